@@ -1,0 +1,1 @@
+"""Exact answers about seats and stability in many-to-one matching markets."""

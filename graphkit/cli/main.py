@@ -1,0 +1,111 @@
+"""The `graphkit` command."""
+
+import io
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+# Each section's commands, with the module and function behind each. A module is imported when needed.
+SECTIONS = {
+    "Start here": {"demo": "demo:demo", "generate": "generate:generate", "validate": "validate:validate"},
+    "Stable matchings": {
+        "solve": "solve:solve",
+        "rotations": "graphs:rotations",
+        "stable-matchings": "graphs:stable_matchings",
+        "canonical": "graphs:canonical",
+        "distractors": "graphs:distractors",
+    },
+    "Seats": {
+        "match-pair": "pair:match_pair",
+        "stabilize": "stabilize:stabilize",
+        "plan": "plan:plan",
+        "what-if": "firms:what_if",
+    },
+    "Audits": {
+        "audit": "audit:audit",
+        "explain": "audit:explain",
+        "compare": "audit:compare",
+        "report": "report:report",
+    },
+    "Firms' incentives": {"peak": "firms:peak", "manipulate": "firms:manipulate"},
+    "Many questions": {"batch": "many:batch", "simulate": "many:simulate"},
+    "The store": {
+        "load": "markets:load",
+        "list": "markets:list_markets",
+        "show": "markets:show",
+        "export": "markets:export",
+        "drop": "markets:drop",
+        "copy": "markets:copy",
+        "verify": "markets:verify",
+        "allocation": "allocations:allocation",
+        "cypher": "cypher:cypher",
+    },
+}
+_COMMANDS = {name: target for section in SECTIONS.values() for name, target in section.items()}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        module, function = _COMMANDS[cmd_name].split(":")
+        command: click.Command = getattr(import_module(f"graphkit.cli.{module}"), function)
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, _COMMANDS))
+        for title, names in SECTIONS.items():
+            commands = {name: self.get_command(ctx, name) for name in names}
+            with formatter.section(title):
+                formatter.write_dl(
+                    [(n.ljust(width), c.get_short_help_str(90)) for n, c in commands.items() if c]
+                )
+
+    def invoke(self, ctx: click.Context) -> Any:
+        from graphkit.model.errors import GraphkitError
+
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise  # click ends quietly, as `| head` expects
+        except (GraphkitError, OSError, MemoryError) as error:
+            from graphkit.render.terminal import print_notice
+
+            print_notice(f"Error: {'out of memory' if isinstance(error, MemoryError) else error}")
+            ctx.exit(1)
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.option(
+    "--store",
+    envvar="GRAPHKIT_STORE",
+    metavar="STORE",
+    help="A folder, or a bolt:// or neo4j:// address. Default: GRAPHKIT_STORE, or your data folder.",
+)
+@click.version_option(package_name="graphkit-markets")
+@click.pass_context
+def cli(ctx: click.Context, store: str | None) -> None:
+    """Exact answers about seats and stability in matching markets.
+
+    Workers (applicants) and firms (schools, with seats) rank each other. MARKET is the name of a
+    stored market, or a path that is read directly.
+
+    \b
+    Example:
+      graphkit demo
+    """
+    ctx.obj = store
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # an id must not crash a legacy console
+    cli(prog_name="graphkit")

@@ -1,0 +1,97 @@
+"""Flags that several commands share. Importing this loads nothing heavy, so `--help` stays quick."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from graphkit.model.description import Described
+
+Command = Callable[..., Any]
+FILE = click.Path(dir_okay=False, path_type=Path)
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON alone.")
+output_option = click.option("--output", type=FILE, help="Write the whole matching to this file.")
+side_option = click.option(
+    "--optimal",
+    type=click.Choice(["workers", "firms"]),
+    default="workers",
+    show_default=True,
+    help="Which side proposes.",
+)
+time_limit_option = click.option(
+    "--time-limit",
+    type=click.FloatRange(min=0),
+    default=60.0,
+    show_default=True,
+    metavar="SECONDS",
+    help="Stop searching then, or at Ctrl-C, and give the best answer so far.",
+)
+
+
+class NamedNumber(click.ParamType[tuple[str, int]]):
+    """`NAME=N`. The name may itself hold `=`."""
+
+    name = "NAME=N"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> tuple[str, int]:
+        name, _, number = str(value).rpartition("=")
+        try:
+            if name.strip():
+                return name.strip(), int(number)
+        except ValueError:
+            pass
+        self.fail(f"expected a name, '=' and a whole number, not {value!r}", param, ctx)
+
+
+def once_each(
+    ctx: click.Context, param: click.Parameter, pairs: tuple[tuple[str, int], ...]
+) -> dict[str, int]:
+    """The callback of a repeatable `NAME=N` flag."""
+    amounts: dict[str, int] = {}
+    for name, amount in pairs:
+        if name in amounts:
+            raise click.BadParameter(f"{name!r} is given twice", ctx, param)
+        amounts[name] = amount
+    return amounts
+
+
+def tie_break_options(command: Command) -> Command:
+    """Add `--seed` and `--tie-break`; the command receives `tie_break`."""
+
+    @click.option(
+        "--seed",
+        type=click.IntRange(min=0),
+        default=0,
+        metavar="N",
+        help="Seed of the lottery that breaks ties.",
+    )
+    @click.option(
+        "--tie-break",
+        type=click.Choice(["single", "per-firm"]),
+        default="single",
+        help="One lottery for all firms (the default), or one at each.",
+    )
+    @wraps(command)
+    def with_tie_break(*args: Any, seed: int, tie_break: str, **kwargs: Any) -> Any:
+        from graphkit.model.ties import TieBreak
+
+        return command(*args, tie_break=TieBreak(seed, tie_break == "per-firm"), **kwargs)
+
+    return with_tie_break
+
+
+def emit(answer: Described, as_json: bool) -> None:
+    from graphkit.render.terminal import print_blocks, print_json
+
+    if as_json:
+        print_json(answer.to_dict())
+    else:
+        print_blocks(answer.describe())

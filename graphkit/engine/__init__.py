@@ -1,0 +1,1 @@
+"""One module a question. Knows nothing of files, stores or the terminal."""

@@ -1,0 +1,57 @@
+"""The time limit of a search, which Ctrl-C brings forward."""
+
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from graphkit.model.errors import InputError
+from graphkit.model.types import Progress, no_progress
+
+
+class Clock:
+    def __init__(self, seconds: float, progress: Progress = no_progress) -> None:
+        require_time_limit(seconds)
+        self.seconds = seconds
+        self.interrupted = False
+        self._progress = progress
+        self._started = time.monotonic()
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self.seconds - self.elapsed)
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining == 0
+
+    def report(self, label: str) -> None:
+        self._progress(label, self.elapsed, self.seconds if self.seconds < float("inf") else None)
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator["Clock"]:
+        """The first Ctrl-C ends the time, so that the search returns what it has; a second one aborts."""
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield self
+            return
+
+        def interrupt(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield self
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def require_time_limit(seconds: float) -> None:
+    if not seconds >= 0:
+        raise InputError(f"the time limit must be 0 seconds or more, not {seconds!r}")

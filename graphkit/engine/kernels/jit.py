@@ -1,0 +1,73 @@
+"""Run a kernel as plain Python on small input, and compiled by Numba on large input.
+
+Starting Numba takes about half a second even with its disk cache, which is more than a small market
+needs in all. So kernels are interpreted until the input is large or they have used that much time.
+Set GRAPHKIT_KERNELS to `python` or `compiled` to force one way.
+"""
+
+import os
+import threading
+import time
+from collections.abc import Callable
+from functools import update_wrapper
+from typing import Any, Generic, ParamSpec, TypeVar
+
+P = ParamSpec("P")
+R = TypeVar("R")
+F = TypeVar("F", bound=Callable[..., Any])
+
+_LARGE_ARRAY = 60_000
+_PATIENCE_SECONDS = 0.5
+
+_unregistered: list[Callable[..., Any]] = []
+_interpreted_seconds = 0.0
+_compiling = threading.Lock()
+
+
+def step(function: F) -> F:
+    """Mark a plain function that kernels call. It may not allocate arrays."""
+    _unregistered.append(function)
+    return function
+
+
+class kernel(Generic[P, R]):
+    """Mark a function, called from Python, that sees only numbers, arrays and named tuples of arrays."""
+
+    def __init__(self, function: Callable[P, R]) -> None:
+        self._function = function
+        self._compiled: Callable[P, R] | None = None
+        update_wrapper(self, function)
+
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        global _interpreted_seconds
+        mode = os.environ.get("GRAPHKIT_KERNELS")
+        if mode != "python" and (
+            self._compiled
+            or mode == "compiled"
+            or _interpreted_seconds > _PATIENCE_SECONDS
+            or _is_large(args)
+        ):
+            return (self._compiled or self._compile())(*args, **kwargs)
+        started = time.perf_counter()
+        result = self._function(*args, **kwargs)
+        _interpreted_seconds += time.perf_counter() - started
+        return result
+
+    def _compile(self) -> Callable[P, R]:
+        import numba
+        from numba.extending import register_jitable
+
+        with _compiling:
+            while _unregistered:
+                # Without reference counting, passing a tuple of arrays to a step costs nothing.
+                register_jitable(_nrt=False, forceinline=True)(_unregistered.pop())
+            try:
+                compiled: Callable[P, R] = numba.njit(cache=True, nogil=True)(self._function)
+            except RuntimeError:  # no writable folder for the cache
+                compiled = numba.njit(nogil=True)(self._function)
+            self._compiled = compiled
+        return compiled
+
+
+def _is_large(values: tuple[Any, ...]) -> bool:
+    return any(_is_large(v) if isinstance(v, tuple) else getattr(v, "size", 0) > _LARGE_ARRAY for v in values)

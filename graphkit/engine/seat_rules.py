@@ -1,0 +1,99 @@
+"""An action and its limits, resolved against a market into arrays by firm."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.model.description import count
+from graphkit.model.dictionaries import MAX_CAPACITY
+from graphkit.model.errors import require_choice
+from graphkit.model.limits import Limits
+from graphkit.model.market import Market
+from graphkit.model.types import Action
+
+Longs: TypeAlias = NDArray[np.int64]
+Changes: TypeAlias = Mapping[int, int]
+"""Signed seats by firm index."""
+
+
+class SharedBudget(NamedTuple):
+    name: str
+    firms: Longs
+    budget: int
+
+
+@dataclass(frozen=True, eq=False)
+class SeatRules:
+    market: Market
+    action: Action
+    firm_budget: Longs
+    cost: Longs
+    budget: int | None
+    groups: tuple[SharedBudget, ...]
+
+    @classmethod
+    def of(cls, market: Market, action: Action, limits: Limits) -> "SeatRules":
+        require_choice("the action", action, ("add", "delete", "both"))
+        default = MAX_CAPACITY if limits.default_firm_budget is None else limits.default_firm_budget
+        firm_budget = np.full(len(market.firms), default, dtype=np.int64)
+        cost = np.ones(len(market.firms), dtype=np.int64)
+        for array, given in ((firm_budget, limits.firm_budgets), (cost, limits.seat_costs)):
+            for firm, amount in given.items():
+                array[market.firm_index(firm)] = amount
+        groups = tuple(
+            SharedBudget(g.name, np.array([market.firm_index(f) for f in g.firms], dtype=np.int64), g.budget)
+            for g in limits.groups
+        )
+        return cls(market, action, np.minimum(firm_budget, MAX_CAPACITY), cost, limits.budget, groups)
+
+    def capped(self, *, seats: int | None = None, cost: int | None = None) -> "SeatRules":
+        """The same rules with at most `seats` changed at any firm, and at most `cost` in all."""
+        budgets = [amount for amount in (cost, self.budget) if amount is not None]
+        firm_budget = self.firm_budget if seats is None else np.minimum(self.firm_budget, seats)
+        return replace(self, firm_budget=firm_budget, budget=min(budgets, default=None))
+
+    def most_added(self) -> Longs:
+        """The most seats that each firm could gain, were it the only one changed."""
+        room = MAX_CAPACITY - self.market.capacity
+        return np.minimum(self._affordable(), room * (self.action != "delete"))
+
+    def most_removed(self) -> Longs:
+        return np.minimum(self._affordable(), self.market.capacity * (self.action != "add"))
+
+    def cost_of(self, changes: Changes) -> int:
+        return sum(abs(int(seats)) * int(self.cost[f]) for f, seats in changes.items())
+
+    def broken_by(self, changes: Changes) -> str | None:
+        """The first limit that these changes break, in words; None if they fit."""
+        for f, seats in changes.items():
+            firm, verb = self.market.firms[f], "added" if seats > 0 else "removed"
+            if seats and self.action == ("delete" if seats > 0 else "add"):
+                return f"seats would have to be {verb} at {firm}"
+            if abs(seats) > self.firm_budget[f]:
+                return f"{firm} would need {count(abs(seats), 'seat')} {verb}, and its limit is {self.firm_budget[f]:,}"
+        for group in self.groups:
+            spent = self.cost_of({f: changes[f] for f in group.firms.tolist() if f in changes})
+            if spent > group.budget:
+                return f"the changes in {group.name} would cost {spent:,}, and its budget is {group.budget:,}"
+        if self.budget is not None and self.cost_of(changes) > self.budget:
+            return f"the changes would cost {self.cost_of(changes):,}, and the budget is {self.budget:,}"
+        return None
+
+    def capacity_after(self, changes: Changes) -> Longs:
+        capacity = self.market.capacity.astype(np.int64)
+        for f, seats in changes.items():
+            capacity[f] += seats
+        return capacity
+
+    def _affordable(self) -> Longs:
+        seats = self.firm_budget.copy()
+        shared = [(group.firms, group.budget) for group in self.groups]
+        if self.budget is not None:
+            shared.append((np.arange(len(seats)), self.budget))
+        for firms, budget in shared:
+            paying = firms[self.cost[firms] > 0]
+            seats[paying] = np.minimum(seats[paying], budget // self.cost[paying])
+        return seats

@@ -1,0 +1,148 @@
+"""A market made ready for the kernels: ties broken, and one-sided entries dropped."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.engine.kernels.deferred_acceptance import firms_propose, first_unstable_firm, workers_propose
+from graphkit.engine.kernels.graph import Graph
+from graphkit.engine.lottery import firm_side_order, worker_side_order
+from graphkit.model.errors import SelfCheckError
+from graphkit.model.lists import Lists, starts_of
+from graphkit.model.market import Market
+from graphkit.model.matching import Matching, Move
+from graphkit.model.ties import TieBreak
+from graphkit.model.types import NOBODY, FrozenMap, Ints, Side, frozen
+
+
+@dataclass(frozen=True, eq=False)
+class StrictMarket:
+    """Workers and firms keep the indices they have in `market`."""
+
+    market: Market
+    graph: Graph
+    worker_rank: Ints
+    """For each application, the worker's rank of the firm as submitted."""
+    firm_rank: Ints
+    """For each entry, the firm's rank of the worker as submitted."""
+    tie_break: TieBreak | None
+    """None if the market has no ties."""
+
+    @cached_property
+    def worker_optimal(self) -> Ints:
+        return self.solve("workers", self.market.capacity)
+
+    @cached_property
+    def firm_optimal(self) -> Ints:
+        return self.solve("firms", self.market.capacity)
+
+    def optimal(self, side: Side) -> Ints:
+        return self.worker_optimal if side == "workers" else self.firm_optimal
+
+    def solve(self, side: Side, capacity: NDArray[Any]) -> Ints:
+        """Deferred acceptance with `side` proposing, checked."""
+        propose = workers_propose if side == "workers" else firms_propose
+        place = frozen(propose(self.graph, frozen(capacity)))
+        self.require_stable(place, capacity)
+        return place
+
+    def require_stable(self, place: Ints, capacity: NDArray[Any], firms: NDArray[Any] | None = None) -> None:
+        """Raise unless `place` is stable; `firms` narrows the check to those that can have changed."""
+        firms = np.arange(len(capacity)) if firms is None else firms
+        f = first_unstable_firm(self.graph, frozen(capacity), frozen(place), frozen(firms))
+        if f != NOBODY:
+            raise SelfCheckError(f"the matching is not stable at {self.market.firms[f]!r}")
+
+    def application(self, w: int, f: int) -> int | None:
+        """The application of `w` to `f`; None unless each lists the other."""
+        first, end = self.graph.worker_start[w : w + 2]
+        found = np.flatnonzero(self.graph.firm_at[first:end] == f)
+        return int(first + found[0]) if found.size else None
+
+    def firms_of(self, place: Ints) -> Ints:
+        """Each worker's firm, or NOBODY."""
+        return _read(self.graph.firm_at, place, place < self.graph.worker_start[1:], NOBODY)
+
+    def matching(self, place: Ints) -> Matching:
+        return Matching(self.market, self.firms_of(place))
+
+    def moves(self, before: Ints, after: Ints, among: NDArray[Any] | None = None) -> tuple[Move, ...]:
+        """The workers placed differently, in id order; `among` names the only ones who can be."""
+        moved = (
+            np.flatnonzero(before != after)
+            if among is None
+            else np.sort(among[before[among] != after[among]])
+        )
+        end = self.graph.worker_start[moved + 1]
+        columns = [
+            _read(values, place, place < end, missing).tolist()
+            for values, missing in ((self.graph.firm_at, NOBODY), (self.worker_rank, 0))
+            for place in (before[moved], after[moved])
+        ]
+        workers, firms = self.market.workers, self._firms_or_none
+        return tuple(
+            Move(workers[w], firms[left], firms[joined], rank_before or None, rank_after or None)
+            for w, left, joined, rank_before, rank_after in zip(moved.tolist(), *columns, strict=True)
+        )
+
+    def named(self, changes: Mapping[int, int]) -> FrozenMap[str, int]:
+        """Seat changes by firm id, zeros left out."""
+        return FrozenMap((self.market.firms[f], int(seats)) for f, seats in sorted(changes.items()) if seats)
+
+    @cached_property
+    def _firms_or_none(self) -> tuple[str | None, ...]:
+        return (*self.market.firms, None)
+
+
+def strict_market(market: Market, tie_break: TieBreak) -> StrictMarket:
+    """The strict form under this lottery. The market remembers the last one, with its solutions."""
+    used = tie_break if market.has_ties else None
+    remembered: list[StrictMarket] = market.derived("strict", list)
+    for strict in remembered:
+        if strict.tie_break == used:
+            return strict
+    strict = in_order(market, worker_side_order(market, tie_break), firm_side_order(market, tie_break), used)
+    remembered[:] = [strict]
+    return strict
+
+
+def in_order(
+    market: Market, worker_order: Ints | None, firm_order: Ints | None, tie_break: TieBreak | None
+) -> StrictMarket:
+    """The strict form in which each side's entries stand in the given order (None: as stored)."""
+    mirror = market.mirror
+    listed_back = mirror != NOBODY
+    applied = np.zeros(len(market.firm_lists.partner), dtype=bool)
+    applied[mirror[listed_back]] = True
+    applications, worker_start = _kept(market.worker_lists, listed_back, worker_order)
+    entries, firm_start = _kept(market.firm_lists, applied, firm_order)
+    numbers = np.arange(worker_start[-1], dtype=np.int32)
+    entry_of = mirror[applications]
+    if not isinstance(entries, slice):
+        renumbered = np.empty(len(applied), dtype=np.int32)
+        renumbered[entries] = numbers
+        entry_of = renumbered[entry_of]
+    application_of = np.empty_like(numbers)
+    application_of[entry_of] = numbers
+    firm_at, worker_at = market.worker_lists.partner[applications], market.firm_lists.partner[entries]
+    graph = Graph(*map(frozen, (worker_start, firm_at, entry_of, firm_start, worker_at, application_of)))
+    ranks = frozen(market.worker_lists.rank[applications]), frozen(market.firm_lists.rank[entries])
+    return StrictMarket(market, graph, *ranks, tie_break)
+
+
+def _kept(lists: Lists, mutual: NDArray[np.bool_], order: Ints | None) -> tuple[NDArray[Any] | slice, Ints]:
+    """Which entries stay, in their new order, and where each list then starts."""
+    if mutual.all():
+        return (slice(None) if order is None else order), lists.start
+    kept = np.flatnonzero(mutual) if order is None else order[mutual[order]]
+    return kept, starts_of(mutual)[lists.start]
+
+
+def _read(values: Ints, place: Ints, matched: NDArray[np.bool_], missing: int) -> Ints:
+    result = np.full(len(place), missing, dtype=np.int32)
+    result[matched] = values[place[matched]]
+    return result

@@ -1,0 +1,1 @@
+"""Reading and writing, as the descriptions in loaders/ direct."""

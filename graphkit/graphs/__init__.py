@@ -1,0 +1,1 @@
+"""NetworkX structures: canonical reduction, rotation poset, distracting agents."""

@@ -1,0 +1,30 @@
+"""Find a stable matching. It stands above the engine because two of the goals need the rotation poset."""
+
+from typing import Literal
+
+from graphkit.engine.strict import strict_market
+from graphkit.model.answers.solution import Solution
+from graphkit.model.errors import require_choice
+from graphkit.model.market import Market
+from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
+
+Optimal = Literal["workers", "firms", "egalitarian", "min-regret"]
+
+
+def solve(
+    market: Market, *, optimal: Optimal = "workers", tie_break: TieBreak = DEFAULT_TIE_BREAK
+) -> Solution:
+    """The stable matching that is best for the workers, best for the firms, or most even.
+
+    `workers` and `firms` run deferred acceptance with that side proposing (Gale and Shapley, 1962).
+    `egalitarian` minimises the sum, and `min-regret` the largest, of both sides' ranks over the
+    matched pairs.
+
+    >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ben", "Ada"]}, {"North": 1})
+    >>> solve(market).matching
+    Matching({'Ben': 'North'})
+    """
+    require_choice("optimal", optimal, ("workers", "firms", "egalitarian", "min-regret"))
+    strict = strict_market(market, tie_break)
+    place = strict.optimal(optimal)
+    return Solution(matching=strict.matching(place), optimal=optimal, tie_break=strict.tie_break)

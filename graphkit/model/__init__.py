@@ -1,0 +1,1 @@
+"""Immutable markets, limits, answers and errors. No I/O."""

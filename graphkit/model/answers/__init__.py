@@ -1,0 +1,1 @@
+"""What each question returns: its data, its JSON and its wording."""

@@ -1,0 +1,116 @@
+"""What the answers about seat changes have in common."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from graphkit.model.description import Described, Table, count, listed, ordinal
+from graphkit.model.market import Market
+from graphkit.model.matching import Move
+from graphkit.model.ties import TieBreak, tie_break_json
+from graphkit.model.types import Action, FrozenMap, Status
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeatChange(Described):
+    """The least change of seats that reaches a goal, or why there is none."""
+
+    status: Status
+    """`optimal` and `infeasible` are proved; `feasible` and `unknown` mean that the search was cut short."""
+    action: Action
+    fair: bool = False
+    """Whether the largest change at any one firm was minimised first, and the cost second."""
+    cost: int | None = None
+    changes: Mapping[str, int] = field(default_factory=FrozenMap)
+    """Signed seats by firm, zeros left out."""
+    lower_bound: int | None = None
+    """With `feasible` and `unknown`: no solution costs less."""
+    largest_change_bound: int | None = None
+    """With `fair`, when cut short: no solution has a smaller largest change."""
+    reason: str | None = None
+    tie_break: TieBreak | None = None
+
+    @property
+    def largest_change(self) -> int | None:
+        return None if self.cost is None else max(map(abs, self.changes.values()), default=0)
+
+    def to_dict(self) -> dict[str, Any]:
+        answer: dict[str, Any] = {"status": self.status, "action": self.action}
+        if self.cost is not None:
+            answer |= {
+                "cost": self.cost,
+                "changes": dict(self.changes),
+                "largest_change": self.largest_change,
+            }
+        for key in ("lower_bound", "largest_change_bound", "reason"):
+            if getattr(self, key) is not None:
+                answer[key] = getattr(self, key)
+        return answer | {"tie_break": tie_break_json(self.tie_break)}
+
+    def proof_sentence(self) -> str:
+        """Internal: how far the solution is proved to be the least."""
+        weighted = self.cost != sum(map(abs, self.changes.values()))
+        if self.status == "optimal":
+            if self.fair:
+                return (
+                    f"No firm changes by more than {count(self.largest_change or 0, 'seat')}, which is proved "
+                    f"the least possible, and the cost of {self.cost:,} is the least that allows."
+                )
+            if weighted:
+                return f"That costs {self.cost:,}, proved the least possible."
+            return "No smaller change would do."
+        bounds = f"any solution costs at least {self.lower_bound:,}"
+        if self.largest_change_bound is not None:
+            bounds += f" and changes some firm by at least {count(self.largest_change_bound, 'seat')}"
+        if self.cost is None:
+            return f"The search stopped before it found a solution or ruled one out; {bounds}."
+        return f"That costs {self.cost:,}. It works, but is not proved least: the search stopped early, and {bounds}."
+
+
+def changes_phrase(changes: Mapping[str, int]) -> str:
+    """
+    >>> changes_phrase({"North": 2, "East": -1})
+    'add 2 seats at North and remove 1 seat at East'
+    """
+    parts = []
+    for verb, sign in (("add", 1), ("remove", -1)):
+        seats = {firm: sign * change for firm, change in changes.items() if sign * change > 0}
+        if seats:
+            where = f"at {next(iter(seats))}" if len(seats) == 1 else f"across {len(seats):,} firms"
+            parts.append(f"{verb} {count(sum(seats.values()), 'seat')} {where}")
+    return listed(parts) or "change nothing"
+
+
+def changes_table(market: Market, changes: Mapping[str, int], shown: int = 8) -> Table:
+    largest_first = sorted(changes.items(), key=lambda item: -abs(item[1]))
+    seats = market.capacities
+    rows = ((firm, seats[firm], f"{change:+,}", seats[firm] + change) for firm, change in largest_first)
+    return Table.cut("Seats to change", ("Firm", "Now", "Change", "Then"), rows, len(changes), shown=shown)
+
+
+def moves_json(moves: Sequence[Move]) -> dict[str, str | None]:
+    return {move.worker: move.after for move in moves}
+
+
+def moves_table(title: str, moves: Sequence[Move], shown: int = 8) -> Table:
+    def place(firm: str | None, rank: int | None) -> str:
+        return "no place" if firm is None else f"{firm} ({ordinal(rank) if rank else 'not listed'})"
+
+    rows = ((m.worker, place(m.before, m.rank_before), place(m.after, m.rank_after)) for m in moves)
+    return Table.cut(title, ("Worker", "From (choice)", "To (choice)"), rows, len(moves), shown=shown)
+
+
+def gains_sentence(moves: Sequence[Move]) -> str:
+    """Who gains and who loses, in numbers."""
+    if not moves:
+        return "Nobody moves."
+    gains = [move.gain for move in moves]
+    placed, unplaced = sum(m.before is None for m in moves), sum(m.after is None for m in moves)
+    parts = [
+        f"{gains.count(1):,} better off" + (f" ({placed:,} newly placed)" if placed else ""),
+        (f"{gains.count(-1):,} worse off" if -1 in gains else "nobody worse off")
+        + (f" ({unplaced:,} left without a place)" if unplaced else ""),
+    ]
+    if 0 in gains:
+        parts.append(f"{gains.count(0):,} at a firm they rank equally")
+    return f"{count(len(moves), 'worker moves', 'workers move')}: {listed(parts)}."

@@ -1,0 +1,142 @@
+"""Who is placed where."""
+
+from collections.abc import ItemsView, Iterator, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphkit.model.description import Block, Described, Table, count
+from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError
+from graphkit.model.ids import find, unknown_id
+from graphkit.model.market import Market
+from graphkit.model.types import NOBODY, Ints, frozen
+
+
+class Move(NamedTuple):
+    """One worker's change of firm. None is unmatched; ranks are the worker's own, as submitted."""
+
+    worker: str
+    before: str | None
+    after: str | None
+    rank_before: int | None
+    rank_after: int | None
+
+    @property
+    def gain(self) -> int:
+        """1 if the worker is better off, -1 if worse off, 0 if the two firms are tied."""
+        before, after = (float("inf") if r is None else r for r in (self.rank_before, self.rank_after))
+        return (after < before) - (after > before)
+
+
+class Matching(Described, Mapping[str, str]):
+    """A read-only mapping from each placed worker to a firm.
+
+    It need not be stable, within capacity or acceptable: a historical allocation is a Matching too.
+    """
+
+    def __init__(self, market: Market, firm_of: Ints) -> None:
+        self._market = market
+        self._firm_of = frozen(firm_of)
+
+    @property
+    def market(self) -> Market:
+        return self._market
+
+    @property
+    def firm_of(self) -> Ints:
+        """Internal: each worker's firm index, or NOBODY."""
+        return self._firm_of
+
+    @classmethod
+    def of(cls, market: Market, placements: Mapping[Any, Any]) -> "Matching":
+        """Check the ids of `{worker: firm}` against the market. A firm of None is unmatched."""
+        if isinstance(placements, Matching) and placements.market is market:
+            return placements
+        firm_of = np.full(len(market.workers), NOBODY, dtype=np.int32)
+        unknown: list[tuple[str, object, tuple[str, ...]]] = []
+        for worker, firm in placements.items():
+            w, f = find(market.workers, worker), NOBODY if firm is None else find(market.firms, firm)
+            if w is None:
+                unknown.append(("worker", worker, market.workers))
+            elif f is None:
+                unknown.append(("firm", firm, market.firms))
+            else:
+                firm_of[w] = f
+        if unknown:
+            raise InputError([Fault(unknown_id(*entry)) for entry in unknown[:FAULTS_SHOWN]], len(unknown))
+        return cls(market, firm_of)
+
+    @property
+    def unmatched(self) -> tuple[str, ...]:
+        return tuple(self.market.workers[w] for w in np.flatnonzero(self.firm_of == NOBODY).tolist())
+
+    def workers_at(self, firm: str) -> tuple[str, ...]:
+        """The workers placed at a firm, in id order."""
+        held = np.flatnonzero(self.firm_of == self.market.firm_index(firm))
+        return tuple(self.market.workers[w] for w in held.tolist())
+
+    @cached_property
+    def loads(self) -> Ints:
+        """Internal: how many workers each firm holds."""
+        return frozen(np.bincount(self.firm_of[self.firm_of != NOBODY], minlength=len(self.market.firms)))
+
+    @cached_property
+    def worker_ranks(self) -> Ints:
+        """Internal: each worker's rank of its own firm; 0 if unmatched or placed off its list."""
+        lists = self.market.worker_lists
+        owners = lists.owners()
+        held = lists.partner == self.firm_of[owners]
+        ranks = np.zeros(len(self.firm_of), dtype=np.int32)
+        ranks[owners[held]] = lists.rank[held]
+        return frozen(ranks)
+
+    def rank_counts(self) -> dict[int, int]:
+        """How many workers hold their first choice, their second, and so on."""
+        return {rank: n for rank, n in enumerate(np.bincount(self.worker_ranks).tolist()) if rank and n}
+
+    def moves_to(self, other: "Matching") -> tuple[Move, ...]:
+        """The workers that `other`, a matching of the same agents, places differently."""
+        moved = np.flatnonzero(self.firm_of != other.firm_of)
+        firms, workers = (*self.market.firms, None), self.market.workers
+        columns = (self.firm_of, other.firm_of, self.worker_ranks, other.worker_ranks)
+        return tuple(
+            Move(workers[w], firms[before], firms[after], rank_before or None, rank_after or None)
+            for w, before, after, rank_before, rank_after in zip(
+                moved.tolist(), *(column[moved].tolist() for column in columns), strict=True
+            )
+        )
+
+    def to_dict(self) -> dict[str, str]:
+        firms = self.market.firms
+        pairs = zip(self.market.workers, self.firm_of.tolist(), strict=True)
+        return {worker: firms[f] for worker, f in pairs if f != NOBODY}
+
+    def items(self) -> ItemsView[str, str]:
+        return self.to_dict().items()
+
+    def describe(self) -> list[Block]:
+        placed = np.flatnonzero(self.firm_of != NOBODY)
+        rows = ((self.market.workers[w], self.market.firms[self.firm_of[w]]) for w in placed)
+        return [
+            f"{len(self):,} of {count(len(self.firm_of), 'worker')} placed.",
+            Table.cut("", ("Worker", "Firm"), rows, len(self), rest="--output writes them all"),
+        ]
+
+    def __getitem__(self, worker: str) -> str:
+        w = find(self.market.workers, worker)
+        if w is None or self.firm_of[w] == NOBODY:
+            raise KeyError(worker)
+        return self.market.firms[self.firm_of[w]]  # type: ignore[no-any-return]
+
+    def __iter__(self) -> Iterator[str]:
+        return (self.market.workers[w] for w in np.flatnonzero(self.firm_of != NOBODY).tolist())
+
+    def __len__(self) -> int:
+        return int(np.count_nonzero(self.firm_of != NOBODY))
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.items()))
+
+    def __repr__(self) -> str:
+        return f"Matching({self.to_dict()!r})" if len(self) <= 20 else f"<Matching: {len(self):,} placed>"

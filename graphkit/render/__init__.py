@@ -1,0 +1,1 @@
+"""Terminal output, drawings and the HTML report."""

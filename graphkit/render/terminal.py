@@ -1,0 +1,87 @@
+"""Print descriptions, JSON and progress. Users' text is never read as markup or as escape codes."""
+
+import json
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from graphkit.model.description import Block, Note, Table, printable, visible
+from graphkit.model.types import Progress, no_progress
+
+_WIDEST_PARAGRAPH = 100
+
+
+def print_blocks(blocks: Iterable[Block]) -> None:
+    """The first block is the verdict, in bold. Tables are never wrapped, so ids can be copied whole."""
+    parts = []
+    for position, block in enumerate(visible(blocks)):
+        if isinstance(block, Table):
+            header, *rows = block.lines()
+            lines = [click.style(printable(block.title), bold=True)] if block.title else []
+            lines += [f"  {line}" for line in (click.style(header, underline=True), *rows)]
+            lines += [click.style(f"  {printable(block.note)}", dim=True)] if block.note else []
+            parts.append("\n".join(lines))
+        elif isinstance(block, Note):
+            parts.append(click.style(_wrapped(block.text), dim=True))
+        else:
+            parts.append(click.style(_wrapped(block), bold=position == 0 or None))
+    click.echo("\n\n".join(parts))
+
+
+def print_json(value: Any) -> None:
+    """One line, so that it serves as JSON Lines too."""
+    encoding = (getattr(sys.stdout, "encoding", None) or "").lower()
+    click.echo(json.dumps(value, ensure_ascii=encoding != "utf-8"))
+
+
+def print_notice(message: str) -> None:
+    """A warning or a side remark, on standard error."""
+    click.echo("\n".join(map(printable, message.split("\n"))), err=True)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar on standard error, which appears at the first report and only on a terminal."""
+    if not sys.stderr.isatty():
+        yield no_progress
+        return
+    bars: list[Any] = []
+
+    def report(label: str, done: float, total: float | None) -> None:
+        if not bars:
+            bars.append(_started_bar())
+        bars[0].update(bars[0].task_ids[0], description=printable(label), completed=done, total=total)
+
+    try:
+        yield report
+    finally:
+        for bar in bars:
+            bar.stop()
+
+
+def _started_bar() -> Any:
+    from rich import progress
+    from rich.console import Console
+
+    bar = progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    )
+    bar.add_task("", total=None)
+    bar.start()
+    return bar
+
+
+def _wrapped(text: str) -> str:
+    width = max(40, min(shutil.get_terminal_size().columns, _WIDEST_PARAGRAPH))
+    return textwrap.fill(printable(text), width, break_long_words=False, break_on_hyphens=False)

@@ -1,0 +1,1 @@
+"""One Store protocol, with the embedded store and Neo4j behind it."""

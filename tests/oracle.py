@@ -1,0 +1,112 @@
+"""Small markets and exhaustive answers, written from the definitions. Shares no code with the engine."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import product
+
+from graphkit.model.market import Market
+
+LAST = float("inf")
+
+
+@dataclass(frozen=True)
+class Small:
+    """Lists best first; an inner list is a tie."""
+
+    workers: dict
+    firms: dict
+    capacities: dict
+
+    @property
+    def market(self):
+        return Market.from_dicts(self.workers, self.firms, self.capacities)
+
+    def worker_rank(self, worker, firm):
+        return rank(self.workers[worker], firm)
+
+    def firm_rank(self, firm, worker):
+        return rank(self.firms[firm], worker)
+
+    def acceptable(self, worker, firm):
+        return self.worker_rank(worker, firm) < LAST and self.firm_rank(firm, worker) < LAST
+
+    def changed(self, changes):
+        return replace(self, capacities={f: c + changes.get(f, 0) for f, c in self.capacities.items()})
+
+
+def rank(ranking, partner):
+    """1 + the number of entries strictly ahead; LAST if not listed."""
+    ahead = 0
+    for entry in ranking:
+        tier = entry if isinstance(entry, list) else [entry]
+        if partner in tier:
+            return ahead + 1
+        ahead += len(tier)
+    return LAST
+
+
+def blocking_pairs(small, matching):
+    """Yield (worker, firm, kind)."""
+    for worker, firm in product(small.workers, small.firms):
+        prefers = small.worker_rank(worker, firm) < small.worker_rank(worker, matching.get(worker))
+        if prefers and small.acceptable(worker, firm):
+            held = [w for w, f in matching.items() if f == firm]
+            if any(small.firm_rank(firm, worker) < small.firm_rank(firm, other) for other in held):
+                yield worker, firm, "envy"
+            elif len(held) < small.capacities[firm]:
+                yield worker, firm, "vacancy"
+
+
+def is_stable(small, matching):
+    return (
+        all(n <= small.capacities[firm] for firm, n in Counter(matching.values()).items())
+        and all(small.acceptable(worker, firm) for worker, firm in matching.items())
+        and not any(blocking_pairs(small, matching))
+    )
+
+
+def assignments(small):
+    """Every way to put each worker at an acceptable firm or nowhere, whatever the capacities."""
+    options = [[None, *(f for f in small.firms if small.acceptable(w, f))] for w in small.workers]
+    for choice in product(*options):
+        yield {w: f for w, f in zip(small.workers, choice, strict=True) if f is not None}
+
+
+def stable_matchings(small):
+    return [matching for matching in assignments(small) if is_stable(small, matching)]
+
+
+def optimal(small, side):
+    """The stable matching of a strict market that the workers like most, or least."""
+
+    def rank_sum(matching):
+        return sum(small.worker_rank(worker, firm) for worker, firm in matching.items())
+
+    return (min if side == "workers" else max)(stable_matchings(small), key=rank_sum)
+
+
+def seat_changes(small, action):
+    """Every change of capacities that could matter."""
+    ranges = [
+        range(0 if action == "add" else -c, 1 if action == "delete" else max(0, len(small.workers) - c) + 1)
+        for c in small.capacities.values()
+    ]
+    for change in product(*ranges):
+        yield {firm: seats for firm, seats in zip(small.capacities, change, strict=True) if seats}
+
+
+def cost(limits, changes):
+    return sum(abs(seats) * limits.seat_costs.get(firm, 1) for firm, seats in changes.items())
+
+
+def fits(limits, changes):
+    def within(amount, most):
+        return most is None or amount <= most
+
+    return (
+        within(cost(limits, changes), limits.budget)
+        and all(
+            within(abs(n), limits.firm_budgets.get(f, limits.default_firm_budget)) for f, n in changes.items()
+        )
+        and all(cost(limits, {f: changes.get(f, 0) for f in g.firms}) <= g.budget for g in limits.groups)
+    )
