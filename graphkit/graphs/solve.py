@@ -18,13 +18,22 @@ def solve(
 
     `workers` and `firms` run deferred acceptance with that side proposing (Gale and Shapley, 1962).
     `egalitarian` minimises the sum, and `min-regret` the largest, of both sides' ranks over the
-    matched pairs.
+    matched pairs. With ties they choose among the stable matchings that the lottery allows, scored
+    by the ranks as submitted.
 
-    >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ben", "Ada"]}, {"North": 1})
-    >>> solve(market).matching
+    >>> workers = {"Ada": ["North"], "Ben": ["North"]}
+    >>> solve(Market.from_dicts(workers, {"North": ["Ben", "Ada"]}, {"North": 1})).matching
     Matching({'Ben': 'North'})
     """
     require_choice("optimal", optimal, ("workers", "firms", "egalitarian", "min-regret"))
     strict = strict_market(market, tie_break)
-    place = strict.optimal(optimal)
-    return Solution(matching=strict.matching(place), optimal=optimal, tie_break=strict.tie_break)
+    if optimal == "workers" or optimal == "firms":
+        place = strict.optimal(optimal)
+        return Solution(matching=strict.matching(place), optimal=optimal, tie_break=strict.tie_break)
+    from graphkit.graphs.even import egalitarian, min_regret
+    from graphkit.model.answers.rotations import EvenSolution
+
+    place, value = (egalitarian if optimal == "egalitarian" else min_regret)(strict)
+    return EvenSolution(
+        matching=strict.matching(place), optimal=optimal, tie_break=strict.tie_break, value=value
+    )
