@@ -1,0 +1,154 @@
+"""`graphkit load`, `list`, `show`, `export`, `drop`, `copy` and `verify`."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from pathlib import Path
+
+import click
+
+from graphkit.cli.options import emit, json_option
+from graphkit.cli.reading import read_path, reading_options
+from graphkit.cli.sources import current_store
+
+replace_option = click.option(
+    "--replace", is_flag=True, help="Replace a market of that name, keeping its allocations."
+)
+yes_option = click.option("--yes", "-y", is_flag=True, help="Do not ask first.")
+
+
+@click.command()
+@click.argument("source", type=click.Path(path_type=Path))
+@click.option("--name", required=True, metavar="NAME", help="What other commands will call the market.")
+@replace_option
+@reading_options
+@json_option
+def load(source: Path, name: str, replace: bool, as_json: bool) -> None:
+    """Store a market from a file or folder.
+
+    \b
+    Example:
+      graphkit load examples/riverside.yaml --name riverside --replace
+    """
+    from graphkit.render.terminal import print_notice, progress_bar
+
+    store, market = current_store(), read_path(source)
+    with progress_bar() as progress:
+        receipt = store.put(name, market, replace=replace, progress=progress)
+    emit(receipt, as_json)
+    if Path(receipt.stored.name).exists():
+        print_notice(
+            f"Note: {name} is also a path here, so commands run in this folder will read that instead."
+        )
+
+
+@click.command("list")
+@json_option
+def list_markets(as_json: bool) -> None:
+    """List the stored markets.
+
+    \b
+    Example:
+      graphkit list
+    """
+    emit(current_store().markets(), as_json)
+
+
+@click.command()
+@click.argument("name")
+@json_option
+def show(name: str, as_json: bool) -> None:
+    """Summarise a stored market and what is stored with it.
+
+    \b
+    Example:
+      graphkit show riverside
+    """
+    emit(current_store().summary(name), as_json)
+
+
+@click.command()
+@click.argument("name")
+@click.argument("dest", type=click.Path(path_type=Path))
+def export(name: str, dest: Path) -> None:
+    """Write a stored market to files.
+
+    DEST is a .yaml or .json document, or else a folder of CSV files.
+
+    \b
+    Example:
+      graphkit export riverside riverside-csv
+    """
+    from graphkit.files.markets import write_market
+    from graphkit.render.terminal import print_notice
+
+    write_market(current_store().get(name), dest)
+    print_notice(f"Wrote {dest}.")
+
+
+@click.command()
+@click.argument("name")
+@yes_option
+def drop(name: str, yes: bool) -> None:
+    """Remove a stored market, with its allocations and saved rotations.
+
+    \b
+    Example:
+      graphkit drop riverside --yes
+    """
+    from graphkit.model.description import count
+    from graphkit.model.errors import StoreError
+    from graphkit.render.terminal import print_notice
+
+    store = current_store()
+    if not yes and name in store:
+        also = ""
+        with suppress(StoreError):  # a damaged market can still be dropped
+            if allocations := len(store.allocations(name)):
+                also = f" and its {count(allocations, 'allocation')}"
+        click.confirm(f"Drop {name!r}{also} for good?", abort=True, err=True)
+    store.drop(name)
+    print_notice(f"Dropped {name}.")
+
+
+@click.command()
+@click.argument("name")
+@click.argument("destination", metavar="STORE")
+@click.option("--name", "new_name", metavar="NAME", help="Its name there. Default: the same.")
+@replace_option
+@json_option
+def copy(name: str, destination: str, new_name: str | None, replace: bool, as_json: bool) -> None:
+    """Copy a market to another store, with its allocations and saved rotations.
+
+    STORE is a folder, or a bolt:// or neo4j:// address.
+
+    \b
+    Example:
+      graphkit copy riverside backup
+    """
+    from graphkit.render.terminal import progress_bar
+    from graphkit.store.opening import open_store
+
+    if not destination:
+        raise click.BadParameter("it is empty", param_hint="STORE")
+    with open_store(destination) as target, progress_bar() as progress:
+        receipt = current_store().copy(name, target, new_name=new_name, replace=replace, progress=progress)
+    emit(receipt, as_json)
+
+
+@click.command()
+@click.argument("name")
+@json_option
+def verify(name: str, as_json: bool) -> None:
+    """Check a stored market against its fingerprint.
+
+    Reads the whole graph again, so it notices edits made by hand. Exits 1 if there are any.
+
+    \b
+    Example:
+      graphkit verify riverside
+    """
+    verification = current_store().verify(name)
+    emit(verification, as_json)
+    if not verification.intact:
+        click.get_current_context().exit(1)

@@ -1,0 +1,114 @@
+"""One market's Ladybug file. Importing this imports neither Ladybug nor Arrow."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from graphkit.model.errors import InputError, StoreError
+from graphkit.store.backend import Attachment, DamagedError, Kind, Properties, Record, Rows
+from graphkit.store.statements import parameter_names, statements
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+# Ladybug's defaults would take most of the machine's memory, and 8 TB of address space.
+_MEMORY = 2**30
+_LARGEST_FILE = 2**35
+_ARROW_CHUNK = 2**20
+
+
+class MarketFile:
+    """A `Graph`, which can also be written to if it was opened so."""
+
+    def __init__(self, connection: Any, path: Path) -> None:
+        self._connection = connection
+        self._path = path
+
+    @cached_property
+    def record(self) -> Record:
+        nodes = [row[0] for row in self._read("market").get_all()]
+        if len(nodes) != 1:
+            raise DamagedError(f"{self._path} has {len(nodes)} Market nodes")
+        return Record.of(nodes[0])
+
+    def nodes(self, kind: Kind) -> list[Properties]:
+        return self._read(f"{kind}s", market=self.record.key).rows_as_dict().get_all()  # type: ignore[no-any-return]
+
+    def table(self, name: str, key: str = "") -> pa.Table:
+        from graphkit.store.tables import SCHEMAS
+
+        with self._read(f"read_{name}", market=self.record.key, key=key) as result:
+            return result.get_as_arrow(_ARROW_CHUNK).rename_columns(SCHEMAS[name].names)
+
+    def query(self, text: str, parameters: Mapping[str, Any]) -> Rows:
+        try:
+            result = self._connection.execute(text, dict(parameters))
+            return result.get_column_names(), [[_plain(value) for value in row] for row in result]
+        except (RuntimeError, ValueError, OverflowError) as error:
+            raise InputError(f"the query failed: {error}") from None
+
+    def run(self, statement: str, /, **parameters: Any) -> Any:
+        text = statements("embedded")[statement]
+        return self._connection.execute(text, {name: parameters[name] for name in parameter_names(text)})
+
+    def write_table(self, name: str, table: pa.Table, market: str, key: str = "") -> None:
+        if len(table):
+            self.run(f"write_{name}", rows=table, market=market, key=key)
+
+    def attach(self, attachment: Attachment, market: str) -> None:
+        self.run(f"create_{attachment.kind}", market=market, **attachment.node)
+        for name, table in attachment.tables.items():
+            self.write_table(name, table, market, attachment.key)
+
+    def _read(self, statement: str, /, **parameters: Any) -> Any:
+        try:
+            return self.run(statement, **parameters)
+        except (RuntimeError, UnicodeError) as error:
+            raise _unreadable(self._path, error) from None
+
+
+@contextmanager
+def opened(path: Path, *, writing: bool = False, memory: int = _MEMORY) -> Iterator[MarketFile]:
+    try:
+        import ladybug
+    except ImportError as error:
+        raise StoreError(
+            f"the embedded store needs the ladybug package, which does not work here ({error}); "
+            "give commands the path of a market, or use a Neo4j store"
+        ) from None
+    try:
+        database = ladybug.Database(
+            str(path), read_only=not writing, buffer_pool_size=memory, max_db_size=_LARGEST_FILE
+        )
+    except (RuntimeError, IndexError, ValueError, MemoryError) as error:
+        if writing:
+            raise RuntimeError(error) from None
+        raise _unreadable(path, error) from None
+    with database, ladybug.Connection(database) as connection:
+        yield MarketFile(connection, path)
+
+
+def _unreadable(path: Path, error: Exception) -> StoreError:
+    reason = str(error).strip().split("\n")[0]
+    if "different version" in reason:
+        return StoreError(f"{path} was written by another version of Ladybug; upgrade graphkit ({reason})")
+    if any(sign in reason.lower() for sign in ("lock on file", "permission denied", "buffer manager")):
+        return StoreError(f"cannot read {path}: {reason}")
+    return DamagedError(f"{path} is damaged or is not a graphkit market ({reason})")
+
+
+def _plain(value: Any) -> Any:
+    """Nodes and relationships as their properties, and paths as lists, as on Neo4j."""
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if value.keys() == {"_NODES", "_RELS"}:
+        return {"nodes": _plain(value["_NODES"]), "relationships": _plain(value["_RELS"])}
+    if "_LABEL" in value:
+        return {name: v for name, v in sorted(value.items()) if v is not None and not name.startswith("_")}
+    return {name: _plain(item) for name, item in value.items()}

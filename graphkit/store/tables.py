@@ -1,0 +1,117 @@
+"""A market as the rows that both databases write and read."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from graphkit.model.lists import Lists
+from graphkit.model.market import Market
+from graphkit.store.backend import DamagedError, Graph
+
+_TEXT, _NUMBER = pa.string(), pa.int64()
+SCHEMAS = {
+    "workers": pa.schema({"id": _TEXT}),
+    "firms": pa.schema({"id": _TEXT, "capacity": _NUMBER}),
+    "worker_ranks": pa.schema({"worker": _TEXT, "firm": _TEXT, "rank": _NUMBER}),
+    "firm_ranks": pa.schema({"firm": _TEXT, "worker": _TEXT, "rank": _NUMBER}),
+    "placements": pa.schema({"worker": _TEXT, "firm": _TEXT}),
+    "rotations": pa.schema({"id": _NUMBER}),
+    "moves": pa.schema(
+        {
+            "rotation": _NUMBER,
+            "worker": _TEXT,
+            "from_firm": _TEXT,
+            "to_firm": _TEXT,
+            "from_rank": _NUMBER,
+            "to_rank": _NUMBER,
+        }
+    ),
+    "precedes": pa.schema({"earlier": _NUMBER, "later": _NUMBER}),
+}
+
+
+def table_of(name: str, *columns: Any) -> pa.Table:
+    return pa.Table.from_arrays(list(columns), schema=SCHEMAS[name])
+
+
+def id_array(ids: Sequence[str]) -> pa.Array:
+    return pa.array(ids, _TEXT)
+
+
+def market_tables(market: Market) -> Iterator[tuple[str, pa.Table]]:
+    """One at a time, so that only one side's ranks are in memory."""
+    workers, firms = id_array(market.workers), id_array(market.firms)
+    yield "workers", table_of("workers", workers)
+    yield "firms", table_of("firms", firms, market.capacity)
+    for name, lists, owners, partners in (
+        ("worker_ranks", market.worker_lists, workers, firms),
+        ("firm_ranks", market.firm_lists, firms, workers),
+    ):
+        yield name, table_of(name, owners.take(lists.owners()), partners.take(lists.partner), lists.rank)
+
+
+def row_count(market: Market) -> int:
+    return len(market.workers) + len(market.firms) + market.applications + len(market.firm_lists.partner)
+
+
+def read_market(graph: Graph) -> Market:
+    """The market in the graph, which must be exactly the one that was stored."""
+    stored = graph.record.stored
+    # Arrow sorts by UTF-8 bytes, which is the order of code points that a Market uses.
+    workers = complete_table(graph, "workers").sort_by("id")["id"].combine_chunks()
+    firm_table = complete_table(graph, "firms").sort_by("id")
+    firms, capacity = firm_table["id"].combine_chunks(), firm_table["capacity"].to_numpy()
+    market = Market(
+        tuple(workers.to_pylist()),
+        tuple(firms.to_pylist()),
+        capacity,
+        _read_lists(graph, "worker_ranks", workers, firms),
+        _read_lists(graph, "firm_ranks", firms, workers),
+    )
+    for what, found, recorded in (
+        ("workers", len(workers), stored.workers),
+        ("firms", len(firms), stored.firms),
+        ("seats", sum(capacity.tolist()), stored.seats),
+        ("applications", market.applications, stored.applications),
+    ):
+        if found != recorded:
+            raise DamagedError(f"it has {found:,} {what} where {recorded:,} were stored")
+    if market.fingerprint != stored.fingerprint:
+        raise DamagedError("its ids, ranks or capacities do not match its fingerprint")
+    return market
+
+
+def complete_table(graph: Graph, name: str, key: str = "") -> pa.Table:
+    table = graph.table(name, key)
+    if any(column.null_count for column in table.columns):
+        raise missing_value(name)
+    return table
+
+
+def missing_value(name: str) -> DamagedError:
+    return DamagedError(f"a value in its {name.replace('_', ' ')} is missing or of the wrong type")
+
+
+def positions(ids: pa.ChunkedArray, among: pa.Array) -> NDArray[np.int32]:
+    found = pc.index_in(ids, value_set=among)
+    if found.null_count:
+        raise DamagedError("a relationship leads out of the market")
+    return np.asarray(found.to_numpy(), dtype=np.int32)
+
+
+def _read_lists(graph: Graph, name: str, owners: pa.Array, partners: pa.Array) -> Lists:
+    table = complete_table(graph, name)
+    owner, partner, rank = positions(table[0], owners), positions(table[1], partners), table[2].to_numpy()
+    del table
+    lists = Lists.from_rows(len(owners), owner, partner, rank)
+    # `from_rows` renumbers ranks, which would hide an edit that keeps their order.
+    if (
+        not np.array_equal(np.sort(lists.start[owner] + rank), lists.start[lists.owners()] + lists.rank)
+        or ((rank < 1) | (rank > np.diff(lists.start)[owner])).any()
+    ):
+        raise DamagedError("the ranks in a list have gaps")
+    return lists
