@@ -45,7 +45,7 @@ def rotation_poset(market: Market, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -
     )
     covers = Order(len(found), found.precedences.tolist()).covers()
     return RotationPoset(
-        worker_optimal=strict.matching(strict.worker_optimal),
+        worker_optimal=strict.baseline,
         rotations=tuple(rotations),
         precedes=tuple((earlier + 1, later + 1) for earlier, later in covers),
         tie_break=strict.tie_break,

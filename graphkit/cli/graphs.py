@@ -1,0 +1,175 @@
+"""`graphkit rotations`, `stable-matchings`, `canonical` and `distractors`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from graphkit.cli.options import FILE, emit, json_option, tie_break_options
+from graphkit.cli.sources import current_store, market_argument, require_stored_name
+
+if TYPE_CHECKING:
+    from graphkit.model.market import Market
+    from graphkit.model.ties import TieBreak
+    from graphkit.render.drawings import Drawable
+
+_LISTED_FOR_PEOPLE = 12
+
+
+def _known_formats(ctx: click.Context, param: click.Parameter, paths: tuple[Path, ...]) -> tuple[Path, ...]:
+    """Refuse a wrong suffix before any work is done or any file written."""
+    for path in paths:
+        from graphkit.model.errors import InputError
+        from graphkit.render.exports import graph_format
+
+        try:
+            graph_format(path)
+        except InputError as error:
+            raise click.BadParameter(str(error), ctx, param) from error
+    return paths
+
+
+graph_option = click.option(
+    "--graph",
+    "graphs",
+    type=FILE,
+    multiple=True,
+    callback=_known_formats,
+    help="Draw it (.svg, .png) or export it (.graphml, .dot, .json). Repeatable.",
+)
+
+
+def _write_graphs(answer: Drawable, paths: Sequence[Path]) -> None:
+    for path in paths:
+        from graphkit.render.exports import write_graph
+        from graphkit.render.terminal import print_notice
+
+        write_graph(answer, path)
+        print_notice(f"Wrote {path}.")
+
+
+@click.command()
+@market_argument
+@click.option(
+    "--worker", metavar="WORKER", help="Show just the firms this worker has in some stable matching."
+)
+@tie_break_options
+@graph_option
+@click.option("--save", is_flag=True, help="Store the poset with the market, for `graphkit cypher`.")
+@json_option
+def rotations(
+    market: Market,
+    worker: str | None,
+    tie_break: TieBreak,
+    graphs: tuple[Path, ...],
+    save: bool,
+    as_json: bool,
+) -> None:
+    """Count the stable matchings, and find the rotations that link them.
+
+    \b
+    Example:
+      graphkit rotations riverside --graph poset.svg
+    """
+    from graphkit.graphs.rotations import rotation_poset
+    from graphkit.model.answers.poset_views import PossibleFirms
+    from graphkit.render.terminal import print_notice
+
+    poset = rotation_poset(market, tie_break=tie_break)
+    answer = poset if worker is None else PossibleFirms(poset, market.workers[market.worker_index(worker)])
+    _write_graphs(poset, graphs)
+    if save:
+        current_store().put_rotations(require_stored_name("--save"), poset)
+        print_notice("Saved the rotation poset with the market.")
+    emit(answer, as_json)
+
+
+@click.command("stable-matchings")
+@market_argument
+@click.option(
+    "--limit",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help=f"Stop after N. Default: {_LISTED_FOR_PEOPLE}, or with --json all of them.",
+)
+@tie_break_options
+@click.option("--json", "as_json", is_flag=True, help="Print JSON Lines: one whole matching a line.")
+def stable_matchings(market: Market, limit: int | None, tie_break: TieBreak, as_json: bool) -> None:
+    """List the stable matchings, starting with the worker-optimal one.
+
+    \b
+    Example:
+      graphkit stable-matchings riverside --limit 3 --json
+    """
+    from graphkit.graphs.rotations import rotation_poset
+    from graphkit.model.answers.poset_views import describe_matchings
+    from graphkit.model.ties import tie_break_json
+    from graphkit.render.terminal import print_blocks, print_json
+
+    poset = rotation_poset(market, tie_break=tie_break)
+    if not as_json:
+        print_blocks(describe_matchings(poset, _LISTED_FOR_PEOPLE if limit is None else limit))
+        return
+    for listed, matching in enumerate(poset.matchings()):
+        if listed == limit:
+            break
+        print_json({"matching": matching.to_dict(), "tie_break": tie_break_json(poset.tie_break)})
+
+
+@click.command()
+@market_argument
+@tie_break_options
+@click.option(
+    "--output", type=click.Path(path_type=Path), help="Write it as a market: .yaml, .json or a folder."
+)
+@graph_option
+@json_option
+def canonical(
+    market: Market, tie_break: TieBreak, output: Path | None, graphs: tuple[Path, ...], as_json: bool
+) -> None:
+    """Build the one-to-one market in which every seat is a firm.
+
+    \b
+    Example:
+      graphkit canonical riverside --output seats.yaml --graph seats.svg
+    """
+    from graphkit.graphs.canonical import canonical
+    from graphkit.model.ties import tie_break_note
+    from graphkit.render.terminal import print_notice
+
+    seated = canonical(market, tie_break=tie_break)
+    _write_graphs(seated, graphs)
+    if output:
+        from graphkit.files.markets import write_market
+
+        write_market(seated.market, output)
+        print_notice(f"Wrote {output}.")
+    if as_json and seated.tie_break:
+        print_notice(tie_break_note(seated.tie_break).text)  # a market document has no place for it
+    emit(seated, as_json)
+
+
+@click.command()
+@market_argument
+@click.argument("worker")
+@click.argument("firm")
+@tie_break_options
+@graph_option
+@json_option
+def distractors(
+    market: Market, worker: str, firm: str, tie_break: TieBreak, graphs: tuple[Path, ...], as_json: bool
+) -> None:
+    """Show who could break up a pair, and who stands in its way.
+
+    \b
+    Example:
+      graphkit distractors riverside WORKER FIRM --graph pair.svg
+    """
+    from graphkit.graphs.distractors import distractors
+
+    found = distractors(market, worker, firm, tie_break=tie_break)
+    _write_graphs(found, graphs)
+    emit(found, as_json)

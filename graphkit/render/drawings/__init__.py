@@ -1,0 +1,19 @@
+"""The three graph structures as scenes."""
+
+from typing import TypeAlias
+
+from graphkit.model.answers.canonical import CanonicalMarket
+from graphkit.model.answers.distractors import Distractors
+from graphkit.model.answers.rotations import RotationPoset
+from graphkit.render.drawings.canonical import canonical_scene
+from graphkit.render.drawings.distractors import distractors_scene
+from graphkit.render.drawings.poset import poset_scene
+from graphkit.render.scene import Scene
+
+Drawable: TypeAlias = RotationPoset | CanonicalMarket | Distractors
+
+
+def drawing(answer: Drawable) -> Scene:
+    if isinstance(answer, RotationPoset):
+        return poset_scene(answer)
+    return canonical_scene(answer) if isinstance(answer, CanonicalMarket) else distractors_scene(answer)

@@ -1,0 +1,107 @@
+"""Draw a rotation poset."""
+
+from collections.abc import Sequence
+
+from graphkit.model.answers.rotations import Rotation, RotationPoset
+from graphkit.model.description import count
+from graphkit.model.order import Order
+from graphkit.model.ties import tie_break_note
+from graphkit.render import theme
+from graphkit.render.layout import layered
+from graphkit.render.scene import (
+    Arrowhead,
+    Box,
+    Group,
+    Line,
+    Point,
+    Scene,
+    Shape,
+    Text,
+    shortened,
+    text_width,
+)
+
+MOST_DRAWN = 200
+_MOST_WITH_MOVES = 30
+_MOVES_SHOWN = 5
+_ROW = 18
+_PADDING = 12
+_WIDEST_ID = 150
+_TILE = (74, 42)
+
+Card = tuple[Point, list[Shape]]
+
+
+def poset_scene(poset: RotationPoset, *, explorer: bool = False) -> Scene:
+    """With `explorer`, small tiles that name no worker and act as buttons."""
+    shown = poset.rotations[:MOST_DRAWN]
+    with_moves = not explorer and len(shown) <= _MOST_WITH_MOVES
+    cards = _cards(shown) if with_moves else [_tile(rotation) for rotation in shown]
+    # Ids follow the order, so the first rotations come with all their predecessors.
+    order = Order(len(shown), [pair for pair in poset.order.pairs if pair[1] < len(shown)])
+    rise, row_width = (46, 1000) if with_moves else (34, 290 if explorer and len(shown) <= 12 else 590)
+    layout = layered(order, [size for size, _ in cards], rise=rise, row_width=row_width)
+    shapes: list[Shape] = []
+    for (_, later), (*points, (x, y)) in layout.routes.items():
+        shapes.append(
+            Group([Line([*points, (x, y - 7)]), Arrowhead(x, y)], attributes={"data-into": later + 1})
+        )
+    for r, (rotation, (_, card)) in enumerate(zip(shown, cards, strict=True)):
+        label = f"Rotation {rotation.id}, {count(len(rotation.moves), 'worker')}"
+        button = {"role": "button", "tabindex": 0, "aria-pressed": "false", "aria-label": label}
+        shapes.append(
+            Group(card, layout.corners[r], {"data-rotation": rotation.id, **(button if explorer else {})})
+        )
+    caption = [poset.verdict()]
+    if shown:
+        caption.append("From the worker-optimal matching, each rotation moves its workers down their lists.")
+    if order.pairs:
+        caption.append("An arrow leads from a rotation to one that must wait for it.")
+    if len(shown) < len(poset.rotations):
+        caption.append(f"Excerpt: the first {len(shown):,} of {len(poset.rotations):,} rotations.")
+    caption.append(tie_break_note(poset.tie_break).text)
+    return Scene(layout.width, layout.height, shapes, "Rotation poset", " ".join(caption))
+
+
+def _tile(rotation: Rotation) -> Card:
+    width, height = _TILE
+    return _TILE, [
+        Box(0, 0, width, height, theme.PALE_BLUE, theme.BLUE),
+        Text(width / 2, 18, str(rotation.id), 14, bold=True, anchor="middle"),
+        Text(width / 2, 33, f"{len(rotation.moves):,} move", 11, theme.MUTED, anchor="middle"),
+    ]
+
+
+def _cards(rotations: Sequence[Rotation]) -> list[Card]:
+    """All equally wide, with the moves in aligned columns."""
+    tables = [
+        [[shortened(str(name), _WIDEST_ID) for name in move[:3]] for move in rotation.moves[:_MOVES_SHOWN]]
+        for rotation in rotations
+    ]
+    worker, before, after = (
+        max((text_width(row[column], bold=column == 0) for table in tables for row in table), default=0)
+        for column in range(3)
+    )
+    before_x = _PADDING + worker + 12
+    after_x = before_x + before + 24
+    width = max(after_x + after + _PADDING, 112)
+    cards: list[Card] = []
+    for rotation, table in zip(rotations, tables, strict=True):
+        more = len(rotation.moves) - len(table)
+        height = 38 + _ROW * (len(table) + bool(more))
+        shapes: list[Shape] = [
+            Box(0, 0, width, height, theme.PALE_BLUE, theme.BLUE),
+            Text(_PADDING, 20, f"Rotation {rotation.id}", 12, theme.BLUE, bold=True),
+        ]
+        for row, (name, left, joined) in enumerate(table):
+            y = 42 + _ROW * row
+            shapes += [
+                Text(_PADDING, y, name, bold=True),
+                Text(before_x, y, left, colour=theme.MUTED),
+                Text(after_x - 12, y, "→", colour=theme.MUTED, anchor="middle"),
+                Text(after_x, y, joined),
+            ]
+        if more:
+            shapes.append(Text(_PADDING, height - 14, f"and {more:,} more", colour=theme.MUTED))
+        cards.append(((width, height), shapes))
+    return cards

@@ -1,0 +1,95 @@
+"""Write a graph for other tools: GraphML, DOT or node-link JSON."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from graphkit.atomic import replacing
+from graphkit.model.errors import InputError
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+    from graphkit.render.drawings import Drawable
+
+_SUFFIXES = (".svg", ".png", ".graphml", ".dot", ".gv", ".json")
+_LOST_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
+_DOT_PIECE = 2_000  # Graphviz refuses a quoted string past 16 kB, but joins pieces with +
+
+
+def write_graph(answer: Drawable, path: str | os.PathLike[str]) -> None:
+    """Write a rotation poset, a canonical market or a pair's distractors, in the format of the suffix.
+
+    `.graphml`, `.dot` (or `.gv`) and `.json` (node-link) hold the whole graph. `.svg` and `.png` are
+    drawings, which show an excerpt of a large graph and say so.
+    """
+    suffix = graph_format(path)
+    if suffix in (".svg", ".png"):
+        from graphkit.render.drawings import drawing
+
+        drawing(answer).write(path)
+        return
+    import networkx as nx
+
+    graph: nx.Graph[Any] = answer.to_networkx()
+    with replacing(path) as scratch:
+        if suffix == ".graphml":
+            nx.write_graphml(_for_graphml(graph), scratch, named_key_ids=True)
+        elif suffix == ".json":
+            scratch.write_text(
+                json.dumps(nx.node_link_data(graph, edges="edges"), ensure_ascii=False), "utf-8"
+            )
+        else:
+            scratch.write_text("\n".join(_dot_lines(graph)) + "\n", "utf-8")
+
+
+def graph_format(path: str | os.PathLike[str]) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in _SUFFIXES:
+        raise InputError(f"{path}: a graph's name must end in one of {', '.join(_SUFFIXES)}")
+    return suffix
+
+
+def _scalar(value: Any) -> Any:
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list) else value
+
+
+def _for_graphml(graph: nx.Graph[Any]) -> nx.Graph[Any]:
+    for _, facts in graph.nodes(data=True):
+        facts.update({name: _scalar(value) for name, value in facts.items()})
+        for value in facts.values():
+            if _LOST_IN_XML.search(str(value)):
+                raise InputError(f"GraphML cannot hold the control character in {value!a:.80}; use .json")
+    return graph
+
+
+def _dot_lines(graph: nx.Graph[Any]) -> Iterator[str]:
+    kind, link = ("digraph", "->") if graph.is_directed() else ("graph", "--")
+    yield f"{kind} {{"
+    yield f"  graph {_dot_attributes(graph.graph)};"
+    yield "  node [shape=box, style=rounded];"
+    for node, facts in graph.nodes(data=True):
+        # Graphviz reads entities in a label, so `&` needs escaping there alone.
+        shown = {**facts, "label": facts["label"].replace("&", "&amp;")}
+        yield f"  {_quoted(node)} {_dot_attributes(shown)};"
+    for one, other, facts in graph.edges(data=True):
+        yield f"  {_quoted(one)} {link} {_quoted(other)}{' ' * bool(facts)}{_dot_attributes(facts)};"
+    yield "}"
+
+
+def _dot_attributes(facts: Mapping[str, Any]) -> str:
+    pairs = ", ".join(f"{name}={_quoted(_scalar(value))}" for name, value in facts.items())
+    return pairs and f"[{pairs}]"
+
+
+def _quoted(value: object) -> str:
+    text = str(value)
+    pieces = (text[start : start + _DOT_PIECE] for start in range(0, len(text) or 1, _DOT_PIECE))
+    return " + ".join(
+        '"' + p.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"' for p in pieces
+    )
