@@ -1,0 +1,88 @@
+"""The flags that settle how files are read, and reading that says what it understood."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from graphkit.cli.options import Command
+
+if TYPE_CHECKING:
+    from graphkit.files.reading import Reading
+    from graphkit.model.limits import Limits
+    from graphkit.model.market import Market
+    from graphkit.model.matching import Matching
+
+_OPTIONS = "graphkit.reading"
+_WARNINGS = "graphkit.reading_warnings"
+
+
+def reading_options(command: Command) -> Command:
+    """Add the flags. The command receives none of them; the functions below find them in the context."""
+
+    def remember(ctx: click.Context, param: click.Parameter, value: Any) -> None:
+        ctx.meta.setdefault(_OPTIONS, {})[param.name] = value
+
+    flags: dict[str, dict[str, Any]] = {
+        "--loader": {"metavar": "NAME|FILE", "help": "The layout, or a YAML file that names your columns."},
+        "--encoding": {"metavar": "NAME", "help": "Of files that are not UTF-8, such as cp1251."},
+        "--decimal": {
+            "type": click.Choice(["point", "comma"]),
+            "help": "The decimal mark, where 1,234 leaves doubt.",
+        },
+        "--lottery": {"is_flag": True, "help": "Tie the applicants of firms that rank nobody."},
+    }
+    for flag, settings in reversed(flags.items()):
+        command = click.option(flag, expose_value=False, callback=remember, **settings)(command)
+    return command
+
+
+def read_path(path: Path) -> Market:
+    from graphkit.files.markets import market_from
+
+    with _announced() as reading:
+        return market_from(path, reading)
+
+
+def read_allocation_path(path: Path, market: Market) -> Matching:
+    from graphkit.files.allocations import allocation_from
+
+    with _announced() as reading:
+        return allocation_from(path, market, reading)
+
+
+def read_limits_path(path: Path, market: Market) -> Limits:
+    from graphkit.files.limits import limits_from
+
+    with _announced() as reading:
+        return limits_from(path, market, reading)
+
+
+def refuse_lottery_for_stored_market() -> None:
+    """A stored market is not read again, so `--lottery` would be ignored."""
+    if click.get_current_context().meta.get(_OPTIONS, {}).get("lottery"):
+        raise click.UsageError("--lottery applies when files are read; give it to `graphkit load`")
+
+
+def warnings_so_far() -> list[str]:
+    warnings: list[str] = click.get_current_context().meta.setdefault(_WARNINGS, [])
+    return warnings
+
+
+@contextmanager
+def _announced() -> Iterator[Reading]:
+    """What was understood is said before a fault too, since a misread layout may be its cause."""
+    from graphkit.files.reading import Reading
+    from graphkit.render.terminal import print_notice
+
+    reading = Reading(**click.get_current_context().meta.get(_OPTIONS, {}))
+    try:
+        yield reading
+    finally:
+        warnings_so_far().extend(reading.warnings)
+        for line in (*reading.notes, *(f"Warning: {warning}" for warning in reading.warnings)):
+            print_notice(line)

@@ -1,0 +1,51 @@
+"""`graphkit validate`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from graphkit.cli.options import FILE, emit, json_option
+from graphkit.cli.reading import (
+    read_allocation_path,
+    read_limits_path,
+    read_path,
+    reading_options,
+    warnings_so_far,
+)
+
+
+@click.command()
+@click.argument("source", type=click.Path(path_type=Path))
+@click.option("--allocation", type=FILE, help="Check this allocation's file too.")
+@click.option("--limits", type=FILE, help="Check this file of budgets and costs too.")
+@reading_options
+@json_option
+def validate(source: Path, allocation: Path | None, limits: Path | None, as_json: bool) -> None:
+    """Check a market's files without storing anything.
+
+    Says how they were understood, and lists their faults with file and line. Exits with 1 if there are any.
+
+    \b
+    Example:
+      graphkit validate admissions.xlsx --allocation offers.csv
+    """
+    from dataclasses import asdict
+
+    from graphkit.files.inventory import Inventory
+    from graphkit.model.errors import InputError
+    from graphkit.render.terminal import print_json
+
+    try:
+        market = read_path(source)
+        placements = read_allocation_path(allocation, market) if allocation else None
+        budgets = read_limits_path(limits, market) if limits else None
+    except InputError as error:
+        if as_json:
+            faults = list(map(asdict, error.faults))
+            print_json(
+                {"valid": False, "faults": faults, "fault_count": error.total, "warnings": warnings_so_far()}
+            )
+        raise
+    emit(Inventory(market, placements, budgets, tuple(warnings_so_far())), as_json)

@@ -1,0 +1,66 @@
+"""What `validate` says about sound files: the counts against which to check that they were read as meant."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from graphkit.model.description import Block, Described, Note, Table, count
+from graphkit.model.limits import Limits
+from graphkit.model.market import Market
+from graphkit.model.matching import Matching
+from graphkit.model.types import NOBODY
+
+_ODDITIES = {
+    "workers_with_empty_lists": "Workers who list nobody",
+    "firms_with_empty_lists": "Firms that list nobody",
+    "firms_without_seats": "Firms with no seats",
+    "listed_by_worker_only": "Pairs that only the worker lists",
+    "listed_by_firm_only": "Pairs that only the firm lists",
+}
+
+
+@dataclass(frozen=True)
+class Inventory(Described):
+    market: Market
+    allocation: Matching | None
+    limits: Limits | None
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        market = self.market
+        mutual = int(np.count_nonzero(market.mirror != NOBODY))
+        return {
+            "valid": True,
+            "workers": len(market.workers),
+            "firms": len(market.firms),
+            "seats": market.seats,
+            "applications": market.applications,
+            "ties": market.has_ties,
+            "workers_with_empty_lists": int(np.count_nonzero(np.diff(market.worker_lists.start) == 0)),
+            "firms_with_empty_lists": int(np.count_nonzero(np.diff(market.firm_lists.start) == 0)),
+            "firms_without_seats": int(np.count_nonzero(market.capacity == 0)),
+            "listed_by_worker_only": market.applications - mutual,
+            "listed_by_firm_only": len(market.firm_lists.partner) - mutual,
+            "warnings": list(self.warnings),
+        }
+
+    def describe(self) -> list[Block]:
+        facts, limits = self.to_dict(), self.limits
+        sizes = ", ".join(
+            count(facts[f"{noun}s"], noun) for noun in ("worker", "firm", "seat", "application")
+        )
+        caveat = f", with {count(len(self.warnings), 'warning')}" if self.warnings else ""
+        blocks: list[Block] = [f"No faults{caveat}: {sizes}, {'with' if facts['ties'] else 'no'} ties."]
+        if self.allocation is not None:
+            blocks.append(f"The allocation places {count(len(self.allocation), 'worker')}.")
+        if limits is not None:
+            blocks.append(
+                f"The limits hold {count(len(limits.firm_budgets), 'firm budget')}, "
+                f"{count(len(limits.seat_costs), 'seat cost')} and {count(len(limits.groups), 'group')}."
+            )
+        oddities = [(label, facts[key]) for key, label in _ODDITIES.items() if facts[key]]
+        blocks.append(Table("", ("Allowed, but worth a look", "Count"), oddities))
+        if facts["listed_by_worker_only"] or facts["listed_by_firm_only"]:
+            blocks.append(Note("A pair can be matched only if each lists the other."))
+        return blocks

@@ -1,0 +1,205 @@
+"""Budgets, seat costs and groups, from a table or a YAML or JSON document."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from graphkit.files.assembly import Ids
+from graphkit.files.columns import Column, Sheet, tidy
+from graphkit.files.documents import Section, by_id, number_text
+from graphkit.files.headers import Header, find_header
+from graphkit.files.loaders import LIMIT_COLUMNS
+from graphkit.files.numbers import amounts
+from graphkit.files.reading import AnyPath, DecimalMark, LoaderSource, Reading
+from graphkit.files.sources import as_sheets, as_tree, is_document, open_file
+from graphkit.files.text import Text
+from graphkit.files.trees import Trail, Tree, is_nothing
+from graphkit.model.description import listed
+from graphkit.model.errors import Fault, InputError
+from graphkit.model.ids import unknown_id
+from graphkit.model.limits import MAX_BUDGET, MAX_SEAT_COST, Group, Limits
+from graphkit.model.market import Market
+from graphkit.model.types import NOBODY
+
+_KEYS = ("budget", "default_firm_budget", "firm_budgets", "groups", "seat_costs")
+_AMOUNTS = tuple(role for role in LIMIT_COLUMNS if role != "group")
+
+
+def read_limits(
+    path: AnyPath,
+    market: Market,
+    *,
+    loader: LoaderSource = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+) -> Limits:
+    """Read limits on seat changes, and check their firms against the market.
+
+    A table has a `firm` column and any of `firm_budget`, `seat_cost`, `group` and `group_budget`.
+    A document has the fields of `Limits` as keys, and `groups: {name: {firms: [...], budget: N}}`.
+    """
+    reading = Reading(loader=loader, encoding=encoding, decimal=decimal)
+    limits = limits_from(Path(path), market, reading)
+    reading.issue_warnings()
+    return limits
+
+
+def limits_from(path: Path, market: Market, reading: Reading) -> Limits:
+    """As `read_limits`, leaving warnings in `reading`."""
+    firms = Ids("firm", market.firms)
+    with reading.gathering():
+        opened = open_file(path, reading)
+        if isinstance(opened, Text) and is_document(opened):
+            limits = _from_document(as_tree(opened, reading), firms, reading)
+        else:
+            limits = _from_table(_header(as_sheets(opened), reading, str(path)), firms, reading)
+    return limits
+
+
+def _most(what: str) -> int:
+    return MAX_SEAT_COST if what == "seat cost" else MAX_BUDGET
+
+
+def _header(sheets: Sequence[Sheet], reading: Reading, file: str) -> Header:
+    headers = [header for sheet in sheets if (header := find_header(sheet, reading.loader))]
+    fitting = [header for header in headers if any(map(header.has, _AMOUNTS))]
+    if len(fitting) > 1:
+        raise InputError(
+            Fault(f"the sheets {listed([h.sheet.name for h in fitting])} each hold limits; keep one", file)
+        )
+    needs = "limits need a firm column, and firm_budget, seat_cost, or group and group_budget"
+    if not headers:
+        raise InputError(Fault(f"the file is empty, but {needs}", file))
+    header = (fitting or headers)[0]
+    header.adopt_id("firm")
+    if not fitting or not header.has("firm"):
+        raise header.error(f"the header is {header.described()}, but {needs}")
+    header.report_assumption(reading)
+    # A limit that is skipped for a slip in its heading would change the answer.
+    known = {
+        p
+        for role in ("firm", "id", "capacity", *LIMIT_COLUMNS)
+        for found in header.found.get(role, ())
+        for p in found
+    }
+    unused = [repr(cell) for position, cell in enumerate(header.cells) if cell and position not in known]
+    if unused:
+        reading.warn(f"{listed(unused)} is no kind of limit, and is not used", header.sheet.file)
+    return header
+
+
+def _from_table(header: Header, firms: Ids, reading: Reading) -> Limits:
+    place, written = header.place, header.column("firm")
+    position = firms.resolve(reading, place, written)
+    named = Column.of(
+        firms.ids[f] if f != NOBODY else written[row] for row, f in enumerate(position.tolist())
+    )
+    nobody = Column.of([""] * len(named))
+    group = header.column("group") if header.has("group") else nobody
+
+    def given(role: str, owner: Column, kind: str | None) -> dict[str, int]:
+        """A column's amounts by owner. An amount may be repeated, as a group's is on each of its rows."""
+        if not header.has(role):
+            return {}
+        what = role.replace("_", " ")
+        values = amounts(reading, place, header.column(role), what, _most(what))
+        if kind:
+            reading.reject(
+                place, np.flatnonzero((values >= 0) & owner.blank()), lambda row: f"this {what} has no {kind}"
+            )
+        first: dict[str, int] = {}
+        rows = np.flatnonzero((values >= 0) & (~owner.blank() if kind else True)).tolist()
+        clashes = [row for row in rows if values[first.setdefault(owner[row], row)] != values[row]]
+        reading.reject(
+            place, clashes, lambda row: f"this {what} differs from the one {place.mention(first[owner[row]])}"
+        )
+        return {name: int(values[row]) for name, row in first.items()}
+
+    budgets = given("group_budget", group, "group")
+    members: dict[str, list[str]] = {name: [] for name in group.values if name}
+    for row in np.flatnonzero(~group.blank() & ~named.blank()).tolist():
+        members[group[row]].append(named[row])
+    starts = [row for row in np.sort(group.first_rows()).tolist() if group[row]]
+    if header.has("group_budget"):
+        stated = set(group.take(np.flatnonzero(~header.column("group_budget").blank())).values)
+        unlimited = [row for row in starts if group[row] not in stated]
+        reading.warn_rows(
+            place, unlimited, lambda row: f"group {group[row]!r:.200} has no budget, so no limit"
+        )
+        reading.reject(
+            place,
+            [r for r in starts if not members[group[r]]],
+            lambda r: f"group {group[r]!r:.200} has no firms",
+        )
+    elif starts:
+        reading.warn("there is no group_budget column, so the groups limit nothing", place.file)
+    return Limits(
+        budget=given("total_budget", nobody, None).get(""),
+        default_firm_budget=given("default_firm_budget", nobody, None).get(""),
+        firm_budgets=given("firm_budget", named, "firm"),
+        seat_costs=given("seat_cost", named, "firm"),
+        groups=[Group(name, members[name], budgets[name]) for name in members if name in budgets],
+    )
+
+
+def _from_document(tree: Tree, firms: Ids, reading: Reading) -> Limits:
+    if not isinstance(tree.root, dict):
+        raise InputError(Fault(f"limits are a mapping with any of the keys {', '.join(_KEYS)}", tree.file))
+    keys = {"_".join(key.lower().replace("-", " ").split()): key for key in tree.root}
+    faults: list[tuple[Trail, str]] = [
+        ((key,), unknown_id("key", key, _KEYS)) for name, key in keys.items() if name not in _KEYS
+    ]
+    faults += [((key,), f"the key {key!r} is repeated") for key in tree.root if key not in keys.values()]
+
+    def section(name: str) -> Section:
+        key = keys.get(name, name)
+        return Section(tree, (key,), tree.root.get(key))
+
+    def numbers(entries: Sequence[tuple[Trail, Any]], what: str) -> list[int]:
+        place, written = (
+            tree.place(lambda row: entries[row][0]),
+            Column.of(number_text(v) for _, v in entries),
+        )
+        reading.reject(place, np.flatnonzero(written.blank()), lambda row: f"the {what} is missing")
+        return [max(0, amount) for amount in amounts(reading, place, written, what, _most(what)).tolist()]
+
+    def known(entries: Sequence[tuple[Trail, str]]) -> list[str]:
+        found = firms.resolve(
+            reading, tree.place(lambda row: entries[row][0]), Column.of(n for _, n in entries)
+        )
+        return [firms.ids[f] if f != NOBODY else "?" for f in found.tolist()]
+
+    def single(name: str) -> int | None:
+        _, trail, value = section(name)
+        return None if is_nothing(value) else numbers([(trail, value)], name.replace("_", " "))[0]
+
+    def by_firm(name: str, what: str) -> dict[str, int]:
+        entries = list(by_id(section(name), "firm", reading))
+        names = known([(trail, firm) for firm, trail, _ in entries])
+        return dict(zip(names, numbers([(trail, value) for _, trail, value in entries], what), strict=True))
+
+    groups = []
+    for name, trail, facts in by_id(section("groups"), "group", reading):
+        members = (
+            facts.get("firms") if isinstance(facts, dict) and facts.keys() == {"firms", "budget"} else None
+        )
+        if (
+            not isinstance(members, list)
+            or not members
+            or not all(isinstance(f, str) and f.strip() for f in members)
+        ):
+            faults.append((trail, f"group {name!r:.200} needs just a list of firms and a budget"))
+            continue
+        ids = known([((*trail, "firms", position), tidy(firm)) for position, firm in enumerate(members)])
+        groups.append(Group(name, ids, numbers([((*trail, "budget"), facts["budget"])], "group budget")[0]))
+    if faults:
+        reading.add(tree.error(faults))
+    return Limits(
+        budget=single("budget"),
+        default_firm_budget=single("default_firm_budget"),
+        firm_budgets=by_firm("firm_budgets", "firm budget"),
+        seat_costs=by_firm("seat_costs", "seat cost"),
+        groups=groups,
+    )
