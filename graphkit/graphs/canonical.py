@@ -11,7 +11,7 @@ from graphkit.model.errors import TooLargeError
 from graphkit.model.lists import Lists, starts_of
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.model.types import Ints
+from graphkit.model.types import Ints, frozen
 
 MAX_SEATS = 1_000_000
 MAX_ENTRIES = 20_000_000
@@ -23,8 +23,8 @@ def canonical(market: Market, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> Can
     A seat has its firm's list. A worker ranks a firm's seats together, #1 first. The lottery breaks
     ties beforehand. Past a million seats or 20 million list entries this raises `TooLargeError`.
 
-    >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ben", "Ada"]}, {"North": 2})
-    >>> seated = canonical(market)
+    >>> workers = {"Ada": ["North"], "Ben": ["North"]}
+    >>> seated = canonical(Market.from_dicts(workers, {"North": ["Ben", "Ada"]}, {"North": 2}))
     >>> seated.market.worker_ranking("Ada")
     ('North#1', 'North#2')
     >>> seated.expand({"Ada": "North", "Ben": "North"})
@@ -55,8 +55,8 @@ def _require_small_enough(market: Market) -> None:
     entries = int((applicants + np.diff(market.firm_lists.start)) @ market.capacity.astype(np.int64))
     if market.seats > MAX_SEATS or entries > MAX_ENTRIES:
         raise TooLargeError(
-            f"the canonical market would have {market.seats:,} seats and {entries:,} list entries; the limits "
-            f"are {MAX_SEATS:,} and {MAX_ENTRIES:,}. Every other question is answered without it."
+            f"the canonical market would have {market.seats:,} seats and {entries:,} list entries; the "
+            f"limits are {MAX_SEATS:,} and {MAX_ENTRIES:,}. Every other question is answered without it."
         )
 
 
@@ -67,7 +67,7 @@ def _strict_partners(lists: Lists, order: Ints | None) -> Ints:
 def _runs(firsts: NDArray[Any], lengths: NDArray[Any]) -> Ints:
     """The ranges `first:first + length`, end to end."""
     start = starts_of(lengths)
-    return np.arange(start[-1], dtype=np.int32) + np.repeat(firsts - start[:-1], lengths)
+    return frozen(np.arange(start[-1], dtype=np.int32) + np.repeat(firsts - start[:-1], lengths))
 
 
 def _lists(start: Ints, partner: Ints) -> Lists:

@@ -18,7 +18,8 @@ def distractors(
     Only they can block with the pair, and only mutually acceptable ones count. Each is marked by how it
     fares once the pair is placed (Gokhale, Narang, Singla and Vaish, arXiv 2402.04645).
 
-    >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
+    >>> workers = {"Ada": ["North"], "Ben": ["North"]}
+    >>> market = Market.from_dicts(workers, {"North": ["Ada", "Ben"]}, {"North": 1})
     >>> [(rival.worker, rival.standing) for rival in distractors(market, "Ben", "North").workers]
     [('Ada', 'in_the_way')]
     """

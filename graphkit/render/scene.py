@@ -189,7 +189,8 @@ def _svg(shape: Shape) -> str:
             return f'<rect {place} fill="{fill}" stroke="{stroke}"/>\n'
         case Text(x, y, text, size, colour, bold, anchor):
             look = ' font-weight="600"' * bold + f' text-anchor="{anchor}"' * (anchor != "start")
-            return f'<text x="{x:.1f}" y="{y:.1f}" font-size="{size:g}" fill="{colour}"{look}>{_xml(text)}</text>\n'
+            place = f'x="{x:.1f}" y="{y:.1f}"'
+            return f'<text {place} font-size="{size:g}" fill="{colour}"{look}>{_xml(text)}</text>\n'
         case Line((start, *_), colour, width, _, dashed):
             route = f"M{points(start)}" + "".join(f"C{points(*curve)}" for curve in shape.curves())
             dashes = ' stroke-dasharray="5 4"' * dashed

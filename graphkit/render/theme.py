@@ -1,4 +1,4 @@
-"""The look that drawings and plots share. `assets/report.css` uses the same colours.
+"""The look that drawings and plots share. `report/assets/report.css` uses the same colours.
 
 Blue and orange stay distinct under the common kinds of colour blindness (Okabe and Ito's palette),
 and nothing is told by colour alone.

@@ -59,7 +59,7 @@ def canonical_scene(seated: CanonicalMarket) -> Scene:
         *(_node(market.firms[s], left + _SPAN, y, right, s in holders) for s, y in seat_y.items()),
     ]
     caption = [
-        "A line joins a worker and a seat that list each other. The thick ones are the worker-optimal matching."
+        "A line joins a worker and a seat that list each other. Thick ones are the worker-optimal matching."
     ]
     if len(workers) < len(market.workers) or len(seats) < len(market.firms):
         caption.append(
@@ -72,7 +72,7 @@ def canonical_scene(seated: CanonicalMarket) -> Scene:
 
 
 def _seats_shown(seated: CanonicalMarket) -> list[int]:
-    """All of them, or the first few of the most wanted firm and of those that share most applicants with it."""
+    """All, or a few at the most wanted firm and at those that share most applicants with it."""
     original, lists = seated.original, seated.original.worker_lists
     if len(seated.market.firms) <= _MOST_SEATS:
         return list(map(int, seated.seats_in_order))

@@ -106,7 +106,7 @@ def _column(
         shapes.insert(0, Line([(spine, _HEAD), (spine, y - 7 - _CARD / 2)]))
     rest = Counter(agent.standing for agent in agents) - Counter(agent.standing for agent in shown)
     if rest:
-        parts = [f"{rest[standing]:,} {words}" for standing, words in _STANDINGS.items() if rest[standing]]
+        parts = [f"{number:,} {_STANDINGS[standing]}" for standing, number in rest.most_common()]
         for line in wrapped(f"Not drawn: {listed(parts)}.", _WIDTH - _INDENT):
             y += 16
             shapes.append(Text(_INDENT, y - 3, line, colour=theme.MUTED))

@@ -1,6 +1,7 @@
 """Draw a rotation poset."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 
 from graphkit.model.answers.rotations import Rotation, RotationPoset
 from graphkit.model.description import count
@@ -21,20 +22,21 @@ from graphkit.render.scene import (
     text_width,
 )
 
-MOST_DRAWN = 200
+_MOST_ROTATIONS = 200
+_MOST_ARROWS = 500
 _MOST_WITH_MOVES = 30
 _MOVES_SHOWN = 5
 _ROW = 18
 _PADDING = 12
 _WIDEST_ID = 150
-_TILE = (74, 42)
+_TILE = (78, 42)
 
 Card = tuple[Point, list[Shape]]
 
 
-def poset_scene(poset: RotationPoset, *, explorer: bool = False) -> Scene:
+def poset_scene(poset: RotationPoset, *, explorer: bool = False, most: int | None = None) -> Scene:
     """With `explorer`, small tiles that name no worker and act as buttons."""
-    shown = poset.rotations[:MOST_DRAWN]
+    shown = poset.rotations[: most or drawn_rotations(poset)]
     with_moves = not explorer and len(shown) <= _MOST_WITH_MOVES
     cards = _cards(shown) if with_moves else [_tile(rotation) for rotation in shown]
     # Ids follow the order, so the first rotations come with all their predecessors.
@@ -63,12 +65,18 @@ def poset_scene(poset: RotationPoset, *, explorer: bool = False) -> Scene:
     return Scene(layout.width, layout.height, shapes, "Rotation poset", " ".join(caption))
 
 
+def drawn_rotations(poset: RotationPoset) -> int:
+    """How many of the first rotations a drawing has room for."""
+    arrows = accumulate(map(len, poset.order.before[:_MOST_ROTATIONS]))
+    return sum(so_far <= _MOST_ARROWS for so_far in arrows)
+
+
 def _tile(rotation: Rotation) -> Card:
     width, height = _TILE
     return _TILE, [
         Box(0, 0, width, height, theme.PALE_BLUE, theme.BLUE),
         Text(width / 2, 18, str(rotation.id), 14, bold=True, anchor="middle"),
-        Text(width / 2, 33, f"{len(rotation.moves):,} move", 11, theme.MUTED, anchor="middle"),
+        Text(width / 2, 33, count(len(rotation.moves), "worker"), 11, theme.MUTED, anchor="middle"),
     ]
 
 

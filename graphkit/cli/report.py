@@ -1,0 +1,61 @@
+"""`graphkit report`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from graphkit.cli.options import FILE, tie_break_options
+from graphkit.cli.sources import market_argument, open_allocation, stored_name
+
+if TYPE_CHECKING:
+    from graphkit.model.market import Market
+    from graphkit.model.ties import TieBreak
+
+_TOLD_BY_THE_PAGE = ("pair", "anonymize", "seed", "tie_break", "output")
+
+
+@click.command()
+@market_argument
+@click.option("--allocation", metavar="ALLOCATION", help="Audit this table, or this stored allocation.")
+@click.option("--pair", nargs=2, metavar="WORKER FIRM", help="Show what it takes to place WORKER at FIRM.")
+@click.option("--anonymize", is_flag=True, help="Replace the workers' ids with random aliases.")
+@tie_break_options
+@click.option("--output", type=FILE, required=True, metavar="FILE.html", help="Where to write the page.")
+@click.pass_context
+def report(
+    ctx: click.Context,
+    market: Market,
+    allocation: str | None,
+    pair: tuple[str, str] | None,
+    anonymize: bool,
+    tie_break: TieBreak,
+    output: Path,
+) -> None:
+    """Write a page to read, explore and send on: one HTML file that works offline.
+
+    \b
+    Example:
+      graphkit report riverside --output riverside.html
+    """
+    from graphkit.render.report import write_page
+    from graphkit.render.terminal import print_blocks
+
+    if output.suffix.lower() not in (".html", ".htm"):
+        raise click.BadParameter(f"{output} must end in .html", param_hint="--output")
+    given = None if allocation is None else open_allocation(allocation, market, stored_name())
+    write_page(market, output, given, pair, anonymize, ctx.params["source"], tie_break, _input_flags(ctx))
+    print_blocks([f"Wrote {output}. Open it in a browser; it needs no network."])
+
+
+def _input_flags(ctx: click.Context) -> dict[str, str | None]:
+    """The flags given that say what to read and how. A switch has no value."""
+    return {
+        option.opts[0]: None if option.is_flag else str(value)
+        for option in ctx.command.params
+        if isinstance(option, click.Option)
+        and option.name not in _TOLD_BY_THE_PAGE
+        and (value := ctx.params.get(str(option.name)))
+    }

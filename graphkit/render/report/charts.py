@@ -1,0 +1,98 @@
+"""The numbers behind the report's charts. Positions are percentages, so that a chart fits any width."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from statistics import median
+
+from graphkit.model.description import count, listed, ordinal
+from graphkit.model.matching import Matching
+from graphkit.model.survey import FirmRow
+
+_RANKS_SHOWN = 7
+_MOST_FIRMS_AS_BARS = 10
+_MOST_TICKS = 5
+_CROWDED = 10  # the axis is this many times the median
+_ROUND = [digit * 10**power for power in range(10) for digit in (1, 2, 5)]
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    ticks: Sequence[int]
+    power: float = 1
+
+    @classmethod
+    def up_to(cls, label: str, largest: int) -> "Axis":
+        step = next(step for step in _ROUND if step * _MOST_TICKS >= largest)
+        return cls(label, range(0, max(largest, 1) + step, step))
+
+    def spread(self) -> "Axis":
+        """On a square-root scale, which opens up a crowd near zero and still has a place for zero."""
+        top = self.ticks[-1]
+        inner = {max((n for n in _ROUND if n * part <= top), default=0) for part in (20, 6, 2)}
+        return Axis(f"{self.label} (square-root scale)", sorted({0, *inner, top}), 0.5)
+
+    def at(self, value: float) -> float:
+        return float(round(100 * (value / self.ticks[-1]) ** self.power, 2))
+
+
+@dataclass(frozen=True)
+class Bars:
+    heading: str
+    """What the rows are."""
+    series: Sequence[str]
+    rows: Sequence[tuple[str, Sequence[int]]]
+    unit: str
+
+    @property
+    def axis(self) -> Axis:
+        return Axis.up_to(self.unit, max((max(values) for _, values in self.rows), default=0))
+
+
+@dataclass(frozen=True)
+class Scatter:
+    x: Axis
+    y: Axis
+    points: Sequence[tuple[int, int, str]]
+
+
+def rank_chart(matchings: Mapping[str, Matching]) -> Bars:
+    """How many workers hold each choice, in each of the named matchings."""
+    counts = [matching.rank_counts() for matching in matchings.values()]
+    worst = max(max(held, default=0) for held in counts)
+    ranks = range(1, min(worst, _RANKS_SHOWN) + 1)
+    rows = [(ordinal(rank), [held.get(rank, 0) for held in counts]) for rank in ranks]
+    rest = {
+        f"{ordinal(_RANKS_SHOWN + 1)} or lower": [
+            sum(n for rank, n in held.items() if rank > _RANKS_SHOWN) for held in counts
+        ],
+        "Not listed": [
+            len(m) - sum(held.values()) for m, held in zip(matchings.values(), counts, strict=True)
+        ],
+    }
+    rows += [(label, values) for label, values in rest.items() if any(values)]
+    rows.append(("No place", [len(m.market.workers) - len(m) for m in matchings.values()]))
+    return Bars("Choice", list(matchings), rows, "Workers")
+
+
+def demand_chart(firms: Sequence[FirmRow]) -> Bars | Scatter:
+    """First choices against seats: a pair of bars for each of a few firms, else a dot for each."""
+    if len(firms) <= _MOST_FIRMS_AS_BARS:
+        rows = [(row.firm, (row.first_choices, row.capacity)) for row in firms]
+        return Bars("Firm", ("First choices", "Seats"), rows, "Workers or seats")
+    alike: dict[tuple[int, int], list[str]] = defaultdict(list)
+    for row in firms:
+        alike[row.capacity, row.first_choices].append(row.firm)
+    x = Axis.up_to("Seats", max(seats for seats, _ in alike))
+    y = Axis.up_to("First choices", max(wanted for _, wanted in alike))
+    if x.ticks[-1] > _CROWDED * median(row.capacity for row in firms):
+        x, y = x.spread(), y.spread()
+    return Scatter(
+        x,
+        y,
+        [
+            (seats, wanted, f"{listed(names, 3)}: {count(seats, 'seat')}, {count(wanted, 'first choice')}")
+            for (seats, wanted), names in alike.items()
+        ],
+    )

@@ -1,0 +1,108 @@
+from itertools import combinations
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import given
+from matplotlib.colors import to_rgb
+from matplotlib.image import imread
+
+from graphkit.engine.generate import generate
+from graphkit.graphs.canonical import canonical
+from graphkit.graphs.distractors import distractors
+from graphkit.graphs.rotations import rotation_poset
+from graphkit.model.errors import InputError
+from graphkit.model.market import Market
+from graphkit.model.order import Order
+from graphkit.render import theme
+from graphkit.render.drawings import drawing
+from graphkit.render.exports import write_graph
+from graphkit.render.layout import layered
+from graphkit.render.plots import plot_lines
+from tests.graphs.families import irving_leather
+from tests.render.hostile import FIRMS, HOSTILE, WORKERS
+from tests.strategies import markets, rngs
+
+
+def texts(path):
+    return [node.text for node in ElementTree.parse(path).iter("{http://www.w3.org/2000/svg}text")]
+
+
+def pixels(path, colour):
+    return int((abs(imread(path)[..., :3] - to_rgb(colour)).max(axis=2) < 0.01).sum())
+
+
+@pytest.mark.parametrize("build", [rotation_poset, canonical, lambda m: distractors(m, WORKERS[0], FIRMS[1])])
+def test_ids_stay_text_in_svg_and_png(build, tmp_path):
+    answer = build(HOSTILE.market)
+    write_graph(answer, tmp_path / "graph.svg")
+    assert {"</script><b>", "<!--<script>"} <= set(texts(tmp_path / "graph.svg"))
+    write_graph(answer, tmp_path / "graph.png")
+    assert pixels(tmp_path / "graph.png", theme.BLUE) > 1_000
+
+
+def test_long_ids_and_control_characters_fit(tmp_path):
+    worker, firm = "start" + "x" * 500 + "end", "bell\a\uffff"
+    write_graph(
+        canonical(Market.from_dicts({worker: [firm]}, {firm: [worker]}, {firm: 1})), tmp_path / "g.svg"
+    )
+    shown = texts(tmp_path / "g.svg")
+    assert r"bell\x07\uffff#1" in shown
+    assert any(text.startswith("start") and text.endswith("end") and len(text) < 40 for text in shown)
+
+
+def test_a_large_graph_is_a_stated_excerpt_and_a_small_one_is_not():
+    market = generate("uniform", workers=200, firms=4)
+    last = market.firm_ranking("f0")[-1]
+    assert (
+        "Excerpt: the first 200 of 496 rotations"
+        in drawing(rotation_poset(irving_leather(32).market)).caption
+    )
+    assert "Excerpt: 24 of 200 workers and 16 of 192 seats" in drawing(canonical(market)).caption
+    assert "Not drawn: " in drawing(distractors(market, last, "f0")).svg()
+    for answer in (rotation_poset(HOSTILE.market), canonical(HOSTILE.market)):
+        assert "Excerpt" not in drawing(answer).caption
+
+
+@given(small=markets(ties=True))
+def test_any_small_market_is_drawn(small):
+    market = small.market
+    seats, pair = drawing(canonical(market)).svg(), drawing(distractors(market, "w0", "f0")).svg()
+    assert seats.count("<rect") == len(market.workers) + market.seats
+    assert seats.count("<path") == len(canonical(market).to_networkx().edges)
+    assert ">w0</text>" in pair
+    poset = rotation_poset(market)
+    assert drawing(poset).svg().count("<rect") == len(poset.rotations)
+
+
+@given(rng=rngs)
+def test_a_layout_has_no_overlaps_and_every_edge_runs_down(rng):
+    size = rng.randint(1, 14)
+    order = Order(size, [pair for pair in combinations(range(size), 2) if rng.random() < 0.2])
+    sizes = [(rng.randint(40, 120), rng.randint(20, 80)) for _ in range(size)]
+    layout = layered(order, sizes, rise=30, row_width=300)
+    boxes = {n: (x, y, x + sizes[n][0], y + sizes[n][1]) for n, (x, y) in layout.corners.items()}
+    assert len(boxes) == size
+    for a, b in combinations(boxes.values(), 2):
+        assert a[2] < b[0] or b[2] < a[0] or a[3] < b[1] or b[3] < a[1]
+    for (earlier, later), points in layout.routes.items():
+        assert (points[0][1], points[-1][1]) == pytest.approx((boxes[earlier][3], boxes[later][1]))
+        for x, y in points:
+            assert -0.01 <= x <= layout.width + 0.01
+            assert not any(b[0] < x < b[2] and b[1] + 0.01 < y < b[3] - 0.01 for b in boxes.values())
+    assert set(layout.routes) == set(order.pairs)
+
+
+def test_plots_keep_text_and_show_series_that_coincide(tmp_path):
+    line = [(x, x // 2) for x in range(60)]
+    options = {
+        "title": "$\\nonsense{$",
+        "x_label": "Seats",
+        "y_label": "Load",
+        "marks": {"now": 3, "peak": 3},
+    }
+    for name in ("plot.svg", "plot.png"):
+        plot_lines(tmp_path / name, series={"_first": line, "$second$": line}, **options)
+    assert {"$\\nonsense{$", "_first", "$second$", "now, peak"} <= set(texts(tmp_path / "plot.svg"))
+    assert all(pixels(tmp_path / "plot.png", colour) > 1_000 for colour in theme.SERIES[:2])
+    with pytest.raises(InputError, match="must end in"):
+        plot_lines(tmp_path / "plot.txt", series={}, **options)

@@ -1,0 +1,144 @@
+"""The report as a file. `test_report_in_browser.py` drives it."""
+
+import html
+import random
+import re
+import shlex
+
+import pytest
+from hypothesis import given, settings
+
+from graphkit.files.markets import write_market
+from graphkit.model.market import Market
+from graphkit.render.report import sections, write_report
+from tests import oracle
+from tests.graphs.families import irving_leather, opposed, renamed
+from tests.strategies import random_market, rngs
+
+
+def page(market, folder, **options):
+    write_report(market, folder / "report.html", **options)
+    return (folder / "report.html").read_text("utf-8")
+
+
+def rows(text, listing):
+    body = re.search(rf'id="{listing}">.*?<tbody>(.*?)</tbody>', text, re.S)
+    found = re.findall("<tr>(.*?)</tr>", body[1]) if body else []
+    return [[html.unescape(cell) for cell in re.findall("<td[^>]*>(.*?)</td>", row)] for row in found]
+
+
+def command(text):
+    return shlex.split(html.unescape(re.sub("</?span>", "", re.search('id="command">(.*?)</code>', text)[1])))
+
+
+@settings(max_examples=30)
+@given(rng=rngs, anonymize=rngs.map(lambda rng: rng.random() < 0.5))
+def test_findings_match_the_oracle_for_any_allocation(rng, anonymize, tmp_path):
+    small = random_market(rng, ties=True)
+    allocation = {w: rng.choice(list(small.firms)) for w in small.workers if rng.random() < 0.8}
+    text = page(small.market, tmp_path, allocation=allocation, pair=("w0", "f0"), anonymize=anonymize)
+    expected = sorted(oracle.blocking_pairs(small, allocation))
+    shown = [(row[0], row[1].split()[0], row[3]) for row in rows(text, "blocking")]
+    assert sorted(row[anonymize:] for row in shown) == sorted(row[anonymize:] for row in expected)
+    assert len(rows(text, "unacceptable")) == sum(not small.acceptable(*pair) for pair in allocation.items())
+    loads = {f: list(allocation.values()).count(f) for f in small.firms}
+    assert {row[0]: int(row[2]) for row in rows(text, "firms")} == loads
+    assert {row[0] for row in rows(text, "overfull")} == {f for f in loads if loads[f] > small.capacities[f]}
+    assert ("The allocation is stable" in text) == oracle.is_stable(small, allocation)
+    assert bool(re.search(r"\bw\d\b(?!\.org)", text)) != anonymize
+
+
+def test_the_firm_table_and_the_pair(tmp_path):
+    market = Market.from_dicts({w: ["North"] for w in "abc"}, {"North": list("abc")}, {"North": 1})
+    text = page(market, tmp_path, pair=("c", "North"))
+    assert rows(text, "firms") == [["North", "1", "1", "3", "2", "1", "3"]]
+    assert rows(text, "changes") == [["North", "1", "2", "-", "3"]]
+    assert rows(text, "pair-moves") == [[w, "no place", "North (1st)", "▲ gains"] for w in "cb"]
+    assert "In the way: would be passed over" in text
+    assert "exactly one stable matching" in text
+    assert 'id="explorer"' not in text
+
+
+def test_the_command_shown_makes_the_same_page(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    market = random_market(random.Random(3), workers=8, ties=True).market
+    write_market(market, "my market.json")
+    (tmp_path / "a.csv").write_text("worker,firm\nw0,f0\n")
+    flags = ("--allocation", "a.csv", "--pair", "w0", "f0", "--seed", 7, "--tie-break", "per-firm")
+    run("report", "my market.json", *flags, "--output", "r.html")
+    first = (tmp_path / "r.html").read_text("utf-8")
+    (tmp_path / "r.html").unlink()
+    run(*command(first)[1:])
+    assert (tmp_path / "r.html").read_text("utf-8") == first
+    assert market.fingerprint in first
+    assert "7, a lottery at each firm" in first
+
+
+def test_anonymize_leaves_no_id_even_in_file_names(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    small = renamed(opposed(random.Random(2), [3] * 6), lambda w: f"Secret{w}", str)
+    write_market(small.market, "SECRETW1.json")
+    (tmp_path / "Secretw2.csv").write_text("worker,firm\n" + "".join(f"{w},f0\n" for w in small.workers))
+    flags = ("--allocation", "Secretw2.csv", "--pair", "Secretw3", "f1", "--anonymize")
+    run("report", "SECRETW1.json", *flags, "--output", "Secretw3.html")
+    text = (tmp_path / "Secretw3.html").read_text("utf-8")
+    assert "secret" not in text.lower()
+    assert all(rows(text, listing) for listing in ("blocking", "rotation-moves", "pair-moves"))
+    assert command(text)[2:6] == ["MARKET", "--pair", "WORKER", "f1"]
+
+
+def test_anonymize_hides_the_order_of_the_ids(tmp_path, monkeypatch):
+    """Each worker's priority gives away its id here, so any trace of id order would show."""
+    monkeypatch.setattr(sections, "MOST_ROWS", 30)
+    waiting = [f"Worker {i:02}" for i in range(60)]
+    seated = {f"z{i:02}": ["f", f"g{i}"] for i in range(30)}
+    market = Market.from_dicts(
+        {w: ["f"] for w in waiting} | seated,
+        {"f": [*waiting, list(seated)]},
+        {"f": 30} | {f"g{i}": 0 for i in range(30)},
+    )
+    runs = []
+    for _ in range(2):
+        text = page(market, tmp_path, allocation=dict.fromkeys(seated, "f"), anonymize=True)
+        shown = rows(text, "blocking")
+        priorities = [int(row[4][:-2]) for row in shown]
+        assert [row[0] for row in shown] == sorted(row[0] for row in shown)
+        assert priorities not in (sorted(priorities), sorted(priorities, reverse=True))
+        assert max(priorities) > 30
+        assert not any(worker in text for worker in waiting)
+        assert "This table is cut: 30 rows, and 30 more (graphkit audit" in text
+        runs.append(priorities)
+    assert runs[0] != runs[1]
+
+
+def test_of_equally_worst_workers_an_anonymous_page_cites_none_by_its_id(tmp_path):
+    """The two tied workers also envy at `g`, where their priorities tell them apart."""
+    workers = {"a": ["g", "f"], "b": ["g", "f"], "c": ["f"]}
+    market = Market.from_dicts(workers, {"f": ["c", ["a", "b"]], "g": ["a", "b"]}, {"f": 2, "g": 1})
+    cited = set()
+    for _ in range(40):
+        shown = rows(page(market, tmp_path, allocation={"a": "f", "b": "f"}, anonymize=True), "blocking")
+        evidence = next(row[5] for row in shown if row[3] == "envy")
+        cited |= {row[4] for row in shown if row[0] in evidence}
+        if len(cited) == 2:
+            break
+    assert cited == {"1st", "2nd"}
+
+
+@pytest.mark.parametrize(
+    ("flags", "code", "message"),
+    [
+        (("--output", "r.html", "--pair", "nobody", "f0"), 1, "unknown worker"),
+        (("--output", "missing/r.html"), 1, "cannot write"),
+        (("--output", "market.json"), 2, "must end in .html"),
+    ],
+)
+def test_bad_input_writes_nothing(run, tmp_path, monkeypatch, flags, code, message):
+    monkeypatch.chdir(tmp_path)
+    write_market(irving_leather(2).market, "market.json")
+    assert message in run("report", "market.json", *flags, code=code).stderr
+    assert [file.name for file in tmp_path.iterdir()] == ["market.json"]
+
+
+def test_an_empty_market_has_a_page(tmp_path):
+    assert "places 0 of 0 workers" in page(Market.from_dicts({}, {}, {}), tmp_path)

@@ -1,0 +1,178 @@
+"""Drive the report in headless Chromium: GRAPHKIT_BROWSER, else one on PATH, else Playwright's own."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import Error, sync_playwright
+
+from graphkit.engine.generate import generate
+from graphkit.graphs.rotations import rotation_poset
+from graphkit.graphs.solve import solve
+from graphkit.model.market import Market
+from graphkit.render.report import sections, write_report
+from tests.graphs.families import irving_leather
+from tests.needs import unavailable
+from tests.render.hostile import FIRMS, HOSTILE, WORKERS
+
+NAMES = (os.environ.get("GRAPHKIT_BROWSER", ""), "chromium", "chromium-browser", "google-chrome")
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        executable = next(filter(None, map(shutil.which, NAMES)), None)
+        try:
+            chromium = playwright.chromium.launch(executable_path=executable, args=QUIET)
+        except Error as error:
+            unavailable(f"no Chromium: install it, or set GRAPHKIT_BROWSER ({error.message.splitlines()[0]})")
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Open a market's report. Every test also requires a clean console and no request but the file."""
+    path, events, contexts = tmp_path / "report.html", [], []
+
+    def open_report(market, width=1200, script=True, **options):
+        write_report(market, path, **options)
+        size = {"width": width, "height": 800}
+        contexts.append(browser.new_context(viewport=size, java_script_enabled=script, offline=True))
+        page = contexts[-1].new_page()
+        for event in ("console", "pageerror", "dialog"):
+            page.on(event, lambda what: events.append(str(what)))
+        page.on("request", lambda request: events.append(request.url))
+        page.goto(path.as_uri())
+        return page
+
+    yield open_report
+    for context in contexts:
+        context.close()
+    assert set(events) == {path.as_uri()}
+
+
+def table(page, name):
+    cells = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+    return page.locator(f"#{name} tbody tr").evaluate_all(cells)
+
+
+def applied(page):
+    tiles = page.locator('[data-rotation][aria-pressed="true"]')
+    return tuple(tiles.evaluate_all("tiles => tiles.map(tile => +tile.dataset.rotation)"))
+
+
+def require_showing(page, small, matching):
+    start = solve(small.market).matching
+    moved = {worker: to.rpartition(" (")[0] for worker, _, to in table(page, "explorer-moves")}
+    assert moved == {w: f for w, f in matching.items() if f != start[w]}
+    sums = [int(page.inner_text(f"#rank-sum-{side}").replace(",", "")) for side in (0, 1)]
+    assert sums[0] == sum(small.worker_rank(w, f) for w, f in matching.items())
+    assert sums[1] == sum(small.firm_rank(f, w) for w, f in matching.items())
+
+
+def test_clicking_applies_predecessors_and_reaches_the_firm_optimal_matching(show):
+    small = irving_leather(16)
+    poset, page = rotation_poset(small.market), show(small.market)
+    page.click('[data-rotation="30"]')
+    assert applied(page) == poset.rotations_of(poset.matching([30]))
+    require_showing(page, small, poset.matching([30]))
+    for last in {r.id for r in poset.rotations} - {earlier for earlier, _ in poset.precedes}:
+        page.click(f'[data-rotation="{last}"]')
+    assert page.inner_text("#explorer-status").startswith("The firm-optimal matching: 120 of 120")
+    require_showing(page, small, solve(small.market, optimal="firms").matching)
+
+    page.click('[data-rotation="30"]')
+    assert applied(page) == tuple(r for r in range(1, 121) if 29 not in poset.order.closure([r - 1]))
+    require_showing(page, small, poset.matching(applied(page)))
+    page.click("#apply-none")
+    require_showing(page, small, poset.worker_optimal)
+
+
+def test_an_excerpt_still_reaches_the_firm_optimal_matching(show):
+    small = irving_leather(32)
+    page = show(small.market)
+    assert "the first 200 of 496 rotations are drawn" in page.inner_text("#explorer")
+    page.get_by_role("button", name="Firm-optimal").click()
+    require_showing(page, small, solve(small.market, optimal="firms").matching)
+
+
+def test_a_cut_explorer_does_not_claim_the_firm_optimal_matching(show, monkeypatch):
+    monkeypatch.setattr(sections, "MOST_EXPLORED_MOVES", 20)
+    page = show(irving_leather(8).market)
+    page.get_by_role("button", name="The first 10").click()
+    assert page.inner_text("#explorer-status").startswith("A stable matching: 10 of 28")
+
+
+def test_the_keyboard_is_enough(show):
+    page = show(irving_leather(4).market)
+    page.focus('[data-rotation="1"]')
+    for key in ("Tab", "Tab", "Enter"):
+        page.keyboard.press(key)
+    assert applied(page) == (1, 2, 3)
+    page.keyboard.press("Space")
+    assert applied(page) == (1, 2)
+    page.focus("#firms .scroll")
+    for key in ("Tab", "Enter", "Enter"):
+        page.keyboard.press(key)
+    assert [row[0] for row in table(page, "firms")] == ["f3", "f2", "f1", "f0"]
+
+
+def test_search_sort_and_paging(show):
+    seats = {f"School {n}": 90 * n for n in range(30)} | {"Ñuñoa": 5}
+    page = show(Market.from_dicts({"w": ["School 7"]}, {"School 7": ["w"]}, seats))
+    firms = page.locator("#firms")
+
+    def after_sorting(column):
+        firms.get_by_role("button", name=column).click()
+        return [row[0] for row in table(page, "firms")]
+
+    assert after_sorting("Capacity") == [f"School {n}" for n in range(29, 17, -1)]
+    assert after_sorting("Capacity")[:3] == ["School 0", "Ñuñoa", "School 1"]
+    assert after_sorting("Cutoff")[0] == after_sorting("Cutoff")[0] == "School 7"
+    assert after_sorting("Firm") == ["Ñuñoa", *(f"School {n}" for n in range(11))]
+    for words, found in (("nunoa", ["Ñuñoa"]), ("OOL 29", ["School 29"]), ("nowhere", [])):
+        firms.get_by_role("searchbox").fill(words)
+        assert [row[0] for row in table(page, "firms")] == found
+    assert firms.get_by_role("status").inner_text() == "No row matches."
+    firms.get_by_role("searchbox").fill("")
+    firms.get_by_role("button", name="Show more").click()
+    assert len(table(page, "firms")) == 31
+
+
+def test_ids_stay_text(show):
+    allocation = dict.fromkeys(WORKERS, FIRMS[0])
+    page = show(HOSTILE.market, allocation=allocation, pair=(WORKERS[0], FIRMS[3]), source="<b>'title")
+    page.click("#apply-all")
+    assert page.inner_text("h1") == "<b>'title"
+    assert sorted(row[0] for row in table(page, "firms")) == sorted(FIRMS)
+    assert sorted(row[0] for row in table(page, "explorer-moves")) == sorted(WORKERS)
+    assert page.inner_text("#pair h2") == "</script><b> and </script><b>"
+    assert (page.locator("img, b:not(.bar b)").count(), page.locator("script").count()) == (0, 2)
+
+
+def test_nothing_overflows_a_phone(show):
+    long = "x" * 90
+    tiny = Market.from_dicts({long: [long]}, {long: [long]}, {long: 0})
+    wide = irving_leather(16).market
+    for market in (tiny, wide, generate("correlated", workers=300, firms=20)):
+        worker = market.workers[0]
+        pair = (worker, market.worker_ranking(worker)[-1])
+        page = show(market, width=340, allocation={}, pair=pair, source=long)
+        assert page.evaluate("document.documentElement.scrollWidth") == 340
+
+
+def test_print_and_a_viewer_without_scripts_get_the_content(show):
+    market = irving_leather(16).market
+    page = show(market, script=False)
+    assert page.locator("#firms tbody tr").count() == 16
+    assert page.is_visible("#rotation-moves")
+    assert not page.is_visible("#apply-all")
+    page = show(market)
+    assert not page.is_visible("#rotation-moves")
+    page.emulate_media(media="print")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert len(table(page, "firms")) == 16
+    assert page.is_visible("#rotation-moves")
+    assert not page.is_visible("nav")
