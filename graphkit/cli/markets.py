@@ -98,7 +98,7 @@ def drop(name: str, yes: bool) -> None:
     """
     from graphkit.model.description import count
     from graphkit.model.errors import StoreError
-    from graphkit.render.terminal import print_notice
+    from graphkit.render.terminal import print_notice, progress_bar
 
     store = current_store()
     if not yes and name in store:
@@ -107,7 +107,8 @@ def drop(name: str, yes: bool) -> None:
             if allocations := len(store.allocations(name)):
                 also = f" and its {count(allocations, 'allocation')}"
         click.confirm(f"Drop {name!r}{also} for good?", abort=True, err=True)
-    store.drop(name)
+    with progress_bar() as progress:
+        store.drop(name, progress=progress)
     print_notice(f"Dropped {name}.")
 
 

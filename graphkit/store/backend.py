@@ -118,7 +118,7 @@ class Backend(Protocol):
     ) -> None:
         """Add an attachment, and remove the one whose key `outgoing` returns."""
 
-    def drop(self, name: str) -> None:
+    def drop(self, name: str, progress: Progress) -> None:
         """Remove a market, even a damaged one."""
 
     def close(self) -> None: ...

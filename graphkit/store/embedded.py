@@ -111,9 +111,9 @@ class EmbeddedBackend:
                 file.run("checkpoint")
             self._publish(scratch, path, record)
 
-    def drop(self, name: str) -> None:
+    def drop(self, name: str, progress: Progress) -> None:
         path = self._path(name)
-        with self._locked(no_progress):
+        with self._locked(progress):
             path.unlink(missing_ok=True)
             _remove_side_files(path)
             cache.forget_note(str(path))

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 from graphkit.model.answers.stored import StoredAllocation, StoredMarket
 from graphkit.model.description import printable
-from graphkit.model.errors import InputError, TooLargeError
-from graphkit.model.ids import clean_id
+from graphkit.model.errors import InputError, StoreError, TooLargeError
+from graphkit.model.ids import clean_id, unknown_id
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
 from graphkit.store.backend import DamagedError, Graph, Properties
@@ -81,3 +81,11 @@ def poset_tie_break(node: Properties) -> TieBreak | None:
         return None if node["seed"] is None else TieBreak(int(node["seed"]), bool(node["per_firm"]))
     except (ValueError, TypeError):
         raise DamagedError("its Poset node was edited") from None
+
+
+def allocation_node(graph: Graph, name: str, remark: str = "") -> Properties:
+    nodes = {str(node["name"]): node for node in graph.nodes("allocation")}
+    if wanted_name(name) not in nodes:
+        unknown = unknown_id("allocation", name, sorted(nodes))
+        raise StoreError(f"{unknown}: it is not stored with {graph.record.stored.name!r}{remark}")
+    return nodes[wanted_name(name)]

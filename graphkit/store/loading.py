@@ -76,6 +76,7 @@ def load(
         stored=record.stored,
         replaced=old.fingerprint is not None,
         allocations=tuple(sorted(allocation.node["name"] for allocation in allocations)),
+        changed=old.fingerprint not in (None, market.fingerprint),
         rotations_dropped=old.had_poset and not posets,
     )
 

@@ -21,7 +21,7 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.types import Progress, no_progress
 from graphkit.store import cache, entries
-from graphkit.store.backend import Attachment, Backend, DamagedError, Graph, Kind, Properties
+from graphkit.store.backend import Attachment, Backend, DamagedError, Graph, Kind
 
 if TYPE_CHECKING:
     from graphkit.model.answers.rotations import RotationPoset
@@ -82,14 +82,14 @@ class Store:
 
         return self._read(name, summarise)
 
-    def drop(self, name: str) -> None:
+    def drop(self, name: str, *, progress: Progress = no_progress) -> None:
         """Remove a market with its allocations, saved rotations and cached arrays."""
         with suppress(DamagedError):
             record = self._backend.record(entries.wanted_name(name))
             if record is None:
                 raise self._unknown(name)
             cache.forget_market(record.stored.fingerprint)
-        self._backend.drop(entries.wanted_name(name))
+        self._backend.drop(entries.wanted_name(name), progress)
 
     def copy(
         self,
@@ -142,10 +142,10 @@ class Store:
 
     def query(self, name: str, query: str, parameters: Mapping[str, Any] | None = None) -> QueryResult:
         """Run read-only Cypher, or a query of the library by its name. `$market` is the market's key."""
-        from graphkit.store.queries import prepared
+        from graphkit.store.queries import Query
 
-        run = prepared(query, parameters or {}, shared=self._backend.shares_one_graph)
-        return self._read(name, lambda graph: run(graph, _market_of))
+        ready, shared = Query(query, parameters or {}), self._backend.shares_one_graph
+        return self._read(name, lambda graph: ready.run(graph, lambda: _market_of(graph), shared))
 
     def put_allocation(
         self,
@@ -182,7 +182,7 @@ class Store:
         from graphkit.store.attachments import matching_of, read_intact
 
         def read(graph: Graph) -> Matching:
-            node = _allocation_node(graph, name, ", and there is no such file either")
+            node = entries.allocation_node(graph, name, ", and there is no such file either")
             return matching_of(read_intact(graph, "allocation", node), _market_of(graph))
 
         return self._read(market_name, read)
@@ -193,7 +193,7 @@ class Store:
 
     def drop_allocation(self, market_name: str, name: str) -> None:
         def outgoing(graph: Graph | None) -> str:
-            return str(_allocation_node(self._existing(market_name, graph), name)["key"])
+            return str(entries.allocation_node(self._existing(market_name, graph), name)["key"])
 
         self._backend.edit(entries.wanted_name(market_name), "allocation", None, outgoing)
 
@@ -258,11 +258,3 @@ def _market_of(graph: Graph) -> Market:
         market = read_market(graph)
         cache.cache_market(market)
     return market
-
-
-def _allocation_node(graph: Graph, name: str, remark: str = "") -> Properties:
-    nodes = {str(node["name"]): node for node in graph.nodes("allocation")}
-    if entries.wanted_name(name) not in nodes:
-        unknown = unknown_id("allocation", name, sorted(nodes))
-        raise StoreError(f"{unknown}: it is not stored with {graph.record.stored.name!r}{remark}")
-    return nodes[entries.wanted_name(name)]

@@ -109,6 +109,8 @@ class Receipt(Described):
     replaced: bool
     allocations: tuple[str, ...]
     """The allocations that it has now, kept from the market it replaced or copied with it."""
+    changed: bool
+    """Whether it replaced a market with different content."""
     rotations_dropped: bool
     """Whether saved rotations were discarded, because they described the market it replaced."""
 
@@ -116,12 +118,15 @@ class Receipt(Described):
         return {
             **asdict(self.stored),
             "replaced": self.replaced,
+            "changed": self.changed,
             "allocations": list(self.allocations),
             "rotations_dropped": self.rotations_dropped,
         }
 
     def describe(self) -> list[Block]:
-        kept = f"It keeps {count(len(self.allocations), 'allocation')}: {listed(self.allocations)}."
+        kept = f"It has {count(len(self.allocations), 'allocation')}: {listed(self.allocations)}."
+        if self.changed:
+            kept += " Allocations are kept as they were, so they may not be stable in the changed market."
         dropped = "The saved rotations no longer apply and were dropped; `rotations --save` saves new ones."
         return [
             f"{'Replaced' if self.replaced else 'Stored'} {self.stored.name}: {self.stored.size()}.",

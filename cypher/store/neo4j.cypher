@@ -1,0 +1,182 @@
+// Format 1 on Neo4j. All markets share one graph; $market is the key of one of them.
+// Constraints and indexes bind only nodes with a Graphkit label or a market_key, so other data is left alone.
+
+// name: schema
+CREATE CONSTRAINT graphkit_market IF NOT EXISTS FOR (m:GraphkitMarket) REQUIRE m.name IS UNIQUE;
+CREATE CONSTRAINT graphkit_draft IF NOT EXISTS FOR (d:GraphkitDraft) REQUIRE d.key IS UNIQUE;
+CREATE CONSTRAINT graphkit_lock IF NOT EXISTS FOR (l:GraphkitLock) REQUIRE l.name IS UNIQUE;
+CREATE CONSTRAINT graphkit_worker IF NOT EXISTS FOR (w:Worker) REQUIRE (w.market_key, w.id) IS UNIQUE;
+CREATE CONSTRAINT graphkit_firm IF NOT EXISTS FOR (f:Firm) REQUIRE (f.market_key, f.id) IS UNIQUE;
+CREATE CONSTRAINT graphkit_allocation IF NOT EXISTS FOR (a:Allocation) REQUIRE (a.market_key, a.name) IS UNIQUE;
+CREATE CONSTRAINT graphkit_poset IF NOT EXISTS FOR (p:Poset) REQUIRE p.market_key IS UNIQUE;
+CREATE CONSTRAINT graphkit_rotation IF NOT EXISTS FOR (r:Rotation) REQUIRE (r.market_key, r.key, r.id) IS UNIQUE;
+CREATE INDEX graphkit_workers IF NOT EXISTS FOR (w:Worker) ON (w.market_key);
+CREATE INDEX graphkit_firms IF NOT EXISTS FOR (f:Firm) ON (f.market_key);
+CREATE INDEX graphkit_rotations IF NOT EXISTS FOR (r:Rotation) ON (r.market_key);
+
+// name: index_names
+SHOW INDEXES YIELD name;
+
+// name: ping
+RETURN 1;
+
+// ---- Publishing
+
+// name: markets
+MATCH (m:GraphkitMarket) RETURN properties(m) AS market;
+
+// name: market
+MATCH (m:GraphkitMarket {name: $name}) RETURN properties(m) AS market;
+
+// name: published_keys
+MATCH (m:GraphkitMarket {name: $name}) RETURN m.market_key AS key
+UNION
+MATCH (m:GraphkitMarket {name: $name}), (a:Allocation {market_key: m.market_key}) RETURN a.key AS key
+UNION
+MATCH (m:GraphkitMarket {name: $name}), (p:Poset {market_key: m.market_key}) RETURN p.key AS key;
+
+// name: lock
+// The unique index entry stays locked until the transaction ends, though the node is never committed.
+MERGE (l:GraphkitLock {name: $name}) DELETE l;
+
+// name: create_market
+CREATE (m:Market:GraphkitMarket) SET m = $node;
+
+// name: retire_market
+MATCH (m:GraphkitMarket {name: $name})
+WITH m, m.market_key AS key
+DETACH DELETE m
+RETURN key;
+
+// name: retire_allocation
+MATCH (a:Allocation {market_key: $market, key: $key}) DETACH DELETE a;
+
+// name: retire_poset
+MATCH (p:Poset {market_key: $market, key: $key}) DETACH DELETE p;
+
+// ---- Drafts: data that is not yet published, or no longer
+
+// name: create_draft
+MERGE (d:GraphkitDraft {key: $draft})
+ON CREATE SET d.market_key = $market, d.rows_key = $key, d.kind = $kind, d.format = $format, d.owner = $owner,
+              d.user = $user, d.batches = 0, d.abandoned = false, d.touched = timestamp();
+
+// name: hold_draft
+// Writing first takes the node's lock, so what is then read cannot change before the commit.
+MATCH (d:GraphkitDraft {key: $draft})
+SET d.touched = timestamp()
+RETURN d.batches AS batches, d.abandoned AS abandoned;
+
+// name: count_batch
+MATCH (d:GraphkitDraft {key: $draft}) SET d.batches = d.batches + 1;
+
+// name: abandon_draft
+MATCH (d:GraphkitDraft {key: $draft}) SET d.abandoned = true RETURN d.key AS key;
+
+// name: delete_draft
+MATCH (d:GraphkitDraft {key: $draft}) DELETE d;
+
+// name: drafts
+MATCH (d:GraphkitDraft) WHERE d.format <= $format
+RETURN d.key AS draft, d.market_key AS market, d.rows_key AS key, d.kind AS kind, d.owner AS owner,
+       d.user AS user, timestamp() - d.touched AS idle;
+
+// name: live_owners
+SHOW TRANSACTIONS YIELD metaData WHERE metaData.graphkit_owner IS NOT NULL RETURN metaData.graphkit_owner AS owner;
+
+// ---- Batches. Each column comes as a list. The hints hold even while the planner thinks the graph is empty.
+
+// name: write_workers
+UNWIND $id AS id CREATE (:Worker {market_key: $market, id: id});
+
+// name: write_firms
+UNWIND range(0, size($id) - 1) AS i CREATE (:Firm {market_key: $market, id: $id[i], capacity: $capacity[i]});
+
+// name: write_worker_ranks
+UNWIND range(0, size($rank) - 1) AS i
+MATCH (w:Worker {market_key: $market, id: $worker[i]}) USING INDEX SEEK w:Worker(market_key, id)
+MATCH (f:Firm {market_key: $market, id: $firm[i]}) USING INDEX SEEK f:Firm(market_key, id)
+CREATE (w)-[:RANKS {rank: $rank[i]}]->(f);
+
+// name: write_firm_ranks
+UNWIND range(0, size($rank) - 1) AS i
+MATCH (f:Firm {market_key: $market, id: $firm[i]}) USING INDEX SEEK f:Firm(market_key, id)
+MATCH (w:Worker {market_key: $market, id: $worker[i]}) USING INDEX SEEK w:Worker(market_key, id)
+CREATE (f)-[:RANKS {rank: $rank[i]}]->(w);
+
+// name: write_placements
+UNWIND range(0, size($worker) - 1) AS i
+MATCH (w:Worker {market_key: $market, id: $worker[i]}) USING INDEX SEEK w:Worker(market_key, id)
+MATCH (f:Firm {market_key: $market, id: $firm[i]}) USING INDEX SEEK f:Firm(market_key, id)
+CREATE (w)-[:PLACED {key: $key}]->(f);
+
+// name: write_rotations
+UNWIND $id AS id CREATE (:Rotation {market_key: $market, key: $key, id: id});
+
+// name: write_moves
+UNWIND range(0, size($worker) - 1) AS i
+MATCH (r:Rotation {market_key: $market, key: $key, id: $rotation[i]})
+USING INDEX SEEK r:Rotation(market_key, key, id)
+MATCH (w:Worker {market_key: $market, id: $worker[i]}) USING INDEX SEEK w:Worker(market_key, id)
+CREATE (r)-[:MOVES {from_firm: $from_firm[i], to_firm: $to_firm[i], from_rank: $from_rank[i],
+                    to_rank: $to_rank[i]}]->(w);
+
+// name: write_precedes
+UNWIND range(0, size($earlier) - 1) AS i
+MATCH (a:Rotation {market_key: $market, key: $key, id: $earlier[i]})
+USING INDEX SEEK a:Rotation(market_key, key, id)
+MATCH (b:Rotation {market_key: $market, key: $key, id: $later[i]})
+USING INDEX SEEK b:Rotation(market_key, key, id)
+CREATE (a)-[:PRECEDES]->(b);
+
+// ---- Reading. The driver's cost is per record, so each record holds many rows: a list for each column.
+// A partner outside the market comes back as null.
+
+// name: read_workers
+MATCH (w:Worker {market_key: $market}) RETURN [w.id];
+
+// name: read_firms
+MATCH (f:Firm {market_key: $market}) RETURN [f.id], [f.capacity];
+
+// name: read_worker_ranks
+MATCH (w:Worker {market_key: $market})
+WITH w, [(w)-[r:RANKS]->(f) | [CASE WHEN f:Firm AND f.market_key = $market THEN f.id END, r.rank]] AS entries
+RETURN [e IN entries | w.id], [e IN entries | e[0]], [e IN entries | e[1]];
+
+// name: read_firm_ranks
+MATCH (f:Firm {market_key: $market})
+WITH f, [(f)-[r:RANKS]->(w) | [CASE WHEN w:Worker AND w.market_key = $market THEN w.id END, r.rank]] AS entries
+RETURN [e IN entries | f.id], [e IN entries | e[0]], [e IN entries | e[1]];
+
+// name: read_placements
+MATCH (f:Firm {market_key: $market})
+WITH f, [(f)<-[:PLACED {key: $key}]-(w) | CASE WHEN w:Worker AND w.market_key = $market THEN w.id END] AS workers
+RETURN workers, [w IN workers | f.id];
+
+// name: read_rotations
+MATCH (r:Rotation {market_key: $market, key: $key}) RETURN [r.id];
+
+// name: read_moves
+MATCH (r:Rotation {market_key: $market, key: $key})-[m:MOVES]->(w)
+RETURN [r.id], [w.id], [m.from_firm], [m.to_firm], [m.from_rank], [m.to_rank];
+
+// name: read_precedes
+MATCH (a:Rotation {market_key: $market, key: $key})-[:PRECEDES]->(b) RETURN [a.id], [b.id];
+
+// ---- Deleting. Each statement is repeated until it deletes fewer than $limit. Relationships go first,
+// because one node may have too many for a transaction.
+
+// name: delete_market
+MATCH (:Firm {market_key: $market})-[r]-() WITH r LIMIT $limit DELETE r RETURN count(*) AS deleted;
+MATCH (:Rotation {market_key: $market})-[r]->() WITH r LIMIT $limit DELETE r RETURN count(*) AS deleted;
+MATCH (n:Rotation {market_key: $market}) WITH n LIMIT $limit DETACH DELETE n RETURN count(*) AS deleted;
+MATCH (n:Worker {market_key: $market}) WITH n LIMIT $limit DETACH DELETE n RETURN count(*) AS deleted;
+MATCH (n:Firm {market_key: $market}) WITH n LIMIT $limit DETACH DELETE n RETURN count(*) AS deleted;
+MATCH (n:Allocation|Poset {market_key: $market}) WITH n LIMIT $limit DETACH DELETE n RETURN count(*) AS deleted;
+
+// name: delete_allocation
+MATCH (:Firm {market_key: $market})<-[r:PLACED {key: $key}]-() WITH r LIMIT $limit DELETE r RETURN count(*) AS deleted;
+
+// name: delete_poset
+MATCH (:Rotation {market_key: $market, key: $key})-[r]->() WITH r LIMIT $limit DELETE r RETURN count(*) AS deleted;
+MATCH (n:Rotation {market_key: $market, key: $key}) WITH n LIMIT $limit DETACH DELETE n RETURN count(*) AS deleted;

@@ -1,0 +1,104 @@
+"""Let through only Cypher that reads the graph.
+
+Neither database's read-only mode is enough: both still read files, and Ladybug writes them. So the text
+is checked first, and whatever this lexer might read differently from a database is refused.
+"""
+
+import re
+from typing import NamedTuple, NoReturn
+
+from graphkit.model.errors import InputError, TooLargeError
+
+LONGEST_QUERY = 100_000
+
+_TOKEN = re.compile(
+    r"""(?P<space> \s+ | //[^\r\n]* | /\*.*?\*/ )
+      | (?P<text> '(?:[^'\\]|\\.)*' | "(?:[^"\\]|\\.)*" )
+      | (?P<parameter> \$[^\W\d]\w* )
+      | (?P<quoted> (?:`[^`]*`)+ )
+      | (?P<number> (?: 0x[0-9a-fA-F]+ | \.?\d+ (?:\.(?!\.)\d*)? (?:[eE][-+]?\d+)? ) (?!\w) )
+      | (?P<word> [^\W\d]\w* )
+      | (?P<sign> \.\. | (?!/\*) [^\w'"`\\$] )""",
+    re.VERBOSE | re.DOTALL,
+)
+_OPENINGS = ("MATCH", "OPTIONAL", "WITH", "UNWIND", "RETURN")
+_WRITES = {"CREATE", "MERGE", "SET", "DELETE", "DETACH", "REMOVE", "INSERT", "FOREACH"}
+_LEAVES_THE_GRAPH = {"USE", "SHOW", "TERMINATE", "COPY", "EXPORT", "IMPORT", "ATTACH", "INSTALL"}
+_LOADS = {"CSV", "FROM", "WITH", "EXTENSION"}
+_BUILT_IN_NAMESPACES = {"date", "datetime", "duration", "localdatetime", "localtime", "point", "time"}
+
+
+class CheckedQuery(NamedTuple):
+    text: str
+    """Without comments, so that the database runs exactly what was checked."""
+    parameters: tuple[str, ...]
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+
+
+_NOTHING = _Token("", "")
+
+
+def checked(query: str) -> CheckedQuery:
+    """
+    >>> checked("MATCH (w:Worker {id: $worker}) RETURN w.id; // one row").parameters
+    ('worker',)
+    """
+    pieces = _tokens(query)
+    while pieces and (pieces[-1].kind == "space" or pieces[-1].text == ";"):
+        pieces.pop()
+    tokens = [token for token in pieces if token.kind != "space"]
+    if not tokens:
+        raise InputError("the query is empty")
+    padded = [_NOTHING, *tokens, _NOTHING]
+    for position in range(1, len(padded) - 1):
+        _check_token(padded, position)
+    if tokens[0].text.upper() not in _OPENINGS:
+        _refuse(f"it must start with one of {', '.join(_OPENINGS)}")
+    parameters = dict.fromkeys(token.text[1:] for token in tokens if token.kind == "parameter")
+    return CheckedQuery("".join(token.text for token in pieces), tuple(parameters))
+
+
+def _tokens(query: str) -> list[_Token]:
+    if len(query) > LONGEST_QUERY:
+        raise TooLargeError(f"a query may have at most {LONGEST_QUERY:,} characters; pass data as parameters")
+    # Neo4j decodes these before it reads the query, so one could close a string or spell a keyword.
+    if re.search(r"\\[uU]|[\x00\ud800-\udfff]", query):
+        raise InputError("a query cannot hold \\u escapes; type the character, or pass it as a parameter")
+    tokens, position = [], 0
+    while position < len(query):
+        found = _TOKEN.match(query, position)
+        if found is None:
+            line = query.count("\n", 0, position) + 1
+            raise InputError(f"cannot read the query from line {line}: {query[position : position + 30]!r}")
+        kind = str(found.lastgroup)
+        tokens.append(_Token(kind, re.sub(r"[^\n]", " ", found[0]) if kind == "space" else found[0]))
+        position = found.end()
+    return tokens
+
+
+def _check_token(tokens: list[_Token], position: int) -> None:
+    before, token, after = tokens[position - 1 : position + 2]
+    if token.text == ";":
+        _refuse("it has more than one statement")
+    if after.text == "(" and (token.kind == "quoted" or (token.kind == "word" and before.text == ".")):
+        namespace, outer = tokens[position - 2], tokens[max(position - 3, 0)]
+        if token.kind == "quoted" or namespace.text not in _BUILT_IN_NAMESPACES or outer.text == ".":
+            _refuse("it calls a plug-in's function")
+    is_property = before.text == "." and tokens[position - 2].kind != "number"
+    if token.kind != "word" or is_property:
+        return
+    word = token.text.upper()
+    if word in _WRITES:
+        _refuse(f"{word} writes (to use the word as a name, put it in backticks)")
+    if word in _LEAVES_THE_GRAPH or (word == "LOAD" and after.text.upper() in _LOADS):
+        _refuse(f"{word} reaches outside the graph (to use the word as a name, put it in backticks)")
+    if word == "CALL" and after.text not in ("{", "("):
+        _refuse("it calls a procedure")
+
+
+def _refuse(reason: str) -> NoReturn:
+    raise InputError(f"only read-only queries are allowed, and this one is refused: {reason}")

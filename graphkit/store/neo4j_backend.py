@@ -1,0 +1,195 @@
+"""The Neo4j store: many markets side by side in one database, each under its own key."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from itertools import islice
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from graphkit.model.errors import GraphkitError, StoreError
+from graphkit.model.types import Progress, no_progress
+from graphkit.store.backend import Attachment, Graph, Kind, Properties, Record, Rows
+from graphkit.store.neo4j_drafts import writing
+from graphkit.store.neo4j_server import Server, Transaction, UnreachableError, run
+from graphkit.store.statements import statements
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+T = TypeVar("T")
+_READ_ATTEMPTS = 20
+_RECORDS_AT_ONCE = 1_000
+
+
+class Neo4jBackend:
+    shares_one_graph = True
+
+    def __init__(self, server: Server) -> None:
+        self._server = server
+        self.location = server.address + (f" (database {server.database})" if server.database else "")
+
+    def records(self) -> tuple[list[Record], list[str]]:
+        records, unreadable = [], []
+        for row in self._server.read(lambda transaction: run(transaction, "markets")):
+            try:
+                records.append(Record.of(row["market"]))
+            except StoreError as error:
+                unreadable.append(str(error))
+        return records, unreadable
+
+    def record(self, name: str) -> Record | None:
+        return self._server.read(partial(_record, name))
+
+    def read(self, name: str, reader: Callable[[Graph | None], T]) -> T:
+        """Neo4j has no snapshots, so read again if anything was retired, and perhaps deleted, meanwhile."""
+
+        def published() -> set[str]:
+            return self._server.read(partial(_published_keys, name))
+
+        for _ in range(_READ_ATTEMPTS):
+            before, record = published(), self.record(name)
+            if record is None:
+                return reader(None)
+            if record.key not in before:
+                continue
+            try:
+                answer = reader(_Graph(self._server, record))
+            except UnreachableError:
+                raise
+            except GraphkitError:
+                if before <= published():
+                    raise
+            else:
+                if before <= published():
+                    return answer
+        raise StoreError(f"market {name!r} keeps being replaced; try again")
+
+    def write(
+        self,
+        record: Record,
+        tables: Iterable[tuple[str, pa.Table]],
+        attachments: Sequence[Attachment],
+        check: Callable[[Graph | None], None],
+        written: Callable[[int], None],
+        progress: Progress,
+    ) -> None:
+        name = record.stored.name
+
+        def publish(transaction: Transaction) -> None:
+            old = self._locked(transaction, name)
+            if old is not None and old.record.key == record.key:
+                return  # this is a retry of a commit that went through
+            check(old)
+            draft.finish(transaction)
+            if old is not None:
+                run(transaction, "retire_market", name=name)
+                writer.retire(transaction, "market", old.record.key, "")
+            run(transaction, "create_market", node=record.node())
+
+        with writing(self._server, progress) as writer:
+            draft = writer.draft("market", record.key, "")
+            for table_name, table in tables:
+                draft.write(table_name, table, "", written)
+            for attachment in attachments:
+                draft.step(f"create_{attachment.kind}", attachment.node)
+                for table_name, table in attachment.tables.items():
+                    draft.write(table_name, table, attachment.key, written)
+            self._server.write(publish)
+
+    def edit(
+        self, name: str, kind: Kind, added: Attachment | None, outgoing: Callable[[Graph | None], str | None]
+    ) -> None:
+        def plan(graph: Graph | None) -> tuple[str, str | None]:
+            key = outgoing(graph)
+            assert graph is not None
+            return graph.record.key, key
+
+        market, planned = self.read(name, plan)
+
+        def publish(transaction: Transaction) -> None:
+            graph = self._locked(transaction, name)
+            present = _published_keys(name, transaction)
+            if (added.key in present) if added else (market in present and planned not in present):
+                return  # this is a retry of a commit that went through
+            current, key = plan(graph)
+            if current != market:
+                raise StoreError(f"market {name!r} was replaced meanwhile; nothing was changed")
+            if key is not None:
+                run(transaction, f"retire_{kind}", market=market, key=key)
+                writer.retire(transaction, kind, market, key)
+            if added is not None:
+                draft.finish(transaction)
+                run(transaction, f"create_{kind}", market=market, **added.node)
+
+        with writing(self._server, no_progress) as writer:
+            if added is not None:
+                draft = writer.draft(kind, market, added.key)
+                for table_name, table in added.tables.items():
+                    draft.write(table_name, table, added.key, lambda rows: None)
+            self._server.write(publish)
+
+    def drop(self, name: str, progress: Progress) -> None:
+        def retire(transaction: Transaction) -> None:
+            run(transaction, "lock", name=name)
+            for market in run(transaction, "retire_market", name=name):
+                writer.retire(transaction, "market", market["key"], "")
+
+        with writing(self._server, progress) as writer:
+            self._server.write(retire)
+
+    def close(self) -> None:
+        self._server.close()
+
+    def _locked(self, transaction: Transaction, name: str) -> Graph | None:
+        """The market of this name, which nobody else can change before the transaction ends."""
+        run(transaction, "lock", name=name)
+        record = _record(name, transaction)
+        return None if record is None else _Graph(self._server, record, transaction)
+
+
+class _Graph:
+    def __init__(self, server: Server, record: Record, transaction: Transaction | None = None) -> None:
+        self._server, self.record, self._transaction = server, record, transaction
+
+    def nodes(self, kind: Kind) -> list[Properties]:
+        return self._read(lambda transaction: run(transaction, f"{kind}s", market=self.record.key))
+
+    def table(self, name: str, key: str = "") -> pa.Table:
+        import pyarrow as pa
+
+        from graphkit.store.tables import SCHEMAS, missing_value
+
+        schema = SCHEMAS[name]
+
+        def column(lists: Iterable[list[Any]], field: pa.Field) -> pa.Array:
+            values = [value for part in lists for value in part]
+            # Arrow would quietly turn some wrong values, such as a rank of 1.5, into right ones.
+            if not set(map(type, values)) <= {str if field.type == pa.string() else int}:
+                raise missing_value(name)
+            return pa.array(values, field.type)
+
+        def stream(transaction: Transaction) -> pa.Table:
+            text = statements("neo4j")[f"read_{name}"]
+            records, batches = iter(transaction.run(text, market=self.record.key, key=key)), []
+            while chunk := list(islice(records, _RECORDS_AT_ONCE)):
+                batches.append(
+                    pa.record_batch(list(map(column, zip(*chunk, strict=True), schema)), schema=schema)
+                )
+            return pa.Table.from_batches(batches, schema)
+
+        return self._read(stream)
+
+    def query(self, text: str, parameters: Mapping[str, Any]) -> Rows:
+        return self._server.query(text, parameters)
+
+    def _read(self, work: Callable[[Transaction], T]) -> T:
+        return self._server.read(work) if self._transaction is None else work(self._transaction)
+
+
+def _record(name: str, transaction: Transaction) -> Record | None:
+    return next((Record.of(row["market"]) for row in run(transaction, "market", name=name)), None)
+
+
+def _published_keys(name: str, transaction: Transaction) -> set[str]:
+    return {row["key"] for row in run(transaction, "published_keys", name=name)}
