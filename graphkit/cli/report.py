@@ -14,8 +14,6 @@ if TYPE_CHECKING:
     from graphkit.model.market import Market
     from graphkit.model.ties import TieBreak
 
-_TOLD_BY_THE_PAGE = ("pair", "anonymize", "seed", "tie_break", "output")
-
 
 @click.command()
 @market_argument
@@ -52,10 +50,5 @@ def report(
 
 def _input_flags(ctx: click.Context) -> dict[str, str | None]:
     """The flags given that say what to read and how. A switch has no value."""
-    return {
-        option.opts[0]: None if option.is_flag else str(value)
-        for option in ctx.command.params
-        if isinstance(option, click.Option)
-        and option.name not in _TOLD_BY_THE_PAGE
-        and (value := ctx.params.get(str(option.name)))
-    }
+    given = {"allocation": ctx.params["allocation"], **ctx.meta["graphkit.reading"]}
+    return {f"--{name}": None if value is True else value for name, value in given.items() if value}

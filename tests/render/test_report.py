@@ -65,11 +65,12 @@ def test_the_command_shown_makes_the_same_page(run, tmp_path, monkeypatch):
     write_market(market, "my market.json")
     (tmp_path / "a.csv").write_text("worker,firm\nw0,f0\n")
     flags = ("--allocation", "a.csv", "--pair", "w0", "f0", "--seed", 7, "--tie-break", "per-firm")
-    run("report", "my market.json", *flags, "--output", "r.html")
+    run("report", "my market.json", *flags, "--encoding", "utf-8", "--lottery", "--output", "r.html")
     first = (tmp_path / "r.html").read_text("utf-8")
     (tmp_path / "r.html").unlink()
     run(*command(first)[1:])
     assert (tmp_path / "r.html").read_text("utf-8") == first
+    assert "--encoding utf-8 --lottery" in " ".join(command(first))
     assert market.fingerprint in first
     assert "7, a lottery at each firm" in first
 
