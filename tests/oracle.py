@@ -110,3 +110,60 @@ def fits(limits, changes):
         )
         and all(cost(limits, {f: changes.get(f, 0) for f in g.firms}) <= g.budget for g in limits.groups)
     )
+
+
+def stable_under_changes(small, action, limits):
+    """Yield (changes, stable matching) for every change within the limits.
+
+    Envy does not depend on capacities, so the envy-free assignments are listed once.
+    """
+    envy_free = [
+        m for m in assignments(small) if all(kind != "envy" for *_, kind in blocking_pairs(small, m))
+    ]
+    for changes in seat_changes(small, action):
+        if fits(limits, changes):
+            changed = small.changed(changes)
+            yield from ((changes, matching) for matching in envy_free if is_stable(changed, matching))
+
+
+def score(limits, changes, fair):
+    """What a seat question minimises."""
+    return max(map(abs, changes.values()), default=0) if fair else 0, cost(limits, changes)
+
+
+def require_least(answer, solutions, limits, fair):
+    """The answer is proved, and is as good as the best of the changes in `solutions`."""
+    assert answer.status == ("optimal" if solutions else "infeasible")
+    if solutions:
+        assert dict(answer.changes) in solutions
+        assert answer.cost == cost(limits, answer.changes)
+        assert score(limits, answer.changes, fair) == min(score(limits, c, fair) for c in solutions)
+    else:
+        assert answer.reason
+
+
+def deferred_acceptance(small, side):
+    """The textbook algorithm on strict lists, for markets too large to search."""
+    held = {}
+    if side == "workers":
+        waiting = [(worker, list(firms)) for worker, firms in small.workers.items()]
+        remaining = dict(waiting)
+        while waiting:
+            worker, firms = waiting.pop()
+            while firms and not small.acceptable(worker, firms[0]):
+                firms.pop(0)
+            if firms:
+                firm = held[worker] = firms.pop(0)
+                rivals = [w for w in small.firms[firm] if held.get(w) == firm]
+                if len(rivals) > small.capacities[firm]:
+                    del held[rivals[-1]]
+                    waiting.append((rivals[-1], remaining[rivals[-1]]))
+        return held
+    remaining = {firm: list(workers) for firm, workers in small.firms.items()}
+    while firms := [
+        f for f in remaining if remaining[f] and list(held.values()).count(f) < small.capacities[f]
+    ]:
+        worker = remaining[firms[0]].pop(0)
+        if small.worker_rank(worker, firms[0]) < small.worker_rank(worker, held.get(worker)):
+            held[worker] = firms[0]
+    return held

@@ -5,7 +5,7 @@ import random
 from hypothesis import strategies as st
 
 from graphkit.model.limits import Group, Limits
-from tests.oracle import Small
+from tests.oracle import Small, deferred_acceptance
 
 
 def random_market(rng, workers=5, firms=3, seats=2, ties=False):
@@ -55,3 +55,23 @@ rngs = st.integers(0, 2**32).map(random.Random)
 
 def markets(**sizes):
     return rngs.map(lambda rng: random_market(rng, **sizes))
+
+
+def random_allocation(rng, small):
+    """From nearly stable to arbitrary, with overfull firms and unacceptable placements."""
+    firms = list(small.firms)
+    strict = Small(
+        *(
+            {name: flattened(ranking) for name, ranking in side.items()}
+            for side in (small.workers, small.firms)
+        ),
+        {f: max(0, c + rng.choice([-1, 0, 0, 1])) for f, c in small.capacities.items()},
+    )
+    allocation = deferred_acceptance(strict, rng.choice(["workers", "firms"]))
+    noise = rng.choice([0, 0.2, 0.7])
+    allocation |= {w: rng.choice([None, *firms]) for w in small.workers if rng.random() < noise}
+    return {w: f for w, f in allocation.items() if f is not None}
+
+
+def flattened(ranking):
+    return [name for entry in ranking for name in (entry if isinstance(entry, list) else [entry])]

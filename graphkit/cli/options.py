@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from graphkit.model.description import Described
+    from graphkit.model.description import Cell, Described
 
 Command = Callable[..., Any]
 FILE = click.Path(dir_okay=False, path_type=Path)
@@ -24,6 +24,7 @@ side_option = click.option(
     show_default=True,
     help="Which side proposes.",
 )
+plot_option = click.option("--plot", type=FILE, help="Draw the curve in this SVG or PNG file.")
 time_limit_option = click.option(
     "--time-limit",
     type=click.FloatRange(min=0),
@@ -39,10 +40,15 @@ class NamedNumber(click.ParamType[tuple[str, int]]):
 
     name = "NAME=N"
 
+    def __init__(self, signed: bool = False) -> None:
+        self._signed = signed
+
     def convert(
         self, value: Any, param: click.Parameter | None, ctx: click.Context | None
     ) -> tuple[str, int]:
         name, _, number = str(value).rpartition("=")
+        if self._signed and number.strip().isdigit() and number.strip("0 "):
+            self.fail(f"{value!r} needs a sign: +{number} adds seats and -{number} removes them", param, ctx)
         try:
             if name.strip():
                 return name.strip(), int(number)
@@ -86,6 +92,24 @@ def tie_break_options(command: Command) -> Command:
         return command(*args, tie_break=TieBreak(seed, tie_break == "per-firm"), **kwargs)
 
     return with_tie_break
+
+
+def parallel_options(command: Command) -> Command:
+    jobs = click.option(
+        "--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Local processes to use."
+    )
+    scheduler = click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to send the work to.")
+    return jobs(scheduler(command))
+
+
+def write_csv(path: Path | None, rows: Iterator[Sequence[Cell]]) -> None:
+    """Act on an `--output` that takes a table; the first row is the header."""
+    if path is not None:
+        from graphkit.files.spreadsheet import write_table
+        from graphkit.render.terminal import print_notice
+
+        write_table(path, [str(name) for name in next(rows)], rows)
+        print_notice(f"Wrote {path}.")
 
 
 def emit(answer: Described, as_json: bool) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -51,7 +52,7 @@ def market_argument(command: Command) -> Command:
     @wraps(command)
     def with_market(*args: Any, source: str, **kwargs: Any) -> Any:
         market, name = open_market(source)
-        click.get_current_context().meta["graphkit.market_name"] = name
+        click.get_current_context().meta.update({"graphkit.market": market, "graphkit.market_name": name})
         if kwargs.get("save"):
             require_stored_name("--save")
         return command(*args, market=market, **kwargs)
@@ -81,8 +82,15 @@ def open_allocation(source: str, market: Market, market_name: str | None) -> Mat
     return read_allocation_path(Path(source), market)
 
 
-def deliver(matching: Matching | None, output: Path | None, save: str | None, note: str) -> None:
-    """Act on `--output` and `--save`."""
+def deliver(
+    matching: Matching | None,
+    output: Path | None,
+    save: str | None,
+    note: str,
+    changes: Mapping[str, int] | None = None,
+) -> None:
+    """Act on `--output` and `--save`. The note records the `changes` that the matching is stable under."""
+    from graphkit.model.matching import Matching
     from graphkit.render.terminal import print_notice
 
     if matching is None:
@@ -90,7 +98,11 @@ def deliver(matching: Matching | None, output: Path | None, save: str | None, no
             print_notice("There is no matching, so none was written.")
         return
     if save:
-        current_store().put_allocation(require_stored_name("--save"), save, matching, note=note)
+        if changes:
+            note += "; seats " + ", ".join(f"{firm} {seats:+}" for firm, seats in changes.items())
+        # An allocation belongs to the market as stored, with its own capacities.
+        as_stored = Matching(click.get_current_context().meta["graphkit.market"], matching.firm_of)
+        current_store().put_allocation(require_stored_name("--save"), save, as_stored, note=note)
         print_notice(f"Saved as allocation {save}.")
     if output:
         from graphkit.files.allocations import write_allocation

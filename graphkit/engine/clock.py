@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
 
 from graphkit.model.errors import InputError
 from graphkit.model.types import Progress, no_progress
@@ -13,8 +14,8 @@ from graphkit.model.types import Progress, no_progress
 class Clock:
     def __init__(self, seconds: float, progress: Progress = no_progress) -> None:
         require_time_limit(seconds)
-        self.seconds = seconds
-        self.interrupted = False
+        self._limit = self._deadline = seconds
+        self._interrupted = threading.Event()
         self._progress = progress
         self._started = time.monotonic()
 
@@ -24,14 +25,20 @@ class Clock:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self.seconds - self.elapsed)
+        return 0.0 if self._interrupted.is_set() else max(0.0, self._deadline - self.elapsed)
 
     @property
     def expired(self) -> bool:
         return self.remaining == 0
 
     def report(self, label: str) -> None:
-        self._progress(label, self.elapsed, self.seconds if self.seconds < float("inf") else None)
+        self._progress(label, self.elapsed, self._limit if self._limit < float("inf") else None)
+
+    def share(self, fraction: float, at_most: float = float("inf")) -> "Clock":
+        """A clock for one stage, which ends after this part of the remaining time."""
+        stage = copy(self)
+        stage._deadline = self.elapsed + min(at_most, fraction * self.remaining)
+        return stage
 
     @contextmanager
     def catching_interrupts(self) -> Iterator["Clock"]:
@@ -42,7 +49,7 @@ class Clock:
             return
 
         def interrupt(*_: object) -> None:
-            self.interrupted = True
+            self._interrupted.set()
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
         signal.signal(signal.SIGINT, interrupt)

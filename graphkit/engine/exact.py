@@ -21,6 +21,17 @@ _STATUS: dict[Any, Status] = {
     cp_model.UNKNOWN: "unknown",
 }
 
+STRATEGIES: dict[str, dict[str, Any]] = {
+    # The cutoff model's linear relaxation is weak, so clause learning alone proves fastest. It is repeatable too.
+    "learning": {
+        "num_workers": 1,
+        "linearization_level": 0,
+        "cp_model_probing_level": 0,
+        "symmetry_level": 0,
+    },
+    "portfolio": {},
+}
+
 
 class SeatVariables:
     """Seats added and removed at some firms, within the budgets."""
@@ -29,22 +40,18 @@ class SeatVariables:
         self, model: cp_model.CpModel, rules: SeatRules, ranges: Mapping[int, tuple[int, int]]
     ) -> None:
         """`ranges` gives the most seats worth removing and adding at each firm that may change."""
-        self._model = model
         can_remove, can_add = rules.most_removed(), rules.most_added()
         self.removed: dict[int, cp_model.IntVar] = {}
         self.added: dict[int, cp_model.IntVar] = {}
-        self.most = 0
         for f, useful in ranges.items():
             for variables, most in zip(
                 (self.removed, self.added), map(min, useful, (can_remove[f], can_add[f])), strict=True
             ):
                 if most > 0:
                     variables[f] = model.new_int_var(0, int(most), "")
-                    self.most = max(self.most, int(most))
         self._firms = sorted({*self.removed, *self.added})
         spent = {f: int(rules.cost[f]) * self._size(f) for f in self._firms}
         self.cost = cp_model.LinearExpr.sum(list(spent.values()))
-        self.total = cp_model.LinearExpr.sum([self._size(f) for f in self._firms])
         if rules.budget is not None:
             model.add(self.cost <= rules.budget)
         for group in rules.groups:
@@ -53,13 +60,6 @@ class SeatVariables:
     def change(self, f: int) -> Any:
         """The signed change at `f`, as an expression."""
         return self.added.get(f, 0) - self.removed.get(f, 0)
-
-    def largest(self) -> cp_model.IntVar:
-        """A variable no smaller than the change at any firm."""
-        largest = self._model.new_int_var(0, self.most, "")
-        for f in self._firms:
-            self._model.add(self._size(f) <= largest)
-        return largest
 
     def values(self, solver: cp_model.CpSolver) -> Changes:
         changes = {f: int(solver.value(self.change(f))) for f in self._firms}
@@ -86,16 +86,15 @@ def minimise(
     objective: Any,
     clock: Clock,
     label: str,
-    seconds: float = math.inf,
     **parameters: Any,
 ) -> Outcome:
-    """Solve within `seconds` and the clock, reporting progress. `parameters` are CP-SAT's own."""
+    """Solve within the clock's time, reporting progress. `parameters` are CP-SAT's own."""
     solver = cp_model.CpSolver()
     if clock.expired:
         return Outcome("unknown", None, solver)
     model.minimize(objective)
     settings = {"num_workers": min(8, max(2, os.cpu_count() or 2)), "catch_sigint_signal": False} | parameters
-    for name, value in (settings | {"max_time_in_seconds": min(seconds, clock.remaining)}).items():
+    for name, value in (settings | {"max_time_in_seconds": clock.remaining}).items():
         if isinstance(value, list):
             getattr(solver.parameters, name).extend(value)
         else:

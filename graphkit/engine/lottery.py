@@ -36,6 +36,14 @@ def worker_side_order(market: Market, tie_break: TieBreak) -> Ints | None:
     return _order_by(lists, _mix(workers[lists.owners()] - firms[lists.partner]))
 
 
+def favouring(lists: Lists, order: Ints | None, held: NDArray[np.bool_]) -> Ints | None:
+    """The lottery's `order`, but with the `held` entries first in each tie."""
+    if order is None:
+        return None
+    favoured: Ints = order[sort_with_order(_tiers(lists) * np.int64(2) + ~held[order])[1]]
+    return favoured
+
+
 def _tiers(lists: Lists) -> Ints:
     """The first entry of each entry's tie."""
     return lists.start[lists.owners()] + lists.rank - np.int32(1)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from graphkit.engine.kernels import chains
 from graphkit.engine.kernels.graph import Graph
+from graphkit.engine.kernels.improvement import restore_worker_optimal
 from graphkit.model.types import Ints
 
 
@@ -36,23 +37,31 @@ class Repair:
             firm_journal=np.empty((chains.MAX_DEPTH * firms, 6), dtype=np.int32),
             marks=np.zeros((chains.MAX_DEPTH, 2), dtype=np.int32),
             counters=np.zeros(3, dtype=np.int32),
+            seen=np.zeros(firms + 1, dtype=np.int64),
         )
 
     @contextmanager
     def trial(self) -> Iterator[None]:
-        """Undo whatever the block changes. Trials nest, up to `chains.MAX_DEPTH`."""
-        depth = int(self.state.counters[chains.DEPTH])
+        """Undo whatever the block changes. Trials nest. After an error, discard the Repair."""
         chains.begin(self.state)
-        try:
-            yield
-        finally:
-            # Ctrl-C can leave an interpreted kernel inside a trial of its own.
-            while self.state.counters[chains.DEPTH] > depth:
-                chains.undo_change(self.state)
+        yield
+        chains.undo_change(self.state)
 
     def set_capacity(self, f: int, capacity: int) -> None:
         """Continue the firm-proposing run if that is more seats, the worker-proposing run if fewer."""
         chains.set_capacity(self.graph, self.state, int(f), int(capacity))
+
+    def step_capacity(self, f: int, capacity: int) -> tuple[Ints, Ints]:
+        """`set_capacity` for good, outside any trial. Returns who moved, in chain order, and from where."""
+        chains.begin(self.state)
+        self.set_capacity(f, capacity)
+        journal = self.state.worker_journal[: self.state.counters[chains.WORKERS_SAVED]].copy()
+        chains.keep_change(self.state)
+        return journal[:, 0], journal[:, 1]
+
+    def favour_workers(self) -> None:
+        """Move to the worker-optimal matching, given that the innermost trial began at one."""
+        restore_worker_optimal(self.graph, self.state)
 
     def touched_workers(self) -> Ints:
         """The workers that the innermost trial may have moved."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +31,7 @@ class SeatRules:
     action: Action
     firm_budget: Longs
     cost: Longs
+    cheapest: int
     budget: int | None
     groups: tuple[SharedBudget, ...]
 
@@ -38,16 +39,14 @@ class SeatRules:
     def of(cls, market: Market, action: Action, limits: Limits) -> "SeatRules":
         require_choice("the action", action, ("add", "delete", "both"))
         default = MAX_CAPACITY if limits.default_firm_budget is None else limits.default_firm_budget
-        firm_budget = np.full(len(market.firms), default, dtype=np.int64)
-        cost = np.ones(len(market.firms), dtype=np.int64)
-        for array, given in ((firm_budget, limits.firm_budgets), (cost, limits.seat_costs)):
-            for firm, amount in given.items():
-                array[market.firm_index(firm)] = amount
+        firm_budget = _by_firm(market, limits.firm_budgets, default)
+        cost = _by_firm(market, limits.seat_costs, 1)
+        cheapest = int(cost.min()) if limits.seat_costs else 1
         groups = tuple(
             SharedBudget(g.name, np.array([market.firm_index(f) for f in g.firms], dtype=np.int64), g.budget)
             for g in limits.groups
         )
-        return cls(market, action, np.minimum(firm_budget, MAX_CAPACITY), cost, limits.budget, groups)
+        return cls(market, action, firm_budget, cost, cheapest, limits.budget, groups)
 
     def capped(self, *, seats: int | None = None, cost: int | None = None) -> "SeatRules":
         """The same rules with at most `seats` changed at any firm, and at most `cost` in all."""
@@ -82,18 +81,40 @@ class SeatRules:
             return f"the changes would cost {self.cost_of(changes):,}, and the budget is {self.budget:,}"
         return None
 
+    def overspent_by(self, changes: Changes) -> int:
+        """How far the changes are over the total and the group budgets, summed."""
+        spent = np.zeros(len(self.cost), dtype=np.int64)
+        spent[list(changes)] = np.abs(list(changes.values()))
+        spent *= self.cost
+        return sum(max(0, int(spent[firms].sum()) - budget) for firms, budget in self.shared_budgets())
+
+    def shared_budgets(self) -> list[tuple[Longs, int]]:
+        """The firms and the budget of each group, and of the whole market if it has one."""
+        shared = [(group.firms, group.budget) for group in self.groups]
+        return shared if self.budget is None else [*shared, (np.arange(len(self.cost)), self.budget)]
+
     def capacity_after(self, changes: Changes) -> Longs:
-        capacity = self.market.capacity.astype(np.int64)
-        for f, seats in changes.items():
-            capacity[f] += seats
-        return capacity
+        return changed(self.market.capacity, changes)
 
     def _affordable(self) -> Longs:
         seats = self.firm_budget.copy()
-        shared = [(group.firms, group.budget) for group in self.groups]
-        if self.budget is not None:
-            shared.append((np.arange(len(seats)), self.budget))
-        for firms, budget in shared:
+        for firms, budget in self.shared_budgets():
             paying = firms[self.cost[firms] > 0]
             seats[paying] = np.minimum(seats[paying], budget // self.cost[paying])
         return seats
+
+
+def changed(capacity: NDArray[Any], changes: Changes) -> Longs:
+    after = capacity.astype(np.int64)
+    for f, seats in changes.items():
+        after[f] += seats
+    return after
+
+
+def _by_firm(market: Market, given: Mapping[str, int], default: int) -> Longs:
+    """With no firm named this is a view of one number, so that plain questions do no work by firm."""
+    amounts = np.broadcast_to(np.int64(default), len(market.firms))
+    if given:
+        amounts = amounts.copy()
+        amounts[[market.firm_index(firm) for firm in given]] = list(given.values())
+    return amounts

@@ -1,6 +1,7 @@
 """A market made ready for the kernels: ties broken, and one-sided entries dropped."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.engine.kernels.deferred_acceptance import firms_propose, first_unstable_firm, workers_propose
-from graphkit.engine.kernels.graph import Graph
-from graphkit.engine.lottery import firm_side_order, worker_side_order
+from graphkit.engine.kernels.graph import Graph, applications_at
+from graphkit.engine.lottery import favouring, firm_side_order, worker_side_order
+from graphkit.engine.repair import Repair
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.lists import Lists, starts_of
 from graphkit.model.market import Market
@@ -40,6 +42,23 @@ class StrictMarket:
     def firm_optimal(self) -> Ints:
         return self.solve("firms", self.market.capacity)
 
+    @cached_property
+    def baseline(self) -> Matching:
+        """The worker-optimal matching, against which moves are told."""
+        return self.matching(self.worker_optimal)
+
+    @contextmanager
+    def repair(self, side: Side = "workers") -> Iterator[Repair]:
+        """Borrow that side's optimal matching, inside a trial. Idle ones are kept, so this costs nothing."""
+        idle = self._idle_repairs[side]
+        try:
+            repair = idle.pop()
+        except IndexError:
+            repair = Repair(self.graph, self.market.capacity, self.optimal(side))
+        with repair.trial():
+            yield repair
+        idle.append(repair)  # not after an error, which may have left it half changed
+
     def optimal(self, side: Side) -> Ints:
         return self.worker_optimal if side == "workers" else self.firm_optimal
 
@@ -67,6 +86,14 @@ class StrictMarket:
         """Each worker's firm, or NOBODY."""
         return _read(self.graph.firm_at, place, place < self.graph.worker_start[1:], NOBODY)
 
+    def place_of(self, matching: Matching) -> Ints:
+        """The inverse of `matching`. An unacceptable placement reads as unmatched."""
+        return frozen(applications_at(self.graph, matching.firm_of))
+
+    def is_stable(self, place: Ints) -> bool:
+        firms = frozen(np.arange(len(self.market.firms)))
+        return first_unstable_firm(self.graph, self.market.capacity, frozen(place), firms) == NOBODY
+
     def matching(self, place: Ints) -> Matching:
         return Matching(self.market, self.firms_of(place))
 
@@ -77,11 +104,15 @@ class StrictMarket:
             if among is None
             else np.sort(among[before[among] != after[among]])
         )
+        return self.moves_of(moved, before[moved], after[moved])
+
+    def moves_of(self, moved: NDArray[Any], before: Ints, after: Ints) -> tuple[Move, ...]:
+        """These workers' moves, given the places of just these workers."""
         end = self.graph.worker_start[moved + 1]
         columns = [
             _read(values, place, place < end, missing).tolist()
             for values, missing in ((self.graph.firm_at, NOBODY), (self.worker_rank, 0))
-            for place in (before[moved], after[moved])
+            for place in (before, after)
         ]
         workers, firms = self.market.workers, self._firms_or_none
         return tuple(
@@ -92,6 +123,10 @@ class StrictMarket:
     def named(self, changes: Mapping[int, int]) -> FrozenMap[str, int]:
         """Seat changes by firm id, zeros left out."""
         return FrozenMap((self.market.firms[f], int(seats)) for f, seats in sorted(changes.items()) if seats)
+
+    @cached_property
+    def _idle_repairs(self) -> dict[Side, list[Repair]]:
+        return {"workers": [], "firms": []}
 
     @cached_property
     def _firms_or_none(self) -> tuple[str | None, ...]:
@@ -108,6 +143,22 @@ def strict_market(market: Market, tie_break: TieBreak) -> StrictMarket:
     strict = in_order(market, worker_side_order(market, tie_break), firm_side_order(market, tie_break), used)
     remembered[:] = [strict]
     return strict
+
+
+def strict_in_favour(allocation: Matching, tie_break: TieBreak) -> StrictMarket:
+    """The strict form in which the allocation's own pairs win their ties, and the lottery decides the rest."""
+    market, firm_of = allocation.market, allocation.firm_of
+    if not market.has_ties:
+        return strict_market(market, tie_break)
+    by_worker, by_firm = market.worker_lists, market.firm_lists
+    return in_order(
+        market,
+        favouring(
+            by_worker, worker_side_order(market, tie_break), firm_of[by_worker.owners()] == by_worker.partner
+        ),
+        favouring(by_firm, firm_side_order(market, tie_break), firm_of[by_firm.partner] == by_firm.owners()),
+        tie_break,
+    )
 
 
 def in_order(

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Integral
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -91,7 +92,11 @@ class Market:
         capacity = self.capacity.copy()
         for firm, change in changes.items():
             f = self.firm_index(firm)
-            capacity[f] = checked_capacity(self.firms[f], int(capacity[f]) + change)
+            if isinstance(change, bool) or not isinstance(change, Integral):
+                raise InputError(f"the change at {firm!r} must be a whole number, not {change!r:.60}")
+            if -int(change) > capacity[f]:
+                raise InputError(f"cannot remove {-int(change):,} from the {capacity[f]:,} seats of {firm!r}")
+            capacity[f] = checked_capacity(self.firms[f], int(capacity[f]) + int(change))
         changed = Market(self.workers, self.firms, capacity, self.worker_lists, self.firm_lists)
         changed.derived("mirror", lambda: self.mirror)
         return changed

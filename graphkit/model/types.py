@@ -15,6 +15,8 @@ Progress: TypeAlias = Callable[[str, float, float | None], None]
 """Called with what is being done, how much is done, and how much there is if known."""
 
 NOBODY = -1
+UNLISTED = 2**31 - 1
+"""The rank of a partner who is not on the list: worse than any other."""
 
 K = TypeVar("K")
 V = TypeVar("V")

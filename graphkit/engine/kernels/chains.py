@@ -7,6 +7,9 @@ has its cutoff at the end of its list.
 
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.kernels.jit import kernel, step
 from graphkit.model.types import NOBODY, Ints
@@ -35,6 +38,8 @@ class State(NamedTuple):
     marks: Ints
     """A row a depth, of the journals' lengths when it began."""
     counters: Ints
+    seen: NDArray[np.int64]
+    """The last walk that visited each firm; the extra last slot counts the walks."""
 
 
 @step
@@ -66,6 +71,17 @@ def undo(state: State) -> None:
     state.counters[WORKERS_SAVED] = state.marks[depth, 0]
     state.counters[FIRMS_SAVED] = state.marks[depth, 1]
     state.counters[DEPTH] = depth
+
+
+@step
+def keep(state: State) -> None:
+    """Make the outermost change last."""
+    for row in range(state.counters[WORKERS_SAVED]):
+        state.worker_saved_at[state.worker_journal[row, 0]] = 0
+    for row in range(state.counters[FIRMS_SAVED]):
+        state.firm_saved_at[state.firm_journal[row, 0]] = 0
+    for counter in range(len(state.counters)):
+        state.counters[counter] = 0
 
 
 @step
@@ -208,6 +224,11 @@ def cut_firm_list(graph: Graph, state: State, f: int, end: int) -> None:
 @kernel
 def set_capacity(graph: Graph, state: State, f: int, capacity: int) -> None:
     resize(graph, state, f, capacity)
+
+
+@kernel
+def keep_change(state: State) -> None:
+    keep(state)
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from graphkit.engine.kernels.jit import kernel
 from graphkit.model.types import Ints
 
 
@@ -25,3 +26,15 @@ class Graph(NamedTuple):
     """The worker of each entry."""
     application_of: Ints
     """The mirror of each entry."""
+
+
+@kernel
+def applications_at(graph: Graph, firm_of: Ints) -> Ints:
+    """The `place` array of a matching given as each worker's firm."""
+    place = graph.worker_start[:-1].copy()
+    for w in range(len(place)):
+        a = place[w]
+        while a < graph.worker_start[w + 1] and graph.firm_at[a] != firm_of[w]:
+            a += 1
+        place[w] = a
+    return place

@@ -9,7 +9,9 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from functools import update_wrapper
+from functools import cache, update_wrapper
+from hashlib import sha256
+from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
 
 P = ParamSpec("P")
@@ -61,12 +63,20 @@ class kernel(Generic[P, R]):
             while _unregistered:
                 # Without reference counting, passing a tuple of arrays to a step costs nothing.
                 register_jitable(_nrt=False, forceinline=True)(_unregistered.pop())
+            # Numba's cache watches only a kernel's own file, not those of the steps compiled into it.
+            self._function.__qualname__ = f"{self._function.__name__}_{_sources_digest()}"
             try:
                 compiled: Callable[P, R] = numba.njit(cache=True, nogil=True)(self._function)
             except RuntimeError:  # no writable folder for the cache
                 compiled = numba.njit(nogil=True)(self._function)
             self._compiled = compiled
         return compiled
+
+
+@cache
+def _sources_digest() -> str:
+    sources = sorted(Path(__file__).parent.glob("*.py"))
+    return sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]
 
 
 def _is_large(values: tuple[Any, ...]) -> bool:

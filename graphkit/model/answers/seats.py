@@ -34,6 +34,11 @@ class SeatChange(Described):
     def largest_change(self) -> int | None:
         return None if self.cost is None else max(map(abs, self.changes.values()), default=0)
 
+    @property
+    def means(self) -> str:
+        """Internal: the action, to open a sentence."""
+        return {"add": "Adding seats", "delete": "Removing seats", "both": "Changing seats"}[self.action]
+
     def to_dict(self) -> dict[str, Any]:
         answer: dict[str, Any] = {"status": self.status, "action": self.action}
         if self.cost is not None:

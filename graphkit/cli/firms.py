@@ -1,0 +1,166 @@
+"""`graphkit what-if`, `peak` and `manipulate`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from graphkit.cli.options import (
+    NamedNumber,
+    emit,
+    json_option,
+    once_each,
+    output_option,
+    parallel_options,
+    plot_option,
+    side_option,
+    tie_break_options,
+)
+from graphkit.cli.sources import deliver, market_argument, save_option
+
+if TYPE_CHECKING:
+    from graphkit.model.answers.peaks import CapacityCurve
+    from graphkit.model.description import Described
+    from graphkit.model.market import Market
+    from graphkit.model.ties import TieBreak
+
+
+@click.command("what-if")
+@market_argument
+@click.option(
+    "--seats",
+    type=NamedNumber(signed=True),
+    multiple=True,
+    required=True,
+    callback=once_each,
+    metavar="FIRM=+N",
+    help="Seats to add (+N) or remove (-N). Repeatable.",
+)
+@side_option
+@tie_break_options
+@output_option
+@save_option
+@json_option
+def what_if(
+    market: Market,
+    seats: dict[str, int],
+    output: Path | None,
+    save: str | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Change some seats, and see who moves.
+
+    \b
+    Example:
+      graphkit what-if riverside --seats Hilltop=+2 --seats Meadow=-1
+    """
+    from graphkit.engine.what_if import what_if
+
+    answer = what_if(market, seats, **options)
+    deliver(answer.matching, output, save, f"what-if --optimal {answer.optimal}", answer.changes)
+    emit(answer, as_json)
+
+
+@click.command()
+@market_argument
+@click.argument("firm", required=False)
+@click.option("--curve", is_flag=True, help="Show whom FIRM gets at each capacity.")
+@plot_option
+@tie_break_options
+@json_option
+def peak(
+    market: Market, firm: str | None, curve: bool, plot: Path | None, tie_break: TieBreak, as_json: bool
+) -> None:
+    """Find the most workers that a firm could get with any number of seats.
+
+    \b
+    Example:
+      graphkit peak riverside Hilltop --curve --plot curve.svg
+    """
+    from graphkit.engine.peaks import capacity_curve, peaks
+
+    if not (curve or plot):
+        emit(peaks(market, firm, tie_break=tie_break), as_json)
+        return
+    if firm is None:
+        raise click.UsageError("--curve and --plot need a FIRM")
+    answer = capacity_curve(market, firm, tie_break=tie_break)
+    if plot:
+        _plot_curve(answer, plot)
+    emit(answer, as_json)
+
+
+@click.command()
+@market_argument
+@click.argument("firm", required=False)
+@side_option
+@click.option(
+    "--order",
+    type=click.Choice(["lexicographic", "strongly-monotone"]),
+    default="lexicographic",
+    show_default=True,
+    help="How the firm compares sets: best worker first, or more workers first.",
+)
+@click.option(
+    "--time-limit",
+    type=click.FloatRange(min=0),
+    metavar="SECONDS",
+    help="For each firm's search. Default: 60 for one firm, 2 for a whole market.",
+)
+@parallel_options
+@tie_break_options
+@json_option
+def manipulate(
+    market: Market,
+    firm: str | None,
+    time_limit: float | None,
+    jobs: int,
+    scheduler: str | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Find whether a firm, or which firms, could gain by misreporting.
+
+    \b
+    Example:
+      graphkit manipulate riverside Hilltop --optimal firms
+    """
+    from graphkit.engine.manipulate import manipulate
+    from graphkit.engine.scan import scan_manipulation
+    from graphkit.render.terminal import progress_bar
+
+    if time_limit is not None:
+        options["time_limit"] = time_limit
+    answer: Described
+    with progress_bar() as progress:
+        if firm is None:
+            answer = scan_manipulation(market, jobs=jobs, scheduler=scheduler, progress=progress, **options)
+        else:
+            answer = manipulate(market, firm, progress=progress, **options)
+    emit(answer, as_json)
+
+
+def _plot_curve(curve: CapacityCurve, path: Path) -> None:
+    from graphkit.render.plots import plot_lines
+    from graphkit.render.terminal import print_notice
+
+    points = curve.points
+    plot_lines(
+        path,
+        title=f"{curve.firm}: cutoff at each capacity",
+        x_label="Seats",
+        y_label="Rank of the last worker taken",
+        series={
+            "Workers propose": [
+                (p.capacity, p.worker_proposing_cutoff) for p in points if p.worker_proposing_cutoff
+            ],
+            "Firms propose": [
+                (p.capacity, p.firm_proposing_cutoff) for p in points if p.firm_proposing_cutoff
+            ],
+        },
+        marks={"peak": curve.peak} | ({"today": curve.capacity} if curve.capacity < len(points) else {}),
+    )
+    print_notice(f"Wrote {path}.")

@@ -1,0 +1,97 @@
+"""`graphkit plan`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from graphkit.cli.options import (
+    emit,
+    json_option,
+    output_option,
+    plot_option,
+    tie_break_options,
+    time_limit_option,
+)
+from graphkit.cli.seat_options import limit_options
+from graphkit.cli.sources import deliver, market_argument, save_option
+
+if TYPE_CHECKING:
+    from graphkit.model.answers.plan import PlacingPlan, Plan, PlanGoal
+    from graphkit.model.market import Market
+
+
+@click.command()
+@market_argument
+@click.option(
+    "--goal",
+    type=click.Choice(["ranks", "placed"]),
+    help="The least sum of workers' ranks (the default), or the most workers placed.",
+)
+@limit_options
+@click.option("--quick", is_flag=True, help="Stop at a good plan, without the longer search for a proof.")
+@plot_option
+@click.option(
+    "--place-everyone", is_flag=True, help="Instead, find the cheapest seats that leave nobody out."
+)
+@click.option("--fair", is_flag=True, help="With --place-everyone: the least largest increase first.")
+@time_limit_option
+@tie_break_options
+@output_option
+@save_option
+@json_option
+def plan(
+    market: Market,
+    goal: PlanGoal | None,
+    quick: bool,
+    plot: Path | None,
+    place_everyone: bool,
+    fair: bool,
+    output: Path | None,
+    save: str | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Find where new seats help most.
+
+    \b
+    Example:
+      graphkit plan riverside --budget 4 --plot benefit.svg
+    """
+    from graphkit.engine import plan as planning
+    from graphkit.render.terminal import progress_bar
+
+    if place_everyone and (goal or quick or plot):
+        raise click.UsageError("--goal, --quick and --plot do not go with --place-everyone")
+    if not place_everyone and (fair or options["limits"].budget is None):
+        raise click.UsageError(
+            "--fair needs --place-everyone" if fair else "give --budget N, or --place-everyone"
+        )
+    answer: Plan | PlacingPlan
+    with progress_bar() as progress:
+        if place_everyone:
+            answer = planning.place_everyone(market, fair=fair, progress=progress, **options)
+        else:
+            answer = planning.plan(market, goal=goal or "ranks", quick=quick, progress=progress, **options)
+            if plot:
+                _plot_benefit(answer, plot)
+    deliver(answer.matching, output, save, "plan", answer.changes)
+    emit(answer, as_json)
+
+
+def _plot_benefit(answer: Plan, path: Path) -> None:
+    from graphkit.render.plots import plot_lines
+    from graphkit.render.terminal import print_notice
+
+    plot_lines(
+        path,
+        title="Benefit against budget",
+        x_label="Budget",
+        y_label="Fall in the workers' rank sum" if answer.goal == "ranks" else "More workers placed",
+        series={
+            "Best plan found": [(cost, abs(value - answer.value_before)) for cost, value in answer.curve]
+        },
+    )
+    print_notice(f"Wrote {path}.")

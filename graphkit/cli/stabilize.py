@@ -1,0 +1,48 @@
+"""`graphkit stabilize`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from graphkit.cli.options import emit, json_option, output_option, tie_break_options, time_limit_option
+from graphkit.cli.seat_options import action_option, fair_option, limit_options
+from graphkit.cli.sources import deliver, market_argument, open_allocation, save_option, stored_name
+
+if TYPE_CHECKING:
+    from graphkit.model.market import Market
+
+
+@click.command()
+@market_argument
+@click.argument("allocation")
+@action_option
+@click.option("--keep-all", is_flag=True, help="Drop nobody. Otherwise some workers may lose their place.")
+@limit_options
+@fair_option
+@time_limit_option
+@tie_break_options
+@output_option
+@save_option
+@json_option
+def stabilize(
+    market: Market, allocation: str, output: Path | None, save: str | None, as_json: bool, **options: Any
+) -> None:
+    """Find the fewest seats to change so that an allocation is stable.
+
+    ALLOCATION is a worker,firm table, or the name of an allocation stored with the market.
+
+    \b
+    Example:
+      graphkit stabilize riverside published --action both --keep-all
+    """
+    from graphkit.engine.stabilize import stabilize
+    from graphkit.render.terminal import progress_bar
+
+    target = open_allocation(allocation, market, stored_name())
+    with progress_bar() as progress:
+        answer = stabilize(market, target, progress=progress, **options)
+    deliver(answer.matching, output, save, "stabilize", answer.changes)
+    emit(answer, as_json)

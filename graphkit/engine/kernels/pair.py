@@ -1,0 +1,99 @@
+"""The truncated market of a pair, reached by repair. `pair` is the worker's application to the firm."""
+
+import numpy as np
+
+from graphkit.engine.kernels.chains import (
+    State,
+    begin,
+    cut_firm_list,
+    cut_worker_list,
+    resize,
+    save_firm,
+    undo,
+)
+from graphkit.engine.kernels.graph import Graph
+from graphkit.engine.kernels.jit import kernel
+from graphkit.model.types import Ints
+
+
+@kernel
+def truncate(graph: Graph, state: State, pair: int) -> tuple[Ints, Ints]:
+    """Set the pair and its seat aside, and cut the lists of those who could block with either of them.
+
+    Returns the distracting workers left unmatched, and the vacant seats at each firm that the
+    worker prefers.
+    """
+    firm, entry = graph.firm_at[pair], graph.entry_of[pair]
+    worker = graph.worker_at[entry]
+    first_application, first_entry = graph.worker_start[worker], graph.firm_start[firm]
+    cut_worker_list(graph, state, worker, first_application)
+    for e in range(first_entry, entry):
+        cut_worker_list(graph, state, graph.worker_at[e], graph.application_of[e] + 1)
+    for a in range(first_application, pair):
+        cut_firm_list(graph, state, graph.firm_at[a], graph.entry_of[a])
+    resize(graph, state, firm, max(0, state.capacity[firm] - 1))
+
+    unmatched, found = np.empty(entry - first_entry, dtype=np.int32), 0
+    for e in range(first_entry, entry):
+        w = graph.worker_at[e]
+        if state.place[w] == state.worker_end[w]:
+            unmatched[found] = w
+            found += 1
+    vacant = np.empty(pair - first_application, dtype=np.int32)
+    for a in range(first_application, pair):
+        vacant[a - first_application] = state.capacity[graph.firm_at[a]] - state.load[graph.firm_at[a]]
+    return unmatched[:found], vacant
+
+
+@kernel
+def reinstate(graph: Graph, state: State, pair: int) -> None:
+    """Restore the lists and seat the pair. Stable if nothing stood in the way; `truncate` journalled it all."""
+    firm, entry = graph.firm_at[pair], graph.entry_of[pair]
+    worker = graph.worker_at[entry]
+    for e in range(graph.firm_start[firm], entry + 1):
+        w = graph.worker_at[e]
+        unmatched = state.place[w] == state.worker_end[w]
+        state.worker_end[w] = graph.worker_start[w + 1]
+        if unmatched:
+            state.place[w] = state.worker_end[w]
+    for a in range(graph.worker_start[worker], pair):
+        state.firm_end[graph.firm_at[a]] = graph.firm_start[graph.firm_at[a] + 1]
+    save_firm(state, firm)
+    state.place[worker] = pair
+    state.load[firm] += 1
+    state.capacity[firm] += 1
+    state.cutoff[firm] = max(state.cutoff[firm], entry + 1)
+
+
+@kernel
+def algorithms_giving(graph: Graph, state: State, pair: int) -> tuple[bool, bool]:
+    """Whether the worker-optimal, and the firm-optimal, matching hold a pair that this stable one holds."""
+    firm, entry = graph.firm_at[pair], graph.entry_of[pair]
+    worker = graph.worker_at[entry]
+    # The worker has a better stable firm exactly if it is still matched when it refuses this one.
+    begin(state)
+    cut_worker_list(graph, state, worker, pair)
+    workers_give = state.place[worker] == state.worker_end[worker]
+    undo(state)
+    # The firm can do without the worker exactly if it is still full when it takes only better ones.
+    begin(state)
+    cut_firm_list(graph, state, firm, entry)
+    firms_give = state.load[firm] < state.capacity[firm]
+    undo(state)
+    return bool(workers_give), bool(firms_give)
+
+
+@kernel
+def firms_passed(graph: Graph, before: Ints, after: Ints, workers: Ints) -> Ints:
+    """The firms that these workers left, joined, or began or ceased to prefer to their own; with repeats."""
+    room = 0
+    for w in workers:
+        room += abs(before[w] - after[w]) + 1
+    firms, found = np.empty(room, dtype=np.int32), 0
+    for w in workers:
+        if before[w] != after[w]:
+            end = min(max(before[w], after[w]) + 1, graph.worker_start[w + 1])
+            for a in range(min(before[w], after[w]), end):
+                firms[found] = graph.firm_at[a]
+                found += 1
+    return firms[:found]
