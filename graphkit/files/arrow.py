@@ -32,10 +32,11 @@ def csv_columns(
     ):
         return None
     names = [str(position) for position in positions]
+    block = min(max(_BLOCK, len(data) // 8), 16 * _BLOCK)  # each block builds its own dictionaries
     try:
         table = arrow_csv.read_csv(
             pa.py_buffer(data).slice(offset),
-            arrow_csv.ReadOptions(column_names=list(map(str, range(width))), block_size=_BLOCK),
+            arrow_csv.ReadOptions(column_names=list(map(str, range(width))), block_size=block),
             arrow_csv.ParseOptions(delimiter=delimiter, newlines_in_values=quoted),
             arrow_csv.ConvertOptions(
                 column_types=dict.fromkeys(names, pa.dictionary(pa.int32(), pa.string())),

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.files.columns import Column
-from graphkit.files.loaders import words
 from graphkit.files.numbers import Keys, in_turn
-from graphkit.files.reading import Place, Reading
+from graphkit.files.reading import Place, Reading, Rows
+from graphkit.files.slips import Pairs, likely_slips, look_alikes, plain_id
 from graphkit.model.description import count
 from graphkit.model.errors import InputError
 from graphkit.model.ids import clean_id, unknown_id
@@ -26,10 +26,6 @@ NO_RANKINGS = (
     "the firms have no rankings; pass --lottery to order each firm's applicants by lottery, "
     "or give a common order: a table of the workers with a rank, score or lottery column"
 )
-
-_WHOLE_FLOAT = re.compile(r"(-?\d+)[.,]0+")
-_INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff]")
-_STRANGERS_EXAMINED = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,12 +63,6 @@ class Draft:
     """If not, a worker that only firms mention has an empty list."""
     common_order: CommonOrder | None = None
     """Breaks the ties of `firm_entries`, or stands in for them."""
-
-
-def plain_id(text: str) -> str:
-    """An id without what software adds to it: `12.0` for `12`, or invisible marks."""
-    whole = _WHOLE_FLOAT.fullmatch(text)
-    return whole[1] if whole else text if text.isascii() else _INVISIBLE.sub("", text).strip()
 
 
 class Ids:
@@ -113,20 +103,7 @@ def assemble(draft: Draft, reading: Reading) -> Market:
     order = sorted(range(len(draft.firms)), key=draft.firms.__getitem__)
     firms = Ids("firm", tuple(draft.firms[f] for f in order))
     applications, rankings = draft.worker_entries, draft.firm_entries
-    named = applications.owner.values
-    workers = Ids(
-        "worker", tuple(sorted(dict.fromkeys([*named, *draft.workers]) if draft.workers else named))
-    )
-    listed = None
-    if rankings is not None:
-        listed = workers.positions(rankings.partner.values)
-        if (listed == NOBODY).any() and not draft.names_every_worker:
-            strangers = np.flatnonzero(listed == NOBODY)
-            _examine_strangers(reading, applications, rankings, strangers)
-            workers = Ids(
-                "worker", tuple(sorted([*workers.ids, *(rankings.partner.values[v] for v in strangers)]))
-            )
-            listed = workers.positions(rankings.partner.values)
+    workers, listed = _workers(draft, reading)
     for ids in (workers.ids, firms.ids):
         _require_valid(ids, draft.source)
 
@@ -136,7 +113,7 @@ def assemble(draft: Draft, reading: Reading) -> Market:
     common = None
     if draft.common_order is not None:
         common = _keys_by_worker(reading, draft.common_order, workers, applications, worker)
-    if rankings is None or listed is None:
+    if rankings is None:
         if common is None and not reading.lottery and len(worker):
             raise InputError(f"{draft.source}: {NO_RANKINGS}")
         firm_lists = Lists.from_rows(len(order), worker[:0], worker[:0], worker[:0])
@@ -212,48 +189,59 @@ def _report_repeats(
         reading.warn_rows(place, rows[~differ], lambda row: f"{twice(row)}, ranked the same; one is kept")
 
 
-def _examine_strangers(
-    reading: Reading, applications: Entries, rankings: Entries, values: NDArray[np.intp]
-) -> None:
+def _workers(draft: Draft, reading: Reading) -> tuple[Ids, Ints]:
+    """The workers, and the position of each one that the firms list."""
+    applications, rankings = draft.worker_entries, draft.firm_entries
+    named = applications.owner.values
+    workers = Ids(
+        "worker", tuple(sorted(dict.fromkeys([*named, *draft.workers]) if draft.workers else named))
+    )
+    for odd, plain in look_alikes(workers.ids)[:1]:
+        reading.warn(
+            f"{odd!a} and {plain!a} look alike, but are read as two workers", applications.place.file
+        )
+    listed = workers.positions(rankings.partner.values if rankings else ())
+    if rankings is None or draft.names_every_worker:
+        return workers, listed
+
+    applied, ranked = Pairs(applications.owner, applications.partner), Pairs(rankings.partner, rankings.owner)
+    strangers = np.flatnonzero(listed == NOBODY)
+    if len(listed) - len(strangers) < len(named):
+        known = set(ranked.worker.values)
+        rows = np.sort(applied.worker.first_rows()[[name not in known for name in named]])
+        meant = likely_slips(rows, applied, ranked)
+        reading.warn_rows(
+            applications.place,
+            list(meant),
+            lambda row: f"no firm lists {applied.worker[row]!r:.200} (did you mean {meant[row]!r:.200}?)",
+        )
+    if not len(strangers):
+        return workers, listed
+    _report_strangers(
+        reading, rankings.place, np.sort(ranked.worker.first_rows()[strangers]), ranked, applied
+    )
+    workers = Ids("worker", tuple(sorted([*workers.ids, *(ranked.worker.values[v] for v in strangers)])))
+    return workers, workers.positions(ranked.worker.values)
+
+
+def _report_strangers(reading: Reading, place: Place, rows: Rows, ranked: Pairs, applied: Pairs) -> None:
     """A worker that only firms mention has an empty list, unless it looks like a slip for an applicant."""
-    rows = np.sort(rankings.partner.first_rows()[values])
-    firm_codes = {name: code for code, name in enumerate(applications.partner.values)}
-    slips: dict[int, str] = {}
-    for row in rows[:_STRANGERS_EXAMINED].tolist():
-        applied = applications.owner.codes[
-            applications.partner.codes == firm_codes.get(rankings.owner[row], NOBODY)
-        ]
-        ranked = rankings.partner.codes[rankings.owner.codes == rankings.owner.codes[row]]
-        passed_over = {applications.owner.values[v] for v in applied.tolist()}
-        passed_over.difference_update(rankings.partner.values[v] for v in ranked.tolist())
-        for applicant in sorted(passed_over)[:500]:
-            if _is_slip(rankings.partner[row], applicant):
-                slips.setdefault(row, applicant)
+    meant = likely_slips(rows, ranked, applied)
     reading.reject(
-        rankings.place,
-        list(slips),
+        place,
+        list(meant),
         lambda row: (
-            f"unknown worker {rankings.partner[row]!r:.200} (did you mean {slips[row]!r:.200}?); "
+            f"unknown worker {ranked.worker[row]!r:.200} (did you mean {meant[row]!r:.200}?); "
             "a worker with an empty list can be named in workers.csv"
         ),
     )
     reading.warn_rows(
-        rankings.place,
-        rows,
+        place,
+        [row for row in rows if row not in meant],
         lambda row: (
-            f"{rankings.partner[row]!r:.200} is in no other table, so is read as a worker with an empty list"
+            f"{ranked.worker[row]!r:.200} is in no other table, so is read as a worker who lists nobody"
         ),
     )
-
-
-def _is_slip(written: str, known: str) -> bool:
-    """Nearly the same letters and the same numbers: `Zoe` for `Zoë`, `7` for `007`, but not `w1` for `w2`."""
-    from difflib import SequenceMatcher
-
-    parts = words(written), words(known)
-    numbers = [[word.lstrip("0") for word in each if word.isdecimal()] for each in parts]
-    letters = ["".join(word for word in each if not word.isdecimal()) for each in parts]
-    return numbers[0] == numbers[1] and SequenceMatcher(None, letters[0], letters[1]).ratio() >= 0.65
 
 
 def _keys_by_worker(

@@ -1,7 +1,7 @@
 """Find a sheet's header among its title rows, and tell what each column holds."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from functools import cached_property
 from statistics import mode
 
@@ -16,8 +16,12 @@ from graphkit.model.errors import Fault, InputError
 Positions = tuple[int, ...]
 """One column, or several that are joined."""
 
-_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
+_ORDINALS = words(
+    "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth thirteenth "
+    "fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth twentieth"
+)
 _NUMBER_TRIM = frozenset(("st", "nd", "rd", "th", "no"))
+_WIDEST_TITLE = 200
 _CORNER = re.compile(r"\s*[\\/]\s*")
 
 
@@ -134,14 +138,19 @@ class Header:
     def report_assumption(self, reading: Reading) -> None:
         reading.assume_encoding(self.sheet.file, self.sheet.assumption)
 
-    def _numbered_columns(self) -> dict[int, list[int]]:
+    def prefer_choices_naming(self, partners: set[str]) -> None:
+        """Between "First choice" and "Reason for first choice", let the cells decide."""
+        self._numbered = self._numbered_columns(partners)
+
+    def _numbered_columns(self, partners: Set[str] = frozenset()) -> dict[int, list[int]]:
         """By number, the columns that read most like a choice: `School 1` rather than `School 1 address`."""
         taken = {p for fits in self.found.values() for positions in fits for p in positions}
-        best: dict[int, tuple[tuple[int, int], list[int]]] = {}
+        best: dict[int, tuple[tuple[int, ...], list[int]]] = {}
         for position, cell in enumerate(self.cells):
             numbered = None if position in taken else self._as_choice(cell)
             if numbered:
-                number, doubt = numbered
+                number = numbered[0]
+                doubt = (bool(partners) and partners.isdisjoint(self.sample([position])), *numbered[1])
                 if number not in best or doubt < best[number][0]:
                     best[number] = doubt, []
                 if doubt == best[number][0]:
@@ -182,7 +191,7 @@ def find_header(sheet: Sheet, loader: Loader) -> Header | None:
         for row in range(len(split.head) if split.has_titles else 1):
             header = Header(split, row, loader)
             # Known names that the rows below overrun may be a title such as "School, Student list".
-            if header._is_complete() and header._spans_body():
+            if (header._is_complete() or _width(header.cells) > _WIDEST_TITLE) and header._spans_body():
                 return header
             candidates.append(header)
     wide_enough = [header for header in candidates if header._spans_body()]

@@ -20,6 +20,7 @@ Kind: TypeAlias = Literal["amount", "rank", "exact", "score"]
 
 NOISE = 1e-13
 """Scores closer than this, relative to their size, are equal: about 500 steps of a double."""
+_LONGEST_NUMBER = 400
 _MARKS = {"point": ".", "comma": ","}
 _NUMBER = {
     mark: re.compile(
@@ -176,6 +177,8 @@ def _decimal_mark(reading: Reading, place: Place, texts: list[str], kind: Kind) 
 
 
 def _bare(text: str) -> str:
+    if len(text) > _LONGEST_NUMBER:
+        return "nan"
     return _DECORATION.sub("", unicodedata.normalize("NFKC", text)).replace("\u2212", "-")
 
 

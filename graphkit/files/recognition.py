@@ -6,10 +6,11 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Literal
 
-from graphkit.files.assembly import OTHER, Agent, plain_id
+from graphkit.files.assembly import OTHER, Agent
 from graphkit.files.headers import Header, Positions
 from graphkit.files.loaders import ORDERING, Loader, name_key, words
 from graphkit.files.numbers import is_number
+from graphkit.files.slips import plain_id
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 
@@ -36,7 +37,8 @@ class Claim:
 
 
 def mostly_in(values: Sequence[str], known: set[str]) -> bool:
-    return bool(values) and 2 * sum(v in known or plain_id(v) in known for v in values) >= len(values)
+    loosely = {plain_id(name).casefold() for name in known}
+    return bool(values) and 2 * sum(plain_id(value).casefold() in loosely for value in values) >= len(values)
 
 
 def is_pinned(header: Header, table: str) -> bool:
@@ -89,7 +91,7 @@ def seats_table(headers: Sequence[Header], loader: Loader, source: str) -> Heade
     chosen = only(
         [header for header in candidates if not header.has("worker")] or candidates, "firms", source
     )
-    if chosen is not None and not chosen.has("worker"):
+    if chosen is not None and not chosen.has("worker", "firm"):
         _choose_firm_column(chosen, [header for header in headers if header is not chosen])
     return chosen
 
@@ -201,6 +203,8 @@ def _claim(header: Header, firms: set[str], pinned: Agent | None) -> Claim | Non
     if not header.has("worker") and not header.has("firm"):
         return matrix
     rows = (named or _leftmost(header)) if header.has("worker", "firm") else _leftmost(header)
+    if rows == "worker":
+        header.prefer_choices_naming(firms)
     if matrix is None:
         return Claim(header, rows, "wide", rows)
     return replace(matrix, shape="wide or matrix") if matrix.side == rows else matrix

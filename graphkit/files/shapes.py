@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.files.assembly import OTHER, Agent, Entries, plain_id
+from graphkit.files.assembly import OTHER, Agent, Entries
 from graphkit.files.columns import Column, filled_rows
 from graphkit.files.headers import Header
 from graphkit.files.numbers import (
@@ -20,10 +20,12 @@ from graphkit.files.numbers import (
 )
 from graphkit.files.reading import Place, Reading
 from graphkit.files.recognition import Claim, id_position, mostly_in
+from graphkit.files.slips import plain_id
 from graphkit.model.description import listed
 
 PLACEHOLDERS = frozenset(("-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "none", "null", "\\n"))
 """Stand for a blank, unless one is an id."""
+SUMS = frozenset(("total", "totals", "total:", "grand total", "sum", "average"))
 _KINDS: dict[str, Kind] = {"score": "score", "priority": "score", "lottery": "exact"}
 
 
@@ -81,7 +83,17 @@ def long_entries(
     rows = np.flatnonzero(kept)
     key = keys_of(reading, header, roles, rows)
     entries = Entries(place.through(rows), owner.take(rows), partner.take(rows), key, "fault if they differ")
+    if side == "worker":
+        _warn_of_idle_rows(reading, place, owner, rows)
     return entries, list(filter(None, header.column("worker").values))
+
+
+def _warn_of_idle_rows(reading: Reading, place: Place, worker: Column, entries: NDArray[np.intp]) -> None:
+    """A row with an id and no choice may be a footnote."""
+    idle = np.fromiter(map(bool, worker.values), bool)
+    idle[worker.codes[entries]] = False
+    rows = np.sort(worker.first_rows()[idle]) if idle.any() else ()
+    reading.warn_rows(place, rows, lambda row: f"{worker[row]!r:.200} is read as a worker who lists nobody")
 
 
 def wide_entries(reading: Reading, claim: Claim, partners: set[str]) -> tuple[Entries, list[str]]:
@@ -102,6 +114,15 @@ def wide_entries(reading: Reading, claim: Claim, partners: set[str]) -> tuple[En
     entries = Entries(
         place.through(rows[row]), owner.take(rows[row]), cells.take(filled), choice, "keep first"
     )
+    if side == "worker":
+        _warn_of_idle_rows(reading, place, owner, rows[row])
+    for position in set(range(len(header.cells))).difference(header.table.columns):
+        sample = header.sample([position])
+        if sample and partners.issuperset(sample) and not all(map(is_number, sample)):
+            reading.warn(
+                f"{header.cells[position]!r:.200} names {OTHER[side]}s, but is not read as a choice",
+                place.file,
+            )
     return entries, owner.take(rows).values
 
 
@@ -111,11 +132,19 @@ def matrix_entries(reading: Reading, claim: Claim, firms: set[str]) -> tuple[Ent
     positions = [p for p in range(len(header.cells)) if p != first and _holds_scores(claim, p, firms)]
     table = header.sheet.table(header.row, sorted([first, *positions]))
     labels = Column.of(_matrix_id(header.cells[p], firms) for p in positions)
+    if claim.rows == "worker":  # headings are often recased
+        cased = {name.casefold(): name for name in firms}
+        if len(cased) == len(firms):
+            labels = labels.mapped(lambda label: cased.get(label.casefold(), label))
     for repeat in labels.repeats().tolist():
         reading.add(header.error(f"{OTHER[claim.rows]} {labels[repeat]!r:.200} has two columns"))
     ids = table.columns[first].mapped(lambda text: _matrix_id(text, firms))
     columns = [table.columns[position] for position in positions]
     rows = _distinct_rows(reading, table.place, claim.rows, ids, columns)
+    sums = [row for row in rows[-1:] if ids[row].lower() in SUMS and ids[row] not in firms]
+    reading.reject(
+        table.place, sums, lambda row: f"{ids[row]!r} is a sum, not a {claim.rows}; remove its row"
+    )
     cells = _by_row(columns, rows).mapped(lambda text: "" if text.lower() in PLACEHOLDERS else text)
     place = Place(
         table.place.file,
@@ -137,6 +166,8 @@ def matrix_entries(reading: Reading, claim: Claim, firms: set[str]) -> tuple[Ent
     if higher and header.loader.shape is None and _are_ranks(owner, scores[codes]):
         _question_direction(reading, header)
     key = (levels.max(initial=0) - levels if higher else levels)[codes]
+    if claim.side == claim.rows == "worker":
+        _warn_of_idle_rows(reading, table.place, ids, rows[row])
     workers = ids.take(rows).values if claim.rows == "worker" else labels.values
     return Entries(table.place.through(rows[row]), owner, partner, key, "keep first"), workers
 

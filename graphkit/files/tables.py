@@ -25,6 +25,7 @@ from graphkit.files.recognition import (
     seats_table,
 )
 from graphkit.files.shapes import (
+    SUMS,
     keys_of,
     long_entries,
     matrix_entries,
@@ -83,7 +84,7 @@ def draft_from_sheets(sheets: Sequence[Sheet], reading: Reading, source: str) ->
         known = set() if by_firm.shape == "long" else {*applications.owner.values, *draft.workers}
         by_firm = _settled(by_firm, known, by_worker)
         draft.firm_entries, _, account["firm_prefs"] = _entries(reading, by_firm, set(firms), known, shared)
-    per_worker = [h for h in (roster, by_worker.header if by_worker.shape != "long" else None) if h]
+    per_worker = [h for h in (roster, by_worker.header if by_worker.shape == "wide" else None) if h]
     _add_common_order(reading, draft, per_worker, by_firm, account)
     _report(reading, used, [header for header in headers if header not in used], account)
     return draft
@@ -122,7 +123,7 @@ def _seats(reading: Reading, header: Header) -> tuple[list[str], NDArray[np.int6
     reading.reject(
         place, np.sort(firm.first_rows()[lacking]), lambda row: f"firm {firm[row]!r:.200} has no capacity"
     )
-    is_total = len(given) > 2 and firm[given[-1]].lower().startswith(("total", "sum", "grand total"))
+    is_total = len(given) > 2 and firm[given[-1]].lower() in SUMS
     if is_total and seats[given[-1]] == seats[given[:-1]].sum():
         reading.warn_rows(
             place, given[-1:], lambda row: f"{firm[row]!r} looks like a sum, but is read as a firm"
@@ -153,11 +154,24 @@ def _entries(
         ), f"{_name(header)}, a matrix ({best} first, 0 unacceptable)"
     own = ordering(header, "worker")
     roles = own if claim.side == "worker" else ordering(header, "firm", without=own if shared else ())
-    idle = [role for role in ("priority", "score") if header.has(role) and role not in (*roles, *own)]
-    if claim.side == "firm" and idle:
-        labels = listed([header.label(header.best(role)[0]) for role in idle])
-        reading.warn(f"the firms' lists are {ordered_by(header, roles)}, without {labels}", header.sheet.file)
+    if claim.side == "firm":
+        _warn_of_unused_order(reading, header, [*roles, *(own if shared else ())])
     return *long_entries(reading, claim, roles, shared), f"{_name(header)}, {ordered_by(header, roles)}"
+
+
+def _warn_of_unused_order(reading: Reading, header: Header, used: Sequence[str]) -> None:
+    """A column such as "Sibling priority" was probably meant to count."""
+    taken = {*header.numbered_positions()} if header.choice_count > 1 else set()
+    taken.update(position for role in used for position in header.pick(role))
+    unused = [
+        repr(cell)
+        for position, cell in enumerate(header.cells)
+        if position not in taken
+        and {"priority", "score", "lottery"}.intersection(header.loader.roles_in(cell))
+    ]
+    if unused and not reading.loader.own_columns:
+        cause = f"the firms' order does not use {listed(unused)}; a --loader file can say how it should"
+        reading.warn(cause, header.sheet.file)
 
 
 def _roster(headers: Sequence[Header], reading: Reading, source: str) -> Header | None:
@@ -181,6 +195,7 @@ def _add_common_order(
         roles = ordering(header, "firm", without=["worker_rank"])
         if by_firm is not None:
             roles = [role for role in roles if role == "lottery" and not by_firm.header.has("lottery")]
+        _warn_of_unused_order(reading, header, roles)
         if roles:
             worker = header.column("worker")
             rows = np.flatnonzero(~worker.blank())

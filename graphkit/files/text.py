@@ -88,7 +88,7 @@ def _encoding(data: bytes, named: str | None, file: str) -> tuple[str, str]:
         if data.startswith(mark):
             return encoding, ""
     start = data[:400]
-    if b"\0" in start and named is None:
+    if start.count(0) > 2 and named is None:
         even, odd = start[::2].count(0), start[1::2].count(0)
         if max(even, odd) > len(start) / 5 > min(even, odd) * 4:
             return "utf-16-le" if odd > even else "utf-16-be", ""

@@ -1,10 +1,11 @@
 """Excel and OpenDocument workbooks.
 
-Calamine lays a sheet out as a full rectangle, so two far-apart cells in a tiny file can ask for
-hundreds of gigabytes, and Rust then aborts. It therefore runs in a process of its own, with a memory cap.
+A tiny workbook can ask for gigabytes, through far-apart cells or one long string shared by many, and
+Calamine aborts the process when memory runs out. So it runs in a process of its own, with a memory cap.
 """
 
 import json
+import re
 import subprocess
 import sys
 import zipfile
@@ -16,6 +17,7 @@ from graphkit.files.columns import RowsSheet, Sheet
 from graphkit.model.errors import Fault, InputError, TooLargeError
 
 _SMALL_BYTES = 2**24
+_OUT_OF_ROOM = re.compile(rb"memory allocation|MemoryError|limit exceeded")
 
 
 def workbook_sheets(path: Path) -> list[Sheet]:
@@ -33,14 +35,14 @@ def workbook_sheets(path: Path) -> list[Sheet]:
     )
     try:
         done = subprocess.run(
-            [sys.executable, "-P", workbook_process.__file__, file],
+            [sys.executable, "-P", workbook_process.__file__, file, str(2**30 + 20 * unpacked)],
             stdin=subprocess.DEVNULL,
             capture_output=True,
             timeout=30 + unpacked / 2**20,
         )
     except subprocess.TimeoutExpired:
         raise too_large from None
-    if done.returncode == workbook_process.TOO_LARGE or b"memory allocation" in done.stderr:
+    if done.returncode == workbook_process.TOO_LARGE or _OUT_OF_ROOM.search(done.stderr):
         raise too_large
     if done.returncode:
         reason = done.stderr.decode(errors="replace").strip().rpartition("\n")[2].partition(": ")[2]
