@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any, Literal, TypeAlias
 
@@ -35,7 +36,7 @@ _PLAIN = {
     ",": str.maketrans(",", ".", ". '’"),
 }
 _DECORATION = re.compile(r"^['#$€£¥]\s*|\s*(?:st|nd|rd|th|[$€£¥])$|(?<=\d)[oa°]$|[\u200b-\u200f\ufeff]", re.I)
-_UNUSUAL = re.compile(r"[^0-9.,]")
+_UNUSUAL = re.compile(r"[^0-9.,eE+-]")
 
 
 def is_number(text: str) -> bool:
@@ -138,7 +139,8 @@ def _spellings(reading: Reading, place: Place, column: Column, what: str, kind: 
     joined = "".join(column.values)
     if joined.isascii() and joined.isdigit():
         return [text or "nan" for text in column.values]
-    texts = list(map(_bare, column.values)) if _UNUSUAL.search(joined) else column.values
+    plain = not _UNUSUAL.search(joined)
+    texts = column.values if plain else list(map(_bare, column.values))
     mark = _decimal_mark(reading, place, texts, kind)
     if mark is None:
         row = int(column.rows_where([_spelled(text, ".") != _spelled(text, ",") for text in texts])[0])
@@ -147,6 +149,12 @@ def _spellings(reading: Reading, place: Place, column: Column, what: str, kind: 
             "pass --decimal point or --decimal comma"
         )
         raise InputError(Fault(cause, place.file, place.lines([row])[0]))
+    if plain and ("," if mark == "." else ".") not in joined:
+        # Millions of distinct scores would take seconds to match against a pattern one by one.
+        with suppress(ValueError):
+            spellings = [text.replace(",", ".") or "nan" for text in texts]
+            sum(map(float, spellings))
+            return spellings
     return [_spelled(text, mark) for text in texts]
 
 

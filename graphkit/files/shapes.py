@@ -145,7 +145,9 @@ def matrix_entries(reading: Reading, claim: Claim, firms: set[str]) -> tuple[Ent
     reading.reject(
         table.place, sums, lambda row: f"{ids[row]!r} is a sum, not a {claim.rows}; remove its row"
     )
-    cells = _by_row(columns, rows).mapped(lambda text: "" if text.lower() in PLACEHOLDERS else text)
+    cells = _by_row(columns, rows)
+    if not PLACEHOLDERS.isdisjoint(map(str.lower, cells.values)):
+        cells = cells.mapped(lambda text: "" if text.lower() in PLACEHOLDERS else text)
     place = Place(
         table.place.file,
         lambda cell: table.place.lines([rows[c // len(columns)] for c in cell]),

@@ -169,6 +169,16 @@ def test_inputs_past_the_limits(file, folder, tmp_path):
     book = openpyxl.Workbook()
     book.active["A1"] = book.active["XFD1048576"] = "far apart"
     book.save(tmp_path / "sparse.xlsx")
+    with (
+        zipfile.ZipFile(tmp_path / "sparse.xlsx") as plain,
+        zipfile.ZipFile(tmp_path / "shared.xlsx", "w") as archive,
+    ):
+        parts = {name: plain.read(name) for name in plain.namelist()}
+        parts["xl/sharedStrings.xml"] = f"<sst><si><t>{'x' * 1_000_000}</t></si></sst>"
+        rows = '<row><c t="s"><v>0</v></c></row>' * 100_000
+        parts["xl/worksheets/sheet1.xml"] = f"<worksheet><sheetData>{rows}</sheetData></worksheet>"
+        for name, content in parts.items():
+            archive.writestr(name, content)
     for source, limit in {
         file("m.yaml", "l0: &l0 [x]\n" + levels): "values repeated through aliases",
         file("m.yaml", "firms: " + "[" * 40 + "]" * 40): "levels of nesting",
@@ -178,6 +188,7 @@ def test_inputs_past_the_limits(file, folder, tmp_path):
         huge: "bytes",
         tmp_path / "bomb.xlsx": "bytes unpacked",
         tmp_path / "sparse.xlsx": "cells a sheet",
+        **({tmp_path / "shared.xlsx": "memory"} if sys.platform == "linux" else {}),
     }.items():
         with pytest.raises(TooLargeError, match=limit):
             read(source)
