@@ -166,7 +166,7 @@ def distractors(
 
     \b
     Example:
-      graphkit distractors riverside WORKER FIRM --graph pair.svg
+      graphkit distractors riverside Omar Hilltop --graph pair.svg
     """
     from graphkit.graphs.distractors import distractors
 

@@ -107,6 +107,8 @@ def _arrange(layers: list[list[_Slot]]) -> None:
         _pack(layer, [0] * len(layer))
     for layer in (*layers, *reversed(layers)) * _SWEEPS:
         _pack(layer, [_middle(slot, slot.above + slot.below) for slot in layer])
+    for layer in layers:  # averaging leaves a chain slightly aslant
+        _pack(layer, [_middle(slot, slot.above) for slot in layer])
     left = min(layer[0].x - layer[0].width / 2 for layer in layers)
     for layer in layers:
         for slot in layer:
