@@ -41,11 +41,11 @@ def run(sizes: Sequence[str]) -> None:
             )
             if missing_tools():
                 print(f"\nNeo4j was not measured: it needs {' and '.join(missing_tools())}.")
-            else:
+            elif served := [size for size in sizes if size != "nation"]:
                 print_table(
                     "Neo4j, on a 2 GB heap",
                     ("Market", "Load", "Bare UNWIND", "Ratio", "Read from the graph", "Cached read", "Drop"),
-                    _neo4j([size for size in sizes if size != "nation"], Path(scratch)),
+                    _neo4j(served, Path(scratch)),
                 )
         finally:
             os.environ["GRAPHKIT_CACHE"] = cache

@@ -69,6 +69,22 @@ class Attachment:
         return str(self.node["key"])
 
 
+@dataclass
+class Load:
+    """A market on its way into a store."""
+
+    record: Record
+    tables: Iterable[tuple[str, pa.Table]]
+    attachments: Sequence[Attachment]
+    rows: int
+    progress: Progress
+    rows_written: int = 0
+
+    def written(self, rows: int) -> None:
+        self.rows_written += rows
+        self.progress(f"Storing {self.record.stored.name}", self.rows_written, self.rows)
+
+
 class Graph(Protocol):
     """One stored market, open for reading. Statements get its key as `$market`."""
 
@@ -102,16 +118,8 @@ class Backend(Protocol):
 
     def read(self, name: str, reader: Callable[[Graph | None], T]) -> T: ...
 
-    def write(
-        self,
-        record: Record,
-        tables: Iterable[tuple[str, pa.Table]],
-        attachments: Sequence[Attachment],
-        check: Callable[[Graph | None], None],
-        written: Callable[[int], None],
-        progress: Progress,
-    ) -> None:
-        """Store a market in place of any of its name, unless `check` raises. `written` counts rows."""
+    def write(self, load: Load, check: Callable[[Graph | None], None]) -> None:
+        """Store a market in place of any of its name, unless `check` raises."""
 
     def edit(
         self, name: str, kind: Kind, added: Attachment | None, outgoing: Callable[[Graph | None], str | None]

@@ -4,24 +4,19 @@ A published file is never written to, because Ladybug gives a reader beside a wr
 takes the folder's lock, builds or copies a file in a scratch folder, and renames it into place.
 """
 
-from __future__ import annotations
-
 import hashlib
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from graphkit.model.errors import StoreError
 from graphkit.model.types import Progress, no_progress
 from graphkit.store import cache
-from graphkit.store.backend import Attachment, DamagedError, Graph, Kind, Record
+from graphkit.store.backend import Attachment, DamagedError, Graph, Kind, Load, Record
 from graphkit.store.embedded_file import opened
-
-if TYPE_CHECKING:
-    import pyarrow as pa
 
 T = TypeVar("T")
 _FILE_NAME = re.compile(r"[a-z0-9_]*-[0-9a-f]{16}\.lbug")
@@ -55,30 +50,22 @@ class EmbeddedBackend:
     def read(self, name: str, reader: Callable[[Graph | None], T]) -> T:
         return self._read_at(self._path(name), reader)[0]
 
-    def write(
-        self,
-        record: Record,
-        tables: Iterable[tuple[str, pa.Table]],
-        attachments: Sequence[Attachment],
-        check: Callable[[Graph | None], None],
-        written: Callable[[int], None],
-        progress: Progress,
-    ) -> None:
-        path = self._path(record.stored.name)
-        with self._locked(progress) as scratch:
+    def write(self, load: Load, check: Callable[[Graph | None], None]) -> None:
+        record, path = load.record, self._path(load.record.stored.name)
+        with self._locked(load.progress) as scratch:
             self._read_at(path, check)
-            written(0)
-            with opened(scratch, writing=True, memory=_memory_for(record)) as file:
+            load.written(0)
+            with opened(scratch, writing=True, rows=load.rows) as file:
                 for part in ("market", "allocation", "poset"):
                     file.run(f"create_{part}_tables")
                 file.run("create_market", **record.node())
-                for name, table in tables:
+                for name, table in load.tables:
                     file.write_table(name, table, record.key)
-                    written(len(table))
+                    load.written(len(table))
                     del table  # before the next one is built
-                for attachment in attachments:
+                for attachment in load.attachments:
                     file.attach(attachment, record.key)
-                    written(sum(map(len, attachment.tables.values())))
+                    load.written(sum(map(len, attachment.tables.values())))
                 file.run("checkpoint")
             self._publish(scratch, path, record)
 
@@ -210,11 +197,6 @@ def _version(path: Path) -> str | None:
     except OSError as error:
         raise StoreError(f"cannot read {path}: {error.strerror}") from error
     return f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {first_page}"
-
-
-def _memory_for(record: Record) -> int:
-    """A ceiling, not a reservation."""
-    return 2**30 + 64 * record.stored.applications
 
 
 def _remove_side_files(path: Path) -> None:

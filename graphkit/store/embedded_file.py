@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
@@ -16,7 +17,10 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 # Ladybug's defaults would take most of the machine's memory, and 8 TB of address space.
-_MEMORY = 2**30
+_LEAST_MEMORY = 2**30
+_MEMORY_PER_ROW = 48
+_MEMORY_PER_STORED_BYTE = 8
+_MOST_THREADS = 4  # each thread has buffers of its own
 _LARGEST_FILE = 2**35
 _ARROW_CHUNK = 2**20
 
@@ -45,8 +49,14 @@ class MarketFile:
             return result.get_as_arrow(_ARROW_CHUNK).rename_columns(SCHEMAS[name].names)
 
     def query(self, text: str, parameters: Mapping[str, Any]) -> Rows:
+        from concurrent.futures import ThreadPoolExecutor
+
+        # In another thread, so that Ctrl-C gets through; closing the connection then stops the query.
+        pool = ThreadPoolExecutor(1)
+        running = pool.submit(self._connection.execute, text, dict(parameters))
+        pool.shutdown(wait=False)
         try:
-            result = self._connection.execute(text, dict(parameters))
+            result = running.result()
             return result.get_column_names(), [[_plain(value) for value in row] for row in result]
         except (RuntimeError, ValueError, OverflowError) as error:
             raise InputError(f"the query failed: {error}") from None
@@ -72,7 +82,8 @@ class MarketFile:
 
 
 @contextmanager
-def opened(path: Path, *, writing: bool = False, memory: int = _MEMORY) -> Iterator[MarketFile]:
+def opened(path: Path, *, writing: bool = False, rows: int = 0) -> Iterator[MarketFile]:
+    """`rows` is how many are about to be written to a new file."""
     try:
         import ladybug
     except ImportError as error:
@@ -81,10 +92,15 @@ def opened(path: Path, *, writing: bool = False, memory: int = _MEMORY) -> Itera
             "give commands the path of a market, or use a Neo4j store"
         ) from None
     try:
+        stored = path.stat().st_size if path.exists() else 0
         database = ladybug.Database(
-            str(path), read_only=not writing, buffer_pool_size=memory, max_db_size=_LARGEST_FILE
+            str(path),
+            read_only=not writing,
+            buffer_pool_size=_LEAST_MEMORY + _MEMORY_PER_ROW * rows + _MEMORY_PER_STORED_BYTE * stored,
+            max_db_size=_LARGEST_FILE,
+            max_num_threads=min(os.cpu_count() or 1, _MOST_THREADS),
         )
-    except (RuntimeError, IndexError, ValueError, MemoryError) as error:
+    except (RuntimeError, OSError, IndexError, ValueError, MemoryError) as error:
         if writing:
             raise RuntimeError(error) from None
         raise _unreadable(path, error) from None

@@ -10,7 +10,7 @@ from graphkit.model.market import Market
 from graphkit.model.types import Progress
 from graphkit.store import cache
 from graphkit.store.attachments import missing_agent, read_attachment, read_intact
-from graphkit.store.backend import Attachment, Backend, DamagedError, Graph, Record, fresh_key
+from graphkit.store.backend import Attachment, Backend, DamagedError, Graph, Load, Record, fresh_key
 from graphkit.store.entries import market_entry
 from graphkit.store.tables import market_tables, row_count
 
@@ -61,14 +61,8 @@ def load(
     allocations = _allocations(name, market, old.allocations, [a for a in brought if a.kind == "allocation"])
     posets = [a for a in brought if a.kind == "poset"] or old.posets
     attachments = [*allocations, *posets]
-    done, total = 0, row_count(market) + sum(len(t) for a in attachments for t in a.tables.values())
-
-    def written(rows: int) -> None:
-        nonlocal done
-        done += rows
-        progress(f"Storing {name}", done, total)
-
-    backend.write(record, market_tables(market), attachments, check, written, progress)
+    rows = row_count(market) + sum(len(table) for a in attachments for table in a.tables.values())
+    backend.write(Load(record, market_tables(market), attachments, rows, progress), check)
     if old.fingerprint is not None:
         cache.forget_market(old.fingerprint)
     cache.cache_market(market)

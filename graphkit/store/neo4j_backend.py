@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from graphkit.model.errors import GraphkitError, StoreError
 from graphkit.model.types import Progress, no_progress
-from graphkit.store.backend import Attachment, Graph, Kind, Properties, Record, Rows
+from graphkit.store.backend import Attachment, Graph, Kind, Load, Properties, Record, Rows
 from graphkit.store.neo4j_drafts import writing
 from graphkit.store.neo4j_server import Server, Transaction, UnreachableError, run
 from graphkit.store.statements import statements
@@ -65,16 +65,8 @@ class Neo4jBackend:
                     return answer
         raise StoreError(f"market {name!r} keeps being replaced; try again")
 
-    def write(
-        self,
-        record: Record,
-        tables: Iterable[tuple[str, pa.Table]],
-        attachments: Sequence[Attachment],
-        check: Callable[[Graph | None], None],
-        written: Callable[[int], None],
-        progress: Progress,
-    ) -> None:
-        name = record.stored.name
+    def write(self, load: Load, check: Callable[[Graph | None], None]) -> None:
+        record, name = load.record, load.record.stored.name
 
         def publish(transaction: Transaction) -> None:
             old = self._locked(transaction, name)
@@ -87,14 +79,14 @@ class Neo4jBackend:
                 writer.retire(transaction, "market", old.record.key, "")
             run(transaction, "create_market", node=record.node())
 
-        with writing(self._server, progress) as writer:
+        with writing(self._server, load.progress) as writer:
             draft = writer.draft("market", record.key, "")
-            for table_name, table in tables:
-                draft.write(table_name, table, "", written)
-            for attachment in attachments:
+            for table_name, table in load.tables:
+                draft.write(table_name, table, "", load.written)
+            for attachment in load.attachments:
                 draft.step(f"create_{attachment.kind}", attachment.node)
                 for table_name, table in attachment.tables.items():
-                    draft.write(table_name, table, attachment.key, written)
+                    draft.write(table_name, table, attachment.key, load.written)
             self._server.write(publish)
 
     def edit(
