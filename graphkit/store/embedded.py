@@ -166,8 +166,11 @@ class EmbeddedBackend:
                 shutil.rmtree(scratch, ignore_errors=True)
                 lock.release()
         except (OSError, RuntimeError) as error:
-            reason = getattr(error, "strerror", None) or error
-            raise StoreError(f"cannot write to the store in {self._folder}: {reason}") from error
+            reason = getattr(error, "strerror", None) or str(error)
+            # Ladybug's own words would be about the file just discarded, with a stale errno.
+            if re.search("Cannot (write to|read from) file", reason):
+                reason = "a write fell short; is the disk full?"
+            raise StoreError(f"cannot write to {self._folder}, so nothing was changed: {reason}") from error
 
     def _publish(self, scratch: Path, path: Path, record: Record) -> None:
         with scratch.open("rb+") as file:

@@ -34,19 +34,23 @@ class MarketFile:
 
     @cached_property
     def record(self) -> Record:
-        nodes = [row[0] for row in self._read("market").get_all()]
+        with self._reading("market") as result:
+            nodes = [row[0] for row in result]
         if len(nodes) != 1:
             raise DamagedError(f"{self._path} has {len(nodes)} Market nodes")
         return Record.of(nodes[0])
 
     def nodes(self, kind: Kind) -> list[Properties]:
-        return self._read(f"{kind}s", market=self.record.key).rows_as_dict().get_all()  # type: ignore[no-any-return]
+        with self._reading(f"{kind}s", market=self.record.key) as result:
+            return list(result.rows_as_dict())
 
     def table(self, name: str, key: str = "") -> pa.Table:
         from graphkit.store.tables import SCHEMAS
 
-        with self._read(f"read_{name}", market=self.record.key, key=key) as result:
-            return result.get_as_arrow(_ARROW_CHUNK).rename_columns(SCHEMAS[name].names)
+        with self._reading(f"read_{name}", market=self.record.key, key=key) as result:
+            table = result.get_as_arrow(_ARROW_CHUNK).rename_columns(SCHEMAS[name].names)
+            table.validate(full=True)  # a damaged file may give text that is not UTF-8
+        return table
 
     def query(self, text: str, parameters: Mapping[str, Any]) -> Rows:
         from concurrent.futures import ThreadPoolExecutor
@@ -74,10 +78,12 @@ class MarketFile:
         for name, table in attachment.tables.items():
             self.write_table(name, table, market, attachment.key)
 
-    def _read(self, statement: str, /, **parameters: Any) -> Any:
+    @contextmanager
+    def _reading(self, statement: str, /, **parameters: Any) -> Iterator[Any]:
         try:
-            return self.run(statement, **parameters)
-        except (RuntimeError, UnicodeError) as error:
+            with self.run(statement, **parameters) as result:
+                yield result
+        except (RuntimeError, ValueError, IndexError) as error:
             raise _unreadable(self._path, error) from None
 
 
@@ -111,7 +117,7 @@ def opened(path: Path, *, writing: bool = False, rows: int = 0) -> Iterator[Mark
 def _unreadable(path: Path, error: Exception) -> StoreError:
     reason = str(error).strip().split("\n")[0]
     if "different version" in reason:
-        return StoreError(f"{path} was written by another version of Ladybug; upgrade graphkit ({reason})")
+        return StoreError(f"{path} is damaged, or needs a newer graphkit ({reason})")
     if any(sign in reason.lower() for sign in ("lock on file", "permission denied", "buffer manager")):
         return StoreError(f"cannot read {path}: {reason}")
     return DamagedError(f"{path} is damaged or is not a graphkit market ({reason})")

@@ -114,7 +114,7 @@ class Server:
                 session.run(statements("neo4j")["ping"]).consume()
         except ValueError:  # the driver's way of saying that a host name is unknown
             driver.close()
-            raise UnreachableError(f"cannot reach Neo4j at {self.address}: no such host") from None
+            raise UnreachableError(f"cannot reach Neo4j at {self.address}: no such host or port") from None
         except BaseException:
             driver.close()
             raise

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 
 import pytest
 
+from graphkit.files.markets import write_market
 from graphkit.graphs.rotations import rotation_poset
 from graphkit.model.errors import InputError, StoreError
 from graphkit.store import neo4j_server
@@ -95,6 +96,18 @@ def test_a_failed_load_leaves_nothing(store, inside):
         with pytest.raises(KeyboardInterrupt):
             store.put(name, CYCLE, replace=True, progress=halfway(interrupt))
     assert (store.get("m"), inside.contents()) == (SCHOOLS, before)
+
+
+def test_a_full_disk_changes_nothing(embedded, tmp_path):
+    store = open_store(embedded.location)
+    store.put("m", SCHOOLS)
+    write_market(CYCLE, tmp_path / "cycle.json")
+    command = ["--store", embedded.location, "load", tmp_path / "cycle.json", "--name", "m", "--replace"]
+    limited = ["sh", "-c", 'ulimit -f 300 && exec "$@"', "sh", sys.executable, "-m", "graphkit", *command]
+    done = subprocess.run(limited, capture_output=True, text=True)
+    (line,) = done.stderr.splitlines()
+    assert (done.returncode, "nothing was changed" in line, "disk full" in line) == (1, True, True)
+    assert (store.get("m"), store.verify("m").intact, len(embedded.contents())) == (SCHOOLS, True, 1)
 
 
 def test_of_loads_racing_for_a_name_exactly_one_wins(store, inside):

@@ -180,6 +180,16 @@ def test_a_truncated_file_is_reported_and_can_be_dropped(embedded, kept):
     assert not file.exists()
 
 
+def test_a_file_with_garbled_text_is_reported(embedded):
+    store = open_store(embedded.location)
+    store.put("m", SCHOOLS)
+    whole = embedded.file.read_bytes()
+    for text in (b"North", SCHOOLS.fingerprint.encode()):
+        embedded.file.write_bytes(whole.replace(text, b"\xff" * len(text)))
+        (problem,) = store.verify("m").problems
+        assert "damaged" in problem
+
+
 @pytest.mark.parametrize("folder", ['it\'s "here"', "李 [1] *?", "a=b;c"])
 def test_any_folder_can_hold_a_store(embedded, tmp_path, folder):
     store = open_store(tmp_path / folder)
