@@ -9,7 +9,7 @@ from typing import Any
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from benchmarks.plain import Dictionaries, heap_solve
-from benchmarks.timing import best_time, print_table, seconds
+from benchmarks.timing import best_time, compiled_kernels, print_table, seconds
 from graphkit.engine.generate import generate
 from graphkit.engine.plan import plan
 from graphkit.model.answers.plan import Plan
@@ -20,10 +20,7 @@ STUDENTS, SCHOOLS, BUDGETS, SEEDS = 1_000, 15, (1, 10, 30), range(1, 6)
 
 def rank_sum(lists: Dictionaries, capacities: dict[str, int]) -> int:
     matching = heap_solve(lists.workers, lists.firms, capacities)
-    return sum(
-        firms.index(matching[w]) + 1 if w in matching else len(firms) + 1
-        for w, firms in lists.workers.items()
-    )
+    return sum(firms.index(matching[w]) + 1 if w in matching else len(firms) + 1 for w, firms in lists.workers.items())
 
 
 def plain_greedy(lists: Dictionaries, budget: int) -> int:
@@ -85,12 +82,9 @@ def _rows() -> Iterator[Sequence[object]]:
 def run(sizes: Sequence[str]) -> None:
     sums = ("Plain greedy", "Plain flow", "`--quick`", "Full plan", "Times worse than either (quick / full)")
     speed = ("Greedy time", "`--quick` time", "Faster by", "Proved in 60 s", "Largest gap")
-    print_table(
-        f"Planning: mean rank sum and median time over {len(SEEDS)} markets",
-        ("Budget", *sums, *speed),
-        _rows(),
-    )
-
-
-if __name__ == "__main__":
-    run([])
+    with compiled_kernels():
+        print_table(
+            f"Planning: mean rank sum and median time over {len(SEEDS)} markets",
+            ("Budget", *sums, *speed),
+            _rows(),
+        )

@@ -60,7 +60,3 @@ def _rows(sizes: Sequence[str]) -> Iterator[Sequence[object]]:
 
 def run(sizes: Sequence[str]) -> None:
     print_table("Rotation poset", ("Market", "Rotations", "Moves", "Solve", "Poset", "Solves"), _rows(sizes))
-
-
-if __name__ == "__main__":
-    run(["town", "city"])

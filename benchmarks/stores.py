@@ -2,8 +2,6 @@
 
 import os
 import shutil
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -11,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.markets import reference_market
+from benchmarks.processes import GRAPHKIT, run_process
 from benchmarks.timing import best_time, print_table, seconds
 from graphkit.files.markets import write_market
 from graphkit.store.neo4j_drafts import BATCH_ROWS
@@ -36,9 +35,7 @@ def run(sizes: Sequence[str]) -> None:
                 (*columns, "`verify`", "`verify` memory", "Cached read"),
                 (_embedded(size, Path(scratch)) for size in sizes),
             )
-            print(
-                "\n`load` and `verify` are whole commands. The bare COPY starts from Arrow tables in memory."
-            )
+            print("\n`load` and `verify` are whole commands. The bare COPY starts from Arrow tables in memory.")
             if missing_tools():
                 print(f"\nNeo4j was not measured: it needs {' and '.join(missing_tools())}.")
             elif served := [size for size in sizes if size != "nation"]:
@@ -56,17 +53,17 @@ def _embedded(size: str, scratch: Path) -> list[str]:
     repeats = 1 if size == "nation" else 3
     write_market(market, source)
     loads = [
-        _command("--store", f"{folder}{attempt or ''}", "load", source, "--name", "m")
+        run_process([*GRAPHKIT, "--store", f"{folder}{attempt or ''}", "load", source, "--name", "m"])
         for attempt in range(repeats)
     ]
-    verify_time, verify_memory = _command("--store", folder, "verify", "m")
+    verify = run_process([*GRAPHKIT, "--store", folder, "verify", "m"])
     cached = best_time(lambda: open_store(folder).get("m"))
     tables = [table for _, table in market_tables(market)]
     bare = best_time(lambda: _bare_copy(tables, scratch / "bare.lbug"), repeats)
-    load_time, load_memory = min(loads)
+    load = min(loads)
     shutil.rmtree(source)
-    row = [size, seconds(load_time), seconds(bare), f"{load_time / bare:.2f}", load_memory]
-    return [*row, seconds(verify_time), verify_memory, seconds(cached)]
+    row = [size, seconds(load.seconds), seconds(bare), f"{load.seconds / bare:.2f}", load.memory]
+    return [*row, seconds(verify.seconds), verify.memory, seconds(cached)]
 
 
 def _bare_copy(tables: Sequence[Any], file: Path) -> None:
@@ -81,20 +78,6 @@ def _bare_copy(tables: Sequence[Any], file: Path) -> None:
             connection.execute(statement)
         for statement, table in zip(_BARE["copy"][-4:], tables, strict=True):
             connection.execute(statement, {"rows": table})
-
-
-def _command(*arguments: str | Path) -> tuple[float, str]:
-    """A command's time and peak memory, taken by a small parent: a child's peak starts from its parent's."""
-    parent = (
-        "import resource, subprocess, sys, time; started = time.perf_counter();"
-        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
-        "print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    printed = subprocess.check_output(
-        [sys.executable, "-c", parent, sys.executable, "-m", "graphkit", *arguments]
-    )
-    elapsed, peak = map(float, printed.split())
-    return elapsed, f"{peak / (2**20 if sys.platform == 'darwin' else 2**10):,.0f} MB"
 
 
 def _neo4j(sizes: Sequence[str], scratch: Path) -> Iterator[list[str]]:
@@ -131,13 +114,7 @@ def _bare_unwind(server: BackgroundNeo4j, size: str, prefix: str) -> None:
     ):
         for statement in _BARE["unwind"][:-4]:
             session.run(statement).consume()
-        for statement, (_, table) in zip(
-            _BARE["unwind"][-4:], market_tables(reference_market(size)), strict=True
-        ):
+        for statement, (_, table) in zip(_BARE["unwind"][-4:], market_tables(reference_market(size)), strict=True):
             for first in range(0, len(table), BATCH_ROWS):
                 columns = table.slice(first, BATCH_ROWS).to_pydict().values()
                 session.run(statement, rows=list(zip(*columns, strict=True)), prefix=prefix).consume()
-
-
-if __name__ == "__main__":
-    run(sys.argv[1:] or ["town", "city"])

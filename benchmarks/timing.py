@@ -1,7 +1,9 @@
 """Measure, and print results as Markdown."""
 
+import os
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 
 def best_time(work: Callable[[], object], repeats: int = 5) -> float:
@@ -12,6 +14,16 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
         work()
         times.append(time.perf_counter() - started)
     return min(times)
+
+
+@contextmanager
+def compiled_kernels() -> Iterator[None]:
+    """Measure a process that has been running a while, and so has left the interpreter behind."""
+    os.environ["GRAPHKIT_KERNELS"] = "compiled"
+    try:
+        yield
+    finally:
+        del os.environ["GRAPHKIT_KERNELS"]
 
 
 def seconds(value: float) -> str:

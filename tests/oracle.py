@@ -105,9 +105,7 @@ def fits(limits, changes):
 
     return (
         within(cost(limits, changes), limits.budget)
-        and all(
-            within(abs(n), limits.firm_budgets.get(f, limits.default_firm_budget)) for f, n in changes.items()
-        )
+        and all(within(abs(n), limits.firm_budgets.get(f, limits.default_firm_budget)) for f, n in changes.items())
         and all(cost(limits, {f: changes.get(f, 0) for f in g.firms}) <= g.budget for g in limits.groups)
     )
 
@@ -117,9 +115,7 @@ def stable_under_changes(small, action, limits):
 
     Envy does not depend on capacities, so the envy-free assignments are listed once.
     """
-    envy_free = [
-        m for m in assignments(small) if all(kind != "envy" for *_, kind in blocking_pairs(small, m))
-    ]
+    envy_free = [m for m in assignments(small) if all(kind != "envy" for *_, kind in blocking_pairs(small, m))]
     for changes in seat_changes(small, action):
         if fits(limits, changes):
             changed = small.changed(changes)
@@ -160,9 +156,7 @@ def deferred_acceptance(small, side):
                     waiting.append((rivals[-1], remaining[rivals[-1]]))
         return held
     remaining = {firm: list(workers) for firm, workers in small.firms.items()}
-    while firms := [
-        f for f in remaining if remaining[f] and list(held.values()).count(f) < small.capacities[f]
-    ]:
+    while firms := [f for f in remaining if remaining[f] and list(held.values()).count(f) < small.capacities[f]]:
         worker = remaining[firms[0]].pop(0)
         if small.worker_rank(worker, firms[0]) < small.worker_rank(worker, held.get(worker)):
             held[worker] = firms[0]

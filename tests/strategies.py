@@ -61,10 +61,7 @@ def random_allocation(rng, small):
     """From nearly stable to arbitrary, with overfull firms and unacceptable placements."""
     firms = list(small.firms)
     strict = Small(
-        *(
-            {name: flattened(ranking) for name, ranking in side.items()}
-            for side in (small.workers, small.firms)
-        ),
+        *({name: flattened(ranking) for name, ranking in side.items()} for side in (small.workers, small.firms)),
         {f: max(0, c + rng.choice([-1, 0, 0, 1])) for f, c in small.capacities.items()},
     )
     allocation = deferred_acceptance(strict, rng.choice(["workers", "firms"]))

@@ -82,15 +82,11 @@ def explain(
 
 @click.command()
 @click.argument("sources", nargs=-1, metavar="[MARKET BEFORE AFTER]")
-@click.option(
-    "--year", "years", nargs=2, multiple=True, metavar="MARKET ALLOCATION", help="One year. Repeatable."
-)
+@click.option("--year", "years", nargs=2, multiple=True, metavar="MARKET ALLOCATION", help="One year. Repeatable.")
 @reading_options
 @click.option("--output", type=FILE, help="Write every move, or every firm in every year, to this CSV file.")
 @json_option
-def compare(
-    sources: tuple[str, ...], years: tuple[tuple[str, str], ...], output: Path | None, as_json: bool
-) -> None:
+def compare(sources: tuple[str, ...], years: tuple[tuple[str, str], ...], output: Path | None, as_json: bool) -> None:
     """Compare two allocations of one market, or several years.
 
     \b

@@ -14,12 +14,8 @@ from graphkit.cli.sources import current_store
 @click.command()
 @click.argument("name", required=False)
 @click.argument("query", required=False)
-@click.option(
-    "--param", "-p", "texts", multiple=True, metavar="NAME=TEXT", help="A text parameter, such as an id."
-)
-@click.option(
-    "--param-json", "values", multiple=True, metavar="NAME=JSON", help="A number, list or other value."
-)
+@click.option("--param", "-p", "texts", multiple=True, metavar="NAME=TEXT", help="A text parameter, such as an id.")
+@click.option("--param-json", "values", multiple=True, metavar="NAME=JSON", help="A number, list or other value.")
 @click.option("--list", "listing", is_flag=True, help="List the named queries; with --json, their text too.")
 @click.option("--csv", "as_csv", is_flag=True, help="Print all rows as CSV.")
 @json_option

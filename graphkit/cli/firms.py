@@ -71,9 +71,7 @@ def what_if(
 @plot_option
 @tie_break_options
 @json_option
-def peak(
-    market: Market, firm: str | None, curve: bool, plot: Path | None, tie_break: TieBreak, as_json: bool
-) -> None:
+def peak(market: Market, firm: str | None, curve: bool, plot: Path | None, tie_break: TieBreak, as_json: bool) -> None:
     """Find the most workers that a firm could get with any number of seats.
 
     \b
@@ -154,12 +152,8 @@ def _plot_curve(curve: CapacityCurve, path: Path) -> None:
         x_label="Seats",
         y_label="Rank of the last worker taken",
         series={
-            "Workers propose": [
-                (p.capacity, p.worker_proposing_cutoff) for p in points if p.worker_proposing_cutoff
-            ],
-            "Firms propose": [
-                (p.capacity, p.firm_proposing_cutoff) for p in points if p.firm_proposing_cutoff
-            ],
+            "Workers propose": [(p.capacity, p.worker_proposing_cutoff) for p in points if p.worker_proposing_cutoff],
+            "Firms propose": [(p.capacity, p.firm_proposing_cutoff) for p in points if p.firm_proposing_cutoff],
         },
         marks={"peak": curve.peak} | ({"today": curve.capacity} if curve.capacity < len(points) else {}),
     )

@@ -53,9 +53,7 @@ def _write_graphs(answer: Drawable, paths: Sequence[Path]) -> None:
 
 @click.command()
 @market_argument
-@click.option(
-    "--worker", metavar="WORKER", help="Show just the firms this worker has in some stable matching."
-)
+@click.option("--worker", metavar="WORKER", help="Show just the firms this worker has in some stable matching.")
 @tie_break_options
 @graph_option
 @click.option("--save", is_flag=True, help="Store the poset with the market, for `graphkit cypher`.")
@@ -122,9 +120,7 @@ def stable_matchings(market: Market, limit: int | None, tie_break: TieBreak, as_
 @click.command()
 @market_argument
 @tie_break_options
-@click.option(
-    "--output", type=click.Path(path_type=Path), help="Write it as a market: .yaml, .json or a folder."
-)
+@click.option("--output", type=click.Path(path_type=Path), help="Write it as a market: .yaml, .json or a folder.")
 @graph_option
 @json_option
 def canonical(

@@ -1,11 +1,17 @@
 """The `graphkit` command."""
 
+import gc
 import io
 import sys
 from importlib import import_module
 from typing import Any
 
 import click
+
+from graphkit.engine.kernels.jit import own_the_process
+
+# Importing Numba makes many objects and no garbage, so collecting at the default rate only costs time.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 # Each section's commands, with the module and function behind each. A module is imported when needed.
 SECTIONS = {
@@ -62,9 +68,7 @@ class _Commands(click.Group):
         for title, names in SECTIONS.items():
             commands = {name: self.get_command(ctx, name) for name in names}
             with formatter.section(title):
-                formatter.write_dl(
-                    [(n.ljust(width), c.get_short_help_str(90)) for n, c in commands.items() if c]
-                )
+                formatter.write_dl([(n.ljust(width), c.get_short_help_str(90)) for n, c in commands.items() if c])
 
     def invoke(self, ctx: click.Context) -> Any:
         from graphkit.model.errors import GraphkitError
@@ -80,9 +84,7 @@ class _Commands(click.Group):
             ctx.exit(1)
 
 
-@click.group(
-    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
-)
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.option(
     "--store",
     envvar="GRAPHKIT_STORE",
@@ -108,4 +110,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # an id must not crash a legacy console
+    own_the_process()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     cli(prog_name="graphkit")

@@ -28,9 +28,7 @@ if TYPE_CHECKING:
 @click.option("--costs-only", is_flag=True, help="Leave out the matchings, which is much faster.")
 @parallel_options
 @tie_break_options
-@click.option(
-    "--json", is_flag=True, expose_value=False, help="Has no effect: the output is always JSON Lines."
-)
+@click.option("--json", is_flag=True, expose_value=False, help="Has no effect: the output is always JSON Lines.")
 def batch(market: Market, questions: BinaryIO, **options: Any) -> None:
     """Answer many questions about one market, one a line.
 
@@ -50,7 +48,7 @@ def batch(market: Market, questions: BinaryIO, **options: Any) -> None:
         print_json(answer)
         refused += "error" in answer
     if refused:
-        print_notice(f"{questions.name}: {refused:,} of the questions got an error line.")
+        print_notice(f"Warning: {refused:,} of the questions got an error line.")
 
 
 @click.command()

@@ -11,9 +11,7 @@ from graphkit.cli.options import emit, json_option
 from graphkit.cli.reading import read_path, reading_options
 from graphkit.cli.sources import current_store
 
-replace_option = click.option(
-    "--replace", is_flag=True, help="Replace a market of that name, keeping its allocations."
-)
+replace_option = click.option("--replace", is_flag=True, help="Replace a market of that name, keeping its allocations.")
 yes_option = click.option("--yes", "-y", is_flag=True, help="Do not ask first.")
 
 
@@ -37,9 +35,7 @@ def load(source: Path, name: str, replace: bool, as_json: bool) -> None:
         receipt = store.put(name, market, replace=replace, progress=progress)
     emit(receipt, as_json)
     if Path(receipt.stored.name).exists():
-        print_notice(
-            f"Note: {name} is also a path here, so commands run in this folder will read that instead."
-        )
+        print_notice(f"Note: {name} is also a path here, so commands run in this folder will read that instead.")
 
 
 @click.command("list")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import wraps
 from pathlib import Path
@@ -25,14 +26,17 @@ side_option = click.option(
     help="Which side proposes.",
 )
 plot_option = click.option("--plot", type=FILE, help="Draw the curve in this SVG or PNG file.")
-time_limit_option = click.option(
-    "--time-limit",
-    type=click.FloatRange(min=0),
-    default=60.0,
-    show_default=True,
-    metavar="SECONDS",
-    help="Stop searching then, or at Ctrl-C, and give the best answer so far.",
-)
+
+
+def time_limit_option(default: float) -> Callable[[Command], Command]:
+    return click.option(
+        "--time-limit",
+        type=click.FloatRange(min=0),
+        default=default,
+        show_default=True,
+        metavar="SECONDS",
+        help="Stop searching then, or at Ctrl-C, and give the best answer so far.",
+    )
 
 
 class NamedNumber(click.ParamType[tuple[str, int]]):
@@ -43,23 +47,16 @@ class NamedNumber(click.ParamType[tuple[str, int]]):
     def __init__(self, signed: bool = False) -> None:
         self._signed = signed
 
-    def convert(
-        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
-    ) -> tuple[str, int]:
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[str, int]:
         name, _, number = str(value).rpartition("=")
         if self._signed and number.strip().isdigit() and number.strip("0 "):
             self.fail(f"{value!r} needs a sign: +{number} adds seats and -{number} removes them", param, ctx)
-        try:
-            if name.strip():
-                return name.strip(), int(number)
-        except ValueError:
-            pass
-        self.fail(f"expected a name, '=' and a whole number, not {value!r}", param, ctx)
+        if not name.strip() or not re.fullmatch(r"\s*[+-]?[0-9]{1,100}\s*", number):
+            self.fail(f"expected a name, '=' and a whole number, not {value!r}", param, ctx)
+        return name.strip(), int(number)
 
 
-def once_each(
-    ctx: click.Context, param: click.Parameter, pairs: tuple[tuple[str, int], ...]
-) -> dict[str, int]:
+def once_each(ctx: click.Context, param: click.Parameter, pairs: tuple[tuple[str, int], ...]) -> dict[str, int]:
     """The callback of a repeatable `NAME=N` flag."""
     amounts: dict[str, int] = {}
     for name, amount in pairs:
@@ -95,9 +92,7 @@ def tie_break_options(command: Command) -> Command:
 
 
 def parallel_options(command: Command) -> Command:
-    jobs = click.option(
-        "--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Local processes to use."
-    )
+    jobs = click.option("--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Local processes to use.")
     scheduler = click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to send the work to.")
     return jobs(scheduler(command))
 

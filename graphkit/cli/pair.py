@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 @action_option
 @limit_options
 @fair_option
-@time_limit_option
+@time_limit_option(60)
 @tie_break_options
 @output_option
 @save_option

@@ -33,11 +33,9 @@ if TYPE_CHECKING:
 @limit_options
 @click.option("--quick", is_flag=True, help="Stop at a good plan, without the longer search for a proof.")
 @plot_option
-@click.option(
-    "--place-everyone", is_flag=True, help="Instead, find the cheapest seats that leave nobody out."
-)
+@click.option("--place-everyone", is_flag=True, help="Instead, find the cheapest seats that leave nobody out.")
 @click.option("--fair", is_flag=True, help="With --place-everyone: the least largest increase first.")
-@time_limit_option
+@time_limit_option(25)
 @tie_break_options
 @output_option
 @save_option
@@ -66,9 +64,7 @@ def plan(
     if place_everyone and (goal or quick or plot):
         raise click.UsageError("--goal, --quick and --plot do not go with --place-everyone")
     if not place_everyone and (fair or options["limits"].budget is None):
-        raise click.UsageError(
-            "--fair needs --place-everyone" if fair else "give --budget N, or --place-everyone"
-        )
+        raise click.UsageError("--fair needs --place-everyone" if fair else "give --budget N, or --place-everyone")
     answer: Plan | PlacingPlan
     with progress_bar() as progress:
         if place_everyone:
@@ -90,8 +86,6 @@ def _plot_benefit(answer: Plan, path: Path) -> None:
         title="Benefit against budget",
         x_label="Budget",
         y_label="Fall in the workers' rank sum" if answer.goal == "ranks" else "More workers placed",
-        series={
-            "Best plan found": [(cost, abs(value - answer.value_before)) for cost, value in answer.curve]
-        },
+        series={"Best plan found": [(cost, abs(value - answer.value_before)) for cost, value in answer.curve]},
     )
     print_notice(f"Wrote {path}.")

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from graphkit.cli.options import FILE, Command, NamedNumber, once_each
+from graphkit.cli.reading import read_limits_path
 
 if TYPE_CHECKING:
     from graphkit.model.limits import Group
@@ -31,19 +32,11 @@ def limit_options(command: Command) -> Command:
     by_name: dict[str, Any] = {"type": NamedNumber(), "multiple": True, "callback": once_each}
 
     @click.option("--budget", type=amount, metavar="N", help="The most that all changes may cost.")
-    @click.option(
-        "--firm-budget", metavar="FIRM=N", help="The most seats changed at a firm. Repeatable.", **by_name
-    )
+    @click.option("--firm-budget", metavar="FIRM=N", help="The most seats changed at a firm. Repeatable.", **by_name)
     @click.option("--default-firm-budget", type=amount, metavar="N", help="The same, for firms not named.")
-    @click.option(
-        "--seat-cost", metavar="FIRM=N", help="A seat's cost at a firm (default 1). Repeatable.", **by_name
-    )
-    @click.option(
-        "--group", multiple=True, metavar="GROUP=FIRM,...", help="Firms that share a budget. Repeatable."
-    )
-    @click.option(
-        "--group-budget", metavar="GROUP=N", help="The most that a group's changes may cost.", **by_name
-    )
+    @click.option("--seat-cost", metavar="FIRM=N", help="A seat's cost at a firm (default 1). Repeatable.", **by_name)
+    @click.option("--group", multiple=True, metavar="GROUP=FIRM,...", help="Firms that share a budget. Repeatable.")
+    @click.option("--group-budget", metavar="GROUP=N", help="The most that a group's changes may cost.", **by_name)
     @click.option("--limits", type=FILE, help="All of these from a CSV or YAML file; flags override it.")
     @wraps(command)
     def with_limits(
@@ -59,17 +52,11 @@ def limit_options(command: Command) -> Command:
     ) -> Any:
         from graphkit.model.limits import Limits
 
-        base = Limits()
-        if limits is not None:
-            from graphkit.files.limits import read_limits
-
-            base = read_limits(limits, kwargs["market"])
+        base = Limits() if limits is None else read_limits_path(limits, kwargs["market"])
         merged = Limits(
             budget=base.budget if budget is None else budget,
             firm_budgets={**base.firm_budgets, **firm_budget},
-            default_firm_budget=base.default_firm_budget
-            if default_firm_budget is None
-            else default_firm_budget,
+            default_firm_budget=base.default_firm_budget if default_firm_budget is None else default_firm_budget,
             seat_costs={**base.seat_costs, **seat_cost},
             groups=_groups(list(base.groups), group, group_budget),
         )

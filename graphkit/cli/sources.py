@@ -10,16 +10,19 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from graphkit.cli.options import Command
-from graphkit.cli.reading import read_path, reading_options
+from graphkit.cli.reading import (
+    read_allocation_path,
+    read_path,
+    reading_options,
+    refuse_lottery_for_stored_market,
+)
 
 if TYPE_CHECKING:
     from graphkit.model.market import Market
     from graphkit.model.matching import Matching
     from graphkit.store.protocol import Store
 
-save_option = click.option(
-    "--save", metavar="NAME", help="Store the matching with the market, as an allocation."
-)
+save_option = click.option("--save", metavar="NAME", help="Store the matching with the market, as an allocation.")
 
 
 def current_store() -> Store:
@@ -41,6 +44,7 @@ def open_market(source: str) -> tuple[Market, str | None]:
         return read_path(Path(source)), None
     if "/" in source or "\\" in source:
         raise InputError(f"{source}: no such file or folder")
+    refuse_lottery_for_stored_market()
     return current_store().get(source), source
 
 
@@ -53,11 +57,22 @@ def market_argument(command: Command) -> Command:
     def with_market(*args: Any, source: str, **kwargs: Any) -> Any:
         market, name = open_market(source)
         click.get_current_context().meta.update({"graphkit.market": market, "graphkit.market_name": name})
-        if kwargs.get("save"):
-            require_stored_name("--save")
+        if save := kwargs.get("save"):
+            _require_room_to_save(save)
         return command(*args, market=market, **kwargs)
 
     return with_market
+
+
+def _require_room_to_save(save: str | bool) -> None:
+    """Fail before a long search, not after it."""
+    from graphkit.model.errors import StoreError
+
+    name = require_stored_name("--save")
+    if isinstance(save, str) and any(old.name == save for old in current_store().allocations(name).allocations):
+        raise StoreError(
+            f"market {name!r} already has an allocation named {save!r}; choose another name, or drop that one first"
+        )
 
 
 def stored_name() -> str | None:
@@ -77,8 +92,6 @@ def open_allocation(source: str, market: Market, market_name: str | None) -> Mat
     """The allocation in a table, or stored with the market under this name."""
     if market_name is not None and not Path(source).exists():
         return current_store().get_allocation(market_name, source)
-    from graphkit.cli.reading import read_allocation_path
-
     return read_allocation_path(Path(source), market)
 
 

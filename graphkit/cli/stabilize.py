@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 @click.option("--keep-all", is_flag=True, help="Drop nobody. Otherwise some workers may lose their place.")
 @limit_options
 @fair_option
-@time_limit_option
+@time_limit_option(60)
 @tie_break_options
 @output_option
 @save_option

@@ -44,8 +44,6 @@ def validate(source: Path, allocation: Path | None, limits: Path | None, as_json
     except InputError as error:
         if as_json:
             faults = list(map(asdict, error.faults))
-            print_json(
-                {"valid": False, "faults": faults, "fault_count": error.total, "warnings": warnings_so_far()}
-            )
+            print_json({"valid": False, "faults": faults, "fault_count": error.total, "warnings": warnings_so_far()})
         raise
     emit(Inventory(market, placements, budgets, tuple(warnings_so_far())), as_json)

@@ -26,9 +26,7 @@ def audit(market: Market, allocation: Mapping[str, str], *, tie_break: TieBreak 
     """
     matching = Matching.of(market, allocation)
     found = survey(matching)
-    stable = not (
-        len(found.blocking) or len(found.unacceptable()) or (matching.loads > market.capacity).any()
-    )
+    stable = not (len(found.blocking) or len(found.unacceptable()) or (matching.loads > market.capacity).any())
     strict = strict_market(market, tie_break)
     ties_favoured = market.has_ties and not (stable and strict.is_stable(strict.place_of(matching)))
     if ties_favoured:

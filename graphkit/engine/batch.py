@@ -60,9 +60,7 @@ def batch(
     lines = (q if isinstance(q, QuestionLine) else QuestionLine(n, q) for n, q in enumerate(questions, 1))
     # One at a time when working alone, so that a caller on a pipe gets each answer before its next question.
     pieces = chunked(lines, 1 if jobs == 1 and not scheduler else _QUESTIONS_A_PIECE)
-    return chain.from_iterable(
-        spread(partial(_answer_all, costs_only, tie_break), market, pieces, jobs, scheduler)
-    )
+    return chain.from_iterable(spread(partial(_answer_all, costs_only, tie_break), market, pieces, jobs, scheduler))
 
 
 class _Context(NamedTuple):
@@ -139,14 +137,10 @@ def _answer_all(
 
 def _checked(question: Any) -> tuple[_Command, dict[str, Any]]:
     if not isinstance(question, Mapping):
-        raise InputError(
-            'a question is an object such as {"command": "match-pair", "worker": ..., "firm": ...}'
-        )
+        raise InputError('a question is an object such as {"command": "match-pair", "worker": ..., "firm": ...}')
     require_choice('"command"', question.get("command"), tuple(_COMMANDS))
     command = _COMMANDS[question["command"]]
-    arguments = {
-        key: value for key, value in question.items() if value is not None and key not in ("command", "id")
-    }
+    arguments = {key: value for key, value in question.items() if value is not None and key not in ("command", "id")}
     for key, value in arguments.items():
         require_choice(f"a key of {question['command']}", key, command.required + command.optional)
         if not isinstance(value, _KINDS[key]) or isinstance(value, bool) != (key == "fair"):

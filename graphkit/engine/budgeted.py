@@ -7,16 +7,14 @@ import numpy as np
 from graphkit.engine.clock import Clock
 from graphkit.engine.goals import Goal
 from graphkit.engine.local_search import cheap_changes
-from graphkit.engine.search import Found, best_known, impossible
+from graphkit.engine.search import STAGES, Found, best_known, impossible
 from graphkit.engine.seat_rules import Changes, SeatRules
 from graphkit.engine.trials import Trials
 from graphkit.engine.window import Window
 from graphkit.model.description import listed
 
 
-def search_within_limits(
-    goal: Goal, direct: Changes, rules: SeatRules, clock: Clock, any_will_do: bool
-) -> Found:
+def search_within_limits(goal: Goal, direct: Changes, rules: SeatRules, clock: Clock, any_will_do: bool) -> Found:
     """Bounds first, then local search, then the exact model. `direct` is a first guess."""
     window = Window.under(goal, rules)
     if reason := _out_of_reach(window, rules):
@@ -33,10 +31,13 @@ def search_within_limits(
     if rules.action == "both" and not (to_add and to_remove) and not _enough(found, any_will_do):
         # One direction alone is far easier to solve exactly, and is usually the answer.
         one_way = replace(rules, action="add" if to_add else "delete")
-        better = search_within_limits(
-            goal, direct, _cheaper(one_way, found), clock.share(0.5), any_will_do
-        ).changes
+        better = search_within_limits(goal, direct, _cheaper(one_way, found), clock.share(0.5), any_will_do).changes
         found = found if better is None else best_known(rules, better, bound)
+    if rules.action == "add" and window.is_large and not _enough(found, any_will_do) and window.fits_in(clock):
+        from graphkit.engine.linear_relaxation import linear_relaxation
+
+        relaxed, _ = linear_relaxation(window, rules, clock.share(0.4), to_zero=True)
+        found = best_known(rules, found.changes, max(bound, relaxed))
     return found if _enough(found, any_will_do) else _exactly(goal, rules, found, clock, any_will_do)
 
 
@@ -50,7 +51,7 @@ def _cheaper(rules: SeatRules, found: Found) -> SeatRules:
 
 def _exactly(goal: Goal, rules: SeatRules, found: Found, clock: Clock, any_will_do: bool) -> Found:
     """Seek something cheaper than `found`; if there is nothing, that proves it."""
-    for strategy, share in (("learning", 0.7), ("portfolio", 1.0)):
+    for strategy, share in STAGES:
         if _enough(found, any_will_do) or clock.expired:
             break
         cheaper = _cheaper(rules, found)
@@ -61,15 +62,11 @@ def _exactly(goal: Goal, rules: SeatRules, found: Found, clock: Clock, any_will_
         if not window.fits_in(clock):
             break
         from graphkit.engine.cutoff_model import CutoffModel
-        from graphkit.engine.exact import STRATEGIES, minimise
+        from graphkit.engine.exact import minimise
 
         exact = CutoffModel(window, cheaper, to_zero=True)
-        label = (
-            "Seeking a solution"
-            if found.changes is None
-            else f"Seeking less than {(cheaper.budget or 0) + 1:,}"
-        )
-        settings = STRATEGIES[strategy] | {"stop_after_first_solution": any_will_do}
+        label = "Seeking a solution" if found.changes is None else f"Seeking less than {(cheaper.budget or 0) + 1:,}"
+        settings = strategy | {"stop_after_first_solution": any_will_do}
         outcome = minimise(exact.model, exact.cost, clock.share(share), label, **settings)
         if outcome.status == "infeasible":
             return _nothing_cheaper(rules, found)

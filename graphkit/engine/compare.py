@@ -19,9 +19,7 @@ def compare(market: Market, before: Mapping[str, str], after: Mapping[str, str])
     [('Ada', 1), ('Ben', -1)]
     """
     first, second = Matching.of(market, before), Matching.of(market, after)
-    return Comparison(
-        moves=first.moves_to(second), before=_year("Before", first), after=_year("After", second)
-    )
+    return Comparison(moves=first.moves_to(second), before=_year("Before", first), after=_year("After", second))
 
 
 def compare_years(years: Mapping[str, tuple[Market, Mapping[str, str]]]) -> Years:

@@ -101,18 +101,14 @@ class CutoffModel:
             last[f] = passes
         vacant_before, highest = goal.capacity - goal.loads(window.worst), window.useful_capacity()
         firms = sorted({*self._net_arrivals, *np.flatnonzero(window.lowest != goal.capacity).tolist()})
-        ranges = {
-            f: (int(goal.capacity[f] - window.lowest[f]), int(highest[f] - goal.capacity[f])) for f in firms
-        }
+        ranges = {f: (int(goal.capacity[f] - window.lowest[f]), int(highest[f] - goal.capacity[f])) for f in firms}
         seats = SeatVariables(model, self._rules, ranges)
         for f in firms:
             if not (window.always_wanted[f] or goal.loss.vacant[f]):
                 self._empty[f] = model.new_int_var(0, int(highest[f]), "")
                 if f in last:
                     model.add(self._empty[f] == 0).only_enforce_if(~last[f])
-            model.add(
-                _sum(self._net_arrivals[f]) + self._empty.get(f, 0) == int(vacant_before[f]) + seats.change(f)
-            )
+            model.add(_sum(self._net_arrivals[f]) + self._empty.get(f, 0) == int(vacant_before[f]) + seats.change(f))
         return seats, _sum([*self._newly_matched, *self._empty.values()]) - int(vacant_before[firms].sum())
 
     def _cost_by_outcome(self, net_seats: Any) -> Any:

@@ -21,24 +21,11 @@ _STATUS: dict[Any, Status] = {
     cp_model.UNKNOWN: "unknown",
 }
 
-STRATEGIES: dict[str, dict[str, Any]] = {
-    # The cutoff model's linear relaxation is weak, so clause learning alone proves fastest. It is repeatable too.
-    "learning": {
-        "num_workers": 1,
-        "linearization_level": 0,
-        "cp_model_probing_level": 0,
-        "symmetry_level": 0,
-    },
-    "portfolio": {},
-}
-
 
 class SeatVariables:
     """Seats added and removed at some firms, within the budgets."""
 
-    def __init__(
-        self, model: cp_model.CpModel, rules: SeatRules, ranges: Mapping[int, tuple[int, int]]
-    ) -> None:
+    def __init__(self, model: cp_model.CpModel, rules: SeatRules, ranges: Mapping[int, tuple[int, int]]) -> None:
         """`ranges` gives the most seats worth removing and adding at each firm that may change."""
         can_remove, can_add = rules.most_removed(), rules.most_added()
         self.removed: dict[int, cp_model.IntVar] = {}

@@ -40,9 +40,7 @@ def explain(
         worker=market.workers[w],
         placed_at=outcome.allocation.get(worker),
         placed_rank=listed_rank(int(outcome.own_rank[w])),
-        firms=tuple(
-            _refusal(strict, outcome, w, f) for f in (wanted if firm is None else [market.firm_index(firm)])
-        ),
+        firms=tuple(_refusal(strict, outcome, w, f) for f in (wanted if firm is None else [market.firm_index(firm)])),
         tie_break=strict.tie_break,
     )
 

@@ -66,9 +66,7 @@ def _draw_lists(rng: np.random.Generator, odds: NDArray[Any], workers: int, leng
     if length > 30 or 2 * length > len(odds):
         # Redrawing would seldom find an unused firm. Racing exponential clocks has the same law.
         rows = max(1, 1_000_000 // len(odds))
-        races = (
-            rng.exponential(size=(min(rows, workers - w), len(odds))) / odds for w in range(0, workers, rows)
-        )
+        races = (rng.exponential(size=(min(rows, workers - w), len(odds))) / odds for w in range(0, workers, rows))
         return np.concatenate([race.argsort(axis=1)[:, :length].copy() for race in races])
     choices = np.empty((length, workers), dtype=np.int32)
     for position, drawn in enumerate(choices):
@@ -81,8 +79,8 @@ def _draw_lists(rng: np.random.Generator, odds: NDArray[Any], workers: int, leng
 
 def _share_seats(shares: NDArray[Any], workers: int, seats: int | None) -> NDArray[Any]:
     if seats is None:
-        return np.round(shares * _SEATS_PER_WORKER * workers).clip(min=1)
-    return np.diff(np.round(np.cumsum(shares) * seats), prepend=0)
+        return np.asarray(np.round(shares * _SEATS_PER_WORKER * workers).clip(min=1))
+    return np.asarray(np.diff(np.round(np.cumsum(shares) * seats), prepend=0))
 
 
 def _numbered(prefix: str, size: int) -> tuple[tuple[str, ...], NDArray[np.int32]]:

@@ -23,16 +23,11 @@ class Goal:
     loss: Loss
 
     def loss_of(self, place: Ints, capacity: NDArray[Any]) -> int:
-        return self.workers_loss(place) + int(
-            self.loss.vacant @ (capacity - self.loads(place)).astype(np.int64)
-        )
+        return self.workers_loss(place) + int(self.loss.vacant @ (capacity - self.loads(place)).astype(np.int64))
 
     def workers_loss(self, place: Ints) -> int:
         matched = place < self.graph.worker_start[1:]
-        return int(
-            self.loss.at[place[matched]].sum(dtype=np.int64)
-            + self.loss.unmatched[~matched].sum(dtype=np.int64)
-        )
+        return int(self.loss.at[place[matched]].sum(dtype=np.int64) + self.loss.unmatched[~matched].sum(dtype=np.int64))
 
     def loads(self, place: Ints) -> Longs:
         held = self.graph.firm_at[place[place < self.graph.worker_start[1:]]]
@@ -71,26 +66,20 @@ def pair_goal(strict: StrictMarket, pair: int) -> Goal:
     capacity = strict.market.capacity.astype(np.int64)
     capacity[firm] -= 1
     truncated = _subgraph(graph, kept)
-    return Goal(
-        truncated, capacity, Loss(_nothing(truncated.firm_at), frozen(must_match), frozen(must_fill), False)
-    )
+    return Goal(truncated, capacity, Loss(_nothing(truncated.firm_at), frozen(must_match), frozen(must_fill), False))
 
 
 def placing_goal(strict: StrictMarket) -> Goal:
     """Charged for each worker left unmatched who has an acceptable firm."""
     graph, capacity = strict.graph, strict.market.capacity
     placeable = frozen(np.diff(graph.worker_start) > 0)
-    return Goal(
-        graph, capacity.astype(np.int64), Loss(_nothing(graph.firm_at), placeable, _nothing(capacity), False)
-    )
+    return Goal(graph, capacity.astype(np.int64), Loss(_nothing(graph.firm_at), placeable, _nothing(capacity), False))
 
 
 def ranks_goal(strict: StrictMarket) -> Goal:
     """Charged each worker's rank, or one more than the length of its list if unmatched."""
     capacity, unmatched = strict.market.capacity, frozen(np.diff(strict.market.worker_lists.start) + 1)
-    return Goal(
-        strict.graph, capacity.astype(np.int64), Loss(strict.worker_rank, unmatched, _nothing(capacity), True)
-    )
+    return Goal(strict.graph, capacity.astype(np.int64), Loss(strict.worker_rank, unmatched, _nothing(capacity), True))
 
 
 def _nothing(like: Ints) -> Ints:

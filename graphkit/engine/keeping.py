@@ -30,7 +30,7 @@ class Keeping:
         assigned_before = starts_of(assigned)
         # At each entry, the statement about the first worker assigned there or lower down.
         statement = assigned_before[:-1] + owners_of(graph.firm_start)
-        self._first = assigned_before[graph.firm_start] + np.arange(len(graph.firm_start), dtype=np.int32)
+        self._first = frozen(assigned_before[graph.firm_start] + np.arange(len(graph.firm_start)))
         self._firm = owners_of(self._first)
         self._position = np.arange(len(self._firm)) - self._first[self._firm] + 1
         self._last = np.zeros(len(self._firm), dtype=bool)
@@ -105,9 +105,7 @@ class Keeping:
         tails, heads = self._free_arcs(free)
         flow: Any = SimpleMaxFlow()
         flow.add_arcs_with_capacity(tails, heads, np.full(len(tails), unbreakable))
-        flow.add_arcs_with_capacity(
-            np.full(len(gains), source), gains, np.minimum(saving[gains], unbreakable)
-        )
+        flow.add_arcs_with_capacity(np.full(len(gains), source), gains, np.minimum(saving[gains], unbreakable))
         flow.add_arcs_with_capacity(losses, np.full(len(losses), sink), -saving[losses])
         flow.add_arc_with_capacity(source, sink, 0)
         flow.solve(source, sink)
@@ -115,9 +113,7 @@ class Keeping:
         held[flow.get_sink_side_min_cut()] = False
         return held[:source]
 
-    def _within_group_budgets(
-        self, rules: SeatRules, clock: Clock, true: Flags, free: Flags, bound: int
-    ) -> Found:
+    def _within_group_budgets(self, rules: SeatRules, clock: Clock, true: Flags, free: Flags, bound: int) -> Found:
         from ortools.sat.python import cp_model
 
         from graphkit.engine.exact import SeatVariables, minimise

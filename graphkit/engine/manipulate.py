@@ -68,16 +68,12 @@ def best_misreports(strict: StrictMarket, f: int, side: Side, order: Order, cloc
         reported[f] = seats
         gains[action] = misreport(entries, _held(strict, strict.solve(side, reported), f), capacity=seats)
 
-    top, proved = (
-        (None, True) if "pref" in ruled_out else best_reordering(strict, f, side, truthful.tolist(), clock)
-    )
+    top, proved = (None, True) if "pref" in ruled_out else best_reordering(strict, f, side, truthful.tolist(), clock)
     if top is not None:
         graph, true_entry = with_on_top(strict.graph, f, top)
         lying = replace(strict, graph=graph)
         confirmed = np.sort(true_entry[_held(lying, lying.optimal(side), f) - graph.firm_start[f]])
-        gains["pref"] = misreport(
-            np.array(top[:capacity]), confirmed, ranks=_whole_list(strict, f, true_entry)
-        )
+        gains["pref"] = misreport(np.array(top[:capacity]), confirmed, ranks=_whole_list(strict, f, true_entry))
     return Manipulation(
         firm=strict.market.firms[f],
         optimal=side,

@@ -20,7 +20,7 @@ from graphkit.model.errors import SelfCheckError
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.model.types import Action, Ints, Progress, no_progress
+from graphkit.model.types import Action, Ints, Progress, frozen, no_progress
 
 
 def match_pair(
@@ -151,7 +151,7 @@ def _witness(strict: StrictMarket, repair: Repair, pair: int, changes: Changes) 
     reinstate(graph, state, pair)
     touched = repair.touched_workers()
     # The matching was checked whole before the repair, so only these firms can have become unstable.
-    firms = np.union1d(firms_passed(graph, before, state.place, touched), [f, *changes]).astype(np.int32)
+    firms = frozen(sorted({f, *changes, *firms_passed(graph, before, state.place, touched).tolist()}))
     promised = strict.market.capacity[firms] + [changes.get(g, 0) for g in firms.tolist()]
     if not np.array_equal(state.capacity[firms], promised):
         raise SelfCheckError("the matching is for other capacities")

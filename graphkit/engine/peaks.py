@@ -34,9 +34,7 @@ def capacity_curve(market: Market, firm: str, *, tie_break: TieBreak = DEFAULT_T
     strict, f = strict_market(market, tie_break), market.firm_index(firm)
     (peak,) = peak_loads(strict, [f])
     if peak > MAX_CURVE_PEAK:
-        raise TooLargeError(
-            f"the peak of {firm} is {peak:,}; a curve is drawn for peaks up to {MAX_CURVE_PEAK:,}"
-        )
+        raise TooLargeError(f"the peak of {firm} is {peak:,}; a curve is drawn for peaks up to {MAX_CURVE_PEAK:,}")
     by_workers, by_firms = (dict(held_by_capacity(strict, f, peak, side)) for side in ("workers", "firms"))
 
     def cutoff(entries: Ints) -> int | None:
@@ -45,8 +43,10 @@ def capacity_curve(market: Market, firm: str, *, tie_break: TieBreak = DEFAULT_T
     points = tuple(
         CurvePoint(
             seats,
-            *(worker_ids(strict, held[seats]) for held in (by_workers, by_firms)),
-            *(cutoff(held[seats]) for held in (by_workers, by_firms)),
+            worker_ids(strict, by_workers[seats]),
+            worker_ids(strict, by_firms[seats]),
+            cutoff(by_workers[seats]),
+            cutoff(by_firms[seats]),
         )
         for seats in range(peak + 2)
     )

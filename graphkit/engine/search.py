@@ -10,6 +10,13 @@ from graphkit.engine.strict import StrictMarket
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.types import Status
 
+# CP-SAT's settings, and the share of the remaining time, for each try at the cutoff model. Clause learning
+# alone proves fastest, and on one thread it is repeatable; the solver's whole portfolio gets what is left.
+STAGES: tuple[tuple[dict[str, Any], float], ...] = (
+    ({"num_workers": 1, "linearization_level": 0, "cp_model_probing_level": 0, "symmetry_level": 0}, 0.7),
+    ({}, 1.0),
+)
+
 
 @dataclass(frozen=True)
 class Found:

@@ -47,9 +47,7 @@ def simulate(
     drawn = lotteries if market.has_ties else 1
     wins = np.zeros(market.applications, dtype=np.int32)
     pieces = chunked(range(drawn), _LOTTERIES_A_PIECE)
-    for done, counted in enumerate(
-        spread(partial(_count, optimal, tie_break), market, pieces, jobs, scheduler), 1
-    ):
+    for done, counted in enumerate(spread(partial(_count, optimal, tie_break), market, pieces, jobs, scheduler), 1):
         wins += counted
         progress("Drawing lotteries", min(done * _LOTTERIES_A_PIECE, drawn), drawn)
     return Simulation(

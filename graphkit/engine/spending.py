@@ -20,9 +20,7 @@ class Spender:
         self.trials, self._rules = trials, rules
         self._unchanged = trials.goal.capacity
         applicants = np.diff(trials.goal.graph.firm_start)
-        self._highest = np.minimum(
-            self._unchanged + rules.most_added(), np.maximum(applicants, self._unchanged)
-        )
+        self._highest = np.minimum(self._unchanged + rules.most_added(), np.maximum(applicants, self._unchanged))
         self._shared = rules.shared_budgets()
         self._price = np.maximum(rules.cost, 1e-9)
         self.steps: list[tuple[int, int]] = []
@@ -33,16 +31,15 @@ class Spender:
 
     def room(self) -> Longs:
         """The seats that each firm alone could still get."""
-        cost, room = self._rules.cost, self._highest - self.trials.capacity
+        cost = self._rules.cost
+        room: Longs = self._highest - self.trials.capacity
         spending = (self.trials.capacity - self._unchanged) * cost
         for firms, budget in self._shared:
             left, paying = budget - int(spending[firms].sum()), firms[cost[firms] > 0]
             room[paying] = np.minimum(room[paying], left // cost[paying])
         return room
 
-    def spend(
-        self, clock: Clock, barred: NDArray[Any] | None = None, first_rises: Longs | None = None
-    ) -> None:
+    def spend(self, clock: Clock, barred: NDArray[Any] | None = None, first_rises: Longs | None = None) -> None:
         """Keep adding the seat of greatest true marginal value for its price, while any has value.
 
         `first_rises` are the marginal losses at every firm now, if the caller has them.
@@ -64,9 +61,7 @@ class Spender:
                 return
             # With a great many seats to place, one round of trials has to choose several.
             chosen = 1 + int(room.max()) * len(firms) // _MOST_TRIALS_A_GREEDY_RUN
-            best_first = np.argsort(rises / self._price[firms], kind="stable")[
-                : min(chosen, int((rises < 0).sum()))
-            ]
+            best_first = np.argsort(rises / self._price[firms], kind="stable")[: min(chosen, int((rises < 0).sum()))]
             for turn, f in enumerate(firms[best_first].tolist()):
                 if not turn or self.room()[f] >= seats:
                     self.add(f, seats)

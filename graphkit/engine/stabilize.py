@@ -110,6 +110,4 @@ def _forced(strict: StrictMarket, keeping: Keeping, action: Action, clock: Clock
 
 def _envy(found: Survey) -> str:
     pair = found.first_pair("envy")
-    return (
-        f"{pair.worker} would rather be at {pair.firm}, which took {pair.took_instead}, whom it ranks lower"
-    )
+    return f"{pair.worker} would rather be at {pair.firm}, which took {pair.took_instead}, whom it ranks lower"

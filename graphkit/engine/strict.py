@@ -99,11 +99,7 @@ class StrictMarket:
 
     def moves(self, before: Ints, after: Ints, among: NDArray[Any] | None = None) -> tuple[Move, ...]:
         """The workers placed differently, in id order; `among` names the only ones who can be."""
-        moved = (
-            np.flatnonzero(before != after)
-            if among is None
-            else np.sort(among[before[among] != after[among]])
-        )
+        moved = np.flatnonzero(before != after) if among is None else np.sort(among[before[among] != after[among]])
         return self.moves_of(moved, before[moved], after[moved])
 
     def moves_of(self, moved: NDArray[Any], before: Ints, after: Ints) -> tuple[Move, ...]:
@@ -153,9 +149,7 @@ def strict_in_favour(allocation: Matching, tie_break: TieBreak) -> StrictMarket:
     by_worker, by_firm = market.worker_lists, market.firm_lists
     return in_order(
         market,
-        favouring(
-            by_worker, worker_side_order(market, tie_break), firm_of[by_worker.owners()] == by_worker.partner
-        ),
+        favouring(by_worker, worker_side_order(market, tie_break), firm_of[by_worker.owners()] == by_worker.partner),
         favouring(by_firm, firm_side_order(market, tie_break), firm_of[by_firm.partner] == by_firm.owners()),
         tie_break,
     )

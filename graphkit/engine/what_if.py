@@ -81,8 +81,6 @@ def _effects(strict: StrictMarket, before: Ints, after: Ints) -> Mapping[str, Ef
     ranks: defaultdict[int, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
     for when, place in enumerate((before[moved], after[moved])):
         held = place[place < graph.worker_start[moved + 1]]
-        for f, rank in zip(
-            graph.firm_at[held].tolist(), strict.firm_rank[graph.entry_of[held]].tolist(), strict=True
-        ):
+        for f, rank in zip(graph.firm_at[held].tolist(), strict.firm_rank[graph.entry_of[held]].tolist(), strict=True):
             ranks[f][when].append(rank)
     return FrozenMap((strict.market.firms[f], effect(*map(sorted, ranks[f]))) for f in sorted(ranks))

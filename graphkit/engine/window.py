@@ -18,6 +18,7 @@ from graphkit.model.lists import owners_of
 from graphkit.model.types import Ints, frozen
 
 MAX_MODEL_ENTRIES = 250_000
+_LARGE_ENTRIES = 5_000
 _MODEL_ENTRIES_A_SECOND = 15_000
 
 
@@ -59,7 +60,13 @@ class Window:
     def useful_capacity(self) -> Longs:
         """The highest capacities, less the seats that could never be filled."""
         fillable = self.goal.loads(self.worst) + np.bincount(self.firms, minlength=len(self.lowest))
-        return np.minimum(self.highest, np.maximum(fillable, np.maximum(self.goal.capacity, self.lowest)))
+        useful: Longs = np.minimum(self.highest, np.maximum(fillable, np.maximum(self.goal.capacity, self.lowest)))
+        return useful
+
+    @property
+    def is_large(self) -> bool:
+        """Whether the exact model is unlikely to finish, so that time is better spent on a bound."""
+        return len(self.entries) > _LARGE_ENTRIES
 
     def fits_in(self, clock: Clock) -> bool:
         """Whether there is the time and the memory to build the exact model."""
@@ -76,13 +83,7 @@ class Window:
         # One node a firm, then one a worker, joined wherever the worker could be.
         firm_ends = np.concatenate((self.firms, graph.firm_at[self.worst[movable]]))
         worker_ends = firms + np.concatenate((graph.worker_at[self.entries], movable))
-        tails, heads = (
-            frozen(np.concatenate(ends)) for ends in ((firm_ends, worker_ends), (worker_ends, firm_ends))
-        )
-        linked = reachable(tails, heads, np.concatenate((loss.vacant > 0, (loss.unmatched > 0) & ~matched)))[
-            :firms
-        ]
+        tails, heads = (frozen(np.concatenate(ends)) for ends in ((firm_ends, worker_ends), (worker_ends, firm_ends)))
+        linked = reachable(tails, heads, np.concatenate((loss.vacant > 0, (loss.unmatched > 0) & ~matched)))[:firms]
         unchanged = np.maximum(self.goal.capacity, 0)
-        return Window.of(
-            self.goal, np.where(linked, self.lowest, unchanged), np.where(linked, self.highest, unchanged)
-        )
+        return Window.of(self.goal, np.where(linked, self.lowest, unchanged), np.where(linked, self.highest, unchanged))

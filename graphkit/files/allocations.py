@@ -71,9 +71,7 @@ def allocation_from(path: Path, market: Market, reading: Reading) -> Matching:
 
 
 def _matching(place: Place, worker: Column, firm: Column, market: Market, reading: Reading) -> Matching:
-    firm = firm.mapped(
-        lambda text: "" if text.lower() in _UNMATCHED and text not in market.capacities else text
-    )
+    firm = firm.mapped(lambda text: "" if text.lower() in _UNMATCHED and text not in market.capacities else text)
     reading.reject(place, np.flatnonzero(worker.blank() & ~firm.blank()), lambda row: "the worker is missing")
     w = Ids("worker", market.workers).resolve(reading, place, worker)
     f = Ids("firm", market.firms).resolve(reading, place, firm)
@@ -91,9 +89,7 @@ def _matching(place: Place, worker: Column, firm: Column, market: Market, readin
 def _from_sheets(sheets: Sequence[Sheet], reading: Reading, file: str) -> tuple[Place, Column, Column]:
     headers = [header for sheet in sheets if (header := find_header(sheet, reading.loader))]
     if not headers:
-        raise InputError(
-            Fault("the file is empty; an allocation needs at least the header worker,firm", file)
-        )
+        raise InputError(Fault("the file is empty; an allocation needs at least the header worker,firm", file))
     best = max(map(_fit, headers))
     header, *rivals = (header for header in headers if _fit(header) == best)
     if not best:
@@ -132,9 +128,7 @@ def _from_document(tree: Tree, reading: Reading) -> tuple[Place, Column, Column]
     if isinstance(tree.root, dict) and isinstance(tree.root.get("matching"), dict):
         section = Section(tree, ("matching",), tree.root["matching"])
     elif isinstance(tree.root, dict) and isinstance(tree.root.get("moves"), dict):
-        raise InputError(
-            Fault("this answer holds only the moves; --output writes the whole matching", tree.file)
-        )
+        raise InputError(Fault("this answer holds only the moves; --output writes the whole matching", tree.file))
     elif tree.root is None:
         raise InputError(Fault("the file is empty", tree.file))
     rows: list[tuple[Trail, str, str]] = []

@@ -19,17 +19,13 @@ _BLOCK = 1 << 20
 _WORTH_RELEASING = 1 << 26
 
 
-def csv_columns(
-    data: bytes, offset: int, delimiter: str, width: int, positions: Sequence[int]
-) -> list[Column] | None:
+def csv_columns(data: bytes, offset: int, delimiter: str, width: int, positions: Sequence[int]) -> list[Column] | None:
     """Columns of the rows from `offset` on; None wherever Python's reader might see something else."""
     from pyarrow import csv as arrow_csv
 
     quoted = data.find(b'"', offset) >= 0
     # Arrow would drop a byte-order mark at the start of the rows.
-    if data.startswith(b"\xef\xbb\xbf", offset) or (
-        quoted and not _quotes_are_regular(data, offset, delimiter)
-    ):
+    if data.startswith(b"\xef\xbb\xbf", offset) or (quoted and not _quotes_are_regular(data, offset, delimiter)):
         return None
     names = [str(position) for position in positions]
     block = min(max(_BLOCK, len(data) // 8), 16 * _BLOCK)  # each block builds its own dictionaries
@@ -97,9 +93,7 @@ class ParquetSheet(Sheet):
                 path, read_dictionary=[about.schema.column(c).path for c in range(about.num_columns)]
             )
             with self._open() as opened:
-                self._names = [
-                    field.name for field in opened.schema_arrow if not pa.types.is_nested(field.type)
-                ]
+                self._names = [field.name for field in opened.schema_arrow if not pa.types.is_nested(field.type)]
                 first = next(opened.iter_batches(HEAD_ROWS, columns=self._names), None)
             rows = zip(*(column.to_pylist() for column in first.columns), strict=True) if first else ()
             self.head = [list(map(as_text, row)) for row in (self._names, *rows)]
@@ -123,9 +117,7 @@ class ParquetSheet(Sheet):
 def _column(chunked: Any) -> Column:
     if not len(chunked):
         return Column.of(())
-    encoded = (
-        chunked if pa.types.is_dictionary(chunked.type) else chunked.dictionary_encode()
-    ).combine_chunks()
+    encoded = (chunked if pa.types.is_dictionary(chunked.type) else chunked.dictionary_encode()).combine_chunks()
     indices = encoded.indices.fill_null(len(encoded.dictionary)) if encoded.null_count else encoded.indices
     distinct = Column.of([*map(as_text, encoded.dictionary.to_pylist()), ""])
     return distinct.take(np.from_dlpack(indices))
@@ -135,9 +127,7 @@ def write_parquet(path: Path, columns: dict[str, Column | Ints]) -> None:
     from pyarrow import parquet
 
     arrays = {
-        name: pa.array(column.values, pa.string()).take(column.codes)
-        if isinstance(column, Column)
-        else column
+        name: pa.array(column.values, pa.string()).take(column.codes) if isinstance(column, Column) else column
         for name, column in columns.items()
     }
     parquet.write_table(pa.table(arrays), path)

@@ -129,9 +129,7 @@ def assemble(draft: Draft, reading: Reading) -> Market:
     if reading.lottery or rankings is None:
         firm_lists = _with_applicants(reading, firm_lists, worker_lists, common)
     elif len(worker_lists.partner) and not len(firm_lists.partner):
-        reading.warn(
-            "no firm lists anyone, so nobody can be placed; --lottery would order their applicants by lot"
-        )
+        reading.warn("no firm lists anyone, so nobody can be placed; --lottery would order their applicants by lot")
     return Market(
         tuple(workers.ids), tuple(firms.ids), draft.capacity[order].astype(np.int32), worker_lists, firm_lists
     )
@@ -168,9 +166,7 @@ def _lists(reading: Reading, entries: Entries, owners: Ids, owner: Ints, partner
     return Lists.from_rows(len(owners.ids), owner, partner, key)
 
 
-def _report_repeats(
-    reading: Reading, entries: Entries, kind: Agent, rows: NDArray[np.intp], earlier: Ints
-) -> None:
+def _report_repeats(reading: Reading, entries: Entries, kind: Agent, rows: NDArray[np.intp], earlier: Ints) -> None:
     def twice(row: int) -> str:
         return f"{kind} {entries.owner[row]!r:.200} lists {entries.partner[row]!r:.200} twice"
 
@@ -193,13 +189,9 @@ def _workers(draft: Draft, reading: Reading) -> tuple[Ids, Ints]:
     """The workers, and the position of each one that the firms list."""
     applications, rankings = draft.worker_entries, draft.firm_entries
     named = applications.owner.values
-    workers = Ids(
-        "worker", tuple(sorted(dict.fromkeys([*named, *draft.workers]) if draft.workers else named))
-    )
+    workers = Ids("worker", tuple(sorted(dict.fromkeys([*named, *draft.workers]) if draft.workers else named)))
     for odd, plain in look_alikes(workers.ids)[:1]:
-        reading.warn(
-            f"{odd!a} and {plain!a} look alike, but are read as two workers", applications.place.file
-        )
+        reading.warn(f"{odd!a} and {plain!a} look alike, but are read as two workers", applications.place.file)
     listed = workers.positions(rankings.partner.values if rankings else ())
     if rankings is None or draft.names_every_worker:
         return workers, listed
@@ -217,9 +209,7 @@ def _workers(draft: Draft, reading: Reading) -> tuple[Ids, Ints]:
         )
     if not len(strangers):
         return workers, listed
-    _report_strangers(
-        reading, rankings.place, np.sort(ranked.worker.first_rows()[strangers]), ranked, applied
-    )
+    _report_strangers(reading, rankings.place, np.sort(ranked.worker.first_rows()[strangers]), ranked, applied)
     workers = Ids("worker", tuple(sorted([*workers.ids, *(ranked.worker.values[v] for v in strangers)])))
     return workers, workers.positions(ranked.worker.values)
 
@@ -238,9 +228,7 @@ def _report_strangers(reading: Reading, place: Place, rows: Rows, ranked: Pairs,
     reading.warn_rows(
         place,
         [row for row in rows if row not in meant],
-        lambda row: (
-            f"{ranked.worker[row]!r:.200} is in no other table, so is read as a worker who lists nobody"
-        ),
+        lambda row: f"{ranked.worker[row]!r:.200} is in no other table, so is read as a worker who lists nobody",
     )
 
 
@@ -253,9 +241,7 @@ def _keys_by_worker(
     reading.reject(
         place,
         rows,
-        lambda row: (
-            f"worker {column[row]!r:.200} is ordered differently {place.mention(column.first_row_like(row))}"
-        ),
+        lambda row: f"worker {column[row]!r:.200} is ordered differently {place.mention(column.first_row_like(row))}",
     )
     keys = np.full(len(workers.ids), NOBODY, dtype=np.int64)
     position = workers.positions(column.values)[column.codes]
@@ -264,9 +250,7 @@ def _keys_by_worker(
     reading.reject(
         applications.place,
         first[keys[applicant[first]] == NOBODY],
-        lambda row: (
-            f"worker {applications.owner[row]!r:.200} has no place in the common order of {place.file}"
-        ),
+        lambda row: f"worker {applications.owner[row]!r:.200} has no place in the common order of {place.file}",
     )
     return np.where(keys == NOBODY, keys.max(initial=0) + 1, keys)
 
@@ -277,9 +261,7 @@ def _with_applicants(reading: Reading, firm_lists: Lists, worker_lists: Lists, c
     firm, worker = worker_lists.partner[unranked], worker_lists.owners()[unranked]
     if reading.lottery and len(firm) and common is None:
         firms = count(len(np.unique(firm)), "firm")
-        reading.notes.append(
-            f"Applicants are tied at the {firms} with no rankings; the lottery of --seed orders them."
-        )
+        reading.notes.append(f"Applicants are tied at the {firms} with no rankings; the lottery of --seed orders them.")
     elif reading.lottery:
         reading.warn("--lottery changed nothing: it is for firms that rank nobody")
     return Lists.from_rows(

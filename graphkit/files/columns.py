@@ -35,13 +35,7 @@ def as_text(cell: object) -> str:
     """
     if isinstance(cell, float | np.floating):
         number = float(cell)
-        return (
-            ""
-            if isnan(number)
-            else str(int(number))
-            if number.is_integer() and abs(number) < 2**53
-            else str(cell)
-        )
+        return "" if isnan(number) else str(int(number)) if number.is_integer() and abs(number) < 2**53 else str(cell)
     if isinstance(cell, bytes):
         return tidy(cell.decode(errors="surrogateescape"))
     return "" if cell is None else tidy(str(cell))
@@ -178,9 +172,7 @@ class Sheet(ABC):
 class RowsSheet(Sheet):
     """Rows of typed cells held in memory, the first on line 1."""
 
-    def __init__(
-        self, name: str, file: str, rows: Sequence[Sequence[object]], *, has_lines: bool = True
-    ) -> None:
+    def __init__(self, name: str, file: str, rows: Sequence[Sequence[object]], *, has_lines: bool = True) -> None:
         self.name, self.file, self._rows, self._has_lines = name, file, rows, has_lines
         texts = ((line, list(map(as_text, row))) for line, row in enumerate(rows, 1))
         head = list(islice(((line, row) for line, row in texts if any(row)), HEAD_ROWS))

@@ -107,9 +107,7 @@ class DelimitedSheet(Sheet):
             rows = csv.reader(self._lines(skipped), delimiter=self._delimiter, skipinitialspace=True)
             return self._encoded(rows, skipped, width, positions)
 
-    def _encoded(
-        self, rows: Iterator[list[str]], skipped: int, width: int, positions: Sequence[int]
-    ) -> list[Column]:
+    def _encoded(self, rows: Iterator[list[str]], skipped: int, width: int, positions: Sequence[int]) -> list[Column]:
         coders, codes = [Coder() for _ in positions], [array("i") for _ in positions]
         rows, missing = filter(None, rows), 0
         while batch := list(islice(rows, max(100, _BATCH_CELLS // width))):
@@ -121,9 +119,7 @@ class DelimitedSheet(Sheet):
             require_within(missing, MAX_MISSING_CELLS, "cells left out of short rows", self.file)
             cells = list(zip_longest(*batch, fillvalue=""))
             for position, coder, column in zip(positions, coders, codes, strict=True):
-                column.frombytes(
-                    coder(cells[position] if position < len(cells) else [""] * len(batch)).tobytes()
-                )
+                column.frombytes(coder(cells[position] if position < len(cells) else [""] * len(batch)).tobytes())
             require_within(len(codes[0]) * len(codes), MAX_CELLS, "cells", self.file)
         return [Column(c.values, np.asarray(a, dtype=np.int32)) for c, a in zip(coders, codes, strict=True)]
 

@@ -28,9 +28,7 @@ def market_document(market: Market) -> dict[str, Any]:
     >>> market_document(Market.from_dicts({"Ada": ["North"]}, {"North": ["Ada"]}, {"North": 2}))
     {'firms': {'North': {'capacity': 2, 'ranks': ['Ada']}}, 'workers': {'Ada': {'ranks': ['North']}}}
     """
-    firms = zip(
-        market.firms, market.capacity.tolist(), rankings(market.firm_lists, market.workers), strict=True
-    )
+    firms = zip(market.firms, market.capacity.tolist(), rankings(market.firm_lists, market.workers), strict=True)
     workers = zip(market.workers, rankings(market.worker_lists, market.firms), strict=True)
     return {
         "firms": {firm: {"capacity": seats, "ranks": ranks} for firm, seats, ranks in firms},
@@ -85,9 +83,7 @@ def draft_from_document(tree: Tree, reading: Reading) -> Draft:
         if role is None or (f"{role}s" in exact and key not in exact):
             continue
         if role in sections:
-            raise tree.error(
-                [((key,), f"{sections[role].trail[0]!r} and {key!r} could each hold the {role}s")]
-            )
+            raise tree.error([((key,), f"{sections[role].trail[0]!r} and {key!r} could each hold the {role}s")])
         sections[role] = Section(tree, (key,), value)
     return draft_from_sections(sections, reading, tree.file)
 
@@ -113,9 +109,7 @@ def draft_from_sections(sections: Mapping[str, Section], reading: Reading, sourc
         titles = {"worker": "workers' lists", "firm": "firms' lists", "capacity": "firms' seats"}
         parts = [f"{titles[role]} from {origin}" for role, origin in zip(sections, origins, strict=True)]
         reading.notes.insert(0, f"Read {'; '.join(parts)}.")
-    return Draft(
-        source, ids, capacity, _entries(sections["worker"].tree, workers, reading), firm_entries, workers.ids
-    )
+    return Draft(source, ids, capacity, _entries(sections["worker"].tree, workers, reading), firm_entries, workers.ids)
 
 
 def by_id(section: Section, kind: str, reading: Reading) -> Iterator[tuple[str, Trail, Any]]:
@@ -129,9 +123,7 @@ def by_id(section: Section, kind: str, reading: Reading) -> Iterator[tuple[str, 
     for key, value in mapping.items():
         name = tidy(key)
         if name in seen or not name:
-            faults.append(
-                ((*trail, key), f"{kind} {name!r:.200} is given twice" if name else "an id is empty")
-            )
+            faults.append(((*trail, key), f"{kind} {name!r:.200} is given twice" if name else "an id is empty"))
         else:
             seen.add(name)
             yield name, (*trail, key), value
@@ -157,25 +149,16 @@ def _side(section: Section, kind: Agent, reading: Reading) -> _Side:
                 if "ranks" in value
                 else [k for k in value if roles[k] in ORDERING and isinstance(value[k], list)]
             )
-            seats = (
-                ["capacity"] if "capacity" in value else [key for key in value if roles[key] == "capacity"]
-            )
+            seats = ["capacity"] if "capacity" in value else [key for key in value if roles[key] == "capacity"]
             faults += [
-                ((*trail, k[1]), f"{k[0]!r} and {k[1]!r} say the same thing")
-                for k in (keys, seats)
-                if len(k) > 1
+                ((*trail, k[1]), f"{k[0]!r} and {k[1]!r} say the same thing") for k in (keys, seats) if len(k) > 1
             ]
             if seats:
                 side.capacities[name] = (*trail, seats[0]), value[seats[0]]
             if not keys:
                 strays = [key for key in value if isinstance(value[key], list) or roles[key] in ORDERING]
-                faults += [
-                    ((*trail, key), f"unknown key {key!r:.60}; a list goes under 'ranks'")
-                    for key in strays[:1]
-                ]
-            ranking, given, trail = (
-                (value[keys[0]], True, (*trail, keys[0])) if keys else (None, False, trail)
-            )
+                faults += [((*trail, key), f"unknown key {key!r:.60}; a list goes under 'ranks'") for key in strays[:1]]
+            ranking, given, trail = (value[keys[0]], True, (*trail, keys[0])) if keys else (None, False, trail)
         elif kind == "firm" and isinstance(value, str) and value.isdecimal():
             side.capacities[name], ranking, given = (trail, value), None, False
         if not isinstance(ranking, list):
@@ -192,9 +175,7 @@ def _side(section: Section, kind: Agent, reading: Reading) -> _Side:
     return side
 
 
-def _capacities(
-    sections: Mapping[str, Section], firms: _Side, reading: Reading
-) -> tuple[list[str], NDArray[np.int64]]:
+def _capacities(sections: Mapping[str, Section], firms: _Side, reading: Reading) -> tuple[list[str], NDArray[np.int64]]:
     given = firms.capacities
     section = sections.get("capacity") or sections["firm"]
     if "capacity" in sections:
@@ -210,9 +191,7 @@ def _capacities(
         section.tree.place(trails.__getitem__),
         Column.of(number_text(v) for _, v in given.values()),
     )
-    reading.reject(
-        place, np.flatnonzero(written.blank()), lambda f: f"firm {names[f]!r:.200} has no capacity"
-    )
+    reading.reject(place, np.flatnonzero(written.blank()), lambda f: f"firm {names[f]!r:.200} has no capacity")
     seats = amounts(reading, place, written, "capacity", MAX_CAPACITY)
     return [*names, *(firms.ids[f] for f in lacking)], np.pad(seats, (0, len(lacking)))
 
@@ -232,8 +211,6 @@ def _entries(tree: Tree, side: _Side, reading: Reading) -> Entries:
         return *side.trails[agent], int(tier[row] - start[agent])
 
     place = tree.place(trail_of)
-    reading.reject(
-        place, np.flatnonzero(partner.blank()), lambda row: "an entry must be an id, or a list of tied ids"
-    )
+    reading.reject(place, np.flatnonzero(partner.blank()), lambda row: "an entry must be an id, or a list of tied ids")
     owner = Column(side.ids, owners_of(start)).take(tier)
     return Entries(place, owner, partner, tier)

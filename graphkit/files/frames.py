@@ -65,9 +65,7 @@ def graph_sheets(graph: Any) -> list[Sheet]:
     rankings: list[Sequence[object]] = [("firm", "worker", "rank")]
     for source, target, facts in graph.edges(data=True):
         if (source in seats) == (target in seats):
-            raise InputError(
-                f"the edge from {source!r} to {target!r} must join a worker and a firm (with a capacity)"
-            )
+            raise InputError(f"the edge from {source!r} to {target!r} must join a worker and a firm (with a capacity)")
         worker, firm = (target, source) if source in seats else (source, target)
         if graph.is_directed() and "rank" in facts:
             facts = {"firm_rank" if source in seats else "worker_rank": facts["rank"]}

@@ -33,9 +33,7 @@ def draft_from_glasgow(text: Text, reading: Reading) -> Draft:
         raise InputError(Fault("expected the number of workers and the number of firms", text.file, 1))
     workers, firms = map(int, counts)
     if len(lines) != workers + firms:
-        cause = (
-            f"{workers:,} workers and {firms:,} firms need {workers + firms:,} more lines, not {len(lines):,}"
-        )
+        cause = f"{workers:,} workers and {firms:,} firms need {workers + firms:,} more lines, not {len(lines):,}"
         raise InputError(Fault(cause, text.file, 1))
 
     applications, worker_ids, _ = _side(lines[:workers], "worker", text.file, reading)
@@ -43,17 +41,11 @@ def draft_from_glasgow(text: Text, reading: Reading) -> Draft:
     place = Place(text.file, lambda rows: [lines[workers + row][0] for row in rows])
     reading.reject(place, np.flatnonzero(written_seats.blank()), lambda row: "the capacity is missing")
     seats = amounts(reading, place, written_seats, "capacity", MAX_CAPACITY)
-    reading.notes.insert(
-        0, f"Read the Glasgow format: {workers:,} workers, then {firms:,} firms with their seats."
-    )
-    return Draft(
-        text.file, firm_ids.values, seats[firm_ids.first_rows()], applications, rankings, worker_ids.values
-    )
+    reading.notes.insert(0, f"Read the Glasgow format: {workers:,} workers, then {firms:,} firms with their seats.")
+    return Draft(text.file, firm_ids.values, seats[firm_ids.first_rows()], applications, rankings, worker_ids.values)
 
 
-def _side(
-    lines: list[tuple[int, str]], kind: Agent, file: str, reading: Reading
-) -> tuple[Entries, Column, Column]:
+def _side(lines: list[tuple[int, str]], kind: Agent, file: str, reading: Reading) -> tuple[Entries, Column, Column]:
     """The entries, and for each line its id and capacity."""
     ids, seats, partners, rows, tiers = [], [], [], array("i"), array("i")
     faults: dict[int, str] = {}

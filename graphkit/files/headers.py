@@ -97,9 +97,7 @@ class Header:
     @cached_property
     def table(self) -> Table:
         """Every column that may be needed, read once."""
-        wanted = {
-            p for role in self.found if role != "id" for positions in self.best(role) for p in positions
-        }
+        wanted = {p for role in self.found if role != "id" for positions in self.best(role) for p in positions}
         return self.sheet.table(self.row, sorted({*wanted, *self.numbered_positions()}))
 
     @property
@@ -114,19 +112,12 @@ class Header:
 
     def _joined(self, left: Column, right: Column) -> Column:
         pairs, codes = np.unique(left.codes * np.int64(len(right.values)) + right.codes, return_inverse=True)
-        parts = [
-            (left.values[a], right.values[b])
-            for a, b in (divmod(p, len(right.values)) for p in pairs.tolist())
-        ]
+        parts = [(left.values[a], right.values[b]) for a, b in (divmod(p, len(right.values)) for p in pairs.tolist())]
         ids = Column.of(f"{a}_{b}" if a and b else "" for a, b in parts)
         for repeat in ids.repeats().tolist():
             if ids[repeat]:
-                cause = (
-                    f"joining {parts[repeat]} gives the id {ids[repeat]!r}, and so does another pair of cells"
-                )
-                raise InputError(
-                    Fault(cause, self.sheet.file, self.place.lines([int(np.argmax(codes == repeat))])[0])
-                )
+                cause = f"joining {parts[repeat]} gives the id {ids[repeat]!r}, and so does another pair of cells"
+                raise InputError(Fault(cause, self.sheet.file, self.place.lines([int(np.argmax(codes == repeat))])[0]))
         return ids.take(codes)
 
     def error(self, cause: str) -> InputError:
@@ -161,9 +152,7 @@ class Header:
 
     def _as_choice(self, cell: str) -> tuple[int, tuple[int, int]] | None:
         # Forms put the question first and the choice in brackets: "Rank up to 5 schools [2nd choice]".
-        parts = [
-            word for word in words(cell.rpartition("[")[2].removesuffix(".0")) if word not in _NUMBER_TRIM
-        ]
+        parts = [word for word in words(cell.rpartition("[")[2].removesuffix(".0")) if word not in _NUMBER_TRIM]
         numbers = [word for word in parts if word.isdecimal() or word in _ORDINALS]
         if len(numbers) != 1:
             return None

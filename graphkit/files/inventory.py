@@ -47,9 +47,7 @@ class Inventory(Described):
 
     def describe(self) -> list[Block]:
         facts, limits = self.to_dict(), self.limits
-        sizes = ", ".join(
-            count(facts[f"{noun}s"], noun) for noun in ("worker", "firm", "seat", "application")
-        )
+        sizes = ", ".join(count(facts[f"{noun}s"], noun) for noun in ("worker", "firm", "seat", "application"))
         caveat = f", with {count(len(self.warnings), 'warning')}" if self.warnings else ""
         blocks: list[Block] = [f"No faults{caveat}: {sizes}, {'with' if facts['ties'] else 'no'} ties."]
         if self.allocation is not None:

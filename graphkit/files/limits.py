@@ -79,10 +79,7 @@ def _header(sheets: Sequence[Sheet], reading: Reading, file: str) -> Header:
     header.report_assumption(reading)
     # A limit that is skipped for a slip in its heading would change the answer.
     known = {
-        p
-        for role in ("firm", "id", "capacity", *LIMIT_COLUMNS)
-        for found in header.found.get(role, ())
-        for p in found
+        p for role in ("firm", "id", "capacity", *LIMIT_COLUMNS) for found in header.found.get(role, ()) for p in found
     }
     unused = [repr(cell) for position, cell in enumerate(header.cells) if cell and position not in known]
     if unused:
@@ -93,9 +90,7 @@ def _header(sheets: Sequence[Sheet], reading: Reading, file: str) -> Header:
 def _from_table(header: Header, firms: Ids, reading: Reading) -> Limits:
     place, written = header.place, header.column("firm")
     position = firms.resolve(reading, place, written)
-    named = Column.of(
-        firms.ids[f] if f != NOBODY else written[row] for row, f in enumerate(position.tolist())
-    )
+    named = Column.of(firms.ids[f] if f != NOBODY else written[row] for row, f in enumerate(position.tolist()))
     nobody = Column.of([""] * len(named))
     group = header.column("group") if header.has("group") else nobody
 
@@ -125,9 +120,7 @@ def _from_table(header: Header, firms: Ids, reading: Reading) -> Limits:
     if header.has("group_budget"):
         stated = set(group.take(np.flatnonzero(~header.column("group_budget").blank())).values)
         unlimited = [row for row in starts if group[row] not in stated]
-        reading.warn_rows(
-            place, unlimited, lambda row: f"group {group[row]!r:.200} has no budget, so no limit"
-        )
+        reading.warn_rows(place, unlimited, lambda row: f"group {group[row]!r:.200} has no budget, so no limit")
         reading.reject(
             place,
             [r for r in starts if not members[group[r]]],
@@ -166,9 +159,7 @@ def _from_document(tree: Tree, firms: Ids, reading: Reading) -> Limits:
         return [max(0, amount) for amount in amounts(reading, place, written, what, _most(what)).tolist()]
 
     def known(entries: Sequence[tuple[Trail, str]]) -> list[str]:
-        found = firms.resolve(
-            reading, tree.place(lambda row: entries[row][0]), Column.of(n for _, n in entries)
-        )
+        found = firms.resolve(reading, tree.place(lambda row: entries[row][0]), Column.of(n for _, n in entries))
         return [firms.ids[f] if f != NOBODY else "?" for f in found.tolist()]
 
     def single(name: str) -> int | None:
@@ -182,14 +173,8 @@ def _from_document(tree: Tree, firms: Ids, reading: Reading) -> Limits:
 
     groups = []
     for name, trail, facts in by_id(section("groups"), "group", reading):
-        members = (
-            facts.get("firms") if isinstance(facts, dict) and facts.keys() == {"firms", "budget"} else None
-        )
-        if (
-            not isinstance(members, list)
-            or not members
-            or not all(isinstance(f, str) and f.strip() for f in members)
-        ):
+        members = facts.get("firms") if isinstance(facts, dict) and facts.keys() == {"firms", "budget"} else None
+        if not isinstance(members, list) or not members or not all(isinstance(f, str) and f.strip() for f in members):
             faults.append((trail, f"group {name!r:.200} needs just a list of firms and a budget"))
             continue
         ids = known([((*trail, "firms", position), tidy(firm)) for position, firm in enumerate(members)])

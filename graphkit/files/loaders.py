@@ -123,9 +123,7 @@ class Loader:
                 for variant in (key + affix, affix + key, f"{affix}{key}s"):
                     # "Number of students" is a count, not an id.
                     if role not in _IDENTIFIED or variant != f"{affix}{key}s":
-                        self.meanings.setdefault(
-                            variant, Meaning(role, fit if role in _IDENTIFIED else USUAL)
-                        )
+                        self.meanings.setdefault(variant, Meaning(role, fit if role in _IDENTIFIED else USUAL))
 
 
 def open_loader(source: LoaderSource) -> Loader:
@@ -197,12 +195,7 @@ def _checked(description: Any, fault: Callable[[Trail, str], Fault]) -> Mapping[
 def _is_column(name: Any) -> bool:
     if isinstance(name, Mapping):
         parts = name.get("join")
-        return (
-            len(name) == 1
-            and isinstance(parts, list)
-            and bool(parts)
-            and all(isinstance(p, str) for p in parts)
-        )
+        return len(name) == 1 and isinstance(parts, list) and bool(parts) and all(isinstance(p, str) for p in parts)
     return isinstance(name, str) and bool(name.strip())
 
 

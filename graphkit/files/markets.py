@@ -77,13 +77,7 @@ def _draft(source: Any, reading: Reading) -> Draft:
         return _folder_draft(path, reading) if path.is_dir() else _file_draft(path, reading)
     if hasattr(source, "is_directed"):
         return draft_from_sheets(graph_sheets(source), reading, "the graph")
-    frames = (
-        source.values()
-        if isinstance(source, Mapping)
-        else source
-        if isinstance(source, Sequence)
-        else [source]
-    )
+    frames = source.values() if isinstance(source, Mapping) else source if isinstance(source, Sequence) else [source]
     if not frames or not all(map(is_frame, frames)):
         raise InputError(
             "a market is read from a path, pandas frames or a NetworkX graph; "
@@ -109,9 +103,7 @@ def _folder_draft(folder: Path, reading: Reading) -> Draft:
     loader = reading.loader
     try:
         files = sorted(
-            p
-            for p in folder.iterdir()
-            if p.is_file() and not p.name.lower().startswith((".", "~$", *_NOT_DATA))
+            p for p in folder.iterdir() if p.is_file() and not p.name.lower().startswith((".", "~$", *_NOT_DATA))
         )
     except OSError as error:
         raise InputError(Fault(f"cannot be read: {error.strerror or error}", str(folder))) from error
@@ -128,9 +120,7 @@ def _folder_draft(folder: Path, reading: Reading) -> Draft:
     if len(tables or documents) == 1:
         return _file_draft((tables or documents)[0], reading)
     if not tables:
-        cause = (
-            "holds several documents; give the one to read" if documents else "holds no tables or documents"
-        )
+        cause = "holds several documents; give the one to read" if documents else "holds no tables or documents"
         raise InputError(Fault(f"the folder {cause}", str(folder)))
     require_within(len(tables), MAX_TABLES, "tables in a folder", str(folder))
     return draft_from_sheets(_sheets(tables, reading), reading, str(folder))
@@ -141,9 +131,7 @@ def _dictionaries_draft(files: Sequence[tuple[str, Path]], reading: Reading, fol
     for role, path in files:
         if role in sections:
             rival = Path(sections[role].tree.file).name
-            raise InputError(
-                Fault(f"{rival} and {path.name} could be the same dictionary; keep one", str(folder))
-            )
+            raise InputError(Fault(f"{rival} and {path.name} could be the same dictionary; keep one", str(folder)))
         tree = as_tree(read_text(path, reading.encoding), reading)
         sections[role] = Section(tree, (), tree.root)
     return draft_from_sections(sections, reading, str(folder))

@@ -175,9 +175,7 @@ def _decimal_mark(reading: Reading, place: Place, texts: list[str], kind: Kind) 
         return "."
     point, comma = (np.array([float(_spelled(text, mark)) for text in texts]) for mark in _NUMBER)
     if kind in ("amount", "rank"):
-        whole = [
-            mark for mark, values in zip(_NUMBER, (point, comma), strict=True) if not (values % 1 > 0).any()
-        ]
+        whole = [mark for mark, values in zip(_NUMBER, (point, comma), strict=True) if not (values % 1 > 0).any()]
         if len(whole) == 1:
             return whole[0]
     by_point, by_comma = (np.unique(values, return_inverse=True)[1] for values in (point, comma))

@@ -13,16 +13,14 @@ MAX_LINE_CHARACTERS = 1_000_000
 
 def read_questions(stream: BinaryIO) -> Iterator[QuestionLine]:
     """Blank lines are skipped. The text is UTF-8, or UTF-16 with its byte-order mark."""
-    buffered: Any = stream if hasattr(stream, "peek") else io.BufferedReader(stream)  # type: ignore[type-var]
+    buffered: Any = stream if hasattr(stream, "peek") else io.BufferedReader(stream)
     wide = buffered.peek(2)[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
     text = io.TextIOWrapper(buffered, "utf-16" if wide else "utf-8-sig", errors="replace")
     for number, line in enumerate(iter(lambda: text.readline(MAX_LINE_CHARACTERS), ""), 1):
         if len(line) == MAX_LINE_CHARACTERS and not line.endswith("\n"):
             while line and not line.endswith("\n"):
                 line = text.readline(MAX_LINE_CHARACTERS)
-            yield QuestionLine(
-                number, None, f"the line is past the limit of {MAX_LINE_CHARACTERS:,} characters"
-            )
+            yield QuestionLine(number, None, f"the line is past the limit of {MAX_LINE_CHARACTERS:,} characters")
         elif line.strip():
             yield _parsed(number, line.lstrip("\ufeff"))
 

@@ -89,9 +89,7 @@ class Reading:
             more = f" ({len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
             self.warn(cause(first) + more, place.file, place.lines([first])[0])
 
-    def reject(
-        self, place: Place, rows: Rows, cause: Callable[[int], str], *, too_large: bool = False
-    ) -> None:
+    def reject(self, place: Place, rows: Rows, cause: Callable[[int], str], *, too_large: bool = False) -> None:
         """A fault for each of the rows."""
         if len(rows):
             shown = [int(row) for row in rows[:FAULTS_SHOWN]]

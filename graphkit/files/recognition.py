@@ -60,9 +60,7 @@ def eligible(headers: Sequence[Header], table: str, loader: Loader, source: str)
     pinned = [header for header in headers if is_pinned(header, table)]
     if loader.own_files[table] and not pinned:
         present = listed([Path(header.sheet.file).name for header in headers], shown=8)
-        raise InputError(
-            Fault(f"the loader names {listed(loader.own_files[table])}, but here are {present}", source)
-        )
+        raise InputError(Fault(f"the loader names {listed(loader.own_files[table])}, but here are {present}", source))
     return pinned
 
 
@@ -88,9 +86,7 @@ def seats_table(headers: Sequence[Header], loader: Loader, source: str) -> Heade
         for header in eligible(headers, "firms", loader, source)
         if header.has("capacity") and (header.has("firm") or header.has("id") or not header.cells[0])
     ]
-    chosen = only(
-        [header for header in candidates if not header.has("worker")] or candidates, "firms", source
-    )
+    chosen = only([header for header in candidates if not header.has("worker")] or candidates, "firms", source)
     if chosen is not None and not chosen.has("worker", "firm"):
         _choose_firm_column(chosen, [header for header in headers if header is not chosen])
     return chosen
@@ -104,14 +100,10 @@ def _choose_firm_column(seats: Header, others: Sequence[Header]) -> None:
         return
     used: set[str] = set()
     for header in others:
-        firm_columns = [
-            p for positions in header.found.get("firm", ()) for p in positions if len(positions) == 1
-        ]
+        firm_columns = [p for positions in header.found.get("firm", ()) for p in positions if len(positions) == 1]
         used.update(header.sample(firm_columns or header.numbered_positions()), header.cells)
     candidates = seats.found.pop("id", {}) | fits
-    singles: dict[Positions, int] = {
-        p: len(used.intersection(seats.sample(p))) for p in candidates if len(p) == 1
-    }
+    singles: dict[Positions, int] = {p: len(used.intersection(seats.sample(p))) for p in candidates if len(p) == 1}
     most = max(singles.values(), default=0)
     if most > max(singles.get(positions, most) for positions in seats.best("firm")):
         seats.found["firm"] = {p: candidates[p] for p, overlap in singles.items() if overlap == most}
@@ -127,8 +119,7 @@ def list_tables(
     for side in OTHER:
         table = f"{side}_prefs"
         found = (
-            _claim(h, firms, side if is_pinned(h, table) else None)
-            for h in eligible(headers, table, loader, source)
+            _claim(h, firms, side if is_pinned(h, table) else None) for h in eligible(headers, table, loader, source)
         )
         claims[side] = [claim for claim in found if claim and claim.side == side]
     for side, other in OTHER.items():

@@ -51,9 +51,7 @@ def ordered_by(header: Header, roles: Sequence[str]) -> str:
     return "by " + ", then ".join(map(phrase, roles))
 
 
-def long_entries(
-    reading: Reading, claim: Claim, roles: Sequence[str], shared: bool
-) -> tuple[Entries, list[str]]:
+def long_entries(reading: Reading, claim: Claim, roles: Sequence[str], shared: bool) -> tuple[Entries, list[str]]:
     """Also returns the workers on rows that hold no entry. A `shared` table serves both sides."""
     header, side = claim.header, claim.side
     place, owner, partner = header.place, header.column(side), header.column(OTHER[side])
@@ -62,9 +60,7 @@ def long_entries(
     reading.reject(place, np.flatnonzero(no_owner & ~unranked), lambda row: f"the {side} is missing")
     reading.reject(place, np.flatnonzero(no_partner & ~unranked), lambda row: f"the {OTHER[side]} is missing")
     if not shared:
-        reading.reject(
-            place, np.flatnonzero(no_owner & ~no_partner & unranked), lambda row: f"the {side} is missing"
-        )
+        reading.reject(place, np.flatnonzero(no_owner & ~no_partner & unranked), lambda row: f"the {side} is missing")
     kept = ~(no_owner | no_partner)
     if shared and roles[0].endswith("rank"):
         reading.warn_rows(
@@ -77,9 +73,7 @@ def long_entries(
         )
         kept &= ~unranked
     if kept.all():
-        return Entries(
-            place, owner, partner, keys_of(reading, header, roles, None), "fault if they differ"
-        ), []
+        return Entries(place, owner, partner, keys_of(reading, header, roles, None), "fault if they differ"), []
     rows = np.flatnonzero(kept)
     key = keys_of(reading, header, roles, rows)
     entries = Entries(place.through(rows), owner.take(rows), partner.take(rows), key, "fault if they differ")
@@ -111,9 +105,7 @@ def wide_entries(reading: Reading, claim: Claim, partners: set[str]) -> tuple[En
     )
     filled = np.flatnonzero(~cells.blank())
     row, choice = np.divmod(filled, len(columns))
-    entries = Entries(
-        place.through(rows[row]), owner.take(rows[row]), cells.take(filled), choice, "keep first"
-    )
+    entries = Entries(place.through(rows[row]), owner.take(rows[row]), cells.take(filled), choice, "keep first")
     if side == "worker":
         _warn_of_idle_rows(reading, place, owner, rows[row])
     for position in set(range(len(header.cells))).difference(header.table.columns):
@@ -142,9 +134,7 @@ def matrix_entries(reading: Reading, claim: Claim, firms: set[str]) -> tuple[Ent
     columns = [table.columns[position] for position in positions]
     rows = _distinct_rows(reading, table.place, claim.rows, ids, columns)
     sums = [row for row in rows[-1:] if ids[row].lower() in SUMS and ids[row] not in firms]
-    reading.reject(
-        table.place, sums, lambda row: f"{ids[row]!r} is a sum, not a {claim.rows}; remove its row"
-    )
+    reading.reject(table.place, sums, lambda row: f"{ids[row]!r} is a sum, not a {claim.rows}; remove its row")
     cells = _by_row(columns, rows)
     if not PLACEHOLDERS.isdisjoint(map(str.lower, cells.values)):
         cells = cells.mapped(lambda text: "" if text.lower() in PLACEHOLDERS else text)
@@ -155,9 +145,7 @@ def matrix_entries(reading: Reading, claim: Claim, firms: set[str]) -> tuple[Ent
     )
 
     scores = without_noise_at_zero(np.nan_to_num(parsed(reading, place, cells, "score", "score")))
-    reading.warn_rows(
-        place, cells.rows_where(scores < 0), lambda cell: f"{cells[cell]} is below 0, so unacceptable"
-    )
+    reading.warn_rows(place, cells.rows_where(scores < 0), lambda cell: f"{cells[cell]} is below 0, so unacceptable")
     acceptable = cells.rows_where(scores > 0)
     row, column = np.divmod(acceptable, max(1, len(columns)))
     codes = cells.codes[acceptable]
@@ -215,20 +203,14 @@ def _holds_scores(claim: Claim, position: int, firms: set[str]) -> bool:
     if not label and any(map(is_number, cells)):
         raise header.error(f"column {position + 1} holds scores but has no heading")
     numeric = not cells or any(is_number(cell) or cell.lower() in PLACEHOLDERS for cell in cells)
-    return (
-        bool(label)
-        and numeric
-        and header.loader.role(label) not in ("capacity", "lottery", "id", "assignment")
-    )
+    return bool(label) and numeric and header.loader.role(label) not in ("capacity", "lottery", "id", "assignment")
 
 
 def _are_ranks(owner: Column, scores: NDArray[np.float64]) -> bool:
     """Whether every list holds just the numbers from 1 to its length."""
     lengths = np.bincount(owner.codes, minlength=1).astype(np.int64)
     sums = np.bincount(owner.codes, weights=scores, minlength=1)
-    return bool(
-        lengths.max() > 1 and (scores % 1 == 0).all() and (sums == lengths * (lengths + 1) // 2).all()
-    )
+    return bool(lengths.max() > 1 and (scores % 1 == 0).all() and (sums == lengths * (lengths + 1) // 2).all())
 
 
 def _question_direction(reading: Reading, header: Header) -> None:
@@ -236,12 +218,8 @@ def _question_direction(reading: Reading, header: Header) -> None:
     if "score" in named:
         return
     if "rank" in named:
-        raise header.error(
-            "these look like ranks; pass --loader rank-matrix if 1 is best, or else --loader matrix"
-        )
-    reading.warn(
-        "read as scores, the highest best; if they are ranks, pass --loader rank-matrix", header.sheet.file
-    )
+        raise header.error("these look like ranks; pass --loader rank-matrix if 1 is best, or else --loader matrix")
+    reading.warn("read as scores, the highest best; if they are ranks, pass --loader rank-matrix", header.sheet.file)
 
 
 def _by_row(columns: Sequence[Column], rows: NDArray[np.intp]) -> Column:
@@ -255,12 +233,8 @@ def _distinct_rows(
 ) -> NDArray[np.intp]:
     """The first row of each id. A second row must say the same, as when a form is sent twice."""
     unnamed = np.flatnonzero(ids.blank())
-    filled = (
-        filled_rows(column.take(unnamed) for column in columns) if len(unnamed) and columns else unnamed[:0]
-    )
-    reading.reject(
-        place, unnamed if filled is None else unnamed[filled], lambda row: f"the {kind} is missing"
-    )
+    filled = filled_rows(column.take(unnamed) for column in columns) if len(unnamed) and columns else unnamed[:0]
+    reading.reject(place, unnamed if filled is None else unnamed[filled], lambda row: f"the {kind} is missing")
     repeats = np.setdiff1d(ids.repeats(), unnamed)
     first = ids.first_rows()
     differ = np.zeros(len(repeats), dtype=bool)
@@ -271,9 +245,7 @@ def _distinct_rows(
         repeats[differ],
         lambda row: f"{kind} {ids[row]!r:.200} has a different row {place.mention(ids.first_row_like(row))}",
     )
-    reading.warn_rows(
-        place, repeats[~differ], lambda row: f"the row of {ids[row]!r:.200} is repeated; one is kept"
-    )
+    reading.warn_rows(place, repeats[~differ], lambda row: f"the row of {ids[row]!r:.200} is repeated; one is kept")
     kept = np.zeros(len(ids), dtype=bool)
     kept[first] = True
     kept[unnamed] = False

@@ -74,6 +74,4 @@ def _is_slip(written: str, known: str) -> bool:
     # Labels such as "Student A" and "Student B" are a series, not a slip.
     if parts[0][:-1] == parts[1][:-1] and len(parts[0][-1]) == 1 and not parts[0][-1].isdecimal():
         return left == right
-    return SequenceMatcher(None, left, right).ratio() >= 0.75 or (
-        len(left) > 2 and sorted(left) == sorted(right)
-    )
+    return SequenceMatcher(None, left, right).ratio() >= 0.75 or (len(left) > 2 and sorted(left) == sorted(right))

@@ -15,9 +15,7 @@ WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 DELIMITED = (".csv", ".tsv", ".tab", ".txt")
 PARQUET = (".parquet", ".pq")
 
-_DOCUMENT_OPENING = re.compile(
-    rb"\s*(?:#[^\r\n]*[\r\n]\s*)*(?:\{|---|%YAML|[A-Za-z_]+:(?: +[\d{]|[ \t]*[\r\n]+ ))"
-)
+_DOCUMENT_OPENING = re.compile(rb"\s*(?:#[^\r\n]*[\r\n]\s*)*(?:\{|---|%YAML|[A-Za-z_]+:(?: +[\d{]|[ \t]*[\r\n]+ ))")
 
 
 def open_file(path: Path, reading: Reading) -> list[Sheet] | Text:

@@ -42,9 +42,7 @@ def write_rows(
     stream.writelines((delimiter.join(map(csv_cell, row)) or '""') + "\n" for row in chain([columns], rows))
 
 
-def write_table(
-    path: str | os.PathLike[str], columns: Sequence[str], rows: Iterable[Sequence[object]]
-) -> None:
+def write_table(path: str | os.PathLike[str], columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """The same into a UTF-8 file, whole or not at all; with tabs if it is named `.tsv`."""
     suffix = Path(path).suffix.lower()
     if suffix in _NOT_CSV:

@@ -62,17 +62,13 @@ def draft_from_sheets(sheets: Sequence[Sheet], reading: Reading, source: str) ->
     if by_worker is None:
         raise _missing("worker_prefs", [h for h in headers if h is not seats] or headers, source)
     used = [seats, by_worker.header, *([by_firm.header] if by_firm else [])]
-    if by_firm is None and (
-        unreadable := [h for h in headers if h not in used and _is_named_for(h, "firm_prefs")]
-    ):
+    if by_firm is None and (unreadable := [h for h in headers if h not in used and _is_named_for(h, "firm_prefs")]):
         raise _missing("firm_prefs", unreadable, source)
 
     account = {"firms": _name(seats)}
     shared = by_firm is not None and by_firm.header is by_worker.header
     by_worker = _settled(by_worker, set(firms), by_firm)
-    applications, workers, account["worker_prefs"] = _entries(
-        reading, by_worker, set(firms), set(firms), shared
-    )
+    applications, workers, account["worker_prefs"] = _entries(reading, by_worker, set(firms), set(firms), shared)
     draft = Draft(source, firms, capacity, applications, None, workers, by_worker.shape != "long")
 
     roster = _roster([h for h in headers if h not in used], reading, source)
@@ -114,20 +110,14 @@ def _seats(reading: Reading, header: Header) -> tuple[list[str], NDArray[np.int6
     reading.reject(
         place,
         given[clash],
-        lambda row: (
-            f"firm {firm[row]!r:.200} already has a capacity {place.mention(source_row[firm.codes[row]])}"
-        ),
+        lambda row: f"firm {firm[row]!r:.200} already has a capacity {place.mention(source_row[firm.codes[row]])}",
     )
     named = np.flatnonzero(np.fromiter(map(bool, firm.values), bool))
     lacking = named[source_row[named] == len(firm)]
-    reading.reject(
-        place, np.sort(firm.first_rows()[lacking]), lambda row: f"firm {firm[row]!r:.200} has no capacity"
-    )
+    reading.reject(place, np.sort(firm.first_rows()[lacking]), lambda row: f"firm {firm[row]!r:.200} has no capacity")
     is_total = len(given) > 2 and firm[given[-1]].lower() in SUMS
     if is_total and seats[given[-1]] == seats[given[:-1]].sum():
-        reading.warn_rows(
-            place, given[-1:], lambda row: f"{firm[row]!r} looks like a sum, but is read as a firm"
-        )
+        reading.warn_rows(place, given[-1:], lambda row: f"{firm[row]!r} looks like a sum, but is read as a firm")
     return [firm.values[v] for v in named.tolist()], np.append(seats, 0)[source_row[named]]
 
 
@@ -149,9 +139,7 @@ def _entries(
         return *wide_entries(reading, claim, partners), f"{_name(header)}, columns {span}"
     if claim.shape == "matrix":
         best = "highest" if header.loader.prefers_higher(f"{claim.side}_prefs") else "lowest"
-        return *matrix_entries(
-            reading, claim, firms
-        ), f"{_name(header)}, a matrix ({best} first, 0 unacceptable)"
+        return *matrix_entries(reading, claim, firms), f"{_name(header)}, a matrix ({best} first, 0 unacceptable)"
     own = ordering(header, "worker")
     roles = own if claim.side == "worker" else ordering(header, "firm", without=own if shared else ())
     if claim.side == "firm":
@@ -166,8 +154,7 @@ def _warn_of_unused_order(reading: Reading, header: Header, used: Sequence[str])
     unused = [
         repr(cell)
         for position, cell in enumerate(header.cells)
-        if position not in taken
-        and {"priority", "score", "lottery"}.intersection(header.loader.roles_in(cell))
+        if position not in taken and {"priority", "score", "lottery"}.intersection(header.loader.roles_in(cell))
     ]
     if unused and not reading.loader.own_columns:
         cause = f"the firms' order does not use {listed(unused)}; a --loader file can say how it should"
@@ -210,14 +197,10 @@ def _add_common_order(
             return
 
 
-def _report(
-    reading: Reading, used: Sequence[Header], unused: Sequence[Header], account: Mapping[str, str]
-) -> None:
+def _report(reading: Reading, used: Sequence[Header], unused: Sequence[Header], account: Mapping[str, str]) -> None:
     for header in used:
         header.report_assumption(reading)
-    if reading.loader.own_columns or not all(
-        tuple(h.cells) == STANDARD_COLUMNS.get(h.sheet.name) for h in used
-    ):
+    if reading.loader.own_columns or not all(tuple(h.cells) == STANDARD_COLUMNS.get(h.sheet.name) for h in used):
         parts = [f"{TITLES[table]} from {origin}" for table, origin in account.items()]
         reading.notes.insert(0, f"Read {'; '.join(parts)}.")
         if unused:
@@ -229,9 +212,7 @@ def _is_named_for(header: Header, table: str) -> bool:
     if table == "firms":
         hinted = "capacity" in roles
     else:
-        hinted = table.startswith(header.loader.side_in(header.sheet.name) or "?") and bool(
-            set(roles) & set(ORDERING)
-        )
+        hinted = table.startswith(header.loader.side_in(header.sheet.name) or "?") and bool(set(roles) & set(ORDERING))
     return is_pinned(header, table) or has_usual_name(header, table) or hinted
 
 

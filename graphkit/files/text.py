@@ -60,9 +60,7 @@ def read_text(path: Path, encoding: str | None = None, most: int = MAX_FILE_BYTE
             data = data.decode(chosen).encode()
         except UnicodeError as error:
             before = data[: getattr(error, "start", 0)].decode(chosen, "replace").encode(errors="replace")
-            cause = (
-                f"this is not valid {chosen}; save the file as UTF-8, or name its encoding with --encoding"
-            )
+            cause = f"this is not valid {chosen}; save the file as UTF-8, or name its encoding with --encoding"
             raise InputError(Fault(cause, file, line_at(before, len(before)))) from None
     while data.startswith(codecs.BOM_UTF8):
         data = data.removeprefix(codecs.BOM_UTF8)
@@ -81,9 +79,7 @@ def _encoding(data: bytes, named: str | None, file: str) -> tuple[str, str]:
         try:
             "a".encode(named)
         except (LookupError, ValueError):
-            raise InputError(
-                f"unknown encoding {named!r}; examples are cp1252, cp1251 and shift_jis"
-            ) from None
+            raise InputError(f"unknown encoding {named!r}; examples are cp1252, cp1251 and shift_jis") from None
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding, ""
@@ -123,9 +119,7 @@ def _western_or_fail(data: bytes, file: str) -> str:
 
             guess = from_bytes(sample).best()
             hint = f" (perhaps {guess.encoding})" if guess else ""
-            cause = (
-                f"this is neither UTF-8 nor Western European text; name its encoding with --encoding{hint}"
-            )
+            cause = f"this is neither UTF-8 nor Western European text; name its encoding with --encoding{hint}"
             raise InputError(Fault(cause, file, line_at(data, data.index(word))))
     return f"as Windows-1252, which gives {words[0].decode('cp1252')!r}; if that is wrong, pass --encoding"
 

@@ -35,9 +35,7 @@ class Tree:
     def error(self, faults: Sequence[tuple[Trail, str]]) -> InputError:
         shown = faults[:FAULTS_SHOWN]
         lines = self.lines([trail for trail, _ in shown])
-        return InputError(
-            [Fault(c, self.file, n) for (_, c), n in zip(shown, lines, strict=True)], len(faults)
-        )
+        return InputError([Fault(c, self.file, n) for (_, c), n in zip(shown, lines, strict=True)], len(faults))
 
     def place(self, trail_of: Callable[[int], Trail]) -> Place:
         return Place(self.file, lambda rows: self.lines([trail_of(row) for row in rows]))

@@ -23,9 +23,7 @@ _OUT_OF_ROOM = re.compile(rb"memory allocation|MemoryError|limit exceeded")
 def workbook_sheets(path: Path) -> list[Sheet]:
     file, size = str(path), path.stat().st_size
     unpacked = _unpacked_size(path) or size
-    require_within(
-        unpacked, min(MAX_WORKBOOK_BYTES, max(_SMALL_BYTES, size * MAX_PACKING)), "bytes unpacked", file
-    )
+    require_within(unpacked, min(MAX_WORKBOOK_BYTES, max(_SMALL_BYTES, size * MAX_PACKING)), "bytes unpacked", file)
     too_large = TooLargeError(
         Fault(
             f"past the limit of {workbook_process.MAX_SHEET_CELLS:,} cells a sheet, blank ones included, "

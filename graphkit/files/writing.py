@@ -41,9 +41,7 @@ def write_market(market: Market, path: AnyPath) -> None:
         with replacing(destination) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
             (_write_json if suffix == ".json" else _write_yaml)(market, stream)
     elif suffix in (*WORKBOOKS, *DELIMITED):
-        raise InputError(
-            f"cannot write a market as one {suffix} file; give a folder, or a .yaml or .json file"
-        )
+        raise InputError(f"cannot write a market as one {suffix} file; give a folder, or a .yaml or .json file")
     elif destination.suffix.lower() == ".parquet":
         from graphkit.files.arrow import write_parquet
 
@@ -137,9 +135,7 @@ def _move_files(scratch: Path, target: Path, names: Sequence[str]) -> None:
             (scratch / name).rename(target / name)
 
 
-def _agent_lines(
-    market: Market, spell: Callable[[str], str], quote: str
-) -> dict[str, Iterator[tuple[str, str]]]:
+def _agent_lines(market: Market, spell: Callable[[str], str], quote: str) -> dict[str, Iterator[tuple[str, str]]]:
     """For each section, every agent's id and its facts on one line, which is valid as JSON and as YAML."""
     workers, firms = list(map(spell, market.workers)), list(map(spell, market.firms))
 
@@ -159,9 +155,7 @@ def _write_json(market: Market, stream: TextIO) -> None:
     spell = json.JSONEncoder(ensure_ascii=False).encode
     for opening, (section, agents) in zip("{,", _agent_lines(market, spell, '"').items(), strict=True):
         stream.write(f'{opening}\n  "{section}": {{')
-        stream.writelines(
-            f"{',' if n else ''}\n    {name}: {facts}" for n, (name, facts) in enumerate(agents)
-        )
+        stream.writelines(f"{',' if n else ''}\n    {name}: {facts}" for n, (name, facts) in enumerate(agents))
         stream.write("\n  }")
     stream.write("\n}\n")
 
@@ -170,9 +164,7 @@ def _write_yaml(market: Market, stream: TextIO) -> None:
     for section, agents in _agent_lines(market, _yaml_text, "").items():
         stream.write(f"{section}:\n" if getattr(market, section) else f"{section}: {{}}\n")
         for name, facts in agents:
-            stream.write(
-                f"  {name}: {facts}\n" if len(name) <= _LONGEST_YAML_KEY else f"  ? {name}\n  : {facts}\n"
-            )
+            stream.write(f"  {name}: {facts}\n" if len(name) <= _LONGEST_YAML_KEY else f"  ? {name}\n  : {facts}\n")
 
 
 def _yaml_text(text: str) -> str:

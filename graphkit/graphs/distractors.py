@@ -10,9 +10,7 @@ from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 
 
-def distractors(
-    market: Market, worker: str, firm: str, *, tie_break: TieBreak = DEFAULT_TIE_BREAK
-) -> Distractors:
+def distractors(market: Market, worker: str, firm: str, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> Distractors:
     """The workers whom `firm` prefers to `worker`, and the firms that `worker` prefers to `firm`.
 
     Only they can block with the pair, and only mutually acceptable ones count. Each is marked by how it

@@ -11,9 +11,7 @@ from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 Optimal = Literal["workers", "firms", "egalitarian", "min-regret"]
 
 
-def solve(
-    market: Market, *, optimal: Optimal = "workers", tie_break: TieBreak = DEFAULT_TIE_BREAK
-) -> Solution:
+def solve(market: Market, *, optimal: Optimal = "workers", tie_break: TieBreak = DEFAULT_TIE_BREAK) -> Solution:
     """The stable matching that is best for the workers, best for the firms, or most even.
 
     `workers` and `firms` run deferred acceptance with that side proposing (Gale and Shapley, 1962).
@@ -34,6 +32,4 @@ def solve(
     from graphkit.model.answers.rotations import EvenSolution
 
     place, value = (egalitarian if optimal == "egalitarian" else min_regret)(strict)
-    return EvenSolution(
-        matching=strict.matching(place), optimal=optimal, tie_break=strict.tie_break, value=value
-    )
+    return EvenSolution(matching=strict.matching(place), optimal=optimal, tie_break=strict.tie_break, value=value)

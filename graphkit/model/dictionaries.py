@@ -17,9 +17,10 @@ _TIE = (list, tuple, set, frozenset)
 
 
 def checked_capacity(firm: str, value: Any) -> int:
-    if isinstance(value, bool) or not isinstance(value, Real) or value % 1 != 0:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not is_number or value % 1 != 0:
         raise InputError(f"the capacity of {firm!r} must be a whole number, not {value!r:.60}")
-    seats = int(value // 1)
+    seats = int(value)
     if seats < 0:
         raise InputError(f"the capacity of {firm!r} cannot be negative ({seats})")
     if seats > MAX_CAPACITY:
@@ -64,9 +65,7 @@ def _lists(
     rankings = [given.get(name, ()) for name in ids]
     for position, ranking in enumerate(rankings):
         if type(ranking) not in (list, tuple):
-            if isinstance(ranking, str | bytes | set | frozenset | Mapping) or not isinstance(
-                ranking, Iterable
-            ):
+            if isinstance(ranking, str | bytes | set | frozenset | Mapping) or not isinstance(ranking, Iterable):
                 raise InputError(f"{kind} {ids[position]!r} needs a list, best first, not {ranking!r:.60}")
             rankings[position] = list(ranking)
     index = dict(zip(partner_ids, range(len(partner_ids)), strict=True))

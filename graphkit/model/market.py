@@ -24,14 +24,17 @@ class Market:
     """Workers and firms with their lists as submitted, ties and one-sided entries included.
 
     Build one with `Market.from_dicts` or `read_market`. Ids are sorted, so equal content gives
-    an equal market whatever order it came in. The array fields are internal.
+    an equal market whatever order it came in.
     """
 
     workers: tuple[str, ...]
     firms: tuple[str, ...]
     capacity: Ints
+    """Internal: by position in `firms`."""
     worker_lists: Lists
+    """Internal."""
     firm_lists: Lists
+    """Internal."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "capacity", frozen(self.capacity))
@@ -102,12 +105,14 @@ class Market:
         return changed
 
     def worker_index(self, worker: str) -> int:
+        """Internal: the position in `workers`."""
         position = find(self.workers, worker)
         if position is None:
             raise InputError(unknown_id("worker", worker, self.workers))
         return position
 
     def firm_index(self, firm: str) -> int:
+        """Internal: the position in `firms`."""
         position = find(self.firms, firm)
         if position is None:
             raise InputError(unknown_id("firm", firm, self.firms))
@@ -115,11 +120,11 @@ class Market:
 
     @cached_property
     def mirror(self) -> Ints:
-        """For each entry of `worker_lists`, the same pair's entry in `firm_lists`, or NOBODY."""
+        """Internal: for each entry of `worker_lists`, the same pair's entry in `firm_lists`, or NOBODY."""
         return self.derived("mirror", lambda: mirror_entries(self.worker_lists, self.firm_lists))
 
     def derived(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """Remember something computed from this market; the least recently used are forgotten."""
+        """Internal: remember something computed from this market; the least recently used are forgotten."""
         memory: dict[Hashable, object] = self.__dict__.setdefault("_derived", {})
         value = memory.pop(key, None)
         if value is None:

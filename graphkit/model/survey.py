@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, overload
+from typing import Any, Literal, NamedTuple, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY, UNLISTED, Ints
@@ -75,9 +76,8 @@ class Survey:
         unmatched = np.repeat(self.allocation.firm_of == NOBODY, np.diff(lists.start))
         applications = lists.partner, lists.partner[lists.rank == 1], lists.partner[unmatched]
         demand = (np.bincount(chosen, minlength=firms) for chosen in applications)
-        counts = (
-            column.tolist() for column in (market.capacity, self.allocation.loads, *demand, self.waiting)
-        )
+        columns: list[NDArray[Any]] = [market.capacity, self.allocation.loads, *demand, self.waiting]
+        counts = (column.tolist() for column in columns)
         cutoffs = map(listed_rank, self.worst_rank.tolist())
         return tuple(map(FirmRow, market.firms, *counts, cutoffs, (self.envy + self.vacancy).tolist()))
 

@@ -41,9 +41,7 @@ def write_graph(answer: Drawable, path: str | os.PathLike[str]) -> None:
         if suffix == ".graphml":
             nx.write_graphml(_for_graphml(graph), scratch, named_key_ids=True)
         elif suffix == ".json":
-            scratch.write_text(
-                json.dumps(nx.node_link_data(graph, edges="edges"), ensure_ascii=False), "utf-8"
-            )
+            scratch.write_text(json.dumps(nx.node_link_data(graph, edges="edges"), ensure_ascii=False), "utf-8")
         else:
             scratch.write_text("\n".join(_dot_lines(graph)) + "\n", "utf-8")
 
@@ -90,6 +88,4 @@ def _dot_attributes(facts: Mapping[str, Any]) -> str:
 def _quoted(value: object) -> str:
     text = str(value)
     pieces = (text[start : start + _DOT_PIECE] for start in range(0, len(text) or 1, _DOT_PIECE))
-    return " + ".join(
-        '"' + p.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"' for p in pieces
-    )
+    return " + ".join('"' + p.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"' for p in pieces)

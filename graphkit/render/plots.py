@@ -51,9 +51,7 @@ def plot_lines(
             names = ", ".join(legible(name) for name in marks if marks[name] == x)
             # Neighbours alternate between two heights, in case they stand close.
             offset, above = (0, 4 + 12 * (row % 2)), ("data", "axes fraction")
-            axes.annotate(
-                names, (x, 1), offset, above, "offset points", ha="center", color=theme.MUTED, size=9
-            )
+            axes.annotate(names, (x, 1), offset, above, "offset points", ha="center", color=theme.MUTED, size=9)
         axes.set(xlabel=legible(x_label), ylabel=legible(y_label), axisbelow=True)
         axes.grid(axis="y")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

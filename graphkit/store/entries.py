@@ -68,9 +68,7 @@ def stored_allocations(graph: Graph) -> tuple[StoredAllocation, ...]:
     entries = []
     for node in graph.nodes("allocation"):
         try:
-            entries.append(
-                allocation_entry(node["name"], str(node["date"]), node["note"], int(node["placed"]))
-            )
+            entries.append(allocation_entry(node["name"], str(node["date"]), node["note"], int(node["placed"])))
         except (ValueError, TypeError, AttributeError):
             raise DamagedError(f"the Allocation node of {node['name']!r} was edited") from None
     return tuple(sorted(entries, key=lambda entry: (entry.date, entry.name)))

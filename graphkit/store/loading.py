@@ -39,9 +39,7 @@ def load(
 
     def refuse_existing(graph: Graph | None) -> None:
         if graph is not None and not replace:
-            raise StoreError(
-                f"a market named {name!r} is already in {backend.location}; --replace replaces it"
-            )
+            raise StoreError(f"a market named {name!r} is already in {backend.location}; --replace replaces it")
 
     def inheritance(graph: Graph | None) -> _Inheritance:
         refuse_existing(graph)

@@ -165,9 +165,7 @@ class _Graph:
             text = statements("neo4j")[f"read_{name}"]
             records, batches = iter(transaction.run(text, market=self.record.key, key=key)), []
             while chunk := list(islice(records, _RECORDS_AT_ONCE)):
-                batches.append(
-                    pa.record_batch(list(map(column, zip(*chunk, strict=True), schema)), schema=schema)
-                )
+                batches.append(pa.record_batch(list(map(column, zip(*chunk, strict=True), schema)), schema=schema))
             return pa.Table.from_batches(batches, schema)
 
         return self._read(stream)

@@ -105,9 +105,7 @@ def writing(server: Server, progress: Progress) -> Iterator[Writer]:
         try:
             tidy()
         except StoreError as error:
-            raise StoreError(
-                f"the change was made, but the old data stays until the next one: {error}"
-            ) from None
+            raise StoreError(f"the change was made, but the old data stays until the next one: {error}") from None
 
 
 def _create_schema(server: Server) -> None:
@@ -141,8 +139,7 @@ def _orphans(server: Server) -> list[Properties]:
     return [
         draft
         for draft in drafts
-        if draft["owner"] not in alive
-        and (draft["user"] == server.username or draft["idle"] > _OTHERS_IDLE_MS)
+        if draft["owner"] not in alive and (draft["user"] == server.username or draft["idle"] > _OTHERS_IDLE_MS)
     ]
 
 

@@ -126,16 +126,13 @@ class Server:
         if not isinstance(error, exceptions.Neo4jError):
             if connected:
                 return UnreachableError(f"lost the connection to {server}; nothing is half stored")
-            return UnreachableError(
-                f"cannot reach {server}; check that it is running, and the port and scheme"
-            )
+            return UnreachableError(f"cannot reach {server}; check that it is running, and the port and scheme")
         code = (error.code or "").rpartition(".")[2]
         if code == "Unauthorized" and self._auth is None:
             return StoreError(f"{server} needs a password; set NEO4J_PASSWORD")
         if code in ("Unauthorized", "AuthenticationRateLimit"):
             return StoreError(
-                f"{server} refused the password of user {self.username!r}; "
-                "check NEO4J_USERNAME and NEO4J_PASSWORD"
+                f"{server} refused the password of user {self.username!r}; check NEO4J_USERNAME and NEO4J_PASSWORD"
             )
         if code == "DatabaseNotFound":
             return StoreError(f"{server} has no database named {self.database!r}; check NEO4J_DATABASE")

@@ -43,9 +43,7 @@ class Store:
     def location(self) -> str:
         return self._backend.location
 
-    def put(
-        self, name: str, market: Market, *, replace: bool = False, progress: Progress = no_progress
-    ) -> Receipt:
+    def put(self, name: str, market: Market, *, replace: bool = False, progress: Progress = no_progress) -> Receipt:
         """Store a market.
 
         A market that it replaces hands on its allocations; if one of them names a worker or firm that
@@ -109,9 +107,7 @@ class Store:
 
         progress(f"Reading {name}", 0, None)
         market, attachments = self._read(name, contents)
-        return load(
-            to._backend, name if new_name is None else new_name, market, attachments, replace, progress
-        )
+        return load(to._backend, name if new_name is None else new_name, market, attachments, replace, progress)
 
     def verify(self, name: str) -> Verification:
         """Read the whole graph again, ignoring the cache, and compare it with its fingerprints."""
@@ -160,9 +156,7 @@ class Store:
         """Store who was placed where, stable or not. The date defaults to today."""
         from graphkit.store.attachments import allocation_attachment
 
-        placements = (
-            matching if isinstance(matching, Matching) else Matching.of(self.get(market_name), matching)
-        )
+        placements = matching if isinstance(matching, Matching) else Matching.of(self.get(market_name), matching)
         entry = entries.allocation_entry(name, date, note, len(placements))
 
         def outgoing(graph: Graph | None) -> str | None:

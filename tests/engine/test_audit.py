@@ -25,12 +25,8 @@ def test_findings_and_evidence_follow_the_definitions(rng, both_kernels):
     allocation = random_allocation(rng, small)
     answer, load = audit(small.market, allocation), Counter(allocation.values())
     assert answer.stable == oracle.is_stable(small, allocation)
-    assert sorted(pair[:3] for pair in answer.blocking_pairs) == sorted(
-        oracle.blocking_pairs(small, allocation)
-    )
-    assert answer.over_capacity == {
-        f: n - small.capacities[f] for f, n in load.items() if n > small.capacities[f]
-    }
+    assert sorted(pair[:3] for pair in answer.blocking_pairs) == sorted(oracle.blocking_pairs(small, allocation))
+    assert answer.over_capacity == {f: n - small.capacities[f] for f, n in load.items() if n > small.capacities[f]}
     assert answer.unacceptable == {w: f for w, f in allocation.items() if not small.acceptable(w, f)}
     for pair in answer.blocking_pairs:
         assert pair.worker_rank == small.worker_rank(pair.worker, pair.firm)
@@ -51,18 +47,14 @@ def test_findings_and_evidence_follow_the_definitions(rng, both_kernels):
     findings = len(answer.blocking_pairs) + len(answer.over_capacity) + len(answer.unacceptable)
     header, *rows = answer.csv_rows()
     assert [len(row) for row in rows] == [len(header)] * findings
-    assert str(answer).startswith(
-        "The allocation is stable" if answer.stable else "The allocation is not stable"
-    )
+    assert str(answer).startswith("The allocation is stable" if answer.stable else "The allocation is not stable")
 
 
 @given(rng=rngs)
 def test_the_diagnosis_is_the_least_change_that_explains(rng):
     small = random_market(rng, workers=4, ties=True)
     allocation = random_allocation(rng, small)
-    working = [
-        c for c in oracle.seat_changes(small, "both") if oracle.is_stable(small.changed(c), allocation)
-    ]
+    working = [c for c in oracle.seat_changes(small, "both") if oracle.is_stable(small.changed(c), allocation)]
     answer = audit(small.market, allocation)
     assert answer.explained_by_capacities == bool(working)
     if working:
@@ -127,9 +119,7 @@ def test_explanations_give_the_true_cause_and_price(rng):
     for worker in small.workers:
         answer = explain(market, worker, allocation=allocation)
         own = small.worker_rank(worker, outcome.get(worker))
-        assert {r.firm for r in answer.firms} == {
-            f for f in small.firms if small.worker_rank(worker, f) < own
-        }
+        assert {r.firm for r in answer.firms} == {f for f in small.firms if small.worker_rank(worker, f) < own}
         assert str(answer).startswith(worker)
         for refusal in answer.firms:
             held = [small.firm_rank(refusal.firm, w) for w, f in outcome.items() if f == refusal.firm]
@@ -139,9 +129,7 @@ def test_explanations_give_the_true_cause_and_price(rng):
                 continue
             usual = "no_seats" if not held else "lottery" if priority == max(held) else "past_cutoff"
             assert refusal.cause == blocking.get((worker, refusal.firm), usual)
-            assert refusal.places_past_cutoff == (
-                priority - max(held) if refusal.cause == "past_cutoff" else None
-            )
+            assert refusal.places_past_cutoff == (priority - max(held) if refusal.cause == "past_cutoff" else None)
             assert refusal.changes == match_pair(market, worker, refusal.firm, action="both").changes
 
 
@@ -159,9 +147,7 @@ def test_comparisons_tell_who_gained(rng):
     small = random_market(rng, workers=7, ties=True)
     before, after = random_allocation(rng, small), random_allocation(rng, small)
     answer = compare(small.market, before, after).to_dict()
-    change = {
-        w: (small.worker_rank(w, before.get(w)), small.worker_rank(w, after.get(w))) for w in small.workers
-    }
+    change = {w: (small.worker_rank(w, before.get(w)), small.worker_rank(w, after.get(w))) for w in small.workers}
     assert answer["moves"] == {w: after.get(w) for w in small.workers if after.get(w) != before.get(w)}
     assert answer["better_off"] == [w for w, (old, new) in change.items() if new < old]
     assert answer["worse_off"] == [w for w, (old, new) in change.items() if new > old]

@@ -48,9 +48,7 @@ def reachable_sets(small, firm, side):
 @given(small=markets(workers=4))
 def test_a_peak_is_the_largest_load_in_any_stable_matching(small, both_kernels):
     for firm, peak in peaks(small.market).peaks.items():
-        resized = (
-            replace(small, capacities=small.capacities | {firm: c}) for c in range(len(small.workers) + 1)
-        )
+        resized = (replace(small, capacities=small.capacities | {firm: c}) for c in range(len(small.workers) + 1))
         assert peak == max(Counter(m.values())[firm] for s in resized for m in oracle.stable_matchings(s))
 
 
@@ -70,9 +68,7 @@ def test_what_if_equals_solving_again_seat_by_seat(rng, side):
     answer = what_if(small.market, changes, optimal=side)
     before, after = (oracle.deferred_acceptance(s, side) for s in (small, small.changed(changes)))
     assert answer.matching == after
-    assert answer.to_dict()["moves"] == {
-        w: after.get(w) for w in small.workers if after.get(w) != before.get(w)
-    }
+    assert answer.to_dict()["moves"] == {w: after.get(w) for w in small.workers if after.get(w) != before.get(w)}
     matching = dict(before)
     for chain in answer.chains:
         assert chain.change * changes[chain.firm] > 0
@@ -83,8 +79,7 @@ def test_what_if_equals_solving_again_seat_by_seat(rng, side):
     for firm, ranking in small.firms.items():
         # Every responsive preference favours a set exactly if it has as many from each top of the list.
         leads = {
-            sum((after.get(w) == firm) - (before.get(w) == firm) for w in ranking[:n])
-            for n in range(len(ranking) + 1)
+            sum((after.get(w) == firm) - (before.get(w) == firm) for w in ranking[:n]) for n in range(len(ranking) + 1)
         }
         expected = {(True, False): "better", (False, True): "worse", (True, True): "depends"}
         assert answer.firms.get(firm) == expected.get((max(leads) > 0, min(leads) < 0))
@@ -95,10 +90,7 @@ def test_what_if_refuses_too_few_seats_and_shrugs_at_very_many():
     with pytest.raises(InputError, match="cannot remove 11 from the 10 seats of 'f0'"):
         what_if(market, {"f0": -11})
     for side in SIDES:
-        assert (
-            what_if(market, {"f0": 10**8}, optimal=side).moves
-            == what_if(market, {"f0": 30}, optimal=side).moves
-        )
+        assert what_if(market, {"f0": 10**8}, optimal=side).moves == what_if(market, {"f0": 30}, optimal=side).moves
 
 
 @pytest.mark.parametrize("side", SIDES)
@@ -133,9 +125,7 @@ def test_reordering_equals_trying_every_set_on_top_in_larger_markets(rng, both_k
 @given(small=markets(workers=14, firms=5, seats=3))
 def test_no_worker_is_worse_off_when_a_seat_is_added(small):
     for side in SIDES:
-        assert all(
-            move.gain > 0 for f in small.firms for move in what_if(small.market, {f: 1}, optimal=side).moves
-        )
+        assert all(move.gain > 0 for f in small.firms for move in what_if(small.market, {f: 1}, optimal=side).moves)
 
 
 @given(small=markets(workers=14, firms=5, seats=4))
@@ -175,6 +165,4 @@ def test_the_scan_counts_each_firm_once(small):
     for regime, counts in scan.counts.items():
         assert counts["firms"] == sum(answer.regime == regime for answer in alone)
         for action in ("add", "delete", "pref"):
-            assert counts[action] == sum(
-                answer.regime == regime and action in answer.gains for answer in alone
-            )
+            assert counts[action] == sum(answer.regime == regime and action in answer.gains for answer in alone)

@@ -49,16 +49,12 @@ def check_against_every_change(rng, limits_of, fair):
             if answer.cost is not None:
                 check_witness(small, answer)
             elif small.acceptable(worker, firm):
-                assert any(
-                    m.get(worker) == firm for m in oracle.stable_matchings(small.changed(answer.instead))
-                )
+                assert any(m.get(worker) == firm for m in oracle.stable_matchings(small.changed(answer.instead)))
 
 
 @given(rng=rngs)
 def test_the_least_change_under_a_total_budget(rng, both_kernels):
-    check_against_every_change(
-        rng, lambda rng, _: Limits(budget=rng.choice([None, None, 0, 1, 2])), fair=False
-    )
+    check_against_every_change(rng, lambda rng, _: Limits(budget=rng.choice([None, None, 0, 1, 2])), fair=False)
 
 
 @given(rng=rngs)
@@ -93,9 +89,7 @@ def test_firm_budgets_in_markets_with_long_chains(rng):
     small, sign = random_market(rng, workers=18, firms=5, seats=4), rng.choice([1, -1])
     worker, firm = some_pair(rng, small)
     limits, market, solutions = Limits(default_firm_budget=1, firm_budgets={firm: 0}), small.market, []
-    for seats in product(
-        *([0] if f == firm or c + sign < 0 else [0, sign] for f, c in small.capacities.items())
-    ):
+    for seats in product(*([0] if f == firm or c + sign < 0 else [0, sign] for f, c in small.capacities.items())):
         changes = {f: n for f, n in zip(small.capacities, seats, strict=True) if n}
         if match_pair(market.with_changes(changes), worker, firm).cost == 0:
             solutions.append(changes)
@@ -112,9 +106,7 @@ def test_the_two_cases_that_the_printed_algorithm_gets_wrong():
 
 def test_a_no_names_who_is_in_the_way():
     small = oracle.Small({"a": ["x", "y"], "b": ["y"]}, {"x": ["a"], "y": ["b", "a"]}, {"x": 1, "y": 1})
-    by_adding, by_removing = (
-        match_pair(small.market, "a", "y", action=action) for action in ("add", "delete")
-    )
+    by_adding, by_removing = (match_pair(small.market, "a", "y", action=action) for action in ("add", "delete"))
     assert "prefers x" in by_adding.reason
     assert "ranks b above a" in by_removing.reason
     assert (by_adding.workers_in_the_way, by_adding.firms_in_the_way) == (("b",), {"x": 1})
@@ -143,9 +135,7 @@ def test_ctrl_c_returns_the_best_answer_so_far(town, stage):
         if label.startswith(stage):
             os.kill(os.getpid(), signal.SIGINT)
 
-    answer = match_pair(
-        town, "w5834", "f60", limits=Limits(default_firm_budget=2), time_limit=600, progress=interrupt
-    )
+    answer = match_pair(town, "w5834", "f60", limits=Limits(default_firm_budget=2), time_limit=600, progress=interrupt)
     assert answer.status == "feasible"
     assert answer.lower_bound < 150 <= answer.cost
     assert answer.matching["w5834"] == "f60"

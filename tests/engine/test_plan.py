@@ -4,12 +4,20 @@ from itertools import product
 import pytest
 from hypothesis import given
 
+from graphkit.engine import budgeted
+from graphkit.engine.clock import Clock
 from graphkit.engine.generate import generate
+from graphkit.engine.goals import placing_goal
+from graphkit.engine.linear_relaxation import linear_relaxation
 from graphkit.engine.plan import place_everyone, plan
+from graphkit.engine.seat_rules import SeatRules
 from graphkit.engine.spending import Spender
+from graphkit.engine.strict import strict_market
+from graphkit.engine.window import Window
 from graphkit.graphs.solve import solve
 from graphkit.model.errors import InputError
 from graphkit.model.limits import Limits
+from graphkit.model.ties import TieBreak
 from tests import oracle
 from tests.strategies import random_limits, random_market, rngs
 
@@ -18,9 +26,7 @@ def loss(small, changes, goal):
     matching = oracle.deferred_acceptance(small.changed(changes), "workers")
     if goal == "placed":
         return -len(matching)
-    return sum(
-        min(small.worker_rank(w, matching.get(w)), len(firms) + 1) for w, firms in small.workers.items()
-    )
+    return sum(min(small.worker_rank(w, matching.get(w)), len(firms) + 1) for w, firms in small.workers.items())
 
 
 def check_plan(rng, goal, **options):
@@ -78,12 +84,25 @@ def test_an_enormous_budget_buys_only_seats_that_are_used():
     answer = plan(market, 10**15)
     assert (answer.status, answer.value) == ("optimal", 300)
     assert answer.matching == solve(market.with_changes(answer.changes)).matching
-    assert all(
-        len(answer.matching.workers_at(f)) == market.capacities[f] + n for f, n in answer.changes.items()
-    )
+    assert all(len(answer.matching.workers_at(f)) == market.capacities[f] + n for f, n in answer.changes.items())
 
 
 @pytest.mark.parametrize("budget", [None, -1, 1.5])
 def test_a_plan_needs_a_whole_budget(budget):
     with pytest.raises(InputError, match="budget"):
         plan(generate("uniform", workers=3, firms=2), budget)
+
+
+@given(rng=rngs)
+def test_the_linear_relaxation_never_overstates(rng, monkeypatch):
+    monkeypatch.setattr(Window, "is_large", True)
+    monkeypatch.setattr(budgeted, "cheap_changes", lambda *_: None)
+    assert check_plan(rng, rng.choice(["ranks", "placed"])).status == "optimal"
+    small = random_market(rng, workers=7, firms=3)
+    limits = random_limits(rng, small)
+    strict, rules = strict_market(small.market, TieBreak()), SeatRules.of(small.market, "add", limits)
+    window, answer = Window.under(placing_goal(strict), rules), place_everyone(small.market, limits=limits)
+    if answer.cost:
+        bound, _ = linear_relaxation(window, rules, Clock(60), to_zero=True)
+        assert rules.cheapest * len(solve(small.market).matching.unmatched[len(answer.unplaceable) :]) <= bound
+        assert bound <= answer.cost

@@ -85,9 +85,7 @@ def test_repairs_stay_stable_and_are_undone(rng, both_kernels):
 
 
 def tied_market(workers):
-    return Market.from_dicts(
-        {w: ["f", "g"] for w in workers}, {"f": [workers], "g": [workers]}, {"f": 1, "g": 1}
-    )
+    return Market.from_dicts({w: ["f", "g"] for w in workers}, {"f": [workers], "g": [workers]}, {"f": 1, "g": 1})
 
 
 def test_the_lottery_is_even_and_ignores_order_and_other_applicants():
@@ -100,9 +98,7 @@ def test_the_lottery_is_even_and_ignores_order_and_other_applicants():
 
 def test_a_single_lottery_is_shared_and_a_per_firm_one_is_not():
     def orders(tie_break):
-        return (
-            strict_market(tied_market(list("abcdefghij")), tie_break).graph.worker_at.reshape(2, -1).tolist()
-        )
+        return strict_market(tied_market(list("abcdefghij")), tie_break).graph.worker_at.reshape(2, -1).tolist()
 
     first, second = orders(TieBreak(3))
     assert first == second

@@ -14,17 +14,11 @@ from tests.strategies import random_allocation, random_limits, random_market, rn
 def test_the_least_change_that_stabilizes(rng, action):
     small = random_market(rng, workers=4)
     target, limits = random_allocation(rng, small), rng.choice([Limits(), random_limits(rng, small)])
-    outcomes = [
-        (c, m) for c, m in oracle.stable_under_changes(small, action, limits) if m.items() <= target.items()
-    ]
+    outcomes = [(c, m) for c, m in oracle.stable_under_changes(small, action, limits) if m.items() <= target.items()]
     for keep_all in (False, True):
         for fair in (False, True):
-            answer = stabilize(
-                small.market, target, action=action, keep_all=keep_all, limits=limits, fair=fair
-            )
-            oracle.require_least(
-                answer, [c for c, m in outcomes if m == target or not keep_all], limits, fair
-            )
+            answer = stabilize(small.market, target, action=action, keep_all=keep_all, limits=limits, fair=fair)
+            oracle.require_least(answer, [c for c, m in outcomes if m == target or not keep_all], limits, fair)
             assert str(answer)
             if answer.cost is not None:
                 assert (dict(answer.changes), dict(answer.matching)) in outcomes

@@ -54,17 +54,13 @@ def test_allocation_layouts(file, both_readers, name, text):
 
 @pytest.mark.parametrize("dialect", DIALECTS)
 def test_dialects(file, dialect):
-    assert (
-        read_allocation(file("a.csv", DIALECTS[dialect]("worker,firm\n007,Süd\nLéa,Süd\n")), MARKET) == PLACED
-    )
+    assert read_allocation(file("a.csv", DIALECTS[dialect]("worker,firm\n007,Süd\nLéa,Süd\n")), MARKET) == PLACED
     assert read_limits(file("l.csv", DIALECTS[dialect](LIMITS_TABLE)), MARKET) == LIMITS
 
 
 def test_allocation_faults(file):
     assert read_allocation(file("a.csv", "worker,firm\n"), MARKET) == {}
-    assert faults(
-        read_allocation, file("a.csv", "worker,firm\nAda,North\nAda,Süd\nLea,North\n007,Nord\n,Süd\n")
-    ) == [
+    assert faults(read_allocation, file("a.csv", "worker,firm\nAda,North\nAda,Süd\nLea,North\n007,Nord\n,Süd\n")) == [
         (3, "worker 'Ada' is placed differently on line 2"),
         (4, "unknown worker 'Lea' (did you mean 'Léa'?)"),
         (5, "unknown firm 'Nord' (did you mean 'North'?)"),

@@ -70,9 +70,7 @@ def test_other_code_pages_are_asked_for(folder, encoding, name):
 
 def test_one_bad_byte_does_not_change_how_the_rest_is_read(folder):
     damaged = LONG["worker_prefs"].encode() + b"Zo\xeb,North,1\n"
-    assert refusal(folder(LONG | {"worker_prefs": damaged})).startswith(
-        "worker_prefs.csv:7: this line is not UTF-8"
-    )
+    assert refusal(folder(LONG | {"worker_prefs": damaged})).startswith("worker_prefs.csv:7: this line is not UTF-8")
 
 
 def seats(folder, text, delimiter=";", **options):
@@ -80,9 +78,7 @@ def seats(folder, text, delimiter=";", **options):
     return read(folder(LONG | {"firms": table}), **options)[0].capacities["North"]
 
 
-@pytest.mark.parametrize(
-    "text", ["1200", "1.200", "1,200", "1 200", "1'200", "1.200,00", "1,200.0", "1.2e3", "+1200"]
-)
+@pytest.mark.parametrize("text", ["1200", "1.200", "1,200", "1 200", "1'200", "1.200,00", "1,200.0", "1.2e3", "+1200"])
 def test_spellings_of_a_capacity(folder, text):
     assert seats(folder, text) == 1200
 

@@ -23,8 +23,7 @@ WORKER_PREFS = LONG["worker_prefs"]
 def test_many_faults_at_once(folder, both_readers):
     files = {
         "firms": 'Seats\n\nfirm,capacity,note\nNorth,2,"two\nlines"\nSüd,-1,\nNorth,3,\nEast,,\nWest,1.5,\n',
-        "worker_prefs": LONG["worker_prefs"]
-        + ",,\nAda,North,3\nBen,Nroth,1\nCy,Nroth,first\n,Süd,1\nDi,Süd,\n",
+        "worker_prefs": LONG["worker_prefs"] + ",,\nAda,North,3\nBen,Nroth,1\nCy,Nroth,first\n,Süd,1\nDi,Süd,\n",
         "firm_prefs": LONG["firm_prefs"].replace("Süd,Léa", "Süd,Lea"),
     }
     assert faults(folder(files)) == [
@@ -40,8 +39,7 @@ def test_many_faults_at_once(folder, both_readers):
         (
             "firm_prefs.csv",
             6,
-            "unknown worker 'Lea' (did you mean 'Léa'?); "
-            "a worker with an empty list can be named in workers.csv",
+            "unknown worker 'Lea' (did you mean 'Léa'?); a worker with an empty list can be named in workers.csv",
         ),
     ]
 
@@ -231,9 +229,7 @@ def test_both_readers_make_the_same_of_damaged_files(folder, monkeypatch, rng):
     assert outcome(path) == by_python
 
 
-@pytest.mark.parametrize(
-    ("name", "tries"), [("m.json", 200), ("m.yaml", 200), ("m.parquet", 100), ("m.xlsx", 8)]
-)
+@pytest.mark.parametrize(("name", "tries"), [("m.json", 200), ("m.yaml", 200), ("m.parquet", 100), ("m.xlsx", 8)])
 def test_damaged_files_give_our_error(tmp_path, name, tries):
     path = target = tmp_path / name
     if name == "m.xlsx":

@@ -66,9 +66,7 @@ LAYOUTS = {
     },
     "priority and lottery": {
         "schools": FIRMS,
-        "applications": applications(
-            "student,school,rank,priority,lottery", "2,.1", "1,.1", "1,.5", "1,.5", "1,.9"
-        ),
+        "applications": applications("student,school,rank,priority,lottery", "2,.1", "1,.1", "1,.5", "1,.5", "1,.9"),
     },
     "one table with scores and seats": {
         "all": applications("student,school,choice,score,seats", "1,2", "9,1", "8,1", "30,", "20,2")
@@ -80,8 +78,7 @@ LAYOUTS = {
     "priorities with each worker's lottery": {
         "schools": FIRMS,
         "choices": "student,school,rank\n" + WORKER_ROWS,
-        "priorities": "school,student,priority\n"
-        "North,Ada,2\nNorth,Léa,1\nNorth,007,1\nSüd,Ada,1\nSüd,Léa,1\n",
+        "priorities": "school,student,priority\nNorth,Ada,2\nNorth,Léa,1\nNorth,007,1\nSüd,Ada,1\nSüd,Léa,1\n",
         "students": "student,lottery\nAda,1\nLéa,2\n007,3\n",
     },
     "matrices": {"seats": FIRMS, "student_scores": SCORES, "school_scores": FIRM_SCORES},
@@ -123,9 +120,7 @@ def test_only_the_standard_layout_is_read_in_silence(folder):
 
 
 def test_a_repeated_choice_keeps_the_first_and_warns(folder):
-    path = folder(
-        LONG | {"worker_prefs": "Student,1st,2nd,3rd\nAda,North,Süd,North\nLéa,,Süd,North\n007,North\n"}
-    )
+    path = folder(LONG | {"worker_prefs": "Student,1st,2nd,3rd\nAda,North,Süd,North\nLéa,,Süd,North\n007,North\n"})
     with pytest.warns(InputWarning, match="line 2: worker 'Ada' lists 'North' twice; the first is kept"):
         assert read_market(path) == MARKET
 
@@ -289,12 +284,8 @@ def test_frames_and_parquet(tmp_path, folder, layout):
 
 def test_matrix_frames_and_a_series_of_seats():
     scores = pd.DataFrame([[0.5, 0.7], [0.1, 0.0]], index=["a", "b"], columns=["X", "Y"])
-    market = read_market(
-        {"student scores": scores, "school scores": scores, "seats": pd.Series({"X": 1, "Y": 2})}
-    )
-    assert market == Market.from_dicts(
-        {"a": ["Y", "X"], "b": ["X"]}, {"X": ["a", "b"], "Y": ["a"]}, {"X": 1, "Y": 2}
-    )
+    market = read_market({"student scores": scores, "school scores": scores, "seats": pd.Series({"X": 1, "Y": 2})})
+    assert market == Market.from_dicts({"a": ["Y", "X"], "b": ["X"]}, {"X": ["a", "b"], "Y": ["a"]}, {"X": 1, "Y": 2})
     with pytest.raises(InputError, match=r"Market\.from_dicts"):
         read_market({"a": ["X"]})
 

@@ -32,9 +32,7 @@ def test_faults_as_json(run, folder):
     path = folder(LONG | {"firms": FIRMS + "East,-1\n"})
     result = run("validate", path, "--json", code=1)
     cause = "the capacity '-1' cannot be negative"
-    assert json.loads(result.stdout)["faults"] == [
-        {"cause": cause, "file": str(path / "firms.csv"), "line": 4}
-    ]
+    assert json.loads(result.stdout)["faults"] == [{"cause": cause, "file": str(path / "firms.csv"), "line": 4}]
     assert result.stderr == f"Error: {path / 'firms.csv'}, line 4: {cause}\n"
 
 

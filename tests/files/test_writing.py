@@ -26,9 +26,7 @@ AWKWARD = [
     *("\ufeffa", "a\x1a", "a\u200b", "a\x85b", "\U0001f600", "matching", "sep=;", "Choice 1", "x" * 1100),
 ]
 letters = st.characters(exclude_categories=["Cs"], exclude_characters="\0")
-ids = st.one_of(
-    st.sampled_from(AWKWARD), st.text(letters, min_size=1, max_size=4).filter(str.strip).map(clean_id)
-)
+ids = st.one_of(st.sampled_from(AWKWARD), st.text(letters, min_size=1, max_size=4).filter(str.strip).map(clean_id))
 
 
 @st.composite
@@ -36,9 +34,7 @@ def awkward_markets(draw):
     small = draw(markets(ties=True))
     names = {}
     for side in (small.workers, small.firms):
-        names |= zip(
-            side, draw(st.lists(ids, min_size=len(side), max_size=len(side), unique=True)), strict=True
-        )
+        names |= zip(side, draw(st.lists(ids, min_size=len(side), max_size=len(side), unique=True)), strict=True)
 
     def renamed(entry):
         return list(map(renamed, entry)) if isinstance(entry, list) else names[entry]
@@ -86,9 +82,7 @@ def test_allocations_round_trip(tmp_path, suffix, market, data):
 
 
 def test_the_folder_is_plain_csv(tmp_path):
-    write_market(
-        Market.from_dicts({"a": [["X", "=Y"]], "b": []}, {"X": ["b"]}, {"X": 1, "=Y": 0}), tmp_path / "m"
-    )
+    write_market(Market.from_dicts({"a": [["X", "=Y"]], "b": []}, {"X": ["b"]}, {"X": 1, "=Y": 0}), tmp_path / "m")
     assert {path.name: path.read_text() for path in (tmp_path / "m").iterdir()} == {
         "firms.csv": "firm,capacity\n'=Y,0\nX,1\n",
         "worker_prefs.csv": "worker,firm,rank\na,'=Y,1\na,X,1\n",

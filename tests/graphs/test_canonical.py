@@ -12,9 +12,7 @@ from tests.strategies import markets, rngs
 
 
 def from_document(document):
-    lists = (
-        {name: agent["ranks"] for name, agent in document[side].items()} for side in ("workers", "firms")
-    )
+    lists = ({name: agent["ranks"] for name, agent in document[side].items()} for side in ("workers", "firms"))
     return oracle.Small(*lists, {seat: firm["capacity"] for seat, firm in document["firms"].items()})
 
 
@@ -47,9 +45,7 @@ def test_larger_markets_have_the_same_poset_by_firms_as_by_seats(rng):
 
 def test_seats_go_by_number_and_ids_may_hold_the_separator():
     workers = [f"w{i}" for i in range(12)]
-    market = Market.from_dicts(
-        {w: ["A", "A#1"] for w in workers}, {"A": workers, "A#1": []}, {"A": 11, "A#1": 1}
-    )
+    market = Market.from_dicts({w: ["A", "A#1"] for w in workers}, {"A": workers, "A#1": []}, {"A": 11, "A#1": 1})
     seated = canonical(market)
     assert seated.market.worker_ranking("w0") == (*(f"A#{n}" for n in range(1, 12)), "A#1#1")
     allocation = dict.fromkeys(workers[1:], "A") | {"w0": "A#1"}

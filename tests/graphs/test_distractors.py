@@ -12,9 +12,7 @@ def truncated(small, worker, firm, rivals, better):
         return ranking[: ranking.index(last) + 1]
 
     workers = {w: cut(r, firm) if w in rivals else r for w, r in small.workers.items() if w != worker}
-    firms = {
-        f: [w for w in (cut(r, worker) if f in better else r) if w != worker] for f, r in small.firms.items()
-    }
+    firms = {f: [w for w in (cut(r, worker) if f in better else r) if w != worker] for f, r in small.firms.items()}
     return oracle.Small(workers, firms, small.capacities | {firm: max(0, small.capacities[firm] - 1)})
 
 

@@ -16,9 +16,7 @@ def path(tmp_path):
 
 
 def test_rotations(run, ask, path):
-    assert run("rotations", path).stdout.startswith(
-        "The market has 10 stable matchings, linked by 6 rotations."
-    )
+    assert run("rotations", path).stdout.startswith("The market has 10 stable matchings, linked by 6 rotations.")
     answer = ask("rotations", path)
     assert answer["stable_matchings"] == 10
     assert answer["rotations"][0]["moves"][0] == {"worker": "w0", "from": "f0", "to": "f1"}
@@ -36,9 +34,7 @@ def test_stable_matchings(run, path, flags, lines):
 
 
 def test_the_canonical_market_reads_back_and_tells_of_its_lottery(run, tmp_path):
-    write_market(
-        Market.from_dicts({"a": ["f"], "b": ["f"]}, {"f": [["a", "b"]]}, {"f": 2}), tmp_path / "m.json"
-    )
+    write_market(Market.from_dicts({"a": ["f"], "b": ["f"]}, {"f": [["a", "b"]]}, {"f": 2}), tmp_path / "m.json")
     result = run("canonical", tmp_path / "m.json", "--json", "--seed", 4, "--output", tmp_path / "seats.yaml")
     (tmp_path / "printed.json").write_text(result.stdout)
     assert read_market(tmp_path / "printed.json") == read_market(tmp_path / "seats.yaml")

@@ -25,9 +25,7 @@ def closed_sets(elements, pairs):
 
 def ranks(small, matching):
     """The workers' ranks, and the firms'."""
-    return [small.worker_rank(w, f) for w, f in matching.items()], [
-        small.firm_rank(f, w) for w, f in matching.items()
-    ]
+    return [small.worker_rank(w, f) for w, f in matching.items()], [small.firm_rank(f, w) for w, f in matching.items()]
 
 
 @given(small=rich_markets)
@@ -53,9 +51,7 @@ def test_closed_sets_are_exactly_the_stable_matchings(small, both_kernels):
     assert len(reached) == len(stable) == len(list(poset.matchings())) == poset.count
     assert sorted(poset.stable_pairs()) == sorted({pair for m in stable for pair in m.items()})
     for w in small.workers:
-        assert list(poset.possible_firms(w)) == [
-            f for f in small.workers[w] if any(m.get(w) == f for m in stable)
-        ]
+        assert list(poset.possible_firms(w)) == [f for f in small.workers[w] if any(m.get(w) == f for m in stable)]
 
 
 @given(rng=rngs)
@@ -96,9 +92,7 @@ def require_most_even(small, market, stable):
         assert answer.value == min(scores)
         assert dict(answer.matching) in best
         for rival in best:
-            assert all(
-                small.worker_rank(w, f) <= small.worker_rank(w, rival[w]) for w, f in answer.matching.items()
-            )
+            assert all(small.worker_rank(w, f) <= small.worker_rank(w, rival[w]) for w, f in answer.matching.items())
         assert ("this lottery" in str(answer)) == market.has_ties
 
 

@@ -42,9 +42,7 @@ def test_ids_stay_text_in_svg_and_png(build, tmp_path):
 
 def test_long_ids_and_control_characters_fit(tmp_path):
     worker, firm = "start" + "x" * 500 + "end", "bell\a\uffff"
-    write_graph(
-        canonical(Market.from_dicts({worker: [firm]}, {firm: [worker]}, {firm: 1})), tmp_path / "g.svg"
-    )
+    write_graph(canonical(Market.from_dicts({worker: [firm]}, {firm: [worker]}, {firm: 1})), tmp_path / "g.svg")
     shown = texts(tmp_path / "g.svg")
     assert r"bell\x07\uffff#1" in shown
     assert any(text.startswith("start") and text.endswith("end") and len(text) < 40 for text in shown)
@@ -53,10 +51,7 @@ def test_long_ids_and_control_characters_fit(tmp_path):
 def test_a_large_graph_is_a_stated_excerpt_and_a_small_one_is_not():
     market = generate("uniform", workers=200, firms=4)
     last = market.firm_ranking("f0")[-1]
-    assert (
-        "Excerpt: the first 200 of 496 rotations"
-        in drawing(rotation_poset(irving_leather(32).market)).caption
-    )
+    assert "Excerpt: the first 200 of 496 rotations" in drawing(rotation_poset(irving_leather(32).market)).caption
     assert "Excerpt: 24 of 200 workers and 16 of 192 seats" in drawing(canonical(market)).caption
     assert "Not drawn: " in drawing(distractors(market, last, "f0")).svg()
     for answer in (rotation_poset(HOSTILE.market), canonical(HOSTILE.market)):

@@ -16,9 +16,7 @@ from tools.neo4j.background import LAUNCHER
 def loaded(inside, run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_market(SCHOOLS, tmp_path / "schools.yaml")
-    assert (
-        "4 workers, 3 firms, 3 seats and 7 applications" in run("load", "schools.yaml", "--name", "m").stdout
-    )
+    assert "4 workers, 3 firms, 3 seats and 7 applications" in run("load", "schools.yaml", "--name", "m").stdout
 
 
 def test_list_show_and_solve(loaded, run, ask):
@@ -54,9 +52,7 @@ def test_drop_asks_first(loaded, run, ask):
 
 def test_allocations_in_and_out(loaded, run, ask, tmp_path):
     (tmp_path / "in.csv").write_text("worker,firm\nAda,North\nDi,West\n")
-    run(
-        "allocation", "import", "m", "in.csv", "--name", "2024", "--date", "2024-03-31", "--note", "published"
-    )
+    run("allocation", "import", "m", "in.csv", "--name", "2024", "--date", "2024-03-31", "--note", "published")
     assert ask("allocation", "list", "m") == {
         "allocations": [{"name": "2024", "date": "2024-03-31", "note": "published", "placed": 2}]
     }
@@ -70,15 +66,11 @@ def test_copy_and_verify(loaded, embedded, inside, run, ask):
     assert ask("copy", "m", "backup", "--name", "n")["name"] == "n"
     assert "is intact" in run("--store", "backup", "verify", "n").stdout
     inside.execute("MATCH (f:Firm {id: 'West'}) SET f.capacity = 1")
-    assert json.loads(run("verify", "m", "--json", code=1).stdout)["problems"] == [
-        "it has 4 seats where 3 were stored"
-    ]
+    assert json.loads(run("verify", "m", "--json", code=1).stdout)["problems"] == ["it has 4 seats where 3 were stored"]
 
 
 def test_cypher_as_a_table_csv_and_json(loaded, run, ask):
-    query = (
-        "MATCH (f:Firm {market_key: $market}) WHERE f.capacity >= $n RETURN f.id AS id, $t AS t ORDER BY id"
-    )
+    query = "MATCH (f:Firm {market_key: $market}) WHERE f.capacity >= $n RETURN f.id AS id, $t AS t ORDER BY id"
     arguments = ("cypher", "m", query, "--param-json", "n=1", "--param", "t==007")
     assert ask(*arguments)["rows"] == [{"id": "North", "t": "=007"}, {"id": "South", "t": "=007"}]
     assert run(*arguments, "--csv").stdout == "id,t\nNorth,'=007\nSouth,'=007\n"

@@ -144,9 +144,7 @@ def test_readers_beside_racing_replacements_see_whole_markets(store, inside):
             )
         return seen
 
-    results = at_once(
-        inside.location, [lambda s: replace(s, SCHOOLS), lambda s: replace(s, BIGGER_SCHOOLS), read]
-    )
+    results = at_once(inside.location, [lambda s: replace(s, SCHOOLS), lambda s: replace(s, BIGGER_SCHOOLS), read])
     assert results == [[True] * 4, [True] * 4, {(True, 3, 1)}]
     assert inside.contents() == before
 

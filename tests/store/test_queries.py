@@ -52,9 +52,7 @@ def test_the_blocking_pair_query_agrees_with_the_engine_and_the_definition(store
     kinds = set()
     for name, placements in allocations.items():
         found = [row[:3] for row in store.query("m", "blocking-pairs", {"allocation": name}).rows]
-        assert found == sorted(
-            (p.worker, p.firm, p.kind) for p in audit(small.market, placements).blocking_pairs
-        )
+        assert found == sorted((p.worker, p.firm, p.kind) for p in audit(small.market, placements).blocking_pairs)
         assert found == sorted(oracle.blocking_pairs(small, placements))
         kinds |= {kind for _, _, kind in found}
     assert kinds == {"envy", "vacancy"}
@@ -105,9 +103,7 @@ def test_the_queries_on_lists_agree_with_their_definitions(store, seed):
             firm=f,
         )
         shared = {g: set(applied[f]) & set(applied[g]) for g in firms if g != f}
-        rivals = [
-            (g, len(ws), sum(by_worker(w, g) < by_worker(w, f) for w in ws)) for g, ws in shared.items() if ws
-        ]
+        rivals = [(g, len(ws), sum(by_worker(w, g) < by_worker(w, f) for w in ws)) for g, ws in shared.items() if ws]
         check("competitors", rivals, firm=f)
     for w, f in product(workers, firms):
         ahead = [v for v in workers if small.acceptable(v, f) and by_firm(f, v) < by_firm(f, w)]
@@ -128,9 +124,7 @@ def test_the_rotation_queries_give_back_the_poset(store):
     sizes = tuple((r.id, len(r.moves), later.count(r.id), earlier.count(r.id)) for r in poset.rotations)
     assert store.query("m", "rotations").rows == sizes
     for rotation in poset.rotations:
-        assert store.query("m", "rotation-moves", {"rotation": rotation.id}).rows == tuple(
-            sorted(rotation.moves)
-        )
+        assert store.query("m", "rotation-moves", {"rotation": rotation.id}).rows == tuple(sorted(rotation.moves))
         worker = rotation.moves[0].worker
         path = [row["to_firm"] for row in store.query("m", "worker-rotations", {"worker": worker})]
         assert tuple(path) == poset.possible_firms(worker)[1:]

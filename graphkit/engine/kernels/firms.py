@@ -81,9 +81,7 @@ def extensions(graph: Graph, state: State, chosen: Ints, candidates: Ints) -> tu
     begin(state)
     for e in chosen:
         for a in range(graph.worker_start[graph.worker_at[e]], graph.application_of[e]):
-            cut_firm_list(
-                graph, state, graph.firm_at[a], min(graph.entry_of[a], state.firm_end[graph.firm_at[a]])
-            )
+            cut_firm_list(graph, state, graph.firm_at[a], min(graph.entry_of[a], state.firm_end[graph.firm_at[a]]))
     stopped = range(state.marks[state.counters[DEPTH] - 1, 1], state.counters[FIRMS_SAVED])
     for e in fitting[:found]:
         _take(graph, state, e)

@@ -6,11 +6,14 @@ Set GRAPHKIT_KERNELS to `python` or `compiled` to force one way.
 """
 
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, update_wrapper
 from hashlib import sha256
+from importlib import import_module
 from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
 
@@ -23,6 +26,7 @@ _PATIENCE_SECONDS = 0.5
 
 _unregistered: list[Callable[..., Any]] = []
 _interpreted_seconds = 0.0
+_owns_the_process = False
 _compiling = threading.Lock()
 
 
@@ -44,10 +48,7 @@ class kernel(Generic[P, R]):
         global _interpreted_seconds
         mode = os.environ.get("GRAPHKIT_KERNELS")
         if mode != "python" and (
-            self._compiled
-            or mode == "compiled"
-            or _interpreted_seconds > _PATIENCE_SECONDS
-            or _is_large(args)
+            self._compiled or mode == "compiled" or _interpreted_seconds > _PATIENCE_SECONDS or _is_large(args)
         ):
             return (self._compiled or self._compile())(*args, **kwargs)
         started = time.perf_counter()
@@ -56,7 +57,7 @@ class kernel(Generic[P, R]):
         return result
 
     def _compile(self) -> Callable[P, R]:
-        import numba
+        numba = _numba()
         from numba.extending import register_jitable
 
         with _compiling:
@@ -71,6 +72,27 @@ class kernel(Generic[P, R]):
                 compiled = numba.njit(nogil=True)(self._function)
             self._compiled = compiled
         return compiled
+
+
+def own_the_process() -> None:
+    """Declare that no other code here uses Numba, which allows a quicker start."""
+    global _owns_the_process
+    _owns_the_process = True
+
+
+@cache
+def _numba() -> Any:
+    import numba
+
+    if _owns_the_process and "scipy.linalg" not in sys.modules:
+        # Numba probes for BLAS by importing this, a fifth of its start-up time. No kernel needs BLAS.
+        sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
+        try:
+            with suppress(ImportError):
+                import_module("numba.np.arraymath")
+        finally:
+            del sys.modules["scipy.linalg"]
+    return numba
 
 
 @cache

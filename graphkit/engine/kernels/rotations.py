@@ -33,9 +33,7 @@ def walk_rotations(graph: Graph, first: Ints, last: Ints, steps: int) -> tuple[I
     moves, precedences = np.empty((steps, 4), dtype=np.int32), np.empty((steps, 2), dtype=np.int32)
     rotation = moved = linked = length = 0
     for origin in range(firms):
-        while length or (
-            worst[origin] != NOBODY and application_of[worst[origin]] != last[worker_at[worst[origin]]]
-        ):
+        while length or (worst[origin] != NOBODY and application_of[worst[origin]] != last[worker_at[worst[origin]]]):
             if length == 0:
                 path[0], position[origin], length = origin, 0, 1
             w = worker_at[worst[path[length - 1]]]

@@ -54,9 +54,7 @@ def attempt(graph: Graph, state: State, loss: Loss, f: int, capacity: int) -> in
 
 
 @kernel
-def marginal_losses(
-    graph: Graph, state: State, loss: Loss, firms: Ints, capacities: Ints
-) -> NDArray[np.int64]:
+def marginal_losses(graph: Graph, state: State, loss: Loss, firms: Ints, capacities: Ints) -> NDArray[np.int64]:
     """The rise in loss from giving each of `firms`, alone, its entry of `capacities`."""
     rises = np.empty(len(firms), dtype=np.int64)
     for i in range(len(firms)):

@@ -76,10 +76,7 @@ class Audit(Described):
     def firm_table(self) -> Table:
         """Internal."""
         columns = ("Firm", "Seats", "Placed", "Applicants", "Waiting", "Cutoff", "Blocking pairs")
-        rows = [
-            (r.firm, r.capacity, r.load, r.applicants, r.waiting, r.cutoff, r.blocking_pairs)
-            for r in self.firms
-        ]
+        rows = [(r.firm, r.capacity, r.load, r.applicants, r.waiting, r.cutoff, r.blocking_pairs) for r in self.firms]
         return Table("Firms", columns, rows)
 
     def csv_rows(self) -> Iterator[Sequence[Cell]]:
@@ -129,9 +126,7 @@ class Audit(Described):
                 **cut,
             ),
             Table.cut("Over capacity", ("Firm", "Extra workers"), excess, len(excess), **cut),
-            Table.cut(
-                "Unacceptable placements", ("Worker", "Firm", "Not listed by"), unacceptable, misplaced, **cut
-            ),
+            Table.cut("Unacceptable placements", ("Worker", "Firm", "Not listed by"), unacceptable, misplaced, **cut),
             self.diagnosis(),
             f"{self._ranks()} {self.position()}",
             self._ties(),
@@ -146,17 +141,13 @@ class Audit(Described):
             starts = self.allocation.market.worker_lists.start
             wronged = np.count_nonzero(np.diff(np.searchsorted(self.survey.blocking, starts)))
             kinds = {"envy": self.envy_pairs, "vacancy": pairs - self.envy_pairs}
-            split = ", ".join(
-                f"{'all' if n == pairs > 1 else f'{n:,}'} {kind}" for kind, n in kinds.items() if n
-            )
-            findings.append(
-                f"{count(pairs, 'blocking pair')} ({split}) affecting {count(int(wronged), 'worker')}"
-            )
+            split = ", ".join(f"{'all' if n == pairs > 1 else f'{n:,}'} {kind}" for kind, n in kinds.items() if n)
+            findings.append(f"{count(pairs, 'blocking pair')} ({split}) affecting {count(int(wronged), 'worker')}")
         if self.over_capacity:
             findings.append(f"{count(len(self.over_capacity), 'firm')} over capacity")
         if misplaced := len(self.survey.unacceptable()):
             findings.append(count(misplaced, "unacceptable placement"))
-        return f"The allocation is not stable: {listed(findings)}."
+        return f"The allocation is not stable: {'; '.join(findings)}."
 
     def diagnosis(self) -> str:
         """Internal."""
@@ -208,9 +199,7 @@ class Audit(Described):
     def _unacceptable_rows(self) -> Iterator[tuple[str, str, int | None, int | None]]:
         market, survey = self.allocation.market, self.survey
         for w in survey.unacceptable():
-            own, there = (
-                None if r == UNLISTED else int(r) for r in (survey.own_rank[w], survey.rank_there[w])
-            )
+            own, there = (None if r == UNLISTED else int(r) for r in (survey.own_rank[w], survey.rank_there[w]))
             yield market.workers[w], market.firms[self.allocation.firm_of[w]], own, there
 
 

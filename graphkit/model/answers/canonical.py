@@ -59,9 +59,7 @@ class CanonicalMarket(Described):
     def compress(self, matching: Mapping[str, str]) -> Matching:
         """Turn a matching of workers to seats into one of workers to firms."""
         firm_of_seat = np.full(len(self.market.firms) + 1, NOBODY, dtype=np.int32)
-        firm_of_seat[self.seats_in_order] = np.repeat(
-            np.arange(len(self.original.firms)), self.original.capacity
-        )
+        firm_of_seat[self.seats_in_order] = np.repeat(np.arange(len(self.original.firms)), self.original.capacity)
         return Matching(self.original, firm_of_seat[Matching.of(self.market, matching).firm_of])
 
     @cached_property

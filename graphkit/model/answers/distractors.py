@@ -116,9 +116,7 @@ class Distractors(Described):
         pair = f"{self.worker} and {self.firm}"
         if self.reason is not None:
             return f"{pair} can never be matched: {self.reason}."
-        workers, firms = (
-            sum(a.standing == "in_the_way" for a in side) for side in (self.workers, self.firms)
-        )
+        workers, firms = (sum(a.standing == "in_the_way" for a in side) for side in (self.workers, self.firms))
         parts = [count(n, noun) for n, noun in ((workers, "worker"), (firms, "firm")) if n]
         if parts:
             outcome = f"{listed(parts)} {'stands' if workers + firms == 1 else 'stand'} in the way"
@@ -151,9 +149,7 @@ class Distractors(Described):
                 len(self.firms),
                 shown=_ROWS,
             ),
-            Note(
-                "" if self.reason else "`graphkit match-pair` gives the least change of seats for the pair."
-            ),
+            Note("" if self.reason else "`graphkit match-pair` gives the least change of seats for the pair."),
             tie_break_note(self.tie_break),
         ]
 

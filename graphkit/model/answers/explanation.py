@@ -67,9 +67,7 @@ class Explanation(Described):
             "worker": self.worker,
             "placed_at": self.placed_at,
             "placed_rank": self.placed_rank,
-            "firms": [
-                r._asdict() | {"changes": None if r.changes is None else dict(r.changes)} for r in self.firms
-            ],
+            "firms": [r._asdict() | {"changes": None if r.changes is None else dict(r.changes)} for r in self.firms],
             "tie_break": tie_break_json(self.tie_break),
         }
 
@@ -77,9 +75,7 @@ class Explanation(Described):
         if self.placed_at is None:
             verdict = f"{self.worker} has no place" + ("." if self.firms else ", and listed no firm.")
         else:
-            choice = (
-                f"their {ordinal(self.placed_rank)} choice" if self.placed_rank else "which they did not list"
-            )
+            choice = f"their {ordinal(self.placed_rank)} choice" if self.placed_rank else "which they did not list"
             verdict = f"{self.worker} is placed at {self.placed_at}, {choice}."
         more = len(self.firms) - _SHOWN
         return [
@@ -96,9 +92,7 @@ class Explanation(Described):
             priority=ordinal(refusal.priority or 0),
             cutoff=ordinal(refusal.cutoff or 0),
             places=count(refusal.places_past_cutoff or 0, "place"),
-            ahead=f"{count(waiting, 'other is', 'others are')} waiting ahead"
-            if waiting
-            else "they are next in line",
+            ahead=f"{count(waiting, 'other is', 'others are')} waiting ahead" if waiting else "they are next in line",
         )
         if refusal.cause == "placed" or refusal.changes is None:
             remedy = ""

@@ -72,15 +72,11 @@ class Manipulation(Described):
     def describe(self) -> list[Block]:
         setting = f"when {self.optimal} propose ({self.order} preferences)"
         if self.gains:
-            verdict = (
-                f"{self.firm} can gain by {listed([ACTIONS[action] for action in self.gains])} {setting}."
-            )
+            verdict = f"{self.firm} can gain by {listed([ACTIONS[action] for action in self.gains])} {setting}."
         elif self.proved:
             verdict = f"{self.firm} cannot gain by misreporting its seats or reordering its list {setting}."
         else:
-            verdict = (
-                f"Not settled: no gain was found for {self.firm} {setting}, but the search was cut short."
-            )
+            verdict = f"Not settled: no gain was found for {self.firm} {setting}, but the search was cut short."
         truth = f"Truthfully it gets {listed(self.truthful, 6) or 'nobody'}."
         return [
             verdict,
@@ -97,14 +93,10 @@ class Manipulation(Described):
             return f"{label}: no gain; {self.ruled_out.get(action, 'every report was considered')}."
         report = count(gain.capacity or 0, "seat")
         if gain.ranks is not None:
-            report = f"the order {', '.join(gain.ranks[:8])}" + (
-                ", ... (--json has it all)" * (len(gain.ranks) > 8)
-            )
+            report = f"the order {', '.join(gain.ranks[:8])}" + (", ... (--json has it all)" * (len(gain.ranks) > 8))
         had, has = set(self.truthful), set(gain.workers)
         joined, left = [w for w in gain.workers if w not in had], [w for w in self.truthful if w not in has]
-        scope = (
-            "under every responsive preference" if gain.every_responsive else "under this preference, not all"
-        )
+        scope = "under every responsive preference" if gain.every_responsive else "under this preference, not all"
         loses = f" and loses {listed(left)}" if left else ""
         return f"{label}: report {report}. It gains {listed(joined)}{loses}, which is better {scope}."
 
@@ -162,19 +154,13 @@ class ManipulationScan(Described):
     def describe(self) -> list[Block]:
         gaining = sum(bool(firm.gains) for firm in self.firms)
         cunning = [firm for firm in self.firms if set(firm.gains) - {"add"}]
-        tally: list[tuple[Cell, ...]] = [
-            (f"{r} peak", *numbers.values()) for r, numbers in self.counts.items()
-        ]
+        tally: list[tuple[Cell, ...]] = [(f"{r} peak", *numbers.values()) for r, numbers in self.counts.items()]
         rows = ((firm.firm, firm.regime, ", ".join(firm.gains)) for firm in cunning)
         return [
             f"When {self.optimal} propose, {gaining:,} of {count(len(self.firms), 'firm')} can gain by "
             f"misreporting ({self.order} preferences), {len(cunning):,} of them by fewer seats or another order.",
             Table("Firms that can gain", ("Regime", "Firms", "Add", "Delete", "Pref", "Not proved"), tally),
             Table.cut("By fewer seats or another order", ("Firm", "Regime", "Gains by"), rows, len(cunning)),
-            Note(
-                ""
-                if self.proved
-                else "Where not proved, the search for Pref ran out of time: its count is a floor."
-            ),
+            Note("" if self.proved else "Where not proved, the search for Pref ran out of time: its count is a floor."),
             tie_break_note(self.tie_break),
         ]

@@ -92,9 +92,7 @@ class PairAnswer(SeatChange):
     def _without_solution(self) -> list[Block]:
         pair = f"{self.worker} at {self.firm}"
         if self.status == "unknown":
-            verdict = (
-                f"Not settled: no way to place {pair} within the limits is known. {self.proof_sentence()}"
-            )
+            verdict = f"Not settled: no way to place {pair} within the limits is known. {self.proof_sentence()}"
         elif self.instead is None:
             return [
                 f"No change of seats can place {pair}: {self.reason}.",
@@ -130,7 +128,7 @@ class PairAnswer(SeatChange):
         sentences = []
         if self.workers_in_the_way:
             sentences.append(
-                f"Giving {self.worker} a seat there now would pass over "
+                f"With today's seats, placing {self.worker} there would shut out "
                 f"{count(len(self.workers_in_the_way), 'worker')} with higher priority "
                 f"({listed(self.workers_in_the_way, 3)})."
             )
@@ -149,6 +147,4 @@ class PairAnswer(SeatChange):
         if self.worker_proposing or self.firm_proposing:
             yes, no = ("workers", "firms") if self.worker_proposing else ("firms", "workers")
             return f"{run} gives this pair if {yes} propose, but not if {no} do."
-        return (
-            f"{run} would not give this pair, whichever side proposes: this stable matching has to be chosen."
-        )
+        return f"{run} would not give this pair, whichever side proposes: this stable matching has to be chosen."

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from graphkit.model.description import Block, Cell, Described, Table, count, listed
+from graphkit.model.description import Block, Cell, Described, Table, count
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
 from graphkit.model.types import FrozenMap
@@ -13,6 +13,7 @@ from graphkit.model.types import FrozenMap
 Regime: TypeAlias = Literal["below", "at", "above"]
 REGIMES: tuple[Regime, ...] = ("below", "at", "above")
 _CURVE_ROWS = 15
+_NAMES = 5
 
 
 def regime_of(capacity: int, peak: int) -> Regime:
@@ -56,9 +57,7 @@ class Peaks(Described):
             f"Of {count(len(self.peaks), 'firm')}, {tally['below']:,} have fewer seats than their peak, "
             f"{tally['at']:,} are at it and {tally['above']:,} above.",
             meaning,
-            Table.cut(
-                "Furthest below first", ("Firm", "Seats", "Peak", "Regime"), rows, len(furthest), shown=10
-            ),
+            Table.cut("Furthest below first", ("Firm", "Seats", "Peak", "Regime"), rows, len(furthest), shown=10),
             tie_break_note(self.tie_break),
         ]
 
@@ -88,10 +87,7 @@ class CapacityCurve(Described):
             "peaks": {self.firm: self.peak},
             "regimes": {self.firm: regime_of(self.capacity, self.peak)},
             "curve": [
-                {
-                    key: list(value) if isinstance(value, tuple) else value
-                    for key, value in point._asdict().items()
-                }
+                {key: list(value) if isinstance(value, tuple) else value for key, value in point._asdict().items()}
                 for point in self.points
             ],
             "tie_break": tie_break_json(self.tie_break),
@@ -112,7 +108,8 @@ class CapacityCurve(Described):
         def difference(before: tuple[str, ...], after: tuple[str, ...]) -> str:
             had, has = set(before), set(after)
             names = [f"+{w}" for w in after if w not in had] + [f"-{w}" for w in before if w not in has]
-            return (" ".join(names) if len(names) <= 3 else listed(names, 3)) or "no change"
+            more = f" and {len(names) - _NAMES:,} more" if len(names) > _NAMES else ""
+            return " ".join(names[:_NAMES]) + more or "no change"
 
         before, after = self.points[seats - 1], self.points[seats]
         return (

@@ -56,9 +56,7 @@ class Plan(Described):
         measure = "the workers' rank sum" if self.goal == "ranks" else "the number placed"
         gain = abs(self.value - self.value_before)
         verdict = f"With a budget of {self.budget:,}, {changes_phrase(self.changes)}: {measure} "
-        verdict += (
-            f"goes from {self.value_before:,} to {self.value:,}." if gain else f"stays at {self.value:,}."
-        )
+        verdict += f"goes from {self.value_before:,} to {self.value:,}." if gain else f"stays at {self.value:,}."
         proof = "No plan within the limits does better."
         if self.status == "feasible":
             proof = (
@@ -71,9 +69,7 @@ class Plan(Described):
             f"{verdict} {proof}",
             changes_table(before, self.changes, _ROWS),
             gains_sentence(self.moves),
-            Table.cut(
-                "The value of one more seat today", ("Firm", "Gain"), valued, len(valued), shown=_ROWS - 1
-            ),
+            Table.cut("The value of one more seat today", ("Firm", "Gain"), valued, len(valued), shown=_ROWS - 1),
             tie_break_note(self.tie_break),
         ]
 
@@ -89,9 +85,7 @@ class PlacingPlan(SeatChange):
     """Workers with no acceptable firm, whom no seats can place."""
 
     def to_dict(self) -> dict[str, Any]:
-        placed = (
-            {} if self.matching is None else {"value": len(self.matching), "moves": moves_json(self.moves)}
-        )
+        placed = {} if self.matching is None else {"value": len(self.matching), "moves": moves_json(self.moves)}
         return super().to_dict() | placed | {"unplaceable": list(self.unplaceable)}
 
     def describe(self) -> list[Block]:
@@ -104,9 +98,7 @@ class PlacingPlan(SeatChange):
             verdict = f"To place {everyone}, {changes_phrase(self.changes)}. {self.proof_sentence()}"
         else:
             verdict = f"No seat needs to be added: {everyone} is placed already."
-        left_out = (
-            f"No firm is acceptable for {count(len(self.unplaceable), 'worker')}: {listed(self.unplaceable)}."
-        )
+        left_out = f"No firm is acceptable for {count(len(self.unplaceable), 'worker')}: {listed(self.unplaceable)}."
         return [
             verdict,
             changes_table(self.market, self.changes),

@@ -216,11 +216,7 @@ class EvenSolution(Solution):
 
     def describe(self) -> list[Block]:
         verdict, *rest = super().describe()
-        score = (
-            "Both sides' ranks sum to"
-            if self.optimal == "egalitarian"
-            else "The worst rank on either side is"
-        )
+        score = "Both sides' ranks sum to" if self.optimal == "egalitarian" else "The worst rank on either side is"
         rivals = "that this lottery allows (ranks as submitted)" if self.tie_break else "of the market"
         return [verdict, f"{score} {self.value:,}, the least of any stable matching {rivals}.", *rest]
 

@@ -74,9 +74,7 @@ class Simulation(Described):
 
     def _everyone(self) -> list[Block]:
         lists, workers = self.market.worker_lists, len(self.market.workers)
-        ever, always = (
-            np.diff(starts_of(won)[lists.start]) for won in (self.wins > 0, self.wins == self.lotteries)
-        )
+        ever, always = (np.diff(starts_of(won)[lists.start]) for won in (self.wins > 0, self.wins == self.lotteries))
         same_firm, never = int(always.sum()), int(np.count_nonzero(ever == 0))
         placed = float(self.wins.sum(dtype=np.int64)) / self.lotteries
         varying = workers - same_firm - never
@@ -88,17 +86,11 @@ class Simulation(Described):
         return [
             f"The lottery changed the outcome for {varying:,} of {count(workers, 'worker')}; "
             f"{placed:,.1f} are placed on average.",
-            Table(
-                "", ("Outcome", "Workers"), rows, "name a worker, or use --output or --json, for the chances"
-            ),
+            Table("", ("Outcome", "Workers"), rows, "name a worker, or use --output or --json, for the chances"),
         ]
 
     def _workers(self) -> Sequence[int]:
-        return (
-            range(len(self.market.workers))
-            if self.worker is None
-            else [self.market.worker_index(self.worker)]
-        )
+        return range(len(self.market.workers)) if self.worker is None else [self.market.worker_index(self.worker)]
 
     def _chances(self, w: int) -> dict[str, float]:
         lists = self.market.worker_lists

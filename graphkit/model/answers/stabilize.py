@@ -44,10 +44,7 @@ class StabilizeAnswer(SeatChange):
             changes_table(self.allocation.market, self.changes, _ROWS) if len(self.changes) > 1 else "",
             Table.cut("Dropped", ("Worker", "Loses a place at"), dropped, len(self.dropped), shown=_ROWS),
             self._keeping_everyone(),
-            Note(
-                f"Ties were broken in the allocation's favour, then by lottery (seed {seed})."
-                * bool(self.tie_break)
-            ),
+            Note(f"Ties were broken in the allocation's favour, then by lottery (seed {seed})." * bool(self.tie_break)),
         ]
 
     def _verdict(self) -> str:

@@ -32,9 +32,7 @@ class StoredMarket:
 
     def size(self) -> str:
         sizes = {"worker": self.workers, "firm": self.firms, "seat": self.seats}
-        return listed(
-            [*(count(n, noun) for noun, n in sizes.items()), count(self.applications, "application")]
-        )
+        return listed([*(count(n, noun) for noun, n in sizes.items()), count(self.applications, "application")])
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -66,11 +66,10 @@ class WhatIf(Described):
         chains = ((f"{c.firm} {c.change:+}", len(c.moves), _links(c)) for c in self.chains)
         by_effect = {words: [f for f, e in self.firms.items() if e == key] for key, words in _EFFECTS.items()}
         return [
-            f"If you {changes_phrase(self.changes)} and {self.optimal} propose: {gains_sentence(self.moves)}",
+            f"Suppose that you {changes_phrase(self.changes)}, with {self.optimal} proposing. "
+            + gains_sentence(self.moves),
             moves_table("", sorted(self.moves, key=lambda move: move.gain), _ROWS),
-            Table.cut(
-                "What each seat sets off", ("Seat", "Moves", "Chain"), chains, len(self.chains), shown=_ROWS
-            ),
+            Table.cut("What each seat sets off", ("Seat", "Moves", "Chain"), chains, len(self.chains), shown=_ROWS),
             " ".join(f"Firms {words}: {listed(firms)}." for words, firms in by_effect.items() if firms),
             tie_break_note(self.tie_break),
         ]

@@ -58,9 +58,7 @@ def canonical_scene(seated: CanonicalMarket) -> Scene:
         *(_node(market.workers[w], 0, y, left, placed.firm_of[w] in seat_y) for w, y in worker_y.items()),
         *(_node(market.firms[s], left + _SPAN, y, right, s in holders) for s, y in seat_y.items()),
     ]
-    caption = [
-        "A line joins a worker and a seat that list each other. Thick ones are the worker-optimal matching."
-    ]
+    caption = ["A line joins a worker and a seat that list each other. Thick ones are the worker-optimal matching."]
     if len(workers) < len(market.workers) or len(seats) < len(market.firms):
         caption.append(
             f"Excerpt: {len(workers):,} of {count(len(market.workers), 'worker')} and {len(seats):,} of "

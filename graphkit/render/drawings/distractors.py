@@ -60,9 +60,7 @@ def distractors_scene(found: Distractors, *, stacked: bool = False) -> Scene:
     if max(len(found.workers), len(found.firms)) > _SHOWN:
         caption.append(f"Excerpt: at most {_SHOWN} a side, chiefly those in the way.")
     caption.append(tie_break_note(found.tie_break).text)
-    return Scene(
-        width, height, shapes, f"Distracting agents of {found.worker} and {found.firm}", " ".join(caption)
-    )
+    return Scene(width, height, shapes, f"Distracting agents of {found.worker} and {found.firm}", " ".join(caption))
 
 
 def _column(

@@ -45,15 +45,11 @@ def poset_scene(poset: RotationPoset, *, explorer: bool = False, most: int | Non
     layout = layered(order, [size for size, _ in cards], rise=rise, row_width=row_width)
     shapes: list[Shape] = []
     for (_, later), (*points, (x, y)) in layout.routes.items():
-        shapes.append(
-            Group([Line([*points, (x, y - 7)]), Arrowhead(x, y)], attributes={"data-into": later + 1})
-        )
+        shapes.append(Group([Line([*points, (x, y - 7)]), Arrowhead(x, y)], attributes={"data-into": later + 1}))
     for r, (rotation, (_, card)) in enumerate(zip(shown, cards, strict=True)):
         label = f"Rotation {rotation.id}, {count(len(rotation.moves), 'worker')}"
         button = {"role": "button", "tabindex": 0, "aria-pressed": "false", "aria-label": label}
-        shapes.append(
-            Group(card, layout.corners[r], {"data-rotation": rotation.id, **(button if explorer else {})})
-        )
+        shapes.append(Group(card, layout.corners[r], {"data-rotation": rotation.id, **(button if explorer else {})}))
     caption = [poset.verdict()]
     if shown:
         caption.append("From the worker-optimal matching, each rotation moves its workers down their lists.")

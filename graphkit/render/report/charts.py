@@ -67,9 +67,7 @@ def rank_chart(matchings: Mapping[str, Matching]) -> Bars:
         f"{ordinal(_RANKS_SHOWN + 1)} or lower": [
             sum(n for rank, n in held.items() if rank > _RANKS_SHOWN) for held in counts
         ],
-        "Not listed": [
-            len(m) - sum(held.values()) for m, held in zip(matchings.values(), counts, strict=True)
-        ],
+        "Not listed": [len(m) - sum(held.values()) for m, held in zip(matchings.values(), counts, strict=True)],
     }
     rows += [(label, values) for label, values in rest.items() if any(values)]
     rows.append(("No place", [len(m.market.workers) - len(m) for m in matchings.values()]))

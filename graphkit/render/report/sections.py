@@ -79,9 +79,7 @@ def audit_section(audited: Audit, names: Names) -> Section:
             names(market.workers[w]),
             market.firms[audited.allocation.firm_of[w]],
             " and ".join(
-                side
-                for side, ranks in (("worker", found.own_rank), ("firm", found.rank_there))
-                if ranks[w] == UNLISTED
+                side for side, ranks in (("worker", found.own_rank), ("firm", found.rank_there)) if ranks[w] == UNLISTED
             ),
         )
         for w in misplaced[np.argsort(names.position[misplaced])]
@@ -97,12 +95,8 @@ def audit_section(audited: Audit, names: Names) -> Section:
         "diagnosis": audited.diagnosis(),
         "position": audited.position(),
         "ties_favoured": audited.ties_favoured,
-        "blocking": Table.cut(
-            "Blocking pairs", evidence, _evidence(found, names), len(found.blocking), **cut
-        ),
-        "overfull": Table.cut(
-            "Over capacity", ("Firm", "Capacity", "Load", "Excess"), overfull, len(overfull), **cut
-        ),
+        "blocking": Table.cut("Blocking pairs", evidence, _evidence(found, names), len(found.blocking), **cut),
+        "overfull": Table.cut("Over capacity", ("Firm", "Capacity", "Load", "Excess"), overfull, len(overfull), **cut),
         "unacceptable": Table.cut(
             "Unacceptable placements",
             ("Worker", "Firm", "Not listed by"),
@@ -140,9 +134,7 @@ def explorer_section(poset: RotationPoset, names: Names) -> Section:
         "data": {
             "total": len(poset.rotations),
             "placed": len(poset.worker_optimal),
-            "rankSums": [
-                int(ranks[placed].sum(dtype=np.int64)) for ranks in (start.own_rank, start.rank_there)
-            ],
+            "rankSums": [int(ranks[placed].sum(dtype=np.int64)) for ranks in (start.own_rank, start.rank_there)],
             "rotations": [
                 {
                     "after": poset.order.before[rotation.id - 1],
@@ -192,9 +184,7 @@ def pair_section(market: Market, worker: str, firm: str, names: Names, tie_break
             **cut,
         ),
         "gains": gains_sentence(moves),
-        "moves": Table.cut(
-            "Who gains and who loses", (*_MOVE_COLUMNS, "Outcome"), outcomes, len(moves), **cut
-        ),
+        "moves": Table.cut("Who gains and who loses", (*_MOVE_COLUMNS, "Outcome"), outcomes, len(moves), **cut),
     }
 
 

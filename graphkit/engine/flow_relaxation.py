@@ -18,11 +18,7 @@ def flow_relaxation(window: Window, rules: SeatRules) -> tuple[int, Longs]:
     goal, graph, firms = window.goal, window.goal.graph, len(window.lowest)
     room = window.useful_capacity() - goal.capacity
     cheapest = int(rules.cost[room > 0].min(initial=rules.cost.max()))
-    seats = (
-        int(room.sum())
-        if rules.budget is None or not cheapest
-        else min(int(room.sum()), rules.budget // cheapest)
-    )
+    seats = int(room.sum()) if rules.budget is None or not cheapest else min(int(room.sum()), rules.budget // cheapest)
 
     applications = graph.application_of[window.entries]
     movable, mover = np.unique(graph.worker_at[window.entries], return_inverse=True)
@@ -33,9 +29,7 @@ def flow_relaxation(window: Window, rules: SeatRules) -> tuple[int, Longs]:
     budget_node, sink, first_worker = firms, firms + 1, firms + 2
     staying = np.full(len(movable), sink)
     staying[matched] = graph.firm_at[fallback]
-    open_seats = (
-        goal.capacity - goal.loads(window.worst) + np.bincount(graph.firm_at[fallback], minlength=firms)
-    )
+    open_seats = goal.capacity - goal.loads(window.worst) + np.bincount(graph.firm_at[fallback], minlength=firms)
 
     flow: Any = SimpleMinCostFlow()
 

@@ -1,0 +1,109 @@
+"""What programs may rely on. A line of public_api.txt may be added, but never changed or removed.
+
+Run `python -m tests.test_public_api` to print the current surface.
+"""
+
+import dataclasses
+import inspect
+import json
+import re
+from functools import cached_property
+from pathlib import Path
+
+import click
+from click.testing import CliRunner
+
+import graphkit
+from graphkit.cli.main import cli
+from graphkit.resources import data_folder
+from tests.test_docs import COMMANDS
+
+BUILT_BY_USERS = {"Group", "Limits", "TieBreak"}
+RIVERSIDE, PUBLISHED = (str(data_folder("examples") / name) for name in ("riverside.yaml", "riverside-published.csv"))
+QUESTIONS = [
+    ["solve"],
+    ["solve", "--optimal", "egalitarian"],
+    ["match-pair", "Ada", "Hilltop"],
+    ["match-pair", "Ada", "Hilltop", "--budget", "0"],
+    ["stabilize", PUBLISHED, "--action", "delete"],
+    ["audit", PUBLISHED],
+    ["explain", "Ada"],
+    ["compare", PUBLISHED, PUBLISHED],
+    ["rotations"],
+    ["distractors", "Ada", "Hilltop"],
+    ["peak", "Hilltop", "--curve"],
+    ["what-if", "--seats", "Hilltop=+1"],
+    ["manipulate", "Hilltop"],
+    ["manipulate"],
+    ["plan", "--budget", "2"],
+    ["plan", "--place-everyone"],
+    ["simulate", "Ada", "Station"],
+    ["validate"],
+]
+
+
+def signature(function):
+    def plain(parameter):
+        default = parameter.default
+        shown = default if isinstance(default, str | int | float | None) or default is parameter.empty else ...
+        return parameter.replace(annotation=parameter.empty, default=shown)
+
+    parameters = [plain(p) for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    return str(inspect.Signature(parameters)).replace("Ellipsis", "...")
+
+
+def members(cls):
+    """Those without an underscore whose documentation does not begin "Internal"."""
+    found, internal = {}, set()
+    for base in (base for base in reversed(cls.__mro__) if base.__module__.startswith("graphkit")):
+        internal |= set(re.findall(r'^    (\w+): .*\n    """Internal', inspect.getsource(base), re.MULTILINE))
+        fields = [f.name for f in dataclasses.fields(base)] if dataclasses.is_dataclass(base) else []
+        found |= dict.fromkeys([*fields, *getattr(base, "_fields", ())], "")
+        for name, value in vars(base).items():
+            if isinstance(value, property | cached_property | classmethod) or inspect.isfunction(value):
+                found[name] = signature(getattr(cls, name)) if callable(getattr(cls, name)) else ""
+                internal |= {name} if (value.__doc__ or "").startswith("Internal") else set()
+    return [name + shape for name, shape in found.items() if name not in internal and not name.startswith("_")]
+
+
+def json_keys(value, ids, path=""):
+    if isinstance(value, list):
+        for item in value:
+            yield from json_keys(item, ids, path)
+    elif isinstance(value, dict):
+        for key, item in value.items():
+            if key not in ids and not key.isdigit():
+                yield f"{path}.{key}"
+                yield from json_keys(item, ids, f"{path}.{key}")
+
+
+def surface():
+    for name in graphkit.__all__:
+        value = getattr(graphkit, name)
+        yield f"python {name}" + (signature(value) if inspect.isfunction(value) or name in BUILT_BY_USERS else "")
+        yield from (f"python {name}.{member}" for member in (members(value) if inspect.isclass(value) else ()))
+    for path, command in {(): cli, **COMMANDS}.items():
+        for parameter in command.params:
+            choices = parameter.type.choices if isinstance(parameter.type, click.Choice) else [""]
+            name = parameter.opts[0] if isinstance(parameter, click.Option) else parameter.human_readable_name
+            yield from (" ".join(filter(None, ("command", *path, name, choice))) for choice in choices)
+    market = graphkit.read_market(RIVERSIDE)
+    for command, *arguments in QUESTIONS:
+        answer = json.loads(CliRunner().invoke(cli, [command, RIVERSIDE, *arguments, "--json"]).stdout)
+        yield from (f"json {command} {key}" for key in json_keys(answer, {*market.workers, *market.firms}))
+
+
+def test_the_public_surface_is_the_pinned_one():
+    pinned = set(Path(__file__).with_name("public_api.txt").read_text().splitlines())
+    current = set(surface())
+    assert not pinned - current, "a released name is gone or changed"
+    assert not current - pinned, "pin what is meant to be public, and mark the rest internal"
+
+
+def test_every_public_name_is_in_the_manual():
+    manual = (Path(__file__).parents[1] / "docs" / "python.md").read_text()
+    assert [name for name in graphkit.__all__ if not re.search(rf"`{name}\b", manual)] == []
+
+
+if __name__ == "__main__":
+    print("\n".join(sorted(set(surface()))))
