@@ -29,7 +29,7 @@ def search_plan(spender: Spender, rules: SeatRules, rises: Longs, clock: Clock, 
         return trials.loss
     # When the loss counts the unmatched, a seat lowers it by one at most.
     least_loss = trials.loss - budget // rules.cheapest if rules.cheapest and not goal.loss.depends_on_matching else 0
-    spender.spend(clock.share(0.4), first_rises=rises)
+    spender.spend(clock.share(0.4))
     if trials.loss > least_loss:
         spender.swap(clock.share(0.3))
     window = Window.under(goal, rules)

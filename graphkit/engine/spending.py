@@ -6,116 +6,101 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.engine.clock import Clock
+from graphkit.engine.kernels import spending as kernels
 from graphkit.engine.seat_rules import Longs, SeatRules
 from graphkit.engine.trials import Trials
+from graphkit.model.types import frozen
 
-_MOST_TRIALS_A_GREEDY_RUN = 300_000
-_LOOK_AHEAD_SEATS = (2, 3, 5, 8, 16)
+_TRIALS_BETWEEN_LOOKS_AT_THE_CLOCK = 5_000
+_MOST_ROUNDS_A_SWAP = 10
 
 
 class Spender:
     """Adds and moves seats in `trials`, always within the rules."""
 
     def __init__(self, trials: Trials, rules: SeatRules) -> None:
-        self.trials, self._rules = trials, rules
-        self._unchanged = trials.goal.capacity
+        self.trials = trials
+        unchanged, shared = trials.goal.capacity, rules.shared_budgets()
         applicants = np.diff(trials.goal.graph.firm_start)
-        self._highest = np.minimum(self._unchanged + rules.most_added(), np.maximum(applicants, self._unchanged))
-        self._shared = rules.shared_budgets()
-        self._price = np.maximum(rules.cost, 1e-9)
+        charge = np.zeros((len(shared), len(unchanged)), dtype=np.int64)
+        for row, (firms, _) in zip(charge, shared, strict=True):
+            row[firms] = rules.cost[firms]
+        budgets = np.array([budget for _, budget in shared], dtype=np.int64)
+        self._purse = kernels.Purse(
+            unchanged=unchanged,
+            highest=np.minimum(unchanged + rules.most_added(), np.maximum(applicants, unchanged)),
+            cost=np.array(rules.cost),
+            charge=charge,
+            budgets=budgets,
+            left=budgets.copy(),
+            merit=np.zeros(len(unchanged)),
+        )
+        self._rounds_at_once = 1 + _TRIALS_BETWEEN_LOOKS_AT_THE_CLOCK // (1 + len(unchanged))
         self.steps: list[tuple[int, int]] = []
-        """The cost and loss after each greedy step."""
-
-    def spent(self) -> int:
-        return int((self.trials.capacity - self._unchanged) @ self._rules.cost)
+        """The cost and the loss of plans met on the way."""
 
     def room(self) -> Longs:
-        """The seats that each firm alone could still get."""
-        cost = self._rules.cost
-        room: Longs = self._highest - self.trials.capacity
-        spending = (self.trials.capacity - self._unchanged) * cost
-        for firms, budget in self._shared:
-            left, paying = budget - int(spending[firms].sum()), firms[cost[firms] > 0]
-            room[paying] = np.minimum(room[paying], left // cost[paying])
-        return room
+        return kernels.rooms(self.trials.state, self._purse)
 
-    def spend(self, clock: Clock, barred: NDArray[Any] | None = None, first_rises: Longs | None = None) -> None:
-        """Keep adding the seat of greatest true marginal value for its price, while any has value.
+    def add(self, f: int, seats: int) -> None:
+        self.trials.set(np.array([f]), np.array([int(self.trials.capacity[f]) + seats]))
 
-        `first_rises` are the marginal losses at every firm now, if the caller has them.
-        """
+    def spend(self, clock: Clock) -> None:
+        """Keep adding the seat of greatest marginal value for its price, while any has value."""
         while not clock.expired:
-            room = self.room()
-            if barred is not None:
-                room[barred] = 0
-            # A seat worth nothing alone may open the way for the next.
-            for seats in (1, *_LOOK_AHEAD_SEATS):
-                firms = np.flatnonzero(room >= seats)
-                if not len(firms):
-                    return
-                rises = self.trials.rises(firms, seats) if first_rises is None else first_rises[firms]
-                first_rises = None
-                if rises.min() < 0:
-                    break
-            else:
-                return
-            # With a great many seats to place, one round of trials has to choose several.
-            chosen = 1 + int(room.max()) * len(firms) // _MOST_TRIALS_A_GREEDY_RUN
-            best_first = np.argsort(rises / self._price[firms], kind="stable")[: min(chosen, int((rises < 0).sum()))]
-            for turn, f in enumerate(firms[best_first].tolist()):
-                if not turn or self.room()[f] >= seats:
-                    self.add(f, seats)
-            self.steps.append((self.spent(), self.trials.loss))
             clock.report("Placing seats")
+            steps = kernels.spend(*self.trials.parts, self._purse, self._rounds_at_once).tolist()
+            if steps:
+                self.steps += [(cost, self.trials.loss + rise) for cost, rise in steps]
+                self.trials.loss = self.steps[-1][1]
+            if len(steps) < self._rounds_at_once:
+                return
 
-    def follow(self, seats: Longs) -> None:
+    def follow(self, seats: NDArray[Any]) -> None:
         """Start again, and add these seats as far as the rules allow."""
-        self.trials.go_to(self._unchanged)
-        for f in np.flatnonzero(seats).tolist():
+        self.trials.go_to(self._purse.unchanged)
+        for f in np.flatnonzero(seats > 0).tolist():
             self.add(f, min(int(seats[f]), int(self.room()[f])))
 
     def swap(self, clock: Clock) -> None:
         """Move single seats to better firms until no such move gains."""
-        improved = True
-        while improved:
-            improved = False
-            for f in self.trials.changed_firms():
+        trials, loss = self.trials, None
+        while trials.loss != loss:
+            loss, firms = trials.loss, frozen(trials.changed_firms())
+            for first in range(0, len(firms), self._rounds_at_once):
                 if clock.expired:
                     return
-                improved |= self._respend(np.array([f]), np.array([1]), clock)
+                clock.report("Moving seats")
+                some = firms[first : first + self._rounds_at_once]
+                trials.loss += kernels.swap(*trials.parts, self._purse, some, _MOST_ROUNDS_A_SWAP)
 
     def shake(self, clock: Clock, rounds: int) -> None:
-        """Take back several seats at random and spend them elsewhere, until `rounds` in a row gain nothing."""
-        rng, rounds_left = np.random.default_rng(0), rounds
-        while rounds_left and len(changed := self.trials.changed_firms()) and not clock.expired:
+        """Take back several seats at random and spend them again, until `rounds` in a row gain nothing."""
+        trials, rng, rounds_left = self.trials, np.random.default_rng(0), rounds
+        while rounds_left and len(changed := trials.changed_firms()) and not clock.expired:
+            loss, capacity = trials.loss, trials.capacity.copy()
             firms = rng.choice(changed, min(len(changed), int(rng.integers(1, 4))), replace=False)
-            seats = rng.integers(1, 1 + np.minimum(self.trials.capacity[firms] - self._unchanged[firms], 4))
-            gained = self._respend(firms, seats, clock, rng)
-            rounds_left = rounds if gained else rounds_left - 1
+            seats = rng.integers(1, 1 + np.minimum(capacity[firms] - self._purse.unchanged[firms], 4))
+            trials.set(firms, capacity[firms] - seats)
+            self._add_several_together(rng)
+            self.spend(clock)
+            if trials.loss > loss:
+                trials.go_to(capacity)
+            rounds_left = rounds if trials.loss < loss else rounds_left - 1
 
     def unwind(self) -> None:
-        """Take the seats back, the least valuable first, recording `steps`."""
-        while len(firms := self.trials.changed_firms()):
-            self.steps.append((self.spent(), self.trials.loss))
-            least = np.argsort(self.trials.rises(firms, -1) / self._price[firms])[: 1 + len(firms) // 200]
-            self.trials.set(firms[least], self.trials.capacity[firms[least]] - 1)
+        """Take every seat back, the least valuable first, for the `steps` on the way."""
+        added = self.trials.capacity - self._purse.unchanged
+        cost, loss = int(added @ self._purse.cost), self.trials.loss
+        steps = kernels.unwind(*self.trials.parts, self._purse, int(added.sum())).tolist()
+        self.steps += [(cost - saved, loss + rise) for saved, rise in steps]
+        self.trials.loss = self.steps[-1][1]
 
-    def _respend(
-        self, firms: NDArray[Any], seats: NDArray[Any], clock: Clock, rng: np.random.Generator | None = None
-    ) -> bool:
-        trials = self.trials
-        loss, capacity = trials.loss, trials.capacity.copy()
-        trials.set(firms, capacity[firms] - seats)
-        if rng is not None and len(takers := np.flatnonzero((room := self.room()) >= 2)):
-            # Seats can be worth more together than apart, which single steps never find.
-            together = int(rng.integers(2, 1 + min(room[takers].max(), 8)))
-            takers = takers[room[takers] >= together]
-            merit = trials.rises(takers, together) / self._price[takers] * rng.uniform(0.6, 1, len(takers))
-            self.add(int(takers[merit.argmin()]), together)
-        self.spend(clock, barred=firms if rng is None else None)
-        if trials.loss > loss or (trials.loss == loss and rng is None):
-            trials.go_to(capacity)
-        return trials.loss < loss
-
-    def add(self, f: int, seats: int) -> None:
-        self.trials.set(np.array([f]), np.array([int(self.trials.capacity[f]) + seats]))
+    def _add_several_together(self, rng: np.random.Generator) -> None:
+        """Seats can be worth more together than apart, which single steps never find."""
+        room = self.room()
+        if room.max() >= 2:
+            seats = int(rng.integers(2, 1 + min(room.max(), 8)))
+            firms = np.flatnonzero(room >= seats)
+            merit = -self.trials.rises(firms, seats) / np.maximum(self._purse.cost[firms], 1)
+            self.add(int(firms[np.argmax(merit * rng.uniform(0.6, 1, len(firms)))]), seats)

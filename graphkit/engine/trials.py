@@ -17,14 +17,14 @@ class Trials:
         """`place` is the worker-optimal matching under `capacity`."""
         self.goal = goal
         self.loss = goal.loss_of(place, capacity)
-        self._state = Repair(goal.graph, capacity, place).state
+        self.state = Repair(goal.graph, capacity, place).state
         self._unchanged = frozen(np.maximum(goal.capacity, 0))
-        self._parts = goal.graph, self._state, goal.loss
+        self.parts = goal.graph, self.state, goal.loss
 
     @property
     def capacity(self) -> Ints:
         """Live: copy it to keep it."""
-        return self._state.capacity
+        return self.state.capacity
 
     @property
     def changes(self) -> Changes:
@@ -35,10 +35,10 @@ class Trials:
 
     def rises(self, firms: NDArray[Any], seats: int) -> Longs:
         """The rise in loss if each of these firms, alone, had `seats` more (or fewer)."""
-        return marginal_losses(*self._parts, frozen(firms), frozen(self.capacity[firms] + seats))
+        return marginal_losses(*self.parts, frozen(firms), frozen(self.capacity[firms] + seats))
 
     def set(self, firms: NDArray[Any], capacities: NDArray[Any]) -> None:
-        self.loss += set_capacities(*self._parts, frozen(firms), frozen(capacities))
+        self.loss += set_capacities(*self.parts, frozen(firms), frozen(capacities))
 
     def go_to(self, capacity: NDArray[Any]) -> None:
         firms = np.flatnonzero(capacity != self.capacity)
@@ -46,4 +46,4 @@ class Trials:
 
     def trim(self, firms: NDArray[Any]) -> None:
         """Take back, in this order, the changes that the loss can do without."""
-        self.loss += trim(*self._parts, frozen(firms), self._unchanged)
+        self.loss += trim(*self.parts, frozen(firms), self._unchanged)

@@ -57,6 +57,8 @@ class Limits:
 
 
 def _amount(what: str, value: object, most: int = MAX_BUDGET) -> int:
+    if isinstance(value, float) and value.is_integer():  # as a column of pandas holds it
+        value = int(value)
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 0:
         raise InputError(f"{what} must be a whole number, 0 or more, not {value!r:.60}")
     if int(value) > most:

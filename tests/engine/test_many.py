@@ -65,7 +65,7 @@ def test_limits_and_other_commands_can_be_asked():
     limited, grouped, peak, why, moved = batch(
         market,
         [
-            pair | {"firm_budgets": {"Hilltop": 1}, "id": 0},
+            pair | {"firm_budgets": {"Hilltop": 1.0}, "budget": 9.0, "id": 0},
             pair | {"groups": [{"name": "all", "firms": list(market.firms), "budget": 1}]},
             {"command": "peak", "firm": "Hilltop"},
             {"command": "explain", "worker": "Ada"},
