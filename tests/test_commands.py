@@ -1,6 +1,7 @@
 """The question commands, as a user meets them."""
 
 import csv
+import shutil
 import subprocess
 import sys
 
@@ -49,6 +50,10 @@ def test_limits_from_flags_override_those_from_a_file(ask, tmp_path):
         ((*PAIR, "--group", "g=Hilltop"), 2, "also needs --group-budget"),
         ((*PAIR, "--save", "x"), 2, "needs a stored market"),
         ((*PAIR, "--output", "missing/folder/x.csv"), 1, "cannot write"),
+        ((*PAIR, "--output", "x.html"), 2, "must end in"),
+        ((*PAIR, "--output", "-"), 2, "name a file"),
+        (("plan", RIVERSIDE, "--budget", 1, "--plot", "x.jpg"), 2, "must end in .svg or .png"),
+        (("match-pair", RIVERSIDE, "Hilltop", "Ada"), 1, "that is a firm"),
         (("solve", "no/such/path"), 1, "no such file"),
         (("what-if", RIVERSIDE, "--seats", "Hilltop=4"), 2, "needs a sign"),
         (("what-if", RIVERSIDE, "--seats", "Hilltop=-4"), 1, "cannot remove 4"),
@@ -132,3 +137,53 @@ def test_a_small_question_loads_nothing_heavy(words):
         "pandas",
         "scipy",
     }
+
+
+def test_no_command_writes_over_its_own_input(run, tmp_path):
+    run("generate", market := tmp_path / "m", "--workers", 20, "--firms", 3)
+    run("solve", market, "--output", placed := market / "placed.csv")
+    before = {path: path.read_bytes() for path in market.iterdir()}
+    for words in (
+        ("solve", market, "--output", market / "firms.csv"),
+        ("audit", market, placed, "--output", placed),
+        ("stabilize", market, placed, "--output", tmp_path / "m" / ".." / "m" / "placed.csv"),
+        ("canonical", market, "--output", market, "--replace"),
+    ):
+        assert "is an input of this command" in run(*words, code=1).stderr
+    run("solve", market, "--output", placed)
+    assert {path: path.read_bytes() for path in market.iterdir()} == before
+
+
+@pytest.mark.parametrize("name", ["folder", "market.yaml"])
+def test_another_market_is_overwritten_only_on_request(run, ask, stored, tmp_path, name):
+    for _ in range(2):
+        run("export", stored, tmp_path / name)
+    assert "--replace" in run("generate", tmp_path / name, code=1).stderr
+    assert ask("solve", tmp_path / name) == ask("solve", stored)
+    run("generate", tmp_path / name, "--replace")
+    assert "--replace" in run("export", stored, tmp_path / name, code=1).stderr
+
+
+def test_tables_that_commands_write_are_never_taken_for_input(run, ask, tmp_path):
+    folder = shutil.copytree(data_folder("examples") / "formats" / "form", tmp_path / "form")
+    solved = ask("solve", folder, "--output", placed := tmp_path / "placed.csv")
+    (nobody := tmp_path / "nobody.csv").write_text("worker,firm\n")
+    writers = (
+        ("audit", folder, nobody),
+        ("compare", folder, placed, nobody),
+        ("compare", "--year", folder, placed),
+        ("simulate", folder),
+    )
+    for number, words in enumerate(writers):
+        run(*words, "--output", table := folder / f"table{number}.csv")
+        assert "not an allocation" in run("audit", folder, table, code=1).stderr
+    assert ask("solve", folder) == solved
+
+
+def test_a_reader_that_stops_early_is_no_error(tmp_path):
+    (questions := tmp_path / "q.jsonl").write_text('{"command": "peak"}\n' * 5000)
+    command = [sys.executable, "-m", "graphkit", "batch", RIVERSIDE, questions]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert b"Hilltop" in process.stdout.readline()
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)

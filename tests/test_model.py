@@ -3,7 +3,20 @@ import pickle
 import pytest
 from hypothesis import given
 
-from graphkit import Group, InputError, Limits, Market, Matching, TieBreak, TooLargeError, generate, solve
+from graphkit import (
+    Group,
+    InputError,
+    Limits,
+    Market,
+    Matching,
+    TieBreak,
+    TooLargeError,
+    audit,
+    batch,
+    generate,
+    match_pair,
+    solve,
+)
 from tests import oracle
 from tests.strategies import markets
 
@@ -115,3 +128,25 @@ def test_generated_markets_follow_their_recipe(kind, length):
 def test_a_market_past_the_limit_is_not_generated():
     with pytest.raises(TooLargeError):
         generate("uniform", workers=10**9, firms=10)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda m: solve("riverside"), "market must be a Market"),
+        (lambda m: solve(m, tie_break=7), "TieBreak"),
+        (lambda m: match_pair(m, "w0", "f0", limits={"budget": 1}), "Limits"),
+        (lambda m: match_pair(m, "w0", "f0", time_limit="5"), "seconds"),
+        (lambda m: audit(m, solve(m)), "use its .matching"),
+        (lambda m: audit(m, "file.csv"), "read_allocation"),
+        (lambda m: batch(m, "questions.jsonl"), "dictionaries"),
+        (lambda m: Limits(groups={"a": ["f0"]}), "list of Group"),
+    ],
+)
+def test_a_slip_in_a_call_says_what_was_expected(call, message):
+    with pytest.raises(InputError, match=message):
+        call(generate(workers=5, firms=2))
+
+
+def test_a_blank_from_pandas_is_unmatched():
+    assert Matching.of(generate(workers=2, firms=2), {"w0": float("nan"), "w1": "f0"}) == {"w1": "f0"}

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import click
 
+from graphkit.cli.destinations import MATCHING
 from graphkit.cli.markets import yes_option
-from graphkit.cli.options import FILE, emit, json_option
+from graphkit.cli.options import emit, json_option
 from graphkit.cli.reading import read_allocation_path
 from graphkit.cli.sources import current_store
 
@@ -66,7 +67,7 @@ def list_allocations(market: str, as_json: bool) -> None:
 @allocation.command()
 @click.argument("market")
 @click.argument("name")
-@click.argument("dest", type=FILE)
+@click.argument("dest", type=MATCHING)
 def export(market: str, name: str, dest: Path) -> None:
     """Write an allocation to a file.
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from graphkit.cli.options import FILE, emit, json_option, tie_break_options, write_csv
+from graphkit.cli.destinations import TABLE
+from graphkit.cli.options import emit, json_option, tie_break_options, write_csv
 from graphkit.cli.reading import reading_options
 from graphkit.cli.sources import market_argument, open_allocation, open_market, stored_name
 
@@ -25,7 +26,7 @@ EXIT_FINDINGS = 3
 @click.argument("allocation")
 @click.option("--firms", "by_firm", is_flag=True, help="Also show each firm's load and cutoff.")
 @click.option("--check", is_flag=True, help="Exit with 3 if there is any finding.")
-@click.option("--output", type=FILE, help="Write every finding to this CSV file.")
+@click.option("--output", type=TABLE, help="Write every finding to this CSV file.")
 @tie_break_options
 @json_option
 def audit(
@@ -84,7 +85,7 @@ def explain(
 @click.argument("sources", nargs=-1, metavar="[MARKET BEFORE AFTER]")
 @click.option("--year", "years", nargs=2, multiple=True, metavar="MARKET ALLOCATION", help="One year. Repeatable.")
 @reading_options
-@click.option("--output", type=FILE, help="Write every move, or every firm in every year, to this CSV file.")
+@click.option("--output", type=TABLE, help="Write every move, or every firm in every year, to this CSV file.")
 @json_option
 def compare(sources: tuple[str, ...], years: tuple[tuple[str, str], ...], output: Path | None, as_json: bool) -> None:
     """Compare two allocations of one market, or several years.

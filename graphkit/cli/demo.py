@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from graphkit.cli.options import FILE
+from graphkit.cli.destinations import PAGE
 from graphkit.cli.sources import current_store
 
 _ALLOCATION = "published"
@@ -27,7 +27,7 @@ _QUESTIONS = (
 @click.option("--name", default="riverside", show_default=True, help="The name to store the market under.")
 @click.option(
     "--output",
-    type=FILE,
+    type=PAGE,
     default="riverside.html",
     show_default=True,
     help="Where to write the closing report.",

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from graphkit.cli.destinations import MARKET, replace_files_option, write_market_to
+
 if TYPE_CHECKING:
     from graphkit.engine.generate import Kind
 
@@ -14,7 +16,7 @@ _POSITIVE: dict[str, Any] = {"type": click.IntRange(min=1), "metavar": "N", "sho
 
 
 @click.command()
-@click.argument("destination", type=click.Path(path_type=Path), metavar="DEST")
+@click.argument("destination", type=MARKET, metavar="DEST")
 @click.option(
     "--kind",
     type=click.Choice(["uniform", "correlated", "master-list"]),
@@ -27,7 +29,8 @@ _POSITIVE: dict[str, Any] = {"type": click.IntRange(min=1), "metavar": "N", "sho
 @click.option("--list-length", default=10, help="How many firms each worker lists.", **_POSITIVE)
 @click.option("--seats", type=click.IntRange(min=0), metavar="N", help="In all. Default: 95% of the workers.")
 @click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="The same seed, the same market.")
-def generate(destination: Path, kind: Kind, **sizes: Any) -> None:
+@replace_files_option
+def generate(destination: Path, kind: Kind, replace: bool, **sizes: Any) -> None:
     """Write a random market.
 
     DEST is a folder for three CSV files, or a .yaml or .json file.
@@ -37,11 +40,10 @@ def generate(destination: Path, kind: Kind, **sizes: Any) -> None:
       graphkit generate town --workers 10000 --firms 200 --seed 1
     """
     from graphkit.engine.generate import generate
-    from graphkit.files.markets import write_market
     from graphkit.model.description import count
     from graphkit.render.terminal import print_blocks
 
     market = generate(kind, **sizes)
-    write_market(market, destination)
+    write_market_to(destination, market, replace)
     size = f"{count(len(market.workers), 'worker')}, {count(len(market.firms), 'firm')}"
     print_blocks([f"Wrote {destination}: {size} and {count(market.seats, 'seat')}."])

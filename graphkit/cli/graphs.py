@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from graphkit.cli.options import FILE, emit, json_option, tie_break_options
+from graphkit.cli.destinations import GRAPH, MARKET, replace_files_option, write_market_to
+from graphkit.cli.options import emit, json_option, tie_break_options
 from graphkit.cli.sources import current_store, market_argument, require_stored_name
 
 if TYPE_CHECKING:
@@ -19,25 +20,11 @@ if TYPE_CHECKING:
 _LISTED_FOR_PEOPLE = 12
 
 
-def _known_formats(ctx: click.Context, param: click.Parameter, paths: tuple[Path, ...]) -> tuple[Path, ...]:
-    """Refuse a wrong suffix before any work is done or any file written."""
-    for path in paths:
-        from graphkit.model.errors import InputError
-        from graphkit.render.exports import graph_format
-
-        try:
-            graph_format(path)
-        except InputError as error:
-            raise click.BadParameter(str(error), ctx, param) from error
-    return paths
-
-
 graph_option = click.option(
     "--graph",
     "graphs",
-    type=FILE,
+    type=GRAPH,
     multiple=True,
-    callback=_known_formats,
     help="Draw it (.svg, .png) or export it (.graphml, .dot, .json). Repeatable.",
 )
 
@@ -120,11 +107,12 @@ def stable_matchings(market: Market, limit: int | None, tie_break: TieBreak, as_
 @click.command()
 @market_argument
 @tie_break_options
-@click.option("--output", type=click.Path(path_type=Path), help="Write it as a market: .yaml, .json or a folder.")
+@click.option("--output", type=MARKET, help="Write it as a market: .yaml, .json or a folder.")
+@replace_files_option
 @graph_option
 @json_option
 def canonical(
-    market: Market, tie_break: TieBreak, output: Path | None, graphs: tuple[Path, ...], as_json: bool
+    market: Market, tie_break: TieBreak, output: Path | None, replace: bool, graphs: tuple[Path, ...], as_json: bool
 ) -> None:
     """Build the one-to-one market in which every seat is a firm.
 
@@ -139,9 +127,7 @@ def canonical(
     seated = canonical(market, tie_break=tie_break)
     _write_graphs(seated, graphs)
     if output:
-        from graphkit.files.markets import write_market
-
-        write_market(seated.market, output)
+        write_market_to(output, seated.market, replace)
         print_notice(f"Wrote {output}.")
     if as_json and seated.tie_break:
         print_notice(tie_break_note(seated.tie_break).text)  # a market document has no place for it

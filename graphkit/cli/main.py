@@ -2,7 +2,9 @@
 
 import gc
 import io
+import os
 import sys
+import warnings
 from importlib import import_module
 from typing import Any
 
@@ -76,7 +78,9 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except BrokenPipeError:
-            raise  # click ends quietly, as `| head` expects
+            # The reader, such as `head`, has what it wanted. Nothing more may be flushed to it.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(0)
         except (GraphkitError, OSError, MemoryError) as error:
             from graphkit.render.terminal import print_notice
 
@@ -106,10 +110,16 @@ def cli(ctx: click.Context, store: str | None) -> None:
     ctx.obj = store
 
 
+def _explain_the_wait() -> None:
+    if sys.stderr.isatty():
+        click.echo("Compiling for large markets; later runs will not wait for this.", err=True)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # an id must not crash a legacy console
-    own_the_process()
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    own_the_process(_explain_the_wait)
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     cli(prog_name="graphkit")

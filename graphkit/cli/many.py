@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 
 import click
 
+from graphkit.cli.destinations import TABLE
 from graphkit.cli.options import (
-    FILE,
     emit,
     json_option,
     parallel_options,
@@ -66,7 +66,7 @@ def batch(market: Market, questions: BinaryIO, **options: Any) -> None:
 @side_option
 @parallel_options
 @tie_break_options
-@click.option("--output", type=FILE, help="Write the chances to this CSV file.")
+@click.option("--output", type=TABLE, help="Write the chances to this CSV file.")
 @json_option
 def simulate(market: Market, output: Path | None, as_json: bool, **options: Any) -> None:
     """Estimate workers' chances of each firm over many tie-breaking lotteries.

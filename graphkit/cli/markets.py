@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 
+from graphkit.cli.destinations import MARKET, replace_files_option, write_market_to
 from graphkit.cli.options import emit, json_option
 from graphkit.cli.reading import read_path, reading_options
 from graphkit.cli.sources import current_store
@@ -65,8 +66,9 @@ def show(name: str, as_json: bool) -> None:
 
 @click.command()
 @click.argument("name")
-@click.argument("dest", type=click.Path(path_type=Path))
-def export(name: str, dest: Path) -> None:
+@click.argument("dest", type=MARKET)
+@replace_files_option
+def export(name: str, dest: Path, replace: bool) -> None:
     """Write a stored market to files.
 
     DEST is a .yaml or .json document, or else a folder of CSV files.
@@ -75,10 +77,9 @@ def export(name: str, dest: Path) -> None:
     Example:
       graphkit export riverside riverside-csv
     """
-    from graphkit.files.markets import write_market
     from graphkit.render.terminal import print_notice
 
-    write_market(current_store().get(name), dest)
+    write_market_to(dest, current_store().get(name), replace)
     print_notice(f"Wrote {dest}.")
 
 

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from graphkit.cli.destinations import MATCHING, PICTURE
+
 if TYPE_CHECKING:
     from graphkit.model.description import Cell, Described
 
@@ -17,7 +19,7 @@ Command = Callable[..., Any]
 FILE = click.Path(dir_okay=False, path_type=Path)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON alone.")
-output_option = click.option("--output", type=FILE, help="Write the whole matching to this file.")
+output_option = click.option("--output", type=MATCHING, help="Write the whole matching to this file.")
 side_option = click.option(
     "--optimal",
     type=click.Choice(["workers", "firms"]),
@@ -25,7 +27,7 @@ side_option = click.option(
     show_default=True,
     help="Which side proposes.",
 )
-plot_option = click.option("--plot", type=FILE, help="Draw the curve in this SVG or PNG file.")
+plot_option = click.option("--plot", type=PICTURE, help="Draw the curve in this SVG or PNG file.")
 
 
 def time_limit_option(default: float) -> Callable[[Command], Command]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from graphkit.cli.destinations import refuse_to_overwrite
 from graphkit.cli.options import Command
 
 if TYPE_CHECKING:
@@ -44,21 +45,21 @@ def reading_options(command: Command) -> Command:
 def read_path(path: Path) -> Market:
     from graphkit.files.markets import market_from
 
-    with _announced() as reading:
+    with _announced(path) as reading:
         return market_from(path, reading)
 
 
 def read_allocation_path(path: Path, market: Market) -> Matching:
     from graphkit.files.allocations import allocation_from
 
-    with _announced() as reading:
+    with _announced(path) as reading:
         return allocation_from(path, market, reading)
 
 
 def read_limits_path(path: Path, market: Market) -> Limits:
     from graphkit.files.limits import limits_from
 
-    with _announced() as reading:
+    with _announced(path) as reading:
         return limits_from(path, market, reading)
 
 
@@ -74,7 +75,7 @@ def warnings_so_far() -> list[str]:
 
 
 @contextmanager
-def _announced() -> Iterator[Reading]:
+def _announced(path: Path) -> Iterator[Reading]:
     """What was understood is said before a fault too, since a misread layout may be its cause."""
     from graphkit.files.reading import Reading
     from graphkit.render.terminal import print_notice
@@ -82,6 +83,7 @@ def _announced() -> Iterator[Reading]:
     reading = Reading(**click.get_current_context().meta.get(_OPTIONS, {}))
     try:
         yield reading
+        refuse_to_overwrite([path, *reading.files_used])
     finally:
         warnings_so_far().extend(reading.warnings)
         for line in (*reading.notes, *(f"Warning: {warning}" for warning in reading.warnings)):

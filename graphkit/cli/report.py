@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from graphkit.cli.options import FILE, tie_break_options
+from graphkit.cli.destinations import PAGE
+from graphkit.cli.options import tie_break_options
 from graphkit.cli.sources import market_argument, open_allocation, stored_name
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 @click.option("--pair", nargs=2, metavar="WORKER FIRM", help="Show what it takes to place WORKER at FIRM.")
 @click.option("--anonymize", is_flag=True, help="Replace the workers' ids with random aliases.")
 @tie_break_options
-@click.option("--output", type=FILE, required=True, metavar="FILE.html", help="Where to write the page.")
+@click.option("--output", type=PAGE, required=True, metavar="FILE.html", help="Where to write the page.")
 @click.pass_context
 def report(
     ctx: click.Context,
@@ -41,8 +42,6 @@ def report(
     from graphkit.render.report import write_page
     from graphkit.render.terminal import print_blocks
 
-    if output.suffix.lower() not in (".html", ".htm"):
-        raise click.BadParameter(f"{output} must end in .html", param_hint="--output")
     given = None if allocation is None else open_allocation(allocation, market, stored_name())
     write_page(market, output, given, pair, anonymize, ctx.params["source"], tie_break, _input_flags(ctx))
     print_blocks([f"Wrote {output}. Open it in a browser; it needs no network."])

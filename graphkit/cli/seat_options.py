@@ -35,7 +35,9 @@ def limit_options(command: Command) -> Command:
     @click.option("--firm-budget", metavar="FIRM=N", help="The most seats changed at a firm. Repeatable.", **by_name)
     @click.option("--default-firm-budget", type=amount, metavar="N", help="The same, for firms not named.")
     @click.option("--seat-cost", metavar="FIRM=N", help="A seat's cost at a firm (default 1). Repeatable.", **by_name)
-    @click.option("--group", multiple=True, metavar="GROUP=FIRM,...", help="Firms that share a budget. Repeatable.")
+    @click.option(
+        "--group", multiple=True, metavar="GROUP=FIRM,...", help="Firms that share a budget; quote commas as in CSV."
+    )
     @click.option("--group-budget", metavar="GROUP=N", help="The most that a group's changes may cost.", **by_name)
     @click.option("--limits", type=FILE, help="All of these from a CSV or YAML file; flags override it.")
     @wraps(command)

@@ -8,11 +8,13 @@ from graphkit.engine.firm_table import survey
 from graphkit.engine.rotations import rotations_applied
 from graphkit.engine.strict import strict_in_favour, strict_market
 from graphkit.model.answers.audit import Audit
+from graphkit.model.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 
 
+@checked
 def audit(market: Market, allocation: Mapping[str, str], *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> Audit:
     """Find every blocking pair, overfull firm and unacceptable placement in `{worker: firm}`.
 

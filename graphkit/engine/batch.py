@@ -1,5 +1,6 @@
 """Many questions about one market."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from itertools import chain
@@ -13,6 +14,7 @@ from graphkit.engine.peaks import peaks
 from graphkit.engine.seat_rules import SeatRules
 from graphkit.engine.strict import strict_market
 from graphkit.engine.what_if import what_if
+from graphkit.model.arguments import checked
 from graphkit.model.description import Described
 from graphkit.model.errors import InputError, require_choice
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Group, Limits
@@ -39,6 +41,7 @@ _KINDS: dict[str, tuple[type, ...]] = {
 _LIMIT_KEYS = ("budget", "firm_budgets", "default_firm_budget", "seat_costs", "groups")
 
 
+@checked
 def batch(
     market: Market,
     questions: Iterable[Mapping[str, Any] | QuestionLine],
@@ -57,6 +60,8 @@ def batch(
     >>> [answer.get("cost") or answer["error"] for answer in batch(market, questions)]
     [1, "unknown worker 'Bem' (did you mean 'Ben'?)"]
     """
+    if isinstance(questions, str | os.PathLike | Mapping):
+        raise InputError("questions must be a list, or another iterable, of dictionaries")
     lines = (q if isinstance(q, QuestionLine) else QuestionLine(n, q) for n, q in enumerate(questions, 1))
     # One at a time when working alone, so that a caller on a pipe gets each answer before its next question.
     pieces = chunked(lines, 1 if jobs == 1 and not scheduler else _QUESTIONS_A_PIECE)

@@ -20,13 +20,15 @@ def search_within_limits(goal: Goal, direct: Changes, rules: SeatRules, clock: C
     if reason := _out_of_reach(window, rules):
         return impossible(reason)
     window = window.around_the_loss()
+    rules.require_exact_sums(window.useful_capacity() - window.lowest)
     to_add, to_remove = goal.seats_needed()
     bound = to_add * _cheapest(rules, window.useful_capacity() > goal.capacity)
     bound += to_remove * _cheapest(rules, window.lowest < goal.capacity)
     if rules.budget is not None and bound > rules.budget:
         return impossible(f"it would cost at least {bound:,}, and the budget is {rules.budget:,}")
 
-    changes = cheap_changes(window, direct, rules, clock.share(0.3), np.inf if any_will_do else bound)
+    share = 1 if not window.fits_in(clock.share(0.5)) else 0.5 if window.is_large else 0.3
+    changes = cheap_changes(window, direct, rules, clock.share(share), np.inf if any_will_do else bound)
     found = best_known(rules, changes, bound)
     if rules.action == "both" and not (to_add and to_remove) and not _enough(found, any_will_do):
         # One direction alone is far easier to solve exactly, and is usually the answer.

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy
 
+from graphkit.engine.kernels.jit import compiling_seconds
 from graphkit.model.errors import InputError
 from graphkit.model.types import Progress, no_progress
 
@@ -17,11 +18,11 @@ class Clock:
         self._limit = self._deadline = seconds
         self._interrupted = threading.Event()
         self._progress = progress
-        self._started = time.monotonic()
+        self._started = time.monotonic() - compiling_seconds()
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._started
+        return time.monotonic() - compiling_seconds() - self._started
 
     @property
     def remaining(self) -> float:

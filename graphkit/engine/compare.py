@@ -6,11 +6,13 @@ import numpy as np
 
 from graphkit.engine.firm_table import survey
 from graphkit.model.answers.comparison import Comparison, Year, Years
+from graphkit.model.arguments import checked
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 
 
+@checked
 def compare(market: Market, before: Mapping[str, str], after: Mapping[str, str]) -> Comparison:
     """Who gains and who loses between two allocations of one market.
 

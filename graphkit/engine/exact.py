@@ -80,12 +80,13 @@ def minimise(
     if clock.expired:
         return Outcome("unknown", None, solver)
     model.minimize(objective)
-    settings = {"num_workers": min(8, max(2, os.cpu_count() or 2)), "catch_sigint_signal": False} | parameters
+    settings = {
+        "num_workers": min(8, max(2, os.cpu_count() or 2)),
+        "catch_sigint_signal": False,
+        "absolute_gap_limit": 0.0,
+    } | parameters
     for name, value in (settings | {"max_time_in_seconds": clock.remaining}).items():
-        if isinstance(value, list):
-            getattr(solver.parameters, name).extend(value)
-        else:
-            setattr(solver.parameters, name, value)
+        setattr(solver.parameters, name, value)
     # A stopped solver can report a bound that it never proved, so only announced ones count.
     bounds: list[float] = []
     solver.best_bound_callback = bounds.append

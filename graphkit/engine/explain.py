@@ -8,6 +8,7 @@ from graphkit.engine.firm_table import survey
 from graphkit.engine.pair import obstacles
 from graphkit.engine.strict import StrictMarket, strict_market
 from graphkit.model.answers.explanation import Cause, Explanation, Refusal
+from graphkit.model.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.survey import Survey, listed_rank
@@ -15,6 +16,7 @@ from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import UNLISTED
 
 
+@checked
 def explain(
     market: Market,
     worker: str,
@@ -49,9 +51,11 @@ def _refusal(strict: StrictMarket, outcome: Survey, w: int, f: int) -> Refusal:
     market, cutoff = strict.market, int(outcome.worst_rank[f])
     choice, priority = market.worker_lists.rank_of(w, f), market.firm_lists.rank_of(f, w)
     cause = _cause(outcome, w, f, choice, priority)
+    if cause == "tie" and outcome.allocation is strict.baseline:
+        cause = "lottery"  # how anyone else broke the tie is not known
     in_the_way = obstacles(strict, w, f)
     waiting_ahead = None
-    if cause in ("past_cutoff", "lottery"):
+    if cause in ("past_cutoff", "lottery", "tie", "no_seats"):
         entries = np.arange(strict.graph.firm_start[f], strict.graph.firm_start[f + 1])
         workers = strict.graph.worker_at[entries]
         waiting = strict.worker_rank[strict.graph.application_of[entries]] < outcome.own_rank[workers]
@@ -85,4 +89,4 @@ def _cause(outcome: Survey, w: int, f: int, choice: int | None, priority: int | 
         return "vacancy"
     if not allocation.loads[f]:
         return "no_seats"
-    return "lottery" if priority == outcome.worst_rank[f] else "past_cutoff"
+    return "tie" if priority == outcome.worst_rank[f] else "past_cutoff"

@@ -18,7 +18,13 @@ _POPULARITY_SPREAD = 0.7
 
 
 def generate(
-    kind: Kind, *, workers: int, firms: int, list_length: int = 10, seats: int | None = None, seed: int = 0
+    kind: Kind = "correlated",
+    *,
+    workers: int,
+    firms: int,
+    list_length: int = 10,
+    seats: int | None = None,
+    seed: int = 0,
 ) -> Market:
     """A random market in which each firm ranks just its applicants, strictly.
 

@@ -119,6 +119,7 @@ class Keeping:
         from graphkit.engine.exact import SeatVariables, minimise
 
         model, saved = cp_model.CpModel(), self._seats_saved()
+        rules.require_exact_sums(rules.most_removed() + np.diff(self._first))
         holds = {int(s): model.new_bool_var("") for s in np.flatnonzero(free)}
         for tail, head in zip(*(ends.tolist() for ends in self._free_arcs(free)), strict=True):
             model.add_implication(holds[tail], holds[head])

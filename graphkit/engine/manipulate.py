@@ -13,13 +13,15 @@ from graphkit.engine.responsive import effect
 from graphkit.engine.strict import StrictMarket, strict_market
 from graphkit.model.answers.manipulation import Manipulation, Misreport, Order
 from graphkit.model.answers.peaks import Regime, regime_of
+from graphkit.model.arguments import checked
 from graphkit.model.errors import SelfCheckError, require_choice
 from graphkit.model.limits import DEFAULT_TIME_LIMIT
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.model.types import FrozenMap, Ints, Progress, Side, no_progress
+from graphkit.model.types import UNLISTED, FrozenMap, Ints, Progress, Side, no_progress
 
 
+@checked
 def manipulate(
     market: Market,
     firm: str,
@@ -110,11 +112,11 @@ def _best_capacities(
     strict: StrictMarket, f: int, peak: int, side: Side, order: Order, truthful: Ints, actions: Sequence[str]
 ) -> dict[str, tuple[int, Ints]]:
     """For each action that beats the truth, the nearest capacity that gives its best set."""
-    capacity, nobody = int(strict.market.capacity[f]), len(strict.graph.worker_at)
+    capacity = int(strict.market.capacity[f])
 
     def badness(entries: Ints, seats: int) -> tuple[Any, ...]:
         size = -len(entries) if order == "strongly-monotone" else 0
-        return size, [*entries.tolist(), nobody], abs(seats - capacity)
+        return size, [*strict.firm_rank[entries].tolist(), UNLISTED], abs(seats - capacity)
 
     best: dict[str, tuple[int, Ints]] = {}
     to_beat = dict.fromkeys(actions, badness(truthful, capacity))

@@ -15,6 +15,7 @@ from graphkit.engine.search import Found, impossible, run_search
 from graphkit.engine.seat_rules import Changes, SeatRules
 from graphkit.engine.strict import StrictMarket, strict_market
 from graphkit.model.answers.pair import PairAnswer
+from graphkit.model.arguments import checked
 from graphkit.model.description import count, listed
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Limits
@@ -23,6 +24,7 @@ from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Action, Ints, Progress, frozen, no_progress
 
 
+@checked
 def match_pair(
     market: Market,
     worker: str,
@@ -82,13 +84,13 @@ def answer_pair(
 ) -> PairAnswer:
     """Without `witness`, the answer has the changes but no matching."""
     market, pair = strict.market, strict.application(w, f)
-    today = int(strict.worker_optimal[w])
-    matched_today = today < strict.graph.worker_start[w + 1]
+    before = int(strict.worker_optimal[w])
+    matched = before < strict.graph.worker_start[w + 1]
     fields: dict[str, Any] = {
         "market": market,
         "worker": market.workers[w],
         "firm": market.firms[f],
-        "firm_today": market.firms[strict.graph.firm_at[today]] if matched_today else None,
+        "firm_before": market.firms[strict.graph.firm_at[before]] if matched else None,
         "fair": fair,
     }
     if pair is None:

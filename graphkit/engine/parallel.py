@@ -71,7 +71,7 @@ def _on_processes(market: Market, jobs: int) -> Iterator[tuple[Submit, int]]:
 def _receive(market: Market) -> None:
     import signal
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent hears Ctrl-C, and ends the pool
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # end at Ctrl-C without a traceback; the parent reports it
     _market_of_this_process.append(market)
 
 

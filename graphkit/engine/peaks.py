@@ -8,6 +8,7 @@ from graphkit.engine.kernels.firms import peaks_of
 from graphkit.engine.repair import Repair
 from graphkit.engine.strict import StrictMarket, strict_market
 from graphkit.model.answers.peaks import CapacityCurve, CurvePoint, Peaks
+from graphkit.model.arguments import checked
 from graphkit.model.errors import TooLargeError
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
@@ -16,6 +17,7 @@ from graphkit.model.types import FrozenMap, Ints, Side, frozen
 MAX_CURVE_PEAK = 3_000
 
 
+@checked
 def peaks(market: Market, firm: str | None = None, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> Peaks:
     """The most workers that each firm, or just `firm`, gets in a stable matching at any capacity of its own.
 
@@ -29,6 +31,7 @@ def peaks(market: Market, firm: str | None = None, *, tie_break: TieBreak = DEFA
     return Peaks(market=market, peaks=FrozenMap(found), tie_break=strict.tie_break)
 
 
+@checked
 def capacity_curve(market: Market, firm: str, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> CapacityCurve:
     """The firm's workers at each capacity from 0 to one past its peak, under both algorithms."""
     strict, f = strict_market(market, tie_break), market.firm_index(firm)

@@ -15,6 +15,7 @@ from graphkit.engine.spending import Spender
 from graphkit.engine.strict import StrictMarket, strict_market
 from graphkit.engine.trials import Trials
 from graphkit.model.answers.plan import PlacingPlan, Plan, PlanGoal
+from graphkit.model.arguments import checked
 from graphkit.model.errors import InputError, SelfCheckError, require_choice
 from graphkit.model.limits import NO_LIMITS, Limits
 from graphkit.model.market import Market
@@ -25,6 +26,7 @@ from graphkit.model.types import FrozenMap, Ints, Progress, no_progress
 PLAN_TIME_LIMIT = 25.0
 
 
+@checked
 def plan(
     market: Market,
     budget: int | None = None,
@@ -84,6 +86,7 @@ def plan(
     )
 
 
+@checked
 def place_everyone(
     market: Market,
     *,

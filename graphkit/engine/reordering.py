@@ -22,25 +22,32 @@ def best_reordering(
     if not truthful:
         return None, True
     graph, size = strict.graph, len(truthful) + (side == "workers")
+
+    def ranks(entries: list[int]) -> list[int]:
+        """As submitted, so that trading a worker for a tied one is no gain."""
+        return [int(rank) for rank in strict.firm_rank[entries[: len(truthful)]]]
+
+    best, to_beat = None, ranks(truthful)
     with strict.repair() as repair:
         withdraw(graph, repair.state, f)
         chosen: list[int] = []
         untried = [np.arange(graph.firm_start[f], graph.firm_start[f + 1], dtype=np.int32)]
         while untried:
+            fitting, together = untried[-1][:0], -size
             if len(chosen) == size:
-                return chosen, True
-            fitting, together = extensions(graph, repair.state, frozen(chosen), frozen(untried[-1]))
-            at_best = (chosen + fitting[:size].tolist())[: len(truthful)]
-            if len(chosen) + together >= size and at_best < truthful:
+                best, to_beat = chosen.copy(), ranks(chosen)
+            elif ranks(chosen + untried[-1][:size].tolist()) < to_beat:
+                fitting, together = extensions(graph, repair.state, frozen(chosen), frozen(untried[-1]))
+            if len(chosen) + together >= size and ranks(chosen + fitting[:size].tolist()) < to_beat:
                 untried[-1:] = [fitting[1:], fitting[1:]]
                 chosen.append(int(fitting[0]))
             else:
                 untried.pop()
                 del chosen[-1:]
             if untried and clock.expired:
-                return None, False
+                return best, False
             clock.report("Searching the firm's possible lists")
-    return None, True
+    return best, True
 
 
 def with_on_top(graph: Graph, f: int, top: list[int]) -> tuple[Graph, Ints]:

@@ -7,6 +7,7 @@ from graphkit.engine.manipulate import best_misreports, require_rules
 from graphkit.engine.parallel import chunked, spread
 from graphkit.engine.strict import strict_market
 from graphkit.model.answers.manipulation import FirmScan, ManipulationScan, Order
+from graphkit.model.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Progress, Side, no_progress
@@ -14,6 +15,7 @@ from graphkit.model.types import Progress, Side, no_progress
 _FIRMS_A_PIECE = 10
 
 
+@checked
 def scan_manipulation(
     market: Market,
     *,

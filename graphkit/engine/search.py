@@ -40,7 +40,7 @@ class Found:
             fields |= {"cost": rules.cost_of(self.changes), "changes": strict.named(self.changes)}
         if self.status in ("feasible", "unknown"):
             fields |= {"lower_bound": self.bound, "largest_change_bound": self.largest_bound}
-        return fields | {"tie_break": strict.tie_break}
+        return fields | {"tie_break": strict.tie_break, "limits": rules.limits}
 
 
 def impossible(reason: str) -> Found:
@@ -70,7 +70,7 @@ def _least_largest(search: Search, rules: SeatRules, clock: Clock) -> Found:
     if best.changes is None:
         return best
     proved = untried = 0
-    while untried < best.largest:
+    while untried < best.largest and not clock.expired:
         cap = (untried + best.largest - 1) // 2
         found = search(rules.capped(seats=cap), clock.share(0.4), True)
         if found.changes is not None:
@@ -80,7 +80,7 @@ def _least_largest(search: Search, rules: SeatRules, clock: Clock) -> Found:
         if found.status == "infeasible":
             proved = untried
     capped = rules.capped(seats=best.largest, cost=rules.cost_of(best.changes or {}))
-    cheapest = best if best.status == "optimal" else search(capped, clock, False)
+    cheapest = best if best.status == "optimal" or clock.expired else search(capped, clock, False)
     if cheapest.changes is not None:
         best = cheapest
     if best.status == "optimal" and best.largest == proved:

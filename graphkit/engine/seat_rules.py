@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 
 from graphkit.model.description import count
 from graphkit.model.dictionaries import MAX_CAPACITY
-from graphkit.model.errors import require_choice
+from graphkit.model.errors import TooLargeError, require_choice
 from graphkit.model.limits import Limits
 from graphkit.model.market import Market
 from graphkit.model.types import Action
+
+MAX_COST_SEARCHED = 10**15
 
 Longs: TypeAlias = NDArray[np.int64]
 Changes: TypeAlias = Mapping[int, int]
@@ -34,6 +36,8 @@ class SeatRules:
     cheapest: int
     budget: int | None
     groups: tuple[SharedBudget, ...]
+    limits: Limits
+    """As the user gave them."""
 
     @classmethod
     def of(cls, market: Market, action: Action, limits: Limits) -> "SeatRules":
@@ -46,7 +50,7 @@ class SeatRules:
             SharedBudget(g.name, np.array([market.firm_index(f) for f in g.firms], dtype=np.int64), g.budget)
             for g in limits.groups
         )
-        return cls(market, action, firm_budget, cost, cheapest, limits.budget, groups)
+        return cls(market, action, firm_budget, cost, cheapest, limits.budget, groups, limits)
 
     def capped(self, *, seats: int | None = None, cost: int | None = None) -> "SeatRules":
         """The same rules with at most `seats` changed at any firm, and at most `cost` in all."""
@@ -80,6 +84,14 @@ class SeatRules:
         if self.budget is not None and self.cost_of(changes) > self.budget:
             return f"the changes would cost {self.cost_of(changes):,}, and the budget is {self.budget:,}"
         return None
+
+    def require_exact_sums(self, seats: NDArray[Any]) -> None:
+        """The solvers compare costs as doubles, so refuse a search in which these `seats` could cost more."""
+        if float(seats.astype(np.float64) @ self.cost) > MAX_COST_SEARCHED:
+            raise TooLargeError(
+                f"the seats that could change cost over {MAX_COST_SEARCHED:,} in all; "
+                "give costs in a larger unit, or tighter limits"
+            )
 
     def overspent_by(self, changes: Changes) -> int:
         """How far the changes are over the total and the group budgets, summed."""

@@ -8,6 +8,7 @@ import numpy as np
 from graphkit.engine.parallel import chunked, spread
 from graphkit.engine.strict import strict_market
 from graphkit.model.answers.simulation import Simulation
+from graphkit.model.arguments import checked
 from graphkit.model.errors import InputError, TooLargeError, require_choice
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
@@ -17,6 +18,7 @@ MAX_LOTTERIES = 10_000_000
 _LOTTERIES_A_PIECE = 10
 
 
+@checked
 def simulate(
     market: Market,
     worker: str | None = None,

@@ -12,6 +12,7 @@ from graphkit.engine.search import Found, impossible, run_search
 from graphkit.engine.seat_rules import SeatRules
 from graphkit.engine.strict import StrictMarket, strict_in_favour
 from graphkit.model.answers.stabilize import StabilizeAnswer
+from graphkit.model.arguments import checked
 from graphkit.model.description import count
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Limits
 from graphkit.model.market import Market
@@ -21,6 +22,7 @@ from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Action, Ints, Progress, no_progress
 
 
+@checked
 def stabilize(
     market: Market,
     allocation: Mapping[str, str],

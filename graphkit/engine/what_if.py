@@ -11,6 +11,7 @@ from graphkit.engine.repair import Repair
 from graphkit.engine.responsive import effect
 from graphkit.engine.strict import StrictMarket, strict_market
 from graphkit.model.answers.what_if import Chain, Effect, WhatIf
+from graphkit.model.arguments import checked
 from graphkit.model.errors import require_choice
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
@@ -18,6 +19,7 @@ from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import FrozenMap, Ints, Side
 
 
+@checked
 def what_if(
     market: Market,
     changes: Mapping[str, int],

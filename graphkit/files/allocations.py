@@ -12,12 +12,14 @@ from graphkit.files.columns import Column, Sheet, tidy
 from graphkit.files.documents import Section, by_id
 from graphkit.files.headers import Header, find_header
 from graphkit.files.loaders import ORDERING
+from graphkit.files.own_outputs import own_output
 from graphkit.files.reading import AnyPath, LoaderSource, Place, Reading
 from graphkit.files.shapes import PLACEHOLDERS
 from graphkit.files.sources import as_sheets, as_tree, is_document, open_file
 from graphkit.files.spreadsheet import write_table
 from graphkit.files.text import Text
 from graphkit.files.trees import Trail, Tree
+from graphkit.model.arguments import checked
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
@@ -28,6 +30,7 @@ _UNMATCHED = PLACEHOLDERS | {"~", "unmatched", "unassigned", "unplaced", "not as
 _YES_OR_NO = frozenset(("yes", "no", "true", "false", "y", "n", "x", "0", "1"))
 
 
+@checked
 def read_allocation(
     path: AnyPath, market: Market, *, loader: LoaderSource = None, encoding: str | None = None
 ) -> Matching:
@@ -87,6 +90,8 @@ def _matching(place: Place, worker: Column, firm: Column, market: Market, readin
 
 
 def _from_sheets(sheets: Sequence[Sheet], reading: Reading, file: str) -> tuple[Place, Column, Column]:
+    if kind := next(filter(None, map(own_output, sheets)), None):
+        raise InputError(Fault(f"this file holds {kind}, not an allocation", file))
     headers = [header for sheet in sheets if (header := find_header(sheet, reading.loader))]
     if not headers:
         raise InputError(Fault("the file is empty; an allocation needs at least the header worker,firm", file))

@@ -16,6 +16,7 @@ from graphkit.files.reading import AnyPath, DecimalMark, LoaderSource, Reading
 from graphkit.files.sources import as_sheets, as_tree, is_document, open_file
 from graphkit.files.text import Text
 from graphkit.files.trees import Trail, Tree, is_nothing
+from graphkit.model.arguments import checked
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import unknown_id
@@ -27,6 +28,7 @@ _KEYS = ("budget", "default_firm_budget", "firm_budgets", "groups", "seat_costs"
 _AMOUNTS = tuple(role for role in LIMIT_COLUMNS if role != "group")
 
 
+@checked
 def read_limits(
     path: AnyPath,
     market: Market,

@@ -12,6 +12,7 @@ from graphkit.files.documents import Section, draft_from_document, draft_from_se
 from graphkit.files.frames import frame_sheets, graph_sheets, is_frame
 from graphkit.files.glasgow import draft_from_glasgow, looks_like_glasgow
 from graphkit.files.loaders import name_key
+from graphkit.files.own_outputs import own_output
 from graphkit.files.reading import DecimalMark, LoaderSource, Reading
 from graphkit.files.sources import (
     DELIMITED,
@@ -118,6 +119,7 @@ def _folder_draft(folder: Path, reading: Reading) -> Draft:
         if "worker" in roles and len(roles) > 1:
             return _dictionaries_draft([(r, path) for r, path in dictionaries if r], reading, folder)
     if len(tables or documents) == 1:
+        reading.files_used.append(str((tables or documents)[0]))
         return _file_draft((tables or documents)[0], reading)
     if not tables:
         cause = "holds several documents; give the one to read" if documents else "holds no tables or documents"
@@ -133,6 +135,7 @@ def _dictionaries_draft(files: Sequence[tuple[str, Path]], reading: Reading, fol
             rival = Path(sections[role].tree.file).name
             raise InputError(Fault(f"{rival} and {path.name} could be the same dictionary; keep one", str(folder)))
         tree = as_tree(read_text(path, reading.encoding), reading)
+        reading.files_used.append(str(path))
         sections[role] = Section(tree, (), tree.root)
     return draft_from_sections(sections, reading, str(folder))
 
@@ -154,6 +157,6 @@ def _sheets(paths: Sequence[Path], reading: Reading) -> list[Sheet]:
             continue
         if len(opened) == 1 and (belongs or reading.loader.own_files):
             opened[0].name = path.stem  # rather than "Sheet1"
-        sheets += opened
+        sheets += [sheet for sheet in opened if not own_output(sheet)]
     reading.check()
     return sheets

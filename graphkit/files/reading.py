@@ -59,6 +59,8 @@ class Reading:
             require_choice("the decimal mark", decimal, ("point", "comma"))
         self.encoding, self.decimal, self.lottery = encoding, decimal, lottery
         self.notes: list[str] = []
+        self.files_used: list[str] = []
+        """Of a folder's files, those that make up the market."""
         self._warnings: list[str] = []
         self._assumed: dict[str, str] = {}
         self._faults: list[Fault] = []

@@ -199,6 +199,7 @@ def _add_common_order(
 
 def _report(reading: Reading, used: Sequence[Header], unused: Sequence[Header], account: Mapping[str, str]) -> None:
     for header in used:
+        reading.files_used.append(header.sheet.file)
         header.report_assumption(reading)
     if reading.loader.own_columns or not all(tuple(h.cells) == STANDARD_COLUMNS.get(h.sheet.name) for h in used):
         parts = [f"{TITLES[table]} from {origin}" for table, origin in account.items()]

@@ -18,6 +18,7 @@ from graphkit.files.reading import AnyPath
 from graphkit.files.sources import DELIMITED, DOCUMENTS, WORKBOOKS
 from graphkit.files.spreadsheet import csv_cell
 from graphkit.files.tables import STANDARD_COLUMNS
+from graphkit.model.arguments import checked
 from graphkit.model.description import listed
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
@@ -30,6 +31,7 @@ _PLAIN_YAML = re.compile(r"(?!(?:y|n|yes|no|on|off|true|false|null)\Z)[^\W\d_][\
 _LONGEST_YAML_KEY = 250
 
 
+@checked
 def write_market(market: Market, path: AnyPath) -> None:
     """Write a `.yaml` or `.json` document, or a folder of tables: Parquet if named `.parquet`, else CSV.
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from graphkit.engine.lottery import firm_side_order, worker_side_order
 from graphkit.model.answers.canonical import CanonicalMarket, seat_names
+from graphkit.model.arguments import checked
 from graphkit.model.errors import TooLargeError
 from graphkit.model.lists import Lists, starts_of
 from graphkit.model.market import Market
@@ -17,6 +18,7 @@ MAX_SEATS = 1_000_000
 MAX_ENTRIES = 20_000_000
 
 
+@checked
 def canonical(market: Market, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> CanonicalMarket:
     """The one-to-one market with a firm for each seat (Gale and Sotomayor, 1985).
 

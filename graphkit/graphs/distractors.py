@@ -6,10 +6,12 @@ from graphkit.engine.pair import match_pair
 from graphkit.engine.strict import StrictMarket, strict_market
 from graphkit.model.answers.distractors import DistractingFirm, DistractingWorker, Distractors
 from graphkit.model.answers.pair import PairAnswer
+from graphkit.model.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 
 
+@checked
 def distractors(market: Market, worker: str, firm: str, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> Distractors:
     """The workers whom `firm` prefers to `worker`, and the firms that `worker` prefers to `firm`.
 

@@ -5,12 +5,14 @@ from itertools import pairwise
 from graphkit.engine.rotations import find_rotations
 from graphkit.engine.strict import strict_market
 from graphkit.model.answers.rotations import Rotation, RotationPoset
+from graphkit.model.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import Move
 from graphkit.model.order import Order
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 
 
+@checked
 def rotation_poset(market: Market, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> RotationPoset:
     """The rotations of a market and their order, which together hold all its stable matchings.
 

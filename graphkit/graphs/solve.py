@@ -4,6 +4,7 @@ from typing import Literal
 
 from graphkit.engine.strict import strict_market
 from graphkit.model.answers.solution import Solution
+from graphkit.model.arguments import checked
 from graphkit.model.errors import require_choice
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
@@ -11,6 +12,7 @@ from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 Optimal = Literal["workers", "firms", "egalitarian", "min-regret"]
 
 
+@checked
 def solve(market: Market, *, optimal: Optimal = "workers", tie_break: TieBreak = DEFAULT_TIE_BREAK) -> Solution:
     """The stable matching that is best for the workers, best for the firms, or most even.
 

@@ -48,7 +48,7 @@ def arrays_from_dicts(
 
 def _clean_keys(kind: str, given: Mapping[Any, Any]) -> dict[str, Any]:
     if not hasattr(given, "items"):
-        raise InputError(f"expected a dictionary keyed by {kind}, not a {type(given).__name__}")
+        raise InputError(f"expected a dictionary keyed by {kind}, not {given!r:.60}")
     cleaned: dict[str, Any] = {}
     for key, value in given.items():
         plain = type(key) is str and key.isascii() and key.isalnum()

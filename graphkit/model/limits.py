@@ -54,6 +54,8 @@ class Limits:
             amounts = ((clean_id(firm), _amount(f"the {what} of {firm!r}", n, most)) for firm, n in given)
             object.__setattr__(self, name, FrozenMap(amounts))
         object.__setattr__(self, "groups", tuple(self.groups))
+        if not all(isinstance(group, Group) for group in self.groups):
+            raise InputError("groups must be a list of Group(name, firms, budget)")
 
 
 def _amount(what: str, value: object, most: int = MAX_BUDGET) -> int:

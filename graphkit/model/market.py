@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from graphkit.model.description import count
 from graphkit.model.dictionaries import arrays_from_dicts, checked_capacity
 from graphkit.model.errors import InputError
 from graphkit.model.ids import find, unknown_id
@@ -49,7 +50,7 @@ class Market:
         """Build a market from each side's lists, best first. An inner list is a tie.
 
         >>> Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": [["Ada", "Ben"]]}, {"North": 1})
-        <Market: 2 workers, 1 firms, 1 seats, 2 applications>
+        <Market: 2 workers, 1 firm, 1 seat, 2 applications>
         """
         return cls(*arrays_from_dicts(workers, firms, capacities))
 
@@ -106,17 +107,11 @@ class Market:
 
     def worker_index(self, worker: str) -> int:
         """Internal: the position in `workers`."""
-        position = find(self.workers, worker)
-        if position is None:
-            raise InputError(unknown_id("worker", worker, self.workers))
-        return position
+        return _position("worker", worker, self.workers, "firm", self.firms)
 
     def firm_index(self, firm: str) -> int:
         """Internal: the position in `firms`."""
-        position = find(self.firms, firm)
-        if position is None:
-            raise InputError(unknown_id("firm", firm, self.firms))
-        return position
+        return _position("firm", firm, self.firms, "worker", self.workers)
 
     @cached_property
     def mirror(self) -> Ints:
@@ -144,7 +139,14 @@ class Market:
         return hash(self.fingerprint)
 
     def __repr__(self) -> str:
-        return (
-            f"<Market: {len(self.workers):,} workers, {len(self.firms):,} firms, "
-            f"{self.seats:,} seats, {self.applications:,} applications>"
-        )
+        sizes = (len(self.workers), len(self.firms), self.seats, self.applications)
+        return f"<Market: {', '.join(map(count, sizes, ('worker', 'firm', 'seat', 'application')))}>"
+
+
+def _position(kind: str, name: str, ids: tuple[str, ...], other_kind: str, other_ids: tuple[str, ...]) -> int:
+    position = find(ids, name)
+    if position is not None:
+        return position
+    if find(other_ids, name) is not None:
+        raise InputError(f"unknown {kind} {name!r}: that is a {other_kind} (a pair is WORKER FIRM, in that order)")
+    raise InputError(unknown_id(kind, name, ids))

@@ -1,5 +1,6 @@
 """Who is placed where."""
 
+import math
 from collections.abc import ItemsView, Iterator, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -50,13 +51,16 @@ class Matching(Described, Mapping[str, str]):
 
     @classmethod
     def of(cls, market: Market, placements: Mapping[Any, Any]) -> "Matching":
-        """Check the ids of `{worker: firm}` against the market. A firm of None is unmatched."""
+        """Check the ids of `{worker: firm}` against the market. A firm of None, or NaN, is unmatched."""
         if isinstance(placements, Matching) and placements.market is market:
             return placements
+        if not hasattr(placements, "items"):
+            advice = "use its .matching" if hasattr(placements, "matching") else "read_allocation reads one from a file"
+            raise InputError(f"an allocation is a {{worker: firm}} mapping, not {placements!r:.60}; {advice}")
         firm_of = np.full(len(market.workers), NOBODY, dtype=np.int32)
         unknown: list[tuple[str, object, tuple[str, ...]]] = []
         for worker, firm in placements.items():
-            w, f = find(market.workers, worker), NOBODY if firm is None else find(market.firms, firm)
+            w, f = find(market.workers, worker), NOBODY if _is_blank(firm) else find(market.firms, firm)
             if w is None:
                 unknown.append(("worker", worker, market.workers))
             elif f is None:
@@ -140,3 +144,7 @@ class Matching(Described, Mapping[str, str]):
 
     def __repr__(self) -> str:
         return f"Matching({self.to_dict()!r})" if len(self) <= 20 else f"<Matching: {len(self):,} placed>"
+
+
+def _is_blank(firm: object) -> bool:
+    return firm is None or (isinstance(firm, float) and math.isnan(firm))

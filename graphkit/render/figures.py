@@ -50,10 +50,12 @@ def saved_figure(path: str | os.PathLike[str], inches: tuple[float, float], dpi:
 
     installed = set(font_manager.get_font_names())
     fonts = {"font.family": ["DejaVu Sans", *(f for f in _FALLBACK_FONTS if f in installed), "sans-serif"]}
-    with style.context(["default", _STYLE, fonts]), warnings.catch_warnings():
-        # A letter that no font has is drawn as a box; one warning for each would bury the answer.
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+    with style.context(["default", _STYLE, fonts]), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
         figure = Figure(figsize=inches, dpi=dpi)
         yield figure
         with replacing(path) as scratch:
             figure.savefig(scratch, format=kind, metadata={"Date": None} if kind == "svg" else None)
+    # Matplotlib warns once a letter, which would bury the answer. An SVG uses its viewer's fonts.
+    if kind == "png" and any("Glyph" in str(warning.message) for warning in caught):
+        warnings.warn(f"{path} shows boxes for letters that no installed font has; an .svg keeps them", stacklevel=1)

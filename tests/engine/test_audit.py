@@ -115,6 +115,7 @@ def test_explanations_give_the_true_cause_and_price(rng):
     market = small.market
     allocation = rng.choice([None, random_allocation(rng, small)])
     outcome = dict(solve(market).matching) if allocation is None else allocation
+    tie = "lottery" if allocation is None else "tie"
     blocking = {(w, f): kind for w, f, kind in oracle.blocking_pairs(small, outcome)}
     for worker in small.workers:
         answer = explain(market, worker, allocation=allocation)
@@ -127,7 +128,7 @@ def test_explanations_give_the_true_cause_and_price(rng):
             if priority == oracle.LAST:
                 assert (refusal.cause, refusal.changes) == ("not_listed", None)
                 continue
-            usual = "no_seats" if not held else "lottery" if priority == max(held) else "past_cutoff"
+            usual = "no_seats" if not held else tie if priority == max(held) else "past_cutoff"
             assert refusal.cause == blocking.get((worker, refusal.firm), usual)
             assert refusal.places_past_cutoff == (priority - max(held) if refusal.cause == "past_cutoff" else None)
             assert refusal.changes == match_pair(market, worker, refusal.firm, action="both").changes

@@ -9,9 +9,11 @@ from graphkit.engine.generate import generate
 from graphkit.engine.manipulate import manipulate
 from graphkit.engine.peaks import capacity_curve, peaks
 from graphkit.engine.scan import scan_manipulation
+from graphkit.engine.strict import strict_market
 from graphkit.engine.what_if import what_if
 from graphkit.graphs.solve import solve
 from graphkit.model.errors import InputError
+from graphkit.model.ties import TieBreak
 from tests import oracle
 from tests.strategies import markets, random_market, rngs
 
@@ -166,3 +168,22 @@ def test_the_scan_counts_each_firm_once(small):
         assert counts["firms"] == sum(answer.regime == regime for answer in alone)
         for action in ("add", "delete", "pref"):
             assert counts[action] == sum(answer.regime == regime and action in answer.gains for answer in alone)
+
+
+@pytest.mark.parametrize("side", SIDES)
+@given(rng=rngs)
+def test_with_ties_a_gain_is_judged_by_the_ranks_as_submitted(rng, side):
+    small = random_market(rng, workers=5, firms=3, seats=3)
+    tied = replace(small, firms=small.firms | {"f0": [small.firms["f0"][:2], small.firms["f0"][2:]]})
+    order = strict_market(tied.market, TieBreak()).graph
+    drawn = [tied.market.workers[w] for w in order.worker_at[: order.firm_start[1]]]
+    strict = replace(small, firms=small.firms | {"f0": drawn})
+
+    def badness(workers):
+        return [*sorted(tied.firm_rank("f0", w) for w in workers), oracle.LAST]
+
+    answer = manipulate(tied.market, "f0", optimal=side)
+    for action, sets in reachable_sets(strict, "f0", side).items():
+        gain = getattr(answer, action)
+        assert badness(gain.workers if gain else answer.truthful) == min(map(badness, [answer.truthful, *sets]))
+        assert not gain or badness(gain.workers) < badness(answer.truthful)

@@ -10,6 +10,7 @@ from graphkit.engine import budgeted
 from graphkit.engine.generate import generate
 from graphkit.engine.pair import match_pair
 from graphkit.graphs.solve import solve
+from graphkit.model.errors import TooLargeError
 from graphkit.model.limits import Limits
 from graphkit.model.market import Market
 from tests import oracle
@@ -140,3 +141,37 @@ def test_ctrl_c_returns_the_best_answer_so_far(town, stage):
     assert answer.lower_bound < 150 <= answer.cost
     assert answer.matching["w5834"] == "f60"
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_least_is_said_of_what_was_minimised():
+    market = Market.from_dicts(
+        {"a": ["f", "g"], "b": ["g", "f"], "c": ["f", "g"], "d": ["f", "g"]},
+        {"f": list("bacd"), "g": list("cadb")},
+        {"f": 1, "g": 1},
+    )
+    assert "No smaller change would do" in str(match_pair(market, "a", "f", limits=Limits(budget=5)))
+    assert "That costs 2, proved" in str(match_pair(market, "a", "f", limits=Limits(seat_costs={"f": 5})))
+    assert "within the limits" in str(match_pair(market, "a", "f", limits=Limits(firm_budgets={"f": 0})))
+
+
+def test_costs_too_large_to_compare_exactly_are_refused():
+    market = Market.from_dicts({"w": ["big", "f"]}, {"big": ["w"], "f": ["w"]}, {"big": 10**9, "f": 1})
+    with pytest.raises(TooLargeError, match="larger unit"):
+        match_pair(market, "w", "f", action="both", limits=Limits(seat_costs={"big": 10**7}))
+
+
+def test_ctrl_c_inside_a_kernel_stays_ctrl_c_and_spoils_nothing(town):
+    def ask():
+        return match_pair(town, "w5834", "f60", action="both").to_dict()
+
+    expected, earlier = ask(), signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        for attempt in range(200):
+            with pytest.raises(KeyboardInterrupt):
+                signal.setitimer(signal.ITIMER_REAL, 0.002 + attempt * 0.00001)
+                for _ in range(100_000):
+                    ask()
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, earlier)
+    assert ask() == expected

@@ -26,6 +26,8 @@ _PATIENCE_SECONDS = 0.5
 
 _unregistered: list[Callable[..., Any]] = []
 _interpreted_seconds = 0.0
+_compiling_seconds = 0.0
+_on_first_compilation: list[Callable[[], None]] = []
 _owns_the_process = False
 _compiling = threading.Lock()
 
@@ -50,39 +52,57 @@ class kernel(Generic[P, R]):
         if mode != "python" and (
             self._compiled or mode == "compiled" or _interpreted_seconds > _PATIENCE_SECONDS or _is_large(args)
         ):
-            return (self._compiled or self._compile())(*args, **kwargs)
+            try:
+                return (self._compiled or self._compile(args))(*args, **kwargs)
+            except SystemError as error:
+                # Numba wraps a Ctrl-C that arrives while it hands back arrays.
+                cause: BaseException | None = error
+                while cause is not None and not isinstance(cause, KeyboardInterrupt):
+                    cause = cause.__cause__ or cause.__context__
+                raise (cause or error) from None
         started = time.perf_counter()
         result = self._function(*args, **kwargs)
         _interpreted_seconds += time.perf_counter() - started
         return result
 
-    def _compile(self) -> Callable[P, R]:
-        numba = _numba()
-        from numba.extending import register_jitable
-
+    def _compile(self, args: tuple[Any, ...]) -> Callable[P, R]:
+        global _compiling_seconds
         with _compiling:
+            started, numba = time.monotonic(), _numba()
             while _unregistered:
                 # Without reference counting, passing a tuple of arrays to a step costs nothing.
-                register_jitable(_nrt=False, forceinline=True)(_unregistered.pop())
+                numba.extending.register_jitable(_nrt=False, forceinline=True)(_unregistered.pop())
             # Numba's cache watches only a kernel's own file, not those of the steps compiled into it.
             self._function.__qualname__ = f"{self._function.__name__}_{_sources_digest()}"
             try:
-                compiled: Callable[P, R] = numba.njit(cache=True, nogil=True)(self._function)
+                dispatcher = numba.njit(cache=True, nogil=True)(self._function)
             except RuntimeError:  # no writable folder for the cache
-                compiled = numba.njit(nogil=True)(self._function)
+                dispatcher = numba.njit(nogil=True)(self._function)
+            dispatcher.compile(tuple(map(numba.typeof, args)))
+            if dispatcher.stats.cache_misses and _on_first_compilation:
+                _on_first_compilation.pop()()
+            _compiling_seconds += time.monotonic() - started
+            compiled: Callable[P, R] = dispatcher
             self._compiled = compiled
         return compiled
 
 
-def own_the_process() -> None:
+def compiling_seconds() -> float:
+    """The time spent compiling so far, which is not charged to a search's time limit."""
+    return _compiling_seconds
+
+
+def own_the_process(on_first_compilation: Callable[[], None]) -> None:
     """Declare that no other code here uses Numba, which allows a quicker start."""
     global _owns_the_process
     _owns_the_process = True
+    _on_first_compilation[:] = [on_first_compilation]
 
 
 @cache
 def _numba() -> Any:
     import numba
+    import numba.extending
 
     if _owns_the_process and "scipy.linalg" not in sys.modules:
         # Numba probes for BLAS by importing this, a fifth of its start-up time. No kernel needs BLAS.

@@ -140,7 +140,7 @@ def unwind(graph: Graph, state: State, loss: Loss, purse: Purse, seats: int) -> 
     firms = np.flatnonzero(state.capacity != purse.unchanged)
     while len(firms):
         for f in firms:
-            purse.merit[f] = attempt(graph, state, loss, f, int(state.capacity[f]) - 1)
+            purse.merit[f] = attempt(graph, state, loss, int(f), int(state.capacity[f]) - 1)
             purse.merit[f] /= max(purse.cost[f], _PRICE_OF_A_FREE_SEAT)
             undo(state)
         for _ in range(1 + len(firms) // 20):

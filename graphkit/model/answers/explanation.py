@@ -11,6 +11,7 @@ from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
 Cause: TypeAlias = Literal[
     "past_cutoff",
     "lottery",
+    "tie",
     "no_seats",
     "not_listed",
     "envy",
@@ -21,9 +22,10 @@ Cause: TypeAlias = Literal[
     "has_equal",
 ]
 _WHY: dict[Cause, str] = {
-    "past_cutoff": "It is full. It ranks {worker} {priority}, {places} past its cutoff ({cutoff}); {ahead}.",
+    "past_cutoff": "It has no free seat. It ranks {worker} {priority}, {places} past its cutoff ({cutoff}); {ahead}.",
     "lottery": "The lottery decided: it is full, and {worker} is tied ({priority}) with the last worker it took.",
-    "no_seats": "It has no seats.",
+    "tie": "{worker} is tied ({priority}) with the last worker it took; the lists do not show how that was decided.",
+    "no_seats": "It has no seats; {ahead}.",
     "not_listed": "It does not list {worker}.",
     "envy": "{worker} was wronged: it ranks them {priority}, yet took someone it ranks lower.",
     "vacancy": "{worker} was wronged: it lists them, yet left a seat empty.",
@@ -32,6 +34,7 @@ _WHY: dict[Cause, str] = {
     "has_better": "{worker} got a firm they like better.",
     "has_equal": "{worker} got a firm they rank equally.",
 }
+_QUEUE_NOTE = "Seats needed can differ from the queue: each move frees another seat, which may draw someone away."
 _SHOWN = 10
 
 
@@ -82,6 +85,7 @@ class Explanation(Described):
             verdict,
             *map(self._about, self.firms[:_SHOWN]),
             Note(f"and {more:,} more (name a firm, or use --json)" if more > 0 else ""),
+            Note(_QUEUE_NOTE if any(map(_differs_from_queue, self.firms[:_SHOWN])) else ""),
             tie_break_note(self.tie_break),
         ]
 
@@ -99,6 +103,11 @@ class Explanation(Described):
         elif refusal.changes:
             remedy = f" What it would take: {changes_phrase(refusal.changes)}."
         else:
-            remedy = " A stable matching with today's seats places them there."
+            remedy = " A stable matching with the present seats places them there."
         choice = f" ({ordinal(refusal.choice)} choice)" if refusal.choice else ""
         return f"{refusal.firm}{choice}: {why}{remedy}"
+
+
+def _differs_from_queue(refusal: Refusal) -> bool:
+    seats = (refusal.changes or {}).get(refusal.firm, 0)
+    return refusal.waiting_ahead is not None and seats != refusal.waiting_ahead + 1

@@ -45,7 +45,7 @@ class Manipulation(Described):
     ruled_out: Mapping[str, str]
     """The actions not searched, each with the theorem that makes it useless."""
     proved: bool
-    """False if the search for `pref` was cut short, so that a gain there is still possible."""
+    """False if the search for `pref` was cut short, so that a better gain there is still possible."""
     tie_break: TieBreak | None
 
     @property
@@ -98,7 +98,8 @@ class Manipulation(Described):
         joined, left = [w for w in gain.workers if w not in had], [w for w in self.truthful if w not in has]
         scope = "under every responsive preference" if gain.every_responsive else "under this preference, not all"
         loses = f" and loses {listed(left)}" if left else ""
-        return f"{label}: report {report}. It gains {listed(joined)}{loses}, which is better {scope}."
+        doubt = " A still better order is not ruled out." * (action == "pref" and not self.proved)
+        return f"{label}: report {report}. It gains {listed(joined)}{loses}, which is better {scope}.{doubt}"
 
 
 class FirmScan(NamedTuple):

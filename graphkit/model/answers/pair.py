@@ -29,7 +29,7 @@ class PairAnswer(SeatChange):
     market: Market = field(repr=False)
     worker: str
     firm: str
-    firm_today: str | None
+    firm_before: str | None
     """The worker's firm in the market's worker-optimal matching."""
     moves: tuple[Move, ...] = field(default=(), repr=False)
     """How `matching` differs from the market's worker-optimal matching."""
@@ -74,13 +74,16 @@ class PairAnswer(SeatChange):
 
     def _with_solution(self) -> list[Block]:
         worker, firm = self.worker, self.firm
-        if self.firm_today == firm and not self.changes:
-            return [f"{worker} already has a place at {firm}: no seat needs to change.", self._algorithms()]
+        if self.firm_before == firm and not self.changes:
+            return [
+                f"No seat needs to change: the worker-optimal matching places {worker} at {firm}.",
+                self._algorithms(),
+            ]
         if self.changes:
             verdict = f"To place {worker} at {firm}, {changes_phrase(self.changes)}. {self.proof_sentence()}"
         else:
             verdict = f"No seat needs to change: another stable matching already places {worker} at {firm}."
-        blocks: list[Block] = [verdict, f"{self._today()} {self._in_the_way()}".strip()]
+        blocks: list[Block] = [verdict, f"{self._situation()} {self._in_the_way()}".strip()]
         if len(self.changes) > 1:
             blocks.append(changes_table(self.market, self.changes, _ROWS))
         if self.baseline is not None:
@@ -106,21 +109,22 @@ class PairAnswer(SeatChange):
         how = "with no limits" if self.action in (action, "both") else f"--action {action}"
         return [
             verdict,
-            f"{self._today()} {self._in_the_way()}".strip(),
+            f"{self._situation()} {self._in_the_way()}".strip(),
             f"What would work instead ({how}): {changes_phrase(instead)}.",
             changes_table(self.market, instead, _ROWS) if len(instead) > 1 else "",
         ]
 
-    def _today(self) -> str:
+    def _situation(self) -> str:
         market = self.market
         w, f = market.worker_index(self.worker), market.firm_index(self.firm)
 
         def choice(firm: str) -> str:
             return f"their {ordinal(market.worker_lists.rank_of(w, market.firm_index(firm)) or 0)} choice"
 
-        today = "no place" if self.firm_today is None else f"{self.firm_today}, {choice(self.firm_today)}"
+        before = "no place" if self.firm_before is None else f"{self.firm_before}, {choice(self.firm_before)}"
         return (
-            f"Today {self.worker} gets {today}. {self.firm} is {choice(self.firm)}; it has "
+            f"With the present seats, the worker-optimal matching gives {self.worker} {before}. "
+            f"{self.firm} is {choice(self.firm)}; it has "
             f"{count(int(market.capacity[f]), 'seat')} and ranks them {ordinal(market.firm_lists.rank_of(f, w) or 0)}."
         )
 
@@ -128,14 +132,13 @@ class PairAnswer(SeatChange):
         sentences = []
         if self.workers_in_the_way:
             sentences.append(
-                f"With today's seats, placing {self.worker} there would shut out "
+                f"Simply placing {self.worker} there would shut out "
                 f"{count(len(self.workers_in_the_way), 'worker')} with higher priority "
                 f"({listed(self.workers_in_the_way, 3)})."
             )
         if self.firms_in_the_way:
-            sentences.append(
-                f"{self.worker} could claim a seat they like better at {listed(list(self.firms_in_the_way), 3)}."
-            )
+            better = listed(list(self.firms_in_the_way), 3)
+            sentences.append(f"If placed there, {self.worker} could claim a seat at {better}, which they prefer to it.")
         return " ".join(sentences)
 
     def _algorithms(self) -> str:

@@ -11,6 +11,7 @@ from graphkit.model.matching import Matching, Move
 from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
 
 PlanGoal: TypeAlias = Literal["ranks", "placed"]
+_RANK_SUM = "The rank sum adds up which choice each worker gets: 1 for a first choice, 2 for a second, and so on."
 _ROWS = 6
 
 
@@ -31,7 +32,7 @@ class Plan(Described):
     matching: Matching = field(repr=False)
     moves: tuple[Move, ...] = field(repr=False)
     seat_values: Mapping[str, int] = field(repr=False)
-    """What one more seat at each firm, alone, would gain today; best first."""
+    """What one more seat at each firm, alone, would gain; best first."""
     curve: tuple[tuple[int, int], ...] = field(repr=False)
     """The best value found at each cost up to the budget. Each is attainable, and not proved best."""
     tie_break: TieBreak | None
@@ -60,16 +61,18 @@ class Plan(Described):
         proof = "No plan within the limits does better."
         if self.status == "feasible":
             proof = (
-                f"This is not proved best. It gains {gain:,}, and no plan gains more than "
-                f"{abs(self.bound - self.value_before):,}: a gap of {self.gap:.1%}."
+                f"It is the best plan found, not proved best: it gains {gain:,}, and the proof so far only rules out "
+                f"gains above {abs(self.bound - self.value_before):,} (a gap of {self.gap:.1%})."
             )
+        unit = "Ranks gained" if self.goal == "ranks" else "More placed"
         valued = [(firm, value) for firm, value in self.seat_values.items() if value]
         before = self.matching.market.with_changes({firm: -seats for firm, seats in self.changes.items()})
         return [
             f"{verdict} {proof}",
             changes_table(before, self.changes, _ROWS),
             gains_sentence(self.moves),
-            Table.cut("The value of one more seat today", ("Firm", "Gain"), valued, len(valued), shown=_ROWS - 1),
+            Table.cut("The value of a single extra seat", ("Firm", unit), valued, len(valued), shown=_ROWS - 1),
+            Note(_RANK_SUM if self.goal == "ranks" else ""),
             tie_break_note(self.tie_break),
         ]
 

@@ -1,10 +1,11 @@
 """What the answers about seat changes have in common."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from graphkit.model.description import Described, Table, count, listed, ordinal
+from graphkit.model.limits import NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.matching import Move
 from graphkit.model.ties import TieBreak, tie_break_json
@@ -29,6 +30,7 @@ class SeatChange(Described):
     """With `fair`, when cut short: no solution has a smaller largest change."""
     reason: str | None = None
     tie_break: TieBreak | None = None
+    limits: Limits = field(default=NO_LIMITS, repr=False)
 
     @property
     def largest_change(self) -> int | None:
@@ -54,22 +56,26 @@ class SeatChange(Described):
 
     def proof_sentence(self) -> str:
         """Internal: how far the solution is proved to be the least."""
-        weighted = self.cost != sum(map(abs, self.changes.values()))
+        weighted = any(cost != 1 for cost in self.limits.seat_costs.values())
+        # A total budget can rule out a fairer change, but never a cheaper one.
+        binding = replace(self.limits, seat_costs={}, budget=self.limits.budget if self.fair else None)
+        within = "" if binding == NO_LIMITS else " within the limits"
         if self.status == "optimal":
             if self.fair:
                 return (
                     f"No firm changes by more than {count(self.largest_change or 0, 'seat')}, which is proved "
-                    f"the least possible, and the cost of {self.cost:,} is the least that allows."
+                    f"the least possible{within}, and the cost of {self.cost:,} is the least that allows."
                 )
             if weighted:
-                return f"That costs {self.cost:,}, proved the least possible."
-            return "No smaller change would do."
+                return f"That costs {self.cost:,}, proved the least possible{within}."
+            return f"No smaller change{within} would do."
         bounds = f"any solution costs at least {self.lower_bound:,}"
         if self.largest_change_bound is not None:
             bounds += f" and changes some firm by at least {count(self.largest_change_bound, 'seat')}"
         if self.cost is None:
             return f"The search stopped before it found a solution or ruled one out; {bounds}."
-        return f"That costs {self.cost:,}. It works, but is not proved least: the search stopped early, and {bounds}."
+        price = f"That costs {self.cost:,}. " if weighted else ""
+        return f"{price}It works, but is not proved least: {bounds}. A longer --time-limit may narrow that."
 
 
 def changes_phrase(changes: Mapping[str, int]) -> str:

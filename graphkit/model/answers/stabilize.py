@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from graphkit.model.answers.seats import SeatChange, changes_phrase, changes_table
-from graphkit.model.description import Block, Note, Table, count
+from graphkit.model.description import Block, Note, Table
 from graphkit.model.matching import Matching
 
 _ROWS = 6
@@ -53,10 +53,12 @@ class StabilizeAnswer(SeatChange):
         if self.status == "infeasible":
             everyone = " with everyone kept" if self.keep_all else ""
             return f"{self.means} cannot make the allocation stable{everyone}: {self.reason}."
-        dropped = count(len(self.dropped), "worker loses their place", "workers lose their places")
+        dropped = f"{len(self.dropped):,} of the {len(self.allocation):,} placed would lose their place"
+        if len(self.dropped) == len(self.allocation) > 1:
+            dropped = f"every one of the {len(self.dropped):,} placed would lose their place"
         if not self.changes:
             if self.dropped:
-                return f"No seat needs to change, but the allocation is stable only if {dropped}."
+                return f"No seat needs to change, but for the allocation to be stable {dropped}."
             return "The allocation is stable as it stands: no seat needs to change, and nobody is dropped."
         return (
             f"To make the allocation stable, {changes_phrase(self.changes)}; "
@@ -69,7 +71,11 @@ class StabilizeAnswer(SeatChange):
         if self.keep_all_changes is None:
             if self.matching is not None:
                 return f"No change of seats keeps everyone: {self.keep_all_reason}."
-            return "Removing seats and dropping workers always works: try --action delete or both, with no limits."
+            without = "without --keep-all, and " if self.keep_all else ""
+            return (
+                f"No seats can keep everyone. Run {without}with --action delete and no limits to see which places "
+                "can stand, but expect few: one wronged worker can unravel them all."
+            )
         return (
             f"To keep everyone instead, {changes_phrase(self.keep_all_changes)}, at a cost of "
             f"{self.keep_all_cost:,} (--keep-all --action both, with no limits)."

@@ -13,7 +13,9 @@ from graphkit.atomic import replacing
 from graphkit.engine.audit import audit
 from graphkit.graphs.rotations import rotation_poset
 from graphkit.graphs.solve import solve
+from graphkit.model.arguments import checked
 from graphkit.model.description import cell_text, printable
+from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak, tie_break_note
 from graphkit.render.report.names import Names
@@ -22,6 +24,7 @@ from graphkit.render.report.sections import audit_section, explorer_section, mar
 _ASSETS = Path(__file__).parent / "assets"
 
 
+@checked
 def write_report(
     market: Market,
     path: str | os.PathLike[str],
@@ -37,6 +40,8 @@ def write_report(
     `source` is the market's stored name or path, for the title and the command that reproduces the
     page. `anonymize` gives the workers random aliases, new each time.
     """
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: a report's name must end in .html")
     write_page(market, Path(path), allocation, pair, anonymize, source, tie_break, {})
 
 

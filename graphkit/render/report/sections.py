@@ -158,7 +158,7 @@ def pair_section(market: Market, worker: str, firm: str, names: Names, tie_break
         verdict = f"No change of seats can place {worker} at {firm}: {found.reason}."
     elif changes:
         verdict = f"To place {worker} at {firm}, {changes_phrase(changes)}. {answer.proof_sentence()}"
-    elif answer.firm_today == firm:
+    elif answer.firm_before == firm:
         verdict = f"{worker} has a place at {firm} in the worker-optimal matching: no seat needs to change."
     else:
         verdict = f"No seat needs to change: another stable matching already places {worker} at {firm}."
