@@ -130,8 +130,16 @@ def test_out_of_time_gives_a_valid_answer_and_a_true_bound(town):
     assert solve(town.with_changes(hurried.changes)).matching["w487"] == "f160"
 
 
+@pytest.fixture
+def ctrl_c_heard():
+    """A shell starts background jobs with Ctrl-C ignored."""
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, earlier)
+
+
 @pytest.mark.parametrize("stage", ["Looking", "Seeking"])
-def test_ctrl_c_returns_the_best_answer_so_far(town, stage):
+def test_ctrl_c_returns_the_best_answer_so_far(town, stage, ctrl_c_heard):
     def interrupt(label, done, total):
         if label.startswith(stage):
             os.kill(os.getpid(), signal.SIGINT)
