@@ -30,7 +30,7 @@ def _start_up() -> Iterator[Sequence[object]]:
     commands: dict[str, list[object]] = {
         "`--help`": ["--help"],
         "`match-pair` on a small file": ["match-pair", small, "Ada", "Hilltop"],
-        "`solve --optimal egalitarian` on it, which loads NetworkX": ["solve", small, "--optimal", "egalitarian"],
+        "`solve --optimal egalitarian` on it": ["solve", small, "--optimal", "egalitarian"],
     }
     for name, words in commands.items():
         taken = best_run([*GRAPHKIT, *words], 10).seconds

@@ -65,7 +65,7 @@ def _rows() -> Iterator[Sequence[object]]:
             lists, started = Dictionaries.of(market), time.perf_counter()
             greedy = plain_greedy(lists, budget)
             greedy_time = time.perf_counter() - started
-            full.append(plan(market, budget))
+            full.append(plan(market, budget, time_limit=60))
             times.append((greedy_time, best_time(partial(_quick, market, budget))))
             values.append((greedy, plain_flow(lists, budget), _quick(market, budget).value, full[-1].value))
         yield (

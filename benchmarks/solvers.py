@@ -20,7 +20,7 @@ import numpy as np
 from benchmarks.markets import reference_market
 from benchmarks.plain import Dictionaries, heap_solve
 from benchmarks.processes import run_process
-from benchmarks.timing import best_time, compiled_kernels, print_table, seconds
+from benchmarks.timing import best_time, best_times, compiled_kernels, print_table, seconds
 from graphkit.engine.kernels.deferred_acceptance import workers_propose
 from graphkit.engine.strict import StrictMarket, strict_market
 from graphkit.graphs.solve import solve
@@ -129,9 +129,12 @@ def _kernels(sizes: Sequence[str], folder: Path) -> Iterator[Sequence[object]]:
         strict = strict_market(market := reference_market(size), DEFAULT_TIE_BREAK)
         if not np.array_equal(_in_c(library, strict), strict.worker_optimal):
             raise AssertionError(f"C finds another matching on {size}")
-        in_c = best_time(partial(_in_c, library, strict), 15)
-        kernel = best_time(partial(workers_propose, strict.graph, market.capacity), 15)
-        checked = best_time(partial(strict.solve, "workers", market.capacity), 15)
+        in_c, kernel, checked = best_times(
+            partial(_in_c, library, strict),
+            partial(workers_propose, strict.graph, market.capacity),
+            partial(strict.solve, "workers", market.capacity),
+            repeats=25,
+        )
         plain = best_time(partial(heap_solve, *Dictionaries.of(market)), 1 if size == "nation" else 3)
         times = map(seconds, (in_c, kernel, checked, plain))
         yield size, *times, f"{kernel / in_c:.2f}", f"{plain / checked:.0f}"

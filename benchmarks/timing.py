@@ -16,6 +16,12 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
     return min(times)
 
 
+def best_times(*works: Callable[[], object], repeats: int = 5) -> list[float]:
+    """The same for several, taken in turns so that a slow spell of the machine falls on all alike."""
+    rounds = [[best_time(work, 1) for work in works] for _ in range(repeats)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
 @contextmanager
 def compiled_kernels() -> Iterator[None]:
     """Measure a process that has been running a while, and so has left the interpreter behind."""

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.engine.clock import Clock
+from graphkit.engine.closure import best_closures
 from graphkit.engine.kernels.reach import reachable
 from graphkit.engine.search import Found, best_known, impossible
 from graphkit.engine.seat_rules import Changes, SeatRules
@@ -65,7 +66,8 @@ class Keeping:
         elif not (saved[free] > 0).any():
             held = true
         else:
-            held = true | self._best_closure(free, saved * rules.cost[self._firm])
+            gains = free * saved * rules.cost[self._firm]
+            held = true | (free & best_closures(gains, *self._free_arcs(free)).largest)
         changes = self.changes(held)
         broken, bound = rules.broken_by(changes), rules.cost_of(changes)
         if not broken:
@@ -94,24 +96,6 @@ class Keeping:
     def _free_arcs(self, free: Flags) -> tuple[Ints, Ints]:
         open_arcs = free[self._tails] & free[self._heads]
         return self._tails[open_arcs], self._heads[open_arcs]
-
-    def _best_closure(self, free: Flags, saving: NDArray[np.int64]) -> Flags:
-        """The largest closed set of greatest saving, by minimum cut (Picard, 1976)."""
-        from ortools.graph.python.max_flow import SimpleMaxFlow
-
-        source, sink = len(free), len(free) + 1
-        gains, losses = np.flatnonzero(free & (saving > 0)), np.flatnonzero(free & (saving < 0))
-        unbreakable = int(-saving[losses].sum()) + 1
-        tails, heads = self._free_arcs(free)
-        flow: Any = SimpleMaxFlow()
-        flow.add_arcs_with_capacity(tails, heads, np.full(len(tails), unbreakable))
-        flow.add_arcs_with_capacity(np.full(len(gains), source), gains, np.minimum(saving[gains], unbreakable))
-        flow.add_arcs_with_capacity(losses, np.full(len(losses), sink), -saving[losses])
-        flow.add_arc_with_capacity(source, sink, 0)
-        flow.solve(source, sink)
-        held = np.append(free, [False, False])
-        held[flow.get_sink_side_min_cut()] = False
-        return held[:source]
 
     def _within_group_budgets(self, rules: SeatRules, clock: Clock, true: Flags, free: Flags, bound: int) -> Found:
         from ortools.sat.python import cp_model

@@ -10,7 +10,8 @@ from graphkit.engine.seat_rules import Changes, SeatRules
 from graphkit.engine.trials import Trials
 from graphkit.engine.window import Window
 
-_MOST_ROUNDS_WITHOUT_GAIN = 400
+# Rounds without a gain before giving up: sooner where the exact model is likely to finish the job.
+_PATIENCE, _PATIENCE_IF_LARGE = 150, 1_000
 _CHANCE_OF_A_STEP_BACK = 0.1
 
 
@@ -39,7 +40,7 @@ def cheap_changes(
         starts.append(trimmed())
     best = current = min(starts, key=lambda scored: scored[0])
 
-    rounds_left = patience = min(_MOST_ROUNDS_WITHOUT_GAIN, 4 * len(movable))
+    rounds_left = patience = min(_PATIENCE_IF_LARGE if window.is_large else _PATIENCE, 4 * len(movable))
     while rounds_left and best[0] > (0, 0, good_enough) and not clock.expired:
         clock.report("Looking for a good solution")
         trials.go_to(current[1])

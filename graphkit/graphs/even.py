@@ -5,6 +5,7 @@ Where several are equally good, each function gives the one that the workers lik
 
 import numpy as np
 
+from graphkit.engine.closure import best_closures
 from graphkit.engine.rotations import find_rotations
 from graphkit.engine.strict import StrictMarket
 from graphkit.model.errors import SelfCheckError
@@ -15,11 +16,10 @@ def egalitarian(strict: StrictMarket) -> tuple[Ints, int]:
     """The matching with the least sum of ranks, and that sum (Irving, Leather and Gusfield, 1987)."""
     found = find_rotations(strict)
     weights = np.add(*found.rank_changes(strict))
-    chosen, change = _lightest_closed_set(weights.tolist(), found.precedences.tolist())
-    applied = np.zeros(len(found), dtype=bool)
-    applied[chosen] = True
+    earlier, later = found.precedences.reshape(-1, 2).T
+    applied, _, gain = best_closures(-weights.astype(np.int64), later, earlier)
     place = found.place_after(strict, applied)
-    least = int(_ranks(strict, strict.worker_optimal).sum(dtype=np.int64)) + change
+    least = int(_ranks(strict, strict.worker_optimal).sum(dtype=np.int64)) - gain
     if _ranks(strict, place).sum(dtype=np.int64) != least:
         raise SelfCheckError("the rank sum differs from the bound that the maximum flow proves")
     return place, least
@@ -52,21 +52,3 @@ def _ranks(strict: StrictMarket, place: Ints) -> Ints:
     """Two rows over the matched pairs: the workers' ranks and the firms'."""
     held = place[place < strict.graph.worker_start[1:]]
     return np.stack((strict.worker_rank[held], strict.firm_rank[strict.graph.entry_of[held]]))
-
-
-def _lightest_closed_set(weights: list[int], precedences: list[tuple[int, int]]) -> tuple[list[int], int]:
-    """The smallest closed set of least weight, and that weight, by a minimum cut (Picard, 1976)."""
-    if not precedences or min(weights) >= 0:
-        gainful = [r for r, weight in enumerate(weights) if weight < 0]
-        return gainful, sum(weights[r] for r in gainful)
-    import networkx as nx
-
-    source, sink = -1, -2
-    network: nx.DiGraph[int] = nx.DiGraph()
-    network.add_edges_from(precedences)  # without a capacity, so never cut
-    for r, weight in enumerate(weights):
-        network.add_edge(source, r, capacity=max(weight, 0))
-        network.add_edge(r, sink, capacity=max(-weight, 0))
-    # NetworkX puts on the sink's side just the nodes that can still reach the sink.
-    cut, (_, chosen) = nx.minimum_cut(network, source, sink)
-    return list(chosen - {sink}), int(cut) + sum(weight for weight in weights if weight < 0)

@@ -10,13 +10,15 @@ from graphkit.model.types import NOBODY, Ints
 @kernel
 def workers_propose(graph: Graph, capacity: Ints) -> Ints:
     """The worker-optimal stable matching."""
-    worker_start, firm_at, entry_of, firm_start, worker_at, application_of = graph
-    place = worker_start[1:].copy()
-    cutoff = firm_start[1:].copy()
+    # Unsigned indices spare the compiled loop a test for a negative index at every read.
+    worker_start, firm_at = graph.worker_start.view(np.uint32), graph.firm_at.view(np.uint32)
+    entry_of, worker_at, application_of = graph.entry_of.view(np.uint32), graph.worker_at, graph.application_of
+    place = graph.worker_start[1:].copy()
+    cutoff = graph.firm_start[1:].astype(np.uint32)
     vacant = capacity.copy()
     held = np.zeros(len(worker_at), dtype=np.uint8)
     # Proposing in rounds keeps each worker's memory reads independent of the last worker's.
-    waiting = np.arange(len(place)).astype(np.int32)
+    waiting = np.arange(len(place), dtype=np.uint32)
     resume = worker_start[:-1].copy()
     still_waiting = len(place)
     while still_waiting:
