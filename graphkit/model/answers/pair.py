@@ -121,9 +121,11 @@ class PairAnswer(SeatChange):
         def choice(firm: str) -> str:
             return f"their {ordinal(market.worker_lists.rank_of(w, market.firm_index(firm)) or 0)} choice"
 
-        before = "no place" if self.firm_before is None else f"{self.firm_before}, {choice(self.firm_before)}"
+        outcome = f"leaves {self.worker} without a place"
+        if self.firm_before is not None:
+            outcome = f"places {self.worker} at {self.firm_before}, {choice(self.firm_before)}"
         return (
-            f"With the present seats, the worker-optimal matching gives {self.worker} {before}. "
+            f"With the present seats, the worker-optimal matching {outcome}. "
             f"{self.firm} is {choice(self.firm)}; it has "
             f"{count(int(market.capacity[f]), 'seat')} and ranks them {ordinal(market.firm_lists.rank_of(f, w) or 0)}."
         )

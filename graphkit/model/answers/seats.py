@@ -70,6 +70,11 @@ class SeatChange(Described):
                 return f"That costs {self.cost:,}, proved the least possible{within}."
             return f"No smaller change{within} would do."
         bounds = f"any solution costs at least {self.lower_bound:,}"
+        if self.largest_change_bound is not None and self.largest_change_bound == self.largest_change:
+            return (
+                f"No firm changes by more than {count(self.largest_change_bound, 'seat')}, which is proved the least "
+                f"possible{within}. The cost of {self.cost:,} is not proved least: {bounds}."
+            )
         if self.largest_change_bound is not None:
             bounds += f" and changes some firm by at least {count(self.largest_change_bound, 'seat')}"
         if self.cost is None:
