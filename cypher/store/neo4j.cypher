@@ -39,8 +39,9 @@ MATCH (m:GraphkitMarket {name: $name}), (p:Poset {market_key: m.market_key}) RET
 // The unique index entry stays locked until the transaction ends, though the node is never committed.
 MERGE (l:GraphkitLock {name: $name}) DELETE l;
 
-// name: create_market
-CREATE (m:Market:GraphkitMarket) SET m = $node;
+// name: publish_market
+// A replaced market keeps its node, so that no reader finds the name missing in between.
+MERGE (m:GraphkitMarket {name: $name}) SET m = $node, m:Market;
 
 // name: retire_market
 MATCH (m:GraphkitMarket {name: $name})

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 _READ_ATTEMPTS = 20
+_READS_THAT_MUST_AGREE = 3
 _RECORDS_AT_ONCE = 1_000
 
 
@@ -31,7 +32,7 @@ class Neo4jBackend:
 
     def records(self) -> tuple[list[Record], list[str]]:
         records, unreadable = [], []
-        for row in self._server.read(lambda transaction: run(transaction, "markets")):
+        for row in self._settled("markets"):
             try:
                 records.append(Record.of(row["market"]))
             except StoreError as error:
@@ -39,7 +40,7 @@ class Neo4jBackend:
         return records, unreadable
 
     def record(self, name: str) -> Record | None:
-        return self._server.read(partial(_record, name))
+        return next((Record.of(row["market"]) for row in self._settled("market", name=name)), None)
 
     def read(self, name: str, reader: Callable[[Graph | None], T]) -> T:
         """Neo4j has no snapshots, so read again if anything was retired, and perhaps deleted, meanwhile."""
@@ -75,9 +76,8 @@ class Neo4jBackend:
             check(old)
             draft.finish(transaction)
             if old is not None:
-                run(transaction, "retire_market", name=name)
                 writer.retire(transaction, "market", old.record.key, "")
-            run(transaction, "create_market", node=record.node())
+            run(transaction, "publish_market", name=name, node=record.node())
 
         with writing(self._server, load.progress) as writer:
             draft = writer.draft("market", record.key, "")
@@ -132,6 +132,18 @@ class Neo4jBackend:
 
     def close(self) -> None:
         self._server.close()
+
+    def _settled(self, statement: str, **parameters: Any) -> list[Properties]:
+        """Rows that several reads in a row agree on.
+
+        A read that overlaps a commit may find a node half changed, or if it is being dropped, without properties.
+        """
+        reads: list[list[Properties]] = []
+        for _ in range(_READ_ATTEMPTS * _READS_THAT_MUST_AGREE):
+            reads.append(self._server.read(lambda transaction: run(transaction, statement, **parameters)))
+            if reads[-_READS_THAT_MUST_AGREE:].count(reads[-1]) == _READS_THAT_MUST_AGREE:
+                return reads[-1]
+        raise StoreError(f"the markets in {self.location} keep changing; try again")
 
     def _locked(self, transaction: Transaction, name: str) -> Graph | None:
         """The market of this name, which nobody else can change before the transaction ends."""

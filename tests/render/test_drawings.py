@@ -32,6 +32,7 @@ def pixels(path, colour):
 
 
 @pytest.mark.parametrize("build", [rotation_poset, canonical, lambda m: distractors(m, WORKERS[0], FIRMS[1])])
+@pytest.mark.filterwarnings("ignore:.*shows boxes")  # whether it does depends on the fonts installed
 def test_ids_stay_text_in_svg_and_png(build, tmp_path):
     answer = build(HOSTILE.market)
     write_graph(answer, tmp_path / "graph.svg")

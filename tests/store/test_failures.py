@@ -149,6 +149,25 @@ def test_readers_beside_racing_replacements_see_whole_markets(store, inside):
     assert inside.contents() == before
 
 
+def test_a_market_being_replaced_is_never_missing_or_damaged(store, inside):
+    store.put("m", SCHOOLS)
+    finished = []
+
+    def replace(own):
+        try:
+            return all(own.put("m", SCHOOLS, replace=True).replaced for _ in range(20))
+        finally:
+            finished.append(True)
+
+    def look(own):
+        seen = set()
+        while not finished:
+            seen.add(("m" in own, own.get("m") == SCHOOLS, len(own.markets().markets)))
+        return seen
+
+    assert at_once(inside.location, [replace, look, look]) == [True, {(True, True, 1)}, {(True, True, 1)}]
+
+
 def test_allocations_saved_at_once_are_all_kept(store, inside):
     store.put("m", SCHOOLS)
     jobs = [lambda s, w=w: s.put_allocation("m", w, {w: "North"}) for w in (*SCHOOLS.workers, "Ada")]
