@@ -113,7 +113,7 @@ class Keeping:
         seats = SeatVariables(model, rules, {f: (int(self._capacity[f]), len(self._target)) for f in change})
         for f, expression in change.items():
             model.add(seats.change(f) == expression)
-        outcome = minimise(model, seats.cost, clock, "Fitting the group budgets")
+        outcome = minimise(model, seats.cost, clock, "Fitting the group budgets", num_workers=1)  # so it repeats
         if outcome.status == "infeasible":
             return impossible("no change within the group budgets makes it stable")
         changes = seats.values(outcome.solver) if outcome.found else None
