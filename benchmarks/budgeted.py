@@ -10,14 +10,14 @@ from ortools.sat.python import cp_model
 
 from benchmarks.markets import reference_market
 from benchmarks.timing import compiled_kernels, print_table, seconds
-from graphkit.engine.goals import pair_goal
 from graphkit.engine.kernels.deferred_acceptance import firms_propose, workers_propose
-from graphkit.engine.pair import match_pair
 from graphkit.engine.strict import strict_market
 from graphkit.model.limits import Limits
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK
 from graphkit.model.types import frozen
+from graphkit.questions.match_pair import match_pair
+from graphkit.search.goals import pair_goal
 
 SEATS_A_FIRM, PLAIN_SECONDS, CITY_SECONDS = 2, 40, 9
 LIMITS = Limits(default_firm_budget=SEATS_A_FIRM)

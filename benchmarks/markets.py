@@ -2,8 +2,8 @@
 
 from functools import cache
 
-from graphkit.engine.generate import generate
 from graphkit.model.market import Market
+from graphkit.questions.generate import generate
 
 SIZES = {"class": (1_000, 40), "town": (10_000, 200), "city": (100_000, 2_000), "nation": (1_000_000, 20_000)}
 

@@ -10,10 +10,10 @@ from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from benchmarks.plain import Dictionaries, heap_solve
 from benchmarks.timing import best_time, compiled_kernels, print_table, seconds
-from graphkit.engine.generate import generate
-from graphkit.engine.plan import plan
-from graphkit.model.answers.plan import Plan
+from graphkit.answers.plan import Plan
 from graphkit.model.market import Market
+from graphkit.questions.generate import generate
+from graphkit.questions.plan import plan
 
 STUDENTS, SCHOOLS, BUDGETS, SEEDS = 1_000, 15, (1, 10, 30), range(1, 6)
 

@@ -8,11 +8,11 @@ import numpy as np
 from benchmarks.markets import SIZES, reference_market
 from benchmarks.timing import best_time, print_table, seconds
 from graphkit.engine.strict import StrictMarket, strict_market
-from graphkit.graphs.rotations import rotation_poset
-from graphkit.graphs.solve import solve
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK
+from graphkit.questions.rotations import rotation_poset
+from graphkit.questions.solve import solve
 
 _CYCLE = 10
 

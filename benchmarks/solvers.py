@@ -23,10 +23,10 @@ from benchmarks.processes import run_process
 from benchmarks.timing import best_time, best_times, compiled_kernels, print_table, seconds
 from graphkit.engine.kernels.deferred_acceptance import workers_propose
 from graphkit.engine.strict import StrictMarket, strict_market
-from graphkit.graphs.solve import solve
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK
 from graphkit.model.types import Ints
+from graphkit.questions.solve import solve
 
 PATIENCE_SECONDS = 90
 

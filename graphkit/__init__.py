@@ -8,46 +8,46 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from graphkit.engine.audit import audit
-    from graphkit.engine.batch import batch
-    from graphkit.engine.compare import compare, compare_years
-    from graphkit.engine.explain import explain
-    from graphkit.engine.generate import generate
-    from graphkit.engine.manipulate import manipulate
-    from graphkit.engine.pair import match_pair
-    from graphkit.engine.peaks import capacity_curve, peaks
-    from graphkit.engine.plan import place_everyone, plan
-    from graphkit.engine.scan import scan_manipulation
-    from graphkit.engine.simulate import simulate
-    from graphkit.engine.stabilize import stabilize
-    from graphkit.engine.what_if import what_if
+    from graphkit.answers.audit import Audit
+    from graphkit.answers.canonical import CanonicalMarket
+    from graphkit.answers.comparison import Comparison, Years
+    from graphkit.answers.distractors import Distractors
+    from graphkit.answers.explanation import Explanation
+    from graphkit.answers.manipulation import Manipulation, ManipulationScan
+    from graphkit.answers.pair import PairAnswer
+    from graphkit.answers.peaks import CapacityCurve, Peaks
+    from graphkit.answers.plan import PlacingPlan, Plan
+    from graphkit.answers.rotations import RotationPoset
+    from graphkit.answers.simulation import Simulation
+    from graphkit.answers.solution import Solution
+    from graphkit.answers.stabilize import StabilizeAnswer
+    from graphkit.answers.what_if import WhatIf
     from graphkit.files.allocations import read_allocation, write_allocation
+    from graphkit.files.formats.fault_log import InputWarning
     from graphkit.files.limits import read_limits
     from graphkit.files.markets import read_market, write_market
-    from graphkit.files.reading import InputWarning
-    from graphkit.graphs.canonical import canonical
-    from graphkit.graphs.distractors import distractors
-    from graphkit.graphs.rotations import rotation_poset
-    from graphkit.graphs.solve import solve
-    from graphkit.model.answers.audit import Audit
-    from graphkit.model.answers.canonical import CanonicalMarket
-    from graphkit.model.answers.comparison import Comparison, Years
-    from graphkit.model.answers.distractors import Distractors
-    from graphkit.model.answers.explanation import Explanation
-    from graphkit.model.answers.manipulation import Manipulation, ManipulationScan
-    from graphkit.model.answers.pair import PairAnswer
-    from graphkit.model.answers.peaks import CapacityCurve, Peaks
-    from graphkit.model.answers.plan import PlacingPlan, Plan
-    from graphkit.model.answers.rotations import RotationPoset
-    from graphkit.model.answers.simulation import Simulation
-    from graphkit.model.answers.solution import Solution
-    from graphkit.model.answers.stabilize import StabilizeAnswer
-    from graphkit.model.answers.what_if import WhatIf
     from graphkit.model.errors import GraphkitError, InputError, StoreError, TooLargeError
     from graphkit.model.limits import Group, Limits
     from graphkit.model.market import Market
     from graphkit.model.matching import Matching, Move
     from graphkit.model.ties import TieBreak
+    from graphkit.questions.audit import audit
+    from graphkit.questions.batch import batch
+    from graphkit.questions.canonical import canonical
+    from graphkit.questions.compare import compare, compare_years
+    from graphkit.questions.distractors import distractors
+    from graphkit.questions.explain import explain
+    from graphkit.questions.generate import generate
+    from graphkit.questions.manipulate import manipulate
+    from graphkit.questions.match_pair import match_pair
+    from graphkit.questions.peaks import capacity_curve, peaks
+    from graphkit.questions.plan import place_everyone, plan
+    from graphkit.questions.rotations import rotation_poset
+    from graphkit.questions.scan_manipulation import scan_manipulation
+    from graphkit.questions.simulate import simulate
+    from graphkit.questions.solve import solve
+    from graphkit.questions.stabilize import stabilize
+    from graphkit.questions.what_if import what_if
     from graphkit.render.exports import write_graph
     from graphkit.render.report import write_report
     from graphkit.store.opening import open_store
@@ -115,41 +115,41 @@ __all__ = [
 ]
 
 _NAMES_BY_MODULE = {
-    "engine.audit": "audit",
-    "engine.batch": "batch",
-    "engine.compare": "compare compare_years",
-    "engine.explain": "explain",
-    "engine.generate": "generate",
-    "engine.manipulate": "manipulate",
-    "engine.pair": "match_pair",
-    "engine.peaks": "capacity_curve peaks",
-    "engine.plan": "place_everyone plan",
-    "engine.scan": "scan_manipulation",
-    "engine.simulate": "simulate",
-    "engine.stabilize": "stabilize",
-    "engine.what_if": "what_if",
+    "questions.audit": "audit",
+    "questions.batch": "batch",
+    "questions.compare": "compare compare_years",
+    "questions.explain": "explain",
+    "questions.generate": "generate",
+    "questions.manipulate": "manipulate",
+    "questions.match_pair": "match_pair",
+    "questions.peaks": "capacity_curve peaks",
+    "questions.plan": "place_everyone plan",
+    "questions.scan_manipulation": "scan_manipulation",
+    "questions.simulate": "simulate",
+    "questions.stabilize": "stabilize",
+    "questions.what_if": "what_if",
     "files.allocations": "read_allocation write_allocation",
     "files.limits": "read_limits",
     "files.markets": "read_market write_market",
-    "files.reading": "InputWarning",
-    "graphs.canonical": "canonical",
-    "graphs.distractors": "distractors",
-    "graphs.rotations": "rotation_poset",
-    "graphs.solve": "solve",
-    "model.answers.audit": "Audit",
-    "model.answers.canonical": "CanonicalMarket",
-    "model.answers.comparison": "Comparison Years",
-    "model.answers.distractors": "Distractors",
-    "model.answers.explanation": "Explanation",
-    "model.answers.manipulation": "Manipulation ManipulationScan",
-    "model.answers.pair": "PairAnswer",
-    "model.answers.peaks": "CapacityCurve Peaks",
-    "model.answers.plan": "PlacingPlan Plan",
-    "model.answers.rotations": "RotationPoset",
-    "model.answers.simulation": "Simulation",
-    "model.answers.solution": "Solution",
-    "model.answers.stabilize": "StabilizeAnswer",
-    "model.answers.what_if": "WhatIf",
+    "files.formats.fault_log": "InputWarning",
+    "questions.canonical": "canonical",
+    "questions.distractors": "distractors",
+    "questions.rotations": "rotation_poset",
+    "questions.solve": "solve",
+    "answers.audit": "Audit",
+    "answers.canonical": "CanonicalMarket",
+    "answers.comparison": "Comparison Years",
+    "answers.distractors": "Distractors",
+    "answers.explanation": "Explanation",
+    "answers.manipulation": "Manipulation ManipulationScan",
+    "answers.pair": "PairAnswer",
+    "answers.peaks": "CapacityCurve Peaks",
+    "answers.plan": "PlacingPlan Plan",
+    "answers.rotations": "RotationPoset",
+    "answers.simulation": "Simulation",
+    "answers.solution": "Solution",
+    "answers.stabilize": "StabilizeAnswer",
+    "answers.what_if": "WhatIf",
     "model.errors": "GraphkitError InputError StoreError TooLargeError",
     "model.limits": "Group Limits",
     "model.market": "Market",

@@ -13,7 +13,7 @@ from graphkit.cli.reading import reading_options
 from graphkit.cli.sources import market_argument, open_allocation, open_market, stored_name
 
 if TYPE_CHECKING:
-    from graphkit.model.answers.comparison import Comparison, Years
+    from graphkit.answers.comparison import Comparison, Years
     from graphkit.model.market import Market
     from graphkit.model.matching import Matching
     from graphkit.model.ties import TieBreak
@@ -46,7 +46,7 @@ def audit(
     Example:
       graphkit audit riverside published --output findings.csv
     """
-    from graphkit.engine.audit import audit
+    from graphkit.questions.audit import audit
     from graphkit.render.terminal import print_blocks
 
     answer = audit(market, open_allocation(allocation, market, stored_name()), tie_break=tie_break)
@@ -75,7 +75,7 @@ def explain(
     Example:
       graphkit explain riverside Ada
     """
-    from graphkit.engine.explain import explain
+    from graphkit.questions.explain import explain
 
     outcome = None if allocation is None else open_allocation(allocation, market, stored_name())
     emit(explain(market, worker, firm, allocation=outcome, tie_break=tie_break), as_json)
@@ -95,7 +95,7 @@ def compare(sources: tuple[str, ...], years: tuple[tuple[str, str], ...], output
       graphkit compare riverside published examples/riverside-published.csv
       graphkit compare --year city-2024 final --year city-2025 final
     """
-    from graphkit.engine.compare import compare, compare_years
+    from graphkit.questions.compare import compare, compare_years
 
     answer: Comparison | Years
     if len(sources) == 3 and not years:

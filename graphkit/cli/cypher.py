@@ -52,7 +52,7 @@ def cypher(
     if result.unscoped:
         print_notice("Warning: this query does not use $market, so it saw every market in the database.")
     if as_csv:
-        from graphkit.files.spreadsheet import write_rows
+        from graphkit.files.formats.csv_writing import write_rows
 
         write_rows(sys.stdout, result.columns, result.cells())
     else:

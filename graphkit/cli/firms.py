@@ -1,4 +1,4 @@
-"""`graphkit what-if`, `peak` and `manipulate`."""
+"""`graphkit peak` and `manipulate`."""
 
 from __future__ import annotations
 
@@ -8,60 +8,20 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from graphkit.cli.options import (
-    NamedNumber,
     emit,
     json_option,
-    once_each,
-    output_option,
     parallel_options,
     plot_option,
     side_option,
     tie_break_options,
 )
-from graphkit.cli.sources import deliver, market_argument, save_option
+from graphkit.cli.sources import market_argument
 
 if TYPE_CHECKING:
-    from graphkit.model.answers.peaks import CapacityCurve
+    from graphkit.answers.peaks import CapacityCurve
     from graphkit.model.description import Described
     from graphkit.model.market import Market
     from graphkit.model.ties import TieBreak
-
-
-@click.command("what-if")
-@market_argument
-@click.option(
-    "--seats",
-    type=NamedNumber(signed=True),
-    multiple=True,
-    required=True,
-    callback=once_each,
-    metavar="FIRM=+N",
-    help="Seats to add (+N) or remove (-N). Repeatable.",
-)
-@side_option
-@tie_break_options
-@output_option
-@save_option
-@json_option
-def what_if(
-    market: Market,
-    seats: dict[str, int],
-    output: Path | None,
-    save: str | None,
-    as_json: bool,
-    **options: Any,
-) -> None:
-    """Change some seats, and see who moves.
-
-    \b
-    Example:
-      graphkit what-if riverside --seats Hilltop=+2 --seats Meadow=-1
-    """
-    from graphkit.engine.what_if import what_if
-
-    answer = what_if(market, seats, **options)
-    deliver(answer.matching, output, save, f"what-if --optimal {answer.optimal}", answer.changes)
-    emit(answer, as_json)
 
 
 @click.command()
@@ -78,7 +38,7 @@ def peak(market: Market, firm: str | None, curve: bool, plot: Path | None, tie_b
     Example:
       graphkit peak riverside Hilltop --curve --plot curve.svg
     """
-    from graphkit.engine.peaks import capacity_curve, peaks
+    from graphkit.questions.peaks import capacity_curve, peaks
 
     if not (curve or plot):
         emit(peaks(market, firm, tie_break=tie_break), as_json)
@@ -126,8 +86,8 @@ def manipulate(
     Example:
       graphkit manipulate riverside Hilltop --optimal firms
     """
-    from graphkit.engine.manipulate import manipulate
-    from graphkit.engine.scan import scan_manipulation
+    from graphkit.questions.manipulate import manipulate
+    from graphkit.questions.scan_manipulation import scan_manipulation
     from graphkit.render.terminal import progress_bar
 
     if time_limit is not None:

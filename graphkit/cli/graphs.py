@@ -59,8 +59,8 @@ def rotations(
     Example:
       graphkit rotations riverside --graph poset.svg
     """
-    from graphkit.graphs.rotations import rotation_poset
-    from graphkit.model.answers.poset_views import PossibleFirms
+    from graphkit.answers.poset_views import PossibleFirms
+    from graphkit.questions.rotations import rotation_poset
     from graphkit.render.terminal import print_notice
 
     poset = rotation_poset(market, tie_break=tie_break)
@@ -89,9 +89,9 @@ def stable_matchings(market: Market, limit: int | None, tie_break: TieBreak, as_
     Example:
       graphkit stable-matchings riverside --limit 3 --json
     """
-    from graphkit.graphs.rotations import rotation_poset
-    from graphkit.model.answers.poset_views import describe_matchings
+    from graphkit.answers.poset_views import describe_matchings
     from graphkit.model.ties import tie_break_json
+    from graphkit.questions.rotations import rotation_poset
     from graphkit.render.terminal import print_blocks, print_json
 
     poset = rotation_poset(market, tie_break=tie_break)
@@ -120,8 +120,8 @@ def canonical(
     Example:
       graphkit canonical riverside --output seats.yaml --graph seats.svg
     """
-    from graphkit.graphs.canonical import canonical
     from graphkit.model.ties import tie_break_note
+    from graphkit.questions.canonical import canonical
     from graphkit.render.terminal import print_notice
 
     seated = canonical(market, tie_break=tie_break)
@@ -150,7 +150,7 @@ def distractors(
     Example:
       graphkit distractors riverside Omar Hilltop --graph pair.svg
     """
-    from graphkit.graphs.distractors import distractors
+    from graphkit.questions.distractors import distractors
 
     found = distractors(market, worker, firm, tie_break=tie_break)
     _write_graphs(found, graphs)

@@ -26,10 +26,10 @@ SECTIONS = {
         "distractors": "graphs:distractors",
     },
     "Seats": {
-        "match-pair": "pair:match_pair",
+        "match-pair": "match_pair:match_pair",
         "stabilize": "stabilize:stabilize",
         "plan": "plan:plan",
-        "what-if": "firms:what_if",
+        "what-if": "what_if:what_if",
     },
     "Audits": {
         "audit": "audit:audit",
@@ -38,7 +38,7 @@ SECTIONS = {
         "report": "report:report",
     },
     "Firms' incentives": {"peak": "firms:peak", "manipulate": "firms:manipulate"},
-    "Many questions": {"batch": "many:batch", "simulate": "many:simulate"},
+    "Many questions": {"batch": "batch:batch", "simulate": "batch:simulate"},
     "The store": {
         "load": "markets:load",
         "list": "markets:list_markets",

@@ -102,7 +102,7 @@ def parallel_options(command: Command) -> Command:
 def write_csv(path: Path | None, rows: Iterator[Sequence[Cell]]) -> None:
     """Act on an `--output` that takes a table; the first row is the header."""
     if path is not None:
-        from graphkit.files.spreadsheet import write_table
+        from graphkit.files.formats.csv_writing import write_table
         from graphkit.render.terminal import print_notice
 
         write_table(path, [str(name) for name in next(rows)], rows)

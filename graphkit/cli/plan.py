@@ -19,7 +19,7 @@ from graphkit.cli.seat_options import limit_options
 from graphkit.cli.sources import deliver, market_argument, save_option
 
 if TYPE_CHECKING:
-    from graphkit.model.answers.plan import PlacingPlan, Plan, PlanGoal
+    from graphkit.answers.plan import PlacingPlan, Plan, PlanGoal
     from graphkit.model.market import Market
 
 
@@ -58,7 +58,7 @@ def plan(
     Example:
       graphkit plan riverside --budget 4 --plot benefit.svg
     """
-    from graphkit.engine import plan as planning
+    from graphkit.questions import plan as planning
     from graphkit.render.terminal import progress_bar
 
     if place_everyone and (goal or quick or plot):

@@ -13,7 +13,7 @@ from graphkit.cli.destinations import refuse_to_overwrite
 from graphkit.cli.options import Command
 
 if TYPE_CHECKING:
-    from graphkit.files.reading import Reading
+    from graphkit.files.layouts.reading import Reading
     from graphkit.model.limits import Limits
     from graphkit.model.market import Market
     from graphkit.model.matching import Matching
@@ -77,7 +77,7 @@ def warnings_so_far() -> list[str]:
 @contextmanager
 def _announced(path: Path) -> Iterator[Reading]:
     """What was understood is said before a fault too, since a misread layout may be its cause."""
-    from graphkit.files.reading import Reading
+    from graphkit.files.layouts.reading import Reading
     from graphkit.render.terminal import print_notice
 
     reading = Reading(**click.get_current_context().meta.get(_OPTIONS, {}))

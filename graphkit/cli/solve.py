@@ -11,9 +11,9 @@ from graphkit.cli.options import emit, json_option, output_option, tie_break_opt
 from graphkit.cli.sources import deliver, market_argument, save_option
 
 if TYPE_CHECKING:
-    from graphkit.graphs.solve import Optimal
     from graphkit.model.market import Market
     from graphkit.model.ties import TieBreak
+    from graphkit.questions.solve import Optimal
 
 
 @click.command()
@@ -43,7 +43,7 @@ def solve(
     Example:
       graphkit solve riverside --optimal firms --output placements.csv
     """
-    from graphkit.graphs.solve import solve
+    from graphkit.questions.solve import solve
 
     answer = solve(market, optimal=optimal, tie_break=tie_break)
     deliver(answer.matching, output, save, f"solve --optimal {optimal}")

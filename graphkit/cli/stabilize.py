@@ -38,7 +38,7 @@ def stabilize(
     Example:
       graphkit stabilize riverside published --action both --keep-all
     """
-    from graphkit.engine.stabilize import stabilize
+    from graphkit.questions.stabilize import stabilize
     from graphkit.render.terminal import progress_bar
 
     target = open_allocation(allocation, market, stored_name())

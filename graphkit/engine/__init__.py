@@ -1,1 +1,1 @@
-"""One module a question. Knows nothing of files, stores or the terminal."""
+"""The strict market, lotteries and repairs. `kernels` holds the compiled loops."""

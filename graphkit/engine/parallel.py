@@ -27,7 +27,7 @@ def spread(
     if jobs == 1 and not scheduler:
         return (task(market, piece) for piece in pieces)
     if scheduler:
-        from graphkit.engine.cluster import on_cluster
+        from graphkit.engine.dask_cluster import on_cluster
 
         return _in_order(task, pieces, on_cluster(market, scheduler))
     return _in_order(task, pieces, _on_processes(market, jobs))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from graphkit.engine.kernels import chains
 from graphkit.engine.kernels.graph import Graph
-from graphkit.engine.kernels.improvement import restore_worker_optimal
+from graphkit.engine.kernels.improvement_cycles import restore_worker_optimal
 from graphkit.model.types import Ints
 
 

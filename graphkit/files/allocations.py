@@ -7,18 +7,19 @@ from pathlib import Path
 import numpy as np
 
 from graphkit.atomic import replacing
-from graphkit.files.assembly import Ids
-from graphkit.files.columns import Column, Sheet, tidy
-from graphkit.files.documents import Section, by_id
-from graphkit.files.headers import Header, find_header
-from graphkit.files.loaders import ORDERING
-from graphkit.files.own_outputs import own_output
-from graphkit.files.reading import AnyPath, LoaderSource, Place, Reading
-from graphkit.files.shapes import PLACEHOLDERS
-from graphkit.files.sources import as_sheets, as_tree, is_document, open_file
-from graphkit.files.spreadsheet import write_table
-from graphkit.files.text import Text
-from graphkit.files.trees import Trail, Tree
+from graphkit.files.formats.columns import Column, Sheet, tidy
+from graphkit.files.formats.csv_writing import write_table
+from graphkit.files.formats.opening import as_sheets, as_tree, is_document, open_file
+from graphkit.files.formats.place import AnyPath, Place
+from graphkit.files.formats.text import Text
+from graphkit.files.formats.trees import Trail, Tree
+from graphkit.files.layouts.assembly import Ids
+from graphkit.files.layouts.documents import Section, by_id
+from graphkit.files.layouts.headers import Header, find_header
+from graphkit.files.layouts.loaders import ORDERING, LoaderSource
+from graphkit.files.layouts.own_outputs import own_output
+from graphkit.files.layouts.reading import Reading
+from graphkit.files.layouts.shapes import PLACEHOLDERS
 from graphkit.model.arguments import checked
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
@@ -53,7 +54,7 @@ def write_allocation(matching: Matching, path: AnyPath) -> None:
             text = json.dumps({"matching": matching.to_dict()}, ensure_ascii=False, indent=1)
             scratch.write_text(text + "\n", encoding="utf-8")
     elif suffix == ".parquet":
-        from graphkit.files.arrow import write_parquet
+        from graphkit.files.formats.arrow import write_parquet
 
         placed = matching.to_dict()
         with replacing(path) as scratch:

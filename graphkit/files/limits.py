@@ -6,16 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from graphkit.files.assembly import Ids
-from graphkit.files.columns import Column, Sheet, tidy
-from graphkit.files.documents import Section, by_id, number_text
-from graphkit.files.headers import Header, find_header
-from graphkit.files.loaders import LIMIT_COLUMNS
-from graphkit.files.numbers import amounts
-from graphkit.files.reading import AnyPath, DecimalMark, LoaderSource, Reading
-from graphkit.files.sources import as_sheets, as_tree, is_document, open_file
-from graphkit.files.text import Text
-from graphkit.files.trees import Trail, Tree, is_nothing
+from graphkit.files.formats.columns import Column, Sheet, tidy
+from graphkit.files.formats.fault_log import DecimalMark
+from graphkit.files.formats.numbers import amounts
+from graphkit.files.formats.opening import as_sheets, as_tree, is_document, open_file
+from graphkit.files.formats.place import AnyPath
+from graphkit.files.formats.text import Text
+from graphkit.files.formats.trees import Trail, Tree, is_nothing
+from graphkit.files.layouts.assembly import Ids
+from graphkit.files.layouts.documents import Section, by_id, number_text
+from graphkit.files.layouts.headers import Header, find_header
+from graphkit.files.layouts.loaders import LIMIT_COLUMNS, LoaderSource
+from graphkit.files.layouts.reading import Reading
 from graphkit.model.arguments import checked
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError

@@ -5,16 +5,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from graphkit.files.assembly import Draft, assemble
-from graphkit.files.bounds import MAX_TABLES, require_within
-from graphkit.files.columns import Sheet
-from graphkit.files.documents import Section, draft_from_document, draft_from_sections, section_role
-from graphkit.files.frames import frame_sheets, graph_sheets, is_frame
-from graphkit.files.glasgow import draft_from_glasgow, looks_like_glasgow
-from graphkit.files.loaders import name_key
-from graphkit.files.own_outputs import own_output
-from graphkit.files.reading import DecimalMark, LoaderSource, Reading
-from graphkit.files.sources import (
+from graphkit.files.formats.columns import Sheet
+from graphkit.files.formats.fault_log import DecimalMark
+from graphkit.files.formats.frames import frame_sheets, graph_sheets, is_frame
+from graphkit.files.formats.opening import (
     DELIMITED,
     DOCUMENTS,
     PARQUET,
@@ -24,9 +18,16 @@ from graphkit.files.sources import (
     is_document,
     open_file,
 )
-from graphkit.files.tables import draft_from_sheets
-from graphkit.files.text import Text, read_text
-from graphkit.files.writing import write_market
+from graphkit.files.formats.size_limits import MAX_TABLES, require_within
+from graphkit.files.formats.text import Text, read_text
+from graphkit.files.layouts.assembly import Draft, assemble
+from graphkit.files.layouts.documents import Section, draft_from_document, draft_from_sections, section_role
+from graphkit.files.layouts.glasgow import draft_from_glasgow, looks_like_glasgow
+from graphkit.files.layouts.loaders import LoaderSource, name_key
+from graphkit.files.layouts.own_outputs import own_output
+from graphkit.files.layouts.reading import Reading
+from graphkit.files.layouts.tables import draft_from_sheets
+from graphkit.files.market_writing import write_market
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
 

@@ -1,1 +1,1 @@
-"""Immutable markets, limits, answers and errors. No I/O."""
+"""Immutable markets, matchings, limits and errors. No I/O."""

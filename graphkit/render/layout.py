@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate, combinations, pairwise
 from statistics import fmean
 
-from graphkit.model.order import Order
+from graphkit.model.partial_order import Order
 from graphkit.render.scene import Point
 
 _GAP = 18

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyarrow as pa
 
-from graphkit.model.answers.stored import StoredAllocation
+from graphkit.answers.stored import StoredAllocation
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY
@@ -17,7 +17,7 @@ from graphkit.store.backend import Attachment, DamagedError, Graph, Kind, Proper
 from graphkit.store.tables import complete_table, id_array, positions, table_of
 
 if TYPE_CHECKING:
-    from graphkit.model.answers.rotations import RotationPoset
+    from graphkit.answers.rotations import RotationPoset
 
 TABLES: dict[Kind, tuple[str, ...]] = {
     "allocation": ("placements",),

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, TypeVar
 
-from graphkit.model.answers.stored import StoredMarket
+from graphkit.answers.stored import StoredMarket
 from graphkit.model.errors import StoreError
 from graphkit.model.types import Progress
 

@@ -3,7 +3,7 @@
 import datetime
 from contextlib import suppress
 
-from graphkit.model.answers.stored import StoredAllocation, StoredMarket
+from graphkit.answers.stored import StoredAllocation, StoredMarket
 from graphkit.model.description import printable
 from graphkit.model.errors import InputError, StoreError, TooLargeError
 from graphkit.model.ids import clean_id, unknown_id

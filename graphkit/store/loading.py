@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from graphkit.model.answers.stored import Receipt
+from graphkit.answers.stored import Receipt
 from graphkit.model.errors import StoreError
 from graphkit.model.market import Market
 from graphkit.model.types import Progress

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from graphkit.model.answers.stored import (
+from graphkit.answers.stored import (
     AllocationList,
     MarketList,
     MarketSummary,
@@ -24,7 +24,7 @@ from graphkit.store import cache, entries
 from graphkit.store.backend import Attachment, Backend, DamagedError, Graph, Kind
 
 if TYPE_CHECKING:
-    from graphkit.model.answers.rotations import RotationPoset
+    from graphkit.answers.rotations import RotationPoset
 
 T = TypeVar("T")
 _KINDS: tuple[Kind, ...] = ("allocation", "poset")

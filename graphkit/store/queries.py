@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
-from graphkit.model.answers.stored import QueryResult
+from graphkit.answers.stored import QueryResult
 from graphkit.model.errors import InputError
 from graphkit.model.ids import unknown_id
 from graphkit.model.market import Market

@@ -2,7 +2,7 @@ from itertools import count
 
 import pytest
 
-from graphkit.files import delimited
+from graphkit.files.formats import delimited
 
 
 @pytest.fixture

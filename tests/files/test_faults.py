@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 
-from graphkit.files import delimited
-from graphkit.files.bounds import MAX_FILE_BYTES
+from graphkit.files.formats import delimited
+from graphkit.files.formats.size_limits import MAX_FILE_BYTES
 from graphkit.files.markets import write_market
 from graphkit.model.errors import InputError, TooLargeError
 from tests.files.samples import FIRMS, LONG, MARKET, faults, located, read, refusal

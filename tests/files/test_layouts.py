@@ -3,9 +3,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from graphkit.files.loaders import BUILT_IN, open_loader
+from graphkit.files.formats.fault_log import InputWarning
+from graphkit.files.layouts.loaders import BUILT_IN, open_loader
 from graphkit.files.markets import read_market
-from graphkit.files.reading import InputWarning
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from tests.files.samples import FIRM_ROWS, FIRMS, LONG, MARKET, WORKER_ROWS, faults, read, refusal

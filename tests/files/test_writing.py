@@ -8,11 +8,11 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from graphkit.files import writing
+from graphkit.files import market_writing as writing
 from graphkit.files.allocations import read_allocation, write_allocation
-from graphkit.files.documents import market_document
+from graphkit.files.formats.csv_writing import write_rows, write_table
+from graphkit.files.layouts.documents import market_document
 from graphkit.files.markets import read_market, write_market
-from graphkit.files.spreadsheet import write_rows, write_table
 from graphkit.model.errors import InputError
 from graphkit.model.ids import clean_id
 from graphkit.model.market import Market

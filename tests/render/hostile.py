@@ -1,6 +1,6 @@
 """A market whose ids would be markup, escapes or formulas to a careless writer."""
 
-from tests.graphs.families import irving_leather, renamed
+from tests.families import irving_leather, renamed
 
 WORKERS = ["</script><b>", '"quoted" \\', "$x^2$ &amp; {{7*7}}", "<!--<script>"]
 FIRMS = ["</svg><img src=x onerror=alert(1)>", "a -> b; \\N", "Ñuñoa 東京", "</script><b>"]

@@ -6,19 +6,19 @@ from hypothesis import given
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 
-from graphkit.engine.generate import generate
-from graphkit.graphs.canonical import canonical
-from graphkit.graphs.distractors import distractors
-from graphkit.graphs.rotations import rotation_poset
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
-from graphkit.model.order import Order
+from graphkit.model.partial_order import Order
+from graphkit.questions.canonical import canonical
+from graphkit.questions.distractors import distractors
+from graphkit.questions.generate import generate
+from graphkit.questions.rotations import rotation_poset
 from graphkit.render import theme
 from graphkit.render.drawings import drawing
 from graphkit.render.exports import write_graph
 from graphkit.render.layout import layered
 from graphkit.render.plots import plot_lines
-from tests.graphs.families import irving_leather
+from tests.families import irving_leather
 from tests.render.hostile import FIRMS, HOSTILE, WORKERS
 from tests.strategies import markets, rngs
 

@@ -3,11 +3,11 @@ import json
 import networkx as nx
 import pytest
 
-from graphkit.graphs.canonical import canonical
-from graphkit.graphs.distractors import distractors
-from graphkit.graphs.rotations import rotation_poset
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
+from graphkit.questions.canonical import canonical
+from graphkit.questions.distractors import distractors
+from graphkit.questions.rotations import rotation_poset
 from graphkit.render.exports import write_graph
 from tests.render.hostile import FIRMS, HOSTILE, WORKERS
 

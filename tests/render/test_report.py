@@ -12,7 +12,7 @@ from graphkit.files.markets import write_market
 from graphkit.model.market import Market
 from graphkit.render.report import sections, write_report
 from tests import oracle
-from tests.graphs.families import irving_leather, opposed, renamed
+from tests.families import irving_leather, opposed, renamed
 from tests.strategies import random_market, rngs
 
 

@@ -6,12 +6,12 @@ import shutil
 import pytest
 from playwright.sync_api import Error, sync_playwright
 
-from graphkit.engine.generate import generate
-from graphkit.graphs.rotations import rotation_poset
-from graphkit.graphs.solve import solve
 from graphkit.model.market import Market
+from graphkit.questions.generate import generate
+from graphkit.questions.rotations import rotation_poset
+from graphkit.questions.solve import solve
 from graphkit.render.report import sections, write_report
-from tests.graphs.families import irving_leather
+from tests.families import irving_leather
 from tests.needs import unavailable
 from tests.render.hostile import FIRMS, HOSTILE, WORKERS
 

@@ -10,9 +10,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from graphkit.graphs.rotations import rotation_poset
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
+from graphkit.questions.rotations import rotation_poset
 from graphkit.store.backend import FORMAT_VERSION
 from graphkit.store.opening import open_store
 from tests.store.inside import InsideEmbedded, InsideNeo4j

@@ -4,10 +4,10 @@ import datetime
 
 import pytest
 
-from graphkit.graphs.rotations import rotation_poset
 from graphkit.model.errors import InputError, StoreError
 from graphkit.model.matching import Matching
 from graphkit.model.ties import TieBreak
+from graphkit.questions.rotations import rotation_poset
 from graphkit.store.opening import open_store
 from tests.store.samples import BIGGER_SCHOOLS, CYCLE, ODD, ODD_IDS, SCHOOLS
 

@@ -11,8 +11,8 @@ from contextlib import contextmanager, suppress
 import pytest
 
 from graphkit.files.markets import write_market
-from graphkit.graphs.rotations import rotation_poset
 from graphkit.model.errors import InputError, StoreError
+from graphkit.questions.rotations import rotation_poset
 from graphkit.store import neo4j_server
 from graphkit.store.opening import open_store
 from tests.store.samples import BIGGER_SCHOOLS, CYCLE, SCHOOLS

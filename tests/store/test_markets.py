@@ -6,9 +6,9 @@ import sys
 
 import pytest
 
-from graphkit.graphs.rotations import rotation_poset
 from graphkit.model.errors import InputError, StoreError
 from graphkit.model.market import Market
+from graphkit.questions.rotations import rotation_poset
 from graphkit.store.opening import open_store
 from tests.store.samples import BIGGER_SCHOOLS, CYCLE, ODD, SCHOOLS
 from tests.strategies import random_market

@@ -5,9 +5,9 @@ from itertools import product
 
 import pytest
 
-from graphkit.engine.audit import audit
-from graphkit.graphs.rotations import rotation_poset
 from graphkit.model.errors import GraphkitError, InputError
+from graphkit.questions.audit import audit
+from graphkit.questions.rotations import rotation_poset
 from graphkit.store.guard import checked
 from graphkit.store.queries import library
 from tests import oracle

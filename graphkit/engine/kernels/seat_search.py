@@ -16,7 +16,7 @@ from graphkit.engine.kernels.chains import (
     undo,
 )
 from graphkit.engine.kernels.graph import Graph
-from graphkit.engine.kernels.improvement import favour_workers
+from graphkit.engine.kernels.improvement_cycles import favour_workers
 from graphkit.engine.kernels.jit import kernel, step
 from graphkit.model.types import Ints
 

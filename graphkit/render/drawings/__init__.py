@@ -2,9 +2,9 @@
 
 from typing import TypeAlias
 
-from graphkit.model.answers.canonical import CanonicalMarket
-from graphkit.model.answers.distractors import Distractors
-from graphkit.model.answers.rotations import RotationPoset
+from graphkit.answers.canonical import CanonicalMarket
+from graphkit.answers.distractors import Distractors
+from graphkit.answers.rotations import RotationPoset
 from graphkit.render.drawings.canonical import canonical_scene
 from graphkit.render.drawings.distractors import distractors_scene
 from graphkit.render.drawings.poset import poset_scene

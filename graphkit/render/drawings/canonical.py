@@ -4,10 +4,10 @@ from itertools import groupby
 
 import numpy as np
 
-from graphkit.graphs.solve import solve
-from graphkit.model.answers.canonical import CanonicalMarket
+from graphkit.answers.canonical import CanonicalMarket
 from graphkit.model.description import count
 from graphkit.model.ties import DEFAULT_TIE_BREAK, tie_break_note
+from graphkit.questions.solve import solve
 from graphkit.render import theme
 from graphkit.render.scene import Box, Group, Line, Scene, Shape, Text, shortened, text_width
 

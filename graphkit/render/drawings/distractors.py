@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from graphkit.model.answers.distractors import DistractingFirm, DistractingWorker, Distractors, urgency
+from graphkit.answers.distractors import DistractingFirm, DistractingWorker, Distractors, urgency
 from graphkit.model.description import count, listed, ordinal
 from graphkit.model.ties import tie_break_note
 from graphkit.render import theme

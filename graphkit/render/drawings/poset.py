@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
-from graphkit.model.answers.rotations import Rotation, RotationPoset
+from graphkit.answers.rotations import Rotation, RotationPoset
 from graphkit.model.description import count
-from graphkit.model.order import Order
+from graphkit.model.partial_order import Order
 from graphkit.model.ties import tie_break_note
 from graphkit.render import theme
 from graphkit.render.layout import layered

@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from graphkit.atomic import replacing
-from graphkit.engine.audit import audit
-from graphkit.graphs.rotations import rotation_poset
-from graphkit.graphs.solve import solve
 from graphkit.model.arguments import checked
 from graphkit.model.description import cell_text, printable
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak, tie_break_note
+from graphkit.questions.audit import audit
+from graphkit.questions.rotations import rotation_poset
+from graphkit.questions.solve import solve
 from graphkit.render.report.names import Names
 from graphkit.render.report.sections import audit_section, explorer_section, market_section, pair_section
 

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from graphkit.engine.firm_table import firm_rows, survey
-from graphkit.engine.pair import match_pair
-from graphkit.engine.peaks import peaks
-from graphkit.graphs.distractors import distractors
-from graphkit.model.answers.audit import Audit
-from graphkit.model.answers.rotations import RotationPoset
-from graphkit.model.answers.seats import changes_phrase, gains_sentence
+from graphkit.answers.audit import Audit
+from graphkit.answers.rotations import RotationPoset
+from graphkit.answers.seats import changes_phrase, gains_sentence
+from graphkit.engine.survey import firm_rows, survey
 from graphkit.model.description import Cell, Table, ordinal, printable
 from graphkit.model.market import Market
 from graphkit.model.matching import Move
 from graphkit.model.survey import Survey
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, UNLISTED
+from graphkit.questions.distractors import distractors
+from graphkit.questions.match_pair import match_pair
+from graphkit.questions.peaks import peaks
 from graphkit.render.drawings.distractors import distractors_scene
 from graphkit.render.drawings.poset import drawn_rotations, poset_scene
 from graphkit.render.report.charts import demand_chart, rank_chart

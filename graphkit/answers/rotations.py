@@ -1,0 +1,240 @@
+"""The rotation poset, which holds every stable matching of a market, and the most even of them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from graphkit.answers.solution import Solution
+from graphkit.model.description import Block, Described, Note, Table, count, listed
+from graphkit.model.errors import InputError
+from graphkit.model.market import Market
+from graphkit.model.matching import Matching, Move
+from graphkit.model.partial_order import COUNTED_DIGITS, COUNTING_STEPS, LARGEST_COUNTED_PART, Order
+from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.model.types import Ints
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_DIGITS_SHOWN = 18
+
+
+@dataclass(frozen=True, slots=True)
+class Rotation:
+    """A cycle of workers, each of whom moves down their own list to the seat that the next one leaves."""
+
+    id: int
+    moves: tuple[Move, ...]
+    worker_rank_change: int
+    """What it adds to the sum of the workers' ranks: never negative."""
+    firm_rank_change: int
+    """What it adds to the sum of the firms' ranks of their workers: never positive."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "id": self.id,
+            "moves": [{"worker": m.worker, "from": m.before, "to": m.after} for m in self.moves],
+            "worker_rank_change": self.worker_rank_change,
+            "firm_rank_change": self.firm_rank_change,
+        }
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class RotationPoset(Described):
+    """All the stable matchings: one for each set of rotations that holds its members' predecessors."""
+
+    worker_optimal: Matching
+    """The matching before any rotation."""
+    rotations: tuple[Rotation, ...]
+    """Ids run from 1, and a rotation comes after all that precede it."""
+    precedes: tuple[tuple[int, int], ...]
+    """Pairs of ids (earlier, later), without those that other pairs imply."""
+    tie_break: TieBreak | None
+    """With ties, these are the stable matchings of the strict market that this lottery makes."""
+
+    @property
+    def market(self) -> Market:
+        return self.worker_optimal.market
+
+    @cached_property
+    def order(self) -> Order:
+        """Internal: the poset on `id - 1`."""
+        return Order(len(self.rotations), [(earlier - 1, later - 1) for earlier, later in self.precedes])
+
+    @cached_property
+    def count(self) -> int | None:
+        """How many stable matchings there are; None if counting gave up at its limit."""
+        return self.order.count_closed_sets()
+
+    def matching(self, rotations: Iterable[int]) -> Matching:
+        """The stable matching reached by applying these rotations, and all that precede them."""
+        ids = list(rotations)
+        for given in ids:
+            if given not in range(1, len(self.rotations) + 1):
+                raise InputError(
+                    f"there is no rotation {given!r}: the market has {count(len(self.rotations), 'rotation')}"
+                )
+        firm_of = self.worker_optimal.firm_of.copy()
+        for r in sorted(self.order.closure(int(given) - 1 for given in ids)):
+            workers, _, joined = self._indices[r]
+            firm_of[workers] = joined
+        return Matching(self.market, firm_of)
+
+    def rotations_of(self, matching: Mapping[str, str]) -> tuple[int, ...]:
+        """The ids of the rotations that lead to a stable matching. Any other matching is an `InputError`."""
+        target = Matching.of(self.market, matching).firm_of
+        firm_of = self.worker_optimal.firm_of.copy()
+        applied: set[int] = set()
+        for r, (workers, _, joined) in enumerate(self._indices):
+            if applied.issuperset(self.order.before[r]) and firm_of[workers[0]] != target[workers[0]]:
+                firm_of[workers] = joined
+                applied.add(r)
+        if not np.array_equal(firm_of, target):
+            lottery = " once this lottery has broken the ties" if self.tie_break else ""
+            raise InputError(f"the matching is not stable{lottery}, so no rotations lead to it")
+        return tuple(r + 1 for r in sorted(applied))
+
+    def matchings(self) -> Iterator[Matching]:
+        """Every stable matching once, lazily, starting with the worker-optimal one."""
+        yield self.worker_optimal
+        firm_of = self.worker_optimal.firm_of.copy()
+        for r, added in self.order.tour():
+            workers, left, joined = self._indices[r]
+            firm_of[workers] = joined if added else left
+            if added:
+                yield Matching(self.market, firm_of.copy())
+
+    def possible_firms(self, worker: str) -> tuple[str, ...]:
+        """The firms that the worker has in some stable matching, best first. Empty if never matched."""
+        worker = self.market.workers[self.market.worker_index(worker)]
+        if worker not in self.worker_optimal:
+            return ()
+        return (self.worker_optimal[worker], *self._later_firms.get(worker, ()))
+
+    def stable_pairs(self) -> list[tuple[str, str]]:
+        """Every (worker, firm) that is together in some stable matching."""
+        return [
+            (worker, firm)
+            for worker, best in self.worker_optimal.items()
+            for firm in (best, *self._later_firms.get(worker, ()))
+        ]
+
+    def to_networkx(self) -> nx.DiGraph[int]:
+        """A DAG on the rotations' ids, with an edge for each pair in `precedes`."""
+        import networkx as nx
+
+        graph: nx.DiGraph[int] = nx.DiGraph(**provenance(self.market, self.tie_break))
+        for rotation in self.rotations:
+            facts = rotation.to_dict()
+            graph.add_node(facts.pop("id"), label=f"Rotation {rotation.id}", **facts)
+        graph.add_edges_from(self.precedes)
+        return graph
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "rotations": [rotation.to_dict() for rotation in self.rotations],
+            "precedes": [list(pair) for pair in self.precedes],
+            "stable_matchings": self.count,
+            "tie_break": tie_break_json(self.tie_break),
+        }
+
+    def verdict(self) -> str:
+        """Internal: how many stable matchings there are, and how far they differ."""
+        market = "With this lottery the market" if self.tie_break else "The market"
+        if not self.rotations:
+            return f"{market} has exactly one stable matching, so there are no rotations."
+        rotations = count(len(self.rotations), "rotation")
+        if self.count is None:
+            size = f"{rotations}, and its stable matchings are past what can be counted"
+        else:
+            size = f"{_readable(self.count)} stable matchings, linked by {rotations}"
+        workers = count(len(self.market.workers), "worker")
+        return f"{market} has {size}. They differ for {len(self._later_firms):,} of {workers}."
+
+    def describe(self) -> list[Block]:
+        rows = (
+            (
+                rotation.id,
+                listed([str(r + 1) for r in self.order.before[rotation.id - 1]], 3) or "-",
+                listed([f"{m.worker} ({m.before} > {m.after})" for m in rotation.moves], _fitting(rotation)),
+            )
+            for rotation in self.rotations
+        )
+        limit = (
+            f"Counting gives up past {COUNTING_STEPS:,} steps, {COUNTED_DIGITS:,} digits, "
+            f"or {LARGEST_COUNTED_PART:,} rotations in one connected part."
+        )
+        return [
+            self.verdict(),
+            Table.cut(
+                "From the worker-optimal matching to the firm-optimal one",
+                ("Rotation", "After", "Who moves (from > to)"),
+                rows,
+                len(self.rotations),
+                shown=12,
+            ),
+            Note(limit if self.count is None else ""),
+            tie_break_note(self.tie_break),
+        ]
+
+    def __repr__(self) -> str:
+        return f"<RotationPoset: {count(len(self.rotations), 'rotation')}>"
+
+    @cached_property
+    def _later_firms(self) -> dict[str, list[str]]:
+        firms: dict[str, list[str]] = {}
+        for rotation in self.rotations:
+            for move in rotation.moves:
+                firms.setdefault(move.worker, []).append(str(move.after))
+        return firms
+
+    @cached_property
+    def _indices(self) -> list[Ints]:
+        """For each rotation three rows: its workers, the firms they leave and those they join."""
+        workers = {worker: self.market.worker_index(worker) for worker in self._later_firms}
+        firms: dict[str | None, int] = {firm: f for f, firm in enumerate(self.market.firms)}
+        return [
+            np.array([(workers[m.worker], firms[m.before], firms[m.after]) for m in r.moves], np.int32).T
+            for r in self.rotations
+        ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class EvenSolution(Solution):
+    """An egalitarian or minimum-regret matching, with its score."""
+
+    value: int
+    """The sum, or the largest, of both sides' ranks over the matched pairs."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"value": self.value}
+
+    def describe(self) -> list[Block]:
+        verdict, *rest = super().describe()
+        score = "Both sides' ranks sum to" if self.optimal == "egalitarian" else "The worst rank on either side is"
+        rivals = "that this lottery allows (ranks as submitted)" if self.tie_break else "of the market"
+        return [verdict, f"{score} {self.value:,}, the least of any stable matching {rivals}.", *rest]
+
+
+def provenance(market: Market, tie_break: TieBreak | None) -> dict[str, Any]:
+    """The attributes by which an exported graph can be traced to its market and lottery."""
+    # The seed is text because it may not fit GraphML's signed integers.
+    lottery = {"seed": str(tie_break.seed), "per_firm": tie_break.per_firm} if tie_break else {}
+    return {"fingerprint": market.fingerprint, **lottery}
+
+
+def _readable(number: int) -> str:
+    digits = str(number)
+    if len(digits) <= _DIGITS_SHOWN:
+        return f"{number:,}"
+    return f"about {digits[0]}.{digits[1:3]} x 10^{len(digits) - 1}"
+
+
+def _fitting(rotation: Rotation) -> int:
+    """How many moves fit on a line of the terminal."""
+    return max(1, 64 // max(len(f"{m.worker} ({m.before} > {m.after}), ") for m in rotation.moves))

@@ -1,0 +1,1 @@
+"""Bytes to tables and trees, whatever they hold."""

@@ -1,0 +1,133 @@
+"""Large CSV files and Parquet, through Arrow. Avoid `to_numpy` and `pa.array` here: they import pandas."""
+
+import csv
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from graphkit.files.formats.columns import HEAD_ROWS, Column, Sheet, Table, as_text, table_of
+from graphkit.files.formats.place import Place
+from graphkit.files.formats.size_limits import MAX_CELLS, MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, require_within
+from graphkit.model.errors import Fault, InputError
+from graphkit.model.types import Ints
+
+_BLOCK = 1 << 20
+_WORTH_RELEASING = 1 << 26
+
+
+def csv_columns(data: bytes, offset: int, delimiter: str, width: int, positions: Sequence[int]) -> list[Column] | None:
+    """Columns of the rows from `offset` on; None wherever Python's reader might see something else."""
+    from pyarrow import csv as arrow_csv
+
+    quoted = data.find(b'"', offset) >= 0
+    # Arrow would drop a byte-order mark at the start of the rows.
+    if data.startswith(b"\xef\xbb\xbf", offset) or (quoted and not _quotes_are_regular(data, offset, delimiter)):
+        return None
+    names = [str(position) for position in positions]
+    block = min(max(_BLOCK, len(data) // 8), 16 * _BLOCK)  # each block builds its own dictionaries
+    try:
+        table = arrow_csv.read_csv(
+            pa.py_buffer(data).slice(offset),
+            arrow_csv.ReadOptions(column_names=list(map(str, range(width))), block_size=block),
+            arrow_csv.ParseOptions(delimiter=delimiter, newlines_in_values=quoted),
+            arrow_csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.dictionary(pa.int32(), pa.string())),
+                include_columns=names,
+                check_utf8=False,
+            ),
+        )
+        if not table.num_rows:
+            return None
+        columns = []
+        for name in names:
+            chunks = table[name].unify_dictionaries().chunks
+            table = table.drop_columns(name)
+            codes = np.concatenate([np.from_dlpack(chunk.indices) for chunk in chunks], dtype=np.int32)
+            columns.append(Column(chunks[-1].dictionary.to_pylist(), codes))
+    except pa.ArrowInvalid:
+        return None
+    finally:
+        if len(data) > _WORTH_RELEASING:
+            pa.default_memory_pool().release_unused()
+    longest = max(max(map(len, column.values)) for column in columns)
+    return columns if longest <= csv.field_size_limit() else None
+
+
+def _quotes_are_regular(data: bytes, offset: int, delimiter: str) -> bool:
+    """Whether every quote opens a cell, closes one, or is doubled inside one."""
+    text = np.frombuffer(data, np.uint8)
+    borders = np.zeros(256, dtype=bool)
+    borders[list(f'{delimiter}"\r\n'.encode())] = True
+    inside = 0
+    for start in range(offset, len(text), _BLOCK):
+        quotes = np.flatnonzero(text[start : start + _BLOCK] == ord('"')) + start
+        before, after = quotes[inside::2] - 1, np.minimum(quotes[1 - inside :: 2] + 1, len(text) - 1)
+        if not (borders[text[before]].all() and borders[text[after]].all()):
+            return False
+        inside = (inside + len(quotes)) % 2
+    return not inside
+
+
+class ParquetSheet(Sheet):
+    """Its "lines" count rows from 1."""
+
+    has_titles = False
+
+    def __init__(self, path: Path) -> None:
+        from pyarrow import parquet
+
+        self.name, self.file = path.stem, str(path)
+        with self._as_faults():
+            about = parquet.read_metadata(path)
+            require_within(about.num_rows, MAX_ROWS, "rows", self.file)
+            require_within(about.num_columns, MAX_COLUMNS, "columns", self.file)
+            require_within(about.num_rows * about.num_columns, MAX_CELLS, "cells", self.file)
+            unpacked = sum(about.row_group(g).total_byte_size for g in range(about.num_row_groups))
+            require_within(unpacked, MAX_FILE_BYTES, "bytes when unpacked", self.file)
+            # Kept as dictionaries, a long text that fills a million rows is held once.
+            self._open: Callable[[], Any] = lambda: parquet.ParquetFile(
+                path, read_dictionary=[about.schema.column(c).path for c in range(about.num_columns)]
+            )
+            with self._open() as opened:
+                self._names = [field.name for field in opened.schema_arrow if not pa.types.is_nested(field.type)]
+                first = next(opened.iter_batches(HEAD_ROWS, columns=self._names), None)
+            rows = zip(*(column.to_pylist() for column in first.columns), strict=True) if first else ()
+            self.head = [list(map(as_text, row)) for row in (self._names, *rows)]
+        self.head_lines = [None] * len(self.head)
+
+    def table(self, header: int, positions: Sequence[int]) -> Table:
+        with self._as_faults(), self._open() as opened:
+            columns = {p: _column(opened.read([self._names[p]]).column(0)) for p in positions}
+        return table_of(Place(self.file, lambda rows: [row + 1 for row in rows]), columns)
+
+    @contextmanager
+    def _as_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, MemoryError):
+            raise
+        except (pa.ArrowException, OSError, ValueError, OverflowError, IndexError) as error:
+            raise InputError(Fault(f"cannot be read as Parquet: {error!s:.200}", self.file)) from error
+
+
+def _column(chunked: Any) -> Column:
+    if not len(chunked):
+        return Column.of(())
+    encoded = (chunked if pa.types.is_dictionary(chunked.type) else chunked.dictionary_encode()).combine_chunks()
+    indices = encoded.indices.fill_null(len(encoded.dictionary)) if encoded.null_count else encoded.indices
+    distinct = Column.of([*map(as_text, encoded.dictionary.to_pylist()), ""])
+    return distinct.take(np.from_dlpack(indices))
+
+
+def write_parquet(path: Path, columns: dict[str, Column | Ints]) -> None:
+    from pyarrow import parquet
+
+    arrays = {
+        name: pa.array(column.values, pa.string()).take(column.codes) if isinstance(column, Column) else column
+        for name, column in columns.items()
+    }
+    parquet.write_table(pa.table(arrays), path)

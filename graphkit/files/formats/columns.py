@@ -1,0 +1,189 @@
+"""Tables as columns of distinct texts and codes.
+
+Every source is reduced to this form. Cleaning and parsing then cost a step for each distinct value,
+all else is array work, and small and large files share every check.
+"""
+
+import unicodedata
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import count, islice
+from math import isnan
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.files.formats.place import Place
+from graphkit.model.types import Ints
+
+HEAD_ROWS = 60
+
+
+def tidy(text: str) -> str:
+    """Without outer spaces and with accents composed, as a market keeps its ids."""
+    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text.strip())
+
+
+def as_text(cell: object) -> str:
+    """A typed cell as a person would have written it.
+
+    >>> as_text(7.0), as_text(0.5), as_text(None), as_text(float("nan"))
+    ('7', '0.5', '', '')
+    """
+    if isinstance(cell, float | np.floating):
+        number = float(cell)
+        return "" if isnan(number) else str(int(number)) if number.is_integer() and abs(number) < 2**53 else str(cell)
+    if isinstance(cell, bytes):
+        return tidy(cell.decode(errors="surrogateescape"))
+    return "" if cell is None else tidy(str(cell))
+
+
+class Coder:
+    """Numbers texts in order of first appearance."""
+
+    def __init__(self) -> None:
+        self._codes: dict[str, int] = defaultdict(count().__next__)
+
+    def __call__(self, texts: Iterable[str]) -> Ints:
+        return np.fromiter(map(self._codes.__getitem__, texts), np.int32)
+
+    @property
+    def values(self) -> list[str]:
+        return list(self._codes)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Row `i` holds `values[codes[i]]`. The values are distinct, and each is in some row."""
+
+    values: list[str]
+    codes: Ints
+
+    @classmethod
+    def of(cls, texts: Iterable[str]) -> "Column":
+        coder = Coder()
+        codes = coder(texts)
+        return cls(coder.values, codes)
+
+    @classmethod
+    def stacked(cls, columns: Sequence["Column"]) -> "Column":
+        coder = Coder()
+        codes = [coder(column.values)[column.codes] for column in columns]
+        return cls(coder.values, np.concatenate(codes) if codes else coder(()))
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, row: int) -> str:
+        return self.values[int(self.codes[row])]
+
+    def blank(self) -> NDArray[np.bool_]:
+        if "" not in self.values:
+            return np.zeros(len(self), dtype=bool)
+        return np.equal(self.codes, self.values.index(""))
+
+    def mapped(self, change: Callable[[str], str]) -> "Column":
+        values = list(map(change, self.values))
+        if values == self.values:
+            return self
+        merged = Column.of(values)
+        return Column(merged.values, merged.codes[self.codes])
+
+    def take(self, rows: NDArray[Any]) -> "Column":
+        codes = self.codes[rows]
+        used = np.zeros(len(self.values), dtype=bool)
+        used[codes] = True
+        if used.all():
+            return Column(self.values, codes)
+        values = [self.values[code] for code in np.flatnonzero(used).tolist()]
+        return Column(values, (np.cumsum(used, dtype=np.int32) - 1)[codes])
+
+    def first_rows(self) -> Ints:
+        """The first row that holds each value."""
+        first = np.full(len(self.values), len(self), dtype=np.int32)
+        np.minimum.at(first, self.codes, np.arange(len(self), dtype=np.int32))
+        return first
+
+    def rows_where(self, by_value: Sequence[bool] | NDArray[np.bool_]) -> NDArray[np.intp]:
+        flags = np.asarray(by_value, dtype=bool)
+        return np.flatnonzero(flags[self.codes] if flags.any() else ())
+
+    def repeats(self) -> NDArray[np.intp]:
+        """The rows whose value an earlier row holds."""
+        if len(self.values) == len(self):
+            return np.flatnonzero(())
+        return np.flatnonzero(self.first_rows()[self.codes] != np.arange(len(self)))
+
+    def first_row_like(self, row: int) -> int:
+        return int(np.argmax(self.codes == self.codes[row]))
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Some of a sheet's columns, by position, without the rows that are blank in all of them."""
+
+    place: Place
+    columns: dict[int, Column]
+
+
+def filled_rows(columns: Iterable[Column]) -> NDArray[np.intp] | None:
+    """The rows with something in one of the columns; None if that is every row."""
+    blank: Any = True
+    for column in columns:
+        blank = blank & column.blank()
+        if not blank.any():
+            return None
+    return np.flatnonzero(~blank)
+
+
+def table_of(place: Place, columns: dict[int, Column]) -> Table:
+    kept = filled_rows(columns.values())
+    if kept is None:
+        return Table(place, columns)
+    return Table(place.through(kept), {position: column.take(kept) for position, column in columns.items()})
+
+
+class Sheet(ABC):
+    """A grid of cells whose header has not been found yet."""
+
+    name: str
+    """The name of the file or the sheet, which may say what it holds."""
+    file: str
+    """What messages call it."""
+    head: list[list[str]]
+    """The first rows that are not blank."""
+    head_lines: Sequence[int | None]
+    assumption = ""
+    has_titles = True
+    """Whether the header may be any row but the first."""
+
+    @abstractmethod
+    def table(self, header: int, positions: Sequence[int]) -> Table:
+        """These columns of the rows under `head[header]`."""
+
+    def alternatives(self) -> Sequence["Sheet"]:
+        """The ways to split it into cells, the likeliest first."""
+        return [self]
+
+
+class RowsSheet(Sheet):
+    """Rows of typed cells held in memory, the first on line 1."""
+
+    def __init__(self, name: str, file: str, rows: Sequence[Sequence[object]], *, has_lines: bool = True) -> None:
+        self.name, self.file, self._rows, self._has_lines = name, file, rows, has_lines
+        texts = ((line, list(map(as_text, row))) for line, row in enumerate(rows, 1))
+        head = list(islice(((line, row) for line, row in texts if any(row)), HEAD_ROWS))
+        self.head, self._starts = [row for _, row in head], [line for line, _ in head]
+        self.head_lines = self._starts if has_lines else [None] * len(head)
+
+    def table(self, header: int, positions: Sequence[int]) -> Table:
+        start = self._starts[header]
+        body = self._rows[start:]
+        columns = {p: Column.of(as_text(row[p]) if p < len(row) else "" for row in body) for p in positions}
+        return table_of(
+            Place(self.file, lambda rows: [start + row + 1 if self._has_lines else None for row in rows]),
+            columns,
+        )

@@ -1,0 +1,30 @@
+"""Where rows came from, for the messages that name a file and a line."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+AnyPath: TypeAlias = str | os.PathLike[str]
+Rows: TypeAlias = Sequence[int] | NDArray[np.integer[Any]]
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where some rows came from. Their lines are worked out only when a message needs them."""
+
+    file: str
+    lines: Callable[[Sequence[int]], Sequence[int | None]]
+    delimiter: str = ""
+    """Empty unless the source is delimited text, where it hints at the decimal mark."""
+
+    def through(self, origin: Rows) -> "Place":
+        """The place of derived rows, where row `i` came from row `origin[i]`."""
+        return replace(self, lines=lambda rows: self.lines([int(origin[row]) for row in rows]))
+
+    def mention(self, row: int) -> str:
+        line = self.lines([row])[0]
+        return f"on line {line}" if line else "earlier"

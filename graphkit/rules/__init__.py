@@ -1,0 +1,1 @@
+"""Compiles priorities, pools, guarantees and links into a plain market."""

@@ -1,0 +1,1 @@
+"""The NP-hard machinery: goals, windows, local search, bounds and exact models."""

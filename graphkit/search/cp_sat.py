@@ -1,0 +1,109 @@
+"""What the CP-SAT models share: seat variables under the rules, and a solver that obeys the clock."""
+
+import math
+import os
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from graphkit.model.errors import SelfCheckError
+from graphkit.model.types import Status
+from graphkit.search.clock import Clock
+from graphkit.search.seat_rules import Changes, SeatRules
+
+_STATUS: dict[Any, Status] = {
+    cp_model.OPTIMAL: "optimal",
+    cp_model.FEASIBLE: "feasible",
+    cp_model.INFEASIBLE: "infeasible",
+    cp_model.UNKNOWN: "unknown",
+}
+
+
+class SeatVariables:
+    """Seats added and removed at some firms, within the budgets."""
+
+    def __init__(self, model: cp_model.CpModel, rules: SeatRules, ranges: Mapping[int, tuple[int, int]]) -> None:
+        """`ranges` gives the most seats worth removing and adding at each firm that may change."""
+        can_remove, can_add = rules.most_removed(), rules.most_added()
+        self.removed: dict[int, cp_model.IntVar] = {}
+        self.added: dict[int, cp_model.IntVar] = {}
+        for f, useful in ranges.items():
+            for variables, most in zip(
+                (self.removed, self.added), map(min, useful, (can_remove[f], can_add[f])), strict=True
+            ):
+                if most > 0:
+                    variables[f] = model.new_int_var(0, int(most), "")
+        self._firms = sorted({*self.removed, *self.added})
+        spent = {f: int(rules.cost[f]) * self._size(f) for f in self._firms}
+        self.cost = cp_model.LinearExpr.sum(list(spent.values()))
+        if rules.budget is not None:
+            model.add(self.cost <= rules.budget)
+        for group in rules.groups:
+            model.add(sum(spent.get(f, 0) for f in group.firms.tolist()) <= group.budget)
+
+    def change(self, f: int) -> Any:
+        """The signed change at `f`, as an expression."""
+        return self.added.get(f, 0) - self.removed.get(f, 0)
+
+    def values(self, solver: cp_model.CpSolver) -> Changes:
+        changes = {f: int(solver.value(self.change(f))) for f in self._firms}
+        return {f: seats for f, seats in changes.items() if seats}
+
+    def _size(self, f: int) -> Any:
+        return self.added.get(f, 0) + self.removed.get(f, 0)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    bound: int | None
+    """No solution has a lower objective; None if the solver learnt nothing."""
+    solver: cp_model.CpSolver
+
+    @property
+    def found(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+
+def minimise(
+    model: cp_model.CpModel,
+    objective: Any,
+    clock: Clock,
+    label: str,
+    **parameters: Any,
+) -> Outcome:
+    """Solve within the clock's time, reporting progress. `parameters` are CP-SAT's own."""
+    solver = cp_model.CpSolver()
+    if clock.expired:
+        return Outcome("unknown", None, solver)
+    model.minimize(objective)
+    settings = {
+        "num_workers": min(8, max(2, os.cpu_count() or 2)),
+        "catch_sigint_signal": False,
+        "absolute_gap_limit": 0.0,
+    } | parameters
+    for name, value in (settings | {"max_time_in_seconds": clock.remaining}).items():
+        setattr(solver.parameters, name, value)
+    # A stopped solver can report a bound that it never proved, so only announced ones count.
+    bounds: list[float] = []
+    solver.best_bound_callback = bounds.append
+    # The search runs in a thread so that this one can show progress and hear Ctrl-C.
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(solver.solve, model)
+        try:
+            while not wait([running], timeout=0.1).done and not clock.expired:
+                clock.report(label)
+        finally:
+            while not running.done():
+                solver.stop_search()
+                wait([running], timeout=0.05)
+    if running.result() not in _STATUS:
+        raise SelfCheckError(f"the exact model is invalid: {model.validate()}")
+    status = _STATUS[running.result()]
+    if status == "optimal":
+        return Outcome(status, int(solver.value(objective)), solver)
+    bound = max(filter(math.isfinite, bounds), default=None)
+    return Outcome(status, None if bound is None else math.ceil(bound - 1e-6), solver)

@@ -1,0 +1,125 @@
+"""The exact model: one Boolean for each open entry, true if its firm's cutoff passes it.
+
+Every worker takes the best firm whose cutoff passes it, so there is no justified envy by construction;
+and a firm whose cutoff stops short must be full.
+"""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from graphkit.engine.kernels.deferred_acceptance import workers_propose
+from graphkit.model.types import frozen
+from graphkit.search.cp_sat import SeatVariables
+from graphkit.search.seat_rules import Changes, SeatRules
+from graphkit.search.window import Window
+
+_sum = cp_model.LinearExpr.sum
+
+
+class CutoffModel:
+    """With `to_zero` the goal's loss must vanish; otherwise `loss` is there to be minimised."""
+
+    def __init__(self, window: Window, rules: SeatRules, *, to_zero: bool) -> None:
+        self.model = cp_model.CpModel()
+        self._window, self._rules, self._to_zero = window, rules, to_zero
+        self._passes = {e: self.model.new_bool_var("") for e in window.entries.tolist()}
+        self._reaches: list[tuple[int, int, Any]] = []
+        self._empty: dict[int, Any] = {}
+        self._net_arrivals: defaultdict[int, list[Any]] = defaultdict(list)
+        self._newly_matched: list[Any] = []
+        self._loss_terms: list[Any] = []
+        self._place_workers()
+        self.loss = window.goal.workers_loss(window.worst) + _sum(self._loss_terms)
+        self.seats, net_seats = self._fill_firms()
+        self.cost = self._cost_by_outcome(net_seats)
+        if rules.budget is not None:
+            self.model.add(self.cost <= rules.budget)
+
+    def hint(self, changes: Changes) -> None:
+        """Start from the worker-optimal matching under these changes."""
+        goal, graph = self._window.goal, self._window.goal.graph
+        capacity = goal.capacity_after(changes)
+        place, refused = workers_propose(graph, frozen(capacity)), set()
+        self.model.clear_hints()  # type: ignore[no-untyped-call]
+        for (e, passes), f in zip(self._passes.items(), self._window.firms.tolist(), strict=True):
+            if graph.application_of[e] < place[graph.worker_at[e]]:
+                refused.add(f)
+            self.model.add_hint(passes, f not in refused)
+        for w, a, reaches in self._reaches:
+            self.model.add_hint(reaches, bool(place[w] <= a))
+        vacant = capacity - goal.loads(place)
+        for f, empty in self._empty.items():
+            self.model.add_hint(empty, int(vacant[f]))
+        for variables, sign in ((self.seats.added, 1), (self.seats.removed, -1)):
+            for f, variable in variables.items():
+                self.model.add_hint(variable, max(0, sign * changes.get(f, 0)))
+
+    def _place_workers(self) -> None:
+        window, graph, loss = self._window, self._window.goal.graph, self._window.goal.loss
+        options: defaultdict[int, list[int]] = defaultdict(list)
+        for a in np.sort(graph.application_of[window.entries]).tolist():
+            options[int(graph.worker_at[graph.entry_of[a]])].append(a)
+        for w, applications in options.items():
+            fallback = int(window.worst[w])
+            matched = fallback < graph.worker_start[w + 1]
+            charge = int(loss.at[fallback] if matched else loss.unmatched[w])
+            better: Any = None
+            for a in applications:
+                passes = self._passes[int(graph.entry_of[a])]
+                reaches = passes if better is None else self._either(w, a, better, passes)
+                placed = reaches if better is None else reaches - better
+                self._net_arrivals[int(graph.firm_at[a])].append(placed)
+                if loss.at[a] != charge:
+                    self._loss_terms.append((int(loss.at[a]) - charge) * placed)
+                better = reaches
+            if matched:
+                self._net_arrivals[int(graph.firm_at[fallback])].append(-better)
+                continue
+            self._newly_matched.append(better)
+            if self._to_zero and charge:
+                self.model.add_bool_or(better)
+
+    def _either(self, w: int, a: int, better: Any, passes: Any) -> Any:
+        """A variable for "`w` is at `a` or somewhere better"."""
+        reaches = self.model.new_bool_var("")
+        self.model.add_implication(better, reaches)
+        self.model.add_implication(passes, reaches)
+        self.model.add_bool_or(~reaches, better, passes)
+        self._reaches.append((w, a, reaches))
+        return reaches
+
+    def _fill_firms(self) -> tuple[SeatVariables, Any]:
+        """The seat variables, and their signed total told as newly matched workers and newly empty seats."""
+        window, goal, model = self._window, self._window.goal, self.model
+        last: dict[int, Any] = {}
+        for passes, f in zip(self._passes.values(), window.firms.tolist(), strict=True):
+            if f in last:
+                model.add_implication(passes, last[f])
+            last[f] = passes
+        vacant_before, highest = goal.capacity - goal.loads(window.worst), window.useful_capacity()
+        firms = sorted({*self._net_arrivals, *np.flatnonzero(window.lowest != goal.capacity).tolist()})
+        ranges = {f: (int(goal.capacity[f] - window.lowest[f]), int(highest[f] - goal.capacity[f])) for f in firms}
+        seats = SeatVariables(model, self._rules, ranges)
+        for f in firms:
+            if not (window.always_wanted[f] or goal.loss.vacant[f]):
+                self._empty[f] = model.new_int_var(0, int(highest[f]), "")
+                if f in last:
+                    model.add(self._empty[f] == 0).only_enforce_if(~last[f])
+            model.add(_sum(self._net_arrivals[f]) + self._empty.get(f, 0) == int(vacant_before[f]) + seats.change(f))
+        return seats, _sum([*self._newly_matched, *self._empty.values()]) - int(vacant_before[firms].sum())
+
+    def _cost_by_outcome(self, net_seats: Any) -> Any:
+        """The cost, with the cheapest seat's price charged to outcomes rather than to firms.
+
+        Which firm pays for a chain keeps shifting as cutoffs are decided, but the count of workers
+        placed only grows. Stated so, every decision tightens the bound, and proofs come many times faster.
+        """
+        if self._rules.action == "both":
+            return self.seats.cost
+        total = net_seats if self._rules.action == "add" else -net_seats
+        changed = self.seats.added | self.seats.removed
+        cheapest = min((int(self._rules.cost[f]) for f in changed), default=0)
+        return cheapest * total + _sum([(int(self._rules.cost[f]) - cheapest) * changed[f] for f in changed])

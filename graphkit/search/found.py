@@ -1,0 +1,88 @@
+"""What a search for seat changes finds, and the fair objective on top of any such search."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+from graphkit.engine.strict import StrictMarket
+from graphkit.model.errors import SelfCheckError
+from graphkit.model.types import Status
+from graphkit.search.clock import Clock
+from graphkit.search.seat_rules import Changes, SeatRules
+
+# CP-SAT's settings, and the share of the remaining time, for each try at the cutoff model. Clause learning
+# alone proves fastest, and on one thread it is repeatable; the solver's whole portfolio gets what is left.
+STAGES: tuple[tuple[dict[str, Any], float], ...] = (
+    ({"num_workers": 1, "linearization_level": 0, "cp_model_probing_level": 0, "symmetry_level": 0}, 0.7),
+    ({}, 1.0),
+)
+
+
+@dataclass(frozen=True)
+class Found:
+    status: Status
+    changes: Changes | None = None
+    bound: int = 0
+    """No solution costs less."""
+    reason: str | None = None
+    largest_bound: int | None = None
+
+    @property
+    def largest(self) -> int:
+        return max(map(abs, (self.changes or {}).values()), default=0)
+
+    def answer_fields(self, strict: StrictMarket, rules: SeatRules) -> dict[str, Any]:
+        """The fields of a `SeatChange`, after checking the changes against the limits."""
+        fields: dict[str, Any] = {"status": self.status, "action": rules.action, "reason": self.reason}
+        if self.changes is not None:
+            if broken := rules.broken_by(self.changes):
+                raise SelfCheckError(broken)
+            fields |= {"cost": rules.cost_of(self.changes), "changes": strict.named(self.changes)}
+        if self.status in ("feasible", "unknown"):
+            fields |= {"lower_bound": self.bound, "largest_change_bound": self.largest_bound}
+        return fields | {"tie_break": strict.tie_break, "limits": rules.limits}
+
+
+def impossible(reason: str) -> Found:
+    return Found("infeasible", reason=reason)
+
+
+def best_known(rules: SeatRules, changes: Changes | None, bound: int) -> Found:
+    """A solution, if any, that is called optimal only if it meets the bound."""
+    if changes is None:
+        return Found("unknown", bound=bound)
+    cost = rules.cost_of(changes)
+    return Found("optimal" if cost <= bound else "feasible", changes, min(bound, cost))
+
+
+Search: TypeAlias = Callable[[SeatRules, Clock, bool], Found]
+"""Seeks the least cost under the rules; if the flag is set, any solution will do."""
+
+
+def run_search(search: Search, rules: SeatRules, clock: Clock, fair: bool) -> Found:
+    with clock.catching_interrupts():
+        return _least_largest(search, rules, clock) if fair else search(rules, clock, False)
+
+
+def _least_largest(search: Search, rules: SeatRules, clock: Clock) -> Found:
+    """Bisect on the most seats that any one firm may change, then minimise the cost under that cap."""
+    first = best = search(rules, clock, True)
+    if best.changes is None:
+        return best
+    proved = untried = 0
+    while untried < best.largest and not clock.expired:
+        cap = (untried + best.largest - 1) // 2
+        found = search(rules.capped(seats=cap), clock.share(0.4), True)
+        if found.changes is not None:
+            best = found
+            continue
+        untried = cap + 1
+        if found.status == "infeasible":
+            proved = untried
+    capped = rules.capped(seats=best.largest, cost=rules.cost_of(best.changes or {}))
+    cheapest = best if best.status == "optimal" or clock.expired else search(capped, clock, False)
+    if cheapest.changes is not None:
+        best = cheapest
+    if best.status == "optimal" and best.largest == proved:
+        return best
+    return replace(best, status="feasible", bound=first.bound, largest_bound=proved)

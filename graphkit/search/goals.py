@@ -1,0 +1,99 @@
+"""Seat questions in one form: a graph, its capacities, and a loss to drive down."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.engine.kernels.deferred_acceptance import workers_propose
+from graphkit.engine.kernels.graph import Graph
+from graphkit.engine.kernels.seat_search import Loss
+from graphkit.engine.strict import StrictMarket
+from graphkit.model.lists import starts_of
+from graphkit.model.types import Ints, frozen
+from graphkit.search.seat_rules import Changes, Longs, changed
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    graph: Graph
+    capacity: Longs
+    """Before any change. It is -1 at a firm that owes a pair the seat it does not have."""
+    loss: Loss
+
+    def loss_of(self, place: Ints, capacity: NDArray[Any]) -> int:
+        return self.workers_loss(place) + int(self.loss.vacant @ (capacity - self.loads(place)).astype(np.int64))
+
+    def workers_loss(self, place: Ints) -> int:
+        matched = place < self.graph.worker_start[1:]
+        return int(self.loss.at[place[matched]].sum(dtype=np.int64) + self.loss.unmatched[~matched].sum(dtype=np.int64))
+
+    def loads(self, place: Ints) -> Longs:
+        held = self.graph.firm_at[place[place < self.graph.worker_start[1:]]]
+        return np.bincount(held, minlength=len(self.capacity)).astype(np.int64)
+
+    def seats_needed(self) -> tuple[int, int]:
+        """The fewest seats to add, and to remove, that could bring a loss of unit charges to zero."""
+        capacity = np.maximum(self.capacity, 0)
+        place = workers_propose(self.graph, frozen(capacity))
+        unmatched = self.workers_loss(place)
+        return unmatched + int((capacity - self.capacity).sum()), self.loss_of(place, capacity) - unmatched
+
+    def capacity_after(self, changes: Changes) -> Longs:
+        return changed(self.capacity, changes)
+
+    def changes_to(self, capacity: NDArray[Any]) -> Changes:
+        change = capacity - self.capacity
+        firms = np.flatnonzero(change)
+        return dict(zip(firms.tolist(), change[firms].tolist(), strict=True))
+
+
+def pair_goal(strict: StrictMarket, pair: int) -> Goal:
+    """The pair's truncated market, charged for each distracting worker unmatched and distracting seat vacant."""
+    graph = strict.graph
+    firm, entry = graph.firm_at[pair], graph.entry_of[pair]
+    worker = graph.worker_at[entry]
+    kept = np.ones(len(graph.firm_at), dtype=bool)
+    kept[graph.worker_start[worker] : graph.worker_start[worker + 1]] = False
+    must_match, must_fill = np.zeros(len(graph.worker_start) - 1), np.zeros(len(graph.firm_start) - 1)
+    for e in range(graph.firm_start[firm], entry):
+        must_match[graph.worker_at[e]] = 1
+        kept[graph.application_of[e] + 1 : graph.worker_start[graph.worker_at[e] + 1]] = False
+    for a in range(graph.worker_start[worker], pair):
+        must_fill[graph.firm_at[a]] = 1
+        kept[graph.application_of[graph.entry_of[a] : graph.firm_start[graph.firm_at[a] + 1]]] = False
+    capacity = strict.market.capacity.astype(np.int64)
+    capacity[firm] -= 1
+    truncated = _subgraph(graph, kept)
+    return Goal(truncated, capacity, Loss(_nothing(truncated.firm_at), frozen(must_match), frozen(must_fill), False))
+
+
+def placing_goal(strict: StrictMarket) -> Goal:
+    """Charged for each worker left unmatched who has an acceptable firm."""
+    graph, capacity = strict.graph, strict.market.capacity
+    placeable = frozen(np.diff(graph.worker_start) > 0)
+    return Goal(graph, capacity.astype(np.int64), Loss(_nothing(graph.firm_at), placeable, _nothing(capacity), False))
+
+
+def ranks_goal(strict: StrictMarket) -> Goal:
+    """Charged each worker's rank, or one more than the length of its list if unmatched."""
+    capacity, unmatched = strict.market.capacity, frozen(np.diff(strict.market.worker_lists.start) + 1)
+    return Goal(strict.graph, capacity.astype(np.int64), Loss(strict.worker_rank, unmatched, _nothing(capacity), True))
+
+
+def _nothing(like: Ints) -> Ints:
+    return frozen(np.zeros_like(like))
+
+
+def _subgraph(graph: Graph, applications: NDArray[np.bool_]) -> Graph:
+    entries = applications[graph.application_of]
+    new_application, new_entry = starts_of(applications), starts_of(entries)
+    return Graph(
+        worker_start=frozen(new_application[graph.worker_start]),
+        firm_at=frozen(graph.firm_at[applications]),
+        entry_of=frozen(new_entry[graph.entry_of[applications]]),
+        firm_start=frozen(new_entry[graph.firm_start]),
+        worker_at=frozen(graph.worker_at[entries]),
+        application_of=frozen(new_application[graph.application_of[entries]]),
+    )
