@@ -23,14 +23,15 @@ if TYPE_CHECKING:
     from graphkit.answers.stabilize import StabilizeAnswer
     from graphkit.answers.what_if import WhatIf
     from graphkit.files.allocations import read_allocation, write_allocation
-    from graphkit.files.formats.fault_log import InputWarning
+    from graphkit.files.answer_tables import write_tables
     from graphkit.files.limits import read_limits
     from graphkit.files.markets import read_market, write_market
-    from graphkit.model.errors import GraphkitError, InputError, StoreError, TooLargeError
+    from graphkit.model.errors import GraphkitError, InputError, InputWarning, StoreError, TooLargeError
     from graphkit.model.limits import Group, Limits
     from graphkit.model.market import Market
     from graphkit.model.matching import Matching, Move
     from graphkit.model.ties import TieBreak
+    from graphkit.model.words import Words
     from graphkit.questions.audit import audit
     from graphkit.questions.batch import batch
     from graphkit.questions.canonical import canonical
@@ -83,6 +84,7 @@ __all__ = [
     "TieBreak",
     "TooLargeError",
     "WhatIf",
+    "Words",
     "Years",
     "audit",
     "batch",
@@ -112,6 +114,7 @@ __all__ = [
     "write_graph",
     "write_market",
     "write_report",
+    "write_tables",
 ]
 
 _NAMES_BY_MODULE = {
@@ -131,7 +134,6 @@ _NAMES_BY_MODULE = {
     "files.allocations": "read_allocation write_allocation",
     "files.limits": "read_limits",
     "files.markets": "read_market write_market",
-    "files.formats.fault_log": "InputWarning",
     "questions.canonical": "canonical",
     "questions.distractors": "distractors",
     "questions.rotations": "rotation_poset",
@@ -150,11 +152,13 @@ _NAMES_BY_MODULE = {
     "answers.solution": "Solution",
     "answers.stabilize": "StabilizeAnswer",
     "answers.what_if": "WhatIf",
-    "model.errors": "GraphkitError InputError StoreError TooLargeError",
+    "model.errors": "GraphkitError InputError InputWarning StoreError TooLargeError",
     "model.limits": "Group Limits",
     "model.market": "Market",
     "model.matching": "Matching Move",
     "model.ties": "TieBreak",
+    "model.words": "Words",
+    "files.answer_tables": "write_tables",
     "render.exports": "write_graph",
     "render.report": "write_report",
     "store.opening": "open_store",

@@ -18,7 +18,7 @@ from graphkit.cli.main import cli
 from graphkit.resources import data_folder
 from tests.test_docs import COMMANDS
 
-BUILT_BY_USERS = {"Group", "Limits", "TieBreak"}
+BUILT_BY_USERS = {"Group", "Limits", "TieBreak", "Words"}
 RIVERSIDE, PUBLISHED = (str(data_folder("examples") / name) for name in ("riverside.yaml", "riverside-published.csv"))
 QUESTIONS = [
     ["solve"],
@@ -93,10 +93,30 @@ def surface():
         yield from (f"json {command} {key}" for key in json_keys(answer, {*market.workers, *market.firms}))
 
 
+def extends(now, pinned):
+    """Whether every call that fitted the pinned signature still does: only optional arguments were added."""
+    (name, _, old), (same_name, _, new) = (line.removesuffix(")").partition("(") for line in (pinned, now))
+    if name != same_name or not new:
+        return False
+    (old_by_position, old_by_name), (by_position, by_name) = (
+        [[p for p in part.split(", ") if p] for part in parameters.partition("*, ")[::2]] for parameters in (old, new)
+    )
+    added = {*by_position, *by_name} - {*old_by_position, *old_by_name}
+    kept = by_position[: len(old_by_position)] == old_by_position and set(old_by_name) <= set(by_name)
+    return kept and all("=" in parameter for parameter in added)
+
+
+def test_only_optional_arguments_extend_a_signature():
+    assert extends("python f(a, b=1, *, c=2, d=3)", "python f(a, *, c=2)")
+    for broken in ("python f(a, *, c=5)", "python f(a, *, c=2, d)", "python f(b=1, a, *, c=2)", "python g(a, *, c=2)"):
+        assert not extends(broken, "python f(a, *, c=2)")
+
+
 def test_the_public_surface_is_the_pinned_one():
     pinned = set(Path(__file__).with_name("public_api.txt").read_text().splitlines())
     current = set(surface())
-    assert not pinned - current, "a released name is gone or changed"
+    gone = [line for line in pinned - current if not any(extends(now, line) for now in current)]
+    assert not gone, "a released name is gone or changed"
     assert not current - pinned, "pin what is meant to be public, and mark the rest internal"
 
 

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import click
 
+from graphkit.cli.answering import emit
 from graphkit.cli.destinations import MATCHING
 from graphkit.cli.markets import yes_option
-from graphkit.cli.options import emit, json_option
+from graphkit.cli.options import json_option
 from graphkit.cli.reading import read_allocation_path
 from graphkit.cli.sources import current_store
 

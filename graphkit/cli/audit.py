@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from graphkit.cli.destinations import TABLE
-from graphkit.cli.options import emit, json_option, tie_break_options, write_csv
+from graphkit.cli.answering import emit, tables_option
+from graphkit.cli.options import json_option, tie_break_options
 from graphkit.cli.reading import reading_options
 from graphkit.cli.sources import market_argument, open_allocation, open_market, stored_name
 
@@ -26,7 +25,7 @@ EXIT_FINDINGS = 3
 @click.argument("allocation")
 @click.option("--firms", "by_firm", is_flag=True, help="Also show each firm's load and cutoff.")
 @click.option("--check", is_flag=True, help="Exit with 3 if there is any finding.")
-@click.option("--output", type=TABLE, help="Write every finding to this CSV file.")
+@tables_option
 @tie_break_options
 @json_option
 def audit(
@@ -34,7 +33,6 @@ def audit(
     allocation: str,
     by_firm: bool,
     check: bool,
-    output: Path | None,
     tie_break: TieBreak,
     as_json: bool,
 ) -> None:
@@ -50,11 +48,10 @@ def audit(
     from graphkit.render.terminal import print_blocks
 
     answer = audit(market, open_allocation(allocation, market, stored_name()), tie_break=tie_break)
-    write_csv(output, answer.csv_rows())
+    emit(answer, as_json)
     if by_firm and not as_json:
-        print_blocks([*answer.describe(), answer.firm_table()])
-    else:
-        emit(answer, as_json)
+        click.echo()
+        print_blocks([answer.firm_table()])
     if check and not answer.stable:
         click.get_current_context().exit(EXIT_FINDINGS)
 
@@ -85,9 +82,9 @@ def explain(
 @click.argument("sources", nargs=-1, metavar="[MARKET BEFORE AFTER]")
 @click.option("--year", "years", nargs=2, multiple=True, metavar="MARKET ALLOCATION", help="One year. Repeatable.")
 @reading_options
-@click.option("--output", type=TABLE, help="Write every move, or every firm in every year, to this CSV file.")
+@tables_option
 @json_option
-def compare(sources: tuple[str, ...], years: tuple[tuple[str, str], ...], output: Path | None, as_json: bool) -> None:
+def compare(sources: tuple[str, ...], years: tuple[tuple[str, str], ...], as_json: bool) -> None:
     """Compare two allocations of one market, or several years.
 
     \b
@@ -106,7 +103,6 @@ def compare(sources: tuple[str, ...], years: tuple[tuple[str, str], ...], output
         answer = compare_years({year[0] if distinct else " ".join(year): _open_year(*year) for year in years})
     else:
         raise click.UsageError("give MARKET BEFORE AFTER, or --year MARKET ALLOCATION for each year")
-    write_csv(output, answer.csv_rows())
     emit(answer, as_json)
 
 

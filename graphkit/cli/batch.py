@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 import click
 
-from graphkit.cli.destinations import TABLE
+from graphkit.cli.answering import emit, tables_option
 from graphkit.cli.options import (
-    emit,
     json_option,
     parallel_options,
     side_option,
     tie_break_options,
-    write_csv,
 )
 from graphkit.cli.sources import market_argument
 
@@ -66,9 +63,9 @@ def batch(market: Market, questions: BinaryIO, **options: Any) -> None:
 @side_option
 @parallel_options
 @tie_break_options
-@click.option("--output", type=TABLE, help="Write the chances to this CSV file.")
+@tables_option
 @json_option
-def simulate(market: Market, output: Path | None, as_json: bool, **options: Any) -> None:
+def simulate(market: Market, as_json: bool, **options: Any) -> None:
     """Estimate workers' chances of each firm over many tie-breaking lotteries.
 
     \b
@@ -80,5 +77,4 @@ def simulate(market: Market, output: Path | None, as_json: bool, **options: Any)
 
     with progress_bar() as progress:
         answer = simulate(market, progress=progress, **options)
-    write_csv(output, answer.csv_rows())
     emit(answer, as_json)

@@ -7,7 +7,8 @@ from typing import Any
 
 import click
 
-from graphkit.cli.options import emit, json_option
+from graphkit.cli.answering import emit
+from graphkit.cli.options import json_option
 from graphkit.cli.sources import current_store
 
 

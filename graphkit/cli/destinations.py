@@ -37,7 +37,8 @@ class Destination(click.Path):
         return path
 
 
-TABLE = Destination(".csv", ".tsv", ".txt", "")
+TABLES = Destination(".xlsx", ".csv", ".tsv", ".txt", ".parquet", "")
+ANSWER = Destination(".xlsx", ".csv", ".tsv", ".txt", ".json", ".parquet", "")
 MATCHING = Destination(".csv", ".tsv", ".txt", ".json", ".parquet", "")
 PICTURE = Destination(".svg", ".png")
 GRAPH = Destination(".svg", ".png", ".graphml", ".dot", ".gv", ".json")

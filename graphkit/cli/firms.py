@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from graphkit.cli.answering import emit
 from graphkit.cli.options import (
-    emit,
     json_option,
     parallel_options,
     plot_option,

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 import click
 
+from graphkit.cli.answering import emit
 from graphkit.cli.destinations import GRAPH, MARKET, replace_files_option, write_market_to
-from graphkit.cli.options import emit, json_option, tie_break_options
+from graphkit.cli.options import json_option, tie_break_options
 from graphkit.cli.sources import current_store, market_argument, require_stored_name
 
 if TYPE_CHECKING:

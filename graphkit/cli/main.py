@@ -73,10 +73,12 @@ class _Commands(click.Group):
                 formatter.write_dl([(n.ljust(width), c.get_short_help_str(90)) for n, c in commands.items() if c])
 
     def invoke(self, ctx: click.Context) -> Any:
+        from graphkit.model.audience import command_line
         from graphkit.model.errors import GraphkitError
 
         try:
-            return super().invoke(ctx)
+            with command_line():
+                return super().invoke(ctx)
         except BrokenPipeError:
             # The reader, such as `head`, has what it wanted. Nothing more may be flushed to it.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import click
 
+from graphkit.cli.answering import emit
 from graphkit.cli.destinations import MARKET, replace_files_option, write_market_to
-from graphkit.cli.options import emit, json_option
+from graphkit.cli.options import json_option
 from graphkit.cli.reading import read_path, reading_options
 from graphkit.cli.sources import current_store
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from graphkit.cli.options import emit, json_option, output_option, tie_break_options, time_limit_option
+from graphkit.cli.answering import emit, matching_option
+from graphkit.cli.options import json_option, tie_break_options, time_limit_option
 from graphkit.cli.seat_options import action_option, fair_option, limit_options
-from graphkit.cli.sources import deliver, market_argument, save_option
+from graphkit.cli.sources import market_argument, save_matching, save_option
 
 if TYPE_CHECKING:
     from graphkit.model.market import Market
@@ -24,14 +24,13 @@ if TYPE_CHECKING:
 @fair_option
 @time_limit_option(60)
 @tie_break_options
-@output_option
+@matching_option
 @save_option
 @json_option
 def match_pair(
     market: Market,
     worker: str,
     firm: str,
-    output: Path | None,
     save: str | None,
     as_json: bool,
     **options: Any,
@@ -47,6 +46,6 @@ def match_pair(
 
     with progress_bar() as progress:
         answer = match_pair(market, worker, firm, progress=progress, **options)
-    if output or save:
-        deliver(answer.matching, output, save, f"match-pair {worker} {firm}", answer.changes)
+    if save:
+        save_matching(answer.matching, save, f"match-pair {worker} {firm}", answer.changes)
     emit(answer, as_json)

@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from graphkit.cli.destinations import MATCHING, PICTURE
-
-if TYPE_CHECKING:
-    from graphkit.model.description import Cell, Described
+from graphkit.cli.destinations import PICTURE
 
 Command = Callable[..., Any]
 FILE = click.Path(dir_okay=False, path_type=Path)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON alone.")
-output_option = click.option("--output", type=MATCHING, help="Write the whole matching to this file.")
 side_option = click.option(
     "--optimal",
     type=click.Choice(["workers", "firms"]),
@@ -97,22 +93,3 @@ def parallel_options(command: Command) -> Command:
     jobs = click.option("--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Local processes to use.")
     scheduler = click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to send the work to.")
     return jobs(scheduler(command))
-
-
-def write_csv(path: Path | None, rows: Iterator[Sequence[Cell]]) -> None:
-    """Act on an `--output` that takes a table; the first row is the header."""
-    if path is not None:
-        from graphkit.files.formats.csv_writing import write_table
-        from graphkit.render.terminal import print_notice
-
-        write_table(path, [str(name) for name in next(rows)], rows)
-        print_notice(f"Wrote {path}.")
-
-
-def emit(answer: Described, as_json: bool) -> None:
-    from graphkit.render.terminal import print_blocks, print_json
-
-    if as_json:
-        print_json(answer.to_dict())
-    else:
-        print_blocks(answer.describe())

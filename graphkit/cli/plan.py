@@ -7,16 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from graphkit.cli.answering import emit, matching_option
 from graphkit.cli.options import (
-    emit,
     json_option,
-    output_option,
     plot_option,
     tie_break_options,
     time_limit_option,
 )
 from graphkit.cli.seat_options import limit_options
-from graphkit.cli.sources import deliver, market_argument, save_option
+from graphkit.cli.sources import market_argument, save_matching, save_option
 
 if TYPE_CHECKING:
     from graphkit.answers.plan import PlacingPlan, Plan, PlanGoal
@@ -37,7 +36,7 @@ if TYPE_CHECKING:
 @click.option("--fair", is_flag=True, help="With --place-everyone: the least largest increase first.")
 @time_limit_option(25)
 @tie_break_options
-@output_option
+@matching_option
 @save_option
 @json_option
 def plan(
@@ -47,7 +46,6 @@ def plan(
     plot: Path | None,
     place_everyone: bool,
     fair: bool,
-    output: Path | None,
     save: str | None,
     as_json: bool,
     **options: Any,
@@ -73,7 +71,7 @@ def plan(
             answer = planning.plan(market, goal=goal or "ranks", quick=quick, progress=progress, **options)
             if plot:
                 _plot_benefit(answer, plot)
-    deliver(answer.matching, output, save, "plan", answer.changes)
+    save_matching(answer.matching, save, "plan", answer.changes)
     emit(answer, as_json)
 
 

@@ -39,6 +39,7 @@ def limit_options(command: Command) -> Command:
         "--group", multiple=True, metavar="GROUP=FIRM,...", help="Firms that share a budget; quote commas as in CSV."
     )
     @click.option("--group-budget", metavar="GROUP=N", help="The most that a group's changes may cost.", **by_name)
+    @click.option("--pool", multiple=True, metavar="NAME", help="Of a firm's pools, only these may change. Repeatable.")
     @click.option("--limits", type=FILE, help="All of these from a CSV or YAML file; flags override it.")
     @wraps(command)
     def with_limits(
@@ -49,6 +50,7 @@ def limit_options(command: Command) -> Command:
         seat_cost: dict[str, int],
         group: tuple[str, ...],
         group_budget: dict[str, int],
+        pool: tuple[str, ...],
         limits: Path | None,
         **kwargs: Any,
     ) -> Any:
@@ -61,6 +63,7 @@ def limit_options(command: Command) -> Command:
             default_firm_budget=base.default_firm_budget if default_firm_budget is None else default_firm_budget,
             seat_costs={**base.seat_costs, **seat_cost},
             groups=_groups(list(base.groups), group, group_budget),
+            pools=pool or base.pools,
         )
         return command(*args, limits=merged, **kwargs)
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from graphkit.cli.options import emit, json_option, output_option, tie_break_options
-from graphkit.cli.sources import deliver, market_argument, save_option
+from graphkit.cli.answering import emit, matching_option
+from graphkit.cli.options import json_option, tie_break_options
+from graphkit.cli.sources import market_argument, save_matching, save_option
 
 if TYPE_CHECKING:
     from graphkit.model.market import Market
@@ -26,14 +26,13 @@ if TYPE_CHECKING:
     help="Best for one side, or the least sum or least largest of both sides' ranks.",
 )
 @tie_break_options
-@output_option
+@matching_option
 @save_option
 @json_option
 def solve(
     market: Market,
     optimal: Optimal,
     tie_break: TieBreak,
-    output: Path | None,
     save: str | None,
     as_json: bool,
 ) -> None:
@@ -46,5 +45,5 @@ def solve(
     from graphkit.questions.solve import solve
 
     answer = solve(market, optimal=optimal, tie_break=tie_break)
-    deliver(answer.matching, output, save, f"solve --optimal {optimal}")
+    save_matching(answer.matching, save, f"solve --optimal {optimal}")
     emit(answer, as_json)

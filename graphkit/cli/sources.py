@@ -95,30 +95,21 @@ def open_allocation(source: str, market: Market, market_name: str | None) -> Mat
     return read_allocation_path(Path(source), market)
 
 
-def deliver(
-    matching: Matching | None,
-    output: Path | None,
-    save: str | None,
-    note: str,
-    changes: Mapping[str, int] | None = None,
+def save_matching(
+    matching: Matching | None, save: str | None, note: str, changes: Mapping[str, int] | None = None
 ) -> None:
-    """Act on `--output` and `--save`. The note records the `changes` that the matching is stable under."""
+    """Act on `--save`. The note records the `changes` that the matching is stable under."""
     from graphkit.model.matching import Matching
     from graphkit.render.terminal import print_notice
 
-    if matching is None:
-        if output or save:
-            print_notice("There is no matching, so none was written.")
+    if not save:
         return
-    if save:
-        if changes:
-            note += "; seats " + ", ".join(f"{firm} {seats:+}" for firm, seats in changes.items())
-        # An allocation belongs to the market as stored, with its own capacities.
-        as_stored = Matching(click.get_current_context().meta["graphkit.market"], matching.firm_of)
-        current_store().put_allocation(require_stored_name("--save"), save, as_stored, note=note)
-        print_notice(f"Saved as allocation {save}.")
-    if output:
-        from graphkit.files.allocations import write_allocation
-
-        write_allocation(matching, output)
-        print_notice(f"Wrote {output}.")
+    if matching is None:
+        print_notice("There is no matching, so none was saved.")
+        return
+    if changes:
+        note += "; seats " + ", ".join(f"{firm} {seats:+}" for firm, seats in changes.items())
+    # An allocation belongs to the market as stored, with its own capacities.
+    as_stored = Matching(click.get_current_context().meta["graphkit.market"], matching.firm_of)
+    current_store().put_allocation(require_stored_name("--save"), save, as_stored, note=note)
+    print_notice(f"Saved as allocation {save}.")

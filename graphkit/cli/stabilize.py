@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from graphkit.cli.options import emit, json_option, output_option, tie_break_options, time_limit_option
+from graphkit.cli.answering import emit, matching_option
+from graphkit.cli.options import json_option, tie_break_options, time_limit_option
 from graphkit.cli.seat_options import action_option, fair_option, limit_options
-from graphkit.cli.sources import deliver, market_argument, open_allocation, save_option, stored_name
+from graphkit.cli.sources import market_argument, open_allocation, save_matching, save_option, stored_name
 
 if TYPE_CHECKING:
     from graphkit.model.market import Market
@@ -24,12 +24,10 @@ if TYPE_CHECKING:
 @fair_option
 @time_limit_option(60)
 @tie_break_options
-@output_option
+@matching_option
 @save_option
 @json_option
-def stabilize(
-    market: Market, allocation: str, output: Path | None, save: str | None, as_json: bool, **options: Any
-) -> None:
+def stabilize(market: Market, allocation: str, save: str | None, as_json: bool, **options: Any) -> None:
     """Find the fewest seats to change so that an allocation is stable.
 
     ALLOCATION is a worker,firm table, or the name of an allocation stored with the market.
@@ -44,5 +42,5 @@ def stabilize(
     target = open_allocation(allocation, market, stored_name())
     with progress_bar() as progress:
         answer = stabilize(market, target, progress=progress, **options)
-    deliver(answer.matching, output, save, "stabilize", answer.changes)
+    save_matching(answer.matching, save, "stabilize", answer.changes)
     emit(answer, as_json)

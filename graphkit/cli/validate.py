@@ -6,7 +6,8 @@ from pathlib import Path
 
 import click
 
-from graphkit.cli.options import FILE, emit, json_option
+from graphkit.cli.answering import emit
+from graphkit.cli.options import FILE, json_option
 from graphkit.cli.reading import (
     read_allocation_path,
     read_limits_path,

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from graphkit.cli.answering import emit, matching_option
 from graphkit.cli.options import (
     NamedNumber,
-    emit,
     json_option,
     once_each,
-    output_option,
     side_option,
     tie_break_options,
 )
-from graphkit.cli.sources import deliver, market_argument, save_option
+from graphkit.cli.sources import market_argument, save_matching, save_option
 
 if TYPE_CHECKING:
     from graphkit.model.market import Market
@@ -35,13 +33,12 @@ if TYPE_CHECKING:
 )
 @side_option
 @tie_break_options
-@output_option
+@matching_option
 @save_option
 @json_option
 def what_if(
     market: Market,
     seats: dict[str, int],
-    output: Path | None,
     save: str | None,
     as_json: bool,
     **options: Any,
@@ -55,5 +52,5 @@ def what_if(
     from graphkit.questions.what_if import what_if
 
     answer = what_if(market, seats, **options)
-    deliver(answer.matching, output, save, f"what-if --optimal {answer.optimal}", answer.changes)
+    save_matching(answer.matching, save, f"what-if --optimal {answer.optimal}", answer.changes)
     emit(answer, as_json)

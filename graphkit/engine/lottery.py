@@ -19,12 +19,18 @@ def firm_side_order(market: Market, tie_break: TieBreak) -> Ints | None:
     lists = market.firm_lists
     if not lists.has_ties():
         return None
-    workers, firms = _tickets(market, tie_break.seed)
     if tie_break.per_firm:
-        return _order_by(lists, _mix(workers[lists.partner] + firms[lists.owners()]))
+        return _order_by(lists, tickets_at(market, tie_break, lists.partner, lists.owners()))
+    workers, _ = _tickets(market, tie_break.seed)
     draw = np.empty(len(workers), dtype=np.int32)
     draw[np.argsort(workers, kind="stable")] = np.arange(len(workers))
     return sort_with_order(_tiers(lists) * np.int64(len(workers)) + draw[lists.partner])[1]
+
+
+def tickets_at(market: Market, tie_break: TieBreak, worker: Ints, firm: Ints) -> Tickets:
+    """Each of these workers' tickets at each of these firms. The lowest wins."""
+    workers, firms = _tickets(market, tie_break.seed)
+    return _mix(workers[worker] + firms[firm]) if tie_break.per_firm else workers[worker]
 
 
 def worker_side_order(market: Market, tie_break: TieBreak) -> Ints | None:

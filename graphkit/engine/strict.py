@@ -159,6 +159,7 @@ def in_order(
     market: Market, worker_order: Ints | None, firm_order: Ints | None, tie_break: TieBreak | None
 ) -> StrictMarket:
     """The strict form in which each side's entries stand in the given order (None: as stored)."""
+    market.require_plain("This question")
     mirror = market.mirror
     listed_back = mirror != NOBODY
     applied = np.zeros(len(market.firm_lists.partner), dtype=bool)

@@ -7,6 +7,7 @@ from graphkit.model.survey import FirmRow, Survey
 
 def survey(allocation: Matching) -> Survey:
     market, firm_of = allocation.market, allocation.firm_of
+    market.require_plain("This question")
     workers, firms = (ListArrays(s.start, s.partner, s.rank) for s in (market.worker_lists, market.firm_lists))
     own_rank, rank_there = partner_ranks(workers, firms, market.mirror, firm_of)
     worst_rank, worst_worker = worst_held(firm_of, rank_there, len(market.firms))

@@ -7,7 +7,8 @@ from typing import Any
 
 from graphkit.files.formats.columns import Sheet
 from graphkit.files.formats.fault_log import DecimalMark
-from graphkit.files.formats.frames import frame_sheets, graph_sheets, is_frame
+from graphkit.files.formats.frames import frame_sheets, is_frame
+from graphkit.files.formats.networkx_graphs import graph_sheets
 from graphkit.files.formats.opening import (
     DELIMITED,
     DOCUMENTS,

@@ -1,13 +1,17 @@
 """An answer's wording as plain data, so that the terminal, a notebook and a report say the same."""
 
+import datetime
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeAlias
 
-Cell: TypeAlias = str | int | float | None
+from graphkit.model.audience import option
+from graphkit.model.errors import InputError, require_choice
+
+Cell: TypeAlias = str | int | float | datetime.date | None
 ROWS_SHOWN = 8
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 
@@ -28,9 +32,10 @@ class Table:
         total: int,
         *,
         shown: int = ROWS_SHOWN,
-        rest: str = "--json lists them all",
+        rest: str = "",
     ) -> "Table":
         """The first rows of a long table, with a note on how to get the rest."""
+        rest = rest or f"{option('--output FILE.xlsx', 'to_frame()')} has them all"
         note = f"and {total - shown:,} more ({rest})" if total > shown else ""
         return cls(title, columns, list(islice(rows, shown)), note)
 
@@ -46,6 +51,40 @@ class Table:
                 padding = " " * (width - _width(row[column]))
                 row[column] = padding + row[column] if numeric else row[column] + padding
         return ["  ".join(row).rstrip() for row in grid]
+
+
+@dataclass(frozen=True)
+class WholeTable:
+    """Every row of a table, made only when asked for. Cells are bare values, as a spreadsheet wants them."""
+
+    title: str
+    columns: Sequence[str]
+    size: int
+    rows: Callable[[], Iterable[Sequence[Cell]]]
+
+    @classmethod
+    def of(cls, title: str, columns: Sequence[str], rows: Sequence[Sequence[Cell]]) -> "WholeTable":
+        return cls(title, columns, len(rows), lambda: rows)
+
+    def cut(self, shown: int = ROWS_SHOWN) -> Table:
+        return Table.cut(self.title, self.columns, self.rows(), self.size, shown=shown)
+
+    def headings(self) -> list[str]:
+        """The columns made distinct, since a user's own heading may be one of ours."""
+        distinct: dict[str, None] = {}
+        for column in self.columns:
+            heading, number = column, 1
+            while heading in distinct:
+                heading = f"{column} ({(number := number + 1)})"
+            distinct[heading] = None
+        return list(distinct)
+
+    def by_column(self) -> dict[str, list[Cell]]:
+        columns = list(zip(*self.rows(), strict=True)) or [()] * len(self.columns)
+        return dict(zip(self.headings(), map(list, columns), strict=True))
+
+    def json_rows(self) -> list[list[Cell]]:
+        return [[str(cell) if isinstance(cell, datetime.date) else cell for cell in row] for row in self.rows()]
 
 
 @dataclass(frozen=True)
@@ -69,11 +108,63 @@ class Described(ABC):
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
 
+    def whole_tables(self) -> dict[str, WholeTable]:
+        """Internal: by names that are public and never change, the main one first."""
+        return {}
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        """Internal: what a workbook records of how the answer was made, beside its sentences."""
+        return []
+
+    @property
+    def table_names(self) -> tuple[str, ...]:
+        """The tables that `to_frame` and `write_tables` can give."""
+        return tuple(self.whole_tables())
+
+    def whole_table(self, name: str | None) -> WholeTable:
+        """Internal: None is the main one."""
+        tables = self.whole_tables()
+        if not tables:
+            raise InputError("this answer has no tables")
+        name = next(iter(tables)) if name is None else name
+        require_choice("the table", name, tuple(tables))
+        return tables[name]
+
+    def to_frame(self, table: str | None = None) -> Any:
+        """One of `table_names`, by default the first, whole, as a pandas frame."""
+        whole = self.whole_table(table)
+        try:
+            import pandas
+        except ImportError:
+            raise InputError("to_frame needs pandas: pip install pandas") from None
+        # Nullable types keep whole numbers whole beside a blank.
+        return pandas.DataFrame({heading: pandas.array(cells) for heading, cells in whole.by_column().items()})
+
     def __str__(self) -> str:
         return "\n\n".join(_as_text(block) for block in visible(self.describe()))
 
     def _repr_html_(self) -> str:
         return "\n".join(_as_html(block) for block in visible(self.describe()))
+
+
+@dataclass(frozen=True)
+class Joined(Described):
+    """An answer with something more that was asked for."""
+
+    answer: Described
+    more: Described
+
+    def describe(self) -> list[Block]:
+        return [*self.answer.describe(), *self.more.describe()]
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.answer.to_dict() | self.more.to_dict()
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        return self.answer.whole_tables() | self.more.whole_tables()
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return self.answer.origin()
 
 
 def visible(blocks: Iterable[Block]) -> list[Block]:
@@ -91,6 +182,8 @@ def cell_text(cell: Cell) -> str:
         return "-"
     if isinstance(cell, str):
         return printable(cell)
+    if isinstance(cell, bool | datetime.date):
+        return "yes" if cell is True else "no" if cell is False else str(cell)
     return f"{cell:,.2f}" if isinstance(cell, float) else f"{cell:,}"
 
 

@@ -1,49 +1,134 @@
-"""Check Python dictionaries of lists and turn them into a market's arrays."""
+"""Check Python dictionaries of lists and turn them into a market."""
 
+import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from itertools import chain
 from numbers import Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError, TooLargeError
+from graphkit.model.capacities import checked_capacity
+from graphkit.model.description import listed
+from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError, InputWarning
 from graphkit.model.ids import clean_id, unknown_id
 from graphkit.model.lists import Lists, owners_of, starts_of
-from graphkit.model.types import Ints
+from graphkit.model.market import Market
+from graphkit.model.pool_lists import with_pool_lists
+from graphkit.model.supervisors import Supervisors
+from graphkit.model.types import NOBODY
 
-MAX_CAPACITY = 1_000_000_000
 _TIE = (list, tuple, set, frozenset)
 
 
-def checked_capacity(firm: str, value: Any) -> int:
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
-    if not is_number or value % 1 != 0:
-        raise InputError(f"the capacity of {firm!r} must be a whole number, not {value!r:.60}")
-    seats = int(value)
-    if seats < 0:
-        raise InputError(f"the capacity of {firm!r} cannot be negative ({seats})")
-    if seats > MAX_CAPACITY:
-        raise TooLargeError(f"the capacity of {firm!r} is past the limit of {MAX_CAPACITY:,} seats")
-    return seats
-
-
-def arrays_from_dicts(
-    workers: Mapping[Any, Iterable[Any]], firms: Mapping[Any, Iterable[Any]], capacities: Mapping[Any, int]
-) -> tuple[tuple[str, ...], tuple[str, ...], Ints, Lists, Lists]:
+def market_from_dicts(
+    workers: Mapping[Any, Any],
+    firms: Mapping[Any, Any],
+    capacities: Mapping[Any, Any] | int,
+    lottery: bool,
+    pool_orders: Mapping[Any, Any],
+    supervisors: Mapping[Any, Any],
+) -> Market:
     by_worker, by_firm = _clean_keys("worker", workers), _clean_keys("firm", firms)
+    if isinstance(capacities, int | Real):
+        capacities = dict.fromkeys(by_firm or _mentioned(by_worker), capacities)
     seats = _clean_keys("firm", capacities)
     missing = [Fault(f"firm {firm!r} has a list but no capacity") for firm in by_firm if firm not in seats]
     if missing:
         raise InputError(missing)
+    pooled = {firm for firm, given in seats.items() if type(given) is not int and isinstance(given, Mapping)}
     worker_ids, firm_ids = tuple(sorted(by_worker)), tuple(sorted(seats))
-    return (
+    market = Market(
         worker_ids,
         firm_ids,
-        np.array([checked_capacity(firm, seats[firm]) for firm in firm_ids], dtype=np.int32),
+        np.array([0 if firm in pooled else checked_capacity(firm, seats[firm]) for firm in firm_ids], dtype=np.int32),
         _lists("worker", worker_ids, by_worker, "firm", firm_ids),
-        _lists("firm", firm_ids, by_firm, "worker", worker_ids),
+        _lists("firm", firm_ids, {f: r for f, r in by_firm.items() if f not in pooled}, "worker", worker_ids),
     )
+    supervised = _supervisors(market, supervisors) if supervisors else None
+    unranked = np.diff(market.firm_lists.start) == 0
+    unranked[[market.firm_index(firm) for firm in pooled]] = False
+    if supervised:
+        unranked &= supervised.of_firm == NOBODY
+    if unranked.any():
+        market = _with_unranked(market, unranked, lottery, by_firm)
+    if pooled or pool_orders:
+        market = _with_pools(market, {firm: (seats[firm], by_firm.get(firm, {})) for firm in pooled}, pool_orders)
+    return market.with_supervisors(supervised) if supervised else market
+
+
+def _mentioned(by_worker: Mapping[str, Any]) -> set[str]:
+    rankings = (ranking for ranking in by_worker.values() if isinstance(ranking, list | tuple))
+    entries = chain.from_iterable(rankings)
+    return {clean_id(name) for entry in entries for name in (entry if isinstance(entry, _TIE) else (entry,))}
+
+
+def _with_unranked(market: Market, unranked: NDArray[np.bool_], lottery: bool, given: Mapping[str, Any]) -> Market:
+    """An empty list beside others that are not is taken as meant; a missing one, or all of them, may be a slip."""
+    wishes, own = market.worker_lists, market.firm_lists
+    asked = unranked[wishes.partner]
+    if lottery:
+        columns = ((own.owners(), wishes.partner), (own.partner, wishes.owners()), (own.rank, 0 * wishes.rank))
+        rows = (np.concatenate((ranked, applied[asked])) for ranked, applied in columns)
+        return replace(market, firm_lists=Lists.from_rows(len(market.firms), *rows))
+    wanted = (market.firms[f] for f in np.unique(wishes.partner[asked]).tolist())
+    if doubtful := [repr(firm) for firm in wanted if firm not in given or unranked.all()]:
+        cause = f"nobody is ranked by {listed(doubtful)}, so nobody can be placed there"
+        warnings.warn(f"{cause}; lottery=True would order the applicants by lot", InputWarning, stacklevel=4)
+    return market
+
+
+def _with_pools(market: Market, pooled: Mapping[str, tuple[Any, Any]], orders: Mapping[Any, Any]) -> Market:
+    position: dict[tuple[int, str], int] = {}
+    capacity: list[int] = []
+    rankings: dict[str, Any] = {}
+    for f, firm in enumerate(market.firms):
+        if firm in pooled:
+            seats, lists = (_clean_keys(f"pool of {firm!r}", given) for given in pooled[firm])
+            if not seats or seats.keys() != lists.keys():
+                raise InputError(f"firm {firm!r} needs seats and a list for each of its pools, and at least one pool")
+        else:
+            seats, lists = {"": int(market.capacity[f])}, {"": market.firm_lists.ranking(f, market.workers)}
+        for name, number in seats.items():
+            position[f, name] = len(capacity)
+            rankings[f"{firm}/{name} ({len(capacity) + 1})"] = lists[name]
+            capacity.append(checked_capacity(f"{firm}/{name}", number))
+    own_orders = {}
+    for worker, by_firm in _clean_keys("worker", orders).items():
+        for firm, names in _clean_keys("firm", by_firm).items():
+            f = market.firm_index(firm)
+            tried = [position.get((f, clean_id(name))) for name in names] if isinstance(names, list | tuple) else []
+            if not tried or None in tried or len(set(tried)) < len(tried):
+                raise InputError(f"the pool order of {worker!r} must list pools of {firm!r}, each once")
+            own_orders[market.worker_index(worker), f] = [p for p in tried if p is not None]
+    return with_pool_lists(
+        market,
+        np.array([f for f, _ in position], dtype=np.int32),
+        [name for _, name in position],
+        np.array(capacity, dtype=np.int32),
+        _lists("pool", tuple(rankings), rankings, "worker", market.workers),
+        own_orders,
+    )
+
+
+def _supervisors(market: Market, given: Mapping[Any, Any]) -> Supervisors:
+    by_id = _clean_keys("supervisor", given)
+    ids, of_firm = tuple(sorted(by_id)), np.full(len(market.firms), NOBODY, dtype=np.int32)
+    for s, name in enumerate(ids):
+        if not isinstance(by_id[name], Mapping) or by_id[name].keys() != {"capacity", "firms", "ranks"}:
+            raise InputError(f"supervisor {name!r} needs exactly the keys capacity, firms and ranks")
+        for firm in by_id[name]["firms"]:
+            f = market.firm_index(firm)
+            if of_firm[f] != NOBODY:
+                raise InputError(f"firm {firm!r} is under both {ids[of_firm[f]]!r} and {name!r}")
+            if market.firm_lists.start[f] < market.firm_lists.start[f + 1]:
+                raise InputError(f"firm {firm!r} has a list of its own, but its supervisor's list decides")
+            of_firm[f] = s
+    capacity = np.array([checked_capacity(name, by_id[name]["capacity"]) for name in ids], dtype=np.int32)
+    rankings = {name: by_id[name]["ranks"] for name in ids}
+    return Supervisors(ids, capacity, of_firm, _lists("supervisor", ids, rankings, "worker", market.workers))
 
 
 def _clean_keys(kind: str, given: Mapping[Any, Any]) -> dict[str, Any]:

@@ -46,6 +46,10 @@ class TooLargeError(InputError):
     """The input or the request is past a stated limit."""
 
 
+class InputWarning(UserWarning):
+    """The input was read, but part of it was skipped or had to be interpreted."""
+
+
 class StoreError(GraphkitError):
     """A store could not do what was asked."""
 

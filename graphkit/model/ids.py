@@ -1,13 +1,18 @@
 """Ids are text. A market keeps them sorted, so that nothing depends on the order of its input."""
 
+import re
 import unicodedata
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from numbers import Integral
 
+from graphkit.model.description import listed
 from graphkit.model.errors import InputError
 
 _NEIGHBOURS_SEARCHED = 2_000
+_DIGITS = re.compile(r"\d+")
 
 
 def clean_id(value: object) -> str:
@@ -39,15 +44,80 @@ def find(ids: Sequence[str], wanted: object) -> int | None:
 
 
 def unknown_id(kind: str, wanted: object, ids: Sequence[str]) -> str:
-    """Say that there is no such worker or firm, and suggest the nearest of the sorted `ids`."""
+    """Say that there is no such worker or firm, and suggest the nearest of the sorted `ids`.
+
+    An id with other digits is somebody else, however near, so it is never suggested.
+
+    >>> unknown_id("pupil", "004018", ["004218"]), unknown_id("pupil", "S4018", ["s4018"])
+    ("unknown pupil '004018'", "unknown pupil 'S4018' (did you mean 's4018'?)")
+    """
     from difflib import get_close_matches
 
     text = str(wanted)
+    digits = _DIGITS.findall(text)
     # Comparing with a million ids would take longer than the question did.
     nearby: dict[str, str] = {}
     for spelling in {text, text.lower(), text.upper(), text.title()}:
         middle = bisect_left(ids, spelling)
         window = ids[max(0, middle - _NEIGHBOURS_SEARCHED) : middle + _NEIGHBOURS_SEARCHED]
-        nearby.update((name.casefold(), name) for name in window)
+        nearby.update((name.casefold(), name) for name in window if _DIGITS.findall(name) == digits)
     nearest = get_close_matches(text[:200].casefold(), nearby, n=1, cutoff=0.5)
     return f"unknown {kind} {text!r:.200}" + (f" (did you mean {nearby[nearest[0]]!r}?)" if nearest else "")
+
+
+@dataclass(frozen=True, eq=False)
+class Roster:
+    """One side's sorted ids, and their names if the market has any."""
+
+    noun: str
+    ids: Sequence[str]
+    name_of: Callable[[int], str] | None = None
+
+    def find(self, wanted: object) -> int | None:
+        """The position of an id, or else of a name that only one has."""
+        position = self.find_id(wanted)
+        if position is None and len(named := self._named(wanted)) == 1:
+            return named[0]
+        return position
+
+    def find_id(self, wanted: object) -> int | None:
+        return find(self.ids, wanted)
+
+    def position(self, wanted: object, other_side: "Roster") -> int:
+        position = self.find(wanted)
+        if position is not None:
+            return position
+        if not self._named(wanted) and other_side.find(wanted) is not None:
+            raise InputError(
+                f"unknown {self.noun} {wanted!r}: that is a {other_side.noun} (a pair is WORKER FIRM, in that order)"
+            )
+        raise InputError(self.unknown(wanted))
+
+    def unknown(self, wanted: object) -> str:
+        """Why `find` gave None. Names are never suggested: a near one is another person."""
+        if named := self._named(wanted):
+            ids = listed([self.ids[position] for position in named])
+            return f"more than one {self.noun} is called {wanted!r:.200}; give the id: {ids}"
+        return unknown_id(self.noun, wanted, self.ids)
+
+    def label(self, agent: str) -> str:
+        """Such as "Ada Byron (0042)"."""
+        if self.name_of is None or (position := self.find_id(agent)) is None:
+            return agent
+        name = self.name_of(position)
+        return f"{name} ({agent})" if name and name != agent else agent
+
+    def _named(self, wanted: object) -> list[int]:
+        return self._by_name.get(_name_key(wanted), []) if isinstance(wanted, str) else []
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[int]]:
+        positions: dict[str, list[int]] = {}
+        for position in range(len(self.ids) if self.name_of else 0):
+            if self.name_of and (name := self.name_of(position)):
+                positions.setdefault(_name_key(name), []).append(position)
+        return positions
+
+
+def _name_key(name: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(name.split())).casefold()

@@ -41,6 +41,8 @@ class Limits:
     seat_costs: Mapping[str, int] = field(default_factory=FrozenMap)
     """What adding or removing one seat costs at a firm."""
     groups: Sequence[Group] = ()
+    pools: Sequence[str] | None = None
+    """The names of the pools that may change. None is all. A firm without pools may always change."""
 
     def __post_init__(self) -> None:
         for name in ("budget", "default_firm_budget"):
@@ -53,6 +55,8 @@ class Limits:
             given = getattr(self, name).items()
             amounts = ((clean_id(firm), _amount(f"the {what} of {firm!r}", n, most)) for firm, n in given)
             object.__setattr__(self, name, FrozenMap(amounts))
+        if self.pools is not None:
+            object.__setattr__(self, "pools", (self.pools,) if isinstance(self.pools, str) else tuple(self.pools))
         object.__setattr__(self, "groups", tuple(self.groups))
         if not all(isinstance(group, Group) for group in self.groups):
             raise InputError("groups must be a list of Group(name, firms, budget)")

@@ -44,6 +44,10 @@ class Lists:
             tier = np.maximum.accumulate(tier * opens_tier)
         return cls(start, partner, tier - start[owner] + 1)
 
+    @classmethod
+    def without_ties(cls, start: Ints, partner: Ints) -> "Lists":
+        return cls(start, partner, runs(np.ones(len(start) - 1, dtype=np.int32), np.diff(start)))
+
     def owners(self) -> Ints:
         """The agent that each entry belongs to."""
         return owners_of(self.start)
@@ -73,6 +77,12 @@ def starts_of(lengths: NDArray[Any]) -> Ints:
 
 def owners_of(start: Ints) -> Ints:
     return np.repeat(np.arange(len(start) - 1, dtype=np.int32), np.diff(start))
+
+
+def runs(firsts: NDArray[Any], lengths: NDArray[Any]) -> Ints:
+    """The ranges `first:first + length`, end to end."""
+    start = starts_of(lengths)
+    return frozen(np.arange(start[-1], dtype=np.int32) + np.repeat(firsts - start[:-1], lengths))
 
 
 def sort_with_order(keys: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[Any]]:

@@ -1,22 +1,37 @@
 """A many-to-one market: who ranks whom, and how many seats each firm has."""
 
 import hashlib
+import json
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from numbers import Integral
-from typing import Any, TypeVar, cast
+from typing import Any, Literal, TypeAlias, TypeVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
-from graphkit.model.description import count
-from graphkit.model.dictionaries import arrays_from_dicts, checked_capacity
+from graphkit.model.capacities import checked_capacity
+from graphkit.model.description import count, listed
+from graphkit.model.details import NO_DETAILS, Details, Value
 from graphkit.model.errors import InputError
-from graphkit.model.ids import find, unknown_id
+from graphkit.model.ids import Roster
 from graphkit.model.lists import Lists, Ranking, mirror_entries
+from graphkit.model.pools import Pools
+from graphkit.model.supervisors import Supervisors
 from graphkit.model.types import FrozenMap, Ints, frozen
+from graphkit.model.words import Words
+
+Rule: TypeAlias = Literal["pools", "stages", "supervisors"]
+SeatChanges: TypeAlias = Mapping[str, int | Mapping[str, int]]
+"""Signed seats by firm, or by firm and pool."""
 
 T = TypeVar("T")
+_RULE_NAMES = {
+    "pools": "reserved seats or guaranteed places",
+    "stages": "sibling priority or family applications",
+    "supervisors": "supervisors' capacities",
+}
 _DERIVED_KEPT = 16
 
 
@@ -35,7 +50,13 @@ class Market:
     worker_lists: Lists
     """Internal."""
     firm_lists: Lists
+    """Internal. With pools or supervisors it follows from theirs, and does not decide alone."""
+    details: Details = NO_DETAILS
     """Internal."""
+    pools: Pools | None = None
+    """Internal."""
+    supervisors: Supervisors | None = None
+    """Internal. A market has pools or supervisors, never both."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "capacity", frozen(self.capacity))
@@ -45,14 +66,25 @@ class Market:
         cls,
         workers: Mapping[Any, Iterable[Any]],
         firms: Mapping[Any, Iterable[Any]],
-        capacities: Mapping[Any, int],
+        capacities: Mapping[Any, int | Mapping[str, int]] | int,
+        *,
+        lottery: bool = False,
+        pool_orders: Mapping[Any, Mapping[Any, Iterable[str]]] | None = None,
+        supervisors: Mapping[Any, Mapping[str, Any]] | None = None,
     ) -> "Market":
         """Build a market from each side's lists, best first. An inner list is a tie.
+
+        One number can be every firm's capacity. `lottery` makes one tie of the applicants of each firm that
+        ranks nobody. A firm with pools has `{pool: list}` and `{pool: seats}`, tried in the order of the
+        seats unless `pool_orders[worker][firm]` gives another. `supervisors` is
+        `{id: {"capacity": seats, "firms": [...], "ranks": [...]}}`, and their firms need no lists.
 
         >>> Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": [["Ada", "Ben"]]}, {"North": 1})
         <Market: 2 workers, 1 firm, 1 seat, 2 applications>
         """
-        return cls(*arrays_from_dicts(workers, firms, capacities))
+        from graphkit.model.dictionaries import market_from_dicts
+
+        return market_from_dicts(workers, firms, capacities, lottery, pool_orders or {}, supervisors or {})
 
     @cached_property
     def capacities(self) -> Mapping[str, int]:
@@ -69,7 +101,10 @@ class Market:
 
     @cached_property
     def has_ties(self) -> bool:
-        return self.worker_lists.has_ties() or self.firm_lists.has_ties()
+        if self.pools:
+            return self.worker_lists.has_ties() or self.pools.has_ties
+        sides = (self.worker_lists, self.firm_lists, *([self.supervisors.lists] if self.supervisors else []))
+        return any(lists.has_ties() for lists in sides)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -81,7 +116,41 @@ class Market:
         for lists in (self.worker_lists, self.firm_lists):
             for array in (lists.start, lists.partner, lists.rank):
                 digest.update(array.astype("<i4", copy=False).data)
+        if rules := self.pools or self.supervisors:
+            texts, arrays = rules.content()
+            digest.update(json.dumps([texts, list(map(len, arrays))]).encode())
+            for array in arrays:
+                digest.update(array.astype("<i4", copy=False).data)
         return digest.hexdigest()
+
+    @property
+    def details_fingerprint(self) -> str:
+        """SHA-256 of the details and words, which `fingerprint` and `==` leave out."""
+        return self.details.fingerprint
+
+    @property
+    def words(self) -> Words:
+        return self.details.words
+
+    def worker_details(self, worker: str) -> dict[str, Value]:
+        """The worker's other columns, by heading. A blank is None."""
+        w = self.worker_index(worker)
+        return {heading: detail[w] for heading, detail in self.details.workers.items()}
+
+    def firm_details(self, firm: str) -> dict[str, Value]:
+        f = self.firm_index(firm)
+        return {heading: detail[f] for heading, detail in self.details.firms.items()}
+
+    def pool_capacities(self, firm: str) -> dict[str, int]:
+        """The firm's pools in its own order, with their seats. Empty if it has none."""
+        f, pools = self.firm_index(firm), self.pools
+        return {pools.names[p]: int(pools.capacity[p]) for p in pools.of_firm(f) if pools.names[p]} if pools else {}
+
+    def to_networkx(self) -> Any:
+        """The market as a NetworkX graph, which `read_market` reads back."""
+        from graphkit.model.market_graph import market_graph
+
+        return market_graph(self)
 
     def worker_ranking(self, worker: str) -> Ranking:
         """The worker's list, best first; an inner tuple is a tie."""
@@ -89,29 +158,101 @@ class Market:
 
     def firm_ranking(self, firm: str) -> Ranking:
         """The firm's list, best first; an inner tuple is a tie."""
-        return self.firm_lists.ranking(self.firm_index(firm), self.workers)
+        f = self.firm_index(firm)
+        if self.pools and self.pools.start[f + 1] - self.pools.start[f] > 1:
+            raise InputError(f"{firm!r} has a list for each of its pools, and none of its own")
+        return self.firm_lists.ranking(f, self.workers)
 
-    def with_changes(self, changes: Mapping[str, int]) -> "Market":
-        """The same market with seats added (positive) or removed (negative)."""
-        capacity = self.capacity.copy()
-        for firm, change in changes.items():
-            f = self.firm_index(firm)
-            if isinstance(change, bool) or not isinstance(change, Integral):
-                raise InputError(f"the change at {firm!r} must be a whole number, not {change!r:.60}")
-            if -int(change) > capacity[f]:
-                raise InputError(f"cannot remove {-int(change):,} from the {capacity[f]:,} seats of {firm!r}")
-            capacity[f] = checked_capacity(self.firms[f], int(capacity[f]) + int(change))
-        changed = Market(self.workers, self.firms, capacity, self.worker_lists, self.firm_lists)
-        changed.derived("mirror", lambda: self.mirror)
-        return changed
+    def with_changes(self, changes: SeatChanges) -> "Market":
+        """The same market with seats added (positive) or removed (negative).
+
+        At a firm with pools, give `{firm: {pool: seats}}` or `{"firm/pool": seats}`; a bare number changes its last.
+        """
+        seats = (self.pools.capacity if self.pools else self.capacity).copy()
+        for firm, given in changes.items():
+            for pool, change in given.items() if isinstance(given, Mapping) else [(None, given)]:
+                at, name = self._seats_named(firm, pool)
+                if isinstance(change, bool) or not isinstance(change, Integral):
+                    raise InputError(f"the change at {name!r} must be a whole number, not {change!r:.60}")
+                if -int(change) > seats[at]:
+                    raise InputError(f"cannot remove {-int(change):,} from the {seats[at]:,} seats of {name!r}")
+                seats[at] = checked_capacity(name, int(seats[at]) + int(change))
+        return self.with_seats(seats)
+
+    def with_seats(self, seats: NDArray[Any]) -> "Market":
+        """Internal: with these capacities, by pool if there are pools and else by firm."""
+        if not self.pools:
+            return self._with_same_lists(capacity=seats)
+        pools = replace(self.pools, capacity=frozen(seats))
+        return self._with_same_lists(capacity=self._seats_of(pools), pools=pools)
+
+    def with_words(self, words: Words) -> "Market":
+        """The same market, spoken of in these words."""
+        if not isinstance(words, Words):
+            raise InputError(f'words must be a Words, such as Words("pupil", "school"), not {words!r:.60}')
+        return self.with_details(replace(self.details, words=words))
+
+    def with_details(self, details: Details) -> "Market":
+        """Internal."""
+        return self._with_same_lists(details=details)
+
+    def with_pools(self, pools: Pools) -> "Market":
+        """Internal: the pools take the place of the firms' seats and lists."""
+        self.require_plain("A market with pools", allowing=("pools", "stages"))
+        return replace(
+            self, capacity=self._seats_of(pools), firm_lists=pools.firm_lists(self.worker_lists), pools=pools
+        )
+
+    def with_supervisors(self, supervisors: Supervisors) -> "Market":
+        """Internal: the supervisors' lists take the place of their firms'."""
+        self.require_plain("A market with supervisors", allowing=("supervisors",))
+        firm_lists = supervisors.firm_lists(self.worker_lists, self.firm_lists)
+        return replace(self, firm_lists=firm_lists, supervisors=supervisors)
+
+    @property
+    def rules(self) -> tuple[Rule, ...]:
+        """What it has beyond plain lists: any of `pools`, `stages` and `supervisors`."""
+        if self.pools:
+            return ("pools", "stages") if self.pools.stages else ("pools",)
+        return ("supervisors",) if self.supervisors else ()
+
+    def require_plain(self, question: str, allowing: tuple[Rule, ...] = ()) -> None:
+        """Internal: refuse a question that would otherwise be answered as if a rule were not there."""
+        for rule in reversed(self.rules):
+            if rule not in allowing:
+                raise InputError(f"{question} cannot honour this market's {_RULE_NAMES[rule]}, so it gives no answer")
+
+    def has_agents_of(self, other: "Market") -> bool:
+        """Internal: whether positions mean the same in both."""
+        return self.workers == other.workers and self.firms == other.firms
 
     def worker_index(self, worker: str) -> int:
-        """Internal: the position in `workers`."""
-        return _position("worker", worker, self.workers, "firm", self.firms)
+        """Internal: the position in `workers` of an id, or of a name that only one worker has."""
+        return self.worker_roster.position(worker, self.firm_roster)
 
     def firm_index(self, firm: str) -> int:
-        """Internal: the position in `firms`."""
-        return _position("firm", firm, self.firms, "worker", self.workers)
+        """Internal: the same in `firms`."""
+        return self.firm_roster.position(firm, self.worker_roster)
+
+    def worker_label(self, worker: str) -> str:
+        """Internal: an id as people are shown it, after the name if there is one."""
+        return self.worker_roster.label(worker)
+
+    def firm_label(self, firm: str) -> str:
+        """Internal."""
+        return self.firm_roster.label(firm)
+
+    @cached_property
+    def worker_roster(self) -> Roster:
+        """Internal."""
+        details = self.details
+        return Roster(details.words.worker, self.workers, details.name_of_worker if details.worker_name else None)
+
+    @cached_property
+    def firm_roster(self) -> Roster:
+        """Internal."""
+        details = self.details
+        return Roster(details.words.firm, self.firms, details.name_of_firm if details.firm_name else None)
 
     @cached_property
     def mirror(self) -> Ints:
@@ -129,8 +270,32 @@ class Market:
             memory.pop(stale, None)
         return cast("T", value)
 
+    def _with_same_lists(self, **changes: Any) -> "Market":
+        changed = replace(self, **changes)
+        if "mirror" in self.__dict__:
+            changed.derived("mirror", lambda: self.mirror)
+        return changed
+
+    def _seats_of(self, pools: Pools) -> Ints:
+        seats = pools.firm_capacity()
+        if len(seats):
+            checked_capacity(self.firms[int(seats.argmax())], int(seats.max()))
+        return frozen(seats)
+
+    def _seats_named(self, firm: str, pool: str | None) -> tuple[int, str]:
+        """The position of a firm, or with pools of one of its pools, and what to call it."""
+        if self.pools and pool is None and "/" in str(firm) and self.firm_roster.find(firm) is None:
+            firm, _, pool = firm.rpartition("/")
+        f = self.firm_index(firm)
+        by_name = {self.pools.names[p]: p for p in self.pools.of_firm(f)} if self.pools else {"": f}
+        pool = next(reversed(by_name)) if pool is None else pool
+        if pool not in by_name:
+            known = listed([repr(name) for name in by_name if name], 8)
+            raise InputError(f"{firm!r} has no pool {pool!r:.60}" + (f"; it has {known}" if known else ""))
+        return by_name[pool], "/".join(filter(None, (self.firms[f], pool)))
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return Market, (self.workers, self.firms, self.capacity, self.worker_lists, self.firm_lists)
+        return type(self), tuple(getattr(self, field.name) for field in fields(self))
 
     def __eq__(self, other: object) -> bool:
         return self is other or (isinstance(other, Market) and self.fingerprint == other.fingerprint)
@@ -141,12 +306,3 @@ class Market:
     def __repr__(self) -> str:
         sizes = (len(self.workers), len(self.firms), self.seats, self.applications)
         return f"<Market: {', '.join(map(count, sizes, ('worker', 'firm', 'seat', 'application')))}>"
-
-
-def _position(kind: str, name: str, ids: tuple[str, ...], other_kind: str, other_ids: tuple[str, ...]) -> int:
-    position = find(ids, name)
-    if position is not None:
-        return position
-    if find(other_ids, name) is not None:
-        raise InputError(f"unknown {kind} {name!r}: that is a {other_kind} (a pair is WORKER FIRM, in that order)")
-    raise InputError(unknown_id(kind, name, ids))

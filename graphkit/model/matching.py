@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphkit.model.description import Block, Described, Table, count
+from graphkit.model.description import Block, Described, Table
 from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError
-from graphkit.model.ids import find, unknown_id
+from graphkit.model.ids import Roster, find
 from graphkit.model.market import Market
 from graphkit.model.types import NOBODY, Ints, frozen
 
@@ -54,21 +54,24 @@ class Matching(Described, Mapping[str, str]):
         """Check the ids of `{worker: firm}` against the market. A firm of None, or NaN, is unmatched."""
         if isinstance(placements, Matching) and placements.market is market:
             return placements
+        if isinstance(placements, Matching) and placements.market.has_agents_of(market):
+            return cls(market, placements.firm_of)
         if not hasattr(placements, "items"):
             advice = "use its .matching" if hasattr(placements, "matching") else "read_allocation reads one from a file"
             raise InputError(f"an allocation is a {{worker: firm}} mapping, not {placements!r:.60}; {advice}")
         firm_of = np.full(len(market.workers), NOBODY, dtype=np.int32)
-        unknown: list[tuple[str, object, tuple[str, ...]]] = []
+        unknown: list[tuple[Roster, object]] = []
+        workers, firms = market.worker_roster, market.firm_roster
         for worker, firm in placements.items():
-            w, f = find(market.workers, worker), NOBODY if _is_blank(firm) else find(market.firms, firm)
+            w, f = workers.find(worker), NOBODY if _is_blank(firm) else firms.find(firm)
             if w is None:
-                unknown.append(("worker", worker, market.workers))
+                unknown.append((workers, worker))
             elif f is None:
-                unknown.append(("firm", firm, market.firms))
+                unknown.append((firms, firm))
             else:
                 firm_of[w] = f
         if unknown:
-            raise InputError([Fault(unknown_id(*entry)) for entry in unknown[:FAULTS_SHOWN]], len(unknown))
+            raise InputError([Fault(side.unknown(name)) for side, name in unknown[:FAULTS_SHOWN]], len(unknown))
         return cls(market, firm_of)
 
     @property
@@ -121,10 +124,13 @@ class Matching(Described, Mapping[str, str]):
 
     def describe(self) -> list[Block]:
         placed = np.flatnonzero(self.firm_of != NOBODY)
-        rows = ((self.market.workers[w], self.market.firms[self.firm_of[w]]) for w in placed)
+        market, words = self.market, self.market.words
+        rows = (
+            (market.worker_label(market.workers[w]), market.firm_label(market.firms[self.firm_of[w]])) for w in placed
+        )
         return [
-            f"{len(self):,} of {count(len(self.firm_of), 'worker')} placed.",
-            Table.cut("", ("Worker", "Firm"), rows, len(self), rest="--output writes them all"),
+            f"{len(self):,} of {words.count_workers(len(self.firm_of))} placed.",
+            Table.cut("", (words.Worker, words.Firm), rows, len(self)),
         ]
 
     def __getitem__(self, worker: str) -> str:

@@ -1,18 +1,15 @@
 """Reduce a many-to-one market to a one-to-one market."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from graphkit.answers.canonical import CanonicalMarket, seat_names
 from graphkit.engine.lottery import firm_side_order, worker_side_order
 from graphkit.model.arguments import checked
 from graphkit.model.errors import TooLargeError
-from graphkit.model.lists import Lists, starts_of
+from graphkit.model.lists import Lists, runs, starts_of
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.model.types import Ints, frozen
+from graphkit.model.types import Ints
 
 MAX_SEATS = 1_000_000
 MAX_ENTRIES = 20_000_000
@@ -32,6 +29,7 @@ def canonical(market: Market, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> Can
     >>> seated.expand({"Ada": "North", "Ben": "North"})
     Matching({'Ada': 'North#2', 'Ben': 'North#1'})
     """
+    market.require_plain("The canonical market")
     _require_small_enough(market)
     names = seat_names(market)
     by_name = sorted(range(len(names)), key=names.__getitem__)
@@ -39,13 +37,13 @@ def canonical(market: Market, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> Can
 
     wanted = _strict_partners(market.worker_lists, worker_side_order(market, tie_break))
     copies = market.capacity[wanted]
-    seats_wanted = seat_index[_runs(starts_of(market.capacity)[wanted], copies)]
-    worker_lists = _lists(starts_of(copies)[market.worker_lists.start], seats_wanted)
+    seats_wanted = seat_index[runs(starts_of(market.capacity)[wanted], copies)]
+    worker_lists = Lists.without_ties(starts_of(copies)[market.worker_lists.start], seats_wanted)
 
     ranked = _strict_partners(market.firm_lists, firm_side_order(market, tie_break))
     firm_of_seat = np.repeat(np.arange(len(market.firms)), market.capacity)[by_name]
     lengths = np.diff(market.firm_lists.start)[firm_of_seat]
-    seat_lists = _lists(starts_of(lengths), ranked[_runs(market.firm_lists.start[firm_of_seat], lengths)])
+    seat_lists = Lists.without_ties(starts_of(lengths), ranked[runs(market.firm_lists.start[firm_of_seat], lengths)])
 
     one_each = np.ones(len(names), dtype=np.int32)
     seated = Market(market.workers, tuple(names[s] for s in by_name), one_each, worker_lists, seat_lists)
@@ -64,13 +62,3 @@ def _require_small_enough(market: Market) -> None:
 
 def _strict_partners(lists: Lists, order: Ints | None) -> Ints:
     return lists.partner if order is None else lists.partner[order]
-
-
-def _runs(firsts: NDArray[Any], lengths: NDArray[Any]) -> Ints:
-    """The ranges `first:first + length`, end to end."""
-    start = starts_of(lengths)
-    return frozen(np.arange(start[-1], dtype=np.int32) + np.repeat(firsts - start[:-1], lengths))
-
-
-def _lists(start: Ints, partner: Ints) -> Lists:
-    return Lists(start, partner, _runs(np.ones(len(start) - 1, dtype=np.int32), np.diff(start)))

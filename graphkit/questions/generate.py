@@ -5,7 +5,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.dictionaries import MAX_CAPACITY
+from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.errors import InputError, TooLargeError, require_choice
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market

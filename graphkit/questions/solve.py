@@ -8,6 +8,7 @@ from graphkit.model.arguments import checked
 from graphkit.model.errors import require_choice
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
+from graphkit.rules.outcome import stable_outcome
 
 Optimal = Literal["workers", "firms", "egalitarian", "min-regret"]
 
@@ -26,10 +27,10 @@ def solve(market: Market, *, optimal: Optimal = "workers", tie_break: TieBreak =
     Matching({'Ben': 'North'})
     """
     require_choice("optimal", optimal, ("workers", "firms", "egalitarian", "min-regret"))
-    strict = strict_market(market, tie_break)
     if optimal == "workers" or optimal == "firms":
-        place = strict.optimal(optimal)
-        return Solution(matching=strict.matching(place), optimal=optimal, tie_break=strict.tie_break)
+        matching = stable_outcome(market, optimal, tie_break).matching
+        return Solution(matching=matching, optimal=optimal, tie_break=tie_break if market.has_ties else None)
+    strict = strict_market(market, tie_break)
     from graphkit.answers.rotations import EvenSolution
     from graphkit.engine.egalitarian_and_regret import egalitarian, min_regret
 

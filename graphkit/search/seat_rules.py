@@ -7,12 +7,14 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.description import count
-from graphkit.model.dictionaries import MAX_CAPACITY
-from graphkit.model.errors import TooLargeError, require_choice
-from graphkit.model.limits import Limits
+from graphkit.model.capacities import MAX_CAPACITY
+from graphkit.model.description import count, listed
+from graphkit.model.errors import InputError, TooLargeError, require_choice
+from graphkit.model.limits import MAX_BUDGET, Limits
 from graphkit.model.market import Market
+from graphkit.model.pools import GUARANTEE
 from graphkit.model.types import Action
+from graphkit.rules.compiled import Compiled
 
 MAX_COST_SEARCHED = 10**15
 
@@ -51,6 +53,37 @@ class SeatRules:
             for g in limits.groups
         )
         return cls(market, action, firm_budget, cost, cheapest, limits.budget, groups, limits)
+
+    @classmethod
+    def over_pools(cls, compiled: Compiled, action: Action, limits: Limits) -> "SeatRules":
+        """The same for `compiled.plain`. A firm's budget covers all its pools, and no guarantee may change."""
+        by_firm, pools = cls.of(compiled.market, action, limits), compiled.market.pools
+        known = sorted(set(pools.names) - {"", GUARANTEE}) if pools and limits.pools is not None else []
+        for name in limits.pools or ():
+            if name not in known:
+                raise InputError(
+                    f"no pool is called {name!r:.60}" + (f"; there are {listed(known, 8)}" if known else "")
+                )
+        if pools is None:
+            return by_firm
+        may_change = ~pools.is_guarantee
+        if limits.pools is not None:
+            may_change = np.fromiter(map({"", *limits.pools}.__contains__, pools.names), bool, len(pools.names))
+        groups = [g._replace(firms=np.flatnonzero(np.isin(pools.firm_of, g.firms))) for g in by_firm.groups]
+        shared = np.bincount(pools.firm_of[may_change], minlength=len(by_firm.cost)) > 1
+        for f in np.flatnonzero(shared & (by_firm.firm_budget > 0) & (by_firm.firm_budget < MAX_CAPACITY)).tolist():
+            firm, cost = compiled.market.firms[f], int(by_firm.cost[f])
+            if not cost:
+                raise InputError(f"a budget cannot span the pools of {firm!r} while its seats cost 0")
+            budget = min(int(by_firm.firm_budget[f]) * cost, MAX_BUDGET)
+            groups.append(SharedBudget(firm, np.array(compiled.pools_of(f), dtype=np.int64), budget))
+        return replace(
+            by_firm,
+            market=compiled.plain,
+            firm_budget=by_firm.firm_budget[pools.firm_of] * may_change,
+            cost=by_firm.cost[pools.firm_of],
+            groups=tuple(groups),
+        )
 
     def capped(self, *, seats: int | None = None, cost: int | None = None) -> "SeatRules":
         """The same rules with at most `seats` changed at any firm, and at most `cost` in all."""

@@ -1,9 +1,8 @@
 import pytest
 
 from graphkit.files.allocations import read_allocation
-from graphkit.files.formats.fault_log import InputWarning
 from graphkit.files.limits import read_limits
-from graphkit.model.errors import InputError
+from graphkit.model.errors import InputError, InputWarning
 from graphkit.model.limits import Group, Limits
 from tests.files.samples import MARKET, located
 from tests.files.test_dialects import DIALECTS

@@ -3,10 +3,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from graphkit.files.formats.fault_log import InputWarning
 from graphkit.files.layouts.loaders import BUILT_IN, open_loader
 from graphkit.files.markets import read_market
-from graphkit.model.errors import InputError
+from graphkit.model.errors import InputError, InputWarning
 from graphkit.model.market import Market
 from tests.files.samples import FIRM_ROWS, FIRMS, LONG, MARKET, WORKER_ROWS, faults, read, refusal
 

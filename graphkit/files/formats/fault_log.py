@@ -8,13 +8,9 @@ from typing import Literal, TypeAlias
 
 from graphkit.files.formats.place import Place, Rows
 from graphkit.model.description import listed
-from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError, TooLargeError, require_choice
+from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError, InputWarning, TooLargeError, require_choice
 
 DecimalMark: TypeAlias = Literal["point", "comma"]
-
-
-class InputWarning(UserWarning):
-    """The input was read, but part of it was skipped or had to be interpreted."""
 
 
 class FaultLog:

@@ -16,7 +16,7 @@ from graphkit.files.formats.trees import Trail, Tree, is_nothing
 from graphkit.files.layouts.assembly import OTHER, Agent, Draft, Entries
 from graphkit.files.layouts.loaders import ORDERING, Loader
 from graphkit.files.layouts.reading import Reading
-from graphkit.model.dictionaries import MAX_CAPACITY
+from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.lists import Lists, owners_of, starts_of
 from graphkit.model.market import Market

@@ -11,7 +11,7 @@ from graphkit.files.formats.place import Place
 from graphkit.files.formats.text import Text
 from graphkit.files.layouts.assembly import Agent, Draft, Entries
 from graphkit.files.layouts.reading import Reading
-from graphkit.model.dictionaries import MAX_CAPACITY
+from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.errors import Fault, InputError
 
 _OPENING = re.compile(rb"\s*(?:#[^\r\n]*[\r\n]\s*)*\d+(?:\s+\d+){1,2}\s*(?:[\r\n#]|\Z)")

@@ -33,8 +33,8 @@ from graphkit.files.layouts.shapes import (
     settle_shape,
     wide_entries,
 )
+from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.description import listed
-from graphkit.model.dictionaries import MAX_CAPACITY
 from graphkit.model.errors import Fault, InputError
 
 STANDARD_COLUMNS = {

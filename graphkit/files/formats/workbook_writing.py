@@ -1,0 +1,103 @@
+"""Write tables as an Excel workbook in which text stays text."""
+
+import datetime
+import math
+import re
+from collections.abc import Iterable, Sequence
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+from graphkit.atomic import replacing
+from graphkit.model.audience import option
+from graphkit.model.description import Cell, WholeTable
+from graphkit.model.errors import TooLargeError
+
+MAX_ROWS = 1_048_575
+MAX_COLUMNS = 16_384
+MAX_TEXT = 32_767
+_EXACT_DIGITS = 10**15
+_ROWS_MEASURED = 2_000
+_WIDEST = 60
+_NOT_IN_A_SHEET_NAME = re.compile(r"[\[\]:*?/\\\x00-\x1f]")
+
+
+def write_workbook(path: Path, tables: dict[str, WholeTable]) -> None:
+    """A sheet for each table, under a frozen header."""
+    import xlsxwriter
+
+    for name, table in tables.items():
+        if table.size > MAX_ROWS or len(table.columns) > MAX_COLUMNS:
+            instead = option(f"--table {name} --output FILE.parquet", f"write_tables(..., 'FILE.parquet', {name!r})")
+            raise TooLargeError(
+                f"the table {name} has {table.size:,} rows and {len(table.columns):,} columns, and Excel holds "
+                f"{MAX_ROWS:,} and {MAX_COLUMNS:,}; write Parquet instead: {instead}"
+            )
+    with replacing(path) as scratch, scratch.open("wb") as stream:
+        book = xlsxwriter.Workbook(stream, {"constant_memory": True, "use_zip64": True})
+        styles = {
+            "header": book.add_format({"bold": True, "bg_color": "#E8EDF2", "bottom": 1}),
+            "date": book.add_format({"num_format": "yyyy-mm-dd"}),
+            "text": book.add_format({"num_format": "@"}),
+            "prose": book.add_format({"text_wrap": True, "valign": "top"}),
+        }
+        try:
+            for title, table in zip(_sheet_names(tables), tables.values(), strict=True):
+                _write_sheet(book.add_worksheet(title), table, styles)
+        finally:
+            try:
+                book.close()
+            except xlsxwriter.exceptions.FileCreateError as error:
+                raise error.args[0] from None
+
+
+def _write_sheet(sheet: Any, table: WholeTable, styles: dict[str, Any]) -> None:
+    headings, rows = table.headings(), iter(table.rows())
+    first = list(islice(rows, _ROWS_MEASURED))
+    for column, heading in enumerate(headings):
+        longest = max((len(str(row[column])) for row in first if row[column] is not None), default=0)
+        sheet.set_column(column, column, min(_WIDEST, max(len(heading) + 4, longest + 2)))  # 4: the filter's arrow
+        sheet.write_string(0, column, heading, styles["header"])
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, table.size, len(headings) - 1)
+    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(0)
+    _write_rows(sheet, chain(first, rows), styles)
+
+
+def _write_rows(sheet: Any, rows: Iterable[Sequence[Cell]], styles: dict[str, Any]) -> None:
+    for number, row in enumerate(rows, 1):
+        for column, cell in enumerate(row):
+            if cell is None:
+                continue
+            if isinstance(cell, bool):
+                sheet.write_boolean(number, column, cell)
+            elif isinstance(cell, datetime.date) and cell.year >= 1900:
+                sheet.write_datetime(number, column, cell, styles["date"])
+            elif isinstance(cell, int | float) and math.isfinite(cell) and abs(cell) < _EXACT_DIGITS:
+                sheet.write_number(number, column, cell)
+            else:
+                _write_text(sheet, number, column, str(cell), styles["prose" if len(str(cell)) > _WIDEST else "text"])
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    if len(text) > MAX_TEXT:
+        raise TooLargeError(f"a cell has {len(text):,} characters, and Excel holds {MAX_TEXT:,}; write Parquet instead")
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter takes such a string for XML of its own making, so it goes in as two plain pieces.
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
+    else:
+        sheet.write_string(row, column, text, style)
+
+
+def _sheet_names(tables: dict[str, WholeTable]) -> Iterable[str]:
+    used = {"history"}  # Excel keeps this one for itself
+    for name, table in tables.items():
+        wanted = _NOT_IN_A_SHEET_NAME.sub(" ", table.title or name)[:31].strip(" '") or "Sheet"
+        title, number = wanted, 1
+        while title.lower() in used:
+            title = f"{wanted[:27]} {(number := number + 1)}"
+        used.add(title.lower())
+        yield title

@@ -1,0 +1,139 @@
+"""Seats in pools, each with its own list, and the stages and family links that go with them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.model.lists import Lists, owners_of, sort_with_order, starts_of
+from graphkit.model.types import Ints, frozen
+
+GUARANTEE = "guaranteed place"
+"""The name of the pool in which a firm keeps, above capacity, those whom its other pools refuse."""
+
+
+class PriorityClass(NamedTuple):
+    name: str
+    order: tuple[str, ...] = ()
+    """The headings of the details that order workers within it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stages:
+    """Parts of the market settled in turn, and how an earlier worker's place bears on a later one's.
+
+    No firm has applicants from two stages, and in each link `earlier` is in an earlier stage than `later`.
+    """
+
+    names: tuple[str, ...]
+    of_worker: Ints
+    site: Ints
+    """By firm: the school that it is part of."""
+    earlier: Ints
+    """By link, as are the three below."""
+    later: Ints
+    gives_priority: Ints
+    """1 if `later` uses its linked claims at the site where `earlier` is placed."""
+    moves_up: Ints
+    """1 if that site's firms move to the top of the list of `later`."""
+
+    def arrays(self) -> list[Ints]:
+        return [self.of_worker, self.site, self.earlier, self.later, self.gives_priority, self.moves_up]
+
+
+@dataclass(frozen=True, eq=False)
+class Pools:
+    """Firm `f` has the pools `start[f]:start[f + 1]`, and at least one. A lone pool may have the name "".
+
+    A *claim* is an application's standing in one pool. Row `a` of the claims holds those of entry `a` of
+    the workers' lists, in the order tried. With `stages`, row `applications + a` stands in for it once a
+    sibling is placed at that site; it may be empty for a worker who has no link that gives priority.
+    """
+
+    start: Ints
+    names: tuple[str, ...]
+    capacity: Ints
+    row_start: Ints
+    pool: Ints
+    """By claim, as are the two below."""
+    tier: Ints
+    """Rises with the pool, and within it from the best claim to the worst. Equal tiers are a tie."""
+    in_class: Ints
+    classes: tuple[PriorityClass, ...]
+    has_ties: bool
+    stages: Stages | None = None
+
+    @classmethod
+    def of_claims(
+        cls,
+        lists: Lists,
+        firm_of_pool: NDArray[Any],
+        names: Sequence[str],
+        capacity: NDArray[Any],
+        *,
+        row: NDArray[Any],
+        pool: NDArray[Any],
+        key: NDArray[Any],
+        in_class: NDArray[Any] | None = None,
+        classes: Sequence[PriorityClass] = (PriorityClass(""),),
+        stages: Stages | None = None,
+    ) -> "Pools":
+        """From pools sorted by firm, and claims sorted by `row` and then as tried. `lists` are the workers'.
+
+        Within a pool a lower `key`, a whole number from 0, is better. A guarantee is the last claim of its row.
+        """
+        applications = len(lists.partner)
+        ordered, order = sort_with_order(pool * np.int64(int(key.max(initial=0)) + 1) + key)
+        opens_tier = np.ones(len(order), dtype=bool)
+        opens_tier[1:] = ordered[1:] != ordered[:-1]
+        tier = np.empty(len(order), dtype=np.int32)
+        tier[order] = np.cumsum(opens_tier, dtype=np.int32) - 1
+        # An application's two rows are no tie, and a guarantee has room for all.
+        tied = np.flatnonzero(~opens_tier)
+        rivals = (row[order[tied]] - row[order[tied - 1]]) % max(1, applications) != 0
+        contested = np.array([name != GUARANTEE for name in names], dtype=bool)[pool[order[tied]]]
+        return cls(
+            frozen(starts_of(np.bincount(firm_of_pool))),
+            tuple(names),
+            frozen(capacity),
+            frozen(starts_of(np.bincount(row, minlength=applications * (2 if stages else 1)))),
+            frozen(pool),
+            frozen(tier),
+            frozen(np.zeros(len(order)) if in_class is None else in_class),
+            tuple(classes),
+            bool((rivals & contested).any()),
+            stages,
+        )
+
+    @cached_property
+    def firm_of(self) -> Ints:
+        return frozen(owners_of(self.start))
+
+    @cached_property
+    def is_guarantee(self) -> NDArray[np.bool_]:
+        return np.fromiter(map(GUARANTEE.__eq__, self.names), bool, len(self.names))
+
+    def of_firm(self, f: int) -> Iterator[int]:
+        """Its pools in the firm's order, without the guarantee."""
+        return (p for p in range(self.start[f], self.start[f + 1]) if self.names[p] != GUARANTEE)
+
+    def firm_capacity(self) -> NDArray[np.int64]:
+        seats = np.concatenate(([0], np.cumsum(self.capacity * ~self.is_guarantee, dtype=np.int64)))
+        return np.diff(seats[self.start])
+
+    def firm_lists(self, worker_lists: Lists) -> Lists:
+        """Whom each firm can take. A firm with several pools has no one order, so there they are a tie."""
+        firms = len(self.start) - 1
+        listed = np.flatnonzero(np.diff(self.row_start[: len(worker_lists.partner) + 1]))
+        firm = worker_lists.partner[listed]
+        key = self.tier[self.row_start[listed]] * (np.diff(self.start) == 1)[firm]
+        return Lists.from_rows(firms, firm, worker_lists.owners()[listed], key)
+
+    def content(self) -> tuple[list[Any], list[Ints]]:
+        """What a fingerprint covers: texts, then arrays."""
+        texts: list[Any] = ["pools", self.names, self.classes, self.stages and self.stages.names]
+        arrays = [self.start, self.capacity, self.row_start, self.pool, self.tier, self.in_class]
+        return texts, arrays + (self.stages.arrays() if self.stages else [])

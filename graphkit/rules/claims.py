@@ -1,0 +1,74 @@
+"""Which pools each worker tries, and in what order, once links and guarantees have had their say."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.engine.lottery import worker_side_order
+from graphkit.model.lists import owners_of, runs, starts_of
+from graphkit.model.market import Market
+from graphkit.model.pools import Pools, Stages
+from graphkit.model.ties import TieBreak
+from graphkit.model.types import NOBODY, Ints
+
+
+class Claims(NamedTuple):
+    """The claims in force, by worker and then as tried."""
+
+    worker: Ints
+    application: Ints
+    """The entry of the workers' lists."""
+    claim: Ints
+    """The position in the arrays of `Pools`."""
+
+    def where(self, kept: NDArray[np.bool_]) -> "Claims":
+        return Claims(*(column[kept] for column in self))
+
+
+def claims_in_force(
+    market: Market, tie_break: TieBreak, firm_of: Ints | None, workers: NDArray[Any] | None = None
+) -> Claims:
+    """`firm_of` places the workers of earlier stages. `workers`, sorted, narrows the answer to them."""
+    pools, lists = market.pools, market.worker_lists
+    assert pools is not None
+    workers = np.arange(len(market.workers), dtype=np.int32) if workers is None else workers.astype(np.int32)
+    lengths = lists.start[workers + 1] - lists.start[workers]
+    worker, application = np.repeat(workers, lengths), runs(lists.start[workers], lengths)
+    drawn = market.derived(("worker order", tie_break), lambda: [worker_side_order(market, tie_break)])[0]
+    if drawn is not None:
+        application = drawn[application]
+    row = application
+    if pools.stages and firm_of is not None:
+        stages = pools.stages
+        lifted = _at_linked_site(stages, stages.moves_up, firm_of, worker, lists.partner[application])
+        if lifted.any():
+            application = application[np.argsort(worker * np.int64(2) + ~lifted, kind="stable")]
+        linked = _at_linked_site(stages, stages.gives_priority, firm_of, worker, lists.partner[application])
+        row = application + linked * np.int32(market.applications)
+    first, counts = pools.row_start[row], pools.row_start[row + 1] - pools.row_start[row]
+    counts *= ~_past_guarantee(pools, starts_of(lengths), first, counts)
+    return Claims(np.repeat(worker, counts), np.repeat(application, counts), runs(first, counts))
+
+
+def _at_linked_site(stages: Stages, in_use: Ints, firm_of: Ints, worker: Ints, firm: Ints) -> NDArray[np.bool_]:
+    """Whether someone linked to each worker, by one of these links, is placed at each firm's site."""
+    sites = np.int64(stages.site.max(initial=0) + 1)
+    live = (in_use != 0) & (firm_of[stages.earlier] != NOBODY)
+    is_linked = np.zeros(len(firm_of), dtype=bool)
+    is_linked[stages.later[live]] = True
+    found = is_linked[worker]
+    if found.any():
+        placed = np.sort(stages.later[live] * sites + stages.site[firm_of[stages.earlier[live]]])
+        asked = worker[found] * sites + stages.site[firm[found]]
+        found[found] = placed[np.minimum(np.searchsorted(placed, asked), len(placed) - 1)] == asked
+    return found
+
+
+def _past_guarantee(pools: Pools, list_start: Ints, first: Ints, counts: Ints) -> NDArray[np.bool_]:
+    """A list ends at its guaranteed place."""
+    guaranteed = counts > 0
+    guaranteed[guaranteed] = pools.is_guarantee[pools.pool[(first + counts - 1)[guaranteed]]]
+    before = starts_of(guaranteed)
+    past: NDArray[np.bool_] = before[:-1] > before[list_start[owners_of(list_start)]]
+    return past
