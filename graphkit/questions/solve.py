@@ -28,8 +28,10 @@ def solve(market: Market, *, optimal: Optimal = "workers", tie_break: TieBreak =
     """
     require_choice("optimal", optimal, ("workers", "firms", "egalitarian", "min-regret"))
     if optimal == "workers" or optimal == "firms":
-        matching = stable_outcome(market, optimal, tie_break).matching
-        return Solution(matching=matching, optimal=optimal, tie_break=tie_break if market.has_ties else None)
+        matching, pool_of = stable_outcome(market, optimal, tie_break)
+        used = tie_break if market.has_ties else None
+        return Solution(matching=matching, optimal=optimal, tie_break=used, pool_of=pool_of)
+    market.require_plain(f"The {optimal} matching")
     strict = strict_market(market, tie_break)
     from graphkit.answers.rotations import EvenSolution
     from graphkit.engine.egalitarian_and_regret import egalitarian, min_regret

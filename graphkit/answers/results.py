@@ -1,0 +1,102 @@
+"""The tables and facts that every answer with a matching shares."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.model.description import Cell, WholeTable
+from graphkit.model.details import Columns
+from graphkit.model.ids import Roster
+from graphkit.model.market import Market
+from graphkit.model.matching import Matching
+from graphkit.model.ties import TieBreak
+from graphkit.model.types import NOBODY, Ints
+
+Column: TypeAlias = tuple[str, Callable[[], Sequence[Cell]]]
+"""A heading, and what makes its cells once the table is read."""
+
+
+def market_origin(market: Market, tie_break: TieBreak | None) -> list[tuple[str, Cell]]:
+    """What it takes to get an answer again. `tie_break` is None if no lottery was used."""
+    words, details = market.words, market.details
+    rows: list[tuple[str, Cell]] = [
+        (words.Workers, len(market.workers)),
+        (words.Firms, len(market.firms)),
+        ("Seats", market.seats),
+        ("Applications", market.applications),
+    ]
+    if tie_break is None:
+        rows.append(("Lottery", "none was drawn" if market.has_ties else "none was drawn: no list has a tie"))
+    else:
+        drawn = f"one at each {words.firm}" if tie_break.per_firm else f"one for all {words.firms}"
+        rows.append(("Lottery", f"{drawn}, seed {tie_break.seed}"))
+    if details.order:
+        rows.append(("Priority order", ", then ".join(details.order)))
+    rows.append(("Market fingerprint", market.fingerprint))
+    if details.headings():
+        rows.append(("Details fingerprint", market.details_fingerprint))
+    lines = [line for line in details.rules.splitlines() if line.strip()]
+    return rows + [("" if number else "Rules", line) for number, line in enumerate(lines)]
+
+
+def placements_table(matching: Matching, pool_of: Ints | None = None, more: Iterable[Column] = ()) -> WholeTable:
+    """Everyone, placed or not: id, name, place, the choice that it was, `more`, and then the other details."""
+    market = matching.market
+    details = market.details
+    columns: list[Column] = [
+        (market.words.Worker, lambda: market.workers),
+        *detail_columns(details.workers, details.worker_name),
+        ("Placed", lambda: (matching.firm_of != NOBODY).tolist()),
+        *agent_columns(market.words.Firm, market.firm_roster, matching.firm_of),
+        ("Choice", lambda: ranks_or_blank(matching.worker_ranks)),
+    ]
+    if market.pools and pool_of is not None:
+        columns.append(("Pool", _at([name or None for name in market.pools.names], pool_of)))
+    if supervisors := market.supervisors:
+        columns.append(("Supervisor", _at(supervisors.ids, np.append(supervisors.of_firm, NOBODY)[matching.firm_of])))
+    columns += [*more, *detail_columns(details.workers.without(details.worker_name))]
+    return table_of(market.words.Workers, len(market.workers), columns)
+
+
+def table_of(title: str, size: int, columns: Sequence[Column]) -> WholeTable:
+    def rows() -> Iterable[Sequence[Cell]]:
+        return zip(*(cells() for _, cells in columns), strict=True)
+
+    return WholeTable(title, [heading for heading, _ in columns], size, rows)
+
+
+def agent_columns(heading: str, roster: Roster, positions: NDArray[Any]) -> list[Column]:
+    """The ids at these positions, and their names if the market has any. NOBODY is a blank."""
+    name_of = roster.name_of
+
+    def names() -> list[Cell]:
+        assert name_of is not None
+        named = {at: name_of(at) or None for at in np.unique(positions).tolist() if at != NOBODY}
+        return list(map(named.get, positions.tolist()))
+
+    return [(heading, _at(roster.ids, positions)), *([(f"{heading} name", names)] if name_of else [])]
+
+
+def detail_columns(details: Columns, headings: Iterable[str] | None = None) -> list[Column]:
+    def column(heading: str) -> Column:
+        return heading, lambda: details[heading].tolist()
+
+    return list(map(column, details if headings is None else headings))
+
+
+def ranks_or_blank(ranks: NDArray[Any]) -> list[Cell]:
+    return [rank or None for rank in ranks.tolist()]
+
+
+def pools_by_worker(market: Market, pool_of: Ints | None) -> Mapping[str, str]:
+    """The pool of each worker who is placed in one that has a name."""
+    if market.pools is None or pool_of is None:
+        return {}
+    names = (*market.pools.names, "")
+    return {worker: names[p] for worker, p in zip(market.workers, pool_of.tolist(), strict=True) if names[p]}
+
+
+def _at(values: Sequence[Cell], positions: NDArray[Any]) -> Callable[[], list[Cell]]:
+    return lambda: list(map((*values, None).__getitem__, positions.tolist()))
