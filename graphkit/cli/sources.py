@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -96,7 +96,11 @@ def open_allocation(source: str, market: Market, market_name: str | None) -> Mat
 
 
 def save_matching(
-    matching: Matching | None, save: str | None, note: str, changes: Mapping[str, int] | None = None
+    matching: Matching | None,
+    save: str | None,
+    note: str,
+    changes: Mapping[str, int] | None = None,
+    withdrawn: Iterable[str] = (),
 ) -> None:
     """Act on `--save`. The note records the `changes` that the matching is stable under."""
     from graphkit.model.matching import Matching
