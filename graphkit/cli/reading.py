@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -36,6 +36,10 @@ def reading_options(command: Command) -> Command:
             "help": "The decimal mark, where 1,234 leaves doubt.",
         },
         "--lottery": {"is_flag": True, "help": "Tie the applicants of firms that rank nobody."},
+        "--words": {
+            "metavar": "WORKER,FIRM",
+            "help": "What to call the sides: pupil,school or child/children,nursery.",
+        },
     }
     for flag, settings in reversed(flags.items()):
         command = click.option(flag, expose_value=False, callback=remember, **settings)(command)
@@ -61,6 +65,17 @@ def read_limits_path(path: Path, market: Market) -> Limits:
 
     with _announced(path) as reading:
         return limits_from(path, market, reading)
+
+
+def read_stored(get: Callable[[], Market]) -> Market:
+    """A stored market is not read again, so of the flags that could change it only `--words` applies."""
+    from graphkit.files.layouts.reading import as_words
+
+    given = click.get_current_context().meta.get(_OPTIONS, {})
+    for flag in ("lottery", "capacity", "rules"):
+        if given.get(flag) is not None and given[flag] is not False:
+            raise click.UsageError(f"--{flag} applies when files are read; give it to `graphkit load`")
+    return get() if given.get("words") is None else get().with_words(as_words(given["words"]))
 
 
 def refuse_lottery_for_stored_market() -> None:

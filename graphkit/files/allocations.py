@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from graphkit.atomic import replacing
-from graphkit.files.formats.columns import Column, Sheet, tidy
+from graphkit.files.formats.columns import PLACEHOLDERS, Column, Sheet, tidy
 from graphkit.files.formats.csv_writing import write_table
 from graphkit.files.formats.opening import as_sheets, as_tree, is_document, open_file
 from graphkit.files.formats.place import AnyPath, Place
@@ -19,7 +19,6 @@ from graphkit.files.layouts.headers import Header, find_header
 from graphkit.files.layouts.loaders import ORDERING, LoaderSource
 from graphkit.files.layouts.own_outputs import own_output
 from graphkit.files.layouts.reading import Reading
-from graphkit.files.layouts.shapes import PLACEHOLDERS
 from graphkit.model.arguments import checked
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError

@@ -26,7 +26,7 @@ from graphkit.files.layouts.documents import Section, draft_from_document, draft
 from graphkit.files.layouts.glasgow import draft_from_glasgow, looks_like_glasgow
 from graphkit.files.layouts.loaders import LoaderSource, name_key
 from graphkit.files.layouts.own_outputs import own_output
-from graphkit.files.layouts.reading import Reading
+from graphkit.files.layouts.reading import Reading, WordsSource
 from graphkit.files.layouts.tables import draft_from_sheets
 from graphkit.files.market_writing import write_market
 from graphkit.model.errors import Fault, InputError
@@ -45,6 +45,7 @@ def read_market(
     encoding: str | None = None,
     decimal: DecimalMark | None = None,
     lottery: bool = False,
+    words: WordsSource = None,
 ) -> Market:
     """Read a market from a file or folder, from pandas frames, or from a NetworkX graph.
 
@@ -53,8 +54,8 @@ def read_market(
 
     `loader` is a layout's name, a YAML file or a mapping, for tables that are not recognised.
     `encoding` and `decimal` settle files that are ambiguous. `lottery` makes one tie of the
-    applicants of each firm that ranks nobody. Faults raise `InputError`, many at once; whatever was
-    skipped or interpreted is an `InputWarning`.
+    applicants of each firm that ranks nobody. `words`, such as `("pupil", "school")`, replace those
+    of the headings. Faults raise `InputError`, many at once; whatever was skipped or interpreted is an `InputWarning`.
 
     >>> import pandas as pd
     >>> applied = pd.DataFrame({"student": ["Ada", "Ben"], "school": "North", "rank": 1, "score": [7, 9]})
@@ -62,7 +63,7 @@ def read_market(
     >>> market.firm_ranking("North")
     ('Ben', 'Ada')
     """
-    reading = Reading(loader=loader, encoding=encoding, decimal=decimal, lottery=lottery)
+    reading = Reading(loader=loader, encoding=encoding, decimal=decimal, lottery=lottery, words=words)
     market = market_from(source, reading)
     reading.issue_warnings()
     return market
@@ -71,7 +72,8 @@ def read_market(
 def market_from(source: Any, reading: Reading) -> Market:
     """The same, leaving notes and warnings in `reading`."""
     with reading.gathering():
-        return assemble(_draft(source, reading), reading)
+        market = assemble(_draft(source, reading), reading)
+    return market.with_words(reading.words) if reading.words else market
 
 
 def _draft(source: Any, reading: Reading) -> Draft:

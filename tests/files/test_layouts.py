@@ -115,7 +115,7 @@ def test_only_the_standard_layout_is_read_in_silence(folder):
     assert read(folder(LONG))[1] == ""
     said = read(folder(LAYOUTS["priority and lottery"]))[1]
     assert "firms' lists from applications.csv, by priority (lowest first), then lottery" in said
-    assert "Not used: siblings.csv" in read(folder(LAYOUTS["chile"]))[1]
+    assert "relations from siblings.csv" in read(folder(LAYOUTS["chile"]))[1]
 
 
 def test_a_repeated_choice_keeps_the_first_and_warns(folder):

@@ -1,7 +1,6 @@
 """Large CSV files and Parquet, through Arrow. Avoid `to_numpy` and `pa.array` here: they import pandas."""
 
-import csv
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ import pyarrow as pa
 from graphkit.files.formats.columns import HEAD_ROWS, Column, Sheet, Table, as_text, table_of
 from graphkit.files.formats.place import Place
 from graphkit.files.formats.size_limits import MAX_CELLS, MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, require_within
+from graphkit.files.formats.text import read_bytes
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.types import Ints
 
@@ -53,8 +53,7 @@ def csv_columns(data: bytes, offset: int, delimiter: str, width: int, positions:
     finally:
         if len(data) > _WORTH_RELEASING:
             pa.default_memory_pool().release_unused()
-    longest = max(max(map(len, column.values)) for column in columns)
-    return columns if longest <= csv.field_size_limit() else None
+    return columns
 
 
 def _quotes_are_regular(data: bytes, offset: int, delimiter: str) -> bool:
@@ -89,20 +88,22 @@ class ParquetSheet(Sheet):
             unpacked = sum(about.row_group(g).total_byte_size for g in range(about.num_row_groups))
             require_within(unpacked, MAX_FILE_BYTES, "bytes when unpacked", self.file)
             # Kept as dictionaries, a long text that fills a million rows is held once.
-            self._open: Callable[[], Any] = lambda: parquet.ParquetFile(
-                path, read_dictionary=[about.schema.column(c).path for c in range(about.num_columns)]
+            self._file = parquet.ParquetFile(
+                pa.BufferReader(read_bytes(path)),  # details are read later, when the file may be gone
+                read_dictionary=[about.schema.column(c).path for c in range(about.num_columns)],
             )
-            with self._open() as opened:
-                self._names = [field.name for field in opened.schema_arrow if not pa.types.is_nested(field.type)]
-                first = next(opened.iter_batches(HEAD_ROWS, columns=self._names), None)
+            self._names = [field.name for field in self._file.schema_arrow if not pa.types.is_nested(field.type)]
+            first = next(self._file.iter_batches(HEAD_ROWS, columns=self._names), None)
             rows = zip(*(column.to_pylist() for column in first.columns), strict=True) if first else ()
             self.head = [list(map(as_text, row)) for row in (self._names, *rows)]
         self.head_lines = [None] * len(self.head)
 
     def table(self, header: int, positions: Sequence[int]) -> Table:
-        with self._as_faults(), self._open() as opened:
-            columns = {p: _column(opened.read([self._names[p]]).column(0)) for p in positions}
-        return table_of(Place(self.file, lambda rows: [row + 1 for row in rows]), columns)
+        return table_of(Place(self.file, lambda rows: [row + 1 for row in rows]), self._read, positions)
+
+    def _read(self, position: int) -> Column:
+        with self._as_faults():
+            return _column(self._file.read([self._names[position]]).column(0))
 
     @contextmanager
     def _as_faults(self) -> Iterator[None]:

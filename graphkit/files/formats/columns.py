@@ -20,6 +20,8 @@ from graphkit.files.formats.place import Place
 from graphkit.model.types import Ints
 
 HEAD_ROWS = 60
+PLACEHOLDERS = frozenset(("-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "none", "null", "\\n"))
+"""Stand for a blank, unless one is an id."""
 
 
 def tidy(text: str) -> str:
@@ -127,6 +129,18 @@ class Table:
 
     place: Place
     columns: dict[int, Column]
+    unread: Callable[[int], Column]
+    """Reads the same rows of any other column."""
+
+
+def dense(keys: NDArray[np.int64]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The distinct keys in order, and each row's place among them. Keys count from 0."""
+    if keys.max(initial=0) > 8 * len(keys):
+        distinct, places = np.unique(keys, return_inverse=True)
+        return distinct, places
+    used = np.zeros(keys.max(initial=0) + 1, dtype=bool)
+    used[keys] = True
+    return np.flatnonzero(used), (np.cumsum(used, dtype=np.int32) - 1)[keys]
 
 
 def filled_rows(columns: Iterable[Column]) -> NDArray[np.intp] | None:
@@ -139,11 +153,13 @@ def filled_rows(columns: Iterable[Column]) -> NDArray[np.intp] | None:
     return np.flatnonzero(~blank)
 
 
-def table_of(place: Place, columns: dict[int, Column]) -> Table:
+def table_of(place: Place, read: Callable[[int], Column], positions: Sequence[int]) -> Table:
+    columns = {position: read(position) for position in positions}
     kept = filled_rows(columns.values())
     if kept is None:
-        return Table(place, columns)
-    return Table(place.through(kept), {position: column.take(kept) for position, column in columns.items()})
+        return Table(place, columns, read)
+    columns = {position: column.take(kept) for position, column in columns.items()}
+    return Table(place.through(kept), columns, lambda position: read(position).take(kept))
 
 
 class Sheet(ABC):
@@ -182,8 +198,8 @@ class RowsSheet(Sheet):
     def table(self, header: int, positions: Sequence[int]) -> Table:
         start = self._starts[header]
         body = self._rows[start:]
-        columns = {p: Column.of(as_text(row[p]) if p < len(row) else "" for row in body) for p in positions}
         return table_of(
             Place(self.file, lambda rows: [start + row + 1 if self._has_lines else None for row in rows]),
-            columns,
+            lambda p: Column.of(as_text(row[p]) if p < len(row) else "" for row in body),
+            positions,
         )

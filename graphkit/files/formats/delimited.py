@@ -5,6 +5,7 @@ import io
 import re
 from array import array
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import islice, zip_longest
 
 import numpy as np
@@ -54,19 +55,33 @@ class DelimitedSheet(Sheet):
 
     def table(self, header: int, positions: Sequence[int]) -> Table:
         skipped, width = self._ends[header], len(self.head[header])
-        raw = None
-        if len(self._text.utf8) >= ARROW_FROM_BYTES:
-            from graphkit.files.formats.arrow import csv_columns
-
-            raw = csv_columns(self._text.utf8, self._offset(skipped), self._delimiter, width, positions)
-        if raw is None:
+        raw = self._by_arrow(skipped, width, positions)
+        if raw is None or any(max(map(len, column.values)) > csv.field_size_limit() for column in raw):
             raw = self._columns(skipped, width, positions)
         require_within(len(raw[0]), MAX_ROWS, "rows", self.file)
-        columns = [column.mapped(_clean) if _is_untidy(column.values) else column for column in raw]
+        columns = list(map(_cleaned, raw))
         kept = filled_rows(columns)
         if kept is not None:
             columns = [column.take(kept) for column in columns]
-        return Table(self._place(skipped, positions), dict(zip(positions, columns, strict=True)))
+        others = sorted(set(range(width)).difference(positions))
+
+        @cache
+        def rest() -> dict[int, Column]:
+            """One pass over the text serves them all."""
+            found = self._by_arrow(skipped, width, others) or self._columns(skipped, width, others)
+            return dict(zip(others, found, strict=True))
+
+        def unread(position: int) -> Column:
+            return _cleaned(rest()[position] if kept is None else rest()[position].take(kept))
+
+        return Table(self._place(skipped, positions), dict(zip(positions, columns, strict=True)), unread)
+
+    def _by_arrow(self, skipped: int, width: int, positions: Sequence[int]) -> list[Column] | None:
+        if len(self._text.utf8) < ARROW_FROM_BYTES:
+            return None
+        from graphkit.files.formats.arrow import csv_columns
+
+        return csv_columns(self._text.utf8, self._offset(skipped), self._delimiter, width, positions)
 
     def _offset(self, lines: int) -> int:
         end = next(islice(_LINE_END.finditer(self._text.utf8), lines - 1, None), None)
@@ -152,7 +167,8 @@ class DelimitedSheet(Sheet):
         return Place(self.file, lines, self._delimiter)
 
 
-def _is_untidy(values: list[str]) -> bool:
-    """A quick test that spares a million plain ids a Python call each."""
-    joined = "".join(values)
-    return not joined.isascii() or "'" in joined or list(map(str.strip, values)) != values
+def _cleaned(column: Column) -> Column:
+    """A quick test spares a million plain ids a Python call each."""
+    joined = "".join(column.values)
+    is_untidy = not joined.isascii() or "'" in joined or list(map(str.strip, column.values)) != column.values
+    return column.mapped(_clean) if is_untidy else column

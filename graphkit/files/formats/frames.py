@@ -25,7 +25,8 @@ class FrameSheet(Sheet):
         numbering = type(frame.index).__name__ == "RangeIndex" and frame.index.name is None
         levels = range(0 if numbering and frame.columns.dtype.kind not in "iuf" else frame.index.nlevels)
         self._columns = [frame.index.get_level_values(level).to_series() for level in levels]
-        self._columns += [frame.iloc[:, position] for position in range(frame.shape[1])]
+        # Details are read later, when the caller may have changed the frame.
+        self._columns += [frame.iloc[:, position].copy() for position in range(frame.shape[1])]
         labels = [*(frame.index.names[level] for level in levels), *frame.columns]
         first = [_column(series.iloc[:HEAD_ROWS]) for series in self._columns]
         rows = [[column[row] for column in first] for row in range(min(HEAD_ROWS, len(frame)))]
@@ -33,8 +34,8 @@ class FrameSheet(Sheet):
         self.head_lines = [None] * len(self.head)
 
     def table(self, header: int, positions: Sequence[int]) -> Table:
-        columns = {position: _column(self._columns[position]) for position in positions}
-        return table_of(Place(self.file, lambda rows: [row + 1 for row in rows]), columns)
+        place = Place(self.file, lambda rows: [row + 1 for row in rows])
+        return table_of(place, lambda position: _column(self._columns[position]), positions)
 
 
 def _column(series: Any) -> Column:

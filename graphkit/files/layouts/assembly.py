@@ -1,10 +1,10 @@
 """From rows of ids, whatever layout they came in, to a checked Market."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from itertools import repeat
-from typing import Literal, TypeAlias
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,17 +12,20 @@ from numpy.typing import NDArray
 from graphkit.files.formats.columns import Column
 from graphkit.files.formats.numbers import Keys, in_turn
 from graphkit.files.formats.place import Place, Rows
-from graphkit.files.layouts.misspelt_ids import Pairs, likely_slips, look_alikes, plain_id
+from graphkit.files.layouts.details import DetailTable, detail_columns, typed
+from graphkit.files.layouts.lookup import OTHER, Agent, Ids
+from graphkit.files.layouts.misspelt_ids import Pairs, likely_slips, look_alikes
 from graphkit.files.layouts.reading import Reading
 from graphkit.model.description import count
+from graphkit.model.details import NO_DETAILS, Columns, Details, Relations
 from graphkit.model.errors import InputError
-from graphkit.model.ids import clean_id, unknown_id
+from graphkit.model.ids import clean_id
 from graphkit.model.lists import Lists, sort_with_order
 from graphkit.model.market import Market
 from graphkit.model.types import NOBODY, Ints
 
-Agent: TypeAlias = Literal["worker", "firm"]
-OTHER: dict[Agent, Agent] = {"worker": "firm", "firm": "worker"}
+__all__ = ["OTHER", "Agent", "CommonOrder", "Draft", "Entries", "Ids", "assemble"]
+
 NO_RANKINGS = (
     "the firms have no rankings; pass --lottery to order each firm's applicants by lottery, "
     "or give a common order: a table of the workers with a rank, score or lottery column"
@@ -64,40 +67,11 @@ class Draft:
     """If not, a worker that only firms mention has an empty list."""
     common_order: CommonOrder | None = None
     """Breaks the ties of `firm_entries`, or stands in for them."""
-
-
-class Ids:
-    """One side's sorted ids, to look other columns up in."""
-
-    def __init__(self, kind: Agent, ids: Sequence[str]) -> None:
-        self.kind, self.ids = kind, ids
-        self._index = dict(zip(ids, range(len(ids)), strict=True))
-
-    def positions(self, values: Sequence[str]) -> Ints:
-        """NOBODY for the unknown."""
-        found = np.fromiter(map(self._index.get, values, repeat(NOBODY)), np.int32, len(values))
-        missing = [v for v in np.flatnonzero(found == NOBODY).tolist() if values[v]]
-        if missing:
-            plain: dict[str, int] = {}
-            for position, name in enumerate(map(plain_id, self.ids)):
-                plain[name] = NOBODY if name in plain else position
-            found[missing] = [plain.get(plain_id(values[v]), NOBODY) for v in missing]
-        return found
-
-    def resolve(self, reading: Reading, place: Place, column: Column) -> Ints:
-        """Each row's position. An unknown id is one fault, at its first row; blanks are the caller's."""
-        found = self.positions(column.values)
-        unknown = [v for v in np.flatnonzero(found == NOBODY).tolist() if column.values[v]]
-        if unknown:
-            uses = np.bincount(column.codes)
-
-            def cause(row: int) -> str:
-                more = int(uses[column.codes[row]]) - 1
-                also = f", here and {count(more, 'more time')}" if more else ""
-                return unknown_id(self.kind, column[row], self.ids) + also
-
-            reading.reject(place, np.sort(column.first_rows()[unknown]), cause)
-        return found[column.codes]
+    details: Details = NO_DETAILS
+    """Its columns and relations are filled in from the two below."""
+    detail_tables: list[DetailTable] = field(default_factory=list)
+    relations: Mapping[str, Column] | None = None
+    """Two columns of workers, then any others."""
 
 
 def assemble(draft: Draft, reading: Reading) -> Market:
@@ -131,9 +105,23 @@ def assemble(draft: Draft, reading: Reading) -> Market:
         firm_lists = _with_applicants(reading, firm_lists, worker_lists, common)
     elif len(worker_lists.partner) and not len(firm_lists.partner):
         reading.warn("no firm lists anyone, so nobody can be placed; --lottery would order their applicants by lot")
-    return Market(
-        tuple(workers.ids), tuple(firms.ids), draft.capacity[order].astype(np.int32), worker_lists, firm_lists
-    )
+    seats, details = draft.capacity[order].astype(np.int32), _details(draft, workers, firms, worker_lists)
+    return Market(tuple(workers.ids), tuple(firms.ids), seats, worker_lists, firm_lists, details)
+
+
+def _details(draft: Draft, workers: Ids, firms: Ids, worker_lists: Lists) -> Details:
+    details = draft.details
+    if draft.detail_tables:
+        found = detail_columns(draft.detail_tables, {"worker": workers, "firm": firms}, worker_lists)
+        details = replace(details, workers=found[0], firms=found[1], applications=found[2])
+    if draft.relations:
+        one, other, *rest = draft.relations
+        first, second = (workers.of_rows(draft.relations[heading]) for heading in (one, other))
+        # A sibling who is not in the market relates nobody in it.
+        rows = np.flatnonzero((first != NOBODY) & (second != NOBODY))
+        columns = Columns({heading: partial(typed, draft.relations[heading]) for heading in rest}).take(rows)
+        details = replace(details, relations=Relations((one, other), first[rows], second[rows], columns))
+    return details
 
 
 def _require_valid(ids: Sequence[str], source: str) -> None:
@@ -245,7 +233,7 @@ def _keys_by_worker(
         lambda row: f"worker {column[row]!r:.200} is ordered differently {place.mention(column.first_row_like(row))}",
     )
     keys = np.full(len(workers.ids), NOBODY, dtype=np.int64)
-    position = workers.positions(column.values)[column.codes]
+    position = workers.of_rows(column)
     keys[position[position != NOBODY]] = common.key[position != NOBODY]
     first = np.sort(applications.owner.first_rows())
     reading.reject(

@@ -1,13 +1,14 @@
 """Find a sheet's header among its title rows, and tell what each column holds."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence, Set
-from functools import cached_property
+from functools import cached_property, reduce
 from statistics import mode
 
 import numpy as np
 
-from graphkit.files.formats.columns import Column, Sheet, Table
+from graphkit.files.formats.columns import Column, Sheet, Table, dense
 from graphkit.files.formats.place import Place
 from graphkit.files.layouts.loaders import OWN, Loader, name_key, words
 from graphkit.files.layouts.reading import Reading
@@ -35,13 +36,14 @@ class Header:
         self.body = sheet.head[row + 1 :]
         self.found: dict[str, dict[Positions, int]] = {}
         for position, cell in enumerate(self.cells):
-            if meaning := loader.meaning(cell):
+            if (meaning := loader.meaning(cell)) and meaning.role != "relative":
                 self.found.setdefault(meaning.role, {})[position,] = meaning.fit
         keys = list(map(name_key, self.cells))
         for meaning, parts in loader.joins:
             if set(parts) <= set(keys):
                 self.found.setdefault(meaning.role, {})[tuple(map(keys.index, parts))] = meaning.fit
         self._numbered = self._numbered_columns()
+        self._read: dict[Positions, Column] = {}
         self.corner = [loader.role(part) for part in _CORNER.split(self.cells[0])]
         """The roles in a matrix's first cell, such as `Student \\ Project`."""
         self.names_both_axes = set(self.corner) == {"worker", "firm"}
@@ -106,13 +108,27 @@ class Header:
         return self.table.place
 
     def column(self, role: str) -> Column:
-        first, *others = (self.table.columns[position] for position in self.pick(role))
-        for other in others:
-            first = self._joined(first, other)
-        return first
+        positions = self.pick(role)
+        if positions not in self._read:
+            self._read[positions] = reduce(self._joined, map(self.column_at, positions))
+        return self._read[positions]
+
+    def column_at(self, position: int) -> Column:
+        return self.table.columns[position] if position in self.table.columns else self.table.unread(position)
+
+    @cached_property
+    def labels(self) -> dict[int, str]:
+        """The headings by position, made distinct. A column without one is no part of the table."""
+        seen: Counter[str] = Counter()
+        labels = {}
+        for position, cell in enumerate(" ".join(cell.split()) for cell in self.cells):
+            seen[cell] += 1
+            if cell:
+                labels[position] = cell if seen[cell] == 1 else f"{cell} ({seen[cell]})"
+        return labels
 
     def _joined(self, left: Column, right: Column) -> Column:
-        pairs, codes = np.unique(left.codes * np.int64(len(right.values)) + right.codes, return_inverse=True)
+        pairs, codes = dense(left.codes * np.int64(len(right.values)) + right.codes)
         parts = [(left.values[a], right.values[b]) for a, b in (divmod(p, len(right.values)) for p in pairs.tolist())]
         ids = Column.of(f"{a}_{b}" if a and b else "" for a, b in parts)
         for repeat in ids.repeats().tolist():

@@ -13,6 +13,7 @@ from graphkit.files.formats.text import read_text
 from graphkit.files.formats.trees import Trail, read_tree
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import unknown_id
+from graphkit.model.words import Words
 from graphkit.resources import data_folder
 
 LoaderSource: TypeAlias = AnyPath | Mapping[str, Any] | None
@@ -24,7 +25,7 @@ SHAPES = ("document", "glasgow", "long", "matrix", "wide")
 TABLES = ("firm_prefs", "firms", "worker_prefs", "workers")
 ORDERING = ("firm_rank", "lottery", "priority", "rank", "score", "worker_rank")
 LIMIT_COLUMNS = ("default_firm_budget", "firm_budget", "group", "group_budget", "seat_cost", "total_budget")
-_COLUMNS = (*ORDERING, *LIMIT_COLUMNS, "assignment", "capacity", "choice", "firm", "id", "worker")
+_COLUMNS = (*ORDERING, *LIMIT_COLUMNS, "assignment", "capacity", "choice", "firm", "id", "relative", "worker")
 
 # How well a header fits a role; of two columns, the better fit is used.
 OWN, STANDARD, AS_ID, USUAL, AS_NAME = range(5)
@@ -75,6 +76,9 @@ class Loader:
     own_files: dict[str, list[str]] = field(default_factory=dict)
     own_columns: dict[str, list[Any]] = field(default_factory=dict)
     better: dict[str, str] = field(default_factory=dict)
+    name_parts: dict[str, str] = field(default_factory=dict)
+    nouns: dict[str, dict[str, str]] = field(default_factory=dict)
+    """By side, the singular of each word that a market may call it."""
 
     def meaning(self, header: str) -> Meaning | None:
         return self.meanings.get(name_key(header)) or self.meanings.get(name_key(_ASIDE.sub("", header)))
@@ -95,6 +99,8 @@ class Loader:
 
     def absorb(self, description: Mapping[str, Any], *, own: bool) -> None:
         self.better |= description.get("better", {})
+        for part, names in description.get("names", {}).items():
+            self.name_parts |= dict.fromkeys(map(name_key, _listed(names)), part)
         for table, names in description.get("files", {}).items():
             if own:
                 self.own_files[table] = _listed(names)
@@ -148,9 +154,14 @@ def open_loader(source: LoaderSource) -> Loader:
 @cache
 def _built_in(chosen: str | None) -> Loader:
     loader = Loader()
-    for name in dict.fromkeys((*RECOGNISED, "limits", chosen or "limits")):
+    for name in dict.fromkeys((*RECOGNISED, "limits", "names", chosen or "limits")):
         description = _described(data_folder("loaders") / f"{name}.yaml")
         loader.absorb(description, own=False)
+        for side in ("worker", "firm") if name == "long" else ():
+            nouns = loader.nouns[side] = {}
+            for noun in description["columns"][side]:
+                for spelling in (noun, Words(noun).workers):
+                    nouns.setdefault(spelling, noun)
         if name == chosen:
             loader.shape = description["shape"]
     return loader
@@ -165,6 +176,11 @@ def _checked(description: Any, fault: Callable[[Trail, str], Fault]) -> Mapping[
     sections: dict[str, tuple[Sequence[str], Callable[[Any], bool], str]] = {
         "files": (TABLES, lambda names: all(isinstance(n, str) for n in _listed(names)), "a name"),
         "columns": (_COLUMNS, lambda names: all(map(_is_column, _listed(names))), "a name or {join: [a, b]}"),
+        "names": (
+            ("family", "given", "whole"),
+            lambda names: all(isinstance(n, str) for n in _listed(names)),
+            "a name",
+        ),
         "better": (
             (*ORDERING, "firm_prefs", "worker_prefs"),
             ("higher", "lower").__contains__,

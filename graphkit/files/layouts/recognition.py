@@ -20,6 +20,8 @@ TITLES = {
     "workers": "workers",
     "worker_prefs": "workers' lists",
     "firm_prefs": "firms' lists",
+    "relations": "relations",
+    "details": "details",
 }
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.files.formats.columns import Column, filled_rows
+from graphkit.files.formats.columns import PLACEHOLDERS, Column, filled_rows
 from graphkit.files.formats.numbers import (
     Keys,
     Kind,
@@ -24,8 +24,6 @@ from graphkit.files.layouts.reading import Reading
 from graphkit.files.layouts.recognition import Claim, id_position, mostly_in
 from graphkit.model.description import listed
 
-PLACEHOLDERS = frozenset(("-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "none", "null", "\\n"))
-"""Stand for a blank, unless one is an id."""
 SUMS = frozenset(("total", "totals", "total:", "grand total", "sum", "average"))
 _KINDS: dict[str, Kind] = {"score": "score", "priority": "score", "lottery": "exact"}
 
@@ -123,7 +121,8 @@ def matrix_entries(reading: Reading, claim: Claim, firms: set[str]) -> tuple[Ent
     """Also returns the workers on its axis."""
     header, first = claim.header, id_position(claim.header)
     positions = [p for p in range(len(header.cells)) if p != first and _holds_scores(claim, p, firms)]
-    table = header.sheet.table(header.row, sorted([first, *positions]))
+    table = header.table = header.sheet.table(header.row, sorted([first, *positions]))
+    header.found[claim.rows] = {(first,): 0}
     labels = Column.of(_matrix_id(header.cells[p], firms) for p in positions)
     if claim.rows == "worker":  # headings are often recased
         cased = {name.casefold(): name for name in firms}

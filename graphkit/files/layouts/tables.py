@@ -9,9 +9,16 @@ from numpy.typing import NDArray
 
 from graphkit.files.formats.columns import Sheet
 from graphkit.files.formats.numbers import amounts
-from graphkit.files.layouts.assembly import CommonOrder, Draft, Entries
+from graphkit.files.layouts.assembly import OTHER, CommonOrder, Draft, Entries
 from graphkit.files.layouts.headers import Header, find_header
 from graphkit.files.layouts.loaders import ORDERING
+from graphkit.files.layouts.other_columns import (
+    detail_table,
+    name_headings,
+    related_columns,
+    relation_columns,
+    words_of,
+)
 from graphkit.files.layouts.reading import Reading
 from graphkit.files.layouts.recognition import (
     TITLES,
@@ -35,6 +42,7 @@ from graphkit.files.layouts.shapes import (
 )
 from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.description import listed
+from graphkit.model.details import Details
 from graphkit.model.errors import Fault, InputError
 
 STANDARD_COLUMNS = {
@@ -81,9 +89,56 @@ def draft_from_sheets(sheets: Sequence[Sheet], reading: Reading, source: str) ->
         by_firm = _settled(by_firm, known, by_worker)
         draft.firm_entries, _, account["firm_prefs"] = _entries(reading, by_firm, set(firms), known, shared)
     per_worker = [h for h in (roster, by_worker.header if by_worker.shape == "wide" else None) if h]
-    _add_common_order(reading, draft, per_worker, by_firm, account)
+    order, common = _firms_order(by_firm, shared), _add_common_order(reading, draft, per_worker, by_firm, account)
+    order += common if order or by_firm is None else ()
+
+    tables = [] if seats in used[1:] else [detail_table(seats, ["firm"], {*seats.pick("capacity")})]
+    for claim in filter(None, (by_worker, None if shared else by_firm)):
+        header, spent = claim.header, _spent(claim, shared)
+        sides = ["worker", "firm"] if claim.shape == "long" else [claim.rows]
+        tables.append(
+            detail_table(header, sides, spent | {*(seats.pick("capacity") if header is seats else ())}, order)
+        )
+    tables += [detail_table(roster, ["worker"], set())] if roster else []
+    known = {*applications.owner.values, *draft.workers} if len(headers) > len(set(used)) else set()
+    for header in [header for header in headers if header not in used and not header.has("assignment")]:
+        sides = [side for side in OTHER if header.has(side)]
+        try:
+            if draft.relations is None and (pair := related_columns(header, known)):
+                draft.relations, account["relations"] = relation_columns(header, pair), _name(header)
+                used.append(header)
+            elif len(sides) == 1 and len(header.labels) > 1 and not len(header.column(sides[0]).repeats()):
+                tables.append(detail_table(header, sides, set()))
+                account["details"] = ", ".join(filter(None, (account.get("details"), _name(header))))
+                used.append(header)
+        except InputError as error:
+            reading.warn(f"skipped {error}")
+    draft.detail_tables = [table for table in tables if table.columns]
+    names = [name_headings(tables, side, loader) for side in OTHER]
+    draft.details = Details(worker_name=names[0], firm_name=names[1], order=order, words=words_of(used, loader))
     _report(reading, used, [header for header in headers if header not in used], account)
     return draft
+
+
+def _firms_order(by_firm: Claim | None, shared: bool) -> tuple[str, ...]:
+    if by_firm is None or by_firm.shape != "long":
+        return ()
+    header = by_firm.header
+    roles = ordering(header, "firm", without=ordering(header, "worker") if shared else ())
+    return (
+        () if roles in (["rank"], ["worker_rank"]) else tuple(header.labels[p] for r in roles for p in header.pick(r))
+    )
+
+
+def _spent(claim: Claim, shared: bool) -> set[int]:
+    """The columns that the lists hold already."""
+    header = claim.header
+    if claim.shape == "wide":
+        return set(header.choices())
+    if claim.shape == "matrix":
+        return set(header.table.columns)
+    roles = ordering(header, claim.side)
+    return set(header.pick(roles[0])) if roles in (["rank"], ["worker_rank"]) else set()
 
 
 def _require_own_columns(headers: Sequence[Header], reading: Reading, source: str) -> None:
@@ -176,7 +231,7 @@ def _roster(headers: Sequence[Header], reading: Reading, source: str) -> Header 
 
 def _add_common_order(
     reading: Reading, draft: Draft, headers: Sequence[Header], by_firm: Claim | None, account: dict[str, str]
-) -> None:
+) -> tuple[str, ...]:
     """Firms with lists of their own take only a lottery number from here, to break their ties."""
     for header in headers:
         roles = ordering(header, "firm", without=["worker_rank"])
@@ -194,7 +249,8 @@ def _add_common_order(
                 if by_firm
                 else f"one common order in {origin}"
             )
-            return
+            return tuple(header.labels[position] for role in roles for position in header.pick(role))
+    return ()
 
 
 def _report(reading: Reading, used: Sequence[Header], unused: Sequence[Header], account: Mapping[str, str]) -> None:
