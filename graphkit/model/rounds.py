@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from graphkit.model.conditions import Conditions
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
@@ -16,10 +17,8 @@ class Round:
 
     number: int
     """The first match is round 1."""
-    withdrawn: tuple[str, ...]
-    """In this round or an earlier one."""
-    seats: Mapping[str, Mapping[str, int]]
-    """Every change so far from the market's own seats, by firm and pool."""
+    conditions: Conditions
+    """The seats and withdrawals of this round and the earlier ones."""
     before: Mapping[str, tuple[str, str] | None]
     """The firm and pool held coming into this round, for just the workers who now have another."""
     pools: Mapping[str, str]
@@ -29,8 +28,8 @@ class Round:
         """Stores record it, so keys may be added but never changed."""
         return {
             "number": self.number,
-            "withdrawn": list(self.withdrawn),
-            "seats": {firm: dict(by_pool) for firm, by_pool in self.seats.items()},
+            "withdrawn": list(self.conditions.withdrawn),
+            "seats": list(map(list, self.conditions.seats)),
             "before": {worker: place and list(place) for worker, place in self.before.items()},
             "pools": dict(self.pools),
         }
@@ -38,10 +37,10 @@ class Round:
     @classmethod
     def from_dict(cls, record: Any) -> "Round":
         try:
+            seats = tuple((str(firm), str(pool), int(seats)) for firm, pool, seats in record["seats"])
             return cls(
                 number=int(record["number"]),
-                withdrawn=tuple(map(str, record["withdrawn"])),
-                seats={firm: {pool: int(n) for pool, n in pools.items()} for firm, pools in record["seats"].items()},
+                conditions=Conditions(seats, tuple(map(str, record["withdrawn"]))),
                 before={worker: (str(at[0]), str(at[1])) if at else None for worker, at in record["before"].items()},
                 pools={worker: str(pool) for worker, pool in record["pools"].items()},
             )
@@ -50,7 +49,7 @@ class Round:
 
 
 class RoundMatching(Matching):
-    """`market` has its own seats and every worker; `round` says what has changed."""
+    """`market` is under the round's conditions."""
 
     def __init__(self, market: Market, firm_of: Ints, round: Round) -> None:
         super().__init__(market, firm_of)
