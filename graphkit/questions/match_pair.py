@@ -1,15 +1,13 @@
 """The least change of seats under which a worker and a firm are together in some stable matching."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from graphkit.answers.pair import PairAnswer
-from graphkit.engine.kernels.pair import algorithms_giving, firms_passed, reinstate, truncate
+from graphkit.engine.kernels.pair import algorithms_giving, firms_passed, reinstate
+from graphkit.engine.pair_obstacles import Obstacles, truncated
 from graphkit.engine.repair import Repair
 from graphkit.engine.strict import StrictMarket, strict_market
 from graphkit.model.arguments import checked
@@ -18,7 +16,7 @@ from graphkit.model.errors import SelfCheckError
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.model.types import Action, Ints, Progress, frozen, no_progress
+from graphkit.model.types import Action, Progress, frozen, no_progress
 from graphkit.search.clock import Clock
 from graphkit.search.found import Found, impossible, run_search
 from graphkit.search.seat_rules import Changes, SeatRules
@@ -53,29 +51,12 @@ def match_pair(
     return answer_pair(strict_market(market, tie_break), w, f, rules, clock, fair=fair)
 
 
-@dataclass(frozen=True)
-class Obstacles:
-    """What keeps a pair apart in its truncated market."""
-
-    unmatched_workers: Ints
-    """Workers whom the firm prefers, left with nothing as good as the firm."""
-    vacant_seats: dict[int, int]
-    """By firm that the worker prefers: seats that nobody ahead of the worker fills."""
-    seats_short: int
-    """The unmatched workers, plus one if the firm has no seat at all."""
-
-    def least_changes(self, f: int) -> Changes:
-        """The fewest seats that clear the way, when any may be changed."""
-        removed = {g: -seats for g, seats in self.vacant_seats.items()}
-        return ({f: self.seats_short} if self.seats_short else {}) | removed
-
-
 def obstacles(strict: StrictMarket, w: int, f: int) -> Obstacles | None:
     """None if the two do not list each other."""
     pair = strict.application(w, f)
     if pair is None:
         return None
-    with _truncated(strict, w, f, pair) as (_, in_the_way):
+    with truncated(strict, pair) as (_, in_the_way):
         return in_the_way
 
 
@@ -95,11 +76,11 @@ def answer_pair(
     }
     if pair is None:
         return PairAnswer(**fields, **impossible(_not_listed(market, w, f)).answer_fields(strict, rules))
-    with _truncated(strict, w, f, pair) as (repair, in_the_way):
+    with truncated(strict, pair) as (repair, in_the_way):
         search = partial(_search, strict, pair, in_the_way)
         found = run_search(search, rules, clock, fair) if fair else search(rules, clock, False)
         if found.changes is None:
-            fields["instead"] = strict.named(in_the_way.least_changes(f))
+            fields["instead"] = strict.named(in_the_way.least_changes())
         elif witness:
             fields |= _witness(strict, repair, pair, found.changes)
     return PairAnswer(
@@ -110,25 +91,15 @@ def answer_pair(
     )
 
 
-@contextmanager
-def _truncated(strict: StrictMarket, w: int, f: int, pair: int) -> Iterator[tuple[Repair, Obstacles]]:
-    with strict.repair() as repair:
-        unmatched, vacant = truncate(strict.graph, repair.state, pair)
-        preferred = strict.graph.firm_at[strict.graph.worker_start[w] : pair].tolist()
-        vacant_seats = {g: seats for g, seats in zip(preferred, vacant.tolist(), strict=True) if seats}
-        yield repair, Obstacles(unmatched, vacant_seats, len(unmatched) + int(strict.market.capacity[f] == 0))
-
-
 def _search(
     strict: StrictMarket, pair: int, in_the_way: Obstacles, rules: SeatRules, clock: Clock, any_will_do: bool
 ) -> Found:
     """Settle the question from the obstacles alone if that can be done, else search."""
-    f = int(strict.graph.firm_at[pair])
     to_add, to_remove = in_the_way.seats_short, sum(in_the_way.vacant_seats.values())
     if (to_remove and rules.action == "add") or (to_add and rules.action == "delete"):
         return impossible(_wrong_action(strict, pair, in_the_way, rules.action))
     # One added seat places at most one unmatched worker, and one removed seat closes at most one vacancy.
-    changes, bound = in_the_way.least_changes(f), (to_add + to_remove) * rules.cheapest
+    changes, bound = in_the_way.least_changes(), (to_add + to_remove) * rules.cheapest
     if rules.budget is not None and bound > rules.budget:
         return impossible(
             f"it takes at least {count(to_add + to_remove, 'seat')}, and the budget is {rules.budget:,}"

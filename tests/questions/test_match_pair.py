@@ -157,7 +157,7 @@ def test_least_is_said_of_what_was_minimised():
         {"f": list("bacd"), "g": list("cadb")},
         {"f": 1, "g": 1},
     )
-    assert "No smaller change would do" in str(match_pair(market, "a", "f", limits=Limits(budget=5)))
+    assert "Adding fewer seats would not do" in str(match_pair(market, "a", "f", limits=Limits(budget=5)))
     assert "That costs 2, proved" in str(match_pair(market, "a", "f", limits=Limits(seat_costs={"f": 5})))
     assert "within the limits" in str(match_pair(market, "a", "f", limits=Limits(firm_budgets={"f": 0})))
 

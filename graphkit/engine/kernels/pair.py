@@ -1,6 +1,7 @@
 """The truncated market of a pair, reached by repair. `pair` is the worker's application to the firm."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphkit.engine.kernels.chains import (
     State,
@@ -12,8 +13,25 @@ from graphkit.engine.kernels.chains import (
     undo,
 )
 from graphkit.engine.kernels.graph import Graph
-from graphkit.engine.kernels.jit import kernel
+from graphkit.engine.kernels.jit import kernel, step
 from graphkit.model.types import Ints
+
+
+@step
+def _cut_lists_below(graph: Graph, state: State, first_entry: int, end: int) -> None:
+    """The workers at these entries of a firm refuse whatever they like less."""
+    for e in range(first_entry, end):
+        cut_worker_list(graph, state, graph.worker_at[e], graph.application_of[e] + 1)
+
+
+@step
+def _set_aside(graph: Graph, state: State, pair: int) -> None:
+    """Take out the worker and one seat; the firms that the worker prefers refuse whoever they like less."""
+    firm, worker = graph.firm_at[pair], graph.worker_at[graph.entry_of[pair]]
+    cut_worker_list(graph, state, worker, graph.worker_start[worker])
+    for a in range(graph.worker_start[worker], pair):
+        cut_firm_list(graph, state, graph.firm_at[a], graph.entry_of[a])
+    resize(graph, state, firm, max(0, state.capacity[firm] - 1))
 
 
 @kernel
@@ -24,14 +42,9 @@ def truncate(graph: Graph, state: State, pair: int) -> tuple[Ints, Ints]:
     worker prefers.
     """
     firm, entry = graph.firm_at[pair], graph.entry_of[pair]
-    worker = graph.worker_at[entry]
-    first_application, first_entry = graph.worker_start[worker], graph.firm_start[firm]
-    cut_worker_list(graph, state, worker, first_application)
-    for e in range(first_entry, entry):
-        cut_worker_list(graph, state, graph.worker_at[e], graph.application_of[e] + 1)
-    for a in range(first_application, pair):
-        cut_firm_list(graph, state, graph.firm_at[a], graph.entry_of[a])
-    resize(graph, state, firm, max(0, state.capacity[firm] - 1))
+    first_application, first_entry = graph.worker_start[graph.worker_at[entry]], graph.firm_start[firm]
+    _cut_lists_below(graph, state, first_entry, entry)
+    _set_aside(graph, state, pair)
 
     unmatched, found = np.empty(entry - first_entry, dtype=np.int32), 0
     for e in range(first_entry, entry):
@@ -43,6 +56,35 @@ def truncate(graph: Graph, state: State, pair: int) -> tuple[Ints, Ints]:
     for a in range(first_application, pair):
         vacant[a - first_application] = state.capacity[graph.firm_at[a]] - state.load[graph.firm_at[a]]
     return unmatched[:found], vacant
+
+
+@kernel
+def count_obstacles(graph: Graph, state: State, entries: Ints) -> tuple[Ints, NDArray[np.int64]]:
+    """How many workers, and how many seats, `truncate` would return for each of these rising entries.
+
+    The cuts made for one entry of a firm's list serve every later one, so each is made once.
+    """
+    unmatched, vacant = np.zeros(len(entries), dtype=np.int32), np.zeros(len(entries), dtype=np.int64)
+    asked = 0
+    while asked < len(entries):
+        firm = graph.firm_at[graph.application_of[entries[asked]]]
+        cut_to = graph.firm_start[firm]
+        begin(state)
+        while asked < len(entries) and entries[asked] < graph.firm_start[firm + 1]:
+            entry = entries[asked]
+            pair = graph.application_of[entry]
+            _cut_lists_below(graph, state, cut_to, entry)
+            cut_to = entry
+            begin(state)
+            _set_aside(graph, state, pair)
+            for e in range(state.cutoff[firm], entry):
+                unmatched[asked] += state.place[graph.worker_at[e]] == state.worker_end[graph.worker_at[e]]
+            for a in range(graph.worker_start[graph.worker_at[entry]], pair):
+                vacant[asked] += state.capacity[graph.firm_at[a]] - state.load[graph.firm_at[a]]
+            undo(state)
+            asked += 1
+        undo(state)
+    return unmatched, vacant
 
 
 @kernel
