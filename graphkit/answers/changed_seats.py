@@ -1,11 +1,12 @@
 """A change of seats, in sentences and tables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
-from graphkit.answers.moves import agent_cells, agent_columns
-from graphkit.model.description import Cell, Table, WholeTable, count, listed
+from graphkit.answers.moves import id_columns
+from graphkit.answers.results import Column, table_of
+from graphkit.model.description import Table, WholeTable, count, listed
 from graphkit.model.market import Market
 from graphkit.model.types import FrozenMap
 
@@ -61,41 +62,43 @@ class ChangedSeats:
         return listed(parts) or "change nothing"
 
     def table(self, shown: int = 8) -> Table:
+        market, pooled = self.market, bool(self.market.pools)
         rows = (
-            (self.market.firm_label(row.firm), *self._pool_cell(row), now, f"{row.seats:+,}", now + row.seats)
+            (market.firm_label(row.firm), *[row.pool] * pooled, now, f"{row.seats:+,}", now + row.seats)
             for row, now in self._largest_first()
         )
-        return Table.cut("Seats to change", (self.market.words.Firm, *self._columns()), rows, len(self), shown=shown)
+        columns = (market.words.Firm, *["Pool"] * pooled, "Now", "Change", "Then")
+        return Table.cut("Seats to change", columns, rows, len(self), shown=shown)
 
     def whole_table(self, title: str = "Seats to change") -> WholeTable:
-        firms = self.market.firm_roster
-
-        def rows() -> Iterator[tuple[Cell, ...]]:
-            for row, now in self._largest_first():
-                yield *agent_cells(firms, row.firm), *self._pool_cell(row), now, row.seats, now + row.seats
-
-        return WholeTable(title, (*agent_columns(firms, self.market.words.Firm), *self._columns()), len(self), rows)
+        market, rows = self.market, self._largest_first()
+        pools: Column = ("Pool", lambda: [row.pool for row, _ in rows])
+        columns: list[Column] = [
+            *id_columns(market.words.Firm, market.firm_roster, [row.firm for row, _ in rows]),
+            *[pools] * bool(market.pools),
+            ("Now", lambda: [now for _, now in rows]),
+            ("Change", lambda: [row.seats for row, _ in rows]),
+            ("Then", lambda: [now + row.seats for row, now in rows]),
+        ]
+        return table_of(title, len(rows), columns)
 
     def _rows(self) -> list[_Row]:
         rows = [_Row(firm, None, seats) for firm, seats in self.changes.items() if firm not in self.pool_changes]
         return rows + [_Row(firm, *change) for firm, pools in self.pool_changes.items() for change in pools.items()]
 
-    def _largest_first(self) -> Iterator[tuple[_Row, int]]:
+    def _largest_first(self) -> list[tuple[_Row, int]]:
+        """Each with its present seats."""
         market = self.market
-        for row in sorted(self._rows(), key=lambda row: (-abs(row.seats), row.firm)):
-            yield row, market.pool_capacities(row.firm)[row.pool] if row.pool else market.capacities[row.firm]
+        return [
+            (row, market.pool_capacities(row.firm)[row.pool] if row.pool else market.capacities[row.firm])
+            for row in sorted(self._rows(), key=lambda row: (-abs(row.seats), row.firm))
+        ]
 
     def _where(self, rows: list[_Row]) -> str:
         firms = {row.firm for row in rows}
         if len(firms) > 1:
             return f"across {self.market.words.count_firms(len(firms))}"
         return f"at {place_label(self.market, rows[0].firm, *(row.pool for row in rows))}"
-
-    def _columns(self) -> tuple[str, ...]:
-        return *(["Pool"] if self.market.pools else []), "Now", "Change", "Then"
-
-    def _pool_cell(self, row: _Row) -> tuple[Cell, ...]:
-        return (row.pool,) if self.market.pools else ()
 
 
 def place_label(market: Market, firm: str, *pools: str | None) -> str:

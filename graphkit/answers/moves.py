@@ -1,11 +1,15 @@
 """Who moves, in sentences and tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from graphkit.model.description import Cell, Table, WholeTable, listed, ordinal
+import numpy as np
+
+from graphkit.answers.results import Column, agent_columns, table_of
+from graphkit.model.description import Table, WholeTable, listed, ordinal
 from graphkit.model.ids import Roster
 from graphkit.model.market import Market
 from graphkit.model.matching import Move
+from graphkit.model.types import NOBODY
 
 _EFFECTS = {1: "better", -1: "worse", 0: "same"}
 
@@ -41,35 +45,21 @@ def moves_table(market: Market, title: str, moves: Sequence[Move], shown: int = 
 
 
 def whole_moves(market: Market, moves: Sequence[Move], title: str = "Moves") -> WholeTable:
-    return WholeTable(title, move_columns(market), len(moves), lambda: move_rows(market, moves))
+    return table_of(title, len(moves), move_columns(market, moves))
 
 
-def move_columns(market: Market) -> tuple[str, ...]:
-    return (
-        *agent_columns(market.worker_roster, market.words.Worker),
-        *agent_columns(market.firm_roster, "From"),
-        "Choice before",
-        *agent_columns(market.firm_roster, "To"),
-        "Choice after",
-        "Effect",
-    )
+def move_columns(market: Market, moves: Sequence[Move]) -> list[Column]:
+    return [
+        *id_columns(market.words.Worker, market.worker_roster, [move.worker for move in moves]),
+        *id_columns("From", market.firm_roster, [move.before for move in moves]),
+        ("Choice before", lambda: [move.rank_before for move in moves]),
+        *id_columns("To", market.firm_roster, [move.after for move in moves]),
+        ("Choice after", lambda: [move.rank_after for move in moves]),
+        ("Effect", lambda: [_EFFECTS[move.gain] for move in moves]),
+    ]
 
 
-def move_rows(market: Market, moves: Sequence[Move]) -> Iterator[tuple[Cell, ...]]:
-    workers, firms = market.worker_roster, market.firm_roster
-    for move in moves:
-        before = (*agent_cells(firms, move.before), move.rank_before)
-        after = (*agent_cells(firms, move.after), move.rank_after)
-        yield *agent_cells(workers, move.worker), *before, *after, _EFFECTS[move.gain]
-
-
-def agent_columns(side: Roster, heading: str) -> tuple[str, ...]:
-    """A column for the id, and one for the name if this side has names."""
-    return (heading, f"{heading} name") if side.name_of else (heading,)
-
-
-def agent_cells(side: Roster, agent: str | None) -> tuple[Cell, ...]:
-    if side.name_of is None:
-        return (agent,)
-    position = None if agent is None else side.find_id(agent)
-    return agent, None if position is None else side.name_of(position) or None
+def id_columns(heading: str, side: Roster, ids: Sequence[str | None]) -> list[Column]:
+    """`agent_columns` for agents given by id. None is a blank."""
+    positions = [NOBODY if agent is None else side.find_id(agent) for agent in ids]
+    return agent_columns(heading, side, np.array(positions, dtype=np.int32))
