@@ -1,0 +1,97 @@
+"""The survey of an allocation under pools and supervisors, against the definitions."""
+
+from collections import Counter
+from dataclasses import replace
+from itertools import permutations, product
+
+from hypothesis import given
+
+from graphkit.model.matching import Matching
+from graphkit.model.survey import BlockingPairs
+from graphkit.rules.survey import survey
+from tests.oracle import LAST, rank
+from tests.rules_oracle import Pooled, every_matching, held_by, random_pooled, random_supervised
+from tests.strategies import rngs
+
+
+def pairs_of(found):
+    return sorted(pair[:2] for pair in BlockingPairs(found))
+
+
+def some_matchings(rng, small):
+    every = list(every_matching(small.workers))
+    return rng.sample(every, min(len(every), 6)) + small.stable_matchings()[:3]
+
+
+def unkept(pooled, firm, matching):
+    held = held_by(matching, firm)
+    listed = [w for w in held if any(w in ranks for _, ranks in pooled.pools[firm].values())]
+    return len(listed) - len(pooled.seated(firm, held))
+
+
+@given(rng=rngs)
+def test_pools_block_and_overflow_as_defined(rng, both_kernels):
+    pooled = random_pooled(rng)
+    market = pooled.market
+    for matching in some_matchings(rng, pooled):
+        found = survey(Matching.of(market, matching))
+        assert found.stable == pooled.is_stable(matching)
+        assert pairs_of(found) == sorted(pooled.blocking_pairs(matching))
+        assert found.excess.tolist() == [
+            max(unkept(pooled, f, matching), len(held_by(matching, f)) - market.capacities[f]) for f in market.firms
+        ]
+        assert Counter(pair.kind for pair in BlockingPairs(found)) == +Counter(
+            envy=found.envy.sum(), vacancy=found.vacancy.sum()
+        )
+
+
+def tied_firm(rng):
+    """One firm whose pools have ties, and every strict market that breaks them."""
+    workers = [f"w{i}" for i in range(rng.randint(3, 5))]
+    pools = {}
+    for name in "abc"[: rng.randint(2, 3)]:
+        listed = [w for w in rng.sample(workers, len(workers)) if rng.random() < 0.8]
+        tiers = []
+        while listed:
+            size = rng.choice([1, 2, 2, 3] if name == "a" else [1, 2])
+            tiers, listed = [*tiers, listed[:size]], listed[size:]
+        pools[name] = (rng.choice([0, 1, 1, 1, 1, 2]), tiers)
+    orders = {w: {"F": rng.sample(list(pools), len(pools))} for w in workers}
+    tied = Pooled({w: ["F"] for w in workers}, {"F": pools}, orders)
+    choices = [
+        [(seats, [w for tier in order for w in tier]) for order in product(*map(permutations, tiers))]
+        for seats, tiers in pools.values()
+    ]
+    return tied, [replace(tied, pools={"F": dict(zip(pools, lists, strict=True))}) for lists in product(*choices)]
+
+
+@given(rng=rngs)
+def test_with_ties_in_pools_a_finding_holds_under_every_tie_break(rng, both_kernels):
+    tied, stricts = tied_firm(rng)
+    market = tied.market
+    for size in (market.seats, rng.randint(1, 4)):
+        matching = dict.fromkeys(rng.sample(list(tied.workers), min(size, len(tied.workers))), "F")
+        found = survey(Matching.of(market, matching))
+        assert found.stable == any(strict.is_stable(matching) for strict in stricts)
+        assert set(pairs_of(found)) == set.intersection(*(set(s.blocking_pairs(matching)) for s in stricts))
+        assert found.excess[0] == max(min(unkept(s, "F", matching) for s in stricts), len(matching) - market.seats)
+
+
+@given(rng=rngs)
+def test_supervisors_block_and_overflow_as_defined(rng):
+    supervised = random_supervised(rng)
+    market = supervised.market
+    for matching in some_matchings(rng, supervised):
+        found = survey(Matching.of(market, matching))
+        assert found.stable == supervised.is_stable(matching)
+        assert pairs_of(found) == sorted(supervised.blocking_pairs(matching))
+        heads = [supervised.supervisors[name] for name in market.supervisors.ids]
+        assert found.supervisor_excess().tolist() == [
+            max(0, sum(f in head["firms"] for f in matching.values()) - head["capacity"]) for head in heads
+        ]
+        for pair in BlockingPairs(found):
+            (head,) = (head for head in heads if pair.firm in head["firms"])
+            assert pair.firm_rank == rank(head["ranks"], pair.worker)
+            if pair.kind == "envy":
+                assert matching[pair.took_instead] in head["firms"]
+                assert pair.firm_rank < rank(head["ranks"], pair.took_instead) == (pair.took_rank or LAST)
