@@ -14,6 +14,7 @@ from graphkit.model.types import Status
 from graphkit.search.clock import Clock
 from graphkit.search.seat_rules import Changes, SeatRules
 
+_RELATIVE_ROUNDING = 2.0**-48
 _STATUS: dict[Any, Status] = {
     cp_model.OPTIMAL: "optimal",
     cp_model.FEASIBLE: "feasible",
@@ -80,6 +81,7 @@ def minimise(
     if clock.expired:
         return Outcome("unknown", None, solver)
     model.minimize(objective)
+    rounding = _rounding_error(model)
     settings = {
         "num_workers": min(8, max(2, os.cpu_count() or 2)),
         "catch_sigint_signal": False,
@@ -101,9 +103,17 @@ def minimise(
                 solver.stop_search()
                 wait([running], timeout=0.05)
     if running.result() not in _STATUS:
-        raise SelfCheckError(f"the exact model is invalid: {model.validate()}")
+        raise SelfCheckError(f"the exact model is invalid: {model.validate():.200}")
     status = _STATUS[running.result()]
     if status == "optimal":
         return Outcome(status, int(solver.value(objective)), solver)
     bound = max(filter(math.isfinite, bounds), default=None)
-    return Outcome(status, None if bound is None else math.ceil(bound - 1e-6), solver)
+    return Outcome(status, None if bound is None else math.ceil(bound - rounding), solver)
+
+
+def _rounding_error(model: cp_model.CpModel) -> float:
+    """The solver reasons in integers but announces bounds as doubles, which may be out by this much."""
+    objective, variables = model.proto.objective, model.proto.variables
+    terms = zip(objective.vars, objective.coeffs, strict=True)
+    size = abs(objective.offset) + sum(abs(c) * max(map(abs, variables[max(v, ~v)].domain)) for v, c in terms)
+    return 1e-6 + size * _RELATIVE_ROUNDING

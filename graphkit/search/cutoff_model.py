@@ -28,6 +28,8 @@ class CutoffModel:
         self._passes = {e: self.model.new_bool_var("") for e in window.entries.tolist()}
         self._reaches: list[tuple[int, int, Any]] = []
         self._empty: dict[int, Any] = {}
+        # Seats that stay empty in any case are left out of every sum: there can be a billion of them.
+        self._never_filled = np.maximum(window.lowest - window.fillable(), 0) * (window.goal.loss.vacant == 0)
         self._net_arrivals: defaultdict[int, list[Any]] = defaultdict(list)
         self._newly_matched: list[Any] = []
         self._loss_terms: list[Any] = []
@@ -50,7 +52,7 @@ class CutoffModel:
             self.model.add_hint(passes, f not in refused)
         for w, a, reaches in self._reaches:
             self.model.add_hint(reaches, bool(place[w] <= a))
-        vacant = capacity - goal.loads(place)
+        vacant = capacity - goal.loads(place) - self._never_filled
         for f, empty in self._empty.items():
             self.model.add_hint(empty, int(vacant[f]))
         for variables, sign in ((self.seats.added, 1), (self.seats.removed, -1)):
@@ -99,15 +101,16 @@ class CutoffModel:
             if f in last:
                 model.add_implication(passes, last[f])
             last[f] = passes
-        vacant_before, highest = goal.capacity - goal.loads(window.worst), window.useful_capacity()
+        highest, never_filled = window.useful_capacity(), self._never_filled
+        vacant_before = goal.capacity - goal.loads(window.worst) - never_filled
         firms = sorted({*self._net_arrivals, *np.flatnonzero(window.lowest != goal.capacity).tolist()})
         ranges = {f: (int(goal.capacity[f] - window.lowest[f]), int(highest[f] - goal.capacity[f])) for f in firms}
         seats = SeatVariables(model, self._rules, ranges)
         for f in firms:
             if not (window.always_wanted[f] or goal.loss.vacant[f]):
-                self._empty[f] = model.new_int_var(0, int(highest[f]), "")
+                self._empty[f] = model.new_int_var(0, int(highest[f] - never_filled[f]), "")
                 if f in last:
-                    model.add(self._empty[f] == 0).only_enforce_if(~last[f])
+                    model.add(self._empty[f] + int(never_filled[f]) == 0).only_enforce_if(~last[f])
             model.add(_sum(self._net_arrivals[f]) + self._empty.get(f, 0) == int(vacant_before[f]) + seats.change(f))
         return seats, _sum([*self._newly_matched, *self._empty.values()]) - int(vacant_before[firms].sum())
 

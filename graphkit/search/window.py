@@ -57,10 +57,14 @@ class Window:
         """The firm of each open entry."""
         return self.goal.graph.firm_at[self.goal.graph.application_of[self.entries]]
 
+    def fillable(self) -> Longs:
+        """The most workers that each firm could come to hold."""
+        return self.goal.loads(self.worst) + np.bincount(self.firms, minlength=len(self.lowest))
+
     def useful_capacity(self) -> Longs:
         """The highest capacities, less the seats that could never be filled."""
-        fillable = self.goal.loads(self.worst) + np.bincount(self.firms, minlength=len(self.lowest))
-        useful: Longs = np.minimum(self.highest, np.maximum(fillable, np.maximum(self.goal.capacity, self.lowest)))
+        unchanged = np.maximum(self.goal.capacity, self.lowest)
+        useful: Longs = np.minimum(self.highest, np.maximum(self.fillable(), unchanged))
         return useful
 
     @property
