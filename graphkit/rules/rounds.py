@@ -3,6 +3,7 @@
 The round's outcome is that market's worker-optimal matching, and a round is fair if it is stable there.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -10,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.engine.kernels.deferred_acceptance import workers_propose
+from graphkit.model.conditions import withdraw
 from graphkit.model.lists import Lists, owners_of, runs, starts_of
-from graphkit.model.market import Market
+from graphkit.model.market import Market, SeatChanges
 from graphkit.model.matching import Matching
 from graphkit.model.pools import GUARANTEE, Pools, PriorityClass
 from graphkit.model.rounds import RoundMatching, round_of
@@ -43,6 +45,10 @@ def in_force(market: Market, allocation: Any) -> Matching:
         return Matching.of(market, allocation)
     market = record.conditions.applied_to(market)
     return RoundMatching(market, Matching.of(market, allocation).firm_of, record)
+
+
+def with_round_changes(market: Market, withdrawn: Iterable[str], seats: SeatChanges) -> Market:
+    return withdraw(market.with_changes(seats) if seats else market, withdrawn)
 
 
 def places_held(allocation: Matching, tie_break: TieBreak) -> Held:
@@ -113,10 +119,10 @@ def round_market(market: Market, held: Held) -> Market:
     renumbered[ordinary] = np.arange(len(ordinary)) + old.firm_of[ordinary]
     added = len(unlisted) + len(own_rows)
 
-    tiers = np.int64(len(old.tier) + 1)
+    tiers = np.int64(len(old.tier) + len(market.workers))
     row = np.concatenate((row, unlisted, own_rows))
     pool = np.concatenate((renumbered[pool], guarantee[firm_at[unlisted]] - 1, guarantee[firm_at[own_rows]]))
-    key = np.concatenate((standing * tiers + old.tier[claim], np.full(added, _OTHER * tiers - 1)))
+    key = np.concatenate((standing * tiers + old.tier[claim], _OTHER * tiers - 1 - worker_of[row[len(claim) :]]))
     in_class = np.where(standing == _OTHER, old.in_class[claim], len(old.classes))
     in_class = np.concatenate((in_class, np.full(added, len(old.classes))))
 
