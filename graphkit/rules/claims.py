@@ -41,17 +41,17 @@ def claims_in_force(
     row = application
     if pools.stages and firm_of is not None:
         stages = pools.stages
-        lifted = _at_linked_site(stages, stages.moves_up, firm_of, worker, lists.partner[application])
+        lifted = at_linked_site(stages, stages.moves_up, firm_of, worker, lists.partner[application])
         if lifted.any():
             application = application[np.argsort(worker * np.int64(2) + ~lifted, kind="stable")]
-        linked = _at_linked_site(stages, stages.gives_priority, firm_of, worker, lists.partner[application])
+        linked = at_linked_site(stages, stages.gives_priority, firm_of, worker, lists.partner[application])
         row = application + linked * np.int32(market.applications)
     first, counts = pools.row_start[row], pools.row_start[row + 1] - pools.row_start[row]
     counts *= ~_past_guarantee(pools, starts_of(lengths), first, counts)
     return Claims(np.repeat(worker, counts), np.repeat(application, counts), runs(first, counts))
 
 
-def _at_linked_site(stages: Stages, in_use: Ints, firm_of: Ints, worker: Ints, firm: Ints) -> NDArray[np.bool_]:
+def at_linked_site(stages: Stages, in_use: Ints, firm_of: Ints, worker: Ints, firm: Ints) -> NDArray[np.bool_]:
     """Whether someone linked to each worker, by one of these links, is placed at each firm's site."""
     sites = np.int64(stages.site.max(initial=0) + 1)
     live = (in_use != 0) & (firm_of[stages.earlier] != NOBODY)
@@ -63,6 +63,9 @@ def _at_linked_site(stages: Stages, in_use: Ints, firm_of: Ints, worker: Ints, f
         asked = worker[found] * sites + stages.site[firm[found]]
         found[found] = placed[np.minimum(np.searchsorted(placed, asked), len(placed) - 1)] == asked
     return found
+
+
+_at_linked_site = at_linked_site
 
 
 def _past_guarantee(pools: Pools, list_start: Ints, first: Ints, counts: Ints) -> NDArray[np.bool_]:

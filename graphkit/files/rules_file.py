@@ -1,0 +1,85 @@
+"""Read a rules file, and put a market under it."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Integral
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from graphkit.files.formats.fault_log import FaultLog
+from graphkit.files.formats.place import AnyPath
+from graphkit.files.formats.size_limits import MAX_NESTING, require_within
+from graphkit.files.formats.text import Text, read_text
+from graphkit.files.formats.trees import read_tree
+from graphkit.files.rules_sections import rulebook_of
+from graphkit.model.errors import InputError
+from graphkit.model.market import Market
+from graphkit.model.rulebook import Rulebook
+from graphkit.resources import data_folder
+
+RulesSource: TypeAlias = AnyPath | Mapping[str, Any] | Rulebook
+
+MAX_RULES_BYTES = 2**20
+
+
+def apply_rules(market: Market, rules: RulesSource) -> Market:
+    """The market under a rules file, given as a path or as a mapping with the same keys.
+
+    Rules never stack. Those that the market is already under are replaced, and if they changed what
+    cannot be restored, such as by leaving out rows, that is an `InputError`.
+
+    >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, 4)
+    >>> reserve = {"local": {"for": {"worker": "Ben"}, "seats": "25%"}}
+    >>> apply_rules(market, {"reserves": reserve}).pool_capacities("North")
+    {'local': 1, 'open': 3}
+    """
+    if not isinstance(market, Market):
+        raise InputError(f"rules apply to a Market, not {market!r:.60}; read_market takes a path and `rules`")
+    log = FaultLog()
+    ruled = under_rules(market, read_rules(rules), log)
+    log.issue_warnings()
+    return ruled
+
+
+def under_rules(market: Market, book: Rulebook, log: FaultLog) -> Market:
+    """The same, leaving notes and warnings in `log`."""
+    from graphkit.rules.apply import apply
+    from graphkit.rules.records import Remarks
+
+    earlier = _parsed(Text("the market's own rules", market.details.rules.encode())) if market.details.rules else None
+    return apply(market, Remarks(book, log.warn, log.notes.append), earlier)
+
+
+def read_rules(source: RulesSource) -> Rulebook:
+    """A file, a mapping, or the name of bundled rules: `chile` is loaders/chile-rules.yaml."""
+    if isinstance(source, Rulebook):
+        return source
+    if isinstance(source, Mapping):
+        import yaml
+
+        text = yaml.safe_dump(_as_data(source), sort_keys=False, allow_unicode=True, default_flow_style=None)
+        return _parsed(Text("the rules", text.encode()), has_lines=False)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"rules are a path or a mapping, not {source!r:.60}")
+    bundled = {path.name.removesuffix("-rules.yaml"): path for path in data_folder("loaders").glob("*-rules.yaml")}
+    path = Path(source)
+    return _parsed(read_text(path if path.is_file() else bundled.get(str(source), path), most=MAX_RULES_BYTES))
+
+
+def _parsed(text: Text, has_lines: bool = True) -> Rulebook:
+    tree = read_tree(text)
+    return rulebook_of(tree if has_lines else replace(tree, events=lambda: iter(())), text.utf8.decode())
+
+
+def _as_data(value: Any, depth: int = 0) -> Any:
+    require_within(depth, MAX_NESTING, "levels of nesting", "the rules")
+    if isinstance(value, Mapping):
+        return {str(key): _as_data(inner, depth + 1) for key, inner in value.items()}
+    if isinstance(value, list | tuple | range | np.ndarray):
+        return [_as_data(inner, depth + 1) for inner in value]
+    if isinstance(value, bool):
+        return value
+    return int(value) if isinstance(value, Integral) else "" if value is None else str(value)

@@ -1,0 +1,186 @@
+"""What a rules file says, checked for form but not yet against any market."""
+
+import operator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, fields, is_dataclass
+from fractions import Fraction
+from typing import Any, Literal, TypeAlias, TypeVar
+
+from graphkit.model.errors import Fault
+
+T = TypeVar("T")
+Where: TypeAlias = tuple[str | int, ...]
+"""The keys and positions that lead to a value in the file."""
+
+SIBLING_PLACED = "sibling placed"
+"""The yes/no column that links fill in between stages."""
+COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
+    "at_least": operator.ge,
+    "at_most": operator.le,
+    "above": operator.gt,
+    "below": operator.lt,
+}
+
+
+@dataclass(frozen=True)
+class Term:
+    """A column as the file names it: a heading, perhaps after its table, as in `firm.zone`."""
+
+    text: str
+    where: Where = field(compare=False)
+
+
+@dataclass(frozen=True)
+class IsYes:
+    term: Term
+
+
+@dataclass(frozen=True)
+class IsBlank:
+    term: Term
+
+
+@dataclass(frozen=True)
+class OneOf:
+    term: Term
+    values: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Compares:
+    term: Term
+    comparison: str
+    bound: str
+
+
+@dataclass(frozen=True)
+class SameAs:
+    term: Term
+    other: Term
+    among: bool = False
+    """Whether a cell of either may hold several values, of which one in common is enough."""
+
+
+@dataclass(frozen=True)
+class Not:
+    part: "Condition"
+
+
+@dataclass(frozen=True)
+class AllOf:
+    parts: tuple["Condition", ...]
+
+
+@dataclass(frozen=True)
+class AnyOf:
+    parts: tuple["Condition", ...]
+
+
+Condition: TypeAlias = IsYes | IsBlank | OneOf | Compares | SameAs | Not | AllOf | AnyOf
+ALWAYS = AllOf(())
+NEVER = AnyOf(())
+
+
+@dataclass(frozen=True)
+class Sort:
+    term: Term
+    first: Literal["lower", "higher", "alphabetical"] | tuple[str, ...]
+    """Which end comes first, or every value in order."""
+    blanks_last: bool = False
+
+
+@dataclass(frozen=True)
+class Order:
+    """Each sort breaks the ties of those before it, and the seeded lottery any that are left."""
+
+    sorts: tuple[Sort, ...]
+
+
+@dataclass(frozen=True)
+class ClassRule:
+    name: str
+    condition: Condition
+    order: Order | None = None
+    pools: tuple[str, ...] = ()
+    """The only pools that have this class. Empty for all."""
+
+
+@dataclass(frozen=True)
+class Reserve:
+    name: str
+    seats: int | Fraction | tuple[Term, ...]
+    """A number, a share of the firm's capacity, or columns of the firms to add up."""
+    eligible: Condition | None
+    hard: bool
+    at: Condition
+    rounding: str
+    where: Where = field(compare=False)
+
+
+@dataclass(frozen=True)
+class PoolOrder:
+    condition: Condition
+    pools: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Guarantee:
+    condition: Condition
+    at: Term | None = None
+    """The workers' column that names the firm, which is then guaranteed even if it was not listed."""
+
+
+@dataclass(frozen=True)
+class Siblings:
+    site: Term
+    family: Term | None
+    """None if a table of relations pairs them."""
+    elder: Term | None
+    """The id column of the relations that holds the elder. None if a row works both ways."""
+    priority: Condition
+    together: Condition
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rulebook:
+    text: str = field(compare=False)
+    file: str = field(compare=False)
+    fault: Callable[[Where, str], Fault] = field(compare=False)
+    leave_out: tuple[Condition, ...] = ()
+    classes: tuple[ClassRule, ...] = ()
+    order: Order | None = None
+    """None keeps the order of the firms' own lists."""
+    reserves: tuple[Reserve, ...] = ()
+    open_name: str = "open"
+    open_seats: tuple[Term, ...] = ()
+    """Empty for whatever the reserves leave."""
+    pool_orders: tuple[PoolOrder, ...] = ()
+    guarantee: Guarantee | None = None
+    stages: Sort | None = None
+    siblings: Siblings | None = None
+
+    @property
+    def orders_applicants(self) -> bool:
+        return bool(self.classes or self.order)
+
+    @property
+    def pool_names(self) -> tuple[str, ...]:
+        """The reserves, then the open seats, which need a name only beside a reserve."""
+        return (*(reserve.name for reserve in self.reserves), self.open_name if self.reserves else "")
+
+    def names(self, heading: str) -> bool:
+        """Whether the rules read this column as classes, so that it is no number to sort by."""
+        tests: list[IsYes | OneOf] = [*parts_of(self, IsYes), *parts_of(self.classes, OneOf)]
+        spellings = (text for test in tests for text in (test.term.text, test.term.text.partition(".")[2]))
+        return any(text and text.casefold() == heading.casefold() for text in spellings)
+
+
+def parts_of(rule: object, kind: type[T]) -> Iterator[T]:
+    """Everything of this kind within a rule, or a tuple of rules."""
+    if isinstance(rule, kind):
+        yield rule
+    elif isinstance(rule, tuple):
+        for part in rule:
+            yield from parts_of(part, kind)
+    elif is_dataclass(rule):
+        yield from parts_of(tuple(getattr(rule, part.name) for part in fields(rule)), kind)

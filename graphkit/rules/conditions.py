@@ -1,0 +1,131 @@
+"""Which rows meet a condition of the rules."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from graphkit.model.description import listed
+from graphkit.model.details import Value
+from graphkit.model.errors import InputError
+from graphkit.model.rulebook import COMPARISONS, AllOf, AnyOf, Compares, Condition, IsBlank, IsYes, Not, OneOf, SameAs
+from graphkit.rules import cells
+from graphkit.rules.records import Found, Mask, Records
+
+_VALUES_SHOWN = 8
+
+
+def meets(records: Records, condition: Condition) -> Mask:
+    match condition:
+        case Not(part):
+            return ~meets(records, part)
+        case AllOf(parts):
+            return np.logical_and.reduce([np.ones(len(records), dtype=bool), *(meets(records, p) for p in parts)])
+        case AnyOf(parts):
+            return np.logical_or.reduce([np.zeros(len(records), dtype=bool), *(meets(records, p) for p in parts)])
+        case IsBlank(term):
+            return _where(records, records.find(term), lambda value: not cells.written(value))
+        case IsYes(term):
+            column = records.find(term)
+            if len(records) and not any(cells.written(column.values[code]) for code in column.used()):
+                records.remarks.warn(term.where, f"{column.heading} is blank in every row, which is read as no")
+            return _where(records, column, cells.answer)
+        case OneOf(term, values):
+            return _one_of(records, records.find(term), values)
+        case Compares():
+            return _compares(records, condition)
+        case SameAs():
+            return _same_as(records, condition)
+
+
+def spelling(column: Found) -> Callable[[Value], object]:
+    """What is compared when the rules give a value of this column: 07 is 7 only among numbers."""
+
+    def as_number(value: Value) -> object:
+        try:
+            return cells.number(value)
+        except ValueError:
+            return cells.word(value)
+
+    return as_number if any(type(value) in (int, float) for value in column.values[:3]) else cells.word
+
+
+def values_in_words(column: Found, codes: Sequence[int]) -> str:
+    texts = sorted({cells.written(column.values[code]) for code in codes} - {""})
+    return listed([f"{text!r:.40}" for text in texts], _VALUES_SHOWN)
+
+
+def _where(records: Records, column: Found, test: Callable[[Value], bool]) -> Mask:
+    holds = np.zeros(len(column.values), dtype=bool)
+    readings = records.read(column, test)
+    holds[list(readings)] = list(readings.values())
+    return holds[column.codes]
+
+
+def _one_of(records: Records, column: Found, wanted: Sequence[str]) -> Mask:
+    if column.roster:
+        try:
+            return np.isin(column.codes, [column.roster.position(name) for name in wanted])
+        except InputError as error:
+            raise records.remarks.error(column.term.where, str(error)) from None
+    used = column.used()
+    present = [column.values[code] for code in used]
+    # Y stands for Yes in a yes/no column, but 0 does not stand for a blank.
+    is_yes_no = all(map(cells.is_answer, (*wanted, *present)))
+    spelt = (lambda value: cells.written(value) and cells.answer(value)) if is_yes_no else spelling(column)
+    had, sought = set(map(spelt, present)), set(map(spelt, wanted))
+    for value in wanted:
+        if used and spelt(value) not in had:
+            others = values_in_words(column, used) or "only blanks"
+            records.remarks.warn(column.term.where, f"no row has {value!r:.60} in {column.heading}; it has {others}")
+    return _where(records, column, lambda value: spelt(value) in sought)
+
+
+def _compares(records: Records, condition: Compares) -> Mask:
+    """A blank is neither above nor below anything."""
+    read = cells.moment if cells.is_date(condition.bound) else cells.number
+    try:
+        bound = read(condition.bound)
+    except ValueError:
+        cause = f"{condition.comparison} needs a number or a date such as 2019-08-31, not {condition.bound!r:.60}"
+        raise records.remarks.error(condition.term.where, cause) from None
+    compare = COMPARISONS[condition.comparison]
+    return _where(records, records.find(condition.term), lambda v: bool(cells.written(v)) and compare(read(v), bound))
+
+
+def _same_as(records: Records, condition: SameAs) -> Mask:
+    """A blank is the same as nothing. Where both sides have the heading, the other one is the firm's."""
+    is_firms = any(table == "firm" for table, _ in records.homes(condition.other))
+    mine = records.find(condition.term, rather_not="firm" if is_firms else None)
+    theirs = records.find(condition.other, rather_not=mine.table)
+    if mine.roster:
+        mine, theirs = theirs, mine
+    if (mine.table, mine.heading) == (theirs.table, theirs.heading):
+        raise records.remarks.error(condition.other.where, f"this compares {mine.heading} with itself")
+
+    def parts(value: Value) -> list[str]:
+        return cells.several(value) if condition.among else list(filter(None, [cells.written(value)]))
+
+    spelt = spelling(mine) if spelling(theirs) is cells.word else spelling(theirs)
+    codes_of: dict[object, list[int]] = defaultdict(list)
+    for code in [] if theirs.roster else theirs.used():
+        for part in parts(theirs.values[code]):
+            codes_of[spelt(part)].append(code)
+    pairs, strangers, width = [], [], np.int64(len(theirs.values))
+    for code in mine.used():
+        for part in parts(mine.values[code]):
+            if theirs.roster is None:
+                pairs += [code * width + other for other in codes_of.get(spelt(part), ())]
+            elif (position := theirs.roster.find(part)) is not None:
+                pairs.append(code * width + position)
+            else:
+                strangers.append(code)
+    same = np.isin(mine.codes * width + theirs.codes, pairs)
+    if theirs.roster and strangers:
+        cause = f"{mine.heading} holds {values_in_words(mine, strangers)}, which is no {theirs.roster.noun} here"
+        records.remarks.warn(condition.term.where, cause)
+    elif len(same) and not same.any():
+        had = (values_in_words(column, column.used()) or "only blanks" for column in (mine, theirs))
+        cause = f"{condition.term.text} is never the same as {condition.other.text}: " + "; against ".join(had)
+        records.remarks.warn(condition.term.where, cause)
+    return same
