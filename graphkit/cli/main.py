@@ -5,6 +5,7 @@ import io
 import os
 import sys
 import warnings
+from contextlib import AbstractContextManager
 from importlib import import_module
 from typing import Any
 
@@ -112,9 +113,10 @@ def cli(ctx: click.Context, store: str | None) -> None:
     ctx.obj = store
 
 
-def _explain_the_wait() -> None:
-    if sys.stderr.isatty():
-        click.echo("Compiling for large markets; later runs will not wait for this.", err=True)
+def _while_compiling() -> AbstractContextManager[None]:
+    from graphkit.render.terminal import compiling_notice
+
+    return compiling_notice()
 
 
 def main() -> None:
@@ -122,6 +124,6 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # an id must not crash a legacy console
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
-    own_the_process(_explain_the_wait)
+    own_the_process(_while_compiling)
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     cli(prog_name="graphkit")

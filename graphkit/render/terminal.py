@@ -4,16 +4,20 @@ import json
 import shutil
 import sys
 import textwrap
+import threading
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import click
 
+from graphkit.engine.kernels.jit import compiling_seconds
 from graphkit.model.description import Block, Note, Table, printable, visible
 from graphkit.model.types import Progress, no_progress
 
 _WIDEST_PARAGRAPH = 100
+_COMPILING = "Compiling for large markets; later runs will not wait:"
 
 
 def print_blocks(blocks: Iterable[Block]) -> None:
@@ -62,6 +66,30 @@ def progress_bar() -> Iterator[Progress]:
     finally:
         for bar in bars:
             bar.stop()
+
+
+@contextmanager
+def compiling_notice() -> Iterator[None]:
+    """On a terminal, a line that counts the seconds, and is wiped at the end."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    done, started = threading.Event(), time.monotonic() - compiling_seconds()
+
+    def tick() -> None:
+        while not done.is_set():
+            seconds = time.monotonic() - started
+            click.echo(f"\r{_COMPILING} {seconds:.0f} s", err=True, nl=False)
+            done.wait(0.5)
+
+    ticker = threading.Thread(target=tick, daemon=True)
+    ticker.start()
+    try:
+        yield
+    finally:
+        done.set()
+        ticker.join()
+        click.echo(f"\r{' ' * (len(_COMPILING) + 8)}\r", err=True, nl=False)
 
 
 def _started_bar() -> Any:

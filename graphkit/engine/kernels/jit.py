@@ -1,59 +1,64 @@
-"""Run a kernel as plain Python on small input, and compiled by Numba on large input.
+"""Run a kernel as plain Python, or compiled by Numba, whichever should end sooner.
 
-Starting Numba takes about half a second even with its disk cache, which is more than a small market
-needs in all. So kernels are interpreted until the input is large or they have used that much time.
+Loading a compiled kernel costs a part of a second, and compiling one a few seconds. So a kernel is
+interpreted until the time it has used, with what this call should take, would have paid for that.
 Set GRAPHKIT_KERNELS to `python` or `compiled` to force one way.
 """
 
 import os
-import sys
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache, update_wrapper
-from hashlib import sha256
-from importlib import import_module
-from pathlib import Path
+from contextlib import AbstractContextManager, nullcontext
+from functools import cached_property, update_wrapper
 from typing import Any, Generic, ParamSpec, TypeVar
 
 P = ParamSpec("P")
 R = TypeVar("R")
 F = TypeVar("F", bound=Callable[..., Any])
 
-_LARGE_ARRAY = 60_000
-_PATIENCE_SECONDS = 0.5
+# Rough costs in seconds. Only their ratios matter, and those differ little between machines.
+_STEP = 0.5e-6
+_START_NUMBA = 0.35
+_START_COMPILER = 1.0
+_COMPILE = 1.0
+_TOO_QUICK_TO_ASK = 0.02
 
-_unregistered: list[Callable[..., Any]] = []
+_steps: list[Callable[..., Any]] = []
 _interpreted_seconds = 0.0
 _compiling_seconds = 0.0
-_on_first_compilation: list[Callable[[], None]] = []
+_while_compiling: Callable[[], AbstractContextManager[Any]] = nullcontext
 _owns_the_process = False
-_compiling = threading.Lock()
+_numba_started = False
+_compiler_started = False
+_lock = threading.Lock()
 
 
 def step(function: F) -> F:
     """Mark a plain function that kernels call. It may not allocate arrays."""
-    _unregistered.append(function)
+    _steps.append(function)
     return function
 
 
 class kernel(Generic[P, R]):
-    """Mark a function, called from Python, that sees only numbers, arrays and named tuples of arrays."""
+    """Mark a function, called from Python, that sees only numbers, arrays and named tuples of arrays.
 
-    def __init__(self, function: Callable[P, R]) -> None:
+    A call is expected to take about a step for each item of its largest array; see `costing` for others.
+    """
+
+    def __init__(self, function: Callable[P, R], steps: Callable[..., float] | None = None) -> None:
         self._function = function
+        self._steps = steps or _largest
         self._compiled: Callable[P, R] | None = None
+        self._seconds = 0.0
         update_wrapper(self, function)
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         global _interpreted_seconds
         mode = os.environ.get("GRAPHKIT_KERNELS")
-        if mode != "python" and (
-            self._compiled or mode == "compiled" or _interpreted_seconds > _PATIENCE_SECONDS or _is_large(args)
-        ):
+        if mode != "python" and (self._compiled or mode == "compiled" or self._pays(self._steps(*args, **kwargs))):
             try:
-                return (self._compiled or self._compile(args))(*args, **kwargs)
+                return (self._compiled or self._dispatcher())(*args, **kwargs)
             except SystemError as error:
                 # Numba wraps a Ctrl-C that arrives while it hands back arrays.
                 cause: BaseException | None = error
@@ -62,29 +67,47 @@ class kernel(Generic[P, R]):
                 raise (cause or error) from None
         started = time.perf_counter()
         result = self._function(*args, **kwargs)
-        _interpreted_seconds += time.perf_counter() - started
+        spent = time.perf_counter() - started
+        self._seconds += spent
+        _interpreted_seconds += spent
         return result
 
-    def _compile(self, args: tuple[Any, ...]) -> Callable[P, R]:
-        global _compiling_seconds
-        with _compiling:
-            started, numba = time.monotonic(), _numba()
-            while _unregistered:
-                # Without reference counting, passing a tuple of arrays to a step costs nothing.
-                numba.extending.register_jitable(_nrt=False, forceinline=True)(_unregistered.pop())
-            # Numba's cache watches only a kernel's own file, not those of the steps compiled into it.
-            self._function.__qualname__ = f"{self._function.__name__}_{_sources_digest()}"
-            try:
-                dispatcher = numba.njit(cache=True, nogil=True)(self._function)
-            except RuntimeError:  # no writable folder for the cache
-                dispatcher = numba.njit(nogil=True)(self._function)
-            dispatcher.compile(tuple(map(numba.typeof, args)))
-            if dispatcher.stats.cache_misses and _on_first_compilation:
-                _on_first_compilation.pop()()
+    def _pays(self, steps: float) -> bool:
+        expected = steps * _STEP
+        if _interpreted_seconds + expected < _TOO_QUICK_TO_ASK:
+            return False
+        if self._is_cached:
+            return _numba_started or _interpreted_seconds + expected > _START_NUMBA
+        return self._seconds + expected > _COMPILE + (0 if _compiler_started else _START_COMPILER)
+
+    @cached_property
+    def _cache(self) -> Any:
+        from graphkit.engine.kernels.disk_cache import KernelCache
+
+        return KernelCache(self._function)
+
+    @cached_property
+    def _is_cached(self) -> bool:
+        return bool(self._cache.is_warm())
+
+    def _dispatcher(self) -> Callable[P, R]:
+        global _compiling_seconds, _numba_started
+        with _lock:
+            started = time.monotonic()
+            from graphkit.engine.kernels.compiler import dispatcher_for
+
+            self._compiled = dispatcher_for(self._function, self._cache, _compiling)
+            _numba_started = True
             _compiling_seconds += time.monotonic() - started
-            compiled: Callable[P, R] = dispatcher
-            self._compiled = compiled
-        return compiled
+        return self._compiled
+
+
+def costing(steps: Callable[..., float]) -> Callable[[Callable[P, R]], kernel[P, R]]:
+    """Mark a kernel whose calls take far more, or far fewer, steps than its largest array has items.
+
+    `steps` gets the same arguments, and guesses how many turns of an inner loop the call will take.
+    """
+    return lambda function: kernel(function, steps)
 
 
 def compiling_seconds() -> float:
@@ -92,34 +115,26 @@ def compiling_seconds() -> float:
     return _compiling_seconds
 
 
-def own_the_process(on_first_compilation: Callable[[], None]) -> None:
+def own_the_process(while_compiling: Callable[[], AbstractContextManager[Any]]) -> None:
     """Declare that no other code here uses Numba, which allows a quicker start."""
-    global _owns_the_process
-    _owns_the_process = True
-    _on_first_compilation[:] = [on_first_compilation]
+    global _owns_the_process, _while_compiling
+    _owns_the_process, _while_compiling = True, while_compiling
 
 
-@cache
-def _numba() -> Any:
-    import numba
-    import numba.extending
+def _compiling(compile_it: Callable[[], R]) -> R:
+    global _compiling_seconds, _compiler_started
+    from graphkit.engine.kernels.compiler import prepare
 
-    if _owns_the_process and "scipy.linalg" not in sys.modules:
-        # Numba probes for BLAS by importing this, a fifth of its start-up time. No kernel needs BLAS.
-        sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
-        try:
-            with suppress(ImportError):
-                import_module("numba.np.arraymath")
-        finally:
-            del sys.modules["scipy.linalg"]
-    return numba
+    started = time.monotonic()
+    try:
+        with _while_compiling():
+            prepare(_steps, _owns_the_process)
+            return compile_it()
+    finally:
+        _compiler_started = True
+        _compiling_seconds += time.monotonic() - started
 
 
-@cache
-def _sources_digest() -> str:
-    sources = sorted(Path(__file__).parent.glob("*.py"))
-    return sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]
-
-
-def _is_large(values: tuple[Any, ...]) -> bool:
-    return any(_is_large(v) if isinstance(v, tuple) else getattr(v, "size", 0) > _LARGE_ARRAY for v in values)
+def _largest(*values: Any, **named: Any) -> int:
+    sizes = (_largest(*v) if isinstance(v, tuple) else getattr(v, "size", 0) for v in (*values, *named.values()))
+    return max(sizes, default=0)
