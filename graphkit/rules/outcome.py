@@ -21,5 +21,9 @@ def stable_outcome(market: Market, side: Side, tie_break: TieBreak) -> Outcome:
 
         firm_of, pool_of = settle_stages(market, side, tie_break)
         return Outcome(Matching(market, firm_of), pool_of)
+    if market.supervisors:
+        from graphkit.rules.supervised import supervised_matching
+
+        return Outcome(supervised_matching(market, side, tie_break))
     strict = strict_market(market, tie_break)
     return Outcome(strict.baseline if side == "workers" else strict.matching(strict.firm_optimal))
