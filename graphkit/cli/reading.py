@@ -29,7 +29,17 @@ def reading_options(command: Command) -> Command:
         ctx.meta.setdefault(_OPTIONS, {})[param.name] = value
 
     flags: dict[str, dict[str, Any]] = {
-        "--loader": {"metavar": "NAME|FILE", "help": "The layout, or a YAML file that names your columns."},
+        "--loader": {
+            "metavar": "NAME|FILE",
+            "multiple": True,
+            "help": "The layout, or a YAML file that names your columns. Repeatable.",
+        },
+        "--rules": {"metavar": "FILE", "help": "Priorities, reserves and guarantees, in terms of your columns."},
+        "--capacity": {
+            "metavar": "N",
+            "type": click.IntRange(min=0),
+            "help": "The seats of each firm that has none in the files.",
+        },
         "--encoding": {"metavar": "NAME", "help": "Of files that are not UTF-8, such as cp1251."},
         "--decimal": {
             "type": click.Choice(["point", "comma"]),
@@ -46,10 +56,11 @@ def reading_options(command: Command) -> Command:
     return command
 
 
-def read_path(path: Path) -> Market:
+def read_path(path: Path, rules: str | None = None) -> Market:
+    """`rules` take the place of `--rules`."""
     from graphkit.files.markets import market_from
 
-    with _announced(path) as reading:
+    with _announced(path, rules) as reading:
         return market_from(path, reading)
 
 
@@ -68,14 +79,30 @@ def read_limits_path(path: Path, market: Market) -> Limits:
 
 
 def read_stored(get: Callable[[], Market]) -> Market:
-    """A stored market is not read again, so of the flags that could change it only `--words` applies."""
+    """A stored market is not read again, so of the flags that could change it only `--words` and `--rules` apply."""
     from graphkit.files.layouts.reading import as_words
 
-    given = click.get_current_context().meta.get(_OPTIONS, {})
-    for flag in ("lottery", "capacity", "rules"):
-        if given.get(flag) is not None and given[flag] is not False:
+    given = _given()
+    for flag, is_given in (("lottery", given.get("lottery")), ("capacity", given.get("capacity") is not None)):
+        if is_given:
             raise click.UsageError(f"--{flag} applies when files are read; give it to `graphkit load`")
-    return get() if given.get("words") is None else get().with_words(as_words(given["words"]))
+    return stored_under_rules(get() if given.get("words") is None else get().with_words(as_words(given["words"])))
+
+
+def stored_under_rules(market: Market, rules: str | None = None) -> Market:
+    """Under `rules`, or else those of `--rules`, or else as it is."""
+    if not rules and not _given().get("rules"):
+        return market
+    from graphkit.files.rules_file import under_rules
+
+    with _announced(None, rules) as reading:
+        assert reading.rules is not None
+        return under_rules(market, reading.rules, reading)
+
+
+def _given() -> dict[str, Any]:
+    given: dict[str, Any] = click.get_current_context().meta.get(_OPTIONS, {})
+    return given
 
 
 def refuse_lottery_for_stored_market() -> None:
@@ -90,15 +117,17 @@ def warnings_so_far() -> list[str]:
 
 
 @contextmanager
-def _announced(path: Path) -> Iterator[Reading]:
+def _announced(path: Path | None, rules: str | None = None) -> Iterator[Reading]:
     """What was understood is said before a fault too, since a misread layout may be its cause."""
     from graphkit.files.layouts.reading import Reading
     from graphkit.render.terminal import print_notice
 
-    reading = Reading(**click.get_current_context().meta.get(_OPTIONS, {}))
+    given = _given() | ({"rules": rules} if rules else {})
+    reading = Reading(**given)
+    named = [name for name in (*given.get("loader", ()), given.get("rules")) if name and Path(name).is_file()]
     try:
         yield reading
-        refuse_to_overwrite([path, *reading.files_used])
+        refuse_to_overwrite([*([path] if path else []), *reading.files_used, *named])
     finally:
         warnings_so_far().extend(reading.warnings)
         for line in (*reading.notes, *(f"Warning: {warning}" for warning in reading.warnings)):

@@ -24,11 +24,13 @@ from graphkit.files.formats.text import Text, read_text
 from graphkit.files.layouts.assembly import Draft, assemble
 from graphkit.files.layouts.documents import Section, draft_from_document, draft_from_sections, section_role
 from graphkit.files.layouts.glasgow import draft_from_glasgow, looks_like_glasgow
-from graphkit.files.layouts.loaders import LoaderSource, name_key
+from graphkit.files.layouts.loaders import LoaderSource
 from graphkit.files.layouts.own_outputs import own_output
 from graphkit.files.layouts.reading import Reading, WordsSource
 from graphkit.files.layouts.tables import draft_from_sheets
+from graphkit.files.layouts.vocabulary import name_key
 from graphkit.files.market_writing import write_market
+from graphkit.files.rules_file import RulesSource, under_rules
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
 
@@ -45,14 +47,17 @@ def read_market(
     encoding: str | None = None,
     decimal: DecimalMark | None = None,
     lottery: bool = False,
+    capacity: int | None = None,
     words: WordsSource = None,
+    rules: RulesSource | None = None,
 ) -> Market:
     """Read a market from a file or folder, from pandas frames, or from a NetworkX graph.
 
     Frames come as a mapping from names to frames, or as a list, and are read as a folder's tables
     are. In a graph, nodes with a `capacity` are firms, and each directed edge has a `rank`.
 
-    `loader` is a layout's name, a YAML file or a mapping, for tables that are not recognised.
+    `capacity` is the seats of each firm that has none in the files. `rules` is a rules file or mapping.
+    `loader` is a layout's name, a YAML file, a mapping or a list of them, for tables that are not recognised.
     `encoding` and `decimal` settle files that are ambiguous. `lottery` makes one tie of the
     applicants of each firm that ranks nobody. `words`, such as `("pupil", "school")`, replace those
     of the headings. Faults raise `InputError`, many at once; whatever was skipped or interpreted is an `InputWarning`.
@@ -63,7 +68,9 @@ def read_market(
     >>> market.firm_ranking("North")
     ('Ben', 'Ada')
     """
-    reading = Reading(loader=loader, encoding=encoding, decimal=decimal, lottery=lottery, words=words)
+    reading = Reading(
+        loader=loader, encoding=encoding, decimal=decimal, lottery=lottery, capacity=capacity, words=words, rules=rules
+    )
     market = market_from(source, reading)
     reading.issue_warnings()
     return market
@@ -73,7 +80,9 @@ def market_from(source: Any, reading: Reading) -> Market:
     """The same, leaving notes and warnings in `reading`."""
     with reading.gathering():
         market = assemble(_draft(source, reading), reading)
-    return market.with_words(reading.words) if reading.words else market
+    if reading.words:
+        market = market.with_words(reading.words)
+    return market if reading.rules is None else under_rules(market, reading.rules, reading)
 
 
 def _draft(source: Any, reading: Reading) -> Draft:

@@ -1,7 +1,7 @@
 """From rows of ids, whatever layout they came in, to a checked Market."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Literal
@@ -13,9 +13,10 @@ from graphkit.files.formats.columns import Column
 from graphkit.files.formats.numbers import Keys, in_turn
 from graphkit.files.formats.place import Place, Rows
 from graphkit.files.layouts.details import DetailTable, detail_columns, typed
-from graphkit.files.layouts.lookup import OTHER, Agent, Ids
+from graphkit.files.layouts.lookup import Ids
 from graphkit.files.layouts.misspelt_ids import Pairs, likely_slips, look_alikes
 from graphkit.files.layouts.reading import Reading
+from graphkit.files.layouts.vocabulary import OTHER, Agent
 from graphkit.model.description import count
 from graphkit.model.details import NO_DETAILS, Columns, Details, Relations
 from graphkit.model.errors import InputError
@@ -72,9 +73,13 @@ class Draft:
     detail_tables: list[DetailTable] = field(default_factory=list)
     relations: Mapping[str, Column] | None = None
     """Two columns of workers, then any others."""
+    finish: Callable[[Market], Market] | None = None
+    """Adds pools, supervisors or details, once the ids are known."""
 
 
 def assemble(draft: Draft, reading: Reading) -> Market:
+    if reading.capacity is not None:
+        draft.capacity = np.where(draft.capacity < 0, reading.capacity, draft.capacity)
     order = sorted(range(len(draft.firms)), key=draft.firms.__getitem__)
     firms = Ids("firm", tuple(draft.firms[f] for f in order))
     applications, rankings = draft.worker_entries, draft.firm_entries
@@ -89,7 +94,7 @@ def assemble(draft: Draft, reading: Reading) -> Market:
     if draft.common_order is not None:
         common = _keys_by_worker(reading, draft.common_order, workers, applications, worker)
     if rankings is None:
-        if common is None and not reading.lottery and len(worker):
+        if common is None and not reading.lottery and not reading.rules_order and len(worker):
             raise InputError(f"{draft.source}: {NO_RANKINGS}")
         firm_lists = Lists.from_rows(len(order), worker[:0], worker[:0], worker[:0])
     else:
@@ -103,10 +108,11 @@ def assemble(draft: Draft, reading: Reading) -> Market:
 
     if reading.lottery or rankings is None:
         firm_lists = _with_applicants(reading, firm_lists, worker_lists, common)
-    elif len(worker_lists.partner) and not len(firm_lists.partner):
+    elif len(worker_lists.partner) and not len(firm_lists.partner) and not draft.finish:
         reading.warn("no firm lists anyone, so nobody can be placed; --lottery would order their applicants by lot")
     seats, details = draft.capacity[order].astype(np.int32), _details(draft, workers, firms, worker_lists)
-    return Market(tuple(workers.ids), tuple(firms.ids), seats, worker_lists, firm_lists, details)
+    market = Market(tuple(workers.ids), tuple(firms.ids), seats, worker_lists, firm_lists, details)
+    return draft.finish(market) if draft.finish else market
 
 
 def _details(draft: Draft, workers: Ids, firms: Ids, worker_lists: Lists) -> Details:

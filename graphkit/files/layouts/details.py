@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.files.formats.columns import PLACEHOLDERS, Column
-from graphkit.files.layouts.lookup import Agent, Ids
+from graphkit.files.layouts.lookup import Ids
+from graphkit.files.layouts.vocabulary import Agent
 from graphkit.model.details import Columns, Detail
 from graphkit.model.lists import Lists, sort_with_order
 from graphkit.model.types import NOBODY, Ints

@@ -10,8 +10,8 @@ import numpy as np
 
 from graphkit.files.formats.columns import Column, Sheet, Table, dense
 from graphkit.files.formats.place import Place
-from graphkit.files.layouts.loaders import OWN, Loader, name_key, words
 from graphkit.files.layouts.reading import Reading
+from graphkit.files.layouts.vocabulary import OWN, Loader, name_key, words
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 
@@ -36,7 +36,7 @@ class Header:
         self.body = sheet.head[row + 1 :]
         self.found: dict[str, dict[Positions, int]] = {}
         for position, cell in enumerate(self.cells):
-            if (meaning := loader.meaning(cell)) and meaning.role != "relative":
+            if meaning := loader.meaning(cell):
                 self.found.setdefault(meaning.role, {})[position,] = meaning.fit
         keys = list(map(name_key, self.cells))
         for meaning, parts in loader.joins:

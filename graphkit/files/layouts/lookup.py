@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from itertools import repeat
-from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -10,12 +9,10 @@ from graphkit.files.formats.columns import Column
 from graphkit.files.formats.place import Place
 from graphkit.files.layouts.misspelt_ids import plain_id
 from graphkit.files.layouts.reading import Reading
+from graphkit.files.layouts.vocabulary import Agent
 from graphkit.model.description import count
 from graphkit.model.ids import unknown_id
 from graphkit.model.types import NOBODY, Ints
-
-Agent: TypeAlias = Literal["worker", "firm"]
-OTHER: dict[Agent, Agent] = {"worker": "firm", "firm": "worker"}
 
 
 class Ids:
@@ -56,7 +53,7 @@ class Ids:
             def cause(row: int) -> str:
                 more = int(uses[column.codes[row]]) - 1
                 also = f", here and {count(more, 'more time')}" if more else ""
-                return unknown_id(self.kind, column[row], self.ids) + also
+                return unknown_id(reading.noun(self.kind), column[row], self.ids) + also
 
             reading.reject(place, np.sort(column.first_rows()[unknown]), cause)
         return found[column.codes]

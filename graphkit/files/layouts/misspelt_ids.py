@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from graphkit.files.formats.columns import Column
 from graphkit.files.formats.place import Rows
-from graphkit.files.layouts.loaders import words
+from graphkit.files.layouts.vocabulary import words
 from graphkit.model.types import NOBODY
 
 _ROWS_EXAMINED = 100

@@ -7,8 +7,7 @@ from graphkit.files.formats.columns import Column
 from graphkit.files.formats.numbers import is_number
 from graphkit.files.layouts.details import DetailTable
 from graphkit.files.layouts.headers import Header
-from graphkit.files.layouts.loaders import Loader, name_key, words
-from graphkit.files.layouts.lookup import OTHER, Agent
+from graphkit.files.layouts.vocabulary import OTHER, Agent, Loader, name_key, words
 from graphkit.model.words import Words
 
 
@@ -34,12 +33,16 @@ def _name_among(headings: Sequence[str], side: Agent, sides: Sequence[Agent], lo
     """`Name`, `School name`, or `First name` and `Surname`. Beside both ids, a bare `Name` is the worker's."""
     parts: dict[str | None, str] = {}
     for heading in headings:
-        rest = [word for word in words(heading) if loader.role(word) != side]
+        rest = [word for word in words(heading) if loader.role(word) != side and word not in loader.nouns[side]]
         says_side = len(rest) < len(words(heading))
         if says_side or len(sides) == 1 or side == "worker":
             # Beside `Student ID`, a column called just `Student` holds the name.
-            part = loader.name_parts.get(name_key(" ".join(rest))) if rest else "bare" if says_side else None
-            parts.setdefault(part, heading)
+            kinds = (
+                part
+                for part in ("whole", "given", "family")
+                if name_key(" ".join(rest)) in loader.hints[f"{part} name"]
+            )
+            parts.setdefault(next(kinds, "bare" if says_side and not rest else None), heading)
     if "given" in parts and "family" in parts and "whole" not in parts:
         return parts["given"], parts["family"]
     if "whole" in parts and "family" in parts and name_key(parts["whole"]) in ("name", "nombre", "nome"):
@@ -61,13 +64,15 @@ def words_of(headers: Sequence[Header], loader: Loader) -> Words:
 
 def related_columns(header: Header, workers: Set[str]) -> tuple[int, int] | None:
     """The two columns of workers' ids in a table of siblings or the like."""
-    found = []
+    found = [
+        p for p, heading in header.labels.items() if not header.body and header.loader.side_in(heading) == "worker"
+    ]
     for position, heading in header.labels.items():
         sample = header.sample([position])
         if sample and 2 * sum(cell in workers for cell in sample) > len(sample):
-            named = {"worker", "relative"}.intersection(header.loader.roles_in(heading))
+            named = header.loader.side_in(heading) == "worker" or header.loader.hinted(heading, "relative")
             found += [position] if named or not all(map(is_number, sample)) else []
-    if len(found) != 2 or header.has("firm") or header.sample(found[:1]) == header.sample(found[1:]):
+    if len(found) != 2 or header.has("firm") or (header.body and header.sample(found[:1]) == header.sample(found[1:])):
         return None
     return found[0], found[1]
 

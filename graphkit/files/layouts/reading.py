@@ -1,12 +1,19 @@
 """One act of reading: its options, and what it has to report."""
 
 from collections.abc import Sequence
-from typing import TypeAlias
+from numbers import Integral
+from typing import TYPE_CHECKING, TypeAlias
 
 from graphkit.files.formats.fault_log import DecimalMark, FaultLog
 from graphkit.files.layouts.loaders import LoaderSource, open_loader
+from graphkit.model.audience import option
+from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.errors import InputError
-from graphkit.model.words import Words
+from graphkit.model.words import PLAIN_WORDS, Words
+
+if TYPE_CHECKING:
+    from graphkit.files.rules_file import RulesSource
+    from graphkit.model.rulebook import Rulebook
 
 WordsSource: TypeAlias = Words | str | Sequence[str] | None
 
@@ -33,8 +40,36 @@ class Reading(FaultLog):
         encoding: str | None = None,
         decimal: DecimalMark | None = None,
         lottery: bool = False,
+        capacity: int | None = None,
         words: WordsSource = None,
+        rules: "RulesSource | None" = None,
     ) -> None:
         super().__init__(encoding=encoding, decimal=decimal)
-        self.lottery, self.words = lottery, None if words is None else as_words(words)
+        is_whole = isinstance(capacity, Integral) and not isinstance(capacity, bool)
+        if capacity is not None and not (is_whole and 0 <= capacity <= MAX_CAPACITY):
+            name = option("--capacity", "capacity")
+            raise InputError(f"{name} must be a whole number from 0 to {MAX_CAPACITY:,}, not {capacity!r:.60}")
+        self.lottery, self.capacity = lottery, capacity
+        self.words = None if words is None else as_words(words)
+        """Those that the user gave, or else the files' own once they are known."""
         self.loader = open_loader(loader)
+        self.rules: Rulebook | None = None
+        if rules is not None:
+            self.use_rules(rules)
+
+    def use_rules(self, rules: "RulesSource") -> None:
+        from graphkit.files.rules_file import read_rules
+
+        self.rules = read_rules(rules)
+
+    @property
+    def rules_order(self) -> bool:
+        """Whether rules order the applicants, so that firms need no lists."""
+        return self.rules is not None and self.rules.orders_applicants
+
+    def noun(self, side: str) -> str:
+        words = self.words or PLAIN_WORDS
+        return words.worker if side == "worker" else words.firm if side == "firm" else side
+
+    def nouns(self, side: str) -> str:
+        return (self.words or PLAIN_WORDS).side(f"{side}s")

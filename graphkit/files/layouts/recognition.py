@@ -9,8 +9,8 @@ from typing import Literal
 from graphkit.files.formats.numbers import is_number
 from graphkit.files.layouts.assembly import OTHER, Agent
 from graphkit.files.layouts.headers import Header, Positions
-from graphkit.files.layouts.loaders import ORDERING, Loader, name_key, words
 from graphkit.files.layouts.misspelt_ids import plain_id
+from graphkit.files.layouts.vocabulary import ORDERING, Loader, name_key, words
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 

@@ -19,7 +19,7 @@ from graphkit.files.layouts.other_columns import (
     relation_columns,
     words_of,
 )
-from graphkit.files.layouts.reading import Reading
+from graphkit.files.layouts.reading import Reading, as_words
 from graphkit.files.layouts.recognition import (
     TITLES,
     Claim,
@@ -40,6 +40,7 @@ from graphkit.files.layouts.shapes import (
     settle_shape,
     wide_entries,
 )
+from graphkit.files.layouts.vocabulary import name_key
 from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.description import listed
 from graphkit.model.details import Details
@@ -73,6 +74,14 @@ def draft_from_sheets(sheets: Sequence[Sheet], reading: Reading, source: str) ->
     if by_firm is None and (unreadable := [h for h in headers if h not in used and _is_named_for(h, "firm_prefs")]):
         raise _missing("firm_prefs", unreadable, source)
 
+    keys = {name_key(cell) for header in headers for cell in header.cells}
+    for authority in loader.authorities:
+        if authority.headings <= keys and not (authority.headings and by_firm):
+            reading.words = reading.words or (as_words(authority.words) if authority.words else None)
+            if authority.rules and reading.rules is None and not (authority.headings and reading.lottery):
+                reading.use_rules(authority.rules)
+    if by_firm and by_firm.header is by_worker.header and reading.rules and reading.rules.order:
+        by_firm = None
     account = {"firms": _name(seats)}
     shared = by_firm is not None and by_firm.header is by_worker.header
     by_worker = _settled(by_worker, set(firms), by_firm)
@@ -89,6 +98,7 @@ def draft_from_sheets(sheets: Sequence[Sheet], reading: Reading, source: str) ->
         by_firm = _settled(by_firm, known, by_worker)
         draft.firm_entries, _, account["firm_prefs"] = _entries(reading, by_firm, set(firms), known, shared)
     per_worker = [h for h in (roster, by_worker.header if by_worker.shape == "wide" else None) if h]
+    per_worker = [] if reading.rules and reading.rules.order else per_worker
     order, common = _firms_order(by_firm, shared), _add_common_order(reading, draft, per_worker, by_firm, account)
     order += common if order or by_firm is None else ()
 

@@ -1,0 +1,35 @@
+# Not a layout: words that count as evidence about a table or a column, but settle nothing alone.
+hints:
+  worker: [man, men, male, boy, mentee, participant, person, people, member, employee, trainee, learner, camper,
+    volunteer, proposer, suitor, patient, buyer, applicant, stu, response, respondent, voter]
+  firm: [woman, women, female, girl, mentor, company, team, club, class, topic, workshop, activity, elective, job,
+    department, branch, site, lab, institution, organisation, organization, nursery, seminar, thesis, host, uni,
+    reviewer, acceptor, seller, supervisor, lecturer, advisor, professor, teacher]
+  supervisor: [supervisor, lecturer, advisor, adviser, professor, prof, teacher, tutor, staff, faculty, instructor, mentor]
+  seats: [max, maximum, cap, capacity, size, limit, seat, place, space, spot, slot, quota, vacancy, upper, intake,
+    available, many, count, opening, position, pan]
+  least: [min, minimum, lower, least]
+  # Numbers or ids that stand beside a table's real content.
+  aside: [year, grade, age, room, floor, level, credit, hour, cost, price, fee, code, zip, postcode, phone, id, nr,
+    lat, lon, latitude, longitude, time, timestamp, date, gender, sex, female, male, consent, agree, confirm,
+    current, previous, former, home, sibling, assigned, allocated, matched, enrolled, total, sum, average]
+  refusal: [not, no, never, avoid, exclude, excluded, conflict, unacceptable, veto, cannot]
+  grade: [grade, year, level, class]
+  scoring: [rate, rating, score, point, utility, weight, bid, value, mark]
+  ranking: [rank, ranked, ranking, order, choice]
+  result: [result, output, outcome, solution, matching, match, allocation, assignment, placement]
+  # The second id in a table with a row for each pair of related workers.
+  relative: [sibling, twin, brother, sister, elder, older, younger, partner, spouse, friend, relation]
+  # Columns that would be expected to bear on who is placed.
+  priority: [sibling, zone, inzone, catchment, priority, staff, feeder, faith, legacy, looked after, foster, sen,
+    iep, ehcp, special needs, low income, free lunch, free school meals, fsm, frl, reserved, reserve, guarantee,
+    guaranteed, returning, continuing, eligible, eligibility]
+  higher: [score, point, gpa, cgpa, mark, merit, seniority]
+  lower: [lottery, distance, tiebreak, tie break, tie breaker]
+  status: [status, state, active, withdrawn, cancelled, canceled]
+  gone: [withdrawn, withdrew, withdraw, cancelled, canceled, inactive, declined, rejected, ineligible, deleted,
+    removed, duplicate, closed, void, dropped, invalid, incomplete, late]
+  # Whole headings, with or without a side's word: "Pupil surname".
+  whole name: [name, title, display name, nombre, nome, naam]
+  given name: [first name, given name, forename, preferred name, nombres, prenom, vorname, voornaam]
+  family name: [last name, surname, family name, apellido, apellidos, nom, nachname, achternaam, cognome]
