@@ -7,28 +7,33 @@ import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import TypeAlias
 
 import numpy as np
 
 from graphkit.atomic import replacing
+from graphkit.files.document_writing import write_json, write_yaml
 from graphkit.files.formats.columns import Column
 from graphkit.files.formats.csv_writing import csv_cell
-from graphkit.files.formats.opening import DELIMITED, DOCUMENTS, WORKBOOKS
+from graphkit.files.formats.opening import DOCUMENTS
 from graphkit.files.formats.place import AnyPath
-from graphkit.files.layouts.documents import rankings
-from graphkit.files.layouts.tables import STANDARD_COLUMNS
+from graphkit.files.layouts.loaders import name_key
+from graphkit.files.written_forms import detail_text, own_pool_orders, pool_lists
 from graphkit.model.arguments import checked
 from graphkit.model.description import listed
+from graphkit.model.details import Columns
 from graphkit.model.errors import InputError
+from graphkit.model.lists import Lists
 from graphkit.model.market import Market
-from graphkit.model.types import Ints
+from graphkit.model.types import NOBODY, Ints
 
 _BATCH_ROWS = 200_000
 _CLUTTER = (".DS_Store", "Thumbs.db", "desktop.ini")
-# Text that every YAML reader, not just this one, takes for text.
-_PLAIN_YAML = re.compile(r"(?!(?:y|n|yes|no|on|off|true|false|null)\Z)[^\W\d_][\w.-]*(?: [\w.-]+)*", re.I)
-_LONGEST_YAML_KEY = 250
+_TABLES = ("firms", "workers", "worker_prefs", "firm_prefs", "supervisors", "supervisor_prefs", "relations")
+_OURS = frozenset(("worker", "firm", "rank", "capacity", "pool", "poolorder", "supervisor"))
+_FILE_SUFFIX = re.compile(r"\.[a-z][a-z0-9]{0,7}")
+
+Cells: TypeAlias = dict[str, Column | Ints]
 
 
 @checked
@@ -37,12 +42,17 @@ def write_market(market: Market, path: AnyPath) -> None:
 
     It is written whole or not at all. A folder is replaced only if it holds just such tables.
     """
+    if market.pools and (market.pools.stages or market.pools.is_guarantee.any()):
+        raise InputError(
+            "plain files cannot hold this market's guaranteed places or family links; keep its own files with "
+            "the rules file, or copy it to another store"
+        )
     destination = Path(path)
     suffix = "" if destination.is_dir() else destination.suffix.lower()
     if suffix in DOCUMENTS:
         with replacing(destination) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
-            (_write_json if suffix == ".json" else _write_yaml)(market, stream)
-    elif suffix in (*WORKBOOKS, *DELIMITED):
+            (write_json if suffix == ".json" else write_yaml)(market, stream)
+    elif suffix != ".parquet" and _FILE_SUFFIX.fullmatch(suffix):
         raise InputError(f"cannot write a market as one {suffix} file; give a folder, or a .yaml or .json file")
     elif destination.suffix.lower() == ".parquet":
         from graphkit.files.formats.arrow import write_parquet
@@ -52,28 +62,65 @@ def write_market(market: Market, path: AnyPath) -> None:
         _write_folder(market, destination, ".csv", _write_csv)
 
 
-def _write_folder(
-    market: Market, folder: Path, suffix: str, write: Callable[[Path, dict[str, Column | Ints]], None]
-) -> None:
-    with _replacing_folder(folder, [table + suffix for table in STANDARD_COLUMNS]) as scratch:
-        for table, columns in _tables(market):
-            write(scratch / (table + suffix), dict(zip(STANDARD_COLUMNS[table], columns, strict=True)))
+def _write_folder(market: Market, folder: Path, suffix: str, write: Callable[[Path, Cells], None]) -> None:
+    with _replacing_folder(folder, [table + suffix for table in _TABLES]) as scratch:
+        for table, cells in _tables(market):
+            write(scratch / (table + suffix), cells)
 
 
-def _tables(market: Market) -> Iterator[tuple[str, Sequence[Column | Ints]]]:
+def _tables(market: Market) -> Iterator[tuple[str, Cells]]:
+    details, lists, related = market.details, market.worker_lists, market.details.relations
     workers, firms = list(market.workers), list(market.firms)
-    by_worker, by_firm = market.worker_lists, market.firm_lists
-    yield "firms", (Column(firms, np.arange(len(firms), dtype=np.int32)), market.capacity)
-    yield (
-        "worker_prefs",
-        (Column(workers, by_worker.owners()), Column(firms, by_worker.partner), by_worker.rank),
-    )
-    yield "firm_prefs", (Column(firms, by_firm.owners()), Column(workers, by_firm.partner), by_firm.rank)
-    if not np.diff(by_worker.start).all():  # a worker with an empty list has no row in worker_prefs
-        yield "workers", (Column(workers, np.arange(len(workers), dtype=np.int32)),)
+    yield from _firms_tables(market, workers, firms)
+    wishes = _entries("worker", workers, "firm", firms, lists)
+    if orders := own_pool_orders(market):
+        wishes["pool_order"] = Column.of(json.dumps(orders[a]) if a in orders else "" for a in range(len(lists.rank)))
+    yield "worker_prefs", _beside(wishes, details.applications)
+    if details.workers or not np.diff(lists.start).all():  # a worker with an empty list has no row in worker_prefs
+        yield "workers", _beside({"worker": _each(workers)}, details.workers)
+    if related:
+        pair = (Column(workers, related.first), Column(workers, related.second))
+        yield "relations", _beside(dict(zip(related.headings, pair, strict=True)), related.columns)
 
 
-def _write_csv(path: Path, columns: dict[str, Column | Ints]) -> None:
+def _firms_tables(market: Market, workers: list[str], firms: list[str]) -> Iterator[tuple[str, Cells]]:
+    pools, supervisors, details = market.pools, market.supervisors, market.details.firms
+    seats: Cells = {"firm": _each(firms), "capacity": market.capacity}
+    ranks = _entries("firm", firms, "worker", workers, market.firm_lists)
+    if pools:
+        lists, names = pool_lists(market), Column.of(pools.names)
+        seats = {"firm": Column(firms, pools.firm_of), "capacity": pools.capacity, "pool": names}
+        ranks = _entries("firm", firms, "worker", workers, lists)
+        ranks |= {"firm": Column(firms, pools.firm_of[lists.owners()]), "pool": names.take(lists.owners())}
+        details = details.take(pools.firm_of)
+    elif supervisors:
+        ids = list(supervisors.ids)
+        seats["supervisor"] = Column.of([*ids, ""]).take(supervisors.of_firm)
+        own = np.flatnonzero((supervisors.of_firm == NOBODY)[market.firm_lists.owners()])
+        ranks = {heading: column.take(own) for heading, column in ranks.items()}
+        yield "supervisors", {"supervisor": _each(ids), "capacity": supervisors.capacity}
+        yield "supervisor_prefs", _entries("supervisor", ids, "worker", workers, supervisors.lists)
+    yield "firms", _beside(seats, details)
+    yield "firm_prefs", ranks
+
+
+def _each(ids: list[str]) -> Column:
+    return Column(ids, np.arange(len(ids), dtype=np.int32))
+
+
+def _entries(owner: str, owners: list[str], partner: str, partners: list[str], lists: Lists) -> Cells:
+    return {owner: Column(owners, lists.owners()), partner: Column(partners, lists.partner), "rank": lists.rank}
+
+
+def _beside(cells: Cells, details: Columns) -> Cells:
+    """A detail whose heading would be read as one of ours is marked as a detail."""
+    for heading, detail in details.items():
+        safe = f"{heading} detail" if name_key(heading) in _OURS or heading in cells else heading
+        cells[safe] = Column.of(map(detail_text, detail.values)).take(detail.codes)
+    return cells
+
+
+def _write_csv(path: Path, columns: Cells) -> None:
     """Each distinct id is quoted once, rather than once a row."""
     spelled = []
     for column in columns.values():
@@ -83,7 +130,7 @@ def _write_csv(path: Path, columns: dict[str, Column | Ints]) -> None:
             numbers, codes = np.unique(column, return_inverse=True)
             spelled.append((np.array(list(map(str, numbers.tolist())), dtype=object), codes.astype(np.int32)))
     with path.open("w", encoding="utf-8", newline="") as stream:
-        stream.write(",".join(columns) + "\n")
+        stream.write(",".join(map(csv_cell, columns)) + "\n")
         for start in range(0, len(spelled[0][1]), _BATCH_ROWS):
             cells = (texts[codes[start : start + _BATCH_ROWS]].tolist() for texts, codes in spelled)
             stream.write("\n".join(map(",".join, zip(*cells, strict=True))) + "\n")
@@ -101,7 +148,7 @@ def _replacing_folder(given: Path, names: Sequence[str]) -> Iterator[Path]:
         if others:
             raise InputError(f"{given} holds other files ({listed(others)}); give a new or empty folder")
         # A folder that someone stands in, or a mount point, cannot be swapped for another.
-        in_place = target == Path.cwd() or target.is_mount()
+        in_place = target == Path.cwd() or os.path.ismount(target)
         scratch = (target if in_place else target.parent) / f".{os.urandom(6).hex()}.partial"
         scratch.mkdir(parents=True)
         try:
@@ -135,42 +182,3 @@ def _move_files(scratch: Path, target: Path, names: Sequence[str]) -> None:
     for name in reversed(names):
         if (scratch / name).exists():
             (scratch / name).rename(target / name)
-
-
-def _agent_lines(market: Market, spell: Callable[[str], str], quote: str) -> dict[str, Iterator[tuple[str, str]]]:
-    """For each section, every agent's id and its facts on one line, which is valid as JSON and as YAML."""
-    workers, firms = list(map(spell, market.workers)), list(map(spell, market.firms))
-
-    def ranks(ranking: list[str | list[str]]) -> str:
-        entries = (entry if isinstance(entry, str) else f"[{', '.join(entry)}]" for entry in ranking)
-        return f"{quote}ranks{quote}: [{', '.join(entries)}]"
-
-    by_firm = zip(firms, market.capacity.tolist(), rankings(market.firm_lists, workers), strict=True)
-    by_worker = zip(workers, rankings(market.worker_lists, firms), strict=True)
-    return {
-        "firms": ((f, f"{{{quote}capacity{quote}: {seats}, {ranks(r)}}}") for f, seats, r in by_firm),
-        "workers": ((w, f"{{{ranks(r)}}}") for w, r in by_worker),
-    }
-
-
-def _write_json(market: Market, stream: TextIO) -> None:
-    spell = json.JSONEncoder(ensure_ascii=False).encode
-    for opening, (section, agents) in zip("{,", _agent_lines(market, spell, '"').items(), strict=True):
-        stream.write(f'{opening}\n  "{section}": {{')
-        stream.writelines(f"{',' if n else ''}\n    {name}: {facts}" for n, (name, facts) in enumerate(agents))
-        stream.write("\n  }")
-    stream.write("\n}\n")
-
-
-def _write_yaml(market: Market, stream: TextIO) -> None:
-    for section, agents in _agent_lines(market, _yaml_text, "").items():
-        stream.write(f"{section}:\n" if getattr(market, section) else f"{section}: {{}}\n")
-        for name, facts in agents:
-            stream.write(f"  {name}: {facts}\n" if len(name) <= _LONGEST_YAML_KEY else f"  ? {name}\n  : {facts}\n")
-
-
-def _yaml_text(text: str) -> str:
-    if _PLAIN_YAML.fullmatch(text):
-        return text
-    escaped = (f"\\{c}" if c in '"\\' else c if c.isprintable() else f"\\U{ord(c):08x}" for c in text)
-    return f'"{"".join(escaped)}"'

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from graphkit.files import market_writing as writing
 from graphkit.files.allocations import read_allocation, write_allocation
+from graphkit.files.document_writing import market_document
 from graphkit.files.formats.csv_writing import write_rows, write_table
-from graphkit.files.layouts.documents import market_document
 from graphkit.files.markets import read_market, write_market
 from graphkit.model.errors import InputError
 from graphkit.model.ids import clean_id
