@@ -1,8 +1,8 @@
 """Write a market so that reading it gives the same market."""
 
 import json
+import mimetypes
 import os
-import re
 import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -15,9 +15,9 @@ from graphkit.atomic import replacing
 from graphkit.files.document_writing import write_json, write_yaml
 from graphkit.files.formats.columns import Column
 from graphkit.files.formats.csv_writing import csv_cell
-from graphkit.files.formats.opening import DOCUMENTS
+from graphkit.files.formats.opening import DELIMITED, DOCUMENTS, WORKBOOKS
 from graphkit.files.formats.place import AnyPath
-from graphkit.files.layouts.loaders import name_key
+from graphkit.files.layouts.vocabulary import name_key
 from graphkit.files.written_forms import detail_text, own_pool_orders, pool_lists
 from graphkit.model.arguments import checked
 from graphkit.model.description import listed
@@ -31,7 +31,7 @@ _BATCH_ROWS = 200_000
 _CLUTTER = (".DS_Store", "Thumbs.db", "desktop.ini")
 _TABLES = ("firms", "workers", "worker_prefs", "firm_prefs", "supervisors", "supervisor_prefs", "relations")
 _OURS = frozenset(("worker", "firm", "rank", "capacity", "pool", "poolorder", "supervisor"))
-_FILE_SUFFIX = re.compile(r"\.[a-z][a-z0-9]{0,7}")
+_OTHER_FILES = (*WORKBOOKS, *DELIMITED, ".docx", ".odt", ".gz", ".md", ".db", ".sqlite", ".graphml", ".dta", ".rds")
 
 Cells: TypeAlias = dict[str, Column | Ints]
 
@@ -52,7 +52,7 @@ def write_market(market: Market, path: AnyPath) -> None:
     if suffix in DOCUMENTS:
         with replacing(destination) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
             (write_json if suffix == ".json" else write_yaml)(market, stream)
-    elif suffix != ".parquet" and _FILE_SUFFIX.fullmatch(suffix):
+    elif not destination.exists() and (suffix in _OTHER_FILES or suffix in mimetypes.MimeTypes().types_map[True]):
         raise InputError(f"cannot write a market as one {suffix} file; give a folder, or a .yaml or .json file")
     elif destination.suffix.lower() == ".parquet":
         from graphkit.files.formats.arrow import write_parquet

@@ -9,8 +9,8 @@ import numpy as np
 
 from graphkit.files.formats.columns import Column, as_text
 from graphkit.files.layouts.document_sections import Section, Side, by_id
-from graphkit.files.layouts.loaders import Loader, name_key, words
 from graphkit.files.layouts.reading import Reading, as_words
+from graphkit.files.layouts.vocabulary import Loader, name_key, words
 from graphkit.model.details import Columns, Detail, Details, Relations
 from graphkit.model.errors import InputError
 from graphkit.model.ids import find, unknown_id

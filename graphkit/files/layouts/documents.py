@@ -11,8 +11,9 @@ from graphkit.files.layouts.assembly import OTHER, Draft
 from graphkit.files.layouts.document_details import DETAIL_SECTIONS, details_in
 from graphkit.files.layouts.document_rules import pools_in, supervised_firms, supervisors_in
 from graphkit.files.layouts.document_sections import Section, Side, by_id, entries_of, number_text, read_side, seats_of
-from graphkit.files.layouts.loaders import Loader, words
 from graphkit.files.layouts.reading import Reading
+from graphkit.files.layouts.vocabulary import Loader, words
+from graphkit.model.audience import option
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
 
@@ -49,7 +50,7 @@ def draft_from_document(tree: Tree, reading: Reading) -> Draft:
 
 
 def draft_from_sections(sections: Mapping[str, Section], reading: Reading, source: str) -> Draft:
-    seats_elsewhere = getattr(reading, "capacity", None) is not None
+    seats_elsewhere = reading.capacity is not None
     if "worker" not in sections or not ({"firm", "capacity"} & sections.keys() or seats_elsewhere):
         missing = "firms" if "worker" in sections else "workers"
         advice = "a market has firms and workers; for three dictionaries in three files, give their folder"
@@ -63,7 +64,7 @@ def draft_from_sections(sections: Mapping[str, Section], reading: Reading, sourc
     if len(firms.unranked) < len(firms.ids) or ranked_elsewhere:
         tree = (sections.get("firm") or sections["worker"]).tree
         firm_entries = entries_of(tree, firms, reading)
-        if not (reading.lottery or getattr(reading, "rules", None)):
+        if not (reading.lottery or reading.rules_order):
             reading.warn_rows(
                 tree.place(firms.trails.__getitem__),
                 [f for f in firms.unranked if firms.ids[f] not in ranked_elsewhere],
@@ -84,7 +85,12 @@ def _finished(sections: Mapping[str, Section], workers: Side, firms: Side, readi
     market = pools_in(
         market.with_details(details_in(market, sections, workers, firms, reading)), workers, firms, reading
     )
-    return supervisors_in(market, sections["supervisor"], firms, reading) if "supervisor" in sections else market
+    if "supervisor" in sections:
+        market = supervisors_in(market, sections["supervisor"], firms, reading)
+    if market.applications and not len(market.firm_lists.partner) and not reading.rules_order:
+        lottery = option("--lottery", "lottery=True")
+        reading.warn(f"no firm lists anyone, so nobody can be placed; {lottery} would order their applicants by lot")
+    return market
 
 
 def _capacities(
