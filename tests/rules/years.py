@@ -170,16 +170,24 @@ class Year:
         places = {}
         for grade in sorted({cells["grade"] for cells in self.workers.values()}, reverse=True):
             pooled = self.pooled({w: f for w, (f, _) in places.items()}, ticket)
-            untried = {w: list(firms) for w, firms in pooled.workers.items() if self.workers[w]["grade"] == grade}
+            untried = {
+                w: [(f, pool) for f in firms for pool in pooled.orders[w][f] if w in pooled.pools[f][pool][1]]
+                for w, firms in pooled.workers.items()
+                if self.workers[w]["grade"] == grade
+            }
             while True:
-                asking = {w: firms[0] for w, firms in untried.items() if firms}
-                seated = {f: pooled.seated(f, [w for w in asking if asking[w] == f]) for f in self.firms}
-                refused = [w for w, f in asking.items() if w not in seated[f]]
+                asking = {w: pools[0] for w, pools in untried.items() if pools}
+                refused = [
+                    w
+                    for f, pools in pooled.pools.items()
+                    for pool, (seats, ranks) in pools.items()
+                    for w in [w for w in ranks if asking.get(w) == (f, pool)][seats:]
+                ]
                 if not refused:
                     break
                 for w in refused:
                     untried[w].pop(0)
-            places |= {w: (f, seated[f][w]) for w, f in asking.items()}
+            places |= asking
         return places
 
     def blocking_pairs(self, matching):
