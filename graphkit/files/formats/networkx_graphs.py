@@ -1,10 +1,16 @@
 """NetworkX graphs as sheets. The library is not imported here."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from graphkit.files.formats.columns import RowsSheet, Sheet, as_text
+from graphkit.files.formats.columns import Column, RowsSheet, Sheet, as_text
+from graphkit.model.details import Columns, Detail, Details
 from graphkit.model.errors import InputError
+from graphkit.model.market import Market
+from graphkit.model.words import Words
+
+_DETAIL = "detail:"
 
 
 def graph_sheets(graph: Any) -> list[Sheet]:
@@ -33,6 +39,33 @@ def graph_sheets(graph: Any) -> list[Sheet]:
         "firms": [("firm", "capacity"), *((ids[node], capacity) for node, capacity in seats.items())],
         "workers": [("worker",), *((ids[node],) for node in workers)],
         "worker_prefs": applications,
-        **({"firm_prefs": rankings} if len(rankings) > 1 else {}),
+        # Someone else's graph may have left the firms' lists out. One of ours means them to be empty.
+        **({"firm_prefs": rankings} if len(rankings) > 1 or "graphkit" in graph.graph else {}),
     }
     return [RowsSheet(name, f"the graph's {name}", rows, has_lines=False) for name, rows in tables.items()]
+
+
+def with_graph_details(market: Market, graph: Any) -> Market:
+    """The market that was read from `graph`, with the details and words that `Market.to_networkx` writes."""
+    facts = {("capacity" in own, as_text(own.get("label", node))): own for node, own in graph.nodes(data=True)}
+    workers = _columns([facts.get((False, worker), {}) for worker in market.workers])
+    firms = _columns([facts.get((True, firm), {}) for firm in market.firms])
+    try:
+        naming = json.loads(graph.graph.get("graphkit", "{}"))
+        worker_name = tuple(heading for heading in naming.get("worker_name", ()) if heading in workers)
+        firm_name = tuple(heading for heading in naming.get("firm_name", ()) if heading in firms)
+        words = Words(**naming.get("words", {}))
+    except (ValueError, TypeError, AttributeError):
+        raise InputError("the graph's attribute 'graphkit' is not as Market.to_networkx writes it") from None
+    return market.with_details(
+        Details(workers=workers, firms=firms, worker_name=worker_name, firm_name=firm_name, words=words)
+    )
+
+
+def _columns(agents: Sequence[Mapping[Any, object]]) -> Columns:
+    def detail(name: str) -> Detail:
+        column = Column.of(str(facts.get(name, "")) for facts in agents)
+        return Detail.of_texts(column.values, column.codes)
+
+    names = dict.fromkeys(name for facts in agents for name in facts if str(name).startswith(_DETAIL))
+    return Columns({name.removeprefix(_DETAIL): detail(name) for name in names})
