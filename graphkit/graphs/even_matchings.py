@@ -1,0 +1,41 @@
+"""The stable matchings that treat the two sides most evenly; of several, the best for the workers.
+
+Each takes the rotation poset and the graph whose ranks count, and gives the matching with its score.
+"""
+
+from bisect import bisect_left
+
+from graphkit.graphs.closures import closure, heaviest_closure
+from graphkit.graphs.pairs import DiGraph, Graph, Node, Placed
+from graphkit.graphs.rotations import after_rotations
+
+
+def egalitarian(poset: DiGraph, graph: Graph) -> tuple[Placed, int]:
+    """The least sum of both sides' ranks (Irving, Leather and Gusfield, 1987)."""
+    added = {
+        r: sum(sum(_ranks(graph, w, joined)) - sum(_ranks(graph, w, left)) for w, left, joined in moves)
+        for r, moves in poset.nodes(data="moves")
+    }
+    # To leave a rotation out is to leave out its descendants, and saves what they would have added.
+    placed = after_rotations(poset, set(poset) - heaviest_closure(poset, added))
+    return placed, sum(sum(_ranks(graph, w, f)) for w, f in placed.items())
+
+
+def min_regret(poset: DiGraph, graph: Graph) -> tuple[Placed, int]:
+    """The least worst rank on either side."""
+
+    def aiming_at(bound: int) -> tuple[Placed, int]:
+        """Rotations only cost the workers, so make just those that rid the firms of ranks past the bound."""
+        needed = (
+            r for r, moves in poset.nodes(data="moves") if any(_ranks(graph, w, f)[1] > bound for w, f, _ in moves)
+        )
+        placed = after_rotations(poset, closure(poset.reverse(copy=False), needed))
+        return placed, max((max(_ranks(graph, w, f)) for w, f in placed.items()), default=0)
+
+    worst = max((max(_ranks(graph, w, f)) for w, f in graph.edges), default=0)
+    return aiming_at(bisect_left(range(worst), True, key=lambda bound: aiming_at(bound)[1] <= bound))
+
+
+def _ranks(graph: Graph, w: Node, f: Node) -> tuple[int, int]:
+    edge = graph.edges[w, f]
+    return edge["worker_rank"], edge["firm_rank"]
