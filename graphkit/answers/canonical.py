@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from graphkit.answers.results import agent_columns, market_origin, table_of
 from graphkit.answers.rotations import provenance
-from graphkit.model.description import Block, Described, Table, count, listed
+from graphkit.model.audience import option
+from graphkit.model.description import Block, Cell, Described, Table, WholeTable, count, listed
 from graphkit.model.errors import InputError, TooLargeError
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
@@ -39,7 +41,7 @@ class CanonicalMarket(Described):
         given = Matching.of(self.original, matching)
         for f in np.flatnonzero(given.loads > self.original.capacity):
             raise InputError(
-                f"{self.original.firms[f]!r} holds {count(int(given.loads[f]), 'worker')} "
+                f"{self.original.firms[f]!r} holds {self.original.words.count_workers(int(given.loads[f]))} "
                 f"but has {count(int(self.original.capacity[f]), 'seat')}"
             )
         lists = self.market.firm_lists
@@ -108,21 +110,40 @@ class CanonicalMarket(Described):
         }
 
     def describe(self) -> list[Block]:
-        market, original = self.market, self.original
+        market, original, words = self.market, self.original, self.original.words
         entries = len(market.worker_lists.partner) + len(market.firm_lists.partner)
         seats = (
-            (firm, n, f"{firm}#1 to {firm}#{n}" if n > 1 else f"{firm}#1" if n else "-")
+            (original.firm_label(firm), n, f"{firm}#1 to {firm}#{n}" if n > 1 else f"{firm}#1" if n else "-")
             for firm, n in original.capacities.items()
         )
-        lists = ((w, listed([*map(str, market.worker_ranking(w))], 3) or "-") for w in market.workers)
-        rest = "--json or --output gives the whole market"
+        lists = (
+            (original.worker_label(w), listed([*map(str, market.worker_ranking(w))], 3) or "-") for w in market.workers
+        )
+        rest = f"{option('--json or --output', 'to_dict()')} gives the whole market"
         return [
-            f"The canonical one-to-one market has {count(len(market.workers), 'worker')}, "
+            f"The canonical one-to-one market has {words.count_workers(len(market.workers))}, "
             f"{count(len(market.firms), 'seat')} and {count(entries, 'list entry', 'list entries')}.",
-            Table.cut("", ("Firm", "Seats", "Named"), seats, len(original.firms), shown=6, rest=rest),
-            Table.cut("", ("Worker", "Ranks"), lists, len(market.workers), shown=6, rest=rest),
+            Table.cut("", (words.Firm, "Seats", "Named"), seats, len(original.firms), shown=6, rest=rest),
+            Table.cut("", (words.Worker, "Ranks"), lists, len(market.workers), shown=6, rest=rest),
             tie_break_note(self.tie_break),
         ]
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        original, market, lists = self.original, self.market, self.market.worker_lists
+        firms = np.repeat(np.arange(len(original.firms)), original.capacity)
+        seats = [
+            ("Seat", lambda: seat_names(original)),
+            *agent_columns(original.words.Firm, original.firm_roster, firms),
+        ]
+        wanted = [
+            *agent_columns(original.words.Worker, original.worker_roster, lists.owners()),
+            *agent_columns("Seat", market.firm_roster, lists.partner),
+            ("Choice", lists.rank.tolist),
+        ]
+        return {"seats": table_of("Seats", len(firms), seats), "lists": table_of("Lists", len(lists.rank), wanted)}
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return market_origin(self.original, self.tie_break)
 
 
 def seat_names(market: Market) -> list[str]:

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+import numpy as np
+
+from graphkit.answers.results import Column, agent_columns, market_origin, table_of
 from graphkit.answers.rotations import provenance
-from graphkit.model.description import Block, Described, Note, Table, count, listed, ordinal
+from graphkit.model.audience import option
+from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed, ordinal
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.model.types import NOBODY
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -28,9 +34,13 @@ class DistractingWorker(NamedTuple):
     """Once the pair is placed: left wanting a seat at the firm, holding one, or somewhere better."""
     content_at: str | None
 
-    def remark(self) -> str:
-        if self.standing == "content":
-            return f"content at {self.content_at}"
+    def label(self, market: Market) -> str:
+        """Internal."""
+        return market.worker_label(self.worker)
+
+    def remark(self, market: Market | None = None) -> str:
+        if self.content_at is not None:
+            return f"content at {market.firm_label(self.content_at) if market else self.content_at}"
         return "has a seat there" if self.standing == "seated" else "in the way: would be passed over"
 
 
@@ -46,10 +56,15 @@ class DistractingFirm(NamedTuple):
     open_seats: int
     """Once the pair is placed: its seats that no worker whom it prefers would fill."""
 
-    def remark(self) -> str:
+    def label(self, market: Market) -> str:
+        """Internal."""
+        return market.firm_label(self.firm)
+
+    def remark(self, market: Market | None = None) -> str:
+        worker = market.words.worker if market else "worker"
         if self.open_seats:
-            return f"in the way: {count(self.open_seats, 'seat')} open to the worker"
-        return "content: no seat for the worker"
+            return f"in the way: {count(self.open_seats, 'seat')} open to the {worker}"
+        return f"content: no seat for the {worker}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,47 +126,86 @@ class Distractors(Described):
             "tie_break": tie_break_json(self.tie_break),
         }
 
+    @property
+    def labels(self) -> tuple[str, str]:
+        """Internal: the worker and the firm as people are shown them."""
+        return self.market.worker_label(self.worker), self.market.firm_label(self.firm)
+
     def verdict(self) -> str:
         """Internal."""
-        pair = f"{self.worker} and {self.firm}"
+        words, (worker, firm) = self.market.words, self.labels
         if self.reason is not None:
-            return f"{pair} can never be matched: {self.reason}."
+            one, other = (worker, firm) if self.worker_rank is None else (firm, worker)
+            return f"{worker} and {firm} can never be matched: {one} does not list {other}."
         workers, firms = (sum(a.standing == "in_the_way" for a in side) for side in (self.workers, self.firms))
-        parts = [count(n, noun) for n, noun in ((workers, "worker"), (firms, "firm")) if n]
+        parts = [say(n) for n, say in ((workers, words.count_workers), (firms, words.count_firms)) if n]
         if parts:
             outcome = f"{listed(parts)} {'stands' if workers + firms == 1 else 'stand'} in the way"
         elif self.market.capacities[self.firm]:
             outcome = "nobody stands in the way, so some stable matching has the pair"
         else:
-            outcome = f"nobody stands in the way, but {self.firm} has no seats"
+            outcome = f"nobody stands in the way, but {firm} has no seats"
         return (
-            f"{pair} have {count(len(self.workers), 'distracting worker')} and "
-            f"{count(len(self.firms), 'distracting firm')}; {outcome}."
+            f"{'With this lottery, ' if self.tie_break else ''}{worker} and {firm} have "
+            f"{count(len(self.workers), f'distracting {words.worker}', f'distracting {words.workers}')} and "
+            f"{count(len(self.firms), f'distracting {words.firm}', f'distracting {words.firms}')}; {outcome}."
         )
 
     def describe(self) -> list[Block]:
-        workers = ((r.worker, ordinal(r.firm_rank), r.remark()) for r in sorted(self.workers, key=urgency))
-        firms = ((b.firm, ordinal(b.worker_rank), b.remark()) for b in sorted(self.firms, key=urgency))
-        standing = "With the pair placed"
+        market, words, (worker, firm) = self.market, self.market.words, self.labels
+        workers = ((r.label(market), ordinal(r.firm_rank), r.remark(market)) for r in sorted(self.workers, key=urgency))
+        firms = ((b.label(market), ordinal(b.worker_rank), b.remark(market)) for b in sorted(self.firms, key=urgency))
+        standing, ask = "With the pair placed", option("`graphkit match-pair`", "match_pair")
         return [
             self.verdict(),
             Table.cut(
-                f"Workers whom {self.firm} prefers to {self.worker}",
-                ("Worker", "Priority", standing),
+                f"{words.Workers} whom {firm} prefers to {worker}",
+                (words.Worker, "Priority", standing),
                 workers,
                 len(self.workers),
                 shown=_ROWS,
             ),
             Table.cut(
-                f"Firms that {self.worker} prefers to {self.firm}",
-                ("Firm", "Choice", standing),
+                f"{words.Firms} that {worker} prefers to {firm}",
+                (words.Firm, "Choice", standing),
                 firms,
                 len(self.firms),
                 shown=_ROWS,
             ),
-            Note("" if self.reason else "`graphkit match-pair` gives the least change of seats for the pair."),
+            Note("" if self.reason else f"{ask} gives the least change of seats for the pair."),
             tie_break_note(self.tie_break),
         ]
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        market, words, rivals, better = self.market, self.market.words, self.workers, self.firms
+        workers = np.array([market.worker_index(rival.worker) for rival in rivals], dtype=np.int32)
+        content_at = np.array([market.firm_index(r.content_at) if r.content_at else NOBODY for r in rivals], np.int32)
+        firms = np.array([market.firm_index(one.firm) for one in better], dtype=np.int32)
+
+        def standings(agents: Sequence[DistractingWorker | DistractingFirm]) -> list[Column]:
+            return [
+                ("Priority", lambda: [agent.firm_rank for agent in agents]),
+                ("Choice", lambda: [agent.worker_rank for agent in agents]),
+                ("With the pair placed", lambda: [agent.standing.replace("_", " ") for agent in agents]),
+            ]
+
+        by_worker = [
+            *agent_columns(words.Worker, market.worker_roster, workers),
+            *standings(rivals),
+            *agent_columns("Content at", market.firm_roster, content_at),
+        ]
+        by_firm = [
+            *agent_columns(words.Firm, market.firm_roster, firms),
+            *standings(better),
+            ("Open seats", lambda: [one.open_seats for one in better]),
+        ]
+        return {
+            "workers": table_of(f"Distracting {words.workers}", len(rivals), by_worker),
+            "firms": table_of(f"Distracting {words.firms}", len(better), by_firm),
+        }
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return market_origin(self.market, self.tie_break)
 
 
 def urgency(agent: DistractingWorker | DistractingFirm) -> int:

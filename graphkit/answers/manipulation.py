@@ -1,11 +1,16 @@
 """The answers to `manipulate` and `scan_manipulation`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+import numpy as np
+
 from graphkit.answers.peaks import REGIMES, Regime, peak_sentence, regime_of
-from graphkit.model.description import Block, Cell, Described, Note, Table, count, listed
+from graphkit.answers.results import Column, agent_columns, market_origin, table_of
+from graphkit.model.audience import option
+from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed
+from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
 from graphkit.model.types import Side
 
@@ -33,6 +38,7 @@ class Misreport:
 class Manipulation(Described):
     """One firm's best misreports; None where nothing beats the truth."""
 
+    market: Market = field(repr=False, compare=False)
     firm: str
     optimal: Side
     order: Order
@@ -70,32 +76,67 @@ class Manipulation(Described):
         }
 
     def describe(self) -> list[Block]:
-        setting = f"when {self.optimal} propose ({self.order} preferences)"
+        firm = self.market.firm_label(self.firm)
+        lottery = ", with this lottery" if self.tie_break else ""
+        setting = f"when {self.market.words.side(self.optimal)} propose ({self.order} preferences{lottery})"
         if self.gains:
-            verdict = f"{self.firm} can gain by {listed([ACTIONS[action] for action in self.gains])} {setting}."
+            verdict = f"{firm} can gain by {listed([ACTIONS[action] for action in self.gains])} {setting}."
         elif self.proved:
-            verdict = f"{self.firm} cannot gain by misreporting its seats or reordering its list {setting}."
+            verdict = f"{firm} cannot gain by misreporting its seats alone, or the order of its list alone, {setting}."
         else:
-            verdict = f"Not settled: no gain was found for {self.firm} {setting}, but the search was cut short."
-        truth = f"Truthfully it gets {listed(self.truthful, 6) or 'nobody'}."
+            verdict = f"Not settled: no gain was found for {firm} {setting}, but the search was cut short."
+        truth = f"Truthfully it gets {listed(self._labels(self.truthful), 6) or 'nobody'}."
         return [
             verdict,
-            f"{peak_sentence(self.firm, self.capacity, self.peak)} {truth}",
+            f"{peak_sentence(firm, self.capacity, self.peak)} {truth}",
             *map(self._about, ACTIONS),
             tie_break_note(self.tie_break),
         ]
 
+    def whole_tables(self) -> dict[str, WholeTable]:
+        market = self.market
+
+        def workers(ids: Iterable[str]) -> list[Column]:
+            positions = np.array([market.worker_index(worker) for worker in ids], dtype=np.int32)
+            return agent_columns(market.words.Worker, market.worker_roster, positions)
+
+        reports = {"truthful": (self.capacity, self.truthful)}
+        reports |= {a: (self.capacity if g.capacity is None else g.capacity, g.workers) for a, g in self.gains.items()}
+        rows = [(report, seats, worker) for report, (seats, held) in reports.items() for worker in held]
+        outcomes = [
+            ("Report", lambda: [row[0] for row in rows]),
+            ("Seats reported", lambda: [row[1] for row in rows]),
+            *workers(row[2] for row in rows),
+        ]
+        order = (self.pref and self.pref.ranks) or ()
+        reordered = [("Rank reported", lambda: range(1, len(order) + 1)), *workers(order)]
+        return {
+            "outcomes": table_of("Whom each report gets", len(rows), outcomes),
+            "reordered_list": table_of("Reordered list", len(order), reordered),
+        }
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return market_origin(self.market, self.tie_break)
+
+    def _labels(self, workers: Iterable[str]) -> list[str]:
+        return list(map(self.market.worker_label, workers))
+
     def _about(self, action: str) -> str:
-        label, gain = action.capitalize(), self.gains.get(action)
+        label, gain, words = action.capitalize(), self.gains.get(action), self.market.words
         if gain is None:
             if action == "pref" and not self.proved:
-                return f"{label}: not proved either way; a longer --time-limit may settle it."
-            return f"{label}: no gain; {self.ruled_out.get(action, 'every report was considered')}."
+                return f"{label}: not proved either way; a longer {option('--time-limit', 'time_limit')} may settle it."
+            why = self.ruled_out.get(action, "every report was considered")
+            # The theorems are JSON values too, so they are kept in the usual words.
+            why = why.replace(" firm ", f" {words.firm} ").replace(" workers ", f" {words.workers} ")
+            return f"{label}: no gain; {why}."
         report = count(gain.capacity or 0, "seat")
         if gain.ranks is not None:
-            report = f"the order {', '.join(gain.ranks[:8])}" + (", ... (--json has it all)" * (len(gain.ranks) > 8))
+            rest = f", ... ({option('--json', 'pref.ranks')} has it all)" * (len(gain.ranks) > 8)
+            report = f"the order {', '.join(self._labels(gain.ranks[:8]))}{rest}"
         had, has = set(self.truthful), set(gain.workers)
-        joined, left = [w for w in gain.workers if w not in had], [w for w in self.truthful if w not in has]
+        joined = self._labels(w for w in gain.workers if w not in had)
+        left = self._labels(w for w in self.truthful if w not in has)
         scope = "under every responsive preference" if gain.every_responsive else "under this preference, not all"
         loses = f" and loses {listed(left)}" if left else ""
         doubt = " A still better order is not ruled out." * (action == "pref" and not self.proved)
@@ -117,6 +158,7 @@ class FirmScan(NamedTuple):
 class ManipulationScan(Described):
     """Which firms of a market can gain, each misreporting alone."""
 
+    market: Market = field(repr=False, compare=False)
     optimal: Side
     order: Order
     firms: tuple[FirmScan, ...] = field(repr=False)
@@ -156,12 +198,39 @@ class ManipulationScan(Described):
         gaining = sum(bool(firm.gains) for firm in self.firms)
         cunning = [firm for firm in self.firms if set(firm.gains) - {"add"}]
         tally: list[tuple[Cell, ...]] = [(f"{r} peak", *numbers.values()) for r, numbers in self.counts.items()]
-        rows = ((firm.firm, firm.regime, ", ".join(firm.gains)) for firm in cunning)
+        rows = ((self.market.firm_label(firm.firm), firm.regime, ", ".join(firm.gains)) for firm in cunning)
+        words, floor = self.market.words, "" if self.proved else "at least "
         return [
-            f"When {self.optimal} propose, {gaining:,} of {count(len(self.firms), 'firm')} can gain by "
-            f"misreporting ({self.order} preferences), {len(cunning):,} of them by fewer seats or another order.",
-            Table("Firms that can gain", ("Regime", "Firms", "Add", "Delete", "Pref", "Not proved"), tally),
-            Table.cut("By fewer seats or another order", ("Firm", "Regime", "Gains by"), rows, len(cunning)),
+            f"When {words.side(self.optimal)} propose, {floor}{gaining:,} of {words.count_firms(len(self.firms))} "
+            f"can gain by misreporting ({self.order} preferences), {floor}{len(cunning):,} of them by fewer seats "
+            "or another order.",
+            Table(
+                f"{words.Firms} that can gain", ("Regime", words.Firms, "Add", "Delete", "Pref", "Not proved"), tally
+            ),
+            Table.cut("By fewer seats or another order", (words.Firm, "Regime", "Gains by"), rows, len(cunning)),
             Note("" if self.proved else "Where not proved, the search for Pref ran out of time: its count is a floor."),
             tie_break_note(self.tie_break),
         ]
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        market, firms = self.market, self.firms
+
+        def gains_by(action: str) -> Column:
+            """Blank where the search settled nothing."""
+            unsettled = action == "pref"
+            return action.capitalize(), lambda: [
+                None if unsettled and not (firm.proved or action in firm.gains) else action in firm.gains
+                for firm in firms
+            ]
+
+        positions = np.array([market.firm_index(firm.firm) for firm in firms], dtype=np.int32)
+        columns = [
+            *agent_columns(market.words.Firm, market.firm_roster, positions),
+            ("Regime", lambda: [firm.regime for firm in firms]),
+            *map(gains_by, ACTIONS),
+            ("Proved", lambda: [firm.proved for firm in firms]),
+        ]
+        return {"firms": table_of("Who can gain", len(firms), columns)}
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return market_origin(self.market, self.tie_break)

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from graphkit.answers.cross_check import Checkable
+from graphkit.answers.results import Column, agent_columns, market_origin, table_of
 from graphkit.answers.solution import Solution
-from graphkit.model.description import Block, Described, Note, Table, count, listed
+from graphkit.model import notebook
+from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, listed
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, Move
@@ -22,6 +25,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 _DIGITS_SHOWN = 18
+_LINE = 64
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,19 +37,24 @@ class Rotation:
     worker_rank_change: int
     """What it adds to the sum of the workers' ranks: never negative."""
     firm_rank_change: int
-    """What it adds to the sum of the firms' ranks of their workers: never positive."""
+    """What it adds to the sum of the firms' ranks of their workers: never positive. With pools, the pools'."""
+    pools: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+    """In a market with pools: for each move the pool left and the pool joined, "" at a firm with none."""
 
     def to_dict(self) -> dict[str, Any]:
+        moves = [{"worker": m.worker, "from": m.before, "to": m.after} for m in self.moves]
+        for move, (left, joined) in zip(moves, self.pools, strict=False):
+            move |= {"from_pool": left or None, "to_pool": joined or None}
         return {
             "id": self.id,
-            "moves": [{"worker": m.worker, "from": m.before, "to": m.after} for m in self.moves],
+            "moves": moves,
             "worker_rank_change": self.worker_rank_change,
             "firm_rank_change": self.firm_rank_change,
         }
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class RotationPoset(Described):
+class RotationPoset(Checkable):
     """All the stable matchings: one for each set of rotations that holds its members' predecessors."""
 
     worker_optimal: Matching
@@ -56,6 +65,8 @@ class RotationPoset(Described):
     """Pairs of ids (earlier, later), without those that other pairs imply."""
     tie_break: TieBreak | None
     """With ties, these are the stable matchings of the strict market that this lottery makes."""
+    pool_only_rotations: int = 0
+    """Those left out because they move workers only between the pools of a firm."""
 
     @property
     def market(self) -> Market:
@@ -140,31 +151,44 @@ class RotationPoset(Described):
             "rotations": [rotation.to_dict() for rotation in self.rotations],
             "precedes": [list(pair) for pair in self.precedes],
             "stable_matchings": self.count,
+            **({"pool_only_rotations": self.pool_only_rotations} if self.market.pools else {}),
             "tie_break": tie_break_json(self.tie_break),
+            **self.cross_check_json(),
         }
 
     def verdict(self) -> str:
         """Internal: how many stable matchings there are, and how far they differ."""
         market = "With this lottery the market" if self.tie_break else "The market"
         if not self.rotations:
-            return f"{market} has exactly one stable matching, so there are no rotations."
+            none = "" if self.pool_only_rotations else ", so there are no rotations"
+            return f"{market} has exactly one stable matching{none}."
         rotations = count(len(self.rotations), "rotation")
         if self.count is None:
             size = f"{rotations}, and its stable matchings are past what can be counted"
         else:
             size = f"{_readable(self.count)} stable matchings, linked by {rotations}"
-        workers = count(len(self.market.workers), "worker")
+        workers = self.market.words.count_workers(len(self.market.workers))
         return f"{market} has {size}. They differ for {len(self._later_firms):,} of {workers}."
 
+    def caveats(self) -> list[Note]:
+        """Internal: what was counted as one, and what the answer hangs on."""
+        words, pools, stages = self.market.words, "", ""
+        if self.market.pools:
+            pools = f"Matchings that differ only in {_possessive(words.workers)} pools count as one"
+            left_out = f"; {count(self.pool_only_rotations, 'rotation')} between pools alone left out"
+            pools += f"{left_out if self.pool_only_rotations else ''}."
+        if "stages" in self.market.rules:
+            stages = "No rotation changes a sibling's priority or list, so this holds across all the stages."
+        return [Note(pools), Note(stages), tie_break_note(self.tie_break)]
+
     def describe(self) -> list[Block]:
-        rows = (
-            (
-                rotation.id,
-                listed([str(r + 1) for r in self.order.before[rotation.id - 1]], 3) or "-",
-                listed([f"{m.worker} ({m.before} > {m.after})" for m in rotation.moves], _fitting(rotation)),
-            )
-            for rotation in self.rotations
-        )
+        def row(rotation: Rotation) -> tuple[Cell, ...]:
+            moves = [f"{worker} ({left} > {joined})" for worker, left, joined in self.places(rotation)]
+            fitting = max(1, _LINE // max(len(f"{move}, ") for move in moves))
+            after = listed([str(r + 1) for r in self.order.before[rotation.id - 1]], 3)
+            return rotation.id, after or "-", listed(moves, fitting)
+
+        words = self.market.words
         limit = (
             f"Counting gives up past {COUNTING_STEPS:,} steps, {COUNTED_DIGITS:,} digits, "
             f"or {LARGEST_COUNTED_PART:,} rotations in one connected part."
@@ -172,15 +196,64 @@ class RotationPoset(Described):
         return [
             self.verdict(),
             Table.cut(
-                "From the worker-optimal matching to the firm-optimal one",
+                f"From the {words.worker}-optimal matching to the {words.firm}-optimal one",
                 ("Rotation", "After", "Who moves (from > to)"),
-                rows,
+                map(row, self.rotations),
                 len(self.rotations),
                 shown=12,
             ),
+            self.cross_check_sentence(),
             Note(limit if self.count is None else ""),
-            tie_break_note(self.tie_break),
+            *self.caveats(),
         ]
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        market, words, rotations = self.market, self.market.words, self.rotations
+        moves = [move for rotation in rotations for move in rotation.moves]
+        workers, left, joined = np.concatenate([np.empty((3, 0), np.int32), *self._indices], axis=1)
+        pools = [pair for rotation in rotations for pair in rotation.pools]
+        by_move: list[Column] = [
+            ("Rotation", lambda: [r.id for r in rotations for _ in r.moves]),
+            *agent_columns(words.Worker, market.worker_roster, workers),
+            *agent_columns("From", market.firm_roster, left),
+            ("From choice", lambda: [move.rank_before for move in moves]),
+            *([("From pool", lambda: [pool or None for pool, _ in pools])] if market.pools else []),
+            *agent_columns("To", market.firm_roster, joined),
+            ("To choice", lambda: [move.rank_after for move in moves]),
+            *([("To pool", lambda: [pool or None for _, pool in pools])] if market.pools else []),
+        ]
+        headings = ("Rotation", *self.change_headings())
+        sizes = [(r.id, len(r.moves), r.worker_rank_change, r.firm_rank_change)[: len(headings)] for r in rotations]
+        return {
+            "moves": table_of("Moves", len(moves), by_move),
+            "rotations": WholeTable.of("Rotations", headings, sizes),
+            "precedes": WholeTable.of("Precedes", ("Earlier rotation", "Later rotation"), self.precedes),
+        }
+
+    def change_headings(self) -> list[str]:
+        """Internal: for how many move, and what that adds to each side's ranks. A firm with pools has no one list."""
+        words = self.market.words
+        sides = [words.Workers] if self.market.pools else [words.Workers, words.Firms]
+        return [f"{words.Workers} moved", *(f"{_possessive(side)} ranks" for side in sides)]
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return market_origin(self.market, self.tie_break)
+
+    def places(self, rotation: Rotation) -> list[tuple[str, str, str]]:
+        """Internal: each move's worker, and the places left and joined, as people are shown them."""
+        market = self.market
+
+        def place(firm: str | None, pool: str) -> str:
+            return market.firm_label(str(firm)) + (f"/{pool}" if pool else "")
+
+        pools = rotation.pools or [("", "")] * len(rotation.moves)
+        return [
+            (market.worker_label(move.worker), place(move.before, left), place(move.after, joined))
+            for move, (left, joined) in zip(rotation.moves, pools, strict=True)
+        ]
+
+    def _repr_html_(self) -> str:
+        return super()._repr_html_() + (notebook.picture(self) if self.rotations else "")
 
     def __repr__(self) -> str:
         return f"<RotationPoset: {count(len(self.rotations), 'rotation')}>"
@@ -235,6 +308,5 @@ def _readable(number: int) -> str:
     return f"about {digits[0]}.{digits[1:3]} x 10^{len(digits) - 1}"
 
 
-def _fitting(rotation: Rotation) -> int:
-    """How many moves fit on a line of the terminal."""
-    return max(1, 64 // max(len(f"{m.worker} ({m.before} > {m.after}), ") for m in rotation.moves))
+def _possessive(plural: str) -> str:
+    return plural + ("'" if plural.endswith("s") else "'s")

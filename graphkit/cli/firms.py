@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from graphkit.cli.answering import emit
+from graphkit.cli.answering import emit, tables_option
 from graphkit.cli.options import (
     json_option,
     parallel_options,
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 @click.option("--curve", is_flag=True, help="Show whom FIRM gets at each capacity.")
 @plot_option
 @tie_break_options
+@tables_option
 @json_option
 def peak(market: Market, firm: str | None, curve: bool, plot: Path | None, tie_break: TieBreak, as_json: bool) -> None:
     """Find the most workers that a firm could get with any number of seats.
@@ -70,6 +71,7 @@ def peak(market: Market, firm: str | None, curve: bool, plot: Path | None, tie_b
 )
 @parallel_options
 @tie_break_options
+@tables_option
 @json_option
 def manipulate(
     market: Market,
@@ -105,15 +107,15 @@ def _plot_curve(curve: CapacityCurve, path: Path) -> None:
     from graphkit.render.plots import plot_lines
     from graphkit.render.terminal import print_notice
 
-    points = curve.points
+    points, words = curve.points, curve.market.words
     plot_lines(
         path,
-        title=f"{curve.firm}: cutoff at each capacity",
+        title=f"{curve.market.firm_label(curve.firm)}: cutoff at each capacity",
         x_label="Seats",
-        y_label="Rank of the last worker taken",
+        y_label=f"Rank of the last {words.worker} taken",
         series={
-            "Workers propose": [(p.capacity, p.worker_proposing_cutoff) for p in points if p.worker_proposing_cutoff],
-            "Firms propose": [(p.capacity, p.firm_proposing_cutoff) for p in points if p.firm_proposing_cutoff],
+            f"{words.Workers} propose": [(p.capacity, c) for p in points if (c := p.worker_proposing_cutoff)],
+            f"{words.Firms} propose": [(p.capacity, c) for p in points if (c := p.firm_proposing_cutoff)],
         },
         marks={"peak": curve.peak} | ({"today": curve.capacity} if curve.capacity < len(points) else {}),
     )

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from graphkit.cli.answering import emit
+from graphkit.cli.answering import emit, tables_option
 from graphkit.cli.destinations import GRAPH, MARKET, replace_files_option, write_market_to
+from graphkit.cli.engines import engine_options
 from graphkit.cli.options import json_option, tie_break_options
 from graphkit.cli.sources import current_store, market_argument, require_stored_name
 
@@ -17,9 +18,6 @@ if TYPE_CHECKING:
     from graphkit.model.market import Market
     from graphkit.model.ties import TieBreak
     from graphkit.render.drawings import Drawable
-
-_LISTED_FOR_PEOPLE = 12
-
 
 graph_option = click.option(
     "--graph",
@@ -43,16 +41,18 @@ def _write_graphs(answer: Drawable, paths: Sequence[Path]) -> None:
 @market_argument
 @click.option("--worker", metavar="WORKER", help="Show just the firms this worker has in some stable matching.")
 @tie_break_options
+@engine_options
+@tables_option
 @graph_option
 @click.option("--save", is_flag=True, help="Store the poset with the market, for `graphkit cypher`.")
 @json_option
 def rotations(
     market: Market,
     worker: str | None,
-    tie_break: TieBreak,
     graphs: tuple[Path, ...],
     save: bool,
     as_json: bool,
+    **options: Any,
 ) -> None:
     """Count the stable matchings, and find the rotations that link them.
 
@@ -64,7 +64,7 @@ def rotations(
     from graphkit.questions.rotations import rotation_poset
     from graphkit.render.terminal import print_notice
 
-    poset = rotation_poset(market, tie_break=tie_break)
+    poset = rotation_poset(market, **options)
     answer = poset if worker is None else PossibleFirms(poset, market.workers[market.worker_index(worker)])
     _write_graphs(poset, graphs)
     if save:
@@ -79,9 +79,10 @@ def rotations(
     "--limit",
     type=click.IntRange(min=0),
     metavar="N",
-    help=f"Stop after N. Default: {_LISTED_FOR_PEOPLE}, or with --json all of them.",
+    help="Stop after N. Default: a screenful, or with --json or --output all of them.",
 )
 @tie_break_options
+@tables_option
 @click.option("--json", "as_json", is_flag=True, help="Print JSON Lines: one whole matching a line.")
 def stable_matchings(market: Market, limit: int | None, tie_break: TieBreak, as_json: bool) -> None:
     """List the stable matchings, starting with the worker-optimal one.
@@ -90,14 +91,17 @@ def stable_matchings(market: Market, limit: int | None, tie_break: TieBreak, as_
     Example:
       graphkit stable-matchings riverside --limit 3 --json
     """
-    from graphkit.answers.poset_views import describe_matchings
+    from graphkit.answers.poset_views import FirstMatchings
     from graphkit.model.ties import tie_break_json
     from graphkit.questions.rotations import rotation_poset
-    from graphkit.render.terminal import print_blocks, print_json
+    from graphkit.render.terminal import print_json
 
+    given = click.get_current_context().get_parameter_source
+    if as_json and click.core.ParameterSource.COMMANDLINE in (given("output"), given("table")):
+        raise click.UsageError("--json prints whole matchings, so it goes with neither --output nor --table")
     poset = rotation_poset(market, tie_break=tie_break)
     if not as_json:
-        print_blocks(describe_matchings(poset, _LISTED_FOR_PEOPLE if limit is None else limit))
+        emit(FirstMatchings(poset, limit), as_json)
         return
     for listed, matching in enumerate(poset.matchings()):
         if listed == limit:
@@ -140,6 +144,7 @@ def canonical(
 @click.argument("worker")
 @click.argument("firm")
 @tie_break_options
+@tables_option
 @graph_option
 @json_option
 def distractors(

@@ -56,7 +56,7 @@ def _require_small_enough(market: Market) -> None:
     if market.seats > MAX_SEATS or entries > MAX_ENTRIES:
         raise TooLargeError(
             f"the canonical market would have {market.seats:,} seats and {entries:,} list entries; the "
-            f"limits are {MAX_SEATS:,} and {MAX_ENTRIES:,}. Every other question is answered without it."
+            f"limits are {MAX_SEATS:,} and {MAX_ENTRIES:,}. The default engine answers every other question without it."
         )
 
 

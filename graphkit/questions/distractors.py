@@ -23,6 +23,7 @@ def distractors(market: Market, worker: str, firm: str, *, tie_break: TieBreak =
     >>> [(rival.worker, rival.standing) for rival in distractors(market, "Ben", "North").workers]
     [('Ada', 'in_the_way')]
     """
+    market.require_plain("The search for distracting agents")
     placed = match_pair(market, worker, firm, action="both", tie_break=tie_break)
     strict = strict_market(market, tie_break)
     w, f = market.worker_index(worker), market.firm_index(firm)

@@ -41,13 +41,14 @@ def manipulate(
     >>> manipulate(market, "North").add.workers
     ('Ada', 'Ben')
     """
-    require_rules(optimal, order)
+    require_rules(market, optimal, order)
     f = market.firm_index(firm)
     with Clock(time_limit, progress).catching_interrupts() as clock:
         return best_misreports(strict_market(market, tie_break), f, optimal, order, clock)
 
 
-def require_rules(optimal: Side, order: Order) -> None:
+def require_rules(market: Market, optimal: Side, order: Order) -> None:
+    market.require_plain("The search for misreports")
     require_choice("optimal", optimal, ("workers", "firms"))
     require_choice("the order", order, ("lexicographic", "strongly-monotone"))
 
@@ -77,6 +78,7 @@ def best_misreports(strict: StrictMarket, f: int, side: Side, order: Order, cloc
         confirmed = np.sort(true_entry[_held(lying, lying.optimal(side), f) - graph.firm_start[f]])
         gains["pref"] = misreport(np.array(top[:capacity]), confirmed, ranks=_whole_list(strict, f, true_entry))
     return Manipulation(
+        market=strict.market,
         firm=strict.market.firms[f],
         optimal=side,
         order=order,

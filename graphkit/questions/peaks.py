@@ -25,6 +25,7 @@ def peaks(market: Market, firm: str | None = None, *, tie_break: TieBreak = DEFA
     >>> peaks(market).peaks, peaks(market).regimes
     ({'North': 2}, {'North': 'below'})
     """
+    market.require_plain("The search for peaks")
     strict = strict_market(market, tie_break)
     firms = range(len(market.firms)) if firm is None else [market.firm_index(firm)]
     found = zip((market.firms[f] for f in firms), peak_loads(strict, firms), strict=True)
@@ -34,10 +35,12 @@ def peaks(market: Market, firm: str | None = None, *, tie_break: TieBreak = DEFA
 @checked
 def capacity_curve(market: Market, firm: str, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> CapacityCurve:
     """The firm's workers at each capacity from 0 to one past its peak, under both algorithms."""
+    market.require_plain("A capacity curve")
     strict, f = strict_market(market, tie_break), market.firm_index(firm)
     (peak,) = peak_loads(strict, [f])
     if peak > MAX_CURVE_PEAK:
-        raise TooLargeError(f"the peak of {firm} is {peak:,}; a curve is drawn for peaks up to {MAX_CURVE_PEAK:,}")
+        name = market.firm_label(market.firms[f])
+        raise TooLargeError(f"the peak of {name} is {peak:,}; a curve is drawn for peaks up to {MAX_CURVE_PEAK:,}")
     by_workers, by_firms = (dict(held_by_capacity(strict, f, peak, side)) for side in ("workers", "firms"))
 
     def cutoff(entries: Ints) -> int | None:
@@ -54,6 +57,7 @@ def capacity_curve(market: Market, firm: str, *, tie_break: TieBreak = DEFAULT_T
         for seats in range(peak + 2)
     )
     return CapacityCurve(
+        market=market,
         firm=market.firms[f],
         capacity=int(market.capacity[f]),
         peak=peak,

@@ -4,21 +4,29 @@ from itertools import pairwise
 
 from graphkit.answers.rotations import Rotation, RotationPoset
 from graphkit.engine.rotations import find_rotations
-from graphkit.engine.strict import strict_market
+from graphkit.engine.strict import StrictMarket
 from graphkit.model.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import Move
 from graphkit.model.partial_order import Order
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
+from graphkit.questions.engines import Engine, either_engine
+from graphkit.rules.compiled import compiled
+from graphkit.rules.rotations_in_firms import in_firms
 
 
 @checked
-def rotation_poset(market: Market, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> RotationPoset:
+@either_engine
+def rotation_poset(
+    market: Market, *, tie_break: TieBreak = DEFAULT_TIE_BREAK, engine: Engine = "default", cross_check: bool = False
+) -> RotationPoset:
     """The rotations of a market and their order, which together hold all its stable matchings.
 
     A rotation is a cycle of firms, each of which passes its worst worker to the next firm on that
     worker's list that would take them. The sets of rotations that hold their members' predecessors
-    correspond one to one to the stable matchings (Irving and Leather, 1986).
+    correspond one to one to the stable matchings (Irving and Leather, 1986). With pools, matchings
+    that place everyone at the same firms count as one. `engine` and `cross_check` ask the NetworkX
+    engine instead, or as well.
 
     >>> workers = {"Ada": ["North", "South"], "Ben": ["South", "North"]}
     >>> firms = {"North": ["Ben", "Ada"], "South": ["Ada", "Ben"]}
@@ -28,7 +36,13 @@ def rotation_poset(market: Market, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -
     >>> poset.matching([1])
     Matching({'Ada': 'South', 'Ben': 'North'})
     """
-    strict = strict_market(market, tie_break)
+    market.require_plain("The rotation poset", allowing=("pools", "stages"))
+    over_pools = compiled(market, tie_break)
+    return in_firms(_plain_poset(over_pools.strict), over_pools)
+
+
+def _plain_poset(strict: StrictMarket) -> RotationPoset:
+    market = strict.market
     found = find_rotations(strict)
     sides = (found.left, found.joined)
     moves = tuple(

@@ -28,15 +28,15 @@ def scan_manipulation(
     progress: Progress = no_progress,
 ) -> ManipulationScan:
     """`manipulate` for every firm, each misreporting alone, with `time_limit` seconds for each."""
-    require_rules(optimal, order)
+    require_rules(market, optimal, order)
     require_time_limit(time_limit)
     task = partial(_scan_firms, optimal, order, time_limit, tie_break)
     firms: list[FirmScan] = []
     for scanned in spread(task, market, chunked(range(len(market.firms)), _FIRMS_A_PIECE), jobs, scheduler):
         firms += scanned
-        progress("Scanning firms", len(firms), len(market.firms))
+        progress(f"Scanning {market.words.firms}", len(firms), len(market.firms))
     used = tie_break if market.has_ties else None
-    return ManipulationScan(optimal=optimal, order=order, firms=tuple(firms), tie_break=used)
+    return ManipulationScan(market=market, optimal=optimal, order=order, firms=tuple(firms), tie_break=used)
 
 
 def _scan_firms(

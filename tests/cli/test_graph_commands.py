@@ -46,7 +46,7 @@ def test_distractors(run, ask, path, tmp_path):
     answer = ask("distractors", path, "w0", "f1", "--graph", tmp_path / "pair.svg")
     assert (answer["distracting_workers"], answer["distracting_firms"]) == (["w2", "w3"], ["f0"])
     assert "Workers it prefers: 2" in (tmp_path / "pair.svg").read_text()
-    assert "did you mean" in run("distractors", path, "w00", "f1", code=1).stderr
+    assert "did you mean" in run("distractors", path, "W0", "f1", code=1).stderr
 
 
 def test_bad_flags_write_nothing(run, path, tmp_path):

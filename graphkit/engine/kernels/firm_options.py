@@ -14,11 +14,11 @@ from graphkit.engine.kernels.chains import (
     undo,
 )
 from graphkit.engine.kernels.graph import Graph
-from graphkit.engine.kernels.jit import kernel, step
+from graphkit.engine.kernels.jit import costing, kernel, step
 from graphkit.model.types import Ints
 
 
-@kernel
+@costing(lambda graph, state, firms: 30 * int((graph.firm_start[firms + 1] - graph.firm_start[firms]).sum()))
 def peaks_of(graph: Graph, state: State, firms: Ints) -> Ints:
     """Each firm's load when it alone has unlimited seats."""
     peaks = np.empty(len(firms), dtype=np.int32)

@@ -21,8 +21,8 @@ _TOP = 22
 
 
 def canonical_scene(seated: CanonicalMarket) -> Scene:
-    market = seated.market
-    placed = seated.expand(solve(seated.original, tie_break=seated.tie_break or DEFAULT_TIE_BREAK).matching)
+    market, original, words = seated.market, seated.original, seated.original.words
+    placed = seated.expand(solve(original, tie_break=seated.tie_break or DEFAULT_TIE_BREAK).matching)
     seats = _seats_shown(seated)
     holders = {s: w for w, s in enumerate(placed.firm_of.tolist())}
     lists = market.firm_lists
@@ -32,7 +32,8 @@ def canonical_scene(seated: CanonicalMarket) -> Scene:
         candidates += range(len(market.workers))
     workers = list(dict.fromkeys(candidates))[:_MOST_WORKERS]
 
-    names = [market.workers[w] for w in workers], [market.firms[s] for s in seats]
+    labels = {w: original.worker_label(market.workers[w]) for w in workers}
+    names = list(labels.values()), [market.firms[s] for s in seats]
     left, right = (min(220, max([40, *map(text_width, side)])) + 24 for side in names)
     firm_groups = [list(group) for _, group in groupby(seats, lambda s: market.firms[s].rpartition("#")[0])]
     seat_y: dict[int, float] = {}
@@ -51,18 +52,21 @@ def canonical_scene(seated: CanonicalMarket) -> Scene:
             else:
                 faint.append(Line(ends, theme.RULE, 1, upright=False))
     shapes = [
-        Text(0, 12, "Workers", colour=theme.MUTED),
+        Text(0, 12, words.Workers, colour=theme.MUTED),
         Text(left + _SPAN, 12, "Seats", colour=theme.MUTED),
         *faint,
         *bold,
-        *(_node(market.workers[w], 0, y, left, placed.firm_of[w] in seat_y) for w, y in worker_y.items()),
+        *(_node(labels[w], 0, y, left, placed.firm_of[w] in seat_y) for w, y in worker_y.items()),
         *(_node(market.firms[s], left + _SPAN, y, right, s in holders) for s, y in seat_y.items()),
     ]
-    caption = ["A line joins a worker and a seat that list each other. Thick ones are the worker-optimal matching."]
+    caption = [
+        f"A line joins {words.a_worker} and a seat that list each other.",
+        f"Thick ones are the {words.worker}-optimal matching.",
+    ]
     if len(workers) < len(market.workers) or len(seats) < len(market.firms):
         caption.append(
-            f"Excerpt: {len(workers):,} of {count(len(market.workers), 'worker')} and {len(seats):,} of "
-            f"{count(len(market.firms), 'seat')}, around the firm with the most applicants."
+            f"Excerpt: {len(workers):,} of {words.count_workers(len(market.workers))} and {len(seats):,} of "
+            f"{count(len(market.firms), 'seat')}, around the {words.firm} with the most applicants."
         )
     caption.append(tie_break_note(seated.tie_break).text)
     height = max([_TOP, *worker_y.values(), *seat_y.values()]) + _NODE

@@ -32,13 +32,14 @@ class _Column:
 
 def distractors_scene(found: Distractors, *, stacked: bool = False) -> Scene:
     """Each of the pair heads a column of those it prefers to the other. `stacked` suits a narrow screen."""
+    words, (worker_label, firm_label) = found.market.words, found.labels
     seats = count(found.market.capacities[found.firm], "seat")
     by_firm, by_worker = (
         f"ranks the {other} {ordinal(rank)}" if rank else f"does not list the {other}"
-        for other, rank in (("worker", found.firm_rank), ("firm", found.worker_rank))
+        for other, rank in ((words.worker, found.firm_rank), (words.firm, found.worker_rank))
     )
-    firm = _column(found.firm, f"Firm, {seats}; {by_firm}", "Workers it prefers", found.workers, found)
-    worker = _column(found.worker, f"Worker; {by_worker}", "Firms they prefer", found.firms, found)
+    firm = _column(firm_label, f"{words.Firm}, {seats}; {by_firm}", f"{words.Workers} it prefers", found.workers, found)
+    worker = _column(worker_label, f"{words.Worker}; {by_worker}", f"{words.Firms} they prefer", found.firms, found)
     broken = found.reason is not None
     if stacked:
         top, side = firm.height + 20, _WIDTH + 14
@@ -56,11 +57,11 @@ def distractors_scene(found: Distractors, *, stacked: bool = False) -> Scene:
         shapes.append(Text(_WIDTH + _GUTTER / 2, _HEAD / 2 - 8, "the pair", 11, theme.BLUE, anchor="middle"))
     caption = [found.verdict()]
     if found.workers or found.firms:
-        caption.append("Each card tells how that worker or firm fares once the pair is placed.")
+        caption.append(f"Each card tells how that {words.worker} or {words.firm} fares once the pair is placed.")
     if max(len(found.workers), len(found.firms)) > _SHOWN:
         caption.append(f"Excerpt: at most {_SHOWN} a side, chiefly those in the way.")
     caption.append(tie_break_note(found.tie_break).text)
-    return Scene(width, height, shapes, f"Distracting agents of {found.worker} and {found.firm}", " ".join(caption))
+    return Scene(width, height, shapes, f"Distracting agents of {worker_label} and {firm_label}", " ".join(caption))
 
 
 def _column(
@@ -86,10 +87,10 @@ def _column(
         in_the_way = agent.standing == "in_the_way"
         rank = agent.firm_rank if isinstance(agent, DistractingWorker) else agent.worker_rank
         width, middle = _WIDTH - _INDENT, y + _CARD / 2
-        remark = agent.remark()
+        label, remark = agent.label(found.market), agent.remark(found.market)
         card: list[Shape] = [
             Box(_INDENT, y, width, _CARD, fill, stroke),
-            Text(_INDENT + 12, y + 18, shortened(agent[0], width - 80, bold=True), bold=True),
+            Text(_INDENT + 12, y + 18, shortened(label, width - 80, bold=True), bold=True),
             Text(_WIDTH - 12, y + 18, ordinal(rank), 11, theme.MUTED, anchor="end"),
             Text(
                 _INDENT + 12,
@@ -98,7 +99,7 @@ def _column(
                 colour=theme.ORANGE if in_the_way else theme.MUTED,
             ),
         ]
-        shapes += [Line([(spine, middle), (_INDENT, middle)], stroke), Group(card, title=agent[0])]
+        shapes += [Line([(spine, middle), (_INDENT, middle)], stroke), Group(card, title=label)]
         y += _CARD + 7
     if shown:
         shapes.insert(0, Line([(spine, _HEAD), (spine, y - 7 - _CARD / 2)]))

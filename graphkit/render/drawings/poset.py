@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from graphkit.answers.rotations import Rotation, RotationPoset
-from graphkit.model.description import count
 from graphkit.model.partial_order import Order
-from graphkit.model.ties import tie_break_note
+from graphkit.model.words import Words
 from graphkit.render import theme
 from graphkit.render.layout import layered
 from graphkit.render.scene import (
@@ -28,7 +27,7 @@ _MOST_WITH_MOVES = 30
 _MOVES_SHOWN = 5
 _ROW = 18
 _PADDING = 12
-_WIDEST_ID = 150
+_WIDEST_ID = 180
 _TILE = (78, 42)
 
 Card = tuple[Point, list[Shape]]
@@ -36,9 +35,9 @@ Card = tuple[Point, list[Shape]]
 
 def poset_scene(poset: RotationPoset, *, explorer: bool = False, most: int | None = None) -> Scene:
     """With `explorer`, small tiles that name no worker and act as buttons."""
-    shown = poset.rotations[: most or drawn_rotations(poset)]
+    shown, words = poset.rotations[: most or drawn_rotations(poset)], poset.market.words
     with_moves = not explorer and len(shown) <= _MOST_WITH_MOVES
-    cards = _cards(shown) if with_moves else [_tile(rotation) for rotation in shown]
+    cards = _cards(poset, shown) if with_moves else [_tile(rotation, words) for rotation in shown]
     # Ids follow the order, so the first rotations come with all their predecessors.
     order = Order(len(shown), [pair for pair in poset.order.pairs if pair[1] < len(shown)])
     rise, row_width = (46, 1000) if with_moves else (34, 290 if explorer and len(shown) <= 12 else 590)
@@ -47,17 +46,19 @@ def poset_scene(poset: RotationPoset, *, explorer: bool = False, most: int | Non
     for (_, later), (*points, (x, y)) in layout.routes.items():
         shapes.append(Group([Line([*points, (x, y - 7)]), Arrowhead(x, y)], attributes={"data-into": later + 1}))
     for r, (rotation, (_, card)) in enumerate(zip(shown, cards, strict=True)):
-        label = f"Rotation {rotation.id}, {count(len(rotation.moves), 'worker')}"
+        label = f"Rotation {rotation.id}, {words.count_workers(len(rotation.moves))}"
         button = {"role": "button", "tabindex": 0, "aria-pressed": "false", "aria-label": label}
         shapes.append(Group(card, layout.corners[r], {"data-rotation": rotation.id, **(button if explorer else {})}))
     caption = [poset.verdict()]
     if shown:
-        caption.append("From the worker-optimal matching, each rotation moves its workers down their lists.")
+        caption.append(
+            f"From the {words.worker}-optimal matching, each rotation moves its {words.workers} down their lists."
+        )
     if order.pairs:
         caption.append("An arrow leads from a rotation to one that must wait for it.")
     if len(shown) < len(poset.rotations):
         caption.append(f"Excerpt: the first {len(shown):,} of {len(poset.rotations):,} rotations.")
-    caption.append(tie_break_note(poset.tie_break).text)
+    caption += [note.text for note in poset.caveats() if note.text]
     return Scene(layout.width, layout.height, shapes, "Rotation poset", " ".join(caption))
 
 
@@ -67,19 +68,26 @@ def drawn_rotations(poset: RotationPoset) -> int:
     return sum(so_far <= _MOST_ARROWS for so_far in arrows)
 
 
-def _tile(rotation: Rotation) -> Card:
+def _tile(rotation: Rotation, words: Words) -> Card:
     width, height = _TILE
     return _TILE, [
         Box(0, 0, width, height, theme.PALE_BLUE, theme.BLUE),
         Text(width / 2, 18, str(rotation.id), 14, bold=True, anchor="middle"),
-        Text(width / 2, 33, count(len(rotation.moves), "worker"), 11, theme.MUTED, anchor="middle"),
+        Text(
+            width / 2,
+            33,
+            shortened(words.count_workers(len(rotation.moves)), width, 11),
+            11,
+            theme.MUTED,
+            anchor="middle",
+        ),
     ]
 
 
-def _cards(rotations: Sequence[Rotation]) -> list[Card]:
+def _cards(poset: RotationPoset, rotations: Sequence[Rotation]) -> list[Card]:
     """All equally wide, with the moves in aligned columns."""
     tables = [
-        [[shortened(str(name), _WIDEST_ID) for name in move[:3]] for move in rotation.moves[:_MOVES_SHOWN]]
+        [[shortened(name, _WIDEST_ID) for name in move] for move in poset.places(rotation)[:_MOVES_SHOWN]]
         for rotation in rotations
     ]
     worker, before, after = (

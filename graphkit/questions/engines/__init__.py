@@ -3,10 +3,10 @@
 import inspect
 from collections.abc import Callable
 from functools import wraps
-from typing import Literal, ParamSpec, TypeAlias, TypeVar
+from typing import Literal, ParamSpec, TypeAlias, TypeVar, cast
 
 from graphkit.answers.cross_check import Checkable
-from graphkit.model.errors import InputError, require_choice
+from graphkit.model.errors import require_choice
 
 Engine: TypeAlias = Literal["default", "networkx"]
 P = ParamSpec("P")
@@ -22,7 +22,9 @@ def either_engine(question: Callable[P, A]) -> Callable[P, A]:
         require_choice("engine", engine, ("default", "networkx"))
         if engine == "default" and not cross_check:
             return question(*args, **kwargs)
-        inspect.signature(question).bind(*args, **kwargs)
-        raise InputError(f"the NetworkX engine does not answer {question.__name__}")
+        from graphkit.questions.engines.second_opinion import second_opinion
+
+        given = inspect.signature(question).bind(*args, **kwargs).arguments
+        return cast("A", second_opinion(question, given, str(engine), bool(cross_check)))
 
     return ask

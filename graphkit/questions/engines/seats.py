@@ -1,0 +1,178 @@
+"""The NetworkX engine's answers to `match_pair` and `stabilize`. `SeatRules` only does the limits' arithmetic."""
+
+from bisect import bisect_left
+from collections.abc import Mapping
+from typing import Any
+
+from graphkit.answers.pair import PairAnswer
+from graphkit.answers.stabilize import StabilizeAnswer
+from graphkit.graphs import stable_matching, strict_graph
+from graphkit.graphs.match_pair import InTheWay, in_the_way, matching_with_pair, with_changes
+from graphkit.graphs.pairs import Graph, Node, Placed, part_of, submitted_graph
+from graphkit.graphs.refusals import refusal
+from graphkit.graphs.stabilize import Allowed, Conflict, Stabilized, least_change
+from graphkit.model.description import count, listed
+from graphkit.model.limits import NO_LIMITS, Limits
+from graphkit.model.market import Market
+from graphkit.model.matching import Matching
+from graphkit.model.ties import TieBreak
+from graphkit.model.types import NOBODY, Action, FrozenMap
+from graphkit.questions.engines.nodes import Nodes, require_rules
+from graphkit.search.seat_rules import SeatRules
+
+Fields = dict[str, Any]
+
+
+def match_pair(
+    market: Market, worker: str, firm: str, action: Action, limits: Limits, fair: bool, tie_break: TieBreak
+) -> PairAnswer:
+    require_rules(market, "a pair")
+    nodes, rules = Nodes(market), SeatRules.of(market, action, limits)
+    w, f = nodes.workers[market.worker_index(worker)], nodes.firms[market.firm_index(firm)]
+    graph = strict_graph(market, tie_break=tie_break)
+    before = stable_matching(graph)
+    fields = _asked(rules, fair, tie_break) | {"market": market, "worker": nodes.id(w), "firm": nodes.id(f)}
+    fields["firm_before"] = nodes.id(before[w]) if w in before else None
+    if not graph.has_edge(w, f):
+        return PairAnswer(**fields, **_impossible(f"{nodes.label(w)} and {nodes.label(f)} do not both list each other"))
+
+    part = part_of(graph, w)
+    obstacles = in_the_way(part, w, f)
+    short = len(obstacles.unmatched) + (part.nodes[f]["capacity"] == 0)
+    changes = ({f: short} if short else {}) | {g: -seats for g, seats in obstacles.vacant.items()}
+    fields["workers_in_the_way"] = tuple(map(nodes.id, obstacles.unmatched))
+    fields["firms_in_the_way"] = _named(nodes, obstacles.vacant)
+    if reason := _why_not(nodes, rules, w, f, obstacles, short):
+        return PairAnswer(**fields, **_impossible(reason), instead=_named(nodes, changes))
+    # No change has fewer seats, so this one is the answer if it fits and no seat anywhere is cheaper.
+    by_position, sizes = nodes.by_position(changes), list(map(abs, changes.values()))
+    if rules.broken_by(by_position) or rules.cost_of(by_position) > sum(sizes) * rules.cheapest:
+        raise refusal("a pair under budgets or costs that bind at some firms, which is NP-hard")
+    if fair and max(sizes, default=0) > 1:
+        raise refusal("the fairest change for this pair, which is NP-hard")
+
+    changed, baseline = with_changes(part, changes), nodes.matching(before)
+    after = {v: g for v, g in before.items() if v not in part} | matching_with_pair(changed, w, f)
+    return PairAnswer(
+        **fields,
+        **_solved(nodes, rules, changes),
+        baseline=baseline,
+        moves=baseline.moves_to(nodes.matching(after)),
+        worker_proposing=stable_matching(changed, "workers").get(w) == f,
+        firm_proposing=stable_matching(changed, "firms").get(w) == f,
+    )
+
+
+def _why_not(nodes: Nodes, rules: SeatRules, w: Node, f: Node, obstacles: InTheWay, short: int) -> str | None:
+    seats = short + sum(obstacles.vacant.values())
+    if obstacles.vacant and rules.action == "add":
+        return f"{nodes.label(w)} could still claim a seat at {listed(list(map(nodes.label, obstacles.vacant)))}"
+    if short and rules.action == "delete":
+        return f"{nodes.label(f)} would still be {count(short, 'seat')} short"
+    if rules.budget is not None and seats * rules.cheapest > rules.budget:
+        return f"it would cost at least {seats * rules.cheapest:,}, and the budget is {rules.budget:,}"
+    return None
+
+
+def stabilize(
+    market: Market,
+    allocation: Mapping[str, str],
+    action: Action,
+    keep_all: bool,
+    limits: Limits,
+    fair: bool,
+    tie_break: TieBreak,
+) -> StabilizeAnswer:
+    require_rules(market, "an allocation to stabilize")
+    given, rules = Matching.of(market, allocation), SeatRules.of(market, action, limits)
+    graph, nodes = submitted_graph(market), Nodes(market)
+    target = {w: nodes.firms[f] for w, f in zip(nodes.workers, given.firm_of.tolist(), strict=True) if f != NOBODY}
+    everyone = _least(graph, nodes, target, SeatRules.of(market, "both", NO_LIMITS), keep_all=True)
+    if keep_all:
+        found = everyone
+    elif action == "both":
+        found = _adding_or_dropping(graph, nodes, target, rules, fair)
+    else:  # every seat is forced, whatever it costs, so limits can only refuse the result
+        found = _least(graph, nodes, target, SeatRules.of(market, action, NO_LIMITS))
+    if isinstance(found, Stabilized):
+        found = rules.broken_by(nodes.by_position(found.changes)) or found
+
+    fields = _asked(rules, fair, tie_break) | {"allocation": given, "keep_all": keep_all}
+    if isinstance(everyone, str):
+        fields["keep_all_reason"] = everyone
+    else:
+        kept_all = _solved(nodes, rules, everyone.changes)
+        fields |= {"keep_all_changes": kept_all["changes"], "keep_all_cost": kept_all["cost"]}
+    if isinstance(found, str):
+        return StabilizeAnswer(**fields, **_impossible(found))
+    fields |= _solved(nodes, rules, found.changes)
+    matching = Matching(market.with_changes(fields["changes"]), nodes.matching(found.kept).firm_of)
+    return StabilizeAnswer(
+        **fields, matching=matching, dropped=tuple(nodes.id(w) for w in target if w not in found.kept)
+    )
+
+
+def _adding_or_dropping(graph: Graph, nodes: Nodes, target: Placed, rules: SeatRules, fair: bool) -> Stabilized | str:
+    def within(limited: SeatRules) -> Stabilized | str:
+        found = _least(graph, nodes, target, limited)
+        if isinstance(found, str):
+            return found
+        changes = nodes.by_position(found.changes)
+        if rules.budget is not None and rules.cost_of(changes) > rules.budget:
+            return f"it would cost at least {rules.cost_of(changes):,}, and the budget is {rules.budget:,}"
+        if rules.broken_by(changes):
+            raise refusal("a choice between adding and dropping under group budgets that bind, which is NP-hard")
+        return found
+
+    cheapest = within(rules)
+    if isinstance(cheapest, str) or not fair:
+        return cheapest
+    caps = range(max(map(abs, cheapest.changes.values()), default=0))
+    cap = bisect_left(caps, True, key=lambda cap: isinstance(within(rules.capped(seats=cap)), Stabilized))
+    return within(rules.capped(seats=cap))
+
+
+def _least(graph: Graph, nodes: Nodes, target: Placed, rules: SeatRules, keep_all: bool = False) -> Stabilized | str:
+    """The least change within each firm's own limit, or why there is none."""
+    acceptable = {w: f for w, f in target.items() if graph.has_edge(w, f)}
+    for w in (w for w in target if keep_all and w not in acceptable):
+        return f"{nodes.label(w)} and {nodes.label(target[w])} do not both list each other"
+    up, down = (rules.action != "delete"), (rules.action != "add")
+    allowed = {
+        f: Allowed(max(seats - most * down, 0), seats + most * up, cost)
+        for f, seats, most, cost in zip(
+            nodes.firms, rules.market.capacity.tolist(), rules.firm_budget.tolist(), rules.cost.tolist(), strict=True
+        )
+    }
+    found = least_change(graph, acceptable, allowed, keep_all)
+    if not isinstance(found, Conflict):
+        return found
+    if found.worker is None:
+        return f"{nodes.label(found.firm)} would need more seats than it may have"
+    return (
+        f"{nodes.label(found.worker)} would rather be at {nodes.label(found.firm)}, "
+        "which would have an empty seat or someone whom it ranks lower"
+    )
+
+
+def _asked(rules: SeatRules, fair: bool, tie_break: TieBreak) -> Fields:
+    used = tie_break if rules.market.has_ties else None
+    return {
+        "action": rules.action,
+        "limits": rules.limits,
+        "fair": fair,
+        "tie_break": used,
+        "words": rules.market.words,
+    }
+
+
+def _impossible(reason: str) -> Fields:
+    return {"status": "infeasible", "reason": reason}
+
+
+def _solved(nodes: Nodes, rules: SeatRules, changes: Mapping[Node, int]) -> Fields:
+    return {"status": "optimal", "cost": rules.cost_of(nodes.by_position(changes)), "changes": _named(nodes, changes)}
+
+
+def _named(nodes: Nodes, seats: Mapping[Node, int]) -> FrozenMap[str, int]:
+    return FrozenMap((nodes.market.firms[f], number) for f, number in nodes.by_position(seats).items())
