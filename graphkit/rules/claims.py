@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.engine.lottery import worker_side_order
+from graphkit.engine.lottery import favouring, worker_side_order
 from graphkit.model.lists import owners_of, runs, starts_of
 from graphkit.model.market import Market
 from graphkit.model.pools import Pools, Stages
@@ -27,15 +27,25 @@ class Claims(NamedTuple):
 
 
 def claims_in_force(
-    market: Market, tie_break: TieBreak, firm_of: Ints | None, workers: NDArray[Any] | None = None
+    market: Market,
+    tie_break: TieBreak,
+    firm_of: Ints | None,
+    workers: NDArray[Any] | None = None,
+    *,
+    favour_placed: bool = False,
 ) -> Claims:
-    """`firm_of` places the workers of earlier stages. `workers`, sorted, narrows the answer to them."""
+    """`firm_of` places the workers of earlier stages. `workers`, sorted, narrows the answer to them.
+
+    With `favour_placed`, a worker's own place in `firm_of` wins a tie on its list.
+    """
     pools, lists = market.pools, market.worker_lists
     assert pools is not None
     workers = np.arange(len(market.workers), dtype=np.int32) if workers is None else workers.astype(np.int32)
     lengths = lists.start[workers + 1] - lists.start[workers]
     worker, application = np.repeat(workers, lengths), runs(lists.start[workers], lengths)
     drawn = market.derived(("worker order", tie_break), lambda: [worker_side_order(market, tie_break)])[0]
+    if drawn is not None and firm_of is not None and favour_placed:
+        drawn = favouring(lists, drawn, firm_of[lists.owners()] == lists.partner)
     if drawn is not None:
         application = drawn[application]
     row = application

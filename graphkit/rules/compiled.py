@@ -87,7 +87,8 @@ def compiled(
     """The plain market under this lottery. With `stage`, the workers of other stages list nothing.
 
     Links are read from `given`, or else from the worker-optimal outcome, and are then fixed: a change of
-    seats in one stage does not reach the next unless `stable_outcome` runs again.
+    seats in one stage does not reach the next unless `stable_outcome` runs again. A worker's place in
+    `given` wins a tie on that worker's own list.
     """
     market.require_plain("This question", allowing=("pools", "stages"))
     if market.pools is None:
@@ -95,17 +96,18 @@ def compiled(
     stages = market.pools.stages
 
     def build() -> Compiled:
-        firm_of = None
-        if stages:
-            firm_of = settle_stages(market, "workers", tie_break).firm_of if given is None else given.firm_of
+        firm_of = None if given is None else given.firm_of
+        if stages and given is None:
+            firm_of = settle_stages(market, "workers", tie_break).firm_of
         workers = np.flatnonzero(stages.of_worker == stage) if stages and stage is not None else None
-        claims = claims_in_force(market, tie_break, firm_of, workers)
+        claims = claims_in_force(market, tie_break, firm_of, workers, favour_placed=given is not None)
         return Compiled(market, pool_market(market, claims, tie_break), tie_break, claims)
 
-    if stages and given is not None:
+    if given is not None and (stages or market.worker_lists.has_ties()):
         return build()
     remembered: dict[tuple[TieBreak, int | None], Compiled] = market.derived("compiled", dict)
-    if (tie_break, stage) not in remembered:
+    if any(lottery != tie_break for lottery, _ in remembered):
         remembered.clear()
+    if (tie_break, stage) not in remembered:
         remembered[tie_break, stage] = build()
     return remembered[tie_break, stage]

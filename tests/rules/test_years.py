@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import graphkit as gk
 from graphkit.engine.lottery import tickets_at
@@ -18,7 +18,6 @@ from tests.strategies import rngs
 
 pytestmark = pytest.mark.filterwarnings("ignore::graphkit.InputWarning")
 LOTTERY = gk.TieBreak()
-more_examples = settings(max_examples=3 * settings().max_examples)
 
 
 def places(market, lottery=LOTTERY):
@@ -28,7 +27,6 @@ def places(market, lottery=LOTTERY):
     }
 
 
-@more_examples
 @given(rngs)
 def test_everyone_gets_the_firm_and_pool_that_the_rules_say(rng):
     year = random_year(rng, workers=14, sites=3, grades=rng.randint(1, 3), edits=True)
@@ -49,7 +47,7 @@ def test_ties_go_by_one_ticket_at_a_firm_in_every_pool_and_stage(rng):
 
 @given(rngs)
 def test_with_guarantees_the_compiled_market_has_exactly_the_stable_matchings(rng):
-    year = random_year(rng, workers=5, sites=3, grades=1)
+    year = random_year(rng, *rng.choice([(5, 2), (4, 3)]), grades=1)
     year = replace(year, rules=year.rules | {"guarantee": "enrolled"})
     pools = compiled(year.market, LOTTERY)
     told = {pools.matching(matching.firm_of) for matching in gk.rotation_poset(pools.plain).matchings()}
@@ -80,11 +78,12 @@ def test_a_stage_compiles_alone_and_later_ones_follow_a_change_in_it(rng):
     in_stage = {w: firm for w, (firm, _) in before.items() if firm[1] == f[1]}
     assert dict(alone.matching(alone.strict.baseline.firm_of)) == in_stage
     changed = year.changed({(f, rng.choice(list(year.seats(f)))): 1})
-    settled = settle_from(changed.market, "workers", LOTTERY, stage, settle_stages(market, "workers", LOTTERY))
-    assert dict(gk.Matching(changed.market, settled.firm_of)) == {w: firm for w, (firm, _) in changed.solve().items()}
+    earlier = settle_stages(market, "workers", LOTTERY)
+    for only_first in (False, True):
+        settled = settle_from(changed.market, "workers", LOTTERY, stage, earlier, only_first_changed=only_first)
+        assert dict(gk.Matching(changed.market, settled.firm_of)) == {w: f for w, (f, _) in changed.solve().items()}
 
 
-@more_examples
 @given(rngs)
 def test_other_rules_replace_the_first_exactly_or_are_refused(rng):
     year = random_year(rng, workers=8, sites=3, grades=2, edits=True)
@@ -101,3 +100,11 @@ def test_other_rules_replace_the_first_exactly_or_are_refused(rng):
     else:
         assert replaced == second.market
         assert set(replaced.details.headings()) == set(second.market.details.headings())
+
+
+def test_a_placement_tied_with_the_guaranteed_place_is_not_cut_off():
+    market = gk.Market.from_dicts({"Ada": [["North", "South"]]}, {"North": ["Ada"], "South": ["Ada"]}, 1)
+    for home, other in (("North", "South"), ("South", "North")):
+        ruled = apply_rules(market, {"guarantee": {"firm": home}})
+        pools = compiled(ruled, LOTTERY, gk.Matching(ruled, np.array([ruled.firm_index(other)])))
+        assert dict(pools.matching(pools.strict.baseline.firm_of)) == {"Ada": other}

@@ -4,7 +4,7 @@ import math
 import warnings
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import combinations, permutations
 
 import numpy as np
@@ -197,7 +197,9 @@ class Year:
         return self.pooled(matching).is_stable(matching)
 
     def stable_matchings(self):
-        return list(filter(self.is_stable, every_matching(self.rows)))
+        elders = sorted({link[0] for link in self.links()})
+        pooled = cache(lambda firms: self.pooled({w: f for w, f in zip(elders, firms, strict=True) if f}))
+        return [m for m in every_matching(self.rows) if pooled(tuple(map(m.get, elders))).is_stable(m)]
 
 
 WORKER_HEADINGS = ("grade", "poor", "zone", "score", "ticket", "family", "as one", "status", "home")
