@@ -14,7 +14,7 @@ from graphkit.files.formats.place import AnyPath
 from graphkit.files.formats.size_limits import MAX_NESTING, require_within
 from graphkit.files.formats.text import Text, read_text
 from graphkit.files.formats.trees import read_tree
-from graphkit.files.rules_sections import rulebook_of
+from graphkit.files.rules_sections import is_section, rulebook_of
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.rulebook import Rulebook
@@ -67,6 +67,14 @@ def read_rules(source: RulesSource) -> Rulebook:
     bundled = {path.name.removesuffix("-rules.yaml"): path for path in data_folder("loaders").glob("*-rules.yaml")}
     path = Path(source)
     return _parsed(read_text(path if path.is_file() else bundled.get(str(source), path), most=MAX_RULES_BYTES))
+
+
+def is_rules_file(path: Path) -> bool:
+    """Whether a file is meant as rules, even if it has mistakes, and not as a market or an allocation."""
+    if path.suffix.lower() not in (".yaml", ".yml", ".json") or not path.is_file():
+        return False
+    root = read_tree(read_text(path)).root if path.stat().st_size <= MAX_RULES_BYTES else None
+    return isinstance(root, dict) and any(map(is_section, root))
 
 
 def _parsed(text: Text, has_lines: bool = True) -> Rulebook:

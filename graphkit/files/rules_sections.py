@@ -67,6 +67,10 @@ def rulebook_of(tree: Tree, text: str) -> Rulebook:
     return book
 
 
+def is_section(key: str) -> bool:
+    return key in _SECTIONS
+
+
 def _priority(value: Any, where: Where) -> dict[str, Any]:
     if isinstance(value, dict) and len(value) > 1 and "if" not in value:
         raise MistakeError(where, "priority is a list of classes, best first: [sibling, {name: near, if: in_zone}]")

@@ -7,7 +7,6 @@ import numpy as np
 
 from graphkit.model.description import listed
 from graphkit.model.details import Value
-from graphkit.model.errors import InputError
 from graphkit.model.rulebook import COMPARISONS, AllOf, AnyOf, Compares, Condition, IsBlank, IsYes, Not, OneOf, SameAs
 from graphkit.rules import cells
 from graphkit.rules.records import Found, Mask, Records
@@ -64,10 +63,10 @@ def _where(records: Records, column: Found, test: Callable[[Value], bool]) -> Ma
 
 def _one_of(records: Records, column: Found, wanted: Sequence[str]) -> Mask:
     if column.roster:
-        try:
-            return np.isin(column.codes, [column.roster.position(name) for name in wanted])
-        except InputError as error:
-            raise records.remarks.error(column.term.where, str(error)) from None
+        positions = list(map(column.roster.find, wanted))
+        if None in positions:
+            raise records.remarks.error(column.term.where, column.roster.unknown(wanted[positions.index(None)]))
+        return np.isin(column.codes, np.array(positions))
     used = column.used()
     present = [column.values[code] for code in used]
     # Y stands for Yes in a yes/no column, but 0 does not stand for a blank.

@@ -13,6 +13,7 @@ from graphkit.model.errors import InputError
 from graphkit.model.ids import Roster, unknown_id
 from graphkit.model.market import Market
 from graphkit.model.rulebook import SIBLING_PLACED, Rulebook, Term, Where
+from graphkit.model.types import NOBODY
 from graphkit.rules import cells
 
 T = TypeVar("T")
@@ -103,7 +104,13 @@ class Records:
                     return homes
         if term.text == SIBLING_PLACED or (term.text == "choice" and "application" in self.rows):
             return [("application", term.text)]
-        return [(table, "") for table in tables if table in ("worker", "firm") and not rest]
+        if tables and table in ("worker", "firm") and not rest:
+            return [(table, "")]
+        if tables == ["firm"] or list(self.rows) == ["firm"]:
+            heading = rest if tables else term.text
+            if self._shared_at_firms(heading):
+                return [("firm", heading)]
+        return []
 
     def find(self, term: Term, rather_not: Table | None = None) -> Found:
         """A heading that stands in several tables must agree in them, unless `rather_not` rules the others out."""
@@ -153,6 +160,8 @@ class Records:
             return Found(term, table, heading, roster.ids, self.rows[table], roster)
         if heading in columns:
             detail = columns[heading]
+        elif table == "firm" and (shared := self._shared_at_firms(heading)):
+            detail = shared
         elif heading == SIBLING_PLACED:
             assert self.sibling_placed is not None
             return Found(term, table, heading, (False, True), self.sibling_placed.view(np.int8))
@@ -162,6 +171,16 @@ class Records:
         if (table, heading) not in self._found:
             self._found[table, heading] = detail.codes[self.rows[table]]
         return Found(term, table, heading, detail.values, self._found[table, heading])
+
+    def _shared_at_firms(self, heading: str) -> Detail | None:
+        """A long table's column that is constant for each firm, which reading gave to the workers for being so too."""
+        lists, columns = self.market.worker_lists, self.market.details.workers
+        if heading not in columns:
+            return None
+        applicant, codes = np.full(len(self.market.firms), NOBODY), columns[heading].codes
+        applicant[lists.partner] = lists.owners()
+        is_shared = np.array_equal(codes[applicant[lists.partner]], codes[lists.owners()])
+        return columns[heading].take(applicant) if is_shared else None
 
     def _columns(self, table: Table) -> Columns:
         details = self.market.details
