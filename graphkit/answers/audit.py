@@ -7,37 +7,54 @@ from typing import Any
 
 import numpy as np
 
-from graphkit.answers.seats import changes_phrase
-from graphkit.model.description import Block, Cell, Described, Note, Table, count, listed, ordinal
+from graphkit.answers import audit_findings as findings
+from graphkit.answers.audit_position import (
+    Agreement,
+    Distances,
+    lottery_phrase,
+    mechanisms_blocks,
+    mechanisms_json,
+    mechanisms_table,
+    position_sentence,
+)
+from graphkit.answers.breakdown import Breakdown, breakdown
+from graphkit.answers.changed_seats import ChangedSeats
+from graphkit.answers.results import Column, agent_columns, detail_columns, market_origin, placements_table, table_of
+from graphkit.answers.standing import cutoff_table, cutoff_texts, cutoffs
+from graphkit.model.audience import option
+from graphkit.model.conditions import Conditions
+from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed, ordinal
+from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.survey import BlockingPair, BlockingPairs, FirmRow, Survey
 from graphkit.model.ties import TieBreak, tie_break_json
-from graphkit.model.types import UNLISTED, FrozenMap
-
-_ROWS = 5
-_REST = "--output or --json lists them all"
+from graphkit.model.types import FrozenMap
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Audit(Described):
     """What is wrong with an allocation, and what would account for it."""
 
-    stable: bool
+    allocation: Matching = field(repr=False)
+    stable: bool | None
+    """None only where ties in pools were too many to decide, and nothing else was found."""
+    from_solve: Distances
+    """How many workers `solve` places differently under `tie_break`, with each side proposing."""
     from_worker_optimal: int
-    """How many workers the worker-optimal matching places differently."""
+    """The same with workers proposing; but if `ties_favoured`, with ties broken the allocation's way."""
     from_firm_optimal: int
     rotations_applied: tuple[int, ...] | None
-    """If stable: the rotations that lead to it from the worker-optimal matching."""
+    """If stable, on plain lists: the rotations that lead to it from the matching that workers like best."""
     rotations: int | None
     tie_break: TieBreak | None
     ties_favoured: bool
-    """Whether the four fields above come from breaking ties in the allocation's favour."""
+    """Whether the four fields above `tie_break` come from breaking ties in the allocation's favour."""
+    mechanisms: tuple[Agreement, ...] = ()
+    """If asked for: how far each mechanism agrees with the allocation."""
     survey: Survey = field(repr=False)
-    """Internal."""
-
-    @property
-    def allocation(self) -> Matching:
-        return self.survey.allocation
+    """Internal. Of a later round, its market has the places held before as guarantees."""
+    as_loaded: Market = field(repr=False)
+    """Internal: the market before the seat changes and withdrawals that the allocation was made under."""
 
     @property
     def blocking_pairs(self) -> Sequence[BlockingPair]:
@@ -45,12 +62,17 @@ class Audit(Described):
 
     @property
     def envy_pairs(self) -> int:
-        """How many blocking pairs are of the kind that no capacities can explain."""
+        """How many blocking pairs have someone of lower priority in the seat."""
         return int(self.survey.envy.sum())
 
     @cached_property
     def over_capacity(self) -> Mapping[str, int]:
-        return FrozenMap((firm, seats) for firm, seats in self.fitted_changes.items() if seats > 0)
+        """By firm: how many of those it holds it would not keep."""
+        return FrozenMap(findings.overfull_firms(self.survey))
+
+    @cached_property
+    def supervisors_over_capacity(self) -> Mapping[str, int]:
+        return FrozenMap(findings.overfull_supervisors(self.survey))
 
     @cached_property
     def unacceptable(self) -> Mapping[str, str]:
@@ -64,42 +86,65 @@ class Audit(Described):
 
     @cached_property
     def fitted_changes(self) -> Mapping[str, int]:
-        """The least change of seats that accounts for every overfull firm and every wanted empty seat."""
-        firms = self.allocation.market.firms
-        return FrozenMap((firms[f], seats) for f, seats in self.survey.fitted_changes().items())
+        """On plain lists, the least change of seats that accounts for every overfull firm and wanted empty seat."""
+        firms, changes = self.allocation.market.firms, {} if self.survey.rules else self.survey.fitted_changes()
+        return FrozenMap((firms[f], seats) for f, seats in changes.items())
 
     @property
-    def explained_by_capacities(self) -> bool:
-        """Whether the allocation, as it stands, is stable after `fitted_changes`."""
-        return not (self.envy_pairs or len(self.survey.unacceptable()))
+    def explained_by_capacities(self) -> bool | None:
+        """Whether the allocation, as it stands, is stable after `fitted_changes`. None if rules leave that open."""
+        if len(self.survey.unacceptable()):
+            return False
+        return (self.stable or None) if self.survey.rules else not self.envy_pairs
+
+    def by(self, column: str) -> Breakdown:
+        """Outcomes, and who is wronged, for each value of a detail of the workers or the firms."""
+        return breakdown(column, self.allocation, found=self.survey)
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        market, found = self.allocation.market, self.survey
+        wronged: Column = ("Wronged", lambda: np.isin(np.arange(len(market.workers)), found.wronged()).tolist())
+        tables = {
+            "findings": findings.findings_table(found),
+            "firms": self._whole_firms(),
+            "cutoffs": cutoff_table(found),
+            "workers": placements_table(self.allocation, more=[wronged]),
+        }
+        if not found.rules:
+            tables["changes"] = ChangedSeats(market, self.fitted_changes).whole_table("Fitted seats")
+        return tables | ({"mechanisms": mechanisms_table(self.mechanisms)} if self.mechanisms else {})
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return market_origin(self.allocation.market, self.tie_break)
 
     def firm_table(self) -> Table:
         """Internal."""
-        columns = ("Firm", "Seats", "Placed", "Applicants", "Waiting", "Cutoff", "Blocking pairs")
-        rows = [(r.firm, r.capacity, r.load, r.applicants, r.waiting, r.cutoff, r.blocking_pairs) for r in self.firms]
-        return Table("Firms", columns, rows)
+        market = self.allocation.market
+        columns = (market.words.Firm, "Seats", "Placed", "Applicants", "Waiting", "Cutoff", "Blocking pairs")
+        rows = [
+            (market.firm_label(r.firm), r.capacity, r.load, r.applicants, r.waiting, cutoff, r.blocking_pairs)
+            for r, cutoff in zip(self.firms, cutoff_texts(self.survey), strict=True)
+        ]
+        return Table(market.words.Firms, columns, rows)
 
     def csv_rows(self) -> Iterator[Sequence[Cell]]:
         """Internal: the header, then a row a finding."""
-        yield ("finding", *(name for name in BlockingPair._fields if name != "kind"), "excess")
-        for pair in self.blocking_pairs:
-            yield (pair.kind, *pair[:2], *pair[3:], None)
-        for worker, firm, own_rank, rank_there in self._unacceptable_rows():
-            yield ("unacceptable", worker, firm, own_rank, None, None, rank_there, None, None, None)
-        for firm, excess in self.over_capacity.items():
-            yield ("over_capacity", None, firm, *[None] * 6, excess)
+        return findings.csv_rows(self.survey)
 
     def to_dict(self) -> dict[str, Any]:
-        return {
+        market, found = self.survey.allocation.market, self.survey
+        answer = {
             "stable": self.stable,
-            "blocking_pairs": [pair._asdict() for pair in self.blocking_pairs],
+            "blocking_pairs": findings.pairs_json(found),
             "over_capacity": dict(self.over_capacity),
             "unacceptable": [{"worker": worker, "firm": firm} for worker, firm in self.unacceptable.items()],
             "explained_by_capacities": self.explained_by_capacities,
             "fitted_changes": dict(self.fitted_changes),
             "rank_counts": {str(rank): n for rank, n in self.allocation.rank_counts().items()},
-            "unmatched": len(self.allocation.market.workers) - len(self.allocation),
+            "unmatched": len(market.workers) - len(self.allocation),
             "firms": [row._asdict() for row in self.firms],
+            "cutoffs": [cutoff.to_dict() for cutoff in cutoffs(found) if cutoff.last],
+            "from_solve": self.from_solve._asdict(),
             "from_worker_optimal": self.from_worker_optimal,
             "from_firm_optimal": self.from_firm_optimal,
             "rotations_applied": None if self.rotations_applied is None else list(self.rotations_applied),
@@ -107,59 +152,69 @@ class Audit(Described):
             "tie_break": tie_break_json(self.tie_break),
             "ties_favoured": self.ties_favoured,
         }
+        if market.supervisors:
+            answer["supervisors_over_capacity"] = dict(self.supervisors_over_capacity)
+        if market.pools:
+            answer["no_tie_break_fits"] = findings.tied_firms(found, proved=True)
+            answer["undecided"] = findings.tied_firms(found, proved=False)
+        if made_under := Conditions.between(self.as_loaded, self.allocation.market):
+            answer["judged_under"] = {
+                "changes": made_under.changes(self.as_loaded),
+                "withdrawn": [*made_under.withdrawn],
+            }
+        return answer | (mechanisms_json(self.mechanisms) if self.mechanisms else {})
 
     def describe(self) -> list[Block]:
-        excess = sorted(self.over_capacity.items(), key=lambda item: -item[1])
-        unacceptable = (
-            (w, f, "the worker" if rank_there else "the firm" if own_rank else "either")
-            for w, f, own_rank, rank_there in self._unacceptable_rows()
-        )
-        cut: dict[str, Any] = {"shown": _ROWS, "rest": _REST}
-        misplaced = len(self.survey.unacceptable())
+        market = self.allocation.market
         return [
             self.verdict(),
-            Table.cut(
-                "Blocking pairs",
-                ("Worker", "Wanted (choice)", "Got (choice)", "Priority", "The firm instead"),
-                map(_evidence, self.blocking_pairs[:_ROWS]),
-                len(self.blocking_pairs),
-                **cut,
-            ),
-            Table.cut("Over capacity", ("Firm", "Extra workers"), excess, len(excess), **cut),
-            Table.cut("Unacceptable placements", ("Worker", "Firm", "Not listed by"), unacceptable, misplaced, **cut),
+            self._basis(),
+            *findings.short_tables(self.survey),
+            self._tied_firms(),
             self.diagnosis(),
             f"{self._ranks()} {self.position()}",
+            *(mechanisms_blocks(self.mechanisms, market.words, len(market.workers)) if self.mechanisms else ()),
             self._ties(),
         ]
 
     def verdict(self) -> str:
         """Internal."""
+        words, found = self.allocation.market.words, self.survey
         if self.stable:
-            return "The allocation is stable: nobody was passed over, and no wanted seat was left empty."
-        pairs, findings = len(self.blocking_pairs), []
+            return "The allocation is stable: nobody was passed over, or refused a free seat that was open to them."
+        if self.stable is None:
+            return "Nothing was found, but the allocation is not proved stable."
+        pairs, parts = len(self.blocking_pairs), []
         if pairs:
-            starts = self.allocation.market.worker_lists.start
-            wronged = np.count_nonzero(np.diff(np.searchsorted(self.survey.blocking, starts)))
             kinds = {"envy": self.envy_pairs, "vacancy": pairs - self.envy_pairs}
             split = ", ".join(f"{'all' if n == pairs > 1 else f'{n:,}'} {kind}" for kind, n in kinds.items() if n)
-            findings.append(f"{count(pairs, 'blocking pair')} ({split}) affecting {count(int(wronged), 'worker')}")
+            wronged = words.count_workers(len(found.wronged()))
+            parts.append(f"{count(pairs, 'blocking pair')} ({split}) affecting {wronged}")
         if self.over_capacity:
-            findings.append(f"{count(len(self.over_capacity), 'firm')} over capacity")
-        if misplaced := len(self.survey.unacceptable()):
-            findings.append(count(misplaced, "unacceptable placement"))
-        return f"The allocation is not stable: {'; '.join(findings)}."
+            parts.append(f"{words.count_firms(len(self.over_capacity))} over capacity")
+        if self.supervisors_over_capacity:
+            parts.append(f"{count(len(self.supervisors_over_capacity), 'supervisor')} over capacity")
+        if misplaced := len(found.unacceptable()):
+            parts.append(count(misplaced, "unacceptable placement"))
+        if unfit := findings.tied_firms(found, proved=True):
+            parts.append(f"{words.count_firms(len(unfit))} whose intake no tie-break would give")
+        return f"The allocation is not stable: {'; '.join(parts)}."
 
     def diagnosis(self) -> str:
         """Internal."""
-        if self.stable:
+        market, words = self.allocation.market, self.allocation.market.words
+        if self.stable or self.survey.rules:
+            if market.pools and self.explained_by_capacities is None and not self._is_round:
+                keep_all = option("stabilize --keep-all --action both", "stabilize(keep_all=True, action='both')")
+                return f"To see whether other seats in the pools would explain it, use {keep_all}."
             return ""
-        seats = changes_phrase(self.fitted_changes)
+        seats = ChangedSeats(market, self.fitted_changes).phrase()
         if self.explained_by_capacities:
             return f"Other capacities would explain it: {seats}, and it is stable as it stands. No less would do."
         causes = []
         if self.envy_pairs:
-            firms = count(int(np.count_nonzero(self.survey.envy)), "firm")
-            causes.append(f"{firms} took someone of lower priority than a worker who wanted the seat")
+            firms = words.count_firms(int(np.count_nonzero(self.survey.envy)))
+            causes.append(f"{firms} took someone of lower priority than {words.a_worker} who wanted the seat")
         if misplaced := len(self.survey.unacceptable()):
             causes.append(f"{count(misplaced, 'placement is', 'placements are')} off a list")
         rest = f" To account for the seats alone, {seats}." if self.fitted_changes else ""
@@ -167,50 +222,65 @@ class Audit(Described):
 
     def position(self) -> str:
         """Internal: where the allocation stands among the stable matchings."""
-        if self.rotations == 0:
-            return "It is the only stable matching" + (" under this tie-break." if self.tie_break else ".")
-        distances = (
-            f"It differs from the worker-optimal matching for {count(self.from_worker_optimal, 'worker')} "
-            f"and from the firm-optimal one for {self.from_firm_optimal:,}"
+        words, applied = self.allocation.market.words, self.rotations_applied
+        favoured = Distances(self.from_worker_optimal, self.from_firm_optimal) if self.ties_favoured else None
+        if self._is_round:
+            differs = words.count_workers(self.from_solve.workers)
+            return f"It differs from the round that {option('next-round', 'next_round')} computes for {differs}."
+        steps = None if applied is None else len(applied)
+        return position_sentence(words, self.from_solve, favoured, steps, self.rotations, self.tie_break is not None)
+
+    @property
+    def _is_round(self) -> bool:
+        return self.survey.allocation.market is not self.allocation.market
+
+    def _basis(self) -> str:
+        made_under = Conditions.between(self.as_loaded, self.allocation.market)
+        parts = [f"with {made_under.phrase(self.as_loaded)}"] if made_under else []
+        if self._is_round:
+            parts.insert(0, "as a later round, in which each may keep the place they held")
+        return f"It is judged {', '.join(parts)}." if parts else ""
+
+    def _tied_firms(self) -> str:
+        unfit, undecided = (
+            listed(list(map(self.allocation.market.firm_label, findings.tied_firms(self.survey, proved))))
+            for proved in (True, False)
         )
-        if self.rotations_applied is None:
-            return f"{distances}."
-        applied = f"{len(self.rotations_applied):,} of the {count(self.rotations or 0, 'rotation')}"
-        return f"{distances}, and applies {applied} between them."
+        said = [
+            unfit and f"At {unfit}, every way of breaking the ties leaves a finding, but which one depends on the way.",
+            undecided
+            and f"At {undecided}, there are too many ways of breaking the ties to try: findings may be missing.",
+        ]
+        return " ".join(filter(None, said))
 
     def _ranks(self) -> str:
-        counts = self.allocation.rank_counts()
+        market, counts = self.allocation.market, self.allocation.rank_counts()
         parts = [f"{counts[rank]:,} their {ordinal(rank)}" for rank in (2, 3) if rank in counts]
         if lower := sum(n for rank, n in counts.items() if rank > 3):
             parts.append(f"{lower:,} a lower one")
-        unmatched = len(self.allocation.market.workers) - len(self.allocation)
-        got = listed([f"{count(counts.get(1, 0), 'worker')} got their 1st choice", *parts])
-        return f"{got}; {count(unmatched, 'is', 'are')} unmatched."
+        got = listed([f"{market.words.count_workers(counts.get(1, 0))} got their 1st choice", *parts])
+        return f"{got}; {count(len(market.workers) - len(self.allocation), 'is', 'are')} unmatched."
 
     def _ties(self) -> Note:
         if self.tie_break is None:
             return Note("")
-        favour = "in the allocation's favour, then " if self.ties_favoured else ""
-        return Note(
-            f"Ties never count as findings. For the comparison they were broken {favour}by lottery "
-            f"(seed {self.tie_break.seed})."
-        )
+        lottery = lottery_phrase(self.tie_break, self.allocation.market.words)
+        return Note(f"Ties never count as findings. Only the matchings compared with it come from {lottery}.")
 
-    def _unacceptable_rows(self) -> Iterator[tuple[str, str, int | None, int | None]]:
-        market, survey = self.allocation.market, self.survey
-        for w in survey.unacceptable():
-            own, there = (None if r == UNLISTED else int(r) for r in (survey.own_rank[w], survey.rank_there[w]))
-            yield market.workers[w], market.firms[self.allocation.firm_of[w]], own, there
+    def _whole_firms(self) -> WholeTable:
+        market, details = self.allocation.market, self.allocation.market.details
 
+        def column(heading: str, key: str) -> Column:
+            return heading, lambda: [getattr(row, key) for row in self.firms]
 
-def _evidence(pair: BlockingPair) -> Sequence[Cell]:
-    def ranked(name: str | None, rank: int | None) -> str:
-        return f"{name} ({ordinal(rank) if rank else 'not listed'})"
-
-    return (
-        pair.worker,
-        ranked(pair.firm, pair.worker_rank),
-        "no place" if pair.placed_at is None else ranked(pair.placed_at, pair.placed_rank),
-        ordinal(pair.firm_rank),
-        f"took {ranked(pair.took_instead, pair.took_rank)}" if pair.kind == "envy" else "left a seat empty",
-    )
+        counts = {"Seats": "capacity", "Placed": "load", "Applicants": "applicants", "Put it 1st": "first_choices"}
+        counts |= {"Applicants with no place": "unmatched_applicants", "Waiting": "waiting"}
+        columns: list[Column] = [
+            *agent_columns(market.words.Firm, market.firm_roster, np.arange(len(market.firms))),
+            *(column(*item) for item in counts.items()),
+            ("Cutoff", lambda: cutoff_texts(self.survey)),
+            column("Blocking pairs", "blocking_pairs"),
+            ("Excess", self.survey.excess.tolist),
+            *detail_columns(details.firms.without(details.firm_name)),
+        ]
+        return table_of(market.words.Firms, len(market.firms), columns)

@@ -19,6 +19,7 @@ from graphkit.model.words import Words
 
 _GROUPS_SHOWN = 20
 _HEADINGS = {
+    "year": "Year",
     "placed": "Placed",
     "unmatched": "No place",
     "first_choice": "1st choice",
@@ -47,6 +48,17 @@ class Breakdown(Described):
     """Internal."""
     sides: Mapping[Side, Figures]
     """Internal."""
+
+    @classmethod
+    def of_years(cls, years: Mapping[str, "Breakdown"]) -> "Breakdown":
+        """Internal: one below another, each row with its year."""
+        sides: dict[Side, dict[str, list[Cell]]] = {}
+        for label, year in years.items():
+            for side, figures in year.sides.items():
+                labelled = {"value": figures["value"], "year": [label] * len(figures["value"]), **figures}
+                for key, cells in labelled.items():
+                    sides.setdefault(side, {}).setdefault(key, []).extend(cells)
+        return cls(column=year.column, words=year.words, sides=sides)
 
     def to_dict(self) -> dict[str, Any]:
         groups: dict[str, Any] = {"column": self.column}

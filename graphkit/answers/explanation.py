@@ -1,58 +1,110 @@
 """The answer to `explain`."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from graphkit.answers.seats import changes_phrase
-from graphkit.model.description import Block, Described, Note, count, ordinal
-from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.answers.audit_position import lottery_phrase
+from graphkit.answers.changed_seats import ChangedSeats, PoolChanges, pool_changes_json
+from graphkit.answers.moves import id_columns
+from graphkit.answers.results import Column, market_origin, table_of
+from graphkit.answers.standing import Standing
+from graphkit.model.audience import option
+from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, ordinal
+from graphkit.model.market import Market
+from graphkit.model.pools import GUARANTEE
+from graphkit.model.ties import TieBreak, tie_break_json
+from graphkit.model.types import FrozenMap
 
 Cause: TypeAlias = Literal[
     "past_cutoff",
+    "supervisor_full",
     "lottery",
     "tie",
     "no_seats",
     "not_listed",
     "envy",
     "vacancy",
+    "undecided",
     "placed",
     "not_applied",
     "has_better",
     "has_equal",
+    "family_first",
+    "past_guarantee",
 ]
-_WHY: dict[Cause, str] = {
-    "past_cutoff": "It has no free seat. It ranks {worker} {priority}, {places} past its cutoff ({cutoff}); {ahead}.",
-    "lottery": "The lottery decided: it is full, and {worker} is tied ({priority}) with the last worker it took.",
-    "tie": "{worker} is tied ({priority}) with the last worker it took; the lists do not show how that was decided.",
-    "no_seats": "It has no seats; {ahead}.",
-    "not_listed": "It does not list {worker}.",
-    "envy": "{worker} was wronged: it ranks them {priority}, yet took someone it ranks lower.",
-    "vacancy": "{worker} was wronged: it lists them, yet left a seat empty.",
+_PAST = "{places} past {whose} cutoff ({cutoff}); {ahead}."
+_TIED = "{worker} is tied ({priority}) with the last {a} it took{there}"
+_WHY = {
+    "past_cutoff": "It has no free seat{open}. {Ranker} ranks {worker} {priority}{there}, " + _PAST,
+    "supervisor_full": "It has a free seat, but {supervisor} is full, and ranks {worker} {priority}, " + _PAST,
+    "lottery": "The lottery decided: " + _TIED + ", and with the best ticket would have had {lucky}.",
+    "lost tie": _TIED + ". Even with the best ticket they would have lost the seat to someone ranked higher.",
+    "tie": _TIED + "; the lists do not show how that was decided, and {ahead}.",
+    "no_seats": "It has no seats{open}; {ahead}.",
+    "no supervisor": "It has a free seat, but {supervisor} takes nobody.",
+    "not_listed": "{Ranker} does not list {worker}.",
+    "envy": "{worker} was wronged: {ranker} ranks them {priority}{there}, yet took someone {ranked_lower}.",
+    "vacancy": "{worker} was wronged: it lists them, yet left a seat empty{there}.",
+    "guarantee": "{worker} was wronged: they had a right to keep their place there.",
+    "undecided": "Whether it should have taken {worker} depends on how ties between others were broken.",
     "placed": "{worker} is placed there.",
     "not_applied": "{worker} did not list it.",
-    "has_better": "{worker} got a firm they like better.",
-    "has_equal": "{worker} got a firm they rank equally.",
+    "has_better": "{worker} got {a_firm} they like better.",
+    "has_equal": "{worker} got {a_firm} they rank equally.",
+    "family_first": "The family application put a sibling's {firm} ahead of it, and {worker} got a place there.",
+    "past_guarantee": "{worker}'s list ends at their guaranteed place, which comes before it.",
 }
 _QUEUE_NOTE = "Seats needed can differ from the queue: each move frees another seat, which may draw someone away."
+_NOT_WANTED = ("placed", "not_applied", "has_better", "has_equal", "family_first", "past_guarantee")
 _SHOWN = 10
 
 
+class Contest(NamedTuple):
+    """A worker's standing in one pool, or at a firm that has none, beside that of the last one taken."""
+
+    seats: int
+    load: int
+    standing: Standing
+    last_taken: Standing | None
+
+    def to_dict(self) -> dict[str, Any]:
+        last = self.last_taken and self.last_taken.to_dict()
+        return self._asdict() | {"standing": self.standing.to_dict(), "last_taken": last}
+
+
 class Refusal(NamedTuple):
-    """Why a worker is not at one firm."""
+    """Why a worker is not at one firm. At one with pools, the numbers are those of the pool that decided."""
 
     firm: str
     choice: int | None
     """The worker's rank of the firm."""
     cause: Cause
-    priority: int | None
+    priority: int | None = None
     """The firm's rank of the worker."""
-    cutoff: int | None
-    places_past_cutoff: int | None
-    waiting_ahead: int | None
+    cutoff: int | None = None
+    places_past_cutoff: int | None = None
+    waiting_ahead: int | None = None
     """How many who also want the firm stand ahead of the worker, ties in lottery order."""
-    changes: Mapping[str, int] | None
-    """The fewest seats under which some stable matching has the pair; None if no seats would do."""
+    changes: Mapping[str, int] | None = None
+    """The fewest seats under which some stable matching has the pair, under the lottery.
+
+    None if no seats would do, or if the market has supervisors."""
+    waiting_above: int | None = None
+    """How many who also want it rank strictly higher. No lottery bears on this, or on `waiting_tied`."""
+    waiting_tied: int | None = None
+    pool: str | None = None
+    pool_changes: PoolChanges = FrozenMap()
+    supervisor: str | None = None
+    contests: tuple[Contest, ...] = ()
+    """In the order that the worker tries the pools."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._asdict() | {
+            "changes": None if self.changes is None else dict(self.changes),
+            "pool_changes": pool_changes_json(self.pool_changes),
+            "contests": [contest.to_dict() for contest in self.contests],
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,48 +116,159 @@ class Explanation(Described):
     placed_rank: int | None
     firms: tuple[Refusal, ...]
     tie_break: TieBreak | None
+    market: Market = field(repr=False, compare=False)
+    """Internal."""
+    published: bool = False
+    """Internal: whether the outcome was given, and so owes nothing to our lottery."""
+    placed_as: Standing | None = None
+    """Internal."""
+    with_best_ticket: str | None = None
+    """Internal: where the worker would then be, if a tie was lost."""
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "worker": self.worker,
             "placed_at": self.placed_at,
             "placed_rank": self.placed_rank,
-            "firms": [r._asdict() | {"changes": None if r.changes is None else dict(r.changes)} for r in self.firms],
+            "placed_as": self.placed_as and self.placed_as.to_dict(),
+            "firms": [refusal.to_dict() for refusal in self.firms],
             "tie_break": tie_break_json(self.tie_break),
+            "from_our_lottery": ["waiting_ahead", "changes", "pool_changes"] if self._not_our_ties else [],
         }
 
-    def describe(self) -> list[Block]:
-        if self.placed_at is None:
-            verdict = f"{self.worker} has no place" + ("." if self.firms else ", and listed no firm.")
-        else:
-            choice = f"their {ordinal(self.placed_rank)} choice" if self.placed_rank else "which they did not list"
-            verdict = f"{self.worker} is placed at {self.placed_at}, {choice}."
-        more = len(self.firms) - _SHOWN
-        return [
-            verdict,
-            *map(self._about, self.firms[:_SHOWN]),
-            Note(f"and {more:,} more (name a firm, or use --json)" if more > 0 else ""),
-            Note(_QUEUE_NOTE if any(map(_differs_from_queue, self.firms[:_SHOWN])) else ""),
-            tie_break_note(self.tie_break),
+    def whole_tables(self) -> dict[str, WholeTable]:
+        market = self.market
+        rows = [(refusal, contest) for refusal in self.firms for contest in refusal.contests or [None]]
+        columns: list[Column] = [
+            *id_columns(market.words.Firm, market.firm_roster, [refusal.firm for refusal, _ in rows]),
+            ("Choice", lambda: [refusal.choice for refusal, _ in rows]),
+            ("Cause", lambda: [refusal.cause for refusal, _ in rows]),
+            *[("Pool", lambda: [c and c.standing.pool for _, c in rows])] * bool(market.pools),
+            ("Seats", lambda: [c and c.seats for _, c in rows]),
+            ("Placed", lambda: [c and c.load for _, c in rows]),
+            ("Priority", lambda: [c and str(c.standing) for _, c in rows]),
+            ("Priority rank", lambda: [c and c.standing.rank for _, c in rows]),
+            ("Last taken", lambda: [c and c.last_taken and str(c.last_taken) for _, c in rows]),
+            ("Their rank", lambda: [c and c.last_taken and c.last_taken.rank for _, c in rows]),
+            ("Why", lambda: [self._why(refusal) for refusal, _ in rows]),
         ]
+        return {"firms": table_of(market.words.Firms, len(rows), columns)}
 
-    def _about(self, refusal: Refusal) -> str:
-        waiting = refusal.waiting_ahead or 0
-        why = _WHY[refusal.cause].format(
-            worker=self.worker,
-            priority=ordinal(refusal.priority or 0),
-            cutoff=ordinal(refusal.cutoff or 0),
+    def origin(self) -> list[tuple[str, Cell]]:
+        return market_origin(self.market, None if self.published else self.tie_break)
+
+    def describe(self) -> list[Block]:
+        market, shown, more = self.market, self.firms[:_SHOWN], len(self.firms) - _SHOWN
+        blocks: list[Block] = [self._verdict()]
+        for refusal in shown:
+            choice = f" ({ordinal(refusal.choice)} choice)" if refusal.choice else ""
+            blocks += [f"{market.firm_label(refusal.firm)}{choice}: {self._why(refusal)}", self._pools(refusal)]
+        rest = f"name {market.words.a_firm}, or use {option('--json', 'to_frame()')}"
+        return [*blocks, Note(f"and {more:,} more ({rest})" if more > 0 else ""), *map(Note, self._notes(shown))]
+
+    @property
+    def _not_our_ties(self) -> bool:
+        return self.published and self.tie_break is not None
+
+    def _verdict(self) -> str:
+        market, seat = self.market, self.placed_as
+        worker = market.worker_label(self.worker)
+        if self.placed_at is None:
+            return f"{worker} has no place" + ("." if self.firms else f", and listed no {market.words.firm}.")
+        choice = f"their {ordinal(self.placed_rank)} choice" if self.placed_rank else "which they did not list"
+        how = ""
+        if seat and seat.pool == GUARANTEE:
+            how = ", by their guaranteed place"
+        elif seat:
+            how = (f", in the {seat.pool} pool" if seat.pool else "") + (f" ({seat})" if seat.in_own_terms else "")
+        return f"{worker} is placed at {market.firm_label(self.placed_at)}, {choice}{how}."
+
+    def _why(self, refusal: Refusal) -> str:
+        market, words = self.market, self.market.words
+        contest = next((c for c in refusal.contests if c.standing.pool == refusal.pool), None)
+        own, last = (contest.standing, contest.last_taken) if contest else (None, None)
+        ranker = f"its supervisor {refusal.supervisor}" if refusal.supervisor else "it"
+        why = _WHY[self._case(refusal, contest)].format(
+            worker=market.details.name_of_worker(market.worker_index(self.worker)) or self.worker,
+            a=words.worker,
+            firm=words.firm,
+            a_firm=words.a_firm,
+            ranker=ranker,
+            Ranker=ranker[0].upper() + ranker[1:],
+            supervisor=ranker,
+            whose="the" if refusal.supervisor or refusal.pool else "its",
+            open=" open to them" if refusal.pool else "",
+            there=f" in the {refusal.pool} pool" if refusal.pool else "",
+            priority=own if refusal.cause in ("tie", "lottery") or not (own and own.in_own_terms) else _in_full(own),
+            cutoff=last or ordinal(refusal.cutoff or 0),
+            ranked_lower=f"ranked lower ({last})" if last and last.in_own_terms else _lower(refusal),
             places=count(refusal.places_past_cutoff or 0, "place"),
-            ahead=f"{count(waiting, 'other is', 'others are')} waiting ahead" if waiting else "they are next in line",
+            ahead=self._queue(refusal),
+            lucky="the seat" if self.with_best_ticket == refusal.firm else market.firm_label(self._lucky(refusal)),
         )
-        if refusal.cause == "placed" or refusal.changes is None:
-            remedy = ""
-        elif refusal.changes:
-            remedy = f" What it would take: {changes_phrase(refusal.changes)}."
-        else:
-            remedy = " A stable matching with the present seats places them there."
-        choice = f" ({ordinal(refusal.choice)} choice)" if refusal.choice else ""
-        return f"{refusal.firm}{choice}: {why}{remedy}"
+        return why + self._remedy(refusal)
+
+    def _case(self, refusal: Refusal, contest: Contest | None) -> str:
+        if refusal.cause == "tie" and not self.published:
+            return "lost tie"
+        if refusal.cause == "no_seats" and contest and contest.seats:
+            return "no supervisor"
+        return "guarantee" if refusal.cause == "vacancy" and refusal.pool == GUARANTEE else refusal.cause
+
+    def _lucky(self, refusal: Refusal) -> str:
+        return self.with_best_ticket or refusal.firm
+
+    def _queue(self, refusal: Refusal) -> str:
+        ahead, tied = (refusal.waiting_above, refusal.waiting_tied) if self.published else (refusal.waiting_ahead, 0)
+        parts = [f"{count(ahead, 'other is', 'others are')} waiting ahead"] if ahead else []
+        if tied:
+            parts.append(f"{count(tied, 'other is', 'others are')} waiting with the same priority")
+        return ", and ".join(parts) or "they are next in line"
+
+    def _remedy(self, refusal: Refusal) -> str:
+        if refusal.cause == "placed" or refusal.changes is None or self._not_our_ties:
+            return ""
+        if refusal.changes or refusal.pool_changes:
+            return f" What it would take: {ChangedSeats(self.market, refusal.changes, refusal.pool_changes).phrase()}."
+        if refusal.cause in ("envy", "vacancy"):
+            return " A stable matching with the present seats places them there."
+        return " Another stable matching with the present seats places them there, which is no fault in this one."
+
+    def _pools(self, refusal: Refusal) -> Table:
+        """Only where there is more to see than the sentence said."""
+        contests = [c for c in refusal.contests if c.seats and c.standing.pool != GUARANTEE]
+        rows = [
+            (c.standing.pool, c.seats, c.load, str(c.standing), c.last_taken and str(c.last_taken)) for c in contests
+        ]
+        columns = ("Pool", "Seats", "Placed", f"This {self.market.words.worker}", "The last one taken")
+        return Table("", columns, rows if len(rows) > 1 and refusal.cause not in _NOT_WANTED else [])
+
+    def _notes(self, shown: Sequence[Refusal]) -> Iterator[str]:
+        market, priced = self.market, [refusal for refusal in shown if self._remedy(refusal)]
+        if any(map(_differs_from_queue, priced)):
+            yield _QUEUE_NOTE
+        if priced and self.published:
+            yield "Seats are counted for a stable matching made afresh, which need not keep this allocation's places."
+        if priced and "stages" in market.rules:
+            yield f"Seats are counted within the {market.words.worker}'s own stage, with the earlier stages as solved."
+        if self.published and any(len(refusal.contests) > 1 for refusal in shown):
+            yield "An allocation does not say who sat in which pool, so that is worked out from the rules."
+        if self._not_our_ties:
+            pricing = option("match-pair", "match_pair")
+            yield f"No lottery of ours bears on this. Counting the seats it would take needs one: {pricing} does that."
+        elif self.tie_break:
+            lottery = lottery_phrase(self.tie_break, market.words)
+            yield f"Ties were broken by {lottery}; another seed may give another answer."
+
+
+def _in_full(standing: Standing) -> str:
+    return f"{ordinal(standing.rank)} ({standing})"
+
+
+def _lower(refusal: Refusal) -> str:
+    if refusal.cutoff is None:
+        return "not on the list"
+    return "ranked lower" if refusal.supervisor else "it ranks lower"
 
 
 def _differs_from_queue(refusal: Refusal) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphkit.model.description import Cell, WholeTable, ordinal
 from graphkit.model.details import Value
@@ -58,6 +59,11 @@ class Cutoff(NamedTuple):
         return self._asdict() | {"last": self.last and self.last.to_dict()}
 
 
+def has_own_terms(market: Market) -> bool:
+    """Whether a standing there can say more than a rank."""
+    return bool(market.details.order or market.pools)
+
+
 def standings(market: Market, claims: RankedClaims) -> list[Standing]:
     """One for each claim. Get claims from a survey's `claims_of`, `deciding` or `seated`."""
     pools, details, size = market.pools, market.details, len(claims.rank)
@@ -79,9 +85,9 @@ def standings(market: Market, claims: RankedClaims) -> list[Standing]:
     ]
 
 
-def last_taken(found: Survey, pools: Sequence[int]) -> list[Standing | None]:
+def last_taken(found: Survey, pools: NDArray[Any]) -> list[Standing | None]:
     """The standing of the last one taken by each of these pools, or firms if the market has no pools."""
-    workers = found.worst_worker[list(pools)]
+    workers = found.worst_worker[pools]
     seated = found.seated(workers)
     by_worker = dict(zip(seated.worker.tolist(), standings(found.allocation.market, seated), strict=True))
     return [by_worker.get(w) for w in workers.tolist()]
@@ -95,8 +101,8 @@ def cutoffs(found: Survey) -> list[Cutoff]:
     seats = pools.capacity if pools else market.capacity
     refused = np.bincount(asking.pool, minlength=size)
     tied = np.bincount(asking.pool[asking.rank == found.worst_rank[asking.pool]], minlength=size) > 0
-    published = np.flatnonzero((refused > 0) & (found.worst_rank != UNLISTED)).tolist()
-    last = dict(zip(published, last_taken(found, published), strict=True))
+    published = np.flatnonzero((refused > 0) & (found.worst_rank != UNLISTED))
+    last = dict(zip(published.tolist(), last_taken(found, published), strict=True))
     columns = (shown, pools.firm_of[shown] if pools else shown, *(c[shown] for c in (seats, found.room, refused, tied)))
     return [
         Cutoff(market.firms[f], (pools and pools.names[p]) or None, held, held - room, asked, last.get(p), is_tied)

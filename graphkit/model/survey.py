@@ -12,7 +12,7 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
 
-_ROWS_AT_ONCE = 10_000
+ROWS_AT_ONCE = 10_000
 
 
 class BlockingPair(NamedTuple):
@@ -160,6 +160,14 @@ class Survey:
         """By pool: its free seats."""
         return self.rules.room if self.rules else self.allocation.market.capacity - self.allocation.loads
 
+    @property
+    def preference(self) -> Ints:
+        return self.rules.preference if self.rules else self.allocation.market.worker_lists.rank
+
+    @property
+    def wants_before(self) -> Ints:
+        return self.rules.wants_before if self.rules else self.own_rank
+
     def unacceptable(self) -> Ints:
         """The workers placed where one side does not list the other."""
         unlisted = np.maximum(self.own_rank, self.rank_there) == UNLISTED
@@ -183,13 +191,12 @@ class Survey:
         """The applications that their worker would rather have than its place, and that the firm lists."""
         market, rules = self.allocation.market, self.rules
         lists = market.worker_lists
-        preference, before = (rules.preference, rules.wants_before) if rules else (lists.rank, self.own_rank)
         if rules:
             listed = np.zeros(market.applications, dtype=bool)
             listed[rules.claims.application] = True
         else:
             listed = market.mirror != NOBODY
-        return frozen(np.flatnonzero(listed & (preference < np.repeat(before, np.diff(lists.start)))))
+        return frozen(np.flatnonzero(listed & (self.preference < np.repeat(self.wants_before, np.diff(lists.start)))))
 
     def claims_of(self, applications: NDArray[Any]) -> RankedClaims:
         """In the order given, and then as tried. An application that is not listed back has none."""
@@ -280,8 +287,8 @@ class BlockingPairs(Sequence[BlockingPair]):
         return pairs if isinstance(index, slice) else pairs[0]
 
     def __iter__(self) -> Iterator[BlockingPair]:
-        for first in range(0, len(self), _ROWS_AT_ONCE):
-            yield from self[first : first + _ROWS_AT_ONCE]
+        for first in range(0, len(self), ROWS_AT_ONCE):
+            yield from self[first : first + ROWS_AT_ONCE]
 
     def __repr__(self) -> str:
         return f"<{len(self):,} blocking pairs>"

@@ -4,16 +4,23 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from graphkit.answers.explanation import Cause, Explanation, Refusal
-from graphkit.engine.strict import StrictMarket, strict_market
-from graphkit.engine.survey import survey
+from graphkit.answers.audit_findings import supervisor_of
+from graphkit.answers.explanation import Cause, Contest, Explanation, Refusal
+from graphkit.answers.standing import last_taken, standings
+from graphkit.engine.lottery import tickets_at
 from graphkit.model.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.survey import Survey, listed_rank
+from graphkit.model.survey import RankedClaims, Survey, listed_rank
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.model.types import UNLISTED
-from graphkit.questions.match_pair import obstacles
+from graphkit.model.types import NOBODY, UNLISTED, Ints
+from graphkit.rules.outcome import stable_outcome
+from graphkit.rules.rounds import in_force, judged_market
+from graphkit.rules.seat_prices import can_be_priced, pair_price
+from graphkit.rules.survey import survey
+from graphkit.rules.ties_won import with_best_ticket
+
+_QUEUED = ("past_cutoff", "supervisor_full", "tie", "no_seats")
 
 
 @checked
@@ -34,59 +41,136 @@ def explain(
     >>> refusal.cause, refusal.places_past_cutoff, refusal.changes
     ('past_cutoff', 1, {'North': 1})
     """
-    w, strict, lists = market.worker_index(worker), strict_market(market, tie_break), market.worker_lists
-    outcome = survey(strict.baseline if allocation is None else Matching.of(market, allocation))
-    own = slice(lists.start[w], lists.start[w + 1])
-    wanted = lists.partner[own][lists.rank[own] < outcome.own_rank[w]].tolist()
+    w, named = market.worker_index(worker), None if firm is None else market.firm_index(firm)
+    if allocation is None:
+        found = survey(*stable_outcome(market, "workers", tie_break))
+    else:
+        given = in_force(market, allocation)
+        found = survey(Matching(judged_market(given, tie_break), given.firm_of))
+        market = found.allocation.market
+    wanted, placed = found.wanted(), standings(market, found.seated(np.array([w])))
+    firms = _wanted_more(found, w) if named is None else [named]
+    refusals = [_refusal(found, wanted, w, f, tie_break) for f in firms]
+    lucky = None
+    if allocation is None and any(refusal.cause == "tie" for refusal in refusals):
+        lucky = stable_outcome(with_best_ticket(market, w), "workers", tie_break).matching.get(market.workers[w])
+        refusals = [_after_lottery(found, w, refusal, lucky) for refusal in refusals]
     return Explanation(
         worker=market.workers[w],
-        placed_at=outcome.allocation.get(worker),
-        placed_rank=listed_rank(int(outcome.own_rank[w])),
-        firms=tuple(_refusal(strict, outcome, w, f) for f in (wanted if firm is None else [market.firm_index(firm)])),
-        tie_break=strict.tie_break,
+        placed_at=found.allocation.get(market.workers[w]),
+        placed_rank=listed_rank(int(found.own_rank[w])),
+        firms=tuple(refusals),
+        tie_break=tie_break if market.has_ties else None,
+        market=market,
+        published=allocation is not None,
+        placed_as=placed[0] if placed else None,
+        with_best_ticket=lucky,
     )
 
 
-def _refusal(strict: StrictMarket, outcome: Survey, w: int, f: int) -> Refusal:
-    market, cutoff = strict.market, int(outcome.worst_rank[f])
-    choice, priority = market.worker_lists.rank_of(w, f), market.firm_lists.rank_of(f, w)
-    cause = _cause(outcome, w, f, choice, priority)
-    if cause == "tie" and outcome.allocation is strict.baseline:
-        cause = "lottery"  # how anyone else broke the tie is not known
-    in_the_way = obstacles(strict, w, f)
-    waiting_ahead = None
-    if cause in ("past_cutoff", "lottery", "tie", "no_seats"):
-        entries = np.arange(strict.graph.firm_start[f], strict.graph.firm_start[f + 1])
-        workers = strict.graph.worker_at[entries]
-        waiting = strict.worker_rank[strict.graph.application_of[entries]] < outcome.own_rank[workers]
-        waiting_ahead = int(np.count_nonzero(waiting[: np.flatnonzero(workers == w)[0]]))
-    return Refusal(
-        firm=market.firms[f],
-        choice=choice,
+def _wanted_more(found: Survey, w: int) -> list[int]:
+    """By the list as submitted, or as a family application reordered it."""
+    lists = found.allocation.market.worker_lists
+    own = slice(lists.start[w], lists.start[w + 1])
+    better = (lists.rank[own] < found.own_rank[w]) | (found.preference[own] < found.wants_before[w])
+    firms: list[int] = lists.partner[own][better].tolist()
+    return firms
+
+
+def _application(market: Market, w: int, f: int) -> Ints:
+    """The worker's entry for the firm, alone in an array; or none."""
+    first, end = market.worker_lists.start[w : w + 2]
+    return (first + np.flatnonzero(market.worker_lists.partner[first:end] == f)).astype(np.int32)
+
+
+def _refusal(found: Survey, wanted: Ints, w: int, f: int, tie_break: TieBreak) -> Refusal:
+    market = found.allocation.market
+    application = _application(market, w, f)
+    claims = found.claims_of(application)
+    price = pair_price(market, w, f, tie_break) if can_be_priced(market) else None
+    cause = _not_wanted(found, w, f, application) or (None if len(claims.pool) else "not_listed")
+    refusal = Refusal(
+        market.firms[f], market.worker_lists.rank_of(w, f), cause or "tie", supervisor=supervisor_of(market, f)
+    )
+    if price is not None:
+        refusal = refusal._replace(changes=price.changes, pool_changes=price.pool_changes)
+    if not len(claims.pool):
+        if market.rules:
+            return refusal
+        return refusal._replace(priority=market.firm_lists.rank_of(f, w), cutoff=listed_rank(int(found.worst_rank[f])))
+
+    seats = (market.pools.capacity if market.pools else market.capacity)[claims.pool]
+    columns = seats.tolist(), (seats - found.room[claims.pool]).tolist(), standings(market, claims)
+    contests = tuple(map(Contest, *columns, last_taken(found, claims.pool)))
+    blocks = bool(np.isin(application, found.blocking)[0])
+    at = _deciding(found, claims, application, blocks)
+    p, priority = int(claims.pool[at]), int(claims.rank[at])
+    cutoff, cause = int(found.worst_rank[p]), cause or _refused(found, claims, at, blocks)
+    refusal = refusal._replace(
         cause=cause,
         priority=priority,
         cutoff=listed_rank(cutoff),
-        places_past_cutoff=(priority or 0) - cutoff if cause == "past_cutoff" else None,
-        waiting_ahead=waiting_ahead,
-        changes=None if in_the_way is None else strict.named(in_the_way.least_changes(f)),
+        places_past_cutoff=priority - cutoff if cause in ("past_cutoff", "supervisor_full") else None,
+        pool=contests[at].standing.pool,
+        contests=contests,
     )
+    if cause not in _QUEUED:
+        return refusal
+    queue = found.claims_of(wanted[market.worker_lists.partner[wanted] == f])
+    above = int(np.count_nonzero((queue.pool == p) & (queue.rank < priority)))
+    tied = queue.worker[(queue.pool == p) & (queue.rank == priority)]
+    luckier = _luckier(market, tied, w, f, tie_break) if len(tied) > 1 else 0
+    return refusal._replace(waiting_ahead=above + luckier, waiting_above=above, waiting_tied=len(tied) - 1)
 
 
-def _cause(outcome: Survey, w: int, f: int, choice: int | None, priority: int | None) -> Cause:
-    allocation, own_rank = outcome.allocation, outcome.own_rank[w]
-    capacity = allocation.market.capacity[f]
+def _luckier(market: Market, tied: Ints, w: int, f: int, tie_break: TieBreak) -> int:
+    """How many of the tied drew a better ticket. A supervisor's firms share the draw of the first."""
+    if (heads := market.supervisors) and heads.of_firm[f] != NOBODY:
+        f = int(np.argmax(heads.of_firm == heads.of_firm[f]))
+    tickets = tickets_at(market, tie_break, tied, np.full_like(tied, f))
+    return int(np.count_nonzero(tickets < tickets[tied == w]))
+
+
+def _deciding(found: Survey, claims: RankedClaims, application: Ints, blocks: bool) -> int:
+    """Which of the worker's claims shows the wrong, or else came nearest to a seat."""
+    if blocks:
+        return int(np.flatnonzero(claims.pool == found.deciding(application).pool[0])[0])
+    cutoff = found.worst_rank[claims.pool].astype(np.int64)
+    return int(np.argmin(np.where(cutoff > 0, claims.rank - cutoff, UNLISTED)))
+
+
+def _not_wanted(found: Survey, w: int, f: int, application: Ints) -> Cause | None:
+    allocation, own_rank = found.allocation, found.own_rank[w]
     if allocation.firm_of[w] == f:
         return "placed"
-    if choice is None:
+    if not len(application):
         return "not_applied"
-    if own_rank != UNLISTED and choice >= own_rank:
+    preference, choice = found.preference[application[0]], allocation.market.worker_lists.rank[application[0]]
+    if preference < found.wants_before[w]:
+        return None
+    if choice >= own_rank:
         return "has_better" if choice > own_rank else "has_equal"
-    if priority is None:
-        return "not_listed"
-    if priority < outcome.worst_rank[f]:
-        return "envy"
-    if allocation.loads[f] < capacity:
-        return "vacancy"
-    if not allocation.loads[f]:
+    own = found.preference[_application(allocation.market, w, int(allocation.firm_of[w]))]
+    return "family_first" if (own < preference).any() else "past_guarantee"
+
+
+def _refused(found: Survey, claims: RankedClaims, at: int, blocks: bool) -> Cause:
+    p, priority = claims.pool[at], claims.rank[at]
+    cutoff = found.worst_rank[p]
+    if blocks:
+        return "envy" if priority < cutoff else "vacancy"
+    gets_in = (claims.rank < found.worst_rank[claims.pool]) | (found.room[claims.pool] > 0)
+    if found.allocation.market.pools and gets_in.any():
+        return "undecided"  # the seating in the survey would admit the worker, but another would not
+    if not cutoff:
         return "no_seats"
-    return "tie" if priority == outcome.worst_rank[f] else "past_cutoff"
+    return "tie" if priority == cutoff else "supervisor_full" if found.room[p] > 0 else "past_cutoff"
+
+
+def _after_lottery(found: Survey, w: int, refusal: Refusal, lucky: str | None) -> Refusal:
+    """A lost tie decided only if the best ticket wins this firm, or one that the worker likes as much."""
+    market = found.allocation.market
+    if refusal.cause != "tie" or lucky is None:
+        return refusal
+    won, lost = (found.preference[_application(market, w, market.firm_index(f))[0]] for f in (lucky, refusal.firm))
+    return refusal._replace(cause="lottery") if won <= lost else refusal

@@ -16,7 +16,7 @@ from graphkit.model.matching import Matching
 from graphkit.model.pools import Pools
 from graphkit.model.survey import RankedClaims, Survey, UnderRules
 from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
-from graphkit.rules.claims import _at_linked_site
+from graphkit.rules.claims import at_linked_site
 from graphkit.rules.survey_ties import OPEN, TiedFirm, judge
 
 
@@ -58,6 +58,7 @@ def survey_pools(allocation: Matching, pools: Pools, pool_of: Ints | None) -> Su
 
     guarantees = _loads(pools.firm_of[held.pool[pools.is_guarantee[held.pool]]], firms)
     excess = np.maximum(unseated, allocation.loads - guarantees - market.capacity)
+    room = room + (pools.capacity - seats)
     rules = UnderRules(claims, frozen(preference), frozen(wants_before), frozen(room), frozen(pool_of), tied)
     return Survey.under(rules, allocation, rank_there, worst_rank, worst_worker, np.flatnonzero(blocks), excess)
 
@@ -68,7 +69,7 @@ def _claims_and_preference(allocation: Matching, pools: Pools, owners: Ints) -> 
     row, preference = np.arange(len(owners), dtype=np.int32), lists.rank
     if stages:
         lifted, linked = (
-            _at_linked_site(stages, in_use, allocation.firm_of, owners, lists.partner)
+            at_linked_site(stages, in_use, allocation.firm_of, owners, lists.partner)
             for in_use in (stages.moves_up, stages.gives_priority)
         )
         row, preference = row + linked * np.int32(len(row)), preference + ~lifted * np.int32(len(stages.site))

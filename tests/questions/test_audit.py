@@ -1,10 +1,14 @@
 import tracemalloc
 from collections import Counter
+from dataclasses import replace
 
+import pytest
 from hypothesis import given
 
+from graphkit.engine.mechanisms import MECHANISMS, run_mechanism
 from graphkit.model.limits import Limits
 from graphkit.model.market import Market
+from graphkit.model.ties import TieBreak
 from graphkit.questions.audit import audit
 from graphkit.questions.compare import compare, compare_years
 from graphkit.questions.explain import explain
@@ -47,6 +51,9 @@ def test_findings_and_evidence_follow_the_definitions(rng, both_kernels):
     findings = len(answer.blocking_pairs) + len(answer.over_capacity) + len(answer.unacceptable)
     header, *rows = answer.csv_rows()
     assert [len(row) for row in rows] == [len(header)] * findings
+    tables = answer.whole_tables()
+    assert tables["findings"].size == findings
+    assert all([len(row) for row in table.rows()] == [len(table.columns)] * table.size for table in tables.values())
     assert str(answer).startswith("The allocation is stable" if answer.stable else "The allocation is not stable")
 
 
@@ -73,6 +80,45 @@ def test_a_stable_allocation_is_located_between_the_optimal_matchings(rng):
         assert (len(answer.rotations_applied) == answer.rotations) == (matching == ends[1])
         positions.add(answer.rotations_applied)
     assert len(positions) == len(stable)
+
+
+def test_the_worker_optimal_matching_is_the_one_that_solve_gives():
+    workers = {f"w{i}": ["North"] for i in range(6)}
+    market = Market.from_dicts(workers, {"North": [list(workers)]}, 3)
+    for tie_break in map(TieBreak, range(3)):
+        solved = solve(market, tie_break=tie_break).matching
+        losers = dict.fromkeys(solved.unmatched, "North")
+        answer = audit(market, losers, tie_break=tie_break)
+        assert answer.from_solve.workers == len(compare(market, solved, losers).moves) == 6
+        assert "differs from the worker-optimal matching for 6 workers" in str(answer)
+        assert (answer.ties_favoured, answer.from_worker_optimal) == (True, 0)
+
+
+@pytest.mark.parametrize("mechanism", MECHANISMS)
+def test_the_mechanism_that_made_an_allocation_comes_closest(mechanism):
+    market = generate("uniform", workers=120, firms=12)
+    answer = audit(market, run_mechanism(market, mechanism, TieBreak()), mechanisms=True)
+    assert answer.to_dict()["closest_mechanisms"] == [mechanism]
+    assert f"The closest mechanism is {mechanism}: it agrees for all 120 workers." in str(answer)
+
+
+def test_boston_is_recognised_though_its_lottery_is_unknown():
+    market = generate("uniform", workers=120, firms=12)
+    market = Market.from_dicts({w: market.worker_ranking(w) for w in market.workers}, {}, 9, lottery=True)
+    answer = audit(market, run_mechanism(market, "boston", TieBreak(99)), mechanisms=True)
+    (boston,) = (row for row in answer.mechanisms if row.mechanism == "boston")
+    assert boston.agrees < boston.agrees_ties_favoured == 120
+
+
+def test_in_a_later_round_a_kept_place_is_no_finding_and_a_lost_one_is():
+    market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, 1)
+    held = {"Ben": "North"}
+    assert not audit(market, held).stable
+    assert audit(market, held, previous=held).stable
+    assert audit(market.with_changes({"North": -1}), held, previous=held).stable
+    lost = audit(market, {"Ada": "North"}, previous=held)
+    assert [pair[:2] for pair in lost.blocking_pairs] == [("Ben", "North")]
+    assert "judged as a later round" in str(lost)
 
 
 def test_planted_swaps_and_extra_seats_are_exactly_what_is_found():
@@ -109,13 +155,22 @@ def test_a_million_violations_get_a_short_summary_in_little_memory():
     assert peak < 50_000_000
 
 
+def best_ticket_helps(small, worker, firm):
+    def won(entry):
+        return [worker, [w for w in entry if w != worker]] if isinstance(entry, list) and worker in entry else [entry]
+
+    lucky = replace(
+        small, firms={f: [part for entry in ranks for part in won(entry)] for f, ranks in small.firms.items()}
+    )
+    return small.worker_rank(worker, solve(lucky.market).matching.get(worker)) <= small.worker_rank(worker, firm)
+
+
 @given(rng=rngs)
 def test_explanations_give_the_true_cause_and_price(rng):
     small = random_market(rng, workers=6, ties=True)
     market = small.market
     allocation = rng.choice([None, random_allocation(rng, small)])
     outcome = dict(solve(market).matching) if allocation is None else allocation
-    tie = "lottery" if allocation is None else "tie"
     blocking = {(w, f): kind for w, f, kind in oracle.blocking_pairs(small, outcome)}
     for worker in small.workers:
         answer = explain(market, worker, allocation=allocation)
@@ -128,6 +183,8 @@ def test_explanations_give_the_true_cause_and_price(rng):
             if priority == oracle.LAST:
                 assert (refusal.cause, refusal.changes) == ("not_listed", None)
                 continue
+            lucky = allocation is None and priority in held and best_ticket_helps(small, worker, refusal.firm)
+            tie = "lottery" if lucky else "tie"
             usual = "no_seats" if not held else tie if priority == max(held) else "past_cutoff"
             assert refusal.cause == blocking.get((worker, refusal.firm), usual)
             assert refusal.places_past_cutoff == (priority - max(held) if refusal.cause == "past_cutoff" else None)
