@@ -162,8 +162,9 @@ def in_order(
     market.require_plain("This question")
     mirror = market.mirror
     listed_back = mirror != NOBODY
-    applied = np.zeros(len(market.firm_lists.partner), dtype=bool)
-    applied[mirror[listed_back]] = True
+    applied = np.full(len(market.firm_lists.partner), np.count_nonzero(listed_back) == len(market.firm_lists.partner))
+    if not applied[:1].all():
+        applied[mirror[listed_back]] = True
     applications, worker_start = _kept(market.worker_lists, listed_back, worker_order)
     entries, firm_start = _kept(market.firm_lists, applied, firm_order)
     numbers = np.arange(worker_start[-1], dtype=np.int32)

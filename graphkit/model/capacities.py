@@ -9,6 +9,8 @@ MAX_CAPACITY = 1_000_000_000
 
 
 def checked_capacity(firm: str, value: Any) -> int:
+    if type(value) is int and 0 <= value <= MAX_CAPACITY:
+        return value
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if not is_number or value % 1 != 0:
         raise InputError(f"the capacity of {firm!r} must be a whole number, not {value!r:.60}")

@@ -1,10 +1,13 @@
 """Check Python dictionaries of lists and turn them into a market."""
 
+import struct
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from itertools import chain
+from functools import reduce
+from itertools import chain, repeat
 from numbers import Real
+from operator import iadd, itemgetter
 from typing import Any
 
 import numpy as np
@@ -14,7 +17,7 @@ from graphkit.model.capacities import checked_capacity
 from graphkit.model.description import listed
 from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError, InputWarning
 from graphkit.model.ids import clean_id, unknown_id
-from graphkit.model.lists import Lists, owners_of, starts_of
+from graphkit.model.lists import Lists, starts_of
 from graphkit.model.market import Market
 from graphkit.model.pool_lists import with_pool_lists
 from graphkit.model.supervisors import Supervisors
@@ -49,7 +52,8 @@ def market_from_dicts(
     )
     supervised = _supervisors(market, supervisors) if supervisors else None
     unranked = np.diff(market.firm_lists.start) == 0
-    unranked[[market.firm_index(firm) for firm in pooled]] = False
+    for firm in pooled:
+        unranked[market.firm_index(firm)] = False
     if supervised:
         unranked &= supervised.of_firm == NOBODY
     if unranked.any():
@@ -134,10 +138,13 @@ def _supervisors(market: Market, given: Mapping[Any, Any]) -> Supervisors:
 def _clean_keys(kind: str, given: Mapping[Any, Any]) -> dict[str, Any]:
     if not hasattr(given, "items"):
         raise InputError(f"expected a dictionary keyed by {kind}, not {given!r:.60}")
+    if type(given) is dict and set(map(type, given)) <= {str} and "" not in given:
+        text = "".join(given)
+        if text.isascii() and text.isprintable() and " " not in text:
+            return given
     cleaned: dict[str, Any] = {}
     for key, value in given.items():
-        plain = type(key) is str and key.isascii() and key.isalnum()
-        name = key if plain else clean_id(key)
+        name = clean_id(key)
         if name in cleaned:
             raise InputError(f"{kind} {name!r} is given twice")
         cleaned[name] = value
@@ -147,8 +154,8 @@ def _clean_keys(kind: str, given: Mapping[Any, Any]) -> dict[str, Any]:
 def _lists(
     kind: str, ids: tuple[str, ...], given: dict[str, Any], partner_kind: str, partner_ids: tuple[str, ...]
 ) -> Lists:
-    rankings = [given.get(name, ()) for name in ids]
-    for position, ranking in enumerate(rankings):
+    rankings = list(map(given.get, ids, repeat(())))
+    for position, ranking in enumerate(() if set(map(type, rankings)) <= {list, tuple} else rankings):
         if type(ranking) not in (list, tuple):
             if isinstance(ranking, str | bytes | set | frozenset | Mapping) or not isinstance(ranking, Iterable):
                 raise InputError(f"{kind} {ids[position]!r} needs a list, best first, not {ranking!r:.60}")
@@ -158,9 +165,10 @@ def _lists(
         lists = _strict_lists(rankings, index)
     except (KeyError, TypeError):
         lists = _tied_lists(kind, ids, rankings, partner_kind, index)
-    pairs = np.sort(lists.owners() * np.int64(len(partner_ids)) + lists.partner)
-    repeated = np.unique(pairs[1:][pairs[1:] == pairs[:-1]])
-    if len(repeated):
+    width = np.int32 if len(ids) * len(partner_ids) < 2**31 else np.int64  # the narrower sorts twice as fast
+    pairs = np.sort(lists.owners() * width(len(partner_ids)) + lists.partner)
+    if (pairs[1:] == pairs[:-1]).any():
+        repeated = np.unique(pairs[1:][pairs[1:] == pairs[:-1]])
         twice = (divmod(pair, len(partner_ids)) for pair in repeated[:FAULTS_SHOWN].tolist())
         faults = [Fault(f"{kind} {ids[i]!r} lists {partner_ids[p]!r} twice") for i, p in twice]
         raise InputError(faults, len(repeated))
@@ -170,8 +178,9 @@ def _lists(
 def _strict_lists(rankings: list[Any], index: dict[str, int]) -> Lists:
     """The usual case at C speed; fails on a tie or on an id that needs cleaning."""
     start = starts_of(np.fromiter(map(len, rankings), np.int32, len(rankings)))
-    partner = np.fromiter(map(index.__getitem__, chain.from_iterable(rankings)), np.int32, start[-1])
-    return Lists(start, partner, np.arange(1, len(partner) + 1, dtype=np.int32) - start[owners_of(start)])
+    entries = reduce(iadd, rankings, list[Any]())
+    found = itemgetter(*entries)(index) if len(entries) > 1 else [index[entry] for entry in entries]
+    return Lists.without_ties(start, np.frombuffer(struct.pack(f"{len(entries)}i", *found), np.int32))
 
 
 def _tied_lists(

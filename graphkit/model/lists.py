@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 from typing import Any, TypeAlias
 
@@ -46,13 +47,20 @@ class Lists:
 
     @classmethod
     def without_ties(cls, start: Ints, partner: Ints) -> "Lists":
-        return cls(start, partner, runs(np.ones(len(start) - 1, dtype=np.int32), np.diff(start)))
+        first = np.repeat(start[:-1], start[1:] - start[:-1])
+        lists = cls(start, partner, np.arange(1, len(partner) + 1, dtype=np.int32) - first)
+        lists.__dict__["_has_ties"] = False
+        return lists
 
     def owners(self) -> Ints:
         """The agent that each entry belongs to."""
         return owners_of(self.start)
 
     def has_ties(self) -> bool:
+        return self._has_ties
+
+    @cached_property
+    def _has_ties(self) -> bool:
         lengths = np.diff(self.start).astype(np.int64)
         return int(self.rank.sum(dtype=np.int64)) != int((lengths * (lengths + 1) // 2).sum())
 
@@ -76,7 +84,7 @@ def starts_of(lengths: NDArray[Any]) -> Ints:
 
 
 def owners_of(start: Ints) -> Ints:
-    return np.repeat(np.arange(len(start) - 1, dtype=np.int32), np.diff(start))
+    return np.repeat(np.arange(len(start) - 1, dtype=np.int32), start[1:] - start[:-1])
 
 
 def runs(firsts: NDArray[Any], lengths: NDArray[Any]) -> Ints:

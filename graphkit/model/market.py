@@ -2,14 +2,14 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from numbers import Integral
-from typing import Any, Literal, TypeAlias, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar, cast
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from graphkit.model.capacities import checked_capacity
 from graphkit.model.description import count, listed
@@ -19,8 +19,11 @@ from graphkit.model.ids import Roster
 from graphkit.model.lists import Lists, Ranking, mirror_entries
 from graphkit.model.pools import Pools
 from graphkit.model.supervisors import Supervisors
-from graphkit.model.types import FrozenMap, Ints, frozen
+from graphkit.model.types import FrozenMap, Ints, Side, frozen
 from graphkit.model.words import Words
+
+if TYPE_CHECKING:
+    from graphkit.model.arrays import Holds
 
 Rule: TypeAlias = Literal["pools", "stages", "supervisors"]
 SeatChanges: TypeAlias = Mapping[str, int | Mapping[str, int]]
@@ -85,6 +88,33 @@ class Market:
         from graphkit.model.dictionaries import market_from_dicts
 
         return market_from_dicts(workers, firms, capacities, lottery, pool_orders or {}, supervisors or {})
+
+    @classmethod
+    def from_arrays(
+        cls,
+        worker_prefs: ArrayLike,
+        firm_prefs: ArrayLike,
+        capacities: ArrayLike,
+        *,
+        holds: "Holds | tuple[Holds, Holds]",
+        rows: Side | tuple[Side, Side],
+        base: int | None = None,
+        workers: Sequence[Any] | None = None,
+        firms: Sequence[Any] | None = None,
+    ) -> "Market":
+        """Build a market from two arrays. NaN is no entry, and equal scores or ranks are a tie.
+
+        `holds` is `scores` (highest best), `ranks` (lowest best) or `lists` (partners' numbers, best first).
+        `rows` says whether the rows are `workers` or `firms`. Each is one word for both arrays, or a pair.
+        `base`, 0 or 1, is the first partner's number and the best rank. Ids are those numbers unless given.
+
+        >>> market = Market.from_arrays([[0.2, 0.9]], [[1, 1]], 1, holds="scores", rows="workers", firms=["N", "S"])
+        >>> market.worker_ranking("0")
+        ('S', 'N')
+        """
+        from graphkit.model.arrays import market_from_arrays
+
+        return market_from_arrays((worker_prefs, firm_prefs), capacities, holds, rows, base, (workers, firms))
 
     @cached_property
     def capacities(self) -> Mapping[str, int]:

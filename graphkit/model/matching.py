@@ -3,12 +3,14 @@
 import math
 from collections.abc import ItemsView, Iterator, Mapping
 from functools import cached_property
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphkit.model.description import Block, Described, Table
+from graphkit.model.description import Block, Described, Table, WholeTable
 from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError
+from graphkit.model.frames import placements_in
 from graphkit.model.ids import Roster, find
 from graphkit.model.market import Market
 from graphkit.model.types import NOBODY, Ints, frozen
@@ -51,7 +53,7 @@ class Matching(Described, Mapping[str, str]):
 
     @classmethod
     def of(cls, market: Market, placements: Mapping[Any, Any]) -> "Matching":
-        """Check the ids of `{worker: firm}` against the market. A firm of None, or NaN, is unmatched."""
+        """Check the ids of `{worker: firm}` against the market, or those of a frame. None or NaN is unmatched."""
         if isinstance(placements, Matching) and placements.market is market:
             return placements
         if isinstance(placements, Matching) and placements.market.has_agents_of(market):
@@ -62,14 +64,16 @@ class Matching(Described, Mapping[str, str]):
         firm_of = np.full(len(market.workers), NOBODY, dtype=np.int32)
         unknown: list[tuple[Roster, object]] = []
         workers, firms = market.worker_roster, market.firm_roster
-        for worker, firm in placements.items():
+        given: dict[int, int] = {}
+        for worker, firm in placements_in(placements, market) if hasattr(placements, "iloc") else placements.items():
             w, f = workers.find(worker), NOBODY if _is_blank(firm) else firms.find(firm)
             if w is None:
                 unknown.append((workers, worker))
             elif f is None:
                 unknown.append((firms, firm))
-            else:
-                firm_of[w] = f
+            elif given.setdefault(w, f) != f:
+                raise InputError(f"{workers.noun} {market.workers[w]!r:.200} is placed twice, differently")
+        firm_of[list(given)] = list(given.values())
         if unknown:
             raise InputError([Fault(side.unknown(name)) for side, name in unknown[:FAULTS_SHOWN]], len(unknown))
         return cls(market, firm_of)
@@ -115,9 +119,9 @@ class Matching(Described, Mapping[str, str]):
         )
 
     def to_dict(self) -> dict[str, str]:
-        firms = self.market.firms
-        pairs = zip(self.market.workers, self.firm_of.tolist(), strict=True)
-        return {worker: firms[f] for worker, f in pairs if f != NOBODY}
+        placed = self.firm_of != NOBODY
+        firms = map(self.market.firms.__getitem__, self.firm_of[placed].tolist())
+        return dict(zip(compress(self.market.workers, placed.tolist()), firms, strict=True))
 
     def items(self) -> ItemsView[str, str]:
         return self.to_dict().items()
@@ -132,6 +136,14 @@ class Matching(Described, Mapping[str, str]):
             f"{len(self):,} of {words.count_workers(len(self.firm_of))} placed.",
             Table.cut("", (words.Worker, words.Firm), rows, len(self)),
         ]
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        firms, words = (*self.market.firms, None), self.market.words
+
+        def rows() -> Iterator[tuple[str, str | None]]:
+            return zip(self.market.workers, map(firms.__getitem__, self.firm_of.tolist()), strict=True)
+
+        return {"workers": WholeTable(words.Workers, (words.Worker, words.Firm), len(self.firm_of), rows)}
 
     def __getitem__(self, worker: str) -> str:
         w = find(self.market.workers, worker)
