@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench neo4j
+.PHONY: demo test lint oldest bench neo4j
 
 demo: $(VENV)/.base
 	$(BIN)/graphkit demo
@@ -16,6 +16,10 @@ lint: $(VENV)/.lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The demo and a compiled question, on the lowest version of every dependency that pyproject.toml allows.
+oldest:
+	$(PYTHON) tools/oldest_versions.py
+
 # For example: make bench BENCH="solvers commands --sizes town,city"
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(BENCH)
@@ -24,7 +28,7 @@ neo4j:
 	@exec $(PYTHON) tools/neo4j/serve.py
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "graphkit needs Python 3.11 or later: set PYTHON")'
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15) and "graphkit needs Python 3.11 to 3.14: set PYTHON")'
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.base: pyproject.toml | $(BIN)/python

@@ -1,14 +1,17 @@
 """Exact answers about seats and stability in many-to-one matching markets.
 
-The names below are the whole public API; the modules behind them are internal. Each is imported on
-first use, so `import graphkit` costs nothing.
+The names below and those of `graphkit.graphs` are the whole public API; other modules are internal.
+Each is imported on first use, so `import graphkit` costs nothing.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from graphkit.model import notebook as _notebook
+
 if TYPE_CHECKING:
     from graphkit.answers.audit import Audit
+    from graphkit.answers.breakdown import Breakdown
     from graphkit.answers.canonical import CanonicalMarket
     from graphkit.answers.comparison import Comparison, Years
     from graphkit.answers.distractors import Distractors
@@ -26,6 +29,7 @@ if TYPE_CHECKING:
     from graphkit.files.answer_tables import write_tables
     from graphkit.files.limits import read_limits
     from graphkit.files.markets import read_market, write_market
+    from graphkit.files.rules_file import apply_rules
     from graphkit.model.errors import GraphkitError, InputError, InputWarning, StoreError, TooLargeError
     from graphkit.model.limits import Group, Limits
     from graphkit.model.market import Market
@@ -56,6 +60,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Audit",
+    "Breakdown",
     "CanonicalMarket",
     "CapacityCurve",
     "Comparison",
@@ -86,6 +91,7 @@ __all__ = [
     "WhatIf",
     "Words",
     "Years",
+    "apply_rules",
     "audit",
     "batch",
     "canonical",
@@ -118,27 +124,8 @@ __all__ = [
 ]
 
 _NAMES_BY_MODULE = {
-    "questions.audit": "audit",
-    "questions.batch": "batch",
-    "questions.compare": "compare compare_years",
-    "questions.explain": "explain",
-    "questions.generate": "generate",
-    "questions.manipulate": "manipulate",
-    "questions.match_pair": "match_pair",
-    "questions.peaks": "capacity_curve peaks",
-    "questions.plan": "place_everyone plan",
-    "questions.scan_manipulation": "scan_manipulation",
-    "questions.simulate": "simulate",
-    "questions.stabilize": "stabilize",
-    "questions.what_if": "what_if",
-    "files.allocations": "read_allocation write_allocation",
-    "files.limits": "read_limits",
-    "files.markets": "read_market write_market",
-    "questions.canonical": "canonical",
-    "questions.distractors": "distractors",
-    "questions.rotations": "rotation_poset",
-    "questions.solve": "solve",
     "answers.audit": "Audit",
+    "answers.breakdown": "Breakdown",
     "answers.canonical": "CanonicalMarket",
     "answers.comparison": "Comparison Years",
     "answers.distractors": "Distractors",
@@ -152,13 +139,34 @@ _NAMES_BY_MODULE = {
     "answers.solution": "Solution",
     "answers.stabilize": "StabilizeAnswer",
     "answers.what_if": "WhatIf",
+    "files.allocations": "read_allocation write_allocation",
+    "files.answer_tables": "write_tables",
+    "files.limits": "read_limits",
+    "files.markets": "read_market write_market",
+    "files.rules_file": "apply_rules",
     "model.errors": "GraphkitError InputError InputWarning StoreError TooLargeError",
     "model.limits": "Group Limits",
     "model.market": "Market",
     "model.matching": "Matching Move",
     "model.ties": "TieBreak",
     "model.words": "Words",
-    "files.answer_tables": "write_tables",
+    "questions.audit": "audit",
+    "questions.batch": "batch",
+    "questions.canonical": "canonical",
+    "questions.compare": "compare compare_years",
+    "questions.distractors": "distractors",
+    "questions.explain": "explain",
+    "questions.generate": "generate",
+    "questions.manipulate": "manipulate",
+    "questions.match_pair": "match_pair",
+    "questions.peaks": "capacity_curve peaks",
+    "questions.plan": "place_everyone plan",
+    "questions.rotations": "rotation_poset",
+    "questions.scan_manipulation": "scan_manipulation",
+    "questions.simulate": "simulate",
+    "questions.solve": "solve",
+    "questions.stabilize": "stabilize",
+    "questions.what_if": "what_if",
     "render.exports": "write_graph",
     "render.report": "write_report",
     "store.opening": "open_store",
@@ -177,3 +185,6 @@ if not TYPE_CHECKING:  # a type checker should still catch a misspelt name
 
 def __dir__() -> list[str]:
     return list(__all__)
+
+
+_notebook.drawers.append(lambda answer: import_module("graphkit.render.drawings").notebook_picture(answer))

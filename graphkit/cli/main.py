@@ -55,6 +55,17 @@ SECTIONS = {
 _COMMANDS = {name: target for section in SECTIONS.values() for name, target in section.items()}
 
 
+def _store_first(args: list[str]) -> list[str]:
+    """`--store` belongs before the command, and people write it after. The last one given counts."""
+    stores, rest, position = list[str](), list[str](), 0
+    while position < len(args) and args[position] != "--":
+        word = args[position]
+        width = 2 if word == "--store" and position + 1 < len(args) else 1
+        (stores if width == 2 or word.startswith("--store=") else rest).extend(args[position : position + width])
+        position += width
+    return [*stores, *rest, *args[position:]]
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
@@ -64,7 +75,24 @@ class _Commands(click.Group):
             return None
         module, function = _COMMANDS[cmd_name].split(":")
         command: click.Command = getattr(import_module(f"graphkit.cli.{module}"), function)
+        if ctx is not None and ctx.resilient_parsing:
+            from graphkit.cli.completion import add_completion
+
+            add_completion(command)
         return command
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        return super().parse_args(ctx, _store_first(args))
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in _COMMANDS and not ctx.resilient_parsing:
+            from difflib import get_close_matches
+
+            for nearest in get_close_matches(args[0].lower(), _COMMANDS, n=1):
+                ctx.fail(f"No such command {args[0]!r}. Did you mean {nearest!r}?")
+        return super().resolve_command(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         width = max(map(len, _COMMANDS))

@@ -1,6 +1,8 @@
 """Work on a Dask cluster. Every machine in it needs the same graphkit."""
 
+import asyncio
 import re
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -15,6 +17,7 @@ except ImportError as missing:
     raise GraphkitError("a scheduler needs Dask: install graphkit with its `cluster` extra") from missing
 
 _CONNECT_SECONDS = 10
+_SECONDS_WITHOUT_WORKERS = 30
 
 
 class _MarketOnWorker(distributed.WorkerPlugin):  # type: ignore[misc]
@@ -22,6 +25,41 @@ class _MarketOnWorker(distributed.WorkerPlugin):  # type: ignore[misc]
 
     def __init__(self, market: Market) -> None:
         self.market = market
+
+
+class _ForgetOnDeparture(distributed.SchedulerPlugin):  # type: ignore[misc]
+    """Takes the applicants' data off the cluster when the client goes, however it was ended."""
+
+    def __init__(self, client: str, market_plugin: str) -> None:
+        self.client, self.market_plugin, self.name = client, market_plugin, f"{market_plugin}-watch"
+
+    def remove_client(self, scheduler: Any, client: str) -> None:
+        if client == self.client:
+            self._forgetting = asyncio.ensure_future(self._forget(scheduler))
+
+    async def _forget(self, scheduler: Any) -> None:
+        scheduler.remove_plugin(self.name)
+        if self.market_plugin in scheduler.worker_plugins:
+            await scheduler.unregister_worker_plugin(None, self.market_plugin)
+
+
+class _Watched:
+    """A future that does not wait for ever on a cluster whose workers have all gone."""
+
+    def __init__(self, future: Any) -> None:
+        self._future = future
+
+    def result(self) -> Any:
+        last_seen = time.monotonic()
+        while True:
+            with suppress(TimeoutError):
+                self._future.exception(timeout=1)
+            if self._future.done():
+                return self._future.result()
+            if self._future.client.nthreads():
+                last_seen = time.monotonic()
+            elif time.monotonic() - last_seen > _SECONDS_WITHOUT_WORKERS:
+                raise OSError(f"it has had no workers for {_SECONDS_WITHOUT_WORKERS:g} s")
 
 
 @contextmanager
@@ -35,9 +73,10 @@ def on_cluster(market: Market, address: str) -> Iterator[tuple[Callable[..., Any
         threads = sum(client.nthreads().values())
         if not threads:
             client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
+        client.register_plugin(_ForgetOnDeparture(client.id, name))
         client.register_plugin(_MarketOnWorker(market), name=name)
         yield (
-            (lambda task, piece: client.submit(_run, name, task, _Opaque(piece), pure=False)),
+            (lambda task, piece: _Watched(client.submit(_run, name, task, _Opaque(piece), pure=False))),
             max(threads, 2),
         )
     except (distributed.KilledWorker, distributed.CancelledError, OSError, ImportError) as error:

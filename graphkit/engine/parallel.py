@@ -1,5 +1,6 @@
 """Run independent pieces of work on one market: here, on local processes, or on a Dask cluster."""
 
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -15,6 +16,7 @@ Submit: TypeAlias = Callable[[Callable[[Market, Any], Any], Any], Any]
 """Starts `task(market, piece)` somewhere, and returns a future."""
 
 _PIECES_AHEAD_PER_PROCESS = 4
+_MOST_JOBS_ON_WINDOWS = 61
 _market_of_this_process: list[Market] = []
 
 
@@ -55,6 +57,8 @@ def _on_processes(market: Market, jobs: int) -> Iterator[tuple[Submit, int]]:
     from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
     from multiprocessing import get_context
 
+    if sys.platform == "win32":
+        jobs = min(jobs, _MOST_JOBS_ON_WINDOWS)
     # Forking is unsafe once a store or a progress bar has started threads.
     pool = ProcessPoolExecutor(jobs, get_context("spawn"), initializer=_receive, initargs=(market,))
     try:

@@ -14,6 +14,8 @@ from graphkit.model.types import NOBODY, Ints, frozen
 Ranking: TypeAlias = tuple[str | tuple[str, ...], ...]
 """Ids, best first; an inner tuple is a tie."""
 
+_CELLS_AN_ENTRY = 8
+
 
 @dataclass(frozen=True, eq=False)
 class Lists:
@@ -111,6 +113,11 @@ def sort_with_order(keys: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray
 def mirror_entries(worker_lists: Lists, firm_lists: Lists) -> Ints:
     """For each entry of the workers' lists, the same pair's entry in the firms' lists, or NOBODY."""
     firms = np.int64(len(firm_lists.start) - 1)
+    pairs = (len(worker_lists.start) - 1) * int(firms)
+    if pairs <= _CELLS_AN_ENTRY * len(worker_lists.partner):  # a table of all pairs beats sorting
+        table = np.full(pairs, NOBODY, dtype=np.int32)
+        table[firm_lists.partner * firms + firm_lists.owners()] = np.arange(len(firm_lists.partner), dtype=np.int32)
+        return frozen(table[worker_lists.owners() * firms + worker_lists.partner])
     asked, asked_at = sort_with_order(worker_lists.owners() * firms + worker_lists.partner)
     offered, offered_at = sort_with_order(firm_lists.partner * firms + firm_lists.owners())
     mirror = np.full(len(asked), NOBODY, dtype=np.int32)

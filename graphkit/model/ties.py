@@ -35,5 +35,5 @@ def tie_break_json(used: TieBreak | None) -> dict[str, Any] | None:
 def tie_break_note(used: TieBreak | None) -> Note:
     if used is None:
         return Note("")
-    lottery = "a lottery at each firm" if used.per_firm else "one lottery"
+    lottery = "a separate lottery for each list" if used.per_firm else "one lottery"
     return Note(f"Ties were broken by {lottery} (seed {used.seed}); another seed may give another answer.")
