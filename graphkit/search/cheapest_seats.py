@@ -100,13 +100,15 @@ def _out_of_reach(window: Window, rules: SeatRules) -> str | None:
     goal, market = window.goal, rules.market
     seatless = np.flatnonzero(goal.capacity + rules.most_added() < 0)
     if len(seatless):
-        return f"{market.firms[seatless[0]]} has no seats, and the limits allow none to be added"
+        return f"{rules.label(seatless[0])} has no seats, and the limits allow none to be added"
     unmatched = np.flatnonzero((goal.loss.unmatched > 0) & (window.best == goal.graph.worker_start[1:]))
     if len(unmatched):
-        names = listed([market.workers[w] for w in unmatched.tolist()])
+        names = listed([market.worker_label(market.workers[w]) for w in unmatched.tolist()])
         return f"even with every seat that the limits allow, {names} would still be waiting for one"
     vacant = np.flatnonzero((goal.loss.vacant > 0) & (goal.loads(window.worst) < window.lowest))
     if len(vacant):
-        names = listed([market.firms[f] for f in vacant.tolist()])
-        return f"even with as few seats as the limits allow, {names} would still have room for the worker"
+        names = listed([rules.label(f) for f in vacant.tolist()])
+        return (
+            f"even with as few seats as the limits allow, {names} would still have room for the {market.words.worker}"
+        )
     return None

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections import defaultdict
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
@@ -40,10 +41,12 @@ class SeatVariables:
         self._firms = sorted({*self.removed, *self.added})
         spent = {f: int(rules.cost[f]) * self._size(f) for f in self._firms}
         self.cost = cp_model.LinearExpr.sum(list(spent.values()))
-        if rules.budget is not None:
-            model.add(self.cost <= rules.budget)
-        for group in rules.groups:
-            model.add(sum(spent.get(f, 0) for f in group.firms.tolist()) <= group.budget)
+        taken: defaultdict[int, list[Any]] = defaultdict(list)
+        for row, f, weight in zip(*(column.tolist() for column in rules.shared[:3]), strict=True):
+            if f in spent:
+                taken[row].append(weight * self._size(f))
+        for row, terms in taken.items():
+            model.add(cp_model.LinearExpr.sum(terms) <= int(rules.shared.amount[row]))
 
     def change(self, f: int) -> Any:
         """The signed change at `f`, as an expression."""

@@ -6,7 +6,9 @@ from typing import Any, TypeAlias
 
 from graphkit.engine.strict import StrictMarket
 from graphkit.model.errors import SelfCheckError
+from graphkit.model.ties import DEFAULT_TIE_BREAK
 from graphkit.model.types import Status
+from graphkit.rules.compiled import Compiled
 from graphkit.search.clock import Clock
 from graphkit.search.seat_rules import Changes, SeatRules
 
@@ -16,6 +18,7 @@ STAGES: tuple[tuple[dict[str, Any], float], ...] = (
     ({"num_workers": 1, "linearization_level": 0, "cp_model_probing_level": 0, "symmetry_level": 0}, 0.7),
     ({}, 1.0),
 )
+_FIRST_SECONDS_A_CAP = 2.0
 
 
 @dataclass(frozen=True)
@@ -27,20 +30,20 @@ class Found:
     reason: str | None = None
     largest_bound: int | None = None
 
-    @property
-    def largest(self) -> int:
-        return max(map(abs, (self.changes or {}).values()), default=0)
-
-    def answer_fields(self, strict: StrictMarket, rules: SeatRules) -> dict[str, Any]:
+    def answer_fields(self, compiled: Compiled | StrictMarket, rules: SeatRules) -> dict[str, Any]:
         """The fields of a `SeatChange`, after checking the changes against the limits."""
+        if isinstance(compiled, StrictMarket):
+            compiled = Compiled(compiled.market, compiled.market, compiled.tie_break or DEFAULT_TIE_BREAK)
         fields: dict[str, Any] = {"status": self.status, "action": rules.action, "reason": self.reason}
+        fields |= {"has_pools": bool(compiled.market.pools), "words": compiled.market.words}
         if self.changes is not None:
             if broken := rules.broken_by(self.changes):
                 raise SelfCheckError(broken)
-            fields |= {"cost": rules.cost_of(self.changes), "changes": strict.named(self.changes)}
+            fields |= {"cost": rules.cost_of(self.changes), "changes": compiled.changes(self.changes)}
+            fields["pool_changes"] = compiled.pool_changes(self.changes)
         if self.status in ("feasible", "unknown"):
             fields |= {"lower_bound": self.bound, "largest_change_bound": self.largest_bound}
-        return fields | {"tie_break": strict.tie_break, "limits": rules.limits}
+        return fields | {"tie_break": compiled.tie_break, "limits": rules.limits}
 
 
 def impossible(reason: str) -> Found:
@@ -69,20 +72,24 @@ def _least_largest(search: Search, rules: SeatRules, clock: Clock) -> Found:
     first = best = search(rules, clock, True)
     if best.changes is None:
         return best
-    proved = untried = 0
-    while untried < best.largest and not clock.expired:
-        cap = (untried + best.largest - 1) // 2
-        found = search(rules.capped(seats=cap), clock.share(0.4), True)
-        if found.changes is not None:
-            best = found
-            continue
-        untried = cap + 1
-        if found.status == "infeasible":
-            proved = untried
-    capped = rules.capped(seats=best.largest, cost=rules.cost_of(best.changes or {}))
+    largest, proved, seconds = rules.largest(best.changes), 0, _FIRST_SECONDS_A_CAP
+    while proved < largest and not clock.expired:
+        # A cap that is not settled in its time is passed over, and comes round again with twice as much.
+        untried = proved
+        while untried < largest and not clock.expired:
+            cap = (untried + largest - 1) // 2
+            found = search(rules.capped(seats=cap), clock.share(1, at_most=seconds), True)
+            if found.changes is not None:
+                best, largest = found, rules.largest(found.changes)
+                continue
+            untried = cap + 1
+            if found.status == "infeasible":
+                proved = untried
+        seconds *= 2
+    capped = rules.capped(seats=largest, cost=rules.cost_of(best.changes or {}))
     cheapest = best if best.status == "optimal" or clock.expired else search(capped, clock, False)
     if cheapest.changes is not None:
         best = cheapest
-    if best.status == "optimal" and best.largest == proved:
+    if best.status == "optimal" and largest == proved:
         return best
     return replace(best, status="feasible", bound=first.bound, largest_bound=proved)

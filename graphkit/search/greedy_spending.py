@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.engine.kernels import greedy_spending as kernels
+from graphkit.model.lists import starts_of
 from graphkit.model.types import frozen
 from graphkit.search.capacity_trials import Trials
 from graphkit.search.clock import Clock
@@ -20,19 +21,18 @@ class Spender:
 
     def __init__(self, trials: Trials, rules: SeatRules) -> None:
         self.trials = trials
-        unchanged, shared = trials.goal.capacity, rules.shared_budgets()
+        unchanged, shared = trials.goal.capacity, rules.shared
         applicants = np.diff(trials.goal.graph.firm_start)
-        charge = np.zeros((len(shared), len(unchanged)), dtype=np.int64)
-        for row, (firms, _) in zip(charge, shared, strict=True):
-            row[firms] = rules.cost[firms]
-        budgets = np.array([budget for _, budget in shared], dtype=np.int64)
+        by_firm = np.argsort(shared.firm, kind="stable")
         self._purse = kernels.Purse(
             unchanged=unchanged,
             highest=np.minimum(unchanged + rules.most_added(), np.maximum(applicants, unchanged)),
             cost=np.array(rules.cost),
-            charge=charge,
-            budgets=budgets,
-            left=budgets.copy(),
+            charge_start=frozen(starts_of(np.bincount(shared.firm, minlength=len(unchanged)))),
+            charged=shared.row[by_firm],
+            charge=shared.weight[by_firm],
+            budgets=shared.amount.copy(),
+            left=shared.amount.copy(),
             merit=np.zeros(len(unchanged)),
         )
         self._rounds_at_once = 1 + _TRIALS_BETWEEN_LOOKS_AT_THE_CLOCK // (1 + len(unchanged))

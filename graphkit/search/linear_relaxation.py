@@ -73,8 +73,8 @@ def _program(window: Window, rules: SeatRules, to_zero: bool) -> tuple[Any, int]
     follows = np.flatnonzero(np.diff(firm[by_entry]) == 0)
     in_order = ones(follows, by_entry[follows + 1], size) - ones(follows, by_entry[follows], size)
     leaves = ones(graph.firm_at[fallback[last & matched]], column[last & matched], firms)
-    shared = rules.shared_budgets()
-    spending = [ones(np.zeros_like(group), group, 1, firms) * rules.cost for group, _ in shared]
+    shared = rules.shared
+    spending = sparse.coo_array((shared.weight, (shared.row, shared.firm)), shape=(len(shared.amount), firms))
 
     program = pdlp.QuadraticProgram()
     blocks = [
@@ -83,11 +83,11 @@ def _program(window: Window, rules: SeatRules, to_zero: bool) -> tuple[Any, int]
         [-placed, None, None],
         [None, in_order, None],
         [ones(firm, column, firms) @ placed - leaves, None, -sparse.eye_array(firms)],
-        *([None, None, row] for row in spending),
+        [None, None, spending],
     ]
     program.constraint_matrix = sparse.csc_matrix(sparse.block_array(blocks))
     vacant = goal.capacity - goal.loads(window.worst)
-    limits = np.concatenate((np.zeros(4 * size), vacant, [budget for _, budget in shared]))
+    limits = np.concatenate((np.zeros(4 * size), vacant, shared.amount))
     program.constraint_lower_bounds, program.constraint_upper_bounds = np.full(len(limits), -np.inf), limits
 
     charge = goal.loss.unmatched[worker].astype(np.float64)

@@ -29,8 +29,8 @@ def cheap_changes(
     def trimmed() -> tuple[tuple[int, int, int], NDArray[Any]]:
         firms = trials.changed_firms()
         trials.trim(firms[np.argsort(-rng.random(len(firms)) * rules.cost[firms])])
-        changes = trials.changes
-        return (trials.loss, rules.overspent_by(changes), rules.cost_of(changes)), trials.capacity.copy()
+        seats = np.abs(trials.capacity - goal.capacity)
+        return (trials.loss, int(rules.shared.overspent(seats).sum()), int(seats @ rules.cost)), trials.capacity.copy()
 
     guess = np.clip(goal.capacity_after(direct), lowest, highest)
     generous = np.where(goal.loss.vacant > 0, lowest, np.clip(goal.loads(window.best), unchanged, highest))

@@ -1,7 +1,9 @@
-"""An action and its limits, resolved against a market into arrays by firm."""
+"""An action and its limits, resolved against a market into arrays by firm. With pools, each pool is a firm here."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -10,10 +12,10 @@ from numpy.typing import NDArray
 from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.description import count, listed
 from graphkit.model.errors import InputError, TooLargeError, require_choice
-from graphkit.model.limits import MAX_BUDGET, Limits
+from graphkit.model.limits import Limits
 from graphkit.model.market import Market
 from graphkit.model.pools import GUARANTEE
-from graphkit.model.types import Action
+from graphkit.model.types import Action, Ints
 from graphkit.rules.compiled import Compiled
 
 MAX_COST_SEARCHED = 10**15
@@ -23,23 +25,44 @@ Changes: TypeAlias = Mapping[int, int]
 """Signed seats by firm index."""
 
 
-class SharedBudget(NamedTuple):
+class GroupBudget(NamedTuple):
     name: str
     firms: Longs
     budget: int
+
+
+class SharedBudgets(NamedTuple):
+    """A sparse table: each seat changed at `firm[i]` takes `weight[i]` from the budget `amount[row[i]]`."""
+
+    row: Longs
+    firm: Longs
+    weight: Longs
+    amount: Longs
+
+    def overspent(self, seats: NDArray[Any]) -> Longs:
+        """By row: how far these numbers of seats go past it, or 0."""
+        spent = -self.amount
+        np.add.at(spent, self.row, self.weight * seats[self.firm])
+        return np.maximum(spent, 0)
 
 
 @dataclass(frozen=True, eq=False)
 class SeatRules:
     market: Market
     action: Action
+    capacity: Ints
     firm_budget: Longs
+    """Pools of one firm have the same, and share it; a pool that may not change has 0."""
     cost: Longs
     cheapest: int
     budget: int | None
-    groups: tuple[SharedBudget, ...]
+    groups: tuple[GroupBudget, ...]
     limits: Limits
     """As the user gave them."""
+    firm_of: Ints | None = None
+    """With pools: the firm that each is part of."""
+    whole: Market | None = None
+    """With pools: the market that has those firms."""
 
     @classmethod
     def of(cls, market: Market, action: Action, limits: Limits) -> "SeatRules":
@@ -49,10 +72,10 @@ class SeatRules:
         cost = _by_firm(market, limits.seat_costs, 1)
         cheapest = int(cost.min()) if limits.seat_costs else 1
         groups = tuple(
-            SharedBudget(g.name, np.array([market.firm_index(f) for f in g.firms], dtype=np.int64), g.budget)
+            GroupBudget(g.name, np.unique(np.array([*map(market.firm_index, g.firms)], dtype=np.int64)), g.budget)
             for g in limits.groups
         )
-        return cls(market, action, firm_budget, cost, cheapest, limits.budget, groups, limits)
+        return cls(market, action, market.capacity, firm_budget, cost, cheapest, limits.budget, groups, limits)
 
     @classmethod
     def over_pools(cls, compiled: Compiled, action: Action, limits: Limits) -> "SeatRules":
@@ -69,20 +92,15 @@ class SeatRules:
         may_change = ~pools.is_guarantee
         if limits.pools is not None:
             may_change = np.fromiter(map({"", *limits.pools}.__contains__, pools.names), bool, len(pools.names))
-        groups = [g._replace(firms=np.flatnonzero(np.isin(pools.firm_of, g.firms))) for g in by_firm.groups]
-        shared = np.bincount(pools.firm_of[may_change], minlength=len(by_firm.cost)) > 1
-        for f in np.flatnonzero(shared & (by_firm.firm_budget > 0) & (by_firm.firm_budget < MAX_CAPACITY)).tolist():
-            firm, cost = compiled.market.firms[f], int(by_firm.cost[f])
-            if not cost:
-                raise InputError(f"a budget cannot span the pools of {firm!r} while its seats cost 0")
-            budget = min(int(by_firm.firm_budget[f]) * cost, MAX_BUDGET)
-            groups.append(SharedBudget(firm, np.array(compiled.pools_of(f), dtype=np.int64), budget))
         return replace(
             by_firm,
             market=compiled.plain,
+            capacity=compiled.plain.capacity,
             firm_budget=by_firm.firm_budget[pools.firm_of] * may_change,
             cost=by_firm.cost[pools.firm_of],
-            groups=tuple(groups),
+            groups=tuple(g._replace(firms=np.flatnonzero(np.isin(pools.firm_of, g.firms))) for g in by_firm.groups),
+            firm_of=pools.firm_of,
+            whole=compiled.market,
         )
 
     def capped(self, *, seats: int | None = None, cost: int | None = None) -> "SeatRules":
@@ -91,25 +109,49 @@ class SeatRules:
         firm_budget = self.firm_budget if seats is None else np.minimum(self.firm_budget, seats)
         return replace(self, firm_budget=firm_budget, budget=min(budgets, default=None))
 
+    def restricted_to(self, firms: NDArray[Any], may_change: NDArray[np.bool_]) -> "SeatRules":
+        """The rules for these firms, in rising order, numbered from 0 and with every budget to themselves."""
+        groups = (g._replace(firms=np.flatnonzero(np.isin(firms, g.firms) & may_change)) for g in self.groups)
+        return replace(
+            self,
+            capacity=self.capacity[firms],
+            firm_budget=self.firm_budget[firms] * may_change,
+            cost=self.cost[firms],
+            cheapest=int(self.cost[firms[may_change]].min(initial=self.cost[firms].max(initial=0))),
+            groups=tuple(g for g in groups if len(g.firms)),
+            firm_of=None if self.firm_of is None else self.firm_of[firms],
+        )
+
     def most_added(self) -> Longs:
         """The most seats that each firm could gain, were it the only one changed."""
-        room = MAX_CAPACITY - self.market.capacity
-        return np.minimum(self._affordable(), room * (self.action != "delete"))
+        return np.minimum(self._affordable(), (MAX_CAPACITY - self.capacity) * (self.action != "delete"))
 
     def most_removed(self) -> Longs:
-        return np.minimum(self._affordable(), self.market.capacity * (self.action != "add"))
+        return np.minimum(self._affordable(), self.capacity * (self.action != "add"))
 
     def cost_of(self, changes: Changes) -> int:
         return sum(abs(int(seats)) * int(self.cost[f]) for f, seats in changes.items())
 
+    def largest(self, changes: Changes) -> int:
+        """The most seats changed at any one firm, counting all its pools."""
+        return max(self._seats_by_firm(changes).values(), default=0)
+
+    def label(self, f: int) -> str:
+        return self.market.firm_label(self.market.firms[f])
+
     def broken_by(self, changes: Changes) -> str | None:
         """The first limit that these changes break, in words; None if they fit."""
+        by_firm = self._seats_by_firm(changes)
         for f, seats in changes.items():
-            firm, verb = self.market.firms[f], "added" if seats > 0 else "removed"
+            verb, limit, firm = "added" if seats > 0 else "removed", int(self.firm_budget[f]), self._firm(f)
             if seats and self.action == ("delete" if seats > 0 else "add"):
-                return f"seats would have to be {verb} at {firm}"
-            if abs(seats) > self.firm_budget[f]:
-                return f"{firm} would need {count(abs(seats), 'seat')} {verb}, and its limit is {self.firm_budget[f]:,}"
+                return f"seats would have to be {verb} at {self.label(f)}"
+            if abs(seats) > limit:
+                limited = f"its limit is {limit:,}" if limit or not self.whole else "its seats may not change"
+                return f"{self.label(f)} would need {count(abs(seats), 'seat')} {verb}, and {limited}"
+            if seats and self.whole and by_firm[firm] > limit:
+                name = self.whole.firm_label(self.whole.firms[firm])
+                return f"{name} would need {count(by_firm[firm], 'seat')} changed, and its limit is {limit:,}"
         for group in self.groups:
             spent = self.cost_of({f: changes[f] for f in group.firms.tolist() if f in changes})
             if spent > group.budget:
@@ -119,33 +161,51 @@ class SeatRules:
         return None
 
     def require_exact_sums(self, seats: NDArray[Any]) -> None:
-        """The solvers compare costs as doubles, so refuse a search in which these `seats` could cost more."""
+        """Refuse a search in which these `seats` could cost so much that the solvers' integers overflow."""
         if float(seats.astype(np.float64) @ self.cost) > MAX_COST_SEARCHED:
             raise TooLargeError(
                 f"the seats that could change cost over {MAX_COST_SEARCHED:,} in all; "
                 "give costs in a larger unit, or tighter limits"
             )
 
-    def overspent_by(self, changes: Changes) -> int:
-        """How far the changes are over the total and the group budgets, summed."""
-        spent = np.zeros(len(self.cost), dtype=np.int64)
-        spent[list(changes)] = np.abs(list(changes.values()))
-        spent *= self.cost
-        return sum(max(0, int(spent[firms].sum()) - budget) for firms, budget in self.shared_budgets())
-
-    def shared_budgets(self) -> list[tuple[Longs, int]]:
-        """The firms and the budget of each group, and of the whole market if it has one."""
-        shared = [(group.firms, group.budget) for group in self.groups]
-        return shared if self.budget is None else [*shared, (np.arange(len(self.cost)), self.budget)]
+    @cached_property
+    def shared(self) -> SharedBudgets:
+        """A row for each group, then for each firm whose pools share a limit, and last for the total, if any."""
+        row = [np.full(len(group.firms), i) for i, group in enumerate(self.groups)]
+        firm = [group.firms for group in self.groups]
+        weight = [self.cost[firms] for firms in firm]
+        amount = [np.array([group.budget for group in self.groups])]
+        if self.firm_of is not None:
+            limited = np.flatnonzero((self.firm_budget > 0) & (self.firm_budget < MAX_CAPACITY))
+            limited = limited[np.bincount(self.firm_of[limited])[self.firm_of[limited]] > 1]
+            _, first, number = np.unique(self.firm_of[limited], return_index=True, return_inverse=True)
+            row.append(len(self.groups) + number)
+            firm.append(limited)
+            weight.append(np.ones(len(limited)))
+            amount.append(self.firm_budget[limited[first]])
+        if self.budget is not None:
+            row.append(np.full(len(self.cost), sum(map(len, amount))))
+            firm.append(np.arange(len(self.cost)))
+            weight.append(self.cost)
+            amount.append(np.array([self.budget]))
+        return SharedBudgets(*(_joined(column) for column in (row, firm, weight, amount)))
 
     def capacity_after(self, changes: Changes) -> Longs:
-        return changed(self.market.capacity, changes)
+        return changed(self.capacity, changes)
+
+    def _firm(self, f: int) -> int:
+        return f if self.firm_of is None else int(self.firm_of[f])
+
+    def _seats_by_firm(self, changes: Changes) -> Counter[int]:
+        by_firm: Counter[int] = Counter()
+        for f, seats in changes.items():
+            by_firm[self._firm(f)] += abs(int(seats))
+        return by_firm
 
     def _affordable(self) -> Longs:
-        seats = self.firm_budget.copy()
-        for firms, budget in self.shared_budgets():
-            paying = firms[self.cost[firms] > 0]
-            seats[paying] = np.minimum(seats[paying], budget // self.cost[paying])
+        seats, (row, firm, weight, amount) = self.firm_budget.copy(), self.shared
+        paying = weight > 0
+        np.minimum.at(seats, firm[paying], amount[row[paying]] // weight[paying])
         return seats
 
 
@@ -154,6 +214,10 @@ def changed(capacity: NDArray[Any], changes: Changes) -> Longs:
     for f, seats in changes.items():
         after[f] += seats
     return after
+
+
+def _joined(pieces: list[Any]) -> Longs:
+    return np.concatenate([np.zeros(0, dtype=np.int64), *(piece.astype(np.int64) for piece in pieces)])
 
 
 def _by_firm(market: Market, given: Mapping[str, int], default: int) -> Longs:

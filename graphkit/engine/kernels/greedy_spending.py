@@ -21,8 +21,10 @@ class Purse(NamedTuple):
     unchanged: NDArray[np.int64]
     highest: NDArray[np.int64]
     cost: NDArray[np.int64]
+    charge_start: Ints
+    charged: NDArray[np.int64]
     charge: NDArray[np.int64]
-    """A row for each shared budget: what a seat at each firm takes from it."""
+    """A seat at `f` takes `charge[i]` from budget `charged[i]`, for `i` from `charge_start[f]` to the next firm's."""
     budgets: NDArray[np.int64]
     left: NDArray[np.int64]
     """Scratch, by shared budget."""
@@ -31,19 +33,25 @@ class Purse(NamedTuple):
 
 
 @step
+def _pay(purse: Purse, f: int, seats: int) -> None:
+    for i in range(purse.charge_start[f], purse.charge_start[f + 1]):
+        purse.left[purse.charged[i]] -= purse.charge[i] * seats
+
+
+@step
 def _count_what_is_left(state: State, purse: Purse) -> None:
     for b in range(len(purse.budgets)):
         purse.left[b] = purse.budgets[b]
-        for f in range(len(purse.cost)):
-            purse.left[b] -= purse.charge[b, f] * (state.capacity[f] - purse.unchanged[f])
+    for f in range(len(purse.cost)):
+        _pay(purse, f, int(state.capacity[f] - purse.unchanged[f]))
 
 
 @step
 def _room(state: State, purse: Purse, f: int) -> int:
     room = int(purse.highest[f] - state.capacity[f])
-    for b in range(len(purse.budgets)):
-        if purse.charge[b, f]:
-            room = min(room, int(purse.left[b] // purse.charge[b, f]))
+    for i in range(purse.charge_start[f], purse.charge_start[f + 1]):
+        if purse.charge[i]:
+            room = min(room, int(purse.left[purse.charged[i]] // purse.charge[i]))
     return room
 
 
@@ -51,8 +59,7 @@ def _room(state: State, purse: Purse, f: int) -> int:
 def _change(graph: Graph, state: State, loss: Loss, purse: Purse, f: int, seats: int) -> int:
     rise = attempt(graph, state, loss, f, int(state.capacity[f]) + seats)
     keep(state)
-    for b in range(len(purse.budgets)):
-        purse.left[b] -= purse.charge[b, f] * seats
+    _pay(purse, f, seats)
     return rise
 
 
