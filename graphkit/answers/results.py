@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.description import Cell, WholeTable
+from graphkit.model.description import Cell, WholeTable, ordinal
 from graphkit.model.details import Columns
 from graphkit.model.ids import Roster
 from graphkit.model.market import Market
@@ -58,6 +58,49 @@ def placements_table(matching: Matching, pool_of: Ints | None = None, more: Iter
         columns.append(("Supervisor", _at(supervisors.ids, np.append(supervisors.of_firm, NOBODY)[matching.firm_of])))
     columns += [*more, *detail_columns(details.workers.without(details.worker_name))]
     return table_of(market.words.Workers, len(market.workers), columns)
+
+
+def firms_table(matching: Matching, more: Iterable[Column] = ()) -> WholeTable:
+    """Each firm's id, name, seats, load and demand, then `more`, and then its other details."""
+    market = matching.market
+    details, lists, size = market.details, market.worker_lists, len(market.firms)
+    columns: list[Column] = [
+        (market.words.Firm, lambda: market.firms),
+        *detail_columns(details.firms, details.firm_name),
+    ]
+    if market.supervisors:
+        columns.append(("Supervisor", _at(market.supervisors.ids, market.supervisors.of_firm)))
+    columns += [
+        ("Seats", market.capacity.tolist),
+        ("Placed", matching.loads.tolist),
+        ("Applicants", lambda: np.bincount(lists.partner, minlength=size).tolist()),
+        ("Put it 1st", lambda: np.bincount(lists.partner[lists.rank == 1], minlength=size).tolist()),
+        *more,
+        *detail_columns(details.firms.without(details.firm_name)),
+    ]
+    return table_of(market.words.Firms, size, columns)
+
+
+def supervisors_table(matching: Matching) -> WholeTable:
+    heads = matching.market.supervisors
+    assert heads is not None
+    loads = np.bincount(heads.of_firm + 1, matching.loads, len(heads.ids) + 1)[1:].astype(np.int64)
+    columns = [("Supervisor", lambda: heads.ids), ("Capacity", heads.capacity.tolist), ("Placed", loads.tolist)]
+    return table_of("Supervisors", len(heads.ids), columns)
+
+
+def choices_table(matching: Matching, lowest_apart: int | None = None) -> WholeTable:
+    """How many workers got their first choice, their second, and so on."""
+    counts, market = matching.rank_counts(), matching.market
+    last, workers = lowest_apart or len(market.firms), len(market.workers)
+    rows = [(ordinal(rank), n) for rank, n in counts.items() if rank <= last]
+    rows += [
+        (f"{ordinal(last + 1)} or lower", sum(n for rank, n in counts.items() if rank > last)),
+        ("not on their list", len(matching) - sum(counts.values())),
+        ("unmatched", workers - len(matching)),
+    ]
+    shares = [(name, n, round(100 * n / workers, 2)) for name, n in rows if n]
+    return WholeTable.of("Choices", ("Choice", market.words.Workers, "%"), shares)
 
 
 def table_of(title: str, size: int, columns: Sequence[Column]) -> WholeTable:

@@ -1,85 +1,118 @@
 """The answer to `solve`."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphkit.answers.results import market_origin, placements_table, pools_by_worker
-from graphkit.model.description import Block, Cell, Described, Table, WholeTable, count, ordinal
+from graphkit.answers.cross_check import Checkable
+from graphkit.answers.results import (
+    choices_table,
+    firms_table,
+    market_origin,
+    placements_table,
+    pools_by_worker,
+    supervisors_table,
+)
+from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count
 from graphkit.model.matching import Matching
+from graphkit.model.survey import Survey
 from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
 from graphkit.model.types import NOBODY, FrozenMap, Ints
+
+if TYPE_CHECKING:
+    from graphkit.answers.breakdown import Breakdown
 
 _RANKS_SHOWN = 5
 
 
 @dataclass(frozen=True, kw_only=True)
-class Solution(Described):
-    """A stable matching, and which one it is."""
+class Solution(Checkable):
+    """A matching, and which one it is. That of deferred acceptance is stable."""
 
     matching: Matching
     optimal: str
     tie_break: TieBreak | None
     """The lottery that the answer depends on; None if there were no ties."""
+    mechanism: str = "deferred-acceptance"
     pool_of: Ints | None = field(default=None, repr=False, compare=False)
     """Internal: with pools, each worker's position in `market.pools`."""
+    surveyor: Callable[[Matching, Ints | None], Survey] | None = field(default=None, repr=False, compare=False)
+    """Internal: finds the cutoffs, once a table needs them."""
 
     @property
     def pools(self) -> Mapping[str, str]:
         """The pool of each worker placed at a firm that has pools."""
         return FrozenMap(pools_by_worker(self.matching.market, self.pool_of))
 
+    def by(self, column: str) -> "Breakdown":
+        """Outcomes for each value of a detail of the workers or the firms."""
+        from graphkit.answers.breakdown import breakdown
+
+        return breakdown(column, self.matching)
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "matching": self.matching.to_dict(),
             **({} if self.pool_of is None else {"pools": dict(self.pools)}),
-            "optimal": self.optimal,
+            "optimal": self.optimal or None,
+            "mechanism": self.mechanism,
             "tie_break": tie_break_json(self.tie_break),
-        }
+        } | self.cross_check_json()
 
     def describe(self) -> list[Block]:
+        choices = choices_table(self.matching, _RANKS_SHOWN)
         return [
-            f"The {self._name()} stable matching {placed_phrase(self.matching, self.pool_of)}.",
-            rank_table(self.matching),
+            self._verdict(),
+            Table("", choices.columns, list(choices.rows())),
             *self.matching.describe()[1:],
+            self.cross_check_sentence(),
+            stages_note(self.matching),
             tie_break_note(self.tie_break),
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        return {"workers": placements_table(self.matching, self.pool_of)}
+        tables = {"workers": placements_table(self.matching, self.pool_of), **self._firm_tables()}
+        if self.matching.market.supervisors:
+            tables["supervisors"] = supervisors_table(self.matching)
+        return tables | {"choices": choices_table(self.matching)}
 
     def origin(self) -> list[tuple[str, Cell]]:
         return market_origin(self.matching.market, self.tie_break)
 
-    def _name(self) -> str:
-        market = self.matching.market
-        if self.optimal == "workers" or self.optimal == "firms":
-            other = "supervisor" if market.supervisors else market.words.firm
-            return f"{market.words.worker if self.optimal == 'workers' else other}-optimal"
-        return "minimum-regret" if self.optimal == "min-regret" else self.optimal
+    @cached_property
+    def _survey(self) -> Survey | None:
+        return self.surveyor(self.matching, self.pool_of) if self.surveyor else None
+
+    def _firm_tables(self) -> dict[str, WholeTable]:
+        from graphkit.answers.standing import cutoff_table, cutoff_texts
+
+        if (found := self._survey) is None:
+            return {"firms": firms_table(self.matching)}
+        more = [("Refused", found.waiting.tolist), ("Cutoff", lambda: cutoff_texts(found))]
+        return {"firms": firms_table(self.matching, more), "cutoffs": cutoff_table(found)}
+
+    def _verdict(self) -> str:
+        market, name = self.matching.market, self.optimal.replace("min-", "minimum-")
+        if self.optimal == "workers":
+            name = f"{market.words.worker}-optimal"
+        elif self.optimal == "firms":
+            name = f"{'supervisor' if market.supervisors else market.words.firm}-optimal"
+        return f"The {name} stable matching {self._placed()}."
+
+    def _placed(self) -> str:
+        market, placed, guaranteed = self.matching.market, len(self.matching), 0
+        if market.pools and self.pool_of is not None:
+            guaranteed = int(np.count_nonzero(market.pools.is_guarantee[self.pool_of[self.pool_of != NOBODY]]))
+        above = f", {guaranteed:,} of them by a guarantee above capacity," if guaranteed else ""
+        empty = count(market.seats - placed + guaranteed, "seat")
+        return f"places {placed:,} of {market.words.count_workers(len(market.workers))}{above} and leaves {empty} empty"
 
 
-def placed_phrase(matching: Matching, pool_of: Ints | None) -> str:
-    """Such as "places 9 of 10 pupils and leaves 2 seats empty"."""
-    market, placed = matching.market, len(matching)
-    guaranteed = 0
-    if market.pools and pool_of is not None:
-        guaranteed = int(np.count_nonzero(market.pools.is_guarantee[pool_of[pool_of != NOBODY]]))
-    above = f", {guaranteed:,} of them in guaranteed places outside the seats," if guaranteed else ""
-    empty = count(market.seats - placed + guaranteed, "seat")
-    return f"places {placed:,} of {market.words.count_workers(len(market.workers))}{above} and leaves {empty} empty"
-
-
-def rank_table(matching: Matching) -> Table:
-    """How many workers got their first choice, their second, and so on."""
-    counts, workers = matching.rank_counts(), len(matching.market.workers)
-    rows = [(ordinal(rank), n) for rank, n in counts.items() if rank <= _RANKS_SHOWN]
-    rows += [
-        (f"{ordinal(_RANKS_SHOWN + 1)} or lower", sum(n for r, n in counts.items() if r > _RANKS_SHOWN)),
-        ("not on their list", len(matching) - sum(counts.values())),
-        ("unmatched", workers - len(matching)),
-    ]
-    heading = ("Choice", matching.market.words.Workers, "%")
-    return Table("", heading, [(name, n, 100 * n / workers) for name, n in rows if n])
+def stages_note(matching: Matching) -> Note:
+    pools = matching.market.pools
+    if not (pools and pools.stages and len(pools.stages.names) > 1):
+        return Note("")
+    return Note(f"The {len(pools.stages.names):,} stages were settled in turn, each given the places of those before.")

@@ -2,48 +2,60 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from graphkit.cli.answering import emit, matching_option
-from graphkit.cli.options import json_option, tie_break_options
+from graphkit.cli.answering import by_option, emit, matching_option
+from graphkit.cli.engines import engine_options
+from graphkit.cli.options import json_option, tie_break_options, time_limit_option
 from graphkit.cli.sources import market_argument, save_matching, save_option
 
 if TYPE_CHECKING:
     from graphkit.model.market import Market
-    from graphkit.model.ties import TieBreak
-    from graphkit.questions.solve import Optimal
 
 
 @click.command()
 @market_argument
 @click.option(
     "--optimal",
-    type=click.Choice(["workers", "firms", "egalitarian", "min-regret"]),
+    type=click.Choice(["workers", "firms", "egalitarian", "min-regret", "largest"]),
     default="workers",
     show_default=True,
-    help="Best for one side, or the least sum or least largest of both sides' ranks.",
+    help="Best for one side, the least sum or least largest of both sides' ranks, or with ties the most placed.",
 )
+@click.option(
+    "--mechanism",
+    type=click.Choice(["deferred-acceptance", "boston", "top-trading-cycles", "eadam"]),
+    default="deferred-acceptance",
+    show_default=True,
+    help="Only deferred acceptance is always stable.",
+)
+@time_limit_option(60)
 @tie_break_options
+@engine_options
+@by_option
 @matching_option
 @save_option
 @json_option
-def solve(
-    market: Market,
-    optimal: Optimal,
-    tie_break: TieBreak,
-    save: str | None,
-    as_json: bool,
-) -> None:
-    """Find a stable matching.
+def solve(market: Market, save: str | None, as_json: bool, **options: Any) -> None:
+    """Find a stable matching, or run another mechanism.
+
+    Only --optimal largest is a search, with a time limit.
 
     \b
     Example:
-      graphkit solve riverside --optimal firms --output placements.csv
+      graphkit solve riverside --optimal firms --output results.xlsx
     """
     from graphkit.questions.solve import solve
 
-    answer = solve(market, optimal=optimal, tie_break=tie_break)
-    save_matching(answer.matching, save, f"solve --optimal {optimal}")
+    if options["optimal"] == "largest":
+        from graphkit.render.terminal import progress_bar
+
+        with progress_bar() as progress:
+            answer = solve(market, progress=progress, **options)
+    else:
+        answer = solve(market, **options)
+    how = f"--optimal {answer.optimal}" if answer.optimal else f"--mechanism {answer.mechanism}"
+    save_matching(answer.matching, save, f"solve {how}")
     emit(answer, as_json)
