@@ -21,6 +21,7 @@ from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, Ints, frozen
 from graphkit.rules.claims import claims_in_force
 from graphkit.rules.pool_market import pool_graph
+from graphkit.rules.stages import settle_stages
 
 PLACE_HELD = PriorityClass("holds a place from the round before")
 _SEATED, _ABOVE_CAPACITY, _OTHER = 0, 1, 2
@@ -86,6 +87,24 @@ def judged_market(allocation: Matching, tie_break: TieBreak, previous: Matching 
             firm_of[w] = NOBODY if f is None else f
             pool_of[w] = _pool_named(market, firm_of[w], place[1] if place else "")
     return round_market(market, Held(firm_of, pool_of))
+
+
+def settle_round(market: Market, held: Held, tie_break: TieBreak) -> tuple[Held, NDArray[Any]]:
+    """The places after the round, in the pools of `market`, and how many holders each firm keeps without a seat."""
+    promised = round_market(market, held)
+    assert promised.pools is not None
+    firm_of, pool_of = settle_stages(promised, "workers", tie_break)
+    pools, old = promised.pools, market.pools
+    back = np.full(len(pools.names) + 1, NOBODY)
+    back[:-1][~pools.is_guarantee] = np.flatnonzero(~old.is_guarantee) if old else np.arange(len(market.firms))
+    seat = back[pool_of]
+    if old and old.is_guarantee.any():
+        claims = claims_in_force(market, tie_break, firm_of, np.flatnonzero((seat == NOBODY) & (firm_of != NOBODY)))
+        pool = old.pool[claims.claim]
+        own = old.is_guarantee[pool] & (old.firm_of[pool] == firm_of[claims.worker])
+        seat[claims.worker[own]] = pool[own]
+    unseated = firm_of[(seat == NOBODY) & (firm_of != NOBODY)]
+    return Held(firm_of, frozen(seat)), np.bincount(unseated, minlength=len(market.firms))
 
 
 def round_market(market: Market, held: Held) -> Market:

@@ -1,0 +1,197 @@
+"""The answer to `next_round`."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from graphkit.answers.changed_seats import ChangedSeats
+from graphkit.answers.moves import gains_sentence, id_columns, move_columns, moves_json
+from graphkit.answers.results import Column, agent_columns, firms_table, market_origin, placements_table, table_of
+from graphkit.answers.solution import stages_note
+from graphkit.model.audience import option
+from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, listed, ordinal
+from graphkit.model.matching import Matching, Move
+from graphkit.model.rounds import RoundMatching
+from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.model.types import NOBODY, FrozenMap, Ints
+
+if TYPE_CHECKING:
+    from graphkit.answers.breakdown import Breakdown
+
+Cause: TypeAlias = Literal["withdrawal", "added seat", "empty seat", "guarantee", "exchange"]
+_MOVES_SHOWN = 12
+
+
+class RoundChain(NamedTuple):
+    """Each worker after the first takes the seat that the one before leaves. In an exchange the first does too."""
+
+    cause: Cause
+    withdrawn: str | None
+    """Whose withdrawal began it."""
+    moves: tuple[Move, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class NextRound(Described):
+    """A new allocation in which nobody loses the place they hold."""
+
+    matching: RoundMatching = field(repr=False)
+    """It remembers the withdrawals and seats so far, and its `market` has them: give it to the next round or audit."""
+    withdrawn: tuple[str, ...]
+    """In this round."""
+    chains: tuple[RoundChain, ...] = field(repr=False)
+    over_capacity: Mapping[str, int]
+    """How many holders each firm keeps for whom it has no seat."""
+    tie_break: TieBreak | None
+    previous: Matching = field(repr=False, compare=False)
+    """Internal."""
+    seats: ChangedSeats = field(repr=False, compare=False)
+    """Internal."""
+    pool_of: Ints | None = field(repr=False, compare=False)
+    """Internal."""
+
+    @property
+    def number(self) -> int:
+        """Of this round. The first match is 1."""
+        return self.matching.round.number
+
+    @property
+    def changes(self) -> Mapping[str, int]:
+        """Each firm's net change of seats in this round."""
+        return self.seats.changes
+
+    @property
+    def moves(self) -> tuple[Move, ...]:
+        """In id order, without those who withdrew."""
+        return tuple(sorted(move for chain in self.chains for move in chain.moves))
+
+    @property
+    def pools(self) -> Mapping[str, str]:
+        """The pool of each worker seated at a firm that has pools."""
+        return FrozenMap(self.matching.round.pools)
+
+    def by(self, column: str) -> "Breakdown":
+        """Outcomes for each value of a detail, against the round before. Who withdrew counts as having no place."""
+        from graphkit.answers.breakdown import breakdown
+
+        firm_of = np.where(self._has_withdrawn(), NOBODY, self.previous.firm_of)
+        return breakdown(column, self.matching, before=Matching(self.previous.market, firm_of))
+
+    def to_dict(self) -> dict[str, Any]:
+        def told(chain: RoundChain) -> dict[str, Any]:
+            moves = [{"worker": move.worker, "from": move.before, "to": move.after} for move in chain.moves]
+            return chain._asdict() | {"moves": moves}
+
+        return {
+            "matching": self.matching.to_dict(),
+            **({} if self.pool_of is None else {"pools": dict(self.pools)}),
+            "withdrawn": list(self.withdrawn),
+            **self.seats.to_dict(),
+            "moves": moves_json(self.moves),
+            "chains": list(map(told, self.chains)),
+            "over_capacity": dict(self.over_capacity),
+            "round": self.matching.round.to_dict(),
+            "tie_break": tie_break_json(self.tie_break),
+        }
+
+    def describe(self) -> list[Block]:
+        market, words, moves = self.matching.market, self.matching.market.words, self.moves
+        remaining = len(market.workers) - int(np.count_nonzero(self._has_withdrawn()))
+        events = [f"you {self.seats.phrase()}"] if len(self.seats) else []
+        if self.withdrawn:
+            events.insert(0, f"{words.count_workers(len(self.withdrawn))} withdraw{'s' * (len(self.withdrawn) == 1)}")
+        over = [f"{market.firm_label(firm)} by {excess:,}" for firm, excess in self.over_capacity.items()]
+        rows = (
+            (number, market.worker_label(move.worker), self._destination(move), reason)
+            for number, move, reason in self._reasons()
+        )
+        return [
+            f"Round {self.number}{f', in which {listed(events)},' if events else ''} places {len(self.matching):,} of "
+            f"{words.count_workers(remaining)}, and nobody loses the place they hold.",
+            gains_sentence(market, moves),
+            Table.cut("", ("Chain", words.Worker, "To (choice)", "Takes"), rows, len(moves), shown=_MOVES_SHOWN),
+            f"Still above capacity: {listed(over)}. Those seats are not refilled when left." if over else "",
+            Note(
+                "Choices are as submitted. A family application may put a lower one first, to follow a sibling."
+                * any(move.gain <= 0 for move in moves)
+            ),
+            Note(
+                f"To carry on from this round or audit it, keep it {option(_KEEP_FLAGS, 'as its matching')}: a plain "
+                "table forgets who has withdrawn and which seats changed."
+                if self.matching.round.conditions
+                else ""
+            ),
+            stages_note(self.matching),
+            tie_break_note(self.tie_break),
+        ]
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        market, before = self.matching.market, self.previous
+        history = [
+            ("This round", self._outcomes),
+            *agent_columns("Held before", market.firm_roster, before.firm_of),
+        ]
+        loads = [("Placed before", before.loads.tolist)]
+        return {
+            "workers": placements_table(self.matching, self.pool_of, history),
+            "moves": self._moves_table(),
+            "firms": firms_table(self.matching, loads),
+            "changes": self.seats.whole_table("Seats changed"),
+        }
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        conditions = self.matching.round.conditions
+        rows: list[tuple[str, Cell]] = [("Round", self.number), ("Withdrawn so far", len(conditions.withdrawn))]
+        return rows + market_origin(self.previous.market, self.tie_break)
+
+    def _moves_table(self) -> WholeTable:
+        market = self.matching.market
+        told = list(self._reasons())
+        moves = [move for _, move, _ in told]
+        columns: list[Column] = [
+            ("Chain", lambda: [number for number, _, _ in told]),
+            ("Cause", lambda: [self.chains[number - 1].cause for number, _, _ in told]),
+            *move_columns(market, moves),
+            *id_columns("Seat left by", market.worker_roster, [w for c in self.chains for w in _predecessors(c)]),
+        ]
+        return table_of("Moves", len(moves), columns)
+
+    def _reasons(self) -> Iterator[tuple[int, Move, str]]:
+        label = self.matching.market.worker_label
+        for number, chain in enumerate(self.chains, 1):
+            for move, leaver in zip(chain.moves, _predecessors(chain), strict=True):
+                if leaver is None:
+                    yield number, move, _OPENINGS[chain.cause]
+                else:
+                    yield number, move, f"from {label(leaver)}{', who withdrew' * (leaver == chain.withdrawn)}"
+
+    def _destination(self, move: Move) -> str:
+        assert move.after is not None and move.rank_after is not None
+        return f"{self.matching.market.firm_label(move.after)} ({ordinal(move.rank_after)})"
+
+    def _has_withdrawn(self) -> Any:
+        gone = frozenset(self.matching.round.conditions.withdrawn)
+        return np.fromiter(map(gone.__contains__, self.matching.market.workers), bool)
+
+    def _outcomes(self) -> list[Cell]:
+        before, after = self.previous.firm_of, self.matching.firm_of
+        cases = {
+            "withdrawn": self._has_withdrawn(),
+            "no place": after == NOBODY,
+            "stays": before == after,
+            "newly placed": before == NOBODY,
+        }
+        outcomes: list[Cell] = np.select(list(cases.values()), list(cases), "moves").tolist()
+        return outcomes
+
+
+_KEEP_FLAGS = "with --save NAME or --output FILE.json"
+_OPENINGS = {"added seat": "an added seat", "empty seat": "an empty seat", "guarantee": "a guaranteed place"}
+
+
+def _predecessors(chain: RoundChain) -> list[str | None]:
+    """Who left the seat that each mover takes."""
+    workers = [move.worker for move in chain.moves]
+    return [workers[-1] if chain.cause == "exchange" else chain.withdrawn, *workers[:-1]]

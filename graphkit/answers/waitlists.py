@@ -1,0 +1,194 @@
+"""The answer to `waitlists`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.answers.results import Column, agent_columns, market_origin, ranks_or_blank, table_of
+from graphkit.model.audience import option
+from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, ordinal
+from graphkit.model.market import Market
+from graphkit.model.matching import Matching
+from graphkit.model.survey import RankedClaims
+from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.model.types import NOBODY, FrozenMap
+
+_ROWS_SHOWN = 8
+_ROWS_SHOWN_OF_ONE = 40
+
+
+class Queues(NamedTuple):
+    """A row for each entry of each list, in order. The lists are the firms', or the pools'."""
+
+    claims: RankedClaims
+    firm: NDArray[Any]
+    position: NDArray[Any]
+    length: NDArray[Any]
+
+    def where(self, kept: NDArray[Any]) -> "Queues":
+        return Queues(self.claims.where(kept), self.firm[kept], self.position[kept], self.length[kept])
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Waitlists(Described):
+    """For each firm, those it lists who would rather be there, best first."""
+
+    tie_break: TieBreak | None
+    allocation: Matching = field(repr=False)
+    by_firm: Queues = field(repr=False)
+    """Internal, as are the rest."""
+    by_pool: Queues = field(repr=False)
+    """Internal."""
+    seats: tuple[NDArray[Any], NDArray[Any]] | None = field(repr=False)
+    """Internal: by row of `by_firm`, the seats to add and to remove; NOBODY where none would do."""
+    asked_about: str = field(repr=False)
+    """Internal: the worker or firm to which it is narrowed, in words."""
+    caveat: str = field(repr=False)
+    """Internal."""
+
+    @cached_property
+    def waitlists(self) -> Mapping[str, tuple[str, ...]]:
+        """Firms with nobody waiting are left out. A firm with pools goes by its last, and then by each earlier one."""
+        return FrozenMap((firm, tuple(row)) for firm, row in self._by_firm(self.by_firm.position.tolist()).items())
+
+    @cached_property
+    def positions(self) -> Mapping[str, Mapping[str, int]]:
+        """`{worker: {firm: position}}`, counting from 1, in each worker's order of preference."""
+        market, rows = self._market, self.by_firm.where(self._by_worker)
+        positions: dict[str, dict[str, int]] = {}
+        for w, f, position in zip(*(c.tolist() for c in (rows.claims.worker, rows.firm, rows.position)), strict=True):
+            positions.setdefault(market.workers[w], {})[market.firms[f]] = position
+        return FrozenMap(positions)
+
+    @cached_property
+    def pool_waitlists(self) -> Mapping[str, Mapping[str, tuple[str, ...]]]:
+        """`{firm: {pool: workers}}`, for the firms that have pools."""
+        market, claims, lists = self._market, self.by_pool.claims, dict[str, dict[str, tuple[str, ...]]]()
+        for p, rows in groupby(zip(claims.pool.tolist(), claims.worker.tolist(), strict=True), lambda row: row[0]):
+            if market.pools and market.pools.names[p]:
+                firm = lists.setdefault(market.firms[market.pools.firm_of[p]], {})
+                firm[market.pools.names[p]] = tuple(market.workers[w] for _, w in rows)
+        return FrozenMap(lists)
+
+    @cached_property
+    def prices(self) -> Mapping[str, Mapping[str, int | None]] | None:
+        """If asked for, `{firm: {worker: seats}}`: the cost of `match_pair` with `action="both"`."""
+        return None if self.seats is None else FrozenMap(self._by_firm(self._seat_cells(*self.seats)))
+
+    def to_dict(self) -> dict[str, Any]:
+        told: dict[str, Any] = {"waitlists": {firm: list(workers) for firm, workers in self.waitlists.items()}}
+        if self._market.pools:
+            by_pool = self.pool_waitlists.items()
+            told["pool_waitlists"] = {firm: {p: list(row) for p, row in pools.items()} for firm, pools in by_pool}
+        told["positions"] = dict(self.positions)
+        if self.prices is not None:
+            told["prices"] = dict(self.prices)
+        return told | {"tie_break": tie_break_json(self.tie_break)}
+
+    def describe(self) -> list[Block]:
+        words, rows = self._market.words, self.by_firm
+        if not len(rows.firm):
+            return [f"No waiting list has an entry{self.asked_about}."]
+        waiting = np.flatnonzero(np.bincount(rows.claims.worker))
+        placeless = int(np.count_nonzero(self.allocation.firm_of[waiting] == NOBODY))
+        verdict = (
+            f"{words.count_workers(len(waiting))} {'is' if len(waiting) == 1 else 'are'} waiting at "
+            f"{words.count_firms(len(np.unique(rows.firm)))}, in {count(len(rows.firm), 'entry', 'entries')}"
+            f"{self.asked_about}; {placeless:,} of them {'has' if placeless == 1 else 'have'} no place."
+        )
+        pooled = (
+            f"Each pool has its own list ({option('--table pools', 'pool_waitlists')}). A position here is by the "
+            f"{words.firm}'s last pool, where an added seat goes; a reserved seat that is left follows its own list."
+        )
+        priced = (
+            "Seats are the fewest to add there, and to remove where the applicant would rather be, so that some "
+            "stable matching holds the pair, each taken alone. Others may move: match-pair says who."
+        )
+        return [
+            verdict,
+            self._short_table(),
+            Note(pooled if any(self._market.pools.names if self._market.pools else ()) else ""),
+            Note(priced if self.seats else ""),
+            Note(self.caveat),
+            tie_break_note(self.tie_break),
+        ]
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        market, everyone = self._market, np.arange(len(self.by_firm.firm))
+        firm, worker, rest = self._columns(self.by_firm, everyone)
+        tables = {"waitlists": table_of("Waiting lists", len(everyone), [*firm, rest[0], *worker, *rest[2:]])}
+        firm, worker, rest = self._columns(self.by_firm, self._by_worker)
+        tables["positions"] = table_of(f"By {market.words.worker}", len(everyone), [*worker, *firm, *rest])
+        if pools := market.pools:
+            in_pools = self.by_pool.claims.pool
+            firm, worker, rest = self._columns(self.by_pool, np.arange(len(in_pools)))
+            pool: Column = ("Pool", lambda: [pools.names[p] or None for p in in_pools.tolist()])
+            tables["pools"] = table_of("By pool", len(in_pools), [*firm, pool, rest[0], *worker, *rest[2:]])
+        return tables
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return market_origin(self._market, self.tie_break)
+
+    @property
+    def _market(self) -> Market:
+        return self.allocation.market
+
+    @cached_property
+    def _by_worker(self) -> NDArray[Any]:
+        return np.argsort(self.by_firm.claims.application, kind="stable")
+
+    def _by_firm(self, values: list[Any]) -> dict[str, dict[str, Any]]:
+        market, rows, by_firm = self._market, self.by_firm, dict[str, dict[str, Any]]()
+        for f, w, value in zip(rows.firm.tolist(), rows.claims.worker.tolist(), values, strict=True):
+            by_firm.setdefault(market.firms[f], {})[market.workers[w]] = value
+        return by_firm
+
+    def _columns(self, queues: Queues, order: NDArray[Any]) -> tuple[list[Column], list[Column], list[Column]]:
+        """The firm's, the worker's, and the rest, which begin with the position and the length."""
+        from graphkit.answers.standing import standings
+
+        market, held, rows = self._market, self.allocation, queues.where(order)
+        worker = rows.claims.worker
+        rest: list[Column] = [
+            ("Position", rows.position.tolist),
+            ("Of", rows.length.tolist),
+            ("Choice", market.worker_lists.rank[rows.claims.application].tolist),
+            ("Priority", lambda: list(map(str, standings(market, rows.claims)))),
+            *agent_columns("Holds", market.firm_roster, held.firm_of[worker]),
+            ("Choice held", lambda: ranks_or_blank(held.worker_ranks[worker])),
+        ]
+        if self.seats and queues is self.by_firm:
+            added, removed = (seats[order] for seats in self.seats)
+            rest.append(("Seats to add", lambda: self._seat_cells(added)))
+            rest.append(("Seats to remove", lambda: self._seat_cells(removed)))
+        words = market.words
+        firm = agent_columns(words.Firm, market.firm_roster, rows.firm)
+        return firm, agent_columns(words.Worker, market.worker_roster, worker), rest
+
+    def _short_table(self) -> Table:
+        market, shown = self._market, _ROWS_SHOWN_OF_ONE if self.asked_about else _ROWS_SHOWN
+        rows, cells = self.by_firm.where(np.arange(len(self.by_firm.firm))[:shown]), []
+        prices = self._seat_cells(*(seats[:shown] for seats in self.seats)) if self.seats else []
+        for row, (w, f) in enumerate(zip(rows.claims.worker, rows.firm, strict=True)):
+            held = self.allocation.worker_ranks[w]
+            cells.append(
+                (
+                    market.firm_label(market.firms[f]),
+                    f"{rows.position[row]:,} of {rows.length[row]:,}",
+                    market.worker_label(market.workers[w]),
+                    ordinal(int(market.worker_lists.rank[rows.claims.application[row]])),
+                    ordinal(int(held)) if held else "none" if self.allocation.firm_of[w] == NOBODY else "unlisted",
+                    *prices[row : row + 1],
+                )
+            )
+        columns = (market.words.Firm, "Position", market.words.Worker, "Choice", "Holds", *["Seats"] * bool(prices))
+        return Table.cut("", columns, cells, len(self.by_firm.firm), shown=shown)
+
+    @staticmethod
+    def _seat_cells(*parts: NDArray[Any]) -> list[int | None]:
+        return [None if seats < 0 else seats for seats in np.sum(parts, axis=0).tolist()]

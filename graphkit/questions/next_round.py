@@ -1,0 +1,104 @@
+"""Run a later round of a match."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from graphkit.answers.changed_seats import ChangedSeats
+from graphkit.answers.next_round import NextRound
+from graphkit.answers.results import pools_by_worker
+from graphkit.model.arguments import checked
+from graphkit.model.conditions import Conditions
+from graphkit.model.errors import InputError, SelfCheckError
+from graphkit.model.market import Market, SeatChanges
+from graphkit.model.matching import Matching
+from graphkit.model.rounds import Round, RoundMatching, round_of
+from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
+from graphkit.model.types import NOBODY, UNLISTED, FrozenMap
+from graphkit.rules.round_chains import chains_of
+from graphkit.rules.rounds import Held, in_force, places_held, settle_round, with_round_changes
+
+
+@checked
+def next_round(
+    market: Market,
+    allocation: Mapping[Any, Any],
+    *,
+    withdraw: Iterable[str] = (),
+    seats: SeatChanges | None = None,
+    tie_break: TieBreak = DEFAULT_TIE_BREAK,
+) -> NextRound:
+    """Withdrawn workers leave, each holder goes to the head of its own firm's list, and workers propose.
+
+    So nobody loses the place they hold, even where `seats` leaves too few; such a seat is not refilled.
+    Whoever is in the market and holds no place takes part, and that is how late applicants come in.
+    The `matching` of an earlier round brings its withdrawals and seats with it.
+
+    >>> workers = {"Ada": ["North"], "Ben": ["North", "South"], "Cy": ["South"]}
+    >>> market = Market.from_dicts(workers, {"North": ["Ada", "Ben"], "South": ["Ben", "Cy"]}, 1)
+    >>> next_round(market, {"Ada": "North", "Ben": "South"}, withdraw=["Ada"]).matching
+    Matching({'Ben': 'North', 'Cy': 'South'})
+    """
+    market.require_plain("A later round", allowing=("pools", "stages"))
+    if isinstance(withdraw, str):
+        raise InputError(f"withdraw is a list of {market.words.workers}, such as [{withdraw!r:.60}]")
+    previous = in_force(market, allocation)
+    gone = np.unique([market.worker_index(worker) for worker in withdraw]).astype(np.int32)
+    withdrawn = tuple(market.workers[w] for w in gone.tolist())
+    market = with_round_changes(previous.market, withdrawn, seats or {})
+
+    before = places_held(previous, tie_break)
+    held = before.without(gone)
+    after, above_capacity = settle_round(market, held, tie_break)
+    changed = Conditions(Conditions.between(previous.market, market).seats, withdrawn)
+    matching = RoundMatching(market, after.firm_of, _record(previous, changed, held, after))
+    _require_places_kept(Matching(market, held.firm_of), matching)
+    return NextRound(
+        matching=matching,
+        withdrawn=withdrawn,
+        chains=tuple(chains_of(previous, before, after, market, gone)),
+        over_capacity=FrozenMap((firm, n) for firm, n in zip(market.firms, above_capacity.tolist(), strict=True) if n),
+        tie_break=tie_break if market.has_ties else None,
+        previous=previous,
+        seats=_changed_seats(previous.market, market, changed),
+        pool_of=after.pool_of if market.pools else None,
+    )
+
+
+def _record(previous: Matching, changed: Conditions, held: Held, after: Held) -> Round:
+    market, earlier = previous.market, round_of(previous)
+    so_far = earlier.conditions if earlier else Conditions()
+    seats = {(firm, pool): n for firm, pool, n in (*so_far.seats, *changed.seats)}
+    before: dict[str, tuple[str, str] | None] = {}
+    differs = held.firm_of != after.firm_of
+    for w in np.flatnonzero(differs | (held.pool_of != after.pool_of) if market.pools else differs).tolist():
+        f, p = held.firm_of[w], held.pool_of[w]
+        pool = market.pools.names[p] if market.pools and p != NOBODY else ""
+        before[market.workers[w]] = None if f == NOBODY else (market.firms[f], pool)
+    return Round(
+        number=earlier.number + 1 if earlier else 2,
+        conditions=Conditions(
+            tuple(sorted((*place, n) for place, n in seats.items())),
+            tuple(sorted({*so_far.withdrawn, *changed.withdrawn})),
+        ),
+        before=before,
+        pools=pools_by_worker(market, after.pool_of),
+    )
+
+
+def _changed_seats(earlier: Market, market: Market, changed: Conditions) -> ChangedSeats:
+    net = {firm: market.capacities[firm] - earlier.capacities[firm] for firm, _, _ in changed.seats}
+    by_pool: dict[str, dict[str, int]] = {}
+    for firm, pool, seats in changed.seats:
+        if pool:
+            by_pool.setdefault(firm, {})[pool] = seats - earlier.pool_capacities(firm)[pool]
+    return ChangedSeats(earlier, FrozenMap((firm, n) for firm, n in net.items() if n), by_pool)
+
+
+def _require_places_kept(held: Matching, after: Matching) -> None:
+    """A family application reorders a list, so there only the having of a place can be checked."""
+    moved, pools = held.firm_of != after.firm_of, held.market.pools
+    was, now = (np.where(m.worker_ranks, m.worker_ranks, UNLISTED)[moved] for m in (held, after))
+    if np.any(now == UNLISTED if pools and pools.stages else now >= was):
+        raise SelfCheckError("a round took somebody's place away")
