@@ -35,18 +35,26 @@ def position_sentence(
     if rotations == 0 and favoured is None:
         return "It is the only stable matching" + (" under this lottery." if tied else ".")
     steps = "" if applied is None else f"{applied:,} of the {count(rotations or 0, 'rotation')} between them"
-    plain = (
-        f"It differs from the {words.worker}-optimal matching for {words.count_workers(solved.workers)} "
-        f"and from the {words.firm}-optimal one for {solved.firms:,}"
-    )
+    plain = _from_solve(words, solved)
     if favoured is None:
-        return plain + (f", and applies {steps}." if steps else ".")
+        return plain + (f". It applies {steps}." if steps else ".")
     if rotations == 0:
         return f"{plain}. Had ties gone its way, it would be the only stable matching."
     return (
         f"{plain}. Had ties gone its way, it would differ from what {words.workers} proposing would give for "
         f"{favoured.workers:,} and from what {words.firms} proposing would give for {favoured.firms:,}"
     ) + (f", and apply {steps}." if steps else ".")
+
+
+def _from_solve(words: Words, solved: Distances) -> str:
+    ours, theirs = f"{words.worker}-optimal", f"{words.firm}-optimal"
+    if not any(solved):
+        return f"It is both the {ours} and the {theirs} matching"
+    if not all(solved):
+        same, other = (theirs, ours) if solved.workers else (ours, theirs)
+        return f"It is the {same} matching, and differs from the {other} one for {words.count_workers(max(solved))}"
+    apart = words.count_workers(solved.workers)
+    return f"It differs from the {ours} matching for {apart} and from the {theirs} one for {solved.firms:,}"
 
 
 def lottery_phrase(tie_break: TieBreak, words: Words) -> str:

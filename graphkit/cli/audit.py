@@ -11,7 +11,7 @@ import click
 
 from graphkit.cli.answering import by_option, emit, tables_option
 from graphkit.cli.options import json_option, tie_break_options
-from graphkit.cli.reading import reading_options
+from graphkit.cli.reading import read_path, reading_options, stored_under_rules
 from graphkit.cli.sources import market_argument, open_allocation, open_market, stored_name
 
 if TYPE_CHECKING:
@@ -123,14 +123,14 @@ def compare(sources: tuple[str, ...], years: tuple[tuple[str, str], ...], tie_br
 
 
 def _compare_two(source: str, before: str, after: str, *, tie_break: TieBreak) -> Comparison:
-    from graphkit.files.rules_file import apply_rules
+    from graphkit.files.rules_file import is_rules_file
     from graphkit.model.market import Market
     from graphkit.questions.compare import compare_outcomes
 
     # Some markets can be read only under rules, so the bare one is opened only if it is needed.
     bare = cache(lambda: open_market(source))
     first, second = (
-        apply_rules(bare()[0], side) if _is_rules_file(Path(side)) else open_allocation(side, *bare())
+        _under_rules(source, side) if is_rules_file(Path(side)) else open_allocation(side, *bare())
         for side in (before, after)
     )
     if isinstance(first, Market) and isinstance(second, Market) and _same_applications(first, second):
@@ -138,16 +138,10 @@ def _compare_two(source: str, before: str, after: str, *, tie_break: TieBreak) -
     return compare_outcomes(bare()[0], first, second, tie_break)
 
 
-def _is_rules_file(path: Path) -> bool:
-    """An allocation can be YAML too, but has none of a rules file's keys."""
-    from graphkit.files.formats.text import read_text
-    from graphkit.files.formats.trees import read_tree
-    from graphkit.files.rules_sections import _SECTIONS
-
-    if path.suffix.lower() not in (".yaml", ".yml") or not path.is_file():
-        return False
-    root = read_tree(read_text(path)).root
-    return isinstance(root, dict) and not root.keys().isdisjoint(_SECTIONS)
+def _under_rules(source: str, rules: str) -> Market:
+    return (
+        read_path(Path(source), rules) if Path(source).exists() else stored_under_rules(open_market(source)[0], rules)
+    )
 
 
 def _same_applications(first: Market, second: Market) -> bool:

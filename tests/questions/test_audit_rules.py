@@ -1,15 +1,23 @@
-"""The survey of an allocation under pools and supervisors, against the definitions."""
+"""The audit of an allocation under pools and supervisors, against the definitions."""
 
+import json
 from collections import Counter
 from dataclasses import replace
 from itertools import permutations, product
 
 from hypothesis import given
 
+from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.survey import BlockingPairs
+from graphkit.model.ties import TieBreak
+from graphkit.questions.audit import audit
+from graphkit.questions.explain import explain
+from graphkit.rules import survey_ties
+from graphkit.rules.outcome import stable_outcome
 from graphkit.rules.survey import survey
 from tests.oracle import LAST, rank
+from tests.rules.years import random_year
 from tests.rules_oracle import Pooled, every_matching, held_by, random_pooled, random_supervised
 from tests.strategies import rngs
 
@@ -30,7 +38,7 @@ def unkept(pooled, firm, matching):
 
 
 @given(rng=rngs)
-def test_pools_block_and_overflow_as_defined(rng, both_kernels):
+def test_pools_block_and_overflow_as_defined(rng):
     pooled = random_pooled(rng)
     market = pooled.market
     for matching in some_matchings(rng, pooled):
@@ -43,6 +51,60 @@ def test_pools_block_and_overflow_as_defined(rng, both_kernels):
         assert Counter(pair.kind for pair in BlockingPairs(found)) == +Counter(
             envy=found.envy.sum(), vacancy=found.vacancy.sum()
         )
+
+
+@given(rng=rngs)
+def test_guarantees_and_links_are_read_from_the_allocation(rng):
+    year = random_year(rng, workers=5)
+    market, every = year.market, list(every_matching(year.rows))
+    solved = {w: f for w, (f, _) in year.solve().items()}
+    for matching in [solved, *rng.sample(every, min(len(every), 3))]:
+        answer, pooled = audit(market, matching), year.pooled(matching)
+        assert answer.stable == year.is_stable(matching)
+        assert (answer.from_solve.workers == 0) == (matching == solved)
+        # The oracle forgets a place below a guarantee, where the audit still counts the seat as taken.
+        if all(f in pooled.workers[w] for w, f in matching.items()):
+            blocking = sorted(year.blocking_pairs(matching))
+            assert pairs_of(answer.survey) == blocking
+            explained = (explain(market, w, allocation=matching) for w in market.workers)
+            causes = {(e.worker, r.firm): r.cause for e in explained if str(e) for r in e.firms}
+            assert sorted(pair for pair, cause in causes.items() if cause in ("envy", "vacancy")) == blocking
+    tables = answer.whole_tables().values()
+    assert all([len(row) for row in table.rows()] == [len(table.columns)] * table.size for table in tables)
+    assert json.loads(json.dumps(answer.to_dict()))["stable"] == str(answer).startswith("The allocation is stable")
+
+
+@given(rng=rngs)
+def test_the_outcome_of_any_lottery_passes(rng):
+    market = random_year(rng, workers=9, ties=True).market
+    outcome = stable_outcome(market, rng.choice(["workers", "firms"]), TieBreak(rng.randrange(99), rng.random() < 0.5))
+    assert survey(outcome.matching).stable is survey(*outcome).stable is True
+
+
+def test_ties_that_leave_no_one_finding_certain_are_said_to(monkeypatch):
+    # Whichever of Ada and Ben sits in the first pool, the other's own pool is left to someone who wants it.
+    pools = {"first": [["Ada", "Ben"]], "a": ["Ada", "Cy"], "b": ["Ben", "Di"]}
+    workers = {w: ["North"] for w in ("Ada", "Ben", "Cy", "Di")}
+    market = Market.from_dicts(workers, {"North": pools}, {"North": dict.fromkeys(pools, 1)})
+    held = {"Ada": "North", "Ben": "North"}
+    answer = audit(market, held)
+    assert (answer.stable, len(answer.blocking_pairs)) == (False, 0)
+    assert answer.to_dict()["no_tie_break_fits"] == ["North"]
+    assert "every way of breaking the ties leaves a finding" in str(answer)
+    assert audit(market, held | {"Cy": "North"}).stable is audit(market, held | {"Di": "North"}).stable is True
+    monkeypatch.setattr(survey_ties, "MOST_CUTOFFS", 0)
+    answer = audit(market, held)
+    assert (answer.stable, answer.to_dict()["undecided"]) == (None, ["North"])
+    assert str(answer).startswith("Nothing was found, but the allocation is not proved stable.")
+
+
+def test_an_overloaded_supervisor_is_a_finding():
+    head = {"capacity": 1, "firms": ["Kiln", "Loom"], "ranks": ["Ada", "Ben"]}
+    market = Market.from_dicts({"Ada": ["Kiln"], "Ben": ["Loom"]}, {}, 1, supervisors={"Fenn": head})
+    answer = audit(market, {"Ada": "Kiln", "Ben": "Loom"})
+    assert answer.to_dict()["supervisors_over_capacity"] == {"Fenn": 1}
+    assert answer.verdict() == "The allocation is not stable: 1 supervisor over capacity."
+    assert answer.whole_table("findings").by_column()["Supervisor"] == ["Fenn"]
 
 
 def tied_firm(rng):
