@@ -1,4 +1,4 @@
-// Format 1 on Neo4j. All markets share one graph; $market is the key of one of them.
+// Formats 1 and 2 on Neo4j. All markets share one graph; $market is the key of one of them.
 // Constraints and indexes bind only nodes with a Graphkit label or a market_key, so other data is left alone.
 
 // name: schema
@@ -10,6 +10,12 @@ CREATE CONSTRAINT graphkit_firm IF NOT EXISTS FOR (f:Firm) REQUIRE (f.market_key
 CREATE CONSTRAINT graphkit_allocation IF NOT EXISTS FOR (a:Allocation) REQUIRE (a.market_key, a.name) IS UNIQUE;
 CREATE CONSTRAINT graphkit_poset IF NOT EXISTS FOR (p:Poset) REQUIRE p.market_key IS UNIQUE;
 CREATE CONSTRAINT graphkit_rotation IF NOT EXISTS FOR (r:Rotation) REQUIRE (r.market_key, r.key, r.id) IS UNIQUE;
+CREATE CONSTRAINT graphkit_pool IF NOT EXISTS FOR (p:Pool) REQUIRE (p.market_key, p.id) IS UNIQUE;
+CREATE CONSTRAINT graphkit_supervisor IF NOT EXISTS FOR (s:Supervisor) REQUIRE (s.market_key, s.id) IS UNIQUE;
+CREATE INDEX graphkit_pools IF NOT EXISTS FOR (p:Pool) ON (p.market_key);
+CREATE INDEX graphkit_supervisors IF NOT EXISTS FOR (s:Supervisor) ON (s.market_key);
+CREATE INDEX graphkit_entries IF NOT EXISTS FOR (e:GraphkitEntry) ON (e.market_key);
+CREATE INDEX graphkit_pieces IF NOT EXISTS FOR (p:GraphkitPiece) ON (p.market_key);
 CREATE INDEX graphkit_workers IF NOT EXISTS FOR (w:Worker) ON (w.market_key);
 CREATE INDEX graphkit_firms IF NOT EXISTS FOR (f:Firm) ON (f.market_key);
 CREATE INDEX graphkit_rotations IF NOT EXISTS FOR (r:Rotation) ON (r.market_key);
@@ -33,7 +39,18 @@ MATCH (m:GraphkitMarket {name: $name}) RETURN m.market_key AS key
 UNION
 MATCH (m:GraphkitMarket {name: $name}), (a:Allocation {market_key: m.market_key}) RETURN a.key AS key
 UNION
-MATCH (m:GraphkitMarket {name: $name}), (p:Poset {market_key: m.market_key}) RETURN p.key AS key;
+MATCH (m:GraphkitMarket {name: $name}), (p:Poset {market_key: m.market_key}) RETURN p.key AS key
+UNION
+MATCH (m:GraphkitMarket {name: $name}), (e:GraphkitEntry {market_key: m.market_key}) RETURN e.key AS key;
+
+// name: allocations
+MATCH (a:Allocation {market_key: $market}) RETURN properties(a) AS node;
+
+// name: posets
+MATCH (p:Poset {market_key: $market}) RETURN properties(p) AS node;
+
+// name: entries
+MATCH (e:GraphkitEntry {market_key: $market, kind: $kind}) RETURN e.node AS node;
 
 // name: lock
 // The unique index entry stays locked until the transaction ends, though the node is never committed.
@@ -41,7 +58,21 @@ MERGE (l:GraphkitLock {name: $name}) DELETE l;
 
 // name: publish_market
 // A replaced market keeps its node, so that no reader finds the name missing in between.
-MERGE (m:GraphkitMarket {name: $name}) SET m = $node, m:Market;
+MERGE (m:GraphkitMarket {name: $name}) SET m = $node, m:Market
+WITH m MATCH (m)-[link]-() DELETE link;
+
+// name: create_allocation
+CREATE (a:Allocation) SET a = $node, a.market_key = $market;
+
+// name: create_poset
+CREATE (p:Poset) SET p = $node, p.market_key = $market;
+
+// name: create_entry
+// What an Allocation or Poset node said when it was written, out of the way of edits to the graph.
+CREATE (:GraphkitEntry {market_key: $market, key: $key, kind: $kind, node: $node});
+
+// name: retire_entry
+MATCH (e:GraphkitEntry {market_key: $market, key: $key}) DETACH DELETE e;
 
 // name: retire_market
 MATCH (m:GraphkitMarket {name: $name})
@@ -87,23 +118,27 @@ SHOW TRANSACTIONS YIELD metaData WHERE metaData.graphkit_owner IS NOT NULL RETUR
 
 // ---- Batches. Each column comes as a list. The hints hold even while the planner thinks the graph is empty.
 
-// name: write_workers
-UNWIND $id AS id CREATE (:Worker {market_key: $market, id: id});
+// name: write_piece
+CREATE (:GraphkitPiece {market_key: $market, key: $key, number: $number, data: $data});
 
-// name: write_firms
-UNWIND range(0, size($id) - 1) AS i CREATE (:Firm {market_key: $market, id: $id[i], capacity: $capacity[i]});
+// name: property
+<name>: $columns[<number>][i];
 
-// name: write_worker_ranks
-UNWIND range(0, size($rank) - 1) AS i
-MATCH (w:Worker {market_key: $market, id: $worker[i]}) USING INDEX SEEK w:Worker(market_key, id)
-MATCH (f:Firm {market_key: $market, id: $firm[i]}) USING INDEX SEEK f:Firm(market_key, id)
-CREATE (w)-[:RANKS {rank: $rank[i]}]->(f);
+// name: write_nodes
+UNWIND range(0, $rows - 1) AS i CREATE (:<label> {market_key: $market, <properties>});
 
-// name: write_firm_ranks
-UNWIND range(0, size($rank) - 1) AS i
-MATCH (f:Firm {market_key: $market, id: $firm[i]}) USING INDEX SEEK f:Firm(market_key, id)
-MATCH (w:Worker {market_key: $market, id: $worker[i]}) USING INDEX SEEK w:Worker(market_key, id)
-CREATE (f)-[:RANKS {rank: $rank[i]}]->(w);
+// name: write_relationships
+// Each node is looked up once a batch, and then taken by position.
+WITH COLLECT {
+  UNWIND $source_ids AS id
+  MATCH (n:<source> {market_key: $market, id: id}) USING INDEX SEEK n:<source>(market_key, id) RETURN n
+} AS sources, COLLECT {
+  UNWIND $target_ids AS id
+  MATCH (n:<target> {market_key: $market, id: id}) USING INDEX SEEK n:<target>(market_key, id) RETURN n
+} AS targets
+UNWIND range(0, $rows - 1) AS i
+WITH i, sources[$source[i]] AS source, targets[$target[i]] AS target
+CREATE (source)-[:<type> {<properties>}]->(target);
 
 // name: write_placements
 UNWIND range(0, size($worker) - 1) AS i
@@ -132,6 +167,19 @@ CREATE (a)-[:PRECEDES]->(b);
 
 // ---- Reading. The driver's cost is per record, so each record holds many rows: a list for each column.
 // A partner outside the market comes back as null.
+
+// name: read_pieces
+MATCH (p:GraphkitPiece {market_key: $market, key: $key}) RETURN p.number AS number, p.data AS data;
+
+// name: read_nodes
+MATCH (n:<label> {market_key: $market}) RETURN [name IN $names | n[name]];
+
+// name: read_relationships
+MATCH (a:<source> {market_key: $market})
+WITH a, [(a)-[r:<type>]->(b) |
+         [CASE WHEN b:<target> AND b.market_key = $market THEN b.id END] + [name IN $names | r[name]]] AS rows
+WHERE size(rows) > 0
+RETURN a.id, rows;
 
 // name: read_workers
 MATCH (w:Worker {market_key: $market}) RETURN [w.id];
@@ -169,10 +217,15 @@ MATCH (a:Rotation {market_key: $market, key: $key})-[:PRECEDES]->(b) RETURN [a.i
 
 // name: delete_market
 MATCH (:Firm {market_key: $market})-[r]-() WITH r LIMIT $limit DELETE r RETURN count(*) AS deleted;
+MATCH (:Pool {market_key: $market})-[r]-() WITH r LIMIT $limit DELETE r RETURN count(*) AS deleted;
+MATCH (:Supervisor {market_key: $market})-[r]-() WITH r LIMIT $limit DELETE r RETURN count(*) AS deleted;
 MATCH (:Rotation {market_key: $market})-[r]->() WITH r LIMIT $limit DELETE r RETURN count(*) AS deleted;
 MATCH (n:Rotation {market_key: $market}) WITH n LIMIT $limit DETACH DELETE n RETURN count(*) AS deleted;
 MATCH (n:Worker {market_key: $market}) WITH n LIMIT $limit DETACH DELETE n RETURN count(*) AS deleted;
 MATCH (n:Firm {market_key: $market}) WITH n LIMIT $limit DETACH DELETE n RETURN count(*) AS deleted;
+MATCH (n:Pool {market_key: $market}) WITH n LIMIT $limit DETACH DELETE n RETURN count(*) AS deleted;
+MATCH (n:Supervisor {market_key: $market}) WITH n LIMIT $limit DETACH DELETE n RETURN count(*) AS deleted;
+MATCH (n:GraphkitEntry {market_key: $market}) WITH n LIMIT $limit DETACH DELETE n RETURN count(*) AS deleted;
 MATCH (n:Allocation|Poset {market_key: $market}) WITH n LIMIT $limit DETACH DELETE n RETURN count(*) AS deleted;
 
 // name: delete_allocation
@@ -181,3 +234,8 @@ MATCH (:Firm {market_key: $market})<-[r:PLACED {key: $key}]-() WITH r LIMIT $lim
 // name: delete_poset
 MATCH (:Rotation {market_key: $market, key: $key})-[r]->() WITH r LIMIT $limit DELETE r RETURN count(*) AS deleted;
 MATCH (n:Rotation {market_key: $market, key: $key}) WITH n LIMIT $limit DETACH DELETE n RETURN count(*) AS deleted;
+
+// name: delete_pieces
+// One is as much as a transaction should hold, so it counts as a full batch.
+MATCH (n:GraphkitPiece {market_key: $market}) WHERE $key IN ['', n.key]
+WITH n LIMIT 1 DETACH DELETE n RETURN count(*) * $limit AS deleted;

@@ -8,12 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from graphkit.model.description import Block, Cell, Described, Note, Table, count, listed
+from graphkit.model.audience import option
+from graphkit.model.conditions import Conditions
+from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak, tie_break_json
 from graphkit.model.types import NOBODY
+from graphkit.model.words import Words
 
 _FIRMS_SHOWN = 5
+_DETAILS_SHOWN = 40
 _QUERY_ROWS_SHOWN = 25
 
 
@@ -29,10 +33,13 @@ class StoredMarket:
     fingerprint: str
     loaded: str
     """When it was stored, in ISO 8601 and UTC."""
+    format: int
+    details_fingerprint: str
+    words: Words
 
     def size(self) -> str:
-        sizes = {"worker": self.workers, "firm": self.firms, "seat": self.seats}
-        return listed([*(count(n, noun) for noun, n in sizes.items()), count(self.applications, "application")])
+        sides = self.words.count_workers(self.workers), self.words.count_firms(self.firms)
+        return listed([*sides, count(self.seats, "seat"), count(self.applications, "application")])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,9 +50,17 @@ class StoredAllocation:
     date: datetime.date
     note: str
     placed: int
+    conditions: Conditions
+    """Internal."""
+
+    def conditions_json(self) -> dict[str, Any]:
+        """Internal. Stores record it, so keys may be added but never changed."""
+        seats = [{"firm": firm, "pool": pool or None, "seats": seats} for firm, pool, seats in self.conditions.seats]
+        return {"seats": seats, "withdrawn": list(self.conditions.withdrawn)}
 
     def to_dict(self) -> dict[str, Any]:
-        return {**asdict(self), "date": self.date.isoformat()}
+        entry = {"name": self.name, "date": self.date.isoformat(), "note": self.note, "placed": self.placed}
+        return entry | ({"made_under": self.conditions_json()} if self.conditions else {})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,12 +81,20 @@ class MarketList(Described):
     def to_dict(self) -> dict[str, Any]:
         return {"markets": [asdict(m) for m in self.markets], "unreadable": list(self.unreadable)}
 
-    def describe(self) -> list[Block]:
+    def whole_tables(self) -> dict[str, WholeTable]:
+        shared = {m.words for m in self.markets}
+        words = shared.pop() if len(shared) == 1 else Words()
         rows = [(m.name, m.workers, m.firms, m.seats, m.applications, m.loaded[:10]) for m in self.markets]
+        columns = ("Name", words.Workers, words.Firms, "Seats", "Applications", "Loaded")
+        return {"markets": WholeTable.of("", columns, rows)}
+
+    def describe(self) -> list[Block]:
+        older = [m.name for m in self.markets if m.format == 1]
         return [
-            f"{count(len(rows), 'market') if rows else 'No markets'} in {self.store}",
-            Table("", ("Name", "Workers", "Firms", "Seats", "Applications", "Loaded"), rows),
-            Note("" if rows else "Store one with `graphkit load`, or try `graphkit demo`."),
+            f"{count(len(self), 'market') if self.markets else 'No markets'} in {self.store}",
+            self.whole_table("markets").cut(len(self)),
+            Note("" if self.markets else "Store one with `graphkit load`, or try `graphkit demo`."),
+            Note(f"In format 1, which `graphkit upgrade` brings up to date: {listed(older)}." if older else ""),
             *(f"Not listed: {reason}" for reason in self.unreadable),
         ]
 
@@ -92,10 +115,13 @@ class AllocationList(Described):
     def to_dict(self) -> dict[str, Any]:
         return {"allocations": [allocation.to_dict() for allocation in self.allocations]}
 
+    def whole_tables(self) -> dict[str, WholeTable]:
+        return {"allocations": _allocation_table("", self.allocations)}
+
     def describe(self) -> list[Block]:
         return [
             f"{self.market} has {count(len(self), 'allocation') if self.allocations else 'no allocations'}.",
-            _allocation_table("", self.allocations, len(self)),
+            self.whole_table("allocations").cut(len(self)),
         ]
 
 
@@ -111,6 +137,8 @@ class Receipt(Described):
     """Whether it replaced a market with different content."""
     rotations_dropped: bool
     """Whether saved rotations were discarded, because they described the market it replaced."""
+    details: tuple[str, ...]
+    """The headings of the details that were stored."""
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -119,6 +147,7 @@ class Receipt(Described):
             "changed": self.changed,
             "allocations": list(self.allocations),
             "rotations_dropped": self.rotations_dropped,
+            "details": list(self.details),
         }
 
     def describe(self) -> list[Block]:
@@ -128,6 +157,7 @@ class Receipt(Described):
         dropped = "The saved rotations no longer apply and were dropped; `rotations --save` saves new ones."
         return [
             f"{'Replaced' if self.replaced else 'Stored'} {self.stored.name}: {self.stored.size()}.",
+            f"Details stored with it: {listed(self.details, _DETAILS_SHOWN)}." if self.details else "",
             kept if self.allocations else "",
             Note(dropped if self.rotations_dropped else ""),
         ]
@@ -157,37 +187,88 @@ class MarketSummary(Described):
             "one_sided_applications": self.one_sided,
             "allocations": [allocation.to_dict() for allocation in self.allocations],
             "rotations": None if self.rotations is None else saved,
+            "details": self._details(),
+            "rules": list(self.market.rules),
+            "rules_text": self.market.details.rules or None,
+        }
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        owners = {"workers": self.market.words.Workers, "firms": self.market.words.Firms}
+        details = [(owners.get(of, of.title()), name) for of, names in self._details().items() for name in names]
+        return {
+            "firms": self._most_wanted(),
+            "details": WholeTable.of("Details", ("Of", "Heading"), details),
+            "allocations": _allocation_table("Allocations", self.allocations),
         }
 
     def describe(self) -> list[Block]:
+        words, stored, tables = self.market.words, self.stored, self.whole_tables()
         facts = ["Some lists have ties." if self.market.has_ties else "No list has ties."]
         if self.one_sided:
-            facts.append(f"In {count(self.one_sided, 'application')} the firm does not list the worker.")
+            one_sided = count(self.one_sided, "application")
+            facts.append(f"In {one_sided} the {words.firm} does not list the {words.worker}.")
         if self.rotations is not None:
             lottery = f", with seed {self.rotations_tie_break.seed}" if self.rotations_tie_break else ""
             facts.append(f"Its poset of {count(self.rotations, 'rotation')} is saved{lottery}.")
+        owners = {"workers": words.workers, "firms": words.firms}
+        fingerprints = f"Fingerprint {stored.fingerprint[:16]}; of the details, {stored.details_fingerprint[:16]}."
+        wanted = tables["firms"]
         return [
-            f"{self.stored.name} has {self.stored.size()}.",
+            f"{stored.name} has {stored.size()}.",
             " ".join(facts),
-            self._most_wanted(),
-            _allocation_table("Allocations", self.allocations, _FIRMS_SHOWN),
-            Note(f"Loaded {self.stored.loaded}. Fingerprint {self.stored.fingerprint[:16]}."),
+            self._rules(),
+            *(
+                f"Details of {owners.get(of, of)}: {listed(names, _DETAILS_SHOWN)}."
+                for of, names in self._details().items()
+                if names
+            ),
+            Table(wanted.title, wanted.columns, wanted.cut(_FIRMS_SHOWN).rows),
+            tables["allocations"].cut(_FIRMS_SHOWN),
+            Note(f"Loaded {stored.loaded}, in format {stored.format}. {fingerprints}"),
         ]
 
-    def _most_wanted(self) -> Table:
-        market, lists = self.market, self.market.worker_lists
+    def _details(self) -> dict[str, list[str]]:
+        details = self.market.details
+        return {
+            "workers": list(details.workers),
+            "firms": list(details.firms),
+            "applications": list(details.applications),
+            "relations": list(details.relations.columns) if details.relations else [],
+        }
+
+    def _rules(self) -> str:
+        market, words, found = self.market, self.market.words, []
+        if pools := market.pools:
+            names = [name for name, kept in zip(pools.names, pools.is_guarantee, strict=True) if name and not kept]
+            if names:
+                found.append(f"{count(len(names), 'pool')} of seats ({listed(list(dict.fromkeys(names)), 6)})")
+            if guarantees := int(pools.is_guarantee.sum()):
+                found.append(f"guaranteed places at {words.count_firms(guarantees)}")
+            if stages := pools.stages:
+                found += [count(len(stages.names), "stage"), count(len(stages.later), "family link")]
+        if market.supervisors:
+            found.append(count(len(market.supervisors.ids), "supervisor"))
+        text = f"It was made under a rules file, whose text is in {option('--json', 'to_dict()')}."
+        return " ".join(filter(None, (found and f"It has {listed(found)}.", market.details.rules and text)))
+
+    def _most_wanted(self) -> WholeTable:
+        market, words, lists = self.market, self.market.words, self.market.worker_lists
         applied = np.bincount(lists.partner, minlength=len(market.firms))
         first = np.bincount(lists.partner[lists.rank == 1], minlength=len(market.firms))
-        rows = [
-            (market.firms[f], int(market.capacity[f]), int(applied[f]), int(first[f]))
-            for f in np.argsort(-applied, kind="stable")[:_FIRMS_SHOWN]
-        ]
-        return Table("Most wanted firms", ("Firm", "Seats", "Applications", "First choices"), rows)
+        named = [market.details.name_of_firm] if market.details.firm_name else []
+
+        def rows() -> Iterator[Sequence[Cell]]:
+            for f in np.argsort(-applied, kind="stable").tolist():
+                numbers = int(market.capacity[f]), int(applied[f]), int(first[f])
+                yield market.firms[f], *(name(f) for name in named), *numbers
+
+        columns = (words.Firm, *["Name"] * len(named), "Seats", "Applications", "First choices")
+        return WholeTable(f"Most wanted {words.firms}", columns, len(market.firms), rows)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Verification(Described):
-    """Whether a stored graph still matches the fingerprints taken when it was written."""
+    """Whether a stored market still matches the fingerprints taken when it was written."""
 
     name: str
     problems: tuple[str, ...]
@@ -232,14 +313,28 @@ class QueryResult(Described):
     def to_dict(self) -> dict[str, Any]:
         return {"columns": list(self.columns), "rows": list(self)}
 
+    def whole_tables(self) -> dict[str, WholeTable]:
+        return {"rows": WholeTable("Rows", self.columns, len(self), self.cells)}
+
     def describe(self) -> list[Block]:
-        rest = "--csv or --json lists them all"
+        rest = f"{option('--csv or --json', 'to_frame()')} lists them all"
         return [
             f"{count(len(self), 'row')}." if self.rows else "No rows.",
             Table.cut("", self.columns, self.cells(), len(self), shown=_QUERY_ROWS_SHOWN, rest=rest),
         ]
 
 
-def _allocation_table(title: str, allocations: Sequence[StoredAllocation], shown: int) -> Table:
-    rows = ((a.name, a.date.isoformat(), a.placed, a.note) for a in allocations)
-    return Table.cut(title, ("Name", "Date", "Placed", "Note"), rows, len(allocations), shown=shown)
+def _allocation_table(title: str, allocations: Sequence[StoredAllocation]) -> WholeTable:
+    columns = ("Name", "Date", "Placed", "Note", "Made with")
+    rows = [(a.name, a.date.isoformat(), a.placed, a.note, _made_with(a.conditions)) for a in allocations]
+    shown = len(columns) - (not any(a.conditions for a in allocations))
+    return WholeTable.of(title, columns[:shown], [row[:shown] for row in rows])
+
+
+def _made_with(conditions: Conditions) -> str:
+    firms = list(dict.fromkeys(firm for firm, _, _ in conditions.seats))
+    parts = (
+        firms and f"other seats at {listed(firms, 2)}",
+        conditions.withdrawn and f"{len(conditions.withdrawn):,} withdrawn",
+    )
+    return "; ".join(filter(None, parts))

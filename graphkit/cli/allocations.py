@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from graphkit.cli.answering import emit
+from graphkit.cli.answering import emit, tables_option
 from graphkit.cli.destinations import MATCHING
 from graphkit.cli.markets import yes_option
 from graphkit.cli.options import json_option
@@ -42,18 +42,18 @@ def import_allocation(market: str, file: Path, name: str, date: str | None, note
     Example:
       graphkit allocation import riverside placements.csv --name published --date 2024-03-31
     """
-    from graphkit.model.description import count
     from graphkit.render.terminal import print_blocks
 
     store = current_store()
     matching = read_allocation_path(file, store.get(market))
     store.put_allocation(market, name, matching, date=date, note=note, replace=replace)
-    workers = count(len(matching.market.workers), "worker")
+    workers = matching.market.words.count_workers(len(matching.market.workers))
     print_blocks([f"Stored allocation {name} with {market}: {len(matching):,} of {workers} placed."])
 
 
 @allocation.command("list")
 @click.argument("market")
+@tables_option
 @json_option
 def list_allocations(market: str, as_json: bool) -> None:
     """List a market's allocations.
@@ -79,8 +79,11 @@ def export(market: str, name: str, dest: Path) -> None:
     from graphkit.files.allocations import write_allocation
     from graphkit.render.terminal import print_notice
 
-    write_allocation(current_store().get_allocation(market, name), dest)
+    store = current_store()
+    write_allocation(store.get_allocation(market, name), dest)
     print_notice(f"Wrote {dest}.")
+    if any(saved.conditions for saved in store.allocations(market) if saved.name == name):
+        print_notice(f"The file has only the placements, not the seats and withdrawals that {name} was made with.")
 
 
 @allocation.command()

@@ -1,30 +1,39 @@
-"""`graphkit load`, `list`, `show`, `export`, `drop`, `copy` and `verify`."""
+"""`graphkit load`, `list`, `show`, `export`, `drop`, `copy`, `upgrade` and `verify`."""
 
 from __future__ import annotations
 
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-from graphkit.cli.answering import emit
+from graphkit.cli.answering import emit, tables_option
 from graphkit.cli.destinations import MARKET, replace_files_option, write_market_to
 from graphkit.cli.options import json_option
 from graphkit.cli.reading import read_path, reading_options
-from graphkit.cli.sources import current_store
+from graphkit.cli.sources import current_store, is_path
+
+if TYPE_CHECKING:
+    from graphkit.model.market import Market
 
 replace_option = click.option("--replace", is_flag=True, help="Replace a market of that name, keeping its allocations.")
 yes_option = click.option("--yes", "-y", is_flag=True, help="Do not ask first.")
+anonymize_option = click.option(
+    "--anonymize", is_flag=True, help="Leave out every detail, such as names. Ids stay as they are."
+)
 
 
 @click.command()
 @click.argument("source", type=click.Path(path_type=Path))
 @click.option("--name", required=True, metavar="NAME", help="What other commands will call the market.")
 @replace_option
+@click.option("--leave-out", multiple=True, metavar="COLUMN", help="A detail not to store. Repeat it for more.")
+@anonymize_option
 @reading_options
 @json_option
-def load(source: Path, name: str, replace: bool, as_json: bool) -> None:
-    """Store a market from a file or folder.
+def load(source: Path, name: str, replace: bool, leave_out: tuple[str, ...], anonymize: bool, as_json: bool) -> None:
+    """Store a market from a file or folder, with the details in its other columns.
 
     \b
     Example:
@@ -34,13 +43,18 @@ def load(source: Path, name: str, replace: bool, as_json: bool) -> None:
 
     store, market = current_store(), read_path(source)
     with progress_bar() as progress:
-        receipt = store.put(name, market, replace=replace, progress=progress)
+        receipt = store.put(name, market, replace=replace, leave_out=leave_out, anonymize=anonymize, progress=progress)
     emit(receipt, as_json)
-    if Path(receipt.stored.name).exists():
+    if anonymize:
+        print_notice(_what_anonymizing_keeps(market))
+    elif receipt.details and not leave_out:
+        print_notice("--leave-out COLUMN keeps a detail out of the store, and --anonymize all of them.")
+    if is_path(receipt.stored.name):
         print_notice(f"Note: {name} is also a path here, so commands run in this folder will read that instead.")
 
 
 @click.command("list")
+@tables_option
 @json_option
 def list_markets(as_json: bool) -> None:
     """List the stored markets.
@@ -54,6 +68,7 @@ def list_markets(as_json: bool) -> None:
 
 @click.command()
 @click.argument("name")
+@tables_option
 @json_option
 def show(name: str, as_json: bool) -> None:
     """Summarise a stored market and what is stored with it.
@@ -69,7 +84,8 @@ def show(name: str, as_json: bool) -> None:
 @click.argument("name")
 @click.argument("dest", type=MARKET)
 @replace_files_option
-def export(name: str, dest: Path, replace: bool) -> None:
+@anonymize_option
+def export(name: str, dest: Path, replace: bool, anonymize: bool) -> None:
     """Write a stored market to files.
 
     DEST is a .yaml or .json document, or else a folder of CSV files.
@@ -79,9 +95,13 @@ def export(name: str, dest: Path, replace: bool) -> None:
       graphkit export riverside riverside-csv
     """
     from graphkit.render.terminal import print_notice
+    from graphkit.store.leaving_out import anonymized
 
-    write_market_to(dest, current_store().get(name), replace)
+    market = current_store().get(name)
+    write_market_to(dest, anonymized(market) if anonymize else market, replace)
     print_notice(f"Wrote {dest}.")
+    if anonymize:
+        print_notice(_what_anonymizing_keeps(market))
 
 
 @click.command()
@@ -136,12 +156,44 @@ def copy(name: str, destination: str, new_name: str | None, replace: bool, as_js
 
 
 @click.command()
+@click.argument("names", metavar="[NAME]...", nargs=-1)
+@click.option("--all", "every", is_flag=True, help="Every market in the store.")
+def upgrade(names: tuple[str, ...], every: bool) -> None:
+    """Rewrite stored markets in the current format.
+
+    Each keeps its allocations and saved rotations, and changes whole or not at all. Older releases of
+    graphkit cannot read it afterwards.
+
+    \b
+    Example:
+      graphkit upgrade --all
+    """
+    from graphkit.model.errors import StoreError
+    from graphkit.render.terminal import print_blocks, progress_bar
+
+    if bool(names) == every:
+        raise click.UsageError("give the markets' names, or --all")
+    store, unreadable = current_store(), ""
+    if every:
+        listing = store.markets()
+        names, unreadable = tuple(stored.name for stored in listing), "; ".join(listing.unreadable)
+        if not names and not unreadable:
+            print_blocks([f"No markets in {store.location}"])
+    for name in names:
+        with progress_bar() as progress:
+            upgraded = store.upgrade(name, progress=progress)
+        print_blocks([f"Upgraded {name}." if upgraded else f"{name} is already in the current format."])
+    if unreadable:
+        raise StoreError(f"not upgraded: {unreadable}")
+
+
+@click.command()
 @click.argument("name")
 @json_option
 def verify(name: str, as_json: bool) -> None:
-    """Check a stored market against its fingerprint.
+    """Check a stored market against its fingerprints.
 
-    Reads the whole graph again, so it notices edits made by hand. Exits 1 if there are any.
+    Reads everything again, so it notices edits made by hand. Exits 1 if there are any.
 
     \b
     Example:
@@ -151,3 +203,8 @@ def verify(name: str, as_json: bool) -> None:
     emit(verification, as_json)
     if not verification.intact:
         click.get_current_context().exit(1)
+
+
+def _what_anonymizing_keeps(market: Market) -> str:
+    ruled = ", priority classes, pools, family links" if market.pools else ""
+    return f"Names and all other details were left out. Ids{ruled} and lists stay as they are, and can identify people."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 from functools import wraps
 from pathlib import Path
@@ -10,12 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from graphkit.cli.options import Command
-from graphkit.cli.reading import (
-    read_allocation_path,
-    read_path,
-    reading_options,
-    refuse_lottery_for_stored_market,
-)
+from graphkit.cli.reading import read_allocation_path, read_path, read_stored, reading_options
 
 if TYPE_CHECKING:
     from graphkit.model.market import Market
@@ -36,16 +32,20 @@ def current_store() -> Store:
     return store
 
 
+def is_path(source: str) -> bool:
+    """`Path.exists` would raise on a name that is too long for a file."""
+    return os.path.exists(source)
+
+
 def open_market(source: str) -> tuple[Market, str | None]:
     """The market at a path or under a stored name, and that name if it is one."""
     from graphkit.model.errors import InputError
 
-    if Path(source).exists():
+    if is_path(source):
         return read_path(Path(source)), None
     if "/" in source or "\\" in source:
         raise InputError(f"{source}: no such file or folder")
-    refuse_lottery_for_stored_market()
-    return current_store().get(source), source
+    return read_stored(lambda: current_store().get(source)), source
 
 
 def market_argument(command: Command) -> Command:
@@ -56,20 +56,22 @@ def market_argument(command: Command) -> Command:
     @wraps(command)
     def with_market(*args: Any, source: str, **kwargs: Any) -> Any:
         market, name = open_market(source)
-        click.get_current_context().meta.update({"graphkit.market": market, "graphkit.market_name": name})
+        click.get_current_context().meta["graphkit.market_name"] = name
         if save := kwargs.get("save"):
-            _require_room_to_save(save)
+            _require_room_to_save(market, save)
         return command(*args, market=market, **kwargs)
 
     return with_market
 
 
-def _require_room_to_save(save: str | bool) -> None:
+def _require_room_to_save(market: Market, save: str | bool) -> None:
     """Fail before a long search, not after it."""
     from graphkit.model.errors import StoreError
 
-    name = require_stored_name("--save")
-    if isinstance(save, str) and any(old.name == save for old in current_store().allocations(name).allocations):
+    name, store = require_stored_name("--save"), current_store()
+    if not store.holds(name, market):
+        raise StoreError(f"--save needs {name!r} as it is stored; `graphkit load` stores it under other rules")
+    if isinstance(save, str) and any(old.name == save for old in store.allocations(name)):
         raise StoreError(
             f"market {name!r} already has an allocation named {save!r}; choose another name, or drop that one first"
         )
@@ -89,10 +91,19 @@ def require_stored_name(flag: str) -> str:
 
 
 def open_allocation(source: str, market: Market, market_name: str | None) -> Matching:
-    """The allocation in a table, or stored with the market under this name."""
-    if market_name is not None and not Path(source).exists():
-        return current_store().get_allocation(market_name, source)
-    return read_allocation_path(Path(source), market)
+    """The allocation in a table, or stored with the market under this name.
+
+    Ask questions of its `market`, which has the seats and withdrawals that a saved one was made under.
+    """
+    from graphkit.model.conditions import Conditions
+    from graphkit.render.terminal import print_notice
+
+    if market_name is None or is_path(source):
+        return read_allocation_path(Path(source), market)
+    allocation = current_store().allocation_in(market, market_name, source)
+    if conditions := Conditions.between(market, allocation.market):
+        print_notice(f"{source} was made with {conditions.phrase(market)}.")
+    return allocation
 
 
 def save_matching(
@@ -102,9 +113,11 @@ def save_matching(
     changes: Mapping[str, int] | None = None,
     withdrawn: Iterable[str] = (),
 ) -> None:
-    """Act on `--save`. The note records the `changes` that the matching is stable under."""
+    """Act on `--save`. The store remembers the seats and withdrawals of `matching.market`; the note, `changes`."""
+    from graphkit.model.conditions import withdraw
     from graphkit.model.matching import Matching
     from graphkit.render.terminal import print_notice
+    from graphkit.store.entries import LONGEST_NOTE
 
     if not save:
         return
@@ -113,7 +126,9 @@ def save_matching(
         return
     if changes:
         note += "; seats " + ", ".join(f"{firm} {seats:+}" for firm, seats in changes.items())
-    # An allocation belongs to the market as stored, with its own capacities.
-    as_stored = Matching(click.get_current_context().meta["graphkit.market"], matching.firm_of)
-    current_store().put_allocation(require_stored_name("--save"), save, as_stored, note=note)
+    if len(note) > LONGEST_NOTE:  # a national plan changes more firms than a note can name
+        note = note[: LONGEST_NOTE - 3] + "..."
+    if (market := withdraw(matching.market, withdrawn)) is not matching.market:
+        matching = Matching(market, matching.firm_of)
+    current_store().put_allocation(require_stored_name("--save"), save, matching, note=note)
     print_notice(f"Saved as allocation {save}.")

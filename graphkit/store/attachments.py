@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import hashlib
+import json
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
 
 from graphkit.answers.stored import StoredAllocation
+from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
+from graphkit.model.rounds import Round, RoundMatching, round_of
 from graphkit.model.types import NOBODY
-from graphkit.store.backend import Attachment, DamagedError, Graph, Kind, Properties, fresh_key
-from graphkit.store.tables import complete_table, id_array, positions, table_of
+from graphkit.store.backend import Attachment, DamagedError, Kind, Opened, Properties, fresh_key, seal_of
+from graphkit.store.entries import allocation_properties, conditions_of
+from graphkit.store.parts import Part, Parts
+from graphkit.store.tables import SCHEMAS, complete_table, id_array, positions, table_of
 
 if TYPE_CHECKING:
     from graphkit.answers.rotations import RotationPoset
@@ -31,11 +37,14 @@ def allocation_attachment(entry: StoredAllocation, matching: Matching) -> Attach
         id_array(market.workers).take(placed),
         id_array(market.firms).take(matching.firm_of[placed]),
     )
-    return _sealed("allocation", entry.to_dict(), {"placements": table_of("placements", workers, firms)})
+    round = round_of(matching)
+    record = None if round is None else json.dumps(round.to_dict())
+    node = {**allocation_properties(entry), "round": _text_digest(record)}
+    return _sealed("allocation", node, {"placements": table_of("placements", workers, firms)}, record)
 
 
 def poset_attachment(poset: RotationPoset) -> Attachment:
-    moves = [(rotation.id, *move) for rotation in poset.rotations for move in rotation.moves]
+    moves = [(rotation.id, *move[:5]) for rotation in poset.rotations for move in rotation.moves]
     precedes = list(poset.precedes)
     tables = {
         "rotations": table_of("rotations", [rotation.id for rotation in poset.rotations]),
@@ -51,37 +60,97 @@ def poset_attachment(poset: RotationPoset) -> Attachment:
     return _sealed("poset", node, tables)
 
 
-def read_attachment(graph: Graph, kind: Kind, node: Properties) -> Attachment:
+def attachment_parts(attachment: Attachment) -> Parts:
+    """A part for each column, named `TABLE.COLUMN`."""
+    columns = {
+        f"{name}.{heading}": (
+            Part.of_json(column.to_pylist()) if column.type == pa.string() else Part.of_numbers(column.to_numpy())
+        )
+        for name, table in attachment.tables.items()
+        for heading, column in zip(table.column_names, table.columns, strict=True)
+    }
+    return columns | ({"round": Part("json", attachment.round.encode())} if attachment.round else {})
+
+
+def read_attachment(opened: Opened, kind: Kind, node: Properties) -> Attachment:
     """The rows as they are now, whether or not they match the node's fingerprint."""
-    return Attachment(kind, node, {name: complete_table(graph, name, node["key"]) for name in TABLES[kind]})
+    if not opened.record.digest:
+        return attachment_in_graph(opened, kind, node)
+    try:
+        parts = opened.parts(node["key"])
+        tables = {
+            name: table_of(name, *(parts[f"{name}.{heading}"].value() for heading in SCHEMAS[name].names))
+            for name in TABLES[kind]
+        }
+        return Attachment(kind, node, tables, parts["round"].data.decode() if "round" in parts else None)
+    except (DamagedError, KeyError, ValueError, TypeError):
+        raise DamagedError(f"its {called(kind, node)} cannot be read") from None
 
 
-def read_intact(graph: Graph, kind: Kind, node: Properties) -> Attachment:
-    attachment = read_attachment(graph, kind, node)
-    if _fingerprint(attachment.tables) != node["fingerprint"]:
-        what = f"allocation {node['name']!r} does" if kind == "allocation" else "saved rotations do"
-        raise DamagedError(f"its {what} not match the fingerprint")
+def attachment_in_graph(opened: Opened, kind: Kind, found: Properties) -> Attachment:
+    node = {name: value for name, value in found.items() if name != "round_record"}
+    tables = {name: complete_table(opened, name, node["key"]) for name in TABLES[kind]}
+    return Attachment(kind, node, tables, found.get("round_record"))
+
+
+def read_intact(opened: Opened, kind: Kind, node: Properties) -> Attachment:
+    attachment = read_attachment(opened, kind, node)
+    if not (
+        has_its_rows(attachment)
+        and node.get("round") == _text_digest(attachment.round)
+        and node["seal"] in (None, seal_of(attachment.node))
+    ):
+        raise mismatch(kind, node)
     return attachment
 
 
+def has_its_rows(attachment: Attachment) -> bool:
+    return bool(_fingerprint(attachment.tables) == attachment.node["fingerprint"])
+
+
+def called(kind: Kind, node: Properties) -> str:
+    return f"allocation {node['name']!r}" if kind == "allocation" else "saved rotations"
+
+
+def mismatch(kind: Kind, node: Properties) -> DamagedError:
+    return DamagedError(f"its {called(kind, node)} do{'es' * (kind == 'allocation')} not match the fingerprint")
+
+
 def matching_of(allocation: Attachment, market: Market) -> Matching:
+    """In the market as it was when the allocation was made. Raises InputError if it does not fit."""
     table = allocation.tables["placements"]
     firm_of = np.full(len(market.workers), NOBODY, dtype=np.int32)
-    workers = positions(table["worker"], id_array(market.workers))
-    firm_of[workers] = positions(table["firm"], id_array(market.firms))
-    return Matching(market, firm_of)
+    try:
+        workers = positions(table["worker"], id_array(market.workers))
+        firm_of[workers] = positions(table["firm"], id_array(market.firms))
+    except DamagedError:
+        words = market.words
+        sides = {"worker": (words.worker, market.workers), "firm": (words.firm, market.firms)}
+        missing = next(
+            f"{noun} {min(gone)!r}"
+            for side, (noun, ids) in sides.items()
+            if (gone := set(table[side].to_pylist()).difference(ids))
+        )
+        raise InputError(f"it names {missing}, who is not in the market") from None
+    made_under = conditions_of(allocation.node).applied_to(market)
+    if allocation.round is None:
+        return Matching(made_under, firm_of)
+    return RoundMatching(made_under, firm_of, Round.from_dict(json.loads(allocation.round)))
 
 
-def missing_agent(allocation: Attachment, market: Market) -> str | None:
-    """A worker or firm in the allocation that the market does not have."""
-    for side, ids in (("worker", market.workers), ("firm", market.firms)):
-        if missing := set(allocation.tables["placements"][side].to_pylist()).difference(ids):
-            return f"{side} {min(missing)!r}"
-    return None
+def with_seal(attachment: Attachment) -> Attachment:
+    """Format 1 has no seals. One that is there stays, so that `verify` goes on reporting an edit."""
+    return replace(
+        attachment, node={**attachment.node, "seal": attachment.node.get("seal") or seal_of(attachment.node)}
+    )
 
 
-def _sealed(kind: Kind, node: Properties, tables: Mapping[str, pa.Table]) -> Attachment:
-    return Attachment(kind, {**node, "key": fresh_key(), "fingerprint": _fingerprint(tables)}, tables)
+def _sealed(kind: Kind, node: Properties, tables: Mapping[str, pa.Table], round: str | None = None) -> Attachment:
+    return with_seal(Attachment(kind, {**node, "key": fresh_key(), "fingerprint": _fingerprint(tables)}, tables, round))
+
+
+def _text_digest(text: object) -> str | None:
+    return None if text is None else hashlib.sha256(str(text).encode()).hexdigest()
 
 
 def _fingerprint(tables: Mapping[str, pa.Table]) -> str:

@@ -2,33 +2,63 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, fields
-from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from graphkit.answers.stored import StoredMarket
+from graphkit.model.details import NO_DETAILS
 from graphkit.model.errors import StoreError
+from graphkit.model.market import Market
 from graphkit.model.types import Progress
+from graphkit.model.words import PLAIN_WORDS, Words
+from graphkit.store.packing import words_json
+from graphkit.store.parts import Parts
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 T = TypeVar("T")
 Kind: TypeAlias = Literal["allocation", "poset"]
+KINDS: tuple[Kind, ...] = ("allocation", "poset")
 Properties: TypeAlias = dict[str, Any]
 Rows: TypeAlias = tuple[Sequence[str], list[Sequence[Any]]]
 """Column names, and rows."""
+
+_FACTS = {
+    "name": str,
+    "format": int,
+    "workers": int,
+    "firms": int,
+    "seats": int,
+    "applications": int,
+    "fingerprint": str,
+    "loaded": str,
+}
+_SINCE_FORMAT_2 = {"details_fingerprint": str, "words": str, "digest": str}
 
 
 class DamagedError(StoreError):
     """What is stored is not what was written."""
 
 
+class NoLadybugError(StoreError):
+    """Ladybug does not work on this machine, which says nothing about any market."""
+
+
 def fresh_key() -> str:
     return os.urandom(12).hex()
+
+
+def seal_of(node: Mapping[str, Any]) -> str:
+    """SHA-256 of a node's other properties. Part of the stored format, so its definition must never change."""
+    sealed = {name: value for name, value in node.items() if name != "seal" and value is not None}
+    return hashlib.sha256(json.dumps(sealed, sort_keys=True, default=repr).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -37,6 +67,9 @@ class Record:
 
     key: str
     stored: StoredMarket
+    digest: str = ""
+    """Of the market's parts; format 1 has none."""
+    edited: bool = False
 
     @classmethod
     def of(cls, node: Mapping[str, Any]) -> Record:
@@ -46,14 +79,36 @@ class Record:
                 f"market {name!r} is stored in format {version}, and this graphkit reads up to format "
                 f"{FORMAT_VERSION}; upgrade graphkit"
             )
-        types = {field.name: field.type for field in fields(StoredMarket)}
-        for field, expected in {**types, "market_key": str, "format": int}.items():
+        packed = version != 1 or "digest" in node
+        types = {**_FACTS, "market_key": str, **(_SINCE_FORMAT_2 if packed else {})}
+        for field, expected in types.items():
             if type(node.get(field)) is not expected:
                 raise DamagedError(f"the Market node of {name!r} has lost its {field}")
-        return cls(node["market_key"], StoredMarket(**{field: node[field] for field in types}))
+        facts = {field: node[field] for field in _FACTS}
+        if not packed:
+            plain = StoredMarket(**facts, details_fingerprint=NO_DETAILS.fingerprint, words=PLAIN_WORDS)
+            return cls(node["market_key"], plain)
+        try:
+            words = Words(**json.loads(node["words"]))
+        except (ValueError, TypeError):
+            raise DamagedError(f"the Market node of {name!r} has lost its words") from None
+        stored = StoredMarket(**facts, details_fingerprint=node["details_fingerprint"], words=words)
+        edited = node.get("seal") != seal_of({field: node[field] for field in types})
+        return cls(node["market_key"], stored, node["digest"], edited)
+
+    @property
+    def content_key(self) -> str:
+        """What its parts are cached under."""
+        return self.digest or self.stored.fingerprint
 
     def node(self) -> Properties:
-        return {**asdict(self.stored), "market_key": self.key, "format": FORMAT_VERSION}
+        stored = self.stored
+        node = {**{field: getattr(stored, field) for field in _FACTS}, "market_key": self.key}
+        if self.digest:
+            words = json.dumps(words_json(stored.words), ensure_ascii=False)
+            node |= {"details_fingerprint": stored.details_fingerprint, "words": words, "digest": self.digest}
+            node["seal"] = seal_of(node)
+        return node
 
 
 @dataclass(frozen=True)
@@ -63,30 +118,32 @@ class Attachment:
     kind: Kind
     node: Properties
     tables: Mapping[str, pa.Table]
+    round: str | None = None
+    """The JSON of a later round's record, whose digest is the node's `round`."""
 
     @property
     def key(self) -> str:
         return str(self.node["key"])
 
+    @property
+    def rows(self) -> int:
+        return sum(map(len, self.tables.values()))
 
-@dataclass
-class Load:
-    """A market on its way into a store."""
+    def format_1_node(self) -> Properties:
+        """With no parts to keep a round's record in, the node has it."""
+        return {**self.node, "round_record": self.round}
+
+
+class Contents(NamedTuple):
+    """Everything that is stored under one name."""
 
     record: Record
-    tables: Iterable[tuple[str, pa.Table]]
+    market: Market
     attachments: Sequence[Attachment]
-    rows: int
-    progress: Progress
-    rows_written: int = 0
-
-    def written(self, rows: int) -> None:
-        self.rows_written += rows
-        self.progress(f"Storing {self.record.stored.name}", self.rows_written, self.rows)
 
 
-class Graph(Protocol):
-    """One stored market, open for reading. Statements get its key as `$market`."""
+class Opened(Protocol):
+    """One stored market, open for reading."""
 
     @property
     def record(self) -> Record: ...
@@ -94,11 +151,11 @@ class Graph(Protocol):
     def nodes(self, kind: Kind) -> list[Properties]:
         """The nodes that name the market's attachments of one kind."""
 
-    def table(self, name: str, key: str = "") -> pa.Table:
-        """One of the tables in `tables.SCHEMAS`; `key` picks the attachment."""
+    def parts(self, key: str = "") -> Parts:
+        """From format 2: the market's parts, or an attachment's. They are not yet checked."""
 
-    def query(self, text: str, parameters: Mapping[str, Any]) -> Rows:
-        """Run a user's query, which has passed the guard."""
+    def table(self, name: str, key: str = "") -> pa.Table:
+        """Where there is a graph: one of the tables in `tables.SCHEMAS`; `key` picks the attachment."""
 
 
 class Backend(Protocol):
@@ -116,17 +173,25 @@ class Backend(Protocol):
 
     def record(self, name: str) -> Record | None: ...
 
-    def read(self, name: str, reader: Callable[[Graph | None], T]) -> T: ...
+    def read(self, name: str, reader: Callable[[Opened | None], T]) -> T: ...
 
-    def write(self, load: Load, check: Callable[[Graph | None], None]) -> None:
+    def write(
+        self, contents: Contents, parts: Parts, check: Callable[[Opened | None], None], progress: Progress
+    ) -> None:
         """Store a market in place of any of its name, unless `check` raises."""
 
     def edit(
-        self, name: str, kind: Kind, added: Attachment | None, outgoing: Callable[[Graph | None], str | None]
+        self, name: str, kind: Kind, added: Attachment | None, outgoing: Callable[[Opened | None], str | None]
     ) -> None:
         """Add an attachment, and remove the one whose key `outgoing` returns."""
 
     def drop(self, name: str, progress: Progress) -> None:
         """Remove a market, even a damaged one."""
+
+    def query(self, markets: Sequence[Opened], text: str, parameters: Mapping[str, Any]) -> Rows:
+        """Run a user's query, which has passed the guard, on a graph that has these markets."""
+
+    def edits(self, contents: Contents) -> list[str]:
+        """How the graph that is kept beside a market's parts differs from them."""
 
     def close(self) -> None: ...

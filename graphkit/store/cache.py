@@ -1,42 +1,50 @@
-"""Markets' arrays on disk, under their fingerprints. Private to the user, and always safe to delete.
+"""Markets' arrays and graphs on disk. Private to the user, and always safe to delete.
 
-Nothing here is trusted: what is read back is hashed again, and any failure is just a miss.
+Nothing here is trusted: what is read back is checked, and any failure is just a miss.
 """
 
 import hashlib
 import json
 import os
 import re
+import zlib
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+from graphkit.store.parts import Parts, deserialised, serialised
 
-from graphkit.model.lists import Lists
-from graphkit.model.market import Market
-from graphkit.model.types import Ints
+_CHECK_BYTES = 4
 
 
-def cached_market(fingerprint: str) -> Market | None:
+def cached_parts(content_key: str) -> Parts | None:
     try:
-        market = _parsed(_market_path(fingerprint).read_bytes())
-    except (OSError, ValueError, IndexError):
+        with _market_path(content_key).open("rb") as file:
+            check = file.read(_CHECK_BYTES)
+            parts = deserialised(file, os.fstat(file.fileno()).st_size - _CHECK_BYTES)
+    except (OSError, ValueError):
         return None
-    return market if market.fingerprint == fingerprint else None
+    return parts if check == _check(content_key, parts) else None
 
 
-def cache_market(market: Market) -> None:
-    text = "\0".join((*market.workers, *market.firms, "")).encode()
-    arrays = [np.array([len(market.workers), len(market.firms)]), market.capacity]
-    for lists in (market.worker_lists, market.firm_lists):
-        arrays += [lists.start, lists.partner, lists.rank]
-    _write(_market_path(market.fingerprint), [*(a.astype("<i4", copy=False).data for a in arrays), text])
+def cache_parts(content_key: str, parts: Parts) -> None:
+    _write(_market_path(content_key), [_check(content_key, parts), *serialised(parts)])
 
 
-def forget_market(fingerprint: str) -> None:
-    _remove(_market_path(fingerprint))
+def forget_parts(content_key: str) -> None:
+    _remove(_market_path(content_key))
+
+
+def graph_stem(market_keys: Iterable[str]) -> str:
+    """How the names of a graph's files begin. It names each market, so that dropping any one finds them."""
+    return "-".join(_digest(key)[:8] for key in market_keys) + ".graph"
+
+
+def forget_graphs(market_key: str) -> None:
+    with suppress(OSError):
+        for file in folder().glob(f"*{_digest(market_key)[:8]}*.graph*"):
+            file.unlink(missing_ok=True)
 
 
 def cached_note(subject: str, version: str) -> Any:
@@ -57,28 +65,7 @@ def forget_note(subject: str) -> None:
     _remove(_note_path(subject))
 
 
-def _parsed(content: bytes) -> Market:
-    offset = 0
-
-    def take(length: int) -> Ints:
-        nonlocal offset
-        if length < 0:
-            raise ValueError("negative length")
-        array = np.frombuffer(content, dtype="<i4", count=length, offset=offset)
-        offset += array.nbytes
-        return array
-
-    def take_lists(agents: int) -> Lists:
-        start = take(agents + 1)
-        return Lists(start, take(int(start[-1])), take(int(start[-1])))
-
-    workers, firms = take(2).tolist()
-    capacity, worker_lists, firm_lists = take(firms), take_lists(workers), take_lists(firms)
-    ids = content[offset:].decode().split("\0")
-    return Market(tuple(ids[:workers]), tuple(ids[workers:-1]), capacity, worker_lists, firm_lists)
-
-
-def _folder() -> Path:
+def folder() -> Path:
     if chosen := os.environ.get("GRAPHKIT_CACHE"):
         return Path(chosen).expanduser()
     from platformdirs import user_cache_path
@@ -86,20 +73,28 @@ def _folder() -> Path:
     return user_cache_path("graphkit", appauthor=False)
 
 
-def _market_path(fingerprint: str) -> Path:
-    # The fingerprint comes from a store that others can edit, so it must not choose the folder.
-    return _folder() / f"{re.sub('[^0-9a-f]', '', fingerprint)}.market"
+def _check(content_key: str, parts: Parts) -> bytes:
+    """The parts matched their SHA-256 when they were cached, and against damage a CRC is enough, and far quicker."""
+    check = zlib.crc32(_digest(content_key).encode())
+    for piece in serialised(parts):
+        check = zlib.crc32(piece, check)
+    return check.to_bytes(_CHECK_BYTES)
+
+
+def _market_path(content_key: str) -> Path:
+    # The key comes from a store that others can edit, so it must not choose the folder.
+    return folder() / f"{re.sub('[^0-9a-f]', '', content_key)}.market"
 
 
 def _note_path(subject: str) -> Path:
-    return _folder() / f"{_digest(subject)}.note"
+    return folder() / f"{_digest(subject)}.note"
 
 
 def _digest(text: str) -> str:
     return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()
 
 
-def _write(path: Path, parts: Iterable[bytes | memoryview]) -> None:
+def _write(path: Path, parts: Iterable[bytes]) -> None:
     scratch = path.with_name(f"{path.name}.{os.urandom(6).hex()}")
     try:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)

@@ -1,28 +1,31 @@
-"""The embedded store: a folder with one Ladybug file a market.
+"""The embedded store: a folder with one Parquet file a market.
 
-A published file is never written to, because Ladybug gives a reader beside a writer garbage. A writer
-takes the folder's lock, builds or copies a file in a scratch folder, and renames it into place.
+A published file is never written to. A writer takes the folder's lock, builds a file in a scratch folder,
+and renames it into place.
 """
 
 import hashlib
 import os
 import re
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from graphkit.model.errors import StoreError
 from graphkit.model.types import Progress, no_progress
-from graphkit.store import cache
-from graphkit.store.backend import Attachment, DamagedError, Graph, Kind, Load, Record
-from graphkit.store.embedded_file import opened
+from graphkit.store import cache, format1_file
+from graphkit.store.backend import KINDS, Attachment, Contents, DamagedError, Kind, Opened, Record, Rows
+from graphkit.store.parts import Parts
 
 T = TypeVar("T")
-_FILE_NAME = re.compile(r"[a-z0-9_]*-[0-9a-f]{16}\.lbug")
+_RECORD, _FORMAT_1 = ".parquet", ".lbug"
+_FILE_NAME = re.compile(r"[a-z0-9_]*-[0-9a-f]{16}\.(?:parquet|lbug)")
 _SCRATCH = ".graphkit-scratch"
 _LOCK = ".graphkit-lock"
-_READ_ATTEMPTS = 20
+_ATTEMPTS = 20
+_RENAME_PAUSE_SECONDS = 0.25
 
 
 class EmbeddedBackend:
@@ -35,75 +38,78 @@ class EmbeddedBackend:
         self.location = str(folder)
 
     def records(self) -> tuple[list[Record], list[str]]:
+        files = [p for p in self._folder.iterdir() if _FILE_NAME.fullmatch(p.name)] if self._folder.exists() else []
         records, unreadable = [], []
-        for path in sorted(self._folder.iterdir()) if self._folder.exists() else ():
+        for path in sorted({file.with_suffix(_RECORD) for file in files}):
             try:
-                if _FILE_NAME.fullmatch(path.name) and (record := self._record_at(path)):
+                if record := self._record_at(path):
                     records.append(record)
             except StoreError as error:
                 unreadable.append(str(error))
+            if path.exists() and (older := path.with_suffix(_FORMAT_1)).exists():
+                unreadable.append(f"{older} is in format 1, and {path.name} has taken its name")
         return records, unreadable
 
     def record(self, name: str) -> Record | None:
         return self._record_at(self._path(name))
 
-    def read(self, name: str, reader: Callable[[Graph | None], T]) -> T:
+    def read(self, name: str, reader: Callable[[Opened | None], T]) -> T:
         return self._read_at(self._path(name), reader)[0]
 
-    def write(self, load: Load, check: Callable[[Graph | None], None]) -> None:
-        record, path = load.record, self._path(load.record.stored.name)
-        with self._locked(load.progress) as scratch:
+    def write(
+        self, contents: Contents, parts: Parts, check: Callable[[Opened | None], None], progress: Progress
+    ) -> None:
+        from graphkit.store.attachments import attachment_parts
+        from graphkit.store.record_file import write_record
+
+        record, _, attachments = contents
+        path, nodes = self._path(record.stored.name), {k: [a.node for a in attachments if a.kind == k] for k in KINDS}
+
+        def groups() -> Iterator[tuple[str, Parts]]:
+            for done, attachment in enumerate((None, *attachments), 1):
+                yield (attachment.key, attachment_parts(attachment)) if attachment else ("", parts)
+                progress(f"Storing {record.stored.name}", done, 1 + len(attachments))
+
+        with self._locked(progress) as scratch:
             self._read_at(path, check)
-            load.written(0)
-            with opened(scratch, writing=True, rows=load.rows) as file:
-                for part in ("market", "allocation", "poset"):
-                    file.run(f"create_{part}_tables")
-                file.run("create_market", **record.node())
-                for name, table in load.tables:
-                    file.write_table(name, table, record.key)
-                    load.written(len(table))
-                    del table  # before the next one is built
-                for attachment in load.attachments:
-                    file.attach(attachment, record.key)
-                    load.written(sum(map(len, attachment.tables.values())))
-                file.run("checkpoint")
+            write_record(scratch, record, nodes, groups())
             self._publish(scratch, path, record)
+            _remove(path.with_suffix(_FORMAT_1))
 
     def edit(
-        self, name: str, kind: Kind, added: Attachment | None, outgoing: Callable[[Graph | None], str | None]
+        self, name: str, kind: Kind, added: Attachment | None, outgoing: Callable[[Opened | None], str | None]
     ) -> None:
-        import shutil
-
-        from graphkit.store.attachments import read_attachment
-
-        def plan(graph: Graph | None) -> tuple[Record, list[Attachment] | None]:
-            key = outgoing(graph)
-            assert graph is not None
-            staying = (read_attachment(graph, kind, node) for node in graph.nodes(kind) if node["key"] != key)
-            return graph.record, None if key is None else list(staying)
+        def rewrite(opened: Opened | None) -> Record:
+            key = outgoing(opened)
+            assert opened is not None
+            if opened.record.digest:
+                _rewrite(opened, scratch, kind, added, key)
+            else:
+                _rewrite_format_1(opened, _current(path), scratch, kind, added, key)
+            return opened.record
 
         path = self._path(name)
-        if not path.exists():
+        if not _current(path).exists():
             outgoing(None)
         with self._locked(no_progress) as scratch:
-            record, staying = self._read_at(path, plan)[0]
-            shutil.copyfile(path, scratch)
-            with opened(scratch, writing=True) as file:
-                if staying is not None:
-                    # Deleting rows is far slower than dropping their tables and writing the others again.
-                    file.run(f"drop_{kind}_tables")
-                    file.run(f"create_{kind}_tables")
-                for attachment in filter(None, (*(staying or ()), added)):
-                    file.attach(attachment, record.key)
-                file.run("checkpoint")
-            self._publish(scratch, path, record)
+            record = self._read_at(path, rewrite)[0]
+            self._publish(scratch, _current(path), record)
+            cache.forget_graphs(record.key)
 
     def drop(self, name: str, progress: Progress) -> None:
         path = self._path(name)
         with self._locked(progress):
-            path.unlink(missing_ok=True)
-            _remove_side_files(path)
-            cache.forget_note(str(path))
+            _remove(path.with_suffix(_FORMAT_1))
+            _remove(path)
+
+    def query(self, markets: Sequence[Opened], text: str, parameters: Mapping[str, Any]) -> Rows:
+        from graphkit.store.ladybug_graph import query
+
+        return query(markets, text, parameters)
+
+    def edits(self, contents: Contents) -> list[str]:
+        """The graph is only a cache."""
+        return []
 
     def close(self) -> None:
         """Nothing stays open between calls."""
@@ -111,35 +117,34 @@ class EmbeddedBackend:
     def _path(self, name: str) -> Path:
         # The hash keeps names apart on any file system; the rest is for people.
         readable = re.sub("[^a-z0-9]+", "_", name.lower())[:40]
-        return self._folder / f"{readable or '_'}-{hashlib.sha256(name.encode()).hexdigest()[:16]}.lbug"
+        return self._folder / f"{readable or '_'}-{hashlib.sha256(name.encode()).hexdigest()[:16]}{_RECORD}"
 
     def _record_at(self, path: Path) -> Record | None:
-        """From the cache if this very file was seen before, which saves starting Ladybug."""
-        version = _version(path)
-        if version is None:
-            return None
-        if node := cache.cached_note(str(path), version):
+        """From the cache if this very file was seen before, which saves importing Arrow."""
+        file = _current(path)
+        if (version := file_version(file)) and (node := cache.cached_note(str(file), version)):
             return Record.of(node)
-        record, version = self._read_at(path, lambda graph: None if graph is None else graph.record)
+        record, version = self._read_at(path, lambda opened: None if opened is None else opened.record)
         if record is not None and version is not None:
-            cache.cache_note(str(path), version, record.node())
+            cache.cache_note(str(file), version, record.node())
         return record
 
-    def _read_at(self, path: Path, reader: Callable[[Graph | None], T]) -> tuple[T, str | None]:
+    def _read_at(self, path: Path, reader: Callable[[Opened | None], T]) -> tuple[T, str | None]:
         """Needs no lock: once open, a file stays as it is, even if another takes its name."""
-        for _ in range(_READ_ATTEMPTS):
-            version, reading = _version(path), False
-            if version is None:
+        for _ in range(_ATTEMPTS):
+            file, reading = _current(path), False
+            version = file_version(file)
+            if version is None and file == path:
                 return reader(None), None
             try:
-                with opened(path) as file:
-                    if _version(path) == version:
+                with _opened(file) as opened:
+                    if file_version(file) == version:
                         reading = True
-                        if self._path(file.record.stored.name) != path:
-                            raise DamagedError(f"{path} was renamed: it holds {file.record.stored.name!r}")
-                        return reader(file), version
-            except StoreError:
-                if reading or _version(path) == version:
+                        if self._path(opened.record.stored.name) != path:
+                            raise DamagedError(f"{file} was renamed: it holds {opened.record.stored.name!r}")
+                        return reader(opened), version
+            except (StoreError, FileNotFoundError):
+                if reading or (version and file_version(file) == version):
                     raise
         raise StoreError(f"{path} keeps being replaced; try again")
 
@@ -161,14 +166,14 @@ class EmbeddedBackend:
             try:
                 shutil.rmtree(scratch, ignore_errors=True)  # what a killed writer left
                 scratch.mkdir()
-                yield scratch / "market.lbug"
+                yield scratch / "market"
             finally:
                 shutil.rmtree(scratch, ignore_errors=True)
                 lock.release()
         except (OSError, RuntimeError) as error:
             reason = getattr(error, "strerror", None) or str(error)
             # Ladybug's own words would be about the file just discarded, with a stale errno.
-            if re.search("Cannot (write to|read from) file", reason):
+            if re.search("Cannot (write to|read from) file|File too large|No space left", reason):
                 reason = "a write fell short; is the disk full?"
             raise StoreError(f"cannot write to {self._folder}, so nothing was changed: {reason}") from error
 
@@ -176,34 +181,91 @@ class EmbeddedBackend:
         with scratch.open("rb+") as file:
             os.fsync(file.fileno())
         with suppress(FileNotFoundError):
-            scratch.chmod(path.stat().st_mode)
-        _remove_side_files(path)
-        scratch.replace(path)
+            scratch.chmod(_current(path).stat().st_mode)
+        format1_file.remove_side_files(path)
+        _patiently(lambda: scratch.replace(path))
         with suppress(OSError):  # not every system can sync a folder
             folder = os.open(self._folder, os.O_RDONLY)
             try:
                 os.fsync(folder)
             finally:
                 os.close(folder)
-        if version := _version(path):
+        if version := file_version(path):
             cache.cache_note(str(path), version, record.node())
 
 
-def _version(path: Path) -> str | None:
-    """Differs between any two states of a market's file. The first page holds a database's random id."""
+def file_version(path: Path) -> str | None:
+    """Differs between any two states of a file: Ladybug's first page has a random id, and a record's last its key."""
     try:
         with path.open("rb") as file:
-            status = os.fstat(file.fileno())
-            first_page = hashlib.sha256(file.read(4096)).hexdigest()
+            status, ends = os.fstat(file.fileno()), hashlib.sha256(file.read(4096))
+            file.seek(max(0, status.st_size - 4096))
+            ends.update(file.read())
     except FileNotFoundError:
         return None
     except OSError as error:
         raise StoreError(f"cannot read {path}: {error.strerror}") from error
-    return f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {first_page}"
+    return f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {ends.hexdigest()}"
 
 
-def _remove_side_files(path: Path) -> None:
-    """Ladybug would apply a log left by somebody's own session to the next file of that name."""
-    for leftover in path.parent.glob(f"{path.name}.*"):
-        if leftover.name.removeprefix(path.name).startswith((".wal", ".shadow", ".checkpoint", ".tmp")):
-            leftover.unlink()
+def _current(path: Path) -> Path:
+    """The file of format 1, if that is all there is. An upgrade adds the record before it removes that."""
+    older = path.with_suffix(_FORMAT_1)
+    return older if not path.exists() and older.exists() else path
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Opened]:
+    if path.suffix == _FORMAT_1:
+        with format1_file.opened(path) as older:
+            yield older
+        return
+    from graphkit.store.record_file import RecordFile
+
+    with path.open("rb") as stream:
+        yield RecordFile(stream, path)
+
+
+def _rewrite(opened: Opened, scratch: Path, kind: Kind, added: Attachment | None, outgoing: str | None) -> None:
+    from graphkit.store.attachments import attachment_parts
+    from graphkit.store.record_file import write_record
+
+    nodes = {each: [node for node in opened.nodes(each) if node["key"] != outgoing] for each in KINDS}
+    staying = ["", *(node["key"] for each in KINDS for node in nodes[each])]
+
+    def groups() -> Iterator[tuple[str, Parts]]:
+        yield from ((key, opened.parts(key)) for key in staying)
+        if added:
+            yield added.key, attachment_parts(added)
+
+    if added:
+        nodes[kind].append(added.node)
+    write_record(scratch, opened.record, nodes, groups())
+
+
+def _rewrite_format_1(
+    opened: Opened, file: Path, scratch: Path, kind: Kind, added: Attachment | None, outgoing: str | None
+) -> None:
+    import shutil
+
+    from graphkit.store.attachments import read_attachment
+
+    staying = [read_attachment(opened, kind, n) for n in opened.nodes(kind) if outgoing not in (None, n["key"])]
+    shutil.copyfile(file, scratch)
+    format1_file.attach(scratch, opened.record.key, kind, [*staying, *filter(None, [added])], alone=bool(outgoing))
+
+
+def _remove(path: Path) -> None:
+    _patiently(lambda: path.unlink(missing_ok=True))
+    format1_file.remove_side_files(path)
+    cache.forget_note(str(path))
+
+
+def _patiently(change: Callable[[], object]) -> None:
+    """Windows will not replace or remove a file while a reader has it open."""
+    for _ in range(_ATTEMPTS):
+        with suppress(PermissionError):
+            change()
+            return
+        time.sleep(_RENAME_PAUSE_SECONDS)
+    change()

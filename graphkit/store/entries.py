@@ -1,18 +1,25 @@
 """The names, dates and notes under which things are stored."""
 
 import datetime
+import json
 from contextlib import suppress
 
 from graphkit.answers.stored import StoredAllocation, StoredMarket
+from graphkit.model.conditions import Conditions
 from graphkit.model.description import printable
 from graphkit.model.errors import InputError, StoreError, TooLargeError
 from graphkit.model.ids import clean_id, unknown_id
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
-from graphkit.store.backend import DamagedError, Graph, Properties
+from graphkit.store.backend import FORMAT_VERSION, DamagedError, Kind, Opened, Properties
 
 LONGEST_NAME = 100
 LONGEST_NOTE = 10_000
+PROPERTIES: dict[Kind, dict[str, type]] = {
+    "allocation": {"name": str, "date": str, "note": str, "placed": int, "conditions": str, "round": str},
+    "poset": {"rotations": int, "seed": str, "per_firm": bool},
+}
+"""Of an attachment's node, beside `key`, `fingerprint` and `seal`."""
 
 
 def new_name(kind: str, name: str) -> str:
@@ -45,12 +52,17 @@ def market_entry(name: str, market: Market) -> StoredMarket:
         firms=len(market.firms),
         seats=market.seats,
         applications=market.applications,
+        format=FORMAT_VERSION,
         fingerprint=market.fingerprint,
+        details_fingerprint=market.details_fingerprint,
+        words=market.words,
         loaded=datetime.datetime.now(datetime.UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
     )
 
 
-def allocation_entry(name: str, date: datetime.date | str | None, note: str, placed: int) -> StoredAllocation:
+def allocation_entry(
+    name: str, date: datetime.date | str | None, note: str, placed: int, conditions: Conditions
+) -> StoredAllocation:
     if isinstance(date, datetime.datetime):
         date = date.date()
     try:
@@ -60,17 +72,42 @@ def allocation_entry(name: str, date: datetime.date | str | None, note: str, pla
     if len(note) > LONGEST_NOTE:
         raise TooLargeError(f"a note may have at most {LONGEST_NOTE:,} characters")
     note = note.encode(errors="backslashreplace").decode()  # a file name in it may not be valid Unicode
-    return StoredAllocation(name=new_name("an allocation", name), date=day, note=note, placed=placed)
+    name = new_name("an allocation", name)
+    return StoredAllocation(name=name, date=day, note=note, placed=placed, conditions=conditions)
 
 
-def stored_allocations(graph: Graph) -> tuple[StoredAllocation, ...]:
+def allocation_properties(entry: StoredAllocation) -> Properties:
+    conditions = json.dumps(entry.conditions_json(), ensure_ascii=False) if entry.conditions else None
+    date = entry.date.isoformat()
+    return {"name": entry.name, "date": date, "note": entry.note, "placed": entry.placed, "conditions": conditions}
+
+
+def attachment_node(kind: Kind, found: Properties) -> Properties:
+    """Just our own properties, with None for any that is missing."""
+    node = {name: found.get(name) for name in ("key", *PROPERTIES[kind], "fingerprint", "seal")}
+    return node | ({"round_record": found["round_record"]} if found.get("round_record") else {})
+
+
+def conditions_of(node: Properties) -> Conditions:
+    if node["conditions"] is None:
+        return Conditions()
+    try:
+        given = json.loads(node["conditions"])
+        seats = tuple((each["firm"], each["pool"] or "", int(each["seats"])) for each in given["seats"])
+        return Conditions(seats, tuple(given["withdrawn"]))
+    except (ValueError, TypeError, KeyError):
+        raise _edited(node) from None
+
+
+def stored_allocations(opened: Opened) -> tuple[StoredAllocation, ...]:
     """Oldest first."""
     entries = []
-    for node in graph.nodes("allocation"):
+    for node in opened.nodes("allocation"):
         try:
-            entries.append(allocation_entry(node["name"], str(node["date"]), node["note"], int(node["placed"])))
+            facts = node["name"], str(node["date"]), node["note"], int(node["placed"])
+            entries.append(allocation_entry(*facts, conditions_of(node)))
         except (ValueError, TypeError, AttributeError):
-            raise DamagedError(f"the Allocation node of {node['name']!r} was edited") from None
+            raise _edited(node) from None
     return tuple(sorted(entries, key=lambda entry: (entry.date, entry.name)))
 
 
@@ -81,9 +118,13 @@ def poset_tie_break(node: Properties) -> TieBreak | None:
         raise DamagedError("its Poset node was edited") from None
 
 
-def allocation_node(graph: Graph, name: str, remark: str = "") -> Properties:
-    nodes = {str(node["name"]): node for node in graph.nodes("allocation")}
+def allocation_node(opened: Opened, name: str, remark: str = "") -> Properties:
+    nodes = {str(node["name"]): node for node in opened.nodes("allocation")}
     if wanted_name(name) not in nodes:
         unknown = unknown_id("allocation", name, sorted(nodes))
-        raise StoreError(f"{unknown}: it is not stored with {graph.record.stored.name!r}{remark}")
+        raise StoreError(f"{unknown}: it is not stored with {opened.record.stored.name!r}{remark}")
     return nodes[wanted_name(name)]
+
+
+def _edited(allocation: Properties) -> DamagedError:
+    return DamagedError(f"the Allocation node of {allocation['name']!r} was edited")

@@ -16,7 +16,8 @@ _TOKEN = re.compile(
       | (?P<text> '(?:[^'\\]|\\.)*' | "(?:[^"\\]|\\.)*" )
       | (?P<parameter> \$[^\W\d]\w* )
       | (?P<quoted> (?:`[^`]*`)+ )
-      | (?P<number> (?: 0x[0-9a-fA-F]+ | \.?\d+ (?:\.(?!\.)\d*)? (?:[eE][-+]?\d+)? ) (?!\w) )
+      | (?P<number> (?: 0[xo] (?:_?[0-9a-fA-F])+
+                      | \.?\d(?:_?\d)* (?:\.(?!\.)(?:\d(?:_?\d)*)?)? (?:[eE][-+]?\d(?:_?\d)*)? ) (?!\w) )
       | (?P<word> [^\W\d]\w* )
       | (?P<sign> \.\. | (?!/\*) [^\w'"`\\$] )""",
     re.VERBOSE | re.DOTALL,
@@ -24,8 +25,11 @@ _TOKEN = re.compile(
 _OPENINGS = ("MATCH", "OPTIONAL", "WITH", "UNWIND", "RETURN")
 _WRITES = {"CREATE", "MERGE", "SET", "DELETE", "DETACH", "REMOVE", "INSERT", "FOREACH"}
 _LEAVES_THE_GRAPH = {"USE", "SHOW", "TERMINATE", "COPY", "EXPORT", "IMPORT", "ATTACH", "INSTALL"}
-_LOADS = {"CSV", "FROM", "WITH", "EXTENSION"}
-_BUILT_IN_NAMESPACES = {"date", "datetime", "duration", "localdatetime", "localtime", "point", "time"}
+_LOADS = {"CSV", "FROM", "EXTENSION"}
+_BUILT_IN_NAMESPACES = {
+    *("date", "datetime", "duration", "localdatetime", "localtime", "time"),
+    *("coll", "point", "string", "vector.similarity"),
+}
 
 
 class CheckedQuery(NamedTuple):
@@ -53,13 +57,18 @@ def checked(query: str) -> CheckedQuery:
     tokens = [token for token in pieces if token.kind != "space"]
     if not tokens:
         raise InputError("the query is empty")
-    padded = [_NOTHING, *tokens, _NOTHING]
-    for position in range(1, len(padded) - 1):
+    padded = [_NOTHING, *tokens, _NOTHING, _NOTHING]
+    for position in range(1, len(padded) - 2):
         _check_token(padded, position)
     if tokens[0].text.upper() not in _OPENINGS:
         _refuse(f"it must start with one of {', '.join(_OPENINGS)}")
     parameters = dict.fromkeys(token.text[1:] for token in tokens if token.kind == "parameter")
     return CheckedQuery("".join(token.text for token in pieces), tuple(parameters))
+
+
+def without_digit_separators(query: str) -> str:
+    """For Ladybug, which does not read `1_000`."""
+    return "".join(token.text.replace("_", "") if token.kind == "number" else token.text for token in _tokens(query))
 
 
 def _tokens(query: str) -> list[_Token]:
@@ -84,20 +93,31 @@ def _check_token(tokens: list[_Token], position: int) -> None:
     before, token, after = tokens[position - 1 : position + 2]
     if token.text == ";":
         _refuse("it has more than one statement")
-    if after.text == "(" and (token.kind == "quoted" or (token.kind == "word" and before.text == ".")):
-        namespace, outer = tokens[position - 2], tokens[max(position - 3, 0)]
-        if token.kind == "quoted" or namespace.text not in _BUILT_IN_NAMESPACES or outer.text == ".":
-            _refuse("it calls a plug-in's function")
+    is_call = after.text == "(" and (token.kind == "quoted" or (token.kind == "word" and before.text == "."))
+    if is_call and (token.kind == "quoted" or _namespace(tokens, position) not in _BUILT_IN_NAMESPACES):
+        _refuse("it calls a plug-in's function")
     is_property = before.text == "." and tokens[position - 2].kind != "number"
-    if token.kind != "word" or is_property:
+    is_map_key = before.text in ("{", ",") and after.text == ":"
+    if token.kind != "word" or is_property or is_map_key:
         return
     word = token.text.upper()
     if word in _WRITES:
         _refuse(f"{word} writes (to use the word as a name, put it in backticks)")
-    if word in _LEAVES_THE_GRAPH or (word == "LOAD" and after.text.upper() in _LOADS):
+    following = [each.text.upper() for each in tokens[position + 1 : position + 3]]
+    if word in _LEAVES_THE_GRAPH or (word == "LOAD" and (following[0] in _LOADS or following == ["WITH", "HEADERS"])):
         _refuse(f"{word} reaches outside the graph (to use the word as a name, put it in backticks)")
     if word == "CALL" and after.text not in ("{", "("):
         _refuse("it calls a procedure")
+
+
+def _namespace(tokens: list[_Token], function: int) -> str:
+    names: list[str] = []
+    while tokens[function - 1].text == ".":
+        function -= 2
+        names.append(tokens[function].text.lower())
+        if tokens[function].kind != "word":
+            break
+    return ".".join(reversed(names))
 
 
 def _refuse(reason: str) -> NoReturn:

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+import io
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from graphkit.model.errors import GraphkitError, StoreError
+from graphkit.model.market import Market
 from graphkit.model.types import Progress, no_progress
-from graphkit.store.backend import Attachment, Graph, Kind, Load, Properties, Record, Rows
-from graphkit.store.neo4j_drafts import writing
+from graphkit.store.backend import KINDS, Attachment, Contents, DamagedError, Kind, Opened, Properties, Record, Rows
+from graphkit.store.entries import attachment_node
+from graphkit.store.neo4j_drafts import Draft, writing
 from graphkit.store.neo4j_server import Server, Transaction, UnreachableError, run
+from graphkit.store.parts import Parts, deserialised
 from graphkit.store.statements import statements
 
 if TYPE_CHECKING:
@@ -42,7 +47,7 @@ class Neo4jBackend:
     def record(self, name: str) -> Record | None:
         return next((Record.of(row["market"]) for row in self._settled("market", name=name)), None)
 
-    def read(self, name: str, reader: Callable[[Graph | None], T]) -> T:
+    def read(self, name: str, reader: Callable[[Opened | None], T]) -> T:
         """Neo4j has no snapshots, so read again if anything was retired, and perhaps deleted, meanwhile."""
 
         def published() -> set[str]:
@@ -55,7 +60,7 @@ class Neo4jBackend:
             if record.key not in before:
                 continue
             try:
-                answer = reader(_Graph(self._server, record))
+                answer = reader(_Stored(self._server, record))
             except UnreachableError:
                 raise
             except GraphkitError:
@@ -66,8 +71,19 @@ class Neo4jBackend:
                     return answer
         raise StoreError(f"market {name!r} keeps being replaced; try again")
 
-    def write(self, load: Load, check: Callable[[Graph | None], None]) -> None:
-        record, name = load.record, load.record.stored.name
+    def write(
+        self, contents: Contents, parts: Parts, check: Callable[[Opened | None], None], progress: Progress
+    ) -> None:
+        from graphkit.store.graph_schema import graph_size
+        from graphkit.store.neo4j_graph import write_graph
+
+        record, market, attachments = contents
+        name, done, total = record.stored.name, 0, graph_size(market) + sum(a.rows for a in attachments)
+
+        def written(rows: int) -> None:
+            nonlocal done
+            done += rows
+            progress(f"Storing {name}", done, total)
 
         def publish(transaction: Transaction) -> None:
             old = self._locked(transaction, name)
@@ -79,25 +95,26 @@ class Neo4jBackend:
                 writer.retire(transaction, "market", old.record.key, "")
             run(transaction, "publish_market", name=name, node=record.node())
 
-        with writing(self._server, load.progress) as writer:
+        with writing(self._server, progress) as writer:
             draft = writer.draft("market", record.key, "")
-            for table_name, table in load.tables:
-                draft.write(table_name, table, "", load.written)
-            for attachment in load.attachments:
-                draft.step(f"create_{attachment.kind}", attachment.node)
-                for table_name, table in attachment.tables.items():
-                    draft.write(table_name, table, attachment.key, load.written)
+            draft.write_parts(parts, "")
+            write_graph(draft, market, written)
+            for attachment in attachments:
+                _write_rows(draft, record, attachment, written)
+                for text, parameters in _naming(record, attachment):
+                    draft.step(text, parameters)
             self._server.write(publish)
 
     def edit(
-        self, name: str, kind: Kind, added: Attachment | None, outgoing: Callable[[Graph | None], str | None]
+        self, name: str, kind: Kind, added: Attachment | None, outgoing: Callable[[Opened | None], str | None]
     ) -> None:
-        def plan(graph: Graph | None) -> tuple[str, str | None]:
+        def plan(graph: Opened | None) -> tuple[Record, str | None]:
             key = outgoing(graph)
             assert graph is not None
-            return graph.record.key, key
+            return graph.record, key
 
-        market, planned = self.read(name, plan)
+        record, planned = self.read(name, plan)
+        market = record.key
 
         def publish(transaction: Transaction) -> None:
             graph = self._locked(transaction, name)
@@ -105,20 +122,21 @@ class Neo4jBackend:
             if (added.key in present) if added else (market in present and planned not in present):
                 return  # this is a retry of a commit that went through
             current, key = plan(graph)
-            if current != market:
+            if current.key != market:
                 raise StoreError(f"market {name!r} was replaced meanwhile; nothing was changed")
             if key is not None:
                 run(transaction, f"retire_{kind}", market=market, key=key)
+                run(transaction, "retire_entry", market=market, key=key)
                 writer.retire(transaction, kind, market, key)
             if added is not None:
                 draft.finish(transaction)
-                run(transaction, f"create_{kind}", market=market, **added.node)
+                for text, parameters in _naming(record, added):
+                    transaction.run(text, parameters, market=market).consume()
 
         with writing(self._server, no_progress) as writer:
             if added is not None:
                 draft = writer.draft(kind, market, added.key)
-                for table_name, table in added.tables.items():
-                    draft.write(table_name, table, added.key, lambda rows: None)
+                _write_rows(draft, record, added, lambda rows: None)
             self._server.write(publish)
 
     def drop(self, name: str, progress: Progress) -> None:
@@ -129,6 +147,37 @@ class Neo4jBackend:
 
         with writing(self._server, progress) as writer:
             self._server.write(retire)
+
+    def query(self, markets: Sequence[Opened], text: str, parameters: Mapping[str, Any]) -> Rows:
+        return self._server.query(text, parameters)
+
+    def edits(self, contents: Contents) -> list[str]:
+        from graphkit.store.attachments import attachment_in_graph, called, has_its_rows, mismatch
+        from graphkit.store.neo4j_graph import edited_beyond_lists
+        from graphkit.store.tables import read_lists
+
+        record, market, attachments = contents
+        graph, found = _Stored(self._server, record), []
+        lists = Market(market.workers, market.firms, market.capacity, market.worker_lists, market.firm_lists)
+        try:
+            read_lists(graph, lists.fingerprint)
+            found += edited_beyond_lists(self._server, record.key, market)
+        except DamagedError as error:
+            found.append(str(error))
+        for kind in KINDS:
+            shown = graph.graph_nodes(kind)
+            for attachment in (a for a in attachments if a.kind == kind):
+                try:
+                    if attachment.node not in shown:
+                        raise DamagedError(f"the node of its {called(kind, attachment.node)} was edited or deleted")
+                    if not has_its_rows(attachment_in_graph(graph, kind, attachment.node)):
+                        raise mismatch(kind, attachment.node)
+                except DamagedError as error:
+                    found.append(str(error))
+            # Read again, since one that was saved a moment ago is no stranger.
+            known = [node["key"] for node in graph.nodes(kind)]
+            found += [f"its {called(kind, node)} is not on record" for node in shown if node["key"] not in known]
+        return found
 
     def close(self) -> None:
         self._server.close()
@@ -145,19 +194,38 @@ class Neo4jBackend:
                 return reads[-1]
         raise StoreError(f"the markets in {self.location} keep changing; try again")
 
-    def _locked(self, transaction: Transaction, name: str) -> Graph | None:
+    def _locked(self, transaction: Transaction, name: str) -> Opened | None:
         """The market of this name, which nobody else can change before the transaction ends."""
         run(transaction, "lock", name=name)
         record = _record(name, transaction)
-        return None if record is None else _Graph(self._server, record, transaction)
+        return None if record is None else _Stored(self._server, record, transaction)
 
 
-class _Graph:
+class _Stored:
     def __init__(self, server: Server, record: Record, transaction: Transaction | None = None) -> None:
         self._server, self.record, self._transaction = server, record, transaction
 
     def nodes(self, kind: Kind) -> list[Properties]:
-        return self._read(lambda transaction: run(transaction, f"{kind}s", market=self.record.key))
+        if not self.record.digest:
+            return self.graph_nodes(kind)
+        entries = self._read(lambda transaction: run(transaction, "entries", market=self.record.key, kind=kind))
+        try:
+            return [attachment_node(kind, json.loads(entry["node"])) for entry in entries]
+        except (ValueError, TypeError, AttributeError):
+            raise DamagedError("one of its GraphkitEntry nodes was edited") from None
+
+    def graph_nodes(self, kind: Kind) -> list[Properties]:
+        rows = self._read(lambda transaction: run(transaction, f"{kind}s", market=self.record.key))
+        return [attachment_node(kind, row["node"]) for row in rows]
+
+    def parts(self, key: str = "") -> Parts:
+        text = statements("neo4j")["read_pieces"]
+        pieces = self._read(lambda transaction: transaction.run(text, market=self.record.key, key=key).values())
+        try:
+            whole = b"".join(data for _, data in sorted(pieces))
+            return deserialised(io.BytesIO(whole), len(whole))
+        except (ValueError, TypeError):
+            raise DamagedError("its packed arrays are incomplete") from None
 
     def table(self, name: str, key: str = "") -> pa.Table:
         import pyarrow as pa
@@ -182,11 +250,25 @@ class _Graph:
 
         return self._read(stream)
 
-    def query(self, text: str, parameters: Mapping[str, Any]) -> Rows:
-        return self._server.query(text, parameters)
-
     def _read(self, work: Callable[[Transaction], T]) -> T:
         return self._server.read(work) if self._transaction is None else work(self._transaction)
+
+
+def _write_rows(draft: Draft, record: Record, attachment: Attachment, written: Callable[[int], None]) -> None:
+    from graphkit.store.attachments import attachment_parts
+
+    if record.digest:
+        draft.write_parts(attachment_parts(attachment), attachment.key)
+    for name, table in attachment.tables.items():
+        draft.write(name, table, attachment.key, written)
+
+
+def _naming(record: Record, attachment: Attachment) -> Iterator[tuple[str, Properties]]:
+    """The statements that create the nodes by which readers find an attachment."""
+    kind, node, texts = attachment.kind, attachment.node, statements("neo4j")
+    yield texts[f"create_{kind}"], {"node": node if record.digest else attachment.format_1_node()}
+    if record.digest:
+        yield texts["create_entry"], {"key": attachment.key, "kind": kind, "node": json.dumps(node)}
 
 
 def _record(name: str, transaction: Transaction) -> Record | None:

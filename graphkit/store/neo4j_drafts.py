@@ -17,11 +17,14 @@ from graphkit.model.errors import StoreError
 from graphkit.model.types import Progress
 from graphkit.store.backend import FORMAT_VERSION, Properties, fresh_key
 from graphkit.store.neo4j_server import Server, Transaction, UnreachableError, run, series
+from graphkit.store.parts import Parts, serialised
+from graphkit.store.statements import statements
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
 BATCH_ROWS = 10_000
+PIECE_BYTES = 2**22
 # Another user's transactions may be hidden from us, so only their silence shows that they died.
 _OTHERS_IDLE_MS = 24 * 3600 * 1000
 
@@ -36,15 +39,21 @@ class Draft:
     def write(self, name: str, table: pa.Table, rows_key: str, written: Callable[[int], None]) -> None:
         for first in range(0, len(table), BATCH_ROWS):
             batch = table.slice(first, BATCH_ROWS)
-            self.step(f"write_{name}", {**batch.to_pydict(), "key": rows_key})
+            self.step(statements("neo4j")[f"write_{name}"], {**batch.to_pydict(), "key": rows_key})
             written(len(batch))
 
-    def step(self, statement: str, parameters: Properties) -> None:
+    def write_parts(self, parts: Parts, rows_key: str) -> None:
+        whole = b"".join(serialised(parts))
+        for number, first in enumerate(range(0, len(whole), PIECE_BYTES)):
+            piece = {"key": rows_key, "number": number, "data": whole[first : first + PIECE_BYTES]}
+            self.step(statements("neo4j")["write_piece"], piece)
+
+    def step(self, text: str, parameters: Properties) -> None:
         """Run a statement exactly once, however often the driver retries it."""
 
         def work(transaction: Transaction) -> None:
             if self._hold(transaction) == self.batches:
-                run(transaction, statement, market=self.market, **parameters)
+                transaction.run(text, {**parameters, "market": self.market}).consume()
                 run(transaction, "count_batch", draft=self.key)
 
         self.server.write(work)
@@ -146,7 +155,7 @@ def _orphans(server: Server) -> list[Properties]:
 def _delete(server: Server, drafts: list[Properties], progress: Progress) -> None:
     for draft in drafts:
         total = 0
-        for text in series(f"delete_{draft['kind']}"):
+        for text in (*series(f"delete_{draft['kind']}"), *series("delete_pieces")):
             deleted = BATCH_ROWS
             while deleted == BATCH_ROWS:
                 progress("Removing old data", total, None)

@@ -16,6 +16,7 @@ T = TypeVar("T")
 Transaction: TypeAlias = neo4j.ManagedTransaction
 RETRY_SECONDS = 30.0
 _CONNECT_SECONDS = 10.0
+_BOLT_PORT = 7687
 _COMMIT_RETRIES = 3
 _FAILURES = (exceptions.Neo4jError, exceptions.DriverError, OSError)
 
@@ -126,7 +127,8 @@ class Server:
         if not isinstance(error, exceptions.Neo4jError):
             if connected:
                 return UnreachableError(f"lost the connection to {server}; nothing is half stored")
-            return UnreachableError(f"cannot reach {server}; check that it is running, and the port and scheme")
+            advice = _encryption_fault(self.address) or "check that it is running, and the port and scheme"
+            return UnreachableError(f"cannot reach {server}; {advice}")
         code = (error.code or "").rpartition(".")[2]
         if code == "Unauthorized" and self._auth is None:
             return StoreError(f"{server} needs a password; set NEO4J_PASSWORD")
@@ -136,7 +138,39 @@ class Server:
             )
         if code == "DatabaseNotFound":
             return StoreError(f"{server} has no database named {self.database!r}; check NEO4J_DATABASE")
-        return StoreError(f"{server} reported: {(error.message or code).splitlines()[0]}")
+        said = " ".join((error.message or code).split())
+        if code == "CredentialsExpired":
+            return StoreError(f"the password of user {self.username!r} has expired; {server} reported: {said}")
+        if code == "Forbidden":
+            said += " Storing takes the role publisher, and architect the first time."
+        return StoreError(f"{server} reported: {said}")
+
+
+def _encryption_fault(address: str) -> str | None:
+    """Shake hands once more, since with routing the driver does not pass on why that failed."""
+    import socket
+    import ssl
+    from urllib.parse import urlsplit
+
+    url = urlsplit(address)
+    plain, _, encryption = url.scheme.partition("+")
+    if not encryption:
+        return None
+    try:
+        with socket.create_connection((url.hostname, url.port or _BOLT_PORT), _CONNECT_SECONDS) as connection:
+            try:
+                ssl.create_default_context().wrap_socket(connection, server_hostname=url.hostname).close()
+            except ssl.SSLCertVerificationError as error:
+                if encryption == "s":
+                    return (
+                        f"its certificate is not trusted ({error.verify_message}). Name its authority's file in "
+                        f"SSL_CERT_FILE, or use {plain}+ssc:// to encrypt without checking who answers"
+                    )
+            except (ssl.SSLError, ConnectionError):
+                return f"it answers, but not with TLS; if it is not meant to encrypt, use {plain}://"
+    except (OSError, ValueError):
+        pass
+    return None
 
 
 def _until_confirmed(attempt: Callable[[], T]) -> T:

@@ -8,6 +8,7 @@ from graphkit.model.errors import InputError
 from graphkit.store.protocol import Store
 
 _SERVER_SCHEMES = ("bolt", "bolt+s", "bolt+ssc", "neo4j", "neo4j+s", "neo4j+ssc")
+_ADDRESS = re.compile(r"(?://)?[^/\\]{2,}:\d+/?|(?:bolt|neo4j)(?:\+s|\+ssc)?:.*", re.IGNORECASE)
 
 
 def open_store(
@@ -29,6 +30,11 @@ def open_store(
     where = os.fspath(location or os.environ.get("GRAPHKIT_STORE") or _data_folder())
     scheme = re.match(r"([A-Za-z][A-Za-z0-9+.-]+):/", where)
     if scheme is None:
+        if _ADDRESS.fullmatch(where) and not os.path.isdir(where):
+            raise InputError(
+                "the store looks like a server's address without its scheme: write bolt://HOST:PORT, "
+                "or put ./ before the name of a folder"
+            )
         from graphkit.store.embedded import EmbeddedBackend
 
         return Store(EmbeddedBackend(Path(where).expanduser().resolve()))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
@@ -15,19 +15,21 @@ from graphkit.answers.stored import (
     Receipt,
     Verification,
 )
-from graphkit.model.errors import StoreError
+from graphkit.model.conditions import Conditions
+from graphkit.model.errors import InputError, StoreError, TooLargeError
 from graphkit.model.ids import unknown_id
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.types import Progress, no_progress
-from graphkit.store import cache, entries
-from graphkit.store.backend import Attachment, Backend, DamagedError, Graph, Kind
+from graphkit.store import entries
+from graphkit.store.backend import FORMAT_VERSION, Backend, DamagedError, NoLadybugError, Opened
+from graphkit.store.contents import cached_market, contents_of, forget, market_of
 
 if TYPE_CHECKING:
     from graphkit.answers.rotations import RotationPoset
 
 T = TypeVar("T")
-_KINDS: tuple[Kind, ...] = ("allocation", "poset")
+MOST_MARKETS_QUERIED = 20
 
 
 class Store:
@@ -43,22 +45,38 @@ class Store:
     def location(self) -> str:
         return self._backend.location
 
-    def put(self, name: str, market: Market, *, replace: bool = False, progress: Progress = no_progress) -> Receipt:
-        """Store a market.
+    def put(
+        self,
+        name: str,
+        market: Market,
+        *,
+        replace: bool = False,
+        leave_out: Iterable[str] = (),
+        anonymize: bool = False,
+        progress: Progress = no_progress,
+    ) -> Receipt:
+        """Store a market with its details, but for the headings in `leave_out`; `anonymize` leaves out all.
 
-        A market that it replaces hands on its allocations; if one of them names a worker or firm that
+        A market that it replaces hands on its allocations; if one of them names a worker, firm or pool that
         is gone, nothing changes and the error says so. Saved rotations stay only if the content is the same.
         """
+        from graphkit.store.leaving_out import anonymized, without_details
         from graphkit.store.loading import load
 
-        return load(self._backend, name, market, (), replace, progress)
+        market = without_details(market, leave_out)
+        return load(self._backend, name, anonymized(market) if anonymize else market, replace, progress)
 
     def get(self, name: str) -> Market:
-        """The stored market: from the array cache if it is there, and otherwise from the graph."""
+        """The stored market: from the array cache if it is there."""
         record = self._backend.record(entries.wanted_name(name))
         if record is None:
             raise self._unknown(name, ", and there is no such file or folder either")
-        return cache.cached_market(record.stored.fingerprint) or self._read(name, _market_of)
+        return cached_market(record) or self._read(name, market_of)
+
+    def holds(self, name: str, market: Market) -> bool:
+        """Internal: whether this is the market of that name, details aside."""
+        record = self._backend.record(entries.wanted_name(name))
+        return record is not None and record.stored.fingerprint == market.fingerprint
 
     def markets(self) -> MarketList:
         records, unreadable = self._backend.records()
@@ -68,12 +86,12 @@ class Store:
     def summary(self, name: str) -> MarketSummary:
         """The market's size and most wanted firms, and what is stored with it."""
 
-        def summarise(graph: Graph) -> MarketSummary:
-            poset = next(iter(graph.nodes("poset")), None)
+        def summarise(opened: Opened) -> MarketSummary:
+            poset = next(iter(opened.nodes("poset")), None)
             return MarketSummary(
-                stored=graph.record.stored,
-                market=_market_of(graph),
-                allocations=entries.stored_allocations(graph),
+                stored=opened.record.stored,
+                market=market_of(opened),
+                allocations=entries.stored_allocations(opened),
                 rotations=None if poset is None else poset["rotations"],
                 rotations_tie_break=None if poset is None else entries.poset_tie_break(poset),
             )
@@ -82,11 +100,11 @@ class Store:
 
     def drop(self, name: str, *, progress: Progress = no_progress) -> None:
         """Remove a market with its allocations, saved rotations and cached arrays."""
-        with suppress(DamagedError):
+        with suppress(DamagedError, NoLadybugError):
             record = self._backend.record(entries.wanted_name(name))
             if record is None:
                 raise self._unknown(name)
-            cache.forget_market(record.stored.fingerprint)
+            forget(record)
         self._backend.drop(entries.wanted_name(name), progress)
 
     def copy(
@@ -99,49 +117,54 @@ class Store:
         progress: Progress = no_progress,
     ) -> Receipt:
         """Put a market in another store, or in this one under a new name, with all that is stored with it."""
-        from graphkit.store.attachments import read_intact
         from graphkit.store.loading import load
 
-        def contents(graph: Graph) -> tuple[Market, Sequence[Attachment]]:
-            return _market_of(graph), [read_intact(graph, k, node) for k in _KINDS for node in graph.nodes(k)]
-
         progress(f"Reading {name}", 0, None)
-        market, attachments = self._read(name, contents)
-        return load(to._backend, name if new_name is None else new_name, market, attachments, replace, progress)
+        _, market, attachments = self._read(name, contents_of)
+        return load(to._backend, name if new_name is None else new_name, market, replace, progress, brought=attachments)
+
+    def upgrade(self, name: str, *, progress: Progress = no_progress) -> bool:
+        """Rewrite a market in the current format, with all that is stored with it. False if it already is."""
+        from graphkit.store.loading import load
+
+        if self._read(name, lambda opened: opened.record.stored.format) == FORMAT_VERSION:
+            return False
+        progress(f"Reading {name}", 0, None)
+        record, market, _ = self._read(name, contents_of)
+        load(self._backend, name, market, True, progress, upgrading=record)
+        return True
 
     def verify(self, name: str) -> Verification:
-        """Read the whole graph again, ignoring the cache, and compare it with its fingerprints."""
-        from graphkit.store.attachments import read_intact
-        from graphkit.store.tables import read_market
+        """Read everything again, ignoring the cache, and compare it with its fingerprints."""
+        from graphkit.store.verification import problems
 
-        def problems(graph: Graph | None) -> list[str]:
-            graph, found = self._existing(name, graph), []
-
-            def check(read: Callable[..., object], *arguments: Any) -> None:
-                try:
-                    read(graph, *arguments)
-                except DamagedError as error:
-                    found.append(str(error))
-
-            check(read_market)
-            check(entries.stored_allocations)
-            for kind in _KINDS:
-                for node in graph.nodes(kind):
-                    check(read_intact, kind, node)
-            return found
-
+        wanted = entries.wanted_name(name)
         try:
-            found = self._backend.read(entries.wanted_name(name), problems)
+            found = self._backend.read(wanted, lambda opened: problems(self._backend, self._existing(name, opened)))
         except DamagedError as error:
             found = [str(error)]
-        return Verification(name=entries.wanted_name(name), problems=tuple(found))
+        return Verification(name=wanted, problems=tuple(found))
 
-    def query(self, name: str, query: str, parameters: Mapping[str, Any] | None = None) -> QueryResult:
-        """Run read-only Cypher, or a query of the library by its name. `$market` is the market's key."""
+    def query(self, name: str | Sequence[str], query: str, parameters: Mapping[str, Any] | None = None) -> QueryResult:
+        """Run read-only Cypher, or a query of the library by its name, on one market or several.
+
+        `$market` is the key of the first, `$market2` that of the second and so on, and `$markets` lists them all.
+        """
         from graphkit.store.queries import Query
 
-        ready, shared = Query(query, parameters or {}), self._backend.shares_one_graph
-        return self._read(name, lambda graph: ready.run(graph, lambda: _market_of(graph), shared))
+        names = list(name) if isinstance(name, list | tuple) else [name]
+        if not names or len(set(map(entries.wanted_name, names))) < len(names):
+            raise InputError("name at least one market, and each only once")
+        if len(names) > MOST_MARKETS_QUERIED:
+            raise TooLargeError(f"a query may span at most {MOST_MARKETS_QUERIED} markets")
+        ready = Query(query, parameters or {}, len(names))
+
+        def with_open(markets: list[Opened]) -> QueryResult:
+            if len(markets) == len(names):
+                return ready.run(self._backend, markets)
+            return self._read(names[len(markets)], lambda opened: with_open([*markets, opened]))
+
+        return with_open([])
 
     def put_allocation(
         self,
@@ -153,15 +176,22 @@ class Store:
         note: str = "",
         replace: bool = False,
     ) -> None:
-        """Store who was placed where, stable or not. The date defaults to today."""
+        """Store who was placed where, stable or not. The date defaults to today.
+
+        A matching of the stored market with other seats, or after withdrawals, is remembered with those.
+        """
         from graphkit.store.attachments import allocation_attachment
 
-        placements = matching if isinstance(matching, Matching) else Matching.of(self.get(market_name), matching)
-        entry = entries.allocation_entry(name, date, note, len(placements))
+        market = self.get(market_name)
+        placements = matching if isinstance(matching, Matching) else Matching.of(market, matching)
+        conditions = _conditions(market, placements.market)
+        if conditions is None:
+            raise _different_market("allocation", market_name)
+        entry = entries.allocation_entry(name, date, note, len(placements), conditions)
 
-        def outgoing(graph: Graph | None) -> str | None:
-            graph = self._holding(market_name, graph, placements.market, "allocation")
-            old = next((node for node in graph.nodes("allocation") if node["name"] == entry.name), None)
+        def outgoing(opened: Opened | None) -> str | None:
+            opened = self._holding(market_name, opened, market, "allocation")
+            old = next((node for node in opened.nodes("allocation") if node["name"] == entry.name), None)
             if old and not replace:
                 raise StoreError(
                     f"market {market_name!r} already has an allocation named {entry.name!r}; "
@@ -173,11 +203,19 @@ class Store:
         self._backend.edit(entries.wanted_name(market_name), "allocation", added, outgoing)
 
     def get_allocation(self, market_name: str, name: str) -> Matching:
+        """Its `market` has the seats that it was made under, and no lists for workers who had withdrawn."""
+        return self.allocation_in(None, market_name, name)
+
+    def allocation_in(self, market: Market | None, market_name: str, name: str) -> Matching:
+        """Internal: read by id into this market, which may be the stored one under other words or rules."""
         from graphkit.store.attachments import matching_of, read_intact
 
-        def read(graph: Graph) -> Matching:
-            node = entries.allocation_node(graph, name, ", and there is no such file either")
-            return matching_of(read_intact(graph, "allocation", node), _market_of(graph))
+        def read(opened: Opened) -> Matching:
+            node = entries.allocation_node(opened, name, ", and there is no such file either")
+            try:
+                return matching_of(read_intact(opened, "allocation", node), market or market_of(opened))
+            except InputError as reason:
+                raise InputError(f"allocation {name!r} does not fit: {reason}") from None
 
         return self._read(market_name, read)
 
@@ -186,8 +224,8 @@ class Store:
         return AllocationList(market=entries.wanted_name(market_name), allocations=stored)
 
     def drop_allocation(self, market_name: str, name: str) -> None:
-        def outgoing(graph: Graph | None) -> str:
-            return str(entries.allocation_node(self._existing(market_name, graph), name)["key"])
+        def outgoing(opened: Opened | None) -> str:
+            return str(entries.allocation_node(self._existing(market_name, opened), name)["key"])
 
         self._backend.edit(entries.wanted_name(market_name), "allocation", None, outgoing)
 
@@ -195,9 +233,9 @@ class Store:
         """Store the rotation poset as graph data, in place of any saved before."""
         from graphkit.store.attachments import poset_attachment
 
-        def outgoing(graph: Graph | None) -> str | None:
-            graph = self._holding(market_name, graph, poset.market, "poset")
-            return next((node["key"] for node in graph.nodes("poset")), None)
+        def outgoing(opened: Opened | None) -> str | None:
+            opened = self._holding(market_name, opened, poset.market, "poset")
+            return next((node["key"] for node in opened.nodes("poset")), None)
 
         self._backend.edit(entries.wanted_name(market_name), "poset", poset_attachment(poset), outgoing)
 
@@ -207,7 +245,7 @@ class Store:
     def __contains__(self, name: str) -> bool:
         try:
             return self._backend.record(entries.wanted_name(name)) is not None
-        except DamagedError:
+        except (DamagedError, NoLadybugError):
             return True
 
     def __enter__(self) -> Self:
@@ -219,36 +257,42 @@ class Store:
     def __repr__(self) -> str:
         return f"<Store: {self.location}>"
 
-    def _read(self, name: str, reader: Callable[[Graph], T]) -> T:
-        def read(graph: Graph | None) -> T:
+    def _read(self, name: str, reader: Callable[[Opened], T]) -> T:
+        def read(opened: Opened | None) -> T:
             try:
-                return reader(self._existing(name, graph))
+                return reader(self._existing(name, opened))
             except DamagedError as error:
                 raise DamagedError(f"market {name!r} has changed since it was stored: {error}") from None
 
         return self._backend.read(entries.wanted_name(name), read)
 
-    def _existing(self, name: str, graph: Graph | None) -> Graph:
-        if graph is None:
+    def _existing(self, name: str, opened: Opened | None) -> Opened:
+        if opened is None:
             raise self._unknown(name)
-        return graph
+        return opened
 
-    def _holding(self, name: str, graph: Graph | None, market: Market, what: str) -> Graph:
-        graph = self._existing(name, graph)
-        if graph.record.stored.fingerprint != market.fingerprint:
-            raise StoreError(f"this {what} belongs to a different market from the one now stored as {name!r}")
-        return graph
+    def _holding(self, name: str, opened: Opened | None, market: Market, what: str) -> Opened:
+        opened = self._existing(name, opened)
+        if opened.record.stored.fingerprint != market.fingerprint:
+            raise _different_market(what, name)
+        return opened
 
     def _unknown(self, name: str, remark: str = "") -> StoreError:
         names = [stored.name for stored in self.markets()]
         return StoreError(f"{unknown_id('market', name, names)}: it is not in {self.location}{remark}")
 
 
-def _market_of(graph: Graph) -> Market:
-    market = cache.cached_market(graph.record.stored.fingerprint)
-    if market is None:
-        from graphkit.store.tables import read_market
+def _conditions(stored: Market, made_under: Market) -> Conditions | None:
+    """None if the two differ in more than seats and withdrawals."""
+    if made_under == stored:
+        return Conditions()
+    if made_under.has_agents_of(stored):
+        with suppress(InputError):
+            conditions = Conditions.between(stored, made_under)
+            if conditions.applied_to(stored) == made_under:
+                return conditions
+    return None
 
-        market = read_market(graph)
-        cache.cache_market(market)
-    return market
+
+def _different_market(what: str, name: str) -> StoreError:
+    return StoreError(f"this {what} belongs to a different market from the one now stored as {name!r}")

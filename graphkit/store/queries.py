@@ -2,20 +2,25 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
 from typing import Any
 
 from graphkit.answers.stored import QueryResult
+from graphkit.model.audience import option
 from graphkit.model.errors import InputError
 from graphkit.model.ids import unknown_id
-from graphkit.model.market import Market
 from graphkit.resources import data_folder
-from graphkit.store.backend import Graph
+from graphkit.store.backend import Backend, Opened
+from graphkit.store.contents import market_of
 from graphkit.store.entries import allocation_node
 from graphkit.store.guard import checked
+
+# Queries that read a firm's own list and seats as deciding, which they do not under these rules.
+_FOR_PLAIN_MARKETS = ("blocking-pairs", "distracting-workers")
+_NEEDS = {":Pool": "pools", ":FOLLOWS": "stages", ":Supervisor": "supervisors"}
 
 
 @dataclass(frozen=True)
@@ -40,11 +45,11 @@ def library() -> Mapping[str, NamedQuery]:
 class Query:
     """A query that has passed the guard, with a value for each of its parameters."""
 
-    def __init__(self, query: str, parameters: Mapping[str, Any]) -> None:
-        self._named = re.fullmatch(r"[a-z][a-z_-]*", query) is not None
-        if self._named and query not in library():
+    def __init__(self, query: str, parameters: Mapping[str, Any], markets: int) -> None:
+        self._name = query if re.fullmatch(r"[a-z][a-z_-]*", query) else None
+        if self._name and query not in library():
             raise InputError(f"{unknown_id('query', query, list(library()))}; `cypher --list` names them all")
-        self._text, self._wanted = checked(library()[query].text if self._named else query)
+        self._text, self._wanted = checked(library()[query].text if self._name else query)
         self._parameters = dict(parameters)
         if "market" in parameters:
             raise InputError("$market is set for you, to the key of the market")
@@ -52,27 +57,51 @@ class Query:
             if name not in self._wanted:
                 raise InputError(f"the query has no parameter ${name}")
         for name in self._wanted:
-            if name not in ("market", *parameters):
-                raise InputError(f"the query needs a value for ${name}: add --param {name}=...")
+            if name not in (*_keys([""] * markets), *parameters):
+                advice = option(f"--param {name}=...", "it to the parameters")
+                raise InputError(f"the query needs a value for ${name}: add {advice}")
 
-    def run(self, graph: Graph, market: Callable[[], Market], shared: bool) -> QueryResult:
-        parameters = dict(self._parameters)
-        if self._named:
-            if ":Poset" in self._text and not graph.nodes("poset"):
-                name = graph.record.stored.name
-                raise InputError(f"{name!r} has no saved rotations; `graphkit rotations --save` stores them")
-            parameters = {name: _known(name, value, graph, market) for name, value in parameters.items()}
-        if "market" in self._wanted:
-            parameters["market"] = graph.record.key
-        columns, rows = graph.query(self._text, parameters)
+    def run(self, backend: Backend, markets: Sequence[Opened]) -> QueryResult:
+        """A named query is about one market, so it is run on each."""
+        if self._name is None or len(markets) == 1:
+            return self._result(backend, markets)
+        results = [(opened.record.stored.name, self._result(backend, [opened])) for opened in markets]
+        rows = tuple((name, *row) for name, result in results for row in result.rows)
+        return QueryResult(columns=("market", *results[0][1].columns), rows=rows)
+
+    def _result(self, backend: Backend, markets: Sequence[Opened]) -> QueryResult:
+        given = self._parameters
+        if self._name:
+            self._require_answerable(self._name, markets[0])
+            given = {name: _known(name, value, markets[0]) for name, value in given.items()}
+        keys = _keys([opened.record.key for opened in markets])
+        scope = {name: keys[name] for name in self._wanted if name not in given}
+        columns, rows = backend.query(markets, self._text, scope | given)
         return QueryResult(
             columns=tuple(columns),
             rows=tuple(tuple(map(_json_value, row)) for row in rows),
-            unscoped=shared and "market" not in self._wanted and "MATCH" in self._text.upper(),
+            unscoped=backend.shares_one_graph and not scope and "MATCH" in self._text.upper(),
         )
 
+    def _require_answerable(self, query: str, opened: Opened) -> None:
+        """No rows would read as an answer."""
+        name = opened.record.stored.name
+        if ":Poset" in self._text and not opened.nodes("poset"):
+            raise InputError(f"{name!r} has no saved rotations; `graphkit rotations --save` stores them")
+        for mark, rule in _NEEDS.items():
+            if mark in self._text and rule not in market_of(opened).rules:
+                raise InputError(f"{name!r} has no {'family links' if rule == 'stages' else rule}")
+        if query in _FOR_PLAIN_MARKETS and opened.record.digest:
+            market_of(opened).require_plain(f"The query {query}")
+        if query == "blocking-pairs" and allocation_node(opened, self._parameters["allocation"])["conditions"]:
+            raise InputError("that allocation was made with other seats or withdrawals, which only `audit` allows for")
 
-def _known(name: str, value: Any, graph: Graph, market: Callable[[], Market]) -> Any:
+
+def _keys(keys: list[str]) -> dict[str, Any]:
+    return {"market": keys[0], "markets": keys, **{f"market{number}": key for number, key in enumerate(keys, 1)}}
+
+
+def _known(name: str, value: Any, graph: Opened) -> Any:
     """A library query's parameter as stored. A misspelt one would give no rows, which reads as an answer."""
     if name == "allocation":
         return allocation_node(graph, value)["name"]
@@ -81,7 +110,7 @@ def _known(name: str, value: Any, graph: Graph, market: Callable[[], Market]) ->
         if not (re.fullmatch("[0-9]{1,18}", str(value)) and 1 <= int(value) <= saved):
             raise InputError(f"there is no rotation {value!r:.60}: {saved:,} are saved, numbered from 1")
         return int(value)
-    agents = market()
+    agents = market_of(graph)
     if name == "worker":
         return agents.workers[agents.worker_index(value)]
     return agents.firms[agents.firm_index(value)]

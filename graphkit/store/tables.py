@@ -1,6 +1,6 @@
-"""A market as the rows that both databases write and read."""
+"""Lists, placements and rotations as rows of ids, which is how they are read from a graph."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
-from graphkit.store.backend import DamagedError, Graph
+from graphkit.store.backend import DamagedError, Opened
 
 _TEXT, _NUMBER = pa.string(), pa.int64()
 SCHEMAS = {
@@ -42,24 +42,8 @@ def id_array(ids: Sequence[str]) -> pa.Array:
     return pa.array(ids, _TEXT)
 
 
-def market_tables(market: Market) -> Iterator[tuple[str, pa.Table]]:
-    """One at a time, so that only one side's ranks are in memory."""
-    workers, firms = id_array(market.workers), id_array(market.firms)
-    yield "workers", table_of("workers", workers)
-    yield "firms", table_of("firms", firms, market.capacity)
-    for name, lists, owners, partners in (
-        ("worker_ranks", market.worker_lists, workers, firms),
-        ("firm_ranks", market.firm_lists, firms, workers),
-    ):
-        yield name, table_of(name, owners.take(lists.owners()), partners.take(lists.partner), lists.rank)
-
-
-def row_count(market: Market) -> int:
-    return len(market.workers) + len(market.firms) + market.applications + len(market.firm_lists.partner)
-
-
-def read_market(graph: Graph) -> Market:
-    """The market in the graph, which must be exactly the one that was stored."""
+def read_lists(graph: Opened, fingerprint: str) -> Market:
+    """The agents, seats and lists in the graph, which must be exactly those that were stored."""
     stored = graph.record.stored
     # Arrow sorts by UTF-8 bytes, which is the order of code points that a Market uses.
     workers = complete_table(graph, "workers").sort_by("id")["id"].combine_chunks()
@@ -69,8 +53,8 @@ def read_market(graph: Graph) -> Market:
         tuple(workers.to_pylist()),
         tuple(firms.to_pylist()),
         capacity,
-        _read_lists(graph, "worker_ranks", workers, firms),
-        _read_lists(graph, "firm_ranks", firms, workers),
+        _read_side(graph, "worker_ranks", workers, firms),
+        _read_side(graph, "firm_ranks", firms, workers),
     )
     for what, found, recorded in (
         ("workers", len(workers), stored.workers),
@@ -80,12 +64,12 @@ def read_market(graph: Graph) -> Market:
     ):
         if found != recorded:
             raise DamagedError(f"it has {found:,} {what} where {recorded:,} were stored")
-    if market.fingerprint != stored.fingerprint:
+    if market.fingerprint != fingerprint:
         raise DamagedError("its ids, ranks or capacities do not match its fingerprint")
     return market
 
 
-def complete_table(graph: Graph, name: str, key: str = "") -> pa.Table:
+def complete_table(graph: Opened, name: str, key: str = "") -> pa.Table:
     table = graph.table(name, key)
     if any(column.null_count for column in table.columns):
         raise missing_value(name)
@@ -103,7 +87,7 @@ def positions(ids: pa.ChunkedArray, among: pa.Array) -> NDArray[np.int32]:
     return np.asarray(found.to_numpy(), dtype=np.int32)
 
 
-def _read_lists(graph: Graph, name: str, owners: pa.Array, partners: pa.Array) -> Lists:
+def _read_side(graph: Opened, name: str, owners: pa.Array, partners: pa.Array) -> Lists:
     table = complete_table(graph, name)
     owner, partner, rank = positions(table[0], owners), positions(table[1], partners), table[2].to_numpy()
     del table

@@ -3,6 +3,7 @@
 Run it once, when the format version goes up. A fixture that has been released is never written again.
 """
 
+import datetime
 import json
 import lzma
 import os
@@ -10,12 +11,16 @@ import sys
 import tempfile
 from pathlib import Path
 
+from graphkit.model.conditions import Conditions
 from graphkit.model.market import Market
+from graphkit.model.matching import Matching
+from graphkit.model.rounds import Round, RoundMatching
 from graphkit.model.ties import TieBreak
 from graphkit.questions.rotations import rotation_poset
 from graphkit.store.backend import FORMAT_VERSION
 from graphkit.store.opening import open_store
 from tests.store.inside import InsideEmbedded, InsideNeo4j
+from tests.store.samples import NAMED, RULED, SUPERVISED
 from tools.neo4j.background import BackgroundNeo4j
 
 FORMATS = Path(__file__).with_name("formats")
@@ -32,6 +37,14 @@ MARKET = Market.from_dicts(
 )
 PLACEMENTS = {"007": "X", "李": "X", "Di": "Shut"}
 LOTTERY = TieBreak(7, per_firm=True)
+SINCE_FORMAT_2 = {"named": NAMED, "ruled": RULED, "supervised": SUPERVISED}
+CONDITIONS = Conditions((("Hill 1", "open", 2),), ("Al",))
+ROUND = Round(number=2, conditions=CONDITIONS, before={"Bo": ("Vale 1", "")}, pools={"Bo": "open"})
+
+
+def second_round():
+    market = CONDITIONS.applied_to(RULED)
+    return RoundMatching(market, Matching.of(market, {"Bo": "Hill 1"}).firm_of, ROUND)
 
 
 def freeze(folder, scratch):
@@ -43,6 +56,9 @@ def freeze(folder, scratch):
                 store.put(NAME, MARKET)
                 store.put_allocation(NAME, "published", PLACEMENTS, date="2024-03-31", note="first round")
                 store.put_rotations(NAME, rotation_poset(MARKET, tie_break=LOTTERY))
+                for name, market in SINCE_FORMAT_2.items():
+                    store.put(name, market)
+                store.put_allocation("ruled", "second", second_round(), date="2024-04-30")
         dump = {
             "schema": neo4j.execute(
                 "SHOW INDEXES YIELD type, createStatement WHERE type = 'RANGE' RETURN createStatement"
@@ -51,8 +67,39 @@ def freeze(folder, scratch):
             "relationships": neo4j.execute("MATCH (a)-[r]->(b) RETURN id(a), type(r), id(b), properties(r)"),
         }
     folder.mkdir()
-    (folder / f"{embedded.file.name}.xz").write_bytes(lzma.compress(embedded.file.read_bytes()))
-    (folder / "neo4j.json.xz").write_bytes(lzma.compress(json.dumps(dump).encode()))
+    for file in embedded.folder.glob("*.parquet"):
+        (folder / f"{file.name}.xz").write_bytes(lzma.compress(file.read_bytes()))
+    (folder / "neo4j.json.xz").write_bytes(lzma.compress(json.dumps(dump, default=tagged).encode()))
+
+
+def restore(version, inside):
+    folder = FORMATS / str(version)
+    if isinstance(inside, InsideEmbedded):
+        inside.folder.mkdir(exist_ok=True)
+        for packed in folder.glob("*-*.xz"):
+            (inside.folder / packed.stem).write_bytes(lzma.decompress(packed.read_bytes()))
+        return
+    dump = json.loads(lzma.decompress((folder / "neo4j.json.xz").read_bytes()), object_hook=untagged)
+    for (rule,) in dump["schema"]:
+        inside.execute(rule.replace(" FOR ", " IF NOT EXISTS FOR ", 1))
+    inside.execute("UNWIND $nodes AS row CREATE (n:$(row[1])) SET n = row[2], n.was = row[0]", **dump)
+    inside.execute(
+        """UNWIND $relationships AS row MATCH (a {was: row[0]}), (b {was: row[2]})
+        CREATE (a)-[r:$(row[1])]->(b) SET r = row[3]""",
+        **dump,
+    )
+    inside.execute("MATCH (n) REMOVE n.was")
+
+
+def tagged(value):
+    """The property values that JSON lacks."""
+    return {"bytes": value.hex()} if isinstance(value, bytes) else {"date": value.iso_format()}
+
+
+def untagged(value):
+    if list(value) == ["bytes"]:
+        return bytes.fromhex(value["bytes"])
+    return datetime.date.fromisoformat(value["date"]) if list(value) == ["date"] else value
 
 
 if __name__ == "__main__":

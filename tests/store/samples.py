@@ -1,6 +1,15 @@
 """Small markets for the store tests."""
 
+import datetime
+from dataclasses import fields, is_dataclass
+
+import numpy as np
+
+from graphkit.model.details import Columns, Detail, Details, Relations
 from graphkit.model.market import Market
+from graphkit.model.pools import GUARANTEE, Pools, PriorityClass, Stages
+from graphkit.model.types import frozen
+from graphkit.model.words import Words
 
 # Ties on both sides, entries that only one side lists, an empty list and a firm with no seats.
 SCHOOLS = Market.from_dicts(
@@ -42,3 +51,84 @@ ODD = Market.from_dicts(
     {name: [ODD_IDS[:3], *ODD_IDS[3:]] for name in ODD_IDS},
     dict.fromkeys(ODD_IDS, 1),
 )
+
+
+def column(kind, *values):
+    return Detail(kind, list(values), np.arange(len(values)))
+
+
+NAMED = SCHOOLS.with_details(
+    Details(
+        workers=Columns(
+            {
+                "name": column("text", "Ada Byron", "Ben Łódź", "李雷", None),
+                "Home district": column("text", "007", "=1+1", "007", 'O\'Neil "x"'),
+                "born": column("date", *(datetime.date(2019, 2, day) for day in (1, 28, 1)), None),
+                "low_income": column("boolean", True, False, None, False),
+            }
+        ),
+        firms=Columns(
+            {"name": column("text", "North Road", "South Park", None), "km": column("number", 1.5, 2.0, 0.1)}
+        ),
+        applications=Columns({"lottery": column("integer", 5, -3, 10**14, None, 0, 1, 2)}),
+        worker_name=("name",),
+        firm_name=("name",),
+        order=("lottery",),
+        words=Words("child", "nursery"),
+    )
+)
+
+SUPERVISED = Market.from_dicts(
+    {"Ada": ["Kiln", "Loom"], "Ben": ["Kiln", "Own"], "Cy": ["Loom", "Kiln"]},
+    {"Own": ["Ben"]},
+    {"Kiln": 2, "Loom": 1, "Own": 1},
+    supervisors={"Fenn": {"capacity": 2, "firms": ["Kiln", "Loom"], "ranks": ["Cy", ["Ada", "Ben"]]}},
+)
+
+
+def _ruled():
+    """Eve, in grade 2, is the elder sister of Bo. `Hill 1` has two pools, and guarantees Cat her place."""
+    lists = Market.from_dicts(
+        {"Al": ["Hill 1"], "Bo": ["Vale 1", "Hill 1"], "Cat": ["Hill 1"], "Eve": ["Hill 2"]},
+        {"Hill 1": [], "Hill 2": [], "Vale 1": []},
+        1,
+        lottery=True,
+    )
+    stages = Stages(("2", "1"), *map(frozen, ([1, 1, 1, 0], [0, 0, 1], [3], [1], [1], [1])))
+    # Row, pool, key and class. Rows 0 to 4 are the applications; row 7 is Bo's at Hill once Eve is placed there.
+    claims = [(0, 0, 2, 1), (0, 1, 2, 1), (1, 4, 0, 1), (2, 1, 3, 1), (2, 0, 3, 1), (3, 0, 4, 1), (3, 1, 4, 1)]
+    claims += [(3, 2, 0, 1), (4, 3, 0, 1), (7, 1, 0, 0), (7, 0, 0, 0)]
+    row, pool, key, in_class = np.array(claims).T
+    pools = Pools.of_claims(
+        lists.worker_lists,
+        np.array([0, 0, 0, 1, 2]),
+        ["local", "open", GUARANTEE, "", ""],
+        np.array([1, 0, 1, 1, 1]),
+        row=row,
+        pool=pool,
+        key=key,
+        in_class=in_class,
+        classes=[PriorityClass("sibling", ("lottery",)), PriorityClass("others", ("lottery",))],
+        stages=stages,
+    )
+    details = Details(
+        workers=Columns({"lottery": column("integer", 2, 3, 4, 1), "stage": column("text", "a", "b", "c", "d")}),
+        relations=Relations(
+            ("elder", "younger"), frozen([3]), frozen([1]), Columns({"twin": column("boolean", False)})
+        ),
+        words=Words("pupil", "course"),
+        rules="priority: [sibling, lottery]  # año\n",
+    )
+    return lists.with_pools(pools).with_details(details)
+
+
+RULED = _ruled()
+
+
+def everything_in(market):
+    """All that a market holds, as plain values, found by walking its fields and not by asking for a fingerprint."""
+    if isinstance(market, Columns):
+        return [(heading, detail.kind, repr(detail.tolist())) for heading, detail in market.items()]
+    if is_dataclass(market):
+        return {field.name: everything_in(getattr(market, field.name)) for field in fields(market)}
+    return (market.dtype.name, market.tolist()) if isinstance(market, np.ndarray) else market

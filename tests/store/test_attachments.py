@@ -4,15 +4,19 @@ import datetime
 
 import pytest
 
+from graphkit.model.conditions import Conditions, withdraw
 from graphkit.model.errors import InputError, StoreError
+from graphkit.model.market import Market
 from graphkit.model.matching import Matching
+from graphkit.model.rounds import Round, RoundMatching, round_of
 from graphkit.model.ties import TieBreak
 from graphkit.questions.rotations import rotation_poset
 from graphkit.store.opening import open_store
-from tests.store.samples import BIGGER_SCHOOLS, CYCLE, ODD, ODD_IDS, SCHOOLS
+from tests.store.samples import BIGGER_SCHOOLS, CYCLE, ODD, ODD_IDS, RULED, SCHOOLS
 
 # West has no seats, and neither it nor Di lists the other.
 PUBLISHED = {"Ada": "North", "Ben": "West", "Di": "West"}
+OTHER_LISTS = Market.from_dicts({w: ["West"] for w in SCHOOLS.workers}, {f: ["Ada"] for f in SCHOOLS.firms}, 1)
 
 
 def test_allocations_keep_their_placements_dates_and_notes(store):
@@ -54,7 +58,7 @@ def test_replacing_or_dropping_an_allocation_leaves_the_others(store, inside):
 def test_what_does_not_fit_the_stored_market_is_refused(store):
     store.put("m", BIGGER_SCHOOLS)
     with pytest.raises(StoreError, match="different market"):
-        store.put_allocation("m", "stale", Matching.of(SCHOOLS, PUBLISHED))
+        store.put_allocation("m", "stale", Matching.of(OTHER_LISTS, {}))
     with pytest.raises(StoreError, match="different market"):
         store.put_rotations("m", rotation_poset(SCHOOLS))
     with pytest.raises(StoreError, match="unknown market"):
@@ -97,17 +101,38 @@ def test_saving_rotations_again_replaces_them(store, inside):
         assert store.summary("ties").rotations_tie_break == lottery
 
 
-def test_edits_to_allocations_and_rotations_are_noticed(store, inside):
-    store.put("m", CYCLE)
-    store.put_allocation("m", "first", {"a": "X", "b": "Y"})
-    store.put_rotations("m", rotation_poset(CYCLE))
-    inside.execute("MATCH (:Worker {id: 'a'})-[p:PLACED]->(:Firm) DELETE p")
-    inside.execute("MATCH (:Rotation)-[m:MOVES]->(:Worker {id: 'a'}) SET m.to_firm = 'X'")
-    first, second = store.verify("m").problems
-    assert "allocation 'first'" in first
-    assert "rotations" in second
-    with pytest.raises(StoreError, match="has changed"):
-        store.get_allocation("m", "first")
+def test_an_allocation_remembers_its_seats_and_withdrawals(store, clear_cache):
+    store.put("m", RULED)
+    made_under = withdraw(RULED.with_changes({"Hill 1": {"local": -1, "open": 2}, "Vale 1": 1}), ["Al"])
+    store.put_allocation("m", "plan", Matching.of(made_under, {"Bo": "Hill 1"}))
+    store.copy("m", store, new_name="twin")
+    clear_cache()
+    for name in ("m", "twin"):
+        market = store.get_allocation(name, "plan").market
+        assert (market.pool_capacities("Hill 1"), market.capacities["Vale 1"]) == ({"local": 0, "open": 2}, 2)
+        assert (market.worker_ranking("Al"), market.words, market) == ((), RULED.words, made_under)
+    assert (store.get("m"), store.verify("twin").intact) == (RULED, True)
+
+
+def test_a_round_keeps_its_record(store):
+    store.put("m", SCHOOLS)
+    record = Round(number=2, conditions=Conditions(), before={"Ada": ("South", ""), "Cy": None}, pools={})
+    store.put_allocation("m", "second", RoundMatching(SCHOOLS, Matching.of(SCHOOLS, PUBLISHED).firm_of, record))
+    store.put("m", BIGGER_SCHOOLS, replace=True)
+    assert (round_of(store.get_allocation("m", "second")), store.verify("m").intact) == (record, True)
+
+
+def test_loading_an_adopted_plan_does_not_count_its_seats_twice(store):
+    store.put("m", SCHOOLS)
+    store.put_allocation("m", "plan", Matching.of(withdraw(BIGGER_SCHOOLS, ["Cy"]), {"Ada": "North"}))
+    store.put("m", BIGGER_SCHOOLS.with_changes({"South": 3}), replace=True)
+    assert dict(store.get_allocation("m", "plan").market.capacities) == {"North": 2, "South": 5, "West": 0}
+    without_cy = Market.from_dicts({"Ada": ["North"]}, {"North": ["Ada"]}, 1)
+    store.put("m", without_cy, replace=True)
+    assert store.get_allocation("m", "plan").market == without_cy.with_changes({"North": 1})
+    pooled = Market.from_dicts({"Ada": ["North"]}, {"North": {"a": ["Ada"], "b": []}}, {"North": {"a": 1, "b": 1}})
+    with pytest.raises(StoreError, match="would lose its allocation 'plan': it changes the seats of 'North'"):
+        store.put("m", pooled, replace=True)
 
 
 def test_a_copy_there_and_back_carries_everything(embedded, neo4j, clear_cache):

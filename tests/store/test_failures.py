@@ -1,21 +1,24 @@
 """Killed processes, races and lost servers never expose half a market or lose a whole one."""
 
+import os
+import re
 import signal
 import socket
 import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 import pytest
 
 from graphkit.files.markets import write_market
 from graphkit.model.errors import InputError, StoreError
 from graphkit.questions.rotations import rotation_poset
-from graphkit.store import neo4j_server
+from graphkit.store import completion, neo4j_server
 from graphkit.store.opening import open_store
 from tests.store.samples import BIGGER_SCHOOLS, CYCLE, SCHOOLS
+from tests.store.servers import losing_replies, self_signed_server
 
 # Replaces market `m`, and waits to be killed at the first report of this label with something done.
 STALLED_LOAD = """
@@ -24,7 +27,7 @@ from graphkit.store.opening import open_store
 from tests.store.samples import BIGGER_SCHOOLS
 
 def stall(label, done, total):
-    if label == sys.argv[1] and done >= int(sys.argv[2]):
+    if label == sys.argv[1] and done and (sys.argv[2] == "early" or done == total):
         print("stalled", flush=True)
         time.sleep(600)
 
@@ -33,8 +36,8 @@ open_store().put("m", BIGGER_SCHOOLS, replace=True, progress=stall)
 
 
 @contextmanager
-def stalled_load(request, label, done):
-    command = [sys.executable, "-c", STALLED_LOAD, label, str(done)]
+def stalled_load(request, label, when="early"):
+    command = [sys.executable, "-c", STALLED_LOAD, label, when]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=request.config.rootpath) as process:
         try:
             assert process.stdout.readline() == "stalled\n"
@@ -70,12 +73,12 @@ def at_once(location, jobs):
         return list(pool.map(attempt, jobs))
 
 
-@pytest.mark.parametrize("rows", [5, 22], ids=["early", "all rows written"])
-def test_a_killed_load_leaves_the_old_market_and_is_cleared_away(store, inside, request, rows):
+@pytest.mark.parametrize("when", ["early", "all rows written"])
+def test_a_killed_load_leaves_the_old_market_and_is_cleared_away(store, inside, request, when):
     store.put("m", SCHOOLS)
     store.put_allocation("m", "a", {"Ada": "North"})
     before = inside.contents()
-    with stalled_load(request, "Storing m", rows):
+    with stalled_load(request, "Storing m", when):
         assert store.verify("m").intact
     assert inside.contents() != before
     assert (store.get("m"), len(store.markets())) == (SCHOOLS, 1)
@@ -103,7 +106,7 @@ def test_a_full_disk_changes_nothing(embedded, tmp_path):
     store.put("m", SCHOOLS)
     write_market(CYCLE, tmp_path / "cycle.json")
     command = ["--store", embedded.location, "load", tmp_path / "cycle.json", "--name", "m", "--replace"]
-    limited = ["sh", "-c", 'ulimit -f 300 && exec "$@"', "sh", sys.executable, "-m", "graphkit", *command]
+    limited = ["sh", "-c", 'ulimit -f 2 && exec "$@"', "sh", sys.executable, "-m", "graphkit", *command]
     done = subprocess.run(limited, capture_output=True, text=True)
     (line,) = done.stderr.splitlines()
     assert (done.returncode, "nothing was changed" in line, "disk full" in line) == (1, True, True)
@@ -179,7 +182,7 @@ def test_allocations_saved_at_once_are_all_kept(store, inside):
 class TestNeo4j:
     def test_a_load_killed_while_removing_the_old_market_has_happened(self, store, inside, request):
         store.put("m", SCHOOLS)
-        with stalled_load(request, "Removing old data", 1):
+        with stalled_load(request, "Removing old data"):
             pass
         assert store.get("m") == BIGGER_SCHOOLS
         assert store.verify("m").intact
@@ -260,11 +263,16 @@ class TestNeo4j:
         store.drop("m")
         assert (len(store.markets()), inside.contents()) == (0, before)
 
-    @pytest.mark.parametrize("value", ["1.5", "1.0", "'1'", "true"])
-    def test_a_rank_of_the_wrong_type_is_noticed(self, store, inside, value):
-        store.put("m", CYCLE)
-        inside.execute(f"MATCH (:Worker {{id: 'a'}})-[r:RANKS {{rank: 1}}]->() SET r.rank = {value}")
-        assert not store.verify("m").intact
+    def test_an_expired_password_is_named_with_all_that_the_server_said(self, inside, run, monkeypatch):
+        inside.execute("CREATE OR REPLACE USER newcomer SET PASSWORD 'first-password' CHANGE REQUIRED")
+        monkeypatch.setenv("NEO4J_USERNAME", "newcomer")
+        monkeypatch.setenv("NEO4J_PASSWORD", "first-password")
+        (line,) = run("list", code=1).output.splitlines()
+        assert "'newcomer' has expired" in line
+        assert "ALTER CURRENT USER SET PASSWORD" in line
+
+    def test_asking_for_tls_where_there_is_none_says_so(self, inside, run):
+        assert "not with TLS" in run("--store", inside.location.replace("bolt", "bolt+s"), "list", code=1).stderr
 
     def test_wrong_settings_get_one_clear_message(self, inside, run, monkeypatch):
         for variable, value, message in [
@@ -291,49 +299,38 @@ def test_an_unreachable_server_gets_one_clear_message(run):
             assert f"cannot reach Neo4j at {address}" in line
 
 
+@pytest.mark.parametrize("scheme", ["bolt", "neo4j"])
+def test_an_untrusted_certificate_is_named(run, tmp_path, scheme):
+    with self_signed_server(tmp_path) as port:
+        (line,) = run("--store", f"{scheme}+s://127.0.0.1:{port}", "list", code=1).output.splitlines()
+    assert re.search(rf"certificate is not trusted \(self.signed certificate\).*{scheme}\+ssc://", line)
+    assert "running" not in line
+
+
+@pytest.mark.parametrize("address", ["127.0.0.1:7687", "localhost:7687/", "[::1]:7687", "me:hunter22@localhost:7687"])
+def test_an_address_without_its_scheme_makes_no_folder(run, tmp_path, monkeypatch, address):
+    write_market(CYCLE, tmp_path / "cycle.json")
+    monkeypatch.chdir(tmp_path)
+    said = run("--store", address, "load", "cycle.json", "--name", "m", code=1).stderr
+    assert ("bolt://HOST:PORT" in said, "hunter22" in said, os.path.exists(address)) == (True, False, False)
+    run("--store", f"./{address}", "load", "cycle.json", "--name", "m")
+    assert "1 market" in run("--store", address, "list").stdout
+
+
+def test_completion_neither_waits_for_a_silent_server_nor_complains(tmp_path, capfd, monkeypatch):
+    monkeypatch.setattr(completion, "PATIENCE_SECONDS", 0.2)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        assert completion.stored_names(f"bolt://127.0.0.1:{silent.getsockname()[1]}") == []
+    monkeypatch.setattr(completion, "PATIENCE_SECONDS", 60)
+    store = open_store(tmp_path / "store")
+    store.put("m", SCHOOLS)
+    store.put_allocation("m", "a", {})
+    assert [completion.stored_names(store.location, market) for market in (None, "m", "other")] == [["m"], ["a"], []]
+    assert capfd.readouterr() == ("", "")
+
+
 @pytest.mark.parametrize("scheme", ["bolt", "http"])
 def test_a_password_in_the_address_is_refused_unseen(scheme):
     with pytest.raises(InputError) as refusal:
         open_store(f"{scheme}://neo4j:hunter22@127.0.0.1")
     assert "hunter22" not in str(refusal.value)
-
-
-@contextmanager
-def losing_replies(port):
-    """A relay to our server that passes every commit on, but hangs up in place of every other reply."""
-    commit_message, commits, lost = b"\x00\x02\xb0\x12\x00\x00", [], []
-
-    def requests(client, server, cut):
-        with suppress(OSError):
-            while data := client.recv(65536):
-                if commit_message in data:
-                    commits.append(data)
-                    if len(commits) % 2:
-                        cut.set()
-                server.sendall(data)
-            server.shutdown(socket.SHUT_RDWR)
-
-    def relay(client):
-        cut = threading.Event()
-        with client, socket.create_connection(("127.0.0.1", port)) as server, suppress(OSError):
-            for end in (client, server):
-                end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            threading.Thread(target=requests, args=(client, server, cut), daemon=True).start()
-            while (data := server.recv(65536)) and not cut.is_set():
-                client.sendall(data)
-            if cut.is_set():
-                lost.append(data)
-            client.shutdown(socket.SHUT_RDWR)
-
-    def accept(listener):
-        with suppress(OSError):
-            while True:
-                threading.Thread(target=relay, args=(listener.accept()[0],), daemon=True).start()
-
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        threading.Thread(target=accept, args=(listener,), daemon=True).start()
-        try:
-            yield f"bolt://127.0.0.1:{listener.getsockname()[1]}", lost
-        finally:
-            with suppress(OSError):
-                listener.shutdown(socket.SHUT_RDWR)

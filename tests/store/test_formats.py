@@ -1,37 +1,22 @@
 """A store of every format version so far still opens, and can be added to."""
 
-import json
-import lzma
-
 import pytest
 
+from graphkit.model.errors import StoreError
+from graphkit.model.matching import Matching
+from graphkit.model.rounds import RoundMatching, round_of
+from graphkit.questions.rotations import rotation_poset
 from graphkit.store.backend import FORMAT_VERSION
-from tests.store.freeze_format import FORMATS, LOTTERY, MARKET, NAME, PLACEMENTS
-from tests.store.inside import InsideEmbedded
-
-
-def restore(folder, inside):
-    if isinstance(inside, InsideEmbedded):
-        (packed,) = folder.glob("*.lbug.xz")
-        inside.folder.mkdir()
-        (inside.folder / packed.stem).write_bytes(lzma.decompress(packed.read_bytes()))
-        return
-    dump = json.loads(lzma.decompress((folder / "neo4j.json.xz").read_bytes()))
-    for (rule,) in dump["schema"]:
-        inside.execute(rule.replace(" FOR ", " IF NOT EXISTS FOR ", 1))
-    inside.execute("UNWIND $nodes AS row CREATE (n:$(row[1])) SET n = row[2], n.was = row[0]", **dump)
-    inside.execute(
-        """UNWIND $relationships AS row MATCH (a {was: row[0]}), (b {was: row[2]})
-        CREATE (a)-[r:$(row[1])]->(b) SET r = row[3]""",
-        **dump,
-    )
-    inside.execute("MATCH (n) REMOVE n.was")
+from graphkit.store.opening import open_store
+from tests.store.freeze_format import LOTTERY, MARKET, NAME, PLACEMENTS, ROUND, SINCE_FORMAT_2, restore, second_round
+from tests.store.samples import NAMED, everything_in
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_a_store_of_this_format_opens(store, inside, version):
-    restore(FORMATS / str(version), inside)
-    assert [stored.name for stored in store.markets()] == [NAME]
+    restore(version, inside)
+    names = [NAME, *(SINCE_FORMAT_2 if version > 1 else ())]
+    assert [(stored.name, stored.format) for stored in store.markets()] == [(name, version) for name in names]
     assert store.verify(NAME).intact
     assert store.get(NAME) == MARKET
     assert store.get_allocation(NAME, "published") == PLACEMENTS
@@ -43,5 +28,63 @@ def test_a_store_of_this_format_opens(store, inside, version):
     )
     store.put_allocation(NAME, "later", {"Di": "X"})
     assert store.verify(NAME).intact
+    for name in names:
+        store.drop(name)
+    assert inside.contents() == []
+
+
+def test_all_that_format_2_holds_still_reads_the_same(store, inside):
+    restore(2, inside)
+    for name, market in SINCE_FORMAT_2.items():
+        assert (everything_in(store.get(name)), store.verify(name).intact) == (everything_in(market), True)
+    second = store.get_allocation("ruled", "second")
+    assert (second, second.market, round_of(second)) == (second_round(), second_round().market, ROUND)
+
+
+def test_format_1_takes_every_kind_of_change_beside_format_2_and_stays_format_1(store, inside):
+    restore(1, inside)
+    store.put("named", NAMED)
+    grown = MARKET.with_changes({"X": 1})
+    store.put_allocation(NAME, "plan", RoundMatching(grown, Matching.of(grown, PLACEMENTS).firm_of, ROUND))
+    store.put_allocation(NAME, "trial", {"Di": "X"})
+    store.drop_allocation(NAME, "trial")
+    store.put_rotations(NAME, rotation_poset(MARKET))
+    for version in (1, 2):
+        plan = store.get_allocation(NAME, "plan")
+        assert (plan, plan.market, round_of(plan)) == (PLACEMENTS, grown, ROUND)
+        assert (store.summary(NAME).stored.format, store.verify(NAME).intact) == (version, True)
+        assert len(store.query([NAME, "named"], "MATCH (w:Worker) WHERE w.market_key IN $markets RETURN w.id")) == 8
+        assert store.upgrade(NAME) == (version == 1)
+
+
+def test_one_command_upgrades(store, inside, run, ask, clear_cache):
+    restore(1, inside)
+    before = ask("show", NAME)
+    assert "graphkit upgrade" in run("list").stdout
+    run("upgrade", code=2)
+    assert run("upgrade", "--all").stdout == f"Upgraded {NAME}.\n"
+    assert "already" in run("upgrade", NAME).stdout
+    clear_cache()
+    assert ask("show", NAME) == {**before, "format": 2}
+    assert (store.get_allocation(NAME, "published"), store.verify(NAME).intact) == (PLACEMENTS, True)
     store.drop(NAME)
     assert inside.contents() == []
+
+
+def test_an_upgrade_killed_before_it_removed_the_old_file_has_happened(embedded):
+    store = open_store(embedded.location)
+    restore(1, embedded)
+    store.upgrade(NAME)
+    store.put_allocation(NAME, "later", {})
+    restore(1, embedded)
+    assert (len(store.markets()), len(store.allocations(NAME))) == (1, 2)
+    assert "has taken its name" in store.markets().unreadable[0]
+    store.drop(NAME)
+    assert embedded.contents() == []
+
+
+def test_a_truncated_file_of_format_1_is_reported(embedded):
+    restore(1, embedded)
+    embedded.file.write_bytes(embedded.file.read_bytes()[:5000])
+    with pytest.raises(StoreError, match="damaged"):
+        open_store(embedded.location).get(NAME)

@@ -3,18 +3,22 @@
 import random
 import subprocess
 import sys
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
 from graphkit.model.errors import InputError, StoreError
 from graphkit.model.market import Market
 from graphkit.questions.rotations import rotation_poset
+from graphkit.questions.solve import solve
+from graphkit.store import packing
 from graphkit.store.opening import open_store
-from tests.store.samples import BIGGER_SCHOOLS, CYCLE, ODD, SCHOOLS
+from tests.store.samples import BIGGER_SCHOOLS, CYCLE, NAMED, ODD, RULED, SCHOOLS, SUPERVISED, everything_in
 from tests.strategies import random_market
 
 
-def test_markets_side_by_side_come_back_from_the_graph_as_they_went_in(store, clear_cache):
+def test_markets_side_by_side_come_back_as_they_went_in(store, clear_cache):
     markets = {f"random {seed}": random_market(random.Random(seed), ties=True).market for seed in range(6)}
     markets |= {
         "schools": SCHOOLS,
@@ -27,9 +31,40 @@ def test_markets_side_by_side_come_back_from_the_graph_as_they_went_in(store, cl
         store.put(name, market)
     clear_cache()
     assert [stored.name for stored in store.markets()] == sorted(markets)
-    for _ in ("from the graph", "from the cache"):
+    for _ in ("from the store", "from the cache"):
         assert {name: store.get(name) for name in markets} == markets
     assert store.get("schools").firm_ranking("North") == ("Cy", ("Ada", "Ben"))
+
+
+@pytest.mark.parametrize("market", [NAMED, RULED, SUPERVISED], ids=["details", "rules", "supervisors"])
+def test_everything_that_a_market_holds_comes_back(store, inside, clear_cache, market):
+    store.put("m", market)
+    clear_cache()
+    for _ in ("from the store", "from the cache"):
+        assert everything_in(store.get("m")) == everything_in(market)
+    assert store.verify("m").intact
+    store.drop("m")
+    assert inside.contents() == []
+
+
+def test_markets_that_differ_only_in_details_are_kept_apart(store):
+    store.put("plain", SCHOOLS)
+    store.put("named", NAMED)
+    assert (store.get("plain").worker_label("Ada"), store.get("named").worker_label("Ada")) == (
+        "Ada",
+        "Ada Byron (Ada)",
+    )
+
+
+def test_details_are_decoded_only_when_shown_even_after_the_market_is_gone(embedded, monkeypatch):
+    decoded, decode = [], packing._detail
+    monkeypatch.setattr(packing, "_detail", lambda kind, *parts: decoded.append(kind) or decode(kind, *parts))
+    with open_store(embedded.location) as store:
+        store.put("m", NAMED)
+        market = store.get("m")
+        store.drop("m")
+    assert (len(solve(market).matching), market.details_fingerprint, decoded) == (2, NAMED.details_fingerprint, [])
+    assert (market.firm_details("North"), decoded) == ({"name": "North Road", "km": 1.5}, ["text", "number"])
 
 
 @pytest.mark.parametrize("name", ["", " ", "..", "a/b", "a\\b", "-x", "a\nb", "\udcff", "x" * 101])
@@ -53,66 +88,35 @@ def test_an_unknown_name_gets_the_nearest(store):
 def test_replacing_takes_a_flag_and_leaves_nothing_of_the_old_market(store, inside, tmp_path):
     store.put("m", SCHOOLS)
     alone = inside.contents()
-    with pytest.raises(StoreError, match="--replace"):
+    with pytest.raises(StoreError, match="replace=True"):
         store.put("m", BIGGER_SCHOOLS)
     assert store.get("m") == SCHOOLS
     assert store.put("m", BIGGER_SCHOOLS, replace=True).replaced
     assert store.get("m") == BIGGER_SCHOOLS
     assert inside.contents() == alone
-    assert [file.stem for file in tmp_path.glob("cache/*.market")] == [BIGGER_SCHOOLS.fingerprint]
+    assert len(list(tmp_path.glob("cache/*.market"))) == 1
 
 
 def test_drop_removes_everything_even_from_the_cache(store, inside, tmp_path):
     store.put("m", CYCLE)
     store.put_allocation("m", "first", {"a": "X"})
     store.put_rotations("m", rotation_poset(CYCLE))
+    store.query("m", "rotations")
     store.drop("m")
-    assert (len(store.markets()), inside.contents(), list(tmp_path.glob("cache/*"))) == (0, [], [])
-
-
-EDITS = {
-    "a capacity": "MATCH (f:Firm {id: 'X'}) SET f.capacity = 2",
-    "a capacity past 32 bits": "MATCH (f:Firm {id: 'X'}) SET f.capacity = 4294967297",
-    "a tie": "MATCH (:Worker {id: 'a'})-[r:RANKS]->(:Firm {id: 'Z'}) SET r.rank = 2",
-    "a rank that keeps the order": "MATCH (:Firm {id: 'X'})-[r:RANKS]->(:Worker {id: 'a'}) SET r.rank = 4",
-    "a missing rank": "MATCH (:Worker {id: 'a'})-[r:RANKS]->(:Firm {id: 'X'}) SET r.rank = NULL",
-    "a deleted entry": "MATCH (:Firm {id: 'X'})-[r:RANKS]->(:Worker {id: 'a'}) DELETE r",
-    "a doubled entry": "MATCH (w:Worker {id: 'a'}), (f:Firm {id: 'X'}) CREATE (f)-[:RANKS {rank: 4}]->(w)",
-    "a new worker": "MATCH (m:Market) CREATE (:Worker {id: 'd', market_key: m.market_key})",
-    "a stranger on a list": "MATCH (f:Firm {id: 'X'}) CREATE (f)-[:RANKS {rank: 4}]->(:Worker {id: 'd'})",
-}
-
-
-@pytest.mark.parametrize("edit", EDITS)
-def test_an_edit_by_hand_is_noticed_and_never_answered_from(store, inside, clear_cache, edit):
-    store.put("m", CYCLE)
-    assert store.verify("m").intact
-    inside.execute(EDITS[edit])
-    assert not store.verify("m").intact
-    assert store.get("m") == CYCLE
-    clear_cache()
-    with pytest.raises(StoreError, match="has changed since it was stored"):
-        store.get("m")
-
-
-def test_loading_again_repairs_an_edited_market(store, inside):
-    store.put("m", CYCLE)
-    inside.execute(EDITS["a tie"])
-    store.put("m", CYCLE, replace=True)
-    assert store.verify("m").intact
+    assert (len(store.markets()), inside.contents(), list(tmp_path.glob("cache/[!.]*"))) == (0, [], [])
 
 
 def test_a_newer_format_is_neither_read_nor_changed(store, inside):
     store.put("m", SCHOOLS)
-    inside.execute("MATCH (m:Market) SET m.format = 2")
+    inside.set_on_market(format=3)
     before = inside.contents()
     for action in (store.get, store.drop, store.verify, lambda name: store.put(name, CYCLE, replace=True)):
-        with pytest.raises(StoreError, match=r"format 2.*upgrade graphkit"):
+        with pytest.raises(StoreError, match=r"format 3.*upgrade graphkit"):
             action("m")
     assert inside.contents() == before
     store.put("other", CYCLE)
     assert [stored.name for stored in store.markets()] == ["other"]
-    assert "format 2" in store.markets().unreadable[0]
+    assert "format 3" in store.markets().unreadable[0]
 
 
 def test_a_damaged_cache_never_gives_a_wrong_market(embedded, tmp_path):
@@ -137,6 +141,7 @@ def test_a_cache_that_cannot_be_written_is_no_obstacle(embedded, tmp_path):
     store = open_store(embedded.location)
     store.put("m", SCHOOLS)
     assert store.get("m") == SCHOOLS
+    assert len(store.query("m", "demand-per-seat")) == 3
 
 
 def test_another_users_replacement_is_seen_despite_the_cache(store, tmp_path, monkeypatch):
@@ -158,13 +163,7 @@ def test_a_cached_market_needs_neither_ladybug_nor_arrow(embedded):
     assert printed.split() == [SCHOOLS.fingerprint, "set()"]
 
 
-def test_without_ladybug_the_embedded_store_says_so(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "ladybug", None)
-    with pytest.raises(StoreError, match="needs the ladybug package"):
-        open_store(tmp_path / "store").put("m", SCHOOLS)
-
-
-@pytest.mark.parametrize("kept", [0, 100, 5000, 0.5])
+@pytest.mark.parametrize("kept", [0, 100, 0.5, 0.999])
 def test_a_truncated_file_is_reported_and_can_be_dropped(embedded, kept):
     store = open_store(embedded.location)
     store.put("m", SCHOOLS)
@@ -180,14 +179,39 @@ def test_a_truncated_file_is_reported_and_can_be_dropped(embedded, kept):
     assert not file.exists()
 
 
-def test_a_file_with_garbled_text_is_reported(embedded):
+def test_a_flipped_bit_anywhere_in_a_record_never_gives_a_wrong_answer(embedded, clear_cache):
+    store = open_store(embedded.location)
+    store.put("m", NAMED)
+    store.put_allocation("m", "a", {"Ada": "North"}, note="a note")
+    file, rng, noticed = embedded.file, random.Random(0), 0
+    whole, entries = file.read_bytes(), store.allocations("m")
+    for at in rng.sample(range(len(whole)), 150):
+        file.write_bytes(whole[:at] + bytes([whole[at] ^ 1 << rng.randrange(8)]) + whole[at + 1 :])
+        clear_cache()
+        with suppress(StoreError):
+            assert everything_in(store.get("m")) == everything_in(NAMED)
+            assert store.get_allocation("m", "a") == {"Ada": "North"}
+        with suppress(StoreError):
+            if store.verify("m").intact:
+                assert store.allocations("m") == entries
+                continue
+        noticed += 1
+    assert noticed > 75
+
+
+def test_a_reader_that_windows_will_not_replace_a_file_under_is_waited_for(embedded, monkeypatch):
     store = open_store(embedded.location)
     store.put("m", SCHOOLS)
-    whole = embedded.file.read_bytes()
-    for text in (b"North", SCHOOLS.fingerprint.encode()):
-        embedded.file.write_bytes(whole.replace(text, b"\xff" * len(text)))
-        (problem,) = store.verify("m").problems
-        assert "damaged" in problem
+    replace, refusals = Path.replace, [PermissionError(13, "Access is denied")]
+
+    def as_on_windows(source, target):
+        if target == embedded.file and refusals:
+            raise refusals.pop()
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    store.put("m", BIGGER_SCHOOLS, replace=True)
+    assert (store.get("m"), refusals) == (BIGGER_SCHOOLS, [])
 
 
 @pytest.mark.parametrize("folder", ['it\'s "here"', "李 [1] *?", "a=b;c"])
@@ -196,3 +220,4 @@ def test_any_folder_can_hold_a_store(embedded, tmp_path, folder):
     store.put("m", SCHOOLS)
     store.put_allocation("m", "a", {"Ada": "North"})
     assert store.verify("m").intact
+    assert len(store.query("m", "demand-per-seat")) == 3

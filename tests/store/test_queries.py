@@ -5,14 +5,17 @@ from itertools import product
 
 import pytest
 
+from graphkit.model.details import Columns, Details
 from graphkit.model.errors import GraphkitError, InputError
+from graphkit.model.market import Market
 from graphkit.questions.audit import audit
 from graphkit.questions.rotations import rotation_poset
 from graphkit.store.guard import checked
+from graphkit.store.opening import open_store
 from graphkit.store.queries import library
 from tests import oracle
 from tests.oracle import LAST, Small
-from tests.store.samples import CYCLE, ODD, ODD_IDS, SCHOOLS
+from tests.store.samples import BIGGER_SCHOOLS, CYCLE, NAMED, ODD, ODD_IDS, RULED, SCHOOLS, SUPERVISED, column
 from tests.strategies import random_market
 
 
@@ -157,6 +160,104 @@ def test_a_mistake_is_an_error_and_not_an_empty_answer(store):
             store.query("m", query, parameters)
 
 
+def test_ordinary_cypher_runs_on_both_stores(store):
+    store.put("m", CYCLE)
+    query = "MATCH (w:Worker {market_key: $market}) WITH count(w) AS load WITH load * 1_000 AS n RETURN n, '1_0' AS t"
+    assert store.query("m", query).rows == ((3000, "1_0"),)
+
+
+def test_details_are_typed_properties(store):
+    store.put("m", NAMED)
+    query = """MATCH (w:Worker {market_key: $market})-[r:RANKS]->(f:Firm)
+        WHERE w.born < date('2019-02-02') AND w.low_income AND f.km < 2
+        RETURN w.name, w.`Home district`, w.born, r.lottery, f.name, f.km"""
+    assert store.query("m", query).rows == (("Ada Byron", "007", "2019-02-01", 5, "North Road", 1.5),)
+    assert store.query("m", "worker-list", {"worker": "Ada Byron"}).rows == ((1, "North", 1, 2), (2, "South", 2, 1))
+
+
+def test_any_heading_is_only_a_name(store):
+    headings = [*ODD_IDS, "id", "ID", "rank", "capacity", "from", "to", "_row", "market_key", "*", "a.b", "<label>"]
+    headings += ["x`: 1}) DETACH DELETE n //", "\\u0060", "order", " ", "İ", "i"]
+    market = Market.from_dicts({"a": ["X"]}, {"X": ["a"]}, 1)
+    columns = Columns({heading: column("text", f"value {n}") for n, heading in enumerate(headings)})
+    store.put("m", market.with_details(Details(workers=columns, firms=columns, applications=columns)))
+    (row,) = store.query("m", "MATCH (w:Worker {market_key: $market})-[r:RANKS]->(f:Firm) RETURN w, r, f").rows
+    assert (row[0]["id"], row[1]["rank"], row[2]["capacity"], store.verify("m").intact) == ("a", 1, 1, True)
+    for properties in row:
+        assert {f"value {n}" for n in range(len(headings))} < set(properties.values())
+
+
+def test_the_queries_on_pools_links_and_supervisors(store):
+    for name, market in (("m", RULED), ("twin", RULED), ("s", SUPERVISED)):
+        store.put(name, market)
+    hill = {"firm": "Hill 1"}
+    assert store.query("m", "firm-pools", hill).rows == (
+        (1, "local", 1, False, 3),
+        (2, "open", 0, False, 3),
+        (3, "guaranteed place", 1, True, 1),
+    )
+    lists = [row[1:4] for row in store.query("m", "pool-lists", hill).rows]
+    ranked = [(pool, rank, worker) for pool in ("local", "open") for rank, worker in enumerate(("Al", "Bo", "Cat"), 1)]
+    assert lists == [*ranked, ("guaranteed place", 1, "Cat")]
+    assert store.query("m", "worker-claims", {"worker": "Bo"}).rows == (
+        (1, "Vale 1", False, 1, "", 1, 1, "others"),
+        (2, "Hill 1", False, 1, "open", 0, 2, "others"),
+        (2, "Hill 1", False, 2, "local", 1, 2, "others"),
+        (2, "Hill 1", True, 1, "open", 0, 1, "sibling"),
+        (2, "Hill 1", True, 2, "local", 1, 1, "sibling"),
+    )
+    assert store.query("m", "family-links").rows == (("Bo", "1", "Eve", "2", True, True),)
+    related = "MATCH (a:Worker {market_key: $market})-[r:RELATED]->(b:Worker) RETURN a.id, r.twin, b.id, b.stage_2"
+    assert store.query("m", related).rows == (("Eve", False, "Bo", "b"),)
+    assert store.query("s", "supervisor-demand").rows == (("Fenn", 2, 2, 3, 3),)
+    store.put_allocation("m", "a", {})
+    for name, query, parameters, message in [
+        ("m", "supervisor-demand", {}, "has no supervisors"),
+        ("s", "family-links", {}, "has no family links"),
+        ("s", "firm-pools", {"firm": "Kiln"}, "has no pools"),
+        ("m", "blocking-pairs", {"allocation": "a"}, "cannot honour"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            store.query(name, query, parameters)
+
+
+def test_one_query_spans_several_markets(store, run):
+    km = Columns({"km": column("integer", 7, 8, 9)})
+    store.put("2023", NAMED)
+    store.put("2024", BIGGER_SCHOOLS.with_details(Details(firms=km)))
+    store.put("other", SCHOOLS)
+    store.put_allocation("2024", "a", {"Ada": "South"})
+    grown = """MATCH (old:Firm {market_key: $market}), (new:Firm {market_key: $market2})
+        WHERE old.id = new.id AND new.capacity > old.capacity RETURN old.name, old.km + new.km"""
+    assert store.query(["2023", "2024"], grown).rows == (("North Road", 8.5),)
+    sizes = """MATCH (m:Market) WHERE m.market_key IN $markets
+        MATCH (w:Worker)-[:RANKS]->(f:Firm) WHERE w.market_key = m.market_key AND f.market_key = m.market_key
+        OPTIONAL MATCH (w)-[p:PLACED]->(f)
+        RETURN m.name AS year, count(*) AS applications, count(p.key) AS placed ORDER BY year"""
+    assert run("cypher", "2024", sizes, "--with", "2023", "--csv").stdout.split()[1:] == ["2023,7,0", "2024,7,1"]
+    both = store.query(["2023", "2024"], "one-sided")
+    assert (both.columns[0], both.rows) == ("market", (("2023", "Ben", "South", 1), ("2024", "Ben", "South", 1)))
+    for names, message in [(["2023"], "needs a value for .market2"), (["2023", "2023"], "only once")]:
+        with pytest.raises(InputError, match=message):
+            store.query(names, grown)
+
+
+def test_the_embedded_graph_is_only_a_cache(embedded, tmp_path):
+    store = open_store(embedded.location)
+    store.put("m", SCHOOLS)
+    count = "MATCH (:Worker)-[p:PLACED]->(:Firm) RETURN count(*)"
+    assert (store.query("m", count).rows, len(embedded.contents())) == (((0,),), 1)
+    store.put_allocation("m", "a", {"Ada": "North"})
+    assert store.query("m", count).rows == ((1,),)
+    (graph,) = tmp_path.glob("cache/*.graph")
+    built = graph.stat()
+    store.query("m", count)
+    assert (graph.stat().st_mtime_ns, built.st_mode & 0o077) == (built.st_mtime_ns, 0)
+    for damage in (lambda: graph.write_bytes(graph.read_bytes().replace(b"North", b"Wrong")), graph.unlink):
+        damage()
+        assert store.query("m", "MATCH (:Worker)-[:PLACED]->(f:Firm) RETURN f.id").rows == (("North",),)
+
+
 def test_parameters_stay_text(store):
     store.put("m", ODD)
     for worker in ODD_IDS:
@@ -216,6 +317,11 @@ def test_writes_and_file_access_are_refused_and_do_nothing(store, tmp_path):
         "MATCH (n) CALL { USE other MATCH (m) RETURN m } RETURN m",
         "RETURN apoc.cypher.runFirstColumnSingle('x', {})",
         "RETURN apoc.date.format(1)",
+        "RETURN apoc.coll.sort([1])",
+        "RETURN `apoc`.coll.sort([1])",
+        "MATCH (n) WHERE n.id = 1_000.SET n.id = 2",
+        "MATCH (n) WHERE n.id = 1_SET n.id = 2",
+        "MATCH (n) WITH n, 1 AS load LOAD WITH HEADERS (a STRING) FROM 'a.csv' RETURN *",
         "RETURN `apoc.util.sleep`(1)",
         "MATCH (n) WHERE n.id = '\\u0027 SET n.id = 1 //' RETURN n",
         "MATCH (n) WHERE n.id = 1.SET n.id = 2",
@@ -242,6 +348,9 @@ def test_the_guard_refuses(query):
         'MATCH (f:Firm) WITH count(*) AS load RETURN load, "$text", 1.5e3, .5, 0xFF, [1, 2][0..1]',
         "MATCH (a)-[:PRECEDES*1..]->(b) CALL (b) { RETURN 1 AS n } RETURN n, date.truncate('day', date())",
         "UNWIND ['李'] AS größe RETURN größe",
+        "RETURN 1_000_000, 1_0.2_5e1_0, 0xFF_FF, 0o17",
+        "MATCH (w) WITH count(w) AS load WITH load RETURN {set: load, use: 1}",
+        "RETURN coll.sort([2, 1]), vector.similarity.cosine([1], [1]), Date.truncate('day', date())",
     ],
 )
 def test_the_guard_lets_reading_through_unchanged(query):

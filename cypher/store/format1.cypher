@@ -1,22 +1,18 @@
-// Format 1 on Ladybug. A file holds one market. $rows is an Arrow table, as in graphkit/store/tables.py.
+// Format 1 in the embedded store: a Ladybug file that holds one market.
+// $rows is an Arrow table, as in graphkit/store/tables.py.
 
-// name: create_market_tables
-CREATE NODE TABLE Market(market_key STRING PRIMARY KEY, name STRING, format INT64, fingerprint STRING,
-                         workers INT64, firms INT64, seats INT64, applications INT64, loaded STRING);
-CREATE NODE TABLE Worker(id STRING PRIMARY KEY, market_key STRING);
-CREATE NODE TABLE Firm(id STRING PRIMARY KEY, capacity INT64, market_key STRING);
-CREATE REL TABLE RANKS(FROM Worker TO Firm, FROM Firm TO Worker, rank INT64);
-
-// name: create_allocation_tables
+// name: renew_allocation_tables
+DROP TABLE PLACED;
+DROP TABLE Allocation;
 CREATE NODE TABLE Allocation(key STRING PRIMARY KEY, market_key STRING, name STRING, date STRING, note STRING,
                              placed INT64, fingerprint STRING);
 CREATE REL TABLE PLACED(FROM Worker TO Firm, key STRING);
 
-// name: drop_allocation_tables
-DROP TABLE PLACED;
-DROP TABLE Allocation;
-
-// name: create_poset_tables
+// name: renew_poset_tables
+DROP TABLE PRECEDES;
+DROP TABLE MOVES;
+DROP TABLE Rotation;
+DROP TABLE Poset;
 CREATE NODE TABLE Poset(key STRING PRIMARY KEY, market_key STRING, rotations INT64, seed STRING,
                         per_firm BOOLEAN, fingerprint STRING);
 CREATE NODE TABLE Rotation(id INT64 PRIMARY KEY, market_key STRING, key STRING);
@@ -24,33 +20,36 @@ CREATE REL TABLE MOVES(FROM Rotation TO Worker, from_firm STRING, to_firm STRING
                        to_rank INT64);
 CREATE REL TABLE PRECEDES(FROM Rotation TO Rotation);
 
-// name: drop_poset_tables
-DROP TABLE PRECEDES;
-DROP TABLE MOVES;
-DROP TABLE Rotation;
-DROP TABLE Poset;
+// name: widen_allocation_table
+// The release that wrote format 1 passes over these properties.
+ALTER TABLE Allocation ADD IF NOT EXISTS conditions STRING;
+ALTER TABLE Allocation ADD IF NOT EXISTS round STRING;
+ALTER TABLE Allocation ADD IF NOT EXISTS round_record STRING;
+ALTER TABLE Allocation ADD IF NOT EXISTS seal STRING;
+
+// name: widen_poset_table
+ALTER TABLE Poset ADD IF NOT EXISTS seal STRING;
+
+// name: create_allocation
+CREATE (:Allocation {market_key: $market, key: $key, name: $name, date: $date, note: $note, placed: $placed,
+                     conditions: $conditions, round: $round, round_record: $round_record, fingerprint: $fingerprint,
+                     seal: $seal});
+
+// name: create_poset
+CREATE (:Poset {market_key: $market, key: $key, rotations: $rotations, seed: $seed, per_firm: $per_firm,
+                fingerprint: $fingerprint, seal: $seal});
 
 // name: checkpoint
 CHECKPOINT;
 
-// name: create_market
-CREATE (:Market {market_key: $market_key, name: $name, format: $format, fingerprint: $fingerprint,
-                 workers: $workers, firms: $firms, seats: $seats, applications: $applications, loaded: $loaded});
-
 // name: market
 MATCH (m:Market) RETURN m;
 
-// name: write_workers
-COPY Worker FROM (LOAD FROM $rows RETURN id, $market);
+// name: allocations
+MATCH (a:Allocation {market_key: $market}) RETURN a;
 
-// name: write_firms
-COPY Firm FROM (LOAD FROM $rows RETURN id, capacity, $market);
-
-// name: write_worker_ranks
-COPY RANKS FROM $rows (from = 'Worker', to = 'Firm');
-
-// name: write_firm_ranks
-COPY RANKS FROM $rows (from = 'Firm', to = 'Worker');
+// name: posets
+MATCH (p:Poset {market_key: $market}) RETURN p;
 
 // name: write_placements
 COPY PLACED FROM (LOAD FROM $rows RETURN worker, firm, $key);

@@ -1,0 +1,24 @@
+"""Keep details out of a store or an export."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from graphkit.model.description import listed
+from graphkit.model.errors import InputError
+from graphkit.model.market import Market
+
+
+def without_details(market: Market, headings: Iterable[str]) -> Market:
+    """A misspelt heading is an error, since that column would otherwise be kept in silence."""
+    wanted, present = [headings] if isinstance(headings, str) else list(headings), market.details.headings()
+    for heading in wanted:
+        if heading not in present:
+            known = listed([repr(each) for each in present], 30) or "none"
+            raise InputError(f"the market has no detail {heading!r:.200} to leave out; it has {known}")
+    return market.with_details(market.details.without(wanted)) if wanted else market
+
+
+def anonymized(market: Market) -> Market:
+    """Without any details. Ids stay, and so do the lists, pools and links that decide the match."""
+    details = market.details
+    return market.with_details(replace(details.without(details.headings()), relations=None))

@@ -1,0 +1,160 @@
+"""A market as named parts, and back. Every name here is part of format 2, and none may change its meaning."""
+
+import datetime
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+from graphkit.model.details import Columns, Detail, Details, Kind, Relations
+from graphkit.model.lists import Lists
+from graphkit.model.market import Market
+from graphkit.model.pools import Pools, PriorityClass, Stages
+from graphkit.model.supervisors import Supervisors
+from graphkit.model.types import Ints, frozen
+from graphkit.model.words import Words
+from graphkit.store.parts import Part, Parts
+
+# Each array is stored as `GROUP.NAME`, and is the attribute of that name.
+_LISTS = ("start", "partner", "rank")
+_POOLS = ("start", "capacity", "row_start", "pool", "tier", "in_class")
+_STAGES = ("of_worker", "site", "earlier", "later", "gives_priority", "moves_up")
+_SUPERVISORS = ("capacity", "of_firm")
+_RELATIONS = ("first", "second")
+_DETAILED = ("workers", "firms", "applications")
+
+
+def pack(market: Market) -> Parts:
+    details = market.details
+    parts = {
+        "fingerprints": Part.of_json({"market": market.fingerprint, "details": details.fingerprint}),
+        "workers": Part.of_json(market.workers),
+        "firms": Part.of_json(market.firms),
+        "capacity": Part.of_numbers(market.capacity),
+        **_arrays("worker_lists", market.worker_lists, _LISTS),
+        **_arrays("firm_lists", market.firm_lists, _LISTS),
+        **_pack_details(details),
+    }
+    if pools := market.pools:
+        classes = [{"name": each.name, "order": each.order} for each in pools.classes]
+        parts["pools"] = Part.of_json({"names": pools.names, "classes": classes, "has_ties": pools.has_ties})
+        parts |= _arrays("pools", pools, _POOLS)
+        if stages := pools.stages:
+            parts["stages"] = Part.of_json({"names": stages.names})
+            parts |= _arrays("stages", stages, _STAGES)
+    if supervisors := market.supervisors:
+        parts["supervisors"] = Part.of_json({"ids": supervisors.ids})
+        parts |= _arrays("supervisors", supervisors, _SUPERVISORS)
+        parts |= _arrays("supervisor_lists", supervisors.lists, _LISTS)
+    return parts
+
+
+def unpack(parts: Parts) -> Market:
+    """The parts must have been checked: the fingerprints in them are believed, which saves decoding the details."""
+    market = Market(
+        workers=tuple(parts["workers"].value()),
+        firms=tuple(parts["firms"].value()),
+        capacity=parts["capacity"].value(),
+        worker_lists=Lists(**_unpacked(parts, "worker_lists", _LISTS)),
+        firm_lists=Lists(**_unpacked(parts, "firm_lists", _LISTS)),
+        details=_unpack_details(parts),
+        pools=_unpack_pools(parts) if "pools" in parts else None,
+        supervisors=_unpack_supervisors(parts) if "supervisors" in parts else None,
+    )
+    fingerprints = parts["fingerprints"].value()
+    vars(market)["fingerprint"], vars(market.details)["fingerprint"] = fingerprints["market"], fingerprints["details"]
+    return market
+
+
+def words_json(words: Words) -> dict[str, str]:
+    return {"worker": words.worker, "workers": words.workers, "firm": words.firm, "firms": words.firms}
+
+
+def _arrays(group: str, holder: object, names: tuple[str, ...]) -> dict[str, Part]:
+    return {f"{group}.{name}": Part.of_numbers(getattr(holder, name)) for name in names}
+
+
+def _unpacked(parts: Parts, group: str, names: tuple[str, ...]) -> dict[str, Ints]:
+    return {name: frozen(parts[f"{group}.{name}"].value()) for name in names}
+
+
+def _unpack_pools(parts: Parts) -> Pools:
+    facts, stages = parts["pools"].value(), None
+    if "stages" in parts:
+        stages = Stages(names=tuple(parts["stages"].value()["names"]), **_unpacked(parts, "stages", _STAGES))
+    return Pools(
+        names=tuple(facts["names"]),
+        classes=tuple(PriorityClass(each["name"], tuple(each["order"])) for each in facts["classes"]),
+        has_ties=facts["has_ties"],
+        stages=stages,
+        **_unpacked(parts, "pools", _POOLS),
+    )
+
+
+def _unpack_supervisors(parts: Parts) -> Supervisors:
+    return Supervisors(
+        ids=tuple(parts["supervisors"].value()["ids"]),
+        lists=Lists(**_unpacked(parts, "supervisor_lists", _LISTS)),
+        **_unpacked(parts, "supervisors", _SUPERVISORS),
+    )
+
+
+def _pack_details(details: Details) -> dict[str, Part]:
+    parts: dict[str, Part] = {}
+    tables: dict[str, Columns] = {table: getattr(details, table) for table in _DETAILED}
+    if related := details.relations:
+        tables["relations"] = related.columns
+        parts |= _arrays("relations", related, _RELATIONS)
+    columns: dict[str, list[dict[str, str]]] = {table: [] for table in tables}
+    for table, by_heading in tables.items():
+        for number, (heading, given) in enumerate(by_heading.items()):
+            detail = given.normalised()  # so that no value is kept that belongs to nobody
+            columns[table].append({"heading": heading, "kind": detail.kind})
+            parts[f"details.{table}.{number}.values"] = Part.of_json(detail.values)
+            parts[f"details.{table}.{number}.codes"] = Part.of_numbers(detail.codes)
+    facts = {
+        "columns": columns,
+        "relation_headings": related and related.headings,
+        "worker_name": details.worker_name,
+        "firm_name": details.firm_name,
+        "order": details.order,
+        "words": words_json(details.words),
+        "rules": details.rules,
+    }
+    return {**parts, "details": Part.of_json(facts)}
+
+
+def _unpack_details(parts: Parts) -> Details:
+    facts: Mapping[str, Any] = parts["details"].value()
+
+    def columns(table: str) -> Columns:
+        stem = f"details.{table}"
+        return Columns(
+            {
+                column["heading"]: partial(
+                    _detail, column["kind"], parts[f"{stem}.{number}.values"], parts[f"{stem}.{number}.codes"]
+                )
+                for number, column in enumerate(facts["columns"][table])
+            }
+        )
+
+    related = None
+    if headings := facts["relation_headings"]:
+        related = Relations(tuple(headings), columns=columns("relations"), **_unpacked(parts, "relations", _RELATIONS))
+    return Details(
+        workers=columns("workers"),
+        firms=columns("firms"),
+        applications=columns("applications"),
+        relations=related,
+        worker_name=tuple(facts["worker_name"]),
+        firm_name=tuple(facts["firm_name"]),
+        order=tuple(facts["order"]),
+        words=Words(**facts["words"]),
+        rules=facts["rules"],
+    )
+
+
+def _detail(kind: Kind, values: Part, codes: Part) -> Detail:
+    read = values.value()
+    if kind == "date":
+        read = [text and datetime.date.fromisoformat(text) for text in read]
+    return Detail(kind, read, codes.value())
