@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from graphkit.cli.options import Command
-from graphkit.cli.reading import read_allocation_path, read_path, read_stored, reading_options
+from graphkit.cli.reading import read_allocation_path, read_path, read_stored, reading_options, stored_under_rules
 
 if TYPE_CHECKING:
     from graphkit.model.market import Market
@@ -37,15 +37,16 @@ def is_path(source: str) -> bool:
     return os.path.exists(source)
 
 
-def open_market(source: str) -> tuple[Market, str | None]:
-    """The market at a path or under a stored name, and that name if it is one."""
+def open_market(source: str, rules: str | None = None) -> tuple[Market, str | None]:
+    """The market at a path or under a stored name, and that name if it is one. `rules` override `--rules`."""
     from graphkit.model.errors import InputError
 
     if is_path(source):
-        return read_path(Path(source)), None
+        return read_path(Path(source), rules), None
     if "/" in source or "\\" in source:
         raise InputError(f"{source}: no such file or folder")
-    return read_stored(lambda: current_store().get(source)), source
+    market = read_stored(lambda: current_store().get(source))
+    return stored_under_rules(market, rules) if rules else market, source
 
 
 def market_argument(command: Command) -> Command:

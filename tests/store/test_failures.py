@@ -15,7 +15,7 @@ import pytest
 from graphkit.files.markets import write_market
 from graphkit.model.errors import InputError, StoreError
 from graphkit.questions.rotations import rotation_poset
-from graphkit.store import completion, neo4j_server
+from graphkit.store import names, neo4j_server
 from graphkit.store.opening import open_store
 from tests.store.samples import BIGGER_SCHOOLS, CYCLE, SCHOOLS
 from tests.store.servers import losing_replies, self_signed_server
@@ -318,14 +318,15 @@ def test_an_address_without_its_scheme_makes_no_folder(run, tmp_path, monkeypatc
 
 
 def test_completion_neither_waits_for_a_silent_server_nor_complains(tmp_path, capfd, monkeypatch):
-    monkeypatch.setattr(completion, "PATIENCE_SECONDS", 0.2)
+    monkeypatch.setattr(names, "PATIENCE_SECONDS", 0.2)
     with socket.create_server(("127.0.0.1", 0)) as silent:
-        assert completion.stored_names(f"bolt://127.0.0.1:{silent.getsockname()[1]}") == []
-    monkeypatch.setattr(completion, "PATIENCE_SECONDS", 60)
+        assert names.market_names(f"bolt://127.0.0.1:{silent.getsockname()[1]}") == []
+    monkeypatch.setattr(names, "PATIENCE_SECONDS", 60)
     store = open_store(tmp_path / "store")
     store.put("m", SCHOOLS)
     store.put_allocation("m", "a", {})
-    assert [completion.stored_names(store.location, market) for market in (None, "m", "other")] == [["m"], ["a"], []]
+    assert names.market_names(store.location) == ["m"]
+    assert [names.allocation_names(store.location, market) for market in ("m", "other")] == [["a"], []]
     assert capfd.readouterr() == ("", "")
 
 
