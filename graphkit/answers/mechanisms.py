@@ -85,8 +85,8 @@ class MechanismComparison(Described):
 
         def leaders(key: str) -> str:
             most = max(row[key] for row in figures.values())
-            named = [name for name, row in figures.items() if row[key] == most]
-            return f"{most:,}, under {'each' if len(named) == len(figures) else listed(named)}"
+            named = [TITLES[name] for name, row in figures.items() if row[key] == most]
+            return f"{most:,} ({'all four' if len(named) == len(figures) else listed(named)})"
 
         return [
             f"The most {words.workers} placed is {leaders('placed')}. "

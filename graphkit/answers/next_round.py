@@ -11,7 +11,7 @@ from graphkit.answers.moves import gains_sentence, id_columns, move_columns, mov
 from graphkit.answers.results import Column, agent_columns, firms_table, market_origin, placements_table, table_of
 from graphkit.answers.solution import stages_note
 from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, listed, ordinal
+from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed, ordinal
 from graphkit.model.matching import Matching, Move
 from graphkit.model.rounds import RoundMatching
 from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
@@ -99,17 +99,20 @@ class NextRound(Described):
     def describe(self) -> list[Block]:
         market, words, moves = self.matching.market, self.matching.market.words, self.moves
         remaining = len(market.workers) - int(np.count_nonzero(self._has_withdrawn()))
-        events = [f"you {self.seats.phrase()}"] if len(self.seats) else []
-        if self.withdrawn:
-            events.insert(0, f"{words.count_workers(len(self.withdrawn))} withdraw{'s' * (len(self.withdrawn) == 1)}")
+        events = [
+            count(len(self.withdrawn), "withdrawal") * bool(self.withdrawn),
+            f"{count(self.seats.added, 'seat')} added" * bool(self.seats.added),
+            f"{count(self.seats.removed, 'seat')} removed" * bool(self.seats.removed),
+        ]
+        after = f", after {listed(list(filter(None, events)))}," * any(events)
         over = [f"{market.firm_label(firm)} by {excess:,}" for firm, excess in self.over_capacity.items()]
         rows = (
             (number, market.worker_label(move.worker), self._destination(move), reason)
             for number, move, reason in self._reasons()
         )
         return [
-            f"Round {self.number}{f', in which {listed(events)},' if events else ''} places {len(self.matching):,} of "
-            f"{words.count_workers(remaining)}, and nobody loses the place they hold.",
+            f"Round {self.number}{after} places {len(self.matching):,} of {words.count_workers(remaining)}. "
+            "Nobody loses the place they hold.",
             gains_sentence(market, moves),
             Table.cut("", ("Chain", words.Worker, "To (choice)", "Takes"), rows, len(moves), shown=_MOVES_SHOWN),
             f"Still above capacity: {listed(over)}. Those seats are not refilled when left." if over else "",

@@ -1,0 +1,2 @@
+# The first round is for those who applied on time.
+leave_out: [Late]
