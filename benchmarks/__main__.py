@@ -4,10 +4,13 @@ import argparse
 import os
 import platform
 from importlib import import_module
+from pathlib import Path
 
 from benchmarks.markets import SIZES
 
-BENCHMARKS = ("solvers", "questions", "rotations", "commands", "budgeted", "plan", "stores")
+BENCHMARKS = [
+    path.stem for path in sorted(Path(__file__).parent.glob("*.py")) if "\ndef run(" in path.read_text("utf-8")
+]
 
 
 def main() -> None:

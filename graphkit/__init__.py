@@ -16,7 +16,10 @@ if TYPE_CHECKING:
     from graphkit.answers.comparison import Comparison, Years
     from graphkit.answers.distractors import Distractors
     from graphkit.answers.explanation import Explanation
+    from graphkit.answers.largest import LargestSolution
     from graphkit.answers.manipulation import Manipulation, ManipulationScan
+    from graphkit.answers.mechanisms import MechanismComparison, MechanismOutcome
+    from graphkit.answers.next_round import NextRound, RoundChain
     from graphkit.answers.pair import PairAnswer
     from graphkit.answers.peaks import CapacityCurve, Peaks
     from graphkit.answers.plan import PlacingPlan, Plan
@@ -24,6 +27,7 @@ if TYPE_CHECKING:
     from graphkit.answers.simulation import Simulation
     from graphkit.answers.solution import Solution
     from graphkit.answers.stabilize import StabilizeAnswer
+    from graphkit.answers.waitlists import Waitlists
     from graphkit.answers.what_if import WhatIf
     from graphkit.files.allocations import read_allocation, write_allocation
     from graphkit.files.answer_tables import write_tables
@@ -45,6 +49,8 @@ if TYPE_CHECKING:
     from graphkit.questions.generate import generate
     from graphkit.questions.manipulate import manipulate
     from graphkit.questions.match_pair import match_pair
+    from graphkit.questions.mechanisms import compare_mechanisms
+    from graphkit.questions.next_round import next_round
     from graphkit.questions.peaks import capacity_curve, peaks
     from graphkit.questions.plan import place_everyone, plan
     from graphkit.questions.rotations import rotation_poset
@@ -52,6 +58,7 @@ if TYPE_CHECKING:
     from graphkit.questions.simulate import simulate
     from graphkit.questions.solve import solve
     from graphkit.questions.stabilize import stabilize
+    from graphkit.questions.waitlists import waitlists
     from graphkit.questions.what_if import what_if
     from graphkit.render.exports import write_graph
     from graphkit.render.report import write_report
@@ -70,17 +77,22 @@ __all__ = [
     "Group",
     "InputError",
     "InputWarning",
+    "LargestSolution",
     "Limits",
     "Manipulation",
     "ManipulationScan",
     "Market",
     "Matching",
+    "MechanismComparison",
+    "MechanismOutcome",
     "Move",
+    "NextRound",
     "PairAnswer",
     "Peaks",
     "PlacingPlan",
     "Plan",
     "RotationPoset",
+    "RoundChain",
     "Simulation",
     "Solution",
     "StabilizeAnswer",
@@ -88,6 +100,7 @@ __all__ = [
     "StoreError",
     "TieBreak",
     "TooLargeError",
+    "Waitlists",
     "WhatIf",
     "Words",
     "Years",
@@ -97,12 +110,14 @@ __all__ = [
     "canonical",
     "capacity_curve",
     "compare",
+    "compare_mechanisms",
     "compare_years",
     "distractors",
     "explain",
     "generate",
     "manipulate",
     "match_pair",
+    "next_round",
     "open_store",
     "peaks",
     "place_everyone",
@@ -115,6 +130,7 @@ __all__ = [
     "simulate",
     "solve",
     "stabilize",
+    "waitlists",
     "what_if",
     "write_allocation",
     "write_graph",
@@ -130,7 +146,10 @@ _NAMES_BY_MODULE = {
     "answers.comparison": "Comparison Years",
     "answers.distractors": "Distractors",
     "answers.explanation": "Explanation",
+    "answers.largest": "LargestSolution",
     "answers.manipulation": "Manipulation ManipulationScan",
+    "answers.mechanisms": "MechanismComparison MechanismOutcome",
+    "answers.next_round": "RoundChain NextRound",
     "answers.pair": "PairAnswer",
     "answers.peaks": "CapacityCurve Peaks",
     "answers.plan": "PlacingPlan Plan",
@@ -138,6 +157,7 @@ _NAMES_BY_MODULE = {
     "answers.simulation": "Simulation",
     "answers.solution": "Solution",
     "answers.stabilize": "StabilizeAnswer",
+    "answers.waitlists": "Waitlists",
     "answers.what_if": "WhatIf",
     "files.allocations": "read_allocation write_allocation",
     "files.answer_tables": "write_tables",
@@ -159,6 +179,8 @@ _NAMES_BY_MODULE = {
     "questions.generate": "generate",
     "questions.manipulate": "manipulate",
     "questions.match_pair": "match_pair",
+    "questions.mechanisms": "compare_mechanisms",
+    "questions.next_round": "next_round",
     "questions.peaks": "capacity_curve peaks",
     "questions.plan": "place_everyone plan",
     "questions.rotations": "rotation_poset",
@@ -166,6 +188,7 @@ _NAMES_BY_MODULE = {
     "questions.simulate": "simulate",
     "questions.solve": "solve",
     "questions.stabilize": "stabilize",
+    "questions.waitlists": "waitlists",
     "questions.what_if": "what_if",
     "render.exports": "write_graph",
     "render.report": "write_report",

@@ -21,11 +21,13 @@ SECTIONS = {
     "Start here": {"demo": "demo:demo", "generate": "generate:generate", "validate": "validate:validate"},
     "Stable matchings": {
         "solve": "solve:solve",
+        "mechanisms": "mechanisms:mechanisms",
         "rotations": "graphs:rotations",
         "stable-matchings": "graphs:stable_matchings",
         "canonical": "graphs:canonical",
         "distractors": "graphs:distractors",
     },
+    "After the match": {"waitlists": "rounds:waitlists", "next-round": "rounds:next_round"},
     "Seats": {
         "match-pair": "match_pair:match_pair",
         "stabilize": "stabilize:stabilize",
@@ -47,6 +49,7 @@ SECTIONS = {
         "export": "markets:export",
         "drop": "markets:drop",
         "copy": "markets:copy",
+        "upgrade": "markets:upgrade",
         "verify": "markets:verify",
         "allocation": "allocations:allocation",
         "cypher": "cypher:cypher",

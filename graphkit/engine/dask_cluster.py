@@ -2,7 +2,6 @@
 
 import asyncio
 import re
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -17,7 +16,7 @@ except ImportError as missing:
     raise GraphkitError("a scheduler needs Dask: install graphkit with its `cluster` extra") from missing
 
 _CONNECT_SECONDS = 10
-_SECONDS_WITHOUT_WORKERS = 30
+_SECONDS_WITHOUT_WORKERS = 15
 
 
 class _MarketOnWorker(distributed.WorkerPlugin):  # type: ignore[misc]
@@ -50,16 +49,12 @@ class _Watched:
         self._future = future
 
     def result(self) -> Any:
-        last_seen = time.monotonic()
         while True:
-            with suppress(TimeoutError):
-                self._future.exception(timeout=1)
-            if self._future.done():
-                return self._future.result()
-            if self._future.client.nthreads():
-                last_seen = time.monotonic()
-            elif time.monotonic() - last_seen > _SECONDS_WITHOUT_WORKERS:
-                raise OSError(f"it has had no workers for {_SECONDS_WITHOUT_WORKERS:g} s")
+            try:
+                return self._future.result(timeout=_SECONDS_WITHOUT_WORKERS)
+            except TimeoutError:
+                if not self._future.client.nthreads():
+                    raise OSError("it has no workers left") from None
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from graphkit.model.lists import Lists, sort_with_order
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
-from graphkit.model.types import Ints
+from graphkit.model.types import NOBODY, Ints
 
 Tickets: TypeAlias = NDArray[np.uint64]
 
@@ -28,7 +28,14 @@ def firm_side_order(market: Market, tie_break: TieBreak) -> Ints | None:
 
 
 def tickets_at(market: Market, tie_break: TieBreak, worker: Ints, firm: Ints) -> Tickets:
-    """Each of these workers' tickets at each of these firms. The lowest wins."""
+    """Each of these workers' tickets at each of these firms. The lowest wins.
+
+    A supervisor has one list, so its firms all use the draw of the first of them.
+    """
+    if tie_break.per_firm and market.supervisors:
+        of_firm, drawing = market.supervisors.of_firm, np.arange(len(market.firms), dtype=np.int32)
+        _, first, which = np.unique(of_firm, return_index=True, return_inverse=True)
+        firm = np.where(of_firm == NOBODY, drawing, first[which]).astype(np.int32)[firm]
     workers, firms = _tickets(market, tie_break.seed)
     return _mix(workers[worker] + firms[firm]) if tie_break.per_firm else workers[worker]
 

@@ -27,7 +27,7 @@ def supervised_matching(market: Market, side: Side, tie_break: TieBreak) -> Matc
 
 
 def _strict_form(market: Market, tie_break: TieBreak) -> tuple[Graph, Supervision]:
-    """A firm with no supervisor is its own. A worker has one ticket at all of a supervisor's firms."""
+    """A firm with no supervisor is its own."""
     given, lists = market.supervisors, market.worker_lists
     assert given is not None
     alone = np.flatnonzero(given.of_firm == NOBODY)
@@ -44,9 +44,7 @@ def _strict_form(market: Market, tie_break: TieBreak) -> tuple[Graph, Supervisio
     rank = np.where(entry == NOBODY, own_rank, np.append(given.lists.rank, 0)[entry])
     key = supervisor * np.int64(len(market.workers) + 1) + rank
     if market.has_ties:
-        first_firm = np.zeros(len(capacity), dtype=np.int32)
-        first_firm[supervisor_of[::-1]] = np.arange(len(supervisor_of))[::-1]
-        wishes = np.lexsort((tickets_at(market, tie_break, worker, first_firm[supervisor]), key))
+        wishes = np.lexsort((tickets_at(market, tie_break, worker, firm), key))
     else:
         wishes = sort_with_order(key)[1]
 
