@@ -133,7 +133,7 @@ class Audit(Described):
 
     def to_dict(self) -> dict[str, Any]:
         market, found = self.survey.allocation.market, self.survey
-        answer = {
+        answer: dict[str, Any] = {
             "stable": self.stable,
             "blocking_pairs": findings.pairs_json(found),
             "over_capacity": dict(self.over_capacity),

@@ -12,6 +12,7 @@ from graphkit.model.ids import Roster
 from graphkit.model.market import Market
 from graphkit.model.pools import GUARANTEE
 from graphkit.model.survey import ROWS_AT_ONCE, BlockingPair, BlockingPairs, Survey, listed_rank
+from graphkit.model.types import UNLISTED
 
 _SHOWN = 5
 
@@ -96,8 +97,8 @@ def findings_table(found: Survey) -> WholeTable:
         named = [(key, workers) for key in ("worker", "took_instead")] + [(key, firms) for key in ("firm", "placed_at")]
         for row in facts():
             for key, side in named:
-                if side.name_of and row.get(key) is not None:
-                    row[f"{key}_name"] = side.name_of(side.position(row[key])) or None
+                if side.name_of and row.get(key) is not None and (at := side.find_id(row[key])) is not None:
+                    row[f"{key}_name"] = side.name_of(at) or None
             if market.supervisors and row["firm"] is not None:
                 row["supervisor"] = supervisor_of(market, market.firm_index(row["firm"]))
             yield tuple(map(row.get, wanted))
@@ -155,9 +156,10 @@ def _short_row(market: Market, pair: BlockingPair, standing: Standing, took: Sta
         rival = market.worker_label(pair.took_instead)
         instead = f"took {rival} ({took})" if took else f"took {ranked(rival, pair.took_rank)}"
     in_pool = f" in the {standing.pool} pool" if standing.pool not in (None, GUARANTEE) else ""
+    lifted = ", moved up for a sibling" if pair.worker_rank >= (pair.placed_rank or UNLISTED) else ""
     return (
         market.worker_label(pair.worker),
-        ranked(market.firm_label(pair.firm), pair.worker_rank),
+        ranked(market.firm_label(pair.firm), pair.worker_rank) + lifted,
         "no place" if pair.placed_at is None else ranked(market.firm_label(pair.placed_at), pair.placed_rank),
         f"{standing}{in_pool}",
         instead,

@@ -55,7 +55,7 @@ class Breakdown(Described):
         sides: dict[Side, dict[str, list[Cell]]] = {}
         for label, year in years.items():
             for side, figures in year.sides.items():
-                labelled = {"value": figures["value"], "year": [label] * len(figures["value"]), **figures}
+                labelled: Figures = {"value": [], "year": [label] * len(figures["value"]), **figures}
                 for key, cells in labelled.items():
                     sides.setdefault(side, {}).setdefault(key, []).extend(cells)
         return cls(column=year.column, words=year.words, sides=sides)
@@ -129,7 +129,8 @@ def _of_workers(detail: Detail, outcome: Matching, before: Matching | None, foun
 
 def _of_firms(detail: Detail, outcome: Matching, before: Matching | None, found: Survey | None) -> Figures:
     market, lists = outcome.market, outcome.market.worker_lists
-    counted = {"firms": np.ones(len(market.firms)), "seats": market.capacity, "placed": outcome.loads}
+    counted: dict[str, NDArray[Any]] = {"firms": np.ones(len(market.firms)), "seats": market.capacity}
+    counted["placed"] = outcome.loads
     counted["first_choices"] = np.bincount(lists.partner[lists.rank == 1], minlength=len(market.firms))
     if before is not None:
         counted["seat_change"] = market.capacity - before.market.capacity

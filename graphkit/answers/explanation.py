@@ -14,7 +14,7 @@ from graphkit.model.description import Block, Cell, Described, Note, Table, Whol
 from graphkit.model.market import Market
 from graphkit.model.pools import GUARANTEE
 from graphkit.model.ties import TieBreak, tie_break_json
-from graphkit.model.types import FrozenMap
+from graphkit.model.types import UNLISTED, FrozenMap
 
 Cause: TypeAlias = Literal[
     "past_cutoff",
@@ -33,26 +33,25 @@ Cause: TypeAlias = Literal[
     "family_first",
     "past_guarantee",
 ]
-_PAST = "{places} past {whose} cutoff ({cutoff}); {ahead}."
-_TIED = "{worker} is tied ({priority}) with the last {a} it took{there}"
+_TIED = "{worker} is tied ({priority}) with the last {words.worker} taken{there}"
 _WHY = {
-    "past_cutoff": "It has no free seat{open}. {Ranker} ranks {worker} {priority}{there}, " + _PAST,
-    "supervisor_full": "It has a free seat, but {supervisor} is full, and ranks {worker} {priority}, " + _PAST,
+    "past_cutoff": "It has no free seat{open}. {past}; {ahead}.",
+    "supervisor_full": "It has a free seat, but {ranker} is full. {past}; {ahead}.",
     "lottery": "The lottery decided: " + _TIED + ", and with the best ticket would have had {lucky}.",
     "lost tie": _TIED + ". Even with the best ticket they would have lost the seat to someone ranked higher.",
     "tie": _TIED + "; the lists do not show how that was decided, and {ahead}.",
     "no_seats": "It has no seats{open}; {ahead}.",
-    "no supervisor": "It has a free seat, but {supervisor} takes nobody.",
+    "no supervisor": "It has a free seat, but {ranker} takes nobody.",
     "not_listed": "{Ranker} does not list {worker}.",
-    "envy": "{worker} was wronged: {ranker} ranks them {priority}{there}, yet took someone {ranked_lower}.",
+    "envy": "{worker} was wronged: {envy}.",
     "vacancy": "{worker} was wronged: it lists them, yet left a seat empty{there}.",
     "guarantee": "{worker} was wronged: they had a right to keep their place there.",
     "undecided": "Whether it should have taken {worker} depends on how ties between others were broken.",
     "placed": "{worker} is placed there.",
     "not_applied": "{worker} did not list it.",
-    "has_better": "{worker} got {a_firm} they like better.",
-    "has_equal": "{worker} got {a_firm} they rank equally.",
-    "family_first": "The family application put a sibling's {firm} ahead of it, and {worker} got a place there.",
+    "has_better": "{worker} got {words.a_firm} they like better.",
+    "has_equal": "{worker} got {words.a_firm} they rank equally.",
+    "family_first": "The family application put a sibling's {words.firm} ahead of it, and {worker} has a place there.",
     "past_guarantee": "{worker}'s list ends at their guaranteed place, which comes before it.",
 }
 _QUEUE_NOTE = "Seats needed can differ from the queue: each move frees another seat, which may draw someone away."
@@ -161,10 +160,13 @@ class Explanation(Described):
         market, shown, more = self.market, self.firms[:_SHOWN], len(self.firms) - _SHOWN
         blocks: list[Block] = [self._verdict()]
         for refusal in shown:
-            choice = f" ({ordinal(refusal.choice)} choice)" if refusal.choice else ""
+            lifted = refusal.cause not in _NOT_WANTED and (refusal.choice or 0) >= (self.placed_rank or UNLISTED)
+            choice = (
+                f" ({ordinal(refusal.choice)} choice{', moved up for a sibling' * lifted})" if refusal.choice else ""
+            )
             blocks += [f"{market.firm_label(refusal.firm)}{choice}: {self._why(refusal)}", self._pools(refusal)]
         rest = f"name {market.words.a_firm}, or use {option('--json', 'to_frame()')}"
-        return [*blocks, Note(f"and {more:,} more ({rest})" if more > 0 else ""), *map(Note, self._notes(shown))]
+        return [*blocks, Note(f"and {more:,} more ({rest})" if more > 0 else ""), Note(" ".join(self._notes(shown)))]
 
     @property
     def _not_our_ties(self) -> bool:
@@ -187,24 +189,30 @@ class Explanation(Described):
         market, words = self.market, self.market.words
         contest = next((c for c in refusal.contests if c.standing.pool == refusal.pool), None)
         own, last = (contest.standing, contest.last_taken) if contest else (None, None)
+        worker = market.details.name_of_worker(market.worker_index(self.worker)) or self.worker
         ranker = f"its supervisor {refusal.supervisor}" if refusal.supervisor else "it"
+        there = f" in the {refusal.pool} pool" if refusal.pool else ""
+        if own and last and own.in_own_terms:
+            past = f"The last {words.worker} taken{there} ({last}) comes before {worker} ({own})"
+            envy = f"they come before the last {words.worker} taken{there} ({own}, against {last})"
+        else:
+            places = count(refusal.places_past_cutoff or 0, "place")
+            cutoff = f"{'the' if refusal.supervisor else 'its'} cutoff ({ordinal(refusal.cutoff or 0)})"
+            past = f"{refusal.supervisor or 'It'} ranks {worker} {own}{there}, {places} past {cutoff}"
+            envy = f"{ranker} ranks them {ordinal(refusal.priority or 0)}{there}, yet took someone {_lower(refusal)}"
+        lucky = self.with_best_ticket or refusal.firm
         why = _WHY[self._case(refusal, contest)].format(
-            worker=market.details.name_of_worker(market.worker_index(self.worker)) or self.worker,
-            a=words.worker,
-            firm=words.firm,
-            a_firm=words.a_firm,
+            worker=worker,
+            words=words,
             ranker=ranker,
             Ranker=ranker[0].upper() + ranker[1:],
-            supervisor=ranker,
-            whose="the" if refusal.supervisor or refusal.pool else "its",
             open=" open to them" if refusal.pool else "",
-            there=f" in the {refusal.pool} pool" if refusal.pool else "",
-            priority=own if refusal.cause in ("tie", "lottery") or not (own and own.in_own_terms) else _in_full(own),
-            cutoff=last or ordinal(refusal.cutoff or 0),
-            ranked_lower=f"ranked lower ({last})" if last and last.in_own_terms else _lower(refusal),
-            places=count(refusal.places_past_cutoff or 0, "place"),
+            there=there,
+            priority=own,
+            past=past,
+            envy=envy,
             ahead=self._queue(refusal),
-            lucky="the seat" if self.with_best_ticket == refusal.firm else market.firm_label(self._lucky(refusal)),
+            lucky="the seat" if lucky == refusal.firm else market.firm_label(lucky),
         )
         return why + self._remedy(refusal)
 
@@ -214,9 +222,6 @@ class Explanation(Described):
         if refusal.cause == "no_seats" and contest and contest.seats:
             return "no supervisor"
         return "guarantee" if refusal.cause == "vacancy" and refusal.pool == GUARANTEE else refusal.cause
-
-    def _lucky(self, refusal: Refusal) -> str:
-        return self.with_best_ticket or refusal.firm
 
     def _queue(self, refusal: Refusal) -> str:
         ahead, tied = (refusal.waiting_above, refusal.waiting_tied) if self.published else (refusal.waiting_ahead, 0)
@@ -259,10 +264,6 @@ class Explanation(Described):
         elif self.tie_break:
             lottery = lottery_phrase(self.tie_break, market.words)
             yield f"Ties were broken by {lottery}; another seed may give another answer."
-
-
-def _in_full(standing: Standing) -> str:
-    return f"{ordinal(standing.rank)} ({standing})"
 
 
 def _lower(refusal: Refusal) -> str:

@@ -12,6 +12,7 @@ import click
 from graphkit.cli.answering import by_option, emit, tables_option
 from graphkit.cli.options import json_option, tie_break_options
 from graphkit.cli.reading import read_path, reading_options, stored_under_rules
+from graphkit.cli.rounds import round_change_options
 from graphkit.cli.sources import market_argument, open_allocation, open_market, stored_name
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ EXIT_FINDINGS = 3
 @market_argument
 @click.argument("allocation")
 @click.option("--previous", metavar="ALLOCATION", help="The round before: a place kept from it is no finding.")
+@round_change_options
 @click.option("--mechanisms", is_flag=True, help="Also say which mechanism comes closest to the allocation.")
 @click.option("--firms", "by_firm", is_flag=True, help="Also show each firm's load and cutoff.")
 @click.option("--check", is_flag=True, help="Exit with 3 unless the allocation is stable.")
@@ -38,6 +40,8 @@ def audit(
     market: Market,
     allocation: str,
     previous: str | None,
+    withdraw: tuple[str, ...],
+    seats: dict[str, int],
     mechanisms: bool,
     by_firm: bool,
     check: bool,
@@ -47,6 +51,7 @@ def audit(
     """Check whether an allocation was stable, and who was wronged.
 
     ALLOCATION is a worker,firm table, or the name of an allocation stored with the market.
+    A stored one is judged under the seats and withdrawals that it was made with; for a table, give them by flag.
 
     \b
     Example:
@@ -54,8 +59,11 @@ def audit(
     """
     from graphkit.questions.audit import audit
     from graphkit.render.terminal import print_blocks
+    from graphkit.rules.rounds import with_round_changes
 
     given = open_allocation(allocation, market, stored_name())
+    if withdraw or seats:
+        given = _under(with_round_changes(given.market, withdraw, seats), given)
     before = None if previous is None else open_allocation(previous, market, stored_name())
     answer = audit(given.market, given, previous=before, mechanisms=mechanisms, tie_break=tie_break)
     emit(replace(answer, as_loaded=market), as_json)
@@ -120,6 +128,15 @@ def compare(sources: tuple[str, ...], years: tuple[tuple[str, str], ...], tie_br
         raise click.UsageError(
             "give MARKET BEFORE AFTER, each an allocation or a rules file, or --year MARKET ALLOCATION for each year"
         )
+
+
+def _under(market: Market, allocation: Matching) -> Matching:
+    """The same places in a market with other seats or lists. A round still remembers the one before."""
+    from graphkit.model.matching import Matching
+    from graphkit.model.rounds import RoundMatching, round_of
+
+    record = round_of(allocation)
+    return RoundMatching(market, allocation.firm_of, record) if record else Matching(market, allocation.firm_of)
 
 
 def _compare_two(source: str, before: str, after: str, *, tie_break: TieBreak) -> Comparison:

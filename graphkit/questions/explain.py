@@ -13,7 +13,7 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.survey import RankedClaims, Survey, listed_rank
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.model.types import NOBODY, UNLISTED, Ints
+from graphkit.model.types import NOBODY, FrozenMap, Ints, frozen
 from graphkit.rules.outcome import stable_outcome
 from graphkit.rules.rounds import in_force, judged_market
 from graphkit.rules.seat_prices import can_be_priced, pair_price
@@ -80,32 +80,37 @@ def _wanted_more(found: Survey, w: int) -> list[int]:
 def _application(market: Market, w: int, f: int) -> Ints:
     """The worker's entry for the firm, alone in an array; or none."""
     first, end = market.worker_lists.start[w : w + 2]
-    return (first + np.flatnonzero(market.worker_lists.partner[first:end] == f)).astype(np.int32)
+    return frozen(first + np.flatnonzero(market.worker_lists.partner[first:end] == f))
 
 
 def _refusal(found: Survey, wanted: Ints, w: int, f: int, tie_break: TieBreak) -> Refusal:
     market = found.allocation.market
     application = _application(market, w, f)
-    claims = found.claims_of(application)
+    claims, not_wanted = found.claims_of(application), _not_wanted(found, w, f, application)
     price = pair_price(market, w, f, tie_break) if can_be_priced(market) else None
-    cause = _not_wanted(found, w, f, application) or (None if len(claims.pool) else "not_listed")
     refusal = Refusal(
-        market.firms[f], market.worker_lists.rank_of(w, f), cause or "tie", supervisor=supervisor_of(market, f)
+        firm=market.firms[f],
+        choice=market.worker_lists.rank_of(w, f),
+        cause=not_wanted or "not_listed",
+        priority=None if market.rules else market.firm_lists.rank_of(f, w),
+        cutoff=None if market.rules else listed_rank(int(found.worst_rank[f])),
+        changes=None if price is None else price.changes,
+        pool_changes=FrozenMap() if price is None else price.pool_changes,
+        supervisor=supervisor_of(market, f),
     )
-    if price is not None:
-        refusal = refusal._replace(changes=price.changes, pool_changes=price.pool_changes)
     if not len(claims.pool):
-        if market.rules:
-            return refusal
-        return refusal._replace(priority=market.firm_lists.rank_of(f, w), cutoff=listed_rank(int(found.worst_rank[f])))
+        return refusal
 
-    seats = (market.pools.capacity if market.pools else market.capacity)[claims.pool]
-    columns = seats.tolist(), (seats - found.room[claims.pool]).tolist(), standings(market, claims)
-    contests = tuple(map(Contest, *columns, last_taken(found, claims.pool)))
-    blocks = bool(np.isin(application, found.blocking)[0])
-    at = _deciding(found, claims, application, blocks)
-    p, priority = int(claims.pool[at]), int(claims.rank[at])
-    cutoff, cause = int(found.worst_rank[p]), cause or _refused(found, claims, at, blocks)
+    queue = found.claims_of(wanted[market.worker_lists.partner[wanted] == f])
+    in_pool = queue.pool[:, None] == claims.pool
+    above = np.count_nonzero(in_pool & (queue.rank[:, None] < claims.rank), axis=0)
+    blocks = bool((found.blocking == application[0]).any())
+    if blocks:
+        at = int(np.argmax(claims.pool == found.deciding(application).pool[0]))
+    else:
+        at = _nearest(claims.rank, found.worst_rank[claims.pool], above)
+    priority, cutoff = int(claims.rank[at]), int(found.worst_rank[claims.pool[at]])
+    cause, contests = not_wanted or _refused(found, claims, at, blocks), _contests(found, claims)
     refusal = refusal._replace(
         cause=cause,
         priority=priority,
@@ -116,11 +121,18 @@ def _refusal(found: Survey, wanted: Ints, w: int, f: int, tie_break: TieBreak) -
     )
     if cause not in _QUEUED:
         return refusal
-    queue = found.claims_of(wanted[market.worker_lists.partner[wanted] == f])
-    above = int(np.count_nonzero((queue.pool == p) & (queue.rank < priority)))
-    tied = queue.worker[(queue.pool == p) & (queue.rank == priority)]
-    luckier = _luckier(market, tied, w, f, tie_break) if len(tied) > 1 else 0
-    return refusal._replace(waiting_ahead=above + luckier, waiting_above=above, waiting_tied=len(tied) - 1)
+    tied = queue.worker[in_pool[:, at] & (queue.rank == priority)]
+    ahead = int(above[at]) + (_luckier(market, tied, w, f, tie_break) if len(tied) > 1 else 0)
+    return refusal._replace(waiting_ahead=ahead, waiting_above=int(above[at]), waiting_tied=len(tied) - 1)
+
+
+def _contests(found: Survey, claims: RankedClaims) -> tuple[Contest, ...]:
+    market = found.allocation.market
+    seats = (market.pools.capacity if market.pools else market.capacity)[claims.pool]
+    loads = seats - found.room[claims.pool]
+    return tuple(
+        map(Contest, seats.tolist(), loads.tolist(), standings(market, claims), last_taken(found, claims.pool))
+    )
 
 
 def _luckier(market: Market, tied: Ints, w: int, f: int, tie_break: TieBreak) -> int:
@@ -131,12 +143,9 @@ def _luckier(market: Market, tied: Ints, w: int, f: int, tie_break: TieBreak) ->
     return int(np.count_nonzero(tickets < tickets[tied == w]))
 
 
-def _deciding(found: Survey, claims: RankedClaims, application: Ints, blocks: bool) -> int:
-    """Which of the worker's claims shows the wrong, or else came nearest to a seat."""
-    if blocks:
-        return int(np.flatnonzero(claims.pool == found.deciding(application).pool[0])[0])
-    cutoff = found.worst_rank[claims.pool].astype(np.int64)
-    return int(np.argmin(np.where(cutoff > 0, claims.rank - cutoff, UNLISTED)))
+def _nearest(rank: Ints, cutoff: Ints, waiting_above: Ints) -> int:
+    """Of the pools tried: one with seats, where the worker ties, else with the shortest queue, else the last."""
+    return int(np.lexsort((-np.arange(len(rank)), waiting_above, rank > cutoff, cutoff == 0))[0])
 
 
 def _not_wanted(found: Survey, w: int, f: int, application: Ints) -> Cause | None:

@@ -50,13 +50,17 @@ def judge(firm: TiedFirm) -> Verdict:
     candidates = _candidate_cutoffs(firm)
     blocks, unseated = np.ones(len(firm.asking), dtype=bool), len(firm.rank)
     for cutoffs, pool_of in _seatings(firm, candidates):
-        admitted, left_out = (firm.asking < cutoffs).any(axis=1), int(np.count_nonzero(pool_of == NOBODY))
+        admitted, left_out = _admitted(firm, cutoffs), int(np.count_nonzero(pool_of == NOBODY))
         if not left_out and not admitted.any():
             return Verdict(admitted, 0, pool_of, True)
         blocks, unseated = blocks & admitted, min(unseated, left_out)
     if prod(map(len, candidates)) > MOST_CUTOFFS:
-        return Verdict((firm.asking < firm.strictest).any(axis=1), 0, None, False)
+        return Verdict(_admitted(firm, firm.strictest), 0, None, False)
     return Verdict(blocks, unseated, None, True)
+
+
+def _admitted(firm: TiedFirm, cutoffs: NDArray[Any]) -> NDArray[np.bool_]:
+    return np.asarray((firm.asking < cutoffs).any(axis=1))
 
 
 def _candidate_cutoffs(firm: TiedFirm) -> list[list[int]]:

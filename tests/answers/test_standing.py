@@ -43,7 +43,7 @@ def test_a_cutoff_is_in_the_terms_of_the_files_and_only_where_someone_was_refuse
     market = read_market(folder)
     assert cutoff_texts(solved(market)) == ["priority 3, lottery 30", None]
     assert cutoff_table(solved(market)).by_column()["Cutoff lottery"] == [30, None]
-    said = "It ranks Cy 3rd (priority 3, lottery 1200), 1 place past its cutoff (priority 3, lottery 30)"
+    said = "The last pupil taken (priority 3, lottery 30) comes before Cy (priority 3, lottery 1200)"
     assert said in str(explain(market, "Cy"))
     assert cutoff_texts(solved(market.with_details(market.details.without(["lottery"])))) == ["2nd", None]
 

@@ -104,5 +104,5 @@ def test_a_full_supervisor_is_named_in_the_markets_words():
     head = {"capacity": 1, "firms": ["Kiln", "Loom"], "ranks": ["Ada", "Ben"]}
     market = Market.from_dicts({"Ada": ["Kiln"], "Ben": ["Loom"], "Cy": []}, {}, 1, supervisors={"Fenn": head})
     market = market.with_words(Words("student", "project"))
-    assert "It has a free seat, but its supervisor Fenn is full, and ranks Ben 2nd" in str(explain(market, "Ben"))
+    assert "It has a free seat, but its supervisor Fenn is full. Fenn ranks Ben 2nd" in str(explain(market, "Ben"))
     assert str(explain(market, "Cy")) == "Cy has no place, and listed no project."
