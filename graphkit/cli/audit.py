@@ -11,7 +11,7 @@ import click
 
 from graphkit.cli.answering import by_option, emit, tables_option
 from graphkit.cli.options import json_option, tie_break_options
-from graphkit.cli.reading import read_path, reading_options, stored_under_rules
+from graphkit.cli.reading import reading_options
 from graphkit.cli.rounds import round_change_options
 from graphkit.cli.sources import market_argument, open_allocation, open_market, stored_name
 
@@ -147,18 +147,12 @@ def _compare_two(source: str, before: str, after: str, *, tie_break: TieBreak) -
     # Some markets can be read only under rules, so the bare one is opened only if it is needed.
     bare = cache(lambda: open_market(source))
     first, second = (
-        _under_rules(source, side) if is_rules_file(Path(side)) else open_allocation(side, *bare())
+        open_market(source, side)[0] if is_rules_file(Path(side)) else open_allocation(side, *bare())
         for side in (before, after)
     )
     if isinstance(first, Market) and isinstance(second, Market) and _same_applications(first, second):
         return compare_outcomes(first, first, second, tie_break)
     return compare_outcomes(bare()[0], first, second, tie_break)
-
-
-def _under_rules(source: str, rules: str) -> Market:
-    return (
-        read_path(Path(source), rules) if Path(source).exists() else stored_under_rules(open_market(source)[0], rules)
-    )
 
 
 def _same_applications(first: Market, second: Market) -> bool:
