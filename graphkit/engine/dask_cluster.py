@@ -51,6 +51,8 @@ class _Watched:
     def result(self) -> Any:
         while True:
             try:
+                # Waiting in `result` would leave a task behind at each timeout, to be logged at the end.
+                self._future.exception(timeout=_SECONDS_WITHOUT_WORKERS)
                 return self._future.result(timeout=_SECONDS_WITHOUT_WORKERS)
             except TimeoutError:
                 if not self._future.client.nthreads():

@@ -150,3 +150,11 @@ def test_a_slip_in_a_call_says_what_was_expected(call, message):
 
 def test_a_blank_from_pandas_is_unmatched():
     assert Matching.of(generate(workers=2, firms=2), {"w0": float("nan"), "w1": "f0"}) == {"w1": "f0"}
+
+
+@pytest.mark.parametrize("wanted", ["004018", "4218", "s0042", "s43"])
+def test_one_number_is_never_suggested_for_another(wanted):
+    market = Market.from_dicts({name: [] for name in ("004218", "s0043", "s42")}, {}, {})
+    with pytest.raises(InputError) as error:
+        market.worker_ranking(wanted)
+    assert "did you mean" not in str(error.value)

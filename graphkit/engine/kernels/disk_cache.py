@@ -71,10 +71,10 @@ def _root() -> Path:
 @cache
 def _digest(module: str) -> str:
     """Of all that the machine code depends on: the kernel's file, those it imports, and the compiler."""
-    folder, sources, waiting = Path(__file__).parent, dict[str, bytes](), ["jit", module]
+    folder, sources, waiting = Path(__file__).parent, dict[str, bytes](), ["compiler", module]
     while waiting:
         name = waiting.pop()
-        if name not in sources and (folder / f"{name}.py").is_file():
+        if name not in (*sources, "jit") and (folder / f"{name}.py").is_file():
             sources[name] = (folder / f"{name}.py").read_bytes()
             waiting += (
                 word.decode()

@@ -26,12 +26,37 @@ _TOO_QUICK_TO_ASK = 0.02
 
 _steps: list[Callable[..., Any]] = []
 _interpreted_seconds = 0.0
-_compiling_seconds = 0.0
 _while_compiling: Callable[[], AbstractContextManager[Any]] = nullcontext
 _owns_the_process = False
 _numba_started = False
 _compiler_started = False
 _lock = threading.Lock()
+
+
+class _Stopwatch:
+    """Runs while any thread is inside it."""
+
+    def __init__(self) -> None:
+        self._lock, self._inside, self._since, self._total = threading.Lock(), 0, 0.0, 0.0
+
+    def __enter__(self) -> None:
+        self._admit(1)
+
+    def __exit__(self, *_: object) -> None:
+        self._admit(-1)
+
+    def seconds(self) -> float:
+        return self._admit(0)
+
+    def _admit(self, threads: int) -> float:
+        with self._lock:
+            now = time.monotonic()
+            self._total += (now - self._since) * bool(self._inside)
+            self._inside, self._since = self._inside + threads, now
+            return self._total
+
+
+_compiler_time = _Stopwatch()
 
 
 def step(function: F) -> F:
@@ -91,14 +116,12 @@ class kernel(Generic[P, R]):
         return bool(self._cache.is_warm())
 
     def _dispatcher(self) -> Callable[P, R]:
-        global _compiling_seconds, _numba_started
-        with _lock:
-            started = time.monotonic()
+        global _numba_started
+        with _compiler_time, _lock:
             from graphkit.engine.kernels.compiler import dispatcher_for
 
-            self._compiled = dispatcher_for(self._function, self._cache, _compiling)
+            self._compiled = self._compiled or dispatcher_for(self._function, self._cache, _compiling)
             _numba_started = True
-            _compiling_seconds += time.monotonic() - started
         return self._compiled
 
 
@@ -112,7 +135,7 @@ def costing(steps: Callable[..., float]) -> Callable[[Callable[P, R]], kernel[P,
 
 def compiling_seconds() -> float:
     """The time spent compiling so far, which is not charged to a search's time limit."""
-    return _compiling_seconds
+    return _compiler_time.seconds()
 
 
 def own_the_process(while_compiling: Callable[[], AbstractContextManager[Any]]) -> None:
@@ -122,17 +145,14 @@ def own_the_process(while_compiling: Callable[[], AbstractContextManager[Any]]) 
 
 
 def _compiling(compile_it: Callable[[], R]) -> R:
-    global _compiling_seconds, _compiler_started
+    """Numba lets in one thread at a time."""
+    global _compiler_started
     from graphkit.engine.kernels.compiler import prepare
 
-    started = time.monotonic()
-    try:
-        with _while_compiling():
-            prepare(_steps, _owns_the_process)
-            return compile_it()
-    finally:
+    with _compiler_time, _while_compiling():
+        prepare(_steps, _owns_the_process)
         _compiler_started = True
-        _compiling_seconds += time.monotonic() - started
+        return compile_it()
 
 
 def _largest(*values: Any, **named: Any) -> int:
