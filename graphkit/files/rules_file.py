@@ -50,6 +50,7 @@ def under_rules(market: Market, book: Rulebook, log: FaultLog) -> Market:
     from graphkit.rules.records import Remarks
 
     earlier = _parsed(Text("the market's own rules", market.details.rules.encode())) if market.details.rules else None
+    log.notes.append(f"Rules: {Path(book.file).name}.")
     return apply(market, Remarks(book, log.warn, log.notes.append), earlier)
 
 

@@ -23,6 +23,8 @@ from graphkit.model.ids import unknown_id
 from graphkit.model.pools import GUARANTEE
 from graphkit.model.rulebook import (
     ALWAYS,
+    MAX_CLASSES,
+    MAX_RESERVES,
     NEVER,
     SIBLING_PLACED,
     AllOf,
@@ -45,8 +47,6 @@ from graphkit.model.rulebook import (
     parts_of,
 )
 
-MAX_RESERVES = 30
-MAX_CLASSES = 200
 _ROUNDINGS = ("down", "up", "nearest")
 _NUMBER = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?")
 

@@ -12,6 +12,8 @@ T = TypeVar("T")
 Where: TypeAlias = tuple[str | int, ...]
 """The keys and positions that lead to a value in the file."""
 
+MAX_RESERVES = 30
+MAX_CLASSES = 200
 SIBLING_PLACED = "sibling placed"
 """The yes/no column that links fill in between stages."""
 COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {

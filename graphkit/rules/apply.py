@@ -10,15 +10,17 @@ from graphkit.model.details import Columns, Detail
 from graphkit.model.lists import Lists, sort_with_order
 from graphkit.model.market import Market
 from graphkit.model.pools import GUARANTEE, Pools, PriorityClass, Stages
-from graphkit.model.rulebook import Rulebook, Term, parts_of
+from graphkit.model.rulebook import MAX_RESERVES, Rulebook, Term, parts_of
 from graphkit.model.types import NOBODY
-from graphkit.rules.conditions import meets
+from graphkit.rules.conditions import first_met, meets
 from graphkit.rules.editing import guaranteed_firms, with_guaranteed_listed, without_rows
 from graphkit.rules.links import stages_of
 from graphkit.rules.priorities import Priorities, Standing
 from graphkit.rules.records import Mask, Records, Remarks
 from graphkit.rules.replacing import before_rules, class_heading
 from graphkit.rules.reserves import pool_seats
+
+_TURN_BITS = (MAX_RESERVES + 2).bit_length()
 
 
 def apply(market: Market, remarks: Remarks, earlier: Rulebook | None = None) -> Market:
@@ -63,7 +65,7 @@ def _guaranteed(records: Records) -> Mask:
     guaranteed = meets(records, guarantee.condition)
     if guarantee.at:
         home = guaranteed_firms(records.market, records.remarks, guarantee.at)
-        guaranteed &= home[records.rows["worker"]] == records.rows["firm"]
+        guaranteed = guaranteed & (home[records.rows["worker"]] == records.rows["firm"])
     return guaranteed
 
 
@@ -89,10 +91,10 @@ def _pools(records: Records, priorities: Priorities, listed: Mask, guaranteed: M
     seats = pool_seats(Records.of(market, records.remarks, "firm"))
     seats = np.column_stack((seats, np.where(promised > 0, promised, NOBODY)))
     exists = seats != NOBODY
-    pool_at = (np.cumsum(exists, dtype=np.int32) - 1).reshape(exists.shape)
+    pool_at = (np.cumsum(exists, dtype=np.int32) - 1).reshape(exists.shape).T.copy()
 
     standings = [
-        priorities.standing(name, reserve, listed & exists[:, kind][firm])
+        priorities.standing(name, reserve, listed & exists[:, kind].copy().take(firm))
         for kind, (name, reserve) in enumerate(zip(book.pool_names, (*book.reserves, None), strict=True))
     ]
     kept = np.flatnonzero(guaranteed)
@@ -101,31 +103,30 @@ def _pools(records: Records, priorities: Priorities, listed: Mask, guaranteed: M
 
     row = records.rows["application"].astype(np.int64)
     row[applications:] += applications
+    row <<= _TURN_BITS
     turns, kind_of_row = _turns(records, names)
     tried, order = sort_with_order(
-        np.concatenate([row[s.rows] * len(names) + turns[kind_of_row[s.rows], k] for k, s in enumerate(standings)])
+        np.concatenate([row.take(s.rows) + turns[k].take(kind_of_row.take(s.rows)) for k, s in enumerate(standings)])
     )
-    in_class = [np.array([*map(classes.index, s.classes)], dtype=np.int32)[s.in_class] for s in standings]
+    in_class = [np.array([*map(classes.index, s.classes)], dtype=np.int32).take(s.in_class) for s in standings]
     firm_of_pool, kind_of_pool = np.nonzero(exists)
     return Pools.of_claims(
         market.worker_lists,
         firm_of_pool,
         [names[kind] for kind in kind_of_pool.tolist()],
         seats[exists],
-        row=tried // len(names),
-        pool=np.concatenate([pool_at[firm[s.rows], kind] for kind, s in enumerate(standings)])[order],
-        key=np.concatenate([standing.key for standing in standings])[order],
-        in_class=np.concatenate(in_class)[order],
+        row=(tried >> _TURN_BITS).astype(np.int32),
+        pool=np.concatenate([pool_at[kind].take(firm.take(s.rows)) for kind, s in enumerate(standings)]).take(order),
+        key=np.concatenate([standing.key for standing in standings]).take(order),
+        in_class=np.concatenate(in_class).take(order),
         classes=classes,
         stages=stages,
     )
 
 
 def _turns(records: Records, names: tuple[str, ...]) -> tuple[NDArray[Any], NDArray[Any]]:
-    """For each order of the pools, when each is tried; and for each row, the first order that applies to it."""
+    """For each pool, when it is tried in each order; and for each row, the first order that applies to it."""
     rules = records.remarks.book.pool_orders
     orders = [*((*rule.pools, GUARANTEE) for rule in rules), names]
-    kind_of_row = np.full(len(records), len(rules), dtype=np.int32)
-    for kind, rule in reversed(list(enumerate(rules))):
-        kind_of_row[meets(records, rule.condition)] = kind
-    return np.array([[order.index(name) for name in names] for order in orders], dtype=np.int8), kind_of_row
+    kind_of_row = first_met(len(records), [meets(records, rule.condition) for rule in rules])
+    return np.array([[order.index(name) for order in orders] for name in names], dtype=np.int8), kind_of_row

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.engine.lottery import favouring, worker_side_order
-from graphkit.model.lists import owners_of, runs, starts_of
+from graphkit.model.lists import runs, starts_of
 from graphkit.model.market import Market
 from graphkit.model.pools import Pools, Stages
 from graphkit.model.ties import TieBreak
@@ -56,32 +56,32 @@ def claims_in_force(
             application = application[np.argsort(worker * np.int64(2) + ~lifted, kind="stable")]
         linked = at_linked_site(stages, stages.gives_priority, firm_of, worker, lists.partner[application])
         row = application + linked * np.int32(market.applications)
-    first, counts = pools.row_start[row], pools.row_start[row + 1] - pools.row_start[row]
+    first = pools.row_start.take(row)
+    counts = pools.row_start[1:].take(row) - first
     counts *= ~_past_guarantee(pools, starts_of(lengths), first, counts)
     return Claims(np.repeat(worker, counts), np.repeat(application, counts), runs(first, counts))
 
 
 def at_linked_site(stages: Stages, in_use: Ints, firm_of: Ints, worker: Ints, firm: Ints) -> NDArray[np.bool_]:
-    """Whether someone linked to each worker, by one of these links, is placed at each firm's site."""
-    sites = np.int64(stages.site.max(initial=0) + 1)
-    live = (in_use != 0) & (firm_of[stages.earlier] != NOBODY)
-    is_linked = np.zeros(len(firm_of), dtype=bool)
-    is_linked[stages.later[live]] = True
-    found = is_linked[worker]
-    if found.any():
-        placed = np.sort(stages.later[live] * sites + stages.site[firm_of[stages.earlier[live]]])
-        asked = worker[found] * sites + stages.site[firm[found]]
-        found[found] = placed[np.minimum(np.searchsorted(placed, asked), len(placed) - 1)] == asked
+    """Whether someone linked to each worker, by one of these links, is placed at each firm's site.
+
+    `worker` is sorted.
+    """
+    is_asked = np.zeros(len(firm_of), dtype=bool)
+    is_asked[worker] = True
+    links = np.flatnonzero(is_asked.take(stages.later) & (in_use != 0))
+    links = links[firm_of[stages.earlier[links]] != NOBODY]
+    first, end = (np.searchsorted(worker, stages.later[links], side=side) for side in ("left", "right"))
+    rows, site = runs(first, end - first), np.repeat(stages.site[firm_of[stages.earlier[links]]], end - first)
+    found = np.zeros(len(worker), dtype=bool)
+    found[rows[stages.site[firm[rows]] == site]] = True
     return found
-
-
-_at_linked_site = at_linked_site
 
 
 def _past_guarantee(pools: Pools, list_start: Ints, first: Ints, counts: Ints) -> NDArray[np.bool_]:
     """A list ends at its guaranteed place."""
     guaranteed = counts > 0
-    guaranteed[guaranteed] = pools.is_guarantee[pools.pool[(first + counts - 1)[guaranteed]]]
+    guaranteed[guaranteed] = pools.is_guarantee.take(pools.pool.take((first + counts - 1)[guaranteed]))
     before = starts_of(guaranteed)
-    past: NDArray[np.bool_] = before[:-1] > before[list_start[owners_of(list_start)]]
+    past: NDArray[np.bool_] = before[:-1] > np.repeat(before[list_start[:-1]], np.diff(list_start))
     return past

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphkit.model.description import listed
 from graphkit.model.details import Value
@@ -15,6 +16,14 @@ _VALUES_SHOWN = 8
 
 
 def meets(records: Records, condition: Condition) -> Mask:
+    """The mask is shared, and cannot be changed."""
+    if condition not in records.met:
+        records.met[condition] = _meets(records, condition)
+        records.met[condition].flags.writeable = False
+    return records.met[condition]
+
+
+def _meets(records: Records, condition: Condition) -> Mask:
     match condition:
         case Not(part):
             return ~meets(records, part)
@@ -26,7 +35,7 @@ def meets(records: Records, condition: Condition) -> Mask:
             return _where(records, records.find(term), lambda value: not cells.written(value))
         case IsYes(term):
             column = records.find(term)
-            if len(records) and not any(cells.written(column.values[code]) for code in column.used()):
+            if len(records) and not any(cells.written(column.values[code]) for code in column.used):
                 records.remarks.warn(term.where, f"{column.heading} is blank in every row, which is read as no")
             return _where(records, column, cells.answer)
         case OneOf(term, values):
@@ -35,6 +44,15 @@ def meets(records: Records, condition: Condition) -> Mask:
             return _compares(records, condition)
         case SameAs():
             return _same_as(records, condition)
+
+
+def first_met(rows: int, masks: Sequence[Mask]) -> NDArray[np.int32]:
+    """By row, the position of the first mask that holds, or else how many there are."""
+    position, none_yet = np.zeros(rows, dtype=np.int32), np.ones(rows, dtype=bool)
+    for mask in masks:
+        none_yet &= ~mask
+        position += none_yet
+    return position
 
 
 def spelling(column: Found) -> Callable[[Value], object]:
@@ -55,10 +73,12 @@ def values_in_words(column: Found, codes: Sequence[int]) -> str:
 
 
 def _where(records: Records, column: Found, test: Callable[[Value], bool]) -> Mask:
-    holds = np.zeros(len(column.values), dtype=bool)
-    readings = records.read(column, test)
-    holds[list(readings)] = list(readings.values())
-    return holds[column.codes]
+    codes = [code for code, holds in records.read(column, test).items() if holds]
+    if len(codes) == 1:
+        return np.equal(column.codes, codes[0])
+    table = np.zeros(len(column.values), dtype=bool)
+    table[codes] = True
+    return table.take(column.codes)
 
 
 def _one_of(records: Records, column: Found, wanted: Sequence[str]) -> Mask:
@@ -67,7 +87,7 @@ def _one_of(records: Records, column: Found, wanted: Sequence[str]) -> Mask:
         if None in positions:
             raise records.remarks.error(column.term.where, column.roster.unknown(wanted[positions.index(None)]))
         return np.isin(column.codes, np.array(positions))
-    used = column.used()
+    used = column.used
     present = [column.values[code] for code in used]
     # Y stands for Yes in a yes/no column, but 0 does not stand for a blank.
     is_yes_no = all(map(cells.is_answer, (*wanted, *present)))
@@ -107,11 +127,11 @@ def _same_as(records: Records, condition: SameAs) -> Mask:
 
     spelt = spelling(mine) if spelling(theirs) is cells.word else spelling(theirs)
     codes_of: dict[object, list[int]] = defaultdict(list)
-    for code in [] if theirs.roster else theirs.used():
+    for code in [] if theirs.roster else theirs.used:
         for part in parts(theirs.values[code]):
             codes_of[spelt(part)].append(code)
     pairs, strangers, width = [], [], np.int64(len(theirs.values))
-    for code in mine.used():
+    for code in mine.used:
         for part in parts(mine.values[code]):
             if theirs.roster is None:
                 pairs += [code * width + other for other in codes_of.get(spelt(part), ())]
@@ -119,12 +139,12 @@ def _same_as(records: Records, condition: SameAs) -> Mask:
                 pairs.append(code * width + position)
             else:
                 strangers.append(code)
-    same = np.isin(mine.codes * width + theirs.codes, pairs)
+    same = np.isin(mine.codes.astype(np.int64) * width + theirs.codes, pairs)
     if theirs.roster and strangers:
         cause = f"{mine.heading} holds {values_in_words(mine, strangers)}, which is no {theirs.roster.noun} here"
         records.remarks.warn(condition.term.where, cause)
     elif len(same) and not same.any():
-        had = (values_in_words(column, column.used()) or "only blanks" for column in (mine, theirs))
+        had = (values_in_words(column, column.used) or "only blanks" for column in (mine, theirs))
         cause = f"{condition.term.text} is never the same as {condition.other.text}: " + "; against ".join(had)
         records.remarks.warn(condition.term.where, cause)
     return same

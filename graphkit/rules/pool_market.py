@@ -20,7 +20,7 @@ def pool_graph(market: Market, claims: Claims, tie_break: TieBreak) -> Graph:
     """A worker has one ticket at a firm, whichever of its pools is drawing."""
     pools = market.pools
     assert pools is not None
-    pool, tier = pools.pool[claims.claim], pools.tier[claims.claim]
+    pool, tier = pools.pool.take(claims.claim), pools.tier.take(claims.claim)
     if pools.has_ties:
         order = np.lexsort((tickets_at(market, tie_break, claims.worker, pools.firm_of[pool]), tier))
     else:
@@ -29,7 +29,7 @@ def pool_graph(market: Market, claims: Claims, tie_break: TieBreak) -> Graph:
     entry_of[order] = np.arange(len(order), dtype=np.int32)
     worker_start = starts_of(np.bincount(claims.worker, minlength=len(market.workers)))
     pool_start = starts_of(np.bincount(pool, minlength=len(pools.names)))
-    return Graph(*map(frozen, [worker_start, pool, entry_of, pool_start, claims.worker[order], frozen(order)]))
+    return Graph(*map(frozen, [worker_start, pool, entry_of, pool_start, claims.worker.take(order), frozen(order)]))
 
 
 def pool_market(market: Market, claims: Claims, tie_break: TieBreak) -> Market:
@@ -40,7 +40,7 @@ def pool_market(market: Market, claims: Claims, tie_break: TieBreak) -> Market:
     )
     plain = _PoolMarket(
         market.workers,
-        _pool_ids(market),
+        market.derived("pool ids", lambda: _pool_ids(market)),
         pools.capacity,
         Lists.without_ties(graph.worker_start, graph.firm_at),
         Lists.without_ties(graph.firm_start, graph.worker_at),

@@ -10,7 +10,7 @@ from graphkit.model.details import Value
 from graphkit.model.pools import PriorityClass
 from graphkit.model.rulebook import OneOf, Order, Reserve, Sort, parts_of
 from graphkit.rules import cells
-from graphkit.rules.conditions import meets, spelling, values_in_words
+from graphkit.rules.conditions import first_met, meets, spelling, values_in_words
 from graphkit.rules.records import Mask, Records
 
 EVERYONE_ELSE = "everyone else"
@@ -41,15 +41,13 @@ class Priorities:
         eligible = meets(records, reserve.eligible) if reserve and reserve.eligible else None
         rows = np.flatnonzero(applies & eligible if reserve and reserve.hard and eligible is not None else applies)
         numbers = [i for i, rule in enumerate(book.classes) if not rule.pools or pool in rule.pools]
-        in_class = np.full(len(rows), len(numbers), dtype=np.int32)
-        for position, number in reversed(list(enumerate(numbers))):
-            in_class[self._members[number][rows]] = position
+        in_class = first_met(len(records), [self._members[i] for i in numbers]).take(rows)
         names = [book.classes[i].name for i in numbers] + [EVERYONE_ELSE if numbers or reserve else ""]
         orders = [book.classes[i].order or book.order for i in numbers] + [book.order]
 
         within = np.zeros(len(rows), dtype=np.int64)
         for order in dict.fromkeys(orders):
-            uses = np.array([order == other for other in orders])[in_class]
+            uses = np.array([order == other for other in orders]).take(in_class)
             within[uses] = self._keys(order, rows[uses])
         classes = [PriorityClass(name, self._headings(order)) for name, order in zip(names, orders, strict=True)]
         if eligible is not None:
@@ -89,7 +87,7 @@ class Priorities:
             column = self._records.find(term)
             spelt = spelling(column)
             named = {spelt(v) for test in parts_of(self._book, OneOf) if test.term == term for v in test.values}
-            values = {code: column.values[code] for code in column.used()}
+            values = {code: column.values[code] for code in column.used}
             others = [code for code, v in values.items() if spelt(v) not in named and not cells.is_answer(v)]
             if others and not column.roster:
                 cause = f"no class is given to {values_in_words(column, others)} in {column.heading}"
@@ -102,8 +100,8 @@ def places(records: Records, sort: Sort, rows: NDArray[Any], excused: Mask | Non
     picked = np.zeros(len(records), dtype=bool)
     picked[rows] = True
     is_blank = np.array([not cells.written(value) for value in column.values], dtype=bool)
-    if is_blank.any():
-        blank = is_blank[column.codes]
+    if is_blank[column.used].any():
+        blank = is_blank.take(column.codes)
         picked &= ~blank if sort.blanks_last else True if excused is None else ~(blank & excused)
     read: Callable[[Value], Any]
     if isinstance(sort.first, tuple):
@@ -127,4 +125,4 @@ def places(records: Records, sort: Sort, rows: NDArray[Any], excused: Mask | Non
     in_order = {value: i for i, value in enumerate(sorted(set(readings.values()), reverse=sort.first == "higher"))}
     place = np.full(len(column.values), len(in_order), dtype=np.int32)
     place[list(readings)] = list(map(in_order.__getitem__, readings.values()))
-    return place[column.codes[rows]]
+    return place.take(column.codes.take(rows))

@@ -12,7 +12,7 @@ from graphkit.model.details import Columns, Detail, Value
 from graphkit.model.errors import InputError
 from graphkit.model.ids import Roster, unknown_id
 from graphkit.model.market import Market
-from graphkit.model.rulebook import SIBLING_PLACED, Rulebook, Term, Where
+from graphkit.model.rulebook import SIBLING_PLACED, Condition, Rulebook, Term, Where
 from graphkit.model.types import NOBODY
 from graphkit.rules import cells
 
@@ -21,6 +21,8 @@ Table: TypeAlias = Literal["relation", "application", "worker", "firm"]
 Mask: TypeAlias = NDArray[np.bool_]
 
 _COLUMNS_SHOWN = 40
+_FEW_VALUES = 16
+"""Up to here, a comparison for each value is quicker than a look-up for each row."""
 
 
 @dataclass(frozen=True)
@@ -47,12 +49,10 @@ class Found(NamedTuple):
     heading: str
     values: Sequence[Value]
     codes: NDArray[Any]
+    used: list[int]
+    """The codes that some row has."""
     roster: Roster | None = None
     """If the column is a side's ids."""
-
-    def used(self, rows: Mask | None = None) -> list[int]:
-        codes: list[int] = np.flatnonzero(np.bincount(self.codes if rows is None else self.codes[rows])).tolist()
-        return codes
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,19 +63,23 @@ class Records:
     remarks: Remarks
     rows: dict[Table, NDArray[Any]]
     sibling_placed: Mask | None = None
-    _found: dict[tuple[Table, str], NDArray[Any]] = field(default_factory=dict)
+    met: dict[Condition, Mask] = field(default_factory=dict)
+    """The conditions worked out so far."""
+    _found: dict[tuple[Table, str], Found] = field(default_factory=dict)
 
     @classmethod
     def of(cls, market: Market, remarks: Remarks, table: Table, linked: NDArray[Any] | None = None) -> "Records":
         """Every row of a table. The `linked` applications follow once more, as they are when a sibling is placed."""
         if table != "application":
             size = len(market.workers if table == "worker" else market.firms)
-            return cls(market, remarks, {table: np.arange(size, dtype=np.int32)})
-        lists, row, placed = market.worker_lists, np.arange(market.applications, dtype=np.int32), None
+            return cls(market, remarks, {table: np.arange(size)})
+        lists, row, placed = market.worker_lists, np.arange(market.applications), None
         if linked is not None:
-            row = np.concatenate((row, linked), dtype=np.int32)
+            row = np.concatenate((row, linked))
             placed = np.arange(len(row)) >= market.applications
-        return cls(market, remarks, {table: row, "worker": lists.owners()[row], "firm": lists.partner[row]}, placed)
+        # NumPy would convert narrower indices at every use.
+        worker, firm = (ends.take(row).astype(np.intp) for ends in (lists.owners(), lists.partner))
+        return cls(market, remarks, {table: row, "worker": worker, "firm": firm}, placed)
 
     def __len__(self) -> int:
         return len(next(iter(self.rows.values())))
@@ -132,7 +136,7 @@ class Records:
         """By code, each value that these rows have. One that cannot be read is an error, with whose it is."""
         readings: dict[int, T] = {}
         unreadable: dict[int, ValueError] = {}
-        for code in column.used(rows):
+        for code in column.used if rows is None else _distinct(column.codes[rows], len(column.values)):
             try:
                 readings[code] = reader(column.values[code])
             except ValueError as expected:
@@ -154,23 +158,26 @@ class Records:
         return f"{worker} at {self.whose('firm', row)}" if table == "application" else worker
 
     def _column(self, term: Term, table: Table, heading: str) -> Found:
-        market, columns = self.market, self._columns(table)
-        if not heading:
-            roster = market.worker_roster if table == "worker" else market.firm_roster
-            return Found(term, table, heading, roster.ids, self.rows[table], roster)
-        if heading in columns:
-            detail = columns[heading]
-        elif table == "firm" and (shared := self._shared_at_firms(heading)):
-            detail = shared
-        elif heading == SIBLING_PLACED:
-            assert self.sibling_placed is not None
-            return Found(term, table, heading, (False, True), self.sibling_placed.view(np.int8))
-        else:
-            rank = market.worker_lists.rank
-            detail = Detail("integer", range(int(rank.max(initial=0)) + 1), rank)
         if (table, heading) not in self._found:
-            self._found[table, heading] = detail.codes[self.rows[table]]
-        return Found(term, table, heading, detail.values, self._found[table, heading])
+            roster = None if heading else self.market.worker_roster if table == "worker" else self.market.firm_roster
+            values, codes = (roster.ids, self.rows[table]) if roster else self._cells(table, heading)
+            self._found[table, heading] = Found(
+                term, table, heading, values, codes, _distinct(codes, len(values)), roster
+            )
+            if f"{heading} (2)" in self._columns(table):
+                cause = f"two tables differ in {heading}; the rules read the first, and the other is {heading} (2)"
+                self.remarks.warn(term.where, cause)
+        return self._found[table, heading]._replace(term=term)
+
+    def _cells(self, table: Table, heading: str) -> tuple[Sequence[Value], NDArray[Any]]:
+        detail = self._columns(table).get(heading) or (self._shared_at_firms(heading) if table == "firm" else None)
+        if detail is None and heading == SIBLING_PLACED:
+            assert self.sibling_placed is not None
+            return (False, True), self.sibling_placed.view(np.uint8)
+        if detail is None:
+            rank = self.market.worker_lists.rank
+            detail = Detail("integer", range(int(rank.max(initial=0)) + 1), rank)
+        return detail.values, detail.codes.astype(np.min_scalar_type(len(detail.values))).take(self.rows[table])
 
     def _shared_at_firms(self, heading: str) -> Detail | None:
         """A long table's column that is constant for each firm, which reading gave to the workers for being so too."""
@@ -196,3 +203,10 @@ class Records:
         owners = {"worker": words.workers, "firm": words.firms, "application": "applications", "relation": "relations"}
         have = [f"{owners[t]} have {listed(h, _COLUMNS_SHOWN)}" for t in self.rows if (h := self._headings([t]))]
         return "; ".join(have) or f"the {listed([owners[table] for table in self.rows])} have no other columns"
+
+
+def _distinct(codes: NDArray[Any], values: int) -> list[int]:
+    if values <= _FEW_VALUES:
+        return [code for code in range(values) if (codes == code).any()]
+    distinct: list[int] = np.flatnonzero(np.bincount(codes)).tolist()
+    return distinct

@@ -27,7 +27,7 @@ def pool_seats(firms: Records) -> NDArray[np.int64]:
         has = meets(firms, reserve.at)
         if isinstance(reserve.seats, tuple):
             seats = _from_columns(firms, reserve.seats, reserve.rounding)
-            has &= seats > 0
+            has = has & (seats > 0)
         else:
             seats = _of_capacity(reserve.seats, capacity, reserve.rounding)
         seats = seats * has

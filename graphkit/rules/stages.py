@@ -47,10 +47,11 @@ def settle_from(
     else:
         site = np.append(stages.site, NOBODY)
         for stage in range(first, len(stages.names)):
-            elders = stages.earlier[stages.of_worker[stages.later] == stage]
-            is_reached = (site[settled.firm_of[elders]] != site[earlier.firm_of[elders]]).any()
-            if stage == first or is_reached or not only_first_changed:
-                _settle(market, side, tie_break, np.flatnonzero(stages.of_worker == stage), settled)
+            if only_first_changed and stage > first:
+                elders = stages.earlier[stages.of_worker.take(stages.later) == stage]
+                if np.array_equal(site[settled.firm_of[elders]], site[earlier.firm_of[elders]]):
+                    continue
+            _settle(market, side, tie_break, np.flatnonzero(stages.of_worker == stage), settled)
     return Settled(*map(frozen, settled))
 
 
@@ -59,7 +60,7 @@ def _settle(market: Market, side: Side, tie_break: TieBreak, workers: NDArray[An
     pools, (firm_of, pool_of) = market.pools, settled
     assert pools is not None
     claims = claims_in_force(market, tie_break, firm_of, workers)
-    graph = pool_graph(market, claims.where(pools.capacity[pools.pool[claims.claim]] > 0), tie_break)
+    graph = pool_graph(market, claims, tie_break)
     place = frozen((workers_propose if side == "workers" else firms_propose)(graph, pools.capacity))
     if first_unstable_firm(graph, pools.capacity, place, frozen(np.arange(len(pools.names)))) != NOBODY:
         raise SelfCheckError("a stage's matching is not stable")
