@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphkit.answers.changed_seats import ChangedSeats
 from graphkit.answers.moves import gains_sentence, id_columns, move_columns, moves_json
 from graphkit.answers.results import Column, agent_columns, firms_table, market_origin, placements_table, table_of
 from graphkit.answers.solution import stages_note
-from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed, ordinal
 from graphkit.model.matching import Matching, Move
 from graphkit.model.rounds import RoundMatching
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 Cause: TypeAlias = Literal["withdrawal", "added seat", "empty seat", "guarantee", "exchange"]
 _MOVES_SHOWN = 12
+_OPENINGS = {"added seat": "an added seat", "empty seat": "an empty seat", "guarantee": "a guaranteed place"}
 
 
 class RoundChain(NamedTuple):
@@ -120,12 +121,6 @@ class NextRound(Described):
                 "Choices are as submitted. A family application may put a lower one first, to follow a sibling."
                 * any(move.gain <= 0 for move in moves)
             ),
-            Note(
-                f"To carry on from this round or audit it, keep it {option(_KEEP_FLAGS, 'as its matching')}: a plain "
-                "table forgets who has withdrawn and which seats changed."
-                if self.matching.round.conditions
-                else ""
-            ),
             stages_note(self.matching),
             tie_break_note(self.tie_break),
         ]
@@ -174,7 +169,7 @@ class NextRound(Described):
         assert move.after is not None and move.rank_after is not None
         return f"{self.matching.market.firm_label(move.after)} ({ordinal(move.rank_after)})"
 
-    def _has_withdrawn(self) -> Any:
+    def _has_withdrawn(self) -> NDArray[np.bool_]:
         gone = frozenset(self.matching.round.conditions.withdrawn)
         return np.fromiter(map(gone.__contains__, self.matching.market.workers), bool)
 
@@ -188,10 +183,6 @@ class NextRound(Described):
         }
         outcomes: list[Cell] = np.select(list(cases.values()), list(cases), "moves").tolist()
         return outcomes
-
-
-_KEEP_FLAGS = "with --save NAME or --output FILE.json"
-_OPENINGS = {"added seat": "an added seat", "empty seat": "an empty seat", "guarantee": "a guaranteed place"}
 
 
 def _predecessors(chain: RoundChain) -> list[str | None]:

@@ -28,10 +28,10 @@ def market_origin(market: Market, tie_break: TieBreak | None) -> list[tuple[str,
         ("Applications", market.applications),
     ]
     if tie_break is None:
-        rows.append(("Lottery", "none was drawn" if market.has_ties else "none was drawn: no list has a tie"))
+        rows.append(("Ties", "not broken by lot" if market.has_ties else "none to break"))
     else:
-        drawn = f"one at each {words.firm}" if tie_break.per_firm else f"one for all {words.firms}"
-        rows.append(("Lottery", f"{drawn}, seed {tie_break.seed}"))
+        drawn = f"a lottery at each {words.firm}" if tie_break.per_firm else f"one lottery for all {words.firms}"
+        rows.append(("Ties", f"broken by {drawn}, seed {tie_break.seed}"))
     if details.order:
         rows.append(("Priority order", ", then ".join(details.order)))
     rows.append(("Market fingerprint", market.fingerprint))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from graphkit.answers.results import Column, agent_columns, market_origin, ranks_or_blank, table_of
 from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, ordinal
+from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, ordinal
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.survey import RankedClaims
@@ -40,14 +40,16 @@ class Waitlists(Described):
 
     tie_break: TieBreak | None
     allocation: Matching = field(repr=False)
+    """The places from which they wait."""
     by_firm: Queues = field(repr=False)
-    """Internal, as are the rest."""
+    """Internal."""
     by_pool: Queues = field(repr=False)
     """Internal."""
     seats: tuple[NDArray[Any], NDArray[Any]] | None = field(repr=False)
     """Internal: by row of `by_firm`, the seats to add and to remove; NOBODY where none would do."""
-    asked_about: str = field(repr=False)
-    """Internal: the worker or firm to which it is narrowed, in words."""
+    worker: str | None
+    """To whom it is narrowed, if anyone."""
+    firm: str | None
     caveat: str = field(repr=False)
     """Internal."""
 
@@ -91,26 +93,19 @@ class Waitlists(Described):
         return told | {"tie_break": tie_break_json(self.tie_break)}
 
     def describe(self) -> list[Block]:
-        words, rows = self._market.words, self.by_firm
-        if not len(rows.firm):
-            return [f"No waiting list has an entry{self.asked_about}."]
-        waiting = np.flatnonzero(np.bincount(rows.claims.worker))
-        placeless = int(np.count_nonzero(self.allocation.firm_of[waiting] == NOBODY))
-        verdict = (
-            f"{words.count_workers(len(waiting))} {'is' if len(waiting) == 1 else 'are'} waiting at "
-            f"{words.count_firms(len(np.unique(rows.firm)))}, in {count(len(rows.firm), 'entry', 'entries')}"
-            f"{self.asked_about}; {placeless:,} of them {'has' if placeless == 1 else 'have'} no place."
-        )
+        words = self._market.words
+        if not len(self.by_firm.firm):
+            return [self._verdict(), tie_break_note(self.tie_break)]
         pooled = (
             f"Each pool has its own list ({option('--table pools', 'pool_waitlists')}). A position here is by the "
             f"{words.firm}'s last pool, where an added seat goes; a reserved seat that is left follows its own list."
         )
         priced = (
-            "Seats are the fewest to add there, and to remove where the applicant would rather be, so that some "
-            "stable matching holds the pair, each taken alone. Others may move: match-pair says who."
+            f"Seats are the fewest to add there, and to remove where the {words.worker} would rather be, for some "
+            "stable matching to hold that one pair. Others may move too."
         )
         return [
-            verdict,
+            self._verdict(),
             self._short_table(),
             Note(pooled if any(self._market.pools.names if self._market.pools else ()) else ""),
             Note(priced if self.seats else ""),
@@ -142,6 +137,24 @@ class Waitlists(Described):
     def _by_worker(self) -> NDArray[Any]:
         return np.argsort(self.by_firm.claims.application, kind="stable")
 
+    def _verdict(self) -> str:
+        market, words, rows = self._market, self._market.words, self.by_firm
+        waiting, firms = np.unique(rows.claims.worker), len(np.unique(rows.firm))
+        where = (
+            market.firm_label(self.firm) if self.firm else words.count_firms(firms) if firms else f"any {words.firm}"
+        )
+        if self.worker:
+            return f"{market.worker_label(self.worker)} is {'waiting' if firms else 'not waiting'} at {where}."
+        if not firms:
+            return f"Nobody is waiting at {where}."
+        placeless = int(np.count_nonzero(self.allocation.firm_of[waiting] == NOBODY))
+        return (
+            f"{words.count_workers(len(waiting))} {'is' if len(waiting) == 1 else 'are'} waiting at {where}"
+            + f", {placeless:,} of them without a place" * bool(placeless)
+            + f". The lists have {len(rows.firm):,} entries" * (firms > 1)
+            + "."
+        )
+
     def _by_firm(self, values: list[Any]) -> dict[str, dict[str, Any]]:
         market, rows, by_firm = self._market, self.by_firm, dict[str, dict[str, Any]]()
         for f, w, value in zip(rows.firm.tolist(), rows.claims.worker.tolist(), values, strict=True):
@@ -171,7 +184,7 @@ class Waitlists(Described):
         return firm, agent_columns(words.Worker, market.worker_roster, worker), rest
 
     def _short_table(self) -> Table:
-        market, shown = self._market, _ROWS_SHOWN_OF_ONE if self.asked_about else _ROWS_SHOWN
+        market, shown = self._market, _ROWS_SHOWN_OF_ONE if self.worker or self.firm else _ROWS_SHOWN
         rows, cells = self.by_firm.where(np.arange(len(self.by_firm.firm))[:shown]), []
         prices = self._seat_cells(*(seats[:shown] for seats in self.seats)) if self.seats else []
         for row, (w, f) in enumerate(zip(rows.claims.worker, rows.firm, strict=True)):

@@ -92,8 +92,13 @@ def next_round(market: Market, allocation: str, save: str | None, as_json: bool,
       graphkit next-round riverside published --withdraw Ada --seats Hilltop=+1 --save second
     """
     from graphkit.questions.next_round import next_round
+    from graphkit.render.terminal import print_notice
 
     given = open_allocation(allocation, market, stored_name())
     answer = next_round(given.market, given, **options)
     save_matching(answer.matching, save, f"round {answer.number}, after {Path(allocation).name}")
     emit(answer, as_json)
+    if answer.matching.round.conditions and not (save or as_json):
+        print_notice(
+            "--save NAME and --output FILE.json remember withdrawals and seats for the next round; tables do not."
+        )

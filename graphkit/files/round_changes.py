@@ -6,20 +6,22 @@ from pathlib import Path
 
 import numpy as np
 
-from graphkit.files.formats.columns import Column
 from graphkit.files.formats.opening import as_sheets, is_document, open_file
 from graphkit.files.formats.text import Text
 from graphkit.files.layouts.headers import Header, find_header
-from graphkit.files.layouts.loaders import name_key
 from graphkit.files.layouts.lookup import Agent, Ids
 from graphkit.files.layouts.reading import Reading
+from graphkit.files.layouts.vocabulary import name_key
 from graphkit.model.description import count, listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
 from graphkit.model.types import NOBODY, Ints
 
-_CHANGE = ("seat change", "seats change", "change in seats", "seats added", "change")
-_VERDICT = ("withdrawn", "withdraw", "withdraws", "withdrew", "status", "action")
+_HEADINGS = {
+    "change": ("seat change", "seats change", "change in seats", "seats added", "change"),
+    "pool": ("pool",),
+    "verdict": ("withdrawn", "withdraw", "withdraws", "withdrew", "status", "action"),
+}
 _LEAVES = frozenset(("withdrawn", "withdraw", "withdraws", "withdrew", "declined", "left"))
 _STAYS = frozenset(("", "accepted", "active", "stays", "late", "new"))
 _YES, _NO = frozenset(("yes", "y", "true", "1", "x")), frozenset(("no", "n", "false", "0"))
@@ -45,33 +47,38 @@ def round_changes_from(path: Path, market: Market, reading: Reading) -> RoundCha
             raise InputError(Fault(f"the file is empty, but {_needs(market)}", str(path)))
         for header in headers:
             _read_sheet(header, market, reading, changes)
-    found = (
-        count(len(set(changes.withdraw)), "withdrawal"),
-        count(len(changes.seats), "change of seats", "changes of seats"),
-    )
-    reading.notes.append(f"Read {listed(found)} from {path.name}.")
+    seats = count(len(changes.seats), "change of seats", "changes of seats") * bool(changes.seats)
+    found = [count(len(set(changes.withdraw)), "withdrawal") * bool(changes.withdraw), seats]
+    reading.notes.append(f"Read {listed(list(filter(None, found))) or 'no changes'} from {path.name}.")
     return changes
 
 
 def _read_sheet(header: Header, market: Market, reading: Reading, changes: RoundChanges) -> None:
-    change = _position(header, _CHANGE)
-    header.adopt_id("worker" if change is None else "firm")
-    if not (header.has("worker") if change is None else header.has("firm")):
+    keys = list(map(name_key, header.cells))
+    for role, headings in _HEADINGS.items():
+        if found := {(keys.index(key),): fit for fit, key in enumerate(map(name_key, headings)) if key in keys}:
+            header.found[role] = found
+    side = "firm" if header.has("change") else "worker"
+    header.adopt_id(side)
+    if not header.has(side):
         raise header.error(f"the header is {header.described()}, but {_needs(market)}")
     header.report_assumption(reading)
     if header.has("worker"):
         workers = _agents(header, "worker", market, reading)
-        changes.withdraw += [market.workers[w] for w in workers[_leaving(header, reading)].tolist() if w != NOBODY]
-    if change is not None:
-        _read_seats(header, header.column_at(change), market, reading, changes.seats)
+        leaving = _leaving(header, reading)
+        changes.withdraw += [market.workers[w] for w in workers[leaving].tolist() if w != NOBODY]
+        if header.has("verdict"):
+            nameless = leaving[header.column("worker").blank()[leaving]]
+            reading.reject(header.place, nameless, lambda _: f"this withdrawal has no {market.words.worker}")
+    if header.has("change"):
+        _read_seats(header, market, reading, changes.seats)
 
 
 def _leaving(header: Header, reading: Reading) -> Ints:
     """The rows of those who withdraw: all, unless a column says which."""
-    position = _position(header, _VERDICT)
-    if position is None:
+    if not header.has("verdict"):
         return np.arange(len(header.column("worker")), dtype=np.int32)
-    heading, said = header.cells[position], header.column_at(position).mapped(str.lower)
+    heading, said = header.label(header.pick("verdict")), header.column("verdict").mapped(str.lower)
     # Under "status", a yes could mean either.
     yes, no = (_YES, _NO) if name_key(heading).startswith("withdr") else (frozenset(), frozenset())
     reading.reject(
@@ -82,9 +89,9 @@ def _leaving(header: Header, reading: Reading) -> Ints:
     return said.rows_where([text in _LEAVES | yes for text in said.values]).astype(np.int32)
 
 
-def _read_seats(header: Header, change: Column, market: Market, reading: Reading, seats: dict[str, int]) -> None:
+def _read_seats(header: Header, market: Market, reading: Reading, seats: dict[str, int]) -> None:
     firms, named = _agents(header, "firm", market, reading), header.column("firm")
-    pool = None if (position := _position(header, ("pool",))) is None else header.column_at(position)
+    change, pool = header.column("change"), header.column("pool") if header.has("pool") else None
     for row in np.flatnonzero(~change.blank()).tolist():
         try:
             if not _SIGNED.fullmatch(change[row]):
@@ -106,11 +113,6 @@ def _agents(header: Header, side: Agent, market: Market, reading: Reading) -> In
     roster = market.worker_roster if side == "worker" else market.firm_roster
     ids = header.column(side).mapped(lambda text: text if (at := roster.find(text)) is None else roster.ids[at])
     return Ids(side, roster.ids).resolve(reading, header.place, ids)
-
-
-def _position(header: Header, headings: tuple[str, ...]) -> int | None:
-    keys = list(map(name_key, header.cells))
-    return next((keys.index(key) for key in map(name_key, headings) if key in keys), None)
 
 
 def _needs(market: Market) -> str:

@@ -52,15 +52,14 @@ def waitlists(
     by_firm, by_pool = _queues(found, tie_break)
     caveat = "" if allocation is None or round_of(given) else _other_lottery(found, by_pool.claims, tie_break)
 
-    asked_about = ""
     if worker is not None:
         w = market.worker_index(worker)
         by_firm, by_pool = (rows.where(rows.claims.worker == w) for rows in (by_firm, by_pool))
-        asked_about += f" for {market.worker_label(market.workers[w])}"
+        worker = market.workers[w]
     if firm is not None:
         f = market.firm_index(firm)
         by_firm, by_pool = (rows.where(rows.firm == f) for rows in (by_firm, by_pool))
-        asked_about += f" at {market.firm_label(market.firms[f])}"
+        firm = market.firms[f]
     seats = None
     if prices:
         from graphkit.rules.seat_prices import pair_prices
@@ -71,7 +70,8 @@ def waitlists(
         by_firm=by_firm,
         by_pool=by_pool,
         seats=seats,
-        asked_about=asked_about,
+        worker=worker,
+        firm=firm,
         caveat=caveat,
         tie_break=tie_break if market.has_ties else None,
     )

@@ -1,16 +1,22 @@
 """Each mechanism against its definition, written out step by step, and against its known properties."""
 
+import random
 from dataclasses import replace
 from itertools import permutations
+from operator import lt
 
 import pytest
 from hypothesis import given
 
+from graphkit.engine.lottery import firm_side_order, worker_side_order
 from graphkit.engine.mechanisms import MECHANISMS, run_mechanism
+from graphkit.model.errors import InputError
 from graphkit.model.ties import TieBreak
+from graphkit.questions.mechanisms import compare_mechanisms
+from graphkit.questions.solve import solve
 from tests import oracle
-from tests.rules_oracle import held_by
-from tests.strategies import markets
+from tests.rules_oracle import held_by, random_pooled, random_supervised
+from tests.strategies import markets, random_market
 
 
 def boston(small):
@@ -109,8 +115,6 @@ def test_no_worker_gains_by_lying_to_top_trading_cycles(small):
 @pytest.mark.parametrize("tie_break", [TieBreak(1), TieBreak(2, per_firm=True)])
 @given(small=markets(workers=8, firms=4, ties=True))
 def test_ties_are_broken_by_the_lottery_that_solve_draws(small, tie_break):
-    from graphkit.engine.lottery import firm_side_order, worker_side_order
-
     market = small.market
 
     def drawn(lists, order, owners, partners):
@@ -124,3 +128,26 @@ def test_ties_are_broken_by_the_lottery_that_solve_draws(small, tie_break):
     )
     for mechanism, definition in DEFINITIONS.items():
         assert run_mechanism(market, mechanism, tie_break) == definition(strict)
+
+
+@given(small=markets(workers=8, firms=4, ties=True))
+def test_the_answers_count_blocking_pairs_and_never_call_another_mechanism_stable(small):
+    comparison = compare_mechanisms(small.market)
+    baseline = ranks(small, solve(small.market).matching)
+    for mechanism, figures in comparison.to_dict()["mechanisms"].items():
+        answer = solve(small.market, mechanism=mechanism)
+        pairs, got = list(oracle.blocking_pairs(small, answer.matching)), ranks(small, answer.matching)
+        assert answer.matching == comparison.outcomes[mechanism].matching
+        assert (figures["blocking_pair_count"], figures["wronged_count"]) == (len(pairs), len({w for w, *_ in pairs}))
+        assert figures["better_off"] == sum(map(lt, got, baseline))
+        assert figures["worse_off"] == sum(map(lt, baseline, got))
+        assert ("stable" in str(answer)) == (mechanism == "deferred-acceptance")
+
+
+def test_what_a_mechanism_cannot_honour_is_refused():
+    rng = random.Random(0)
+    for market in (random_pooled(rng).market, random_supervised(rng).market):
+        with pytest.raises(InputError, match="cannot honour"):
+            solve(market, mechanism="boston")
+    with pytest.raises(InputError, match="give one or the other"):
+        solve(random_market(rng).market, mechanism="eadam", optimal="firms")

@@ -2,7 +2,7 @@
 
 import json
 import random
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import pytest
 from hypothesis import given
@@ -10,6 +10,7 @@ from hypothesis import given
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
+from graphkit.model.pools import GUARANTEE
 from graphkit.model.rounds import Round
 from graphkit.model.ties import TieBreak
 from graphkit.questions.next_round import next_round
@@ -17,6 +18,7 @@ from graphkit.questions.solve import solve
 from graphkit.rules.rounds import judged_market
 from graphkit.rules.survey import survey
 from tests import oracle
+from tests.rules.years import Year, random_year
 from tests.rules_oracle import Pooled, held_by, random_pooled, random_supervised
 from tests.strategies import flattened, random_allocation, random_market, rngs
 
@@ -131,6 +133,39 @@ def test_with_pools_and_any_allocation_nobody_loses_and_the_round_passes_its_aud
         record = answer.matching.round
         assert Round.from_dict(json.loads(json.dumps(record.to_dict()))) == record
         held = answer.matching
+
+
+@given(rng=rngs)
+def test_under_guarantees_and_sibling_links_a_round_is_the_year_run_again_with_holders_first(rng):
+    year = random_year(rng, workers=10, sites=3)
+    first = solve(year.market)
+    assert next_round(year.market, first.matching).pools == first.pools
+    gone = [w for w in year.workers if rng.random() < 0.3]
+    answer = next_round(year.market, first.matching, withdraw=gone)
+    assert is_fair(answer.matching) and set(answer.matching) >= set(first.matching) - set(gone)
+
+    sits = {w: (f, first.pools.get(w, "")) for w, f in first.matching.items() if w not in gone}
+    places = Later(
+        year.workers, year.firms, year.applications, year.relations, year.rules, sits=sits, gone=gone
+    ).solve()
+    assert answer.matching == {w: f for w, (f, _) in places.items()}
+
+
+@dataclass(frozen=True)
+class Later(Year):
+    sits: dict = None
+    gone: list = None
+
+    def pooled(self, matching, ticket):
+        year = super().pooled(matching, ticket)
+
+        def promoted(f, pool, ranks):
+            if pool == GUARANTEE:
+                return [*ranks, *(w for w, (g, _) in self.sits.items() if g == f and w not in ranks)]
+            return sorted(ranks, key=lambda w: {(f, pool): 0, (f, GUARANTEE): 1}.get(self.sits.get(w), 2))
+
+        pools = {f: {p: (n, promoted(f, p, ranks)) for p, (n, ranks) in by.items()} for f, by in year.pools.items()}
+        return replace(year, workers=year.workers | {w: [] for w in self.gone}, pools=pools)
 
 
 def queue(seats):
