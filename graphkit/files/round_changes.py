@@ -99,11 +99,12 @@ def _read_seats(header: Header, market: Market, reading: Reading, seats: dict[st
             if not named[row]:
                 raise InputError(f"this seat change has no {market.words.firm}")
             if firms[row] != NOBODY:
-                place = market.firms[firms[row]] + (f"/{pool[row]}" if pool and pool[row] else "")
+                firm, in_pool = market.firms[firms[row]], pool[row] if pool else ""
+                place = f"{firm}/{in_pool}" if in_pool else firm
                 if place in seats:
                     raise InputError(f"the seats of {place!r} are changed twice; give their sum on one row")
                 seats[place] = int(change[row])
-                market.with_changes({place: seats[place]})
+                market.with_changes({firm: {in_pool: seats[place]} if in_pool else seats[place]})
         except InputError as error:
             reading.add(InputError(Fault(str(error), header.place.file, header.place.lines([row])[0])))
 

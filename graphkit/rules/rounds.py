@@ -131,7 +131,7 @@ def round_market(market: Market, held: Held) -> Market:
 
     # A holder whom no pool lists still fills a seat, in the firm's last pool.
     own_rows = np.flatnonzero(at_own_firm)
-    unlisted = own_rows[np.bincount(row, minlength=len(worker_of))[own_rows] == 0]
+    unlisted = own_rows[counts[own_rows] == 0]
     ordinary = np.flatnonzero(~old.is_guarantee)
     guarantee = np.cumsum(np.bincount(old.firm_of[ordinary], minlength=len(market.firms)) + 1) - 1
     renumbered = guarantee[old.firm_of]

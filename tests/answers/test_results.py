@@ -14,7 +14,7 @@ from graphkit.questions.solve import solve
 FILES = {
     "schools.csv": "School,Name,Seats\n01,=1+1,1\n02,Oak Lane,5\n",
     "pupils.csv": "Pupil,Name,Ward,Lottery\n007,Ada,East,30\n008,Ben,West,12\n009,Cy,East,40\n",
-    "applications.csv": "Pupil,School,Preference,Priority\n007,01,1,3\n007,02,2,3\n008,01,1,3\n009,01,1,3\n",
+    "applications.csv": "Pupil,School,Preference,Priority\n007,01,1,3\n007,02,2,1\n008,01,1,3\n009,01,1,3\n",
 }
 
 
