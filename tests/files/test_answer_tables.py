@@ -39,7 +39,7 @@ def test_a_workbook_keeps_text_as_text_and_types_as_types(tmp_path):
     texts, typed, about = openpyxl.load_workbook(tmp_path / "a.xlsx")
     assert list(texts.values) == [("Id", "Id (2)"), *((text, None) for text in TEXTS)]
     assert {cell.data_type for cell in texts["A"]} == {"s"}
-    assert list(typed.values)[1] == (3, datetime.datetime(2020, 1, 2), True)
+    assert list(typed.values)[1] == (3, datetime.datetime(2020, 1, 2), "yes")
     assert (texts.freeze_panes, texts.title != typed.title) == ("A2", True)
     assert ("Answer", "The verdict.") in about.values
 

@@ -1,0 +1,28 @@
+"""The same commands give the JSON values that a release gave. Keys may be added.
+
+released_answers.json maps each command to what 0.1.0 printed for it, in the `examples` folder.
+"""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from graphkit.resources import data_folder
+
+RELEASED = json.loads(Path(__file__).with_name("released_answers.json").read_text())
+
+
+def as_released(now, then):
+    """`now` without the keys that came later. A mapping by id has none such."""
+    if isinstance(now, dict) and isinstance(then, dict) and then and all(map(str.islower, then)):
+        return {key: as_released(now[key], then[key]) for key in then if key in now}
+    if isinstance(now, list) and isinstance(then, list) and len(now) == len(then):
+        return list(map(as_released, now, then))
+    return now
+
+
+@pytest.mark.parametrize("command", RELEASED)
+def test_a_released_command_gives_the_same_values(command, ask, monkeypatch):
+    monkeypatch.chdir(data_folder("examples"))
+    assert as_released(ask(*command.split()), RELEASED[command]) == RELEASED[command]
