@@ -1,6 +1,6 @@
 """Who moves, in sentences and tables."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -8,14 +8,22 @@ from graphkit.answers.results import Column, agent_columns, table_of
 from graphkit.model.description import Table, WholeTable, listed, ordinal
 from graphkit.model.ids import Roster
 from graphkit.model.market import Market
-from graphkit.model.matching import Move
-from graphkit.model.types import NOBODY
+from graphkit.model.matching import Matching, Move
+from graphkit.model.types import NOBODY, Ints
 
 _EFFECTS = {1: "better", -1: "worse", 0: "same"}
 
 
 def moves_json(moves: Sequence[Move]) -> dict[str, str | None]:
     return {move.worker: move.after for move in moves}
+
+
+def firms_after(matching: Matching, moves: Iterable[Move]) -> Ints:
+    """Each worker's firm, or NOBODY, once these moves are made in turn."""
+    market, firm_of = matching.market, matching.firm_of.copy()
+    for move in moves:
+        firm_of[market.worker_index(move.worker)] = NOBODY if move.after is None else market.firm_index(move.after)
+    return firm_of
 
 
 def gains_sentence(market: Market, moves: Sequence[Move]) -> str:

@@ -55,6 +55,11 @@ class SeatChange(Described):
         """Internal: the action, to open a sentence."""
         return {"add": "Adding seats", "delete": "Removing seats", "both": "Changing seats"}[self.action]
 
+    @property
+    def means_within_limits(self) -> str:
+        """Internal: the same, for a sentence that says what it cannot do."""
+        return self.means + " within the limits" * (replace(self.limits, seat_costs={}) != NO_LIMITS)
+
     def to_dict(self) -> dict[str, Any]:
         answer: dict[str, Any] = {"status": self.status, "action": self.action}
         if self.cost is not None:
@@ -98,6 +103,10 @@ class SeatChange(Described):
         price = f"That costs {self.cost:,}. " if weighted else ""
         longer = option("--time-limit", "time_limit")
         return f"{price}It works, but is not proved least: {bounds}. A longer {longer} may narrow that."
+
+
+def action_option(action: str) -> str:
+    return option(f"--action {action}", f'action="{action}"')
 
 
 def changes_phrase(changes: Mapping[str, int]) -> str:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from graphkit.cli.answering import emit, matching_option
+from graphkit.cli.engines import engine_options
 from graphkit.cli.options import json_option, tie_break_options, time_limit_option
 from graphkit.cli.seat_options import action_option, fair_option, limit_options
 from graphkit.cli.sources import market_argument, open_allocation, save_matching, save_option, stored_name
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 @fair_option
 @time_limit_option(60)
 @tie_break_options
+@engine_options
 @matching_option
 @save_option
 @json_option
@@ -41,6 +43,6 @@ def stabilize(market: Market, allocation: str, save: str | None, as_json: bool, 
 
     target = open_allocation(allocation, market, stored_name())
     with progress_bar() as progress:
-        answer = stabilize(market, target, progress=progress, **options)
+        answer = stabilize(target.market, target, progress=progress, **options)
     save_matching(answer.matching, save, "stabilize", answer.changes)
     emit(answer, as_json)

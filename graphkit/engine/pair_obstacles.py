@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from graphkit.engine.kernels.pair import truncate
 from graphkit.engine.repair import Repair
 from graphkit.engine.strict import StrictMarket
-from graphkit.model.types import Ints
+from graphkit.model.types import Action, Ints
 
 
 @dataclass(frozen=True)
@@ -28,19 +28,25 @@ class Obstacles:
     def seats_over(self) -> int:
         return sum(self.vacant_seats.values())
 
-    def least_changes(self, f: int | None = None) -> dict[int, int]:
+    @property
+    def seats(self) -> int:
+        return self.seats_short + self.seats_over
+
+    def yields_to(self, action: Action) -> bool:
+        """Adding seats closes no vacancy, and removing them places nobody."""
+        return not {"add": self.seats_over, "delete": self.seats_short, "both": 0}[action]
+
+    def least_changes(self) -> dict[int, int]:
         """The fewest seats that clear the way, when any may be changed."""
         removed = {g: -seats for g, seats in self.vacant_seats.items()}
         return ({self.firm: self.seats_short} if self.seats_short else {}) | removed
 
 
-@contextmanager
-def truncated(strict: StrictMarket, pair: int) -> Iterator[tuple[Repair, Obstacles]]:
-    """Borrow the pair's truncated market."""
+def obstacles(strict: StrictMarket, pair: int) -> Obstacles:
     graph = strict.graph
     w, f = graph.worker_at[graph.entry_of[pair]], int(graph.firm_at[pair])
     with strict.repair() as repair:
         unmatched, vacant = truncate(graph, repair.state, pair)
-        preferred = graph.firm_at[graph.worker_start[w] : pair].tolist()
-        vacant_seats = {g: seats for g, seats in zip(preferred, vacant.tolist(), strict=True) if seats}
-        yield repair, Obstacles(pair, f, unmatched, vacant_seats, len(unmatched) + int(strict.market.capacity[f] == 0))
+    preferred = graph.firm_at[graph.worker_start[w] : pair].tolist()
+    vacant_seats = {g: seats for g, seats in zip(preferred, vacant.tolist(), strict=True) if seats}
+    return Obstacles(pair, f, unmatched, vacant_seats, len(unmatched) + int(strict.market.capacity[f] == 0))

@@ -1,28 +1,29 @@
 """The least change of seats under which a worker and a firm are together in some stable matching."""
 
-from functools import partial
 from typing import Any
 
-import numpy as np
-
 from graphkit.answers.pair import PairAnswer
-from graphkit.engine.kernels.pair import algorithms_giving, firms_passed, reinstate
-from graphkit.engine.pair_obstacles import Obstacles, truncated
-from graphkit.engine.repair import Repair
-from graphkit.engine.strict import StrictMarket, strict_market
+from graphkit.answers.pair_reasons import not_listed
+from graphkit.engine.pair_obstacles import Obstacles
+from graphkit.engine.pair_witness import witness
 from graphkit.model.arguments import checked
-from graphkit.model.description import count, listed
-from graphkit.model.errors import SelfCheckError
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.model.types import Action, Progress, frozen, no_progress
+from graphkit.model.types import Action, Progress, no_progress
+from graphkit.questions.engines import Engine, either_engine
+from graphkit.rules.compiled import Compiled
+from graphkit.rules.outcome import stable_outcome
+from graphkit.rules.seat_changes import changed_seats, moves_in_firms, with_later_stages
+from graphkit.rules.seat_prices import compiled_for, ways_in
 from graphkit.search.clock import Clock
-from graphkit.search.found import Found, impossible, run_search
+from graphkit.search.found import impossible, run_search
+from graphkit.search.pair_seats import PairSearch
 from graphkit.search.seat_rules import Changes, SeatRules
 
 
 @checked
+@either_engine
 def match_pair(
     market: Market,
     worker: str,
@@ -34,128 +35,91 @@ def match_pair(
     time_limit: float = DEFAULT_TIME_LIMIT,
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
     progress: Progress = no_progress,
+    engine: Engine = "default",
+    cross_check: bool = False,
 ) -> PairAnswer:
     """The cheapest change of seats after which some stable matching places `worker` at `firm`.
 
     With no limit but a total budget this takes a fraction of one solve (Gokhale, Narang, Singla and
     Vaish, arXiv 2402.04645). Budgets or costs by firm make it NP-hard: the search then ends at
-    `time_limit` seconds or at Ctrl-C, and the answer's status says what was proved.
+    `time_limit` seconds or at Ctrl-C, and the answer's status says what was proved. At a firm with
+    pools any of them may take the worker. With stages, only the seats of the worker's own may change.
+    `engine` and `cross_check` ask the NetworkX engine instead, or as well (docs/networkx.md).
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
     >>> answer = match_pair(market, "Ben", "North")
     >>> answer.status, answer.cost, answer.changes
     ('optimal', 1, {'North': 1})
     """
-    w, f = market.worker_index(worker), market.firm_index(firm)
-    rules, clock = SeatRules.of(market, action, limits), Clock(time_limit, progress)
-    return answer_pair(strict_market(market, tie_break), w, f, rules, clock, fair=fair)
-
-
-def obstacles(strict: StrictMarket, w: int, f: int) -> Obstacles | None:
-    """None if the two do not list each other."""
-    pair = strict.application(w, f)
-    if pair is None:
-        return None
-    with truncated(strict, pair) as (_, in_the_way):
-        return in_the_way
+    return answer_pair(market, worker, firm, action, limits, fair, Clock(time_limit, progress), tie_break)
 
 
 def answer_pair(
-    strict: StrictMarket, w: int, f: int, rules: SeatRules, clock: Clock, *, fair: bool, witness: bool = True
+    market: Market,
+    worker: str,
+    firm: str,
+    action: Action,
+    limits: Limits,
+    fair: bool,
+    clock: Clock,
+    tie_break: TieBreak,
+    *,
+    cost_only: bool = False,
 ) -> PairAnswer:
-    """Without `witness`, the answer has the changes but no matching."""
-    market, pair = strict.market, strict.application(w, f)
-    before = int(strict.worker_optimal[w])
+    """With `cost_only`, the answer has the changes but no matching."""
+    market.require_plain("match-pair", allowing=("pools", "stages"))
+    w, f = market.worker_index(worker), market.firm_index(firm)
+    compiled = compiled_for(market, w, tie_break)
+    rules, strict = SeatRules.over_pools(compiled, action, limits), compiled.strict
+    before, stages = int(strict.worker_optimal[w]), market.pools and market.pools.stages
     matched = before < strict.graph.worker_start[w + 1]
     fields: dict[str, Any] = {
         "market": market,
         "worker": market.workers[w],
         "firm": market.firms[f],
-        "firm_before": market.firms[strict.graph.firm_at[before]] if matched else None,
+        "firm_before": market.firms[compiled.firm_of_pool[strict.graph.firm_at[before]]] if matched else None,
+        "stage": stages.names[stages.of_worker[w]] if stages else None,
         "fair": fair,
     }
-    if pair is None:
-        return PairAnswer(**fields, **impossible(_not_listed(market, w, f)).answer_fields(strict, rules))
-    with truncated(strict, pair) as (repair, in_the_way):
-        search = partial(_search, strict, pair, in_the_way)
-        found = run_search(search, rules, clock, fair) if fair else search(rules, clock, False)
-        if found.changes is None:
-            fields["instead"] = strict.named(in_the_way.least_changes())
-        elif witness:
-            fields |= _witness(strict, repair, pair, found.changes)
+    search = PairSearch(compiled, ways_in(compiled, w, f))
+    if not search.ways:
+        return PairAnswer(**fields, **impossible(_no_claim(compiled, w, f)).answer_fields(compiled, rules))
+    found = run_search(search, rules, clock, fair) if fair else search(rules, clock, False)
+    way = search.likeliest(action)
+    if found.changes is None:
+        instead = changed_seats(compiled, search.ways[0].least_changes())
+        fields |= {"instead": instead.changes, "instead_pool_changes": instead.pool_changes}
+    elif not cost_only:
+        fields |= _proof(compiled, w, search.ways, found.changes)
+    workers, firms = search.in_the_way(way)
     return PairAnswer(
-        **fields,
-        **found.answer_fields(strict, rules),
-        workers_in_the_way=tuple(map(market.workers.__getitem__, in_the_way.unmatched_workers.tolist())),
-        firms_in_the_way=strict.named(in_the_way.vacant_seats),
+        **fields, **found.answer_fields(compiled, rules), workers_in_the_way=workers, firms_in_the_way=firms
     )
 
 
-def _search(
-    strict: StrictMarket, pair: int, in_the_way: Obstacles, rules: SeatRules, clock: Clock, any_will_do: bool
-) -> Found:
-    """Settle the question from the obstacles alone if that can be done, else search."""
-    to_add, to_remove = in_the_way.seats_short, sum(in_the_way.vacant_seats.values())
-    if (to_remove and rules.action == "add") or (to_add and rules.action == "delete"):
-        return impossible(_wrong_action(strict, pair, in_the_way, rules.action))
-    # One added seat places at most one unmatched worker, and one removed seat closes at most one vacancy.
-    changes, bound = in_the_way.least_changes(), (to_add + to_remove) * rules.cheapest
-    if rules.budget is not None and bound > rules.budget:
-        return impossible(
-            f"it takes at least {count(to_add + to_remove, 'seat')}, and the budget is {rules.budget:,}"
-            + ("" if rules.cheapest == 1 else f" at {rules.cheapest:,} or more a seat")
-        )
-    if rules.cost_of(changes) == bound and not rules.broken_by(changes):
-        return Found("optimal", changes, bound)
-    from graphkit.search.cheapest_seats import search_within_limits
-    from graphkit.search.goals import pair_goal
-
-    with clock.catching_interrupts():
-        return search_within_limits(pair_goal(strict, pair), changes, rules, clock, any_will_do)
-
-
-def _witness(strict: StrictMarket, repair: Repair, pair: int, changes: Changes) -> dict[str, Any]:
-    """The stable matching with the pair that the workers like best, under the changed capacities."""
-    graph, state, before = strict.graph, repair.state, strict.worker_optimal
-    f = int(graph.firm_at[pair])
-    for g, seats in changes.items():
-        repair.set_capacity(g, int(strict.market.capacity[g]) + seats - (g == f))
-    repair.favour_workers()
-    reinstate(graph, state, pair)
-    touched = repair.touched_workers()
-    # The matching was checked whole before the repair, so only these firms can have become unstable.
-    firms = frozen(sorted({f, *changes, *firms_passed(graph, before, state.place, touched).tolist()}))
-    promised = strict.market.capacity[firms] + [changes.get(g, 0) for g in firms.tolist()]
-    if not np.array_equal(state.capacity[firms], promised):
-        raise SelfCheckError("the matching is for other capacities")
-    strict.require_stable(state.place, state.capacity, firms)
-    workers_give, firms_give = algorithms_giving(graph, state, pair)
+def _proof(compiled: Compiled, w: int, ways: list[Obstacles], changes: Changes) -> dict[str, Any]:
+    market, strict, pairs = compiled.market, compiled.strict, [way.pair for way in ways]
+    proof = witness(strict, range(min(pairs), max(pairs) + 1), changes)
+    baseline = stable_outcome(market, "workers", compiled.lottery).matching
+    moves = moves_in_firms(compiled, proof.moved, strict.worker_optimal[proof.moved], proof.places)
+    if market.pools and market.pools.stages:
+        stage = int(market.pools.stages.of_worker[w])
+        moves = with_later_stages(compiled, changes, stage, moves)
     return {
-        "moves": strict.moves(before, state.place, touched),
-        "worker_proposing": workers_give,
-        "firm_proposing": firms_give,
-        "baseline": strict.baseline,
+        "baseline": baseline,
+        "moves": moves,
+        "pool": (market.pools and market.pools.names[strict.graph.firm_at[proof.pair]]) or None,
+        "worker_proposing": proof.worker_proposing,
+        "firm_proposing": proof.firm_proposing,
     }
 
 
-def _not_listed(market: Market, w: int, f: int) -> str:
-    worker, firm = market.workers[w], market.firms[f]
-    applied, ranked = market.worker_lists.rank_of(w, f), market.firm_lists.rank_of(f, w)
-    if applied or ranked:
-        return f"{firm} does not list {worker}" if applied else f"{worker} does not list {firm}"
-    return f"{worker} and {firm} do not list each other"
-
-
-def _wrong_action(strict: StrictMarket, pair: int, in_the_way: Obstacles, action: Action) -> str:
-    market, graph = strict.market, strict.graph
-    worker, firm = market.workers[graph.worker_at[graph.entry_of[pair]]], market.firms[graph.firm_at[pair]]
-    if action == "add":
-        firms = [market.firms[g] for g in in_the_way.vacant_seats]
-        return f"{worker} prefers {listed(firms)}, which would still have room for them however many seats are added"
-    workers = [market.workers[w] for w in in_the_way.unmatched_workers.tolist()]
-    if not workers:
-        return f"{firm} has no seats"
+def _no_claim(compiled: Compiled, w: int, f: int) -> str:
+    market, graph = compiled.market, compiled.strict.graph
+    if reason := not_listed(market, market.workers[w], market.firms[f]):
+        return reason
+    guaranteed = market.firms[compiled.firm_of_pool[graph.firm_at[graph.worker_start[w + 1] - 1]]]
     return (
-        f"{firm} ranks {listed(workers)} above {worker}, and they would be left wanting a seat there "
-        "however many seats are removed"
+        f"the list of {market.worker_label(market.workers[w])} ends before it, "
+        f"at their guaranteed place at {market.firm_label(guaranteed)}"
     )

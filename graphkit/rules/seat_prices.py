@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from graphkit.answers.changed_seats import ChangedSeats
 from graphkit.engine.kernels.pair import count_obstacles
-from graphkit.engine.pair_obstacles import Obstacles, truncated
+from graphkit.engine.pair_obstacles import Obstacles, obstacles
 from graphkit.model.lists import runs
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
@@ -49,12 +49,9 @@ def pair_price(market: Market, w: int, f: int, tie_break: TieBreak) -> ChangedSe
 
 def ways_in(rules: Compiled, w: int, f: int) -> list[Obstacles]:
     """The obstacles at each pool of the firm that the worker tries, in the order of `pair_prices`."""
-    strict, ways = rules.strict, []
-    for p in rules.pools_of(f):
-        if (pair := strict.application(w, p)) is not None:
-            with truncated(strict, pair) as (_, in_the_way):
-                ways.append(in_the_way)
-    return sorted(ways, key=lambda way: (way.seats_short + way.seats_over, way.seats_over, -way.firm))
+    pairs = (rules.strict.application(w, p) for p in rules.pools_of(f))
+    ways = (obstacles(rules.strict, pair) for pair in pairs if pair is not None)
+    return sorted(ways, key=lambda way: (way.seats, way.seats_over, -way.firm))
 
 
 def pair_prices(market: Market, workers: NDArray[Any], firms: NDArray[Any], tie_break: TieBreak) -> Prices:

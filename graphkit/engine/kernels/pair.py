@@ -13,8 +13,13 @@ from graphkit.engine.kernels.chains import (
     undo,
 )
 from graphkit.engine.kernels.graph import Graph
-from graphkit.engine.kernels.jit import kernel, step
+from graphkit.engine.kernels.jit import costing, step
 from graphkit.model.types import Ints
+
+
+def _along_a_list(graph: Graph, *_: object) -> float:
+    """A pair sets off a few chains for each entry of a firm's list, however large the market."""
+    return 20 * len(graph.worker_at) / len(graph.firm_start)
 
 
 @step
@@ -34,7 +39,7 @@ def _set_aside(graph: Graph, state: State, pair: int) -> None:
     resize(graph, state, firm, max(0, state.capacity[firm] - 1))
 
 
-@kernel
+@costing(_along_a_list)
 def truncate(graph: Graph, state: State, pair: int) -> tuple[Ints, Ints]:
     """Set the pair and its seat aside, and cut the lists of those who could block with either of them.
 
@@ -58,7 +63,7 @@ def truncate(graph: Graph, state: State, pair: int) -> tuple[Ints, Ints]:
     return unmatched[:found], vacant
 
 
-@kernel
+@costing(lambda graph, state, entries: 300 * len(entries))
 def count_obstacles(graph: Graph, state: State, entries: Ints) -> tuple[Ints, NDArray[np.int64]]:
     """How many workers, and how many seats, `truncate` would return for each of these rising entries.
 
@@ -87,7 +92,7 @@ def count_obstacles(graph: Graph, state: State, entries: Ints) -> tuple[Ints, ND
     return unmatched, vacant
 
 
-@kernel
+@costing(_along_a_list)
 def reinstate(graph: Graph, state: State, pair: int) -> None:
     """Restore the lists and seat the pair. Stable if nothing stood in the way; `truncate` journalled it all."""
     firm, entry = graph.firm_at[pair], graph.entry_of[pair]
@@ -107,25 +112,21 @@ def reinstate(graph: Graph, state: State, pair: int) -> None:
     state.cutoff[firm] = max(state.cutoff[firm], entry + 1)
 
 
-@kernel
-def algorithms_giving(graph: Graph, state: State, pair: int) -> tuple[bool, bool]:
-    """Whether the worker-optimal, and the firm-optimal, matching hold a pair that this stable one holds."""
-    firm, entry = graph.firm_at[pair], graph.entry_of[pair]
-    worker = graph.worker_at[entry]
-    # The worker has a better stable firm exactly if it is still matched when it refuses this one.
+@costing(_along_a_list)
+def firms_give(graph: Graph, state: State, pair: int, end: int) -> bool:
+    """Whether the firm-optimal matching holds `pair`, which this stable one holds, or a later one before `end`."""
+    worker, needed = graph.worker_at[graph.entry_of[pair]], False
     begin(state)
-    cut_worker_list(graph, state, worker, pair)
-    workers_give = state.place[worker] == state.worker_end[worker]
+    while state.place[worker] < end and not needed:
+        # The firm can do without the worker exactly if it is still full when it takes only better ones.
+        firm = graph.firm_at[state.place[worker]]
+        cut_firm_list(graph, state, firm, graph.entry_of[state.place[worker]])
+        needed = state.load[firm] < state.capacity[firm]
     undo(state)
-    # The firm can do without the worker exactly if it is still full when it takes only better ones.
-    begin(state)
-    cut_firm_list(graph, state, firm, entry)
-    firms_give = state.load[firm] < state.capacity[firm]
-    undo(state)
-    return bool(workers_give), bool(firms_give)
+    return bool(needed)
 
 
-@kernel
+@costing(_along_a_list)
 def firms_passed(graph: Graph, before: Ints, after: Ints, workers: Ints) -> Ints:
     """The firms that these workers left, joined, or began or ceased to prefer to their own; with repeats."""
     room = 0

@@ -1,0 +1,36 @@
+"""Why a pair cannot be matched. Agents are given by id."""
+
+from collections.abc import Sequence
+
+from graphkit.model.description import listed
+from graphkit.model.market import Market
+from graphkit.model.types import Action
+
+
+def not_listed(market: Market, worker: str, firm: str) -> str | None:
+    """None if each lists the other."""
+    w, f = market.worker_index(worker), market.firm_index(firm)
+    applied, ranked = market.worker_lists.rank_of(w, f), market.firm_lists.rank_of(f, w)
+    worker, firm = market.worker_label(worker), market.firm_label(firm)
+    if applied:
+        return None if ranked else f"{firm} does not list {worker}"
+    if ranked or market.pools:  # a pool lists only those who apply
+        return f"{worker} does not list {firm}"
+    return f"{worker} and {firm} do not list each other"
+
+
+def wrong_action(
+    market: Market, worker: str, firm: str, action: Action, workers: Sequence[str], firms: Sequence[str]
+) -> str:
+    """`workers` and `firms` are those in the way."""
+    worker, firm = market.worker_label(worker), market.firm_label(firm)
+    if action == "add":
+        better = listed(list(map(market.firm_label, firms)))
+        return f"{worker} prefers {better}, which would still have room for them however many seats are added"
+    if not workers:
+        return f"{firm} has no seats"
+    ahead, how = listed(list(map(market.worker_label, workers))), ", by priority or lottery" * market.has_ties
+    return (
+        f"{firm} ranks {ahead} above {worker}{how}, and they would be left wanting a seat there "
+        "however many seats are removed"
+    )

@@ -1,0 +1,92 @@
+"""The cheapest seats that let a worker into a firm, through any of its pools."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from graphkit.answers.pair_reasons import wrong_action
+from graphkit.engine.pair_obstacles import Obstacles
+from graphkit.model.description import count
+from graphkit.model.types import Action
+from graphkit.rules.compiled import Compiled
+from graphkit.search.clock import Clock
+from graphkit.search.found import Found, best_known, impossible
+from graphkit.search.seat_rules import Changes, SeatRules
+
+
+@dataclass(frozen=True)
+class PairSearch:
+    compiled: Compiled
+    ways: Sequence[Obstacles]
+    """One for each pool that the worker tries at the firm, cheapest first."""
+
+    def likeliest(self, action: Action) -> Obstacles:
+        """The cheapest way that the action can clear, if there is one."""
+        return next((way for way in self.ways if way.yields_to(action)), self.ways[0])
+
+    def in_the_way(self, way: Obstacles) -> tuple[tuple[str, ...], dict[str, int]]:
+        """The workers, and the seats at other firms, by id."""
+        market, firm_of_pool = self.compiled.market, self.compiled.firm_of_pool
+        elsewhere = {p: seats for p, seats in way.vacant_seats.items() if firm_of_pool[p] != firm_of_pool[way.firm]}
+        workers = tuple(map(market.workers.__getitem__, way.unmatched_workers.tolist()))
+        return workers, dict(self.compiled.changes(elsewhere))
+
+    def __call__(self, rules: SeatRules, clock: Clock, any_will_do: bool) -> Found:
+        """Each way has only to beat the best so far, and those that need no search go first."""
+        possible = [way for way in self.ways if way.yields_to(rules.action)]
+        if not possible:
+            return self._refused(self.ways[0], self._wrong_action(self.ways[0], rules.action))
+        best: Changes | None = None
+        unproved: list[int] = []
+        reasons: dict[int, str | None] = {}
+        for position, way in enumerate(sorted(possible, key=lambda way: not _is_direct(way, rules))):
+            cheaper = rules if best is None else rules.capped(cost=rules.cost_of(best) - 1)
+            if best is not None and (any_will_do or _bound(way, rules) >= rules.cost_of(best)):
+                unproved.append(_bound(way, rules))
+                continue
+            found = self._through(way, cheaper, clock, len(possible) - position, any_will_do)
+            best, reasons[way.pair] = best if found.changes is None else found.changes, found.reason
+            if found.status != "infeasible":
+                unproved.append(found.bound)
+        if not unproved:
+            return self._refused(possible[0], reasons[possible[0].pair])
+        return best_known(rules, best, min(unproved))
+
+    def _through(self, way: Obstacles, rules: SeatRules, clock: Clock, ways_left: int, any_will_do: bool) -> Found:
+        """Settle the question from the obstacles alone if that can be done, else search."""
+        if rules.budget is not None and _bound(way, rules) > rules.budget:
+            return impossible(
+                f"it takes at least {count(way.seats, 'seat')}, and the budget is {rules.budget:,}"
+                + ("" if rules.cheapest == 1 else f" at {rules.cheapest:,} or more a seat")
+            )
+        if _is_direct(way, rules):
+            return Found("optimal", way.least_changes(), _bound(way, rules))
+        from graphkit.search.cheapest_seats import search_within_limits
+        from graphkit.search.goals import pair_goal
+
+        goal = pair_goal(self.compiled.strict, way.pair)
+        with clock.catching_interrupts():
+            found = search_within_limits(goal, way.least_changes(), rules, clock.share(1 / ways_left), any_will_do)
+        return replace(found, bound=max(found.bound, _bound(way, rules)))
+
+    def _wrong_action(self, way: Obstacles, action: Action) -> str:
+        market, graph = self.compiled.market, self.compiled.strict.graph
+        worker = market.workers[graph.worker_at[graph.entry_of[way.pair]]]
+        workers, firms = self.in_the_way(way)
+        firm = market.firms[self.compiled.firm_of_pool[way.firm]]
+        return wrong_action(market, worker, firm, action, workers, list(firms))
+
+    def _refused(self, way: Obstacles, reason: str | None) -> Found:
+        pools = self.compiled.market.pools
+        if pools and len(self.ways) > 1 and pools.names[way.firm]:
+            reason = f"as for its {pools.names[way.firm]} pool, {reason}; nor would its other pools do"
+        return Found("infeasible", reason=reason)
+
+
+def _bound(way: Obstacles, rules: SeatRules) -> int:
+    """One added seat places at most one unmatched worker, and one removed seat closes at most one vacancy."""
+    return way.seats * rules.cheapest
+
+
+def _is_direct(way: Obstacles, rules: SeatRules) -> bool:
+    changes = way.least_changes()
+    return rules.cost_of(changes) == _bound(way, rules) and not rules.broken_by(changes)
