@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from graphkit.model.description import Block, Cell, Described, Note, Table, count
+from graphkit.answers.results import Column, agent_columns, market_origin, table_of
+from graphkit.model.audience import option
+from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count
 from graphkit.model.lists import starts_of
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak, tie_break_json
@@ -52,11 +54,34 @@ class Simulation(Described):
         for w in self._workers():
             yield from ((self.market.workers[w], *chance) for chance in self._chances(w).items())
 
+    def whole_tables(self) -> dict[str, WholeTable]:
+        market, lists, words = self.market, self.market.worker_lists, self.market.words
+        workers = np.asarray(self._workers(), dtype=np.int32)
+        won = np.flatnonzero((self.wins > 0) & np.isin(lists.owners(), workers))
+        placed = np.bincount(lists.owners()[won], self.wins[won], len(market.workers))[workers]
+        chances: list[Column] = [
+            *agent_columns(words.Worker, market.worker_roster, lists.owners()[won]),
+            *agent_columns(words.Firm, market.firm_roster, lists.partner[won]),
+            ("Choice", lambda: lists.rank[won].tolist()),
+            ("Chance", lambda: (self.wins[won] / self.lotteries).tolist()),
+        ]
+        everyone: list[Column] = [
+            *agent_columns(words.Worker, market.worker_roster, workers),
+            ("Chance of a place", lambda: (placed / self.lotteries).tolist()),
+        ]
+        return {
+            "chances": table_of("Chances", len(won), chances),
+            "workers": table_of(words.Workers, len(workers), everyone),
+        }
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return [*market_origin(self.market, self.tie_break), ("Lotteries drawn, from that seed up", self.lotteries)]
+
     def describe(self) -> list[Block]:
         if self.tie_break is None:
-            caveat = "The market has no ties, so no lottery plays a part and every outcome is certain."
+            caveat = "The market has no ties, so there is no lottery left to draw and every outcome is certain."
         else:
-            seeds = f"seeds from {self.tie_break.seed}, {self.optimal} proposing"
+            seeds = f"seeds from {self.tie_break.seed}, {self.market.words.side(self.optimal)} proposing"
             caveat = f"Estimates from {count(self.lotteries, 'lottery', 'lotteries')} ({seeds}), not proofs."
         return [*(self._everyone() if self.worker is None else self._one(self.worker)), Note(caveat)]
 
@@ -66,9 +91,12 @@ class Simulation(Described):
         chance = placed if self.firm is None else self.chance(worker, self.firm)
         low, high = self._interval(chance)
         margin = f" (95% interval: {low:.1%} to {high:.1%})" if self.tie_break else ""
-        rows = [(firm, 100 * share) for firm, share in (*chances.items(), ("no place", 1 - placed)) if share]
+        label = self.market.firm_label
+        outcomes = [*((label(firm), share) for firm, share in chances.items()), ("no place", 1 - placed)]
+        rows = [(outcome, 100 * share) for outcome, share in outcomes if share]
+        place = label(self.firm) if self.firm else "a place"
         return [
-            f"{worker} gets {self.firm or 'a place'} with a chance of {chance:.1%}{margin}.",
+            f"{self.market.worker_label(worker)} gets {place} with a chance of {chance:.1%}{margin}.",
             Table.cut("", ("Outcome", "%"), rows, len(rows), shown=12),
         ]
 
@@ -78,15 +106,16 @@ class Simulation(Described):
         same_firm, never = int(always.sum()), int(np.count_nonzero(ever == 0))
         placed = float(self.wins.sum(dtype=np.int64)) / self.lotteries
         varying = workers - same_firm - never
+        words, whole = self.market.words, option("--output or --json", "to_frame()")
         rows = [
-            ("The same firm every time", same_firm),
-            ("Never placed", never),
+            (f"The same {words.firm} every time", same_firm),
+            ("No place every time", never),
             ("Depends on the lottery", varying),
         ]
         return [
-            f"The lottery changed the outcome for {varying:,} of {count(workers, 'worker')}; "
+            f"The lottery changed the outcome for {varying:,} of {words.count_workers(workers)}; "
             f"{placed:,.1f} are placed on average.",
-            Table("", ("Outcome", "Workers"), rows, "name a worker, or use --output or --json, for the chances"),
+            Table("", ("Outcome", words.Workers), rows, f"name {words.a_worker}, or use {whole}, for the chances"),
         ]
 
     def _workers(self) -> Sequence[int]:

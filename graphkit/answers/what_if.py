@@ -2,34 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, TypeAlias
 
-from graphkit.answers.seats import changes_phrase, gains_sentence, moves_json, moves_table
-from graphkit.model.description import Block, Described, Table, listed
+import numpy as np
+
+from graphkit.answers.breakdown import Breakdown, breakdown
+from graphkit.answers.chains import Chain, chain_json, chains_table, whole_chains
+from graphkit.answers.changed_seats import ChangedSeats, PoolChanges
+from graphkit.answers.moves import firms_after, gains_sentence, id_columns, moves_json, moves_table, whole_moves
+from graphkit.answers.results import market_origin, placements_table, table_of
+from graphkit.model.description import Block, Cell, Described, Note, WholeTable, listed
 from graphkit.model.matching import Matching, Move
 from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
-from graphkit.model.types import Side
+from graphkit.model.types import FrozenMap, Ints, Side
 
 Effect: TypeAlias = Literal["better", "worse", "same", "depends"]
-_EFFECTS = {
-    "better": "better off",
-    "worse": "worse off",
-    "depends": "better or worse off, depending on how they weigh numbers against priority",
-    "same": "with other workers of equal rank",
-}
 _ROWS = 6
-_LINKS = 3
-
-
-class Chain(NamedTuple):
-    """The moves that one seat sets off."""
-
-    firm: str
-    seat: int
-    """Which of the firm's seats, counting from 1."""
-    change: int
-    """1 if it is added, -1 if removed."""
-    moves: tuple[Move, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,44 +25,98 @@ class WhatIf(Described):
     """The effect of a change of seats on one side's optimal matching."""
 
     changes: Mapping[str, int]
+    """Signed seats by firm, zeros left out. At a firm with pools, the net change."""
+    pool_changes: PoolChanges = field(default_factory=FrozenMap)
+    supervisor_changes: Mapping[str, int] = field(default_factory=FrozenMap)
     optimal: Side
     matching: Matching = field(repr=False)
     moves: tuple[Move, ...]
     chains: tuple[Chain, ...] = field(repr=False)
-    """Applied in order they give `matching`. A seat that moves nobody has none."""
+    """Applied in order they give `matching`, but for the moves that links add. With supervisors there are none."""
     firms: Mapping[str, Effect]
     """The firms whose workers change; `better` and `worse` hold under every responsive preference."""
     tie_break: TieBreak | None
+    baseline: Matching = field(repr=False, compare=False)
+    """Internal: the matching that `moves` start from."""
+    pool_of: Ints | None = field(default=None, repr=False, compare=False)
+    """Internal."""
+
+    def by(self, column: str) -> Breakdown:
+        """Who gains and who loses, for each value of a detail of the workers or the firms."""
+        return breakdown(column, self.matching, before=self.baseline)
 
     def to_dict(self) -> dict[str, Any]:
-        def told(chain: Chain) -> dict[str, Any]:
-            moves = [{"worker": move.worker, "from": move.before, "to": move.after} for move in chain.moves]
-            return chain._asdict() | {"moves": moves}
-
+        supervised = self.baseline.market.supervisors is not None
         return {
-            "changes": dict(self.changes),
+            **self._seats().to_dict(),
+            **({"supervisor_changes": dict(self.supervisor_changes)} if supervised else {}),
             "optimal": self.optimal,
             "moves": moves_json(self.moves),
             "better_off": [move.worker for move in self.moves if move.gain > 0],
             "worse_off": [move.worker for move in self.moves if move.gain < 0],
             "firms": dict(self.firms),
-            "chains": list(map(told, self.chains)),
+            "chains": list(map(chain_json, self.chains)),
             "tie_break": tie_break_json(self.tie_break),
         }
 
+    def whole_tables(self) -> dict[str, WholeTable]:
+        market = self.baseline.market
+        firms = id_columns(market.words.Firm, market.firm_roster, list(self.firms))
+        effects = [*firms, ("Effect", lambda: list(self.firms.values()))]
+        return {
+            "moves": whole_moves(market, self.moves),
+            "changes": self._seats().whole_table("Seats changed"),
+            "chains": whole_chains(market, self.chains),
+            "firms": table_of(market.words.Firms, len(self.firms), effects),
+            "workers": placements_table(self.matching, self.pool_of),
+        }
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return market_origin(self.baseline.market, self.tie_break)
+
     def describe(self) -> list[Block]:
-        chains = ((f"{c.firm} {c.change:+}", len(c.moves), _links(c)) for c in self.chains)
-        by_effect = {words: [f for f, e in self.firms.items() if e == key] for key, words in _EFFECTS.items()}
+        market = self.baseline.market
         return [
-            f"Suppose that you {changes_phrase(self.changes)}, with {self.optimal} proposing. "
-            + gains_sentence(self.moves),
-            moves_table("", sorted(self.moves, key=lambda move: move.gain), _ROWS),
-            Table.cut("What each seat sets off", ("Seat", "Moves", "Chain"), chains, len(self.chains), shown=_ROWS),
-            " ".join(f"Firms {words}: {listed(firms)}." for words, firms in by_effect.items() if firms),
+            f"Suppose that you {self._supposed()}, with {market.words.side(self.optimal)} proposing. "
+            + gains_sentence(market, self.moves),
+            moves_table(market, "", sorted(self.moves, key=lambda move: move.gain), _ROWS),
+            chains_table(market, self.chains, _ROWS),
+            self._effects(),
+            self._links_note(),
             tie_break_note(self.tie_break),
         ]
 
+    def _seats(self) -> ChangedSeats:
+        return ChangedSeats(self.baseline.market, self.changes, self.pool_changes)
 
-def _links(chain: Chain) -> str:
-    links = [f"{move.worker} to {move.after or 'no place'}" for move in chain.moves[:_LINKS]]
-    return ", ".join(links + ["..."] * (len(chain.moves) > _LINKS))
+    def _supposed(self) -> str:
+        loads = [
+            f"let {name} supervise {abs(change):,} {'more' if change > 0 else 'fewer'}"
+            for name, change in self.supervisor_changes.items()
+        ]
+        seats = self._seats()
+        return listed([seats.phrase(), *loads] if len(seats) or not loads else loads)
+
+    def _effects(self) -> str:
+        market, words = self.baseline.market, self.baseline.market.words
+        weighed = f"one {words.worker} against another" if market.pools else "numbers against priority"
+        told = {
+            "better": "better off",
+            "worse": "worse off",
+            "depends": f"better or worse off, depending on how they weigh {weighed}",
+            "same": f"with other {words.workers} of equal rank",
+        }
+        firms = {effect: [market.firm_label(f) for f, e in self.firms.items() if e == effect] for effect in told}
+        return " ".join(f"{words.Firms} {told[effect]}: {listed(names)}." for effect, names in firms.items() if names)
+
+    def _links_note(self) -> Note:
+        market = self.baseline.market
+        if "stages" not in market.rules:
+            return Note("")
+        in_chains = firms_after(self.baseline, (move for chain in self.chains for move in chain.moves))
+        linked = int(np.count_nonzero(in_chains != self.matching.firm_of))
+        return Note(
+            "Every stage was run again."
+            + f" Because siblings move, the chains alone do not give the place of {market.words.count_workers(linked)}."
+            * bool(linked)
+        )

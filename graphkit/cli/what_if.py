@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from graphkit.cli.answering import emit, matching_option
+from graphkit.cli.answering import by_option, emit, matching_option
 from graphkit.cli.options import (
     NamedNumber,
     json_option,
@@ -20,29 +20,25 @@ if TYPE_CHECKING:
     from graphkit.model.market import Market
 
 
+_SIGNED: dict[str, Any] = {"type": NamedNumber(signed=True), "multiple": True, "callback": once_each}
+
+
 @click.command("what-if")
 @market_argument
 @click.option(
     "--seats",
-    type=NamedNumber(signed=True),
-    multiple=True,
-    required=True,
-    callback=once_each,
     metavar="FIRM=+N",
-    help="Seats to add (+N) or remove (-N). Repeatable.",
+    help="Seats to add (+N) or remove (-N); FIRM/POOL names a pool. Repeatable.",
+    **_SIGNED,
 )
+@click.option("--supervisor", "supervisors", metavar="NAME=+N", help="The same for a supervisor's capacity.", **_SIGNED)
 @side_option
 @tie_break_options
+@by_option
 @matching_option
 @save_option
 @json_option
-def what_if(
-    market: Market,
-    seats: dict[str, int],
-    save: str | None,
-    as_json: bool,
-    **options: Any,
-) -> None:
+def what_if(market: Market, seats: dict[str, int], save: str | None, as_json: bool, **options: Any) -> None:
     """Change some seats, and see who moves.
 
     \b
@@ -51,6 +47,10 @@ def what_if(
     """
     from graphkit.questions.what_if import what_if
 
+    if not seats and not options["supervisors"]:
+        raise click.UsageError("Missing option '--seats'.")
+    if save and options["supervisors"]:
+        raise click.UsageError("a saved allocation cannot remember --supervisor; write it with --output")
     answer = what_if(market, seats, **options)
     save_matching(answer.matching, save, f"what-if --optimal {answer.optimal}", answer.changes)
     emit(answer, as_json)

@@ -1,8 +1,14 @@
 """Compare two sets of workers by what every responsive preference agrees on."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
 
 from graphkit.answers.what_if import Effect
+from graphkit.model.lists import runs
+from graphkit.model.matching import Matching
+from graphkit.model.types import FrozenMap
 
 
 def effect(before: Sequence[int], after: Sequence[int]) -> Effect:
@@ -18,3 +24,25 @@ def effect(before: Sequence[int], after: Sequence[int]) -> Effect:
     if as_good(after, before):
         return "same" if as_good(before, after) else "better"
     return "worse" if as_good(before, after) else "depends"
+
+
+def firm_effects(before: Matching, after: Matching) -> Mapping[str, Effect]:
+    """How each firm whose workers change fares. Those it keeps cannot alter the comparison."""
+    market, lists, pools = before.market, before.market.worker_lists, before.market.pools
+    moved = np.flatnonzero(before.firm_of != after.firm_of)
+    lengths = lists.start[moved + 1] - lists.start[moved]
+    worker, applications = np.repeat(moved, lengths), runs(lists.start[moved], lengths)
+    ranks: defaultdict[int, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+    for when, matching in enumerate((before, after)):
+        held = applications[lists.partner[applications] == matching.firm_of[worker]]
+        given = np.zeros_like(held) if pools and pools.stages else market.firm_lists.rank[market.mirror[held]]
+        for f, rank in zip(lists.partner[held].tolist(), given.tolist(), strict=True):
+            ranks[f][when].append(rank)
+
+    def fares(f: int) -> Effect:
+        left, joined = map(sorted, ranks[f])
+        # Several pools, or priority that comes and goes with siblings, give a firm no one order.
+        unordered = pools is not None and (pools.stages is not None or pools.start[f + 1] - pools.start[f] > 1)
+        return "depends" if unordered and left and joined else effect(left, joined)
+
+    return FrozenMap((market.firms[f], fares(f)) for f in sorted(ranks))

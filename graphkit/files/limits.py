@@ -24,9 +24,10 @@ from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import unknown_id
 from graphkit.model.limits import MAX_BUDGET, MAX_SEAT_COST, Group, Limits
 from graphkit.model.market import Market
+from graphkit.model.pools import GUARANTEE
 from graphkit.model.types import NOBODY
 
-_KEYS = ("budget", "default_firm_budget", "firm_budgets", "groups", "seat_costs")
+_KEYS = ("budget", "default_firm_budget", "firm_budgets", "groups", "pools", "seat_costs")
 _AMOUNTS = tuple(role for role in LIMIT_COLUMNS if role != "group")
 
 
@@ -56,7 +57,8 @@ def limits_from(path: Path, market: Market, reading: Reading) -> Limits:
     with reading.gathering():
         opened = open_file(path, reading)
         if isinstance(opened, Text) and is_document(opened):
-            limits = _from_document(as_tree(opened, reading), firms, reading)
+            pool_names = sorted(set(market.pools.names if market.pools else ()) - {"", GUARANTEE})
+            limits = _from_document(as_tree(opened, reading), firms, pool_names, reading)
         else:
             limits = _from_table(_header(as_sheets(opened), reading, str(path)), firms, reading)
     return limits
@@ -141,7 +143,7 @@ def _from_table(header: Header, firms: Ids, reading: Reading) -> Limits:
     )
 
 
-def _from_document(tree: Tree, firms: Ids, reading: Reading) -> Limits:
+def _from_document(tree: Tree, firms: Ids, pool_names: Sequence[str], reading: Reading) -> Limits:
     if not isinstance(tree.root, dict):
         raise InputError(Fault(f"limits are a mapping with any of the keys {', '.join(_KEYS)}", tree.file))
     keys = {"_".join(key.lower().replace("-", " ").split()): key for key in tree.root}
@@ -183,6 +185,14 @@ def _from_document(tree: Tree, firms: Ids, reading: Reading) -> Limits:
             continue
         ids = known([((*trail, "firms", position), tidy(firm)) for position, firm in enumerate(members)])
         groups.append(Group(name, ids, numbers([((*trail, "budget"), facts["budget"])], "group budget")[0]))
+    _, trail, pools = section("pools")
+    pools = None if is_nothing(pools) else [pools] if isinstance(pools, str) else pools
+    if pools is not None and not (isinstance(pools, list) and all(isinstance(p, str) and p.strip() for p in pools)):
+        faults.append((trail, "pools is a list of the names of the pools that may change"))
+        pools = None
+    faults += [
+        (trail, unknown_id("pool", name, pool_names)) for name in map(tidy, pools or ()) if name not in pool_names
+    ]
     if faults:
         reading.add(tree.error(faults))
     return Limits(
@@ -191,4 +201,5 @@ def _from_document(tree: Tree, firms: Ids, reading: Reading) -> Limits:
         firm_budgets=by_firm("firm_budgets", "firm budget"),
         seat_costs=by_firm("seat_costs", "seat cost"),
         groups=groups,
+        pools=pools,
     )

@@ -56,7 +56,8 @@ class Limits:
             amounts = ((clean_id(firm), _amount(f"the {what} of {firm!r}", n, most)) for firm, n in given)
             object.__setattr__(self, name, FrozenMap(amounts))
         if self.pools is not None:
-            object.__setattr__(self, "pools", (self.pools,) if isinstance(self.pools, str) else tuple(self.pools))
+            names = self.pools if isinstance(self.pools, Iterable) and not isinstance(self.pools, str) else [self.pools]
+            object.__setattr__(self, "pools", tuple(dict.fromkeys(map(clean_id, names))))
         object.__setattr__(self, "groups", tuple(self.groups))
         if not all(isinstance(group, Group) for group in self.groups):
             raise InputError("groups must be a list of Group(name, firms, budget)")

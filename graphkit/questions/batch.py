@@ -7,7 +7,6 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from graphkit.engine.parallel import chunked, spread
-from graphkit.engine.strict import strict_market
 from graphkit.model.arguments import checked
 from graphkit.model.description import Described
 from graphkit.model.errors import InputError, require_choice
@@ -20,7 +19,6 @@ from graphkit.questions.match_pair import answer_pair
 from graphkit.questions.peaks import peaks
 from graphkit.questions.what_if import what_if
 from graphkit.search.clock import Clock
-from graphkit.search.seat_rules import SeatRules
 
 _QUESTIONS_A_PIECE = 200
 _ID, _NUMBER = (str, int), (int, float)
@@ -36,9 +34,11 @@ _KINDS: dict[str, tuple[type, ...]] = {
     "firm_budgets": (Mapping,),
     "seat_costs": (Mapping,),
     "seats": (Mapping,),
+    "supervisors": (Mapping,),
     "groups": (list, tuple),
+    "pools": (list, tuple, str),
 }
-_LIMIT_KEYS = ("budget", "firm_budgets", "default_firm_budget", "seat_costs", "groups")
+_LIMIT_KEYS = ("budget", "firm_budgets", "default_firm_budget", "seat_costs", "groups", "pools")
 
 
 @checked
@@ -75,18 +75,19 @@ class _Context(NamedTuple):
 
 
 def _match_pair(context: _Context, question: dict[str, Any]) -> Described:
-    market = context.market
     given = {key: question[key] for key in _LIMIT_KEYS if key in question}
     if "groups" in given:
         given["groups"] = list(map(_group, given["groups"]))
     return answer_pair(
-        strict_market(market, context.tie_break),
-        market.worker_index(question["worker"]),
-        market.firm_index(question["firm"]),
-        SeatRules.of(market, question.get("action", "add"), Limits(**given) if given else NO_LIMITS),
+        context.market,
+        question["worker"],
+        question["firm"],
+        question.get("action", "add"),
+        Limits(**given) if given else NO_LIMITS,
+        question.get("fair", False),
         Clock(question.get("time_limit", DEFAULT_TIME_LIMIT)),
-        fair=question.get("fair", False),
-        witness=not context.costs_only,
+        context.tie_break,
+        cost_only=context.costs_only,
     )
 
 
@@ -101,8 +102,15 @@ def _group(given: Any) -> Group:
 
 
 def _what_if(context: _Context, question: dict[str, Any]) -> Described:
-    side = question.get("optimal", "workers")
-    return what_if(context.market, question["seats"], optimal=side, tie_break=context.tie_break)
+    if not question.keys() & {"seats", "supervisors"}:
+        raise InputError('what-if needs "seats"')
+    return what_if(
+        context.market,
+        question.get("seats", {}),
+        supervisors=question.get("supervisors"),
+        optimal=question.get("optimal", "workers"),
+        tie_break=context.tie_break,
+    )
 
 
 class _Command(NamedTuple):
@@ -119,7 +127,7 @@ _COMMANDS = {
         ("firm",),
     ),
     "peak": _Command(lambda c, q: peaks(c.market, q.get("firm"), tie_break=c.tie_break), (), ("firm",)),
-    "what-if": _Command(_what_if, ("seats",), ("optimal",)),
+    "what-if": _Command(_what_if, (), ("seats", "supervisors", "optimal")),
 }
 
 

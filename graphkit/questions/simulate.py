@@ -7,12 +7,12 @@ import numpy as np
 
 from graphkit.answers.simulation import Simulation
 from graphkit.engine.parallel import chunked, spread
-from graphkit.engine.strict import strict_market
 from graphkit.model.arguments import checked
 from graphkit.model.errors import InputError, TooLargeError, require_choice
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Ints, Progress, Side, frozen, no_progress
+from graphkit.rules.outcome import stable_outcome
 
 MAX_LOTTERIES = 10_000_000
 _LOTTERIES_A_PIECE = 10
@@ -41,7 +41,8 @@ def simulate(
     """
     require_choice("optimal", optimal, ("workers", "firms"))
     if lotteries < 1 or (firm is not None and worker is None):
-        raise InputError("simulate needs 1 lottery or more, and a worker if a firm is given")
+        words = market.words
+        raise InputError(f"simulate needs 1 lottery or more, and {words.a_worker} if {words.a_firm} is given")
     if lotteries > MAX_LOTTERIES:
         raise TooLargeError(f"the limit is {MAX_LOTTERIES:,} lotteries")
     worker = None if worker is None else market.workers[market.worker_index(worker)]
@@ -68,6 +69,6 @@ def _count(side: Side, first: TieBreak, market: Market, lotteries: list[int]) ->
     lists = market.worker_lists
     wins, owners = np.zeros(market.applications, dtype=np.int32), lists.owners()
     for number in lotteries:
-        strict = strict_market(market, replace(first, seed=(first.seed + number) % 2**64))
-        wins += strict.firms_of(strict.optimal(side))[owners] == lists.partner
+        outcome = stable_outcome(market, side, replace(first, seed=(first.seed + number) % 2**64))
+        wins += outcome.matching.firm_of[owners] == lists.partner
     return wins

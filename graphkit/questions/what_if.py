@@ -1,88 +1,112 @@
 """What a change of seats would do."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Integral
 
 import numpy as np
-from numpy.typing import NDArray
 
-from graphkit.answers.what_if import Chain, Effect, WhatIf
-from graphkit.engine.repair import Repair
-from graphkit.engine.responsive_order import effect
-from graphkit.engine.strict import StrictMarket, strict_market
+from graphkit.answers.chains import Chain
+from graphkit.answers.changed_seats import ChangedSeats
+from graphkit.answers.what_if import WhatIf
+from graphkit.engine.responsive_order import firm_effects
+from graphkit.engine.seat_chains import steps_between
 from graphkit.model.arguments import checked
-from graphkit.model.errors import require_choice
-from graphkit.model.market import Market
+from graphkit.model.capacities import checked_capacity
+from graphkit.model.errors import InputError, require_choice
+from graphkit.model.ids import find, unknown_id
+from graphkit.model.market import Market, SeatChanges
 from graphkit.model.matching import Matching
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.model.types import FrozenMap, Ints, Side
+from graphkit.model.types import FrozenMap, Side
+from graphkit.rules.compiled import compiled
+from graphkit.rules.outcome import Outcome, stable_outcome
+from graphkit.rules.seat_changes import chains_in_firms, changed_seats
 
 
 @checked
 def what_if(
     market: Market,
-    changes: Mapping[str, int],
+    changes: SeatChanges,
     *,
+    supervisors: Mapping[str, int] | None = None,
     optimal: Side = "workers",
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
 ) -> WhatIf:
     """Add or remove seats, `{firm: signed seats}`, and run deferred acceptance again.
+
+    At a firm with pools, give `{firm: {pool: seats}}` or `{"firm/pool": seats}`; a bare number changes its
+    last. `supervisors` changes their capacities in the same way.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
     >>> what_if(market, {"North": 1}).moves
     (Move(worker='Ben', before=None, after='North', rank_before=None, rank_after=1),)
     """
     require_choice("optimal", optimal, ("workers", "firms"))
-    changed, strict = market.with_changes(changes), strict_market(market, tie_break)
-    before, after = strict.optimal(optimal), strict.solve(optimal, changed.capacity)
+    changed, supervisor_changes = _with_supervisors(market.with_changes(changes), supervisors or {})
+    before = stable_outcome(market, optimal, tie_break).matching
+    chains: tuple[Chain, ...] = ()
+    if market.supervisors:
+        differences = zip(market.firms, (changed.capacity - market.capacity).tolist(), strict=True)
+        seats = ChangedSeats(market, FrozenMap((firm, change) for firm, change in differences if change))
+        after = stable_outcome(changed, optimal, tie_break)
+    else:
+        seats, after, chains = _seat_by_seat(before, changed, optimal, tie_break)
     return WhatIf(
-        changes=strict.named(dict(enumerate((changed.capacity - market.capacity).tolist()))),
+        changes=seats.changes,
+        pool_changes=seats.pool_changes,
+        supervisor_changes=supervisor_changes,
         optimal=optimal,
-        matching=Matching(changed, strict.firms_of(after)),
-        moves=strict.moves(before, after),
-        chains=_chains(strict, changed.capacity, optimal),
-        firms=_effects(strict, before, after),
-        tie_break=strict.tie_break,
+        baseline=before,
+        matching=after.matching,
+        pool_of=after.pool_of,
+        moves=before.moves_to(after.matching),
+        chains=chains,
+        firms=firm_effects(before, after.matching),
+        tie_break=tie_break if market.has_ties else None,
     )
 
 
-def _chains(strict: StrictMarket, new: Ints, side: Side) -> tuple[Chain, ...]:
-    """The moves seat by seat, each step being that side's optimal matching.
-
-    A run can be continued only one way, so both the old and the new capacities are reached from the
-    pivot that lies on the right side of both, and the way to the old ones is told backwards.
-    """
-    old = strict.market.capacity
-    pivot = np.maximum(old, new) if side == "workers" else np.minimum(old, new)
-    place = strict.solve(side, pivot)
-    backwards = list(_steps(strict, Repair(strict.graph, pivot, place), old, backwards=True))
-    return (*reversed(backwards), *_steps(strict, Repair(strict.graph, pivot, place), new, backwards=False))
-
-
-def _steps(strict: StrictMarket, repair: Repair, goal: NDArray[Any], backwards: bool) -> Iterator[Chain]:
-    state = repair.state
-    firms = np.flatnonzero(state.capacity != goal).tolist()
-    for f in reversed(firms) if backwards else firms:
-        step = 1 if goal[f] > state.capacity[f] else -1
-        while state.capacity[f] != goal[f]:
-            if state.load[f] < state.capacity[f]:  # empty seats come and go without moving anyone
-                repair.step_capacity(f, max(goal[f], state.load[f]))
-                continue
-            seat = int(state.capacity[f]) + (step > 0)
-            workers, before = repair.step_capacity(f, state.capacity[f] + step)
-            places = (state.place[workers], before) if backwards else (before, state.place[workers])
-            if len(workers):
-                moves = strict.moves_of(workers, *places)
-                yield Chain(strict.market.firms[f], seat, -step if backwards else step, moves)
+def _seat_by_seat(
+    before: Matching, changed: Market, side: Side, tie_break: TieBreak
+) -> tuple[ChangedSeats, Outcome, tuple[Chain, ...]]:
+    """The chains hold the links as they were; the outcome does not."""
+    market = before.market
+    old, new = (m.pools.capacity if m.pools else m.capacity for m in (market, changed))
+    at = np.flatnonzero(old != new)
+    rules = compiled(market, tie_break, None if side == "workers" else before, stage=_one_stage(market, at))
+    strict = rules.strict
+    if market.pools:
+        after = stable_outcome(changed, side, tie_break)
+    else:
+        after = Outcome(Matching(changed, strict.firms_of(strict.solve(side, new))))
+    seats = changed_seats(rules, dict(zip(at.tolist(), (new - old)[at].tolist(), strict=True)))
+    return seats, after, chains_in_firms(rules, steps_between(strict, old, new, side))
 
 
-def _effects(strict: StrictMarket, before: Ints, after: Ints) -> Mapping[str, Effect]:
-    """How each firm whose workers change fares. Those it keeps cannot alter the comparison."""
-    graph, moved = strict.graph, np.flatnonzero(before != after)
-    ranks: defaultdict[int, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
-    for when, place in enumerate((before[moved], after[moved])):
-        held = place[place < graph.worker_start[moved + 1]]
-        for f, rank in zip(graph.firm_at[held].tolist(), strict.firm_rank[graph.entry_of[held]].tolist(), strict=True):
-            ranks[f][when].append(rank)
-    return FrozenMap((strict.market.firms[f], effect(*map(sorted, ranks[f]))) for f in sorted(ranks))
+def _one_stage(market: Market, changed_pools: np.ndarray) -> int | None:
+    """The stage that all these pools are in, if there is one."""
+    pools, lists = market.pools, market.worker_lists
+    if not (pools and pools.stages):
+        return None
+    applicants = lists.owners()[np.isin(lists.partner, pools.firm_of[changed_pools])]
+    stages = np.unique(pools.stages.of_worker[applicants])
+    return int(stages[0]) if len(stages) == 1 else None
+
+
+def _with_supervisors(market: Market, changes: Mapping[str, int]) -> tuple[Market, Mapping[str, int]]:
+    """The changed market, and the changes by id with zeros left out."""
+    if not changes:
+        return market, FrozenMap()
+    if (supervisors := market.supervisors) is None:
+        raise InputError("this market has no supervisors")
+    capacity = supervisors.capacity.copy()
+    for name, change in changes.items():
+        if (s := find(supervisors.ids, name)) is None:
+            raise InputError(unknown_id("supervisor", name, supervisors.ids))
+        if isinstance(change, bool) or not isinstance(change, Integral):
+            raise InputError(f"the change at {name!r} must be a whole number, not {change!r:.60}")
+        capacity[s] = checked_capacity(name, int(capacity[s]) + int(change))
+    differences = zip(supervisors.ids, (capacity - supervisors.capacity).tolist(), strict=True)
+    changed = replace(market, supervisors=replace(supervisors, capacity=capacity))
+    return changed, FrozenMap((name, change) for name, change in differences if change)

@@ -1,15 +1,20 @@
 """A change of the compiled market's seats, and what it sets off, told in firms."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.answers.chains import Chain, PoolChain
 from graphkit.answers.changed_seats import ChangedSeats
-from graphkit.model.matching import Move
+from graphkit.answers.moves import firms_after
+from graphkit.engine.seat_chains import SeatStep
+from graphkit.model.matching import Matching, Move
 from graphkit.model.types import Ints
 from graphkit.rules.compiled import Compiled
+from graphkit.rules.outcome import stable_outcome
+from graphkit.rules.stages import settle_from, settle_stages
 
 
 def changed_seats(rules: Compiled, by_pool: Mapping[int, int]) -> ChangedSeats:
@@ -36,3 +41,26 @@ def moves_in_firms(rules: Compiled, workers: NDArray[Any], before: Ints, after: 
         )
         if left != joined
     )
+
+
+def chains_in_firms(rules: Compiled, steps: Iterable[SeatStep]) -> tuple[Chain, ...]:
+    """A seat that only changes who sits in which pool has no chain."""
+    market, chains = rules.market, []
+    for step in steps:
+        if moves := moves_in_firms(rules, step.workers, step.before, step.after):
+            chain = Chain(market.firms[rules.firm_of_pool[step.firm]], step.seat, step.change, moves)
+            if market.pools and market.pools.names[step.firm]:
+                chain = PoolChain(*chain)
+                chain.pool = market.pools.names[step.firm]
+            chains.append(chain)
+    return tuple(chains)
+
+
+def with_later_stages(
+    rules: Compiled, by_pool: Mapping[int, int], stage: int, moves: tuple[Move, ...]
+) -> tuple[Move, ...]:
+    """These moves of one stage from the worker-optimal outcome, with those that their links set off."""
+    market, lottery = rules.market, rules.lottery
+    baseline, changed = stable_outcome(market, "workers", lottery).matching, rules.changed(by_pool)
+    so_far = settle_stages(market, "workers", lottery)._replace(firm_of=firms_after(baseline, moves))
+    return baseline.moves_to(Matching(changed, settle_from(changed, "workers", lottery, stage + 1, so_far).firm_of))
