@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from graphkit.answers.stabilize import StabilizeAnswer
-from graphkit.engine.strict import StrictMarket, strict_in_favour
-from graphkit.engine.survey import survey
+from graphkit.answers.stabilize import StabilizeAnswer, envy_reason, misplaced_reason, vacancy_reason
 from graphkit.model.arguments import checked
 from graphkit.model.description import count
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Limits
@@ -16,13 +15,22 @@ from graphkit.model.matching import Matching
 from graphkit.model.survey import Survey
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Action, Ints, Progress, no_progress
+from graphkit.questions.engines import Engine, either_engine
+from graphkit.rules.seat_changes import changed_seats
+from graphkit.rules.survey import survey
 from graphkit.search.clock import Clock
 from graphkit.search.found import Found, impossible, run_search
-from graphkit.search.seat_rules import SeatRules
+from graphkit.search.seat_rules import Changes, SeatRules
 from graphkit.search.stabilizing_closure import Keeping
+from graphkit.search.stabilizing_search import Stabilizing
+from graphkit.search.stabilizing_target import Target
+
+_Solved: TypeAlias = tuple[Found, Ints | None]
+"""With a solution, each worker's place."""
 
 
 @checked
+@either_engine
 def stabilize(
     market: Market,
     allocation: Mapping[str, str],
@@ -34,42 +42,83 @@ def stabilize(
     time_limit: float = DEFAULT_TIME_LIMIT,
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
     progress: Progress = no_progress,
+    engine: Engine = "default",
+    cross_check: bool = False,
 ) -> StabilizeAnswer:
     """The cheapest change of seats after which `allocation` is stable, once the `dropped` lose their place.
 
-    Nobody moves to another firm, and with `keep_all` nobody is dropped. Ties are broken in the
-    allocation's favour, so one that passes the audit costs nothing.
+    Nobody moves to another firm, and with `keep_all` nobody is dropped. The answer holds over every way of
+    breaking ties and of seating a firm's workers in its pools, so an allocation that passes the audit costs
+    nothing. With stages, a worker whose place bears on a sibling's is never dropped.
+    `engine` and `cross_check` ask the NetworkX engine instead, or as well (docs/networkx.md).
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
     >>> both = {"Ada": "North", "Ben": "North"}
     >>> stabilize(market, both).dropped, stabilize(market, both, keep_all=True).changes
     (('Ben',), {'North': 1})
     """
-    target = Matching.of(market, allocation)
-    rules, clock = SeatRules.of(market, action, limits), Clock(time_limit, progress)
-    strict, as_it_stands = strict_in_favour(target, tie_break), survey(target)
-    place = strict.place_of(target)
-    keeping, keeping_all = Keeping(strict, place, keep_all), _keeping_all(as_it_stands)
-    if keep_all:
-        found = _within(rules, keeping_all)
-    elif action == "both":
+    market.require_plain("stabilize", allowing=("pools", "stages"))
+    target = Target.of(Matching.of(market, allocation), tie_break)
+    rules, clock = SeatRules.over_pools(target.compiled, action, limits), Clock(time_limit, progress)
+    with clock.catching_interrupts():
+        found, place = _keeping_all(target, rules, clock) if keep_all else _dropping(target, rules, clock, fair)
+        fields = found.answer_fields(target.compiled, rules)
+        if found.changes is not None and place is not None:
+            fields |= _proof(target, rules, found.changes, place)
+        as_it_stands = found.changes == {} and not fields["dropped"]
+        unlimited = SeatRules.over_pools(target.compiled, "both", NO_LIMITS)
+        everyone = found if as_it_stands else _keeping_all(target, unlimited, clock)[0]
+    if everyone.changes is not None and everyone.status == "optimal":
+        seats = changed_seats(target.compiled, everyone.changes)
+        fields |= {"keep_all_changes": seats.changes, "keep_all_pool_changes": seats.pool_changes}
+        fields["keep_all_cost"] = rules.cost_of(everyone.changes)
+    return StabilizeAnswer(
+        allocation=target.allocation,
+        keep_all=keep_all,
+        fair=fair,
+        keep_all_reason=everyone.reason,
+        never_dropped=() if keep_all else tuple(market.workers[w] for w in np.flatnonzero(target.pinned).tolist()),
+        **fields,
+    )
+
+
+def _proof(target: Target, rules: SeatRules, changes: Changes, place: Ints) -> dict[str, Any]:
+    target.require_stable(place, rules.capacity_after(changes))
+    allocation, matching = target.allocation, target.matching(place, changes)
+    dropped = np.flatnonzero(matching.firm_of != allocation.firm_of).tolist()
+    return {"matching": matching, "dropped": tuple(allocation.market.workers[w] for w in dropped)}
+
+
+def _dropping(target: Target, rules: SeatRules, clock: Clock, fair: bool) -> _Solved:
+    if target.compiled.market.pools or not target.opens_tie.all():
+        return _searched(target, rules, clock, fair)
+    keeping = Keeping(target.graph, target.capacity, target.options().best, target.pinned)
+    if rules.action == "both":
         found = run_search(keeping.search, rules, clock, fair)
     else:
-        found = _within(rules, _forced(strict, keeping, action, clock))
-    fields = found.answer_fields(strict, rules)
-    if found.changes is not None:
-        capacity = rules.capacity_after(found.changes)
-        kept: Ints = keeping.place(capacity)
-        strict.require_stable(kept, capacity)
-        matching = Matching(market.with_changes(fields["changes"]), strict.firms_of(kept))
-        dropped = np.flatnonzero(matching.firm_of != target.firm_of).tolist()
-        fields |= {"matching": matching, "dropped": tuple(market.workers[w] for w in dropped)}
-    if keeping_all.changes is None:
-        fields["keep_all_reason"] = keeping_all.reason
-    else:
-        fields["keep_all_changes"] = strict.named(keeping_all.changes)
-        fields["keep_all_cost"] = rules.cost_of(keeping_all.changes)
-    return StabilizeAnswer(allocation=target, keep_all=keep_all, fair=fair, **fields)
+        found = _within(rules, _forced(target, keeping, rules.action, clock))
+    return found, None if found.changes is None else keeping.place(found.changes)
+
+
+def _keeping_all(target: Target, rules: SeatRules, clock: Clock) -> _Solved:
+    """Each firm is then a question of its own, so the cheapest change is also the fairest."""
+    target = target.keeping_all()
+    if target.compiled.market.pools:
+        return _searched(target, rules, clock, False)
+    if reason := _misplaced(target):
+        return impossible(reason), None
+    found = survey(target.allocation)
+    if found.envy.any():
+        return impossible(_envy(found) + f" ({count(int(found.envy.sum()), 'such pair')})"), None
+    return _within(rules, Found("optimal", found.fitted_changes())), target.options().best
+
+
+def _searched(target: Target, rules: SeatRules, clock: Clock, fair: bool) -> _Solved:
+    if reason := _misplaced(target):
+        return impossible(reason), None
+    stabilizing = Stabilizing(target)
+    found = run_search(stabilizing.search, rules, clock, fair)
+    return found, None if found.changes is None else stabilizing.place(found.changes)
 
 
 def _within(rules: SeatRules, least: Found) -> Found:
@@ -80,36 +129,32 @@ def _within(rules: SeatRules, least: Found) -> Found:
     return impossible(broken) if broken else replace(least, bound=rules.cost_of(least.changes))
 
 
-def _keeping_all(found: Survey) -> Found:
-    market, misplaced = found.allocation.market, found.unacceptable()
-    if len(misplaced):
-        worker = market.workers[misplaced[0]]
-        return impossible(
-            f"{worker} and {found.allocation[worker]} do not both list each other "
-            f"({count(len(misplaced), 'such placement')})"
-        )
-    if found.envy.any():
-        return impossible(_envy(found) + f" ({count(int(found.envy.sum()), 'such pair')})")
-    return Found("optimal", found.fitted_changes())
+def _misplaced(target: Target) -> str | None:
+    """Who must be kept at a firm where they have no claim."""
+    market, misplaced = (
+        target.compiled.market,
+        np.flatnonzero(target.pinned & (target.options().best == target.nowhere)),
+    )
+    if not len(misplaced):
+        return None
+    worker = market.workers[misplaced[0]]
+    return misplaced_reason(market, worker, target.allocation[worker], len(misplaced))
 
 
-def _forced(strict: StrictMarket, keeping: Keeping, action: Action, clock: Clock) -> Found:
-    unlimited = SeatRules.of(strict.market, action, NO_LIMITS)
+def _forced(target: Target, keeping: Keeping, action: Action, clock: Clock) -> Found:
+    unlimited = SeatRules.of(target.compiled.market, action, NO_LIMITS)
     found = keeping.search(unlimited, clock, False)
     if found.changes is not None:
         return found
     # Removing seats always works, so this is adding: show a pair that blocks once the forced seats are in.
     added = {f: seats for f, seats in keeping.changes(keeping.forced(unlimited)[0]).items() if seats > 0}
-    kept = strict.firms_of(keeping.place(unlimited.capacity_after(added)))
-    after = survey(Matching(strict.market.with_changes(strict.named(added)), kept))
+    after = survey(target.matching(keeping.place(added), added))
     if after.envy.any():
         return impossible(_envy(after))
-    if after.vacancy.any():
-        pair = after.first_pair("vacancy")
-        return impossible(f"{pair.worker} would rather be at {pair.firm}, which has an empty seat")
-    return impossible("with the ties broken as they are, some worker and firm would still rather be together")
+    pair = after.first_pair("vacancy")
+    return impossible(vacancy_reason(target.compiled.market, pair.worker, pair.firm))
 
 
 def _envy(found: Survey) -> str:
     pair = found.first_pair("envy")
-    return f"{pair.worker} would rather be at {pair.firm}, which took {pair.took_instead}, whom it ranks lower"
+    return envy_reason(found.allocation.market, pair.worker, pair.firm, pair.took_instead or "")

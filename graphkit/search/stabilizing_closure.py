@@ -5,27 +5,26 @@ so on, and last "all are kept and nobody else wants the firm". Stability makes s
 others, and every set closed under those implications is stable for one least change of seats.
 """
 
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.kernels.reachability import reachable
 from graphkit.engine.minimum_cut import best_closures
-from graphkit.engine.strict import StrictMarket
 from graphkit.model.lists import owners_of, starts_of
 from graphkit.model.types import Ints, frozen
 from graphkit.search.clock import Clock
 from graphkit.search.found import Found, best_known, impossible
-from graphkit.search.seat_rules import Changes, SeatRules
-
-Flags: TypeAlias = NDArray[np.bool_]
+from graphkit.search.seat_rules import Changes, SeatRules, changed
+from graphkit.search.stabilizing_target import Flags
 
 
 class Keeping:
-    def __init__(self, strict: StrictMarket, target: Ints, keep_all: bool) -> None:
-        graph, self._capacity = strict.graph, strict.market.capacity
-        self._target, self._unmatched, self._keep_all = target, graph.worker_start[1:], keep_all
+    def __init__(self, graph: Graph, capacity: Ints, target: Ints, pinned: Flags) -> None:
+        """The `pinned` workers may not be dropped."""
+        self._capacity, self._target, self._unmatched = capacity, target, graph.worker_start[1:]
         own = target[graph.worker_at]
         assigned = graph.application_of == own
         assigned_before = starts_of(assigned)
@@ -37,6 +36,7 @@ class Keeping:
         self._last = np.zeros(len(self._firm), dtype=bool)
         self._last[self._first[1:] - 1] = True
         self._workers, self._statements = graph.worker_at[assigned], statement[assigned]
+        self._pinned = self._statements[pinned[self._workers]]
 
         # A worker who wants a firm in any case forbids it anyone worse. The others want it only if dropped.
         wanted = graph.application_of < own
@@ -52,14 +52,15 @@ class Keeping:
         """The statements that must hold, and those that cannot, within each firm's own limit."""
         fewest = (self._capacity - rules.most_removed())[self._firm]
         most = (self._capacity + rules.most_added())[self._firm]
-        required = (self._position <= fewest) | (self._keep_all & ~self._last)
+        required = self._position <= fewest
+        required[self._pinned] = True
         forbidden = self._forbidden | ((self._position > most) & ~self._last)
         return reachable(self._tails, self._heads, required), reachable(self._heads, self._tails, forbidden)
 
     def search(self, rules: SeatRules, clock: Clock, any_will_do: bool) -> Found:
         true, false = self.forced(rules)
         if (true & false).any():
-            return impossible("no change within the firms' limits makes it stable")
+            return impossible(f"no change within each {rules.market.words.firm}'s limit makes it stable")
         free, saved = ~(true | false), self._seats_saved()
         if not (saved[free] < 0).any():
             held = ~false
@@ -81,9 +82,9 @@ class Keeping:
         change = np.where(held[self._last], np.maximum(kept - self._capacity, 0), kept - self._capacity)
         return {int(f): int(change[f]) for f in np.flatnonzero(change)}
 
-    def place(self, capacity: NDArray[Any]) -> Ints:
+    def place(self, changes: Changes) -> Ints:
         """The allocation with each firm keeping its best."""
-        dropped = self._position[self._statements] > capacity[self._firm[self._statements]]
+        dropped = self._position[self._statements] > changed(self._capacity, changes)[self._firm[self._statements]]
         place = self._target.copy()
         place[self._workers[dropped]] = self._unmatched[self._workers[dropped]]
         return place

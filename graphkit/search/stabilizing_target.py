@@ -1,0 +1,182 @@
+"""An allocation to stabilize, laid over the compiled market with its ties as given."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.engine.kernels.deferred_acceptance import first_unstable_firm, workers_propose
+from graphkit.engine.kernels.graph import Graph
+from graphkit.engine.kernels.stabilizing_bounds import Options
+from graphkit.engine.strict import strict_in_favour
+from graphkit.model.errors import SelfCheckError
+from graphkit.model.lists import owners_of, runs, sort_with_order, starts_of
+from graphkit.model.matching import Matching
+from graphkit.model.ties import TieBreak
+from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
+from graphkit.rules.compiled import Compiled, compiled
+from graphkit.search.seat_rules import Changes, Longs
+
+Flags: TypeAlias = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """The graph's firms are pools. A worker's own firm leads its tie, so an earlier one is strictly better."""
+
+    allocation: Matching
+    compiled: Compiled
+    graph: Graph
+    tier: Ints
+    """By entry: rises down each list, and is equal within a tie."""
+    pinned: Flags
+    """The workers who may not be dropped."""
+
+    @classmethod
+    def of(cls, allocation: Matching, tie_break: TieBreak) -> "Target":
+        rules, pools = compiled(allocation.market, tie_break, allocation), allocation.market.pools
+        if pools is None or rules.claims is None:
+            strict = strict_in_favour(allocation, tie_break)
+            return cls(allocation, rules, strict.graph, strict.firm_rank, _linked(allocation))
+        graph = rules.strict.graph
+        tier = frozen(pools.tier[rules.claims.claim][graph.application_of])
+        return cls(allocation, rules, graph, tier, _linked(allocation))
+
+    def keeping_all(self) -> "Target":
+        return replace(self, pinned=self.allocation.firm_of != NOBODY)
+
+    @property
+    def capacity(self) -> Ints:
+        return self.compiled.plain.capacity
+
+    @property
+    def nowhere(self) -> Ints:
+        """The place of each worker if unmatched."""
+        return self.graph.worker_start[1:]
+
+    @cached_property
+    def worker_of(self) -> Ints:
+        """By application, as are the two below."""
+        return owners_of(self.graph.worker_start)
+
+    @cached_property
+    def firm_at(self) -> Ints:
+        return self.compiled.firm_of_pool[self.graph.firm_at]
+
+    @cached_property
+    def assigned(self) -> Flags:
+        """Whether it is to a pool of the worker's own firm."""
+        at_own_firm: Flags = self.firm_at == self.allocation.firm_of[self.worker_of]
+        return at_own_firm
+
+    @cached_property
+    def opens_tie(self) -> Flags:
+        """By entry."""
+        opens = np.append(np.diff(self.tier, prepend=NOBODY) != 0, True)
+        opens[self.graph.firm_start] = True
+        return opens[:-1]
+
+    def options(self) -> Options:
+        """Any pool of one's own firm, or no place. A pinned worker who has no such pool is not noticed."""
+        own = np.flatnonzero(self.assigned)
+        first = self._by_worker(own[np.diff(self.worker_of[own], prepend=NOBODY) != 0])
+        last = self._by_worker(own[np.diff(self.worker_of[own], append=NOBODY) != 0])
+        return Options(self.assigned.copy(), first, np.where(self.pinned, last, self.nowhere))
+
+    def graph_favouring(self, turn: NDArray[Any]) -> Graph:
+        """With each tie in the order of `turn`: 0, 1 or 2 by application."""
+        graph = self.graph
+        if self.opens_tie.all():
+            return graph
+        order = sort_with_order(np.cumsum(self.opens_tie, dtype=np.int64) * 3 + turn[graph.application_of])[1]
+        application_of, entry_of = frozen(graph.application_of[order]), np.empty(len(order), dtype=np.int32)
+        entry_of[application_of] = np.arange(len(order), dtype=np.int32)
+        return graph._replace(
+            entry_of=frozen(entry_of), worker_at=frozen(graph.worker_at[order]), application_of=application_of
+        )
+
+    def seating(self, graph: Graph, options: Options) -> Ints:
+        """A pool for everyone who can be kept: where they would sit if all who want a firm proposed to its pools.
+
+        With no ties, a firm's workers are stable in some seating only if they are in this one.
+        """
+        own = np.flatnonzero(options.possible)
+        place = self._by_worker(own[np.diff(self.worker_of[own], append=NOBODY) != 0])
+        if self.compiled.market.pools is None:
+            return place
+        # Each worker bids for each firm separately, and an entry past every cutoff is never taken up.
+        opens_bid = (np.diff(self.worker_of, prepend=NOBODY) != 0) | (np.diff(self.firm_at, prepend=NOBODY) != 0)
+        bid_start = frozen(np.append(np.flatnonzero(opens_bid), len(opens_bid)))
+        interested = np.arange(len(opens_bid)) <= place[self.worker_of]
+        bids = graph._replace(
+            worker_start=bid_start,
+            entry_of=frozen(np.where(interested, graph.entry_of, UNLISTED)),
+            worker_at=frozen((starts_of(opens_bid)[1:] - 1)[graph.application_of]),
+        )
+        taken = workers_propose(bids, self.capacity)
+        taken = taken[taken < bid_start[1:]]
+        taken = taken[options.possible[taken]]
+        place[self.worker_of[taken]] = taken
+        return place
+
+    def held(self, place: Ints) -> Flags:
+        """By application."""
+        at_place: Flags = np.arange(len(self.worker_of)) == place[self.worker_of]
+        return at_place
+
+    def wanted(self, place: Ints) -> Flags:
+        """By application."""
+        preferred: Flags = np.arange(len(self.worker_of)) < place[self.worker_of]
+        return preferred
+
+    def count(self, applications: Flags) -> Longs:
+        """By pool."""
+        return np.bincount(self.graph.firm_at[applications], minlength=len(self.capacity)).astype(np.int64)
+
+    def best_tier(self, applications: Flags) -> Ints:
+        """By pool; UNLISTED if it has none of these."""
+        best = np.full(len(self.capacity), UNLISTED, dtype=np.int32)
+        np.minimum.at(best, self.graph.firm_at[applications], self.tier[self.graph.entry_of[applications]])
+        return best
+
+    def outranked(self, wanted: Flags) -> Flags:
+        """By application: whether one of the `wanted` stands strictly higher in its pool."""
+        lower: Flags = self.tier[self.graph.entry_of] > self.best_tier(wanted)[self.graph.firm_at]
+        return lower
+
+    def fitted(self, fewest: Flags, most: Flags, wanted: Flags) -> Longs:
+        """By pool, the least change that holds the `fewest`, and if it is wanted has no more seats than the `most`."""
+        short, spare = self.count(fewest) - self.capacity, self.capacity - self.count(most)
+        return np.maximum(short, 0) - np.maximum(spare, 0) * (self.count(wanted) > 0)
+
+    def matching(self, place: Ints, changes: Changes) -> Matching:
+        return Matching(self.compiled.changed(changes), np.where(place < self.nowhere, self.allocation.firm_of, NOBODY))
+
+    def require_stable(self, place: Ints, capacity: NDArray[Any]) -> None:
+        held = self.held(place)
+        graph, pools = self.graph_favouring(~held), frozen(np.arange(len(capacity)))
+        if first_unstable_firm(graph, frozen(capacity), frozen(place), pools) != NOBODY:
+            raise SelfCheckError("the matching is not stable")
+        if (held & ~self.assigned).any() or (place == self.nowhere)[self.pinned].any():
+            raise SelfCheckError("the matching moves someone, or drops someone who must be kept")
+
+    def _by_worker(self, applications: NDArray[Any]) -> Ints:
+        """The matching that has these, one a worker at most."""
+        place = self.nowhere.copy()
+        place[self.worker_of[applications]] = applications
+        return place
+
+
+def _linked(allocation: Matching) -> Flags:
+    """The workers whose place bears on a later one's claims. Dropping one would change the later stage's lists."""
+    market, firm_of = allocation.market, allocation.firm_of
+    linked = np.zeros(len(firm_of), dtype=bool)
+    if market.pools and (stages := market.pools.stages):
+        live = ((stages.gives_priority | stages.moves_up) != 0) & (firm_of[stages.earlier] != NOBODY)
+        later, lists = stages.later[live], market.worker_lists
+        lengths = lists.start[later + 1] - lists.start[later]
+        earlier, applied = np.repeat(stages.earlier[live], lengths), lists.partner[runs(lists.start[later], lengths)]
+        linked[earlier[stages.site[applied] == stages.site[firm_of[earlier]]]] = True
+    return linked
