@@ -3,6 +3,7 @@ from hypothesis import given
 
 from graphkit.model.limits import Group, Limits
 from graphkit.model.market import Market
+from graphkit.model.ties import TieBreak
 from graphkit.questions.audit import audit
 from graphkit.questions.stabilize import stabilize
 from tests import oracle
@@ -11,8 +12,8 @@ from tests.strategies import random_allocation, random_limits, random_market, rn
 
 @pytest.mark.parametrize("action", ["add", "delete", "both"])
 @given(rng=rngs)
-def test_the_least_change_that_stabilizes(rng, action):
-    small = random_market(rng, workers=4)
+def test_the_least_change_that_stabilizes_however_ties_fall(rng, action):
+    small = random_market(rng, workers=4, ties=rng.random() < 0.6)
     target, limits = random_allocation(rng, small), rng.choice([Limits(), random_limits(rng, small)])
     outcomes = [(c, m) for c, m in oracle.stable_under_changes(small, action, limits) if m.items() <= target.items()]
     for keep_all in (False, True):
@@ -67,3 +68,35 @@ def test_a_group_budget_can_force_the_dearer_way(rng):
     limits = Limits(groups=[Group("north", ["x0", "x1", "x2"], budget)])
     answer = stabilize(market, {f"a{i}": f"x{i}" for i in range(3)}, action="both", limits=limits)
     assert (answer.status, answer.cost) == ("optimal", budget + sum(sorted(spare)[: 3 - budget]))
+
+
+@pytest.mark.parametrize("stays", ["Ada", "Ben"])
+def test_no_lottery_decides_who_is_dropped_from_a_tie(stays):
+    lists = {"Ada": ["North"], "Ben": ["North"]} | {stays: ["North", "South"]}
+    market = Market.from_dicts(lists, {"North": [["Ada", "Ben"]], "South": [stays]}, 1)
+    for seed in range(4):
+        for options in ({}, {"action": "both", "limits": Limits(budget=0)}):
+            answer = stabilize(market, dict.fromkeys(lists, "North"), tie_break=TieBreak(seed), **options)
+            assert (answer.status, answer.cost, dict(answer.matching)) == ("optimal", 0, {stays: "North"})
+
+
+def test_the_verdict_claims_nothing_about_the_other_action():
+    lists = {"Ada": ["North"], "Ben": ["North", "South"]}
+    market = Market.from_dicts(lists, {"North": ["Ada", "Ben"], "South": ["Ben"]}, {"North": 1, "South": 2})
+    removing, adding = (stabilize(market, dict.fromkeys(lists, "North"), action=way) for way in ("delete", "add"))
+    assert adding.cost < removing.cost
+    assert str(removing).splitlines()[0].endswith("Removing fewer seats would not do.")
+
+
+def test_a_search_with_no_time_claims_no_proof():
+    """One seat holds `a` or `b`. Dropping `a` empties two firms of one seat, and dropping `b` one of three."""
+    market = Market.from_dicts(
+        {"a": ["x", "y", "z"], "b": ["x", "big"]},
+        {"x": [["a", "b"]], "y": ["a"], "z": ["a"], "big": ["b"]},
+        {"x": 1, "y": 1, "z": 1, "big": 3},
+    )
+    both = {"a": "x", "b": "x"}
+    assert stabilize(market, both, action="delete").changes == {"y": -1, "z": -1}
+    hurried = [stabilize(market, both, action="delete", time_limit=0, tie_break=TieBreak(seed)) for seed in range(6)]
+    assert {(answer.status, answer.cost) for answer in hurried} == {("feasible", 2), ("feasible", 3)}
+    assert all(answer.lower_bound <= 2 and "not proved least" in str(answer) for answer in hurried)
