@@ -36,7 +36,7 @@ class Obstacles:
         """Adding seats closes no vacancy, and removing them places nobody."""
         return not {"add": self.seats_over, "delete": self.seats_short, "both": 0}[action]
 
-    def least_changes(self) -> dict[int, int]:
+    def least_changes(self, f: int | None = None) -> dict[int, int]:
         """The fewest seats that clear the way, when any may be changed."""
         removed = {g: -seats for g, seats in self.vacant_seats.items()}
         return ({self.firm: self.seats_short} if self.seats_short else {}) | removed

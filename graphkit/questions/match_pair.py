@@ -4,8 +4,10 @@ from typing import Any
 
 from graphkit.answers.pair import PairAnswer
 from graphkit.answers.pair_reasons import not_listed
+from graphkit.engine import pair_obstacles
 from graphkit.engine.pair_obstacles import Obstacles
 from graphkit.engine.pair_witness import witness
+from graphkit.engine.strict import StrictMarket
 from graphkit.model.arguments import checked
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Limits
 from graphkit.model.market import Market
@@ -123,3 +125,9 @@ def _no_claim(compiled: Compiled, w: int, f: int) -> str:
         f"the list of {market.worker_label(market.workers[w])} ends before it, "
         f"at their guaranteed place at {market.firm_label(guaranteed)}"
     )
+
+
+def obstacles(strict: StrictMarket, w: int, f: int) -> Obstacles | None:
+    """None if the two do not list each other."""
+    pair = strict.application(w, f)
+    return None if pair is None else pair_obstacles.obstacles(strict, pair)
