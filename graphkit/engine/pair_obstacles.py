@@ -1,11 +1,8 @@
 """What keeps a worker and a firm apart in every stable matching."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
 from graphkit.engine.kernels.pair import truncate
-from graphkit.engine.repair import Repair
 from graphkit.engine.strict import StrictMarket
 from graphkit.model.types import Action, Ints
 
@@ -36,7 +33,7 @@ class Obstacles:
         """Adding seats closes no vacancy, and removing them places nobody."""
         return not {"add": self.seats_over, "delete": self.seats_short, "both": 0}[action]
 
-    def least_changes(self, f: int | None = None) -> dict[int, int]:
+    def least_changes(self) -> dict[int, int]:
         """The fewest seats that clear the way, when any may be changed."""
         removed = {g: -seats for g, seats in self.vacant_seats.items()}
         return ({self.firm: self.seats_short} if self.seats_short else {}) | removed

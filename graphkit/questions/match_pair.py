@@ -2,12 +2,11 @@
 
 from typing import Any
 
+from graphkit.answers.moves import firms_after
 from graphkit.answers.pair import PairAnswer
 from graphkit.answers.pair_reasons import not_listed
-from graphkit.engine import pair_obstacles
 from graphkit.engine.pair_obstacles import Obstacles
 from graphkit.engine.pair_witness import witness
-from graphkit.engine.strict import StrictMarket
 from graphkit.model.arguments import checked
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Limits
 from graphkit.model.market import Market
@@ -16,7 +15,7 @@ from graphkit.model.types import Action, Progress, no_progress
 from graphkit.questions.engines import Engine, either_engine
 from graphkit.rules.compiled import Compiled
 from graphkit.rules.outcome import stable_outcome
-from graphkit.rules.seat_changes import changed_seats, moves_in_firms, with_later_stages
+from graphkit.rules.seat_changes import changed_seats, moves_in_firms, run_again
 from graphkit.rules.seat_prices import compiled_for, ways_in
 from graphkit.search.clock import Clock
 from graphkit.search.found import impossible, run_search
@@ -105,8 +104,9 @@ def _proof(compiled: Compiled, w: int, ways: list[Obstacles], changes: Changes) 
     baseline = stable_outcome(market, "workers", compiled.lottery).matching
     moves = moves_in_firms(compiled, proof.moved, strict.worker_optimal[proof.moved], proof.places)
     if market.pools and market.pools.stages:
-        stage = int(market.pools.stages.of_worker[w])
-        moves = with_later_stages(compiled, changes, stage, moves)
+        stage, changed = int(market.pools.stages.of_worker[w]), compiled.changed(changes)
+        chosen = None if proof.worker_proposing else firms_after(baseline, moves)
+        moves = baseline.moves_to(run_again(market, changed, stage, "workers", compiled.lottery, chosen).matching)
     return {
         "baseline": baseline,
         "moves": moves,
@@ -125,9 +125,3 @@ def _no_claim(compiled: Compiled, w: int, f: int) -> str:
         f"the list of {market.worker_label(market.workers[w])} ends before it, "
         f"at their guaranteed place at {market.firm_label(guaranteed)}"
     )
-
-
-def obstacles(strict: StrictMarket, w: int, f: int) -> Obstacles | None:
-    """None if the two do not list each other."""
-    pair = strict.application(w, f)
-    return None if pair is None else pair_obstacles.obstacles(strict, pair)

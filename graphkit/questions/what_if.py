@@ -21,7 +21,7 @@ from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import FrozenMap, Side
 from graphkit.rules.compiled import compiled
 from graphkit.rules.outcome import Outcome, stable_outcome
-from graphkit.rules.seat_changes import chains_in_firms, changed_seats
+from graphkit.rules.seat_changes import chains_in_firms, changed_seats, run_again
 
 
 @checked
@@ -74,9 +74,12 @@ def _seat_by_seat(
     market = before.market
     old, new = (m.pools.capacity if m.pools else m.capacity for m in (market, changed))
     at = np.flatnonzero(old != new)
-    rules = compiled(market, tie_break, None if side == "workers" else before, stage=_one_stage(market, at))
+    stage = _one_stage(market, at)
+    rules = compiled(market, tie_break, before if side == "firms" and "stages" in market.rules else None, stage=stage)
     strict = rules.strict
-    if market.pools:
+    if stage is not None:
+        after = run_again(market, changed, stage, side, tie_break)
+    elif market.pools:
         after = stable_outcome(changed, side, tie_break)
     else:
         after = Outcome(Matching(changed, strict.firms_of(strict.solve(side, new))))

@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from graphkit.answers.chains import Chain, PoolChain
 from graphkit.answers.changed_seats import ChangedSeats
-from graphkit.answers.moves import firms_after
 from graphkit.engine.seat_chains import SeatStep
+from graphkit.model.market import Market
 from graphkit.model.matching import Matching, Move
-from graphkit.model.types import Ints
+from graphkit.model.ties import TieBreak
+from graphkit.model.types import Ints, Side
 from graphkit.rules.compiled import Compiled
-from graphkit.rules.outcome import stable_outcome
+from graphkit.rules.outcome import Outcome
 from graphkit.rules.stages import settle_from, settle_stages
 
 
@@ -56,11 +57,13 @@ def chains_in_firms(rules: Compiled, steps: Iterable[SeatStep]) -> tuple[Chain, 
     return tuple(chains)
 
 
-def with_later_stages(
-    rules: Compiled, by_pool: Mapping[int, int], stage: int, moves: tuple[Move, ...]
-) -> tuple[Move, ...]:
-    """These moves of one stage from the worker-optimal outcome, with those that their links set off."""
-    market, lottery = rules.market, rules.lottery
-    baseline, changed = stable_outcome(market, "workers", lottery).matching, rules.changed(by_pool)
-    so_far = settle_stages(market, "workers", lottery)._replace(firm_of=firms_after(baseline, moves))
-    return baseline.moves_to(Matching(changed, settle_from(changed, "workers", lottery, stage + 1, so_far).firm_of))
+def run_again(
+    market: Market, changed: Market, stage: int, side: Side, tie_break: TieBreak, chosen: Ints | None = None
+) -> Outcome:
+    """The outcome once one stage's seats are changed. `chosen` gives that stage's firms, if `side` would not."""
+    before = settle_stages(market, side, tie_break)
+    if chosen is None:
+        firm_of, pool_of = settle_from(changed, side, tie_break, stage, before, only_first_changed=True)
+        return Outcome(Matching(changed, firm_of), pool_of)
+    after = settle_from(changed, side, tie_break, stage + 1, before._replace(firm_of=chosen))
+    return Outcome(Matching(changed, after.firm_of))
