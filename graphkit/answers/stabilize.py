@@ -87,10 +87,10 @@ class StabilizeAnswer(SeatChange, Checkable):
 
     def _verdict(self) -> str:
         seats = self.seats_in(self.allocation.market)
+        kept = " with everyone kept" * self.keep_all + " with siblings' places kept" * bool(self.never_dropped)
         if self.status == "unknown":
             return f"Not settled. {self.proof_sentence()}"
         if self.status == "infeasible":
-            kept = " with everyone kept" * self.keep_all + " with siblings' places kept" * bool(self.never_dropped)
             return f"{self.means_within_limits} cannot make the allocation stable{kept}: {self.reason}."
         dropped = f"{len(self.dropped):,} of the {len(self.allocation):,} placed would lose their place"
         if len(self.dropped) == len(self.allocation) > 1:
@@ -99,12 +99,8 @@ class StabilizeAnswer(SeatChange, Checkable):
             if self.dropped:
                 return f"No seat needs to change, but for the allocation to be stable {dropped}."
             return "The allocation is stable as it stands: no seat needs to change, and nobody is dropped."
-        # Dropping someone may be cheaper, so the proof is only about keeping them.
-        return (
-            f"To make the allocation stable{' with everyone kept' * self.keep_all}, {seats.phrase()}"
-            f"{'' if self.keep_all else '; ' + (dropped if self.dropped else 'nobody is dropped')}. "
-            f"{self.proof_sentence()}"
-        )
+        who = "" if self.keep_all else f"; {dropped}" if self.dropped else "; nobody is dropped"
+        return f"To make the allocation stable{kept}, {seats.phrase()}{who}. {self.proof_sentence()}"
 
     def _seats_for_everyone(self) -> ChangedSeats:
         return ChangedSeats(self.allocation.market, self.keep_all_changes or {}, self.keep_all_pool_changes)
