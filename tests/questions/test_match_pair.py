@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 from dataclasses import replace
@@ -112,7 +113,7 @@ def test_a_no_names_who_is_in_the_way():
     assert "ranks b above a" in by_removing.reason
     assert (by_adding.workers_in_the_way, by_adding.firms_in_the_way) == (("b",), {"x": 1})
     assert by_adding.instead == {"x": -1, "y": 1}
-    assert "--action both" in str(by_adding)
+    assert 'action="both"' in str(by_adding)
     assert match_pair(replace(small, firms={"x": [], "y": []}).market, "a", "y").reason == "y does not list a"
 
 
@@ -173,13 +174,15 @@ def test_ctrl_c_inside_a_kernel_stays_ctrl_c_and_spoils_nothing(town):
         return match_pair(town, "w5834", "f60", action="both").to_dict()
 
     expected, earlier = ask(), signal.signal(signal.SIGALRM, signal.default_int_handler)
+    gc.disable()  # Python ignores an interrupt that lands in a finaliser
     try:
         for attempt in range(200):
             with pytest.raises(KeyboardInterrupt):
                 signal.setitimer(signal.ITIMER_REAL, 0.002 + attempt * 0.00001)
-                for _ in range(100_000):
+                for _ in range(10_000):
                     ask()
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
+        gc.enable()
         signal.signal(signal.SIGALRM, earlier)
     assert ask() == expected
