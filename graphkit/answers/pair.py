@@ -13,9 +13,9 @@ from graphkit.answers.results import market_origin, placements_table, table_of
 from graphkit.answers.seats import SeatChange, action_option
 from graphkit.model.description import Block, Cell, Note, WholeTable, count, listed, ordinal
 from graphkit.model.limits import NO_LIMITS
-from graphkit.model.pools import GUARANTEE
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, Move
+from graphkit.model.pools import GUARANTEE
 from graphkit.model.ties import tie_break_note
 from graphkit.model.types import FrozenMap
 
@@ -196,5 +196,6 @@ class PairAnswer(SeatChange, Checkable):
         return Note(
             f"This is exact for changes within the {self.market.words.worker}'s own stage ({self.stage}). "
             "Seats in an earlier stage, which could move a sibling, were not considered."
-            + " Later stages were run again to find everyone who moves." * bool(self.moves)
+            + " Later stages were run again to find everyone who moves."
+            * bool(self.moves)
         )

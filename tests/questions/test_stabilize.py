@@ -1,5 +1,8 @@
+from collections import Counter
+from dataclasses import replace
+
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from graphkit.model.limits import Group, Limits
 from graphkit.model.market import Market
@@ -7,6 +10,7 @@ from graphkit.model.ties import TieBreak
 from graphkit.questions.audit import audit
 from graphkit.questions.stabilize import stabilize
 from tests import oracle
+from tests.seats_oracle import parts_of
 from tests.strategies import random_allocation, random_limits, random_market, rngs
 
 
@@ -100,3 +104,32 @@ def test_a_search_with_no_time_claims_no_proof():
     hurried = [stabilize(market, both, action="delete", time_limit=0, tie_break=TieBreak(seed)) for seed in range(6)]
     assert {(answer.status, answer.cost) for answer in hurried} == {("feasible", 2), ("feasible", 3)}
     assert all(answer.lower_bound <= 2 and "not proved least" in str(answer) for answer in hurried)
+
+
+def crowded_ties(rng):
+    """Everyone is at their first choice and most priorities are equal, so that whom to drop is a real choice."""
+    firms = [f"f{i}" for i in range(6)]
+    workers = {f"w{i}": [rng.choice(firms[:3])] for i in range(8)}
+    for ranking in workers.values():
+        ranking += rng.sample([f for f in firms if f not in ranking], rng.randint(1, 3))
+    ahead = {f: [w for w in workers if rng.random() < 0.1] for f in firms}
+    lists = {f: list(filter(None, (ahead[f], [w for w in workers if w not in ahead[f]]))) for f in firms}
+    return oracle.Small(workers, lists, {f: rng.randint(0, 2) for f in firms}), {w: r[0] for w, r in workers.items()}
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(rng=rngs)
+def test_choices_within_ties_that_bear_on_one_another(rng):
+    (small, target), action, fair = crowded_ties(rng), rng.choice(["delete", "both", "both"]), rng.random() < 0.3
+    limits, solutions = random_limits(rng, small), []
+    limits = replace(limits, budget=None, groups=[replace(group, budget=group.budget + 2) for group in limits.groups])
+    for kept in parts_of(target):
+        loads, wanted = Counter(kept.values()), {f for w in target.keys() - kept.keys() for f in small.workers[w]}
+        changes = {f: loads[f] - c for f, c in small.capacities.items() if loads[f] > c or f in wanted}
+        changes = {f: seats for f, seats in changes.items() if seats}
+        allowed = action == "both" or all(seats < 0 for seats in changes.values())
+        if allowed and oracle.fits(limits, changes) and oracle.is_stable(small.changed(changes), kept):
+            solutions.append(changes)
+    oracle.require_least(
+        stabilize(small.market, target, action=action, limits=limits, fair=fair), solutions, limits, fair
+    )

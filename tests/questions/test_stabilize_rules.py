@@ -2,9 +2,9 @@
 
 import pytest
 from hypothesis import given
-from tests.rules.years import random_year
 
 import graphkit as gk
+from tests.rules.years import random_year
 from tests.rules_oracle import random_pooled
 from tests.seats_oracle import SeatOracle, by_pool, parts_of, random_pool_limits, with_ties
 from tests.strategies import rngs

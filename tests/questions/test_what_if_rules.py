@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
-from tests.rules.years import random_year
 
 import graphkit as gk
+from tests.rules.years import random_year
 from tests.rules_oracle import random_supervised
 from tests.strategies import rngs
 
