@@ -171,9 +171,10 @@ class Rulebook:
         return (*(reserve.name for reserve in self.reserves), self.open_name if self.reserves else "")
 
     def names(self, heading: str) -> bool:
-        """Whether the rules read this column as classes, so that it is no number to sort by."""
+        """Whether the rules read this column as classes or a reserve's seats, so that it has no other role."""
         tests: list[IsYes | OneOf] = [*parts_of(self, IsYes), *parts_of(self.classes, OneOf)]
-        spellings = (text for test in tests for text in (test.term.text, test.term.text.partition(".")[2]))
+        terms = [*(test.term for test in tests), *parts_of(tuple(reserve.seats for reserve in self.reserves), Term)]
+        spellings = (text for term in terms for text in (term.text, term.text.partition(".")[2]))
         return any(text and text.casefold() == heading.casefold() for text in spellings)
 
 

@@ -10,8 +10,9 @@ from graphkit.model.details import Columns, Detail
 from graphkit.model.lists import Lists, sort_with_order
 from graphkit.model.market import Market
 from graphkit.model.pools import GUARANTEE, Pools, PriorityClass, Stages
-from graphkit.model.rulebook import MAX_RESERVES, Rulebook, Term, parts_of
+from graphkit.model.rulebook import MAX_RESERVES, IsYes, Rulebook, Term, parts_of
 from graphkit.model.types import NOBODY
+from graphkit.rules import cells
 from graphkit.rules.conditions import first_met, meets
 from graphkit.rules.editing import guaranteed_firms, with_guaranteed_listed, without_rows
 from graphkit.rules.links import stages_of
@@ -62,6 +63,10 @@ def _guaranteed(records: Records) -> Mask:
     guarantee = records.remarks.book.guarantee
     if guarantee is None:
         return np.zeros(len(records), dtype=bool)
+    if isinstance(guarantee.condition, IsYes) and not guarantee.at:
+        column = records.find(guarantee.condition.term)
+        hint = f"or write {{at: {column.heading}}} if it names the {records.market.words.firm}"
+        records.read(column, lambda value: cells.answer(value, hint))
     guaranteed = meets(records, guarantee.condition)
     if guarantee.at:
         home = guaranteed_firms(records.market, records.remarks, guarantee.at)

@@ -41,10 +41,10 @@ def is_answer(value: Value) -> bool:
     return word(value) in _ANSWERS
 
 
-def answer(value: Value) -> bool:
+def answer(value: Value, hint: str = "") -> bool:
     """A blank is no."""
     if not is_answer(value):
-        raise ValueError("yes or no")
+        raise ValueError(f"yes or no, {hint}" if hint else "yes or no")
     return _ANSWERS[word(value)]
 
 

@@ -1,5 +1,6 @@
 """Where each application stands in a pool: its class, and its place within the class."""
 
+from collections import Counter
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -82,8 +83,8 @@ class Priorities:
 
     def _warn_of_unranked_words(self) -> None:
         """A misspelt cell in a column of classes would otherwise drop its worker to the last class unseen."""
-        ranked = [rule.condition for rule in self._book.classes if isinstance(rule.condition, OneOf)]
-        for term in dict.fromkeys(condition.term for condition in ranked):
+        ranked = Counter(rule.condition.term for rule in self._book.classes if isinstance(rule.condition, OneOf))
+        for term in (term for term, classes in ranked.items() if classes > 1):
             column = self._records.find(term)
             spelt = spelling(column)
             named = {spelt(v) for test in parts_of(self._book, OneOf) if test.term == term for v in test.values}
