@@ -17,7 +17,8 @@ from graphkit.model.rounds import Round, RoundMatching, round_of
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, UNLISTED, FrozenMap
 from graphkit.rules.round_chains import chains_of
-from graphkit.rules.rounds import Held, in_force, places_held, settle_round, with_round_changes
+from graphkit.rules.round_market import Held
+from graphkit.rules.rounds import in_force, places_held, settle_round, with_round_changes
 
 
 @checked

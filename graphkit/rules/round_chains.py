@@ -11,7 +11,7 @@ from graphkit.answers.next_round import Cause, RoundChain
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY, Ints
-from graphkit.rules.rounds import Held
+from graphkit.rules.round_market import Held
 
 
 def chains_of(previous: Matching, before: Held, after: Held, market: Market, gone: NDArray[Any]) -> list[RoundChain]:

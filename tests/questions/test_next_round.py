@@ -159,6 +159,11 @@ class Later(Year):
     def pooled(self, matching, ticket):
         year = super().pooled(matching, ticket)
 
+        for w, (f, pool) in self.sits.items():
+            if pool != GUARANTEE and w not in year.pools[f][pool][1] and f in year.orders[w]:  # the sibling has left
+                year.pools[f][pool][1].append(w)
+                year.orders[w][f] = sorted(year.orders[w][f], key=lambda p: (p == GUARANTEE, p == pool))
+
         def promoted(f, pool, ranks):
             if pool == GUARANTEE:
                 return [*ranks, *(w for w, (g, _) in self.sits.items() if g == f and w not in ranks)]
