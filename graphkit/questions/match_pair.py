@@ -11,7 +11,7 @@ from graphkit.model.arguments import checked
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.model.types import Action, Progress, no_progress
+from graphkit.model.types import Action, FrozenMap, Progress, no_progress
 from graphkit.questions.engines import Engine, either_engine
 from graphkit.rules.compiled import Compiled
 from graphkit.rules.outcome import stable_outcome
@@ -86,16 +86,14 @@ def answer_pair(
     if not search.ways:
         return PairAnswer(**fields, **impossible(_no_claim(compiled, w, f)).answer_fields(compiled, rules))
     found = run_search(search, rules, clock, fair) if fair else search(rules, clock, False)
-    way = search.likeliest(action)
     if found.changes is None:
         instead = changed_seats(compiled, search.ways[0].least_changes())
         fields |= {"instead": instead.changes, "instead_pool_changes": instead.pool_changes}
     elif not cost_only:
         fields |= _proof(compiled, w, search.ways, found.changes)
-    workers, firms = search.in_the_way(way)
-    return PairAnswer(
-        **fields, **found.answer_fields(compiled, rules), workers_in_the_way=workers, firms_in_the_way=firms
-    )
+    workers, firms = search.in_the_way(search.likeliest(action))
+    fields |= {"workers_in_the_way": workers, "firms_in_the_way": FrozenMap(sorted(firms.items()))}
+    return PairAnswer(**fields, **found.answer_fields(compiled, rules))
 
 
 def _proof(compiled: Compiled, w: int, ways: list[Obstacles], changes: Changes) -> dict[str, Any]:

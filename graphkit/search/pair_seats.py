@@ -1,5 +1,6 @@
 """The cheapest seats that let a worker into a firm, through any of its pools."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -24,11 +25,13 @@ class PairSearch:
         return next((way for way in self.ways if way.yields_to(action)), self.ways[0])
 
     def in_the_way(self, way: Obstacles) -> tuple[tuple[str, ...], dict[str, int]]:
-        """The workers, and the seats at other firms, by id."""
+        """The workers, and the seats at other firms, by id and best first."""
         market, firm_of_pool = self.compiled.market, self.compiled.firm_of_pool
-        elsewhere = {p: seats for p, seats in way.vacant_seats.items() if firm_of_pool[p] != firm_of_pool[way.firm]}
-        workers = tuple(map(market.workers.__getitem__, way.unmatched_workers.tolist()))
-        return workers, dict(self.compiled.changes(elsewhere))
+        elsewhere: Counter[str] = Counter()
+        for p, seats in way.vacant_seats.items():
+            if firm_of_pool[p] != firm_of_pool[way.firm]:
+                elsewhere[market.firms[firm_of_pool[p]]] += seats
+        return tuple(map(market.workers.__getitem__, way.unmatched_workers.tolist())), elsewhere
 
     def __call__(self, rules: SeatRules, clock: Clock, any_will_do: bool) -> Found:
         """Each way has only to beat the best so far, and those that need no search go first."""

@@ -59,14 +59,16 @@ def test_the_case_that_one_pass_gets_wrong():
     assert stabilize(market, {"w1": "f2", "w2": "f2", "w3": "f1"}).changes == {"f1": 1, "f2": 1}
 
 
+@pytest.mark.parametrize("tie", [False, True])
+@settings(max_examples=30)
 @given(rng=rngs)
-def test_a_group_budget_can_force_the_dearer_way(rng):
+def test_a_group_budget_can_force_the_dearer_way(rng, tie):
     """Each `a` is either given a seat at `x`, or dropped, which costs its `y` every empty seat."""
     spare = [rng.randint(1, 3) for _ in range(3)]
     market = Market.from_dicts(
-        {f"a{i}": [f"x{i}", f"y{i}"] for i in range(3)},
-        {f"{side}{i}": [f"a{i}"] for side in "xy" for i in range(3)},
-        {f"x{i}": 0 for i in range(3)} | {f"y{i}": seats for i, seats in enumerate(spare)},
+        {f"a{i}": [f"x{i}", f"y{i}", "shut"] for i in range(3)},
+        {f"{side}{i}": [f"a{i}"] for side in "xy" for i in range(3)} | {"shut": [["a0", "a1"]] if tie else ["a0"]},
+        {f"x{i}": 0 for i in range(3)} | {f"y{i}": seats for i, seats in enumerate(spare)} | {"shut": 0},
     )
     budget = rng.randint(0, 3)
     limits = Limits(groups=[Group("north", ["x0", "x1", "x2"], budget)])
