@@ -1,18 +1,26 @@
 """The answers to `plan` and `place_everyone`."""
 
-from collections.abc import Mapping
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
-from graphkit.answers.seats import SeatChange, changes_phrase, changes_table, gains_sentence, moves_json
-from graphkit.model.description import Block, Described, Note, Table, count, listed
+from graphkit.answers.breakdown import Breakdown, breakdown
+from graphkit.answers.changed_seats import ChangedSeats, PoolChanges
+from graphkit.answers.moves import gains_sentence, id_columns, moves_json, whole_moves
+from graphkit.answers.results import market_origin, placements_table, table_of
+from graphkit.answers.seats import SeatChange
+from graphkit.model.audience import option
+from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, listed
+from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, Move
 from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.model.types import FrozenMap, Ints
 
 PlanGoal: TypeAlias = Literal["ranks", "placed"]
-_RANK_SUM = "The rank sum adds up which choice each worker gets: 1 for a first choice, 2 for a second, and so on."
 _ROWS = 6
+_LINKS_FIXED = "With sibling priorities and family applications held as they are now"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +32,8 @@ class Plan(Described):
     budget: int
     cost: int
     changes: Mapping[str, int]
+    pool_changes: PoolChanges = field(default_factory=FrozenMap)
+    """`{firm: {pool: seats}}`, for the firms that have pools."""
     value: int
     """The rank sum, or the number placed."""
     value_before: int
@@ -32,49 +42,114 @@ class Plan(Described):
     matching: Matching = field(repr=False)
     moves: tuple[Move, ...] = field(repr=False)
     seat_values: Mapping[str, int] = field(repr=False)
-    """What one more seat at each firm, alone, would gain; best first."""
+    """What one more seat at each firm, alone and in its best pool, would gain; best first."""
     curve: tuple[tuple[int, int], ...] = field(repr=False)
-    """The best value found at each cost up to the budget. Each is attainable, and not proved best."""
+    """The best value found at each cost up to the budget. Each is attainable."""
+    bound_curve: tuple[tuple[int, int], ...] = field(default=(), repr=False)
+    """Costs, each with a value that no plan betters at any cost before the next."""
+    links_fixed: Mapping[str, int] | None = None
+    """With family links: the `value` and `bound` if they stayed as they are, as the curves and seat values assume."""
     tie_break: TieBreak | None
+    baseline: Matching | None = field(default=None, repr=False, compare=False)
+    """Internal: the matching without the plan."""
+    pool_of: Ints | None = field(default=None, repr=False, compare=False)
+    """Internal."""
 
     @property
     def gap(self) -> float:
         """The share of the greatest conceivable gain that the plan may be missing; 0 when it is optimal."""
         return abs(self.value - self.bound) / max(1, abs(self.value_before - self.bound))
 
+    def by(self, column: str) -> Breakdown:
+        """Who gains, for each value of one of the market's details."""
+        return breakdown(column, self.matching, before=self.baseline)
+
+    def gain(self, value: int) -> int:
+        """Internal."""
+        return self.value_before - value if self.goal == "ranks" else value - self.value_before
+
+    def curve_rows(self) -> list[tuple[int, int, int]]:
+        """Internal: the cost, the best value found and the bound, wherever either changes."""
+        costs = {cost for cost, _ in (*self.curve, *self.bound_curve)}
+        return [(cost, _at(self.curve, cost), self._bound_at(cost)) for cost in sorted(costs)]
+
     def to_dict(self) -> dict[str, Any]:
         plain = ("status", "goal", "budget", "cost", "value", "value_before", "bound", "gap")
         return {
             **{key: getattr(self, key) for key in plain},
-            "changes": dict(self.changes),
+            **({} if self.links_fixed is None else {"links_fixed": dict(self.links_fixed)}),
+            **self._seats.to_dict(),
             "moves": moves_json(self.moves),
             "seat_values": dict(self.seat_values),
-            "curve": [{"cost": cost, "value": value} for cost, value in self.curve],
+            "curve": [{"cost": cost, "value": value, "bound": self._bound_at(cost)} for cost, value in self.curve],
+            "bound_curve": [{"cost": cost, "bound": bound} for cost, bound in self.bound_curve],
             "tie_break": tie_break_json(self.tie_break),
         }
 
     def describe(self) -> list[Block]:
-        measure = "the workers' rank sum" if self.goal == "ranks" else "the number placed"
-        gain = abs(self.value - self.value_before)
-        verdict = f"With a budget of {self.budget:,}, {changes_phrase(self.changes)}: {measure} "
-        verdict += f"goes from {self.value_before:,} to {self.value:,}." if gain else f"stays at {self.value:,}."
-        proof = "No plan within the limits does better."
-        if self.status == "feasible":
-            proof = (
-                f"It is the best plan found, not proved best: it gains {gain:,}, and the proof so far only rules out "
-                f"gains above {abs(self.bound - self.value_before):,} (a gap of {self.gap:.1%})."
-            )
-        unit = "Ranks gained" if self.goal == "ranks" else "More placed"
+        market, words = self.matching.market, self.matching.market.words
+        measure = "the number placed"
+        if self.goal == "ranks":
+            measure = f"the {words.workers}'{'' if words.workers.endswith('s') else 's'} rank sum"
+        verdict = f"With a budget of {self.budget:,}, {self._seats.phrase()}: {measure} "
+        moved = self.value != self.value_before
+        verdict += f"goes from {self.value_before:,} to {self.value:,}." if moved else f"stays at {self.value:,}."
         valued = [(firm, value) for firm, value in self.seat_values.items() if value]
-        before = self.matching.market.with_changes({firm: -seats for firm, seats in self.changes.items()})
+        rows = ((market.firm_label(firm), value) for firm, value in valued)
+        rank_sum = (
+            f"The rank sum adds up which choice each {words.worker} gets: 1 for a first choice, 2 for a second, "
+            "and one more than the length of the list for no place."
+        )
         return [
-            f"{verdict} {proof}",
-            changes_table(before, self.changes, _ROWS),
-            gains_sentence(self.moves),
-            Table.cut("The value of a single extra seat", ("Firm", unit), valued, len(valued), shown=_ROWS - 1),
-            Note(_RANK_SUM if self.goal == "ranks" else ""),
+            f"{verdict} {self._proof()}",
+            self._seats.table(_ROWS),
+            gains_sentence(market, self.moves),
+            Table.cut("The value of a single extra seat", (words.Firm, self._unit), rows, len(valued), shown=_ROWS - 1),
+            Note(rank_sum if self.goal == "ranks" else ""),
             tie_break_note(self.tie_break),
         ]
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        market, measure = self.matching.market, "Rank sum" if self.goal == "ranks" else "Placed"
+        firms = id_columns(market.words.Firm, market.firm_roster, list(self.seat_values))
+        values = [*firms, (self._unit, lambda: list[Cell](self.seat_values.values()))]
+        curve = ("Cost", f"{measure}, best found", f"{measure}, proved bound")
+        return _outcome_tables(self._seats, self.matching, self.moves, self.pool_of) | {
+            "seat_values": table_of("The value of a single seat", len(self.seat_values), values),
+            "curve": WholeTable.of("Benefit against budget", curve, self.curve_rows()),
+        }
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return market_origin(self._seats.market, self.tie_break)
+
+    @property
+    def _seats(self) -> ChangedSeats:
+        if self.baseline is not None:
+            return ChangedSeats(self.baseline.market, self.changes, self.pool_changes)
+        before = self.matching.market.with_changes({firm: -seats for firm, seats in self.changes.items()})
+        return ChangedSeats(before, self.changes)
+
+    @property
+    def _unit(self) -> str:
+        return "Ranks gained" if self.goal == "ranks" else "More placed"
+
+    def _bound_at(self, cost: int) -> int:
+        return _at(self.bound_curve, cost) if self.bound_curve else self.bound
+
+    def _proof(self) -> str:
+        if self.status == "optimal":
+            return "No plan within the limits does better."
+        if self.links_fixed is not None:
+            gain, most = self.gain(self.links_fixed["value"]), self.gain(self.links_fixed["bound"])
+            limit = "no plan within the limits gains more" + ("" if gain == most else f" than {most:,}")
+            return (
+                f"That is under the full rules, where new seats can shift family links, and it is not proved best. "
+                f"{_LINKS_FIXED} it would gain {gain:,}, and {limit}."
+            )
+        return (
+            f"It is the best plan found, not proved best: it gains {self.gain(self.value):,}, and the proof so far "
+            f"only rules out gains above {self.gain(self.bound):,} (a gap of {self.gap:.1%})."
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,26 +161,81 @@ class PlacingPlan(SeatChange):
     moves: tuple[Move, ...] = field(default=(), repr=False)
     unplaceable: tuple[str, ...] = field(repr=False)
     """Workers with no acceptable firm, whom no seats can place."""
+    links_fixed: Mapping[str, int] | None = None
+    """With family links: the `lower_bound` and the `cost` found, if any, were they to stay as they are."""
+    baseline: Matching | None = field(default=None, repr=False, compare=False)
+    """Internal: the matching without the plan."""
+    pool_of: Ints | None = field(default=None, repr=False, compare=False)
+    """Internal."""
+
+    def by(self, column: str) -> Breakdown:
+        """Who gains, for each value of one of the market's details. With no plan, how things stand."""
+        if self.matching is not None:
+            return breakdown(column, self.matching, before=self.baseline)
+        if self.baseline is None:
+            raise InputError("there is no matching to break down")
+        return breakdown(column, self.baseline)
 
     def to_dict(self) -> dict[str, Any]:
         placed = {} if self.matching is None else {"value": len(self.matching), "moves": moves_json(self.moves)}
-        return super().to_dict() | placed | {"unplaceable": list(self.unplaceable)}
+        links = {} if self.links_fixed is None else {"links_fixed": dict(self.links_fixed)}
+        return super().to_dict() | placed | links | {"unplaceable": list(self.unplaceable)}
 
     def describe(self) -> list[Block]:
-        everyone = "everyone who has an acceptable firm" if self.unplaceable else "everyone"
+        market, words, seats = self.market, self.market.words, self.seats_in(self.market)
+        everyone = f"everyone who has an acceptable {words.firm}" if self.unplaceable else "everyone"
         if self.status == "infeasible":
             verdict = f"Adding seats within the limits cannot place {everyone}: {self.reason}."
         elif self.status == "unknown":
-            verdict = f"Not settled. {self.proof_sentence()}"
+            verdict = f"Not settled. {self._proof()}"
         elif self.changes:
-            verdict = f"To place {everyone}, {changes_phrase(self.changes)}. {self.proof_sentence()}"
+            verdict = f"To place {everyone}, {seats.phrase()}. {self._proof()}"
         else:
             verdict = f"No seat needs to be added: {everyone} is placed already."
-        left_out = f"No firm is acceptable for {count(len(self.unplaceable), 'worker')}: {listed(self.unplaceable)}."
+        names = listed([market.worker_label(worker) for worker in self.unplaceable])
+        left_out = f"No {words.firm} is acceptable for {words.count_workers(len(self.unplaceable))}: {names}."
         return [
             verdict,
-            changes_table(self.market, self.changes),
-            gains_sentence(self.moves) if self.changes else "",
+            seats.table(),
+            gains_sentence(market, self.moves) if self.changes else "",
             Note(left_out if self.unplaceable else ""),
             tie_break_note(self.tie_break),
         ]
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        market = self.market
+        left_out = id_columns(market.words.Worker, market.worker_roster, self.unplaceable)
+        return _outcome_tables(self.seats_in(market), self.matching, self.moves, self.pool_of) | {
+            "unplaceable": table_of(f"With no acceptable {market.words.firm}", len(self.unplaceable), left_out)
+        }
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return market_origin(self.market, self.tie_break)
+
+    def _proof(self) -> str:
+        if self.links_fixed is None or self.status == "optimal":
+            return self.proof_sentence()
+        least, cost = self.links_fixed.get("lower_bound"), self.links_fixed.get("cost")
+        if least is None:
+            fixed = f"no seats within the limits would do, since {self.reason}"
+        elif least == cost:
+            fixed = f"the least cost would be {least:,}"
+        else:
+            longer = option("--time-limit", "time_limit")
+            fixed = f"any solution would cost at least {least:,} (a longer {longer} may raise that)"
+        found = "No solution was found" if self.cost is None else f"That costs {self.cost:,}, and works"
+        return (
+            f"{found} under the full rules, where new seats can shift family links; nothing more is proved there. "
+            f"{_LINKS_FIXED}, {fixed}."
+        )
+
+
+def _outcome_tables(
+    seats: ChangedSeats, matching: Matching | None, moves: Sequence[Move], pool_of: Ints | None
+) -> dict[str, WholeTable]:
+    tables = {"changes": seats.whole_table(), "moves": whole_moves(seats.market, moves)}
+    return tables if matching is None else tables | {"workers": placements_table(matching, pool_of)}
+
+
+def _at(steps: Sequence[tuple[int, int]], cost: int) -> int:
+    return steps[bisect_right(steps, cost, key=lambda step: step[0]) - 1][1]

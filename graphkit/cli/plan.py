@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from graphkit.cli.answering import emit, matching_option
+from graphkit.cli.answering import by_option, emit, matching_option
 from graphkit.cli.options import (
     json_option,
     plot_option,
@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 @click.option("--fair", is_flag=True, help="With --place-everyone: the least largest increase first.")
 @time_limit_option(25)
 @tie_break_options
+@by_option
 @matching_option
 @save_option
 @json_option
@@ -68,7 +69,9 @@ def plan(
         if place_everyone:
             answer = planning.place_everyone(market, fair=fair, progress=progress, **options)
         else:
-            answer = planning.plan(market, goal=goal or "ranks", quick=quick, progress=progress, **options)
+            answer = planning.plan(
+                market, goal=goal or "ranks", quick=quick, whole_curve=bool(plot), progress=progress, **options
+            )
             if plot:
                 _plot_benefit(answer, plot)
     save_matching(answer.matching, save, "plan", answer.changes)
@@ -79,11 +82,15 @@ def _plot_benefit(answer: Plan, path: Path) -> None:
     from graphkit.render.plots import plot_lines
     from graphkit.render.terminal import print_notice
 
+    words, rows = answer.matching.market.words, answer.curve_rows()
     plot_lines(
         path,
-        title="Benefit against budget",
+        title="Benefit against budget" + (", with family links as they are now" if answer.links_fixed else ""),
         x_label="Budget",
-        y_label="Fall in the workers' rank sum" if answer.goal == "ranks" else "More workers placed",
-        series={"Best plan found": [(cost, abs(value - answer.value_before)) for cost, value in answer.curve]},
+        y_label="Fall in the rank sum" if answer.goal == "ranks" else f"More {words.workers} placed",
+        series={
+            "Best plan found": [(cost, answer.gain(value)) for cost, value, _ in rows],
+            "Proved: no plan gains more": [(cost, answer.gain(bound)) for cost, _, bound in rows],
+        },
     )
     print_notice(f"Wrote {path}.")

@@ -6,24 +6,24 @@ from typing import Any
 import numpy as np
 
 from graphkit.answers.plan import PlacingPlan, Plan, PlanGoal
-from graphkit.engine.strict import StrictMarket, strict_market
 from graphkit.model.arguments import checked
 from graphkit.model.errors import InputError, SelfCheckError, require_choice
 from graphkit.model.limits import NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.model.types import FrozenMap, Ints, Progress, no_progress
-from graphkit.search.capacity_trials import Trials
+from graphkit.model.types import NOBODY, FrozenMap, Progress, no_progress
+from graphkit.rules.compiled import Compiled, compiled
+from graphkit.rules.outcome import stable_outcome
 from graphkit.search.cheapest_seats import search_within_limits
 from graphkit.search.clock import Clock
-from graphkit.search.found import run_search
+from graphkit.search.found import Found, run_search
 from graphkit.search.goals import placing_goal, ranks_goal
-from graphkit.search.greedy_spending import Spender
-from graphkit.search.plan_search import search_plan
-from graphkit.search.seat_rules import Changes, SeatRules
+from graphkit.search.plan_search import PlanSearch
+from graphkit.search.seat_rules import Changes, Longs, SeatRules
 
 PLAN_TIME_LIMIT = 25.0
+_SECONDS_A_PASS = 5.0
 
 
 @checked
@@ -34,6 +34,7 @@ def plan(
     goal: PlanGoal = "ranks",
     limits: Limits = NO_LIMITS,
     quick: bool = False,
+    whole_curve: bool = False,
     time_limit: float = PLAN_TIME_LIMIT,
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
     progress: Progress = no_progress,
@@ -43,7 +44,8 @@ def plan(
     `ranks` minimises the workers' rank sum, counting an unmatched worker as its list's length + 1;
     `placed` maximises the number matched. Both are NP-hard (Bobbio, Carvalho, Lodi, Rios and Torrico,
     "Capacity Planning in Stable Matching"), so read the answer's `status`, `bound` and `gap`.
-    `quick` stops after greedy search and single swaps.
+    `quick` stops after greedy search and single swaps. With `whole_curve`, once the plan is proved best, the
+    time left goes to settling each smaller budget too.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
     >>> answer = plan(market, 3)
@@ -51,37 +53,40 @@ def plan(
     ('optimal', {'North': 1}, 2)
     """
     require_choice("the goal", goal, ("ranks", "placed"))
-    rules = SeatRules.of(market, "add", limits).capped(cost=None if budget is None else Limits(budget=budget).budget)
-    if rules.budget is None:
+    market.require_plain("plan", allowing=("pools", "stages"))
+    if budget is None and limits.budget is None:
         raise InputError("a plan needs a budget")
-    strict = strict_market(market, tie_break)
-    aim = ranks_goal(strict) if goal == "ranks" else placing_goal(strict)
-    spender = Spender(Trials(aim, market.capacity, strict.worker_optimal), rules)
-    loss_before, rises = spender.trials.loss, spender.trials.rises(np.arange(len(market.firms)), 1)
+    pooled = compiled(market, tie_break)
+    rules = SeatRules.over_pools(pooled, "add", limits).capped(cost=Limits(budget=budget).budget)
+    aim = ranks_goal(pooled) if goal == "ranks" else placing_goal(pooled.strict)
+    search = PlanSearch(aim, rules, pooled.strict.worker_optimal)
     with Clock(time_limit, progress).catching_interrupts() as clock:
-        least_loss = search_plan(spender, rules, rises, clock, quick)
-    spender.trials.trim(spender.trials.changed_firms())
-    changes, loss = spender.trials.changes, spender.trials.loss
-    fields, place = _outcome(strict, rules, changes)
-    if aim.workers_loss(place) != loss or least_loss > loss:
+        search.run(clock, quick=quick, whole_curve=whole_curve)
+
+    def told(loss: int) -> int:
+        return loss if goal == "ranks" else int(aim.loss.unmatched.sum()) - loss
+
+    fields, links_fixed = _outcome(pooled, rules, search.changes), None
+    value, bound = _value(fields["matching"], goal), told(search.bounds[-1][1])
+    if _has_links(market):
+        links_fixed, bound = FrozenMap({"value": told(search.loss), "bound": bound}), _best_conceivable(market, goal)
+    elif value != told(search.loss) or search.bounds[-1][1] > search.loss:
         raise SelfCheckError("solving again gives the plan another value")
-    spender.unwind()
-
-    def value(of_loss: int) -> int:
-        return of_loss if goal == "ranks" else int(aim.loss.unmatched.sum()) - of_loss
-
     return Plan(
-        status="optimal" if loss == least_loss else "feasible",
+        status="optimal" if value == bound else "feasible",
         goal=goal,
-        budget=rules.budget,
-        cost=rules.cost_of(changes),
-        changes=strict.named(changes),
-        value=value(loss),
-        value_before=value(loss_before),
-        bound=value(least_loss),
-        seat_values=FrozenMap((market.firms[f], -int(rises[f])) for f in np.argsort(rises, kind="stable").tolist()),
-        curve=tuple((cost, value(loss)) for cost, loss in _frontier([(0, loss_before), *spender.steps])),
-        tie_break=strict.tie_break,
+        budget=rules.budget or 0,
+        cost=rules.cost_of(search.changes),
+        changes=pooled.changes(search.changes),
+        pool_changes=pooled.pool_changes(search.changes),
+        value=value,
+        value_before=told(search.before),
+        bound=bound,
+        seat_values=_seat_values(pooled, search.rises),
+        curve=tuple((cost, told(loss)) for cost, loss in search.curve),
+        bound_curve=tuple((cost, told(loss)) for cost, loss in search.bounds),
+        links_fixed=links_fixed,
+        tie_break=pooled.tie_break,
         **fields,
     )
 
@@ -105,35 +110,70 @@ def place_everyone(
     >>> place_everyone(market).changes
     {'North': 1}
     """
-    strict, rules = strict_market(market, tie_break), SeatRules.of(market, "add", limits)
-    aim = placing_goal(strict)
+    market.require_plain("plan", allowing=("pools", "stages"))
+    pooled = compiled(market, tie_break)
+    rules, aim = SeatRules.over_pools(pooled, "add", limits), placing_goal(pooled.strict)
     found = run_search(partial(search_within_limits, aim, {}), rules, Clock(time_limit, progress), fair)
-    fields = found.answer_fields(strict, rules)
+    fields: dict[str, Any] = {"baseline": stable_outcome(market, "workers", tie_break).matching}
+    if _has_links(market) and found.changes != {}:
+        proved = {"lower_bound": found.bound} if found.status != "infeasible" else {}
+        fields["links_fixed"] = FrozenMap(proved | ({"cost": rules.cost_of(found.changes)} if found.changes else {}))
+        found = _under_shifting_links(pooled, rules, found)
+    fields |= found.answer_fields(pooled, rules)
+    placeable = aim.loss.unmatched > 0
     if found.changes is not None:
-        outcome, place = _outcome(strict, rules, found.changes)
-        if aim.workers_loss(place):
+        fields |= _outcome(pooled, rules, found.changes)
+        if _has_links(market):
+            placeable = placing_goal(compiled(fields["matching"].market, tie_break).strict).loss.unmatched > 0
+        if (placeable != (fields["matching"].firm_of != NOBODY)).any():
             raise SelfCheckError("solving again leaves someone unmatched")
-        fields |= outcome
-    unplaceable = np.flatnonzero(aim.loss.unmatched == 0).tolist()
-    return PlacingPlan(market=market, fair=fair, unplaceable=tuple(market.workers[w] for w in unplaceable), **fields)
+    unplaceable = tuple(market.workers[w] for w in np.flatnonzero(~placeable).tolist())
+    return PlacingPlan(market=market, fair=fair, unplaceable=unplaceable, **fields)
 
 
-def _outcome(strict: StrictMarket, rules: SeatRules, changes: Changes) -> tuple[dict[str, Any], Ints]:
-    """Solve again from nothing under the changes."""
+def _has_links(market: Market) -> bool:
+    """Whether new seats in one stage can change priorities or lists in the next, which the search holds fixed."""
+    return bool(market.pools and market.pools.stages and len(market.pools.stages.earlier))
+
+
+def _under_shifting_links(pooled: Compiled, rules: SeatRules, found: Found) -> Found:
+    """Add seats, quickly, for whomever the shifted links leave out. Each pass settles one more stage for good."""
+    changes = found.changes
+    while changes is not None:
+        aim = placing_goal(compiled(pooled.changed(changes), pooled.lottery).strict)
+        more = search_within_limits(aim, {}, rules.after(changes), Clock(_SECONDS_A_PASS), True).changes
+        if more == {}:
+            return Found("feasible", changes)
+        changes = more and {f: changes.get(f, 0) + more.get(f, 0) for f in sorted({*changes, *more})}
+    return Found("unknown", reason=found.reason)
+
+
+def _outcome(pooled: Compiled, rules: SeatRules, changes: Changes) -> dict[str, Any]:
+    """Solve again from nothing under the changes, and under all the market's rules."""
     if broken := rules.broken_by(changes):
         raise SelfCheckError(broken)
-    market = strict.market.with_changes(strict.named(changes))
+    strict, market = pooled.strict, pooled.changed(changes)
+    if market.pools:
+        baseline = stable_outcome(pooled.market, "workers", pooled.lottery).matching
+        matching, pool_of = stable_outcome(market, "workers", pooled.lottery)
+        return {"baseline": baseline, "matching": matching, "moves": baseline.moves_to(matching), "pool_of": pool_of}
     place = strict.solve("workers", market.capacity)
-    return {
-        "matching": Matching(market, strict.firms_of(place)),
-        "moves": strict.moves(strict.worker_optimal, place),
-    }, place
+    matching = Matching(market, strict.firms_of(place))
+    return {"baseline": strict.baseline, "matching": matching, "moves": strict.moves(strict.worker_optimal, place)}
 
 
-def _frontier(points: list[tuple[int, int]]) -> list[tuple[int, int]]:
-    """The points, by cost, that no cheaper one equals."""
-    frontier: list[tuple[int, int]] = []
-    for cost, loss in sorted(points):
-        if not frontier or loss < frontier[-1][1]:
-            frontier.append((cost, loss))
-    return frontier
+def _value(matching: Matching, goal: PlanGoal) -> int:
+    if goal == "placed":
+        return len(matching)
+    unmatched = np.diff(matching.market.worker_lists.start) + 1
+    return int(np.where(matching.firm_of == NOBODY, unmatched, matching.worker_ranks).sum(dtype=np.int64))
+
+
+def _best_conceivable(market: Market, goal: PlanGoal) -> int:
+    return len(market.workers) if goal == "ranks" else int(np.count_nonzero(np.diff(market.worker_lists.start)))
+
+
+def _seat_values(pooled: Compiled, rises: Longs) -> FrozenMap[str, int]:
+    if pools := pooled.market.pools:
+        rises = np.minimum.reduceat(np.where(pools.is_guarantee, 0, rises), pools.start[:-1])
+    return FrozenMap((pooled.market.firms[f], -int(rises[f])) for f in np.argsort(rises, kind="stable").tolist())

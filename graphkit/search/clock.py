@@ -17,6 +17,7 @@ class Clock:
         require_time_limit(seconds)
         self._limit = self._deadline = seconds
         self._interrupted = threading.Event()
+        self._abandoned = False
         self._progress = progress
         self._started = time.monotonic() - compiling_seconds()
 
@@ -26,7 +27,7 @@ class Clock:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self._interrupted.is_set() else max(0.0, self._deadline - self.elapsed)
+        return 0.0 if self._abandoned or self._interrupted.is_set() else max(0.0, self._deadline - self.elapsed)
 
     @property
     def expired(self) -> bool:
@@ -40,6 +41,16 @@ class Clock:
         stage = copy(self)
         stage._deadline = self.elapsed + min(at_most, fraction * self.remaining)
         return stage
+
+    @contextmanager
+    def for_threads(self) -> Iterator["Clock"]:
+        """A clock that reports nothing, and runs out when the block is left for any reason."""
+        quiet = copy(self)
+        quiet._progress = no_progress
+        try:
+            yield quiet
+        finally:
+            quiet._abandoned = True
 
     @contextmanager
     def catching_interrupts(self) -> Iterator["Clock"]:

@@ -10,13 +10,36 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from graphkit.engine.kernels.deferred_acceptance import workers_propose
-from graphkit.model.types import frozen
-from graphkit.search.cp_sat import SeatVariables
+from graphkit.search.clock import Clock
+from graphkit.search.cp_sat import SeatVariables, minimise
 from graphkit.search.seat_rules import Changes, SeatRules
 from graphkit.search.window import Window
 
+# Clause learning alone proves fastest, and on one thread it repeats.
+_CLAUSE_LEARNING = {"num_workers": 1, "linearization_level": 0, "cp_model_probing_level": 0, "symmetry_level": 0}
+_WORK_A_SECOND = 0.5
+
 _sum = cp_model.LinearExpr.sum
+
+
+def seek_exactly(
+    window: Window,
+    rules: SeatRules,
+    below: int,
+    effort: float,
+    clock: Clock,
+    *,
+    to_zero: bool,
+    any_will_do: bool = False,
+) -> tuple[Changes | None, int]:
+    """The best changes found whose cost (`to_zero`) or loss is under `below`, and a bound of at most `below` on it."""
+    exact = CutoffModel(window, rules, to_zero=to_zero)
+    objective = exact.cost if to_zero else exact.loss
+    exact.model.add(objective < below)
+    work = {"max_deterministic_time": effort * _WORK_A_SECOND, "stop_after_first_solution": any_will_do}
+    outcome = minimise(exact.model, objective, clock, "", **_CLAUSE_LEARNING, **work)
+    bound = below if outcome.status == "infeasible" else min(below, outcome.bound or 0)
+    return exact.seats.values(outcome.solver) if outcome.found else None, bound
 
 
 class CutoffModel:
@@ -26,7 +49,6 @@ class CutoffModel:
         self.model = cp_model.CpModel()
         self._window, self._rules, self._to_zero = window, rules, to_zero
         self._passes = {e: self.model.new_bool_var("") for e in window.entries.tolist()}
-        self._reaches: list[tuple[int, int, Any]] = []
         self._empty: dict[int, Any] = {}
         # Seats that stay empty in any case are left out of every sum: there can be a billion of them.
         self._never_filled = np.maximum(window.lowest - window.fillable(), 0) * (window.goal.loss.vacant == 0)
@@ -40,25 +62,6 @@ class CutoffModel:
         if rules.budget is not None:
             self.model.add(self.cost <= rules.budget)
 
-    def hint(self, changes: Changes) -> None:
-        """Start from the worker-optimal matching under these changes."""
-        goal, graph = self._window.goal, self._window.goal.graph
-        capacity = goal.capacity_after(changes)
-        place, refused = workers_propose(graph, frozen(capacity)), set()
-        self.model.clear_hints()  # type: ignore[no-untyped-call]
-        for (e, passes), f in zip(self._passes.items(), self._window.firms.tolist(), strict=True):
-            if graph.application_of[e] < place[graph.worker_at[e]]:
-                refused.add(f)
-            self.model.add_hint(passes, f not in refused)
-        for w, a, reaches in self._reaches:
-            self.model.add_hint(reaches, bool(place[w] <= a))
-        vacant = capacity - goal.loads(place) - self._never_filled
-        for f, empty in self._empty.items():
-            self.model.add_hint(empty, int(vacant[f]))
-        for variables, sign in ((self.seats.added, 1), (self.seats.removed, -1)):
-            for f, variable in variables.items():
-                self.model.add_hint(variable, max(0, sign * changes.get(f, 0)))
-
     def _place_workers(self) -> None:
         window, graph, loss = self._window, self._window.goal.graph, self._window.goal.loss
         options: defaultdict[int, list[int]] = defaultdict(list)
@@ -71,7 +74,7 @@ class CutoffModel:
             better: Any = None
             for a in applications:
                 passes = self._passes[int(graph.entry_of[a])]
-                reaches = passes if better is None else self._either(w, a, better, passes)
+                reaches = passes if better is None else self._either(better, passes)
                 placed = reaches if better is None else reaches - better
                 self._net_arrivals[int(graph.firm_at[a])].append(placed)
                 if loss.at[a] != charge:
@@ -84,13 +87,12 @@ class CutoffModel:
             if self._to_zero and charge:
                 self.model.add_bool_or(better)
 
-    def _either(self, w: int, a: int, better: Any, passes: Any) -> Any:
-        """A variable for "`w` is at `a` or somewhere better"."""
+    def _either(self, better: Any, passes: Any) -> Any:
+        """A variable for "the worker is here or somewhere better"."""
         reaches = self.model.new_bool_var("")
         self.model.add_implication(better, reaches)
         self.model.add_implication(passes, reaches)
         self.model.add_bool_or(~reaches, better, passes)
-        self._reaches.append((w, a, reaches))
         return reaches
 
     def _fill_firms(self) -> tuple[SeatVariables, Any]:

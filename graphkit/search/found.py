@@ -4,20 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-from graphkit.engine.strict import StrictMarket
 from graphkit.model.errors import SelfCheckError
-from graphkit.model.ties import DEFAULT_TIE_BREAK
 from graphkit.model.types import Status
 from graphkit.rules.compiled import Compiled
 from graphkit.search.clock import Clock
 from graphkit.search.seat_rules import Changes, SeatRules
 
-# CP-SAT's settings, and the share of the remaining time, for each try at the cutoff model. Clause learning
-# alone proves fastest, and on one thread it is repeatable; the solver's whole portfolio gets what is left.
-STAGES: tuple[tuple[dict[str, Any], float], ...] = (
-    ({"num_workers": 1, "linearization_level": 0, "cp_model_probing_level": 0, "symmetry_level": 0}, 0.7),
-    ({}, 1.0),
-)
 _FIRST_SECONDS_A_CAP = 2.0
 
 
@@ -30,10 +22,8 @@ class Found:
     reason: str | None = None
     largest_bound: int | None = None
 
-    def answer_fields(self, compiled: Compiled | StrictMarket, rules: SeatRules) -> dict[str, Any]:
+    def answer_fields(self, compiled: Compiled, rules: SeatRules) -> dict[str, Any]:
         """The fields of a `SeatChange`, after checking the changes against the limits."""
-        if isinstance(compiled, StrictMarket):
-            compiled = Compiled(compiled.market, compiled.market, compiled.tie_break or DEFAULT_TIE_BREAK)
         fields: dict[str, Any] = {"status": self.status, "action": rules.action, "reason": self.reason}
         fields |= {"has_pools": bool(compiled.market.pools), "words": compiled.market.words}
         if self.changes is not None:

@@ -1,6 +1,6 @@
 """Seat questions in one form: a graph, its capacities, and a loss to drive down."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,9 @@ from graphkit.engine.kernels.deferred_acceptance import workers_propose
 from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.kernels.seat_search import Loss
 from graphkit.engine.strict import StrictMarket
-from graphkit.model.lists import starts_of
+from graphkit.model.lists import owners_of, starts_of
 from graphkit.model.types import Ints, frozen
+from graphkit.rules.compiled import Compiled
 from graphkit.search.seat_rules import Changes, Longs, changed
 
 
@@ -21,6 +22,8 @@ class Goal:
     capacity: Longs
     """Before any change. It is -1 at a firm that owes a pair the seat it does not have."""
     loss: Loss
+    always_wanted: NDArray[np.bool_] | bool = False
+    """In a part of a market: the firms that refuse, in any case, somebody who was left out of it."""
 
     def loss_of(self, place: Ints, capacity: NDArray[Any]) -> int:
         return self.workers_loss(place) + int(self.loss.vacant @ (capacity - self.loads(place)).astype(np.int64))
@@ -39,6 +42,20 @@ class Goal:
         place = workers_propose(self.graph, frozen(capacity))
         unmatched = self.workers_loss(place)
         return unmatched + int((capacity - self.capacity).sum()), self.loss_of(place, capacity) - unmatched
+
+    def never_worse_for_moving_up(self, place: Ints) -> "Goal":
+        """The goal in which no application ahead of `place` is charged more than one between it and `place`.
+
+        The searches rely on that. It holds already unless a family's application has reordered a list.
+        """
+        at, worker = self.loss.at, owners_of(self.graph.worker_start)
+        ahead = np.flatnonzero(np.arange(len(at)) < np.minimum(place, self.graph.worker_start[1:] - 1)[worker])
+        if not (at[ahead] > at[ahead + 1]).any():
+            return self
+        at = at.copy()
+        while len(dearer := ahead[at[ahead] > at[ahead + 1]]):
+            at[dearer] = at[dearer + 1]
+        return replace(self, loss=self.loss._replace(at=frozen(at)))
 
     def capacity_after(self, changes: Changes) -> Longs:
         return changed(self.capacity, changes)
@@ -76,10 +93,12 @@ def placing_goal(strict: StrictMarket) -> Goal:
     return Goal(graph, capacity.astype(np.int64), Loss(_nothing(graph.firm_at), placeable, _nothing(capacity), False))
 
 
-def ranks_goal(strict: StrictMarket) -> Goal:
-    """Charged each worker's rank, or one more than the length of its list if unmatched."""
-    capacity, unmatched = strict.market.capacity, frozen(np.diff(strict.market.worker_lists.start) + 1)
-    return Goal(strict.graph, capacity.astype(np.int64), Loss(strict.worker_rank, unmatched, _nothing(capacity), True))
+def ranks_goal(pooled: Compiled) -> Goal:
+    """Charged each worker's rank as submitted, or one more than the length of its list if unmatched."""
+    capacity, unmatched = pooled.plain.capacity, frozen(np.diff(pooled.market.worker_lists.start) + 1)
+    return Goal(
+        pooled.strict.graph, capacity.astype(np.int64), Loss(pooled.choice, unmatched, _nothing(capacity), True)
+    )
 
 
 def _nothing(like: Ints) -> Ints:

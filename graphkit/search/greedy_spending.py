@@ -57,9 +57,9 @@ class Spender:
                 return
 
     def follow(self, seats: NDArray[Any]) -> None:
-        """Start again, and add these seats as far as the rules allow."""
+        """Start again, and add these seats, the largest numbers first, as far as the rules allow."""
         self.trials.go_to(self._purse.unchanged)
-        for f in np.flatnonzero(seats > 0).tolist():
+        for f in np.argsort(-seats, kind="stable")[: np.count_nonzero(seats > 0)].tolist():
             self.add(f, min(int(seats[f]), int(self.room()[f])))
 
     def swap(self, clock: Clock) -> None:
@@ -74,10 +74,12 @@ class Spender:
                 some = firms[first : first + self._rounds_at_once]
                 trials.loss += kernels.swap(*trials.parts, self._purse, some, _MOST_ROUNDS_A_SWAP)
 
-    def shake(self, clock: Clock, rounds: int) -> None:
-        """Take back several seats at random and spend them again, until `rounds` in a row gain nothing."""
-        trials, rng, rounds_left = self.trials, np.random.default_rng(0), rounds
-        while rounds_left and len(changed := trials.changed_firms()) and not clock.expired:
+    def shake(self, clock: Clock, rounds: int, rng: np.random.Generator) -> None:
+        """Take back several seats at random and spend them again, so many times."""
+        trials = self.trials
+        for _ in range(rounds):
+            if clock.expired or not len(changed := trials.changed_firms()):
+                return
             loss, capacity = trials.loss, trials.capacity.copy()
             firms = rng.choice(changed, min(len(changed), int(rng.integers(1, 4))), replace=False)
             seats = rng.integers(1, 1 + np.minimum(capacity[firms] - self._purse.unchanged[firms], 4))
@@ -86,7 +88,6 @@ class Spender:
             self.spend(clock)
             if trials.loss > loss:
                 trials.go_to(capacity)
-            rounds_left = rounds if trials.loss < loss else rounds_left - 1
 
     def unwind(self) -> None:
         """Take every seat back, the least valuable first, for the `steps` on the way."""

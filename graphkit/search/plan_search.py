@@ -1,83 +1,184 @@
-"""The stages of the search for a plan, from the quickest to the most thorough."""
-
-from typing import Any
+"""The search for a plan: spend greedily, then price the budget, then work wherever the proof is weakest."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphkit.engine.kernels.search_primal_dual import Reals
+from graphkit.model.types import Ints
 from graphkit.search.capacity_trials import Trials
 from graphkit.search.clock import Clock
-from graphkit.search.found import STAGES
+from graphkit.search.goals import Goal
 from graphkit.search.greedy_spending import Spender
-from graphkit.search.seat_rules import Longs, SeatRules
+from graphkit.search.jobs import efforts, run_round
+from graphkit.search.knapsack import Grid, Knapsack
+from graphkit.search.parts import overspent_groups, parts_of
+from graphkit.search.plan_in_part import PartPlans, plain_bounds
+from graphkit.search.seat_rules import Changes, Longs, SeatRules
 from graphkit.search.window import Window
 
-_FLOW_ENTRIES_A_SECOND = 50_000
-_MOST_SHAKES_WITHOUT_GAIN = 2_000
+_MOST_TRIALS_IN_SWAPS = 500_000
+_PRICES, _PRICE_STEP = 4, 1.3
+_LEAST_THREAT = 0.8
 
 
-def search_plan(spender: Spender, rules: SeatRules, rises: Longs, clock: Clock, quick: bool) -> int:
-    """Leave the best plan found in the spender's trials, and return a loss that no plan goes below.
+class PlanSearch:
+    """Holds the best plan so far, and a bound for every budget up to the rules' own."""
 
-    `rises` are the marginal losses of one seat at each firm.
+    def __init__(self, goal: Goal, rules: SeatRules, place: Ints) -> None:
+        """`place` is the worker-optimal matching before any change."""
+        self._goal, self._rules, self._place = goal, rules, place
+        self._spender = Spender(Trials(goal, goal.capacity, place), rules)
+        self.changes: Changes = {}
+        self.before = self.loss = self._spender.trials.loss
+        self.rises = self._spender.trials.rises(np.arange(len(goal.capacity)), 1)
+        """In the loss, from one seat more at each firm alone."""
+        self._met = {(0, self.before)}
+        self._room = self._spender.room()
+        useful = sum((self._room * rules.cost).tolist())
+        self._grid = Grid.over(min(rules.budget or 0, useful), rules.cost[self._room > 0])
+        self._least = np.zeros(self._grid.last + 1)
+
+    @property
+    def curve(self) -> list[tuple[int, int]]:
+        """The cost and the loss of each plan met that no cheaper one equals."""
+        frontier: list[tuple[int, int]] = []
+        for cost, loss in sorted(self._met):
+            if not frontier or loss < frontier[-1][1]:
+                frontier.append((cost, loss))
+        return frontier
+
+    @property
+    def bounds(self) -> list[tuple[int, int]]:
+        """Costs, each with a loss that no plan goes below until the next of them."""
+        cells = np.flatnonzero(np.diff(self._least, prepend=np.inf))
+        costs = np.concatenate(([0], self._grid.budgets + self._grid.unit))[cells]
+        return list(zip(costs.tolist(), map(int, self._least[cells]), strict=True))
+
+    def run(self, clock: Clock, *, quick: bool, whole_curve: bool) -> None:
+        """With `whole_curve`, go on to the smaller budgets once the rules' own is settled."""
+        goal, spender = self._goal, self._spender
+        if not self._settled_by_one_seat():
+            self._goal = goal.never_worse_for_moving_up(self._place)
+            self._search(clock, quick, whole_curve)
+        if self._goal is not goal:
+            self._met = {(0, self.before)}  # those were scored too kindly
+        spender.trials.go_to(goal.capacity_after(self.changes))
+        spender.trials.trim(spender.trials.changed_firms())
+        if spender.trials.loss > self.before:
+            spender.trials.go_to(goal.capacity)
+        self.changes, self.loss = spender.trials.changes, spender.trials.loss
+        spender.unwind()
+        self._met.update(spender.steps)
+
+    def _search(self, clock: Clock, quick: bool, whole_curve: bool) -> None:
+        goal, rules = self._goal, self._rules
+        window, spender = Window.under(goal, rules), Spender(Trials(goal, goal.capacity, self._place), rules)
+        self._least = np.maximum(self._least, plain_bounds(window, rules, self._grid))
+        spender.spend(clock)
+        trials_in_swaps = len(spender.trials.changed_firms()) * len(goal.capacity)
+        if spender.trials.loss > self._least[-1] and (quick or trials_in_swaps < _MOST_TRIALS_IN_SWAPS):
+            spender.swap(clock)
+        self.changes, self.loss = spender.trials.changes, spender.trials.loss
+        self._met.update(spender.steps, [(rules.cost_of(self.changes), self.loss)])
+        joined: list[Longs] = []
+        while not quick and not clock.expired and self._unsettled(whole_curve) is not None:
+            parts = parts_of(window, rules, joined)
+            plans = [PartPlans(part, self._grid, part.share_of(self.changes)) for part in parts]
+            joined += self._search_parts(plans, clock, whole_curve)
+
+    def _settled_by_one_seat(self) -> bool:
+        """Every firm has been tried, which settles the budgets that buy one seat at most."""
+        cost, budgets = self._rules.cost, self._grid.budgets
+        helpful = np.flatnonzero((self._room > 0) & (self.rises < 0))
+        few = budgets < 2 * self._rules.cheapest_of(self._room > 0)
+        rises = np.zeros(len(budgets))
+        np.minimum.at(rises, np.searchsorted(budgets, cost[helpful]), self.rises[helpful])
+        self._least[few] = self.before + np.minimum.accumulate(rises)[few]
+        if few[-1] and len(helpful):
+            f = int(helpful[self.rises[helpful].argmin()])
+            self.changes, self.loss = {f: 1}, self.before + int(self.rises[f])
+        return bool(few[-1])
+
+    def _unsettled(self, whole_curve: bool) -> tuple[int, int] | None:
+        """The cell to work on, and the least loss found within its budget."""
+        if self.loss > self._least[-1] or not whole_curve:
+            return (self._grid.last, self.loss) if self.loss > self._least[-1] else None
+        found = np.full(len(self._least), self.before)
+        for cost, loss in self.curve:
+            found[self._grid.cell(cost) :] = loss
+        gaps = found - self._least
+        return (int(gaps.argmax()), int(found[gaps.argmax()])) if gaps.any() else None
+
+    def _search_parts(self, plans: list[PartPlans], clock: Clock, whole_curve: bool) -> list[Longs]:
+        """Until the end, or until some firms have to be joined in one part. Returns those."""
+        outside = self.before - sum(part.before for part in plans)
+        if not plans:
+            self._least[:] = outside
+            return []
+        if len(plans) > 1:
+            self._price(plans, clock)
+        cell = self._grid.last
+        for effort in efforts():
+            bounds = Knapsack([part.least for part in plans])
+            self._least = np.maximum(self._least, bounds.least + outside)
+            overspent = self._combine(plans, cell, outside)
+            if clock.expired or not (unsettled := self._unsettled(whole_curve)):
+                return []
+            if overspent:
+                return overspent
+            if unsettled[0] != cell:
+                cell = unsettled[0]
+                continue
+            if Knapsack([part.found for part in plans]).least[cell] <= bounds.least[cell]:
+                # The bound cannot rise, and is short only because the grid rounds costs.
+                return [np.arange(len(self._goal.capacity))]
+            wanted = _weakest(plans, bounds, cell, unsettled[1] - outside)
+            weights = sum(weight for *_, weight in wanted)
+            jobs = [
+                job for part, *aim, weight in wanted for job in part.jobs(aim[0], aim[1], effort * weight / weights)
+            ]
+            run_round(jobs, clock, "Seeking a better plan, or a proof")
+        raise AssertionError
+
+    def _price(self, plans: list[PartPlans], clock: Clock) -> None:
+        """Seek the price at which the parts would together spend the budget, from what greedy's last seats gained."""
+        cost = self._rules.cost_of(self.changes)
+        earlier, loss = max(point for point in self._met if point[0] <= 0.8 * cost)
+        price, low, high = max(loss - self.loss, 1) / max(cost - earlier, 1), 0.0, np.inf
+        for _ in range(_PRICES):
+            if clock.expired:
+                return
+            run_round([job for part in plans for job in part.price_jobs(price)], clock, "Pricing the budget")
+            if sum(part.spent_at_the_price() for part in plans) > self._grid.budgets[-1]:
+                low, price = price, min(price * _PRICE_STEP, (price * high) ** 0.5)
+            else:
+                high, price = price, max(price / _PRICE_STEP, (price * low) ** 0.5)
+
+    def _combine(self, plans: list[PartPlans], cell: int, outside: int) -> list[Longs]:
+        """Keep the best that the parts' plans make together in this cell, or return the groups that it overspends."""
+        tables: list[Reals] = [part.usable if len(plans) > 1 else part.found for part in plans]
+        losses = [table[share] for table, share in zip(tables, Knapsack(tables).shares(cell), strict=True)]
+        changes: dict[int, int] = {}
+        for part, loss in zip(plans, losses, strict=True):
+            changes |= part.part.in_the_whole(part.plan(loss))
+        if overspent := overspent_groups(self._rules, changes):
+            return overspent
+        loss = outside + int(sum(losses))
+        self._met.add((self._rules.cost_of(changes), loss))
+        if loss < self.loss:
+            self.changes, self.loss = changes, loss
+        return []
+
+
+def _weakest(plans: list[PartPlans], bounds: Knapsack, cell: int, best: int) -> list[tuple[PartPlans, int, int, float]]:
+    """The parts that hold the bound down: each one's share in question, the loss to rule out, and a weight.
+
+    A share matters as far as the bound, given that share, is under the `best` found.
     """
-    trials, goal, budget = spender.trials, spender.trials.goal, rules.budget or 0
-    if budget < 2 * rules.cheapest:  # one seat at most, and every firm has been tried
-        gains = np.where(spender.room() > 0, -rises, 0)
-        if gains.any():
-            spender.add(int(gains.argmax()), 1)
-        return trials.loss
-    # When the loss counts the unmatched, a seat lowers it by one at most.
-    least_loss = trials.loss - budget // rules.cheapest if rules.cheapest and not goal.loss.depends_on_matching else 0
-    spender.spend(clock.share(0.4))
-    if trials.loss > least_loss:
-        spender.swap(clock.share(0.3))
-    window = Window.under(goal, rules)
-    least_loss = max(least_loss, goal.workers_loss(window.best))
-    if quick:
-        return least_loss
-
-    # The flow cannot be interrupted, so it starts only if it should finish in time.
-    if trials.loss > least_loss and len(window.entries) < _FLOW_ENTRIES_A_SECOND * clock.remaining:
-        from graphkit.search.flow_relaxation import flow_relaxation
-
-        relaxed, seats = flow_relaxation(window, rules)
-        least_loss = max(least_loss, relaxed)
-        _try_instead(spender, seats, clock.share(0.1))
-    if trials.loss > least_loss and window.is_large and window.fits_in(clock):
-        from graphkit.search.linear_relaxation import linear_relaxation
-
-        relaxed, seats = linear_relaxation(window, rules, clock.share(0.5), to_zero=False)
-        least_loss = max(least_loss, relaxed)
-        _try_instead(spender, np.floor(seats + 0.3), clock.share(0.2))
-    if trials.loss > least_loss:
-        rounds = min(_MOST_SHAKES_WITHOUT_GAIN, len(window.entries) // 2)
-        spender.shake(clock.share(1 if window.is_large else 0.3), rounds)
-    return _exactly(trials, window, rules, least_loss, clock)
-
-
-def _try_instead(spender: Spender, seats: NDArray[Any], clock: Clock) -> None:
-    """Start again from a relaxation's seats, and keep the result if it is better."""
-    trials = spender.trials
-    loss, capacity = trials.loss, trials.capacity.copy()
-    spender.follow(seats)
-    spender.spend(clock)
-    spender.swap(clock)
-    if trials.loss >= loss:
-        trials.go_to(capacity)
-
-
-def _exactly(trials: Trials, window: Window, rules: SeatRules, least_loss: int, clock: Clock) -> int:
-    for settings, share in STAGES:
-        if trials.loss <= least_loss or not window.fits_in(clock):
-            break
-        from graphkit.search.cp_sat import minimise
-        from graphkit.search.cutoff_model import CutoffModel
-
-        exact = CutoffModel(window, rules, to_zero=False)
-        exact.hint(trials.changes)
-        outcome = minimise(exact.model, exact.loss, clock.share(share), "Seeking a better plan, or a proof", **settings)
-        if outcome.found and outcome.solver.value(exact.loss) < trials.loss:
-            trials.go_to(trials.goal.capacity_after(exact.seats.values(outcome.solver)))
-        least_loss = max(least_loss, outcome.bound or 0)
-    return least_loss
+    wanted = []
+    for part, others in zip(plans, bounds.without_each(), strict=True):
+        least, enough = part.least[: cell + 1], np.minimum(part.found[: cell + 1], best - others[cell::-1])
+        threat = (least < enough) * (best - others[cell::-1] - least) / (best - bounds.least[cell])
+        share = len(threat) - 1 if len(plans) == 1 else int(threat.argmax())
+        if threat[share] >= _LEAST_THREAT:
+            wanted.append((part, share, int(enough[share]), float(enough[share] - least[share])))
+    return wanted

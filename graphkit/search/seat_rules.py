@@ -15,7 +15,7 @@ from graphkit.model.errors import InputError, TooLargeError, require_choice
 from graphkit.model.limits import Limits
 from graphkit.model.market import Market
 from graphkit.model.pools import GUARANTEE
-from graphkit.model.types import Action, Ints
+from graphkit.model.types import Action, Ints, frozen
 from graphkit.rules.compiled import Compiled
 
 MAX_COST_SEARCHED = 10**15
@@ -109,6 +109,19 @@ class SeatRules:
         firm_budget = self.firm_budget if seats is None else np.minimum(self.firm_budget, seats)
         return replace(self, firm_budget=firm_budget, budget=min(budgets, default=None))
 
+    def after(self, added: Changes) -> "SeatRules":
+        """What is left of the limits once these seats have been added."""
+        seats = changed(np.zeros(len(self.cost)), added)
+        used = seats if self.firm_of is None else np.bincount(self.firm_of, seats).astype(np.int64)[self.firm_of]
+        limited = self.firm_budget < MAX_CAPACITY
+        return replace(
+            self,
+            capacity=frozen(self.capacity + seats),
+            firm_budget=np.maximum(self.firm_budget - used * limited, 0),
+            budget=None if self.budget is None else self.budget - self.cost_of(added),
+            groups=tuple(g._replace(budget=g.budget - int(seats[g.firms] @ self.cost[g.firms])) for g in self.groups),
+        )
+
     def restricted_to(self, firms: NDArray[Any], may_change: NDArray[np.bool_]) -> "SeatRules":
         """The rules for these firms, in rising order, numbered from 0 and with every budget to themselves."""
         groups = (g._replace(firms=np.flatnonzero(np.isin(firms, g.firms) & may_change)) for g in self.groups)
@@ -117,7 +130,7 @@ class SeatRules:
             capacity=self.capacity[firms],
             firm_budget=self.firm_budget[firms] * may_change,
             cost=self.cost[firms],
-            cheapest=int(self.cost[firms[may_change]].min(initial=self.cost[firms].max(initial=0))),
+            cheapest=int(self.cost[firms[may_change]].min()),
             groups=tuple(g for g in groups if len(g.firms)),
             firm_of=None if self.firm_of is None else self.firm_of[firms],
         )
@@ -131,6 +144,9 @@ class SeatRules:
 
     def cost_of(self, changes: Changes) -> int:
         return sum(abs(int(seats)) * int(self.cost[f]) for f, seats in changes.items())
+
+    def cheapest_of(self, firms: NDArray[np.bool_]) -> int:
+        return int(self.cost[firms].min()) if firms.any() else 0
 
     def largest(self, changes: Changes) -> int:
         """The most seats changed at any one firm, counting all its pools."""

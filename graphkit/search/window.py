@@ -4,22 +4,22 @@ A seat more never hurts a worker in the worker-optimal matching. So that matchin
 capacities and at the highest brackets every worker, and only the entries in between need deciding.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.engine.kernels.deferred_acceptance import workers_propose
-from graphkit.engine.kernels.reachability import reachable
+from graphkit.engine.kernels.seat_search import first_refused
+from graphkit.engine.repair import Repair
 from graphkit.model.lists import owners_of
 from graphkit.model.types import Ints, frozen
-from graphkit.search.clock import Clock
 from graphkit.search.goals import Goal
 from graphkit.search.seat_rules import Longs, SeatRules
 
-MAX_MODEL_ENTRIES = 250_000
-_LARGE_ENTRIES = 5_000
-_MODEL_ENTRIES_A_SECOND = 15_000
+_MOST_MODEL_ENTRIES = 250_000
+_MODEL_ENTRIES_A_SECOND = 5_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,24 @@ class Window:
         np.minimum.at(cutoff, firm[refused], refused.astype(np.int32))
         wanted = np.flatnonzero(graph.application_of < worst[graph.worker_at])
         entries = frozen(wanted[wanted < cutoff[firm[wanted]]])
-        return cls(goal, lowest, highest, worst, best, entries, cutoff < graph.firm_start[1:])
+        return cls(goal, lowest, highest, worst, best, entries, goal.always_wanted | (cutoff < graph.firm_start[1:]))
+
+    def within_budget(self, rules: SeatRules) -> "Window":
+        """Less what the total budget puts out of reach, if seats are only added.
+
+        No use of some number of seats takes a firm's cutoff further than adding them all at that firm does.
+        """
+        cheapest = rules.cheapest_of(self.highest > self.lowest)
+        if rules.action != "add" or rules.budget is None or not cheapest:
+            return self
+        seats, line = rules.budget // cheapest, np.bincount(self.firms, minlength=len(self.lowest))
+        firms, graph = np.flatnonzero(line > seats), self.goal.graph
+        if not len(firms):
+            return self
+        end, state = graph.firm_start[1:].copy(), Repair(graph, self.lowest, self.worst).state
+        end[firms] = first_refused(graph, state, frozen(firms), seats)
+        entries = frozen(self.entries[self.entries < end[self.firms]])
+        return replace(self, entries=entries, always_wanted=self.always_wanted | (end < graph.firm_start[1:]))
 
     @property
     def firms(self) -> Ints:
@@ -67,27 +84,21 @@ class Window:
         useful: Longs = np.minimum(self.highest, np.maximum(self.fillable(), unchanged))
         return useful
 
+    def out_of_reach(self, rules: SeatRules) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+        """What even the extremes leave: firms that owe a seat, and charged workers and firms left wanting."""
+        goal, waiting = self.goal, self.worst == self.goal.graph.worker_start[1:]
+        waiting[goal.graph.worker_at[self.entries]] = False
+        return (
+            np.flatnonzero(goal.capacity + rules.most_added() < 0),
+            np.flatnonzero((goal.loss.unmatched > 0) & waiting),
+            np.flatnonzero((goal.loss.vacant > 0) & (goal.loads(self.worst) < self.lowest)),
+        )
+
+    def is_hopeless(self, rules: SeatRules) -> bool:
+        """Whether the loss cannot come to zero."""
+        return any(map(len, self.out_of_reach(rules)))
+
     @property
-    def is_large(self) -> bool:
-        """Whether the exact model is unlikely to finish, so that time is better spent on a bound."""
-        return len(self.entries) > _LARGE_ENTRIES
-
-    def fits_in(self, clock: Clock) -> bool:
-        """Whether there is the time and the memory to build the exact model."""
-        return len(self.entries) < min(MAX_MODEL_ENTRIES, _MODEL_ENTRIES_A_SECOND * clock.remaining)
-
-    def around_the_loss(self) -> "Window":
-        """The window in which only the firms that can affect a charged worker or vacancy may change.
-
-        Independent parts of the market, such as other school grades, drop out.
-        """
-        graph, loss, firms = self.goal.graph, self.goal.loss, len(self.lowest)
-        matched = self.worst < graph.worker_start[1:]
-        movable = np.flatnonzero(matched & (self.best < self.worst))
-        # One node a firm, then one a worker, joined wherever the worker could be.
-        firm_ends = np.concatenate((self.firms, graph.firm_at[self.worst[movable]]))
-        worker_ends = firms + np.concatenate((graph.worker_at[self.entries], movable))
-        tails, heads = (frozen(np.concatenate(ends)) for ends in ((firm_ends, worker_ends), (worker_ends, firm_ends)))
-        linked = reachable(tails, heads, np.concatenate((loss.vacant > 0, (loss.unmatched > 0) & ~matched)))[:firms]
-        unchanged = np.maximum(self.goal.capacity, 0)
-        return Window.of(self.goal, np.where(linked, self.lowest, unchanged), np.where(linked, self.highest, unchanged))
+    def solver_effort(self) -> float:
+        """The least that is worth giving the exact solver; infinite if its model would take too much memory."""
+        return 0.1 + len(self.entries) / _MODEL_ENTRIES_A_SECOND if len(self.entries) < _MOST_MODEL_ENTRIES else np.inf

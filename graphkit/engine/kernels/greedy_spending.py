@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from graphkit.engine.kernels.chains import State, keep, undo
 from graphkit.engine.kernels.graph import Graph
-from graphkit.engine.kernels.jit import kernel, step
-from graphkit.engine.kernels.seat_search import Loss, attempt
+from graphkit.engine.kernels.jit import costing, kernel, step
+from graphkit.engine.kernels.seat_search import STEPS_A_CHAIN, Loss, attempt
 from graphkit.model.types import NOBODY, Ints
 
 _MOST_TRIALS_A_RUN = 300_000
@@ -102,7 +102,7 @@ def rooms(state: State, purse: Purse) -> NDArray[np.int64]:
     return room
 
 
-@kernel
+@costing(lambda graph, state, loss, purse, rounds: STEPS_A_CHAIN * len(purse.cost) * min(rounds, purse.budgets[-1]))
 def spend(graph: Graph, state: State, loss: Loss, purse: Purse, rounds: int) -> NDArray[np.int64]:
     """Up to `rounds` greedy rounds. Returns a row for each: the cost so far, and the rise in loss so far."""
     _count_what_is_left(state, purse)
@@ -118,7 +118,7 @@ def spend(graph: Graph, state: State, loss: Loss, purse: Purse, rounds: int) -> 
     return steps
 
 
-@kernel
+@costing(lambda graph, state, loss, purse, firms, rounds: STEPS_A_CHAIN * len(purse.cost) * len(firms))
 def swap(graph: Graph, state: State, loss: Loss, purse: Purse, firms: Ints, rounds: int) -> int:
     """Move one added seat from each of `firms` to wherever that gains. Returns the rise in loss, 0 or less."""
     _count_what_is_left(state, purse)
@@ -140,7 +140,7 @@ def swap(graph: Graph, state: State, loss: Loss, purse: Purse, firms: Ints, roun
     return total
 
 
-@kernel
+@costing(lambda graph, state, loss, purse, seats: STEPS_A_CHAIN * seats * min(seats, 20))
 def unwind(graph: Graph, state: State, loss: Loss, purse: Purse, seats: int) -> NDArray[np.int64]:
     """Take back these added seats, the least valuable first. Returns rows of the cost saved and the rise in loss."""
     steps, done = np.zeros((seats + 1, 2), dtype=np.int64), 0

@@ -12,13 +12,16 @@ from graphkit.engine.kernels.chains import (
     State,
     begin,
     keep,
+    next_in_line,
     resize,
     undo,
 )
 from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.kernels.improvement_cycles import favour_workers
-from graphkit.engine.kernels.jit import kernel, step
+from graphkit.engine.kernels.jit import costing, step
 from graphkit.model.types import Ints
+
+STEPS_A_CHAIN = 100
 
 
 class Loss(NamedTuple):
@@ -53,7 +56,7 @@ def attempt(graph: Graph, state: State, loss: Loss, f: int, capacity: int) -> in
     return rise
 
 
-@kernel
+@costing(lambda graph, state, loss, firms, capacities: STEPS_A_CHAIN * len(firms))
 def marginal_losses(graph: Graph, state: State, loss: Loss, firms: Ints, capacities: Ints) -> NDArray[np.int64]:
     """The rise in loss from giving each of `firms`, alone, its entry of `capacities`."""
     rises = np.empty(len(firms), dtype=np.int64)
@@ -63,7 +66,7 @@ def marginal_losses(graph: Graph, state: State, loss: Loss, firms: Ints, capacit
     return rises
 
 
-@kernel
+@costing(lambda graph, state, loss, firms, capacities: STEPS_A_CHAIN * len(firms))
 def set_capacities(graph: Graph, state: State, loss: Loss, firms: Ints, capacities: Ints) -> int:
     """Make these changes for good; return the rise in loss."""
     rise = 0
@@ -73,7 +76,20 @@ def set_capacities(graph: Graph, state: State, loss: Loss, firms: Ints, capaciti
     return rise
 
 
-@kernel
+@costing(lambda graph, state, firms, seats: STEPS_A_CHAIN * seats * len(firms))
+def first_refused(graph: Graph, state: State, firms: Ints, seats: int) -> NDArray[np.int64]:
+    """The entry that each of `firms` would be first to refuse if it alone had `seats` more, or its list's end."""
+    entries = np.empty(len(firms), dtype=np.int64)
+    for i in range(len(firms)):
+        begin(state)
+        resize(graph, state, firms[i], state.capacity[firms[i]] + seats)
+        favour_workers(graph, state)
+        entries[i] = next_in_line(graph, state, firms[i])
+        undo(state)
+    return entries
+
+
+@costing(lambda graph, state, loss, firms, unchanged: STEPS_A_CHAIN * len(firms))
 def trim(graph: Graph, state: State, loss: Loss, firms: Ints, unchanged: Ints) -> int:
     """Take each firm in turn as far back toward `unchanged` as raises no loss; return the rise (0 or less)."""
     total = 0

@@ -1,0 +1,17 @@
+"""The step of a knapsack whose items are tables."""
+
+import numpy as np
+
+from graphkit.engine.kernels.jit import costing
+from graphkit.engine.kernels.search_primal_dual import Reals
+
+
+@costing(lambda first, second: len(first) ** 2)
+def best_split(first: Reals, second: Reals) -> Reals:
+    """For each total, the least `first[i] + second[total - i]`. Neither table may rise."""
+    least = np.full(len(first), np.inf)
+    for i in range(len(first)):
+        if i == 0 or second[i] < second[i - 1]:
+            for j in range(len(first) - i):
+                least[i + j] = min(least[i + j], first[j] + second[i])
+    return least

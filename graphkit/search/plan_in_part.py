@@ -1,0 +1,182 @@
+"""What one part can gain for each amount of the budget: the plans found, and the bounds proved."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from graphkit.engine.kernels.search_primal_dual import Reals
+from graphkit.search.branching import Tree
+from graphkit.search.capacity_trials import Trials
+from graphkit.search.clock import Clock
+from graphkit.search.greedy_spending import Spender
+from graphkit.search.jobs import Job, Savings
+from graphkit.search.knapsack import Grid
+from graphkit.search.linear_relaxation import Relaxation
+from graphkit.search.parts import Part
+from graphkit.search.seat_rules import Changes, SeatRules
+from graphkit.search.window import Window
+
+_SHARE_FOR_LOCAL_SEARCH = 0.15
+_ADVANCES_A_PRICE = 5
+_LEAST_ADVANCES = 3
+_NEIGHBOURS = 4
+
+
+def plain_bounds(window: Window, rules: SeatRules, grid: Grid) -> Reals:
+    """By cell, the bounds on the loss that take no search."""
+    goal = window.goal
+    least = np.full(grid.last + 1, float(goal.workers_loss(window.best)))
+    if cheapest := rules.cheapest_of(window.highest > window.lowest):
+        before, seats = goal.workers_loss(window.worst), grid.budgets // cheapest
+        # When the loss counts the unmatched, a seat lowers it by one at most.
+        least = np.where(seats, least, before) if goal.loss.depends_on_matching else np.maximum(least, before - seats)
+    return least
+
+
+class _Planner:
+    """Makes plans for one part within one budget, and remembers each."""
+
+    def __init__(self, part: Part, budget: int, seed: int, clock: Clock) -> None:
+        self._part, self._budget, self._clock, self._rng = part, budget, clock, np.random.default_rng(seed)
+        self._trials = Trials(part.goal, part.window.lowest, part.window.worst)
+        self._spender = Spender(self._trials, part.rules.capped(cost=budget))
+        self.plans: list[tuple[int, Changes]] = []
+
+    def __call__(self, seats: Reals) -> float:
+        """Round these fractional seats and spend what is left. Returns the loss."""
+        self._spender.follow(np.floor(seats + self._rng.uniform(0.1, 0.7)))
+        self._spender.spend(self._clock)
+        return self._note()
+
+    def adopt(self, changes: Changes) -> "_Planner":
+        self._spender.follow(self._part.goal.capacity_after(changes) - self._part.goal.capacity)
+        self._note()
+        return self
+
+    def improve(self, rounds: int) -> "_Planner":
+        """Then step down and up from the result, for the neighbouring budgets."""
+        self._spender.spend(self._clock)
+        self._spender.shake(self._clock, rounds, self._rng)
+        self._note()
+        trials, improved = self._trials, self._trials.capacity.copy()
+        for seats, spender in ((-1, self._spender), (1, Spender(trials, self._part.rules))):
+            trials.go_to(improved)
+            for _ in range(_NEIGHBOURS):
+                firms = trials.changed_firms() if seats < 0 else np.flatnonzero(spender.room())
+                if len(firms):
+                    merit = trials.rises(firms, seats) / np.maximum(self._part.rules.cost[firms], 1e-9)
+                    spender.add(int(firms[merit.argmin()]), seats)
+                    self._note()
+        return self
+
+    def _note(self) -> int:
+        self.plans.append((self._trials.loss, self._trials.changes))
+        return self._trials.loss
+
+
+class PartPlans:
+    def __init__(self, part: Part, grid: Grid, guess: Changes) -> None:
+        self.part, self._grid = part, grid
+        self.before = part.goal.workers_loss(part.window.worst)
+        self.least = plain_bounds(part.window, part.rules, grid)
+        """By cell: no plan has a lower loss."""
+        self.found, self.usable = (np.full(grid.last + 1, float(self.before)) for _ in range(2))
+        """By cell: the least loss found within its budget, and the same with costs rounded up."""
+        self._plans: dict[int, list[Changes]] = {self.before: [{}]}
+        self._trees: dict[int, Tree] = {}
+        self._savings: dict[int, Savings] = {}
+        self._turns = 0
+        if guess:
+            self._take(_Planner(part, int(grid.budgets[-1]), 0, Clock(0)).adopt(guess))
+
+    def plan(self, loss: float) -> Changes:
+        """The cheapest found that has this loss."""
+        return min(self._plans[int(loss)], key=self.part.rules.cost_of)
+
+    def price_jobs(self, price: float) -> list[Job]:
+        """Bound every budget at once, by what the part would do if it could buy seats at this price."""
+        if self.part.for_the_solver or self.before - self.least[-1] <= price * self.part.rules.cheapest:
+            return []
+        tree, budget = self._tree(int(self._grid.budgets[-1])), int(self._grid.budgets[-1])
+
+        def take() -> None:
+            seats = np.floor(tree.seats + 0.5).astype(np.int64)
+            self._take(_Planner(self.part, budget, 0, Clock(0)).adopt(dict(enumerate(seats.tolist()))), tree)
+
+        return [tree.price_job(price, _ADVANCES_A_PRICE, take)]
+
+    def spent_at_the_price(self) -> float:
+        tree = self._trees.get(int(self._grid.budgets[-1]))
+        return float((tree.seats * self.part.rules.cost).sum()) if tree else 0.0
+
+    def jobs(self, cell: int, enough: int, effort: float) -> list[Job]:
+        """Find a loss under `enough` within this cell's budget, or prove that there is none."""
+        self._turns += 1
+        budget, start = int(self._grid.budgets[cell]), self.plan(self.found[cell])
+        planner = partial(_Planner, self.part, budget, self._turns)
+        if self.part.for_the_solver:
+            return self._solver_jobs(cell, enough, math.inf, planner)
+        tree = self._tree(self._bracket(budget))
+        effort = max(effort, _LEAST_ADVANCES * tree.effort)
+        jobs = tree.jobs(cell, enough, 1, effort, planner, lambda found: self._take(found, tree))
+        local = effort * _SHARE_FOR_LOCAL_SEARCH
+        rounds = math.ceil(local / (2e-4 + 1e-6 * len(self.part.window.entries)))
+        jobs.append(Job(local, lambda clock: planner(clock).adopt(start).improve(rounds), self._take))
+        return jobs + (self._solver_jobs(cell, enough, effort, planner) if tree.stuck else [])
+
+    def _bracket(self, budget: int) -> int:
+        """A small budget leaves far less open than a large one. Budgets that buy about as many seats share a tree."""
+        window, whole = self.part.window, int(self._grid.budgets[-1])
+        cheapest = self.part.rules.cheapest_of(window.highest > window.lowest)
+        if not cheapest:
+            return whole
+        step = 2 ** max(0, (budget // cheapest).bit_length() - 2)
+        return min(whole, max(budget, (-(-(budget // cheapest) // step) * step + 1) * cheapest - 1))
+
+    def _narrowed(self, budget: int) -> tuple[Window, SeatRules]:
+        rules = self.part.rules.capped(cost=budget)
+        return Window.under(self.part.goal, rules).within_budget(rules), rules
+
+    def _tree(self, budget: int) -> Tree:
+        if budget not in self._trees:
+            cells = self._grid.budgets <= budget
+            relaxation = Relaxation(*self._narrowed(budget), to_zero=False)
+            self._trees[budget] = Tree(relaxation, self._grid.budgets[cells], self.least[cells])
+        return self._trees[budget]
+
+    def _solver_jobs(self, cell: int, enough: int, effort: float, planner: Callable[[Clock], _Planner]) -> list[Job]:
+        window, rules = self._narrowed(int(self._grid.budgets[cell]))
+        if not (effort := self._savings.setdefault(cell, Savings()).draw(effort, window.solver_effort)):
+            return []
+        from graphkit.search.cutoff_model import seek_exactly
+
+        def run(clock: Clock) -> tuple[_Planner, int]:
+            changes, bound = seek_exactly(window, rules, enough, effort, clock, to_zero=False)
+            return planner(clock).adopt(changes or {}), bound
+
+        def take(result: tuple[_Planner, int]) -> None:
+            self._take(result[0])
+            self._raise_bounds(np.full(cell + 1, result[1]))
+
+        return [Job(effort, run, take)]
+
+    def _take(self, planner: _Planner, tree: Tree | None = None) -> None:
+        for loss, changes in planner.plans:
+            cost = self.part.rules.cost_of(changes)
+            if cost > self._grid.budgets[-1]:
+                continue
+            cell, above = self._grid.cell(cost), self._grid.cell_above(cost)
+            if loss < self.usable[above] or loss < self.found[cell]:
+                self._plans.setdefault(loss, []).append(changes)
+            np.minimum(self.found[cell:], loss, out=self.found[cell:])
+            np.minimum(self.usable[above:], loss, out=self.usable[above:])
+        if tree is not None:
+            self._raise_bounds(np.ceil(tree.least))
+
+    def _raise_bounds(self, least: Any) -> None:
+        """For the first cells. What holds for a budget holds for every smaller one."""
+        own = self.least[: len(least)]
+        np.maximum(own, np.maximum.accumulate(least[::-1])[::-1], out=own)
