@@ -103,7 +103,7 @@ class Manipulation(Described):
         reports = {"truthful": (self.capacity, self.truthful)}
         reports |= {a: (self.capacity if g.capacity is None else g.capacity, g.workers) for a, g in self.gains.items()}
         rows = [(report, seats, worker) for report, (seats, held) in reports.items() for worker in held]
-        outcomes = [
+        outcomes: list[Column] = [
             ("Report", lambda: [row[0] for row in rows]),
             ("Seats reported", lambda: [row[1] for row in rows]),
             *workers(row[2] for row in rows),

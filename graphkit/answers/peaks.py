@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from graphkit.answers.results import agent_columns, market_origin, table_of
+from graphkit.answers.results import Column, agent_columns, market_origin, table_of
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Described, Table, WholeTable, count
 from graphkit.model.market import Market
@@ -70,7 +70,7 @@ class Peaks(Described):
     def whole_tables(self) -> dict[str, WholeTable]:
         market = self.market
         firms = np.array([market.firm_index(firm) for firm in self.peaks], dtype=np.int32)
-        columns = [
+        columns: list[Column] = [
             *agent_columns(market.words.Firm, market.firm_roster, firms),
             ("Seats", market.capacity[firms].tolist),
             ("Peak", lambda: list(self.peaks.values())),
@@ -141,7 +141,7 @@ class CapacityCurve(Described):
             for worker, joins in self._differences(seats, side)
         ]
         workers = np.array([market.worker_index(step[2]) for step in steps], dtype=np.int32)
-        columns = [
+        columns: list[Column] = [
             ("Seats", lambda: [step[0] for step in steps]),
             ("Proposing", lambda: [step[1] for step in steps]),
             *agent_columns(words.Worker, market.worker_roster, workers),

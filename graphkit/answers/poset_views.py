@@ -87,7 +87,7 @@ class FirstMatchings(Described):
         poset, words = self.poset, self.poset.market.words
         limit = MATCHINGS_SHOWN if self.limit is None else self.limit
         ends = {len(poset.rotations): f"all ({words.firm}-optimal)", 0: f"none ({words.worker}-optimal)"}
-        rows = [
+        rows: list[tuple[Cell, ...]] = [
             (number, ends.get(len(applied)) or listed(_runs(applied)), *self._changes(applied))
             for number, applied in enumerate(islice(self._closed_sets(), limit + 1), 1)
         ]
@@ -101,7 +101,7 @@ class FirstMatchings(Described):
 
     def whole_tables(self) -> dict[str, WholeTable]:
         poset, market = self.poset, self.poset.market
-        if min(filter(None, (poset.count, self.limit)), default=np.inf) > MAX_MATCHINGS_WRITTEN:
+        if min((n for n in (poset.count, self.limit) if n is not None), default=np.inf) > MAX_MATCHINGS_WRITTEN:
             raise TooLargeError(f"a table holds at most {MAX_MATCHINGS_WRITTEN:,} stable matchings; give a --limit")
         closed = list(enumerate(islice(self._closed_sets(), self.limit), 1))
         rows = [(number, ", ".join(_runs(applied)) or None, *self._changes(applied)) for number, applied in closed]

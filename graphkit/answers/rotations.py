@@ -183,12 +183,13 @@ class RotationPoset(Checkable):
 
     def describe(self) -> list[Block]:
         def row(rotation: Rotation) -> tuple[Cell, ...]:
-            moves = [f"{worker} ({left} > {joined})" for worker, left, joined in self.places(rotation)]
+            moves = [form.format(*move) for move in self.places(rotation)]
             fitting = max(1, _LINE // max(len(f"{move}, ") for move in moves))
             after = listed([str(r + 1) for r in self.order.before[rotation.id - 1]], 3)
             return rotation.id, after or "-", listed(moves, fitting)
 
-        words = self.market.words
+        words, details = self.market.words, self.market.details
+        form = "{}: {} > {}" if details.worker_name or details.firm_name else "{} ({} > {})"  # names have brackets
         limit = (
             f"Counting gives up past {COUNTING_STEPS:,} steps, {COUNTED_DIGITS:,} digits, "
             f"or {LARGEST_COUNTED_PART:,} rotations in one connected part."

@@ -5,6 +5,8 @@ Each takes the rotation poset and the graph whose ranks count, and gives the mat
 
 from bisect import bisect_left
 
+import networkx as nx
+
 from graphkit.graphs.closures import closure, heaviest_closure
 from graphkit.graphs.pairs import DiGraph, Graph, Node, Placed
 from graphkit.graphs.rotations import after_rotations
@@ -14,7 +16,7 @@ def egalitarian(poset: DiGraph, graph: Graph) -> tuple[Placed, int]:
     """The least sum of both sides' ranks (Irving, Leather and Gusfield, 1987)."""
     added = {
         r: sum(sum(_ranks(graph, w, joined)) - sum(_ranks(graph, w, left)) for w, left, joined in moves)
-        for r, moves in poset.nodes(data="moves")
+        for r, moves in nx.get_node_attributes(poset, "moves").items()
     }
     # To leave a rotation out is to leave out its descendants, and saves what they would have added.
     placed = after_rotations(poset, set(poset) - heaviest_closure(poset, added))
@@ -27,7 +29,9 @@ def min_regret(poset: DiGraph, graph: Graph) -> tuple[Placed, int]:
     def aiming_at(bound: int) -> tuple[Placed, int]:
         """Rotations only cost the workers, so make just those that rid the firms of ranks past the bound."""
         needed = (
-            r for r, moves in poset.nodes(data="moves") if any(_ranks(graph, w, f)[1] > bound for w, f, _ in moves)
+            r
+            for r, moves in nx.get_node_attributes(poset, "moves").items()
+            if any(_ranks(graph, w, f)[1] > bound for w, f, _ in moves)
         )
         placed = after_rotations(poset, closure(poset.reverse(copy=False), needed))
         return placed, max((max(_ranks(graph, w, f)) for w, f in placed.items()), default=0)

@@ -7,7 +7,8 @@ and a firm with no seat gives none up.
 from collections import Counter
 from typing import NamedTuple
 
-from graphkit.graphs.gale_shapley import stable_matching
+from graphkit.graphs.canonical import canonical_reduction
+from graphkit.graphs.gale_shapley import gale_shapley, stable_matching
 from graphkit.graphs.pairs import Graph, Node, Placed, acceptable_pairs, capacities, ranking
 from graphkit.model.errors import InputError
 
@@ -66,6 +67,13 @@ def in_the_way(graph: Graph, worker: Node, firm: Node) -> InTheWay:
 def matching_with_pair(graph: Graph, worker: Node, firm: Node) -> Placed:
     """Once nothing is in the way: of the stable matchings with the pair, the best for the workers."""
     return stable_matching(truncated_market(graph, worker, firm)) | {worker: firm}
+
+
+def proposers_get_pair(graph: Graph, worker: Node, firm: Node) -> tuple[bool, bool]:
+    """Whether the worker is placed at the firm when workers propose, and when firms do."""
+    seated = canonical_reduction(graph, trim=True)
+    seats = {seat for seat in seated[worker] if seated.nodes[seat]["firm"] == firm}
+    return gale_shapley(seated, "workers").get(worker) in seats, gale_shapley(seated, "firms").get(worker) in seats
 
 
 def with_changes(graph: Graph, changes: dict[Node, int]) -> Graph:

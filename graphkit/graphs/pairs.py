@@ -44,7 +44,9 @@ def strict_graph(market: Market, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> 
         ("worker_rank", market.worker_lists, worker_side_order(market, tie_break), workers, firms),
         ("firm_rank", market.firm_lists, firm_side_order(market, tie_break), firms, workers),
     ):
-        for i, owner in enumerate(owners) if drawn is not None else ():
+        if drawn is None:
+            continue
+        for i, owner in enumerate(owners):
             for place, partner in enumerate(lists.partner[drawn[lists.start[i] : lists.start[i + 1]]].tolist(), 1):
                 if graph.has_edge(owner, partners[partner]):
                     graph.edges[owner, partners[partner]][rank] = place
@@ -60,15 +62,15 @@ def acceptable_pairs(graph: Graph) -> Graph:
     pairs: Graph = nx.Graph()
     pairs.add_nodes_from(graph.nodes(data=True))
     pairs.add_edges_from(
-        (w, f, {"worker_rank": rank, "firm_rank": graph.edges[f, w]["rank"]})
-        for w, f, rank in graph.edges(workers_of(graph), data="rank")
+        (w, f, {"worker_rank": edge["rank"], "firm_rank": graph.edges[f, w]["rank"]})
+        for w, f, edge in graph.edges(workers_of(graph), data=True)
         if graph.has_edge(f, w)
     )
     return pairs
 
 
 def workers_of(graph: Graph) -> list[Node]:
-    return [node for node, seats in graph.nodes(data="capacity") if seats is None]
+    return [node for node, facts in graph.nodes(data=True) if "capacity" not in facts]
 
 
 def capacities(graph: Graph) -> dict[Node, int]:

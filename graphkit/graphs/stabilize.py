@@ -46,7 +46,7 @@ def implications(graph: Graph, target: Placed) -> DiGraph:
     implies.add_nodes_from([BLOCKED, *target])
     own_rank = {w: graph.edges[w, f]["worker_rank"] for w, f in target.items()}
     for f in capacities(graph):
-        rank_of, above = ranks(graph, f), []
+        rank_of, above = ranks(graph, f), list[Node]()
         for rank, tie in groupby(sorted(rank_of, key=rank_of.__getitem__), rank_of.__getitem__):
             implies.add_edges_from(((f, rank), higher) for higher in above)
             for w in tie:
@@ -65,13 +65,15 @@ def least_change(
     """Each statement is weighed by the cost that it saves, so the least change is the heaviest closed set."""
     implies, seats, assigned = implications(graph, target), capacities(graph), Counter(target.values())
     false = nx.ancestors(implies, BLOCKED) | {BLOCKED}
-    required, forbidden, saved = set(target if keep_all else ()), {BLOCKED}, {}
+    required, forbidden = set(target if keep_all else ()), {BLOCKED}
+    saved: dict[Node, int] = {}
     has_room: dict[Node, Node] = {}
     for f in (f for f in seats if graph[f]):
         (fewest, most, cost), rank_of = allowed[f], ranks(graph, f)
         queue = sorted((w for w in rank_of if target.get(w) == f and w not in false), key=rank_of.__getitem__)
-        for edge in () if keep_all else (fewest, seats[f], most):
-            if 0 < edge < len(queue) and rank_of[queue[edge - 1]] == rank_of[queue[edge]]:
+        # A statement has one weight only if no tie lies across a capacity that matters.
+        for last in () if keep_all else (fewest, seats[f], most):
+            if 0 < last < len(queue) and rank_of[queue[last - 1]] == rank_of[queue[last]]:
                 raise refusal("an allocation in which a tie decides who keeps a seat, which is NP-hard")
         required.update(queue[:fewest])
         forbidden.update(queue[most:])
@@ -82,9 +84,9 @@ def least_change(
             required.add(has_room[f])
 
     true, false = closure(implies, required), closure(implies.reverse(copy=False), forbidden)
-    for reach, _, w in implies.in_edges(BLOCKED, data="worker"):
+    for reach, edge in implies.pred[BLOCKED].items():
         if reach in true:
-            return Conflict(reach[0], w)
+            return Conflict(reach[0], edge["worker"])
     if true & forbidden:
         return Conflict(target[min(true & forbidden)])
     free = set(implies) - true - false

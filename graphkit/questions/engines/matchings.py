@@ -1,5 +1,7 @@
 """The NetworkX engine's answers to `solve` and `rotation_poset`."""
 
+from typing import Any
+
 from graphkit import graphs
 from graphkit.answers.rotations import EvenSolution, Rotation, RotationPoset
 from graphkit.answers.solution import Solution
@@ -14,26 +16,30 @@ from graphkit.model.types import Side
 from graphkit.questions.engines.nodes import Nodes, require_rules
 from graphkit.rules.compiled import compiled
 from graphkit.rules.rotations_in_firms import in_firms
+from graphkit.rules.survey import survey
 
 _EVEN = {"egalitarian": egalitarian, "min-regret": min_regret}
 
 
 def solve(market: Market, optimal: str, tie_break: TieBreak) -> Solution:
-    used = tie_break if market.has_ties else None
-    if optimal == "workers" or optimal == "firms":
+    fields: dict[str, Any] = {
+        "optimal": optimal,
+        "tie_break": tie_break if market.has_ties else None,
+        "surveyor": survey,
+    }
+    if optimal in ("workers", "firms"):
         require_rules(market, "a matching", allowing=("pools",))
         over_pools = compiled(market, tie_break)
         side: Side = "workers" if optimal == "workers" else "firms"
         placed = graphs.stable_matching(graphs.strict_graph(over_pools.plain, tie_break=tie_break), side)
         pool_of = Nodes(over_pools.plain).matching(placed).firm_of
-        matching = over_pools.matching(pool_of)
-        return Solution(matching=matching, optimal=optimal, tie_break=used, pool_of=pool_of if market.pools else None)
+        return Solution(**fields, matching=over_pools.matching(pool_of), pool_of=pool_of if market.pools else None)
     if optimal not in _EVEN:
         raise refusal(f"the {optimal!r:.60} matching")
     require_rules(market, f"the {optimal} matching")
     poset = graphs.rotation_poset(graphs.strict_graph(market, tie_break=tie_break))
     placed, value = _EVEN[optimal](poset, submitted_graph(market))
-    return EvenSolution(matching=Nodes(market).matching(placed), optimal=optimal, tie_break=used, value=value)
+    return EvenSolution(**fields, matching=Nodes(market).matching(placed), value=value)
 
 
 def rotation_poset(market: Market, tie_break: TieBreak) -> RotationPoset:

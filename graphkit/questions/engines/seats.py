@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from graphkit.answers.pair import PairAnswer
+from graphkit.answers.pair_reasons import not_listed, wrong_action
 from graphkit.answers.stabilize import StabilizeAnswer
 from graphkit.graphs import stable_matching, strict_graph
-from graphkit.graphs.match_pair import InTheWay, in_the_way, matching_with_pair, with_changes
+from graphkit.graphs.match_pair import in_the_way, matching_with_pair, proposers_get_pair, with_changes
 from graphkit.graphs.pairs import Graph, Node, Placed, part_of, submitted_graph
 from graphkit.graphs.refusals import refusal
 from graphkit.graphs.stabilize import Allowed, Conflict, Stabilized, least_change
-from graphkit.model.description import count, listed
 from graphkit.model.limits import NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
@@ -31,47 +31,42 @@ def match_pair(
     w, f = nodes.workers[market.worker_index(worker)], nodes.firms[market.firm_index(firm)]
     graph = strict_graph(market, tie_break=tie_break)
     before = stable_matching(graph)
-    fields = _asked(rules, fair, tie_break) | {"market": market, "worker": nodes.id(w), "firm": nodes.id(f)}
+    fields: Fields = _asked(rules, fair, tie_break) | {"market": market, "worker": nodes.id(w), "firm": nodes.id(f)}
     fields["firm_before"] = nodes.id(before[w]) if w in before else None
-    if not graph.has_edge(w, f):
-        return PairAnswer(**fields, **_impossible(f"{nodes.label(w)} and {nodes.label(f)} do not both list each other"))
+    if reason := not_listed(market, nodes.id(w), nodes.id(f)):
+        return PairAnswer(**fields, **_impossible(reason))
 
     part = part_of(graph, w)
     obstacles = in_the_way(part, w, f)
     short = len(obstacles.unmatched) + (part.nodes[f]["capacity"] == 0)
     changes = ({f: short} if short else {}) | {g: -seats for g, seats in obstacles.vacant.items()}
-    fields["workers_in_the_way"] = tuple(map(nodes.id, obstacles.unmatched))
-    fields["firms_in_the_way"] = _named(nodes, obstacles.vacant)
-    if reason := _why_not(nodes, rules, w, f, obstacles, short):
-        return PairAnswer(**fields, **_impossible(reason), instead=_named(nodes, changes))
-    # No change has fewer seats, so this one is the answer if it fits and no seat anywhere is cheaper.
+    workers, firms = tuple(map(nodes.id, obstacles.unmatched)), _named(nodes, obstacles.vacant)
+    fields |= {"workers_in_the_way": workers, "firms_in_the_way": firms}
     by_position, sizes = nodes.by_position(changes), list(map(abs, changes.values()))
-    if rules.broken_by(by_position) or rules.cost_of(by_position) > sum(sizes) * rules.cheapest:
+    # No change has fewer seats, so this one is the answer if it fits and no seat anywhere is cheaper.
+    bound = sum(sizes) * rules.cheapest
+    if (firms and action == "add") or (short and action == "delete"):
+        reason = wrong_action(market, nodes.id(w), nodes.id(f), action, workers, list(map(nodes.id, obstacles.vacant)))
+    elif rules.budget is not None and bound > rules.budget:
+        reason = _over_budget(bound, rules.budget)
+    if reason:
+        return PairAnswer(**fields, **_impossible(reason), instead=_named(nodes, changes))
+    if rules.broken_by(by_position) or rules.cost_of(by_position) > bound:
         raise refusal("a pair under budgets or costs that bind at some firms, which is NP-hard")
     if fair and max(sizes, default=0) > 1:
         raise refusal("the fairest change for this pair, which is NP-hard")
 
     changed, baseline = with_changes(part, changes), nodes.matching(before)
     after = {v: g for v, g in before.items() if v not in part} | matching_with_pair(changed, w, f)
+    by_workers, by_firms = proposers_get_pair(changed, w, f)
     return PairAnswer(
         **fields,
         **_solved(nodes, rules, changes),
         baseline=baseline,
         moves=baseline.moves_to(nodes.matching(after)),
-        worker_proposing=stable_matching(changed, "workers").get(w) == f,
-        firm_proposing=stable_matching(changed, "firms").get(w) == f,
+        worker_proposing=by_workers,
+        firm_proposing=by_firms,
     )
-
-
-def _why_not(nodes: Nodes, rules: SeatRules, w: Node, f: Node, obstacles: InTheWay, short: int) -> str | None:
-    seats = short + sum(obstacles.vacant.values())
-    if obstacles.vacant and rules.action == "add":
-        return f"{nodes.label(w)} could still claim a seat at {listed(list(map(nodes.label, obstacles.vacant)))}"
-    if short and rules.action == "delete":
-        return f"{nodes.label(f)} would still be {count(short, 'seat')} short"
-    if rules.budget is not None and seats * rules.cheapest > rules.budget:
-        return f"it would cost at least {seats * rules.cheapest:,}, and the budget is {rules.budget:,}"
-    return None
 
 
 def stabilize(
@@ -97,7 +92,7 @@ def stabilize(
     if isinstance(found, Stabilized):
         found = rules.broken_by(nodes.by_position(found.changes)) or found
 
-    fields = _asked(rules, fair, tie_break) | {"allocation": given, "keep_all": keep_all}
+    fields: Fields = _asked(rules, fair, tie_break) | {"allocation": given, "keep_all": keep_all}
     if isinstance(everyone, str):
         fields["keep_all_reason"] = everyone
     else:
@@ -119,7 +114,7 @@ def _adding_or_dropping(graph: Graph, nodes: Nodes, target: Placed, rules: SeatR
             return found
         changes = nodes.by_position(found.changes)
         if rules.budget is not None and rules.cost_of(changes) > rules.budget:
-            return f"it would cost at least {rules.cost_of(changes):,}, and the budget is {rules.budget:,}"
+            return _over_budget(rules.cost_of(changes), rules.budget)
         if rules.broken_by(changes):
             raise refusal("a choice between adding and dropping under group budgets that bind, which is NP-hard")
         return found
@@ -164,6 +159,10 @@ def _asked(rules: SeatRules, fair: bool, tie_break: TieBreak) -> Fields:
         "tie_break": used,
         "words": rules.market.words,
     }
+
+
+def _over_budget(least: int, budget: int) -> str:
+    return f"it would cost at least {least:,}, and the budget is {budget:,}"
 
 
 def _impossible(reason: str) -> Fields:
