@@ -20,7 +20,7 @@ from graphkit.answers.audit_position import (
 from graphkit.answers.breakdown import Breakdown, breakdown
 from graphkit.answers.changed_seats import ChangedSeats
 from graphkit.answers.results import Column, agent_columns, detail_columns, market_origin, placements_table, table_of
-from graphkit.answers.standing import cutoff_table, cutoff_texts, cutoffs
+from graphkit.answers.standing import cutoff_table, cutoff_texts, cutoffs, has_own_terms
 from graphkit.model.audience import option
 from graphkit.model.conditions import Conditions
 from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed, ordinal
@@ -99,7 +99,7 @@ class Audit(Described):
 
     def by(self, column: str) -> Breakdown:
         """Outcomes, and who is wronged, for each value of a detail of the workers or the firms."""
-        return breakdown(column, self.allocation, found=self.survey)
+        return breakdown(column, self.allocation, found=self.survey, absent=self._made_under.withdrawn)
 
     def whole_tables(self) -> dict[str, WholeTable]:
         market, found = self.allocation.market, self.survey
@@ -141,9 +141,8 @@ class Audit(Described):
             "explained_by_capacities": self.explained_by_capacities,
             "fitted_changes": dict(self.fitted_changes),
             "rank_counts": {str(rank): n for rank, n in self.allocation.rank_counts().items()},
-            "unmatched": len(market.workers) - len(self.allocation),
+            "unmatched": self._unmatched,
             "firms": [row._asdict() for row in self.firms],
-            "cutoffs": [cutoff.to_dict() for cutoff in cutoffs(found) if cutoff.last],
             "from_solve": self.from_solve._asdict(),
             "from_worker_optimal": self.from_worker_optimal,
             "from_firm_optimal": self.from_firm_optimal,
@@ -152,12 +151,14 @@ class Audit(Described):
             "tie_break": tie_break_json(self.tie_break),
             "ties_favoured": self.ties_favoured,
         }
+        if has_own_terms(market):
+            answer["cutoffs"] = [cutoff.to_dict() for cutoff in cutoffs(found) if cutoff.last]
         if market.supervisors:
             answer["supervisors_over_capacity"] = dict(self.supervisors_over_capacity)
         if market.pools:
             answer["no_tie_break_fits"] = findings.tied_firms(found, proved=True)
             answer["undecided"] = findings.tied_firms(found, proved=False)
-        if made_under := Conditions.between(self.as_loaded, self.allocation.market):
+        if made_under := self._made_under:
             answer["judged_under"] = {
                 "changes": made_under.changes(self.as_loaded),
                 "withdrawn": [*made_under.withdrawn],
@@ -225,8 +226,8 @@ class Audit(Described):
         words, applied = self.allocation.market.words, self.rotations_applied
         favoured = Distances(self.from_worker_optimal, self.from_firm_optimal) if self.ties_favoured else None
         if self._is_round:
-            differs = words.count_workers(self.from_solve.workers)
-            return f"It differs from the round that {option('next-round', 'next_round')} computes for {differs}."
+            ours, apart = f"the round that {option('next-round', 'next_round')} computes", self.from_solve.workers
+            return f"It differs from {ours} for {words.count_workers(apart)}." if apart else f"It is {ours}."
         steps = None if applied is None else len(applied)
         return position_sentence(words, self.from_solve, favoured, steps, self.rotations, self.tie_break is not None)
 
@@ -234,8 +235,18 @@ class Audit(Described):
     def _is_round(self) -> bool:
         return self.survey.allocation.market is not self.allocation.market
 
+    @cached_property
+    def _made_under(self) -> Conditions:
+        return Conditions.between(self.as_loaded, self.allocation.market)
+
+    @property
+    def _unmatched(self) -> int:
+        """Those who have withdrawn are not."""
+        gone = sum(worker not in self.allocation for worker in self._made_under.withdrawn)
+        return len(self.allocation.market.workers) - len(self.allocation) - gone
+
     def _basis(self) -> str:
-        made_under = Conditions.between(self.as_loaded, self.allocation.market)
+        made_under = self._made_under
         parts = [f"with {made_under.phrase(self.as_loaded)}"] if made_under else []
         if self._is_round:
             parts.insert(0, "as a later round, in which each may keep the place they held")
@@ -259,7 +270,7 @@ class Audit(Described):
         if lower := sum(n for rank, n in counts.items() if rank > 3):
             parts.append(f"{lower:,} a lower one")
         got = listed([f"{market.words.count_workers(counts.get(1, 0))} got their 1st choice", *parts])
-        return f"{got}; {count(len(market.workers) - len(self.allocation), 'is', 'are')} unmatched."
+        return f"{got}; {count(self._unmatched, 'is', 'are')} unmatched."
 
     def _ties(self) -> Note:
         if self.tie_break is None:

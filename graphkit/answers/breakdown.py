@@ -1,6 +1,6 @@
 """Outcomes for each group of workers or of firms: who gains, and who is wronged."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -88,14 +88,23 @@ class Breakdown(Described):
 
 
 def breakdown(
-    column: str, outcome: Matching, *, before: Matching | None = None, found: Survey | None = None
+    column: str,
+    outcome: Matching,
+    *,
+    before: Matching | None = None,
+    found: Survey | None = None,
+    absent: Iterable[str] = (),
 ) -> Breakdown:
-    """`before`, of the same agents, adds who gains and loses. `found`, a survey of `outcome`, adds who is wronged."""
+    """`before`, of the same agents, adds who gains and loses. `found`, a survey of `outcome`, adds who is wronged.
+
+    The `absent` workers, who have withdrawn, are in no group.
+    """
     market = outcome.market
     column, details = _heading(market, column), market.details
     sides: dict[Side, Figures] = {}
     if column in details.workers:
-        sides["workers"] = _of_workers(details.workers[column], outcome, before, found)
+        present = np.delete(np.arange(len(market.workers)), [market.worker_index(worker) for worker in absent])
+        sides["workers"] = _of_workers(details.workers[column], present, outcome, before, found)
     if column in details.firms:
         sides["firms"] = _of_firms(details.firms[column], outcome, before, found)
     return Breakdown(column=column, words=market.words, sides=sides)
@@ -112,7 +121,9 @@ def _heading(market: Market, asked: str) -> str:
     raise InputError(f"there is no column {asked!r:.60} to group by; {'; '.join(have) or nothing}")
 
 
-def _of_workers(detail: Detail, outcome: Matching, before: Matching | None, found: Survey | None) -> Figures:
+def _of_workers(
+    detail: Detail, present: NDArray[Any], outcome: Matching, before: Matching | None, found: Survey | None
+) -> Figures:
     ranks, placed = outcome.worker_ranks, outcome.firm_of != NOBODY
     counted = {"workers": np.ones(len(ranks)), "placed": placed, "unmatched": ~placed, "first_choice": ranks == 1}
     counted |= {"mean_choice": ranks, "on_list": ranks > 0}
@@ -122,9 +133,9 @@ def _of_workers(detail: Detail, outcome: Matching, before: Matching | None, foun
         counted |= {"better_off": moved & (new < old), "worse_off": moved & (new > old)}
     if found is not None:
         counted["wronged"] = np.bincount(found.wronged(), minlength=len(ranks))
-    figures = _totals(detail, counted)
+    figures = _totals(detail.take(present), {key: each[present] for key, each in counted.items()})
     sums = zip(figures["mean_choice"], figures.pop("on_list"), strict=True)
-    return figures | {"mean_choice": [round(total / size, 4) if size else None for total, size in sums]}
+    return figures | {"mean_choice": [round(total / size, 2) if size else None for total, size in sums]}
 
 
 def _of_firms(detail: Detail, outcome: Matching, before: Matching | None, found: Survey | None) -> Figures:

@@ -76,11 +76,13 @@ class Comparison(Described):
     """Internal: they differ just by `moves`."""
     surveys: tuple[Survey, Survey] = field(repr=False, compare=False)
     """Internal."""
+    absent: tuple[str, ...] = field(repr=False, compare=False)
+    """Internal: the workers who take no part after."""
 
     def by(self, column: str) -> Breakdown:
         """The later outcome, and who gains and loses, for each value of a detail of the workers or the firms."""
         found = self.surveys[1] if self.surveys[1].allocation.market.has_agents_of(self.market) else None
-        return breakdown(column, self.outcomes[1], before=self.outcomes[0], found=found)
+        return breakdown(column, self.outcomes[1], before=self.outcomes[0], found=found, absent=self.absent)
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -115,7 +115,7 @@ def cutoff_texts(found: Survey) -> list[str | None]:
     parts: dict[str, list[str]] = {firm: [] for firm in found.allocation.market.firms}
     for cutoff in cutoffs(found):
         if cutoff.last or (str(cutoff) and not cutoff.pool):
-            parts[cutoff.firm].append(f"{cutoff.pool}: {cutoff}" if cutoff.pool else str(cutoff))
+            parts[cutoff.firm].append(_after_its_pool(cutoff))
     return ["; ".join(texts) or None for texts in parts.values()]
 
 
@@ -147,6 +147,14 @@ def cutoff_table(found: Survey) -> WholeTable:
 
 def json_value(value: Value) -> str | float | None:
     return value if value is None or isinstance(value, str | int | float) else str(value)
+
+
+def _after_its_pool(cutoff: Cutoff) -> str:
+    """A reserve's first class bears its name, which need not be said twice."""
+    if cutoff.pool is None:
+        return str(cutoff)
+    first, comma, rest = str(cutoff).partition(", ")
+    return f"{cutoff.pool}: {'eligible' if first == cutoff.pool else first}{comma}{rest}"
 
 
 def _spelled(value: Value) -> str:

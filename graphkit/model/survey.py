@@ -187,16 +187,19 @@ class Survey:
         loads = np.bincount(heads.of_firm + 1, self.allocation.loads, len(heads.ids) + 1)[1:]
         return frozen(np.maximum(loads - heads.capacity, 0))
 
-    def wanted(self) -> Ints:
-        """The applications that their worker would rather have than its place, and that the firm lists."""
-        market, rules = self.allocation.market, self.rules
-        lists = market.worker_lists
-        if rules:
-            listed = np.zeros(market.applications, dtype=bool)
-            listed[rules.claims.application] = True
+    def wanted(self, firm: int | None = None) -> Ints:
+        """The applications, to any firm or to one, that their worker would rather have and that the firm lists."""
+        market, lists = self.allocation.market, self.allocation.market.worker_lists
+        if firm is None:
+            better = np.flatnonzero(self.preference < np.repeat(self.wants_before, np.diff(lists.start)))
         else:
-            listed = market.mirror != NOBODY
-        return frozen(np.flatnonzero(listed & (self.preference < np.repeat(self.wants_before, np.diff(lists.start)))))
+            made = frozen(np.flatnonzero(lists.partner == firm))
+            better = made[self.preference[made] < self.wants_before[np.searchsorted(lists.start, made, "right") - 1]]
+        if self.rules is None:
+            return frozen(better[market.mirror[better] != NOBODY])
+        listed = np.zeros(market.applications, dtype=bool)
+        listed[self.rules.claims.application] = True
+        return frozen(better[listed[better]])
 
     def claims_of(self, applications: NDArray[Any]) -> RankedClaims:
         """In the order given, and then as tried. An application that is not listed back has none."""

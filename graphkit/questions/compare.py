@@ -12,6 +12,7 @@ from graphkit.model.errors import InputError
 from graphkit.model.ids import Roster
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
+from graphkit.model.rounds import round_of
 from graphkit.model.survey import Survey
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, Ints, frozen
@@ -57,14 +58,15 @@ def compare_outcomes(
     drawn = any(isinstance(side, Market) and side.has_ties for side in (before, after))
     return Comparison(
         moves=staying.moves_to(new),
-        before=_year("Before", surveys[0]),
-        after=_year("After", surveys[1]),
+        before=_year("Before", surveys[0], int(was_in.sum())),
+        after=_year("After", surveys[1], int(is_in.sum())),
         only_before=_places(old, was_in & ~is_in),
         only_after=_places(new, is_in & ~was_in),
         tie_break=tie_break if drawn else None,
         market=market,
         outcomes=(staying, new),
         surveys=(surveys[0], surveys[1]),
+        absent=tuple(_places(new, ~is_in)),
     )
 
 
@@ -72,8 +74,14 @@ def compare_years(years: Mapping[str, tuple[Market, Mapping[str, str]]]) -> Year
     """Demand, seats, cutoffs and violations for `{label: (market, allocation)}`. Firms are matched by id."""
     if not years:
         raise InputError("there are no years to compare")
-    surveys = {str(label): _judged(in_force(*year), DEFAULT_TIE_BREAK) for label, year in years.items()}
-    return Years(years=tuple(_year(*year) for year in surveys.items()), surveys=tuple(surveys.values()))
+    allocations = [in_force(*year) for year in years.values()]
+    surveys = tuple(_judged(allocation, DEFAULT_TIE_BREAK) for allocation in allocations)
+    return Years(years=tuple(map(_year, map(str, years), surveys, map(_taking_part, allocations))), surveys=surveys)
+
+
+def _taking_part(allocation: Matching) -> int:
+    record, market = round_of(allocation), allocation.market
+    return len(set(market.workers).difference(record.conditions.withdrawn)) if record else len(market.workers)
 
 
 def _judged(allocation: Matching, tie_break: TieBreak) -> Survey:
@@ -108,13 +116,13 @@ def _places(outcome: Matching, of: NDArray[np.bool_]) -> dict[str, str | None]:
     return {workers[w]: firms[outcome.firm_of[w]] for w in np.flatnonzero(of).tolist()}
 
 
-def _year(label: str, found: Survey) -> Year:
+def _year(label: str, found: Survey, taking_part: int) -> Year:
     allocation, market = found.allocation, found.allocation.market
     return Year(
         label=label,
-        workers=len(market.workers),
+        workers=taking_part,
         seats=market.seats,
-        unmatched=len(market.workers) - len(allocation),
+        unmatched=taking_part - len(allocation),
         first_choice=allocation.rank_counts().get(1, 0),
         blocking_pairs=len(found.blocking),
         over_capacity=int(np.count_nonzero(found.excess)),

@@ -48,9 +48,9 @@ def explain(
         given = in_force(market, allocation)
         found = survey(Matching(judged_market(given, tie_break), given.firm_of))
         market = found.allocation.market
-    wanted, placed = found.wanted(), standings(market, found.seated(np.array([w])))
+    placed = standings(market, found.seated(np.array([w])))
     firms = _wanted_more(found, w) if named is None else [named]
-    refusals = [_refusal(found, wanted, w, f, tie_break) for f in firms]
+    refusals = [_refusal(found, w, f, tie_break) for f in firms]
     lucky = None
     if allocation is None and any(refusal.cause == "tie" for refusal in refusals):
         lucky = stable_outcome(with_best_ticket(market, w), "workers", tie_break).matching.get(market.workers[w])
@@ -83,7 +83,7 @@ def _application(market: Market, w: int, f: int) -> Ints:
     return frozen(first + np.flatnonzero(market.worker_lists.partner[first:end] == f))
 
 
-def _refusal(found: Survey, wanted: Ints, w: int, f: int, tie_break: TieBreak) -> Refusal:
+def _refusal(found: Survey, w: int, f: int, tie_break: TieBreak) -> Refusal:
     market = found.allocation.market
     application = _application(market, w, f)
     claims, not_wanted = found.claims_of(application), _not_wanted(found, w, f, application)
@@ -101,7 +101,7 @@ def _refusal(found: Survey, wanted: Ints, w: int, f: int, tie_break: TieBreak) -
     if not len(claims.pool):
         return refusal
 
-    queue = found.claims_of(wanted[market.worker_lists.partner[wanted] == f])
+    queue = found.claims_of(found.wanted(f))
     in_pool = queue.pool[:, None] == claims.pool
     above = np.count_nonzero(in_pool & (queue.rank[:, None] < claims.rank), axis=0)
     blocks = bool((found.blocking == application[0]).any())

@@ -51,7 +51,7 @@ def test_a_cutoff_is_in_the_terms_of_the_files_and_only_where_someone_was_refuse
 def test_under_rules_it_names_the_pool_the_class_and_the_lottery_number(folder):
     market = read_market(folder, rules=RULES)
     assert cutoff_texts(solved(market)) == [
-        "low income: low income, lottery 1200; open: sibling, lottery 1900",
+        "low income: eligible, lottery 1200; open: sibling, lottery 1900",
         None,
     ]
     reserve, open_seats = explain(market, "Ben").to_dict()["firms"][0]["contests"]

@@ -67,7 +67,9 @@ def test_a_saved_allocation_is_judged_under_the_seats_it_was_made_with(district,
     run("next-round", "d", "first", "--seats", "S=+1", "--withdraw", "Ada", "--save", "second")
     answer = ask("audit", "d", "second")
     assert (answer["stable"], answer["judged_under"]) == (True, {"changes": {"S": 1}, "withdrawn": ["1"]})
-    compared = ask("compare", "d", "first", "second")
+    compared = ask("compare", "d", "first", "second", "--by", "ward")
+    assert answer["unmatched"] == compared["after"]["unmatched"] == 0
+    assert [(row["value"], row["workers"]) for row in compared["groups"]["workers"]] == [("west", 2)]
     assert (compared["moves"], compared["only_before"]) == ({"2": "N", "3": "S"}, {"1": "N"})
     assert (compared["after"]["seats"], compared["after"]["stable"]) == (3, True)
     assert ask("explain", "d", "Ben", "--allocation", "second")["placed_at"] == "N"

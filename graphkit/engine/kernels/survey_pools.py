@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.engine.kernels.jit import kernel
+from graphkit.engine.kernels.jit import costing, kernel
 from graphkit.model.types import NOBODY, Ints
 
 
@@ -46,7 +46,7 @@ def pools_offer(
     return seat, stalled
 
 
-@kernel
+@costing(lambda may_sit, *_: 10 * may_sit.size)
 def seat_most(may_sit: NDArray[np.bool_], in_turn: Ints, capacity: Ints, to_fill: NDArray[np.bool_]) -> Ints:
     """Each worker's pool in a largest seating. Earlier workers of `in_turn`, and the pools `to_fill`, come first."""
     workers, pools = may_sit.shape
