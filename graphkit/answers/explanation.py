@@ -119,6 +119,8 @@ class Explanation(Described):
     """Internal."""
     published: bool = False
     """Internal: whether the outcome was given, and so owes nothing to our lottery."""
+    withdrawn: bool = False
+    """Internal."""
     placed_as: Standing | None = None
     """Internal."""
     with_best_ticket: str | None = None
@@ -175,6 +177,8 @@ class Explanation(Described):
     def _verdict(self) -> str:
         market, seat = self.market, self.placed_as
         worker = market.worker_label(self.worker)
+        if self.placed_at is None and self.withdrawn:
+            return f"{worker} has withdrawn."
         if self.placed_at is None:
             return f"{worker} has no place" + ("." if self.firms else f", and listed no {market.words.firm}.")
         choice = f"their {ordinal(self.placed_rank)} choice" if self.placed_rank else "which they did not list"

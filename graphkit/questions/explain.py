@@ -11,6 +11,7 @@ from graphkit.engine.lottery import tickets_at
 from graphkit.model.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
+from graphkit.model.rounds import round_of
 from graphkit.model.survey import RankedClaims, Survey, listed_rank
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, FrozenMap, Ints, frozen
@@ -51,7 +52,7 @@ def explain(
     placed = standings(market, found.seated(np.array([w])))
     firms = _wanted_more(found, w) if named is None else [named]
     refusals = [_refusal(found, w, f, tie_break) for f in firms]
-    lucky = None
+    lucky, record = None, round_of(allocation)
     if allocation is None and any(refusal.cause == "tie" for refusal in refusals):
         lucky = stable_outcome(with_best_ticket(market, w), "workers", tie_break).matching.get(market.workers[w])
         refusals = [_after_lottery(found, w, refusal, lucky) for refusal in refusals]
@@ -63,6 +64,7 @@ def explain(
         tie_break=tie_break if market.has_ties else None,
         market=market,
         published=allocation is not None,
+        withdrawn=record is not None and market.workers[w] in record.conditions.withdrawn,
         placed_as=placed[0] if placed else None,
         with_best_ticket=lucky,
     )

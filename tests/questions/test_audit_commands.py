@@ -73,3 +73,4 @@ def test_a_saved_allocation_is_judged_under_the_seats_it_was_made_with(district,
     assert (compared["moves"], compared["only_before"]) == ({"2": "N", "3": "S"}, {"1": "N"})
     assert (compared["after"]["seats"], compared["after"]["stable"]) == (3, True)
     assert ask("explain", "d", "Ben", "--allocation", "second")["placed_at"] == "N"
+    assert run("explain", "d", "Ada", "--allocation", "second").stdout.strip() == "Ada (1) has withdrawn."
