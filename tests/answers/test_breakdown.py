@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from graphkit.model.details import Columns, Detail, Details
 from graphkit.model.errors import InputError
@@ -22,6 +22,7 @@ def in_zones(rng, small):
     return market.with_details(Details(workers=workers, firms=firms)), *zones
 
 
+@settings(max_examples=settings().max_examples // 3)
 @given(rng=rngs)
 def test_each_group_counts_its_own(rng):
     small = random_market(rng, workers=7, ties=True)

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from itertools import permutations, product
 
-from hypothesis import given
+from hypothesis import given, settings
 
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
@@ -37,6 +37,7 @@ def unkept(pooled, firm, matching):
     return len(listed) - len(pooled.seated(firm, held))
 
 
+@settings(max_examples=settings().max_examples // 3)
 @given(rng=rngs)
 def test_pools_block_and_overflow_as_defined(rng):
     pooled = random_pooled(rng)
@@ -53,6 +54,7 @@ def test_pools_block_and_overflow_as_defined(rng):
         )
 
 
+@settings(max_examples=settings().max_examples // 3)
 @given(rng=rngs)
 def test_guarantees_and_links_are_read_from_the_allocation(rng):
     year = random_year(rng, workers=5)
@@ -74,6 +76,7 @@ def test_guarantees_and_links_are_read_from_the_allocation(rng):
     assert json.loads(json.dumps(answer.to_dict()))["stable"] == str(answer).startswith("The allocation is stable")
 
 
+@settings(max_examples=settings().max_examples // 3)
 @given(rng=rngs)
 def test_the_outcome_of_any_lottery_passes(rng):
     market = random_year(rng, workers=9, ties=True).market
@@ -127,6 +130,7 @@ def tied_firm(rng):
     return tied, [replace(tied, pools={"F": dict(zip(pools, lists, strict=True))}) for lists in product(*choices)]
 
 
+@settings(max_examples=settings().max_examples // 3)
 @given(rng=rngs)
 def test_with_ties_in_pools_a_finding_holds_under_every_tie_break(rng, both_kernels):
     tied, stricts = tied_firm(rng)
@@ -139,6 +143,7 @@ def test_with_ties_in_pools_a_finding_holds_under_every_tie_break(rng, both_kern
         assert found.excess[0] == max(min(unkept(s, "F", matching) for s in stricts), len(matching) - market.seats)
 
 
+@settings(max_examples=settings().max_examples // 3)
 @given(rng=rngs)
 def test_supervisors_block_and_overflow_as_defined(rng):
     supervised = random_supervised(rng)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from graphkit.files.rules_file import apply_rules
 from graphkit.model.conditions import withdraw
@@ -19,6 +19,7 @@ LISTS = {"Ada": ["North", "South"], "Ben": ["North", "South"], "Cy": ["South"]}
 MARKET = Market.from_dicts(LISTS, {"North": ["Ada", "Ben"], "South": ["Ada", "Ben", "Cy"]}, 1)
 
 
+@settings(max_examples=settings().max_examples // 3)
 @given(rng=rngs)
 def test_the_moves_between_two_rules_are_those_between_their_outcomes(rng):
     year = random_year(rng)

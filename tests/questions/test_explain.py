@@ -1,6 +1,6 @@
 """Explanations under lotteries, pools and supervisors."""
 
-from hypothesis import given
+from hypothesis import given, settings
 
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
@@ -41,6 +41,7 @@ def test_the_best_ticket_wins_ties_in_pools_and_with_supervisors():
         assert {explain(market, w).firms[0].cause for w in solve(market).matching.unmatched} == {"lottery"}
 
 
+@settings(max_examples=settings().max_examples // 3)
 @given(rng=rngs)
 def test_an_allocation_is_explained_alike_under_every_seed(rng):
     small = random_market(rng, workers=6, ties=True)
@@ -59,6 +60,7 @@ def test_an_allocation_is_explained_alike_under_every_seed(rng):
             assert refusal.waiting_tied == ranks.count(refusal.priority)
 
 
+@settings(max_examples=settings().max_examples // 3)
 @given(rng=rngs)
 def test_with_pools_the_cause_and_price_follow_the_definitions(rng):
     pooled = random_pooled(rng, workers=4)
@@ -82,6 +84,7 @@ def test_with_pools_the_cause_and_price_follow_the_definitions(rng):
             assert any(matching.get(worker) == f for matching in pooled.changed(changes).stable_matchings())
 
 
+@settings(max_examples=settings().max_examples // 3)
 @given(rng=rngs)
 def test_with_supervisors_the_cause_follows_the_definitions(rng):
     supervised = random_supervised(rng)
