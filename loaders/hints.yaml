@@ -16,7 +16,10 @@ hints:
   refusal: [not, no, never, avoid, exclude, excluded, conflict, unacceptable, veto, cannot]
   grade: [grade, year, level, class]
   scoring: [rate, rating, score, point, utility, weight, bid, value, mark]
-  ranking: [rank, ranked, ranking, order, choice]
+  ranks: [rank, ranked, ranking, order]
+  ranking: [rank, ranked, ranking, order, choice, preference, pref, wish, list]
+  past: [current, previous, former, last]
+  area: [zone, catchment]
   result: [result, output, outcome, solution, matching, match, allocation, assignment, placement]
   # The second id in a table with a row for each pair of related workers.
   relative: [sibling, twin, brother, sister, elder, older, younger, partner, spouse, friend, relation]

@@ -5,6 +5,8 @@ files:
   firms: [firms, schools, hospitals, programs, projects, capacities]
   workers: [workers, students, applicants, residents]
   worker_prefs: [worker_prefs]
+  supervisors: [supervisors]
+  supervisor_prefs: [supervisor_prefs]
   firm_prefs: [firm_prefs]
 columns:
   worker: [worker, student, applicant, resident, pupil, child, children, candidate, doctor, intern]
@@ -16,3 +18,8 @@ columns:
   worker_rank: [preference, pref, choice, preference rank, preference order, choice rank, worker rank,
     student rank, applicant rank, resident rank, student preference]
   firm_rank: [firm rank, school rank, program rank, hospital rank, priority rank, priority order]
+  pool: [pool, seat pool, seat type, seat category]
+  pool_order: [pool order]
+  supervisor: [supervisor, lecturer, advisor, adviser]
+  supervisor_capacity: [supervisor capacity, supervisor max, supervisor limit, supervisor quota, lecturer capacity,
+    advisor capacity]

@@ -60,33 +60,41 @@ def read_path(path: Path, rules: str | None = None) -> Market:
     """`rules` take the place of `--rules`."""
     from graphkit.files.markets import market_from
 
-    with _announced(path, rules) as reading:
+    with announced(path, rules) as reading:
         return market_from(path, reading)
 
 
 def read_allocation_path(path: Path, market: Market) -> Matching:
     from graphkit.files.allocations import allocation_from
 
-    with _announced(path) as reading:
+    with announced(path) as reading:
         return allocation_from(path, market, reading)
 
 
 def read_limits_path(path: Path, market: Market) -> Limits:
     from graphkit.files.limits import limits_from
 
-    with _announced(path) as reading:
+    with announced(path) as reading:
         return limits_from(path, market, reading)
 
 
-def read_stored(get: Callable[[], Market]) -> Market:
+def read_stored(get: Callable[[], Market], rules: str | None = None) -> Market:
     """A stored market is not read again, so of the flags that could change it only `--words` and `--rules` apply."""
     from graphkit.files.layouts.reading import as_words
+    from graphkit.render.terminal import print_notice
 
-    given = _given()
+    given, ctx = _given(), click.get_current_context()
     for flag, is_given in (("lottery", given.get("lottery")), ("capacity", given.get("capacity") is not None)):
         if is_given:
             raise click.UsageError(f"--{flag} applies when files are read; give it to `graphkit load`")
-    return stored_under_rules(get() if given.get("words") is None else get().with_words(as_words(given["words"])))
+
+    @ctx.call_on_close
+    def warn_if_unused() -> None:
+        for flag in filter(given.get, ("loader", "encoding", "decimal") if _WARNINGS not in ctx.meta else ()):
+            print_notice(f"Warning: --{flag} changed nothing, since no file was read")
+
+    market = get() if given.get("words") is None else get().with_words(as_words(given["words"]))
+    return stored_under_rules(market, rules)
 
 
 def stored_under_rules(market: Market, rules: str | None = None) -> Market:
@@ -95,7 +103,7 @@ def stored_under_rules(market: Market, rules: str | None = None) -> Market:
         return market
     from graphkit.files.rules_file import under_rules
 
-    with _announced(None, rules) as reading:
+    with announced(None, rules) as reading:
         assert reading.rules is not None
         return under_rules(market, reading.rules, reading)
 
@@ -105,19 +113,13 @@ def _given() -> dict[str, Any]:
     return given
 
 
-def refuse_lottery_for_stored_market() -> None:
-    """A stored market is not read again, so `--lottery` would be ignored."""
-    if click.get_current_context().meta.get(_OPTIONS, {}).get("lottery"):
-        raise click.UsageError("--lottery applies when files are read; give it to `graphkit load`")
-
-
 def warnings_so_far() -> list[str]:
     warnings: list[str] = click.get_current_context().meta.setdefault(_WARNINGS, [])
     return warnings
 
 
 @contextmanager
-def _announced(path: Path | None, rules: str | None = None) -> Iterator[Reading]:
+def announced(path: Path | None, rules: str | None = None) -> Iterator[Reading]:
     """What was understood is said before a fault too, since a misread layout may be its cause."""
     from graphkit.files.layouts.reading import Reading
     from graphkit.render.terminal import print_notice
@@ -132,3 +134,6 @@ def _announced(path: Path | None, rules: str | None = None) -> Iterator[Reading]
         warnings_so_far().extend(reading.warnings)
         for line in (*reading.notes, *(f"Warning: {warning}" for warning in reading.warnings)):
             print_notice(line)
+
+
+_announced = announced

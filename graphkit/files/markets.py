@@ -1,6 +1,7 @@
 """Read a market from any known layout, and write one."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from graphkit.files.formats.columns import Sheet
 from graphkit.files.formats.fault_log import DecimalMark
 from graphkit.files.formats.frames import frame_sheets, is_frame
-from graphkit.files.formats.networkx_graphs import graph_sheets
+from graphkit.files.formats.networkx_graphs import graph_sheets, with_graph_details
 from graphkit.files.formats.opening import (
     DELIMITED,
     DOCUMENTS,
@@ -26,6 +27,7 @@ from graphkit.files.layouts.documents import Section, draft_from_document, draft
 from graphkit.files.layouts.glasgow import draft_from_glasgow, looks_like_glasgow
 from graphkit.files.layouts.loaders import LoaderSource
 from graphkit.files.layouts.own_outputs import own_output
+from graphkit.files.layouts.preflib import PREFLIB, is_preflib, preflib_sheets
 from graphkit.files.layouts.reading import Reading, WordsSource
 from graphkit.files.layouts.tables import draft_from_sheets
 from graphkit.files.layouts.vocabulary import name_key
@@ -33,10 +35,12 @@ from graphkit.files.market_writing import write_market
 from graphkit.files.rules_file import RulesSource, under_rules
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
+from graphkit.model.words import PLAIN_WORDS
 
 __all__ = ["market_from", "read_market", "write_market"]
 
 _STANDARD = frozenset(map(name_key, ("firms", "worker_prefs", "firm_prefs")))
+_UNNAMED = re.compile(r"(?:Sheet|Tabelle|Feuil|Hoja|Foglio|Blad|Planilha) ?\d")
 _NOT_DATA = ("readme", "license", "licence", "notice", "requirements")
 
 
@@ -78,9 +82,12 @@ def read_market(
 
 def market_from(source: Any, reading: Reading) -> Market:
     """The same, leaving notes and warnings in `reading`."""
+    is_given = reading.words is not None
     with reading.gathering():
         market = assemble(_draft(source, reading), reading)
-    if reading.words:
+    if hasattr(source, "is_directed"):
+        market = with_graph_details(market, source)
+    if reading.words and (is_given or market.words == PLAIN_WORDS):
         market = market.with_words(reading.words)
     return market if reading.rules is None else under_rules(market, reading.rules, reading)
 
@@ -105,6 +112,8 @@ def _file_draft(path: Path, reading: Reading) -> Draft:
     if isinstance(opened, Text):
         if not opened.utf8 or opened.utf8.isspace():
             raise InputError(Fault("the file is empty", opened.file))
+        if is_preflib(opened):
+            return draft_from_sheets(preflib_sheets(opened), reading, str(path))
         if shape == "document" or (shape is None and is_document(opened)):
             return draft_from_document(as_tree(opened, reading), reading)
         if shape == "glasgow" or (shape is None and looks_like_glasgow(opened)):
@@ -123,9 +132,10 @@ def _folder_draft(folder: Path, reading: Reading) -> Draft:
         raise InputError(Fault(f"cannot be read: {error.strerror or error}", str(folder))) from error
     own = {name for names in loader.own_files.values() for name in names}
     documents = [path for path in files if path.suffix.lower() in DOCUMENTS]
-    tables = [p for p in files if p.suffix.lower() in (*DELIMITED, *PARQUET, *WORKBOOKS) or p.name in own]
+    tables = [p for p in files if p.suffix.lower() in (*DELIMITED, *PARQUET, *PREFLIB, *WORKBOOKS) or p.name in own]
     if not own and {name_key(path.stem) for path in tables} >= _STANDARD:
-        tables = [path for path in tables if name_key(path.stem) in _STANDARD | loader.usual_files["workers"]]
+        usual = _STANDARD | loader.usual_files["workers"]
+        tables = [p for p in tables if name_key(p.stem) in usual or loader.hinted(p.stem, "supervisor", "relative")]
     elif loader.shape in (None, "document"):
         dictionaries = [(section_role(path.stem, loader), path) for path in documents]
         roles = [role for role, _ in dictionaries if role]
@@ -159,7 +169,8 @@ def _sheets(paths: Sequence[Path], reading: Reading) -> list[Sheet]:
     for path in paths:
         belongs = bool(reading.loader.roles_in(path.stem)) or "application" in path.stem.lower()
         try:
-            opened = as_sheets(open_file(path, reading))
+            found = open_file(path, reading)
+            opened = preflib_sheets(found) if isinstance(found, Text) and is_preflib(found) else as_sheets(found)
             if belongs and not any(sheet.head for sheet in opened):
                 raise InputError(Fault("the file is empty; a table needs at least its header", str(path)))
         except InputError as error:
@@ -168,7 +179,8 @@ def _sheets(paths: Sequence[Path], reading: Reading) -> list[Sheet]:
             else:
                 reading.warn(f"skipped {error}")
             continue
-        if len(opened) == 1 and (belongs or reading.loader.own_files):
+        opened = [sheet for sheet in opened if sheet.head]
+        if len(opened) == 1 and (belongs or reading.loader.own_files or _UNNAMED.fullmatch(opened[0].name)):
             opened[0].name = path.stem  # rather than "Sheet1"
         sheets += [sheet for sheet in opened if not own_output(sheet)]
     reading.check()

@@ -6,6 +6,7 @@ import pytest
 
 from graphkit.files.layouts.reading import Reading
 from graphkit.files.markets import market_from
+from graphkit.model.audience import command_line
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 
@@ -27,7 +28,8 @@ LONG = {
 def read(source, **options):
     """The market, and all that was said about it."""
     reading = Reading(**options)
-    market = market_from(source, reading)
+    with command_line():
+        market = market_from(source, reading)
     return market, "\n".join([*reading.notes, *reading.warnings])
 
 

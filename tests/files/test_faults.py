@@ -69,15 +69,15 @@ def test_a_worker_that_only_firms_mention(folder):
         ({"worker_prefs": WORKER_PREFS + "A B,Süd,1\nA\xa0B,North,1\n"}, "'A\\xa0B' and 'A B' look alike"),
         (
             {"worker_prefs": WORKER_PREFS + "Source: the office\n"},
-            "line 7: 'Source: the office' is read as a worker",
+            "line 7: 'Source: the office' is taken for a note",
         ),
         (
             {"worker_prefs": WIDE.replace("Choice 2", "Backup")},
             "'Backup' names firms, but is not read as a choice",
         ),
-        ({"students": "student,exam score\nAda,1\n"}, "the firms' order does not use 'exam score'"),
-        ({"firm_prefs": "firm,worker,lottery,sibling priority\nSüd,Ada,1,0\n"}, "not use 'sibling priority'"),
-        ({"firms": FIRMS + "Total,3\n"}, "line 4: 'Total' looks like a sum"),
+        ({"students": "student,exam score\nAda,1\n"}, "`order: {exam score: higher}`"),
+        ({"firm_prefs": "firm,worker,lottery,sibling priority\nSüd,Ada,1,0\n"}, "`priority: [sibling priority]`"),
+        ({"firms": FIRMS + "Total,3\n"}, "line 4: 'Total' is taken for a total"),
     ],
 )
 def test_what_may_be_a_mistake_is_pointed_out(folder, files, warning):
@@ -93,8 +93,9 @@ def test_a_series_of_labels_is_not_taken_for_a_slip(folder):
 
 
 def test_a_sum_under_a_matrix_takes_no_seat(folder):
-    files = LAYOUTS["matrices"] | {"student_scores": SCORES + "Total,3.25,7.5\n"}
-    assert refusal(folder(files)).startswith("student_scores.csv:5: 'Total' is a sum")
+    assert read(folder(LAYOUTS["matrices"] | {"student_scores": SCORES + "Total,3.25,7.5\n"}))[0] == MARKET
+    stale = LAYOUTS["matrices"] | {"student_scores": SCORES + "Total,9.25,7.5\n"}
+    assert refusal(folder(stale)).startswith("student_scores.csv:5: 'Total' looks like a total")
 
 
 @pytest.mark.parametrize(
@@ -103,7 +104,7 @@ def test_a_sum_under_a_matrix_takes_no_seat(folder):
         ("firm,capacity\nNorth,2\nSüd, Ost,1\n", "firms.csv:3: 3 cells under a header of 2"),
         ('firm,capacity,note\nNorth,2,"oops\nSüd,1,\n', 'firms.csv:2: a quote (") is not closed'),
         ('firm,capacity,note\nNorth,2,"a\nSüd,1,"b\n', 'firms.csv:2: a quote (") is not closed'),
-        ("North,2\nSüd,1\n", "firms.csv:1: the header is 'North' and '2', but"),
+        ("North,many\nSüd,few\n", "firms.csv:1: the header is 'North' and 'many', but"),
         (FIRMS + "x" * 200_000 + ",1\n", "firms.csv:4: a cell is past the limit"),
         ("", "firms.csv:None: the file is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + b"\xff" * 99, "firms.csv:None: this is not text"),

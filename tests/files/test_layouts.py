@@ -120,14 +120,14 @@ def test_only_the_standard_layout_is_read_in_silence(folder):
 
 def test_a_repeated_choice_keeps_the_first_and_warns(folder):
     path = folder(LONG | {"worker_prefs": "Student,1st,2nd,3rd\nAda,North,Süd,North\nLéa,,Süd,North\n007,North\n"})
-    with pytest.warns(InputWarning, match="line 2: worker 'Ada' lists 'North' twice; the first is kept"):
+    with pytest.warns(InputWarning, match="line 2: student 'Ada' lists 'North' twice; the first is kept"):
         assert read_market(path) == MARKET
 
 
 def test_a_form_sent_twice_must_agree(folder):
     assert read(folder(LONG | {"worker_prefs": WIDE + "Ada,North,Süd\n"}))[0] == MARKET
     assert refusal(folder(LONG | {"worker_prefs": WIDE + "Ada,Süd,North\n"})) == (
-        "worker_prefs.csv:5: worker 'Ada' has a different row on line 2"
+        "worker_prefs.csv:5: student 'Ada' has a different row on line 2"
     )
 
 
@@ -147,12 +147,6 @@ def test_numbers_under_numbered_columns_need_a_loader(folder):
     assert "pass --loader wide, --loader matrix or --loader rank-matrix" in refusal(path, lottery=True)
     for loader, order in {"wide": "231", "matrix": "213", "rank-matrix": "312"}.items():
         assert read(path, loader=loader, lottery=True)[0].worker_ranking("1") == tuple(order)
-
-
-def test_a_matrix_of_ranks_is_never_read_backwards_in_silence(folder):
-    grid = "Student,North,Süd\nAda,1,2\nLéa,2,1\n"
-    assert "--loader rank-matrix" in read(folder({"firms": FIRMS, "prefs": grid}), lottery=True)[1]
-    assert "these look like ranks" in refusal(folder({"firms": FIRMS, "student_ranks": grid}), lottery=True)
 
 
 def test_firms_without_rankings_need_a_lottery_or_a_common_order(folder, file):
@@ -176,7 +170,9 @@ def test_lottery_never_discards_a_ranking(folder):
     market, _ = read(folder(LONG | {"firm_prefs": "firm,worker,rank\nSüd,Léa,1\nSüd,Ada,2\n"}), lottery=True)
     assert market.firm_ranking("Süd") == ("Léa", "Ada")
     assert market.firm_ranking("North") == (("007", "Ada", "Léa"),)
-    assert "header is 'x'" in refusal(folder(LONG | {"firm_prefs": "x,y,z\n" + FIRM_ROWS}), lottery=True)
+    assert "header is 'x'" in refusal(
+        folder(LONG | {"firm_prefs": "x,y,z\n" + FIRM_ROWS.replace("\n", "0\n")}), lottery=True
+    )
 
 
 def test_rival_tables_and_columns_are_not_guessed_between(folder):

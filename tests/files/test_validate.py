@@ -44,7 +44,7 @@ def test_flags_reach_the_reader_and_notes_stay_off_standard_output(run, ask, fol
     }
     flags = [folder(files), "--encoding", "cp1251", "--decimal", "point", "--loader", "long"]
     assert "pass --lottery" in run("solve", *flags, code=1).stderr
-    assert "workers' lists from choices.csv" in run("solve", *flags, "--lottery").stderr
+    assert "students' lists from choices.csv" in run("solve", *flags, "--lottery").stderr
     winners = [list(ask("solve", *flags, "--lottery", "--seed", seed)["matching"]) for seed in (1, 1, 2, 3)]
     assert winners[0] == winners[1]
     assert len({winner for (winner,) in winners}) > 1

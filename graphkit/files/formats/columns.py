@@ -7,7 +7,7 @@ all else is array work, and small and large files share every check.
 import unicodedata
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, islice
 from math import isnan
@@ -17,9 +17,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.files.formats.place import Place
+from graphkit.model.errors import Fault, InputError
 from graphkit.model.types import Ints
 
 HEAD_ROWS = 60
+UNCALCULATED = "#FORMULA WITH NO VALUE!"
+ERROR_CELLS = frozenset(
+    ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", UNCALCULATED)
+)
 PLACEHOLDERS = frozenset(("-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "none", "null", "\\n"))
 """Stand for a blank, unless one is an id."""
 
@@ -132,8 +137,25 @@ class Table:
     unread: Callable[[int], Column]
     """Reads the same rows of any other column."""
 
+    def first(self, count: int) -> "Table":
+        rows = np.arange(count)
+        columns = {position: column.take(rows) for position, column in self.columns.items()}
+        return Table(self.place, columns, lambda position: self.unread(position).take(rows))
 
-def dense(keys: NDArray[np.int64]) -> tuple[NDArray[Any], NDArray[Any]]:
+
+def joined(left: Column, right: Column, place: Place, mark: str = "_") -> Column:
+    """Ids such as `North_K`. A blank in either part gives a blank."""
+    pairs, codes = _dense(left.codes * np.int64(len(right.values)) + right.codes)
+    parts = [(left.values[a], right.values[b]) for a, b in (divmod(p, len(right.values)) for p in pairs.tolist())]
+    ids = Column.of(f"{a}{mark}{b}" if a and b else "" for a, b in parts)
+    for repeat in ids.repeats().tolist():
+        if ids[repeat]:
+            cause = f"joining {parts[repeat]} gives the id {ids[repeat]!r}, and so does another pair of cells"
+            raise InputError(Fault(cause, place.file, place.lines([int(np.argmax(codes == repeat))])[0]))
+    return ids.take(codes)
+
+
+def _dense(keys: NDArray[np.int64]) -> tuple[NDArray[Any], NDArray[Any]]:
     """The distinct keys in order, and each row's place among them. Keys count from 0."""
     if keys.max(initial=0) > 8 * len(keys):
         distinct, places = np.unique(keys, return_inverse=True)
@@ -167,12 +189,17 @@ class Sheet(ABC):
 
     name: str
     """The name of the file or the sheet, which may say what it holds."""
+    title = ""
+    """In a workbook, the sheet's own name, whatever `name` became."""
     file: str
     """What messages call it."""
     head: list[list[str]]
     """The first rows that are not blank."""
     head_lines: Sequence[int | None]
-    assumption = ""
+    assumption = delimiter = ""
+    warnings: tuple[tuple[str, int | None], ...] = ()
+    """With their lines, to be given if the sheet is used."""
+    is_transposed = False
     has_titles = True
     """Whether the header may be any row but the first."""
 
@@ -180,26 +207,53 @@ class Sheet(ABC):
     def table(self, header: int, positions: Sequence[int]) -> Table:
         """These columns of the rows under `head[header]`."""
 
+    def rows(self) -> list[tuple[int | None, list[str]]]:
+        """Every row that is not blank, with its line."""
+        columns = self.table(0, range(len(self.head[0]))).columns.values()
+        cells = zip(*([column.values[code] for code in column.codes.tolist()] for column in columns), strict=True)
+        return [(None, self.head[0]), *((None, list(row)) for row in cells)]
+
+    def reshaped(self, rows: Sequence[tuple[int | None, list[str]]]) -> "Sheet":
+        """A sheet of these rows, from the same source."""
+        sheet = RowsSheet(self.name, self.file, [cells for _, cells in rows], lines=[line for line, _ in rows])
+        sheet.title, sheet.warnings = self.title, self.warnings
+        sheet.assumption, sheet.delimiter = self.assumption, self.delimiter
+        return sheet
+
     def alternatives(self) -> Sequence["Sheet"]:
         """The ways to split it into cells, the likeliest first."""
         return [self]
 
 
 class RowsSheet(Sheet):
-    """Rows of typed cells held in memory, the first on line 1."""
+    """Rows of typed cells held in memory, on the given lines or else from line 1."""
 
-    def __init__(self, name: str, file: str, rows: Sequence[Sequence[object]], *, has_lines: bool = True) -> None:
-        self.name, self.file, self._rows, self._has_lines = name, file, rows, has_lines
-        texts = ((line, list(map(as_text, row))) for line, row in enumerate(rows, 1))
-        head = list(islice(((line, row) for line, row in texts if any(row)), HEAD_ROWS))
-        self.head, self._starts = [row for _, row in head], [line for line, _ in head]
-        self.head_lines = self._starts if has_lines else [None] * len(head)
+    def __init__(
+        self,
+        name: str,
+        file: str,
+        rows: Sequence[Sequence[object]],
+        *,
+        has_lines: bool = True,
+        lines: Sequence[int | None] = (),
+    ) -> None:
+        self.name, self.file, self._rows = name, file, rows
+        self._lines = (lines or range(1, len(rows) + 1)) if has_lines else [None] * len(rows)
+        head = list(islice(self._filled(), HEAD_ROWS))
+        self.head, self._starts = [row for _, row in head], [at for at, _ in head]
+        self.head_lines = [self._lines[at] for at in self._starts]
+
+    def _filled(self) -> Iterator[tuple[int, list[str]]]:
+        return ((at, cells) for at, row in enumerate(self._rows) if any(cells := list(map(as_text, row))))
+
+    def rows(self) -> list[tuple[int | None, list[str]]]:
+        return [(self._lines[at], cells) for at, cells in self._filled()]
 
     def table(self, header: int, positions: Sequence[int]) -> Table:
-        start = self._starts[header]
+        start = self._starts[header] + 1
         body = self._rows[start:]
         return table_of(
-            Place(self.file, lambda rows: [start + row + 1 if self._has_lines else None for row in rows]),
+            Place(self.file, lambda rows: [self._lines[start + row] for row in rows], self.delimiter),
             lambda p: Column.of(as_text(row[p]) if p < len(row) else "" for row in body),
             positions,
         )

@@ -32,7 +32,7 @@ def _clean(cell: str) -> str:
 class DelimitedSheet(Sheet):
     def __init__(self, name: str, text: Text, delimiter: str = ",") -> None:
         self.name, self.file, self.assumption = name, text.file, text.assumption
-        self._text, self._delimiter = text, delimiter
+        self._text, self.delimiter = text, delimiter
         self.head, self._ends = [], []
         self.head_lines: list[int] = []
         try:
@@ -49,9 +49,13 @@ class DelimitedSheet(Sheet):
 
     def alternatives(self) -> Sequence[Sheet]:
         start = self._text.utf8[: 1 << 16]
-        others = [d for d in _DELIMITERS if d != self._delimiter and d.encode() in start]
+        others = [d for d in _DELIMITERS if d != self.delimiter and d.encode() in start]
         sheets = [self, *(DelimitedSheet(self.name, self._text, delimiter) for delimiter in others)]
         return sorted(sheets, key=lambda sheet: -sum(len(row) > 1 for row in sheet.head))
+
+    def rows(self) -> list[tuple[int | None, list[str]]]:
+        filled = ((line, row) for line, _, row in self._numbered(0, strict=True) if any(map(str.strip, row)))
+        return [(line, list(map(_clean, row))) for line, row in filled]
 
     def table(self, header: int, positions: Sequence[int]) -> Table:
         skipped, width = self._ends[header], len(self.head[header])
@@ -81,7 +85,7 @@ class DelimitedSheet(Sheet):
             return None
         from graphkit.files.formats.arrow import csv_columns
 
-        return csv_columns(self._text.utf8, self._offset(skipped), self._delimiter, width, positions)
+        return csv_columns(self._text.utf8, self._offset(skipped), self.delimiter, width, positions)
 
     def _offset(self, lines: int) -> int:
         end = next(islice(_LINE_END.finditer(self._text.utf8), lines - 1, None), None)
@@ -95,9 +99,9 @@ class DelimitedSheet(Sheet):
         lines = self._lines(skipped)
         if strict:
             # Strictness is there to catch a stray quote, not a space after a closing one.
-            padding = re.compile(rf'"[ \xa0]+(?=[{self._delimiter}\r\n]|\Z)')
+            padding = re.compile(rf'"[ \xa0]+(?=[{self.delimiter}\r\n]|\Z)')
             lines = (padding.sub('"', line) for line in lines)
-        reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True, strict=strict)
+        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=strict)
         line = skipped + 1
         try:
             for row in reader:
@@ -114,12 +118,12 @@ class DelimitedSheet(Sheet):
     def _columns(self, skipped: int, width: int, positions: Sequence[int]) -> list[Column]:
         lines = self._lines(skipped)
         try:
-            rows = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True, strict=True)
+            rows = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
             return self._encoded(rows, skipped, width, positions)
         except csv.Error:
             for _ in self._numbered(skipped, strict=True):
                 pass
-            rows = csv.reader(self._lines(skipped), delimiter=self._delimiter, skipinitialspace=True)
+            rows = csv.reader(self._lines(skipped), delimiter=self.delimiter, skipinitialspace=True)
             return self._encoded(rows, skipped, width, positions)
 
     def _encoded(self, rows: Iterator[list[str]], skipped: int, width: int, positions: Sequence[int]) -> list[Column]:
@@ -127,7 +131,7 @@ class DelimitedSheet(Sheet):
         rows, missing = filter(None, rows), 0
         while batch := list(islice(rows, max(100, _BATCH_CELLS // width))):
             if max(map(len, batch)) > width:
-                if any("".join(row[width:]).strip() for row in batch):
+                if any(_overruns(row, width) for row in batch):
                     raise self._overlong_rows(skipped, width)
                 batch = [row[:width] for row in batch]
             missing += len(batch) * width - sum(map(len, batch))
@@ -141,12 +145,12 @@ class DelimitedSheet(Sheet):
     def _overlong_rows(self, skipped: int, width: int) -> InputError:
         faults, total = [], 0
         for line, _, row in self._numbered(skipped, strict=True):
-            if "".join(row[width:]).strip():
+            if _overruns(row, width):
                 total += 1
                 if total <= FAULTS_SHOWN:
                     cause = (
                         f"{len(row):,} cells under a header of {width:,}; "
-                        f"a cell that holds {self._delimiter!r} needs quotes around it"
+                        f"a cell that holds {self.delimiter!r} needs quotes around it"
                     )
                     faults.append(Fault(cause, self.file, line))
         return InputError(faults, total)
@@ -164,7 +168,12 @@ class DelimitedSheet(Sheet):
             found.extend(islice(remaining, max(0, max(rows) + 1 - len(found))))
             return [found[row] for row in rows]
 
-        return Place(self.file, lines, self._delimiter)
+        return Place(self.file, lines, self.delimiter)
+
+
+def _overruns(row: list[str], width: int) -> bool:
+    """Past an empty cell there may be a note beside the table."""
+    return len(row) > width and bool(row[width].strip())
 
 
 def _cleaned(column: Column) -> Column:

@@ -41,6 +41,8 @@ _UNUSUAL = re.compile(r"[^0-9.,eE+-]")
 
 
 def is_number(text: str) -> bool:
+    if text.isascii() and len(text) <= _LONGEST_NUMBER and (text.isdigit() or text.isalpha()):
+        return text.isdigit()
     return any(_spelled(_bare(text), mark) != "nan" for mark in _NUMBER)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from graphkit.files.formats.columns import Sheet
 from graphkit.files.formats.delimited import DelimitedSheet
 from graphkit.files.formats.fault_log import FaultLog
+from graphkit.files.formats.plain_lists import plain_list_sheets
 from graphkit.files.formats.text import Text, read_text
 from graphkit.files.formats.trees import Tree, read_tree
 from graphkit.model.errors import Fault, InputError
@@ -49,4 +50,6 @@ def as_tree(text: Text, reading: FaultLog) -> Tree:
 
 
 def as_sheets(opened: list[Sheet] | Text) -> list[Sheet]:
-    return [DelimitedSheet(Path(opened.file).stem, opened)] if isinstance(opened, Text) else opened
+    if not isinstance(opened, Text):
+        return opened
+    return plain_list_sheets(opened) or [DelimitedSheet(Path(opened.file).stem, opened)]

@@ -8,6 +8,7 @@ from pathlib import Path
 from graphkit.files.formats.size_limits import MAX_FILE_BYTES, require_within
 from graphkit.model.errors import Fault, InputError
 
+LINE_END = re.compile(r"\r\n?|\n")
 _BLOCK = 1 << 20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

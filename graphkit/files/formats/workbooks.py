@@ -9,14 +9,16 @@ import re
 import subprocess
 import sys
 import zipfile
+from functools import reduce
 from pathlib import Path
 
 from graphkit.files.formats import workbook_process
-from graphkit.files.formats.columns import RowsSheet, Sheet
+from graphkit.files.formats.columns import UNCALCULATED, RowsSheet, Sheet
 from graphkit.files.formats.size_limits import MAX_PACKING, MAX_WORKBOOK_BYTES, require_within
 from graphkit.model.errors import Fault, InputError, TooLargeError
 
 _SMALL_BYTES = 2**24
+_ADDRESS = re.compile(r"([A-Z]{1,3})([1-9]\d{0,6})")
 _OUT_OF_ROOM = re.compile(rb"memory allocation|MemoryError|limit exceeded")
 
 
@@ -45,8 +47,32 @@ def workbook_sheets(path: Path) -> list[Sheet]:
     if done.returncode:
         reason = done.stderr.decode(errors="replace").strip().rpartition("\n")[2].partition(": ")[2]
         raise InputError(Fault(f"cannot be read as a workbook: {reason or 'it is damaged':.200}", file))
-    sheets = map(json.loads, done.stdout.splitlines())
-    return [RowsSheet(name, f"{file}, sheet {name}", rows) for name, rows in sheets]
+    return [_sheet(file, *json.loads(line)) for line in done.stdout.splitlines()]
+
+
+def _sheet(file: str, name: str, rows: list[list[object]], left: int, unreadable: list[tuple[str, str]]) -> Sheet:
+    """An error, or a formula that was never calculated, is put in its cell as text, so that it passes for no blank."""
+    cells = []
+    for address, error in unreadable:
+        if match := _ADDRESS.fullmatch(address):
+            column = reduce(lambda number, letter: number * 26 + ord(letter) - 64, match[1], 0) - 1
+            cells.append((int(match[2]) - 1, column, error or UNCALCULATED))
+    shift = max(0, left - min((column for _, column, _ in cells), default=left))
+    if cells:
+        rows += [[] for _ in range(len(rows), max(row for row, _, _ in cells) + 1)]
+        rows = [[""] * shift + row for row in rows]
+    for row, column, text in cells:
+        at = column - left + shift
+        rows[row] += [""] * (at + 1 - len(rows[row]))
+        rows[row][at] = text
+    sheet = RowsSheet(name, f"{file}, sheet {name}", rows)
+    sheet.title = name
+    if unreadable:
+        address, error = unreadable[0]
+        what = error or "a formula with no stored value; open the workbook in a spreadsheet program and save it"
+        more = f" ({len(unreadable) - 1:,} more like it)" if len(unreadable) > 1 else ""
+        sheet.warnings = ((f"the cell {address} holds {what}{more}", None),)
+    return sheet
 
 
 def _unpacked_size(path: Path) -> int | None:

@@ -5,11 +5,10 @@ from itertools import repeat
 
 import numpy as np
 
-from graphkit.files.formats.columns import Column
+from graphkit.files.formats.columns import ERROR_CELLS, Column
 from graphkit.files.formats.place import Place
 from graphkit.files.layouts.misspelt_ids import plain_id
 from graphkit.files.layouts.reading import Reading
-from graphkit.files.layouts.vocabulary import Agent
 from graphkit.model.description import count
 from graphkit.model.ids import unknown_id
 from graphkit.model.types import NOBODY, Ints
@@ -18,7 +17,7 @@ from graphkit.model.types import NOBODY, Ints
 class Ids:
     """One side's sorted ids, to look other columns up in."""
 
-    def __init__(self, kind: Agent, ids: Sequence[str]) -> None:
+    def __init__(self, kind: str, ids: Sequence[str]) -> None:
         self.kind, self.ids = kind, ids
         self._index = dict(zip(ids, range(len(ids)), strict=True))
         self._found: dict[Column, Ints] = {}
@@ -36,16 +35,16 @@ class Ids:
 
     def of_rows(self, column: Column) -> Ints:
         """Each row's position; NOBODY for the unknown."""
-        return self._of_values(column)[column.codes]
+        return self.of_values(column)[column.codes]
 
-    def _of_values(self, column: Column) -> Ints:
+    def of_values(self, column: Column) -> Ints:
         if column not in self._found:
             self._found[column] = self.positions(column.values)
         return self._found[column]
 
     def resolve(self, reading: Reading, place: Place, column: Column) -> Ints:
         """Each row's position. An unknown id is one fault, at its first row; blanks are the caller's."""
-        found = self._of_values(column)
+        found = self.of_values(column)
         unknown = [v for v in np.flatnonzero(found == NOBODY).tolist() if column.values[v]]
         if unknown:
             uses = np.bincount(column.codes)
@@ -53,6 +52,8 @@ class Ids:
             def cause(row: int) -> str:
                 more = int(uses[column.codes[row]]) - 1
                 also = f", here and {count(more, 'more time')}" if more else ""
+                if column[row] in ERROR_CELLS:
+                    return f"a cell holds {column[row]} in place of the {reading.noun(self.kind)}{also}"
                 return unknown_id(reading.noun(self.kind), column[row], self.ids) + also
 
             reading.reject(place, np.sort(column.first_rows()[unknown]), cause)

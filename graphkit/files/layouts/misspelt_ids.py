@@ -13,6 +13,7 @@ _ROWS_EXAMINED = 100
 _CELLS_EXAMINED = 200_000_000
 _CANDIDATES_EXAMINED = 500
 _WHOLE_FLOAT = re.compile(r"(-?\d+)[.,]0+")
+_SCORE = re.compile(r"\d*[.,]\d*[1-9]\d*")
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff]")
 _ODD_SPACING = re.compile(r"[^\S \n]|  |[\u200b-\u200f\u2060\ufeff]")
 
@@ -46,6 +47,18 @@ def likely_slips(rows: Rows, these: Pairs, others: Pairs) -> dict[int, str]:
         if meant is not None:
             slips[row] = meant
     return slips
+
+
+def unmistakable(names: Sequence[str], known: Sequence[str]) -> list[str]:
+    """The names that are not a score, nor another spelling of a known one, or of an earlier one of them."""
+    spellings = {plain_id(name).casefold() for name in known}
+    kept = []
+    for name in names:
+        is_slip = len(kept) < _ROWS_EXAMINED and any(_is_slip(name, other) for other in known[:_CANDIDATES_EXAMINED])
+        if not is_slip and not _SCORE.fullmatch(name) and plain_id(name).casefold() not in spellings:
+            spellings.add(plain_id(name).casefold())
+            kept.append(plain_id(name) if _WHOLE_FLOAT.fullmatch(name) else name)
+    return kept
 
 
 def look_alikes(ids: Sequence[str]) -> list[tuple[str, str]]:

@@ -5,16 +5,101 @@ from functools import cache, partial
 
 from graphkit.files.formats.columns import Column
 from graphkit.files.formats.numbers import is_number
+from graphkit.files.layouts.claims import looks_like_result
+from graphkit.files.layouts.decisive_columns import warn_of_decisive_columns, warn_of_firms_columns
 from graphkit.files.layouts.details import DetailTable
+from graphkit.files.layouts.draft import Draft
+from graphkit.files.layouts.evidence import Known
 from graphkit.files.layouts.headers import Header
+from graphkit.files.layouts.reading import Reading
+from graphkit.files.layouts.recognition import Layout
+from graphkit.files.layouts.rivals import name_of
 from graphkit.files.layouts.vocabulary import OTHER, Agent, Loader, name_key, words
+from graphkit.model.description import listed
+from graphkit.model.details import Details
+from graphkit.model.errors import InputError
 from graphkit.model.words import Words
 
 
-def detail_table(header: Header, sides: Sequence[Agent], spent: Set[int], ordering: Sequence[str] = ()) -> DetailTable:
+def add_details(
+    draft: Draft,
+    layout: Layout,
+    reading: Reading,
+    spent: Mapping[Header, Set[int]],
+    sorts: Sequence[tuple[Header, int]],
+    origins: dict[str, str],
+) -> None:
+    """`spent` are the columns that the lists and seats hold, and `sorts` those that the firms' lists go by."""
+    sides: dict[Header, list[Agent]] = {header: ["firm"] for header in filter(None, [layout.seats])}
+    for claim in filter(None, (layout.by_worker, layout.by_firm)):
+        sides[claim.header] = list(OTHER) if claim.shape == "long" else [claim.rows]
+    sides |= {header: ["worker"] for header in filter(None, [layout.roster])}
+    for header in layout.unused():
+        try:
+            if about := _take_extra(header, draft, layout, origins):
+                sides[header] = about
+        except InputError as error:
+            reading.warn(f"skipped {error}")
+
+    order = tuple(header.labels[position] for header, position in sorts)
+    tables = [_detail_table(header, about, spent[header], order) for header, about in sides.items()]
+    draft.detail_tables = [table for table in tables if table.columns]
+    # Beside lists of the firms' own, a lottery that only breaks ties is no cutoff.
+    is_whole = layout.by_firm is None or any(header is layout.by_firm.header for header, _ in sorts)
+    names = [_name_headings(tables, side, reading.loader) for side in OTHER]
+    draft.details = Details(worker_name=names[0], firm_name=names[1], order=order if is_whole else ())
+
+    firm_headings = set(layout.seats.labels.values()) if layout.seats else set()
+    for header, about in sides.items():
+        used = {
+            *spent[header],
+            *(p for side in about for p in header.pick(side)),
+            *(p for h, p in sorts if h is header),
+        }
+        if about == ["firm"]:
+            warn_of_firms_columns(reading, header, used)
+        elif header.has_headings:
+            joined = (
+                {layout.seats.labels[p] for p in layout.seats.pick("firm") if p in layout.seats.labels}
+                if layout.seats
+                else set()
+            )
+            warn_of_decisive_columns(reading, header, used, set() if header is layout.seats else firm_headings - joined)
+        elif rest := [label for position, label in header.labels.items() if position not in used]:
+            reading.warn(f"{listed(rest)} is not used; a header would say what it holds", header.sheet.file)
+
+
+def _take_extra(header: Header, draft: Draft, layout: Layout, origins: dict[str, str]) -> list[Agent]:
+    """Read a table of relations, or return the sides that a table of details is about."""
+    if header.has("assignment") or looks_like_result(header):
+        return []
+    if draft.relations is None and (pair := _related_columns(header, layout.workers)):
+        draft.relations, origins["relations"] = _relation_columns(header, pair), name_of(header)
+        layout.extras.append(header)
+        return []
+    for side, known in (("worker", layout.workers), ("firm", layout.firms)):
+        if (
+            not any(map(header.has, OTHER))
+            and header.has("id")
+            and known.are_named_in(header.sample(header.best("id")[0]))
+        ):
+            header.adopt_id(side)
+    sides = [side for side in OTHER if header.has(side)]
+    is_list = header.choice_count > 1 or (len(sides) > 1 and any(role.endswith("rank") for role in header.found))
+    if not sides or is_list or len(header.labels) == sum(len(header.pick(side)) for side in sides):
+        return []
+    header.read(sides)
+    if len(sides) == 1 and len(header.column(sides[0]).repeats()):
+        return []
+    origins["details"] = ", ".join(filter(None, (origins.get("details"), name_of(header))))
+    layout.extras.append(header)
+    return sides
+
+
+def _detail_table(header: Header, sides: Sequence[Agent], spent: Set[int], ordering: Sequence[str] = ()) -> DetailTable:
     """All but the `spent` columns and the ids. The parts of a joined id are kept."""
     picked = {side: header.pick(side) for side in sides}
-    skipped = spent | {positions[0] for positions in picked.values() if len(positions) == 1}
+    skipped = {*spent} | {positions[0] for positions in picked.values() if len(positions) == 1}
     columns = {label: cache(partial(header.column_at, p)) for p, label in header.labels.items() if p not in skipped}
     about = {header.labels[p]: side for side, positions in picked.items() for p in positions if p not in skipped}
     for side in sides:
@@ -22,7 +107,7 @@ def detail_table(header: Header, sides: Sequence[Agent], spent: Set[int], orderi
     return DetailTable({side: partial(header.column, side) for side in sides}, columns, about, ordering)
 
 
-def name_headings(tables: Iterable[DetailTable], side: Agent, loader: Loader) -> tuple[str, ...]:
+def _name_headings(tables: Iterable[DetailTable], side: Agent, loader: Loader) -> tuple[str, ...]:
     for table in sorted(tables, key=lambda table: len(table.ids)):
         if side in table.ids and (found := _name_among(list(table.columns), side, list(table.ids), loader)):
             return found
@@ -62,7 +147,7 @@ def words_of(headers: Sequence[Header], loader: Loader) -> Words:
     return Words(nouns["worker"], nouns["firm"])
 
 
-def related_columns(header: Header, workers: Set[str]) -> tuple[int, int] | None:
+def _related_columns(header: Header, workers: Known) -> tuple[int, int] | None:
     """The two columns of workers' ids in a table of siblings or the like."""
     found = [
         p for p, heading in header.labels.items() if not header.body and header.loader.side_in(heading) == "worker"
@@ -77,7 +162,7 @@ def related_columns(header: Header, workers: Set[str]) -> tuple[int, int] | None
     return found[0], found[1]
 
 
-def relation_columns(header: Header, pair: tuple[int, int]) -> Mapping[str, Column]:
+def _relation_columns(header: Header, pair: tuple[int, int]) -> Mapping[str, Column]:
     """The two columns of ids, then the others."""
     positions = [*pair, *(position for position in header.labels if position not in pair)]
     table = header.sheet.table(header.row, sorted(positions))

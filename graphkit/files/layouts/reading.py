@@ -5,6 +5,7 @@ from numbers import Integral
 from typing import TYPE_CHECKING, TypeAlias
 
 from graphkit.files.formats.fault_log import DecimalMark, FaultLog
+from graphkit.files.layouts.guesses import Guesses
 from graphkit.files.layouts.loaders import LoaderSource, open_loader
 from graphkit.model.audience import option
 from graphkit.model.capacities import MAX_CAPACITY
@@ -53,6 +54,9 @@ class Reading(FaultLog):
         self.words = None if words is None else as_words(words)
         """Those that the user gave, or else the files' own once they are known."""
         self.loader = open_loader(loader)
+        self.guesses = Guesses()
+        self.is_recognised = True
+        """False while it is open what the tables are for, which a loader could settle."""
         self.rules: Rulebook | None = None
         if rules is not None:
             self.use_rules(rules)
@@ -66,6 +70,14 @@ class Reading(FaultLog):
     def rules_order(self) -> bool:
         """Whether rules order the applicants, so that firms need no lists."""
         return self.rules is not None and self.rules.orders_applicants
+
+    def is_ruled(self, heading: str) -> bool:
+        """Whether the rules give this column a meaning in place of its heading's."""
+        return self.rules is not None and self.rules.names(heading)
+
+    @property
+    def a_worker(self) -> str:
+        return (self.words or PLAIN_WORDS).a_worker
 
     def noun(self, side: str) -> str:
         words = self.words or PLAIN_WORDS

@@ -1,298 +1,233 @@
-"""A market from a set of tables, and a sentence that says how they were understood."""
+"""A market from a set of tables."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.files.formats.columns import Sheet
-from graphkit.files.formats.numbers import amounts
-from graphkit.files.layouts.assembly import OTHER, CommonOrder, Draft, Entries
-from graphkit.files.layouts.headers import Header, find_header
-from graphkit.files.layouts.loaders import ORDERING
-from graphkit.files.layouts.other_columns import (
-    detail_table,
-    name_headings,
-    related_columns,
-    relation_columns,
-    words_of,
-)
+from graphkit.files.layouts.account import STANDARD_COLUMNS, is_named_for, missing, report
+from graphkit.files.layouts.claims import Claim, ordering
+from graphkit.files.layouts.draft import CommonOrder, Draft, Entries, PoolRows, SupervisorRows
+from graphkit.files.layouts.evidence import Known
+from graphkit.files.layouts.grades import Grades
+from graphkit.files.layouts.headers import Header
+from graphkit.files.layouts.other_columns import add_details, words_of
 from graphkit.files.layouts.reading import Reading, as_words
-from graphkit.files.layouts.recognition import (
-    TITLES,
-    Claim,
-    eligible,
-    has_usual_name,
-    is_pinned,
-    list_tables,
-    only,
-    ordering,
-    seats_table,
-)
-from graphkit.files.layouts.shapes import (
-    SUMS,
-    keys_of,
-    long_entries,
-    matrix_entries,
-    ordered_by,
-    settle_shape,
-    wide_entries,
-)
-from graphkit.files.layouts.vocabulary import name_key
-from graphkit.model.capacities import MAX_CAPACITY
+from graphkit.files.layouts.recognition import Layout, recognise
+from graphkit.files.layouts.reshaping import headers_of
+from graphkit.files.layouts.rivals import name_of
+from graphkit.files.layouts.seats import capacities, seats_by_firm
+from graphkit.files.layouts.shapes import keys_of, long_entries, matrix_entries, ordered_by, wide_entries
+from graphkit.files.layouts.vocabulary import ORDERING, name_key
+from graphkit.model.audience import option
 from graphkit.model.description import listed
-from graphkit.model.details import Details
 from graphkit.model.errors import Fault, InputError
 
-STANDARD_COLUMNS = {
-    "firms": ("firm", "capacity"),
-    "workers": ("worker",),
-    "worker_prefs": ("worker", "firm", "rank"),
-    "firm_prefs": ("firm", "worker", "rank"),
-}
-_NEEDS = {
-    "firms": "a firm (or school) column and a capacity (or seats) column",
-    "worker_prefs": "worker, firm and rank columns, a column for each choice, or a score for each firm",
-    "firm_prefs": "firm, worker and rank columns, a column for each place, or a score for each worker",
-}
+__all__ = ["STANDARD_COLUMNS", "draft_from_sheets"]
 
 
 def draft_from_sheets(sheets: Sequence[Sheet], reading: Reading, source: str) -> Draft:
-    loader = reading.loader
-    headers = [header for sheet in sheets if (header := find_header(sheet, loader))]
-    _require_own_columns(headers, reading, source)
-    seats = seats_table(headers, loader, source)
-    if seats is None:
-        raise _missing("firms", headers, source)
-    firms, capacity = _seats(reading, seats)
-    by_worker, by_firm = list_tables(headers, set(firms), loader, source)
-    if by_worker is None:
-        raise _missing("worker_prefs", [h for h in headers if h is not seats] or headers, source)
-    used = [seats, by_worker.header, *([by_firm.header] if by_firm else [])]
-    if by_firm is None and (unreadable := [h for h in headers if h not in used and _is_named_for(h, "firm_prefs")]):
-        raise _missing("firm_prefs", unreadable, source)
-
-    keys = {name_key(cell) for header in headers for cell in header.cells}
-    for authority in loader.authorities:
-        if authority.headings <= keys and not (authority.headings and by_firm):
-            reading.words = reading.words or (as_words(authority.words) if authority.words else None)
-            if authority.rules and reading.rules is None and not (authority.headings and reading.lottery):
-                reading.use_rules(authority.rules)
-    if by_firm and by_firm.header is by_worker.header and reading.rules and reading.rules.order:
-        by_firm = None
-    account = {"firms": _name(seats)}
-    shared = by_firm is not None and by_firm.header is by_worker.header
-    by_worker = _settled(by_worker, set(firms), by_firm)
-    applications, workers, account["worker_prefs"] = _entries(reading, by_worker, set(firms), set(firms), shared)
-    draft = Draft(source, firms, capacity, applications, None, workers, by_worker.shape != "long")
-
-    roster = _roster([h for h in headers if h not in used], reading, source)
-    if roster is not None:
-        used.append(roster)
-        draft.workers = [*workers, *filter(None, roster.column("worker").values)]
-        draft.names_every_worker = True
-    if by_firm is not None:
-        known = set() if by_firm.shape == "long" else {*applications.owner.values, *draft.workers}
-        by_firm = _settled(by_firm, known, by_worker)
-        draft.firm_entries, _, account["firm_prefs"] = _entries(reading, by_firm, set(firms), known, shared)
-    per_worker = [h for h in (roster, by_worker.header if by_worker.shape == "wide" else None) if h]
-    per_worker = [] if reading.rules and reading.rules.order else per_worker
-    order, common = _firms_order(by_firm, shared), _add_common_order(reading, draft, per_worker, by_firm, account)
-    order += common if order or by_firm is None else ()
-
-    tables = [] if seats in used[1:] else [detail_table(seats, ["firm"], {*seats.pick("capacity")})]
-    for claim in filter(None, (by_worker, None if shared else by_firm)):
-        header, spent = claim.header, _spent(claim, shared)
-        sides = ["worker", "firm"] if claim.shape == "long" else [claim.rows]
-        tables.append(
-            detail_table(header, sides, spent | {*(seats.pick("capacity") if header is seats else ())}, order)
-        )
-    tables += [detail_table(roster, ["worker"], set())] if roster else []
-    known = {*applications.owner.values, *draft.workers} if len(headers) > len(set(used)) else set()
-    for header in [header for header in headers if header not in used and not header.has("assignment")]:
-        sides = [side for side in OTHER if header.has(side)]
+    layout = Layout(headers_of(sheets, reading.loader))
+    for header in layout.tables:
+        seats = {p: fit for p, fit in header.found.get("capacity", {}).items() if not reading.is_ruled(header.label(p))}
+        header.found.update({"capacity": seats} if seats else {})
+    tables = _Tables(layout, reading, source)
+    reading.is_recognised = False
+    try:
+        _require_own_columns(layout.tables, reading, source)
         try:
-            if draft.relations is None and (pair := related_columns(header, known)):
-                draft.relations, account["relations"] = relation_columns(header, pair), _name(header)
-                used.append(header)
-            elif len(sides) == 1 and len(header.labels) > 1 and not len(header.column(sides[0]).repeats()):
-                tables.append(detail_table(header, sides, set()))
-                account["details"] = ", ".join(filter(None, (account.get("details"), _name(header))))
-                used.append(header)
-        except InputError as error:
-            reading.warn(f"skipped {error}")
-    draft.detail_tables = [table for table in tables if table.columns]
-    names = [name_headings(tables, side, loader) for side in OTHER]
-    draft.details = Details(worker_name=names[0], firm_name=names[1], order=order, words=words_of(used, loader))
-    _report(reading, used, [header for header in headers if header not in used], account)
-    return draft
-
-
-def _firms_order(by_firm: Claim | None, shared: bool) -> tuple[str, ...]:
-    if by_firm is None or by_firm.shape != "long":
-        return ()
-    header = by_firm.header
-    roles = ordering(header, "firm", without=ordering(header, "worker") if shared else ())
-    return (
-        () if roles in (["rank"], ["worker_rank"]) else tuple(header.labels[p] for r in roles for p in header.pick(r))
-    )
-
-
-def _spent(claim: Claim, shared: bool) -> set[int]:
-    """The columns that the lists hold already."""
-    header = claim.header
-    if claim.shape == "wide":
-        return set(header.choices())
-    if claim.shape == "matrix":
-        return set(header.table.columns)
-    roles = ordering(header, claim.side)
-    return set(header.pick(roles[0])) if roles in (["rank"], ["worker_rank"]) else set()
+            recognise(layout, reading, source)
+        finally:
+            _adopt_conventions(layout, reading)
+        return tables.draft()
+    finally:
+        report(layout, tables.origins, reading)
 
 
 def _require_own_columns(headers: Sequence[Header], reading: Reading, source: str) -> None:
     """A slip in a loader must not fall back quietly on some other column."""
     for role, names in reading.loader.own_columns.items():
-        needed = bool(names) and role in (*ORDERING, "worker", "firm", "capacity")
-        if needed and not any(header.is_own(role) for header in headers):
-            wanted = listed([repr(n) if isinstance(n, str) else " + ".join(n["join"]) for n in names])
-            present = "; ".join(f"{_name(header)} has {header.described()}" for header in headers[:5])
+        needed = bool(names) and role in (*ORDERING, "worker", "firm", "capacity", "choices", "pool", "supervisor")
+        is_shared = role in ("worker", "firm") and any(header.is_own("id") for header in headers)
+        found = {name_key(cell) for header in headers for cell in header.cells}
+        absent = [name for name in names if name_key(name) not in found] if role == "choices" else []
+        if needed and (absent or not (is_shared or any(header.is_own(role) for header in headers))):
+            wanted = listed([repr(n) if isinstance(n, str) else " + ".join(n["join"]) for n in absent or names])
+            present = "; ".join(f"{name_of(header)} has {header.described()}" for header in headers[:5])
             raise InputError(Fault(f"no table has the loader's {role} column {wanted}: {present}", source))
 
 
-def _seats(reading: Reading, header: Header) -> tuple[list[str], NDArray[np.int64]]:
-    """A firm has one row, or in a table of applications the same capacity on each of its rows."""
-    place, firm, written = header.place, header.column("firm"), header.column("capacity")
-    seats = amounts(reading, place, written, "capacity", MAX_CAPACITY)
-    unnamed, blank = firm.blank(), written.blank()
-    reading.reject(place, np.flatnonzero(unnamed & ~blank), lambda row: "the firm is missing")
-    given = np.flatnonzero(~unnamed & ~blank)
-    source_row = np.full(len(firm.values), len(firm))
-    np.minimum.at(source_row, firm.codes[given], given)
-    earlier = source_row[firm.codes[given]]
-    clash = seats[given] != seats[earlier] if header.has("worker") else given != earlier
-    reading.reject(
-        place,
-        given[clash],
-        lambda row: f"firm {firm[row]!r:.200} already has a capacity {place.mention(source_row[firm.codes[row]])}",
-    )
-    named = np.flatnonzero(np.fromiter(map(bool, firm.values), bool))
-    lacking = named[source_row[named] == len(firm)]
-    reading.reject(place, np.sort(firm.first_rows()[lacking]), lambda row: f"firm {firm[row]!r:.200} has no capacity")
-    is_total = len(given) > 2 and firm[given[-1]].lower() in SUMS
-    if is_total and seats[given[-1]] == seats[given[:-1]].sum():
-        reading.warn_rows(place, given[-1:], lambda row: f"{firm[row]!r} looks like a sum, but is read as a firm")
-    return [firm.values[v] for v in named.tolist()], np.append(seats, 0)[source_row[named]]
+def _adopt_conventions(layout: Layout, reading: Reading) -> None:
+    """The words and rules that come with a loader, or else the words of the headings."""
+    headings = {name_key(cell) for header in layout.used() for cell in header.cells}
+    for when, rules, words in reading.loader.authorities:
+        if when <= headings and not (when and layout.by_firm):
+            reading.words = reading.words or (as_words(words) if words else None)
+            if rules and reading.rules is None and when and reading.lottery:
+                reading.warn(f"the rules {rules!r} are not applied, because of {option('--lottery', 'lottery=True')}")
+            elif rules and reading.rules is None:
+                reading.use_rules(rules)
+    reading.words = reading.words or words_of(layout.used() or layout.tables, reading.loader)
 
 
-def _settled(claim: Claim, partners: set[str], other: Claim | None) -> Claim:
-    if claim.shape != "wide or matrix":
-        return claim
-    is_wide = settle_shape(claim, partners, other.shape if other else None) == "wide"
-    return replace(claim, shape="wide" if is_wide else "matrix")
+class _Tables:
+    def __init__(self, layout: Layout, reading: Reading, source: str) -> None:
+        self.layout, self.reading, self.source = layout, reading, source
+        self.origins: dict[str, str] = {}
+        self._spent: dict[Header, set[int]] = {header: set() for header in layout.tables}
+        """The columns that the lists and seats hold already."""
+        self._order: list[tuple[Header, int]] = []
+        """The columns that the firms' lists are sorted by."""
 
+    def draft(self) -> Draft:
+        layout, reading = self.layout, self.reading
+        by_worker = self._checked_layout()
+        if layout.is_shared and not self._firm_roles(by_worker.header, shared=True):
+            layout.by_firm = None
+        per_worker = [h for h in (by_worker.header if by_worker.rows == "worker" else None, layout.roster) if h]
+        grades = layout.seats and Grades.find(layout.seats, per_worker)
+        if grades:
+            grades.join_in([claim for claim in (by_worker, layout.by_firm) if claim])
+        firms, seats, pools = self._seats(layout.seats) if layout.seats else ([], np.zeros(0, np.int64), None)
+        applications, workers = self._entries(by_worker, "worker_prefs", layout.firms)
+        draft = Draft(self.source, firms, seats, applications, None, workers, by_worker.shape != "long", pools=pools)
+        if roster := layout.roster:
+            orders = ORDERING if layout.by_firm is None else ["lottery"]
+            roster.read(["worker", *orders], referred=layout.workers)
+            draft.workers = [*workers, *filter(None, roster.column("worker").values)]
+            draft.names_every_worker = True
+        everyone = Known(lambda: (*applications.owner.values, *draft.workers))
+        if layout.by_firm:
+            draft.firm_entries = self._entries(layout.by_firm, "firm_prefs", everyone)[0]
+        if grades:
+            self.origins["firms"] = f"{name_of(grades.seats)}, for each {grades.seats.label(grades.seats.pick('firm'))}"
+            draft.worker_entries = grades.added_to(applications, by_worker, reading)
+            if draft.firm_entries and layout.by_firm:
+                draft.firm_entries = grades.added_to(draft.firm_entries, layout.by_firm, reading)
+        if layout.seats:
+            draft.supervisors = self._supervisors(layout.seats, everyone)
+        draft.common_order = self._common_order(
+            [h for h in per_worker[::-1] if h is roster or by_worker.shape != "long"]
+        )
+        add_details(draft, layout, reading, self._spent, self._order, self.origins)
+        reading.is_recognised = bool(
+            draft.firm_entries or draft.common_order or reading.lottery or reading.rules_order or layout.by_supervisor
+        )
+        return draft
 
-def _entries(
-    reading: Reading, claim: Claim, firms: set[str], partners: set[str], shared: bool
-) -> tuple[Entries, list[str], str]:
-    """The entries, any workers named apart from them, and how the table was read."""
-    header = claim.header
-    if claim.shape == "wide":
-        first, *others = (header.cells[position] for position in header.choices())
-        span = f"{first} to {others[-1]}" if others else first
-        return *wide_entries(reading, claim, partners), f"{_name(header)}, columns {span}"
-    if claim.shape == "matrix":
-        best = "highest" if header.loader.prefers_higher(f"{claim.side}_prefs") else "lowest"
-        return *matrix_entries(reading, claim, firms), f"{_name(header)}, a matrix ({best} first, 0 unacceptable)"
-    own = ordering(header, "worker")
-    roles = own if claim.side == "worker" else ordering(header, "firm", without=own if shared else ())
-    if claim.side == "firm":
-        _warn_of_unused_order(reading, header, [*roles, *(own if shared else ())])
-    return *long_entries(reading, claim, roles, shared), f"{_name(header)}, {ordered_by(header, roles)}"
+    def _checked_layout(self) -> Claim:
+        layout, reading, seats = self.layout, self.reading, self.layout.seats
+        if layout.by_worker is None:
+            others = [header for header in layout.tables if header is not seats]
+            raise missing("worker_prefs", others or layout.tables, reading, self.source)
+        unreadable = [header for header in layout.unused() if is_named_for(header, "firm_prefs")]
+        if layout.by_firm is None and unreadable and not reading.rules_order:
+            raise missing("firm_prefs", unreadable, reading, self.source)
+        if not (seats and seats.has("capacity")):
+            named = [header for header in layout.unused() if is_named_for(header, "firms")]
+            if reading.capacity is None:
+                is_ordered = (
+                    layout.by_firm
+                    or layout.roster
+                    or reading.lottery
+                    or reading.rules_order
+                    or any(map(layout.by_worker.header.has, ("lottery", "score", "priority")))
+                )
+                also = f", and {option('--lottery', 'lottery=True')} orders the applicants, whom nobody ranks"
+                raise missing("firms", named or layout.tables, reading, self.source, "" if is_ordered else also)
+            for header in named:
+                reading.warn(f"no seats are read from this table, which has {header.described()}", header.sheet.file)
+        return layout.by_worker
 
-
-def _warn_of_unused_order(reading: Reading, header: Header, used: Sequence[str]) -> None:
-    """A column such as "Sibling priority" was probably meant to count."""
-    taken = {*header.numbered_positions()} if header.choice_count > 1 else set()
-    taken.update(position for role in used for position in header.pick(role))
-    unused = [
-        repr(cell)
-        for position, cell in enumerate(header.cells)
-        if position not in taken and {"priority", "score", "lottery"}.intersection(header.loader.roles_in(cell))
-    ]
-    if unused and not reading.loader.own_columns:
-        cause = f"the firms' order does not use {listed(unused)}; a --loader file can say how it should"
-        reading.warn(cause, header.sheet.file)
-
-
-def _roster(headers: Sequence[Header], reading: Reading, source: str) -> Header | None:
-    """A table with a row for each worker, which names those with empty lists or gives a common order."""
-    candidates = []
-    for header in eligible(headers, "workers", reading.loader, source):
-        named = is_pinned(header, "workers") or has_usual_name(header, "workers")
-        orders = any(map(header.has, ORDERING)) and not header.has("firm")
-        if named or (orders and reading.loader.side_in(header.sheet.name) != "firm"):
-            header.adopt_id("worker")
-            candidates += [header] if header.has("worker") else []
-    ordered = [header for header in candidates if any(map(header.has, ORDERING))]
-    return only(ordered or candidates, "workers", source)
-
-
-def _add_common_order(
-    reading: Reading, draft: Draft, headers: Sequence[Header], by_firm: Claim | None, account: dict[str, str]
-) -> tuple[str, ...]:
-    """Firms with lists of their own take only a lottery number from here, to break their ties."""
-    for header in headers:
-        roles = ordering(header, "firm", without=["worker_rank"])
-        if by_firm is not None:
-            roles = [role for role in roles if role == "lottery" and not by_firm.header.has("lottery")]
-        _warn_of_unused_order(reading, header, roles)
-        if roles:
-            worker = header.column("worker")
-            rows = np.flatnonzero(~worker.blank())
-            key = keys_of(reading, header, roles, rows)
-            draft.common_order = CommonOrder(header.place.through(rows), worker.take(rows), key)
-            origin = f"{_name(header)}, {ordered_by(header, roles)}"
-            account["firm_prefs"] = (
-                f"{account['firm_prefs']}, with ties broken from {origin}"
-                if by_firm
-                else f"one common order in {origin}"
+    def _entries(self, claim: Claim, table: str, partners: Known) -> tuple[Entries, list[str]]:
+        """Also returns any workers named apart from the entries."""
+        header, reading, shared = claim.header, self.reading, self.layout.is_shared and table != "supervisor_prefs"
+        name = name_of(header)
+        if claim.choices:
+            first, *others = (header.cells[position] for position in claim.choices.positions)
+            span = f"columns {first} to {others[-1] or 'the last'}" if others else f"column {first}"
+            lying = "a column each" if header.sheet.is_transposed else "a row each, with no header"
+            self.origins[table] = f"{name}, {span if header.has_headings else lying}"
+            self._spent[header].update(claim.choices.positions)
+            return wide_entries(reading, claim, claim.choices, partners)
+        if claim.matrix:
+            self._spent[header].update(claim.matrix.labels)
+            entries, workers, are_scores = matrix_entries(reading, claim, claim.matrix, self.layout.firms)
+            self.origins[table] = (
+                f"{name}, a matrix of {'scores (highest' if are_scores else 'ranks (lowest'} first, 0 unacceptable)"
             )
-            return tuple(header.labels[position] for role in roles for position in header.pick(role))
-    return ()
+            reading.guesses.settle("better", f"{claim.side}_prefs", "higher" if are_scores else "lower")
+            return entries, workers
+        roles = ordering(header, "worker") if claim.side == "worker" else self._firm_roles(header, shared)
+        positions = [position for role in roles for position in header.pick(role)]
+        if roles in (["rank"], ["worker_rank"]) or claim.side == "worker":
+            self._spent[header].update(positions if roles[0].endswith("rank") else ())
+        else:
+            self._order += [(header, position) for position in positions]
+        self.origins[table] = f"{name}, {ordered_by(header, roles)}" if roles else name
+        both = ordering(header, "firm", without=roles) if shared else []
+        header.read([claim.side, "worker", "firm", *roles, *both], referred=self.layout.firms)
+        entries, workers = long_entries(reading, claim, roles, shared, self._pool_role(claim))
+        if entries.pool is not None:
+            self._spent[header].update(header.pick(self._pool_role(claim)))
+        return entries, workers
 
+    def _pool_role(self, claim: Claim) -> str:
+        seats = self.layout.seats
+        if claim.side == "worker":
+            return "pool_order" if seats and seats.has("pool") else ""
+        return "pool" if seats and seats.has("pool") and claim is self.layout.by_firm else ""
 
-def _report(reading: Reading, used: Sequence[Header], unused: Sequence[Header], account: Mapping[str, str]) -> None:
-    for header in used:
-        reading.files_used.append(header.sheet.file)
-        header.report_assumption(reading)
-    if reading.loader.own_columns or not all(tuple(h.cells) == STANDARD_COLUMNS.get(h.sheet.name) for h in used):
-        parts = [f"{TITLES[table]} from {origin}" for table, origin in account.items()]
-        reading.notes.insert(0, f"Read {'; '.join(parts)}.")
-        if unused:
-            reading.notes[0] += f" Not used: {listed([_name(header) for header in unused])}."
+    def _firm_roles(self, header: Header, shared: bool) -> list[str]:
+        """The columns that order applicants, less those that the rules deal with."""
+        rules = self.reading.rules
+        roles = ordering(header, "firm", without=ordering(header, "worker") if shared else ())
+        if rules and rules.order:
+            return [] if shared or not header.has("firm") else [role for role in roles if role.endswith("rank")]
+        return [role for role in roles if not self.reading.is_ruled(header.label(header.best(role)[0]))]
 
+    def _seats(self, seats: Header) -> tuple[list[str], NDArray[np.int64], PoolRows | None]:
+        """A pool column that splits no firm and that no list refers to may mean a swimming pool."""
+        by_firm = self.layout.by_firm
+        has_pools = seats.has("pool", "capacity") and not seats.has("worker")
+        is_listed = by_firm is not None and by_firm.header is not seats and by_firm.header.has("pool")
+        has_pools = has_pools and (is_listed or len(seats.column("firm").repeats()) > 0)
+        for role in ("capacity", "pool") if has_pools else ("capacity",):
+            self._spent[seats].update(seats.pick(role) if seats.has(role) else ())
+        return seats_by_firm(self.reading, seats, has_pools)
 
-def _is_named_for(header: Header, table: str) -> bool:
-    roles = header.loader.roles_in(header.sheet.name)
-    if table == "firms":
-        hinted = "capacity" in roles
-    else:
-        hinted = table.startswith(header.loader.side_in(header.sheet.name) or "?") and bool(set(roles) & set(ORDERING))
-    return is_pinned(header, table) or has_usual_name(header, table) or hinted
+    def _supervisors(self, seats: Header, workers: Known) -> SupervisorRows | None:
+        layout = self.layout
+        header, role = (layout.supervisors, "capacity") if layout.supervisors else (seats, "supervisor_capacity")
+        if not header.has("supervisor", role):
+            return None
+        entries = self._entries(layout.by_supervisor, "supervisor_prefs", workers)[0] if layout.by_supervisor else None
+        header.read(["supervisor", role], referred=Known(lambda: seats.column("supervisor").values))
+        ids, capacity, _ = capacities(self.reading, header, "supervisor", header.column("supervisor"), role)
+        self.origins.setdefault("supervisors", name_of(header))
+        self._spent[seats].update(seats.pick("supervisor"), header.pick(role) if header is seats else ())
+        return SupervisorRows(ids, capacity, seats.place, seats.column("firm"), seats.column("supervisor"), entries)
 
-
-def _missing(table: str, headers: Sequence[Header], source: str) -> InputError:
-    advice = f"the {TITLES[table]} need {_NEEDS[table]} (a --loader file can give other names)"
-    for header in headers:
-        if _is_named_for(header, table):
-            return header.error(f"the header is {header.described()}, but {advice}")
-    present = "".join(f"\n  {_name(header)} has {header.described()}" for header in headers[:8])
-    alone = "; if they are in another file, give the folder" if Path(source).is_file() else ""
-    return InputError(Fault(f"no table fits: {advice}{alone}{present}", source))
-
-
-def _name(header: Header) -> str:
-    file, sheet = header.sheet.file, f"sheet {header.sheet.name}"
-    return sheet if file.endswith(sheet) else Path(file).name
+    def _common_order(self, headers: Sequence[Header]) -> CommonOrder | None:
+        """Firms with lists of their own take only a lottery number from here, to break their ties."""
+        own = self.layout.by_firm or self.layout.by_supervisor
+        table = "firm_prefs" if self.layout.by_firm or not own else "supervisor_prefs"
+        for header in headers:
+            columns = [
+                role for role in ORDERING if header.has(role) and header.best(role)[0][0] not in self._spent[header]
+            ]
+            roles = [role for role in self._firm_roles(header, False) if role != "worker_rank" and role in columns]
+            if own:
+                roles = [role for role in roles if role == "lottery" and not own.header.has("lottery")]
+            if roles and not (self.reading.rules and self.reading.rules.order):
+                worker = header.column("worker")
+                rows = np.flatnonzero(~worker.blank())
+                key = keys_of(self.reading, header, roles, rows)
+                origin = f"{name_of(header)}, {ordered_by(header, roles)}"
+                self.origins[table] = (
+                    f"{self.origins[table]}, with ties broken from {origin}" if own else f"one common order in {origin}"
+                )
+                self._order += [(header, position) for role in roles for position in header.pick(role)]
+                return CommonOrder(header.place.through(rows), worker.take(rows), key)
+        return None

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -38,8 +39,15 @@ def words(text: str) -> list[str]:
     return _WORD.findall(_CAMEL_HUMP.sub(" ", text).casefold())
 
 
+@lru_cache(maxsize=4096)
 def name_key(text: str) -> str:
     return "".join(word for word in words(text) if word not in _FILLERS) or text.casefold()
+
+
+@lru_cache(maxsize=4096)
+def _phrases(text: str) -> set[str]:
+    single = words(text)
+    return {*single, *map("".join, pairwise(single)), "".join(single)}
 
 
 class Meaning(NamedTuple):
@@ -104,9 +112,7 @@ class Loader:
 
     def hinted(self, text: str, *kinds: str) -> bool:
         """Whether a word or phrase of the text is among these kinds of hint."""
-        single = words(text)
-        phrases = {*single, *map("".join, pairwise(single)), "".join(single)}
-        return any(not phrases.isdisjoint(self.hints[kind]) for kind in kinds)
+        return any(not _phrases(text).isdisjoint(self.hints[kind]) for kind in kinds)
 
     def prefers_higher(self, role: str) -> bool:
         return self.better.get(role) == "higher"

@@ -1,0 +1,121 @@
+"""Point out columns that look as if they should bear on who is placed, and do not."""
+
+import json
+import re
+from collections.abc import Collection, Set
+
+from graphkit.files.formats.columns import PLACEHOLDERS
+from graphkit.files.layouts.evidence import are_numbers
+from graphkit.files.layouts.headers import Header
+from graphkit.files.layouts.reading import Reading
+from graphkit.files.layouts.vocabulary import words
+from graphkit.model.audience import option
+from graphkit.model.description import listed
+from graphkit.model.errors import Fault
+
+_YES = frozenset(("y", "yes", "true", "1", "x", "ja", "si", "sí", "oui"))
+_NO = frozenset(("n", "no", "false", "0", "nein", "non"))
+_PLAIN = re.compile(r"[^\W\d][\w ]*")
+
+
+def warn_of_decisive_columns(reading: Reading, header: Header, used: Collection[int], firm_headings: Set[str]) -> None:
+    """For a table of workers or applications. `firm_headings` are those of the firms' table."""
+    lines: dict[str, list[str]] = {"leave_out": [], "priority": [], "order": []}
+    headings = []
+    for position, heading in header.labels.items():
+        if position in used or _is_in_rules(reading, heading):
+            continue
+        if found := _rule(header, position, heading in firm_headings, is_alone=reading.rules is None):
+            headings.append(repr(heading))
+            lines[found[0]].append(found[1])
+    if headings:
+        rules = (
+            f"`{key}: {{{', '.join(parts)}}}`" if key == "order" else f"`{key}: [{', '.join(parts)}]`"
+            for key, parts in lines.items()
+            if parts
+        )
+        it, does = ("it", "does") if len(headings) == 1 else ("them", "do")
+        cause = f"{listed(headings, shown=8)} {does} not count towards who is placed"
+        advice = f"to use {it}, put {listed(list(rules))} in {option('a --rules file', 'the rules')}"
+        _point_out(reading, f"{cause}; {advice}", header)
+
+
+def warn_of_firms_columns(reading: Reading, header: Header, used: Collection[int]) -> None:
+    loader = header.loader
+    for position, heading in header.labels.items():
+        if position in used or _is_in_rules(reading, heading) or not header.has_headings:
+            continue
+        numbers = are_numbers(header.sample([position])) and set(header.sample([position])) != {"0"}
+        if numbers and loader.hinted(heading, "least"):
+            cause = f"{heading!r} does not count: no least number of {reading.nouns('worker')} can be kept to"
+        elif numbers and loader.hinted(heading, "supervisor") and loader.hinted(heading, "seats"):
+            cause = f"{heading!r} does not count: a supervisor's capacity needs a supervisor column beside it"
+        elif numbers and loader.hinted(heading, "priority"):
+            rule = f"reserves: {{NAME: {{for: COLUMN, seats: {_quoted(heading)}}}}}"
+            cause = f"{heading!r} reserves no seats; to use it, put `{rule}` in {option('a --rules file', 'the rules')}"
+        elif gone := _gone(header, position):
+            rule = f"leave_out: [{{{_quoted(f'firm.{heading}')}: [{', '.join(map(_quoted, gone))}]}}]"
+            cause = f"{heading!r} does not count; to use it, put `{rule}` in {option('a --rules file', 'the rules')}"
+        else:
+            continue
+        _point_out(reading, cause, header)
+
+
+def _point_out(reading: Reading, cause: str, header: Header) -> None:
+    """Whoever wrote rules has chosen among the columns, and needs only a reminder."""
+    if reading.rules is None:
+        reading.warn(cause, header.sheet.file)
+    else:
+        reading.notes.append(str(Fault(cause, header.sheet.file)))
+
+
+def _rule(header: Header, position: int, firms_have_it: bool, is_alone: bool) -> tuple[str, str] | None:
+    """A key of a rules file, and its entry for this column. Beside rules, a yes or no alone is no sign."""
+    loader, heading = header.loader, header.labels[position]
+    name, cells = _quoted(heading), [c for c in header.sample([position]) if c.lower() not in PLACEHOLDERS]
+    answers = {cell.lower() for cell in cells}
+    is_yes_or_no = answers <= _YES | _NO
+    if gone := _gone(header, position):
+        return "leave_out", f"{{{name}: [{', '.join(map(_quoted, gone))}]}}"
+    if loader.hinted(heading, "gone") and is_yes_or_no:
+        return "leave_out", name
+    if loader.hinted(heading, "status") and is_yes_or_no and answers & _NO:
+        return "leave_out", f"{{{name}: no}}"
+    roles = {"priority", "score", "lottery"}.intersection(loader.roles_in(heading))
+    if loader.hinted(heading, "priority") or roles or loader.hinted(heading, "higher", "lower"):
+        if is_yes_or_no and not loader.hinted(heading, "higher", "lower"):
+            return "priority", name
+        if firms_have_it:
+            return "priority", f"{{{name}: {{same_as: {_quoted(f'firm.{heading}')}}}}}"
+        if are_numbers(cells) and not loader.hinted(heading, "relative", "area"):
+            return "order", f"{name}: {'higher' if loader.hinted(heading, 'higher') else 'lower'}"
+        return (
+            ("priority", f"{{{name}: [{', '.join(map(_quoted, list(dict.fromkeys(cells))[:3]))}]}}") if cells else None
+        )
+    if firms_have_it and loader.hinted(heading, "grade") and len(answers) > 1:
+        return "leave_out", f"{{not: {{{name}: {{same_as: {_quoted(f'firm.{heading}')}}}}}}}"
+    is_mixed = bool(answers & _YES) and (bool(answers & _NO) or len(cells) < len(header.body))
+    return (
+        ("priority", name) if is_alone and is_yes_or_no and is_mixed and not loader.hinted(heading, "aside") else None
+    )
+
+
+def _gone(header: Header, position: int) -> list[str]:
+    """Values such as `Withdrawn`. Only under a heading such as `Status` is the whole column worth reading."""
+    loader = header.loader
+    is_status = loader.hinted(header.cells[position], "status")
+    cells = header.whole([position])[0].values if is_status else dict.fromkeys(header.sample([position]))
+    return [c for c in list(cells)[:200] if 0 < len(words(c)) <= (4 if is_status else 1) and loader.hinted(c, "gone")]
+
+
+def _is_in_rules(reading: Reading, heading: str) -> bool:
+    if reading.rules is None:
+        return False
+    from graphkit.model.rulebook import Term, parts_of
+
+    texts = (term.text.casefold() for term in parts_of(reading.rules, Term))
+    return any(heading.casefold() in (text, text.partition(".")[2]) for text in texts)
+
+
+def _quoted(text: str) -> str:
+    return text if _PLAIN.fullmatch(text.replace(".", "")) else json.dumps(text, ensure_ascii=False)
