@@ -1,9 +1,8 @@
 """The answer to `waitlists`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,38 +55,38 @@ class Waitlists(Described):
     @cached_property
     def waitlists(self) -> Mapping[str, tuple[str, ...]]:
         """Firms with nobody waiting are left out. A firm with pools goes by its last, and then by each earlier one."""
-        return FrozenMap((firm, tuple(row)) for firm, row in self._by_firm(self.by_firm.position.tolist()).items())
+        return FrozenMap((firm, tuple(self._workers[span])) for firm, span in self._lists)
 
     @cached_property
     def positions(self) -> Mapping[str, Mapping[str, int]]:
         """`{worker: {firm: position}}`, counting from 1, in each worker's order of preference."""
-        market, rows = self._market, self.by_firm.where(self._by_worker)
-        positions: dict[str, dict[str, int]] = {}
-        for w, f, position in zip(*(c.tolist() for c in (rows.claims.worker, rows.firm, rows.position)), strict=True):
-            positions.setdefault(market.workers[w], {})[market.firms[f]] = position
-        return FrozenMap(positions)
+        return FrozenMap(self._positions())
 
     @cached_property
     def pool_waitlists(self) -> Mapping[str, Mapping[str, tuple[str, ...]]]:
         """`{firm: {pool: workers}}`, for the firms that have pools."""
         market, claims, lists = self._market, self.by_pool.claims, dict[str, dict[str, tuple[str, ...]]]()
-        for p, rows in groupby(zip(claims.pool.tolist(), claims.worker.tolist(), strict=True), lambda row: row[0]):
-            if market.pools and market.pools.names[p]:
-                firm = lists.setdefault(market.firms[market.pools.firm_of[p]], {})
-                firm[market.pools.names[p]] = tuple(market.workers[w] for _, w in rows)
+        if pools := market.pools:
+            workers = _ids(market.workers, claims.worker)
+            for p, span in _runs(claims.pool):
+                if pools.names[p]:
+                    lists.setdefault(market.firms[pools.firm_of[p]], {})[pools.names[p]] = tuple(workers[span])
         return FrozenMap(lists)
 
     @cached_property
     def prices(self) -> Mapping[str, Mapping[str, int | None]] | None:
         """If asked for, `{firm: {worker: seats}}`: the cost of `match_pair` with `action="both"`."""
-        return None if self.seats is None else FrozenMap(self._by_firm(self._seat_cells(*self.seats)))
+        if self.seats is None:
+            return None
+        seats = _seat_cells(*self.seats)
+        return FrozenMap((f, dict(zip(self._workers[span], seats[span], strict=True))) for f, span in self._lists)
 
     def to_dict(self) -> dict[str, Any]:
         told: dict[str, Any] = {"waitlists": {firm: list(workers) for firm, workers in self.waitlists.items()}}
         if self._market.pools:
             by_pool = self.pool_waitlists.items()
             told["pool_waitlists"] = {firm: {p: list(row) for p, row in pools.items()} for firm, pools in by_pool}
-        told["positions"] = dict(self.positions)
+        told["positions"] = self._positions()
         if self.prices is not None:
             told["prices"] = dict(self.prices)
         return told | {"tie_break": tie_break_json(self.tie_break)}
@@ -137,6 +136,14 @@ class Waitlists(Described):
     def _by_worker(self) -> NDArray[Any]:
         return np.argsort(self.by_firm.claims.application, kind="stable")
 
+    @cached_property
+    def _workers(self) -> list[str]:
+        return _ids(self._market.workers, self.by_firm.claims.worker)
+
+    @cached_property
+    def _lists(self) -> list[tuple[str, slice]]:
+        return [(self._market.firms[f], span) for f, span in _runs(self.by_firm.firm)]
+
     def _verdict(self) -> str:
         market, words, rows = self._market, self._market.words, self.by_firm
         waiting, firms = np.unique(rows.claims.worker), len(np.unique(rows.firm))
@@ -155,11 +162,10 @@ class Waitlists(Described):
             + "."
         )
 
-    def _by_firm(self, values: list[Any]) -> dict[str, dict[str, Any]]:
-        market, rows, by_firm = self._market, self.by_firm, dict[str, dict[str, Any]]()
-        for f, w, value in zip(rows.firm.tolist(), rows.claims.worker.tolist(), values, strict=True):
-            by_firm.setdefault(market.firms[f], {})[market.workers[w]] = value
-        return by_firm
+    def _positions(self) -> dict[str, dict[str, int]]:
+        market, rows = self._market, self.by_firm.where(self._by_worker)
+        entries = list(zip(_ids(market.firms, rows.firm), rows.position.tolist(), strict=True))
+        return {market.workers[w]: dict(entries[span]) for w, span in _runs(rows.claims.worker)}
 
     def _columns(self, queues: Queues, order: NDArray[Any]) -> tuple[list[Column], list[Column], list[Column]]:
         """The firm's, the worker's, and the rest, which begin with the position and the length."""
@@ -177,8 +183,8 @@ class Waitlists(Described):
         ]
         if self.seats and queues is self.by_firm:
             added, removed = (seats[order] for seats in self.seats)
-            rest.append(("Seats to add", lambda: self._seat_cells(added)))
-            rest.append(("Seats to remove", lambda: self._seat_cells(removed)))
+            rest.append(("Seats to add", lambda: _seat_cells(added)))
+            rest.append(("Seats to remove", lambda: _seat_cells(removed)))
         words = market.words
         firm = agent_columns(words.Firm, market.firm_roster, rows.firm)
         return firm, agent_columns(words.Worker, market.worker_roster, worker), rest
@@ -186,7 +192,7 @@ class Waitlists(Described):
     def _short_table(self) -> Table:
         market, shown = self._market, _ROWS_SHOWN_OF_ONE if self.worker or self.firm else _ROWS_SHOWN
         rows, cells = self.by_firm.where(np.arange(len(self.by_firm.firm))[:shown]), []
-        prices = self._seat_cells(*(seats[:shown] for seats in self.seats)) if self.seats else []
+        prices = _seat_cells(*(seats[:shown] for seats in self.seats)) if self.seats else []
         for row, (w, f) in enumerate(zip(rows.claims.worker, rows.firm, strict=True)):
             held = self.allocation.worker_ranks[w]
             cells.append(
@@ -202,6 +208,16 @@ class Waitlists(Described):
         columns = (market.words.Firm, "Position", market.words.Worker, "Choice", "Holds", *["Seats"] * bool(prices))
         return Table.cut("", columns, cells, len(self.by_firm.firm), shown=shown)
 
-    @staticmethod
-    def _seat_cells(*parts: NDArray[Any]) -> list[int | None]:
-        return [None if seats < 0 else seats for seats in np.sum(parts, axis=0).tolist()]
+
+def _seat_cells(*parts: NDArray[Any]) -> list[int | None]:
+    return [None if seats < 0 else seats for seats in np.sum(parts, axis=0).tolist()]
+
+
+def _ids(ids: Sequence[str], positions: NDArray[Any]) -> list[str]:
+    return list(map(ids.__getitem__, positions.tolist()))
+
+
+def _runs(owner: NDArray[Any]) -> Iterator[tuple[int, slice]]:
+    """Each value of a sorted array, and where it stands."""
+    first = np.flatnonzero(np.diff(owner, prepend=NOBODY)).tolist()
+    return zip(owner[first].tolist(), map(slice, first, [*first[1:], len(owner)]), strict=True)

@@ -66,7 +66,7 @@ def test_the_head_of_a_list_gets_the_next_seat_under_the_same_lottery(rng):
 
 @given(rng=rngs)
 def test_prices_are_those_of_match_pair(rng):
-    market = random_market(rng, workers=7).market
+    market = (random_market(rng, workers=7) if rng.random() < 0.5 else random_pooled(rng)).market
     for f, prices in waitlists(market, prices=True).prices.items():
         assert prices == {w: match_pair(market, w, f, action="both").cost for w in prices}
 
