@@ -96,8 +96,9 @@ class Waitlists(Described):
         if not len(self.by_firm.firm):
             return [self._verdict(), tie_break_note(self.tie_break)]
         pooled = (
-            f"Each pool has its own list ({option('--table pools', 'pool_waitlists')}). A position here is by the "
-            f"{words.firm}'s last pool, where an added seat goes; a reserved seat that is left follows its own list."
+            f"Positions are by the {words.firm}'s last pool; {option('--table pools', 'pool_waitlists')} has each "
+            "pool's own list. A seat may go first to somebody already there, who leaves a guaranteed place or a "
+            f"reserved seat, so position 1 is no promise: {option('next-round', 'next_round')} shows who would get it."
         )
         priced = (
             f"Seats are the fewest to add there, and to remove where the {words.worker} would rather be, for some "
@@ -106,7 +107,7 @@ class Waitlists(Described):
         return [
             self._verdict(),
             self._short_table(),
-            Note(pooled if any(self._market.pools.names if self._market.pools else ()) else ""),
+            Note(pooled if self._market.pools else ""),
             Note(priced if self.seats else ""),
             Note(self.caveat),
             tie_break_note(self.tie_break),

@@ -9,9 +9,9 @@ import numpy as np
 from graphkit.files.formats.opening import as_sheets, is_document, open_file
 from graphkit.files.formats.text import Text
 from graphkit.files.layouts.headers import Header, find_header
-from graphkit.files.layouts.lookup import Agent, Ids
+from graphkit.files.layouts.lookup import Ids
 from graphkit.files.layouts.reading import Reading
-from graphkit.files.layouts.vocabulary import name_key
+from graphkit.files.layouts.vocabulary import Agent, name_key
 from graphkit.model.description import count, listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
@@ -57,7 +57,7 @@ def _read_sheet(header: Header, market: Market, reading: Reading, changes: Round
     keys = list(map(name_key, header.cells))
     for role, headings in _HEADINGS.items():
         if found := {(keys.index(key),): fit for fit, key in enumerate(map(name_key, headings)) if key in keys}:
-            header.found[role] = found
+            header.found.setdefault(role, {}).update(found.items())
     side = "firm" if header.has("change") else "worker"
     header.adopt_id(side)
     if not header.has(side):

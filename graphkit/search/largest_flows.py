@@ -22,7 +22,7 @@ def largest_assignment(pairs: TiedPairs) -> Chosen:
     flow.add_arcs_with_capacity(*_arcs(pairs, np.arange(len(pairs))))
     if flow.solve(source, source + 1) != flow.OPTIMAL:
         raise SelfCheckError("the maximum flow was not found")
-    return np.greater(flow.flows(np.arange(len(pairs))), 0)
+    return np.array(flow.flows(np.arange(len(pairs))), dtype=bool)
 
 
 def walk(pairs: TiedPairs, best: Chosen, bound: int, patience: int, rng: np.random.Generator, clock: Clock) -> Chosen:

@@ -23,7 +23,7 @@ def solve_exactly(pairs: TiedPairs, start: Chosen, bound: int, clock: Clock) -> 
         return variable
 
     hinted = start.tolist()
-    chosen, content = list(map(flag, hinted)), [None] * len(pairs)
+    chosen, content = list(map(flag, hinted)), dict[int, Any]()
     # A worker is content with a pair if it has a place at least as good.
     for _, ties in _lists(np.arange(len(pairs)), pairs.worker, pairs.worker_rank):
         better, has_place = 0, False
