@@ -1,13 +1,14 @@
 """Read a rules file, and put a market under it."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphkit.files.formats.fault_log import FaultLog
 from graphkit.files.formats.place import AnyPath
@@ -15,6 +16,7 @@ from graphkit.files.formats.size_limits import MAX_NESTING, require_within
 from graphkit.files.formats.text import Text, read_text
 from graphkit.files.formats.trees import read_tree
 from graphkit.files.rules_sections import is_section, rulebook_of
+from graphkit.model.details import Columns
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.rulebook import Rulebook
@@ -54,7 +56,18 @@ def under_rules(market: Market, book: Rulebook, log: FaultLog) -> Market:
     return apply(market, Remarks(book, log.warn, log.notes.append), earlier)
 
 
-def read_rules(source: RulesSource) -> Rulebook:
+def rows_left_out(book: Rulebook, workers: Sequence[str], columns: Columns) -> tuple[NDArray[np.bool_], Rulebook]:
+    """Which of these rows of one table the rules leave out, going by its columns alone, and the rules to go on with.
+
+    It is for a row that repeats another, such as a superseded form, since a market has room for only one of them.
+    """
+    from graphkit.rules.editing import marked_rows
+
+    left_out, met = marked_rows(book, workers, columns)
+    return left_out, replace(book, met_while_reading=(*book.met_while_reading, *met))
+
+
+def read_rules(source: RulesSource, encoding: str | None = None) -> Rulebook:
     """A file, a mapping, or the name of bundled rules: `chile` is loaders/chile-rules.yaml."""
     if isinstance(source, Rulebook):
         return source
@@ -67,7 +80,9 @@ def read_rules(source: RulesSource) -> Rulebook:
         raise InputError(f"rules are a path or a mapping, not {source!r:.60}")
     bundled = {path.name.removesuffix("-rules.yaml"): path for path in data_folder("loaders").glob("*-rules.yaml")}
     path = Path(source)
-    return _parsed(read_text(path if path.is_file() else bundled.get(str(source), path), most=MAX_RULES_BYTES))
+    return _parsed(
+        read_text(path if path.is_file() else bundled.get(str(source), path), encoding, most=MAX_RULES_BYTES)
+    )
 
 
 def is_rules_file(path: Path) -> bool:

@@ -160,6 +160,8 @@ class Rulebook:
     guarantee: Guarantee | None = None
     stages: Sort | None = None
     siblings: Siblings | None = None
+    met_while_reading: tuple[Condition, ...] = field(default=(), compare=False)
+    """Those of `leave_out` that have removed rows already, so that it is no surprise if they find no more."""
 
     @property
     def orders_applicants(self) -> bool:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,9 +29,9 @@ def _meets(records: Records, condition: Condition) -> Mask:
         case Not(part):
             return ~meets(records, part)
         case AllOf(parts):
-            return np.logical_and.reduce([np.ones(len(records), dtype=bool), *(meets(records, p) for p in parts)])
+            return reduce(np.logical_and, (meets(records, part) for part in parts), np.ones(len(records), dtype=bool))
         case AnyOf(parts):
-            return np.logical_or.reduce([np.zeros(len(records), dtype=bool), *(meets(records, p) for p in parts)])
+            return reduce(np.logical_or, (meets(records, part) for part in parts), np.zeros(len(records), dtype=bool))
         case IsBlank(term):
             return _where(records, records.find(term), lambda value: not cells.written(value))
         case IsYes(term):
@@ -75,7 +76,8 @@ def values_in_words(column: Found, codes: Sequence[int]) -> str:
 def _where(records: Records, column: Found, test: Callable[[Value], bool]) -> Mask:
     codes = [code for code, holds in records.read(column, test).items() if holds]
     if len(codes) == 1:
-        return np.equal(column.codes, codes[0])
+        is_that: Mask = column.codes == codes[0]
+        return is_that
     table = np.zeros(len(column.values), dtype=bool)
     table[codes] = True
     return table.take(column.codes)

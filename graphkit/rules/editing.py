@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.description import count, listed
-from graphkit.model.details import Relations
+from graphkit.model.details import Columns, Details, Relations
 from graphkit.model.lists import Lists, mirror_entries
 from graphkit.model.market import Market
-from graphkit.model.rulebook import Condition, Guarantee, SameAs, Term, parts_of
+from graphkit.model.rulebook import AnyOf, Condition, Guarantee, Rulebook, Term, parts_of
 from graphkit.model.types import NOBODY, frozen
 from graphkit.rules import cells
 from graphkit.rules.conditions import meets, values_in_words
@@ -26,7 +26,10 @@ def without_rows(market: Market, remarks: Remarks, conditions: Sequence[Conditio
     kept = {table: np.ones(len(records[table]), dtype=bool) for table in tables}
     for condition in conditions:
         table = _table_of(records["application"], condition)
-        kept[table] &= ~meets(records[table], condition)
+        quiet = condition in remarks.book.met_while_reading
+        kept[table] &= ~meets(
+            replace(records[table], remarks=Remarks(remarks.book)) if quiet else records[table], condition
+        )
     nouns = (market.words.count_workers, market.words.count_firms, lambda number: count(number, "application"))
     gone = [noun(int((~mask).sum())) for noun, mask in zip(nouns, kept.values(), strict=True) if not mask.all()]
     if not gone:
@@ -59,14 +62,21 @@ def without_rows(market: Market, remarks: Remarks, conditions: Sequence[Conditio
     )
 
 
+def marked_rows(book: Rulebook, workers: Sequence[str], columns: Columns) -> tuple[Mask, list[Condition]]:
+    """Of some rows of a table, each with its worker's id: which are left out, and the conditions that say so."""
+    nobody = np.zeros(0, dtype=np.int32)
+    lists = [Lists.from_rows(agents, nobody, nobody, nobody) for agents in (len(workers), 0)]
+    rows = Records.of(
+        Market(tuple(workers), (), nobody, lists[0], lists[1], Details(workers=columns)), Remarks(book), "worker"
+    )
+    readable = (c for c in book.leave_out if all(any(h for _, h in rows.homes(term)) for term in parts_of(c, Term)))
+    met = [condition for condition in readable if meets(rows, condition).any()]
+    return meets(rows, AnyOf(tuple(met))), met
+
+
 def _table_of(applications: Records, condition: Condition) -> Table:
-    if any(parts_of(condition, SameAs)):
-        homes = {table for term in parts_of(condition, Term) for table, _ in applications.homes(term)}
-    else:
-        homes = {applications.find(term).table for term in parts_of(condition, Term)}
-        # A column copied onto every application is still about the worker.
-        if all(any(t == "worker" for t, _ in applications.homes(term)) for term in parts_of(condition, Term)):
-            return "worker"
+    """A heading that several tables have is left to the applications, which see whether they agree."""
+    homes = {table for term in parts_of(condition, Term) for table, _ in applications.homes(term)}
     return homes.pop() if len(homes) == 1 else "application"
 
 
@@ -86,7 +96,7 @@ def guaranteed_firms(market: Market, remarks: Remarks, term: Term) -> NDArray[np
         remarks.warn(term.where, f"{column.heading} holds {names}, which is no {market.words.firm} here")
     firm = np.full(len(column.values), NOBODY, dtype=np.int32)
     firm[list(found)] = [NOBODY if f is None else f for f in found.values()]
-    return firm[column.codes]
+    return firm.take(column.codes)
 
 
 def with_guaranteed_listed(market: Market, remarks: Remarks, guarantee: Guarantee) -> Market:

@@ -111,4 +111,4 @@ def _groups(column: Found) -> NDArray[np.int32]:
     """By row, a number shared by the rows with the same cell; NOBODY for a blank."""
     texts = list(map(cells.written, column.values))
     number = {text: i for i, text in enumerate(sorted({texts[code] for code in column.used} - {""}))}
-    return np.array([number.get(text, NOBODY) for text in texts], dtype=np.int32)[column.codes]
+    return np.array([number.get(text, NOBODY) for text in texts], dtype=np.int32).take(column.codes)

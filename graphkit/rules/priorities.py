@@ -61,7 +61,7 @@ class Priorities:
 
     def _keys(self, order: Order | None, rows: NDArray[Any]) -> NDArray[Any]:
         if order is None:
-            return self._own_rank[rows]
+            return self._own_rank.take(rows)
         key = np.zeros(len(rows), dtype=np.int64)
         for sort in order.sorts:
             place = places(self._records, sort, rows, self._excused)

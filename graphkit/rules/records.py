@@ -30,8 +30,8 @@ class Remarks:
     """The rules being applied, and where what there is to say about them goes."""
 
     book: Rulebook
-    on_warning: Callable[[str, str | None, int | None], None]
-    note: Callable[[str], None]
+    on_warning: Callable[[str, str | None, int | None], None] = lambda cause, file, line: None
+    note: Callable[[str], None] = lambda text: None
 
     def warn(self, where: Where, cause: str) -> None:
         fault = self.book.fault(where, cause)
@@ -96,7 +96,7 @@ class Records:
         """The tables that have this column, each with its heading there. The heading of the ids is ""."""
         words = self.market.words
         named: dict[str, Table] = {cells.word(words.worker): "worker", cells.word(words.firm): "firm"}
-        named |= {table: table for table in self.rows}
+        named |= {table: table for table in ("application", *self.rows)}
         prefix, _, rest = term.text.partition(".")
         table = named.get(cells.word(prefix))
         tables = [table] if table in self.rows else []

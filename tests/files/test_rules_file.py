@@ -4,12 +4,14 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import graphkit as gk
 from benchmarks import plain_rules
 from benchmarks.rules import write_year
-from graphkit.files.rules_file import apply_rules, is_rules_file
+from graphkit.files.rules_file import apply_rules, is_rules_file, read_rules, rows_left_out
+from graphkit.model.details import Columns, Detail
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "rules"
 TABLES = {
@@ -210,6 +212,14 @@ def test_a_reserve_alone_keeps_the_firms_own_order_and_whom_it_does_not_list():
     assert gk.solve(ruled).pools == {"a": "low", "c": "open"}
 
 
+def test_rows_of_one_table_are_judged_by_the_conditions_on_its_columns():
+    book = read_rules({"leave_out": [{"status": "superseded"}, {"status": "late"}, "closed"]})
+    status = Columns({"Status": Detail.of_texts(["Superseded", "ok"], np.array([0, 1, 0]))})
+    left_out, after = rows_left_out(book, "aab", status)
+    assert (left_out.tolist(), after.met_while_reading) == ([True, False, True], book.leave_out[:1])
+
+
+@pytest.mark.filterwarnings("ignore:.*Elsewhere")
 def test_rules_are_refused_where_they_could_not_be_exact(under):
     pooled = gk.Market.from_dicts({"a": ["North"]}, {"North": {"x": ["a"], "y": []}}, {"North": {"x": 1, "y": 1}})
     reserve = {"low": {"for": "poor", "seats": 1}}
