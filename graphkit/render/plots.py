@@ -11,6 +11,7 @@ from graphkit.render.figures import saved_figure
 from graphkit.render.scene import legible
 
 _MOST_MARKED_POINTS = 40
+_ROUND_STEPS = (1, 2, 5, 10)
 _DASHES = ("-", (0, (3, 2)), (0, (1, 1.6)), (0, (5, 2, 1, 2)))
 _NO_MARKS: Mapping[str, float] = FrozenMap()
 
@@ -54,9 +55,9 @@ def plot_lines(
             axes.annotate(names, (x, 1), offset, above, "offset points", ha="center", color=theme.MUTED, size=9)
         axes.set(xlabel=legible(x_label), ylabel=legible(y_label), axisbelow=True)
         axes.grid(axis="y")
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=_ROUND_STEPS))
         if all(y % 1 == 0 for points in series.values() for _, y in points):
-            axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+            axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=_ROUND_STEPS))
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter("{x:,.12g}")
         if len(lines) > 1:

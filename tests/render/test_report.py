@@ -8,12 +8,22 @@ import shlex
 import pytest
 from hypothesis import given, settings
 
+import graphkit as gk
 from graphkit.files.markets import write_market
 from graphkit.model.market import Market
-from graphkit.render.report import sections, write_report
+from graphkit.render.report import parts, write_report
+from graphkit.render.report.sections import lookup
+from graphkit.resources import data_folder
+from graphkit.rules.outcome import stable_outcome
+from graphkit.rules.survey import survey
 from tests import oracle
 from tests.families import irving_leather, opposed, renamed
+from tests.rules.years import random_year
+from tests.rules_oracle import random_supervised
 from tests.strategies import random_market, rngs
+
+RULES = data_folder("examples") / "rules"
+DISTRICT = (RULES / "district", "--rules", RULES / "reserve-15.yaml")
 
 
 def page(market, folder, **options):
@@ -24,7 +34,10 @@ def page(market, folder, **options):
 def rows(text, listing):
     body = re.search(rf'id="{listing}">.*?<tbody>(.*?)</tbody>', text, re.S)
     found = re.findall("<tr>(.*?)</tr>", body[1]) if body else []
-    return [[html.unescape(cell) for cell in re.findall("<td[^>]*>(.*?)</td>", row)] for row in found]
+    return [
+        [html.unescape(re.sub("</?span>", "", cell)) for cell in re.findall("<td[^>]*>(.*?)</td>", row)]
+        for row in found
+    ]
 
 
 def command(text):
@@ -38,24 +51,27 @@ def test_findings_match_the_oracle_for_any_allocation(rng, anonymize, tmp_path):
     allocation = {w: rng.choice(list(small.firms)) for w in small.workers if rng.random() < 0.8}
     text = page(small.market, tmp_path, allocation=allocation, pair=("w0", "f0"), anonymize=anonymize)
     expected = sorted(oracle.blocking_pairs(small, allocation))
-    shown = [(row[0], row[1].split()[0], row[3]) for row in rows(text, "blocking")]
+    shown = [
+        (row[0], row[1].split(",")[0], "envy" if row[4].startswith("took") else "vacancy")
+        for row in rows(text, "blocking")
+    ]
     assert sorted(row[anonymize:] for row in shown) == sorted(row[anonymize:] for row in expected)
     assert len(rows(text, "unacceptable")) == sum(not small.acceptable(*pair) for pair in allocation.items())
     loads = {f: list(allocation.values()).count(f) for f in small.firms}
     assert {row[0]: int(row[2]) for row in rows(text, "firms")} == loads
     assert {row[0] for row in rows(text, "overfull")} == {f for f in loads if loads[f] > small.capacities[f]}
-    assert ("The allocation is stable" in text) == oracle.is_stable(small, allocation)
+    assert ("Nobody was passed over" in text) == oracle.is_stable(small, allocation)
     assert bool(re.search(r"\bw\d\b(?!\.org)", text)) != anonymize
 
 
 def test_the_firm_table_and_the_pair(tmp_path):
     market = Market.from_dicts({w: ["North"] for w in "abc"}, {"North": list("abc")}, {"North": 1})
     text = page(market, tmp_path, pair=("c", "North"))
-    assert rows(text, "firms") == [["North", "1", "1", "3", "2", "1", "3"]]
-    assert rows(text, "changes") == [["North", "1", "2", "-", "3"]]
-    assert rows(text, "pair-moves") == [[w, "no place", "North (1st)", "▲ gains"] for w in "cb"]
-    assert "In the way: would be passed over" in text
-    assert "exactly one stable matching" in text
+    assert rows(text, "firms") == [["North", "1", "1", "3", "2", "1st"]]
+    assert rows(text, "changes") == [["North", "1", "3"]]
+    assert rows(text, "pair-moves") == [[w, "no place", "North, 1st choice", "▲ gains"] for w in "cb"]
+    assert "would pass over 2 workers with higher priority: a and b" in text
+    assert "Only one result passes nobody over" in text
     assert 'id="explorer"' not in text
 
 
@@ -90,7 +106,7 @@ def test_anonymize_leaves_no_id_even_in_file_names(run, tmp_path, monkeypatch):
 
 def test_anonymize_hides_the_order_of_the_ids(tmp_path, monkeypatch):
     """Each worker's priority gives away its id here, so any trace of id order would show."""
-    monkeypatch.setattr(sections, "MOST_ROWS", 30)
+    monkeypatch.setattr(parts, "MOST_ROWS", 30)
     waiting = [f"Worker {i:02}" for i in range(60)]
     seated = {f"z{i:02}": ["f", f"g{i}"] for i in range(30)}
     market = Market.from_dicts(
@@ -102,7 +118,7 @@ def test_anonymize_hides_the_order_of_the_ids(tmp_path, monkeypatch):
     for _ in range(2):
         text = page(market, tmp_path, allocation=dict.fromkeys(seated, "f"), anonymize=True)
         shown = rows(text, "blocking")
-        priorities = [int(row[4][:-2]) for row in shown]
+        priorities = [int(row[3][:-2]) for row in shown]
         assert [row[0] for row in shown] == sorted(row[0] for row in shown)
         assert priorities not in (sorted(priorities), sorted(priorities, reverse=True))
         assert max(priorities) > 30
@@ -119,8 +135,8 @@ def test_of_equally_worst_workers_an_anonymous_page_cites_none_by_its_id(tmp_pat
     cited = set()
     for _ in range(40):
         shown = rows(page(market, tmp_path, allocation={"a": "f", "b": "f"}, anonymize=True), "blocking")
-        evidence = next(row[5] for row in shown if row[3] == "envy")
-        cited |= {row[4] for row in shown if row[0] in evidence}
+        evidence = next(row[4] for row in shown if row[4].startswith("took"))
+        cited |= {row[3] for row in shown if row[0] in evidence}
         if len(cited) == 2:
             break
     assert cited == {"1st", "2nd"}
@@ -143,3 +159,72 @@ def test_bad_input_writes_nothing(run, tmp_path, monkeypatch, flags, code, messa
 
 def test_an_empty_market_has_a_page(tmp_path):
     assert "places 0 of 0 workers" in page(Market.from_dicts({}, {}, {}), tmp_path)
+
+
+def test_what_was_asked_comes_first_in_the_markets_words(run, tmp_path):
+    asked = ("--allocation", RULES / "published.csv", "--pair", "Leo Haas", "Hilltop", "--plan", 2)
+    more = ("--compare", RULES / "reserve-30.yaml", "--by", "low_income", "--lookup", "--title", "For the board")
+    run("report", *DISTRICT, *asked, *more, "--output", tmp_path / "r.html")
+    text = (tmp_path / "r.html").read_text("utf-8")
+    order = ["audit", "pair", "plan", "comparison", "groups", "lookup", "market", "stable", "reproduce"]
+    assert re.findall(r'<section id="(\w+)"', text) == order
+    assert "<h1>For the board</h1>" in text
+    assert "This page holds personal data" in text
+    seen = re.sub(r"<(script|style).*?</\1>|<[^>]*>", " ", text, flags=re.S)
+    assert re.findall(r".*(?:worker|firm\b).*", seen, re.I) == []
+    market = gk.read_market(DISTRICT[0], rules=DISTRICT[2])
+    assert sum(int(row[-1]) - int(row[-2]) for row in rows(text, "plan-seats")) == 2
+    assert len(rows(text, "plan-moves")) == len(gk.plan(market, 2).moves)
+    assert sum(int(row[1]) for row in rows(text, "groups-0")) == len(market.workers)
+
+
+def test_an_anonymous_page_has_no_names_no_details_and_no_look_up(run, tmp_path):
+    asked = ("--allocation", RULES / "published.csv", "--pair", "Leo Haas", "Hilltop", "--plan", 2, "--anonymize")
+    output = ("--output", tmp_path / "r.html")
+    run("report", *DISTRICT, *asked, "--compare", RULES / "reserve-30.yaml", "--by", "low_income", *output)
+    text, market = (tmp_path / "r.html").read_text("utf-8"), gk.read_market(DISTRICT[0], rules=DISTRICT[2])
+    names = [market.details.name_of_worker(w) for w in range(len(market.workers))]
+    assert [known for known in (*names, *market.workers) if re.search(rf"\b{known}\b", text)] == []
+    assert not re.search(r"lottery \d|personal data|id=.applicants", text)
+    heading = market.details.worker_name[0]
+    assert "would identify" in run("report", *DISTRICT, "--anonymize", "--by", heading, *output, code=1).stderr
+    assert "cannot go together" in run("report", *DISTRICT, "--anonymize", "--lookup", *output, code=1).stderr
+
+
+@settings(max_examples=settings.default.max_examples // 2)
+@given(rng=rngs)
+def test_the_look_up_gives_the_causes_that_explain_gives(rng):
+    kinds = (lambda r: random_market(r, ties=True), lambda r: random_year(r, ties=True), random_supervised)
+    market = rng.choice(kinds)(rng).market
+    allocation = dict(stable_outcome(market, "workers", gk.TieBreak()).matching)
+    allocation.pop(rng.choice(market.workers), None)
+    found, lists = survey(gk.Matching.of(market, allocation)), market.worker_lists
+    codes = lookup.causes(found, found.claims_of(found.wanted()))
+    alike = dict.fromkeys(("has_better", "has_equal"), "not_needed")
+    alike |= dict.fromkeys(("family_first", "past_guarantee"), "set_aside")
+    for w, f, code in zip(lists.owners(), lists.partner, codes, strict=True):
+        (refusal,) = gk.explain(market, market.workers[w], market.firms[f], allocation=allocation).firms
+        assert list(lookup.WHY)[code] == alike.get(refusal.cause, refusal.cause)
+
+
+def test_supervisors_get_a_page_with_both_extremes_and_their_overload(tmp_path):
+    fenn = {"capacity": 1, "firms": ["Kiln", "Loom"], "ranks": ["Ada", "Ben"]}
+    market = Market.from_dicts({"Ada": ["Kiln"], "Ben": ["Loom"]}, {}, 1, supervisors={"Fenn": fenn})
+    text = page(market, tmp_path, allocation={"Ada": "Kiln", "Ben": "Loom"}, lookup=True)
+    assert rows(text, "overloaded") == [["Fenn", "1"]]
+    assert "changes the result for 0 workers" in text
+
+
+def test_a_saved_plan_is_judged_with_its_seats(run, tmp_path):
+    run("load", data_folder("examples") / "riverside.yaml", "--name", "town")
+    run("plan", "town", "--budget", 3, "--save", "p")
+    run("report", "town", "--allocation", "p", "--output", tmp_path / "r.html")
+    text = (tmp_path / "r.html").read_text("utf-8")
+    assert "Nobody was passed over" in text
+    assert "It is judged with seats changed" in text
+
+
+def test_a_look_up_past_its_limit_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(lookup, "MOST_APPLICATIONS", 3)
+    with pytest.raises(gk.TooLargeError, match="at most 3 applications"):
+        page(irving_leather(2).market, tmp_path, lookup=True)

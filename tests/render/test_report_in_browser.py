@@ -6,11 +6,14 @@ import shutil
 import pytest
 from playwright.sync_api import Error, sync_playwright
 
+import graphkit as gk
 from graphkit.model.market import Market
 from graphkit.questions.generate import generate
 from graphkit.questions.rotations import rotation_poset
 from graphkit.questions.solve import solve
-from graphkit.render.report import sections, write_report
+from graphkit.render.report import write_report
+from graphkit.render.report.sections import alternatives
+from graphkit.resources import data_folder
 from tests.families import irving_leather
 from tests.needs import unavailable
 from tests.render.hostile import FIRMS, HOSTILE, WORKERS
@@ -65,11 +68,11 @@ def applied(page):
 
 def require_showing(page, small, matching):
     start = solve(small.market).matching
-    moved = {worker: to.rpartition(" (")[0] for worker, _, to in table(page, "explorer-moves")}
+    moved = {worker: to.rpartition(", ")[0] for worker, _, to in table(page, "explorer-moves")}
     assert moved == {w: f for w, f in matching.items() if f != start[w]}
-    sums = [int(page.inner_text(f"#rank-sum-{side}").replace(",", "")) for side in (0, 1)]
-    assert sums[0] == sum(small.worker_rank(w, f) for w, f in matching.items())
-    assert sums[1] == sum(small.firm_rank(f, w) for w, f in matching.items())
+    choices = [sum(small.worker_rank(w, f) for w, f in each.items()) for each in (start, matching)]
+    assert int(page.inner_text("#steps-down").replace(",", "")) == choices[1] - choices[0]
+    assert float(page.inner_text("#average-choice")) == pytest.approx(choices[1] / len(start), abs=0.006)
 
 
 def test_clicking_applies_predecessors_and_reaches_the_firm_optimal_matching(show):
@@ -80,7 +83,7 @@ def test_clicking_applies_predecessors_and_reaches_the_firm_optimal_matching(sho
     require_showing(page, small, poset.matching([30]))
     for last in {r.id for r in poset.rotations} - {earlier for earlier, _ in poset.precedes}:
         page.click(f'[data-rotation="{last}"]')
-    assert page.inner_text("#explorer-status").startswith("The firm-optimal matching: 120 of 120")
+    assert page.inner_text("#explorer-status").startswith("Best for firms: 120 of 120")
     require_showing(page, small, solve(small.market, optimal="firms").matching)
 
     page.click('[data-rotation="30"]')
@@ -94,15 +97,15 @@ def test_an_excerpt_still_reaches_the_firm_optimal_matching(show):
     small = irving_leather(32)
     page = show(small.market)
     assert "the first 200 of 496 rotations are drawn" in page.inner_text("#explorer")
-    page.get_by_role("button", name="Firm-optimal").click()
+    page.get_by_role("button", name="Best for firms").click()
     require_showing(page, small, solve(small.market, optimal="firms").matching)
 
 
 def test_a_cut_explorer_does_not_claim_the_firm_optimal_matching(show, monkeypatch):
-    monkeypatch.setattr(sections, "MOST_EXPLORED_MOVES", 20)
+    monkeypatch.setattr(alternatives, "MOST_EXPLORED_MOVES", 20)
     page = show(irving_leather(8).market)
     page.get_by_role("button", name="The first 10").click()
-    assert page.inner_text("#explorer-status").startswith("A stable matching: 10 of 28")
+    assert page.inner_text("#explorer-status").startswith("In between: 10 of 28")
 
 
 def test_the_keyboard_is_enough(show):
@@ -128,9 +131,9 @@ def test_search_sort_and_paging(show):
         firms.get_by_role("button", name=column).click()
         return [row[0] for row in table(page, "firms")]
 
-    assert after_sorting("Capacity") == [f"School {n}" for n in range(29, 17, -1)]
-    assert after_sorting("Capacity")[:3] == ["School 0", "Ñuñoa", "School 1"]
-    assert after_sorting("Cutoff")[0] == after_sorting("Cutoff")[0] == "School 7"
+    assert after_sorting("Seats") == [f"School {n}" for n in range(29, 17, -1)]
+    assert after_sorting("Seats")[:3] == ["School 0", "Ñuñoa", "School 1"]
+    assert after_sorting("Placed")[0] == "School 7"
     assert after_sorting("Firm") == ["Ñuñoa", *(f"School {n}" for n in range(11))]
     for words, found in (("nunoa", ["Ñuñoa"]), ("OOL 29", ["School 29"]), ("nowhere", [])):
         firms.get_by_role("searchbox").fill(words)
@@ -148,8 +151,8 @@ def test_ids_stay_text(show):
     assert page.inner_text("h1") == "<b>'title"
     assert sorted(row[0] for row in table(page, "firms")) == sorted(FIRMS)
     assert sorted(row[0] for row in table(page, "explorer-moves")) == sorted(WORKERS)
-    assert page.inner_text("#pair h2") == "</script><b> and </script><b>"
-    assert (page.locator("img, b:not(.bar b)").count(), page.locator("script").count()) == (0, 2)
+    assert page.inner_text("#pair h2") == "What would it take to place </script><b> at </script><b>?"
+    assert (page.locator("img, b:not(.bar b)").count(), page.locator("script").count()) == (0, 3)
 
 
 def test_nothing_overflows_a_phone(show):
@@ -161,6 +164,7 @@ def test_nothing_overflows_a_phone(show):
         pair = (worker, market.worker_ranking(worker)[-1])
         page = show(market, width=340, allocation={}, pair=pair, source=long)
         assert page.evaluate("document.documentElement.scrollWidth") == 340
+        assert page.locator(".listing .scroll").evaluate_all("all => all.every(e => e.scrollWidth <= e.clientWidth)")
 
 
 def test_print_and_a_viewer_without_scripts_get_the_content(show):
@@ -176,3 +180,58 @@ def test_print_and_a_viewer_without_scripts_get_the_content(show):
     assert len(table(page, "firms")) == 16
     assert page.is_visible("#rotation-moves")
     assert not page.is_visible("nav")
+
+
+def test_an_id_is_not_broken_at_its_dashes_on_a_phone(show):
+    worker = "2024-north-000123"
+    market = Market.from_dicts({worker: ["F"], "b": ["F"]}, {"F": ["b", worker]}, 1)
+    for width in range(300, 400, 25):
+        page = show(market, width=width, pair=(worker, "F"))
+        lines = page.get_by_text(worker, exact=True).evaluate_all(
+            "all => all.map(e => { const r = new Range(); r.selectNodeContents(e); return r.getClientRects().length })"
+        )
+        assert len(lines) > 2
+        assert set(lines) == {1}
+
+
+def looked_up(page, typed):
+    page.fill("#lookup-search", typed)
+    return page.inner_text("#lookup-record")
+
+
+def test_the_look_up_tells_one_pupil_why_and_what_it_would_take(show):
+    rules = data_folder("examples") / "rules"
+    market = gk.read_market(rules / "district", rules=rules / "reserve-15.yaml")
+    page = show(market, width=360, lookup=True)
+    record = looked_up(page, "haas LEO")
+    assert "No place." in record
+    for refusal in gk.explain(market, "Leo Haas").firms:
+        card = page.locator(".choice", has_text=market.firm_label(refusal.firm)).inner_text()
+        assert f"What it would take: {refusal.changes[refusal.firm]} more seat" in card
+        assert all(f"The last one taken: {c.last_taken}." in card for c in refusal.contests if c.seats)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    assert looked_up(page, "a") == ""
+    page.locator("#lookup-matches button").first.press("Enter")
+    assert page.locator("#lookup-record h3").count() == 1
+    assert (looked_up(page, "nobody at all"), page.inner_text("#lookup-status")) == ("", "Nobody found.")
+
+
+def test_the_look_up_of_a_published_allocation_draws_no_lottery(show):
+    market = Market.from_dicts({w: ["F"] for w in "abcd"}, {"F": [list("abcd")]}, 1)
+    record = looked_up(show(market, allocation={"a": "F"}, lookup=True), "c")
+    assert "between 1st and 3rd of 3 waiting" in record
+    assert "would take" not in record
+
+
+def test_hostile_names_stay_text_in_the_look_up(show):
+    import pandas as pd
+
+    names = ["<img src=x onerror=alert(1)>", "</script><script>alert(2)</script>", "{{ 7*7 }} <!--", "__proto__"]
+    pupils = pd.DataFrame({"pupil": list("wxyz"), "name": names, "choice 1": "S", "lottery": range(4), names[0]: "g"})
+    schools = pd.DataFrame({"school": ["S"], "name": [names[1]], "seats": [1]})
+    market = gk.read_market({"pupils": pupils, "schools": schools}, words=("<b>pupil", "'school\""))
+    page = show(market, lookup=True, by=names[0], title=names[1])
+    for pupil, name in zip("wxyz", names, strict=True):
+        assert looked_up(page, name).startswith(f"{name} ({pupil})")
+        assert f"1st choice: {names[1]} (S)" in page.inner_text(".choice")
+    assert (page.locator("img, b:not(.bar b)").count(), page.inner_text("h1")) == (0, names[1])

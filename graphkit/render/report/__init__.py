@@ -1,27 +1,56 @@
-"""The HTML report: one file that works offline."""
+"""The HTML report: one file that works offline. What was asked about comes first."""
 
-import base64
-import hashlib
 import os
 import shlex
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
+from graphkit.answers.breakdown import Breakdown, breakdown
+from graphkit.answers.plan import PlacingPlan, Plan
 from graphkit.atomic import replacing
 from graphkit.model.arguments import checked
-from graphkit.model.description import cell_text, printable
+from graphkit.model.audience import option
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
-from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak, tie_break_note
+from graphkit.model.matching import Matching
+from graphkit.model.rounds import RoundMatching, round_of
+from graphkit.model.survey import Survey
+from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.questions.audit import audit
-from graphkit.questions.rotations import rotation_poset
-from graphkit.questions.solve import solve
+from graphkit.questions.compare import compare_outcomes
+from graphkit.questions.match_pair import match_pair
 from graphkit.render.report.names import Names
-from graphkit.render.report.sections import audit_section, explorer_section, market_section, pair_section
+from graphkit.render.report.page import render_page
+from graphkit.render.report.parts import Section
+from graphkit.render.report.sections.alternatives import alternatives_section
+from graphkit.render.report.sections.audit import audit_section
+from graphkit.render.report.sections.changes import comparison_section, pair_section, plan_section
+from graphkit.render.report.sections.groups import groups_section
+from graphkit.render.report.sections.lookup import lookup_section, require_small_enough
+from graphkit.render.report.sections.market import market_section
+from graphkit.rules.outcome import stable_outcome
+from graphkit.rules.rounds import in_force
+from graphkit.rules.survey import survey
 
-_ASSETS = Path(__file__).parent / "assets"
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """What a page is to show."""
+
+    allocation: Matching | None
+    pair: tuple[str, str] | None
+    plan: Plan | PlacingPlan | None
+    compare: Matching | Market | None
+    by: Sequence[str]
+    lookup: bool
+    anonymize: bool
+    title: str | None
+    source: str | None
+    tie_break: TieBreak
+    labels: tuple[str | None, str | None] = (None, None)
+    """What the user calls the two outcomes compared."""
 
 
 @checked
@@ -31,48 +60,68 @@ def write_report(
     *,
     allocation: Mapping[str, str] | None = None,
     pair: tuple[str, str] | None = None,
+    plan: Plan | PlacingPlan | None = None,
+    compare: Mapping[str, str] | Market | None = None,
+    by: str | Sequence[str] = (),
+    lookup: bool = False,
     anonymize: bool = False,
+    title: str | None = None,
     source: str | None = None,
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
 ) -> None:
-    """Write a self-contained page about a market, and about an `allocation` and a (worker, firm) `pair`.
+    """Write a self-contained page about a market's outcome: `allocation`, audited, or else the worker-optimal one.
 
-    `source` is the market's stored name or path, for the title and the command that reproduces the
-    page. `anonymize` gives the workers random aliases, new each time.
+    It can also show what a (worker, firm) `pair` would take, a `plan` already made, the outcome beside
+    another to `compare` (an allocation, or the market under other rules), and outcomes `by` details.
+    `lookup` adds every applicant's personal record. `anonymize` gives the workers random aliases and
+    leaves out their details. `source` is the market's stored name or path, for the command shown.
     """
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: a report's name must end in .html")
-    write_page(market, Path(path), allocation, pair, anonymize, source, tie_break, {})
-
-
-def write_page(
-    market: Market,
-    path: Path,
-    allocation: Mapping[str, str] | None,
-    pair: tuple[str, str] | None,
-    anonymize: bool,
-    source: str | None,
-    tie_break: TieBreak,
-    flags: Mapping[str, str | None],
-) -> None:
-    """`flags` are those that found and read the input, with their values, for the command shown."""
-    names = Names(market, anonymize)
-    about_pair = None if pair is None else pair_section(market, *pair, names, tie_break)
-    audited = None if allocation is None else audit(market, allocation, tie_break=tie_break)
-    poset = rotation_poset(market, tie_break=tie_break)
-    flags = {**({"--allocation": "ALLOCATION"} if audited else {}), **flags, "--output": path.name}
-    page = _render(
-        title=names.unless_revealing(Path(source or "").name, "") or "Matching market",
-        summary=solve(market, tie_break=tie_break).describe()[0],
-        market=market_section(poset, audited, tie_break),
-        audit=audited and audit_section(audited, names),
-        explorer=explorer_section(poset, names),
-        pair=about_pair,
-        fingerprint=market.fingerprint,
+    if plan is not None and not (isinstance(plan, Plan | PlacingPlan) and _is_about(plan, market)):
+        raise InputError("plan must be what plan or place_everyone returned for this market")
+    request = Request(
+        allocation=None if allocation is None else in_force(market, allocation),
+        pair=pair,
+        plan=plan,
+        compare=compare if compare is None or isinstance(compare, Market) else in_force(market, compare),
+        by=[by] if isinstance(by, str) else by,
+        lookup=lookup,
+        anonymize=anonymize,
+        title=title,
+        source=source,
         tie_break=tie_break,
-        tie_note=tie_break_note(poset.tie_break).text,
-        anonymized=anonymize,
-        command=_command(source, pair, flags, names, tie_break),
+    )
+    given = {"--allocation": allocation, "--compare": compare, "--plan": plan}
+    flags = [(flag, flag[2:].upper()) for flag, value in given.items() if value is not None]
+    write_page(market, Path(path), request, [*flags, *(("--by", column) for column in request.by)])
+
+
+def check_request(market: Market, lookup: bool, anonymize: bool) -> None:
+    """Before any long work."""
+    if lookup and anonymize:
+        both = option("--lookup and --anonymize", "lookup and anonymize")
+        raise InputError(f"{both} cannot go together: a whole list identifies an applicant")
+    if lookup:
+        require_small_enough(market)
+
+
+def write_page(market: Market, path: Path, request: Request, flags: Sequence[tuple[str, str | None]]) -> None:
+    """`flags` are those of the command shown that `request` cannot give, each with its value if it has one."""
+    check_request(market, request.lookup, request.anonymize)
+    names = Names(market, request.anonymize)
+    asked, always = _sections(market, request, names)
+    page = render_page(
+        title=request.title or names.unless_revealing(Path(request.source or "").stem, "") or "Placements",
+        words=market.words,
+        verdicts=[section for section in asked if section.verdict] or always[:1],
+        sections=[*asked, *always],
+        fingerprint=market.fingerprint,
+        rules=names.shown(market).details.rules,
+        tie_break=request.tie_break if market.has_ties else None,
+        anonymized=request.anonymize,
+        personal=request.lookup,
+        command=_command(request, [*flags, ("--output", path.name)], names),
         version=version("graphkit-markets"),
     )
     with replacing(path) as scratch:
@@ -80,39 +129,81 @@ def write_page(
         scratch.write_bytes(page.encode("utf-8", "backslashreplace"))
 
 
-def _command(
-    source: str | None,
-    pair: tuple[str, str] | None,
-    flags: Mapping[str, str | None],
-    names: Names,
-    tie_break: TieBreak,
-) -> list[str]:
+def _sections(market: Market, request: Request, names: Names) -> tuple[list[Section], list[Section]]:
+    """Those asked for, and those that every page has."""
+    tie_break, given, asked = request.tie_break, request.allocation, list[Section]()
+
+    def shown(allocation: Matching) -> Matching:
+        record, bare = round_of(allocation), names.shown(allocation.market)
+        return RoundMatching(bare, allocation.firm_of, record) if record else Matching(bare, allocation.firm_of)
+
+    bare = names.shown(market)
+    computed = stable_outcome(bare if given is None else shown(given).market, "workers", tie_break)
+    if given is None:
+        found = survey(*computed)
+    else:
+        judged = shown(given)
+        audited = replace(audit(judged.market, judged, tie_break=tie_break), as_loaded=bare)
+        found = audited.survey
+        asked.append(audit_section(audited, names))
+    if request.pair is not None:
+        worker = market.workers[market.worker_index(request.pair[0])]
+        answer = match_pair(bare, worker, request.pair[1], action="both", tie_break=tie_break)
+        asked.append(pair_section(answer, names))
+    changes: dict[str, tuple[Matching, Matching | None]] = {}
+    if plan := request.plan:
+        asked.append(plan_section(plan, bare, names))
+        if plan.matching is not None:
+            changes[", with the plan"] = plan.matching, plan.baseline
+    if (other := request.compare) is not None:
+        after = names.shown(other) if isinstance(other, Market) else shown(other)
+        compared = compare_outcomes(bare, bare if given is None else shown(given), after, tie_break)
+        labels = _labels(request, names)
+        asked.append(comparison_section(compared, labels, names))
+        changes[f", in {labels[1]}"] = compared.outcomes[1], compared.outcomes[0]
+
+    def grouped(
+        column: str, outcome: Matching, before: Matching | None = None, found: Survey | None = None
+    ) -> Breakdown:
+        detailed = Matching(outcome.market.with_details(market.details), outcome.firm_of)
+        return breakdown(column, detailed, before=before, found=found)
+
+    if request.by:
+        by_column = {
+            column: {"": grouped(column, found.allocation, found=None if given is None else found)}
+            | {of: grouped(column, outcome, before=before) for of, (outcome, before) in changes.items()}
+            for column in request.by
+        }
+        asked.append(groups_section(by_column, names.anonymous))
+    if request.lookup:
+        asked.append(lookup_section(found, given is not None, tie_break))
+    outcome = market_section(found, None if given is None else computed.matching)
+    return asked, [outcome, alternatives_section(computed.matching.market, names, tie_break)]
+
+
+def _is_about(plan: Plan | PlacingPlan, market: Market) -> bool:
+    return plan.baseline is not None and plan.baseline.market == market
+
+
+def _labels(request: Request, names: Names) -> tuple[str, str]:
+    own = "the match" if request.allocation is None else "the allocation"
+    usual = own, "the other rules" if isinstance(request.compare, Market) else "the other allocation"
+    first, second = (
+        names.unless_revealing(Path(label).stem, default) if label else default
+        for label, default in zip(request.labels, usual, strict=True)
+    )
+    return usual if first == second else (first, second)
+
+
+def _command(request: Request, flags: Sequence[tuple[str, str | None]], names: Names) -> list[str]:
     """Built from its parts, never copied from the command line, which may hold a store's password."""
-    words = ["graphkit", "report", names.unless_revealing(source or "MARKET", "MARKET")]
-    if pair is not None:
-        words += ["--pair", "WORKER" if names.anonymous else str(pair[0]), str(pair[1])]
+    tie_break = request.tie_break
+    words = ["graphkit", "report", names.unless_revealing(request.source or "MARKET", "MARKET")]
+    if request.pair is not None:
+        words += ["--pair", "WORKER" if names.anonymous else str(request.pair[0]), str(request.pair[1])]
     words += ["--seed", str(tie_break.seed), *["--tie-break", "per-firm"] * tie_break.per_firm]
-    words += ["--anonymize"] * names.anonymous
-    for flag, value in flags.items():
+    words += ["--anonymize"] * names.anonymous + ["--lookup"] * request.lookup
+    words += ["--title", request.title] if request.title else []
+    for flag, value in flags:
         words += [flag] if value is None else [flag, names.unless_revealing(value, flag[2:].upper())]
     return [shlex.quote(word) for word in words]
-
-
-def _render(**parts: Any) -> str:
-    import jinja2
-    from markupsafe import Markup
-
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_ASSETS),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
-    )
-    environment.filters["cell"] = cell_text
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    style, script = ((_ASSETS / name).read_text("utf-8") for name in ("report.css", "report.js"))
-    script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    template = environment.get_template("report.html")
-    return template.render(style=Markup(style), script=Markup(script), script_hash=script_hash, **parts)

@@ -6,14 +6,18 @@ from dataclasses import dataclass
 from statistics import median
 
 from graphkit.model.description import count, listed, ordinal
+from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.survey import FirmRow
 
 _RANKS_SHOWN = 7
 _MOST_FIRMS_AS_BARS = 10
 _MOST_TICKS = 5
+_MOST_LABELS = 5
+_LONGEST_LABEL = 24
+_LABEL_HEIGHT = 7  # per cent of the chart
 _CROWDED = 10  # the axis is this many times the median
-_ROUND = [digit * 10**power for power in range(10) for digit in (1, 2, 5)]
+_ROUND = [digit * 10**power for power in range(19) for digit in (1, 2, 5)]
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,21 @@ class Scatter:
     x: Axis
     y: Axis
     points: Sequence[tuple[int, int, str]]
+    labels: Sequence[tuple[int, int, str]]
+    """The points that stand out, named on the chart."""
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Each series holds its value until its next point."""
+
+    x: Axis
+    y: Axis
+    series: Mapping[str, Sequence[tuple[int, int]]]
+
+    def path(self, name: str) -> str:
+        (x, y), *rest = ((self.x.at(x), round(100 - self.y.at(y), 2)) for x, y in self.series[name])
+        return f"M{x} {y}" + "".join(f"H{x}V{y}" for x, y in rest)
 
 
 def rank_chart(matchings: Mapping[str, Matching]) -> Bars:
@@ -71,26 +90,35 @@ def rank_chart(matchings: Mapping[str, Matching]) -> Bars:
     }
     rows += [(label, values) for label, values in rest.items() if any(values)]
     rows.append(("No place", [len(m.market.workers) - len(m) for m in matchings.values()]))
-    return Bars("Choice", list(matchings), rows, "Workers")
+    return Bars("Choice", list(matchings), rows, f"Number of {next(iter(matchings.values())).market.words.workers}")
 
 
-def demand_chart(firms: Sequence[FirmRow]) -> Bars | Scatter:
+def demand_chart(market: Market, firms: Sequence[FirmRow]) -> Bars | Scatter:
     """First choices against seats: a pair of bars for each of a few firms, else a dot for each."""
+    words = market.words
     if len(firms) <= _MOST_FIRMS_AS_BARS:
-        rows = [(row.firm, (row.first_choices, row.capacity)) for row in firms]
-        return Bars("Firm", ("First choices", "Seats"), rows, "Workers or seats")
+        rows = [(market.firm_label(row.firm), (row.first_choices, row.capacity)) for row in firms]
+        return Bars(words.Firm, ("First choices", "Seats"), rows, f"Number of {words.workers} or seats")
     alike: dict[tuple[int, int], list[str]] = defaultdict(list)
     for row in firms:
-        alike[row.capacity, row.first_choices].append(row.firm)
-    x = Axis.up_to("Seats", max(seats for seats, _ in alike))
-    y = Axis.up_to("First choices", max(wanted for _, wanted in alike))
+        alike[row.capacity, row.first_choices].append(market.firm_label(row.firm))
+    x = Axis.up_to("Number of seats", max(seats for seats, _ in alike))
+    y = Axis.up_to(f"{words.Workers} who put it first", max(wanted for _, wanted in alike))
     if x.ticks[-1] > _CROWDED * median(row.capacity for row in firms):
         x, y = x.spread(), y.spread()
-    return Scatter(
-        x,
-        y,
-        [
-            (seats, wanted, f"{listed(names, 3)}: {count(seats, 'seat')}, {count(wanted, 'first choice')}")
-            for (seats, wanted), names in alike.items()
-        ],
-    )
+    points = [
+        (seats, wanted, f"{listed(names, 3)}: {count(seats, 'seat')}, {count(wanted, 'first choice')}")
+        for (seats, wanted), names in alike.items()
+    ]
+    return Scatter(x, y, points, _outliers(alike, y))
+
+
+def _outliers(alike: Mapping[tuple[int, int], Sequence[str]], y: Axis) -> list[tuple[int, int, str]]:
+    """Those furthest from balance, as long as no two labels would share a line."""
+    labels: list[tuple[int, int, str]] = []
+    for seats, wanted in sorted(alike, key=lambda point: -abs(point[1] - point[0]))[: 2 * _MOST_LABELS]:
+        name, *others = alike[seats, wanted]
+        if seats != wanted and all(abs(y.at(wanted) - y.at(other)) > _LABEL_HEIGHT for _, other, _ in labels):
+            short = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
+            labels.append((seats, wanted, short + f" +{len(others)}" * bool(others)))
+    return labels[:_MOST_LABELS]

@@ -1,0 +1,50 @@
+"""Sections to one HTML file."""
+
+import base64
+import hashlib
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup, escape
+
+from graphkit.model.description import cell_text, printable
+
+_ASSETS = Path(__file__).parent / "assets"
+_SCRIPTS = ("shared.js", "listing.js", "explorer.js", "lookup.js")
+# A browser would break a line inside these, and half an id reads as another id.
+_BREAKABLE = re.compile(r"(\S+[-/–—?|!]\S+)")
+
+
+def render_page(**facts: Any) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_ASSETS),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    environment.filters |= {"cell": cell_text, "unbroken": _unbroken, "as_css": _as_css}
+    environment.filters["kind"] = lambda value: type(value).__name__
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    script = "\n".join((_ASSETS / name).read_text("utf-8") for name in _SCRIPTS)
+    return environment.get_template("report.html").render(
+        style=Markup((_ASSETS / "report.css").read_text("utf-8")),
+        script=Markup(script),
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        **facts,
+    )
+
+
+def _unbroken(text: str) -> Markup:
+    pieces = enumerate(_BREAKABLE.split(printable(text)))
+    return Markup().join(Markup("<span>{}</span>").format(piece) if at % 2 else escape(piece) for at, piece in pieces)
+
+
+def _as_css(headings: Sequence[str]) -> str:
+    """On a phone each cell shows its heading. As variables they stand once a table, not once a cell."""
+    spelled = (re.sub(r"[^A-Za-z ]", lambda found: f"\\{ord(found[0]):x} ", printable(text)) for text in headings)
+    return ";".join(f"--c{number}:'{text}'" for number, text in enumerate(spelled, 1))

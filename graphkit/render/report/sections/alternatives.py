@@ -1,0 +1,86 @@
+"""The other stable matchings, in plain words, and the explorer of their rotations."""
+
+from itertools import accumulate
+
+from graphkit.answers.rotations import RotationPoset
+from graphkit.model.description import Note, Table, printable
+from graphkit.model.errors import InputError
+from graphkit.model.market import Market
+from graphkit.model.ties import TieBreak, tie_break_note
+from graphkit.questions.rotations import rotation_poset
+from graphkit.render.drawings.poset import drawn_rotations, poset_scene
+from graphkit.render.report.names import Names
+from graphkit.render.report.parts import Listing, Part, Section, Widget, listing
+from graphkit.rules.outcome import stable_outcome
+
+MOST_EXPLORED_MOVES = 40_000
+_PRINTED_MOVES = 40
+
+
+def alternatives_section(market: Market, names: Names, tie_break: TieBreak) -> Section:
+    words = market.words
+    try:
+        poset = rotation_poset(market, tie_break=tie_break)
+    except InputError:  # it cannot honour the market's rules
+        verdict, details = _extremes(market, names, tie_break)
+    else:
+        verdict, details = "only one result passes nobody over.", []
+        if movers := len({move.worker for rotation in poset.rotations for move in rotation.moves}):
+            everyone = words.count_workers(len(market.workers))
+            verdict = f"other results also pass nobody over. They differ for {movers:,} of {everyone}."
+            details += [
+                f"A ring of {words.workers} can pass their seats round: each moves down their own list, and each "
+                f"{words.firm} gains someone of higher priority. Such a ring is called a rotation."
+                + " An arrow leads to one that must wait for another."
+                * bool(poset.precedes),
+                _explorer(poset, names),
+                Note(poset.verdict()),
+            ]
+    verdict = f"With this lottery, {verdict}" if market.has_ties else verdict[0].upper() + verdict[1:]
+    details.append(tie_break_note(tie_break if market.has_ties else None))
+    return Section("stable", "Other results", "Could the result have been different?", verdict, details)
+
+
+def _extremes(market: Market, names: Names, tie_break: TieBreak) -> tuple[str, list[Part]]:
+    words = market.words
+    by_workers, by_firms = (stable_outcome(market, side, tie_break).matching for side in ("workers", "firms"))
+    moves = sorted(by_workers.moves_to(by_firms), key=lambda move: names.order(move.worker))
+    columns = (words.Worker, f"If {words.workers} ask", f"If {words.firms} offer")
+    verdict = (
+        f"letting {words.firms} make offers, in place of {words.workers} asking, changes the result for "
+        f"{words.count_workers(len(moves))}. Either way nobody is passed over."
+    )
+    return verdict, [
+        listing("extremes", "Who fares differently", columns, map(names.move, moves), len(moves), "compare")
+    ]
+
+
+def _explorer(poset: RotationPoset, names: Names) -> Widget:
+    words, start = poset.market.words, poset.worker_optimal
+    moves_so_far = list(accumulate(len(rotation.moves) for rotation in poset.rotations))
+    held = poset.rotations[: max(1, sum(moves <= MOST_EXPLORED_MOVES for moves in moves_so_far))]
+    drawn = min(len(held), drawn_rotations(poset))
+    printed = Table.cut(
+        "Who moves in each rotation",
+        ("Rotation", words.Worker, "From", "To"),
+        ((rotation.id, *names.move(move)) for rotation in poset.rotations for move in rotation.moves),
+        moves_so_far[-1],
+        shown=_PRINTED_MOVES,
+        rest="graphkit rotations --output FILE.xlsx writes them all",
+    )
+    data = {
+        "total": len(poset.rotations),
+        "placed": len(start),
+        "choices": int(start.worker_ranks.sum()),
+        "rotations": [
+            {
+                "after": poset.order.before[rotation.id - 1],
+                "change": rotation.worker_rank_change,
+                "moves": [[*map(printable, names.move(move))] for move in rotation.moves],
+            }
+            for rotation in held
+        ],
+    }
+    facts = {"total": len(poset.rotations), "drawn": drawn, "held": len(held), "data": data}
+    drawing = poset_scene(poset, explorer=True, most=drawn)
+    return Widget("explorer.html", facts | {"drawing": drawing, "moves": Listing("rotation-moves", printed)})

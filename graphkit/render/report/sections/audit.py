@@ -1,0 +1,118 @@
+"""Who was passed over, with the evidence."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from graphkit.answers.audit import Audit
+from graphkit.answers.audit_findings import tied_firms
+from graphkit.answers.standing import last_taken, standings
+from graphkit.model.description import Cell, Note, count, listed
+from graphkit.model.pools import GUARANTEE
+from graphkit.model.survey import Survey
+from graphkit.model.types import NOBODY, UNLISTED
+from graphkit.render.report import parts
+from graphkit.render.report.names import Names
+from graphkit.render.report.parts import Listing, Section, listing
+
+
+def audit_section(audited: Audit, names: Names) -> Section:
+    found, words = audited.survey, audited.allocation.market.words
+    passed_over = listing(
+        "blocking",
+        "Who was passed over",
+        (words.Worker, "Wanted", "Got", "Their priority there", f"The {words.firm} instead"),
+        _evidence(found, names),
+        len(found.blocking),
+        "audit",
+        f"Each wanted {words.a_firm} that took someone of lower priority, or left a seat empty that was open to them.",
+    )
+    ties = " A tie never counts as being passed over." * bool(audited.tie_break)
+    details = [
+        *filter(None, (audited._basis(), audited._tied_firms(), audited.diagnosis())),
+        passed_over,
+        *_overfull(audited),
+        _off_list(found, names),
+        Note(f"{audited.verdict()} {audited.position()}{ties}"),
+    ]
+    return Section("audit", "Audit", "Was anyone passed over?", _verdict(audited), details, not audited.stable)
+
+
+def _verdict(audited: Audit) -> str:
+    found, words = audited.survey, audited.allocation.market.words
+    if audited.stable:
+        return "Nobody was passed over: the allocation follows the lists, the priorities and the seats."
+    if audited.stable is None:
+        return "Nobody was found to be passed over, but there were too many ties to check them all."
+    wronged, misplaced = len(found.wronged()), len(found.unacceptable())
+    firms, heads = len(audited.over_capacity), len(audited.supervisors_over_capacity)
+    unfit = len(tied_firms(found, proved=True))
+    findings = {
+        f"{words.count_workers(wronged)} {'was' if wronged == 1 else 'were'} passed over": wronged,
+        f"{words.count_firms(firms)} took more than the seats allow": firms,
+        f"{count(heads, 'supervisor')} took too many": heads,
+        f"{count(misplaced, 'place was', 'places were')} not on both sides' lists": misplaced,
+        f"{words.count_firms(unfit)} took {words.workers} whom no tie-break would give": unfit,
+    }
+    return f"{listed([finding for finding, number in findings.items() if number], 5)}."
+
+
+def _overfull(audited: Audit) -> list[Listing]:
+    market = audited.allocation.market
+    firms = [(market.firm_label(firm), excess) for firm, excess in audited.over_capacity.items()]
+    return [
+        listing(id, title, (who, "Too many"), sorted(rows, key=lambda row: -row[1]), len(rows), "audit")
+        for id, title, who, rows in (
+            ("overfull", "More than the seats allow", market.words.Firm, firms),
+            ("overloaded", "Supervisors with too many", "Supervisor", list(audited.supervisors_over_capacity.items())),
+        )
+    ]
+
+
+def _off_list(found: Survey, names: Names) -> Listing:
+    market, misplaced = found.allocation.market, found.unacceptable()
+    words = market.words
+    rows = (
+        (
+            names(market.workers[w]),
+            market.firm_label(market.firms[found.allocation.firm_of[w]]),
+            f"the {words.worker} did not list it" if found.own_rank[w] == UNLISTED else "it does not list them",
+        )
+        for w in misplaced[np.argsort(names.position[misplaced])]
+    )
+    return listing(
+        "unacceptable", "Placed off a list", (words.Worker, words.Firm, "Why"), rows, len(misplaced), "audit"
+    )
+
+
+def _evidence(found: Survey, names: Names) -> Iterator[Sequence[Cell]]:
+    """The first blocking pairs. Neither which they are nor their order may follow from hidden ids."""
+    market = names.shown(found.allocation.market)
+    found = _citing_by_alias(found, names) if names.anonymous else found
+    workers = np.searchsorted(market.worker_lists.start, found.blocking, side="right") - 1
+    entries = found.blocking[np.argsort(names.position[workers], kind="stable")[: parts.MOST_ROWS]]
+    claims = found.deciding(entries)
+    columns = found.pairs_at(entries), standings(market, claims), last_taken(found, claims.pool)
+    for pair, standing, last in zip(*columns, strict=True):
+        instead = "did not keep their place" if standing.pool == GUARANTEE else "left a seat empty"
+        if pair.took_instead is not None:
+            instead = f"took {names(pair.took_instead)}: {last or 'not on its list'}"
+        yield (
+            names(pair.worker),
+            names.place(pair.firm, pair.worker_rank),
+            names.place(pair.placed_at, pair.placed_rank),
+            str(standing) + f", in the {standing.pool} pool" * (standing.pool not in (None, GUARANTEE)),
+            instead,
+        )
+
+
+def _citing_by_alias(found: Survey, names: Names) -> Survey:
+    """Of a list's equally last workers the audit cites one by id order, so cite one by alias."""
+    by_alias = np.argsort(names.position)
+    seated = by_alias[found.pool_of[by_alias] != NOBODY]
+    last = seated[found.rank_there[seated] == found.worst_rank[found.pool_of[seated]]]
+    pools, first = np.unique(found.pool_of[last], return_index=True)
+    cited = found.worst_worker.copy()
+    cited[pools] = last[first]
+    return replace(found, worst_worker=cited)

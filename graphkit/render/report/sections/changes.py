@@ -1,0 +1,152 @@
+"""What a change would do: seats for one pair, a plan, or another allocation or set of rules."""
+
+from collections.abc import Sequence
+
+from graphkit.answers.changed_seats import ChangedSeats
+from graphkit.answers.comparison import Comparison
+from graphkit.answers.moves import gains_sentence
+from graphkit.answers.pair import PairAnswer
+from graphkit.answers.plan import PlacingPlan, Plan
+from graphkit.answers.standing import cutoff_texts
+from graphkit.model.description import Note, Table, listed
+from graphkit.model.market import Market
+from graphkit.model.matching import Move
+from graphkit.model.ties import tie_break_note
+from graphkit.render.report import parts
+from graphkit.render.report.charts import Axis, Lines, rank_chart
+from graphkit.render.report.names import Names
+from graphkit.render.report.parts import Chart, Charts, Figures, Listing, Part, Section, listing
+
+
+def pair_section(answer: PairAnswer, names: Names) -> Section:
+    """The answer is for `action="both"`: where adding or removing alone would do, that is the least change."""
+    market, words = answer.market, answer.market.words
+    worker, firm, seats = names(answer.worker), market.firm_label(answer.firm), answer.seats_in(market)
+    title = f"What would it take to place {worker} at {firm}?"
+    if answer.cost is None:
+        why = f"A place needs the {words.worker} and the {words.firm} to list each other, and the rules to allow it."
+        return Section("pair", "One place", title, f"No change of seats can place {worker} at {firm}.", [why], True)
+    if len(seats):
+        verdict = f"To place {worker} at {firm}, {seats.phrase()}. No smaller change would do."
+    elif answer.firm_before == answer.firm:
+        verdict = f"No seat needs to change: the match that graphkit computes places {worker} at {firm}."
+    else:
+        verdict = f"No seat needs to change: another result that passes nobody over places {worker} at {firm}."
+    sentences = []
+    if ahead := list(map(names, answer.workers_in_the_way)):
+        luck = " or a better lottery ticket" * bool(answer.tie_break)
+        shut_out = f"{words.count_workers(len(ahead))} with higher priority{luck}"
+        sentences.append(f"Simply placing {worker} there would pass over {shut_out}: {listed(ahead, 8)}.")
+    if better := list(map(market.firm_label, answer.firms_in_the_way)):
+        sentences.append(f"Adding seats alone cannot do it: {worker} prefers {listed(better)}, and could claim a seat.")
+    if answer.worker_proposing:
+        sentences.append("Running the match with those seats gives this place.")
+    else:
+        sentences.append("Running the usual match would not give this place: this result would have to be chosen.")
+    stage = f"It counts only seats in the {words.worker}'s own stage ({answer.stage}). " * (answer.stage is not None)
+    details: list[Part] = [
+        " ".join(sentences),
+        _seats("changes", seats, "match-pair"),
+        *_moves("pair-moves", market, answer.moves, names, "match-pair", first=answer.worker),
+        Note(f"{stage}{_counted_from(market)} {tie_break_note(answer.tie_break).text}"),
+    ]
+    return Section("pair", "One place", title, verdict, details)
+
+
+def plan_section(plan: Plan | PlacingPlan, market: Market, names: Names) -> Section:
+    title, verdict = "Where would new seats help most?", str(plan.describe()[0])
+    if plan.matching is None:  # its own reason may name workers
+        outcome = "No seats within the limits place" if plan.status == "infeasible" else "No way was found to place"
+        return Section("plan", "Plan", title, f"{outcome} everyone.", [], True)
+    seats, words = ChangedSeats(market, plan.changes, plan.pool_changes), market.words
+    figures = {
+        "Seats added": seats.added,
+        "Better off": sum(move.gain > 0 for move in plan.moves),
+        "Newly placed": sum(move.before is None for move in plan.moves),
+    }
+    matchings = {"With the plan": plan.matching} | ({} if plan.baseline is None else {"Without it": plan.baseline})
+    charts = [Chart("plan-ranks", f"Which choice {words.workers} get", "With and without it.", rank_chart(matchings))]
+    notes = [_counted_from(market), tie_break_note(plan.tie_break).text]
+    if isinstance(plan, Plan):
+        charts.insert(0, _benefit(plan))
+        if plan.goal == "ranks":
+            notes.insert(0, f"The rank sum adds up each {words.worker}'s choice; no place is one past their last.")
+    details: list[Part] = [
+        Figures({name: f"{number:,}" for name, number in figures.items()}),
+        Charts(charts),
+        _seats("plan-seats", seats, "plan"),
+        *_moves("plan-moves", market, plan.moves, names, "plan"),
+        Note(" ".join(notes)),
+    ]
+    return Section("plan", "Plan", title, verdict, details)
+
+
+def comparison_section(compared: Comparison, labels: tuple[str, str], names: Names) -> Section:
+    market, words = compared.market, compared.market.words
+    totals = compared.whole_tables()["totals"]
+    plain = {"Unmatched": "No place", "Blocking pairs": "Times passed over", "Unacceptable placements": "Off a list"}
+    rows = [(plain.get(str(name), name), *numbers) for name, *numbers in totals.rows()]
+    outcomes = dict(zip(labels, (found.allocation for found in compared.surveys), strict=True))
+    chart = Chart("compared-ranks", f"Which choice {words.workers} get", "In each of the two.", rank_chart(outcomes))
+    apart = [
+        f"{words.count_workers(len(only))} {'is' if len(only) == 1 else 'are'} only in {label}: that is no move."
+        for label, only in zip(labels, (compared.only_before, compared.only_after), strict=True)
+        if only
+    ]
+    details: list[Part] = [
+        *apart,
+        Listing("totals", Table("Side by side", ("Measure", *labels), rows)),
+        Charts([chart]),
+        _moves("compared-moves", market, compared.moves, names, "compare")[1],
+        _changed_firms(compared, labels),
+        tie_break_note(compared.tie_break),
+    ]
+    verdict = f"From {labels[0]} to {labels[1]}, {gains_sentence(market, compared.moves).replace('Nobody', 'nobody')}"
+    return Section("comparison", "Comparison", "Two outcomes side by side", verdict, details)
+
+
+def _benefit(plan: Plan) -> Chart:
+    words, rows = plan.matching.market.words, plan.curve_rows()
+    series = {
+        name: [*((row[0], plan.gain(row[column])) for row in rows), (plan.budget, plan.gain(rows[-1][column]))]
+        for name, column in (("Best plan found", 1), ("Proved limit", 2))
+    }
+    unit = f"Steps up {words.workers}' lists" if plan.goal == "ranks" else f"More {words.workers} placed"
+    most = max(gain for points in series.values() for _, gain in points)
+    lines = Lines(Axis.up_to("Budget (seats, or their cost)", plan.budget), Axis.up_to(unit, most), series)
+    held = ", with family links held as they are" * (plan.links_fixed is not None)
+    return Chart("benefit", "Benefit against budget", f"No plan can do better than the dashed line{held}.", lines)
+
+
+def _seats(id: str, seats: ChangedSeats, command: str) -> Listing:
+    table = seats.table(parts.MOST_ROWS)
+    rows = [(*row[:-2], row[-1]) for row in table.rows]
+    return listing(id, "Where the seats change", (*table.columns[:-3], "Seats now", "Then"), rows, len(seats), command)
+
+
+def _moves(id: str, market: Market, moves: Sequence[Move], names: Names, command: str, first: str = "") -> list[Part]:
+    """Those who lose come early, since they are what a decision has to weigh."""
+    ordered = sorted(moves, key=lambda move: (move.worker != first, move.gain, names.order(move.worker)))
+    rows = ((*names.move(move), ("no change", "▲ gains", "▼ loses")[move.gain]) for move in ordered)
+    columns = (market.words.Worker, "From", "To", "Outcome")
+    gains = gains_sentence(market, moves)
+    return ["" if moves else gains, listing(id, "Who gains and who loses", columns, rows, len(moves), command, gains)]
+
+
+def _changed_firms(compared: Comparison, labels: tuple[str, str]) -> Listing:
+    before, after = (
+        {row.firm: (row.load, cutoff or "none") for row, cutoff in zip(year.firms, cutoff_texts(found), strict=True)}
+        for year, found in zip((compared.before, compared.after), compared.surveys, strict=True)
+    )
+    market = compared.market
+    rows = [
+        (market.firm_label(firm), old[0], new[0], old[1], new[1])
+        for firm in market.firms
+        if (old := before.get(firm, (0, "none"))) != (new := after.get(firm, (0, "none")))
+    ]
+    columns = (market.words.Firm, *(f"{what}: {label}" for what in ("Placed", "Cutoff") for label in labels))
+    return listing("compared-firms", f"{market.words.Firms} that differ", columns, rows, len(rows), "compare")
+
+
+def _counted_from(market: Market) -> str:
+    return f"Moves are counted from the {market.words.worker}-optimal matching with the present seats."

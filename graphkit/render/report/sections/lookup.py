@@ -1,0 +1,134 @@
+"""Every applicant's list, refusals, queues and prices, packed for the page's script to look up."""
+
+from collections import defaultdict
+from itertools import count, pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.answers.standing import cutoff_texts, last_taken, standings
+from graphkit.answers.waitlists import Queues
+from graphkit.model.description import Note, printable
+from graphkit.model.errors import TooLargeError
+from graphkit.model.market import Market
+from graphkit.model.pools import GUARANTEE
+from graphkit.model.survey import RankedClaims, Survey
+from graphkit.model.ties import TieBreak
+from graphkit.model.types import NOBODY
+from graphkit.questions.waitlists import _queues as queues
+from graphkit.render.report.parts import Part, Section, Widget
+from graphkit.rules.seat_prices import can_be_priced, pair_prices
+
+MOST_APPLICATIONS = 500_000
+WHY = {
+    "placed": "Placed here.",
+    "not_needed": "Not needed: they have a place that they like at least as much.",
+    "set_aside": "The rules put their guaranteed place, or a sibling's {firm}, before this choice.",
+    "not_listed": "Refused: they are not on its list.",
+    "no_seats": "Refused: it has no seat open to them.",
+    "past_cutoff": "Refused: every seat open to them went to someone ahead of them.",
+    "supervisor_full": "Refused: it has room, but its supervisor is full with {workers} ahead of them.",
+    "tie": "Refused: they are level with the last one taken, and the tie went the other way.",
+    "undecided": "Refused. Whether that was right depends on how ties were broken, which the files do not show.",
+    "envy": "Passed over: it took someone of lower priority.",
+    "vacancy": "Passed over: a seat that was open to them was left empty.",
+}
+_CODE = {cause: code for code, cause in enumerate(WHY)}
+
+
+def require_small_enough(market: Market) -> None:
+    if market.applications > MOST_APPLICATIONS:
+        raise TooLargeError(
+            f"a look-up holds at most {MOST_APPLICATIONS:,} applications, and this market has "
+            f"{market.applications:,}; explain and waitlists answer at any size"
+        )
+
+
+def lookup_section(found: Survey, published: bool, tie_break: TieBreak) -> Section:
+    market, words, lists = found.allocation.market, found.allocation.market.words, found.allocation.market.worker_lists
+    not_our_ties = published and market.has_ties
+    by_firm, by_pool = queues(found, tie_break)
+    texts: dict[str, int] = defaultdict(count().__next__)
+    columns = (lists.partner, lists.rank, causes(found, by_pool.claims))
+    choices: list[list[Any]] = np.column_stack(columns).tolist()
+    for a, rows in _queue_rows(found, by_pool, not_our_ties, texts).items():
+        choices[a].append(rows)
+    notes = []
+    if not_our_ties:
+        notes.append(
+            "The files do not say how ties were broken, so a place in a queue is a range, and seats are not counted."
+        )
+    elif can_be_priced(market):
+        prices = pair_prices(market, by_firm.claims.worker, by_firm.firm, tie_break)
+        for a, added, removed in zip(*(c.tolist() for c in (by_firm.claims.application, *prices[:2])), strict=True):
+            choices[a] += [added, removed] * (added != NOBODY)
+        notes.append(
+            f"Seats are the fewest that would admit that one {words.worker} with nobody passed over"
+            + ", within their own stage" * ("stages" in market.rules)
+            + ", in a match made afresh" * published
+            + ". They can differ from the queue, since each move frees another seat."
+        )
+    if published and market.pools:
+        notes.append("An allocation does not say who sat in which pool, so that is worked out from the rules.")
+    held = zip(market.workers, found.allocation.firm_of.tolist(), pairwise(lists.start.tolist()), strict=True)
+    data = {
+        "why": [why.format(firm=words.firm, workers=words.workers) for why in WHY.values()],
+        "wronged": [_CODE["envy"], _CODE["vacancy"]],
+        "firms": [
+            [printable(market.firm_label(firm)), printable(cutoff or "")]
+            for firm, cutoff in zip(market.firms, cutoff_texts(found), strict=True)
+        ],
+        "workers": [
+            [printable(worker), printable(market.details.name_of_worker(w)), f, choices[first:end]]
+            for w, (worker, f, (first, end)) in enumerate(held)
+        ],
+        "texts": list(map(printable, texts)),
+    }
+    details: list[Part] = [
+        Widget("lookup.html", {"data": data, "named": bool(market.details.worker_name)}),
+        Note(" ".join(notes)),
+    ]
+    return Section("lookup", "Look-up", f"Look up {words.a_worker}", "", details)
+
+
+def causes(found: Survey, waiting: RankedClaims) -> NDArray[Any]:
+    """By application, a position in `WHY`. Each assignment overrides those before it."""
+    market, lists = found.allocation.market, found.allocation.market.worker_lists
+    owner, cutoff, has_room = lists.owners(), found.worst_rank[waiting.pool], found.room[waiting.pool] > 0
+    cause = np.where(lists.rank < found.own_rank[owner], _CODE["set_aside"], _CODE["not_needed"])
+    cause[found.preference < found.wants_before[owner]] = _CODE["not_listed"]
+    for name, applies in {
+        "no_seats": cutoff == 0,
+        "past_cutoff": cutoff > 0,
+        "supervisor_full": (cutoff > 0) & has_room & bool(market.supervisors),
+        "tie": waiting.rank == cutoff,
+        "undecided": ((waiting.rank < cutoff) | has_room) & bool(market.pools),
+    }.items():
+        cause[waiting.application[applies]] = _CODE[name]
+    passed_over = found.deciding(found.blocking)
+    envied = passed_over.rank < found.worst_rank[passed_over.pool]
+    cause[passed_over.application] = np.where(envied, _CODE["envy"], _CODE["vacancy"])
+    cause[lists.partner == found.allocation.firm_of[owner]] = _CODE["placed"]
+    return cause
+
+
+def _queue_rows(found: Survey, waiting: Queues, as_ranges: bool, texts: dict[str, int]) -> dict[int, list[list[int]]]:
+    """By application, for each pool with seats: pool, standing, last taken, first and last position, and length."""
+    market, claims = found.allocation.market, waiting.claims
+    first = last = waiting.position
+    if as_ranges:
+        tier = claims.pool * np.int64(len(market.workers) + 1) + claims.rank
+        rows = np.arange(len(tier))
+        first, last = (
+            first + np.searchsorted(tier, tier, side) - rows - (side == "right") for side in ("left", "right")
+        )
+    seats = (market.pools.capacity if market.pools else market.capacity)[claims.pool]
+    numbers = (claims.application, seats, first, last, waiting.length)
+    told = zip(standings(market, claims), last_taken(found, claims.pool), *(c.tolist() for c in numbers), strict=True)
+    by_application: dict[int, list[list[int]]] = {}
+    for standing, taken, a, has_seats, *places in told:
+        queue = by_application.setdefault(a, [])
+        if (has_seats or not market.pools) and standing.pool != GUARANTEE:
+            queue.append([texts[standing.pool or ""], texts[str(standing)], texts[str(taken or "")], *places])
+    return by_application
