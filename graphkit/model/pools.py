@@ -40,6 +40,13 @@ class Stages:
     moves_up: Ints
     """1 if that site's firms move to the top of the list of `later`."""
 
+    @cached_property
+    def links_by_later(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """Where each worker's links start, and then `earlier`, `gives_priority` and `moves_up` in that order."""
+        order = sort_with_order(self.later.astype(np.int64))[1]
+        start = frozen(starts_of(np.bincount(self.later, minlength=len(self.of_worker))))
+        return start, frozen(self.earlier[order]), frozen(self.gives_priority[order]), frozen(self.moves_up[order])
+
     def arrays(self) -> list[Ints]:
         return [self.of_worker, self.site, self.earlier, self.later, self.gives_priority, self.moves_up]
 

@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.kernels.claims import Links, Wishes, claims_tried
 from graphkit.engine.lottery import favouring, worker_side_order
-from graphkit.model.lists import runs, starts_of
+from graphkit.model.lists import runs
 from graphkit.model.market import Market
-from graphkit.model.pools import Pools, Stages
+from graphkit.model.pools import Stages
 from graphkit.model.ties import TieBreak
-from graphkit.model.types import NOBODY, Ints
+from graphkit.model.types import NOBODY, Ints, frozen
 
 
 class Claims(NamedTuple):
@@ -40,26 +41,16 @@ def claims_in_force(
     """
     pools, lists = market.pools, market.worker_lists
     assert pools is not None
-    workers = np.arange(len(market.workers), dtype=np.int32) if workers is None else workers.astype(np.int32)
-    lengths = lists.start[workers + 1] - lists.start[workers]
-    worker, application = np.repeat(workers, lengths), runs(lists.start[workers], lengths)
     drawn = market.derived(("worker order", tie_break), lambda: [worker_side_order(market, tie_break)])[0]
     if drawn is not None and firm_of is not None and favour_placed:
         drawn = favouring(lists, drawn, firm_of[lists.owners()] == lists.partner)
-    if drawn is not None:
-        application = drawn[application]
-    row = application
+    in_order, is_guarantee = frozen([] if drawn is None else drawn), frozen(pools.is_guarantee)
+    wishes = Wishes(lists.start, lists.partner, in_order, pools.row_start, pools.pool, is_guarantee)
+    links = Links(*[frozen([])] * len(Links._fields))
     if pools.stages and firm_of is not None:
-        stages = pools.stages
-        lifted = at_linked_site(stages, stages.moves_up, firm_of, worker, lists.partner[application])
-        if lifted.any():
-            application = application[np.argsort(worker * np.int64(2) + ~lifted, kind="stable")]
-        linked = at_linked_site(stages, stages.gives_priority, firm_of, worker, lists.partner[application])
-        row = application + linked * np.int32(market.applications)
-    first = pools.row_start.take(row)
-    counts = pools.row_start[1:].take(row) - first
-    counts *= ~_past_guarantee(pools, starts_of(lengths), first, counts)
-    return Claims(np.repeat(worker, counts), np.repeat(application, counts), runs(first, counts))
+        links = Links(*pools.stages.links_by_later, pools.stages.site, frozen(firm_of))
+    workers = np.arange(len(market.workers)) if workers is None else workers
+    return Claims(*claims_tried(wishes, links, frozen(workers)))
 
 
 def at_linked_site(stages: Stages, in_use: Ints, firm_of: Ints, worker: Ints, firm: Ints) -> NDArray[np.bool_]:
@@ -76,12 +67,3 @@ def at_linked_site(stages: Stages, in_use: Ints, firm_of: Ints, worker: Ints, fi
     found = np.zeros(len(worker), dtype=bool)
     found[rows[stages.site[firm[rows]] == site]] = True
     return found
-
-
-def _past_guarantee(pools: Pools, list_start: Ints, first: Ints, counts: Ints) -> NDArray[np.bool_]:
-    """A list ends at its guaranteed place."""
-    guaranteed = counts > 0
-    guaranteed[guaranteed] = pools.is_guarantee.take(pools.pool.take((first + counts - 1)[guaranteed]))
-    before = starts_of(guaranteed)
-    past: NDArray[np.bool_] = before[:-1] > np.repeat(before[list_start[:-1]], np.diff(list_start))
-    return past

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import add
 
 import numpy as np
 
@@ -53,9 +54,9 @@ def pool_market(market: Market, claims: Claims, tie_break: TieBreak) -> Market:
 def _pool_ids(market: Market) -> tuple[str, ...]:
     pools, firms = market.pools, market.firms
     assert pools is not None
-    pairs = zip(map(firms.__getitem__, pools.firm_of.tolist()), pools.names, strict=True)
-    ids = [f"{firm} ({name})" if name else firm for firm, name in pairs]
-    if len(set(ids)) < len(ids):  # some firm's own id has brackets in it
+    suffix = {name: f" ({name})" if name else "" for name in set(pools.names)}
+    ids = list(map(add, map(firms.__getitem__, pools.firm_of.tolist()), map(suffix.__getitem__, pools.names)))
+    if "(" in "".join(firms) and len(set(ids)) < len(ids):
         ids = [f"{name} #{position}" for position, name in enumerate(ids, 1)]
     return tuple(ids)
 
