@@ -92,6 +92,8 @@ class Refusal(NamedTuple):
     waiting_above: int | None = None
     """How many who also want it rank strictly higher. No lottery bears on this, or on `waiting_tied`."""
     waiting_tied: int | None = None
+    guaranteed_ahead: int = 0
+    """How many who are there by a guarantee, above capacity, would take a new seat first."""
     pool: str | None = None
     pool_changes: PoolChanges = FrozenMap()
     supervisor: str | None = None
@@ -232,6 +234,9 @@ class Explanation(Described):
         parts = [f"{count(ahead, 'other is', 'others are')} waiting ahead"] if ahead else []
         if tied:
             parts.append(f"{count(tied, 'other is', 'others are')} waiting with the same priority")
+        if refusal.guaranteed_ahead:
+            kept = self.market.words.count_workers(refusal.guaranteed_ahead)
+            parts.append(f"{kept} there by a guarantee would take a new seat first")
         return ", and ".join(parts) or "they are next in line"
 
     def _remedy(self, refusal: Refusal) -> str:
@@ -278,4 +283,4 @@ def _lower(refusal: Refusal) -> str:
 
 def _differs_from_queue(refusal: Refusal) -> bool:
     seats = (refusal.changes or {}).get(refusal.firm, 0)
-    return refusal.waiting_ahead is not None and seats != refusal.waiting_ahead + 1
+    return refusal.waiting_ahead is not None and seats != refusal.waiting_ahead + refusal.guaranteed_ahead + 1

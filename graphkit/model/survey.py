@@ -190,6 +190,7 @@ class Survey:
     def wanted(self, firm: int | None = None) -> Ints:
         """The applications, to any firm or to one, that their worker would rather have and that the firm lists."""
         market, lists = self.allocation.market, self.allocation.market.worker_lists
+        better: NDArray[Any]
         if firm is None:
             better = np.flatnonzero(self.preference < np.repeat(self.wants_before, np.diff(lists.start)))
         else:

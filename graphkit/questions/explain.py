@@ -125,7 +125,21 @@ def _refusal(found: Survey, w: int, f: int, tie_break: TieBreak) -> Refusal:
         return refusal
     tied = queue.worker[in_pool[:, at] & (queue.rank == priority)]
     ahead = int(above[at]) + (_luckier(market, tied, w, f, tie_break) if len(tied) > 1 else 0)
-    return refusal._replace(waiting_ahead=ahead, waiting_above=int(above[at]), waiting_tied=len(tied) - 1)
+    return refusal._replace(
+        waiting_ahead=ahead,
+        waiting_above=int(above[at]),
+        waiting_tied=len(tied) - 1,
+        guaranteed_ahead=_guaranteed_ahead(found, f, int(claims.pool[at]), priority),
+    )
+
+
+def _guaranteed_ahead(found: Survey, f: int, pool: int, priority: int) -> int:
+    """Those whom the firm keeps above capacity, and who would take a new seat in this pool first."""
+    if (pools := found.allocation.market.pools) is None:
+        return 0
+    held = found.seated(np.flatnonzero(found.allocation.firm_of == f))
+    theirs = found.claims_of(held.application[pools.is_guarantee[held.pool]])
+    return int(np.count_nonzero((theirs.pool == pool) & (theirs.rank < priority)))
 
 
 def _contests(found: Survey, claims: RankedClaims) -> tuple[Contest, ...]:

@@ -2,6 +2,7 @@
 
 from hypothesis import given, settings
 
+from graphkit.files.rules_file import apply_rules
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
 from graphkit.model.words import Words
@@ -101,6 +102,13 @@ def test_with_supervisors_the_cause_follows_the_definitions(rng):
                 causes = ("not_listed",)
             assert refusal.firm in head["firms"]
             assert refusal.cause in (("envy", "vacancy") if (worker, refusal.firm) in blocking else causes)
+
+
+def test_those_kept_by_a_guarantee_take_a_new_seat_first():
+    market = Market.from_dicts({w: ["North"] for w in ("Ada", "Ben", "Cy")}, {"North": ["Ada", "Ben", "Cy"]}, 1)
+    said = str(explain(apply_rules(market, {"guarantee": {"worker": "Ben", "firm": "North"}}), "Cy"))
+    assert "1 worker there by a guarantee would take a new seat first. What it would take: add 2 seats" in said
+    assert "can differ from the queue" not in said
 
 
 def test_a_full_supervisor_is_named_in_the_markets_words():
