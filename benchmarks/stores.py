@@ -1,4 +1,4 @@
-"""Loading into each store against a bare load of the same rows, and reading back."""
+"""Loading into each store against a bare write of the same rows, and reading back."""
 
 import os
 import shutil
@@ -6,21 +6,21 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from benchmarks.markets import reference_market
 from benchmarks.processes import GRAPHKIT, run_process
 from benchmarks.timing import best_time, print_table, seconds
-from graphkit.files.markets import write_market
+from graphkit.files.markets import read_market, write_market
+from graphkit.model.market import Market
 from graphkit.store.neo4j_drafts import BATCH_ROWS
 from graphkit.store.opening import open_store
-from graphkit.store.tables import market_tables
+from graphkit.store.tables import id_array, table_of
 from tools.neo4j.background import BackgroundNeo4j, missing_tools
 
-_BARE = {
-    store: Path(__file__).with_name(f"bare_{store}.cypher").read_text().split(";\n")[:-1]
-    for store in ("copy", "unwind")
-}
+_BARE_UNWIND = Path(__file__).with_name("bare_unwind.cypher").read_text(encoding="utf-8").split(";\n")[:-1]
 _timed = partial(best_time, repeats=1)
 
 
@@ -29,19 +29,19 @@ def run(sizes: Sequence[str]) -> None:
         cache = os.environ.get("GRAPHKIT_CACHE", "")
         os.environ["GRAPHKIT_CACHE"] = f"{scratch}/cache"
         try:
-            columns = ("Market", "`load` from CSV", "Bare COPY", "Ratio", "`load` memory")
+            columns = ("Market", "`load` from CSV", "Memory", "Reading the CSV", "Storing", "Bare Parquet", "Ratio")
             print_table(
                 "The embedded store",
-                (*columns, "`verify`", "`verify` memory", "Cached read"),
+                (*columns, "`verify`", "First read", "Cached read", "First `cypher`"),
                 (_embedded(size, Path(scratch)) for size in sizes),
             )
-            print("\n`load` and `verify` are whole commands. The bare COPY starts from Arrow tables in memory.")
+            print("\n`load`, `verify` and `cypher` are whole commands. Storing and the bare write start from memory.")
             if missing_tools():
                 print(f"\nNeo4j was not measured: it needs {' and '.join(missing_tools())}.")
             elif served := [size for size in sizes if size != "nation"]:
                 print_table(
                     "Neo4j, on a 2 GB heap",
-                    ("Market", "Load", "Bare UNWIND", "Ratio", "Read from the graph", "Cached read", "Drop"),
+                    ("Market", "Load", "Bare UNWIND", "Ratio", "First read", "Cached read", "Drop"),
                     _neo4j(served, Path(scratch)),
                 )
         finally:
@@ -50,34 +50,31 @@ def run(sizes: Sequence[str]) -> None:
 
 def _embedded(size: str, scratch: Path) -> list[str]:
     market, source, folder = reference_market(size), scratch / size, scratch / f"{size}-store"
-    repeats = 1 if size == "nation" else 3
+    repeats, store = 1 if size == "nation" else 3, open_store(folder)
     write_market(market, source)
-    loads = [
-        run_process([*GRAPHKIT, "--store", f"{folder}{attempt or ''}", "load", source, "--name", "m"])
-        for attempt in range(repeats)
-    ]
-    verify = run_process([*GRAPHKIT, "--store", folder, "verify", "m"])
-    cached = best_time(lambda: open_store(folder).get("m"))
-    tables = [table for _, table in market_tables(market)]
-    bare = best_time(lambda: _bare_copy(tables, scratch / "bare.lbug"), repeats)
-    load = min(loads)
+    command = [*GRAPHKIT, "--store", str(folder)]
+    load = min(run_process([*command, "load", source, "--name", "m", "--replace"]) for _ in range(repeats))
+    reading = best_time(lambda: read_market(source), repeats)
+    storing = best_time(lambda: store.put("m", market, replace=True), repeats)
+    tables = list(_tables(market))
+    bare = best_time(lambda: [pq.write_table(t, scratch / "bare", compression="zstd") for t in tables], repeats)
+    verify, cypher = (run_process([*command, *words]) for words in (("verify", "m"), ("cypher", "m", "RETURN 1")))
     shutil.rmtree(source)
-    row = [size, seconds(load.seconds), seconds(bare), f"{load.seconds / bare:.2f}", load.memory]
-    return [*row, seconds(verify.seconds), verify.memory, seconds(cached)]
+    shutil.rmtree(scratch / "cache")
+    first, cached = _timed(lambda: store.get("m")), best_time(lambda: store.get("m"))
+    row = [size, seconds(load.seconds), load.memory, *map(seconds, (reading, storing, bare)), f"{storing / bare:.2f}"]
+    return [*row, *map(seconds, (verify.seconds, first, cached, cypher.seconds))]
 
 
-def _bare_copy(tables: Sequence[Any], file: Path) -> None:
-    import ladybug
-
-    file.unlink(missing_ok=True)
-    with (
-        ladybug.Database(file, buffer_pool_size=2**32, max_db_size=2**35) as database,
-        ladybug.Connection(database) as connection,
+def _tables(market: Market) -> Iterator[pa.Table]:
+    workers, firms = id_array(market.workers), id_array(market.firms)
+    yield table_of("workers", workers)
+    yield table_of("firms", firms, market.capacity)
+    for name, lists, owners, partners in (
+        ("worker_ranks", market.worker_lists, workers, firms),
+        ("firm_ranks", market.firm_lists, firms, workers),
     ):
-        for statement in _BARE["copy"][:-4]:
-            connection.execute(statement)
-        for statement, table in zip(_BARE["copy"][-4:], tables, strict=True):
-            connection.execute(statement, {"rows": table})
+        yield table_of(name, owners.take(lists.owners()), partners.take(lists.partner), lists.rank)
 
 
 def _neo4j(sizes: Sequence[str], scratch: Path) -> Iterator[list[str]]:
@@ -105,16 +102,16 @@ def _neo4j(sizes: Sequence[str], scratch: Path) -> Iterator[list[str]]:
 
 
 def _bare_unwind(server: BackgroundNeo4j, size: str, prefix: str) -> None:
-    """Batches of the same size as the store's, with a row as a list: the cheapest usual way to send one."""
+    """Batches with a row as a list: the cheapest usual way to send one."""
     from neo4j import GraphDatabase
 
     with (
         GraphDatabase.driver(server.address, auth=("neo4j", server.password)) as driver,
         driver.session() as session,
     ):
-        for statement in _BARE["unwind"][:-4]:
+        for statement in _BARE_UNWIND[:-4]:
             session.run(statement).consume()
-        for statement, (_, table) in zip(_BARE["unwind"][-4:], market_tables(reference_market(size)), strict=True):
+        for statement, table in zip(_BARE_UNWIND[-4:], _tables(reference_market(size)), strict=True):
             for first in range(0, len(table), BATCH_ROWS):
                 columns = table.slice(first, BATCH_ROWS).to_pydict().values()
                 session.run(statement, rows=list(zip(*columns, strict=True)), prefix=prefix).consume()

@@ -124,20 +124,27 @@ CREATE (:GraphkitPiece {market_key: $market, key: $key, number: $number, data: $
 // name: property
 <name>: $columns[<number>][i];
 
+// name: whole_number_property
+// Whole numbers come joined by commas, which the driver sends many times faster than a list.
+<name>: toInteger(numbers[<number>][i]);
+
 // name: write_nodes
-UNWIND range(0, $rows - 1) AS i CREATE (:<label> {market_key: $market, <properties>});
+WITH [text IN $numbers | split(text, ',')] AS numbers
+UNWIND range(0, $rows - 1) AS i
+CREATE (:<label> {market_key: $market, <properties>});
 
 // name: write_relationships
 // Each node is looked up once a batch, and then taken by position.
 WITH COLLECT {
-  UNWIND $source_ids AS id
+  UNWIND split($source_ids, $separator) AS id
   MATCH (n:<source> {market_key: $market, id: id}) USING INDEX SEEK n:<source>(market_key, id) RETURN n
 } AS sources, COLLECT {
-  UNWIND $target_ids AS id
+  UNWIND split($target_ids, $separator) AS id
   MATCH (n:<target> {market_key: $market, id: id}) USING INDEX SEEK n:<target>(market_key, id) RETURN n
-} AS targets
+} AS targets, split($source, ',') AS source_at, split($target, ',') AS target_at,
+[text IN $numbers | split(text, ',')] AS numbers
 UNWIND range(0, $rows - 1) AS i
-WITH i, sources[$source[i]] AS source, targets[$target[i]] AS target
+WITH i, numbers, sources[toInteger(source_at[i])] AS source, targets[toInteger(target_at[i])] AS target
 CREATE (source)-[:<type> {<properties>}]->(target);
 
 // name: write_placements

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from graphkit.cli.options import Command
-from graphkit.cli.reading import read_allocation_path, read_path, read_stored, reading_options, stored_under_rules
+from graphkit.cli.reading import read_allocation_path, read_path, read_stored, reading_options
 
 if TYPE_CHECKING:
     from graphkit.model.market import Market
@@ -45,8 +45,7 @@ def open_market(source: str, rules: str | None = None) -> tuple[Market, str | No
         return read_path(Path(source), rules), None
     if "/" in source or "\\" in source:
         raise InputError(f"{source}: no such file or folder")
-    market = read_stored(lambda: current_store().get(source))
-    return stored_under_rules(market, rules) if rules else market, source
+    return read_stored(lambda: current_store().get(source), rules), source
 
 
 def market_argument(command: Command) -> Command:

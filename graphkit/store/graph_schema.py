@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from graphkit.model.details import Columns, Detail
@@ -61,12 +62,14 @@ def market_nodes(market: Market) -> list[Nodes]:
         workers["stage"] = id_array(pools.stages.names).take(pools.stages.of_worker)
         firms["site"] = pa.array(pools.stages.site)
     firm_of = pools.firm_of if pools else _numbers()
+    firm = firms["id"].take(firm_of)
+    position = pa.array(np.arange(len(firm_of)) - pools.start[firm_of] + 1 if pools else _numbers())
     pool_properties = {
-        "id": pa.array(np.arange(len(firm_of)) + 1),
-        "firm": firms["id"].take(firm_of),
+        "id": pc.binary_join_element_wise(firm, position.cast(pa.string()), "/"),
+        "firm": firm,
         "name": id_array(pools.names if pools else ()),
         "capacity": pa.array(pools.capacity if pools else _numbers()),
-        "position": pa.array(np.arange(len(firm_of)) - pools.start[firm_of] + 1 if pools else _numbers()),
+        "position": position,
         "guarantee": pa.array(pools.is_guarantee if pools else [], pa.bool_()),
     }
     supervisor_properties = {

@@ -19,6 +19,6 @@ def without_details(market: Market, headings: Iterable[str]) -> Market:
 
 
 def anonymized(market: Market) -> Market:
-    """Without any details. Ids stay, and so do the lists, pools and links that decide the match."""
+    """Without details or the rules' text, which may name people. Ids stay, and all that decides the match."""
     details = market.details
-    return market.with_details(replace(details.without(details.headings()), relations=None))
+    return market.with_details(replace(details.without(details.headings()), relations=None, rules=""))

@@ -75,7 +75,7 @@ class Neo4jBackend:
         self, contents: Contents, parts: Parts, check: Callable[[Opened | None], None], progress: Progress
     ) -> None:
         from graphkit.store.graph_schema import graph_size
-        from graphkit.store.neo4j_graph import write_graph
+        from graphkit.store.neo4j_graph import LANES, write_graph
 
         record, market, attachments = contents
         name, done, total = record.stored.name, 0, graph_size(market) + sum(a.rows for a in attachments)
@@ -90,19 +90,20 @@ class Neo4jBackend:
             if old is not None and old.record.key == record.key:
                 return  # this is a retry of a commit that went through
             check(old)
-            draft.finish(transaction)
+            for draft in drafts:
+                draft.finish(transaction)
             if old is not None:
                 writer.retire(transaction, "market", old.record.key, "")
             run(transaction, "publish_market", name=name, node=record.node())
 
         with writing(self._server, progress) as writer:
-            draft = writer.draft("market", record.key, "")
-            draft.write_parts(parts, "")
-            write_graph(draft, market, written)
+            drafts = [writer.draft("market", record.key, "") for _ in range(LANES)]
+            drafts[0].write_parts(parts, "")
+            write_graph(drafts, market, written)
             for attachment in attachments:
-                _write_rows(draft, record, attachment, written)
+                _write_rows(drafts[0], record, attachment, written)
                 for text, parameters in _naming(record, attachment):
-                    draft.step(text, parameters)
+                    drafts[0].step(text, parameters)
             self._server.write(publish)
 
     def edit(

@@ -113,6 +113,8 @@ def test_show_tells_the_rules(run, ask):
     said = " ".join(run("show", "m").stdout.split())
     assert "2 pools of seats (local and open), guaranteed places at 1 course, 2 stages and 1 family link" in said
     assert (ask("show", "m")["rules"], ask("show", "m")["rules_text"]) == (["pools", "stages"], RULED.details.rules)
+    open_store().put("m", RULED, anonymize=True, replace=True)
+    assert (open_store().get("m"), ask("show", "m")["rules_text"]) == (RULED, None)
 
 
 def test_details_can_be_left_out(pupils, run, ask):

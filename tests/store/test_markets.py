@@ -12,7 +12,8 @@ from graphkit.model.errors import InputError, StoreError
 from graphkit.model.market import Market
 from graphkit.questions.rotations import rotation_poset
 from graphkit.questions.solve import solve
-from graphkit.store import packing
+from graphkit.store import neo4j_drafts, neo4j_graph, packing
+from graphkit.store.graph_schema import market_relationships
 from graphkit.store.opening import open_store
 from tests.store.samples import BIGGER_SCHOOLS, CYCLE, NAMED, ODD, RULED, SCHOOLS, SUPERVISED, everything_in
 from tests.strategies import random_market
@@ -45,6 +46,18 @@ def test_everything_that_a_market_holds_comes_back(store, inside, clear_cache, m
     assert store.verify("m").intact
     store.drop("m")
     assert inside.contents() == []
+
+
+def test_a_market_of_many_batches_is_written_whole_by_lanes_that_share_no_node(neo4j, monkeypatch):
+    monkeypatch.setattr(neo4j_graph, "_BATCH_ROWS", 2)
+    monkeypatch.setattr(neo4j_drafts, "PIECE_BYTES", 1000)
+    with open_store(neo4j.location) as store:
+        for market in (NAMED, RULED):
+            store.put("m", market, replace=True)
+            assert store.verify("m").intact
+    for links in market_relationships(ODD):
+        for first, second in neo4j_graph._turns(links, 2) if len(links) else ():
+            assert all(set(end[first]).isdisjoint(end[second]) for end in (links.source, links.target))
 
 
 def test_markets_that_differ_only_in_details_are_kept_apart(store):
