@@ -19,15 +19,12 @@ if TYPE_CHECKING:
     from graphkit.model.matching import Matching
 
 _OPTIONS = "graphkit.reading"
+_DRAFT = "graphkit.draft_loader"
 _WARNINGS = "graphkit.reading_warnings"
 
 
 def reading_options(command: Command) -> Command:
     """Add the flags. The command receives none of them; the functions below find them in the context."""
-
-    def remember(ctx: click.Context, param: click.Parameter, value: Any) -> None:
-        ctx.meta.setdefault(_OPTIONS, {})[param.name] = value
-
     flags: dict[str, dict[str, Any]] = {
         "--loader": {
             "metavar": "NAME|FILE",
@@ -50,10 +47,15 @@ def reading_options(command: Command) -> Command:
             "metavar": "WORKER,FIRM",
             "help": "What to call the sides: pupil,school or child/children,nursery.",
         },
+        "--ignore-departed": {"is_flag": True, "help": "Skip an allocation's workers who are no longer in the market."},
     }
     for flag, settings in reversed(flags.items()):
-        command = click.option(flag, expose_value=False, callback=remember, **settings)(command)
+        command = click.option(flag, expose_value=False, callback=_remember, **settings)(command)
     return command
+
+
+def _remember(ctx: click.Context, param: click.Parameter, value: Any) -> None:
+    ctx.meta.setdefault(_OPTIONS, {})[param.name] = value
 
 
 def read_path(path: Path, rules: str | None = None) -> Market:
@@ -113,6 +115,11 @@ def _given() -> dict[str, Any]:
     return given
 
 
+def draft_loader_to(path: Path) -> None:
+    """Have the next reading of tables write what it made of them, even if it fails."""
+    click.get_current_context().meta[_DRAFT] = path
+
+
 def warnings_so_far() -> list[str]:
     warnings: list[str] = click.get_current_context().meta.setdefault(_WARNINGS, [])
     return warnings
@@ -121,7 +128,9 @@ def warnings_so_far() -> list[str]:
 @contextmanager
 def announced(path: Path | None, rules: str | None = None) -> Iterator[Reading]:
     """What was understood is said before a fault too, since a misread layout may be its cause."""
+    from graphkit.atomic import replacing
     from graphkit.files.layouts.reading import Reading
+    from graphkit.model.errors import InputError
     from graphkit.render.terminal import print_notice
 
     given = _given() | ({"rules": rules} if rules else {})
@@ -130,7 +139,17 @@ def announced(path: Path | None, rules: str | None = None) -> Iterator[Reading]:
     try:
         yield reading
         refuse_to_overwrite([*([path] if path else []), *reading.files_used, *named])
+    except InputError:
+        if not reading.is_recognised and path and _DRAFT not in click.get_current_context().meta:
+            reading.notes.append(
+                f"To say what is what, start from: graphkit validate {path} --draft-loader loader.yaml"
+            )
+        raise
     finally:
+        if (draft := click.get_current_context().meta.get(_DRAFT)) and reading.guesses.tables:
+            with replacing(draft) as scratch:
+                scratch.write_text(reading.guesses.as_loader(), encoding="utf-8")
+            reading.notes.append(f"Wrote {draft}; correct it, then pass it with --loader.")
         warnings_so_far().extend(reading.warnings)
         for line in (*reading.notes, *(f"Warning: {warning}" for warning in reading.warnings)):
             print_notice(line)

@@ -9,6 +9,7 @@ import click
 from graphkit.cli.answering import emit
 from graphkit.cli.options import FILE, json_option
 from graphkit.cli.reading import (
+    draft_loader_to,
     read_allocation_path,
     read_limits_path,
     read_path,
@@ -21,9 +22,16 @@ from graphkit.cli.reading import (
 @click.argument("source", type=click.Path(path_type=Path))
 @click.option("--allocation", type=FILE, help="Check this allocation's file too.")
 @click.option("--limits", type=FILE, help="Check this file of budgets and costs too.")
+@click.option(
+    "--draft-loader",
+    type=click.Path(path_type=Path, dir_okay=False),
+    help="Write how the tables were understood as a new loader, with the doubts marked.",
+)
 @reading_options
 @json_option
-def validate(source: Path, allocation: Path | None, limits: Path | None, as_json: bool) -> None:
+def validate(
+    source: Path, allocation: Path | None, limits: Path | None, draft_loader: Path | None, as_json: bool
+) -> None:
     """Check a market's files without storing anything.
 
     Says how they were understood, and lists their faults with file and line. Exits with 1 if there are any.
@@ -36,8 +44,12 @@ def validate(source: Path, allocation: Path | None, limits: Path | None, as_json
 
     from graphkit.files.inventory import Inventory
     from graphkit.model.errors import InputError
-    from graphkit.render.terminal import print_json
+    from graphkit.render.terminal import print_json, print_notice
 
+    if draft_loader:
+        if draft_loader.exists():
+            raise InputError(f"{draft_loader} exists already; give a new name")
+        draft_loader_to(draft_loader)
     try:
         market = read_path(source)
         placements = read_allocation_path(allocation, market) if allocation else None
@@ -47,4 +59,6 @@ def validate(source: Path, allocation: Path | None, limits: Path | None, as_json
             faults = list(map(asdict, error.faults))
             print_json({"valid": False, "faults": faults, "fault_count": error.total, "warnings": warnings_so_far()})
         raise
+    if draft_loader and not draft_loader.exists():
+        print_notice("No loader was written: only tables need one.")
     emit(Inventory(market, placements, budgets, tuple(warnings_so_far())), as_json)

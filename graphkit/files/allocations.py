@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphkit.atomic import replacing
 from graphkit.files.formats.columns import PLACEHOLDERS, Column, Sheet, tidy
@@ -13,18 +14,22 @@ from graphkit.files.formats.opening import as_sheets, as_tree, is_document, open
 from graphkit.files.formats.place import AnyPath, Place
 from graphkit.files.formats.text import Text
 from graphkit.files.formats.trees import Trail, Tree
-from graphkit.files.layouts.assembly import Ids
-from graphkit.files.layouts.documents import Section, by_id
+from graphkit.files.layouts.document_sections import Section, by_id
 from graphkit.files.layouts.headers import Header, find_header
 from graphkit.files.layouts.loaders import ORDERING, LoaderSource
-from graphkit.files.layouts.own_outputs import own_output
+from graphkit.files.layouts.lookup import Ids
+from graphkit.files.layouts.own_outputs import own_output, place_column
 from graphkit.files.layouts.reading import Reading
+from graphkit.files.layouts.vocabulary import USUAL, name_key
 from graphkit.model.arguments import checked
+from graphkit.model.audience import option
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
+from graphkit.model.ids import Roster
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.types import NOBODY
+from graphkit.model.rounds import Round, RoundMatching, round_of
+from graphkit.model.types import NOBODY, Ints
 
 _UNMATCHED = PLACEHOLDERS | {"~", "unmatched", "unassigned", "unplaced", "not assigned", "not placed"}
 _YES_OR_NO = frozenset(("yes", "no", "true", "false", "y", "n", "x", "0", "1"))
@@ -32,14 +37,20 @@ _YES_OR_NO = frozenset(("yes", "no", "true", "false", "y", "n", "x", "0", "1"))
 
 @checked
 def read_allocation(
-    path: AnyPath, market: Market, *, loader: LoaderSource = None, encoding: str | None = None
+    path: AnyPath,
+    market: Market,
+    *,
+    loader: LoaderSource = None,
+    encoding: str | None = None,
+    ignore_departed: bool = False,
 ) -> Matching:
     """Read a `worker,firm` table, a table with an assignment column, or what `solve --json` prints.
 
     A worker with a blank firm, or with no row, is unmatched. The allocation need not be stable,
-    acceptable or within capacity.
+    acceptable or within capacity. A name serves for an id if only one agent has it. With
+    `ignore_departed`, rows of workers who are not in the market are skipped with a warning.
     """
-    reading = Reading(loader=loader, encoding=encoding)
+    reading = Reading(loader=loader, encoding=encoding, ignore_departed=ignore_departed)
     matching = allocation_from(Path(path), market, reading)
     reading.issue_warnings()
     return matching
@@ -50,7 +61,8 @@ def write_allocation(matching: Matching, path: AnyPath) -> None:
     suffix = Path(path).suffix.lower()
     if suffix == ".json":
         with replacing(path) as scratch:
-            text = json.dumps({"matching": matching.to_dict()}, ensure_ascii=False, indent=1)
+            carried = {"round": record.to_dict()} if (record := round_of(matching)) else {}
+            text = json.dumps({"matching": matching.to_dict(), **carried}, ensure_ascii=False, indent=1)
             scratch.write_text(text + "\n", encoding="utf-8")
     elif suffix == ".parquet":
         from graphkit.files.formats.arrow import write_parquet
@@ -67,32 +79,90 @@ def allocation_from(path: Path, market: Market, reading: Reading) -> Matching:
     with reading.gathering():
         opened = open_file(path, reading)
         if isinstance(opened, Text) and is_document(opened):
-            place, worker, firm = _from_document(as_tree(opened, reading), reading)
-        else:
-            place, worker, firm = _from_sheets(as_sheets(opened), reading, str(path))
-        return _matching(place, worker, firm, market, reading)
+            tree = as_tree(opened, reading)
+            return _with_round(_matching(*_from_document(tree, reading), market, reading), tree)
+        return _matching(*_from_sheets(as_sheets(opened), market, reading, str(path)), market, reading)
+
+
+def _with_round(matching: Matching, tree: Tree) -> Matching:
+    """What `next-round` writes as JSON brings its withdrawals and seats."""
+    root = tree.root
+    if not (isinstance(root, dict) and isinstance(root.get("matching"), dict) and isinstance(root.get("round"), dict)):
+        return matching
+    try:
+        record = Round.from_dict(root["round"])
+        return RoundMatching(record.conditions.applied_to(matching.market), matching.firm_of, record)
+    except InputError as error:
+        raise InputError(Fault(str(error), tree.file)) from None
 
 
 def _matching(place: Place, worker: Column, firm: Column, market: Market, reading: Reading) -> Matching:
+    reading.words = market.words
     firm = firm.mapped(lambda text: "" if text.lower() in _UNMATCHED and text not in market.capacities else text)
-    reading.reject(place, np.flatnonzero(worker.blank() & ~firm.blank()), lambda row: "the worker is missing")
-    w = Ids("worker", market.workers).resolve(reading, place, worker)
-    f = Ids("firm", market.firms).resolve(reading, place, firm)
+    reading.reject(
+        place, np.flatnonzero(worker.blank() & ~firm.blank()), lambda row: f"the {market.words.worker} is missing"
+    )
+    w, f = _positions(worker, market.worker_roster), _positions(firm, market.firm_roster)
+    is_departed = (w == NOBODY) & ~worker.blank()
+    if market.details.rules:
+        is_departed &= ~firm.blank()  # the rules may have left them out
+    _report_departed(reading, place, worker, np.flatnonzero(is_departed), market)
+    unknown = np.flatnonzero((f == NOBODY) & ~firm.blank() & ((w != NOBODY) | (not reading.ignore_departed)))
+    reading.reject(place, _first_of_each(firm, unknown), lambda row: market.firm_roster.unknown(firm[row]))
     rows = np.flatnonzero(w != NOBODY)
     first = np.full(len(market.workers), len(w))
     np.minimum.at(first, w[rows], rows)
     reading.reject(
         place,
         rows[f[rows] != f[first[w[rows]]]],
-        lambda row: f"worker {worker[row]!r:.200} is placed differently {place.mention(first[w[row]])}",
+        lambda row: f"{market.words.worker} {worker[row]!r:.200} is placed differently {place.mention(first[w[row]])}",
     )
     return Matching(market, np.append(f, NOBODY)[first])
 
 
-def _from_sheets(sheets: Sequence[Sheet], reading: Reading, file: str) -> tuple[Place, Column, Column]:
+def _positions(column: Column, roster: Roster) -> Ints:
+    """By id, or else by name. NOBODY for the unknown."""
+    found = Ids(roster.noun, roster.ids).positions(column.values)
+    for value in np.flatnonzero(found == NOBODY).tolist() if roster.name_of else ():
+        position = roster.find(column.values[value])
+        found[value] = NOBODY if position is None else position
+    return found[column.codes]
+
+
+def _first_of_each(column: Column, rows: NDArray[np.intp]) -> NDArray[np.intp]:
+    return np.sort(rows[np.unique(column.codes[rows], return_index=True)[1]])
+
+
+def _report_departed(reading: Reading, place: Place, worker: Column, rows: NDArray[np.intp], market: Market) -> None:
+    """A name that several workers share belongs to nobody who left."""
+    rows, roster = _first_of_each(worker, rows), market.worker_roster
+    names = (
+        {" ".join(roster.name_of(w).split()).casefold() for w in range(len(roster.ids))}
+        if len(rows) and roster.name_of
+        else set()
+    )
+    is_shared = np.array([" ".join(worker[row].split()).casefold() in names for row in rows.tolist()], dtype=bool)
+    reading.reject(place, rows[is_shared], lambda row: roster.unknown(worker[row]))
+    rows = rows[~is_shared]
+    if not len(rows):
+        return
+    they = f"{market.words.count_workers(len(rows))} here {'is' if len(rows) == 1 else 'are'} not in the market"
+    if reading.ignore_departed:
+        reading.warn(f"{they}, and left out: {listed([repr(worker[row]) for row in rows.tolist()])}", place.file)
+        return
+    why = "they have left, or the rules leave them out" if market.details.rules else "they have left"
+    advice = f"; {they}; if {why}, pass {option('--ignore-departed', 'ignore_departed=True')}"
+    reading.reject(place, rows, lambda row: roster.unknown(worker[row]) + (advice if row == rows[0] else ""))
+
+
+def _from_sheets(sheets: Sequence[Sheet], market: Market, reading: Reading, file: str) -> tuple[Place, Column, Column]:
+    if sheets and (results := _from_results(sheets[0], reading)):
+        return results
     if kind := next(filter(None, map(own_output, sheets)), None):
         raise InputError(Fault(f"this file holds {kind}, not an allocation", file))
     headers = [header for sheet in sheets if (header := find_header(sheet, reading.loader))]
+    for header in headers:
+        _adopt_own_words(header, market)
     if not headers:
         raise InputError(Fault("the file is empty; an allocation needs at least the header worker,firm", file))
     best = max(map(_fit, headers))
@@ -115,6 +185,35 @@ def _from_sheets(sheets: Sequence[Sheet], reading: Reading, file: str) -> tuple[
         worker, firm = (header.label(header.pick(each)) for each in ("worker", role))
         reading.notes.append(f"Read the allocation from the columns {worker} and {firm}.")
     return header.place, header.column("worker"), header.column(role)
+
+
+def _adopt_own_words(header: Header, market: Market) -> None:
+    """The market's words are headings too, and under unknown ones the cells show which column is which."""
+    for side, roster in (("worker", market.worker_roster), ("firm", market.firm_roster)):
+        if header.has(side) or header.has("assignment" if side == "firm" else "id"):
+            continue
+        named = [p for p, label in header.labels.items() if name_key(label) == name_key(roster.noun)]
+        # Headings that are ids mean that there is no header, and the first row would be lost.
+        if not named and len(header.labels) == 2 and all(roster.find(cell) is None for cell in header.cells):
+            cells = {p: header.sample([p]) for p in header.labels}
+            named = [
+                p for p, some in cells.items() if 2 * sum(roster.find(cell) is not None for cell in some) > len(some)
+            ]
+        if len(named) == 1:
+            header.found[side] = {(named[0],): USUAL}
+
+
+def _from_results(sheet: Sheet, reading: Reading) -> tuple[Place, Column, Column] | None:
+    """The table of everyone's place that answers write, whatever the market's words and details."""
+    cells = sheet.head[0] if sheet.head else []
+    if (firm := place_column(cells)) is None:
+        return None
+    if "This round" in cells:
+        cause = "a round's table does not carry its withdrawals and seats; give them again, or use its JSON"
+        reading.warn(cause, sheet.file)
+    reading.assume_encoding(sheet.file, sheet.assumption)
+    table = sheet.table(0, [0, firm])
+    return table.place, table.columns[0], table.columns[firm]
 
 
 def _fit(header: Header) -> int:

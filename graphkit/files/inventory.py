@@ -12,11 +12,11 @@ from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY
 
 _ODDITIES = {
-    "workers_with_empty_lists": "Workers who list nobody",
-    "firms_with_empty_lists": "Firms that list nobody",
-    "firms_without_seats": "Firms with no seats",
-    "listed_by_worker_only": "Pairs that only the worker lists",
-    "listed_by_firm_only": "Pairs that only the firm lists",
+    "workers_with_empty_lists": "{0.Workers} who list nobody",
+    "firms_with_empty_lists": "{0.Firms} that list nobody",
+    "firms_without_seats": "{0.Firms} with no seats",
+    "listed_by_worker_only": "Pairs that only the {0.worker} lists",
+    "listed_by_firm_only": "Pairs that only the {0.firm} lists",
 }
 
 
@@ -46,18 +46,19 @@ class Inventory(Described):
         }
 
     def describe(self) -> list[Block]:
-        facts, limits = self.to_dict(), self.limits
-        sizes = ", ".join(count(facts[f"{noun}s"], noun) for noun in ("worker", "firm", "seat", "application"))
+        facts, limits, words = self.to_dict(), self.limits, self.market.words
+        agents = words.count_workers(facts["workers"]), words.count_firms(facts["firms"])
+        sizes = ", ".join((*agents, count(facts["seats"], "seat"), count(facts["applications"], "application")))
         caveat = f", with {count(len(self.warnings), 'warning')}" if self.warnings else ""
         blocks: list[Block] = [f"No faults{caveat}: {sizes}, {'with' if facts['ties'] else 'no'} ties."]
         if self.allocation is not None:
-            blocks.append(f"The allocation places {count(len(self.allocation), 'worker')}.")
+            blocks.append(f"The allocation places {words.count_workers(len(self.allocation))}.")
         if limits is not None:
             blocks.append(
-                f"The limits hold {count(len(limits.firm_budgets), 'firm budget')}, "
+                f"The limits hold {count(len(limits.firm_budgets), f'{words.firm} budget')}, "
                 f"{count(len(limits.seat_costs), 'seat cost')} and {count(len(limits.groups), 'group')}."
             )
-        oddities = [(label, facts[key]) for key, label in _ODDITIES.items() if facts[key]]
+        oddities = [(label.format(words), facts[key]) for key, label in _ODDITIES.items() if facts[key]]
         blocks.append(Table("", ("Allowed, but worth a look", "Count"), oddities))
         if facts["listed_by_worker_only"] or facts["listed_by_firm_only"]:
             blocks.append(Note("A pair can be matched only if each lists the other."))

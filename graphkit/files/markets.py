@@ -26,7 +26,7 @@ from graphkit.files.layouts.assembly import Draft, assemble
 from graphkit.files.layouts.documents import Section, draft_from_document, draft_from_sections, section_role
 from graphkit.files.layouts.glasgow import draft_from_glasgow, looks_like_glasgow
 from graphkit.files.layouts.loaders import LoaderSource
-from graphkit.files.layouts.own_outputs import own_output
+from graphkit.files.layouts.own_outputs import is_own_output, own_output
 from graphkit.files.layouts.preflib import PREFLIB, is_preflib, preflib_sheets
 from graphkit.files.layouts.reading import Reading, WordsSource
 from graphkit.files.layouts.tables import draft_from_sheets
@@ -109,6 +109,8 @@ def _draft(source: Any, reading: Reading) -> Draft:
 
 def _file_draft(path: Path, reading: Reading) -> Draft:
     opened, shape = open_file(path, reading), reading.loader.shape
+    if path.suffix.lower() == ".xlsx" and is_own_output(path):
+        raise InputError(Fault("this workbook holds graphkit's results, not a market", str(path)))
     if isinstance(opened, Text):
         if not opened.utf8 or opened.utf8.isspace():
             raise InputError(Fault("the file is empty", opened.file))
@@ -131,6 +133,7 @@ def _folder_draft(folder: Path, reading: Reading) -> Draft:
     except OSError as error:
         raise InputError(Fault(f"cannot be read: {error.strerror or error}", str(folder))) from error
     own = {name for names in loader.own_files.values() for name in names}
+    files = [path for path in files if path.name in own or name_key(path.stem) in _STANDARD or not is_own_output(path)]
     documents = [path for path in files if path.suffix.lower() in DOCUMENTS]
     tables = [p for p in files if p.suffix.lower() in (*DELIMITED, *PARQUET, *PREFLIB, *WORKBOOKS) or p.name in own]
     if not own and {name_key(path.stem) for path in tables} >= _STANDARD:

@@ -29,6 +29,9 @@ def csv_columns(data: bytes, offset: int, delimiter: str, width: int, positions:
         return None
     names = [str(position) for position in positions]
     block = min(max(_BLOCK, len(data) // 8), 16 * _BLOCK)  # each block builds its own dictionaries
+    # Arrow takes a CRLF that straddles two blocks for a line end, and inside quotes would lose its LF.
+    while quoted and any(data[at - 1 : at + 1] == b"\r\n" for at in range(offset + block, len(data), block)):
+        block += 1
     try:
         table = arrow_csv.read_csv(
             pa.py_buffer(data).slice(offset),

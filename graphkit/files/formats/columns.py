@@ -137,17 +137,19 @@ class Table:
     unread: Callable[[int], Column]
     """Reads the same rows of any other column."""
 
-    def first(self, count: int) -> "Table":
-        rows = np.arange(count)
+    def take(self, rows: NDArray[Any]) -> "Table":
         columns = {position: column.take(rows) for position, column in self.columns.items()}
-        return Table(self.place, columns, lambda position: self.unread(position).take(rows))
+        return Table(self.place.through(rows), columns, lambda position: self.unread(position).take(rows))
 
 
 def joined(left: Column, right: Column, place: Place, mark: str = "_") -> Column:
     """Ids such as `North_K`. A blank in either part gives a blank."""
     pairs, codes = _dense(left.codes * np.int64(len(right.values)) + right.codes)
-    parts = [(left.values[a], right.values[b]) for a, b in (divmod(p, len(right.values)) for p in pairs.tolist())]
-    ids = Column.of(f"{a}{mark}{b}" if a and b else "" for a, b in parts)
+    lefts, rights = np.divmod(pairs, max(1, len(right.values)))
+    parts = list(
+        zip(map(left.values.__getitem__, lefts.tolist()), map(right.values.__getitem__, rights.tolist()), strict=True)
+    )
+    ids = Column.of([f"{a}{mark}{b}" if a and b else "" for a, b in parts])
     for repeat in ids.repeats().tolist():
         if ids[repeat]:
             cause = f"joining {parts[repeat]} gives the id {ids[repeat]!r}, and so does another pair of cells"
@@ -157,7 +159,7 @@ def joined(left: Column, right: Column, place: Place, mark: str = "_") -> Column
 
 def _dense(keys: NDArray[np.int64]) -> tuple[NDArray[Any], NDArray[Any]]:
     """The distinct keys in order, and each row's place among them. Keys count from 0."""
-    if keys.max(initial=0) > 8 * len(keys):
+    if keys.max(initial=0) > 16 * len(keys):
         distinct, places = np.unique(keys, return_inverse=True)
         return distinct, places
     used = np.zeros(keys.max(initial=0) + 1, dtype=bool)

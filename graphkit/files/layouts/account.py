@@ -30,9 +30,15 @@ def report(layout: Layout, origins: Mapping[str, str], reading: Reading) -> None
         header.report_assumption(reading)
     is_standard = all(tuple(h.cells) == STANDARD_COLUMNS.get(h.sheet.name) for h in used)
     found = {table: name_of(header) for table, header in _purposes(layout).items() if table != "workers"}
+    doubted = {key for (section, key), (_, why) in reading.guesses.entries.items() if section == "files" and why}
+    found = {table: name for table, name in found.items() if table not in doubted}
     if layout.seats and not layout.seats.has("capacity"):
-        found = {reading.nouns("firm") if table == "firms" else table: origin for table, origin in found.items()}
-    elif layout.seats and reading.loader.role(heading := layout.seats.label(layout.seats.best("capacity")[0])) is None:
+        found = {f"the {reading.nouns('firm')}" if table == "firms" else table: name for table, name in found.items()}
+    elif (
+        layout.seats
+        and "firms" in found
+        and reading.loader.role(heading := layout.seats.label(layout.seats.best("capacity")[0])) is None
+    ):
         found["firms"] += f", {heading}" if not layout.seats.has_headings else f", column {heading}"
     if found and (reading.loader.own_columns or not is_standard):
         parts = [f"{title_of(table, reading)} from {origin}" for table, origin in (found | dict(origins)).items()]
@@ -119,6 +125,8 @@ def missing(table: str, headers: Sequence[Header], reading: Reading, source: str
         if is_named_for(header, table):
             found = f"the header is {header.described()}" if header.has_headings else f"it has {header.described()}"
             return header.error(f"{found}, but {advice}")
+    if not headers:
+        return InputError(Fault(advice, source))
     present = "".join(f"\n  {name_of(header)} has {header.described()}" for header in headers[:8])
     alone = "; if they are in another file, give the folder" if Path(source).is_file() else ""
     return InputError(Fault(f"no table fits: {advice}{alone}{present}", source))

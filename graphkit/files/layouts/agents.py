@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.files.formats.columns import ERROR_CELLS
+from graphkit.files.formats.columns import ERROR_CELLS, Column
 from graphkit.files.formats.place import Place, Rows
 from graphkit.files.layouts.draft import Draft
 from graphkit.files.layouts.lookup import Ids
@@ -33,6 +33,8 @@ def firms_and_seats(draft: Draft, reading: Reading) -> tuple[Ids, NDArray[np.int
                     f"only these lists name {listed([repr(name) for name in new])} among the {reading.nouns('firm')}"
                 )
                 reading.warn(cause, entries.place.file)
+            if not names:
+                _warn_of_slips(reading, entries.place, column)
             names += new
         seats = np.append(seats, np.full(len(names) - len(seats), -1))
         if (seats >= 0).all() and not draft.pools:
@@ -40,6 +42,16 @@ def firms_and_seats(draft: Draft, reading: Reading) -> tuple[Ids, NDArray[np.int
         seats = np.where(seats < 0, reading.capacity, seats)
     order = sorted(range(len(names)), key=names.__getitem__)
     return _valid(Ids("firm", tuple(names[f] for f in order)), draft.source), seats[order]
+
+
+def _warn_of_slips(reading: Reading, place: Place, firms: Column) -> None:
+    """Where no table lists the firms, a misspelt one is a firm of its own."""
+    uses = np.bincount(firms.codes)
+    common = [firms.values[v] for v in np.flatnonzero(uses > 2).tolist()]
+    rare = [firms.values[v] for v in np.flatnonzero(uses == 1).tolist()][:100]
+    if slips := sorted(set(rare) - set(unmistakable(rare, common))):
+        cause = f"{listed([repr(name) for name in slips])} may be misspelt, but is read as written"
+        reading.warn(cause, place.file)
 
 
 def workers_of(draft: Draft, reading: Reading) -> Ids:

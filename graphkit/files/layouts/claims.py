@@ -25,6 +25,8 @@ from graphkit.files.layouts.headers import Fits, Header, best_of
 from graphkit.files.layouts.matrices import Matrix, matrix_in, ranks_run_along
 from graphkit.files.layouts.vocabulary import ORDERING, OTHER, USUAL, Agent, name_key, words
 
+_FIRST_COLUMNS = 10
+
 
 class Sureness(IntEnum):
     BY_DEFAULT = 0
@@ -176,7 +178,11 @@ def _ranked_by(header: Header, worker: int, firm: int, rank: int) -> Agent | Non
 def _long_from_cells(header: Header, side: Agent, scene: Scene) -> Claim | None:
     """Three columns: firms, workers, and numbers that count up from 1 within one of them."""
     columns = [p for p in header.labels if header.sample([p])]
-    if len(columns) > 8 or header.numbered or (header is scene.seats and header.has("capacity")):
+    if (
+        len(columns) > (8 if header.has_headings else 3)
+        or header.numbered
+        or (header is scene.seats and header.has("capacity"))
+    ):
         return None
 
     def could_be(role: str, position: int) -> bool:
@@ -224,6 +230,9 @@ def _wide(header: Header, side: Agent, scene: Scene, pinned: bool) -> Claim | No
 
 def _as_wide(header: Header, side: Agent, scene: Scene) -> tuple[Claim | None, float]:
     loader, is_seats = header.loader, header is scene.seats
+    is_said = side == "worker" or is_seats or header.has("firm") or loader.side_hinted(header.sheet.name) == "firm"
+    if not is_said and not any(scene.firms.fill(header.sample([position])) for position in range(_FIRST_COLUMNS)):
+        return None, -1
     partners = scene.firms if side == "worker" else scene.workers
     taken = {p for role in ("firm", "capacity") if is_seats and header.has(role) for p in header.best(role)[0]}
     choices = choice_columns(header, partners, taken or ([] if header.has_headings else [0]))

@@ -61,6 +61,13 @@ def warn_of_firms_columns(reading: Reading, header: Header, used: Collection[int
         _point_out(reading, cause, header)
 
 
+def advice_on_words(header: Header, position: int) -> str:
+    """For a priority that is no number."""
+    _, rule = _rule(header, position, False, True) or ("", _quoted(header.labels[position]))
+    where = option("a --rules file", "the rules")
+    return f"{header.labels[position]!r} holds words, not numbers; put `priority: [{rule}]` in {where}, best first"
+
+
 def _point_out(reading: Reading, cause: str, header: Header) -> None:
     """Whoever wrote rules has chosen among the columns, and needs only a reminder."""
     if reading.rules is None:

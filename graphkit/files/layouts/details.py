@@ -17,6 +17,7 @@ from graphkit.model.lists import Lists, sort_with_order
 from graphkit.model.types import NOBODY, Ints
 
 Lazy: TypeAlias = dict[str, Detail | Callable[[], Detail]]
+_ROWS_TRIED_FIRST = 20_000
 _COMMA_NUMBER = re.compile(r"-?\d+(?:,\d+)?|")
 _MAYBE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}|[^,]*")
 
@@ -71,8 +72,10 @@ def _add(columns: Lazy, heading: str, read: Callable[[], Detail]) -> None:
     """Where two tables have one heading, the second is kept apart if it says something else."""
     free, number = heading, 1
     while (taken := columns.get(free)) is not None:
-        old, new = (taken if isinstance(taken, Detail) else taken()).tolist(), read().tolist()
-        if all(b is None or a == b for a, b in zip(old, new, strict=True)):
+        old, new = taken if isinstance(taken, Detail) else taken(), read()
+        codes = {value: code for code, value in enumerate(dict.fromkeys((None, *old.values, *new.values)))}
+        before, after = (np.array([codes[value] for value in each.values])[each.codes] for each in (old, new))
+        if ((after == 0) | (before == after)).all():
             return
         number += 1
         free = f"{heading} ({number})"
@@ -117,10 +120,13 @@ class _Rows:
         return typed(column).take(first[:-1])
 
     def _is_constant(self, column: Column, side: Agent) -> bool:
-        agent = self._agents(side)
         code = np.empty(len(self._sides[side].ids) + 1, dtype=np.int32)
-        code[agent] = column.codes
-        return bool(((code[agent] == column.codes) | (agent == NOBODY)).all())
+        for rows in (slice(_ROWS_TRIED_FIRST), slice(None)):
+            agent, codes = self._agents(side)[rows], column.codes[rows]
+            code[agent] = codes
+            if not ((code[agent] == codes) | (agent == NOBODY)).all():
+                return False
+        return True
 
     @cached_property
     def _of_applications(self) -> NDArray[Any]:

@@ -44,6 +44,9 @@ class Known:
 
     @cached_property
     def _loose(self) -> set[str]:
+        joined = "\n".join(self.ids)
+        if joined.isascii() and not any(mark in joined for mark in (".0", ",0", "  ", "\t")):
+            return self.ids if joined == joined.lower() else {name.lower() for name in self.ids}
         return {plain_id(name).casefold() for name in self.ids}
 
     def __contains__(self, text: object) -> bool:
@@ -296,7 +299,8 @@ def _in_one_cell(header: Header, partners: Known | None, free: Sequence[int]) ->
 
 def _separator(header: Header, position: int, partners: Known | None) -> str | None:
     cells = header.sample([position])
-    if partners is not None and partners.share(cells) > 0.9:
+    present = [s for s in SEPARATORS if any(s in cell or (s == "," and cell[0] == "[") for cell in cells)]
+    if not present or (partners is not None and partners.share(cells) > 0.9):
         return None
 
     def fit(separator: str) -> float:
@@ -315,12 +319,15 @@ def _separator(header: Header, position: int, partners: Known | None) -> str | N
             else 0
         )
 
-    present = [s for s in SEPARATORS if any(s in cell or (s == "," and cell[0] == "[") for cell in cells)]
     best = max(present if partners else present[:1], key=fit, default=None)
     return best if best and fit(best) >= 0.5 else None
 
 
 def _side_by_side(header: Header, partners: Known | None, free: Sequence[int]) -> Choices | None:
+    if header.has("capacity"):
+        # Beside the seats, more small numbers are more counts, unless a heading says otherwise.
+        is_said = any(number_in(header.cells[p]) or _speaks_of_ranking(header, p) for p in free)
+        free = [p for p in free if is_said or not are_counts(header.sample([p]) or ["0"])]
     if partners is None:
         columns = [set(_untied(header.sample([p]))) for p in free]
         times = Counter(name for column in columns for name in column)

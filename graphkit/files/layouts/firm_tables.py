@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 from graphkit.files.layouts.claims import is_pinned, looks_like_result
 from graphkit.files.layouts.evidence import (
+    Choices,
     Known,
     SeatColumns,
+    are_counts,
     are_distinct,
     are_numbers,
     choice_columns,
@@ -16,11 +18,11 @@ from graphkit.files.layouts.evidence import (
     seat_columns,
 )
 from graphkit.files.layouts.headers import Fits, Header, best_of
-from graphkit.files.layouts.matrices import grid_items, matrix_in
+from graphkit.files.layouts.matrices import grid_items, loader_flag, matrix_in
 from graphkit.files.layouts.misspelt_ids import plain_id
 from graphkit.files.layouts.reading import Reading
 from graphkit.files.layouts.rivals import Rivals
-from graphkit.files.layouts.vocabulary import ORDERING, USUAL
+from graphkit.files.layouts.vocabulary import ORDERING, USUAL, words
 from graphkit.model.audience import option
 from graphkit.model.description import listed
 
@@ -62,8 +64,9 @@ def _as_firms(header: Header, others: Sequence[Header]) -> _Candidate | None:
         return None
     position = best_of(ids)[0]
     names = header.sample(position[:1])
-    said = "firm" if pinned else loader.side_in(header.cells[position[0]]) or loader.side_hinted(header.sheet.name)
-    said = said or loader.side_hinted(header.cells[position[0]])
+    heading = header.cells[position[0]]
+    said = "firm" if pinned or loader.role(heading) == "firm" else loader.side_hinted(header.sheet.name)
+    said = "worker" if loader.role(heading) == "worker" and not pinned else said or loader.side_hinted(heading)
     workers = header.sample(header.best("worker")[0][:1]) if header.has("worker") else []
     is_about_workers = bool(workers) and (
         not are_numbers(workers) or min(header.found["worker"]) < position or not are_distinct(names)
@@ -145,7 +148,10 @@ def _adopt(candidate: _Candidate, reading: Reading) -> None:
 
 def firms_in_lists(tables: Sequence[Header], rivals: Rivals) -> Known:
     """With no table of firms, they are whatever the workers' lists refer to. Failing a name, they are the fewer."""
-    named = {header: set(names) for header in rivals.eligible(tables, "worker_prefs") if (names := _partners(header))}
+    eligible = rivals.eligible(tables, "worker_prefs")
+    likely = [header for header in eligible if header.loader.side_hinted(header.sheet.name) == "worker"]
+    named = {h: set(names) for h in likely if (names := _partners(h))}
+    named = named or {h: set(names) for h in eligible if (names := _partners(h))}
 
     def doubt(header: Header) -> tuple[int, ...]:
         side = "worker" if header.has("firm", "worker") else header.loader.side_hinted(header.cells[0])
@@ -164,8 +170,13 @@ def _partners(header: Header) -> list[str]:
     if items := grid_items(header, None)[1]:
         return list(items.values())
     choices = choice_columns(header, None, [] if header.has_headings else [0])
-    if choices and all(plain_id(name).isdecimal() or not are_numbers([name]) for name in choices.names(header)):
+    if (
+        choices
+        and header.loader.shape != "matrix"
+        and all(plain_id(name).isdecimal() or not are_numbers([name]) for name in choices.names(header))
+    ):
         labels = [header.cells[position] for position in choices.positions]
+        _require_known_numbers(header, choices)
         has_repeats = any(len(set(row)) < len(row) for row in header.sample_rows(choices.positions))
         are_scores = all(map(str.isdecimal, labels)) and are_numbers(choices.names(header)) and has_repeats
         return (
@@ -176,6 +187,16 @@ def _partners(header: Header) -> list[str]:
     labels = [label for p, label in header.labels.items() if p and are_numbers(header.sample([p]) or ["0"])]
     matrix = matrix_in(header, Known(lambda: [label for label in labels if not header.loader.role(label)]))
     return list(matrix.labels.values()) if matrix and header.has_headings and len(labels) > 1 else []
+
+
+def _require_known_numbers(header: Header, choices: Choices) -> None:
+    """With no table of firms, the 4 under `Project 1` could be the id of a first choice or a score for that project."""
+    loader, heading = header.loader, header.cells[choices.positions[0]]
+    is_said = loader.shape or not header.has_headings or choices.separator or loader.hinted(heading, "ranking")
+    is_said = is_said or heading.isdecimal() or not set(loader.choice_words).isdisjoint(words(heading))
+    if not is_said and are_counts(choices.names(header)) and not rows_count_up(header, choices.positions):
+        flags = f"{loader_flag('wide')}, {loader_flag('matrix')} or {loader_flag('rank-matrix')}"
+        raise header.error(f"the numbers under {heading!r:.60} could be ids, scores or ranks; pass {flags}")
 
 
 def supervisors_table(tables: Sequence[Header], rivals: Rivals) -> tuple[Header, Header] | None:

@@ -6,6 +6,9 @@ from collections.abc import Callable, Container, Mapping, Sequence
 from functools import cached_property, reduce
 from statistics import mode
 
+import numpy as np
+from numpy.typing import NDArray
+
 from graphkit.files.formats.columns import HEAD_ROWS, Column, Sheet, Table, joined
 from graphkit.files.formats.place import Place
 from graphkit.files.layouts.choice_headings import as_choice
@@ -160,7 +163,10 @@ class Header:
             label = table.columns[self.best(roles[0])[0][0]][row]
             what = f"{label!r:.60}" if label else "the last row"
             self.left_out.append((f"{what} is taken for {kind}, and left out", table.place.lines([row])[0]))
-        self._table = table.first(below[-1][0]) if below else table
+        self._table = table.take(np.arange(below[-1][0])) if below else table
+
+    def keep(self, rows: NDArray[np.intp]) -> None:
+        self._table, self._read = self.table.take(rows), {}
 
     @property
     def table(self) -> Table:

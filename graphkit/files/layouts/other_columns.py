@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence, Set
 from functools import cache, partial
 
+import numpy as np
+
 from graphkit.files.formats.columns import Column
 from graphkit.files.formats.numbers import is_number
 from graphkit.files.layouts.claims import looks_like_result
 from graphkit.files.layouts.decisive_columns import warn_of_decisive_columns, warn_of_firms_columns
-from graphkit.files.layouts.details import DetailTable
+from graphkit.files.layouts.details import DetailTable, typed
 from graphkit.files.layouts.draft import Draft
 from graphkit.files.layouts.evidence import Known
 from graphkit.files.layouts.headers import Header
@@ -15,8 +17,8 @@ from graphkit.files.layouts.reading import Reading
 from graphkit.files.layouts.recognition import Layout
 from graphkit.files.layouts.rivals import name_of
 from graphkit.files.layouts.vocabulary import OTHER, Agent, Loader, name_key, words
-from graphkit.model.description import listed
-from graphkit.model.details import Details
+from graphkit.model.description import count, listed
+from graphkit.model.details import Columns, Details
 from graphkit.model.errors import InputError
 from graphkit.model.words import Words
 
@@ -67,6 +69,27 @@ def add_details(
             warn_of_decisive_columns(reading, header, used, set() if header is layout.seats else firm_headings - joined)
         elif rest := [label for position, label in header.labels.items() if position not in used]:
             reading.warn(f"{listed(rest)} is not used; a header would say what it holds", header.sheet.file)
+
+
+def drop_superseded_rows(header: Header, ids: Sequence[str], reading: Reading) -> None:
+    """A market has room for one of the rows that share their ids, so it must be one that the rules keep."""
+    from graphkit.files.rules_file import rows_left_out
+
+    assert reading.rules is not None
+    worker = header.column("worker")
+    key = worker.codes * np.int64(len(worker)) + (header.column("firm").codes if "firm" in ids else 0)
+    _, group, sizes = np.unique(key, return_inverse=True, return_counts=True)
+    rows = np.flatnonzero((sizes[group] > 1) & ~worker.blank())
+    if not len(rows):
+        return
+    columns = Columns({label: partial(typed, header.column_at(p).take(rows)) for p, label in header.labels.items()})
+    is_out, reading.rules = rows_left_out(reading.rules, [worker[row] for row in rows.tolist()], columns)
+    # Where all of them are left out, the rules remove the one that stays.
+    emptied = rows[~np.isin(group[rows], group[rows[~is_out]])]
+    gone = np.setdiff1d(rows[is_out], emptied[np.unique(group[emptied], return_index=True)[1]])
+    if len(gone):
+        reading.notes.append(f"The rules leave out {count(len(gone), 'repeated row')} of {name_of(header)}.")
+        header.keep(np.setdiff1d(np.arange(len(worker)), gone))
 
 
 def _take_extra(header: Header, draft: Draft, layout: Layout, origins: dict[str, str]) -> list[Agent]:
@@ -120,6 +143,7 @@ def _name_among(headings: Sequence[str], side: Agent, sides: Sequence[Agent], lo
     for heading in headings:
         rest = [word for word in words(heading) if loader.role(word) != side and word not in loader.nouns[side]]
         says_side = len(rest) < len(words(heading))
+        is_bare = loader.role(heading) == side
         if says_side or len(sides) == 1 or side == "worker":
             # Beside `Student ID`, a column called just `Student` holds the name.
             kinds = (
@@ -127,7 +151,7 @@ def _name_among(headings: Sequence[str], side: Agent, sides: Sequence[Agent], lo
                 for part in ("whole", "given", "family")
                 if name_key(" ".join(rest)) in loader.hints[f"{part} name"]
             )
-            parts.setdefault(next(kinds, "bare" if says_side and not rest else None), heading)
+            parts.setdefault(next(kinds, "bare" if is_bare and not rest else None), heading)
     if "given" in parts and "family" in parts and "whole" not in parts:
         return parts["given"], parts["family"]
     if "whole" in parts and "family" in parts and name_key(parts["whole"]) in ("name", "nombre", "nome"):

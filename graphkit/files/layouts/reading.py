@@ -44,13 +44,14 @@ class Reading(FaultLog):
         capacity: int | None = None,
         words: WordsSource = None,
         rules: "RulesSource | None" = None,
+        ignore_departed: bool = False,
     ) -> None:
         super().__init__(encoding=encoding, decimal=decimal)
         is_whole = isinstance(capacity, Integral) and not isinstance(capacity, bool)
         if capacity is not None and not (is_whole and 0 <= capacity <= MAX_CAPACITY):
             name = option("--capacity", "capacity")
             raise InputError(f"{name} must be a whole number from 0 to {MAX_CAPACITY:,}, not {capacity!r:.60}")
-        self.lottery, self.capacity = lottery, capacity
+        self.lottery, self.capacity, self.ignore_departed = lottery, capacity, ignore_departed
         self.words = None if words is None else as_words(words)
         """Those that the user gave, or else the files' own once they are known."""
         self.loader = open_loader(loader)
@@ -64,7 +65,7 @@ class Reading(FaultLog):
     def use_rules(self, rules: "RulesSource") -> None:
         from graphkit.files.rules_file import read_rules
 
-        self.rules = read_rules(rules)
+        self.rules = read_rules(rules, self.encoding)
 
     @property
     def rules_order(self) -> bool:

@@ -10,12 +10,14 @@ from graphkit.files.formats.numbers import is_number
 from graphkit.files.formats.size_limits import MAX_COLUMNS, MAX_MISSING_CELLS, require_within
 from graphkit.files.layouts.choice_headings import is_ordinal, number_in
 from graphkit.files.layouts.evidence import Known, are_counts, are_numbers, counts_rows, names_among
-from graphkit.files.layouts.grades import grade_key
 from graphkit.files.layouts.headers import Header, find_header, width
-from graphkit.files.layouts.margins import is_sum_label
+from graphkit.files.layouts.unusual_grids import (
+    Rows,
+    with_row_for_each_grade,
+    with_row_for_each_pair,
+    with_rows_numbered,
+)
 from graphkit.files.layouts.vocabulary import ORDERING, OTHER, Loader, name_key
-
-Rows = list[tuple[int | None, list[str]]]
 
 
 def headers_of(sheets: Sequence[Sheet], loader: Loader) -> list[Header]:
@@ -30,6 +32,8 @@ def _reshaped(header: Header, others: Sequence[Header]) -> Header:
             _names_in(row for head in heads for row in head), _names_in(row for head in heads for row in head[1:])
         )
         top = _top_row(header, elsewhere.anywhere)
+        if top.sheet.has_titles and (numbered := with_rows_numbered(top)):
+            return numbered
         if _has_column_for_each(top, elsewhere):
             return _transposed(top)
         if top.sheet.has_titles and _is_data(top, elsewhere):
@@ -38,7 +42,7 @@ def _reshaped(header: Header, others: Sequence[Header]) -> Header:
             return _widened(top)
     if _overhangs(header):
         return _widened(header)
-    return _with_row_for_each_grade(header, others) or header
+    return with_row_for_each_pair(header, others) or with_row_for_each_grade(header, others) or header
 
 
 class _Elsewhere(NamedTuple):
@@ -85,14 +89,15 @@ def _is_data(top: Header, elsewhere: _Elsewhere) -> bool:
             fits = not column or (are_numbers(column) and (are_counts(column) == are_counts([cell]) or len(later) == 1))
             return fits and (len(numbers) < 3 or is_lists)
         is_list = re.search(r"[;,|>]|^[(\[]", cell) and stock.share(names_among({cell}) - {cell}) > 0.6
-        return bool(is_list) or (cell in stock and not are_numbers(column))
+        is_in_series = _is_in_series(cell, column) and _is_in_series(first, ids)
+        return bool(is_list) or is_in_series or (cell in stock and not are_numbers(column))
 
     if 4 * sum(is_alike(*item) for item in later.items()) < 3 * len(later):
         return False
     if ids and are_numbers(ids) != is_number(first):
         return first in elsewhere.below_the_top and not is_number(first)
     could_be_labels = len(numbers) == len(later) > 1 and numbers == sorted(numbers, key=lambda n: (len(n), n))
-    if not could_be_labels or first in elsewhere.below_the_top or _pattern(first) in set(map(_pattern, ids)) - {first}:
+    if not could_be_labels or first in elsewhere.below_the_top or _is_in_series(first, ids):
         return True
     if not is_lists or elsewhere.anywhere.fill(ids):
         return is_lists and first in elsewhere.anywhere
@@ -102,8 +107,10 @@ def _is_data(top: Header, elsewhere: _Elsewhere) -> bool:
     return not counts_rows(numbers)
 
 
-def _pattern(text: str) -> str:
-    return re.sub(r"\d+", "\0", text)
+def _is_in_series(cell: str, column: Sequence[str]) -> bool:
+    """As `s1` is with `s2`."""
+    pattern, *patterns = (re.sub(r"\d+", "\0", text) for text in (cell, *column))
+    return pattern != cell and pattern in patterns
 
 
 def _has_column_for_each(top: Header, elsewhere: _Elsewhere) -> bool:
@@ -191,36 +198,3 @@ def _overhangs(header: Header) -> bool:
         return True
     is_one_stock = Known(lambda: header.sample(range(last + 1, last + 500))).fill(header.sample([last]))
     return is_one_stock and 2 * len(beyond) > len(header.body) and not loader.role(header.cells[last])
-
-
-def _with_row_for_each_grade(header: Header, others: Sequence[Header]) -> Header | None:
-    """From seats with a column for each grade."""
-    loader = header.loader
-    if header.has("capacity") or header.has("worker") or are_numbers(header.sample([0])):
-        return None
-    for other in others:
-        for position, heading in other.labels.items():
-            if loader.hinted(heading, "grade"):
-                grades = {grade_key(cell, loader): cell for cell in other.sample([position])}
-                columns = {
-                    p: grades[key]
-                    for p, label in header.labels.items()
-                    if p and (key := grade_key(label, loader)) in grades
-                }
-                says_so = loader.hinted(header.sheet.name, "seats") or not all(
-                    header.cells[p].isdecimal() for p in columns
-                )
-                if len(columns) > 1 and says_so and are_numbers(header.sample(list(columns))):
-                    columns |= {
-                        p: grade_key(label, loader)
-                        for p, label in header.labels.items()
-                        if p and p not in columns and len(grade_key(label, loader)) in (1, 2)
-                    }
-                    rows: Rows = [(header.sheet.head_lines[header.row], [header.cells[0], heading, "capacity"])]
-                    for line, cells in header.sheet.rows()[header.row + 1 :]:
-                        if not is_sum_label(cells[0]):
-                            rows += [
-                                (line, [cells[0], g, cells[p]]) for p, g in columns.items() if "".join(cells[p : p + 1])
-                            ]
-                    return Header(header.sheet.reshaped(rows), 0, loader)
-    return None

@@ -22,6 +22,7 @@ from graphkit.files.formats.place import Place
 from graphkit.files.formats.ranking_cells import OPENING, is_enclosed, tiers
 from graphkit.files.layouts.choice_headings import grid_number
 from graphkit.files.layouts.claims import Claim
+from graphkit.files.layouts.decisive_columns import advice_on_words
 from graphkit.files.layouts.draft import Entries
 from graphkit.files.layouts.evidence import Choices, Known, tie_in
 from graphkit.files.layouts.headers import Header
@@ -45,6 +46,8 @@ def keys_of(reading: Reading, header: Header, roles: Sequence[str], rows: NDArra
         for position in header.pick(role):
             column = header.column_at(position)
             column = column if rows is None else column.take(rows)
+            if role == "priority" and any(column.values) and not any(map(is_number, column.values)):
+                raise header.error(advice_on_words(header, position))
             what, higher = role.rpartition("_")[2], header.loader.prefers_higher(role)
             keys.append(order_keys(reading, place, column, what, _KINDS.get(role, "rank"), higher))
     return in_turn(keys) if keys else np.zeros(len(header.column("worker") if rows is None else rows), dtype=np.int32)
@@ -116,7 +119,6 @@ def wide_entries(reading: Reading, claim: Claim, choices: Choices, partners: Kno
     if choices.look_like_scores(header):
         corner = f"{reading.noun('worker')} or {reading.noun('firm')}"
         raise header.error(f"these numbers look like scores, not choices; if so, write {corner} over the column of ids")
-    header.read([side, "lottery"], choices.positions)
     place, owner = header.place, header.column(side)
     for warning in choices.warnings:
         reading.warn(warning.replace("{partners}", reading.nouns(OTHER[side])), place.file)
@@ -180,7 +182,6 @@ def matrix_entries(reading: Reading, claim: Claim, matrix: Matrix, firms: Known)
             and any(map(is_number, header.sample([position])))
         ):
             raise header.error(f"column {position + 1} holds scores but has no heading")
-    header.read([claim.rows, "lottery"], positions, firms)
 
     def as_id(text: str) -> str:
         return text if text in firms.ids else plain_id(text)

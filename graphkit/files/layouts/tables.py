@@ -1,25 +1,26 @@
 """A market from a set of tables."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.files.formats.columns import Sheet
+from graphkit.files.formats.columns import HEAD_ROWS, Sheet
 from graphkit.files.layouts.account import STANDARD_COLUMNS, is_named_for, missing, report
 from graphkit.files.layouts.claims import Claim, ordering
 from graphkit.files.layouts.draft import CommonOrder, Draft, Entries, PoolRows, SupervisorRows
 from graphkit.files.layouts.evidence import Known
 from graphkit.files.layouts.grades import Grades
 from graphkit.files.layouts.headers import Header
-from graphkit.files.layouts.other_columns import add_details, words_of
+from graphkit.files.layouts.misspelt_ids import plain_id
+from graphkit.files.layouts.other_columns import add_details, drop_superseded_rows, words_of
 from graphkit.files.layouts.reading import Reading, as_words
 from graphkit.files.layouts.recognition import Layout, recognise
 from graphkit.files.layouts.reshaping import headers_of
 from graphkit.files.layouts.rivals import name_of
 from graphkit.files.layouts.seats import capacities, seats_by_firm
 from graphkit.files.layouts.shapes import keys_of, long_entries, matrix_entries, ordered_by, wide_entries
-from graphkit.files.layouts.vocabulary import ORDERING, name_key
+from graphkit.files.layouts.vocabulary import ORDERING, OTHER, name_key
 from graphkit.model.audience import option
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
@@ -90,14 +91,17 @@ class _Tables:
         if grades:
             grades.join_in([claim for claim in (by_worker, layout.by_firm) if claim])
         firms, seats, pools = self._seats(layout.seats) if layout.seats else ([], np.zeros(0, np.int64), None)
+        if not layout.seats and by_worker.matrix and by_worker.rows == "worker":
+            firms = list(dict.fromkeys(map(plain_id, by_worker.matrix.labels.values())))
+            seats = np.full(len(firms), -1)
         applications, workers = self._entries(by_worker, "worker_prefs", layout.firms)
         draft = Draft(self.source, firms, seats, applications, None, workers, by_worker.shape != "long", pools=pools)
         if roster := layout.roster:
             orders = ORDERING if layout.by_firm is None else ["lottery"]
-            roster.read(["worker", *orders], referred=layout.workers)
+            self._read(roster, ["worker"], orders, (), layout.workers)
             draft.workers = [*workers, *filter(None, roster.column("worker").values)]
             draft.names_every_worker = True
-        everyone = Known(lambda: (*applications.owner.values, *draft.workers))
+        everyone = layout.workers = Known(lambda: (*applications.owner.values, *draft.workers))
         if layout.by_firm:
             draft.firm_entries = self._entries(layout.by_firm, "firm_prefs", everyone)[0]
         if grades:
@@ -135,7 +139,7 @@ class _Tables:
                     or any(map(layout.by_worker.header.has, ("lottery", "score", "priority")))
                 )
                 also = f", and {option('--lottery', 'lottery=True')} orders the applicants, whom nobody ranks"
-                raise missing("firms", named or layout.tables, reading, self.source, "" if is_ordered else also)
+                raise missing("firms", named or layout.unused(), reading, self.source, "" if is_ordered else also)
             for header in named:
                 reading.warn(f"no seats are read from this table, which has {header.described()}", header.sheet.file)
         return layout.by_worker
@@ -150,9 +154,11 @@ class _Tables:
             lying = "a column each" if header.sheet.is_transposed else "a row each, with no header"
             self.origins[table] = f"{name}, {span if header.has_headings else lying}"
             self._spent[header].update(claim.choices.positions)
+            self._read(header, [claim.rows], ["lottery"], claim.choices.positions, ())
             return wide_entries(reading, claim, claim.choices, partners)
         if claim.matrix:
             self._spent[header].update(claim.matrix.labels)
+            self._read(header, [claim.rows], ["lottery"], list(claim.matrix.labels), self.layout.firms)
             entries, workers, are_scores = matrix_entries(reading, claim, claim.matrix, self.layout.firms)
             self.origins[table] = (
                 f"{name}, a matrix of {'scores (highest' if are_scores else 'ranks (lowest'} first, 0 unacceptable)"
@@ -167,11 +173,26 @@ class _Tables:
             self._order += [(header, position) for position in positions]
         self.origins[table] = f"{name}, {ordered_by(header, roles)}" if roles else name
         both = ordering(header, "firm", without=roles) if shared else []
-        header.read([claim.side, "worker", "firm", *roles, *both], referred=self.layout.firms)
+        self._read(header, [claim.side, OTHER[claim.side]], [*roles, *both], (), self.layout.firms)
         entries, workers = long_entries(reading, claim, roles, shared, self._pool_role(claim))
         if entries.pool is not None:
             self._spent[header].update(header.pick(self._pool_role(claim)))
         return entries, workers
+
+    def _read(
+        self,
+        header: Header,
+        ids: Sequence[str],
+        roles: Sequence[str],
+        positions: Sequence[int],
+        referred: Container[str],
+    ) -> None:
+        """Rules are likely to need the details too, and one pass over a large file is quicker than two."""
+        rules = self.reading.rules
+        is_large = len(header.sheet.head) >= HEAD_ROWS and len(ids) > 1
+        header.read([*ids, *roles], list(header.labels) if rules and is_large else positions, referred)
+        if rules and rules.leave_out and "worker" in ids:
+            drop_superseded_rows(header, ids, self.reading)
 
     def _pool_role(self, claim: Claim) -> str:
         seats = self.layout.seats
