@@ -1,15 +1,14 @@
 """What the answers about seat changes have in common."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from graphkit.answers.changed_seats import ChangedSeats, PoolChanges, largest_change, pool_changes_json
 from graphkit.model.audience import option
-from graphkit.model.description import Described, Table, count, listed, ordinal
+from graphkit.model.description import Described, count
 from graphkit.model.limits import NO_LIMITS, Limits
 from graphkit.model.market import Market
-from graphkit.model.matching import Move
 from graphkit.model.ties import TieBreak, tie_break_json
 from graphkit.model.types import Action, FrozenMap, Status
 from graphkit.model.words import PLAIN_WORDS, Words
@@ -107,52 +106,3 @@ class SeatChange(Described):
 
 def action_option(action: str) -> str:
     return option(f"--action {action}", f'action="{action}"')
-
-
-def changes_phrase(changes: Mapping[str, int]) -> str:
-    """
-    >>> changes_phrase({"North": 2, "East": -1})
-    'add 2 seats at North and remove 1 seat at East'
-    """
-    parts = []
-    for verb, sign in (("add", 1), ("remove", -1)):
-        seats = {firm: sign * change for firm, change in changes.items() if sign * change > 0}
-        if seats:
-            where = f"at {next(iter(seats))}" if len(seats) == 1 else f"across {len(seats):,} firms"
-            parts.append(f"{verb} {count(sum(seats.values()), 'seat')} {where}")
-    return listed(parts) or "change nothing"
-
-
-def changes_table(market: Market, changes: Mapping[str, int], shown: int = 8) -> Table:
-    largest_first = sorted(changes.items(), key=lambda item: -abs(item[1]))
-    seats = market.capacities
-    rows = ((firm, seats[firm], f"{change:+,}", seats[firm] + change) for firm, change in largest_first)
-    return Table.cut("Seats to change", ("Firm", "Now", "Change", "Then"), rows, len(changes), shown=shown)
-
-
-def moves_json(moves: Sequence[Move]) -> dict[str, str | None]:
-    return {move.worker: move.after for move in moves}
-
-
-def moves_table(title: str, moves: Sequence[Move], shown: int = 8) -> Table:
-    def place(firm: str | None, rank: int | None) -> str:
-        return "no place" if firm is None else f"{firm} ({ordinal(rank) if rank else 'not listed'})"
-
-    rows = ((m.worker, place(m.before, m.rank_before), place(m.after, m.rank_after)) for m in moves)
-    return Table.cut(title, ("Worker", "From (choice)", "To (choice)"), rows, len(moves), shown=shown)
-
-
-def gains_sentence(moves: Sequence[Move]) -> str:
-    """Who gains and who loses, in numbers."""
-    if not moves:
-        return "Nobody moves."
-    gains = [move.gain for move in moves]
-    placed, unplaced = sum(m.before is None for m in moves), sum(m.after is None for m in moves)
-    parts = [
-        f"{gains.count(1):,} better off" + (f" ({placed:,} newly placed)" if placed else ""),
-        (f"{gains.count(-1):,} worse off" if -1 in gains else "nobody worse off")
-        + (f" ({unplaced:,} left without a place)" if unplaced else ""),
-    ]
-    if 0 in gains:
-        parts.append(f"{gains.count(0):,} at a firm they rank equally")
-    return f"{count(len(moves), 'worker moves', 'workers move')}: {listed(parts)}."

@@ -38,6 +38,8 @@ class WhatIf(Described):
     tie_break: TieBreak | None
     baseline: Matching = field(repr=False, compare=False)
     """Internal: the matching that `moves` start from."""
+    pool_before: Ints | None = field(default=None, repr=False, compare=False)
+    """Internal."""
     pool_of: Ints | None = field(default=None, repr=False, compare=False)
     """Internal."""
 
@@ -78,7 +80,8 @@ class WhatIf(Described):
         market = self.baseline.market
         return [
             f"Suppose that you {self._supposed()}, with {market.words.side(self.optimal)} proposing. "
-            + gains_sentence(market, self.moves),
+            + gains_sentence(market, self.moves)
+            + self._reseated(),
             moves_table(market, "", sorted(self.moves, key=lambda move: move.gain), _ROWS),
             chains_table(market, self.chains, _ROWS),
             self._effects(),
@@ -96,6 +99,21 @@ class WhatIf(Described):
         ]
         seats = self._seats()
         return listed([seats.phrase(), *loads] if len(seats) or not loads else loads)
+
+    def _reseated(self) -> str:
+        """Why a seat may move nobody though many are waiting."""
+        market, before, after = self.baseline.market, self.pool_before, self.pool_of
+        if market.pools is None or before is None or after is None:
+            return ""
+        stay = (before != after) & (self.baseline.firm_of == self.matching.firm_of)
+        was, now = (int(np.count_nonzero(market.pools.is_guarantee[pool[stay]])) for pool in (before, after))
+        ways = {
+            "from a guaranteed place above capacity to a seat": was,
+            "from a seat to a guaranteed place above capacity": now,
+            "from one pool to another": int(np.count_nonzero(stay)) - was - now,
+        }
+        told = [f"{market.words.count_workers(n)} {'goes' if n == 1 else 'go'} {way}" for way, n in ways.items() if n]
+        return f" Without changing {market.words.firm}, {listed(told)}." if told else ""
 
     def _effects(self) -> str:
         market, words = self.baseline.market, self.baseline.market.words

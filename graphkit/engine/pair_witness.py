@@ -53,9 +53,9 @@ def _checked(
     graph, state, before = strict.graph, repair.state, strict.worker_optimal
     moved = frozen(np.sort(touched[before[touched] != state.place[touched]]))
     # The matching was checked whole before the repair, so only these firms can have become unstable.
-    passed = firms_passed(graph, before, state.place, moved).tolist()
-    firms = frozen(sorted({int(graph.firm_at[pairs[0]]), *changes, *passed}))
-    promised = strict.market.capacity[firms] + [changes.get(f, 0) for f in firms.tolist()]
+    firms = np.union1d(firms_passed(graph, before, state.place, moved), [graph.firm_at[pairs[0]], *changes])
+    promised = strict.market.capacity[firms]
+    promised[np.searchsorted(firms, list(changes))] += np.array(list(changes.values()), dtype=np.int32)
     if not np.array_equal(state.capacity[firms], promised):
         raise SelfCheckError("the matching is for other capacities")
     strict.require_stable(state.place, state.capacity, firms)

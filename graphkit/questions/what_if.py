@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Integral
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphkit.answers.chains import Chain
 from graphkit.answers.changed_seats import ChangedSeats
@@ -44,7 +46,7 @@ def what_if(
     """
     require_choice("optimal", optimal, ("workers", "firms"))
     changed, supervisor_changes = _with_supervisors(market.with_changes(changes), supervisors or {})
-    before = stable_outcome(market, optimal, tie_break).matching
+    before, pool_before = stable_outcome(market, optimal, tie_break)
     chains: tuple[Chain, ...] = ()
     if market.supervisors:
         differences = zip(market.firms, (changed.capacity - market.capacity).tolist(), strict=True)
@@ -59,6 +61,7 @@ def what_if(
         optimal=optimal,
         baseline=before,
         matching=after.matching,
+        pool_before=pool_before,
         pool_of=after.pool_of,
         moves=before.moves_to(after.matching),
         chains=chains,
@@ -77,17 +80,22 @@ def _seat_by_seat(
     stage = _one_stage(market, at)
     rules = compiled(market, tie_break, before if side == "firms" and "stages" in market.rules else None, stage=stage)
     strict = rules.strict
+    steps = steps_between(strict, old, new, side)
     if stage is not None:
         after = run_again(market, changed, stage, side, tie_break)
     elif market.pools:
         after = stable_outcome(changed, side, tie_break)
     else:
-        after = Outcome(Matching(changed, strict.firms_of(strict.solve(side, new))))
+        place = strict.optimal(side).copy()
+        for step in steps:
+            place[step.workers] = step.after
+        strict.require_stable(place, new)
+        after = Outcome(Matching(changed, strict.firms_of(place)))
     seats = changed_seats(rules, dict(zip(at.tolist(), (new - old)[at].tolist(), strict=True)))
-    return seats, after, chains_in_firms(rules, steps_between(strict, old, new, side))
+    return seats, after, chains_in_firms(rules, steps)
 
 
-def _one_stage(market: Market, changed_pools: np.ndarray) -> int | None:
+def _one_stage(market: Market, changed_pools: NDArray[Any]) -> int | None:
     """The stage that all these pools are in, if there is one."""
     pools, lists = market.pools, market.worker_lists
     if not (pools and pools.stages):

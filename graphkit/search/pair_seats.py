@@ -34,18 +34,21 @@ class PairSearch:
         return tuple(map(market.workers.__getitem__, way.unmatched_workers.tolist())), elsewhere
 
     def __call__(self, rules: SeatRules, clock: Clock, any_will_do: bool) -> Found:
-        """Each way has only to beat the best so far, and those that need no search go first."""
+        """Each way has only to beat the best so far. The cheapest that needs no search goes first."""
         possible = [way for way in self.ways if way.yields_to(rules.action)]
         if not possible:
             return self._refused(self.ways[0], self._wrong_action(self.ways[0], rules.action))
+        direct = {way.pair for way in possible if _is_direct(way, rules)}
         best: Changes | None = None
         unproved: list[int] = []
         reasons: dict[int, str | None] = {}
-        for position, way in enumerate(sorted(possible, key=lambda way: not _is_direct(way, rules))):
-            cheaper = rules if best is None else rules.capped(cost=rules.cost_of(best) - 1)
+        for position, way in enumerate(sorted(possible, key=lambda way: way.pair not in direct)):
+            if best is None and way.pair in direct:
+                best = way.least_changes()
             if best is not None and (any_will_do or _bound(way, rules) >= rules.cost_of(best)):
                 unproved.append(_bound(way, rules))
                 continue
+            cheaper = rules if best is None else rules.capped(cost=rules.cost_of(best) - 1)
             found = self._through(way, cheaper, clock, len(possible) - position, any_will_do)
             best, reasons[way.pair] = best if found.changes is None else found.changes, found.reason
             if found.status != "infeasible":
@@ -55,14 +58,11 @@ class PairSearch:
         return best_known(rules, best, min(unproved))
 
     def _through(self, way: Obstacles, rules: SeatRules, clock: Clock, ways_left: int, any_will_do: bool) -> Found:
-        """Settle the question from the obstacles alone if that can be done, else search."""
         if rules.budget is not None and _bound(way, rules) > rules.budget:
             return impossible(
                 f"it takes at least {count(way.seats, 'seat')}, and the budget is {rules.budget:,}"
                 + ("" if rules.cheapest == 1 else f" at {rules.cheapest:,} or more a seat")
             )
-        if _is_direct(way, rules):
-            return Found("optimal", way.least_changes(), _bound(way, rules))
         from graphkit.search.cheapest_seats import search_within_limits
         from graphkit.search.goals import pair_goal
 

@@ -13,7 +13,7 @@ from graphkit.model.market import Market
 from graphkit.questions.generate import generate
 from graphkit.questions.match_pair import match_pair
 from graphkit.questions.solve import solve
-from graphkit.search import cheapest_seats
+from graphkit.search.local_search import Overshooting
 from tests import oracle
 from tests.strategies import random_limits, random_market, rngs
 
@@ -71,7 +71,8 @@ def test_the_least_largest_change(rng):
 
 @given(rng=rngs)
 def test_the_exact_model_is_right_without_the_local_search(rng, monkeypatch):
-    monkeypatch.setattr(cheapest_seats, "cheap_changes", lambda *_: None)
+    monkeypatch.setattr(Overshooting, "start_widely", lambda *_: None)
+    monkeypatch.setattr(Overshooting, "wander", lambda *_: None)
     check_against_every_change(rng, random_limits, fair=rng.random() < 0.3)
 
 

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import graphkit as gk
+from graphkit.files.rules_file import apply_rules
 from tests.rules.years import random_year
 from tests.rules_oracle import random_supervised
 from tests.strategies import rngs
@@ -66,3 +67,12 @@ def test_simulate_counts_what_solve_gives_under_the_rules(rng):
     draws = (gk.solve(market, optimal=side, tie_break=gk.TieBreak(seed)).matching for seed in range(4))
     wins = Counter(pair for matching in draws for pair in matching.items())
     assert {(w, f): 4 * chance for w, f, _, chance in answer.whole_table("chances").rows()} == wins
+
+
+def test_a_seat_that_goes_to_the_holder_of_a_guarantee_is_accounted_for():
+    market = gk.Market.from_dicts({w: ["North"] for w in ("Ada", "Ben", "Cy")}, {"North": ["Ada", "Ben", "Cy"]}, 1)
+    market = apply_rules(market, {"guarantee": {"worker": "Ben", "firm": "North"}})
+    assert (
+        "Nobody moves. Without changing firm, 1 worker goes from a guaranteed place above capacity to a seat."
+        in str(gk.what_if(market, {"North": 1}))
+    )
