@@ -33,13 +33,13 @@ def round_change_options(command: Command) -> Command:
     def with_changes(
         *, withdraw: tuple[str, ...], seats: dict[str, int], changes: tuple[Path, ...], **rest: Any
     ) -> Any:
-        from graphkit.cli.reading import _announced
+        from graphkit.cli.reading import announced
         from graphkit.model.errors import Fault, InputError
 
         for path in changes:
             from graphkit.files.round_changes import round_changes_from
 
-            with _announced(path) as reading:
+            with announced(path) as reading:
                 read = round_changes_from(path, rest["market"], reading)
             if twice := seats.keys() & read.seats.keys():
                 raise InputError(Fault(f"the seats of {min(twice)!r} are changed here and elsewhere too", str(path)))

@@ -5,6 +5,7 @@ import pickle
 import pytest
 from openpyxl import load_workbook
 
+from graphkit.files.allocations import read_allocation
 from graphkit.files.markets import read_market
 from graphkit.model.details import Columns, Details
 from graphkit.model.market import Market
@@ -77,3 +78,8 @@ def test_a_detail_that_is_not_shown_is_not_read():
     details = Details(workers=Columns({"ward": unread}), firms=Columns({"ward": unread}))
     answer = solve(Market.from_dicts({"a": ["f"]}, {"f": ["a"]}, 1).with_details(details))
     assert "places 1 of 1" in str(answer) and answer.to_dict()["matching"] == {"a": "f"}
+
+
+def test_the_workbook_reads_back_as_the_allocation(run, district, tmp_path):
+    run("solve", district, "--output", tmp_path / "results.xlsx")
+    assert read_allocation(tmp_path / "results.xlsx", read_market(district)) == {"007": "02", "008": "01"}

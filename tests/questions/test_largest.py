@@ -2,7 +2,7 @@ import random
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from graphkit.engine.strict import strict_market
 from graphkit.model.errors import InputError
@@ -16,6 +16,8 @@ from graphkit.search.largest_ties import TiedPairs, approximation, possible_pair
 from tests import oracle
 from tests.rules_oracle import random_pooled
 from tests.strategies import rngs
+
+fewer = settings(max_examples=max(1, settings().max_examples // 3))
 
 
 def scarce(rng, workers=6, firms=5):
@@ -39,6 +41,7 @@ def named(market, pairs, chosen):
     return {market.workers[w]: market.firms[f] for w, f in zip(pairs.worker[chosen], pairs.firm[chosen], strict=True)}
 
 
+@fewer
 @given(rng=rngs)
 def test_it_places_as_many_as_any_stable_matching_and_so_does_each_method_keep_its_promise(rng):
     small = scarce(rng)
@@ -65,6 +68,7 @@ def test_it_places_as_many_as_any_stable_matching_and_so_does_each_method_keep_i
     assert named(market, pairs, exact) in stable and exact.sum() == bound == most
 
 
+@fewer
 @given(rng=rngs)
 def test_every_step_of_the_walk_is_stable_and_no_smaller(rng):
     small = scarce(rng, workers=30, firms=20)

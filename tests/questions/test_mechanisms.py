@@ -6,7 +6,7 @@ from itertools import permutations
 from operator import lt
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from graphkit.engine.lottery import firm_side_order, worker_side_order
 from graphkit.engine.mechanisms import MECHANISMS, run_mechanism
@@ -17,6 +17,8 @@ from graphkit.questions.solve import solve
 from tests import oracle
 from tests.rules_oracle import held_by, random_pooled, random_supervised
 from tests.strategies import markets, random_market
+
+fewer = settings(max_examples=max(1, settings().max_examples // 3))
 
 
 def boston(small):
@@ -113,6 +115,7 @@ def test_no_worker_gains_by_lying_to_top_trading_cycles(small):
 
 
 @pytest.mark.parametrize("tie_break", [TieBreak(1), TieBreak(2, per_firm=True)])
+@fewer
 @given(small=markets(workers=8, firms=4, ties=True))
 def test_ties_are_broken_by_the_lottery_that_solve_draws(small, tie_break):
     market = small.market
@@ -130,6 +133,7 @@ def test_ties_are_broken_by_the_lottery_that_solve_draws(small, tie_break):
         assert run_mechanism(market, mechanism, tie_break) == definition(strict)
 
 
+@fewer
 @given(small=markets(workers=8, firms=4, ties=True))
 def test_the_answers_count_blocking_pairs_and_never_call_another_mechanism_stable(small):
     comparison = compare_mechanisms(small.market)

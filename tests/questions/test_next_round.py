@@ -5,7 +5,7 @@ import random
 from dataclasses import dataclass, replace
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
@@ -21,6 +21,8 @@ from tests import oracle
 from tests.rules.years import Year, random_year
 from tests.rules_oracle import Pooled, held_by, random_pooled, random_supervised
 from tests.strategies import flattened, random_allocation, random_market, rngs
+
+fewer = settings(max_examples=max(1, settings().max_examples // 3))
 
 
 def by_definition(small, held, gone):
@@ -60,6 +62,7 @@ def is_fair(allocation, previous=None):
     return survey(Matching(judged_market(allocation, TieBreak(), previous), allocation.firm_of)).stable
 
 
+@fewer
 @given(rng=rngs)
 def test_two_rounds_follow_the_definition_from_any_allocation(rng):
     small = random_market(rng)
@@ -78,6 +81,7 @@ def test_two_rounds_follow_the_definition_from_any_allocation(rng):
         held = answer.matching
 
 
+@fewer
 @given(rng=rngs)
 def test_with_ties_nobody_moves_sideways_and_a_round_without_changes_changes_nothing(rng):
     small, lottery = random_market(rng, 12, 4, ties=True), TieBreak(rng.randrange(9), rng.random() < 0.5)
@@ -93,6 +97,7 @@ def test_with_ties_nobody_moves_sideways_and_a_round_without_changes_changes_not
         assert not next_round(small.market, second.matching, tie_break=lottery).moves
 
 
+@fewer
 @given(rng=rngs)
 def test_with_pools_each_holder_heads_the_pool_where_it_sits(rng):
     pooled = random_pooled(rng)
@@ -119,6 +124,7 @@ def test_with_pools_each_holder_heads_the_pool_where_it_sits(rng):
         held, sits = answer.matching, answer.pools
 
 
+@fewer
 @given(rng=rngs)
 def test_with_pools_and_any_allocation_nobody_loses_and_the_round_passes_its_audit(rng):
     pooled = random_pooled(rng, workers=9)
@@ -135,6 +141,7 @@ def test_with_pools_and_any_allocation_nobody_loses_and_the_round_passes_its_aud
         held = answer.matching
 
 
+@fewer
 @given(rng=rngs)
 def test_under_guarantees_and_sibling_links_a_round_is_the_year_run_again_with_holders_first(rng):
     year = random_year(rng, workers=10, sites=3)

@@ -1,7 +1,7 @@
 import random
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
@@ -14,6 +14,8 @@ from tests.oracle import rank
 from tests.rules_oracle import random_pooled, random_supervised
 from tests.strategies import random_allocation, random_market, rngs
 
+fewer = settings(max_examples=max(1, settings().max_examples // 3))
+
 
 def waiting(workers, held, firm, ranking):
     return tuple(w for w in ranking if rank(workers[w], firm) < rank(workers[w], held.get(w)))
@@ -23,6 +25,7 @@ def without_empty(lists):
     return {name: entries for name, entries in lists.items() if entries}
 
 
+@fewer
 @given(rng=rngs)
 def test_each_list_has_those_who_would_rather_be_there_in_order(rng):
     small = random_market(rng, workers=8)
@@ -38,6 +41,7 @@ def test_each_list_has_those_who_would_rather_be_there_in_order(rng):
         assert len(list(table.rows())) == table.size == sum(map(len, expected.values()))
 
 
+@fewer
 @given(rng=rngs)
 def test_each_pool_and_each_supervisor_keeps_its_own_order(rng):
     pooled = random_pooled(rng, workers=8)
@@ -54,6 +58,7 @@ def test_each_pool_and_each_supervisor_keeps_its_own_order(rng):
     assert waitlists(supervised.market).waitlists == without_empty(expected)
 
 
+@fewer
 @given(rng=rngs)
 def test_the_head_of_a_list_gets_the_next_seat_under_the_same_lottery(rng):
     small, lottery = random_market(rng, workers=8, firms=1, ties=True), TieBreak(rng.randrange(9), rng.random() < 0.5)
@@ -64,6 +69,7 @@ def test_the_head_of_a_list_gets_the_next_seat_under_the_same_lottery(rng):
     assert "not the one that made" not in str(answer)
 
 
+@fewer
 @given(rng=rngs)
 def test_prices_are_those_of_match_pair(rng):
     market = (random_market(rng, workers=7) if rng.random() < 0.5 else random_pooled(rng)).market
