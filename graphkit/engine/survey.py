@@ -5,13 +5,12 @@ import numpy as np
 from graphkit.engine.kernels.survey import ListArrays, find_blocking, partner_ranks, worst_held
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.survey import FirmRow, Survey
+from graphkit.model.survey import Survey
 from graphkit.model.types import Ints
 
 
-def survey(allocation: Matching) -> Survey:
+def survey_lists(allocation: Matching) -> Survey:
     market = allocation.market
-    market.require_plain("This question")
     own_rank, rank_there = list_ranks(allocation)
     worst_rank, worst_worker = worst_held(allocation.firm_of, rank_there, len(market.firms))
     room = market.capacity - allocation.loads
@@ -28,8 +27,3 @@ def list_ranks(allocation: Matching) -> tuple[Ints, Ints]:
 def _lists(market: Market) -> tuple[ListArrays, ListArrays]:
     workers, firms = (ListArrays(s.start, s.partner, s.rank) for s in (market.worker_lists, market.firm_lists))
     return workers, firms
-
-
-def firm_rows(matching: Matching) -> tuple[FirmRow, ...]:
-    """Each firm's capacity, load, demand and cutoff, in id order."""
-    return survey(matching).firm_rows()

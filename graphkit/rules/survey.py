@@ -1,6 +1,6 @@
 """Survey an allocation under whatever rules its market has."""
 
-from graphkit.engine.survey import survey as survey_lists
+from graphkit.engine.survey import survey_lists
 from graphkit.model.matching import Matching
 from graphkit.model.survey import Survey
 from graphkit.model.types import Ints
