@@ -15,6 +15,7 @@ from graphkit.files.formats.place import AnyPath
 from graphkit.files.formats.size_limits import MAX_NESTING, require_within
 from graphkit.files.formats.text import Text, read_text
 from graphkit.files.formats.trees import read_tree
+from graphkit.files.layouts.loaders import open_loader
 from graphkit.files.rules_sections import is_section, rulebook_of
 from graphkit.model.details import Columns
 from graphkit.model.errors import InputError
@@ -53,7 +54,7 @@ def under_rules(market: Market, book: Rulebook, log: FaultLog) -> Market:
 
     earlier = _parsed(Text("the market's own rules", market.details.rules.encode())) if market.details.rules else None
     log.notes.append(f"Rules: {Path(book.file).name}.")
-    return apply(market, Remarks(book, log.warn, log.notes.append), earlier)
+    return apply(market, Remarks(book, log.warn, log.notes.append, open_loader(None).role), earlier)
 
 
 def rows_left_out(book: Rulebook, workers: Sequence[str], columns: Columns) -> tuple[NDArray[np.bool_], Rulebook]:

@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import cache, reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.description import listed
 from graphkit.model.details import Value
+from graphkit.model.ids import Roster
 from graphkit.model.rulebook import COMPARISONS, AllOf, AnyOf, Compares, Condition, IsBlank, IsYes, Not, OneOf, SameAs
 from graphkit.rules import cells
 from graphkit.rules.records import Found, Mask, Records
@@ -66,6 +67,19 @@ def spelling(column: Found) -> Callable[[Value], object]:
             return cells.word(value)
 
     return as_number if any(type(value) in (int, float) for value in column.values[:3]) else cells.word
+
+
+def finder(roster: Roster) -> Callable[[str], list[int]]:
+    """The position of an id, or else of all who have that name, as the grades of one school do."""
+
+    @cache
+    def by_name() -> dict[str, list[int]]:
+        positions = defaultdict(list)
+        for position in range(len(roster.ids)):
+            positions[cells.word(roster.name_of(position) if roster.name_of else None)].append(position)
+        return positions
+
+    return lambda text: by_name().get(cells.word(text), []) if (found := roster.find_id(text)) is None else [found]
 
 
 def values_in_words(column: Found, codes: Sequence[int]) -> str:
@@ -132,13 +146,14 @@ def _same_as(records: Records, condition: SameAs) -> Mask:
     for code in [] if theirs.roster else theirs.used:
         for part in parts(theirs.values[code]):
             codes_of[spelt(part)].append(code)
+    called = finder(theirs.roster) if theirs.roster else lambda text: []
     pairs, strangers, width = [], [], np.int64(len(theirs.values))
     for code in mine.used:
         for part in parts(mine.values[code]):
             if theirs.roster is None:
                 pairs += [code * width + other for other in codes_of.get(spelt(part), ())]
-            elif (position := theirs.roster.find(part)) is not None:
-                pairs.append(code * width + position)
+            elif positions := called(part):
+                pairs += [code * width + position for position in positions]
             else:
                 strangers.append(code)
     same = np.isin(mine.codes.astype(np.int64) * width + theirs.codes, pairs)

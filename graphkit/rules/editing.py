@@ -15,7 +15,7 @@ from graphkit.model.market import Market
 from graphkit.model.rulebook import AnyOf, Condition, Guarantee, Rulebook, Term, parts_of
 from graphkit.model.types import NOBODY, frozen
 from graphkit.rules import cells
-from graphkit.rules.conditions import meets, values_in_words
+from graphkit.rules.conditions import finder, meets, values_in_words
 from graphkit.rules.records import Mask, Records, Remarks, Table
 
 
@@ -90,12 +90,15 @@ def guaranteed_firms(market: Market, remarks: Remarks, term: Term) -> NDArray[np
     workers = Records.of(market, remarks, "worker")
     column = workers.find(term)
     texts = workers.read(column, cells.written)
-    found = {code: market.firm_roster.find(text) for code, text in texts.items() if text}
-    if strangers := [code for code, f in found.items() if f is None]:
+    called = finder(market.firm_roster)
+    found = {code: called(text) for code, text in texts.items() if text}
+    for code in (code for code, firms in found.items() if len(firms) > 1):
+        raise remarks.error(term.where, f"in {column.heading}, {market.firm_roster.unknown(texts[code])}")
+    if strangers := [code for code, firms in found.items() if not firms]:
         names = values_in_words(column, strangers)
         remarks.warn(term.where, f"{column.heading} holds {names}, which is no {market.words.firm} here")
     firm = np.full(len(column.values), NOBODY, dtype=np.int32)
-    firm[list(found)] = [NOBODY if f is None else f for f in found.values()]
+    firm[list(found)] = [firms[0] if firms else NOBODY for firms in found.values()]
     return firm.take(column.codes)
 
 

@@ -48,7 +48,11 @@ def stages_of(market: Market, remarks: Remarks) -> Stages | None:
         remarks.note(f"Not used: {count(unused, 'family link')} in which the elder is not in an earlier stage.")
     if not kept.any():
         remarks.warn(("siblings",), f"no two {market.words.workers} in different stages are linked")
-    site = _groups(Records.of(market, remarks, "firm").find(siblings.site))
+    sites = Records.of(market, remarks, "firm").find(siblings.site)
+    if sites.roster:
+        cause = f"{siblings.site.text} is the {market.words.firm}'s own id; site is a column that several share"
+        raise remarks.error(siblings.site.where, cause)
+    site = _groups(sites)
     site = np.where(site == NOBODY, site.max(initial=0) + np.cumsum(site == NOBODY), site)
     arrays = np.unique(np.column_stack((first, second, priority, together))[kept], axis=0).T
     return Stages(names, frozen(of_worker), frozen(site), *map(frozen, arrays))

@@ -32,6 +32,8 @@ class Remarks:
     book: Rulebook
     on_warning: Callable[[str, str | None, int | None], None] = lambda cause, file, line: None
     note: Callable[[str], None] = lambda text: None
+    role_of: Callable[[str], str | None] = lambda heading: None
+    """What a usual heading stands for, such as `firm` for "school", whatever the market's own words are."""
 
     def warn(self, where: Where, cause: str) -> None:
         fault = self.book.fault(where, cause)
@@ -98,7 +100,7 @@ class Records:
         named: dict[str, Table] = {cells.word(words.worker): "worker", cells.word(words.firm): "firm"}
         named |= {table: table for table in ("application", *self.rows)}
         prefix, _, rest = term.text.partition(".")
-        table = named.get(cells.word(prefix))
+        table = named.get(cells.word(prefix)) or named.get(self.remarks.role_of(prefix) or "")
         tables = [table] if table in self.rows else []
         # Reading moves a column of the applications to the workers or the firms if it is constant for each.
         moved = list(self.rows) if table == "application" else []
@@ -202,7 +204,10 @@ class Records:
         words = self.market.words
         owners = {"worker": words.workers, "firm": words.firms, "application": "applications", "relation": "relations"}
         have = [f"{owners[t]} have {listed(h, _COLUMNS_SHOWN)}" for t in self.rows if (h := self._headings([t]))]
-        return "; ".join(have) or f"the {listed([owners[table] for table in self.rows])} have no other columns"
+        have = have or [f"the {listed([owners[table] for table in self.rows])} have no other columns"]
+        return "; ".join(
+            [*have, *([f"and there are {words.worker}, {words.firm} and choice"] * ("application" in self.rows))]
+        )
 
 
 def _distinct(codes: NDArray[Any], values: int) -> list[int]:

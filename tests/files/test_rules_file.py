@@ -11,7 +11,7 @@ import graphkit as gk
 from benchmarks import plain_rules
 from benchmarks.rules import write_year
 from graphkit.files.rules_file import apply_rules, is_rules_file, read_rules, rows_left_out
-from graphkit.model.details import Columns, Detail
+from graphkit.model.details import Columns, Detail, Details, Relations
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "rules"
 TABLES = {
@@ -158,6 +158,7 @@ STAGES = "stages: {grade: higher}\npriority: sibling placed"
         ("stages: {audition: lower}", 1, "pupil Ada (a) has applications in two stages"),
         ("siblings: {site: plot}", 1, "siblings need `stages`"),
         ("stages: {grade: higher}\nsiblings: {site: plot}", 2, "this changes nothing"),
+        (f"{STAGES}\nsiblings: {{site: school, family: family}}", 3, "school is the school's own id"),
         (f"{STAGES}\nsiblings: {{site: plot}}", 3, "there is no table of related pupils"),
         (f"{STAGES}\nsiblings: {{site: plot, family: family, elder: x}}", 3, "`elder` is for a table of relations"),
     ],
@@ -203,6 +204,27 @@ def test_a_plain_market_keeps_each_class_and_the_file(under):
     market = under(text)
     assert (market.rules, market.details.rules, market.details.order) == ((), text, ("priority class", "ticket"))
     assert market.details.applications["priority class"].tolist()[1:5] == ["poor", *["everyone else"] * 2, "near"]
+
+
+def test_rules_do_not_depend_on_the_words_that_a_market_is_told_in():
+    district, rules = EXAMPLES / "district", EXAMPLES / "reserve-15.yaml"
+    told = gk.read_market(district, rules=rules, words=gk.Words("child", "nursery"))
+    assert told == gk.read_market(district, rules=rules)
+
+
+@pytest.mark.filterwarnings("ignore:.*not read as a choice")
+def test_siblings_in_a_district_with_seats_by_grade(tmp_path):
+    (tmp_path / "schools.csv").write_text("School,K,1,2\nElm,1,1,1\nOak,1,1,1")
+    (tmp_path / "students.csv").write_text(
+        "Student,Grade,Family,Now at,Choice 1,Choice 2,Lottery\na,2,f,,Oak,Elm,1\nb,K,f,,Elm,Oak,9\n"
+        "c,K,,,Oak,Elm,2\nd,K,,Elm,Elm,,3"
+    )
+    rules = {"stages": {"Grade": [2, 1, "K"]}, "priority": ["sibling placed"]}
+    rules["siblings"] = {"family": "Family", "site": "School", "together": True}
+    market = gk.read_market(tmp_path, rules=rules | {"guarantee": {"Now at": {"same_as": "firm"}}})
+    assert gk.solve(market).matching == {"a": "Oak_2", "b": "Oak_K", "c": "Elm_K", "d": "Elm_K"}
+    with pytest.raises(gk.InputError, match="in Now at, more than one school is called 'Elm'"):
+        gk.read_market(tmp_path, rules=rules | {"guarantee": {"at": "Now at"}})
 
 
 def test_a_reserve_alone_keeps_the_firms_own_order_and_whom_it_does_not_list():
@@ -256,3 +278,22 @@ def test_the_ministrys_folder_needs_no_flags_and_agrees_with_a_plain_program(ask
     assert ask("audit", year, result)["stable"]
     shutil.move(next(year.glob("F1*")), tmp_path)
     assert "there is no table of related pupils" in run("solve", year, code=1).output
+
+
+@pytest.mark.parametrize(
+    ("rules", "cause"),
+    [
+        ({"stages": {"n": "lower"}}, "n makes 101 stages; the limit is 100"),
+        ({"siblings": {"site": "site", "family": "one", "together": True}}, "101 workers have '1' in one"),
+        ({"siblings": {"site": "site", "elder": "third", "together": True}}, "elder must be first or second"),
+    ],
+)
+def test_links_that_cannot_be_meant(rules, cause):
+    rows = np.arange(101)
+    details = Details(
+        workers=Columns({"n": Detail("integer", rows.tolist(), rows), "one": Detail("integer", [1], rows * 0)}),
+        relations=Relations(("first", "second"), rows[:1], rows[1:2]),
+    )
+    market = gk.Market.from_dicts({w: ["North"] for w in rows}, {"North": list(rows)}, 1).with_details(details)
+    with pytest.raises(gk.InputError, match=cause):
+        apply_rules(market, {"stages": {"one": "lower"}} | rules)
