@@ -149,7 +149,7 @@ class PairAnswer(SeatChange, Checkable):
         w, f = market.worker_index(self.worker), market.firm_index(self.firm)
 
         def choice(firm: str) -> str:
-            return f"their {ordinal(market.worker_lists.rank_of(w, market.firm_index(firm)) or 0)} choice"
+            return f"their {ordinal(self._choice(firm))} choice"
 
         outcome = f"leaves {self._who} without a place"
         if self.firm_before is not None:
@@ -176,7 +176,14 @@ class PairAnswer(SeatChange, Checkable):
         if self.firms_in_the_way:
             better = listed(list(map(market.firm_label, self.firms_in_the_way)), 3)
             text += f" If placed there, {self._who} could claim a seat at {better}, which they prefer to it."
+        if lifted := [firm for firm in self.firms_in_the_way if self._choice(firm) > self._choice(self.firm)]:
+            names = listed(list(map(market.firm_label, lifted)), 3)
+            text += f" Their family application moves {names}, where a sibling is placed, to the top of their list."
         return text
+
+    def _choice(self, firm: str) -> int:
+        market = self.market
+        return market.worker_lists.rank_of(market.worker_index(self.worker), market.firm_index(firm)) or 0
 
     def _algorithms(self) -> str:
         if self.baseline is None:

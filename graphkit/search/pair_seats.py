@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from graphkit.answers.pair_reasons import wrong_action
 from graphkit.engine.pair_obstacles import Obstacles
@@ -21,8 +22,10 @@ class PairSearch:
     """One for each pool that the worker tries at the firm, cheapest first."""
 
     def likeliest(self, action: Action) -> Obstacles:
-        """The cheapest way that the action can clear, if there is one."""
-        return next((way for way in self.ways if way.yields_to(action)), self.ways[0])
+        """The cheapest way that the action can clear, or else that is blocked by more than the firm's own pools."""
+        cleared = (way for way in self.ways if way.yields_to(action))
+        blocked = (way for way in self.ways if action != "add" or self.in_the_way(way)[1])
+        return next(chain(cleared, blocked))
 
     def in_the_way(self, way: Obstacles) -> tuple[tuple[str, ...], dict[str, int]]:
         """The workers, and the seats at other firms, by id and best first."""
@@ -37,7 +40,8 @@ class PairSearch:
         """Each way has only to beat the best so far. The cheapest that needs no search goes first."""
         possible = [way for way in self.ways if way.yields_to(rules.action)]
         if not possible:
-            return self._refused(self.ways[0], self._wrong_action(self.ways[0], rules.action))
+            way = self.likeliest(rules.action)
+            return self._refused(way, self._wrong_action(way, rules.action))
         direct = {way.pair for way in possible if _is_direct(way, rules)}
         best: Changes | None = None
         unproved: list[int] = []
@@ -81,7 +85,7 @@ class PairSearch:
     def _refused(self, way: Obstacles, reason: str | None) -> Found:
         pools = self.compiled.market.pools
         if pools and len(self.ways) > 1 and pools.names[way.firm]:
-            reason = f"as for its {pools.names[way.firm]} pool, {reason}; nor would its other pools do"
+            reason = f"{reason} (that is for a seat in the {pools.names[way.firm]} pool, and no other pool would do)"
         return Found("infeasible", reason=reason)
 
 

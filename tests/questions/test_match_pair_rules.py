@@ -77,6 +77,19 @@ def test_later_stages_are_run_again(rng):
                     assert after == {w: f for w, (f, _) in changed.solve().items()}
 
 
+@fewer_examples
+@given(rng=rngs)
+def test_a_lower_choice_is_in_the_way_only_by_a_family_application(rng):
+    year = random_year(rng, workers=12, sites=3, grades=2)
+    lists = year.pooled({w: f for w, (f, _) in year.solve().items()}).workers
+    for worker, firms in lists.items():
+        for position, firm in enumerate(firms):
+            answer, submitted = gk.match_pair(year.market, worker, firm), list(year.rows[worker])
+            assert set(answer.firms_in_the_way) <= set(firms[:position])
+            lifted = any(submitted.index(f) > submitted.index(firm) for f in answer.firms_in_the_way)
+            assert ("family application" in str(answer)) == lifted
+
+
 def reserved():
     lists = {"North": {"local": ["Cy", "Di"], "open": ["Ada", "Ben", "Eve", "Cy", "Di"]}}
     workers = {worker: ["North"] for worker in lists["North"]["open"]}
