@@ -15,11 +15,10 @@ from graphkit.search.linear_relaxation import Point, Relaxation
 from graphkit.search.seat_rules import Longs
 
 _HANDS = 4
+"""The most jobs that a tree is dealt into. It is not the number of cores, which must not change the path."""
 _LEAST_ADVANCES_A_HAND = 6
-# A leaf is split once two advances have closed less than this share of its gap.
-_SLOW_AT_THE_ROOT, _SLOW = 0.01, 0.1
-_MOST_ADVANCES_A_LEAF = 20
-_EST, _MIN, _MOST_MARGIN = 0, 3, 0.005
+# A leaf has settled when its last advances move its bound by less than these shares.
+_SHARE_OF_THE_GAP, _AT_THE_ROOT, _SHARE_OF_THE_BOUND = 0.1, 0.01, 0.005
 _MOST_NUMBERS_KEPT = 20_000_000
 
 Rounding: TypeAlias = Callable[[Reals], float]
@@ -32,7 +31,7 @@ class _Leaf:
     least: Reals
     """By budget: no solution under this leaf does better."""
     recent: tuple[float, ...] = ()
-    """What its own last advances proved."""
+    """What each of its own advances proved."""
 
 
 class Tree:
@@ -139,13 +138,12 @@ class Tree:
 
     def _has_settled(self, leaf: _Leaf, gap: float) -> bool:
         """Whether splitting the leaf promises more than going on with it."""
-        margin, latest = gap * (_SLOW if leaf.point.decisions else _SLOW_AT_THE_ROOT), leaf.recent[-3:]
-        margin = min(margin, _MOST_MARGIN * abs(leaf.least[self._asked]))
-        if len(latest) < _MIN or len(leaf.recent) >= _MOST_ADVANCES_A_LEAF:
-            return (
-                len(leaf.recent) >= _MOST_ADVANCES_A_LEAF and max(leaf.recent[-10:]) <= max(leaf.recent[:-10]) + margin
-            )
-        return bool(np.ptp([*latest, *[self.relaxation.estimate(leaf.point)] * _EST]) <= margin)
+        least, recent = leaf.least[self._asked], leaf.recent
+        margin = min(
+            gap * (_SHARE_OF_THE_GAP if leaf.point.decisions else _AT_THE_ROOT), _SHARE_OF_THE_BOUND * abs(least)
+        )
+        steady = len(recent) >= 3 and max(recent[-3:]) - min(recent[-3:]) <= margin
+        return steady or (len(recent) >= 20 and max(recent[-10:]) <= max(recent[:-10]) + margin)
 
     def _advanced(self, leaf: _Leaf, clock: Clock, **budget: Any) -> _Leaf | None:
         if not (advanced := self.relaxation.advance(leaf.point, clock, **budget)):

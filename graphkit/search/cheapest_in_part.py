@@ -65,9 +65,14 @@ class PartSearch:
         if self._tree is not None:
             rounding = partial(Overshooting, self.part.window, self.part.rules, self._turns)
             jobs += self._tree.jobs(0, self._aim, self._unit, effort, lambda _: rounding(), self._take)
+            share = 1 if self._tree.stuck else _SHARE_FOR_THE_SOLVER
+            jobs.append(self._local_search_job(effort * self._local_share, any_will_do))
+            return jobs + self._solver_jobs(effort * share, any_will_do)
+        # Nothing else can prove anything, so the solver need not wait.
+        jobs += self._solver_jobs(math.inf, any_will_do)
         if not self.part.for_the_solver:
-            jobs.append(self._local_search_job(effort * (self._local_share if self._tree else 1), any_will_do))
-        return jobs + self._solver_jobs(effort, any_will_do)
+            jobs.append(self._local_search_job(max([effort, *(job.effort / 4 for job in jobs)]), any_will_do))
+        return jobs
 
     @property
     def _aim(self) -> int:
@@ -128,10 +133,8 @@ class PartSearch:
 
         return Job(effort, run, take)
 
-    def _solver_jobs(self, effort: float, any_will_do: bool) -> list[Job]:
+    def _solver_jobs(self, share: float, any_will_do: bool) -> list[Job]:
         window, rules, below = self._window, self._rules, self.below
-        alone = self._tree is None or self._tree.stuck
-        share = math.inf if self.part.for_the_solver else effort if alone else effort * _SHARE_FOR_THE_SOLVER
         if not (needed := self._savings.draw(share, window.solver_effort)):
             return []
         from graphkit.search.cutoff_model import seek_exactly

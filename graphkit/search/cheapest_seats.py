@@ -17,47 +17,49 @@ def search_within_limits(goal: Goal, direct: Changes, rules: SeatRules, clock: C
     if window.is_hopeless(rules):
         return impossible(_why_hopeless(window, rules))
     joined: list[Longs] = []
-    guesses, bound = [direct], 0
+    guesses, found = [direct], Found("unknown")
     while True:
         parts = parts_of(window, rules, joined)
         for part in parts:
             part.rules.require_exact_sums(part.window.useful_capacity() - part.window.lowest)
         searches = [PartSearch(part, [*map(part.share_of, guesses)]) for part in parts]
-        bound = max(bound, sum(search.bound for search in searches))
+        bound = sum(search.bound for search in searches)
         if rules.budget is not None and bound > rules.budget:
             return impossible(f"it would cost at least {bound:,}, and the budget is {rules.budget:,}")
-        found, overspent = _search_parts(searches, rules, bound, clock, any_will_do)
+        found, overspent = _search_parts(searches, rules, found, clock, any_will_do)
         if not overspent:
             return found
         joined += overspent
-        guesses, bound = [direct, _together(searches)], found.bound
+        guesses = [direct, _together(searches), found.changes or {}]
 
 
 def _search_parts(
-    searches: list[PartSearch], rules: SeatRules, bound: int, clock: Clock, any_will_do: bool
+    searches: list[PartSearch], rules: SeatRules, found: Found, clock: Clock, any_will_do: bool
 ) -> tuple[Found, list[Longs]]:
-    """What was found, and the groups that ended the search by being overspent."""
-    best: Changes | None = None
-    for turn, effort in enumerate(efforts()):
-        least, changes = sum(search.bound for search in searches), _together(searches)
-        for search in searches if rules.budget is not None else ():
-            search.seek_under((rules.budget or 0) - (least - search.bound) + 1)
+    """What is known after going on from `found`, and the groups that ended the search by being overspent."""
+    begun, rounds = False, efforts()
+    while True:
+        least, changes, best = sum(search.bound for search in searches), _together(searches), found.changes
+        if rules.budget is not None:
+            for search in searches:
+                search.seek_under(rules.budget - (least - search.bound) + 1)
         unsolved = [search for search in searches if search.changes is None]
         if any(not search.gap for search in unsolved) or (rules.budget is not None and least > rules.budget):
             return impossible("an exhaustive search shows that no change within the limits works"), []
         if not unsolved and not rules.broken_by(changes):
-            best = changes
-        found = best_known(rules, best, max(bound, least))
-        if found.status == "optimal" or (any_will_do and best is not None) or (turn and clock.expired):
+            best = changes if best is None else min(best, changes, key=rules.cost_of)
+        found = best_known(rules, best, max(found.bound, least))
+        if found.status == "optimal" or (best is not None and (any_will_do or clock.expired)):
             return found, []
-        if best is None and (overspent := overspent_groups(rules, changes)):
+        if (overspent := overspent_groups(rules, changes)) or (begun and clock.expired):
             return found, overspent
-        label = "Seeking a solution" if best is None else f"Seeking less than {rules.cost_of(best):,}"
         working = [search for search in (unsolved if any_will_do and unsolved else searches) if search.gap]
-        gaps = sum(search.gap for search in working)
-        jobs = [job for s in working for job in s.jobs(effort * s.gap / gaps, any_will_do and s.changes is None)]
-        run_round(jobs, clock, label if turn else "Looking for a good solution", skip_late=turn > 0)
-    raise AssertionError
+        effort = next(rounds) / sum(search.gap for search in working)
+        jobs = [job for s in working for job in s.jobs(effort * s.gap, any_will_do and s.changes is None)]
+        label = "Seeking a solution" if best is None else f"Seeking less than {rules.cost_of(best):,}"
+        # Even with no time at all, each part gets its first guesses.
+        run_round(jobs, clock, label if begun else "Looking for a good solution", skip_late=begun)
+        begun = True
 
 
 def _together(searches: list[PartSearch]) -> Changes:

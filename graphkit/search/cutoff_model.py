@@ -33,7 +33,10 @@ def seek_exactly(
     any_will_do: bool = False,
 ) -> tuple[Changes | None, int]:
     """The best changes found whose cost (`to_zero`) or loss is under `below`, and a bound of at most `below` on it."""
-    exact = CutoffModel(window, rules, to_zero=to_zero)
+    try:
+        exact = CutoffModel(window, rules, clock, to_zero=to_zero)
+    except TimeoutError:
+        return None, 0
     objective = exact.cost if to_zero else exact.loss
     exact.model.add(objective < below)
     work = {"max_deterministic_time": effort * _WORK_A_SECOND, "stop_after_first_solution": any_will_do}
@@ -45,7 +48,8 @@ def seek_exactly(
 class CutoffModel:
     """With `to_zero` the goal's loss must vanish; otherwise `loss` is there to be minimised."""
 
-    def __init__(self, window: Window, rules: SeatRules, *, to_zero: bool) -> None:
+    def __init__(self, window: Window, rules: SeatRules, clock: Clock, *, to_zero: bool) -> None:
+        """Raises `TimeoutError` if the time runs out while it is being built."""
         self.model = cp_model.CpModel()
         self._window, self._rules, self._to_zero = window, rules, to_zero
         self._passes = {e: self.model.new_bool_var("") for e in window.entries.tolist()}
@@ -55,19 +59,21 @@ class CutoffModel:
         self._net_arrivals: defaultdict[int, list[Any]] = defaultdict(list)
         self._newly_matched: list[Any] = []
         self._loss_terms: list[Any] = []
-        self._place_workers()
+        self._place_workers(clock)
         self.loss = window.goal.workers_loss(window.worst) + _sum(self._loss_terms)
         self.seats, net_seats = self._fill_firms()
         self.cost = self._cost_by_outcome(net_seats)
         if rules.budget is not None:
             self.model.add(self.cost <= rules.budget)
 
-    def _place_workers(self) -> None:
+    def _place_workers(self, clock: Clock) -> None:
         window, graph, loss = self._window, self._window.goal.graph, self._window.goal.loss
         options: defaultdict[int, list[int]] = defaultdict(list)
         for a in np.sort(graph.application_of[window.entries]).tolist():
             options[int(graph.worker_at[graph.entry_of[a]])].append(a)
         for w, applications in options.items():
+            if clock.expired:
+                raise TimeoutError
             fallback = int(window.worst[w])
             matched = fallback < graph.worker_start[w + 1]
             charge = int(loss.at[fallback] if matched else loss.unmatched[w])

@@ -32,7 +32,7 @@ class Savings:
         """The effort for a try now, or 0."""
         self._saved += share
         needed = max(_GROWTH_OF_TRIES * self._last, least)
-        if self._saved < needed:
+        if self._saved < needed or needed == float("inf"):
             return 0.0
         self._saved, self._last = 0.0, needed
         return needed

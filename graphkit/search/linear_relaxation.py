@@ -18,11 +18,11 @@ from graphkit.search.clock import Clock
 from graphkit.search.seat_rules import SeatRules
 from graphkit.search.window import Window
 
-_SEAT_SCALE = 4
-_MOST_DRIFT = 8
-_MOST_FALL = 5
 _STEPS = 80
-_BR = 2
+_SEAT_SCALE = 4
+"""Seats range wider than the other columns, and so take longer steps."""
+_MOST_FALL, _MOST_RISE = 5, 8
+"""Of the balance. Left free it runs away as soon as one side stands still."""
 _TERMS_BETWEEN_LOOKS_AT_THE_CLOCK = 10_000_000
 _NEARLY_WHOLE = 1e-3
 _EPSILON = float(np.finfo(np.float64).eps)
@@ -132,10 +132,6 @@ class Relaxation:
         """Of one `advance` from this point."""
         return 1e-3 + 1.2e-8 * _STEPS * (len(self._rows.column) + len(point.combs.column))
 
-    def estimate(self, point: Point) -> float:
-        """The objective at the point, which may break some rows a little."""
-        return self._constant + float((self._columns.cost * point.values).sum())
-
     def start(self) -> Point:
         return Point((), self._columns.lower, np.zeros(len(self._rows.limit)), _rows(np.zeros(0)), self._balance)
 
@@ -160,7 +156,7 @@ class Relaxation:
             rows.limit[total] = budget * self._scale[-1]
         if price is not None:
             prices[:, total], sizes.dual[total] = price / self._scale[-1], 0
-        at_once = 1 + _TERMS_BETWEEN_LOOKS_AT_THE_CLOCK // len(row)
+        at_once = 1 + _TERMS_BETWEEN_LOOKS_AT_THE_CLOCK // (1 + len(row))
         for first in range(0, _STEPS, at_once):
             if clock.expired:
                 return None
@@ -168,7 +164,7 @@ class Relaxation:
         moved = float(((values[2] - values[0]) ** 2 / primal).sum())
         repriced = float(((prices[2] - prices[0]) ** 2 / dual).sum())
         balance = point.balance**0.5 * (repriced / moved) ** 0.25 if moved and repriced else point.balance
-        balance = min(max(balance, self._balance / _MOST_FALL), self._balance * _MOST_DRIFT)
+        balance = min(max(balance, self._balance / _MOST_FALL), self._balance * _MOST_RISE)
         point = replace(point, values=values[2].copy(), prices=prices[2].copy(), balance=balance)
         return point, self._proof(rows, columns, point.prices)
 
@@ -181,14 +177,9 @@ class Relaxation:
         passes, start = point.values[: len(self.window.entries)], self._lines.start
         doubt = np.minimum(passes, 1 - passes)
         doubt[doubt < _NEARLY_WHOLE] = 0
-        if _BR == 1:
-            doubt = doubt**2
-        if _BR >= 2:
-            rows = _stacked(self._rows, point.combs)
-            stake = np.bincount(
-                rows.column, np.abs(rows.value * point.prices[owners_of(rows.start)]), len(point.values)
-            )
-            doubt = doubt ** (_BR - 1) * (stake[: len(doubt)] + 1e-3 * self._balance)
+        rows = _stacked(self._rows, point.combs)
+        stake = np.bincount(rows.column, np.abs(rows.value * point.prices[owners_of(rows.start)]), len(point.values))
+        doubt *= stake[: len(doubt)] + _NEARLY_WHOLE * self._balance
         along = np.concatenate(([0], np.cumsum(doubt)))
         f = int(np.diff(along[start]).argmax())
         if along[start[f + 1]] == along[start[f]]:

@@ -13,7 +13,7 @@ from graphkit.search.window import Window
 
 _CHANCE_OF_A_STEP_BACK = 0.1
 _CHANCE_OF_A_GUIDED_STEP = 0.3
-_FEW = 0.5
+_CHANCE_OF_A_SMALL_STEP = 0.5
 
 
 class _Tried(NamedTuple):
@@ -72,7 +72,7 @@ class Overshooting:
                 rounded = np.floor(guide * rng.choice([1, 1, 2, 4]) + rng.random(len(guide))).astype(np.int64)
                 capacity = np.maximum(capacity, lowest + some * rounded)
             else:
-                few = guide is not None and rng.random() < _FEW
+                few = guide is not None and rng.random() < _CHANCE_OF_A_SMALL_STEP
                 many = 1 + int((min(6, len(self.movable)) if few else 0.6 * len(self.movable)) * rng.random() ** 2)
                 firms = rng.choice(self.movable, many, replace=False)
                 upward = rng.random(many) < {"add": 1, "delete": 0, "both": rng.integers(3) / 2}[self._rules.action]

@@ -15,7 +15,7 @@ from graphkit.search.plan_in_part import PartPlans, plain_bounds
 from graphkit.search.seat_rules import Changes, Longs, SeatRules
 from graphkit.search.window import Window
 
-_MOST_TRIALS_IN_SWAPS = 500_000
+_MOST_TRIALS_IN_SWAPS = 20_000
 _PRICES, _PRICE_STEP = 4, 1.3
 _LEAST_THREAT = 0.8
 
@@ -116,8 +116,8 @@ class PlanSearch:
             return []
         if len(plans) > 1:
             self._price(plans, clock)
-        cell = self._grid.last
-        for effort in efforts():
+        cell, rounds = self._grid.last, efforts()
+        while True:
             bounds = Knapsack([part.least for part in plans])
             self._least = np.maximum(self._least, bounds.least + outside)
             overspent = self._combine(plans, cell, outside)
@@ -132,12 +132,9 @@ class PlanSearch:
                 # The bound cannot rise, and is short only because the grid rounds costs.
                 return [np.arange(len(self._goal.capacity))]
             wanted = _weakest(plans, bounds, cell, unsettled[1] - outside)
-            weights = sum(weight for *_, weight in wanted)
-            jobs = [
-                job for part, *aim, weight in wanted for job in part.jobs(aim[0], aim[1], effort * weight / weights)
-            ]
+            effort = next(rounds) / sum(gap for *_, gap in wanted)
+            jobs = [job for part, share, enough, gap in wanted for job in part.jobs(share, enough, effort * gap)]
             run_round(jobs, clock, "Seeking a better plan, or a proof")
-        raise AssertionError
 
     def _price(self, plans: list[PartPlans], clock: Clock) -> None:
         """Seek the price at which the parts would together spend the budget, from what greedy's last seats gained."""
@@ -170,7 +167,7 @@ class PlanSearch:
 
 
 def _weakest(plans: list[PartPlans], bounds: Knapsack, cell: int, best: int) -> list[tuple[PartPlans, int, int, float]]:
-    """The parts that hold the bound down: each one's share in question, the loss to rule out, and a weight.
+    """The parts that hold the bound down: each one's share in question, the loss to rule out, and its gap.
 
     A share matters as far as the bound, given that share, is under the `best` found.
     """

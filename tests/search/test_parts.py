@@ -18,7 +18,7 @@ from tests import oracle
 from tests.questions.test_plan import check_plan, loss
 from tests.strategies import random_limits, random_market, rngs
 
-fewer = settings(max_examples=max(1, settings().max_examples // 2))
+fewer = settings(max_examples=max(1, settings().max_examples // 3))
 
 
 def grades(rng, sizes):
@@ -50,10 +50,12 @@ def allowed_changes(small, limits):
     return [{f: n for f, n in changes.items() if n} for changes in every if oracle.fits(limits, changes)]
 
 
-@pytest.fixture(params=["solver", "branching"])
+@pytest.fixture(params=["solver", "branching", "everything"])
 def method(request, monkeypatch):
     """With no heuristic to find the answer first, a bound that overstates gives a wrong one."""
     monkeypatch.setattr(parts, "FEW_APPLICATIONS", 10**6 if request.param == "solver" else 0)
+    if request.param == "everything":
+        return
     monkeypatch.setattr(Spender, "spend", lambda *_: None)
     monkeypatch.setattr(Spender, "shake", lambda *_: None)
     monkeypatch.setattr(Overshooting, "start_widely", lambda *_: None)
@@ -89,6 +91,15 @@ def test_placing_everyone_with_groups_that_span_parts(rng, method):
     placeable = sum(any(small.acceptable(w, f) for f in small.firms) for w in small.workers)
     solutions = [changes for changes in allowed_changes(small, limits) if -loss(small, changes, "placed") == placeable]
     oracle.require_least(place_everyone(small.market, limits=limits, fair=fair), solutions, limits, fair)
+
+
+def test_parts_are_joined_when_a_group_is_first_overspent_after_a_solution_is_known(monkeypatch):
+    workers = {"a": ["dear a", "cheap a"], "b": ["dear b", "cheap b"]}
+    firms = {f: [w] for w, ranking in workers.items() for f in ranking}
+    limits = Limits(seat_costs={"dear a": 5, "dear b": 7}, groups=[Group("cheap", ["cheap a", "cheap b"], 1)])
+    monkeypatch.setattr(Overshooting, "wander", lambda *_: None)
+    answer = place_everyone(oracle.Small(workers, firms, dict.fromkeys(firms, 0)).market, limits=limits)
+    assert (answer.status, answer.changes) == ("optimal", {"dear a": 1, "cheap b": 1})
 
 
 @pytest.mark.parametrize("seed", range(4))
