@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import numpy as np
 from ortools.sat.python import cp_model
 
 from benchmarks.markets import reference_market
@@ -19,7 +18,7 @@ from graphkit.model.types import frozen
 from graphkit.questions.match_pair import match_pair
 from graphkit.search.goals import pair_goal
 
-SEATS_A_FIRM, PLAIN_SECONDS, CITY_SECONDS = 2, 40, 9
+SEATS_A_FIRM, PLAIN_SECONDS = 2, 40
 LIMITS = Limits(default_firm_budget=SEATS_A_FIRM)
 TOWN_PAIRS = "w5533 f59, w487 f160, w7699 f94, w6993 f139, w5834 f60, w4582 f16, w5327 f3, w5803 f66"
 
@@ -86,24 +85,8 @@ def _town() -> Iterator[Sequence[object]]:
         yield pair, plain, seconds(plain_time), ours, seconds(our_time), f"{our_time / plain_time:.2f}"
 
 
-def _city() -> Iterator[Sequence[object]]:
-    """The first random pairs that need four to eight seats without the limit."""
-    market, rng, shown = reference_market("city"), np.random.default_rng(1), 0
-    while shown < 6:
-        worker = market.workers[rng.integers(len(market.workers))]
-        firm = str(market.worker_ranking(worker)[0])
-        unlimited = match_pair(market, worker, firm).cost or 0
-        if 4 <= unlimited <= 8:
-            shown += 1
-            ours, taken = _ours(market, worker, firm, CITY_SECONDS)
-            yield f"{worker} {firm}", unlimited, ours, seconds(taken)
-
-
 def run(sizes: Sequence[str]) -> None:
     with compiled_kernels():
         if "town" in sizes:
             columns = ("Pair", "Plain model", "Time", "graphkit", "Time", "Share of the plain time")
             print_table("Budgeted pairs in the town", columns, _town())
-        if "city" in sizes:
-            title = f"Budgeted pairs in the city, with a time limit of {CITY_SECONDS} s"
-            print_table(title, ("Pair", "Seats without the limit", "graphkit", "Time"), _city())

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.engine.kernels import greedy_spending as kernels
+from graphkit.engine.kernels.search_annealing import Moves, anneal
 from graphkit.model.lists import starts_of
 from graphkit.model.types import frozen
 from graphkit.search.capacity_trials import Trials
@@ -14,6 +15,11 @@ from graphkit.search.seat_rules import Longs, SeatRules
 
 _TRIALS_BETWEEN_LOOKS_AT_THE_CLOCK = 5_000
 _MOST_ROUNDS_A_SWAP = 10
+# For annealing, tuned on the town and on San Francisco. Heat is in seats.
+_MOVES_AT_ONCE = 5_000
+_HOT, _COLD = 0.12, 0.02
+_CHANCE_OF_ADDING, _CHANCE_OF_ONE_SEAT, _LIKING_UNGUIDED = 0.9, 0.6, 0.1
+_PRICE_STEP = 0.05
 
 
 class Spender:
@@ -74,20 +80,41 @@ class Spender:
                 some = firms[first : first + self._rounds_at_once]
                 trials.loss += kernels.swap(*trials.parts, self._purse, some, _MOST_ROUNDS_A_SWAP)
 
-    def shake(self, clock: Clock, rounds: int, rng: np.random.Generator) -> None:
-        """Take back several seats at random and spend them again, so many times."""
-        trials = self.trials
-        for _ in range(rounds):
-            if clock.expired or not len(changed := trials.changed_firms()):
-                return
-            loss, capacity = trials.loss, trials.capacity.copy()
-            firms = rng.choice(changed, min(len(changed), int(rng.integers(1, 4))), replace=False)
-            seats = rng.integers(1, 1 + np.minimum(capacity[firms] - self._purse.unchanged[firms], 4))
-            trials.set(firms, capacity[firms] - seats)
-            self._add_several_together(rng)
-            self.spend(clock)
-            if trials.loss > loss:
-                trials.go_to(capacity)
+    def anneal(self, budget: int, steps: int, guide: NDArray[Any], rng: np.random.Generator, clock: Clock) -> None:
+        """Wander near a `budget` under the rules' own, ever more choosily, and end at the best plan met within it.
+
+        Seats can be worth more together than apart, which single steps never find. They are tried
+        most often where the `guide`, of fractional seats, has some.
+        """
+        trials, purse = self.trials, self._purse
+        best, least, met = trials.capacity.copy(), trials.loss, trials.capacity.copy()
+        growing = purse.highest > purse.unchanged
+        liking = growing * (np.sqrt(guide) + _LIKING_UNGUIDED * np.sqrt(guide).mean() + 1e-9)
+        seat_cost, changed = max(1.0, float(np.median(purse.cost[growing]))), trials.changed_firms()
+        # The first price is about what the least useful of the present seats gain.
+        worth = trials.rises(changed, -1) / np.maximum(purse.cost[changed], 1)
+        price = max(0.1 / seat_cost, float(np.quantile(worth, 0.1)) if len(changed) else 0)
+        for first in range(0, steps, _MOVES_AT_ONCE):
+            if clock.expired:
+                break
+            size = min(_MOVES_AT_ONCE, steps - first)
+            adding, heat = (
+                rng.random(size) < _CHANCE_OF_ADDING,
+                _HOT * (_COLD / _HOT) ** ((first + np.arange(size)) / steps),
+            )
+            moves = Moves(
+                np.where(
+                    adding, rng.choice(len(best), size, p=liking / liking.sum()), rng.integers(len(best), size=size)
+                ),
+                np.where(adding, 1, -1) * rng.geometric(_CHANCE_OF_ONE_SEAT, size),
+                rng.exponential(seat_cost * heat),
+                1 + _PRICE_STEP / len(best),
+            )
+            rise, least_rise, price = anneal(*trials.parts, purse, moves, budget, price, met)
+            if trials.loss + int(least_rise) < least:
+                best, least = met.copy(), trials.loss + int(least_rise)
+            trials.loss += int(rise)
+        trials.go_to(best)
 
     def unwind(self) -> None:
         """Take every seat back, the least valuable first, for the `steps` on the way."""
@@ -96,12 +123,3 @@ class Spender:
         steps = kernels.unwind(*self.trials.parts, self._purse, int(added.sum())).tolist()
         self.steps += [(cost - saved, loss + rise) for saved, rise in steps]
         self.trials.loss = self.steps[-1][1]
-
-    def _add_several_together(self, rng: np.random.Generator) -> None:
-        """Seats can be worth more together than apart, which single steps never find."""
-        room = self.room()
-        if room.max() >= 2:
-            seats = int(rng.integers(2, 1 + min(room.max(), 8)))
-            firms = np.flatnonzero(room >= seats)
-            merit = -self.trials.rises(firms, seats) / np.maximum(self._purse.cost[firms], 1)
-            self.add(int(firms[np.argmax(merit * rng.uniform(0.6, 1, len(firms)))]), seats)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -19,10 +20,11 @@ from graphkit.search.parts import Part
 from graphkit.search.seat_rules import Changes, SeatRules
 from graphkit.search.window import Window
 
-_SHARE_FOR_LOCAL_SEARCH = 0.15
+_SHARE_FOR_LOCAL_SEARCH = 0.4
 _ADVANCES_A_PRICE = 5
 _LEAST_ADVANCES = 3
 _NEIGHBOURS = 4
+_EFFORT_OF_A_MOVE = 1e-5
 
 
 def plain_bounds(window: Window, rules: SeatRules, grid: Grid) -> Reals:
@@ -43,6 +45,7 @@ class _Planner:
         self._part, self._budget, self._clock, self._rng = part, budget, clock, np.random.default_rng(seed)
         self._trials = Trials(part.goal, part.window.lowest, part.window.worst)
         self._spender = Spender(self._trials, part.rules.capped(cost=budget))
+        self._freely = Spender(self._trials, replace(part.rules, budget=None))
         self.plans: list[tuple[int, Changes]] = []
 
     def __call__(self, seats: Reals) -> float:
@@ -56,19 +59,23 @@ class _Planner:
         self._note()
         return self
 
-    def improve(self, rounds: int) -> "_Planner":
-        """Then step down and up from the result, for the neighbouring budgets."""
+    def improve(self, start: Changes, guide: Reals, steps: int, swapping: bool) -> "_Planner":
+        """Anneal from `start`. Then step down and up from the result, for the neighbouring budgets."""
+        self(guide)
+        self.adopt(start)._spender.spend(self._clock)
+        if swapping:
+            self._spender.swap(self._clock)
+        self._freely.anneal(self._budget, steps, guide, self._rng, self._clock)
         self._spender.spend(self._clock)
-        self._spender.shake(self._clock, rounds, self._rng)
         self._note()
         trials, improved = self._trials, self._trials.capacity.copy()
-        for seats, spender in ((-1, self._spender), (1, Spender(trials, self._part.rules))):
+        for seats in (-1, 1):
             trials.go_to(improved)
             for _ in range(_NEIGHBOURS):
-                firms = trials.changed_firms() if seats < 0 else np.flatnonzero(spender.room())
+                firms = trials.changed_firms() if seats < 0 else np.flatnonzero(self._freely.room())
                 if len(firms):
                     merit = trials.rises(firms, seats) / np.maximum(self._part.rules.cost[firms], 1e-9)
-                    spender.add(int(firms[merit.argmin()]), seats)
+                    self._freely.add(int(firms[merit.argmin()]), seats)
                     self._note()
         return self
 
@@ -120,11 +127,15 @@ class PartPlans:
         if self.part.for_the_solver:
             return self._solver_jobs(cell, enough, math.inf, planner)
         tree = self._tree(self._bracket(budget))
-        effort = max(effort, _LEAST_ADVANCES * tree.effort)
+        # The first plan gets a round of swaps, and the tree as long, so that neither waits for the other.
+        swaps = _EFFORT_OF_A_MOVE * len(start) * len(self.part.firms) if self._turns == 1 else 0
+        effort, guide = max(effort, _LEAST_ADVANCES * tree.effort, swaps), tree.seats
         jobs = tree.jobs(cell, enough, 1, effort, planner, lambda found: self._take(found, tree))
         local = effort * _SHARE_FOR_LOCAL_SEARCH
-        rounds = math.ceil(local / (2e-4 + 1e-6 * len(self.part.window.entries)))
-        jobs.append(Job(local, lambda clock: planner(clock).adopt(start).improve(rounds), self._take))
+        steps = math.ceil(local / _EFFORT_OF_A_MOVE)
+        jobs.append(
+            Job(local + swaps, lambda clock: planner(clock).improve(start, guide, steps, swaps > 0), self._take)
+        )
         return jobs + (self._solver_jobs(cell, enough, effort, planner) if tree.stuck else [])
 
     def _bracket(self, budget: int) -> int:

@@ -75,6 +75,7 @@ class PlanSearch:
         self._least = np.maximum(self._least, plain_bounds(window, rules, self._grid))
         spender.spend(clock)
         trials_in_swaps = len(spender.trials.changed_firms()) * len(goal.capacity)
+        # In a large market the swaps are left to the parts, where other work goes on beside them.
         if spender.trials.loss > self._least[-1] and (quick or trials_in_swaps < _MOST_TRIALS_IN_SWAPS):
             spender.swap(clock)
         self.changes, self.loss = spender.trials.changes, spender.trials.loss

@@ -57,7 +57,7 @@ def method(request, monkeypatch):
     if request.param == "everything":
         return
     monkeypatch.setattr(Spender, "spend", lambda *_: None)
-    monkeypatch.setattr(Spender, "shake", lambda *_: None)
+    monkeypatch.setattr(Spender, "anneal", lambda *_: None)
     monkeypatch.setattr(Overshooting, "start_widely", lambda *_: None)
     monkeypatch.setattr(Overshooting, "wander", lambda *_: None)
 

@@ -33,21 +33,21 @@ class Purse(NamedTuple):
 
 
 @step
-def _pay(purse: Purse, f: int, seats: int) -> None:
+def pay(purse: Purse, f: int, seats: int) -> None:
     for i in range(purse.charge_start[f], purse.charge_start[f + 1]):
         purse.left[purse.charged[i]] -= purse.charge[i] * seats
 
 
 @step
-def _count_what_is_left(state: State, purse: Purse) -> None:
+def count_what_is_left(state: State, purse: Purse) -> None:
     for b in range(len(purse.budgets)):
         purse.left[b] = purse.budgets[b]
     for f in range(len(purse.cost)):
-        _pay(purse, f, int(state.capacity[f] - purse.unchanged[f]))
+        pay(purse, f, int(state.capacity[f] - purse.unchanged[f]))
 
 
 @step
-def _room(state: State, purse: Purse, f: int) -> int:
+def room_at(state: State, purse: Purse, f: int) -> int:
     room = int(purse.highest[f] - state.capacity[f])
     for i in range(purse.charge_start[f], purse.charge_start[f + 1]):
         if purse.charge[i]:
@@ -59,7 +59,7 @@ def _room(state: State, purse: Purse, f: int) -> int:
 def _change(graph: Graph, state: State, loss: Loss, purse: Purse, f: int, seats: int) -> int:
     rise = attempt(graph, state, loss, f, int(state.capacity[f]) + seats)
     keep(state)
-    _pay(purse, f, seats)
+    pay(purse, f, seats)
     return rise
 
 
@@ -69,7 +69,7 @@ def _greedy_round(graph: Graph, state: State, loss: Loss, purse: Purse, barred: 
     seats, most_room, helpful = 1, 0, 0
     while True:
         for f in range(len(purse.cost)):
-            room = 0 if f == barred else _room(state, purse, f)
+            room = 0 if f == barred else room_at(state, purse, f)
             purse.merit[f], most_room = 0, max(most_room, room)
             if room >= seats and state.load[f] == state.capacity[f]:
                 gain = -attempt(graph, state, loss, f, int(state.capacity[f]) + seats)
@@ -87,7 +87,7 @@ def _greedy_round(graph: Graph, state: State, loss: Loss, purse: Purse, barred: 
             if purse.merit[f] > purse.merit[best]:
                 best = f
         purse.merit[best] = 0
-        if _room(state, purse, best) >= seats:
+        if room_at(state, purse, best) >= seats:
             rise += _change(graph, state, loss, purse, best, seats)
     return rise
 
@@ -95,17 +95,17 @@ def _greedy_round(graph: Graph, state: State, loss: Loss, purse: Purse, barred: 
 @kernel
 def rooms(state: State, purse: Purse) -> NDArray[np.int64]:
     """The seats that each firm alone could still get."""
-    _count_what_is_left(state, purse)
+    count_what_is_left(state, purse)
     room = np.empty(len(purse.cost), dtype=np.int64)
     for f in range(len(room)):
-        room[f] = _room(state, purse, f)
+        room[f] = room_at(state, purse, f)
     return room
 
 
 @costing(lambda graph, state, loss, purse, rounds: STEPS_A_CHAIN * len(purse.cost) * min(rounds, purse.budgets[-1]))
 def spend(graph: Graph, state: State, loss: Loss, purse: Purse, rounds: int) -> NDArray[np.int64]:
     """Up to `rounds` greedy rounds. Returns a row for each: the cost so far, and the rise in loss so far."""
-    _count_what_is_left(state, purse)
+    count_what_is_left(state, purse)
     steps, total = np.zeros((rounds, 2), dtype=np.int64), 0
     for done in range(rounds):
         rise = _greedy_round(graph, state, loss, purse, NOBODY)
@@ -121,7 +121,7 @@ def spend(graph: Graph, state: State, loss: Loss, purse: Purse, rounds: int) -> 
 @costing(lambda graph, state, loss, purse, firms, rounds: STEPS_A_CHAIN * len(purse.cost) * len(firms))
 def swap(graph: Graph, state: State, loss: Loss, purse: Purse, firms: Ints, rounds: int) -> int:
     """Move one added seat from each of `firms` to wherever that gains. Returns the rise in loss, 0 or less."""
-    _count_what_is_left(state, purse)
+    count_what_is_left(state, purse)
     total = 0
     for firm in firms:
         before = state.capacity.copy()
