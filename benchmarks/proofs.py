@@ -55,7 +55,8 @@ def _ask(*command: object) -> Result:
     finished = run_process([*GRAPHKIT, *command, "--json"])
     answer: dict[str, Any] = json.loads(finished.output)
     if "value_before" in answer:
-        return Result(*(answer["value_before"] - answer[key] for key in ("value", "bound")), finished.seconds)
+        before = answer["value_before"]
+        return Result(before - answer["value"], before - answer["bound"], finished.seconds)
     return Result(answer["cost"], answer.get("lower_bound", answer["cost"]), finished.seconds)
 
 

@@ -218,6 +218,8 @@ class PlacingPlan(SeatChange):
         least, cost = self.links_fixed.get("lower_bound"), self.links_fixed.get("cost")
         if least is None:
             fixed = f"no seats within the limits would do, since {self.reason}"
+        elif least == cost and self.fair:
+            fixed = f"the fairest solution found would cost {least:,}, and none as fair would cost less"
         elif least == cost:
             fixed = f"the least cost would be {least:,}"
         else:

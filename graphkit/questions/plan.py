@@ -66,10 +66,11 @@ def plan(
     def told(loss: int) -> int:
         return loss if goal == "ranks" else int(aim.loss.unmatched.sum()) - loss
 
-    fields, links_fixed = _outcome(pooled, rules, search.changes), None
+    fields = _outcome(pooled, rules, search.changes)
     value, bound = _value(fields["matching"], goal), told(search.bounds[-1][1])
     if _has_links(market):
-        links_fixed, bound = FrozenMap({"value": told(search.loss), "bound": bound}), _best_conceivable(market, goal)
+        fields["links_fixed"] = FrozenMap({"value": told(search.loss), "bound": bound})
+        bound = _best_conceivable(market, goal)
     elif value != told(search.loss) or search.bounds[-1][1] > search.loss:
         raise SelfCheckError("solving again gives the plan another value")
     return Plan(
@@ -85,7 +86,6 @@ def plan(
         seat_values=_seat_values(pooled, search.rises),
         curve=tuple((cost, told(loss)) for cost, loss in search.curve),
         bound_curve=tuple((cost, told(loss)) for cost, loss in search.bounds),
-        links_fixed=links_fixed,
         tie_break=pooled.tie_break,
         **fields,
     )

@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -21,8 +21,13 @@ _LEAST_ADVANCES_A_HAND = 6
 _SHARE_OF_THE_GAP, _AT_THE_ROOT, _SHARE_OF_THE_BOUND = 0.1, 0.01, 0.005
 _MOST_NUMBERS_KEPT = 20_000_000
 
-Rounding: TypeAlias = Callable[[Reals], float]
-"""Makes a solution from fractional seats, keeps it, and returns its objective."""
+
+class Rounding(Protocol):
+    def round(self, seats: Reals) -> float:
+        """Make a solution from fractional seats and keep it. Returns an objective that has been reached."""
+
+
+R = TypeVar("R", bound=Rounding)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +86,8 @@ class Tree:
         enough: float,
         unit: int,
         effort: float,
-        rounding: Callable[[Clock], Any],
-        take: Callable[[Any], None],
+        rounding: Callable[[Clock], R],
+        take: Callable[[R], None],
     ) -> list[Job]:
         """Raise the bound for the budget in this `cell` towards `enough`. Objectives differ by multiples of `unit`.
 
@@ -98,11 +103,11 @@ class Tree:
         advances = max(1, round(effort / self.effort))
         hands = min(_HANDS, len(open_leaves), max(1, advances // _LEAST_ADVANCES_A_HAND))
 
-        def run(hand: list[_Leaf], clock: Clock) -> tuple[list[_Leaf], bool, Any]:
+        def run(hand: list[_Leaf], clock: Clock) -> tuple[list[_Leaf], bool, R]:
             rounder = rounding(clock)
             return *self._explore(hand, cell, enough, unit, advances // hands, rounder, clock), rounder
 
-        def keep(hand: list[_Leaf], result: tuple[list[_Leaf], bool, Any]) -> None:
+        def keep(hand: list[_Leaf], result: tuple[list[_Leaf], bool, R]) -> None:
             dealt = set(hand)
             self._leaves = [leaf for leaf in self._leaves if leaf not in dealt] + result[0]
             self.stuck |= result[1]
@@ -124,7 +129,7 @@ class Tree:
             if gap < 0:
                 following = [replace(leaf, point=replace(self._root, decisions=point.decisions))]
             elif self._has_settled(leaf, gap):
-                enough = min(enough, rounding(self.relaxation.seats(point)))
+                enough = min(enough, rounding.round(self.relaxation.seats(point)))
                 entry = self.relaxation.most_in_doubt(point)
                 if entry is None:
                     stuck |= leaf.least[cell] <= enough - unit

@@ -53,7 +53,7 @@ class PartSearch:
         self.below = min(self.below, below)
 
     def jobs(self, effort: float, any_will_do: bool) -> list[Job]:
-        """The next round's. There is at least one while there is a gap."""
+        """The next round's."""
         self._turns += 1
         if self._turns == 1:
             return [Job(effort, partial(self._begin, any_will_do), self._take)]
@@ -64,20 +64,19 @@ class PartSearch:
         jobs = self._one_way_jobs(effort / 2, any_will_do)
         if self._tree is not None:
             rounding = partial(Overshooting, self.part.window, self.part.rules, self._turns)
-            jobs += self._tree.jobs(0, self._aim, self._unit, effort, lambda _: rounding(), self._take)
+            jobs += self._tree.jobs(0, self._possible(self.below), self._unit, effort, lambda _: rounding(), self._take)
             share = 1 if self._tree.stuck else _SHARE_FOR_THE_SOLVER
             jobs.append(self._local_search_job(effort * self._local_share, any_will_do))
             return jobs + self._solver_jobs(effort * share, any_will_do)
-        # Nothing else can prove anything, so the solver need not wait.
-        jobs += self._solver_jobs(math.inf, any_will_do)
+        # Once nothing else is making headway, the solver need not wait.
+        jobs += self._solver_jobs(effort / 4 if jobs else math.inf, any_will_do)
         if not self.part.for_the_solver:
             jobs.append(self._local_search_job(max([effort, *(job.effort / 4 for job in jobs)]), any_will_do))
         return jobs
 
-    @property
-    def _aim(self) -> int:
-        """The first possible cost that is of no use."""
-        return -(-self.below // self._unit) * self._unit
+    def _possible(self, cost: float) -> int:
+        """The first cost, from this one up, that some seats could come to."""
+        return -(-math.ceil(cost) // self._unit) * self._unit
 
     def _begin(self, any_will_do: bool, clock: Clock) -> Overshooting:
         self._wanderer = wanderer = Overshooting(self.part.window, self.part.rules)
@@ -109,9 +108,8 @@ class PartSearch:
             job.take(result)
             self._offer(one_way.changes)
 
-        return [
-            job._replace(take=partial(take, job)) for job in (one_way.jobs(effort, any_will_do) if one_way.gap else [])
-        ]
+        jobs = one_way.jobs(effort, any_will_do) if one_way.gap else []
+        return [job._replace(take=partial(take, job)) for job in jobs]
 
     def _local_search_job(self, effort: float, any_will_do: bool) -> Job:
         wanderer, best, good_enough = self._wanderer, self.changes, np.inf if any_will_do else self.bound
@@ -158,8 +156,7 @@ class PartSearch:
         self._offer(found.changes)
         if self._tree is not None:
             # The tree leaves out what cost too much when it was made.
-            least = min(float(self._tree.least[0]), self.below)
-            self.bound = max(self.bound, min(self.below, -(-math.ceil(least) // self._unit) * self._unit))
+            self.bound = max(self.bound, min(self.below, self._possible(self._tree.least[0])))
 
     def _offer(self, changes: Changes | None) -> None:
         if changes is not None and self.part.rules.cost_of(changes) < self.below:

@@ -81,7 +81,7 @@ class Spender:
                 trials.loss += kernels.swap(*trials.parts, self._purse, some, _MOST_ROUNDS_A_SWAP)
 
     def anneal(self, budget: int, steps: int, guide: NDArray[Any], rng: np.random.Generator, clock: Clock) -> None:
-        """Wander near a `budget` under the rules' own, ever more choosily, and end at the best plan met within it.
+        """Wander near a `budget`, ever more choosily, and end at the best plan met within it.
 
         Seats can be worth more together than apart, which single steps never find. They are tried
         most often where the `guide`, of fractional seats, has some.
@@ -98,17 +98,13 @@ class Spender:
             if clock.expired:
                 break
             size = min(_MOVES_AT_ONCE, steps - first)
-            adding, heat = (
-                rng.random(size) < _CHANCE_OF_ADDING,
-                _HOT * (_COLD / _HOT) ** ((first + np.arange(size)) / steps),
-            )
+            adding, liked = rng.random(size) < _CHANCE_OF_ADDING, rng.choice(len(best), size, p=liking / liking.sum())
+            heat = _HOT * (_COLD / _HOT) ** ((first + np.arange(size)) / steps)
             moves = Moves(
-                np.where(
-                    adding, rng.choice(len(best), size, p=liking / liking.sum()), rng.integers(len(best), size=size)
-                ),
-                np.where(adding, 1, -1) * rng.geometric(_CHANCE_OF_ONE_SEAT, size),
-                rng.exponential(seat_cost * heat),
-                1 + _PRICE_STEP / len(best),
+                firm=np.where(adding, liked, rng.integers(len(best), size=size)),
+                seats=np.where(adding, 1, -1) * rng.geometric(_CHANCE_OF_ONE_SEAT, size),
+                slack=rng.exponential(seat_cost * heat),
+                price_step=1 + _PRICE_STEP / len(best),
             )
             rise, least_rise, price = anneal(*trials.parts, purse, moves, budget, price, met)
             if trials.loss + int(least_rise) < least:

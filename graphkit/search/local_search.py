@@ -51,7 +51,7 @@ class Overshooting:
         ):
             self._offer(start)
 
-    def __call__(self, seats: Reals) -> float:
+    def round(self, seats: Reals) -> float:
         """Round these fractional seats, ever more generously until that works. Returns the least cost so far."""
         lowest = self._window.lowest
         for scale, threshold in ((1, 0.5), (1, 0.05), (3, 0.02), (20, 0.02)):

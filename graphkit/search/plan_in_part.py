@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -45,10 +44,11 @@ class _Planner:
         self._part, self._budget, self._clock, self._rng = part, budget, clock, np.random.default_rng(seed)
         self._trials = Trials(part.goal, part.window.lowest, part.window.worst)
         self._spender = Spender(self._trials, part.rules.capped(cost=budget))
+        # Annealing may pass the budget on its way, and the neighbours above it do.
         self._freely = Spender(self._trials, replace(part.rules, budget=None))
         self.plans: list[tuple[int, Changes]] = []
 
-    def __call__(self, seats: Reals) -> float:
+    def round(self, seats: Reals) -> float:
         """Round these fractional seats and spend what is left. Returns the loss."""
         self._spender.follow(np.floor(seats + self._rng.uniform(0.1, 0.7)))
         self._spender.spend(self._clock)
@@ -61,7 +61,7 @@ class _Planner:
 
     def improve(self, start: Changes, guide: Reals, steps: int, swapping: bool) -> "_Planner":
         """Anneal from `start`. Then step down and up from the result, for the neighbouring budgets."""
-        self(guide)
+        self.round(guide)
         self.adopt(start)._spender.spend(self._clock)
         if swapping:
             self._spender.swap(self._clock)
@@ -170,7 +170,7 @@ class PartPlans:
 
         def take(result: tuple[_Planner, int]) -> None:
             self._take(result[0])
-            self._raise_bounds(np.full(cell + 1, result[1]))
+            self._raise_bounds(np.full(cell + 1, float(result[1])))
 
         return [Job(effort, run, take)]
 
@@ -187,7 +187,7 @@ class PartPlans:
         if tree is not None:
             self._raise_bounds(np.ceil(tree.least))
 
-    def _raise_bounds(self, least: Any) -> None:
+    def _raise_bounds(self, least: Reals) -> None:
         """For the first cells. What holds for a budget holds for every smaller one."""
         own = self.least[: len(least)]
         np.maximum(own, np.maximum.accumulate(least[::-1])[::-1], out=own)
