@@ -141,10 +141,10 @@ class Plan(Described):
             return "No plan within the limits does better."
         if self.links_fixed is not None:
             gain, most = self.gain(self.links_fixed["value"]), self.gain(self.links_fixed["bound"])
-            limit = "no plan within the limits gains more" + ("" if gain == most else f" than {most:,}")
+            limit = ", the most that any plan gains" if gain == most else f", and no plan gains over {most:,}"
             return (
-                f"That is under the full rules, where new seats can shift family links, and it is not proved best. "
-                f"{_LINKS_FIXED} it would gain {gain:,}, and {limit}."
+                "That is under the full rules, where new seats can shift family links, and it is not proved best. "
+                f"{_LINKS_FIXED} it would gain {gain:,}{limit} with them so held."
             )
         return (
             f"It is the best plan found, not proved best: it gains {self.gain(self.value):,}, and the proof so far "
