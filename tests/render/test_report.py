@@ -71,7 +71,7 @@ def test_the_firm_table_and_the_pair(tmp_path):
     assert rows(text, "changes") == [["North", "1", "3"]]
     assert rows(text, "pair-moves") == [[w, "no place", "North, 1st choice", "▲ gains"] for w in "cb"]
     assert "would pass over 2 workers with higher priority: a and b" in text
-    assert "Only one result passes nobody over" in text
+    assert "There is only one result" in text
     assert 'id="explorer"' not in text
 
 

@@ -24,10 +24,12 @@ def alternatives_section(market: Market, names: Names, tie_break: TieBreak) -> S
     except InputError:  # it cannot honour the market's rules
         verdict, details = _extremes(market, names, tie_break)
     else:
-        verdict, details = "only one result passes nobody over.", []
+        verdict, details = "there is only one result in which nobody is passed over.", []
         if movers := len({move.worker for rotation in poset.rotations for move in rotation.moves}):
             everyone = words.count_workers(len(market.workers))
-            verdict = f"other results also pass nobody over. They differ for {movers:,} of {everyone}."
+            verdict = (
+                f"there are other results in which nobody is passed over. They differ for {movers:,} of {everyone}."
+            )
             details += [
                 f"A ring of {words.workers} can pass their seats round: each moves down their own list, and each "
                 f"{words.firm} gains someone of higher priority. Such a ring is called a rotation."

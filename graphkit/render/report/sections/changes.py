@@ -54,7 +54,7 @@ def pair_section(answer: PairAnswer, names: Names) -> Section:
 
 
 def plan_section(plan: Plan | PlacingPlan, market: Market, names: Names) -> Section:
-    title, verdict = "Where would new seats help most?", str(plan.describe()[0])
+    title = "Where would new seats help most?"
     if plan.matching is None:  # its own reason may name workers
         outcome = "No seats within the limits place" if plan.status == "infeasible" else "No way was found to place"
         return Section("plan", "Plan", title, f"{outcome} everyone.", [], True)
@@ -66,11 +66,18 @@ def plan_section(plan: Plan | PlacingPlan, market: Market, names: Names) -> Sect
     }
     matchings = {"With the plan": plan.matching} | ({} if plan.baseline is None else {"Without it": plan.baseline})
     charts = [Chart("plan-ranks", f"Which choice {words.workers} get", "With and without it.", rank_chart(matchings))]
+    verdict = str(plan.describe()[0])
     notes = [_counted_from(market), tie_break_note(plan.tie_break).text]
     if isinstance(plan, Plan):
         charts.insert(0, _benefit(plan))
+        notes.insert(0, verdict)
+        aim = (
+            f"moves {words.workers} further up their lists" if plan.goal == "ranks" else f"places more {words.workers}"
+        )
+        proof = f"No plan within the limits {aim}." if plan.status == "optimal" else "It is not proved the best plan."
+        verdict = f"With a budget of {plan.budget:,}, {seats.phrase()}. {gains_sentence(market, plan.moves)} {proof}"
         if plan.goal == "ranks":
-            notes.insert(0, f"The rank sum adds up each {words.worker}'s choice; no place is one past their last.")
+            notes.insert(1, f"The rank sum adds up each {words.worker}'s choice; no place is one past their last.")
     details: list[Part] = [
         Figures({name: f"{number:,}" for name, number in figures.items()}),
         Charts(charts),
