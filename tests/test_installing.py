@@ -25,5 +25,5 @@ def test_a_wheel_has_one_top_level_name_and_runs_the_demo(tmp_path):
         check=True,
     )
     assert done.stdout.startswith(str(tmp_path / "site"))
-    assert "add 2 seats at Hilltop" in done.stdout
+    assert "add 1 seat at Hilltop" in done.stdout
     assert (tmp_path / "riverside.html").stat().st_size > 10_000

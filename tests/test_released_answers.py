@@ -11,6 +11,8 @@ import pytest
 from graphkit.resources import data_folder
 
 RELEASED = json.loads(Path(__file__).with_name("released_answers.json").read_text())
+# 0.1.0 spent a second seat here that placed nobody more.
+CORRECTED = {"plan riverside.yaml --budget 2 --goal placed": {"cost", "changes", "moves"}}
 
 
 def as_released(now, then):
@@ -25,4 +27,5 @@ def as_released(now, then):
 @pytest.mark.parametrize("command", RELEASED)
 def test_a_released_command_gives_the_same_values(command, ask, monkeypatch):
     monkeypatch.chdir(data_folder("examples"))
-    assert as_released(ask(*command.split()), RELEASED[command]) == RELEASED[command]
+    released = {key: value for key, value in RELEASED[command].items() if key not in CORRECTED.get(command, ())}
+    assert as_released(ask(*command.split()), released) == released

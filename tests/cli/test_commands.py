@@ -23,7 +23,11 @@ def stored(run):
 def test_the_demo_runs_twice_and_spares_a_users_market(run, tmp_path):
     page = tmp_path / "page.html"
     for _ in range(2):
-        assert "add 2 seats at Hilltop" in run("demo", "--output", page).stdout
+        tour = run("demo", "--output", page).stdout
+        assert "add 1 seat at Hilltop (low income pool)" in tour
+        assert len(tour.splitlines()) <= 3 * 30
+    assert "add 2 seats at Hilltop" in run("match-pair", "riverside", "Ada", "Hilltop").stdout
+    assert "not stable" in run("audit", "riverside", "published").stdout
     assert "Hilltop" in page.read_text()
     run("generate", tmp_path / "own", "--workers", 20)
     run("load", tmp_path / "own", "--name", "mine")

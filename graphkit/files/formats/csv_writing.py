@@ -24,7 +24,7 @@ def csv_cell(cell: object) -> str:
     '=1+1 "Müller, Ost" -3
     """
     text = "" if cell is None else str(cell)
-    if text.isalnum() or isinstance(cell, int | float):
+    if text.replace("_", "").isalnum() or isinstance(cell, int | float):
         return text
     if _FORMULA.match(text):
         text = f"'{text}"
