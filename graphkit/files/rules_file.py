@@ -1,11 +1,13 @@
 """Read a rules file, and put a market under it."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,14 +18,16 @@ from graphkit.files.formats.size_limits import MAX_NESTING, require_within
 from graphkit.files.formats.text import Text, read_text
 from graphkit.files.formats.trees import read_tree
 from graphkit.files.layouts.loaders import open_loader
-from graphkit.files.rules_sections import is_section, rulebook_of
 from graphkit.model.details import Columns
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
-from graphkit.model.rulebook import Rulebook
 from graphkit.resources import data_folder
 
-RulesSource: TypeAlias = AnyPath | Mapping[str, Any] | Rulebook
+if TYPE_CHECKING:
+    from graphkit.model.rulebook import Rulebook
+
+# Every reading imports this module, so the parser waits until there are rules.
+RulesSource: TypeAlias = AnyPath | Mapping[str, Any]
 
 MAX_RULES_BYTES = 2**20
 
@@ -70,8 +74,6 @@ def rows_left_out(book: Rulebook, workers: Sequence[str], columns: Columns) -> t
 
 def read_rules(source: RulesSource, encoding: str | None = None) -> Rulebook:
     """A file, a mapping, or the name of bundled rules: `chile` is loaders/chile-rules.yaml."""
-    if isinstance(source, Rulebook):
-        return source
     if isinstance(source, Mapping):
         import yaml
 
@@ -88,6 +90,8 @@ def read_rules(source: RulesSource, encoding: str | None = None) -> Rulebook:
 
 def is_rules_file(path: Path) -> bool:
     """Whether a file is meant as rules, even if it has mistakes, and not as a market or an allocation."""
+    from graphkit.files.rules_sections import is_section
+
     if path.suffix.lower() not in (".yaml", ".yml", ".json") or not path.is_file():
         return False
     root = read_tree(read_text(path)).root if path.stat().st_size <= MAX_RULES_BYTES else None
@@ -95,6 +99,8 @@ def is_rules_file(path: Path) -> bool:
 
 
 def _parsed(text: Text, has_lines: bool = True) -> Rulebook:
+    from graphkit.files.rules_sections import rulebook_of
+
     tree = read_tree(text)
     return rulebook_of(tree if has_lines else replace(tree, events=lambda: iter(())), text.utf8.decode())
 

@@ -71,6 +71,11 @@ def _guaranteed(records: Records) -> Mask:
     if guarantee.at:
         home = guaranteed_firms(records.market, records.remarks, guarantee.at)
         guaranteed = guaranteed & (home[records.rows["worker"]] == records.rows["firm"])
+    market = records.market
+    rows = np.flatnonzero(guaranteed[: market.applications])
+    for row in rows[1:][np.diff(records.rows["worker"][rows]) == 0][:1].tolist():
+        cause = f"{records.whose('worker', row)} is guaranteed more than one {market.words.firm}, so gets the first"
+        records.remarks.warn(("guarantee",), f"{cause} listed or better; the condition should name just one")
     return guaranteed
 
 

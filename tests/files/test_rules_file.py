@@ -186,6 +186,7 @@ def test_mistakes_are_reported_together(under):
         ("priority: {band: {same_as: plot}}", "band is never the same as plot"),
         ("priority: {home: {same_as: school}}", "home holds 'Elsewhere', which is no school here"),
         ("guarantee: {at: home}", "home holds 'Elsewhere', which is no school here"),
+        ("guarantee: poor", "pupil Ada (a) is guaranteed more than one school"),
         ("leave_out: {pupil: b}\npriority: note", "note is blank in every row"),
         ("reserves: {low: {for: poor, seats: 2}}", "low is cut from 2 seats to the 1 left at school Upper"),
         ("reserves: {low: {for: poor, seats: 0.5%}}", "low has no seat at any school"),
@@ -225,6 +226,18 @@ def test_siblings_in_a_district_with_seats_by_grade(tmp_path):
     assert gk.solve(market).matching == {"a": "Oak_2", "b": "Oak_K", "c": "Elm_K", "d": "Elm_K"}
     with pytest.raises(gk.InputError, match="in Now at, more than one school is called 'Elm'"):
         gk.read_market(tmp_path, rules=rules | {"guarantee": {"at": "Now at"}})
+
+
+def test_a_column_of_one_long_table_is_found_whichever_side_reading_gave_it_to(tmp_path):
+    (tmp_path / "schools.csv").write_text("school,seats\nNorth,2\nSouth,3")
+    (tmp_path / "applications.csv").write_text(
+        "pupil,school,rank,aside,poor\na,North,1,1,Y\nb,North,1,1,N\nc,South,1,2,Y"
+    )
+    market = gk.read_market(
+        tmp_path, rules={"order": "random", "reserves": {"low": {"for": "application.poor", "seats": "firm.aside"}}}
+    )
+    assert [market.pool_capacities(firm)["low"] for firm in market.firms] == [1, 2]
+    assert gk.solve(market).pools == {"a": "low", "b": "open", "c": "low"}
 
 
 def test_a_reserve_alone_keeps_the_firms_own_order_and_whom_it_does_not_list():
