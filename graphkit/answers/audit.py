@@ -169,9 +169,9 @@ class Audit(Described):
         market = self.allocation.market
         return [
             self.verdict(),
-            self._basis(),
+            self.basis(),
             *findings.short_tables(self.survey),
-            self._tied_firms(),
+            self.about_ties(),
             self.diagnosis(),
             f"{self._ranks()} {self.position()}",
             *(mechanisms_blocks(self.mechanisms, market.words, len(market.workers)) if self.mechanisms else ()),
@@ -245,14 +245,16 @@ class Audit(Described):
         gone = sum(worker not in self.allocation for worker in self._made_under.withdrawn)
         return len(self.allocation.market.workers) - len(self.allocation) - gone
 
-    def _basis(self) -> str:
+    def basis(self) -> str:
+        """Internal: the seats, withdrawals and round under which it is judged."""
         made_under = self._made_under
         parts = [f"with {made_under.phrase(self.as_loaded)}"] if made_under else []
         if self._is_round:
             parts.insert(0, "as a later round, in which each may keep the place they held")
         return f"It is judged {', '.join(parts)}." if parts else ""
 
-    def _tied_firms(self) -> str:
+    def about_ties(self) -> str:
+        """Internal: the firms where ties leave the findings open."""
         unfit, undecided = (
             listed(list(map(self.allocation.market.firm_label, findings.tied_firms(self.survey, proved))))
             for proved in (True, False)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,7 +21,7 @@ def _remember(ctx: click.Context, param: click.Parameter, value: Any) -> None:
     ctx.meta.setdefault(_FLAGS, {})[param.name] = value
 
 
-def _kept(flag: str, **settings: Any) -> Any:
+def _kept(flag: str, **settings: Any) -> Callable[[Command], Command]:
     return click.option(flag, expose_value=False, callback=_remember, **settings)
 
 
@@ -31,13 +32,13 @@ by_option = _kept("--by", metavar="COLUMN", help="Also show outcomes for each va
 def tables_option(command: Command) -> Command:
     """Add `--output` and `--table`. The command receives neither; `emit` acts on them."""
     output = _kept("--output", type=TABLES, help="Write every table (.xlsx), or one (.csv, .parquet).")
-    return output(_table_option(command))  # type: ignore[no-any-return]
+    return output(_table_option(command))
 
 
 def matching_option(command: Command) -> Command:
     """The same for an answer with a `matching`, which is what a plain file gets unless a table is named."""
     output = _kept("--output", type=ANSWER, help="Write every table (.xlsx), or the matching (.csv, .json, .parquet).")
-    return output(_table_option(command))  # type: ignore[no-any-return]
+    return output(_table_option(command))
 
 
 def emit(answer: Described, as_json: bool) -> None:

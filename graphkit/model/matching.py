@@ -7,11 +7,13 @@ from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphkit.model.description import Block, Described, Table, WholeTable
 from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError
 from graphkit.model.frames import placements_in
 from graphkit.model.ids import Roster, find
+from graphkit.model.lists import runs
 from graphkit.model.market import Market
 from graphkit.model.types import NOBODY, Ints, frozen
 
@@ -110,13 +112,23 @@ class Matching(Described, Mapping[str, str]):
         """The workers that `other`, a matching of the same agents, places differently."""
         moved = np.flatnonzero(self.firm_of != other.firm_of)
         firms, workers = (*self.market.firms, None), self.market.workers
-        columns = (self.firm_of, other.firm_of, self.worker_ranks, other.worker_ranks)
+        columns = (self.firm_of[moved], other.firm_of[moved], self._ranks_of(moved), other._ranks_of(moved))
         return tuple(
             Move(workers[w], firms[before], firms[after], rank_before or None, rank_after or None)
             for w, before, after, rank_before, rank_after in zip(
-                moved.tolist(), *(column[moved].tolist() for column in columns), strict=True
+                moved.tolist(), *(column.tolist() for column in columns), strict=True
             )
         )
+
+    def _ranks_of(self, workers: NDArray[Any]) -> Ints:
+        """As `worker_ranks`, at the cost of just these workers' lists."""
+        lists = self.market.worker_lists
+        lengths = lists.start[workers + 1] - lists.start[workers]
+        entry, row = runs(lists.start[workers], lengths), np.repeat(np.arange(len(workers)), lengths)
+        held = lists.partner[entry] == self.firm_of[workers][row]
+        ranks = np.zeros(len(workers), dtype=np.int32)
+        ranks[row[held]] = lists.rank[entry[held]]
+        return ranks
 
     def to_dict(self) -> dict[str, str]:
         placed = self.firm_of != NOBODY

@@ -30,8 +30,8 @@ class _Column:
     height: float
 
 
-def distractors_scene(found: Distractors, *, stacked: bool = False) -> Scene:
-    """Each of the pair heads a column of those it prefers to the other. `stacked` suits a narrow screen."""
+def distractors_scene(found: Distractors) -> Scene:
+    """Each of the pair heads a column of those it prefers to the other."""
     words, (worker_label, firm_label) = found.market.words, found.labels
     seats = count(found.market.capacities[found.firm], "seat")
     by_firm, by_worker = (
@@ -41,20 +41,14 @@ def distractors_scene(found: Distractors, *, stacked: bool = False) -> Scene:
     firm = _column(firm_label, f"{words.Firm}, {seats}; {by_firm}", f"{words.Workers} it prefers", found.workers, found)
     worker = _column(worker_label, f"{words.Worker}; {by_worker}", f"{words.Firms} they prefer", found.firms, found)
     broken = found.reason is not None
-    if stacked:
-        top, side = firm.height + 20, _WIDTH + 14
-        width, height, offset = side, top + worker.height, (0.0, top)
-        points = [(_WIDTH, _HEAD / 2), (side, _HEAD / 2), (side, top + _HEAD / 2), (_WIDTH, top + _HEAD / 2)]
-    else:
-        width, height, offset = 2 * _WIDTH + _GUTTER, max(firm.height, worker.height), (_WIDTH + _GUTTER, 0)
-        points = [(_WIDTH, _HEAD / 2), (_WIDTH + _GUTTER, _HEAD / 2)]
+    width, height, offset = 2 * _WIDTH + _GUTTER, max(firm.height, worker.height), (_WIDTH + _GUTTER, 0)
+    points = [(_WIDTH, _HEAD / 2), (_WIDTH + _GUTTER, _HEAD / 2)]
     shapes: list[Shape] = [
         Line(points, theme.BLUE, 2.5, dashed=broken),
         *firm.shapes,
         Group(worker.shapes, offset),
+        Text(_WIDTH + _GUTTER / 2, _HEAD / 2 - 8, "the pair", 11, theme.BLUE, anchor="middle"),
     ]
-    if not stacked:
-        shapes.append(Text(_WIDTH + _GUTTER / 2, _HEAD / 2 - 8, "the pair", 11, theme.BLUE, anchor="middle"))
     caption = [found.verdict()]
     if found.workers or found.firms:
         caption.append(f"Each card tells how that {words.worker} or {words.firm} fares once the pair is placed.")

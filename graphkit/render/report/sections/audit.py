@@ -30,7 +30,7 @@ def audit_section(audited: Audit, names: Names) -> Section:
     )
     ties = " A tie never counts as being passed over." * bool(audited.tie_break)
     details = [
-        *filter(None, (audited._basis(), audited._tied_firms(), "" if found.rules else audited.diagnosis())),
+        *filter(None, (audited.basis(), audited.about_ties(), "" if found.rules else audited.diagnosis())),
         passed_over,
         *_overfull(audited),
         _off_list(found, names),
