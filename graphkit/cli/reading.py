@@ -153,6 +153,3 @@ def announced(path: Path | None, rules: str | None = None) -> Iterator[Reading]:
         warnings_so_far().extend(reading.warnings)
         for line in (*reading.notes, *(f"Warning: {warning}" for warning in reading.warnings)):
             print_notice(line)
-
-
-_announced = announced

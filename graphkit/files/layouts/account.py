@@ -119,6 +119,7 @@ def missing(table: str, headers: Sequence[Header], reading: Reading, source: str
         f"{option('--capacity N', 'capacity=N')} gives each {firm} N seats",
         "worker_prefs": f"{worker}, {firm} and rank columns, a column for each choice, or a score for each {firm}",
         "firm_prefs": f"{firm}, {worker} and rank columns, a column for each place, or a score for each {worker}",
+        "supervisor_prefs": f"supervisor, {worker} and rank columns, or a column for each place",
     }
     advice = f"the {title_of(table, reading)} need {needs[table]}{also}"
     for header in headers:

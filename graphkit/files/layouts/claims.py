@@ -62,6 +62,9 @@ class Scene:
     seats: Header | None
     firms: Known
     workers: Known | None = None
+    is_side_known: bool = False
+    is_last_resort: bool = False
+    """Whether to read whole tables for evidence, even those named for the other side."""
 
     def others(self, header: Header) -> list[Header]:
         return [other for other in self.tables if other is not header]
@@ -110,10 +113,11 @@ def ordering(header: Header, side: Agent, without: Sequence[str] = ()) -> list[s
 
 
 def claim_on(header: Header, side: Agent, scene: Scene) -> Claim | None:
-    shape, pinned = header.loader.shape, is_pinned(header, f"{side}_prefs")
-    long = _long(header, side, pinned)
+    shape, pinned = header.loader.shape, scene.is_side_known or is_pinned(header, f"{side}_prefs")
+    long = _long(header, side, scene, pinned)
+    is_long = header.has("worker", "firm") and header.choice_count < 2
     holds_numbers = any(are_numbers(header.sample(p)) for role in ORDERING for p in header.found.get(role, ()))
-    if shape == "long" or (long and (holds_numbers or not header.body)):
+    if shape == "long" or ((long or is_long) and (holds_numbers or not header.body)):
         return long
     matrix = None if shape == "wide" else _matrix(header, side, scene, pinned)
     is_matrix = False
@@ -124,11 +128,12 @@ def claim_on(header: Header, side: Agent, scene: Scene) -> Claim | None:
     if wide and matrix and wide.choices and wide.choices.is_headed:
         return replace(wide, matrix=matrix.matrix) if matrix.rows == side else matrix
     found = [claim for claim in (matrix, wide) if claim]
-    best = max(found, key=lambda claim: claim.sureness, default=None) or long or _long_from_cells(header, side, scene)
+    best = max(found, key=lambda claim: claim.sureness, default=None) or long
+    best = best or (_long_from_cells(header, side, scene) if scene.is_last_resort else None)
     return None if best and best.sureness <= Sureness.FROM_CELLS and looks_like_result(header) and not pinned else best
 
 
-def _long(header: Header, side: Agent, pinned: bool) -> Claim | None:
+def _long(header: Header, side: Agent, scene: Scene, pinned: bool) -> Claim | None:
     """A row for each entry, under known headings."""
     loader, name = header.loader, header.sheet.name
     if header.choice_count > 1 or not ordering(header, side):
@@ -143,15 +148,13 @@ def _long(header: Header, side: Agent, pinned: bool) -> Claim | None:
         return None
     leaning = "worker" if has_usual_name(header, "worker_prefs") else leans_to(header)
     said = side if pinned else loader.side_in(name) or leaning
-    if said is None or said != side:
-        columns = (ids["worker"][0][0], ids["firm"][0][0], header.best(ordering(header, side)[0])[0][0])
-        along = _ranked_by(header, *columns) if said is None or side == "worker" else None
-        if said is None and (along or min(OTHER, key=ids.__getitem__)) == side:
-            return Claim(header, side, "long", side, Sureness.FROM_HEADINGS, roles)
-        # "School choices" are the workers', and "student priorities" the firms'.
-        is_fallback = along == "worker" == side or (leaning == side and said is not None)
-        return Claim(header, side, "long", side, Sureness.BY_DEFAULT, roles) if is_fallback else None
-    return Claim(header, side, "long", side, Sureness.FROM_HEADINGS, roles)
+    columns = (ids["worker"][0][0], ids["firm"][0][0], header.best(ordering(header, side)[0])[0][0])
+    if (said or _ranked_by(header, *columns) or min(OTHER, key=ids.__getitem__)) == side:
+        return Claim(header, side, "long", side, Sureness.FROM_HEADINGS, roles)
+    # "School choices" are the workers', and "student priorities" the firms'.
+    if scene.is_last_resort and (leaning == side or (side == "worker" and _ranked_by(header, *columns) == side)):
+        return Claim(header, side, "long", side, Sureness.BY_DEFAULT, roles)
+    return None
 
 
 def leans_to(header: Header) -> Agent | None:
@@ -307,7 +310,7 @@ def _matrix(header: Header, side: Agent, scene: Scene, pinned: bool) -> Claim | 
         ids = id_columns(header, "worker", scene.listers(header), matrix.labels) if header.cells[0] else {}
         ids = {(matrix.ids,): USUAL} if not ids or header.names_both_axes else {best_of(ids)[0]: USUAL}
     said = side if pinned else loader.side_hinted(name)
-    along = ranks_run_along(header, matrix) if said != side else None
+    along = ranks_run_along(header, matrix) if said is None or (said != side and scene.is_last_resort) else None
     owner = said or along or matrix.rows
     if owner == side:
         sureness = Sureness.FROM_HEADINGS if has_usual_name(header, f"{side}_prefs") or pinned else Sureness.NUMBERS

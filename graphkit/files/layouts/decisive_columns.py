@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Set
 
 from graphkit.files.formats.columns import PLACEHOLDERS
-from graphkit.files.layouts.evidence import are_numbers
+from graphkit.files.layouts.evidence import Known, are_numbers
 from graphkit.files.layouts.headers import Header
 from graphkit.files.layouts.reading import Reading
 from graphkit.files.layouts.vocabulary import words
@@ -18,14 +18,19 @@ _NO = frozenset(("n", "no", "false", "0", "nein", "non"))
 _PLAIN = re.compile(r"[^\W\d][\w ]*")
 
 
-def warn_of_decisive_columns(reading: Reading, header: Header, used: Collection[int], firm_headings: Set[str]) -> None:
+def warn_of_decisive_columns(
+    reading: Reading, header: Header, used: Collection[int], firms: Known, firm_headings: Set[str]
+) -> None:
     """For a table of workers or applications. `firm_headings` are those of the firms' table."""
     lines: dict[str, list[str]] = {"leave_out": [], "priority": [], "order": []}
     headings = []
     for position, heading in header.labels.items():
         if position in used or _is_in_rules(reading, heading):
             continue
-        if found := _rule(header, position, heading in firm_headings, is_alone=reading.rules is None):
+        found = _rule(header, position, heading in firm_headings, is_alone=reading.rules is None)
+        if found and found[0] == "priority" and firms.are_named_in(header.sample([position])):
+            found = "priority", f"{{{_quoted(heading)}: {{same_as: firm}}}}"
+        if found:
             headings.append(repr(heading))
             lines[found[0]].append(found[1])
     if headings:
@@ -36,7 +41,7 @@ def warn_of_decisive_columns(reading: Reading, header: Header, used: Collection[
         )
         it, does = ("it", "does") if len(headings) == 1 else ("them", "do")
         cause = f"{listed(headings, shown=8)} {does} not count towards who is placed"
-        advice = f"to use {it}, put {listed(list(rules))} in {option('a --rules file', 'the rules')}"
+        advice = f"to use {it}, put {listed(list(rules))} in {_rules_name(reading)}"
         _point_out(reading, f"{cause}; {advice}", header)
 
 
@@ -52,10 +57,10 @@ def warn_of_firms_columns(reading: Reading, header: Header, used: Collection[int
             cause = f"{heading!r} does not count: a supervisor's capacity needs a supervisor column beside it"
         elif numbers and loader.hinted(heading, "priority"):
             rule = f"reserves: {{NAME: {{for: COLUMN, seats: {_quoted(heading)}}}}}"
-            cause = f"{heading!r} reserves no seats; to use it, put `{rule}` in {option('a --rules file', 'the rules')}"
+            cause = f"{heading!r} reserves no seats; to use it, put `{rule}` in {_rules_name(reading)}"
         elif gone := _gone(header, position):
             rule = f"leave_out: [{{{_quoted(f'firm.{heading}')}: [{', '.join(map(_quoted, gone))}]}}]"
-            cause = f"{heading!r} does not count; to use it, put `{rule}` in {option('a --rules file', 'the rules')}"
+            cause = f"{heading!r} does not count; to use it, put `{rule}` in {_rules_name(reading)}"
         else:
             continue
         _point_out(reading, cause, header)
@@ -66,6 +71,10 @@ def advice_on_words(header: Header, position: int) -> str:
     _, rule = _rule(header, position, False, True) or ("", _quoted(header.labels[position]))
     where = option("a --rules file", "the rules")
     return f"{header.labels[position]!r} holds words, not numbers; put `priority: [{rule}]` in {where}, best first"
+
+
+def _rules_name(reading: Reading) -> str:
+    return "the rules" if reading.rules else option("a --rules file", "the rules")
 
 
 def _point_out(reading: Reading, cause: str, header: Header) -> None:

@@ -17,7 +17,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.files.formats.columns import PLACEHOLDERS
+from graphkit.files.formats.columns import HEAD_ROWS, PLACEHOLDERS
 from graphkit.files.formats.numbers import is_number
 from graphkit.files.formats.ranking_cells import OPENING, SEPARATORS, names_in
 from graphkit.files.layouts.choice_headings import is_ordinal, number_in, question_and_item
@@ -122,6 +122,9 @@ def id_columns(header: Header, side: Agent, others: Sequence[Header], taken: Col
     headed = stated or generic
     if header.is_own(side) or (header.is_own("id") and not stated) or any(len(p) > 1 for p in best_of(headed)):
         return headed
+    theirs = {name_key(other.label(p)) for other in others for p in other.found.get(side, ())}
+    if side == "worker" and len(stated) == 1 and name_key(header.label(*stated)) in theirs:
+        return stated
     spoken_for = {p[0] for role, fits in header.found.items() if role not in (side, "id") for p in fits}
     free = [
         p
@@ -131,6 +134,11 @@ def id_columns(header: Header, side: Agent, others: Sequence[Header], taken: Col
     if others and len(stated) + len(generic) + len(free) > 1:
         overlap = _overlap(header, side, others)
         candidates = {p: fit for p, fit in (generic | stated).items() if len(p) == 1}
+        # The first rows may show that the heading is right, and spare a reading of every column.
+        if len(best_of(headed)) == 1 and len(header.sheet.head) >= HEAD_ROWS:
+            sample = header.sample(best_of(headed)[0])
+            if mentions(others).are_named_in(sample):
+                return headed
         most = max((overlap(p[0]) for p in candidates), default=0) if len(candidates) > 1 or free else 0
         if most:
             favoured = {p: headed[p] for p in best_of(headed) if overlap(p[0]) == most}
@@ -170,7 +178,13 @@ def _overlap(header: Header, side: Agent, others: Sequence[Header]) -> Callable[
         lists = other.numbered_positions() or ([] if other.has_headings else range(1, len(other.cells)))
         expected.update(other.sample(columns or lists), other.cells)
     referred = Known(lambda: expected | {text for text in mentions(others).ids if not is_number(text)})
-    return cache(lambda position: sum(text in referred for text in header.whole([position])[0].values if text))
+
+    @cache
+    def overlap(position: int) -> int:
+        values = list(filter(None, header.whole([position])[0].values))
+        return len(referred.ids.intersection(values)) or sum(text in referred for text in values[:HEAD_ROWS])
+
+    return overlap
 
 
 class SeatColumns(NamedTuple):
@@ -279,7 +293,7 @@ def _numbered(header: Header, partners: Known | None, free: Sequence[int]) -> Ch
         if is_next and not is_aside and header.has_headings and _resemble(heading, header.cells[nearest], 0.6):
             places[stray] = places[nearest] + (0.5 if stray > nearest else -0.5) / len(places)
             warnings.append(f"{heading!r:.60} is read as a choice, because of its cells and its place")
-        elif heading and (not are_numbers(header.sample([stray])) or (is_next and not is_aside)):
+        elif heading and not is_aside and (not are_numbers(header.sample([stray])) or is_next):
             warnings.append(f"{heading!r:.60} names {{partners}}, but is not read as a choice")
     gaps = sorted(set(range(1, min(max(numbered), 999))) - set(numbered))
     if len(gaps) > len(places) - len(numbered):

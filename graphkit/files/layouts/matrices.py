@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from graphkit.files.formats.columns import PLACEHOLDERS
 from graphkit.files.layouts.choice_headings import grid_number, is_ordinal, question_and_item
-from graphkit.files.layouts.evidence import Known, are_distinct, rank_shares, rows_count_up
+from graphkit.files.layouts.evidence import Known, are_distinct, names_among, rank_shares, rows_count_up
 from graphkit.files.layouts.headers import Header
 from graphkit.files.layouts.misspelt_ids import plain_id
 from graphkit.files.layouts.reading import Reading
@@ -39,6 +39,8 @@ def loader_flag(name: str) -> str:
 
 def matrix_in(header: Header, firms: Known) -> Matrix | None:
     first = _id_position(header, firms)
+    if not firms.fill(header.sample([first])) and not firms.share(names_among(set(header.cells))):
+        return None
     question, items = grid_items(header, firms)
     labels = items or {p: cell for p, cell in enumerate(header.cells) if p != first and cell}
     labels = {p: label for p, label in labels.items() if (p,) not in header.found.get("capacity", ()) or label in firms}

@@ -66,7 +66,9 @@ def add_details(
                 if layout.seats
                 else set()
             )
-            warn_of_decisive_columns(reading, header, used, set() if header is layout.seats else firm_headings - joined)
+            warn_of_decisive_columns(
+                reading, header, used, layout.firms, set() if header is layout.seats else firm_headings - joined
+            )
         elif rest := [label for position, label in header.labels.items() if position not in used]:
             reading.warn(f"{listed(rest)} is not used; a header would say what it holds", header.sheet.file)
 

@@ -106,6 +106,8 @@ def recognise(layout: Layout, reading: Reading, source: str) -> None:
 def _surest(tables: Sequence[Header], side: Agent, scene: Scene, rivals: Rivals, table: str = "") -> Claim | None:
     table = table or f"{side}_prefs"
     claims = [claim for header in rivals.eligible(tables, table) if (claim := claim_on(header, side, scene))]
+    if not claims and not scene.is_last_resort:
+        return _surest(tables, side, replace(scene, is_last_resort=True), rivals, table)
     if side == "worker" and len(long := [claim for claim in claims if claim.shape == "long"]) > 1:
         # "student preferences" beside "student priorities": the second word tells them apart.
         claims = [c for c in claims if c not in long or leans_to(c.header) != "firm"] or claims
@@ -183,7 +185,9 @@ def _supervisors_lists(layout: Layout, tables: list[Header], rivals: Rivals) -> 
     for header in tables:
         header.found.update({"firm": header.found["supervisor"]} if header.has("supervisor") else {})
     ids = Known(lambda: names.whole(names.best("supervisor")[0][:1])[0].values)
-    claim = _surest(tables, "firm", Scene(tables, own, ids, layout.workers), rivals, "supervisor_prefs")
+    claim = _surest(
+        tables, "firm", Scene(tables, own, ids, layout.workers, is_side_known=True), rivals, "supervisor_prefs"
+    )
     if claim:
         claim.header.found.update(claim.roles)
     return claim and _settled(claim, layout.workers, layout.by_worker)

@@ -114,6 +114,7 @@ class _Tables:
         draft.common_order = self._common_order(
             [h for h in per_worker[::-1] if h is roster or by_worker.shape != "long"]
         )
+        self._warn_of_unused_capacities()
         add_details(draft, layout, reading, self._spent, self._order, self.origins)
         reading.is_recognised = bool(
             draft.firm_entries or draft.common_order or reading.lottery or reading.rules_order or layout.by_supervisor
@@ -128,6 +129,11 @@ class _Tables:
         unreadable = [header for header in layout.unused() if is_named_for(header, "firm_prefs")]
         if layout.by_firm is None and unreadable and not reading.rules_order:
             raise missing("firm_prefs", unreadable, reading, self.source)
+        for header in layout.unused() if layout.supervisors and not layout.by_supervisor else ():
+            if reading.loader.hinted(header.sheet.name, "supervisor") and reading.loader.hinted(
+                header.sheet.name, "ranking"
+            ):
+                raise missing("supervisor_prefs", [header], reading, self.source)
         if not (seats and seats.has("capacity")):
             named = [header for header in layout.unused() if is_named_for(header, "firms")]
             if reading.capacity is None:
@@ -198,7 +204,7 @@ class _Tables:
         seats = self.layout.seats
         if claim.side == "worker":
             return "pool_order" if seats and seats.has("pool") else ""
-        return "pool" if seats and seats.has("pool") and claim is self.layout.by_firm else ""
+        return "pool" if claim is self.layout.by_firm and not self.layout.is_shared else ""
 
     def _firm_roles(self, header: Header, shared: bool) -> list[str]:
         """The columns that order applicants, less those that the rules deal with."""
@@ -229,6 +235,16 @@ class _Tables:
         self.origins.setdefault("supervisors", name_of(header))
         self._spent[seats].update(seats.pick("supervisor"), header.pick(role) if header is seats else ())
         return SupervisorRows(ids, capacity, seats.place, seats.column("firm"), seats.column("supervisor"), entries)
+
+    def _warn_of_unused_capacities(self) -> None:
+        loader = self.reading.loader
+        for header in self.layout.unused() if loader.own_columns.get("supervisor") != [] else ():
+            is_said = header.has("supervisor") or loader.hinted(header.sheet.name, "supervisor")
+            if is_said and (header.has("capacity") or any(loader.hinted(cell, "seats") for cell in header.cells)):
+                cause = (
+                    f"these capacities do not count: no column of the {self.reading.nouns('firm')} names their owners"
+                )
+                self.reading.warn(cause, header.sheet.file)
 
     def _common_order(self, headers: Sequence[Header]) -> CommonOrder | None:
         """Firms with lists of their own take only a lottery number from here, to break their ties."""
