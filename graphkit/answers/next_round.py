@@ -11,7 +11,7 @@ from graphkit.answers.changed_seats import ChangedSeats
 from graphkit.answers.moves import gains_sentence, id_columns, move_columns, moves_json
 from graphkit.answers.results import Column, agent_columns, firms_table, market_origin, placements_table, table_of
 from graphkit.answers.solution import stages_note
-from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed, ordinal
+from graphkit.model.description import Block, Cell, Described, Table, WholeTable, count, listed, ordinal
 from graphkit.model.matching import Matching, Move
 from graphkit.model.rounds import RoundMatching
 from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
@@ -114,13 +114,9 @@ class NextRound(Described):
         return [
             f"Round {self.number}{after} places {len(self.matching):,} of {words.count_workers(remaining)}. "
             "Nobody loses the place they hold.",
-            gains_sentence(market, moves),
+            self._moves_sentence(),
             Table.cut("", ("Chain", words.Worker, "To (choice)", "Takes"), rows, len(moves), shown=_MOVES_SHOWN),
             f"Still above capacity: {listed(over)}. Those seats are not refilled when left." if over else "",
-            Note(
-                "Choices are as submitted. A family application may put a lower one first, to follow a sibling."
-                * any(move.gain <= 0 for move in moves)
-            ),
             stages_note(self.matching),
             tie_break_note(self.tie_break),
         ]
@@ -144,6 +140,20 @@ class NextRound(Described):
         rows: list[tuple[str, Cell]] = [("Round", self.number), ("Withdrawn so far", len(conditions.withdrawn))]
         return rows + market_origin(self.previous.market, self.tie_break)
 
+    def _moves_sentence(self) -> str:
+        """Only a family application can prefer what was listed lower."""
+        market, moves = self.matching.market, self.moves
+        upward = [move for move in moves if move.gain > 0]
+        if len(upward) == len(moves):
+            return gains_sentence(market, moves)
+        following = len(moves) - len(upward)
+        return (
+            f"{gains_sentence(market, upward)} "
+            * bool(upward)
+            + f"{market.words.count_workers(following)} {'follows' if following == 1 else 'follow'} a sibling, as "
+            f"their family application asks, to {market.words.a_firm} that they had not listed above their place."
+        )
+
     def _moves_table(self) -> WholeTable:
         market = self.matching.market
         told = list(self._reasons())
@@ -151,7 +161,8 @@ class NextRound(Described):
         columns: list[Column] = [
             ("Chain", lambda: [number for number, _, _ in told]),
             ("Cause", lambda: [self.chains[number - 1].cause for number, _, _ in told]),
-            *move_columns(market, moves),
+            *(column for column in move_columns(market, moves) if column[0] != "Effect"),
+            ("Effect", lambda: ["better" if move.gain > 0 else "follows a sibling" for move in moves]),
             *id_columns("Seat left by", market.worker_roster, [w for c in self.chains for w in _predecessors(c)]),
         ]
         return table_of("Moves", len(moves), columns)

@@ -151,6 +151,8 @@ def test_under_guarantees_and_sibling_links_a_round_is_the_year_run_again_with_h
     answer = next_round(year.market, first.matching, withdraw=gone)
     assert is_fair(answer.matching) and set(answer.matching) >= set(first.matching) - set(gone)
 
+    assert ("a sibling" in str(answer)) == any(move.gain <= 0 for move in answer.moves)
+
     sits = {w: (f, first.pools.get(w, "")) for w, f in first.matching.items() if w not in gone}
     places = Later(
         year.workers, year.firms, year.applications, year.relations, year.rules, sits=sits, gone=gone
