@@ -10,7 +10,7 @@ from graphkit.cli.answering import emit, tables_option
 from graphkit.cli.destinations import MATCHING
 from graphkit.cli.markets import yes_option
 from graphkit.cli.options import json_option
-from graphkit.cli.reading import read_allocation_path
+from graphkit.cli.reading import read_allocation_path, read_stored, reading_options
 from graphkit.cli.sources import current_store
 
 
@@ -33,6 +33,7 @@ def allocation() -> None:
 @click.option("--date", metavar="YYYY-MM-DD", help="When it was made. Default: today.")
 @click.option("--note", default="", help="Where it came from, or anything else.")
 @click.option("--replace", is_flag=True, help="Replace an allocation of that name.")
+@reading_options
 def import_allocation(market: str, file: Path, name: str, date: str | None, note: str, replace: bool) -> None:
     """Store a worker,firm table.
 
@@ -45,7 +46,7 @@ def import_allocation(market: str, file: Path, name: str, date: str | None, note
     from graphkit.render.terminal import print_blocks
 
     store = current_store()
-    matching = read_allocation_path(file, store.get(market))
+    matching = read_allocation_path(file, read_stored(lambda: store.get(market)))
     store.put_allocation(market, name, matching, date=date, note=note, replace=replace)
     workers = matching.market.words.count_workers(len(matching.market.workers))
     print_blocks([f"Stored allocation {name} with {market}: {len(matching):,} of {workers} placed."])
