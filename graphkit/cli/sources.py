@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -107,15 +107,9 @@ def open_allocation(source: str, market: Market, market_name: str | None) -> Mat
 
 
 def save_matching(
-    matching: Matching | None,
-    save: str | None,
-    note: str,
-    changes: Mapping[str, int] | None = None,
-    withdrawn: Iterable[str] = (),
+    matching: Matching | None, save: str | None, note: str, changes: Mapping[str, int] | None = None
 ) -> None:
     """Act on `--save`. The store remembers the seats and withdrawals of `matching.market`; the note, `changes`."""
-    from graphkit.model.conditions import withdraw
-    from graphkit.model.matching import Matching
     from graphkit.render.terminal import print_notice
     from graphkit.store.entries import LONGEST_NOTE
 
@@ -128,7 +122,5 @@ def save_matching(
         note += "; seats " + ", ".join(f"{firm} {seats:+}" for firm, seats in changes.items())
     if len(note) > LONGEST_NOTE:  # a national plan changes more firms than a note can name
         note = note[: LONGEST_NOTE - 3] + "..."
-    if (market := withdraw(matching.market, withdrawn)) is not matching.market:
-        matching = Matching(market, matching.firm_of)
     current_store().put_allocation(require_stored_name("--save"), save, matching, note=note)
     print_notice(f"Saved as allocation {save}.")

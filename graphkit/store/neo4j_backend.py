@@ -158,7 +158,8 @@ class Neo4jBackend:
         from graphkit.store.tables import read_lists
 
         record, market, attachments = contents
-        graph, found = _Stored(self._server, record), []
+        graph = _Stored(self._server, record)
+        found: list[str] = []
         lists = Market(market.workers, market.firms, market.capacity, market.worker_lists, market.firm_lists)
         try:
             read_lists(graph, lists.fingerprint)

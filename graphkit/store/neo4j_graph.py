@@ -52,7 +52,7 @@ def _turns(links: Relationships, lanes: int) -> Iterator[list[Any]]:
 
 
 def _ends(links: Relationships, rows: Any, ids: Mapping[str, pa.Array]) -> dict[str, Any]:
-    ends = {}
+    ends: dict[str, str] = {}
     for end, label, at in (("source", links.source_label, links.source), ("target", links.target_label, links.target)):
         distinct, position = np.unique(at[rows], return_inverse=True)
         ends |= {f"{end}_ids": _joined(ids[label].take(distinct), _NO_ID_HAS), end: _joined(pa.array(position))}

@@ -152,7 +152,7 @@ class Store:
         """
         from graphkit.store.queries import Query
 
-        names = list(name) if isinstance(name, list | tuple) else [name]
+        names = [name] if isinstance(name, str) or not isinstance(name, Sequence) else list(name)
         if not names or len(set(map(entries.wanted_name, names))) < len(names):
             raise InputError("name at least one market, and each only once")
         if len(names) > MOST_MARKETS_QUERIED:
