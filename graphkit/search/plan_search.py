@@ -78,6 +78,9 @@ class PlanSearch:
         # In a large market the swaps are left to the parts, where other work goes on beside them.
         if spender.trials.loss > self._least[-1] and (quick or trials_in_swaps < _MOST_TRIALS_IN_SWAPS):
             spender.swap(clock)
+        else:  # seats chosen in one round may have served the same workers
+            spender.trials.trim(spender.trials.changed_firms())
+            spender.spend(clock)
         self.changes, self.loss = spender.trials.changes, spender.trials.loss
         self._met.update(spender.steps, [(rules.cost_of(self.changes), self.loss)])
         joined: list[Longs] = []
@@ -176,7 +179,8 @@ def _weakest(plans: list[PartPlans], bounds: Knapsack, cell: int, best: int) -> 
     for part, others in zip(plans, bounds.without_each(), strict=True):
         least, enough = part.least[: cell + 1], np.minimum(part.found[: cell + 1], best - others[cell::-1])
         threat = (least < enough) * (best - others[cell::-1] - least) / (best - bounds.least[cell])
-        share = len(threat) - 1 if len(plans) == 1 else int(threat.argmax())
+        # Of equal shares the largest, since what is proved for it holds for the others.
+        share = int(np.flatnonzero((threat == threat.max()) & (least == least[threat.argmax()]))[-1])
         if threat[share] >= _LEAST_THREAT:
             wanted.append((part, share, int(enough[share]), float(enough[share] - least[share])))
     return wanted

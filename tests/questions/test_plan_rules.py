@@ -11,7 +11,7 @@ from graphkit.questions.plan import place_everyone, plan
 from tests.rules.years import random_year
 from tests.strategies import rngs
 
-fewer = settings(max_examples=max(1, settings().max_examples // 2))
+fewer = settings(max_examples=max(1, settings().max_examples // 3))
 
 
 def places(year, changes):

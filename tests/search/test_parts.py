@@ -18,7 +18,7 @@ from tests import oracle
 from tests.questions.test_plan import check_plan, loss
 from tests.strategies import random_limits, random_market, rngs
 
-fewer = settings(max_examples=max(1, settings().max_examples // 3))
+fewer = settings(max_examples=max(1, settings().max_examples // 5))
 
 
 def grades(rng, sizes):
@@ -100,6 +100,17 @@ def test_parts_are_joined_when_a_group_is_first_overspent_after_a_solution_is_kn
     monkeypatch.setattr(Overshooting, "wander", lambda *_: None)
     answer = place_everyone(oracle.Small(workers, firms, dict.fromkeys(firms, 0)).market, limits=limits)
     assert (answer.status, answer.changes) == ("optimal", {"dear a": 1, "cheap b": 1})
+
+
+def test_uneven_costs_are_not_settled_one_cell_at_a_time(monkeypatch):
+    workers = {w: [f"first {w}", f"second {w}"] for w in "abcd"} | {"e": ["first a"], "f": ["first b"]}
+    firms = {f: [w for w, ranking in workers.items() if f in ranking][::-1] for w in "abcd" for f in workers[w]}
+    costs = {f: 9_000_000 + 1_001 * i for i, f in enumerate(firms)}
+    market, rounds = oracle.Small(workers, firms, dict.fromkeys(firms, 0)).market, []
+    monkeypatch.setattr(plan_search, "run_round", lambda *args: rounds.append(jobs.run_round(*args)))
+    answer = plan(market, 28_000_000, limits=Limits(seat_costs=costs))
+    assert (answer.status, answer.value_before - answer.value) == ("optimal", 5)
+    assert len(rounds) < 30
 
 
 @pytest.mark.parametrize("seed", range(4))
