@@ -1,5 +1,6 @@
 """The least change of seats under which a worker and a firm are together in some stable matching."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from graphkit.answers.moves import firms_after
@@ -96,7 +97,7 @@ def answer_pair(
     return PairAnswer(**fields, **found.answer_fields(compiled, rules))
 
 
-def _proof(compiled: Compiled, w: int, ways: list[Obstacles], changes: Changes) -> dict[str, Any]:
+def _proof(compiled: Compiled, w: int, ways: Sequence[Obstacles], changes: Changes) -> dict[str, Any]:
     market, strict, pairs = compiled.market, compiled.strict, [way.pair for way in ways]
     proof = witness(strict, range(min(pairs), max(pairs) + 1), changes)
     baseline = stable_outcome(market, "workers", compiled.lottery).matching

@@ -69,7 +69,6 @@ def pair_prices(market: Market, workers: NDArray[Any], firms: NDArray[Any], tie_
     added, removed = unmatched[position] + (strict.market.capacity[pool] == 0), vacant[position]
     order = np.lexsort((-pool, removed, added + removed, asked))
     cheapest = order[np.diff(asked[order], prepend=-1) > 0]
-    prices = Prices(*(np.full(len(workers), NOBODY, dtype=column.dtype) for column in (added, removed, pool)))
-    for column, values in zip(prices, (added, removed, pool), strict=True):
-        column[asked[cheapest]] = values[cheapest]
-    return prices
+    row = np.full(len(workers), NOBODY)
+    row[asked[cheapest]] = cheapest
+    return Prices(*(np.append(column, np.int32(NOBODY))[row] for column in (added, removed, pool)))

@@ -71,7 +71,7 @@ class _Model:
             self.model.add(load >= seats).only_enforce_if(self._forbid_envy(lists[p]))
 
     def hint(self, place: Any) -> None:
-        self.model.clear_hints()
+        self.model.clear_hints()  # type: ignore[no-untyped-call]
         hinted = set()
         for a, passes in self._passes.items():
             if not isinstance(passes, bool) and passes.index not in hinted:

@@ -4,6 +4,7 @@ Most firms need no thought, so the exact model starts with none. A firm joins it
 at fault there, and a solution at fault nowhere is the least.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,17 @@ class Stabilizing:
         return self._places[frozenset(changes.items())]
 
     def search(self, rules: SeatRules, clock: Clock, any_will_do: bool) -> Found:
+        if rules.action == "both":
+            # Adding alone forces far more, so it is quickly solved, and its cost then limits every firm.
+            added = self._beating(None, replace(rules, action="add"), clock.share(0.3), any_will_do).changes
+            if added:
+                return self._beating(added, rules.capped(cost=rules.cost_of(added)), clock, any_will_do)
+            if added is not None:
+                return best_known(rules, added, 0)
+        return self._beating(None, rules, clock, any_will_do)
+
+    def _beating(self, best: Changes | None, rules: SeatRules, clock: Clock, any_will_do: bool) -> Found:
+        """`best`, if given, fits the rules."""
         target, options = self._target, self._target.options()
         capacity, firm_of_pool = target.capacity, target.compiled.firm_of_pool
         fewest, most = capacity - rules.most_removed(), capacity + rules.most_added()
@@ -42,7 +54,6 @@ class Stabilizing:
             return impossible(f"at the very least, {broken}")
         graph = target.graph_favouring(2 - sure - options.possible.astype(np.int8))
         relaxed = _Relaxation(target, options, forced, target.seating(graph, options), rules)
-        best = None
         while True:
             changes, at_fault = relaxed.review()
             if not at_fault.any() and not rules.broken_by(changes):
@@ -103,8 +114,10 @@ class _Relaxation:
         rules.require_exact_sums(np.minimum(rules.most_added(), target.count(target.assigned)) + rules.most_removed())
         parts = [tuple(np.flatnonzero(self.modelled).tolist())] if self._as_one_part else self._parts()
         self._extra = {part: self._extra[part] for part in parts if part in self._extra and not self._as_one_part}
-        for part in sorted(set(parts) - set(self._extra), key=lambda part: (len(part), part)):
-            seated = seat_exactly(target, self._options, part, self.place, rules, clock.share(0.7))
+        unsolved = sorted(set(parts) - set(self._extra), key=lambda part: (len(part), part))
+        for part in unsolved:
+            time = clock if part == unsolved[-1] else clock.share(0.5)
+            seated = seat_exactly(target, self._options, part, self.place, rules, time)
             if seated.status == "infeasible":
                 return "no change that fits the budgets works" if self._as_one_part else _trouble(target, list(part))
             counted = rules.cost_of({p: self._forced[p] for f in part for p in target.compiled.pools_of(f)})

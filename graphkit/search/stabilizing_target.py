@@ -149,7 +149,8 @@ class Target:
     def fitted(self, fewest: Flags, most: Flags, wanted: Flags) -> Longs:
         """By pool, the least change that holds the `fewest`, and if it is wanted has no more seats than the `most`."""
         short, spare = self.count(fewest) - self.capacity, self.capacity - self.count(most)
-        return np.maximum(short, 0) - np.maximum(spare, 0) * (self.count(wanted) > 0)
+        change: Longs = np.maximum(short, 0) - np.maximum(spare, 0) * (self.count(wanted) > 0)
+        return change
 
     def matching(self, place: Ints, changes: Changes) -> Matching:
         return Matching(self.compiled.changed(changes), np.where(place < self.nowhere, self.allocation.firm_of, NOBODY))
