@@ -133,7 +133,7 @@ def announced(path: Path | None, rules: str | None = None) -> Iterator[Reading]:
     from graphkit.model.errors import InputError
     from graphkit.render.terminal import print_notice
 
-    given = _given() | ({"rules": rules} if rules else {})
+    given: dict[str, Any] = _given() | ({"rules": rules} if rules else {})
     reading = Reading(**given)
     named = [name for name in (*given.get("loader", ()), given.get("rules")) if name and Path(name).is_file()]
     try:

@@ -18,7 +18,7 @@ _BRACKETED = re.compile(r"[\[({][^\[({]*?[\])}]")
 
 
 def plain_list_sheets(text: Text) -> list[Sheet]:
-    """None, if the text is better read as a table with delimiters. Two blocks of lines are two sheets."""
+    """Empty, if the text is better read as a table with delimiters. Two blocks of lines are two sheets."""
     sample = [line for _, line in _lines(text.utf8[:20_000].decode(errors="ignore")) if line[0] != "#"][:50]
     named = [match for line in sample if (match := _NAMED.fullmatch(line))]
     if 5 * len(named) >= 3 * len(sample) > 0 and len({match[1] for match in named}) * 2 >= len(named):
@@ -85,6 +85,6 @@ def _named_cells(line: str, separator: str) -> list[str]:
     return [match[1].strip("'"), *filter(None, match.group(2, 3)), *pieces(match[4].strip().rstrip(","), separator)]
 
 
-def _spaced_cells(line: str, _: str) -> list[str]:
+def _spaced_cells(line: str, separator: str) -> list[str]:
     name, _, rest = line.partition(" ") if line[0] != '"' else ("", "", line)
     return [*filter(None, [name]), *pieces(rest.replace(",", " ").strip(), " ")]

@@ -11,16 +11,10 @@ from typing import Literal
 import numpy as np
 
 from graphkit.files.formats.columns import HEAD_ROWS
-from graphkit.files.layouts.evidence import (
-    Choices,
-    Known,
-    are_distinct,
-    are_numbers,
-    choice_columns,
-    id_columns,
-    mentions,
-    rank_shares,
-)
+from graphkit.files.layouts.evidence.cells import Known, are_distinct, are_numbers, mentions
+from graphkit.files.layouts.evidence.choices import Choices, choice_columns
+from graphkit.files.layouts.evidence.ids_and_seats import id_columns
+from graphkit.files.layouts.evidence.ranks import rank_shares
 from graphkit.files.layouts.headers import Fits, Header, best_of
 from graphkit.files.layouts.matrices import Matrix, matrix_in, ranks_run_along
 from graphkit.files.layouts.vocabulary import ORDERING, OTHER, USUAL, Agent, name_key, words
@@ -218,7 +212,7 @@ def _long_from_cells(header: Header, side: Agent, scene: Scene) -> Claim | None:
     if len({columns[1:] for columns in found}) != 1:
         return None
     worker, firm, rank = found[0]
-    roles = {"worker": {(worker,): USUAL}, "firm": {(firm,): USUAL}, f"{side}_rank": {(rank,): USUAL}}
+    roles: dict[str, Fits] = {"worker": {(worker,): USUAL}, "firm": {(firm,): USUAL}, f"{side}_rank": {(rank,): USUAL}}
     return Claim(header, side, "long", side, Sureness.FROM_CELLS, roles)
 
 
@@ -305,7 +299,7 @@ def _matrix(header: Header, side: Agent, scene: Scene, pinned: bool) -> Claim | 
         are_workers = (scene.workers or mentions(scene.others(header))).are_named_in(labels)
         if not (speaks_of_lists or are_workers or header.names_both_axes or header.numbered or loader.shape):
             return None
-        ids = {(matrix.ids,): USUAL}
+        ids: Fits = {(matrix.ids,): USUAL}
     else:
         ids = id_columns(header, "worker", scene.listers(header), matrix.labels) if header.cells[0] else {}
         ids = {(matrix.ids,): USUAL} if not ids or header.names_both_axes else {best_of(ids)[0]: USUAL}

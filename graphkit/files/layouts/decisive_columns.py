@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Set
 
 from graphkit.files.formats.columns import PLACEHOLDERS
-from graphkit.files.layouts.evidence import Known, are_numbers
+from graphkit.files.layouts.evidence.cells import Known, are_numbers
 from graphkit.files.layouts.headers import Header
 from graphkit.files.layouts.reading import Reading
 from graphkit.files.layouts.vocabulary import words

@@ -4,19 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from graphkit.files.layouts.claims import is_pinned, looks_like_result
-from graphkit.files.layouts.evidence import (
-    Choices,
-    Known,
-    SeatColumns,
-    are_counts,
-    are_distinct,
-    are_numbers,
-    choice_columns,
-    id_columns,
-    mentions,
-    rows_count_up,
-    seat_columns,
-)
+from graphkit.files.layouts.evidence.cells import Known, are_counts, are_distinct, are_numbers, mentions, rows_count_up
+from graphkit.files.layouts.evidence.choices import Choices, choice_columns
+from graphkit.files.layouts.evidence.ids_and_seats import SeatColumns, id_columns, seat_columns
 from graphkit.files.layouts.headers import Fits, Header, best_of
 from graphkit.files.layouts.matrices import grid_items, loader_flag, matrix_in
 from graphkit.files.layouts.misspelt_ids import plain_id

@@ -9,7 +9,7 @@ import numpy as np
 from graphkit.files.formats.columns import Column, joined
 from graphkit.files.layouts.claims import Claim
 from graphkit.files.layouts.draft import Entries
-from graphkit.files.layouts.evidence import Known, are_numbers
+from graphkit.files.layouts.evidence.cells import Known, are_numbers
 from graphkit.files.layouts.headers import Header
 from graphkit.files.layouts.lookup import Ids
 from graphkit.files.layouts.reading import Reading

@@ -120,7 +120,10 @@ class _Supervisors(Holders):
         assert draft.supervisors is not None
         rows: SupervisorRows = draft.supervisors
         order = sorted(range(len(rows.ids)), key=rows.ids.__getitem__)
-        self._ids, self._capacity = Ids("supervisor", [rows.ids[s] for s in order]), rows.capacity[order]
+        self._ids, self._capacity = (
+            Ids("supervisor", [rows.ids[s] for s in order]),
+            rows.capacity[order].astype(np.int32),
+        )
         self._own, self.count = rows.entries, len(firms.ids) + len(order)
         self._of_firm = np.full(len(firms.ids) + 1, NOBODY, dtype=np.int32)
         self._of_firm[firms.of_rows(rows.firm)] = self._ids.resolve(reading, rows.place, rows.supervisor)

@@ -38,7 +38,7 @@ def _is_note(text: str, labels: Column) -> bool:
     longest = max(
         (len(other.split()) for other in labels.values[:200] if other != text and other[-1:] != "."), default=0
     )
-    return " " in text and (bool(_NOTE.match(text)) or (len(text.split()) > longest + 3))
+    return text == "```" or (" " in text and (bool(_NOTE.match(text)) or (len(text.split()) > longest + 3)))
 
 
 def _sums_up(column: Column, row: int, is_labelled: bool) -> bool:

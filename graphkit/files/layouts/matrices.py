@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from graphkit.files.formats.columns import PLACEHOLDERS
 from graphkit.files.layouts.choice_headings import grid_number, is_ordinal, question_and_item
-from graphkit.files.layouts.evidence import Known, are_distinct, names_among, rank_shares, rows_count_up
+from graphkit.files.layouts.evidence.cells import Known, are_distinct, names_among, rows_count_up
+from graphkit.files.layouts.evidence.ranks import rank_shares
 from graphkit.files.layouts.headers import Header
 from graphkit.files.layouts.misspelt_ids import plain_id
 from graphkit.files.layouts.reading import Reading

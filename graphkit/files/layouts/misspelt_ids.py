@@ -52,7 +52,7 @@ def likely_slips(rows: Rows, these: Pairs, others: Pairs) -> dict[int, str]:
 def unmistakable(names: Sequence[str], known: Sequence[str]) -> list[str]:
     """The names that are not a score, nor another spelling of a known one, or of an earlier one of them."""
     spellings = {plain_id(name).casefold() for name in known}
-    kept = []
+    kept: list[str] = []
     for name in names:
         is_slip = len(kept) < _ROWS_EXAMINED and any(_is_slip(name, other) for other in known[:_CANDIDATES_EXAMINED])
         if not is_slip and not _SCORE.fullmatch(name) and plain_id(name).casefold() not in spellings:

@@ -11,7 +11,7 @@ from graphkit.files.layouts.claims import looks_like_result
 from graphkit.files.layouts.decisive_columns import warn_of_decisive_columns, warn_of_firms_columns
 from graphkit.files.layouts.details import DetailTable, typed
 from graphkit.files.layouts.draft import Draft
-from graphkit.files.layouts.evidence import Known
+from graphkit.files.layouts.evidence.cells import Known
 from graphkit.files.layouts.headers import Header
 from graphkit.files.layouts.reading import Reading
 from graphkit.files.layouts.recognition import Layout

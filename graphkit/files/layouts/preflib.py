@@ -51,4 +51,5 @@ def preflib_sheets(text: Text) -> list[Sheet]:
     if facts.get("NUMBER VOTERS", str(voters)) != str(voters):
         raise InputError(Fault(f"the file says {facts['NUMBER VOTERS']:.20} voters, but holds {voters:,}", text.file))
     alternatives = RowsSheet("alternatives", text.file, [("firm",), *zip(names.values())], has_lines=False)
+    alternatives.assumption = text.assumption
     return [RowsSheet("worker_prefs", text.file, rows, lines=origins), alternatives]

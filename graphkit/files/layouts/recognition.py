@@ -17,7 +17,8 @@ from graphkit.files.layouts.claims import (
     leans_to,
     ordering,
 )
-from graphkit.files.layouts.evidence import Known, id_columns, mentions
+from graphkit.files.layouts.evidence.cells import Known, mentions
+from graphkit.files.layouts.evidence.ids_and_seats import id_columns
 from graphkit.files.layouts.firm_tables import firms_in_lists, firms_table, supervisors_table
 from graphkit.files.layouts.headers import Header
 from graphkit.files.layouts.matrices import holds_choices

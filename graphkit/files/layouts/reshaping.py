@@ -9,7 +9,7 @@ from graphkit.files.formats.columns import Sheet
 from graphkit.files.formats.numbers import is_number
 from graphkit.files.formats.size_limits import MAX_COLUMNS, MAX_MISSING_CELLS, require_within
 from graphkit.files.layouts.choice_headings import is_ordinal, number_in
-from graphkit.files.layouts.evidence import Known, are_counts, are_numbers, counts_rows, names_among
+from graphkit.files.layouts.evidence.cells import Known, are_counts, are_numbers, counts_rows, names_among
 from graphkit.files.layouts.headers import Header, find_header, width
 from graphkit.files.layouts.unusual_grids import (
     Rows,

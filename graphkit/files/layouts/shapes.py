@@ -24,7 +24,8 @@ from graphkit.files.layouts.choice_headings import grid_number
 from graphkit.files.layouts.claims import Claim
 from graphkit.files.layouts.decisive_columns import advice_on_words
 from graphkit.files.layouts.draft import Entries
-from graphkit.files.layouts.evidence import Choices, Known, tie_in
+from graphkit.files.layouts.evidence.cells import Known
+from graphkit.files.layouts.evidence.choices import Choices, tie_in
 from graphkit.files.layouts.headers import Header
 from graphkit.files.layouts.margins import is_sum_label
 from graphkit.files.layouts.matrices import Matrix, are_scores, is_refusal
@@ -165,7 +166,7 @@ def _share_one_order(row: NDArray[np.intp], names: Column, tier: NDArray[np.intp
     """Whether many different lists never disagree about two neighbours."""
     follows = (row[1:] == row[:-1]) & (tier[1:] > tier[:-1])
     pairs = set(zip(names.codes[:-1][follows][:10_000].tolist(), names.codes[1:][follows].tolist(), strict=False))
-    is_recurring = np.count_nonzero(follows) >= max(10, 2 * len(pairs))
+    is_recurring = int(np.count_nonzero(follows)) >= max(10, 2 * len(pairs))
     return is_recurring and len(pairs) > 2 and not any((b, a) in pairs for a, b in pairs)
 
 

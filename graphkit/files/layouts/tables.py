@@ -9,7 +9,7 @@ from graphkit.files.formats.columns import HEAD_ROWS, Sheet
 from graphkit.files.layouts.account import STANDARD_COLUMNS, is_named_for, missing, report
 from graphkit.files.layouts.claims import Claim, ordering
 from graphkit.files.layouts.draft import CommonOrder, Draft, Entries, PoolRows, SupervisorRows
-from graphkit.files.layouts.evidence import Known
+from graphkit.files.layouts.evidence.cells import Known
 from graphkit.files.layouts.grades import Grades
 from graphkit.files.layouts.headers import Header
 from graphkit.files.layouts.misspelt_ids import plain_id

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from graphkit.files.formats.numbers import is_number
-from graphkit.files.layouts.evidence import are_numbers, mentions
+from graphkit.files.layouts.evidence.cells import are_numbers, mentions
 from graphkit.files.layouts.grades import grade_key
 from graphkit.files.layouts.headers import Header
 from graphkit.files.layouts.margins import is_sum_label

@@ -1,0 +1,133 @@
+"""Which column holds the ids, and which the seats."""
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from graphkit.files.formats.columns import HEAD_ROWS, PLACEHOLDERS
+from graphkit.files.formats.numbers import is_number
+from graphkit.files.layouts.choice_headings import is_ordinal
+from graphkit.files.layouts.evidence.cells import Known, are_counts, are_distinct, are_numbers, counts_rows, mentions
+from graphkit.files.layouts.evidence.choices import are_one_list
+from graphkit.files.layouts.headers import Fits, Header, best_of
+from graphkit.files.layouts.misspelt_ids import plain_id
+from graphkit.files.layouts.vocabulary import USUAL, Agent, name_key
+
+_MOST_GUESSED_SEATS = 1_000
+_DATE_OR_TIME = re.compile(r"\d+[-/.]\d+[-/.]\d+.*|\d+:\d\d.*")
+
+
+def id_columns(header: Header, side: Agent, others: Sequence[Header], taken: Collection[int] = ()) -> Fits:
+    """The columns that could hold this side's ids. Of a code and a name, the one that `others` refer to."""
+    stated = {p: fit for p, fit in header.found.get(side, {}).items() if p[0] not in taken}
+    generic = {p: fit for p, fit in header.generic_ids().items() if p[0] not in taken}
+    headed = stated or generic
+    if header.is_own(side) or (header.is_own("id") and not stated) or any(len(p) > 1 for p in best_of(headed)):
+        return headed
+    theirs = {name_key(other.label(p)) for other in others for p in other.found.get(side, ())}
+    if side == "worker" and len(stated) == 1 and name_key(header.label(*stated)) in theirs:
+        return stated
+    spoken_for = {p[0] for role, fits in header.found.items() if role not in (side, "id") for p in fits}
+    free = [
+        p
+        for p in range(len(header.cells))
+        if p not in taken and p not in spoken_for and (p,) not in stated | generic and _could_be_ids(header, p, side)
+    ]
+    if others and len(stated) + len(generic) + len(free) > 1:
+        overlap = _overlap(header, side, others)
+        candidates = {p: fit for p, fit in (generic | stated).items() if len(p) == 1}
+        # The first rows may show that the heading is right, and spare a reading of every column.
+        if len(best_of(headed)) == 1 and len(header.sheet.head) >= HEAD_ROWS:
+            sample = header.sample(best_of(headed)[0])
+            if mentions(others).are_named_in(sample):
+                return headed
+        most = max((overlap(p[0]) for p in candidates), default=0) if len(candidates) > 1 or free else 0
+        if most:
+            favoured = {p: headed[p] for p in best_of(headed) if overlap(p[0]) == most}
+            return favoured or {p: fit for p, fit in candidates.items() if overlap(p[0]) == most}
+        found = max(free, key=overlap, default=None)
+        if found is not None and 2 * overlap(found) >= min(len(set(header.sample([found]))), 20 if headed else 1):
+            return {(found,): USUAL}
+    # A name says more than a count of the rows.
+    free.sort(
+        key=lambda p: (
+            (
+                header.loader.side_hinted(header.cells[p]) != side,
+                p > 1 or not header.has_headings or counts_rows(header.sample([p])),
+            )
+            if header.has_headings
+            else (False, False)
+        )
+    )
+    return headed or {(p,): USUAL for p in free[:1]}
+
+
+def _could_be_ids(header: Header, position: int, side: Agent) -> bool:
+    cells = header.sample([position])
+    if not cells or _DATE_OR_TIME.fullmatch(cells[0]) or (position > 0 and not header.cells[position]):
+        return False
+    if is_ordinal(cells[0], header.loader):
+        return False
+    # Seats by grade repeat each firm.
+    return are_distinct(cells) or (side == "firm" and not are_numbers(cells)) or not (position or header.has_headings)
+
+
+def _overlap(header: Header, side: Agent, others: Sequence[Header]) -> Callable[[int], int]:
+    """How many of a column's values the others refer to. A number counts only where an id is expected."""
+    expected: set[str] = set()
+    for other in others:
+        columns = [positions[0] for positions in other.found.get(side, ()) if len(positions) == 1]
+        lists = other.numbered_positions() or ([] if other.has_headings else range(1, len(other.cells)))
+        expected.update(other.sample(columns or lists), other.cells)
+    referred = Known(lambda: expected | {text for text in mentions(others).ids if not is_number(text)})
+
+    @cache
+    def overlap(position: int) -> int:
+        values = list(filter(None, header.whole([position])[0].values))
+        return len(referred.ids.intersection(values)) or sum(text in referred for text in values[:HEAD_ROWS])
+
+    return overlap
+
+
+class SeatColumns(NamedTuple):
+    positions: list[int]
+    is_hinted: bool
+    """Whether a heading or the table's name speaks of seats too."""
+
+
+def seat_columns(header: Header, ids: Collection[int], others: Sequence[Header]) -> SeatColumns:
+    """The columns of small whole numbers that could be the seats, where no heading is known for that."""
+    loader, labels = header.loader, mentions(others)
+    spoken_for = {p[0] for role, fits in header.found.items() if role != "worker" for p in fits}
+    found = []
+    for position, heading in header.labels.items():
+        cells = [plain_id(cell) for cell in header.sample([position]) if cell.lower() not in PLACEHOLDERS]
+        is_hinted = loader.hinted(heading, "seats")
+        if position in ids or position in spoken_for or position in header.numbered_positions() or not cells:
+            continue
+        if loader.hinted(heading, "least") or (loader.hinted(heading, "aside", "scoring") and not is_hinted):
+            continue
+        if is_hinted and are_numbers(cells) and not loader.hinted(heading, "higher", "lower"):
+            found.append((True, position))
+        elif all(cell.isdecimal() and len(cell) < 5 and int(cell) <= _MOST_GUESSED_SEATS for cell in cells):
+            is_label = header.has_headings and heading in labels and not loader.role(heading)
+            is_numbering = counts_rows(cells) and (len(cells) > 3 or position < min(ids))
+            found += [] if is_label or is_numbering else [(False, position)]
+    if hinted := [position for is_hinted, position in found if is_hinted]:
+        return SeatColumns(hinted, True)
+    positions = [position for _, position in found]
+    if not header.has_headings:
+        is_second = positions[:1] == [1] and not _begins_lists(header)
+        return SeatColumns([1] * is_second, is_second)
+    if len(positions) > 1 and are_one_list(header, positions):
+        return SeatColumns([], False)
+    return SeatColumns(positions, loader.hinted(header.sheet.name, "seats"))
+
+
+def _begins_lists(header: Header) -> bool:
+    """In rows of numbers with no header, the second could be the seats or the first choice."""
+    rest = range(2, len(header.cells))
+    if not are_counts(header.sample(rest)) and are_counts(header.sample([1])):
+        return False
+    return are_numbers(header.sample(rest)) and all(len(set(row)) == len(row) for row in header.sample_rows([1, *rest]))
