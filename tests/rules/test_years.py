@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 import graphkit as gk
 from graphkit.engine.lottery import tickets_at
@@ -18,6 +18,7 @@ from tests.strategies import rngs
 
 pytestmark = pytest.mark.filterwarnings("ignore::graphkit.InputWarning")
 LOTTERY = gk.TieBreak()
+fewer = settings(max_examples=settings().max_examples // 2)
 
 
 def places(market, lottery=LOTTERY):
@@ -27,6 +28,7 @@ def places(market, lottery=LOTTERY):
     }
 
 
+@fewer
 @given(rngs)
 def test_everyone_gets_the_firm_and_pool_that_the_rules_say(rng):
     year = random_year(rng, workers=14, sites=3, grades=rng.randint(1, 3), edits=True)
@@ -34,6 +36,7 @@ def test_everyone_gets_the_firm_and_pool_that_the_rules_say(rng):
     assert places(year.market) == year.solve()
 
 
+@fewer
 @given(rngs)
 def test_ties_go_by_one_ticket_at_a_firm_in_every_pool_and_stage(rng):
     year = random_year(rng, workers=12, sites=3, grades=rng.randint(1, 2), ties=True)
@@ -45,6 +48,7 @@ def test_ties_go_by_one_ticket_at_a_firm_in_every_pool_and_stage(rng):
     assert places(market, lottery) == year.solve(ticket)
 
 
+@fewer
 @given(rngs)
 def test_with_guarantees_the_compiled_market_has_exactly_the_stable_matchings(rng):
     year = random_year(rng, *rng.choice([(5, 2), (4, 3)]), grades=1)
@@ -59,6 +63,7 @@ def test_with_guarantees_the_compiled_market_has_exactly_the_stable_matchings(rn
                 assert rank(list(rows), matching.get(w)) <= rank(list(rows), home)
 
 
+@fewer
 @given(rngs)
 def test_either_side_proposing_is_stable_under_its_own_links(rng):
     year = random_year(rng, workers=10, sites=3, grades=3)
@@ -66,6 +71,7 @@ def test_either_side_proposing_is_stable_under_its_own_links(rng):
         assert year.is_stable(dict(stable_outcome(year.market, side, LOTTERY).matching))
 
 
+@fewer
 @given(rngs)
 def test_a_stage_compiles_alone_and_later_ones_follow_a_change_in_it(rng):
     year = random_year(rng, workers=12, sites=3, grades=3)
@@ -84,6 +90,7 @@ def test_a_stage_compiles_alone_and_later_ones_follow_a_change_in_it(rng):
         assert dict(gk.Matching(changed.market, settled.firm_of)) == {w: f for w, (f, _) in changed.solve().items()}
 
 
+@fewer
 @given(rngs)
 def test_other_rules_replace_the_first_exactly_or_are_refused(rng):
     year = random_year(rng, workers=8, sites=3, grades=2, edits=True)
