@@ -19,12 +19,14 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Rough costs in seconds. Only their ratios matter, and those differ little between machines.
 _STEP = 0.5e-6
-_START_NUMBA = 0.35
-_START_COMPILER = 1.0
-_COMPILE = 1.0
+_START_NUMBA = 0.4
+_START_COMPILER = 1.5
+_COMPILE_ALONE, _COMPILE_WITH_STEPS = 0.7, 2.5
+_LONG_JOB, _SHARE_OF_A_LONG_JOB = 5.0, 0.1
 _TOO_QUICK_TO_ASK = 0.02
 
 _steps: list[Callable[..., Any]] = []
+_step_names: set[str] = set()
 _interpreted_seconds = 0.0
 _while_compiling: Callable[[], AbstractContextManager[Any]] = nullcontext
 _owns_the_process = False
@@ -62,18 +64,19 @@ _compiler_time = _Stopwatch()
 def step(function: F) -> F:
     """Mark a plain function that kernels call. It may not allocate arrays."""
     _steps.append(function)
+    _step_names.add(function.__name__)
     return function
 
 
 class kernel(Generic[P, R]):
     """Mark a function, called from Python, that sees only numbers, arrays and named tuples of arrays.
 
-    A call is expected to take about a step for each item of its largest array; see `costing` for others.
+    A call is expected to take about two steps for each item of its longest flat array; see `costing` for others.
     """
 
     def __init__(self, function: Callable[P, R], steps: Callable[..., float] | None = None) -> None:
         self._function = function
-        self._steps = steps or _largest
+        self._steps = steps or (lambda *args, **named: 2 * _longest(*args, *named.values()))
         self._compiled: Callable[P, R] | None = None
         self._seconds = 0.0
         update_wrapper(self, function)
@@ -103,7 +106,13 @@ class kernel(Generic[P, R]):
             return False
         if self._is_cached:
             return _numba_started or _interpreted_seconds + expected > _START_NUMBA
-        return self._seconds + expected > _COMPILE + (0 if _compiler_started else _START_COMPILER)
+        if _interpreted_seconds + expected > _LONG_JOB:  # it will go on, and may be on a time limit
+            return self._seconds + expected > _SHARE_OF_A_LONG_JOB
+        return self._seconds + expected > self._seconds_to_compile + (0 if _compiler_started else _START_COMPILER)
+
+    @cached_property
+    def _seconds_to_compile(self) -> float:
+        return _COMPILE_ALONE if _step_names.isdisjoint(self._function.__code__.co_names) else _COMPILE_WITH_STEPS
 
     @cached_property
     def _cache(self) -> Any:
@@ -155,6 +164,7 @@ def _compiling(compile_it: Callable[[], R]) -> R:
         return compile_it()
 
 
-def _largest(*values: Any, **named: Any) -> int:
-    sizes = (_largest(*v) if isinstance(v, tuple) else getattr(v, "size", 0) for v in (*values, *named.values()))
+def _longest(*values: Any) -> int:
+    """A journal, which has two dimensions, is mostly empty."""
+    sizes = (_longest(*v) if isinstance(v, tuple) else len(v) if getattr(v, "ndim", 0) == 1 else 0 for v in values)
     return max(sizes, default=0)

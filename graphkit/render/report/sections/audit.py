@@ -14,7 +14,7 @@ from graphkit.model.survey import Survey
 from graphkit.model.types import NOBODY, UNLISTED
 from graphkit.render.report import parts
 from graphkit.render.report.names import Names
-from graphkit.render.report.parts import Listing, Section, listing
+from graphkit.render.report.parts import Listing, Part, Section, listing
 
 
 def audit_section(audited: Audit, names: Names) -> Section:
@@ -29,7 +29,7 @@ def audit_section(audited: Audit, names: Names) -> Section:
         f"Each wanted {words.a_firm} that took someone of lower priority, or left a seat empty that was open to them.",
     )
     ties = " A tie never counts as being passed over." * bool(audited.tie_break)
-    details = [
+    details: list[Part] = [
         *filter(None, (audited.basis(), audited.about_ties(), "" if found.rules else audited.diagnosis())),
         passed_over,
         *_overfull(audited),
