@@ -61,7 +61,11 @@ def test_allocation_faults(file):
     assert read_allocation(file("a.csv", "worker,firm\n"), MARKET) == {}
     assert faults(read_allocation, file("a.csv", "worker,firm\nAda,North\nAda,Süd\nLea,North\n007,Nord\n,Süd\n")) == [
         (3, "worker 'Ada' is placed differently on line 2"),
-        (4, "unknown worker 'Lea' (did you mean 'Léa'?)"),
+        (
+            4,
+            "unknown worker 'Lea' (did you mean 'Léa'?); 1 worker here is not in the market; "
+            "if they have left, pass ignore_departed=True",
+        ),
         (5, "unknown firm 'Nord' (did you mean 'North'?)"),
         (6, "the worker is missing"),
     ]

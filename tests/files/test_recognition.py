@@ -272,3 +272,20 @@ def test_loaders_add_up_and_may_share_a_heading(folder, file):
         "a.yaml", "files: {worker_prefs: left, firm_prefs: right, firms: right}\ncolumns: {worker: Who, firm: Who}"
     )
     assert read(folder(files), loader=[first, {"columns": {"capacity": "Size"}}])[0] == MARKET
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Time,Student,Choice 1\n9:10,1,2\n11:05,2,1\n14:30,3,1\n",
+        "2025\nName,Choice 1,Choice 2\n1,2,\n2,1,\n3,1,\n",
+    ],
+)
+def test_times_titles_and_numbers_leave_a_table_a_table(folder, file, text):
+    alone = read(file("form.csv", text), capacity=1, lottery=True)[0]
+    beside = read(folder({"student_choices": text, "firms": NUMBERED}), lottery=True)[0]
+    assert [market.worker_ranking("1") for market in (alone, beside)] == [("2",)] * 2
+
+
+def test_a_column_of_names_is_not_split_at_its_spaces(folder):
+    assert "K 101" in read(folder(LONG | {"workers": "worker\nK 101\nL 102\nM 103\n"}))[0].workers

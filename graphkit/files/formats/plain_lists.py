@@ -10,9 +10,7 @@ from graphkit.files.formats.ranking_cells import pieces
 from graphkit.files.formats.size_limits import MAX_COLUMNS, MAX_MISSING_CELLS, require_within
 from graphkit.files.formats.text import LINE_END, Text
 
-_NAMED = re.compile(
-    r"([^:,;\t|\"]+?)\s*(?:[(\[,]\s*(\d+)\s*[)\]]?\s*)?(?::(?![/\d]\S*[,;\t|:]\d\d|//)|[-=]>)\s*(?:(\d+)\s*:)?(.*)"
-)
+_NAMED = re.compile(r"([^:,;\t|\"]+?)\s*(?:[(\[,]\s*(\d+)\s*[)\]]?\s*)?(?::(?!//)|[-=]>)\s*(?:(\d+)\s*:)?(.*)")
 _DELIMITED = re.compile(r"[,;\t|]")
 _BRACKETED = re.compile(r"[\[({][^\[({]*?[\])}]")
 
@@ -21,9 +19,15 @@ def plain_list_sheets(text: Text) -> list[Sheet]:
     """Empty, if the text is better read as a table with delimiters. Two blocks of lines are two sheets."""
     sample = [line for _, line in _lines(text.utf8[:20_000].decode(errors="ignore")) if line[0] != "#"][:50]
     named = [match for line in sample if (match := _NAMED.fullmatch(line))]
-    if 5 * len(named) >= 3 * len(sample) > 0 and len({match[1] for match in named}) * 2 >= len(named):
+    # A header shows that the colons are those of times of day.
+    has_header = any(_DELIMITED.search(line) and not _NAMED.fullmatch(line) for line in sample)
+    if (
+        5 * len(named) >= 3 * len(sample) > 0
+        and 2 * len({match[1] for match in named}) >= len(named)
+        and not has_header
+    ):
         split = _named_cells
-    elif _is_spaced(sample):
+    elif _is_spaced(sample) and (" " in sample[0] or not text.file.lower().endswith(".csv")):
         split = _spaced_cells
     else:
         return []

@@ -120,7 +120,9 @@ def claim_on(header: Header, side: Agent, scene: Scene) -> Claim | None:
         is_matrix = shape == "matrix" or header.names_both_axes or (shape != "wide" and not has_choices)
     wide = None if is_matrix else _wide(header, side, scene, pinned)
     if wide and matrix and wide.choices and wide.choices.is_headed:
-        return replace(wide, matrix=matrix.matrix) if matrix.rows == side else matrix
+        if matrix.rows == side:
+            return replace(wide, matrix=matrix.matrix)
+        return wide if header.loader.hinted(header.cells[wide.choices.positions[0]], "ranking") else matrix
     found = [claim for claim in (matrix, wide) if claim]
     best = max(found, key=lambda claim: claim.sureness, default=None) or long
     best = best or (_long_from_cells(header, side, scene) if scene.is_last_resort else None)

@@ -19,7 +19,7 @@ from graphkit.model.audience import option
 from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.errors import Fault, InputError
 
-_OPENING = re.compile(rb"\s*(?:#[^\r\n]*[\r\n]\s*)*\d+(?:\s+\d+){0,2}[ \t]*(?:[\r\n#]|\Z)")
+_OPENING = re.compile(rb"\s*(?:#[^\r\n]*[\r\n]\s*)*\d+(?:(?:\s+\d+){1,2}\s*(?:[\r\n#]|\Z)|[ \t]*[\r\n]\s*\d)")
 _TOKEN = re.compile(r"[()\[\]]|[^\s()\[\]:,]+")
 _COUNT = re.compile(r"\d{1,18}")
 

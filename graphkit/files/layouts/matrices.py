@@ -14,7 +14,7 @@ from graphkit.files.layouts.evidence.ranks import rank_shares
 from graphkit.files.layouts.headers import Header
 from graphkit.files.layouts.misspelt_ids import plain_id
 from graphkit.files.layouts.reading import Reading
-from graphkit.files.layouts.vocabulary import OTHER, Agent
+from graphkit.files.layouts.vocabulary import OTHER, Agent, words
 from graphkit.model.audience import option
 from graphkit.model.errors import InputError
 
@@ -204,6 +204,9 @@ def are_scores(
             if look_like_ranks and not look_like_points
             else True
         )
+    # A "ranking" is as often made of scores, and fractions show it.
+    if (values % 1 > 0).any() and {"rank", "ranks"}.isdisjoint(word for text in texts for word in words(text)):
+        return warned("read as scores, the highest best")
     if says_ranks and (not are_small or look_like_points or says_scores):
         raise ask("the name speaks of ranks, but the numbers look like scores", "higher")
     if look_like_points:
