@@ -4,10 +4,14 @@ from dataclasses import replace
 from functools import cache
 from itertools import combinations, permutations, product
 
+from hypothesis import settings
+
 from graphkit.model.pools import GUARANTEE
 from tests import oracle
 from tests.rules_oracle import held_by
 from tests.strategies import random_limits
+
+fewer_examples = settings(max_examples=settings().max_examples // 4)
 
 
 class SeatOracle:

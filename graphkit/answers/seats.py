@@ -50,14 +50,10 @@ class SeatChange(Described):
         return ChangedSeats(market, self.changes, self.pool_changes)
 
     @property
-    def means(self) -> str:
-        """Internal: the action, to open a sentence."""
-        return {"add": "Adding seats", "delete": "Removing seats", "both": "Changing seats"}[self.action]
-
-    @property
     def means_within_limits(self) -> str:
-        """Internal: the same, for a sentence that says what it cannot do."""
-        return self.means + " within the limits" * (replace(self.limits, seat_costs={}) != NO_LIMITS)
+        """Internal: the action, to open a sentence that says what it cannot do."""
+        means = {"add": "Adding seats", "delete": "Removing seats", "both": "Changing seats"}[self.action]
+        return means + " within the limits" * (replace(self.limits, seat_costs={}) != NO_LIMITS)
 
     def to_dict(self) -> dict[str, Any]:
         answer: dict[str, Any] = {"status": self.status, "action": self.action}

@@ -8,11 +8,10 @@ from graphkit.model.ties import DEFAULT_TIE_BREAK
 from graphkit.rules.seat_prices import pair_price
 from tests.rules.years import random_year
 from tests.rules_oracle import every_matching, random_pooled, random_supervised
-from tests.seats_oracle import SeatOracle, by_pool, random_pool_limits
+from tests.seats_oracle import SeatOracle, by_pool, fewer_examples, random_pool_limits
 from tests.strategies import rngs
 
 ACTIONS = ("add", "delete", "both")
-fewer_examples = settings(max_examples=settings().max_examples // 2)
 
 
 def small_market(rng):

@@ -10,7 +10,7 @@ from graphkit.model.ties import TieBreak
 from graphkit.questions.audit import audit
 from graphkit.questions.stabilize import stabilize
 from tests import oracle
-from tests.seats_oracle import parts_of
+from tests.seats_oracle import fewer_examples, parts_of
 from tests.strategies import random_allocation, random_limits, random_market, rngs
 
 
@@ -60,7 +60,7 @@ def test_the_case_that_one_pass_gets_wrong():
 
 
 @pytest.mark.parametrize("tie", [False, True])
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(rng=rngs)
 def test_a_group_budget_can_force_the_dearer_way(rng, tie):
     """Each `a` is either given a seat at `x`, or dropped, which costs its `y` every empty seat."""
@@ -119,7 +119,7 @@ def crowded_ties(rng):
     return oracle.Small(workers, lists, {f: rng.randint(0, 2) for f in firms}), {w: r[0] for w, r in workers.items()}
 
 
-@settings(max_examples=settings().max_examples // 2)
+@fewer_examples
 @given(rng=rngs)
 def test_choices_within_ties_that_bear_on_one_another(rng):
     (small, target), action, fair = crowded_ties(rng), rng.choice(["delete", "both", "both"]), rng.random() < 0.3

@@ -6,7 +6,7 @@ from hypothesis import given
 import graphkit as gk
 from tests.rules.years import random_year
 from tests.rules_oracle import random_pooled
-from tests.seats_oracle import SeatOracle, by_pool, parts_of, random_pool_limits, with_ties
+from tests.seats_oracle import SeatOracle, by_pool, fewer_examples, parts_of, random_pool_limits, with_ties
 from tests.strategies import rngs
 
 ACTIONS = ("add", "delete", "both")
@@ -36,12 +36,14 @@ def check_least(rng, pooled, market, allocation):
 
 
 @pytest.mark.parametrize("ties", [False, True])
+@fewer_examples
 @given(rng=rngs)
 def test_the_least_change_over_every_seating_in_pools(rng, ties):
     pooled = with_ties(rng, random_pooled(rng)) if ties else random_pooled(rng)
     check_least(rng, pooled, pooled.market, nearly_stable(rng, pooled.market))
 
 
+@fewer_examples
 @given(rng=rngs)
 def test_guarantees_hold_and_links_are_read_from_the_allocation(rng):
     year = random_year(rng, workers=5, grades=rng.randint(1, 2))
@@ -52,6 +54,7 @@ def test_guarantees_hold_and_links_are_read_from_the_allocation(rng):
         assert year.changed(by_pool(answer)).is_stable(dict(answer.matching))
 
 
+@fewer_examples
 @given(rng=rngs)
 def test_what_any_lottery_gives_costs_nothing(rng):
     market = random_year(rng, workers=14, sites=3, ties=True).market

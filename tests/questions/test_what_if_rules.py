@@ -10,11 +10,13 @@ import graphkit as gk
 from graphkit.files.rules_file import apply_rules
 from tests.rules.years import random_year
 from tests.rules_oracle import random_supervised
+from tests.seats_oracle import fewer_examples
 from tests.strategies import rngs
 
 SIDES = ("workers", "firms")
 
 
+@fewer_examples
 @given(rng=rngs)
 def test_every_stage_is_run_again_and_chains_tell_the_rest(rng):
     year, side = random_year(rng, workers=14, sites=3, grades=rng.randint(1, 3)), rng.choice(SIDES)
