@@ -63,7 +63,7 @@ def audit(
 
     given = open_allocation(allocation, market, stored_name())
     if withdraw or seats:
-        given = _under(with_round_changes(given.market, withdraw, seats), given)
+        given = given.in_market(with_round_changes(given.market, withdraw, seats))
     before = None if previous is None else open_allocation(previous, market, stored_name())
     answer = audit(given.market, given, previous=before, mechanisms=mechanisms, tie_break=tie_break)
     emit(replace(answer, as_loaded=market), as_json)
@@ -128,15 +128,6 @@ def compare(sources: tuple[str, ...], years: tuple[tuple[str, str], ...], tie_br
         raise click.UsageError(
             "give MARKET BEFORE AFTER, each an allocation or a rules file, or --year MARKET ALLOCATION for each year"
         )
-
-
-def _under(market: Market, allocation: Matching) -> Matching:
-    """The same places in a market with other seats or lists. A round still remembers the one before."""
-    from graphkit.model.matching import Matching
-    from graphkit.model.rounds import RoundMatching, round_of
-
-    record = round_of(allocation)
-    return RoundMatching(market, allocation.firm_of, record) if record else Matching(market, allocation.firm_of)
 
 
 def _compare_two(source: str, before: str, after: str, *, tie_break: TieBreak) -> Comparison:

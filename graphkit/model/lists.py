@@ -85,7 +85,7 @@ def starts_of(lengths: NDArray[Any]) -> Ints:
     return start
 
 
-def owners_of(start: Ints) -> Ints:
+def owners_of(start: NDArray[Any]) -> Ints:
     return np.repeat(np.arange(len(start) - 1, dtype=np.int32), start[1:] - start[:-1])
 
 

@@ -53,6 +53,10 @@ class Matching(Described, Mapping[str, str]):
         """Internal: each worker's firm index, or NOBODY."""
         return self._firm_of
 
+    def in_market(self, market: Market) -> "Matching":
+        """Internal: the same places in a market of the same agents, with other seats, lists or details."""
+        return Matching(market, self.firm_of)
+
     @classmethod
     def of(cls, market: Market, placements: Mapping[Any, Any]) -> "Matching":
         """Check the ids of `{worker: firm}` against the market, or those of a frame. None or NaN is unmatched."""

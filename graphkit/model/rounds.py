@@ -55,6 +55,9 @@ class RoundMatching(Matching):
         super().__init__(market, firm_of)
         self.round = round
 
+    def in_market(self, market: Market) -> Matching:
+        return RoundMatching(market, self.firm_of, self.round)
+
 
 def round_of(allocation: object) -> Round | None:
     """None for a first match, or for a table that has forgotten its history."""

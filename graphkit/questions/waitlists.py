@@ -49,7 +49,7 @@ def waitlists(
         given = in_force(market, allocation)
         pool_of = places_held(given, tie_break).pool_of
     market, found = given.market, survey(given, pool_of)
-    by_firm, by_pool = _queues(found, tie_break)
+    by_firm, by_pool = queues(found, tie_break)
     caveat = "" if allocation is None or round_of(given) else _other_lottery(found, by_pool.claims, tie_break)
 
     if worker is not None:
@@ -77,7 +77,7 @@ def waitlists(
     )
 
 
-def _queues(found: Survey, tie_break: TieBreak) -> tuple[Queues, Queues]:
+def queues(found: Survey, tie_break: TieBreak) -> tuple[Queues, Queues]:
     """By firm and by pool."""
     market, claims = found.allocation.market, found.claims_of(found.wanted())
     claims = claims.where(np.lexsort((_tickets(market, claims, tie_break), claims.rank, claims.pool)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import compress
 from typing import Any
 
@@ -30,7 +31,7 @@ def without_rows(market: Market, remarks: Remarks, conditions: Sequence[Conditio
         kept[table] &= ~meets(
             replace(records[table], remarks=Remarks(remarks.book)) if quiet else records[table], condition
         )
-    nouns = (market.words.count_workers, market.words.count_firms, lambda number: count(number, "application"))
+    nouns = (market.words.count_workers, market.words.count_firms, partial(count, noun="application"))
     gone = [noun(int((~mask).sum())) for noun, mask in zip(nouns, kept.values(), strict=True) if not mask.all()]
     if not gone:
         return market

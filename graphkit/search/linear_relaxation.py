@@ -78,7 +78,8 @@ class Relaxation:
         held = held[np.argsort(graph.firm_at[fallback[held]], kind="stable")]
         home, room = graph.firm_at[fallback[held]], window.useful_capacity() - window.lowest
         line_start, held_start = (starts_of(np.bincount(at, minlength=firms)) for at in (firm, home))
-        self._lines = Lines(*map(frozen, (line_start, reaches, does_better, held_start, reaches[held], seats, room)))
+        lines: list[NDArray[Any]] = [line_start, reaches, does_better, held_start, reaches[held], seats, room]
+        self._lines = Lines(*map(frozen, lines))
 
         step, shared = np.arange(len(later)), rules.shared
         loads, budgets = 3 * len(later), 3 * len(later) + firms
@@ -178,7 +179,8 @@ class Relaxation:
         doubt = np.minimum(passes, 1 - passes)
         doubt[doubt < _NEARLY_WHOLE] = 0
         rows = _stacked(self._rows, point.combs)
-        stake = np.bincount(rows.column, np.abs(rows.value * point.prices[owners_of(rows.start)]), len(point.values))
+        terms = np.multiply(rows.value, point.prices[owners_of(rows.start)])
+        stake = np.bincount(rows.column, np.abs(terms), len(point.values))
         doubt *= stake[: len(doubt)] + _NEARLY_WHOLE * self._balance
         along = np.concatenate(([0], np.cumsum(doubt)))
         f = int(np.diff(along[start]).argmax())
@@ -202,7 +204,7 @@ class Relaxation:
         if not self._to_zero:
             total = len(self._rows.limit) - 1
             limit[total], price = 0, prices[total] * self._scale[-1]
-        terms = rows.value * prices[owners_of(rows.start)]
+        terms = np.multiply(rows.value, prices[owners_of(rows.start)])
         reduced = cost + np.bincount(rows.column, terms, len(cost))
         extra, entries = reduced * (upper - lower), len(self.window.entries)
         # Each cutoff stops wherever the sum along its line is least.
@@ -235,7 +237,7 @@ class Relaxation:
 
 def _rows(limit: NDArray[Any], *terms: tuple[Any, Any, Any]) -> Rows:
     """From terms given as rows, columns and values."""
-    pieces = [np.broadcast_arrays(*term) for term in terms] or [[np.zeros(0, dtype=np.int64)] * 3]
+    pieces = [np.broadcast_arrays(*term) for term in terms] or [(np.zeros(0, dtype=np.int64),) * 3]
     row, column, value = map(np.concatenate, zip(*pieces, strict=True))
     order = np.flatnonzero(value)
     order = order[np.argsort(row[order], kind="stable")]
@@ -245,4 +247,5 @@ def _rows(limit: NDArray[Any], *terms: tuple[Any, Any, Any]) -> Rows:
 
 def _stacked(first: Rows, second: Rows) -> Rows:
     start = np.concatenate((first.start, second.start[1:] + first.start[-1]))
-    return Rows(start, *(np.concatenate(both) for both in zip(first[1:], second[1:], strict=True)))
+    column, value = np.concatenate((first.column, second.column)), np.concatenate((first.value, second.value))
+    return Rows(start, column, value, np.concatenate((first.limit, second.limit)))

@@ -111,11 +111,11 @@ def _part(window: Window, rules: SeatRules, open_seats: Longs, linking: Longs, a
     worker_start, firm_start = starts_of(np.bincount(worker_at)), starts_of(np.bincount(firm_at, minlength=len(firms)))
     arrays = worker_start, firm_at, np.argsort(application_of), firm_start, worker_at[application_of], application_of
     held = np.bincount(firm_at[applications == window.worst[workers][worker_at]], minlength=len(firms))
-    charges = map(frozen, (loss.at[applications], loss.unmatched[workers], loss.vacant[firms]))
+    at, unmatched, vacant = map(frozen, (loss.at[applications], loss.unmatched[workers], loss.vacant[firms]))
     goal = Goal(
         Graph(*map(frozen, arrays)),
         held + open_seats[firms] * links,
-        Loss(*charges, loss.depends_on_matching),
+        Loss(at, unmatched, vacant, loss.depends_on_matching),
         window.always_wanted[firms],
     )
     return Part(goal, rules.restricted_to(firms, links), firms)

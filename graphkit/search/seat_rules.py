@@ -197,7 +197,7 @@ class SeatRules:
             _, first, number = np.unique(self.firm_of[limited], return_index=True, return_inverse=True)
             row.append(len(self.groups) + number)
             firm.append(limited)
-            weight.append(np.ones(len(limited)))
+            weight.append(np.ones(len(limited), dtype=np.int64))
             amount.append(self.firm_budget[limited[first]])
         if self.budget is not None:
             row.append(np.full(len(self.cost), sum(map(len, amount))))

@@ -48,9 +48,11 @@ def _register_lightly(step: Callable[..., Any]) -> None:
     A step is only ever inlined. So here it takes 64-bit integers and stays unoptimised until it is inside
     its kernel, which halves the time to compile.
     """
-    from numba.core import compiler, registry, types
+    from numba.core import compiler, registry
     from numba.core.typing.templates import AbstractTemplate, infer_global
     from numba.extending import lower_builtin
+
+    types: Any = numba.types
 
     @cache
     def translated(arguments: tuple[Any, ...]) -> Any:
@@ -69,7 +71,7 @@ def _register_lightly(step: Callable[..., Any]) -> None:
             widened = (types.int64 if isinstance(a, types.Integer) else types.unliteral(a) for a in arguments)
             return None if named else translated(tuple(widened)).signature
 
-    @lower_builtin(step, types.VarArg(types.Any))
+    @lower_builtin(step, types.VarArg(types.Any))  # type: ignore[untyped-decorator]
     def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         result = translated(signature.args)
         context.add_linking_libs([result.library])

@@ -134,8 +134,7 @@ def _sections(market: Market, request: Request, names: Names) -> tuple[list[Sect
     tie_break, given, asked = request.tie_break, request.allocation, list[Section]()
 
     def shown(allocation: Matching) -> Matching:
-        record, bare = round_of(allocation), names.shown(allocation.market)
-        return RoundMatching(bare, allocation.firm_of, record) if record else Matching(bare, allocation.firm_of)
+        return allocation.in_market(names.shown(allocation.market))
 
     bare = names.shown(market)
     computed = stable_outcome(bare if given is None else shown(given).market, "workers", tie_break)
@@ -165,7 +164,7 @@ def _sections(market: Market, request: Request, names: Names) -> tuple[list[Sect
     def grouped(
         column: str, outcome: Matching, before: Matching | None = None, found: Survey | None = None
     ) -> Breakdown:
-        detailed = Matching(outcome.market.with_details(market.details), outcome.firm_of)
+        detailed = outcome.in_market(outcome.market.with_details(market.details))
         return breakdown(column, detailed, before=before, found=found)
 
     if request.by:

@@ -16,7 +16,7 @@ from graphkit.model.pools import GUARANTEE
 from graphkit.model.survey import RankedClaims, Survey
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY
-from graphkit.questions.waitlists import _queues as queues
+from graphkit.questions.waitlists import queues
 from graphkit.render.report.parts import Part, Section, Widget
 from graphkit.rules.seat_prices import can_be_priced, pair_prices
 
