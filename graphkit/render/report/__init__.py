@@ -15,7 +15,6 @@ from graphkit.model.audience import option
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.rounds import RoundMatching, round_of
 from graphkit.model.survey import Survey
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.questions.audit import audit
