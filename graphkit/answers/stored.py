@@ -248,8 +248,10 @@ class MarketSummary(Described):
                 found += [count(len(stages.names), "stage"), count(len(stages.later), "family link")]
         if market.supervisors:
             found.append(count(len(market.supervisors.ids), "supervisor"))
-        text = f"It was made under a rules file, whose text is in {option('--json', 'to_dict()')}."
-        return " ".join(filter(None, (found and f"It has {listed(found)}.", market.details.rules and text)))
+        sentences = [f"It has {listed(found)}."] if found else []
+        if market.details.rules:
+            sentences.append(f"It was made under a rules file, whose text is in {option('--json', 'to_dict()')}.")
+        return " ".join(sentences)
 
     def _most_wanted(self) -> WholeTable:
         market, words, lists = self.market, self.market.words, self.market.worker_lists
@@ -333,8 +335,7 @@ def _allocation_table(title: str, allocations: Sequence[StoredAllocation]) -> Wh
 
 def _made_with(conditions: Conditions) -> str:
     firms = list(dict.fromkeys(firm for firm, _, _ in conditions.seats))
-    parts = (
-        firms and f"other seats at {listed(firms, 2)}",
-        conditions.withdrawn and f"{len(conditions.withdrawn):,} withdrawn",
-    )
-    return "; ".join(filter(None, parts))
+    parts = [f"other seats at {listed(firms, 2)}"] if firms else []
+    if conditions.withdrawn:
+        parts.append(f"{len(conditions.withdrawn):,} withdrawn")
+    return "; ".join(parts)

@@ -1,8 +1,9 @@
 """Open a Ladybug file, or say why this machine cannot. Importing this imports neither Ladybug nor Arrow."""
 
 import os
+import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ _MEMORY_PER_ROW = 48
 _MEMORY_PER_STORED_BYTE = 8
 _LEAST_FILE = 2**27
 _FILE_PER_ROW = 64
+_LARGEST_FILE = 2**35
 _MOST_THREADS = 4  # each thread has buffers of its own
 
 
@@ -22,14 +24,16 @@ _MOST_THREADS = 4  # each thread has buffers of its own
 def connected(path: Path, purpose: str, *, writing: bool = False, rows: int = 0) -> Iterator[Any]:
     """`rows` is how many are about to be written. Whatever is wrong with the file is a RuntimeError."""
     ladybug = _working_ladybug(purpose)
+    stored = 0
+    with suppress(OSError):  # Ladybug will say what is wrong
+        stored = path.stat().st_size
+    likely_size = 1 << (_LEAST_FILE + _FILE_PER_ROW * rows + 2 * stored).bit_length()
     try:
-        stored = path.stat().st_size if path.exists() else 0
-        memory = _LEAST_MEMORY + _MEMORY_PER_ROW * rows + _MEMORY_PER_STORED_BYTE * stored
         database = ladybug.Database(
             str(path),
             read_only=not writing,
-            buffer_pool_size=memory,
-            max_db_size=1 << (_LEAST_FILE + _FILE_PER_ROW * rows + 2 * stored).bit_length(),
+            buffer_pool_size=_LEAST_MEMORY + _MEMORY_PER_ROW * rows + _MEMORY_PER_STORED_BYTE * stored,
+            max_db_size=likely_size if _address_space_is_limited() else max(likely_size, _LARGEST_FILE),
             max_num_threads=min(os.cpu_count() or 1, _MOST_THREADS),
         )
     except (RuntimeError, OSError, IndexError, ValueError, MemoryError) as error:
@@ -52,6 +56,14 @@ def user_query(connection: Any, text: str, parameters: Mapping[str, Any]) -> Row
         return result.get_column_names(), [[_plain(value) for value in row] for row in result]
     except (RuntimeError, ValueError, OverflowError) as error:
         raise InputError(f"the query failed: {error}") from None
+
+
+def _address_space_is_limited() -> bool:
+    if sys.platform == "win32":
+        return False
+    import resource
+
+    return resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY
 
 
 def _working_ladybug(purpose: str) -> Any:
