@@ -289,3 +289,8 @@ def test_times_titles_and_numbers_leave_a_table_a_table(folder, file, text):
 
 def test_a_column_of_names_is_not_split_at_its_spaces(folder):
     assert "K 101" in read(folder(LONG | {"workers": "worker\nK 101\nL 102\nM 103\n"}))[0].workers
+
+
+def test_a_name_in_two_columns_is_the_id_where_there_is_none(folder):
+    form = "First name,Surname,Choice 1\nAl,Aa,North\nAl,Bb,Süd\nCy,Aa,North\n"
+    assert read(folder({"firms": FIRMS, "form": form}), lottery=True)[0].workers == ("Al Aa", "Al Bb", "Cy Aa")

@@ -248,7 +248,7 @@ def _as_wide(header: Header, side: Agent, scene: Scene) -> tuple[Claim | None, f
         ids = id_columns(header, side, [scene.seats] if scene.seats else [], choices.positions)
     if not ids:
         return None, -1
-    owners, names = header.sample(best_of(ids)[0][:1]), choices.names(header)
+    owners, names = [" ".join(cells) for cells in header.sample_rows(best_of(ids)[0]) if cells], choices.names(header)
     if not choices.is_headed and not _could_be_lists(header, side, scene, owners, names):
         return None, -1
     firms_there = names if side == "worker" else owners

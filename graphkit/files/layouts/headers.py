@@ -65,6 +65,15 @@ class Header:
             p: fit + (self.label(p).lower() == "name" and fit != OWN) for p, fit in self.found.get("id", {}).items()
         }
 
+    def split_name(self) -> Positions:
+        """The columns of a first name and a surname, if it has both."""
+        keys = list(map(name_key, self.cells))
+        given, family = (
+            [p for p, key in enumerate(keys) if key in self.loader.hints[f"{part} name"]]
+            for part in ("given", "family")
+        )
+        return (given[0], family[0]) if given and family else ()
+
     def assign(self, roles: Mapping[str, Fits]) -> None:
         """Give columns these roles in place of any that their headings suggest."""
         moved = {positions for fits in roles.values() for positions in fits}
@@ -184,7 +193,8 @@ class Header:
         positions = self.pick(role)
         if positions not in self._read:
             parts = map(self.column_at, positions)
-            self._read[positions] = reduce(lambda left, right: joined(left, right, self.place), parts)
+            mark = " " if positions == self.split_name() and not self.is_own(role) else "_"
+            self._read[positions] = reduce(lambda left, right: joined(left, right, self.place, mark), parts)
         return self._read[positions]
 
     def mapped(self, role: str, change: Callable[[str], str]) -> Column:

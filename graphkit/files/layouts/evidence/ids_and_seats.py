@@ -49,6 +49,8 @@ def id_columns(header: Header, side: Agent, others: Sequence[Header], taken: Col
         found = max(free, key=overlap, default=None)
         if found is not None and 2 * overlap(found) >= min(len(set(header.sample([found]))), 20 if headed else 1):
             return {(found,): USUAL}
+    if side == "worker" and not headed and (name := header.split_name()):
+        return {name: USUAL}
     # A name says more than a count of the rows.
     free.sort(
         key=lambda p: (
