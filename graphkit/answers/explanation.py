@@ -99,6 +99,8 @@ class Refusal(NamedTuple):
     supervisor: str | None = None
     contests: tuple[Contest, ...] = ()
     """In the order that the worker tries the pools."""
+    worker_proposing: bool | None = None
+    """Whether the usual match gives the pair after `changes`. If not, it gives the worker a better choice."""
 
     def to_dict(self) -> dict[str, Any]:
         return self._asdict() | {
@@ -136,7 +138,9 @@ class Explanation(Described):
             "placed_as": self.placed_as and self.placed_as.to_dict(),
             "firms": [refusal.to_dict() for refusal in self.firms],
             "tie_break": tie_break_json(self.tie_break),
-            "from_our_lottery": ["waiting_ahead", "changes", "pool_changes"] if self._not_our_ties else [],
+            "from_our_lottery": ["waiting_ahead", "changes", "pool_changes", "worker_proposing"]
+            if self._not_our_ties
+            else [],
         }
 
     def whole_tables(self) -> dict[str, WholeTable]:
@@ -237,13 +241,15 @@ class Explanation(Described):
         if refusal.guaranteed_ahead:
             kept = self.market.words.count_workers(refusal.guaranteed_ahead)
             parts.append(f"{kept} there by a guarantee would take a new seat first")
-        return ", and ".join(parts) or "they are next in line"
+        return ", and ".join(parts) or "they are next in line" + " for that pool" * bool(refusal.pool)
 
     def _remedy(self, refusal: Refusal) -> str:
         if refusal.cause == "placed" or refusal.changes is None or self._not_our_ties:
             return ""
         if refusal.changes or refusal.pool_changes:
-            return f" What it would take: {ChangedSeats(self.market, refusal.changes, refusal.pool_changes).phrase()}."
+            seats = ChangedSeats(self.market, refusal.changes, refusal.pool_changes).phrase()
+            chosen = " The usual match would then give them a better choice; this place needs another stable matching."
+            return f" What it would take: {seats}.{'' if refusal.worker_proposing else chosen}"
         if refusal.cause in ("envy", "vacancy"):
             return " A stable matching with the present seats places them there."
         return " Another stable matching with the present seats places them there, which is no fault in this one."

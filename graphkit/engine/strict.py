@@ -1,6 +1,6 @@
 """A market made ready for the kernels: ties broken, and one-sided entries dropped."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,7 +18,7 @@ from graphkit.model.lists import Lists, starts_of
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, Move
 from graphkit.model.ties import TieBreak
-from graphkit.model.types import NOBODY, FrozenMap, Ints, Side, frozen
+from graphkit.model.types import NOBODY, Ints, Side, frozen
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,10 +115,6 @@ class StrictMarket:
             Move(workers[w], firms[left], firms[joined], rank_before or None, rank_after or None)
             for w, left, joined, rank_before, rank_after in zip(moved.tolist(), *columns, strict=True)
         )
-
-    def named(self, changes: Mapping[int, int]) -> FrozenMap[str, int]:
-        """Seat changes by firm id, zeros left out."""
-        return FrozenMap((self.market.firms[f], int(seats)) for f, seats in sorted(changes.items()) if seats)
 
     @cached_property
     def _idle_repairs(self) -> dict[Side, list[Repair]]:

@@ -7,7 +7,7 @@ import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -30,6 +30,7 @@ from graphkit.model.types import NOBODY, Ints
 _BATCH_ROWS = 200_000
 _CLUTTER = (".DS_Store", "Thumbs.db", "desktop.ini")
 _TABLES = ("firms", "workers", "worker_prefs", "firm_prefs", "supervisors", "supervisor_prefs", "relations")
+_ABOUT = "about.json"
 _OURS = frozenset(("worker", "firm", "rank", "capacity", "pool", "poolorder", "supervisor"))
 _OTHER_FILES = (*WORKBOOKS, *DELIMITED, ".docx", ".odt", ".gz", ".md", ".db", ".sqlite", ".graphml", ".dta", ".rds")
 
@@ -63,9 +64,18 @@ def write_market(market: Market, path: AnyPath) -> None:
 
 
 def _write_folder(market: Market, folder: Path, suffix: str, write: Callable[[Path, Cells], None]) -> None:
-    with _replacing_folder(folder, [table + suffix for table in _TABLES]) as scratch:
+    with _replacing_folder(folder, [*(table + suffix for table in _TABLES), _ABOUT]) as scratch:
         for table, cells in _tables(market):
             write(scratch / (table + suffix), cells)
+        if market.details.headings():
+            (scratch / _ABOUT).write_text(json.dumps(_about(market), ensure_ascii=False) + "\n", encoding="utf-8")
+
+
+def _about(market: Market) -> dict[str, Any]:
+    """Tells the reader that the lists are final, so that no detail, such as a lottery number, orders anyone again."""
+    words = market.words
+    headings = {key: getattr(market.details, key) for key in ("worker_name", "firm_name", "order")}
+    return {"graphkit": 1, "words": [f"{words.worker}/{words.workers}", f"{words.firm}/{words.firms}"], **headings}
 
 
 def _tables(market: Market) -> Iterator[tuple[str, Cells]]:

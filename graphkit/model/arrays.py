@@ -32,6 +32,8 @@ def market_from_arrays(
         _grid(side, array, kind, row)
         for side, array, kind, row in zip(_SIDES, prefs, kinds, _for_each("rows", rows, _SIDES), strict=True)
     ]
+    row_sides = _for_each("rows", rows, _SIDES)
+    ids = _labelled(ids, prefs, capacities, kinds, row_sides)
     names = [_ids(side, given, len(grid), base or 0) for side, given, grid in zip(_SIDES, ids, grids, strict=True)]
     orders = [sorted(range(len(side)), key=side.__getitem__) for side in names]
     position = [np.argsort(np.array(order, dtype=np.int64)) for order in orders]
@@ -66,6 +68,28 @@ def _grid(side: str, array: ArrayLike, kind: str, rows: str) -> NDArray[np.float
     if kind == "lists" and rows != side:
         raise InputError(f"the {side}' lists need a row for each of them; transpose the array, and say so in rows")
     return np.asarray(grid if rows == side else grid.T)
+
+
+def _labelled(
+    ids: Sequence[Sequence[Any] | None],
+    prefs: Sequence[Any],
+    capacities: Any,
+    kinds: Sequence[str],
+    rows: Sequence[str],
+) -> tuple[Sequence[Any] | None, Sequence[Any] | None]:
+    """Arrays go by position, so pandas labels must agree with one another and with the ids. They may be the ids."""
+    found = dict(zip(_SIDES, ids, strict=True))
+    axes = [("firms", getattr(capacities, "axes", [None])[0])]
+    for array, kind, side in zip(prefs, kinds, rows, strict=True):
+        across = [] if kind == "lists" else [_SIDES[side == "workers"]]
+        axes += zip([side, *across], getattr(array, "axes", ()), strict=False)
+    for side, labels in axes:
+        if labels is not None and type(labels).__name__ != "RangeIndex":
+            known = found[side]
+            if known is not None and list(map(clean_id, known)) != list(map(clean_id, labels)):
+                raise InputError(f"the {side} are labelled differently, or in another order; reindex the frames alike")
+            found[side] = list(labels)
+    return found["workers"], found["firms"]
 
 
 def _ids(side: str, given: Sequence[Any] | None, size: int, base: int) -> list[str]:

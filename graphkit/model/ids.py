@@ -72,6 +72,8 @@ class Roster:
     noun: str
     ids: Sequence[str]
     name_of: Callable[[int], str] | None = None
+    may_be_left_out: bool = False
+    """Whether the market's rules leave out some rows of its files."""
 
     def find(self, wanted: object) -> int | None:
         """The position of an id, or else of a name that only one has."""
@@ -98,7 +100,7 @@ class Roster:
         if named := self._named(wanted):
             ids = listed([self.ids[position] for position in named])
             return f"more than one {self.noun} is called {wanted!r:.200}; give the id: {ids}"
-        return unknown_id(self.noun, wanted, self.ids)
+        return unknown_id(self.noun, wanted, self.ids) + "; the rules may have left them out" * self.may_be_left_out
 
     def label(self, agent: str) -> str:
         """Such as "Ada Byron (0042)"."""

@@ -276,7 +276,8 @@ class Market:
     def worker_roster(self) -> Roster:
         """Internal."""
         details = self.details
-        return Roster(details.words.worker, self.workers, details.name_of_worker if details.worker_name else None)
+        name_of = details.name_of_worker if details.worker_name else None
+        return Roster(details.words.worker, self.workers, name_of, "leave_out" in details.rules)
 
     @cached_property
     def firm_roster(self) -> Roster:

@@ -17,7 +17,7 @@ from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, FrozenMap, Ints, frozen
 from graphkit.rules.outcome import stable_outcome
 from graphkit.rules.rounds import in_force, judged_market
-from graphkit.rules.seat_prices import can_be_priced, pair_price
+from graphkit.rules.seat_prices import can_be_priced, pair_price, usual_match_gives
 from graphkit.rules.survey import survey
 from graphkit.rules.ties_won import with_best_ticket
 
@@ -98,6 +98,7 @@ def _refusal(found: Survey, w: int, f: int, tie_break: TieBreak) -> Refusal:
         cutoff=None if market.rules else listed_rank(int(found.worst_rank[f])),
         changes=None if price is None else price.changes,
         pool_changes=FrozenMap() if price is None else price.pool_changes,
+        worker_proposing=None if price is None else usual_match_gives(market, w, f, tie_break),
         supervisor=supervisor_of(market, f),
     )
     if not len(claims.pool):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from difflib import SequenceMatcher
 from functools import cache, reduce
 
 import numpy as np
@@ -15,6 +16,7 @@ from graphkit.rules import cells
 from graphkit.rules.records import Found, Mask, Records
 
 _VALUES_SHOWN = 8
+_NEARLY = 0.75
 
 
 def meets(records: Records, condition: Condition) -> Mask:
@@ -40,8 +42,8 @@ def _meets(records: Records, condition: Condition) -> Mask:
             if len(records) and not any(cells.written(column.values[code]) for code in column.used):
                 records.remarks.warn(term.where, f"{column.heading} is blank in every row, which is read as no")
             return _where(records, column, cells.answer)
-        case OneOf(term, values):
-            return _one_of(records, records.find(term), values)
+        case OneOf():
+            return _one_of(records, condition)
         case Compares():
             return _compares(records, condition)
         case SameAs():
@@ -97,7 +99,8 @@ def _where(records: Records, column: Found, test: Callable[[Value], bool]) -> Ma
     return table.take(column.codes)
 
 
-def _one_of(records: Records, column: Found, wanted: Sequence[str]) -> Mask:
+def _one_of(records: Records, condition: OneOf) -> Mask:
+    column, wanted = records.find(condition.term), condition.values
     if column.roster:
         positions = list(map(column.roster.find, wanted))
         if None in positions:
@@ -113,7 +116,21 @@ def _one_of(records: Records, column: Found, wanted: Sequence[str]) -> Mask:
         if used and spelt(value) not in had:
             others = values_in_words(column, used) or "only blanks"
             records.remarks.warn(column.term.where, f"no row has {value!r:.60} in {column.heading}; it has {others}")
+    if condition in records.remarks.book.leave_out and not is_yes_no:
+        alike = [
+            code for code in used if _nearly(column.values[code], wanted) and spelt(column.values[code]) not in sought
+        ]
+        if alike:
+            cause = f"{column.heading} also holds {values_in_words(column, alike)}, and those rows are kept"
+            records.remarks.warn(column.term.where, cause)
     return _where(records, column, lambda value: spelt(value) in sought)
+
+
+def _nearly(value: Value, wanted: Sequence[str]) -> bool:
+    """Such as "withdrew" or "Withdrawn 3/4" for "Withdrawn". One number is never nearly another."""
+    text = cells.written(value).casefold()
+    words = (word.casefold() for word in wanted if not any(map(str.isdigit, word)))
+    return any(text.startswith(word) or SequenceMatcher(None, text[:100], word).ratio() >= _NEARLY for word in words)
 
 
 def _compares(records: Records, condition: Compares) -> Mask:
@@ -164,4 +181,9 @@ def _same_as(records: Records, condition: SameAs) -> Mask:
         had = (values_in_words(column, column.used) or "only blanks" for column in (mine, theirs))
         cause = f"{condition.term.text} is never the same as {condition.other.text}: " + "; against ".join(had)
         records.remarks.warn(condition.term.where, cause)
+    elif theirs.table == "firm" and not theirs.roster:
+        met = {int(pair) % int(width) for pair in pairs}
+        if alone := [code for code in theirs.used if code not in met and cells.written(theirs.values[code])]:
+            cause = f"{condition.other.text} holds {values_in_words(theirs, alone)}, which no {mine.heading} is"
+            records.remarks.warn(condition.term.where, cause)
     return same

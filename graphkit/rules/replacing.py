@@ -26,7 +26,8 @@ def before_rules(market: Market, remarks: Remarks, earlier: Rulebook | None) -> 
     book = remarks.book
     if earlier is None:
         if market.rules:
-            raise InputError(Fault(f"rules cannot be applied to a market with {market.rules[0]} of its own", book.file))
+            cause = f"rules cannot be applied to a market with {market.rules[0]} of its own"
+            raise InputError(Fault(f"{cause}; if other rules made them, start from its files", book.file))
         return market
     if lost := _lost(earlier, book):
         again = option("give --rules the market's files, or a copy loaded without rules", "start from its files")

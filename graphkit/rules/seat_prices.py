@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from graphkit.answers.changed_seats import ChangedSeats
 from graphkit.engine.kernels.pair import count_obstacles
 from graphkit.engine.pair_obstacles import Obstacles, obstacles
+from graphkit.engine.pair_witness import witness
 from graphkit.model.lists import runs
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
@@ -45,6 +46,14 @@ def pair_price(market: Market, w: int, f: int, tie_break: TieBreak) -> ChangedSe
     rules = compiled_for(market, w, tie_break)
     ways = ways_in(rules, w, f)
     return changed_seats(rules, ways[0].least_changes()) if ways else None
+
+
+def usual_match_gives(market: Market, w: int, f: int, tie_break: TieBreak) -> bool:
+    """Whether workers proposing gives the pair once its price is paid. If not, the worker does better still."""
+    rules = compiled_for(market, w, tie_break)
+    ways = ways_in(rules, w, f)
+    pairs = range(min(way.pair for way in ways), max(way.pair for way in ways) + 1)
+    return witness(rules.strict, pairs, ways[0].least_changes()).worker_proposing
 
 
 def ways_in(rules: Compiled, w: int, f: int) -> list[Obstacles]:

@@ -91,3 +91,13 @@ def test_firms_that_rank_nobody_get_a_warning_and_the_offer_of_a_lottery():
     with pytest.warns(gk.InputWarning, match="nobody is ranked by 'North'.*lottery=True"):
         assert gk.solve(gk.Market.from_dicts(wishes, {}, 1)).matching == {}
     assert gk.Market.from_dicts(wishes, {}, 1, lottery=True).firm_ranking("North") == (("Ada", "Ben"),)
+
+
+def test_labels_are_the_ids_and_must_agree():
+    scores = pd.DataFrame([[2, 1], [1, 2]], index=["b", "a"], columns=["Y", "X"])
+    stated = {"holds": "scores", "rows": "workers"}
+    market = gk.Market.from_arrays(scores, scores, pd.Series({"Y": 5, "X": 1}), **stated)
+    assert (market.worker_ranking("a"), market.capacities) == (("X", "Y"), {"X": 1, "Y": 5})
+    for others in ((scores.sort_index(), 1), (scores, pd.Series({"X": 1, "Y": 5}))):
+        with pytest.raises(gk.InputError, match="another order"):
+            gk.Market.from_arrays(scores, *others, **stated)

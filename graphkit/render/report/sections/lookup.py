@@ -67,7 +67,8 @@ def lookup_section(found: Survey, published: bool, tie_break: TieBreak) -> Secti
             f"Seats are the fewest that would admit that one {words.worker} with nobody passed over"
             + ", within their own stage" * ("stages" in market.rules)
             + ", in a match made afresh" * published
-            + ". They can differ from the queue, since each move frees another seat."
+            + ". The usual match would then give that choice or a better one. They can differ from the queue, "
+            "since each move frees another seat."
         )
     if published and market.pools:
         notes.append("An allocation does not say who sat in which pool, so that is worked out from the rules.")
