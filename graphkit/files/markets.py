@@ -24,6 +24,7 @@ from graphkit.files.formats.size_limits import MAX_TABLES, require_within
 from graphkit.files.formats.text import Text, read_text
 from graphkit.files.layouts.assembly import Draft, assemble
 from graphkit.files.layouts.documents import Section, draft_from_document, draft_from_sections, section_role
+from graphkit.files.layouts.exported import draft_from_export
 from graphkit.files.layouts.glasgow import draft_from_glasgow, looks_like_glasgow
 from graphkit.files.layouts.loaders import LoaderSource
 from graphkit.files.layouts.own_outputs import is_own_output, own_output
@@ -137,6 +138,8 @@ def _folder_draft(folder: Path, reading: Reading) -> Draft:
     documents = [path for path in files if path.suffix.lower() in DOCUMENTS]
     tables = [p for p in files if p.suffix.lower() in (*DELIMITED, *PARQUET, *PREFLIB, *WORKBOOKS) or p.name in own]
     if not own and {name_key(path.stem) for path in tables} >= _STANDARD:
+        if not loader.own_columns and (exported := draft_from_export(folder, tables, reading)):
+            return exported
         usual = _STANDARD | loader.usual_files["workers"]
         tables = [p for p in tables if name_key(p.stem) in usual or loader.hinted(p.stem, "supervisor", "relative")]
     elif loader.shape in (None, "document"):

@@ -28,8 +28,8 @@ class DetailTable:
 
     ids: Mapping[Agent, Callable[[], Column]]
     columns: Mapping[str, Callable[[], Column]]
-    about: Mapping[str, Agent]
-    """The headings known to describe one side. In a table of pairs, the cells decide for the others."""
+    about: Mapping[str, str]
+    """The headings known to describe a worker, a firm or an application. The cells decide for the others."""
     ordering: Sequence[str] = ()
     """The headings that the firms' lists were sorted by, which describe no firm."""
 

@@ -1,6 +1,7 @@
 """What tables say beside the lists: which columns are details, which are names, and the market's own words."""
 
 from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -46,6 +47,12 @@ def add_details(
     order = tuple(header.labels[position] for header, position in sorts)
     tables = [_detail_table(header, about, spent[header], order) for header, about in sides.items()]
     draft.detail_tables = [table for table in tables if table.columns]
+    if layout.is_exported:
+        draft.detail_tables = [
+            replace(table, about=dict.fromkeys(table.columns, "application")) if len(table.ids) > 1 else table
+            for table in draft.detail_tables
+        ]
+        return
     # Beside lists of the firms' own, a lottery that only breaks ties is no cutoff.
     is_whole = layout.by_firm is None or any(header is layout.by_firm.header for header, _ in sorts)
     names = [_name_headings(tables, side, reading.loader) for side in OTHER]
@@ -99,7 +106,7 @@ def _take_extra(header: Header, draft: Draft, layout: Layout, origins: dict[str,
     if header.has("assignment") or looks_like_result(header):
         return []
     if draft.relations is None and (pair := _related_columns(header, layout.workers)):
-        draft.relations, origins["relations"] = _relation_columns(header, pair), name_of(header)
+        draft.relations, origins["relations"] = relation_columns(header, pair), name_of(header)
         layout.extras.append(header)
         return []
     for side, known in (("worker", layout.workers), ("firm", layout.firms)):
@@ -188,7 +195,7 @@ def _related_columns(header: Header, workers: Known) -> tuple[int, int] | None:
     return found[0], found[1]
 
 
-def _relation_columns(header: Header, pair: tuple[int, int]) -> Mapping[str, Column]:
+def relation_columns(header: Header, pair: tuple[int, int]) -> Mapping[str, Column]:
     """The two columns of ids, then the others."""
     positions = [*pair, *(position for position in header.labels if position not in pair)]
     table = header.sheet.table(header.row, sorted(positions))

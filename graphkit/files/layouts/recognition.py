@@ -45,6 +45,8 @@ class Layout:
     """Those that give only details or relations."""
     firms: Known = field(default_factory=lambda: Known(tuple))
     workers: Known = field(default_factory=lambda: Known(tuple))
+    is_exported: bool = False
+    """Whether graphkit wrote the tables, so that every other column is a detail of whatever its rows are."""
 
     @property
     def is_shared(self) -> bool:

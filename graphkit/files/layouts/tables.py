@@ -25,7 +25,7 @@ from graphkit.model.audience import option
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 
-__all__ = ["STANDARD_COLUMNS", "draft_from_sheets"]
+__all__ = ["STANDARD_COLUMNS", "draft_from_layout", "draft_from_sheets"]
 
 
 def draft_from_sheets(sheets: Sequence[Sheet], reading: Reading, source: str) -> Draft:
@@ -44,6 +44,16 @@ def draft_from_sheets(sheets: Sequence[Sheet], reading: Reading, source: str) ->
         return tables.draft()
     finally:
         report(layout, tables.origins, reading)
+
+
+def draft_from_layout(layout: Layout, reading: Reading, source: str) -> Draft:
+    """From tables whose purposes are known."""
+    try:
+        return _Tables(layout, reading, source).draft()
+    finally:
+        for header in layout.used():
+            reading.files_used.append(header.sheet.file)
+            header.report_assumption(reading)
 
 
 def _require_own_columns(headers: Sequence[Header], reading: Reading, source: str) -> None:
