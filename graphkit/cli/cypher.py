@@ -49,7 +49,7 @@ def cypher(
       graphkit cypher riverside demand-per-seat
       graphkit cypher riverside 'MATCH (f:Firm {market_key: $market}) RETURN f.id, f.capacity'
     """
-    from graphkit.render.terminal import print_notice
+    from graphkit.render.terminal import print_notice, progress_bar
 
     if as_csv and (as_json or listing):
         raise click.UsageError("--csv cannot go with --json or --list")
@@ -62,7 +62,9 @@ def cypher(
     if name is None or query is None:
         raise click.UsageError("give a stored market's NAME and a QUERY, or --list")
     parameters = _parameters(texts, values)
-    result = current_store().query([name, *others], _standard_input() if query == "-" else query, parameters)
+    text = _standard_input() if query == "-" else query
+    with progress_bar() as progress:
+        result = current_store().query([name, *others], text, parameters, progress=progress)
     if result.unscoped:
         print_notice("Warning: this query does not use $market, so it saw every market in the database.")
     if as_csv:

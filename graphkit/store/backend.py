@@ -188,7 +188,7 @@ class Backend(Protocol):
     def drop(self, name: str, progress: Progress) -> None:
         """Remove a market, even a damaged one."""
 
-    def query(self, markets: Sequence[Opened], text: str, parameters: Mapping[str, Any]) -> Rows:
+    def query(self, markets: Sequence[Opened], text: str, parameters: Mapping[str, Any], progress: Progress) -> Rows:
         """Run a user's query, which has passed the guard, on a graph that has these markets."""
 
     def edits(self, contents: Contents) -> list[str]:

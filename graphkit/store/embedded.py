@@ -102,10 +102,10 @@ class EmbeddedBackend:
             _remove(path.with_suffix(_FORMAT_1))
             _remove(path)
 
-    def query(self, markets: Sequence[Opened], text: str, parameters: Mapping[str, Any]) -> Rows:
+    def query(self, markets: Sequence[Opened], text: str, parameters: Mapping[str, Any], progress: Progress) -> Rows:
         from graphkit.store.ladybug_graph import query
 
-        return query(markets, text, parameters)
+        return query(markets, text, parameters, progress)
 
     def edits(self, contents: Contents) -> list[str]:
         """The graph is only a cache."""

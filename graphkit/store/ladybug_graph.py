@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from graphkit.model.errors import StoreError
+from graphkit.model.types import Progress
 from graphkit.store import cache
 from graphkit.store.backend import KINDS, Opened, Rows
 from graphkit.store.contents import contents_of
@@ -21,21 +22,21 @@ _PURPOSE = "Cypher on the embedded store"
 _SCHEMA_VERSION = 1
 
 
-def query(markets: Sequence[Opened], text: str, parameters: Mapping[str, Any]) -> Rows:
+def query(markets: Sequence[Opened], text: str, parameters: Mapping[str, Any], progress: Progress) -> Rows:
     from tempfile import TemporaryDirectory
 
     with ExitStack() as stack:
         try:
-            connection = _graph(markets, cache.folder(), stack)
+            connection = _graph(markets, cache.folder(), stack, progress)
         except (OSError, RuntimeError):  # a cache must never stop an answer
             try:
-                connection = _graph(markets, Path(stack.enter_context(TemporaryDirectory())), stack)
+                connection = _graph(markets, Path(stack.enter_context(TemporaryDirectory())), stack, progress)
             except (OSError, RuntimeError) as error:
                 raise StoreError(f"cannot build the graph to query; is the disk full? ({error})") from None
         return user_query(connection, without_digit_separators(text), parameters)
 
 
-def _graph(markets: Sequence[Opened], folder: Path, stack: ExitStack) -> Any:
+def _graph(markets: Sequence[Opened], folder: Path, stack: ExitStack, progress: Progress) -> Any:
     """A connection that lasts as long as `stack`."""
     from filelock import FileLock
 
@@ -53,6 +54,7 @@ def _graph(markets: Sequence[Opened], folder: Path, stack: ExitStack) -> Any:
 
     if connection := fresh():
         return connection
+    progress("Building the graph; later queries will not wait for this", 0, None)
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     with FileLock(folder / ".graph-lock"):
         if connection := fresh():

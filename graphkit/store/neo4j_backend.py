@@ -149,7 +149,7 @@ class Neo4jBackend:
         with writing(self._server, progress) as writer:
             self._server.write(retire)
 
-    def query(self, markets: Sequence[Opened], text: str, parameters: Mapping[str, Any]) -> Rows:
+    def query(self, markets: Sequence[Opened], text: str, parameters: Mapping[str, Any], progress: Progress) -> Rows:
         return self._server.query(text, parameters)
 
     def edits(self, contents: Contents) -> list[str]:

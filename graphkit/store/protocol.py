@@ -145,7 +145,14 @@ class Store:
             found = [str(error)]
         return Verification(name=wanted, problems=tuple(found))
 
-    def query(self, name: str | Sequence[str], query: str, parameters: Mapping[str, Any] | None = None) -> QueryResult:
+    def query(
+        self,
+        name: str | Sequence[str],
+        query: str,
+        parameters: Mapping[str, Any] | None = None,
+        *,
+        progress: Progress = no_progress,
+    ) -> QueryResult:
         """Run read-only Cypher, or a query of the library by its name, on one market or several.
 
         `$market` is the key of the first, `$market2` that of the second and so on, and `$markets` lists them all.
@@ -161,7 +168,7 @@ class Store:
 
         def with_open(markets: list[Opened]) -> QueryResult:
             if len(markets) == len(names):
-                return ready.run(self._backend, markets)
+                return ready.run(self._backend, markets, progress)
             return self._read(names[len(markets)], lambda opened: with_open([*markets, opened]))
 
         return with_open([])

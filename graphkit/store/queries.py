@@ -12,6 +12,7 @@ from graphkit.answers.stored import QueryResult
 from graphkit.model.audience import option
 from graphkit.model.errors import InputError
 from graphkit.model.ids import unknown_id
+from graphkit.model.types import Progress
 from graphkit.resources import data_folder
 from graphkit.store.backend import Backend, Opened
 from graphkit.store.contents import market_of
@@ -61,22 +62,22 @@ class Query:
                 advice = option(f"--param {name}=...", "it to the parameters")
                 raise InputError(f"the query needs a value for ${name}: add {advice}")
 
-    def run(self, backend: Backend, markets: Sequence[Opened]) -> QueryResult:
+    def run(self, backend: Backend, markets: Sequence[Opened], progress: Progress) -> QueryResult:
         """A named query is about one market, so it is run on each."""
         if self._name is None or len(markets) == 1:
-            return self._result(backend, markets)
-        results = [(opened.record.stored.name, self._result(backend, [opened])) for opened in markets]
+            return self._result(backend, markets, progress)
+        results = [(opened.record.stored.name, self._result(backend, [opened], progress)) for opened in markets]
         rows = tuple((name, *row) for name, result in results for row in result.rows)
         return QueryResult(columns=("market", *results[0][1].columns), rows=rows)
 
-    def _result(self, backend: Backend, markets: Sequence[Opened]) -> QueryResult:
+    def _result(self, backend: Backend, markets: Sequence[Opened], progress: Progress) -> QueryResult:
         given = self._parameters
         if self._name:
             self._require_answerable(self._name, markets[0])
             given = {name: _known(name, value, markets[0]) for name, value in given.items()}
         keys = _keys([opened.record.key for opened in markets])
         scope = {name: keys[name] for name in self._wanted if name not in given}
-        columns, rows = backend.query(markets, self._text, scope | given)
+        columns, rows = backend.query(markets, self._text, scope | given, progress)
         return QueryResult(
             columns=tuple(columns),
             rows=tuple(tuple(map(_json_value, row)) for row in rows),
