@@ -116,6 +116,7 @@ def _allocations(
         except InputError as reason:
             raise StoreError(
                 f"replacing {name!r} would lose its allocation {allocation.node['name']!r}: {reason}. "
-                "Export and drop that allocation first, or store the market under another name"
+                "Export and drop that allocation first, or store the market under another name. For someone who has "
+                f"left, keep their row and use {option('`next-round --withdraw`', 'next_round')}"
             ) from None
     return list(by_name.values())

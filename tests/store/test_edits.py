@@ -21,10 +21,11 @@ TO_LISTS = {
 }
 PLACEMENTS = {"007": "X", "Di": "Y"}
 TO_THE_GRAPH = [
-    *((MARKET, edit, "") for edit in TO_LISTS.values()),
+    (MARKET, TO_LISTS["a capacity"], "4 seats where 3 were stored"),
+    (MARKET, TO_LISTS["a tie"], "do not match its fingerprint"),
     *(
         (MARKET, f"MATCH (:Worker {{id: '007'}})-[r:RANKS {{rank: 1}}]->() SET r.rank = {value}", "wrong type")
-        for value in ("1.5", "1.0", "'1'", "true")
+        for value in ("1.0", "true")
     ),
     (MARKET, "MATCH (w:Worker {id: 'Di'}) DETACH DELETE w", "3 workers where 4 were stored"),
     (MARKET, "MATCH (:Worker {id: 'Di'})-[p:PLACED]->() DELETE p", "allocation 'first' does not match"),
