@@ -14,6 +14,7 @@ import click
 from click.testing import CliRunner
 
 import graphkit
+from graphkit import graphs
 from graphkit.cli.main import cli
 from graphkit.resources import data_folder
 from tests.test_docs import COMMANDS
@@ -39,6 +40,23 @@ QUESTIONS = [
     ["plan", "--place-everyone"],
     ["simulate", "Ada", "Station"],
     ["validate"],
+    ["solve", "--mechanism", "boston"],
+    ["solve", "--optimal", "largest"],
+    ["solve", "--cross-check"],
+    ["mechanisms"],
+    ["audit", PUBLISHED, "--mechanisms"],
+    ["waitlists", "--prices"],
+    ["next-round", PUBLISHED, "--withdraw", "Ada"],
+]
+RULES = data_folder("examples") / "rules"
+DISTRICT = [str(RULES / "district"), "--rules", str(RULES / "reserve-15.yaml")]
+UNDER_RULES = [
+    ["solve", "--by", "low_income"],
+    ["match-pair", "P23", "Hilltop"],
+    ["audit", str(RULES / "published.csv")],
+    ["explain", "P23"],
+    ["waitlists"],
+    ["plan", "--budget", "2"],
 ]
 
 
@@ -82,15 +100,21 @@ def surface():
         value = getattr(graphkit, name)
         yield f"python {name}" + (signature(value) if inspect.isfunction(value) or name in BUILT_BY_USERS else "")
         yield from (f"python {name}.{member}" for member in (members(value) if inspect.isclass(value) else ()))
+    yield from (f"python graphs.{name}{signature(getattr(graphs, name))}" for name in graphs.__all__)
     for path, command in {(): cli, **COMMANDS}.items():
         for parameter in command.params:
             choices = parameter.type.choices if isinstance(parameter.type, click.Choice) else [""]
             name = parameter.opts[0] if isinstance(parameter, click.Option) else parameter.human_readable_name
             yield from (" ".join(filter(None, ("command", *path, name, choice))) for choice in choices)
-    market = graphkit.read_market(RIVERSIDE)
-    for command, *arguments in QUESTIONS:
-        answer = json.loads(CliRunner().invoke(cli, [command, RIVERSIDE, *arguments, "--json"]).stdout)
-        yield from (f"json {command} {key}" for key in json_keys(answer, {*market.workers, *market.firms}))
+    markets = graphkit.read_market(RIVERSIDE), graphkit.read_market(DISTRICT[0], rules=DISTRICT[2])
+    ids = {"low income", "open", "lottery", *(agent for market in markets for agent in market.workers + market.firms)}
+    for source, questions in (([RIVERSIDE], QUESTIONS), (DISTRICT, UNDER_RULES)):
+        for command, *arguments in questions:
+            answer = json.loads(CliRunner().invoke(cli, [command, *source, *arguments, "--json"]).stdout)
+            yield from (f"json {command} {key}" for key in json_keys(answer, ids))
+            refusal = CliRunner().invoke(cli, [command, *source, *arguments, "--table", "?"]).stderr
+            for tables in re.findall("the table must be one of (.*), not", refusal):
+                yield from (f"table {command} {name}" for name in tables.split(", "))
 
 
 def extends(now, pinned):
