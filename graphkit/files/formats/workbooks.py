@@ -10,6 +10,7 @@ import subprocess
 import sys
 import zipfile
 from functools import reduce
+from itertools import zip_longest
 from pathlib import Path
 
 from graphkit.files.formats import workbook_process
@@ -47,13 +48,35 @@ def workbook_sheets(path: Path) -> list[Sheet]:
     if done.returncode:
         reason = done.stderr.decode(errors="replace").strip().rpartition("\n")[2].partition(": ")[2]
         raise InputError(Fault(f"cannot be read as a workbook: {reason or 'it is damaged':.200}", file))
-    return [_sheet(file, *json.loads(line)) for line in done.stdout.splitlines()]
+    return _sheets(file, done.stdout.splitlines())
 
 
-def _sheet(file: str, name: str, rows: list[list[object]], left: int, unreadable: list[tuple[str, str]]) -> Sheet:
+def _sheets(file: str, lines: list[bytes]) -> list[Sheet]:
+    """Leading zeros are kept, unless a column refers to those numbers without them."""
+    found = list(map(json.loads, lines))
+    sheets = [_sheet(file, *each) for each in found]
+    bare = {str(int(text)) for *_, padded in found for _, text in padded}
+    columns = (column for sheet in sheets if bare for column in zip_longest(*sheet.head, fillvalue=""))
+    for column in columns:
+        numbers = [cell for cell in column if cell.isdecimal()]
+        if 2 * sum(number in bare for number in numbers) > len(numbers):
+            return [
+                _sheet(file, name, rows, left, errors, []) for name, rows, left, errors, _ in map(json.loads, lines)
+            ]
+    return sheets
+
+
+def _sheet(
+    file: str,
+    name: str,
+    rows: list[list[object]],
+    left: int,
+    unreadable: list[tuple[str, str]],
+    padded: list[tuple[str, str]],
+) -> Sheet:
     """An error, or a formula that was never calculated, is put in its cell as text, so that it passes for no blank."""
     cells = []
-    for address, error in unreadable:
+    for address, error in (*padded, *unreadable):
         if match := _ADDRESS.fullmatch(address):
             column = reduce(lambda number, letter: number * 26 + ord(letter) - 64, match[1], 0) - 1
             cells.append((int(match[2]) - 1, column, error or UNCALCULATED))

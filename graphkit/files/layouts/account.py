@@ -100,6 +100,8 @@ def _record_choices(claims: Sequence[Claim], reading: Reading) -> None:
 
 
 def _column(header: Header, positions: Positions) -> Any:
+    """Without the grade, which the lists' ids lack and the next reading adds again."""
+    positions = tuple(p for p in positions if p not in header.grade_columns) or positions
     return header.cells[positions[0]] if len(positions) == 1 else {"join": [header.cells[p] for p in positions]}
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.files.formats.columns import ERROR_CELLS, Column
+from graphkit.files.formats.numbers import is_number
 from graphkit.files.formats.place import Place, Rows
 from graphkit.files.layouts.draft import Draft
 from graphkit.files.layouts.lookup import Ids
@@ -13,7 +14,7 @@ from graphkit.files.layouts.misspelt_ids import Pairs, likely_slips, look_alikes
 from graphkit.files.layouts.reading import Reading
 from graphkit.model.audience import option
 from graphkit.model.description import listed
-from graphkit.model.errors import InputError
+from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import clean_id
 from graphkit.model.types import NOBODY
 
@@ -34,6 +35,7 @@ def firms_and_seats(draft: Draft, reading: Reading) -> tuple[Ids, NDArray[np.int
                 )
                 reading.warn(cause, entries.place.file)
             if not names:
+                _require_two_sides(draft, reading)
                 _warn_of_slips(reading, entries.place, column)
             names += new
         seats = np.append(seats, np.full(len(names) - len(seats), -1))
@@ -42,6 +44,20 @@ def firms_and_seats(draft: Draft, reading: Reading) -> tuple[Ids, NDArray[np.int
         seats = np.where(seats < 0, reading.capacity, seats)
     order = sorted(range(len(names)), key=names.__getitem__)
     return _valid(Ids("firm", tuple(names[f] for f in order)), draft.source), seats[order]
+
+
+def _require_two_sides(draft: Draft, reading: Reading) -> None:
+    """Numbers may be ids on both sides by chance. Names that list only one another are not."""
+    entries = draft.worker_entries
+    owners, listed_ids = set(entries.owner.values), set(entries.partner.values) - {""}
+    if draft.firm_entries or not listed_ids or not listed_ids <= owners or all(map(is_number, listed_ids)):
+        return
+    if not any(entries.owner[row] == entries.partner[row] for row in range(len(entries.owner))):
+        cause = (
+            f"the rows list one another, so hold both sides or a single group; put the {reading.nouns('worker')}' "
+            f"and the {reading.nouns('firm')}' lists in a table each"
+        )
+        raise InputError(Fault(cause, entries.place.file))
 
 
 def _warn_of_slips(reading: Reading, place: Place, firms: Column) -> None:

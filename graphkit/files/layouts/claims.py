@@ -246,7 +246,8 @@ def _as_wide(header: Header, side: Agent, scene: Scene) -> tuple[Claim | None, f
         ids = header.found["firm"]
     else:
         ids = id_columns(header, side, [scene.seats] if scene.seats else [], choices.positions)
-    if not ids:
+    follows_worker = side == "firm" and not is_seats and header.has("worker") and not header.has("firm")
+    if not ids or (follows_worker and choices.is_headed and min(header.found["worker"]) < min(ids)):
         return None, -1
     owners, names = [" ".join(cells) for cells in header.sample_rows(best_of(ids)[0]) if cells], choices.names(header)
     if not choices.is_headed and not _could_be_lists(header, side, scene, owners, names):

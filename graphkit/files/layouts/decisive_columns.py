@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Collection, Set
+from collections.abc import Collection, Mapping
 
 from graphkit.files.formats.columns import PLACEHOLDERS
 from graphkit.files.layouts.evidence.cells import Known, are_numbers
@@ -19,17 +19,19 @@ _PLAIN = re.compile(r"[^\W\d][\w ]*")
 
 
 def warn_of_decisive_columns(
-    reading: Reading, header: Header, used: Collection[int], firms: Known, firm_headings: Set[str]
+    reading: Reading, header: Header, used: Collection[int], firms: Known, firm_columns: Mapping[str, Known]
 ) -> None:
-    """For a table of workers or applications. `firm_headings` are those of the firms' table."""
+    """For a table of workers or applications. `firm_columns` are those of the firms' table, beside their ids."""
     lines: dict[str, list[str]] = {"leave_out": [], "priority": [], "order": []}
-    headings = []
+    headings, caveats = [], []
     for position, heading in header.labels.items():
-        if position in used or _is_in_rules(reading, heading):
+        if position in used or reading.is_in_rules(heading):
             continue
-        found = _rule(header, position, heading in firm_headings, is_alone=reading.rules is None)
-        if found and found[0] == "priority" and firms.are_named_in(header.sample([position])):
-            found = "priority", f"{{{_quoted(heading)}: {{same_as: firm}}}}"
+        found = _rule(header, position, heading in firm_columns, is_alone=reading.rules is None)
+        if found and found[0] == "priority" and heading not in firm_columns:
+            rule, caveat = _at_own_firm(reading, header, position, firms, firm_columns)
+            found = "priority", rule or found[1]
+            caveats += [caveat] if caveat else []
         if found:
             headings.append(repr(heading))
             lines[found[0]].append(found[1])
@@ -42,13 +44,52 @@ def warn_of_decisive_columns(
         it, does = ("it", "does") if len(headings) == 1 else ("them", "do")
         cause = f"{listed(headings, shown=8)} {does} not count towards who is placed"
         advice = f"to use {it}, put {listed(list(rules))} in {_rules_name(reading)}"
-        _point_out(reading, f"{cause}; {advice}", header)
+        _point_out(reading, "; ".join([cause, advice, *caveats]), header)
+
+
+def _at_own_firm(
+    reading: Reading, header: Header, position: int, firms: Known, firm_columns: Mapping[str, Known]
+) -> tuple[str | None, str | None]:
+    """A sibling or a zone gives priority at some firms only. Returns the condition for that, and any caveat."""
+    loader, heading, cells = header.loader, header.labels[position], _cells(header, position)
+    is_local = loader.hinted(heading, "relative", "area") or loader.side_in(heading) == "firm"
+    is_yes_or_no = bool(cells) and {cell.lower() for cell in cells} <= _YES | _NO
+
+    def same_as(other: str) -> str:
+        return f"{{{_quoted(heading)}: {{same_as: {_quoted(other)}}}}}"
+
+    for other, known in {"firm": firms, **{f"firm.{label}": known for label, known in firm_columns.items()}}.items():
+        if known.are_named_in(cells) and (other == "firm" or not is_yes_or_no):
+            return same_as(other), None
+    if not is_local or _varies_by_application(header, position):
+        return None, None
+    if is_yes_or_no:
+        return None, f"{heading!r} names no {reading.noun('firm')}, so would count at every one"
+    if not cells or (firms.share(cells) == 1 and not loader.hinted(heading, "area")):
+        return same_as("firm"), None
+    return same_as("firm.COLUMN"), f"COLUMN is what each {reading.noun('firm')} has to match {heading!r}"
+
+
+def _varies_by_application(header: Header, position: int) -> bool:
+    if not header.has("worker", "firm"):
+        return False
+    ids = header.best("worker")[0]
+    with_it, without = ({tuple(row) for row in header.sample_rows(columns)} for columns in ([*ids, position], ids))
+    return len(with_it) > len(without)
+
+
+def _cells(header: Header, position: int) -> list[str]:
+    """Few have a sibling, so the first rows may all be blank."""
+    cells = header.sample([position])
+    if not cells and header.loader.hinted(header.cells[position], "relative"):
+        cells = list(filter(None, header.whole([position])[0].values[:200]))
+    return [cell for cell in cells if cell.lower() not in PLACEHOLDERS]
 
 
 def warn_of_firms_columns(reading: Reading, header: Header, used: Collection[int]) -> None:
     loader = header.loader
     for position, heading in header.labels.items():
-        if position in used or _is_in_rules(reading, heading) or not header.has_headings:
+        if position in used or reading.is_in_rules(heading) or not header.has_headings:
             continue
         numbers = are_numbers(header.sample([position])) and set(header.sample([position])) != {"0"}
         if numbers and loader.hinted(heading, "least"):
@@ -88,7 +129,7 @@ def _point_out(reading: Reading, cause: str, header: Header) -> None:
 def _rule(header: Header, position: int, firms_have_it: bool, is_alone: bool) -> tuple[str, str] | None:
     """A key of a rules file, and its entry for this column. Beside rules, a yes or no alone is no sign."""
     loader, heading = header.loader, header.labels[position]
-    name, cells = _quoted(heading), [c for c in header.sample([position]) if c.lower() not in PLACEHOLDERS]
+    name, cells = _quoted(heading), _cells(header, position)
     answers = {cell.lower() for cell in cells}
     is_yes_or_no = answers <= _YES | _NO
     if gone := _gone(header, position):
@@ -122,15 +163,6 @@ def _gone(header: Header, position: int) -> list[str]:
     is_status = loader.hinted(header.cells[position], "status")
     cells = header.whole([position])[0].values if is_status else dict.fromkeys(header.sample([position]))
     return [c for c in list(cells)[:200] if 0 < len(words(c)) <= (4 if is_status else 1) and loader.hinted(c, "gone")]
-
-
-def _is_in_rules(reading: Reading, heading: str) -> bool:
-    if reading.rules is None:
-        return False
-    from graphkit.model.rulebook import Term, parts_of
-
-    texts = (term.text.casefold() for term in parts_of(reading.rules, Term))
-    return any(heading.casefold() in (text, text.partition(".")[2]) for text in texts)
 
 
 def _quoted(text: str) -> str:

@@ -43,6 +43,10 @@ def _same_column(seats: Header, position: int, table: Header) -> int | None:
     return found[0] if len(found) == 1 else None
 
 
+def _add_to_firm(table: Header, positions: tuple[int, ...]) -> None:
+    table.found["firm"], table.grade_columns = {(*table.pick("firm"), *positions): OWN}, positions
+
+
 @dataclass(frozen=True)
 class Grades:
     seats: Header
@@ -78,8 +82,8 @@ class Grades:
             if table is not self.seats and claim.shape != "long" and claim.rows == "firm":
                 columns = [_same_column(self.seats, position, table) for position in self.positions]
                 if None not in columns:
-                    table.found["firm"] = {(*table.pick("firm"), *filter(None, columns)): OWN}
-        self.seats.found["firm"] = {(*self.seats.pick("firm"), *self.positions): OWN}
+                    _add_to_firm(table, tuple(filter(None, columns)))
+        _add_to_firm(self.seats, self.positions)
 
     def added_to(self, entries: Entries, claim: Claim, reading: Reading) -> Entries:
         """The entries of one side's lists, with each school turned into that school's grade."""

@@ -49,6 +49,8 @@ class Header:
         self.names_both_axes = set(self.corner) == {"worker", "firm"}
         self.left_out: list[tuple[str, int | None]] = []
         """What lay under the table, with its line."""
+        self.grade_columns: Positions = ()
+        """Those that were added to the firm's id, because seats go by grade."""
         self._table: Table | None = None
         self._read: dict[Positions, Column] = {}
 

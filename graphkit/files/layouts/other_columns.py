@@ -58,7 +58,6 @@ def add_details(
     names = [_name_headings(tables, side, reading.loader) for side in OTHER]
     draft.details = Details(worker_name=names[0], firm_name=names[1], order=order if is_whole else ())
 
-    firm_headings = set(layout.seats.labels.values()) if layout.seats else set()
     for header, about in sides.items():
         used = {
             *spent[header],
@@ -68,16 +67,19 @@ def add_details(
         if about == ["firm"]:
             warn_of_firms_columns(reading, header, used)
         elif header.has_headings:
-            joined = (
-                {layout.seats.labels[p] for p in layout.seats.pick("firm") if p in layout.seats.labels}
-                if layout.seats
-                else set()
-            )
-            warn_of_decisive_columns(
-                reading, header, used, layout.firms, set() if header is layout.seats else firm_headings - joined
-            )
+            of_firms = _firm_columns(layout.seats) if layout.seats and header is not layout.seats else {}
+            warn_of_decisive_columns(reading, header, used, layout.firms, of_firms)
         elif rest := [label for position, label in header.labels.items() if position not in used]:
             reading.warn(f"{listed(rest)} is not used; a header would say what it holds", header.sheet.file)
+
+
+def _firm_columns(seats: Header) -> dict[str, Known]:
+    """The values under each heading but those of the ids."""
+
+    def values(position: int) -> Sequence[str]:
+        return seats.column_at(position).values
+
+    return {label: Known(partial(values, p)) for p, label in seats.labels.items() if p not in seats.pick("firm")}
 
 
 def drop_superseded_rows(header: Header, ids: Sequence[str], reading: Reading) -> None:

@@ -76,6 +76,15 @@ class Reading(FaultLog):
         """Whether the rules give this column a meaning in place of its heading's."""
         return self.rules is not None and self.rules.names(heading)
 
+    def is_in_rules(self, heading: str) -> bool:
+        """Whether the rules mention this column at all."""
+        if self.rules is None:
+            return False
+        from graphkit.model.rulebook import Term, parts_of
+
+        texts = (term.text.casefold() for term in parts_of(self.rules, Term))
+        return any(heading.casefold() in (text, text.partition(".")[2]) for text in texts)
+
     @property
     def a_worker(self) -> str:
         return (self.words or PLAIN_WORDS).a_worker

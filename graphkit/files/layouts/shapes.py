@@ -122,7 +122,11 @@ def wide_entries(reading: Reading, claim: Claim, choices: Choices, partners: Kno
         raise header.error(f"these numbers look like scores, not choices; if so, write {corner} over the column of ids")
     place, owner = header.place, header.column(side)
     for warning in choices.warnings:
-        reading.warn(warning.replace("{partners}", reading.nouns(OTHER[side])), place.file)
+        reading.warn(warning, place.file)
+    for heading in choices.strays:
+        if not reading.is_in_rules(heading):
+            cause = f"{heading!r:.60} names {reading.nouns(OTHER[side])}, but is not read as a choice"
+            reading.warn(cause, place.file)
     columns = [header.column_at(position) for position in choices.positions]
     padding = {v for column in columns for v in column.values if v.lower() in PLACEHOLDERS and v not in partners.ids}
     if padding:

@@ -1,7 +1,7 @@
 """Grids that become ordinary tables: numbers with no ids, two ranks in each cell, and a column for each grade."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from graphkit.files.formats.numbers import is_number
 from graphkit.files.layouts.evidence.cells import are_numbers, mentions
@@ -51,22 +51,27 @@ def with_row_for_each_pair(header: Header, others: Sequence[Header]) -> Header |
         return None
     elsewhere = mentions(others)
     are_firms_down = elsewhere.fill(header.sample([0])) and not elsewhere.fill(header.cells[1:])
-    down = header.loader.side_hinted(header.cells[0]) or ("firm" if are_firms_down else "worker")
-    headings = [down, OTHER[down], f"{down} rank", f"{OTHER[down]} rank"]
+    unheaded = [p for p in range(1, positions[0]) if header.sample([p])]
+    seats = unheaded if len(unheaded) == 1 and all(map(str.isdecimal, header.sample(unheaded))) else []
+    down = header.loader.side_hinted(header.cells[0]) or ("firm" if are_firms_down or seats else "worker")
+    seats = seats if down == "firm" else []
+    for position in unheaded:
+        fate = "is read as the seats of each row" if seats else "is not used"
+        header.sheet.warnings += ((f"column {position + 1} has no heading, and {fate}", None),)
+    headings = [down, OTHER[down], f"{down} rank", f"{OTHER[down]} rank", *("capacity" for _ in seats)]
     rows: Rows = [(header.sheet.head_lines[header.row], headings)]
     for line, cells in header.sheet.rows()[header.row + 1 :]:
         for position in (p for p in positions if "".join(cells[p : p + 1])):
             match = _PAIR.fullmatch(cells[position])
-            rows.append(
-                (line, [cells[0], header.cells[position], *(match.groups() if match else [cells[position]] * 2)])
-            )
+            ranks = match.groups() if match else [cells[position]] * 2
+            rows.append((line, [cells[0], header.cells[position], *ranks, *(cells[p] for p in seats)]))
     return Header(header.sheet.reshaped(rows), 0, header.loader)
 
 
 def with_row_for_each_grade(header: Header, others: Sequence[Header]) -> Header | None:
     """From seats with a column for each of the grades that another table holds."""
     loader = header.loader
-    if header.has("capacity") or header.has("worker") or are_numbers(header.sample([0])):
+    if header.has("capacity") or header.has("worker") or (are_numbers(header.sample([0])) and not header.has("firm")):
         return None
     keys = {position: grade_key(label, loader) for position, label in header.labels.items() if position}
     for other in others:
@@ -76,10 +81,27 @@ def with_row_for_each_grade(header: Header, others: Sequence[Header]) -> Header 
             known = [p for p, key in keys.items() if key in spelled]
             says_so = loader.hinted(header.sheet.name, "seats") or not all(header.cells[p].isdecimal() for p in known)
             if len(known) > 1 and says_so and are_numbers(header.sample(known)):
-                columns = {p: spelled.get(key, key) for p, key in keys.items() if p in known or 0 < len(key) < 3}
-                rows: Rows = [(header.sheet.head_lines[header.row], [header.cells[0] or "firm", heading, "capacity"])]
-                for line, cells in header.sheet.rows()[header.row + 1 :]:
-                    filled = (p for p in columns if "".join(cells[p : p + 1]) and not is_sum_label(cells[0]))
-                    rows += [(line, [cells[0], columns[p], cells[p]]) for p in filled]
-                return Header(header.sheet.reshaped(rows), 0, loader)
+                grades_at = {
+                    p: spelled.get(key, key)
+                    for p, key in keys.items()
+                    if p in known or (0 < len(key) < 3 and _could_be_seats(header, p))
+                }
+                return _by_grade(header, heading, grades_at)
     return None
+
+
+def _could_be_seats(header: Header, position: int) -> bool:
+    return are_numbers(header.sample([position]) or ["0"]) and not header.loader.role(header.cells[position])
+
+
+def _by_grade(header: Header, heading: str, grades: Mapping[int, str]) -> Header:
+    """Each of a school's rows repeats its other columns."""
+    kept = [p for p, label in header.labels.items() if p and p not in grades and not is_sum_label(label)]
+    headings = [header.cells[0] or "firm", *(header.cells[p] for p in kept), heading, "capacity"]
+    rows: Rows = [(header.sheet.head_lines[header.row], headings)]
+    for line, cells in header.sheet.rows()[header.row + 1 :]:
+        cells = [*cells, *[""] * (len(header.cells) - len(cells))]
+        own = [cells[p] for p in (0, *kept)]
+        if not is_sum_label(next(filter(None, own), "")):
+            rows += [(line, [*own, grade, cells[p]]) for p, grade in grades.items() if cells[p]]
+    return Header(header.sheet.reshaped(rows), 0, header.loader)

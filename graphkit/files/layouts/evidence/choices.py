@@ -27,6 +27,8 @@ class Choices:
     warnings: tuple[str, ...] = ()
     rivals: str = ""
     """Why they cannot be read, if two columns claim one place."""
+    strays: tuple[str, ...] = ()
+    """The headings of other columns that name partners."""
 
     def names(self, header: Header) -> list[str]:
         cells = header.sample(self.positions)
@@ -70,7 +72,7 @@ def _numbered(header: Header, partners: Known | None, free: Sequence[int]) -> Ch
     positions = [rivals[0] for _, rivals in sorted(numbered.items())]
     stock = partners or Known(lambda: header.sample(positions))
     step = min((b - a for a, b in pairwise(positions) if b > a), default=1)
-    warnings, places = [], {position: float(number) for number, (position,) in numbered.items()}
+    warnings, strays, places = [], [], {position: float(number) for number, (position,) in numbered.items()}
     for stray in (p for p in free if p not in places and stock.share(header.sample([p])) > 0.9):
         heading, nearest = header.cells[stray], min(places, key=lambda position: abs(position - stray))
         adds_nothing = 2 * _rows_with_repeats(header, [*positions, stray]) > len(header.sample([stray]))
@@ -80,11 +82,11 @@ def _numbered(header: Header, partners: Known | None, free: Sequence[int]) -> Ch
             places[stray] = places[nearest] + (0.5 if stray > nearest else -0.5) / len(places)
             warnings.append(f"{heading!r:.60} is read as a choice, because of its cells and its place")
         elif heading and not is_aside and (not are_numbers(header.sample([stray])) or is_next):
-            warnings.append(f"{heading!r:.60} names {{partners}}, but is not read as a choice")
+            strays.append(heading)
     gaps = sorted(set(range(1, min(max(numbered), 999))) - set(numbered))
     if len(gaps) > len(places) - len(numbered):
         warnings.append(f"no column is read as choice {gaps[0]}")
-    return Choices(tuple(sorted(places, key=places.__getitem__)), warnings=tuple(warnings))
+    return Choices(tuple(sorted(places, key=places.__getitem__)), warnings=tuple(warnings), strays=tuple(strays))
 
 
 def _in_one_cell(header: Header, partners: Known | None, free: Sequence[int]) -> Choices | None:

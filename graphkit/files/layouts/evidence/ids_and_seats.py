@@ -42,13 +42,16 @@ def id_columns(header: Header, side: Agent, others: Sequence[Header], taken: Col
             sample = header.sample(best_of(headed)[0])
             if mentions(others).are_named_in(sample):
                 return headed
-        most = max((overlap(p[0]) for p in candidates), default=0) if len(candidates) > 1 or free else 0
-        if most:
+        most = max((overlap(p[0]) for p in candidates if len(candidates) > 1 or free), default=_Overlap(0, 0))
+        if most.anywhere:
             favoured = {p: headed[p] for p in best_of(headed) if overlap(p[0]) == most}
             return favoured or {p: fit for p, fit in candidates.items() if overlap(p[0]) == most}
-        found = max(free, key=overlap, default=None)
-        if found is not None and 2 * overlap(found) >= min(len(set(header.sample([found]))), 20 if headed else 1):
-            return {(found,): USUAL}
+        # A column with gaps, such as `Sibling at`, displaces no heading.
+        filled = max((len(header.sample(p[:1])) for p in headed), default=0)
+        if full := [p for p in free if 10 * len(header.sample([p])) >= 8 * filled]:
+            found = max(full, key=overlap)
+            if 2 * overlap(found).anywhere >= min(len(set(header.sample([found]))), 20 if headed else 1):
+                return {(found,): USUAL}
     if side == "worker" and not headed and (name := header.split_name()):
         return {name: USUAL}
     # A name says more than a count of the rows.
@@ -75,19 +78,32 @@ def _could_be_ids(header: Header, position: int, side: Agent) -> bool:
     return are_distinct(cells) or (side == "firm" and not are_numbers(cells)) or not (position or header.has_headings)
 
 
-def _overlap(header: Header, side: Agent, others: Sequence[Header]) -> Callable[[int], int]:
-    """How many of a column's values the others refer to. A number counts only where an id is expected."""
+class _Overlap(NamedTuple):
+    """How many of a column's values other tables refer to. Choices outweigh a column such as `Sibling at`."""
+
+    in_lists: int
+    """Where an id is expected, if that is most of them."""
+    anywhere: int
+
+
+def _overlap(header: Header, side: Agent, others: Sequence[Header]) -> Callable[[int], _Overlap]:
+    """A number counts only where an id is expected."""
     expected: set[str] = set()
     for other in others:
         columns = [positions[0] for positions in other.found.get(side, ()) if len(positions) == 1]
         lists = other.numbered_positions() or ([] if other.has_headings else range(1, len(other.cells)))
         expected.update(other.sample(columns or lists), other.cells)
+        if side == "firm" and other.has("id") and not other.has("worker"):
+            # Beside an id of its own, the table's `Programme` may be a detail, and its choices the firms.
+            expected.update(cell for cell in other.sample(lists) if not is_number(cell))
     referred = Known(lambda: expected | {text for text in mentions(others).ids if not is_number(text)})
 
     @cache
-    def overlap(position: int) -> int:
+    def overlap(position: int) -> _Overlap:
         values = list(filter(None, header.whole([position])[0].values))
-        return len(referred.ids.intersection(values)) or sum(text in referred for text in values[:HEAD_ROWS])
+        anywhere = len(referred.ids.intersection(values)) or sum(text in referred for text in values[:HEAD_ROWS])
+        in_lists = len(expected.intersection(values))
+        return _Overlap(in_lists if 2 * in_lists > anywhere else 0, anywhere)
 
     return overlap
 
