@@ -99,7 +99,16 @@ def _plan(market: Market, budget: int, goal: PlanGoal, limits: Path | None, seco
 
     given = NO_LIMITS if limits is None else read_limits_path(limits, market)
     with progress_bar() as progress:
-        return plan(market, budget, goal=goal, limits=given, time_limit=seconds, tie_break=lottery, progress=progress)
+        return plan(
+            market,
+            budget,
+            goal=goal,
+            limits=given,
+            whole_curve=True,
+            time_limit=seconds,
+            tie_break=lottery,
+            progress=progress,
+        )
 
 
 def _other_flags(ctx: click.Context) -> list[tuple[str, str | None]]:

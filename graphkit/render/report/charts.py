@@ -72,7 +72,7 @@ class Lines:
     series: Mapping[str, Sequence[tuple[int, int]]]
 
     def path(self, name: str) -> str:
-        (x, y), *rest = ((self.x.at(x), round(100 - self.y.at(y), 2)) for x, y in self.series[name])
+        (x, y), *rest = ((self.x.at(x), max(-3, round(100 - self.y.at(y), 2))) for x, y in self.series[name])
         return f"M{x} {y}" + "".join(f"H{x}V{y}" for x, y in rest)
 
 
@@ -114,11 +114,11 @@ def demand_chart(market: Market, firms: Sequence[FirmRow]) -> Bars | Scatter:
 
 
 def _outliers(alike: Mapping[tuple[int, int], Sequence[str]], y: Axis) -> list[tuple[int, int, str]]:
-    """Those furthest from balance, as long as no two labels would share a line."""
+    """Those with most first choices beyond their seats, as long as no two labels would share a line."""
     labels: list[tuple[int, int, str]] = []
-    for seats, wanted in sorted(alike, key=lambda point: -abs(point[1] - point[0]))[: 2 * _MOST_LABELS]:
+    for seats, wanted in sorted(alike, key=lambda point: point[0] - point[1])[: 2 * _MOST_LABELS]:
         name, *others = alike[seats, wanted]
-        if seats != wanted and all(abs(y.at(wanted) - y.at(other)) > _LABEL_HEIGHT for _, other, _ in labels):
+        if wanted > seats and all(abs(y.at(wanted) - y.at(other)) > _LABEL_HEIGHT for _, other, _ in labels):
             short = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
             labels.append((seats, wanted, short + f" +{len(others)}" * bool(others)))
     return labels[:_MOST_LABELS]

@@ -15,6 +15,8 @@ class Listing:
     id: str
     table: Table
     help: str = ""
+    as_cards: bool = True
+    """On a phone. Columns that narrow would break ids."""
 
 
 @dataclass(frozen=True)

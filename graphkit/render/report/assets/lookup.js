@@ -5,7 +5,7 @@ function ordinal(value) {
   return number(value) + (suffix ?? "th");
 }
 
-/** A worker is [id, name, firm or -1, choices], and a choice [firm, rank, cause, queues, seats added, removed]. */
+/** A worker is [id, name, firm or -1, choices], and a choice [firm, rank, cause, queues, seats added, removed, pool]. */
 function startLookup({ workers, firms, texts, why, wronged }) {
   const search = byId("lookup-search");
   const keys = workers.map(([id, name]) => folded(`${id} ${name}`));
@@ -21,8 +21,9 @@ function startLookup({ workers, firms, texts, why, wronged }) {
     ].filter(Boolean).join(" ");
   }
 
-  function priceSentence(added, removed, isWronged) {
-    const parts = [added && `${count(added, "more seat")} here`, removed && `${number(removed)} fewer where they would rather be`];
+  function priceSentence(added, removed, pool, isWronged) {
+    const here = texts[pool] ? `in its ${texts[pool]} pool` : "here";
+    const parts = [added && `${count(added, "more seat")} ${here}`, removed && `${number(removed)} fewer where they would rather be`];
     if (added || removed) return `What it would take: ${parts.filter(Boolean).join(", and ")}.`;
     return isWronged ? "No new seat is needed." : "Another result with the present seats places them here, which is no fault in this one.";
   }
@@ -35,14 +36,14 @@ function startLookup({ workers, firms, texts, why, wronged }) {
     add(record, "h3", label(worker));
     if (placed < 0) add(record, "p", choices.length ? "No place." : "No place, and no choices.");
     else add(record, "p", `Placed at ${firms[placed][0]}, ${held ? `their ${ordinal(held[1])} choice` : "which they did not list"}.`);
-    for (const [firm, rank, cause, queues = [], added, removed] of choices) {
+    for (const [firm, rank, cause, queues = [], added, removed, pool] of choices) {
       const [name, cutoff] = firms[firm];
       const isWronged = wronged.includes(cause);
       const card = add(record, "div", "", `choice${firm === placed ? " placed" : isWronged ? " wronged" : ""}`);
       add(card, "h4", `${ordinal(rank)} choice: ${name}`);
       add(card, "p", why[cause]);
       queues.forEach((queue) => add(card, "p", queueSentence(queue)));
-      if (added !== undefined) add(card, "p", priceSentence(added, removed, isWronged));
+      if (added !== undefined) add(card, "p", priceSentence(added, removed, pool, isWronged));
       add(card, "p", cutoff ? `Cutoff: ${cutoff}` : "No cutoff.", "help");
     }
   }

@@ -17,6 +17,8 @@ from graphkit.render.report.charts import Axis, Lines, rank_chart
 from graphkit.render.report.names import Names
 from graphkit.render.report.parts import Chart, Charts, Figures, Listing, Part, Section, listing
 
+_LOOSEST_LIMIT_DRAWN = 3
+
 
 def pair_section(answer: PairAnswer, names: Names) -> Section:
     """The answer is for `action="both"`: where adding or removing alone would do, that is the least change."""
@@ -102,7 +104,7 @@ def comparison_section(compared: Comparison, labels: tuple[str, str], names: Nam
     ]
     details: list[Part] = [
         *apart,
-        Listing("totals", Table("Side by side", ("Measure", *labels), rows)),
+        Listing("totals", Table("Side by side", ("Measure", *labels), rows), as_cards=False),
         Charts([chart]),
         _moves("compared-moves", market, compared.moves, names, "compare")[1],
         _changed_firms(compared, labels),
@@ -119,10 +121,15 @@ def _benefit(plan: Plan) -> Chart:
         for name, column in (("Best plan found", 1), ("Proved limit", 2))
     }
     unit = f"Steps up {words.workers}' lists" if plan.goal == "ranks" else f"More {words.workers} placed"
-    most = max(gain for points in series.values() for _, gain in points)
-    lines = Lines(Axis.up_to("Budget (seats, or their cost)", plan.budget), Axis.up_to(unit, most), series)
+    found, limit = (max(gain for _, gain in points) for points in series.values())
+    # A loose limit would flatten the line that matters.
+    most = min(limit, _LOOSEST_LIMIT_DRAWN * max(found, 1))
+    beyond = f" It runs off the top, to {limit:,}." * (Axis.up_to("", most).ticks[-1] < limit)
+    lines = Lines(Axis.up_to("Budget (seats, or their cost)", plan.budget), Axis.up_to(unit, max(most, found)), series)
     held = ", with family links held as they are" * (plan.links_fixed is not None)
-    return Chart("benefit", "Benefit against budget", f"No plan can do better than the dashed line{held}.", lines)
+    return Chart(
+        "benefit", "Benefit against budget", f"No plan can do better than the dashed line{held}.{beyond}", lines
+    )
 
 
 def _seats(id: str, seats: ChangedSeats, command: str) -> Listing:

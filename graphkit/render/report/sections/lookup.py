@@ -61,8 +61,9 @@ def lookup_section(found: Survey, published: bool, tie_break: TieBreak) -> Secti
         )
     elif can_be_priced(market):
         prices = pair_prices(market, by_firm.claims.worker, by_firm.firm, tie_break)
-        for a, added, removed in zip(*(c.tolist() for c in (by_firm.claims.application, *prices[:2])), strict=True):
-            choices[a] += [added, removed] * (added != NOBODY)
+        for a, added, removed, p in zip(*(c.tolist() for c in (by_firm.claims.application, *prices)), strict=True):
+            if added != NOBODY:
+                choices[a] += [added, removed, texts[market.pools.names[p] if market.pools else ""]]
         notes.append(
             f"Seats are the fewest that would admit that one {words.worker} with nobody passed over"
             + ", within their own stage" * ("stages" in market.rules)
