@@ -28,7 +28,8 @@ from graphkit.model.ties import DEFAULT_TIE_BREAK
 from graphkit.model.types import Ints
 from graphkit.questions.solve import solve
 
-PATIENCE_SECONDS = 90
+PATIENCE_SECONDS = 30
+WARM_UP_SECONDS = 2
 
 
 def by_graphkit(lists: Dictionaries) -> dict[str, str]:
@@ -73,11 +74,12 @@ def _digest(matching: dict[str, str]) -> str:
 
 
 def _measure_here(solver: str, path: str) -> None:
-    """In a process of its own, so that its memory is its own. A quick solver is timed warm."""
+    """In a process of its own, so that its memory is its own. A quick solver is timed warm, as in a long loop."""
     lists, started = pickle.loads(Path(path).read_bytes()), time.perf_counter()
     matching = SOLVERS[solver](lists)
     first = time.perf_counter() - started
-    again = best_time(partial(SOLVERS[solver], lists), 1 if first > 3 else 5) if first < 8 else first
+    repeats = 1 if first > 3 else max(5, round(WARM_UP_SECONDS / first))
+    again = best_time(partial(SOLVERS[solver], lists), repeats) if first < 8 else first
     print(first, min(first, again), _digest(matching))
 
 
