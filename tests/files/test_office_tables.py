@@ -5,6 +5,7 @@ import re
 import pytest
 import xlsxwriter
 
+from graphkit import Market, read_allocation
 from graphkit.files.layouts.reading import Reading
 from graphkit.files.markets import market_from
 from tests.files.samples import faults, read, refusal
@@ -32,6 +33,7 @@ def test_choices_outweigh_a_column_that_uses_the_codes(folder, file):
     [
         "School code,School name,Zone,K,1\nE1,Elm,East,1,2\nO2,Oak,West,3,4\n",
         "School code,School name,Zone,K seats,Grade 1 seats\n101,Elm,East,1,2\n102,Oak,West,3,4\n,Total,,4,6\n",
+        "Grade 1 seats,K seats,Zone,School name\n2,1,East,Elm\n4,3,West,Oak\n",
         "School,ID,K,1,Total,Zone\nElm,x,1,2,3,East\nOak,y,3,4,7,West\n",
     ],
 )
@@ -95,6 +97,12 @@ def test_the_draft_loader_of_seats_by_grade_reads_the_same(folder, file):
     assert read(path, loader=file("loader.yaml", reading.guesses.as_loader()))[0] == market
 
 
+def test_a_name_shared_with_a_school_is_not_the_id(folder):
+    pupils = "pupil,name,choice 1,lottery\nw,Ada,S,1\nx,Victoria,S,2\ny,Cy,S,3\nz,Di,S,4\n"
+    market = read(folder({"pupils": pupils, "schools": "school,name,seats\nS,Victoria,1\n"}))[0]
+    assert (market.workers, market.firms) == (tuple("wxyz"), ("S",))
+
+
 def test_a_programme_beside_the_ids_is_a_detail(folder):
     files = {"staff": "id,capacity,programme\nFenn,1,Art\nMoss,2,Law\nRay,1,Art\n"}
     files["student"] = "id,programme,first choice,second choice\na,Art,Ray,Fenn\nb,Law,Moss,\nc,Art,Moss,Ray\n"
@@ -110,3 +118,8 @@ def test_seats_with_no_heading_beside_pairs_of_ranks(file):
     market, said = read(file("m.csv", ',,a,b,c\nX,2,"1,2","3,1","2,1"\nY,1,"2,1","1,2","3,2"\n'))
     assert (market.capacities, market.firm_ranking("X")) == ({"X": 2, "Y": 1}, ("a", "c", "b"))
     assert "column 2 has no heading, and is read as the seats" in said
+
+
+def test_ids_that_end_in_a_colon_leave_a_table_a_table(file):
+    market = Market.from_dicts({"0:": ["007"], "7": ["0:"]}, {"007": ["0:"], "0:": ["7"]}, 1)
+    assert read_allocation(file("a.csv", "worker,firm\n0:,007\n7,0:\n"), market) == {"0:": "007", "7": "0:"}

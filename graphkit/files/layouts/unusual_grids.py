@@ -73,7 +73,8 @@ def with_row_for_each_grade(header: Header, others: Sequence[Header]) -> Header 
     loader = header.loader
     if header.has("capacity") or header.has("worker") or (are_numbers(header.sample([0])) and not header.has("firm")):
         return None
-    keys = {position: grade_key(label, loader) for position, label in header.labels.items() if position}
+    ids = [p for positions in header.found.get("firm", [(0,)]) for p in positions]
+    keys = {position: grade_key(label, loader) for position, label in header.labels.items() if position not in ids}
     for other in others:
         for position, heading in other.labels.items():
             grades = other.sample([position]) if loader.hinted(heading, "grade") else []
@@ -96,12 +97,12 @@ def _could_be_seats(header: Header, position: int) -> bool:
 
 def _by_grade(header: Header, heading: str, grades: Mapping[int, str]) -> Header:
     """Each of a school's rows repeats its other columns."""
-    kept = [p for p, label in header.labels.items() if p and p not in grades and not is_sum_label(label)]
-    headings = [header.cells[0] or "firm", *(header.cells[p] for p in kept), heading, "capacity"]
+    kept = [p for p in sorted({0, *header.labels}) if p not in grades and not is_sum_label(header.cells[p])]
+    headings = [*(header.cells[p] or "firm" for p in kept), heading, "capacity"]
     rows: Rows = [(header.sheet.head_lines[header.row], headings)]
     for line, cells in header.sheet.rows()[header.row + 1 :]:
         cells = [*cells, *[""] * (len(header.cells) - len(cells))]
-        own = [cells[p] for p in (0, *kept)]
+        own = [cells[p] for p in kept]
         if not is_sum_label(next(filter(None, own), "")):
             rows += [(line, [*own, grade, cells[p]]) for p, grade in grades.items() if cells[p]]
     return Header(header.sheet.reshaped(rows), 0, header.loader)

@@ -43,7 +43,9 @@ def id_columns(header: Header, side: Agent, others: Sequence[Header], taken: Col
             if mentions(others).are_named_in(sample):
                 return headed
         most = max((overlap(p[0]) for p in candidates if len(candidates) > 1 or free), default=_Overlap(0, 0))
-        if most.anywhere:
+        # One pupil may share a name with a school.
+        is_chance = side == "worker" and not most.in_lists and 2 * most.anywhere < min(len(header.body), 20)
+        if most.anywhere and not (is_chance and stated):
             favoured = {p: headed[p] for p in best_of(headed) if overlap(p[0]) == most}
             return favoured or {p: fit for p, fit in candidates.items() if overlap(p[0]) == most}
         # A column with gaps, such as `Sibling at`, displaces no heading.
