@@ -117,8 +117,9 @@ def _one_of(records: Records, condition: OneOf) -> Mask:
             others = values_in_words(column, used) or "only blanks"
             records.remarks.warn(column.term.where, f"no row has {value!r:.60} in {column.heading}; it has {others}")
     if condition in records.remarks.book.leave_out and not is_yes_no:
+        met = [value for value in wanted if spelt(value) in had]
         alike = [
-            code for code in used if _nearly(column.values[code], wanted) and spelt(column.values[code]) not in sought
+            code for code in used if _nearly(column.values[code], met) and spelt(column.values[code]) not in sought
         ]
         if alike:
             cause = f"{column.heading} also holds {values_in_words(column, alike)}, and those rows are kept"

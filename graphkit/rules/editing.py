@@ -1,6 +1,6 @@
 """The two rules that change a market's rows: leaving some out, and listing a guaranteed firm that was not."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import compress
@@ -31,7 +31,8 @@ def without_rows(market: Market, remarks: Remarks, conditions: Sequence[Conditio
         kept[table] &= ~meets(
             replace(records[table], remarks=Remarks(remarks.book)) if quiet else records[table], condition
         )
-    nouns = (market.words.count_workers, market.words.count_firms, partial(count, noun="application"))
+    words = market.words
+    nouns: list[Callable[[int], str]] = [words.count_workers, words.count_firms, partial(count, noun="application")]
     gone = [noun(int((~mask).sum())) for noun, mask in zip(nouns, kept.values(), strict=True) if not mask.all()]
     if not gone:
         return market

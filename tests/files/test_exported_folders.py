@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+import graphkit
 from graphkit.files.markets import write_market
 from tests.files.samples import read, refusal
 
@@ -73,3 +74,12 @@ def test_an_export_that_was_edited(file, tmp_path):
     assert "about.json:None: the file is damaged" in refusal(out)
     (out / "about.json").write_text("another program's")
     assert read(out)[0].capacities == market.capacities
+
+
+def test_words_come_back_from_a_market_without_details(tmp_path):
+    market = graphkit.Market.from_dicts({"Ada": ["North"]}, {"North": ["Ada"]}, 1).with_words(
+        graphkit.Words("child", "nursery")
+    )
+    graphkit.write_market(market, tmp_path / "out")
+    again = graphkit.read_market(tmp_path / "out")
+    assert (again, again.words) == (market, market.words)
