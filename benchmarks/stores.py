@@ -15,7 +15,7 @@ from benchmarks.processes import GRAPHKIT, run_process
 from benchmarks.timing import best_time, print_table, seconds
 from graphkit.files.markets import read_market, write_market
 from graphkit.model.market import Market
-from graphkit.store.neo4j_drafts import BATCH_ROWS
+from graphkit.store.neo4j.drafts import BATCH_ROWS
 from graphkit.store.opening import open_store
 from graphkit.store.tables import id_array, table_of
 from tools.neo4j.background import BackgroundNeo4j, missing_tools

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from graphkit.answers import audit_findings as findings
-from graphkit.answers.audit_position import (
+from graphkit.answers.breakdown import Breakdown, breakdown
+from graphkit.answers.parts import audit_findings as findings
+from graphkit.answers.parts.audit_position import (
     Agreement,
     Distances,
     lottery_phrase,
@@ -17,10 +18,16 @@ from graphkit.answers.audit_position import (
     mechanisms_table,
     position_sentence,
 )
-from graphkit.answers.breakdown import Breakdown, breakdown
-from graphkit.answers.changed_seats import ChangedSeats
-from graphkit.answers.results import Column, agent_columns, detail_columns, market_origin, placements_table, table_of
-from graphkit.answers.standing import cutoff_table, cutoff_texts, cutoffs, has_own_terms
+from graphkit.answers.parts.changed_seats import ChangedSeats
+from graphkit.answers.parts.results import (
+    Column,
+    agent_columns,
+    detail_columns,
+    market_origin,
+    placements_table,
+    table_of,
+)
+from graphkit.answers.parts.standing import cutoff_table, cutoff_texts, cutoffs, has_own_terms
 from graphkit.model.audience import option
 from graphkit.model.conditions import Conditions
 from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed, ordinal

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.answers.standing import json_value
+from graphkit.answers.parts.standing import json_value
 from graphkit.model.description import Block, Cell, Described, Table, WholeTable, listed
 from graphkit.model.details import Detail
 from graphkit.model.errors import InputError

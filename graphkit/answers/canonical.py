@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphkit.answers.results import agent_columns, market_origin, table_of
+from graphkit.answers.parts.results import agent_columns, market_origin, table_of
 from graphkit.answers.rotations import provenance
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Described, Table, WholeTable, count, listed

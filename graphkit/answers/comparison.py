@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from graphkit.answers.audit_position import lottery_phrase
 from graphkit.answers.breakdown import Breakdown, breakdown
-from graphkit.answers.moves import gains_sentence, id_columns, moves_json, moves_table, whole_moves
-from graphkit.answers.results import Column, market_origin, table_of
-from graphkit.answers.standing import cutoff_texts
+from graphkit.answers.parts.audit_position import lottery_phrase
+from graphkit.answers.parts.moves import gains_sentence, id_columns, moves_json, moves_table, whole_moves
+from graphkit.answers.parts.results import Column, market_origin, table_of
+from graphkit.answers.parts.standing import cutoff_texts
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, cell_text, count
 from graphkit.model.market import Market

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
-from graphkit.answers.results import Column, agent_columns, market_origin, table_of
+from graphkit.answers.parts.results import Column, agent_columns, market_origin, table_of
 from graphkit.answers.rotations import provenance
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed, ordinal

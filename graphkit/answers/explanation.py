@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from graphkit.answers.audit_position import lottery_phrase
-from graphkit.answers.changed_seats import ChangedSeats, PoolChanges, pool_changes_json
-from graphkit.answers.moves import id_columns
-from graphkit.answers.results import Column, market_origin, table_of
-from graphkit.answers.standing import Standing
+from graphkit.answers.parts.audit_position import lottery_phrase
+from graphkit.answers.parts.changed_seats import ChangedSeats, PoolChanges, pool_changes_json
+from graphkit.answers.parts.moves import id_columns
+from graphkit.answers.parts.results import Column, market_origin, table_of
+from graphkit.answers.parts.standing import Standing
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, ordinal
 from graphkit.model.market import Market

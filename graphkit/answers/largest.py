@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from graphkit.answers.results import market_origin
+from graphkit.answers.parts.results import market_origin
 from graphkit.answers.solution import Solution
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Note

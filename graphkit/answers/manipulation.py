@@ -6,8 +6,8 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from graphkit.answers.parts.results import Column, agent_columns, market_origin, table_of
 from graphkit.answers.peaks import REGIMES, Regime, peak_sentence, regime_of
-from graphkit.answers.results import Column, agent_columns, market_origin, table_of
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed
 from graphkit.model.market import Market

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphkit.answers.results import Column, agent_columns, firms_table, market_origin, ranks_or_blank, table_of
+from graphkit.answers.parts.results import Column, agent_columns, firms_table, market_origin, ranks_or_blank, table_of
 from graphkit.answers.solution import Solution
 from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed
 from graphkit.model.market import Market

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.answers.changed_seats import ChangedSeats
-from graphkit.answers.moves import gains_sentence, id_columns, move_columns, moves_json
-from graphkit.answers.results import Column, agent_columns, firms_table, market_origin, placements_table, table_of
+from graphkit.answers.parts.changed_seats import ChangedSeats
+from graphkit.answers.parts.moves import gains_sentence, id_columns, move_columns, moves_json
+from graphkit.answers.parts.results import Column, agent_columns, firms_table, market_origin, placements_table, table_of
 from graphkit.answers.solution import stages_note
 from graphkit.model.description import Block, Cell, Described, Table, WholeTable, count, listed, ordinal
 from graphkit.model.matching import Matching, Move

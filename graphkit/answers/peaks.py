@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from graphkit.answers.results import Column, agent_columns, market_origin, table_of
+from graphkit.answers.parts.results import Column, agent_columns, market_origin, table_of
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Described, Table, WholeTable, count
 from graphkit.model.market import Market

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from graphkit.answers.breakdown import Breakdown, breakdown
-from graphkit.answers.changed_seats import ChangedSeats, PoolChanges
-from graphkit.answers.moves import gains_sentence, id_columns, moves_json, whole_moves
-from graphkit.answers.results import market_origin, placements_table, table_of
-from graphkit.answers.seats import SeatChange
+from graphkit.answers.parts.changed_seats import ChangedSeats, PoolChanges
+from graphkit.answers.parts.moves import gains_sentence, id_columns, moves_json, whole_moves
+from graphkit.answers.parts.results import market_origin, placements_table, table_of
+from graphkit.answers.parts.seat_change import SeatChange
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, listed
 from graphkit.model.errors import InputError

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from graphkit.answers.results import agent_columns, table_of
+from graphkit.answers.parts.results import agent_columns, table_of
 from graphkit.answers.rotations import RotationPoset
 from graphkit.model.description import Block, Cell, Described, Table, WholeTable, listed, ordinal
 from graphkit.model.errors import TooLargeError

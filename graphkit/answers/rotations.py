@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphkit.answers.cross_check import Checkable
-from graphkit.answers.results import Column, agent_columns, market_origin, table_of
+from graphkit.answers.parts.cross_check import Checkable
+from graphkit.answers.parts.results import Column, agent_columns, market_origin, table_of
 from graphkit.answers.solution import Solution
 from graphkit.model import notebook
 from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, listed

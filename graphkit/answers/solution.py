@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphkit.answers.cross_check import Checkable
-from graphkit.answers.results import (
+from graphkit.answers.parts.cross_check import Checkable
+from graphkit.answers.parts.results import (
     choices_table,
     firms_table,
     market_origin,
@@ -87,7 +87,7 @@ class Solution(Checkable):
         return self.surveyor(self.matching, self.pool_of) if self.surveyor else None
 
     def _firm_tables(self) -> dict[str, WholeTable]:
-        from graphkit.answers.standing import cutoff_table, cutoff_texts
+        from graphkit.answers.parts.standing import cutoff_table, cutoff_texts
 
         if (found := self._survey) is None:
             return {"firms": firms_table(self.matching)}

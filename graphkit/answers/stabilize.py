@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from graphkit.answers.changed_seats import ChangedSeats, PoolChanges, pool_changes_json
-from graphkit.answers.cross_check import Checkable
-from graphkit.answers.moves import id_columns
-from graphkit.answers.pair_reasons import not_listed
-from graphkit.answers.results import market_origin, placements_table, table_of
-from graphkit.answers.seats import SeatChange, action_option
+from graphkit.answers.parts.changed_seats import ChangedSeats, PoolChanges, pool_changes_json
+from graphkit.answers.parts.cross_check import Checkable
+from graphkit.answers.parts.moves import id_columns
+from graphkit.answers.parts.pair_reasons import not_listed
+from graphkit.answers.parts.results import market_origin, placements_table, table_of
+from graphkit.answers.parts.seat_change import SeatChange, action_option
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count
 from graphkit.model.market import Market

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.answers.results import Column, agent_columns, market_origin, ranks_or_blank, table_of
+from graphkit.answers.parts.results import Column, agent_columns, market_origin, ranks_or_blank, table_of
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, ordinal
 from graphkit.model.market import Market
@@ -170,7 +170,7 @@ class Waitlists(Described):
 
     def _columns(self, queues: Queues, order: NDArray[Any]) -> tuple[list[Column], list[Column], list[Column]]:
         """The firm's, the worker's, and the rest, which begin with the position and the length."""
-        from graphkit.answers.standing import standings
+        from graphkit.answers.parts.standing import standings
 
         market, held, rows = self._market, self.allocation, queues.where(order)
         worker = rows.claims.worker

@@ -7,10 +7,10 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from graphkit.answers.breakdown import Breakdown, breakdown
-from graphkit.answers.chains import Chain, chain_json, chains_table, whole_chains
-from graphkit.answers.changed_seats import ChangedSeats, PoolChanges
-from graphkit.answers.moves import firms_after, gains_sentence, id_columns, moves_json, moves_table, whole_moves
-from graphkit.answers.results import market_origin, placements_table, table_of
+from graphkit.answers.parts.chains import Chain, chain_json, chains_table, whole_chains
+from graphkit.answers.parts.changed_seats import ChangedSeats, PoolChanges
+from graphkit.answers.parts.moves import firms_after, gains_sentence, id_columns, moves_json, moves_table, whole_moves
+from graphkit.answers.parts.results import market_origin, placements_table, table_of
 from graphkit.model.description import Block, Cell, Described, Note, WholeTable, listed
 from graphkit.model.matching import Matching, Move
 from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note

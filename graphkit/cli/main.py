@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from graphkit.engine.kernels.jit import own_the_process
+from graphkit.engine.compiling.jit import own_the_process
 
 # Importing Numba makes many objects and no garbage, so collecting at the default rate only costs time.
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
@@ -77,7 +77,7 @@ class _Commands(click.Group):
         if cmd_name not in _COMMANDS:
             return None
         module, function = _COMMANDS[cmd_name].split(":")
-        command: click.Command = getattr(import_module(f"graphkit.cli.{module}"), function)
+        command: click.Command = getattr(import_module(f"graphkit.cli.commands.{module}"), function)
         if ctx is not None and ctx.resilient_parsing:
             from graphkit.cli.completion import add_completion
 

@@ -14,18 +14,18 @@ from graphkit.files.formats.opening import as_sheets, as_tree, is_document, open
 from graphkit.files.formats.place import AnyPath, Place
 from graphkit.files.formats.text import Text
 from graphkit.files.formats.trees import Trail, Tree
-from graphkit.files.layouts.document_sections import Section, by_id
-from graphkit.files.layouts.headers import Header, find_header
+from graphkit.files.layouts.documents.sections import Section, by_id
 from graphkit.files.layouts.loaders import ORDERING, LoaderSource
 from graphkit.files.layouts.lookup import Ids
 from graphkit.files.layouts.own_outputs import own_output, place_column
 from graphkit.files.layouts.reading import Reading
+from graphkit.files.layouts.tables.headers import Header, find_header
 from graphkit.files.layouts.vocabulary import USUAL, name_key
-from graphkit.model.arguments import checked
 from graphkit.model.audience import option
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import Roster
+from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.rounds import Round, RoundMatching, round_of

@@ -14,14 +14,14 @@ from graphkit.files.formats.place import AnyPath
 from graphkit.files.formats.text import Text
 from graphkit.files.formats.trees import Trail, Tree, is_nothing
 from graphkit.files.layouts.assembly import Ids
-from graphkit.files.layouts.documents import Section, by_id, number_text
-from graphkit.files.layouts.headers import Header, find_header
+from graphkit.files.layouts.documents.market import Section, by_id, number_text
 from graphkit.files.layouts.loaders import LIMIT_COLUMNS, LoaderSource
 from graphkit.files.layouts.reading import Reading
-from graphkit.model.arguments import checked
+from graphkit.files.layouts.tables.headers import Header, find_header
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import unknown_id
+from graphkit.model.inputs.arguments import checked
 from graphkit.model.limits import MAX_BUDGET, MAX_SEAT_COST, Group, Limits
 from graphkit.model.market import Market
 from graphkit.model.pools import GUARANTEE

@@ -19,10 +19,10 @@ from graphkit.files.formats.opening import DELIMITED, DOCUMENTS, WORKBOOKS
 from graphkit.files.formats.place import AnyPath
 from graphkit.files.layouts.vocabulary import name_key
 from graphkit.files.written_forms import detail_text, own_pool_orders, pool_lists
-from graphkit.model.arguments import checked
 from graphkit.model.description import listed
 from graphkit.model.details import Columns
 from graphkit.model.errors import InputError
+from graphkit.model.inputs.arguments import checked
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
 from graphkit.model.types import NOBODY, Ints

@@ -23,14 +23,14 @@ from graphkit.files.formats.opening import (
 from graphkit.files.formats.size_limits import MAX_TABLES, require_within
 from graphkit.files.formats.text import Text, read_text
 from graphkit.files.layouts.assembly import Draft, assemble
-from graphkit.files.layouts.documents import Section, draft_from_document, draft_from_sections, section_role
+from graphkit.files.layouts.documents.market import Section, draft_from_document, draft_from_sections, section_role
 from graphkit.files.layouts.exported import draft_from_export
 from graphkit.files.layouts.glasgow import draft_from_glasgow, looks_like_glasgow
 from graphkit.files.layouts.loaders import LoaderSource
 from graphkit.files.layouts.own_outputs import is_own_output, own_output
 from graphkit.files.layouts.preflib import PREFLIB, is_preflib, preflib_sheets
 from graphkit.files.layouts.reading import Reading, WordsSource
-from graphkit.files.layouts.tables import draft_from_sheets
+from graphkit.files.layouts.tables.market import draft_from_sheets
 from graphkit.files.layouts.vocabulary import name_key
 from graphkit.files.market_writing import write_market
 from graphkit.files.rules_file import RulesSource, under_rules

@@ -8,9 +8,9 @@ import numpy as np
 
 from graphkit.files.formats.opening import as_sheets, is_document, open_file
 from graphkit.files.formats.text import Text
-from graphkit.files.layouts.headers import Header, find_header
 from graphkit.files.layouts.lookup import Ids
 from graphkit.files.layouts.reading import Reading
+from graphkit.files.layouts.tables.headers import Header, find_header
 from graphkit.files.layouts.vocabulary import Agent, name_key
 from graphkit.model.description import count, listed
 from graphkit.model.errors import Fault, InputError

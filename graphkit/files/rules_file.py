@@ -53,8 +53,8 @@ def apply_rules(market: Market, rules: RulesSource) -> Market:
 
 def under_rules(market: Market, book: Rulebook, log: FaultLog) -> Market:
     """The same, leaving notes and warnings in `log`."""
-    from graphkit.rules.apply import apply
-    from graphkit.rules.records import Remarks
+    from graphkit.rules.applying.apply import apply
+    from graphkit.rules.applying.records import Remarks
 
     earlier = _parsed(Text("the market's own rules", market.details.rules.encode())) if market.details.rules else None
     log.notes.append(f"Rules: {Path(book.file).name}.")
@@ -66,7 +66,7 @@ def rows_left_out(book: Rulebook, workers: Sequence[str], columns: Columns) -> t
 
     It is for a row that repeats another, such as a superseded form, since a market has room for only one of them.
     """
-    from graphkit.rules.editing import marked_rows
+    from graphkit.rules.applying.editing import marked_rows
 
     left_out, met = marked_rows(book, workers, columns)
     return left_out, replace(book, met_while_reading=(*book.met_while_reading, *met))

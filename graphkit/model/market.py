@@ -23,7 +23,7 @@ from graphkit.model.types import FrozenMap, Ints, Side, frozen
 from graphkit.model.words import Words
 
 if TYPE_CHECKING:
-    from graphkit.model.arrays import Holds
+    from graphkit.model.inputs.arrays import Holds
 
 Rule: TypeAlias = Literal["pools", "stages", "supervisors"]
 SeatChanges: TypeAlias = Mapping[str, int | Mapping[str, int]]
@@ -85,7 +85,7 @@ class Market:
         >>> Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": [["Ada", "Ben"]]}, {"North": 1})
         <Market: 2 workers, 1 firm, 1 seat, 2 applications>
         """
-        from graphkit.model.dictionaries import market_from_dicts
+        from graphkit.model.inputs.dictionaries import market_from_dicts
 
         return market_from_dicts(workers, firms, capacities, lottery, pool_orders or {}, supervisors or {})
 
@@ -112,7 +112,7 @@ class Market:
         >>> market.worker_ranking("0")
         ('S', 'N')
         """
-        from graphkit.model.arrays import market_from_arrays
+        from graphkit.model.inputs.arrays import market_from_arrays
 
         return market_from_arrays((worker_prefs, firm_prefs), capacities, holds, rows, base, (workers, firms))
 

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from graphkit.model.description import Block, Described, Table, WholeTable
 from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError
-from graphkit.model.frames import placements_in
 from graphkit.model.ids import Roster, find
+from graphkit.model.inputs.frames import placements_in
 from graphkit.model.lists import runs
 from graphkit.model.market import Market
 from graphkit.model.types import NOBODY, Ints, frozen

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from graphkit.answers.audit import Audit
-from graphkit.answers.audit_position import Agreement, Distances
+from graphkit.answers.parts.audit_position import Agreement, Distances
 from graphkit.engine.rotations import rotations_applied
 from graphkit.engine.strict import strict_in_favour, strict_market
-from graphkit.model.arguments import checked
 from graphkit.model.errors import InputError
+from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.answers.comparison import Comparison, Year, Years
-from graphkit.model.arguments import checked
 from graphkit.model.errors import InputError
 from graphkit.model.ids import Roster
+from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.rounds import round_of

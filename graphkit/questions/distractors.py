@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from graphkit.answers.distractors import DistractingFirm, DistractingWorker, Distractors
 from graphkit.answers.pair import PairAnswer
 from graphkit.engine.strict import StrictMarket, strict_market
-from graphkit.model.arguments import checked
+from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.questions.match_pair import match_pair

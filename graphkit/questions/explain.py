@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from graphkit.answers.audit_findings import supervisor_of
 from graphkit.answers.explanation import Cause, Contest, Explanation, Refusal
-from graphkit.answers.standing import last_taken, standings
+from graphkit.answers.parts.audit_findings import supervisor_of
+from graphkit.answers.parts.standing import last_taken, standings
 from graphkit.engine.lottery import tickets_at
-from graphkit.model.arguments import checked
+from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.rounds import round_of

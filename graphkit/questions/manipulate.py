@@ -10,8 +10,8 @@ from graphkit.answers.manipulation import Manipulation, Misreport, Order
 from graphkit.answers.peaks import Regime, regime_of
 from graphkit.engine.responsive_order import effect
 from graphkit.engine.strict import StrictMarket, strict_market
-from graphkit.model.arguments import checked
 from graphkit.model.errors import SelfCheckError, require_choice
+from graphkit.model.inputs.arguments import checked
 from graphkit.model.limits import DEFAULT_TIME_LIMIT
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak

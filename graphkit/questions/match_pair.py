@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from graphkit.answers.moves import firms_after
 from graphkit.answers.pair import PairAnswer
-from graphkit.answers.pair_reasons import not_listed
+from graphkit.answers.parts.moves import firms_after
+from graphkit.answers.parts.pair_reasons import not_listed
 from graphkit.engine.pair_obstacles import Obstacles
 from graphkit.engine.pair_witness import witness
-from graphkit.model.arguments import checked
+from graphkit.model.inputs.arguments import checked
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak

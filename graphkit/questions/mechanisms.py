@@ -2,7 +2,7 @@
 
 from graphkit.answers.mechanisms import MechanismComparison, MechanismOutcome
 from graphkit.engine.mechanisms import MECHANISMS, Mechanism, run_mechanism
-from graphkit.model.arguments import checked
+from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import FrozenMap

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from graphkit.answers.changed_seats import ChangedSeats
 from graphkit.answers.next_round import NextRound
-from graphkit.answers.results import pools_by_worker
-from graphkit.model.arguments import checked
+from graphkit.answers.parts.changed_seats import ChangedSeats
+from graphkit.answers.parts.results import pools_by_worker
 from graphkit.model.conditions import Conditions
 from graphkit.model.errors import InputError, SelfCheckError
+from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market, SeatChanges
 from graphkit.model.matching import Matching
 from graphkit.model.rounds import Round, RoundMatching, round_of

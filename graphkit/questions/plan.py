@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from graphkit.answers.plan import PlacingPlan, Plan, PlanGoal
-from graphkit.model.arguments import checked
 from graphkit.model.errors import InputError, SelfCheckError, require_choice
+from graphkit.model.inputs.arguments import checked
 from graphkit.model.limits import NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching

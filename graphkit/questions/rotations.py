@@ -5,7 +5,7 @@ from itertools import pairwise
 from graphkit.answers.rotations import Rotation, RotationPoset
 from graphkit.engine.rotations import find_rotations
 from graphkit.engine.strict import StrictMarket
-from graphkit.model.arguments import checked
+from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import Move
 from graphkit.model.partial_order import Order

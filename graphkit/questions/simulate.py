@@ -7,8 +7,8 @@ import numpy as np
 
 from graphkit.answers.simulation import Simulation
 from graphkit.engine.parallel import chunked, spread
-from graphkit.model.arguments import checked
 from graphkit.model.errors import InputError, TooLargeError, require_choice
+from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Ints, Progress, Side, frozen, no_progress

@@ -5,9 +5,9 @@ from typing import Literal, get_args
 from graphkit.answers.solution import Solution
 from graphkit.engine.mechanisms import MECHANISMS, Mechanism
 from graphkit.engine.strict import strict_market
-from graphkit.model.arguments import checked
 from graphkit.model.audience import option
 from graphkit.model.errors import InputError, require_choice
+from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Progress, no_progress
@@ -75,7 +75,7 @@ def solve(
 def _largest(market: Market, tie_break: TieBreak, time_limit: float, progress: Progress) -> Solution:
     from graphkit.answers.largest import LargestSolution
     from graphkit.search.clock import Clock
-    from graphkit.search.largest import largest_stable
+    from graphkit.search.largest.matching import largest_stable
 
     with Clock(time_limit, progress).catching_interrupts() as clock:
         strict = strict_market(market, tie_break)

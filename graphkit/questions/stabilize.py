@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from graphkit.answers.stabilize import StabilizeAnswer, envy_reason, misplaced_reason, vacancy_reason
-from graphkit.model.arguments import checked
 from graphkit.model.description import count
+from graphkit.model.inputs.arguments import checked
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
@@ -21,9 +21,9 @@ from graphkit.rules.survey import survey
 from graphkit.search.clock import Clock
 from graphkit.search.found import Found, impossible, run_search
 from graphkit.search.seat_rules import Changes, SeatRules
-from graphkit.search.stabilizing_closure import Keeping
-from graphkit.search.stabilizing_search import Stabilizing
-from graphkit.search.stabilizing_target import Target
+from graphkit.search.stabilizing.closure import Keeping
+from graphkit.search.stabilizing.search import Stabilizing
+from graphkit.search.stabilizing.target import Target
 
 _Solved: TypeAlias = tuple[Found, Ints | None]
 """With a solution, each worker's place."""

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from graphkit.answers.waitlists import Queues, Waitlists
 from graphkit.engine.lottery import tickets_at
-from graphkit.model.arguments import checked
 from graphkit.model.audience import option
 from graphkit.model.description import count
+from graphkit.model.inputs.arguments import checked
 from graphkit.model.lists import starts_of
 from graphkit.model.market import Market
 from graphkit.model.rounds import round_of

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.answers.chains import Chain
-from graphkit.answers.changed_seats import ChangedSeats
+from graphkit.answers.parts.chains import Chain
+from graphkit.answers.parts.changed_seats import ChangedSeats
 from graphkit.answers.what_if import WhatIf
 from graphkit.engine.responsive_order import firm_effects
 from graphkit.engine.seat_chains import steps_between
-from graphkit.model.arguments import checked
 from graphkit.model.capacities import checked_capacity
 from graphkit.model.errors import InputError, require_choice
 from graphkit.model.ids import find, unknown_id
+from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market, SeatChanges
 from graphkit.model.matching import Matching
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak

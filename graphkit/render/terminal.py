@@ -12,7 +12,7 @@ from typing import Any
 
 import click
 
-from graphkit.engine.kernels.jit import compiling_seconds
+from graphkit.engine.compiling.jit import compiling_seconds
 from graphkit.model.description import Block, Note, Table, printable, visible
 from graphkit.model.types import Progress, no_progress
 

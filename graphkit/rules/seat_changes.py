@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.answers.chains import Chain, PoolChain
-from graphkit.answers.changed_seats import ChangedSeats
+from graphkit.answers.parts.chains import Chain, PoolChain
+from graphkit.answers.parts.changed_seats import ChangedSeats
 from graphkit.engine.seat_chains import SeatStep
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, Move

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.answers.changed_seats import ChangedSeats
+from graphkit.answers.parts.changed_seats import ChangedSeats
 from graphkit.engine.kernels.pair import count_obstacles
 from graphkit.engine.pair_obstacles import Obstacles, obstacles
 from graphkit.engine.pair_witness import witness

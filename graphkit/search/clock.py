@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy
 
-from graphkit.engine.kernels.jit import compiling_seconds
+from graphkit.engine.compiling.jit import compiling_seconds
 from graphkit.model.errors import InputError
 from graphkit.model.types import Progress, no_progress
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
-from graphkit.answers.pair_reasons import wrong_action
+from graphkit.answers.parts.pair_reasons import wrong_action
 from graphkit.engine.pair_obstacles import Obstacles
 from graphkit.model.description import count
 from graphkit.model.types import Action

@@ -15,8 +15,9 @@ from typing import Any, TypeVar
 
 from graphkit.model.errors import StoreError
 from graphkit.model.types import Progress, no_progress
-from graphkit.store import cache, format1_file
+from graphkit.store import cache
 from graphkit.store.backend import KINDS, Attachment, Contents, DamagedError, Kind, Opened, Record, Rows
+from graphkit.store.ladybug import format1_file
 from graphkit.store.parts import Parts
 
 T = TypeVar("T")
@@ -103,7 +104,7 @@ class EmbeddedBackend:
             _remove(path)
 
     def query(self, markets: Sequence[Opened], text: str, parameters: Mapping[str, Any], progress: Progress) -> Rows:
-        from graphkit.store.ladybug_graph import query
+        from graphkit.store.ladybug.graph import query
 
         return query(markets, text, parameters, progress)
 

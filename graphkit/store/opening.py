@@ -43,8 +43,8 @@ def open_store(
         raise InputError(f"a store is a folder or a bolt:// or neo4j:// address, not {scheme[1]}://")
     if "@" in where:
         raise InputError("give the Neo4j user and password in NEO4J_USERNAME and NEO4J_PASSWORD, not the address")
-    from graphkit.store.neo4j_backend import Neo4jBackend
-    from graphkit.store.neo4j_server import Server
+    from graphkit.store.neo4j.backend import Neo4jBackend
+    from graphkit.store.neo4j.server import Server
 
     server = Server(
         where,

@@ -2,7 +2,7 @@
 
 import pytest
 
-from graphkit.answers.standing import cutoff_table, cutoff_texts
+from graphkit.answers.parts.standing import cutoff_table, cutoff_texts
 from graphkit.files.markets import read_market
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak

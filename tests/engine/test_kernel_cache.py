@@ -9,7 +9,8 @@ import pytest
 
 PROGRAM = """
 import numpy as np
-from graphkit.engine.kernels import graph, jit
+from graphkit.engine.kernels import graph
+from graphkit.engine.compiling import jit
 
 one = np.array([0, 1], dtype=np.int32)
 print(graph.applications_at(graph.Graph(*[one] * 6), np.array([-1], dtype=np.int32)), jit._compiler_started)

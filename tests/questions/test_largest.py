@@ -10,9 +10,9 @@ from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
 from graphkit.questions.solve import solve
 from graphkit.search.clock import Clock
-from graphkit.search.largest_flows import _step
-from graphkit.search.largest_model import solve_exactly
-from graphkit.search.largest_ties import TiedPairs, approximation, possible_pairs
+from graphkit.search.largest.flows import _step
+from graphkit.search.largest.model import solve_exactly
+from graphkit.search.largest.ties import TiedPairs, approximation, possible_pairs
 from tests import oracle
 from tests.rules_oracle import random_pooled
 from tests.strategies import rngs

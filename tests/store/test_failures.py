@@ -15,7 +15,8 @@ import pytest
 from graphkit.files.markets import write_market
 from graphkit.model.errors import InputError, StoreError
 from graphkit.questions.rotations import rotation_poset
-from graphkit.store import names, neo4j_server
+from graphkit.store import names
+from graphkit.store.neo4j import server as neo4j_server
 from graphkit.store.opening import open_store
 from tests.store.samples import BIGGER_SCHOOLS, CYCLE, SCHOOLS
 from tests.store.servers import losing_replies, self_signed_server

@@ -12,8 +12,10 @@ from graphkit.model.errors import InputError, StoreError
 from graphkit.model.market import Market
 from graphkit.questions.rotations import rotation_poset
 from graphkit.questions.solve import solve
-from graphkit.store import neo4j_drafts, neo4j_graph, packing
+from graphkit.store import packing
 from graphkit.store.graph_schema import market_relationships
+from graphkit.store.neo4j import drafts as neo4j_drafts
+from graphkit.store.neo4j import graph as neo4j_graph
 from graphkit.store.opening import open_store
 from tests.store.samples import BIGGER_SCHOOLS, CYCLE, NAMED, ODD, RULED, SCHOOLS, SUPERVISED, everything_in
 from tests.strategies import random_market

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.compiling.jit import kernel, step
 from graphkit.engine.kernels.graph import Graph
-from graphkit.engine.kernels.jit import kernel, step
 from graphkit.model.types import NOBODY, Ints
 
 MAX_DEPTH = 4

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphkit.engine.kernels.jit import kernel, step
+from graphkit.engine.compiling.jit import kernel, step
 from graphkit.model.types import NOBODY, Ints
 
 

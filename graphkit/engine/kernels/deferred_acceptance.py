@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from graphkit.engine.compiling.jit import kernel
 from graphkit.engine.kernels.graph import Graph
-from graphkit.engine.kernels.jit import kernel
 from graphkit.model.types import NOBODY, Ints
 
 

@@ -6,8 +6,8 @@ and fast EADAM with consent") reach the same matching in linear time, by rotatin
 
 import numpy as np
 
+from graphkit.engine.compiling.jit import kernel
 from graphkit.engine.kernels.graph import Graph
-from graphkit.engine.kernels.jit import kernel
 from graphkit.model.types import Ints
 
 _OFF_PATH, _ON_PATH, _UNWANTED = 0, 1, 2

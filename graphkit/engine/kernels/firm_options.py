@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from graphkit.engine.compiling.jit import costing, kernel, step
 from graphkit.engine.kernels.chains import (
     DEPTH,
     FIRMS_SAVED,
@@ -14,7 +15,6 @@ from graphkit.engine.kernels.chains import (
     undo,
 )
 from graphkit.engine.kernels.graph import Graph
-from graphkit.engine.kernels.jit import costing, kernel, step
 from graphkit.model.types import Ints
 
 

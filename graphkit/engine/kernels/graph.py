@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from graphkit.engine.kernels.jit import kernel
+from graphkit.engine.compiling.jit import kernel
 from graphkit.model.types import Ints
 
 

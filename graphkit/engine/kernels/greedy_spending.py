@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.compiling.jit import costing, kernel, step
 from graphkit.engine.kernels.chains import State, keep, undo
 from graphkit.engine.kernels.graph import Graph
-from graphkit.engine.kernels.jit import costing, kernel, step
 from graphkit.engine.kernels.seat_search import STEPS_A_CHAIN, Loss, attempt
 from graphkit.model.types import NOBODY, Ints
 

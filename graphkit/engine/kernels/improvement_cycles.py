@@ -4,6 +4,7 @@ Let each firm point at the firm that holds its next worker in line. A cycle of p
 helps every worker in it and keeps the matching stable, and only the worker-optimal matching has none.
 """
 
+from graphkit.engine.compiling.jit import kernel, step
 from graphkit.engine.kernels.chains import (
     DEPTH,
     FIRMS_SAVED,
@@ -15,7 +16,6 @@ from graphkit.engine.kernels.chains import (
     save_firm,
 )
 from graphkit.engine.kernels.graph import Graph
-from graphkit.engine.kernels.jit import kernel, step
 from graphkit.model.types import NOBODY
 
 

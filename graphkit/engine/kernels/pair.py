@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.compiling.jit import costing, step
 from graphkit.engine.kernels.chains import (
     State,
     begin,
@@ -13,7 +14,6 @@ from graphkit.engine.kernels.chains import (
     undo,
 )
 from graphkit.engine.kernels.graph import Graph
-from graphkit.engine.kernels.jit import costing, step
 from graphkit.model.types import Ints
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.engine.kernels.jit import kernel
+from graphkit.engine.compiling.jit import kernel
 from graphkit.model.types import NOBODY, Ints
 
 

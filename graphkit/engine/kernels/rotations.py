@@ -6,8 +6,8 @@ a firm points at the next firm that would take its worst worker, and a cycle of 
 
 import numpy as np
 
+from graphkit.engine.compiling.jit import kernel, step
 from graphkit.engine.kernels.graph import Graph
-from graphkit.engine.kernels.jit import kernel, step
 from graphkit.model.types import NOBODY, Ints
 
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.compiling.jit import costing
 from graphkit.engine.kernels.chains import State, keep, undo
 from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.kernels.greedy_spending import Purse, count_what_is_left, pay, room_at
-from graphkit.engine.kernels.jit import costing
 from graphkit.engine.kernels.seat_search import STEPS_A_CHAIN, Loss, attempt
 
 

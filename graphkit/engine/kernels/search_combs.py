@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.engine.kernels.jit import costing, step
+from graphkit.engine.compiling.jit import costing, step
 from graphkit.engine.kernels.search_primal_dual import Reals
 from graphkit.model.types import NOBODY, Ints
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphkit.engine.kernels.jit import costing
+from graphkit.engine.compiling.jit import costing
 from graphkit.engine.kernels.search_primal_dual import Reals
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.compiling.jit import costing, step
 from graphkit.engine.kernels.chains import (
     DEPTH,
     FIRMS_SAVED,
@@ -18,7 +19,6 @@ from graphkit.engine.kernels.chains import (
 )
 from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.kernels.improvement_cycles import favour_workers
-from graphkit.engine.kernels.jit import costing, step
 from graphkit.model.types import Ints
 
 STEPS_A_CHAIN = 100

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.compiling.jit import costing, step
 from graphkit.engine.kernels.graph import Graph
-from graphkit.engine.kernels.jit import costing, step
 from graphkit.model.types import NOBODY, UNLISTED, Ints
 
 

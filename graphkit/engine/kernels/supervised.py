@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphkit.engine.compiling.jit import kernel
 from graphkit.engine.kernels.graph import Graph
-from graphkit.engine.kernels.jit import kernel
 from graphkit.model.types import NOBODY, Ints
 
 

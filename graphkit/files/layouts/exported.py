@@ -8,15 +8,15 @@ from typing import Any
 
 from graphkit.files.formats.opening import as_sheets, open_file
 from graphkit.files.formats.text import read_text
-from graphkit.files.layouts.account import STANDARD_COLUMNS
-from graphkit.files.layouts.claims import Claim, Sureness
 from graphkit.files.layouts.draft import Draft
 from graphkit.files.layouts.evidence.cells import Known
-from graphkit.files.layouts.headers import Header
-from graphkit.files.layouts.other_columns import relation_columns
 from graphkit.files.layouts.reading import Reading, as_words
-from graphkit.files.layouts.recognition import Layout
-from graphkit.files.layouts.tables import draft_from_layout
+from graphkit.files.layouts.tables.account import STANDARD_COLUMNS
+from graphkit.files.layouts.tables.claims import Claim, Sureness
+from graphkit.files.layouts.tables.headers import Header
+from graphkit.files.layouts.tables.market import draft_from_layout
+from graphkit.files.layouts.tables.other_columns import relation_columns
+from graphkit.files.layouts.tables.recognition import Layout
 from graphkit.files.layouts.vocabulary import STANDARD, Agent
 from graphkit.model.description import listed
 from graphkit.model.details import Details

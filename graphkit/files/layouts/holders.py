@@ -13,9 +13,9 @@ from graphkit.files.layouts.lookup import Ids
 from graphkit.files.layouts.reading import Reading
 from graphkit.model.audience import option
 from graphkit.model.errors import Fault, InputError
+from graphkit.model.inputs.pool_lists import with_pool_lists
 from graphkit.model.lists import Lists, owners_of, runs, starts_of
 from graphkit.model.market import Market
-from graphkit.model.pool_lists import with_pool_lists
 from graphkit.model.supervisors import Supervisors
 from graphkit.model.types import NOBODY, Ints
 

@@ -5,8 +5,8 @@ from numbers import Integral
 from typing import TYPE_CHECKING, TypeAlias
 
 from graphkit.files.formats.fault_log import DecimalMark, FaultLog
-from graphkit.files.layouts.guesses import Guesses
 from graphkit.files.layouts.loaders import LoaderSource, open_loader
+from graphkit.files.layouts.tables.guesses import Guesses
 from graphkit.model.audience import option
 from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.errors import InputError

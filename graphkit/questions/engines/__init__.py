@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Literal, ParamSpec, TypeAlias, TypeVar, cast
 
-from graphkit.answers.cross_check import Checkable
+from graphkit.answers.parts.cross_check import Checkable
 from graphkit.model.errors import require_choice
 
 Engine: TypeAlias = Literal["default", "networkx"]

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from graphkit.answers.pair import PairAnswer
-from graphkit.answers.pair_reasons import not_listed, wrong_action
+from graphkit.answers.parts.pair_reasons import not_listed, wrong_action
 from graphkit.answers.stabilize import StabilizeAnswer
 from graphkit.graphs import stable_matching, strict_graph
 from graphkit.graphs.match_pair import in_the_way, matching_with_pair, proposers_get_pair, with_changes

@@ -10,9 +10,9 @@ from pathlib import Path
 from graphkit.answers.breakdown import Breakdown, breakdown
 from graphkit.answers.plan import PlacingPlan, Plan
 from graphkit.atomic import replacing
-from graphkit.model.arguments import checked
 from graphkit.model.audience import option
 from graphkit.model.errors import InputError
+from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.survey import Survey

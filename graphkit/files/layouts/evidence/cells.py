@@ -8,9 +8,9 @@ from weakref import WeakKeyDictionary
 from graphkit.files.formats.columns import PLACEHOLDERS
 from graphkit.files.formats.numbers import is_number
 from graphkit.files.formats.ranking_cells import SEPARATORS, names_in
-from graphkit.files.layouts.choice_headings import question_and_item
-from graphkit.files.layouts.headers import Header
 from graphkit.files.layouts.misspelt_ids import plain_id
+from graphkit.files.layouts.tables.choice_headings import question_and_item
+from graphkit.files.layouts.tables.headers import Header
 
 _LIST_MARK = re.compile(r"[;\n>|,]|^[\[({]| .* ")
 _MENTIONS: WeakKeyDictionary[Header, set[str]] = WeakKeyDictionary()

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from graphkit.files.formats.columns import HEAD_ROWS, PLACEHOLDERS
 from graphkit.files.formats.numbers import is_number
-from graphkit.files.layouts.choice_headings import is_ordinal
 from graphkit.files.layouts.evidence.cells import Known, are_counts, are_distinct, are_numbers, counts_rows, mentions
 from graphkit.files.layouts.evidence.choices import are_one_list
-from graphkit.files.layouts.headers import Fits, Header, best_of
 from graphkit.files.layouts.misspelt_ids import plain_id
+from graphkit.files.layouts.tables.choice_headings import is_ordinal
+from graphkit.files.layouts.tables.headers import Fits, Header, best_of
 from graphkit.files.layouts.vocabulary import USUAL, Agent, name_key
 
 _MOST_GUESSED_SEATS = 1_000

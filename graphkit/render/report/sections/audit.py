@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from graphkit.answers.audit import Audit
-from graphkit.answers.audit_findings import tied_firms
-from graphkit.answers.standing import last_taken, standings
+from graphkit.answers.parts.audit_findings import tied_firms
+from graphkit.answers.parts.standing import last_taken, standings
 from graphkit.model.description import Cell, Note, count, listed
 from graphkit.model.pools import GUARANTEE
 from graphkit.model.survey import Survey

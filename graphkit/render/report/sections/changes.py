@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from graphkit.answers.changed_seats import ChangedSeats
 from graphkit.answers.comparison import Comparison
-from graphkit.answers.moves import gains_sentence
 from graphkit.answers.pair import PairAnswer
+from graphkit.answers.parts.changed_seats import ChangedSeats
+from graphkit.answers.parts.moves import gains_sentence
+from graphkit.answers.parts.standing import cutoff_texts
 from graphkit.answers.plan import PlacingPlan, Plan
-from graphkit.answers.standing import cutoff_texts
 from graphkit.model.description import Note, Table, listed
 from graphkit.model.market import Market
 from graphkit.model.matching import Move

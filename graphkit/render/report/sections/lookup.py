@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.answers.standing import cutoff_texts, last_taken, standings
+from graphkit.answers.parts.standing import cutoff_texts, last_taken, standings
 from graphkit.answers.waitlists import Queues
 from graphkit.model.description import Note, printable
 from graphkit.model.errors import TooLargeError

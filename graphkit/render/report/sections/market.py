@@ -1,6 +1,6 @@
 """The outcome as a whole: who got which choice, where demand is, and each cutoff."""
 
-from graphkit.answers.standing import cutoff_texts, has_own_terms
+from graphkit.answers.parts.standing import cutoff_texts, has_own_terms
 from graphkit.model.description import Table
 from graphkit.model.matching import Matching
 from graphkit.model.survey import Survey

@@ -1,0 +1,1 @@
+"""Sentences and tables that answers are put together from."""

@@ -1,0 +1,106 @@
+"""`graphkit allocation`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from graphkit.cli.answering import emit, tables_option
+from graphkit.cli.commands.markets import yes_option
+from graphkit.cli.destinations import MATCHING
+from graphkit.cli.options import json_option
+from graphkit.cli.reading import read_allocation_path, read_stored, reading_options
+from graphkit.cli.sources import current_store
+
+
+@click.group()
+def allocation() -> None:
+    """Keep allocations (who was placed where) with a stored market.
+
+    Any command that takes ALLOCATION takes the name of a stored one.
+
+    \b
+    Example:
+      graphkit allocation list riverside
+    """
+
+
+@allocation.command("import")
+@click.argument("market")
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--name", required=True, metavar="NAME", help="What other commands will call the allocation.")
+@click.option("--date", metavar="YYYY-MM-DD", help="When it was made. Default: today.")
+@click.option("--note", default="", help="Where it came from, or anything else.")
+@click.option("--replace", is_flag=True, help="Replace an allocation of that name.")
+@reading_options
+def import_allocation(market: str, file: Path, name: str, date: str | None, note: str, replace: bool) -> None:
+    """Store a worker,firm table.
+
+    It need not be stable, within capacity or acceptable: `audit` reports those things.
+
+    \b
+    Example:
+      graphkit allocation import riverside placements.csv --name published --date 2024-03-31
+    """
+    from graphkit.render.terminal import print_blocks
+
+    store = current_store()
+    matching = read_allocation_path(file, read_stored(lambda: store.get(market)))
+    store.put_allocation(market, name, matching, date=date, note=note, replace=replace)
+    workers = matching.market.words.count_workers(len(matching.market.workers))
+    print_blocks([f"Stored allocation {name} with {market}: {len(matching):,} of {workers} placed."])
+
+
+@allocation.command("list")
+@click.argument("market")
+@tables_option
+@json_option
+def list_allocations(market: str, as_json: bool) -> None:
+    """List a market's allocations.
+
+    \b
+    Example:
+      graphkit allocation list riverside
+    """
+    emit(current_store().allocations(market), as_json)
+
+
+@allocation.command()
+@click.argument("market")
+@click.argument("name")
+@click.argument("dest", type=MATCHING)
+def export(market: str, name: str, dest: Path) -> None:
+    """Write an allocation to a file.
+
+    \b
+    Example:
+      graphkit allocation export riverside published published.csv
+    """
+    from graphkit.files.allocations import write_allocation
+    from graphkit.render.terminal import print_notice
+
+    store = current_store()
+    write_allocation(store.get_allocation(market, name), dest)
+    print_notice(f"Wrote {dest}.")
+    if any(saved.conditions for saved in store.allocations(market) if saved.name == name):
+        print_notice(f"The file has only the placements, not the seats and withdrawals that {name} was made with.")
+
+
+@allocation.command()
+@click.argument("market")
+@click.argument("name")
+@yes_option
+def drop(market: str, name: str, yes: bool) -> None:
+    """Remove an allocation.
+
+    \b
+    Example:
+      graphkit allocation drop riverside published --yes
+    """
+    from graphkit.render.terminal import print_notice
+
+    if not yes:
+        click.confirm(f"Drop allocation {name!r} of {market!r} for good?", abort=True, err=True)
+    current_store().drop_allocation(market, name)
+    print_notice(f"Dropped allocation {name}.")

@@ -1,0 +1,158 @@
+"""`graphkit audit`, `explain` and `compare`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from graphkit.cli.answering import by_option, emit, tables_option
+from graphkit.cli.commands.rounds import round_change_options
+from graphkit.cli.options import json_option, tie_break_options
+from graphkit.cli.reading import reading_options
+from graphkit.cli.sources import market_argument, open_allocation, open_market, stored_name
+
+if TYPE_CHECKING:
+    from graphkit.answers.comparison import Comparison
+    from graphkit.model.market import Market
+    from graphkit.model.matching import Matching
+    from graphkit.model.ties import TieBreak
+
+EXIT_FINDINGS = 3
+
+
+@click.command()
+@market_argument
+@click.argument("allocation")
+@click.option("--previous", metavar="ALLOCATION", help="The round before: a place kept from it is no finding.")
+@round_change_options
+@click.option("--mechanisms", is_flag=True, help="Also say which mechanism comes closest to the allocation.")
+@click.option("--firms", "by_firm", is_flag=True, help="Also show each firm's load and cutoff.")
+@click.option("--check", is_flag=True, help="Exit with 3 unless the allocation is stable.")
+@by_option
+@tables_option
+@tie_break_options
+@json_option
+def audit(
+    market: Market,
+    allocation: str,
+    previous: str | None,
+    withdraw: tuple[str, ...],
+    seats: dict[str, int],
+    mechanisms: bool,
+    by_firm: bool,
+    check: bool,
+    tie_break: TieBreak,
+    as_json: bool,
+) -> None:
+    """Check whether an allocation was stable, and who was wronged.
+
+    ALLOCATION is a worker,firm table, or the name of an allocation stored with the market.
+    A stored one is judged under the seats and withdrawals that it was made with; for a table, give them by flag.
+
+    \b
+    Example:
+      graphkit audit riverside published --output findings.csv
+    """
+    from graphkit.questions.audit import audit
+    from graphkit.render.terminal import print_blocks
+    from graphkit.rules.rounds import with_round_changes
+
+    given = open_allocation(allocation, market, stored_name())
+    if withdraw or seats:
+        given = given.in_market(with_round_changes(given.market, withdraw, seats))
+    before = None if previous is None else open_allocation(previous, market, stored_name())
+    answer = audit(given.market, given, previous=before, mechanisms=mechanisms, tie_break=tie_break)
+    emit(replace(answer, as_loaded=market), as_json)
+    if by_firm and not as_json:
+        click.echo()
+        print_blocks([answer.firm_table()])
+    if check and not answer.stable:
+        click.get_current_context().exit(EXIT_FINDINGS)
+
+
+@click.command()
+@market_argument
+@click.argument("worker")
+@click.argument("firm", required=False)
+@click.option("--allocation", metavar="ALLOCATION", help="Explain this, not the worker-optimal matching.")
+@tables_option
+@tie_break_options
+@json_option
+def explain(
+    market: Market, worker: str, firm: str | None, allocation: str | None, tie_break: TieBreak, as_json: bool
+) -> None:
+    """Say why a worker did not get the firms they wanted more.
+
+    \b
+    Example:
+      graphkit explain riverside Ada
+    """
+    from graphkit.questions.explain import explain
+
+    given = None if allocation is None else open_allocation(allocation, market, stored_name())
+    judged = market if given is None else given.market
+    emit(explain(judged, worker, firm, allocation=given, tie_break=tie_break), as_json)
+
+
+@click.command()
+@click.argument("sources", nargs=-1, metavar="[MARKET BEFORE AFTER]")
+@click.option("--year", "years", nargs=2, multiple=True, metavar="MARKET ALLOCATION", help="One year. Repeatable.")
+@reading_options
+@by_option
+@tables_option
+@tie_break_options
+@json_option
+def compare(sources: tuple[str, ...], years: tuple[tuple[str, str], ...], tie_break: TieBreak, as_json: bool) -> None:
+    """Compare two allocations, two sets of rules, or several years.
+
+    BEFORE and AFTER are each an allocation, or a rules file (.yaml) under which the market is solved.
+
+    \b
+    Example:
+      graphkit compare riverside published examples/riverside-published.csv
+      graphkit compare district.xlsx reserve-15.yaml reserve-30.yaml --by income
+      graphkit compare --year city-2024 final --year city-2025 final
+    """
+    from graphkit.questions.compare import compare_years
+
+    if len(sources) == 3 and not years:
+        emit(_compare_two(*sources, tie_break=tie_break), as_json)
+    elif years and not sources:
+        distinct = len({source for source, _ in years}) == len(years)
+        emit(compare_years({year[0] if distinct else " ".join(year): _open_year(*year) for year in years}), as_json)
+    else:
+        raise click.UsageError(
+            "give MARKET BEFORE AFTER, each an allocation or a rules file, or --year MARKET ALLOCATION for each year"
+        )
+
+
+def _compare_two(source: str, before: str, after: str, *, tie_break: TieBreak) -> Comparison:
+    from graphkit.files.rules_file import is_rules_file
+    from graphkit.model.market import Market
+    from graphkit.questions.compare import compare_outcomes
+
+    # Some markets can be read only under rules, so the bare one is opened only if it is needed.
+    bare = cache(lambda: open_market(source))
+    first, second = (
+        open_market(source, side)[0] if is_rules_file(Path(side)) else open_allocation(side, *bare())
+        for side in (before, after)
+    )
+    if isinstance(first, Market) and isinstance(second, Market) and _same_applications(first, second):
+        return compare_outcomes(first, first, second, tie_break)
+    return compare_outcomes(bare()[0], first, second, tie_break)
+
+
+def _same_applications(first: Market, second: Market) -> bool:
+    import numpy as np
+
+    ours, theirs = ((lists.start, lists.partner, lists.rank) for lists in (first.worker_lists, second.worker_lists))
+    return first.has_agents_of(second) and all(map(np.array_equal, ours, theirs))
+
+
+def _open_year(source: str, allocation: str) -> tuple[Market, Matching]:
+    given = open_allocation(allocation, *open_market(source))
+    return given.market, given

@@ -1,0 +1,1 @@
+"""When kernels are compiled, how, and where the result is kept."""

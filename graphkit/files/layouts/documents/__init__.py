@@ -1,0 +1,1 @@
+"""A market as YAML or JSON. `market` is the way in."""

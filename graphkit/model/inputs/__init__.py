@@ -1,0 +1,1 @@
+"""What Python callers give, checked and turned into the model's own types."""

@@ -1,0 +1,1 @@
+"""The least change of seats that makes an allocation stable. `search` is the way in."""

@@ -1,0 +1,121 @@
+"""Which workers of an allocation to keep, as a closure problem.
+
+Each firm has a chain of statements: "its best assigned worker is kept", "its second best is kept", and
+so on, and last "all are kept and nobody else wants the firm". Stability makes some statements imply
+others, and every set closed under those implications is stable for one least change of seats.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.engine.kernels.graph import Graph
+from graphkit.engine.kernels.reachability import reachable
+from graphkit.engine.minimum_cut import best_closures
+from graphkit.model.lists import owners_of, starts_of
+from graphkit.model.types import Ints, frozen
+from graphkit.search.clock import Clock
+from graphkit.search.found import Found, best_known, impossible
+from graphkit.search.seat_rules import Changes, SeatRules, changed
+from graphkit.search.stabilizing.target import Flags
+
+
+class Keeping:
+    def __init__(self, graph: Graph, capacity: Ints, target: Ints, pinned: Flags) -> None:
+        """The `pinned` workers may not be dropped."""
+        self._capacity, self._target, self._unmatched = capacity, target, graph.worker_start[1:]
+        own = target[graph.worker_at]
+        assigned = graph.application_of == own
+        assigned_before = starts_of(assigned)
+        # At each entry, the statement about the first worker assigned there or lower down.
+        statement = assigned_before[:-1] + owners_of(graph.firm_start)
+        self._first = frozen(assigned_before[graph.firm_start] + np.arange(len(graph.firm_start)))
+        self._firm = owners_of(self._first)
+        self._position = np.arange(len(self._firm)) - self._first[self._firm] + 1
+        self._last = np.zeros(len(self._firm), dtype=bool)
+        self._last[self._first[1:] - 1] = True
+        self._workers, self._statements = graph.worker_at[assigned], statement[assigned]
+        self._pinned = self._statements[pinned[self._workers]]
+
+        # A worker who wants a firm in any case forbids it anyone worse. The others want it only if dropped.
+        wanted = graph.application_of < own
+        self._forbidden = np.zeros(len(self._firm), dtype=bool)
+        self._forbidden[statement[wanted]] = True
+        statement_of = np.zeros(len(target), dtype=np.int32)
+        statement_of[self._workers] = self._statements
+        fallback, lower = graph.application_of > own, np.flatnonzero(self._position > 1)
+        self._tails = frozen(np.concatenate((statement[fallback], lower)))
+        self._heads = frozen(np.concatenate((statement_of[graph.worker_at[fallback]], lower - 1)))
+
+    def forced(self, rules: SeatRules) -> tuple[Flags, Flags]:
+        """The statements that must hold, and those that cannot, within each firm's own limit."""
+        fewest = (self._capacity - rules.most_removed())[self._firm]
+        most = (self._capacity + rules.most_added())[self._firm]
+        required = self._position <= fewest
+        required[self._pinned] = True
+        forbidden = self._forbidden | ((self._position > most) & ~self._last)
+        return reachable(self._tails, self._heads, required), reachable(self._heads, self._tails, forbidden)
+
+    def search(self, rules: SeatRules, clock: Clock, any_will_do: bool) -> Found:
+        true, false = self.forced(rules)
+        if (true & false).any():
+            return impossible(f"no change within each {rules.market.words.firm}'s limit makes it stable")
+        free, saved = ~(true | false), self._seats_saved()
+        if not (saved[free] < 0).any():
+            held = ~false
+        elif not (saved[free] > 0).any():
+            held = true
+        else:
+            gains = free * saved * rules.cost[self._firm]
+            held = true | (free & best_closures(gains, *self._free_arcs(free)).largest)
+        changes = self.changes(held)
+        broken, bound = rules.broken_by(changes), rules.cost_of(changes)
+        if not broken:
+            return Found("optimal", changes, bound)
+        if rules.budget is not None and bound > rules.budget:
+            return impossible(f"it would cost at least {bound:,}, and the budget is {rules.budget:,}")
+        return self._within_group_budgets(rules, clock, true, free, bound)
+
+    def changes(self, held: Flags) -> Changes:
+        kept = np.bincount(self._firm[held & ~self._last], minlength=len(self._capacity))
+        change = np.where(held[self._last], np.maximum(kept - self._capacity, 0), kept - self._capacity)
+        return {int(f): int(change[f]) for f in np.flatnonzero(change)}
+
+    def place(self, changes: Changes) -> Ints:
+        """The allocation with each firm keeping its best."""
+        dropped = self._position[self._statements] > changed(self._capacity, changes)[self._firm[self._statements]]
+        place = self._target.copy()
+        place[self._workers[dropped]] = self._unmatched[self._workers[dropped]]
+        return place
+
+    def _seats_saved(self) -> NDArray[np.int64]:
+        """By statement: the seats not removed if it holds, or -1 for the seat it needs added."""
+        spare = self._capacity[self._firm] - self._position + 1
+        return np.where(self._last, np.maximum(spare, 0), np.where(spare > 0, 1, -1)).astype(np.int64)
+
+    def _free_arcs(self, free: Flags) -> tuple[Ints, Ints]:
+        open_arcs = free[self._tails] & free[self._heads]
+        return self._tails[open_arcs], self._heads[open_arcs]
+
+    def _within_group_budgets(self, rules: SeatRules, clock: Clock, true: Flags, free: Flags, bound: int) -> Found:
+        from ortools.sat.python import cp_model
+
+        from graphkit.search.cp_sat import SeatVariables, minimise
+
+        model, saved = cp_model.CpModel(), self._seats_saved()
+        rules.require_exact_sums(rules.most_removed() + np.diff(self._first))
+        holds = {int(s): model.new_bool_var("") for s in np.flatnonzero(free)}
+        for tail, head in zip(*(ends.tolist() for ends in self._free_arcs(free)), strict=True):
+            model.add_implication(holds[tail], holds[head])
+        change: dict[int, Any] = dict(self.changes(true))
+        for s, variable in holds.items():
+            change[int(self._firm[s])] = change.get(int(self._firm[s]), 0) + abs(int(saved[s])) * variable
+        seats = SeatVariables(model, rules, {f: (int(self._capacity[f]), len(self._target)) for f in change})
+        for f, expression in change.items():
+            model.add(seats.change(f) == expression)
+        outcome = minimise(model, seats.cost, clock, "Fitting the group budgets", num_workers=1)  # so it repeats
+        if outcome.status == "infeasible":
+            return impossible("no change within the group budgets makes it stable")
+        changes = seats.values(outcome.solver) if outcome.found else None
+        return best_known(rules, changes, max(bound, outcome.bound or 0))

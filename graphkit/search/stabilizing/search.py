@@ -1,0 +1,181 @@
+"""Stabilize an allocation over every way of breaking its ties and of seating it in pools.
+
+Most firms need no thought, so the exact model starts with none. A firm joins it when the solution so far is
+at fault there, and a solution at fault nowhere is the least.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.answers.stabilize import envy_reason, vacancy_reason
+from graphkit.engine.kernels.stabilizing_bounds import Options, narrow
+from graphkit.model.description import listed
+from graphkit.model.types import NOBODY, Ints
+from graphkit.search.clock import Clock
+from graphkit.search.found import Found, best_known, impossible
+from graphkit.search.seat_rules import Changes, Longs, SeatRules
+from graphkit.search.stabilizing.closure import Keeping
+from graphkit.search.stabilizing.target import Flags, Target
+
+
+class Stabilizing:
+    """Remembers the matching that goes with each change that it returns."""
+
+    def __init__(self, target: Target) -> None:
+        self._target = target
+        self._places: dict[frozenset[tuple[int, int]], Ints] = {}
+
+    def place(self, changes: Changes) -> Ints:
+        return self._places[frozenset(changes.items())]
+
+    def search(self, rules: SeatRules, clock: Clock, any_will_do: bool) -> Found:
+        if rules.action == "both":
+            # Adding alone forces far more, so it is quickly solved, and its cost then limits every firm.
+            added = self._beating(None, replace(rules, action="add"), clock.share(0.3), any_will_do).changes
+            if added:
+                return self._beating(added, rules.capped(cost=rules.cost_of(added)), clock, any_will_do)
+            if added is not None:
+                return best_known(rules, added, 0)
+        return self._beating(None, rules, clock, any_will_do)
+
+    def _beating(self, best: Changes | None, rules: SeatRules, clock: Clock, any_will_do: bool) -> Found:
+        """`best`, if given, fits the rules."""
+        target, options = self._target, self._target.options()
+        capacity, firm_of_pool = target.capacity, target.compiled.firm_of_pool
+        fewest, most = capacity - rules.most_removed(), capacity + rules.most_added()
+        if (stuck := narrow(target.graph, target.tier, options, fewest, most)) != NOBODY:
+            return impossible(_trouble(target, [int(firm_of_pool[stuck])]))
+        sure = target.held(options.best) & target.held(options.worst)
+        forced = target.fitted(sure, options.possible, target.wanted(options.best))
+        if broken := rules.broken_by(_nonzero(forced)):
+            return impossible(f"at the very least, {broken}")
+        graph = target.graph_favouring(2 - sure - options.possible.astype(np.int8))
+        relaxed = _Relaxation(target, options, forced, target.seating(graph, options), rules)
+        while True:
+            changes, at_fault = relaxed.review()
+            if not at_fault.any() and not rules.broken_by(changes):
+                return best_known(rules, self._cheaper(rules, best, changes, relaxed.place), relaxed.bound)
+            # For one seating and one order of the ties it is a closure problem, which gives a solution at once.
+            keeping = Keeping(graph, capacity, relaxed.place, target.pinned)
+            if (closed := keeping.search(rules, clock.share(0.2), False).changes) is not None:
+                best = self._cheaper(rules, best, closed, keeping.place(closed))
+            found = best_known(rules, best, relaxed.bound)
+            enough = found.status == "optimal" or (any_will_do and best is not None)
+            # A first guess at the pools may drop someone who fits in another.
+            if clock.expired or (enough and (relaxed.modelled.any() or not target.compiled.market.pools)):
+                return found
+            if reason := relaxed.tighten(at_fault, changes, clock):
+                return impossible(reason)
+            if relaxed.gave_up:
+                return best_known(rules, best, relaxed.bound)
+
+    def _cheaper(self, rules: SeatRules, best: Changes | None, changes: Changes, place: Ints) -> Changes:
+        """Of equal ones, that which drops fewer."""
+
+        def merit(changes: Changes, place: Ints) -> tuple[int, int]:
+            return rules.cost_of(changes), int(np.count_nonzero(place == self._target.nowhere))
+
+        if best is not None and merit(best, self.place(best)) <= merit(changes, place):
+            return best
+        self._places[frozenset(changes.items())] = place.copy()
+        return changes
+
+
+class _Relaxation:
+    """The best solution if only the `modelled` firms had to be stable, and the rest made just the `forced` change."""
+
+    def __init__(self, target: Target, options: Options, forced: Longs, place: Ints, rules: SeatRules) -> None:
+        self._target, self._options, self._forced, self._rules = target, options, forced, rules
+        self.place, self.bound = place, rules.cost_of(_nonzero(forced))
+        self.modelled = np.zeros(len(target.compiled.market.firms), dtype=bool)
+        self.gave_up = self._as_one_part = False
+        self._extra: dict[tuple[int, ...], int] = {}
+
+    def review(self) -> tuple[Changes, Flags]:
+        """The change that `place` needs, and the firms where it has envy or needs more than was counted."""
+        target = self._target
+        held, wanted = target.held(self.place), target.wanted(self.place)
+        changes = target.fitted(held, held, wanted)
+        envied = target.count(held & target.outranked(wanted)) > 0
+        return _nonzero(changes), self._firms_of(envied | (changes != self._forced)) & ~self.modelled
+
+    def tighten(self, at_fault: Flags, changes: Changes, clock: Clock) -> str | None:
+        """Model these firms too. Returns why there is no solution, if that shows it."""
+        from graphkit.search.stabilizing.model import seat_exactly
+
+        target, rules = self._target, self._rules
+        self._as_one_part |= not at_fault.any()  # the parts, each within the budgets, break one together
+        self.modelled |= at_fault
+        if self._as_one_part:
+            self.modelled |= self._firms_of(list(changes))
+        rules.require_exact_sums(np.minimum(rules.most_added(), target.count(target.assigned)) + rules.most_removed())
+        parts = [tuple(np.flatnonzero(self.modelled).tolist())] if self._as_one_part else self._parts()
+        self._extra = {part: self._extra[part] for part in parts if part in self._extra and not self._as_one_part}
+        unsolved = sorted(set(parts) - set(self._extra), key=lambda part: (len(part), part))
+        for part in unsolved:
+            time = clock if part == unsolved[-1] else clock.share(0.5)
+            seated = seat_exactly(target, self._options, part, self.place, rules, time)
+            if seated.status == "infeasible":
+                return "no change that fits the budgets works" if self._as_one_part else _trouble(target, list(part))
+            counted = rules.cost_of({p: self._forced[p] for f in part for p in target.compiled.pools_of(f)})
+            self._extra[part] = max(0, seated.bound - counted)
+            self.place[list(seated.places)] = list(seated.places.values())
+            self.gave_up = seated.status == "unknown"
+            if self.gave_up:
+                break
+        self.bound = max(self.bound, rules.cost_of(_nonzero(self._forced)) + sum(self._extra.values()))
+        if rules.budget is not None and self.bound > rules.budget:
+            return f"it would cost at least {self.bound:,}, and the budget is {rules.budget:,}"
+        return None
+
+    def _parts(self) -> list[tuple[int, ...]]:
+        """Two modelled firms belong together if one may drop a worker who would then want the other."""
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        target, options, firms = self._target, self._options, len(self.modelled)
+        undecided = (options.best < target.nowhere) & (options.worst == target.nowhere)
+        own = target.allocation.firm_of[target.worker_of]
+        tying = undecided[target.worker_of] & ~target.wanted(options.best)
+        tying &= self.modelled[own] & self.modelled[target.firm_at]
+        ties = coo_array((np.ones(np.count_nonzero(tying)), (own[tying], target.firm_at[tying])), (firms, firms))
+        label, parts = connected_components(ties, directed=False)[1], dict[int, list[int]]()
+        for f in np.flatnonzero(self.modelled).tolist():
+            parts.setdefault(label[f], []).append(f)
+        return list(map(tuple, parts.values()))
+
+    def _firms_of(self, pools: Any) -> Flags:
+        firms = np.zeros_like(self.modelled)
+        firms[self._target.compiled.firm_of_pool[pools]] = True
+        return firms
+
+
+def _nonzero(change: NDArray[Any]) -> Changes:
+    pools = np.flatnonzero(change)
+    return dict(zip(pools.tolist(), change[pools].tolist(), strict=True))
+
+
+def _trouble(target: Target, firms: list[int]) -> str:
+    """What is wrong at firms that cannot be made stable: at one firm, a blocking pair if it has a plain one."""
+    market, graph = target.compiled.market, target.graph
+    here = np.isin(target.firm_at, firms)
+    wanted = here & target.wanted(target.options().best)
+
+    def first_in_line(pool: int) -> str:
+        entry = graph.entry_of[wanted & (graph.firm_at == pool)].min()
+        return market.workers[int(graph.worker_at[entry])]
+
+    if len(firms) == 1:
+        own, firm = here & target.assigned, market.firms[firms[0]]
+        has_a_claim = np.isin(target.worker_of, target.worker_of[own & ~target.outranked(wanted)])
+        if len(envied := np.flatnonzero(own & ~has_a_claim)):
+            last = envied[graph.entry_of[envied].argmax()]
+            took = market.workers[target.worker_of[last]]
+            return envy_reason(market, first_in_line(graph.firm_at[last]), firm, took)
+        if len(roomy := np.flatnonzero((target.count(wanted) > 0) & (target.count(own) < target.capacity))):
+            return vacancy_reason(market, first_in_line(int(roomy[0])), firm)
+    names = listed([market.firm_label(market.firms[f]) for f in firms])
+    return f"whoever is kept at {names}, either the seats would not hold them or someone else would have a claim there"

@@ -1,0 +1,91 @@
+"""The graph that `cypher` queries on the embedded store: built from the records when needed, and only a cache."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+from graphkit.model.errors import StoreError
+from graphkit.model.types import Progress
+from graphkit.store import cache
+from graphkit.store.backend import KINDS, Opened, Rows
+from graphkit.store.contents import contents_of
+from graphkit.store.guard import without_digit_separators
+from graphkit.store.ladybug.database import connected, user_query
+
+_PURPOSE = "Cypher on the embedded store"
+_SCHEMA_VERSION = 1
+
+
+def query(markets: Sequence[Opened], text: str, parameters: Mapping[str, Any], progress: Progress) -> Rows:
+    from tempfile import TemporaryDirectory
+
+    with ExitStack() as stack:
+        try:
+            connection = _graph(markets, cache.folder(), stack, progress)
+        except (OSError, RuntimeError):  # a cache must never stop an answer
+            try:
+                connection = _graph(markets, Path(stack.enter_context(TemporaryDirectory())), stack, progress)
+            except (OSError, RuntimeError) as error:
+                raise StoreError(f"cannot build the graph to query; is the disk full? ({error})") from None
+        return user_query(connection, without_digit_separators(text), parameters)
+
+
+def _graph(markets: Sequence[Opened], folder: Path, stack: ExitStack, progress: Progress) -> Any:
+    """A connection that lasts as long as `stack`."""
+    from filelock import FileLock
+
+    stem = cache.graph_stem(sorted(opened.record.key for opened in markets))
+    keys = sorted((o.record.key, [node["key"] for kind in KINDS for node in o.nodes(kind)]) for o in markets)
+    path, stamp = folder / stem, folder / f"{stem}.stamp"
+
+    def fresh() -> Any:
+        with suppress(OSError, ValueError, RuntimeError):
+            if (expected := stamp.read_text(encoding="ascii")) == _stamp(path, keys):
+                connection = stack.enter_context(connected(path, _PURPOSE))
+                if expected == _stamp(path, keys):  # and so the file that was opened is the one that was checked
+                    return connection
+        return None
+
+    if connection := fresh():
+        return connection
+    progress("Building the graph; later queries will not wait for this", 0, None)
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with FileLock(folder / ".graph-lock"):
+        if connection := fresh():
+            return connection
+        _clear(folder, stem)
+        try:
+            _build(path, markets)
+        except BaseException:
+            _clear(folder, stem)
+            raise
+        stamp.write_text(_stamp(path, keys), encoding="ascii")
+        return stack.enter_context(connected(path, _PURPOSE))
+
+
+def _stamp(path: Path, keys: object) -> str:
+    """Written last, so a graph that is unfinished, out of date or touched since is built again."""
+    status = path.stat()
+    return hashlib.sha256(json.dumps([_SCHEMA_VERSION, keys, status.st_size, status.st_mtime_ns]).encode()).hexdigest()
+
+
+def _clear(folder: Path, stem: str) -> None:
+    for file in folder.glob(f"{stem}*"):
+        file.unlink(missing_ok=True)
+
+
+def _build(path: Path, markets: Sequence[Opened]) -> None:
+    from graphkit.store.graph_schema import graph_size
+    from graphkit.store.ladybug.writing import write_graph
+
+    contents = [contents_of(opened) for opened in markets]
+    rows = sum(graph_size(c.market) + sum(a.rows for a in c.attachments) for c in contents)
+    os.close(os.open(path, os.O_CREAT | os.O_WRONLY, 0o600))
+    with connected(path, _PURPOSE, writing=True, rows=rows) as connection:
+        write_graph(connection, contents)
