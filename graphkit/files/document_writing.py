@@ -22,15 +22,6 @@ _LONGEST_YAML_KEY = 250
 Agents = Iterator[tuple[str, dict[str, Any]]]
 
 
-def market_document(market: Market) -> dict[str, Any]:
-    """The market as plain dictionaries and lists. An inner list is a tie.
-
-    >>> market_document(Market.from_dicts({"Ada": ["North"]}, {"North": ["Ada"]}, {"North": 2}))
-    {'firms': {'North': {'capacity': 2, 'ranks': ['Ada']}}, 'workers': {'Ada': {'ranks': ['North']}}}
-    """
-    return {name: dict(agents) for name, agents in _sections(market).items()} | _afterword(market)
-
-
 def write_json(market: Market, stream: TextIO) -> None:
     spell = json.JSONEncoder(ensure_ascii=False).encode
     for position, (section, agents) in enumerate(_sections(market).items()):

@@ -26,7 +26,7 @@ from graphkit.model.inputs.arguments import checked
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
 from graphkit.model.types import NOBODY, Ints
-from graphkit.model.words import Words
+from graphkit.model.words import PLAIN_WORDS
 
 _BATCH_ROWS = 200_000
 _CLUTTER = (".DS_Store", "Thumbs.db", "desktop.ini")
@@ -68,7 +68,7 @@ def _write_folder(market: Market, folder: Path, suffix: str, write: Callable[[Pa
     with _replacing_folder(folder, [*(table + suffix for table in _TABLES), _ABOUT]) as scratch:
         for table, cells in _tables(market):
             write(scratch / (table + suffix), cells)
-        if market.details.headings() or market.words != Words():
+        if market.details.headings() or market.words != PLAIN_WORDS:
             (scratch / _ABOUT).write_text(json.dumps(_about(market), ensure_ascii=False) + "\n", encoding="utf-8")
 
 

@@ -9,7 +9,6 @@ from click.testing import CliRunner
 
 import graphkit as gk
 from graphkit.cli.main import cli
-from graphkit.files.document_writing import market_document
 from graphkit.resources import data_folder
 from tests.test_docs import COMMANDS
 
@@ -58,9 +57,10 @@ def words_of(question, market):
 def markets(tmp_path_factory):
     """Riverside with names, words and a tie; then with a pool, and with a supervisor."""
     folder = tmp_path_factory.mktemp("markets")
+    gk.write_market(gk.read_market(EXAMPLES / "riverside.yaml"), folder / "riverside.json")
 
     def written(name, change):
-        document = market_document(gk.read_market(EXAMPLES / "riverside.yaml")) | {"words": ["pupil", "school"]}
+        document = json.loads((folder / "riverside.json").read_text()) | {"words": ["pupil", "school"]}
         for side, suffix in (("workers", "Nyman"), ("firms", "Academy")):
             for agent, facts in document[side].items():
                 facts["name"] = f"{agent} {suffix}"

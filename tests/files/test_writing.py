@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 from graphkit.files import market_writing as writing
 from graphkit.files.allocations import read_allocation, write_allocation
-from graphkit.files.document_writing import market_document
 from graphkit.files.formats.csv_writing import write_rows, write_table
 from graphkit.files.markets import read_market, write_market
 from graphkit.model.errors import InputError
@@ -56,7 +55,11 @@ def test_markets_round_trip(tmp_path, suffix, market):
     assert read_market(path) == market
     if suffix in (".json", ".yaml"):
         other_reader = json.loads if suffix == ".json" else yaml.safe_load
-        assert other_reader(path.read_text(encoding="utf-8")) == market_document(market)
+        document = other_reader(path.read_text(encoding="utf-8"))
+        lists = [{agent: facts["ranks"] for agent, facts in document[side].items()} for side in ("workers", "firms")]
+        assert (
+            Market.from_dicts(*lists, {firm: facts["capacity"] for firm, facts in document["firms"].items()}) == market
+        )
 
 
 @pytest.mark.parametrize("suffix", ["", ".json", ".yaml", ".parquet"])
