@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# pip compiles nothing here, so without a bytecode cache every process would compile NumPy and Numba again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint oldest bench neo4j
 
