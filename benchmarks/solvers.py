@@ -28,7 +28,7 @@ from graphkit.model.ties import DEFAULT_TIE_BREAK
 from graphkit.model.types import Ints
 from graphkit.questions.solve import solve
 
-PATIENCE_SECONDS = 30
+PATIENCE_SECONDS = 90
 WARM_UP_SECONDS = 2
 
 
