@@ -44,6 +44,12 @@ def test_a_workbook_keeps_text_as_text_and_types_as_types(tmp_path):
     assert ("Answer", "The verdict.") in about.values
 
 
+def test_a_heading_that_looks_like_xml_stays_text(tmp_path):
+    heading = '<r><t>a</t></r></is></c><c r="B1"><f>2*3</f></c><c r="C1" t="inlineStr"><is><r><t>b</t></r>'
+    gk.write_tables(Answer({"table": WholeTable.of("Pupils", [heading], [("Ada",)])}), tmp_path / "a.xlsx")
+    assert list(openpyxl.load_workbook(tmp_path / "a.xlsx")["Pupils"].values) == [(heading,), ("Ada",)]
+
+
 def test_one_table_is_the_same_as_csv_parquet_and_a_frame(tmp_path):
     gk.write_tables(ANSWER, tmp_path / "a.csv", "typed")
     gk.write_tables(ANSWER, tmp_path / "a.parquet", "typed")

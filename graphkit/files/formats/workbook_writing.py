@@ -68,7 +68,7 @@ def _write_sheet(sheet: Any, table: WholeTable, styles: dict[str, Any]) -> None:
         figures = bool(cells) and all(type(cell) in (int, float) for cell in cells)
         longest = max((len(str(cell)) for cell in cells), default=0)
         sheet.set_column(column, column, max(len(heading) + 5, min(_WIDEST, longest) + 4))  # with the filter's arrow
-        sheet.write_string(0, column, heading, styles["header of figures" if figures else "header"])
+        _write_text(sheet, 0, column, heading, styles["header of figures" if figures else "header"])
         number_styles.append(styles["figure" if figures else "figure among text"])
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, table.size, len(headings) - 1)
