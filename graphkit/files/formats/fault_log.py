@@ -34,6 +34,10 @@ class FaultLog:
         if message not in self._warnings:
             self._warnings.append(message)
 
+    def tables_named(self) -> list[str]:
+        """The files and sheets that the user asked for by name."""
+        return []
+
     def assume_encoding(self, file: str, assumption: str) -> None:
         if assumption:
             self._assumed[Path(file).name] = assumption

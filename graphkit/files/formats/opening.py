@@ -31,7 +31,7 @@ def open_file(path: Path, reading: FaultLog) -> list[Sheet] | Text:
     if magic.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from graphkit.files.formats.workbooks import workbook_sheets
 
-        return workbook_sheets(path)
+        return workbook_sheets(path, reading)
     if magic.startswith(b"PAR1\x15") or (magic and path.suffix.lower() in PARQUET):
         from graphkit.files.formats.arrow import ParquetSheet
 

@@ -2,105 +2,115 @@
 
 A tiny workbook can ask for gigabytes, through far-apart cells or one long string shared by many, and
 Calamine aborts the process when memory runs out. So it runs in a process of its own, with a memory cap.
+Whatever could make a sheet larger happens there too.
 """
 
 import json
+import os
 import re
 import subprocess
 import sys
 import zipfile
-from functools import reduce
 from itertools import zip_longest
 from pathlib import Path
 
 from graphkit.files.formats import workbook_process
-from graphkit.files.formats.columns import UNCALCULATED, RowsSheet, Sheet
+from graphkit.files.formats.columns import ERROR_CELLS, UNCALCULATED, RowsSheet, Sheet
+from graphkit.files.formats.fault_log import FaultLog
 from graphkit.files.formats.size_limits import MAX_PACKING, MAX_WORKBOOK_BYTES, require_within
+from graphkit.files.formats.workbook_markup.markup import MAX_SHEET_CELLS, NO_VALUE
+from graphkit.files.formats.workbook_process import PrintedSheet, Request
+from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError, TooLargeError
 
 _SMALL_BYTES = 2**24
-_ADDRESS = re.compile(r"([A-Z]{1,3})([1-9]\d{0,6})")
 _OUT_OF_ROOM = re.compile(rb"memory allocation|MemoryError|limit exceeded")
+_TOO_LARGE = (
+    f"past the limit of {MAX_SHEET_CELLS:,} cells a sheet, blank ones included, "
+    "or of the time and memory that its size should need; save its sheets as CSV"
+)
 
 
-def workbook_sheets(path: Path) -> list[Sheet]:
+def workbook_sheets(path: Path, reading: FaultLog) -> list[Sheet]:
+    """The sheets that its user sees, and the hidden ones that the user's loader names.
+
+    Raises `InputError` if the workbook is damaged or shows no sheet, and `TooLargeError` past the size limits.
+    """
+    file, printed = str(path), _read_apart(path, reading.tables_named())
+    kept = [sheet for sheet in printed if not sheet.is_left_out]
+    if hidden := [f"{sheet.name!r:.60}" for sheet in printed if sheet.is_left_out]:
+        which = f"sheet {hidden[0]} is" if len(hidden) == 1 else f"sheets {listed(hidden)} are"
+        cause = f"the hidden {which} not read; to read one, unhide it or name it in a loader"
+        if not any(sheet.rows for sheet in kept):
+            raise InputError(Fault(cause, file))
+        reading.warn(cause, file)
+    sheets = [_sheet(file, sheet) for sheet in kept]
+    if _refer_without_zeros(sheets, kept):
+        return [_sheet(file, _without_zeros(sheet)) for sheet in kept]
+    return sheets
+
+
+def _read_apart(path: Path, asked_for: list[str]) -> list[PrintedSheet]:
     file, size = str(path), path.stat().st_size
-    unpacked = _unpacked_size(path) or size
+    unpacked = max(size, _unpacked_size(path))
     require_within(unpacked, min(MAX_WORKBOOK_BYTES, max(_SMALL_BYTES, size * MAX_PACKING)), "bytes unpacked", file)
-    too_large = TooLargeError(
-        Fault(
-            f"past the limit of {workbook_process.MAX_SHEET_CELLS:,} cells a sheet, blank ones included, "
-            "or of the time and memory that its size should need; save its sheets as CSV",
-            file,
-        )
-    )
+    error_cells = {error: error for error in ERROR_CELLS} | {NO_VALUE: UNCALCULATED}
+    request = Request(file, 2**30 + 20 * unpacked, [name.casefold() for name in asked_for], error_cells)
     try:
         done = subprocess.run(
-            [sys.executable, "-P", workbook_process.__file__, file, str(2**30 + 20 * unpacked)],
-            stdin=subprocess.DEVNULL,
+            [sys.executable, "-P", "-m", workbook_process.__name__],
+            input=json.dumps(request).encode(),
+            env=os.environ | {"PYTHONPATH": _import_path()},
             capture_output=True,
             timeout=30 + unpacked / 2**20,
         )
     except subprocess.TimeoutExpired:
-        raise too_large from None
+        raise TooLargeError(Fault(_TOO_LARGE, file)) from None
     if done.returncode == workbook_process.TOO_LARGE or _OUT_OF_ROOM.search(done.stderr):
-        raise too_large
+        raise TooLargeError(Fault(_TOO_LARGE, file))
     if done.returncode:
         reason = done.stderr.decode(errors="replace").strip().rpartition("\n")[2].partition(": ")[2]
         raise InputError(Fault(f"cannot be read as a workbook: {reason or 'it is damaged':.200}", file))
-    return _sheets(file, done.stdout.splitlines())
+    return [PrintedSheet(*json.loads(line)) for line in done.stdout.splitlines()]
 
 
-def _sheets(file: str, lines: list[bytes]) -> list[Sheet]:
-    """Leading zeros are kept, unless a column refers to those numbers without them."""
-    found = list(map(json.loads, lines))
-    sheets = [_sheet(file, *each) for each in found]
-    bare = {str(int(text)) for *_, padded in found for _, text in padded}
-    columns = (column for sheet in sheets if bare for column in zip_longest(*sheet.head, fillvalue=""))
-    for column in columns:
-        numbers = [cell for cell in column if cell.isdecimal()]
-        if 2 * sum(number in bare for number in numbers) > len(numbers):
-            return [
-                _sheet(file, name, rows, left, errors, []) for name, rows, left, errors, _ in map(json.loads, lines)
-            ]
-    return sheets
+def _import_path() -> str:
+    """Where the other process finds this same graphkit. The current folder may have changed since it was imported."""
+    above_package = str(Path(__file__).parents[__name__.count(".")])
+    return os.pathsep.join([*(str(folder) or above_package for folder in sys.path), above_package])
 
 
-def _sheet(
-    file: str,
-    name: str,
-    rows: list[list[object]],
-    left: int,
-    unreadable: list[tuple[str, str]],
-    padded: list[tuple[str, str]],
-) -> Sheet:
-    """An error, or a formula that was never calculated, is put in its cell as text, so that it passes for no blank."""
-    cells = []
-    for address, error in (*padded, *unreadable):
-        if match := _ADDRESS.fullmatch(address):
-            column = reduce(lambda number, letter: number * 26 + ord(letter) - 64, match[1], 0) - 1
-            cells.append((int(match[2]) - 1, column, error or UNCALCULATED))
-    shift = max(0, left - min((column for _, column, _ in cells), default=left))
-    if cells:
-        rows += [[] for _ in range(len(rows), max(row for row, _, _ in cells) + 1)]
-        rows = [[""] * shift + row for row in rows]
-    for row, column, text in cells:
-        at = column - left + shift
-        rows[row] += [""] * (at + 1 - len(rows[row]))
-        rows[row][at] = text
-    sheet = RowsSheet(name, f"{file}, sheet {name}", rows)
-    sheet.title = name
-    if unreadable:
-        address, error = unreadable[0]
-        what = error or "a formula with no stored value; open the workbook in a spreadsheet program and save it"
-        more = f" ({len(unreadable) - 1:,} more like it)" if len(unreadable) > 1 else ""
-        sheet.warnings = ((f"the cell {address} holds {what}{more}", None),)
+def _sheet(file: str, printed: PrintedSheet) -> Sheet:
+    sheet = RowsSheet(printed.name, f"{file}, sheet {printed.name}", printed.rows, lines=printed.lines)
+    sheet.title = printed.name
+    sheet.warnings = tuple((warning, None) for warning in printed.warnings)
     return sheet
 
 
-def _unpacked_size(path: Path) -> int | None:
+def _refer_without_zeros(sheets: list[Sheet], printed: list[PrintedSheet]) -> bool:
+    """Whether some column holds mostly the bare numbers that another shows with leading zeros."""
+    bare = {str(int(number)) for sheet in printed for _, numbers in sheet.padded for number in numbers}
+    if not bare:
+        return False
+    for sheet in sheets:
+        for column in zip_longest(*sheet.head, fillvalue=""):
+            numbers = [cell for cell in column if cell.isdecimal()]
+            if 2 * sum(number in bare for number in numbers) > len(numbers):
+                return True
+    return False
+
+
+def _without_zeros(sheet: PrintedSheet) -> PrintedSheet:
+    for position, numbers in sheet.padded:
+        bare: dict[object, int] = {number: int(number) for number in numbers}
+        for row in sheet.rows:
+            row[position] = bare.get(row[position], row[position])
+    return sheet
+
+
+def _unpacked_size(path: Path) -> int:
     try:
         with zipfile.ZipFile(path) as archive:
             return sum(member.file_size for member in archive.infolist())
     except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
-        return None  # the older Excel format, or damage that Calamine will name
+        return 0  # the older Excel format, or damage that Calamine will name

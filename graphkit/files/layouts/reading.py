@@ -62,6 +62,9 @@ class Reading(FaultLog):
         if rules is not None:
             self.use_rules(rules)
 
+    def tables_named(self) -> list[str]:
+        return [name for names in self.loader.own_files.values() for name in names]
+
     def use_rules(self, rules: "RulesSource") -> None:
         from graphkit.files.rules_file import read_rules
 

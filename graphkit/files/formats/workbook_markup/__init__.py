@@ -1,0 +1,1 @@
+"""What Calamine leaves out of each format of workbook: errors, number formats, merged cells and hidden ones."""
