@@ -83,6 +83,37 @@ def test_a_section_that_is_not_understood_is_named(read):
         read(SUPERVISORS + "couples: [[Ada, Ben]]\n")
 
 
+@pytest.mark.parametrize(
+    ("text", "right", "wrong", "message"),
+    [
+        (POOLS, "firms:", "year: 2026\nfirms:", "line 1: 'year' is not used$"),
+        (POOLS, "firms:", "couples: []\nfirms:", "line 1: 'couples' is not used$"),
+        (POOLS, "firms:", "lottery: true\nfirms:", "line 1: 'lottery' is not used; give the argument lottery"),
+        (POOLS, "firms:", "relatoins: []\nfirms:", "line 1: .* did you mean 'relations'"),
+        (POOLS, "Ada: {", "Ada: {capacity: 2, ", "line 8: 'capacity' is not used: a worker takes one seat"),
+        (POOLS, "Ada: {", "Ada: {pools: local, ", "line 8: 'pools' is not used"),
+        (POOLS, "Ada: {", "Ada: {applications: South, ", "line 8: 'applications' is not used"),
+        (POOLS, "Ada: {", "Ada: {sibling: yes, ", "line 8: 'sibling' is only a detail"),
+        (POOLS, "South: {", "South: {minimum: 1, ", "line 6: 'minimum' is only a detail"),
+        (POOLS, "South: {", "South: {capcity: 4, ", "line 6: .* did you mean 'capacity'"),
+        (POOLS, "South: {", "South: {pool_order: open, ", "line 6: 'pool_order' is not used"),
+        (SUPERVISORS, "Fenn: {", "Fenn: {minimum: 1, ", "line 3: 'minimum' is not used"),
+    ],
+)
+def test_a_key_with_no_effect_gets_one_warning_and_changes_no_place(read, text, right, wrong, message):
+    with pytest.warns(gk.InputWarning, match=message) as caught:
+        market = read(text.replace(right, wrong))
+    assert len(caught) == 1
+    assert dict(gk.solve(market).matching) == dict(gk.solve(read(text)).matching)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_detail_that_is_meant_as_one_or_that_the_rules_use_gets_no_warning(read):
+    text = "firms: {North: 1}\nworkers: {Ada: {ranks: [North], sibling: no}, Ben: {ranks: [North], sibling: yes}}"
+    assert gk.solve(read(text, rules={"priority": ["sibling"]})).matching == {"Ben": "North"}
+    assert read(POOLS.replace("South: {", "South: {details: {minimum: 1}, ")).firm_details("South") == {"minimum": 1}
+
+
 def test_other_keys_are_typed_details(read):
     market = read(DETAILS)
     assert market.worker_details("=1+1") == {"name": "=1+1", "code": "0042", "capacity": None}

@@ -11,6 +11,7 @@ from graphkit.files.layouts.assembly import OTHER, Draft
 from graphkit.files.layouts.documents.details import DETAIL_SECTIONS, details_in
 from graphkit.files.layouts.documents.pools_and_supervisors import pools_in, supervised_firms, supervisors_in
 from graphkit.files.layouts.documents.sections import Section, Side, by_id, entries_of, number_text, read_side, seats_of
+from graphkit.files.layouts.documents.unused_keys import warn_of_unused_keys, warn_of_unused_sections
 from graphkit.files.layouts.reading import Reading
 from graphkit.files.layouts.vocabulary import Loader, words
 from graphkit.model.audience import option
@@ -36,16 +37,17 @@ def draft_from_document(tree: Tree, reading: Reading) -> Draft:
     if not isinstance(tree.root, dict):
         raise InputError(Fault("a market document is a mapping with the keys firms and workers", tree.file))
     sections: dict[str, Section] = {}
+    unused = []
     exact = {key for key in tree.root if key in ("workers", "firms")}
     for key, value in tree.root.items():
         role = key if key in DETAIL_SECTIONS else section_role(key, reading.loader)
         if role is None or (f"{role}s" in exact and key not in exact):
-            if value and isinstance(value, dict | list):
-                reading.warn(f"{key!r:.60} is not used", tree.file, tree.lines([(key,)])[0])
+            unused.append(key)
             continue
         if role in sections:
             raise tree.error([((key,), f"{sections[role].trail[0]!r} and {key!r} could each hold the {role}s")])
         sections[role] = Section(tree, (key,), value)
+    warn_of_unused_sections(tree, unused, reading)
     return draft_from_sections(sections, reading, tree.file)
 
 
@@ -57,6 +59,7 @@ def draft_from_sections(sections: Mapping[str, Section], reading: Reading, sourc
         raise InputError(Fault(f"found no {missing}: {advice}", source))
     workers = read_side(sections["worker"], "worker", reading)
     firms = read_side(sections["firm"], "firm", reading) if "firm" in sections else Side()
+    warn_of_unused_keys(workers, firms, sections, reading)
     pooled = {firm for firm, rest in firms.others.items() if "pools" in rest.value}
     ranked_elsewhere = pooled | (supervised_firms(sections["supervisor"]) if "supervisor" in sections else set())
     ids, capacity = _capacities(sections, firms, pooled, seats_elsewhere, reading)
