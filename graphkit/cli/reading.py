@@ -85,17 +85,19 @@ def read_stored(get: Callable[[], Market], rules: str | None = None) -> Market:
     from graphkit.files.layouts.reading import as_words
     from graphkit.render.terminal import print_notice
 
-    given, ctx = _given(), click.get_current_context()
-    for flag, is_given in (("lottery", given.get("lottery")), ("capacity", given.get("capacity") is not None)):
-        if is_given:
-            raise click.UsageError(f"--{flag} applies when files are read; give it to `graphkit load`")
+    # The market is fetched before the flags are judged, since a name that is not stored may be a mistyped path.
+    market, given, ctx = get(), _given(), click.get_current_context()
+    if given.get("lottery") or given.get("capacity") is not None:
+        flag = "--lottery" if given.get("lottery") else "--capacity"
+        raise click.UsageError(f"{flag} applies when files are read; give it to `graphkit load`")
 
     @ctx.call_on_close
     def warn_if_unused() -> None:
         for flag in filter(given.get, ("loader", "encoding", "decimal") if _WARNINGS not in ctx.meta else ()):
             print_notice(f"Warning: --{flag} changed nothing, since no file was read")
 
-    market = get() if given.get("words") is None else get().with_words(as_words(given["words"]))
+    if given.get("words") is not None:
+        market = market.with_words(as_words(given["words"]))
     return stored_under_rules(market, rules)
 
 

@@ -18,6 +18,14 @@ def test_a_misspelt_command_gets_a_suggestion(run):
     assert "Did you mean 'solve'?" in run("slove", code=2).stderr
 
 
+@pytest.mark.parametrize(
+    "flag", ["--lottery", "--capacity=2", "--words=pupil", "--rules=gone.yaml", "--encoding=cp1251", "--loader=gone"]
+)
+@pytest.mark.parametrize("path", ["puplis.csv", "puplis", "data/puplis.csv"])
+def test_a_mistyped_path_is_called_missing_whatever_the_flags(run, path, flag):
+    assert "no such file or folder" in run("solve", path, flag, code=1).stderr
+
+
 def test_store_may_follow_the_command(run, ask, tmp_path):
     run("load", RIVERSIDE, "--name", "here", "--store", tmp_path / "other")
     assert [market["name"] for market in ask("list", f"--store={tmp_path / 'other'}")["markets"]] == ["here"]
