@@ -107,6 +107,7 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         from graphkit.model.audience import command_line
         from graphkit.model.errors import GraphkitError
+        from graphkit.render.terminal import print_notice, printable_lines
 
         try:
             with command_line():
@@ -115,9 +116,13 @@ class _Commands(click.Group):
             # The reader, such as `head`, has what it wanted. Nothing more may be flushed to it.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             ctx.exit(0)
+        except click.UsageError as error:
+            # Click repeats arguments as they came, and a shell may have filled them in from the names of files.
+            shown = printable_lines(error.format_message())
+            if shown != error.format_message():
+                raise click.UsageError(shown, error.ctx) from None
+            raise
         except (GraphkitError, OSError, MemoryError) as error:
-            from graphkit.render.terminal import print_notice
-
             print_notice(f"Error: {'out of memory' if isinstance(error, MemoryError) else error}")
             ctx.exit(1)
 
@@ -150,11 +155,27 @@ def _while_compiling() -> AbstractContextManager[None]:
     return compiling_notice()
 
 
+def _as_warning(message: Warning | str, *_: object, **__: object) -> str:
+    """A library's warning may quote an id, as Matplotlib's does of a letter that it cannot draw."""
+    from graphkit.render.terminal import printable_lines
+
+    return f"Warning: {printable_lines(str(message))}\n"
+
+
+def _print_crash(_kind: object, error: BaseException, _trace: object) -> None:
+    from traceback import format_exception
+
+    from graphkit.render.terminal import print_notice
+
+    print_notice("".join(format_exception(error)).rstrip())
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # an id must not crash a legacy console
-    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    warnings.formatwarning = _as_warning
+    sys.excepthook = _print_crash
     own_the_process(_while_compiling)
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     cli(prog_name="graphkit")

@@ -13,7 +13,7 @@ from graphkit.model.errors import InputError, require_choice
 
 Cell: TypeAlias = str | int | float | datetime.date | None
 ROWS_SHOWN = 8
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 
 
 @dataclass(frozen=True)
@@ -174,7 +174,7 @@ def visible(blocks: Iterable[Block]) -> list[Block]:
 
 def printable(text: str) -> str:
     """Spell out control characters, which could otherwise rewrite the terminal or reorder a line."""
-    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
+    return CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def cell_text(cell: Cell) -> str:

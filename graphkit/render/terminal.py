@@ -13,7 +13,7 @@ from typing import Any
 import click
 
 from graphkit.engine.compiling.jit import compiling_seconds
-from graphkit.model.description import Block, Note, Table, printable, visible
+from graphkit.model.description import CONTROL, Block, Note, Table, printable, visible
 from graphkit.model.types import Progress, no_progress
 
 _WIDEST_PARAGRAPH = 100
@@ -38,14 +38,20 @@ def print_blocks(blocks: Iterable[Block]) -> None:
 
 
 def print_json(value: Any) -> None:
-    """One line, so that it serves as JSON Lines too."""
+    """One line, so that it serves as JSON Lines too. Control characters are escaped, which changes no value."""
     encoding = (getattr(sys.stdout, "encoding", None) or "").lower()
-    click.echo(json.dumps(value, ensure_ascii=encoding != "utf-8"))
+    text = json.dumps(value, ensure_ascii=encoding != "utf-8")
+    click.echo(CONTROL.sub(lambda found: f"\\u{ord(found[0]):04x}", text))
 
 
 def print_notice(message: str) -> None:
     """A warning or a side remark, on standard error."""
-    click.echo("\n".join(map(printable, message.split("\n"))), err=True)
+    click.echo(printable_lines(message), err=True)
+
+
+def printable_lines(message: str) -> str:
+    """With every control character spelled out but the ends of lines."""
+    return "\n".join(map(printable, message.split("\n")))
 
 
 @contextmanager

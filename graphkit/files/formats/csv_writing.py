@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TextIO
 
 from graphkit.atomic import replacing
+from graphkit.model.description import printable
 from graphkit.model.errors import InputError
 
 # Text that looks guarded already gets one more apostrophe, so that taking one off is always exact.
@@ -38,8 +39,16 @@ def unguarded(text: str) -> str:
 def write_rows(
     stream: TextIO, columns: Sequence[str], rows: Iterable[Sequence[object]], *, delimiter: str = ","
 ) -> None:
-    """Write a header, and rows as they come. None is an empty cell."""
-    stream.writelines((delimiter.join(map(csv_cell, row)) or '""') + "\n" for row in chain([columns], rows))
+    """Write a header, and rows as they come. None is an empty cell.
+
+    A file or a pipe gets every character. A terminal would obey control characters, so it gets them spelled out.
+    """
+    written = _terminal_cell if stream.isatty() else csv_cell
+    stream.writelines((delimiter.join(map(written, row)) or '""') + "\n" for row in chain([columns], rows))
+
+
+def _terminal_cell(cell: object) -> str:
+    return printable(csv_cell(cell))
 
 
 def write_table(path: str | os.PathLike[str], columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
