@@ -4,10 +4,14 @@ BIN := $(VENV)/bin
 # pip compiles nothing here, so without a bytecode cache every process would compile NumPy and Numba again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint oldest bench neo4j
+.PHONY: demo quick test lint oldest bench neo4j
 
 demo: $(VENV)/.base
 	$(BIN)/graphkit demo
+
+# No server, browser or compiler, and fewer random markets.
+quick: $(VENV)/.test
+	GRAPHKIT_KERNELS=python EXAMPLES=$${EXAMPLES:-25} $(BIN)/pytest -n 2 --dist loadfile -m "not (server or browser or compiler)"
 
 test: $(VENV)/.test
 	$(BIN)/pytest -n 2 --dist loadfile

@@ -9,22 +9,11 @@ from pathlib import Path
 import click
 import pytest
 
-from graphkit.cli.main import cli
+from tests.commands import COMMANDS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(console|pycon)\n(.*?)^```", re.DOTALL | re.MULTILINE)
-
-
-def commands(group=cli, path=()):
-    for name in group.list_commands(None):
-        command = group.get_command(None, name)
-        yield (*path, name), command
-        if isinstance(command, click.Group):
-            yield from commands(command, (*path, name))
-
-
-COMMANDS = dict(commands())
 
 
 @pytest.fixture

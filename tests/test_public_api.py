@@ -17,7 +17,7 @@ import graphkit
 from graphkit import graphs
 from graphkit.cli.main import cli
 from graphkit.resources import data_folder
-from tests.test_docs import COMMANDS
+from tests.commands import COMMANDS
 
 BUILT_BY_USERS = {"Group", "Limits", "TieBreak", "Words"}
 RIVERSIDE, PUBLISHED = (str(data_folder("examples") / name) for name in ("riverside.yaml", "riverside-published.csv"))

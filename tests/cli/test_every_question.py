@@ -10,7 +10,7 @@ from click.testing import CliRunner
 import graphkit as gk
 from graphkit.cli.main import cli
 from graphkit.resources import data_folder
-from tests.test_docs import COMMANDS
+from tests.commands import COMMANDS
 
 EXAMPLES = data_folder("examples")
 ALLOCATION = str(EXAMPLES / "riverside-published.csv")

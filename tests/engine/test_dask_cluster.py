@@ -8,7 +8,6 @@ import pytest
 
 import graphkit as gk
 from graphkit.engine import dask_cluster as cluster
-from tests.questions.test_many import dask_cluster  # noqa: F401
 
 ENDLESS = """
 import itertools, sys, graphkit as gk
@@ -18,7 +17,7 @@ for answer in gk.batch(market, itertools.repeat({"command": "peak"}), scheduler=
 """
 
 
-def test_a_killed_client_leaves_no_market_and_dead_workers_end_the_wait(dask_cluster, monkeypatch):  # noqa: F811
+def test_a_killed_client_leaves_no_market_and_dead_workers_end_the_wait(dask_cluster, monkeypatch):
     address, client, workers = dask_cluster
 
     def markets_held():

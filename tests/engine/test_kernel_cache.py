@@ -7,6 +7,8 @@ import sys
 
 import pytest
 
+pytestmark = pytest.mark.compiler
+
 PROGRAM = """
 import numpy as np
 from graphkit.engine.kernels import graph

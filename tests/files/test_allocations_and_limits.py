@@ -4,8 +4,8 @@ from graphkit.files.allocations import read_allocation
 from graphkit.files.limits import read_limits
 from graphkit.model.errors import InputError, InputWarning
 from graphkit.model.limits import Group, Limits
+from tests.files.dialects import DIALECTS
 from tests.files.samples import MARKET, located
-from tests.files.test_dialects import DIALECTS
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*Windows-1252")
 

@@ -13,8 +13,8 @@ from graphkit.files.formats import delimited
 from graphkit.files.formats.size_limits import MAX_FILE_BYTES
 from graphkit.files.markets import write_market
 from graphkit.model.errors import InputError, TooLargeError
+from tests.files.layouts import LAYOUTS, SCORES, WIDE
 from tests.files.samples import FIRMS, LONG, MARKET, faults, located, read, refusal
-from tests.files.test_layouts import LAYOUTS, SCORES, WIDE
 from tests.strategies import rngs
 
 WORKER_PREFS = LONG["worker_prefs"]

@@ -5,13 +5,9 @@ import os
 import random
 import signal
 import socket
-import subprocess
-import sys
-import time
 from collections import Counter
 
 import pytest
-from distributed import Client
 
 from graphkit import (
     GraphkitError,
@@ -154,38 +150,6 @@ def everything(market, **where):
 def test_local_jobs_give_the_serial_answers():
     market = generate("correlated", workers=150, firms=25)
     assert everything(market, jobs=2) == everything(market)
-
-
-@pytest.fixture
-def dask_cluster(tmp_path):
-    """A scheduler and two worker processes, on this machine alone."""
-    contact, dask = tmp_path / "scheduler.json", [sys.executable, "-m", "dask"]
-    local = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        contact,
-    ]
-    worker = [*dask, "worker", *local, "--no-nanny", "--nthreads", "1", "--local-directory", tmp_path]
-    with open(tmp_path / "log", "w") as log:
-        processes = [subprocess.Popen([*dask, "scheduler", *local, "--port", "0"], stdout=log, stderr=log)]
-        try:
-            deadline = time.monotonic() + 120
-            while not (contact.exists() and contact.read_text().endswith("}")):
-                assert time.monotonic() < deadline, (tmp_path / "log").read_text()
-                time.sleep(0.1)
-            processes += [subprocess.Popen(worker, stdout=log, stderr=log) for _ in range(2)]
-            address = json.loads(contact.read_text())["address"]
-            with Client(address, set_as_default=False) as client:
-                client.wait_for_workers(2, timeout=120)
-                yield address, client, processes[1:]
-        finally:
-            for process in processes:
-                process.kill()
-                process.wait()
 
 
 def test_a_cluster_gives_the_serial_answers_though_a_worker_is_killed(dask_cluster):

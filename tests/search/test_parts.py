@@ -15,7 +15,7 @@ from graphkit.search.clock import Clock
 from graphkit.search.greedy_spending import Spender
 from graphkit.search.local_search import Overshooting
 from tests import oracle
-from tests.questions.test_plan import check_plan, loss
+from tests.plans_oracle import check_plan, loss
 from tests.strategies import random_limits, random_market, rngs
 
 fewer = settings(max_examples=max(1, settings().max_examples // 5))
