@@ -2,6 +2,10 @@
 
 A published file is never written to. A writer takes the folder's lock, builds a file in a scratch folder,
 and renames it into place.
+
+graphkit 0.1.0 sees only files of format 1, so it may store a market of its own under a name that a record has.
+The record hides that namesake, and never removes it. A file of format 1 is removed only when it is the market
+being dropped, or when the record says that it took the place of that very file.
 """
 
 import hashlib
@@ -48,7 +52,10 @@ class EmbeddedBackend:
             except StoreError as error:
                 unreadable.append(str(error))
             if path.exists() and (older := path.with_suffix(_FORMAT_1)).exists():
-                unreadable.append(f"{older} is in format 1, and {path.name} has taken its name")
+                unreadable.append(
+                    f"{older} is in format 1, and {path.name} has taken its name; "
+                    "to reach it, copy the newer market to another name and then drop that market"
+                )
         return records, unreadable
 
     def record(self, name: str) -> Record | None:
@@ -73,9 +80,13 @@ class EmbeddedBackend:
 
         with self._locked(progress) as scratch:
             self._read_at(path, check)
-            write_record(scratch, record, nodes, groups())
+            _remove_superseded(path)
+            replaced = _current(path)
+            supersedes = _file_digest(replaced) if replaced.suffix == _FORMAT_1 else None
+            write_record(scratch, record, nodes, groups(), supersedes)
             self._publish(scratch, path, record)
-            _remove(path.with_suffix(_FORMAT_1))
+            if supersedes is not None:
+                _remove(replaced)
 
     def edit(
         self, name: str, kind: Kind, added: Attachment | None, outgoing: Callable[[Opened | None], str | None]
@@ -84,7 +95,7 @@ class EmbeddedBackend:
             key = outgoing(opened)
             assert opened is not None
             if opened.record.digest:
-                _rewrite(opened, scratch, kind, added, key)
+                _rewrite(opened, path, scratch, kind, added, key)
             else:
                 _rewrite_format_1(opened, _current(path), scratch, kind, added, key)
             return opened.record
@@ -100,8 +111,8 @@ class EmbeddedBackend:
     def drop(self, name: str, progress: Progress) -> None:
         path = self._path(name)
         with self._locked(progress):
-            _remove(path.with_suffix(_FORMAT_1))
-            _remove(path)
+            _remove_superseded(path)
+            _remove(_current(path))
 
     def query(self, markets: Sequence[Opened], text: str, parameters: Mapping[str, Any], progress: Progress) -> Rows:
         from graphkit.store.ladybug.graph import query
@@ -227,7 +238,9 @@ def _opened(path: Path) -> Iterator[Opened]:
         yield RecordFile(stream, path)
 
 
-def _rewrite(opened: Opened, scratch: Path, kind: Kind, added: Attachment | None, outgoing: str | None) -> None:
+def _rewrite(
+    opened: Opened, file: Path, scratch: Path, kind: Kind, added: Attachment | None, outgoing: str | None
+) -> None:
     from graphkit.store.attachments import attachment_parts
     from graphkit.store.record_file import write_record
 
@@ -241,7 +254,7 @@ def _rewrite(opened: Opened, scratch: Path, kind: Kind, added: Attachment | None
 
     if added:
         nodes[kind].append(added.node)
-    write_record(scratch, opened.record, nodes, groups())
+    write_record(scratch, opened.record, nodes, groups(), _supersedes(file))
 
 
 def _rewrite_format_1(
@@ -254,6 +267,31 @@ def _rewrite_format_1(
     staying = [read_attachment(opened, kind, n) for n in opened.nodes(kind) if outgoing not in (None, n["key"])]
     shutil.copyfile(file, scratch)
     format1_file.attach(scratch, opened.record.key, kind, [*staying, *filter(None, [added])], alone=bool(outgoing))
+
+
+def _remove_superseded(path: Path) -> None:
+    """Remove the file of format 1 that an upgrade or a replacement left beside this record when it was killed."""
+    older = path.with_suffix(_FORMAT_1)
+    if path.exists() and older.exists():
+        superseded = _supersedes(path)
+        if superseded is not None and superseded == _file_digest(older):
+            _remove(older)
+
+
+def _supersedes(path: Path) -> str | None:
+    """The digest of the file of format 1 that this record took the place of. A damaged record vouches for none."""
+    from graphkit.store.record_file import RecordFile
+
+    try:
+        with path.open("rb") as stream:
+            return RecordFile(stream, path).supersedes
+    except DamagedError:
+        return None
+
+
+def _file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _remove(path: Path) -> None:

@@ -15,6 +15,7 @@ from graphkit.answers.stored import (
     Receipt,
     Verification,
 )
+from graphkit.model.audience import option
 from graphkit.model.conditions import Conditions
 from graphkit.model.errors import InputError, StoreError, TooLargeError
 from graphkit.model.ids import unknown_id
@@ -22,7 +23,7 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.types import Progress, no_progress
 from graphkit.store import entries
-from graphkit.store.backend import FORMAT_VERSION, Backend, DamagedError, NoLadybugError, Opened
+from graphkit.store.backend import FORMAT_VERSION, Backend, DamagedError, NoLadybugError, Opened, fits_format_1
 from graphkit.store.contents import cached_market, contents_of, forget, market_of
 
 if TYPE_CHECKING:
@@ -186,6 +187,7 @@ class Store:
         """Store who was placed where, stable or not. The date defaults to today.
 
         A matching of the stored market with other seats, or after withdrawals, is remembered with those.
+        Format 1 cannot keep them, so there it raises StoreError until the market is upgraded.
         """
         from graphkit.store.attachments import allocation_attachment
 
@@ -198,6 +200,8 @@ class Store:
 
         def outgoing(opened: Opened | None) -> str | None:
             opened = self._holding(market_name, opened, market, "allocation")
+            if opened.record.stored.format == 1 and not fits_format_1(added):
+                raise _needs_upgrade(market_name)
             old = next((node for node in opened.nodes("allocation") if node["name"] == entry.name), None)
             if old and not replace:
                 raise StoreError(
@@ -299,6 +303,15 @@ def _conditions(stored: Market, made_under: Market) -> Conditions | None:
             if conditions.applied_to(stored) == made_under:
                 return conditions
     return None
+
+
+def _needs_upgrade(name: str) -> StoreError:
+    upgrade = option("`graphkit upgrade`", "Store.upgrade")
+    return StoreError(
+        f"market {name!r} is in format 1, which cannot keep the seats, withdrawals or round that this allocation "
+        f"was made under, so nothing was saved. Bring it up to date with {upgrade} and save again; "
+        "graphkit 0.1.0 cannot read it after that"
+    )
 
 
 def _different_market(what: str, name: str) -> StoreError:

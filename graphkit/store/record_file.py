@@ -27,6 +27,7 @@ class RecordFile:
             footer = json.loads(self._file.metadata.metadata[_FOOTER])
             self.record = Record.of(footer["market"])
             self._nodes = {kind: [attachment_node(kind, n) for n in nodes] for kind, nodes in footer["nodes"].items()}
+            self.supersedes: str | None = footer.get("supersedes")
             self._groups: list[str] = list(footer["row_groups"])
             if sorted(self._groups) != sorted(["", *(node["key"] for kind in KINDS for node in self.nodes(kind))]):
                 raise ValueError("its footer does not name all that it holds")
@@ -54,9 +55,16 @@ class RecordFile:
 
 
 def write_record(
-    path: Path, record: Record, nodes: Mapping[Kind, list[Properties]], groups: Iterable[tuple[str, Parts]]
+    path: Path,
+    record: Record,
+    nodes: Mapping[Kind, list[Properties]],
+    groups: Iterable[tuple[str, Parts]],
+    supersedes: str | None,
 ) -> None:
-    """`groups` gives the parts of the market and of each attachment, by key."""
+    """Write a market's file. `groups` gives the parts of the market and of each attachment, by key.
+
+    `supersedes` is the SHA-256 of the file of format 1 that this one takes the place of, if there is one.
+    """
     schema, keys = pa.schema(_COLUMNS), []
     settings = {"compression": "zstd", "use_dictionary": False, "write_statistics": False, "write_page_checksum": True}
     # Opened here, because Arrow would take some paths for addresses. A page holds whole batches, so a batch is a row.
@@ -68,6 +76,7 @@ def write_record(
             columns = [[key] * len(parts), list(parts), *zip(*parts.values(), strict=True)]
             writer.write_table(pa.Table.from_arrays(columns, schema=schema))
             keys.append(key)
-        writer.add_key_value_metadata(
-            {_FOOTER: json.dumps({"market": record.node(), "nodes": nodes, "row_groups": keys})}
-        )
+        footer: dict[str, Any] = {"market": record.node(), "nodes": nodes, "row_groups": keys}
+        if supersedes is not None:
+            footer["supersedes"] = supersedes
+        writer.add_key_value_metadata({_FOOTER: json.dumps(footer)})

@@ -6,10 +6,11 @@ from graphkit.model.errors import StoreError
 from graphkit.model.matching import Matching
 from graphkit.model.rounds import RoundMatching, round_of
 from graphkit.questions.rotations import rotation_poset
+from graphkit.store import protocol
 from graphkit.store.backend import FORMAT_VERSION
 from graphkit.store.opening import open_store
 from tests.store.freeze_format import LOTTERY, MARKET, NAME, PLACEMENTS, ROUND, SINCE_FORMAT_2, restore, second_round
-from tests.store.samples import NAMED, everything_in
+from tests.store.samples import NAMED, SCHOOLS, everything_in
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
@@ -41,11 +42,27 @@ def test_all_that_format_2_holds_still_reads_the_same(store, inside):
     assert (second, second.market, round_of(second)) == (second_round(), second_round().market, ROUND)
 
 
-def test_format_1_takes_every_kind_of_change_beside_format_2_and_stays_format_1(store, inside):
+def test_format_1_refuses_an_allocation_whose_conditions_it_could_lose(store, inside):
+    restore(1, inside)
+    before, grown = inside.contents(), MARKET.with_changes({"X": 1})
+    with_more_seats = Matching.of(grown, PLACEMENTS)
+    later_round = RoundMatching(MARKET, Matching.of(MARKET, PLACEMENTS).firm_of, ROUND)
+    for matching in (with_more_seats, later_round):
+        with pytest.raises(StoreError, match=r"format 1.*nothing was saved.*upgrade"):
+            store.put_allocation(NAME, "published", matching, replace=True)
+    assert (inside.contents(), store.get_allocation(NAME, "published").market) == (before, MARKET)
+    store.upgrade(NAME)
+    store.put_allocation(NAME, "plan", with_more_seats)
+    assert store.get_allocation(NAME, "plan").market == grown
+
+
+def test_conditions_that_are_already_in_format_1_outlast_every_change(store, inside, monkeypatch):
     restore(1, inside)
     store.put("named", NAMED)
     grown = MARKET.with_changes({"X": 1})
-    store.put_allocation(NAME, "plan", RoundMatching(grown, Matching.of(grown, PLACEMENTS).firm_of, ROUND))
+    with monkeypatch.context() as as_release_0_2_0:
+        as_release_0_2_0.setattr(protocol, "fits_format_1", lambda allocation: True)
+        store.put_allocation(NAME, "plan", RoundMatching(grown, Matching.of(grown, PLACEMENTS).firm_of, ROUND))
     store.put_allocation(NAME, "trial", {"Di": "X"})
     store.drop_allocation(NAME, "trial")
     store.put_rotations(NAME, rotation_poset(MARKET))
@@ -81,6 +98,48 @@ def test_an_upgrade_killed_before_it_removed_the_old_file_has_happened(embedded)
     assert "has taken its name" in store.markets().unreadable[0]
     store.drop(NAME)
     assert embedded.contents() == []
+
+
+def test_a_replacement_clears_away_the_file_that_a_killed_upgrade_left(embedded):
+    store = open_store(embedded.location)
+    restore(1, embedded)
+    store.upgrade(NAME)
+    restore(1, embedded)
+    store.put(NAME, MARKET, replace=True)
+    assert embedded.file.suffix == ".parquet"
+
+
+@pytest.mark.parametrize("damaged", [False, True])
+def test_an_older_clients_namesake_outlasts_every_change_to_the_market_that_hides_it(embedded, run, damaged):
+    store = open_store(embedded.location)
+    store.put(NAME, MARKET)
+    record = embedded.file
+    store.put("other", SCHOOLS)
+    restore(1, embedded)
+    store.put(NAME, MARKET, replace=True)
+    store.copy("other", store, new_name=NAME, replace=True)
+    store.put_allocation(NAME, "mine", {})
+    assert not store.upgrade(NAME)
+    assert "has taken its name" in store.markets().unreadable[0]
+    if damaged:
+        record.write_bytes(record.read_bytes()[:-5])
+    assert "still stored" in run("--store", embedded.location, "drop", NAME, "--yes").stderr
+    assert (store.get_allocation(NAME, "published"), store.verify(NAME).intact) == (PLACEMENTS, True)
+    assert "still stored" not in run("--store", embedded.location, "drop", NAME, "--yes").stderr
+    assert NAME not in store
+
+
+def test_a_file_of_format_1_that_was_changed_after_its_upgrade_is_no_leftover(embedded):
+    store = open_store(embedded.location)
+    restore(1, embedded)
+    store.put_allocation(NAME, "theirs", {"Di": "X"})
+    older, changed = embedded.file, embedded.file.read_bytes()
+    restore(1, embedded)
+    store.upgrade(NAME)
+    older.write_bytes(changed)
+    store.put(NAME, MARKET, replace=True)
+    store.drop(NAME)
+    assert store.get_allocation(NAME, "theirs") == {"Di": "X"}
 
 
 def test_a_truncated_file_of_format_1_is_reported(embedded):

@@ -128,6 +128,8 @@ def drop(name: str, yes: bool) -> None:
     with progress_bar() as progress:
         store.drop(name, progress=progress)
     print_notice(f"Dropped {name}.")
+    if name in store:
+        print_notice(f"It was hiding an older market named {name}, which is still stored. Drop again to remove that.")
 
 
 @click.command()
