@@ -10,7 +10,10 @@ from graphkit.model.errors import InputError
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yield a scratch path with the same suffix, which takes the place of `path` if the block succeeds."""
+    """Yield a scratch path with the same suffix, which takes the place of `path` if the block succeeds.
+
+    A file that is replaced keeps its mode, and until then only its writer can read what will replace it.
+    """
     given = Path(path)
     target = given.resolve()
     scratch = target.with_name(f".{os.urandom(6).hex()}.partial{given.suffix}")
@@ -20,6 +23,8 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
             yield given
             return
         try:
+            if target.exists():
+                scratch.touch(mode=0o600)
             yield scratch
             if target.exists():
                 scratch.chmod(target.stat().st_mode)

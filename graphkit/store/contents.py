@@ -40,11 +40,6 @@ def contents_of(opened: Opened) -> Contents:
     return Contents(opened.record, market_of(opened), attachments)
 
 
-def forget(record: Record) -> None:
-    cache.forget_parts(record.content_key)
-    cache.forget_graphs(record.key)
-
-
 def _from_graph(opened: Opened) -> Parts:
     from graphkit.store.tables import read_lists
 

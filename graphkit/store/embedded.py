@@ -19,7 +19,7 @@ from typing import Any, TypeVar
 
 from graphkit.model.errors import StoreError
 from graphkit.model.types import Progress, no_progress
-from graphkit.store import cache
+from graphkit.store import cache, permissions
 from graphkit.store.backend import KINDS, Attachment, Contents, DamagedError, Kind, Opened, Record, Rows
 from graphkit.store.ladybug import format1_file
 from graphkit.store.parts import Parts
@@ -162,14 +162,15 @@ class EmbeddedBackend:
 
     @contextmanager
     def _locked(self, progress: Progress) -> Iterator[Path]:
-        """Shut out other writers, and yield the path of a scratch file that is discarded afterwards."""
+        """Shut out other writers, and yield an empty, private scratch file that is discarded afterwards."""
         import shutil
 
         from filelock import FileLock, Timeout
 
-        scratch, lock = self._folder / _SCRATCH, FileLock(self._folder / _LOCK)
+        scratch = self._folder / _SCRATCH
         try:
-            self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self._folder.mkdir(mode=permissions.PRIVATE_FOLDER, parents=True, exist_ok=True)
+            lock = FileLock(self._folder / _LOCK, mode=permissions.file_mode(self._folder))
             try:
                 lock.acquire(timeout=0)
             except Timeout:
@@ -177,8 +178,10 @@ class EmbeddedBackend:
                 lock.acquire()
             try:
                 shutil.rmtree(scratch, ignore_errors=True)  # what a killed writer left
-                scratch.mkdir()
-                yield scratch / "market"
+                permissions.make_scratch_folder(scratch)
+                file = scratch / "market"
+                file.touch(mode=permissions.PRIVATE_FILE)
+                yield file
             finally:
                 shutil.rmtree(scratch, ignore_errors=True)
                 lock.release()
@@ -192,8 +195,7 @@ class EmbeddedBackend:
     def _publish(self, scratch: Path, path: Path, record: Record) -> None:
         with scratch.open("rb+") as file:
             os.fsync(file.fileno())
-        with suppress(FileNotFoundError):
-            scratch.chmod(_current(path).stat().st_mode)
+        permissions.set_readers(scratch, _current(path))
         format1_file.remove_side_files(path)
         _patiently(lambda: scratch.replace(path))
         with suppress(OSError):  # not every system can sync a folder

@@ -13,7 +13,6 @@ from graphkit.model.types import Progress
 from graphkit.store import cache
 from graphkit.store.attachments import matching_of, read_attachment, read_intact, with_seal
 from graphkit.store.backend import Attachment, Backend, Contents, DamagedError, Opened, Record, fresh_key
-from graphkit.store.contents import forget
 from graphkit.store.entries import market_entry
 from graphkit.store.packing import pack
 from graphkit.store.parts import digest
@@ -59,6 +58,10 @@ def load(
     except DamagedError as error:
         raise DamagedError(f"market {name!r} cannot be replaced, so drop it first: {error}") from None
 
+    if old.record is not None:
+        # The new market's claim then ends this one, even if the old market was cached through another address.
+        cache.claim(backend.location, old.record)
+
     def check(opened: Opened | None) -> None:
         refuse_existing(opened)
         present = set() if opened is None else {node["key"] for node in opened.nodes("allocation")}
@@ -73,8 +76,7 @@ def load(
         fresh_key(), changed(stored, loaded=upgrading.stored.loaded) if upgrading else stored, digest(parts)
     )
     backend.write(Contents(record, market, [with_seal(a) for a in (*allocations, *posets)]), parts, check, progress)
-    if old.record is not None:
-        forget(old.record)
+    cache.claim(backend.location, record)
     cache.cache_parts(record.content_key, parts)
     return Receipt(
         stored=record.stored,

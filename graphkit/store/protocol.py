@@ -22,9 +22,9 @@ from graphkit.model.ids import unknown_id
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.types import Progress, no_progress
-from graphkit.store import entries
-from graphkit.store.backend import FORMAT_VERSION, Backend, DamagedError, NoLadybugError, Opened, fits_format_1
-from graphkit.store.contents import cached_market, contents_of, forget, market_of
+from graphkit.store import cache, entries
+from graphkit.store.backend import FORMAT_VERSION, Backend, DamagedError, NoLadybugError, Opened, Record, fits_format_1
+from graphkit.store.contents import cached_market, contents_of, market_of
 
 if TYPE_CHECKING:
     from graphkit.answers.rotations import RotationPoset
@@ -69,18 +69,19 @@ class Store:
 
     def get(self, name: str) -> Market:
         """The stored market: from the array cache if it is there."""
-        record = self._backend.record(entries.wanted_name(name))
+        record = self._record(name)
         if record is None:
             raise self._unknown(name, ", and there is no such file or folder either")
         return cached_market(record) or self._read(name, market_of)
 
     def holds(self, name: str, market: Market) -> bool:
         """Internal: whether this is the market of that name, details aside."""
-        record = self._backend.record(entries.wanted_name(name))
+        record = self._record(name)
         return record is not None and record.stored.fingerprint == market.fingerprint
 
     def markets(self) -> MarketList:
         records, unreadable = self._backend.records()
+        cache.forget_all_but(self.location, records)
         markets = sorted((record.stored for record in records), key=lambda stored: stored.name)
         return MarketList(store=self.location, markets=tuple(markets), unreadable=tuple(unreadable))
 
@@ -100,13 +101,15 @@ class Store:
         return self._read(name, summarise)
 
     def drop(self, name: str, *, progress: Progress = no_progress) -> None:
-        """Remove a market with its allocations, saved rotations and cached arrays."""
-        with suppress(DamagedError, NoLadybugError):
-            record = self._backend.record(entries.wanted_name(name))
-            if record is None:
-                raise self._unknown(name)
-            forget(record)
-        self._backend.drop(entries.wanted_name(name), progress)
+        """Remove a market, even a damaged one, with its allocations, saved rotations and cached copies."""
+        if name not in self:
+            raise self._unknown(name)
+        wanted = entries.wanted_name(name)
+        try:
+            self._backend.drop(wanted, progress)
+        finally:
+            # A drop that was interrupted may have taken effect all the same.
+            cache.forget_dropped(wanted)
 
     def copy(
         self,
@@ -255,7 +258,7 @@ class Store:
 
     def __contains__(self, name: str) -> bool:
         try:
-            return self._backend.record(entries.wanted_name(name)) is not None
+            return self._record(name) is not None
         except (DamagedError, NoLadybugError):
             return True
 
@@ -268,6 +271,18 @@ class Store:
     def __repr__(self) -> str:
         return f"<Store: {self.location}>"
 
+    def _record(self, name: str) -> Record | None:
+        record = self._backend.record(entries.wanted_name(name))
+        self._update_cache(name, record)
+        return record
+
+    def _update_cache(self, name: str, record: Record | None) -> None:
+        """Tell the cache what a name was found to hold, since others may have replaced or dropped the market."""
+        if record is None:
+            cache.forget_absent(self.location, entries.wanted_name(name))
+        else:
+            cache.claim(self.location, record)
+
     def _read(self, name: str, reader: Callable[[Opened], T]) -> T:
         def read(opened: Opened | None) -> T:
             try:
@@ -279,7 +294,9 @@ class Store:
 
     def _existing(self, name: str, opened: Opened | None) -> Opened:
         if opened is None:
+            self._update_cache(name, None)
             raise self._unknown(name)
+        self._update_cache(name, opened.record)
         return opened
 
     def _holding(self, name: str, opened: Opened | None, market: Market, what: str) -> Opened:

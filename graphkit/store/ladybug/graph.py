@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import json
-import os
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -17,6 +16,7 @@ from graphkit.store.backend import KINDS, Opened, Rows
 from graphkit.store.contents import contents_of
 from graphkit.store.guard import without_digit_separators
 from graphkit.store.ladybug.database import connected, user_query
+from graphkit.store.permissions import PRIVATE_FILE, PRIVATE_FOLDER
 
 _PURPOSE = "Cypher on the embedded store"
 _SCHEMA_VERSION = 1
@@ -41,7 +41,7 @@ def _graph(markets: Sequence[Opened], folder: Path, stack: ExitStack, progress: 
     from filelock import FileLock
 
     stem = cache.graph_stem(sorted(opened.record.key for opened in markets))
-    keys = sorted((o.record.key, [node["key"] for kind in KINDS for node in o.nodes(kind)]) for o in markets)
+    keys = sorted((opened.record.key, _attachment_keys(opened)) for opened in markets)
     path, stamp = folder / stem, folder / f"{stem}.stamp"
 
     def fresh() -> Any:
@@ -55,8 +55,8 @@ def _graph(markets: Sequence[Opened], folder: Path, stack: ExitStack, progress: 
     if connection := fresh():
         return connection
     progress("Building the graph; later queries will not wait for this", 0, None)
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    with FileLock(folder / ".graph-lock"):
+    folder.mkdir(mode=PRIVATE_FOLDER, parents=True, exist_ok=True)
+    with FileLock(folder / ".graph-lock", mode=PRIVATE_FILE):
         if connection := fresh():
             return connection
         _clear(folder, stem)
@@ -65,8 +65,13 @@ def _graph(markets: Sequence[Opened], folder: Path, stack: ExitStack, progress: 
         except BaseException:
             _clear(folder, stem)
             raise
-        stamp.write_text(_stamp(path, keys), encoding="ascii")
+        cache.write_privately(stamp, [_stamp(path, keys).encode()])
         return stack.enter_context(connected(path, _PURPOSE))
+
+
+def _attachment_keys(opened: Opened) -> list[str]:
+    """Sorted, because a database gives the nodes in no particular order."""
+    return sorted(node["key"] for kind in KINDS for node in opened.nodes(kind))
 
 
 def _stamp(path: Path, keys: object) -> str:
@@ -77,7 +82,7 @@ def _stamp(path: Path, keys: object) -> str:
 
 def _clear(folder: Path, stem: str) -> None:
     for file in folder.glob(f"{stem}*"):
-        file.unlink(missing_ok=True)
+        cache.remove(file)
 
 
 def _build(path: Path, markets: Sequence[Opened]) -> None:
@@ -86,6 +91,12 @@ def _build(path: Path, markets: Sequence[Opened]) -> None:
 
     contents = [contents_of(opened) for opened in markets]
     rows = sum(graph_size(c.market) + sum(a.rows for a in c.attachments) for c in contents)
-    os.close(os.open(path, os.O_CREAT | os.O_WRONLY, 0o600))
-    with connected(path, _PURPOSE, writing=True, rows=rows) as connection:
+    # Ladybug makes logs beside its file that anybody could read, so it works in a private folder.
+    scratch = path.with_name(f"{path.name}.scratch")
+    scratch.mkdir(mode=PRIVATE_FOLDER)
+    built = scratch / "graph"
+    built.touch(mode=PRIVATE_FILE)
+    with connected(built, _PURPOSE, writing=True, rows=rows) as connection:
         write_graph(connection, contents)
+    built.replace(path)
+    cache.remove(scratch)
