@@ -29,7 +29,8 @@ RETURN 1;
 // ---- Publishing
 
 // name: markets
-MATCH (m:GraphkitMarket) RETURN properties(m) AS market;
+// In a fixed order, because several reads must agree.
+MATCH (m:GraphkitMarket) RETURN properties(m) AS market ORDER BY m.name, m.market_key;
 
 // name: market
 MATCH (m:GraphkitMarket {name: $name}) RETURN properties(m) AS market;
@@ -134,14 +135,13 @@ UNWIND range(0, $rows - 1) AS i
 CREATE (:<label> {market_key: $market, <properties>});
 
 // name: write_relationships
-// Each node is looked up once a batch, and then taken by position.
-WITH COLLECT {
-  UNWIND split($source_ids, $separator) AS id
+// Each node is looked up once a batch, and then taken by position. Neo4j does not promise the order of rows from
+// UNWIND or MATCH, so the lookups are list comprehensions, which keep each node at the position of its id.
+WITH [id IN split($source_ids, $separator) | head(COLLECT {
   MATCH (n:<source> {market_key: $market, id: id}) USING INDEX SEEK n:<source>(market_key, id) RETURN n
-} AS sources, COLLECT {
-  UNWIND split($target_ids, $separator) AS id
+})] AS sources, [id IN split($target_ids, $separator) | head(COLLECT {
   MATCH (n:<target> {market_key: $market, id: id}) USING INDEX SEEK n:<target>(market_key, id) RETURN n
-} AS targets, split($source, ',') AS source_at, split($target, ',') AS target_at,
+})] AS targets, split($source, ',') AS source_at, split($target, ',') AS target_at,
 [text IN $numbers | split(text, ',')] AS numbers
 UNWIND range(0, $rows - 1) AS i
 WITH i, numbers, sources[toInteger(source_at[i])] AS source, targets[toInteger(target_at[i])] AS target
@@ -173,7 +173,7 @@ USING INDEX SEEK b:Rotation(market_key, key, id)
 CREATE (a)-[:PRECEDES]->(b);
 
 // ---- Reading. The driver's cost is per record, so each record holds many rows: a list for each column.
-// A partner outside the market comes back as null.
+// A partner outside the market comes back as null. Rows come in any order, so readers sort them.
 
 // name: read_pieces
 MATCH (p:GraphkitPiece {market_key: $market, key: $key}) RETURN p.number AS number, p.data AS data;

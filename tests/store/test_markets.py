@@ -1,6 +1,7 @@
 """Storing, replacing and verifying markets: the same on both stores."""
 
 import random
+import re
 import subprocess
 import sys
 from contextlib import suppress
@@ -17,6 +18,7 @@ from graphkit.store.graph_schema import market_relationships
 from graphkit.store.neo4j import drafts as neo4j_drafts
 from graphkit.store.neo4j import graph as neo4j_graph
 from graphkit.store.opening import open_store
+from graphkit.store.statements import statements
 from tests.store.samples import BIGGER_SCHOOLS, CYCLE, NAMED, ODD, RULED, SCHOOLS, SUPERVISED, everything_in
 from tests.strategies import random_market
 
@@ -119,6 +121,19 @@ def test_drop_removes_everything_even_from_the_cache(store, inside, tmp_path):
     store.query("m", "rotations")
     store.drop("m")
     assert (len(store.markets()), inside.contents(), list(tmp_path.glob("cache/[!.]*"))) == (0, [], [])
+
+
+def test_a_load_does_not_depend_on_the_order_of_unwind(neo4j, monkeypatch):
+    texts = statements("neo4j")
+    for name, text in list(texts.items()):
+        monkeypatch.setitem(texts, name, re.sub(r"UNWIND (.+?) AS ", r"UNWIND reverse(\1) AS ", text))
+    assert "reverse" in texts["write_relationships"]
+    with open_store(neo4j.location) as store:
+        for name, market in {"named": NAMED, "ruled": RULED, "cycle": CYCLE}.items():
+            store.put(name, market)
+            store.put_allocation(name, "a", solve(market).matching)
+        store.put_rotations("cycle", rotation_poset(CYCLE))
+        assert [store.verify(stored.name).problems for stored in store.markets()] == [(), (), ()]
 
 
 def test_a_newer_format_is_neither_read_nor_changed(store, inside):
