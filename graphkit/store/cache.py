@@ -59,11 +59,11 @@ def forget_absent(store: str, name: str) -> None:
 def forget_all_but(store: str, records: list[Record]) -> None:
     """Forget whatever was cached from this store, other than these markets."""
     listed = {_claim_path(store, record.stored.name): record for record in records}
-    for path in _files(f"*-{_short_digest(store)}.claim"):
+    claims = _files(f"*-{_short_digest(store)}.claim")
+    for path in claims:
         if path in listed:
             claim(store, listed[path])
-        else:
-            _end_claims([path])
+    _end_claims([path for path in claims if path not in listed])
 
 
 def forget_dropped(name: str) -> None:
