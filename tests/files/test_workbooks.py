@@ -98,6 +98,11 @@ def test_a_choice_that_is_an_error_or_was_never_calculated_is_a_fault(book, cell
         gk.read_market(book(SEATS, Page("Students", [*PUPILS.rows[:2], ["Tavi", "Kiln", cell, 1]])))
 
 
+def test_an_error_is_no_school(book):
+    with pytest.raises(gk.InputError, match="line 4: a cell holds #REF! in place of the school"):
+        gk.read_market(book(Page("Schools", [*SEATS.rows, ["#REF!", 3]]), PUPILS))
+
+
 def test_numbers_arrive_with_their_per_cent_sign_or_zeros_and_every_digit(book):
     cells = [(1, "0%"), (0.15, "0.00%"), (0.07, "0%"), (0.123456789, "0.0%"), (-0.5, "0%"), (15, '0"%"'), (42, "0000")]
     rows, _ = seen(book(Page("S", [[Formatted(*cell) for cell in cells]])))

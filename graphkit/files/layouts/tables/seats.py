@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.files.formats.columns import PLACEHOLDERS, Column, joined
+from graphkit.files.formats.columns import ERROR_CELLS, PLACEHOLDERS, Column, joined
 from graphkit.files.formats.numbers import amounts
 from graphkit.files.layouts.draft import PoolRows
 from graphkit.files.layouts.reading import Reading
@@ -49,6 +49,9 @@ def capacities(
     seats = amounts(reading, place, written, "capacity", MAX_CAPACITY)
     unnamed, blank = owner.blank(), written.blank()
     reading.reject(place, np.flatnonzero(unnamed & ~blank), lambda row: f"the {noun} is missing")
+    if header.sheet.title:
+        errors = owner.rows_where([name in ERROR_CELLS for name in owner.values])
+        reading.reject(place, errors, lambda row: f"a cell holds {owner[row]} in place of the {noun}")
     given = np.flatnonzero(~unnamed & ~blank)
     source_row = np.full(len(owner.values), len(owner))
     np.minimum.at(source_row, owner.codes[given], given)
