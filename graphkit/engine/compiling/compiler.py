@@ -1,20 +1,28 @@
 """All that graphkit asks of Numba."""
 
+import inspect
 import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeAlias
 
 import numba
 
-# The shortcut below leans on Numba's insides, so other versions go the long way.
+# The disk cache and the quicker start lean on Numba's private names. Any other version is asked only for what its
+# manual promises, and so compiles again in each process.
 _OLDEST_TRIED, _NEWEST_TRIED = (0, 61), (0, 68)
 
+Around: TypeAlias = Callable[[Callable[[], Any]], Any]
 
-def dispatcher_for(function: Callable[..., Any], cache: Any, around: Callable[[Callable[[], Any]], Any]) -> Any:
-    """`around` is given each compilation that the cache did not spare, to run."""
+
+def dispatcher_for(function: Callable[..., Any], cache: Any, around: Around) -> Any:
+    """What to call in the function's place. `around` runs each compilation that the cache did not spare."""
+    if numba.config.DISABLE_JIT:
+        return function
+    if not _is_tried():
+        return _public_dispatcher(function, around)
     dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True)(function)
     dispatcher._cache = cache
     compile_it = dispatcher._compiler.compile
@@ -23,23 +31,45 @@ def dispatcher_for(function: Callable[..., Any], cache: Any, around: Callable[[C
 
 
 def prepare(steps: list[Callable[..., Any]], owns_the_process: bool) -> None:
-    """What compiling needs and loading does not."""
+    """What compiling needs and loading does not. Empties `steps`."""
     from numba.extending import register_jitable
 
-    if owns_the_process and "scipy.linalg" not in sys.modules:
-        # Numba probes for BLAS by importing this, a fifth of its start-up time. No kernel needs BLAS.
-        sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
-        try:
-            with suppress(ImportError):
-                import_module("numba.np.arraymath")
-        finally:
-            del sys.modules["scipy.linalg"]
+    if owns_the_process and _is_tried():
+        _skip_the_search_for_blas()
+    # Forcing `register_jitable` to inline steps makes compiling several times slower.
+    register = _register_lightly if _is_tried() else register_jitable
     while steps:
-        if _OLDEST_TRIED <= numba.version_info.short <= _NEWEST_TRIED:
-            _register_lightly(steps.pop())
-        else:
-            # Without reference counting, passing a tuple of arrays to a step costs nothing.
-            register_jitable(_nrt=False, forceinline=True)(steps.pop())
+        register(steps.pop())
+
+
+def _is_tried() -> bool:
+    return bool(_OLDEST_TRIED <= numba.version_info.short <= _NEWEST_TRIED)
+
+
+def _public_dispatcher(function: Callable[..., Any], around: Around) -> Callable[..., Any]:
+    """Only the first compilation goes through `around`. Numba makes any others by itself, for other types."""
+    dispatcher = numba.njit(nogil=True)(function)
+
+    def call(*args: Any, **named: Any) -> Any:
+        if not dispatcher.signatures:
+            given = inspect.signature(function).bind(*args, **named)
+            given.apply_defaults()
+            around(partial(dispatcher.compile, tuple(map(numba.typeof, given.args))))
+        return dispatcher(*args, **named)
+
+    return call
+
+
+def _skip_the_search_for_blas() -> None:
+    """Numba probes for BLAS by importing SciPy's, a fifth of its start-up time. No kernel needs BLAS."""
+    if "scipy.linalg" in sys.modules:
+        return
+    sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
+    try:
+        with suppress(ImportError):
+            import_module("numba.np.arraymath")
+    finally:
+        del sys.modules["scipy.linalg"]
 
 
 def _register_lightly(step: Callable[..., Any]) -> None:

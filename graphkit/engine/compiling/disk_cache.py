@@ -1,7 +1,8 @@
-"""Compiled kernels on disk. A file that is missing, damaged or cannot be written only costs a compilation.
+"""Compiled kernels on disk. A file that is missing, damaged, unwritable or open to others only costs a compilation.
 
 Numba's own cache fails on a damaged file or a full disk, misses changes to the steps that a kernel
-calls, and cannot say whether it is warm without being imported. This stands in for it.
+calls, and cannot say whether it is warm without being imported. This stands in for it,
+through private names, so only versions of Numba that were tried are given it.
 """
 
 import os
@@ -17,6 +18,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from graphkit.engine.compiling.private_files import is_private, read_private, write_private
+
 _SEAL_BYTES = 32
 _IMPORTED = re.compile(rb"^\s*from graphkit\.engine\.kernels(?:\.(\w+) import| import ([\w, ]+))", re.MULTILINE)
 
@@ -26,14 +29,17 @@ class KernelCache:
 
     def __init__(self, function: Callable[..., Any]) -> None:
         module = function.__module__.rpartition(".")[2]
-        self.cache_path = _root() / f"{module}.{function.__name__}-{_digest(module)}"
+        self._root, self._folders = _root(), ("kernels", f"{module}.{function.__name__}-{_digest(module)}")
+        self.cache_path = self._root.joinpath(*self._folders)
 
     def is_warm(self) -> bool:
-        return any(self.cache_path.glob("*.bin")) if os.access(self.cache_path, os.R_OK) else False
+        if not is_private(self._root, self._folders):
+            return False
+        return any(is_private(self._root, (*self._folders, file.name)) for file in self.cache_path.glob("*.bin"))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(Exception):
-            content = self._file(signature, context).read_bytes()
+            content = read_private(self._root, self._names(signature, context))
             if sha256(content[_SEAL_BYTES:]).digest() == content[:_SEAL_BYTES]:
                 from numba.core.compiler import CompileResult
                 from numba.core.runtime import rtsys
@@ -46,26 +52,21 @@ class KernelCache:
         with suppress(Exception):
             from numba.core.serialize import dumps
 
-            from graphkit.atomic import replacing
-
             content = dumps(result._reduce())
-            self.cache_path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            self.cache_path.mkdir(exist_ok=True)
-            with replacing(self._file(signature, result.target_context)) as scratch:
-                scratch.write_bytes(sha256(content).digest() + content)
+            write_private(self._root, self._names(signature, result.target_context), sha256(content).digest() + content)
 
-    def _file(self, signature: Any, context: Any) -> Path:
-        """Machines with different processors may share a home folder."""
+    def _names(self, signature: Any, context: Any) -> tuple[str, ...]:
+        """The way from the cache folder to a file. Machines with different processors may share a home folder."""
         key = repr((signature, context.codegen().magic_tuple()))
-        return self.cache_path / f"{sha256(key.encode()).hexdigest()[:24]}.bin"
+        return *self._folders, f"{sha256(key.encode()).hexdigest()[:24]}.bin"
 
 
 def _root() -> Path:
     if chosen := os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("GRAPHKIT_CACHE"):
-        return Path(chosen).expanduser() / "kernels"
+        return Path(chosen).expanduser()
     from platformdirs import user_cache_path
 
-    return user_cache_path("graphkit", appauthor=False) / "kernels"
+    return user_cache_path("graphkit", appauthor=False)
 
 
 @cache

@@ -53,7 +53,8 @@ class _Stopwatch:
     def _admit(self, threads: int) -> float:
         with self._lock:
             now = time.monotonic()
-            self._total += (now - self._since) * bool(self._inside)
+            if self._inside:
+                self._total += now - self._since
             self._inside, self._since = self._inside + threads, now
             return self._total
 
