@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 from collections import defaultdict
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -86,7 +87,7 @@ def minimise(
     model.minimize(objective)
     rounding = _rounding_error(model)
     settings = {
-        "num_workers": min(8, max(2, os.cpu_count() or 2)),
+        "num_workers": _search_threads(),
         "catch_sigint_signal": False,
         "absolute_gap_limit": 0.0,
     } | parameters
@@ -112,6 +113,16 @@ def minimise(
         return Outcome(status, int(solver.value(objective)), solver)
     bound = max(filter(math.isfinite, bounds), default=None)
     return Outcome(status, None if bound is None else math.ceil(bound - rounding), solver)
+
+
+def _search_threads() -> int:
+    """One on macOS, where several can deadlock and then ignore every time limit.
+
+    OR-Tools and PyArrow each bring a copy of Abseil, and macOS mixes up their locks (google/or-tools issue 5119).
+    """
+    if sys.platform == "darwin":
+        return 1
+    return min(8, max(2, os.cpu_count() or 2))
 
 
 def _rounding_error(model: cp_model.CpModel) -> float:
