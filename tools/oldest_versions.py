@@ -1,6 +1,7 @@
 """Install graphkit with the lowest versions that it declares, in a scratch folder, and use it."""
 
 import os
+import re
 import subprocess
 import tempfile
 import tomllib
@@ -13,7 +14,8 @@ EXAMPLE = str(ROOT / "examples" / "riverside.yaml")
 
 def main() -> None:
     declared = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
-    lowest = [requirement.partition(";")[0].partition(",")[0].replace(">=", "==") for requirement in declared]
+    floors = (re.match(r"([\w-]+)>=([\d.]+)", requirement) for requirement in declared)
+    lowest = [f"{floor[1]}=={floor[2]}" for floor in floors if floor]
     with tempfile.TemporaryDirectory() as folder:
         venv.create(Path(folder, "venv"), with_pip=True)
         programs = Path(folder, "venv", "Scripts" if os.name == "nt" else "bin")
@@ -28,6 +30,7 @@ def main() -> None:
         run("graphkit", "demo")
         run("graphkit", "cypher", "riverside", "demand-per-seat")
         run("graphkit", "solve", EXAMPLE, "--cross-check", "--output", "results.xlsx")
+        run("graphkit", "validate", str(ROOT / "examples" / "district.xlsx"))
         run("graphkit", "plan", EXAMPLE, "--place-everyone")
         for _ in ("compiling", "from the cache"):
             run("graphkit", "match-pair", EXAMPLE, "Ada", "Hilltop", GRAPHKIT_KERNELS="compiled")
