@@ -97,7 +97,7 @@ class ParquetSheet(Sheet):
             )
             self._names = [field.name for field in self._file.schema_arrow if not pa.types.is_nested(field.type)]
             first = next(self._file.iter_batches(HEAD_ROWS, columns=self._names), None)
-            rows = zip(*(column.to_pylist() for column in first.columns), strict=True) if first else ()
+            rows = zip(*(_cells(column) for column in first.columns), strict=True) if first else ()
             self.head = [list(map(as_text, row)) for row in (self._names, *rows)]
         self.head_lines = [None] * len(self.head)
 
@@ -121,10 +121,22 @@ class ParquetSheet(Sheet):
 def _column(chunked: Any) -> Column:
     if not len(chunked):
         return Column.of(())
-    encoded = (chunked if pa.types.is_dictionary(chunked.type) else chunked.dictionary_encode()).combine_chunks()
+    try:
+        encoded = (chunked if pa.types.is_dictionary(chunked.type) else chunked.dictionary_encode()).combine_chunks()
+    except pa.ArrowNotImplementedError:  # Arrow makes no dictionary of UUIDs, among other types.
+        return Column.of(map(as_text, _cells(chunked)))
     indices = encoded.indices.fill_null(len(encoded.dictionary)) if encoded.null_count else encoded.indices
-    distinct = Column.of([*map(as_text, encoded.dictionary.to_pylist()), ""])
+    distinct = Column.of([*map(as_text, _cells(encoded.dictionary)), ""])
     return distinct.take(np.from_dlpack(indices))
+
+
+def _cells(array: Any) -> list[object]:
+    """Python's values, with short floats left short: widened, 1.1 would be 1.100000023841858."""
+    cells: list[Any] = array.to_pylist()
+    if pa.types.is_float32(array.type) or pa.types.is_float16(array.type):
+        short = np.float32 if pa.types.is_float32(array.type) else np.float16
+        return [None if cell is None else short(cell) for cell in cells]
+    return cells
 
 
 def write_parquet(path: Path, columns: dict[str, Column | Ints]) -> None:

@@ -43,8 +43,11 @@ def _column(series: Any) -> Column:
         codes, distinct = series.factorize()
     except TypeError:  # lists in cells
         codes, distinct = series.astype(str).factorize()
+    cells = distinct.tolist()
+    if str(series.dtype).lower() == "float32":  # widened, 1.1 would be 1.100000023841858
+        cells = list(map(np.float32, cells))
     # A missing value has the code -1, which picks the blank at the end.
-    return Column.of([*map(as_text, distinct.tolist()), ""]).take(np.asarray(codes))
+    return Column.of([*map(as_text, cells), ""]).take(np.asarray(codes))
 
 
 def frame_sheets(frames: Any) -> list[Sheet]:
