@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.atomic import replacing
-from graphkit.files.formats.columns import PLACEHOLDERS, Column, Sheet, tidy
+from graphkit.files.formats.columns import Column, Sheet, tidy
 from graphkit.files.formats.csv_writing import write_table
 from graphkit.files.formats.opening import as_sheets, as_tree, is_document, open_file
 from graphkit.files.formats.place import AnyPath, Place
@@ -22,6 +22,7 @@ from graphkit.files.layouts.reading import Reading
 from graphkit.files.layouts.tables.headers import Header, find_header
 from graphkit.files.layouts.vocabulary import USUAL, name_key
 from graphkit.model.audience import option
+from graphkit.model.cell_words import NO, PLACEHOLDERS, YES
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import Roster
@@ -32,7 +33,6 @@ from graphkit.model.rounds import Round, RoundMatching, round_of
 from graphkit.model.types import NOBODY, Ints
 
 _UNMATCHED = PLACEHOLDERS | {"~", "unmatched", "unassigned", "unplaced", "not assigned", "not placed"}
-_YES_OR_NO = frozenset(("yes", "no", "true", "false", "y", "n", "x", "0", "1"))
 
 
 @checked
@@ -176,7 +176,7 @@ def _from_sheets(sheets: Sequence[Sheet], market: Market, reading: Reading, file
     role = "assignment" if header.has("assignment") else "firm"
     if header.has("assignment", "firm"):
         marks = {cell.lower() for cell in header.sample(header.pick(role))}
-        if marks and marks <= _YES_OR_NO:
+        if marks and marks <= YES | NO:
             label = header.label(header.pick(role))
             raise header.error(f"{label!r} holds yes or no, not firms; keep just the placed rows, without it")
     header.adopt_id("worker")

@@ -91,6 +91,8 @@ def _afterword(market: Market) -> dict[str, Any]:
         rest["words"] = [f"{words.worker}/{words.workers}", f"{words.firm}/{words.firms}"]
     if details.headings():
         rest["headings"] = {key: list(getattr(details, key)) for key in ("worker_name", "firm_name", "order")}
+    if lifted := details.lifted_headings():
+        rest["headings"]["of_applications"] = lifted
     if related:
         pairs = zip(related.first.tolist(), related.second.tolist(), strict=True)
         rest["relations"] = [
@@ -102,8 +104,10 @@ def _afterword(market: Market) -> dict[str, Any]:
 
 
 def _row(columns: Columns, row: int) -> dict[str, Any]:
-    values = ((heading, detail[row]) for heading, detail in columns.items())
-    return {heading: value if isinstance(value, int) else detail_text(value) for heading, value in values}
+    return {
+        heading: detail[row] if isinstance(detail[row], int) else detail_text(detail, int(detail.codes[row]))
+        for heading, detail in columns.items()
+    }
 
 
 def _under(key: str, facts: dict[str, Any]) -> dict[str, Any]:

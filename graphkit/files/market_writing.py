@@ -76,6 +76,8 @@ def _about(market: Market) -> dict[str, Any]:
     """Tells the reader that the lists are final, so that no detail, such as a lottery number, orders anyone again."""
     words = market.words
     headings = {key: getattr(market.details, key) for key in ("worker_name", "firm_name", "order")}
+    if lifted := market.details.lifted_headings():
+        headings["of_applications"] = lifted
     return {"graphkit": 1, "words": [f"{words.worker}/{words.workers}", f"{words.firm}/{words.firms}"], **headings}
 
 
@@ -127,7 +129,7 @@ def _beside(cells: Cells, details: Columns) -> Cells:
     """A detail whose heading would be read as one of ours is marked as a detail."""
     for heading, detail in details.items():
         safe = f"{heading} detail" if name_key(heading) in _OURS or heading in cells else heading
-        cells[safe] = Column.of(map(detail_text, detail.values)).take(detail.codes)
+        cells[safe] = Column.of(detail_text(detail, code) for code in range(len(detail.values))).take(detail.codes)
     return cells
 
 

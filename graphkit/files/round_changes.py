@@ -12,6 +12,7 @@ from graphkit.files.layouts.lookup import Ids
 from graphkit.files.layouts.reading import Reading
 from graphkit.files.layouts.tables.headers import Header, find_header
 from graphkit.files.layouts.vocabulary import Agent, name_key
+from graphkit.model.cell_words import NO, YES
 from graphkit.model.description import count, listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
@@ -24,7 +25,6 @@ _HEADINGS = {
 }
 _LEAVES = frozenset(("withdrawn", "withdraw", "withdraws", "withdrew", "declined", "left"))
 _STAYS = frozenset(("", "accepted", "active", "stays", "late", "new"))
-_YES, _NO = frozenset(("yes", "y", "true", "1", "x")), frozenset(("no", "n", "false", "0"))
 _SIGNED = re.compile(r"[+-]?[0-9]{1,9}")
 
 
@@ -80,7 +80,7 @@ def _leaving(header: Header, reading: Reading) -> Ints:
         return np.arange(len(header.column("worker")), dtype=np.int32)
     heading, said = header.label(header.pick("verdict")), header.column("verdict").mapped(str.lower)
     # Under "status", a yes could mean either.
-    yes, no = (_YES, _NO) if name_key(heading).startswith("withdr") else (frozenset(), frozenset())
+    yes, no = (YES, NO) if name_key(heading).startswith("withdr") else (frozenset(), frozenset())
     reading.reject(
         header.place,
         said.rows_where([text not in _LEAVES | _STAYS | yes | no for text in said.values]),

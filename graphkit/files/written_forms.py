@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphkit.model.details import Value
+from graphkit.model.details import Detail
 from graphkit.model.lists import Lists, owners_of
 from graphkit.model.market import Market
 
@@ -27,8 +27,11 @@ def own_pool_orders(market: Market) -> dict[int, list[str]]:
     }
 
 
-def detail_text(value: Value) -> str:
-    """Spelled so that reading it gives the same value and type."""
+def detail_text(detail: Detail, code: int) -> str:
+    """One of a detail's values, spelled so that reading it gives the same cell and type."""
+    if detail.spellings is not None:
+        return detail.spellings[code]
+    value = detail.values[code]
     if isinstance(value, float):
         return np.format_float_positional(value, trim="0")
     return "" if value is None else str(value)

@@ -12,6 +12,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.model.cell_words import PLACEHOLDERS
 from graphkit.model.types import Ints, frozen
 from graphkit.model.words import PLAIN_WORDS, Words
 
@@ -25,33 +26,52 @@ _READERS: tuple[tuple[Kind, re.Pattern[str], Callable[[str], Value]], ...] = (
     ("boolean", re.compile("true|false", re.IGNORECASE), lambda text: text.lower() == "true"),
     ("date", re.compile(r"\d{4}-\d\d-\d\d(?:[ T]00:00:00)?"), lambda text: datetime.date.fromisoformat(text[:10])),
 )
+_COMMA_NUMBER = re.compile(r"-?\d+(?:,\d+)?|")
+_MAYBE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}|[^,]*")
+_TEXTS_TRIED_FIRST = 50
 
 
 @dataclass(frozen=True, eq=False)
 class Detail:
-    """One typed column. Row `i` holds `values[codes[i]]`, and None is a blank."""
+    """One column. Row `i` says `texts[codes[i]]`, which is shown as `values[codes[i]]`, and None is a blank.
+
+    The type is a guess, made for answers and for Cypher. Rules read the texts, and say for themselves what they are.
+    """
 
     kind: Kind
     values: Sequence[Value]
     codes: Ints
+    spellings: Sequence[str] | None = None
+    """The text of each value. None if each was written in the usual way."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "codes", frozen(self.codes))
 
     @classmethod
     def of_texts(cls, texts: Sequence[str], codes: NDArray[Any]) -> "Detail":
-        """With the narrowest type that every text fits.
+        """With the narrowest type that every text fits. Numbers may have decimal commas, and `NA` in their gaps.
 
-        >>> Detail.of_texts(["7", ""], np.array([0, 1, 0])).tolist(), Detail.of_texts(["007"], np.array([0])).tolist()
-        ([7, None, 7], ['007'])
+        >>> for texts in (["7", ""], ["0,75", "NA"], ["NA", "EU"], ["007", "8"], ["1.1", "1.10"]):
+        ...     print(Detail.of_texts(texts, np.arange(2)).tolist())
+        [7, None]
+        [0.75, None]
+        ['NA', 'EU']
+        ['007', '8']
+        ['1.1', '1.10']
         """
-        for kind, pattern, read in _READERS if any(texts) else ():
-            if all(map(pattern.fullmatch, filter(None, texts))):
-                try:
-                    return cls(kind, [read(text) if text else None for text in texts], codes)
-                except ValueError:  # the 31st of February
-                    break
+        if typed := _typed(texts):
+            kind, values = typed
+            return cls(kind, values, codes, None if kind == "integer" else texts)
+        has_digits = any(text[:1].isdigit() for text in texts[:_TEXTS_TRIED_FIRST])
+        if has_digits and (typed := _typed(_as_plain_numbers(texts))):
+            kind, values = typed
+            return cls(kind, values, codes, texts)
         return cls("text", [text or None for text in texts], codes)
+
+    @cached_property
+    def texts(self) -> Sequence[str]:
+        """What the cell said, for each of `values`."""
+        return list(map(_usual_text, self.values)) if self.spellings is None else self.spellings
 
     def __getitem__(self, row: int) -> Value:
         return self.values[int(self.codes[row])]
@@ -61,11 +81,23 @@ class Detail:
 
     def take(self, rows: NDArray[Any]) -> "Detail":
         """These rows; NOBODY gives a blank."""
-        return Detail(self.kind, [*self.values, None], np.append(self.codes, len(self.values))[rows])
+        spellings = None if self.spellings is None else [*self.spellings, ""]
+        return Detail(self.kind, [*self.values, None], np.append(self.codes, len(self.values))[rows], spellings)
+
+    def compact(self) -> "Detail":
+        """The same cells with no value that no row has, and with spellings only if one of them is unusual."""
+        used = self._used_codes()
+        if self.spellings is None or all(self.texts[code] == _usual_text(self.values[code]) for code in used):
+            return self.normalised()
+        value_of = {self.texts[code]: self.values[code] for code in used}
+        texts = sorted(value_of)
+        position = {text: code for code, text in enumerate(texts)}
+        recode = np.array([position.get(text, 0) for text in self.texts], dtype=np.int32)
+        return Detail(self.kind, [value_of[text] for text in texts], recode[self.codes], texts)
 
     def normalised(self) -> "Detail":
-        """The same rows, with `values` distinct, all used, and sorted after the blank."""
-        used = np.flatnonzero(np.bincount(self.codes, minlength=1)).tolist()
+        """The same rows without their spellings, with `values` distinct, all used, and sorted after the blank."""
+        used = self._used_codes()
         present: set[Any] = {self.values[code] for code in used}
         values = [None] * (None in present) + sorted(present - {None})
         position = {value: code for code, value in enumerate(values)}
@@ -73,12 +105,64 @@ class Detail:
         recode[used] = [position[self.values[code]] for code in used]
         return Detail(self.kind, values, recode[self.codes])
 
+    def _used_codes(self) -> list[int]:
+        used: list[int] = np.flatnonzero(np.bincount(self.codes, minlength=1)).tolist()
+        return used
+
+
+def _typed(texts: Sequence[str]) -> tuple[Kind, list[Value]] | None:
+    """None if no type but text fits them all."""
+    if not any(texts):
+        return None
+    for kind, pattern, read in _READERS:
+        if all(map(pattern.fullmatch, filter(None, texts))):
+            try:
+                values = [read(text) if text else None for text in texts]
+            except ValueError:  # the 31st of February
+                return None
+            return None if kind == "number" and _merges_codes(texts, values) else (kind, values)
+    return None
+
+
+def _merges_codes(texts: Sequence[str], numbers: Sequence[Any]) -> bool:
+    """Whether two texts, such as the zones 1.1 and 1.10, have become one fraction."""
+    if len(set(numbers)) == len(numbers):
+        return False
+    fractions = {text: number for text, number in zip(texts, numbers, strict=True) if text and number % 1}
+    return len(set(fractions.values())) < len(fractions)
+
+
+def _as_plain_numbers(texts: Sequence[str]) -> list[str]:
+    """With blanks for placeholders, and points for commas that can only be decimal marks."""
+    plain = ["" if text.lower() in PLACEHOLDERS else text for text in texts]
+    if all(map(_COMMA_NUMBER.fullmatch, plain)) and not all(map(_MAYBE_THOUSANDS.fullmatch, plain)):
+        return [text.replace(",", ".") for text in plain]
+    return plain
+
+
+def _usual_text(value: Value) -> str:
+    """Stores keep no spelling that this gives back, so its definition must never change."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return str(value)
+
 
 class Columns(Mapping[str, Detail]):
-    """Details by heading. One given as a function costs nothing until it is first read."""
+    """Details by heading. One given as a function costs nothing until it is first read.
 
-    def __init__(self, columns: Mapping[str, Detail | Callable[[], Detail]] | None = None) -> None:
+    A column of a table of applications that never varies for a worker, or for a firm, is kept once for each and is
+    shown beside them. `lifted` holds the headings of such columns. To the rules they belong to the applications.
+    """
+
+    def __init__(
+        self, columns: Mapping[str, Detail | Callable[[], Detail]] | None = None, lifted: Iterable[str] = ()
+    ) -> None:
         self._columns = dict(columns or {})
+        self.lifted = frozenset(lifted).intersection(self._columns)
 
     def __getitem__(self, heading: str) -> Detail:
         column = self._columns[heading]
@@ -96,20 +180,24 @@ class Columns(Mapping[str, Detail]):
         return len(self._columns)
 
     def __or__(self, other: "Columns") -> "Columns":
-        return Columns(self._columns | other._columns)
+        return Columns(self._columns | other._columns, self.lifted.difference(other) | other.lifted)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Columns, (dict(self),)
+        return Columns, (dict(self), self.lifted)
 
     def without(self, headings: Iterable[str]) -> "Columns":
         dropped = set(headings)
-        return Columns({heading: column for heading, column in self._columns.items() if heading not in dropped})
+        kept = {heading: column for heading, column in self._columns.items() if heading not in dropped}
+        return Columns(kept, self.lifted)
+
+    def with_lifted(self, headings: Iterable[str]) -> "Columns":
+        return Columns(self._columns, headings)
 
     def take(self, rows: NDArray[Any]) -> "Columns":
         def taken(heading: str) -> Detail:
             return self[heading].take(rows)
 
-        return Columns({heading: partial(taken, heading) for heading in self})
+        return Columns({heading: partial(taken, heading) for heading in self}, self.lifted)
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +228,7 @@ class Details:
 
     @cached_property
     def fingerprint(self) -> str:
-        """SHA-256 of the content. Stores record it, so its definition must never change."""
+        """SHA-256 of the content as it is shown. Stores record it, so its definition must never change."""
         words, related = self.words, self.relations
         digest = hashlib.sha256(b"graphkit details 1\0")
         facts = [self.worker_name, self.firm_name, self.order, self.rules, related and related.headings]
@@ -170,6 +258,18 @@ class Details:
             firm_name=tuple(heading for heading in self.firm_name if heading not in dropped),
             order=self.order if dropped.isdisjoint(self.order) else (),
         )
+
+    def lifted_headings(self) -> dict[str, list[str]]:
+        """The workers' and the firms' `lifted`, as files and stores record them. Empty if there are none."""
+        sides = {"workers": self.workers, "firms": self.firms}
+        return {side: sorted(columns.lifted) for side, columns in sides.items() if columns.lifted}
+
+    def with_lifted(self, headings: Mapping[str, Iterable[str]]) -> "Details":
+        """The way back from `lifted_headings`."""
+        if not headings:
+            return self
+        workers = self.workers.with_lifted(headings.get("workers", ()))
+        return replace(self, workers=workers, firms=self.firms.with_lifted(headings.get("firms", ())))
 
     def name_of_worker(self, w: int) -> str:
         return _name(self.workers, self.worker_name, w)

@@ -107,11 +107,13 @@ def _pack_details(details: Details) -> dict[str, Part]:
     columns: dict[str, list[dict[str, str]]] = {table: [] for table in tables}
     for table, by_heading in tables.items():
         for number, (heading, given) in enumerate(by_heading.items()):
-            detail = given.normalised()  # so that no value is kept that belongs to nobody
+            detail = given.compact()  # so that no value is kept that belongs to nobody
             columns[table].append({"heading": heading, "kind": detail.kind})
             parts[f"details.{table}.{number}.values"] = Part.of_json(detail.values)
             parts[f"details.{table}.{number}.codes"] = Part.of_numbers(detail.codes)
-    facts = {
+            if detail.spellings is not None:
+                parts[f"details.{table}.{number}.texts"] = Part.of_json(detail.spellings)
+    facts: dict[str, Any] = {
         "columns": columns,
         "relation_headings": related and related.headings,
         "worker_name": details.worker_name,
@@ -120,6 +122,8 @@ def _pack_details(details: Details) -> dict[str, Part]:
         "words": words_json(details.words),
         "rules": details.rules,
     }
+    if lifted := details.lifted_headings():
+        facts["lifted"] = lifted
     return {**parts, "details": Part.of_json(facts)}
 
 
@@ -127,14 +131,12 @@ def _unpack_details(parts: Parts) -> Details:
     facts: Mapping[str, Any] = parts["details"].value()
 
     def columns(table: str) -> Columns:
-        stem = f"details.{table}"
         return Columns(
             {
-                column["heading"]: partial(
-                    _detail, column["kind"], parts[f"{stem}.{number}.values"], parts[f"{stem}.{number}.codes"]
-                )
+                column["heading"]: partial(_detail, column["kind"], parts, f"details.{table}.{number}")
                 for number, column in enumerate(facts["columns"][table])
-            }
+            },
+            facts.get("lifted", {}).get(table, ()),
         )
 
     related = None
@@ -153,8 +155,9 @@ def _unpack_details(parts: Parts) -> Details:
     )
 
 
-def _detail(kind: Kind, values: Part, codes: Part) -> Detail:
-    read = values.value()
+def _detail(kind: Kind, parts: Parts, stem: str) -> Detail:
+    read = parts[f"{stem}.values"].value()
     if kind == "date":
         read = [text and datetime.date.fromisoformat(text) for text in read]
-    return Detail(kind, read, codes.value())
+    texts = parts.get(f"{stem}.texts")
+    return Detail(kind, read, parts[f"{stem}.codes"].value(), None if texts is None else texts.value())

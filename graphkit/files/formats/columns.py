@@ -9,6 +9,7 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import count, islice
 from math import isnan
 from typing import Any
@@ -25,8 +26,6 @@ UNCALCULATED = "#FORMULA WITH NO VALUE!"
 ERROR_CELLS = frozenset(
     ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", UNCALCULATED)
 )
-PLACEHOLDERS = frozenset(("-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "none", "null", "\\n"))
-"""Stand for a blank, unless one is an id."""
 
 
 def tidy(text: str) -> str:
@@ -43,8 +42,13 @@ def as_text(cell: object) -> str:
     if isinstance(cell, float | np.floating):
         number = float(cell)
         return "" if isnan(number) else str(int(number)) if number.is_integer() and abs(number) < 2**53 else str(cell)
+    if isinstance(cell, Decimal) and cell.is_finite():
+        return f"{cell:f}"
     if isinstance(cell, bytes):
-        return tidy(cell.decode(errors="surrogateescape"))
+        try:
+            return tidy(cell.decode())
+        except UnicodeDecodeError:  # a key or a hash
+            return cell.hex()
     return "" if cell is None else tidy(str(cell))
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from graphkit.files.formats.opening import as_sheets, open_file
 from graphkit.files.formats.text import read_text
+from graphkit.files.layouts.details import DetailTable, are_lifted_headings
 from graphkit.files.layouts.draft import Draft
 from graphkit.files.layouts.evidence.cells import Known
 from graphkit.files.layouts.reading import Reading, as_words
@@ -51,6 +52,7 @@ def draft_from_export(folder: Path, tables: Sequence[Path], reading: Reading) ->
     if "relations" in headers:
         draft.relations = relation_columns(headers["relations"], (0, 1))
     draft.details = _with_headings(draft, about)
+    draft.detail_tables = [_with_lifted(table, about.get("of_applications", {})) for table in draft.detail_tables]
     return draft
 
 
@@ -64,7 +66,8 @@ def _about(path: Path) -> dict[str, Any] | None:
     if not isinstance(about, dict) or "graphkit" not in about:
         return None
     lists = [about.get(key, []) for key in ("words", *_HEADINGS)]
-    if about["graphkit"] != 1 or not all(isinstance(x, list) and all(isinstance(h, str) for h in x) for x in lists):
+    are_texts = all(isinstance(x, list) and all(isinstance(h, str) for h in x) for x in lists)
+    if about["graphkit"] != 1 or not are_texts or not are_lifted_headings(about.get("of_applications", {})):
         raise InputError(Fault("the file is damaged, or is from a later version of graphkit", str(path)))
     return about
 
@@ -103,6 +106,12 @@ def _layout(headers: Mapping[str, Header]) -> Layout:
         workers=Known(lambda: headers["worker_prefs"].column("worker").values),
         is_exported=True,
     )
+
+
+def _with_lifted(table: DetailTable, lifted: Mapping[str, Sequence[str]]) -> DetailTable:
+    if len(table.ids) > 1:
+        return table
+    return replace(table, lifted=lifted.get("workers" if "worker" in table.ids else "firms", ()))
 
 
 def _with_headings(draft: Draft, about: Mapping[str, Any]) -> Details:

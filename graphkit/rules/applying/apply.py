@@ -67,10 +67,11 @@ def _guaranteed(records: Records) -> Mask:
         column = records.find(guarantee.condition.term)
         hint = f"or write {{at: {column.heading}}} if it names the {records.market.words.firm}"
         records.read(column, lambda value: cells.answer(value, hint))
-    guaranteed = meets(records, guarantee.condition)
     if guarantee.at:
-        home = guaranteed_firms(records.market, records.remarks, guarantee.at)
-        guaranteed = guaranteed & (home[records.rows["worker"]] == records.rows["firm"])
+        home = guaranteed_firms(records.market, records.remarks, guarantee)
+        is_home: Mask = home[records.rows["worker"]] == records.rows["firm"]
+        return is_home
+    guaranteed = meets(records, guarantee.condition)
     market = records.market
     rows = np.flatnonzero(guaranteed[: market.applications])
     for row in rows[1:][np.diff(records.rows["worker"][rows]) == 0][:1].tolist():

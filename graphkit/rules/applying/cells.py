@@ -1,83 +1,143 @@
-"""How the rules read one cell. Each reader raises ValueError, with what was expected, rather than guess."""
+"""How the rules read the text of one cell. Each reader raises ValueError, with what was expected, rather than guess."""
 
 import datetime
 import re
 import unicodedata
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
 
-from graphkit.model.details import Value
+from graphkit.model.cell_words import NO, PLACEHOLDERS, YES
 
-_YES = ("yes", "y", "true", "1", "x", "✓", "✔", "si", "sí", "sim", "oui", "ja")
-_NO = ("no", "n", "false", "0", "", "não", "nao", "non", "nein", "nee")
-_ANSWERS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
-# 1,234 might be either, so it is left to `--decimal`.
-_DECIMAL_COMMA = re.compile(r"[+-]?(?:[0-9]+,(?:[0-9]{1,2}|[0-9]{4,})|0,[0-9]{3})")
+_COMMA_NUMBER = re.compile(r"[+-]?[0-9]+,[0-9]+")
+_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T][0-9:.]+)?")
+_DAY_LENGTH = len("2019-08-31")
+_IDLE_ENDING = re.compile(r"(-?[0-9]+)\.0+|([0-9]{4}-[0-9]{2}-[0-9]{2})[ T]00:00:00")
+_SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z][A-Z0-9/ ]+[!?]")
 _SEPARATOR = re.compile(r"[;,|]")
+_LONGEST_INT = 18
+_NOT_KNOWN = frozenset(("unknown", "not known", "not applicable", "missing", "n.a.", "nil", "no", "tbc", "tbd"))
 
 
-def written(value: Value) -> str:
+def word(text: str) -> str:
+    """Without regard to case or spacing."""
+    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+
+
+def plain(text: str) -> str:
+    """Without what programs add to a whole number or a day when they write one.
+
+    >>> plain("7.0"), plain("2019-08-31 00:00:00"), plain("1.10"), plain("007")
+    ('7', '2019-08-31', '1.10', '007')
     """
-    >>> written(None), written(7.0), written(True)
-    ('', '7', 'true')
-    """
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value).strip()
+    found = _IDLE_ENDING.fullmatch(text)
+    return (found[1] or found[2]) if found else text
 
 
-def word(value: Value) -> str:
-    """What counts when values are matched: not case, nor spacing."""
-    return " ".join(unicodedata.normalize("NFC", written(value)).casefold().split())
+def code(text: str) -> str:
+    """What is compared when two cells, or a cell and a value in the rules, are matched."""
+    return word(plain(text))
 
 
-def several(value: Value) -> list[str]:
-    return [part.strip() for part in _SEPARATOR.split(written(value)) if part.strip()]
+def unpadded_code(text: str) -> str:
+    """The same, with a whole number's leading zeros dropped."""
+    padded = code(text)
+    return (padded.lstrip("0") or "0") if padded.isdigit() else padded
 
 
-def is_answer(value: Value) -> bool:
-    return word(value) in _ANSWERS
+def several(text: str) -> list[str]:
+    return [part.strip() for part in _SEPARATOR.split(text) if part.strip()]
 
 
-def answer(value: Value, hint: str = "") -> bool:
+def is_blank(text: str) -> bool:
+    """Whether it is empty, or a placeholder such as N/A."""
+    return not text or text.lower() in PLACEHOLDERS
+
+
+def is_spreadsheet_error(text: str) -> bool:
+    return text.startswith("#") and bool(_SPREADSHEET_ERROR.fullmatch(text))
+
+
+def names_no_group(text: str) -> bool:
+    """Whether those who share this cell, as a family or a site, have nothing in common."""
+    return is_blank(text) or is_spreadsheet_error(text) or word(text) in _NOT_KNOWN or not any(map(str.isalnum, text))
+
+
+def is_answer(text: str) -> bool:
+    return is_blank(text) or code(text) in YES or code(text) in NO
+
+
+def answer(text: str, hint: str = "") -> bool:
     """A blank is no."""
-    if not is_answer(value):
+    if not is_answer(text):
         raise ValueError(f"yes or no, {hint}" if hint else "yes or no")
-    return _ANSWERS[word(value)]
+    return code(text) in YES
 
 
-def number(value: Value) -> int | Decimal:
-    """Exact, since lottery numbers can be longer than a float."""
-    if isinstance(value, int):
-        return value
-    text = written(value)
-    if _NUMBER.fullmatch(text) or _DECIMAL_COMMA.fullmatch(text):
-        return Decimal(text.replace(",", "."))
-    raise ValueError("a number")
+def number(text: str, among_decimal_commas: bool = False) -> int | Decimal:
+    """Exact, since lottery numbers can be longer than a float.
+
+    >>> number("007"), number("7,5"), number("85%"), number("1,234", among_decimal_commas=True)
+    (7, Decimal('7.5'), Decimal('0.85'), Decimal('1.234'))
+    """
+    if text.isascii() and text.isdigit() and len(text) <= _LONGEST_INT:
+        return int(text)
+    digits = text.removesuffix("%").strip()
+    if not _NUMBER.fullmatch(digits) and not _COMMA_NUMBER.fullmatch(digits):
+        raise ValueError("a number")
+    if ("," in digits) != among_decimal_commas and _MAYBE_THOUSANDS.fullmatch(digits):
+        raise ValueError("a number without what may be a thousands mark")
+    amount = Decimal(digits.replace(",", "."))
+    return amount / 100 if text.endswith("%") else amount
 
 
-def is_date(value: Value) -> bool:
-    return bool(_DATE.fullmatch(written(value)))
+def number_reader(column: Iterable[str]) -> Callable[[str], int | Decimal]:
+    """For the cells of one column, where a cell such as 0,75 shows that the comma of 1,234 is a decimal mark."""
+    with_commas = (text.removesuffix("%").strip() for text in column if "," in text)
+    has_decimal_commas = any(_COMMA_NUMBER.fullmatch(t) and not _MAYBE_THOUSANDS.fullmatch(t) for t in with_commas)
+    return lambda text: number(text, has_decimal_commas)
 
 
-def moment(value: Value) -> datetime.datetime:
+def is_date(text: str) -> bool:
+    """With a time of day or without."""
+    return bool(_DATE.fullmatch(text))
+
+
+def is_day(text: str) -> bool:
+    """Whether it is a date with no time of day."""
+    return len(text) == _DAY_LENGTH and is_date(text)
+
+
+def without_time(text: str) -> str:
+    return text[:_DAY_LENGTH] if is_date(text) else text
+
+
+def moment(text: str) -> datetime.datetime:
+    """A day alone is its first moment."""
     try:
-        return datetime.datetime.fromisoformat(written(value) if is_date(value) else "")
+        return datetime.datetime.fromisoformat(text if is_date(text) else "")
     except ValueError:
         raise ValueError("a date such as 2019-08-31") from None
 
 
-def seats(value: Value) -> int | Fraction:
+def day(text: str) -> datetime.date:
+    return moment(text).date()
+
+
+def seats(text: str) -> int | Fraction:
     """A number of seats, or with % a share of them. A blank is none."""
-    text = written(value) or "0"
+    if is_blank(text):
+        return 0
+    expected = ValueError("a whole number of seats or a share such as 15%")
+    is_share = text.endswith("%")
     try:
-        amount = Fraction(number(text.removesuffix("%")))
+        amount = Fraction(number(text))
     except ValueError:
-        amount = Fraction(-1)
-    if text.endswith("%") and 0 <= amount <= 100:
-        return amount / 100
-    if not text.endswith("%") and amount.denominator == 1 and 0 <= amount < 2**31:
+        raise expected from None
+    if is_share and 0 <= amount <= 1:
+        return amount
+    if not is_share and amount.denominator == 1 and 0 <= amount < 2**31:
         return int(amount)
-    raise ValueError("a whole number of seats or a share such as 15%")
+    raise expected

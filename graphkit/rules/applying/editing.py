@@ -16,51 +16,62 @@ from graphkit.model.market import Market
 from graphkit.model.rulebook import AnyOf, Condition, Guarantee, Rulebook, Term, parts_of
 from graphkit.model.types import NOBODY, frozen
 from graphkit.rules.applying import cells
-from graphkit.rules.applying.conditions import finder, meets, values_in_words
+from graphkit.rules.applying.conditions import meets
+from graphkit.rules.applying.matching import finder, in_words
 from graphkit.rules.applying.records import Mask, Records, Remarks, Table
 
 
 def without_rows(market: Market, remarks: Remarks, conditions: Sequence[Condition]) -> Market:
     """A condition on workers' columns alone leaves out workers, on firms' alone firms, and any other applications."""
-    tables: tuple[Table, ...] = ("worker", "firm", "application")
-    records = {table: Records.of(market, remarks, table) for table in tables}
-    kept = {table: np.ones(len(records[table]), dtype=bool) for table in tables}
-    for condition in conditions:
-        table = _table_of(records["application"], condition)
-        quiet = condition in remarks.book.met_while_reading
-        kept[table] &= ~meets(
-            replace(records[table], remarks=Remarks(remarks.book)) if quiet else records[table], condition
-        )
-    words = market.words
+    workers, firms, applications = _kept_rows(market, remarks, conditions)
+    words, wishes, rankings = market.words, market.worker_lists, market.firm_lists
     nouns: list[Callable[[int], str]] = [words.count_workers, words.count_firms, partial(count, noun="application")]
-    gone = [noun(int((~mask).sum())) for noun, mask in zip(nouns, kept.values(), strict=True) if not mask.all()]
-    if not gone:
+    sizes = [int((~kept).sum()) for kept in (workers, firms, applications)]
+    if not any(sizes):
         return market
-    remarks.note(f"The rules leave out {listed(gone)}.")
-    workers, firms, applications = kept.values()
-    wishes, details = market.worker_lists, market.details
-    applications = applications & workers[wishes.owners()] & firms[wishes.partner]
-    related = details.relations
-    if related:
-        both, position = workers[related.first] & workers[related.second], np.cumsum(workers) - 1
-        ends = (frozen(position[end[both]]) for end in (related.first, related.second))
-        related = Relations(related.headings, next(ends), next(ends), related.columns.take(np.flatnonzero(both)))
-    details = replace(
-        details,
-        workers=details.workers.take(np.flatnonzero(workers)),
-        firms=details.firms.take(np.flatnonzero(firms)),
-        applications=details.applications.take(np.flatnonzero(applications)),
-        relations=related,
-    )
+    remarks.note(f"The rules leave out {listed([noun(n) for noun, n in zip(nouns, sizes, strict=True) if n])}.")
+    applicant = wishes.owners()
+    applications = applications & workers[applicant] & firms[wishes.partner]
+    is_emptied = workers & (np.diff(wishes.start) > 0)
+    is_emptied[applicant[applications]] = False
+    if is_emptied.any():
+        remarks.note(f"That leaves {words.count_workers(int(is_emptied.sum()))} in the market with no application.")
     return Market(
         tuple(compress(market.workers, workers.tolist())),
         tuple(compress(market.firms, firms.tolist())),
         market.capacity[firms],
         _narrowed(wishes, workers, firms, applications),
-        _narrowed(
-            market.firm_lists, firms, workers, firms[market.firm_lists.owners()] & workers[market.firm_lists.partner]
-        ),
+        _narrowed(rankings, firms, workers, firms[rankings.owners()] & workers[rankings.partner]),
+        _narrowed_details(market.details, workers, firms, applications),
+    )
+
+
+def _kept_rows(market: Market, remarks: Remarks, conditions: Sequence[Condition]) -> tuple[Mask, Mask, Mask]:
+    """Which workers, firms and applications meet none of the conditions that are about them."""
+    tables: tuple[Table, ...] = ("worker", "firm", "application")
+    records = {table: Records.of(market, remarks, table) for table in tables}
+    kept = {table: np.ones(len(records[table]), dtype=bool) for table in tables}
+    for condition in conditions:
+        table = _table_of(records["application"], condition)
+        rows = records[table]
+        if condition in remarks.book.met_while_reading:
+            rows = replace(rows, remarks=Remarks(remarks.book, role_of=remarks.role_of))  # with no warnings
+        kept[table] &= ~meets(rows, condition)
+    return kept["worker"], kept["firm"], kept["application"]
+
+
+def _narrowed_details(details: Details, workers: Mask, firms: Mask, applications: Mask) -> Details:
+    related = details.relations
+    if related:
+        both, position = workers[related.first] & workers[related.second], np.cumsum(workers) - 1
+        first, second = (frozen(position[end[both]]) for end in (related.first, related.second))
+        related = Relations(related.headings, first, second, related.columns.take(np.flatnonzero(both)))
+    return replace(
         details,
+        workers=details.workers.take(np.flatnonzero(workers)),
+        firms=details.firms.take(np.flatnonzero(firms)),
+        applications=details.applications.take(np.flatnonzero(applications)),
+        relations=related,
     )
 
 
@@ -87,29 +98,28 @@ def _narrowed(lists: Lists, owners: Mask, partners: Mask, entries: Mask) -> List
     return Lists.from_rows(int(owners.sum()), owner, partner, lists.rank[entries])
 
 
-def guaranteed_firms(market: Market, remarks: Remarks, term: Term) -> NDArray[np.int32]:
-    """By worker, the firm that this column names, or NOBODY."""
+def guaranteed_firms(market: Market, remarks: Remarks, guarantee: Guarantee) -> NDArray[np.int32]:
+    """By worker, the firm that the guarantee's column names if its condition holds, or else NOBODY."""
+    term = guarantee.at
+    assert term is not None
     workers = Records.of(market, remarks, "worker")
     column = workers.find(term)
-    texts = workers.read(column, cells.written)
-    called = finder(market.firm_roster)
-    found = {code: called(text) for code, text in texts.items() if text}
-    for code in (code for code, firms in found.items() if len(firms) > 1):
-        raise remarks.error(term.where, f"in {column.heading}, {market.firm_roster.unknown(texts[code])}")
-    if strangers := [code for code, firms in found.items() if not firms]:
-        names = values_in_words(column, strangers)
-        remarks.warn(term.where, f"{column.heading} holds {names}, which is no {market.words.firm} here")
-    firm = np.full(len(column.values), NOBODY, dtype=np.int32)
+    texts, called = column.texts, finder(market.firm_roster)
+    found = {code: called(texts[code]) for code in column.used}
+    for code, firms in found.items():
+        if len(firms) > 1:
+            raise remarks.error(term.where, f"in {column.heading}, {market.firm_roster.unknown(texts[code])}")
+    if strangers := [texts[code] for code, firms in found.items() if not firms and not cells.is_blank(texts[code])]:
+        remarks.warn(term.where, f"{column.heading} holds {in_words(strangers)}, which is no {market.words.firm} here")
+    firm = np.full(len(texts), NOBODY, dtype=np.int32)
     firm[list(found)] = [firms[0] if firms else NOBODY for firms in found.values()]
-    return firm.take(column.codes)
+    return np.where(meets(workers, guarantee.condition), firm.take(column.codes), np.int32(NOBODY))
 
 
 def with_guaranteed_listed(market: Market, remarks: Remarks, guarantee: Guarantee) -> Market:
     """A worker who left the guaranteed firm off its list has it last, and stands last in that firm's own list."""
-    assert guarantee.at is not None
     wishes, rankings = market.worker_lists, market.firm_lists
-    home = guaranteed_firms(market, remarks, guarantee.at)
-    home[~meets(Records.of(market, remarks, "worker"), guarantee.condition)] = NOBODY
+    home = guaranteed_firms(market, remarks, guarantee)
     home[wishes.owners()[wishes.partner == home[wishes.owners()]]] = NOBODY
     worker = np.flatnonzero(home != NOBODY)
     if not len(worker):
@@ -119,10 +129,28 @@ def with_guaranteed_listed(market: Market, remarks: Remarks, guarantee: Guarante
     longer = _extended(wishes, worker, home[worker])
     source = np.insert(np.arange(market.applications), wishes.start[worker + 1], NOBODY)
     unlisted = worker[mirror_entries(longer, rankings)[source == NOBODY] == NOBODY]
-    details = replace(market.details, applications=market.details.applications.take(source))
+    by_application = _lowered(market, remarks) | market.details.applications
+    details = replace(market.details, applications=by_application.take(source))
     return replace(
         market, worker_lists=longer, firm_lists=_extended(rankings, home[unlisted], unlisted), details=details
     )
+
+
+def _lowered(market: Market, remarks: Remarks) -> Columns:
+    """The lifted columns by application again, so that an application that nobody wrote can be blank in them."""
+    details, wishes, book = market.details, market.worker_lists, remarks.book
+    records = Records.of(market, remarks, "application")
+    read_by_application = (book.classes, book.order, book.pool_orders, tuple(rule.eligible for rule in book.reserves))
+    lowered = Columns()
+    for side, columns, agent in (("worker", details.workers, wishes.owners()), ("firm", details.firms, wishes.partner)):
+        lifted = columns.without(set(columns) - columns.lifted)
+        lowered |= lifted.take(agent).with_lifted(())
+        for term in dict.fromkeys(parts_of(read_by_application, Term)):
+            for table, heading in records.homes(term):
+                if table == "application" and heading in lifted:
+                    cause = f"{heading} is a column of the applications, so is blank at an unlisted guaranteed place"
+                    remarks.warn(term.where, f"{cause}; write {side}.{heading} if it holds there too")
+    return lowered
 
 
 def _extended(lists: Lists, owner: NDArray[Any], partner: NDArray[Any]) -> Lists:

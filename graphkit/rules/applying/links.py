@@ -67,7 +67,7 @@ def _stage_of_each(market: Market, remarks: Remarks, sort: Sort) -> tuple[tuple[
         raise remarks.error(sort.term.where, f"{column.heading} makes {stages:,} stages; the limit is {MAX_STAGES}")
     code_of_stage = np.zeros(stages, dtype=np.int64)
     code_of_stage[stage] = column.codes
-    values = [cells.written(column.values[code]) for code in code_of_stage.tolist()] if len(stage) else [""]
+    values = [cells.plain(column.texts[code]) for code in code_of_stage.tolist()] if len(stage) else [""]
     names = tuple(f"{column.heading} {value}".strip() for value in values)
     of_worker = np.full(len(market.workers), stages - 1, dtype=np.int32)
     of_worker[records.rows["worker"]] = stage
@@ -103,16 +103,30 @@ def _families(workers: Records, term: Term) -> tuple[NDArray[Any], NDArray[Any]]
     members = members[np.argsort(family[members], kind="stable")]
     sizes = np.bincount(family[members], minlength=1)
     if sizes.max() > MAX_FAMILY:
-        value = cells.written(column.values[column.codes[np.argmax(family == sizes.argmax())]])
+        value = column.texts[column.codes[np.argmax(family == sizes.argmax())]]
         cause = f"{workers.market.words.count_workers(int(sizes.max()))} have {value!r:.60} in {column.heading}"
         raise workers.remarks.error(term.where, f"{cause}; a family has at most {MAX_FAMILY}, and a blank is none")
+    _warn_of_doubtful_families(workers, column)
     position = np.arange(len(members))
     after = starts_of(sizes)[family[members] + 1] - position - 1
     return np.repeat(members, after), members[runs(position + 1, after)]
 
 
+def _warn_of_doubtful_families(workers: Records, column: Found) -> None:
+    """Exports write 0 or -1 for no family, but either may be a real one's number."""
+    sharing = np.bincount(column.codes, minlength=len(column.texts))
+    for code in column.used:
+        if sharing[code] > 1 and cells.unpadded_code(column.texts[code]) in ("0", "-1"):
+            who = workers.market.words.count_workers(int(sharing[code]))
+            cause = f"the {who} with {column.texts[code]!r} in {column.heading} are one family; a blank is none"
+            workers.remarks.warn(column.term.where, cause)
+
+
 def _groups(column: Found) -> NDArray[np.int32]:
-    """By row, a number shared by the rows with the same cell; NOBODY for a blank."""
-    texts = list(map(cells.written, column.values))
-    number = {text: i for i, text in enumerate(sorted({texts[code] for code in column.used} - {""}))}
-    return np.array([number.get(text, NOBODY) for text in texts], dtype=np.int32).take(column.codes)
+    """By row, a number shared by the rows with the same cell; NOBODY for a blank or the like."""
+    numbers: dict[str, int] = {}
+    for text in sorted(map(cells.plain, column.present())):
+        if not cells.names_no_group(text):
+            numbers.setdefault(cells.code(text), len(numbers))
+    by_code = [numbers.get(cells.code(text), NOBODY) for text in column.texts]
+    return np.array(by_code, dtype=np.int32).take(column.codes)

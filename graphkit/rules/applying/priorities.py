@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.details import Value
 from graphkit.model.pools import PriorityClass
 from graphkit.model.rulebook import OneOf, Order, Reserve, Sort, parts_of
 from graphkit.rules.applying import cells
-from graphkit.rules.applying.conditions import first_met, meets, spelling, values_in_words
-from graphkit.rules.applying.records import Mask, Records
+from graphkit.rules.applying.conditions import first_met, meets
+from graphkit.rules.applying.matching import in_words, spelling
+from graphkit.rules.applying.records import Found, Mask, Records
 
 EVERYONE_ELSE = "everyone else"
 _KEY_LIMIT = 2**31
@@ -73,13 +73,17 @@ class Priorities:
     def _headings(self, order: Order | None) -> tuple[str, ...]:
         if order is None:
             return self._records.market.details.order
-        details, columns = self._records.market.details, [self._records.find(sort.term) for sort in order.sorts]
-        # A cutoff is told in the cells of these headings, looked up in the applications and then in the workers.
-        homes = ("application" if c.heading in details.applications else "worker" for c in columns)
-        tellable = all(
-            c.table == home and c.heading in details.headings() for c, home in zip(columns, homes, strict=True)
-        )
-        return tuple(column.heading for column in columns) if tellable else ()
+        columns = [self._records.find(sort.term) for sort in order.sorts]
+        return tuple(column.heading for column in columns) if all(map(self._can_be_told, columns)) else ()
+
+    def _can_be_told(self, column: Found) -> bool:
+        """A cutoff is told in the cells under a heading, looked up in the applications and then in the workers."""
+        details = self._records.market.details
+        if column.heading in details.applications:
+            return column.table == "application"
+        if column.heading in details.workers:
+            return column.table != "firm" and column.heading not in details.firms.lifted
+        return False
 
     def _warn_of_unranked_words(self) -> None:
         """A misspelt cell in a column of classes would otherwise drop its worker to the last class unseen."""
@@ -88,10 +92,9 @@ class Priorities:
             column = self._records.find(term)
             spelt = spelling(column)
             named = {spelt(v) for test in parts_of(self._book, OneOf) if test.term == term for v in test.values}
-            values = {code: column.values[code] for code in column.used}
-            others = [code for code, v in values.items() if spelt(v) not in named and not cells.is_answer(v)]
+            others = [text for text in column.present() if spelt(text) not in named and not cells.is_answer(text)]
             if others and not column.roster:
-                cause = f"no class is given to {values_in_words(column, others)} in {column.heading}"
+                cause = f"no class is given to {in_words(others)} in {column.heading}"
                 self._records.remarks.warn(term.where, cause)
 
 
@@ -100,30 +103,57 @@ def places(records: Records, sort: Sort, rows: NDArray[Any], excused: Mask | Non
     column = records.find(sort.term)
     picked = np.zeros(len(records), dtype=bool)
     picked[rows] = True
-    is_blank = np.array([not cells.written(value) for value in column.values], dtype=bool)
+    is_blank = np.array(list(map(_blank_test(sort), column.texts)), dtype=bool)
     if is_blank[column.used].any():
         blank = is_blank.take(column.codes)
-        picked &= ~blank if sort.blanks_last else True if excused is None else ~(blank & excused)
-    read: Callable[[Value], Any]
-    if isinstance(sort.first, tuple):
-        spelt = spelling(column)
-        position = {spelt(value): i for i, value in enumerate(sort.first)}
-
-        def read(value: Value) -> int:
-            if spelt(value) not in position:
-                raise ValueError(f"one of {', '.join(map(str, sort.first)):.200}")
-            return position[spelt(value)]
-    else:
-        sample = next(filter(cells.written, column.values), None)
-        plain = cells.word if sort.first == "alphabetical" else cells.moment if cells.is_date(sample) else cells.number
-
-        def read(value: Value) -> Any:
-            if not cells.written(value):
-                raise ValueError(f"a value, or `{sort.first} blanks last` in the rules")
-            return plain(value)
-
-    readings = records.read(column, read, picked)
+        if sort.blanks_last:
+            picked &= ~blank
+        elif excused is not None:
+            picked &= ~(blank & excused)
+    readings = records.read(column, _sort_key(sort, column), picked)
     in_order = {value: i for i, value in enumerate(sorted(set(readings.values()), reverse=sort.first == "higher"))}
-    place = np.full(len(column.values), len(in_order), dtype=np.int32)
+    place = np.full(len(column.texts), len(in_order), dtype=np.int32)
     place[list(readings)] = list(map(in_order.__getitem__, readings.values()))
     return place.take(column.codes.take(rows))
+
+
+def _blank_test(sort: Sort) -> Callable[[str], bool]:
+    """A placeholder is a blank unless the rules list it, or sort names and it could be one, as Na and Null can."""
+    if isinstance(sort.first, tuple):
+        named = set(map(cells.code, sort.first))
+        return lambda text: cells.is_blank(text) and cells.code(text) not in named
+    if sort.first == "alphabetical":
+        return lambda text: cells.is_blank(text) and not text.isalpha()
+    return cells.is_blank
+
+
+def _sort_key(sort: Sort, column: Found) -> Callable[[str], Any]:
+    """What a cell is sorted by. It raises ValueError for one that has no place in the order."""
+    if isinstance(sort.first, tuple):
+        return _position_among(sort.first, spelling(column))
+    is_blank, texts = _blank_test(sort), column.present()
+    read: Callable[[str], Any]
+    if sort.first == "alphabetical":
+        read = cells.word
+    elif cells.is_date(next((text for text in texts if not is_blank(text)), "")):
+        read = cells.moment
+    else:
+        read = cells.number_reader(texts)
+
+    def key(text: str) -> Any:
+        if is_blank(text):
+            raise ValueError(f"a value, or `{sort.first} blanks last` in the rules")
+        return read(text)
+
+    return key
+
+
+def _position_among(values: tuple[str, ...], spelt: Callable[[str], str]) -> Callable[[str], int]:
+    positions = {spelt(value): position for position, value in enumerate(values)}
+
+    def position(text: str) -> int:
+        if spelt(text) not in positions:
+            raise ValueError(f"one of {', '.join(values):.200}")
+        return positions[spelt(text)]
+
+    return position

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.description import count, listed
-from graphkit.model.details import Columns, Detail, Value
+from graphkit.model.details import Columns, Detail
 from graphkit.model.errors import InputError
 from graphkit.model.ids import Roster, unknown_id
 from graphkit.model.market import Market
@@ -19,6 +19,8 @@ from graphkit.rules.applying import cells
 T = TypeVar("T")
 Table: TypeAlias = Literal["relation", "application", "worker", "firm"]
 Mask: TypeAlias = NDArray[np.bool_]
+Cells: TypeAlias = tuple[Sequence[str], NDArray[Any]]
+"""Texts, and which of them each row has."""
 
 _COLUMNS_SHOWN = 40
 _FEW_VALUES = 16
@@ -49,12 +51,16 @@ class Found(NamedTuple):
     term: Term
     table: Table
     heading: str
-    values: Sequence[Value]
+    texts: Sequence[str]
     codes: NDArray[Any]
     used: list[int]
     """The codes that some row has."""
     roster: Roster | None = None
     """If the column is a side's ids."""
+
+    def present(self) -> list[str]:
+        """The texts that some row has."""
+        return [self.texts[code] for code in self.used]
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,27 +102,24 @@ class Records:
 
     def homes(self, term: Term) -> list[tuple[Table, str]]:
         """The tables that have this column, each with its heading there. The heading of the ids is ""."""
-        words = self.market.words
-        named: dict[str, Table] = {cells.word(words.worker): "worker", cells.word(words.firm): "firm"}
-        named |= {table: table for table in ("application", *self.rows)}
-        prefix, _, rest = term.text.partition(".")
-        table = named.get(cells.word(prefix)) or named.get(self.remarks.role_of(prefix) or "")
-        tables = [table] if table in self.rows else []
-        # Reading moves a column of the applications to the workers or the firms if it is constant for each.
-        moved = list(self.rows) if table == "application" else []
-        for same in (str, cells.word):
-            for among, text in ((list(self.rows), term.text), (tables, rest), (moved, rest)):
-                if homes := [(t, h) for t in among for h in self._columns(t) if same(h) == same(text)]:
-                    return homes
+        if homes := self._headed(term.text, self.rows):
+            return self._at_own_level(homes)
         if term.text == SIBLING_PLACED or (term.text == "choice" and "application" in self.rows):
             return [("application", term.text)]
-        if tables and table in ("worker", "firm") and not rest:
+        prefix, _, heading = term.text.partition(".")
+        table = self._table_called(prefix)
+        if table == "application":
+            # The column may be lifted, or be kept only with the side whose own table it repeats.
+            homes = self._headed(heading, self.rows)
+            if "application" not in self.rows:
+                return homes
+            lifted = [home for home in self._at_own_level(homes) if home[0] == "application"]
+            return lifted or [("application", found) for _, found in homes[:1]]
+        if table is None or table not in self.rows:
+            return self._shared_home(term.text) if list(self.rows) == ["firm"] else []
+        if not heading and table in ("worker", "firm"):
             return [(table, "")]
-        if tables == ["firm"] or list(self.rows) == ["firm"]:
-            heading = rest if tables else term.text
-            if self._shared_at_firms(heading):
-                return [("firm", heading)]
-        return []
+        return self._headed(heading, [table]) or (self._shared_home(heading) if table == "firm" else [])
 
     def find(self, term: Term, rather_not: Table | None = None) -> Found:
         """A heading that stands in several tables must agree in them, unless `rather_not` rules the others out."""
@@ -124,29 +127,24 @@ class Records:
         homes = self.homes(term)
         first, *others = (self._column(term, *home) for home in [h for h in homes if h[0] != rather_not] or homes)
         for other in others:
-            spelt: dict[str, int] = {}
-            mine, theirs = (
-                np.array([spelt.setdefault(cells.word(v), len(spelt)) for v in c.values], dtype=np.int32)[c.codes]
-                for c in (first, other)
-            )
-            if not np.array_equal(mine, theirs):
+            if _differ((first.texts, first.codes), (other.texts, other.codes)).any():
                 either = " or ".join(f"{column.table}.{column.heading}" for column in (first, other))
                 raise self.remarks.error(term.where, f"two columns called {term.text!r} differ; write {either}")
         return first
 
-    def read(self, column: Found, reader: Callable[[Value], T], rows: Mask | None = None) -> dict[int, T]:
+    def read(self, column: Found, reader: Callable[[str], T], rows: Mask | None = None) -> dict[int, T]:
         """By code, each value that these rows have. One that cannot be read is an error, with whose it is."""
         readings: dict[int, T] = {}
         unreadable: dict[int, ValueError] = {}
-        for code in column.used if rows is None else _distinct(column.codes[rows], len(column.values)):
+        for code in column.used if rows is None else _distinct(column.codes[rows], len(column.texts)):
             try:
-                readings[code] = reader(column.values[code])
+                readings[code] = reader(column.texts[code])
             except ValueError as expected:
                 unreadable[code] = expected
         if unreadable:
             bad = np.flatnonzero(np.isin(column.codes, list(unreadable)) & (True if rows is None else rows))
             code, more = int(column.codes[bad[0]]), len(np.unique(self.rows[column.table][bad])) - 1
-            cell = f"{text!r:.60}" if (text := cells.written(column.values[code])) else "blank"
+            cell = f"{text!r:.60}" if (text := column.texts[code]) else "blank"
             whose = self.whose(column.table, int(bad[0])) + (f" (and {count(more, 'more row')})" if more else "")
             cause = f"{column.heading or column.table} is {cell} for {whose}; expected {unreadable[code]}"
             raise self.remarks.error(column.term.where, cause)
@@ -159,27 +157,83 @@ class Records:
         worker = f"{market.words.worker} {market.worker_label(market.workers[self.rows['worker'][row]])}"
         return f"{worker} at {self.whose('firm', row)}" if table == "application" else worker
 
+    def _table_called(self, name: str) -> Table | None:
+        words = self.market.words
+        named: dict[str, Table] = {cells.word(words.worker): "worker", cells.word(words.firm): "firm"}
+        named |= {table: table for table in ("application", *self.rows)}
+        return named.get(cells.word(name)) or named.get(self.remarks.role_of(name) or "")
+
+    def _headed(self, text: str, tables: Iterable[Table]) -> list[tuple[Table, str]]:
+        """The columns with just this heading, or failing that with it in another case."""
+        columns = [(table, heading) for table in tables for heading in self._columns(table)]
+        exact = [(table, heading) for table, heading in columns if heading == text]
+        return exact or [(table, heading) for table, heading in columns if cells.word(heading) == cells.word(text)]
+
+    def _at_own_level(self, homes: Sequence[tuple[Table, str]]) -> list[tuple[Table, str]]:
+        """A lifted column is the applications', unless these rows are workers or firms and so have no others."""
+        if "application" not in self.rows:
+            return list(homes)
+        levels: dict[tuple[Table, str], None] = {}
+        for table, heading in homes:
+            levels["application" if heading in self._columns(table).lifted else table, heading] = None
+        return list(levels)
+
+    def _shared_home(self, text: str) -> list[tuple[Table, str]]:
+        return [("firm", heading) for _, heading in self._headed(text, ["worker"]) if self._shared_at_firms(heading)]
+
     def _column(self, term: Term, table: Table, heading: str) -> Found:
         if (table, heading) not in self._found:
             roster = None if heading else self.market.worker_roster if table == "worker" else self.market.firm_roster
-            values, codes = (roster.ids, self.rows[table]) if roster else self._cells(table, heading)
-            self._found[table, heading] = Found(
-                term, table, heading, values, codes, _distinct(codes, len(values)), roster
-            )
-            if f"{heading} (2)" in self._columns(table):
-                cause = f"two tables differ in {heading}; the rules read the first, and the other is {heading} (2)"
-                self.remarks.warn(term.where, cause)
+            texts, codes = (roster.ids, self.rows[table]) if roster else self._cells(table, heading)
+            column = Found(term, table, heading, texts, codes, _distinct(codes, len(texts)), roster)
+            self._found[table, heading] = column
+            if not roster:
+                self._check(column)
         return self._found[table, heading]._replace(term=term)
 
-    def _cells(self, table: Table, heading: str) -> tuple[Sequence[Value], NDArray[Any]]:
-        detail = self._columns(table).get(heading) or (self._shared_at_firms(heading) if table == "firm" else None)
-        if detail is None and heading == SIBLING_PLACED:
+    def _check(self, column: Found) -> None:
+        heading, where = column.heading, column.term.where
+        if f"{heading} (2)" in self._columns(column.table):
+            cause = f"two tables differ in {heading}; the rules read the first, and the other is {heading} (2)"
+            self.remarks.warn(where, cause)
+        if column.table == "application" and self._differs_from_lifted(column):
+            raise self.remarks.error(
+                where, f"two tables of applications differ in {heading}; rename one of the columns"
+            )
+        if errors := sorted(filter(cells.is_spreadsheet_error, column.present())):
+            self.remarks.warn(where, f"{heading} holds {listed(errors)}, where a spreadsheet's formula failed")
+
+    def _differs_from_lifted(self, column: Found) -> bool:
+        """Whether another table of applications has the heading too, and says something else in a filled cell."""
+        sides: tuple[Table, ...] = ("worker", "firm")
+        lifted = [side for side in sides if column.heading in self._columns(side).lifted]
+        if len(lifted) + (column.heading in self._columns("application")) < 2:
+            return False
+        is_filled = np.array(list(map(bool, column.texts)), dtype=bool)[column.codes]
+        mine = (column.texts, column.codes)
+        return any((is_filled & _differ(mine, self._cells(side, column.heading))).any() for side in lifted)
+
+    def _cells(self, table: Table, heading: str) -> Cells:
+        details = self.market.details
+        if heading in self._columns(table):
+            detail = self._columns(table)[heading]
+        elif table == "firm":
+            shared = self._shared_at_firms(heading)
+            assert shared is not None
+            detail = shared
+        elif heading in details.firms.lifted:
+            return self._cells("firm", heading)
+        elif heading in details.workers:
+            return self._cells("worker", heading)
+        elif heading in details.firms:
+            return self._cells("firm", heading)
+        elif heading == SIBLING_PLACED:
             assert self.sibling_placed is not None
-            return (False, True), self.sibling_placed.view(np.uint8)
-        if detail is None:
+            return ("no", "yes"), self.sibling_placed.view(np.uint8)
+        else:
             rank = self.market.worker_lists.rank
             detail = Detail("integer", range(int(rank.max(initial=0)) + 1), rank)
-        return detail.values, detail.codes.astype(np.min_scalar_type(len(detail.values))).take(self.rows[table])
+        return detail.texts, detail.codes.astype(np.min_scalar_type(len(detail.values))).take(self.rows[table])
 
     def _shared_at_firms(self, heading: str) -> Detail | None:
         """A long table's column that is constant for each firm, which reading gave to the workers for being so too."""
@@ -208,6 +262,16 @@ class Records:
         return "; ".join(
             [*have, *([f"and there are {words.worker}, {words.firm} and choice"] * ("application" in self.rows))]
         )
+
+
+def _differ(one: Cells, other: Cells) -> Mask:
+    numbers: dict[str, int] = {}
+    mine, theirs = (
+        np.array([numbers.setdefault(cells.code(text), len(numbers)) for text in texts], dtype=np.int32)[codes]
+        for texts, codes in (one, other)
+    )
+    differ: Mask = mine != theirs
+    return differ
 
 
 def _distinct(codes: NDArray[Any], values: int) -> list[int]:

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from graphkit.files.formats.columns import Column, as_text
+from graphkit.files.layouts.details import are_lifted_headings, typed
 from graphkit.files.layouts.documents.sections import Section, Side, by_id
 from graphkit.files.layouts.reading import Reading, as_words
 from graphkit.files.layouts.vocabulary import Loader, name_key, words
-from graphkit.model.details import Columns, Detail, Details, Relations
+from graphkit.model.details import Columns, Details, Relations
 from graphkit.model.errors import InputError
 from graphkit.model.ids import find, unknown_id
 from graphkit.model.market import Market
@@ -43,11 +44,10 @@ class _Cells:
                 self._texts.setdefault(key, {})[row] = as_text(value)
 
     def columns(self) -> Columns:
-        def typed(texts: dict[int, str]) -> Detail:
-            column = Column.of(texts.get(row, "") for row in range(self._rows))
-            return Detail.of_texts(column.values, column.codes)
+        def column(texts: dict[int, str]) -> Column:
+            return Column.of(texts.get(row, "") for row in range(self._rows))
 
-        return Columns({heading: typed(texts) for heading, texts in self._texts.items()})
+        return Columns({heading: typed(column(texts)) for heading, texts in self._texts.items()})
 
 
 def details_in(
@@ -85,16 +85,20 @@ def _name_among(columns: Columns) -> tuple[str, ...]:
 
 
 def _with_headings(details: Details, section: Section) -> Details:
-    """Which details are names, and which the firms sorted by."""
-    if not isinstance(section.value, dict) or not set(section.value) <= set(_HEADINGS):
-        raise section.error(f"headings is a mapping with any of {', '.join(_HEADINGS)}")
+    """Which details are names, which the firms sorted by, and which came from a table of applications."""
+    keys = (*_HEADINGS, "of_applications")
+    if not isinstance(section.value, dict) or not set(section.value) <= set(keys):
+        raise section.error(f"headings is a mapping with any of {', '.join(keys)}")
     present = (details.workers, details.firms, details.workers | details.applications)
     for key, columns in zip(_HEADINGS, present, strict=True):
         given = section.value.get(key, [])
         if not isinstance(given, list) or not all(isinstance(h, str) and h in columns for h in given):
             raise section.child(key).error(f"{key} is a list of details, of which there are: {', '.join(columns)}")
-    chosen: dict[str, Any] = {key: tuple(headings) for key, headings in section.value.items()}
-    return replace(details, **chosen)
+    lifted = section.value.get("of_applications", {})
+    if not are_lifted_headings(lifted):
+        raise section.child("of_applications").error("of_applications lists details, as in {workers: [status]}")
+    chosen: dict[str, Any] = {key: tuple(section.value[key]) for key in _HEADINGS if key in section.value}
+    return replace(details, **chosen).with_lifted(lifted)
 
 
 def _relations(market: Market, section: Section, reading: Reading) -> Relations | None:

@@ -5,12 +5,12 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
-from graphkit.files.formats.columns import PLACEHOLDERS
 from graphkit.files.formats.numbers import is_number
 from graphkit.files.formats.ranking_cells import SEPARATORS, names_in
 from graphkit.files.layouts.misspelt_ids import plain_id
 from graphkit.files.layouts.tables.choice_headings import question_and_item
 from graphkit.files.layouts.tables.headers import Header
+from graphkit.model.cell_words import PLACEHOLDERS
 
 _LIST_MARK = re.compile(r"[;\n>|,]|^[\[({]| .* ")
 _MENTIONS: WeakKeyDictionary[Header, set[str]] = WeakKeyDictionary()

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 from itertools import pairwise
 
-from graphkit.files.formats.columns import PLACEHOLDERS
 from graphkit.files.formats.numbers import is_number
 from graphkit.files.formats.ranking_cells import OPENING, SEPARATORS, names_in
 from graphkit.files.layouts.evidence.cells import Known, are_counts, are_numbers
 from graphkit.files.layouts.tables.choice_headings import number_in
 from graphkit.files.layouts.tables.headers import Header
 from graphkit.files.layouts.vocabulary import ORDERING, name_key, words
+from graphkit.model.cell_words import PLACEHOLDERS
 from graphkit.model.description import listed
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from graphkit.files.formats.columns import HEAD_ROWS, PLACEHOLDERS
+from graphkit.files.formats.columns import HEAD_ROWS
 from graphkit.files.formats.numbers import is_number
 from graphkit.files.layouts.evidence.cells import Known, are_counts, are_distinct, are_numbers, counts_rows, mentions
 from graphkit.files.layouts.evidence.choices import are_one_list
@@ -13,6 +13,7 @@ from graphkit.files.layouts.misspelt_ids import plain_id
 from graphkit.files.layouts.tables.choice_headings import is_ordinal
 from graphkit.files.layouts.tables.headers import Fits, Header, best_of
 from graphkit.files.layouts.vocabulary import USUAL, Agent, name_key
+from graphkit.model.cell_words import PLACEHOLDERS
 
 _MOST_GUESSED_SEATS = 1_000
 _DATE_OR_TIME = re.compile(r"\d+[-/.]\d+[-/.]\d+.*|\d+:\d\d.*")

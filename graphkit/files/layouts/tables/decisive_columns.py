@@ -4,17 +4,15 @@ import json
 import re
 from collections.abc import Collection, Mapping
 
-from graphkit.files.formats.columns import PLACEHOLDERS
 from graphkit.files.layouts.evidence.cells import Known, are_numbers
 from graphkit.files.layouts.reading import Reading
 from graphkit.files.layouts.tables.headers import Header
 from graphkit.files.layouts.vocabulary import words
 from graphkit.model.audience import option
+from graphkit.model.cell_words import NO, PLACEHOLDERS, YES
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault
 
-_YES = frozenset(("y", "yes", "true", "1", "x", "ja", "si", "sí", "oui"))
-_NO = frozenset(("n", "no", "false", "0", "nein", "non"))
 _PLAIN = re.compile(r"[^\W\d][\w ]*")
 
 
@@ -53,7 +51,7 @@ def _at_own_firm(
     """A sibling or a zone gives priority at some firms only. Returns the condition for that, and any caveat."""
     loader, heading, cells = header.loader, header.labels[position], _cells(header, position)
     is_local = loader.hinted(heading, "relative", "area") or loader.side_in(heading) == "firm"
-    is_yes_or_no = bool(cells) and {cell.lower() for cell in cells} <= _YES | _NO
+    is_yes_or_no = bool(cells) and {cell.lower() for cell in cells} <= YES | NO
 
     def same_as(other: str) -> str:
         return f"{{{_quoted(heading)}: {{same_as: {_quoted(other)}}}}}"
@@ -131,12 +129,12 @@ def _rule(header: Header, position: int, firms_have_it: bool, is_alone: bool) ->
     loader, heading = header.loader, header.labels[position]
     name, cells = _quoted(heading), _cells(header, position)
     answers = {cell.lower() for cell in cells}
-    is_yes_or_no = answers <= _YES | _NO
+    is_yes_or_no = answers <= YES | NO
     if gone := _gone(header, position):
         return "leave_out", f"{{{name}: [{', '.join(map(_quoted, gone))}]}}"
     if loader.hinted(heading, "gone") and is_yes_or_no:
         return "leave_out", name
-    if loader.hinted(heading, "status") and is_yes_or_no and answers & _NO:
+    if loader.hinted(heading, "status") and is_yes_or_no and answers & NO:
         return "leave_out", f"{{{name}: no}}"
     roles = {"priority", "score", "lottery"}.intersection(loader.roles_in(heading))
     if loader.hinted(heading, "priority") or roles or loader.hinted(heading, "higher", "lower"):
@@ -151,7 +149,7 @@ def _rule(header: Header, position: int, firms_have_it: bool, is_alone: bool) ->
         )
     if firms_have_it and loader.hinted(heading, "grade") and len(answers) > 1:
         return "leave_out", f"{{not: {{{name}: {{same_as: {_quoted(f'firm.{heading}')}}}}}}}"
-    is_mixed = bool(answers & _YES) and (bool(answers & _NO) or len(cells) < len(header.body))
+    is_mixed = bool(answers & YES) and (bool(answers & NO) or len(cells) < len(header.body))
     return (
         ("priority", name) if is_alone and is_yes_or_no and is_mixed and not loader.hinted(heading, "aside") else None
     )

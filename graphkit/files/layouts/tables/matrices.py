@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.files.formats.columns import PLACEHOLDERS
 from graphkit.files.layouts.evidence.cells import Known, are_distinct, names_among, rows_count_up
 from graphkit.files.layouts.evidence.ranks import rank_shares
 from graphkit.files.layouts.misspelt_ids import plain_id
@@ -16,6 +15,7 @@ from graphkit.files.layouts.tables.choice_headings import grid_number, is_ordina
 from graphkit.files.layouts.tables.headers import Header
 from graphkit.files.layouts.vocabulary import OTHER, Agent, words
 from graphkit.model.audience import option
+from graphkit.model.cell_words import PLACEHOLDERS
 from graphkit.model.errors import InputError
 
 _MOSTLY = 0.7

@@ -3,13 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.files.formats.columns import ERROR_CELLS, PLACEHOLDERS, Column, joined
+from graphkit.files.formats.columns import ERROR_CELLS, Column, joined
 from graphkit.files.formats.numbers import amounts
 from graphkit.files.layouts.draft import PoolRows
 from graphkit.files.layouts.reading import Reading
 from graphkit.files.layouts.tables.headers import Header
 from graphkit.files.layouts.tables.margins import is_sum_label
 from graphkit.model.capacities import MAX_CAPACITY
+from graphkit.model.cell_words import PLACEHOLDERS
 
 
 def seats_by_firm(

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.files.formats.columns import PLACEHOLDERS, Column, filled_rows
+from graphkit.files.formats.columns import Column, filled_rows
 from graphkit.files.formats.numbers import (
     Keys,
     Kind,
@@ -32,6 +32,7 @@ from graphkit.files.layouts.tables.headers import Header
 from graphkit.files.layouts.tables.margins import is_sum_label
 from graphkit.files.layouts.tables.matrices import Matrix, are_scores, is_refusal
 from graphkit.files.layouts.vocabulary import OTHER
+from graphkit.model.cell_words import PLACEHOLDERS
 from graphkit.model.description import listed
 from graphkit.model.lists import owners_of, runs, starts_of
 from graphkit.model.types import Ints
