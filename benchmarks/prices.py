@@ -16,7 +16,7 @@ _SAMPLE = 500
 
 
 def row(name: str, market: Market) -> Sequence[object]:
-    refused = survey(stable_outcome(market, "workers", DEFAULT_TIE_BREAK).matching).wanted()
+    refused = survey(stable_outcome(market, "workers", DEFAULT_TIE_BREAK)).wanted()
     workers, firms = market.worker_lists.owners()[refused], market.worker_lists.partner[refused]
     sample = np.random.default_rng(0).integers(len(workers), size=_SAMPLE).tolist()
     bulk, single = best_times(

@@ -6,8 +6,9 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from graphkit.answers.parts.audit_position import lottery_phrase
 from graphkit.answers.parts.changed_seats import ChangedSeats, PoolChanges, pool_changes_json
+from graphkit.answers.parts.held_shares import SHARES_HELD, HeldShares, shares_json
 from graphkit.answers.parts.moves import id_columns
-from graphkit.answers.parts.results import Column, market_origin, table_of
+from graphkit.answers.parts.results import POOLS_WORKED_OUT, Column, market_origin, table_of
 from graphkit.answers.parts.standing import Standing
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, ordinal
@@ -125,10 +126,16 @@ class Explanation(Described):
     """Internal: whether the outcome was given, and so owes nothing to our lottery."""
     withdrawn: bool = False
     """Internal."""
+    later_round: bool = False
+    """Internal."""
+    pools_recorded: bool = True
+    """Internal: whether the outcome says who sits in which pool."""
     placed_as: Standing | None = None
     """Internal."""
     with_best_ticket: str | None = None
     """Internal: where the worker would then be, if a tie was lost."""
+    shares: Mapping[str, HeldShares] = field(default_factory=FrozenMap, repr=False, compare=False)
+    """Internal: by firm refused."""
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -136,7 +143,7 @@ class Explanation(Described):
             "placed_at": self.placed_at,
             "placed_rank": self.placed_rank,
             "placed_as": self.placed_as and self.placed_as.to_dict(),
-            "firms": [refusal.to_dict() for refusal in self.firms],
+            "firms": [refusal.to_dict() | shares_json(self.shares.get(refusal.firm)) for refusal in self.firms],
             "tie_break": tie_break_json(self.tie_break),
             "from_our_lottery": ["waiting_ahead", "changes", "pool_changes", "worker_proposing"]
             if self._not_our_ties
@@ -249,7 +256,9 @@ class Explanation(Described):
         if refusal.changes or refusal.pool_changes:
             seats = ChangedSeats(self.market, refusal.changes, refusal.pool_changes).phrase()
             chosen = " The usual match would then give them a better choice; this place needs another stable matching."
-            return f" What it would take: {seats}.{'' if refusal.worker_proposing else chosen}"
+            remedy = f" What it would take: {seats}.{'' if refusal.worker_proposing else chosen}"
+            held = self.shares.get(refusal.firm)
+            return f"{remedy} {held.advice()}" if held and held.sought else remedy
         if refusal.cause in ("envy", "vacancy"):
             return " A stable matching with the present seats places them there."
         return " Another stable matching with the present seats places them there, which is no fault in this one."
@@ -267,12 +276,16 @@ class Explanation(Described):
         market, priced = self.market, [refusal for refusal in shown if self._remedy(refusal)]
         if any(map(_differs_from_queue, priced)):
             yield _QUEUE_NOTE
-        if priced and self.published:
+        if any(refusal.firm in self.shares for refusal in priced):
+            yield SHARES_HELD
+        if priced and self.later_round:
+            yield "Seats are counted for this round run again, in which each may keep the place they held before it."
+        elif priced and self.published:
             yield "Seats are counted for a stable matching made afresh, which need not keep this allocation's places."
         if priced and "stages" in market.rules:
             yield f"Seats are counted within the {market.words.worker}'s own stage, with the earlier stages as solved."
-        if self.published and any(len(refusal.contests) > 1 for refusal in shown):
-            yield "An allocation does not say who sat in which pool, so that is worked out from the rules."
+        if not self.pools_recorded and any(len(refusal.contests) > 1 for refusal in shown):
+            yield POOLS_WORKED_OUT
         if self._not_our_ties:
             pricing = option("match-pair", "match_pair")
             yield f"No lottery of ours bears on this. Counting the seats it would take needs one: {pricing} does that."

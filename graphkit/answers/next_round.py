@@ -8,14 +8,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.answers.parts.changed_seats import ChangedSeats
+from graphkit.answers.parts.held_shares import HeldShares, shares_json, shares_note
 from graphkit.answers.parts.moves import gains_sentence, id_columns, move_columns, moves_json
-from graphkit.answers.parts.results import Column, agent_columns, firms_table, market_origin, placements_table, table_of
+from graphkit.answers.parts.results import (
+    POOLS_WORKED_OUT,
+    Column,
+    agent_columns,
+    firms_table,
+    market_origin,
+    placements_table,
+    table_of,
+)
 from graphkit.answers.solution import stages_note
-from graphkit.model.description import Block, Cell, Described, Table, WholeTable, count, listed, ordinal
+from graphkit.model.allocations import round_record
+from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed, ordinal
 from graphkit.model.matching import Matching, Move
-from graphkit.model.rounds import RoundMatching
 from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
-from graphkit.model.types import NOBODY, FrozenMap, Ints
+from graphkit.model.types import NOBODY, FrozenMap
 
 if TYPE_CHECKING:
     from graphkit.answers.breakdown import Breakdown
@@ -38,7 +47,7 @@ class RoundChain(NamedTuple):
 class NextRound(Described):
     """A new allocation in which nobody loses the place they hold."""
 
-    matching: RoundMatching = field(repr=False)
+    matching: Matching = field(repr=False)
     """It remembers the withdrawals and seats so far, and its `market` has them: give it to the next round or audit."""
     withdrawn: tuple[str, ...]
     """In this round."""
@@ -50,12 +59,15 @@ class NextRound(Described):
     """Internal."""
     seats: ChangedSeats = field(repr=False, compare=False)
     """Internal."""
-    pool_of: Ints | None = field(repr=False, compare=False)
+    pools_worked_out: bool = field(repr=False, compare=False)
+    """Internal: whether the round before did not say who sat in which pool."""
+    shares: HeldShares | None = field(default=None, repr=False, compare=False)
     """Internal."""
 
     @property
     def number(self) -> int:
         """Of this round. The first match is 1."""
+        assert self.matching.round is not None
         return self.matching.round.number
 
     @property
@@ -71,7 +83,7 @@ class NextRound(Described):
     @property
     def pools(self) -> Mapping[str, str]:
         """The pool of each worker seated at a firm that has pools."""
-        return FrozenMap(self.matching.round.pools)
+        return FrozenMap(self.matching.pools_by_worker())
 
     def by(self, column: str) -> "Breakdown":
         """Outcomes for each value of a detail, against the round before. Who withdrew counts as having no place."""
@@ -87,13 +99,14 @@ class NextRound(Described):
 
         return {
             "matching": self.matching.to_dict(),
-            **({} if self.pool_of is None else {"pools": dict(self.pools)}),
+            **({} if self.matching.pool_of is None else {"pools": dict(self.pools)}),
             "withdrawn": list(self.withdrawn),
             **self.seats.to_dict(),
+            **shares_json(self.shares),
             "moves": moves_json(self.moves),
             "chains": list(map(told, self.chains)),
             "over_capacity": dict(self.over_capacity),
-            "round": self.matching.round.to_dict(),
+            "round": round_record(self.matching),
             "tie_break": tie_break_json(self.tie_break),
         }
 
@@ -117,6 +130,8 @@ class NextRound(Described):
             self._moves_sentence(),
             Table.cut("", ("Chain", words.Worker, "To (choice)", "Takes"), rows, len(moves), shown=_MOVES_SHOWN),
             f"Still above capacity: {listed(over)}. Those seats are not refilled when left." if over else "",
+            Note(POOLS_WORKED_OUT if self.pools_worked_out else ""),
+            shares_note(self.shares),
             stages_note(self.matching),
             tie_break_note(self.tie_break),
         ]
@@ -129,14 +144,14 @@ class NextRound(Described):
         ]
         loads = [("Placed before", before.loads.tolist)]
         return {
-            "workers": placements_table(self.matching, self.pool_of, history),
+            "workers": placements_table(self.matching, history),
             "moves": self._moves_table(),
             "firms": firms_table(self.matching, loads),
             "changes": self.seats.whole_table("Seats changed"),
         }
 
     def origin(self) -> list[tuple[str, Cell]]:
-        conditions = self.matching.round.conditions
+        conditions = self.matching.conditions
         rows: list[tuple[str, Cell]] = [("Round", self.number), ("Withdrawn so far", len(conditions.withdrawn))]
         return rows + market_origin(self.previous.market, self.tie_break)
 
@@ -181,7 +196,7 @@ class NextRound(Described):
         return f"{self.matching.market.firm_label(move.after)} ({ordinal(move.rank_after)})"
 
     def _has_withdrawn(self) -> NDArray[np.bool_]:
-        gone = frozenset(self.matching.round.conditions.withdrawn)
+        gone = frozenset(self.matching.conditions.withdrawn)
         return np.fromiter(map(gone.__contains__, self.matching.market.workers), bool)
 
     def _outcomes(self) -> list[Cell]:

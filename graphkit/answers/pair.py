@@ -7,8 +7,9 @@ from typing import Any
 
 from graphkit.answers.parts.changed_seats import ChangedSeats, PoolChanges, pool_changes_json
 from graphkit.answers.parts.cross_check import Checkable
+from graphkit.answers.parts.held_shares import shares_sentence
 from graphkit.answers.parts.moves import firms_after, gains_sentence, id_columns, moves_json, moves_table, whole_moves
-from graphkit.answers.parts.pair_reasons import not_listed
+from graphkit.answers.parts.pair_reasons import has_other_places, not_listed
 from graphkit.answers.parts.results import market_origin, placements_table, table_of
 from graphkit.answers.parts.seat_change import SeatChange, action_option
 from graphkit.model.description import Block, Cell, Note, WholeTable, count, listed, ordinal
@@ -50,12 +51,14 @@ class PairAnswer(SeatChange, Checkable):
     """The same by pool."""
     baseline: Matching | None = field(default=None, repr=False, compare=False)
     """Internal: the matching that `moves` start from; None when only the cost was asked for."""
+    seated: Matching | None = field(default=None, repr=False, compare=False)
+    """Internal: with pools, `matching` with each worker's pool."""
 
     @cached_property
     def matching(self) -> Matching | None:
         """The proof: of the stable matchings with the pair after the changes, the best for the workers."""
-        if self.baseline is None:
-            return None
+        if self.baseline is None or self.seated is not None:
+            return self.seated
         return Matching(self.seats_in(self.market).applied(), firms_after(self.baseline, self.moves))
 
     def to_dict(self) -> dict[str, Any]:
@@ -117,6 +120,7 @@ class PairAnswer(SeatChange, Checkable):
         else:
             verdict = f"No seat needs to change: another stable matching already places {self._pair}."
         blocks: list[Block] = [verdict, self._situation(), seats.table(_ROWS) if len(seats) > 1 else ""]
+        blocks.append(shares_sentence(self.shares))
         if self.baseline is not None:
             # The pair comes first, then those who lose, since they are what a decision has to weigh.
             moves = sorted(self.moves, key=lambda move: (move.worker != self.worker, move.gain))
@@ -142,6 +146,7 @@ class PairAnswer(SeatChange, Checkable):
             self._situation(),
             f"What would work instead ({', '.join(how)}): {instead.phrase()}.",
             instead.table(_ROWS) if len(instead) > 1 else "",
+            shares_sentence(self.shares),
         ]
 
     def _situation(self) -> str:
@@ -167,12 +172,8 @@ class PairAnswer(SeatChange, Checkable):
 
     def _in_the_way(self) -> str:
         market, text = self.market, ""
-        if ahead := self.workers_in_the_way:
-            text += (
-                f" Simply placing {self._who} there would shut out {market.words.count_workers(len(ahead))} "
-                f"with higher priority{' or a better lottery ticket' * bool(self.tie_break)} "
-                f"({listed(list(map(market.worker_label, ahead)), 3)})."
-            )
+        if self.workers_in_the_way:
+            text += self._workers_ahead()
         if self.firms_in_the_way:
             better = listed(list(map(market.firm_label, self.firms_in_the_way)), 3)
             text += f" If placed there, {self._who} could claim a seat at {better}, which they prefer to it."
@@ -180,6 +181,16 @@ class PairAnswer(SeatChange, Checkable):
             names = listed(list(map(market.firm_label, lifted)), 3)
             text += f" Their family application moves {names}, where a sibling is placed, to the top of their list."
         return text
+
+    def _workers_ahead(self) -> str:
+        market, ahead = self.market, self.workers_in_the_way
+        why = "higher priority or a better lottery ticket" if self.tie_break else "higher priority"
+        who = (
+            f"{market.words.count_workers(len(ahead))} with {why} ({listed(list(map(market.worker_label, ahead)), 3)})"
+        )
+        if has_other_places(market, self.firm):
+            return f" At present, {who} would have first claim to the seat that {self._who} needs."
+        return f" Simply placing {self._who} there would shut out {who}."
 
     def _choice(self, firm: str) -> int:
         market = self.market

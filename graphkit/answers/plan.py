@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeAlias
 
 from graphkit.answers.breakdown import Breakdown, breakdown
 from graphkit.answers.parts.changed_seats import ChangedSeats, PoolChanges
+from graphkit.answers.parts.held_shares import HeldShares, shares_json, shares_sentence
 from graphkit.answers.parts.moves import gains_sentence, id_columns, moves_json, whole_moves
 from graphkit.answers.parts.results import market_origin, placements_table, table_of
 from graphkit.answers.parts.seat_change import SeatChange
@@ -16,11 +17,14 @@ from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, Move
 from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
-from graphkit.model.types import FrozenMap, Ints
+from graphkit.model.types import FrozenMap
 
 PlanGoal: TypeAlias = Literal["ranks", "placed"]
 _ROWS = 6
 _LINKS_FIXED = "With sibling priorities and family applications held as they are now"
+_SEAT_VALUES_UNDER_LINKS = (
+    "A single seat is valued with family links held as they are. If it moves a sibling, it may gain less or do harm."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,8 +56,13 @@ class Plan(Described):
     tie_break: TieBreak | None
     baseline: Matching | None = field(default=None, repr=False, compare=False)
     """Internal: the matching without the plan."""
-    pool_of: Ints | None = field(default=None, repr=False, compare=False)
+    shares: HeldShares | None = field(default=None, repr=False, compare=False)
     """Internal."""
+
+    @property
+    def reworked_capacities(self) -> Mapping[str, int] | None:
+        """By firm: capacities that also work when the rules work each reserve out again. Otherwise None."""
+        return self.shares.capacities if self.shares else None
 
     @property
     def gap(self) -> float:
@@ -79,6 +88,7 @@ class Plan(Described):
             **{key: getattr(self, key) for key in plain},
             **({} if self.links_fixed is None else {"links_fixed": dict(self.links_fixed)}),
             **self._seats.to_dict(),
+            **shares_json(self.shares),
             "moves": moves_json(self.moves),
             "seat_values": dict(self.seat_values),
             "curve": [{"cost": cost, "value": value, "bound": self._bound_at(cost)} for cost, value in self.curve],
@@ -104,7 +114,9 @@ class Plan(Described):
             f"{verdict} {self._proof()}",
             self._seats.table(_ROWS),
             gains_sentence(market, self.moves),
+            shares_sentence(self.shares),
             Table.cut("The value of a single extra seat", (words.Firm, self._unit), rows, len(valued), shown=_ROWS - 1),
+            Note(_SEAT_VALUES_UNDER_LINKS if valued and self.links_fixed is not None else ""),
             Note(rank_sum if self.goal == "ranks" else ""),
             tie_break_note(self.tie_break),
         ]
@@ -114,7 +126,7 @@ class Plan(Described):
         firms = id_columns(market.words.Firm, market.firm_roster, list(self.seat_values))
         values = [*firms, (self._unit, lambda: list[Cell](self.seat_values.values()))]
         curve = ("Cost", f"{measure}, best found", f"{measure}, proved bound")
-        return _outcome_tables(self._seats, self.matching, self.moves, self.pool_of) | {
+        return _outcome_tables(self._seats, self.matching, self.moves) | {
             "seat_values": table_of("The value of a single seat", len(self.seat_values), values),
             "curve": WholeTable.of("Benefit against budget", curve, self.curve_rows()),
         }
@@ -141,6 +153,11 @@ class Plan(Described):
             return "No plan within the limits does better."
         if self.links_fixed is not None:
             gain, most = self.gain(self.links_fixed["value"]), self.gain(self.links_fixed["bound"])
+            if not self.changes and most:
+                return (
+                    f"{_LINKS_FIXED}, new seats might gain up to {most:,}. But new seats can shift family links, and "
+                    "no plan was found that gains under the full rules. That none does is not proved."
+                )
             limit = ", the most that any plan gains" if gain == most else f", and no plan gains over {most:,}"
             return (
                 "That is under the full rules, where new seats can shift family links, and it is not proved best. "
@@ -165,8 +182,6 @@ class PlacingPlan(SeatChange):
     """With family links: the `lower_bound` and the `cost` found, if any, were they to stay as they are."""
     baseline: Matching | None = field(default=None, repr=False, compare=False)
     """Internal: the matching without the plan."""
-    pool_of: Ints | None = field(default=None, repr=False, compare=False)
-    """Internal."""
 
     def by(self, column: str) -> Breakdown:
         """Who gains, for each value of one of the market's details. With no plan, how things stand."""
@@ -198,6 +213,7 @@ class PlacingPlan(SeatChange):
             verdict,
             seats.table(),
             gains_sentence(market, self.moves) if self.changes else "",
+            shares_sentence(self.shares),
             Note(left_out if self.unplaceable else ""),
             tie_break_note(self.tie_break),
         ]
@@ -205,7 +221,7 @@ class PlacingPlan(SeatChange):
     def whole_tables(self) -> dict[str, WholeTable]:
         market = self.market
         left_out = id_columns(market.words.Worker, market.worker_roster, self.unplaceable)
-        return _outcome_tables(self.seats_in(market), self.matching, self.moves, self.pool_of) | {
+        return _outcome_tables(self.seats_in(market), self.matching, self.moves) | {
             "unplaceable": table_of(f"With no acceptable {market.words.firm}", len(self.unplaceable), left_out)
         }
 
@@ -232,11 +248,9 @@ class PlacingPlan(SeatChange):
         )
 
 
-def _outcome_tables(
-    seats: ChangedSeats, matching: Matching | None, moves: Sequence[Move], pool_of: Ints | None
-) -> dict[str, WholeTable]:
+def _outcome_tables(seats: ChangedSeats, matching: Matching | None, moves: Sequence[Move]) -> dict[str, WholeTable]:
     tables = {"changes": seats.whole_table(), "moves": whole_moves(seats.market, moves)}
-    return tables if matching is None else tables | {"workers": placements_table(matching, pool_of)}
+    return tables if matching is None else tables | {"workers": placements_table(matching)}
 
 
 def _at(steps: Sequence[tuple[int, int]], cost: int) -> int:

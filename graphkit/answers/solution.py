@@ -13,14 +13,13 @@ from graphkit.answers.parts.results import (
     firms_table,
     market_origin,
     placements_table,
-    pools_by_worker,
     supervisors_table,
 )
 from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count
 from graphkit.model.matching import Matching
 from graphkit.model.survey import Survey
 from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
-from graphkit.model.types import NOBODY, FrozenMap, Ints
+from graphkit.model.types import NOBODY, FrozenMap
 
 if TYPE_CHECKING:
     from graphkit.answers.breakdown import Breakdown
@@ -37,15 +36,13 @@ class Solution(Checkable):
     tie_break: TieBreak | None
     """The lottery that the answer depends on; None if there were no ties."""
     mechanism: str = "deferred-acceptance"
-    pool_of: Ints | None = field(default=None, repr=False, compare=False)
-    """Internal: with pools, each worker's position in `market.pools`."""
-    surveyor: Callable[[Matching, Ints | None], Survey] | None = field(default=None, repr=False, compare=False)
+    surveyor: Callable[[Matching], Survey] | None = field(default=None, repr=False, compare=False)
     """Internal: finds the cutoffs, once a table needs them."""
 
     @property
     def pools(self) -> Mapping[str, str]:
         """The pool of each worker placed at a firm that has pools."""
-        return FrozenMap(pools_by_worker(self.matching.market, self.pool_of))
+        return FrozenMap(self.matching.pools_by_worker())
 
     def by(self, column: str) -> "Breakdown":
         """Outcomes for each value of a detail of the workers or the firms."""
@@ -56,7 +53,7 @@ class Solution(Checkable):
     def to_dict(self) -> dict[str, Any]:
         return {
             "matching": self.matching.to_dict(),
-            **({} if self.pool_of is None else {"pools": dict(self.pools)}),
+            **({} if self.matching.pool_of is None else {"pools": dict(self.pools)}),
             "optimal": self.optimal or None,
             "mechanism": self.mechanism,
             "tie_break": tie_break_json(self.tie_break),
@@ -74,7 +71,7 @@ class Solution(Checkable):
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        tables = {"workers": placements_table(self.matching, self.pool_of), **self._firm_tables()}
+        tables = {"workers": placements_table(self.matching), **self._firm_tables()}
         if self.matching.market.supervisors:
             tables["supervisors"] = supervisors_table(self.matching)
         return tables | {"choices": choices_table(self.matching)}
@@ -84,7 +81,7 @@ class Solution(Checkable):
 
     @cached_property
     def _survey(self) -> Survey | None:
-        return self.surveyor(self.matching, self.pool_of) if self.surveyor else None
+        return self.surveyor(self.matching) if self.surveyor else None
 
     def _firm_tables(self) -> dict[str, WholeTable]:
         from graphkit.answers.parts.standing import cutoff_table, cutoff_texts
@@ -104,8 +101,9 @@ class Solution(Checkable):
 
     def _placed(self) -> str:
         market, placed, guaranteed = self.matching.market, len(self.matching), 0
-        if market.pools and self.pool_of is not None:
-            guaranteed = int(np.count_nonzero(market.pools.is_guarantee[self.pool_of[self.pool_of != NOBODY]]))
+        pool_of = self.matching.pool_of
+        if market.pools and pool_of is not None:
+            guaranteed = int(np.count_nonzero(market.pools.is_guarantee[pool_of[pool_of != NOBODY]]))
         above = f", {guaranteed:,} of them by a guarantee above capacity," if guaranteed else ""
         empty = count(market.seats - placed + guaranteed, "seat")
         return f"places {placed:,} of {market.words.count_workers(len(market.workers))}{above} and leaves {empty} empty"

@@ -6,6 +6,7 @@ from typing import Any
 
 from graphkit.answers.parts.changed_seats import ChangedSeats, PoolChanges, pool_changes_json
 from graphkit.answers.parts.cross_check import Checkable
+from graphkit.answers.parts.held_shares import shares_sentence
 from graphkit.answers.parts.moves import id_columns
 from graphkit.answers.parts.pair_reasons import not_listed
 from graphkit.answers.parts.results import market_origin, placements_table, table_of
@@ -80,6 +81,7 @@ class StabilizeAnswer(SeatChange, Checkable):
             seats.table(_ROWS) if len(seats) > 1 else "",
             Table.cut("Dropped", (market.words.Worker, "Loses a place at"), dropped, len(self.dropped), shown=_ROWS),
             self._keeping_everyone(),
+            shares_sentence(self.shares),
             self.cross_check_sentence(),
             Note(self._links_caveat()),
             Note(self._ties_caveat()),

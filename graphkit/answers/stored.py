@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from graphkit.model.allocations import conditions_record
 from graphkit.model.audience import option
 from graphkit.model.conditions import Conditions
 from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed
@@ -53,14 +54,9 @@ class StoredAllocation:
     conditions: Conditions
     """Internal."""
 
-    def conditions_json(self) -> dict[str, Any]:
-        """Internal. Stores record it, so keys may be added but never changed."""
-        seats = [{"firm": firm, "pool": pool or None, "seats": seats} for firm, pool, seats in self.conditions.seats]
-        return {"seats": seats, "withdrawn": list(self.conditions.withdrawn)}
-
     def to_dict(self) -> dict[str, Any]:
         entry = {"name": self.name, "date": self.date.isoformat(), "note": self.note, "placed": self.placed}
-        return entry | ({"made_under": self.conditions_json()} if self.conditions else {})
+        return entry | ({"made_under": conditions_record(self.conditions)} if self.conditions else {})
 
 
 @dataclass(frozen=True, kw_only=True)

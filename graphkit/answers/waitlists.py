@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.answers.parts.held_shares import SHARES_HELD, HeldShares, shares_json
 from graphkit.answers.parts.results import Column, agent_columns, market_origin, ranks_or_blank, table_of
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, ordinal
@@ -51,6 +52,8 @@ class Waitlists(Described):
     firm: str | None
     caveat: str = field(repr=False)
     """Internal."""
+    shares: HeldShares | None = field(default=None, repr=False, compare=False)
+    """Internal."""
 
     @cached_property
     def waitlists(self) -> Mapping[str, tuple[str, ...]]:
@@ -89,7 +92,7 @@ class Waitlists(Described):
         told["positions"] = self._positions()
         if self.prices is not None:
             told["prices"] = dict(self.prices)
-        return told | {"tie_break": tie_break_json(self.tie_break)}
+        return told | shares_json(self.shares) | {"tie_break": tie_break_json(self.tie_break)}
 
     def describe(self) -> list[Block]:
         words = self._market.words
@@ -104,6 +107,10 @@ class Waitlists(Described):
             f"Seats are the fewest to add there, and to remove where the {words.worker} would rather be, for some "
             "stable matching to hold that one pair. Others may move too."
         )
+        if self.shares:
+            priced += f" {SHARES_HELD} {option('match-pair', 'match_pair')} gives the capacity that works when it is."
+        if self.allocation.round:
+            priced += " They are counted for this round run again, with the places held before it."
         return [
             self._verdict(),
             self._short_table(),

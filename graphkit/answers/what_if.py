@@ -9,12 +9,13 @@ import numpy as np
 from graphkit.answers.breakdown import Breakdown, breakdown
 from graphkit.answers.parts.chains import Chain, chain_json, chains_table, whole_chains
 from graphkit.answers.parts.changed_seats import ChangedSeats, PoolChanges
+from graphkit.answers.parts.held_shares import HeldShares, shares_json, shares_note
 from graphkit.answers.parts.moves import firms_after, gains_sentence, id_columns, moves_json, moves_table, whole_moves
 from graphkit.answers.parts.results import market_origin, placements_table, table_of
 from graphkit.model.description import Block, Cell, Described, Note, WholeTable, listed
 from graphkit.model.matching import Matching, Move
 from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
-from graphkit.model.types import FrozenMap, Ints, Side
+from graphkit.model.types import FrozenMap, Side
 
 Effect: TypeAlias = Literal["better", "worse", "same", "depends"]
 _ROWS = 6
@@ -38,9 +39,7 @@ class WhatIf(Described):
     tie_break: TieBreak | None
     baseline: Matching = field(repr=False, compare=False)
     """Internal: the matching that `moves` start from."""
-    pool_before: Ints | None = field(default=None, repr=False, compare=False)
-    """Internal."""
-    pool_of: Ints | None = field(default=None, repr=False, compare=False)
+    shares: HeldShares | None = field(default=None, repr=False, compare=False)
     """Internal."""
 
     def by(self, column: str) -> Breakdown:
@@ -52,6 +51,7 @@ class WhatIf(Described):
         return {
             **self._seats().to_dict(),
             **({"supervisor_changes": dict(self.supervisor_changes)} if supervised else {}),
+            **shares_json(self.shares),
             "optimal": self.optimal,
             "moves": moves_json(self.moves),
             "better_off": [move.worker for move in self.moves if move.gain > 0],
@@ -70,7 +70,7 @@ class WhatIf(Described):
             "changes": self._seats().whole_table("Seats changed"),
             "chains": whole_chains(market, self.chains),
             "firms": table_of(market.words.Firms, len(self.firms), effects),
-            "workers": placements_table(self.matching, self.pool_of),
+            "workers": placements_table(self.matching),
         }
 
     def origin(self) -> list[tuple[str, Cell]]:
@@ -86,6 +86,7 @@ class WhatIf(Described):
             chains_table(market, self.chains, _ROWS),
             self._effects(),
             self._links_note(),
+            shares_note(self.shares),
             tie_break_note(self.tie_break),
         ]
 
@@ -102,7 +103,7 @@ class WhatIf(Described):
 
     def _reseated(self) -> str:
         """Why a seat may move nobody though many are waiting."""
-        market, before, after = self.baseline.market, self.pool_before, self.pool_of
+        market, before, after = self.baseline.market, self.baseline.pool_of, self.matching.pool_of
         if market.pools is None or before is None or after is None:
             return ""
         stay = (before != after) & (self.baseline.firm_of == self.matching.firm_of)

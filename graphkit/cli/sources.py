@@ -56,7 +56,7 @@ def market_argument(command: Command) -> Command:
     @wraps(command)
     def with_market(*args: Any, source: str, **kwargs: Any) -> Any:
         market, name = open_market(source)
-        click.get_current_context().meta["graphkit.market_name"] = name
+        click.get_current_context().meta.update({"graphkit.market_name": name, "graphkit.market": market})
         if save := kwargs.get("save"):
             _require_room_to_save(market, save)
         return command(*args, market=market, **kwargs)
@@ -75,6 +75,15 @@ def _require_room_to_save(market: Market, save: str | bool) -> None:
         raise StoreError(
             f"market {name!r} already has an allocation named {save!r}; choose another name, or drop that one first"
         )
+
+
+def with_its_conditions(matching: Matching) -> Matching:
+    """The matching, remembering how its seats and withdrawals differ from those of MARKET."""
+    from graphkit.model.conditions import Conditions
+
+    market: Market = click.get_current_context().meta["graphkit.market"]
+    conditions = matching.conditions.then(Conditions.between(market, matching.market))
+    return matching.remembering(conditions, matching.round)
 
 
 def stored_name() -> str | None:

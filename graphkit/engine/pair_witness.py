@@ -24,6 +24,14 @@ class Witness(NamedTuple):
 
 def witness(strict: StrictMarket, pairs: range, changes: Mapping[int, int]) -> Witness:
     """After the changes: of the stable matchings with one of a worker's `pairs`, the one that workers like best."""
+    proof = witness_if_any(strict, pairs, changes)
+    if proof is None:
+        raise SelfCheckError("the changes do not give the pair")
+    return proof
+
+
+def witness_if_any(strict: StrictMarket, pairs: range, changes: Mapping[int, int]) -> Witness | None:
+    """The same, or None if no stable matching has one of the pairs after the changes."""
     graph, capacity = strict.graph, strict.market.capacity
     w = graph.worker_at[graph.entry_of[pairs[0]]]
     with strict.repair() as repair:
@@ -43,7 +51,7 @@ def witness(strict: StrictMarket, pairs: range, changes: Mapping[int, int]) -> W
                     reinstate(graph, state, pair)
                     touched = np.union1d(touched, repair.touched_workers())
                     return _checked(strict, repair, range(pair, pairs.stop), changes, touched, False)
-    raise SelfCheckError("the changes do not give the pair")
+    return None
 
 
 def _checked(

@@ -21,6 +21,7 @@ from graphkit.files.layouts.own_outputs import own_output, place_column
 from graphkit.files.layouts.reading import Reading
 from graphkit.files.layouts.tables.headers import Header, find_header
 from graphkit.files.layouts.vocabulary import USUAL, name_key
+from graphkit.model.allocations import history_record, with_history, with_pools_by_worker
 from graphkit.model.audience import option
 from graphkit.model.cell_words import NO, PLACEHOLDERS, YES
 from graphkit.model.description import listed
@@ -29,7 +30,6 @@ from graphkit.model.ids import Roster
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.rounds import Round, RoundMatching, round_of
 from graphkit.model.types import NOBODY, Ints
 
 _UNMATCHED = PLACEHOLDERS | {"~", "unmatched", "unassigned", "unplaced", "not assigned", "not placed"}
@@ -61,8 +61,9 @@ def write_allocation(matching: Matching, path: AnyPath) -> None:
     suffix = Path(path).suffix.lower()
     if suffix == ".json":
         with replacing(path) as scratch:
-            carried = {"round": record.to_dict()} if (record := round_of(matching)) else {}
-            text = json.dumps({"matching": matching.to_dict(), **carried}, ensure_ascii=False, indent=1)
+            text = json.dumps(
+                {"matching": matching.to_dict(), **history_record(matching)}, ensure_ascii=False, indent=1
+            )
             scratch.write_text(text + "\n", encoding="utf-8")
     elif suffix == ".parquet":
         from graphkit.files.formats.arrow import write_parquet
@@ -80,18 +81,29 @@ def allocation_from(path: Path, market: Market, reading: Reading) -> Matching:
         opened = open_file(path, reading)
         if isinstance(opened, Text) and is_document(opened):
             tree = as_tree(opened, reading)
-            return _with_round(_matching(*_from_document(tree, reading), market, reading), tree)
-        return _matching(*_from_sheets(as_sheets(opened), market, reading, str(path)), market, reading)
+            return _with_history(_matching(*_from_document(tree, reading), market, reading), tree)
+        sheets = as_sheets(opened)
+        return _with_pools(_matching(*_from_sheets(sheets, market, reading, str(path)), market, reading), sheets[0])
 
 
-def _with_round(matching: Matching, tree: Tree) -> Matching:
-    """What `next-round` writes as JSON brings its withdrawals and seats."""
+def _with_pools(matching: Matching, sheet: Sheet) -> Matching:
+    """A table of results says who sits in which pool."""
+    cells = sheet.head[0] if sheet.head else []
+    if place_column(cells) is None or "Pool" not in cells or matching.market.pools is None:
+        return matching
+    at = list(cells).index("Pool")
+    table = sheet.table(0, [0, at])
+    worker, pool = table.columns[0], table.columns[at]
+    return with_pools_by_worker(matching, {worker[row]: pool[row] for row in range(len(worker.codes))})
+
+
+def _with_history(matching: Matching, tree: Tree) -> Matching:
+    """What a command writes as JSON brings its pools, withdrawals, seats and round."""
     root = tree.root
-    if not (isinstance(root, dict) and isinstance(root.get("matching"), dict) and isinstance(root.get("round"), dict)):
+    if not (isinstance(root, dict) and isinstance(root.get("matching"), dict)):
         return matching
     try:
-        record = Round.from_dict(root["round"])
-        return RoundMatching(record.conditions.applied_to(matching.market), matching.firm_of, record)
+        return with_history(matching, root)
     except InputError as error:
         raise InputError(Fault(str(error), tree.file)) from None
 

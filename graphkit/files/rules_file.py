@@ -56,9 +56,15 @@ def under_rules(market: Market, book: Rulebook, log: FaultLog) -> Market:
     from graphkit.rules.applying.apply import apply
     from graphkit.rules.applying.records import Remarks
 
-    earlier = _parsed(Text("the market's own rules", market.details.rules.encode())) if market.details.rules else None
+    earlier = rules_of(market)
     log.notes.append(f"Rules: {Path(book.file).name}.")
     return apply(market, Remarks(book, log.warn, log.notes.append, open_loader(None).role), earlier)
+
+
+def rules_of(market: Market) -> Rulebook | None:
+    """The rules that a market is under, read again from the text that it keeps."""
+    text = market.details.rules
+    return market.derived("rulebook", lambda: _parsed(Text("the market's own rules", text.encode()))) if text else None
 
 
 def rows_left_out(book: Rulebook, workers: Sequence[str], columns: Columns) -> tuple[NDArray[np.bool_], Rulebook]:

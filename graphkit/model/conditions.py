@@ -19,6 +19,11 @@ class Conditions:
     seats: tuple[tuple[str, str, int], ...] = ()
     """Firm, pool ("" without pools) and how many seats it had: not the change, so that it outlasts a reload."""
     withdrawn: tuple[str, ...] = ()
+    whole_firms: tuple[tuple[str, str, int], ...] = ()
+    """The same rows for every pool of each firm in `seats` that has pools.
+
+    A reload may divide such a firm's seats in another way. Fixing the changed pool alone would then count a seat twice.
+    """
 
     @classmethod
     def between(cls, market: Market, changed: Market) -> "Conditions":
@@ -27,7 +32,23 @@ class Conditions:
             return cls()
         seats = tuple(sorted(set(_seats(changed)) - set(_seats(market))))
         gone = (np.diff(changed.worker_lists.start) == 0) & (np.diff(market.worker_lists.start) > 0)
-        return cls(seats, tuple(market.workers[w] for w in np.flatnonzero(gone).tolist()))
+        return cls(seats, tuple(market.workers[w] for w in np.flatnonzero(gone).tolist())).completed_from(changed)
+
+    def completed_from(self, market: Market) -> "Conditions":
+        """With `whole_firms` read from a market that is under these conditions."""
+        pooled = {firm for firm, pool, _ in self.seats if pool}
+        rows = [(firm, *pool) for firm in sorted(pooled) for pool in market.pool_capacities(firm).items()]
+        return replace(self, whole_firms=tuple(rows))
+
+    def then(self, later: "Conditions") -> "Conditions":
+        """These and the `later` ones together. Where both give a firm's seats, the later count."""
+        seats = {(firm, pool): n for firm, pool, n in (*self.seats, *later.seats)}
+        restated = {firm for firm, _, _ in later.seats}
+        return Conditions(
+            seats=tuple(sorted((firm, pool, n) for (firm, pool), n in seats.items())),
+            withdrawn=tuple(sorted({*self.withdrawn, *later.withdrawn})),
+            whole_firms=(*(row for row in self.whole_firms if row[0] not in restated), *later.whole_firms),
+        )
 
     def __bool__(self) -> bool:
         return bool(self.seats or self.withdrawn)
@@ -54,11 +75,23 @@ class Conditions:
         return ", and ".join(parts)
 
     def _changes(self, market: Market) -> list[tuple[str, str, int]]:
+        """Firm, pool and signed seats, wherever this market's seats are not the ones remembered."""
         present = {(firm, pool): seats for firm, pool, seats in _seats(market)} if self.seats else {}
         for firm, pool, _ in self.seats:
             if (firm, pool) not in present:
                 raise InputError(f"it changes the seats of {_name(firm, pool)!r}, which the market does not have")
-        return [(firm, pool, change) for firm, pool, seats in self.seats if (change := seats - present[firm, pool])]
+        wanted = {(firm, pool): seats for firm, pool, seats in self.seats} | self._seats_of_whole_firms(market)
+        return [(*place, seats - present[place]) for place, seats in sorted(wanted.items()) if seats != present[place]]
+
+    def _seats_of_whole_firms(self, market: Market) -> dict[tuple[str, str], int]:
+        """A pool that is new has no seats, and those of a pool that is gone go to the firm's last."""
+        pools_of = {firm: list(market.pool_capacities(firm)) for firm, _, _ in self.whole_firms}
+        wanted = {(firm, pool): 0 for firm, pools in pools_of.items() for pool in pools}
+        for firm, pool, seats in self.whole_firms:
+            if not pools_of[firm]:
+                raise InputError(f"it gives the seats of {_name(firm, pool)!r}, which the market does not have")
+            wanted[firm, pool if pool in pools_of[firm] else pools_of[firm][-1]] += seats
+        return wanted
 
 
 def withdraw(market: Market, workers: Iterable[str]) -> Market:

@@ -9,13 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.model.conditions import Conditions
 from graphkit.model.description import Block, Described, Table, WholeTable
 from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError
 from graphkit.model.ids import Roster, find
 from graphkit.model.inputs.frames import placements_in
 from graphkit.model.lists import runs
 from graphkit.model.market import Market
+from graphkit.model.rounds import Round
 from graphkit.model.types import NOBODY, Ints, frozen
+
+NO_CONDITIONS = Conditions()
 
 
 class Move(NamedTuple):
@@ -40,9 +44,20 @@ class Matching(Described, Mapping[str, str]):
     It need not be stable, within capacity or acceptable: a historical allocation is a Matching too.
     """
 
-    def __init__(self, market: Market, firm_of: Ints) -> None:
+    def __init__(
+        self,
+        market: Market,
+        firm_of: Ints,
+        pool_of: Ints | None = None,
+        *,
+        conditions: Conditions = NO_CONDITIONS,
+        round: Round | None = None,
+    ) -> None:
         self._market = market
         self._firm_of = frozen(firm_of)
+        self._pool_of = None if pool_of is None or market.pools is None else frozen(pool_of)
+        self._conditions = conditions
+        self._round = round
 
     @property
     def market(self) -> Market:
@@ -53,9 +68,37 @@ class Matching(Described, Mapping[str, str]):
         """Internal: each worker's firm index, or NOBODY."""
         return self._firm_of
 
+    @property
+    def pool_of(self) -> Ints | None:
+        """Internal: each worker's pool, or NOBODY. None if the market has no pools, or none were recorded."""
+        return self._pool_of
+
+    @property
+    def conditions(self) -> Conditions:
+        """Internal: the seats and withdrawals that a saved allocation or a round remembers. `market` is under them."""
+        return self._conditions
+
+    @property
+    def round(self) -> Round | None:
+        """Internal: None for a first match, or for a table that has forgotten its history."""
+        return self._round
+
     def in_market(self, market: Market) -> "Matching":
-        """Internal: the same places in a market of the same agents, with other seats, lists or details."""
-        return Matching(market, self.firm_of)
+        """Internal: the same places in a market of the same agents and pools, with other seats, lists or details."""
+        return Matching(market, self.firm_of, self.pool_of, conditions=self.conditions, round=self.round)
+
+    def remembering(self, conditions: Conditions, round: Round | None) -> "Matching":
+        """Internal: the same places, with this history."""
+        return Matching(self.market, self.firm_of, self.pool_of, conditions=conditions, round=round)
+
+    def pools_by_worker(self) -> dict[str, str]:
+        """Internal: the pool of each worker who is known to sit in one that has a name."""
+        if self.market.pools is None or self.pool_of is None:
+            return {}
+        names = (*self.market.pools.names, "")
+        return {
+            worker: names[p] for worker, p in zip(self.market.workers, self.pool_of.tolist(), strict=True) if names[p]
+        }
 
     @classmethod
     def of(cls, market: Market, placements: Mapping[Any, Any]) -> "Matching":

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.lists import Lists, owners_of, sort_with_order, starts_of
-from graphkit.model.types import Ints, frozen
+from graphkit.model.types import NOBODY, Ints, frozen
 
 GUARANTEE = "guaranteed place"
 """The name of the pool in which a firm keeps, above capacity, those whom its other pools refuse."""
@@ -126,6 +126,15 @@ class Pools:
     def of_firm(self, f: int) -> Iterator[int]:
         """Its pools in the firm's order, without the guarantee."""
         return (p for p in range(self.start[f], self.start[f + 1]) if self.names[p] != GUARANTEE)
+
+    def find(self, firm: NDArray[Any], names: Sequence[str], name_at: NDArray[Any]) -> Ints:
+        """For each row, the pool called `names[name_at]` at `firm`. NOBODY if there is no such pool, or no firm."""
+        number_of = {name: number for number, name in enumerate(dict.fromkeys([*self.names, *names]))}
+        stride = np.int64(len(number_of))
+        keys, pool = sort_with_order(self.firm_of * stride + np.array([number_of[name] for name in self.names]))
+        asked = firm * stride + np.array([number_of[name] for name in names], dtype=np.int64)[name_at]
+        nearest = np.minimum(np.searchsorted(keys, asked), len(keys) - 1)
+        return frozen(np.where(keys[nearest] == asked, pool[nearest], NOBODY))
 
     def firm_capacity(self) -> NDArray[np.int64]:
         seats = np.concatenate(([0], np.cumsum(self.capacity * ~self.is_guarantee, dtype=np.int64)))

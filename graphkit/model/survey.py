@@ -80,6 +80,7 @@ class UnderRules(NamedTuple):
     wants_before: Ints
     """By worker: it would rather have any application of a lower `preference`."""
     room: Ints
+    load: Ints
     pool_of: Ints
     tied: Mapping[int, bool]
     """Firms where ties leave the findings open. True: every tie-break leaves one, but no one is left by all.
@@ -156,9 +157,20 @@ class Survey:
         return self.rules.pool_of if self.rules else self.allocation.firm_of
 
     @property
+    def follows_record(self) -> bool:
+        """Whether everyone sits in the pool that the allocation recorded, and in none that was worked out."""
+        recorded = self.allocation.pool_of
+        return recorded is not None and np.array_equal(recorded, self.pool_of)
+
+    @property
     def room(self) -> Ints:
         """By pool: its free seats."""
         return self.rules.room if self.rules else self.allocation.market.capacity - self.allocation.loads
+
+    @property
+    def load(self) -> Ints:
+        """By pool: how many it holds. A worker whom no pool seats is counted too, so these add up to the firm's."""
+        return self.rules.load if self.rules else self.allocation.loads
 
     @property
     def preference(self) -> Ints:

@@ -8,6 +8,7 @@ from graphkit.answers.audit import Audit
 from graphkit.answers.parts.audit_position import Agreement, Distances
 from graphkit.engine.rotations import rotations_applied
 from graphkit.engine.strict import strict_in_favour, strict_market
+from graphkit.model.allocations import resolve_allocation
 from graphkit.model.errors import InputError
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
@@ -15,7 +16,7 @@ from graphkit.model.matching import Matching
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Ints
 from graphkit.rules.outcome import stable_outcome
-from graphkit.rules.rounds import in_force, judged_market
+from graphkit.rules.rounds import as_judged
 from graphkit.rules.survey import survey
 from graphkit.rules.ties_won import with_places_winning
 
@@ -42,15 +43,15 @@ def audit(
     >>> audit(market, {"Ben": "North"}, previous={"Ben": "North"}).stable
     True
     """
-    given = in_force(market, allocation)
-    judged = judged_market(given, tie_break, None if previous is None else _round_before(market, previous))
+    given = resolve_allocation(market, allocation)
+    matching = as_judged(given, tie_break, None if previous is None else _round_before(market, previous))
+    judged = matching.market
     if mechanisms and judged is not given.market:
         raise InputError("a later round keeps the places held, which no mechanism does, so none is compared with it")
     agreements = _agreements(given, tie_break) if mechanisms else ()
-    matching = given if judged is given.market else Matching(judged, given.firm_of)
     found = survey(matching)
     stable = found.stable
-    ends = (stable_outcome(judged, side, tie_break).matching.firm_of for side in ("workers", "firms"))
+    ends = (stable_outcome(judged, side, tie_break).firm_of for side in ("workers", "firms"))
     nearest = solved = Distances(*(_apart(matching, end) for end in ends))
     applied, rotations, ties_favoured = None, None, False
     if not judged.rules:
@@ -84,7 +85,7 @@ def _round_before(market: Market, previous: Mapping[str, str]) -> Matching:
         same_pools = [m.pools and m.pools.names for m in (market, previous.market)]
         if same_pools[0] == same_pools[1]:
             return previous
-    return in_force(market, previous)
+    return resolve_allocation(market, previous)
 
 
 def _agreements(allocation: Matching, tie_break: TieBreak) -> tuple[Agreement, ...]:

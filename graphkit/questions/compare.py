@@ -7,17 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.answers.comparison import Comparison, Year, Years
+from graphkit.model.allocations import resolve_allocation
 from graphkit.model.errors import InputError
 from graphkit.model.ids import Roster
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.rounds import round_of
 from graphkit.model.survey import Survey
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, Ints, frozen
 from graphkit.rules.outcome import stable_outcome
-from graphkit.rules.rounds import in_force, judged_market
+from graphkit.rules.rounds import as_judged
 from graphkit.rules.survey import survey
 
 
@@ -40,7 +40,7 @@ def compare(
     >>> [move.worker for move in compare(market, market, market.with_changes({"North": 1})).moves]
     ['Ben']
     """
-    first, second = (side if isinstance(side, Market) else in_force(market, side) for side in (before, after))
+    first, second = (side if isinstance(side, Market) else resolve_allocation(market, side) for side in (before, after))
     return compare_outcomes(market, first, second, tie_break)
 
 
@@ -49,7 +49,9 @@ def compare_outcomes(
 ) -> Comparison:
     """Each side is judged under its own market."""
     surveys = [
-        survey(*stable_outcome(side, "workers", tie_break)) if isinstance(side, Market) else _judged(side, tie_break)
+        survey(stable_outcome(side, "workers", tie_break))
+        if isinstance(side, Market)
+        else survey(as_judged(side, tie_break))
         for side in (before, after)
     ]
     versions = [side if isinstance(side, Market) else side.market for side in (before, after)]
@@ -74,19 +76,13 @@ def compare_years(years: Mapping[str, tuple[Market, Mapping[str, str]]]) -> Year
     """Demand, seats, cutoffs and violations for `{label: (market, allocation)}`. Firms are matched by id."""
     if not years:
         raise InputError("there are no years to compare")
-    allocations = [in_force(*year) for year in years.values()]
-    surveys = tuple(_judged(allocation, DEFAULT_TIE_BREAK) for allocation in allocations)
+    allocations = [resolve_allocation(*year) for year in years.values()]
+    surveys = tuple(survey(as_judged(allocation, DEFAULT_TIE_BREAK)) for allocation in allocations)
     return Years(years=tuple(map(_year, map(str, years), surveys, map(_taking_part, allocations))), surveys=surveys)
 
 
 def _taking_part(allocation: Matching) -> int:
-    record, market = round_of(allocation), allocation.market
-    return len(set(market.workers).difference(record.conditions.withdrawn)) if record else len(market.workers)
-
-
-def _judged(allocation: Matching, tie_break: TieBreak) -> Survey:
-    judged = judged_market(allocation, tie_break)
-    return survey(allocation if judged is allocation.market else Matching(judged, allocation.firm_of))
+    return len(set(allocation.market.workers).difference(allocation.conditions.withdrawn))
 
 
 def _told_in(market: Market, version: Market, found: Survey) -> tuple[Matching, NDArray[np.bool_]]:

@@ -6,18 +6,20 @@ import numpy as np
 
 from graphkit.answers.explanation import Cause, Contest, Explanation, Refusal
 from graphkit.answers.parts.audit_findings import supervisor_of
+from graphkit.answers.parts.held_shares import HeldShares
 from graphkit.answers.parts.standing import last_taken, standings
 from graphkit.engine.lottery import tickets_at
+from graphkit.model.allocations import resolve_allocation
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.rounds import round_of
 from graphkit.model.survey import RankedClaims, Survey, listed_rank
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, FrozenMap, Ints, frozen
 from graphkit.rules.outcome import stable_outcome
-from graphkit.rules.rounds import in_force, judged_market
-from graphkit.rules.seat_prices import can_be_priced, pair_price, usual_match_gives
+from graphkit.rules.reworking import shares_held
+from graphkit.rules.rounds import as_judged
+from graphkit.rules.seat_prices import can_be_priced, pair_price, reworked_price, usual_match_gives
 from graphkit.rules.survey import survey
 from graphkit.rules.ties_won import with_best_ticket
 
@@ -43,18 +45,15 @@ def explain(
     ('past_cutoff', 1, {'North': 1})
     """
     w, named = market.worker_index(worker), None if firm is None else market.firm_index(firm)
-    if allocation is None:
-        found = survey(*stable_outcome(market, "workers", tie_break))
-    else:
-        given = in_force(market, allocation)
-        found = survey(Matching(judged_market(given, tie_break), given.firm_of))
-        market = found.allocation.market
+    given = None if allocation is None else resolve_allocation(market, allocation)
+    found = survey(stable_outcome(market, "workers", tie_break) if given is None else as_judged(given, tie_break))
+    market = found.allocation.market
     placed = standings(market, found.seated(np.array([w])))
     firms = _wanted_more(found, w) if named is None else [named]
     refusals = [_refusal(found, w, f, tie_break) for f in firms]
-    lucky, record = None, round_of(allocation)
+    lucky = None
     if allocation is None and any(refusal.cause == "tie" for refusal in refusals):
-        lucky = stable_outcome(with_best_ticket(market, w), "workers", tie_break).matching.get(market.workers[w])
+        lucky = stable_outcome(with_best_ticket(market, w), "workers", tie_break).get(market.workers[w])
         refusals = [_after_lottery(found, w, refusal, lucky) for refusal in refusals]
     return Explanation(
         worker=market.workers[w],
@@ -64,10 +63,22 @@ def explain(
         tie_break=tie_break if market.has_ties else None,
         market=market,
         published=allocation is not None,
-        withdrawn=record is not None and market.workers[w] in record.conditions.withdrawn,
+        withdrawn=given is not None and market.workers[w] in given.conditions.withdrawn,
+        later_round=given is not None and given.round is not None,
+        pools_recorded=given is None or found.follows_record,
         placed_as=placed[0] if placed else None,
         with_best_ticket=lucky,
+        shares={r.firm: held for r in refusals if (held := _shares(market, w, r, given, tie_break))},
     )
+
+
+def _shares(market: Market, w: int, refusal: Refusal, given: Matching | None, tie_break: TieBreak) -> HeldShares | None:
+    """A round, or an allocation with seats of its own, keeps those whatever the files come to say."""
+    if not refusal.pool_changes:
+        return None
+    if given is not None and (given.round or given.conditions.seats):
+        return shares_held(market, refusal.pool_changes)
+    return reworked_price(market, w, market.firm_index(refusal.firm), tie_break)
 
 
 def _wanted_more(found: Survey, w: int) -> list[int]:
@@ -146,7 +157,7 @@ def _guaranteed_ahead(found: Survey, f: int, pool: int, priority: int) -> int:
 def _contests(found: Survey, claims: RankedClaims) -> tuple[Contest, ...]:
     market = found.allocation.market
     seats = (market.pools.capacity if market.pools else market.capacity)[claims.pool]
-    loads = seats - found.room[claims.pool]
+    loads = found.load[claims.pool]
     return tuple(
         map(Contest, seats.tolist(), loads.tolist(), standings(market, claims), last_taken(found, claims.pool))
     )

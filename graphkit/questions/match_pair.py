@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from graphkit.answers.pair import PairAnswer
-from graphkit.answers.parts.moves import firms_after
 from graphkit.answers.parts.pair_reasons import not_listed
 from graphkit.engine.pair_obstacles import Obstacles
 from graphkit.engine.pair_witness import witness
@@ -12,12 +11,12 @@ from graphkit.model.inputs.arguments import checked
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.model.types import Action, FrozenMap, Progress, no_progress
+from graphkit.model.types import NOBODY, Action, FrozenMap, Progress, no_progress
 from graphkit.questions.engines import Engine, either_engine
 from graphkit.rules.compiled import Compiled
 from graphkit.rules.outcome import stable_outcome
 from graphkit.rules.seat_changes import changed_seats, moves_in_firms, run_again
-from graphkit.rules.seat_prices import compiled_for, ways_in
+from graphkit.rules.seat_prices import compiled_for, reworked_for_pair, ways_in
 from graphkit.search.clock import Clock
 from graphkit.search.found import impossible, run_search
 from graphkit.search.pair_seats import PairSearch
@@ -92,6 +91,8 @@ def answer_pair(
         fields |= {"instead": instead.changes, "instead_pool_changes": instead.pool_changes}
     elif not cost_only:
         fields |= _proof(compiled, w, search.ways, found.changes)
+    advice = search.ways[0].least_changes() if found.changes is None else found.changes
+    fields["shares"] = reworked_for_pair(compiled, search.ways, advice)
     workers, firms = search.in_the_way(search.likeliest(action))
     fields |= {"workers_in_the_way": workers, "firms_in_the_way": FrozenMap(sorted(firms.items()))}
     return PairAnswer(**fields, **found.answer_fields(compiled, rules))
@@ -100,14 +101,22 @@ def answer_pair(
 def _proof(compiled: Compiled, w: int, ways: Sequence[Obstacles], changes: Changes) -> dict[str, Any]:
     market, strict, pairs = compiled.market, compiled.strict, [way.pair for way in ways]
     proof = witness(strict, range(min(pairs), max(pairs) + 1), changes)
-    baseline = stable_outcome(market, "workers", compiled.lottery).matching
+    baseline = stable_outcome(market, "workers", compiled.lottery)
     moves = moves_in_firms(compiled, proof.moved, strict.worker_optimal[proof.moved], proof.places)
-    if market.pools and market.pools.stages:
-        stage, changed = int(market.pools.stages.of_worker[w]), compiled.changed(changes)
-        chosen = None if proof.worker_proposing else firms_after(baseline, moves)
-        moves = baseline.moves_to(run_again(market, changed, stage, "workers", compiled.lottery, chosen).matching)
+    seated = None
+    if baseline.pool_of is not None:
+        pool_of, graph = baseline.pool_of.copy(), strict.graph
+        is_placed = proof.places < graph.worker_start[proof.moved + 1]
+        pool_of[proof.moved] = NOBODY
+        pool_of[proof.moved[is_placed]] = graph.firm_at[proof.places[is_placed]]
+        seated = compiled.matching(pool_of, compiled.changed(changes))
+    if seated is not None and market.pools and market.pools.stages:
+        stage, chosen = int(market.pools.stages.of_worker[w]), None if proof.worker_proposing else seated
+        seated = run_again(market, seated.market, stage, "workers", compiled.lottery, chosen)
+        moves = baseline.moves_to(seated)
     return {
         "baseline": baseline,
+        "seated": seated,
         "moves": moves,
         "pool": (market.pools and market.pools.names[strict.graph.firm_at[proof.pair]]) or None,
         "worker_proposing": proof.worker_proposing,

@@ -1,24 +1,27 @@
 """Run a later round of a match."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphkit.answers.next_round import NextRound
 from graphkit.answers.parts.changed_seats import ChangedSeats
-from graphkit.answers.parts.results import pools_by_worker
+from graphkit.model.allocations import resolve_allocation, with_pools_of
 from graphkit.model.conditions import Conditions
 from graphkit.model.errors import InputError, SelfCheckError
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market, SeatChanges
 from graphkit.model.matching import Matching
-from graphkit.model.rounds import Round, RoundMatching, round_of
+from graphkit.model.rounds import Round
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, UNLISTED, FrozenMap
+from graphkit.rules.reworking import shares_held
 from graphkit.rules.round_chains import chains_of
 from graphkit.rules.round_market import Held
-from graphkit.rules.rounds import in_force, places_held, settle_round, with_round_changes
+from graphkit.rules.rounds import firms_without_record, places_held, settle_round, with_round_changes
 
 
 @checked
@@ -44,7 +47,7 @@ def next_round(
     market.require_plain("A later round", allowing=("pools", "stages"))
     if isinstance(withdraw, str):
         raise InputError(f"withdraw is a list of {market.words.workers}, such as [{withdraw!r:.60}]")
-    previous = in_force(market, allocation)
+    previous = resolve_allocation(market, allocation)
     gone = np.unique([market.worker_index(worker) for worker in withdraw]).astype(np.int32)
     withdrawn = tuple(market.workers[w] for w in gone.tolist())
     market = with_round_changes(previous.market, withdrawn, seats or {})
@@ -52,8 +55,12 @@ def next_round(
     before = places_held(previous, tie_break)
     held = before.without(gone)
     after, above_capacity = settle_round(market, held, tie_break)
-    changed = Conditions(Conditions.between(previous.market, market).seats, withdrawn)
-    matching = RoundMatching(market, after.firm_of, _record(previous, changed, held, after))
+    changed = replace(Conditions.between(previous.market, market), withdrawn=withdrawn)
+    seated = Matching(market, *after)
+    # By name, a holder with no seat at a firm without pools is in its one pool, as a saved round has it.
+    matching = with_pools_of(seated, seated).remembering(
+        previous.conditions.then(changed), _round(previous, held, after)
+    )
     _require_places_kept(Matching(market, held.firm_of), matching)
     return NextRound(
         matching=matching,
@@ -61,31 +68,26 @@ def next_round(
         chains=tuple(chains_of(previous, before, after, market, gone)),
         over_capacity=FrozenMap((firm, n) for firm, n in zip(market.firms, above_capacity.tolist(), strict=True) if n),
         tie_break=tie_break if market.has_ties else None,
+        shares=shares_held(market, [firm for firm, _, _ in changed.seats]),
         previous=previous,
         seats=_changed_seats(previous.market, market, changed),
-        pool_of=after.pool_of if market.pools else None,
+        pools_worked_out=_has_several_pools(market, firms_without_record(previous)),
     )
 
 
-def _record(previous: Matching, changed: Conditions, held: Held, after: Held) -> Round:
-    market, earlier = previous.market, round_of(previous)
-    so_far = earlier.conditions if earlier else Conditions()
-    seats = {(firm, pool): n for firm, pool, n in (*so_far.seats, *changed.seats)}
+def _has_several_pools(market: Market, firms: NDArray[Any]) -> bool:
+    return any(len(market.pool_capacities(market.firms[f])) > 1 for f in firms.tolist())
+
+
+def _round(previous: Matching, held: Held, after: Held) -> Round:
+    market = previous.market
     before: dict[str, tuple[str, str] | None] = {}
     differs = held.firm_of != after.firm_of
     for w in np.flatnonzero(differs | (held.pool_of != after.pool_of) if market.pools else differs).tolist():
         f, p = held.firm_of[w], held.pool_of[w]
         pool = market.pools.names[p] if market.pools and p != NOBODY else ""
         before[market.workers[w]] = None if f == NOBODY else (market.firms[f], pool)
-    return Round(
-        number=earlier.number + 1 if earlier else 2,
-        conditions=Conditions(
-            tuple(sorted((*place, n) for place, n in seats.items())),
-            tuple(sorted({*so_far.withdrawn, *changed.withdrawn})),
-        ),
-        before=before,
-        pools=pools_by_worker(market, after.pool_of),
-    )
+    return Round(number=previous.round.number + 1 if previous.round else 2, before=before)
 
 
 def _changed_seats(earlier: Market, market: Market, changed: Conditions) -> ChangedSeats:

@@ -15,6 +15,7 @@ from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, FrozenMap, Progress, no_progress
 from graphkit.rules.compiled import Compiled, compiled
 from graphkit.rules.outcome import stable_outcome
+from graphkit.rules.reworking import reworked
 from graphkit.search.cheapest_seats import search_within_limits
 from graphkit.search.clock import Clock
 from graphkit.search.found import Found, run_search
@@ -24,6 +25,7 @@ from graphkit.search.seat_rules import Changes, Longs, SeatRules
 
 PLAN_TIME_LIMIT = 25.0
 _SECONDS_A_PASS = 5.0
+_FEWEST_POOLS_RECONSIDERED = 3
 
 
 @checked
@@ -66,10 +68,14 @@ def plan(
     def told(loss: int) -> int:
         return loss if goal == "ranks" else int(aim.loss.unmatched.sum()) - loss
 
-    fields = _outcome(pooled, rules, search.changes)
+    changes = _helping(pooled, search.changes, goal, clock) if _has_links(market) else search.changes
+    fields = _outcome(pooled, rules, changes)
     value, bound = _value(fields["matching"], goal), told(search.bounds[-1][1])
     if _has_links(market):
-        fields["links_fixed"] = FrozenMap({"value": told(search.loss), "bound": bound})
+        links_held = pooled.matching(
+            pooled.strict.firms_of(pooled.strict.solve("workers", rules.capacity_after(changes)))
+        )
+        fields["links_fixed"] = FrozenMap({"value": _value(links_held, goal), "bound": bound})
         bound = _best_conceivable(market, goal)
     elif value != told(search.loss) or search.bounds[-1][1] > search.loss:
         raise SelfCheckError("solving again gives the plan another value")
@@ -77,9 +83,10 @@ def plan(
         status="optimal" if value == bound else "feasible",
         goal=goal,
         budget=rules.budget or 0,
-        cost=rules.cost_of(search.changes),
-        changes=pooled.changes(search.changes),
-        pool_changes=pooled.pool_changes(search.changes),
+        cost=rules.cost_of(changes),
+        changes=pooled.changes(changes),
+        pool_changes=pooled.pool_changes(changes),
+        shares=reworked(market, changes, lambda other: _gain(pooled, other, goal) >= abs(value - told(search.before))),
         value=value,
         value_before=told(search.before),
         bound=bound,
@@ -114,7 +121,7 @@ def place_everyone(
     pooled = compiled(market, tie_break)
     rules, aim = SeatRules.over_pools(pooled, "add", limits), placing_goal(pooled.strict)
     found = run_search(partial(search_within_limits, aim, {}), rules, Clock(time_limit, progress), fair)
-    fields: dict[str, Any] = {"baseline": stable_outcome(market, "workers", tie_break).matching}
+    fields: dict[str, Any] = {"baseline": stable_outcome(market, "workers", tie_break)}
     if _has_links(market) and found.changes != {}:
         proved = {"lower_bound": found.bound} if found.status != "infeasible" else {}
         fields["links_fixed"] = FrozenMap(proved | ({"cost": rules.cost_of(found.changes)} if found.changes else {}))
@@ -127,6 +134,8 @@ def place_everyone(
             placeable = placing_goal(compiled(fields["matching"].market, tie_break).strict).loss.unmatched > 0
         if (placeable != (fields["matching"].firm_of != NOBODY)).any():
             raise SelfCheckError("solving again leaves someone unmatched")
+        placed = len(fields["matching"]) - len(fields["baseline"])
+        fields["shares"] = reworked(market, found.changes, lambda other: _gain(pooled, other, "placed") >= placed)
     unplaceable = tuple(market.workers[w] for w in np.flatnonzero(~placeable).tolist())
     return PlacingPlan(market=market, fair=fair, unplaceable=unplaceable, **fields)
 
@@ -134,6 +143,27 @@ def place_everyone(
 def _has_links(market: Market) -> bool:
     """Whether new seats in one stage can change priorities or lists in the next, which the search holds fixed."""
     return bool(market.pools and market.pools.stages and len(market.pools.stages.earlier))
+
+
+def _gain(pooled: Compiled, changes: Changes, goal: PlanGoal) -> int:
+    """What these seats gain under all the market's rules. It is negative if they do harm."""
+    before, after = (stable_outcome(m, "workers", pooled.lottery) for m in (pooled.market, pooled.changed(changes)))
+    rise = _value(after, goal) - _value(before, goal)
+    return rise if goal == "placed" else -rise
+
+
+def _helping(pooled: Compiled, changes: Changes, goal: PlanGoal, clock: Clock) -> Changes:
+    """The plan if it gains under the full rules; else what is left without the seats that do harm, or nothing."""
+    gain = _gain(pooled, changes, goal)
+    if gain > 0:
+        return changes
+    for tried, p in enumerate(list(changes)):
+        if clock.expired and tried >= _FEWEST_POOLS_RECONSIDERED:
+            break
+        without = {other: seats for other, seats in changes.items() if other != p}
+        if (gain_without := _gain(pooled, without, goal)) >= gain:
+            changes, gain = without, gain_without
+    return changes if gain > 0 else {}
 
 
 def _under_shifting_links(pooled: Compiled, rules: SeatRules, found: Found) -> Found:
@@ -154,9 +184,9 @@ def _outcome(pooled: Compiled, rules: SeatRules, changes: Changes) -> dict[str, 
         raise SelfCheckError(broken)
     strict, market = pooled.strict, pooled.changed(changes)
     if market.pools:
-        baseline = stable_outcome(pooled.market, "workers", pooled.lottery).matching
-        matching, pool_of = stable_outcome(market, "workers", pooled.lottery)
-        return {"baseline": baseline, "matching": matching, "moves": baseline.moves_to(matching), "pool_of": pool_of}
+        baseline = stable_outcome(pooled.market, "workers", pooled.lottery)
+        matching = stable_outcome(market, "workers", pooled.lottery)
+        return {"baseline": baseline, "matching": matching, "moves": baseline.moves_to(matching)}
     place = strict.solve("workers", market.capacity)
     matching = Matching(market, strict.firms_of(place))
     return {"baseline": strict.baseline, "matching": matching, "moves": strict.moves(strict.worker_optimal, place)}

@@ -70,5 +70,5 @@ def _count(side: Side, first: TieBreak, market: Market, lotteries: list[int]) ->
     wins, owners = np.zeros(market.applications, dtype=np.int32), lists.owners()
     for number in lotteries:
         outcome = stable_outcome(market, side, replace(first, seed=(first.seed + number) % 2**64))
-        wins += outcome.matching.firm_of[owners] == lists.partner
+        wins += outcome.firm_of[owners] == lists.partner
     return wins

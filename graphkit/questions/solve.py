@@ -59,8 +59,8 @@ def solve(
             )
         return mechanism_outcome(market, mechanism, tie_break)
     if optimal == "workers" or optimal == "firms":
-        matching, pool_of = stable_outcome(market, optimal, tie_break)
-        return Solution(matching=matching, optimal=optimal, tie_break=used, pool_of=pool_of, surveyor=survey)
+        matching = stable_outcome(market, optimal, tie_break)
+        return Solution(matching=matching, optimal=optimal, tie_break=used, surveyor=survey)
     market.require_plain(option(f"--optimal {optimal}", f"optimal={optimal!r}"))
     if optimal == "largest":
         return _largest(market, tie_break, time_limit, progress)

@@ -6,8 +6,14 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from graphkit.answers.parts.changed_seats import ChangedSeats
+from graphkit.answers.parts.held_shares import HeldShares
 from graphkit.answers.stabilize import StabilizeAnswer, envy_reason, misplaced_reason, vacancy_reason
+from graphkit.model.allocations import resolve_allocation, with_pools_of
+from graphkit.model.audience import option
+from graphkit.model.conditions import Conditions
 from graphkit.model.description import count
+from graphkit.model.errors import InputError
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Limits
 from graphkit.model.market import Market
@@ -16,11 +22,13 @@ from graphkit.model.survey import Survey
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Action, Ints, Progress, no_progress
 from graphkit.questions.engines import Engine, either_engine
+from graphkit.rules.reworking import reworked, shares_held
+from graphkit.rules.rounds import as_judged
 from graphkit.rules.seat_changes import changed_seats
 from graphkit.rules.survey import survey
 from graphkit.search.clock import Clock
 from graphkit.search.found import Found, impossible, run_search
-from graphkit.search.seat_rules import Changes, SeatRules
+from graphkit.search.seat_rules import Changes, SeatRules, changed
 from graphkit.search.stabilizing.closure import Keeping
 from graphkit.search.stabilizing.search import Stabilizing
 from graphkit.search.stabilizing.target import Target
@@ -49,7 +57,8 @@ def stabilize(
 
     Nobody moves to another firm, and with `keep_all` nobody is dropped. The answer holds over every way of
     breaking ties and of seating a firm's workers in its pools, so an allocation that passes the audit costs
-    nothing. With stages, a worker whose place bears on a sibling's is never dropped.
+    nothing. A saved allocation or a later round is judged as `audit` judges it.
+    With stages, a worker whose place bears on a sibling's is never dropped.
     `engine` and `cross_check` ask the NetworkX engine instead, or as well (docs/networkx.md).
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
@@ -58,7 +67,11 @@ def stabilize(
     (('Ben',), {'North': 1})
     """
     market.require_plain("stabilize", allowing=("pools", "stages"))
-    target = Target.of(Matching.of(market, allocation), tie_break)
+    given = resolve_allocation(market, allocation)
+    judged = as_judged(given, tie_break)
+    if given.round:
+        _require_fixed_priorities(given, judged)
+    target = Target.of(judged, tie_break)
     rules, clock = SeatRules.over_pools(target.compiled, action, limits), Clock(time_limit, progress)
     with clock.catching_interrupts():
         found, place = _keeping_all(target, rules, clock) if keep_all else _dropping(target, rules, clock, fair)
@@ -72,14 +85,53 @@ def stabilize(
         seats = changed_seats(target.compiled, everyone.changes)
         fields |= {"keep_all_changes": seats.changes, "keep_all_pool_changes": seats.pool_changes}
         fields["keep_all_cost"] = rules.cost_of(everyone.changes)
+    if "matching" in fields:
+        changes = ChangedSeats(given.market, fields["changes"], fields["pool_changes"])
+        fields["matching"] = _with_history(fields["matching"], given, changes)
+    fields["shares"] = _shares(given, fields, found.changes)
+    fields["has_pools"] = bool(market.pools)
     return StabilizeAnswer(
-        allocation=target.allocation,
+        allocation=given,
         keep_all=keep_all,
         fair=fair,
         keep_all_reason=everyone.reason,
         never_dropped=() if keep_all else tuple(market.workers[w] for w in np.flatnonzero(target.pinned).tolist()),
         **fields,
     )
+
+
+def _require_fixed_priorities(given: Matching, judged: Matching) -> None:
+    """A holder who loses its seat in one pool heads the firm's others, so the lists change with the seats."""
+    market = given.market
+    if any(len(market.pool_capacities(firm)) > 1 for firm in market.firms) and not survey(judged).stable:
+        audit, next_round = option("`audit`", "audit"), option("`next-round`", "next_round")
+        raise InputError(
+            "stabilize cannot count the seats for a later round with reserves, where the order of the lists depends "
+            f"on the seats. This round is not stable: {audit} says why, and {next_round} refills its seats"
+        )
+
+
+def _shares(given: Matching, fields: Mapping[str, Any], changes: Changes | None) -> HeldShares | None:
+    """An allocation with seats of its own keeps those, whatever the files come to say."""
+    market = given.market
+    caveat = shares_held(market, [*fields.get("pool_changes", ()), *fields.get("keep_all_pool_changes", ())])
+    if not changes or given.round or given.conditions.seats:
+        return caveat
+
+    def is_stable_after(other: Changes) -> bool:
+        seats = changed(market.pools.capacity if market.pools else market.capacity, other)
+        return bool(survey(fields["matching"].in_market(market.with_seats(seats))).stable)
+
+    return reworked(market, changes, is_stable_after) or caveat
+
+
+def _with_history(kept: Matching, given: Matching, changes: ChangedSeats) -> Matching:
+    """`kept` was found in the market where `given` is judged. It goes back to that of `given`, and stays its round."""
+    market = changes.applied() if given.round else kept.market
+    matching = with_pools_of(Matching(market, kept.firm_of), kept)
+    if not (given.conditions or given.round):
+        return matching
+    return matching.remembering(given.conditions.then(Conditions.between(given.market, market)), given.round)
 
 
 def _proof(target: Target, rules: SeatRules, changes: Changes, place: Ints) -> dict[str, Any]:

@@ -8,16 +8,17 @@ from numpy.typing import NDArray
 
 from graphkit.answers.waitlists import Queues, Waitlists
 from graphkit.engine.lottery import tickets_at
+from graphkit.model.allocations import resolve_allocation
 from graphkit.model.audience import option
 from graphkit.model.description import count
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.lists import starts_of
 from graphkit.model.market import Market
-from graphkit.model.rounds import round_of
 from graphkit.model.survey import RankedClaims, Survey
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.rules.outcome import stable_outcome
-from graphkit.rules.rounds import in_force, judged_market, places_held
+from graphkit.rules.reworking import shares_held
+from graphkit.rules.rounds import as_judged
 from graphkit.rules.survey import survey
 
 
@@ -43,14 +44,12 @@ def waitlists(
     """
     if prices:
         market.require_plain("Pricing a waiting list", allowing=("pools", "stages"))
-    if allocation is None:
-        given, pool_of = stable_outcome(market, "workers", tie_break)
-    else:
-        given = in_force(market, allocation)
-        pool_of = places_held(given, tie_break).pool_of
-    market, found = given.market, survey(given, pool_of)
+    given = (
+        stable_outcome(market, "workers", tie_break) if allocation is None else resolve_allocation(market, allocation)
+    )
+    market, found = given.market, survey(given)
     by_firm, by_pool = queues(found, tie_break)
-    caveat = "" if allocation is None or round_of(given) else _other_lottery(found, by_pool.claims, tie_break)
+    caveat = "" if allocation is None or given.round else _other_lottery(found, by_pool.claims, tie_break)
 
     if worker is not None:
         w = market.worker_index(worker)
@@ -64,12 +63,13 @@ def waitlists(
     if prices:
         from graphkit.rules.seat_prices import pair_prices
 
-        seats = pair_prices(judged_market(given, tie_break), by_firm.claims.worker, by_firm.firm, tie_break)[:2]
+        seats = pair_prices(as_judged(given, tie_break).market, by_firm.claims.worker, by_firm.firm, tie_break)[:2]
     return Waitlists(
         allocation=given,
         by_firm=by_firm,
         by_pool=by_pool,
         seats=seats,
+        shares=shares_held(market, market.firms) if prices else None,
         worker=worker,
         firm=firm,
         caveat=caveat,

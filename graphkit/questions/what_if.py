@@ -22,7 +22,8 @@ from graphkit.model.matching import Matching
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import FrozenMap, Side
 from graphkit.rules.compiled import compiled
-from graphkit.rules.outcome import Outcome, stable_outcome
+from graphkit.rules.outcome import stable_outcome
+from graphkit.rules.reworking import shares_held
 from graphkit.rules.seat_changes import chains_in_firms, changed_seats, run_again
 
 
@@ -46,7 +47,7 @@ def what_if(
     """
     require_choice("optimal", optimal, ("workers", "firms"))
     changed, supervisor_changes = _with_supervisors(market.with_changes(changes), supervisors or {})
-    before, pool_before = stable_outcome(market, optimal, tie_break)
+    before = stable_outcome(market, optimal, tie_break)
     chains: tuple[Chain, ...] = ()
     if market.supervisors:
         differences = zip(market.firms, (changed.capacity - market.capacity).tolist(), strict=True)
@@ -60,19 +61,18 @@ def what_if(
         supervisor_changes=supervisor_changes,
         optimal=optimal,
         baseline=before,
-        matching=after.matching,
-        pool_before=pool_before,
-        pool_of=after.pool_of,
-        moves=before.moves_to(after.matching),
+        matching=after,
+        moves=before.moves_to(after),
         chains=chains,
-        firms=firm_effects(before, after.matching),
+        shares=shares_held(market, seats.pool_changes),
+        firms=firm_effects(before, after),
         tie_break=tie_break if market.has_ties else None,
     )
 
 
 def _seat_by_seat(
     before: Matching, changed: Market, side: Side, tie_break: TieBreak
-) -> tuple[ChangedSeats, Outcome, tuple[Chain, ...]]:
+) -> tuple[ChangedSeats, Matching, tuple[Chain, ...]]:
     """The chains hold the links as they were; the outcome does not."""
     market = before.market
     old, new = (m.pools.capacity if m.pools else m.capacity for m in (market, changed))
@@ -90,7 +90,7 @@ def _seat_by_seat(
         for step in steps:
             place[step.workers] = step.after
         strict.require_stable(place, new)
-        after = Outcome(Matching(changed, strict.firms_of(place)))
+        after = Matching(changed, strict.firms_of(place))
     seats = changed_seats(rules, dict(zip(at.tolist(), (new - old)[at].tolist(), strict=True)))
     return seats, after, chains_in_firms(rules, steps)
 

@@ -55,7 +55,7 @@ class Compiled:
 
     def matching(self, pool_of: Ints, market: Market | None = None) -> Matching:
         """Each worker's pool, or NOBODY, told in firms; `market` is `self.market` with other seats."""
-        return Matching(market or self.market, np.append(self.firm_of_pool, NOBODY)[pool_of])
+        return Matching(market or self.market, np.append(self.firm_of_pool, NOBODY)[pool_of], pool_of)
 
     def changes(self, by_pool: Mapping[int, int]) -> FrozenMap[str, int]:
         """Each firm's net change, zeros left out."""

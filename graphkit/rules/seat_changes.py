@@ -14,8 +14,7 @@ from graphkit.model.matching import Matching, Move
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints, Side
 from graphkit.rules.compiled import Compiled
-from graphkit.rules.outcome import Outcome
-from graphkit.rules.stages import settle_from, settle_stages
+from graphkit.rules.stages import Settled, settle_from, settle_stages
 
 
 def changed_seats(rules: Compiled, by_pool: Mapping[int, int]) -> ChangedSeats:
@@ -58,12 +57,11 @@ def chains_in_firms(rules: Compiled, steps: Iterable[SeatStep]) -> tuple[Chain, 
 
 
 def run_again(
-    market: Market, changed: Market, stage: int, side: Side, tie_break: TieBreak, chosen: Ints | None = None
-) -> Outcome:
-    """The outcome once one stage's seats are changed. `chosen` gives that stage's firms, if `side` would not."""
-    before = settle_stages(market, side, tie_break)
+    market: Market, changed: Market, stage: int, side: Side, tie_break: TieBreak, chosen: Matching | None = None
+) -> Matching:
+    """The outcome once one stage's seats are changed. `chosen` gives that stage's places, if `side` would not."""
     if chosen is None:
-        firm_of, pool_of = settle_from(changed, side, tie_break, stage, before, only_first_changed=True)
-        return Outcome(Matching(changed, firm_of), pool_of)
-    after = settle_from(changed, side, tie_break, stage + 1, before._replace(firm_of=chosen))
-    return Outcome(Matching(changed, after.firm_of))
+        before = settle_stages(market, side, tie_break)
+        return Matching(changed, *settle_from(changed, side, tie_break, stage, before, only_first_changed=True))
+    assert chosen.pool_of is not None
+    return Matching(changed, *settle_from(changed, side, tie_break, stage + 1, Settled(chosen.firm_of, chosen.pool_of)))

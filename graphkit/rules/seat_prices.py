@@ -3,20 +3,23 @@
 At a firm with pools it is the cheapest over them. With stages it counts changes within the worker's own.
 """
 
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.answers.parts.changed_seats import ChangedSeats
+from graphkit.answers.parts.held_shares import HeldShares
 from graphkit.engine.kernels.pair import count_obstacles
 from graphkit.engine.pair_obstacles import Obstacles, obstacles
-from graphkit.engine.pair_witness import witness
+from graphkit.engine.pair_witness import witness, witness_if_any
 from graphkit.model.lists import runs
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, Ints, frozen
 from graphkit.rules.compiled import Compiled, compiled
+from graphkit.rules.reworking import reworked
 from graphkit.rules.seat_changes import changed_seats
 
 
@@ -54,6 +57,18 @@ def usual_match_gives(market: Market, w: int, f: int, tie_break: TieBreak) -> bo
     ways = ways_in(rules, w, f)
     pairs = range(min(way.pair for way in ways), max(way.pair for way in ways) + 1)
     return witness(rules.strict, pairs, ways[0].least_changes()).worker_proposing
+
+
+def reworked_for_pair(rules: Compiled, ways: Sequence[Obstacles], advice: Mapping[int, int]) -> HeldShares | None:
+    """The capacities that give the pair, if the rules work the reserves out again."""
+    pairs = range(min(way.pair for way in ways), max(way.pair for way in ways) + 1)
+    return reworked(rules.market, advice, lambda changes: witness_if_any(rules.strict, pairs, changes) is not None)
+
+
+def reworked_price(market: Market, w: int, f: int, tie_break: TieBreak) -> HeldShares | None:
+    rules = compiled_for(market, w, tie_break)
+    ways = ways_in(rules, w, f)
+    return reworked_for_pair(rules, ways, ways[0].least_changes())
 
 
 def ways_in(rules: Compiled, w: int, f: int) -> list[Obstacles]:

@@ -1,4 +1,4 @@
-"""Survey an allocation under pools, with no record of who sat in which.
+"""Survey an allocation under pools. The findings need no record of who sat in which.
 
 A firm would keep a newcomer exactly if the newcomer gets into some pool when the workers it holds are
 seated with the pools proposing: that seating has the strictest cutoffs of all.
@@ -29,7 +29,7 @@ class _Findings(NamedTuple):
     tied: dict[int, bool]
 
 
-def survey_pools(allocation: Matching, pools: Pools, pool_of: Ints | None) -> Survey:
+def survey_pools(allocation: Matching, pools: Pools) -> Survey:
     market, firm_of, firms = allocation.market, allocation.firm_of, len(allocation.market.firms)
     lists, owners = market.worker_lists, market.worker_lists.owners()
     claims, preference = _claims_and_preference(allocation, pools, owners)
@@ -41,16 +41,18 @@ def survey_pools(allocation: Matching, pools: Pools, pool_of: Ints | None) -> Su
     wanted = preference < wants_before[owners]
     held, asking = claims.where(is_own[claims.application]), claims.where(wanted[claims.application])
     seats = frozen(np.where(pools.is_guarantee, OPEN, pools.capacity))
-    pool_of, blocks, unseated, tied = _findings(allocation, pools, seats, held, asking, pool_of)
+    pool_of, blocks, unseated, tied = _findings(allocation, pools, seats, held, asking)
 
     rank_there = _rank_in(held, pool_of)
     worst_rank, worst_worker = worst_held(frozen(pool_of), rank_there, len(seats))
     room = seats - _loads(pool_of, len(seats))
     left_out = held.where(pool_of[held.worker] == NOBODY)
     np.minimum.at(rank_there, left_out.worker, left_out.rank)
-    # A seat that looks free is taken by anyone held whom the firm does not list.
+    # A seat that looks free is taken by anyone held whom no pool seats. That pool does not list them.
     stranger = np.full(firms, NOBODY)
-    unlisted = np.flatnonzero((firm_of != NOBODY) & (rank_there == UNLISTED))
+    without_seat = np.flatnonzero((firm_of != NOBODY) & (pool_of == NOBODY))
+    stranger[firm_of[without_seat]] = without_seat
+    unlisted = without_seat[rank_there[without_seat] == UNLISTED]
     stranger[firm_of[unlisted]] = unlisted
     taken = (stranger[pools.firm_of] != NOBODY) & (room > 0)
     worst_rank[taken], worst_worker[taken] = UNLISTED, stranger[pools.firm_of[taken]]
@@ -59,7 +61,10 @@ def survey_pools(allocation: Matching, pools: Pools, pool_of: Ints | None) -> Su
     guarantees = _loads(pools.firm_of[held.pool[pools.is_guarantee[held.pool]]], firms)
     excess = np.maximum(unseated, allocation.loads - guarantees - market.capacity)
     room = room + (pools.capacity - seats)
-    rules = UnderRules(claims, frozen(preference), frozen(wants_before), frozen(room), frozen(pool_of), tied)
+    load = _loads(pool_of, len(seats)) + _seats_taken(pools, room, _loads(firm_of[without_seat], firms))
+    rules = UnderRules(
+        claims, frozen(preference), frozen(wants_before), frozen(room), frozen(load), frozen(pool_of), tied
+    )
     return Survey.under(rules, allocation, rank_there, worst_rank, worst_worker, np.flatnonzero(blocks), excess)
 
 
@@ -80,19 +85,55 @@ def _claims_and_preference(allocation: Matching, pools: Pools, owners: Ints) -> 
     return RankedClaims(owners[application], application, pool, rank, claim), preference
 
 
-def _findings(
-    allocation: Matching, pools: Pools, seats: Ints, held: RankedClaims, asking: RankedClaims, given: Ints | None
-) -> _Findings:
+def _seats_taken(pools: Pools, room: NDArray[Any], without_seat: NDArray[Any]) -> NDArray[Any]:
+    """By pool: where to count those whom no pool seats. They fill free seats, then overfill the firm's last."""
+    taken = np.zeros(len(room), dtype=np.int32)
+    for f in np.flatnonzero(without_seat).tolist():
+        last_first, left = list(pools.of_firm(f))[::-1], int(without_seat[f])
+        for p in last_first:
+            taken[p] = min(left, room[p])
+            left -= taken[p]
+        taken[last_first[0]] += left
+    return taken
+
+
+def _seating(allocation: Matching, pools: Pools, seats: Ints, held: RankedClaims, asking: RankedClaims) -> Ints:
+    """Each worker's pool: as recorded at each firm where that is stable, and elsewhere with the pools proposing."""
+    recorded, firm_of = allocation.pool_of, allocation.firm_of
+    if recorded is None:
+        return _offer(pools, seats, held, len(firm_of), break_ties=True)[0]
+    unsound = np.isin(firm_of, _unstable_firms(pools, seats, held, asking, firm_of, recorded))
+    if not unsound.any():
+        return recorded.copy()
+    return np.where(unsound, _offer(pools, seats, held, len(firm_of), break_ties=True)[0], recorded)
+
+
+def _unstable_firms(
+    pools: Pools, seats: Ints, held: RankedClaims, asking: RankedClaims, firm_of: Ints, pool_of: Ints
+) -> NDArray[Any]:
+    """The firms at which this seating has someone with no claim, an overfull pool, or a claim wrongly refused."""
+    is_seat = held.pool == pool_of[held.worker]
+    seat_row = np.full(len(firm_of), NOBODY)
+    seat_row[held.worker[is_seat]] = np.flatnonzero(is_seat)
+    tried_first = held.where(np.arange(len(is_seat)) < seat_row[held.worker])
+    cutoffs = _cutoffs(seats, held, pool_of)
+    refusing = [claims.pool[claims.rank < cutoffs[claims.pool]] for claims in (tried_first, asking)]
+    overfull = np.flatnonzero(_loads(pool_of, len(seats)) > seats)
+    without_claim = (firm_of != NOBODY) & (seat_row == NOBODY)
+    return np.concatenate((pools.firm_of[np.concatenate((*refusing, overfull))], firm_of[without_claim]))
+
+
+def _findings(allocation: Matching, pools: Pools, seats: Ints, held: RankedClaims, asking: RankedClaims) -> _Findings:
     """From one seating; where it finds fault and a tie could change that, from all of the firm's seatings."""
     firms, workers = len(pools.start) - 1, len(allocation.firm_of)
-    pool_of = _offer(pools, seats, held, workers, break_ties=True)[0] if given is None else given
+    pool_of = _seating(allocation, pools, seats, held, asking)
     blocks = np.zeros(allocation.market.applications, dtype=bool)
     admitted = asking.where(asking.rank < _cutoffs(seats, held, pool_of)[asking.pool])
     blocks[admitted.application] = True
     left_out = np.unique(held.worker[pool_of[held.worker] == NOBODY])
     found = _Findings(pool_of, blocks, np.bincount(allocation.firm_of[left_out], minlength=firms), {})
     faulty = np.union1d(pools.firm_of[admitted.pool], allocation.firm_of[left_out])
-    if given is None and pools.has_ties and len(faulty):
+    if pools.has_ties and len(faulty):
         sure_of, stalled = _offer(pools, seats, held, workers, break_ties=False)
         strictest = _cutoffs(seats, held, sure_of)
         strictest[stalled != NOBODY] = held.rank[stalled[stalled != NOBODY]]

@@ -34,7 +34,7 @@ def survey_supervisors(allocation: Matching, supervisors: Supervisors) -> Survey
     f = asking.pool
     has_seat = (room[f] > 0) & (~capped[f] | (own_head[asking.worker] == head_of[f]))
     blocking = asking.application[has_seat | (asking.rank < worst_rank[f])]
-    rules = UnderRules(claims, lists.rank, own_rank, frozen(room), firm_of, {})
+    rules = UnderRules(claims, lists.rank, own_rank, frozen(room), allocation.loads, firm_of, {})
     return Survey.under(rules, allocation, rank_there, worst_rank, worst_worker, blocking, -room)
 
 

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import base64
 import hashlib
 import json
+import zlib
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
 
 from graphkit.answers.stored import StoredAllocation
+from graphkit.model.allocations import read_round_record, round_record, with_pools_by_worker, with_pools_named
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.rounds import Round, RoundMatching, round_of
 from graphkit.model.types import NOBODY
 from graphkit.store.backend import Attachment, DamagedError, Kind, Opened, Properties, fresh_key, seal_of
 from graphkit.store.entries import allocation_properties, conditions_of
@@ -37,9 +39,9 @@ def allocation_attachment(entry: StoredAllocation, matching: Matching) -> Attach
         id_array(market.workers).take(placed),
         id_array(market.firms).take(matching.firm_of[placed]),
     )
-    round = round_of(matching)
-    record = None if round is None else json.dumps(round.to_dict())
-    node = {**allocation_properties(entry), "round": _text_digest(record)}
+    record = json.dumps(round_record(matching)) if matching.round else None
+    pools = None if matching.round else _packed_pools(matching)
+    node = {**allocation_properties(entry, pools), "round": _text_digest(record)}
     return _sealed("allocation", node, {"placements": table_of("placements", workers, firms)}, record)
 
 
@@ -132,10 +134,34 @@ def matching_of(allocation: Attachment, market: Market) -> Matching:
             if (gone := set(table[side].to_pylist()).difference(ids))
         )
         raise InputError(f"it names {missing}, who is not in the market") from None
-    made_under = conditions_of(allocation.node).applied_to(market)
+    conditions = conditions_of(allocation.node)
+    places = Matching(conditions.applied_to(market), firm_of)
     if allocation.round is None:
-        return Matching(made_under, firm_of)
-    return RoundMatching(made_under, firm_of, Round.from_dict(json.loads(allocation.round)))
+        return _with_packed_pools(places, allocation.node).remembering(conditions, None)
+    of_rounds, round, pools = read_round_record(json.loads(allocation.round))
+    conditions = of_rounds.then(conditions)
+    return with_pools_by_worker(places.in_market(conditions.applied_to(market)), pools).remembering(conditions, round)
+
+
+def _packed_pools(matching: Matching) -> dict[str, Any] | None:
+    """The pools' names, and for each placed worker in id order the number of theirs, compressed."""
+    if matching.market.pools is None or matching.pool_of is None:
+        return None
+    names, number_of_pool = np.unique([*matching.market.pools.names, ""], return_inverse=True)
+    numbers = number_of_pool[matching.pool_of[matching.firm_of != NOBODY]].astype("<i4")
+    return {"names": names.tolist(), "numbers": base64.b64encode(zlib.compress(numbers.tobytes())).decode()}
+
+
+def _with_packed_pools(places: Matching, node: Properties) -> Matching:
+    packed = json.loads(node["conditions"] or "{}").get("pools")
+    if packed is None:
+        return places
+    numbers = np.zeros(len(places.firm_of), dtype=np.int32)
+    try:
+        numbers[places.firm_of != NOBODY] = np.frombuffer(zlib.decompress(base64.b64decode(packed["numbers"])), "<i4")
+        return with_pools_named(places, packed["names"], numbers)
+    except (LookupError, TypeError, ValueError, zlib.error):
+        raise DamagedError(f"the pools of its {called('allocation', node)} cannot be read") from None
 
 
 def with_seal(attachment: Attachment) -> Attachment:

@@ -3,8 +3,10 @@
 import datetime
 import json
 from contextlib import suppress
+from typing import Any
 
 from graphkit.answers.stored import StoredAllocation, StoredMarket
+from graphkit.model.allocations import conditions_record, read_conditions_record
 from graphkit.model.conditions import Conditions
 from graphkit.model.description import printable
 from graphkit.model.errors import InputError, StoreError, TooLargeError
@@ -76,8 +78,10 @@ def allocation_entry(
     return StoredAllocation(name=name, date=day, note=note, placed=placed, conditions=conditions)
 
 
-def allocation_properties(entry: StoredAllocation) -> Properties:
-    conditions = json.dumps(entry.conditions_json(), ensure_ascii=False) if entry.conditions else None
+def allocation_properties(entry: StoredAllocation, pools: dict[str, Any] | None) -> Properties:
+    """The pools ride in `conditions`, since an older client hands that on whole when it replaces the market."""
+    record = conditions_record(entry.conditions) | ({"pools": pools} if pools else {})
+    conditions = json.dumps(record, ensure_ascii=False) if entry.conditions or pools else None
     date = entry.date.isoformat()
     return {"name": entry.name, "date": date, "note": entry.note, "placed": entry.placed, "conditions": conditions}
 
@@ -92,10 +96,8 @@ def conditions_of(node: Properties) -> Conditions:
     if node["conditions"] is None:
         return Conditions()
     try:
-        given = json.loads(node["conditions"])
-        seats = tuple((each["firm"], each["pool"] or "", int(each["seats"])) for each in given["seats"])
-        return Conditions(seats, tuple(given["withdrawn"]))
-    except (ValueError, TypeError, KeyError):
+        return read_conditions_record(json.loads(node["conditions"]))
+    except (ValueError, TypeError):
         raise _edited(node) from None
 
 

@@ -36,7 +36,7 @@ def folder(tmp_path):
 
 
 def solved(market):
-    return survey(*stable_outcome(market, "workers", TieBreak()))
+    return survey(stable_outcome(market, "workers", TieBreak()))
 
 
 def test_a_cutoff_is_in_the_terms_of_the_files_and_only_where_someone_was_refused(folder):

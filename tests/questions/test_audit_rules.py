@@ -81,7 +81,7 @@ def test_guarantees_and_links_are_read_from_the_allocation(rng):
 def test_the_outcome_of_any_lottery_passes(rng):
     market = random_year(rng, workers=9, ties=True).market
     outcome = stable_outcome(market, rng.choice(["workers", "firms"]), TieBreak(rng.randrange(99), rng.random() < 0.5))
-    assert survey(outcome.matching).stable is survey(*outcome).stable is True
+    assert survey(Matching(market, outcome.firm_of)).stable is survey(outcome).stable is True
 
 
 def test_ties_that_leave_no_one_finding_certain_are_said_to(monkeypatch):

@@ -15,7 +15,7 @@ from graphkit.model.rounds import Round
 from graphkit.model.ties import TieBreak
 from graphkit.questions.next_round import next_round
 from graphkit.questions.solve import solve
-from graphkit.rules.rounds import judged_market
+from graphkit.rules.rounds import as_judged
 from graphkit.rules.survey import survey
 from tests import oracle
 from tests.rules.years import Year, random_year
@@ -59,7 +59,7 @@ def require_chains_tell_the_moves(answer, before):
 
 
 def is_fair(allocation, previous=None):
-    return survey(Matching(judged_market(allocation, TieBreak(), previous), allocation.firm_of)).stable
+    return survey(as_judged(allocation, TieBreak(), previous)).stable
 
 
 @fewer

@@ -196,7 +196,7 @@ def test_an_anonymous_page_has_no_names_no_details_and_no_look_up(run, tmp_path)
 def test_the_look_up_gives_the_causes_that_explain_gives(rng):
     kinds = (lambda r: random_market(r, ties=True), lambda r: random_year(r, ties=True), random_supervised)
     market = rng.choice(kinds)(rng).market
-    allocation = dict(stable_outcome(market, "workers", gk.TieBreak()).matching)
+    allocation = dict(stable_outcome(market, "workers", gk.TieBreak()))
     allocation.pop(rng.choice(market.workers), None)
     found, lists = survey(gk.Matching.of(market, allocation)), market.worker_lists
     codes = lookup.causes(found, found.claims_of(found.wanted()))

@@ -22,7 +22,8 @@ fewer = settings(max_examples=settings().max_examples // 2)
 
 
 def places(market, lottery=LOTTERY):
-    matching, pool_of = stable_outcome(market, "workers", lottery)
+    matching = stable_outcome(market, "workers", lottery)
+    pool_of = matching.pool_of
     return {
         w: (f, market.pools.names[pool_of[market.worker_index(w)]] if market.pools else "") for w, f in matching.items()
     }
@@ -68,7 +69,7 @@ def test_with_guarantees_the_compiled_market_has_exactly_the_stable_matchings(rn
 def test_either_side_proposing_is_stable_under_its_own_links(rng):
     year = random_year(rng, workers=10, sites=3, grades=3)
     for side in ("workers", "firms"):
-        assert year.is_stable(dict(stable_outcome(year.market, side, LOTTERY).matching))
+        assert year.is_stable(dict(stable_outcome(year.market, side, LOTTERY)))
 
 
 @fewer

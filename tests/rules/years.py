@@ -113,8 +113,8 @@ class Year:
         left, seats = self.firms[f]["seats"], {}
         for name, reserve in self.rules.get("reserves", {}).items():
             wanted = reserve["seats"]
-            if wanted == "quota":
-                wanted = self.firms[f]["quota"] or None
+            if wanted == "set aside":
+                wanted = self.firms[f]["set aside"] or None
             elif isinstance(wanted, str):
                 wanted = ROUNDED[reserve.get("round", "down")](Fraction(wanted[:-1]) / 100 * self.firms[f]["seats"])
             if wanted is not None and holds(reserve.get("at", True), self.firms[f]):
@@ -165,11 +165,12 @@ class Year:
         }
         return Pooled(lists, pools, orders)
 
-    def solve(self, ticket=lambda w, f: 0):
-        """`{worker: (firm, pool)}` when workers propose, grade by grade."""
+    def solve(self, ticket=lambda w, f: 0, over=None):
+        """`{worker: (firm, pool)}` when workers propose, grade by grade. `over` stands in for `pooled`."""
         places = {}
         for grade in sorted({cells["grade"] for cells in self.workers.values()}, reverse=True):
-            pooled = self.pooled({w: f for w, (f, _) in places.items()}, ticket)
+            earlier = {w: f for w, (f, _) in places.items()}
+            pooled = over(earlier) if over else self.pooled(earlier, ticket)
             untried = {
                 w: [(f, pool) for f in firms for pool in pooled.orders[w][f] if w in pooled.pools[f][pool][1]]
                 for w, firms in pooled.workers.items()
@@ -203,7 +204,7 @@ class Year:
 
 
 WORKER_HEADINGS = ("grade", "poor", "zone", "score", "ticket", "family", "as one", "status", "home")
-FIRM_HEADINGS = ("site", "zone", "quota", "faith")
+FIRM_HEADINGS = ("site", "zone", "set aside", "faith")
 APPLICATION_HEADINGS = ("category", "enrolled", "draw", "audition", "cancelled")
 
 
@@ -251,7 +252,7 @@ def random_year(rng, workers=6, sites=2, grades=2, ties=False, edits=False):
     site_names, levels = "ABCDEFGH"[: rng.choice([rng.randint(1, sites), sites])], range(1, grades + 1)
     firms = {
         f"{site}{grade}": {"site": site, "zone": rng.choice("NS"), "seats": rng.choice([0, 1, 1, 1, 2, 2, 3])}
-        | {"quota": rng.choice([None, 0, 1]), "faith": maybe(0.6)}
+        | {"set aside": rng.choice([None, 0, 1]), "faith": maybe(0.6)}
         for site in site_names
         for grade in levels
     }
@@ -297,7 +298,7 @@ def random_rules(rng, linked, edits):
         conditions.append("sibling placed")
     reserves = {}
     for name in some(["first", "second"], 0.6):
-        reserves[name] = {"for": rng.choice(conditions), "seats": rng.choice([1, "quota", "34%", "50%"])}
+        reserves[name] = {"for": rng.choice(conditions), "seats": rng.choice([1, "set aside", "34%", "50%"])}
         reserves[name] |= dict(some([("hard", True), ("at", "faith"), ("round", rng.choice(["up", "nearest"]))], 0.35))
         if rng.random() < 0.3:
             auditioned = {"if": {"audition": {"blank": False}}, "in": name, "order": {"audition": "lower"}}

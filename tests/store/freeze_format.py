@@ -11,10 +11,11 @@ import sys
 import tempfile
 from pathlib import Path
 
+from graphkit.model.allocations import with_pools_by_worker
 from graphkit.model.conditions import Conditions
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.rounds import Round, RoundMatching
+from graphkit.model.rounds import Round
 from graphkit.model.ties import TieBreak
 from graphkit.questions.rotations import rotation_poset
 from graphkit.store.backend import FORMAT_VERSION
@@ -39,12 +40,12 @@ PLACEMENTS = {"007": "X", "李": "X", "Di": "Shut"}
 LOTTERY = TieBreak(7, per_firm=True)
 SINCE_FORMAT_2 = {"named": NAMED, "ruled": RULED, "supervised": SUPERVISED}
 CONDITIONS = Conditions((("Hill 1", "open", 2),), ("Al",))
-ROUND = Round(number=2, conditions=CONDITIONS, before={"Bo": ("Vale 1", "")}, pools={"Bo": "open"})
+ROUND = Round(number=2, before={"Bo": ("Vale 1", "")})
 
 
 def second_round():
     market = CONDITIONS.applied_to(RULED)
-    return RoundMatching(market, Matching.of(market, {"Bo": "Hill 1"}).firm_of, ROUND)
+    return with_pools_by_worker(Matching.of(market, {"Bo": "Hill 1"}), {"Bo": "open"}).remembering(CONDITIONS, ROUND)
 
 
 def freeze(folder, scratch):

@@ -8,9 +8,10 @@ from graphkit.model.conditions import Conditions, withdraw
 from graphkit.model.errors import InputError, StoreError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.rounds import Round, RoundMatching, round_of
+from graphkit.model.rounds import Round
 from graphkit.model.ties import TieBreak
 from graphkit.questions.rotations import rotation_poset
+from graphkit.questions.solve import solve
 from graphkit.store.opening import open_store
 from tests.store.samples import BIGGER_SCHOOLS, CYCLE, ODD, ODD_IDS, RULED, SCHOOLS
 
@@ -116,10 +117,22 @@ def test_an_allocation_remembers_its_seats_and_withdrawals(store, clear_cache):
 
 def test_a_round_keeps_its_record(store):
     store.put("m", SCHOOLS)
-    record = Round(number=2, conditions=Conditions(), before={"Ada": ("South", ""), "Cy": None}, pools={})
-    store.put_allocation("m", "second", RoundMatching(SCHOOLS, Matching.of(SCHOOLS, PUBLISHED).firm_of, record))
+    record = Round(number=2, before={"Ada": ("South", ""), "Cy": None})
+    store.put_allocation("m", "second", Matching.of(SCHOOLS, PUBLISHED).remembering(Conditions(), record))
     store.put("m", BIGGER_SCHOOLS, replace=True)
-    assert (round_of(store.get_allocation("m", "second")), store.verify("m").intact) == (record, True)
+    assert (store.get_allocation("m", "second").round, store.verify("m").intact) == (record, True)
+
+
+def test_a_first_match_keeps_its_pools_when_late_applicants_join(store):
+    def market(pupils):
+        pools = {"open": sorted(pupils, reverse=True), "special": [p for p in pupils if p != "Ben"]}
+        return Market.from_dicts({p: ["North"] for p in pupils}, {"North": pools}, {"North": {"open": 1, "special": 1}})
+
+    store.put("m", market(["Ada", "Di"]))
+    store.put_allocation("m", "first", solve(store.get("m")).matching)
+    store.put("m", market(["Abe", "Ada", "Ben", "Di"]), replace=True)
+    assert store.get_allocation("m", "first").pools_by_worker() == {"Ada": "special", "Di": "open"}
+    assert store.verify("m").intact and "made_under" not in store.allocations("m").to_dict()["allocations"][0]
 
 
 def test_loading_an_adopted_plan_does_not_count_its_seats_twice(store):

@@ -2,9 +2,10 @@
 
 import pytest
 
+from graphkit.model.allocations import round_record
+from graphkit.model.conditions import Conditions
 from graphkit.model.errors import StoreError
 from graphkit.model.matching import Matching
-from graphkit.model.rounds import RoundMatching, round_of
 from graphkit.questions.rotations import rotation_poset
 from graphkit.store import protocol
 from graphkit.store.backend import FORMAT_VERSION
@@ -39,14 +40,15 @@ def test_all_that_format_2_holds_still_reads_the_same(store, inside):
     for name, market in SINCE_FORMAT_2.items():
         assert (everything_in(store.get(name)), store.verify(name).intact) == (everything_in(market), True)
     second = store.get_allocation("ruled", "second")
-    assert (second, second.market, round_of(second)) == (second_round(), second_round().market, ROUND)
+    assert (second, second.market) == (second_round(), second_round().market)
+    assert round_record(second) == round_record(second_round())
 
 
 def test_format_1_refuses_an_allocation_whose_conditions_it_could_lose(store, inside):
     restore(1, inside)
     before, grown = inside.contents(), MARKET.with_changes({"X": 1})
     with_more_seats = Matching.of(grown, PLACEMENTS)
-    later_round = RoundMatching(MARKET, Matching.of(MARKET, PLACEMENTS).firm_of, ROUND)
+    later_round = Matching.of(MARKET, PLACEMENTS).remembering(Conditions(), ROUND)
     for matching in (with_more_seats, later_round):
         with pytest.raises(StoreError, match=r"format 1.*nothing was saved.*upgrade"):
             store.put_allocation(NAME, "published", matching, replace=True)
@@ -62,13 +64,13 @@ def test_conditions_that_are_already_in_format_1_outlast_every_change(store, ins
     grown = MARKET.with_changes({"X": 1})
     with monkeypatch.context() as as_release_0_2_0:
         as_release_0_2_0.setattr(protocol, "fits_format_1", lambda allocation: True)
-        store.put_allocation(NAME, "plan", RoundMatching(grown, Matching.of(grown, PLACEMENTS).firm_of, ROUND))
+        store.put_allocation(NAME, "plan", Matching.of(grown, PLACEMENTS).remembering(Conditions(), ROUND))
     store.put_allocation(NAME, "trial", {"Di": "X"})
     store.drop_allocation(NAME, "trial")
     store.put_rotations(NAME, rotation_poset(MARKET))
     for version in (1, 2):
         plan = store.get_allocation(NAME, "plan")
-        assert (plan, plan.market, round_of(plan)) == (PLACEMENTS, grown, ROUND)
+        assert (plan, plan.market, plan.round) == (PLACEMENTS, grown, ROUND)
         assert (store.summary(NAME).stored.format, store.verify(NAME).intact) == (version, True)
         assert len(store.query([NAME, "named"], "MATCH (w:Worker) WHERE w.market_key IN $markets RETURN w.id")) == 8
         assert store.upgrade(NAME) == (version == 1)

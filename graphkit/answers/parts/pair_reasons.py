@@ -19,18 +19,23 @@ def not_listed(market: Market, worker: str, firm: str) -> str | None:
     return f"{worker} and {firm} do not list each other"
 
 
+def has_other_places(market: Market, firm: str) -> bool:
+    """Whether a worker whom one of the firm's pools refuses may still be there, in another pool or by a guarantee."""
+    f, pools = market.firm_index(firm), market.pools
+    return pools is not None and int(pools.start[f + 1] - pools.start[f]) > 1
+
+
 def wrong_action(
     market: Market, worker: str, firm: str, action: Action, workers: Sequence[str], firms: Sequence[str]
 ) -> str:
     """`workers` and `firms` are those in the way."""
+    in_pools = has_other_places(market, firm)
     worker, firm = market.worker_label(worker), market.firm_label(firm)
     if action == "add":
         better = listed(list(map(market.firm_label, firms)))
         return f"{worker} prefers {better}, which would still have room for them however many seats are added"
     if not workers:
-        return f"{firm} has no seats"
+        return f"{firm} has no seats that are open to {worker}" if in_pools else f"{firm} has no seats"
     ahead, how = listed(list(map(market.worker_label, workers))), ", by priority or lottery" * market.has_ties
-    return (
-        f"{firm} ranks {ahead} above {worker}{how}, and they would be left wanting a seat there "
-        "however many seats are removed"
-    )
+    outcome = "have first claim to the seat" if in_pools else "be left wanting a seat there"
+    return f"{firm} ranks {ahead} above {worker}{how}, and they would {outcome} however many seats are removed"

@@ -1,6 +1,6 @@
 """The tables and facts that every answer with a matching shares."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,10 +12,12 @@ from graphkit.model.ids import Roster
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.ties import TieBreak
-from graphkit.model.types import NOBODY, Ints
+from graphkit.model.types import NOBODY
 
 Column: TypeAlias = tuple[str, Callable[[], Sequence[Cell]]]
 """A heading, and what makes its cells once the table is read."""
+
+POOLS_WORKED_OUT = "Who sat in which pool is worked out from the rules, not taken from the allocation."
 
 
 def market_origin(market: Market, tie_break: TieBreak | None) -> list[tuple[str, Cell]]:
@@ -41,7 +43,7 @@ def market_origin(market: Market, tie_break: TieBreak | None) -> list[tuple[str,
     return rows + [("" if number else "Rules", line) for number, line in enumerate(lines)]
 
 
-def placements_table(matching: Matching, pool_of: Ints | None = None, more: Iterable[Column] = ()) -> WholeTable:
+def placements_table(matching: Matching, more: Iterable[Column] = ()) -> WholeTable:
     """Everyone, placed or not: id, name, place, the choice that it was, `more`, and then the other details."""
     market = matching.market
     details = market.details
@@ -52,8 +54,8 @@ def placements_table(matching: Matching, pool_of: Ints | None = None, more: Iter
         *agent_columns(market.words.Firm, market.firm_roster, matching.firm_of),
         ("Choice", lambda: ranks_or_blank(matching.worker_ranks)),
     ]
-    if market.pools and pool_of is not None:
-        columns.append(("Pool", _at([name or None for name in market.pools.names], pool_of)))
+    if market.pools and matching.pool_of is not None:
+        columns.append(("Pool", _at([name or None for name in market.pools.names], matching.pool_of)))
     if supervisors := market.supervisors:
         columns.append(("Supervisor", _at(supervisors.ids, np.append(supervisors.of_firm, NOBODY)[matching.firm_of])))
     columns += [*more, *detail_columns(details.workers.without(details.worker_name))]
@@ -131,14 +133,6 @@ def detail_columns(details: Columns, headings: Iterable[str] | None = None) -> l
 
 def ranks_or_blank(ranks: NDArray[Any]) -> list[Cell]:
     return [rank or None for rank in ranks.tolist()]
-
-
-def pools_by_worker(market: Market, pool_of: Ints | None) -> Mapping[str, str]:
-    """The pool of each worker who is placed in one that has a name."""
-    if market.pools is None or pool_of is None:
-        return {}
-    names = (*market.pools.names, "")
-    return {worker: names[p] for worker, p in zip(market.workers, pool_of.tolist(), strict=True) if names[p]}
 
 
 def _at(values: Sequence[Cell], positions: NDArray[Any]) -> Callable[[], list[Cell]]:

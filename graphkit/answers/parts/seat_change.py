@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from graphkit.answers.parts.changed_seats import ChangedSeats, PoolChanges, largest_change, pool_changes_json
+from graphkit.answers.parts.held_shares import HeldShares, shares_json
 from graphkit.model.audience import option
 from graphkit.model.description import Described, count
 from graphkit.model.limits import NO_LIMITS, Limits
@@ -39,6 +40,13 @@ class SeatChange(Described):
     """Internal."""
     words: Words = field(default=PLAIN_WORDS, repr=False)
     """Internal."""
+    shares: HeldShares | None = field(default=None, repr=False, compare=False)
+    """Internal."""
+
+    @property
+    def reworked_capacities(self) -> Mapping[str, int] | None:
+        """By firm: capacities that also work when the rules work each reserve out again. Otherwise None."""
+        return self.shares.capacities if self.shares else None
 
     @property
     def largest_change(self) -> int | None:
@@ -68,7 +76,7 @@ class SeatChange(Described):
         for key in ("lower_bound", "largest_change_bound", "reason"):
             if getattr(self, key) is not None:
                 answer[key] = getattr(self, key)
-        return answer | {"tie_break": tie_break_json(self.tie_break)}
+        return answer | shares_json(self.shares) | {"tie_break": tie_break_json(self.tie_break)}
 
     def proof_sentence(self) -> str:
         """Internal: how far the solution is proved to be the least, and among which changes."""

@@ -94,19 +94,19 @@ def last_taken(found: Survey, pools: NDArray[Any]) -> list[Standing | None]:
 
 
 def cutoffs(found: Survey) -> list[Cutoff]:
-    """By firm, then by pool. A guarantee has none."""
+    """By firm, then by pool. A guarantee has no seats and no cutoff, and is listed only if it holds someone."""
     market, asking = found.allocation.market, found.claims_of(found.wanted())
     pools, size = market.pools, len(found.worst_rank)
-    shown = np.flatnonzero(~pools.is_guarantee) if pools else np.arange(size)
-    seats = pools.capacity if pools else market.capacity
+    shown = _pools_shown(found)
+    seats = pools.capacity * ~pools.is_guarantee if pools else market.capacity
     refused = np.bincount(asking.pool, minlength=size)
     tied = np.bincount(asking.pool[asking.rank == found.worst_rank[asking.pool]], minlength=size) > 0
     published = np.flatnonzero((refused > 0) & (found.worst_rank != UNLISTED))
     last = dict(zip(published.tolist(), last_taken(found, published), strict=True))
-    columns = (shown, pools.firm_of[shown] if pools else shown, *(c[shown] for c in (seats, found.room, refused, tied)))
+    columns = (shown, pools.firm_of[shown] if pools else shown, *(c[shown] for c in (seats, found.load, refused, tied)))
     return [
-        Cutoff(market.firms[f], (pools and pools.names[p]) or None, held, held - room, asked, last.get(p), is_tied)
-        for p, f, held, room, asked, is_tied in zip(*(column.tolist() for column in columns), strict=True)
+        Cutoff(market.firms[f], (pools and pools.names[p]) or None, capacity, load, asked, last.get(p), is_tied)
+        for p, f, capacity, load, asked, is_tied in zip(*(column.tolist() for column in columns), strict=True)
     ]
 
 
@@ -141,12 +141,17 @@ def cutoff_table(found: Survey) -> WholeTable:
 
     columns = [words.Firm, *[f"{words.Firm} name"] * named, *["Pool"] * bool(pools)]
     columns += ["Seats", "Placed", "Refused", "Cutoff", "Cutoff rank", *["Cutoff class"] * has_classes]
-    size = int(np.count_nonzero(~pools.is_guarantee)) if pools else len(market.firms)
+    size = len(_pools_shown(found))
     return WholeTable("Cutoffs", [*columns, *(f"Cutoff {heading}" for heading in headings)], size, rows)
 
 
 def json_value(value: Value) -> str | float | None:
     return value if value is None or isinstance(value, str | int | float) else str(value)
+
+
+def _pools_shown(found: Survey) -> NDArray[Any]:
+    pools = found.allocation.market.pools
+    return np.flatnonzero(~pools.is_guarantee | (found.load > 0)) if pools else np.arange(len(found.load))
 
 
 def _after_its_pool(cutoff: Cutoff) -> str:

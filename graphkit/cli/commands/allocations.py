@@ -78,13 +78,15 @@ def export(market: str, name: str, dest: Path) -> None:
       graphkit allocation export riverside published published.csv
     """
     from graphkit.files.allocations import write_allocation
+    from graphkit.model.allocations import history_record
     from graphkit.render.terminal import print_notice
 
     store = current_store()
-    write_allocation(store.get_allocation(market, name), dest)
+    saved = store.get_allocation(market, name)
+    write_allocation(saved, dest)
     print_notice(f"Wrote {dest}.")
-    if any(saved.conditions for saved in store.allocations(market) if saved.name == name):
-        print_notice(f"The file has only the placements, not the seats and withdrawals that {name} was made with.")
+    if dest.suffix.lower() != ".json" and history_record(saved):
+        print_notice(f"The file has only the placements. A .json file would keep all that {name} remembers.")
 
 
 @allocation.command()

@@ -98,5 +98,5 @@ def next_round(market: Market, allocation: str, save: str | None, as_json: bool,
     answer = next_round(given.market, given, **options)
     save_matching(answer.matching, save, f"round {answer.number}, after {Path(allocation).name}")
     emit(answer, as_json)
-    if answer.matching.round.conditions and not (save or as_json):
+    if answer.matching.conditions and not (save or as_json):
         print_notice("Only --save NAME and --output FILE.json remember withdrawals and seats for the next round.")

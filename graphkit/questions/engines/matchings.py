@@ -33,7 +33,7 @@ def solve(market: Market, optimal: str, tie_break: TieBreak) -> Solution:
         side: Side = "workers" if optimal == "workers" else "firms"
         placed = graphs.stable_matching(graphs.strict_graph(over_pools.plain, tie_break=tie_break), side)
         pool_of = Nodes(over_pools.plain).matching(placed).firm_of
-        return Solution(**fields, matching=over_pools.matching(pool_of), pool_of=pool_of if market.pools else None)
+        return Solution(**fields, matching=over_pools.matching(pool_of))
     if optimal not in _EVEN:
         raise refusal(f"the {optimal!r:.60} matching")
     require_rules(market, f"the {optimal} matching")

@@ -12,6 +12,7 @@ from graphkit.graphs.match_pair import in_the_way, matching_with_pair, proposers
 from graphkit.graphs.pairs import Graph, Node, Placed, part_of, submitted_graph
 from graphkit.graphs.refusals import refusal
 from graphkit.graphs.stabilize import Allowed, Conflict, Stabilized, least_change
+from graphkit.model.allocations import resolve_allocation
 from graphkit.model.limits import NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
@@ -79,7 +80,11 @@ def stabilize(
     tie_break: TieBreak,
 ) -> StabilizeAnswer:
     require_rules(market, "an allocation to stabilize")
-    given, rules = Matching.of(market, allocation), SeatRules.of(market, action, limits)
+    given = resolve_allocation(market, allocation)
+    if given.round:
+        raise refusal("a later round to stabilize")
+    market = given.market
+    rules = SeatRules.of(market, action, limits)
     graph, nodes = submitted_graph(market), Nodes(market)
     target = {w: nodes.firms[f] for w, f in zip(nodes.workers, given.firm_of.tolist(), strict=True) if f != NOBODY}
     everyone = _least(graph, nodes, target, SeatRules.of(market, "both", NO_LIMITS), keep_all=True)

@@ -10,6 +10,7 @@ from pathlib import Path
 from graphkit.answers.breakdown import Breakdown, breakdown
 from graphkit.answers.plan import PlacingPlan, Plan
 from graphkit.atomic import replacing
+from graphkit.model.allocations import resolve_allocation
 from graphkit.model.audience import option
 from graphkit.model.errors import InputError
 from graphkit.model.inputs.arguments import checked
@@ -30,7 +31,6 @@ from graphkit.render.report.sections.groups import groups_section
 from graphkit.render.report.sections.lookup import lookup_section, require_small_enough
 from graphkit.render.report.sections.market import market_section
 from graphkit.rules.outcome import stable_outcome
-from graphkit.rules.rounds import in_force
 from graphkit.rules.survey import survey
 
 
@@ -80,10 +80,10 @@ def write_report(
     if plan is not None and not (isinstance(plan, Plan | PlacingPlan) and _is_about(plan, market)):
         raise InputError("plan must be what plan or place_everyone returned for this market")
     request = Request(
-        allocation=None if allocation is None else in_force(market, allocation),
+        allocation=None if allocation is None else resolve_allocation(market, allocation),
         pair=pair,
         plan=plan,
-        compare=compare if compare is None or isinstance(compare, Market) else in_force(market, compare),
+        compare=compare if compare is None or isinstance(compare, Market) else resolve_allocation(market, compare),
         by=[by] if isinstance(by, str) else by,
         lookup=lookup,
         anonymize=anonymize,
@@ -138,7 +138,7 @@ def _sections(market: Market, request: Request, names: Names) -> tuple[list[Sect
     bare = names.shown(market)
     computed = stable_outcome(bare if given is None else shown(given).market, "workers", tie_break)
     if given is None:
-        found = survey(*computed)
+        found = survey(computed)
     else:
         judged = shown(given)
         audited = replace(audit(judged.market, judged, tie_break=tie_break), as_loaded=bare)
@@ -174,9 +174,9 @@ def _sections(market: Market, request: Request, names: Names) -> tuple[list[Sect
         }
         asked.append(groups_section(by_column, names.anonymous))
     if request.lookup:
-        asked.append(lookup_section(found, given is not None, tie_break))
-    outcome = market_section(found, None if given is None else computed.matching)
-    return asked, [outcome, alternatives_section(computed.matching.market, names, tie_break)]
+        asked.append(lookup_section(found, given, tie_break))
+    outcome = market_section(found, None if given is None else computed)
+    return asked, [outcome, alternatives_section(computed.market, names, tie_break)]
 
 
 def _is_about(plan: Plan | PlacingPlan, market: Market) -> bool:

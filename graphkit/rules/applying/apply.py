@@ -99,7 +99,7 @@ def _pools(records: Records, priorities: Priorities, listed: Mask, guaranteed: M
     market, book, firm = records.market, records.remarks.book, records.rows["firm"]
     names, applications = (*book.pool_names, GUARANTEE), market.applications
     promised = np.bincount(firm[:applications][guaranteed[:applications]], minlength=len(market.firms))
-    seats = pool_seats(Records.of(market, records.remarks, "firm"))
+    seats = pool_seats(Records.of(market, records.remarks, "firm"), market.capacity)
     seats = np.column_stack((seats, np.where(promised > 0, promised, NOBODY)))
     exists = seats != NOBODY
     pool_at = (np.cumsum(exists, dtype=np.int32) - 1).reshape(exists.shape).T.copy()

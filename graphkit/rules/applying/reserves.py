@@ -14,19 +14,19 @@ from graphkit.rules.applying.conditions import meets
 from graphkit.rules.applying.records import Records
 
 
-def pool_seats(firms: Records) -> NDArray[np.int64]:
-    """By firm and then by `pool_names`; NOBODY where the firm has no such pool.
+def pool_seats(firms: Records, capacity: NDArray[Any]) -> NDArray[np.int64]:
+    """How each row's `capacity` is divided, by row and then by `pool_names`; NOBODY where there is no such pool.
 
     A share that rounds to nothing leaves an empty pool, to which seats can be added. A column that gives a firm
     nothing says that it has no such reserve.
     """
     book, remarks = firms.remarks.book, firms.remarks
-    capacity = firms.market.capacity.astype(np.int64)
+    capacity = capacity.astype(np.int64)
     left, pools = capacity.copy(), []
     for reserve in book.reserves:
         has = meets(firms, reserve.at)
         if isinstance(reserve.seats, tuple):
-            seats = _from_columns(firms, reserve.seats, reserve.rounding)
+            seats = _from_columns(firms, capacity, reserve.seats, reserve.rounding)
             has = has & (seats > 0)
         else:
             seats = _of_capacity(reserve.seats, capacity, reserve.rounding)
@@ -41,7 +41,7 @@ def pool_seats(firms: Records) -> NDArray[np.int64]:
         left -= seats
         pools.append(np.where(has, seats, NOBODY))
     if book.open_seats:
-        given = _from_columns(firms, book.open_seats, "down")
+        given = _from_columns(firms, capacity, book.open_seats, "down")
         if len(differ := np.flatnonzero(given != left)):
             f = int(differ[0])
             cause = f"the pools' {count(int(capacity[f] - left[f] + given[f]), 'seat')} replace a capacity of "
@@ -53,12 +53,12 @@ def pool_seats(firms: Records) -> NDArray[np.int64]:
     return seats
 
 
-def _from_columns(firms: Records, terms: tuple[Term, ...], rounding: str) -> NDArray[np.int64]:
+def _from_columns(firms: Records, capacity: NDArray[Any], terms: tuple[Term, ...], rounding: str) -> NDArray[np.int64]:
     seats = np.zeros(len(firms), dtype=np.int64)
     for column in map(firms.find, terms):
         for code, amount in firms.read(column, cells.seats).items():
             here = column.codes == code
-            seats[here] += _of_capacity(amount, firms.market.capacity[here], rounding)
+            seats[here] += _of_capacity(amount, capacity[here], rounding)
     return seats
 
 

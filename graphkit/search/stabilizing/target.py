@@ -153,7 +153,8 @@ class Target:
         return change
 
     def matching(self, place: Ints, changes: Changes) -> Matching:
-        return Matching(self.compiled.changed(changes), np.where(place < self.nowhere, self.allocation.firm_of, NOBODY))
+        pool_of = np.where(place < self.nowhere, np.append(self.graph.firm_at, NOBODY)[place], NOBODY)
+        return self.compiled.matching(pool_of, self.compiled.changed(changes))
 
     def require_stable(self, place: Ints, capacity: NDArray[Any]) -> None:
         held = self.held(place)

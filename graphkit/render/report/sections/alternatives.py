@@ -45,7 +45,7 @@ def alternatives_section(market: Market, names: Names, tie_break: TieBreak) -> S
 
 def _extremes(market: Market, names: Names, tie_break: TieBreak) -> tuple[str, list[Part]]:
     words = market.words
-    by_workers, by_firms = (stable_outcome(market, side, tie_break).matching for side in ("workers", "firms"))
+    by_workers, by_firms = (stable_outcome(market, side, tie_break) for side in ("workers", "firms"))
     moves = sorted(by_workers.moves_to(by_firms), key=lambda move: names.order(move.worker))
     columns = (words.Worker, f"If {words.workers} ask", f"If {words.firms} offer")
     verdict = (

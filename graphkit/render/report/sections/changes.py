@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from graphkit.answers.comparison import Comparison
 from graphkit.answers.pair import PairAnswer
 from graphkit.answers.parts.changed_seats import ChangedSeats
+from graphkit.answers.parts.held_shares import shares_sentence
 from graphkit.answers.parts.moves import gains_sentence
 from graphkit.answers.parts.standing import cutoff_texts
 from graphkit.answers.plan import PlacingPlan, Plan
@@ -48,6 +49,7 @@ def pair_section(answer: PairAnswer, names: Names) -> Section:
     stage = f"It counts only seats in the {words.worker}'s own stage ({answer.stage}). " * (answer.stage is not None)
     details: list[Part] = [
         " ".join(sentences),
+        shares_sentence(answer.shares),
         _seats("changes", seats, "match-pair"),
         *_moves("pair-moves", market, answer.moves, names, "match-pair", first=answer.worker),
         Note(f"{stage}{_counted_from(market)} {tie_break_note(answer.tie_break).text}"),
@@ -84,6 +86,7 @@ def plan_section(plan: Plan | PlacingPlan, market: Market, names: Names) -> Sect
         Figures({name: f"{number:,}" for name, number in figures.items()}),
         Charts(charts),
         _seats("plan-seats", seats, "plan"),
+        shares_sentence(plan.shares),
         *_moves("plan-moves", market, plan.moves, names, "plan"),
         Note(" ".join(notes)),
     ]

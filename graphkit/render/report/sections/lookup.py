@@ -7,17 +7,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.answers.parts.held_shares import SHARES_HELD
+from graphkit.answers.parts.results import POOLS_WORKED_OUT
 from graphkit.answers.parts.standing import cutoff_texts, last_taken, standings
 from graphkit.answers.waitlists import Queues
 from graphkit.model.description import Note, printable
 from graphkit.model.errors import TooLargeError
 from graphkit.model.market import Market
+from graphkit.model.matching import Matching
 from graphkit.model.pools import GUARANTEE
 from graphkit.model.survey import RankedClaims, Survey
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY
 from graphkit.questions.waitlists import queues
 from graphkit.render.report.parts import Part, Section, Widget
+from graphkit.rules.reworking import shares_held
 from graphkit.rules.seat_prices import can_be_priced, pair_prices
 
 MOST_APPLICATIONS = 500_000
@@ -45,7 +49,9 @@ def require_small_enough(market: Market) -> None:
         )
 
 
-def lookup_section(found: Survey, published: bool, tie_break: TieBreak) -> Section:
+def lookup_section(found: Survey, given: Matching | None, tie_break: TieBreak) -> Section:
+    """`found` surveys the `given` allocation, or else the worker-optimal matching."""
+    published = given is not None
     market, words, lists = found.allocation.market, found.allocation.market.words, found.allocation.market.worker_lists
     not_our_ties = published and market.has_ties
     by_firm, by_pool = queues(found, tie_break)
@@ -67,12 +73,14 @@ def lookup_section(found: Survey, published: bool, tie_break: TieBreak) -> Secti
         notes.append(
             f"Seats are the fewest that would admit that one {words.worker} with nobody passed over"
             + ", within their own stage" * ("stages" in market.rules)
-            + ", in a match made afresh" * published
+            + _match_priced(given)
             + ". The usual match would then give that choice or a better one. They can differ from the queue, "
             "since each move frees another seat."
         )
-    if published and market.pools:
-        notes.append("An allocation does not say who sat in which pool, so that is worked out from the rules.")
+        if shares_held(market, market.firms):
+            notes.append(SHARES_HELD)
+    if given is not None and given.market.pools and not found.follows_record:
+        notes.append(POOLS_WORKED_OUT)
     held = zip(market.workers, found.allocation.firm_of.tolist(), pairwise(lists.start.tolist()), strict=True)
     data = {
         "why": [why.format(firm=words.firm, workers=words.workers) for why in WHY.values()],
@@ -92,6 +100,12 @@ def lookup_section(found: Survey, published: bool, tie_break: TieBreak) -> Secti
         Note(" ".join(notes)),
     ]
     return Section("lookup", "Look-up", f"Look up {words.a_worker}", "", details)
+
+
+def _match_priced(given: Matching | None) -> str:
+    if given is None:
+        return ""
+    return ", in this round run again with the places held before it" if given.round else ", in a match made afresh"
 
 
 def causes(found: Survey, waiting: RankedClaims) -> NDArray[Any]:

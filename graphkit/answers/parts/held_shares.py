@@ -1,0 +1,55 @@
+"""What a change of seats says when the rules work reserves out from the capacity."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from graphkit.model.description import Note, count, listed
+from graphkit.model.market import Market
+
+SHARES_HELD = "Each reserve's share is held at its present seats here, and not worked out again from the new capacity."
+
+
+@dataclass(frozen=True)
+class HeldShares:
+    """A change by pool leaves the other pools as they are. Changing a capacity in the files may not."""
+
+    market: Market = field(repr=False, compare=False)
+    sought: bool = False
+    """Whether capacities were looked for that serve when the shares are worked out again."""
+    capacities: Mapping[str, int] | None = None
+    """By firm: those that were found, and checked by solving with them."""
+
+    def to_dict(self) -> dict[str, Any]:
+        found = {"reworked_capacities": None if self.capacities is None else dict(self.capacities)}
+        return {"shares_held": True} | (found if self.sought else {})
+
+    def sentence(self) -> str:
+        return f"{SHARES_HELD} {self.advice()}".strip()
+
+    def advice(self) -> str:
+        """What to write in the files."""
+        if not self.sought:
+            return ""
+        if self.capacities is None:
+            return "No capacity was found that works when they are worked out again; give each pool a number of seats."
+        market = self.market
+        places = [
+            f"{capacity:,} at {market.firm_label(firm)} ({capacity - market.capacities[firm]:+,})"
+            for firm, capacity in self.capacities.items()
+        ]
+        changed = sum(abs(capacity - market.capacities[firm]) for firm, capacity in self.capacities.items())
+        in_all = f", which changes {count(changed, 'seat')} in all" if len(places) > 1 else ""
+        return f"With the shares worked out again, what works is a capacity of {listed(places)}{in_all}."
+
+
+def shares_json(shares: HeldShares | None) -> dict[str, Any]:
+    return shares.to_dict() if shares else {}
+
+
+def shares_sentence(shares: HeldShares | None) -> str:
+    return shares.sentence() if shares else ""
+
+
+def shares_note(shares: HeldShares | None) -> Note:
+    return Note(shares_sentence(shares))

@@ -1,0 +1,131 @@
+"""An allocation with all that it remembers: its pools, its round, and the withdrawals and seats it was made under.
+
+Every question takes an allocation through `resolve_allocation`. Files and stores keep it by the records here.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.model.conditions import Conditions
+from graphkit.model.errors import InputError
+from graphkit.model.market import Market
+from graphkit.model.matching import Matching
+from graphkit.model.rounds import Round
+
+_MALFORMED = (AttributeError, LookupError, TypeError, ValueError)
+
+
+def resolve_allocation(market: Market, allocation: Mapping[Any, Any]) -> Matching:
+    """The allocation as a matching of `market`, which is first put under the conditions that it remembers.
+
+    Ask questions of the result's own `market`. Late applicants may have joined since the allocation was made.
+    """
+    if not isinstance(allocation, Matching) or allocation.market is market:
+        return Matching.of(market, allocation)
+    places = Matching.of(allocation.conditions.applied_to(market), allocation)
+    return with_pools_of(places, allocation).remembering(allocation.conditions, allocation.round)
+
+
+def with_pools_of(places: Matching, other: Matching) -> Matching:
+    """`places`, with each worker in the pool of the same name as in `other`, a matching of another market."""
+    if other.market.pools is None or other.pool_of is None:
+        return places
+    if places.market.workers == other.market.workers:
+        return with_pools_named(places, (*other.market.pools.names, ""), other.pool_of)
+    return with_pools_by_worker(places, other.pools_by_worker())
+
+
+def with_pools_by_worker(places: Matching, pools: Mapping[str, str]) -> Matching:
+    """`places`, with each worker in the pool so named. One who is left out is in a firm's nameless pool, if any."""
+    names = [pools.get(worker, "") for worker in places.market.workers]
+    return with_pools_named(places, names, np.arange(len(names)))
+
+
+def with_pools_named(places: Matching, names: Sequence[str], name_at: NDArray[Any]) -> Matching:
+    """`places`, with worker `w` in the pool `names[name_at[w]]`, if their firm has one."""
+    market = places.market
+    if market.pools is None:
+        return places
+    return Matching(market, places.firm_of, market.pools.find(places.firm_of, names, name_at))
+
+
+def history_record(allocation: Matching) -> dict[str, Any]:
+    """The keys that go beside `matching` in an allocation's JSON."""
+    if allocation.round:
+        return {"round": round_record(allocation)}
+    record: dict[str, Any] = {}
+    if allocation.pool_of is not None:
+        record["pools"] = allocation.pools_by_worker()
+    if allocation.conditions:
+        record["made_under"] = conditions_record(allocation.conditions)
+    return record
+
+
+def with_history(places: Matching, record: Mapping[str, Any]) -> Matching:
+    """The inverse of `history_record`, for places read into the market as it was loaded."""
+    pools: object
+    if isinstance(record.get("round"), dict):
+        conditions, round, pools = read_round_record(record["round"])
+    else:
+        conditions, round, pools = Conditions(), None, record.get("pools")
+        if "made_under" in record:
+            conditions = read_conditions_record(record["made_under"])
+    places = places.in_market(conditions.applied_to(places.market))
+    if isinstance(pools, dict):
+        places = with_pools_by_worker(places, {worker: str(pool) for worker, pool in pools.items()})
+    return places.remembering(conditions, round)
+
+
+def round_record(allocation: Matching) -> dict[str, Any]:
+    """What the next round needs. Stores record it, so keys may be added but never changed."""
+    round, conditions = allocation.round, allocation.conditions
+    assert round is not None
+    return {
+        "number": round.number,
+        "withdrawn": list(conditions.withdrawn),
+        "seats": [list(row) for row in conditions.seats],
+        "before": {worker: place and list(place) for worker, place in round.before.items()},
+        "pools": allocation.pools_by_worker(),
+        **_whole_firms_record(conditions),
+    }
+
+
+def read_round_record(record: Any) -> tuple[Conditions, Round, dict[str, str]]:
+    """The conditions, the round, and each worker's pool."""
+    try:
+        seats = tuple((str(firm), str(pool), int(seats)) for firm, pool, seats in record["seats"])
+        conditions = Conditions(seats, tuple(map(str, record["withdrawn"])), _read_whole_firms(record))
+        before = {worker: (str(at[0]), str(at[1])) if at else None for worker, at in record["before"].items()}
+        pools = {worker: str(pool) for worker, pool in record["pools"].items()}
+        return conditions, Round(number=int(record["number"]), before=before), pools
+    except _MALFORMED:
+        raise InputError("the record of this allocation's round is not as next-round wrote it") from None
+
+
+def conditions_record(conditions: Conditions) -> dict[str, Any]:
+    """Stores record it, so keys may be added but never changed."""
+    seats = [{"firm": firm, "pool": pool or None, "seats": seats} for firm, pool, seats in conditions.seats]
+    return {"seats": seats, "withdrawn": list(conditions.withdrawn), **_whole_firms_record(conditions)}
+
+
+def read_conditions_record(record: Any) -> Conditions:
+    try:
+        seats = tuple((str(row["firm"]), str(row["pool"] or ""), int(row["seats"])) for row in record["seats"])
+        return Conditions(seats, tuple(map(str, record["withdrawn"])), _read_whole_firms(record))
+    except _MALFORMED:
+        raise InputError("the record of this allocation's seats and withdrawals is not as it was written") from None
+
+
+def _whole_firms_record(conditions: Conditions) -> dict[str, Any]:
+    by_firm: dict[str, dict[str, int]] = {}
+    for firm, pool, seats in conditions.whole_firms:
+        by_firm.setdefault(firm, {})[pool] = seats
+    return {"pool_seats": by_firm} if by_firm else {}
+
+
+def _read_whole_firms(record: Any) -> tuple[tuple[str, str, int], ...]:
+    by_firm = record.get("pool_seats", {})
+    return tuple((firm, pool, int(seats)) for firm, pools in by_firm.items() for pool, seats in pools.items())
