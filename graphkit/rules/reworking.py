@@ -154,5 +154,8 @@ def _book_with_reserves(market: Market) -> Rulebook | None:
         return None
     from graphkit.files.rules_file import rules_of
 
-    book = rules_of(market)
+    try:
+        book = rules_of(market)
+    except InputError:  # rules that this release no longer reads must not stop a question
+        return None
     return book if book and book.reserves else None

@@ -11,7 +11,7 @@ from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.pools import GUARANTEE
-from graphkit.model.rounds import Round
+from graphkit.model.allocations import read_round_record, round_record
 from graphkit.model.ties import TieBreak
 from graphkit.questions.next_round import next_round
 from graphkit.questions.solve import solve
@@ -137,7 +137,8 @@ def test_with_pools_and_any_allocation_nobody_loses_and_the_round_passes_its_aud
         require_chains_tell_the_moves(answer, held)
         assert is_fair(answer.matching)
         record = answer.matching.round
-        assert Round.from_dict(json.loads(json.dumps(record.to_dict()))) == record
+        written = json.loads(json.dumps(round_record(answer.matching)))
+    assert read_round_record(written) == (answer.matching.conditions, record, answer.pools)
         held = answer.matching
 
 
@@ -219,4 +220,4 @@ def test_what_it_cannot_take_is_refused():
     with pytest.raises(InputError, match="withdraw is a list"):
         next_round(queue(1), {}, withdraw="ab")
     with pytest.raises(InputError, match="not as next-round wrote it"):
-        Round.from_dict({"number": 2})
+        read_round_record({"number": 2})
