@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import pytest
 from hypothesis import given, settings
 
+from graphkit.model.allocations import read_round_record, round_record
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.pools import GUARANTEE
-from graphkit.model.allocations import read_round_record, round_record
 from graphkit.model.ties import TieBreak
 from graphkit.questions.next_round import next_round
 from graphkit.questions.solve import solve
@@ -138,7 +138,7 @@ def test_with_pools_and_any_allocation_nobody_loses_and_the_round_passes_its_aud
         assert is_fair(answer.matching)
         record = answer.matching.round
         written = json.loads(json.dumps(round_record(answer.matching)))
-    assert read_round_record(written) == (answer.matching.conditions, record, answer.pools)
+        assert read_round_record(written) == (answer.matching.conditions, record, answer.pools)
         held = answer.matching
 
 
