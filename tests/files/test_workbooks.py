@@ -118,6 +118,20 @@ def test_per_cent_orders_applicants_as_numbers(book, heading, best):
     assert list(market.firm_ranking("Kiln")) == sorted(scores, key=scores.get, reverse=heading == "Score")
 
 
+def test_a_reserve_of_100_per_cent_is_every_seat(book):
+    seats = [["School", "Seats", "Held"], ["Kiln", 3, Formatted(1, "0%")], ["Loom", 4, Formatted(0.5, "0%")]]
+    pupils = [[*row, cell] for row, cell in zip(PUPILS.rows, ["Local", "yes", "no"], strict=True)]
+    rules = {"reserves": {"local": {"for": "Local", "seats": "Held"}}}
+    market, _ = read(book(Page("Schools", seats), Page("Students", pupils)), rules=rules)
+    assert market.pools.capacity.tolist() == [3, 0, 2, 2]
+
+
+def test_a_capacity_of_100_per_cent_is_not_one_seat(book):
+    seats = Page("Schools", [["School", "Seats"], ["Kiln", Formatted(1, "0%")], ["Loom", 2]])
+    with pytest.raises(gk.InputError, match="line 2: the capacity '100%' must be a whole number, not a percentage"):
+        gk.read_market(book(seats, PUPILS))
+
+
 def without_addresses(xml):
     return re.sub(r' r="\w+"', "", xml)
 

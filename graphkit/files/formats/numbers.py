@@ -49,6 +49,9 @@ def is_number(text: str) -> bool:
 def amounts(reading: FaultLog, place: Place, column: Column, what: str, most: int) -> NDArray[np.int64]:
     """A whole number from 0 to `most` for each row; -1 for a blank or a fault."""
     values = parsed(reading, place, column, what, "amount")
+    is_share = np.fromiter((_bare(text).endswith("%") for text in column.values), bool) & np.isfinite(values)
+    _reject(reading, place, column, is_share, f"the {what} {{!r:.60}} must be a whole number, not a percentage")
+    values[is_share] = np.nan
     whole, negative, large = values == np.floor(values), values < 0, values > most
     for faulty, cause in (
         (~whole & ~negative & np.isfinite(values), "must be a whole number"),
