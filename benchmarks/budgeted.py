@@ -15,7 +15,7 @@ from graphkit.model.limits import Limits
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK
 from graphkit.model.types import frozen
-from graphkit.questions.match_pair import match_pair
+from graphkit.questions.match_pair.question import match_pair
 from graphkit.search.goals import pair_goal
 
 SEATS_A_FIRM, PLAIN_SECONDS = 2, 40

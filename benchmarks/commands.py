@@ -16,7 +16,7 @@ from benchmarks.markets import reference_market
 from benchmarks.plain import Dictionaries, heap_solve
 from benchmarks.processes import GRAPHKIT, best_run, run_process
 from benchmarks.timing import best_time, print_table, seconds
-from graphkit.files.markets import write_market
+from graphkit.files.market_writing import write_market
 from graphkit.model.market import Market
 from graphkit.resources import data_folder
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from benchmarks.markets import reference_market
 from benchmarks.processes import GRAPHKIT, run_process
 from benchmarks.timing import print_table, seconds
-from graphkit.files.markets import write_market
+from graphkit.files.market_writing import write_market
 
 PATIENCE_SECONDS = 15
 COMMANDS = ("solve", "match-pair WORKER FIRM", "rotations", "peak", "waitlists --prices", "plan --budget 10 --quick")
@@ -51,7 +51,7 @@ def _rows(name: str, source: str, folder: Path) -> Iterator[Sequence[object]]:
 
 def run(sizes: Sequence[str]) -> None:
     named = {name: os.environ.get(f"GRAPHKIT_{name.upper()}", "") for name in ("Magallanes", "Coquimbo")}
-    columns = ("Market", "Command", "Python", "Compiled, cold", "Compiled, warm", "Default, cold", "Default, warm")
+    columns = ("Market", "Command", "Python", "Reduction, cold", "Reduction, warm", "Default, cold", "Default, warm")
     with tempfile.TemporaryDirectory() as folder:
         if not any(named.values()):
             named = {"town": os.path.join(folder, "town")}

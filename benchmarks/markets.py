@@ -3,7 +3,7 @@
 from functools import cache
 
 from graphkit.model.market import Market
-from graphkit.questions.generate import generate
+from graphkit.questions.generate.question import generate
 
 SIZES = {"class": (1_000, 40), "town": (10_000, 200), "city": (100_000, 2_000), "nation": (1_000_000, 20_000)}
 

@@ -9,9 +9,9 @@ from benchmarks.timing import best_time, best_times, compiled_kernels, print_tab
 from graphkit.engine.mechanisms import MECHANISMS, Mechanism
 from graphkit.engine.strict import strict_market
 from graphkit.model.ties import DEFAULT_TIE_BREAK
-from graphkit.questions.next_round import next_round
-from graphkit.questions.solve import solve
-from graphkit.questions.waitlists import waitlists
+from graphkit.questions.next_round.question import next_round
+from graphkit.questions.solve.question import solve
+from graphkit.questions.waitlists.question import waitlists
 
 
 def _rows(size: str) -> Iterator[Sequence[object]]:

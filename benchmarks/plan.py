@@ -10,10 +10,10 @@ from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from benchmarks.plain import Dictionaries, heap_solve
 from benchmarks.timing import best_time, compiled_kernels, print_table, seconds
-from graphkit.answers.plan import Plan
 from graphkit.model.market import Market
-from graphkit.questions.generate import generate
-from graphkit.questions.plan import plan
+from graphkit.questions.generate.question import generate
+from graphkit.questions.plan.answer import Plan
+from graphkit.questions.plan.question import plan
 
 STUDENTS, SCHOOLS, BUDGETS, SEEDS = 1_000, 15, (1, 10, 30), range(1, 6)
 

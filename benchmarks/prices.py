@@ -6,17 +6,17 @@ import numpy as np
 
 from benchmarks.markets import reference_market
 from benchmarks.timing import best_times, compiled_kernels, print_table, seconds
+from graphkit.kinds.checking import check_stability
+from graphkit.kinds.outcome import stable_outcome
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK
-from graphkit.rules.outcome import stable_outcome
-from graphkit.rules.seat_prices import pair_price, pair_prices
-from graphkit.rules.survey import survey
+from graphkit.questions.seats.prices import pair_price, pair_prices
 
 _SAMPLE = 500
 
 
 def row(name: str, market: Market) -> Sequence[object]:
-    refused = survey(stable_outcome(market, "workers", DEFAULT_TIE_BREAK)).wanted()
+    refused = check_stability(stable_outcome(market, "workers", DEFAULT_TIE_BREAK)).wanted()
     workers, firms = market.worker_lists.owners()[refused], market.worker_lists.partner[refused]
     sample = np.random.default_rng(0).integers(len(workers), size=_SAMPLE).tolist()
     bulk, single = best_times(

@@ -8,8 +8,8 @@ from benchmarks.markets import reference_market
 from benchmarks.timing import best_time, compiled_kernels, print_table, seconds
 from graphkit.engine.strict import strict_market
 from graphkit.model.ties import DEFAULT_TIE_BREAK
-from graphkit.questions.audit import audit
-from graphkit.questions.peaks import peaks
+from graphkit.questions.audit.question import audit
+from graphkit.questions.peaks.question import peaks
 
 
 def _rows(size: str) -> Iterator[Sequence[object]]:

@@ -11,8 +11,8 @@ from graphkit.engine.strict import StrictMarket, strict_market
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK
-from graphkit.questions.rotations import rotation_poset
-from graphkit.questions.solve import solve
+from graphkit.questions.rotations.question import rotation_poset
+from graphkit.questions.solve.question import solve
 
 _CYCLE = 10
 

@@ -26,7 +26,7 @@ from graphkit.engine.strict import StrictMarket, strict_market
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK
 from graphkit.model.types import Ints
-from graphkit.questions.solve import solve
+from graphkit.questions.solve.question import solve
 
 PATIENCE_SECONDS = 90
 WARM_UP_SECONDS = 2

@@ -13,7 +13,8 @@ import pyarrow.parquet as pq
 from benchmarks.markets import reference_market
 from benchmarks.processes import GRAPHKIT, run_process
 from benchmarks.timing import best_time, print_table, seconds
-from graphkit.files.markets import read_market, write_market
+from graphkit.files.market_writing import write_market
+from graphkit.files.markets import read_market
 from graphkit.model.market import Market
 from graphkit.store.neo4j.drafts import BATCH_ROWS
 from graphkit.store.opening import open_store

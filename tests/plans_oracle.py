@@ -1,6 +1,6 @@
 """Check a plan against every plan that the limits allow."""
 
-from graphkit.questions.plan import plan
+from graphkit.questions.plan.question import plan
 from tests import oracle
 
 

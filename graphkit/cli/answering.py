@@ -10,7 +10,7 @@ import click
 
 from graphkit.cli.destinations import ANSWER, TABLES
 from graphkit.cli.options import Command
-from graphkit.cli.sources import with_its_conditions
+from graphkit.cli.sources import with_its_edits
 
 if TYPE_CHECKING:
     from graphkit.model.description import Described
@@ -75,7 +75,7 @@ def _write(answer: Any, whole: Described, path: Path, table: str | None) -> None
         if answer.matching is None:
             print_notice("There is no matching, so none was written.")
             return
-        write_allocation(with_its_conditions(answer.matching), path)
+        write_allocation(with_its_edits(answer.matching), path)
     elif plain and suffix != ".parquet" and hasattr(answer, "csv_rows"):
         from graphkit.files.formats.csv_writing import write_table
 

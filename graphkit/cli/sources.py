@@ -77,13 +77,13 @@ def _require_room_to_save(market: Market, save: str | bool) -> None:
         )
 
 
-def with_its_conditions(matching: Matching) -> Matching:
+def with_its_edits(matching: Matching) -> Matching:
     """The matching, remembering how its seats and withdrawals differ from those of MARKET."""
-    from graphkit.model.conditions import Conditions
+    from graphkit.model.edits import MarketEdits
 
     market: Market = click.get_current_context().meta["graphkit.market"]
-    conditions = matching.conditions.then(Conditions.between(market, matching.market))
-    return matching.remembering(conditions, matching.round)
+    edits = matching.edits.then(MarketEdits.between(market, matching.market))
+    return matching.remembering(edits, matching.round)
 
 
 def stored_name() -> str | None:
@@ -104,14 +104,14 @@ def open_allocation(source: str, market: Market, market_name: str | None) -> Mat
 
     Ask questions of its `market`, which has the seats and withdrawals that a saved one was made under.
     """
-    from graphkit.model.conditions import Conditions
+    from graphkit.model.edits import MarketEdits
     from graphkit.render.terminal import print_notice
 
     if market_name is None or is_path(source):
         return read_allocation_path(Path(source), market)
     allocation = current_store().allocation_in(market, market_name, source)
-    if conditions := Conditions.between(market, allocation.market):
-        print_notice(f"{source} was made with {conditions.phrase(market)}.")
+    if edits := MarketEdits.between(market, allocation.market):
+        print_notice(f"{source} was made with {edits.phrase(market)}.")
     return allocation
 
 

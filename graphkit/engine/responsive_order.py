@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from typing import Literal, TypeAlias
 
 import numpy as np
 
-from graphkit.answers.what_if import Effect
 from graphkit.model.lists import runs
 from graphkit.model.matching import Matching
 from graphkit.model.types import FrozenMap
+
+Effect: TypeAlias = Literal["better", "worse", "same", "depends"]
 
 
 def effect(before: Sequence[int], after: Sequence[int]) -> Effect:

@@ -11,16 +11,13 @@ from graphkit.atomic import replacing
 from graphkit.files.formats.columns import Column, Sheet, tidy
 from graphkit.files.formats.csv_writing import write_table
 from graphkit.files.formats.opening import as_sheets, as_tree, is_document, open_file
-from graphkit.files.formats.place import AnyPath, Place
-from graphkit.files.formats.text import Text
-from graphkit.files.formats.trees import Trail, Tree
 from graphkit.files.layouts.documents.sections import Section, by_id
-from graphkit.files.layouts.loaders import ORDERING, LoaderSource
+from graphkit.files.layouts.loaders import LoaderSource
 from graphkit.files.layouts.lookup import Ids
 from graphkit.files.layouts.own_outputs import own_output, place_column
 from graphkit.files.layouts.reading import Reading
 from graphkit.files.layouts.tables.headers import Header, find_header
-from graphkit.files.layouts.vocabulary import USUAL, name_key
+from graphkit.files.layouts.vocabulary import ORDERING, USUAL, name_key
 from graphkit.model.allocations import history_record, with_history, with_pools_by_worker
 from graphkit.model.audience import option
 from graphkit.model.cell_words import NO, PLACEHOLDERS, YES
@@ -31,6 +28,9 @@ from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY, Ints
+from graphkit.textfiles.place import AnyPath, Place
+from graphkit.textfiles.text import Text
+from graphkit.textfiles.trees import Trail, Tree
 
 _UNMATCHED = PLACEHOLDERS | {"~", "unmatched", "unassigned", "unplaced", "not assigned", "not placed"}
 

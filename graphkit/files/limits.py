@@ -10,14 +10,13 @@ from graphkit.files.formats.columns import Column, Sheet, tidy
 from graphkit.files.formats.fault_log import DecimalMark
 from graphkit.files.formats.numbers import amounts
 from graphkit.files.formats.opening import as_sheets, as_tree, is_document, open_file
-from graphkit.files.formats.place import AnyPath
-from graphkit.files.formats.text import Text
-from graphkit.files.formats.trees import Trail, Tree, is_nothing
-from graphkit.files.layouts.assembly import Ids
-from graphkit.files.layouts.documents.market import Section, by_id, number_text
-from graphkit.files.layouts.loaders import LIMIT_COLUMNS, LoaderSource
+from graphkit.files.layouts.documents.market import Section
+from graphkit.files.layouts.documents.sections import by_id, number_text
+from graphkit.files.layouts.loaders import LoaderSource
+from graphkit.files.layouts.lookup import Ids
 from graphkit.files.layouts.reading import Reading
 from graphkit.files.layouts.tables.headers import Header, find_header
+from graphkit.files.layouts.vocabulary import LIMIT_COLUMNS
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import unknown_id
@@ -26,6 +25,9 @@ from graphkit.model.limits import MAX_BUDGET, MAX_SEAT_COST, Group, Limits
 from graphkit.model.market import Market
 from graphkit.model.pools import GUARANTEE
 from graphkit.model.types import NOBODY
+from graphkit.textfiles.place import AnyPath
+from graphkit.textfiles.text import Text
+from graphkit.textfiles.trees import Trail, Tree, is_nothing
 
 _KEYS = ("budget", "default_firm_budget", "firm_budgets", "groups", "pools", "seat_costs")
 _AMOUNTS = tuple(role for role in LIMIT_COLUMNS if role != "group")

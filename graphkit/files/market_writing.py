@@ -16,7 +16,6 @@ from graphkit.files.document_writing import write_json, write_yaml
 from graphkit.files.formats.columns import Column
 from graphkit.files.formats.csv_writing import csv_cell
 from graphkit.files.formats.opening import DELIMITED, DOCUMENTS, WORKBOOKS
-from graphkit.files.formats.place import AnyPath
 from graphkit.files.layouts.vocabulary import name_key
 from graphkit.files.written_forms import detail_text, own_pool_orders, pool_lists
 from graphkit.model.description import listed
@@ -27,6 +26,7 @@ from graphkit.model.lists import Lists
 from graphkit.model.market import Market
 from graphkit.model.types import NOBODY, Ints
 from graphkit.model.words import PLAIN_WORDS
+from graphkit.textfiles.place import AnyPath
 
 _BATCH_ROWS = 200_000
 _CLUTTER = (".DS_Store", "Thumbs.db", "desktop.ini")

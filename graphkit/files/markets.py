@@ -20,8 +20,6 @@ from graphkit.files.formats.opening import (
     is_document,
     open_file,
 )
-from graphkit.files.formats.size_limits import MAX_TABLES, require_within
-from graphkit.files.formats.text import Text, read_text
 from graphkit.files.layouts.assembly import Draft, assemble
 from graphkit.files.layouts.documents.market import Section, draft_from_document, draft_from_sections, section_role
 from graphkit.files.layouts.exported import draft_from_export
@@ -33,10 +31,13 @@ from graphkit.files.layouts.reading import Reading, WordsSource
 from graphkit.files.layouts.tables.market import draft_from_sheets
 from graphkit.files.layouts.vocabulary import name_key
 from graphkit.files.market_writing import write_market
-from graphkit.files.rules_file import RulesSource, under_rules
+from graphkit.files.rules_file import under_rules
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
 from graphkit.model.words import PLAIN_WORDS
+from graphkit.rulebook.reading.sources import RulesSource
+from graphkit.textfiles.size_limits import MAX_TABLES, require_within
+from graphkit.textfiles.text import Text, read_text
 
 __all__ = ["market_from", "read_market", "write_market"]
 

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from graphkit.files.formats.opening import as_sheets, is_document, open_file
-from graphkit.files.formats.text import Text
 from graphkit.files.layouts.lookup import Ids
 from graphkit.files.layouts.reading import Reading
 from graphkit.files.layouts.tables.headers import Header, find_header
@@ -17,6 +16,7 @@ from graphkit.model.description import count, listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
 from graphkit.model.types import NOBODY, Ints
+from graphkit.textfiles.text import Text
 
 _HEADINGS = {
     "change": ("seat change", "seats change", "change in seats", "seats added", "change"),

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.conditions import Conditions
+from graphkit.model.edits import MarketEdits
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
@@ -19,14 +19,14 @@ _MALFORMED = (AttributeError, LookupError, TypeError, ValueError)
 
 
 def resolve_allocation(market: Market, allocation: Mapping[Any, Any]) -> Matching:
-    """The allocation as a matching of `market`, which is first put under the conditions that it remembers.
+    """The allocation as a matching of `market`, which is first put under the edits that it remembers.
 
     Ask questions of the result's own `market`. Late applicants may have joined since the allocation was made.
     """
     if not isinstance(allocation, Matching) or allocation.market is market:
         return Matching.of(market, allocation)
-    places = Matching.of(allocation.conditions.applied_to(market), allocation)
-    return with_pools_of(places, allocation).remembering(allocation.conditions, allocation.round)
+    places = Matching.of(allocation.edits.applied_to(market), allocation)
+    return with_pools_of(places, allocation).remembering(allocation.edits, allocation.round)
 
 
 def with_pools_of(places: Matching, other: Matching) -> Matching:
@@ -59,8 +59,8 @@ def history_record(allocation: Matching) -> dict[str, Any]:
     record: dict[str, Any] = {}
     if allocation.pool_of is not None:
         record["pools"] = allocation.pools_by_worker()
-    if allocation.conditions:
-        record["made_under"] = conditions_record(allocation.conditions)
+    if allocation.edits:
+        record["made_under"] = edits_record(allocation.edits)
     return record
 
 
@@ -68,60 +68,60 @@ def with_history(places: Matching, record: Mapping[str, Any]) -> Matching:
     """The inverse of `history_record`, for places read into the market as it was loaded."""
     pools: object
     if isinstance(record.get("round"), dict):
-        conditions, round, pools = read_round_record(record["round"])
+        edits, round, pools = read_round_record(record["round"])
     else:
-        conditions, round, pools = Conditions(), None, record.get("pools")
+        edits, round, pools = MarketEdits(), None, record.get("pools")
         if "made_under" in record:
-            conditions = read_conditions_record(record["made_under"])
-    places = places.in_market(conditions.applied_to(places.market))
+            edits = read_edits_record(record["made_under"])
+    places = places.in_market(edits.applied_to(places.market))
     if isinstance(pools, dict):
         places = with_pools_by_worker(places, {worker: str(pool) for worker, pool in pools.items()})
-    return places.remembering(conditions, round)
+    return places.remembering(edits, round)
 
 
 def round_record(allocation: Matching) -> dict[str, Any]:
     """What the next round needs. Stores record it, so keys may be added but never changed."""
-    round, conditions = allocation.round, allocation.conditions
+    round, edits = allocation.round, allocation.edits
     assert round is not None
     return {
         "number": round.number,
-        "withdrawn": list(conditions.withdrawn),
-        "seats": [list(row) for row in conditions.seats],
+        "withdrawn": list(edits.withdrawn),
+        "seats": [list(row) for row in edits.seats],
         "before": {worker: place and list(place) for worker, place in round.before.items()},
         "pools": allocation.pools_by_worker(),
-        **_whole_firms_record(conditions),
+        **_whole_firms_record(edits),
     }
 
 
-def read_round_record(record: Any) -> tuple[Conditions, Round, dict[str, str]]:
-    """The conditions, the round, and each worker's pool."""
+def read_round_record(record: Any) -> tuple[MarketEdits, Round, dict[str, str]]:
+    """The edits, the round, and each worker's pool."""
     try:
         seats = tuple((str(firm), str(pool), int(seats)) for firm, pool, seats in record["seats"])
-        conditions = Conditions(seats, tuple(map(str, record["withdrawn"])), _read_whole_firms(record))
+        edits = MarketEdits(seats, tuple(map(str, record["withdrawn"])), _read_whole_firms(record))
         before = {worker: (str(at[0]), str(at[1])) if at else None for worker, at in record["before"].items()}
         pools = {worker: str(pool) for worker, pool in record["pools"].items()}
-        return conditions, Round(number=int(record["number"]), before=before), pools
+        return edits, Round(number=int(record["number"]), before=before), pools
     except _MALFORMED:
         raise InputError("the record of this allocation's round is not as next-round wrote it") from None
 
 
-def conditions_record(conditions: Conditions) -> dict[str, Any]:
+def edits_record(edits: MarketEdits) -> dict[str, Any]:
     """Stores record it, so keys may be added but never changed."""
-    seats = [{"firm": firm, "pool": pool or None, "seats": seats} for firm, pool, seats in conditions.seats]
-    return {"seats": seats, "withdrawn": list(conditions.withdrawn), **_whole_firms_record(conditions)}
+    seats = [{"firm": firm, "pool": pool or None, "seats": seats} for firm, pool, seats in edits.seats]
+    return {"seats": seats, "withdrawn": list(edits.withdrawn), **_whole_firms_record(edits)}
 
 
-def read_conditions_record(record: Any) -> Conditions:
+def read_edits_record(record: Any) -> MarketEdits:
     try:
         seats = tuple((str(row["firm"]), str(row["pool"] or ""), int(row["seats"])) for row in record["seats"])
-        return Conditions(seats, tuple(map(str, record["withdrawn"])), _read_whole_firms(record))
+        return MarketEdits(seats, tuple(map(str, record["withdrawn"])), _read_whole_firms(record))
     except _MALFORMED:
         raise InputError("the record of this allocation's seats and withdrawals is not as it was written") from None
 
 
-def _whole_firms_record(conditions: Conditions) -> dict[str, Any]:
+def _whole_firms_record(edits: MarketEdits) -> dict[str, Any]:
     by_firm: dict[str, dict[str, int]] = {}
-    for firm, pool, seats in conditions.whole_firms:
+    for firm, pool, seats in edits.whole_firms:
         by_firm.setdefault(firm, {})[pool] = seats
     return {"pool_seats": by_firm} if by_firm else {}
 

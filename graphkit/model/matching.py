@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.conditions import Conditions
 from graphkit.model.description import Block, Described, Table, WholeTable
+from graphkit.model.edits import MarketEdits
 from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError
 from graphkit.model.ids import Roster, find
 from graphkit.model.inputs.frames import placements_in
@@ -19,7 +19,7 @@ from graphkit.model.market import Market
 from graphkit.model.rounds import Round
 from graphkit.model.types import NOBODY, Ints, frozen
 
-NO_CONDITIONS = Conditions()
+NO_EDITS = MarketEdits()
 
 
 class Move(NamedTuple):
@@ -50,13 +50,13 @@ class Matching(Described, Mapping[str, str]):
         firm_of: Ints,
         pool_of: Ints | None = None,
         *,
-        conditions: Conditions = NO_CONDITIONS,
+        edits: MarketEdits = NO_EDITS,
         round: Round | None = None,
     ) -> None:
         self._market = market
         self._firm_of = frozen(firm_of)
         self._pool_of = None if pool_of is None or market.pools is None else frozen(pool_of)
-        self._conditions = conditions
+        self._edits = edits
         self._round = round
 
     @property
@@ -74,9 +74,9 @@ class Matching(Described, Mapping[str, str]):
         return self._pool_of
 
     @property
-    def conditions(self) -> Conditions:
+    def edits(self) -> MarketEdits:
         """Internal: the seats and withdrawals that a saved allocation or a round remembers. `market` is under them."""
-        return self._conditions
+        return self._edits
 
     @property
     def round(self) -> Round | None:
@@ -85,11 +85,11 @@ class Matching(Described, Mapping[str, str]):
 
     def in_market(self, market: Market) -> "Matching":
         """Internal: the same places in a market of the same agents and pools, with other seats, lists or details."""
-        return Matching(market, self.firm_of, self.pool_of, conditions=self.conditions, round=self.round)
+        return Matching(market, self.firm_of, self.pool_of, edits=self.edits, round=self.round)
 
-    def remembering(self, conditions: Conditions, round: Round | None) -> "Matching":
+    def remembering(self, edits: MarketEdits, round: Round | None) -> "Matching":
         """Internal: the same places, with this history."""
-        return Matching(self.market, self.firm_of, self.pool_of, conditions=conditions, round=round)
+        return Matching(self.market, self.firm_of, self.pool_of, edits=edits, round=round)
 
     def pools_by_worker(self) -> dict[str, str]:
         """Internal: the pool of each worker who is known to sit in one that has a name."""

@@ -5,10 +5,10 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 
+from graphkit.drawing import theme
+from graphkit.drawing.figures import saved_figure
+from graphkit.drawing.scene import legible
 from graphkit.model.types import FrozenMap
-from graphkit.render import theme
-from graphkit.render.figures import saved_figure
-from graphkit.render.scene import legible
 
 _MOST_MARKED_POINTS = 40
 _ROUND_STEPS = (1, 2, 5, 10)

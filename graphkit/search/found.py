@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
+from graphkit.kinds.reduction import Reduction
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.types import Status
-from graphkit.rules.compiled import Compiled
 from graphkit.search.clock import Clock
 from graphkit.search.seat_rules import Changes, SeatRules
 
@@ -22,7 +22,7 @@ class Found:
     reason: str | None = None
     largest_bound: int | None = None
 
-    def answer_fields(self, compiled: Compiled, rules: SeatRules) -> dict[str, Any]:
+    def answer_fields(self, compiled: Reduction, rules: SeatRules) -> dict[str, Any]:
         """The fields of a `SeatChange`, after checking the changes against the limits."""
         fields: dict[str, Any] = {"status": self.status, "action": rules.action, "reason": self.reason}
         fields |= {"has_pools": bool(compiled.market.pools), "words": compiled.market.words}

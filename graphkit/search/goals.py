@@ -10,9 +10,9 @@ from graphkit.engine.kernels.deferred_acceptance import workers_propose
 from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.kernels.seat_search import Loss
 from graphkit.engine.strict import StrictMarket
+from graphkit.kinds.reduction import Reduction
 from graphkit.model.lists import owners_of, starts_of
 from graphkit.model.types import Ints, frozen
-from graphkit.rules.compiled import Compiled
 from graphkit.search.seat_rules import Changes, Longs, changed
 
 
@@ -93,7 +93,7 @@ def placing_goal(strict: StrictMarket) -> Goal:
     return Goal(graph, capacity.astype(np.int64), Loss(_nothing(graph.firm_at), placeable, _nothing(capacity), False))
 
 
-def ranks_goal(pooled: Compiled) -> Goal:
+def ranks_goal(pooled: Reduction) -> Goal:
     """Charged each worker's rank as submitted, or one more than the length of its list if unmatched."""
     capacity, unmatched = pooled.plain.capacity, frozen(np.diff(pooled.market.worker_lists.start) + 1)
     return Goal(

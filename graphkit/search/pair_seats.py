@@ -5,19 +5,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
-from graphkit.answers.parts.pair_reasons import wrong_action
 from graphkit.engine.pair_obstacles import Obstacles
+from graphkit.kinds.reduction import Reduction
 from graphkit.model.description import count
 from graphkit.model.types import Action
-from graphkit.rules.compiled import Compiled
 from graphkit.search.clock import Clock
 from graphkit.search.found import Found, best_known, impossible
 from graphkit.search.seat_rules import Changes, SeatRules
+from graphkit.wording.reasons import wrong_action
 
 
 @dataclass(frozen=True)
 class PairSearch:
-    compiled: Compiled
+    compiled: Reduction
     ways: Sequence[Obstacles]
     """One for each pool that the worker tries at the firm, cheapest first."""
 

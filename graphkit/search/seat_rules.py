@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.kinds.reduction import Reduction
 from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.description import count, listed
 from graphkit.model.errors import InputError, TooLargeError, require_choice
@@ -16,7 +17,6 @@ from graphkit.model.limits import Limits
 from graphkit.model.market import Market
 from graphkit.model.pools import GUARANTEE
 from graphkit.model.types import Action, Ints, frozen
-from graphkit.rules.compiled import Compiled
 
 MAX_COST_SEARCHED = 10**15
 
@@ -78,7 +78,7 @@ class SeatRules:
         return cls(market, action, market.capacity, firm_budget, cost, cheapest, limits.budget, groups, limits)
 
     @classmethod
-    def over_pools(cls, compiled: Compiled, action: Action, limits: Limits) -> "SeatRules":
+    def over_pools(cls, compiled: Reduction, action: Action, limits: Limits) -> "SeatRules":
         """The same for `compiled.plain`. A firm's budget covers all its pools, and no guarantee may change."""
         by_firm, pools = cls.of(compiled.market, action, limits), compiled.market.pools
         known = sorted(set(pools.names) - {"", GUARANTEE}) if pools and limits.pools is not None else []

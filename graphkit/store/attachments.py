@@ -13,19 +13,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyarrow as pa
 
-from graphkit.answers.stored import StoredAllocation
 from graphkit.model.allocations import read_round_record, round_record, with_pools_by_worker, with_pools_named
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY
+from graphkit.store.answers import StoredAllocation
 from graphkit.store.backend import Attachment, DamagedError, Kind, Opened, Properties, fresh_key, seal_of
-from graphkit.store.entries import allocation_properties, conditions_of
+from graphkit.store.entries import allocation_properties, edits_of
 from graphkit.store.parts import Part, Parts
 from graphkit.store.tables import SCHEMAS, complete_table, id_array, positions, table_of
 
 if TYPE_CHECKING:
-    from graphkit.answers.rotations import RotationPoset
+    from graphkit.questions.rotations.answer import RotationPoset
 
 TABLES: dict[Kind, tuple[str, ...]] = {
     "allocation": ("placements",),
@@ -134,13 +134,13 @@ def matching_of(allocation: Attachment, market: Market) -> Matching:
             if (gone := set(table[side].to_pylist()).difference(ids))
         )
         raise InputError(f"it names {missing}, who is not in the market") from None
-    conditions = conditions_of(allocation.node)
-    places = Matching(conditions.applied_to(market), firm_of)
+    edits = edits_of(allocation.node)
+    places = Matching(edits.applied_to(market), firm_of)
     if allocation.round is None:
-        return _with_packed_pools(places, allocation.node).remembering(conditions, None)
+        return _with_packed_pools(places, allocation.node).remembering(edits, None)
     of_rounds, round, pools = read_round_record(json.loads(allocation.round))
-    conditions = of_rounds.then(conditions)
-    return with_pools_by_worker(places.in_market(conditions.applied_to(market)), pools).remembering(conditions, round)
+    edits = of_rounds.then(edits)
+    return with_pools_by_worker(places.in_market(edits.applied_to(market)), pools).remembering(edits, round)
 
 
 def _packed_pools(matching: Matching) -> dict[str, Any] | None:

@@ -9,12 +9,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol, TypeAlias, TypeVar
 
-from graphkit.answers.stored import StoredMarket
 from graphkit.model.details import NO_DETAILS
 from graphkit.model.errors import StoreError
 from graphkit.model.market import Market
 from graphkit.model.types import Progress
 from graphkit.model.words import PLAIN_WORDS, Words
+from graphkit.store.answers import StoredMarket
 from graphkit.store.packing import words_json
 from graphkit.store.parts import Parts
 

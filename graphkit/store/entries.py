@@ -5,14 +5,14 @@ import json
 from contextlib import suppress
 from typing import Any
 
-from graphkit.answers.stored import StoredAllocation, StoredMarket
-from graphkit.model.allocations import conditions_record, read_conditions_record
-from graphkit.model.conditions import Conditions
+from graphkit.model.allocations import edits_record, read_edits_record
 from graphkit.model.description import printable
+from graphkit.model.edits import MarketEdits
 from graphkit.model.errors import InputError, StoreError, TooLargeError
 from graphkit.model.ids import clean_id, unknown_id
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
+from graphkit.store.answers import StoredAllocation, StoredMarket
 from graphkit.store.backend import FORMAT_VERSION, DamagedError, Kind, Opened, Properties
 
 LONGEST_NAME = 100
@@ -63,7 +63,7 @@ def market_entry(name: str, market: Market) -> StoredMarket:
 
 
 def allocation_entry(
-    name: str, date: datetime.date | str | None, note: str, placed: int, conditions: Conditions
+    name: str, date: datetime.date | str | None, note: str, placed: int, edits: MarketEdits
 ) -> StoredAllocation:
     if isinstance(date, datetime.datetime):
         date = date.date()
@@ -75,15 +75,15 @@ def allocation_entry(
         raise TooLargeError(f"a note may have at most {LONGEST_NOTE:,} characters")
     note = note.encode(errors="backslashreplace").decode()  # a file name in it may not be valid Unicode
     name = new_name("an allocation", name)
-    return StoredAllocation(name=name, date=day, note=note, placed=placed, conditions=conditions)
+    return StoredAllocation(name=name, date=day, note=note, placed=placed, edits=edits)
 
 
 def allocation_properties(entry: StoredAllocation, pools: dict[str, Any] | None) -> Properties:
     """The pools ride in `conditions`, since an older client hands that on whole when it replaces the market."""
-    record = conditions_record(entry.conditions) | ({"pools": pools} if pools else {})
-    conditions = json.dumps(record, ensure_ascii=False) if entry.conditions or pools else None
+    record = edits_record(entry.edits) | ({"pools": pools} if pools else {})
+    edits = json.dumps(record, ensure_ascii=False) if entry.edits or pools else None
     date = entry.date.isoformat()
-    return {"name": entry.name, "date": date, "note": entry.note, "placed": entry.placed, "conditions": conditions}
+    return {"name": entry.name, "date": date, "note": entry.note, "placed": entry.placed, "conditions": edits}
 
 
 def attachment_node(kind: Kind, found: Properties) -> Properties:
@@ -92,11 +92,11 @@ def attachment_node(kind: Kind, found: Properties) -> Properties:
     return node | ({"round_record": found["round_record"]} if found.get("round_record") else {})
 
 
-def conditions_of(node: Properties) -> Conditions:
+def edits_of(node: Properties) -> MarketEdits:
     if node["conditions"] is None:
-        return Conditions()
+        return MarketEdits()
     try:
-        return read_conditions_record(json.loads(node["conditions"]))
+        return read_edits_record(json.loads(node["conditions"]))
     except (ValueError, TypeError):
         raise _edited(node) from None
 
@@ -107,7 +107,7 @@ def stored_allocations(opened: Opened) -> tuple[StoredAllocation, ...]:
     for node in opened.nodes("allocation"):
         try:
             facts = node["name"], str(node["date"]), node["note"], int(node["placed"])
-            entries.append(allocation_entry(*facts, conditions_of(node)))
+            entries.append(allocation_entry(*facts, edits_of(node)))
         except (ValueError, TypeError, AttributeError):
             raise _edited(node) from None
     return tuple(sorted(entries, key=lambda entry: (entry.date, entry.name)))

@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from dataclasses import replace as changed
 
-from graphkit.answers.stored import Receipt
 from graphkit.model.audience import option
 from graphkit.model.errors import InputError, StoreError
 from graphkit.model.market import Market
 from graphkit.model.types import Progress
 from graphkit.store import cache
+from graphkit.store.answers import Receipt
 from graphkit.store.attachments import matching_of, read_attachment, read_intact, with_seal
 from graphkit.store.backend import Attachment, Backend, Contents, DamagedError, Opened, Record, fresh_key
 from graphkit.store.entries import market_entry

@@ -7,27 +7,20 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from graphkit.answers.stored import (
-    AllocationList,
-    MarketList,
-    MarketSummary,
-    QueryResult,
-    Receipt,
-    Verification,
-)
 from graphkit.model.audience import option
-from graphkit.model.conditions import Conditions
+from graphkit.model.edits import MarketEdits
 from graphkit.model.errors import InputError, StoreError, TooLargeError
 from graphkit.model.ids import unknown_id
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.types import Progress, no_progress
 from graphkit.store import cache, entries
+from graphkit.store.answers import AllocationList, MarketList, MarketSummary, QueryResult, Receipt, Verification
 from graphkit.store.backend import FORMAT_VERSION, Backend, DamagedError, NoLadybugError, Opened, Record, fits_format_1
 from graphkit.store.contents import cached_market, contents_of, market_of
 
 if TYPE_CHECKING:
-    from graphkit.answers.rotations import RotationPoset
+    from graphkit.questions.rotations.answer import RotationPoset
 
 T = TypeVar("T")
 MOST_MARKETS_QUERIED = 20
@@ -196,10 +189,10 @@ class Store:
 
         market = self.get(market_name)
         placements = matching if isinstance(matching, Matching) else Matching.of(market, matching)
-        conditions = _conditions(market, placements.market)
-        if conditions is None:
+        edits = _edits_between(market, placements.market)
+        if edits is None:
             raise _different_market("allocation", market_name)
-        entry = entries.allocation_entry(name, date, note, len(placements), conditions)
+        entry = entries.allocation_entry(name, date, note, len(placements), edits)
 
         def outgoing(opened: Opened | None) -> str | None:
             opened = self._holding(market_name, opened, market, "allocation")
@@ -310,15 +303,15 @@ class Store:
         return StoreError(f"{unknown_id('market', name, names)}: it is not in {self.location}{remark}")
 
 
-def _conditions(stored: Market, made_under: Market) -> Conditions | None:
+def _edits_between(stored: Market, made_under: Market) -> MarketEdits | None:
     """None if the two differ in more than seats and withdrawals."""
     if made_under == stored:
-        return Conditions()
+        return MarketEdits()
     if made_under.has_agents_of(stored):
         with suppress(InputError):
-            conditions = Conditions.between(stored, made_under)
-            if conditions.applied_to(stored) == made_under:
-                return conditions
+            edits = MarketEdits.between(stored, made_under)
+            if edits.applied_to(stored) == made_under:
+                return edits
     return None
 
 

@@ -8,12 +8,12 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
-from graphkit.answers.stored import QueryResult
 from graphkit.model.audience import option
 from graphkit.model.errors import InputError
 from graphkit.model.ids import unknown_id
 from graphkit.model.types import Progress
 from graphkit.resources import data_folder
+from graphkit.store.answers import QueryResult
 from graphkit.store.backend import Backend, Opened
 from graphkit.store.contents import market_of
 from graphkit.store.entries import allocation_node

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 
 from graphkit.model.details import Columns, Detail, Details
 from graphkit.model.errors import InputError
-from graphkit.questions.audit import audit
-from graphkit.questions.compare import compare, compare_years
+from graphkit.questions.audit.question import audit
+from graphkit.questions.compare.question import compare, compare_years
 from tests import oracle
 from tests.strategies import random_allocation, random_market, rngs
 

@@ -10,7 +10,7 @@ from graphkit.files.markets import read_market
 from graphkit.model.details import Columns, Details
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
-from graphkit.questions.solve import solve
+from graphkit.questions.solve.question import solve
 
 FILES = {
     "schools.csv": "School,Name,Seats\n01,=1+1,1\n02,Oak Lane,5\n",

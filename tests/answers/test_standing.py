@@ -2,14 +2,14 @@
 
 import pytest
 
-from graphkit.answers.parts.standing import cutoff_table, cutoff_texts
 from graphkit.files.markets import read_market
+from graphkit.kinds.checking import check_stability
+from graphkit.kinds.outcome import stable_outcome
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
-from graphkit.questions.audit import audit
-from graphkit.questions.explain import explain
-from graphkit.rules.outcome import stable_outcome
-from graphkit.rules.survey import survey
+from graphkit.questions.audit.question import audit
+from graphkit.questions.explain.question import explain
+from graphkit.wording.standing import cutoff_table, cutoff_texts
 
 pytestmark = pytest.mark.filterwarnings("ignore::graphkit.model.errors.InputWarning")
 
@@ -36,7 +36,7 @@ def folder(tmp_path):
 
 
 def solved(market):
-    return survey(stable_outcome(market, "workers", TieBreak()))
+    return check_stability(stable_outcome(market, "workers", TieBreak()))
 
 
 def test_a_cutoff_is_in_the_terms_of_the_files_and_only_where_someone_was_refused(folder):

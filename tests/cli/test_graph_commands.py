@@ -4,7 +4,8 @@ import sys
 
 import pytest
 
-from graphkit.files.markets import read_market, write_market
+from graphkit.files.market_writing import write_market
+from graphkit.files.markets import read_market
 from graphkit.model.market import Market
 from tests.families import as_set, irving_leather
 

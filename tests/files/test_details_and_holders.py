@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from graphkit.files.formats import arrow, delimited
-from graphkit.files.markets import read_market, write_market
+from graphkit.files.market_writing import write_market
+from graphkit.files.markets import read_market
 from graphkit.model.market import Market
 from tests.files.samples import FIRM_ROWS, LONG, MARKET, read, refusal
 

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import graphkit
-from graphkit.files.markets import write_market
+from graphkit.files.market_writing import write_market
 from tests.files.samples import read, refusal
 
 AWKWARD = ["Lottery no.", "lottery", "score", "priority", "rank", "seats", "status", "supervisor", "School", "Choice 1"]

@@ -10,9 +10,9 @@ import pytest
 from hypothesis import given, settings
 
 from graphkit.files.formats import delimited
-from graphkit.files.formats.size_limits import MAX_FILE_BYTES
-from graphkit.files.markets import write_market
+from graphkit.files.market_writing import write_market
 from graphkit.model.errors import InputError, TooLargeError
+from graphkit.textfiles.size_limits import MAX_FILE_BYTES
 from tests.files.layouts import LAYOUTS, SCORES, WIDE
 from tests.files.samples import FIRMS, LONG, MARKET, faults, located, read, refusal
 from tests.strategies import rngs

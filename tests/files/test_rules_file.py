@@ -10,8 +10,9 @@ import pytest
 import graphkit as gk
 from benchmarks import plain_rules
 from benchmarks.rules import write_year
-from graphkit.files.rules_file import apply_rules, is_rules_file, read_rules, rows_left_out
+from graphkit.files.rules_file import apply_rules, rows_left_out
 from graphkit.model.details import Columns, Detail, Details, Relations
+from graphkit.rulebook.reading.sources import is_rules_file, read_rules
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "rules"
 TABLES = {

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from graphkit.files import market_writing as writing
 from graphkit.files.allocations import read_allocation, write_allocation
 from graphkit.files.formats.csv_writing import write_rows, write_table
-from graphkit.files.markets import read_market, write_market
+from graphkit.files.market_writing import write_market
+from graphkit.files.markets import read_market
 from graphkit.model.errors import InputError
 from graphkit.model.ids import clean_id
 from graphkit.model.market import Market

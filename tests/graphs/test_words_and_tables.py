@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import graphkit as gk
-from graphkit.answers.poset_views import FirstMatchings, PossibleFirms
 from graphkit.model.details import Columns, Detail, Details
+from graphkit.questions.rotations.views import FirstMatchings, PossibleFirms
 from graphkit.render.drawings import drawing
 from tests.families import irving_leather
 

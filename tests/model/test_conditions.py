@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from graphkit.model.conditions import Conditions, withdraw
+from graphkit.model.edits import MarketEdits, withdraw
 from graphkit.model.market import Market
 from tests.store.samples import NAMED, RULED, everything_in
 
@@ -32,7 +32,7 @@ def written_out(seed, kind, gone=(), extra=0):
 def test_conditions_lead_from_one_market_to_the_other(kind):
     for seed in range(40):
         market, changed = written_out(seed, kind), written_out(seed, kind, gone="bd", extra=2)
-        conditions = Conditions.between(market, changed)
+        conditions = MarketEdits.between(market, changed)
         assert conditions.withdrawn == tuple(w for w in "bd" if market.worker_ranking(w))
         assert conditions.changes(market) == {"X/local" if kind == "pools" else "X": 2}
         assert everything_in(conditions.applied_to(market)) == everything_in(changed)

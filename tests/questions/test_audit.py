@@ -9,12 +9,12 @@ from graphkit.engine.mechanisms import MECHANISMS, run_mechanism
 from graphkit.model.limits import Limits
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
-from graphkit.questions.audit import audit
-from graphkit.questions.compare import compare, compare_years
-from graphkit.questions.explain import explain
-from graphkit.questions.generate import generate
-from graphkit.questions.match_pair import match_pair
-from graphkit.questions.solve import solve
+from graphkit.questions.audit.question import audit
+from graphkit.questions.compare.question import compare, compare_years
+from graphkit.questions.explain.question import explain
+from graphkit.questions.generate.question import generate
+from graphkit.questions.match_pair.question import match_pair
+from graphkit.questions.solve.question import solve
 from tests import oracle
 from tests.strategies import random_allocation, random_market, rngs
 

@@ -7,15 +7,15 @@ from itertools import permutations, product
 
 from hypothesis import given, settings
 
+from graphkit.kinds.checking import check_stability
+from graphkit.kinds.outcome import stable_outcome
+from graphkit.kinds.pools import tied_seatings as survey_ties
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.survey import BlockingPairs
+from graphkit.model.stability import BlockingPairs
 from graphkit.model.ties import TieBreak
-from graphkit.questions.audit import audit
-from graphkit.questions.explain import explain
-from graphkit.rules import survey_ties
-from graphkit.rules.outcome import stable_outcome
-from graphkit.rules.survey import survey
+from graphkit.questions.audit.question import audit
+from graphkit.questions.explain.question import explain
 from tests.oracle import LAST, rank
 from tests.rules.years import random_year
 from tests.rules_oracle import Pooled, every_matching, held_by, random_pooled, random_supervised
@@ -43,7 +43,7 @@ def test_pools_block_and_overflow_as_defined(rng):
     pooled = random_pooled(rng)
     market = pooled.market
     for matching in some_matchings(rng, pooled):
-        found = survey(Matching.of(market, matching))
+        found = check_stability(Matching.of(market, matching))
         assert found.stable == pooled.is_stable(matching)
         assert pairs_of(found) == sorted(pooled.blocking_pairs(matching))
         assert found.excess.tolist() == [
@@ -81,7 +81,7 @@ def test_guarantees_and_links_are_read_from_the_allocation(rng):
 def test_the_outcome_of_any_lottery_passes(rng):
     market = random_year(rng, workers=9, ties=True).market
     outcome = stable_outcome(market, rng.choice(["workers", "firms"]), TieBreak(rng.randrange(99), rng.random() < 0.5))
-    assert survey(Matching(market, outcome.firm_of)).stable is survey(outcome).stable is True
+    assert check_stability(Matching(market, outcome.firm_of)).stable is check_stability(outcome).stable is True
 
 
 def test_ties_that_leave_no_one_finding_certain_are_said_to(monkeypatch):
@@ -137,7 +137,7 @@ def test_with_ties_in_pools_a_finding_holds_under_every_tie_break(rng, both_kern
     market = tied.market
     for size in (market.seats, rng.randint(1, 4)):
         matching = dict.fromkeys(rng.sample(list(tied.workers), min(size, len(tied.workers))), "F")
-        found = survey(Matching.of(market, matching))
+        found = check_stability(Matching.of(market, matching))
         assert found.stable == any(strict.is_stable(matching) for strict in stricts)
         assert set(pairs_of(found)) == set.intersection(*(set(s.blocking_pairs(matching)) for s in stricts))
         assert found.excess[0] == max(min(unkept(s, "F", matching) for s in stricts), len(matching) - market.seats)
@@ -149,7 +149,7 @@ def test_supervisors_block_and_overflow_as_defined(rng):
     supervised = random_supervised(rng)
     market = supervised.market
     for matching in some_matchings(rng, supervised):
-        found = survey(Matching.of(market, matching))
+        found = check_stability(Matching.of(market, matching))
         assert found.stable == supervised.is_stable(matching)
         assert pairs_of(found) == sorted(supervised.blocking_pairs(matching))
         heads = [supervised.supervisors[name] for name in market.supervisors.ids]

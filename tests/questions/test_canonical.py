@@ -4,8 +4,8 @@ from hypothesis import given
 from graphkit.model.errors import InputError, TooLargeError
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
-from graphkit.questions.canonical import canonical
-from graphkit.questions.rotations import rotation_poset
+from graphkit.questions.canonical.question import canonical
+from graphkit.questions.rotations.question import rotation_poset
 from tests import oracle
 from tests.families import after_lottery, as_set, opposed
 from tests.strategies import markets, rngs

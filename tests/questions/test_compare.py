@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 
 from graphkit.files.rules_file import apply_rules
-from graphkit.model.conditions import withdraw
+from graphkit.model.edits import withdraw
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
-from graphkit.questions.compare import compare
+from graphkit.questions.compare.question import compare
 from tests.rules.years import random_year
 from tests.strategies import rngs
 

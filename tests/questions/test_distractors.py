@@ -1,6 +1,6 @@
 from hypothesis import given
 
-from graphkit.questions.distractors import distractors
+from graphkit.questions.distractors.question import distractors
 from tests import oracle
 from tests.strategies import random_market, rngs
 

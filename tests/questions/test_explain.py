@@ -3,12 +3,12 @@
 from hypothesis import given, settings
 
 from graphkit.files.rules_file import apply_rules
+from graphkit.kinds.ties_won import with_best_ticket
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
 from graphkit.model.words import Words
-from graphkit.questions.explain import explain
-from graphkit.questions.solve import solve
-from graphkit.rules.ties_won import with_best_ticket
+from graphkit.questions.explain.question import explain
+from graphkit.questions.solve.question import solve
 from tests.oracle import LAST, rank
 from tests.rules_oracle import every_matching, held_by, random_pooled, random_supervised
 from tests.strategies import random_allocation, random_market, rngs

@@ -8,12 +8,12 @@ from hypothesis import given
 from graphkit.engine.strict import strict_market
 from graphkit.model.errors import InputError
 from graphkit.model.ties import TieBreak
-from graphkit.questions.generate import generate
-from graphkit.questions.manipulate import manipulate
-from graphkit.questions.peaks import capacity_curve, peaks
-from graphkit.questions.scan_manipulation import scan_manipulation
-from graphkit.questions.solve import solve
-from graphkit.questions.what_if import what_if
+from graphkit.questions.generate.question import generate
+from graphkit.questions.manipulate.question import manipulate
+from graphkit.questions.manipulate.scan import scan_manipulation
+from graphkit.questions.peaks.question import capacity_curve, peaks
+from graphkit.questions.solve.question import solve
+from graphkit.questions.what_if.question import what_if
 from tests import oracle
 from tests.strategies import markets, random_market, rngs
 

@@ -8,7 +8,7 @@ from graphkit.engine.strict import strict_market
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
-from graphkit.questions.solve import solve
+from graphkit.questions.solve.question import solve
 from graphkit.search.clock import Clock
 from graphkit.search.largest.flows import _step
 from graphkit.search.largest.model import solve_exactly

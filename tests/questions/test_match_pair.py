@@ -10,9 +10,9 @@ from hypothesis import given
 from graphkit.model.errors import TooLargeError
 from graphkit.model.limits import Limits
 from graphkit.model.market import Market
-from graphkit.questions.generate import generate
-from graphkit.questions.match_pair import match_pair
-from graphkit.questions.solve import solve
+from graphkit.questions.generate.question import generate
+from graphkit.questions.match_pair.question import match_pair
+from graphkit.questions.solve.question import solve
 from graphkit.search.local_search import Overshooting
 from tests import oracle
 from tests.strategies import random_limits, random_market, rngs

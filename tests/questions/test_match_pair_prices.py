@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import given
 
 from graphkit.model.ties import DEFAULT_TIE_BREAK
-from graphkit.rules.seat_prices import pair_price, pair_prices
+from graphkit.questions.seats.prices import pair_price, pair_prices
 from tests.rules_oracle import random_pooled
 from tests.strategies import random_market, rngs
 

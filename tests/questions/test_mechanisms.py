@@ -12,8 +12,8 @@ from graphkit.engine.lottery import firm_side_order, worker_side_order
 from graphkit.engine.mechanisms import MECHANISMS, run_mechanism
 from graphkit.model.errors import InputError
 from graphkit.model.ties import TieBreak
-from graphkit.questions.mechanisms import compare_mechanisms
-from graphkit.questions.solve import solve
+from graphkit.questions.mechanisms.question import compare_mechanisms
+from graphkit.questions.solve.question import solve
 from tests import oracle
 from tests.rules_oracle import held_by, random_pooled, random_supervised
 from tests.strategies import markets, random_market

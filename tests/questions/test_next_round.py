@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 import pytest
 from hypothesis import given, settings
 
+from graphkit.kinds.checking import check_stability
+from graphkit.kinds.pools.rounds.holding import as_judged
 from graphkit.model.allocations import read_round_record, round_record
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.pools import GUARANTEE
 from graphkit.model.ties import TieBreak
-from graphkit.questions.next_round import next_round
-from graphkit.questions.solve import solve
-from graphkit.rules.rounds import as_judged
-from graphkit.rules.survey import survey
+from graphkit.questions.next_round.question import next_round
+from graphkit.questions.solve.question import solve
 from tests import oracle
 from tests.rules.years import Year, random_year
 from tests.rules_oracle import Pooled, held_by, random_pooled, random_supervised
@@ -59,7 +59,7 @@ def require_chains_tell_the_moves(answer, before):
 
 
 def is_fair(allocation, previous=None):
-    return survey(as_judged(allocation, TieBreak(), previous)).stable
+    return check_stability(as_judged(allocation, TieBreak(), previous)).stable
 
 
 @fewer
@@ -138,7 +138,7 @@ def test_with_pools_and_any_allocation_nobody_loses_and_the_round_passes_its_aud
         assert is_fair(answer.matching)
         record = answer.matching.round
         written = json.loads(json.dumps(round_record(answer.matching)))
-        assert read_round_record(written) == (answer.matching.conditions, record, answer.pools)
+        assert read_round_record(written) == (answer.matching.edits, record, answer.pools)
         held = answer.matching
 
 
@@ -197,7 +197,7 @@ def test_a_seat_above_capacity_is_not_refilled():
 def test_a_late_applicant_takes_nobodys_place_and_that_is_no_finding():
     market, before = queue(1), Matching.of(queue(1), {"b": "f"})
     answer = next_round(market, before)
-    assert answer.matching == before and not survey(before).stable and is_fair(before, previous=before)
+    assert answer.matching == before and not check_stability(before).stable and is_fair(before, previous=before)
     assert not is_fair(Matching.of(market, {"a": "f"}), previous=before)
 
 

@@ -6,9 +6,9 @@ from hypothesis import given
 
 from graphkit.model.errors import InputError
 from graphkit.model.limits import Limits
-from graphkit.questions.generate import generate
-from graphkit.questions.plan import place_everyone, plan
-from graphkit.questions.solve import solve
+from graphkit.questions.generate.question import generate
+from graphkit.questions.plan.question import place_everyone, plan
+from graphkit.questions.solve.question import solve
 from tests import oracle
 from tests.plans_oracle import check_plan, loss
 from tests.strategies import random_limits, random_market, rngs

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 
 from graphkit.model.limits import Limits
 from graphkit.model.market import Market
-from graphkit.questions.plan import place_everyone, plan
+from graphkit.questions.plan.question import place_everyone, plan
 from tests.rules.years import random_year
 from tests.strategies import rngs
 

@@ -11,8 +11,8 @@ from graphkit.engine.strict import strict_market
 from graphkit.model.errors import InputError
 from graphkit.model.partial_order import Order
 from graphkit.model.ties import TieBreak
-from graphkit.questions.rotations import rotation_poset
-from graphkit.questions.solve import solve
+from graphkit.questions.rotations.question import rotation_poset
+from graphkit.questions.solve.question import solve
 from tests import oracle
 from tests.families import after_lottery, as_set, irving_leather, opposed, rich_markets, side_by_side
 from tests.strategies import markets, rngs

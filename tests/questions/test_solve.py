@@ -12,7 +12,7 @@ from graphkit.engine.strict import strict_market
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
-from graphkit.questions.solve import solve
+from graphkit.questions.solve.question import solve
 from tests import oracle
 from tests.strategies import markets, random_market, rngs
 

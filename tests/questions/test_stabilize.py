@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from graphkit.model.limits import Group, Limits
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
-from graphkit.questions.audit import audit
-from graphkit.questions.stabilize import stabilize
+from graphkit.questions.audit.question import audit
+from graphkit.questions.stabilize.question import stabilize
 from tests import oracle
 from tests.seats_oracle import fewer_examples, parts_of
 from tests.strategies import random_allocation, random_limits, random_market, rngs

@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
-from graphkit.questions.match_pair import match_pair
-from graphkit.questions.next_round import next_round
-from graphkit.questions.solve import solve
-from graphkit.questions.waitlists import waitlists
+from graphkit.questions.match_pair.question import match_pair
+from graphkit.questions.next_round.question import next_round
+from graphkit.questions.solve.question import solve
+from graphkit.questions.waitlists.question import waitlists
 from tests.oracle import rank
 from tests.rules_oracle import random_pooled, random_supervised
 from tests.strategies import random_allocation, random_market, rngs

@@ -6,17 +6,17 @@ from hypothesis import given
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 
+from graphkit.drawing import theme
+from graphkit.drawing.layout import layered
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.partial_order import Order
-from graphkit.questions.canonical import canonical
-from graphkit.questions.distractors import distractors
-from graphkit.questions.generate import generate
-from graphkit.questions.rotations import rotation_poset
-from graphkit.render import theme
+from graphkit.questions.canonical.question import canonical
+from graphkit.questions.distractors.question import distractors
+from graphkit.questions.generate.question import generate
+from graphkit.questions.rotations.question import rotation_poset
 from graphkit.render.drawings import drawing
 from graphkit.render.exports import write_graph
-from graphkit.render.layout import layered
 from graphkit.render.plots import plot_lines
 from tests.families import irving_leather
 from tests.render.hostile import FIRMS, HOSTILE, WORKERS

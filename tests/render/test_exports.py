@@ -5,9 +5,9 @@ import pytest
 
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
-from graphkit.questions.canonical import canonical
-from graphkit.questions.distractors import distractors
-from graphkit.questions.rotations import rotation_poset
+from graphkit.questions.canonical.question import canonical
+from graphkit.questions.distractors.question import distractors
+from graphkit.questions.rotations.question import rotation_poset
 from graphkit.render.exports import write_graph
 from tests.render.hostile import FIRMS, HOSTILE, WORKERS
 

@@ -9,13 +9,13 @@ import pytest
 from hypothesis import given, settings
 
 import graphkit as gk
-from graphkit.files.markets import write_market
+from graphkit.files.market_writing import write_market
+from graphkit.kinds.checking import check_stability
+from graphkit.kinds.outcome import stable_outcome
 from graphkit.model.market import Market
 from graphkit.render.report import parts, write_report
 from graphkit.render.report.sections import lookup
 from graphkit.resources import data_folder
-from graphkit.rules.outcome import stable_outcome
-from graphkit.rules.survey import survey
 from tests import oracle
 from tests.families import irving_leather, opposed, renamed
 from tests.rules.years import random_year
@@ -198,7 +198,7 @@ def test_the_look_up_gives_the_causes_that_explain_gives(rng):
     market = rng.choice(kinds)(rng).market
     allocation = dict(stable_outcome(market, "workers", gk.TieBreak()))
     allocation.pop(rng.choice(market.workers), None)
-    found, lists = survey(gk.Matching.of(market, allocation)), market.worker_lists
+    found, lists = check_stability(gk.Matching.of(market, allocation)), market.worker_lists
     codes = lookup.causes(found, found.claims_of(found.wanted()))
     alike = dict.fromkeys(("has_better", "has_equal"), "not_needed")
     alike |= dict.fromkeys(("family_first", "past_guarantee"), "set_aside")

@@ -8,9 +8,9 @@ from playwright.sync_api import Error, sync_playwright
 
 import graphkit as gk
 from graphkit.model.market import Market
-from graphkit.questions.generate import generate
-from graphkit.questions.rotations import rotation_poset
-from graphkit.questions.solve import solve
+from graphkit.questions.generate.question import generate
+from graphkit.questions.rotations.question import rotation_poset
+from graphkit.questions.solve.question import solve
 from graphkit.render.report import write_report
 from graphkit.render.report.sections import alternatives
 from graphkit.resources import data_folder

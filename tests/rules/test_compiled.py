@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 import graphkit as gk
-from graphkit.rules.compiled import compiled
+from graphkit.kinds.reduction import compiled
 from tests.oracle import rank
 from tests.rules_oracle import random_pooled
 from tests.strategies import rngs

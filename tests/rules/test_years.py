@@ -9,9 +9,9 @@ from hypothesis import given, settings
 import graphkit as gk
 from graphkit.engine.lottery import tickets_at
 from graphkit.files.rules_file import apply_rules
-from graphkit.rules.compiled import compiled
-from graphkit.rules.outcome import stable_outcome
-from graphkit.rules.stages import settle_from, settle_stages
+from graphkit.kinds.outcome import stable_outcome
+from graphkit.kinds.pools.settling import settle_from, settle_stages
+from graphkit.kinds.reduction import compiled
 from tests.oracle import rank
 from tests.rules.years import random_rules, random_year
 from tests.strategies import rngs

@@ -7,7 +7,7 @@ from ortools.sat.python import cp_model
 
 from graphkit.model.limits import Limits
 from graphkit.model.market import Market
-from graphkit.questions.plan import place_everyone, plan
+from graphkit.questions.plan.question import place_everyone, plan
 from graphkit.search.clock import Clock
 from graphkit.search.cp_sat import minimise
 

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 
 from graphkit.model.limits import Group, Limits
-from graphkit.questions.generate import generate
-from graphkit.questions.match_pair import match_pair
-from graphkit.questions.plan import place_everyone, plan
+from graphkit.questions.generate.question import generate
+from graphkit.questions.match_pair.question import match_pair
+from graphkit.questions.plan.question import place_everyone, plan
 from graphkit.search import cheapest_seats, jobs, knapsack, parts, plan_search
 from graphkit.search.clock import Clock
 from graphkit.search.greedy_spending import Spender

@@ -12,12 +12,12 @@ import tempfile
 from pathlib import Path
 
 from graphkit.model.allocations import with_pools_by_worker
-from graphkit.model.conditions import Conditions
+from graphkit.model.edits import MarketEdits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.rounds import Round
 from graphkit.model.ties import TieBreak
-from graphkit.questions.rotations import rotation_poset
+from graphkit.questions.rotations.question import rotation_poset
 from graphkit.store.backend import FORMAT_VERSION
 from graphkit.store.opening import open_store
 from tests.store.inside import InsideEmbedded, InsideNeo4j
@@ -39,7 +39,7 @@ MARKET = Market.from_dicts(
 PLACEMENTS = {"007": "X", "李": "X", "Di": "Shut"}
 LOTTERY = TieBreak(7, per_firm=True)
 SINCE_FORMAT_2 = {"named": NAMED, "ruled": RULED, "supervised": SUPERVISED}
-CONDITIONS = Conditions((("Hill 1", "open", 2),), ("Al",))
+CONDITIONS = MarketEdits((("Hill 1", "open", 2),), ("Al",))
 ROUND = Round(number=2, before={"Bo": ("Vale 1", "")})
 
 

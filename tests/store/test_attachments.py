@@ -4,14 +4,14 @@ import datetime
 
 import pytest
 
-from graphkit.model.conditions import Conditions, withdraw
+from graphkit.model.edits import MarketEdits, withdraw
 from graphkit.model.errors import InputError, StoreError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.rounds import Round
 from graphkit.model.ties import TieBreak
-from graphkit.questions.rotations import rotation_poset
-from graphkit.questions.solve import solve
+from graphkit.questions.rotations.question import rotation_poset
+from graphkit.questions.solve.question import solve
 from graphkit.store.opening import open_store
 from tests.store.samples import BIGGER_SCHOOLS, CYCLE, ODD, ODD_IDS, RULED, SCHOOLS
 
@@ -118,7 +118,7 @@ def test_an_allocation_remembers_its_seats_and_withdrawals(store, clear_cache):
 def test_a_round_keeps_its_record(store):
     store.put("m", SCHOOLS)
     record = Round(number=2, before={"Ada": ("South", ""), "Cy": None})
-    store.put_allocation("m", "second", Matching.of(SCHOOLS, PUBLISHED).remembering(Conditions(), record))
+    store.put_allocation("m", "second", Matching.of(SCHOOLS, PUBLISHED).remembering(MarketEdits(), record))
     store.put("m", BIGGER_SCHOOLS, replace=True)
     assert (store.get_allocation("m", "second").round, store.verify("m").intact) == (record, True)
 

@@ -7,7 +7,8 @@ import sys
 
 import pytest
 
-from graphkit.files.markets import read_market, write_market
+from graphkit.files.market_writing import write_market
+from graphkit.files.markets import read_market
 from graphkit.store.opening import open_store
 from tests.store.samples import ODD, RULED, SCHOOLS
 from tools.neo4j.background import LAUNCHER

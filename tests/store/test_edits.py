@@ -3,7 +3,7 @@
 import pytest
 
 from graphkit.model.errors import StoreError
-from graphkit.questions.rotations import rotation_poset
+from graphkit.questions.rotations.question import rotation_poset
 from graphkit.store.opening import open_store
 from tests.store.freeze_format import MARKET, NAME, restore
 from tests.store.samples import CYCLE, NAMED, RULED, SUPERVISED, everything_in

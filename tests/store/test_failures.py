@@ -12,9 +12,9 @@ from contextlib import contextmanager
 
 import pytest
 
-from graphkit.files.markets import write_market
+from graphkit.files.market_writing import write_market
 from graphkit.model.errors import InputError, StoreError
-from graphkit.questions.rotations import rotation_poset
+from graphkit.questions.rotations.question import rotation_poset
 from graphkit.store import names
 from graphkit.store.neo4j import server as neo4j_server
 from graphkit.store.opening import open_store

@@ -3,10 +3,10 @@
 import pytest
 
 from graphkit.model.allocations import round_record
-from graphkit.model.conditions import Conditions
+from graphkit.model.edits import MarketEdits
 from graphkit.model.errors import StoreError
 from graphkit.model.matching import Matching
-from graphkit.questions.rotations import rotation_poset
+from graphkit.questions.rotations.question import rotation_poset
 from graphkit.store import protocol
 from graphkit.store.backend import FORMAT_VERSION
 from graphkit.store.opening import open_store
@@ -48,7 +48,7 @@ def test_format_1_refuses_an_allocation_whose_conditions_it_could_lose(store, in
     restore(1, inside)
     before, grown = inside.contents(), MARKET.with_changes({"X": 1})
     with_more_seats = Matching.of(grown, PLACEMENTS)
-    later_round = Matching.of(MARKET, PLACEMENTS).remembering(Conditions(), ROUND)
+    later_round = Matching.of(MARKET, PLACEMENTS).remembering(MarketEdits(), ROUND)
     for matching in (with_more_seats, later_round):
         with pytest.raises(StoreError, match=r"format 1.*nothing was saved.*upgrade"):
             store.put_allocation(NAME, "published", matching, replace=True)
@@ -64,7 +64,7 @@ def test_conditions_that_are_already_in_format_1_outlast_every_change(store, ins
     grown = MARKET.with_changes({"X": 1})
     with monkeypatch.context() as as_release_0_2_0:
         as_release_0_2_0.setattr(protocol, "fits_format_1", lambda allocation: True)
-        store.put_allocation(NAME, "plan", Matching.of(grown, PLACEMENTS).remembering(Conditions(), ROUND))
+        store.put_allocation(NAME, "plan", Matching.of(grown, PLACEMENTS).remembering(MarketEdits(), ROUND))
     store.put_allocation(NAME, "trial", {"Di": "X"})
     store.drop_allocation(NAME, "trial")
     store.put_rotations(NAME, rotation_poset(MARKET))

@@ -11,8 +11,8 @@ import pytest
 
 from graphkit.model.errors import InputError, StoreError
 from graphkit.model.market import Market
-from graphkit.questions.rotations import rotation_poset
-from graphkit.questions.solve import solve
+from graphkit.questions.rotations.question import rotation_poset
+from graphkit.questions.solve.question import solve
 from graphkit.store import packing
 from graphkit.store.graph_schema import market_relationships
 from graphkit.store.neo4j import drafts as neo4j_drafts

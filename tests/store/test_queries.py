@@ -8,8 +8,8 @@ import pytest
 from graphkit.model.details import Columns, Details
 from graphkit.model.errors import GraphkitError, InputError
 from graphkit.model.market import Market
-from graphkit.questions.audit import audit
-from graphkit.questions.rotations import rotation_poset
+from graphkit.questions.audit.question import audit
+from graphkit.questions.rotations.question import rotation_poset
 from graphkit.store.guard import checked
 from graphkit.store.opening import open_store
 from graphkit.store.queries import library

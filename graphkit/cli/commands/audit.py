@@ -16,10 +16,10 @@ from graphkit.cli.reading import reading_options
 from graphkit.cli.sources import market_argument, open_allocation, open_market, stored_name
 
 if TYPE_CHECKING:
-    from graphkit.answers.comparison import Comparison
     from graphkit.model.market import Market
     from graphkit.model.matching import Matching
     from graphkit.model.ties import TieBreak
+    from graphkit.questions.compare.answer import Comparison
 
 EXIT_FINDINGS = 3
 
@@ -57,9 +57,9 @@ def audit(
     Example:
       graphkit audit riverside published --output findings.csv
     """
-    from graphkit.questions.audit import audit
+    from graphkit.kinds.pools.rounds.holding import with_round_changes
+    from graphkit.questions.audit.question import audit
     from graphkit.render.terminal import print_blocks
-    from graphkit.rules.rounds import with_round_changes
 
     given = open_allocation(allocation, market, stored_name())
     if withdraw or seats:
@@ -91,7 +91,7 @@ def explain(
     Example:
       graphkit explain riverside Ada
     """
-    from graphkit.questions.explain import explain
+    from graphkit.questions.explain.question import explain
 
     given = None if allocation is None else open_allocation(allocation, market, stored_name())
     judged = market if given is None else given.market
@@ -117,7 +117,7 @@ def compare(sources: tuple[str, ...], years: tuple[tuple[str, str], ...], tie_br
       graphkit compare district.xlsx reserve-15.yaml reserve-30.yaml --by income
       graphkit compare --year city-2024 final --year city-2025 final
     """
-    from graphkit.questions.compare import compare_years
+    from graphkit.questions.compare.question import compare_years
 
     if len(sources) == 3 and not years:
         emit(_compare_two(*sources, tie_break=tie_break), as_json)
@@ -131,9 +131,9 @@ def compare(sources: tuple[str, ...], years: tuple[tuple[str, str], ...], tie_br
 
 
 def _compare_two(source: str, before: str, after: str, *, tie_break: TieBreak) -> Comparison:
-    from graphkit.files.rules_file import is_rules_file
     from graphkit.model.market import Market
-    from graphkit.questions.compare import compare_outcomes
+    from graphkit.questions.compare.question import compare_outcomes
+    from graphkit.rulebook.reading.sources import is_rules_file
 
     # Some markets can be read only under rules, so the bare one is opened only if it is needed.
     bare = cache(lambda: open_market(source))

@@ -37,7 +37,7 @@ def batch(market: Market, questions: BinaryIO, **options: Any) -> None:
       graphkit batch riverside examples/riverside-questions.jsonl --costs-only
     """
     from graphkit.files.questions import read_questions
-    from graphkit.questions.batch import batch
+    from graphkit.questions.batch.question import batch
     from graphkit.render.terminal import print_json, print_notice
 
     refused = 0
@@ -72,7 +72,7 @@ def simulate(market: Market, as_json: bool, **options: Any) -> None:
     Example:
       graphkit simulate examples/lottery.yaml Ben North --lotteries 1000
     """
-    from graphkit.questions.simulate import simulate
+    from graphkit.questions.simulate.question import simulate
     from graphkit.render.terminal import progress_bar
 
     with progress_bar() as progress:

@@ -15,7 +15,7 @@ from graphkit.cli.options import json_option
 from graphkit.cli.sources import current_store
 
 if TYPE_CHECKING:
-    from graphkit.answers.stored import QueryResult
+    from graphkit.store.answers import QueryResult
 
 
 @click.command()

@@ -18,10 +18,10 @@ from graphkit.cli.options import (
 from graphkit.cli.sources import market_argument
 
 if TYPE_CHECKING:
-    from graphkit.answers.peaks import CapacityCurve
     from graphkit.model.description import Described
     from graphkit.model.market import Market
     from graphkit.model.ties import TieBreak
+    from graphkit.questions.peaks.answer import CapacityCurve
 
 
 @click.command()
@@ -39,7 +39,7 @@ def peak(market: Market, firm: str | None, curve: bool, plot: Path | None, tie_b
     Example:
       graphkit peak riverside Hilltop --curve --plot curve.svg
     """
-    from graphkit.questions.peaks import capacity_curve, peaks
+    from graphkit.questions.peaks.question import capacity_curve, peaks
 
     if not (curve or plot):
         emit(peaks(market, firm, tie_break=tie_break), as_json)
@@ -88,8 +88,8 @@ def manipulate(
     Example:
       graphkit manipulate riverside Hilltop --optimal firms
     """
-    from graphkit.questions.manipulate import manipulate
-    from graphkit.questions.scan_manipulation import scan_manipulation
+    from graphkit.questions.manipulate.question import manipulate
+    from graphkit.questions.manipulate.scan import scan_manipulation
     from graphkit.render.terminal import progress_bar
 
     if time_limit is not None:

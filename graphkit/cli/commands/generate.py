@@ -10,7 +10,7 @@ import click
 from graphkit.cli.destinations import MARKET, replace_files_option, write_market_to
 
 if TYPE_CHECKING:
-    from graphkit.questions.generate import Kind
+    from graphkit.questions.generate.question import Kind
 
 _POSITIVE: dict[str, Any] = {"type": click.IntRange(min=1), "metavar": "N", "show_default": True}
 
@@ -40,7 +40,7 @@ def generate(destination: Path, kind: Kind, replace: bool, **sizes: Any) -> None
       graphkit generate town --workers 10000 --firms 200 --seed 1
     """
     from graphkit.model.description import count
-    from graphkit.questions.generate import generate
+    from graphkit.questions.generate.question import generate
     from graphkit.render.terminal import print_blocks
 
     market = generate(kind, **sizes)

@@ -60,8 +60,8 @@ def rotations(
     Example:
       graphkit rotations riverside --graph poset.svg
     """
-    from graphkit.answers.poset_views import PossibleFirms
-    from graphkit.questions.rotations import rotation_poset
+    from graphkit.questions.rotations.question import rotation_poset
+    from graphkit.questions.rotations.views import PossibleFirms
     from graphkit.render.terminal import print_notice
 
     poset = rotation_poset(market, **options)
@@ -91,9 +91,9 @@ def stable_matchings(market: Market, limit: int | None, tie_break: TieBreak, as_
     Example:
       graphkit stable-matchings riverside --limit 3 --json
     """
-    from graphkit.answers.poset_views import FirstMatchings
     from graphkit.model.ties import tie_break_json
-    from graphkit.questions.rotations import rotation_poset
+    from graphkit.questions.rotations.question import rotation_poset
+    from graphkit.questions.rotations.views import FirstMatchings
     from graphkit.render.terminal import print_json
 
     given = click.get_current_context().get_parameter_source
@@ -126,7 +126,7 @@ def canonical(
       graphkit canonical riverside --output seats.yaml --graph seats.svg
     """
     from graphkit.model.ties import tie_break_note
-    from graphkit.questions.canonical import canonical
+    from graphkit.questions.canonical.question import canonical
     from graphkit.render.terminal import print_notice
 
     seated = canonical(market, tie_break=tie_break)
@@ -156,7 +156,7 @@ def distractors(
     Example:
       graphkit distractors riverside Omar Hilltop --graph pair.svg
     """
-    from graphkit.questions.distractors import distractors
+    from graphkit.questions.distractors.question import distractors
 
     found = distractors(market, worker, firm, tie_break=tie_break)
     _write_graphs(found, graphs)

@@ -43,7 +43,7 @@ def match_pair(
     Example:
       graphkit match-pair riverside Ada Hilltop --action both --budget 3
     """
-    from graphkit.questions.match_pair import match_pair
+    from graphkit.questions.match_pair.question import match_pair
     from graphkit.render.terminal import progress_bar
 
     with progress_bar() as progress:

@@ -27,6 +27,6 @@ def mechanisms(market: Market, tie_break: TieBreak, as_json: bool) -> None:
     Example:
       graphkit mechanisms riverside --output mechanisms.xlsx
     """
-    from graphkit.questions.mechanisms import compare_mechanisms
+    from graphkit.questions.mechanisms.question import compare_mechanisms
 
     emit(compare_mechanisms(market, tie_break=tie_break), as_json)

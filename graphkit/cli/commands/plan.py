@@ -18,8 +18,8 @@ from graphkit.cli.seat_options import limit_options
 from graphkit.cli.sources import market_argument, save_matching, save_option
 
 if TYPE_CHECKING:
-    from graphkit.answers.plan import PlacingPlan, Plan, PlanGoal
     from graphkit.model.market import Market
+    from graphkit.questions.plan.answer import PlacingPlan, Plan, PlanGoal
 
 
 @click.command()
@@ -57,7 +57,7 @@ def plan(
     Example:
       graphkit plan riverside --budget 4 --plot benefit.svg
     """
-    from graphkit.questions import plan as planning
+    from graphkit.questions.plan import question as planning
     from graphkit.render.terminal import progress_bar
 
     if place_everyone and (goal or quick or plot):

@@ -13,10 +13,10 @@ from graphkit.cli.reading import read_limits_path
 from graphkit.cli.sources import market_argument, open_allocation, open_market, stored_name
 
 if TYPE_CHECKING:
-    from graphkit.answers.plan import Plan, PlanGoal
     from graphkit.model.market import Market
     from graphkit.model.matching import Matching
     from graphkit.model.ties import TieBreak
+    from graphkit.questions.plan.answer import Plan, PlanGoal
 
 _SHOWN_BY_THE_PAGE = ("source", "pair", "seed", "tie_break", "anonymize", "lookup", "title", "output")
 
@@ -85,7 +85,7 @@ def report(
 
 
 def _other_outcome(named: str, market: Market, source: str) -> Matching | Market:
-    from graphkit.files.rules_file import is_rules_file
+    from graphkit.rulebook.reading.sources import is_rules_file
 
     return (
         open_market(source, named)[0] if is_rules_file(Path(named)) else open_allocation(named, market, stored_name())
@@ -94,7 +94,7 @@ def _other_outcome(named: str, market: Market, source: str) -> Matching | Market
 
 def _plan(market: Market, budget: int, goal: PlanGoal, limits: Path | None, seconds: float, lottery: TieBreak) -> Plan:
     from graphkit.model.limits import NO_LIMITS
-    from graphkit.questions.plan import plan
+    from graphkit.questions.plan.question import plan
     from graphkit.render.terminal import progress_bar
 
     given = NO_LIMITS if limits is None else read_limits_path(limits, market)

@@ -67,7 +67,7 @@ def waitlists(market: Market, allocation: str | None, as_json: bool, **options: 
     Example:
       graphkit waitlists riverside --prices --output waitlists.xlsx
     """
-    from graphkit.questions.waitlists import waitlists
+    from graphkit.questions.waitlists.question import waitlists
 
     given = None if allocation is None else open_allocation(allocation, market, stored_name())
     emit(waitlists(market if given is None else given.market, given, **options), as_json)
@@ -91,12 +91,12 @@ def next_round(market: Market, allocation: str, save: str | None, as_json: bool,
     Example:
       graphkit next-round riverside published --withdraw Ada --seats Hilltop=+1 --save second
     """
-    from graphkit.questions.next_round import next_round
+    from graphkit.questions.next_round.question import next_round
     from graphkit.render.terminal import print_notice
 
     given = open_allocation(allocation, market, stored_name())
     answer = next_round(given.market, given, **options)
     save_matching(answer.matching, save, f"round {answer.number}, after {Path(allocation).name}")
     emit(answer, as_json)
-    if answer.matching.conditions and not (save or as_json):
+    if answer.matching.edits and not (save or as_json):
         print_notice("Only --save NAME and --output FILE.json remember withdrawals and seats for the next round.")

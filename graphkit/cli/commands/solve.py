@@ -47,7 +47,7 @@ def solve(market: Market, save: str | None, as_json: bool, **options: Any) -> No
     Example:
       graphkit solve riverside --optimal firms --output results.xlsx
     """
-    from graphkit.questions.solve import solve
+    from graphkit.questions.solve.question import solve
 
     if options["optimal"] == "largest":
         from graphkit.render.terminal import progress_bar

@@ -38,7 +38,7 @@ def stabilize(market: Market, allocation: str, save: str | None, as_json: bool, 
     Example:
       graphkit stabilize riverside published --action both --keep-all
     """
-    from graphkit.questions.stabilize import stabilize
+    from graphkit.questions.stabilize.question import stabilize
     from graphkit.render.terminal import progress_bar
 
     target = open_allocation(allocation, market, stored_name())

@@ -45,7 +45,7 @@ def what_if(market: Market, seats: dict[str, int], save: str | None, as_json: bo
     Example:
       graphkit what-if riverside --seats Hilltop=+2 --seats Meadow=-1
     """
-    from graphkit.questions.what_if import what_if
+    from graphkit.questions.what_if.question import what_if
 
     if not seats and not options["supervisors"]:
         raise click.UsageError("Missing option '--seats'.")

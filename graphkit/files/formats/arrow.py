@@ -9,11 +9,11 @@ import numpy as np
 import pyarrow as pa
 
 from graphkit.files.formats.columns import HEAD_ROWS, Column, Sheet, Table, as_text, table_of
-from graphkit.files.formats.place import Place
-from graphkit.files.formats.size_limits import MAX_CELLS, MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, require_within
-from graphkit.files.formats.text import read_bytes
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.types import Ints
+from graphkit.textfiles.place import Place
+from graphkit.textfiles.size_limits import MAX_CELLS, MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, require_within
+from graphkit.textfiles.text import read_bytes
 
 _BLOCK = 1 << 20
 _WORTH_RELEASING = 1 << 26

@@ -17,9 +17,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.files.formats.place import Place
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.types import Ints
+from graphkit.textfiles.place import Place
 
 HEAD_ROWS = 60
 UNCALCULATED = "#FORMULA WITH NO VALUE!"

@@ -12,10 +12,10 @@ import numpy as np
 
 from graphkit.files.formats.columns import HEAD_ROWS, Coder, Column, Sheet, Table, filled_rows, tidy
 from graphkit.files.formats.csv_writing import unguarded
-from graphkit.files.formats.place import Place
-from graphkit.files.formats.size_limits import MAX_CELLS, MAX_COLUMNS, MAX_MISSING_CELLS, MAX_ROWS, require_within
-from graphkit.files.formats.text import Text
 from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError
+from graphkit.textfiles.place import Place
+from graphkit.textfiles.size_limits import MAX_CELLS, MAX_COLUMNS, MAX_MISSING_CELLS, MAX_ROWS, require_within
+from graphkit.textfiles.text import Text
 
 ARROW_FROM_BYTES = 1 << 20
 """Below this, importing Arrow takes longer than it saves."""

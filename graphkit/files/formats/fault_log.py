@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal, TypeAlias
 
-from graphkit.files.formats.place import Place, Rows
 from graphkit.model.description import listed
 from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError, InputWarning, TooLargeError, require_choice
+from graphkit.textfiles.place import Place, Rows
 
 DecimalMark: TypeAlias = Literal["point", "comma"]
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from graphkit.files.formats.columns import HEAD_ROWS, Column, Sheet, Table, as_text, table_of
-from graphkit.files.formats.place import Place
+from graphkit.textfiles.place import Place
 
 
 def is_frame(value: object) -> bool:

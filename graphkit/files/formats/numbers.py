@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from graphkit.files.formats.columns import Column
 from graphkit.files.formats.fault_log import FaultLog
-from graphkit.files.formats.place import Place
 from graphkit.model.errors import Fault, InputError
+from graphkit.textfiles.place import Place
 
 Floats: TypeAlias = NDArray[np.float64]
 Keys: TypeAlias = NDArray[np.integer[Any]]

@@ -7,9 +7,9 @@ from graphkit.files.formats.columns import Sheet
 from graphkit.files.formats.delimited import DelimitedSheet
 from graphkit.files.formats.fault_log import FaultLog
 from graphkit.files.formats.plain_lists import plain_list_sheets
-from graphkit.files.formats.text import Text, read_text
-from graphkit.files.formats.trees import Tree, read_tree
 from graphkit.model.errors import Fault, InputError
+from graphkit.textfiles.text import Text, read_text
+from graphkit.textfiles.trees import Tree, read_tree
 
 DOCUMENTS = (".yaml", ".yml", ".json")
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from graphkit.files.formats.columns import RowsSheet, Sheet
 from graphkit.files.formats.ranking_cells import pieces
-from graphkit.files.formats.size_limits import MAX_COLUMNS, MAX_MISSING_CELLS, require_within
-from graphkit.files.formats.text import LINE_END, Text
+from graphkit.textfiles.size_limits import MAX_COLUMNS, MAX_MISSING_CELLS, require_within
+from graphkit.textfiles.text import LINE_END, Text
 
 _NAMED = re.compile(r"([^:,;\t|\"]+?)\s*(?:[(\[,]\s*(\d+)\s*[)\]]?\s*)?(?::(?!//)|[-=]>)\s*(?:(\d+)\s*:)?(.*)")
 _DELIMITED = re.compile(r"[,;\t|]")

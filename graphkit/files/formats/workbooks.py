@@ -17,11 +17,11 @@ from pathlib import Path
 from graphkit.files.formats import workbook_process
 from graphkit.files.formats.columns import ERROR_CELLS, UNCALCULATED, RowsSheet, Sheet
 from graphkit.files.formats.fault_log import FaultLog
-from graphkit.files.formats.size_limits import MAX_PACKING, MAX_WORKBOOK_BYTES, require_within
 from graphkit.files.formats.workbook_markup.markup import MAX_SHEET_CELLS, NO_VALUE
 from graphkit.files.formats.workbook_process import PrintedSheet, Request
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError, TooLargeError
+from graphkit.textfiles.size_limits import MAX_PACKING, MAX_WORKBOOK_BYTES, require_within
 
 _SMALL_BYTES = 2**24
 _OUT_OF_ROOM = re.compile(rb"memory allocation|MemoryError|limit exceeded")

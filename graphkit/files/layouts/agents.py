@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from graphkit.files.formats.columns import ERROR_CELLS, Column
 from graphkit.files.formats.numbers import is_number
-from graphkit.files.formats.place import Place, Rows
 from graphkit.files.layouts.draft import Draft
 from graphkit.files.layouts.lookup import Ids
 from graphkit.files.layouts.misspelt_ids import Pairs, likely_slips, look_alikes, unmistakable
@@ -17,6 +16,7 @@ from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import clean_id
 from graphkit.model.types import NOBODY
+from graphkit.textfiles.place import Place, Rows
 
 
 def firms_and_seats(draft: Draft, reading: Reading) -> tuple[Ids, NDArray[np.int64]]:

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from graphkit.files.formats.columns import Column
 from graphkit.files.formats.numbers import Keys
-from graphkit.files.formats.place import Place
 from graphkit.files.layouts.details import DetailTable
 from graphkit.model.details import NO_DETAILS, Details
 from graphkit.model.market import Market
+from graphkit.textfiles.place import Place
 
 
 @dataclass(frozen=True, eq=False)

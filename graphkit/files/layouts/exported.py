@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from graphkit.files.formats.opening import as_sheets, open_file
-from graphkit.files.formats.text import read_text
 from graphkit.files.layouts.details import DetailTable, are_lifted_headings
 from graphkit.files.layouts.draft import Draft
 from graphkit.files.layouts.evidence.cells import Known
@@ -22,6 +21,7 @@ from graphkit.files.layouts.vocabulary import STANDARD, Agent
 from graphkit.model.description import listed
 from graphkit.model.details import Details
 from graphkit.model.errors import Fault, InputError
+from graphkit.textfiles.text import read_text
 
 _ABOUT = "about.json"
 _NEEDED = STANDARD_COLUMNS | {

@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 
 from graphkit.files.formats.columns import Column, tidy
 from graphkit.files.formats.numbers import amounts
-from graphkit.files.formats.place import Place
-from graphkit.files.formats.text import LINE_END, Text
 from graphkit.files.layouts.draft import Draft, Entries, SupervisorRows
 from graphkit.files.layouts.reading import Reading
 from graphkit.model.audience import option
 from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.errors import Fault, InputError
+from graphkit.textfiles.place import Place
+from graphkit.textfiles.text import LINE_END, Text
 
 _OPENING = re.compile(rb"\s*(?:#[^\r\n]*[\r\n]\s*)*\d+(?:(?:\s+\d+){1,2}\s*(?:[\r\n#]|\Z)|[ \t]*[\r\n]\s*\d)")
 _TOKEN = re.compile(r"[()\[\]]|[^\s()\[\]:,]+")

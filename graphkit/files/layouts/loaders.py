@@ -6,13 +6,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from graphkit.files.formats.place import AnyPath
-from graphkit.files.formats.text import read_text
-from graphkit.files.formats.trees import Trail, read_tree
 from graphkit.files.layouts.vocabulary import LIMIT_COLUMNS, ORDERING, Loader, as_list
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import unknown_id
 from graphkit.resources import data_folder
+from graphkit.textfiles.place import AnyPath
+from graphkit.textfiles.text import read_text
+from graphkit.textfiles.trees import Trail, read_tree
 
 __all__ = ["BUILT_IN", "LIMIT_COLUMNS", "ORDERING", "Loader", "LoaderSource", "open_loader"]
 

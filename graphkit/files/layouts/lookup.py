@@ -6,12 +6,12 @@ from itertools import repeat
 import numpy as np
 
 from graphkit.files.formats.columns import ERROR_CELLS, Column
-from graphkit.files.formats.place import Place
 from graphkit.files.layouts.misspelt_ids import plain_id
 from graphkit.files.layouts.reading import Reading
 from graphkit.model.description import count
 from graphkit.model.ids import unknown_id
 from graphkit.model.types import NOBODY, Ints
+from graphkit.textfiles.place import Place
 
 
 class Ids:

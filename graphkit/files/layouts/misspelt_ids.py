@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from graphkit.files.formats.columns import Column
-from graphkit.files.formats.place import Rows
 from graphkit.files.layouts.vocabulary import words
 from graphkit.model.types import NOBODY
+from graphkit.textfiles.place import Rows
 
 _ROWS_EXAMINED = 100
 _CELLS_EXAMINED = 200_000_000

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from graphkit.files.formats.columns import RowsSheet, Sheet
 from graphkit.files.formats.ranking_cells import tiers
-from graphkit.files.formats.size_limits import require_within
-from graphkit.files.formats.text import LINE_END, Text
 from graphkit.model.errors import Fault, InputError
+from graphkit.textfiles.size_limits import require_within
+from graphkit.textfiles.text import LINE_END, Text
 
 PREFLIB = (".soc", ".soi", ".toc", ".toi")
 _MOST_ENTRIES = 5_000_000

@@ -13,8 +13,8 @@ from graphkit.model.errors import InputError
 from graphkit.model.words import PLAIN_WORDS, Words
 
 if TYPE_CHECKING:
-    from graphkit.files.rules_file import RulesSource
-    from graphkit.model.rulebook import Rulebook
+    from graphkit.rulebook.book import Rulebook
+    from graphkit.rulebook.reading.sources import RulesSource
 
 WordsSource: TypeAlias = Words | str | Sequence[str] | None
 
@@ -66,7 +66,7 @@ class Reading(FaultLog):
         return [name for names in self.loader.own_files.values() for name in names]
 
     def use_rules(self, rules: "RulesSource") -> None:
-        from graphkit.files.rules_file import read_rules
+        from graphkit.rulebook.reading.sources import read_rules
 
         self.rules = read_rules(rules, self.encoding)
 
@@ -83,7 +83,7 @@ class Reading(FaultLog):
         """Whether the rules mention this column at all."""
         if self.rules is None:
             return False
-        from graphkit.model.rulebook import Term, parts_of
+        from graphkit.rulebook.book import Term, parts_of
 
         texts = (term.text.casefold() for term in parts_of(self.rules, Term))
         return any(heading.casefold() in (text, text.partition(".")[2]) for text in texts)

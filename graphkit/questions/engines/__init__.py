@@ -5,8 +5,8 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Literal, ParamSpec, TypeAlias, TypeVar, cast
 
-from graphkit.answers.parts.cross_check import Checkable
 from graphkit.model.errors import require_choice
+from graphkit.wording.cross_check import Checkable
 
 Engine: TypeAlias = Literal["default", "networkx"]
 P = ParamSpec("P")

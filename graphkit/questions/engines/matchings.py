@@ -3,20 +3,21 @@
 from typing import Any
 
 from graphkit import graphs
-from graphkit.answers.rotations import EvenSolution, Rotation, RotationPoset
-from graphkit.answers.solution import Solution
 from graphkit.graphs.even_matchings import egalitarian, min_regret
 from graphkit.graphs.pairs import submitted_graph
 from graphkit.graphs.refusals import refusal
 from graphkit.graphs.rotations import Moves
+from graphkit.kinds.checking import check_stability
+from graphkit.kinds.reduction import compiled
 from graphkit.model.market import Market
 from graphkit.model.matching import Move
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Side
 from graphkit.questions.engines.nodes import Nodes, require_rules
-from graphkit.rules.compiled import compiled
-from graphkit.rules.rotations_in_firms import in_firms
-from graphkit.rules.survey import survey
+from graphkit.questions.rotations.answer import Rotation, RotationPoset
+from graphkit.questions.rotations.in_firms import in_firms
+from graphkit.questions.solve.answer import Solution
+from graphkit.questions.solve.even import EvenSolution
 
 _EVEN = {"egalitarian": egalitarian, "min-regret": min_regret}
 
@@ -25,7 +26,7 @@ def solve(market: Market, optimal: str, tie_break: TieBreak) -> Solution:
     fields: dict[str, Any] = {
         "optimal": optimal,
         "tie_break": tie_break if market.has_ties else None,
-        "surveyor": survey,
+        "surveyor": check_stability,
     }
     if optimal in ("workers", "firms"):
         require_rules(market, "a matching", allowing=("pools",))

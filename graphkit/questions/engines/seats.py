@@ -4,9 +4,6 @@ from bisect import bisect_left
 from collections.abc import Mapping
 from typing import Any
 
-from graphkit.answers.pair import PairAnswer
-from graphkit.answers.parts.pair_reasons import not_listed, wrong_action
-from graphkit.answers.stabilize import StabilizeAnswer
 from graphkit.graphs import stable_matching, strict_graph
 from graphkit.graphs.match_pair import in_the_way, matching_with_pair, proposers_get_pair, with_changes
 from graphkit.graphs.pairs import Graph, Node, Placed, part_of, submitted_graph
@@ -19,7 +16,10 @@ from graphkit.model.matching import Matching
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, Action, FrozenMap
 from graphkit.questions.engines.nodes import Nodes, require_rules
+from graphkit.questions.match_pair.answer import PairAnswer
+from graphkit.questions.stabilize.answer import StabilizeAnswer
 from graphkit.search.seat_rules import SeatRules
+from graphkit.wording.reasons import not_listed, wrong_action
 
 Fields = dict[str, Any]
 

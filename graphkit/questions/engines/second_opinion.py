@@ -5,14 +5,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from graphkit.answers.pair import PairAnswer
-from graphkit.answers.rotations import EvenSolution, RotationPoset
-from graphkit.answers.solution import Solution
-from graphkit.answers.stabilize import StabilizeAnswer
 from graphkit.graphs.refusals import refusal
 from graphkit.model.audience import option
 from graphkit.model.errors import InputError, SelfCheckError
 from graphkit.questions.engines import matchings, seats
+from graphkit.questions.match_pair.answer import PairAnswer
+from graphkit.questions.rotations.answer import RotationPoset
+from graphkit.questions.solve.answer import Solution
+from graphkit.questions.solve.even import EvenSolution
+from graphkit.questions.stabilize.answer import StabilizeAnswer
 
 Facts = dict[str, object]
 _FOR_SEARCHES = ("time_limit", "progress")

@@ -7,20 +7,21 @@ from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 
-from graphkit.answers.breakdown import Breakdown, breakdown
-from graphkit.answers.plan import PlacingPlan, Plan
 from graphkit.atomic import replacing
+from graphkit.kinds.checking import check_stability
+from graphkit.kinds.outcome import stable_outcome
 from graphkit.model.allocations import resolve_allocation
 from graphkit.model.audience import option
 from graphkit.model.errors import InputError
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.survey import Survey
+from graphkit.model.stability import StabilityCheck
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.questions.audit import audit
-from graphkit.questions.compare import compare_outcomes
-from graphkit.questions.match_pair import match_pair
+from graphkit.questions.audit.question import audit
+from graphkit.questions.compare.question import compare_outcomes
+from graphkit.questions.match_pair.question import match_pair
+from graphkit.questions.plan.answer import PlacingPlan, Plan
 from graphkit.render.report.names import Names
 from graphkit.render.report.page import render_page
 from graphkit.render.report.parts import Section
@@ -30,8 +31,7 @@ from graphkit.render.report.sections.changes import comparison_section, pair_sec
 from graphkit.render.report.sections.groups import groups_section
 from graphkit.render.report.sections.lookup import lookup_section, require_small_enough
 from graphkit.render.report.sections.market import market_section
-from graphkit.rules.outcome import stable_outcome
-from graphkit.rules.survey import survey
+from graphkit.wording.breakdown import Breakdown, breakdown
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,7 +138,7 @@ def _sections(market: Market, request: Request, names: Names) -> tuple[list[Sect
     bare = names.shown(market)
     computed = stable_outcome(bare if given is None else shown(given).market, "workers", tie_break)
     if given is None:
-        found = survey(computed)
+        found = check_stability(computed)
     else:
         judged = shown(given)
         audited = replace(audit(judged.market, judged, tie_break=tie_break), as_loaded=bare)
@@ -161,7 +161,7 @@ def _sections(market: Market, request: Request, names: Names) -> tuple[list[Sect
         changes[f", in {labels[1]}"] = compared.outcomes[1], compared.outcomes[0]
 
     def grouped(
-        column: str, outcome: Matching, before: Matching | None = None, found: Survey | None = None
+        column: str, outcome: Matching, before: Matching | None = None, found: StabilityCheck | None = None
     ) -> Breakdown:
         detailed = outcome.in_market(outcome.market.with_details(market.details))
         return breakdown(column, detailed, before=before, found=found)

@@ -8,7 +8,7 @@ from statistics import median
 from graphkit.model.description import count, listed, ordinal
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.survey import FirmRow
+from graphkit.model.stability import FirmRow
 
 _RANKS_SHOWN = 7
 _MOST_FIRMS_AS_BARS = 10

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.engine.strict import StrictMarket
+from graphkit.kinds.checking import check_stability
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY, Ints
-from graphkit.rules.survey import survey
 from graphkit.search.clock import Clock
 from graphkit.search.largest.ties import Chosen, TiedPairs, approximation, possible_pairs
 
@@ -48,7 +48,7 @@ def largest_stable(strict: StrictMarket, clock: Clock) -> tuple[Matching, int]:
     firm_of = np.full(every_pair.workers, NOBODY)
     firm_of[every_pair.worker[live[chosen]]] = every_pair.firm[live[chosen]]
     matching = Matching(strict.market, firm_of)
-    if not survey(matching).stable or any(part.gap < 0 for part in parts):
+    if not check_stability(matching).stable or any(part.gap < 0 for part in parts):
         raise SelfCheckError("the largest matching is not stable, or beats its bound")
     return matching, len(matching) + sum(part.gap for part in parts)
 

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.answers.stabilize import envy_reason, vacancy_reason
 from graphkit.engine.kernels.stabilizing_bounds import Options, narrow
 from graphkit.model.description import listed
 from graphkit.model.types import NOBODY, Ints
@@ -19,6 +18,7 @@ from graphkit.search.found import Found, best_known, impossible
 from graphkit.search.seat_rules import Changes, Longs, SeatRules
 from graphkit.search.stabilizing.closure import Keeping
 from graphkit.search.stabilizing.target import Flags, Target
+from graphkit.wording.reasons import envy_reason, vacancy_reason
 
 
 class Stabilizing:

@@ -11,12 +11,12 @@ from graphkit.engine.kernels.deferred_acceptance import first_unstable_firm, wor
 from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.kernels.stabilizing_bounds import Options
 from graphkit.engine.strict import strict_in_favour
+from graphkit.kinds.reduction import Reduction, compiled
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.lists import owners_of, runs, sort_with_order, starts_of
 from graphkit.model.matching import Matching
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
-from graphkit.rules.compiled import Compiled, compiled
 from graphkit.search.seat_rules import Changes, Longs
 
 Flags: TypeAlias = NDArray[np.bool_]
@@ -27,7 +27,7 @@ class Target:
     """The graph's firms are pools. A worker's own firm leads its tie, so an earlier one is strictly better."""
 
     allocation: Matching
-    compiled: Compiled
+    compiled: Reduction
     graph: Graph
     tier: Ints
     """By entry: rises down each list, and is equal within a tie."""

@@ -6,17 +6,17 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.files.formats.trees import Tree
-from graphkit.files.layouts.assembly import OTHER, Draft
+from graphkit.files.layouts.assembly import Draft
 from graphkit.files.layouts.documents.details import DETAIL_SECTIONS, details_in
 from graphkit.files.layouts.documents.pools_and_supervisors import pools_in, supervised_firms, supervisors_in
 from graphkit.files.layouts.documents.sections import Section, Side, by_id, entries_of, number_text, read_side, seats_of
 from graphkit.files.layouts.documents.unused_keys import warn_of_unused_keys, warn_of_unused_sections
 from graphkit.files.layouts.reading import Reading
-from graphkit.files.layouts.vocabulary import Loader, words
+from graphkit.files.layouts.vocabulary import OTHER, Loader, words
 from graphkit.model.audience import option
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
+from graphkit.textfiles.trees import Tree
 
 __all__ = ["Section", "by_id", "draft_from_document", "draft_from_sections", "number_text", "section_role"]
 

@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from graphkit.files.formats.columns import Column, tidy
 from graphkit.files.formats.numbers import amounts
-from graphkit.files.formats.trees import Trail, Tree, is_nothing
-from graphkit.files.layouts.assembly import Entries
+from graphkit.files.layouts.draft import Entries
 from graphkit.files.layouts.reading import Reading
 from graphkit.files.layouts.vocabulary import ORDERING, OTHER, Agent
 from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.errors import InputError
 from graphkit.model.lists import owners_of, starts_of
+from graphkit.textfiles.trees import Trail, Tree, is_nothing
 
 
 class Section(NamedTuple):

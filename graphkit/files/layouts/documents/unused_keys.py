@@ -8,13 +8,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from functools import cache
 
-from graphkit.files.formats.trees import Trail, Tree, is_nothing
 from graphkit.files.layouts.documents.details import DETAIL_SECTIONS
 from graphkit.files.layouts.documents.sections import Section, Side
 from graphkit.files.layouts.reading import Reading
 from graphkit.files.layouts.vocabulary import ORDERING, Agent, name_key
 from graphkit.model.audience import option
 from graphkit.model.errors import FAULTS_SHOWN, Fault
+from graphkit.textfiles.trees import Trail, Tree, is_nothing
 
 _SECTIONS = ("firms", "workers", "supervisors", *DETAIL_SECTIONS)
 _OWN_KEYS = {"worker": ("ranks", "pool_order", "applications"), "firm": ("ranks", "capacity", "pools")}

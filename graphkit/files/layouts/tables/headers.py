@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.files.formats.columns import HEAD_ROWS, Column, Sheet, Table, joined
-from graphkit.files.formats.place import Place
 from graphkit.files.layouts.reading import Reading
 from graphkit.files.layouts.tables.choice_headings import as_choice
 from graphkit.files.layouts.tables.margins import rows_below
@@ -18,6 +17,7 @@ from graphkit.files.layouts.vocabulary import OWN, Loader, name_key
 from graphkit.model.audience import option
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
+from graphkit.textfiles.place import Place
 
 Positions = tuple[int, ...]
 """One column, or several that are joined."""

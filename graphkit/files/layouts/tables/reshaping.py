@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from graphkit.files.formats.columns import Sheet
 from graphkit.files.formats.numbers import is_number
-from graphkit.files.formats.size_limits import MAX_COLUMNS, MAX_MISSING_CELLS, require_within
 from graphkit.files.layouts.evidence.cells import Known, are_counts, are_numbers, counts_rows, names_among
 from graphkit.files.layouts.tables.choice_headings import is_ordinal, number_in
 from graphkit.files.layouts.tables.headers import Header, find_header, width
@@ -18,6 +17,7 @@ from graphkit.files.layouts.tables.unusual_grids import (
     with_rows_numbered,
 )
 from graphkit.files.layouts.vocabulary import ORDERING, OTHER, Loader, name_key
+from graphkit.textfiles.size_limits import MAX_COLUMNS, MAX_MISSING_CELLS, require_within
 
 
 def headers_of(sheets: Sequence[Sheet], loader: Loader) -> list[Header]:

@@ -18,7 +18,6 @@ from graphkit.files.formats.numbers import (
     score_levels,
     without_noise_at_zero,
 )
-from graphkit.files.formats.place import Place
 from graphkit.files.formats.ranking_cells import OPENING, is_enclosed, tiers
 from graphkit.files.layouts.draft import Entries
 from graphkit.files.layouts.evidence.cells import Known
@@ -36,6 +35,7 @@ from graphkit.model.cell_words import PLACEHOLDERS
 from graphkit.model.description import listed
 from graphkit.model.lists import owners_of, runs, starts_of
 from graphkit.model.types import Ints
+from graphkit.textfiles.place import Place
 
 _KINDS: dict[str, Kind] = {"score": "score", "priority": "score", "lottery": "exact"}
 

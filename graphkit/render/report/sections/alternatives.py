@@ -2,16 +2,16 @@
 
 from itertools import accumulate
 
-from graphkit.answers.rotations import RotationPoset
+from graphkit.kinds.outcome import stable_outcome
 from graphkit.model.description import Note, Table, printable
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak, tie_break_note
-from graphkit.questions.rotations import rotation_poset
-from graphkit.render.drawings.poset import drawn_rotations, poset_scene
+from graphkit.questions.rotations.answer import RotationPoset
+from graphkit.questions.rotations.drawing import drawn_rotations, poset_scene
+from graphkit.questions.rotations.question import rotation_poset
 from graphkit.render.report.names import Names
 from graphkit.render.report.parts import Listing, Part, Section, Widget, listing
-from graphkit.rules.outcome import stable_outcome
 
 MOST_EXPLORED_MOVES = 40_000
 _PRINTED_MOVES = 40

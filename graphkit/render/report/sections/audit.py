@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from graphkit.answers.audit import Audit
-from graphkit.answers.parts.audit_findings import tied_firms
-from graphkit.answers.parts.standing import last_taken, standings
 from graphkit.model.description import Cell, Note, count, listed
 from graphkit.model.pools import GUARANTEE
-from graphkit.model.survey import Survey
+from graphkit.model.stability import StabilityCheck
 from graphkit.model.types import NOBODY, UNLISTED
+from graphkit.questions.audit.answer import Audit
+from graphkit.questions.audit.findings import tied_firms
 from graphkit.render.report import parts
 from graphkit.render.report.names import Names
 from graphkit.render.report.parts import Listing, Part, Section, listing
+from graphkit.wording.standing import last_taken, standings
 
 
 def audit_section(audited: Audit, names: Names) -> Section:
@@ -70,7 +70,7 @@ def _overfull(audited: Audit) -> list[Listing]:
     ]
 
 
-def _off_list(found: Survey, names: Names) -> Listing:
+def _off_list(found: StabilityCheck, names: Names) -> Listing:
     market, misplaced = found.allocation.market, found.unacceptable()
     words = market.words
     rows = (
@@ -86,7 +86,7 @@ def _off_list(found: Survey, names: Names) -> Listing:
     )
 
 
-def _evidence(found: Survey, names: Names) -> Iterator[Sequence[Cell]]:
+def _evidence(found: StabilityCheck, names: Names) -> Iterator[Sequence[Cell]]:
     """The first blocking pairs. Neither which they are nor their order may follow from hidden ids."""
     market = names.shown(found.allocation.market)
     found = _citing_by_alias(found, names) if names.anonymous else found
@@ -107,7 +107,7 @@ def _evidence(found: Survey, names: Names) -> Iterator[Sequence[Cell]]:
         )
 
 
-def _citing_by_alias(found: Survey, names: Names) -> Survey:
+def _citing_by_alias(found: StabilityCheck, names: Names) -> StabilityCheck:
     """Of a list's equally last workers the audit cites one by id order, so cite one by alias."""
     by_alias = np.argsort(names.position)
     seated = by_alias[found.pool_of[by_alias] != NOBODY]

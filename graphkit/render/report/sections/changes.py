@@ -2,21 +2,21 @@
 
 from collections.abc import Sequence
 
-from graphkit.answers.comparison import Comparison
-from graphkit.answers.pair import PairAnswer
-from graphkit.answers.parts.changed_seats import ChangedSeats
-from graphkit.answers.parts.held_shares import shares_sentence
-from graphkit.answers.parts.moves import gains_sentence
-from graphkit.answers.parts.standing import cutoff_texts
-from graphkit.answers.plan import PlacingPlan, Plan
 from graphkit.model.description import Note, Table, listed
 from graphkit.model.market import Market
 from graphkit.model.matching import Move
 from graphkit.model.ties import tie_break_note
+from graphkit.questions.compare.answer import Comparison
+from graphkit.questions.match_pair.answer import PairAnswer
+from graphkit.questions.plan.answer import PlacingPlan, Plan
 from graphkit.render.report import parts
 from graphkit.render.report.charts import Axis, Lines, rank_chart
 from graphkit.render.report.names import Names
 from graphkit.render.report.parts import Chart, Charts, Figures, Listing, Part, Section, listing
+from graphkit.wording.changed_seats import ChangedSeats
+from graphkit.wording.held_shares import shares_sentence
+from graphkit.wording.moves import gains_sentence
+from graphkit.wording.standing import cutoff_texts
 
 _LOOSEST_LIMIT_DRAWN = 3
 

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from graphkit.answers.breakdown import Breakdown
 from graphkit.model.description import Cell, cell_text, listed
 from graphkit.model.errors import InputError
 from graphkit.render.report.charts import Bars
 from graphkit.render.report.parts import Chart, Charts, Part, Section, listing
+from graphkit.wording.breakdown import Breakdown
 
 FEWEST_IN_AN_ANONYMOUS_GROUP = 5
 _MOST_GROUPS_DRAWN = 12

@@ -7,22 +7,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.answers.parts.held_shares import SHARES_HELD
-from graphkit.answers.parts.results import POOLS_WORKED_OUT
-from graphkit.answers.parts.standing import cutoff_texts, last_taken, standings
-from graphkit.answers.waitlists import Queues
 from graphkit.model.description import Note, printable
 from graphkit.model.errors import TooLargeError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.pools import GUARANTEE
-from graphkit.model.survey import RankedClaims, Survey
+from graphkit.model.stability import RankedClaims, StabilityCheck
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY
-from graphkit.questions.waitlists import queues
+from graphkit.questions.seats.prices import can_be_priced, pair_prices
+from graphkit.questions.seats.reworking import shares_held
+from graphkit.questions.waitlists.answer import Queues
+from graphkit.questions.waitlists.question import queues
 from graphkit.render.report.parts import Part, Section, Widget
-from graphkit.rules.reworking import shares_held
-from graphkit.rules.seat_prices import can_be_priced, pair_prices
+from graphkit.wording.held_shares import SHARES_HELD
+from graphkit.wording.results import POOLS_WORKED_OUT
+from graphkit.wording.standing import cutoff_texts, last_taken, standings
 
 MOST_APPLICATIONS = 500_000
 WHY = {
@@ -49,7 +49,7 @@ def require_small_enough(market: Market) -> None:
         )
 
 
-def lookup_section(found: Survey, given: Matching | None, tie_break: TieBreak) -> Section:
+def lookup_section(found: StabilityCheck, given: Matching | None, tie_break: TieBreak) -> Section:
     """`found` surveys the `given` allocation, or else the worker-optimal matching."""
     published = given is not None
     market, words, lists = found.allocation.market, found.allocation.market.words, found.allocation.market.worker_lists
@@ -108,7 +108,7 @@ def _match_priced(given: Matching | None) -> str:
     return ", in this round run again with the places held before it" if given.round else ", in a match made afresh"
 
 
-def causes(found: Survey, waiting: RankedClaims) -> NDArray[Any]:
+def causes(found: StabilityCheck, waiting: RankedClaims) -> NDArray[Any]:
     """By application, a position in `WHY`. Each assignment overrides those before it."""
     market, lists = found.allocation.market, found.allocation.market.worker_lists
     owner, cutoff, has_room = lists.owners(), found.worst_rank[waiting.pool], found.room[waiting.pool] > 0
@@ -129,7 +129,9 @@ def causes(found: Survey, waiting: RankedClaims) -> NDArray[Any]:
     return cause
 
 
-def _queue_rows(found: Survey, waiting: Queues, as_ranges: bool, texts: dict[str, int]) -> dict[int, list[list[int]]]:
+def _queue_rows(
+    found: StabilityCheck, waiting: Queues, as_ranges: bool, texts: dict[str, int]
+) -> dict[int, list[list[int]]]:
     """By application, for each pool with seats: pool, standing, last taken, first and last position, and length."""
     market, claims = found.allocation.market, waiting.claims
     first = last = waiting.position

@@ -1,16 +1,16 @@
 """The outcome as a whole: who got which choice, where demand is, and each cutoff."""
 
-from graphkit.answers.parts.standing import cutoff_texts, has_own_terms
 from graphkit.model.description import Table
 from graphkit.model.matching import Matching
-from graphkit.model.survey import Survey
+from graphkit.model.stability import StabilityCheck
 from graphkit.render.report.charts import Scatter, demand_chart, rank_chart
 from graphkit.render.report.parts import Chart, Charts, Figures, Listing, Section, share
+from graphkit.wording.standing import cutoff_texts, has_own_terms
 
 MOST_FIRMS = 20_000
 
 
-def market_section(found: Survey, computed: Matching | None) -> Section:
+def market_section(found: StabilityCheck, computed: Matching | None) -> Section:
     """`computed` is the worker-optimal matching, if `found` surveys some other allocation."""
     shown, market = found.allocation, found.allocation.market
     words, workers, firms = market.words, len(market.workers), found.firm_rows()
@@ -51,7 +51,7 @@ def market_section(found: Survey, computed: Matching | None) -> Section:
     )
 
 
-def _firms(found: Survey) -> Listing:
+def _firms(found: StabilityCheck) -> Listing:
     market, words = found.allocation.market, found.allocation.market.words
     by_waiting = sorted(zip(found.firm_rows(), cutoff_texts(found), strict=True), key=lambda pair: -pair[0].waiting)
     rows = (

@@ -1,1 +1,0 @@
-"""What each question returns: its data, its JSON and its wording."""

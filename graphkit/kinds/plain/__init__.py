@@ -1,0 +1,1 @@
+"""Each firm has one capacity and one list."""

@@ -1,0 +1,31 @@
+"""StabilityCheck an allocation against plain lists. `rules.survey` takes any market."""
+
+import numpy as np
+
+from graphkit.engine.kernels.stability import ListArrays, find_blocking, partner_ranks, worst_held
+from graphkit.model.market import Market
+from graphkit.model.matching import Matching
+from graphkit.model.stability import StabilityCheck
+from graphkit.model.types import Ints
+
+
+def check_lists(allocation: Matching) -> StabilityCheck:
+    market = allocation.market
+    own_rank, rank_there = list_ranks(allocation)
+    worst_rank, worst_worker = worst_held(allocation.firm_of, rank_there, len(market.firms))
+    room = market.capacity - allocation.loads
+    blocking, (waiting, envy, vacancy) = find_blocking(*_lists(market), market.mirror, own_rank, worst_rank, room)
+    excess = np.maximum(-room, 0)
+    return StabilityCheck(
+        allocation, own_rank, rank_there, worst_rank, worst_worker, blocking, waiting, envy, vacancy, excess
+    )
+
+
+def list_ranks(allocation: Matching) -> tuple[Ints, Ints]:
+    """By worker: its rank of its firm, and that firm's rank of it."""
+    return partner_ranks(*_lists(allocation.market), allocation.market.mirror, allocation.firm_of)
+
+
+def _lists(market: Market) -> tuple[ListArrays, ListArrays]:
+    workers, firms = (ListArrays(s.start, s.partner, s.rank) for s in (market.worker_lists, market.firm_lists))
+    return workers, firms

@@ -1,0 +1,1 @@
+"""Several firms (projects) share one supervisor's list and capacity."""

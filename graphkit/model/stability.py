@@ -1,0 +1,314 @@
+"""An allocation's standing against the lists as submitted, in arrays, with its rows built on demand."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.model.lists import runs
+from graphkit.model.market import Market
+from graphkit.model.matching import Matching
+from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
+
+ROWS_AT_ONCE = 10_000
+
+
+class BlockingPair(NamedTuple):
+    """A worker and a firm who would both rather be together, with the evidence."""
+
+    worker: str
+    firm: str
+    kind: Literal["envy", "vacancy"]
+    worker_rank: int
+    """The worker's rank of the firm."""
+    placed_at: str | None
+    placed_rank: int | None
+    firm_rank: int
+    """The firm's rank of the worker."""
+    took_instead: str | None
+    """With envy, the worst worker that the firm holds."""
+    took_rank: int | None
+    """None also if the firm does not list that worker."""
+
+
+class FirmRow(NamedTuple):
+    firm: str
+    capacity: int
+    load: int
+    applicants: int
+    first_choices: int
+    unmatched_applicants: int
+    waiting: int
+    """Workers it lists who would rather be there."""
+    cutoff: int | None
+    """Its rank of the worst worker it holds; None if it holds nobody or someone it does not list, or has pools."""
+    blocking_pairs: int
+
+
+class RankedClaims(NamedTuple):
+    """Workers' standings at firms, a row for each pool tried. Without pools, a firm is its own one pool."""
+
+    worker: Ints
+    application: Ints
+    """The entry of the workers' lists."""
+    pool: Ints
+    rank: Ints
+    """On the list of the pool, of the firm, or of its supervisor."""
+    claim: Ints
+    """With pools, the position in their arrays."""
+
+    @classmethod
+    def of_lists(cls, market: Market, applications: NDArray[Any]) -> "RankedClaims":
+        """Those of these applications that the firm lists back."""
+        lists, listed = market.worker_lists, frozen(applications[market.mirror[applications] != NOBODY])
+        worker = frozen(np.searchsorted(lists.start, listed, side="right") - 1)
+        return cls(worker, listed, lists.partner[listed], market.firm_lists.rank[market.mirror[listed]], listed)
+
+    def where(self, kept: NDArray[Any] | slice) -> "RankedClaims":
+        return RankedClaims(*(column[kept] for column in self))
+
+
+class UnderRules(NamedTuple):
+    """What pools or supervisors put in place of the lists and capacities."""
+
+    claims: RankedClaims
+    """Of every application, in their order and then as tried."""
+    preference: Ints
+    """By application: lower is better. It is the rank, unless a family application lifted some."""
+    wants_before: Ints
+    """By worker: it would rather have any application of a lower `preference`."""
+    room: Ints
+    load: Ints
+    pool_of: Ints
+    tied: Mapping[int, bool]
+    """Firms where ties leave the findings open. True: every tie-break leaves one, but no one is left by all.
+    False: there were too many tie-breaks to try, so some may be missing."""
+
+
+@dataclass(frozen=True, eq=False)
+class StabilityCheck:
+    allocation: Matching
+    own_rank: Ints
+    rank_there: Ints
+    """By worker: how its firm ranks it."""
+    worst_rank: Ints
+    """By pool, as is `worst_worker`: the last one taken. Where only a supervisor is full, the supervisor's last."""
+    worst_worker: Ints
+    blocking: Ints
+    """Entries of the workers' lists."""
+    waiting: Ints
+    """By firm, as are the three below."""
+    envy: Ints
+    vacancy: Ints
+    excess: Ints
+    """How many of those it holds it would not keep. A guaranteed place is no excess."""
+    rules: UnderRules | None = None
+
+    @classmethod
+    def under(
+        cls,
+        rules: UnderRules,
+        allocation: Matching,
+        rank_there: Ints,
+        worst_rank: Ints,
+        worst_worker: Ints,
+        blocking: NDArray[Any],
+        excess: NDArray[Any],
+    ) -> "StabilityCheck":
+        """With the counts by firm worked out."""
+
+        def by_firm(applications: NDArray[Any]) -> Ints:
+            return frozen(np.bincount(allocation.market.worker_lists.partner[applications], minlength=len(excess)))
+
+        own_rank = frozen(np.where(allocation.worker_ranks, allocation.worker_ranks, UNLISTED))
+        pairs, over = by_firm(blocking), frozen(np.maximum(excess, 0))
+        draft = cls(
+            allocation,
+            own_rank,
+            rank_there,
+            worst_rank,
+            worst_worker,
+            frozen(blocking),
+            pairs,
+            pairs,
+            pairs,
+            over,
+            rules,
+        )
+        deciding = draft.deciding(draft.blocking)
+        envy = by_firm(deciding.application[deciding.rank < worst_rank[deciding.pool]])
+        return replace(draft, waiting=by_firm(draft.wanted()), envy=envy, vacancy=pairs - envy)
+
+    @property
+    def stable(self) -> bool | None:
+        """None if nothing was found, but some firm's ties were too many to try."""
+        faults = len(self.blocking) or len(self.unacceptable()) or self.excess.any() or self.supervisor_excess().any()
+        return False if faults or any(self.tied.values()) else None if self.tied else True
+
+    @property
+    def tied(self) -> Mapping[int, bool]:
+        return self.rules.tied if self.rules else {}
+
+    @property
+    def pool_of(self) -> Ints:
+        """By worker. NOBODY also for one whom the pools of its firm would not keep."""
+        return self.rules.pool_of if self.rules else self.allocation.firm_of
+
+    @property
+    def follows_record(self) -> bool:
+        """Whether everyone sits in the pool that the allocation recorded, and in none that was worked out."""
+        recorded = self.allocation.pool_of
+        return recorded is not None and np.array_equal(recorded, self.pool_of)
+
+    @property
+    def room(self) -> Ints:
+        """By pool: its free seats."""
+        return self.rules.room if self.rules else self.allocation.market.capacity - self.allocation.loads
+
+    @property
+    def load(self) -> Ints:
+        """By pool: how many it holds. A worker whom no pool seats is counted too, so these add up to the firm's."""
+        return self.rules.load if self.rules else self.allocation.loads
+
+    @property
+    def preference(self) -> Ints:
+        return self.rules.preference if self.rules else self.allocation.market.worker_lists.rank
+
+    @property
+    def wants_before(self) -> Ints:
+        return self.rules.wants_before if self.rules else self.own_rank
+
+    def unacceptable(self) -> Ints:
+        """The workers placed where one side does not list the other."""
+        unlisted = np.maximum(self.own_rank, self.rank_there) == UNLISTED
+        return np.flatnonzero(unlisted & (self.allocation.firm_of != NOBODY)).astype(np.int32)
+
+    def wronged(self) -> Ints:
+        """The workers in a blocking pair."""
+        return frozen(
+            np.flatnonzero(np.diff(np.searchsorted(self.blocking, self.allocation.market.worker_lists.start)))
+        )
+
+    def supervisor_excess(self) -> Ints:
+        """By supervisor: how many they have beyond their capacity."""
+        heads = self.allocation.market.supervisors
+        if heads is None:
+            return frozen([])
+        loads = np.bincount(heads.of_firm + 1, self.allocation.loads, len(heads.ids) + 1)[1:]
+        return frozen(np.maximum(loads - heads.capacity, 0))
+
+    def wanted(self, firm: int | None = None) -> Ints:
+        """The applications, to any firm or to one, that their worker would rather have and that the firm lists."""
+        market, lists = self.allocation.market, self.allocation.market.worker_lists
+        better: NDArray[Any]
+        if firm is None:
+            better = np.flatnonzero(self.preference < np.repeat(self.wants_before, np.diff(lists.start)))
+        else:
+            made = frozen(np.flatnonzero(lists.partner == firm))
+            better = made[self.preference[made] < self.wants_before[np.searchsorted(lists.start, made, "right") - 1]]
+        if self.rules is None:
+            return frozen(better[market.mirror[better] != NOBODY])
+        listed = np.zeros(market.applications, dtype=bool)
+        listed[self.rules.claims.application] = True
+        return frozen(better[listed[better]])
+
+    def claims_of(self, applications: NDArray[Any]) -> RankedClaims:
+        """In the order given, and then as tried. An application that is not listed back has none."""
+        if self.rules is None:
+            return RankedClaims.of_lists(self.allocation.market, applications)
+        claims, asked = self.rules.claims, frozen(applications)
+        first, end = np.searchsorted(claims.application, asked), np.searchsorted(claims.application, asked, "right")
+        return claims.where(runs(first, end - first))
+
+    def seated(self, workers: NDArray[Any]) -> RankedClaims:
+        """The claims by which these workers hold their places. One who holds none by a claim is left out."""
+        lists, workers = self.allocation.market.worker_lists, workers[workers != NOBODY]
+        lengths = lists.start[workers + 1] - lists.start[workers]
+        entries = runs(lists.start[workers], lengths)
+        claims = self.claims_of(entries[lists.partner[entries] == np.repeat(self.allocation.firm_of[workers], lengths)])
+        return claims.where(claims.pool == self.pool_of[claims.worker])
+
+    def deciding(self, applications: NDArray[Any]) -> RankedClaims:
+        """One claim for each: the first that outranks a pool's last, else the first to a free seat, else the first."""
+        claims = self.claims_of(applications)
+        if self.allocation.market.pools is None:
+            return claims
+        opens = np.diff(claims.application, prepend=NOBODY) != 0
+        weakness = np.where(claims.rank < self.worst_rank[claims.pool], 0, 1 + (self.room[claims.pool] <= 0))
+        return claims.where(np.argsort(np.cumsum(opens) * 3 + weakness, kind="stable")[opens])
+
+    def fitted_changes(self) -> dict[int, int]:
+        """For plain lists: the least change that leaves no firm overfull, and none both wanted and with room."""
+        excess = self.allocation.loads - self.allocation.market.capacity
+        firms = np.flatnonzero((excess > 0) | ((excess < 0) & (self.waiting > 0)))
+        return dict(zip(firms.tolist(), excess[firms].tolist(), strict=True))
+
+    def firm_rows(self) -> tuple[FirmRow, ...]:
+        market, lists = self.allocation.market, self.allocation.market.worker_lists
+        firms, pools, worst = len(market.firms), market.pools, self.worst_rank
+        unmatched = np.repeat(self.allocation.firm_of == NOBODY, np.diff(lists.start))
+        applications = lists.partner, lists.partner[lists.rank == 1], lists.partner[unmatched]
+        demand = (np.bincount(chosen, minlength=firms) for chosen in applications)
+        columns: list[NDArray[Any]] = [market.capacity, self.allocation.loads, *demand, self.waiting]
+        counts = (column.tolist() for column in columns)
+        if pools:
+            lone = np.bincount(pools.firm_of, ~pools.is_guarantee, firms) == 1
+            worst = np.maximum.reduceat(worst, pools.start[:-1]) * lone
+        cutoffs = map(listed_rank, worst.tolist())
+        return tuple(map(FirmRow, market.firms, *counts, cutoffs, (self.envy + self.vacancy).tolist()))
+
+    def first_pair(self, kind: Literal["envy", "vacancy"]) -> BlockingPair:
+        """A blocking pair of a kind that there is."""
+        firms = self.allocation.market.worker_lists.partner[self.blocking]
+        f = np.flatnonzero(self.envy if kind == "envy" else self.vacancy)[0]
+        return next(pair for pair in self.pairs_at(self.blocking[firms == f]) if pair.kind == kind)
+
+    def pairs_at(self, entries: Ints) -> Iterator[BlockingPair]:
+        market, lists = self.allocation.market, self.allocation.market.worker_lists
+        w, _, p, firm_rank, _ = self.deciding(entries)
+        columns = (w, lists.partner[entries], lists.rank[entries], self.allocation.firm_of[w], self.own_rank[w])
+        rows = zip(*(c.tolist() for c in (*columns, firm_rank, self.worst_worker[p], self.worst_rank[p])), strict=True)
+        for worker, firm, rank, own, own_rank, rank_there, worst, worst_rank in rows:
+            envy = rank_there < worst_rank
+            yield BlockingPair(
+                market.workers[worker],
+                market.firms[firm],
+                "envy" if envy else "vacancy",
+                rank,
+                None if own == NOBODY else market.firms[own],
+                listed_rank(own_rank),
+                rank_there,
+                market.workers[worst] if envy else None,
+                listed_rank(worst_rank) if envy else None,
+            )
+
+
+class BlockingPairs(Sequence[BlockingPair]):
+    """By worker, then by the worker's list. Each costs four bytes until it is read."""
+
+    def __init__(self, survey: StabilityCheck) -> None:
+        self._survey = survey
+
+    def __len__(self) -> int:
+        return len(self._survey.blocking)
+
+    @overload
+    def __getitem__(self, index: int) -> BlockingPair: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[BlockingPair]: ...
+    def __getitem__(self, index: int | slice) -> BlockingPair | Sequence[BlockingPair]:
+        pairs = tuple(self._survey.pairs_at(np.atleast_1d(self._survey.blocking[index])))
+        return pairs if isinstance(index, slice) else pairs[0]
+
+    def __iter__(self) -> Iterator[BlockingPair]:
+        for first in range(0, len(self), ROWS_AT_ONCE):
+            yield from self[first : first + ROWS_AT_ONCE]
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} blocking pairs>"
+
+
+def listed_rank(rank: int) -> int | None:
+    return None if rank in (0, UNLISTED) else rank

@@ -1,0 +1,1 @@
+"""Was an allocation stable, who was wronged, and which capacities would explain it?"""

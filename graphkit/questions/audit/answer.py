@@ -1,0 +1,306 @@
+"""The answer to `audit`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from graphkit.model.audience import option
+from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed, ordinal
+from graphkit.model.edits import MarketEdits
+from graphkit.model.market import Market
+from graphkit.model.matching import Matching
+from graphkit.model.stability import BlockingPair, BlockingPairs, FirmRow, StabilityCheck
+from graphkit.model.ties import TieBreak, tie_break_json
+from graphkit.model.types import FrozenMap
+from graphkit.questions.audit import findings as findings
+from graphkit.questions.audit.position import (
+    Agreement,
+    Distances,
+    mechanisms_blocks,
+    mechanisms_json,
+    mechanisms_table,
+    position_sentence,
+)
+from graphkit.wording.breakdown import Breakdown, breakdown
+from graphkit.wording.changed_seats import ChangedSeats
+from graphkit.wording.results import (
+    Column,
+    agent_columns,
+    detail_columns,
+    lottery_phrase,
+    market_origin,
+    placements_table,
+    table_of,
+)
+from graphkit.wording.standing import cutoff_table, cutoff_texts, cutoffs, has_own_terms
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Audit(Described):
+    """What is wrong with an allocation, and what would account for it."""
+
+    allocation: Matching = field(repr=False)
+    stable: bool | None
+    """None only where ties in pools were too many to decide, and nothing else was found."""
+    from_solve: Distances
+    """How many workers `solve` places differently under `tie_break`, with each side proposing."""
+    from_worker_optimal: int
+    """The same with workers proposing; but if `ties_favoured`, with ties broken the allocation's way."""
+    from_firm_optimal: int
+    rotations_applied: tuple[int, ...] | None
+    """If stable, on plain lists: the rotations that lead to it from the matching that workers like best."""
+    rotations: int | None
+    tie_break: TieBreak | None
+    ties_favoured: bool
+    """Whether the four fields above `tie_break` come from breaking ties in the allocation's favour."""
+    mechanisms: tuple[Agreement, ...] = ()
+    """If asked for: how far each mechanism agrees with the allocation."""
+    survey: StabilityCheck = field(repr=False)
+    """Internal. Of a later round, its market has the places held before as guarantees."""
+    as_loaded: Market = field(repr=False)
+    """Internal: the market before the seat changes and withdrawals that the allocation was made under."""
+
+    @property
+    def blocking_pairs(self) -> Sequence[BlockingPair]:
+        return BlockingPairs(self.survey)
+
+    @property
+    def envy_pairs(self) -> int:
+        """How many blocking pairs have someone of lower priority in the seat."""
+        return int(self.survey.envy.sum())
+
+    @cached_property
+    def over_capacity(self) -> Mapping[str, int]:
+        """By firm: how many of those it holds it would not keep."""
+        return FrozenMap(findings.overfull_firms(self.survey))
+
+    @cached_property
+    def supervisors_over_capacity(self) -> Mapping[str, int]:
+        return FrozenMap(findings.overfull_supervisors(self.survey))
+
+    @cached_property
+    def unacceptable(self) -> Mapping[str, str]:
+        """The placements in which one side does not list the other."""
+        market, firm_of = self.allocation.market, self.allocation.firm_of
+        return FrozenMap((market.workers[w], market.firms[firm_of[w]]) for w in self.survey.unacceptable())
+
+    @cached_property
+    def firms(self) -> tuple[FirmRow, ...]:
+        return self.survey.firm_rows()
+
+    @cached_property
+    def fitted_changes(self) -> Mapping[str, int]:
+        """On plain lists, the least change of seats that accounts for every overfull firm and wanted empty seat."""
+        firms, changes = self.allocation.market.firms, {} if self.survey.rules else self.survey.fitted_changes()
+        return FrozenMap((firms[f], seats) for f, seats in changes.items())
+
+    @property
+    def explained_by_capacities(self) -> bool | None:
+        """Whether the allocation, as it stands, is stable after `fitted_changes`. None if rules leave that open."""
+        if len(self.survey.unacceptable()):
+            return False
+        return (self.stable or None) if self.survey.rules else not self.envy_pairs
+
+    def by(self, column: str) -> Breakdown:
+        """Outcomes, and who is wronged, for each value of a detail of the workers or the firms."""
+        return breakdown(column, self.allocation, found=self.survey, absent=self._made_under.withdrawn)
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        market, found = self.allocation.market, self.survey
+        wronged: Column = ("Wronged", lambda: np.isin(np.arange(len(market.workers)), found.wronged()).tolist())
+        tables = {
+            "findings": findings.findings_table(found),
+            "firms": self._whole_firms(),
+            "cutoffs": cutoff_table(found),
+            "workers": placements_table(self.allocation, more=[wronged]),
+        }
+        if not found.rules:
+            tables["changes"] = ChangedSeats(market, self.fitted_changes).whole_table("Fitted seats")
+        return tables | ({"mechanisms": mechanisms_table(self.mechanisms)} if self.mechanisms else {})
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return market_origin(self.allocation.market, self.tie_break)
+
+    def firm_table(self) -> Table:
+        """Internal."""
+        market = self.allocation.market
+        columns = (market.words.Firm, "Seats", "Placed", "Applicants", "Waiting", "Cutoff", "Blocking pairs")
+        rows = [
+            (market.firm_label(r.firm), r.capacity, r.load, r.applicants, r.waiting, cutoff, r.blocking_pairs)
+            for r, cutoff in zip(self.firms, cutoff_texts(self.survey), strict=True)
+        ]
+        return Table(market.words.Firms, columns, rows)
+
+    def csv_rows(self) -> Iterator[Sequence[Cell]]:
+        """Internal: the header, then a row a finding."""
+        return findings.csv_rows(self.survey)
+
+    def to_dict(self) -> dict[str, Any]:
+        market, found = self.survey.allocation.market, self.survey
+        answer: dict[str, Any] = {
+            "stable": self.stable,
+            "blocking_pairs": findings.pairs_json(found),
+            "over_capacity": dict(self.over_capacity),
+            "unacceptable": [{"worker": worker, "firm": firm} for worker, firm in self.unacceptable.items()],
+            "explained_by_capacities": self.explained_by_capacities,
+            "fitted_changes": dict(self.fitted_changes),
+            "rank_counts": {str(rank): n for rank, n in self.allocation.rank_counts().items()},
+            "unmatched": self._unmatched,
+            "firms": [row._asdict() for row in self.firms],
+            "from_solve": self.from_solve._asdict(),
+            "from_worker_optimal": self.from_worker_optimal,
+            "from_firm_optimal": self.from_firm_optimal,
+            "rotations_applied": None if self.rotations_applied is None else list(self.rotations_applied),
+            "rotations": self.rotations,
+            "tie_break": tie_break_json(self.tie_break),
+            "ties_favoured": self.ties_favoured,
+        }
+        if has_own_terms(market):
+            answer["cutoffs"] = [cutoff.to_dict() for cutoff in cutoffs(found) if cutoff.last]
+        if market.supervisors:
+            answer["supervisors_over_capacity"] = dict(self.supervisors_over_capacity)
+        if market.pools:
+            answer["no_tie_break_fits"] = findings.tied_firms(found, proved=True)
+            answer["undecided"] = findings.tied_firms(found, proved=False)
+        if made_under := self._made_under:
+            answer["judged_under"] = {
+                "changes": made_under.changes(self.as_loaded),
+                "withdrawn": [*made_under.withdrawn],
+            }
+        return answer | (mechanisms_json(self.mechanisms) if self.mechanisms else {})
+
+    def describe(self) -> list[Block]:
+        market = self.allocation.market
+        return [
+            self.verdict(),
+            self.basis(),
+            *findings.short_tables(self.survey),
+            self.about_ties(),
+            self.diagnosis(),
+            f"{self._ranks()} {self.position()}",
+            *(mechanisms_blocks(self.mechanisms, market.words, len(market.workers)) if self.mechanisms else ()),
+            self._ties(),
+        ]
+
+    def verdict(self) -> str:
+        """Internal."""
+        words, found = self.allocation.market.words, self.survey
+        if self.stable:
+            return "The allocation is stable: nobody was passed over, or refused a free seat that was open to them."
+        if self.stable is None:
+            return "Nothing was found, but the allocation is not proved stable."
+        pairs, parts = len(self.blocking_pairs), []
+        if pairs:
+            kinds = {"envy": self.envy_pairs, "vacancy": pairs - self.envy_pairs}
+            split = ", ".join(f"{'all' if n == pairs > 1 else f'{n:,}'} {kind}" for kind, n in kinds.items() if n)
+            wronged = words.count_workers(len(found.wronged()))
+            parts.append(f"{count(pairs, 'blocking pair')} ({split}) affecting {wronged}")
+        if self.over_capacity:
+            parts.append(f"{words.count_firms(len(self.over_capacity))} over capacity")
+        if self.supervisors_over_capacity:
+            parts.append(f"{count(len(self.supervisors_over_capacity), 'supervisor')} over capacity")
+        if misplaced := len(found.unacceptable()):
+            parts.append(count(misplaced, "unacceptable placement"))
+        if unfit := findings.tied_firms(found, proved=True):
+            parts.append(f"{words.count_firms(len(unfit))} whose intake no tie-break would give")
+        return f"The allocation is not stable: {'; '.join(parts)}."
+
+    def diagnosis(self) -> str:
+        """Internal."""
+        market, words = self.allocation.market, self.allocation.market.words
+        if self.stable or self.survey.rules:
+            if market.pools and self.explained_by_capacities is None and not self._is_round:
+                keep_all = option("stabilize --keep-all --action both", "stabilize(keep_all=True, action='both')")
+                return f"To see whether other seats in the pools would explain it, use {keep_all}."
+            return ""
+        seats = ChangedSeats(market, self.fitted_changes).phrase()
+        if self.explained_by_capacities:
+            return f"Other capacities would explain it: {seats}, and it is stable as it stands. No less would do."
+        causes = []
+        if self.envy_pairs:
+            firms = words.count_firms(int(np.count_nonzero(self.survey.envy)))
+            causes.append(f"{firms} took someone of lower priority than {words.a_worker} who wanted the seat")
+        if misplaced := len(self.survey.unacceptable()):
+            causes.append(f"{count(misplaced, 'placement is', 'placements are')} off a list")
+        rest = f" To account for the seats alone, {seats}." if self.fitted_changes else ""
+        return f"No capacities can explain it: {listed(causes)}.{rest}"
+
+    def position(self) -> str:
+        """Internal: where the allocation stands among the stable matchings."""
+        words, applied = self.allocation.market.words, self.rotations_applied
+        favoured = Distances(self.from_worker_optimal, self.from_firm_optimal) if self.ties_favoured else None
+        if self._is_round:
+            ours, apart = f"the round that {option('next-round', 'next_round')} computes", self.from_solve.workers
+            return f"It differs from {ours} for {words.count_workers(apart)}." if apart else f"It is {ours}."
+        steps = None if applied is None else len(applied)
+        return position_sentence(words, self.from_solve, favoured, steps, self.rotations, self.tie_break is not None)
+
+    @property
+    def _is_round(self) -> bool:
+        return self.survey.allocation.market is not self.allocation.market
+
+    @cached_property
+    def _made_under(self) -> MarketEdits:
+        return MarketEdits.between(self.as_loaded, self.allocation.market)
+
+    @property
+    def _unmatched(self) -> int:
+        """Those who have withdrawn are not."""
+        gone = sum(worker not in self.allocation for worker in self._made_under.withdrawn)
+        return len(self.allocation.market.workers) - len(self.allocation) - gone
+
+    def basis(self) -> str:
+        """Internal: the seats, withdrawals and round under which it is judged."""
+        made_under = self._made_under
+        parts = [f"with {made_under.phrase(self.as_loaded)}"] if made_under else []
+        if self._is_round:
+            parts.insert(0, "as a later round, in which each may keep the place they held")
+        return f"It is judged {', '.join(parts)}." if parts else ""
+
+    def about_ties(self) -> str:
+        """Internal: the firms where ties leave the findings open."""
+        unfit, undecided = (
+            listed(list(map(self.allocation.market.firm_label, findings.tied_firms(self.survey, proved))))
+            for proved in (True, False)
+        )
+        said = [
+            unfit and f"At {unfit}, every way of breaking the ties leaves a finding, but which one depends on the way.",
+            undecided
+            and f"At {undecided}, there are too many ways of breaking the ties to try: findings may be missing.",
+        ]
+        return " ".join(filter(None, said))
+
+    def _ranks(self) -> str:
+        market, counts = self.allocation.market, self.allocation.rank_counts()
+        parts = [f"{counts[rank]:,} their {ordinal(rank)}" for rank in (2, 3) if rank in counts]
+        if lower := sum(n for rank, n in counts.items() if rank > 3):
+            parts.append(f"{lower:,} a lower one")
+        got = listed([f"{market.words.count_workers(counts.get(1, 0))} got their 1st choice", *parts])
+        return f"{got}; {count(self._unmatched, 'is', 'are')} unmatched."
+
+    def _ties(self) -> Note:
+        if self.tie_break is None:
+            return Note("")
+        lottery = lottery_phrase(self.tie_break, self.allocation.market.words)
+        return Note(f"Ties never count as findings. Only the matchings compared with it come from {lottery}.")
+
+    def _whole_firms(self) -> WholeTable:
+        market, details = self.allocation.market, self.allocation.market.details
+
+        def column(heading: str, key: str) -> Column:
+            return heading, lambda: [getattr(row, key) for row in self.firms]
+
+        counts = {"Seats": "capacity", "Placed": "load", "Applicants": "applicants", "Put it 1st": "first_choices"}
+        counts |= {"Applicants with no place": "unmatched_applicants", "Waiting": "waiting"}
+        columns: list[Column] = [
+            *agent_columns(market.words.Firm, market.firm_roster, np.arange(len(market.firms))),
+            *(column(*item) for item in counts.items()),
+            ("Cutoff", lambda: cutoff_texts(self.survey)),
+            column("Blocking pairs", "blocking_pairs"),
+            ("Excess", self.survey.excess.tolist),
+            *detail_columns(details.firms.without(details.firm_name)),
+        ]
+        return table_of(market.words.Firms, len(market.firms), columns)

@@ -1,0 +1,194 @@
+"""An audit's findings with their evidence: in short tables, in one whole table, as CSV and as JSON."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphkit.model.audience import option
+from graphkit.model.description import Cell, Table, WholeTable, ordinal
+from graphkit.model.ids import Roster
+from graphkit.model.market import Market
+from graphkit.model.pools import GUARANTEE
+from graphkit.model.stability import ROWS_AT_ONCE, BlockingPair, BlockingPairs, StabilityCheck, listed_rank
+from graphkit.model.types import UNLISTED
+from graphkit.wording.results import supervisor_of
+from graphkit.wording.standing import Standing, has_own_terms, last_taken, standings
+
+_SHOWN = 5
+
+
+class _Evidence(NamedTuple):
+    pair: BlockingPair
+    standing: Standing
+    took: Standing | None
+
+
+class _Other(NamedTuple):
+    """A finding that is no blocking pair. With `supervisor_over_capacity`, `firm` is the supervisor."""
+
+    finding: str
+    firm: str
+    excess: int | None = None
+    worker: str | None = None
+    worker_rank: int | None = None
+    firm_rank: int | None = None
+
+
+def overfull_supervisors(found: StabilityCheck) -> dict[str, int]:
+    heads = found.allocation.market.supervisors
+    return _named(heads.ids if heads else (), found.supervisor_excess())
+
+
+def overfull_firms(found: StabilityCheck) -> dict[str, int]:
+    return _named(found.allocation.market.firms, found.excess)
+
+
+def tied_firms(found: StabilityCheck, proved: bool) -> list[str]:
+    """Those at fault under every tie-break with no one finding certain, or else those not decided."""
+    return [found.allocation.market.firms[f] for f, exhausted in found.tied.items() if exhausted == proved]
+
+
+def pairs_json(found: StabilityCheck) -> list[dict[str, Any]]:
+    if not has_own_terms(found.allocation.market):
+        return [pair._asdict() for pair in BlockingPairs(found)]
+    return [
+        pair._asdict() | {"standing": standing.to_dict(), "took_standing": took and took.to_dict()}
+        for pair, standing, took in _evidence(found, len(found.blocking))
+    ]
+
+
+def csv_rows(found: StabilityCheck) -> Iterator[Sequence[Cell]]:
+    yield ("finding", *(name for name in BlockingPair._fields if name != "kind"), "excess")
+    for pair in BlockingPairs(found):
+        yield (pair.kind, *pair[:2], *pair[3:], None)
+    for it in _others(found):
+        yield (it.finding, it.worker, it.firm, it.worker_rank, None, None, it.firm_rank, None, None, it.excess)
+
+
+def findings_table(found: StabilityCheck) -> WholeTable:
+    market = found.allocation.market
+    words, workers, firms, termed = market.words, market.worker_roster, market.firm_roster, has_own_terms(market)
+    wanted = {
+        "finding": "Finding",
+        **_agent_headings("worker", words.Worker, workers),
+        **_agent_headings("firm", words.Firm, firms),
+        **({"pool": "Pool"} if any(market.pools.names if market.pools else ()) else {}),
+        **({"supervisor": "Supervisor"} if market.supervisors else {}),
+        "worker_rank": "Choice",
+        **_agent_headings("placed_at", "Placed at", firms),
+        "placed_rank": "Choice got",
+        "firm_rank": "Priority rank",
+        **({"standing": "Priority"} if termed else {}),
+        **_agent_headings("took_instead", "Took instead", workers),
+        "took_rank": "Their rank",
+        **({"took": "Their priority"} if termed else {}),
+        "excess": "Excess",
+    }
+
+    def facts() -> Iterator[dict[str, Any]]:
+        for pair, standing, took in _evidence(found, len(found.blocking)):
+            terms = {"standing": str(standing), "took": took and str(took)} if termed else {}
+            yield pair._asdict() | terms | {"finding": pair.kind, "pool": standing.pool}
+        for other in _others(found):
+            of_supervisor = other.finding == "supervisor_over_capacity"
+            yield other._asdict() | ({"firm": None, "supervisor": other.firm} if of_supervisor else {})
+
+    def rows() -> Iterator[Sequence[Cell]]:
+        named = [(key, workers) for key in ("worker", "took_instead")] + [(key, firms) for key in ("firm", "placed_at")]
+        for row in facts():
+            for key, side in named:
+                if side.name_of and row.get(key) is not None and (at := side.find_id(row[key])) is not None:
+                    row[f"{key}_name"] = side.name_of(at) or None
+            if market.supervisors and row["firm"] is not None:
+                row["supervisor"] = supervisor_of(market, market.firm_index(row["firm"]))
+            yield tuple(map(row.get, wanted))
+
+    return WholeTable("Findings", list(wanted.values()), len(found.blocking) + sum(1 for _ in _others(found)), rows)
+
+
+def short_tables(found: StabilityCheck) -> list[Table]:
+    market = found.allocation.market
+    words, misplaced = market.words, found.unacceptable()
+    cut: dict[str, Any] = {"shown": _SHOWN, "rest": f"{option('--output or --json', 'to_frame()')} lists them all"}
+
+    def not_listed_by(it: _Other) -> str:
+        if it.worker_rank:
+            return f"the {words.firm}"
+        # Pools list only their applicants, so they say nothing of anyone else.
+        return f"the {words.worker}" if it.firm_rank or market.pools else "either"
+
+    unacceptable = (
+        (
+            market.worker_label(it.worker or ""),
+            market.firm_label(it.firm),
+            not_listed_by(it),
+        )
+        for it in _unacceptable(found)
+    )
+    firms = [(market.firm_label(firm), excess) for firm, excess in overfull_firms(found).items()]
+    heads = list(overfull_supervisors(found).items())
+    evidence = (words.Worker, "Wanted (choice)", "Got (choice)", "Priority", f"The {words.firm} instead")
+    pairs = (_short_row(market, *row) for row in _evidence(found, _SHOWN))
+    return [
+        Table.cut("Blocking pairs", evidence, pairs, len(found.blocking), **cut),
+        *(
+            Table.cut(title, (who, f"Extra {words.workers}"), sorted(rows, key=lambda row: -row[1]), len(rows), **cut)
+            for title, who, rows in (("Over capacity", words.Firm, firms), ("Overloaded", "Supervisor", heads))
+        ),
+        Table.cut(
+            "Unacceptable placements", (words.Worker, words.Firm, "Not listed by"), unacceptable, len(misplaced), **cut
+        ),
+    ]
+
+
+def _short_row(market: Market, pair: BlockingPair, standing: Standing, took: Standing | None) -> Sequence[Cell]:
+    def ranked(label: str, rank: int | None) -> str:
+        return f"{label} ({ordinal(rank) if rank else 'not listed'})"
+
+    if pair.took_instead is None:
+        instead = "did not keep their place" if standing.pool == GUARANTEE else "left a seat empty"
+    else:
+        rival = market.worker_label(pair.took_instead)
+        instead = f"took {rival} ({took})" if took else f"took {ranked(rival, pair.took_rank)}"
+    in_pool = f" in the {standing.pool} pool" if standing.pool not in (None, GUARANTEE) else ""
+    lifted = ", moved up for a sibling" if pair.worker_rank >= (pair.placed_rank or UNLISTED) else ""
+    return (
+        market.worker_label(pair.worker),
+        ranked(market.firm_label(pair.firm), pair.worker_rank) + lifted,
+        "no place" if pair.placed_at is None else ranked(market.firm_label(pair.placed_at), pair.placed_rank),
+        f"{standing}{in_pool}",
+        instead,
+    )
+
+
+def _evidence(found: StabilityCheck, most: int) -> Iterator[_Evidence]:
+    for first in range(0, most, ROWS_AT_ONCE):
+        entries = found.blocking[first : min(most, first + ROWS_AT_ONCE)]
+        claims = found.deciding(entries)
+        columns = found.pairs_at(entries), standings(found.allocation.market, claims), last_taken(found, claims.pool)
+        for pair, standing, took in zip(*columns, strict=True):
+            yield _Evidence(pair, standing, took if pair.kind == "envy" else None)
+
+
+def _others(found: StabilityCheck) -> Iterator[_Other]:
+    yield from _unacceptable(found)
+    yield from (_Other("over_capacity", *item) for item in overfull_firms(found).items())
+    yield from (_Other("supervisor_over_capacity", *item) for item in overfull_supervisors(found).items())
+    yield from (_Other("no_tie_break_fits", firm) for firm in tied_firms(found, proved=True))
+    yield from (_Other("undecided", firm) for firm in tied_firms(found, proved=False))
+
+
+def _unacceptable(found: StabilityCheck) -> Iterator[_Other]:
+    market, firm_of = found.allocation.market, found.allocation.firm_of
+    for w in found.unacceptable():
+        ranks = (listed_rank(int(side[w])) for side in (found.own_rank, found.rank_there))
+        yield _Other("unacceptable", market.firms[firm_of[w]], None, market.workers[w], *ranks)
+
+
+def _agent_headings(key: str, heading: str, side: Roster) -> dict[str, str]:
+    return {key: heading} | ({f"{key}_name": f"{heading} name"} if side.name_of else {})
+
+
+def _named(ids: Sequence[str], amounts: Any) -> dict[str, int]:
+    return {ids[at]: int(amounts[at]) for at in np.flatnonzero(amounts).tolist()}

@@ -1,0 +1,84 @@
+"""How near an allocation is to the matchings that could have been computed."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from graphkit.model.description import Block, WholeTable, count, listed
+from graphkit.model.words import Words
+
+
+class Distances(NamedTuple):
+    """How many workers each side's optimal matching places differently."""
+
+    workers: int
+    firms: int
+
+
+class Agreement(NamedTuple):
+    """How many workers a mechanism treats as the allocation does, counting those that both leave out."""
+
+    mechanism: str
+    agrees: int
+    agrees_ties_favoured: int | None
+    """The same when the allocation's own pairs win their ties. None if there are no ties."""
+
+    @property
+    def best(self) -> int:
+        return max(self.agrees, self.agrees_ties_favoured or 0)
+
+
+def position_sentence(
+    words: Words, solved: Distances, favoured: Distances | None, applied: int | None, rotations: int | None, tied: bool
+) -> str:
+    """`applied` of the `rotations` lead to it, with ties in its favour if there is a `favoured`."""
+    if rotations == 0 and favoured is None:
+        return "It is the only stable matching" + (" under this lottery." if tied else ".")
+    steps = "" if applied is None else f"{applied:,} of the {count(rotations or 0, 'rotation')} between them"
+    plain = _from_solve(words, solved)
+    if favoured is None:
+        return plain + (f". It applies {steps}." if steps else ".")
+    if rotations == 0:
+        return f"{plain}. Had ties gone its way, it would be the only stable matching."
+    return (
+        f"{plain}. Had ties gone its way, it would differ from what {words.workers} proposing would give for "
+        f"{favoured.workers:,} and from what {words.firms} proposing would give for {favoured.firms:,}"
+    ) + (f", and apply {steps}." if steps else ".")
+
+
+def _from_solve(words: Words, solved: Distances) -> str:
+    ours, theirs = f"{words.worker}-optimal", f"{words.firm}-optimal"
+    if not any(solved):
+        return f"It is both the {ours} and the {theirs} matching"
+    if not all(solved):
+        same, other = (theirs, ours) if solved.workers else (ours, theirs)
+        return f"It is the {same} matching, and differs from the {other} one for {words.count_workers(max(solved))}"
+    apart = words.count_workers(solved.workers)
+    return f"It differs from the {ours} matching for {apart} and from the {theirs} one for {solved.firms:,}"
+
+
+def closest(agreements: Sequence[Agreement]) -> list[Agreement]:
+    """Several, if the allocation cannot tell them apart."""
+    return [each for each in agreements if each.best == max(other.best for other in agreements)]
+
+
+def mechanisms_json(agreements: Sequence[Agreement]) -> dict[str, Any]:
+    return {
+        "mechanisms": [each._asdict() for each in agreements],
+        "closest_mechanisms": [each.mechanism for each in closest(agreements)],
+    }
+
+
+def mechanisms_table(agreements: Sequence[Agreement]) -> WholeTable:
+    tied = agreements[0].agrees_ties_favoured is not None
+    columns = ["Agrees under the lottery", "With ties its way"] if tied else ["Agrees"]
+    return WholeTable.of("Mechanisms", ["Mechanism", *columns], [each[: 2 + tied] for each in agreements])
+
+
+def mechanisms_blocks(agreements: Sequence[Agreement], words: Words, workers: int) -> list[Block]:
+    nearest = closest(agreements)
+    names, best = listed([each.mechanism for each in nearest]), nearest[0].best
+    verdict = f"The closest mechanism is {names}: it" if len(nearest) == 1 else f"Equally close are {names}: each"
+    share = f"{'all' if best == workers else f'{best:,} of'} {words.count_workers(workers)}"
+    favour = ", if ties went the allocation's way" if any(each.agrees < best for each in nearest) else ""
+    caveat = "Agreement does not prove that it was the one used."
+    return [f"{verdict} agrees for {share}{favour}. {caveat}", mechanisms_table(agreements).cut()]

@@ -1,0 +1,1 @@
+"""Reduce a many-to-one market to a one-to-one market."""

@@ -1,0 +1,1 @@
+"""Find the agents who could break up a pair."""

@@ -1,0 +1,1 @@
+"""Why a worker did not get the firms it wanted more."""

@@ -1,0 +1,1 @@
+"""Could a firm gain by misreporting its seats or its list?"""

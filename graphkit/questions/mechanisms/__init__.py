@@ -1,0 +1,1 @@
+"""Set the mechanisms side by side."""

@@ -1,0 +1,145 @@
+"""The outcome of a mechanism that need not be stable, and all the mechanisms side by side."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed
+from graphkit.model.market import Market
+from graphkit.model.matching import Matching
+from graphkit.model.stability import StabilityCheck
+from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.model.types import UNLISTED, Ints
+from graphkit.questions.solve.answer import Solution
+from graphkit.wording.results import Column, agent_columns, firms_table, market_origin, ranks_or_blank, table_of
+
+if TYPE_CHECKING:
+    from graphkit.wording.breakdown import Breakdown
+
+TITLES = {
+    "deferred-acceptance": "Deferred acceptance",
+    "boston": "Boston",
+    "top-trading-cycles": "Top trading cycles",
+    "eadam": "EADAM",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class MechanismOutcome(Solution):
+    """What Boston, top trading cycles or EADAM gives. It need not be stable, and `optimal` is empty."""
+
+    @property
+    def blocking_pair_count(self) -> int:
+        """Under the ties as given, as `audit` counts them."""
+        return len(self._found.blocking)
+
+    @property
+    def wronged_count(self) -> int:
+        """How many workers are in one of those pairs."""
+        return len(self._found.wronged())
+
+    def by(self, column: str) -> "Breakdown":
+        from graphkit.wording.breakdown import breakdown
+
+        return breakdown(column, self.matching, found=self._found)
+
+    def to_dict(self) -> dict[str, Any]:
+        counts = {"blocking_pair_count": self.blocking_pair_count, "wronged_count": self.wronged_count}
+        return super().to_dict() | counts
+
+    @property
+    def _found(self) -> StabilityCheck:
+        assert self._survey is not None
+        return self._survey
+
+    def _firm_tables(self) -> dict[str, WholeTable]:
+        """No cutoffs: here the last one taken does not tell who got in."""
+        found = self._found
+        more = [("Refused", found.waiting.tolist), ("Blocking pairs", (found.envy + found.vacancy).tolist)]
+        return {"firms": firms_table(self.matching, more)}
+
+    def _verdict(self) -> str:
+        title = "The Boston mechanism" if self.mechanism == "boston" else TITLES[self.mechanism]
+        left = "It happens to leave no blocking pair here"
+        if pairs := self.blocking_pair_count:
+            wronged = self.matching.market.words.count_workers(self.wronged_count)
+            left = f"It leaves {count(pairs, 'blocking pair')}, involving {wronged}"
+        return f"{title} {self._placed()}. {left}."
+
+
+@dataclass(frozen=True, kw_only=True)
+class MechanismComparison(Described):
+    """Each mechanism on one market, under one lottery."""
+
+    outcomes: Mapping[str, MechanismOutcome]
+    """By the names that `solve` takes, deferred acceptance first."""
+    tie_break: TieBreak | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"mechanisms": self._figures(), "tie_break": tie_break_json(self.tie_break)}
+
+    def describe(self) -> list[Block]:
+        figures, words, summary = self._figures(), self._market.words, self._summary()
+
+        def leaders(key: str) -> str:
+            most = max(row[key] for row in figures.values())
+            named = [TITLES[name] for name, row in figures.items() if row[key] == most]
+            return f"{most:,} ({'all four' if len(named) == len(figures) else listed(named)})"
+
+        return [
+            f"The most {words.workers} placed is {leaders('placed')}. "
+            f"The most first choices is {leaders('first_choice')}.",
+            Table("", ("", "Deferred", "Boston", "Top trading", "EADAM"), list(summary.rows())),
+            Note(
+                f"Better and worse off are against deferred acceptance, with {words.workers} proposing, which alone is "
+                f"always stable. All four use the same lists, though under Boston and EADAM {words.a_worker} can gain "
+                "by submitting another."
+            ),
+            tie_break_note(self.tie_break),
+        ]
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        market = self._market
+        columns = agent_columns(market.words.Worker, market.worker_roster, np.arange(len(market.workers)))
+        for name, outcome in self.outcomes.items():
+            columns += _place_columns(TITLES[name], outcome.matching)
+        return {"mechanisms": self._summary(), "workers": table_of(market.words.Workers, len(market.workers), columns)}
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return market_origin(self._market, self.tie_break)
+
+    @property
+    def _market(self) -> Market:
+        return self.outcomes["deferred-acceptance"].matching.market
+
+    def _figures(self) -> dict[str, dict[str, Any]]:
+        baseline, figures = _choices(self.outcomes["deferred-acceptance"].matching), {}
+        for name, outcome in self.outcomes.items():
+            placed, choices = len(outcome.matching), _choices(outcome.matching)
+            figures[name] = {
+                "placed": placed,
+                "first_choice": int(np.count_nonzero(choices == 1)),
+                "mean_choice": int(outcome.matching.worker_ranks.sum(dtype=np.int64)) / placed if placed else None,
+                "better_off": int(np.count_nonzero(choices < baseline)),
+                "worse_off": int(np.count_nonzero(choices > baseline)),
+                "blocking_pair_count": outcome.blocking_pair_count,
+                "wronged_count": outcome.wronged_count,
+            }
+        return figures
+
+    def _summary(self) -> WholeTable:
+        labels = ("Placed", "1st choice", "Mean choice", "Better off", "Worse off", "Blocking pairs")
+        labels_and_wronged = (*labels, f"{self._market.words.Workers} in them")
+        rows = list(zip(labels_and_wronged, *(row.values() for row in self._figures().values()), strict=True))
+        return WholeTable.of("Mechanisms", ("Figure", *map(TITLES.__getitem__, self.outcomes)), rows)
+
+
+def _choices(matching: Matching) -> Ints:
+    return np.where(matching.worker_ranks, matching.worker_ranks, UNLISTED)
+
+
+def _place_columns(title: str, matching: Matching) -> list[Column]:
+    firms = agent_columns(title, matching.market.firm_roster, matching.firm_of)
+    return [*firms, (f"{title} choice", lambda: ranks_or_blank(matching.worker_ranks))]

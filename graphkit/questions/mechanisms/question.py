@@ -1,0 +1,36 @@
+"""Set the mechanisms side by side."""
+
+from graphkit.engine.mechanisms import MECHANISMS, Mechanism, run_mechanism
+from graphkit.kinds.checking import check_stability
+from graphkit.model.inputs.arguments import checked
+from graphkit.model.market import Market
+from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
+from graphkit.model.types import FrozenMap
+from graphkit.questions.mechanisms.answer import MechanismComparison, MechanismOutcome
+
+
+@checked
+def compare_mechanisms(market: Market, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> MechanismComparison:
+    """Run deferred acceptance, Boston, top trading cycles and EADAM on the same lists and lottery.
+
+    >>> workers = {"Ada": ["North", "South"], "Ben": ["North"], "Cy": ["South"]}
+    >>> market = Market.from_dicts(workers, {"North": ["Ben", "Ada"], "South": ["Ada", "Cy"]}, 1)
+    >>> boston = compare_mechanisms(market).outcomes["boston"]
+    >>> boston.matching, boston.blocking_pair_count
+    (Matching({'Ben': 'North', 'Cy': 'South'}), 1)
+    """
+    market.require_plain("A comparison of mechanisms")
+    outcomes = FrozenMap[str, MechanismOutcome](
+        (name, mechanism_outcome(market, name, tie_break)) for name in MECHANISMS
+    )
+    return MechanismComparison(outcomes=outcomes, tie_break=tie_break if market.has_ties else None)
+
+
+def mechanism_outcome(market: Market, mechanism: Mechanism, tie_break: TieBreak) -> MechanismOutcome:
+    return MechanismOutcome(
+        matching=run_mechanism(market, mechanism, tie_break),
+        optimal="workers" if mechanism == "deferred-acceptance" else "",
+        mechanism=mechanism,
+        tie_break=tie_break if market.has_ties else None,
+        surveyor=check_stability,
+    )

@@ -1,0 +1,1 @@
+"""Run a later round of a match."""

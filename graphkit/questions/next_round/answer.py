@@ -1,0 +1,217 @@
+"""The answer to `next_round`."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.model.allocations import round_record
+from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed, ordinal
+from graphkit.model.matching import Matching, Move
+from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.model.types import NOBODY, FrozenMap
+from graphkit.wording.changed_seats import ChangedSeats
+from graphkit.wording.held_shares import HeldShares, shares_json, shares_note
+from graphkit.wording.moves import gains_sentence, id_columns, move_columns, moves_json
+from graphkit.wording.results import (
+    POOLS_WORKED_OUT,
+    Column,
+    agent_columns,
+    firms_table,
+    market_origin,
+    placements_table,
+    stages_note,
+    table_of,
+)
+
+if TYPE_CHECKING:
+    from graphkit.wording.breakdown import Breakdown
+
+Cause: TypeAlias = Literal["withdrawal", "added seat", "empty seat", "guarantee", "exchange"]
+_MOVES_SHOWN = 12
+_OPENINGS = {"added seat": "an added seat", "empty seat": "an empty seat", "guarantee": "a guaranteed place"}
+
+
+class RoundChain(NamedTuple):
+    """Each worker after the first takes the seat that the one before leaves. In an exchange the first does too."""
+
+    cause: Cause
+    withdrawn: str | None
+    """Whose withdrawal began it."""
+    moves: tuple[Move, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class NextRound(Described):
+    """A new allocation in which nobody loses the place they hold."""
+
+    matching: Matching = field(repr=False)
+    """It remembers the withdrawals and seats so far, and its `market` has them: give it to the next round or audit."""
+    withdrawn: tuple[str, ...]
+    """In this round."""
+    chains: tuple[RoundChain, ...] = field(repr=False)
+    over_capacity: Mapping[str, int]
+    """How many holders each firm keeps for whom it has no seat."""
+    tie_break: TieBreak | None
+    previous: Matching = field(repr=False, compare=False)
+    """Internal."""
+    seats: ChangedSeats = field(repr=False, compare=False)
+    """Internal."""
+    pools_worked_out: bool = field(repr=False, compare=False)
+    """Internal: whether the round before did not say who sat in which pool."""
+    shares: HeldShares | None = field(default=None, repr=False, compare=False)
+    """Internal."""
+
+    @property
+    def number(self) -> int:
+        """Of this round. The first match is 1."""
+        assert self.matching.round is not None
+        return self.matching.round.number
+
+    @property
+    def changes(self) -> Mapping[str, int]:
+        """Each firm's net change of seats in this round."""
+        return self.seats.changes
+
+    @property
+    def moves(self) -> tuple[Move, ...]:
+        """In id order, without those who withdrew."""
+        return tuple(sorted(move for chain in self.chains for move in chain.moves))
+
+    @property
+    def pools(self) -> Mapping[str, str]:
+        """The pool of each worker seated at a firm that has pools."""
+        return FrozenMap(self.matching.pools_by_worker())
+
+    def by(self, column: str) -> "Breakdown":
+        """Outcomes for each value of a detail, against the round before. Who withdrew counts as having no place."""
+        from graphkit.wording.breakdown import breakdown
+
+        firm_of = np.where(self._has_withdrawn(), NOBODY, self.previous.firm_of)
+        return breakdown(column, self.matching, before=Matching(self.previous.market, firm_of))
+
+    def to_dict(self) -> dict[str, Any]:
+        def told(chain: RoundChain) -> dict[str, Any]:
+            moves = [{"worker": move.worker, "from": move.before, "to": move.after} for move in chain.moves]
+            return chain._asdict() | {"moves": moves}
+
+        return {
+            "matching": self.matching.to_dict(),
+            **({} if self.matching.pool_of is None else {"pools": dict(self.pools)}),
+            "withdrawn": list(self.withdrawn),
+            **self.seats.to_dict(),
+            **shares_json(self.shares),
+            "moves": moves_json(self.moves),
+            "chains": list(map(told, self.chains)),
+            "over_capacity": dict(self.over_capacity),
+            "round": round_record(self.matching),
+            "tie_break": tie_break_json(self.tie_break),
+        }
+
+    def describe(self) -> list[Block]:
+        market, words, moves = self.matching.market, self.matching.market.words, self.moves
+        remaining = len(market.workers) - int(np.count_nonzero(self._has_withdrawn()))
+        events = [
+            count(len(self.withdrawn), "withdrawal") * bool(self.withdrawn),
+            f"{count(self.seats.added, 'seat')} added" * bool(self.seats.added),
+            f"{count(self.seats.removed, 'seat')} removed" * bool(self.seats.removed),
+        ]
+        after = f", after {listed(list(filter(None, events)))}," * any(events)
+        over = [f"{market.firm_label(firm)} by {excess:,}" for firm, excess in self.over_capacity.items()]
+        rows = (
+            (number, market.worker_label(move.worker), self._destination(move), reason)
+            for number, move, reason in self._reasons()
+        )
+        return [
+            f"Round {self.number}{after} places {len(self.matching):,} of {words.count_workers(remaining)}. "
+            "Nobody loses the place they hold.",
+            self._moves_sentence(),
+            Table.cut("", ("Chain", words.Worker, "To (choice)", "Takes"), rows, len(moves), shown=_MOVES_SHOWN),
+            f"Still above capacity: {listed(over)}. Those seats are not refilled when left." if over else "",
+            Note(POOLS_WORKED_OUT if self.pools_worked_out else ""),
+            shares_note(self.shares),
+            stages_note(self.matching),
+            tie_break_note(self.tie_break),
+        ]
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        market, before = self.matching.market, self.previous
+        history = [
+            ("This round", self._outcomes),
+            *agent_columns("Held before", market.firm_roster, before.firm_of),
+        ]
+        loads = [("Placed before", before.loads.tolist)]
+        return {
+            "workers": placements_table(self.matching, history),
+            "moves": self._moves_table(),
+            "firms": firms_table(self.matching, loads),
+            "changes": self.seats.whole_table("Seats changed"),
+        }
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        edits = self.matching.edits
+        rows: list[tuple[str, Cell]] = [("Round", self.number), ("Withdrawn so far", len(edits.withdrawn))]
+        return rows + market_origin(self.previous.market, self.tie_break)
+
+    def _moves_sentence(self) -> str:
+        """Only a family application can prefer what was listed lower."""
+        market, moves = self.matching.market, self.moves
+        upward = [move for move in moves if move.gain > 0]
+        if len(upward) == len(moves):
+            return gains_sentence(market, moves)
+        following = len(moves) - len(upward)
+        return (
+            f"{gains_sentence(market, upward)} "
+            * bool(upward)
+            + f"{market.words.count_workers(following)} {'follows' if following == 1 else 'follow'} a sibling, as "
+            f"their family application asks, to {market.words.a_firm} that they had not listed above their place."
+        )
+
+    def _moves_table(self) -> WholeTable:
+        market = self.matching.market
+        told = list(self._reasons())
+        moves = [move for _, move, _ in told]
+        columns: list[Column] = [
+            ("Chain", lambda: [number for number, _, _ in told]),
+            ("Cause", lambda: [self.chains[number - 1].cause for number, _, _ in told]),
+            *(column for column in move_columns(market, moves) if column[0] != "Effect"),
+            ("Effect", lambda: ["better" if move.gain > 0 else "follows a sibling" for move in moves]),
+            *id_columns("Seat left by", market.worker_roster, [w for c in self.chains for w in _predecessors(c)]),
+        ]
+        return table_of("Moves", len(moves), columns)
+
+    def _reasons(self) -> Iterator[tuple[int, Move, str]]:
+        label = self.matching.market.worker_label
+        for number, chain in enumerate(self.chains, 1):
+            for move, leaver in zip(chain.moves, _predecessors(chain), strict=True):
+                if leaver is None:
+                    yield number, move, _OPENINGS[chain.cause]
+                else:
+                    yield number, move, f"from {label(leaver)}{', who withdrew' * (leaver == chain.withdrawn)}"
+
+    def _destination(self, move: Move) -> str:
+        assert move.after is not None and move.rank_after is not None
+        return f"{self.matching.market.firm_label(move.after)} ({ordinal(move.rank_after)})"
+
+    def _has_withdrawn(self) -> NDArray[np.bool_]:
+        gone = frozenset(self.matching.edits.withdrawn)
+        return np.fromiter(map(gone.__contains__, self.matching.market.workers), bool)
+
+    def _outcomes(self) -> list[Cell]:
+        before, after = self.previous.firm_of, self.matching.firm_of
+        cases = {
+            "withdrawn": self._has_withdrawn(),
+            "no place": after == NOBODY,
+            "stays": before == after,
+            "newly placed": before == NOBODY,
+        }
+        outcomes: list[Cell] = np.select(list(cases.values()), list(cases), "moves").tolist()
+        return outcomes
+
+
+def _predecessors(chain: RoundChain) -> list[str | None]:
+    """Who left the seat that each mover takes."""
+    workers = [move.worker for move in chain.moves]
+    return [workers[-1] if chain.cause == "exchange" else chain.withdrawn, *workers[:-1]]

@@ -1,0 +1,105 @@
+"""Run a later round of a match."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.kinds.pools.rounds.holding import firms_without_record, places_held, settle_round, with_round_changes
+from graphkit.kinds.pools.rounds.round_market import Held
+from graphkit.model.allocations import resolve_allocation, with_pools_of
+from graphkit.model.edits import MarketEdits
+from graphkit.model.errors import InputError, SelfCheckError
+from graphkit.model.inputs.arguments import checked
+from graphkit.model.market import Market, SeatChanges
+from graphkit.model.matching import Matching
+from graphkit.model.rounds import Round
+from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
+from graphkit.model.types import NOBODY, UNLISTED, FrozenMap
+from graphkit.questions.next_round.answer import NextRound
+from graphkit.questions.next_round.chains import chains_of
+from graphkit.questions.seats.reworking import shares_held
+from graphkit.wording.changed_seats import ChangedSeats
+
+
+@checked
+def next_round(
+    market: Market,
+    allocation: Mapping[Any, Any],
+    *,
+    withdraw: Iterable[str] = (),
+    seats: SeatChanges | None = None,
+    tie_break: TieBreak = DEFAULT_TIE_BREAK,
+) -> NextRound:
+    """Withdrawn workers leave, each holder goes to the head of its own firm's list, and workers propose.
+
+    So nobody loses the place they hold, even where `seats` leaves too few; such a seat is not refilled.
+    Whoever is in the market and holds no place takes part, and that is how late applicants come in.
+    The `matching` of an earlier round brings its withdrawals and seats with it.
+
+    >>> workers = {"Ada": ["North"], "Ben": ["North", "South"], "Cy": ["South"]}
+    >>> market = Market.from_dicts(workers, {"North": ["Ada", "Ben"], "South": ["Ben", "Cy"]}, 1)
+    >>> next_round(market, {"Ada": "North", "Ben": "South"}, withdraw=["Ada"]).matching
+    Matching({'Ben': 'North', 'Cy': 'South'})
+    """
+    market.require_plain("A later round", allowing=("pools", "stages"))
+    if isinstance(withdraw, str):
+        raise InputError(f"withdraw is a list of {market.words.workers}, such as [{withdraw!r:.60}]")
+    previous = resolve_allocation(market, allocation)
+    gone = np.unique([market.worker_index(worker) for worker in withdraw]).astype(np.int32)
+    withdrawn = tuple(market.workers[w] for w in gone.tolist())
+    market = with_round_changes(previous.market, withdrawn, seats or {})
+
+    before = places_held(previous, tie_break)
+    held = before.without(gone)
+    after, above_capacity = settle_round(market, held, tie_break)
+    changed = replace(MarketEdits.between(previous.market, market), withdrawn=withdrawn)
+    seated = Matching(market, *after)
+    # By name, a holder with no seat at a firm without pools is in its one pool, as a saved round has it.
+    matching = with_pools_of(seated, seated).remembering(previous.edits.then(changed), _round(previous, held, after))
+    _require_places_kept(Matching(market, held.firm_of), matching)
+    return NextRound(
+        matching=matching,
+        withdrawn=withdrawn,
+        chains=tuple(chains_of(previous, before, after, market, gone)),
+        over_capacity=FrozenMap((firm, n) for firm, n in zip(market.firms, above_capacity.tolist(), strict=True) if n),
+        tie_break=tie_break if market.has_ties else None,
+        shares=shares_held(market, [firm for firm, _, _ in changed.seats]),
+        previous=previous,
+        seats=_changed_seats(previous.market, market, changed),
+        pools_worked_out=_has_several_pools(market, firms_without_record(previous)),
+    )
+
+
+def _has_several_pools(market: Market, firms: NDArray[Any]) -> bool:
+    return any(len(market.pool_capacities(market.firms[f])) > 1 for f in firms.tolist())
+
+
+def _round(previous: Matching, held: Held, after: Held) -> Round:
+    market = previous.market
+    before: dict[str, tuple[str, str] | None] = {}
+    differs = held.firm_of != after.firm_of
+    for w in np.flatnonzero(differs | (held.pool_of != after.pool_of) if market.pools else differs).tolist():
+        f, p = held.firm_of[w], held.pool_of[w]
+        pool = market.pools.names[p] if market.pools and p != NOBODY else ""
+        before[market.workers[w]] = None if f == NOBODY else (market.firms[f], pool)
+    return Round(number=previous.round.number + 1 if previous.round else 2, before=before)
+
+
+def _changed_seats(earlier: Market, market: Market, changed: MarketEdits) -> ChangedSeats:
+    net = {firm: market.capacities[firm] - earlier.capacities[firm] for firm, _, _ in changed.seats}
+    by_pool: dict[str, dict[str, int]] = {}
+    for firm, pool, seats in changed.seats:
+        if pool:
+            by_pool.setdefault(firm, {})[pool] = seats - earlier.pool_capacities(firm)[pool]
+    return ChangedSeats(earlier, FrozenMap((firm, n) for firm, n in net.items() if n), by_pool)
+
+
+def _require_places_kept(held: Matching, after: Matching) -> None:
+    """A family application reorders a list, so there only the having of a place can be checked."""
+    moved, pools = held.firm_of != after.firm_of, held.market.pools
+    was, now = (np.where(m.worker_ranks, m.worker_ranks, UNLISTED)[moved] for m in (held, after))
+    if np.any(now == UNLISTED if pools and pools.stages else now >= was):
+        raise SelfCheckError("a round took somebody's place away")

@@ -1,0 +1,1 @@
+"""A firm's peak, and whom it gets at each capacity."""

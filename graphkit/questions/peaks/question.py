@@ -1,0 +1,98 @@
+"""A firm's peak, and whom it gets at each capacity."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from graphkit.engine.kernels.firm_options import peaks_of
+from graphkit.engine.repair import Repair
+from graphkit.engine.strict import StrictMarket, strict_market
+from graphkit.model.errors import TooLargeError
+from graphkit.model.inputs.arguments import checked
+from graphkit.model.market import Market
+from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
+from graphkit.model.types import FrozenMap, Ints, Side, frozen
+from graphkit.questions.peaks.answer import CapacityCurve, CurvePoint, Peaks
+
+MAX_CURVE_PEAK = 3_000
+
+
+@checked
+def peaks(market: Market, firm: str | None = None, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> Peaks:
+    """The most workers that each firm, or just `firm`, gets in a stable matching at any capacity of its own.
+
+    >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
+    >>> peaks(market).peaks, peaks(market).regimes
+    ({'North': 2}, {'North': 'below'})
+    """
+    market.require_plain("The search for peaks")
+    strict = strict_market(market, tie_break)
+    firms = range(len(market.firms)) if firm is None else [market.firm_index(firm)]
+    found = zip((market.firms[f] for f in firms), peak_loads(strict, firms), strict=True)
+    return Peaks(market=market, peaks=FrozenMap(found), tie_break=strict.tie_break)
+
+
+@checked
+def capacity_curve(market: Market, firm: str, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> CapacityCurve:
+    """The firm's workers at each capacity from 0 to one past its peak, under both algorithms."""
+    market.require_plain("A capacity curve")
+    strict, f = strict_market(market, tie_break), market.firm_index(firm)
+    (peak,) = peak_loads(strict, [f])
+    if peak > MAX_CURVE_PEAK:
+        name = market.firm_label(market.firms[f])
+        raise TooLargeError(f"the peak of {name} is {peak:,}; a curve is drawn for peaks up to {MAX_CURVE_PEAK:,}")
+    by_workers, by_firms = (dict(held_by_capacity(strict, f, peak, side)) for side in ("workers", "firms"))
+
+    def cutoff(entries: Ints) -> int | None:
+        return int(strict.firm_rank[entries[-1]]) if len(entries) else None
+
+    points = tuple(
+        CurvePoint(
+            seats,
+            worker_ids(strict, by_workers[seats]),
+            worker_ids(strict, by_firms[seats]),
+            cutoff(by_workers[seats]),
+            cutoff(by_firms[seats]),
+        )
+        for seats in range(peak + 2)
+    )
+    return CapacityCurve(
+        market=market,
+        firm=market.firms[f],
+        capacity=int(market.capacity[f]),
+        peak=peak,
+        points=points,
+        tie_break=strict.tie_break,
+    )
+
+
+def peak_loads(strict: StrictMarket, firms: Sequence[int]) -> list[int]:
+    with strict.repair() as repair:
+        loads: list[int] = peaks_of(strict.graph, repair.state, frozen(firms)).tolist()
+    return loads
+
+
+def held_by_capacity(strict: StrictMarket, f: int, peak: int, side: Side) -> Iterator[tuple[int, Ints]]:
+    """The firm's entries at each capacity up to `peak + 1`, past which nothing changes.
+
+    Fewer seats continue a worker-proposing run and more continue a firm-proposing one, so this is one run.
+    """
+    if side == "workers":
+        with strict.repair() as repair:
+            repair.set_capacity(f, peak + 1)
+            repair.favour_workers()
+            yield from _sweep(repair, f, range(peak + 1, -1, -1))
+    else:
+        capacity = np.array(strict.market.capacity)
+        capacity[f] = 0
+        yield from _sweep(Repair(strict.graph, capacity, strict.solve(side, capacity)), f, range(peak + 2))
+
+
+def worker_ids(strict: StrictMarket, entries: Ints) -> tuple[str, ...]:
+    return tuple(map(strict.market.workers.__getitem__, strict.graph.worker_at[entries].tolist()))
+
+
+def _sweep(repair: Repair, f: int, capacities: range) -> Iterator[tuple[int, Ints]]:
+    for seats in capacities:
+        repair.set_capacity(f, seats)
+        yield seats, repair.held(f)

@@ -1,0 +1,1 @@
+"""Where new seats help most."""

@@ -1,0 +1,257 @@
+"""The answers to `plan` and `place_everyone`."""
+
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from graphkit.model.audience import option
+from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, listed
+from graphkit.model.errors import InputError
+from graphkit.model.market import Market
+from graphkit.model.matching import Matching, Move
+from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.model.types import FrozenMap
+from graphkit.wording.breakdown import Breakdown, breakdown
+from graphkit.wording.changed_seats import ChangedSeats, PoolChanges
+from graphkit.wording.held_shares import HeldShares, shares_json, shares_sentence
+from graphkit.wording.moves import gains_sentence, id_columns, moves_json, whole_moves
+from graphkit.wording.results import market_origin, placements_table, table_of
+from graphkit.wording.seat_change import SeatChange
+
+PlanGoal: TypeAlias = Literal["ranks", "placed"]
+_ROWS = 6
+_LINKS_FIXED = "With sibling priorities and family applications held as they are now"
+_SEAT_VALUES_UNDER_LINKS = (
+    "A single seat is valued with family links held as they are. If it moves a sibling, it may gain less or do harm."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Described):
+    """Seats to add within a budget, and what they achieve."""
+
+    status: Literal["optimal", "feasible"]
+    goal: PlanGoal
+    budget: int
+    cost: int
+    changes: Mapping[str, int]
+    pool_changes: PoolChanges = field(default_factory=FrozenMap)
+    """`{firm: {pool: seats}}`, for the firms that have pools."""
+    value: int
+    """The rank sum, or the number placed."""
+    value_before: int
+    bound: int
+    """Proved: no plan has a better value."""
+    matching: Matching = field(repr=False)
+    moves: tuple[Move, ...] = field(repr=False)
+    seat_values: Mapping[str, int] = field(repr=False)
+    """What one more seat at each firm, alone and in its best pool, would gain; best first."""
+    curve: tuple[tuple[int, int], ...] = field(repr=False)
+    """The best value found at each cost up to the budget. Each is attainable."""
+    bound_curve: tuple[tuple[int, int], ...] = field(default=(), repr=False)
+    """Costs, each with a value that no plan betters at any cost before the next."""
+    links_fixed: Mapping[str, int] | None = None
+    """With family links: the `value` and `bound` if they stayed as they are, as the curves and seat values assume."""
+    tie_break: TieBreak | None
+    baseline: Matching | None = field(default=None, repr=False, compare=False)
+    """Internal: the matching without the plan."""
+    shares: HeldShares | None = field(default=None, repr=False, compare=False)
+    """Internal."""
+
+    @property
+    def reworked_capacities(self) -> Mapping[str, int] | None:
+        """By firm: capacities that also work when the rules work each reserve out again. Otherwise None."""
+        return self.shares.capacities if self.shares else None
+
+    @property
+    def gap(self) -> float:
+        """The share of the greatest conceivable gain that the plan may be missing; 0 when it is optimal."""
+        return abs(self.value - self.bound) / max(1, abs(self.value_before - self.bound))
+
+    def by(self, column: str) -> Breakdown:
+        """Who gains, for each value of one of the market's details."""
+        return breakdown(column, self.matching, before=self.baseline)
+
+    def gain(self, value: int) -> int:
+        """Internal."""
+        return self.value_before - value if self.goal == "ranks" else value - self.value_before
+
+    def curve_rows(self) -> list[tuple[int, int, int]]:
+        """Internal: the cost, the best value found and the bound, wherever either changes."""
+        costs = {cost for cost, _ in (*self.curve, *self.bound_curve)}
+        return [(cost, _at(self.curve, cost), self._bound_at(cost)) for cost in sorted(costs)]
+
+    def to_dict(self) -> dict[str, Any]:
+        plain = ("status", "goal", "budget", "cost", "value", "value_before", "bound", "gap")
+        return {
+            **{key: getattr(self, key) for key in plain},
+            **({} if self.links_fixed is None else {"links_fixed": dict(self.links_fixed)}),
+            **self._seats.to_dict(),
+            **shares_json(self.shares),
+            "moves": moves_json(self.moves),
+            "seat_values": dict(self.seat_values),
+            "curve": [{"cost": cost, "value": value, "bound": self._bound_at(cost)} for cost, value in self.curve],
+            "bound_curve": [{"cost": cost, "bound": bound} for cost, bound in self.bound_curve],
+            "tie_break": tie_break_json(self.tie_break),
+        }
+
+    def describe(self) -> list[Block]:
+        market, words = self.matching.market, self.matching.market.words
+        measure = "the number placed"
+        if self.goal == "ranks":
+            measure = f"the {words.workers}'{'' if words.workers.endswith('s') else 's'} rank sum"
+        verdict = f"With a budget of {self.budget:,}, {self._seats.phrase()}: {measure} "
+        moved = self.value != self.value_before
+        verdict += f"goes from {self.value_before:,} to {self.value:,}." if moved else f"stays at {self.value:,}."
+        valued = [(firm, value) for firm, value in self.seat_values.items() if value]
+        rows = ((market.firm_label(firm), value) for firm, value in valued)
+        rank_sum = (
+            f"The rank sum adds up which choice each {words.worker} gets: 1 for a first choice, 2 for a second, "
+            "and one more than the length of the list for no place."
+        )
+        return [
+            f"{verdict} {self._proof()}",
+            self._seats.table(_ROWS),
+            gains_sentence(market, self.moves),
+            shares_sentence(self.shares),
+            Table.cut("The value of a single extra seat", (words.Firm, self._unit), rows, len(valued), shown=_ROWS - 1),
+            Note(_SEAT_VALUES_UNDER_LINKS if valued and self.links_fixed is not None else ""),
+            Note(rank_sum if self.goal == "ranks" else ""),
+            tie_break_note(self.tie_break),
+        ]
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        market, measure = self.matching.market, "Rank sum" if self.goal == "ranks" else "Placed"
+        firms = id_columns(market.words.Firm, market.firm_roster, list(self.seat_values))
+        values = [*firms, (self._unit, lambda: list[Cell](self.seat_values.values()))]
+        curve = ("Cost", f"{measure}, best found", f"{measure}, proved bound")
+        return _outcome_tables(self._seats, self.matching, self.moves) | {
+            "seat_values": table_of("The value of a single seat", len(self.seat_values), values),
+            "curve": WholeTable.of("Benefit against budget", curve, self.curve_rows()),
+        }
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return market_origin(self._seats.market, self.tie_break)
+
+    @property
+    def _seats(self) -> ChangedSeats:
+        if self.baseline is not None:
+            return ChangedSeats(self.baseline.market, self.changes, self.pool_changes)
+        before = self.matching.market.with_changes({firm: -seats for firm, seats in self.changes.items()})
+        return ChangedSeats(before, self.changes)
+
+    @property
+    def _unit(self) -> str:
+        return "Ranks gained" if self.goal == "ranks" else "More placed"
+
+    def _bound_at(self, cost: int) -> int:
+        return _at(self.bound_curve, cost) if self.bound_curve else self.bound
+
+    def _proof(self) -> str:
+        if self.status == "optimal":
+            return "No plan within the limits does better."
+        if self.links_fixed is not None:
+            gain, most = self.gain(self.links_fixed["value"]), self.gain(self.links_fixed["bound"])
+            if not self.changes and most:
+                return (
+                    f"{_LINKS_FIXED}, new seats might gain up to {most:,}. But new seats can shift family links, and "
+                    "no plan was found that gains under the full rules. That none does is not proved."
+                )
+            limit = ", the most that any plan gains" if gain == most else f", and no plan gains over {most:,}"
+            return (
+                "That is under the full rules, where new seats can shift family links, and it is not proved best. "
+                f"{_LINKS_FIXED} it would gain {gain:,}{limit} with them so held."
+            )
+        return (
+            f"It is the best plan found, not proved best: it gains {self.gain(self.value):,}, and the proof so far "
+            f"only rules out gains above {self.gain(self.bound):,} (a gap of {self.gap:.1%})."
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlacingPlan(SeatChange):
+    """Seats to add so that nobody who could be placed is left unmatched."""
+
+    market: Market = field(repr=False)
+    matching: Matching | None = field(default=None, repr=False)
+    moves: tuple[Move, ...] = field(default=(), repr=False)
+    unplaceable: tuple[str, ...] = field(repr=False)
+    """Workers with no acceptable firm, whom no seats can place."""
+    links_fixed: Mapping[str, int] | None = None
+    """With family links: the `lower_bound` and the `cost` found, if any, were they to stay as they are."""
+    baseline: Matching | None = field(default=None, repr=False, compare=False)
+    """Internal: the matching without the plan."""
+
+    def by(self, column: str) -> Breakdown:
+        """Who gains, for each value of one of the market's details. With no plan, how things stand."""
+        if self.matching is not None:
+            return breakdown(column, self.matching, before=self.baseline)
+        if self.baseline is None:
+            raise InputError("there is no matching to break down")
+        return breakdown(column, self.baseline)
+
+    def to_dict(self) -> dict[str, Any]:
+        placed = {} if self.matching is None else {"value": len(self.matching), "moves": moves_json(self.moves)}
+        links = {} if self.links_fixed is None else {"links_fixed": dict(self.links_fixed)}
+        return super().to_dict() | placed | links | {"unplaceable": list(self.unplaceable)}
+
+    def describe(self) -> list[Block]:
+        market, words, seats = self.market, self.market.words, self.seats_in(self.market)
+        everyone = f"everyone who has an acceptable {words.firm}" if self.unplaceable else "everyone"
+        if self.status == "infeasible":
+            verdict = f"Adding seats within the limits cannot place {everyone}: {self.reason}."
+        elif self.status == "unknown":
+            verdict = f"Not settled. {self._proof()}"
+        elif self.changes:
+            verdict = f"To place {everyone}, {seats.phrase()}. {self._proof()}"
+        else:
+            verdict = f"No seat needs to be added: {everyone} is placed already."
+        names = listed([market.worker_label(worker) for worker in self.unplaceable])
+        left_out = f"No {words.firm} is acceptable for {words.count_workers(len(self.unplaceable))}: {names}."
+        return [
+            verdict,
+            seats.table(),
+            gains_sentence(market, self.moves) if self.changes else "",
+            shares_sentence(self.shares),
+            Note(left_out if self.unplaceable else ""),
+            tie_break_note(self.tie_break),
+        ]
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        market = self.market
+        left_out = id_columns(market.words.Worker, market.worker_roster, self.unplaceable)
+        return _outcome_tables(self.seats_in(market), self.matching, self.moves) | {
+            "unplaceable": table_of(f"With no acceptable {market.words.firm}", len(self.unplaceable), left_out)
+        }
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return market_origin(self.market, self.tie_break)
+
+    def _proof(self) -> str:
+        if self.links_fixed is None or self.status == "optimal":
+            return self.proof_sentence()
+        least, cost = self.links_fixed.get("lower_bound"), self.links_fixed.get("cost")
+        if least is None:
+            fixed = f"no seats within the limits would do, since {self.reason}"
+        elif least == cost and self.fair:
+            fixed = f"the fairest solution found would cost {least:,}, and none as fair would cost less"
+        elif least == cost:
+            fixed = f"the least cost would be {least:,}"
+        else:
+            longer = option("--time-limit", "time_limit")
+            fixed = f"any solution would cost at least {least:,} (a longer {longer} may raise that)"
+        found = "No solution was found" if self.cost is None else f"That costs {self.cost:,}, and works"
+        return (
+            f"{found} under the full rules, where new seats can shift family links; nothing more is proved there. "
+            f"{_LINKS_FIXED}, {fixed}."
+        )
+
+
+def _outcome_tables(seats: ChangedSeats, matching: Matching | None, moves: Sequence[Move]) -> dict[str, WholeTable]:
+    tables = {"changes": seats.whole_table(), "moves": whole_moves(seats.market, moves)}
+    return tables if matching is None else tables | {"workers": placements_table(matching)}
+
+
+def _at(steps: Sequence[tuple[int, int]], cost: int) -> int:
+    return steps[bisect_right(steps, cost, key=lambda step: step[0]) - 1][1]

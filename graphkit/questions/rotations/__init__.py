@@ -1,0 +1,1 @@
+"""Build the rotation poset of a many-to-one market."""

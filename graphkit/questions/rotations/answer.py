@@ -1,0 +1,289 @@
+"""The rotation poset, which holds every stable matching of a market."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, listed
+from graphkit.model.errors import InputError
+from graphkit.model.market import Market
+from graphkit.model.matching import Matching, Move
+from graphkit.model.partial_order import COUNTED_DIGITS, COUNTING_STEPS, LARGEST_COUNTED_PART, Order
+from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.model.types import Ints
+from graphkit.wording.cross_check import Checkable
+from graphkit.wording.results import Column, agent_columns, market_origin, provenance, table_of
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_DIGITS_SHOWN = 18
+_LINE = 64
+
+
+@dataclass(frozen=True, slots=True)
+class Rotation:
+    """A cycle of workers, each of whom moves down their own list to the seat that the next one leaves."""
+
+    id: int
+    moves: tuple[Move, ...]
+    worker_rank_change: int
+    """What it adds to the sum of the workers' ranks: never negative."""
+    firm_rank_change: int
+    """What it adds to the sum of the firms' ranks of their workers: never positive. With pools, the pools'."""
+    pools: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+    """In a market with pools: for each move the pool left and the pool joined, "" at a firm with none."""
+
+    def to_dict(self) -> dict[str, Any]:
+        moves = [{"worker": m.worker, "from": m.before, "to": m.after} for m in self.moves]
+        for move, (left, joined) in zip(moves, self.pools, strict=False):
+            move |= {"from_pool": left or None, "to_pool": joined or None}
+        return {
+            "id": self.id,
+            "moves": moves,
+            "worker_rank_change": self.worker_rank_change,
+            "firm_rank_change": self.firm_rank_change,
+        }
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class RotationPoset(Checkable):
+    """All the stable matchings: one for each set of rotations that holds its members' predecessors."""
+
+    worker_optimal: Matching
+    """The matching before any rotation."""
+    rotations: tuple[Rotation, ...]
+    """Ids run from 1, and a rotation comes after all that precede it."""
+    precedes: tuple[tuple[int, int], ...]
+    """Pairs of ids (earlier, later), without those that other pairs imply."""
+    tie_break: TieBreak | None
+    """With ties, these are the stable matchings of the strict market that this lottery makes."""
+    pool_only_rotations: int = 0
+    """Those left out because they move workers only between the pools of a firm."""
+
+    @property
+    def market(self) -> Market:
+        return self.worker_optimal.market
+
+    @cached_property
+    def order(self) -> Order:
+        """Internal: the poset on `id - 1`."""
+        return Order(len(self.rotations), [(earlier - 1, later - 1) for earlier, later in self.precedes])
+
+    @cached_property
+    def count(self) -> int | None:
+        """How many stable matchings there are; None if counting gave up at its limit."""
+        return self.order.count_closed_sets()
+
+    def matching(self, rotations: Iterable[int]) -> Matching:
+        """The stable matching reached by applying these rotations, and all that precede them."""
+        ids = list(rotations)
+        for given in ids:
+            if given not in range(1, len(self.rotations) + 1):
+                raise InputError(
+                    f"there is no rotation {given!r}: the market has {count(len(self.rotations), 'rotation')}"
+                )
+        firm_of = self.worker_optimal.firm_of.copy()
+        for r in sorted(self.order.closure(int(given) - 1 for given in ids)):
+            workers, _, joined = self._indices[r]
+            firm_of[workers] = joined
+        return Matching(self.market, firm_of)
+
+    def rotations_of(self, matching: Mapping[str, str]) -> tuple[int, ...]:
+        """The ids of the rotations that lead to a stable matching. Any other matching is an `InputError`."""
+        target = Matching.of(self.market, matching).firm_of
+        firm_of = self.worker_optimal.firm_of.copy()
+        applied: set[int] = set()
+        for r, (workers, _, joined) in enumerate(self._indices):
+            if applied.issuperset(self.order.before[r]) and firm_of[workers[0]] != target[workers[0]]:
+                firm_of[workers] = joined
+                applied.add(r)
+        if not np.array_equal(firm_of, target):
+            lottery = " once this lottery has broken the ties" if self.tie_break else ""
+            raise InputError(f"the matching is not stable{lottery}, so no rotations lead to it")
+        return tuple(r + 1 for r in sorted(applied))
+
+    def matchings(self) -> Iterator[Matching]:
+        """Every stable matching once, lazily, starting with the worker-optimal one."""
+        yield self.worker_optimal
+        firm_of = self.worker_optimal.firm_of.copy()
+        for r, added in self.order.tour():
+            workers, left, joined = self._indices[r]
+            firm_of[workers] = joined if added else left
+            if added:
+                yield Matching(self.market, firm_of.copy())
+
+    def possible_firms(self, worker: str) -> tuple[str, ...]:
+        """The firms that the worker has in some stable matching, best first. Empty if never matched."""
+        worker = self.market.workers[self.market.worker_index(worker)]
+        if worker not in self.worker_optimal:
+            return ()
+        return (self.worker_optimal[worker], *self._later_firms.get(worker, ()))
+
+    def stable_pairs(self) -> list[tuple[str, str]]:
+        """Every (worker, firm) that is together in some stable matching."""
+        return [
+            (worker, firm)
+            for worker, best in self.worker_optimal.items()
+            for firm in (best, *self._later_firms.get(worker, ()))
+        ]
+
+    def to_networkx(self) -> nx.DiGraph[int]:
+        """A DAG on the rotations' ids, with an edge for each pair in `precedes`."""
+        import networkx as nx
+
+        graph: nx.DiGraph[int] = nx.DiGraph(**provenance(self.market, self.tie_break))
+        for rotation in self.rotations:
+            facts = rotation.to_dict()
+            graph.add_node(facts.pop("id"), label=f"Rotation {rotation.id}", **facts)
+        graph.add_edges_from(self.precedes)
+        return graph
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "rotations": [rotation.to_dict() for rotation in self.rotations],
+            "precedes": [list(pair) for pair in self.precedes],
+            "stable_matchings": self.count,
+            **({"pool_only_rotations": self.pool_only_rotations} if self.market.pools else {}),
+            "tie_break": tie_break_json(self.tie_break),
+            **self.cross_check_json(),
+        }
+
+    def verdict(self) -> str:
+        """Internal: how many stable matchings there are, and how far they differ."""
+        market = "With this lottery the market" if self.tie_break else "The market"
+        if not self.rotations:
+            none = "" if self.pool_only_rotations else ", so there are no rotations"
+            return f"{market} has exactly one stable matching{none}."
+        rotations = count(len(self.rotations), "rotation")
+        if self.count is None:
+            size = f"{rotations}, and its stable matchings are past what can be counted"
+        else:
+            size = f"{_readable(self.count)} stable matchings, linked by {rotations}"
+        workers = self.market.words.count_workers(len(self.market.workers))
+        return f"{market} has {size}. They differ for {len(self._later_firms):,} of {workers}."
+
+    def caveats(self) -> list[Note]:
+        """Internal: what was counted as one, and what the answer hangs on."""
+        words, pools, stages = self.market.words, "", ""
+        if self.market.pools:
+            pools = f"Matchings that differ only in {_possessive(words.workers)} pools count as one"
+            left_out = f"; {count(self.pool_only_rotations, 'rotation')} between pools alone left out"
+            pools += f"{left_out if self.pool_only_rotations else ''}."
+        if "stages" in self.market.rules:
+            stages = "No rotation changes a sibling's priority or list, so this holds across all the stages."
+        return [Note(pools), Note(stages), tie_break_note(self.tie_break)]
+
+    def describe(self) -> list[Block]:
+        def row(rotation: Rotation) -> tuple[Cell, ...]:
+            moves = [form.format(*move) for move in self.places(rotation)]
+            fitting = max(1, _LINE // max(len(f"{move}, ") for move in moves))
+            after = listed([str(r + 1) for r in self.order.before[rotation.id - 1]], 3)
+            return rotation.id, after or "-", listed(moves, fitting)
+
+        words, details = self.market.words, self.market.details
+        form = "{}: {} > {}" if details.worker_name or details.firm_name else "{} ({} > {})"  # names have brackets
+        limit = (
+            f"Counting gives up past {COUNTING_STEPS:,} steps, {COUNTED_DIGITS:,} digits, "
+            f"or {LARGEST_COUNTED_PART:,} rotations in one connected part."
+        )
+        return [
+            self.verdict(),
+            Table.cut(
+                f"From the {words.worker}-optimal matching to the {words.firm}-optimal one",
+                ("Rotation", "After", "Who moves (from > to)"),
+                map(row, self.rotations),
+                len(self.rotations),
+                shown=12,
+            ),
+            self.cross_check_sentence(),
+            Note(limit if self.count is None else ""),
+            *self.caveats(),
+        ]
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        market, words, rotations = self.market, self.market.words, self.rotations
+        moves = [move for rotation in rotations for move in rotation.moves]
+        workers, left, joined = np.concatenate([np.empty((3, 0), np.int32), *self._indices], axis=1)
+        pools = [pair for rotation in rotations for pair in rotation.pools]
+        by_move: list[Column] = [
+            ("Rotation", lambda: [r.id for r in rotations for _ in r.moves]),
+            *agent_columns(words.Worker, market.worker_roster, workers),
+            *agent_columns("From", market.firm_roster, left),
+            ("From choice", lambda: [move.rank_before for move in moves]),
+            *([("From pool", lambda: [pool or None for pool, _ in pools])] if market.pools else []),
+            *agent_columns("To", market.firm_roster, joined),
+            ("To choice", lambda: [move.rank_after for move in moves]),
+            *([("To pool", lambda: [pool or None for _, pool in pools])] if market.pools else []),
+        ]
+        headings = ("Rotation", *self.change_headings())
+        sizes = [(r.id, len(r.moves), r.worker_rank_change, r.firm_rank_change)[: len(headings)] for r in rotations]
+        return {
+            "moves": table_of("Moves", len(moves), by_move),
+            "rotations": WholeTable.of("Rotations", headings, sizes),
+            "precedes": WholeTable.of("Precedes", ("Earlier rotation", "Later rotation"), self.precedes),
+        }
+
+    def change_headings(self) -> list[str]:
+        """Internal: for how many move, and what that adds to each side's ranks. A firm with pools has no one list."""
+        words = self.market.words
+        sides = [words.Workers] if self.market.pools else [words.Workers, words.Firms]
+        return [f"{words.Workers} moved", *(f"{_possessive(side)} ranks" for side in sides)]
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return market_origin(self.market, self.tie_break)
+
+    def places(self, rotation: Rotation) -> list[tuple[str, str, str]]:
+        """Internal: each move's worker, and the places left and joined, as people are shown them."""
+        market = self.market
+
+        def place(firm: str | None, pool: str) -> str:
+            return market.firm_label(str(firm)) + (f"/{pool}" if pool else "")
+
+        pools = rotation.pools or [("", "")] * len(rotation.moves)
+        return [
+            (market.worker_label(move.worker), place(move.before, left), place(move.after, joined))
+            for move, (left, joined) in zip(rotation.moves, pools, strict=True)
+        ]
+
+    def _repr_html_(self) -> str:
+        from graphkit.questions.rotations.drawing import poset_scene
+
+        return super()._repr_html_() + (poset_scene(self).notebook_figure() if self.rotations else "")
+
+    def __repr__(self) -> str:
+        return f"<RotationPoset: {count(len(self.rotations), 'rotation')}>"
+
+    @cached_property
+    def _later_firms(self) -> dict[str, list[str]]:
+        firms: dict[str, list[str]] = {}
+        for rotation in self.rotations:
+            for move in rotation.moves:
+                firms.setdefault(move.worker, []).append(str(move.after))
+        return firms
+
+    @cached_property
+    def _indices(self) -> list[Ints]:
+        """For each rotation three rows: its workers, the firms they leave and those they join."""
+        workers = {worker: self.market.worker_index(worker) for worker in self._later_firms}
+        firms: dict[str | None, int] = {firm: f for f, firm in enumerate(self.market.firms)}
+        return [
+            np.array([(workers[m.worker], firms[m.before], firms[m.after]) for m in r.moves], np.int32).T
+            for r in self.rotations
+        ]
+
+
+def _readable(number: int) -> str:
+    digits = str(number)
+    if len(digits) <= _DIGITS_SHOWN:
+        return f"{number:,}"
+    return f"about {digits[0]}.{digits[1:3]} x 10^{len(digits) - 1}"
+
+
+def _possessive(plural: str) -> str:
+    return plural + ("'" if plural.endswith("s") else "'s")

@@ -1,0 +1,113 @@
+"""Draw a rotation poset."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import TYPE_CHECKING
+
+from graphkit.drawing import theme
+from graphkit.drawing.layout import layered
+from graphkit.drawing.scene import Arrowhead, Box, Group, Line, Point, Scene, Shape, Text, shortened, text_width
+from graphkit.model.partial_order import Order
+from graphkit.model.words import Words
+
+if TYPE_CHECKING:
+    from graphkit.questions.rotations.answer import Rotation, RotationPoset
+
+_MOST_ROTATIONS = 200
+_MOST_ARROWS = 500
+_MOST_WITH_MOVES = 30
+_MOVES_SHOWN = 5
+_ROW = 18
+_PADDING = 12
+_WIDEST_ID = 180
+_TILE = (78, 42)
+
+Card = tuple[Point, list[Shape]]
+
+
+def poset_scene(poset: RotationPoset, *, explorer: bool = False, most: int | None = None) -> Scene:
+    """With `explorer`, small tiles that name no worker and act as buttons."""
+    shown, words = poset.rotations[: most or drawn_rotations(poset)], poset.market.words
+    with_moves = not explorer and len(shown) <= _MOST_WITH_MOVES
+    cards = _cards(poset, shown) if with_moves else [_tile(rotation, words) for rotation in shown]
+    # Ids follow the order, so the first rotations come with all their predecessors.
+    order = Order(len(shown), [pair for pair in poset.order.pairs if pair[1] < len(shown)])
+    rise, row_width = (46, 1000) if with_moves else (34, 290 if explorer and len(shown) <= 12 else 590)
+    layout = layered(order, [size for size, _ in cards], rise=rise, row_width=row_width)
+    shapes: list[Shape] = []
+    for (_, later), (*points, (x, y)) in layout.routes.items():
+        shapes.append(Group([Line([*points, (x, y - 7)]), Arrowhead(x, y)], attributes={"data-into": later + 1}))
+    for r, (rotation, (_, card)) in enumerate(zip(shown, cards, strict=True)):
+        label = f"Rotation {rotation.id}, {words.count_workers(len(rotation.moves))}"
+        button = {"role": "button", "tabindex": 0, "aria-pressed": "false", "aria-label": label}
+        shapes.append(Group(card, layout.corners[r], {"data-rotation": rotation.id, **(button if explorer else {})}))
+    caption = [poset.verdict()]
+    if shown:
+        caption.append(
+            f"From the {words.worker}-optimal matching, each rotation moves its {words.workers} down their lists."
+        )
+    if order.pairs:
+        caption.append("An arrow leads from a rotation to one that must wait for it.")
+    if len(shown) < len(poset.rotations):
+        caption.append(f"Excerpt: the first {len(shown):,} of {len(poset.rotations):,} rotations.")
+    caption += [note.text for note in poset.caveats() if note.text]
+    return Scene(layout.width, layout.height, shapes, "Rotation poset", " ".join(caption))
+
+
+def drawn_rotations(poset: RotationPoset) -> int:
+    """How many of the first rotations a drawing has room for."""
+    arrows = accumulate(map(len, poset.order.before[:_MOST_ROTATIONS]))
+    return sum(so_far <= _MOST_ARROWS for so_far in arrows)
+
+
+def _tile(rotation: Rotation, words: Words) -> Card:
+    width, height = _TILE
+    return _TILE, [
+        Box(0, 0, width, height, theme.PALE_BLUE, theme.BLUE),
+        Text(width / 2, 18, str(rotation.id), 14, bold=True, anchor="middle"),
+        Text(
+            width / 2,
+            33,
+            shortened(words.count_workers(len(rotation.moves)), width, 11),
+            11,
+            theme.MUTED,
+            anchor="middle",
+        ),
+    ]
+
+
+def _cards(poset: RotationPoset, rotations: Sequence[Rotation]) -> list[Card]:
+    """All equally wide, with the moves in aligned columns."""
+    tables = [
+        [[shortened(name, _WIDEST_ID) for name in move] for move in poset.places(rotation)[:_MOVES_SHOWN]]
+        for rotation in rotations
+    ]
+    worker, before, after = (
+        max((text_width(row[column], bold=column == 0) for table in tables for row in table), default=0)
+        for column in range(3)
+    )
+    before_x = _PADDING + worker + 12
+    after_x = before_x + before + 24
+    width = max(after_x + after + _PADDING, 112)
+    cards: list[Card] = []
+    for rotation, table in zip(rotations, tables, strict=True):
+        more = len(rotation.moves) - len(table)
+        height = 38 + _ROW * (len(table) + bool(more))
+        shapes: list[Shape] = [
+            Box(0, 0, width, height, theme.PALE_BLUE, theme.BLUE),
+            Text(_PADDING, 20, f"Rotation {rotation.id}", 12, theme.BLUE, bold=True),
+        ]
+        for row, (name, left, joined) in enumerate(table):
+            y = 42 + _ROW * row
+            shapes += [
+                Text(_PADDING, y, name, bold=True),
+                Text(before_x, y, left, colour=theme.MUTED),
+                Text(after_x - 12, y, "→", colour=theme.MUTED, anchor="middle"),
+                Text(after_x, y, joined),
+            ]
+        if more:
+            shapes.append(Text(_PADDING, height - 14, f"and {more:,} more", colour=theme.MUTED))
+        cards.append(((width, height), shapes))
+    return cards

@@ -1,0 +1,68 @@
+"""Build the rotation poset of a many-to-one market."""
+
+from itertools import pairwise
+
+from graphkit.engine.rotations import find_rotations
+from graphkit.engine.strict import StrictMarket
+from graphkit.kinds.reduction import compiled
+from graphkit.model.inputs.arguments import checked
+from graphkit.model.market import Market
+from graphkit.model.matching import Move
+from graphkit.model.partial_order import Order
+from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
+from graphkit.questions.engines import Engine, either_engine
+from graphkit.questions.rotations.answer import Rotation, RotationPoset
+from graphkit.questions.rotations.in_firms import in_firms
+
+
+@checked
+@either_engine
+def rotation_poset(
+    market: Market, *, tie_break: TieBreak = DEFAULT_TIE_BREAK, engine: Engine = "default", cross_check: bool = False
+) -> RotationPoset:
+    """The rotations of a market and their order, which together hold all its stable matchings.
+
+    A rotation is a cycle of firms, each of which passes its worst worker to the next firm on that
+    worker's list that would take them. The sets of rotations that hold their members' predecessors
+    correspond one to one to the stable matchings (Irving and Leather, 1986). With pools, matchings
+    that place everyone at the same firms count as one. `engine` and `cross_check` ask the NetworkX
+    engine instead, or as well.
+
+    >>> workers = {"Ada": ["North", "South"], "Ben": ["South", "North"]}
+    >>> firms = {"North": ["Ben", "Ada"], "South": ["Ada", "Ben"]}
+    >>> poset = rotation_poset(Market.from_dicts(workers, firms, {"North": 1, "South": 1}))
+    >>> poset.count, poset.possible_firms("Ada")
+    (2, ('North', 'South'))
+    >>> poset.matching([1])
+    Matching({'Ada': 'South', 'Ben': 'North'})
+    """
+    market.require_plain("The rotation poset", allowing=("pools", "stages"))
+    over_pools = compiled(market, tie_break)
+    return in_firms(_plain_poset(over_pools.strict), over_pools)
+
+
+def _plain_poset(strict: StrictMarket) -> RotationPoset:
+    market = strict.market
+    found = find_rotations(strict)
+    sides = (found.left, found.joined)
+    moves = tuple(
+        map(
+            Move,
+            map(market.workers.__getitem__, found.worker.tolist()),
+            *(map(market.firms.__getitem__, strict.graph.firm_at[side].tolist()) for side in sides),
+            *(strict.worker_rank[side].tolist() for side in sides),
+        )
+    )
+    rotations = map(
+        Rotation,
+        range(1, len(found) + 1),
+        (moves[first:end] for first, end in pairwise(found.start.tolist())),
+        *(change.tolist() for change in found.rank_changes(strict)),
+    )
+    covers = Order(len(found), found.precedences.tolist()).covers()
+    return RotationPoset(
+        worker_optimal=strict.baseline,
+        rotations=tuple(rotations),
+        precedes=tuple((earlier + 1, later + 1) for earlier, later in covers),
+        tie_break=strict.tie_break,
+    )

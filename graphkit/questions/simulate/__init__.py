@@ -1,0 +1,1 @@
+"""Each worker's chance of each firm, over many tie-breaking lotteries."""

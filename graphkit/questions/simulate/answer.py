@@ -1,0 +1,137 @@
+"""The answer to `simulate`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from math import sqrt
+from typing import Any
+
+import numpy as np
+
+from graphkit.model.audience import option
+from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count
+from graphkit.model.lists import starts_of
+from graphkit.model.market import Market
+from graphkit.model.ties import TieBreak, tie_break_json
+from graphkit.model.types import Ints, Side
+from graphkit.wording.results import Column, agent_columns, market_origin, table_of
+
+_Z_95 = 1.959964
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Simulation(Described):
+    """How often each worker got each firm. These are estimates, unless the market has no ties."""
+
+    market: Market = field(repr=False)
+    lotteries: int
+    optimal: Side
+    worker: str | None
+    firm: str | None
+    tie_break: TieBreak | None
+    """The first lottery; the others take the following seeds."""
+    wins: Ints = field(repr=False)
+    """Internal: by entry of the workers' lists."""
+
+    def chances(self, worker: str) -> Mapping[str, float]:
+        """The firms that the worker ever got, best first. What is missing from 1 is the chance of no place."""
+        return self._chances(self.market.worker_index(worker))
+
+    def chance(self, worker: str, firm: str) -> float:
+        return self.chances(worker).get(self.market.firms[self.market.firm_index(firm)], 0.0)
+
+    def to_dict(self) -> dict[str, Any]:
+        answer: dict[str, Any] = {"lotteries": self.lotteries, "optimal": self.optimal}
+        if self.worker is not None and self.firm is not None:
+            chance = self.chance(self.worker, self.firm)
+            answer |= {"worker": self.worker, "firm": self.firm, "chance": chance}
+            answer["interval"] = list(self._interval(chance))
+        chances = {self.market.workers[w]: self._chances(w) for w in self._workers()}
+        return answer | {"chances": chances, "tie_break": tie_break_json(self.tie_break)}
+
+    def csv_rows(self) -> Iterator[Sequence[Cell]]:
+        """Internal: the header, then a row a chance above zero."""
+        yield "worker", "firm", "chance"
+        for w in self._workers():
+            yield from ((self.market.workers[w], *chance) for chance in self._chances(w).items())
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        market, lists, words = self.market, self.market.worker_lists, self.market.words
+        workers = np.asarray(self._workers(), dtype=np.int32)
+        won = np.flatnonzero((self.wins > 0) & np.isin(lists.owners(), workers))
+        placed = np.bincount(lists.owners()[won], self.wins[won], len(market.workers))[workers]
+        chances: list[Column] = [
+            *agent_columns(words.Worker, market.worker_roster, lists.owners()[won]),
+            *agent_columns(words.Firm, market.firm_roster, lists.partner[won]),
+            ("Choice", lambda: lists.rank[won].tolist()),
+            ("Chance", lambda: (self.wins[won] / self.lotteries).tolist()),
+        ]
+        everyone: list[Column] = [
+            *agent_columns(words.Worker, market.worker_roster, workers),
+            ("Chance of a place", lambda: (placed / self.lotteries).tolist()),
+        ]
+        return {
+            "chances": table_of("Chances", len(won), chances),
+            "workers": table_of(words.Workers, len(workers), everyone),
+        }
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return [*market_origin(self.market, self.tie_break), ("Lotteries drawn, from that seed up", self.lotteries)]
+
+    def describe(self) -> list[Block]:
+        if self.tie_break is None:
+            caveat = "The market has no ties, so there is no lottery left to draw and every outcome is certain."
+        else:
+            seeds = f"seeds from {self.tie_break.seed}, {self.market.words.side(self.optimal)} proposing"
+            caveat = f"Estimates from {count(self.lotteries, 'lottery', 'lotteries')} ({seeds}), not proofs."
+        return [*(self._everyone() if self.worker is None else self._one(self.worker)), Note(caveat)]
+
+    def _one(self, worker: str) -> list[Block]:
+        chances = self.chances(worker)
+        placed = round(sum(chances.values()) * self.lotteries) / self.lotteries
+        chance = placed if self.firm is None else self.chance(worker, self.firm)
+        low, high = self._interval(chance)
+        margin = f" (95% interval: {low:.1%} to {high:.1%})" if self.tie_break else ""
+        label = self.market.firm_label
+        outcomes = [*((label(firm), share) for firm, share in chances.items()), ("no place", 1 - placed)]
+        rows = [(outcome, 100 * share) for outcome, share in outcomes if share]
+        place = label(self.firm) if self.firm else "a place"
+        return [
+            f"{self.market.worker_label(worker)} gets {place} with a chance of {chance:.1%}{margin}.",
+            Table.cut("", ("Outcome", "%"), rows, len(rows), shown=12),
+        ]
+
+    def _everyone(self) -> list[Block]:
+        lists, workers = self.market.worker_lists, len(self.market.workers)
+        ever, always = (np.diff(starts_of(won)[lists.start]) for won in (self.wins > 0, self.wins == self.lotteries))
+        same_firm, never = int(always.sum()), int(np.count_nonzero(ever == 0))
+        placed = float(self.wins.sum(dtype=np.int64)) / self.lotteries
+        varying = workers - same_firm - never
+        words, whole = self.market.words, option("--output or --json", "to_frame()")
+        rows = [
+            (f"The same {words.firm} every time", same_firm),
+            ("No place every time", never),
+            ("Depends on the lottery", varying),
+        ]
+        return [
+            f"The lottery changed the outcome for {varying:,} of {words.count_workers(workers)}; "
+            f"{placed:,.1f} are placed on average.",
+            Table("", ("Outcome", words.Workers), rows, f"name {words.a_worker}, or use {whole}, for the chances"),
+        ]
+
+    def _workers(self) -> Sequence[int]:
+        return range(len(self.market.workers)) if self.worker is None else [self.market.worker_index(self.worker)]
+
+    def _chances(self, w: int) -> dict[str, float]:
+        lists = self.market.worker_lists
+        own = slice(lists.start[w], lists.start[w + 1])
+        outcomes = zip(lists.partner[own].tolist(), self.wins[own].tolist(), strict=True)
+        return {self.market.firms[f]: wins / self.lotteries for f, wins in outcomes if wins}
+
+    def _interval(self, chance: float) -> tuple[float, float]:
+        """Wilson's score interval, which stays honest near 0 and 1."""
+        if self.tie_break is None:
+            return chance, chance
+        spread = _Z_95**2 / self.lotteries
+        middle = (chance + spread / 2) / (1 + spread)
+        half = sqrt(spread * (chance * (1 - chance) + spread / 4)) / (1 + spread)
+        return max(0.0, min(chance, middle - half)), min(1.0, max(chance, middle + half))

@@ -1,0 +1,1 @@
+"""Find a stable matching, or the outcome of another mechanism."""

@@ -1,0 +1,110 @@
+"""The answer to `solve`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from graphkit.model.description import Block, Cell, Table, WholeTable, count
+from graphkit.model.matching import Matching
+from graphkit.model.stability import StabilityCheck
+from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.model.types import NOBODY, FrozenMap
+from graphkit.wording.cross_check import Checkable
+from graphkit.wording.results import (
+    choices_table,
+    firms_table,
+    market_origin,
+    placements_table,
+    stages_note,
+    supervisors_table,
+)
+
+if TYPE_CHECKING:
+    from graphkit.wording.breakdown import Breakdown
+
+_RANKS_SHOWN = 5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution(Checkable):
+    """A matching, and which one it is. That of deferred acceptance is stable."""
+
+    matching: Matching
+    optimal: str
+    tie_break: TieBreak | None
+    """The lottery that the answer depends on; None if there were no ties."""
+    mechanism: str = "deferred-acceptance"
+    surveyor: Callable[[Matching], StabilityCheck] | None = field(default=None, repr=False, compare=False)
+    """Internal: finds the cutoffs, once a table needs them."""
+
+    @property
+    def pools(self) -> Mapping[str, str]:
+        """The pool of each worker placed at a firm that has pools."""
+        return FrozenMap(self.matching.pools_by_worker())
+
+    def by(self, column: str) -> "Breakdown":
+        """Outcomes for each value of a detail of the workers or the firms."""
+        from graphkit.wording.breakdown import breakdown
+
+        return breakdown(column, self.matching)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "matching": self.matching.to_dict(),
+            **({} if self.matching.pool_of is None else {"pools": dict(self.pools)}),
+            "optimal": self.optimal or None,
+            "mechanism": self.mechanism,
+            "tie_break": tie_break_json(self.tie_break),
+        } | self.cross_check_json()
+
+    def describe(self) -> list[Block]:
+        choices = choices_table(self.matching, _RANKS_SHOWN)
+        return [
+            self._verdict(),
+            Table("", choices.columns, list(choices.rows())),
+            *self.matching.describe()[1:],
+            self.cross_check_sentence(),
+            stages_note(self.matching),
+            tie_break_note(self.tie_break),
+        ]
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        tables = {"workers": placements_table(self.matching), **self._firm_tables()}
+        if self.matching.market.supervisors:
+            tables["supervisors"] = supervisors_table(self.matching)
+        return tables | {"choices": choices_table(self.matching)}
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return market_origin(self.matching.market, self.tie_break)
+
+    @cached_property
+    def _survey(self) -> StabilityCheck | None:
+        return self.surveyor(self.matching) if self.surveyor else None
+
+    def _firm_tables(self) -> dict[str, WholeTable]:
+        from graphkit.wording.standing import cutoff_table, cutoff_texts
+
+        if (found := self._survey) is None:
+            return {"firms": firms_table(self.matching)}
+        more = [("Refused", found.waiting.tolist), ("Cutoff", lambda: cutoff_texts(found))]
+        return {"firms": firms_table(self.matching, more), "cutoffs": cutoff_table(found)}
+
+    def _verdict(self) -> str:
+        market, name = self.matching.market, self.optimal.replace("min-", "minimum-")
+        if self.optimal == "workers":
+            name = f"{market.words.worker}-optimal"
+        elif self.optimal == "firms":
+            name = f"{'supervisor' if market.supervisors else market.words.firm}-optimal"
+        return f"The {name} stable matching {self._placed()}."
+
+    def _placed(self) -> str:
+        market, placed, guaranteed = self.matching.market, len(self.matching), 0
+        pool_of = self.matching.pool_of
+        if market.pools and pool_of is not None:
+            guaranteed = int(np.count_nonzero(market.pools.is_guarantee[pool_of[pool_of != NOBODY]]))
+        above = f", {guaranteed:,} of them by a guarantee above capacity," if guaranteed else ""
+        empty = count(market.seats - placed + guaranteed, "seat")
+        return f"places {placed:,} of {market.words.count_workers(len(market.workers))}{above} and leaves {empty} empty"

@@ -1,0 +1,93 @@
+"""Find a stable matching, or the outcome of another mechanism."""
+
+from typing import Literal, get_args
+
+from graphkit.engine.mechanisms import MECHANISMS, Mechanism
+from graphkit.engine.strict import strict_market
+from graphkit.kinds.checking import check_stability
+from graphkit.kinds.outcome import stable_outcome
+from graphkit.model.audience import option
+from graphkit.model.errors import InputError, require_choice
+from graphkit.model.inputs.arguments import checked
+from graphkit.model.market import Market
+from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
+from graphkit.model.types import Progress, no_progress
+from graphkit.questions.engines import Engine, either_engine
+from graphkit.questions.solve.answer import Solution
+
+Optimal = Literal["workers", "firms", "egalitarian", "min-regret", "largest"]
+
+
+@checked
+@either_engine
+def solve(
+    market: Market,
+    *,
+    optimal: Optimal = "workers",
+    tie_break: TieBreak = DEFAULT_TIE_BREAK,
+    mechanism: Mechanism = "deferred-acceptance",
+    time_limit: float = 60.0,
+    progress: Progress = no_progress,
+    engine: Engine = "default",
+    cross_check: bool = False,
+) -> Solution:
+    """The stable matching that is best for the workers, best for the firms, most even, or largest.
+
+    `workers` and `firms` run deferred acceptance with that side proposing (Gale and Shapley, 1962), and
+    honour pools, stages and supervisors. `egalitarian` minimises the sum, and `min-regret` the largest, of
+    both sides' ranks over the matched pairs. With ties they choose among the stable matchings that the
+    lottery allows, scored by the ranks as submitted. `largest` places the most of any matching that no pair
+    blocks under the ties as given; it is NP-hard, and alone uses `time_limit` and `progress`.
+
+    Another `mechanism` gives a `MechanismOutcome`, which need not be stable (docs/mechanisms.md).
+    `engine` and `cross_check` ask the NetworkX engine instead, or as well (docs/networkx.md).
+
+    >>> workers = {"Ada": ["North"], "Ben": ["North"]}
+    >>> solve(Market.from_dicts(workers, {"North": ["Ben", "Ada"]}, {"North": 1})).matching
+    Matching({'Ben': 'North'})
+    """
+    require_choice("optimal", optimal, get_args(Optimal))
+    require_choice("mechanism", mechanism, MECHANISMS)
+    used = tie_break if market.has_ties else None
+    if mechanism != "deferred-acceptance":
+        from graphkit.questions.mechanisms.question import mechanism_outcome
+
+        if optimal != "workers":
+            raise InputError(
+                f"{option('--optimal', 'optimal')} chooses among stable matchings, and {mechanism} has one outcome; "
+                "give one or the other"
+            )
+        return mechanism_outcome(market, mechanism, tie_break)
+    if optimal == "workers" or optimal == "firms":
+        matching = stable_outcome(market, optimal, tie_break)
+        return Solution(matching=matching, optimal=optimal, tie_break=used, surveyor=check_stability)
+    market.require_plain(option(f"--optimal {optimal}", f"optimal={optimal!r}"))
+    if optimal == "largest":
+        return _largest(market, tie_break, time_limit, progress)
+    from graphkit.engine.egalitarian_and_regret import egalitarian, min_regret
+    from graphkit.questions.solve.even import EvenSolution
+
+    strict = strict_market(market, tie_break)
+    place, value = (egalitarian if optimal == "egalitarian" else min_regret)(strict)
+    return EvenSolution(
+        matching=strict.matching(place), optimal=optimal, tie_break=used, value=value, surveyor=check_stability
+    )
+
+
+def _largest(market: Market, tie_break: TieBreak, time_limit: float, progress: Progress) -> Solution:
+    from graphkit.questions.solve.largest import LargestSolution
+    from graphkit.search.clock import Clock
+    from graphkit.search.largest.matching import largest_stable
+
+    with Clock(time_limit, progress).catching_interrupts() as clock:
+        strict = strict_market(market, tie_break)
+        matching, bound = largest_stable(strict, clock)
+    return LargestSolution(
+        matching=matching,
+        optimal="largest",
+        tie_break=strict.tie_break,
+        surveyor=check_stability,
+        status="optimal" if len(matching) == bound else "feasible",
+        upper_bound=bound,
+        placed_by_lottery=len(strict.baseline),
+    )

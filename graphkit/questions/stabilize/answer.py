@@ -1,0 +1,140 @@
+"""The answer to `stabilize`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from graphkit.model.audience import option
+from graphkit.model.description import Block, Cell, Note, Table, WholeTable
+from graphkit.model.matching import Matching
+from graphkit.model.types import FrozenMap
+from graphkit.wording.changed_seats import ChangedSeats, PoolChanges, pool_changes_json
+from graphkit.wording.cross_check import Checkable
+from graphkit.wording.held_shares import shares_sentence
+from graphkit.wording.moves import id_columns
+from graphkit.wording.results import market_origin, placements_table, table_of
+from graphkit.wording.seat_change import SeatChange, action_option
+
+_ROWS = 6
+
+
+@dataclass(frozen=True, kw_only=True)
+class StabilizeAnswer(SeatChange, Checkable):
+    """What it takes to make an allocation stable."""
+
+    allocation: Matching = field(repr=False)
+    keep_all: bool
+    matching: Matching | None = field(default=None, repr=False)
+    """The allocation without the dropped, stable after the changes."""
+    dropped: tuple[str, ...] = ()
+    keep_all_changes: Mapping[str, int] | None = None
+    """The least change that drops nobody, whatever the action and limits; None if there is none, or time ran out."""
+    keep_all_pool_changes: PoolChanges = field(default_factory=FrozenMap)
+    keep_all_cost: int | None = None
+    keep_all_reason: str | None = None
+    """Why no change keeps everyone."""
+    never_dropped: tuple[str, ...] = field(default=(), repr=False)
+    """With stages: the workers whose place bears on a sibling's. The answer is exact given that they are kept."""
+
+    def to_dict(self) -> dict[str, Any]:
+        answer = super().to_dict()
+        if self.matching is not None:
+            answer["dropped"] = list(self.dropped)
+        if self.never_dropped:
+            answer["never_dropped"] = list(self.never_dropped)
+        if self.has_pools and self.keep_all_changes is not None:
+            answer["keep_all_pool_changes"] = pool_changes_json(self.keep_all_pool_changes)
+        return answer | {
+            "keep_all_changes": None if self.keep_all_changes is None else dict(self.keep_all_changes),
+            "keep_all_cost": self.keep_all_cost,
+            "keep_all_reason": self.keep_all_reason,
+            **self.cross_check_json(),
+        }
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        market = self.allocation.market
+        dropped = [
+            *id_columns(market.words.Worker, market.worker_roster, self.dropped),
+            *id_columns(market.words.Firm, market.firm_roster, [self.allocation[worker] for worker in self.dropped]),
+        ]
+        tables = {
+            "changes": self.seats_in(market).whole_table(),
+            "dropped": table_of("Dropped", len(self.dropped), dropped),
+        }
+        if self.matching is not None:
+            tables["workers"] = placements_table(self.matching)
+        if self.keep_all_changes is not None:
+            tables["keep_all_changes"] = self._seats_for_everyone().whole_table("Seats to keep everyone")
+        return tables
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return market_origin(self.allocation.market, self.tie_break)
+
+    def describe(self) -> list[Block]:
+        market = self.allocation.market
+        seats = self.seats_in(market)
+        dropped = ((market.worker_label(w), market.firm_label(self.allocation[w])) for w in self.dropped)
+        return [
+            self._verdict(),
+            seats.table(_ROWS) if len(seats) > 1 else "",
+            Table.cut("Dropped", (market.words.Worker, "Loses a place at"), dropped, len(self.dropped), shown=_ROWS),
+            self._keeping_everyone(),
+            shares_sentence(self.shares),
+            self.cross_check_sentence(),
+            Note(self._links_caveat()),
+            Note(self._ties_caveat()),
+        ]
+
+    def _verdict(self) -> str:
+        seats = self.seats_in(self.allocation.market)
+        kept = " with everyone kept" * self.keep_all + " with siblings' places kept" * bool(self.never_dropped)
+        if self.status == "unknown":
+            return f"Not settled. {self.proof_sentence()}"
+        if self.status == "infeasible":
+            return f"{self.means_within_limits} cannot make the allocation stable{kept}: {self.reason}."
+        dropped = f"{len(self.dropped):,} of the {len(self.allocation):,} placed would lose their place"
+        if len(self.dropped) == len(self.allocation) > 1:
+            dropped = f"every one of the {len(self.dropped):,} placed would lose their place"
+        if not len(seats):
+            if self.dropped:
+                return f"No seat needs to change, but for the allocation to be stable {dropped}."
+            return "The allocation is stable as it stands: no seat needs to change, and nobody is dropped."
+        who = "" if self.keep_all else f"; {dropped}" if self.dropped else "; nobody is dropped"
+        return f"To make the allocation stable{kept}, {seats.phrase()}{who}. {self.proof_sentence()}"
+
+    def _seats_for_everyone(self) -> ChangedSeats:
+        return ChangedSeats(self.allocation.market, self.keep_all_changes or {}, self.keep_all_pool_changes)
+
+    def _keeping_everyone(self) -> str:
+        keep_all = option("--keep-all", "keep_all=True")
+        if self.matching is not None and not self.dropped:
+            return ""
+        if self.keep_all_changes is not None:
+            return (
+                f"To keep everyone instead, {self._seats_for_everyone().phrase()}, at a cost of "
+                f"{self.keep_all_cost:,} ({keep_all}{option(' ', ', ')}{action_option('both')}, with no limits)."
+            )
+        if self.keep_all_reason is None:
+            return "Time ran out before it was settled what keeping everyone would take."
+        if self.matching is not None or self.has_pools:
+            return f"No change of seats keeps everyone: {self.keep_all_reason}."
+        return (
+            f"No seats can keep everyone. Run {f'without {keep_all}, and ' * self.keep_all}with "
+            f"{action_option('delete')} and no limits to see which places can stand, but expect few: one wronged "
+            f"{self.allocation.market.words.worker} can unravel them all."
+        )
+
+    def _links_caveat(self) -> str:
+        if not self.never_dropped or (self.cost == 0 and not self.dropped):
+            return ""
+        return (
+            f"This is exact given that {self.allocation.market.words.count_workers(len(self.never_dropped))}, whose "
+            "place bears on a sibling's in a later stage, cannot be dropped."
+        )
+
+    def _ties_caveat(self) -> str:
+        if self.tie_break is None:
+            return ""
+        return "Ties were taken as given: this holds over every way of breaking them." + (
+            " Who is dropped from a tie is only one choice, and another may cost the same." * bool(self.dropped)
+        )

@@ -1,0 +1,1 @@
+"""Who is waiting where, after a match."""

@@ -1,0 +1,1 @@
+"""What a change of seats would do."""

@@ -1,0 +1,123 @@
+"""What a change of seats would do."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.engine.responsive_order import firm_effects
+from graphkit.engine.seat_chains import steps_between
+from graphkit.kinds.outcome import stable_outcome
+from graphkit.kinds.reduction import compiled
+from graphkit.model.capacities import checked_capacity
+from graphkit.model.errors import InputError, require_choice
+from graphkit.model.ids import find, unknown_id
+from graphkit.model.inputs.arguments import checked
+from graphkit.model.market import Market, SeatChanges
+from graphkit.model.matching import Matching
+from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
+from graphkit.model.types import FrozenMap, Side
+from graphkit.questions.seats.changes import chains_in_firms, changed_seats, run_again
+from graphkit.questions.seats.reworking import shares_held
+from graphkit.questions.what_if.answer import WhatIf
+from graphkit.wording.chains import Chain
+from graphkit.wording.changed_seats import ChangedSeats
+
+
+@checked
+def what_if(
+    market: Market,
+    changes: SeatChanges,
+    *,
+    supervisors: Mapping[str, int] | None = None,
+    optimal: Side = "workers",
+    tie_break: TieBreak = DEFAULT_TIE_BREAK,
+) -> WhatIf:
+    """Add or remove seats, `{firm: signed seats}`, and run deferred acceptance again.
+
+    At a firm with pools, give `{firm: {pool: seats}}` or `{"firm/pool": seats}`; a bare number changes its
+    last. `supervisors` changes their capacities in the same way.
+
+    >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
+    >>> what_if(market, {"North": 1}).moves
+    (Move(worker='Ben', before=None, after='North', rank_before=None, rank_after=1),)
+    """
+    require_choice("optimal", optimal, ("workers", "firms"))
+    changed, supervisor_changes = _with_supervisors(market.with_changes(changes), supervisors or {})
+    before = stable_outcome(market, optimal, tie_break)
+    chains: tuple[Chain, ...] = ()
+    if market.supervisors:
+        differences = zip(market.firms, (changed.capacity - market.capacity).tolist(), strict=True)
+        seats = ChangedSeats(market, FrozenMap((firm, change) for firm, change in differences if change))
+        after = stable_outcome(changed, optimal, tie_break)
+    else:
+        seats, after, chains = _seat_by_seat(before, changed, optimal, tie_break)
+    return WhatIf(
+        changes=seats.changes,
+        pool_changes=seats.pool_changes,
+        supervisor_changes=supervisor_changes,
+        optimal=optimal,
+        baseline=before,
+        matching=after,
+        moves=before.moves_to(after),
+        chains=chains,
+        shares=shares_held(market, seats.pool_changes),
+        firms=firm_effects(before, after),
+        tie_break=tie_break if market.has_ties else None,
+    )
+
+
+def _seat_by_seat(
+    before: Matching, changed: Market, side: Side, tie_break: TieBreak
+) -> tuple[ChangedSeats, Matching, tuple[Chain, ...]]:
+    """The chains hold the links as they were; the outcome does not."""
+    market = before.market
+    old, new = (m.pools.capacity if m.pools else m.capacity for m in (market, changed))
+    at = np.flatnonzero(old != new)
+    stage = _one_stage(market, at)
+    rules = compiled(market, tie_break, before if side == "firms" and "stages" in market.rules else None, stage=stage)
+    strict = rules.strict
+    steps = steps_between(strict, old, new, side)
+    if stage is not None:
+        after = run_again(market, changed, stage, side, tie_break)
+    elif market.pools:
+        after = stable_outcome(changed, side, tie_break)
+    else:
+        place = strict.optimal(side).copy()
+        for step in steps:
+            place[step.workers] = step.after
+        strict.require_stable(place, new)
+        after = Matching(changed, strict.firms_of(place))
+    seats = changed_seats(rules, dict(zip(at.tolist(), (new - old)[at].tolist(), strict=True)))
+    return seats, after, chains_in_firms(rules, steps)
+
+
+def _one_stage(market: Market, changed_pools: NDArray[Any]) -> int | None:
+    """The stage that all these pools are in, if there is one."""
+    pools, lists = market.pools, market.worker_lists
+    if not (pools and pools.stages):
+        return None
+    applicants = lists.owners()[np.isin(lists.partner, pools.firm_of[changed_pools])]
+    stages = np.unique(pools.stages.of_worker[applicants])
+    return int(stages[0]) if len(stages) == 1 else None
+
+
+def _with_supervisors(market: Market, changes: Mapping[str, int]) -> tuple[Market, Mapping[str, int]]:
+    """The changed market, and the changes by id with zeros left out."""
+    if not changes:
+        return market, FrozenMap()
+    if (supervisors := market.supervisors) is None:
+        raise InputError("this market has no supervisors")
+    capacity = supervisors.capacity.copy()
+    for name, change in changes.items():
+        if (s := find(supervisors.ids, name)) is None:
+            raise InputError(unknown_id("supervisor", name, supervisors.ids))
+        if isinstance(change, bool) or not isinstance(change, Integral):
+            raise InputError(f"the change at {name!r} must be a whole number, not {change!r:.60}")
+        capacity[s] = checked_capacity(name, int(capacity[s]) + int(change))
+    differences = zip(supervisors.ids, (capacity - supervisors.capacity).tolist(), strict=True)
+    changed = replace(market, supervisors=replace(supervisors, capacity=capacity))
+    return changed, FrozenMap((name, change) for name, change in differences if change)

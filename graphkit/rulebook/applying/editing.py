@@ -1,0 +1,159 @@
+"""The two rules that change a market's rows: leaving some out, and listing a guaranteed firm that was not."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import compress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.model.description import count, listed
+from graphkit.model.details import Columns, Details, Relations
+from graphkit.model.lists import Lists, mirror_entries
+from graphkit.model.market import Market
+from graphkit.model.types import NOBODY, frozen
+from graphkit.rulebook.applying import cells
+from graphkit.rulebook.applying.conditions import meets
+from graphkit.rulebook.applying.matching import finder, in_words
+from graphkit.rulebook.applying.records import Mask, Records, Remarks, Table
+from graphkit.rulebook.book import AnyOf, Condition, Guarantee, Rulebook, Term, parts_of
+
+
+def without_rows(market: Market, remarks: Remarks, conditions: Sequence[Condition]) -> Market:
+    """A condition on workers' columns alone leaves out workers, on firms' alone firms, and any other applications."""
+    workers, firms, applications = _kept_rows(market, remarks, conditions)
+    words, wishes, rankings = market.words, market.worker_lists, market.firm_lists
+    nouns: list[Callable[[int], str]] = [words.count_workers, words.count_firms, partial(count, noun="application")]
+    sizes = [int((~kept).sum()) for kept in (workers, firms, applications)]
+    if not any(sizes):
+        return market
+    remarks.note(f"The rules leave out {listed([noun(n) for noun, n in zip(nouns, sizes, strict=True) if n])}.")
+    applicant = wishes.owners()
+    applications = applications & workers[applicant] & firms[wishes.partner]
+    is_emptied = workers & (np.diff(wishes.start) > 0)
+    is_emptied[applicant[applications]] = False
+    if is_emptied.any():
+        remarks.note(f"That leaves {words.count_workers(int(is_emptied.sum()))} in the market with no application.")
+    return Market(
+        tuple(compress(market.workers, workers.tolist())),
+        tuple(compress(market.firms, firms.tolist())),
+        market.capacity[firms],
+        _narrowed(wishes, workers, firms, applications),
+        _narrowed(rankings, firms, workers, firms[rankings.owners()] & workers[rankings.partner]),
+        _narrowed_details(market.details, workers, firms, applications),
+    )
+
+
+def _kept_rows(market: Market, remarks: Remarks, conditions: Sequence[Condition]) -> tuple[Mask, Mask, Mask]:
+    """Which workers, firms and applications meet none of the conditions that are about them."""
+    tables: tuple[Table, ...] = ("worker", "firm", "application")
+    records = {table: Records.of(market, remarks, table) for table in tables}
+    kept = {table: np.ones(len(records[table]), dtype=bool) for table in tables}
+    for condition in conditions:
+        table = _table_of(records["application"], condition)
+        rows = records[table]
+        if condition in remarks.book.met_while_reading:
+            rows = replace(rows, remarks=Remarks(remarks.book, role_of=remarks.role_of))  # with no warnings
+        kept[table] &= ~meets(rows, condition)
+    return kept["worker"], kept["firm"], kept["application"]
+
+
+def _narrowed_details(details: Details, workers: Mask, firms: Mask, applications: Mask) -> Details:
+    related = details.relations
+    if related:
+        both, position = workers[related.first] & workers[related.second], np.cumsum(workers) - 1
+        first, second = (frozen(position[end[both]]) for end in (related.first, related.second))
+        related = Relations(related.headings, first, second, related.columns.take(np.flatnonzero(both)))
+    return replace(
+        details,
+        workers=details.workers.take(np.flatnonzero(workers)),
+        firms=details.firms.take(np.flatnonzero(firms)),
+        applications=details.applications.take(np.flatnonzero(applications)),
+        relations=related,
+    )
+
+
+def marked_rows(book: Rulebook, workers: Sequence[str], columns: Columns) -> tuple[Mask, list[Condition]]:
+    """Of some rows of a table, each with its worker's id: which are left out, and the conditions that say so."""
+    nobody = np.zeros(0, dtype=np.int32)
+    lists = [Lists.from_rows(agents, nobody, nobody, nobody) for agents in (len(workers), 0)]
+    rows = Records.of(
+        Market(tuple(workers), (), nobody, lists[0], lists[1], Details(workers=columns)), Remarks(book), "worker"
+    )
+    readable = (c for c in book.leave_out if all(any(h for _, h in rows.homes(term)) for term in parts_of(c, Term)))
+    met = [condition for condition in readable if meets(rows, condition).any()]
+    return meets(rows, AnyOf(tuple(met))), met
+
+
+def _table_of(applications: Records, condition: Condition) -> Table:
+    """A heading that several tables have is left to the applications, which see whether they agree."""
+    homes = {table for term in parts_of(condition, Term) for table, _ in applications.homes(term)}
+    return homes.pop() if len(homes) == 1 else "application"
+
+
+def _narrowed(lists: Lists, owners: Mask, partners: Mask, entries: Mask) -> Lists:
+    owner, partner = (np.cumsum(owners) - 1)[lists.owners()[entries]], (np.cumsum(partners) - 1)[lists.partner[entries]]
+    return Lists.from_rows(int(owners.sum()), owner, partner, lists.rank[entries])
+
+
+def guaranteed_firms(market: Market, remarks: Remarks, guarantee: Guarantee) -> NDArray[np.int32]:
+    """By worker, the firm that the guarantee's column names if its condition holds, or else NOBODY."""
+    term = guarantee.at
+    assert term is not None
+    workers = Records.of(market, remarks, "worker")
+    column = workers.find(term)
+    texts, called = column.texts, finder(market.firm_roster)
+    found = {code: called(texts[code]) for code in column.used}
+    for code, firms in found.items():
+        if len(firms) > 1:
+            raise remarks.error(term.where, f"in {column.heading}, {market.firm_roster.unknown(texts[code])}")
+    if strangers := [texts[code] for code, firms in found.items() if not firms and not cells.is_blank(texts[code])]:
+        remarks.warn(term.where, f"{column.heading} holds {in_words(strangers)}, which is no {market.words.firm} here")
+    firm = np.full(len(texts), NOBODY, dtype=np.int32)
+    firm[list(found)] = [firms[0] if firms else NOBODY for firms in found.values()]
+    return np.where(meets(workers, guarantee.condition), firm.take(column.codes), np.int32(NOBODY))
+
+
+def with_guaranteed_listed(market: Market, remarks: Remarks, guarantee: Guarantee) -> Market:
+    """A worker who left the guaranteed firm off its list has it last, and stands last in that firm's own list."""
+    wishes, rankings = market.worker_lists, market.firm_lists
+    home = guaranteed_firms(market, remarks, guarantee)
+    home[wishes.owners()[wishes.partner == home[wishes.owners()]]] = NOBODY
+    worker = np.flatnonzero(home != NOBODY)
+    if not len(worker):
+        return market
+    words = market.words
+    remarks.note(f"The guaranteed {words.firm} is put last on the lists of {words.count_workers(len(worker))}.")
+    longer = _extended(wishes, worker, home[worker])
+    source = np.insert(np.arange(market.applications), wishes.start[worker + 1], NOBODY)
+    unlisted = worker[mirror_entries(longer, rankings)[source == NOBODY] == NOBODY]
+    by_application = _lowered(market, remarks) | market.details.applications
+    details = replace(market.details, applications=by_application.take(source))
+    return replace(
+        market, worker_lists=longer, firm_lists=_extended(rankings, home[unlisted], unlisted), details=details
+    )
+
+
+def _lowered(market: Market, remarks: Remarks) -> Columns:
+    """The lifted columns by application again, so that an application that nobody wrote can be blank in them."""
+    details, wishes, book = market.details, market.worker_lists, remarks.book
+    records = Records.of(market, remarks, "application")
+    read_by_application = (book.classes, book.order, book.pool_orders, tuple(rule.eligible for rule in book.reserves))
+    lowered = Columns()
+    for side, columns, agent in (("worker", details.workers, wishes.owners()), ("firm", details.firms, wishes.partner)):
+        lifted = columns.without(set(columns) - columns.lifted)
+        lowered |= lifted.take(agent).with_lifted(())
+        for term in dict.fromkeys(parts_of(read_by_application, Term)):
+            for table, heading in records.homes(term):
+                if table == "application" and heading in lifted:
+                    cause = f"{heading} is a column of the applications, so is blank at an unlisted guaranteed place"
+                    remarks.warn(term.where, f"{cause}; write {side}.{heading} if it holds there too")
+    return lowered
+
+
+def _extended(lists: Lists, owner: NDArray[Any], partner: NDArray[Any]) -> Lists:
+    last = np.full(len(owner), int(lists.rank.max(initial=0)) + 1)
+    rows = (np.concatenate(pair) for pair in ((lists.owners(), owner), (lists.partner, partner), (lists.rank, last)))
+    return Lists.from_rows(len(lists.start) - 1, *rows)

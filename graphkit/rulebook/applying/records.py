@@ -1,0 +1,281 @@
+"""A market's columns as the rules name them, lined up with the rows that a rule is about."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.model.description import count, listed
+from graphkit.model.details import Columns, Detail
+from graphkit.model.errors import InputError
+from graphkit.model.ids import Roster, unknown_id
+from graphkit.model.market import Market
+from graphkit.model.types import NOBODY
+from graphkit.rulebook.applying import cells
+from graphkit.rulebook.book import SIBLING_PLACED, Condition, Rulebook, Term, Where
+
+T = TypeVar("T")
+Table: TypeAlias = Literal["relation", "application", "worker", "firm"]
+Mask: TypeAlias = NDArray[np.bool_]
+Cells: TypeAlias = tuple[Sequence[str], NDArray[Any]]
+"""Texts, and which of them each row has."""
+
+_COLUMNS_SHOWN = 40
+_FEW_VALUES = 16
+"""Up to here, a comparison for each value is quicker than a look-up for each row."""
+
+
+@dataclass(frozen=True)
+class Remarks:
+    """The rules being applied, and where what there is to say about them goes."""
+
+    book: Rulebook
+    on_warning: Callable[[str, str | None, int | None], None] = lambda cause, file, line: None
+    note: Callable[[str], None] = lambda text: None
+    role_of: Callable[[str], str | None] = lambda heading: None
+    """What a usual heading stands for, such as `firm` for "school", whatever the market's own words are."""
+
+    def warn(self, where: Where, cause: str) -> None:
+        fault = self.book.fault(where, cause)
+        self.on_warning(cause, fault.file, fault.line)
+
+    def error(self, where: Where, cause: str) -> InputError:
+        return InputError(self.book.fault(where, cause))
+
+
+class Found(NamedTuple):
+    """A column, with a cell for each row of the records."""
+
+    term: Term
+    table: Table
+    heading: str
+    texts: Sequence[str]
+    codes: NDArray[Any]
+    used: list[int]
+    """The codes that some row has."""
+    roster: Roster | None = None
+    """If the column is a side's ids."""
+
+    def present(self) -> list[str]:
+        """The texts that some row has."""
+        return [self.texts[code] for code in self.used]
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """Some rows, and for each table that bears on them, its row for each."""
+
+    market: Market
+    remarks: Remarks
+    rows: dict[Table, NDArray[Any]]
+    sibling_placed: Mask | None = None
+    met: dict[Condition, Mask] = field(default_factory=dict)
+    """The conditions worked out so far."""
+    _found: dict[tuple[Table, str], Found] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, market: Market, remarks: Remarks, table: Table, linked: NDArray[Any] | None = None) -> "Records":
+        """Every row of a table. The `linked` applications follow once more, as they are when a sibling is placed."""
+        if table != "application":
+            size = len(market.workers if table == "worker" else market.firms)
+            return cls(market, remarks, {table: np.arange(size)})
+        lists, row, placed = market.worker_lists, np.arange(market.applications), None
+        if linked is not None:
+            row = np.concatenate((row, linked))
+            placed = np.arange(len(row)) >= market.applications
+        # NumPy would convert narrower indices at every use.
+        worker, firm = (ends.take(row).astype(np.intp) for ends in (lists.owners(), lists.partner))
+        return cls(market, remarks, {table: row, "worker": worker, "firm": firm}, placed)
+
+    def __len__(self) -> int:
+        return len(next(iter(self.rows.values())))
+
+    def require(self, terms: Iterable[Term]) -> None:
+        """Report every column that is missing at once."""
+        missing = list(dict.fromkeys(term for term in terms if not self.homes(term)))
+        causes = [unknown_id("column", term.text, sorted(self._headings(self.rows))) for term in missing]
+        if missing:
+            causes[-1] += f"; {self._columns_in_words()}"
+            raise InputError([self.remarks.book.fault(t.where, c) for t, c in zip(missing, causes, strict=True)])
+
+    def homes(self, term: Term) -> list[tuple[Table, str]]:
+        """The tables that have this column, each with its heading there. The heading of the ids is ""."""
+        if homes := self._headed(term.text, self.rows):
+            return self._at_own_level(homes)
+        if term.text == SIBLING_PLACED or (term.text == "choice" and "application" in self.rows):
+            return [("application", term.text)]
+        prefix, _, heading = term.text.partition(".")
+        table = self._table_called(prefix)
+        if table == "application":
+            # The column may be lifted, or be kept only with the side whose own table it repeats.
+            homes = self._headed(heading, self.rows)
+            if "application" not in self.rows:
+                return homes
+            lifted = [home for home in self._at_own_level(homes) if home[0] == "application"]
+            return lifted or [("application", found) for _, found in homes[:1]]
+        if table is None or table not in self.rows:
+            return self._shared_home(term.text) if list(self.rows) == ["firm"] else []
+        if not heading and table in ("worker", "firm"):
+            return [(table, "")]
+        return self._headed(heading, [table]) or (self._shared_home(heading) if table == "firm" else [])
+
+    def find(self, term: Term, rather_not: Table | None = None) -> Found:
+        """A heading that stands in several tables must agree in them, unless `rather_not` rules the others out."""
+        self.require([term])
+        homes = self.homes(term)
+        first, *others = (self._column(term, *home) for home in [h for h in homes if h[0] != rather_not] or homes)
+        for other in others:
+            if _differ((first.texts, first.codes), (other.texts, other.codes)).any():
+                either = " or ".join(f"{column.table}.{column.heading}" for column in (first, other))
+                raise self.remarks.error(term.where, f"two columns called {term.text!r} differ; write {either}")
+        return first
+
+    def read(self, column: Found, reader: Callable[[str], T], rows: Mask | None = None) -> dict[int, T]:
+        """By code, each value that these rows have. One that cannot be read is an error, with whose it is."""
+        readings: dict[int, T] = {}
+        unreadable: dict[int, ValueError] = {}
+        for code in column.used if rows is None else _distinct(column.codes[rows], len(column.texts)):
+            try:
+                readings[code] = reader(column.texts[code])
+            except ValueError as expected:
+                unreadable[code] = expected
+        if unreadable:
+            bad = np.flatnonzero(np.isin(column.codes, list(unreadable)) & (True if rows is None else rows))
+            code, more = int(column.codes[bad[0]]), len(np.unique(self.rows[column.table][bad])) - 1
+            cell = f"{text!r:.60}" if (text := column.texts[code]) else "blank"
+            whose = self.whose(column.table, int(bad[0])) + (f" (and {count(more, 'more row')})" if more else "")
+            cause = f"{column.heading or column.table} is {cell} for {whose}; expected {unreadable[code]}"
+            raise self.remarks.error(column.term.where, cause)
+        return readings
+
+    def whose(self, table: Table, row: int) -> str:
+        market = self.market
+        if table == "firm":
+            return f"{market.words.firm} {market.firm_label(market.firms[self.rows['firm'][row]])}"
+        worker = f"{market.words.worker} {market.worker_label(market.workers[self.rows['worker'][row]])}"
+        return f"{worker} at {self.whose('firm', row)}" if table == "application" else worker
+
+    def _table_called(self, name: str) -> Table | None:
+        words = self.market.words
+        named: dict[str, Table] = {cells.word(words.worker): "worker", cells.word(words.firm): "firm"}
+        named |= {table: table for table in ("application", *self.rows)}
+        return named.get(cells.word(name)) or named.get(self.remarks.role_of(name) or "")
+
+    def _headed(self, text: str, tables: Iterable[Table]) -> list[tuple[Table, str]]:
+        """The columns with just this heading, or failing that with it in another case."""
+        columns = [(table, heading) for table in tables for heading in self._columns(table)]
+        exact = [(table, heading) for table, heading in columns if heading == text]
+        return exact or [(table, heading) for table, heading in columns if cells.word(heading) == cells.word(text)]
+
+    def _at_own_level(self, homes: Sequence[tuple[Table, str]]) -> list[tuple[Table, str]]:
+        """A lifted column is the applications', unless these rows are workers or firms and so have no others."""
+        if "application" not in self.rows:
+            return list(homes)
+        levels: dict[tuple[Table, str], None] = {}
+        for table, heading in homes:
+            levels["application" if heading in self._columns(table).lifted else table, heading] = None
+        return list(levels)
+
+    def _shared_home(self, text: str) -> list[tuple[Table, str]]:
+        return [("firm", heading) for _, heading in self._headed(text, ["worker"]) if self._shared_at_firms(heading)]
+
+    def _column(self, term: Term, table: Table, heading: str) -> Found:
+        if (table, heading) not in self._found:
+            roster = None if heading else self.market.worker_roster if table == "worker" else self.market.firm_roster
+            texts, codes = (roster.ids, self.rows[table]) if roster else self._cells(table, heading)
+            column = Found(term, table, heading, texts, codes, _distinct(codes, len(texts)), roster)
+            self._found[table, heading] = column
+            if not roster:
+                self._check(column)
+        return self._found[table, heading]._replace(term=term)
+
+    def _check(self, column: Found) -> None:
+        heading, where = column.heading, column.term.where
+        if f"{heading} (2)" in self._columns(column.table):
+            cause = f"two tables differ in {heading}; the rules read the first, and the other is {heading} (2)"
+            self.remarks.warn(where, cause)
+        if column.table == "application" and self._differs_from_lifted(column):
+            raise self.remarks.error(
+                where, f"two tables of applications differ in {heading}; rename one of the columns"
+            )
+        if errors := sorted(filter(cells.is_spreadsheet_error, column.present())):
+            self.remarks.warn(where, f"{heading} holds {listed(errors)}, where a spreadsheet's formula failed")
+
+    def _differs_from_lifted(self, column: Found) -> bool:
+        """Whether another table of applications has the heading too, and says something else in a filled cell."""
+        sides: tuple[Table, ...] = ("worker", "firm")
+        lifted = [side for side in sides if column.heading in self._columns(side).lifted]
+        if len(lifted) + (column.heading in self._columns("application")) < 2:
+            return False
+        is_filled = np.array(list(map(bool, column.texts)), dtype=bool)[column.codes]
+        mine = (column.texts, column.codes)
+        return any((is_filled & _differ(mine, self._cells(side, column.heading))).any() for side in lifted)
+
+    def _cells(self, table: Table, heading: str) -> Cells:
+        details = self.market.details
+        if heading in self._columns(table):
+            detail = self._columns(table)[heading]
+        elif table == "firm":
+            shared = self._shared_at_firms(heading)
+            assert shared is not None
+            detail = shared
+        elif heading in details.firms.lifted:
+            return self._cells("firm", heading)
+        elif heading in details.workers:
+            return self._cells("worker", heading)
+        elif heading in details.firms:
+            return self._cells("firm", heading)
+        elif heading == SIBLING_PLACED:
+            assert self.sibling_placed is not None
+            return ("no", "yes"), self.sibling_placed.view(np.uint8)
+        else:
+            rank = self.market.worker_lists.rank
+            detail = Detail("integer", range(int(rank.max(initial=0)) + 1), rank)
+        return detail.texts, detail.codes.astype(np.min_scalar_type(len(detail.values))).take(self.rows[table])
+
+    def _shared_at_firms(self, heading: str) -> Detail | None:
+        """A long table's column that is constant for each firm, which reading gave to the workers for being so too."""
+        lists, columns = self.market.worker_lists, self.market.details.workers
+        if heading not in columns:
+            return None
+        applicant, codes = np.full(len(self.market.firms), NOBODY), columns[heading].codes
+        applicant[lists.partner] = lists.owners()
+        is_shared = np.array_equal(codes[applicant[lists.partner]], codes[lists.owners()])
+        return columns[heading].take(applicant) if is_shared else None
+
+    def _columns(self, table: Table) -> Columns:
+        details = self.market.details
+        if table == "relation":
+            return details.relations.columns if details.relations else Columns()
+        return {"application": details.applications, "worker": details.workers, "firm": details.firms}[table]
+
+    def _headings(self, tables: Iterable[Table]) -> list[str]:
+        return [heading for table in tables for heading in self._columns(table)]
+
+    def _columns_in_words(self) -> str:
+        words = self.market.words
+        owners = {"worker": words.workers, "firm": words.firms, "application": "applications", "relation": "relations"}
+        have = [f"{owners[t]} have {listed(h, _COLUMNS_SHOWN)}" for t in self.rows if (h := self._headings([t]))]
+        have = have or [f"the {listed([owners[table] for table in self.rows])} have no other columns"]
+        return "; ".join(
+            [*have, *([f"and there are {words.worker}, {words.firm} and choice"] * ("application" in self.rows))]
+        )
+
+
+def _differ(one: Cells, other: Cells) -> Mask:
+    numbers: dict[str, int] = {}
+    mine, theirs = (
+        np.array([numbers.setdefault(cells.code(text), len(numbers)) for text in texts], dtype=np.int32)[codes]
+        for texts, codes in (one, other)
+    )
+    differ: Mask = mine != theirs
+    return differ
+
+
+def _distinct(codes: NDArray[Any], values: int) -> list[int]:
+    if values <= _FEW_VALUES:
+        return [code for code in range(values) if (codes == code).any()]
+    distinct: list[int] = np.flatnonzero(np.bincount(codes)).tolist()
+    return distinct

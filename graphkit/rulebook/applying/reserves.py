@@ -1,0 +1,77 @@
+"""How many of each firm's seats go to each pool."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.model.description import count
+from graphkit.model.types import NOBODY
+from graphkit.rulebook.applying import cells
+from graphkit.rulebook.applying.conditions import meets
+from graphkit.rulebook.applying.records import Records
+from graphkit.rulebook.book import Term
+
+
+def pool_seats(firms: Records, capacity: NDArray[Any]) -> NDArray[np.int64]:
+    """How each row's `capacity` is divided, by row and then by `pool_names`; NOBODY where there is no such pool.
+
+    A share that rounds to nothing leaves an empty pool, to which seats can be added. A column that gives a firm
+    nothing says that it has no such reserve.
+    """
+    book, remarks = firms.remarks.book, firms.remarks
+    capacity = capacity.astype(np.int64)
+    left, pools = capacity.copy(), []
+    for reserve in book.reserves:
+        has = meets(firms, reserve.at)
+        if isinstance(reserve.seats, tuple):
+            seats = _from_columns(firms, capacity, reserve.seats, reserve.rounding)
+            has = has & (seats > 0)
+        else:
+            seats = _of_capacity(reserve.seats, capacity, reserve.rounding)
+        seats = seats * has
+        if len(seats) and reserve.seats and not seats.any():
+            remarks.warn(reserve.where, f"{reserve.name} has no seat at any {firms.market.words.firm}")
+        if not book.open_seats and len(short := np.flatnonzero(seats > left)):
+            f = int(short[0])
+            cause = f"{reserve.name} is cut from {count(int(seats[f]), 'seat')} to the {left[f]:,} left at "
+            remarks.warn(reserve.where, cause + _and_others(firms, short))
+            seats = np.minimum(seats, left)
+        left -= seats
+        pools.append(np.where(has, seats, NOBODY))
+    if book.open_seats:
+        given = _from_columns(firms, capacity, book.open_seats, "down")
+        if len(differ := np.flatnonzero(given != left)):
+            f = int(differ[0])
+            cause = f"the pools' {count(int(capacity[f] - left[f] + given[f]), 'seat')} replace a capacity of "
+            remarks.warn(book.open_seats[0].where, f"{cause}{capacity[f]:,} at {_and_others(firms, differ)}")
+        left = given
+    seats = np.column_stack([*pools, left])
+    if seats.max(initial=0) >= 2**31:
+        raise remarks.error(("reserves",), f"a pool cannot have {seats.max():,} seats")
+    return seats
+
+
+def _from_columns(firms: Records, capacity: NDArray[Any], terms: tuple[Term, ...], rounding: str) -> NDArray[np.int64]:
+    seats = np.zeros(len(firms), dtype=np.int64)
+    for column in map(firms.find, terms):
+        for code, amount in firms.read(column, cells.seats).items():
+            here = column.codes == code
+            seats[here] += _of_capacity(amount, capacity[here], rounding)
+    return seats
+
+
+def _of_capacity(amount: int | Fraction, capacity: NDArray[Any], rounding: str) -> NDArray[np.int64]:
+    """In exact arithmetic: 29% of 100 is 28.999... as a float."""
+    if isinstance(amount, int):
+        return np.full(len(capacity), amount, dtype=np.int64)
+    sizes, size_of = np.unique(capacity, return_inverse=True)
+    lift = {"down": 0, "nearest": amount.denominator // 2, "up": amount.denominator - 1}[rounding]
+    seats = [(size * amount.numerator + lift) // amount.denominator for size in sizes.tolist()]
+    return np.array(seats, dtype=np.int64)[size_of]
+
+
+def _and_others(firms: Records, which: NDArray[Any]) -> str:
+    more = f", and likewise at {len(which) - 1:,} more" if len(which) > 1 else ""
+    return firms.whose("firm", int(which[0])) + more

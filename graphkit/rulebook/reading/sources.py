@@ -1,0 +1,70 @@
+"""Read rules from a file, a mapping, a bundled name, or the text that a market keeps."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Integral
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from graphkit.model.errors import InputError
+from graphkit.model.market import Market
+from graphkit.resources import data_folder
+from graphkit.rulebook.book import Rulebook
+from graphkit.rulebook.reading.sections import is_section, rulebook_of
+from graphkit.textfiles.place import AnyPath
+from graphkit.textfiles.size_limits import MAX_NESTING, require_within
+from graphkit.textfiles.text import Text, read_text
+from graphkit.textfiles.trees import read_tree
+
+RulesSource: TypeAlias = AnyPath | Mapping[str, Any]
+
+MAX_RULES_BYTES = 2**20
+
+
+def rules_of(market: Market) -> Rulebook | None:
+    """The rules that a market is under, read again from the text that it keeps."""
+    text = market.details.rules
+    return market.derived("rulebook", lambda: _parsed(Text("the market's own rules", text.encode()))) if text else None
+
+
+def read_rules(source: RulesSource, encoding: str | None = None) -> Rulebook:
+    """A file, a mapping, or the name of bundled rules: `chile` is loaders/chile-rules.yaml."""
+    if isinstance(source, Mapping):
+        import yaml
+
+        text = yaml.safe_dump(_as_data(source), sort_keys=False, allow_unicode=True, default_flow_style=None)
+        return _parsed(Text("the rules", text.encode()), has_lines=False)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"rules are a path or a mapping, not {source!r:.60}")
+    bundled = {path.name.removesuffix("-rules.yaml"): path for path in data_folder("loaders").glob("*-rules.yaml")}
+    path = Path(source)
+    return _parsed(
+        read_text(path if path.is_file() else bundled.get(str(source), path), encoding, most=MAX_RULES_BYTES)
+    )
+
+
+def is_rules_file(path: Path) -> bool:
+    """Whether a file is meant as rules, even if it has mistakes, and not as a market or an allocation."""
+    if path.suffix.lower() not in (".yaml", ".yml", ".json") or not path.is_file():
+        return False
+    root = read_tree(read_text(path)).root if path.stat().st_size <= MAX_RULES_BYTES else None
+    return isinstance(root, dict) and any(map(is_section, root))
+
+
+def _parsed(text: Text, has_lines: bool = True) -> Rulebook:
+    tree = read_tree(text)
+    return rulebook_of(tree if has_lines else replace(tree, events=lambda: iter(())), text.utf8.decode())
+
+
+def _as_data(value: Any, depth: int = 0) -> Any:
+    require_within(depth, MAX_NESTING, "levels of nesting", "the rules")
+    if isinstance(value, Mapping):
+        return {str(key): _as_data(inner, depth + 1) for key, inner in value.items()}
+    if isinstance(value, list | tuple | range | np.ndarray):
+        return [_as_data(inner, depth + 1) for inner in value]
+    if isinstance(value, bool):
+        return value
+    return int(value) if isinstance(value, Integral) else "" if value is None else str(value)

@@ -1,1 +1,0 @@
-"""Compiles priorities, pools, guarantees and links into a plain market."""

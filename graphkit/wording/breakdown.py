@@ -1,0 +1,161 @@
+"""Outcomes for each group of workers or of firms: who gains, and who is wronged."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.model.description import Block, Cell, Described, Table, WholeTable, listed
+from graphkit.model.details import Detail
+from graphkit.model.errors import InputError
+from graphkit.model.market import Market
+from graphkit.model.matching import Matching
+from graphkit.model.stability import StabilityCheck
+from graphkit.model.types import NOBODY, UNLISTED, Side
+from graphkit.model.words import Words
+from graphkit.wording.standing import json_value
+
+_GROUPS_SHOWN = 20
+_HEADINGS = {
+    "year": "Year",
+    "placed": "Placed",
+    "unmatched": "No place",
+    "first_choice": "1st choice",
+    "mean_choice": "Mean choice",
+    "better_off": "Better off",
+    "worse_off": "Worse off",
+    "wronged": "Wronged",
+    "seats": "Seats",
+    "first_choices": "Put it 1st",
+    "seat_change": "Change in seats",
+    "placed_change": "Change in placed",
+    "blocking_pairs": "Blocking pairs",
+    "over_capacity": "Over capacity",
+}
+
+Figures = Mapping[str, list[Cell]]
+"""Columns by JSON key, with a row a group. The first is `value`."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Breakdown(Described):
+    """An answer's outcomes for each value of one detail. A heading that both sides have gives two tables."""
+
+    column: str
+    words: Words
+    """Internal."""
+    sides: Mapping[Side, Figures]
+    """Internal."""
+
+    @classmethod
+    def of_years(cls, years: Mapping[str, "Breakdown"]) -> "Breakdown":
+        """Internal: one below another, each row with its year."""
+        sides: dict[Side, dict[str, list[Cell]]] = {}
+        for label, year in years.items():
+            for side, figures in year.sides.items():
+                labelled: Figures = {"value": [], "year": [label] * len(figures["value"]), **figures}
+                for key, cells in labelled.items():
+                    sides.setdefault(side, {}).setdefault(key, []).extend(cells)
+        return cls(column=year.column, words=year.words, sides=sides)
+
+    def to_dict(self) -> dict[str, Any]:
+        groups: dict[str, Any] = {"column": self.column}
+        for side, figures in self.sides.items():
+            rows = zip(*figures.values(), strict=True)
+            groups[side] = [dict(zip(figures, map(json_value, row), strict=True)) for row in rows]
+        return {"groups": groups}
+
+    def whole_tables(self) -> dict[str, WholeTable]:
+        headings = _HEADINGS | {"value": self.column, "workers": self.words.Workers, "firms": self.words.Firms}
+        return {
+            name: WholeTable.of(
+                f"{headings[side]} by {self.column}",
+                [headings[key] for key in figures],
+                list(zip(*figures.values(), strict=True)),
+            )
+            for name, (side, figures) in zip(("groups", "firm_groups"), self.sides.items(), strict=False)
+        }
+
+    def describe(self) -> list[Block]:
+        blocks: list[Block] = []
+        for whole in self.whole_tables().values():
+            # A year or a postcode is no quantity, so it gets no commas.
+            rows = (("(blank)" if value is None else _label(value), *rest) for value, *rest in whole.rows())
+            blocks.append(Table.cut(whole.title, whole.columns, rows, whole.size, shown=_GROUPS_SHOWN))
+        return blocks
+
+
+def breakdown(
+    column: str,
+    outcome: Matching,
+    *,
+    before: Matching | None = None,
+    found: StabilityCheck | None = None,
+    absent: Iterable[str] = (),
+) -> Breakdown:
+    """`before`, of the same agents, adds who gains and loses. `found`, a survey of `outcome`, adds who is wronged.
+
+    The `absent` workers, who have withdrawn, are in no group.
+    """
+    market = outcome.market
+    column, details = _heading(market, column), market.details
+    sides: dict[Side, Figures] = {}
+    if column in details.workers:
+        present = np.delete(np.arange(len(market.workers)), [market.worker_index(worker) for worker in absent])
+        sides["workers"] = _of_workers(details.workers[column], present, outcome, before, found)
+    if column in details.firms:
+        sides["firms"] = _of_firms(details.firms[column], outcome, before, found)
+    return Breakdown(column=column, words=market.words, sides=sides)
+
+
+def _heading(market: Market, asked: str) -> str:
+    sides = {market.words.workers: list(market.details.workers), market.words.firms: list(market.details.firms)}
+    known = [*market.details.workers, *market.details.firms]
+    alike = {heading for heading in known if heading.casefold() == str(asked).strip().casefold()}
+    if asked in known or len(alike) == 1:
+        return asked if asked in known else alike.pop()
+    have = [f"{side} have {listed(list(map(repr, headings)), 30)}" for side, headings in sides.items() if headings]
+    nothing = f"this market's {listed(list(sides))} have no details"
+    raise InputError(f"there is no column {asked!r:.60} to group by; {'; '.join(have) or nothing}")
+
+
+def _of_workers(
+    detail: Detail, present: NDArray[Any], outcome: Matching, before: Matching | None, found: StabilityCheck | None
+) -> Figures:
+    ranks, placed = outcome.worker_ranks, outcome.firm_of != NOBODY
+    counted = {"workers": np.ones(len(ranks)), "placed": placed, "unmatched": ~placed, "first_choice": ranks == 1}
+    counted |= {"mean_choice": ranks, "on_list": ranks > 0}
+    if before is not None:
+        old, new = (np.where(r, r, UNLISTED) for r in (before.worker_ranks, ranks))
+        moved = before.firm_of != outcome.firm_of
+        counted |= {"better_off": moved & (new < old), "worse_off": moved & (new > old)}
+    if found is not None:
+        counted["wronged"] = np.bincount(found.wronged(), minlength=len(ranks))
+    figures = _totals(detail.take(present), {key: each[present] for key, each in counted.items()})
+    sums = zip(figures["mean_choice"], figures.pop("on_list"), strict=True)
+    return figures | {"mean_choice": [round(total / size, 2) if size else None for total, size in sums]}
+
+
+def _of_firms(detail: Detail, outcome: Matching, before: Matching | None, found: StabilityCheck | None) -> Figures:
+    market, lists = outcome.market, outcome.market.worker_lists
+    counted: dict[str, NDArray[Any]] = {"firms": np.ones(len(market.firms)), "seats": market.capacity}
+    counted["placed"] = outcome.loads
+    counted["first_choices"] = np.bincount(lists.partner[lists.rank == 1], minlength=len(market.firms))
+    if before is not None:
+        counted["seat_change"] = market.capacity - before.market.capacity
+        counted["placed_change"] = outcome.loads - before.loads
+    if found is not None:
+        counted |= {"blocking_pairs": found.envy + found.vacancy, "over_capacity": found.excess > 0}
+    return _totals(detail, counted)
+
+
+def _totals(detail: Detail, counted: Mapping[str, NDArray[Any]]) -> dict[str, list[Any]]:
+    groups = detail.normalised()
+    totals = {key: np.bincount(groups.codes, each, len(groups.values)) for key, each in counted.items()}
+    return {"value": list(groups.values)} | {key: total.astype(np.int64).tolist() for key, total in totals.items()}
+
+
+def _label(value: Cell) -> Cell:
+    return value if isinstance(value, bool) else str(value)

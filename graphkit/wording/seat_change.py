@@ -1,0 +1,112 @@
+"""What the answers about seat changes have in common."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from graphkit.model.audience import option
+from graphkit.model.description import Described, count
+from graphkit.model.limits import NO_LIMITS, Limits
+from graphkit.model.market import Market
+from graphkit.model.ties import TieBreak, tie_break_json
+from graphkit.model.types import Action, FrozenMap, Status
+from graphkit.model.words import PLAIN_WORDS, Words
+from graphkit.wording.changed_seats import ChangedSeats, PoolChanges, largest_change, pool_changes_json
+from graphkit.wording.held_shares import HeldShares, shares_json
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeatChange(Described):
+    """The least change of seats that reaches a goal, or why there is none."""
+
+    status: Status
+    """`optimal` and `infeasible` are proved; `feasible` and `unknown` mean that the search was cut short."""
+    action: Action
+    fair: bool = False
+    """Whether the largest change at any one firm was minimised first, and the cost second."""
+    cost: int | None = None
+    changes: Mapping[str, int] = field(default_factory=FrozenMap)
+    """Signed seats by firm, zeros left out. At a firm with pools, the net change."""
+    pool_changes: PoolChanges = field(default_factory=FrozenMap)
+    """`{firm: {pool: signed seats}}`, for the firms that have pools. `cost` counts every pool's."""
+    lower_bound: int | None = None
+    """With `feasible` and `unknown`: no solution costs less."""
+    largest_change_bound: int | None = None
+    """With `fair`, when cut short: no solution has a smaller largest change."""
+    reason: str | None = None
+    tie_break: TieBreak | None = None
+    limits: Limits = field(default=NO_LIMITS, repr=False)
+    has_pools: bool = field(default=False, repr=False)
+    """Internal."""
+    words: Words = field(default=PLAIN_WORDS, repr=False)
+    """Internal."""
+    shares: HeldShares | None = field(default=None, repr=False, compare=False)
+    """Internal."""
+
+    @property
+    def reworked_capacities(self) -> Mapping[str, int] | None:
+        """By firm: capacities that also work when the rules work each reserve out again. Otherwise None."""
+        return self.shares.capacities if self.shares else None
+
+    @property
+    def largest_change(self) -> int | None:
+        """The most seats changed at any one firm, counting each of its pools'."""
+        return None if self.cost is None else largest_change(self.changes, self.pool_changes)
+
+    def seats_in(self, market: Market) -> ChangedSeats:
+        """Internal: the change, ready to be told."""
+        return ChangedSeats(market, self.changes, self.pool_changes)
+
+    @property
+    def means_within_limits(self) -> str:
+        """Internal: the action, to open a sentence that says what it cannot do."""
+        means = {"add": "Adding seats", "delete": "Removing seats", "both": "Changing seats"}[self.action]
+        return means + " within the limits" * (replace(self.limits, seat_costs={}) != NO_LIMITS)
+
+    def to_dict(self) -> dict[str, Any]:
+        answer: dict[str, Any] = {"status": self.status, "action": self.action}
+        if self.cost is not None:
+            answer |= {
+                "cost": self.cost,
+                "changes": dict(self.changes),
+                "largest_change": self.largest_change,
+            }
+            if self.has_pools or self.pool_changes:
+                answer["pool_changes"] = pool_changes_json(self.pool_changes)
+        for key in ("lower_bound", "largest_change_bound", "reason"):
+            if getattr(self, key) is not None:
+                answer[key] = getattr(self, key)
+        return answer | shares_json(self.shares) | {"tie_break": tie_break_json(self.tie_break)}
+
+    def proof_sentence(self) -> str:
+        """Internal: how far the solution is proved to be the least, and among which changes."""
+        weighted = any(cost != 1 for cost in self.limits.seat_costs.values())
+        # A total budget can rule out a fairer change, but never a cheaper one.
+        binding = replace(self.limits, seat_costs={}, budget=self.limits.budget if self.fair else None)
+        within = "" if binding == NO_LIMITS else " within the limits"
+        among = {"add": " by adding seats", "delete": " by removing seats", "both": ""}[self.action] + within
+        fairest = (
+            f"No {self.words.firm} changes by more than {count(self.largest_change or 0, 'seat')}, "
+            f"which is proved the least possible{among}"
+        )
+        if self.status == "optimal":
+            if self.fair:
+                return f"{fairest}, and the cost of {self.cost:,} is the least that allows."
+            if weighted:
+                return f"That costs {self.cost:,}, proved the least possible{among}."
+            fewer = {"add": "Adding fewer", "delete": "Removing fewer", "both": "Changing fewer"}[self.action]
+            return f"{fewer} seats{within} would not do."
+        bounds = f"any solution{among} costs at least {self.lower_bound:,}"
+        if self.largest_change_bound is not None and self.largest_change_bound == self.largest_change:
+            return f"{fairest}. The cost of {self.cost:,} is not proved least: {bounds}."
+        if self.largest_change_bound is not None:
+            bounds += f" and changes some {self.words.firm} by at least {count(self.largest_change_bound, 'seat')}"
+        if self.cost is None:
+            return f"The search stopped before it found a solution or ruled one out; {bounds}."
+        price = f"That costs {self.cost:,}. " if weighted else ""
+        longer = option("--time-limit", "time_limit")
+        return f"{price}It works, but is not proved least: {bounds}. A longer {longer} may narrow that."
+
+
+def action_option(action: str) -> str:
+    return option(f"--action {action}", f'action="{action}"')
