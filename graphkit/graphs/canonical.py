@@ -9,11 +9,23 @@ from graphkit.graphs.refusals import MAX_CANONICAL_EDGES, require_within
 
 
 def canonical_reduction(graph: Graph, *, trim: bool = False) -> Graph:
-    """The market with a node for each seat, whose `firm` attribute is the node that it came from.
+    """The one-to-one market with a node for each seat.
 
     A seat has its firm's list, and a worker ranks a firm's seats together, #1 first. The stable matchings
-    of the two markets correspond one to one. They still do with `trim`, which keeps a firm's k-th
-    applicant from the seats past #k: too few come before them to fill the seats that they prefer.
+    of the two markets correspond one to one.
+
+    Args:
+        graph: A market with no ties, from `Market.to_networkx` or `strict_graph`.
+        trim: Keep a firm's k-th applicant from the seats past #k. The stable matchings still correspond,
+            because too few come before that applicant to fill the seats that they prefer.
+
+    Returns:
+        A new undirected graph of the workers and the seats. A seat's node is named as in `seat:North#1`,
+        and has a `capacity` of 1 and the node of its `firm`.
+
+    Raises:
+        InputError: If `graph` is not a graph, an edge has no rank, or a list has a tie.
+        TooLargeError: If the result would have more edges than this engine takes.
 
     >>> from graphkit import Market
     >>> market = Market.from_dicts({"Ada": ["North"]}, {"North": ["Ada"]}, 2)
@@ -28,17 +40,26 @@ def canonical_reduction(graph: Graph, *, trim: bool = False) -> Graph:
     priority: dict[Node, dict[Node, int]] = {}
     for f, capacity in capacities(graph).items():
         priority[f] = {w: k for k, w in enumerate(ranking(graph, f), 1)}
-        seats[f] = []
-        for number in range(1, (min(capacity, len(priority[f])) if trim else capacity) + 1):
-            label = f"{graph.nodes[f].get('label', f)}#{number}"
-            seats[f].append(f"seat:{label}")
-            seated.add_node(seats[f][-1], label=label, kind="seat", bipartite=1, capacity=1, firm=f)
+        count = min(capacity, len(priority[f])) if trim else capacity
+        seats[f] = _add_seats(seated, f, graph.nodes[f].get("label", f), count)
     for w in workers_of(graph):
-        wanted = (
-            (seat, priority[f][w]) for f in ranking(graph, w) for seat in seats[f][: priority[f][w] if trim else None]
-        )
-        seated.add_edges_from((w, seat, {"worker_rank": i, "firm_rank": k}) for i, (seat, k) in enumerate(wanted, 1))
+        edges: list[tuple[Node, Node, dict[str, int]]] = []
+        for f in ranking(graph, w):
+            firm_rank = priority[f][w]
+            for seat in seats[f][:firm_rank] if trim else seats[f]:
+                edges.append((w, seat, {"worker_rank": len(edges) + 1, "firm_rank": firm_rank}))
+        seated.add_edges_from(edges)
     return seated
+
+
+def _add_seats(seated: Graph, firm: Node, firm_label: object, count: int) -> list[str]:
+    """Add the firm's seats, and return their nodes in order."""
+    seats = []
+    for number in range(1, count + 1):
+        label = f"{firm_label}#{number}"
+        seats.append(f"seat:{label}")
+        seated.add_node(seats[-1], label=label, kind="seat", bipartite=1, capacity=1, firm=firm)
+    return seats
 
 
 def seated_parts(graph: Graph) -> Iterator[Graph]:
@@ -51,5 +72,8 @@ def _require_small_enough(graph: Graph, trim: bool) -> None:
     edges = 0
     for f, capacity in capacities(graph).items():
         applicants = len(graph[f])
-        edges += sum(min(k, capacity) for k in range(1, applicants + 1)) if trim else max(applicants, 1) * capacity
+        if trim:
+            edges += sum(min(k, capacity) for k in range(1, applicants + 1))
+        else:
+            edges += max(applicants, 1) * capacity  # a seat that nobody wants is still a node
     require_within(edges, MAX_CANONICAL_EDGES, "edges in a canonical market")

@@ -21,5 +21,6 @@ def heaviest_closure(graph: DiGraph, weight: Mapping[Node, int]) -> set[Node]:
             network.add_edge(source, node, capacity=max(weight.get(node, 0), 0))
             network.add_edge(node, sink, capacity=max(-weight.get(node, 0), 0))
         # NetworkX puts on the sink's side only what can still reach the sink.
-        chosen |= nx.minimum_cut(network, source, sink)[1][0] - {source}
+        _, (source_side, _) = nx.minimum_cut(network, source, sink)
+        chosen |= source_side - {source}
     return chosen

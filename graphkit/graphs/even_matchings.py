@@ -31,13 +31,18 @@ def min_regret(poset: DiGraph, graph: Graph) -> tuple[Placed, int]:
         needed = (
             r
             for r, moves in nx.get_node_attributes(poset, "moves").items()
-            if any(_ranks(graph, w, f)[1] > bound for w, f, _ in moves)
+            if any(graph.edges[w, left]["firm_rank"] > bound for w, left, _ in moves)
         )
         placed = after_rotations(poset, closure(poset.reverse(copy=False), needed))
         return placed, max((max(_ranks(graph, w, f)) for w, f in placed.items()), default=0)
 
+    def is_within_reach(bound: int) -> bool:
+        _, regret = aiming_at(bound)
+        return regret <= bound
+
     worst = max((max(_ranks(graph, w, f)) for w, f in graph.edges), default=0)
-    return aiming_at(bisect_left(range(worst), True, key=lambda bound: aiming_at(bound)[1] <= bound))
+    least_within_reach = bisect_left(range(worst), True, key=is_within_reach)
+    return aiming_at(least_within_reach)
 
 
 def _ranks(graph: Graph, w: Node, f: Node) -> tuple[int, int]:

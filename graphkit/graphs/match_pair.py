@@ -17,6 +17,18 @@ def distracting_subgraph(graph: Graph, worker: Node, firm: Node) -> Graph:
     """The pair, joined to the workers whom the firm prefers and to the firms that the worker prefers.
 
     Only these could block with either of the two, were they matched.
+
+    Args:
+        graph: A market with no ties, from `Market.to_networkx` or `strict_graph`.
+        worker: The worker's node, such as `worker:Ada`.
+        firm: The firm's node, such as `firm:North`.
+
+    Returns:
+        A new undirected graph of just those agents and edges, with their attributes.
+
+    Raises:
+        InputError: If the two do not list each other, `graph` is not a graph, or a list that is read has a tie
+            or an edge with no rank.
     """
     graph = acceptable_pairs(graph)
     if not graph.has_edge(worker, firm) or firm not in capacities(graph):
@@ -31,8 +43,20 @@ def distracting_subgraph(graph: Graph, worker: Node, firm: Node) -> Graph:
 def truncated_market(graph: Graph, worker: Node, firm: Node) -> Graph:
     """The market without the worker and one of the firm's seats, in which no distracting agent settles for less.
 
-    Some stable matching has the pair exactly when the firm has a seat and, in this market's stable
-    matchings, every distracting worker is placed and every distracting firm is full.
+    Some stable matching has the pair exactly when the firm has a seat and, in this market's stable matchings, every
+    distracting worker is placed and every distracting firm is full.
+
+    Args:
+        graph: A market with no ties, from `Market.to_networkx` or `strict_graph`.
+        worker: The worker's node, such as `worker:Ada`.
+        firm: The firm's node, such as `firm:North`.
+
+    Returns:
+        A new undirected graph. A firm that has no seat gives none up.
+
+    Raises:
+        InputError: If the two do not list each other, `graph` is not a graph, or a list that is read has a tie
+            or an edge with no rank.
     """
     graph = acceptable_pairs(graph)
     distracting = distracting_subgraph(graph, worker, firm)
@@ -55,9 +79,11 @@ class InTheWay(NamedTuple):
 
 
 def in_the_way(graph: Graph, worker: Node, firm: Node) -> InTheWay:
+    """Solve the pair's truncated market, and see which distracting agents it leaves wanting."""
     distracting = distracting_subgraph(graph, worker, firm)
     placed = stable_matching(truncated_market(graph, worker, firm))
     seats, filled = capacities(graph), Counter(placed.values())
+    # In the subgraph, each of the pair comes last on the other's list.
     return InTheWay(
         [w for w in ranking(distracting, firm)[:-1] if w not in placed],
         {f: seats[f] - filled[f] for f in ranking(distracting, worker)[:-1] if filled[f] < seats[f]},
@@ -77,6 +103,7 @@ def proposers_get_pair(graph: Graph, worker: Node, firm: Node) -> tuple[bool, bo
 
 
 def with_changes(graph: Graph, changes: dict[Node, int]) -> Graph:
+    """A copy of the graph with these signed seats added to its firms."""
     changed = graph.copy()
     for f, seats in changes.items():
         changed.nodes[f]["capacity"] += seats

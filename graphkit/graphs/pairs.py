@@ -4,7 +4,7 @@ Nodes with a `capacity` are firms. An edge has the `worker_rank` that the worker
 `firm_rank` that the firm gives the worker; lower is better.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 import networkx as nx
@@ -13,9 +13,11 @@ from graphkit.engine.lottery import firm_side_order, worker_side_order
 from graphkit.graphs.refusals import MAX_LIST_ENTRIES, require_within
 from graphkit.model.errors import InputError
 from graphkit.model.inputs.arguments import checked
+from graphkit.model.lists import Lists
 from graphkit.model.market import Market
 from graphkit.model.market_graph import agent_nodes, lists_graph
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
+from graphkit.model.types import Ints
 
 Node: TypeAlias = Any
 Graph: TypeAlias = "nx.Graph[Node]"
@@ -25,7 +27,7 @@ Placed: TypeAlias = dict[Node, Node]
 
 
 def submitted_graph(market: Market) -> Graph:
-    """With the ranks as submitted, ties included."""
+    """The pairs that list each other, with the ranks as submitted, ties included."""
     entries = market.applications + len(market.firm_lists.partner)
     require_within(entries + len(market.workers) + len(market.firms), MAX_LIST_ENTRIES, "agents and list entries")
     return acceptable_pairs(lists_graph(market))
@@ -35,26 +37,47 @@ def submitted_graph(market: Market) -> Graph:
 def strict_graph(market: Market, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> Graph:
     """The pairs that list each other, with ties broken by the same lottery as in every other question.
 
+    Args:
+        market: A market with no pools and no supervisors.
+        tie_break: The lottery that breaks ties.
+
+    Returns:
+        An undirected graph with nodes such as `worker:Ada` and `firm:North`. A firm's node has its `capacity`,
+        and each edge has a `worker_rank` and a `firm_rank`. No agent gives two partners the same rank.
+
+    Raises:
+        InputError: If the market has pools or supervisors.
+        TooLargeError: If it has more agents and list entries than this engine takes.
+
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": []}, {"North": ["Ada", "Ben"]}, 1)
     >>> list(strict_graph(market).edges(data=True))
     [('worker:Ada', 'firm:North', {'worker_rank': 1, 'firm_rank': 1})]
     """
-    graph, (workers, firms) = submitted_graph(market), agent_nodes(market)
-    for rank, lists, drawn, owners, partners in (
-        ("worker_rank", market.worker_lists, worker_side_order(market, tie_break), workers, firms),
-        ("firm_rank", market.firm_lists, firm_side_order(market, tie_break), firms, workers),
-    ):
-        if drawn is None:
-            continue
-        for i, owner in enumerate(owners):
-            for place, partner in enumerate(lists.partner[drawn[lists.start[i] : lists.start[i + 1]]].tolist(), 1):
-                if graph.has_edge(owner, partners[partner]):
-                    graph.edges[owner, partners[partner]][rank] = place
+    graph = submitted_graph(market)
+    workers, firms = agent_nodes(market)
+    if (order := worker_side_order(market, tie_break)) is not None:
+        _rank_in_order(graph, "worker_rank", market.worker_lists, order, workers, firms)
+    if (order := firm_side_order(market, tie_break)) is not None:
+        _rank_in_order(graph, "firm_rank", market.firm_lists, order, firms, workers)
     return graph
 
 
+def _rank_in_order(
+    graph: Graph, attribute: str, lists: Lists, order: Ints, owners: Sequence[Node], partners: Sequence[Node]
+) -> None:
+    """Rank one side's edges by where they stand once its lists are put in the lottery's `order`."""
+    for i, owner in enumerate(owners):
+        drawn = lists.partner[order[lists.start[i] : lists.start[i + 1]]]
+        for rank, partner in enumerate(drawn.tolist(), 1):
+            if graph.has_edge(owner, partners[partner]):
+                graph.edges[owner, partners[partner]][attribute] = rank
+
+
 def acceptable_pairs(graph: Graph) -> Graph:
-    """From the directed form, which has an edge with a `rank` for each entry of each list, or from this one."""
+    """The market in this module's undirected form. A graph that has that form already is returned as it is.
+
+    The directed form, from `Market.to_networkx`, has an edge with a `rank` for each entry of each list.
+    """
     if not isinstance(graph, nx.Graph):
         raise InputError(f"expected a graph, from Market.to_networkx or strict_graph, not {graph!r:.60}")
     if not graph.is_directed():
