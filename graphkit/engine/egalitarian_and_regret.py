@@ -15,9 +15,10 @@ from graphkit.model.types import Ints
 def egalitarian(strict: StrictMarket) -> tuple[Ints, int]:
     """The matching with the least sum of ranks, and that sum (Irving, Leather and Gusfield, 1987)."""
     found = find_rotations(strict)
-    weights = np.add(*found.rank_changes(strict))
+    for_workers, for_firms = found.rank_changes(strict)
+    gains = -(for_workers + for_firms)
     earlier, later = found.precedences.reshape(-1, 2).T
-    applied, _, gain = best_closures(-weights.astype(np.int64), later, earlier)
+    applied, _, gain = best_closures(gains, later, earlier)
     place = found.place_after(strict, applied)
     least = int(_ranks(strict, strict.worker_optimal).sum(dtype=np.int64)) - gain
     if _ranks(strict, place).sum(dtype=np.int64) != least:
@@ -36,11 +37,9 @@ def min_regret(strict: StrictMarket) -> tuple[Ints, int]:
     if_not = found.per_rotation(np.maximum, strict.firm_rank[strict.graph.entry_of[found.left]])
     for earlier, later in reversed(found.precedences.tolist()):
         if_not[earlier] = max(if_not[earlier], if_not[later])
-    unavoidable = (
-        _ranks(strict, strict.worker_optimal)[0],
-        _ranks(strict, strict.firm_optimal)[1],
-        np.minimum(if_applied, if_not),
-    )
+    workers_best, _ = _ranks(strict, strict.worker_optimal)
+    _, firms_best = _ranks(strict, strict.firm_optimal)
+    unavoidable = (workers_best, firms_best, np.minimum(if_applied, if_not))
     least = max(int(ranks.max(initial=0)) for ranks in unavoidable)
     place = found.place_after(strict, if_not > least)
     if _ranks(strict, place).max(initial=0) != least:

@@ -30,16 +30,23 @@ class Obstacles:
         return self.seats_short + self.seats_over
 
     def yields_to(self, action: Action) -> bool:
-        """Adding seats closes no vacancy, and removing them places nobody."""
-        return not {"add": self.seats_over, "delete": self.seats_short, "both": 0}[action]
+        """Whether the action can clear the way. Adding seats closes no vacancy, and removing them places nobody."""
+        if action == "add":
+            return self.seats_over == 0
+        if action == "delete":
+            return self.seats_short == 0
+        return True
 
     def least_changes(self) -> dict[int, int]:
         """The fewest seats that clear the way, when any may be changed."""
-        removed = {g: -seats for g, seats in self.vacant_seats.items()}
-        return ({self.firm: self.seats_short} if self.seats_short else {}) | removed
+        changes = {self.firm: self.seats_short} if self.seats_short else {}
+        for f, seats in self.vacant_seats.items():
+            changes[f] = -seats
+        return changes
 
 
 def obstacles(strict: StrictMarket, pair: int) -> Obstacles:
+    """What stands in the way of `pair`, which is the worker's application to the firm."""
     graph = strict.graph
     w, f = graph.worker_at[graph.entry_of[pair]], int(graph.firm_at[pair])
     with strict.repair() as repair:

@@ -3,7 +3,7 @@
 import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from itertools import islice
 from typing import Any, TypeAlias, TypeVar
 
@@ -41,8 +41,10 @@ def chunked(items: Iterable[T], size: int) -> Iterator[list[T]]:
         yield chunk
 
 
-def _in_order(task: Callable[[Market, T], R], pieces: Iterable[T], pool: Any) -> Iterator[R]:
-    with pool as (submit, processes):
+def _in_order(
+    task: Callable[[Market, T], R], pieces: Iterable[T], executor: AbstractContextManager[tuple[Submit, int]]
+) -> Iterator[R]:
+    with executor as (submit, processes):
         running: deque[Any] = deque()
         for piece in pieces:
             running.append(submit(task, piece))
@@ -60,16 +62,16 @@ def _on_processes(market: Market, jobs: int) -> Iterator[tuple[Submit, int]]:
     if sys.platform == "win32":
         jobs = min(jobs, _MOST_JOBS_ON_WINDOWS)
     # Forking is unsafe once a store or a progress bar has started threads.
-    pool = ProcessPoolExecutor(jobs, get_context("spawn"), initializer=_receive, initargs=(market,))
+    executor = ProcessPoolExecutor(jobs, get_context("spawn"), initializer=_receive, initargs=(market,))
     try:
-        yield (lambda task, piece: pool.submit(_run, task, piece)), jobs
+        yield (lambda task, piece: executor.submit(_run, task, piece)), jobs
     except BrokenProcessPool as error:
         raise GraphkitError(
             "a job's process died: it may have run out of memory, or the calling script may lack "
             'its `if __name__ == "__main__":` guard'
         ) from error
     finally:
-        pool.shutdown(cancel_futures=True)
+        executor.shutdown(cancel_futures=True)
 
 
 def _receive(market: Market) -> None:

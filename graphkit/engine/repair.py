@@ -22,6 +22,7 @@ class Repair:
         workers, firms = len(place), len(capacity)
         held = place[place < graph.worker_start[1:]]
         load = np.bincount(graph.firm_at[held], minlength=firms).astype(np.int32)
+        # A full firm's cutoff is just past the worst worker that it holds.
         cutoff = graph.firm_start[:-1].copy()
         np.maximum.at(cutoff, graph.firm_at[held], graph.entry_of[held] + np.int32(1))
         self.state = chains.State(
@@ -33,8 +34,8 @@ class Repair:
             capacity=capacity.astype(np.int32),
             worker_saved_at=np.zeros(workers, dtype=np.int32),
             firm_saved_at=np.zeros(firms, dtype=np.int32),
-            worker_journal=np.empty((chains.MAX_DEPTH * workers, 4), dtype=np.int32),
-            firm_journal=np.empty((chains.MAX_DEPTH * firms, 6), dtype=np.int32),
+            worker_journal=np.empty((chains.MAX_DEPTH * workers, chains.WORKER_COLUMNS), dtype=np.int32),
+            firm_journal=np.empty((chains.MAX_DEPTH * firms, chains.FIRM_COLUMNS), dtype=np.int32),
             marks=np.zeros((chains.MAX_DEPTH, 2), dtype=np.int32),
             counters=np.zeros(3, dtype=np.int32),
             seen=np.zeros(firms + 1, dtype=np.int64),
@@ -57,7 +58,7 @@ class Repair:
         self.set_capacity(f, capacity)
         journal = self.state.worker_journal[: self.state.counters[chains.WORKERS_SAVED]].copy()
         chains.keep_change(self.state)
-        return journal[:, 0], journal[:, 1]
+        return journal[:, chains.WORKER], journal[:, chains.OLD_PLACE]
 
     def favour_workers(self) -> None:
         """Move to the worker-optimal matching, given that the innermost trial began at one."""
@@ -65,8 +66,8 @@ class Repair:
 
     def touched_workers(self) -> Ints:
         """The workers that the innermost trial may have moved."""
-        first = self.state.marks[self.state.counters[chains.DEPTH] - 1, 0]
-        return self.state.worker_journal[first : self.state.counters[chains.WORKERS_SAVED], 0].copy()
+        rows = chains.changed_worker_rows(self.state)
+        return self.state.worker_journal[rows.start : rows.stop, chains.WORKER].copy()
 
     def held(self, f: int) -> Ints:
         """The entries of the workers at `f`, best first."""

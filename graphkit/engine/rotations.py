@@ -55,23 +55,34 @@ class RotationArrays:
 def find_rotations(strict: StrictMarket) -> RotationArrays:
     """Every rotation, in time near-linear in the applications."""
     first, last = strict.worker_optimal, strict.firm_optimal
-    steps = int((last - first).sum(dtype=np.int64))
-    if not steps:
+    distance = int((last - first).sum(dtype=np.int64))
+    if not distance:
         nothing = frozen([])
         return RotationArrays(frozen([0]), nothing, nothing, nothing, nothing.reshape(0, 2))
-    moves, precedences, reached = walk_rotations(strict.graph, first, last, steps)
+    moves, precedences, reached = walk_rotations(strict.graph, first, last, distance)
     if not np.array_equal(reached, last):
         raise SelfCheckError("the rotations do not lead to the firm-optimal matching")
     total = int(moves[-1, 0]) + 1
+    number = _numbers_by_part_and_depth(total, precedences)
+    rotation = number[moves[:, 0]]
+    _, worker, left, joined = map(frozen, moves[np.argsort(rotation, kind="stable")].T)
+    start = starts_of(np.bincount(rotation))
+    return RotationArrays(start, worker, left, joined, _sorted_without_repeats(number[precedences], total))
+
+
+def _numbers_by_part_and_depth(total: int, precedences: Ints) -> NDArray[np.int64]:
+    """The final number of each rotation, by the number that the walk gave it."""
     part, depth = parts_and_depths(total, precedences)
     number = np.empty(total, dtype=np.int64)
     number[np.lexsort((depth, part))] = np.arange(total)
-    owner = number[moves[:, 0]]
-    _, worker, left, joined = map(frozen, moves[np.argsort(owner, kind="stable")].T)
-    later, earlier = np.divmod(np.unique(number[precedences] @ np.array([1, total])), total)
-    return RotationArrays(
-        starts_of(np.bincount(owner)), worker, left, joined, frozen(np.column_stack((earlier, later)))
-    )
+    return number
+
+
+def _sorted_without_repeats(precedences: NDArray[np.int64], total: int) -> Ints:
+    """Each row (earlier, later) is packed into one number, because those sort far faster than rows do."""
+    earlier, later = precedences.T
+    later, earlier = np.divmod(np.unique(later * total + earlier), total)
+    return frozen(np.column_stack((earlier, later)))
 
 
 def rotations_applied(strict: StrictMarket, place: Ints) -> tuple[tuple[int, ...], int]:

@@ -48,7 +48,7 @@ def steps_to(repair: Repair, capacity: NDArray[Any], *, last_firm_first: bool = 
             if state.load[f] < state.capacity[f]:  # empty seats come and go without moving anyone
                 repair.step_capacity(f, max(capacity[f], state.load[f]))
                 continue
-            seat = int(state.capacity[f]) + (change > 0)
+            seat = int(state.capacity[f]) + 1 if change > 0 else int(state.capacity[f])
             workers, before = repair.step_capacity(f, state.capacity[f] + change)
             if len(workers):
                 yield SeatStep(f, seat, change, workers, before, state.place[workers])

@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -14,11 +14,11 @@ from graphkit.search.jobs import Job
 from graphkit.search.linear_relaxation import Point, Relaxation
 from graphkit.search.seat_rules import Longs
 
-_HANDS = 4
-"""The most jobs that a tree is dealt into. It is not the number of cores, which must not change the path."""
-_LEAST_ADVANCES_A_HAND = 6
+_MOST_BATCHES = 4
+"""The most jobs that a tree is split into. It is not the number of cores, which must not change the path."""
+_LEAST_ADVANCES_A_BATCH = 6
 # A leaf has settled when its last advances move its bound by less than these shares.
-_SHARE_OF_THE_GAP, _AT_THE_ROOT, _SHARE_OF_THE_BOUND = 0.1, 0.01, 0.005
+_SHARE_OF_THE_GAP, _SHARE_OF_THE_GAP_AT_THE_ROOT, _SHARE_OF_THE_BOUND = 0.1, 0.01, 0.005
 _MOST_NUMBERS_KEPT = 20_000_000
 
 
@@ -40,13 +40,13 @@ class _Leaf:
 
 
 class Tree:
-    """Its leaves share out the solutions, so the least of their bounds is a bound."""
+    """The leaves share out all the solutions, so the least of their bounds is a bound."""
 
     def __init__(self, relaxation: Relaxation, budgets: Longs | None, least: Reals) -> None:
         """It keeps a bound for each of these total budgets, or with None for the rules' own."""
         self.relaxation, self._budgets = relaxation, budgets
         self._leaves = [_Leaf(relaxation.start(), least)]
-        self._root, self._asked = self._leaves[0].point, 0
+        self._root, self._cell = self._leaves[0].point, 0
         self.stuck = False
         """Whether some leaf's point is whole, and yet its prices prove too little."""
 
@@ -57,13 +57,13 @@ class Tree:
 
     @property
     def effort(self) -> float:
-        """Of one advance."""
+        """The effort of one advance."""
         return self.relaxation.effort(self._leaves[0].point)
 
     @property
     def seats(self) -> Reals:
-        """Fractional, where the bound is lowest."""
-        return self.relaxation.seats(min(self._leaves, key=lambda leaf: leaf.least[self._asked]).point)
+        """The fractional seats of the leaf whose bound is lowest."""
+        return self.relaxation.seats(min(self._leaves, key=lambda leaf: leaf.least[self._cell]).point)
 
     def price_job(self, price: float, advances: int, take: Callable[[], None]) -> Job:
         """Before any branching: tighten the bounds with the budget at a fixed price."""
@@ -93,69 +93,80 @@ class Tree:
 
         Each job makes its own `rounding(clock)`, and hands it to `take`.
         """
-        if cell != self._asked:
-            self._leaves, self._asked = [replace(leaf, recent=()) for leaf in self._leaves], cell
+        if cell != self._cell:
+            self._leaves, self._cell = [replace(leaf, recent=()) for leaf in self._leaves], cell
         if len(self._leaves) == 1:
             self._root = self._leaves[0].point
         self._leaves.sort(key=lambda leaf: leaf.least[cell])
         self._forget_points()
         open_leaves = [leaf for leaf in self._leaves if leaf.least[cell] <= enough - unit]
         advances = max(1, round(effort / self.effort))
-        hands = min(_HANDS, len(open_leaves), max(1, advances // _LEAST_ADVANCES_A_HAND))
+        batch_count = min(_MOST_BATCHES, len(open_leaves), max(1, advances // _LEAST_ADVANCES_A_BATCH))
 
-        def run(hand: list[_Leaf], clock: Clock) -> tuple[list[_Leaf], bool, R]:
+        def run(batch: list[_Leaf], clock: Clock) -> tuple[list[_Leaf], bool, R]:
             rounder = rounding(clock)
-            return *self._explore(hand, cell, enough, unit, advances // hands, rounder, clock), rounder
+            leaves, stuck = self._explore(batch, cell, enough, unit, advances // batch_count, rounder, clock)
+            return leaves, stuck, rounder
 
-        def keep(hand: list[_Leaf], result: tuple[list[_Leaf], bool, R]) -> None:
-            dealt = set(hand)
-            self._leaves = [leaf for leaf in self._leaves if leaf not in dealt] + result[0]
-            self.stuck |= result[1]
-            take(result[2])
+        def keep(batch: list[_Leaf], result: tuple[list[_Leaf], bool, R]) -> None:
+            leaves, stuck, rounder = result
+            replaced = set(batch)
+            self._leaves = [leaf for leaf in self._leaves if leaf not in replaced] + leaves
+            self.stuck |= stuck
+            take(rounder)
 
-        dealt = (open_leaves[first::hands] for first in range(hands))
-        return [Job(effort / hands, partial(run, hand), partial(keep, hand)) for hand in dealt]
+        batches = (open_leaves[first::batch_count] for first in range(batch_count))
+        return [Job(effort / batch_count, partial(run, batch), partial(keep, batch)) for batch in batches]
 
     def _explore(
-        self, hand: list[_Leaf], cell: int, enough: float, unit: int, advances: int, rounding: Rounding, clock: Clock
+        self, batch: list[_Leaf], cell: int, enough: float, unit: int, advances: int, rounding: Rounding, clock: Clock
     ) -> tuple[list[_Leaf], bool]:
-        """Always work on the lowest leaf."""
-        heap, stuck = [(leaf.least[cell], i, leaf) for i, leaf in enumerate(hand)], False
+        """Advance whichever leaf is lowest, this many times. Returns the leaves then, and whether one is stuck."""
+        # The batch is sorted, so it is a heap. Of equal bounds, the newest leaf comes first.
+        heap = [(leaf.least[cell], i, leaf) for i, leaf in enumerate(batch)]
         budget = None if self._budgets is None else int(self._budgets[cell])
+        stuck = False
         for turn in range(advances):
-            if heap[0][0] > enough - unit or not (leaf := self._advanced(heap[0][2], clock, budget=budget)):
+            bound, _, lowest = heap[0]
+            if bound > enough - unit:
                 break
-            gap, point, following = enough - unit - leaf.least[cell], leaf.point, [leaf]
-            if gap < 0:
-                following = [replace(leaf, point=replace(self._root, decisions=point.decisions))]
+            leaf = self._advanced(lowest, clock, budget=budget)
+            if leaf is None:
+                break
+            gap = enough - unit - leaf.least[cell]
+            successors = [leaf]
+            if gap < 0:  # it is closed, so its own point is not worth the memory
+                successors = [replace(leaf, point=replace(self._root, decisions=leaf.point.decisions))]
             elif self._has_settled(leaf, gap):
-                enough = min(enough, rounding.round(self.relaxation.seats(point)))
-                entry = self.relaxation.most_in_doubt(point)
-                if entry is None:
-                    stuck |= leaf.least[cell] <= enough - unit
-                else:
-                    choices = ((*point.decisions, (entry, passed)) for passed in (True, False))
-                    following = [_Leaf(replace(point, decisions=choice), leaf.least) for choice in choices]
+                enough = min(enough, rounding.round(self.relaxation.seats(leaf.point)))
+                entry = self.relaxation.most_in_doubt(leaf.point)
+                if entry is not None:
+                    successors = _split(leaf, entry)
+                elif leaf.least[cell] <= enough - unit:
+                    stuck = True
             heapq.heappop(heap)
-            for i, leaf in enumerate(following):
-                heapq.heappush(heap, (leaf.least[cell], -2 * turn - 2 + i, leaf))
+            for i, successor in enumerate(successors):
+                heapq.heappush(heap, (successor.least[cell], i - 2 * (turn + 1), successor))
         return [leaf for _, _, leaf in heap], stuck
 
     def _has_settled(self, leaf: _Leaf, gap: float) -> bool:
         """Whether splitting the leaf promises more than going on with it."""
-        least, recent = leaf.least[self._asked], leaf.recent
-        margin = min(
-            gap * (_SHARE_OF_THE_GAP if leaf.point.decisions else _AT_THE_ROOT), _SHARE_OF_THE_BOUND * abs(least)
-        )
-        steady = len(recent) >= 3 and max(recent[-3:]) - min(recent[-3:]) <= margin
-        return steady or (len(recent) >= 20 and max(recent[-10:]) <= max(recent[:-10]) + margin)
+        share_of_the_gap = _SHARE_OF_THE_GAP if leaf.point.decisions else _SHARE_OF_THE_GAP_AT_THE_ROOT
+        margin = min(gap * share_of_the_gap, _SHARE_OF_THE_BOUND * abs(leaf.least[self._cell]))
+        recent = leaf.recent
+        is_steady = len(recent) >= 3 and max(recent[-3:]) - min(recent[-3:]) <= margin
+        has_stopped_rising = len(recent) >= 20 and max(recent[-10:]) <= max(recent[:-10]) + margin
+        return is_steady or has_stopped_rising
 
-    def _advanced(self, leaf: _Leaf, clock: Clock, **budget: Any) -> _Leaf | None:
-        if not (advanced := self.relaxation.advance(leaf.point, clock, **budget)):
+    def _advanced(
+        self, leaf: _Leaf, clock: Clock, *, budget: int | None = None, price: float | None = None
+    ) -> _Leaf | None:
+        """The leaf after one advance of the relaxation; None if the time runs out."""
+        if not (advanced := self.relaxation.advance(leaf.point, clock, budget=budget, price=price)):
             return None
-        point, (base, price) = advanced
-        proved = base - price * (np.zeros(1) if self._budgets is None else self._budgets)
-        return _Leaf(point, np.maximum(leaf.least, proved), (*leaf.recent, proved[self._asked]))
+        point, proof = advanced
+        proved = proof.base - proof.price * (np.zeros(1) if self._budgets is None else self._budgets)
+        return _Leaf(point, np.maximum(leaf.least, proved), (*leaf.recent, proved[self._cell]))
 
     def _forget_points(self) -> None:
         """Past a limit on memory, the leaves that are furthest from their turn start again from the root's point."""
@@ -163,3 +174,11 @@ class Tree:
         self._leaves[kept:] = [
             _Leaf(replace(self._root, decisions=leaf.point.decisions), leaf.least) for leaf in self._leaves[kept:]
         ]
+
+
+def _split(leaf: _Leaf, entry: int) -> list[_Leaf]:
+    """The leaf in which the cutoff passes this open entry, and the one in which it does not."""
+    point = leaf.point
+    return [
+        _Leaf(replace(point, decisions=(*point.decisions, (entry, passes))), leaf.least) for passes in (True, False)
+    ]

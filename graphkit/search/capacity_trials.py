@@ -19,11 +19,12 @@ class Trials:
         self.loss = goal.loss_of(place, capacity)
         self.state = Repair(goal.graph, capacity, place).state
         self._unchanged = frozen(np.maximum(goal.capacity, 0))
-        self.parts = goal.graph, self.state, goal.loss
+        self.kernel_arguments = goal.graph, self.state, goal.loss
+        """The first three arguments of every kernel that tries seats."""
 
     @property
     def capacity(self) -> Ints:
-        """Live: copy it to keep it."""
+        """The present capacities. The array changes with them, so copy it to keep it."""
         return self.state.capacity
 
     @property
@@ -35,10 +36,10 @@ class Trials:
 
     def rises(self, firms: NDArray[Any], seats: int) -> Longs:
         """The rise in loss if each of these firms, alone, had `seats` more (or fewer)."""
-        return marginal_losses(*self.parts, frozen(firms), frozen(self.capacity[firms] + seats))
+        return marginal_losses(*self.kernel_arguments, frozen(firms), frozen(self.capacity[firms] + seats))
 
     def set(self, firms: NDArray[Any], capacities: NDArray[Any]) -> None:
-        self.loss += set_capacities(*self.parts, frozen(firms), frozen(capacities))
+        self.loss += set_capacities(*self.kernel_arguments, frozen(firms), frozen(capacities))
 
     def go_to(self, capacity: NDArray[Any]) -> None:
         firms = np.flatnonzero(capacity != self.capacity)
@@ -46,4 +47,4 @@ class Trials:
 
     def trim(self, firms: NDArray[Any]) -> None:
         """Take back, in this order, the changes that the loss can do without."""
-        self.loss += trim(*self.parts, frozen(firms), self._unchanged)
+        self.loss += trim(*self.kernel_arguments, frozen(firms), self._unchanged)

@@ -9,13 +9,14 @@ import numpy as np
 from graphkit.search.branching import Tree
 from graphkit.search.clock import Clock
 from graphkit.search.jobs import Job, Savings
+from graphkit.search.knapsack import divide_up
 from graphkit.search.linear_relaxation import Relaxation
 from graphkit.search.local_search import Overshooting
 from graphkit.search.parts import Part
 from graphkit.search.seat_rules import Changes
 from graphkit.search.window import Window
 
-_PATIENCE, _LARGE = 150, 300
+_PATIENCE, _ENTRIES_OF_A_LARGE_PART = 150, 300
 _SHARE_FOR_LOCAL_SEARCH = 0.25
 _SHARE_FOR_THE_SOLVER = 0.15
 _NARROWER = 0.7
@@ -25,7 +26,8 @@ class PartSearch:
     """Local search, branching and the exact solver share what they find, and take turns by `jobs`."""
 
     def __init__(self, part: Part, guesses: list[Changes]) -> None:
-        self.part, self._guesses, window, rules = part, guesses, part.window, part.rules
+        self.part, self._guesses = part, guesses
+        window, rules = part.window, part.rules
         self.changes: Changes | None = None
         may_grow, may_shrink = window.useful_capacity() > part.goal.capacity, window.lowest < part.goal.capacity
         self._unit = max(1, int(np.gcd.reduce(rules.cost[may_grow | may_shrink])))
@@ -37,7 +39,7 @@ class PartSearch:
         """Only a solution that costs less is of any use."""
         self._tree: Tree | None = None
         self._wanderer: Overshooting | None = None
-        self._turns, self._narrowed_for = 0, -1
+        self._round, self._narrowed_for = 0, -1
         self._savings, self._local_share = Savings(), _SHARE_FOR_LOCAL_SEARCH
         # One direction alone is far easier to solve exactly, and is usually the answer.
         self._one_way = None
@@ -53,9 +55,9 @@ class PartSearch:
         self.below = min(self.below, below)
 
     def jobs(self, effort: float, any_will_do: bool) -> list[Job]:
-        """The next round's."""
-        self._turns += 1
-        if self._turns == 1:
+        """The jobs for the next round. The first round is local search alone."""
+        self._round += 1
+        if self._round == 1:
             return [Job(effort, partial(self._begin, any_will_do), self._take)]
         if self._narrowed_for != self.below:
             self._narrow()
@@ -63,8 +65,7 @@ class PartSearch:
             return []
         jobs = self._one_way_jobs(effort / 2, any_will_do)
         if self._tree is not None:
-            rounding = partial(Overshooting, self.part.window, self.part.rules, self._turns)
-            jobs += self._tree.jobs(0, self._possible(self.below), self._unit, effort, lambda _: rounding(), self._take)
+            jobs += self._tree_jobs(self._tree, effort)
             share = 1 if self._tree.stuck else _SHARE_FOR_THE_SOLVER
             jobs.append(self._local_search_job(effort * self._local_share, any_will_do))
             return jobs + self._solver_jobs(effort * share, any_will_do)
@@ -74,9 +75,9 @@ class PartSearch:
             jobs.append(self._local_search_job(max([effort, *(job.effort / 4 for job in jobs)]), any_will_do))
         return jobs
 
-    def _possible(self, cost: float) -> int:
+    def _next_possible_cost(self, cost: float) -> int:
         """The first cost, from this one up, that some seats could come to."""
-        return -(-math.ceil(cost) // self._unit) * self._unit
+        return divide_up(math.ceil(cost), self._unit) * self._unit
 
     def _begin(self, any_will_do: bool, clock: Clock) -> Overshooting:
         self._wanderer = wanderer = Overshooting(self.part.window, self.part.rules)
@@ -84,8 +85,10 @@ class PartSearch:
         for guess in self._guesses[1:]:
             wanderer.start_from(guess)
         # A large part does better to wait for the relaxation's guidance.
-        rounds = min(_PATIENCE, 4 * len(wanderer.movable)) if len(self.part.window.entries) < _LARGE else 0
-        wanderer.wander(rounds, np.inf if any_will_do else self.bound, clock)
+        tries = (
+            min(_PATIENCE, 4 * len(wanderer.movable)) if len(self.part.window.entries) < _ENTRIES_OF_A_LARGE_PART else 0
+        )
+        wanderer.wander(tries, np.inf if any_will_do else self.bound, clock)
         return wanderer
 
     def _narrow(self) -> None:
@@ -98,6 +101,14 @@ class PartSearch:
             self._tree = None
         elif self._tree is None or len(window.entries) < _NARROWER * len(self._tree.relaxation.window.entries):
             self._tree = Tree(Relaxation(window, self._rules, to_zero=True), None, np.array([float(self.bound)]))
+
+    def _tree_jobs(self, tree: Tree, effort: float) -> list[Job]:
+        seed = self._round
+
+        def rounding(_: Clock) -> Overshooting:
+            return Overshooting(self.part.window, self.part.rules, seed)
+
+        return tree.jobs(0, self._next_possible_cost(self.below), self._unit, effort, rounding, self._take)
 
     def _one_way_jobs(self, effort: float, any_will_do: bool) -> list[Job]:
         if (one_way := self._one_way) is None:
@@ -112,15 +123,17 @@ class PartSearch:
         return [job._replace(take=partial(take, job)) for job in jobs]
 
     def _local_search_job(self, effort: float, any_will_do: bool) -> Job:
-        wanderer, best, good_enough = self._wanderer, self.changes, np.inf if any_will_do else self.bound
+        wanderer, best = self._wanderer, self.changes
+        good_enough = np.inf if any_will_do else self.bound
         assert wanderer is not None
         guide = self._tree.seats if self._tree else np.zeros(len(self.part.firms))
-        rounds = math.ceil(effort / (2e-4 + 1e-7 * len(self.part.window.entries) + 4e-6 * len(best or ())))
+        effort_of_a_try = 2e-4 + 1e-7 * len(self.part.window.entries) + 4e-6 * len(best or ())
+        tries = math.ceil(effort / effort_of_a_try)
 
         def run(clock: Clock) -> Overshooting:
             if best is not None:
                 wanderer.start_from(best)
-            wanderer.wander(rounds, good_enough, clock, guide)
+            wanderer.wander(tries, good_enough, clock, guide)
             return wanderer
 
         def take(found: Overshooting) -> None:
@@ -156,7 +169,7 @@ class PartSearch:
         self._offer(found.changes)
         if self._tree is not None:
             # The tree leaves out what cost too much when it was made.
-            self.bound = max(self.bound, min(self.below, self._possible(self._tree.least[0])))
+            self.bound = max(self.bound, min(self.below, self._next_possible_cost(self._tree.least[0])))
 
     def _offer(self, changes: Changes | None) -> None:
         if changes is not None and self.part.rules.cost_of(changes) < self.below:

@@ -5,7 +5,7 @@ from graphkit.search.cheapest_in_part import PartSearch
 from graphkit.search.clock import Clock
 from graphkit.search.found import Found, best_known, impossible
 from graphkit.search.goals import Goal
-from graphkit.search.jobs import efforts, run_round
+from graphkit.search.jobs import Job, efforts, run_round
 from graphkit.search.parts import overspent_groups, parts_of
 from graphkit.search.seat_rules import Changes, Longs, SeatRules
 from graphkit.search.window import Window
@@ -39,35 +39,75 @@ def _search_parts(
     """What is known after going on from `found`, and the groups that ended the search by being overspent."""
     begun, rounds = False, efforts()
     while True:
-        least, changes, best = sum(search.bound for search in searches), _together(searches), found.changes
         if rules.budget is not None:
-            for search in searches:
-                search.seek_under(rules.budget - (least - search.bound) + 1)
-        unsolved = [search for search in searches if search.changes is None]
-        if any(not search.gap for search in unsolved) or (rules.budget is not None and least > rules.budget):
+            _share_out_budget(searches, rules.budget)
+        if _proves_impossible(searches, rules):
             return impossible("an exhaustive search shows that no change within the limits works"), []
-        if not unsolved and not rules.broken_by(changes):
-            best = changes if best is None else min(best, changes, key=rules.cost_of)
-        found = best_known(rules, best, max(found.bound, least))
-        if found.status == "optimal" or (best is not None and (any_will_do or clock.expired)):
+        changes = _together(searches)
+        found = _improved(found, changes, searches, rules)
+        good_enough = found.changes is not None and (any_will_do or clock.expired)
+        if found.status == "optimal" or good_enough:
             return found, []
-        if (overspent := overspent_groups(rules, changes)) or (begun and clock.expired):
+        if overspent := overspent_groups(rules, changes):
             return found, overspent
-        working = [search for search in (unsolved if any_will_do and unsolved else searches) if search.gap]
-        effort = next(rounds) / sum(search.gap for search in working)
-        jobs = [job for s in working for job in s.jobs(effort * s.gap, any_will_do and s.changes is None)]
-        label = "Seeking a solution" if best is None else f"Seeking less than {rules.cost_of(best):,}"
+        if begun and clock.expired:
+            return found, []
+        jobs = _next_jobs(searches, next(rounds), any_will_do)
         # Even with no time at all, each part gets its first guesses.
-        run_round(jobs, clock, label if begun else "Looking for a good solution", skip_late=begun)
+        run_round(jobs, clock, _progress_label(found, rules, begun), skip_late=begun)
         begun = True
 
 
+def _share_out_budget(searches: list[PartSearch], budget: int) -> None:
+    """A part can spend only what the bounds of the others leave."""
+    least = sum(search.bound for search in searches)
+    for search in searches:
+        others = least - search.bound
+        search.seek_under(budget - others + 1)
+
+
+def _proves_impossible(searches: list[PartSearch], rules: SeatRules) -> bool:
+    if any(search.changes is None and not search.gap for search in searches):
+        return True
+    return rules.budget is not None and sum(search.bound for search in searches) > rules.budget
+
+
+def _improved(found: Found, changes: Changes, searches: list[PartSearch], rules: SeatRules) -> Found:
+    """`found` with the parts' bounds, and with their `changes` if those make a cheaper solution of the whole."""
+    best = found.changes
+    if all(search.changes is not None for search in searches) and not rules.broken_by(changes):
+        best = changes if best is None else min(best, changes, key=rules.cost_of)
+    return best_known(rules, best, max(found.bound, sum(search.bound for search in searches)))
+
+
+def _next_jobs(searches: list[PartSearch], effort: float, any_will_do: bool) -> list[Job]:
+    """Share a round's effort by the parts' gaps. If any solution will do, those that have none come first."""
+    unsolved = [search for search in searches if search.changes is None]
+    candidates = unsolved if any_will_do and unsolved else searches
+    working = [search for search in candidates if search.gap]
+    effort_per_gap = effort / sum(search.gap for search in working)
+    jobs = []
+    for search in working:
+        jobs += search.jobs(effort_per_gap * search.gap, any_will_do and search.changes is None)
+    return jobs
+
+
+def _progress_label(found: Found, rules: SeatRules, begun: bool) -> str:
+    if not begun:
+        return "Looking for a good solution"
+    if found.changes is None:
+        return "Seeking a solution"
+    return f"Seeking less than {rules.cost_of(found.changes):,}"
+
+
 def _together(searches: list[PartSearch]) -> Changes:
+    """The parts' best changes so far, in the whole market's numbers."""
     return {f: seats for search in searches for f, seats in search.part.in_the_whole(search.changes or {}).items()}
 
 
 def _why_hopeless(window: Window, rules: SeatRules) -> str:
-    market, (seatless, waiting, vacant) = rules.market, window.out_of_reach(rules)
+    market = rules.market
+    seatless, waiting, vacant = window.out_of_reach(rules)
     if len(seatless):
         return f"{rules.label(seatless[0])} has no seats, and the limits allow none to be added"
     if len(waiting):

@@ -55,7 +55,8 @@ class CutoffModel:
         self._passes = {e: self.model.new_bool_var("") for e in window.entries.tolist()}
         self._empty: dict[int, Any] = {}
         # Seats that stay empty in any case are left out of every sum: there can be a billion of them.
-        self._never_filled = np.maximum(window.lowest - window.fillable(), 0) * (window.goal.loss.vacant == 0)
+        spare = np.maximum(window.lowest - window.fillable(), 0)
+        self._never_filled = np.where(window.goal.loss.vacant == 0, spare, 0)
         self._net_arrivals: defaultdict[int, list[Any]] = defaultdict(list)
         self._newly_matched: list[Any] = []
         self._loss_terms: list[Any] = []
@@ -67,31 +68,39 @@ class CutoffModel:
             self.model.add(self.cost <= rules.budget)
 
     def _place_workers(self, clock: Clock) -> None:
-        window, graph, loss = self._window, self._window.goal.graph, self._window.goal.loss
-        options: defaultdict[int, list[int]] = defaultdict(list)
-        for a in np.sort(graph.application_of[window.entries]).tolist():
-            options[int(graph.worker_at[graph.entry_of[a]])].append(a)
-        for w, applications in options.items():
+        graph = self._window.goal.graph
+        open_applications: defaultdict[int, list[int]] = defaultdict(list)
+        for a in np.sort(graph.application_of[self._window.entries]).tolist():
+            open_applications[int(graph.worker_at[graph.entry_of[a]])].append(a)
+        for w, applications in open_applications.items():
             if clock.expired:
                 raise TimeoutError
-            fallback = int(window.worst[w])
-            matched = fallback < graph.worker_start[w + 1]
-            charge = int(loss.at[fallback] if matched else loss.unmatched[w])
-            better: Any = None
-            for a in applications:
-                passes = self._passes[int(graph.entry_of[a])]
-                reaches = passes if better is None else self._either(better, passes)
-                placed = reaches if better is None else reaches - better
-                self._net_arrivals[int(graph.firm_at[a])].append(placed)
-                if loss.at[a] != charge:
-                    self._loss_terms.append((int(loss.at[a]) - charge) * placed)
-                better = reaches
-            if matched:
-                self._net_arrivals[int(graph.firm_at[fallback])].append(-better)
-                continue
-            self._newly_matched.append(better)
-            if self._to_zero and charge:
-                self.model.add_bool_or(better)
+            self._place_worker(w, applications)
+
+    def _place_worker(self, w: int, applications: list[int]) -> None:
+        """The worker is at the best of these whose cutoff passes it, and otherwise at its fallback."""
+        graph, loss = self._window.goal.graph, self._window.goal.loss
+        fallback = int(self._window.worst[w])
+        has_fallback = fallback < graph.worker_start[w + 1]
+        charge = int(loss.at[fallback] if has_fallback else loss.unmatched[w])
+        better: Any = None  # whether the worker is at one of the applications so far
+        for a in applications:
+            passes = self._passes[int(graph.entry_of[a])]
+            if better is None:
+                reaches = placed = passes
+            else:
+                reaches = self._either(better, passes)
+                placed = reaches - better
+            self._net_arrivals[int(graph.firm_at[a])].append(placed)
+            if loss.at[a] != charge:
+                self._loss_terms.append((int(loss.at[a]) - charge) * placed)
+            better = reaches
+        if has_fallback:
+            self._net_arrivals[int(graph.firm_at[fallback])].append(-better)
+            return
+        self._newly_matched.append(better)
+        if self._to_zero and charge:
+            self.model.add_bool_or(better)
 
     def _either(self, better: Any, passes: Any) -> Any:
         """A variable for "the worker is here or somewhere better"."""
@@ -101,14 +110,19 @@ class CutoffModel:
         self.model.add_bool_or(~reaches, better, passes)
         return reaches
 
+    def _pass_in_order(self) -> dict[int, Any]:
+        """A cutoff that passes an entry passes the one before. Returns the variable at the end of each line."""
+        last: dict[int, Any] = {}
+        for passes, f in zip(self._passes.values(), self._window.firms.tolist(), strict=True):
+            if f in last:
+                self.model.add_implication(passes, last[f])
+            last[f] = passes
+        return last
+
     def _fill_firms(self) -> tuple[SeatVariables, Any]:
         """The seat variables, and their signed total told as newly matched workers and newly empty seats."""
         window, goal, model = self._window, self._window.goal, self.model
-        last: dict[int, Any] = {}
-        for passes, f in zip(self._passes.values(), window.firms.tolist(), strict=True):
-            if f in last:
-                model.add_implication(passes, last[f])
-            last[f] = passes
+        passes_whole_line = self._pass_in_order()
         highest, never_filled = window.useful_capacity(), self._never_filled
         vacant_before = goal.capacity - goal.loads(window.worst) - never_filled
         firms = sorted({*self._net_arrivals, *np.flatnonzero(window.lowest != goal.capacity).tolist()})
@@ -117,8 +131,8 @@ class CutoffModel:
         for f in firms:
             if not (window.always_wanted[f] or goal.loss.vacant[f]):
                 self._empty[f] = model.new_int_var(0, int(highest[f] - never_filled[f]), "")
-                if f in last:
-                    model.add(self._empty[f] + int(never_filled[f]) == 0).only_enforce_if(~last[f])
+                if f in passes_whole_line:
+                    model.add(self._empty[f] + int(never_filled[f]) == 0).only_enforce_if(~passes_whole_line[f])
             model.add(_sum(self._net_arrivals[f]) + self._empty.get(f, 0) == int(vacant_before[f]) + seats.change(f))
         return seats, _sum([*self._newly_matched, *self._empty.values()]) - int(vacant_before[firms].sum())
 

@@ -58,11 +58,26 @@ def run_search(search: Search, rules: SeatRules, clock: Clock, fair: bool) -> Fo
 
 
 def _least_largest(search: Search, rules: SeatRules, clock: Clock) -> Found:
-    """Bisect on the most seats that any one firm may change, then minimise the cost under that cap."""
-    first = best = search(rules, clock, True)
-    if best.changes is None:
+    """First make the most seats changed at any one firm as few as can be, then the cost."""
+    first = search(rules, clock, True)
+    if first.changes is None:
+        return first
+    best, proved = _bisect_on_the_largest(search, rules, clock, first)
+    changes = best.changes or {}
+    largest = rules.largest(changes)
+    if best.status != "optimal" and not clock.expired:
+        cheapest = search(rules.capped(seats=largest, cost=rules.cost_of(changes)), clock, False)
+        if cheapest.changes is not None:
+            best = cheapest
+    if best.status == "optimal" and largest == proved:
         return best
-    largest, proved, seconds = rules.largest(best.changes), 0, _FIRST_SECONDS_A_CAP
+    return replace(best, status="feasible", bound=first.bound, largest_bound=proved)
+
+
+def _bisect_on_the_largest(search: Search, rules: SeatRules, clock: Clock, best: Found) -> tuple[Found, int]:
+    """From one solution, the one found whose largest change is least, and a size that no largest change is under."""
+    largest, proved = rules.largest(best.changes or {}), 0
+    seconds = _FIRST_SECONDS_A_CAP
     while proved < largest and not clock.expired:
         # A cap that is not settled in its time is passed over, and comes round again with twice as much.
         untried = proved
@@ -76,10 +91,4 @@ def _least_largest(search: Search, rules: SeatRules, clock: Clock) -> Found:
             if found.status == "infeasible":
                 proved = untried
         seconds *= 2
-    capped = rules.capped(seats=largest, cost=rules.cost_of(best.changes or {}))
-    cheapest = best if best.status == "optimal" or clock.expired else search(capped, clock, False)
-    if cheapest.changes is not None:
-        best = cheapest
-    if best.status == "optimal" and largest == proved:
-        return best
-    return replace(best, status="feasible", bound=first.bound, largest_bound=proved)
+    return best, proved

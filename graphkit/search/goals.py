@@ -74,23 +74,27 @@ def pair_goal(strict: StrictMarket, pair: int) -> Goal:
     kept = np.ones(len(graph.firm_at), dtype=bool)
     kept[graph.worker_start[worker] : graph.worker_start[worker + 1]] = False
     must_match, must_fill = np.zeros(len(graph.worker_start) - 1), np.zeros(len(graph.firm_start) - 1)
+    # The workers whom the firm prefers refuse whatever they like less than it.
     for e in range(graph.firm_start[firm], entry):
         must_match[graph.worker_at[e]] = 1
         kept[graph.application_of[e] + 1 : graph.worker_start[graph.worker_at[e] + 1]] = False
+    # The firms that the worker prefers refuse the worker and whoever they like less.
     for a in range(graph.worker_start[worker], pair):
         must_fill[graph.firm_at[a]] = 1
         kept[graph.application_of[graph.entry_of[a] : graph.firm_start[graph.firm_at[a] + 1]]] = False
     capacity = strict.market.capacity.astype(np.int64)
     capacity[firm] -= 1
     truncated = _subgraph(graph, kept)
-    return Goal(truncated, capacity, Loss(_nothing(truncated.firm_at), frozen(must_match), frozen(must_fill), False))
+    loss = Loss(_nothing(truncated.firm_at), frozen(must_match), frozen(must_fill), depends_on_matching=False)
+    return Goal(truncated, capacity, loss)
 
 
 def placing_goal(strict: StrictMarket) -> Goal:
     """Charged for each worker left unmatched who has an acceptable firm."""
     graph, capacity = strict.graph, strict.market.capacity
     placeable = frozen(np.diff(graph.worker_start) > 0)
-    return Goal(graph, capacity.astype(np.int64), Loss(_nothing(graph.firm_at), placeable, _nothing(capacity), False))
+    loss = Loss(_nothing(graph.firm_at), placeable, _nothing(capacity), depends_on_matching=False)
+    return Goal(graph, capacity.astype(np.int64), loss)
 
 
 def ranks_goal(pooled: Reduction) -> Goal:

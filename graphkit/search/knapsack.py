@@ -16,6 +16,11 @@ from graphkit.search.seat_rules import Longs
 _MOST_CELLS = 2_048
 
 
+def divide_up(amount: int, size: int) -> int:
+    """The quotient rounded up, exactly, however large the numbers are."""
+    return (amount + size - 1) // size
+
+
 @dataclass(frozen=True)
 class Grid:
     """The costs from 0 to a budget, in cells. Each cost has its own cell unless there would be too many."""
@@ -23,6 +28,7 @@ class Grid:
     unit: int
     """Every cost is a multiple of it."""
     units: int
+    """The budget, in those units."""
 
     @classmethod
     def over(cls, budget: int, seat_costs: NDArray[Any]) -> "Grid":
@@ -36,23 +42,25 @@ class Grid:
     @cached_property
     def budgets(self) -> Longs:
         """The highest cost in each cell."""
-        following = -(-np.arange(1, self.last + 2) * max(1, self.units) // max(1, self.last))
-        return np.minimum(following - 1, self.units) * self.unit
+        following_cell = np.arange(1, self.last + 2)
+        highest = (following_cell * max(1, self.units) - 1) // max(1, self.last)
+        return np.minimum(highest, self.units) * self.unit
 
     def cell(self, cost: int) -> int:
-        """Rounded down: of costs that fit a budget together, so do the cells. Bounds go by this."""
+        """The cost's cell, rounded down. If costs fit a budget together then so do these cells, as bounds need."""
         return cost // self.unit * self.last // max(1, self.units)
 
     def cell_above(self, cost: int) -> int:
-        """Rounded up: of cells that fit together, so do the costs. Plans go by this."""
-        return -(-(cost // self.unit) * self.last // max(1, self.units))
+        """The cost's cell, rounded up. If these cells fit together then so do the costs, as plans need."""
+        return divide_up(cost // self.unit * self.last, max(1, self.units))
 
 
 class Knapsack:
     def __init__(self, tables: Sequence[Reals]) -> None:
-        """One for each part, by cell. None may rise."""
+        """`tables` has each part's loss by cell. None may rise."""
         self._tables = tables
         self._up_to = list(accumulate(tables, best_split))
+        """For each part, by cell: the least sum of that part and those before it."""
 
     @property
     def least(self) -> Reals:
@@ -60,15 +68,18 @@ class Knapsack:
         return self._up_to[-1]
 
     def shares(self, cell: int) -> list[int]:
-        """Each part's cell in that sum."""
-        shares = []
-        for before, table in zip(self._up_to[-2::-1], self._tables[:0:-1], strict=True):
-            shares.append(int((table[: cell + 1] + before[cell::-1]).argmin()))
-            cell -= shares[-1]
-        return [cell, *reversed(shares)]
+        """Each part's cell in the least sum for this one. They are read off from the last part to the first."""
+        shares = [0] * len(self._tables)
+        for part in reversed(range(1, len(self._tables))):
+            sum_by_share = self._tables[part][: cell + 1] + self._up_to[part - 1][cell::-1]
+            shares[part] = int(sum_by_share.argmin())
+            cell -= shares[part]
+        shares[0] = cell
+        return shares
 
     def without_each(self) -> list[Reals]:
         """For each part, by cell: the least sum of the others."""
         nothing = np.zeros(len(self.least))
-        after = list(accumulate(self._tables[:0:-1], best_split, initial=nothing))
-        return list(map(best_split, [nothing, *self._up_to[:-1]], reversed(after)))
+        before = [nothing, *self._up_to[:-1]]
+        after = list(accumulate(reversed(self._tables[1:]), best_split, initial=nothing))
+        return list(map(best_split, before, reversed(after)))

@@ -21,29 +21,37 @@ def best_reordering(
     """The entries to put on top, if that beats `truthful`, and whether the search was finished."""
     if not truthful:
         return None, True
-    graph, size = strict.graph, len(truthful) + (side == "workers")
+    graph = strict.graph
+    size = len(truthful) + 1 if side == "workers" else len(truthful)
 
     def ranks(entries: list[int]) -> list[int]:
         """As submitted, so that trading a worker for a tied one is no gain."""
         return [int(rank) for rank in strict.firm_rank[entries[: len(truthful)]]]
 
+    def could_beat_the_best(chosen: list[int], candidates: Ints) -> bool:
+        return ranks(chosen + candidates[:size].tolist()) < to_beat
+
     best, to_beat = None, ranks(truthful)
     with strict.repair() as repair:
         withdraw(graph, repair.state, f)
         chosen: list[int] = []
+        # `untried[k]` holds the entries that may yet follow the first k chosen, best first.
         untried = [np.arange(graph.firm_start[f], graph.firm_start[f + 1], dtype=np.int32)]
         while untried:
-            fitting, together = untried[-1][:0], -size
+            go_deeper = False
             if len(chosen) == size:
                 best, to_beat = chosen.copy(), ranks(chosen)
-            elif ranks(chosen + untried[-1][:size].tolist()) < to_beat:
+            elif could_beat_the_best(chosen, untried[-1]):
                 fitting, together = extensions(graph, repair.state, frozen(chosen), frozen(untried[-1]))
-            if len(chosen) + together >= size and ranks(chosen + fitting[:size].tolist()) < to_beat:
-                untried[-1:] = [fitting[1:], fitting[1:]]
+                go_deeper = len(chosen) + together >= size and could_beat_the_best(chosen, fitting)
+            if go_deeper:
+                # Take the best that fits. The rest may follow it now, or stand in its place later.
                 chosen.append(int(fitting[0]))
+                untried[-1] = fitting[1:]
+                untried.append(fitting[1:])
             else:
                 untried.pop()
-                del chosen[-1:]
+                chosen = chosen[:-1]
             if untried and clock.expired:
                 return best, False
             clock.report("Searching the firm's possible lists")
@@ -55,11 +63,7 @@ def with_on_top(graph: Graph, f: int, top: list[int]) -> tuple[Graph, Ints]:
     span = slice(graph.firm_start[f], graph.firm_start[f + 1])
     entries = np.arange(span.start, span.stop, dtype=np.int32)
     order = np.concatenate((top, entries[~np.isin(entries, top)])).astype(np.int32)
-    worker_at, application_of, entry_of = (
-        graph.worker_at.copy(),
-        graph.application_of.copy(),
-        graph.entry_of.copy(),
-    )
+    worker_at, application_of, entry_of = graph.worker_at.copy(), graph.application_of.copy(), graph.entry_of.copy()
     worker_at[span], application_of[span] = graph.worker_at[order], graph.application_of[order]
     entry_of[application_of[span]] = entries
     changed = graph._replace(

@@ -16,9 +16,20 @@ _CHANCE_OF_A_GUIDED_STEP = 0.3
 _CHANCE_OF_A_SMALL_STEP = 0.5
 
 
+class _Score(NamedTuple):
+    """Lower is better, and each field counts before the next."""
+
+    loss: int
+    overspent: int
+    cost: int
+
+    @property
+    def is_solution(self) -> bool:
+        return self.loss == 0 and self.overspent == 0
+
+
 class _Tried(NamedTuple):
-    score: tuple[int, int, int]
-    """The loss, the overspending and the cost."""
+    score: _Score
     capacity: NDArray[Any]
 
 
@@ -29,18 +40,19 @@ class Overshooting:
         self._window, self._rules, self._rng = window, rules, np.random.default_rng(seed)
         self._highest, self._trials = window.useful_capacity(), Trials(window.goal, window.lowest, window.worst)
         self.movable = np.flatnonzero(window.lowest < self._highest)
-        self._best = self._current = _Tried((np.iinfo(np.int64).max, 0, 0), window.lowest)
+        self._best = self._current = _Tried(_Score(np.iinfo(np.int64).max, 0, 0), window.lowest)
 
     @property
     def changes(self) -> Changes | None:
-        """The cheapest found that do the job within the limits."""
-        return self._window.goal.changes_to(self._best.capacity) if self._best.score[:2] == (0, 0) else None
+        """The cheapest changes found that bring the loss to zero within the limits, if any."""
+        return self._window.goal.changes_to(self._best.capacity) if self._best.score.is_solution else None
 
     def start_from(self, changes: Changes) -> None:
         """Go on from these changes, which may break the limits, if trimmed they beat the best so far."""
         self._offer(np.clip(self._window.goal.capacity_after(changes), self._window.lowest, self._highest))
 
     def start_widely(self, direct: Changes) -> None:
+        """Try the `direct` guess, and two starts that overshoot it, and go on from the best of them."""
         goal, lowest = self._window.goal, self._window.lowest
         unchanged, guess = np.maximum(goal.capacity, 0), np.clip(goal.capacity_after(direct), lowest, self._highest)
         generous = np.clip(goal.loads(self._window.best), unchanged, self._highest)
@@ -60,38 +72,71 @@ class Overshooting:
             if not self._trials.loss:
                 self._offer(capacity, seats)
                 break
-        return self._best.score[2] if self._best.score[:2] == (0, 0) else np.inf
+        return self._best.score.cost if self._best.score.is_solution else np.inf
 
-    def wander(self, rounds: int, good_enough: float, clock: Clock, guide: Reals | None = None) -> None:
-        """Without a `guide` of fractional seats, the rounds are counted from the last gain."""
-        rng, trials, lowest, rounds_left = self._rng, self._trials, self._window.lowest, rounds
-        while rounds_left and len(self.movable) and self._best.score > (0, 0, good_enough) and not clock.expired:
-            capacity, guided = self._current.capacity.astype(np.int64), None
-            if guide is not None and rng.random() < _CHANCE_OF_A_GUIDED_STEP:
-                guided, some = guide, rng.random(len(guide)) < rng.random()
-                rounded = np.floor(guide * rng.choice([1, 1, 2, 4]) + rng.random(len(guide))).astype(np.int64)
-                capacity = np.maximum(capacity, lowest + some * rounded)
-            else:
-                few = guide is not None and rng.random() < _CHANCE_OF_A_SMALL_STEP
-                many = 1 + int((min(6, len(self.movable)) if few else 0.6 * len(self.movable)) * rng.random() ** 2)
-                firms = rng.choice(self.movable, many, replace=False)
-                upward = rng.random(many) < {"add": 1, "delete": 0, "both": rng.integers(3) / 2}[self._rules.action]
-                capacity[firms] += np.where(upward, 1, -1) * (1 + rng.geometric(1 / rng.choice([1, 2, 8]), many))
-            trials.go_to(np.clip(capacity, lowest, self._highest))
-            tried, (loss, overspent, cost) = self._trimmed(guided), self._current.score
-            if tried.score <= (loss, overspent, cost + self._rules.cheapest * (rng.random() < _CHANCE_OF_A_STEP_BACK)):
+    def wander(self, tries: int, good_enough: float, clock: Clock, guide: Reals | None = None) -> None:
+        """Overshoot and trim, until a solution costs `good_enough` or less, or the tries run out.
+
+        Without a `guide` of fractional seats, the tries are counted from the last gain.
+        """
+        tries_left = tries
+        while tries_left and len(self.movable) and not self._is_within(good_enough) and not clock.expired:
+            tried = self._try_once(guide)
+            allowed = self._current.score
+            if self._rng.random() < _CHANCE_OF_A_STEP_BACK:
+                allowed = allowed._replace(cost=allowed.cost + self._rules.cheapest)
+            if tried.score <= allowed:
                 self._current = tried
-            rounds_left -= 1
+            tries_left -= 1
             if tried.score < self._best.score:
-                self._best, rounds_left = tried, rounds if guide is None else rounds_left
+                self._best = tried
+                if guide is None:
+                    tries_left = tries
+
+    def _is_within(self, cost: float) -> bool:
+        return self._best.score.is_solution and self._best.score.cost <= cost
+
+    def _try_once(self, guide: Reals | None) -> _Tried:
+        if guide is not None and self._rng.random() < _CHANCE_OF_A_GUIDED_STEP:
+            capacity, followed = self._overshoot_toward(guide), guide
+        else:
+            small = guide is not None and self._rng.random() < _CHANCE_OF_A_SMALL_STEP
+            capacity, followed = self._overshoot_at_random(small), None
+        self._trials.go_to(np.clip(capacity, self._window.lowest, self._highest))
+        return self._trimmed(followed)
+
+    def _overshoot_toward(self, guide: Reals) -> NDArray[Any]:
+        """The current capacities, with some firms raised to a multiple of the guide's seats, rounded at random."""
+        rng = self._rng
+        chosen = rng.random(len(guide)) < rng.random()
+        rounded = np.floor(guide * rng.choice([1, 1, 2, 4]) + rng.random(len(guide))).astype(np.int64)
+        raised: NDArray[Any] = np.maximum(self._current.capacity, self._window.lowest + np.where(chosen, rounded, 0))
+        return raised
+
+    def _overshoot_at_random(self, small: bool) -> NDArray[Any]:
+        """The current capacities, with two seats or more added or removed at some firms."""
+        rng = self._rng
+        most_firms = min(6, len(self.movable)) if small else 0.6 * len(self.movable)
+        count = 1 + int(most_firms * rng.random() ** 2)
+        firms = rng.choice(self.movable, count, replace=False)
+        draws = rng.random(count)
+        chance_of_adding = {"add": 1, "delete": 0, "both": rng.integers(3) / 2}[self._rules.action]
+        seats = 1 + rng.geometric(1 / rng.choice([1, 2, 8]), count)
+        capacity = self._current.capacity.astype(np.int64)
+        capacity[firms] += np.where(draws < chance_of_adding, seats, -seats)
+        return capacity
 
     def _offer(self, capacity: NDArray[Any], guide: Reals | None = None) -> None:
+        """Trim these capacities, and go on from them if they beat the best so far."""
         self._trials.go_to(capacity)
         if (tried := self._trimmed(guide)).score < self._best.score:
             self._best = self._current = tried
 
     def _trimmed(self, guide: Reals | None) -> _Tried:
-        """Dear seats tend to go first, as do those that the guide has least use for."""
+        """Take back the changes that are not needed, and score the rest.
+
+        Dear seats tend to go first, as do those that the guide has least use for.
+        """
         trials, rules = self._trials, self._rules
         firms = trials.changed_firms()
         urge = self._rng.random(len(firms)) * rules.cost[firms]
@@ -99,5 +144,5 @@ class Overshooting:
             urge *= (trials.capacity[firms] - self._window.lowest[firms]) / (guide[firms] + 0.01)
         trials.trim(firms[np.argsort(-urge)])
         seats = np.abs(trials.capacity - trials.goal.capacity)
-        score = trials.loss, int(rules.shared.overspent(seats).sum()), int(seats @ rules.cost)
+        score = _Score(trials.loss, int(rules.shared.overspent(seats).sum()), int(seats @ rules.cost))
         return _Tried(score, trials.capacity.copy())

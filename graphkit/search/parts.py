@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.engine.kernels.graph import Graph
-from graphkit.engine.kernels.seat_search import Loss
 from graphkit.model.lists import starts_of
 from graphkit.model.types import NOBODY, frozen
 from graphkit.search.goals import Goal
@@ -45,33 +44,27 @@ class Part:
 
 
 def parts_of(window: Window, rules: SeatRules, joined: Iterable[Longs] = ()) -> list[Part]:
-    """Those that bear on the loss, the largest first. The firms in each of `joined` are kept together.
+    """The parts that bear on the loss, the largest first. The firms in each of `joined` are kept together.
 
-    A firm that has no line and must keep its seats passes nothing on when it loses a worker. So it links
-    nobody, and stands in each part with just the seats that the part's workers hold.
+    A firm is *active* if it has a line or may lose seats. Any other passes nothing on when it loses a worker.
+    So it connects nobody, and stands in each part with just the seats that the part's workers hold.
     """
-    goal, graph, firms = window.goal, window.goal.graph, len(window.lowest)
-    links = (np.bincount(window.firms, minlength=firms) > 0) | (window.lowest != goal.capacity)
-    movers = np.unique(graph.worker_at[window.entries])
-    fallbacks = window.worst[movers][window.worst[movers] < graph.worker_start[movers + 1]]
-    applications = np.sort(np.concatenate((graph.application_of[window.entries], fallbacks)))
-    firm, worker = graph.firm_at[applications], graph.worker_at[graph.entry_of[applications]]
-    anchor = np.full(len(window.worst), NOBODY)
-    anchor[graph.worker_at[window.entries]] = window.firms
-    ties = [(firm[links[firm]], anchor[worker[links[firm]]])]
-    ties += [(linking[1:], linking[:-1]) for linking in (group[links[group]] for group in joined)]
-    label = _components(firms, *map(np.concatenate, zip(*ties, strict=True)))
+    goal = window.goal
+    has_line = np.bincount(window.firms, minlength=len(window.lowest)) > 0
+    is_active = has_line | (window.lowest != goal.capacity)
+    applications = _open_applications(window)
+    firm_label, application_label = _label_parts(window, applications, is_active, joined)
+    # A part bears on the loss if it can change what a worker or a firm is charged, or if it owes a seat.
+    firm_matters = is_active & ((goal.loss.vacant > 0) | (goal.capacity < 0))
+    labels = np.union1d(application_label[_bears_on_loss(window, applications)], firm_label[firm_matters])
+    firms_by_part = _by_label(np.flatnonzero(is_active), firm_label[is_active], labels)
+    applications_by_part = _by_label(applications, application_label, labels)
 
     open_seats = goal.capacity - goal.loads(window.worst)
-    charged = (goal.loss.unmatched[worker] > 0) & (window.worst[worker] == graph.worker_start[worker + 1])
-    charged |= (goal.loss.vacant[firm] > 0) | goal.loss.depends_on_matching
-    labels = np.union1d(label[anchor[worker[charged]]], label[links & ((goal.loss.vacant > 0) | (goal.capacity < 0))])
-    pieces = zip(
-        _by_label(np.flatnonzero(links), label[links], labels),
-        _by_label(applications, label[anchor[worker]], labels),
-        strict=True,
-    )
-    parts = [_part(window, rules, open_seats, *piece) for piece in pieces]
+    parts = [
+        _part(window, rules, open_seats, active_firms, own_applications)
+        for active_firms, own_applications in zip(firms_by_part, applications_by_part, strict=True)
+    ]
     if sum(len(part.goal.graph.firm_at) for part in parts) <= FEW_APPLICATIONS:
         parts = [replace(part, for_the_solver=True) for part in parts]
     return sorted(parts, key=lambda part: -len(part.goal.graph.firm_at))
@@ -82,6 +75,43 @@ def overspent_groups(rules: SeatRules, changes: Changes) -> list[Longs]:
     shared = rules.shared
     rows = np.flatnonzero(shared.overspent(np.abs(changed(np.zeros(len(rules.cost)), changes))))
     return [shared.firm[shared.row == row] for row in rows if rules.budget is None or row < len(shared.amount) - 1]
+
+
+def _open_applications(window: Window) -> NDArray[Any]:
+    """In order: the applications of the open entries, and those at which their workers are held until they move."""
+    graph = window.goal.graph
+    movers = np.unique(graph.worker_at[window.entries])
+    fallbacks = window.worst[movers][window.worst[movers] < graph.worker_start[movers + 1]]
+    return np.sort(np.concatenate((graph.application_of[window.entries], fallbacks)))
+
+
+def _label_parts(
+    window: Window, applications: NDArray[Any], is_active: NDArray[np.bool_], joined: Iterable[Longs]
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The part of each firm, and of each of these applications. A worker connects its active firms."""
+    graph = window.goal.graph
+    firm, worker = graph.firm_at[applications], graph.worker_at[graph.entry_of[applications]]
+    # Any one of the firms in whose line a worker stands will do to stand for the worker.
+    anchor = np.full(len(window.worst), NOBODY)
+    anchor[graph.worker_at[window.entries]] = window.firms
+    connecting = is_active[firm]
+    tails: list[NDArray[Any]] = [firm[connecting]]
+    heads: list[NDArray[Any]] = [anchor[worker[connecting]]]
+    for group in joined:
+        active = group[is_active[group]]
+        tails.append(active[1:])
+        heads.append(active[:-1])
+    label = _components(len(is_active), np.concatenate(tails), np.concatenate(heads))
+    return label, label[anchor[worker]]
+
+
+def _bears_on_loss(window: Window, applications: NDArray[Any]) -> NDArray[np.bool_]:
+    """For each of these applications, whether the loss can depend on its worker's being placed there."""
+    graph, loss = window.goal.graph, window.goal.loss
+    firm, worker = graph.firm_at[applications], graph.worker_at[graph.entry_of[applications]]
+    is_unmatched = window.worst[worker] == graph.worker_start[worker + 1]
+    bears: NDArray[np.bool_] = (is_unmatched & (loss.unmatched[worker] > 0)) | (loss.vacant[firm] > 0)
+    return bears | loss.depends_on_matching
 
 
 def _components(nodes: int, tails: NDArray[Any], heads: NDArray[Any]) -> NDArray[Any]:
@@ -96,26 +126,34 @@ def _components(nodes: int, tails: NDArray[Any], heads: NDArray[Any]) -> NDArray
 
 
 def _by_label(items: NDArray[Any], label: NDArray[Any], labels: NDArray[Any]) -> Iterator[NDArray[Any]]:
+    """For each of `labels`, the items that have it, in their order."""
     order = np.argsort(label, kind="stable")
-    ends = (np.searchsorted(label[order], labels, side).tolist() for side in ("left", "right"))
-    return (items[order[first:end]] for first, end in zip(*ends, strict=True))
+    firsts = np.searchsorted(label[order], labels, "left").tolist()
+    ends = np.searchsorted(label[order], labels, "right").tolist()
+    return (items[order[first:end]] for first, end in zip(firsts, ends, strict=True))
 
 
-def _part(window: Window, rules: SeatRules, open_seats: Longs, linking: Longs, applications: NDArray[Any]) -> Part:
+def _part(window: Window, rules: SeatRules, open_seats: Longs, active_firms: Longs, applications: NDArray[Any]) -> Part:
+    """The market of just these applications, with its workers and firms numbered from 0."""
     graph, loss = window.goal.graph, window.goal.loss
     entries = graph.entry_of[applications]
-    workers, worker_at = np.unique(graph.worker_at[entries], return_inverse=True)
-    firms = np.union1d(linking, graph.firm_at[applications]).astype(np.int64)
-    firm_at, links = np.searchsorted(firms, graph.firm_at[applications]), np.isin(firms, linking)
+    workers, worker_of = np.unique(graph.worker_at[entries], return_inverse=True)
+    firms = np.union1d(active_firms, graph.firm_at[applications]).astype(np.int64)
+    firm_at = np.searchsorted(firms, graph.firm_at[applications])
     application_of = np.argsort(entries)
-    worker_start, firm_start = starts_of(np.bincount(worker_at)), starts_of(np.bincount(firm_at, minlength=len(firms)))
-    arrays = worker_start, firm_at, np.argsort(application_of), firm_start, worker_at[application_of], application_of
-    held = np.bincount(firm_at[applications == window.worst[workers][worker_at]], minlength=len(firms))
-    at, unmatched, vacant = map(frozen, (loss.at[applications], loss.unmatched[workers], loss.vacant[firms]))
-    goal = Goal(
-        Graph(*map(frozen, arrays)),
-        held + open_seats[firms] * links,
-        Loss(at, unmatched, vacant, loss.depends_on_matching),
-        window.always_wanted[firms],
+    own_graph = Graph(
+        worker_start=frozen(starts_of(np.bincount(worker_of))),
+        firm_at=frozen(firm_at),
+        entry_of=frozen(np.argsort(application_of)),
+        firm_start=frozen(starts_of(np.bincount(firm_at, minlength=len(firms)))),
+        worker_at=frozen(worker_of[application_of]),
+        application_of=frozen(application_of),
     )
-    return Part(goal, rules.restricted_to(firms, links), firms)
+    own_loss = loss._replace(
+        at=frozen(loss.at[applications]), unmatched=frozen(loss.unmatched[workers]), vacant=frozen(loss.vacant[firms])
+    )
+    is_active = np.isin(firms, active_firms)
+    held = np.bincount(firm_at[applications == window.worst[workers][worker_of]], minlength=len(firms))
+    capacity = held + np.where(is_active, open_seats[firms], 0)
+    goal = Goal(own_graph, capacity, own_loss, window.always_wanted[firms])
+    return Part(goal, rules.restricted_to(firms, is_active), firms)

@@ -13,7 +13,7 @@ from graphkit.search.capacity_trials import Trials
 from graphkit.search.clock import Clock
 from graphkit.search.greedy_spending import Spender
 from graphkit.search.jobs import Job, Savings
-from graphkit.search.knapsack import Grid
+from graphkit.search.knapsack import Grid, divide_up
 from graphkit.search.linear_relaxation import Relaxation
 from graphkit.search.parts import Part
 from graphkit.search.seat_rules import Changes, SeatRules
@@ -23,7 +23,7 @@ _SHARE_FOR_LOCAL_SEARCH = 0.4
 _ADVANCES_A_PRICE = 5
 _LEAST_ADVANCES = 3
 _NEIGHBOURS = 4
-_EFFORT_OF_A_MOVE = 1e-5
+_EFFORT_OF_A_TRIAL = 1e-5
 
 
 def plain_bounds(window: Window, rules: SeatRules, grid: Grid) -> Reals:
@@ -32,8 +32,10 @@ def plain_bounds(window: Window, rules: SeatRules, grid: Grid) -> Reals:
     least = np.full(grid.last + 1, float(goal.workers_loss(window.best)))
     if cheapest := rules.cheapest_of(window.highest > window.lowest):
         before, seats = goal.workers_loss(window.worst), grid.budgets // cheapest
-        # When the loss counts the unmatched, a seat lowers it by one at most.
-        least = np.where(seats, least, before) if goal.loss.depends_on_matching else np.maximum(least, before - seats)
+        if goal.loss.depends_on_matching:
+            least = np.where(seats > 0, least, before)
+        else:  # the loss counts the unmatched, and a seat lowers that by one at most
+            least = np.maximum(least, before - seats)
     return least
 
 
@@ -59,25 +61,30 @@ class _Planner:
         self._note()
         return self
 
-    def improve(self, start: Changes, guide: Reals, steps: int, swapping: bool) -> "_Planner":
+    def improve(self, start: Changes, guide: Reals, trials_to_anneal: int, swapping: bool) -> "_Planner":
         """Anneal from `start`. Then step down and up from the result, for the neighbouring budgets."""
         self.round(guide)
-        self.adopt(start)._spender.spend(self._clock)
+        self.adopt(start)
+        self._spender.spend(self._clock)
         if swapping:
             self._spender.swap(self._clock)
-        self._freely.anneal(self._budget, steps, guide, self._rng, self._clock)
+        self._freely.anneal(self._budget, trials_to_anneal, guide, self._rng, self._clock)
         self._spender.spend(self._clock)
         self._note()
-        trials, improved = self._trials, self._trials.capacity.copy()
+        improved = self._trials.capacity.copy()
         for seats in (-1, 1):
-            trials.go_to(improved)
+            self._trials.go_to(improved)
             for _ in range(_NEIGHBOURS):
-                firms = trials.changed_firms() if seats < 0 else np.flatnonzero(self._freely.room())
-                if len(firms):
-                    merit = trials.rises(firms, seats) / np.maximum(self._part.rules.cost[firms], 1e-9)
-                    self._freely.add(int(firms[merit.argmin()]), seats)
-                    self._note()
+                self._change_one_seat(seats)
         return self
+
+    def _change_one_seat(self, seats: int) -> None:
+        """Add a seat (1) or take one back (-1) wherever that is best for its cost, and note the plan."""
+        firms = self._trials.changed_firms() if seats < 0 else np.flatnonzero(self._freely.room())
+        if len(firms):
+            rise_for_cost = self._trials.rises(firms, seats) / np.maximum(self._part.rules.cost[firms], 1e-9)
+            self._freely.add(int(firms[rise_for_cost.argmin()]), seats)
+            self._note()
 
     def _note(self) -> int:
         self.plans.append((self._trials.loss, self._trials.changes))
@@ -85,6 +92,8 @@ class _Planner:
 
 
 class PartPlans:
+    """One part's plans and bounds, and the jobs that improve them."""
+
     def __init__(self, part: Part, grid: Grid, guess: Changes) -> None:
         self.part, self._grid = part, grid
         self.before = part.goal.workers_loss(part.window.worst)
@@ -95,19 +104,20 @@ class PartPlans:
         self._plans: dict[int, list[Changes]] = {self.before: [{}]}
         self._trees: dict[int, Tree] = {}
         self._savings: dict[int, Savings] = {}
-        self._turns = 0
+        self._round = 0
         if guess:
             self._take(_Planner(part, int(grid.budgets[-1]), 0, Clock(0)).adopt(guess))
 
     def plan(self, loss: float) -> Changes:
-        """The cheapest found that has this loss."""
+        """The cheapest plan found that has this loss."""
         return min(self._plans[int(loss)], key=self.part.rules.cost_of)
 
     def price_jobs(self, price: float) -> list[Job]:
         """Bound every budget at once, by what the part would do if it could buy seats at this price."""
         if self.part.for_the_solver or self.before - self.least[-1] <= price * self.part.rules.cheapest:
             return []
-        tree, budget = self._tree(int(self._grid.budgets[-1])), int(self._grid.budgets[-1])
+        budget = int(self._grid.budgets[-1])
+        tree = self._tree(budget)
 
         def take() -> None:
             seats = np.floor(tree.seats + 0.5).astype(np.int64)
@@ -121,20 +131,24 @@ class PartPlans:
 
     def jobs(self, cell: int, enough: int, effort: float) -> list[Job]:
         """Find a loss under `enough` within this cell's budget, or prove that there is none."""
-        self._turns += 1
+        self._round += 1
         budget, start = int(self._grid.budgets[cell]), self.plan(self.found[cell])
-        planner = partial(_Planner, self.part, budget, self._turns)
+        planner = partial(_Planner, self.part, budget, self._round)
         if self.part.for_the_solver:
             return self._solver_jobs(cell, enough, math.inf, planner)
         tree = self._tree(self._bracket(budget))
         # The first plan gets a round of swaps, and the tree as long, so that neither waits for the other.
-        swaps = _EFFORT_OF_A_MOVE * len(start) * len(self.part.firms) if self._turns == 1 else 0
+        swaps = _EFFORT_OF_A_TRIAL * len(start) * len(self.part.firms) if self._round == 1 else 0
         effort, guide = max(effort, _LEAST_ADVANCES * tree.effort, swaps), tree.seats
         jobs = tree.jobs(cell, enough, 1, effort, planner, lambda found: self._take(found, tree))
         local = effort * _SHARE_FOR_LOCAL_SEARCH
-        steps = math.ceil(local / _EFFORT_OF_A_MOVE)
+        trials_to_anneal = math.ceil(local / _EFFORT_OF_A_TRIAL)
         jobs.append(
-            Job(local + swaps, lambda clock: planner(clock).improve(start, guide, steps, swaps > 0), self._take)
+            Job(
+                local + swaps,
+                lambda clock: planner(clock).improve(start, guide, trials_to_anneal, swaps > 0),
+                self._take,
+            )
         )
         return jobs + (self._solver_jobs(cell, enough, effort, planner) if tree.stuck else [])
 
@@ -144,8 +158,12 @@ class PartPlans:
         cheapest = self.part.rules.cheapest_of(window.highest > window.lowest)
         if not cheapest:
             return whole
-        step = 2 ** max(0, (budget // cheapest).bit_length() - 2)
-        return min(whole, max(budget, (-(-(budget // cheapest) // step) * step + 1) * cheapest - 1))
+        # The seats are rounded up to two significant bits: 1, 2, 3, 4, 6, 8, 12, 16 and so on.
+        seats = budget // cheapest
+        step = 2 ** max(0, seats.bit_length() - 2)
+        shared_seats = divide_up(seats, step) * step
+        most_that_buys_no_more = (shared_seats + 1) * cheapest - 1
+        return min(whole, max(budget, most_that_buys_no_more))
 
     def _narrowed(self, budget: int) -> tuple[Window, SeatRules]:
         rules = self.part.rules.capped(cost=budget)
@@ -175,6 +193,7 @@ class PartPlans:
         return [Job(effort, run, take)]
 
     def _take(self, planner: _Planner, tree: Tree | None = None) -> None:
+        """Keep the planner's plans that are the best for some cell, and the tree's bounds."""
         for loss, changes in planner.plans:
             cost = self.part.rules.cost_of(changes)
             if cost > self._grid.budgets[-1]:
@@ -188,6 +207,6 @@ class PartPlans:
             self._raise_bounds(np.ceil(tree.least))
 
     def _raise_bounds(self, least: Reals) -> None:
-        """For the first cells. What holds for a budget holds for every smaller one."""
+        """Take in bounds for the first cells. What holds for a budget holds for every smaller one."""
         own = self.least[: len(least)]
         np.maximum(own, np.maximum.accumulate(least[::-1])[::-1], out=own)

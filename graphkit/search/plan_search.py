@@ -1,5 +1,7 @@
 """The search for a plan: spend greedily, then price the budget, then work wherever the proof is weakest."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from graphkit.engine.kernels.search_primal_dual import Reals
@@ -8,7 +10,7 @@ from graphkit.search.capacity_trials import Trials
 from graphkit.search.clock import Clock
 from graphkit.search.goals import Goal
 from graphkit.search.greedy_spending import Spender
-from graphkit.search.jobs import efforts, run_round
+from graphkit.search.jobs import Job, efforts, run_round
 from graphkit.search.knapsack import Grid, Knapsack
 from graphkit.search.parts import overspent_groups, parts_of
 from graphkit.search.plan_in_part import PartPlans, plain_bounds
@@ -17,7 +19,7 @@ from graphkit.search.window import Window
 
 _MOST_TRIALS_IN_SWAPS = 20_000
 _PRICES, _PRICE_STEP = 4, 1.3
-_LEAST_THREAT = 0.8
+_LEAST_SHORTFALL = 0.8
 
 
 class PlanSearch:
@@ -30,12 +32,14 @@ class PlanSearch:
         self.changes: Changes = {}
         self.before = self.loss = self._spender.trials.loss
         self.rises = self._spender.trials.rises(np.arange(len(goal.capacity)), 1)
-        """In the loss, from one seat more at each firm alone."""
+        """By firm: the rise in loss from one seat more there alone."""
         self._met = {(0, self.before)}
+        """The cost and the loss of every plan met."""
         self._room = self._spender.room()
         useful = sum((self._room * rules.cost).tolist())
         self._grid = Grid.over(min(rules.budget or 0, useful), rules.cost[self._room > 0])
         self._least = np.zeros(self._grid.last + 1)
+        """By cell: no plan has a lower loss."""
 
     @property
     def curve(self) -> list[tuple[int, int]]:
@@ -67,27 +71,33 @@ class PlanSearch:
             spender.trials.go_to(goal.capacity)
         self.changes, self.loss = spender.trials.changes, spender.trials.loss
         spender.unwind()
-        self._met.update(spender.steps)
+        self._met.update(spender.plans_met)
 
     def _search(self, clock: Clock, quick: bool, whole_curve: bool) -> None:
-        goal, rules = self._goal, self._rules
-        window, spender = Window.under(goal, rules), Spender(Trials(goal, goal.capacity, self._place), rules)
-        self._least = np.maximum(self._least, plain_bounds(window, rules, self._grid))
-        spender.spend(clock)
-        trials_in_swaps = len(spender.trials.changed_firms()) * len(goal.capacity)
-        # In a large market the swaps are left to the parts, where other work goes on beside them.
-        if spender.trials.loss > self._least[-1] and (quick or trials_in_swaps < _MOST_TRIALS_IN_SWAPS):
-            spender.swap(clock)
-        else:  # seats chosen in one round may have served the same workers
-            spender.trials.trim(spender.trials.changed_firms())
-            spender.spend(clock)
-        self.changes, self.loss = spender.trials.changes, spender.trials.loss
-        self._met.update(spender.steps, [(rules.cost_of(self.changes), self.loss)])
+        window = Window.under(self._goal, self._rules)
+        self._least = np.maximum(self._least, plain_bounds(window, self._rules, self._grid))
+        self._spend_greedily(clock, quick)
         joined: list[Longs] = []
         while not quick and not clock.expired and self._unsettled(whole_curve) is not None:
-            parts = parts_of(window, rules, joined)
+            parts = parts_of(window, self._rules, joined)
             plans = [PartPlans(part, self._grid, part.share_of(self.changes)) for part in parts]
             joined += self._search_parts(plans, clock, whole_curve)
+
+    def _spend_greedily(self, clock: Clock, quick: bool) -> None:
+        """Make the first plan."""
+        trials = Trials(self._goal, self._goal.capacity, self._place)
+        spender = Spender(trials, self._rules)
+        spender.spend(clock)
+        trials_in_swaps = len(trials.changed_firms()) * len(self._goal.capacity)
+        # In a large market the swaps are left to the parts, where other work goes on beside them.
+        if trials.loss > self._least[-1] and (quick or trials_in_swaps < _MOST_TRIALS_IN_SWAPS):
+            spender.swap(clock)
+        else:  # seats chosen in one round may have served the same workers
+            trials.trim(trials.changed_firms())
+            spender.spend(clock)
+        self.changes, self.loss = trials.changes, trials.loss
+        self._met.update(spender.plans_met)
+        self._met.add((self._rules.cost_of(self.changes), self.loss))
 
     def _settled_by_one_seat(self) -> bool:
         """Every firm has been tried, which settles the budgets that buy one seat at most."""
@@ -103,9 +113,11 @@ class PlanSearch:
         return bool(few[-1])
 
     def _unsettled(self, whole_curve: bool) -> tuple[int, int] | None:
-        """The cell to work on, and the least loss found within its budget."""
-        if self.loss > self._least[-1] or not whole_curve:
-            return (self._grid.last, self.loss) if self.loss > self._least[-1] else None
+        """The cell to work on, and the least loss found within its budget; None if all that was asked is proved."""
+        if self.loss > self._least[-1]:
+            return self._grid.last, self.loss
+        if not whole_curve:
+            return None
         found = np.full(len(self._least), self.before)
         for cost, loss in self.curve:
             found[self._grid.cell(cost) :] = loss
@@ -113,8 +125,8 @@ class PlanSearch:
         return (int(gaps.argmax()), int(found[gaps.argmax()])) if gaps.any() else None
 
     def _search_parts(self, plans: list[PartPlans], clock: Clock, whole_curve: bool) -> list[Longs]:
-        """Until the end, or until some firms have to be joined in one part. Returns those."""
-        outside = self.before - sum(part.before for part in plans)
+        """Search until the end, or until some firms have to be joined in one part. Returns those firms."""
+        outside = self.before - sum(part.before for part in plans)  # the loss of the workers who are in no part
         if not plans:
             self._least[:] = outside
             return []
@@ -129,30 +141,32 @@ class PlanSearch:
                 return []
             if overspent:
                 return overspent
-            if unsettled[0] != cell:
-                cell = unsettled[0]
+            next_cell, best_loss = unsettled
+            if next_cell != cell:
+                cell = next_cell
                 continue
             if Knapsack([part.found for part in plans]).least[cell] <= bounds.least[cell]:
                 # The bound cannot rise, and is short only because the grid rounds costs.
                 return [np.arange(len(self._goal.capacity))]
-            wanted = _weakest(plans, bounds, cell, unsettled[1] - outside)
-            effort = next(rounds) / sum(gap for *_, gap in wanted)
-            jobs = [job for part, share, enough, gap in wanted for job in part.jobs(share, enough, effort * gap)]
+            jobs = _jobs_for(_weak_spots(plans, bounds, cell, best_loss - outside), next(rounds))
             run_round(jobs, clock, "Seeking a better plan, or a proof")
 
     def _price(self, plans: list[PartPlans], clock: Clock) -> None:
         """Seek the price at which the parts would together spend the budget, from what greedy's last seats gained."""
         cost = self._rules.cost_of(self.changes)
-        earlier, loss = max(point for point in self._met if point[0] <= 0.8 * cost)
-        price, low, high = max(loss - self.loss, 1) / max(cost - earlier, 1), 0.0, np.inf
+        earlier_cost, earlier_loss = max((spent, loss) for spent, loss in self._met if spent <= 0.8 * cost)
+        price = max(earlier_loss - self.loss, 1) / max(cost - earlier_cost, 1)
+        low, high = 0.0, np.inf
         for _ in range(_PRICES):
             if clock.expired:
                 return
             run_round([job for part in plans for job in part.price_jobs(price)], clock, "Pricing the budget")
             if sum(part.spent_at_the_price() for part in plans) > self._grid.budgets[-1]:
-                low, price = price, min(price * _PRICE_STEP, (price * high) ** 0.5)
+                low = price
+                price = min(price * _PRICE_STEP, (price * high) ** 0.5)
             else:
-                high, price = price, max(price / _PRICE_STEP, (price * low) ** 0.5)
+                high = price
+                price = max(price / _PRICE_STEP, (price * low) ** 0.5)
 
     def _combine(self, plans: list[PartPlans], cell: int, outside: int) -> list[Longs]:
         """Keep the best that the parts' plans make together in this cell, or return the groups that it overspends."""
@@ -170,17 +184,35 @@ class PlanSearch:
         return []
 
 
-def _weakest(plans: list[PartPlans], bounds: Knapsack, cell: int, best: int) -> list[tuple[PartPlans, int, int, float]]:
-    """The parts that hold the bound down: each one's share in question, the loss to rule out, and its gap.
+class _WeakSpot(NamedTuple):
+    """A share of the budget for which one part's bound holds down the bound of the whole."""
 
-    A share matters as far as the bound, given that share, is under the `best` found.
-    """
-    wanted = []
+    part: PartPlans
+    share: int
+    enough: int
+    """It would be enough to prove that the part's loss, with that share, is no less than this."""
+    gap: float
+
+
+def _weak_spots(plans: list[PartPlans], bounds: Knapsack, cell: int, best: int) -> list[_WeakSpot]:
+    """Each part's weakest share, if that is nearly as weak as any. `best` is the least loss found for this cell."""
+    spots = []
     for part, others in zip(plans, bounds.without_each(), strict=True):
-        least, enough = part.least[: cell + 1], np.minimum(part.found[: cell + 1], best - others[cell::-1])
-        threat = (least < enough) * (best - others[cell::-1] - least) / (best - bounds.least[cell])
-        # Of equal shares the largest, since what is proved for it holds for the others.
-        share = int(np.flatnonzero((threat == threat.max()) & (least == least[threat.argmax()]))[-1])
-        if threat[share] >= _LEAST_THREAT:
-            wanted.append((part, share, int(enough[share]), float(enough[share] - least[share])))
-    return wanted
+        # These arrays are by the part's share. The others then have the rest of the cell.
+        least = part.least[: cell + 1]
+        to_beat = best - others[cell::-1]
+        enough = np.minimum(part.found[: cell + 1], to_beat)
+        # How far the bound of the whole is under `best` with this share, as a fraction of the most that it is.
+        shortfall = np.where(least < enough, to_beat - least, 0) / (best - bounds.least[cell])
+        # Of equal shares take the largest, since what is proved for it holds for the others.
+        weakest = (shortfall == shortfall.max()) & (least == least[shortfall.argmax()])
+        share = int(np.flatnonzero(weakest)[-1])
+        if shortfall[share] >= _LEAST_SHORTFALL:
+            spots.append(_WeakSpot(part, share, int(enough[share]), float(enough[share] - least[share])))
+    return spots
+
+
+def _jobs_for(spots: list[_WeakSpot], effort: float) -> list[Job]:
+    """Share a round's effort among the spots by their gaps."""
+    effort_per_gap = effort / sum(spot.gap for spot in spots)
+    return [job for spot in spots for job in spot.part.jobs(spot.share, spot.enough, effort_per_gap * spot.gap)]

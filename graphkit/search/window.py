@@ -28,10 +28,13 @@ class Window:
     lowest: Longs
     highest: Longs
     worst: Ints
+    """The worker-optimal matching at the lowest capacities."""
     best: Ints
+    """The same at the highest."""
     entries: Ints
     """In order: the entries that a firm's cutoff may come to pass, whose worker may want it."""
     always_wanted: NDArray[np.bool_]
+    """The firms that refuse somebody at any capacities allowed, and so must stay full."""
 
     @classmethod
     def under(cls, goal: Goal, rules: SeatRules) -> "Window":
@@ -42,10 +45,9 @@ class Window:
     def of(cls, goal: Goal, lowest: Longs, highest: Longs) -> "Window":
         graph = goal.graph
         worst, best = (frozen(workers_propose(graph, frozen(capacity))) for capacity in (lowest, highest))
-        firm, refused = (
-            owners_of(graph.firm_start),
-            np.flatnonzero(graph.application_of < best[graph.worker_at]),
-        )
+        firm = owners_of(graph.firm_start)
+        # No cutoff ever passes an entry that is refused even at the highest capacities.
+        refused = np.flatnonzero(graph.application_of < best[graph.worker_at])
         cutoff = graph.firm_start[1:].copy()
         np.minimum.at(cutoff, firm[refused], refused.astype(np.int32))
         wanted = np.flatnonzero(graph.application_of < worst[graph.worker_at])
@@ -53,7 +55,7 @@ class Window:
         return cls(goal, lowest, highest, worst, best, entries, goal.always_wanted | (cutoff < graph.firm_start[1:]))
 
     def within_budget(self, rules: SeatRules) -> "Window":
-        """Less what the total budget puts out of reach, if seats are only added.
+        """The window without what the total budget puts out of reach, if seats are only added.
 
         No use of some number of seats takes a firm's cutoff further than adding them all at that firm does.
         """

@@ -8,28 +8,33 @@ from graphkit.model.types import Ints
 
 
 @kernel
-def accept_immediately(graph: Graph, capacity: Ints, turn: Ints) -> Ints:
-    """Application `a` is made in round `turn[a]`, which rises along each list. Acceptances are final."""
+def accept_immediately(graph: Graph, capacity: Ints, round_of: Ints) -> Ints:
+    """Return the `place` array that results if application `a` is made in round `round_of[a]`.
+
+    The rounds start at 1 and rise along each list. In each, a firm accepts the best of that round's applicants
+    while it has seats, and never takes an acceptance back.
+    """
     place, vacant = graph.worker_start[1:].copy(), capacity.copy()
-    asks = graph.worker_start[:-1].copy()
+    next_application = graph.worker_start[:-1].copy()
     waiting, still_waiting = np.arange(len(place), dtype=np.int32), len(place)
-    asked = np.empty(len(place), dtype=np.int32)
-    this_turn = 0
+    received = np.empty(len(place), dtype=np.int32)
+    this_round = 0
     while still_waiting:
-        this_turn += 1
-        askers, still_waiting, heard = still_waiting, 0, 0
-        for w in waiting[:askers]:
-            a = asks[w]
-            if a >= place[w]:
+        this_round += 1
+        applicants, still_waiting, count = still_waiting, 0, 0
+        for w in waiting[:applicants]:
+            a = next_application[w]
+            if a >= place[w]:  # it has been accepted, or its list has run out
                 continue
             waiting[still_waiting] = w
             still_waiting += 1
-            if turn[a] == this_turn:
-                asks[w] += 1
+            if round_of[a] == this_round:
+                next_application[w] += 1
                 if vacant[graph.firm_at[a]]:
-                    asked[heard] = graph.entry_of[a]
-                    heard += 1
-        for e in np.sort(asked[:heard]):
+                    received[count] = graph.entry_of[a]
+                    count += 1
+        # Sorted entries run firm by firm, with each firm's best first.
+        for e in np.sort(received[:count]):
             a = graph.application_of[e]
             if vacant[graph.firm_at[a]]:
                 vacant[graph.firm_at[a]] -= 1

@@ -15,7 +15,15 @@ from graphkit.engine.kernels.graph import Graph
 from graphkit.model.types import NOBODY, Ints
 
 MAX_DEPTH = 4
+
+# The slots of `State.counters`.
 DEPTH, WORKERS_SAVED, FIRMS_SAVED = range(3)
+# The columns of `State.marks`.
+FIRST_WORKER_ROW, FIRST_FIRM_ROW = range(2)
+# The columns of the two journals. A row holds what a worker or a firm had before a change first touched it.
+WORKER_COLUMNS, FIRM_COLUMNS = 4, 6
+WORKER, OLD_PLACE, OLD_WORKER_END, OLD_WORKER_SAVED_AT = range(WORKER_COLUMNS)
+FIRM, OLD_CUTOFF, OLD_FIRM_END, OLD_LOAD, OLD_CAPACITY, OLD_FIRM_SAVED_AT = range(FIRM_COLUMNS)
 
 
 class State(NamedTuple):
@@ -24,19 +32,19 @@ class State(NamedTuple):
     place: Ints
     """A worker is unmatched when this equals `worker_end`."""
     worker_end: Ints
+    """Where each worker's list ends, after any cut."""
     cutoff: Ints
     firm_end: Ints
+    """Where each firm's list ends, after any cut."""
     load: Ints
     capacity: Ints
     worker_saved_at: Ints
-    """The depth at which a worker was last journalled: once a depth, which bounds the journal."""
+    """The depth at which a worker was last journalled. It is saved once at each depth, which bounds the journal."""
     firm_saved_at: Ints
     worker_journal: Ints
-    """Rows of worker, place, worker_end, worker_saved_at."""
     firm_journal: Ints
-    """Rows of firm, cutoff, firm_end, load, capacity, firm_saved_at."""
     marks: Ints
-    """A row a depth, of the journals' lengths when it began."""
+    """For each change that is open, the lengths that the journals had when it began."""
     counters: Ints
     seen: NDArray[np.int64]
     """The last walk that visited each firm; the extra last slot counts the walks."""
@@ -48,70 +56,86 @@ def begin(state: State) -> None:
     depth = state.counters[DEPTH]
     if depth == MAX_DEPTH:
         raise RuntimeError("changes nested too deeply")
-    state.marks[depth, 0] = state.counters[WORKERS_SAVED]
-    state.marks[depth, 1] = state.counters[FIRMS_SAVED]
+    state.marks[depth, FIRST_WORKER_ROW] = state.counters[WORKERS_SAVED]
+    state.marks[depth, FIRST_FIRM_ROW] = state.counters[FIRMS_SAVED]
     state.counters[DEPTH] = depth + 1
 
 
 @step
+def changed_worker_rows(state: State) -> range:
+    """The rows of the workers' journal that the innermost change has written so far."""
+    return range(state.marks[state.counters[DEPTH] - 1, FIRST_WORKER_ROW], state.counters[WORKERS_SAVED])
+
+
+@step
+def changed_firm_rows(state: State) -> range:
+    """The rows of the firms' journal that the innermost change has written so far."""
+    return range(state.marks[state.counters[DEPTH] - 1, FIRST_FIRM_ROW], state.counters[FIRMS_SAVED])
+
+
+@step
 def undo(state: State) -> None:
+    """Put everything back as it was when the innermost change began, and close that change."""
     depth = state.counters[DEPTH] - 1
-    for row in range(state.marks[depth, 0], state.counters[WORKERS_SAVED]):
-        w = state.worker_journal[row, 0]
-        state.place[w] = state.worker_journal[row, 1]
-        state.worker_end[w] = state.worker_journal[row, 2]
-        state.worker_saved_at[w] = state.worker_journal[row, 3]
-    for row in range(state.marks[depth, 1], state.counters[FIRMS_SAVED]):
-        f = state.firm_journal[row, 0]
-        state.cutoff[f] = state.firm_journal[row, 1]
-        state.firm_end[f] = state.firm_journal[row, 2]
-        state.load[f] = state.firm_journal[row, 3]
-        state.capacity[f] = state.firm_journal[row, 4]
-        state.firm_saved_at[f] = state.firm_journal[row, 5]
-    state.counters[WORKERS_SAVED] = state.marks[depth, 0]
-    state.counters[FIRMS_SAVED] = state.marks[depth, 1]
+    for row in range(state.marks[depth, FIRST_WORKER_ROW], state.counters[WORKERS_SAVED]):
+        w = state.worker_journal[row, WORKER]
+        state.place[w] = state.worker_journal[row, OLD_PLACE]
+        state.worker_end[w] = state.worker_journal[row, OLD_WORKER_END]
+        state.worker_saved_at[w] = state.worker_journal[row, OLD_WORKER_SAVED_AT]
+    for row in range(state.marks[depth, FIRST_FIRM_ROW], state.counters[FIRMS_SAVED]):
+        f = state.firm_journal[row, FIRM]
+        state.cutoff[f] = state.firm_journal[row, OLD_CUTOFF]
+        state.firm_end[f] = state.firm_journal[row, OLD_FIRM_END]
+        state.load[f] = state.firm_journal[row, OLD_LOAD]
+        state.capacity[f] = state.firm_journal[row, OLD_CAPACITY]
+        state.firm_saved_at[f] = state.firm_journal[row, OLD_FIRM_SAVED_AT]
+    state.counters[WORKERS_SAVED] = state.marks[depth, FIRST_WORKER_ROW]
+    state.counters[FIRMS_SAVED] = state.marks[depth, FIRST_FIRM_ROW]
     state.counters[DEPTH] = depth
 
 
 @step
 def keep(state: State) -> None:
-    """Make the outermost change last."""
+    """Make every open change last. The journals are emptied, so nothing can be undone afterwards."""
     for row in range(state.counters[WORKERS_SAVED]):
-        state.worker_saved_at[state.worker_journal[row, 0]] = 0
+        state.worker_saved_at[state.worker_journal[row, WORKER]] = 0
     for row in range(state.counters[FIRMS_SAVED]):
-        state.firm_saved_at[state.firm_journal[row, 0]] = 0
+        state.firm_saved_at[state.firm_journal[row, FIRM]] = 0
     for counter in range(len(state.counters)):
         state.counters[counter] = 0
 
 
 @step
 def save_worker(state: State, w: int) -> None:
+    """Journal `w`, unless the innermost change already has. Call it before changing the worker."""
     if state.worker_saved_at[w] != state.counters[DEPTH]:
         row = state.counters[WORKERS_SAVED]
         state.counters[WORKERS_SAVED] = row + 1
-        state.worker_journal[row, 0] = w
-        state.worker_journal[row, 1] = state.place[w]
-        state.worker_journal[row, 2] = state.worker_end[w]
-        state.worker_journal[row, 3] = state.worker_saved_at[w]
+        state.worker_journal[row, WORKER] = w
+        state.worker_journal[row, OLD_PLACE] = state.place[w]
+        state.worker_journal[row, OLD_WORKER_END] = state.worker_end[w]
+        state.worker_journal[row, OLD_WORKER_SAVED_AT] = state.worker_saved_at[w]
         state.worker_saved_at[w] = state.counters[DEPTH]
 
 
 @step
 def save_firm(state: State, f: int) -> None:
+    """Journal `f`, unless the innermost change already has. Call it before changing the firm."""
     if state.firm_saved_at[f] != state.counters[DEPTH]:
         row = state.counters[FIRMS_SAVED]
         state.counters[FIRMS_SAVED] = row + 1
-        state.firm_journal[row, 0] = f
-        state.firm_journal[row, 1] = state.cutoff[f]
-        state.firm_journal[row, 2] = state.firm_end[f]
-        state.firm_journal[row, 3] = state.load[f]
-        state.firm_journal[row, 4] = state.capacity[f]
-        state.firm_journal[row, 5] = state.firm_saved_at[f]
+        state.firm_journal[row, FIRM] = f
+        state.firm_journal[row, OLD_CUTOFF] = state.cutoff[f]
+        state.firm_journal[row, OLD_FIRM_END] = state.firm_end[f]
+        state.firm_journal[row, OLD_LOAD] = state.load[f]
+        state.firm_journal[row, OLD_CAPACITY] = state.capacity[f]
+        state.firm_journal[row, OLD_FIRM_SAVED_AT] = state.firm_saved_at[f]
         state.firm_saved_at[f] = state.counters[DEPTH]
 
 
 @step
 def firm_of(graph: Graph, state: State, w: int) -> int:
+    """The firm that holds `w`, or NOBODY."""
     return int(graph.firm_at[state.place[w]]) if state.place[w] < state.worker_end[w] else NOBODY
 
 
@@ -166,6 +190,7 @@ def reject(graph: Graph, state: State, e: int) -> int:
 
 @step
 def holds(graph: Graph, state: State, e: int) -> bool:
+    """Whether the worker of entry `e` is at that entry's firm."""
     w = graph.worker_at[e]
     return bool(graph.application_of[e] == state.place[w] and state.place[w] < state.worker_end[w])
 
@@ -199,7 +224,7 @@ def resize(graph: Graph, state: State, f: int, capacity: int) -> None:
 
 @step
 def cut_worker_list(graph: Graph, state: State, w: int, end: int) -> None:
-    """Make `w` refuse application `end` and all after it."""
+    """Make `w` refuse application `end` and all after it. A firm that loses `w` fills the seat again."""
     save_worker(state, w)
     left = NOBODY
     if state.place[w] >= end:
@@ -212,7 +237,7 @@ def cut_worker_list(graph: Graph, state: State, w: int, end: int) -> None:
 
 @step
 def cut_firm_list(graph: Graph, state: State, f: int, end: int) -> None:
-    """Make `f` refuse entry `end` and all after it."""
+    """Make `f` refuse entry `end` and all after it. Those whom it lets go apply on down their lists."""
     save_firm(state, f)
     state.firm_end[f] = end
     while state.cutoff[f] > end:
@@ -223,14 +248,17 @@ def cut_firm_list(graph: Graph, state: State, f: int, end: int) -> None:
 
 @kernel
 def set_capacity(graph: Graph, state: State, f: int, capacity: int) -> None:
+    """`resize`, called from Python. The state is stable before and after."""
     resize(graph, state, f, capacity)
 
 
 @kernel
 def keep_change(state: State) -> None:
+    """`keep`, called from Python."""
     keep(state)
 
 
 @kernel
 def undo_change(state: State) -> None:
+    """`undo`, called from Python."""
     undo(state)

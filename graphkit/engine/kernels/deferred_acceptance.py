@@ -1,4 +1,7 @@
-"""Deferred acceptance from nothing, and the check of its result."""
+"""Deferred acceptance from nothing (Gale and Shapley, 1962), and the check of its result.
+
+These are the hottest loops, so each is one function with no steps.
+"""
 
 import numpy as np
 
@@ -9,59 +12,70 @@ from graphkit.model.types import NOBODY, Ints
 
 @kernel
 def workers_propose(graph: Graph, capacity: Ints) -> Ints:
-    """The worker-optimal stable matching."""
+    """Return the `place` array of the worker-optimal stable matching under these capacities.
+
+    A firm holds exactly the accepted entries that stand before its cutoff. Cutoffs only move up the lists, so a
+    worker who has passed a firm never needs to ask it again, and the time is linear.
+    """
     # Unsigned indices spare the compiled loop a test for a negative index at every read.
     worker_start, firm_at = graph.worker_start.view(np.uint32), graph.firm_at.view(np.uint32)
     entry_of, worker_at, application_of = graph.entry_of.view(np.uint32), graph.worker_at, graph.application_of
     place = graph.worker_start[1:].copy()
     cutoff = graph.firm_start[1:].astype(np.uint32)
     vacant = capacity.copy()
-    held = np.zeros(len(worker_at), dtype=np.uint8)
+    accepted = np.zeros(len(worker_at), dtype=np.uint8)
     # Proposing in rounds keeps each worker's memory reads independent of the last worker's.
     waiting = np.arange(len(place), dtype=np.uint32)
-    resume = worker_start[:-1].copy()
+    next_application = worker_start[:-1].copy()
     still_waiting = len(place)
     while still_waiting:
         proposers, still_waiting = still_waiting, 0
-        for turn in range(proposers):
-            w = waiting[turn]
-            a, end = resume[turn], worker_start[w + 1]
+        for i in range(proposers):
+            w = waiting[i]
+            a, end = next_application[i], worker_start[w + 1]
             while a < end and entry_of[a] >= cutoff[firm_at[a]]:
                 a += 1
             place[w] = a
             if a == end:
                 continue
             f = firm_at[a]
-            held[entry_of[a]] = 1
+            accepted[entry_of[a]] = 1
             if vacant[f]:
                 vacant[f] -= 1
                 continue
+            # The firm is overfull, so its cutoff moves up to shut out the worst that it holds.
             worst = cutoff[f] - 1
-            while not held[worst]:
+            while not accepted[worst]:
                 worst -= 1
             cutoff[f] = worst
             waiting[still_waiting] = worst
             still_waiting += 1
-        for turn in range(still_waiting):
-            rejected = waiting[turn]
-            waiting[turn] = worker_at[rejected]
-            resume[turn] = application_of[rejected] + 1
+        # So far `waiting` holds the rejected entries. Their workers propose in the next round.
+        for i in range(still_waiting):
+            rejected = waiting[i]
+            waiting[i] = worker_at[rejected]
+            next_application[i] = application_of[rejected] + 1
     return place
 
 
 @kernel
 def firms_propose(graph: Graph, capacity: Ints) -> Ints:
-    """The firm-optimal stable matching."""
+    """Return the `place` array of the firm-optimal stable matching under these capacities.
+
+    A firm has made an offer to every entry before its cutoff, and each worker holds the best offer so far. A firm
+    that has a vacant seat and someone left to ask is in the queue, or is making offers.
+    """
     worker_start, firm_at, _, firm_start, worker_at, application_of = graph
     place = worker_start[1:].copy()
     cutoff = firm_start[:-1].copy()
     vacant = capacity.copy()
-    waiting = np.arange(len(capacity)).astype(np.int32)
+    # The queue is a ring, in which each firm stands at most once.
+    queue = np.arange(len(capacity)).astype(np.int32)
     queued = np.ones(len(capacity), dtype=np.uint8)
-    head, size = 0, len(capacity)
-    while size:
-        f = waiting[head]
-        head, size = (head + 1) % len(waiting), size - 1
+    head, queue_length = 0, len(capacity)
+    while queue_length:
+        f = queue[head]
+        head, queue_length = (head + 1) % len(queue), queue_length - 1
         queued[f] = 0
         e, end, seats = cutoff[f], firm_start[f + 1], vacant[f]
         while seats and e < end:
@@ -69,12 +83,12 @@ def firms_propose(graph: Graph, capacity: Ints) -> Ints:
             e += 1
             if a < place[w]:
                 if place[w] < worker_start[w + 1]:
-                    left = firm_at[place[w]]
-                    vacant[left] += 1
-                    if not queued[left]:
-                        queued[left] = 1
-                        waiting[(head + size) % len(waiting)] = left
-                        size += 1
+                    deserted = firm_at[place[w]]
+                    vacant[deserted] += 1
+                    if not queued[deserted]:
+                        queued[deserted] = 1
+                        queue[(head + queue_length) % len(queue)] = deserted
+                        queue_length += 1
                 place[w] = a
                 seats -= 1
         cutoff[f], vacant[f] = e, seats
@@ -83,14 +97,16 @@ def firms_propose(graph: Graph, capacity: Ints) -> Ints:
 
 @kernel
 def first_unstable_firm(graph: Graph, capacity: Ints, place: Ints, firms: Ints) -> int:
-    """The first of `firms` that is over capacity or in a blocking pair, or NOBODY.
+    """Return the first of `firms` that is over capacity or in a blocking pair under `place`, or NOBODY.
 
-    It reads the definition off the lists, and shares no state with the algorithms it checks.
+    It reads the definition off the lists, and shares no state with the algorithms it checks. A firm blocks if a
+    worker wants it, and it holds someone lower or has a vacant seat.
     """
     for f in firms:
         load, wanted = 0, False
         for e in range(graph.firm_start[f], graph.firm_start[f + 1]):
             a, own = graph.application_of[e], place[graph.worker_at[e]]
+            # Arithmetic in place of `if` spares the compiled loop branches that cannot be predicted.
             if wanted & (a == own):
                 return int(f)
             load += a == own

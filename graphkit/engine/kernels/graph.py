@@ -30,7 +30,10 @@ class Graph(NamedTuple):
 
 @kernel
 def applications_at(graph: Graph, firm_of: Ints) -> Ints:
-    """The `place` array of a matching given as each worker's firm."""
+    """Turn each worker's firm into a `place` array.
+
+    A worker whose firm is NOBODY, or is not on its list, comes out unmatched.
+    """
     place = graph.worker_start[:-1].copy()
     for w in range(len(place)):
         a = place[w]

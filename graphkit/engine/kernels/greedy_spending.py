@@ -1,4 +1,7 @@
-"""Greedy spending of a budget, by each seat's true marginal value."""
+"""Greedy spending of a budget, by each seat's true marginal value.
+
+Each kernel takes a `State` with no change open, as `seat_search` does, and keeps its capacities within the purse.
+"""
 
 from typing import NamedTuple
 
@@ -14,28 +17,32 @@ from graphkit.model.types import NOBODY, Ints
 _MOST_TRIALS_A_RUN = 300_000
 _MOST_CHOSEN_A_ROUND = 200
 _MOST_SEATS_AT_ONCE = 16
-_PRICE_OF_A_FREE_SEAT = 1e-9
+_COST_OF_A_FREE_SEAT = 1e-9
 
 
 class Purse(NamedTuple):
+    """The limits on adding seats."""
+
     unchanged: NDArray[np.int64]
+    """By firm: its capacity before any seat is added."""
     highest: NDArray[np.int64]
     cost: NDArray[np.int64]
-    charge_start: Ints
-    charged: NDArray[np.int64]
-    charge: NDArray[np.int64]
-    """A seat at `f` takes `charge[i]` from budget `charged[i]`, for `i` from `charge_start[f]` to the next firm's."""
+    weight_start: Ints
+    budget_of: NDArray[np.int64]
+    weight: NDArray[np.int64]
+    """A seat at `f` takes `weight[i]` from budget `budget_of[i]`, for `i` from `weight_start[f]` to the next firm's."""
     budgets: NDArray[np.int64]
+    """The budgets that firms share. The total, if there is one, is the last."""
     left: NDArray[np.int64]
-    """Scratch, by shared budget."""
+    """Scratch: what is left of each budget. `count_what_is_left` fills it in."""
     merit: NDArray[np.float64]
-    """Scratch, by firm."""
+    """Scratch: by firm, the change in loss for each unit of cost."""
 
 
 @step
 def pay(purse: Purse, f: int, seats: int) -> None:
-    for i in range(purse.charge_start[f], purse.charge_start[f + 1]):
-        purse.left[purse.charged[i]] -= purse.charge[i] * seats
+    for i in range(purse.weight_start[f], purse.weight_start[f + 1]):
+        purse.left[purse.budget_of[i]] -= purse.weight[i] * seats
 
 
 @step
@@ -48,15 +55,17 @@ def count_what_is_left(state: State, purse: Purse) -> None:
 
 @step
 def room_at(state: State, purse: Purse, f: int) -> int:
+    """The seats that `f` could still get, within its own limit and what is left of each budget."""
     room = int(purse.highest[f] - state.capacity[f])
-    for i in range(purse.charge_start[f], purse.charge_start[f + 1]):
-        if purse.charge[i]:
-            room = min(room, int(purse.left[purse.charged[i]] // purse.charge[i]))
+    for i in range(purse.weight_start[f], purse.weight_start[f + 1]):
+        if purse.weight[i]:
+            room = min(room, int(purse.left[purse.budget_of[i]] // purse.weight[i]))
     return room
 
 
 @step
 def _change(graph: Graph, state: State, loss: Loss, purse: Purse, f: int, seats: int) -> int:
+    """Add these seats for good (or remove them, if negative), pay for them, and return the rise in loss."""
     rise = attempt(graph, state, loss, f, int(state.capacity[f]) + seats)
     keep(state)
     pay(purse, f, seats)
@@ -64,24 +73,38 @@ def _change(graph: Graph, state: State, loss: Loss, purse: Purse, f: int, seats:
 
 
 @step
+def _weigh_firms(graph: Graph, state: State, loss: Loss, purse: Purse, barred: int, seats: int) -> tuple[int, int]:
+    """Set each firm's merit to what these seats would gain there for their cost.
+
+    Returns how many firms would gain, and the most room that any has.
+    """
+    helpful = most_room = 0
+    for f in range(len(purse.cost)):
+        room = 0 if f == barred else room_at(state, purse, f)
+        most_room = max(most_room, room)
+        purse.merit[f] = 0
+        if room >= seats and state.load[f] == state.capacity[f]:
+            gain = -attempt(graph, state, loss, f, int(state.capacity[f]) + seats)
+            undo(state)
+            purse.merit[f] = gain / max(purse.cost[f], _COST_OF_A_FREE_SEAT)
+            if gain > 0:
+                helpful += 1
+    return helpful, most_room
+
+
+@step
 def _greedy_round(graph: Graph, state: State, loss: Loss, purse: Purse, barred: int) -> int:
-    """Try every firm and buy where a seat is worth most for its price. Returns the rise in loss, 0 if none helps."""
-    seats, most_room, helpful = 1, 0, 0
+    """Buy where a seat is worth most for its cost, but not at `barred`. Returns the rise in loss, 0 if none helps."""
+    seats = 1
     while True:
-        for f in range(len(purse.cost)):
-            room = 0 if f == barred else room_at(state, purse, f)
-            purse.merit[f], most_room = 0, max(most_room, room)
-            if room >= seats and state.load[f] == state.capacity[f]:
-                gain = -attempt(graph, state, loss, f, int(state.capacity[f]) + seats)
-                undo(state)
-                purse.merit[f] = gain / max(purse.cost[f], _PRICE_OF_A_FREE_SEAT)
-                helpful += gain > 0
+        helpful, most_room = _weigh_firms(graph, state, loss, purse, barred, seats)
         if helpful or seats >= min(most_room, _MOST_SEATS_AT_ONCE):
             break
         seats = min(2 * seats, most_room)  # a seat worth nothing alone may open the way for the next
-    rise = 0
     # With a great many seats to place, one round of trials has to choose several.
-    for _ in range(min(helpful, 1 + most_room * len(purse.cost) // _MOST_TRIALS_A_RUN, _MOST_CHOSEN_A_ROUND)):
+    purchases = min(helpful, 1 + most_room * len(purse.cost) // _MOST_TRIALS_A_RUN, _MOST_CHOSEN_A_ROUND)
+    rise = 0
+    for _ in range(purchases):
         best = 0
         for f in range(len(purse.cost)):
             if purse.merit[f] > purse.merit[best]:
@@ -94,7 +117,7 @@ def _greedy_round(graph: Graph, state: State, loss: Loss, purse: Purse, barred: 
 
 @kernel
 def rooms(state: State, purse: Purse) -> NDArray[np.int64]:
-    """The seats that each firm alone could still get."""
+    """Return the seats that each firm alone could still get."""
     count_what_is_left(state, purse)
     room = np.empty(len(purse.cost), dtype=np.int64)
     for f in range(len(room)):
@@ -104,23 +127,30 @@ def rooms(state: State, purse: Purse) -> NDArray[np.int64]:
 
 @costing(lambda graph, state, loss, purse, rounds: STEPS_A_CHAIN * len(purse.cost) * min(rounds, purse.budgets[-1]))
 def spend(graph: Graph, state: State, loss: Loss, purse: Purse, rounds: int) -> NDArray[np.int64]:
-    """Up to `rounds` greedy rounds. Returns a row for each: the cost so far, and the rise in loss so far."""
+    """Add seats for up to `rounds` greedy rounds, and stop at the first that gains nothing.
+
+    Returns a row for each round made: the cost of all the added seats, and the rise in loss since the call began.
+    """
     count_what_is_left(state, purse)
-    steps, total = np.zeros((rounds, 2), dtype=np.int64), 0
+    curve, total = np.zeros((rounds, 2), dtype=np.int64), 0
     for done in range(rounds):
         rise = _greedy_round(graph, state, loss, purse, NOBODY)
         if not rise:
-            return steps[:done]
+            return curve[:done]
         total += rise
-        steps[done, 1] = total
+        curve[done, 1] = total
         for f in range(len(purse.cost)):
-            steps[done, 0] += purse.cost[f] * (state.capacity[f] - purse.unchanged[f])
-    return steps
+            curve[done, 0] += purse.cost[f] * (state.capacity[f] - purse.unchanged[f])
+    return curve
 
 
 @costing(lambda graph, state, loss, purse, firms, rounds: STEPS_A_CHAIN * len(purse.cost) * len(firms))
 def swap(graph: Graph, state: State, loss: Loss, purse: Purse, firms: Ints, rounds: int) -> int:
-    """Move one added seat from each of `firms` to wherever that gains. Returns the rise in loss, 0 or less."""
+    """Move one added seat from each of `firms` in turn to wherever that gains.
+
+    What the seat frees is spent in up to `rounds` greedy rounds, and a swap that does not lower the loss is taken
+    back. Returns the rise in loss, which is 0 or less.
+    """
     count_what_is_left(state, purse)
     total = 0
     for firm in firms:
@@ -142,14 +172,18 @@ def swap(graph: Graph, state: State, loss: Loss, purse: Purse, firms: Ints, roun
 
 @costing(lambda graph, state, loss, purse, seats: STEPS_A_CHAIN * seats * min(seats, 20))
 def unwind(graph: Graph, state: State, loss: Loss, purse: Purse, seats: int) -> NDArray[np.int64]:
-    """Take back these added seats, the least valuable first. Returns rows of the cost saved and the rise in loss."""
-    steps, done = np.zeros((seats + 1, 2), dtype=np.int64), 0
+    """Take back all the added `seats`, the least valuable first, so that the state ends at the unchanged capacities.
+
+    Row `k` of the result is the cost saved and the rise in loss once `k` seats have gone.
+    """
+    curve, done = np.zeros((seats + 1, 2), dtype=np.int64), 0
     firms = np.flatnonzero(state.capacity != purse.unchanged)
     while len(firms):
         for f in firms:
             purse.merit[f] = attempt(graph, state, loss, int(f), int(state.capacity[f]) - 1)
-            purse.merit[f] /= max(purse.cost[f], _PRICE_OF_A_FREE_SEAT)
+            purse.merit[f] /= max(purse.cost[f], _COST_OF_A_FREE_SEAT)
             undo(state)
+        # With many firms, one weighing has to serve for several seats.
         for _ in range(1 + len(firms) // 20):
             least = firms[0]
             for f in firms:
@@ -157,7 +191,7 @@ def unwind(graph: Graph, state: State, loss: Loss, purse: Purse, seats: int) -> 
                     least = f
             purse.merit[least] = np.inf
             done += 1
-            steps[done, 0] = steps[done - 1, 0] + purse.cost[least]
-            steps[done, 1] = steps[done - 1, 1] + _change(graph, state, loss, purse, least, -1)
+            curve[done, 0] = curve[done - 1, 0] + purse.cost[least]
+            curve[done, 1] = curve[done - 1, 1] + _change(graph, state, loss, purse, least, -1)
         firms = np.flatnonzero(state.capacity != purse.unchanged)
-    return steps
+    return curve

@@ -41,10 +41,11 @@ def _set_aside(graph: Graph, state: State, pair: int) -> None:
 
 @costing(_along_a_list)
 def truncate(graph: Graph, state: State, pair: int) -> tuple[Ints, Ints]:
-    """Set the pair and its seat aside, and cut the lists of those who could block with either of them.
+    """Turn a stable `state` into one of the pair's truncated market, as part of the open change.
 
-    Returns the distracting workers left unmatched, and the vacant seats at each firm that the
-    worker prefers.
+    The pair and its seat are set aside, and those who could block with either of them refuse whatever they like
+    less. Returns the distracting workers left unmatched, best first, and the vacant seats at each firm that the
+    worker prefers, in the order of its list.
     """
     firm, entry = graph.firm_at[pair], graph.entry_of[pair]
     first_application, first_entry = graph.worker_start[graph.worker_at[entry]], graph.firm_start[firm]
@@ -65,36 +66,43 @@ def truncate(graph: Graph, state: State, pair: int) -> tuple[Ints, Ints]:
 
 @costing(lambda graph, state, entries: 300 * len(entries))
 def count_obstacles(graph: Graph, state: State, entries: Ints) -> tuple[Ints, NDArray[np.int64]]:
-    """How many workers, and how many seats, `truncate` would return for each of these rising entries.
+    """Return how many workers, and how many seats, `truncate` would give for each of these rising entries.
 
-    The cuts made for one entry of a firm's list serve every later one, so each is made once.
+    The cuts made for one entry of a firm's list serve every later one, so each is made once, in an outer change for
+    the firm. An inner change sets each pair aside. The state ends as it began.
     """
     unmatched, vacant = np.zeros(len(entries), dtype=np.int32), np.zeros(len(entries), dtype=np.int64)
-    asked = 0
-    while asked < len(entries):
-        firm = graph.firm_at[graph.application_of[entries[asked]]]
+    i = 0
+    while i < len(entries):
+        firm = graph.firm_at[graph.application_of[entries[i]]]
         cut_to = graph.firm_start[firm]
         begin(state)
-        while asked < len(entries) and entries[asked] < graph.firm_start[firm + 1]:
-            entry = entries[asked]
+        while i < len(entries) and entries[i] < graph.firm_start[firm + 1]:
+            entry = entries[i]
             pair = graph.application_of[entry]
             _cut_lists_below(graph, state, cut_to, entry)
             cut_to = entry
             begin(state)
             _set_aside(graph, state, pair)
             for e in range(state.cutoff[firm], entry):
-                unmatched[asked] += state.place[graph.worker_at[e]] == state.worker_end[graph.worker_at[e]]
+                w = graph.worker_at[e]
+                if state.place[w] == state.worker_end[w]:
+                    unmatched[i] += 1
             for a in range(graph.worker_start[graph.worker_at[entry]], pair):
-                vacant[asked] += state.capacity[graph.firm_at[a]] - state.load[graph.firm_at[a]]
+                vacant[i] += state.capacity[graph.firm_at[a]] - state.load[graph.firm_at[a]]
             undo(state)
-            asked += 1
+            i += 1
         undo(state)
     return unmatched, vacant
 
 
 @costing(_along_a_list)
 def reinstate(graph: Graph, state: State, pair: int) -> None:
-    """Restore the lists and seat the pair. Stable if nothing stood in the way; `truncate` journalled it all."""
+    """After `truncate`, restore the lists that it cut, and seat the worker at the firm.
+
+    The result is stable in the whole market if nothing stood in the way. `truncate` has journalled everything that
+    this changes, so undoing the open change takes back both.
+    """
     firm, entry = graph.firm_at[pair], graph.entry_of[pair]
     worker = graph.worker_at[entry]
     for e in range(graph.firm_start[firm], entry + 1):
@@ -114,7 +122,10 @@ def reinstate(graph: Graph, state: State, pair: int) -> None:
 
 @costing(_along_a_list)
 def firms_give(graph: Graph, state: State, pair: int, end: int) -> bool:
-    """Whether the firm-optimal matching holds `pair`, which this stable one holds, or a later one before `end`."""
+    """Whether the firm-optimal matching gives the worker `pair`, or a later application before `end`.
+
+    The state must be stable and hold `pair`. It does not change.
+    """
     worker, needed = graph.worker_at[graph.entry_of[pair]], False
     begin(state)
     while state.place[worker] < end and not needed:
@@ -128,11 +139,14 @@ def firms_give(graph: Graph, state: State, pair: int, end: int) -> bool:
 
 @costing(_along_a_list)
 def firms_passed(graph: Graph, before: Ints, after: Ints, workers: Ints) -> Ints:
-    """The firms that these workers left, joined, or began or ceased to prefer to their own; with repeats."""
-    room = 0
+    """Return the firms that these workers left, joined, or began or ceased to prefer to their own, with repeats.
+
+    `before` and `after` are `place` arrays. If only these workers moved, no other firm has a different line.
+    """
+    most = 0
     for w in workers:
-        room += abs(before[w] - after[w]) + 1
-    firms, found = np.empty(room, dtype=np.int32), 0
+        most += abs(before[w] - after[w]) + 1
+    firms, found = np.empty(most, dtype=np.int32), 0
     for w in workers:
         if before[w] != after[w]:
             end = min(max(before[w], after[w]) + 1, graph.worker_start[w + 1])

@@ -8,7 +8,10 @@ from graphkit.engine.kernels.search_primal_dual import Reals
 
 @costing(lambda first, second: len(first) ** 2)
 def best_split(first: Reals, second: Reals) -> Reals:
-    """For each total, the least `first[i] + second[total - i]`. Neither table may rise."""
+    """Return, for each total, the least `first[j] + second[i]` with `i + j` equal to it.
+
+    The tables have one length, and neither may rise. So only an `i` at which `second` falls is worth trying.
+    """
     least = np.full(len(first), np.inf)
     for i in range(len(first)):
         if i == 0 or second[i] < second[i - 1]:

@@ -15,6 +15,11 @@ from graphkit.engine.compiling.jit import costing, step
 Reals: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.uint32]
 
+# The rows of the `values` and the `prices` that `descend` works on.
+ANCHOR, ITERATE, RESULT = range(3)
+# The columns of a plateau.
+_SUM, _WEIGHT, _END = range(3)
+
 
 class Rows(NamedTuple):
     """Sparse rows, each at most its `limit`."""
@@ -33,7 +38,7 @@ class Columns(NamedTuple):
     """The variables from each of these to the next may only fall. So do their bounds."""
 
 
-class Steps(NamedTuple):
+class StepSizes(NamedTuple):
     primal: Reals
     dual: Reals
     least_price: Reals
@@ -41,52 +46,66 @@ class Steps(NamedTuple):
 
 
 @step
-def _make_falling(x: Reals, sizes: Reals, first: int, end: int, pools: Reals) -> None:
-    """Pool neighbours that are out of order. `pools` is scratch, with rows of sum, weight and end."""
+def _make_falling(x: Reals, sizes: Reals, first: int, end: int, plateaus: Reals) -> None:
+    """Replace `x[first:end]` by the nearest falling sequence, weighing each value by one over its step size.
+
+    Neighbours that are out of order merge into a plateau at their mean ("pool adjacent violators").
+    `plateaus` is scratch for the stack of them, whose means always fall.
+    """
     depth = 0
     for j in range(first, end):
         weight = 1.0 / sizes[j]
         total = x[j] * weight
-        while depth and pools[depth - 1, 0] * weight < total * pools[depth - 1, 1]:
+        while depth and plateaus[depth - 1, _SUM] * weight < total * plateaus[depth - 1, _WEIGHT]:
             depth -= 1
-            total += pools[depth, 0]
-            weight += pools[depth, 1]
-        pools[depth, 0], pools[depth, 1], pools[depth, 2] = total, weight, j + 1
+            total += plateaus[depth, _SUM]
+            weight += plateaus[depth, _WEIGHT]
+        plateaus[depth, _SUM], plateaus[depth, _WEIGHT], plateaus[depth, _END] = total, weight, j + 1
         depth += 1
-    for pool in range(depth):
-        end, mean = int(pools[pool, 2]), pools[pool, 0] / pools[pool, 1]
+    for plateau in range(depth):
+        end, mean = int(plateaus[plateau, _END]), plateaus[plateau, _SUM] / plateaus[plateau, _WEIGHT]
         for j in range(first, end):
             x[j] = mean
         first = end
 
 
 @costing(lambda rows, columns, sizes, values, prices, first, end: 10 * (end - first) * len(rows.column))
-def descend(rows: Rows, columns: Columns, sizes: Steps, values: Reals, prices: Reals, first: int, end: int) -> None:
-    """Take these steps. `values` and `prices` each have three rows: the anchor, the reflection, and the result."""
+def descend(rows: Rows, columns: Columns, sizes: StepSizes, values: Reals, prices: Reals, first: int, end: int) -> None:
+    """Run the iterations numbered `first` to `end`, changing `values` (primal) and `prices` (dual) in place.
+
+    Each has three rows. ANCHOR is where the run started, and never changes. RESULT is one projected step from the
+    iterate, so it keeps to the bounds and the falling runs. The next ITERATE is the last one reflected in that
+    result, and pulled toward the anchor. Between iterations, `slope` is the costs plus the rows at the iterate's
+    prices.
+    """
     start, column, value, limit = rows
-    x, x_far, x_near, y, y_far, y_near = values[0], values[1], values[2], prices[0], prices[1], prices[2]
-    mirrored, slope, pools = x.copy(), columns.cost.copy(), np.empty((len(x), 3))
+    x_anchor, x, x_result = values[ANCHOR], values[ITERATE], values[RESULT]
+    y_anchor, y, y_result = prices[ANCHOR], prices[ITERATE], prices[RESULT]
+    reflected, slope, plateaus = x.copy(), columns.cost.copy(), np.empty((len(x), 3))
     for i in range(len(y)):
         for p in range(start[i], start[i + 1]):
-            slope[column[p]] += value[p] * y_far[i]
-    for done in range(first, end):
-        pull = 1.0 / (done + 2)
+            slope[column[p]] += value[p] * y[i]
+    for iteration in range(first, end):
+        pull = 1.0 / (iteration + 2)
+        # The primal step goes down the slope, and then back into the falling runs and the bounds.
         for j in range(len(x)):
-            x_near[j] = x_far[j] - sizes.primal[j] * slope[j]
+            x_result[j] = x[j] - sizes.primal[j] * slope[j]
             slope[j] = columns.cost[j]
         for run in range(len(columns.run_start) - 1):
-            _make_falling(x_near, sizes.primal, columns.run_start[run], columns.run_start[run + 1], pools)
+            _make_falling(x_result, sizes.primal, columns.run_start[run], columns.run_start[run + 1], plateaus)
         for j in range(len(x)):
-            x_near[j] = min(columns.upper[j], max(columns.lower[j], x_near[j]))
-            mirrored[j] = 2 * x_near[j] - x_far[j]
-            x_far[j] = mirrored[j] + pull * (x[j] - mirrored[j])
+            x_result[j] = min(columns.upper[j], max(columns.lower[j], x_result[j]))
+            reflected[j] = 2 * x_result[j] - x[j]
+            x[j] = reflected[j] + pull * (x_anchor[j] - reflected[j])
+        # The dual step raises the price of each row that is exceeded, and builds the next slope as it goes.
         for i in range(len(y)):
             excess = -limit[i]
             for p in range(start[i], start[i + 1]):
-                excess += value[p] * mirrored[column[p]]
-            y_near[i] = max(sizes.least_price[i], y_far[i] + sizes.dual[i] * excess)
-            price = 2 * y_near[i] - y_far[i]
-            y_far[i] = price = price + pull * (y[i] - price)
+                excess += value[p] * reflected[column[p]]
+            y_result[i] = max(sizes.least_price[i], y[i] + sizes.dual[i] * excess)
+            reflected_price = 2 * y_result[i] - y[i]
+            price = reflected_price + pull * (y_anchor[i] - reflected_price)
+            y[i] = price
             if price != 0:
                 for p in range(start[i], start[i + 1]):
                     slope[column[p]] += value[p] * price

@@ -1,4 +1,8 @@
-"""Try seat changes by repair, and score them."""
+"""Try seat changes by repair, and score them.
+
+Each kernel here takes a stable `State` with no change open, and leaves it so. Where the loss depends on the
+matching, the state is also the worker-optimal one, before and after.
+"""
 
 from typing import NamedTuple
 
@@ -7,11 +11,15 @@ from numpy.typing import NDArray
 
 from graphkit.engine.compiling.jit import costing, step
 from graphkit.engine.kernels.chains import (
-    DEPTH,
-    FIRMS_SAVED,
-    WORKERS_SAVED,
+    FIRM,
+    OLD_CAPACITY,
+    OLD_LOAD,
+    OLD_PLACE,
+    WORKER,
     State,
     begin,
+    changed_firm_rows,
+    changed_worker_rows,
     keep,
     next_in_line,
     resize,
@@ -30,6 +38,7 @@ class Loss(NamedTuple):
     at: Ints
     """By application, for a worker placed there."""
     unmatched: Ints
+    """By worker, for having no place."""
     vacant: Ints
     """By firm, for each empty seat."""
     depends_on_matching: bool
@@ -37,28 +46,35 @@ class Loss(NamedTuple):
 
 
 @step
+def _rise_in_loss(state: State, loss: Loss) -> int:
+    """What the innermost change has added to the loss, read from the journals."""
+    rise = 0
+    for row in changed_worker_rows(state):
+        w, before = state.worker_journal[row, WORKER], state.worker_journal[row, OLD_PLACE]
+        after, end = state.place[w], state.worker_end[w]
+        rise += int(loss.unmatched[w] if after == end else loss.at[after])
+        rise -= int(loss.unmatched[w] if before == end else loss.at[before])
+    for row in changed_firm_rows(state):
+        f = state.firm_journal[row, FIRM]
+        vacant_before = state.firm_journal[row, OLD_CAPACITY] - state.firm_journal[row, OLD_LOAD]
+        rise += int(loss.vacant[f] * (state.capacity[f] - state.load[f] - vacant_before))
+    return rise
+
+
+@step
 def attempt(graph: Graph, state: State, loss: Loss, f: int, capacity: int) -> int:
     """Begin a change that gives `f` this capacity, and return the rise in loss. Undo or keep it next."""
     begin(state)
-    more = capacity > state.capacity[f]
+    adds_seats = capacity > state.capacity[f]
     resize(graph, state, f, capacity)
-    if more and loss.depends_on_matching:
+    if adds_seats and loss.depends_on_matching:
         favour_workers(graph, state)
-    depth, rise = state.counters[DEPTH] - 1, 0
-    for row in range(state.marks[depth, 0], state.counters[WORKERS_SAVED]):
-        w, before = state.worker_journal[row, 0], state.worker_journal[row, 1]
-        now, end = state.place[w], state.worker_end[w]
-        rise += int(loss.unmatched[w] if now == end else loss.at[now])
-        rise -= int(loss.unmatched[w] if before == end else loss.at[before])
-    for row in range(state.marks[depth, 1], state.counters[FIRMS_SAVED]):
-        g, vacant_before = state.firm_journal[row, 0], state.firm_journal[row, 4] - state.firm_journal[row, 3]
-        rise += int(loss.vacant[g] * (state.capacity[g] - state.load[g] - vacant_before))
-    return rise
+    return _rise_in_loss(state, loss)
 
 
 @costing(lambda graph, state, loss, firms, capacities: STEPS_A_CHAIN * len(firms))
 def marginal_losses(graph: Graph, state: State, loss: Loss, firms: Ints, capacities: Ints) -> NDArray[np.int64]:
-    """The rise in loss from giving each of `firms`, alone, its entry of `capacities`."""
+    """Return the rise in loss from giving each of `firms`, alone, its capacity. The state does not change."""
     rises = np.empty(len(firms), dtype=np.int64)
     for i in range(len(firms)):
         rises[i] = attempt(graph, state, loss, firms[i], capacities[i])
@@ -68,7 +84,7 @@ def marginal_losses(graph: Graph, state: State, loss: Loss, firms: Ints, capacit
 
 @costing(lambda graph, state, loss, firms, capacities: STEPS_A_CHAIN * len(firms))
 def set_capacities(graph: Graph, state: State, loss: Loss, firms: Ints, capacities: Ints) -> int:
-    """Make these changes for good; return the rise in loss."""
+    """Give `firms` these capacities for good, and return the rise in loss."""
     rise = 0
     for i in range(len(firms)):
         rise += attempt(graph, state, loss, firms[i], capacities[i])
@@ -78,7 +94,10 @@ def set_capacities(graph: Graph, state: State, loss: Loss, firms: Ints, capaciti
 
 @costing(lambda graph, state, firms, seats: STEPS_A_CHAIN * seats * len(firms))
 def first_refused(graph: Graph, state: State, firms: Ints, seats: int) -> NDArray[np.int64]:
-    """The entry that each of `firms` would be first to refuse if it alone had `seats` more, or its list's end."""
+    """Return the entry that each of `firms` would be first to refuse if it alone had `seats` more.
+
+    A firm that would refuse nobody gets the end of its list. The state must be worker-optimal, and does not change.
+    """
     entries = np.empty(len(firms), dtype=np.int64)
     for i in range(len(firms)):
         begin(state)
@@ -91,7 +110,11 @@ def first_refused(graph: Graph, state: State, firms: Ints, seats: int) -> NDArra
 
 @costing(lambda graph, state, loss, firms, unchanged: STEPS_A_CHAIN * len(firms))
 def trim(graph: Graph, state: State, loss: Loss, firms: Ints, unchanged: Ints) -> int:
-    """Take each firm in turn as far back toward `unchanged` as raises no loss; return the rise (0 or less)."""
+    """Take each of `firms` in turn back toward its `unchanged` capacity, as far as that raises no loss.
+
+    It tries the whole way first, and halves the stride after each failure. Returns the rise in loss, which is 0 or
+    less.
+    """
     total = 0
     for f in firms:
         stride = abs(int(state.capacity[f]) - int(unchanged[f]))

@@ -8,7 +8,7 @@ from ortools.graph.python.max_flow import SimpleMaxFlow
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from graphkit.model.errors import SelfCheckError
-from graphkit.model.types import UNLISTED
+from graphkit.model.types import UNLISTED, Ints
 from graphkit.search.clock import Clock
 from graphkit.search.largest.ties import Chosen, TiedPairs, least
 
@@ -16,7 +16,7 @@ _NOISE = 1_000
 
 
 def largest_assignment(pairs: TiedPairs) -> Chosen:
-    """Stable or not, so it is a bound."""
+    """The most pairs that fit the capacities, stable or not. No stable matching is larger."""
     flow: Any = SimpleMaxFlow()
     source = pairs.workers + len(pairs.capacity)
     flow.add_arcs_with_capacity(*_arcs(pairs, np.arange(len(pairs))))
@@ -39,15 +39,10 @@ def walk(pairs: TiedPairs, best: Chosen, bound: int, patience: int, rng: np.rand
 def _step(pairs: TiedPairs, chosen: Chosen, rng: np.random.Generator) -> Chosen:
     """A largest assignment under cutoffs that `chosen` obeys, drawn at random.
 
-    A full firm's cutoff may be anywhere from the worst worker it holds to the best who wants it. Then a
-    firm with a cutoff must be full, and a worker who beats a cutoff must get a place at least that good.
+    It is stable because a firm with a cutoff must be full, and a worker who beats a cutoff must get a place at
+    least that good. The flow pays a last resort to use any other worker or firm, so it serves those first.
     """
-    firms = len(pairs.capacity)
-    wanted = pairs.worker_rank < pairs.best_for_workers(chosen)
-    loosest = least(pairs.firm[wanted], pairs.firm_rank[wanted], firms)
-    tightest = -least(pairs.firm[chosen], -pairs.firm_rank[chosen], firms)
-    full = np.bincount(pairs.firm[chosen], minlength=firms) == pairs.capacity
-    cutoff = np.where(full & (rng.random(firms) < rng.uniform(0, 0.5)), tightest, loosest)
+    firms, cutoff = len(pairs.capacity), _draw_cutoffs(pairs, chosen, rng)
     owed = pairs.best_for_workers(pairs.firm_rank < cutoff[pairs.firm])
     allowed = np.flatnonzero((pairs.firm_rank <= cutoff[pairs.firm]) & (pairs.worker_rank <= owed))
 
@@ -59,7 +54,9 @@ def _step(pairs: TiedPairs, chosen: Chosen, rng: np.random.Generator) -> Chosen:
     last_resort = int(cost.max(initial=0)) * 2 * (firms + 1) + 1  # dearer than any alternating path
     optional = np.concatenate((may_go_without, cutoff == UNLISTED))
     flow: Any = SimpleMinCostFlow()
-    flow.add_arcs_with_capacity_and_unit_cost(*_arcs(pairs, allowed), np.concatenate((cost, optional * last_resort)))
+    flow.add_arcs_with_capacity_and_unit_cost(
+        *_arcs(pairs, allowed), np.concatenate((cost, np.where(optional, last_resort, 0)))
+    )
     flow.set_node_supply(pairs.workers + firms, pairs.workers)
     flow.set_node_supply(pairs.workers + firms + 1, -pairs.workers)
     if flow.solve_max_flow_with_min_cost() != flow.OPTIMAL:
@@ -67,6 +64,16 @@ def _step(pairs: TiedPairs, chosen: Chosen, rng: np.random.Generator) -> Chosen:
     stepped = np.zeros(len(pairs), dtype=bool)
     stepped[allowed] = flow.flows(np.arange(len(allowed))) > 0
     return stepped
+
+
+def _draw_cutoffs(pairs: TiedPairs, chosen: Chosen, rng: np.random.Generator) -> Ints:
+    """By firm, a rank. A full firm's may be that of the worst worker it holds, or of the best who wants it."""
+    firms = len(pairs.capacity)
+    wanted = pairs.worker_rank < pairs.best_for_workers(chosen)
+    loosest = least(pairs.firm[wanted], pairs.firm_rank[wanted], firms)
+    tightest = -least(pairs.firm[chosen], -pairs.firm_rank[chosen], firms)
+    full = np.bincount(pairs.firm[chosen], minlength=firms) == pairs.capacity
+    return np.where(full & (rng.random(firms) < rng.uniform(0, 0.5)), tightest, loosest)
 
 
 def _arcs(pairs: TiedPairs, allowed: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:

@@ -58,16 +58,26 @@ def _start(pairs: TiedPairs, by_lottery: Chosen, rng: np.random.Generator) -> tu
     from graphkit.search.largest.flows import largest_assignment
 
     part, approximate = _part_of_each(pairs), approximation(pairs, rng)
-    drawn, approximated, bounds = (
-        np.bincount(part[chosen], minlength=part.max() + 1)
-        for chosen in (by_lottery, approximate, largest_assignment(pairs))
-    )
+
+    def size_by_part(chosen: Chosen) -> NDArray[Any]:
+        return np.bincount(part[chosen], minlength=part.max() + 1)
+
+    drawn, approximated = size_by_part(by_lottery), size_by_part(approximate)
+    bounds = size_by_part(largest_assignment(pairs))
     chosen = np.where((approximated > drawn)[part], approximate, by_lottery)
-    open_rows = np.flatnonzero((bounds > np.maximum(drawn, approximated))[part])
-    open_rows = open_rows[np.argsort(part[open_rows], kind="stable")]
-    split = np.split(open_rows, np.flatnonzero(np.diff(part[open_rows])) + 1) if len(open_rows) else []
-    parts = [_Part(rows, pairs.where(rows), chosen[rows], int(bounds[part[rows[0]]])) for rows in split]
+    may_do_better = bounds > np.maximum(drawn, approximated)
+    parts = [
+        _Part(rows, pairs.where(rows), chosen[rows], int(bounds[part[rows[0]]]))
+        for rows in _split_by_part(np.flatnonzero(may_do_better[part]), part)
+    ]
     return chosen, sorted(parts, key=lambda each: len(each.rows))
+
+
+def _split_by_part(rows: NDArray[Any], part: Ints) -> list[NDArray[Any]]:
+    if not len(rows):
+        return []
+    rows = rows[np.argsort(part[rows], kind="stable")]
+    return np.split(rows, np.flatnonzero(np.diff(part[rows])) + 1)
 
 
 def _search(parts: list[_Part], rng: np.random.Generator, clock: Clock) -> None:

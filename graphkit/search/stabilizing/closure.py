@@ -23,30 +23,43 @@ from graphkit.search.stabilizing.target import Flags
 
 class Keeping:
     def __init__(self, graph: Graph, capacity: Ints, target: Ints, pinned: Flags) -> None:
-        """The `pinned` workers may not be dropped."""
+        """`target` is the allocation as a `place` array. The `pinned` workers may not be dropped."""
         self._capacity, self._target, self._unmatched = capacity, target, graph.worker_start[1:]
         own = target[graph.worker_at]
         assigned = graph.application_of == own
-        assigned_before = starts_of(assigned)
-        # At each entry, the statement about the first worker assigned there or lower down.
-        statement = assigned_before[:-1] + owners_of(graph.firm_start)
-        self._first = frozen(assigned_before[graph.firm_start] + np.arange(len(graph.firm_start)))
-        self._firm = owners_of(self._first)
-        self._position = np.arange(len(self._firm)) - self._first[self._firm] + 1
-        self._last = np.zeros(len(self._firm), dtype=bool)
-        self._last[self._first[1:] - 1] = True
+        statement = self._number_statements(graph, assigned)
         self._workers, self._statements = graph.worker_at[assigned], statement[assigned]
+        """The assigned workers, and the statement that each is kept."""
         self._pinned = self._statements[pinned[self._workers]]
-
-        # A worker who wants a firm in any case forbids it anyone worse. The others want it only if dropped.
-        wanted = graph.application_of < own
+        # A worker who wants a firm in any case forbids it anyone worse.
         self._forbidden = np.zeros(len(self._firm), dtype=bool)
-        self._forbidden[statement[wanted]] = True
-        statement_of = np.zeros(len(target), dtype=np.int32)
-        statement_of[self._workers] = self._statements
-        fallback, lower = graph.application_of > own, np.flatnonzero(self._position > 1)
-        self._tails = frozen(np.concatenate((statement[fallback], lower)))
-        self._heads = frozen(np.concatenate((statement_of[graph.worker_at[fallback]], lower - 1)))
+        self._forbidden[statement[graph.application_of < own]] = True
+        self._tails, self._heads = self._implications(graph, statement, graph.application_of > own)
+
+    def _number_statements(self, graph: Graph, assigned: Flags) -> Ints:
+        """Lay out each firm's chain. Returns, by entry, the statement about the first worker assigned from there."""
+        assigned_before = starts_of(assigned)
+        self._first: Ints = frozen(assigned_before[graph.firm_start] + np.arange(len(graph.firm_start)))
+        """By firm: its first statement. It has one for each worker assigned, and one more."""
+        self._firm: Ints = owners_of(self._first)
+        self._position: NDArray[Any] = np.arange(len(self._firm)) - self._first[self._firm] + 1
+        """By statement: where it stands in its firm's chain, from 1."""
+        self._last: Flags = np.zeros(len(self._firm), dtype=bool)
+        self._last[self._first[1:] - 1] = True
+        return assigned_before[:-1] + owners_of(graph.firm_start)
+
+    def _implications(self, graph: Graph, statement: Ints, wanted_if_dropped: Flags) -> tuple[Ints, Ints]:
+        """Arcs from each statement to those that it implies.
+
+        A firm that keeps someone worse than a worker who would want it if dropped needs that worker kept.
+        And each statement of a chain needs the one before it.
+        """
+        is_kept = np.zeros(len(self._target), dtype=np.int32)
+        is_kept[self._workers] = self._statements
+        further_down = np.flatnonzero(self._position > 1)
+        tails = np.concatenate((statement[wanted_if_dropped], further_down))
+        heads = np.concatenate((is_kept[graph.worker_at[wanted_if_dropped]], further_down - 1))
+        return frozen(tails), frozen(heads)
 
     def forced(self, rules: SeatRules) -> tuple[Flags, Flags]:
         """The statements that must hold, and those that cannot, within each firm's own limit."""
@@ -58,18 +71,14 @@ class Keeping:
         return reachable(self._tails, self._heads, required), reachable(self._heads, self._tails, forbidden)
 
     def search(self, rules: SeatRules, clock: Clock, any_will_do: bool) -> Found:
+        """The cheapest change within the rules. It is a minimum cut, unless that overspends a budget that firms
+        share.
+        """
         true, false = self.forced(rules)
         if (true & false).any():
             return impossible(f"no change within each {rules.market.words.firm}'s limit makes it stable")
-        free, saved = ~(true | false), self._seats_saved()
-        if not (saved[free] < 0).any():
-            held = ~false
-        elif not (saved[free] > 0).any():
-            held = true
-        else:
-            gains = free * saved * rules.cost[self._firm]
-            held = true | (free & best_closures(gains, *self._free_arcs(free)).largest)
-        changes = self.changes(held)
+        free = ~(true | false)
+        changes = self.changes(true | self._best_to_make_true(free, rules))
         broken, bound = rules.broken_by(changes), rules.cost_of(changes)
         if not broken:
             return Found("optimal", changes, bound)
@@ -77,9 +86,10 @@ class Keeping:
             return impossible(f"it would cost at least {bound:,}, and the budget is {rules.budget:,}")
         return self._within_group_budgets(rules, clock, true, free, bound)
 
-    def changes(self, held: Flags) -> Changes:
-        kept = np.bincount(self._firm[held & ~self._last], minlength=len(self._capacity))
-        change = np.where(held[self._last], np.maximum(kept - self._capacity, 0), kept - self._capacity)
+    def changes(self, true: Flags) -> Changes:
+        """The least change under which just these statements are true."""
+        kept = np.bincount(self._firm[true & ~self._last], minlength=len(self._capacity))
+        change = np.where(true[self._last], np.maximum(kept - self._capacity, 0), kept - self._capacity)
         return {int(f): int(change[f]) for f in np.flatnonzero(change)}
 
     def place(self, changes: Changes) -> Ints:
@@ -88,6 +98,16 @@ class Keeping:
         place = self._target.copy()
         place[self._workers[dropped]] = self._unmatched[self._workers[dropped]]
         return place
+
+    def _best_to_make_true(self, free: Flags, rules: SeatRules) -> Flags:
+        """Of the statements that nothing forces, the closed set that saves most. Only mixed signs need a cut."""
+        saved = self._seats_saved()
+        if (saved[free] >= 0).all():
+            return free
+        if (saved[free] <= 0).all():
+            return np.zeros_like(free)
+        gains = np.where(free, saved * rules.cost[self._firm], 0)
+        return free & best_closures(gains, *self._free_arcs(free)).largest
 
     def _seats_saved(self) -> NDArray[np.int64]:
         """By statement: the seats not removed if it holds, or -1 for the seat it needs added."""
@@ -99,6 +119,7 @@ class Keeping:
         return self._tails[open_arcs], self._heads[open_arcs]
 
     def _within_group_budgets(self, rules: SeatRules, clock: Clock, true: Flags, free: Flags, bound: int) -> Found:
+        """The same problem as an exact model, with a variable for each free statement."""
         from ortools.sat.python import cp_model
 
         from graphkit.search.cp_sat import SeatVariables, minimise

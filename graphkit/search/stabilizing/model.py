@@ -98,6 +98,7 @@ class _Model:
         self._dropped[w] = reaches
 
     def _wants(self, a: int) -> Any:
+        """Whether the worker of this application ends somewhere worse."""
         return self._passes.get(a, bool(a < self._options.best[self._target.worker_of[a]]))
 
     def _forbid_envy(self, applications: Ints) -> Any:
@@ -109,13 +110,21 @@ class _Model:
             for a in tie:
                 if a in self._sits and wanted is not False:
                     self.model.add_implication(self._sits[a], ~wanted)
-            wanting = [wants for wants in (wanted, *map(self._wants, tie)) if wants is not False]
-            if any(wants is True for wants in wanting):
-                return True  # and the options already seat nobody further down
-            if len(wanting) > 1:
-                wanted = self.model.new_bool_var("")
-                for wants in wanting:
-                    self.model.add_implication(wants, wanted)
-            elif wanting:
-                wanted = wanting[0]
+            wanted = self._any_of([wanted, *map(self._wants, tie)])
+            if wanted is True:
+                break  # the options already seat nobody further down
         return wanted
+
+    def _any_of(self, literals: list[Any]) -> Any:
+        """A literal that is true whenever one of these is."""
+        undecided = [literal for literal in literals if literal is not False]
+        if any(literal is True for literal in undecided):
+            return True
+        if not undecided:
+            return False
+        if len(undecided) == 1:
+            return undecided[0]
+        some = self.model.new_bool_var("")
+        for literal in undecided:
+            self.model.add_implication(literal, some)
+        return some

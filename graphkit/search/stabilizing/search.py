@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.kernels.stabilizing_bounds import Options, narrow
 from graphkit.model.description import listed
-from graphkit.model.types import NOBODY, Ints
+from graphkit.model.types import NOBODY, Ints, Status
 from graphkit.search.clock import Clock
 from graphkit.search.found import Found, best_known, impossible
 from graphkit.search.seat_rules import Changes, Longs, SeatRules
@@ -42,7 +43,7 @@ class Stabilizing:
         return self._beating(None, rules, clock, any_will_do)
 
     def _beating(self, best: Changes | None, rules: SeatRules, clock: Clock, any_will_do: bool) -> Found:
-        """`best`, if given, fits the rules."""
+        """Search for a change that costs less than `best`, which fits the rules if it is given."""
         target, options = self._target, self._target.options()
         capacity, firm_of_pool = target.capacity, target.compiled.firm_of_pool
         fewest, most = capacity - rules.most_removed(), capacity + rules.most_added()
@@ -52,28 +53,36 @@ class Stabilizing:
         forced = target.fitted(sure, options.possible, target.wanted(options.best))
         if broken := rules.broken_by(_nonzero(forced)):
             return impossible(f"at the very least, {broken}")
-        graph = target.graph_favouring(2 - sure - options.possible.astype(np.int8))
-        relaxed = _Relaxation(target, options, forced, target.seating(graph, options), rules)
+        # Within a tie, those sure of the seat come first, and then those who may have it.
+        graph = target.graph_favouring(np.select([sure, options.possible], [0, 1], 2))
+        partial = _PartialModel(target, options, forced, target.seating(graph, options), rules)
         while True:
-            changes, at_fault = relaxed.review()
+            changes, at_fault = partial.review()
             if not at_fault.any() and not rules.broken_by(changes):
-                return best_known(rules, self._cheaper(rules, best, changes, relaxed.place), relaxed.bound)
-            # For one seating and one order of the ties it is a closure problem, which gives a solution at once.
-            keeping = Keeping(graph, capacity, relaxed.place, target.pinned)
-            if (closed := keeping.search(rules, clock.share(0.2), False).changes) is not None:
-                best = self._cheaper(rules, best, closed, keeping.place(closed))
-            found = best_known(rules, best, relaxed.bound)
+                return best_known(rules, self._cheaper(rules, best, changes, partial.place), partial.bound)
+            best = self._with_closure(best, graph, partial.place, rules, clock.share(0.2))
+            found = best_known(rules, best, partial.bound)
             enough = found.status == "optimal" or (any_will_do and best is not None)
             # A first guess at the pools may drop someone who fits in another.
-            if clock.expired or (enough and (relaxed.modelled.any() or not target.compiled.market.pools)):
+            if clock.expired or (enough and (partial.modelled.any() or not target.compiled.market.pools)):
                 return found
-            if reason := relaxed.tighten(at_fault, changes, clock):
+            if reason := partial.tighten(at_fault, changes, clock):
                 return impossible(reason)
-            if relaxed.gave_up:
-                return best_known(rules, best, relaxed.bound)
+            if partial.gave_up:
+                return best_known(rules, best, partial.bound)
+
+    def _with_closure(
+        self, best: Changes | None, graph: Graph, place: Ints, rules: SeatRules, clock: Clock
+    ) -> Changes | None:
+        """For one seating and one order of the ties it is a closure problem, whose solution may beat `best`."""
+        keeping = Keeping(graph, self._target.capacity, place, self._target.pinned)
+        changes = keeping.search(rules, clock, any_will_do=False).changes
+        if changes is None:
+            return best
+        return self._cheaper(rules, best, changes, keeping.place(changes))
 
     def _cheaper(self, rules: SeatRules, best: Changes | None, changes: Changes, place: Ints) -> Changes:
-        """Of equal ones, that which drops fewer."""
+        """The cheaper of `best` and `changes`; if they cost the same, the one that drops fewer workers."""
 
         def merit(changes: Changes, place: Ints) -> tuple[int, int]:
             return rules.cost_of(changes), int(np.count_nonzero(place == self._target.nowhere))
@@ -84,7 +93,7 @@ class Stabilizing:
         return changes
 
 
-class _Relaxation:
+class _PartialModel:
     """The best solution if only the `modelled` firms had to be stable, and the rest made just the `forced` change."""
 
     def __init__(self, target: Target, options: Options, forced: Longs, place: Ints, rules: SeatRules) -> None:
@@ -93,6 +102,7 @@ class _Relaxation:
         self.modelled = np.zeros(len(target.compiled.market.firms), dtype=bool)
         self.gave_up = self._as_one_part = False
         self._extra: dict[tuple[int, ...], int] = {}
+        """By part that has been solved: the least that it costs beyond its forced change."""
 
     def review(self) -> tuple[Changes, Flags]:
         """The change that `place` needs, and the firms where it has envy or needs more than was counted."""
@@ -104,32 +114,49 @@ class _Relaxation:
 
     def tighten(self, at_fault: Flags, changes: Changes, clock: Clock) -> str | None:
         """Model these firms too. Returns why there is no solution, if that shows it."""
-        from graphkit.search.stabilizing.model import seat_exactly
-
         target, rules = self._target, self._rules
-        self._as_one_part |= not at_fault.any()  # the parts, each within the budgets, break one together
-        self.modelled |= at_fault
-        if self._as_one_part:
-            self.modelled |= self._firms_of(list(changes))
+        self._model_more(at_fault, changes)
         rules.require_exact_sums(np.minimum(rules.most_added(), target.count(target.assigned)) + rules.most_removed())
-        parts = [tuple(np.flatnonzero(self.modelled).tolist())] if self._as_one_part else self._parts()
-        self._extra = {part: self._extra[part] for part in parts if part in self._extra and not self._as_one_part}
-        unsolved = sorted(set(parts) - set(self._extra), key=lambda part: (len(part), part))
+        unsolved = self._unsolved_parts()
         for part in unsolved:
-            time = clock if part == unsolved[-1] else clock.share(0.5)
-            seated = seat_exactly(target, self._options, part, self.place, rules, time)
-            if seated.status == "infeasible":
+            status = self._solve(part, clock if part == unsolved[-1] else clock.share(0.5))
+            if status == "infeasible":
                 return "no change that fits the budgets works" if self._as_one_part else _trouble(target, list(part))
-            counted = rules.cost_of({p: self._forced[p] for f in part for p in target.compiled.pools_of(f)})
-            self._extra[part] = max(0, seated.bound - counted)
-            self.place[list(seated.places)] = list(seated.places.values())
-            self.gave_up = seated.status == "unknown"
+            self.gave_up = status == "unknown"
             if self.gave_up:
                 break
         self.bound = max(self.bound, rules.cost_of(_nonzero(self._forced)) + sum(self._extra.values()))
         if rules.budget is not None and self.bound > rules.budget:
             return f"it would cost at least {self.bound:,}, and the budget is {rules.budget:,}"
         return None
+
+    def _model_more(self, at_fault: Flags, changes: Changes) -> None:
+        if not at_fault.any():  # the parts, each within the budgets, break one together
+            self._as_one_part = True
+        self.modelled |= at_fault
+        if self._as_one_part:
+            self.modelled |= self._firms_of(list(changes))
+
+    def _unsolved_parts(self) -> list[tuple[int, ...]]:
+        """Forget the solved parts that have since grown, and return those left to solve, the smallest first."""
+        if self._as_one_part:
+            self._extra = {}
+            return [tuple(np.flatnonzero(self.modelled).tolist())]
+        parts = self._parts()
+        self._extra = {part: self._extra[part] for part in parts if part in self._extra}
+        return sorted(set(parts) - set(self._extra), key=lambda part: (len(part), part))
+
+    def _solve(self, part: tuple[int, ...], clock: Clock) -> Status:
+        """Seat one part's workers exactly, and note what that costs."""
+        from graphkit.search.stabilizing.model import seat_exactly
+
+        target, rules = self._target, self._rules
+        seated = seat_exactly(target, self._options, part, self.place, rules, clock)
+        if seated.status != "infeasible":
+            counted = rules.cost_of({p: self._forced[p] for f in part for p in target.compiled.pools_of(f)})
+            self._extra[part] = max(0, seated.bound - counted)
+            self.place[list(seated.places)] = list(seated.places.values())
+        return seated.status
 
     def _parts(self) -> list[tuple[int, ...]]:
         """Two modelled firms belong together if one may drop a worker who would then want the other."""
@@ -139,10 +166,11 @@ class _Relaxation:
         target, options, firms = self._target, self._options, len(self.modelled)
         undecided = (options.best < target.nowhere) & (options.worst == target.nowhere)
         own = target.allocation.firm_of[target.worker_of]
-        tying = undecided[target.worker_of] & ~target.wanted(options.best)
-        tying &= self.modelled[own] & self.modelled[target.firm_at]
-        ties = coo_array((np.ones(np.count_nonzero(tying)), (own[tying], target.firm_at[tying])), (firms, firms))
-        label, parts = connected_components(ties, directed=False)[1], dict[int, list[int]]()
+        joining = undecided[target.worker_of] & ~target.wanted(options.best)
+        joining &= self.modelled[own] & self.modelled[target.firm_at]
+        edges = coo_array((np.ones(np.count_nonzero(joining)), (own[joining], target.firm_at[joining])), (firms, firms))
+        _, label = connected_components(edges, directed=False)
+        parts: dict[int, list[int]] = {}
         for f in np.flatnonzero(self.modelled).tolist():
             parts.setdefault(label[f], []).append(f)
         return list(map(tuple, parts.values()))
