@@ -1,13 +1,15 @@
 # Not a layout: words that count as evidence about a table or a column, but settle nothing alone.
 hints:
   worker: [man, men, male, boy, mentee, participant, person, people, member, employee, trainee, learner, camper,
-    volunteer, proposer, suitor, patient, buyer, applicant, stu, response, respondent, voter]
+    volunteer, proposer, suitor, patient, buyer, applicant, stu, response, respondent, voter, little]
   firm: [woman, women, female, girl, mentor, company, team, club, class, topic, workshop, activity, elective, job,
     department, branch, site, lab, institution, organisation, organization, nursery, seminar, thesis, host, uni,
-    reviewer, acceptor, seller, supervisor, lecturer, advisor, professor, teacher]
+    reviewer, acceptor, seller, supervisor, lecturer, advisor, professor, teacher, big]
   supervisor: [supervisor, lecturer, advisor, adviser, professor, prof, teacher, tutor, staff, faculty, instructor, mentor]
   seats: [max, maximum, cap, capacity, size, limit, seat, place, space, spot, slot, quota, vacancy, upper, intake,
-    available, many, count, opening, position, pan]
+    available, many, count, opening, position, pan, post]
+  # Beside a worker, a number of seats that the worker should get.
+  several: [demand, how many, load, courses, projects, slots, sessions, needed, wanted, max]
   least: [min, minimum, lower, least]
   # Numbers or ids that stand beside a table's real content.
   aside: [year, grade, age, room, floor, level, credit, hour, cost, price, fee, code, zip, postcode, phone, id, nr,

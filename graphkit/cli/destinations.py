@@ -60,9 +60,9 @@ def refuse_to_overwrite(inputs: Iterable[str | Path]) -> None:
 
 def write_market_to(path: Path, market: Market, replace: bool) -> None:
     """Writing the same market again loses nothing; anything else there needs `--replace`."""
-    from graphkit.files.layouts.reading import Reading
     from graphkit.files.market_writing import write_market
     from graphkit.files.markets import market_from
+    from graphkit.files.reading import Reading
     from graphkit.model.errors import InputError
 
     occupied = any(path.iterdir()) if path.is_dir() else path.is_file() and path.stat().st_size > 0

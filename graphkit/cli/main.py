@@ -18,7 +18,12 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 # Each section's commands, with the module and function behind each. A module is imported when needed.
 SECTIONS = {
-    "Start here": {"demo": "demo:demo", "generate": "generate:generate", "validate": "validate:validate"},
+    "Start here": {
+        "demo": "demo:demo",
+        "generate": "generate:generate",
+        "describe": "describe:describe",
+        "validate": "validate:validate",
+    },
     "Stable matchings": {
         "solve": "solve:solve",
         "mechanisms": "mechanisms:mechanisms",
@@ -124,6 +129,8 @@ class _Commands(click.Group):
             raise
         except (GraphkitError, OSError, MemoryError) as error:
             print_notice(f"Error: {'out of memory' if isinstance(error, MemoryError) else error}")
+            for advice in getattr(error, "__notes__", ()):
+                print_notice(advice)
             ctx.exit(1)
 
 

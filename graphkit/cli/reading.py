@@ -13,13 +13,13 @@ from graphkit.cli.destinations import refuse_to_overwrite
 from graphkit.cli.options import Command
 
 if TYPE_CHECKING:
-    from graphkit.files.layouts.reading import Reading
+    from graphkit.files.markets import Trace
+    from graphkit.files.reading import Reading
     from graphkit.model.limits import Limits
     from graphkit.model.market import Market
     from graphkit.model.matching import Matching
 
 _OPTIONS = "graphkit.reading"
-_DRAFT = "graphkit.draft_loader"
 _WARNINGS = "graphkit.reading_warnings"
 
 
@@ -29,7 +29,7 @@ def reading_options(command: Command) -> Command:
         "--loader": {
             "metavar": "NAME|FILE",
             "multiple": True,
-            "help": "The layout, or a YAML file that names your columns. Repeatable.",
+            "help": "A plan that says what the files are, or a layout's name. Repeatable.",
         },
         "--rules": {"metavar": "FILE", "help": "Priorities, reserves and guarantees, in terms of your columns."},
         "--capacity": {
@@ -59,11 +59,36 @@ def _remember(ctx: click.Context, param: click.Parameter, value: Any) -> None:
 
 
 def read_path(path: Path, rules: str | None = None) -> Market:
-    """`rules` take the place of `--rules`."""
-    from graphkit.files.markets import market_from
+    """`rules` take the place of `--rules`. A guess that rests on cells alone is shown with a sample of its result."""
+    from graphkit.files.markets import Trace, market_from
 
-    with announced(path, rules) as reading:
-        return market_from(path, reading)
+    trace = Trace()
+    with announced(path, rules) as reading, advising_a_plan(path, trace):
+        market = market_from(path, reading, trace)
+        if trace.proposal and trace.proposal.rests_on_cells:
+            reading.notes += trace.preview(market)
+        return market
+
+
+@contextmanager
+def advising_a_plan(path: Path, trace: Trace) -> Iterator[None]:
+    """A guess at tables that ends in a fault may have been wrong, so say how to do without it."""
+    from graphkit.model.errors import InputError
+
+    try:
+        yield
+    except InputError as error:
+        if trace.proposal and (trace.proposal.doubts or trace.proposal.rests_on_cells or trace.proposal.spare):
+            from shlex import quote
+
+            from graphkit.files.plan.finding import place_for_plan
+
+            error.add_note(
+                f"To say what the files are, answer the questions of: graphkit describe {quote(str(path))}\n"
+                f"or correct the plan from: graphkit validate {quote(str(path))} "
+                f"--draft-loader {quote(str(place_for_plan(path)))}"
+            )
+        raise
 
 
 def read_allocation_path(path: Path, market: Market) -> Matching:
@@ -82,11 +107,11 @@ def read_limits_path(path: Path, market: Market) -> Limits:
 
 def read_stored(get: Callable[[], Market], rules: str | None = None) -> Market:
     """A stored market is not read again, so of the flags that could change it only `--words` and `--rules` apply."""
-    from graphkit.files.layouts.reading import as_words
+    from graphkit.files.reading import as_words
     from graphkit.render.terminal import print_notice
 
     # The market is fetched before the flags are judged, since a name that is not stored may be a mistyped path.
-    market, given, ctx = get(), _given(), click.get_current_context()
+    market, given, ctx = get(), reading_flags(), click.get_current_context()
     if given.get("lottery") or given.get("capacity") is not None:
         flag = "--lottery" if given.get("lottery") else "--capacity"
         raise click.UsageError(f"{flag} applies when files are read; give it to `graphkit load`")
@@ -103,7 +128,7 @@ def read_stored(get: Callable[[], Market], rules: str | None = None) -> Market:
 
 def stored_under_rules(market: Market, rules: str | None = None) -> Market:
     """Under `rules`, or else those of `--rules`, or else as it is."""
-    if not rules and not _given().get("rules"):
+    if not rules and not reading_flags().get("rules"):
         return market
     from graphkit.files.rules_file import under_rules
 
@@ -112,14 +137,9 @@ def stored_under_rules(market: Market, rules: str | None = None) -> Market:
         return under_rules(market, reading.rules, reading)
 
 
-def _given() -> dict[str, Any]:
+def reading_flags() -> dict[str, Any]:
     given: dict[str, Any] = click.get_current_context().meta.get(_OPTIONS, {})
     return given
-
-
-def draft_loader_to(path: Path) -> None:
-    """Have the next reading of tables write what it made of them, even if it fails."""
-    click.get_current_context().meta[_DRAFT] = path
 
 
 def warnings_so_far() -> list[str]:
@@ -130,28 +150,16 @@ def warnings_so_far() -> list[str]:
 @contextmanager
 def announced(path: Path | None, rules: str | None = None) -> Iterator[Reading]:
     """What was understood is said before a fault too, since a misread layout may be its cause."""
-    from graphkit.atomic import replacing
-    from graphkit.files.layouts.reading import Reading
-    from graphkit.model.errors import InputError
+    from graphkit.files.reading import Reading
     from graphkit.render.terminal import print_notice
 
-    given: dict[str, Any] = _given() | ({"rules": rules} if rules else {})
+    given: dict[str, Any] = reading_flags() | ({"rules": rules} if rules else {})
     reading = Reading(**given)
     named = [name for name in (*given.get("loader", ()), given.get("rules")) if name and Path(name).is_file()]
     try:
         yield reading
         refuse_to_overwrite([*([path] if path else []), *reading.files_used, *named])
-    except InputError:
-        if not reading.is_recognised and path and _DRAFT not in click.get_current_context().meta:
-            reading.notes.append(
-                f"To say what is what, start from: graphkit validate {path} --draft-loader loader.yaml"
-            )
-        raise
     finally:
-        if (draft := click.get_current_context().meta.get(_DRAFT)) and reading.guesses.tables:
-            with replacing(draft) as scratch:
-                scratch.write_text(reading.guesses.as_loader(), encoding="utf-8")
-            reading.notes.append(f"Wrote {draft}; correct it, then pass it with --loader.")
         warnings_so_far().extend(reading.warnings)
         for line in (*reading.notes, *(f"Warning: {warning}" for warning in reading.warnings)):
             print_notice(line)

@@ -1,26 +1,25 @@
 """Read and write who is placed where."""
 
 import json
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.atomic import replacing
-from graphkit.files.formats.columns import Column, Sheet, tidy
+from graphkit.files.assembly.lookup import Ids
+from graphkit.files.companions import is_mapping, open_tables, stated_tables
+from graphkit.files.documents.sections import Section, by_id
+from graphkit.files.formats.columns import Column, tidy
 from graphkit.files.formats.csv_writing import write_table
-from graphkit.files.formats.opening import as_sheets, as_tree, is_document, open_file
-from graphkit.files.layouts.documents.sections import Section, by_id
-from graphkit.files.layouts.loaders import LoaderSource
-from graphkit.files.layouts.lookup import Ids
-from graphkit.files.layouts.own_outputs import own_output, place_column
-from graphkit.files.layouts.reading import Reading
-from graphkit.files.layouts.tables.headers import Header, find_header
-from graphkit.files.layouts.vocabulary import ORDERING, USUAL, name_key
+from graphkit.files.formats.sources import Source
+from graphkit.files.guess.own_outputs import place_column
+from graphkit.files.loaders import LoaderSource
+from graphkit.files.plan.table import Table
+from graphkit.files.reading import Reading
 from graphkit.model.allocations import history_record, with_history, with_pools_by_worker
 from graphkit.model.audience import option
-from graphkit.model.cell_words import NO, PLACEHOLDERS, YES
+from graphkit.model.cell_words import PLACEHOLDERS
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import Roster
@@ -29,7 +28,6 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY, Ints
 from graphkit.textfiles.place import AnyPath, Place
-from graphkit.textfiles.text import Text
 from graphkit.textfiles.trees import Trail, Tree
 
 _UNMATCHED = PLACEHOLDERS | {"~", "unmatched", "unassigned", "unplaced", "not assigned", "not placed"}
@@ -78,23 +76,24 @@ def write_allocation(matching: Matching, path: AnyPath) -> None:
 def allocation_from(path: Path, market: Market, reading: Reading) -> Matching:
     """As `read_allocation`, leaving notes and warnings in `reading`."""
     with reading.gathering():
-        opened = open_file(path, reading)
-        if isinstance(opened, Text) and is_document(opened):
-            tree = as_tree(opened, reading)
+        source = Source(path, reading)
+        if is_mapping(source) and not stated_tables("allocation", source, market, reading):
+            tree = source.tree(path.name)
             return _with_history(_matching(*_from_document(tree, reading), market, reading), tree)
-        sheets = as_sheets(opened)
-        return _with_pools(_matching(*_from_sheets(sheets, market, reading, str(path)), market, reading), sheets[0])
+        return _from_table(open_tables("allocation", source, market, reading)[0], market, reading)
 
 
-def _with_pools(matching: Matching, sheet: Sheet) -> Matching:
-    """A table of results says who sits in which pool."""
-    cells = sheet.head[0] if sheet.head else []
-    if place_column(cells) is None or "Pool" not in cells or matching.market.pools is None:
+def _from_table(table: Table, market: Market, reading: Reading) -> Matching:
+    if len(table.headings) > 2 and place_column(table.headings) is None:
+        reading.notes.append(
+            f"Read the allocation from the columns {table.label('worker')} and {table.label('placed_at')}."
+        )
+    worker = table.column("worker")
+    matching = _matching(table.place, worker, table.column("placed_at"), market, reading)
+    if not table.has("pool") or market.pools is None:
         return matching
-    at = list(cells).index("Pool")
-    table = sheet.table(0, [0, at])
-    worker, pool = table.columns[0], table.columns[at]
-    return with_pools_by_worker(matching, {worker[row]: pool[row] for row in range(len(worker.codes))})
+    pool = table.column("pool")
+    return with_pools_by_worker(matching, {worker[row]: pool[row] for row in range(table.size)})
 
 
 def _with_history(matching: Matching, tree: Tree) -> Matching:
@@ -165,77 +164,6 @@ def _report_departed(reading: Reading, place: Place, worker: Column, rows: NDArr
     why = "they have left, or the rules leave them out" if market.details.rules else "they have left"
     advice = f"; {they}; if {why}, pass {option('--ignore-departed', 'ignore_departed=True')}"
     reading.reject(place, rows, lambda row: roster.unknown(worker[row]) + (advice if row == rows[0] else ""))
-
-
-def _from_sheets(sheets: Sequence[Sheet], market: Market, reading: Reading, file: str) -> tuple[Place, Column, Column]:
-    if sheets and (results := _from_results(sheets[0], reading)):
-        return results
-    if kind := next(filter(None, map(own_output, sheets)), None):
-        raise InputError(Fault(f"this file holds {kind}, not an allocation", file))
-    headers = [header for sheet in sheets if (header := find_header(sheet, reading.loader))]
-    for header in headers:
-        _adopt_own_words(header, market)
-    if not headers:
-        raise InputError(Fault("the file is empty; an allocation needs at least the header worker,firm", file))
-    best = max(map(_fit, headers))
-    header, *rivals = (header for header in headers if _fit(header) == best)
-    if not best:
-        needs = "an allocation needs a worker column and a firm or assignment column"
-        raise header.error(f"the header is {header.described()}, but {needs}")
-    if rivals:
-        names = listed([each.sheet.name for each in (header, *rivals)])
-        raise InputError(Fault(f"the sheets {names} could each be the allocation; name it Allocation", file))
-    role = "assignment" if header.has("assignment") else "firm"
-    if header.has("assignment", "firm"):
-        marks = {cell.lower() for cell in header.sample(header.pick(role))}
-        if marks and marks <= YES | NO:
-            label = header.label(header.pick(role))
-            raise header.error(f"{label!r} holds yes or no, not firms; keep just the placed rows, without it")
-    header.adopt_id("worker")
-    header.report_assumption(reading)
-    if len(header.cells) > 2:
-        worker, firm = (header.label(header.pick(each)) for each in ("worker", role))
-        reading.notes.append(f"Read the allocation from the columns {worker} and {firm}.")
-    return header.place, header.column("worker"), header.column(role)
-
-
-def _adopt_own_words(header: Header, market: Market) -> None:
-    """The market's words are headings too, and under unknown ones the cells show which column is which."""
-    for side, roster in (("worker", market.worker_roster), ("firm", market.firm_roster)):
-        if header.has(side) or header.has("assignment" if side == "firm" else "id"):
-            continue
-        named = [p for p, label in header.labels.items() if name_key(label) == name_key(roster.noun)]
-        # Headings that are ids mean that there is no header, and the first row would be lost.
-        if not named and len(header.labels) == 2 and all(roster.find(cell) is None for cell in header.cells):
-            cells = {p: header.sample([p]) for p in header.labels}
-            named = [
-                p for p, some in cells.items() if 2 * sum(roster.find(cell) is not None for cell in some) > len(some)
-            ]
-        if len(named) == 1:
-            header.found[side] = {(named[0],): USUAL}
-
-
-def _from_results(sheet: Sheet, reading: Reading) -> tuple[Place, Column, Column] | None:
-    """The table of everyone's place that answers write, whatever the market's words and details."""
-    cells = sheet.head[0] if sheet.head else []
-    if (firm := place_column(cells)) is None:
-        return None
-    if "This round" in cells:
-        cause = "a round's table does not carry its withdrawals and seats; give them again, or use its JSON"
-        reading.warn(cause, sheet.file)
-    reading.assume_encoding(sheet.file, sheet.assumption)
-    table = sheet.table(0, [0, firm])
-    return table.place, table.columns[0], table.columns[firm]
-
-
-def _fit(header: Header) -> int:
-    """How surely a sheet is an allocation; 0 if it cannot be one."""
-    if not (header.has("worker") or header.has("id")):
-        return 0
-    if not (header.has("assignment") or (header.has("firm") and header.choice_count < 2)):
-        return 0
-    named = "assignment" in header.loader.roles_in(header.sheet.name)
-    return 1 + 4 * named + 2 * header.has("assignment") + (not any(map(header.has, ORDERING)))
 
 
 def _from_document(tree: Tree, reading: Reading) -> tuple[Place, Column, Column]:

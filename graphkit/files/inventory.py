@@ -26,6 +26,8 @@ class Inventory(Described):
     allocation: Matching | None
     limits: Limits | None
     warnings: tuple[str, ...]
+    preview: tuple[str, ...] = ()
+    """Sentences that show a sample of the lists, and what was not used."""
 
     def to_dict(self) -> dict[str, Any]:
         market = self.market
@@ -43,6 +45,7 @@ class Inventory(Described):
             "listed_by_worker_only": market.applications - mutual,
             "listed_by_firm_only": len(market.firm_lists.partner) - mutual,
             "warnings": list(self.warnings),
+            "preview": list(self.preview),
         }
 
     def describe(self) -> list[Block]:
@@ -58,6 +61,7 @@ class Inventory(Described):
                 f"The limits hold {count(len(limits.firm_budgets), f'{words.firm} budget')}, "
                 f"{count(len(limits.seat_costs), 'seat cost')} and {count(len(limits.groups), 'group')}."
             )
+        blocks += self.preview
         oddities = [(label.format(words), facts[key]) for key, label in _ODDITIES.items() if facts[key]]
         blocks.append(Table("", ("Allowed, but worth a look", "Count"), oddities))
         if facts["listed_by_worker_only"] or facts["listed_by_firm_only"]:

@@ -6,18 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from graphkit.files.formats.columns import Column, Sheet, tidy
-from graphkit.files.formats.fault_log import DecimalMark
+from graphkit.files.assembly.lookup import Ids
+from graphkit.files.companions import is_mapping, open_tables, stated_tables
+from graphkit.files.documents.sections import Section, by_id, number_text
+from graphkit.files.formats.columns import Column, tidy
 from graphkit.files.formats.numbers import amounts
-from graphkit.files.formats.opening import as_sheets, as_tree, is_document, open_file
-from graphkit.files.layouts.documents.market import Section
-from graphkit.files.layouts.documents.sections import by_id, number_text
-from graphkit.files.layouts.loaders import LoaderSource
-from graphkit.files.layouts.lookup import Ids
-from graphkit.files.layouts.reading import Reading
-from graphkit.files.layouts.tables.headers import Header, find_header
-from graphkit.files.layouts.vocabulary import LIMIT_COLUMNS
-from graphkit.model.description import listed
+from graphkit.files.formats.sources import Source
+from graphkit.files.loaders import LoaderSource
+from graphkit.files.plan.table import Table
+from graphkit.files.reading import Reading
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import unknown_id
 from graphkit.model.inputs.arguments import checked
@@ -25,12 +22,10 @@ from graphkit.model.limits import MAX_BUDGET, MAX_SEAT_COST, Group, Limits
 from graphkit.model.market import Market
 from graphkit.model.pools import GUARANTEE
 from graphkit.model.types import NOBODY
-from graphkit.textfiles.place import AnyPath
-from graphkit.textfiles.text import Text
+from graphkit.textfiles.place import AnyPath, DecimalMark
 from graphkit.textfiles.trees import Trail, Tree, is_nothing
 
 _KEYS = ("budget", "default_firm_budget", "firm_budgets", "groups", "pools", "seat_costs")
-_AMOUNTS = tuple(role for role in LIMIT_COLUMNS if role != "group")
 
 
 @checked
@@ -57,12 +52,12 @@ def limits_from(path: Path, market: Market, reading: Reading) -> Limits:
     """As `read_limits`, leaving warnings in `reading`."""
     firms = Ids("firm", market.firms)
     with reading.gathering():
-        opened = open_file(path, reading)
-        if isinstance(opened, Text) and is_document(opened):
+        source = Source(path, reading)
+        if is_mapping(source) and not stated_tables("limits", source, market, reading):
             pool_names = sorted(set(market.pools.names if market.pools else ()) - {"", GUARANTEE})
-            limits = _from_document(as_tree(opened, reading), firms, pool_names, reading)
+            limits = _from_document(source.tree(path.name), firms, pool_names, reading)
         else:
-            limits = _from_table(_header(as_sheets(opened), reading, str(path)), firms, reading)
+            limits = _from_table(open_tables("limits", source, market, reading)[0], firms, reading)
     return limits
 
 
@@ -70,44 +65,19 @@ def _most(what: str) -> int:
     return MAX_SEAT_COST if what == "seat cost" else MAX_BUDGET
 
 
-def _header(sheets: Sequence[Sheet], reading: Reading, file: str) -> Header:
-    headers = [header for sheet in sheets if (header := find_header(sheet, reading.loader))]
-    fitting = [header for header in headers if any(map(header.has, _AMOUNTS))]
-    if len(fitting) > 1:
-        raise InputError(
-            Fault(f"the sheets {listed([h.sheet.name for h in fitting])} each hold limits; keep one", file)
-        )
-    needs = "limits need a firm column, and firm_budget, seat_cost, or group and group_budget"
-    if not headers:
-        raise InputError(Fault(f"the file is empty, but {needs}", file))
-    header = (fitting or headers)[0]
-    header.adopt_id("firm")
-    if not fitting or not header.has("firm"):
-        raise header.error(f"the header is {header.described()}, but {needs}")
-    header.report_assumption(reading)
-    # A limit that is skipped for a slip in its heading would change the answer.
-    known = {
-        p for role in ("firm", "id", "capacity", *LIMIT_COLUMNS) for found in header.found.get(role, ()) for p in found
-    }
-    unused = [repr(cell) for position, cell in enumerate(header.cells) if cell and position not in known]
-    if unused:
-        reading.warn(f"{listed(unused)} is no kind of limit, and is not used", header.sheet.file)
-    return header
-
-
-def _from_table(header: Header, firms: Ids, reading: Reading) -> Limits:
-    place, written = header.place, header.column("firm")
+def _from_table(table: Table, firms: Ids, reading: Reading) -> Limits:
+    place, written = table.place, table.column("firm")
     position = firms.resolve(reading, place, written)
     named = Column.of(firms.ids[f] if f != NOBODY else written[row] for row, f in enumerate(position.tolist()))
     nobody = Column.of([""] * len(named))
-    group = header.column("group") if header.has("group") else nobody
+    group = table.column("group") if table.has("group") else nobody
 
     def given(role: str, owner: Column, kind: str | None) -> dict[str, int]:
         """A column's amounts by owner. An amount may be repeated, as a group's is on each of its rows."""
-        if not header.has(role):
+        if not table.has(role):
             return {}
         what = role.replace("_", " ")
-        values = amounts(reading, place, header.column(role), what, _most(what))
+        values = amounts(reading, place, table.column(role), what, _most(what))
         if kind:
             reading.reject(
                 place, np.flatnonzero((values >= 0) & owner.blank()), lambda row: f"this {what} has no {kind}"
@@ -125,8 +95,8 @@ def _from_table(header: Header, firms: Ids, reading: Reading) -> Limits:
     for row in np.flatnonzero(~group.blank() & ~named.blank()).tolist():
         members[group[row]].append(named[row])
     starts = [row for row in np.sort(group.first_rows()).tolist() if group[row]]
-    if header.has("group_budget"):
-        stated = set(group.take(np.flatnonzero(~header.column("group_budget").blank())).values)
+    if table.has("group_budget"):
+        stated = set(group.take(np.flatnonzero(~table.column("group_budget").blank())).values)
         unlimited = [row for row in starts if group[row] not in stated]
         reading.warn_rows(place, unlimited, lambda row: f"group {group[row]!r:.200} has no budget, so no limit")
         reading.reject(

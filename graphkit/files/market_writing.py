@@ -15,8 +15,8 @@ from graphkit.atomic import replacing
 from graphkit.files.document_writing import write_json, write_yaml
 from graphkit.files.formats.columns import Column
 from graphkit.files.formats.csv_writing import csv_cell
-from graphkit.files.formats.opening import DELIMITED, DOCUMENTS, WORKBOOKS
-from graphkit.files.layouts.vocabulary import name_key
+from graphkit.files.formats.sources import DELIMITED, DOCUMENTS, WORKBOOKS
+from graphkit.files.vocabulary import name_key
 from graphkit.files.written_forms import detail_text, own_pool_orders, pool_lists
 from graphkit.model.description import listed
 from graphkit.model.details import Columns

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.files.formats.fault_log import FaultLog
-from graphkit.files.layouts.loaders import open_loader
+from graphkit.files.loaders import open_loader
 from graphkit.model.details import Columns
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market

@@ -225,6 +225,8 @@ class Details:
     words: Words = PLAIN_WORDS
     rules: str = ""
     """The text of the rules file that the market was made under."""
+    plan: str = ""
+    """The text of the plan that the market's tables were read by. It is no part of any fingerprint."""
 
     @cached_property
     def fingerprint(self) -> str:

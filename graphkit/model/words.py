@@ -68,6 +68,11 @@ class Words:
         """Internal."""
         return count(number, self.firm, self.firms)
 
+    def written(self, side: str) -> str:
+        """Internal: the word for "worker" or "firm" as a plan has it, with its plural if that is irregular."""
+        word, plural = (self.worker, self.workers) if side == "worker" else (self.firm, self.firms)
+        return word if plural == _plural(word) else f"{word}/{plural}"
+
     def side(self, side: str) -> str:
         """Internal: the plural for "workers" or "firms"."""
         return self.workers if side == "workers" else self.firms

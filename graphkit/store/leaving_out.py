@@ -19,6 +19,6 @@ def without_details(market: Market, headings: Iterable[str]) -> Market:
 
 
 def anonymized(market: Market) -> Market:
-    """Without details or the rules' text, which may name people. Ids stay, and all that decides the match."""
+    """Without details or the text of rules and plan, which may name people. Ids stay, and all that decides a match."""
     details = market.details
-    return market.with_details(replace(details.without(details.headings()), relations=None, rules=""))
+    return market.with_details(replace(details.without(details.headings()), relations=None, rules="", plan=""))

@@ -124,6 +124,8 @@ def _pack_details(details: Details) -> dict[str, Part]:
     }
     if lifted := details.lifted_headings():
         facts["lifted"] = lifted
+    if details.plan:
+        facts["plan"] = details.plan
     return {**parts, "details": Part.of_json(facts)}
 
 
@@ -152,6 +154,7 @@ def _unpack_details(parts: Parts) -> Details:
         order=tuple(facts["order"]),
         words=Words(**facts["words"]),
         rules=facts["rules"],
+        plan=facts.get("plan", ""),
     )
 
 

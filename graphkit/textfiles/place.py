@@ -3,11 +3,12 @@
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+DecimalMark: TypeAlias = Literal["point", "comma"]
 AnyPath: TypeAlias = str | os.PathLike[str]
 Rows: TypeAlias = Sequence[int] | NDArray[np.integer[Any]]
 
@@ -20,10 +21,21 @@ class Place:
     lines: Callable[[Sequence[int]], Sequence[int | None]]
     delimiter: str = ""
     """Empty unless the source is delimited text, where it hints at the decimal mark."""
+    decimal: DecimalMark | None = None
+    """If a plan states it."""
+    files: Callable[[int], str] | None = None
+    """The file of each row, if they come from several."""
+
+    def file_of(self, row: int) -> str:
+        return self.files(row) if self.files else self.file
 
     def through(self, origin: Rows) -> "Place":
         """The place of derived rows, where row `i` came from row `origin[i]`."""
-        return replace(self, lines=lambda rows: self.lines([int(origin[row]) for row in rows]))
+        return replace(
+            self,
+            lines=lambda rows: self.lines([int(origin[row]) for row in rows]),
+            files=(lambda row: self.file_of(int(origin[row]))) if self.files else None,
+        )
 
     def mention(self, row: int) -> str:
         line = self.lines([row])[0]

@@ -7,7 +7,9 @@ MAX_DOCUMENT_BYTES = 2 * 2**30
 MAX_WORKBOOK_BYTES = 2**30
 """Once unpacked."""
 MAX_PACKING = 200
-"""How many times larger a workbook may be when unpacked; real ones reach about 20."""
+"""How many times larger a workbook or a packed file may be when unpacked; real ones reach about 20."""
+SMALL_BYTES = 2**24
+"""Up to this size unpacked, any packing is allowed."""
 MAX_ROWS = 200_000_000
 MAX_COLUMNS = 100_000
 MAX_CELLS = 1_000_000_000

@@ -32,6 +32,10 @@ class Text:
     assumption: str = ""
     """What to tell the user, if the file does not show its encoding."""
 
+    def start(self) -> str:
+        """Enough of it to see how it is laid out."""
+        return self.utf8[: 1 << 16].decode(errors="ignore")
+
 
 def read_bytes(path: Path, most: int = MAX_FILE_BYTES) -> bytes:
     try:
@@ -53,8 +57,11 @@ def read_bytes(path: Path, most: int = MAX_FILE_BYTES) -> bytes:
 
 
 def read_text(path: Path, encoding: str | None = None, most: int = MAX_FILE_BYTES) -> Text:
+    return decoded(read_bytes(path, most), str(path), encoding)
+
+
+def decoded(data: bytes, file: str, encoding: str | None = None) -> Text:
     """`encoding` is for a file that has no byte-order mark and is not evidently UTF-8."""
-    file, data = str(path), read_bytes(path, most)
     chosen, assumption = _encoding(data, encoding, file)
     if chosen != "utf-8" or not _is_utf8(data):
         try:

@@ -60,7 +60,7 @@ def is_nothing(value: object) -> bool:
 
 def read_tree(text: Text) -> Tree:
     require_within(len(text.utf8), MAX_DOCUMENT_BYTES, "bytes", text.file)
-    named_json = text.file.lower().endswith(".json")
+    named_json = text.file.lower().endswith((".json", ".json.gz"))
     if named_json or text.utf8[:200].lstrip().startswith(b"{"):
         try:
             return _json_tree(text)

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from graphkit.files.layouts.reading import Reading
 from graphkit.files.markets import market_from
+from graphkit.files.reading import Reading
 from graphkit.model.audience import command_line
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market

@@ -3,7 +3,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from graphkit.files.layouts.loaders import BUILT_IN, open_loader
+from graphkit.files.loaders import BUILT_IN, open_loader
 from graphkit.files.markets import read_market
 from graphkit.model.errors import InputError, InputWarning
 from graphkit.model.market import Market
@@ -32,7 +32,7 @@ def test_a_repeated_choice_keeps_the_first_and_warns(folder):
 def test_a_form_sent_twice_must_agree(folder):
     assert read(folder(LONG | {"worker_prefs": WIDE + "Ada,North,Süd\n"}))[0] == MARKET
     assert refusal(folder(LONG | {"worker_prefs": WIDE + "Ada,Süd,North\n"})) == (
-        "worker_prefs.csv:5: student 'Ada' has a different row on line 2"
+        "worker_prefs.csv:5: student 'Ada' has a different row on line 2; a plan's step `latest` keeps the later one"
     )
 
 

@@ -6,8 +6,6 @@ import pytest
 import xlsxwriter
 
 from graphkit import Market, read_allocation
-from graphkit.files.layouts.reading import Reading
-from graphkit.files.markets import market_from
 from tests.files.samples import faults, read, refusal
 
 PUPILS = "Pupil,Grade,Zone,Sibling at,Lottery,1st choice,2nd choice\n"
@@ -90,11 +88,11 @@ def test_ids_keep_the_zeros_of_their_format(tmp_path, elsewhere, ids):
     assert (market.workers, set(market.firm_ranking("Elm"))) == (ids, set(ids))
 
 
-def test_the_draft_loader_of_seats_by_grade_reads_the_same(folder, file):
+def test_the_draft_loader_of_seats_by_grade_reads_the_same(run, folder, tmp_path):
     schools = "School code,School name,K,1\nE1,Elm,1,2\nO2,Oak,3,4\n"
-    path, reading = folder({"schools": schools, "pupils": PUPILS.format(elm="Elm", oak="Oak")}), Reading()
-    market = market_from(path, reading)
-    assert read(path, loader=file("loader.yaml", reading.guesses.as_loader()))[0] == market
+    path = folder({"schools": schools, "pupils": PUPILS.format(elm="Elm", oak="Oak")})
+    run("validate", path, "--draft-loader", tmp_path / "draft.yaml")
+    assert read(path, loader=tmp_path / "draft.yaml")[0] == read(path)[0]
 
 
 def test_a_name_shared_with_a_school_is_not_the_id(folder):

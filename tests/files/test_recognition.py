@@ -5,6 +5,7 @@ import random
 import openpyxl
 import pytest
 import xlsxwriter
+import yaml
 
 from graphkit.files.markets import read_market
 from graphkit.model.errors import InputError, InputWarning
@@ -76,10 +77,13 @@ def test_two_unnamed_matrices_are_settled_by_the_draft_loader(run, folder, tmp_p
     draft = tmp_path / "draft.yaml"
     assert "--draft-loader" in run("validate", path, code=1).stderr
     assert "either of x.prefs.csv and y.prefs.csv" in run("validate", path, "--draft-loader", draft, code=1).stderr
-    assert 'worker_prefs: "x.prefs.csv"  # DOUBT' in draft.read_text()
+    assert "settle this doubt, then delete it: either of" in refusal(path, loader=draft)
     assert "exists already" in run("validate", path, "--draft-loader", draft, code=1).stderr
-    draft.write_text(draft.read_text().replace('"x.', '"z.').replace('"y.', '"x.').replace('"z.', '"y.'))
-    assert read(path, loader=draft)[0] == MARKET
+    plan = yaml.load(draft.read_text(), yaml.BaseLoader)
+    del plan["doubts"]
+    _, first, second = plan["tables"]
+    first["firm_order"], second["worker_order"] = first.pop("worker_order"), second.pop("firm_order")
+    assert read(path, loader=plan)[0] == MARKET
 
 
 def test_a_draft_of_what_was_read_reads_the_same(run, folder, tmp_path):

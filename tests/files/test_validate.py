@@ -7,6 +7,7 @@ def test_sound_files(run, ask, folder, file, tmp_path):
     path = folder(LONG | {"firm_prefs": LONG["firm_prefs"].replace("North,007,2", "North,Cy,1")})
     facts = ask("validate", path)
     assert "'Cy' is in no other table" in facts.pop("warnings")[0]
+    assert facts.pop("preview") == ["Worker 007 lists North.", "Firm North has 2 seats, and lists Cy = Léa > Ada."]
     assert facts == {
         "valid": True,
         "workers": 4,

@@ -24,7 +24,7 @@ def book(request, tmp_path):
 
 def seen(path):
     """The rows of the only sheet, and its warnings."""
-    (sheet,) = workbook_sheets(path, FaultLog())
+    (sheet,) = workbook_sheets(path, str(path), FaultLog())
     return [cells for _, cells in sheet.rows()], [cause for cause, _ in sheet.warnings]
 
 

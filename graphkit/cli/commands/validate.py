@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from graphkit.cli.answering import emit
 from graphkit.cli.options import FILE, json_option
 from graphkit.cli.reading import (
-    draft_loader_to,
+    advising_a_plan,
+    announced,
     read_allocation_path,
     read_limits_path,
-    read_path,
     reading_options,
     warnings_so_far,
 )
+
+if TYPE_CHECKING:
+    from graphkit.model.market import Market
 
 
 @click.command()
@@ -25,7 +30,7 @@ from graphkit.cli.reading import (
 @click.option(
     "--draft-loader",
     type=click.Path(path_type=Path, dir_okay=False),
-    help="Write how the tables were understood as a new loader, with the doubts marked.",
+    help="Write how the files were understood as a plan to correct, even if they are refused.",
 )
 @reading_options
 @json_option
@@ -34,7 +39,8 @@ def validate(
 ) -> None:
     """Check a market's files without storing anything.
 
-    Says how they were understood, and lists their faults with file and line. Exits with 1 if there are any.
+    Says how they were understood, shows a sample of the lists, and lists the faults with file and line.
+    Exits with 1 if there are any.
 
     \b
     Example:
@@ -44,14 +50,12 @@ def validate(
 
     from graphkit.files.inventory import Inventory
     from graphkit.model.errors import InputError
-    from graphkit.render.terminal import print_json, print_notice
+    from graphkit.render.terminal import print_json
 
-    if draft_loader:
-        if draft_loader.exists():
-            raise InputError(f"{draft_loader} exists already; give a new name")
-        draft_loader_to(draft_loader)
+    if draft_loader and draft_loader.exists():
+        raise InputError(f"{draft_loader} exists already; give a new name")
     try:
-        market = read_path(source)
+        market, preview = _read(source, draft_loader)
         placements = read_allocation_path(allocation, market) if allocation else None
         budgets = read_limits_path(limits, market) if limits else None
     except InputError as error:
@@ -59,6 +63,22 @@ def validate(
             faults = list(map(asdict, error.faults))
             print_json({"valid": False, "faults": faults, "fault_count": error.total, "warnings": warnings_so_far()})
         raise
-    if draft_loader and not draft_loader.exists():
-        print_notice("No loader was written: only tables need one.")
-    emit(Inventory(market, placements, budgets, tuple(warnings_so_far())), as_json)
+    emit(Inventory(market, placements, budgets, tuple(warnings_so_far()), tuple(preview)), as_json)
+
+
+def _read(source: Path, draft: Path | None) -> tuple[Market, list[str]]:
+    """The market and its preview. The draft is written even if the reading fails."""
+    from graphkit.atomic import replacing
+    from graphkit.files.drafting import draft_text
+    from graphkit.files.markets import Trace, market_from
+
+    trace = Trace()
+    with announced(source) as reading, nullcontext() if draft else advising_a_plan(source, trace):
+        try:
+            market = market_from(source, reading, trace)
+        finally:
+            if draft and (text := draft_text(trace, reading, source, draft)):
+                with replacing(draft) as scratch:
+                    scratch.write_text(text, encoding="utf-8")
+                reading.notes.append(f"Wrote {draft}; check it, and correct it if need be.")
+    return market, trace.preview(market)

@@ -1,5 +1,6 @@
 """Large CSV files and Parquet, through Arrow. Avoid `to_numpy` and `pa.array` here: they import pandas."""
 
+import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from graphkit.files.formats.columns import HEAD_ROWS, Column, Sheet, Table, as_text, table_of
+from graphkit.files.formats.columns import HEAD_ROWS, Body, Column, Sheet, as_text, body_of
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.types import Ints
 from graphkit.textfiles.place import Place
@@ -79,10 +80,10 @@ class ParquetSheet(Sheet):
 
     has_titles = False
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, file: str) -> None:
         from pyarrow import parquet
 
-        self.name, self.file = path.stem, str(path)
+        self.name, self.file = Path(file).stem, file
         with self._as_faults():
             about = parquet.read_metadata(path)
             require_within(about.num_rows, MAX_ROWS, "rows", self.file)
@@ -95,14 +96,14 @@ class ParquetSheet(Sheet):
                 pa.BufferReader(read_bytes(path)),  # details are read later, when the file may be gone
                 read_dictionary=[about.schema.column(c).path for c in range(about.num_columns)],
             )
-            self._names = [field.name for field in self._file.schema_arrow if not pa.types.is_nested(field.type)]
+            self._names = self._file.schema_arrow.names
             first = next(self._file.iter_batches(HEAD_ROWS, columns=self._names), None)
             rows = zip(*(_cells(column) for column in first.columns), strict=True) if first else ()
             self.head = [list(map(as_text, row)) for row in (self._names, *rows)]
         self.head_lines = [None] * len(self.head)
 
-    def table(self, header: int, positions: Sequence[int]) -> Table:
-        return table_of(Place(self.file, lambda rows: [row + 1 for row in rows]), self._read, positions)
+    def body(self, header: int, positions: Sequence[int]) -> Body:
+        return body_of(Place(self.file, lambda rows: [row + 1 for row in rows]), self._read, positions)
 
     def _read(self, position: int) -> Column:
         with self._as_faults():
@@ -133,6 +134,8 @@ def _column(chunked: Any) -> Column:
 def _cells(array: Any) -> list[object]:
     """Python's values, with short floats left short: widened, 1.1 would be 1.100000023841858."""
     cells: list[Any] = array.to_pylist()
+    if pa.types.is_nested(array.type):  # a list is one cell in brackets
+        return [None if cell is None else json.dumps(cell, ensure_ascii=False, default=str) for cell in cells]
     if pa.types.is_float32(array.type) or pa.types.is_float16(array.type):
         short = np.float32 if pa.types.is_float32(array.type) else np.float16
         return [None if cell is None else short(cell) for cell in cells]

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from itertools import count, islice
 from math import isnan
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,9 @@ from numpy.typing import NDArray
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.types import Ints
 from graphkit.textfiles.place import Place
+
+Rows: TypeAlias = list[tuple[int | None, list[str]]]
+"""Rows of cells, each with its line."""
 
 HEAD_ROWS = 60
 UNCALCULATED = "#FORMULA WITH NO VALUE!"
@@ -133,7 +136,7 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Body:
     """Some of a sheet's columns, by position, without the rows that are blank in all of them."""
 
     place: Place
@@ -141,9 +144,13 @@ class Table:
     unread: Callable[[int], Column]
     """Reads the same rows of any other column."""
 
-    def take(self, rows: NDArray[Any]) -> "Table":
-        columns = {position: column.take(rows) for position, column in self.columns.items()}
-        return Table(self.place.through(rows), columns, lambda position: self.unread(position).take(rows))
+    def at(self, position: int) -> Column:
+        return self.columns[position] if position in self.columns else self.unread(position)
+
+
+def width_of(row: Sequence[str]) -> int:
+    """Without the blank cells at its end."""
+    return max((position + 1 for position, cell in enumerate(row) if cell), default=0)
 
 
 def joined(left: Column, right: Column, place: Place, mark: str = "_") -> Column:
@@ -181,13 +188,13 @@ def filled_rows(columns: Iterable[Column]) -> NDArray[np.intp] | None:
     return np.flatnonzero(~blank)
 
 
-def table_of(place: Place, read: Callable[[int], Column], positions: Sequence[int]) -> Table:
+def body_of(place: Place, read: Callable[[int], Column], positions: Sequence[int]) -> Body:
     columns = {position: read(position) for position in positions}
     kept = filled_rows(columns.values())
     if kept is None:
-        return Table(place, columns, read)
+        return Body(place, columns, read)
     columns = {position: column.take(kept) for position, column in columns.items()}
-    return Table(place.through(kept), columns, lambda position: read(position).take(kept))
+    return Body(place.through(kept), columns, lambda position: read(position).take(kept))
 
 
 class Sheet(ABC):
@@ -196,7 +203,7 @@ class Sheet(ABC):
     name: str
     """The name of the file or the sheet, which may say what it holds."""
     title = ""
-    """In a workbook, the sheet's own name, whatever `name` became."""
+    """The same for a sheet of a workbook, and otherwise empty."""
     file: str
     """What messages call it."""
     head: list[list[str]]
@@ -205,30 +212,28 @@ class Sheet(ABC):
     assumption = delimiter = ""
     warnings: tuple[tuple[str, int | None], ...] = ()
     """With their lines, to be given if the sheet is used."""
-    is_transposed = False
     has_titles = True
     """Whether the header may be any row but the first."""
 
     @abstractmethod
-    def table(self, header: int, positions: Sequence[int]) -> Table:
+    def body(self, header: int, positions: Sequence[int]) -> Body:
         """These columns of the rows under `head[header]`."""
 
-    def rows(self) -> list[tuple[int | None, list[str]]]:
+    def prepare(self, header: int, positions: Sequence[int]) -> None:  # noqa: B027
+        """Read these columns now, where that is quicker than reading them as they are asked for."""
+
+    def rows(self) -> Rows:
         """Every row that is not blank, with its line."""
-        columns = self.table(0, range(len(self.head[0]))).columns.values()
+        columns = self.body(0, range(len(self.head[0]))).columns.values()
         cells = zip(*([column.values[code] for code in column.codes.tolist()] for column in columns), strict=True)
         return [(None, self.head[0]), *((None, list(row)) for row in cells)]
 
-    def reshaped(self, rows: Sequence[tuple[int | None, list[str]]]) -> "Sheet":
+    def reshaped(self, rows: Rows) -> "Sheet":
         """A sheet of these rows, from the same source."""
         sheet = RowsSheet(self.name, self.file, [cells for _, cells in rows], lines=[line for line, _ in rows])
         sheet.title, sheet.warnings = self.title, self.warnings
         sheet.assumption, sheet.delimiter = self.assumption, self.delimiter
         return sheet
-
-    def alternatives(self) -> Sequence["Sheet"]:
-        """The ways to split it into cells, the likeliest first."""
-        return [self]
 
 
 class RowsSheet(Sheet):
@@ -252,13 +257,13 @@ class RowsSheet(Sheet):
     def _filled(self) -> Iterator[tuple[int, list[str]]]:
         return ((at, cells) for at, row in enumerate(self._rows) if any(cells := list(map(as_text, row))))
 
-    def rows(self) -> list[tuple[int | None, list[str]]]:
+    def rows(self) -> Rows:
         return [(self._lines[at], cells) for at, cells in self._filled()]
 
-    def table(self, header: int, positions: Sequence[int]) -> Table:
+    def body(self, header: int, positions: Sequence[int]) -> Body:
         start = self._starts[header] + 1
         body = self._rows[start:]
-        return table_of(
+        return body_of(
             Place(self.file, lambda rows: [self._lines[start + row] for row in rows], self.delimiter),
             lambda p: Column.of(as_text(row[p]) if p < len(row) else "" for row in body),
             positions,

@@ -5,12 +5,11 @@ import io
 import re
 from array import array
 from collections.abc import Iterator, Sequence
-from functools import cache
 from itertools import islice, zip_longest
 
 import numpy as np
 
-from graphkit.files.formats.columns import HEAD_ROWS, Coder, Column, Sheet, Table, filled_rows, tidy
+from graphkit.files.formats.columns import HEAD_ROWS, Body, Coder, Column, Rows, Sheet, filled_rows, tidy
 from graphkit.files.formats.csv_writing import unguarded
 from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError
 from graphkit.textfiles.place import Place
@@ -19,7 +18,6 @@ from graphkit.textfiles.text import Text
 
 ARROW_FROM_BYTES = 1 << 20
 """Below this, importing Arrow takes longer than it saves."""
-_DELIMITERS = ",;\t|"
 _LINE_END = re.compile(rb"\r\n?|\n")
 _BATCH_CELLS = 3_000
 
@@ -35,6 +33,8 @@ class DelimitedSheet(Sheet):
         self._text, self.delimiter = text, delimiter
         self.head, self._ends = [], []
         self.head_lines: list[int] = []
+        self._read: dict[tuple[int, int], Column] = {}
+        """By header and position."""
         try:
             for line, end, row in self._numbered(0, strict=False):
                 if any(map(str.strip, row)):
@@ -47,38 +47,34 @@ class DelimitedSheet(Sheet):
         except csv.Error:
             pass  # a wrong delimiter, or a fault that reading the table will report with its line
 
-    def alternatives(self) -> Sequence[Sheet]:
-        start = self._text.utf8[: 1 << 16]
-        others = [d for d in _DELIMITERS if d != self.delimiter and d.encode() in start]
-        sheets = [self, *(DelimitedSheet(self.name, self._text, delimiter) for delimiter in others)]
-        return sorted(sheets, key=lambda sheet: -sum(len(row) > 1 for row in sheet.head))
-
-    def rows(self) -> list[tuple[int | None, list[str]]]:
+    def rows(self) -> Rows:
         filled = ((line, row) for line, _, row in self._numbered(0, strict=True) if any(map(str.strip, row)))
         return [(line, list(map(_clean, row))) for line, row in filled]
 
-    def table(self, header: int, positions: Sequence[int]) -> Table:
+    def prepare(self, header: int, positions: Sequence[int]) -> None:
+        """One pass over the text serves them all, and no column is read twice."""
+        missing = [position for position in positions if (header, position) not in self._read]
+        if not missing:
+            return
         skipped, width = self._ends[header], len(self.head[header])
-        raw = self._by_arrow(skipped, width, positions)
+        raw = self._by_arrow(skipped, width, missing)
         if raw is None or any(max(map(len, column.values)) > csv.field_size_limit() for column in raw):
-            raw = self._columns(skipped, width, positions)
+            raw = self._columns(skipped, width, missing)
         require_within(len(raw[0]), MAX_ROWS, "rows", self.file)
-        columns = list(map(_cleaned, raw))
-        kept = filled_rows(columns)
-        if kept is not None:
-            columns = [column.take(kept) for column in columns]
-        others = sorted(set(range(width)).difference(positions))
+        for position, column in zip(missing, raw, strict=True):
+            self._read[header, position] = _cleaned(column)
 
-        @cache
-        def rest() -> dict[int, Column]:
-            """One pass over the text serves them all."""
-            found = self._by_arrow(skipped, width, others) or self._columns(skipped, width, others)
-            return dict(zip(others, found, strict=True))
+    def body(self, header: int, positions: Sequence[int]) -> Body:
+        self.prepare(header, positions)
+        kept = filled_rows(self._read[header, position] for position in positions)
 
-        def unread(position: int) -> Column:
-            return _cleaned(rest()[position] if kept is None else rest()[position].take(kept))
+        def column(position: int) -> Column:
+            if (header, position) not in self._read:
+                self.prepare(header, range(len(self.head[header])))
+            return self._read[header, position] if kept is None else self._read[header, position].take(kept)
 
-        return Table(self._place(skipped, positions), dict(zip(positions, columns, strict=True)), unread)
+        columns = {position: column(position) for position in positions}
+        return Body(self._place(self._ends[header], positions), columns, column)
 
     def _by_arrow(self, skipped: int, width: int, positions: Sequence[int]) -> list[Column] | None:
         if len(self._text.utf8) < ARROW_FROM_BYTES:

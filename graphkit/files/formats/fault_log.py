@@ -4,13 +4,10 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Literal, TypeAlias
 
 from graphkit.model.description import listed
 from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError, InputWarning, TooLargeError, require_choice
-from graphkit.textfiles.place import Place, Rows
-
-DecimalMark: TypeAlias = Literal["point", "comma"]
+from graphkit.textfiles.place import DecimalMark, Place, Rows
 
 
 class FaultLog:
@@ -23,6 +20,10 @@ class FaultLog:
         self.notes: list[str] = []
         self.files_used: list[str] = []
         """Of a folder's files, those that make up the market."""
+        self.sheets_named: list[str] = []
+        """Those that are to be read even if they are hidden."""
+        self.sheets_hidden: list[str] = []
+        """Those that were passed over for that reason."""
         self._warnings: list[str] = []
         self._assumed: dict[str, str] = {}
         self._faults: list[Fault] = []
@@ -34,9 +35,8 @@ class FaultLog:
         if message not in self._warnings:
             self._warnings.append(message)
 
-    def tables_named(self) -> list[str]:
-        """The files and sheets that the user asked for by name."""
-        return []
+    def forget_warnings(self) -> None:
+        self._warnings.clear()
 
     def assume_encoding(self, file: str, assumption: str) -> None:
         if assumption:
@@ -54,13 +54,13 @@ class FaultLog:
         if len(rows):
             first = int(rows[0])
             more = f" ({len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
-            self.warn(cause(first) + more, place.file, place.lines([first])[0])
+            self.warn(cause(first) + more, place.file_of(first), place.lines([first])[0])
 
     def reject(self, place: Place, rows: Rows, cause: Callable[[int], str], *, too_large: bool = False) -> None:
         """A fault for each of the rows."""
         if len(rows):
             shown = [int(row) for row in rows[:FAULTS_SHOWN]]
-            faults = [Fault(cause(r), place.file, n) for r, n in zip(shown, place.lines(shown), strict=True)]
+            faults = [Fault(cause(r), place.file_of(r), n) for r, n in zip(shown, place.lines(shown), strict=True)]
             self.add((TooLargeError if too_large else InputError)(faults, len(rows)))
 
     def add(self, error: InputError) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from graphkit.files.formats.columns import HEAD_ROWS, Column, Sheet, Table, as_text, table_of
+from graphkit.files.formats.columns import HEAD_ROWS, Body, Column, Sheet, as_text, body_of
 from graphkit.textfiles.place import Place
 
 
@@ -33,9 +33,9 @@ class FrameSheet(Sheet):
         self.head = [list(map(as_text, labels)), *rows] if labels else []
         self.head_lines = [None] * len(self.head)
 
-    def table(self, header: int, positions: Sequence[int]) -> Table:
+    def body(self, header: int, positions: Sequence[int]) -> Body:
         place = Place(self.file, lambda rows: [row + 1 for row in rows])
-        return table_of(place, lambda position: _column(self._columns[position]), positions)
+        return body_of(place, lambda position: _column(self._columns[position]), positions)
 
 
 def _column(series: Any) -> Column:

@@ -175,8 +175,8 @@ def _decimal_mark(reading: FaultLog, place: Place, texts: list[str], kind: Kind)
             marked = text if fits else marked
     if not marked or ("." in marked and not place.delimiter):
         return "."
-    if reading.decimal is not None:
-        return _MARKS[reading.decimal]
+    if stated := place.decimal or reading.decimal:
+        return _MARKS[stated]
     if place.delimiter in (",", "") and ("." in marked or kind in ("amount", "rank")):
         return "."
     point, comma = (np.array([float(_spelled(text, mark)) for text in texts]) for mark in _NUMBER)

@@ -72,3 +72,8 @@ def _entry(piece: str) -> tuple[str, int]:
     change = max(-closed, min(opened, sum(map(piece.count, OPENING)) - sum(map(piece.count, CLOSING))))
     name = (piece[change:] if change >= 0 else piece[:change]).strip()
     return name[1:-1] if is_enclosed(name) else name, change
+
+
+def tie_in(cell: str) -> list[str]:
+    """The names of a cell such as `(North South)`."""
+    return names_in([cell], next((separator for separator in ",;" if separator in cell), " "))

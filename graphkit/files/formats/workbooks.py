@@ -21,9 +21,8 @@ from graphkit.files.formats.workbook_markup.markup import MAX_SHEET_CELLS, NO_VA
 from graphkit.files.formats.workbook_process import PrintedSheet, Request
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError, TooLargeError
-from graphkit.textfiles.size_limits import MAX_PACKING, MAX_WORKBOOK_BYTES, require_within
+from graphkit.textfiles.size_limits import MAX_PACKING, MAX_WORKBOOK_BYTES, SMALL_BYTES, require_within
 
-_SMALL_BYTES = 2**24
 _OUT_OF_ROOM = re.compile(rb"memory allocation|MemoryError|limit exceeded")
 _TOO_LARGE = (
     f"past the limit of {MAX_SHEET_CELLS:,} cells a sheet, blank ones included, "
@@ -31,16 +30,17 @@ _TOO_LARGE = (
 )
 
 
-def workbook_sheets(path: Path, reading: FaultLog) -> list[Sheet]:
-    """The sheets that its user sees, and the hidden ones that the user's loader names.
+def workbook_sheets(path: Path, file: str, reading: FaultLog) -> list[Sheet]:
+    """The sheets that its user sees, and the hidden ones that the user's loader names. Messages call it `file`.
 
     Raises `InputError` if the workbook is damaged or shows no sheet, and `TooLargeError` past the size limits.
     """
-    file, printed = str(path), _read_apart(path, reading.tables_named())
+    printed = _read_apart(path, file, reading.sheets_named)
     kept = [sheet for sheet in printed if not sheet.is_left_out]
     if hidden := [f"{sheet.name!r:.60}" for sheet in printed if sheet.is_left_out]:
+        reading.sheets_hidden += [sheet.name for sheet in printed if sheet.is_left_out]
         which = f"sheet {hidden[0]} is" if len(hidden) == 1 else f"sheets {listed(hidden)} are"
-        cause = f"the hidden {which} not read; to read one, unhide it or name it in a loader"
+        cause = f"the hidden {which} not read; to read one, unhide it or name it in a plan"
         if not any(sheet.rows for sheet in kept):
             raise InputError(Fault(cause, file))
         reading.warn(cause, file)
@@ -50,12 +50,12 @@ def workbook_sheets(path: Path, reading: FaultLog) -> list[Sheet]:
     return sheets
 
 
-def _read_apart(path: Path, asked_for: list[str]) -> list[PrintedSheet]:
-    file, size = str(path), path.stat().st_size
+def _read_apart(path: Path, file: str, asked_for: list[str]) -> list[PrintedSheet]:
+    size = path.stat().st_size
     unpacked = max(size, _unpacked_size(path))
-    require_within(unpacked, min(MAX_WORKBOOK_BYTES, max(_SMALL_BYTES, size * MAX_PACKING)), "bytes unpacked", file)
+    require_within(unpacked, min(MAX_WORKBOOK_BYTES, max(SMALL_BYTES, size * MAX_PACKING)), "bytes unpacked", file)
     error_cells = {error: error for error in ERROR_CELLS} | {NO_VALUE: UNCALCULATED}
-    request = Request(file, 2**30 + 20 * unpacked, [name.casefold() for name in asked_for], error_cells)
+    request = Request(str(path), 2**30 + 20 * unpacked, [name.casefold() for name in asked_for], error_cells)
     try:
         done = subprocess.run(
             [sys.executable, "-P", "-m", workbook_process.__name__],

@@ -3,11 +3,12 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
 from graphkit.model.cell_words import NO, PLACEHOLDERS, YES
+from graphkit.model.timestamps import DayOrMonthError, time_levels
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _COMMA_NUMBER = re.compile(r"[+-]?[0-9]+,[0-9]+")
@@ -98,6 +99,22 @@ def number_reader(column: Iterable[str]) -> Callable[[str], int | Decimal]:
     with_commas = (text.removesuffix("%").strip() for text in column if "," in text)
     has_decimal_commas = any(_COMMA_NUMBER.fullmatch(t) and not _MAYBE_THOUSANDS.fullmatch(t) for t in with_commas)
     return lambda text: number(text, has_decimal_commas)
+
+
+def timestamp_reader(column: Sequence[str]) -> Callable[[str], int]:
+    """For ordering the cells of one column of times such as 3/17/2031 9:05, in which the 17 shows what the day is."""
+    expected = "a date such as 2019-08-31"
+    try:
+        levels = dict(zip(column, time_levels(column), strict=True))
+    except DayOrMonthError:
+        levels, expected = {}, f"{expected}, since nothing here shows whether the day or the month comes first"
+
+    def level(text: str) -> int:
+        if (found := levels.get(text)) is None:
+            raise ValueError(expected)
+        return found
+
+    return level
 
 
 def is_date(text: str) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.pools import PriorityClass
+from graphkit.model.timestamps import is_timestamp
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import first_met, meets
 from graphkit.rulebook.applying.matching import in_words, spelling
@@ -137,6 +138,8 @@ def _sort_key(sort: Sort, column: Found) -> Callable[[str], Any]:
         read = cells.word
     elif cells.is_date(next((text for text in texts if not is_blank(text)), "")):
         read = cells.moment
+    elif is_timestamp(next((text for text in texts if not is_blank(text)), "")):
+        read = cells.timestamp_reader(texts)
     else:
         read = cells.number_reader(texts)
 

@@ -1,0 +1,1 @@
+"""The questions of `graphkit describe`, whose answers make a plan."""

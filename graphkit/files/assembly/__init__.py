@@ -1,0 +1,1 @@
+"""From rows of ids, whatever file they came in, to a checked Market. `market` is the way in."""

@@ -1,0 +1,94 @@
+"""What a layout holds, as rows of ids that have not been checked against one another."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.files.assembly.details import DetailTable
+from graphkit.files.formats.columns import Column
+from graphkit.files.formats.numbers import Keys
+from graphkit.model.details import NO_DETAILS, Details
+from graphkit.model.market import Market
+from graphkit.textfiles.place import Place
+
+
+@dataclass(frozen=True, eq=False)
+class Entries:
+    """One side's lists, a row for each entry."""
+
+    place: Place
+    owner: Column
+    partner: Column
+    key: Keys
+    repeats: Literal["fault", "fault if they differ", "keep first"] = "fault"
+    pool: Column | None = None
+    """In the firms' lists, the entry's pool, or a blank for all. In the workers', the order of the pools to try."""
+    are_comparable: bool = False
+    """Whether keys mean the same from list to list, as scores do and ranks do not."""
+
+    def take(self, rows: NDArray[Any]) -> "Entries":
+        return replace(
+            self,
+            place=self.place.through(rows),
+            owner=self.owner.take(rows),
+            partner=self.partner.take(rows),
+            key=self.key[rows],
+            pool=None if self.pool is None else self.pool.take(rows),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class CommonOrder:
+    """A key for each worker, shared by all firms."""
+
+    place: Place
+    worker: Column
+    key: Keys
+
+
+@dataclass(frozen=True, eq=False)
+class PoolRows:
+    """A row for each pool, in each firm's order. A firm without pools has one row, with a blank name."""
+
+    firm: Column
+    name: Column
+    seats: NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class SupervisorRows:
+    ids: list[str]
+    capacity: NDArray[np.int64]
+    place: Place
+    firm: Column
+    supervisor: Column
+    """By row of `place`, as is `firm`."""
+    entries: Entries | None = None
+
+
+@dataclass(eq=False)
+class Draft:
+    source: str
+    firms: list[str]
+    capacity: NDArray[np.int64]
+    """-1 where the files give none."""
+    worker_entries: Entries
+    firm_entries: Entries | None
+    workers: list[str] = field(default_factory=list)
+    """Besides the owners of `worker_entries`."""
+    names_every_worker: bool = True
+    """If not, a worker that only firms mention has an empty list."""
+    common_order: CommonOrder | None = None
+    """Breaks the ties of `firm_entries`, or stands in for them."""
+    pools: PoolRows | None = None
+    supervisors: SupervisorRows | None = None
+    details: Details = NO_DETAILS
+    """Its columns and relations are filled in from the two below."""
+    detail_tables: list[DetailTable] = field(default_factory=list)
+    relations: Mapping[str, Column] | None = None
+    """Two columns of workers, then any others."""
+    finish: Callable[[Market], Market] | None = None
+    """Adds what needs the market's own positions, once the ids are known."""

@@ -1,0 +1,134 @@
+"""A document's pools and supervisors."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from graphkit.files.assembly.lookup import Ids
+from graphkit.files.documents.sections import Section, Side, by_id, entries_of, read_side, seats_of
+from graphkit.files.formats.columns import tidy
+from graphkit.files.reading import Reading
+from graphkit.model.description import listed
+from graphkit.model.ids import find, unknown_id
+from graphkit.model.inputs.pool_lists import with_pool_lists
+from graphkit.model.lists import Lists, starts_of
+from graphkit.model.market import Market
+from graphkit.model.pools import GUARANTEE
+from graphkit.model.supervisors import Supervisors
+from graphkit.model.types import NOBODY
+
+_SUPERVISOR_FORM = "{capacity: 2, firms: [A, B], ranks: [...]}"
+
+
+def pools_in(market: Market, workers: Side, firms: Side, reading: Reading) -> Market:
+    pooled = {firm: rest.child("pools") for firm, rest in firms.others.items() if "pools" in rest.value}
+    orders = {worker: rest.child("pool_order") for worker, rest in workers.others.items() if "pool_order" in rest.value}
+    if not (pooled or orders):
+        return market
+    for f in sorted(set(range(len(firms.ids))).difference(firms.unranked)):
+        if firms.ids[f] in pooled:
+            raise pooled[firms.ids[f]].error(f"firm {firms.ids[f]!r:.200} has pools, so its lists go in them")
+    known, own = Ids("worker", market.workers), market.firm_lists
+    position: dict[tuple[int, str], int] = {}
+    seats, parts = [], []
+    for f, firm in enumerate(market.firms):
+        if firm in pooled:
+            names, capacity, lists = _listed(pooled[firm], "pool", known, reading)
+            if not names or GUARANTEE in names:
+                raise pooled[firm].error(f"firm {firm!r:.200} needs at least one pool, and none called {GUARANTEE!r}")
+        else:
+            span = slice(own.start[f], own.start[f + 1])
+            names, capacity = [""], [int(market.capacity[f])]
+            lists = Lists(own.start[f : f + 2] - own.start[f], own.partner[span], own.rank[span])
+        for name in names:
+            position[f, name] = len(position)
+        seats += capacity
+        parts.append(lists)
+    own_orders = {
+        (market.worker_index(worker), f): order
+        for worker, section in orders.items()
+        for f, order in _pool_orders(market, section, position, reading).items()
+    }
+    reading.check()
+    firm_of_pool = np.array([f for f, _ in position], dtype=np.int32)
+    names = [name for _, name in position]
+    return with_pool_lists(market, firm_of_pool, names, np.array(seats), _joined(parts), own_orders)
+
+
+def supervised_firms(section: Section) -> set[str]:
+    """A first look, before anything is checked."""
+    given = section.value.values() if isinstance(section.value, dict) else ()
+    lists = (facts.get("firms") for facts in given if isinstance(facts, dict))
+    return {tidy(firm) for firms in lists if isinstance(firms, list) for firm in firms if isinstance(firm, str)}
+
+
+def supervisors_in(market: Market, section: Section, firms: Side, reading: Reading) -> Market:
+    given = sorted(by_id(section, "supervisor", reading))
+    if not given:
+        return market
+    if market.pools:
+        raise section.error("a market can have pools or supervisors, but not both")
+    of_firm = np.full(len(market.firms), NOBODY, dtype=np.int32)
+    with_lists = set(firms.ids).difference(firms.ids[f] for f in firms.unranked)
+    for s, (name, trail, facts) in enumerate(given):
+        if not isinstance(facts, dict) or not isinstance(facts.get("firms"), list):
+            raise section.tree.error([(trail, f"supervisor {name!r:.200} needs the form {_SUPERVISOR_FORM}")])
+        for number, firm in enumerate(facts["firms"]):
+            entry, f = Section(section.tree, (*trail, "firms", number), firm), find(market.firms, firm)
+            if f is None:
+                raise entry.error(unknown_id("firm", firm, market.firms))
+            if of_firm[f] != NOBODY:
+                raise entry.error(f"firm {firm!r:.200} is already under {given[of_firm[f]][0]!r:.200}")
+            if market.firms[f] in with_lists:
+                raise entry.error(f"firm {firm!r:.200} has ranks of its own, but its supervisor's list decides")
+            of_firm[f] = s
+    in_order = section._replace(value={trail[-1]: facts for _, trail, facts in given})
+    names, capacity, lists = _listed(in_order, "supervisor", Ids("worker", market.workers), reading)
+    reading.check()
+    return market.with_supervisors(Supervisors(tuple(names), np.array(capacity, dtype=np.int32), of_firm, lists))
+
+
+def _listed(section: Section, kind: str, workers: Ids, reading: Reading) -> tuple[list[str], list[int], Lists]:
+    """The names, seats and lists of one firm's pools, or of the supervisors."""
+    side, tree = read_side(section, "firm", reading), section.tree
+    faults = [(side.trails[i], f"{kind} {side.ids[i]!r:.200} has no ranks") for i in side.unranked]
+    faults += [
+        (rest.child(key).trail, f"unknown key {key!r:.60}; a {kind} has a capacity and ranks")
+        for rest in side.others.values()
+        for key in rest.value
+        if (kind, key) != ("supervisor", "firms") and (kind == "pool" or isinstance(rest.value[key], list | dict))
+    ]
+    if faults:
+        raise tree.error(faults)
+    given = {name: side.capacities.get(name, (trail, None)) for name, trail in zip(side.ids, side.trails, strict=True)}
+    seats, entries = seats_of(tree, kind, given, reading), entries_of(tree, side, reading)
+    owner = np.array([*map({name: i for i, name in enumerate(side.ids)}.get, entries.owner.values)], dtype=np.int32)
+    owner, worker = owner[entries.owner.codes], workers.resolve(reading, entries.place, entries.partner)
+    first = np.unique(owner * np.int64(len(workers.ids) + 1) + worker, return_index=True)[1]
+    reading.reject(
+        entries.place,
+        np.setdiff1d(np.flatnonzero(worker != NOBODY), first),
+        lambda row: f"{kind} {entries.owner[row]!r:.200} lists {entries.partner[row]!r:.200} twice",
+    )
+    return side.ids, seats.tolist(), Lists.from_rows(len(side.ids), owner, np.maximum(worker, 0), entries.key)
+
+
+def _pool_orders(
+    market: Market, section: Section, position: dict[tuple[int, str], int], reading: Reading
+) -> dict[int, list[int]]:
+    orders = {}
+    for firm, trail, names in by_id(section, "firm", reading):
+        f = find(market.firms, firm)
+        if f is None:
+            raise section.tree.error([(trail, unknown_id("firm", firm, market.firms))])
+        tried = [position.get((f, tidy(str(name))), NOBODY) for name in names] if isinstance(names, list) else []
+        if not tried or NOBODY in tried or len(set(tried)) < len(tried):
+            pools = listed([repr(name) for g, name in position if g == f and name], 8) or "none"
+            raise section.tree.error([(trail, f"a pool order lists pools of {firm!r:.200}, each once; it has {pools}")])
+        orders[f] = tried
+    return orders
+
+
+def _joined(parts: Sequence[Lists]) -> Lists:
+    start = starts_of(np.concatenate([np.diff(lists.start) for lists in parts]))
+    return Lists(start, np.concatenate([p.partner for p in parts]), np.concatenate([p.rank for p in parts]))

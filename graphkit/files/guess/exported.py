@@ -1,0 +1,54 @@
+"""The plan of a folder that `write_market` wrote with details. Only graphkit's own headings have a role in it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from graphkit.files.formats.sources import Source, unpacked_name
+from graphkit.files.guess.finding import ways_to_open
+from graphkit.files.guess.proposal import Proposal
+from graphkit.files.plan.about import read_about
+from graphkit.files.reading import Reading
+from graphkit.model.description import listed
+from graphkit.model.errors import Fault, InputError
+
+_ABOUT = "about.json"
+_NEEDED = {
+    "firms": {"firm": "firm", "capacity": "capacity"},
+    "worker_prefs": {"worker": "worker", "firm": "firm", "worker_order": "rank"},
+    "firm_prefs": {"firm": "firm", "worker": "worker", "firm_order": "rank"},
+    "workers": {"worker": "worker"},
+    "supervisors": {"supervisor": "supervisor", "capacity": "capacity"},
+    "supervisor_prefs": {"supervisor": "supervisor", "worker": "worker", "supervisor_order": "rank"},
+    "relations": {},
+}
+_OPTIONAL = {"firms": ("pool", "supervisor"), "firm_prefs": ("pool",), "worker_prefs": ("pool_order",)}
+
+
+def exported_plan(source: Source, names: Sequence[str], reading: Reading) -> Proposal | None:
+    """None if graphkit did not write the folder."""
+    if _ABOUT not in source.names or read_about(source, _ABOUT) is None:
+        return None
+    files: dict[str, str] = {}
+    for name in names:
+        if files.setdefault(table := unpacked_name(name).stem, name) != name:
+            raise InputError(Fault(f"two files are called {table}; keep one", str(source)))
+    if not files.keys() >= {"firms", "worker_prefs", "firm_prefs"}:
+        return None
+    tables = [_table(source, table, files[table], reading) for table in _NEEDED if table in files]
+    if "supervisors" not in files:
+        tables[0].pop("supervisor", None)
+    return Proposal({"about": _ABOUT, "tables": tables})
+
+
+def _table(source: Source, table: str, name: str, reading: Reading) -> dict[str, Any]:
+    needed = list(_NEEDED[table].values())
+    for ways in ways_to_open(source, name, reading):
+        for origin in ways:
+            cells = origin.sheet.head[0]
+            if set(needed) <= set(cells) and len(cells) >= (len(needed) or 2):
+                optional = {role: role for role in _OPTIONAL.get(table, ()) if role in cells}
+                related = {"related": ["column 1", "column 2"]} if table == "relations" else {}
+                return origin.where | _NEEDED[table] | optional | related
+    columns = f"the columns {listed(needed)}" if needed else "two columns of ids"
+    cause = f"beside {_ABOUT}, this table needs {columns}; remove {_ABOUT} to use others"
+    raise InputError(Fault(cause, str(source.folder / name)))

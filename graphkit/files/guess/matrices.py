@@ -1,0 +1,301 @@
+"""Tables with a number for each worker and firm: which way they lie, and whether the numbers are ranks or scores."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.files.assembly.misspelt_ids import plain_id
+from graphkit.files.formats.columns import Column
+from graphkit.files.formats.fault_log import FaultLog
+from graphkit.files.formats.numbers import is_number, parsed
+from graphkit.files.guess.evidence.cells import Known, are_distinct, names_among, rows_count_up
+from graphkit.files.guess.evidence.choice_headings import grid_number, is_ordinal, question_and_item
+from graphkit.files.guess.evidence.margins import is_sum_label
+from graphkit.files.guess.evidence.ranks import rank_shares
+from graphkit.files.guess.headers import Header
+from graphkit.files.plan.references import find
+from graphkit.files.vocabulary import OTHER, Agent, words
+from graphkit.model.audience import option
+from graphkit.model.cell_words import PLACEHOLDERS
+from graphkit.textfiles.place import Place
+
+_MOSTLY = 0.7
+_NEVER_AN_AGENT = ("capacity", "lottery", "id", "assignment")
+
+
+@dataclass(frozen=True)
+class Matrix:
+    rows: Agent
+    ids: int
+    """The column that holds the rows' ids."""
+    labels: Mapping[int, str]
+    """By column, the agent that its heading names."""
+    question: str = ""
+    is_grid: bool = False
+    """A form's: each row is what one person answered."""
+
+
+def loader_flag(name: str) -> str:
+    return option(f"--loader {name}", f"loader={name!r}")
+
+
+def matrix_in(header: Header, firms: Known) -> Matrix | None:
+    first = _id_position(header, firms)
+    if not firms.fill(header.sample([first])) and not firms.share(names_among(set(header.cells))):
+        return None
+    question, items = grid_items(header, firms)
+    labels = items or {p: cell for p, cell in enumerate(header.cells) if p != first and cell}
+    labels = {p: label for p, label in labels.items() if (p,) not in header.found.get("capacity", ()) or label in firms}
+    numeric = {p: label for p, label in labels.items() if label in firms or _holds_numbers(header, p)}
+    unknown = [label for label in numeric.values() if label in firms or not _is_aside(header, label)]
+    across, down = firms.fill(unknown), firms.fill(header.sample([first]))
+    stated = header.corner[0] if first == 0 else header.loader.role(header.cells[first])
+    stated = stated if stated in OTHER else header.loader.side_hinted(header.cells[first])
+    cells = header.sample(
+        [p for p, label in labels.items() if (label in firms if across else not header.loader.role(label))][:100]
+    )
+    if not unknown or 4 * sum(_is_entry(header, cell) for cell in cells) < 3 * len(cells):
+        return None
+    if stated is None and across and down:
+        is_wide = header.numbered and header.cells[first] and not rows_count_up(header, header.numbered_positions())
+        if is_wide or not header.has_headings:
+            return None
+        stated = header.loader.side_hinted(header.name) if header.cells[first] else None
+        if stated is None:
+            raise header.error("the rows of this matrix could be workers or firms; write which in its first cell")
+    if across and stated != "firm":
+        kept = {p: label for p, label in numeric.items() if label in firms or not _is_aside(header, label)}
+        return Matrix("worker", first, kept, question, bool(items))
+    if down and stated != "worker" and header.has_headings:
+        kept = {p: label for p, label in numeric.items() if header.loader.role(label) not in _NEVER_AN_AGENT}
+        is_whole = 2 * len(kept) > len(labels) - 2 and are_distinct(header.sample([first]))
+        return Matrix("firm", first, kept, question, bool(items)) if is_whole else None
+    return None
+
+
+def grid_items(header: Header, firms: Known | None) -> tuple[str, dict[int, str]]:
+    """The question of a form's grid, and what each of its columns asks about."""
+    questions: dict[str, dict[int, str]] = {}
+    for position, cell in enumerate(header.cells):
+        if (
+            (firms is None or cell not in firms)
+            and (parts := question_and_item(cell))
+            and _holds_numbers(header, position)
+        ):
+            questions.setdefault(parts[0], {})[position] = parts[1]
+    grids = {question: items for question, items in questions.items() if len(items) > 1}
+    grids = {question: items for question, items in grids.items() if firms and firms.fill(items.values())} or grids
+    ranked = {q: items for q, items in grids.items() if header.loader.hinted(q, "ranking")} or grids
+    # A long grid may be asked in parts. Two that ask about the same firm are then a fault.
+    return " ".join(ranked), {p: item for items in ranked.values() for p, item in items.items()}
+
+
+def _id_position(header: Header, firms: Known) -> int:
+    if not header.cells[0] or header.names_both_axes:
+        return 0
+    role = next((role for role in header.found if role in OTHER), "id")
+    if header.has(role):
+        return header.best(role)[0]
+    return next((p for p in range(min(3, len(header.cells))) if firms.are_named_in(header.sample([p]))), 0)
+
+
+def _holds_numbers(header: Header, position: int) -> bool:
+    cells = header.sample([position])
+    return not cells or any(grid_number(cell, header.loader) or cell.lower() in PLACEHOLDERS for cell in cells)
+
+
+def _is_entry(header: Header, cell: str) -> bool:
+    return grid_number(cell, header.loader) is not None or is_refusal(header, cell) or cell.lower() in PLACEHOLDERS
+
+
+def is_refusal(header: Header, cell: str) -> bool:
+    """Such as `Not interested`."""
+    return header.loader.hinted(cell.partition(" ")[0], "refusal") and not any(map(str.isdigit, cell))
+
+
+def _is_aside(header: Header, label: str) -> bool:
+    """A column of lottery numbers or ages is left out of the matrix; a misspelt firm's column is not."""
+    loader = header.loader
+    return bool(loader.role(label)) or (
+        len(label.split()) < 3 and not any(map(str.isdigit, label)) and loader.hinted(label, "aside", "higher", "lower")
+    )
+
+
+def ranks_run_along(header: Header, matrix: Matrix) -> Agent | None:
+    """The side whose rows, or columns, each count up from 1."""
+    if not all(
+        plain_id(cell).isdecimal() for cell in header.sample(list(matrix.labels)) if cell.lower() not in PLACEHOLDERS
+    ):
+        return None
+    columns = header.whole(list(matrix.labels))
+    grid = np.array([np.array([_whole(text) for text in column.values])[column.codes] for column in columns])
+    column, row = np.nonzero(grid)
+    by_row, by_column = (rank_shares(axis, grid[column, row]).skipping for axis in (row, column))
+    if max(by_row, by_column) < _MOSTLY or abs(by_row - by_column) < 0.3:
+        return None
+    return matrix.rows if by_row > by_column else OTHER[matrix.rows]
+
+
+def _whole(text: str) -> float:
+    return float(plain_id(text)) if plain_id(text).isdecimal() else 0.0
+
+
+def holds_choices(header: Header, matrix: Matrix, partners: Known, other_shape: str | None) -> bool:
+    """Numbers under numbered columns are choices, or scores for partners whose ids are those numbers."""
+    positions = [position for position in header.numbered_positions() if position in matrix.labels]
+    cells = [plain_id(cell) for cell in header.sample(positions)]
+    if not cells or not partners.fill(matrix.labels[position] for position in positions):
+        return True
+    strange = [cell for cell in cells if cell not in partners]
+    if 4 * len(strange) > len(cells) or any(cell == "0" or not cell.isdecimal() for cell in strange):
+        return False
+    name = header.name
+    if "score" in header.loader.roles_in(name) or "matrix" in name.lower() or rows_count_up(header, positions):
+        return False
+    if "choice" in name.lower() or other_shape in ("wide", "matrix"):
+        return "choice" in name.lower() or other_shape == "wide"
+    if sum(len(set(row)) < len(row) for row in header.sample_rows(positions)) * 2 > len(header.body):
+        return False
+    flags = f"{loader_flag('wide')}, {loader_flag('matrix')} or {loader_flag('rank-matrix')}"
+    header.doubt(f"the cells could be ids, scores or ranks; pass {flags}")
+    return True
+
+
+def matrix_keys(header: Header, matrix: Matrix, side: Agent, firms: Known) -> tuple[list[str], str]:
+    """What a plan calls the matrix's columns, and which way its cells run. Steps turn its words into numbers."""
+    positions = list(matrix.labels)
+    _doubt_edges(header, matrix, firms)
+    cells = Column.stacked(header.whole(positions))
+    if words_as_numbers := _words_as_numbers(header, cells):
+        header.add_step({"replace": dict.fromkeys(header.span(positions), words_as_numbers)})
+        cells = cells.mapped(lambda text: words_as_numbers.get(text, text))
+    direction = "higher" if _are_scores(header, matrix, side, cells) else "lower"
+    if all(header.cells[position] == label for position, label in matrix.labels.items()):
+        return header.span(positions), direction
+    patterns = list(dict.fromkeys("*".join(header.cells[p].rsplit(label, 1)) for p, label in matrix.labels.items()))
+    if {p: label for pattern in patterns for p, label in find(header.cells, pattern).items()} == matrix.labels:
+        return patterns, direction
+    header.add_step({"rename": {header.reference(position): label for position, label in matrix.labels.items()}})
+    return [f"column {position + 1}" for position in positions], direction
+
+
+def _doubt_edges(header: Header, matrix: Matrix, firms: Known) -> None:
+    """A column of numbers with no heading, or a last row that is no total though it is called one."""
+    for position in range(max(1, min(matrix.labels) - 1), min(max(matrix.labels) + 2, len(header.cells))):
+        is_unheaded = not header.cells[position] and (position,) != header.best(matrix.rows)
+        if is_unheaded and any(map(is_number, header.sample([position]))):
+            header.doubt(f"column {position + 1} holds scores but has no heading")
+    body = header.sheet.body(header.row, header.best(matrix.rows)[:1])
+    (ids,) = body.columns.values()
+    for row in np.flatnonzero(~np.isin(ids.codes, [ids.values.index(m) for m in header.margins or () if m]))[-1:]:
+        if is_sum_label(ids[row]) and len(ids[row].split()) < 3 and ids[row] not in firms:
+            cause = f"{ids[row]!r} looks like a total, but is not the rows' sum; remove its row"
+            header.reading.doubt(cause, header.sheet.file, body.place.lines([int(row)])[0])
+
+
+def _words_as_numbers(header: Header, cells: Column) -> dict[str, str]:
+    """`1st choice` is 1, and `Not interested` is a blank."""
+    if not re.search(r"[^\d.,\n]", "\n".join(cells.values)):
+        return {}
+    numbers = {}
+    for text in cells.values:
+        if text.lower() in PLACEHOLDERS or is_number(text):
+            continue
+        if is_refusal(header, text):
+            header.warn(f"{text!r:.60} is read as unacceptable")
+            numbers[text] = ""
+        elif number := grid_number(text, header.loader):
+            numbers[text] = number
+    return numbers
+
+
+def _are_scores(header: Header, matrix: Matrix, side: Agent, cells: Column) -> bool:
+    """Whether higher is better. `cells` are the matrix's, one column after another."""
+    loader, sample = header.loader, header.sample(list(matrix.labels))
+    if f"{side}_prefs" in loader.own_better:
+        return loader.prefers_higher(f"{side}_prefs")
+    if 2 * sum(is_ordinal(cell, loader) for cell in sample) > len(sample):
+        return False
+    says_scores, says_ranks = _what_names_say(header, matrix)
+    if not says_ranks and not all(_is_whole_or_half(cell) for cell in sample if is_number(cell)):
+        return True
+    place = Place(header.sheet.file, lambda rows: [None] * len(rows), header.sheet.delimiter)
+    numbers = np.nan_to_num(parsed(FaultLog(decimal=header.reading.decimal or "point"), place, cells, "score", "score"))
+    grid = numbers[cells.codes].reshape(len(matrix.labels), -1)
+    grid = grid[:, : grid.shape[1] - len(header.margins or ())]
+    grid = grid.T if side == matrix.rows else grid
+    return _weigh_numbers(header, matrix, side, grid, says_scores, says_ranks)
+
+
+def _is_whole_or_half(cell: str) -> bool:
+    return not re.search(r"[.,](?![05]0*$)", cell)
+
+
+def _what_names_say(header: Header, matrix: Matrix) -> tuple[bool, bool]:
+    """Whether they speak of scores, and whether of ranks. If of both, a grid's question decides."""
+    loader, texts = header.loader, (matrix.question, header.name, header.cells[matrix.ids])
+    says_scores = any(loader.hinted(text, "scoring") or "score" in loader.roles_in(text) for text in texts)
+    says_ranks = any(loader.hinted(text, "ranks") for text in texts)
+    if says_scores and says_ranks:
+        return not loader.hinted(matrix.question, "ranks"), not loader.hinted(matrix.question, "scoring")
+    return says_scores, says_ranks
+
+
+def _weigh_numbers(
+    header: Header, matrix: Matrix, side: Agent, grid: NDArray[np.float64], says_scores: bool, says_ranks: bool
+) -> bool:
+    """Whether they are scores. `grid` has a row for each of this side's lists."""
+    owner, partner = np.nonzero(grid > 0)
+    values, partners, shares = grid[owner, partner], grid.shape[1], rank_shares(owner, grid[owner, partner])
+    are_whole = bool((values % 1 == 0).all())
+    are_small = are_whole and 10 * np.count_nonzero(values > partners) <= len(values)
+
+    def doubted(cause: str, *, guess: bool = False) -> bool:
+        header.doubt(f"{cause}; pass {loader_flag('rank-matrix')} if 1 is best, or else {loader_flag('matrix')}")
+        return guess
+
+    def warned(cause: str) -> bool:
+        header.warn(f"{cause}; if they are ranks, pass {loader_flag('rank-matrix')}")
+        return True
+
+    if not are_whole and not says_scores and shares.lists and _sum_as_ranks_do(owner, values):
+        return doubted("these numbers could be scores, or ranks in which a tie shares its places")
+    if not are_small and not says_ranks:
+        return True
+    look_like_ranks = shares.strict >= _MOSTLY or (shares.skipping >= 0.9 and shares.lists > 2)
+    look_like_points = shares.from_top == 1 > shares.strict
+    if not shares.lists or (says_scores and not says_ranks):
+        is_surprising = look_like_ranks and not look_like_points
+        return warned("read as scores, as the name says, the highest best") if is_surprising else True
+    # A "ranking" is as often made of scores, and fractions show it.
+    names = words(f"{matrix.question} {header.name} {header.cells[matrix.ids]}")
+    if not are_whole and {"rank", "ranks"}.isdisjoint(names):
+        return warned("read as scores, the highest best")
+    if says_ranks and (not are_small or look_like_points or says_scores):
+        return doubted("the name speaks of ranks, but the numbers look like scores", guess=True)
+    if look_like_points:
+        return True
+    if look_like_ranks or says_ranks:
+        is_from_zero = _counts_from_zero(header.sample(list(matrix.labels)), owner, partners)
+        return doubted("0 is read as unacceptable, so if it is the best rank add 1 to each") if is_from_zero else False
+    if rank_shares(partner, values).strict >= _MOSTLY:
+        return doubted(f"the ranks count up along the {header.reading.nouns(OTHER[side])}, so these may be their lists")
+    if shares.ranks >= 0.5 or shares.distinct >= 0.9 or "priority" in header.loader.roles_in(header.name):
+        return doubted("these numbers could be ranks or scores")
+    return warned("read as scores, the highest best")
+
+
+def _sum_as_ranks_do(owner: NDArray[Any], values: NDArray[np.float64]) -> bool:
+    """Whether each list of n numbers adds up to 1 + 2 + ... + n, as 1, 2.5, 2.5 does."""
+    lengths = np.bincount(owner)
+    return bool((np.bincount(owner, values) == lengths * (lengths + 1) / 2).all())
+
+
+def _counts_from_zero(cells: list[str], owner: NDArray[Any], partners: int) -> bool:
+    """Every list lacks exactly one partner, which has a 0."""
+    lengths = np.bincount(owner)
+    return "0" in cells and partners > 2 and len(lengths) > 2 and bool((lengths == partners - 1).all())

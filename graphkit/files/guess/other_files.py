@@ -1,0 +1,183 @@
+"""Propose plans for the tables that go with a market: an allocation, limits, and a round's changes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from graphkit.files.formats.sources import Source
+from graphkit.files.guess.finding import headers_in
+from graphkit.files.guess.headers import Header
+from graphkit.files.guess.own_outputs import own_output, place_column
+from graphkit.files.plan.language import LIMIT_AMOUNTS, Plan
+from graphkit.files.plan.references import loose
+from graphkit.files.reading import Reading
+from graphkit.files.vocabulary import LIMIT_COLUMNS, ORDERING, USUAL, Agent, name_key
+from graphkit.model.cell_words import NO, YES
+from graphkit.model.description import listed
+from graphkit.model.errors import Fault, InputError
+from graphkit.model.ids import Roster
+from graphkit.model.market import Market
+
+_ROUND_HEADINGS = {
+    "seat_change": ("seat change", "seats change", "change in seats", "seats added", "change"),
+    "pool": ("pool",),
+    "verdict": ("withdrawn", "withdraw", "withdraws", "withdrew", "status", "action"),
+}
+_LEAVES = frozenset(("withdrawn", "withdraw", "withdraws", "withdrew", "declined", "left"))
+_STAYS = frozenset(("", "accepted", "active", "stays", "late", "new"))
+
+
+def guess_allocation(source: Source, market: Market, known: Plan | None, reading: Reading) -> list[dict[str, Any]]:
+    """`known` is the plan that the market was read by, whose headings for ids serve here too."""
+    headers = _headers(source, reading, "an allocation needs at least the header worker,firm")
+    if table := _results(headers[0]):
+        return [table]
+    if kind := next(filter(None, (own_output(header.sheet.head[0]) for header in headers)), None):
+        raise InputError(Fault(f"this file holds {kind}, not an allocation", str(source)))
+    for header in headers:
+        _find_ids(header, market, known)
+    best = max(map(_fit, headers))
+    header, *rivals = (header for header in headers if _fit(header) == best)
+    if not best:
+        needs = "an allocation needs a worker column and a firm or assignment column"
+        raise header.error(f"the header is {header.described()}, but {needs}; a plan can name them")
+    if rivals:
+        names = listed([each.name for each in (header, *rivals)])
+        raise InputError(Fault(f"the sheets {names} could each be the allocation; name it Allocation", str(source)))
+    role = "assignment" if header.has("assignment") else "firm"
+    marks = {cell.lower() for cell in header.sample(header.best(role))}
+    if header.has("assignment", "firm") and marks and marks <= YES | NO:
+        label = header.label(header.best(role))
+        raise header.error(f"{label!r} holds yes or no, not firms; keep just the placed rows, without it")
+    header.adopt_id("worker")
+    return [header.where | {"worker": header.references("worker"), "placed_at": header.references(role)}]
+
+
+def _headers(source: Source, reading: Reading, needs: str) -> list[Header]:
+    headers = [header for file in source.names for header in headers_in(source, file, reading)]
+    if not headers:
+        raise InputError(Fault(f"the file is empty, but {needs}", str(source)))
+    return headers
+
+
+def _results(header: Header) -> dict[str, Any] | None:
+    """The table of everyone's place that answers write, whatever the market's words and details."""
+    cells = header.sheet.head[0]
+    if (firm := place_column(cells)) is None:
+        return None
+    if "This round" in cells:
+        header.warn("a round's table does not carry its withdrawals and seats; give them again, or use its JSON")
+    pool = {"pool": f"column {cells.index('Pool') + 1}"} if "Pool" in cells else {}
+    return header.origin.where | {"worker": "column 1", "placed_at": f"column {firm + 1}"} | pool
+
+
+def _find_ids(header: Header, market: Market, known: Plan | None) -> None:
+    """The market's own headings and words are headings here too. Under unknown ones, the cells tell the columns."""
+    rosters: dict[Agent, Roster] = {"worker": market.worker_roster, "firm": market.firm_roster}
+    for side, roster in rosters.items():
+        if header.is_own(side):
+            continue
+        if remembered := next((p for p in _remembered(header, side, known) if _holds(header, p, roster)), None):
+            header.assign({side: {remembered: USUAL}})
+        if header.has(side) or header.has("assignment" if side == "firm" else "id"):
+            continue
+        named = [p for p, label in header.labels.items() if name_key(label) == name_key(roster.noun)]
+        # Headings that are ids mean that there is no header, and the first row would be lost.
+        if not named and len(header.labels) == 2 and all(roster.find(cell) is None for cell in header.cells):
+            named = [position for position in header.labels if _holds(header, (position,), roster)]
+        if len(named) == 1:
+            header.found[side] = {(named[0],): USUAL}
+
+
+def _remembered(header: Header, side: Agent, known: Plan | None) -> list[tuple[int, ...]]:
+    """The columns here that are headed as this side's ids were in the market's files."""
+    position = {loose(label): at for at, label in header.labels.items()}
+    tables = [table for table in known.tables_for("market") if table.has(side)] if known else []
+    ids = [t.columns[side] + (t.columns.get("grade", ()) if side == "firm" else ()) for t in tables]
+    return [tuple(position[loose(n)] for n in names) for names in ids if all(loose(n) in position for n in names)]
+
+
+def _holds(header: Header, positions: Sequence[int], roster: Roster) -> bool:
+    ids = ["_".join(cells) for cells in header.sample_rows(positions) if len(cells) == len(positions)]
+    return 2 * sum(roster.find(cell) is not None for cell in ids) > len(ids)
+
+
+def _fit(header: Header) -> int:
+    """How surely a sheet is an allocation; 0 if it cannot be one."""
+    if not (header.has("worker") or header.has("id")):
+        return 0
+    if not (header.has("assignment") or (header.has("firm") and len(header.numbered) < 2)):
+        return 0
+    named = "assignment" in header.loader.roles_in(header.name)
+    return 1 + 4 * named + 2 * header.has("assignment") + (not any(map(header.has, ORDERING)))
+
+
+def guess_limits(source: Source, market: Market, known: Plan | None, reading: Reading) -> list[dict[str, Any]]:
+    needs = "limits need a firm column, and firm_budget, seat_cost, or group and group_budget"
+    headers = _headers(source, reading, needs)
+    fitting = [header for header in headers if any(map(header.has, LIMIT_AMOUNTS))]
+    if len(fitting) > 1:
+        raise InputError(
+            Fault(f"the sheets {listed([h.name for h in fitting])} each hold limits; keep one", str(source))
+        )
+    header = (fitting or headers)[0]
+    _adopt_ids(header, "firm", market.firm_roster, known)
+    if not fitting or not header.has("firm") or (header.has("group_budget") and not header.has("group")):
+        raise header.error(f"the header is {header.described()}, but {needs}")
+    # A limit that is skipped for a slip in its heading would change the answer.
+    used = {p for role in ("firm", "id", "capacity", *LIMIT_COLUMNS) for ps in header.found.get(role, ()) for p in ps}
+    if unused := [repr(label) for position, label in header.labels.items() if position not in used]:
+        header.warn(f"{listed(unused)} is no kind of limit, and is not used")
+    return [header.where | {role: header.references(role) for role in ("firm", *LIMIT_COLUMNS) if header.has(role)}]
+
+
+def _adopt_ids(header: Header, side: Agent, roster: Roster, known: Plan | None) -> None:
+    remembered = [positions for positions in _remembered(header, side, known) if _holds(header, positions, roster)]
+    if remembered and not header.has(side):
+        header.assign({side: {remembered[0]: USUAL}})
+    header.adopt_id(side)
+
+
+def guess_round(source: Source, market: Market, known: Plan | None, reading: Reading) -> list[dict[str, Any]]:
+    """Every sheet counts. It lists workers who withdraw, or firms and their `seat change`, or both."""
+    tables = []
+    for header in _headers(source, reading, round_needs(market)):
+        keys = list(map(name_key, header.cells))
+        for role, headings in _ROUND_HEADINGS.items():
+            if found := {(keys.index(key),): fit for fit, key in enumerate(map(name_key, headings)) if key in keys}:
+                header.found[role] = header.found.get(role, {}) | found
+        side: Agent = "firm" if header.has("seat_change") else "worker"
+        _adopt_ids(header, side, market.firm_roster if side == "firm" else market.worker_roster, known)
+        if not header.has(side):
+            raise header.error(f"the header is {header.described()}, but {round_needs(market)}")
+        if header.has("worker"):
+            tables.append(header.where | _leaving(header) | {"withdraws": header.references("worker")})
+        if side == "firm":
+            roles = filter(header.has, ("firm", "seat_change", "pool"))
+            tables.append(header.where | {role: header.references(role) for role in roles})
+    return tables
+
+
+def _leaving(header: Header) -> dict[str, Any]:
+    """The step that leaves just the rows of those who withdraw, if a column says which."""
+    if not header.has("verdict"):
+        return {}
+    position = header.pick("verdict")[0]
+    heading, body = header.cells[position], header.sheet.body(header.row, [position])
+    said = body.at(position).mapped(str.lower)
+    # Under "status", a yes could mean either.
+    yes, no = (YES, NO) if name_key(heading).startswith("withdr") else (frozenset(), frozenset())
+    header.reading.reject(
+        body.place,
+        said.rows_where([text not in _LEAVES | _STAYS | yes | no for text in said.values]),
+        lambda row: f"the {heading} {said[row]!r:.60} is not understood; write withdrawn, or leave it blank",
+    )
+    staying = dict.fromkeys(["", *(text for text in said.values if text not in _LEAVES | yes)])
+    return {"steps": [{"drop": {header.reference(position): list(staying)}}]}
+
+
+def round_needs(market: Market) -> str:
+    words = market.words
+    return (
+        f"a round's changes are a table with a column of the {words.workers} who withdraw, "
+        f"or with the columns {words.firm} and 'seat change'"
+    )

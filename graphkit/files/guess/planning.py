@@ -1,0 +1,230 @@
+"""Write down what was recognised as the tables of a plan."""
+
+from collections.abc import Container, Sequence
+from typing import Any
+
+from graphkit.files.formats.numbers import is_number
+from graphkit.files.guess.advice import advice_on_words
+from graphkit.files.guess.evidence.cells import Known
+from graphkit.files.guess.grades import grade_columns
+from graphkit.files.guess.headers import Header
+from graphkit.files.guess.lists import ListsGuess, ordering
+from graphkit.files.guess.matrices import matrix_keys
+from graphkit.files.guess.other_columns import name_columns, related_columns, sides_described
+from graphkit.files.guess.recognition import Layout
+from graphkit.files.plan.language import CELLS, Side
+from graphkit.files.plan.parsing import mark_name
+from graphkit.files.vocabulary import ORDERING, OTHER
+from graphkit.model.errors import InputError
+from graphkit.model.words import PLAIN_WORDS
+
+
+class Planner:
+    def __init__(self, layout: Layout) -> None:
+        self._layout, self._reading = layout, layout.reading
+        self._tables: dict[tuple[Header, frozenset[str]], dict[str, Any]] = {}
+        """The keys of each table of the plan. A header gives two tables only if they have different ids."""
+        self._cutoffs: list[str] = []
+        self.has_rankings = False
+        """Whether the tables order the applicants."""
+
+    def stated(self, rules: str | None) -> dict[str, Any]:
+        """The plan so far."""
+        words = self._reading.words or PLAIN_WORDS
+        plan: dict[str, Any] = {} if words == PLAIN_WORDS else {"words": list(map(words.written, OTHER))}
+        plan |= {"rules": rules} if rules else {}
+        plan |= {"cutoffs": self._cutoffs} if self._cutoffs else {}
+        return plan | {"tables": [header.where | keys for (header, _), keys in self._tables.items()]}
+
+    def plan_tables(self) -> None:
+        layout = self._layout
+        if layout.is_shared and layout.by_worker and not self._firm_roles(layout.by_worker.header, is_shared=True):
+            layout.by_firm = None
+        if layout.seats:
+            self._plan_seats(layout.seats)
+        if layout.by_worker is None:
+            return
+        self._plan_lists(layout.by_worker, "worker")
+        if layout.by_firm:
+            self._plan_lists(layout.by_firm, "firm")
+        if roster := layout.roster:
+            roster.trim(["worker", *(ORDERING if layout.by_firm is None else ["lottery"])], (), layout.workers)
+            self._table(roster, "worker")
+        self._plan_supervisors()
+        self._plan_common_order(layout.by_worker)
+        self._plan_grades(layout.by_worker)
+        for header in layout.unused():
+            self._plan_extra(header)
+        self._plan_names()
+
+    def _table(self, header: Header, *sides: str) -> dict[str, Any]:
+        """The keys of the table that has these sides' ids."""
+        if (header, frozenset(sides)) not in self._tables:
+            self._tables[header, frozenset(sides)] = {side: self._id(header, side) for side in sides}
+        return self._tables[header, frozenset(sides)]
+
+    def _id(self, header: Header, side: str) -> list[str]:
+        # The lists of supervisors were recognised as if they were firms'.
+        role = side if header.has(side) else "firm"
+        if header.pick(role) == header.split_name() and not header.is_own(role):
+            heading = " + ".join(header.references(role))
+            header.add_step({"join": {heading: header.references(role)}})
+            return [heading]
+        return header.references(role)
+
+    def _seats_table(self, seats: Header) -> dict[str, Any]:
+        """In a table of applications, the seats are repeated on each row."""
+        guesses = filter(None, (self._layout.by_worker, self._layout.by_firm))
+        holds_pairs = any(guess.header is seats and guess.shape == "long" for guess in guesses)
+        if holds_pairs or (seats.has("worker", "capacity") and len(seats.ids("firm").repeats())):
+            return self._table(seats, "worker", "firm")
+        return self._table(seats, "firm")
+
+    def _plan_seats(self, seats: Header) -> None:
+        table, by_firm = self._seats_table(seats), self._layout.by_firm
+        if seats.has("capacity"):
+            table["capacity"] = seats.references("capacity")
+        # A pool column that splits no firm and that no list refers to may mean a swimming pool.
+        is_listed = by_firm is not None and by_firm.header is not seats and by_firm.header.has("pool")
+        if (
+            seats.has("pool", "capacity")
+            and not seats.has("worker")
+            and (is_listed or len(seats.ids("firm").repeats()))
+        ):
+            table["pool"] = seats.references("pool")
+
+    def _plan_lists(self, guess: ListsGuess, side: Side) -> None:
+        header, layout = guess.header, self._layout
+        holder = "supervisor" if side == "supervisor" else "firm"
+        row_side = "worker" if guess.rows == "worker" else holder
+        self.has_rankings |= side != "worker"
+        if choices := guess.choices:
+            if cause := choices.doubt(header):
+                header.doubt(cause)
+            for warning in choices.warnings:
+                header.warn(warning)
+            header.trim([guess.rows, "lottery"], choices.positions)
+            table = self._table(header, row_side)
+            table["choices"] = header.span(choices.positions)
+            table |= {"between_choices": mark_name(choices.separator)} if choices.separator else {}
+        elif guess.matrix:
+            header.trim([guess.rows, "lottery"], list(guess.matrix.labels), layout.firms)
+            table = self._table(header, row_side)
+            table["matrix"], direction = matrix_keys(header, guess.matrix, guess.side, layout.firms)
+            table[f"{side}_order"] = {CELLS: direction}
+        else:
+            self._plan_pairs(guess, side, holder)
+
+    def _plan_pairs(self, guess: ListsGuess, side: Side, holder: str) -> None:
+        header, layout = guess.header, self._layout
+        is_shared = layout.is_shared and side != "supervisor"
+        roles = ordering(header, "worker") if side == "worker" else self._firm_roles(header, is_shared=is_shared)
+        theirs = ordering(header, "firm", without=roles) if is_shared else []
+        header.trim([guess.side, OTHER[guess.side], *roles, *theirs], (), layout.firms)
+        table = self._table(header, *(("worker", holder) if side == "worker" else (holder, "worker")))
+        table[f"{side}_order"] = self._order(header, roles)
+        if side == "firm" and roles == ["firm_rank"]:
+            self._cutoffs += [header.labels[position] for position in header.pick("firm_rank")]
+        if side == "worker" and header.has("pool_order") and layout.seats and layout.seats.has("pool"):
+            table["pool_order"] = header.references("pool_order")
+        if side == "firm" and header.has("pool") and not is_shared:
+            table["pool"] = header.references("pool")
+
+    def _order(self, header: Header, roles: Sequence[str]) -> dict[str, str]:
+        order = {}
+        for role in roles:
+            direction = "lottery" if role == "lottery" else "rank" if role.endswith("rank") else "lower"
+            for position in header.pick(role):
+                cells = header.sample([position])
+                if role == "priority" and cells and not any(map(is_number, cells)):
+                    header.doubt(advice_on_words(header.labels[position], cells))
+                order[header.reference(position)] = "higher" if header.loader.prefers_higher(role) else direction
+        return order
+
+    def _firm_roles(self, header: Header, *, is_shared: bool = False) -> list[str]:
+        """The columns that order applicants, less those that the rules deal with."""
+        rules = self._reading.rules
+        roles = ordering(header, "firm", without=ordering(header, "worker") if is_shared else ())
+        if rules and rules.order:
+            return [] if is_shared or not header.has("firm") else [role for role in roles if role.endswith("rank")]
+        return [role for role in roles if not self._reading.is_ruled(header.label(header.best(role)))]
+
+    def _plan_supervisors(self) -> None:
+        layout, seats = self._layout, self._layout.seats
+        if seats is None:
+            return
+        if own := layout.supervisors:
+            own.trim(["supervisor", "capacity"], _list_columns(layout.by_supervisor, own), _supervisors_named(seats))
+            self._table(own, "supervisor")["capacity"] = own.references("capacity")
+        elif seats.has("supervisor", "supervisor_capacity"):
+            self._seats_table(seats)["supervisor_capacity"] = seats.references("supervisor_capacity")
+        else:
+            return
+        self._seats_table(seats)["supervisor"] = seats.references("supervisor")
+        if layout.by_supervisor:
+            self._plan_lists(layout.by_supervisor, "supervisor")
+
+    def _plan_common_order(self, by_worker: ListsGuess) -> None:
+        """Firms with lists of their own take only a lottery number from a table of workers, to break their ties."""
+        layout, rules = self._layout, self._reading.rules
+        own = layout.by_firm or layout.by_supervisor
+        has_row_each = by_worker.shape != "long" and by_worker.rows == "worker"
+        for header in filter(None, (layout.roster, by_worker.header if has_row_each else None)):
+            lists = _list_columns(by_worker, header)
+            roles = [r for r in self._firm_roles(header) if r != "worker_rank" and header.best(r)[0] not in lists]
+            if own:
+                roles = [role for role in roles if role == "lottery" and not own.header.has("lottery")]
+            if roles and not (rules and rules.order):
+                self._table(header, "worker")["firm_order"] = self._order(header, roles)
+                self._cutoffs += [header.labels[header.best(role)[0]] for role in roles] if self._cutoffs else []
+                self.has_rankings = True
+                return
+
+    def _plan_grades(self, by_worker: ListsGuess) -> None:
+        layout = self._layout
+        of_workers = [h for h in (by_worker.header if by_worker.rows == "worker" else None, layout.roster) if h]
+        of_firms = [g.header for g in (by_worker, layout.by_firm) if g and g.shape != "long" and g.rows == "firm"]
+        graded = grade_columns(layout.seats, of_workers, of_firms) if layout.seats else {}
+        for (header, _), table in self._tables.items():
+            if header in graded:
+                table["grade"] = list(map(header.reference, graded[header]))
+
+    def _plan_extra(self, header: Header) -> None:
+        """A table that holds no lists may relate workers, or describe workers or firms."""
+        layout = self._layout
+        is_related = any("related" in table for table in self._tables.values())
+        try:
+            if not is_related and (pair := related_columns(header, layout.workers)):
+                header.sheet.body(header.row, list(header.labels))
+                self._table(header)["related"] = list(map(header.reference, pair))
+            elif sides := sides_described(header, layout.workers, layout.firms):
+                self._table(header, *sides)["details_only"] = "yes"
+            else:
+                return
+        except InputError as error:
+            self._reading.warn(f"skipped {error}")
+        else:
+            layout.extras.append(header)
+
+    def _plan_names(self) -> None:
+        for (header, sides), table in self._tables.items():
+            ids = [header.best(side) for side in sides if header.has(side) and (side != "firm" or "grade" not in table)]
+            taken = {positions[0] for positions in ids if len(positions) == 1}
+            for guess in (self._layout.by_worker, self._layout.by_firm):
+                taken.update(_list_columns(guess, header))
+            taken.update(p for role in ("supervisor", "capacity") if role in table for p in header.best(role))
+            for side in (side for side in OTHER if side in sides and "supervisor" not in sides):
+                if found := name_columns(header, side, len(sides) > 1, taken):
+                    table[f"{side}_name"] = list(map(header.reference, found))
+                    taken.update(found)
+
+
+def _list_columns(guess: ListsGuess | None, header: Header) -> list[int]:
+    """Those of this table that hold the choices or the matrix."""
+    if guess is None or guess.header is not header:
+        return []
+    return list(guess.choices.positions if guess.choices else guess.matrix.labels if guess.matrix else ())
+
+
+def _supervisors_named(seats: Header) -> Container[str]:
+    return Known(lambda: seats.ids("supervisor").values)

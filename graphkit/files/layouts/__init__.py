@@ -1,1 +1,0 @@
-"""Tables and trees to a market."""

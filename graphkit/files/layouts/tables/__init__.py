@@ -1,1 +1,0 @@
-"""A market as tables: what each is for, and its entries. `market` is the way in."""

@@ -1,0 +1,318 @@
+"""Check a plan as it was written, and report all its mistakes with their lines."""
+
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from graphkit.files.formats.columns import as_text
+from graphkit.files.plan.language import CELLS, DIRECTIONS, ROLES, SIDES, Locate, Names, Plan, Step, TablePlan
+from graphkit.model.capacities import MAX_CAPACITY
+from graphkit.model.errors import Fault, InputError
+from graphkit.model.ids import unknown_id
+from graphkit.textfiles.trees import Trail
+
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " ", "colon": ":", "line": "\n"}
+MOST_STEPS = 50
+_ROWS = re.compile(r"(\d{1,9})?\s*\.\.\s*(\d{1,9})?")
+
+_Form: TypeAlias = Callable[[Any], Any]
+"""Turns a value as written into the value that a plan holds. A ValueError says what was expected."""
+
+
+def parse_plan(stated: Mapping[str, Any], locate: Locate | None = None, path: Path | None = None) -> Plan:
+    """The plan that a mapping states. Raises `InputError` for every mistake in it, and for every doubt left."""
+    checker = _Checker(locate or _without_lines)
+    given = checker.keys((), stated, _PLAN_KEYS)
+    for number, doubt in enumerate(given.pop("doubts", ())):
+        checker.fault(("doubts", number), f"settle this doubt, then delete it: {doubt}")
+    tables = tuple(checker.table(("tables", n), table) for n, table in enumerate(given.pop("tables", ())))
+    if "document" in given and any(table.purpose == "market" for table in tables):
+        checker.fault(("document",), "a market is in a document or in tables, but not in both")
+    if "format" in given and "document" not in given:
+        checker.fault(("format",), "a format goes with a document")
+    if checker.faults:
+        raise InputError(sorted(checker.faults, key=lambda fault: fault.line or 0))
+    return Plan(stated, checker.locate, path, tables, **given)
+
+
+def parse_opening(stated: Mapping[str, Any]) -> TablePlan:
+    """One table, whose columns need have no roles yet, so that it can be looked at."""
+    checker = _Checker(_without_lines)
+    table = checker.table((), stated, has_roles=False)
+    if checker.faults:
+        raise InputError(checker.faults)
+    return table
+
+
+def _without_lines(trail: Trail, cause: str) -> Fault:
+    return Fault(cause, f"the plan's table {int(trail[1]) + 1}" if trail[1:] and trail[0] == "tables" else "the plan")
+
+
+class _Checker:
+    def __init__(self, locate: Locate) -> None:
+        self.locate = locate
+        self.faults: list[Fault] = []
+
+    def fault(self, trail: Trail, cause: str) -> None:
+        self.faults.append(self.locate(trail, cause))
+
+    def keys(self, trail: Trail, stated: Any, forms: Mapping[str, _Form], kind: str = "key") -> dict[str, Any]:
+        """The sound entries of a mapping."""
+        if not isinstance(stated, Mapping):
+            self.fault(trail, f"expected lines of the form `{kind}: value`")
+            return {}
+        sound = {}
+        for key, value in stated.items():
+            if key not in forms:
+                self.fault((*trail, key), unknown_id(kind, key, sorted(forms)))
+                continue
+            try:
+                sound[key] = forms[key](value)
+            except ValueError as expected:
+                self.fault((*trail, key), f"{key} must be {expected}")
+        return sound
+
+    def table(self, trail: Trail, stated: Any, *, has_roles: bool = True) -> TablePlan:
+        faults_before = len(self.faults)
+        given = self.keys(trail, stated, _TABLE_KEYS)
+        steps = []
+        for number, step in enumerate(given.pop("steps", ())):
+            sound = self.keys((*trail, "steps", number), step, _STEPS, "step")
+            steps += [Step(name, argument) for name, argument in sound.items()]
+            if len(sound) > 1:
+                self.fault((*trail, "steps", number), "each step needs a dash of its own")
+        table = TablePlan(
+            lambda inner, cause: self.locate((*trail, *inner), cause),
+            steps=tuple(steps),
+            columns={role: given.pop(role) for role in ROLES if role in given},
+            orders={side: given.pop(f"{side}_order") for side in SIDES if f"{side}_order" in given},
+            **given,
+        )
+        if has_roles and len(self.faults) == faults_before and (cause := _misfit(table)):
+            self.fault(trail, cause)
+        return table
+
+
+# The roles that mean something only beside another, of which one is enough.
+_NEEDS = {
+    "capacity": ("firm", "supervisor"),
+    "supervisor_capacity": ("supervisor",),
+    "choices": SIDES,
+    "matrix": SIDES,
+    "grade": ("worker", "firm"),
+    "pool": ("firm", "placed_at"),
+    "pool_order": ("firm",),
+    "worker_name": ("worker",),
+    "firm_name": ("firm",),
+    "placed_at": ("worker",),
+    "seat_change": ("firm",),
+    "firm_budget": ("firm",),
+    "seat_cost": ("firm",),
+    "group": ("firm",),
+    "total_budget": ("firm",),
+    "default_firm_budget": ("firm",),
+    "group_budget": ("group",),
+}
+
+
+def _misfit(table: TablePlan) -> str | None:
+    """Why the keys of a table do not go together. A key that would be ignored is a mistake too."""
+    for role, needed in _NEEDS.items():
+        if table.has(role) and not any(map(table.has, needed)):
+            return f"a table with `{role}` must also name its {' or '.join(f'`{other}`' for other in needed)} column"
+    if table.purpose != "market":
+        has_lists = table.orders or table.has("choices") or table.has("matrix") or table.has("capacity")
+        return f"give the market and the {table.purpose} a table each, even from one file" if has_lists else None
+    if table.has("related"):
+        is_alone = table.columns.keys() <= {"related", "details"} and not table.orders
+        return None if is_alone else "a table of `related` workers holds nothing else but details"
+    if table.row_side is None:
+        return "say whom the rows are about: name the `worker` column, the `firm` column or both"
+    if table.has("choices", "matrix") or (table.has_pairs and (table.has("choices") or table.has("matrix"))):
+        return "a table has one of: `choices` beside one id, a `matrix` beside one id, or a row for each pair of ids"
+    if (table.between_choices or table.between_ties) and not table.has("choices"):
+        return "`between_choices` and `between_ties` go with `choices`"
+    return _misfit_of_orders(table)
+
+
+def _misfit_of_orders(table: TablePlan) -> str | None:
+    by_cells = [order for order in table.orders.values() if CELLS in order]
+    if table.has("matrix") and not (by_cells and all(len(order) == 1 for order in by_cells)):
+        return "say whose lists the matrix holds and what is best, as in `worker_order: {cells: higher}`"
+    for side in table.orders:
+        is_used = any(table.holds_lists_of(s) for s in SIDES if s == side) and not table.has("choices")
+        if not is_used and not (side == "firm" and table.holds_common_order):
+            return f"`{side}_order` needs a row for each pair of ids, or a `matrix`; `choices` are in order already"
+    gives_more = bool(table.orders) or any(map(table.has, ("capacity", "choices", "matrix")))
+    if table.details_only and gives_more:
+        return "a table with seats or lists is not `details_only`"
+    if table.has_pairs and not (gives_more or table.details_only):
+        return "say what orders these pairs, with `worker_order` or `firm_order`, or else add `details_only: yes`"
+    return None
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, Mapping | list | tuple):
+        raise ValueError("text; put it in quotes if it begins with a bracket")
+    return as_text(value)
+
+
+def _text(value: Any) -> str:
+    if not _cell(value):
+        raise ValueError("filled in")
+    return _cell(value)
+
+
+def _several(form: _Form) -> _Form:
+    """One value may stand for a list of one."""
+    return lambda value: tuple(map(form, value if isinstance(value, list | tuple) else [value]))
+
+
+def _names(value: Any) -> Names:
+    return _several(_text)(value or "")  # type: ignore[no-any-return]
+
+
+def _mapping(form: _Form, example: str) -> _Form:
+    def mapping(value: Any) -> dict[str, Any]:
+        if not isinstance(value, Mapping) or not value:
+            raise ValueError(f"of the form {example}")
+        return {_cell(key): form(inner) for key, inner in value.items()}
+
+    return mapping
+
+
+def _record(example: str, optional: str = "", **forms: _Form) -> _Form:
+    def record(value: Any) -> dict[str, Any]:
+        if not isinstance(value, Mapping) or not forms.keys() - {optional} <= value.keys() <= forms.keys():
+            raise ValueError(f"of the form {example}")
+        return {key: forms[key](inner) for key, inner in value.items()}
+
+    return record
+
+
+def _one_of(*choices: str) -> _Form:
+    def choice(value: Any) -> str:
+        if value not in choices:
+            raise ValueError(f"{', '.join(choices[:-1])} or {choices[-1]}")
+        return str(value)
+
+    return choice
+
+
+def _whole(most: int) -> _Form:
+    def whole(value: Any) -> int:
+        if not re.fullmatch(r"[0-9]{1,10}", str(value)) or int(value) > most:
+            raise ValueError(f"a whole number from 0 to {most:,}")
+        return int(value)
+
+    return whole
+
+
+def _list_of(what: str, most: int) -> _Form:
+    def entries(value: Any) -> list[Any]:
+        if not isinstance(value, list | tuple) or len(value) > most:
+            raise ValueError(f"a list of at most {most} {what}, each after a dash")
+        return list(value)
+
+    return entries
+
+
+def _yes_or_no(value: Any) -> bool:
+    if str(value).lower() not in ("yes", "no", "true", "false"):
+        raise ValueError("yes or no")
+    return str(value).lower() in ("yes", "true")
+
+
+def mark_name(mark: str) -> str:
+    """How a plan writes a separator."""
+    return next((name for name, known in SEPARATORS.items() if known == mark), mark)
+
+
+def _mark(value: Any) -> str:
+    if not isinstance(value, str) or len(SEPARATORS.get(value, value)) != 1:
+        raise ValueError(f"one character in quotes, or one of {', '.join(SEPARATORS)}")
+    return SEPARATORS.get(value, value)
+
+
+def _separator(value: Any) -> str:
+    if _mark(value) not in ",;\t| :":
+        raise ValueError("comma, semicolon, tab, bar, space or colon")
+    return _mark(value)
+
+
+def _rows(value: Any) -> tuple[int, int | None]:
+    match = _ROWS.fullmatch(str(value))
+    if match is None or int(match[1] or 1) > int(match[2] or match[1] or 1):
+        raise ValueError("the table's first and last line, such as 3..40, or 3.. to go on to the end")
+    return int(match[1] or 1), int(match[2]) if match[2] else None
+
+
+def _order(value: Any) -> dict[str, str]:
+    if not isinstance(value, Mapping):
+        return dict.fromkeys(_names(value), "rank")
+    if not all(direction in DIRECTIONS for direction in value.values()):
+        raise ValueError(f"a column of ranks, or of the form {{COLUMN: higher}} with one of {', '.join(DIRECTIONS)}")
+    return {_text(name): direction for name, direction in value.items()}
+
+
+def _pair(value: Any) -> Names:
+    if len(_names(value)) != 2:
+        raise ValueError("a pair in brackets, such as [a, b]")
+    return _names(value)
+
+
+def _document(value: Any) -> dict[str, str]:
+    if not isinstance(value, Mapping):
+        return {"": _text(value)}
+    sections = {"workers": "worker", "firms": "firm", "capacities": "capacity", "supervisors": "supervisor"}
+    if not value.keys() <= sections.keys():
+        raise ValueError(f"a file, or a file for each of {', '.join(sections)}")
+    return {sections[key]: _text(file) for key, file in value.items()}
+
+
+_CONDITIONS = _several(_mapping(_several(_cell), "{COLUMN: [VALUE, ...]}"))
+_STEPS: dict[str, _Form] = {
+    "keep": _CONDITIONS,
+    "drop": _CONDITIONS,
+    "latest": _record("{for: COLUMN, by: COLUMN}", "by", **{"for": _names, "by": _text}),
+    "fill_down": _names,
+    "replace": _mapping(_mapping(_cell, "{COLUMN: {OLD: NEW}}"), "{COLUMN: {OLD: NEW}}"),
+    "rename": _mapping(_text, "{OLD: NEW}"),
+    "split": _record("{column: COLUMN, at: ':', into: [NEW, NEW]}", column=_text, at=_mark, into=_names),
+    "join": _mapping(_names, "{NEW: [COLUMN, COLUMN]}"),
+    "number": _mapping(_whole(10**9), "{NEW: 1}"),
+    "unpivot": _mapping(_names, "{NEW: COLUMNS}"),
+}
+_TABLE_KEYS: dict[str, _Form] = {
+    "file": _names,
+    "sheet": _names,
+    "stack": _text,
+    "separator": _separator,
+    "encoding": _text,
+    "decimal": _one_of("point", "comma"),
+    "dates": _one_of("day first", "month first"),
+    "rows": _rows,
+    "transpose": _yes_or_no,
+    "header": _whole(9),
+    "steps": _list_of("steps", MOST_STEPS),
+    **dict.fromkeys(ROLES, _names),
+    "details": _several(_text),
+    "related": _pair,
+    **{f"{side}_order": _order for side in SIDES},
+    "between_choices": _mark,
+    "between_ties": _mark,
+    "details_only": _yes_or_no,
+}
+_PLAN_KEYS: dict[str, _Form] = {
+    "doubts": _several(_cell),
+    "tables": _list_of("tables", 200),
+    "document": _document,
+    "format": _one_of("glasgow", "glasgow without seats"),
+    "words": _pair,
+    "rules": _text,
+    "capacity": _whole(MAX_CAPACITY),
+    "lottery": _yes_or_no,
+    "cutoffs": _several(_text),
+    "about": _text,
+}

@@ -1,0 +1,79 @@
+"""The firms, pools and supervisors of a table of seats."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.files.assembly.draft import Entries, PoolRows, SupervisorRows
+from graphkit.files.formats.columns import ERROR_CELLS, Column, joined
+from graphkit.files.formats.numbers import amounts
+from graphkit.files.plan.table import Table
+from graphkit.files.reading import Reading
+from graphkit.model.capacities import MAX_CAPACITY
+from graphkit.model.cell_words import PLACEHOLDERS
+
+
+class Seats(NamedTuple):
+    ids: list[str]
+    capacity: NDArray[np.int64]
+    """-1 where none is given."""
+    pools: PoolRows | None = None
+
+
+def seats_in(table: Table, reading: Reading) -> Seats:
+    firm = table.column("firm")
+    if not table.has("capacity"):
+        ids = list(filter(None, firm.values))
+        return Seats(ids, np.full(len(ids), -1))
+    if not table.has("pool") or table.plan.has_pairs:
+        return _capacities(table, "firm", firm, "capacity", reading)[0]
+    pool = table.column("pool")
+    holder = joined(firm, pool.mapped(lambda name: name or " "), table.place, "/")
+    (_, seats, _), rows = _capacities(table, "firm", holder, "capacity", reading)
+    order = np.argsort(rows)
+    rows, seats = rows[order], np.where(seats < 0, reading.capacity or 0, seats)[order]
+    pools = PoolRows(firm.take(rows), pool.take(rows), seats)
+    reading.reject(
+        table.place,
+        rows[pools.name.blank() & (np.bincount(pools.firm.codes)[pools.firm.codes] > 1)],
+        lambda row: f"{firm[row]!r:.200} has several pools, so each needs a name",
+    )
+    return Seats(pools.firm.values, np.zeros(len(pools.firm.values), dtype=np.int64), pools)
+
+
+def supervisors_in(table: Table, firms: Table, entries: Entries | None, reading: Reading) -> SupervisorRows:
+    """`table` has their capacities, and `firms` says whose each firm is. They may be one table."""
+    role = "supervisor_capacity" if table.has("supervisor_capacity") else "capacity"
+    (ids, capacity, _), _ = _capacities(table, "supervisor", table.column("supervisor"), role, reading)
+    return SupervisorRows(ids, capacity, firms.place, firms.column("firm"), firms.column("supervisor"), entries)
+
+
+def _capacities(table: Table, kind: str, owner: Column, role: str, reading: Reading) -> tuple[Seats, NDArray[np.int32]]:
+    """Also returns each owner's first row. In a table about something else, its rows may repeat the capacity."""
+    place, written, noun = table.place, table.column(role), reading.noun(kind)
+    may_lack = kind == "firm" and reading.capacity is not None
+    if may_lack:
+        written = written.mapped(lambda text: "" if text.lower() in PLACEHOLDERS - {"#n/a"} else text)
+    seats = amounts(reading, place, written, "capacity", MAX_CAPACITY)
+    unnamed, blank = owner.blank(), written.blank()
+    reading.reject(place, np.flatnonzero(unnamed & ~blank), lambda row: f"the {noun} is missing")
+    if ", sheet " in place.file:
+        errors = owner.rows_where([name in ERROR_CELLS for name in owner.values])
+        reading.reject(place, errors, lambda row: f"a cell holds {owner[row]} in place of the {noun}")
+    given = np.flatnonzero(~unnamed & ~blank)
+    source_row = np.full(len(owner.values), len(owner))
+    np.minimum.at(source_row, owner.codes[given], given)
+    earlier = source_row[owner.codes[given]]
+    may_repeat = table.plan.has_pairs or role != "capacity"
+    reading.reject(
+        place,
+        given[seats[given] != seats[earlier] if may_repeat else given != earlier],
+        lambda row: f"{noun} {owner[row]!r:.200} already has a capacity {place.mention(source_row[owner.codes[row]])}",
+    )
+    named, first = np.flatnonzero(np.fromiter(map(bool, owner.values), bool)), owner.first_rows()
+    if not may_lack:
+        lacking = np.sort(first[named[source_row[named] == len(owner)]])
+        reading.reject(place, lacking, lambda row: f"{noun} {owner[row]!r:.200} has no capacity")
+    capacity = np.append(seats, -1 if may_lack else 0)[source_row[named]]
+    return Seats([owner.values[v] for v in named.tolist()], capacity), first[named]

@@ -1,0 +1,36 @@
+"""A sample of what was read, in the files' own words, so that a misreading shows at a glance."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from graphkit.model.description import count
+from graphkit.model.lists import Lists
+from graphkit.model.market import Market
+
+_ENTRIES_SHOWN = 5
+
+
+def sample_lists(market: Market) -> list[str]:
+    """A worker's list, and the seats and list of the firm that the worker puts first."""
+    words, by_worker = market.words, market.worker_lists
+    with_lists = np.flatnonzero(np.diff(by_worker.start))
+    if not len(with_lists):
+        return []
+    worker = int(with_lists[0])
+    firm = int(by_worker.partner[by_worker.start[worker]])
+    seats, ranking = count(int(market.capacity[firm]), "seat"), _ranking(market.firm_lists, firm, market.workers)
+    return [
+        f"{words.Worker} {market.workers[worker]:.60} lists {_ranking(by_worker, worker, market.firms)}.",
+        f"{words.Firm} {market.firms[firm]:.60} has {seats}, and lists {ranking}.",
+    ]
+
+
+def _ranking(lists: Lists, owner: int, ids: Sequence[str]) -> str:
+    start, end = int(lists.start[owner]), int(lists.start[owner + 1])
+    text = ""
+    for entry in range(start, min(end, start + _ENTRIES_SHOWN)):
+        if entry > start:
+            text += " = " if lists.rank[entry] == lists.rank[entry - 1] else " > "
+        text += f"{ids[lists.partner[entry]]:.60}"
+    return f"{text} and {end - start - _ENTRIES_SHOWN:,} more" if end - start > _ENTRIES_SHOWN else text or "nobody"

@@ -1,0 +1,70 @@
+"""Dates and times as forms and spreadsheets write them."""
+
+import datetime
+import re
+from collections.abc import Sequence
+
+_TIMESTAMP = re.compile(
+    r"(?P<first>\d{1,4})[-/.](?P<second>\d{1,2})[-/.](?P<third>\d{1,4})"
+    r"(?:[ T,]+(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<seconds>\d\d(?:\.\d{1,9})?))?\s*(?:(?P<half>[ap])\.?m\.?)?"
+    r"\s*(?:Z|GMT|UTC)?(?:(?P<sign>[+-])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?)?",
+    re.IGNORECASE | re.ASCII,
+)
+_CENTURY_TURNS_AT = 69
+"""A year of two digits below this is in the 2000s, as in POSIX."""
+
+
+class DayOrMonthError(ValueError):
+    """The order of some dates depends on whether the day or the month is written first."""
+
+
+def is_timestamp(text: str) -> bool:
+    return moment(text, day_first=True) is not None or moment(text, day_first=False) is not None
+
+
+def moment(text: str, *, day_first: bool) -> datetime.datetime | None:
+    """None if the text is no date. A year of four digits may also come first. A time with an offset becomes UTC.
+
+    >>> str(moment("3/9/2031 1:05 PM", day_first=False)), moment("3/17/2031", day_first=True)
+    ('2031-03-09 13:05:00', None)
+    """
+    parts = _TIMESTAMP.fullmatch(" ".join(text.split()))
+    if parts is None:
+        return None
+    first, second, year = (int(parts[name]) for name in ("first", "second", "third"))
+    day, month = (first, second) if day_first else (second, first)
+    if len(parts["first"]) == 4:
+        year, month, day = first, second, year
+    elif len(parts["third"]) == 2:
+        year += 2000 if year < _CENTURY_TURNS_AT else 1900
+    elif len(parts["third"]) != 4:
+        return None
+    hour = int(parts["hour"] or 0)
+    if parts["half"]:
+        hour = hour % 12 + (12 if parts["half"].lower() == "p" else 0)
+    seconds = datetime.timedelta(seconds=float(parts["seconds"] or 0))
+    offset = datetime.timedelta(hours=int(parts["hours"] or 0), minutes=int(parts["minutes"] or 0))
+    try:
+        local = datetime.datetime(year, month, day, hour, int(parts["minute"] or 0)) + seconds
+        return local + offset if parts["sign"] == "-" else local - offset
+    except (ValueError, OverflowError):
+        return None
+
+
+def time_levels(texts: Sequence[str], day_first: bool | None = None) -> list[int | None]:
+    """For each text its place among the distinct times, earliest first, or None if it is no date.
+
+    Without `day_first`, the reading that makes dates of more of the texts is taken. Raises `DayOrMonthError`
+    if both fit equally well and give different orders.
+
+    >>> time_levels(["3/17/2031 13:30", "3/17/2031 9:05", "3/9/2031", "soon"])
+    [2, 1, 0, None]
+    """
+    if day_first is not None:
+        moments = [moment(text, day_first=day_first) for text in texts]
+        level = {time: at for at, time in enumerate(sorted({time for time in moments if time}))}
+        return [None if time is None else level[time] for time in moments]
+    by_day, by_month = time_levels(texts, True), time_levels(texts, False)
+    if by_day != by_month and by_day.count(None) == by_month.count(None):
+        raise DayOrMonthError
+    return min(by_day, by_month, key=lambda levels: levels.count(None))
