@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from graphkit.model.errors import GraphkitError, InputError, InputWarning, StoreError, TooLargeError
     from graphkit.model.limits import Group, Limits
     from graphkit.model.market import Market
-    from graphkit.model.matching import Matching, Move
+    from graphkit.model.matching import Matching
+    from graphkit.model.moves import Move
     from graphkit.model.ties import TieBreak
     from graphkit.model.words import Words
     from graphkit.questions.audit.answer import Audit

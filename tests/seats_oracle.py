@@ -6,7 +6,7 @@ from itertools import combinations, permutations, product
 
 from hypothesis import settings
 
-from graphkit.model.pools import GUARANTEE
+from graphkit.model.seats import GUARANTEE
 from tests import oracle
 from tests.rules_oracle import held_by
 from tests.strategies import random_limits

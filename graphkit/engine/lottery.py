@@ -30,10 +30,10 @@ def firm_side_order(market: Market, tie_break: TieBreak) -> Ints | None:
 def tickets_at(market: Market, tie_break: TieBreak, worker: Ints, firm: Ints) -> Tickets:
     """Each of these workers' tickets at each of these firms. The lowest wins.
 
-    A supervisor has one list, so its firms all use the draw of the first of them.
+    A quota has one list, so its firms all use the draw of the first of them.
     """
-    if tie_break.per_firm and market.supervisors:
-        of_firm, drawing = market.supervisors.of_firm, np.arange(len(market.firms), dtype=np.int32)
+    if tie_break.per_firm and market.quotas:
+        of_firm, drawing = market.quotas.of_firm, np.arange(len(market.firms), dtype=np.int32)
         _, first, which = np.unique(of_firm, return_index=True, return_inverse=True)
         firm = np.where(of_firm == NOBODY, drawing, first[which]).astype(np.int32)[firm]
     workers, firms = _tickets(market, tie_break.seed)

@@ -10,6 +10,7 @@ from graphkit.engine.kernels.eadam import adjust_for_efficiency
 from graphkit.engine.kernels.top_trading_cycles import trade_in_cycles
 from graphkit.engine.lottery import firm_side_order, worker_side_order
 from graphkit.engine.strict import StrictMarket, strict_market
+from graphkit.model.abilities import Ability
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
@@ -23,7 +24,7 @@ MECHANISMS: tuple[Mechanism, ...] = get_args(Mechanism)
 
 def run_mechanism(market: Market, mechanism: Mechanism, tie_break: TieBreak) -> Matching:
     """On a plain market; in deferred acceptance the workers propose."""
-    market.require_plain(f"The mechanism {mechanism}")
+    market.require(Ability.LISTS_ALONE, f"The mechanism {mechanism}")
     strict = strict_market(market, tie_break)
     matching = strict.matching(_PLACES[mechanism](strict, tie_break))
     if (matching.loads > market.capacity).any():

@@ -30,21 +30,18 @@ def effect(before: Sequence[int], after: Sequence[int]) -> Effect:
 
 def firm_effects(before: Matching, after: Matching) -> Mapping[str, Effect]:
     """How each firm whose workers change fares. Those it keeps cannot alter the comparison."""
-    market, lists, pools = before.market, before.market.worker_lists, before.market.pools
+    market, lists = before.market, before.market.worker_lists
     moved = np.flatnonzero(before.firm_of != after.firm_of)
     lengths = lists.start[moved + 1] - lists.start[moved]
     worker, applications = np.repeat(moved, lengths), runs(lists.start[moved], lengths)
     ranks: defaultdict[int, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
     for when, matching in enumerate((before, after)):
         held = applications[lists.partner[applications] == matching.firm_of[worker]]
-        given = np.zeros_like(held) if pools and pools.stages else market.firm_lists.rank[market.mirror[held]]
-        for f, rank in zip(lists.partner[held].tolist(), given.tolist(), strict=True):
-            ranks[f][when].append(rank)
+        for f, entry in zip(lists.partner[held].tolist(), market.mirror[held].tolist(), strict=True):
+            ranks[f][when].append(int(market.firm_lists.rank[entry]) if market.kind.has_one_order(f) else 0)
 
     def fares(f: int) -> Effect:
         left, joined = map(sorted, ranks[f])
-        # Several pools, or priority that comes and goes with siblings, give a firm no one order.
-        unordered = pools is not None and (pools.stages is not None or pools.start[f + 1] - pools.start[f] > 1)
-        return "depends" if unordered and left and joined else effect(left, joined)
+        return "depends" if left and joined and not market.kind.has_one_order(f) else effect(left, joined)
 
     return FrozenMap((market.firms[f], fares(f)) for f in sorted(ranks))

@@ -13,10 +13,11 @@ from graphkit.engine.kernels.deferred_acceptance import firms_propose, first_uns
 from graphkit.engine.kernels.graph import Graph, applications_at
 from graphkit.engine.lottery import favouring, firm_side_order, worker_side_order
 from graphkit.engine.repair import Repair
+from graphkit.model.abilities import Ability
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.lists import Lists, starts_of
 from graphkit.model.market import Market
-from graphkit.model.matching import Matching, Move
+from graphkit.model.matching import Matching
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, Ints, Side, frozen
 
@@ -97,32 +98,9 @@ class StrictMarket:
     def matching(self, place: Ints) -> Matching:
         return Matching(self.market, self.firms_of(place))
 
-    def moves(self, before: Ints, after: Ints, among: NDArray[Any] | None = None) -> tuple[Move, ...]:
-        """The workers placed differently, in id order; `among` names the only ones who can be."""
-        moved = np.flatnonzero(before != after) if among is None else np.sort(among[before[among] != after[among]])
-        return self.moves_of(moved, before[moved], after[moved])
-
-    def moves_of(self, moved: NDArray[Any], before: Ints, after: Ints) -> tuple[Move, ...]:
-        """These workers' moves, given the places of just these workers."""
-        end = self.graph.worker_start[moved + 1]
-        columns = [
-            _read(values, place, place < end, missing).tolist()
-            for values, missing in ((self.graph.firm_at, NOBODY), (self.worker_rank, 0))
-            for place in (before, after)
-        ]
-        workers, firms = self.market.workers, self._firms_or_none
-        return tuple(
-            Move(workers[w], firms[left], firms[joined], rank_before or None, rank_after or None)
-            for w, left, joined, rank_before, rank_after in zip(moved.tolist(), *columns, strict=True)
-        )
-
     @cached_property
     def _idle_repairs(self) -> dict[Side, list[Repair]]:
         return {"workers": [], "firms": []}
-
-    @cached_property
-    def _firms_or_none(self) -> tuple[str | None, ...]:
-        return (*self.market.firms, None)
 
 
 def strict_market(market: Market, tie_break: TieBreak) -> StrictMarket:
@@ -155,7 +133,7 @@ def in_order(
     market: Market, worker_order: Ints | None, firm_order: Ints | None, tie_break: TieBreak | None
 ) -> StrictMarket:
     """The strict form in which each side's entries stand in the given order (None: as stored)."""
-    market.require_plain("This question")
+    market.require(Ability.LISTS_ALONE, "This question")
     mirror = market.mirror
     listed_back = mirror != NOBODY
     applied = np.full(len(market.firm_lists.partner), np.count_nonzero(listed_back) == len(market.firm_lists.partner))

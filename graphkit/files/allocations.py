@@ -90,7 +90,7 @@ def _from_table(table: Table, market: Market, reading: Reading) -> Matching:
         )
     worker = table.column("worker")
     matching = _matching(table.place, worker, table.column("placed_at"), market, reading)
-    if not table.has("pool") or market.pools is None:
+    if not table.has("pool") or not market.seat_table.is_divided:
         return matching
     pool = table.column("pool")
     return with_pools_by_worker(matching, {worker[row]: pool[row] for row in range(table.size)})

@@ -8,7 +8,7 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from graphkit.files.written_forms import detail_text, own_pool_orders, pool_lists
+from graphkit.files.written_forms import detail_text
 from graphkit.model.details import Columns
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
@@ -35,7 +35,7 @@ def write_json(market: Market, stream: TextIO) -> None:
 def write_yaml(market: Market, stream: TextIO) -> None:
     spell = cache(_yaml_text)
     for section, agents in _sections(market).items():
-        stream.write(f"{section}:\n" if getattr(market, section) else f"{section}: {{}}\n")
+        stream.write(f"{section}:\n" if section == "supervisors" or getattr(market, section) else f"{section}: {{}}\n")
         for agent, facts in agents:
             name, line = spell(agent), _flow(facts, spell)
             stream.write(f"  {name}: {line}\n" if len(name) <= _LONGEST_YAML_KEY else f"  ? {name}\n  : {line}\n")
@@ -44,26 +44,26 @@ def write_yaml(market: Market, stream: TextIO) -> None:
 
 def _sections(market: Market) -> dict[str, Agents]:
     sections = {"firms": _firms(market), "workers": _workers(market)}
-    return sections | ({"supervisors": _supervisors(market)} if market.supervisors else {})
+    return sections | ({"supervisors": _supervisors(market)} if market.quotas else {})
 
 
 def _firms(market: Market) -> Agents:
-    pools, supervisors = market.pools, market.supervisors
-    lists = _rankings(pool_lists(market) if pools else market.firm_lists, market.workers)
+    pools = market.seat_table
+    lists = _rankings(market.kind.pool_lists(market), market.workers)
     for f, firm in enumerate(market.firms):
         facts: dict[str, Any]
-        if pools and pools.names[pools.start[f]]:
+        if pools.names[pools.start[f]]:
             own = {pools.names[p]: {"capacity": int(pools.capacity[p]), "ranks": next(lists)} for p in pools.of_firm(f)}
             facts = {"pools": own}
         else:
             facts = {"capacity": int(market.capacity[f]), "ranks": next(lists)}
-        if supervisors and supervisors.of_firm[f] != NOBODY:
+        if market.quotas.id_over(f) is not None:
             del facts["ranks"]
         yield firm, facts | _under("details", _row(market.details.firms, f))
 
 
 def _workers(market: Market) -> Agents:
-    details, lists, orders = market.details, market.worker_lists, own_pool_orders(market)
+    details, lists, orders = market.details, market.worker_lists, market.kind.pool_orders()
     for w, (worker, ranking) in enumerate(zip(market.workers, _rankings(lists, market.firms), strict=True)):
         facts = {"ranks": ranking} | _under("details", _row(details.workers, w))
         if orders or details.applications:
@@ -75,8 +75,7 @@ def _workers(market: Market) -> Agents:
 
 
 def _supervisors(market: Market) -> Agents:
-    given = market.supervisors
-    assert given is not None
+    given = market.quotas
     firms: dict[int, list[str]] = {}
     for f in np.flatnonzero(given.of_firm != NOBODY).tolist():
         firms.setdefault(int(given.of_firm[f]), []).append(market.firms[f])

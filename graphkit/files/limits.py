@@ -20,7 +20,6 @@ from graphkit.model.ids import unknown_id
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.limits import MAX_BUDGET, MAX_SEAT_COST, Group, Limits
 from graphkit.model.market import Market
-from graphkit.model.pools import GUARANTEE
 from graphkit.model.types import NOBODY
 from graphkit.textfiles.place import AnyPath, DecimalMark
 from graphkit.textfiles.trees import Trail, Tree, is_nothing
@@ -54,7 +53,7 @@ def limits_from(path: Path, market: Market, reading: Reading) -> Limits:
     with reading.gathering():
         source = Source(path, reading)
         if is_mapping(source) and not stated_tables("limits", source, market, reading):
-            pool_names = sorted(set(market.pools.names if market.pools else ()) - {"", GUARANTEE})
+            pool_names = market.seat_table.distinct_names()
             limits = _from_document(source.tree(path.name), firms, pool_names, reading)
         else:
             limits = _from_table(open_tables("limits", source, market, reading)[0], firms, reading)

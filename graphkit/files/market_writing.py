@@ -17,7 +17,8 @@ from graphkit.files.formats.columns import Column
 from graphkit.files.formats.csv_writing import csv_cell
 from graphkit.files.formats.sources import DELIMITED, DOCUMENTS, WORKBOOKS
 from graphkit.files.vocabulary import name_key
-from graphkit.files.written_forms import detail_text, own_pool_orders, pool_lists
+from graphkit.files.written_forms import detail_text
+from graphkit.model.abilities import Ability
 from graphkit.model.description import listed
 from graphkit.model.details import Columns
 from graphkit.model.errors import InputError
@@ -34,6 +35,10 @@ _TABLES = ("firms", "workers", "worker_prefs", "firm_prefs", "supervisors", "sup
 _ABOUT = "about.json"
 _OURS = frozenset(("worker", "firm", "rank", "capacity", "pool", "poolorder", "supervisor"))
 _OTHER_FILES = (*WORKBOOKS, *DELIMITED, ".docx", ".odt", ".gz", ".md", ".db", ".sqlite", ".graphml", ".dta", ".rds")
+_NOT_FOR_PLAIN_FILES = (
+    "plain files cannot hold this market's guaranteed places or family links; keep its own files with "
+    "the rules file, or copy it to another store"
+)
 
 Cells: TypeAlias = dict[str, Column | Ints]
 
@@ -44,11 +49,7 @@ def write_market(market: Market, path: AnyPath) -> None:
 
     It is written whole or not at all. A folder is replaced only if it holds just such tables.
     """
-    if market.pools and (market.pools.stages or market.pools.is_guarantee.any()):
-        raise InputError(
-            "plain files cannot hold this market's guaranteed places or family links; keep its own files with "
-            "the rules file, or copy it to another store"
-        )
+    market.require(Ability.PLAIN_FILES, "write_market", refusal=_NOT_FOR_PLAIN_FILES)
     destination = Path(path)
     suffix = "" if destination.is_dir() else destination.suffix.lower()
     if suffix in DOCUMENTS:
@@ -86,7 +87,7 @@ def _tables(market: Market) -> Iterator[tuple[str, Cells]]:
     workers, firms = list(market.workers), list(market.firms)
     yield from _firms_tables(market, workers, firms)
     wishes = _entries("worker", workers, "firm", firms, lists)
-    if orders := own_pool_orders(market):
+    if orders := market.kind.pool_orders():
         wishes["pool_order"] = Column.of(json.dumps(orders[a]) if a in orders else "" for a in range(len(lists.rank)))
     yield "worker_prefs", _beside(wishes, details.applications)
     if details.workers or not np.diff(lists.start).all():  # a worker with an empty list has no row in worker_prefs
@@ -97,11 +98,11 @@ def _tables(market: Market) -> Iterator[tuple[str, Cells]]:
 
 
 def _firms_tables(market: Market, workers: list[str], firms: list[str]) -> Iterator[tuple[str, Cells]]:
-    pools, supervisors, details = market.pools, market.supervisors, market.details.firms
+    pools, supervisors, details = market.seat_table, market.quotas, market.details.firms
     seats: Cells = {"firm": _each(firms), "capacity": market.capacity}
     ranks = _entries("firm", firms, "worker", workers, market.firm_lists)
-    if pools:
-        lists, names = pool_lists(market), Column.of(pools.names)
+    if pools.is_divided:
+        lists, names = market.kind.pool_lists(market), Column.of(pools.names)
         seats = {"firm": Column(firms, pools.firm_of), "capacity": pools.capacity, "pool": names}
         ranks = _entries("firm", firms, "worker", workers, lists)
         ranks |= {"firm": Column(firms, pools.firm_of[lists.owners()]), "pool": names.take(lists.owners())}

@@ -1,33 +1,37 @@
-"""A market's pools as the firms of a plain market, and the way back."""
+"""A plain market with the same stable matchings as another, and the way back.
 
-from collections.abc import Mapping
+The fast seat questions, rotations and plans work on it, so they need not know the kind of the market.
+"""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.engine.strict import StrictMarket, strict_market
-from graphkit.kinds.pools.claims import Claims, claims_in_force
-from graphkit.kinds.pools.pool_market import pool_market
-from graphkit.kinds.pools.settling import settle_stages
+from graphkit.engine.kernels.graph import Graph
+from graphkit.engine.strict import StrictMarket, strict_in_favour, strict_market
+from graphkit.model.abilities import Ability
+from graphkit.model.kind import Kind
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
+from graphkit.model.moves import Move, Places, moves_between
 from graphkit.model.ties import TieBreak
-from graphkit.model.types import NOBODY, FrozenMap, Ints, frozen
+from graphkit.model.types import NOBODY, FrozenMap, Ints, Side
 
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
-    """What a question works on. Without pools `plain` is `market`, and each firm is its own one pool."""
+    """As it stands this reduces a plain market to itself. Another kind overrides what differs."""
 
     market: Market
     plain: Market
-    """The same workers, and a firm for each of `market.pools`, in that order and called "North (local)"."""
+    """The same workers, and a firm for each row of the market's seat table, in that order."""
     lottery: TieBreak
-    claims: Claims | None = None
-    """Which claim each application of `plain` is. With pools, ties are already broken in `plain`."""
+    stage: int | None = None
+    """If it holds just one stage, which. The other stages' workers then list nothing."""
 
     @property
     def strict(self) -> StrictMarket:
@@ -38,24 +42,43 @@ class Reduction:
         """What an answer reports: None if there were no ties."""
         return self.lottery if self.market.has_ties else None
 
-    @cached_property
+    @property
     def firm_of_pool(self) -> Ints:
-        return self.market.pools.firm_of if self.market.pools else frozen(np.arange(len(self.market.firms)))
+        return self.market.seat_table.firm_of
 
-    @cached_property
+    @property
     def choice(self) -> Ints:
         """By application of `strict`: the worker's rank of the firm, as submitted."""
-        if self.claims is None:
-            return self.strict.worker_rank
-        return frozen(self.market.worker_lists.rank[self.claims.application])
+        return self.strict.worker_rank
 
-    def pools_of(self, f: int) -> range:
-        pools = self.market.pools
-        return range(pools.start[f], pools.start[f + 1]) if pools else range(f, f + 1)
+    def with_ties_favouring(self, allocation: Matching) -> tuple[Graph, Ints]:
+        """The graph in which each worker's own firm leads its tie, and each entry's rank with ties as given."""
+        strict = strict_in_favour(allocation, self.lottery)
+        return strict.graph, strict.firm_rank
+
+    def outcome_after(self, changed: Market, side: Side, chosen: Matching | None = None) -> Matching:
+        """What deferred acceptance gives under all the rules of `changed`, which is `market` with other seats.
+
+        `chosen` is a stable matching of `plain` with those seats, to be taken in place of the one that `side` gives.
+        """
+        if chosen is not None:
+            return chosen
+        return self.matching(self.strict.firms_of(self.strict.solve(side, changed.seat_table.capacity)), changed)
+
+    def linked_workers(self, allocation: Matching) -> NDArray[np.bool_]:
+        """By worker: whether its place bears on another's claims, so that `plain` holds only while it stays there."""
+        return np.zeros(len(self.market.workers), dtype=bool)
+
+    def require_links_undisturbed(self, moves: Iterable[Move]) -> None:
+        """Raise `InputError` if one of these moves between stable matchings would change `plain` itself."""
 
     def matching(self, pool_of: Ints, market: Market | None = None) -> Matching:
-        """Each worker's pool, or NOBODY, told in firms; `market` is `self.market` with other seats."""
+        """Each worker's pool, or NOBODY, told in firms. `market` is `self.market` with other seats."""
         return Matching(market or self.market, np.append(self.firm_of_pool, NOBODY)[pool_of], pool_of)
+
+    def moves(self, workers: NDArray[Any], before: Ints, after: Ints) -> tuple[Move, ...]:
+        """The moves of these workers, given their places in `strict`. A change of pool alone is none."""
+        return moves_between(self.market, workers, self._places(workers, before), self._places(workers, after))
 
     def changes(self, by_pool: Mapping[int, int]) -> FrozenMap[str, int]:
         """Each firm's net change, zeros left out."""
@@ -67,10 +90,10 @@ class Reduction:
 
     def pool_changes(self, by_pool: Mapping[int, int]) -> FrozenMap[str, FrozenMap[str, int]]:
         """`{firm: {pool: seats}}`, for the firms that have pools."""
-        pools, changed = self.market.pools, dict[str, dict[str, int]]()
+        table, changed = self.market.seat_table, dict[str, dict[str, int]]()
         for p, seats in sorted(by_pool.items()):
-            if pools and seats and pools.names[p]:
-                changed.setdefault(self.market.firms[pools.firm_of[p]], {})[pools.names[p]] = int(seats)
+            if seats and table.names[p]:
+                changed.setdefault(self.market.firms[table.firm_of[p]], {})[table.names[p]] = int(seats)
         return FrozenMap((firm, FrozenMap(seats)) for firm, seats in changed.items())
 
     def changed(self, by_pool: Mapping[int, int]) -> Market:
@@ -80,34 +103,30 @@ class Reduction:
             seats[p] += change
         return self.market.with_seats(seats)
 
+    def _places(self, workers: NDArray[Any], place: Ints) -> Places:
+        graph = self.strict.graph
+        is_matched = place < graph.worker_start[workers + 1]
+        places, held = Places(np.full(len(place), NOBODY), np.zeros(len(place), dtype=np.int32)), place[is_matched]
+        places.firm[is_matched], places.rank[is_matched] = self.firm_of_pool[graph.firm_at[held]], self.choice[held]
+        return places
 
-def compiled(
+
+class ReducibleKind(Kind):
+    """A kind whose features allow `Ability.REDUCTION`."""
+
+    @abstractmethod
+    def reduce(self, market: Market, tie_break: TieBreak, given: Matching | None, stage: int | None) -> Reduction:
+        """As `reduction_of`."""
+
+
+def reduction_of(
     market: Market, tie_break: TieBreak, given: Matching | None = None, *, stage: int | None = None
 ) -> Reduction:
-    """The plain market under this lottery. With `stage`, the workers of other stages list nothing.
+    """The plain market under this lottery: of the whole market, or of one `stage`.
 
-    Links are read from `given`, or else from the worker-optimal outcome, and are then fixed: a change of
-    seats in one stage does not reach the next unless `stable_outcome` runs again. A worker's place in
-    `given` wins a tie on that worker's own list.
+    Family links are read from `given`, or else from the worker-optimal outcome, and are then fixed. A worker's place
+    in `given` wins a tie on that worker's own list.
     """
-    market.require_plain("This question", allowing=("pools", "stages"))
-    if market.pools is None:
-        return Reduction(market, market, tie_break)
-    stages = market.pools.stages
-
-    def build() -> Reduction:
-        firm_of = None if given is None else given.firm_of
-        if stages and given is None:
-            firm_of = settle_stages(market, "workers", tie_break).firm_of
-        workers = np.flatnonzero(stages.of_worker == stage) if stages and stage is not None else None
-        claims = claims_in_force(market, tie_break, firm_of, workers, favour_placed=given is not None)
-        return Reduction(market, pool_market(market, claims, tie_break), tie_break, claims)
-
-    if given is not None and (stages or market.worker_lists.has_ties()):
-        return build()
-    remembered: dict[tuple[TieBreak, int | None], Reduction] = market.derived("compiled", dict)
-    if any(lottery != tie_break for lottery, _ in remembered):
-        remembered.clear()
-    if (tie_break, stage) not in remembered:
-        remembered[tie_break, stage] = build()
-    return remembered[tie_break, stage]
+    market.require(Ability.REDUCTION, "This question")
+    assert isinstance(market.kind, ReducibleKind)
+    return market.kind.reduce(market, tie_break, given, stage)

@@ -31,10 +31,10 @@ def resolve_allocation(market: Market, allocation: Mapping[Any, Any]) -> Matchin
 
 def with_pools_of(places: Matching, other: Matching) -> Matching:
     """`places`, with each worker in the pool of the same name as in `other`, a matching of another market."""
-    if other.market.pools is None or other.pool_of is None:
+    if other.pool_of is None:
         return places
     if places.market.workers == other.market.workers:
-        return with_pools_named(places, (*other.market.pools.names, ""), other.pool_of)
+        return with_pools_named(places, (*other.market.seat_table.names, ""), other.pool_of)
     return with_pools_by_worker(places, other.pools_by_worker())
 
 
@@ -47,9 +47,9 @@ def with_pools_by_worker(places: Matching, pools: Mapping[str, str]) -> Matching
 def with_pools_named(places: Matching, names: Sequence[str], name_at: NDArray[Any]) -> Matching:
     """`places`, with worker `w` in the pool `names[name_at[w]]`, if their firm has one."""
     market = places.market
-    if market.pools is None:
+    if not market.seat_table.is_divided:
         return places
-    return Matching(market, places.firm_of, market.pools.find(places.firm_of, names, name_at))
+    return Matching(market, places.firm_of, market.seat_table.positions(places.firm_of, names, name_at))
 
 
 def history_record(allocation: Matching) -> dict[str, Any]:

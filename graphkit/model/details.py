@@ -17,10 +17,10 @@ from graphkit.model.types import Ints, frozen
 from graphkit.model.words import PLAIN_WORDS, Words
 
 Value: TypeAlias = str | int | float | bool | datetime.date | None
-Kind: TypeAlias = Literal["text", "integer", "number", "boolean", "date"]
+DetailType: TypeAlias = Literal["text", "integer", "number", "boolean", "date"]
 
 # A leading zero or a sixteenth digit marks a code, which must stay text.
-_READERS: tuple[tuple[Kind, re.Pattern[str], Callable[[str], Value]], ...] = (
+_READERS: tuple[tuple[DetailType, re.Pattern[str], Callable[[str], Value]], ...] = (
     ("integer", re.compile(r"0|-?[1-9][0-9]{0,14}"), int),
     ("number", re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+(?:[eE][+-]?[0-9]{1,2})?)?"), float),
     ("boolean", re.compile("true|false", re.IGNORECASE), lambda text: text.lower() == "true"),
@@ -38,7 +38,7 @@ class Detail:
     The type is a guess, made for answers and for Cypher. Rules read the texts, and say for themselves what they are.
     """
 
-    kind: Kind
+    kind: DetailType
     values: Sequence[Value]
     codes: Ints
     spellings: Sequence[str] | None = None
@@ -110,7 +110,7 @@ class Detail:
         return used
 
 
-def _typed(texts: Sequence[str]) -> tuple[Kind, list[Value]] | None:
+def _typed(texts: Sequence[str]) -> tuple[DetailType, list[Value]] | None:
     """None if no type but text fits them all."""
     if not any(texts):
         return None

@@ -7,9 +7,8 @@ import numpy as np
 
 from graphkit.model.description import listed
 from graphkit.model.errors import InputError
-from graphkit.model.lists import Lists, owners_of, starts_of
-from graphkit.model.market import Market
-from graphkit.model.pools import Pools
+from graphkit.model.lists import Lists, starts_of
+from graphkit.model.market import Market, SeatChanges
 
 
 @dataclass(frozen=True)
@@ -98,37 +97,22 @@ def withdraw(market: Market, workers: Iterable[str]) -> Market:
     """The market in which these workers apply nowhere. Everyone keeps their position, and so their lottery ticket."""
     stays = np.ones(len(market.workers), dtype=bool)
     stays[[market.worker_index(worker) for worker in workers]] = False
-    old, pools = market.worker_lists, market.pools
+    old = market.worker_lists
     if stays.all() or (kept := stays[old.owners()]).all():
         return market
     lists = Lists(starts_of(np.diff(old.start) * stays), old.partner[kept], old.rank[kept])
     details = replace(market.details, applications=market.details.applications.take(np.flatnonzero(kept)))
-    smaller = replace(market, worker_lists=lists, details=details)
-    if pools is None:
-        return smaller.with_supervisors(market.supervisors) if market.supervisors else smaller
-    kept_rows, row = np.tile(kept, 2 if pools.stages else 1), owners_of(pools.row_start)
-    claims = kept_rows[row]
-    return smaller.with_pools(
-        Pools.of_claims(
-            lists,
-            pools.firm_of,
-            pools.names,
-            pools.capacity,
-            row=(np.cumsum(kept_rows) - 1)[row[claims]],
-            pool=pools.pool[claims],
-            key=pools.tier[claims],
-            in_class=pools.in_class[claims],
-            classes=pools.classes,
-            stages=pools.stages,
-        )
-    )
+    return market.kind.with_fewer_applications(replace(market, worker_lists=lists, details=details), kept)
+
+
+def with_round_changes(market: Market, withdrawn: Iterable[str], seats: SeatChanges) -> Market:
+    return withdraw(market.with_changes(seats) if seats else market, withdrawn)
 
 
 def _seats(market: Market) -> Iterator[tuple[str, str, int]]:
-    if market.pools is None:
-        return zip(market.firms, [""] * len(market.firms), market.capacity.tolist(), strict=True)
-    firms = map(market.firms.__getitem__, market.pools.firm_of.tolist())
-    return zip(firms, market.pools.names, market.pools.capacity.tolist(), strict=True)
+    table = market.seat_table
+    firms = map(market.firms.__getitem__, table.firm_of.tolist())
+    return zip(firms, table.names, table.capacity.tolist(), strict=True)
 
 
 def _name(firm: str, pool: str) -> str:

@@ -54,6 +54,14 @@ class Lists:
         lists.__dict__["_has_ties"] = False
         return lists
 
+    @classmethod
+    def joined(cls, parts: Sequence["Lists"]) -> "Lists":
+        """The lists of each part in turn."""
+        nothing = frozen([])
+        start = starts_of(np.concatenate([nothing, *(np.diff(lists.start) for lists in parts)]))
+        partner = np.concatenate([nothing, *(lists.partner for lists in parts)])
+        return cls(start, partner, np.concatenate([nothing, *(lists.rank for lists in parts)]))
+
     def owners(self) -> Ints:
         """The agent that each entry belongs to."""
         return owners_of(self.start)
@@ -65,6 +73,10 @@ class Lists:
     def _has_ties(self) -> bool:
         lengths = np.diff(self.start).astype(np.int64)
         return int(self.rank.sum(dtype=np.int64)) != int((lengths * (lengths + 1) // 2).sum())
+
+    def with_ties_won(self, wins: NDArray[np.bool_]) -> "Lists":
+        """The same lists, with these entries ahead of the others in their ties."""
+        return Lists.from_rows(len(self.start) - 1, self.owners(), self.partner, 2 * self.rank - wins)
 
     def rank_of(self, agent: int, partner: int) -> int | None:
         """How `agent` ranks `partner`; None if it does not list it."""

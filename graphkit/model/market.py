@@ -3,38 +3,32 @@
 import hashlib
 import json
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from graphkit.model.abilities import REFUSAL, Ability
 from graphkit.model.capacities import checked_capacity
 from graphkit.model.description import count, listed
 from graphkit.model.details import NO_DETAILS, Details, Value
 from graphkit.model.errors import InputError
 from graphkit.model.ids import Roster
+from graphkit.model.inputs.arrays import Holds, sides_from_arrays
+from graphkit.model.inputs.dictionaries import sides_from_dicts, with_unranked_settled
+from graphkit.model.kind import Kind, kind_named, plain_kind
 from graphkit.model.lists import Lists, Ranking, mirror_entries
-from graphkit.model.pools import Pools
-from graphkit.model.supervisors import Supervisors
-from graphkit.model.types import FrozenMap, Ints, Side, frozen
+from graphkit.model.seats import Quotas, SeatTable
+from graphkit.model.types import NOBODY, FrozenMap, Ints, Side, frozen
 from graphkit.model.words import Words
 
-if TYPE_CHECKING:
-    from graphkit.model.inputs.arrays import Holds
-
-Rule: TypeAlias = Literal["pools", "stages", "supervisors"]
 SeatChanges: TypeAlias = Mapping[str, int | Mapping[str, int]]
 """Signed seats by firm, or by firm and pool."""
 
 T = TypeVar("T")
-_RULE_NAMES = {
-    "pools": "reserved seats or guaranteed places",
-    "stages": "sibling priority or family applications",
-    "supervisors": "supervisors' capacities",
-}
 _DERIVED_KEPT = 16
 
 
@@ -53,13 +47,11 @@ class Market:
     worker_lists: Lists
     """Internal."""
     firm_lists: Lists
-    """Internal. With pools or supervisors it follows from theirs, and does not decide alone."""
+    """Internal. It says whom each firm can take, and may follow from lists that the kind holds."""
     details: Details = NO_DETAILS
     """Internal."""
-    pools: Pools | None = None
+    kind: Kind = field(default_factory=plain_kind)
     """Internal."""
-    supervisors: Supervisors | None = None
-    """Internal. A market has pools or supervisors, never both."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "capacity", frozen(self.capacity))
@@ -85,9 +77,20 @@ class Market:
         >>> Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": [["Ada", "Ben"]]}, {"North": 1})
         <Market: 2 workers, 1 firm, 1 seat, 2 applications>
         """
-        from graphkit.model.inputs.dictionaries import market_from_dicts
-
-        return market_from_dicts(workers, firms, capacities, lottery, pool_orders or {}, supervisors or {})
+        sides, pooled = sides_from_dicts(workers, firms, capacities)
+        market = cls(*sides)
+        if supervisors:
+            market = kind_named("supervisors").from_dicts(market, {"supervisors": supervisors})
+        ranked_elsewhere = market.quotas.over(np.arange(len(market.firms))) != NOBODY
+        ranked_elsewhere[[market.firm_index(firm) for firm in pooled]] = True
+        firm_lists = with_unranked_settled(
+            sides._replace(firm_lists=market.firm_lists), ranked_elsewhere, firms, lottery
+        )
+        if firm_lists is not market.firm_lists:
+            market = replace(market, firm_lists=firm_lists)
+        if pooled or pool_orders:
+            market = kind_named("pools").from_dicts(market, {"pools": pooled, "pool_orders": pool_orders or {}})
+        return market
 
     @classmethod
     def from_arrays(
@@ -96,7 +99,7 @@ class Market:
         firm_prefs: ArrayLike,
         capacities: ArrayLike,
         *,
-        holds: "Holds | tuple[Holds, Holds]",
+        holds: Holds | tuple[Holds, Holds],
         rows: Side | tuple[Side, Side],
         base: int | None = None,
         workers: Sequence[Any] | None = None,
@@ -112,9 +115,7 @@ class Market:
         >>> market.worker_ranking("0")
         ('S', 'N')
         """
-        from graphkit.model.inputs.arrays import market_from_arrays
-
-        return market_from_arrays((worker_prefs, firm_prefs), capacities, holds, rows, base, (workers, firms))
+        return cls(*sides_from_arrays((worker_prefs, firm_prefs), capacities, holds, rows, base, (workers, firms)))
 
     @cached_property
     def capacities(self) -> Mapping[str, int]:
@@ -131,10 +132,7 @@ class Market:
 
     @cached_property
     def has_ties(self) -> bool:
-        if self.pools:
-            return self.worker_lists.has_ties() or self.pools.has_ties
-        sides = (self.worker_lists, self.firm_lists, *([self.supervisors.lists] if self.supervisors else []))
-        return any(lists.has_ties() for lists in sides)
+        return self.kind.has_ties(self)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -146,8 +144,8 @@ class Market:
         for lists in (self.worker_lists, self.firm_lists):
             for array in (lists.start, lists.partner, lists.rank):
                 digest.update(array.astype("<i4", copy=False).data)
-        if rules := self.pools or self.supervisors:
-            texts, arrays = rules.content()
+        texts, arrays = self.kind.fingerprinted()
+        if texts or arrays:
             digest.update(json.dumps([texts, list(map(len, arrays))]).encode())
             for array in arrays:
                 digest.update(array.astype("<i4", copy=False).data)
@@ -173,8 +171,8 @@ class Market:
 
     def pool_capacities(self, firm: str) -> dict[str, int]:
         """The firm's pools in its own order, with their seats. Empty if it has none."""
-        f, pools = self.firm_index(firm), self.pools
-        return {pools.names[p]: int(pools.capacity[p]) for p in pools.of_firm(f) if pools.names[p]} if pools else {}
+        table = self.seat_table
+        return {table.names[p]: int(table.capacity[p]) for p in table.of_firm(self.firm_index(firm)) if table.names[p]}
 
     def to_networkx(self) -> Any:
         """The market as a NetworkX graph, which `read_market` reads back."""
@@ -189,7 +187,7 @@ class Market:
     def firm_ranking(self, firm: str) -> Ranking:
         """The firm's list, best first; an inner tuple is a tie."""
         f = self.firm_index(firm)
-        if self.pools and self.pools.start[f + 1] - self.pools.start[f] > 1:
+        if len(self.seat_table.pools_at(f)) > 1:
             raise InputError(f"{firm!r} has a list for each of its pools, and none of its own")
         return self.firm_lists.ranking(f, self.workers)
 
@@ -198,7 +196,7 @@ class Market:
 
         At a firm with pools, give `{firm: {pool: seats}}` or `{"firm/pool": seats}`; a bare number changes its last.
         """
-        seats = (self.pools.capacity if self.pools else self.capacity).copy()
+        seats = self.seat_table.capacity.copy()
         for firm, given in changes.items():
             for pool, change in given.items() if isinstance(given, Mapping) else [(None, given)]:
                 at, name = self._seats_named(firm, pool)
@@ -210,11 +208,8 @@ class Market:
         return self.with_seats(seats)
 
     def with_seats(self, seats: NDArray[Any]) -> "Market":
-        """Internal: with these capacities, by pool if there are pools and else by firm."""
-        if not self.pools:
-            return self._with_same_lists(capacity=seats)
-        pools = replace(self.pools, capacity=frozen(seats))
-        return self._with_same_lists(capacity=self._seats_of(pools), pools=pools)
+        """Internal: with this many seats in each row of the seat table."""
+        return self.kind.with_seats(self, seats)
 
     def with_words(self, words: Words) -> "Market":
         """The same market, spoken of in these words."""
@@ -224,33 +219,42 @@ class Market:
 
     def with_details(self, details: Details) -> "Market":
         """Internal."""
-        return self._with_same_lists(details=details)
+        return self.with_same_lists(details=details)
 
-    def with_pools(self, pools: Pools) -> "Market":
-        """Internal: the pools take the place of the firms' seats and lists."""
-        self.require_plain("A market with pools", allowing=("pools", "stages"))
-        return replace(
-            self, capacity=self._seats_of(pools), firm_lists=pools.firm_lists(self.worker_lists), pools=pools
-        )
+    def with_same_lists(self, **changes: Any) -> "Market":
+        """Internal: with other values for these fields, keeping what was worked out from the lists."""
+        changed = replace(self, **changes)
+        if "mirror" in self.__dict__:
+            changed.derived("mirror", lambda: self.mirror)
+        return changed
 
-    def with_supervisors(self, supervisors: Supervisors) -> "Market":
-        """Internal: the supervisors' lists take the place of their firms'."""
-        self.require_plain("A market with supervisors", allowing=("supervisors",))
-        firm_lists = supervisors.firm_lists(self.worker_lists, self.firm_lists)
-        return replace(self, firm_lists=firm_lists, supervisors=supervisors)
+    @cached_property
+    def seat_table(self) -> SeatTable:
+        """Internal."""
+        return self.kind.seat_table(self)
 
     @property
-    def rules(self) -> tuple[Rule, ...]:
-        """What it has beyond plain lists: any of `pools`, `stages` and `supervisors`."""
-        if self.pools:
-            return ("pools", "stages") if self.pools.stages else ("pools",)
-        return ("supervisors",) if self.supervisors else ()
+    def quotas(self) -> Quotas:
+        """Internal."""
+        return self.kind.quotas
 
-    def require_plain(self, question: str, allowing: tuple[Rule, ...] = ()) -> None:
-        """Internal: refuse a question that would otherwise be answered as if a rule were not there."""
-        for rule in reversed(self.rules):
-            if rule not in allowing:
-                raise InputError(f"{question} cannot honour this market's {_RULE_NAMES[rule]}, so it gives no answer")
+    @property
+    def rules(self) -> tuple[str, ...]:
+        """What it has beyond plain lists: any of `pools`, `stages` and `supervisors`."""
+        return tuple(feature.name for feature in self.kind.features)
+
+    def allows(self, ability: Ability) -> bool:
+        """Internal."""
+        return all(ability in feature.allows for feature in self.kind.features)
+
+    def require(self, ability: Ability, question: str, refusal: str = REFUSAL) -> None:
+        """Internal: refuse a question that would otherwise be answered as if some feature were not there.
+
+        `refusal` may use the `question`, and the feature's `name` and `description`.
+        """
+        for feature in reversed(self.kind.features):
+            if ability not in feature.allows:
+                raise InputError(refusal.format(question=question, name=feature.name, description=feature.description))
 
     def has_agents_of(self, other: "Market") -> bool:
         """Internal: whether positions mean the same in both."""
@@ -301,24 +305,13 @@ class Market:
             memory.pop(stale, None)
         return cast("T", value)
 
-    def _with_same_lists(self, **changes: Any) -> "Market":
-        changed = replace(self, **changes)
-        if "mirror" in self.__dict__:
-            changed.derived("mirror", lambda: self.mirror)
-        return changed
-
-    def _seats_of(self, pools: Pools) -> Ints:
-        seats = pools.firm_capacity()
-        if len(seats):
-            checked_capacity(self.firms[int(seats.argmax())], int(seats.max()))
-        return frozen(seats)
-
     def _seats_named(self, firm: str, pool: str | None) -> tuple[int, str]:
-        """The position of a firm, or with pools of one of its pools, and what to call it."""
-        if self.pools and pool is None and "/" in str(firm) and self.firm_roster.find(firm) is None:
+        """The row of the seat table that a change names, and what to call it."""
+        table = self.seat_table
+        if table.is_divided and pool is None and "/" in str(firm) and self.firm_roster.find(firm) is None:
             firm, _, pool = firm.rpartition("/")
         f = self.firm_index(firm)
-        by_name = {self.pools.names[p]: p for p in self.pools.of_firm(f)} if self.pools else {"": f}
+        by_name = {table.names[p]: p for p in table.of_firm(f)}
         pool = next(reversed(by_name)) if pool is None else pool
         if pool not in by_name:
             known = listed([repr(name) for name in by_name if name], 8)
@@ -326,7 +319,7 @@ class Market:
         return by_name[pool], "/".join(filter(None, (self.firms[f], pool)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), tuple(getattr(self, field.name) for field in fields(self))
+        return type(self), tuple(getattr(self, each.name) for each in fields(self))
 
     def __eq__(self, other: object) -> bool:
         return self is other or (isinstance(other, Market) and self.fingerprint == other.fingerprint)

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
+from graphkit.model.abilities import Ability
+
 if TYPE_CHECKING:
     from graphkit.model.market import Market
 
@@ -28,7 +30,7 @@ def market_graph(market: Market) -> nx.DiGraph[Any]:
 
 def lists_graph(market: Market) -> nx.DiGraph[Any]:
     """Nodes `worker:ID` and `firm:ID`, and an edge with its `rank` for each entry of each list."""
-    market.require_plain("A NetworkX graph")
+    market.require(Ability.LISTS_ALONE, "A NetworkX graph")
     graph: nx.DiGraph[Any] = nx.DiGraph()
     workers, firms = agent_nodes(market)
     for node, worker in zip(workers, market.workers, strict=True):

@@ -4,38 +4,22 @@ import math
 from collections.abc import ItemsView, Iterator, Mapping
 from functools import cached_property
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from graphkit.model.description import Block, Described, Table, WholeTable
 from graphkit.model.edits import MarketEdits
 from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError
 from graphkit.model.ids import Roster, find
 from graphkit.model.inputs.frames import placements_in
-from graphkit.model.lists import runs
 from graphkit.model.market import Market
+from graphkit.model.moves import Move, moves_between, places_at
 from graphkit.model.rounds import Round
-from graphkit.model.types import NOBODY, Ints, frozen
+from graphkit.model.ties import TieBreak
+from graphkit.model.types import NOBODY, Ints, Side, frozen
 
 NO_EDITS = MarketEdits()
-
-
-class Move(NamedTuple):
-    """One worker's change of firm. None is unmatched; ranks are the worker's own, as submitted."""
-
-    worker: str
-    before: str | None
-    after: str | None
-    rank_before: int | None
-    rank_after: int | None
-
-    @property
-    def gain(self) -> int:
-        """1 if the worker is better off, -1 if worse off, 0 if the two firms are tied."""
-        before, after = (float("inf") if r is None else r for r in (self.rank_before, self.rank_after))
-        return (after < before) - (after > before)
 
 
 class Matching(Described, Mapping[str, str]):
@@ -55,7 +39,7 @@ class Matching(Described, Mapping[str, str]):
     ) -> None:
         self._market = market
         self._firm_of = frozen(firm_of)
-        self._pool_of = None if pool_of is None or market.pools is None else frozen(pool_of)
+        self._pool_of = frozen(pool_of) if pool_of is not None and market.seat_table.is_divided else None
         self._edits = edits
         self._round = round
 
@@ -93,9 +77,9 @@ class Matching(Described, Mapping[str, str]):
 
     def pools_by_worker(self) -> dict[str, str]:
         """Internal: the pool of each worker who is known to sit in one that has a name."""
-        if self.market.pools is None or self.pool_of is None:
+        if self.pool_of is None:
             return {}
-        names = (*self.market.pools.names, "")
+        names = (*self.market.seat_table.names, "")
         return {
             worker: names[p] for worker, p in zip(self.market.workers, self.pool_of.tolist(), strict=True) if names[p]
         }
@@ -158,24 +142,8 @@ class Matching(Described, Mapping[str, str]):
     def moves_to(self, other: "Matching") -> tuple[Move, ...]:
         """The workers that `other`, a matching of the same agents, places differently."""
         moved = np.flatnonzero(self.firm_of != other.firm_of)
-        firms, workers = (*self.market.firms, None), self.market.workers
-        columns = (self.firm_of[moved], other.firm_of[moved], self._ranks_of(moved), other._ranks_of(moved))
-        return tuple(
-            Move(workers[w], firms[before], firms[after], rank_before or None, rank_after or None)
-            for w, before, after, rank_before, rank_after in zip(
-                moved.tolist(), *(column.tolist() for column in columns), strict=True
-            )
-        )
-
-    def _ranks_of(self, workers: NDArray[Any]) -> Ints:
-        """As `worker_ranks`, at the cost of just these workers' lists."""
-        lists = self.market.worker_lists
-        lengths = lists.start[workers + 1] - lists.start[workers]
-        entry, row = runs(lists.start[workers], lengths), np.repeat(np.arange(len(workers)), lengths)
-        held = lists.partner[entry] == self.firm_of[workers][row]
-        ranks = np.zeros(len(workers), dtype=np.int32)
-        ranks[row[held]] = lists.rank[entry[held]]
-        return ranks
+        before, after = (places_at(each.market, moved, each.firm_of[moved]) for each in (self, other))
+        return moves_between(self.market, moved, before, after)
 
     def to_dict(self) -> dict[str, str]:
         placed = self.firm_of != NOBODY
@@ -221,6 +189,11 @@ class Matching(Described, Mapping[str, str]):
 
     def __repr__(self) -> str:
         return f"Matching({self.to_dict()!r})" if len(self) <= 20 else f"<Matching: {len(self):,} placed>"
+
+
+def stable_outcome(market: Market, side: Side, tie_break: TieBreak) -> Matching:
+    """The stable matching that deferred acceptance gives with `side` proposing, under all the market's rules."""
+    return market.kind.solve(market, side, tie_break)
 
 
 def _is_blank(firm: object) -> bool:

@@ -1,7 +1,8 @@
 """An allocation's standing against the lists as submitted, in arrays, with its rows built on demand."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal, NamedTuple, overload
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from graphkit.model.lists import runs
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
+from graphkit.model.types import NOBODY, UNLISTED, FrozenMap, Ints, frozen
 
 ROWS_AT_ONCE = 10_000
 
@@ -47,6 +48,17 @@ class FirmRow(NamedTuple):
     blocking_pairs: int
 
 
+class FirmCounts(NamedTuple):
+    """By firm."""
+
+    waiting: Ints
+    """The workers it lists who would rather be there."""
+    envy: Ints
+    """Its blocking pairs with someone of lower priority in the seat."""
+    vacancy: Ints
+    """Its other blocking pairs."""
+
+
 class RankedClaims(NamedTuple):
     """Workers' standings at firms, a row for each pool tried. Without pools, a firm is its own one pool."""
 
@@ -70,115 +82,76 @@ class RankedClaims(NamedTuple):
         return RankedClaims(*(column[kept] for column in self))
 
 
-class UnderRules(NamedTuple):
-    """What pools or supervisors put in place of the lists and capacities."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class StabilityCheck:
+    """What a kind's `check` gives. A rank is UNLISTED where there is none, and 0 where a pool holds nobody."""
 
-    claims: RankedClaims
-    """Of every application, in their order and then as tried."""
+    allocation: Matching
+    own_rank: Ints
+    """By worker: its rank of its firm."""
+    rank_there: Ints
+    """By worker: how its firm ranks it."""
+    pool_of: Ints
+    """By worker. NOBODY also for one whom the pools of its firm would not keep."""
     preference: Ints
     """By application: lower is better. It is the rank, unless a family application lifted some."""
     wants_before: Ints
     """By worker: it would rather have any application of a lower `preference`."""
+    worst_rank: Ints
+    """By pool: that of the last one taken. Where only its quota is full, that of the quota's last."""
+    worst_worker: Ints
+    """By pool: who that is."""
     room: Ints
+    """By pool: its free seats."""
     load: Ints
-    pool_of: Ints
-    tied: Mapping[int, bool]
+    """By pool: how many it holds. A worker whom no pool seats is counted too, so these add up to the firm's."""
+    excess: Ints
+    """By firm: how many of those it holds it would not keep. A guaranteed place is no excess."""
+    blocking: Ints
+    """The applications that block, as entries of the workers' lists."""
+    claims: RankedClaims | None = None
+    """Of every application, in their order and then as tried. None if they can be read off the firms' lists."""
+    tied: Mapping[int, bool] = field(default_factory=FrozenMap)
     """Firms where ties leave the findings open. True: every tie-break leaves one, but no one is left by all.
     False: there were too many tie-breaks to try, so some may be missing."""
+    counted: FirmCounts | None = None
+    """If the kind came by the counts on its way. Otherwise they are worked out when asked for."""
 
+    @cached_property
+    def _counts(self) -> FirmCounts:
+        if self.counted is not None:
+            return self.counted
+        deciding = self.deciding(self.blocking)
+        envy = self._by_firm(deciding.application[deciding.rank < self.worst_rank[deciding.pool]])
+        return FirmCounts(self._by_firm(self.wanted()), envy, self._by_firm(self.blocking) - envy)
 
-@dataclass(frozen=True, eq=False)
-class StabilityCheck:
-    allocation: Matching
-    own_rank: Ints
-    rank_there: Ints
-    """By worker: how its firm ranks it."""
-    worst_rank: Ints
-    """By pool, as is `worst_worker`: the last one taken. Where only a supervisor is full, the supervisor's last."""
-    worst_worker: Ints
-    blocking: Ints
-    """Entries of the workers' lists."""
-    waiting: Ints
-    """By firm, as are the three below."""
-    envy: Ints
-    vacancy: Ints
-    excess: Ints
-    """How many of those it holds it would not keep. A guaranteed place is no excess."""
-    rules: UnderRules | None = None
+    def _by_firm(self, applications: NDArray[Any]) -> Ints:
+        market = self.allocation.market
+        return frozen(np.bincount(market.worker_lists.partner[applications], minlength=len(market.firms)))
 
-    @classmethod
-    def under(
-        cls,
-        rules: UnderRules,
-        allocation: Matching,
-        rank_there: Ints,
-        worst_rank: Ints,
-        worst_worker: Ints,
-        blocking: NDArray[Any],
-        excess: NDArray[Any],
-    ) -> "StabilityCheck":
-        """With the counts by firm worked out."""
+    @property
+    def waiting(self) -> Ints:
+        return self._counts.waiting
 
-        def by_firm(applications: NDArray[Any]) -> Ints:
-            return frozen(np.bincount(allocation.market.worker_lists.partner[applications], minlength=len(excess)))
+    @property
+    def envy(self) -> Ints:
+        return self._counts.envy
 
-        own_rank = frozen(np.where(allocation.worker_ranks, allocation.worker_ranks, UNLISTED))
-        pairs, over = by_firm(blocking), frozen(np.maximum(excess, 0))
-        draft = cls(
-            allocation,
-            own_rank,
-            rank_there,
-            worst_rank,
-            worst_worker,
-            frozen(blocking),
-            pairs,
-            pairs,
-            pairs,
-            over,
-            rules,
-        )
-        deciding = draft.deciding(draft.blocking)
-        envy = by_firm(deciding.application[deciding.rank < worst_rank[deciding.pool]])
-        return replace(draft, waiting=by_firm(draft.wanted()), envy=envy, vacancy=pairs - envy)
+    @property
+    def vacancy(self) -> Ints:
+        return self._counts.vacancy
 
     @property
     def stable(self) -> bool | None:
         """None if nothing was found, but some firm's ties were too many to try."""
-        faults = len(self.blocking) or len(self.unacceptable()) or self.excess.any() or self.supervisor_excess().any()
+        faults = len(self.blocking) or len(self.unacceptable()) or self.excess.any() or self.quota_excess().any()
         return False if faults or any(self.tied.values()) else None if self.tied else True
-
-    @property
-    def tied(self) -> Mapping[int, bool]:
-        return self.rules.tied if self.rules else {}
-
-    @property
-    def pool_of(self) -> Ints:
-        """By worker. NOBODY also for one whom the pools of its firm would not keep."""
-        return self.rules.pool_of if self.rules else self.allocation.firm_of
 
     @property
     def follows_record(self) -> bool:
         """Whether everyone sits in the pool that the allocation recorded, and in none that was worked out."""
         recorded = self.allocation.pool_of
         return recorded is not None and np.array_equal(recorded, self.pool_of)
-
-    @property
-    def room(self) -> Ints:
-        """By pool: its free seats."""
-        return self.rules.room if self.rules else self.allocation.market.capacity - self.allocation.loads
-
-    @property
-    def load(self) -> Ints:
-        """By pool: how many it holds. A worker whom no pool seats is counted too, so these add up to the firm's."""
-        return self.rules.load if self.rules else self.allocation.loads
-
-    @property
-    def preference(self) -> Ints:
-        return self.rules.preference if self.rules else self.allocation.market.worker_lists.rank
-
-    @property
-    def wants_before(self) -> Ints:
-        return self.rules.wants_before if self.rules else self.own_rank
 
     def unacceptable(self) -> Ints:
         """The workers placed where one side does not list the other."""
@@ -191,13 +164,10 @@ class StabilityCheck:
             np.flatnonzero(np.diff(np.searchsorted(self.blocking, self.allocation.market.worker_lists.start)))
         )
 
-    def supervisor_excess(self) -> Ints:
-        """By supervisor: how many they have beyond their capacity."""
-        heads = self.allocation.market.supervisors
-        if heads is None:
-            return frozen([])
-        loads = np.bincount(heads.of_firm + 1, self.allocation.loads, len(heads.ids) + 1)[1:]
-        return frozen(np.maximum(loads - heads.capacity, 0))
+    def quota_excess(self) -> Ints:
+        """By quota: how many its firms hold beyond its capacity."""
+        quotas = self.allocation.market.quotas
+        return frozen(np.maximum(quotas.loads(self.allocation.loads) - quotas.capacity, 0))
 
     def wanted(self, firm: int | None = None) -> Ints:
         """The applications, to any firm or to one, that their worker would rather have and that the firm lists."""
@@ -208,17 +178,17 @@ class StabilityCheck:
         else:
             made = frozen(np.flatnonzero(lists.partner == firm))
             better = made[self.preference[made] < self.wants_before[np.searchsorted(lists.start, made, "right") - 1]]
-        if self.rules is None:
+        if self.claims is None:
             return frozen(better[market.mirror[better] != NOBODY])
         listed = np.zeros(market.applications, dtype=bool)
-        listed[self.rules.claims.application] = True
+        listed[self.claims.application] = True
         return frozen(better[listed[better]])
 
     def claims_of(self, applications: NDArray[Any]) -> RankedClaims:
         """In the order given, and then as tried. An application that is not listed back has none."""
-        if self.rules is None:
+        if self.claims is None:
             return RankedClaims.of_lists(self.allocation.market, applications)
-        claims, asked = self.rules.claims, frozen(applications)
+        claims, asked = self.claims, frozen(applications)
         first, end = np.searchsorted(claims.application, asked), np.searchsorted(claims.application, asked, "right")
         return claims.where(runs(first, end - first))
 
@@ -233,7 +203,7 @@ class StabilityCheck:
     def deciding(self, applications: NDArray[Any]) -> RankedClaims:
         """One claim for each: the first that outranks a pool's last, else the first to a free seat, else the first."""
         claims = self.claims_of(applications)
-        if self.allocation.market.pools is None:
+        if not self.allocation.market.seat_table.is_divided:
             return claims
         opens = np.diff(claims.application, prepend=NOBODY) != 0
         weakness = np.where(claims.rank < self.worst_rank[claims.pool], 0, 1 + (self.room[claims.pool] <= 0))
@@ -247,15 +217,15 @@ class StabilityCheck:
 
     def firm_rows(self) -> tuple[FirmRow, ...]:
         market, lists = self.allocation.market, self.allocation.market.worker_lists
-        firms, pools, worst = len(market.firms), market.pools, self.worst_rank
+        firms, table, worst = len(market.firms), market.seat_table, self.worst_rank
         unmatched = np.repeat(self.allocation.firm_of == NOBODY, np.diff(lists.start))
         applications = lists.partner, lists.partner[lists.rank == 1], lists.partner[unmatched]
         demand = (np.bincount(chosen, minlength=firms) for chosen in applications)
         columns: list[NDArray[Any]] = [market.capacity, self.allocation.loads, *demand, self.waiting]
         counts = (column.tolist() for column in columns)
-        if pools:
-            lone = np.bincount(pools.firm_of, ~pools.is_guarantee, firms) == 1
-            worst = np.maximum.reduceat(worst, pools.start[:-1]) * lone
+        if table.is_divided:
+            has_one_pool = np.bincount(table.firm_of, ~table.beyond_capacity, firms) == 1
+            worst = np.where(has_one_pool, np.maximum.reduceat(worst, table.start[:-1]), 0)
         cutoffs = map(listed_rank, worst.tolist())
         return tuple(map(FirmRow, market.firms, *counts, cutoffs, (self.envy + self.vacancy).tolist()))
 
@@ -308,6 +278,11 @@ class BlockingPairs(Sequence[BlockingPair]):
 
     def __repr__(self) -> str:
         return f"<{len(self):,} blocking pairs>"
+
+
+def check_stability(allocation: Matching) -> StabilityCheck:
+    """Ranks, cutoffs, demand and findings, under whatever rules the allocation's market has."""
+    return allocation.market.kind.check(allocation)
 
 
 def listed_rank(rank: int) -> int | None:

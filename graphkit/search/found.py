@@ -25,7 +25,7 @@ class Found:
     def answer_fields(self, compiled: Reduction, rules: SeatRules) -> dict[str, Any]:
         """The fields of a `SeatChange`, after checking the changes against the limits."""
         fields: dict[str, Any] = {"status": self.status, "action": rules.action, "reason": self.reason}
-        fields |= {"has_pools": bool(compiled.market.pools), "words": compiled.market.words}
+        fields |= {"has_pools": compiled.market.seat_table.is_divided, "words": compiled.market.words}
         if self.changes is not None:
             if broken := rules.broken_by(self.changes):
                 raise SelfCheckError(broken)

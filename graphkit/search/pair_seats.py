@@ -83,8 +83,8 @@ class PairSearch:
         return wrong_action(market, worker, firm, action, workers, list(firms))
 
     def _refused(self, way: Obstacles, reason: str | None) -> Found:
-        pools = self.compiled.market.pools
-        if pools and len(self.ways) > 1 and pools.names[way.firm]:
+        pools = self.compiled.market.seat_table
+        if len(self.ways) > 1 and pools.names[way.firm]:
             reason = f"{reason} (that is for a seat in the {pools.names[way.firm]} pool, and no other pool would do)"
         return Found("infeasible", reason=reason)
 

@@ -15,7 +15,6 @@ from graphkit.model.description import count, listed
 from graphkit.model.errors import InputError, TooLargeError, require_choice
 from graphkit.model.limits import Limits
 from graphkit.model.market import Market
-from graphkit.model.pools import GUARANTEE
 from graphkit.model.types import Action, Ints, frozen
 
 MAX_COST_SEARCHED = 10**15
@@ -80,16 +79,16 @@ class SeatRules:
     @classmethod
     def over_pools(cls, compiled: Reduction, action: Action, limits: Limits) -> "SeatRules":
         """The same for `compiled.plain`. A firm's budget covers all its pools, and no guarantee may change."""
-        by_firm, pools = cls.of(compiled.market, action, limits), compiled.market.pools
-        known = sorted(set(pools.names) - {"", GUARANTEE}) if pools and limits.pools is not None else []
+        by_firm, pools = cls.of(compiled.market, action, limits), compiled.market.seat_table
+        known = pools.distinct_names() if limits.pools else []
         for name in limits.pools or ():
             if name not in known:
                 raise InputError(
                     f"no pool is called {name!r:.60}" + (f"; there are {listed(known, 8)}" if known else "")
                 )
-        if pools is None:
+        if not pools.is_divided:
             return by_firm
-        may_change = ~pools.is_guarantee
+        may_change = ~pools.beyond_capacity
         if limits.pools is not None:
             may_change = np.fromiter(map({"", *limits.pools}.__contains__, pools.names), bool, len(pools.names))
         return replace(

@@ -233,17 +233,8 @@ class MarketSummary(Described):
         }
 
     def _rules(self) -> str:
-        market, words, found = self.market, self.market.words, []
-        if pools := market.pools:
-            names = [name for name, kept in zip(pools.names, pools.is_guarantee, strict=True) if name and not kept]
-            if names:
-                found.append(f"{count(len(names), 'pool')} of seats ({listed(list(dict.fromkeys(names)), 6)})")
-            if guarantees := int(pools.is_guarantee.sum()):
-                found.append(f"guaranteed places at {words.count_firms(guarantees)}")
-            if stages := pools.stages:
-                found += [count(len(stages.names), "stage"), count(len(stages.later), "family link")]
-        if market.supervisors:
-            found.append(count(len(market.supervisors.ids), "supervisor"))
+        market = self.market
+        found = market.kind.summary(market)
         sentences = [f"It has {listed(found)}."] if found else []
         if market.details.rules:
             sentences.append(f"It was made under a rules file, whose text is in {option('--json', 'to_dict()')}.")

@@ -145,9 +145,9 @@ def matching_of(allocation: Attachment, market: Market) -> Matching:
 
 def _packed_pools(matching: Matching) -> dict[str, Any] | None:
     """The pools' names, and for each placed worker in id order the number of theirs, compressed."""
-    if matching.market.pools is None or matching.pool_of is None:
+    if matching.pool_of is None:
         return None
-    names, number_of_pool = np.unique([*matching.market.pools.names, ""], return_inverse=True)
+    names, number_of_pool = np.unique([*matching.market.seat_table.names, ""], return_inverse=True)
     numbers = number_of_pool[matching.pool_of[matching.firm_of != NOBODY]].astype("<i4")
     return {"names": names.tolist(), "numbers": base64.b64encode(zlib.compress(numbers.tobytes())).decode()}
 

@@ -5,20 +5,18 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from graphkit.model.details import Columns, Detail, Details, Kind, Relations
+import numpy as np
+
+from graphkit.model.details import Columns, Detail, Details, DetailType, Relations
+from graphkit.model.kind import KINDS, Kind, kind_named
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
-from graphkit.model.pools import Pools, PriorityClass, Stages
-from graphkit.model.supervisors import Supervisors
 from graphkit.model.types import Ints, frozen
 from graphkit.model.words import Words
 from graphkit.store.parts import Part, Parts
 
 # Each array is stored as `GROUP.NAME`, and is the attribute of that name.
 _LISTS = ("start", "partner", "rank")
-_POOLS = ("start", "capacity", "row_start", "pool", "tier", "in_class")
-_STAGES = ("of_worker", "site", "earlier", "later", "gives_priority", "moves_up")
-_SUPERVISORS = ("capacity", "of_firm")
 _RELATIONS = ("first", "second")
 _DETAILED = ("workers", "firms", "applications")
 
@@ -34,17 +32,8 @@ def pack(market: Market) -> Parts:
         **_arrays("firm_lists", market.firm_lists, _LISTS),
         **_pack_details(details),
     }
-    if pools := market.pools:
-        classes = [{"name": each.name, "order": each.order} for each in pools.classes]
-        parts["pools"] = Part.of_json({"names": pools.names, "classes": classes, "has_ties": pools.has_ties})
-        parts |= _arrays("pools", pools, _POOLS)
-        if stages := pools.stages:
-            parts["stages"] = Part.of_json({"names": stages.names})
-            parts |= _arrays("stages", stages, _STAGES)
-    if supervisors := market.supervisors:
-        parts["supervisors"] = Part.of_json({"ids": supervisors.ids})
-        parts |= _arrays("supervisors", supervisors, _SUPERVISORS)
-        parts |= _arrays("supervisor_lists", supervisors.lists, _LISTS)
+    for name, value in market.kind.parts().items():
+        parts[name] = Part.of_numbers(value) if isinstance(value, np.ndarray) else Part.of_json(value)
     return parts
 
 
@@ -57,8 +46,7 @@ def unpack(parts: Parts) -> Market:
         worker_lists=Lists(**_unpacked(parts, "worker_lists", _LISTS)),
         firm_lists=Lists(**_unpacked(parts, "firm_lists", _LISTS)),
         details=_unpack_details(parts),
-        pools=_unpack_pools(parts) if "pools" in parts else None,
-        supervisors=_unpack_supervisors(parts) if "supervisors" in parts else None,
+        kind=_unpack_kind(parts),
     )
     fingerprints = parts["fingerprints"].value()
     vars(market)["fingerprint"], vars(market.details)["fingerprint"] = fingerprints["market"], fingerprints["details"]
@@ -77,25 +65,9 @@ def _unpacked(parts: Parts, group: str, names: tuple[str, ...]) -> dict[str, Int
     return {name: frozen(parts[f"{group}.{name}"].value()) for name in names}
 
 
-def _unpack_pools(parts: Parts) -> Pools:
-    facts, stages = parts["pools"].value(), None
-    if "stages" in parts:
-        stages = Stages(names=tuple(parts["stages"].value()["names"]), **_unpacked(parts, "stages", _STAGES))
-    return Pools(
-        names=tuple(facts["names"]),
-        classes=tuple(PriorityClass(each["name"], tuple(each["order"])) for each in facts["classes"]),
-        has_ties=facts["has_ties"],
-        stages=stages,
-        **_unpacked(parts, "pools", _POOLS),
-    )
-
-
-def _unpack_supervisors(parts: Parts) -> Supervisors:
-    return Supervisors(
-        ids=tuple(parts["supervisors"].value()["ids"]),
-        lists=Lists(**_unpacked(parts, "supervisor_lists", _LISTS)),
-        **_unpacked(parts, "supervisors", _SUPERVISORS),
-    )
+def _unpack_kind(parts: Parts) -> Kind:
+    name = next((name for name in KINDS if name in parts), "plain")
+    return kind_named(name).from_parts(lambda part: parts[part].value(), parts)
 
 
 def _pack_details(details: Details) -> dict[str, Part]:
@@ -158,7 +130,7 @@ def _unpack_details(parts: Parts) -> Details:
     )
 
 
-def _detail(kind: Kind, parts: Parts, stem: str) -> Detail:
+def _detail(kind: DetailType, parts: Parts, stem: str) -> Detail:
     read = parts[f"{stem}.values"].value()
     if kind == "date":
         read = [text and datetime.date.fromisoformat(text) for text in read]

@@ -8,6 +8,7 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
+from graphkit.model.abilities import Ability
 from graphkit.model.audience import option
 from graphkit.model.errors import InputError
 from graphkit.model.ids import unknown_id
@@ -93,7 +94,7 @@ class Query:
             if mark in self._text and rule not in market_of(opened).rules:
                 raise InputError(f"{name!r} has no {'family links' if rule == 'stages' else rule}")
         if query in _FOR_PLAIN_MARKETS and opened.record.digest:
-            market_of(opened).require_plain(f"The query {query}")
+            market_of(opened).require(Ability.LISTS_ALONE, f"The query {query}")
         if query == "blocking-pairs" and allocation_node(opened, self._parameters["allocation"])["conditions"]:
             raise InputError("that allocation was made with other seats or withdrawals, which only `audit` allows for")
 

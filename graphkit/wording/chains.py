@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from graphkit.model.description import Table, WholeTable
 from graphkit.model.market import Market
-from graphkit.model.matching import Move
+from graphkit.model.moves import Move
 from graphkit.wording.changed_seats import place_label
-from graphkit.wording.moves import id_columns, move_columns
-from graphkit.wording.results import Column, table_of
+from graphkit.wording.moves import id_columns, move_columns, move_json
+from graphkit.wording.results import Column, pool_column, table_of
 
 _LINKS = 3
 
@@ -36,7 +36,7 @@ class PoolChain(Chain):
 
 
 def chain_json(chain: Chain) -> dict[str, Any]:
-    moves = [{"worker": move.worker, "from": move.before, "to": move.after} for move in chain.moves]
+    moves = list(map(move_json, chain.moves))
     return chain._asdict() | ({"pool": chain.pool} if chain.pool else {}) | {"moves": moves}
 
 
@@ -55,11 +55,10 @@ def chains_table(market: Market, chains: Sequence[Chain], shown: int) -> Table:
 def whole_chains(market: Market, chains: Sequence[Chain]) -> WholeTable:
     """A row a move."""
     rows = [(number, chain, move) for number, chain in enumerate(chains, 1) for move in chain.moves]
-    pools: Column = ("Pool", lambda: [chain.pool for _, chain, _ in rows])
     columns: list[Column] = [
         ("Chain", lambda: [number for number, _, _ in rows]),
         *id_columns("Seat at", market.firm_roster, [chain.firm for _, chain, _ in rows]),
-        *[pools] * bool(market.pools),
+        *pool_column(market, lambda: [chain.pool for _, chain, _ in rows]),
         ("Seat", lambda: [chain.seat for _, chain, _ in rows]),
         ("Change", lambda: [chain.change for _, chain, _ in rows]),
         *move_columns(market, [move for _, _, move in rows]),

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
-from graphkit.model.description import Table, WholeTable, count, listed
+from graphkit.model.description import Cell, Table, WholeTable, count, listed
 from graphkit.model.market import Market
 from graphkit.model.types import FrozenMap
 from graphkit.wording.moves import id_columns
-from graphkit.wording.results import Column, table_of
+from graphkit.wording.results import Column, pool_column, table_of
 
 PoolChanges: TypeAlias = Mapping[str, Mapping[str, int]]
 
@@ -45,7 +45,7 @@ class ChangedSeats:
         return self.market.with_changes({**self.changes, **self.pool_changes})
 
     def to_dict(self) -> dict[str, Any]:
-        by_pool = {"pool_changes": pool_changes_json(self.pool_changes)} if self.market.pools else {}
+        by_pool = {"pool_changes": pool_changes_json(self.pool_changes)} if self.market.seat_table.is_divided else {}
         return {"changes": dict(self.changes), **by_pool}
 
     def phrase(self) -> str:
@@ -62,20 +62,21 @@ class ChangedSeats:
         return listed(parts) or "change nothing"
 
     def table(self, shown: int = 8) -> Table:
-        market, pooled = self.market, bool(self.market.pools)
-        rows = (
-            (market.firm_label(row.firm), *[row.pool] * pooled, now, f"{row.seats:+,}", now + row.seats)
-            for row, now in self._largest_first()
-        )
-        columns = (market.words.Firm, *["Pool"] * pooled, "Now", "Change", "Then")
+        market = self.market
+
+        def cells(row: _Row, now: int) -> tuple[Cell, ...]:
+            pool = [row.pool] if market.seat_table.is_divided else []
+            return market.firm_label(row.firm), *pool, now, f"{row.seats:+,}", now + row.seats
+
+        rows = (cells(row, now) for row, now in self._largest_first())
+        columns = (market.words.Firm, *(["Pool"] if market.seat_table.is_divided else []), "Now", "Change", "Then")
         return Table.cut("Seats to change", columns, rows, len(self), shown=shown)
 
     def whole_table(self, title: str = "Seats to change") -> WholeTable:
         market, rows = self.market, self._largest_first()
-        pools: Column = ("Pool", lambda: [row.pool for row, _ in rows])
         columns: list[Column] = [
             *id_columns(market.words.Firm, market.firm_roster, [row.firm for row, _ in rows]),
-            *[pools] * bool(market.pools),
+            *pool_column(market, lambda: [row.pool for row, _ in rows]),
             ("Now", lambda: [now for _, now in rows]),
             ("Change", lambda: [row.seats for row, _ in rows]),
             ("Then", lambda: [now + row.seats for row, now in rows]),

@@ -7,7 +7,8 @@ import numpy as np
 from graphkit.model.description import Table, WholeTable, listed, ordinal
 from graphkit.model.ids import Roster
 from graphkit.model.market import Market
-from graphkit.model.matching import Matching, Move
+from graphkit.model.matching import Matching
+from graphkit.model.moves import Move
 from graphkit.model.types import NOBODY, Ints
 from graphkit.wording.results import Column, agent_columns, table_of
 
@@ -16,6 +17,10 @@ _EFFECTS = {1: "better", -1: "worse", 0: "same"}
 
 def moves_json(moves: Sequence[Move]) -> dict[str, str | None]:
     return {move.worker: move.after for move in moves}
+
+
+def move_json(move: Move) -> dict[str, str | None]:
+    return {"worker": move.worker, "from": move.before, "to": move.after}
 
 
 def firms_after(matching: Matching, moves: Iterable[Move]) -> Ints:

@@ -14,15 +14,14 @@ def not_listed(market: Market, worker: str, firm: str) -> str | None:
     worker, firm = market.worker_label(worker), market.firm_label(firm)
     if applied:
         return None if ranked else f"{firm} does not list {worker}"
-    if ranked or market.pools:  # a pool lists only those who apply
+    if ranked or market.seat_table.is_divided:  # a pool lists only those who apply
         return f"{worker} does not list {firm}"
     return f"{worker} and {firm} do not list each other"
 
 
 def has_other_places(market: Market, firm: str) -> bool:
     """Whether a worker whom one of the firm's pools refuses may still be there, in another pool or by a guarantee."""
-    f, pools = market.firm_index(firm), market.pools
-    return pools is not None and int(pools.start[f + 1] - pools.start[f]) > 1
+    return len(market.seat_table.pools_at(market.firm_index(firm))) > 1
 
 
 def wrong_action(

@@ -55,10 +55,9 @@ def placements_table(matching: Matching, more: Iterable[Column] = ()) -> WholeTa
         *agent_columns(market.words.Firm, market.firm_roster, matching.firm_of),
         ("Choice", lambda: ranks_or_blank(matching.worker_ranks)),
     ]
-    if market.pools and matching.pool_of is not None:
-        columns.append(("Pool", _at([name or None for name in market.pools.names], matching.pool_of)))
-    if supervisors := market.supervisors:
-        columns.append(("Supervisor", _at(supervisors.ids, np.append(supervisors.of_firm, NOBODY)[matching.firm_of])))
+    if matching.pool_of is not None:
+        columns.append(("Pool", _at([name or None for name in market.seat_table.names], matching.pool_of)))
+    columns += quota_column(market, matching.firm_of)
     columns += [*more, *detail_columns(details.workers.without(details.worker_name))]
     return table_of(market.words.Workers, len(market.workers), columns)
 
@@ -70,10 +69,7 @@ def firms_table(matching: Matching, more: Iterable[Column] = ()) -> WholeTable:
     columns: list[Column] = [
         (market.words.Firm, lambda: market.firms),
         *detail_columns(details.firms, details.firm_name),
-    ]
-    if market.supervisors:
-        columns.append(("Supervisor", _at(market.supervisors.ids, market.supervisors.of_firm)))
-    columns += [
+        *quota_column(market, np.arange(size)),
         ("Seats", market.capacity.tolist),
         ("Placed", matching.loads.tolist),
         ("Applicants", lambda: np.bincount(lists.partner, minlength=size).tolist()),
@@ -84,12 +80,25 @@ def firms_table(matching: Matching, more: Iterable[Column] = ()) -> WholeTable:
     return table_of(market.words.Firms, size, columns)
 
 
-def supervisors_table(matching: Matching) -> WholeTable:
-    heads = matching.market.supervisors
-    assert heads is not None
-    loads = np.bincount(heads.of_firm + 1, matching.loads, len(heads.ids) + 1)[1:].astype(np.int64)
-    columns = [("Supervisor", lambda: heads.ids), ("Capacity", heads.capacity.tolist), ("Placed", loads.tolist)]
-    return table_of("Supervisors", len(heads.ids), columns)
+def quota_tables(matching: Matching) -> dict[str, WholeTable]:
+    """Each supervisor's capacity and load, if the market has any."""
+    quotas = matching.market.quotas
+    if not quotas:
+        return {}
+    loads = quotas.loads(matching.loads)
+    columns = [("Supervisor", lambda: quotas.ids), ("Capacity", quotas.capacity.tolist), ("Placed", loads.tolist)]
+    return {"supervisors": table_of("Supervisors", len(quotas.ids), columns)}
+
+
+def quota_column(market: Market, firms: NDArray[Any]) -> list[Column]:
+    """The supervisor of each of these firms; no column if the market has none."""
+    quotas = market.quotas
+    return [("Supervisor", _at(quotas.ids, quotas.over(firms)))] if quotas else []
+
+
+def pool_column(market: Market, cells: Callable[[], Sequence[Cell]], heading: str = "Pool") -> list[Column]:
+    """No column if the market's seats are not in pools."""
+    return [(heading, cells)] if market.seat_table.is_divided else []
 
 
 def choices_table(matching: Matching, lowest_apart: int | None = None) -> WholeTable:
@@ -151,13 +160,8 @@ def lottery_phrase(tie_break: TieBreak, words: Words) -> str:
     return f"{f'a lottery at each {words.firm}' if tie_break.per_firm else 'one lottery'} (seed {tie_break.seed})"
 
 
-def supervisor_of(market: Market, f: int) -> str | None:
-    heads = market.supervisors
-    return (*heads.ids, None)[heads.of_firm[f]] if heads else None
-
-
 def stages_note(matching: Matching) -> Note:
-    pools = matching.market.pools
-    if not (pools and pools.stages and len(pools.stages.names) > 1):
+    stages = len(matching.market.kind.stage_names)
+    if stages < 2:
         return Note("")
-    return Note(f"The {len(pools.stages.names):,} stages were settled in turn, each given the places of those before.")
+    return Note(f"The {stages:,} stages were settled in turn, each given the places of those before.")

@@ -61,14 +61,13 @@ class Cutoff(NamedTuple):
 
 def has_own_terms(market: Market) -> bool:
     """Whether a standing there can say more than a rank."""
-    return bool(market.details.order or market.pools)
+    return bool(market.details.order or market.seat_table.is_divided)
 
 
 def standings(market: Market, claims: RankedClaims) -> list[Standing]:
     """One for each claim. Get claims from a survey's `claims_of`, `deciding` or `seated`."""
-    pools, details, size = market.pools, market.details, len(claims.rank)
-    classes = [pools.classes[c] for c in pools.in_class[claims.claim].tolist()] if pools else [("", ())] * size
-    names = [pools.names[p] for p in claims.pool.tolist()] if pools else [""] * size
+    details, classes = market.details, market.kind.classes_of(claims.claim)
+    names = list(map(market.seat_table.names.__getitem__, claims.pool.tolist()))
     # A class without a name is no class: the market's own order applies.
     orders = {(name, order): order if name or order else details.order for name, order in set(classes)}
     values: dict[str, list[Value]] = {}
@@ -96,16 +95,16 @@ def last_taken(found: StabilityCheck, pools: NDArray[Any]) -> list[Standing | No
 def cutoffs(found: StabilityCheck) -> list[Cutoff]:
     """By firm, then by pool. A guarantee has no seats and no cutoff, and is listed only if it holds someone."""
     market, asking = found.allocation.market, found.claims_of(found.wanted())
-    pools, size = market.pools, len(found.worst_rank)
+    table, size = market.seat_table, len(found.worst_rank)
     shown = _pools_shown(found)
-    seats = pools.capacity * ~pools.is_guarantee if pools else market.capacity
+    seats = np.where(table.beyond_capacity, 0, table.capacity)
     refused = np.bincount(asking.pool, minlength=size)
     tied = np.bincount(asking.pool[asking.rank == found.worst_rank[asking.pool]], minlength=size) > 0
     published = np.flatnonzero((refused > 0) & (found.worst_rank != UNLISTED))
     last = dict(zip(published.tolist(), last_taken(found, published), strict=True))
-    columns = (shown, pools.firm_of[shown] if pools else shown, *(c[shown] for c in (seats, found.load, refused, tied)))
+    columns = (shown, table.firm_of[shown], *(c[shown] for c in (seats, found.load, refused, tied)))
     return [
-        Cutoff(market.firms[f], (pools and pools.names[p]) or None, capacity, load, asked, last.get(p), is_tied)
+        Cutoff(market.firms[f], table.names[p] or None, capacity, load, asked, last.get(p), is_tied)
         for p, f, capacity, load, asked, is_tied in zip(*(column.tolist() for column in columns), strict=True)
     ]
 
@@ -122,8 +121,7 @@ def cutoff_texts(found: StabilityCheck) -> list[str | None]:
 def cutoff_table(found: StabilityCheck) -> WholeTable:
     """A row for each pool or firm, with each term of the cutoff in a column of its own."""
     market, words = found.allocation.market, found.allocation.market.words
-    pools, named = market.pools, bool(market.details.firm_name)
-    classes = pools.classes if pools else ()
+    pools, named, classes = market.seat_table.is_divided, bool(market.details.firm_name), market.kind.classes
     headings = list(dict.fromkeys([*(heading for c in classes for heading in c.order), *market.details.order]))
     has_classes = any(c.name for c in classes)
 
@@ -150,8 +148,7 @@ def json_value(value: Value) -> str | float | None:
 
 
 def _pools_shown(found: StabilityCheck) -> NDArray[Any]:
-    pools = found.allocation.market.pools
-    return np.flatnonzero(~pools.is_guarantee | (found.load > 0)) if pools else np.arange(len(found.load))
+    return np.flatnonzero(~found.allocation.market.seat_table.beyond_capacity | (found.load > 0))
 
 
 def _after_its_pool(cutoff: Cutoff) -> str:

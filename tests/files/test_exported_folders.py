@@ -56,7 +56,7 @@ def test_names_order_relations_and_holders_come_back(folder, tmp_path, rules):
     write_market(market, tmp_path / "out")
     again, said = read(tmp_path / "out")
     write_market(market, tmp_path / "out.json")  # which holds no names of pools' classes either
-    expected = read(tmp_path / "out.json")[0] if market.pools else market
+    expected = read(tmp_path / "out.json")[0] if market.seat_table.is_divided else market
     assert (again.fingerprint, said) == (expected.fingerprint, "")
     assert (again.worker_label("a"), again.firm_label("N")) == ("Ada (a)", "North (N)")
     assert (again.details.order, again.details.relations.headings) == (market.details.order, ("Elder", "Younger"))

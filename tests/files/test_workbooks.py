@@ -123,7 +123,7 @@ def test_a_reserve_of_100_per_cent_is_every_seat(book):
     pupils = [[*row, cell] for row, cell in zip(PUPILS.rows, ["Local", "yes", "no"], strict=True)]
     rules = {"reserves": {"local": {"for": "Local", "seats": "Held"}}}
     market, _ = read(book(Page("Schools", seats), Page("Students", pupils)), rules=rules)
-    assert market.pools.capacity.tolist() == [3, 0, 2, 2]
+    assert market.seat_table.capacity.tolist() == [3, 0, 2, 2]
 
 
 def test_a_capacity_of_100_per_cent_is_not_one_seat(book):

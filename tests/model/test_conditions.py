@@ -40,6 +40,6 @@ def test_conditions_lead_from_one_market_to_the_other(kind):
 
 def test_withdrawing_keeps_the_others_details_and_linked_claims():
     assert withdraw(NAMED, ["Ada Byron"]).details.applications["lottery"].tolist() == [10**14, None, 0, 1, 2]
-    pools = withdraw(RULED, ["Al"]).pools
+    pools = withdraw(RULED, ["Al"]).seat_table
     bo_once_eve_is_placed = slice(pools.row_start[5], pools.row_start[6])
     assert [pools.names[p] for p in pools.pool[bo_once_eve_is_placed]] == ["open", "local"]

@@ -7,12 +7,10 @@ from itertools import permutations, product
 
 from hypothesis import given, settings
 
-from graphkit.kinds.checking import check_stability
-from graphkit.kinds.outcome import stable_outcome
 from graphkit.kinds.pools import tied_seatings as survey_ties
 from graphkit.model.market import Market
-from graphkit.model.matching import Matching
-from graphkit.model.stability import BlockingPairs
+from graphkit.model.matching import Matching, stable_outcome
+from graphkit.model.stability import BlockingPairs, check_stability
 from graphkit.model.ties import TieBreak
 from graphkit.questions.audit.question import audit
 from graphkit.questions.explain.question import explain
@@ -152,8 +150,8 @@ def test_supervisors_block_and_overflow_as_defined(rng):
         found = check_stability(Matching.of(market, matching))
         assert found.stable == supervised.is_stable(matching)
         assert pairs_of(found) == sorted(supervised.blocking_pairs(matching))
-        heads = [supervised.supervisors[name] for name in market.supervisors.ids]
-        assert found.supervisor_excess().tolist() == [
+        heads = [supervised.supervisors[name] for name in market.quotas.ids]
+        assert found.quota_excess().tolist() == [
             max(0, sum(f in head["firms"] for f in matching.values()) - head["capacity"]) for head in heads
         ]
         for pair in BlockingPairs(found):

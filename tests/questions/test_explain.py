@@ -3,7 +3,6 @@
 from hypothesis import given, settings
 
 from graphkit.files.rules_file import apply_rules
-from graphkit.kinds.ties_won import with_best_ticket
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
 from graphkit.model.words import Words
@@ -38,7 +37,11 @@ def test_the_best_ticket_wins_ties_in_pools_and_with_supervisors():
     pooled = Market.from_dicts(workers, {"North": {"x": tie, "y": tie}}, {"North": {"x": 1, "y": 0}})
     head = {"capacity": 1, "firms": ["North"], "ranks": tie}
     for market in (pooled, Market.from_dicts(workers, {}, 2, supervisors={"Fenn": head})):
-        assert [list(solve(with_best_ticket(market, w)).matching) for w in range(3)] == [["a"], ["b"], ["c"]]
+        assert [list(solve(market.kind.with_best_ticket(market, w)).matching) for w in range(3)] == [
+            ["a"],
+            ["b"],
+            ["c"],
+        ]
         assert {explain(market, w).firms[0].cause for w in solve(market).matching.unmatched} == {"lottery"}
 
 

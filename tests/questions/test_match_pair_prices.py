@@ -20,5 +20,5 @@ def test_bulk_prices_are_the_single_ones(rng):
     for (w, f), added, removed, pool in zip(pairs, *bulk, strict=True):
         price = pair_price(market, w, f, DEFAULT_TIE_BREAK)
         assert (added, removed) == ((-1, -1) if price is None else (price.added, price.removed))
-        if added > 0 and market.pools and market.pools.names[pool]:
-            assert price.pool_changes[market.firms[f]][market.pools.names[pool]] == added
+        if added > 0 and market.seat_table.is_divided and market.seat_table.names[pool]:
+            assert price.pool_changes[market.firms[f]][market.seat_table.names[pool]] == added

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import pytest
 from hypothesis import given, settings
 
-from graphkit.kinds.checking import check_stability
-from graphkit.kinds.pools.rounds.holding import as_judged
+from graphkit.kinds.rounds.judging import as_judged
 from graphkit.model.allocations import read_round_record, round_record
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.pools import GUARANTEE
+from graphkit.model.seats import GUARANTEE
+from graphkit.model.stability import check_stability
 from graphkit.model.ties import TieBreak
 from graphkit.questions.next_round.question import next_round
 from graphkit.questions.solve.question import solve

@@ -56,7 +56,7 @@ def test_a_plan_is_told_under_the_full_rules_and_proved_only_without_links(rng):
     assert (answer.value_before, answer.value) == (value(year, {}, goal), value(year, by_pool(answer), goal))
     assert sign * answer.bound <= min(sign * value(year, changes, goal) for changes in allowed)
     assert answer.status == "optimal" or (answer.links_fixed and "not proved best" in str(answer))
-    assert ("pool_changes" in answer.to_dict()) == bool(year.market.pools)
+    assert ("pool_changes" in answer.to_dict()) == bool(year.market.seat_table.is_divided)
     if answer.links_fixed is None:
         alone = {f: [sign * value(year, {(f, p): 1}, goal) for p in year.seats(f)] for f in year.firms}
         assert answer.seat_values == {f: sign * answer.value_before - min(values) for f, values in alone.items()}

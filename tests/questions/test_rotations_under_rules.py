@@ -9,7 +9,8 @@ import pytest
 from hypothesis import given, settings
 
 import graphkit as gk
-from graphkit.model.pools import Stages
+from graphkit.kinds.pools.kind import with_pools
+from graphkit.kinds.pools.pools import Stages, pools_of
 from tests.families import as_set, opposed
 from tests.rules.years import random_year
 from tests.rules_oracle import Pooled, random_pooled, random_supervised
@@ -99,8 +100,8 @@ def staged(younger_lists, sites):
     workers = {"a": ["N", "S"], "b": ["S", "N"], "c": younger_lists}
     market = Pooled(workers, {f: {"open": (1, ranks)} for f, ranks in lists.items()}, {}).market
     stages = Stages(("2", "1"), *(np.array(a, np.int32) for a in ([0, 0, 1], sites, [0], [2], [0], [1])))
-    unlinked = np.append(market.pools.row_start, [market.pools.row_start[-1]] * market.applications)
-    return market.with_pools(replace(market.pools, stages=stages, row_start=unlinked.astype(np.int32)))
+    unlinked = np.append(market.seat_table.row_start, [market.seat_table.row_start[-1]] * market.applications)
+    return with_pools(market, replace(pools_of(market), stages=stages, row_start=unlinked.astype(np.int32)))
 
 
 def test_with_stages_the_poset_is_exact_or_refused():

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 import graphkit as gk
-from graphkit.kinds.reduction import compiled
+from graphkit.kinds.reduction import reduction_of
 from tests.oracle import rank
 from tests.rules_oracle import random_pooled
 from tests.strategies import rngs
@@ -19,7 +19,7 @@ NORTH = gk.Market.from_dicts(
 @given(rngs)
 def test_the_compiled_market_has_exactly_the_stable_matchings(rng):
     small = random_pooled(rng)
-    pools = compiled(small.market, gk.TieBreak())
+    pools = reduction_of(small.market, gk.TieBreak())
     told = {pools.matching(matching.firm_of) for matching in gk.rotation_poset(pools.plain).matchings()}
     assert {frozenset(m.items()) for m in told} == {frozenset(m.items()) for m in small.stable_matchings()}
 

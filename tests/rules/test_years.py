@@ -9,9 +9,10 @@ from hypothesis import given, settings
 import graphkit as gk
 from graphkit.engine.lottery import tickets_at
 from graphkit.files.rules_file import apply_rules
-from graphkit.kinds.outcome import stable_outcome
+from graphkit.kinds.pools.pools import pools_of
 from graphkit.kinds.pools.settling import settle_from, settle_stages
-from graphkit.kinds.reduction import compiled
+from graphkit.kinds.reduction import reduction_of
+from graphkit.model.matching import stable_outcome
 from tests.oracle import rank
 from tests.rules.years import random_rules, random_year
 from tests.strategies import rngs
@@ -25,7 +26,8 @@ def places(market, lottery=LOTTERY):
     matching = stable_outcome(market, "workers", lottery)
     pool_of = matching.pool_of
     return {
-        w: (f, market.pools.names[pool_of[market.worker_index(w)]] if market.pools else "") for w, f in matching.items()
+        w: (f, market.seat_table.names[pool_of[market.worker_index(w)]] if market.seat_table.is_divided else "")
+        for w, f in matching.items()
     }
 
 
@@ -54,7 +56,7 @@ def test_ties_go_by_one_ticket_at_a_firm_in_every_pool_and_stage(rng):
 def test_with_guarantees_the_compiled_market_has_exactly_the_stable_matchings(rng):
     year = random_year(rng, *rng.choice([(5, 2), (4, 3)]), grades=1)
     year = replace(year, rules=year.rules | {"guarantee": "enrolled"})
-    pools = compiled(year.market, LOTTERY)
+    pools = reduction_of(year.market, LOTTERY)
     told = {pools.matching(matching.firm_of) for matching in gk.rotation_poset(pools.plain).matchings()}
     stable = year.stable_matchings()
     assert {frozenset(m.items()) for m in told} == {frozenset(m.items()) for m in stable}
@@ -77,11 +79,11 @@ def test_either_side_proposing_is_stable_under_its_own_links(rng):
 def test_a_stage_compiles_alone_and_later_ones_follow_a_change_in_it(rng):
     year = random_year(rng, workers=12, sites=3, grades=3)
     market, f = year.market, rng.choice(list(year.firms))
-    stages, before = market.pools.stages, places(market)
+    stages, before = pools_of(market).stages, places(market)
     if stages is None or f"grade {f[1]}" not in stages.names:
         return
     stage = stages.names.index(f"grade {f[1]}")
-    alone = compiled(market, LOTTERY, stage=stage)
+    alone = reduction_of(market, LOTTERY, stage=stage)
     in_stage = {w: firm for w, (firm, _) in before.items() if firm[1] == f[1]}
     assert dict(alone.matching(alone.strict.baseline.firm_of)) == in_stage
     changed = year.changed({(f, rng.choice(list(year.seats(f)))): 1})
@@ -114,5 +116,5 @@ def test_a_placement_tied_with_the_guaranteed_place_is_not_cut_off():
     market = gk.Market.from_dicts({"Ada": [["North", "South"]]}, {"North": ["Ada"], "South": ["Ada"]}, 1)
     for home, other in (("North", "South"), ("South", "North")):
         ruled = apply_rules(market, {"guarantee": {"firm": home}})
-        pools = compiled(ruled, LOTTERY, gk.Matching(ruled, np.array([ruled.firm_index(other)])))
+        pools = reduction_of(ruled, LOTTERY, gk.Matching(ruled, np.array([ruled.firm_index(other)])))
         assert dict(pools.matching(pools.strict.baseline.firm_of)) == {"Ada": other}

@@ -13,7 +13,7 @@ from graphkit.files.rules_file import apply_rules
 from graphkit.model.details import Columns, Detail, Details, Relations
 from graphkit.model.errors import InputWarning
 from graphkit.model.market import Market
-from graphkit.model.pools import GUARANTEE
+from graphkit.model.seats import GUARANTEE
 from tests.rules_oracle import Pooled, every_matching
 
 ROUNDED = {"down": math.floor, "up": math.ceil, "nearest": lambda seats: math.floor(seats + Fraction(1, 2))}

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import yaml
 
-from graphkit.model.pools import GUARANTEE
+from graphkit.model.seats import GUARANTEE
 from tests.rules.years import APPLICATION_HEADINGS, FIRM_HEADINGS, WORKER_HEADINGS, random_year
 from tests.rules_oracle import Pooled
 

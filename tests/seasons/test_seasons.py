@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from graphkit.model.pools import GUARANTEE
+from graphkit.model.seats import GUARANTEE
 from tests.seasons import reference as plain
 
 SEASONS = 30

@@ -5,9 +5,11 @@ from dataclasses import fields, is_dataclass
 
 import numpy as np
 
+from graphkit.kinds.pools.kind import with_pools
+from graphkit.kinds.pools.pools import Pools, Stages
 from graphkit.model.details import Columns, Detail, Details, Relations
 from graphkit.model.market import Market
-from graphkit.model.pools import GUARANTEE, Pools, PriorityClass, Stages
+from graphkit.model.seats import GUARANTEE, PriorityClass
 from graphkit.model.types import frozen
 from graphkit.model.words import Words
 
@@ -119,7 +121,7 @@ def _ruled():
         words=Words("pupil", "course"),
         rules="priority: [sibling, lottery]  # año\n",
     )
-    return lists.with_pools(pools).with_details(details)
+    return with_pools(lists, pools).with_details(details)
 
 
 RULED = _ruled()

@@ -57,7 +57,7 @@ def audit(
     Example:
       graphkit audit riverside published --output findings.csv
     """
-    from graphkit.kinds.pools.rounds.holding import with_round_changes
+    from graphkit.model.edits import with_round_changes
     from graphkit.questions.audit.question import audit
     from graphkit.render.terminal import print_blocks
 

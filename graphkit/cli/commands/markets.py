@@ -208,5 +208,5 @@ def verify(name: str, as_json: bool) -> None:
 
 
 def _what_anonymizing_keeps(market: Market) -> str:
-    ruled = ", priority classes, pools, family links" if market.pools else ""
+    ruled = ", priority classes, pools, family links" if market.seat_table.is_divided else ""
     return f"Names and all other details were left out. Ids{ruled} and lists stay as they are, and can identify people."

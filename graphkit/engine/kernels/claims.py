@@ -17,7 +17,7 @@ class Wishes(NamedTuple):
     """The entries with their ties broken. Empty if there are none."""
     row_start: Ints
     pool: Ints
-    is_guarantee: Ints
+    beyond_capacity: Ints
 
 
 class Links(NamedTuple):
@@ -60,5 +60,5 @@ def claims_tried(wishes: Wishes, links: Links, workers: Ints) -> tuple[Ints, Int
                 for position in range(wishes.row_start[row], wishes.row_start[row + 1]):
                     worker[found], application[found], claim[found] = w, a, position
                     found += 1
-                    is_cut = wishes.is_guarantee[wishes.pool[position]] != 0
+                    is_cut = wishes.beyond_capacity[wishes.pool[position]] != 0
     return worker[:found], application[:found], claim[:found]

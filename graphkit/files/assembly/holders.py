@@ -11,12 +11,14 @@ from graphkit.files.assembly.lookup import Ids
 from graphkit.files.formats.columns import Column
 from graphkit.files.formats.ranking_cells import names_in
 from graphkit.files.reading import Reading
+from graphkit.kinds.pools.building import PoolBuilder
+from graphkit.kinds.pools.kind import with_pools
+from graphkit.kinds.supervisors.kind import with_supervisors
+from graphkit.kinds.supervisors.supervisors import Supervisors
 from graphkit.model.audience import option
 from graphkit.model.errors import Fault, InputError
-from graphkit.model.inputs.pool_lists import with_pool_lists
 from graphkit.model.lists import Lists, owners_of, runs, starts_of
 from graphkit.model.market import Market
-from graphkit.model.supervisors import Supervisors
 from graphkit.model.types import NOBODY, Ints
 
 
@@ -55,22 +57,16 @@ class _Pools(Holders):
         self, firms: Ids, reading: Reading, rows: PoolRows, seats: NDArray[Any], applications: Entries, workers: Ids
     ) -> None:
         super().__init__(firms, reading)
-        firm = firms.of_rows(rows.firm)
-        unlisted = np.setdiff1d(np.arange(len(firms.ids)), firm)
-        firm = np.concatenate((firm, unlisted))
-        order = np.argsort(firm, kind="stable")
-        names = [*(rows.name[row] for row in range(len(rows.name))), *[""] * len(unlisted)]
-        self._firm, self._names = firm[order], [names[row] for row in order.tolist()]
-        self._seats = np.concatenate((rows.seats, seats[unlisted]))[order]
-        self._start, self.count = starts_of(np.bincount(firm, minlength=len(firms.ids))), len(firm)
-        self._position = {pair: p for p, pair in enumerate(zip(self._firm.tolist(), self._names, strict=True))}
+        names = [rows.name[row] for row in range(len(rows.name))]
+        self._builder = PoolBuilder(seats, firms.of_rows(rows.firm), names, rows.seats)
+        self._start, self.count = self._builder.table.start, len(self._builder.table.names)
         self._own_orders = self._orders(applications, workers)
 
     def of_entries(self, entries: Entries) -> tuple[Entries, Ints]:
         firm = self.firms.resolve(self.reading, entries.place, entries.owner)
         named = Column.of([""] * len(firm)) if entries.pool is None else entries.pool
         pairs, of_row = np.unique(np.stack((firm, named.codes)), axis=1, return_inverse=True)
-        found = [self._position.get((f, named.values[code]), NOBODY) for f, code in pairs.T.tolist()]
+        found = [self._builder.table.position(f, named.values[code]) for f, code in pairs.T.tolist()]
         pool, for_all = np.array(found, dtype=np.int32)[of_row.ravel()], named.blank() & (firm != NOBODY)
         self.reading.reject(
             entries.place,
@@ -85,7 +81,7 @@ class _Pools(Holders):
         return runs(self._start[worker_lists.partner], counts), np.repeat(worker_lists.owners(), counts)
 
     def given_to(self, market: Market, lists: Lists) -> Market:
-        return with_pool_lists(market, self._firm, self._names, self._seats, lists, self._own_orders)
+        return with_pools(market, self._builder.pools(market.worker_lists, lists, self._own_orders))
 
     def _orders(self, entries: Entries, workers: Ids) -> dict[tuple[int, int], list[int]]:
         written = entries.pool
@@ -98,9 +94,9 @@ class _Pools(Holders):
         worker, firm = workers.of_rows(entries.owner), self.firms.of_rows(entries.partner)
         orders, faulty = {}, []
         for row in np.flatnonzero(~written.blank() & (firm != NOBODY)).tolist():
-            pools = [self._position.get((int(firm[row]), name), NOBODY) for name in tried[written.codes[row]]]
-            orders[int(worker[row]), int(firm[row])] = pools
-            if NOBODY in pools or not 0 < len(set(pools)) == len(pools):
+            if pools := self._builder.order(int(firm[row]), tried[written.codes[row]]):
+                orders[int(worker[row]), int(firm[row])] = pools
+            else:
                 faulty.append(row)
         self.reading.reject(
             entries.place,
@@ -189,4 +185,4 @@ class _Supervisors(Holders):
             self.reading.notes.append("No supervisor's capacity is below the seats on offer, so none applies.")
             return market
         own = Lists(lists.start[first:] - split, lists.partner[split:], lists.rank[split:])
-        return market.with_supervisors(Supervisors(tuple(self._ids.ids), self._capacity, self._of_firm[:-1], own))
+        return with_supervisors(market, Supervisors(tuple(self._ids.ids), self._capacity, self._of_firm[:-1], own))

@@ -1,20 +1,20 @@
 """A document's pools and supervisors."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from graphkit.files.assembly.lookup import Ids
 from graphkit.files.documents.sections import Section, Side, by_id, entries_of, read_side, seats_of
 from graphkit.files.formats.columns import tidy
 from graphkit.files.reading import Reading
+from graphkit.kinds.pools.building import PoolBuilder
+from graphkit.kinds.pools.kind import with_pools
+from graphkit.kinds.supervisors.building import SupervisorBuilder
+from graphkit.kinds.supervisors.kind import with_supervisors
 from graphkit.model.description import listed
 from graphkit.model.ids import find, unknown_id
-from graphkit.model.inputs.pool_lists import with_pool_lists
-from graphkit.model.lists import Lists, starts_of
+from graphkit.model.lists import Lists
 from graphkit.model.market import Market
-from graphkit.model.pools import GUARANTEE
-from graphkit.model.supervisors import Supervisors
+from graphkit.model.seats import GUARANTEE
 from graphkit.model.types import NOBODY
 
 _SUPERVISOR_FORM = "{capacity: 2, firms: [A, B], ranks: [...]}"
@@ -28,31 +28,25 @@ def pools_in(market: Market, workers: Side, firms: Side, reading: Reading) -> Ma
     for f in sorted(set(range(len(firms.ids))).difference(firms.unranked)):
         if firms.ids[f] in pooled:
             raise pooled[firms.ids[f]].error(f"firm {firms.ids[f]!r:.200} has pools, so its lists go in them")
-    known, own = Ids("worker", market.workers), market.firm_lists
-    position: dict[tuple[int, str], int] = {}
-    seats, parts = [], []
-    for f, firm in enumerate(market.firms):
-        if firm in pooled:
-            names, capacity, lists = _listed(pooled[firm], "pool", known, reading)
-            if not names or GUARANTEE in names:
-                raise pooled[firm].error(f"firm {firm!r:.200} needs at least one pool, and none called {GUARANTEE!r}")
-        else:
-            span = slice(own.start[f], own.start[f + 1])
-            names, capacity = [""], [int(market.capacity[f])]
-            lists = Lists(own.start[f : f + 2] - own.start[f], own.partner[span], own.rank[span])
-        for name in names:
-            position[f, name] = len(position)
+    known = Ids("worker", market.workers)
+    firm_of_row, names_of_rows, seats, parts = [], [], [], []
+    for firm in sorted(pooled):
+        names, capacity, lists = _listed(pooled[firm], "pool", known, reading)
+        if not names or GUARANTEE in names:
+            raise pooled[firm].error(f"firm {firm!r:.200} needs at least one pool, and none called {GUARANTEE!r}")
+        firm_of_row += [market.firm_index(firm)] * len(names)
+        names_of_rows += names
         seats += capacity
         parts.append(lists)
+    builder = PoolBuilder(market.capacity, firm_of_row, names_of_rows, seats)
     own_orders = {
         (market.worker_index(worker), f): order
         for worker, section in orders.items()
-        for f, order in _pool_orders(market, section, position, reading).items()
+        for f, order in _pool_orders(market, section, builder, reading).items()
     }
     reading.check()
-    firm_of_pool = np.array([f for f, _ in position], dtype=np.int32)
-    names = [name for _, name in position]
-    return with_pool_lists(market, firm_of_pool, names, np.array(seats), _joined(parts), own_orders)
+    lists = builder.with_own_lists(Lists.joined(parts), market.firm_lists)
+    return with_pools(market, builder.pools(market.worker_lists, lists, own_orders))
 
 
 def supervised_firms(section: Section) -> set[str]:
@@ -66,9 +60,9 @@ def supervisors_in(market: Market, section: Section, firms: Side, reading: Readi
     given = sorted(by_id(section, "supervisor", reading))
     if not given:
         return market
-    if market.pools:
+    if market.seat_table.is_divided:
         raise section.error("a market can have pools or supervisors, but not both")
-    of_firm = np.full(len(market.firms), NOBODY, dtype=np.int32)
+    builder = SupervisorBuilder(len(market.firms), (name for name, _, _ in given))
     with_lists = set(firms.ids).difference(firms.ids[f] for f in firms.unranked)
     for s, (name, trail, facts) in enumerate(given):
         if not isinstance(facts, dict) or not isinstance(facts.get("firms"), list):
@@ -77,15 +71,14 @@ def supervisors_in(market: Market, section: Section, firms: Side, reading: Readi
             entry, f = Section(section.tree, (*trail, "firms", number), firm), find(market.firms, firm)
             if f is None:
                 raise entry.error(unknown_id("firm", firm, market.firms))
-            if of_firm[f] != NOBODY:
-                raise entry.error(f"firm {firm!r:.200} is already under {given[of_firm[f]][0]!r:.200}")
+            if other := builder.assign(f, s):
+                raise entry.error(f"firm {firm!r:.200} is already under {other!r:.200}")
             if market.firms[f] in with_lists:
                 raise entry.error(f"firm {firm!r:.200} has ranks of its own, but its supervisor's list decides")
-            of_firm[f] = s
     in_order = section._replace(value={trail[-1]: facts for _, trail, facts in given})
-    names, capacity, lists = _listed(in_order, "supervisor", Ids("worker", market.workers), reading)
+    _, capacity, lists = _listed(in_order, "supervisor", Ids("worker", market.workers), reading)
     reading.check()
-    return market.with_supervisors(Supervisors(tuple(names), np.array(capacity, dtype=np.int32), of_firm, lists))
+    return with_supervisors(market, builder.supervisors(capacity, lists))
 
 
 def _listed(section: Section, kind: str, workers: Ids, reading: Reading) -> tuple[list[str], list[int], Lists]:
@@ -113,22 +106,16 @@ def _listed(section: Section, kind: str, workers: Ids, reading: Reading) -> tupl
     return side.ids, seats.tolist(), Lists.from_rows(len(side.ids), owner, np.maximum(worker, 0), entries.key)
 
 
-def _pool_orders(
-    market: Market, section: Section, position: dict[tuple[int, str], int], reading: Reading
-) -> dict[int, list[int]]:
+def _pool_orders(market: Market, section: Section, builder: PoolBuilder, reading: Reading) -> dict[int, list[int]]:
     orders = {}
     for firm, trail, names in by_id(section, "firm", reading):
         f = find(market.firms, firm)
         if f is None:
             raise section.tree.error([(trail, unknown_id("firm", firm, market.firms))])
-        tried = [position.get((f, tidy(str(name))), NOBODY) for name in names] if isinstance(names, list) else []
-        if not tried or NOBODY in tried or len(set(tried)) < len(tried):
-            pools = listed([repr(name) for g, name in position if g == f and name], 8) or "none"
+        tried = builder.order(f, [tidy(str(name)) for name in names]) if isinstance(names, list) else None
+        if tried is None:
+            own = (builder.table.names[p] for p in builder.table.of_firm(f))
+            pools = listed([repr(name) for name in own if name], 8) or "none"
             raise section.tree.error([(trail, f"a pool order lists pools of {firm!r:.200}, each once; it has {pools}")])
         orders[f] = tried
     return orders
-
-
-def _joined(parts: Sequence[Lists]) -> Lists:
-    start = starts_of(np.concatenate([np.diff(lists.start) for lists in parts]))
-    return Lists(start, np.concatenate([p.partner for p in parts]), np.concatenate([p.rank for p in parts]))

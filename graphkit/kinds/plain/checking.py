@@ -1,11 +1,11 @@
-"""StabilityCheck an allocation against plain lists. `rules.survey` takes any market."""
+"""Check an allocation against plain lists."""
 
 import numpy as np
 
 from graphkit.engine.kernels.stability import ListArrays, find_blocking, partner_ranks, worst_held
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.stability import StabilityCheck
+from graphkit.model.stability import FirmCounts, StabilityCheck
 from graphkit.model.types import Ints
 
 
@@ -14,10 +14,21 @@ def check_lists(allocation: Matching) -> StabilityCheck:
     own_rank, rank_there = list_ranks(allocation)
     worst_rank, worst_worker = worst_held(allocation.firm_of, rank_there, len(market.firms))
     room = market.capacity - allocation.loads
-    blocking, (waiting, envy, vacancy) = find_blocking(*_lists(market), market.mirror, own_rank, worst_rank, room)
-    excess = np.maximum(-room, 0)
+    blocking, counts = find_blocking(*_lists(market), market.mirror, own_rank, worst_rank, room)
     return StabilityCheck(
-        allocation, own_rank, rank_there, worst_rank, worst_worker, blocking, waiting, envy, vacancy, excess
+        allocation=allocation,
+        own_rank=own_rank,
+        rank_there=rank_there,
+        pool_of=allocation.firm_of,
+        preference=market.worker_lists.rank,
+        wants_before=own_rank,
+        worst_rank=worst_rank,
+        worst_worker=worst_worker,
+        room=room,
+        load=allocation.loads,
+        excess=np.maximum(-room, 0),
+        blocking=blocking,
+        counted=FirmCounts(*counts),
     )
 
 

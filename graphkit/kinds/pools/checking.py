@@ -1,4 +1,4 @@
-"""StabilityCheck an allocation under pools. The findings need no record of who sat in which.
+"""Check an allocation under pools. The findings need no record of who sat in which.
 
 A firm would keep a newcomer exactly if the newcomer gets into some pool when the workers it holds are
 seated with the pools proposing: that seating has the strictest cutoffs of all.
@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from graphkit.engine.kernels.pool_seating import pools_offer
 from graphkit.engine.kernels.stability import worst_held
 from graphkit.kinds.pools.claims import at_linked_site
+from graphkit.kinds.pools.pools import Pools
 from graphkit.kinds.pools.tied_seatings import OPEN, TiedFirm, judge
 from graphkit.model.lists import owners_of, runs, sort_with_order, starts_of
 from graphkit.model.matching import Matching
-from graphkit.model.pools import Pools
-from graphkit.model.stability import RankedClaims, StabilityCheck, UnderRules
+from graphkit.model.stability import RankedClaims, StabilityCheck
 from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
 
 
@@ -35,12 +35,12 @@ def check_pools(allocation: Matching, pools: Pools) -> StabilityCheck:
     claims, preference = _claims_and_preference(allocation, pools, owners)
     is_own = lists.partner == firm_of[owners]
     # A list ends at its guaranteed place.
-    wants_before, guaranteed = np.full(len(firm_of), UNLISTED), claims.where(pools.is_guarantee[claims.pool])
+    wants_before, guaranteed = np.full(len(firm_of), UNLISTED), claims.where(pools.beyond_capacity[claims.pool])
     wants_before[owners[is_own]] = preference[is_own]
     np.minimum.at(wants_before, guaranteed.worker, preference[guaranteed.application] + 1)
     wanted = preference < wants_before[owners]
     held, asking = claims.where(is_own[claims.application]), claims.where(wanted[claims.application])
-    seats = frozen(np.where(pools.is_guarantee, OPEN, pools.capacity))
+    seats = frozen(np.where(pools.beyond_capacity, OPEN, pools.capacity))
     pool_of, blocks, unseated, tied = _findings(allocation, pools, seats, held, asking)
 
     rank_there = _rank_in(held, pool_of)
@@ -56,16 +56,28 @@ def check_pools(allocation: Matching, pools: Pools) -> StabilityCheck:
     stranger[firm_of[unlisted]] = unlisted
     taken = (stranger[pools.firm_of] != NOBODY) & (room > 0)
     worst_rank[taken], worst_worker[taken] = UNLISTED, stranger[pools.firm_of[taken]]
-    worst_rank[pools.is_guarantee], worst_worker[pools.is_guarantee] = 0, NOBODY
+    worst_rank[pools.beyond_capacity], worst_worker[pools.beyond_capacity] = 0, NOBODY
 
-    guarantees = _loads(pools.firm_of[held.pool[pools.is_guarantee[held.pool]]], firms)
+    guarantees = _loads(pools.firm_of[held.pool[pools.beyond_capacity[held.pool]]], firms)
     excess = np.maximum(unseated, allocation.loads - guarantees - market.capacity)
     room = room + (pools.capacity - seats)
     load = _loads(pool_of, len(seats)) + _seats_taken(pools, room, _loads(firm_of[without_seat], firms))
-    rules = UnderRules(
-        claims, frozen(preference), frozen(wants_before), frozen(room), frozen(load), frozen(pool_of), tied
+    return StabilityCheck(
+        allocation=allocation,
+        own_rank=frozen(np.where(allocation.worker_ranks, allocation.worker_ranks, UNLISTED)),
+        rank_there=rank_there,
+        pool_of=frozen(pool_of),
+        preference=frozen(preference),
+        wants_before=frozen(wants_before),
+        worst_rank=worst_rank,
+        worst_worker=worst_worker,
+        room=frozen(room),
+        load=frozen(load),
+        excess=frozen(np.maximum(excess, 0)),
+        blocking=frozen(np.flatnonzero(blocks)),
+        claims=claims,
+        tied=tied,
     )
-    return StabilityCheck.under(rules, allocation, rank_there, worst_rank, worst_worker, np.flatnonzero(blocks), excess)
 
 
 def _claims_and_preference(allocation: Matching, pools: Pools, owners: Ints) -> tuple[RankedClaims, Ints]:
@@ -89,7 +101,7 @@ def _seats_taken(pools: Pools, room: NDArray[Any], without_seat: NDArray[Any]) -
     """By pool: where to count those whom no pool seats. They fill free seats, then overfill the firm's last."""
     taken = np.zeros(len(room), dtype=np.int32)
     for f in np.flatnonzero(without_seat).tolist():
-        last_first, left = list(pools.of_firm(f))[::-1], int(without_seat[f])
+        last_first, left = pools.of_firm(f)[::-1], int(without_seat[f])
         for p in last_first:
             taken[p] = min(left, room[p])
             left -= taken[p]

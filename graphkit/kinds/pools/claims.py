@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from graphkit.engine.kernels.claims import Links, Wishes, claims_tried
 from graphkit.engine.lottery import favouring, worker_side_order
+from graphkit.kinds.pools.pools import Stages, pools_of
 from graphkit.model.lists import runs
 from graphkit.model.market import Market
-from graphkit.model.pools import Stages
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, Ints, frozen
 
@@ -39,13 +39,12 @@ def claims_in_force(
 
     With `favour_placed`, a worker's own place in `firm_of` wins a tie on its list.
     """
-    pools, lists = market.pools, market.worker_lists
-    assert pools is not None
+    pools, lists = pools_of(market), market.worker_lists
     drawn = market.derived(("worker order", tie_break), lambda: [worker_side_order(market, tie_break)])[0]
     if drawn is not None and firm_of is not None and favour_placed:
         drawn = favouring(lists, drawn, firm_of[lists.owners()] == lists.partner)
-    in_order, is_guarantee = frozen([] if drawn is None else drawn), frozen(pools.is_guarantee)
-    wishes = Wishes(lists.start, lists.partner, in_order, pools.row_start, pools.pool, is_guarantee)
+    in_order, beyond_capacity = frozen([] if drawn is None else drawn), frozen(pools.beyond_capacity)
+    wishes = Wishes(lists.start, lists.partner, in_order, pools.row_start, pools.pool, beyond_capacity)
     links = Links(*[frozen([])] * len(Links._fields))
     if pools.stages and firm_of is not None:
         links = Links(*pools.stages.links_by_later, pools.stages.site, frozen(firm_of))

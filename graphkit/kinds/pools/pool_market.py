@@ -9,6 +9,7 @@ import numpy as np
 from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.lottery import tickets_at
 from graphkit.kinds.pools.claims import Claims
+from graphkit.kinds.pools.pools import pools_of
 from graphkit.model.details import Columns
 from graphkit.model.ids import Roster
 from graphkit.model.lists import Lists, sort_with_order, starts_of
@@ -19,8 +20,7 @@ from graphkit.model.types import frozen
 
 def pool_graph(market: Market, claims: Claims, tie_break: TieBreak) -> Graph:
     """A worker has one ticket at a firm, whichever of its pools is drawing."""
-    pools = market.pools
-    assert pools is not None
+    pools = pools_of(market)
     pool, tier = pools.pool.take(claims.claim), pools.tier.take(claims.claim)
     if pools.has_ties:
         order = np.lexsort((tickets_at(market, tie_break, claims.worker, pools.firm_of[pool]), tier))
@@ -34,8 +34,7 @@ def pool_graph(market: Market, claims: Claims, tie_break: TieBreak) -> Graph:
 
 
 def pool_market(market: Market, claims: Claims, tie_break: TieBreak) -> Market:
-    pools, graph = market.pools, pool_graph(market, claims, tie_break)
-    assert pools is not None
+    pools, graph = pools_of(market), pool_graph(market, claims, tie_break)
     details = replace(
         market.details, firms=market.details.firms.take(pools.firm_of), applications=Columns(), order=(), rules=""
     )
@@ -52,8 +51,7 @@ def pool_market(market: Market, claims: Claims, tie_break: TieBreak) -> Market:
 
 
 def _pool_ids(market: Market) -> tuple[str, ...]:
-    pools, firms = market.pools, market.firms
-    assert pools is not None
+    pools, firms = pools_of(market), market.firms
     suffix = {name: f" ({name})" if name else "" for name in set(pools.names)}
     ids = list(map(add, map(firms.__getitem__, pools.firm_of.tolist()), map(suffix.__getitem__, pools.names)))
     if "(" in "".join(firms) and len(set(ids)) < len(ids):

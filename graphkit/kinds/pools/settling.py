@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from graphkit.engine.kernels.deferred_acceptance import firms_propose, first_unstable_firm, workers_propose
 from graphkit.kinds.pools.claims import claims_in_force
 from graphkit.kinds.pools.pool_market import pool_graph
+from graphkit.kinds.pools.pools import pools_of
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
@@ -39,8 +40,7 @@ def settle_from(
     With `only_first_changed`, `earlier` is the whole result under this side and lottery before that stage's seats
     changed, and a later stage is run again only if a link carries the change to it.
     """
-    pools = market.pools
-    assert pools is not None
+    pools = pools_of(market)
     stages, settled = pools.stages, Settled(*(column.copy() for column in earlier))
     if stages is None:
         _settle(market, side, tie_break, np.arange(len(market.workers)), settled)
@@ -57,8 +57,7 @@ def settle_from(
 
 def _settle(market: Market, side: Side, tie_break: TieBreak, workers: NDArray[Any], settled: Settled) -> None:
     """Write the places of one stage's workers into `settled`."""
-    pools, (firm_of, pool_of) = market.pools, settled
-    assert pools is not None
+    pools, (firm_of, pool_of) = pools_of(market), settled
     claims = claims_in_force(market, tie_break, firm_of, workers)
     graph = pool_graph(market, claims, tie_break)
     place = frozen((workers_propose if side == "workers" else firms_propose)(graph, pools.capacity))

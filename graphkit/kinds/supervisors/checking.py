@@ -1,12 +1,12 @@
-"""StabilityCheck an allocation of projects, whose supervisors have one list and one capacity across them."""
+"""Check an allocation of projects, whose supervisors have one list and one capacity across them."""
 
 import numpy as np
 
 from graphkit.engine.kernels.stability import worst_held
 from graphkit.kinds.plain.checking import list_ranks
+from graphkit.kinds.supervisors.supervisors import Supervisors
 from graphkit.model.matching import Matching
-from graphkit.model.stability import RankedClaims, StabilityCheck, UnderRules
-from graphkit.model.supervisors import Supervisors
+from graphkit.model.stability import RankedClaims, StabilityCheck
 from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
 
 
@@ -34,8 +34,21 @@ def check_supervisors(allocation: Matching, supervisors: Supervisors) -> Stabili
     f = asking.pool
     has_seat = (room[f] > 0) & (~capped[f] | (own_head[asking.worker] == head_of[f]))
     blocking = asking.application[has_seat | (asking.rank < worst_rank[f])]
-    rules = UnderRules(claims, lists.rank, own_rank, frozen(room), allocation.loads, firm_of, {})
-    return StabilityCheck.under(rules, allocation, rank_there, worst_rank, worst_worker, blocking, -room)
+    return StabilityCheck(
+        allocation=allocation,
+        own_rank=own_rank,
+        rank_there=rank_there,
+        pool_of=firm_of,
+        preference=lists.rank,
+        wants_before=own_rank,
+        worst_rank=worst_rank,
+        worst_worker=worst_worker,
+        room=frozen(room),
+        load=allocation.loads,
+        excess=frozen(np.maximum(-room, 0)),
+        blocking=frozen(blocking),
+        claims=claims,
+    )
 
 
 def _ranks(supervisors: Supervisors, worker: Ints, firm: Ints) -> Ints:

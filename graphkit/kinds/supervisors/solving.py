@@ -5,7 +5,8 @@ import numpy as np
 from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.kernels.supervised import Supervision, supervisors_propose, workers_propose_to_supervisors
 from graphkit.engine.lottery import tickets_at, worker_side_order
-from graphkit.kinds.checking import check_stability
+from graphkit.kinds.supervisors.checking import check_supervisors
+from graphkit.kinds.supervisors.supervisors import Supervisors
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.lists import sort_with_order, starts_of
 from graphkit.model.market import Market
@@ -14,22 +15,21 @@ from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, Side, frozen
 
 
-def supervised_matching(market: Market, side: Side, tie_break: TieBreak) -> Matching:
+def supervised_matching(market: Market, supervisors: Supervisors, side: Side, tie_break: TieBreak) -> Matching:
     """The stable matching that every worker likes best, or with `firms` least."""
-    graph, supervision = _strict_form(market, tie_break)
+    graph, supervision = _strict_form(market, supervisors, tie_break)
     propose = workers_propose_to_supervisors if side == "workers" else supervisors_propose
     place = propose(graph, market.capacity, supervision)
     firm_of = np.where(place < graph.worker_start[1:], np.append(graph.firm_at, NOBODY)[place], NOBODY)
     matching = Matching(market, firm_of)
-    if not check_stability(matching).stable:
+    if not check_supervisors(matching, supervisors).stable:
         raise SelfCheckError("the matching is not stable under the supervisors' capacities")
     return matching
 
 
-def _strict_form(market: Market, tie_break: TieBreak) -> tuple[Graph, Supervision]:
+def _strict_form(market: Market, given: Supervisors, tie_break: TieBreak) -> tuple[Graph, Supervision]:
     """A firm with no supervisor is its own."""
-    given, lists = market.supervisors, market.worker_lists
-    assert given is not None
+    lists = market.worker_lists
     alone = np.flatnonzero(given.of_firm == NOBODY)
     supervisor_of = given.of_firm.copy()
     supervisor_of[alone] = len(given.ids) + np.arange(len(alone))

@@ -9,22 +9,22 @@ from numpy.typing import ArrayLike, NDArray
 from graphkit.model.capacities import checked_capacity
 from graphkit.model.errors import InputError, require_choice
 from graphkit.model.ids import clean_id
+from graphkit.model.inputs.sides import Sides
 from graphkit.model.lists import Lists
-from graphkit.model.market import Market
 from graphkit.model.types import Side
 
 Holds: TypeAlias = Literal["scores", "ranks", "lists"]
 _SIDES = ("workers", "firms")
 
 
-def market_from_arrays(
+def sides_from_arrays(
     prefs: tuple[ArrayLike, ArrayLike],
     capacities: ArrayLike,
     holds: Holds | tuple[Holds, Holds],
     rows: Side | tuple[Side, Side],
     base: int | None,
     ids: tuple[Sequence[Any] | None, Sequence[Any] | None],
-) -> Market:
+) -> Sides:
     kinds = _for_each("holds", holds, ("scores", "ranks", "lists"))
     if base not in (0, 1) and (base is not None or set(kinds) != {"scores"}):
         raise InputError("give base=0 or base=1: the number of the first worker and firm in lists, and the best rank")
@@ -47,7 +47,7 @@ def market_from_arrays(
     by_firm = np.broadcast_to(seats, len(names[1])).tolist()
     workers, firms = (tuple(side[i] for i in order) for side, order in zip(names, orders, strict=True))
     capacity = np.array([checked_capacity(names[1][f], by_firm[f]) for f in orders[1]], dtype=np.int32)
-    return Market(workers, firms, capacity, lists[0], lists[1])
+    return Sides(workers, firms, capacity, lists[0], lists[1])
 
 
 def _for_each(name: str, given: Any, choices: Sequence[str]) -> Sequence[str]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from graphkit.model.abilities import Ability
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed, ordinal
 from graphkit.model.edits import MarketEdits
@@ -94,7 +95,7 @@ class Audit(Described):
     @cached_property
     def fitted_changes(self) -> Mapping[str, int]:
         """On plain lists, the least change of seats that accounts for every overfull firm and wanted empty seat."""
-        firms, changes = self.allocation.market.firms, {} if self.survey.rules else self.survey.fitted_changes()
+        firms, changes = self.allocation.market.firms, self.survey.fitted_changes() if self.has_lists_alone else {}
         return FrozenMap((firms[f], seats) for f, seats in changes.items())
 
     @property
@@ -102,7 +103,7 @@ class Audit(Described):
         """Whether the allocation, as it stands, is stable after `fitted_changes`. None if rules leave that open."""
         if len(self.survey.unacceptable()):
             return False
-        return (self.stable or None) if self.survey.rules else not self.envy_pairs
+        return not self.envy_pairs if self.has_lists_alone else (self.stable or None)
 
     def by(self, column: str) -> Breakdown:
         """Outcomes, and who is wronged, for each value of a detail of the workers or the firms."""
@@ -115,9 +116,9 @@ class Audit(Described):
             "findings": findings.findings_table(found),
             "firms": self._whole_firms(),
             "cutoffs": cutoff_table(found),
-            "workers": placements_table(self.allocation, more=[wronged]),
+            "workers": placements_table(Matching(market, self.allocation.firm_of), more=[wronged]),
         }
-        if not found.rules:
+        if self.has_lists_alone:
             tables["changes"] = ChangedSeats(market, self.fitted_changes).whole_table("Fitted seats")
         return tables | ({"mechanisms": mechanisms_table(self.mechanisms)} if self.mechanisms else {})
 
@@ -160,9 +161,9 @@ class Audit(Described):
         }
         if has_own_terms(market):
             answer["cutoffs"] = [cutoff.to_dict() for cutoff in cutoffs(found) if cutoff.last]
-        if market.supervisors:
+        if market.quotas:
             answer["supervisors_over_capacity"] = dict(self.supervisors_over_capacity)
-        if market.pools:
+        if market.seat_table.is_divided:
             answer["no_tie_break_fits"] = findings.tied_firms(found, proved=True)
             answer["undecided"] = findings.tied_firms(found, proved=False)
         if made_under := self._made_under:
@@ -211,8 +212,8 @@ class Audit(Described):
     def diagnosis(self) -> str:
         """Internal."""
         market, words = self.allocation.market, self.allocation.market.words
-        if self.stable or self.survey.rules:
-            if market.pools and self.explained_by_capacities is None and not self._is_round:
+        if self.stable or not self.has_lists_alone:
+            if market.seat_table.is_divided and self.explained_by_capacities is None and not self._is_round:
                 keep_all = option("stabilize --keep-all --action both", "stabilize(keep_all=True, action='both')")
                 return f"To see whether other seats in the pools would explain it, use {keep_all}."
             return ""
@@ -237,6 +238,11 @@ class Audit(Described):
             return f"It differs from {ours} for {words.count_workers(apart)}." if apart else f"It is {ours}."
         steps = None if applied is None else len(applied)
         return position_sentence(words, self.from_solve, favoured, steps, self.rotations, self.tie_break is not None)
+
+    @property
+    def has_lists_alone(self) -> bool:
+        """Internal: whether lists and capacities decide everything, as `fitted_changes` needs."""
+        return self.survey.allocation.market.allows(Ability.LISTS_ALONE)
 
     @property
     def _is_round(self) -> bool:

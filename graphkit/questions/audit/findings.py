@@ -9,10 +9,9 @@ from graphkit.model.audience import option
 from graphkit.model.description import Cell, Table, WholeTable, ordinal
 from graphkit.model.ids import Roster
 from graphkit.model.market import Market
-from graphkit.model.pools import GUARANTEE
+from graphkit.model.seats import GUARANTEE
 from graphkit.model.stability import ROWS_AT_ONCE, BlockingPair, BlockingPairs, StabilityCheck, listed_rank
 from graphkit.model.types import UNLISTED
-from graphkit.wording.results import supervisor_of
 from graphkit.wording.standing import Standing, has_own_terms, last_taken, standings
 
 _SHOWN = 5
@@ -36,8 +35,7 @@ class _Other(NamedTuple):
 
 
 def overfull_supervisors(found: StabilityCheck) -> dict[str, int]:
-    heads = found.allocation.market.supervisors
-    return _named(heads.ids if heads else (), found.supervisor_excess())
+    return _named(found.allocation.market.quotas.ids, found.quota_excess())
 
 
 def overfull_firms(found: StabilityCheck) -> dict[str, int]:
@@ -73,8 +71,8 @@ def findings_table(found: StabilityCheck) -> WholeTable:
         "finding": "Finding",
         **_agent_headings("worker", words.Worker, workers),
         **_agent_headings("firm", words.Firm, firms),
-        **({"pool": "Pool"} if any(market.pools.names if market.pools else ()) else {}),
-        **({"supervisor": "Supervisor"} if market.supervisors else {}),
+        **({"pool": "Pool"} if any(market.seat_table.names) else {}),
+        **({"supervisor": "Supervisor"} if market.quotas else {}),
         "worker_rank": "Choice",
         **_agent_headings("placed_at", "Placed at", firms),
         "placed_rank": "Choice got",
@@ -100,8 +98,8 @@ def findings_table(found: StabilityCheck) -> WholeTable:
             for key, side in named:
                 if side.name_of and row.get(key) is not None and (at := side.find_id(row[key])) is not None:
                     row[f"{key}_name"] = side.name_of(at) or None
-            if market.supervisors and row["firm"] is not None:
-                row["supervisor"] = supervisor_of(market, market.firm_index(row["firm"]))
+            if market.quotas and row["firm"] is not None:
+                row["supervisor"] = market.quotas.id_over(market.firm_index(row["firm"]))
             yield tuple(map(row.get, wanted))
 
     return WholeTable("Findings", list(wanted.values()), len(found.blocking) + sum(1 for _ in _others(found)), rows)
@@ -116,7 +114,7 @@ def short_tables(found: StabilityCheck) -> list[Table]:
         if it.worker_rank:
             return f"the {words.firm}"
         # Pools list only their applicants, so they say nothing of anyone else.
-        return f"the {words.worker}" if it.firm_rank or market.pools else "either"
+        return f"the {words.worker}" if it.firm_rank or market.seat_table.is_divided else "either"
 
     unacceptable = (
         (

@@ -6,15 +6,15 @@ import numpy as np
 
 from graphkit.engine.rotations import rotations_applied
 from graphkit.engine.strict import strict_in_favour, strict_market
-from graphkit.kinds.checking import check_stability
-from graphkit.kinds.outcome import stable_outcome
-from graphkit.kinds.pools.rounds.holding import as_judged
-from graphkit.kinds.ties_won import with_places_winning
+from graphkit.engine.ties_won import with_places_winning
+from graphkit.kinds.rounds.judging import as_judged
+from graphkit.model.abilities import Ability
 from graphkit.model.allocations import resolve_allocation
 from graphkit.model.errors import InputError
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
-from graphkit.model.matching import Matching
+from graphkit.model.matching import Matching, stable_outcome
+from graphkit.model.stability import check_stability
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Ints
 from graphkit.questions.audit.answer import Audit
@@ -54,7 +54,7 @@ def audit(
     ends = (stable_outcome(judged, side, tie_break).firm_of for side in ("workers", "firms"))
     nearest = solved = Distances(*(_apart(matching, end) for end in ends))
     applied, rotations, ties_favoured = None, None, False
-    if not judged.rules:
+    if judged.allows(Ability.LISTS_ALONE):
         strict = strict_market(judged, tie_break)
         ties_favoured = judged.has_ties and not (stable and strict.is_stable(strict.place_of(matching)))
         if ties_favoured:
@@ -81,10 +81,12 @@ def audit(
 
 def _round_before(market: Market, previous: Mapping[str, str]) -> Matching:
     """A matching keeps its own market, whose seats say who sat in which pool then."""
-    if isinstance(previous, Matching) and previous.market.has_agents_of(market):
-        same_pools = [m.pools and m.pools.names for m in (market, previous.market)]
-        if same_pools[0] == same_pools[1]:
-            return previous
+    if (
+        isinstance(previous, Matching)
+        and previous.market.has_agents_of(market)
+        and previous.market.seat_table.names == market.seat_table.names
+    ):
+        return previous
     return resolve_allocation(market, previous)
 
 
@@ -93,7 +95,7 @@ def _agreements(allocation: Matching, tie_break: TieBreak) -> tuple[Agreement, .
     from graphkit.engine.mechanisms import MECHANISMS, run_mechanism
 
     market = allocation.market
-    market.require_plain("A comparison with other mechanisms")
+    market.require(Ability.LISTS_ALONE, "A comparison with other mechanisms")
     favoured = with_places_winning(allocation) if market.has_ties else None
 
     def agrees(lists: Market) -> list[int]:

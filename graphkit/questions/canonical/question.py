@@ -3,6 +3,7 @@
 import numpy as np
 
 from graphkit.engine.lottery import firm_side_order, worker_side_order
+from graphkit.model.abilities import Ability
 from graphkit.model.errors import TooLargeError
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.lists import Lists, runs, starts_of
@@ -29,7 +30,7 @@ def canonical(market: Market, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> Can
     >>> seated.expand({"Ada": "North", "Ben": "North"})
     Matching({'Ada': 'North#2', 'Ben': 'North#1'})
     """
-    market.require_plain("The canonical market")
+    market.require(Ability.LISTS_ALONE, "The canonical market")
     _require_small_enough(market)
     names = seat_names(market)
     by_name = sorted(range(len(names)), key=names.__getitem__)

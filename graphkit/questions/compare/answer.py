@@ -7,7 +7,8 @@ from typing import Any
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, cell_text, count
 from graphkit.model.market import Market
-from graphkit.model.matching import Matching, Move
+from graphkit.model.matching import Matching
+from graphkit.model.moves import Move
 from graphkit.model.stability import FirmRow, StabilityCheck
 from graphkit.model.ties import TieBreak, tie_break_json
 from graphkit.model.words import Words

@@ -6,16 +6,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.kinds.checking import check_stability
-from graphkit.kinds.outcome import stable_outcome
-from graphkit.kinds.pools.rounds.holding import as_judged
+from graphkit.kinds.rounds.judging import as_judged
 from graphkit.model.allocations import resolve_allocation
 from graphkit.model.errors import InputError
 from graphkit.model.ids import Roster
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
-from graphkit.model.matching import Matching
-from graphkit.model.stability import StabilityCheck
+from graphkit.model.matching import Matching, stable_outcome
+from graphkit.model.stability import StabilityCheck, check_stability
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, Ints, frozen
 from graphkit.questions.compare.answer import Comparison, Year, Years
@@ -123,7 +121,7 @@ def _year(label: str, found: StabilityCheck, taking_part: int) -> Year:
         blocking_pairs=len(found.blocking),
         over_capacity=int(np.count_nonzero(found.excess)),
         unacceptable=len(found.unacceptable()),
-        supervisors_over_capacity=int(np.count_nonzero(found.supervisor_excess())),
+        supervisors_over_capacity=int(np.count_nonzero(found.quota_excess())),
         stable=found.stable,
         firms=found.firm_rows(),
     )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from graphkit.engine.strict import StrictMarket, strict_market
+from graphkit.model.abilities import Ability
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
@@ -23,7 +24,7 @@ def distractors(market: Market, worker: str, firm: str, *, tie_break: TieBreak =
     >>> [(rival.worker, rival.standing) for rival in distractors(market, "Ben", "North").workers]
     [('Ada', 'in_the_way')]
     """
-    market.require_plain("The search for distracting agents")
+    market.require(Ability.LISTS_ALONE, "The search for distracting agents")
     placed = match_pair(market, worker, firm, action="both", tie_break=tie_break)
     strict = strict_market(market, tie_break)
     w, f = market.worker_index(worker), market.firm_index(firm)

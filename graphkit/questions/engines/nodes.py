@@ -6,7 +6,8 @@ import numpy as np
 
 from graphkit.graphs.pairs import Node, Placed
 from graphkit.graphs.refusals import refusal
-from graphkit.model.market import Market, Rule
+from graphkit.model.abilities import Ability
+from graphkit.model.market import Market
 from graphkit.model.market_graph import agent_nodes
 from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY
@@ -33,7 +34,5 @@ class Nodes:
         return Matching(self.market, np.array(firm_of, dtype=np.int32))
 
 
-def require_rules(market: Market, question: str, allowing: tuple[Rule, ...] = ()) -> None:
-    for rule in reversed(market.rules):
-        if rule not in allowing:
-            raise refusal(f"{question} in a market with {rule}")
+def require_ability(market: Market, ability: Ability, question: str) -> None:
+    market.require(ability, question, refusal=str(refusal("{question} in a market with {name}")))

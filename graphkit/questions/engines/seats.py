@@ -9,13 +9,14 @@ from graphkit.graphs.match_pair import in_the_way, matching_with_pair, proposers
 from graphkit.graphs.pairs import Graph, Node, Placed, part_of, submitted_graph
 from graphkit.graphs.refusals import refusal
 from graphkit.graphs.stabilize import Allowed, Conflict, Stabilized, least_change
+from graphkit.model.abilities import Ability
 from graphkit.model.allocations import resolve_allocation
 from graphkit.model.limits import NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, Action, FrozenMap
-from graphkit.questions.engines.nodes import Nodes, require_rules
+from graphkit.questions.engines.nodes import Nodes, require_ability
 from graphkit.questions.match_pair.answer import PairAnswer
 from graphkit.questions.stabilize.answer import StabilizeAnswer
 from graphkit.search.seat_rules import SeatRules
@@ -27,7 +28,7 @@ Fields = dict[str, Any]
 def match_pair(
     market: Market, worker: str, firm: str, action: Action, limits: Limits, fair: bool, tie_break: TieBreak
 ) -> PairAnswer:
-    require_rules(market, "a pair")
+    require_ability(market, Ability.LISTS_ALONE, "a pair")
     nodes, rules = Nodes(market), SeatRules.of(market, action, limits)
     w, f = nodes.workers[market.worker_index(worker)], nodes.firms[market.firm_index(firm)]
     graph = strict_graph(market, tie_break=tie_break)
@@ -79,7 +80,7 @@ def stabilize(
     fair: bool,
     tie_break: TieBreak,
 ) -> StabilizeAnswer:
-    require_rules(market, "an allocation to stabilize")
+    require_ability(market, Ability.LISTS_ALONE, "an allocation to stabilize")
     given = resolve_allocation(market, allocation)
     if given.round:
         raise refusal("a later round to stabilize")

@@ -46,7 +46,7 @@ def second_opinion(question: Callable[..., Any], given: Mapping[str, Any], engin
 
 def _solution_facts(answer: Solution) -> Facts:
     facts: Facts = {"matching": answer.matching.to_dict()}
-    if answer.matching.market.pools:
+    if answer.matching.market.seat_table.is_divided:
         facts["pools"] = dict(answer.pools)
     return facts | ({"score": answer.value} if isinstance(answer, EvenSolution) else {})
 

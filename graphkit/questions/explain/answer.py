@@ -2,37 +2,21 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, ordinal
 from graphkit.model.market import Market
-from graphkit.model.pools import GUARANTEE
+from graphkit.model.seats import GUARANTEE
 from graphkit.model.ties import TieBreak, tie_break_json
 from graphkit.model.types import UNLISTED, FrozenMap
+from graphkit.wording.causes import NOT_WANTED, WRONGS, Cause
 from graphkit.wording.changed_seats import ChangedSeats, PoolChanges, pool_changes_json
 from graphkit.wording.held_shares import SHARES_HELD, HeldShares, shares_json
 from graphkit.wording.moves import id_columns
-from graphkit.wording.results import POOLS_WORKED_OUT, Column, lottery_phrase, market_origin, table_of
+from graphkit.wording.results import POOLS_WORKED_OUT, Column, lottery_phrase, market_origin, pool_column, table_of
 from graphkit.wording.standing import Standing
 
-Cause: TypeAlias = Literal[
-    "past_cutoff",
-    "supervisor_full",
-    "lottery",
-    "tie",
-    "no_seats",
-    "not_listed",
-    "envy",
-    "vacancy",
-    "undecided",
-    "placed",
-    "not_applied",
-    "has_better",
-    "has_equal",
-    "family_first",
-    "past_guarantee",
-]
 _TIED = "{worker} is tied ({priority}) with the last {words.worker} taken{there}"
 _WHY = {
     "past_cutoff": "It has no free seat{open}. {past}; {ahead}.",
@@ -55,7 +39,6 @@ _WHY = {
     "past_guarantee": "{worker}'s list ends at their guaranteed place, which comes before it.",
 }
 _QUEUE_NOTE = "Seats needed can differ from the queue: each move frees another seat, which may draw someone away."
-_NOT_WANTED = ("placed", "not_applied", "has_better", "has_equal", "family_first", "past_guarantee")
 _SHOWN = 10
 
 
@@ -156,7 +139,7 @@ class Explanation(Described):
             *id_columns(market.words.Firm, market.firm_roster, [refusal.firm for refusal, _ in rows]),
             ("Choice", lambda: [refusal.choice for refusal, _ in rows]),
             ("Cause", lambda: [refusal.cause for refusal, _ in rows]),
-            *[("Pool", lambda: [c and c.standing.pool for _, c in rows])] * bool(market.pools),
+            *pool_column(market, lambda: [c and c.standing.pool for _, c in rows]),
             ("Seats", lambda: [c and c.seats for _, c in rows]),
             ("Placed", lambda: [c and c.load for _, c in rows]),
             ("Priority", lambda: [c and str(c.standing) for _, c in rows]),
@@ -174,7 +157,7 @@ class Explanation(Described):
         market, shown, more = self.market, self.firms[:_SHOWN], len(self.firms) - _SHOWN
         blocks: list[Block] = [self._verdict()]
         for refusal in shown:
-            lifted = refusal.cause not in _NOT_WANTED and (refusal.choice or 0) >= (self.placed_rank or UNLISTED)
+            lifted = refusal.cause not in NOT_WANTED and (refusal.choice or 0) >= (self.placed_rank or UNLISTED)
             choice = (
                 f" ({ordinal(refusal.choice)} choice{', moved up for a sibling' * lifted})" if refusal.choice else ""
             )
@@ -258,7 +241,7 @@ class Explanation(Described):
             remedy = f" What it would take: {seats}.{'' if refusal.worker_proposing else chosen}"
             held = self.shares.get(refusal.firm)
             return f"{remedy} {held.advice()}" if held and held.sought else remedy
-        if refusal.cause in ("envy", "vacancy"):
+        if refusal.cause in WRONGS:
             return " A stable matching with the present seats places them there."
         return " Another stable matching with the present seats places them there, which is no fault in this one."
 
@@ -269,7 +252,7 @@ class Explanation(Described):
             (c.standing.pool, c.seats, c.load, str(c.standing), c.last_taken and str(c.last_taken)) for c in contests
         ]
         columns = ("Pool", "Seats", "Placed", f"This {self.market.words.worker}", "The last one taken")
-        return Table("", columns, rows if len(rows) > 1 and refusal.cause not in _NOT_WANTED else [])
+        return Table("", columns, rows if len(rows) > 1 and refusal.cause not in NOT_WANTED else [])
 
     def _notes(self, shown: Sequence[Refusal]) -> Iterator[str]:
         market, priced = self.market, [refusal for refusal in shown if self._remedy(refusal)]
@@ -281,7 +264,7 @@ class Explanation(Described):
             yield "Seats are counted for this round run again, in which each may keep the place they held before it."
         elif priced and self.published:
             yield "Seats are counted for a stable matching made afresh, which need not keep this allocation's places."
-        if priced and "stages" in market.rules:
+        if priced and market.kind.stage_names:
             yield f"Seats are counted within the {market.words.worker}'s own stage, with the earlier stages as solved."
         if not self.pools_recorded and any(len(refusal.contests) > 1 for refusal in shown):
             yield POOLS_WORKED_OUT

@@ -8,6 +8,7 @@ import numpy as np
 
 from graphkit.engine.responsive_order import effect
 from graphkit.engine.strict import StrictMarket, strict_market
+from graphkit.model.abilities import Ability
 from graphkit.model.errors import SelfCheckError, require_choice
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.limits import DEFAULT_TIME_LIMIT
@@ -48,7 +49,7 @@ def manipulate(
 
 
 def require_rules(market: Market, optimal: Side, order: Order) -> None:
-    market.require_plain("The search for misreports")
+    market.require(Ability.LISTS_ALONE, "The search for misreports")
     require_choice("optimal", optimal, ("workers", "firms"))
     require_choice("the order", order, ("lexicographic", "strongly-monotone"))
 

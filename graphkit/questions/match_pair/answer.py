@@ -8,8 +8,9 @@ from typing import Any
 from graphkit.model.description import Block, Cell, Note, WholeTable, count, listed, ordinal
 from graphkit.model.limits import NO_LIMITS
 from graphkit.model.market import Market
-from graphkit.model.matching import Matching, Move
-from graphkit.model.pools import GUARANTEE
+from graphkit.model.matching import Matching
+from graphkit.model.moves import Move
+from graphkit.model.seats import GUARANTEE
 from graphkit.model.ties import tie_break_note
 from graphkit.model.types import FrozenMap
 from graphkit.wording.changed_seats import ChangedSeats, PoolChanges, pool_changes_json
@@ -159,7 +160,7 @@ class PairAnswer(SeatChange, Checkable):
         outcome = f"leaves {self._who} without a place"
         if self.firm_before is not None:
             outcome = f"places {self._who} at {market.firm_label(self.firm_before)}, {choice(self.firm_before)}"
-        if market.pools is None:
+        if not market.seat_table.is_divided:
             standing = f" and ranks them {ordinal(market.firm_lists.rank_of(f, w) or 0)}"
         else:
             seat = f"a {GUARANTEE}" if self.pool == GUARANTEE else f"a seat in its {self.pool} pool"

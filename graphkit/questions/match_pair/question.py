@@ -5,16 +5,17 @@ from typing import Any
 
 from graphkit.engine.pair_obstacles import Obstacles
 from graphkit.engine.pair_witness import witness
-from graphkit.kinds.outcome import stable_outcome
 from graphkit.kinds.reduction import Reduction
+from graphkit.model.abilities import Ability
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Limits
 from graphkit.model.market import Market
+from graphkit.model.matching import stable_outcome
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, Action, FrozenMap, Progress, no_progress
 from graphkit.questions.engines import Engine, either_engine
 from graphkit.questions.match_pair.answer import PairAnswer
-from graphkit.questions.seats.changes import changed_seats, moves_in_firms, run_again
+from graphkit.questions.seats.changes import changed_seats
 from graphkit.questions.seats.prices import reduction_for, reworked_for_pair, ways_in
 from graphkit.search.clock import Clock
 from graphkit.search.found import impossible, run_search
@@ -68,18 +69,18 @@ def answer_pair(
     cost_only: bool = False,
 ) -> PairAnswer:
     """With `cost_only`, the answer has the changes but no matching."""
-    market.require_plain("match-pair", allowing=("pools", "stages"))
+    market.require(Ability.REDUCTION, "match-pair")
     w, f = market.worker_index(worker), market.firm_index(firm)
     compiled = reduction_for(market, w, tie_break)
     rules, strict = SeatRules.over_pools(compiled, action, limits), compiled.strict
-    before, stages = int(strict.worker_optimal[w]), market.pools and market.pools.stages
+    before = int(strict.worker_optimal[w])
     matched = before < strict.graph.worker_start[w + 1]
     fields: dict[str, Any] = {
         "market": market,
         "worker": market.workers[w],
         "firm": market.firms[f],
         "firm_before": market.firms[compiled.firm_of_pool[strict.graph.firm_at[before]]] if matched else None,
-        "stage": stages.names[stages.of_worker[w]] if stages else None,
+        "stage": None if compiled.stage is None else market.kind.stage_names[compiled.stage],
         "fair": fair,
     }
     search = PairSearch(compiled, ways_in(compiled, w, f))
@@ -102,7 +103,7 @@ def _proof(compiled: Reduction, w: int, ways: Sequence[Obstacles], changes: Chan
     market, strict, pairs = compiled.market, compiled.strict, [way.pair for way in ways]
     proof = witness(strict, range(min(pairs), max(pairs) + 1), changes)
     baseline = stable_outcome(market, "workers", compiled.lottery)
-    moves = moves_in_firms(compiled, proof.moved, strict.worker_optimal[proof.moved], proof.places)
+    moves = compiled.moves(proof.moved, strict.worker_optimal[proof.moved], proof.places)
     seated = None
     if baseline.pool_of is not None:
         pool_of, graph = baseline.pool_of.copy(), strict.graph
@@ -110,15 +111,14 @@ def _proof(compiled: Reduction, w: int, ways: Sequence[Obstacles], changes: Chan
         pool_of[proof.moved] = NOBODY
         pool_of[proof.moved[is_placed]] = graph.firm_at[proof.places[is_placed]]
         seated = compiled.matching(pool_of, compiled.changed(changes))
-    if seated is not None and market.pools and market.pools.stages:
-        stage, chosen = int(market.pools.stages.of_worker[w]), None if proof.worker_proposing else seated
-        seated = run_again(market, seated.market, stage, "workers", compiled.lottery, chosen)
+    if seated is not None and compiled.stage is not None:
+        seated = compiled.outcome_after(seated.market, "workers", chosen=None if proof.worker_proposing else seated)
         moves = baseline.moves_to(seated)
     return {
         "baseline": baseline,
         "seated": seated,
         "moves": moves,
-        "pool": (market.pools and market.pools.names[strict.graph.firm_at[proof.pair]]) or None,
+        "pool": market.seat_table.names[strict.graph.firm_at[proof.pair]] or None,
         "worker_proposing": proof.worker_proposing,
         "firm_proposing": proof.firm_proposing,
     }

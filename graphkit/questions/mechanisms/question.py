@@ -1,7 +1,7 @@
 """Set the mechanisms side by side."""
 
 from graphkit.engine.mechanisms import MECHANISMS, Mechanism, run_mechanism
-from graphkit.kinds.checking import check_stability
+from graphkit.model.abilities import Ability
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
@@ -19,7 +19,7 @@ def compare_mechanisms(market: Market, *, tie_break: TieBreak = DEFAULT_TIE_BREA
     >>> boston.matching, boston.blocking_pair_count
     (Matching({'Ben': 'North', 'Cy': 'South'}), 1)
     """
-    market.require_plain("A comparison of mechanisms")
+    market.require(Ability.LISTS_ALONE, "A comparison of mechanisms")
     outcomes = FrozenMap[str, MechanismOutcome](
         (name, mechanism_outcome(market, name, tie_break)) for name in MECHANISMS
     )
@@ -32,5 +32,4 @@ def mechanism_outcome(market: Market, mechanism: Mechanism, tie_break: TieBreak)
         optimal="workers" if mechanism == "deferred-acceptance" else "",
         mechanism=mechanism,
         tie_break=tie_break if market.has_ties else None,
-        surveyor=check_stability,
     )

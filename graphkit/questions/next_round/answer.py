@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from graphkit.model.allocations import round_record
 from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed, ordinal
-from graphkit.model.matching import Matching, Move
+from graphkit.model.matching import Matching
+from graphkit.model.moves import Move
 from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
 from graphkit.model.types import NOBODY, FrozenMap
 from graphkit.wording.changed_seats import ChangedSeats
 from graphkit.wording.held_shares import HeldShares, shares_json, shares_note
-from graphkit.wording.moves import gains_sentence, id_columns, move_columns, moves_json
+from graphkit.wording.moves import gains_sentence, id_columns, move_columns, move_json, moves_json
 from graphkit.wording.results import (
     POOLS_WORKED_OUT,
     Column,
@@ -29,7 +30,7 @@ from graphkit.wording.results import (
 if TYPE_CHECKING:
     from graphkit.wording.breakdown import Breakdown
 
-Cause: TypeAlias = Literal["withdrawal", "added seat", "empty seat", "guarantee", "exchange"]
+ChainCause: TypeAlias = Literal["withdrawal", "added seat", "empty seat", "guarantee", "exchange"]
 _MOVES_SHOWN = 12
 _OPENINGS = {"added seat": "an added seat", "empty seat": "an empty seat", "guarantee": "a guaranteed place"}
 
@@ -37,7 +38,7 @@ _OPENINGS = {"added seat": "an added seat", "empty seat": "an empty seat", "guar
 class RoundChain(NamedTuple):
     """Each worker after the first takes the seat that the one before leaves. In an exchange the first does too."""
 
-    cause: Cause
+    cause: ChainCause
     withdrawn: str | None
     """Whose withdrawal began it."""
     moves: tuple[Move, ...]
@@ -94,8 +95,7 @@ class NextRound(Described):
 
     def to_dict(self) -> dict[str, Any]:
         def told(chain: RoundChain) -> dict[str, Any]:
-            moves = [{"worker": move.worker, "from": move.before, "to": move.after} for move in chain.moves]
-            return chain._asdict() | {"moves": moves}
+            return chain._asdict() | {"moves": list(map(move_json, chain.moves))}
 
         return {
             "matching": self.matching.to_dict(),

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.kinds.pools.rounds.round_market import Held
+from graphkit.kinds.rounds.round_market import Held
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY, Ints
-from graphkit.questions.next_round.answer import Cause, RoundChain
+from graphkit.questions.next_round.answer import ChainCause, RoundChain
 
 
 def chains_of(previous: Matching, before: Held, after: Held, market: Market, gone: NDArray[Any]) -> list[RoundChain]:
@@ -26,7 +26,7 @@ def chains_of(previous: Matching, before: Held, after: Held, market: Market, gon
     for w, pool in zip(movers.tolist(), now[movers].tolist(), strict=True):
         arriving[pool].append(w)
 
-    openings: list[tuple[Cause, int, int]] = [("guarantee", NOBODY, w) for w in arriving.pop(NOBODY, ())]
+    openings: list[tuple[ChainCause, int, int]] = [("guarantee", NOBODY, w) for w in arriving.pop(NOBODY, ())]
     for cause, free in _free_seats(previous.market, market, was):
         for pool, queue in arriving.items():
             openings += [(cause, NOBODY, queue.popleft()) for _ in range(min(len(queue), free[pool]))]
@@ -46,7 +46,7 @@ def chains_of(previous: Matching, before: Held, after: Held, market: Market, gon
         )
     )
 
-    def chain(cause: Cause, leaver: int, w: int) -> RoundChain:
+    def chain(cause: ChainCause, leaver: int, w: int) -> RoundChain:
         found = []
         while w != NOBODY:
             found += [moves.pop(w)] if w in moves else []
@@ -60,13 +60,11 @@ def chains_of(previous: Matching, before: Held, after: Held, market: Market, gon
 
 def _seats(market: Market, pool_of: Ints) -> Ints:
     """A guaranteed place is no seat: nobody inherits it."""
-    if market.pools is None:
-        return pool_of
-    return np.where(np.append(market.pools.is_guarantee, True)[pool_of], NOBODY, pool_of)
+    return np.where(np.append(market.seat_table.beyond_capacity, True)[pool_of], NOBODY, pool_of)
 
 
-def _free_seats(earlier: Market, market: Market, was: Ints) -> Iterator[tuple[Cause, list[int]]]:
-    old, new = ((m.pools or m).capacity for m in (earlier, market))
+def _free_seats(earlier: Market, market: Market, was: Ints) -> Iterator[tuple[ChainCause, list[int]]]:
+    old, new = earlier.seat_table.capacity, market.seat_table.capacity
     load = np.bincount(was[was != NOBODY], minlength=len(old))
     empty = np.maximum(np.minimum(old, new) - load, 0)
     yield "empty seat", empty.tolist()

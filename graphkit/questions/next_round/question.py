@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.kinds.pools.rounds.holding import firms_without_record, places_held, settle_round, with_round_changes
-from graphkit.kinds.pools.rounds.round_market import Held
+from graphkit.kinds.rounds.holding import firms_without_record, places_held, settle_round
+from graphkit.kinds.rounds.round_market import Held
+from graphkit.model.abilities import Ability
 from graphkit.model.allocations import resolve_allocation, with_pools_of
-from graphkit.model.edits import MarketEdits
+from graphkit.model.edits import MarketEdits, with_round_changes
 from graphkit.model.errors import InputError, SelfCheckError
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market, SeatChanges
@@ -44,7 +45,7 @@ def next_round(
     >>> next_round(market, {"Ada": "North", "Ben": "South"}, withdraw=["Ada"]).matching
     Matching({'Ben': 'North', 'Cy': 'South'})
     """
-    market.require_plain("A later round", allowing=("pools", "stages"))
+    market.require(Ability.REDUCTION, "A later round")
     if isinstance(withdraw, str):
         raise InputError(f"withdraw is a list of {market.words.workers}, such as [{withdraw!r:.60}]")
     previous = resolve_allocation(market, allocation)
@@ -81,9 +82,11 @@ def _round(previous: Matching, held: Held, after: Held) -> Round:
     market = previous.market
     before: dict[str, tuple[str, str] | None] = {}
     differs = held.firm_of != after.firm_of
-    for w in np.flatnonzero(differs | (held.pool_of != after.pool_of) if market.pools else differs).tolist():
+    for w in np.flatnonzero(
+        differs | (held.pool_of != after.pool_of) if market.seat_table.is_divided else differs
+    ).tolist():
         f, p = held.firm_of[w], held.pool_of[w]
-        pool = market.pools.names[p] if market.pools and p != NOBODY else ""
+        pool = "" if p == NOBODY else market.seat_table.names[p]
         before[market.workers[w]] = None if f == NOBODY else (market.firms[f], pool)
     return Round(number=previous.round.number + 1 if previous.round else 2, before=before)
 
@@ -99,7 +102,7 @@ def _changed_seats(earlier: Market, market: Market, changed: MarketEdits) -> Cha
 
 def _require_places_kept(held: Matching, after: Matching) -> None:
     """A family application reorders a list, so there only the having of a place can be checked."""
-    moved, pools = held.firm_of != after.firm_of, held.market.pools
+    moved = held.firm_of != after.firm_of
     was, now = (np.where(m.worker_ranks, m.worker_ranks, UNLISTED)[moved] for m in (held, after))
-    if np.any(now == UNLISTED if pools and pools.stages else now >= was):
+    if np.any(now == UNLISTED if held.market.kind.stage_names else now >= was):
         raise SelfCheckError("a round took somebody's place away")

@@ -7,6 +7,7 @@ import numpy as np
 from graphkit.engine.kernels.firm_options import peaks_of
 from graphkit.engine.repair import Repair
 from graphkit.engine.strict import StrictMarket, strict_market
+from graphkit.model.abilities import Ability
 from graphkit.model.errors import TooLargeError
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
@@ -25,7 +26,7 @@ def peaks(market: Market, firm: str | None = None, *, tie_break: TieBreak = DEFA
     >>> peaks(market).peaks, peaks(market).regimes
     ({'North': 2}, {'North': 'below'})
     """
-    market.require_plain("The search for peaks")
+    market.require(Ability.LISTS_ALONE, "The search for peaks")
     strict = strict_market(market, tie_break)
     firms = range(len(market.firms)) if firm is None else [market.firm_index(firm)]
     found = zip((market.firms[f] for f in firms), peak_loads(strict, firms), strict=True)
@@ -35,7 +36,7 @@ def peaks(market: Market, firm: str | None = None, *, tie_break: TieBreak = DEFA
 @checked
 def capacity_curve(market: Market, firm: str, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> CapacityCurve:
     """The firm's workers at each capacity from 0 to one past its peak, under both algorithms."""
-    market.require_plain("A capacity curve")
+    market.require(Ability.LISTS_ALONE, "A capacity curve")
     strict, f = strict_market(market, tie_break), market.firm_index(firm)
     (peak,) = peak_loads(strict, [f])
     if peak > MAX_CURVE_PEAK:

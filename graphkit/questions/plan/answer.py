@@ -9,7 +9,8 @@ from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, listed
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
-from graphkit.model.matching import Matching, Move
+from graphkit.model.matching import Matching
+from graphkit.model.moves import Move
 from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
 from graphkit.model.types import FrozenMap
 from graphkit.wording.breakdown import Breakdown, breakdown

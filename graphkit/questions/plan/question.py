@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from graphkit.kinds.outcome import stable_outcome
-from graphkit.kinds.reduction import Reduction, compiled
+from graphkit.kinds.reduction import Reduction, reduction_of
+from graphkit.model.abilities import Ability
 from graphkit.model.errors import InputError, SelfCheckError, require_choice
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.limits import NO_LIMITS, Limits
 from graphkit.model.market import Market
-from graphkit.model.matching import Matching
+from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, FrozenMap, Progress, no_progress
 from graphkit.questions.plan.answer import PlacingPlan, Plan, PlanGoal
@@ -55,10 +55,10 @@ def plan(
     ('optimal', {'North': 1}, 2)
     """
     require_choice("the goal", goal, ("ranks", "placed"))
-    market.require_plain("plan", allowing=("pools", "stages"))
+    market.require(Ability.REDUCTION, "plan")
     if budget is None and limits.budget is None:
         raise InputError("a plan needs a budget")
-    pooled = compiled(market, tie_break)
+    pooled = reduction_of(market, tie_break)
     rules = SeatRules.over_pools(pooled, "add", limits).capped(cost=Limits(budget=budget).budget)
     aim = ranks_goal(pooled) if goal == "ranks" else placing_goal(pooled.strict)
     search = PlanSearch(aim, rules, pooled.strict.worker_optimal)
@@ -68,10 +68,10 @@ def plan(
     def told(loss: int) -> int:
         return loss if goal == "ranks" else int(aim.loss.unmatched.sum()) - loss
 
-    changes = _helping(pooled, search.changes, goal, clock) if _has_links(market) else search.changes
+    changes = _helping(pooled, search.changes, goal, clock) if market.kind.has_links else search.changes
     fields = _outcome(pooled, rules, changes)
     value, bound = _value(fields["matching"], goal), told(search.bounds[-1][1])
-    if _has_links(market):
+    if market.kind.has_links:
         links_held = pooled.matching(
             pooled.strict.firms_of(pooled.strict.solve("workers", rules.capacity_after(changes)))
         )
@@ -117,12 +117,12 @@ def place_everyone(
     >>> place_everyone(market).changes
     {'North': 1}
     """
-    market.require_plain("plan", allowing=("pools", "stages"))
-    pooled = compiled(market, tie_break)
+    market.require(Ability.REDUCTION, "plan")
+    pooled = reduction_of(market, tie_break)
     rules, aim = SeatRules.over_pools(pooled, "add", limits), placing_goal(pooled.strict)
     found = run_search(partial(search_within_limits, aim, {}), rules, Clock(time_limit, progress), fair)
     fields: dict[str, Any] = {"baseline": stable_outcome(market, "workers", tie_break)}
-    if _has_links(market) and found.changes != {}:
+    if market.kind.has_links and found.changes != {}:
         proved = {"lower_bound": found.bound} if found.status != "infeasible" else {}
         fields["links_fixed"] = FrozenMap(proved | ({"cost": rules.cost_of(found.changes)} if found.changes else {}))
         found = _under_shifting_links(pooled, rules, found)
@@ -130,19 +130,14 @@ def place_everyone(
     placeable = aim.loss.unmatched > 0
     if found.changes is not None:
         fields |= _outcome(pooled, rules, found.changes)
-        if _has_links(market):
-            placeable = placing_goal(compiled(fields["matching"].market, tie_break).strict).loss.unmatched > 0
+        if market.kind.has_links:
+            placeable = placing_goal(reduction_of(fields["matching"].market, tie_break).strict).loss.unmatched > 0
         if (placeable != (fields["matching"].firm_of != NOBODY)).any():
             raise SelfCheckError("solving again leaves someone unmatched")
         placed = len(fields["matching"]) - len(fields["baseline"])
         fields["shares"] = reworked(market, found.changes, lambda other: _gain(pooled, other, "placed") >= placed)
     unplaceable = tuple(market.workers[w] for w in np.flatnonzero(~placeable).tolist())
     return PlacingPlan(market=market, fair=fair, unplaceable=unplaceable, **fields)
-
-
-def _has_links(market: Market) -> bool:
-    """Whether new seats in one stage can change priorities or lists in the next, which the search holds fixed."""
-    return bool(market.pools and market.pools.stages and len(market.pools.stages.earlier))
 
 
 def _gain(pooled: Reduction, changes: Changes, goal: PlanGoal) -> int:
@@ -170,7 +165,7 @@ def _under_shifting_links(pooled: Reduction, rules: SeatRules, found: Found) -> 
     """Add seats, quickly, for whomever the shifted links leave out. Each pass settles one more stage for good."""
     changes = found.changes
     while changes is not None:
-        aim = placing_goal(compiled(pooled.changed(changes), pooled.lottery).strict)
+        aim = placing_goal(reduction_of(pooled.changed(changes), pooled.lottery).strict)
         more = search_within_limits(aim, {}, rules.after(changes), Clock(_SECONDS_A_PASS), True).changes
         if more == {}:
             return Found("feasible", changes)
@@ -182,14 +177,9 @@ def _outcome(pooled: Reduction, rules: SeatRules, changes: Changes) -> dict[str,
     """Solve again from nothing under the changes, and under all the market's rules."""
     if broken := rules.broken_by(changes):
         raise SelfCheckError(broken)
-    strict, market = pooled.strict, pooled.changed(changes)
-    if market.pools:
-        baseline = stable_outcome(pooled.market, "workers", pooled.lottery)
-        matching = stable_outcome(market, "workers", pooled.lottery)
-        return {"baseline": baseline, "matching": matching, "moves": baseline.moves_to(matching)}
-    place = strict.solve("workers", market.capacity)
-    matching = Matching(market, strict.firms_of(place))
-    return {"baseline": strict.baseline, "matching": matching, "moves": strict.moves(strict.worker_optimal, place)}
+    baseline = stable_outcome(pooled.market, "workers", pooled.lottery)
+    matching = pooled.outcome_after(pooled.changed(changes), "workers")
+    return {"baseline": baseline, "matching": matching, "moves": baseline.moves_to(matching)}
 
 
 def _value(matching: Matching, goal: PlanGoal) -> int:
@@ -204,6 +194,7 @@ def _best_conceivable(market: Market, goal: PlanGoal) -> int:
 
 
 def _seat_values(pooled: Reduction, rises: Longs) -> FrozenMap[str, int]:
-    if pools := pooled.market.pools:
-        rises = np.minimum.reduceat(np.where(pools.is_guarantee, 0, rises), pools.start[:-1])
+    table = pooled.market.seat_table
+    if table.is_divided:
+        rises = np.minimum.reduceat(np.where(table.beyond_capacity, 0, rises), table.start[:-1])
     return FrozenMap((pooled.market.firms[f], -int(rises[f])) for f in np.argsort(rises, kind="stable").tolist())

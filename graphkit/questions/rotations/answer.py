@@ -12,12 +12,14 @@ import numpy as np
 from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, listed
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
-from graphkit.model.matching import Matching, Move
+from graphkit.model.matching import Matching
+from graphkit.model.moves import Move
 from graphkit.model.partial_order import COUNTED_DIGITS, COUNTING_STEPS, LARGEST_COUNTED_PART, Order
 from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
 from graphkit.model.types import Ints
 from graphkit.wording.cross_check import Checkable
-from graphkit.wording.results import Column, agent_columns, market_origin, provenance, table_of
+from graphkit.wording.moves import move_json
+from graphkit.wording.results import Column, agent_columns, market_origin, pool_column, provenance, table_of
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -40,7 +42,7 @@ class Rotation:
     """In a market with pools: for each move the pool left and the pool joined, "" at a firm with none."""
 
     def to_dict(self) -> dict[str, Any]:
-        moves = [{"worker": m.worker, "from": m.before, "to": m.after} for m in self.moves]
+        moves = list(map(move_json, self.moves))
         for move, (left, joined) in zip(moves, self.pools, strict=False):
             move |= {"from_pool": left or None, "to_pool": joined or None}
         return {
@@ -149,7 +151,7 @@ class RotationPoset(Checkable):
             "rotations": [rotation.to_dict() for rotation in self.rotations],
             "precedes": [list(pair) for pair in self.precedes],
             "stable_matchings": self.count,
-            **({"pool_only_rotations": self.pool_only_rotations} if self.market.pools else {}),
+            **({"pool_only_rotations": self.pool_only_rotations} if self.market.seat_table.is_divided else {}),
             "tie_break": tie_break_json(self.tie_break),
             **self.cross_check_json(),
         }
@@ -171,11 +173,11 @@ class RotationPoset(Checkable):
     def caveats(self) -> list[Note]:
         """Internal: what was counted as one, and what the answer hangs on."""
         words, pools, stages = self.market.words, "", ""
-        if self.market.pools:
+        if self.market.seat_table.is_divided:
             pools = f"Matchings that differ only in {_possessive(words.workers)} pools count as one"
             left_out = f"; {count(self.pool_only_rotations, 'rotation')} between pools alone left out"
             pools += f"{left_out if self.pool_only_rotations else ''}."
-        if "stages" in self.market.rules:
+        if self.market.kind.stage_names:
             stages = "No rotation changes a sibling's priority or list, so this holds across all the stages."
         return [Note(pools), Note(stages), tie_break_note(self.tie_break)]
 
@@ -216,10 +218,10 @@ class RotationPoset(Checkable):
             *agent_columns(words.Worker, market.worker_roster, workers),
             *agent_columns("From", market.firm_roster, left),
             ("From choice", lambda: [move.rank_before for move in moves]),
-            *([("From pool", lambda: [pool or None for pool, _ in pools])] if market.pools else []),
+            *pool_column(market, lambda: [pool or None for pool, _ in pools], "From pool"),
             *agent_columns("To", market.firm_roster, joined),
             ("To choice", lambda: [move.rank_after for move in moves]),
-            *([("To pool", lambda: [pool or None for _, pool in pools])] if market.pools else []),
+            *pool_column(market, lambda: [pool or None for _, pool in pools], "To pool"),
         ]
         headings = ("Rotation", *self.change_headings())
         sizes = [(r.id, len(r.moves), r.worker_rank_change, r.firm_rank_change)[: len(headings)] for r in rotations]
@@ -232,7 +234,7 @@ class RotationPoset(Checkable):
     def change_headings(self) -> list[str]:
         """Internal: for how many move, and what that adds to each side's ranks. A firm with pools has no one list."""
         words = self.market.words
-        sides = [words.Workers] if self.market.pools else [words.Workers, words.Firms]
+        sides = [words.Workers] if self.market.seat_table.is_divided else [words.Workers, words.Firms]
         return [f"{words.Workers} moved", *(f"{_possessive(side)} ranks" for side in sides)]
 
     def origin(self) -> list[tuple[str, Cell]]:

@@ -4,10 +4,11 @@ from itertools import pairwise
 
 from graphkit.engine.rotations import find_rotations
 from graphkit.engine.strict import StrictMarket
-from graphkit.kinds.reduction import compiled
+from graphkit.kinds.reduction import reduction_of
+from graphkit.model.abilities import Ability
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
-from graphkit.model.matching import Move
+from graphkit.model.moves import Places, moves_between
 from graphkit.model.partial_order import Order
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.questions.engines import Engine, either_engine
@@ -36,23 +37,18 @@ def rotation_poset(
     >>> poset.matching([1])
     Matching({'Ada': 'South', 'Ben': 'North'})
     """
-    market.require_plain("The rotation poset", allowing=("pools", "stages"))
-    over_pools = compiled(market, tie_break)
+    market.require(Ability.REDUCTION, "The rotation poset")
+    over_pools = reduction_of(market, tie_break)
     return in_firms(_plain_poset(over_pools.strict), over_pools)
 
 
 def _plain_poset(strict: StrictMarket) -> RotationPoset:
     market = strict.market
     found = find_rotations(strict)
-    sides = (found.left, found.joined)
-    moves = tuple(
-        map(
-            Move,
-            map(market.workers.__getitem__, found.worker.tolist()),
-            *(map(market.firms.__getitem__, strict.graph.firm_at[side].tolist()) for side in sides),
-            *(strict.worker_rank[side].tolist() for side in sides),
-        )
+    before, after = (
+        Places(strict.graph.firm_at[side], strict.worker_rank[side]) for side in (found.left, found.joined)
     )
+    moves = moves_between(market, found.worker, before, after)
     rotations = map(
         Rotation,
         range(1, len(found) + 1),

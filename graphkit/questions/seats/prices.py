@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from graphkit.engine.kernels.pair import count_obstacles
 from graphkit.engine.pair_obstacles import Obstacles, obstacles
 from graphkit.engine.pair_witness import witness, witness_if_any
-from graphkit.kinds.reduction import Reduction, compiled
+from graphkit.kinds.reduction import Reduction, reduction_of
 from graphkit.model.lists import runs
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
@@ -31,17 +31,12 @@ class Prices(NamedTuple):
     removed: NDArray[np.int64]
     """Seats to remove where the worker would rather be."""
     pool: Ints
-    """The position in `market.pools` of the pool that would take the worker; without pools, the firm's."""
-
-
-def can_be_priced(market: Market) -> bool:
-    return market.supervisors is None
+    """The pool that would take the worker, as a row of the seat table."""
 
 
 def reduction_for(market: Market, w: int, tie_break: TieBreak) -> Reduction:
     """As much of the market as a seat question about this worker needs."""
-    stages = market.pools and market.pools.stages
-    return compiled(market, tie_break, stage=int(stages.of_worker[w]) if stages else None)
+    return reduction_of(market, tie_break, stage=market.kind.stage_of(np.array([w])))
 
 
 def pair_price(market: Market, w: int, f: int, tie_break: TieBreak) -> ChangedSeats | None:
@@ -73,14 +68,14 @@ def reworked_price(market: Market, w: int, f: int, tie_break: TieBreak) -> HeldS
 
 def ways_in(rules: Reduction, w: int, f: int) -> list[Obstacles]:
     """The obstacles at each pool of the firm that the worker tries, in the order of `pair_prices`."""
-    pairs = (rules.strict.application(w, p) for p in rules.pools_of(f))
+    pairs = (rules.strict.application(w, p) for p in rules.market.seat_table.pools_at(f))
     ways = (obstacles(rules.strict, pair) for pair in pairs if pair is not None)
     return sorted(ways, key=lambda way: (way.seats, way.seats_over, -way.firm))
 
 
 def pair_prices(market: Market, workers: NDArray[Any], firms: NDArray[Any], tie_break: TieBreak) -> Prices:
     """Price many pairs at once. Of equally cheap pools it takes the one that removes least, then the last."""
-    rules = compiled(market, tie_break)
+    rules = reduction_of(market, tie_break)
     strict, graph = rules.strict, rules.strict.graph
     lengths = graph.worker_start[workers + 1] - graph.worker_start[workers]
     asked, tried = np.repeat(np.arange(len(workers)), lengths), runs(graph.worker_start[workers], lengths)

@@ -51,8 +51,8 @@ def reworked(market: Market, advice: PoolChanges, works: Callable[[PoolChanges],
     `works` says whether other changes reach the same goal. None if there is nothing to say: no reserve is a share,
     and the firms' net changes would fall in the advised pools anyway.
     """
-    book, pools = _book_with_reserves(market), market.pools
-    if book is None or pools is None or not advice:
+    book, pools = _book_with_reserves(market), market.seat_table
+    if book is None or not advice:
         return None
     firms = sorted({int(pools.firm_of[p]) for p in advice})
     if book.open_seats:  # the capacity is then the sum of the pools, and not what the shares are taken of
@@ -101,8 +101,7 @@ def _rows_to_try(market: Market, divisions: list[_Divisions], advised: NDArray[A
 
 def _covering_row(market: Market, division: _Divisions, advised: NDArray[Any]) -> int:
     """The nearest capacity at which every pool has the advised seats or more; if seats are only removed, or fewer."""
-    assert market.pools is not None
-    if not (advised > market.pools.capacity[division.pools]).any():
+    if not (advised > market.seat_table.capacity[division.pools]).any():
         rows = np.flatnonzero((division.seats <= advised).all(axis=1))
         return int(rows[-1]) if len(rows) else 0
     rows = np.flatnonzero((division.seats >= advised).all(axis=1))
@@ -118,12 +117,11 @@ def _nearest_row(capacities: NDArray[Any], capacity: Any) -> int:
 
 
 def _divisions(market: Market, book: Rulebook, f: int) -> _Divisions:
-    assert market.pools is not None
     present = int(market.capacity[f])
     capacity = np.arange(max(0, present - MOST_SEATS_TRIED), min(present + MOST_SEATS_TRIED, MAX_CAPACITY) + 1)
     seats = np.maximum(_pool_seats(market, book, np.full(len(capacity), f), capacity), 0)
-    pools = np.array(list(market.pools.of_firm(f)))
-    seats = seats[:, [book.pool_names.index(market.pools.names[p]) for p in pools.tolist()]]
+    pools = np.array(market.seat_table.of_firm(f))
+    seats = seats[:, [book.pool_names.index(market.seat_table.names[p]) for p in pools.tolist()]]
     # A column's share may give the firm a pool that it lacks now. There is no list for that pool to solve with.
     usable = seats.sum(axis=1) == capacity
     if not usable.any():
@@ -150,7 +148,7 @@ def _pool_seats(market: Market, book: Rulebook, firms: NDArray[Any], capacity: N
 
 
 def _book_with_reserves(market: Market) -> Rulebook | None:
-    if market.pools is None or not market.details.rules:
+    if not market.seat_table.is_divided or not market.details.rules:
         return None
     from graphkit.rulebook.reading.sources import rules_of
 

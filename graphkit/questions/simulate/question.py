@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from graphkit.engine.parallel import chunked, spread
-from graphkit.kinds.outcome import stable_outcome
 from graphkit.model.errors import InputError, TooLargeError, require_choice
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
+from graphkit.model.matching import stable_outcome
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Ints, Progress, Side, frozen, no_progress
 from graphkit.questions.simulate.answer import Simulation

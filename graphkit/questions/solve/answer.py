@@ -1,7 +1,7 @@
 """The answer to `solve`."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from graphkit.model.description import Block, Cell, Table, WholeTable, count
 from graphkit.model.matching import Matching
-from graphkit.model.stability import StabilityCheck
+from graphkit.model.stability import StabilityCheck, check_stability
 from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
 from graphkit.model.types import NOBODY, FrozenMap
 from graphkit.wording.cross_check import Checkable
@@ -18,8 +18,8 @@ from graphkit.wording.results import (
     firms_table,
     market_origin,
     placements_table,
+    quota_tables,
     stages_note,
-    supervisors_table,
 )
 
 if TYPE_CHECKING:
@@ -37,8 +37,6 @@ class Solution(Checkable):
     tie_break: TieBreak | None
     """The lottery that the answer depends on; None if there were no ties."""
     mechanism: str = "deferred-acceptance"
-    surveyor: Callable[[Matching], StabilityCheck] | None = field(default=None, repr=False, compare=False)
-    """Internal: finds the cutoffs, once a table needs them."""
 
     @property
     def pools(self) -> Mapping[str, str]:
@@ -72,23 +70,25 @@ class Solution(Checkable):
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        tables = {"workers": placements_table(self.matching), **self._firm_tables()}
-        if self.matching.market.supervisors:
-            tables["supervisors"] = supervisors_table(self.matching)
-        return tables | {"choices": choices_table(self.matching)}
+        matching = self.matching
+        return {
+            "workers": placements_table(matching),
+            **self._firm_tables(),
+            **quota_tables(matching),
+            "choices": choices_table(matching),
+        }
 
     def origin(self) -> list[tuple[str, Cell]]:
         return market_origin(self.matching.market, self.tie_break)
 
     @cached_property
-    def _survey(self) -> StabilityCheck | None:
-        return self.surveyor(self.matching) if self.surveyor else None
+    def _survey(self) -> StabilityCheck:
+        return check_stability(self.matching)
 
     def _firm_tables(self) -> dict[str, WholeTable]:
         from graphkit.wording.standing import cutoff_table, cutoff_texts
 
-        if (found := self._survey) is None:
-            return {"firms": firms_table(self.matching)}
+        found = self._survey
         more = [("Refused", found.waiting.tolist), ("Cutoff", lambda: cutoff_texts(found))]
         return {"firms": firms_table(self.matching, more), "cutoffs": cutoff_table(found)}
 
@@ -97,14 +97,14 @@ class Solution(Checkable):
         if self.optimal == "workers":
             name = f"{market.words.worker}-optimal"
         elif self.optimal == "firms":
-            name = f"{'supervisor' if market.supervisors else market.words.firm}-optimal"
+            name = f"{'supervisor' if market.quotas else market.words.firm}-optimal"
         return f"The {name} stable matching {self._placed()}."
 
     def _placed(self) -> str:
         market, placed, guaranteed = self.matching.market, len(self.matching), 0
         pool_of = self.matching.pool_of
-        if market.pools and pool_of is not None:
-            guaranteed = int(np.count_nonzero(market.pools.is_guarantee[pool_of[pool_of != NOBODY]]))
+        if pool_of is not None:
+            guaranteed = int(np.count_nonzero(market.seat_table.beyond_capacity[pool_of[pool_of != NOBODY]]))
         above = f", {guaranteed:,} of them by a guarantee above capacity," if guaranteed else ""
         empty = count(market.seats - placed + guaranteed, "seat")
         return f"places {placed:,} of {market.words.count_workers(len(market.workers))}{above} and leaves {empty} empty"

@@ -4,12 +4,12 @@ from typing import Literal, get_args
 
 from graphkit.engine.mechanisms import MECHANISMS, Mechanism
 from graphkit.engine.strict import strict_market
-from graphkit.kinds.checking import check_stability
-from graphkit.kinds.outcome import stable_outcome
+from graphkit.model.abilities import Ability
 from graphkit.model.audience import option
 from graphkit.model.errors import InputError, require_choice
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
+from graphkit.model.matching import stable_outcome
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Progress, no_progress
 from graphkit.questions.engines import Engine, either_engine
@@ -60,8 +60,8 @@ def solve(
         return mechanism_outcome(market, mechanism, tie_break)
     if optimal == "workers" or optimal == "firms":
         matching = stable_outcome(market, optimal, tie_break)
-        return Solution(matching=matching, optimal=optimal, tie_break=used, surveyor=check_stability)
-    market.require_plain(option(f"--optimal {optimal}", f"optimal={optimal!r}"))
+        return Solution(matching=matching, optimal=optimal, tie_break=used)
+    market.require(Ability.LISTS_ALONE, option(f"--optimal {optimal}", f"optimal={optimal!r}"))
     if optimal == "largest":
         return _largest(market, tie_break, time_limit, progress)
     from graphkit.engine.egalitarian_and_regret import egalitarian, min_regret
@@ -69,9 +69,7 @@ def solve(
 
     strict = strict_market(market, tie_break)
     place, value = (egalitarian if optimal == "egalitarian" else min_regret)(strict)
-    return EvenSolution(
-        matching=strict.matching(place), optimal=optimal, tie_break=used, value=value, surveyor=check_stability
-    )
+    return EvenSolution(matching=strict.matching(place), optimal=optimal, tie_break=used, value=value)
 
 
 def _largest(market: Market, tie_break: TieBreak, time_limit: float, progress: Progress) -> Solution:
@@ -86,7 +84,6 @@ def _largest(market: Market, tie_break: TieBreak, time_limit: float, progress: P
         matching=matching,
         optimal="largest",
         tie_break=strict.tie_break,
-        surveyor=check_stability,
         status="optimal" if len(matching) == bound else "feasible",
         upper_bound=bound,
         placed_by_lottery=len(strict.baseline),

@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from graphkit.kinds.checking import check_stability
-from graphkit.kinds.pools.rounds.holding import as_judged
+from graphkit.kinds.rounds.judging import as_judged
+from graphkit.model.abilities import Ability
 from graphkit.model.allocations import resolve_allocation, with_pools_of
 from graphkit.model.audience import option
 from graphkit.model.description import count
@@ -17,7 +17,7 @@ from graphkit.model.inputs.arguments import checked
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.stability import StabilityCheck
+from graphkit.model.stability import StabilityCheck, check_stability
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Action, Ints, Progress, no_progress
 from graphkit.questions.engines import Engine, either_engine
@@ -67,7 +67,7 @@ def stabilize(
     >>> stabilize(market, both).dropped, stabilize(market, both, keep_all=True).changes
     (('Ben',), {'North': 1})
     """
-    market.require_plain("stabilize", allowing=("pools", "stages"))
+    market.require(Ability.REDUCTION, "stabilize")
     given = resolve_allocation(market, allocation)
     judged = as_judged(given, tie_break)
     if given.round:
@@ -90,7 +90,7 @@ def stabilize(
         changes = ChangedSeats(given.market, fields["changes"], fields["pool_changes"])
         fields["matching"] = _with_history(fields["matching"], given, changes)
     fields["shares"] = _shares(given, fields, found.changes)
-    fields["has_pools"] = bool(market.pools)
+    fields["has_pools"] = market.seat_table.is_divided
     return StabilizeAnswer(
         allocation=given,
         keep_all=keep_all,
@@ -120,7 +120,7 @@ def _shares(given: Matching, fields: Mapping[str, Any], changes: Changes | None)
         return caveat
 
     def is_stable_after(other: Changes) -> bool:
-        seats = changed(market.pools.capacity if market.pools else market.capacity, other)
+        seats = changed(market.seat_table.capacity, other)
         return bool(check_stability(fields["matching"].in_market(market.with_seats(seats))).stable)
 
     return reworked(market, changes, is_stable_after) or caveat
@@ -143,7 +143,7 @@ def _proof(target: Target, rules: SeatRules, changes: Changes, place: Ints) -> d
 
 
 def _dropping(target: Target, rules: SeatRules, clock: Clock, fair: bool) -> _Solved:
-    if target.compiled.market.pools or not target.opens_tie.all():
+    if target.compiled.market.seat_table.is_divided or not target.opens_tie.all():
         return _searched(target, rules, clock, fair)
     keeping = Keeping(target.graph, target.capacity, target.options().best, target.pinned)
     if rules.action == "both":
@@ -156,7 +156,7 @@ def _dropping(target: Target, rules: SeatRules, clock: Clock, fair: bool) -> _So
 def _keeping_all(target: Target, rules: SeatRules, clock: Clock) -> _Solved:
     """Each firm is then a question of its own, so the cheapest change is also the fairest."""
     target = target.keeping_all()
-    if target.compiled.market.pools:
+    if target.compiled.market.seat_table.is_divided:
         return _searched(target, rules, clock, False)
     if reason := _misplaced(target):
         return impossible(reason), None

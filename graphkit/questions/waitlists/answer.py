@@ -69,7 +69,8 @@ class Waitlists(Described):
     def pool_waitlists(self) -> Mapping[str, Mapping[str, tuple[str, ...]]]:
         """`{firm: {pool: workers}}`, for the firms that have pools."""
         market, claims, lists = self._market, self.by_pool.claims, dict[str, dict[str, tuple[str, ...]]]()
-        if pools := market.pools:
+        pools = market.seat_table
+        if pools.is_divided:
             workers = _ids(market.workers, claims.worker)
             for p, span in _runs(claims.pool):
                 if pools.names[p]:
@@ -86,7 +87,7 @@ class Waitlists(Described):
 
     def to_dict(self) -> dict[str, Any]:
         told: dict[str, Any] = {"waitlists": {firm: list(workers) for firm, workers in self.waitlists.items()}}
-        if self._market.pools:
+        if self._market.seat_table.is_divided:
             by_pool = self.pool_waitlists.items()
             told["pool_waitlists"] = {firm: {p: list(row) for p, row in pools.items()} for firm, pools in by_pool}
         told["positions"] = self._positions()
@@ -114,7 +115,7 @@ class Waitlists(Described):
         return [
             self._verdict(),
             self._short_table(),
-            Note(pooled if self._market.pools else ""),
+            Note(pooled if self._market.seat_table.is_divided else ""),
             Note(priced if self.seats else ""),
             Note(self.caveat),
             tie_break_note(self.tie_break),
@@ -126,7 +127,8 @@ class Waitlists(Described):
         tables = {"waitlists": table_of("Waiting lists", len(everyone), [*firm, rest[0], *worker, *rest[2:]])}
         firm, worker, rest = self._columns(self.by_firm, self._by_worker)
         tables["positions"] = table_of(f"By {market.words.worker}", len(everyone), [*worker, *firm, *rest])
-        if pools := market.pools:
+        pools = market.seat_table
+        if pools.is_divided:
             in_pools = self.by_pool.claims.pool
             firm, worker, rest = self._columns(self.by_pool, np.arange(len(in_pools)))
             pool: Column = ("Pool", lambda: [pools.names[p] or None for p in in_pools.tolist()])

@@ -7,16 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.engine.lottery import tickets_at
-from graphkit.kinds.checking import check_stability
-from graphkit.kinds.outcome import stable_outcome
-from graphkit.kinds.pools.rounds.holding import as_judged
+from graphkit.kinds.rounds.judging import as_judged
+from graphkit.model.abilities import Ability
 from graphkit.model.allocations import resolve_allocation
 from graphkit.model.audience import option
 from graphkit.model.description import count
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.lists import starts_of
 from graphkit.model.market import Market
-from graphkit.model.stability import RankedClaims, StabilityCheck
+from graphkit.model.matching import stable_outcome
+from graphkit.model.stability import RankedClaims, StabilityCheck, check_stability
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.questions.seats.reworking import shares_held
 from graphkit.questions.waitlists.answer import Queues, Waitlists
@@ -43,7 +43,7 @@ def waitlists(
     ({'North': ('b', 'a')}, {'North': {'b': 1, 'a': 2}})
     """
     if prices:
-        market.require_plain("Pricing a waiting list", allowing=("pools", "stages"))
+        market.require(Ability.REDUCTION, "Pricing a waiting list")
     given = (
         stable_outcome(market, "workers", tie_break) if allocation is None else resolve_allocation(market, allocation)
     )
@@ -83,7 +83,7 @@ def queues(found: StabilityCheck, tie_break: TieBreak) -> tuple[Queues, Queues]:
     claims = claims.where(np.lexsort((_tickets(market, claims, tie_break), claims.rank, claims.pool)))
     firm = market.worker_lists.partner[claims.application]
     by_pool = _numbered(claims, firm, claims.pool)
-    if market.pools is None:
+    if not market.seat_table.is_divided:
         return by_pool, by_pool
     last_pool_first = np.lexsort((-claims.pool, firm))
     kept = last_pool_first[np.sort(np.unique(claims.application[last_pool_first], return_index=True)[1])]

@@ -8,7 +8,8 @@ import numpy as np
 
 from graphkit.engine.responsive_order import Effect
 from graphkit.model.description import Block, Cell, Described, Note, WholeTable, listed
-from graphkit.model.matching import Matching, Move
+from graphkit.model.matching import Matching
+from graphkit.model.moves import Move
 from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
 from graphkit.model.types import FrozenMap, Side
 from graphkit.wording.breakdown import Breakdown, breakdown
@@ -47,7 +48,7 @@ class WhatIf(Described):
         return breakdown(column, self.matching, before=self.baseline)
 
     def to_dict(self) -> dict[str, Any]:
-        supervised = self.baseline.market.supervisors is not None
+        supervised = bool(self.baseline.market.quotas)
         return {
             **self._seats().to_dict(),
             **({"supervisor_changes": dict(self.supervisor_changes)} if supervised else {}),
@@ -104,10 +105,10 @@ class WhatIf(Described):
     def _reseated(self) -> str:
         """Why a seat may move nobody though many are waiting."""
         market, before, after = self.baseline.market, self.baseline.pool_of, self.matching.pool_of
-        if market.pools is None or before is None or after is None:
+        if before is None or after is None:
             return ""
         stay = (before != after) & (self.baseline.firm_of == self.matching.firm_of)
-        was, now = (int(np.count_nonzero(market.pools.is_guarantee[pool[stay]])) for pool in (before, after))
+        was, now = (int(np.count_nonzero(market.seat_table.beyond_capacity[pool[stay]])) for pool in (before, after))
         ways = {
             "from a guaranteed place above capacity to a seat": was,
             "from a seat to a guaranteed place above capacity": now,
@@ -118,7 +119,7 @@ class WhatIf(Described):
 
     def _effects(self) -> str:
         market, words = self.baseline.market, self.baseline.market.words
-        weighed = f"one {words.worker} against another" if market.pools else "numbers against priority"
+        weighed = f"one {words.worker} against another" if market.seat_table.is_divided else "numbers against priority"
         told = {
             "better": "better off",
             "worse": "worse off",
@@ -130,7 +131,7 @@ class WhatIf(Described):
 
     def _links_note(self) -> Note:
         market = self.baseline.market
-        if "stages" not in market.rules:
+        if not market.kind.stage_names:
             return Note("")
         in_chains = firms_after(self.baseline, (move for chain in self.chains for move in chain.moves))
         linked = int(np.count_nonzero(in_chains != self.matching.firm_of))

@@ -1,7 +1,6 @@
 """What a change of seats would do."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -10,17 +9,17 @@ from numpy.typing import NDArray
 
 from graphkit.engine.responsive_order import firm_effects
 from graphkit.engine.seat_chains import steps_between
-from graphkit.kinds.outcome import stable_outcome
-from graphkit.kinds.reduction import compiled
+from graphkit.kinds.reduction import reduction_of
+from graphkit.model.abilities import Ability
 from graphkit.model.capacities import checked_capacity
 from graphkit.model.errors import InputError, require_choice
 from graphkit.model.ids import find, unknown_id
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market, SeatChanges
-from graphkit.model.matching import Matching
+from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import FrozenMap, Side
-from graphkit.questions.seats.changes import chains_in_firms, changed_seats, run_again
+from graphkit.questions.seats.changes import chains_in_firms, changed_seats
 from graphkit.questions.seats.reworking import shares_held
 from graphkit.questions.what_if.answer import WhatIf
 from graphkit.wording.chains import Chain
@@ -46,10 +45,10 @@ def what_if(
     (Move(worker='Ben', before=None, after='North', rank_before=None, rank_after=1),)
     """
     require_choice("optimal", optimal, ("workers", "firms"))
-    changed, supervisor_changes = _with_supervisors(market.with_changes(changes), supervisors or {})
+    changed, supervisor_changes = _with_quotas(market.with_changes(changes), supervisors or {})
     before = stable_outcome(market, optimal, tie_break)
     chains: tuple[Chain, ...] = ()
-    if market.supervisors:
+    if not market.allows(Ability.REDUCTION):
         differences = zip(market.firms, (changed.capacity - market.capacity).tolist(), strict=True)
         seats = ChangedSeats(market, FrozenMap((firm, change) for firm, change in differences if change))
         after = stable_outcome(changed, optimal, tie_break)
@@ -73,43 +72,43 @@ def what_if(
 def _seat_by_seat(
     before: Matching, changed: Market, side: Side, tie_break: TieBreak
 ) -> tuple[ChangedSeats, Matching, tuple[Chain, ...]]:
-    """The chains hold the links as they were; the outcome does not."""
+    """The change, the outcome after it, and the chain of moves that each seat sets off.
+
+    Chains are followed with family links as they were before. With stages the outcome is therefore solved again
+    under the full rules, and may hold more moves than the chains do.
+    """
     market = before.market
-    old, new = (m.pools.capacity if m.pools else m.capacity for m in (market, changed))
+    old, new = market.seat_table.capacity, changed.seat_table.capacity
     at = np.flatnonzero(old != new)
-    stage = _one_stage(market, at)
-    rules = compiled(market, tie_break, before if side == "firms" and "stages" in market.rules else None, stage=stage)
+    has_stages = bool(market.kind.stage_names)
+    links_from = before if has_stages and side == "firms" else None
+    rules = reduction_of(market, tie_break, links_from, stage=_one_stage(market, at) if has_stages else None)
     strict = rules.strict
     steps = steps_between(strict, old, new, side)
-    if stage is not None:
-        after = run_again(market, changed, stage, side, tie_break)
-    elif market.pools:
-        after = stable_outcome(changed, side, tie_break)
+    if has_stages:
+        after = rules.outcome_after(changed, side)
     else:
         place = strict.optimal(side).copy()
         for step in steps:
             place[step.workers] = step.after
         strict.require_stable(place, new)
-        after = Matching(changed, strict.firms_of(place))
+        after = rules.matching(strict.firms_of(place), changed)
     seats = changed_seats(rules, dict(zip(at.tolist(), (new - old)[at].tolist(), strict=True)))
     return seats, after, chains_in_firms(rules, steps)
 
 
 def _one_stage(market: Market, changed_pools: NDArray[Any]) -> int | None:
     """The stage that all these pools are in, if there is one."""
-    pools, lists = market.pools, market.worker_lists
-    if not (pools and pools.stages):
-        return None
-    applicants = lists.owners()[np.isin(lists.partner, pools.firm_of[changed_pools])]
-    stages = np.unique(pools.stages.of_worker[applicants])
-    return int(stages[0]) if len(stages) == 1 else None
+    lists = market.worker_lists
+    return market.kind.stage_of(lists.owners()[np.isin(lists.partner, market.seat_table.firm_of[changed_pools])])
 
 
-def _with_supervisors(market: Market, changes: Mapping[str, int]) -> tuple[Market, Mapping[str, int]]:
+def _with_quotas(market: Market, changes: Mapping[str, int]) -> tuple[Market, Mapping[str, int]]:
     """The changed market, and the changes by id with zeros left out."""
     if not changes:
         return market, FrozenMap()
-    if (supervisors := market.supervisors) is None:
+    supervisors = market.quotas
+    if not supervisors:
         raise InputError("this market has no supervisors")
     capacity = supervisors.capacity.copy()
     for name, change in changes.items():
@@ -119,5 +118,5 @@ def _with_supervisors(market: Market, changes: Mapping[str, int]) -> tuple[Marke
             raise InputError(f"the change at {name!r} must be a whole number, not {change!r:.60}")
         capacity[s] = checked_capacity(name, int(capacity[s]) + int(change))
     differences = zip(supervisors.ids, (capacity - supervisors.capacity).tolist(), strict=True)
-    changed = replace(market, supervisors=replace(supervisors, capacity=capacity))
+    changed = market.kind.with_quotas(market, capacity)
     return changed, FrozenMap((name, change) for name, change in differences if change)

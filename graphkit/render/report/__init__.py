@@ -8,15 +8,13 @@ from importlib.metadata import version
 from pathlib import Path
 
 from graphkit.atomic import replacing
-from graphkit.kinds.checking import check_stability
-from graphkit.kinds.outcome import stable_outcome
 from graphkit.model.allocations import resolve_allocation
 from graphkit.model.audience import option
 from graphkit.model.errors import InputError
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
-from graphkit.model.matching import Matching
-from graphkit.model.stability import StabilityCheck
+from graphkit.model.matching import Matching, stable_outcome
+from graphkit.model.stability import StabilityCheck, check_stability
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.questions.audit.question import audit
 from graphkit.questions.compare.question import compare_outcomes

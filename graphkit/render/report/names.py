@@ -8,7 +8,7 @@ import numpy as np
 from graphkit.model.description import ordinal
 from graphkit.model.details import Details
 from graphkit.model.market import Market
-from graphkit.model.matching import Move
+from graphkit.model.moves import Move
 
 
 class Names:

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.kinds.pools.kind import with_pools
+from graphkit.kinds.pools.pools import Pools, Stages
 from graphkit.model.details import Columns, Detail
 from graphkit.model.lists import Lists, sort_with_order
 from graphkit.model.market import Market
-from graphkit.model.pools import GUARANTEE, Pools, PriorityClass, Stages
+from graphkit.model.seats import GUARANTEE, PriorityClass
 from graphkit.model.types import NOBODY
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import first_met, meets
@@ -42,7 +44,7 @@ def apply(market: Market, remarks: Remarks, earlier: Rulebook | None = None) -> 
     guaranteed = _guaranteed(records)
     priorities = Priorities(records, own_rank, guaranteed)
     if book.reserves or book.guarantee or stages:
-        market = market.with_pools(_pools(records, priorities, own_rank > 0, guaranteed, stages))
+        market = with_pools(market, _pools(records, priorities, own_rank > 0, guaranteed, stages))
         market = market.with_details(
             replace(market.details, order=() if book.orders_applicants else market.details.order)
         )

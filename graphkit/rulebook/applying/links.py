@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.kinds.pools.pools import Stages
 from graphkit.model.description import count
 from graphkit.model.lists import runs, starts_of
 from graphkit.model.market import Market
-from graphkit.model.pools import Stages
 from graphkit.model.types import NOBODY, frozen
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import meets

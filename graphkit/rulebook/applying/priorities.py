@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.pools import PriorityClass
+from graphkit.model.seats import PriorityClass
 from graphkit.model.timestamps import is_timestamp
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import first_met, meets

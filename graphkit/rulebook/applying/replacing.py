@@ -3,12 +3,10 @@
 from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
-
+from graphkit.kinds.pools.kind import without_pools
 from graphkit.model.audience import option
 from graphkit.model.details import Details
 from graphkit.model.errors import Fault, InputError
-from graphkit.model.lists import Lists, owners_of
 from graphkit.model.market import Market
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.records import Records, Remarks
@@ -38,18 +36,13 @@ def before_rules(market: Market, remarks: Remarks, earlier: Rulebook | None) -> 
         raise InputError(Fault(f"the market is already under rules that {lost}; {again}", book.file))
     _require_own_order(market, book)
     remarks.note("These rules replace those that the market was under.")
-    details, pools, wishes = replace(market.details, rules=""), market.pools, market.worker_lists
-    if pools is None:
+    details = replace(market.details, rules="")
+    if not market.seat_table.is_divided:
         if earlier.classes:
             details = details.without([_CLASS_BESIDE_OWN if _CLASS_BESIDE_OWN in details.applications else _CLASS])
         return market.with_details(details)
     # The open seats list everyone whom the firm did, and in its order unless the rules gave another.
-    application = owners_of(pools.row_start[: market.applications + 1])
-    is_open = np.array([name == earlier.pool_names[-1] for name in pools.names], dtype=bool)
-    claims = np.flatnonzero(is_open[pools.pool[: len(application)]])
-    firm, worker = wishes.partner[application[claims]], wishes.owners()[application[claims]]
-    lists = Lists.from_rows(len(market.firms), firm, worker, pools.tier[claims])
-    return replace(market, firm_lists=lists, pools=None, details=details)
+    return without_pools(market, kept=earlier.pool_names[-1]).with_details(details)
 
 
 def _lost(market: Market, remarks: Remarks, earlier: Rulebook) -> str:
@@ -85,7 +78,9 @@ def _lost_order(market: Market, remarks: Remarks, earlier: Rulebook) -> str:
         if earlier.names(heading) and not book.names(heading) and remarks.role_of(heading) in _ORDERING_ROLES:
             return f"kept {heading} from ordering the lists, and these give no `order`"
     lists_unlisted = book.guarantee and book.guarantee.at and book.guarantee != earlier.guarantee
-    if market.pools and (lists_unlisted or not (book.classes or book.reserves or book.guarantee or book.siblings)):
+    if market.seat_table.is_divided and (
+        lists_unlisted or not (book.classes or book.reserves or book.guarantee or book.siblings)
+    ):
         return "took those who did not apply off the lists, and these give no `order`"
     return ""
 

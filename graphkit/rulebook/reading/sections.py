@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from graphkit.model.ids import unknown_id
-from graphkit.model.pools import GUARANTEE
+from graphkit.model.seats import GUARANTEE
 from graphkit.rulebook.book import (
     ALWAYS,
     MAX_CLASSES,

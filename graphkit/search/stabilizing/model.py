@@ -31,7 +31,7 @@ def seat_exactly(
 
     That is the kindest that the others can be, so no solution of the whole costs less here.
     """
-    pools = [p for f in firms for p in target.compiled.pools_of(f)]
+    pools = [p for f in firms for p in target.compiled.market.seat_table.pools_at(f)]
     exact = _Model(target, options, pools, rules)
     exact.hint(start)
     # One thread, so that the answer repeats.

@@ -64,7 +64,9 @@ class Stabilizing:
             found = best_known(rules, best, partial.bound)
             enough = found.status == "optimal" or (any_will_do and best is not None)
             # A first guess at the pools may drop someone who fits in another.
-            if clock.expired or (enough and (partial.modelled.any() or not target.compiled.market.pools)):
+            if clock.expired or (
+                enough and (partial.modelled.any() or not target.compiled.market.seat_table.is_divided)
+            ):
                 return found
             if reason := partial.tighten(at_fault, changes, clock):
                 return impossible(reason)
@@ -153,7 +155,9 @@ class _PartialModel:
         target, rules = self._target, self._rules
         seated = seat_exactly(target, self._options, part, self.place, rules, clock)
         if seated.status != "infeasible":
-            counted = rules.cost_of({p: self._forced[p] for f in part for p in target.compiled.pools_of(f)})
+            counted = rules.cost_of(
+                {p: self._forced[p] for f in part for p in target.compiled.market.seat_table.pools_at(f)}
+            )
             self._extra[part] = max(0, seated.bound - counted)
             self.place[list(seated.places)] = list(seated.places.values())
         return seated.status

@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 from graphkit.engine.kernels.deferred_acceptance import first_unstable_firm, workers_propose
 from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.kernels.stabilizing_bounds import Options
-from graphkit.engine.strict import strict_in_favour
-from graphkit.kinds.reduction import Reduction, compiled
+from graphkit.kinds.reduction import Reduction, reduction_of
 from graphkit.model.errors import SelfCheckError
-from graphkit.model.lists import owners_of, runs, sort_with_order, starts_of
+from graphkit.model.lists import owners_of, sort_with_order, starts_of
 from graphkit.model.matching import Matching
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
@@ -36,13 +35,9 @@ class Target:
 
     @classmethod
     def of(cls, allocation: Matching, tie_break: TieBreak) -> "Target":
-        rules, pools = compiled(allocation.market, tie_break, allocation), allocation.market.pools
-        if pools is None or rules.claims is None:
-            strict = strict_in_favour(allocation, tie_break)
-            return cls(allocation, rules, strict.graph, strict.firm_rank, _linked(allocation))
-        graph = rules.strict.graph
-        tier = frozen(pools.tier[rules.claims.claim][graph.application_of])
-        return cls(allocation, rules, graph, tier, _linked(allocation))
+        reduction = reduction_of(allocation.market, tie_break, allocation)
+        graph, tier = reduction.with_ties_favouring(allocation)
+        return cls(allocation, reduction, graph, tier, reduction.linked_workers(allocation))
 
     def keeping_all(self) -> "Target":
         return replace(self, pinned=self.allocation.firm_of != NOBODY)
@@ -104,7 +99,7 @@ class Target:
         """
         own = np.flatnonzero(options.possible)
         place = self._by_worker(own[np.diff(self.worker_of[own], append=NOBODY) != 0])
-        if self.compiled.market.pools is None:
+        if not self.compiled.market.seat_table.is_divided:
             return place
         # Each worker bids for each firm separately, and an entry past every cutoff is never taken up.
         opens_bid = (np.diff(self.worker_of, prepend=NOBODY) != 0) | (np.diff(self.firm_at, prepend=NOBODY) != 0)
@@ -169,16 +164,3 @@ class Target:
         place = self.nowhere.copy()
         place[self.worker_of[applications]] = applications
         return place
-
-
-def _linked(allocation: Matching) -> Flags:
-    """The workers whose place bears on a later one's claims. Dropping one would change the later stage's lists."""
-    market, firm_of = allocation.market, allocation.firm_of
-    linked = np.zeros(len(firm_of), dtype=bool)
-    if market.pools and (stages := market.pools.stages):
-        live = ((stages.gives_priority | stages.moves_up) != 0) & (firm_of[stages.earlier] != NOBODY)
-        later, lists = stages.later[live], market.worker_lists
-        lengths = lists.start[later + 1] - lists.start[later]
-        earlier, applied = np.repeat(stages.earlier[live], lengths), lists.partner[runs(lists.start[later], lengths)]
-        linked[earlier[stages.site[applied] == stages.site[firm_of[earlier]]]] = True
-    return linked

@@ -2,10 +2,10 @@
 
 from itertools import accumulate
 
-from graphkit.kinds.outcome import stable_outcome
 from graphkit.model.description import Note, Table, printable
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
+from graphkit.model.matching import stable_outcome
 from graphkit.model.ties import TieBreak, tie_break_note
 from graphkit.questions.rotations.answer import RotationPoset
 from graphkit.questions.rotations.drawing import drawn_rotations, poset_scene

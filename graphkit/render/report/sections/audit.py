@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from graphkit.model.description import Cell, Note, count, listed
-from graphkit.model.pools import GUARANTEE
+from graphkit.model.seats import GUARANTEE
 from graphkit.model.stability import StabilityCheck
 from graphkit.model.types import NOBODY, UNLISTED
 from graphkit.questions.audit.answer import Audit
@@ -30,7 +30,7 @@ def audit_section(audited: Audit, names: Names) -> Section:
     )
     ties = " A tie never counts as being passed over." * bool(audited.tie_break)
     details: list[Part] = [
-        *filter(None, (audited.basis(), audited.about_ties(), "" if found.rules else audited.diagnosis())),
+        *filter(None, (audited.basis(), audited.about_ties(), audited.diagnosis() if audited.has_lists_alone else "")),
         passed_over,
         *_overfull(audited),
         _off_list(found, names),

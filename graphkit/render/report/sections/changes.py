@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from graphkit.model.description import Note, Table, listed
 from graphkit.model.market import Market
-from graphkit.model.matching import Move
+from graphkit.model.moves import Move
 from graphkit.model.ties import tie_break_note
 from graphkit.questions.compare.answer import Comparison
 from graphkit.questions.match_pair.answer import PairAnswer

@@ -5,30 +5,35 @@ from itertools import count, pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphkit.model.abilities import Ability
 from graphkit.model.description import Note, printable
 from graphkit.model.errors import TooLargeError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.pools import GUARANTEE
-from graphkit.model.stability import RankedClaims, StabilityCheck
+from graphkit.model.seats import GUARANTEE
+from graphkit.model.stability import StabilityCheck
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY
-from graphkit.questions.seats.prices import can_be_priced, pair_prices
+from graphkit.questions.seats.prices import pair_prices
 from graphkit.questions.seats.reworking import shares_held
 from graphkit.questions.waitlists.answer import Queues
 from graphkit.questions.waitlists.question import queues
 from graphkit.render.report.parts import Part, Section, Widget
+from graphkit.wording.causes import CAUSES, WRONGS, Cause, causes_of
 from graphkit.wording.held_shares import SHARES_HELD
 from graphkit.wording.results import POOLS_WORKED_OUT
 from graphkit.wording.standing import cutoff_texts, last_taken, standings
 
 MOST_APPLICATIONS = 500_000
-WHY = {
+_NOT_NEEDED = "Not needed: they have a place that they like at least as much."
+_SET_ASIDE = "The rules put their guaranteed place, or a sibling's {firm}, before this choice."
+WHY: dict[Cause, str] = {
     "placed": "Placed here.",
-    "not_needed": "Not needed: they have a place that they like at least as much.",
-    "set_aside": "The rules put their guaranteed place, or a sibling's {firm}, before this choice.",
+    "has_better": _NOT_NEEDED,
+    "has_equal": _NOT_NEEDED,
+    "family_first": _SET_ASIDE,
+    "past_guarantee": _SET_ASIDE,
     "not_listed": "Refused: they are not on its list.",
     "no_seats": "Refused: it has no seat open to them.",
     "past_cutoff": "Refused: every seat open to them went to someone ahead of them.",
@@ -38,7 +43,8 @@ WHY = {
     "envy": "Passed over: it took someone of lower priority.",
     "vacancy": "Passed over: a seat that was open to them was left empty.",
 }
-_CODE = {cause: code for code, cause in enumerate(WHY)}
+_SENTENCES = list(dict.fromkeys(WHY.values()))
+_SENTENCE_OF_CAUSE = np.array([_SENTENCES.index(WHY[cause]) if cause in WHY else NOBODY for cause in CAUSES])
 
 
 def require_small_enough(market: Market) -> None:
@@ -56,7 +62,7 @@ def lookup_section(found: StabilityCheck, given: Matching | None, tie_break: Tie
     not_our_ties = published and market.has_ties
     by_firm, by_pool = queues(found, tie_break)
     texts: dict[str, int] = defaultdict(count().__next__)
-    columns = (lists.partner, lists.rank, causes(found, by_pool.claims))
+    columns = (lists.partner, lists.rank, _SENTENCE_OF_CAUSE[causes_of(found, np.arange(market.applications))])
     choices: list[list[Any]] = np.column_stack(columns).tolist()
     for a, rows in _queue_rows(found, by_pool, not_our_ties, texts).items():
         choices[a].append(rows)
@@ -65,26 +71,26 @@ def lookup_section(found: StabilityCheck, given: Matching | None, tie_break: Tie
         notes.append(
             "The files do not say how ties were broken, so a place in a queue is a range, and seats are not counted."
         )
-    elif can_be_priced(market):
+    elif market.allows(Ability.REDUCTION):
         prices = pair_prices(market, by_firm.claims.worker, by_firm.firm, tie_break)
         for a, added, removed, p in zip(*(c.tolist() for c in (by_firm.claims.application, *prices)), strict=True):
             if added != NOBODY:
-                choices[a] += [added, removed, texts[market.pools.names[p] if market.pools else ""]]
+                choices[a] += [added, removed, texts[market.seat_table.names[p]]]
         notes.append(
             f"Seats are the fewest that would admit that one {words.worker} with nobody passed over"
-            + ", within their own stage" * ("stages" in market.rules)
+            + ", within their own stage" * (bool(market.kind.stage_names))
             + _match_priced(given)
             + ". The usual match would then give that choice or a better one. They can differ from the queue, "
             "since each move frees another seat."
         )
         if shares_held(market, market.firms):
             notes.append(SHARES_HELD)
-    if given is not None and given.market.pools and not found.follows_record:
+    if given is not None and given.market.seat_table.is_divided and not found.follows_record:
         notes.append(POOLS_WORKED_OUT)
     held = zip(market.workers, found.allocation.firm_of.tolist(), pairwise(lists.start.tolist()), strict=True)
     data = {
-        "why": [why.format(firm=words.firm, workers=words.workers) for why in WHY.values()],
-        "wronged": [_CODE["envy"], _CODE["vacancy"]],
+        "why": [why.format(firm=words.firm, workers=words.workers) for why in _SENTENCES],
+        "wronged": [_SENTENCES.index(WHY[cause]) for cause in WRONGS],
         "firms": [
             [printable(market.firm_label(firm)), printable(cutoff or "")]
             for firm, cutoff in zip(market.firms, cutoff_texts(found), strict=True)
@@ -108,27 +114,6 @@ def _match_priced(given: Matching | None) -> str:
     return ", in this round run again with the places held before it" if given.round else ", in a match made afresh"
 
 
-def causes(found: StabilityCheck, waiting: RankedClaims) -> NDArray[Any]:
-    """By application, a position in `WHY`. Each assignment overrides those before it."""
-    market, lists = found.allocation.market, found.allocation.market.worker_lists
-    owner, cutoff, has_room = lists.owners(), found.worst_rank[waiting.pool], found.room[waiting.pool] > 0
-    cause = np.where(lists.rank < found.own_rank[owner], _CODE["set_aside"], _CODE["not_needed"])
-    cause[found.preference < found.wants_before[owner]] = _CODE["not_listed"]
-    for name, applies in {
-        "no_seats": cutoff == 0,
-        "past_cutoff": cutoff > 0,
-        "supervisor_full": (cutoff > 0) & has_room & bool(market.supervisors),
-        "tie": waiting.rank == cutoff,
-        "undecided": ((waiting.rank < cutoff) | has_room) & bool(market.pools),
-    }.items():
-        cause[waiting.application[applies]] = _CODE[name]
-    passed_over = found.deciding(found.blocking)
-    envied = passed_over.rank < found.worst_rank[passed_over.pool]
-    cause[passed_over.application] = np.where(envied, _CODE["envy"], _CODE["vacancy"])
-    cause[lists.partner == found.allocation.firm_of[owner]] = _CODE["placed"]
-    return cause
-
-
 def _queue_rows(
     found: StabilityCheck, waiting: Queues, as_ranges: bool, texts: dict[str, int]
 ) -> dict[int, list[list[int]]]:
@@ -141,12 +126,12 @@ def _queue_rows(
         first, last = (
             first + np.searchsorted(tier, tier, side) - rows - (side == "right") for side in ("left", "right")
         )
-    seats = (market.pools.capacity if market.pools else market.capacity)[claims.pool]
+    seats = market.seat_table.capacity[claims.pool]
     numbers = (claims.application, seats, first, last, waiting.length)
     told = zip(standings(market, claims), last_taken(found, claims.pool), *(c.tolist() for c in numbers), strict=True)
     by_application: dict[int, list[list[int]]] = {}
     for standing, taken, a, has_seats, *places in told:
         queue = by_application.setdefault(a, [])
-        if (has_seats or not market.pools) and standing.pool != GUARANTEE:
+        if (has_seats or not market.seat_table.is_divided) and standing.pool != GUARANTEE:
             queue.append([texts[standing.pool or ""], texts[str(standing)], texts[str(taken or "")], *places])
     return by_application

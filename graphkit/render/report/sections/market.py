@@ -67,5 +67,5 @@ def _firms(found: StabilityCheck) -> Listing:
         f"Waiting: {words.workers} who would rather be there, and could be taken. Cutoff: {last} the last "
         f"{words.worker} taken; there is none where nobody was refused."
         + " A guaranteed place can take it past its seats."
-        * bool(market.pools and market.pools.is_guarantee.any()),
+        * bool(market.seat_table.beyond_capacity.any()),
     )

@@ -1,26 +1,17 @@
 """Supervisors, each with one list and one capacity across several firms (projects)."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from graphkit.model.lists import Lists, sort_with_order
+from graphkit.model.seats import Quotas
 from graphkit.model.types import NOBODY, Ints, frozen
 
 
 @dataclass(frozen=True, eq=False)
-class Supervisors:
-    ids: tuple[str, ...]
-    """Sorted."""
-    capacity: Ints
-    of_firm: Ints
-    """NOBODY for a firm that answers to no supervisor, and keeps its own list."""
-    lists: Lists
-
-    def __post_init__(self) -> None:
-        for name in ("capacity", "of_firm"):
-            object.__setattr__(self, name, frozen(getattr(self, name)))
+class Supervisors(Quotas):
+    """Each supervisor is a quota."""
 
     def firm_lists(self, worker_lists: Lists, own_lists: Lists) -> Lists:
         """A supervised firm lists its applicants as its supervisor does."""
@@ -43,8 +34,3 @@ class Supervisors:
         asked = worker * stride + self.of_firm[firm] + 1
         nearest = np.minimum(np.searchsorted(listed, asked), len(listed) - 1)
         return frozen(np.where(listed[nearest] == asked, at[nearest], NOBODY))
-
-    def content(self) -> tuple[list[Any], list[Ints]]:
-        """What a fingerprint covers: texts, then arrays."""
-        lists = self.lists
-        return ["supervisors", self.ids], [self.capacity, self.of_firm, lists.start, lists.partner, lists.rank]

@@ -9,9 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.kinds.pools.kind import with_pools
+from graphkit.kinds.pools.pools import Pools, pools_of
+from graphkit.model.abilities import Ability
 from graphkit.model.lists import Lists, owners_of, runs, starts_of
 from graphkit.model.market import Market
-from graphkit.model.pools import GUARANTEE, Pools, PriorityClass
+from graphkit.model.seats import GUARANTEE, PriorityClass
 from graphkit.model.types import NOBODY, Ints, frozen
 
 PLACE_HELD = PriorityClass("holds a place from the round before")
@@ -48,8 +51,8 @@ def round_market(market: Market, held: Held) -> Market:
     A holder above capacity comes next after those seated, in each pool that lists it, so that it takes any
     seat that is left before somebody new can. A place off the holder's list becomes its last choice.
     """
-    market.require_plain("A later round", allowing=("pools", "stages"))
-    old = market.pools or _one_pool_each(market)
+    market.require(Ability.REDUCTION, "A later round")
+    old = pools_of(market) if market.seat_table.is_divided else _one_pool_each(market)
     lists, entry_was = _with_places_listed(market.worker_lists, held.firm_of)
     worker_of, firm_at = (np.tile(column, 2 if old.stages else 1) for column in (lists.owners(), lists.partner))
     is_own = firm_at == held.firm_of[worker_of]
@@ -57,12 +60,12 @@ def round_market(market: Market, held: Held) -> Market:
 
     claims = _carried_over(old, entry_was, market.applications)
     claims = _with_seats_claimed(old, claims, held, own_rows, worker_of[own_rows])
-    claims = claims.where(~(is_own[claims.row] & old.is_guarantee[claims.pool]))
+    claims = claims.where(~(is_own[claims.row] & old.beyond_capacity[claims.pool]))
     standing = _standing(old, held, claims, worker_of[claims.row], is_own[claims.row])
     key = standing * np.int64(claims.tier.max(initial=0) + 1) + claims.tier
     in_class = np.where(standing == _OTHER, claims.in_class, len(old.classes))
 
-    ordinary = np.flatnonzero(~old.is_guarantee)
+    ordinary = np.flatnonzero(~old.beyond_capacity)
     guarantee = np.cumsum(np.bincount(old.firm_of[ordinary], minlength=len(market.firms)) + 1) - 1
     renumbered = guarantee[old.firm_of]
     renumbered[ordinary] = np.arange(len(ordinary)) + old.firm_of[ordinary]
@@ -86,7 +89,7 @@ def round_market(market: Market, held: Held) -> Market:
         stages=old.stages,
     )
     details = replace(market.details, applications=market.details.applications.take(entry_was))
-    return replace(market, worker_lists=lists, details=details).with_pools(pools)
+    return with_pools(replace(market, worker_lists=lists, details=details), pools)
 
 
 def _carried_over(pools: Pools, entry_was: Ints, applications: int) -> _Claims:
@@ -102,11 +105,11 @@ def _with_seats_claimed(pools: Pools, claims: _Claims, held: Held, rows: NDArray
 
     One who sits in no pool and is listed by none fills a seat of the firm's last.
     """
-    ordinary = np.flatnonzero(~pools.is_guarantee)
+    ordinary = np.flatnonzero(~pools.beyond_capacity)
     last = ordinary[np.searchsorted(pools.firm_of[ordinary], held.firm_of[holder], side="right") - 1]
     first, end = np.searchsorted(claims.row, rows), np.searchsorted(claims.row, rows, side="right")
     seat = held.pool_of[holder]
-    seat = np.where(np.append(pools.is_guarantee, True)[seat], np.where(first == end, last, NOBODY), seat)
+    seat = np.where(np.append(pools.beyond_capacity, True)[seat], np.where(first == end, last, NOBODY), seat)
     whose = owners_of(starts_of(end - first))
     missing = seat != NOBODY
     missing[whose[claims.pool[runs(first, end - first)] == seat[whose]]] = False

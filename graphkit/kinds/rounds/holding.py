@@ -1,6 +1,5 @@
 """Run a later round, or find the market in which to judge one, from the places that an allocation holds."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,25 +8,21 @@ from numpy.typing import NDArray
 from graphkit.engine.kernels.deferred_acceptance import workers_propose
 from graphkit.kinds.pools.claims import Claims, claims_in_force
 from graphkit.kinds.pools.pool_market import pool_graph
-from graphkit.kinds.pools.rounds.round_market import Held, round_market
+from graphkit.kinds.pools.pools import pools_of
 from graphkit.kinds.pools.settling import settle_stages
+from graphkit.kinds.rounds.round_market import Held, round_market
 from graphkit.model.allocations import with_pools_of
-from graphkit.model.edits import withdraw
-from graphkit.model.market import Market, SeatChanges
+from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.rounds import Round
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, Ints, frozen
 
 
-def with_round_changes(market: Market, withdrawn: Iterable[str], seats: SeatChanges) -> Market:
-    return withdraw(market.with_changes(seats) if seats else market, withdrawn)
-
-
 def places_held(allocation: Matching, tie_break: TieBreak) -> Held:
     """Who sits in which pool: as the allocation recorded it, or else as each firm would seat those who want it."""
     firm_of, recorded = allocation.firm_of, allocation.pool_of
-    if allocation.market.pools is None:
+    if not allocation.market.seat_table.is_divided:
         return Held(firm_of, firm_of)
     if recorded is None:
         recorded = frozen(np.full(len(firm_of), NOBODY))
@@ -70,34 +65,31 @@ def _seated(allocation: Matching, claims: Claims, tie_break: TieBreak) -> tuple[
     Returns each worker's pool at its own firm, and the firms that would seat someone whom they do not hold.
     """
     market, graph = allocation.market, pool_graph(allocation.market, claims, tie_break)
-    assert market.pools is not None
     opens = np.diff(claims.application, prepend=NOBODY) != 0
     start, owner = frozen(np.append(np.flatnonzero(opens), len(opens))), np.cumsum(opens) - 1
     apart = graph._replace(worker_start=start, worker_at=frozen(owner[graph.application_of]))
-    place = workers_propose(apart, market.pools.capacity)
+    place = workers_propose(apart, market.seat_table.capacity)
     taken = place[place < start[1:]]
     worker, pool = claims.worker[taken], graph.firm_at[taken]
-    firm = market.pools.firm_of[pool]
+    firm = market.seat_table.firm_of[pool]
     is_holder = firm == allocation.firm_of[worker]
     pool_of = np.full(len(market.workers), NOBODY, dtype=np.int32)
     pool_of[worker[is_holder]] = pool[is_holder]
     return pool_of, firm[~is_holder]
 
 
-def as_judged(allocation: Matching, tie_break: TieBreak, previous: Matching | None = None) -> Matching:
-    """The allocation in the market where it should be stable: its round's, or for a first match its own.
+def in_its_round(allocation: Matching, tie_break: TieBreak, previous: Matching | None) -> Matching:
+    """The allocation in the market of the round after `previous`, or else after the one that it remembers.
 
-    The round before is `previous`, or else the one that it remembers. A holder who has no list left and no
-    place has withdrawn.
+    A holder who has no list left and no place has withdrawn.
     """
     market = allocation.market
     if previous is not None:
         gone = (np.diff(market.worker_lists.start) == 0) & (allocation.firm_of == NOBODY)
         held = places_held(previous, tie_break).without(gone)
-    elif allocation.round:
-        held = _held_before(allocation, allocation.round, tie_break)
     else:
-        return allocation
+        assert allocation.round is not None
+        held = _held_before(allocation, allocation.round, tie_break)
     return with_pools_of(Matching(round_market(market, held), allocation.firm_of), allocation)
 
 
@@ -108,31 +100,29 @@ def _held_before(allocation: Matching, round: Round, tie_break: TieBreak) -> Hel
         if (w := market.worker_roster.find_id(worker)) is not None:
             f = place and market.firm_roster.find_id(place[0])
             firm_of[w] = NOBODY if f is None else f
-            pool_of[w] = _pool_named(market, firm_of[w], place[1] if place else "")
+            pool_of[w] = _seat_held(market, firm_of[w], place[1] if place else "")
     return Held(firm_of, pool_of)
 
 
 def settle_round(market: Market, held: Held, tie_break: TieBreak) -> tuple[Held, NDArray[Any]]:
     """The places after the round, in the pools of `market`, and how many holders each firm keeps without a seat."""
     promised = round_market(market, held)
-    assert promised.pools is not None
     firm_of, pool_of = settle_stages(promised, "workers", tie_break)
-    pools, old = promised.pools, market.pools
-    back = np.full(len(pools.names) + 1, NOBODY)
-    back[:-1][~pools.is_guarantee] = np.flatnonzero(~old.is_guarantee) if old else np.arange(len(market.firms))
-    seat = back[pool_of]
-    if old and old.is_guarantee.any():
+    pools, own_pools = pools_of(promised), market.seat_table
+    # The round has the market's own seats in the same order, with a guarantee after each firm's.
+    own_pool = np.full(len(pools.names) + 1, NOBODY)
+    own_pool[np.flatnonzero(~pools.beyond_capacity)] = np.flatnonzero(~own_pools.beyond_capacity)
+    seat = own_pool[pool_of]
+    if own_pools.beyond_capacity.any():
+        old = pools_of(market)
         claims = claims_in_force(market, tie_break, firm_of, np.flatnonzero((seat == NOBODY) & (firm_of != NOBODY)))
         pool = old.pool[claims.claim]
-        own = old.is_guarantee[pool] & (old.firm_of[pool] == firm_of[claims.worker])
+        own = old.beyond_capacity[pool] & (old.firm_of[pool] == firm_of[claims.worker])
         seat[claims.worker[own]] = pool[own]
     unseated = firm_of[(seat == NOBODY) & (firm_of != NOBODY)]
     return Held(firm_of, frozen(seat)), np.bincount(unseated, minlength=len(market.firms))
 
 
-def _pool_named(market: Market, f: int, name: str) -> int:
-    pools = market.pools
-    if f == NOBODY or pools is None:
-        return f
-    names = pools.names[pools.start[f] : pools.start[f + 1]]
-    return int(pools.start[f]) + names.index(name) if name in names else NOBODY
+def _seat_held(market: Market, f: int, pool: str) -> int:
+    """A firm whose seats are no longer divided has just the one pool, whatever the record calls it."""
+    return market.seat_table.position(f, pool) if market.seat_table.is_divided else f

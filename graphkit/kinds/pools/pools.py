@@ -1,24 +1,17 @@
 """Seats in pools, each with its own list, and the stages and family links that go with them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.lists import Lists, owners_of, sort_with_order, starts_of
-from graphkit.model.types import NOBODY, Ints, frozen
-
-GUARANTEE = "guaranteed place"
-"""The name of the pool in which a firm keeps, above capacity, those whom its other pools refuse."""
-
-
-class PriorityClass(NamedTuple):
-    name: str
-    order: tuple[str, ...] = ()
-    """The headings of the details that order workers within it."""
+from graphkit.model.market import Market
+from graphkit.model.seats import GUARANTEE, PriorityClass, SeatTable
+from graphkit.model.types import Ints, frozen
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,28 +34,28 @@ class Stages:
     """1 if that site's firms move to the top of the list of `later`."""
 
     @cached_property
+    def in_use(self) -> NDArray[np.bool_]:
+        """By link: whether it has any effect."""
+        in_use: NDArray[np.bool_] = (self.gives_priority | self.moves_up) != 0
+        return in_use
+
+    @cached_property
     def links_by_later(self) -> tuple[Ints, Ints, Ints, Ints]:
         """Where each worker's links start, and then `earlier`, `gives_priority` and `moves_up` in that order."""
         order = sort_with_order(self.later.astype(np.int64))[1]
         start = frozen(starts_of(np.bincount(self.later, minlength=len(self.of_worker))))
         return start, frozen(self.earlier[order]), frozen(self.gives_priority[order]), frozen(self.moves_up[order])
 
-    def arrays(self) -> list[Ints]:
-        return [self.of_worker, self.site, self.earlier, self.later, self.gives_priority, self.moves_up]
-
 
 @dataclass(frozen=True, eq=False)
-class Pools:
-    """Firm `f` has the pools `start[f]:start[f + 1]`, and at least one. A lone pool may have the name "".
+class Pools(SeatTable):
+    """The seat table, with each pool's list.
 
     A *claim* is an application's standing in one pool. Row `a` of the claims holds those of entry `a` of
     the workers' lists, in the order tried. With `stages`, row `applications + a` stands in for it once a
     sibling is placed at that site; it may be empty for a worker who has no link that gives priority.
     """
 
-    start: Ints
-    names: tuple[str, ...]
-    capacity: Ints
     row_start: Ints
     pool: Ints
     """By claim, as are the two below."""
@@ -72,6 +65,8 @@ class Pools:
     classes: tuple[PriorityClass, ...]
     has_ties: bool
     stages: Stages | None = None
+
+    is_divided = True
 
     @classmethod
     def of_claims(
@@ -115,30 +110,23 @@ class Pools:
             stages,
         )
 
-    @cached_property
-    def firm_of(self) -> Ints:
-        return frozen(owners_of(self.start))
-
-    @cached_property
-    def is_guarantee(self) -> NDArray[np.bool_]:
-        return np.fromiter(map(GUARANTEE.__eq__, self.names), bool, len(self.names))
-
-    def of_firm(self, f: int) -> Iterator[int]:
-        """Its pools in the firm's order, without the guarantee."""
-        return (p for p in range(self.start[f], self.start[f + 1]) if self.names[p] != GUARANTEE)
-
-    def find(self, firm: NDArray[Any], names: Sequence[str], name_at: NDArray[Any]) -> Ints:
-        """For each row, the pool called `names[name_at]` at `firm`. NOBODY if there is no such pool, or no firm."""
-        number_of = {name: number for number, name in enumerate(dict.fromkeys([*self.names, *names]))}
-        stride = np.int64(len(number_of))
-        keys, pool = sort_with_order(self.firm_of * stride + np.array([number_of[name] for name in self.names]))
-        asked = firm * stride + np.array([number_of[name] for name in names], dtype=np.int64)[name_at]
-        nearest = np.minimum(np.searchsorted(keys, asked), len(keys) - 1)
-        return frozen(np.where(keys[nearest] == asked, pool[nearest], NOBODY))
-
-    def firm_capacity(self) -> NDArray[np.int64]:
-        seats = np.concatenate(([0], np.cumsum(self.capacity * ~self.is_guarantee, dtype=np.int64)))
-        return np.diff(seats[self.start])
+    def of_applications(self, lists: Lists, kept: NDArray[np.bool_]) -> "Pools":
+        """The same pools with the claims of just the `kept` applications, which are the entries of `lists`."""
+        kept_rows = np.concatenate((kept, kept)) if self.stages else kept
+        row = owners_of(self.row_start)
+        claims = kept_rows[row]
+        return Pools.of_claims(
+            lists,
+            self.firm_of,
+            self.names,
+            self.capacity,
+            row=(np.cumsum(kept_rows) - 1)[row[claims]],
+            pool=self.pool[claims],
+            key=self.tier[claims],
+            in_class=self.in_class[claims],
+            classes=self.classes,
+            stages=self.stages,
+        )
 
     def firm_lists(self, worker_lists: Lists) -> Lists:
         """Whom each firm can take. A firm with several pools has no one order, so there they are a tie."""
@@ -148,8 +136,9 @@ class Pools:
         key = self.tier[self.row_start[listed]] * (np.diff(self.start) == 1)[firm]
         return Lists.from_rows(firms, firm, worker_lists.owners()[listed], key)
 
-    def content(self) -> tuple[list[Any], list[Ints]]:
-        """What a fingerprint covers: texts, then arrays."""
-        texts: list[Any] = ["pools", self.names, self.classes, self.stages and self.stages.names]
-        arrays = [self.start, self.capacity, self.row_start, self.pool, self.tier, self.in_class]
-        return texts, arrays + (self.stages.arrays() if self.stages else [])
+
+def pools_of(market: Market) -> Pools:
+    """Those of a market that is known to have pools."""
+    table = market.seat_table
+    assert isinstance(table, Pools)
+    return table

@@ -1,0 +1,1 @@
+"""A later round of any market that reduces. It is no kind of its own, but pools with the places held guaranteed."""

@@ -1,0 +1,29 @@
+"""What questions need of a market, and the features of a market that stand in their way."""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+REFUSAL = "{question} cannot honour this market's {description}, so it gives no answer"
+
+
+class Ability(Enum):
+    """Every kind can be solved and checked. These are what a question may need beyond that."""
+
+    LISTS_ALONE = auto()
+    """The firms' lists and capacities decide everything."""
+    REDUCTION = auto()
+    """There is a plain market with the same stable matchings, at least while family links stay as they are."""
+    WHOLE_REDUCTION = auto()
+    """That plain market needs no earlier result, and holds for any seats."""
+    PLAIN_FILES = auto()
+    """A document or a folder of tables can state all of it."""
+
+
+class Feature(NamedTuple):
+    """Something that a market has beyond plain lists."""
+
+    name: str
+    """As `Market.rules` gives it."""
+    description: str
+    """For a refusal."""
+    allows: frozenset[Ability]

@@ -1,0 +1,166 @@
+"""What every kind of market can do. The kinds themselves are the folders of `graphkit.kinds`."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import replace
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.model.abilities import Feature
+from graphkit.model.lists import Lists
+from graphkit.model.seats import NO_QUOTAS, PriorityClass, Quotas, SeatTable
+from graphkit.model.ties import TieBreak
+from graphkit.model.types import Ints, Side
+
+if TYPE_CHECKING:  # A market holds its kind, so these can be named here but not imported.
+    from graphkit.model.graph_tables import EdgeTable, NodeTable
+    from graphkit.model.market import Market
+    from graphkit.model.matching import Matching
+    from graphkit.model.stability import StabilityCheck
+
+KINDS = ("plain", "pools", "supervisors")
+"""The folders of `graphkit.kinds` that hold a kind. A stored market of a kind has a part of that name."""
+
+
+class Kind(ABC):
+    """All that depends on a market's rules. Other code asks the kind, and never tests which it is.
+
+    A kind is immutable, and holds whatever its market has beyond ids, lists and capacities. Only `solve` and `check`
+    must be written: every other method has the default that is right for plain lists.
+    """
+
+    # ---- Stability
+
+    @abstractmethod
+    def solve(self, market: Market, side: Side, tie_break: TieBreak) -> Matching:
+        """The stable matching that deferred acceptance gives with `side` proposing, checked."""
+
+    @abstractmethod
+    def check(self, allocation: Matching) -> StabilityCheck:
+        """The findings and standings of any allocation. No lottery is drawn: they hold however ties are broken."""
+
+    # ---- What the market has
+
+    @property
+    def features(self) -> tuple[Feature, ...]:
+        """What it has beyond plain lists, which decides the questions that it can be asked."""
+        return ()
+
+    def seat_table(self, market: Market) -> SeatTable:
+        return SeatTable.of_firms(market.capacity)
+
+    @property
+    def quotas(self) -> Quotas:
+        return NO_QUOTAS
+
+    @property
+    def classes(self) -> tuple[PriorityClass, ...]:
+        """The classes of priority on its lists."""
+        return ()
+
+    def classes_of(self, claims: Ints) -> list[PriorityClass]:
+        """The class of each of these claims, numbered as in `RankedClaims.claim`."""
+        return [PriorityClass("")] * len(claims)
+
+    @property
+    def stage_names(self) -> tuple[str, ...]:
+        """The parts of the market that are settled in turn. Empty if it is settled at once."""
+        return ()
+
+    def stage_of(self, workers: NDArray[Any]) -> int | None:
+        """The stage that all these workers are in, if there is one."""
+        return None
+
+    @property
+    def has_links(self) -> bool:
+        """Whether one worker's place can change another's priority or list."""
+        return False
+
+    def has_ties(self, market: Market) -> bool:
+        return market.worker_lists.has_ties() or market.firm_lists.has_ties()
+
+    def has_one_order(self, f: int) -> bool:
+        """Whether the firm's list in `market.firm_lists` says which of any two workers it would rather have."""
+        return True
+
+    def summary(self, market: Market) -> list[str]:
+        """What it has, in phrases such as "3 stages"."""
+        return []
+
+    # ---- Edits. Each returns the edited market.
+
+    def with_seats(self, market: Market, seats: NDArray[Any]) -> Market:
+        """`seats` has a number for each row of the seat table."""
+        return market.with_same_lists(capacity=seats)
+
+    def with_quotas(self, market: Market, capacity: NDArray[Any]) -> Market:
+        """`capacity` has a number for each quota."""
+        return market
+
+    def with_fewer_applications(self, market: Market, kept: NDArray[np.bool_]) -> Market:
+        """The workers' lists of `market` are already cut to the `kept` entries. This brings the rest into line."""
+        return market
+
+    def with_best_ticket(self, market: Market, w: int) -> Market:
+        """The worker heads every tie that it is in, and the lottery breaks the rest as it would have."""
+        lists = market.firm_lists
+        return replace(market, firm_lists=lists.with_ties_won(lists.partner == w))
+
+    # ---- Building, storing and writing
+
+    @classmethod
+    def from_dicts(cls, market: Market, given: Mapping[str, Any]) -> Market:
+        """A market of lists alone, put under what `Market.from_dicts` was given for this kind, by argument."""
+        return market
+
+    def fingerprinted(self) -> tuple[list[Any], list[Ints]]:
+        """The texts and arrays that it adds to the market's fingerprint. Stores record that, so they never change."""
+        return [], []
+
+    def parts(self) -> dict[str, Any]:
+        """What stores keep, by name: arrays of whole numbers, and values that JSON can hold."""
+        return {}
+
+    @classmethod
+    def from_parts(cls, part: Callable[[str], Any], names: Collection[str]) -> Kind:
+        """The inverse of `parts`. `part` gives the value of any of the stored `names`."""
+        return cls()
+
+    @classmethod
+    def graph_nodes(cls, market: Market) -> Iterator[NodeTable]:
+        """What it adds to the graph that people query. Any market is given: one of another kind gets empty tables."""
+        return iter(())
+
+    @classmethod
+    def graph_edges(cls, market: Market) -> Iterator[EdgeTable]:
+        """The same for relationships, one table at a time to save memory."""
+        return iter(())
+
+    def graph_size(self) -> int:
+        """How many nodes and relationships that is."""
+        return 0
+
+    def pool_lists(self, market: Market) -> Lists:
+        """For writing files: the list of each row of the seat table."""
+        return market.firm_lists
+
+    def pool_orders(self) -> dict[int, list[str]]:
+        """For writing files: by application, the order in which it tries the pools, where that is not the firm's."""
+        return {}
+
+
+@cache
+def kind_named(name: str) -> type[Kind]:
+    """The `KIND` of that folder. It is imported only now, so a market pays for no kind but its own."""
+    kind: type[Kind] = import_module(f"graphkit.kinds.{name}.kind").KIND
+    return kind
+
+
+def plain_kind() -> Kind:
+    return kind_named("plain")()

@@ -1,0 +1,65 @@
+"""A worker's change of firm, and the one place where such changes are put together."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.model.lists import runs
+from graphkit.model.market import Market
+from graphkit.model.types import NOBODY, Ints
+
+
+class Move(NamedTuple):
+    """One worker's change of firm. None is unmatched; ranks are the worker's own, as submitted."""
+
+    worker: str
+    before: str | None
+    after: str | None
+    rank_before: int | None
+    rank_after: int | None
+
+    @property
+    def gain(self) -> int:
+        """1 if the worker is better off, -1 if worse off, 0 if the two firms are tied."""
+        before, after = (float("inf") if r is None else r for r in (self.rank_before, self.rank_after))
+        return (after < before) - (after > before)
+
+
+class Places(NamedTuple):
+    """Where some workers are: each one's firm or NOBODY, and their own rank of it or 0."""
+
+    firm: NDArray[Any]
+    rank: NDArray[Any]
+
+
+def entries_for(market: Market, workers: NDArray[Any], firms: NDArray[Any]) -> Ints:
+    """Each worker's entry for the firm beside it, or NOBODY. It costs only the length of their lists."""
+    lists = market.worker_lists
+    lengths = lists.start[workers + 1] - lists.start[workers]
+    entry, row = runs(lists.start[workers], lengths), np.repeat(np.arange(len(workers)), lengths)
+    is_asked = lists.partner[entry] == firms[row]
+    found = np.full(len(workers), NOBODY, dtype=np.int32)
+    found[row[is_asked]] = entry[is_asked]
+    return found
+
+
+def places_at(market: Market, workers: NDArray[Any], firms: NDArray[Any]) -> Places:
+    """These workers at these firms."""
+    application, ranks = entries_for(market, workers, firms), np.zeros(len(workers), dtype=np.int32)
+    ranks[application != NOBODY] = market.worker_lists.rank[application[application != NOBODY]]
+    return Places(firms, ranks)
+
+
+def moves_between(market: Market, workers: NDArray[Any], before: Places, after: Places) -> tuple[Move, ...]:
+    """The moves of those of these workers who change firm, in the order given."""
+
+    def firm_id(f: int) -> str | None:
+        return None if f == NOBODY else market.firms[f]
+
+    columns = (workers, before.firm, after.firm, before.rank, after.rank)
+    return tuple(
+        Move(market.workers[w], firm_id(left), firm_id(joined), rank_before or None, rank_after or None)
+        for w, left, joined, rank_before, rank_after in zip(*(column.tolist() for column in columns), strict=True)
+        if left != joined
+    )
