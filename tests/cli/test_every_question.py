@@ -2,6 +2,7 @@
 
 import json
 import re
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -9,53 +10,77 @@ from click.testing import CliRunner
 
 import graphkit as gk
 from graphkit.cli.main import cli
+from graphkit.model.abilities import Ability
 from graphkit.resources import data_folder
 from tests.commands import COMMANDS
 
 EXAMPLES = data_folder("examples")
 ALLOCATION = str(EXAMPLES / "riverside-published.csv")
-POOLS, SUPERVISORS = "pools", "supervisors"
-# Each question, and the rules that it honours. It must refuse the others.
-QUESTIONS = {
-    "solve": (POOLS, SUPERVISORS),
-    "solve --optimal egalitarian": (),
-    "solve --optimal largest": (),
-    "solve --mechanism boston": (),
-    "solve --engine networkx": (POOLS,),
-    "mechanisms": (),
-    "rotations": (POOLS,),
-    "stable-matchings": (POOLS,),
-    "canonical": (),
-    "distractors Ada Hilltop": (),
-    "waitlists": (POOLS, SUPERVISORS),
-    "next-round ALLOCATION --withdraw Ada": (POOLS,),
-    "match-pair Ada Hilltop": (POOLS,),
-    "match-pair Ada Hilltop --action delete": (POOLS,),
-    "stabilize ALLOCATION --action delete": (POOLS,),
-    "stabilize ALLOCATION --keep-all": (POOLS,),
-    "plan --budget 2": (POOLS,),
-    "plan --place-everyone": (POOLS,),
-    "what-if --seats Hilltop=+1": (POOLS, SUPERVISORS),
-    "audit ALLOCATION --firms": (POOLS, SUPERVISORS),
-    "explain Ada": (POOLS, SUPERVISORS),
-    "compare ALLOCATION ALLOCATION": (POOLS, SUPERVISORS),
-    "peak": (),
-    "peak Hilltop --curve": (),
-    "manipulate Hilltop": (),
-    "manipulate": (),
-    "simulate Ada --lotteries 5": (POOLS, SUPERVISORS),
-}
+FEATURES = ("pools", "stages", "supervisors")
+QUESTIONS = [
+    "solve",
+    "solve --optimal firms",
+    "solve --optimal egalitarian",
+    "solve --optimal min-regret",
+    "solve --optimal largest",
+    "solve --mechanism boston",
+    "solve --engine networkx",
+    "mechanisms",
+    "rotations",
+    "rotations --engine networkx",
+    "stable-matchings",
+    "canonical",
+    "distractors Ada Hilltop",
+    "waitlists",
+    "waitlists --prices",
+    "next-round ALLOCATION --withdraw Ada",
+    "match-pair Ada Hilltop",
+    "match-pair Ada Hilltop --action delete",
+    "match-pair Ada Hilltop --engine networkx",
+    "stabilize ALLOCATION --action delete",
+    "stabilize ALLOCATION --keep-all",
+    "stabilize ALLOCATION --engine networkx",
+    "plan --budget 2",
+    "plan --place-everyone",
+    "what-if --seats Hilltop=+1",
+    "audit ALLOCATION --firms",
+    "audit ALLOCATION --mechanisms",
+    "explain Ada",
+    "compare ALLOCATION ALLOCATION",
+    "peak",
+    "peak Hilltop --curve",
+    "manipulate Hilltop",
+    "manipulate",
+    "simulate Ada --lotteries 5",
+]
 FLAGS = re.compile(r"--[a-z-]+(?: (?:workers|firms))?")
+
+
+def manual_rows():
+    """Each row of the manual's table of what honours what: its questions, what they need, and yes or no by feature."""
+    text = (Path(__file__).parents[2] / "docs/rules.md").read_text().partition("## Which questions honour")[2]
+    for line in re.findall(r"^\| `.*", text.partition("\n## ")[0], re.MULTILINE):
+        questions, needs, *honoured = (cell.strip() for cell in line.strip("|").split("|"))
+        yield re.findall("`(.+?)`", questions), needs, dict(zip(FEATURES, honoured, strict=True))
+
+
+def is_honoured(question, feature):
+    """By the manual's most exact entry for the question."""
+    words = question.split()
+    entries = [(entry.split(), honoured) for questions, _, honoured in manual_rows() for entry in questions]
+    fitting = [(len(entry), honoured[feature]) for entry, honoured in entries if set(entry) <= set(words)]
+    return max(fitting)[1] == "yes"
 
 
 def words_of(question, market):
     command, *rest = question.split()
-    return [command, str(market), *(ALLOCATION if word == "ALLOCATION" else word for word in rest)]
+    rules = ["--rules", str(market.with_suffix(".yaml"))] if market.stem == "stages" else []
+    return [command, str(market), *rules, *(ALLOCATION if word == "ALLOCATION" else word for word in rest)]
 
 
 @pytest.fixture(scope="module")
 def markets(tmp_path_factory):
-    """Riverside with names, words and a tie; then with a pool, and with a supervisor."""
+    """Riverside with names, words and a tie; then with a pool, with stages, and with a supervisor."""
     folder = tmp_path_factory.mktemp("markets")
     gk.write_market(gk.read_market(EXAMPLES / "riverside.yaml"), folder / "riverside.json")
 
@@ -78,7 +103,16 @@ def markets(tmp_path_factory):
     def supervisor(document, hilltop):
         document["supervisors"] = {"Fenn": {"capacity": 1, "firms": ["Hilltop"], "ranks": hilltop.pop("ranks")}}
 
-    return {name: written(name, change) for name, change in (("plain", tie), (POOLS, pool), (SUPERVISORS, supervisor))}
+    def one_year(document, hilltop):
+        for side, column in (("workers", "year"), ("firms", "site")):
+            for facts in document[side].values():
+                facts["details"] = {column: "A"}
+
+    changes = {"plain": tie, "pools": pool, "stages": one_year, "supervisors": supervisor}
+    (folder / "stages.yaml").write_text(
+        "stages: {year: alphabetical}\nsiblings: {family: name, site: site, together: yes}"
+    )
+    return {name: written(name, change) for name, change in changes.items()}
 
 
 def test_every_command_that_takes_a_market_is_here():
@@ -86,15 +120,25 @@ def test_every_command_that_takes_a_market_is_here():
     assert taking - {question.split()[0] for question in QUESTIONS} == {"batch", "report"}
 
 
-@pytest.mark.parametrize("kind", ["plain", POOLS, SUPERVISORS])
+def test_the_manuals_table_follows_from_what_each_feature_allows(markets):
+    for _, needs, honoured in manual_rows():
+        for feature in FEATURES:
+            path = markets[feature]
+            market = gk.read_market(path, rules=path.with_suffix(".yaml") if feature == "stages" else None)
+            allowed = needs == "nothing more" or market.allows(Ability[needs.upper().replace(" ", "_")])
+            assert (market.rules[-1], allowed) == (feature, honoured[feature] == "yes")
+
+
+@pytest.mark.parametrize("kind", ["plain", *FEATURES])
 @pytest.mark.parametrize("question", QUESTIONS)
 def test_a_question_speaks_the_markets_words_or_refuses_its_rules(question, kind, markets):
     result = CliRunner().invoke(cli, words_of(question, markets[kind]), catch_exceptions=False)
-    if kind == "plain" or kind in QUESTIONS[question]:
+    if kind == "plain" or is_honoured(question, kind):
         assert result.exit_code == 0, result.output
         assert re.findall(r".*(?:worker|firm).*", FLAGS.sub("", " ".join(result.stdout.split())), re.I) == []
     else:
-        assert (result.exit_code, result.stdout, len(result.stderr.splitlines())) == (1, "", 1)
+        assert (result.exit_code, result.stdout) == (1, "")
+        assert re.search("cannot honour|does not take", result.stderr.splitlines()[-1])
 
 
 @pytest.mark.parametrize("question", [q for q in QUESTIONS if q.split()[0] not in ("canonical", "stable-matchings")])

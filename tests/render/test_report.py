@@ -198,13 +198,12 @@ def test_the_look_up_gives_the_causes_that_explain_gives(rng):
     market = rng.choice(kinds)(rng).market
     allocation = dict(stable_outcome(market, "workers", gk.TieBreak()))
     allocation.pop(rng.choice(market.workers), None)
-    found, lists = check_stability(gk.Matching.of(market, allocation)), market.worker_lists
-    codes = lookup.causes(found, found.claims_of(found.wanted()))
-    alike = dict.fromkeys(("has_better", "has_equal"), "not_needed")
-    alike |= dict.fromkeys(("family_first", "past_guarantee"), "set_aside")
-    for w, f, code in zip(lists.owners(), lists.partner, codes, strict=True):
-        (refusal,) = gk.explain(market, market.workers[w], market.firms[f], allocation=allocation).firms
-        assert list(lookup.WHY)[code] == alike.get(refusal.cause, refusal.cause)
+    found = check_stability(gk.Matching.of(market, allocation))
+    data = lookup.lookup_section(found, found.allocation, gk.TieBreak()).parts[0].facts["data"]
+    for worker, _, _, choices in data["workers"]:
+        for f, _, sentence, *_ in choices:
+            (refusal,) = gk.explain(market, worker, market.firms[f], allocation=allocation).firms
+            assert data["why"][sentence] == lookup.WHY[refusal.cause].format(firm="firm", workers="workers")
 
 
 def test_supervisors_get_a_page_with_both_extremes_and_their_overload(tmp_path):
