@@ -24,7 +24,7 @@ settings.load_profile("seeded")
 
 
 def pytest_configure(config):
-    """Reduction kernels are shared by all tests, and kept for the next run."""
+    """Compiled kernels are shared by all tests, and kept for the next run."""
     os.environ.setdefault("NUMBA_CACHE_DIR", str(config.rootpath / ".pytest_cache" / "compiled"))
 
 

@@ -15,7 +15,7 @@ from graphkit.model.ties import TieBreak
 from graphkit.questions.audit.question import audit
 from graphkit.questions.explain.question import explain
 from tests.oracle import LAST, rank
-from tests.rules.years import random_year
+from tests.rulebook.years import random_year
 from tests.rules_oracle import Pooled, every_matching, held_by, random_pooled, random_supervised
 from tests.strategies import rngs
 

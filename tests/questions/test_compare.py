@@ -10,7 +10,7 @@ from graphkit.model.edits import withdraw
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.questions.compare.question import compare
-from tests.rules.years import random_year
+from tests.rulebook.years import random_year
 from tests.strategies import rngs
 
 pytestmark = pytest.mark.filterwarnings("ignore::graphkit.model.errors.InputWarning")

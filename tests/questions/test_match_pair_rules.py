@@ -6,7 +6,7 @@ from hypothesis import given, settings
 import graphkit as gk
 from graphkit.model.ties import DEFAULT_TIE_BREAK
 from graphkit.questions.seats.prices import pair_price
-from tests.rules.years import random_year
+from tests.rulebook.years import random_year
 from tests.rules_oracle import every_matching, random_pooled, random_supervised
 from tests.seats_oracle import SeatOracle, by_pool, fewer_examples, random_pool_limits
 from tests.strategies import rngs

@@ -18,7 +18,7 @@ from graphkit.model.ties import TieBreak
 from graphkit.questions.next_round.question import next_round
 from graphkit.questions.solve.question import solve
 from tests import oracle
-from tests.rules.years import Year, random_year
+from tests.rulebook.years import Year, random_year
 from tests.rules_oracle import Pooled, held_by, random_pooled, random_supervised
 from tests.strategies import flattened, random_allocation, random_market, rngs
 

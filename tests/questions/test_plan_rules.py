@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from graphkit.model.limits import Limits
 from graphkit.model.market import Market
 from graphkit.questions.plan.question import place_everyone, plan
-from tests.rules.years import random_year
+from tests.rulebook.years import random_year
 from tests.strategies import rngs
 
 fewer = settings(max_examples=max(1, settings().max_examples // 3))

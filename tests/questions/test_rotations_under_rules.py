@@ -12,7 +12,7 @@ import graphkit as gk
 from graphkit.kinds.pools.kind import with_pools
 from graphkit.kinds.pools.pools import Stages, pools_of
 from tests.families import as_set, opposed
-from tests.rules.years import random_year
+from tests.rulebook.years import random_year
 from tests.rules_oracle import Pooled, random_pooled, random_supervised
 from tests.strategies import rngs
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 import graphkit as gk
-from tests.rules.years import random_year
+from tests.rulebook.years import random_year
 from tests.rules_oracle import random_pooled
 from tests.seats_oracle import SeatOracle, by_pool, fewer_examples, parts_of, random_pool_limits, with_ties
 from tests.strategies import rngs

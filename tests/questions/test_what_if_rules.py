@@ -8,7 +8,7 @@ from hypothesis import given, settings
 
 import graphkit as gk
 from graphkit.files.rules_file import apply_rules
-from tests.rules.years import random_year
+from tests.rulebook.years import random_year
 from tests.rules_oracle import random_supervised
 from tests.seats_oracle import fewer_examples
 from tests.strategies import rngs

@@ -18,7 +18,7 @@ from graphkit.render.report.sections import lookup
 from graphkit.resources import data_folder
 from tests import oracle
 from tests.families import irving_leather, opposed, renamed
-from tests.rules.years import random_year
+from tests.rulebook.years import random_year
 from tests.rules_oracle import random_supervised
 from tests.strategies import random_market, rngs
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import yaml
 
 from graphkit.model.seats import GUARANTEE
-from tests.rules.years import APPLICATION_HEADINGS, FIRM_HEADINGS, WORKER_HEADINGS, random_year
+from tests.rulebook.years import APPLICATION_HEADINGS, FIRM_HEADINGS, WORKER_HEADINGS, random_year
 from tests.rules_oracle import Pooled
 
 

@@ -1,4 +1,4 @@
-"""Reduction kernels on disk. A file that is missing, damaged, unwritable or open to others only costs a compilation.
+"""Compiled kernels on disk. A file that is missing, damaged, unwritable or open to others only costs a compilation.
 
 Numba's own cache fails on a damaged file or a full disk, misses changes to the steps that a kernel
 calls, and cannot say whether it is warm without being imported. This stands in for it,

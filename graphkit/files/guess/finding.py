@@ -112,7 +112,7 @@ def _spans_body(header: Header) -> bool:
 
 
 def _lower_header(header: Header) -> Header:
-    """StabilityCheck tools write a row of codes over the row of questions. That shows as words over columns of numbers."""
+    """Survey tools write a row of codes over the row of questions. That shows as words over columns of numbers."""
     if not header.sheet.has_titles or len(header.body) < 3:
         return header
     lower = Header(header.origin, header.sheet, header.row + 1)

@@ -10,7 +10,7 @@ from pyarrow import parquet
 
 import graphkit as gk
 from graphkit.store.packing import pack, unpack
-from tests.rules.tables import read_with_warnings, write_tables
+from tests.rulebook.tables import read_with_warnings, write_tables
 
 pytestmark = pytest.mark.filterwarnings("ignore::graphkit.InputWarning")
 BY_DRAW = {"order": {"draw": "lower"}}

@@ -7,7 +7,7 @@ import pytest
 
 import graphkit as gk
 from graphkit.store.packing import pack, unpack
-from tests.rules.tables import write_tables
+from tests.rulebook.tables import write_tables
 
 pytestmark = pytest.mark.filterwarnings("ignore::graphkit.InputWarning")
 BY_DRAW = {"order": {"draw": "lower"}}

@@ -14,7 +14,7 @@ from graphkit.kinds.pools.settling import settle_from, settle_stages
 from graphkit.kinds.reduction import reduction_of
 from graphkit.model.matching import stable_outcome
 from tests.oracle import rank
-from tests.rules.years import random_rules, random_year
+from tests.rulebook.years import random_rules, random_year
 from tests.strategies import rngs
 
 pytestmark = pytest.mark.filterwarnings("ignore::graphkit.InputWarning")
