@@ -14,7 +14,7 @@ from ortools.sat.python import cp_model
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.types import Status
 from graphkit.search.clock import Clock
-from graphkit.search.seat_rules import Changes, SeatRules
+from graphkit.search.seat_rules import Changes, SeatRules, SharedBudgets
 
 _RELATIVE_ROUNDING = 2.0**-48
 _STATUS: dict[Any, Status] = {
@@ -33,21 +33,14 @@ class SeatVariables:
         can_remove, can_add = rules.most_removed(), rules.most_added()
         self.removed: dict[int, cp_model.IntVar] = {}
         self.added: dict[int, cp_model.IntVar] = {}
-        for f, useful in ranges.items():
-            for variables, most in zip(
-                (self.removed, self.added), map(min, useful, (can_remove[f], can_add[f])), strict=True
-            ):
-                if most > 0:
-                    variables[f] = model.new_int_var(0, int(most), "")
+        for f, (worth_removing, worth_adding) in ranges.items():
+            if (most := int(min(worth_removing, can_remove[f]))) > 0:
+                self.removed[f] = model.new_int_var(0, most, "")
+            if (most := int(min(worth_adding, can_add[f]))) > 0:
+                self.added[f] = model.new_int_var(0, most, "")
         self._firms = sorted({*self.removed, *self.added})
-        spent = {f: int(rules.cost[f]) * self._size(f) for f in self._firms}
-        self.cost = cp_model.LinearExpr.sum(list(spent.values()))
-        taken: defaultdict[int, list[Any]] = defaultdict(list)
-        for row, f, weight in zip(*(column.tolist() for column in rules.shared[:3]), strict=True):
-            if f in spent:
-                taken[row].append(weight * self._size(f))
-        for row, terms in taken.items():
-            model.add(cp_model.LinearExpr.sum(terms) <= int(rules.shared.amount[row]))
+        self.cost = cp_model.LinearExpr.sum([int(rules.cost[f]) * self._size(f) for f in self._firms])
+        self._keep_within(model, rules.shared)
 
     def change(self, f: int) -> Any:
         """The signed change at `f`, as an expression."""
@@ -56,6 +49,14 @@ class SeatVariables:
     def values(self, solver: cp_model.CpSolver) -> Changes:
         changes = {f: int(solver.value(self.change(f))) for f in self._firms}
         return {f: seats for f, seats in changes.items() if seats}
+
+    def _keep_within(self, model: cp_model.CpModel, shared: SharedBudgets) -> None:
+        taken: defaultdict[int, list[Any]] = defaultdict(list)
+        for row, f, weight in zip(shared.row.tolist(), shared.firm.tolist(), shared.weight.tolist(), strict=True):
+            if f in self.added or f in self.removed:
+                taken[row].append(weight * self._size(f))
+        for row, terms in taken.items():
+            model.add(cp_model.LinearExpr.sum(terms) <= int(shared.amount[row]))
 
     def _size(self, f: int) -> Any:
         return self.added.get(f, 0) + self.removed.get(f, 0)
@@ -96,9 +97,17 @@ def minimise(
     # A stopped solver can report a bound that it never proved, so only announced ones count.
     bounds: list[float] = []
     solver.best_bound_callback = bounds.append
-    # The search runs in a thread so that this one can show progress and hear Ctrl-C.
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(solver.solve, model)
+    status = _solve_in_a_thread(solver, model, clock, label)
+    if status == "optimal":
+        return Outcome(status, int(solver.value(objective)), solver)
+    bound = max(filter(math.isfinite, bounds), default=None)
+    return Outcome(status, None if bound is None else math.ceil(bound - rounding), solver)
+
+
+def _solve_in_a_thread(solver: cp_model.CpSolver, model: cp_model.CpModel, clock: Clock, label: str) -> Status:
+    """The search runs in a thread so that this one can show progress and hear Ctrl-C."""
+    with ThreadPoolExecutor(1) as executor:
+        running = executor.submit(solver.solve, model)
         try:
             while not wait([running], timeout=0.1).done and not clock.expired:
                 clock.report(label)
@@ -108,11 +117,7 @@ def minimise(
                 wait([running], timeout=0.05)
     if running.result() not in _STATUS:
         raise SelfCheckError(f"the exact model is invalid: {model.validate():.200}")
-    status = _STATUS[running.result()]
-    if status == "optimal":
-        return Outcome(status, int(solver.value(objective)), solver)
-    bound = max(filter(math.isfinite, bounds), default=None)
-    return Outcome(status, None if bound is None else math.ceil(bound - rounding), solver)
+    return _STATUS[running.result()]
 
 
 def _search_threads() -> int:
@@ -128,6 +133,8 @@ def _search_threads() -> int:
 def _rounding_error(model: cp_model.CpModel) -> float:
     """The solver reasons in integers but announces bounds as doubles, which may be out by this much."""
     objective, variables = model.proto.objective, model.proto.variables
-    terms = zip(objective.vars, objective.coeffs, strict=True)
-    size = abs(objective.offset) + sum(abs(c) * max(map(abs, variables[max(v, ~v)].domain)) for v, c in terms)
-    return 1e-6 + size * _RELATIVE_ROUNDING
+    largest_sum = 0
+    for reference, coefficient in zip(objective.vars, objective.coeffs, strict=True):
+        index = reference if reference >= 0 else -reference - 1  # a negative reference is a negated variable
+        largest_sum += abs(coefficient) * max(map(abs, variables[index].domain))
+    return 1e-6 + (abs(objective.offset) + largest_sum) * _RELATIVE_ROUNDING

@@ -39,7 +39,7 @@ class Savings:
 
 
 def efforts() -> Iterator[float]:
-    """For each round, without end. The first are short, since most searches are."""
+    """The effort for each round, without end. The first are short, since most searches are."""
     effort = 0.05
     while True:
         yield effort
@@ -47,15 +47,20 @@ def efforts() -> Iterator[float]:
 
 
 def run_round(jobs: Sequence[Job], clock: Clock, label: str, *, skip_late: bool = True) -> None:
-    """The kernels and the solver release the interpreter's lock, so threads will do."""
+    """Run the jobs, and then take their results in order.
+
+    With `skip_late`, a job that has not begun when the time ends is left out. The kernels and the solver release
+    the interpreter's lock, so threads will do.
+    """
     clock.report(label)
-    with ThreadPoolExecutor(_cores()) as pool, clock.for_threads() as quiet:
+    with ThreadPoolExecutor(_cores()) as executor, clock.for_threads() as quiet:
 
         def run(job: Job) -> list[Any]:
+            """The job's result in a list, which is empty if it was skipped."""
             return [] if skip_late and quiet.expired else [job.run(quiet)]
 
         longest_first = sorted(range(len(jobs)), key=lambda i: -jobs[i].effort)
-        running = {i: pool.submit(run, jobs[i]) for i in longest_first}
+        running = {i: executor.submit(run, jobs[i]) for i in longest_first}
         while (state := wait(running.values(), 0.1, FIRST_EXCEPTION)).not_done:
             for future in state.done:
                 future.result()

@@ -44,22 +44,24 @@ class PairSearch:
             return self._refused(way, self._wrong_action(way, rules.action))
         direct = {way.pair for way in possible if _is_direct(way, rules)}
         best: Changes | None = None
-        unproved: list[int] = []
+        bounds: list[int] = []  # one for each way that has not been ruled out
         reasons: dict[int, str | None] = {}
         for position, way in enumerate(sorted(possible, key=lambda way: way.pair not in direct)):
             if best is None and way.pair in direct:
                 best = way.least_changes()
             if best is not None and (any_will_do or _bound(way, rules) >= rules.cost_of(best)):
-                unproved.append(_bound(way, rules))
+                bounds.append(_bound(way, rules))
                 continue
             cheaper = rules if best is None else rules.capped(cost=rules.cost_of(best) - 1)
             found = self._through(way, cheaper, clock, len(possible) - position, any_will_do)
-            best, reasons[way.pair] = best if found.changes is None else found.changes, found.reason
+            reasons[way.pair] = found.reason
+            if found.changes is not None:
+                best = found.changes
             if found.status != "infeasible":
-                unproved.append(found.bound)
-        if not unproved:
+                bounds.append(found.bound)
+        if not bounds:
             return self._refused(possible[0], reasons[possible[0].pair])
-        return best_known(rules, best, min(unproved))
+        return best_known(rules, best, min(bounds))
 
     def _through(self, way: Obstacles, rules: SeatRules, clock: Clock, ways_left: int, any_will_do: bool) -> Found:
         if rules.budget is not None and _bound(way, rules) > rules.budget:

@@ -116,7 +116,7 @@ class SeatRules:
         return replace(
             self,
             capacity=frozen(self.capacity + seats),
-            firm_budget=np.maximum(self.firm_budget - used * limited, 0),
+            firm_budget=np.maximum(self.firm_budget - np.where(limited, used, 0), 0),
             budget=None if self.budget is None else self.budget - self.cost_of(added),
             groups=tuple(g._replace(budget=g.budget - int(seats[g.firms] @ self.cost[g.firms])) for g in self.groups),
         )
@@ -127,7 +127,7 @@ class SeatRules:
         return replace(
             self,
             capacity=self.capacity[firms],
-            firm_budget=self.firm_budget[firms] * may_change,
+            firm_budget=np.where(may_change, self.firm_budget[firms], 0),
             cost=self.cost[firms],
             cheapest=int(self.cost[firms[may_change]].min()),
             groups=tuple(g for g in groups if len(g.firms)),
@@ -136,10 +136,13 @@ class SeatRules:
 
     def most_added(self) -> Longs:
         """The most seats that each firm could gain, were it the only one changed."""
-        return np.minimum(self._affordable(), (MAX_CAPACITY - self.capacity) * (self.action != "delete"))
+        room = 0 if self.action == "delete" else MAX_CAPACITY - self.capacity
+        return np.minimum(self._affordable(), room)
 
     def most_removed(self) -> Longs:
-        return np.minimum(self._affordable(), self.capacity * (self.action != "add"))
+        """The most seats that each firm could lose, were it the only one changed."""
+        removable = 0 if self.action == "add" else self.capacity
+        return np.minimum(self._affordable(), removable)
 
     def cost_of(self, changes: Changes) -> int:
         return sum(abs(int(seats)) * int(self.cost[f]) for f, seats in changes.items())
@@ -158,15 +161,8 @@ class SeatRules:
         """The first limit that these changes break, in words; None if they fit."""
         by_firm = self._seats_by_firm(changes)
         for f, seats in changes.items():
-            verb, limit, firm = "added" if seats > 0 else "removed", int(self.firm_budget[f]), self._firm(f)
-            if seats and self.action == ("delete" if seats > 0 else "add"):
-                return f"seats would have to be {verb} at {self.label(f)}"
-            if abs(seats) > limit:
-                limited = f"its limit is {limit:,}" if limit or not self.whole else "its seats may not change"
-                return f"{self.label(f)} would need {count(abs(seats), 'seat')} {verb}, and {limited}"
-            if seats and self.whole and by_firm[firm] > limit:
-                name = self.whole.firm_label(self.whole.firms[firm])
-                return f"{name} would need {count(by_firm[firm], 'seat')} changed, and its limit is {limit:,}"
+            if seats and (broken := self._broken_at(f, seats, by_firm[self._firm(f)])):
+                return broken
         for group in self.groups:
             spent = self.cost_of({f: changes[f] for f in group.firms.tolist() if f in changes})
             if spent > group.budget:
@@ -208,6 +204,20 @@ class SeatRules:
     def capacity_after(self, changes: Changes) -> Longs:
         return changed(self.capacity, changes)
 
+    def _broken_at(self, f: int, seats: int, at_whole_firm: int) -> str | None:
+        """What forbids this one change, given the seats changed in all the pools of its firm."""
+        verb, forbidding_action = ("added", "delete") if seats > 0 else ("removed", "add")
+        limit = int(self.firm_budget[f])
+        if self.action == forbidding_action:
+            return f"seats would have to be {verb} at {self.label(f)}"
+        if abs(seats) > limit:
+            limited = f"its limit is {limit:,}" if limit or not self.whole else "its seats may not change"
+            return f"{self.label(f)} would need {count(abs(seats), 'seat')} {verb}, and {limited}"
+        if self.whole and at_whole_firm > limit:
+            name = self.whole.firm_label(self.whole.firms[self._firm(f)])
+            return f"{name} would need {count(at_whole_firm, 'seat')} changed, and its limit is {limit:,}"
+        return None
+
     def _firm(self, f: int) -> int:
         return f if self.firm_of is None else int(self.firm_of[f])
 
@@ -218,7 +228,9 @@ class SeatRules:
         return by_firm
 
     def _affordable(self) -> Longs:
-        seats, (row, firm, weight, amount) = self.firm_budget.copy(), self.shared
+        """By firm: the most seats that every one of its budgets allows."""
+        seats = self.firm_budget.copy()
+        row, firm, weight, amount = self.shared
         paying = weight > 0
         np.minimum.at(seats, firm[paying], amount[row[paying]] // weight[paying])
         return seats

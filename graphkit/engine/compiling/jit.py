@@ -18,7 +18,7 @@ R = TypeVar("R")
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Rough costs in seconds. Only their ratios matter, and those differ little between machines.
-_STEP = 0.5e-6
+_SECONDS_A_TURN = 0.5e-6
 _START_NUMBA = 0.4
 _START_COMPILER = 1.5
 _COMPILE_ALONE, _COMPILE_WITH_STEPS = 0.7, 2.5
@@ -72,12 +72,13 @@ def step(function: F) -> F:
 class kernel(Generic[P, R]):
     """Mark a function, called from Python, that sees only numbers, arrays and named tuples of arrays.
 
-    A call is expected to take about two steps for each item of its longest flat array; see `costing` for others.
+    A call is expected to take about two turns of an inner loop for each item of its longest flat array.
+    See `costing` for others.
     """
 
-    def __init__(self, function: Callable[P, R], steps: Callable[..., float] | None = None) -> None:
+    def __init__(self, function: Callable[P, R], turns: Callable[..., float] | None = None) -> None:
         self._function = function
-        self._steps = steps or (lambda *args, **named: 2 * _longest(*args, *named.values()))
+        self._turns = turns or (lambda *args, **named: 2 * _longest(*args, *named.values()))
         self._compiled: Callable[P, R] | None = None
         self._seconds = 0.0
         update_wrapper(self, function)
@@ -85,7 +86,7 @@ class kernel(Generic[P, R]):
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         global _interpreted_seconds
         mode = os.environ.get("GRAPHKIT_KERNELS")
-        if mode != "python" and (self._compiled or mode == "compiled" or self._pays(self._steps(*args, **kwargs))):
+        if mode != "python" and (self._compiled or mode == "compiled" or self._pays(self._turns(*args, **kwargs))):
             try:
                 return (self._compiled or self._dispatcher())(*args, **kwargs)
             except SystemError as error:
@@ -101,8 +102,8 @@ class kernel(Generic[P, R]):
         _interpreted_seconds += spent
         return result
 
-    def _pays(self, steps: float) -> bool:
-        expected = steps * _STEP
+    def _pays(self, turns: float) -> bool:
+        expected = turns * _SECONDS_A_TURN
         if _interpreted_seconds + expected < _TOO_QUICK_TO_ASK:
             return False
         if self._is_cached:
@@ -135,12 +136,12 @@ class kernel(Generic[P, R]):
         return self._compiled
 
 
-def costing(steps: Callable[..., float]) -> Callable[[Callable[P, R]], kernel[P, R]]:
-    """Mark a kernel whose calls take far more, or far fewer, steps than its largest array has items.
+def costing(turns: Callable[..., float]) -> Callable[[Callable[P, R]], kernel[P, R]]:
+    """Mark a kernel whose calls take far more, or far fewer, turns than its largest array has items.
 
-    `steps` gets the same arguments, and guesses how many turns of an inner loop the call will take.
+    `turns` gets the same arguments, and guesses how many turns of an inner loop the call will take.
     """
-    return lambda function: kernel(function, steps)
+    return lambda function: kernel(function, turns)
 
 
 def compiling_seconds() -> float:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from graphkit.engine.compiling.jit import costing, kernel, step
 from graphkit.engine.kernels.chains import State, keep, undo
 from graphkit.engine.kernels.graph import Graph
-from graphkit.engine.kernels.seat_search import STEPS_A_CHAIN, Loss, attempt
+from graphkit.engine.kernels.seat_search import TURNS_A_CHAIN, Loss, attempt
 from graphkit.model.types import NOBODY, Ints
 
 _MOST_TRIALS_A_RUN = 300_000
@@ -125,7 +125,7 @@ def rooms(state: State, purse: Purse) -> NDArray[np.int64]:
     return room
 
 
-@costing(lambda graph, state, loss, purse, rounds: STEPS_A_CHAIN * len(purse.cost) * min(rounds, purse.budgets[-1]))
+@costing(lambda graph, state, loss, purse, rounds: TURNS_A_CHAIN * len(purse.cost) * min(rounds, purse.budgets[-1]))
 def spend(graph: Graph, state: State, loss: Loss, purse: Purse, rounds: int) -> NDArray[np.int64]:
     """Add seats for up to `rounds` greedy rounds, and stop at the first that gains nothing.
 
@@ -144,7 +144,7 @@ def spend(graph: Graph, state: State, loss: Loss, purse: Purse, rounds: int) -> 
     return curve
 
 
-@costing(lambda graph, state, loss, purse, firms, rounds: STEPS_A_CHAIN * len(purse.cost) * len(firms))
+@costing(lambda graph, state, loss, purse, firms, rounds: TURNS_A_CHAIN * len(purse.cost) * len(firms))
 def swap(graph: Graph, state: State, loss: Loss, purse: Purse, firms: Ints, rounds: int) -> int:
     """Move one added seat from each of `firms` in turn to wherever that gains.
 
@@ -170,7 +170,7 @@ def swap(graph: Graph, state: State, loss: Loss, purse: Purse, firms: Ints, roun
     return total
 
 
-@costing(lambda graph, state, loss, purse, seats: STEPS_A_CHAIN * seats * min(seats, 20))
+@costing(lambda graph, state, loss, purse, seats: TURNS_A_CHAIN * seats * min(seats, 20))
 def unwind(graph: Graph, state: State, loss: Loss, purse: Purse, seats: int) -> NDArray[np.int64]:
     """Take back all the added `seats`, the least valuable first, so that the state ends at the unchanged capacities.
 

@@ -9,7 +9,7 @@ from graphkit.engine.compiling.jit import costing
 from graphkit.engine.kernels.chains import State, keep, undo
 from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.kernels.greedy_spending import Purse, count_what_is_left, pay, room_at
-from graphkit.engine.kernels.seat_search import STEPS_A_CHAIN, Loss, attempt
+from graphkit.engine.kernels.seat_search import TURNS_A_CHAIN, Loss, attempt
 
 _LOWEST_PRICE, _HIGHEST_PRICE = 1e-9, 1e9
 
@@ -26,7 +26,7 @@ class RandomChanges(NamedTuple):
     """The factor by which each change raises the price if over the budget, and lowers it otherwise."""
 
 
-@costing(lambda graph, state, loss, purse, changes, budget, price, best: STEPS_A_CHAIN * len(changes.firm))
+@costing(lambda graph, state, loss, purse, changes, budget, price, best: TURNS_A_CHAIN * len(changes.firm))
 def anneal(
     graph: Graph,
     state: State,

@@ -29,7 +29,7 @@ from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.kernels.improvement_cycles import favour_workers
 from graphkit.model.types import Ints
 
-STEPS_A_CHAIN = 100
+TURNS_A_CHAIN = 100
 
 
 class Loss(NamedTuple):
@@ -72,7 +72,7 @@ def attempt(graph: Graph, state: State, loss: Loss, f: int, capacity: int) -> in
     return _rise_in_loss(state, loss)
 
 
-@costing(lambda graph, state, loss, firms, capacities: STEPS_A_CHAIN * len(firms))
+@costing(lambda graph, state, loss, firms, capacities: TURNS_A_CHAIN * len(firms))
 def marginal_losses(graph: Graph, state: State, loss: Loss, firms: Ints, capacities: Ints) -> NDArray[np.int64]:
     """Return the rise in loss from giving each of `firms`, alone, its capacity. The state does not change."""
     rises = np.empty(len(firms), dtype=np.int64)
@@ -82,7 +82,7 @@ def marginal_losses(graph: Graph, state: State, loss: Loss, firms: Ints, capacit
     return rises
 
 
-@costing(lambda graph, state, loss, firms, capacities: STEPS_A_CHAIN * len(firms))
+@costing(lambda graph, state, loss, firms, capacities: TURNS_A_CHAIN * len(firms))
 def set_capacities(graph: Graph, state: State, loss: Loss, firms: Ints, capacities: Ints) -> int:
     """Give `firms` these capacities for good, and return the rise in loss."""
     rise = 0
@@ -92,7 +92,7 @@ def set_capacities(graph: Graph, state: State, loss: Loss, firms: Ints, capaciti
     return rise
 
 
-@costing(lambda graph, state, firms, seats: STEPS_A_CHAIN * seats * len(firms))
+@costing(lambda graph, state, firms, seats: TURNS_A_CHAIN * seats * len(firms))
 def first_refused(graph: Graph, state: State, firms: Ints, seats: int) -> NDArray[np.int64]:
     """Return the entry that each of `firms` would be first to refuse if it alone had `seats` more.
 
@@ -108,7 +108,7 @@ def first_refused(graph: Graph, state: State, firms: Ints, seats: int) -> NDArra
     return entries
 
 
-@costing(lambda graph, state, loss, firms, unchanged: STEPS_A_CHAIN * len(firms))
+@costing(lambda graph, state, loss, firms, unchanged: TURNS_A_CHAIN * len(firms))
 def trim(graph: Graph, state: State, loss: Loss, firms: Ints, unchanged: Ints) -> int:
     """Take each of `firms` in turn back toward its `unchanged` capacity, as far as that raises no loss.
 
