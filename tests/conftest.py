@@ -8,7 +8,8 @@ from hypothesis import HealthCheck, settings
 from graphkit.cli.main import cli
 
 # A test gets the marker of each of these fixtures that it uses, directly or through another fixture.
-MARKER_OF_FIXTURE = {"neo4j_server": "server", "dask_cluster": "server", "browser": "browser"}
+# `town` is a market too large for kernels that run as plain Python.
+MARKER_OF_FIXTURE = {"neo4j_server": "server", "dask_cluster": "server", "browser": "browser", "town": "compiler"}
 # These fixtures earn their marker with one of their parameters only.
 MARKER_OF_PARAMETER = {("inside", "neo4j"): "server", ("both_kernels", "compiled"): "compiler"}
 

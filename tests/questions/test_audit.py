@@ -142,6 +142,7 @@ def test_planted_swaps_and_extra_seats_are_exactly_what_is_found():
     assert not answer.unacceptable
 
 
+@pytest.mark.compiler
 def test_a_million_violations_get_a_short_summary_in_little_memory():
     market = generate("uniform", workers=100_000, firms=500)
     audit(market, {})  # loads the compiled kernels, whose memory is not the audit's

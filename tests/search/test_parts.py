@@ -113,6 +113,7 @@ def test_uneven_costs_are_not_settled_one_cell_at_a_time(monkeypatch):
     assert len(rounds) < 30
 
 
+@pytest.mark.compiler
 @pytest.mark.parametrize("seed", range(4))
 def test_branching_and_the_solver_agree_on_markets_too_large_to_try(seed, monkeypatch):
     market = generate("correlated", workers=150, firms=12, list_length=4, seed=seed)
@@ -127,6 +128,7 @@ def test_branching_and_the_solver_agree_on_markets_too_large_to_try(seed, monkey
     assert answers(0) == answers(10**6)
 
 
+@pytest.mark.compiler
 @pytest.mark.parametrize("budget", [None, 12])
 def test_the_path_depends_neither_on_the_cores_nor_on_the_time_limit(budget, monkeypatch):
     market = generate("correlated", workers=700, firms=50, list_length=4, seed=3)
