@@ -23,6 +23,7 @@ def _remember(ctx: click.Context, param: click.Parameter, value: Any) -> None:
 
 
 def _kept(flag: str, **settings: Any) -> Callable[[Command], Command]:
+    """An option whose value is kept for `emit`, and not passed to the command."""
     return click.option(flag, expose_value=False, callback=_remember, **settings)
 
 
@@ -43,51 +44,78 @@ def matching_option(command: Command) -> Command:
 
 
 def emit(answer: Described, as_json: bool) -> None:
-    from graphkit.model.description import Joined
+    """Write the answer to the file that `--output` names, if any. Then print it, or just the table asked for."""
     from graphkit.render.terminal import print_blocks, print_json
 
     flags = click.get_current_context().meta.get(_FLAGS, {})
     output, table = flags.get("output"), flags.get("table")
-    whole = Joined(answer, answer.by(flags["by"])) if flags.get("by") else answer  # type: ignore[attr-defined]
+    with_groups = _with_groups(answer, flags.get("by"))
     if output:
-        _write(answer, whole, output, table)
+        _write(answer, with_groups, output, table)
     if table and not output:
-        chosen = whole.whole_table(table)
-        if as_json:
-            print_json({"columns": chosen.headings(), "rows": chosen.json_rows()})
-        else:
-            print_blocks([chosen.cut(chosen.size) if chosen.size else f"The table {table} is empty."])
+        _print_table(with_groups, table, as_json)
     elif as_json:
-        print_json(whole.to_dict())
+        print_json(with_groups.to_dict())
     else:
-        print_blocks(whole.describe())
+        print_blocks(with_groups.describe())
 
 
-def _write(answer: Any, whole: Described, path: Path, table: str | None) -> None:
+def _with_groups(answer: Described, column: str | None) -> Described:
+    """The answer, followed by the breakdown that `--by` asks for."""
+    if not column:
+        return answer
+    from graphkit.model.description import Joined
+    from graphkit.wording.answer import Groupable
+
+    assert isinstance(answer, Groupable), "only a command whose answer can be grouped takes --by"
+    return Joined(answer, answer.by(column))
+
+
+def _print_table(answer: Described, name: str, as_json: bool) -> None:
+    from graphkit.render.terminal import print_blocks, print_json
+
+    table = answer.whole_table(name)
+    if as_json:
+        print_json({"columns": table.headings(), "rows": table.json_rows()})
+    elif table.size:
+        print_blocks([table.cut(table.size)])
+    else:
+        print_blocks([f"The table {name} is empty."])
+
+
+def _write(answer: Described, with_groups: Described, path: Path, table: str | None) -> None:
+    """A workbook, or a table asked for by name, gets tables. Any other file gets the answer's main result."""
     from graphkit.files.answer_tables import write_answer
     from graphkit.render.terminal import print_notice
+    from graphkit.wording.answer import WithMatching
 
     suffix = path.suffix.lower()
-    plain = table is None and suffix != ".xlsx"
-    if plain and hasattr(answer, "matching"):
+    if suffix == ".xlsx":
+        write_answer(with_groups, path, table, _origin())
+    elif table is not None:
+        write_answer(with_groups, path, table, ())
+    elif isinstance(answer, WithMatching):
         from graphkit.files.allocations import write_allocation
 
         if answer.matching is None:
             print_notice("There is no matching, so none was written.")
             return
         write_allocation(with_its_edits(answer.matching), path)
-    elif plain and suffix != ".parquet" and hasattr(answer, "csv_rows"):
+    elif suffix != ".parquet" and (rows := answer.csv_rows()) is not None:
         from graphkit.files.formats.csv_writing import write_table
 
-        rows = answer.csv_rows()
-        write_table(path, [str(name) for name in next(rows)], rows)
+        header = [str(name) for name in next(rows)]
+        write_table(path, header, rows)
     else:
-        write_answer(whole, path, table, _origin() if suffix == ".xlsx" else ())
+        write_answer(with_groups, path, None, ())
     print_notice(f"Wrote {path}.")
 
 
 def _origin() -> list[tuple[str, str]]:
-    """Built from the parsed arguments, never from the command line, which may hold a store's password."""
+    """The command and its arguments, for a workbook's record.
+
+    They come from the parsed arguments, never from the command line, which may hold a store's password.
+    """
     ctx = click.get_current_context()
     given = {**ctx.params, **ctx.meta.get("graphkit.reading", {})}
     rows = [("Command", f"graphkit {ctx.info_name}")]

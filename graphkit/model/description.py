@@ -3,7 +3,7 @@
 import datetime
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeAlias
@@ -69,6 +69,10 @@ class WholeTable:
     def cut(self, shown: int = ROWS_SHOWN) -> Table:
         return Table.cut(self.title, self.columns, self.rows(), self.size, shown=shown)
 
+    def in_full(self) -> Table:
+        """Every row, without the title, for a table that is always short."""
+        return Table("", self.columns, list(self.rows()))
+
     def headings(self) -> list[str]:
         """The columns made distinct, since a user's own heading may be one of ours."""
         distinct: dict[str, None] = {}
@@ -115,6 +119,10 @@ class Described(ABC):
     def origin(self) -> list[tuple[str, Cell]]:
         """Internal: what a workbook records of how the answer was made, beside its sentences."""
         return []
+
+    def csv_rows(self) -> Iterator[Sequence[Cell]] | None:
+        """Internal: the header and rows of a CSV file, if the answer has a form for that other than its main table."""
+        return None
 
     @property
     def table_names(self) -> tuple[str, ...]:
@@ -193,6 +201,14 @@ def count(number: int, noun: str, plural: str = "") -> str:
     ('1 seat', '1,200 seats')
     """
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def possessive(plural: str) -> str:
+    """
+    >>> possessive("pupils"), possessive("children")
+    ("pupils'", "children's")
+    """
+    return plural + ("'" if plural.endswith("s") else "'s")
 
 
 def ordinal(number: int) -> str:

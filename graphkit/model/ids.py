@@ -67,11 +67,12 @@ def unknown_id(kind: str, wanted: object, ids: Sequence[str]) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Roster:
-    """One side's sorted ids, and their names if the market has any."""
+    """One side's sorted ids and their names. Every worker or firm is looked up, and named, through here."""
 
     noun: str
     ids: Sequence[str]
     name_of: Callable[[int], str] | None = None
+    """Gives the name at a position. It is None if this side has no names; to read one, use `name`."""
     may_be_left_out: bool = False
     """Whether the market's rules leave out some rows of its files."""
 
@@ -83,9 +84,11 @@ class Roster:
         return position
 
     def find_id(self, wanted: object) -> int | None:
+        """The position of an id, or None. Names are not tried."""
         return find(self.ids, wanted)
 
     def position(self, wanted: object, other_side: "Roster") -> int:
+        """The same as `find`, but raises `InputError` if there is none. `other_side` improves the message."""
         position = self.find(wanted)
         if position is not None:
             return position
@@ -100,23 +103,46 @@ class Roster:
         if named := self._named(wanted):
             ids = listed([self.ids[position] for position in named])
             return f"more than one {self.noun} is called {wanted!r:.200}; give the id: {ids}"
-        return unknown_id(self.noun, wanted, self.ids) + "; the rules may have left them out" * self.may_be_left_out
+        message = unknown_id(self.noun, wanted, self.ids)
+        if self.may_be_left_out:
+            message += "; the rules may have left them out"
+        return message
+
+    @property
+    def has_names(self) -> bool:
+        """Whether the market gives names for this side."""
+        return self.name_of is not None
+
+    def name(self, position: int) -> str:
+        """The name alone, such as "Ada Byron", for a column beside the id. It is empty if there is none."""
+        return "" if self.name_of is None else self.name_of(position)
+
+    def name_of_id(self, agent: str) -> str:
+        """The same for an id. It is also empty if there is no such id."""
+        position = self.find_id(agent) if self.has_names else None
+        return "" if position is None else self.name(position)
 
     def label(self, agent: str) -> str:
-        """Such as "Ada Byron (0042)"."""
-        if self.name_of is None or (position := self.find_id(agent)) is None:
-            return agent
-        name = self.name_of(position)
-        return f"{name} ({agent})" if name and name != agent else agent
+        """How an id is shown to people: "Ada Byron (0042)", or just "0042" if it has no other name."""
+        name = self.name_of_id(agent)
+        if name and name != agent:
+            return f"{name} ({agent})"
+        return agent
+
+    def short_label(self, agent: str) -> str:
+        """For a text that has already given the label: the name, or else the id."""
+        return self.name_of_id(agent) or agent
 
     def _named(self, wanted: object) -> list[int]:
         return self._by_name.get(_name_key(wanted), []) if isinstance(wanted, str) else []
 
     @cached_property
     def _by_name(self) -> dict[str, list[int]]:
+        if not self.has_names:
+            return {}
         positions: dict[str, list[int]] = {}
-        for position in range(len(self.ids) if self.name_of else 0):
-            if self.name_of and (name := self.name_of(position)):
+        for position in range(len(self.ids)):
+            if name := self.name(position):
                 positions.setdefault(_name_key(name), []).append(position)
         return positions
 

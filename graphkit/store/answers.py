@@ -13,9 +13,10 @@ from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed
 from graphkit.model.edits import MarketEdits
 from graphkit.model.market import Market
-from graphkit.model.ties import TieBreak, tie_break_json
+from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY
 from graphkit.model.words import Words
+from graphkit.wording.lottery import tie_break_json
 
 _FIRMS_SHOWN = 5
 _DETAILS_SHOWN = 40

@@ -92,10 +92,10 @@ def breakdown(
     outcome: Matching,
     *,
     before: Matching | None = None,
-    found: StabilityCheck | None = None,
+    check: StabilityCheck | None = None,
     absent: Iterable[str] = (),
 ) -> Breakdown:
-    """`before`, of the same agents, adds who gains and loses. `found`, a survey of `outcome`, adds who is wronged.
+    """`before`, of the same agents, adds who gains and loses. `check`, a check of `outcome`, adds who is wronged.
 
     The `absent` workers, who have withdrawn, are in no group.
     """
@@ -104,9 +104,9 @@ def breakdown(
     sides: dict[Side, Figures] = {}
     if column in details.workers:
         present = np.delete(np.arange(len(market.workers)), [market.worker_index(worker) for worker in absent])
-        sides["workers"] = _of_workers(details.workers[column], present, outcome, before, found)
+        sides["workers"] = _of_workers(details.workers[column], present, outcome, before, check)
     if column in details.firms:
-        sides["firms"] = _of_firms(details.firms[column], outcome, before, found)
+        sides["firms"] = _of_firms(details.firms[column], outcome, before, check)
     return Breakdown(column=column, words=market.words, sides=sides)
 
 
@@ -122,7 +122,7 @@ def _heading(market: Market, asked: str) -> str:
 
 
 def _of_workers(
-    detail: Detail, present: NDArray[Any], outcome: Matching, before: Matching | None, found: StabilityCheck | None
+    detail: Detail, present: NDArray[Any], outcome: Matching, before: Matching | None, check: StabilityCheck | None
 ) -> Figures:
     ranks, placed = outcome.worker_ranks, outcome.firm_of != NOBODY
     counted = {"workers": np.ones(len(ranks)), "placed": placed, "unmatched": ~placed, "first_choice": ranks == 1}
@@ -131,14 +131,14 @@ def _of_workers(
         old, new = (np.where(r, r, UNLISTED) for r in (before.worker_ranks, ranks))
         moved = before.firm_of != outcome.firm_of
         counted |= {"better_off": moved & (new < old), "worse_off": moved & (new > old)}
-    if found is not None:
-        counted["wronged"] = np.bincount(found.wronged(), minlength=len(ranks))
+    if check is not None:
+        counted["wronged"] = np.bincount(check.wronged(), minlength=len(ranks))
     figures = _totals(detail.take(present), {key: each[present] for key, each in counted.items()})
     sums = zip(figures["mean_choice"], figures.pop("on_list"), strict=True)
     return figures | {"mean_choice": [round(total / size, 2) if size else None for total, size in sums]}
 
 
-def _of_firms(detail: Detail, outcome: Matching, before: Matching | None, found: StabilityCheck | None) -> Figures:
+def _of_firms(detail: Detail, outcome: Matching, before: Matching | None, check: StabilityCheck | None) -> Figures:
     market, lists = outcome.market, outcome.market.worker_lists
     counted: dict[str, NDArray[Any]] = {"firms": np.ones(len(market.firms)), "seats": market.capacity}
     counted["placed"] = outcome.loads
@@ -146,8 +146,8 @@ def _of_firms(detail: Detail, outcome: Matching, before: Matching | None, found:
     if before is not None:
         counted["seat_change"] = market.capacity - before.market.capacity
         counted["placed_change"] = outcome.loads - before.loads
-    if found is not None:
-        counted |= {"blocking_pairs": found.envy + found.vacancy, "over_capacity": found.excess > 0}
+    if check is not None:
+        counted |= {"blocking_pairs": check.envy + check.vacancy, "over_capacity": check.excess > 0}
     return _totals(detail, counted)
 
 

@@ -7,8 +7,8 @@ from graphkit.model.description import Table, WholeTable
 from graphkit.model.market import Market
 from graphkit.model.moves import Move
 from graphkit.wording.changed_seats import place_label
-from graphkit.wording.moves import id_columns, move_columns, move_json
-from graphkit.wording.results import Column, pool_column, table_of
+from graphkit.wording.columns import TableColumn, firm_columns, pool_column, table_of
+from graphkit.wording.moves import move_columns, move_json
 
 _LINKS = 3
 
@@ -55,9 +55,9 @@ def chains_table(market: Market, chains: Sequence[Chain], shown: int) -> Table:
 def whole_chains(market: Market, chains: Sequence[Chain]) -> WholeTable:
     """A row a move."""
     rows = [(number, chain, move) for number, chain in enumerate(chains, 1) for move in chain.moves]
-    columns: list[Column] = [
+    columns: list[TableColumn] = [
         ("Chain", lambda: [number for number, _, _ in rows]),
-        *id_columns("Seat at", market.firm_roster, [chain.firm for _, chain, _ in rows]),
+        *firm_columns(market, [chain.firm for _, chain, _ in rows], "Seat at"),
         *pool_column(market, lambda: [chain.pool for _, chain, _ in rows]),
         ("Seat", lambda: [chain.seat for _, chain, _ in rows]),
         ("Change", lambda: [chain.change for _, chain, _ in rows]),

@@ -7,8 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 from graphkit.model.description import Cell, Table, WholeTable, count, listed
 from graphkit.model.market import Market
 from graphkit.model.types import FrozenMap
-from graphkit.wording.moves import id_columns
-from graphkit.wording.results import Column, pool_column, table_of
+from graphkit.wording.columns import TableColumn, firm_columns, pool_column, table_of
 
 PoolChanges: TypeAlias = Mapping[str, Mapping[str, int]]
 
@@ -74,8 +73,8 @@ class ChangedSeats:
 
     def whole_table(self, title: str = "Seats to change") -> WholeTable:
         market, rows = self.market, self._largest_first()
-        columns: list[Column] = [
-            *id_columns(market.words.Firm, market.firm_roster, [row.firm for row, _ in rows]),
+        columns: list[TableColumn] = [
+            *firm_columns(market, [row.firm for row, _ in rows]),
             *pool_column(market, lambda: [row.pool for row, _ in rows]),
             ("Now", lambda: [now for _, now in rows]),
             ("Change", lambda: [row.seats for row, _ in rows]),

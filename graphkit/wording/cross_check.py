@@ -3,23 +3,29 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from graphkit.model.description import Described, listed
+from graphkit.model.description import listed
+from graphkit.wording.answer import Answer
 
 
-@dataclass(frozen=True, kw_only=True)
-class Checkable(Described):
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Checkable(Answer):
     """An answer that either engine can give."""
 
     engines_agree_on: tuple[str, ...] = field(default=(), repr=False, compare=False)
-    """With `cross_check`: what the two engines worked out apart, and found the same."""
+    """The facts that the two engines worked out apart and found the same. It is empty without `cross_check`."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints, as plain dictionaries, lists and values."""
+        return super().to_dict() | self.cross_check_json()
 
     def cross_check_json(self) -> dict[str, Any]:
-        """Internal."""
-        agreed = {"engines": ["default", "networkx"], "agree_on": list(self.engines_agree_on)}
-        return {"cross_check": agreed} if self.engines_agree_on else {}
+        """Internal: the `cross_check` key of the JSON, if both engines were asked."""
+        if not self.engines_agree_on:
+            return {}
+        return {"cross_check": {"engines": ["default", "networkx"], "agree_on": list(self.engines_agree_on)}}
 
     def cross_check_sentence(self) -> str:
-        """Internal."""
+        """Internal: the same in words. It is empty unless both engines were asked."""
         if not self.engines_agree_on:
             return ""
         facts = listed([f"the {fact.replace('_', ' ')}" for fact in self.engines_agree_on], len(self.engines_agree_on))

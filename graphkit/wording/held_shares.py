@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from graphkit.model.description import Note, count, listed
+from graphkit.model.description import count, listed
 from graphkit.model.market import Market
 
 SHARES_HELD = "Each reserve's share is held at its present seats here, and not worked out again from the new capacity."
@@ -43,13 +43,17 @@ class HeldShares:
         return f"With the shares worked out again, what works is a capacity of {listed(places)}{in_all}."
 
 
-def shares_json(shares: HeldShares | None) -> dict[str, Any]:
-    return shares.to_dict() if shares else {}
+@dataclass(frozen=True, kw_only=True, eq=False)
+class WithHeldShares:
+    """An answer that changes or counts seats, and so must say when it held the reserves' shares."""
 
+    shares: HeldShares | None = field(default=None, repr=False, compare=False)
+    """Internal: None unless the rules work some reserve out from a capacity that the answer bears on."""
 
-def shares_sentence(shares: HeldShares | None) -> str:
-    return shares.sentence() if shares else ""
+    def shares_json(self) -> dict[str, Any]:
+        """Internal: the JSON keys that say so, if shares were held."""
+        return self.shares.to_dict() if self.shares else {}
 
-
-def shares_note(shares: HeldShares | None) -> Note:
-    return Note(shares_sentence(shares))
+    def shares_sentence(self) -> str:
+        """Internal: the same in words. It is empty unless shares were held."""
+        return self.shares.sentence() if self.shares else ""

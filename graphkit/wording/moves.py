@@ -2,21 +2,26 @@
 
 from collections.abc import Iterable, Sequence
 
-import numpy as np
-
 from graphkit.model.description import Table, WholeTable, listed, ordinal
-from graphkit.model.ids import Roster
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move
 from graphkit.model.types import NOBODY, Ints
-from graphkit.wording.results import Column, agent_columns, table_of
+from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker_columns
 
 _EFFECTS = {1: "better", -1: "worse", 0: "same"}
 
 
 def moves_json(moves: Sequence[Move]) -> dict[str, str | None]:
     return {move.worker: move.after for move in moves}
+
+
+def gains_json(moves: Sequence[Move]) -> dict[str, list[str]]:
+    """The JSON keys that say which of those who move gain, and which lose."""
+    return {
+        "better_off": [move.worker for move in moves if move.gain > 0],
+        "worse_off": [move.worker for move in moves if move.gain < 0],
+    }
 
 
 def move_json(move: Move) -> dict[str, str | None]:
@@ -61,18 +66,12 @@ def whole_moves(market: Market, moves: Sequence[Move], title: str = "Moves") -> 
     return table_of(title, len(moves), move_columns(market, moves))
 
 
-def move_columns(market: Market, moves: Sequence[Move]) -> list[Column]:
+def move_columns(market: Market, moves: Sequence[Move]) -> list[TableColumn]:
     return [
-        *id_columns(market.words.Worker, market.worker_roster, [move.worker for move in moves]),
-        *id_columns("From", market.firm_roster, [move.before for move in moves]),
+        *worker_columns(market, [move.worker for move in moves]),
+        *firm_columns(market, [move.before for move in moves], "From"),
         ("Choice before", lambda: [move.rank_before for move in moves]),
-        *id_columns("To", market.firm_roster, [move.after for move in moves]),
+        *firm_columns(market, [move.after for move in moves], "To"),
         ("Choice after", lambda: [move.rank_after for move in moves]),
         ("Effect", lambda: [_EFFECTS[move.gain] for move in moves]),
     ]
-
-
-def id_columns(heading: str, side: Roster, ids: Sequence[str | None]) -> list[Column]:
-    """`agent_columns` for agents given by id. None is a blank."""
-    positions = [NOBODY if agent is None else side.find_id(agent) for agent in ids]
-    return agent_columns(heading, side, np.array(positions, dtype=np.int32))

@@ -5,18 +5,19 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from graphkit.model.audience import option
-from graphkit.model.description import Described, count
+from graphkit.model.description import count
 from graphkit.model.limits import NO_LIMITS, Limits
 from graphkit.model.market import Market
-from graphkit.model.ties import TieBreak, tie_break_json
+from graphkit.model.ties import TieBreak
 from graphkit.model.types import Action, FrozenMap, Status
 from graphkit.model.words import PLAIN_WORDS, Words
+from graphkit.wording.answer import Answer
 from graphkit.wording.changed_seats import ChangedSeats, PoolChanges, largest_change, pool_changes_json
-from graphkit.wording.held_shares import HeldShares, shares_json
+from graphkit.wording.held_shares import WithHeldShares
 
 
 @dataclass(frozen=True, kw_only=True)
-class SeatChange(Described):
+class SeatChange(Answer, WithHeldShares):
     """The least change of seats that reaches a goal, or why there is none."""
 
     status: Status
@@ -40,8 +41,6 @@ class SeatChange(Described):
     """Internal."""
     words: Words = field(default=PLAIN_WORDS, repr=False)
     """Internal."""
-    shares: HeldShares | None = field(default=None, repr=False, compare=False)
-    """Internal."""
 
     @property
     def reworked_capacities(self) -> Mapping[str, int] | None:
@@ -63,7 +62,7 @@ class SeatChange(Described):
         means = {"add": "Adding seats", "delete": "Removing seats", "both": "Changing seats"}[self.action]
         return means + " within the limits" * (replace(self.limits, seat_costs={}) != NO_LIMITS)
 
-    def to_dict(self) -> dict[str, Any]:
+    def own_json(self) -> dict[str, Any]:
         answer: dict[str, Any] = {"status": self.status, "action": self.action}
         if self.cost is not None:
             answer |= {
@@ -76,7 +75,7 @@ class SeatChange(Described):
         for key in ("lower_bound", "largest_change_bound", "reason"):
             if getattr(self, key) is not None:
                 answer[key] = getattr(self, key)
-        return answer | shares_json(self.shares) | {"tie_break": tie_break_json(self.tie_break)}
+        return answer | self.shares_json() | self.lottery_json()
 
     def proof_sentence(self) -> str:
         """Internal: how far the solution is proved to be the least, and among which changes."""

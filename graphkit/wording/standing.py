@@ -65,7 +65,7 @@ def has_own_terms(market: Market) -> bool:
 
 
 def standings(market: Market, claims: RankedClaims) -> list[Standing]:
-    """One for each claim. Get claims from a survey's `claims_of`, `deciding` or `seated`."""
+    """One for each claim. Get claims from a check's `claims_of`, `deciding` or `seated`."""
     details, classes = market.details, market.kind.classes_of(claims.claim)
     names = list(map(market.seat_table.names.__getitem__, claims.pool.tolist()))
     # A class without a name is no class: the market's own order applies.
@@ -84,49 +84,49 @@ def standings(market: Market, claims: RankedClaims) -> list[Standing]:
     ]
 
 
-def last_taken(found: StabilityCheck, pools: NDArray[Any]) -> list[Standing | None]:
+def last_taken(check: StabilityCheck, pools: NDArray[Any]) -> list[Standing | None]:
     """The standing of the last one taken by each of these pools, or firms if the market has no pools."""
-    workers = found.worst_worker[pools]
-    seated = found.seated(workers)
-    by_worker = dict(zip(seated.worker.tolist(), standings(found.allocation.market, seated), strict=True))
+    workers = check.worst_worker[pools]
+    seated = check.seated(workers)
+    by_worker = dict(zip(seated.worker.tolist(), standings(check.allocation.market, seated), strict=True))
     return [by_worker.get(w) for w in workers.tolist()]
 
 
-def cutoffs(found: StabilityCheck) -> list[Cutoff]:
+def cutoffs(check: StabilityCheck) -> list[Cutoff]:
     """By firm, then by pool. A guarantee has no seats and no cutoff, and is listed only if it holds someone."""
-    market, asking = found.allocation.market, found.claims_of(found.wanted())
-    table, size = market.seat_table, len(found.worst_rank)
-    shown = _pools_shown(found)
+    market, asking = check.allocation.market, check.claims_of(check.wanted())
+    table, size = market.seat_table, len(check.worst_rank)
+    shown = _pools_shown(check)
     seats = np.where(table.beyond_capacity, 0, table.capacity)
     refused = np.bincount(asking.pool, minlength=size)
-    tied = np.bincount(asking.pool[asking.rank == found.worst_rank[asking.pool]], minlength=size) > 0
-    published = np.flatnonzero((refused > 0) & (found.worst_rank != UNLISTED))
-    last = dict(zip(published.tolist(), last_taken(found, published), strict=True))
-    columns = (shown, table.firm_of[shown], *(c[shown] for c in (seats, found.load, refused, tied)))
+    tied = np.bincount(asking.pool[asking.rank == check.worst_rank[asking.pool]], minlength=size) > 0
+    published = np.flatnonzero((refused > 0) & (check.worst_rank != UNLISTED))
+    last = dict(zip(published.tolist(), last_taken(check, published), strict=True))
+    columns = (shown, table.firm_of[shown], *(c[shown] for c in (seats, check.load, refused, tied)))
     return [
         Cutoff(market.firms[f], table.names[p] or None, capacity, load, asked, last.get(p), is_tied)
         for p, f, capacity, load, asked, is_tied in zip(*(column.tolist() for column in columns), strict=True)
     ]
 
 
-def cutoff_texts(found: StabilityCheck) -> list[str | None]:
+def cutoff_texts(check: StabilityCheck) -> list[str | None]:
     """By firm, with its pools in one line. None if it has no cutoff to publish."""
-    parts: dict[str, list[str]] = {firm: [] for firm in found.allocation.market.firms}
-    for cutoff in cutoffs(found):
+    parts: dict[str, list[str]] = {firm: [] for firm in check.allocation.market.firms}
+    for cutoff in cutoffs(check):
         if cutoff.last or (str(cutoff) and not cutoff.pool):
             parts[cutoff.firm].append(_after_its_pool(cutoff))
     return ["; ".join(texts) or None for texts in parts.values()]
 
 
-def cutoff_table(found: StabilityCheck) -> WholeTable:
+def cutoff_table(check: StabilityCheck) -> WholeTable:
     """A row for each pool or firm, with each term of the cutoff in a column of its own."""
-    market, words = found.allocation.market, found.allocation.market.words
+    market, words = check.allocation.market, check.allocation.market.words
     pools, named, classes = market.seat_table.is_divided, bool(market.details.firm_name), market.kind.classes
     headings = list(dict.fromkeys([*(heading for c in classes for heading in c.order), *market.details.order]))
     has_classes = any(c.name for c in classes)
 
     def rows() -> Iterator[Sequence[Cell]]:
-        for cutoff in cutoffs(found):
+        for cutoff in cutoffs(check):
             last = cutoff.last
             yield (
                 cutoff.firm,
@@ -139,7 +139,7 @@ def cutoff_table(found: StabilityCheck) -> WholeTable:
 
     columns = [words.Firm, *[f"{words.Firm} name"] * named, *["Pool"] * bool(pools)]
     columns += ["Seats", "Placed", "Refused", "Cutoff", "Cutoff rank", *["Cutoff class"] * has_classes]
-    size = len(_pools_shown(found))
+    size = len(_pools_shown(check))
     return WholeTable("Cutoffs", [*columns, *(f"Cutoff {heading}" for heading in headings)], size, rows)
 
 
@@ -147,8 +147,8 @@ def json_value(value: Value) -> str | float | None:
     return value if value is None or isinstance(value, str | int | float) else str(value)
 
 
-def _pools_shown(found: StabilityCheck) -> NDArray[Any]:
-    return np.flatnonzero(~found.allocation.market.seat_table.beyond_capacity | (found.load > 0))
+def _pools_shown(check: StabilityCheck) -> NDArray[Any]:
+    return np.flatnonzero(~check.allocation.market.seat_table.beyond_capacity | (check.load > 0))
 
 
 def _after_its_pool(cutoff: Cutoff) -> str:

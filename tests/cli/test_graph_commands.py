@@ -25,6 +25,14 @@ def test_rotations(run, ask, path):
     assert "w1 has 4 possible firms" in run("rotations", path, "--worker", "w1").stdout
 
 
+def test_rotations_writes_its_first_table_to_a_plain_file(run, path, tmp_path):
+    run("rotations", path, "--output", str(tmp_path / "first.csv"))
+    run("rotations", path, "--output", str(tmp_path / "moves.csv"), "--table", "moves")
+    written = (tmp_path / "first.csv").read_text(encoding="utf-8-sig")
+    assert written.splitlines()[:2] == ["Rotation,Worker,From,From choice,To,To choice", "1,w0,f0,1,f1,2"]
+    assert written == (tmp_path / "moves.csv").read_text(encoding="utf-8-sig")
+
+
 @pytest.mark.parametrize(("flags", "lines"), [((), 10), (("--limit", 3), 3), (("--limit", 0), 0)])
 def test_stable_matchings(run, path, flags, lines):
     printed = run("stable-matchings", path, "--json", *flags).stdout.splitlines()

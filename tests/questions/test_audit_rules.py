@@ -65,7 +65,7 @@ def test_guarantees_and_links_are_read_from_the_allocation(rng):
         # The oracle forgets a place below a guarantee, where the audit still counts the seat as taken.
         if all(f in pooled.workers[w] for w, f in matching.items()):
             blocking = sorted(year.blocking_pairs(matching))
-            assert pairs_of(answer.survey) == blocking
+            assert pairs_of(answer.check) == blocking
             explained = (explain(market, w, allocation=matching) for w in market.workers)
             causes = {(e.worker, r.firm): r.cause for e in explained if str(e) for r in e.firms}
             assert sorted(pair for pair, cause in causes.items() if cause in ("envy", "vacancy")) == blocking

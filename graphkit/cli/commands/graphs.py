@@ -91,10 +91,10 @@ def stable_matchings(market: Market, limit: int | None, tie_break: TieBreak, as_
     Example:
       graphkit stable-matchings riverside --limit 3 --json
     """
-    from graphkit.model.ties import tie_break_json
     from graphkit.questions.rotations.question import rotation_poset
     from graphkit.questions.rotations.views import FirstMatchings
     from graphkit.render.terminal import print_json
+    from graphkit.wording.lottery import tie_break_json
 
     given = click.get_current_context().get_parameter_source
     if as_json and click.core.ParameterSource.COMMANDLINE in (given("output"), given("table")):
@@ -125,9 +125,9 @@ def canonical(
     Example:
       graphkit canonical riverside --output seats.yaml --graph seats.svg
     """
-    from graphkit.model.ties import tie_break_note
     from graphkit.questions.canonical.question import canonical
     from graphkit.render.terminal import print_notice
+    from graphkit.wording.lottery import tie_break_note
 
     seated = canonical(market, tie_break=tie_break)
     _write_graphs(seated, graphs)

@@ -9,12 +9,12 @@ import numpy as np
 
 from graphkit.model.abilities import Ability
 from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed, ordinal
+from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, listed, ordinal
 from graphkit.model.edits import MarketEdits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.stability import BlockingPair, BlockingPairs, FirmRow, StabilityCheck
-from graphkit.model.ties import TieBreak, tie_break_json
+from graphkit.model.ties import TieBreak
 from graphkit.model.types import FrozenMap
 from graphkit.questions.audit import findings as findings
 from graphkit.questions.audit.position import (
@@ -25,22 +25,17 @@ from graphkit.questions.audit.position import (
     mechanisms_table,
     position_sentence,
 )
+from graphkit.wording.answer import Answer, Groupable
 from graphkit.wording.breakdown import Breakdown, breakdown
 from graphkit.wording.changed_seats import ChangedSeats
-from graphkit.wording.results import (
-    Column,
-    agent_columns,
-    detail_columns,
-    lottery_phrase,
-    market_origin,
-    placements_table,
-    table_of,
-)
+from graphkit.wording.columns import TableColumn, detail_columns, firm_columns, table_of
+from graphkit.wording.lottery import lottery_phrase
+from graphkit.wording.results import placements_table
 from graphkit.wording.standing import cutoff_table, cutoff_texts, cutoffs, has_own_terms
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Audit(Described):
+class Audit(Answer, Groupable):
     """What is wrong with an allocation, and what would account for it."""
 
     allocation: Matching = field(repr=False)
@@ -59,71 +54,73 @@ class Audit(Described):
     """Whether the four fields above `tie_break` come from breaking ties in the allocation's favour."""
     mechanisms: tuple[Agreement, ...] = ()
     """If asked for: how far each mechanism agrees with the allocation."""
-    survey: StabilityCheck = field(repr=False)
+    check: StabilityCheck = field(repr=False)
     """Internal. Of a later round, its market has the places held before as guarantees."""
     as_loaded: Market = field(repr=False)
     """Internal: the market before the seat changes and withdrawals that the allocation was made under."""
 
     @property
+    def market(self) -> Market:
+        """Internal: the market of the allocation, with the seats and withdrawals that it was made under."""
+        return self.allocation.market
+
+    @property
     def blocking_pairs(self) -> Sequence[BlockingPair]:
-        return BlockingPairs(self.survey)
+        return BlockingPairs(self.check)
 
     @property
     def envy_pairs(self) -> int:
         """How many blocking pairs have someone of lower priority in the seat."""
-        return int(self.survey.envy.sum())
+        return int(self.check.envy.sum())
 
     @cached_property
     def over_capacity(self) -> Mapping[str, int]:
         """By firm: how many of those it holds it would not keep."""
-        return FrozenMap(findings.overfull_firms(self.survey))
+        return FrozenMap(findings.overfull_firms(self.check))
 
     @cached_property
     def supervisors_over_capacity(self) -> Mapping[str, int]:
-        return FrozenMap(findings.overfull_supervisors(self.survey))
+        return FrozenMap(findings.overfull_supervisors(self.check))
 
     @cached_property
     def unacceptable(self) -> Mapping[str, str]:
         """The placements in which one side does not list the other."""
         market, firm_of = self.allocation.market, self.allocation.firm_of
-        return FrozenMap((market.workers[w], market.firms[firm_of[w]]) for w in self.survey.unacceptable())
+        return FrozenMap((market.workers[w], market.firms[firm_of[w]]) for w in self.check.unacceptable())
 
     @cached_property
     def firms(self) -> tuple[FirmRow, ...]:
-        return self.survey.firm_rows()
+        return self.check.firm_rows()
 
     @cached_property
     def fitted_changes(self) -> Mapping[str, int]:
         """On plain lists, the least change of seats that accounts for every overfull firm and wanted empty seat."""
-        firms, changes = self.allocation.market.firms, self.survey.fitted_changes() if self.has_lists_alone else {}
+        firms, changes = self.allocation.market.firms, self.check.fitted_changes() if self.has_lists_alone else {}
         return FrozenMap((firms[f], seats) for f, seats in changes.items())
 
     @property
     def explained_by_capacities(self) -> bool | None:
         """Whether the allocation, as it stands, is stable after `fitted_changes`. None if rules leave that open."""
-        if len(self.survey.unacceptable()):
+        if len(self.check.unacceptable()):
             return False
         return not self.envy_pairs if self.has_lists_alone else (self.stable or None)
 
     def by(self, column: str) -> Breakdown:
         """Outcomes, and who is wronged, for each value of a detail of the workers or the firms."""
-        return breakdown(column, self.allocation, found=self.survey, absent=self._made_under.withdrawn)
+        return breakdown(column, self.allocation, check=self.check, absent=self._made_under.withdrawn)
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        market, found = self.allocation.market, self.survey
-        wronged: Column = ("Wronged", lambda: np.isin(np.arange(len(market.workers)), found.wronged()).tolist())
+        market, check = self.allocation.market, self.check
+        wronged: TableColumn = ("Wronged", lambda: np.isin(np.arange(len(market.workers)), check.wronged()).tolist())
         tables = {
-            "findings": findings.findings_table(found),
+            "findings": findings.findings_table(check),
             "firms": self._whole_firms(),
-            "cutoffs": cutoff_table(found),
+            "cutoffs": cutoff_table(check),
             "workers": placements_table(Matching(market, self.allocation.firm_of), more=[wronged]),
         }
         if self.has_lists_alone:
             tables["changes"] = ChangedSeats(market, self.fitted_changes).whole_table("Fitted seats")
         return tables | ({"mechanisms": mechanisms_table(self.mechanisms)} if self.mechanisms else {})
-
-    def origin(self) -> list[tuple[str, Cell]]:
-        return market_origin(self.allocation.market, self.tie_break)
 
     def firm_table(self) -> Table:
         """Internal."""
@@ -131,19 +128,19 @@ class Audit(Described):
         columns = (market.words.Firm, "Seats", "Placed", "Applicants", "Waiting", "Cutoff", "Blocking pairs")
         rows = [
             (market.firm_label(r.firm), r.capacity, r.load, r.applicants, r.waiting, cutoff, r.blocking_pairs)
-            for r, cutoff in zip(self.firms, cutoff_texts(self.survey), strict=True)
+            for r, cutoff in zip(self.firms, cutoff_texts(self.check), strict=True)
         ]
         return Table(market.words.Firms, columns, rows)
 
     def csv_rows(self) -> Iterator[Sequence[Cell]]:
         """Internal: the header, then a row a finding."""
-        return findings.csv_rows(self.survey)
+        return findings.csv_rows(self.check)
 
-    def to_dict(self) -> dict[str, Any]:
-        market, found = self.survey.allocation.market, self.survey
+    def own_json(self) -> dict[str, Any]:
+        market, check = self.check.allocation.market, self.check
         answer: dict[str, Any] = {
             "stable": self.stable,
-            "blocking_pairs": findings.pairs_json(found),
+            "blocking_pairs": findings.pairs_json(check),
             "over_capacity": dict(self.over_capacity),
             "unacceptable": [{"worker": worker, "firm": firm} for worker, firm in self.unacceptable.items()],
             "explained_by_capacities": self.explained_by_capacities,
@@ -156,16 +153,16 @@ class Audit(Described):
             "from_firm_optimal": self.from_firm_optimal,
             "rotations_applied": None if self.rotations_applied is None else list(self.rotations_applied),
             "rotations": self.rotations,
-            "tie_break": tie_break_json(self.tie_break),
+            **self.lottery_json(),
             "ties_favoured": self.ties_favoured,
         }
         if has_own_terms(market):
-            answer["cutoffs"] = [cutoff.to_dict() for cutoff in cutoffs(found) if cutoff.last]
+            answer["cutoffs"] = [cutoff.to_dict() for cutoff in cutoffs(check) if cutoff.last]
         if market.quotas:
             answer["supervisors_over_capacity"] = dict(self.supervisors_over_capacity)
         if market.seat_table.is_divided:
-            answer["no_tie_break_fits"] = findings.tied_firms(found, proved=True)
-            answer["undecided"] = findings.tied_firms(found, proved=False)
+            answer["no_tie_break_fits"] = findings.tied_firms(check, proved=True)
+            answer["undecided"] = findings.tied_firms(check, proved=False)
         if made_under := self._made_under:
             answer["judged_under"] = {
                 "changes": made_under.changes(self.as_loaded),
@@ -173,22 +170,21 @@ class Audit(Described):
             }
         return answer | (mechanisms_json(self.mechanisms) if self.mechanisms else {})
 
-    def describe(self) -> list[Block]:
+    def own_blocks(self) -> list[Block]:
         market = self.allocation.market
         return [
             self.verdict(),
             self.basis(),
-            *findings.short_tables(self.survey),
+            *findings.short_tables(self.check),
             self.about_ties(),
             self.diagnosis(),
             f"{self._ranks()} {self.position()}",
             *(mechanisms_blocks(self.mechanisms, market.words, len(market.workers)) if self.mechanisms else ()),
-            self._ties(),
         ]
 
     def verdict(self) -> str:
         """Internal."""
-        words, found = self.allocation.market.words, self.survey
+        words, check = self.allocation.market.words, self.check
         if self.stable:
             return "The allocation is stable: nobody was passed over, or refused a free seat that was open to them."
         if self.stable is None:
@@ -197,15 +193,15 @@ class Audit(Described):
         if pairs:
             kinds = {"envy": self.envy_pairs, "vacancy": pairs - self.envy_pairs}
             split = ", ".join(f"{'all' if n == pairs > 1 else f'{n:,}'} {kind}" for kind, n in kinds.items() if n)
-            wronged = words.count_workers(len(found.wronged()))
+            wronged = words.count_workers(len(check.wronged()))
             parts.append(f"{count(pairs, 'blocking pair')} ({split}) affecting {wronged}")
         if self.over_capacity:
             parts.append(f"{words.count_firms(len(self.over_capacity))} over capacity")
         if self.supervisors_over_capacity:
             parts.append(f"{count(len(self.supervisors_over_capacity), 'supervisor')} over capacity")
-        if misplaced := len(found.unacceptable()):
+        if misplaced := len(check.unacceptable()):
             parts.append(count(misplaced, "unacceptable placement"))
-        if unfit := findings.tied_firms(found, proved=True):
+        if unfit := findings.tied_firms(check, proved=True):
             parts.append(f"{words.count_firms(len(unfit))} whose intake no tie-break would give")
         return f"The allocation is not stable: {'; '.join(parts)}."
 
@@ -222,9 +218,9 @@ class Audit(Described):
             return f"Other capacities would explain it: {seats}, and it is stable as it stands. No less would do."
         causes = []
         if self.envy_pairs:
-            firms = words.count_firms(int(np.count_nonzero(self.survey.envy)))
+            firms = words.count_firms(int(np.count_nonzero(self.check.envy)))
             causes.append(f"{firms} took someone of lower priority than {words.a_worker} who wanted the seat")
-        if misplaced := len(self.survey.unacceptable()):
+        if misplaced := len(self.check.unacceptable()):
             causes.append(f"{count(misplaced, 'placement is', 'placements are')} off a list")
         rest = f" To account for the seats alone, {seats}." if self.fitted_changes else ""
         return f"No capacities can explain it: {listed(causes)}.{rest}"
@@ -242,11 +238,11 @@ class Audit(Described):
     @property
     def has_lists_alone(self) -> bool:
         """Internal: whether lists and capacities decide everything, as `fitted_changes` needs."""
-        return self.survey.allocation.market.allows(Ability.LISTS_ALONE)
+        return self.check.allocation.market.allows(Ability.LISTS_ALONE)
 
     @property
     def _is_round(self) -> bool:
-        return self.survey.allocation.market is not self.allocation.market
+        return self.check.allocation.market is not self.allocation.market
 
     @cached_property
     def _made_under(self) -> MarketEdits:
@@ -269,7 +265,7 @@ class Audit(Described):
     def about_ties(self) -> str:
         """Internal: the firms where ties leave the findings open."""
         unfit, undecided = (
-            listed(list(map(self.allocation.market.firm_label, findings.tied_firms(self.survey, proved))))
+            listed(list(map(self.allocation.market.firm_label, findings.tied_firms(self.check, proved))))
             for proved in (True, False)
         )
         said = [
@@ -287,7 +283,7 @@ class Audit(Described):
         got = listed([f"{market.words.count_workers(counts.get(1, 0))} got their 1st choice", *parts])
         return f"{got}; {count(self._unmatched, 'is', 'are')} unmatched."
 
-    def _ties(self) -> Note:
+    def lottery_note(self) -> Note:
         if self.tie_break is None:
             return Note("")
         lottery = lottery_phrase(self.tie_break, self.allocation.market.words)
@@ -296,17 +292,17 @@ class Audit(Described):
     def _whole_firms(self) -> WholeTable:
         market, details = self.allocation.market, self.allocation.market.details
 
-        def column(heading: str, key: str) -> Column:
+        def column(heading: str, key: str) -> TableColumn:
             return heading, lambda: [getattr(row, key) for row in self.firms]
 
         counts = {"Seats": "capacity", "Placed": "load", "Applicants": "applicants", "Put it 1st": "first_choices"}
         counts |= {"Applicants with no place": "unmatched_applicants", "Waiting": "waiting"}
-        columns: list[Column] = [
-            *agent_columns(market.words.Firm, market.firm_roster, np.arange(len(market.firms))),
+        columns: list[TableColumn] = [
+            *firm_columns(market, np.arange(len(market.firms))),
             *(column(*item) for item in counts.items()),
-            ("Cutoff", lambda: cutoff_texts(self.survey)),
+            ("Cutoff", lambda: cutoff_texts(self.check)),
             column("Blocking pairs", "blocking_pairs"),
-            ("Excess", self.survey.excess.tolist),
+            ("Excess", self.check.excess.tolist),
             *detail_columns(details.firms.without(details.firm_name)),
         ]
         return table_of(market.words.Firms, len(market.firms), columns)

@@ -34,38 +34,38 @@ class _Other(NamedTuple):
     firm_rank: int | None = None
 
 
-def overfull_supervisors(found: StabilityCheck) -> dict[str, int]:
-    return _named(found.allocation.market.quotas.ids, found.quota_excess())
+def overfull_supervisors(check: StabilityCheck) -> dict[str, int]:
+    return _named(check.allocation.market.quotas.ids, check.quota_excess())
 
 
-def overfull_firms(found: StabilityCheck) -> dict[str, int]:
-    return _named(found.allocation.market.firms, found.excess)
+def overfull_firms(check: StabilityCheck) -> dict[str, int]:
+    return _named(check.allocation.market.firms, check.excess)
 
 
-def tied_firms(found: StabilityCheck, proved: bool) -> list[str]:
+def tied_firms(check: StabilityCheck, proved: bool) -> list[str]:
     """Those at fault under every tie-break with no one finding certain, or else those not decided."""
-    return [found.allocation.market.firms[f] for f, exhausted in found.tied.items() if exhausted == proved]
+    return [check.allocation.market.firms[f] for f, exhausted in check.tied.items() if exhausted == proved]
 
 
-def pairs_json(found: StabilityCheck) -> list[dict[str, Any]]:
-    if not has_own_terms(found.allocation.market):
-        return [pair._asdict() for pair in BlockingPairs(found)]
+def pairs_json(check: StabilityCheck) -> list[dict[str, Any]]:
+    if not has_own_terms(check.allocation.market):
+        return [pair._asdict() for pair in BlockingPairs(check)]
     return [
         pair._asdict() | {"standing": standing.to_dict(), "took_standing": took and took.to_dict()}
-        for pair, standing, took in _evidence(found, len(found.blocking))
+        for pair, standing, took in _evidence(check, len(check.blocking))
     ]
 
 
-def csv_rows(found: StabilityCheck) -> Iterator[Sequence[Cell]]:
+def csv_rows(check: StabilityCheck) -> Iterator[Sequence[Cell]]:
     yield ("finding", *(name for name in BlockingPair._fields if name != "kind"), "excess")
-    for pair in BlockingPairs(found):
+    for pair in BlockingPairs(check):
         yield (pair.kind, *pair[:2], *pair[3:], None)
-    for it in _others(found):
+    for it in _others(check):
         yield (it.finding, it.worker, it.firm, it.worker_rank, None, None, it.firm_rank, None, None, it.excess)
 
 
-def findings_table(found: StabilityCheck) -> WholeTable:
-    market = found.allocation.market
+def findings_table(check: StabilityCheck) -> WholeTable:
+    market = check.allocation.market
     words, workers, firms, termed = market.words, market.worker_roster, market.firm_roster, has_own_terms(market)
     wanted = {
         "finding": "Finding",
@@ -85,10 +85,10 @@ def findings_table(found: StabilityCheck) -> WholeTable:
     }
 
     def facts() -> Iterator[dict[str, Any]]:
-        for pair, standing, took in _evidence(found, len(found.blocking)):
+        for pair, standing, took in _evidence(check, len(check.blocking)):
             terms = {"standing": str(standing), "took": took and str(took)} if termed else {}
             yield pair._asdict() | terms | {"finding": pair.kind, "pool": standing.pool}
-        for other in _others(found):
+        for other in _others(check):
             of_supervisor = other.finding == "supervisor_over_capacity"
             yield other._asdict() | ({"firm": None, "supervisor": other.firm} if of_supervisor else {})
 
@@ -102,12 +102,12 @@ def findings_table(found: StabilityCheck) -> WholeTable:
                 row["supervisor"] = market.quotas.id_over(market.firm_index(row["firm"]))
             yield tuple(map(row.get, wanted))
 
-    return WholeTable("Findings", list(wanted.values()), len(found.blocking) + sum(1 for _ in _others(found)), rows)
+    return WholeTable("Findings", list(wanted.values()), len(check.blocking) + sum(1 for _ in _others(check)), rows)
 
 
-def short_tables(found: StabilityCheck) -> list[Table]:
-    market = found.allocation.market
-    words, misplaced = market.words, found.unacceptable()
+def short_tables(check: StabilityCheck) -> list[Table]:
+    market = check.allocation.market
+    words, misplaced = market.words, check.unacceptable()
     cut: dict[str, Any] = {"shown": _SHOWN, "rest": f"{option('--output or --json', 'to_frame()')} lists them all"}
 
     def not_listed_by(it: _Other) -> str:
@@ -122,14 +122,14 @@ def short_tables(found: StabilityCheck) -> list[Table]:
             market.firm_label(it.firm),
             not_listed_by(it),
         )
-        for it in _unacceptable(found)
+        for it in _unacceptable(check)
     )
-    firms = [(market.firm_label(firm), excess) for firm, excess in overfull_firms(found).items()]
-    heads = list(overfull_supervisors(found).items())
+    firms = [(market.firm_label(firm), excess) for firm, excess in overfull_firms(check).items()]
+    heads = list(overfull_supervisors(check).items())
     evidence = (words.Worker, "Wanted (choice)", "Got (choice)", "Priority", f"The {words.firm} instead")
-    pairs = (_short_row(market, *row) for row in _evidence(found, _SHOWN))
+    pairs = (_short_row(market, *row) for row in _evidence(check, _SHOWN))
     return [
-        Table.cut("Blocking pairs", evidence, pairs, len(found.blocking), **cut),
+        Table.cut("Blocking pairs", evidence, pairs, len(check.blocking), **cut),
         *(
             Table.cut(title, (who, f"Extra {words.workers}"), sorted(rows, key=lambda row: -row[1]), len(rows), **cut)
             for title, who, rows in (("Over capacity", words.Firm, firms), ("Overloaded", "Supervisor", heads))
@@ -160,27 +160,27 @@ def _short_row(market: Market, pair: BlockingPair, standing: Standing, took: Sta
     )
 
 
-def _evidence(found: StabilityCheck, most: int) -> Iterator[_Evidence]:
+def _evidence(check: StabilityCheck, most: int) -> Iterator[_Evidence]:
     for first in range(0, most, ROWS_AT_ONCE):
-        entries = found.blocking[first : min(most, first + ROWS_AT_ONCE)]
-        claims = found.deciding(entries)
-        columns = found.pairs_at(entries), standings(found.allocation.market, claims), last_taken(found, claims.pool)
+        entries = check.blocking[first : min(most, first + ROWS_AT_ONCE)]
+        claims = check.deciding(entries)
+        columns = check.pairs_at(entries), standings(check.allocation.market, claims), last_taken(check, claims.pool)
         for pair, standing, took in zip(*columns, strict=True):
             yield _Evidence(pair, standing, took if pair.kind == "envy" else None)
 
 
-def _others(found: StabilityCheck) -> Iterator[_Other]:
-    yield from _unacceptable(found)
-    yield from (_Other("over_capacity", *item) for item in overfull_firms(found).items())
-    yield from (_Other("supervisor_over_capacity", *item) for item in overfull_supervisors(found).items())
-    yield from (_Other("no_tie_break_fits", firm) for firm in tied_firms(found, proved=True))
-    yield from (_Other("undecided", firm) for firm in tied_firms(found, proved=False))
+def _others(check: StabilityCheck) -> Iterator[_Other]:
+    yield from _unacceptable(check)
+    yield from (_Other("over_capacity", *item) for item in overfull_firms(check).items())
+    yield from (_Other("supervisor_over_capacity", *item) for item in overfull_supervisors(check).items())
+    yield from (_Other("no_tie_break_fits", firm) for firm in tied_firms(check, proved=True))
+    yield from (_Other("undecided", firm) for firm in tied_firms(check, proved=False))
 
 
-def _unacceptable(found: StabilityCheck) -> Iterator[_Other]:
-    market, firm_of = found.allocation.market, found.allocation.firm_of
-    for w in found.unacceptable():
-        ranks = (listed_rank(int(side[w])) for side in (found.own_rank, found.rank_there))
+def _unacceptable(check: StabilityCheck) -> Iterator[_Other]:
+    market, firm_of = check.allocation.market, check.allocation.firm_of
+    for w in check.unacceptable():
+        ranks = (listed_rank(int(side[w])) for side in (check.own_rank, check.rank_there))
         yield _Other("unacceptable", market.firms[firm_of[w]], None, market.workers[w], *ranks)
 
 

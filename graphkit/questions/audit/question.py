@@ -74,7 +74,7 @@ def audit(
         tie_break=tie_break if judged.has_ties else None,
         ties_favoured=ties_favoured,
         mechanisms=agreements,
-        survey=found,
+        check=found,
         as_loaded=market,
     )
 

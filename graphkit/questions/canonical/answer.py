@@ -11,14 +11,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Described, Table, WholeTable, count, listed
+from graphkit.model.description import Block, Cell, Table, WholeTable, count, listed
 from graphkit.model.errors import InputError, TooLargeError
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.ties import TieBreak, tie_break_note
+from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, Ints
-from graphkit.wording.results import agent_columns, market_origin, provenance, table_of
+from graphkit.wording.answer import Answer
+from graphkit.wording.columns import firm_columns, table_of, worker_columns
+from graphkit.wording.lottery import provenance
+from graphkit.wording.results import market_origin
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -27,7 +30,7 @@ MAX_GRAPH_EDGES = 500_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class CanonicalMarket(Described):
+class CanonicalMarket(Answer):
     """A one-to-one market whose stable matchings correspond one to one to those of `original`."""
 
     market: Market
@@ -98,7 +101,7 @@ class CanonicalMarket(Described):
         )
         return graph
 
-    def to_dict(self) -> dict[str, Any]:
+    def own_json(self) -> dict[str, Any]:
         """A market document and nothing else, so that it can be read back."""
         market = self.market
         by_seat = _rankings(market.firm_lists, market.workers)
@@ -108,7 +111,11 @@ class CanonicalMarket(Described):
             "workers": {w: {"ranks": ranks} for w, ranks in zip(market.workers, by_worker, strict=True)},
         }
 
-    def describe(self) -> list[Block]:
+    def lottery_json(self) -> dict[str, Any]:
+        """A market document has no place for the lottery."""
+        return {}
+
+    def own_blocks(self) -> list[Block]:
         market, original, words = self.market, self.original, self.original.words
         entries = len(market.worker_lists.partner) + len(market.firm_lists.partner)
         seats = (
@@ -124,7 +131,6 @@ class CanonicalMarket(Described):
             f"{count(len(market.firms), 'seat')} and {count(entries, 'list entry', 'list entries')}.",
             Table.cut("", (words.Firm, "Seats", "Named"), seats, len(original.firms), shown=6, rest=rest),
             Table.cut("", (words.Worker, "Ranks"), lists, len(market.workers), shown=6, rest=rest),
-            tie_break_note(self.tie_break),
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
@@ -132,11 +138,11 @@ class CanonicalMarket(Described):
         firms = np.repeat(np.arange(len(original.firms)), original.capacity)
         seats = [
             ("Seat", lambda: seat_names(original)),
-            *agent_columns(original.words.Firm, original.firm_roster, firms),
+            *firm_columns(original, firms),
         ]
         wanted = [
-            *agent_columns(original.words.Worker, original.worker_roster, lists.owners()),
-            *agent_columns("Seat", market.firm_roster, lists.partner),
+            *worker_columns(original, lists.owners()),
+            *firm_columns(market, lists.partner, "Seat"),
             ("Choice", lists.rank.tolist),
         ]
         return {"seats": table_of("Seats", len(firms), seats), "lists": table_of("Lists", len(lists.rank), wanted)}

@@ -7,9 +7,10 @@ import numpy as np
 from graphkit.drawing import theme
 from graphkit.drawing.scene import Box, Group, Line, Scene, Shape, Text, shortened, text_width
 from graphkit.model.description import count
-from graphkit.model.ties import DEFAULT_TIE_BREAK, tie_break_note
+from graphkit.model.ties import DEFAULT_TIE_BREAK
 from graphkit.questions.canonical.answer import CanonicalMarket
 from graphkit.questions.solve.question import solve
+from graphkit.wording.lottery import tie_break_note
 
 _MOST_SEATS = 20
 _MOST_WORKERS = 24

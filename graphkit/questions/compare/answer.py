@@ -10,11 +10,14 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move
 from graphkit.model.stability import FirmRow, StabilityCheck
-from graphkit.model.ties import TieBreak, tie_break_json
+from graphkit.model.ties import TieBreak
 from graphkit.model.words import Words
+from graphkit.wording.answer import Answer, Groupable
 from graphkit.wording.breakdown import Breakdown, breakdown
-from graphkit.wording.moves import gains_sentence, id_columns, moves_json, moves_table, whole_moves
-from graphkit.wording.results import Column, lottery_phrase, market_origin, table_of
+from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker_columns
+from graphkit.wording.lottery import lottery_phrase
+from graphkit.wording.moves import gains_json, gains_sentence, moves_json, moves_table, whole_moves
+from graphkit.wording.results import rules_origin
 from graphkit.wording.standing import cutoff_texts
 
 _TOTALS = {
@@ -58,7 +61,7 @@ class Year:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison(Described):
+class Comparison(Answer, Groupable):
     """Two outcomes of one market."""
 
     moves: tuple[Move, ...]
@@ -74,26 +77,24 @@ class Comparison(Described):
     """Internal."""
     outcomes: tuple[Matching, Matching] = field(repr=False, compare=False)
     """Internal: they differ just by `moves`."""
-    surveys: tuple[StabilityCheck, StabilityCheck] = field(repr=False, compare=False)
+    checks: tuple[StabilityCheck, StabilityCheck] = field(repr=False, compare=False)
     """Internal."""
     absent: tuple[str, ...] = field(repr=False, compare=False)
     """Internal: the workers who take no part after."""
 
     def by(self, column: str) -> Breakdown:
         """The later outcome, and who gains and loses, for each value of a detail of the workers or the firms."""
-        found = self.surveys[1] if self.surveys[1].allocation.market.has_agents_of(self.market) else None
-        return breakdown(column, self.outcomes[1], before=self.outcomes[0], found=found, absent=self.absent)
+        check = self.checks[1] if self.checks[1].allocation.market.has_agents_of(self.market) else None
+        return breakdown(column, self.outcomes[1], before=self.outcomes[0], check=check, absent=self.absent)
 
-    def to_dict(self) -> dict[str, Any]:
+    def own_json(self) -> dict[str, Any]:
         return {
             "moves": moves_json(self.moves),
-            "better_off": [move.worker for move in self.moves if move.gain > 0],
-            "worse_off": [move.worker for move in self.moves if move.gain < 0],
+            **gains_json(self.moves),
             "only_before": dict(self.only_before),
             "only_after": dict(self.only_after),
             "before": self.before.to_dict(),
             "after": self.after.to_dict(),
-            "tie_break": tie_break_json(self.tie_break),
         }
 
     def csv_rows(self) -> Iterator[Sequence[Cell]]:
@@ -103,27 +104,27 @@ class Comparison(Described):
 
     def whole_tables(self) -> dict[str, WholeTable]:
         market, years, places = self.market, (self.before, self.after), {**self.only_before, **self.only_after}
-        left_out: list[Column] = [
-            *id_columns(market.words.Worker, market.worker_roster, list(places)),
+        left_out: list[TableColumn] = [
+            *worker_columns(market, list(places)),
             ("Takes part", lambda: ["before" if worker in self.only_before else "after" for worker in places]),
-            *id_columns(market.words.Firm, market.firm_roster, list(places.values())),
+            *firm_columns(market, list(places.values())),
         ]
         return {
             "moves": whole_moves(market, self.moves),
             "totals": _totals(years, market.words),
-            "firms": _firms_table("Outcome", years, self.surveys),
+            "firms": _firms_table("Outcome", years, self.checks),
             **({"left_out": table_of("In one only", len(places), left_out)} if places else {}),
         }
 
     def origin(self) -> list[tuple[str, Cell]]:
-        rows = market_origin(self.market, self.tie_break)
-        for year, found in zip((self.before, self.after), self.surveys, strict=True):
-            if (rules := found.allocation.market.details.rules) != self.market.details.rules:
-                lines = filter(str.strip, rules.splitlines())
-                rows += [("" if number else f"Rules {year.label.lower()}", line) for number, line in enumerate(lines)]
+        rows = super().origin()
+        for year, check in zip((self.before, self.after), self.checks, strict=True):
+            rules = check.allocation.market.details.rules
+            if rules != self.market.details.rules:
+                rows += rules_origin(f"Rules {year.label.lower()}", rules)
         return rows
 
-    def describe(self) -> list[Block]:
+    def own_blocks(self) -> list[Block]:
         market, words, totals = self.market, self.market.words, _totals((self.before, self.after), self.market.words)
         sizes, outcomes = list(totals.rows())[:2], list(totals.rows())[2:]
         apart = [
@@ -132,28 +133,32 @@ class Comparison(Described):
             for when, places in (("before", self.only_before), ("after", self.only_after))
             if places
         ]
-        lottery = self.tie_break and lottery_phrase(self.tie_break, words)
         return [
             gains_sentence(market, self.moves),
             " ".join([*apart, "They do not count as moving."]) if apart else "",
             Table("", ("", *totals.columns[1:]), [*(row for row in sizes if row[1] != row[2]), *outcomes]),
             moves_table(market, "Worse off", [move for move in self.moves if move.gain < 0], 5),
             moves_table(market, "Better off", [move for move in self.moves if move.gain > 0], 5),
-            Note(f"Ties were broken by {lottery}; another seed may move others." if lottery else ""),
         ]
+
+    def lottery_note(self) -> Note:
+        if self.tie_break is None:
+            return Note("")
+        lottery = lottery_phrase(self.tie_break, self.market.words)
+        return Note(f"Ties were broken by {lottery}; another seed may move others.")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Years(Described):
+class Years(Described, Groupable):
     """Several years side by side."""
 
     years: tuple[Year, ...]
-    surveys: tuple[StabilityCheck, ...] = field(repr=False, compare=False)
+    checks: tuple[StabilityCheck, ...] = field(repr=False, compare=False)
     """Internal."""
 
     def by(self, column: str) -> Breakdown:
         """Each year's outcomes for each value of a detail that every year has."""
-        each = (breakdown(column, found.allocation, found=found) for found in self.surveys)
+        each = (breakdown(column, check.allocation, check=check) for check in self.checks)
         return Breakdown.of_years(dict(zip((year.label for year in self.years), each, strict=True)))
 
     def to_dict(self) -> dict[str, Any]:
@@ -165,17 +170,17 @@ class Years(Described):
         yield from ((year.label, *row) for year in self.years for row in year.firms)
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        words = self.surveys[-1].allocation.market.words
-        return {"firms": _firms_table("Year", self.years, self.surveys), "totals": _totals(self.years, words)}
+        words = self.checks[-1].allocation.market.words
+        return {"firms": _firms_table("Year", self.years, self.checks), "totals": _totals(self.years, words)}
 
     def origin(self) -> list[tuple[str, Cell]]:
-        markets = (found.allocation.market for found in self.surveys)
+        markets = (check.allocation.market for check in self.checks)
         return [(f"Fingerprint of {year.label}", m.fingerprint) for year, m in zip(self.years, markets, strict=True)]
 
     def describe(self) -> list[Block]:
-        words = self.surveys[-1].allocation.market.words
-        by_year = [_shown_rows(year, found) for year, found in zip(self.years, self.surveys, strict=True)]
-        markets = {firm: found.allocation.market for found in self.surveys for firm in found.allocation.market.firms}
+        words = self.checks[-1].allocation.market.words
+        by_year = [_shown_rows(year, check) for year, check in zip(self.years, self.checks, strict=True)]
+        markets = {firm: check.allocation.market for check in self.checks for firm in check.allocation.market.firms}
 
         def series(firm: str, key: str) -> list[Any]:
             return [rows[firm][key] if firm in rows else None for rows in by_year]
@@ -203,8 +208,8 @@ class Years(Described):
         ]
 
 
-def _shown_rows(year: Year, found: StabilityCheck) -> dict[str, dict[str, Cell]]:
-    cutoffs = cutoff_texts(found)
+def _shown_rows(year: Year, check: StabilityCheck) -> dict[str, dict[str, Cell]]:
+    cutoffs = cutoff_texts(check)
     return {row.firm: row._asdict() | {"cutoff": cutoff} for row, cutoff in zip(year.firms, cutoffs, strict=True)}
 
 
@@ -217,14 +222,14 @@ def _totals(years: Sequence[Year], words: Words) -> WholeTable:
     return WholeTable.of("Totals", ("Total", *(year.label for year in years)), rows)
 
 
-def _firms_table(heading: str, years: Sequence[Year], surveys: Sequence[StabilityCheck]) -> WholeTable:
+def _firms_table(heading: str, years: Sequence[Year], checks: Sequence[StabilityCheck]) -> WholeTable:
     """A row for each firm in each year."""
-    markets, keys = [found.allocation.market for found in surveys], {"load": "Placed", "waiting": "Waiting"} | _BY_FIRM
+    markets, keys = [check.allocation.market for check in checks], {"load": "Placed", "waiting": "Waiting"} | _BY_FIRM
     words, named = markets[-1].words, any(market.details.firm_name for market in markets)
 
     def rows() -> Iterator[Sequence[Cell]]:
-        for year, found, market in zip(years, surveys, markets, strict=True):
-            for f, (firm, row) in enumerate(_shown_rows(year, found).items()):
+        for year, check, market in zip(years, checks, markets, strict=True):
+            for f, (firm, row) in enumerate(_shown_rows(year, check).items()):
                 yield year.label, firm, *[market.details.name_of_firm(f) or None] * named, *map(row.get, keys)
 
     columns = (heading, words.Firm, *[f"{words.Firm} name"] * named, *keys.values())

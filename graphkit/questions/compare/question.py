@@ -65,7 +65,7 @@ def compare_outcomes(
         tie_break=tie_break if drawn else None,
         market=market,
         outcomes=(staying, new),
-        surveys=(surveys[0], surveys[1]),
+        checks=(surveys[0], surveys[1]),
         absent=tuple(_places(new, ~is_in)),
     )
 
@@ -76,7 +76,7 @@ def compare_years(years: Mapping[str, tuple[Market, Mapping[str, str]]]) -> Year
         raise InputError("there are no years to compare")
     allocations = [resolve_allocation(*year) for year in years.values()]
     surveys = tuple(check_stability(as_judged(allocation, DEFAULT_TIE_BREAK)) for allocation in allocations)
-    return Years(years=tuple(map(_year, map(str, years), surveys, map(_taking_part, allocations))), surveys=surveys)
+    return Years(years=tuple(map(_year, map(str, years), surveys, map(_taking_part, allocations))), checks=surveys)
 
 
 def _taking_part(allocation: Matching) -> int:

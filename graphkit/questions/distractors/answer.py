@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import numpy as np
 
 from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed, ordinal
+from graphkit.model.description import Block, Note, Table, WholeTable, count, listed, ordinal
 from graphkit.model.market import Market
-from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY
-from graphkit.wording.results import Column, agent_columns, market_origin, provenance, table_of
+from graphkit.wording.answer import Answer
+from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker_columns
+from graphkit.wording.lottery import provenance
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -67,7 +69,7 @@ class DistractingFirm(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Distractors(Described):
+class Distractors(Answer):
     """Those who could block with `worker` or `firm` were the two matched, each side best first."""
 
     market: Market = field(repr=False)
@@ -113,7 +115,7 @@ class Distractors(Described):
             graph.add_edge(worker, node("firm", better.firm, **facts), kind="distracts", **ranks(better))
         return graph
 
-    def to_dict(self) -> dict[str, Any]:
+    def own_json(self) -> dict[str, Any]:
         return {
             "worker": self.worker,
             "firm": self.firm,
@@ -122,7 +124,6 @@ class Distractors(Described):
             "workers": [rival._asdict() for rival in self.workers],
             "firms": [better._asdict() for better in self.firms],
             "reason": self.reason,
-            "tie_break": tie_break_json(self.tie_break),
         }
 
     @property
@@ -150,7 +151,7 @@ class Distractors(Described):
             f"{count(len(self.firms), f'distracting {words.firm}', f'distracting {words.firms}')}; {outcome}."
         )
 
-    def describe(self) -> list[Block]:
+    def own_blocks(self) -> list[Block]:
         market, words, (worker, firm) = self.market, self.market.words, self.labels
         workers = ((r.label(market), ordinal(r.firm_rank), r.remark(market)) for r in sorted(self.workers, key=urgency))
         firms = ((b.label(market), ordinal(b.worker_rank), b.remark(market)) for b in sorted(self.firms, key=urgency))
@@ -172,7 +173,6 @@ class Distractors(Described):
                 shown=_ROWS,
             ),
             Note("" if self.reason else f"{ask} gives the least change of seats for the pair."),
-            tie_break_note(self.tie_break),
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
@@ -181,7 +181,7 @@ class Distractors(Described):
         content_at = np.array([market.firm_index(r.content_at) if r.content_at else NOBODY for r in rivals], np.int32)
         firms = np.array([market.firm_index(one.firm) for one in better], dtype=np.int32)
 
-        def standings(agents: Sequence[DistractingWorker | DistractingFirm]) -> list[Column]:
+        def standings(agents: Sequence[DistractingWorker | DistractingFirm]) -> list[TableColumn]:
             return [
                 ("Priority", lambda: [agent.firm_rank for agent in agents]),
                 ("Choice", lambda: [agent.worker_rank for agent in agents]),
@@ -189,12 +189,12 @@ class Distractors(Described):
             ]
 
         by_worker = [
-            *agent_columns(words.Worker, market.worker_roster, workers),
+            *worker_columns(market, workers),
             *standings(rivals),
-            *agent_columns("Content at", market.firm_roster, content_at),
+            *firm_columns(market, content_at, "Content at"),
         ]
         by_firm = [
-            *agent_columns(words.Firm, market.firm_roster, firms),
+            *firm_columns(market, firms),
             *standings(better),
             ("Open seats", lambda: [one.open_seats for one in better]),
         ]
@@ -202,9 +202,6 @@ class Distractors(Described):
             "workers": table_of(f"Distracting {words.workers}", len(rivals), by_worker),
             "firms": table_of(f"Distracting {words.firms}", len(better), by_firm),
         }
-
-    def origin(self) -> list[tuple[str, Cell]]:
-        return market_origin(self.market, self.tie_break)
 
 
 def urgency(agent: DistractingWorker | DistractingFirm) -> int:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from graphkit.drawing import theme
 from graphkit.drawing.scene import Box, Group, Line, Scene, Shape, Text, shortened, wrapped
 from graphkit.model.description import count, listed, ordinal
-from graphkit.model.ties import tie_break_note
 from graphkit.questions.distractors.answer import DistractingFirm, DistractingWorker, Distractors, urgency
+from graphkit.wording.lottery import tie_break_note
 
 _SHOWN = 7
 _WIDTH = 330

@@ -5,16 +5,18 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, ordinal
+from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, ordinal
 from graphkit.model.market import Market
 from graphkit.model.seats import GUARANTEE
-from graphkit.model.ties import TieBreak, tie_break_json
+from graphkit.model.ties import TieBreak
 from graphkit.model.types import UNLISTED, FrozenMap
+from graphkit.wording.answer import Answer
 from graphkit.wording.causes import NOT_WANTED, WRONGS, Cause
 from graphkit.wording.changed_seats import ChangedSeats, PoolChanges, pool_changes_json
-from graphkit.wording.held_shares import SHARES_HELD, HeldShares, shares_json
-from graphkit.wording.moves import id_columns
-from graphkit.wording.results import POOLS_WORKED_OUT, Column, lottery_phrase, market_origin, pool_column, table_of
+from graphkit.wording.columns import TableColumn, firm_columns, pool_column, table_of
+from graphkit.wording.held_shares import SHARES_HELD, HeldShares
+from graphkit.wording.lottery import tie_break_note
+from graphkit.wording.results import POOLS_WORKED_OUT, market_origin
 from graphkit.wording.standing import Standing
 
 _TIED = "{worker} is tied ({priority}) with the last {words.worker} taken{there}"
@@ -94,7 +96,7 @@ class Refusal(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Explanation(Described):
+class Explanation(Answer):
     """One worker's outcome, firm by firm."""
 
     worker: str
@@ -119,14 +121,14 @@ class Explanation(Described):
     shares: Mapping[str, HeldShares] = field(default_factory=FrozenMap, repr=False, compare=False)
     """Internal: by firm refused."""
 
-    def to_dict(self) -> dict[str, Any]:
+    def own_json(self) -> dict[str, Any]:
         return {
             "worker": self.worker,
             "placed_at": self.placed_at,
             "placed_rank": self.placed_rank,
             "placed_as": self.placed_as and self.placed_as.to_dict(),
-            "firms": [refusal.to_dict() | shares_json(self.shares.get(refusal.firm)) for refusal in self.firms],
-            "tie_break": tie_break_json(self.tie_break),
+            "firms": [self._refusal_json(refusal) for refusal in self.firms],
+            **self.lottery_json(),
             "from_our_lottery": ["waiting_ahead", "changes", "pool_changes", "worker_proposing"]
             if self._not_our_ties
             else [],
@@ -135,8 +137,8 @@ class Explanation(Described):
     def whole_tables(self) -> dict[str, WholeTable]:
         market = self.market
         rows = [(refusal, contest) for refusal in self.firms for contest in refusal.contests or [None]]
-        columns: list[Column] = [
-            *id_columns(market.words.Firm, market.firm_roster, [refusal.firm for refusal, _ in rows]),
+        columns: list[TableColumn] = [
+            *firm_columns(market, [refusal.firm for refusal, _ in rows]),
             ("Choice", lambda: [refusal.choice for refusal, _ in rows]),
             ("Cause", lambda: [refusal.cause for refusal, _ in rows]),
             *pool_column(market, lambda: [c and c.standing.pool for _, c in rows]),
@@ -153,7 +155,7 @@ class Explanation(Described):
     def origin(self) -> list[tuple[str, Cell]]:
         return market_origin(self.market, None if self.published else self.tie_break)
 
-    def describe(self) -> list[Block]:
+    def own_blocks(self) -> list[Block]:
         market, shown, more = self.market, self.firms[:_SHOWN], len(self.firms) - _SHOWN
         blocks: list[Block] = [self._verdict()]
         for refusal in shown:
@@ -163,11 +165,20 @@ class Explanation(Described):
             )
             blocks += [f"{market.firm_label(refusal.firm)}{choice}: {self._why(refusal)}", self._pools(refusal)]
         rest = f"name {market.words.a_firm}, or use {option('--json', 'to_frame()')}"
-        return [*blocks, Note(f"and {more:,} more ({rest})" if more > 0 else ""), Note(" ".join(self._notes(shown)))]
+        return [*blocks, Note(f"and {more:,} more ({rest})" if more > 0 else "")]
+
+    def lottery_note(self) -> Note:
+        """The lottery is told at the end of one paragraph that holds all the small print."""
+        return Note(" ".join(self._notes(self.firms[:_SHOWN])))
 
     @property
     def _not_our_ties(self) -> bool:
         return self.published and self.tie_break is not None
+
+    def _refusal_json(self, refusal: Refusal) -> dict[str, Any]:
+        if refusal.firm in self.shares:
+            return refusal.to_dict() | self.shares[refusal.firm].to_dict()
+        return refusal.to_dict()
 
     def _verdict(self) -> str:
         market, seat = self.market, self.placed_as
@@ -188,7 +199,7 @@ class Explanation(Described):
         market, words = self.market, self.market.words
         contest = next((c for c in refusal.contests if c.standing.pool == refusal.pool), None)
         own, last = (contest.standing, contest.last_taken) if contest else (None, None)
-        worker = market.details.name_of_worker(market.worker_index(self.worker)) or self.worker
+        worker = market.worker_roster.short_label(self.worker)
         ranker = f"its supervisor {refusal.supervisor}" if refusal.supervisor else "it"
         there = f" in the {refusal.pool} pool" if refusal.pool else ""
         if own and last and own.in_own_terms:
@@ -272,8 +283,7 @@ class Explanation(Described):
             pricing = option("match-pair", "match_pair")
             yield f"No lottery of ours bears on this. Counting the seats it would take needs one: {pricing} does that."
         elif self.tie_break:
-            lottery = lottery_phrase(self.tie_break, market.words)
-            yield f"Ties were broken by {lottery}; another seed may give another answer."
+            yield tie_break_note(self.tie_break, market.words).text
 
 
 def _lower(refusal: Refusal) -> str:

@@ -7,12 +7,13 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed
+from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, listed
 from graphkit.model.market import Market
-from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.model.ties import TieBreak
 from graphkit.model.types import Side
 from graphkit.questions.peaks.answer import REGIMES, Regime, peak_sentence, regime_of
-from graphkit.wording.results import Column, agent_columns, market_origin, table_of
+from graphkit.wording.answer import Answer
+from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker_columns
 
 Order: TypeAlias = Literal["lexicographic", "strongly-monotone"]
 ACTIONS = {"add": "reporting more seats", "delete": "reporting fewer seats", "pref": "reordering its list"}
@@ -35,7 +36,7 @@ class Misreport:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Manipulation(Described):
+class Manipulation(Answer):
     """One firm's best misreports; None where nothing beats the truth."""
 
     market: Market = field(repr=False, compare=False)
@@ -63,7 +64,7 @@ class Manipulation(Described):
         """The actions that beat the truth."""
         return {action: gain for action in ACTIONS if (gain := getattr(self, action))}
 
-    def to_dict(self) -> dict[str, Any]:
+    def own_json(self) -> dict[str, Any]:
         plain = ("firm", "optimal", "order", "capacity", "peak", "regime")
         return {
             **{key: getattr(self, key) for key in plain},
@@ -72,10 +73,9 @@ class Manipulation(Described):
             **{action: gain.to_dict() for action, gain in self.gains.items()},
             "ruled_out": dict(self.ruled_out),
             "proved": self.proved,
-            "tie_break": tie_break_json(self.tie_break),
         }
 
-    def describe(self) -> list[Block]:
+    def own_blocks(self) -> list[Block]:
         firm = self.market.firm_label(self.firm)
         lottery = ", with this lottery" if self.tie_break else ""
         setting = f"when {self.market.words.side(self.optimal)} propose ({self.order} preferences{lottery})"
@@ -90,20 +90,19 @@ class Manipulation(Described):
             verdict,
             f"{peak_sentence(firm, self.capacity, self.peak)} {truth}",
             *map(self._about, ACTIONS),
-            tie_break_note(self.tie_break),
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
         market = self.market
 
-        def workers(ids: Iterable[str]) -> list[Column]:
+        def workers(ids: Iterable[str]) -> list[TableColumn]:
             positions = np.array([market.worker_index(worker) for worker in ids], dtype=np.int32)
-            return agent_columns(market.words.Worker, market.worker_roster, positions)
+            return worker_columns(market, positions)
 
         reports = {"truthful": (self.capacity, self.truthful)}
         reports |= {a: (self.capacity if g.capacity is None else g.capacity, g.workers) for a, g in self.gains.items()}
         rows = [(report, seats, worker) for report, (seats, held) in reports.items() for worker in held]
-        outcomes: list[Column] = [
+        outcomes: list[TableColumn] = [
             ("Report", lambda: [row[0] for row in rows]),
             ("Seats reported", lambda: [row[1] for row in rows]),
             *workers(row[2] for row in rows),
@@ -114,9 +113,6 @@ class Manipulation(Described):
             "outcomes": table_of("Whom each report gets", len(rows), outcomes),
             "reordered_list": table_of("Reordered list", len(order), reordered),
         }
-
-    def origin(self) -> list[tuple[str, Cell]]:
-        return market_origin(self.market, self.tie_break)
 
     def _labels(self, workers: Iterable[str]) -> list[str]:
         return list(map(self.market.worker_label, workers))
@@ -155,7 +151,7 @@ class FirmScan(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ManipulationScan(Described):
+class ManipulationScan(Answer):
     """Which firms of a market can gain, each misreporting alone."""
 
     market: Market = field(repr=False, compare=False)
@@ -181,7 +177,7 @@ class ManipulationScan(Described):
             for regime, firms in by_regime.items()
         }
 
-    def to_dict(self) -> dict[str, Any]:
+    def own_json(self) -> dict[str, Any]:
         return {
             "optimal": self.optimal,
             "order": self.order,
@@ -191,10 +187,9 @@ class ManipulationScan(Described):
                 for firm in self.firms
             ],
             "proved": self.proved,
-            "tie_break": tie_break_json(self.tie_break),
         }
 
-    def describe(self) -> list[Block]:
+    def own_blocks(self) -> list[Block]:
         gaining = sum(bool(firm.gains) for firm in self.firms)
         cunning = [firm for firm in self.firms if set(firm.gains) - {"add"}]
         tally: list[tuple[Cell, ...]] = [(f"{r} peak", *numbers.values()) for r, numbers in self.counts.items()]
@@ -209,13 +204,12 @@ class ManipulationScan(Described):
             ),
             Table.cut("By fewer seats or another order", (words.Firm, "Regime", "Gains by"), rows, len(cunning)),
             Note("" if self.proved else "Where not proved, the search for Pref ran out of time: its count is a floor."),
-            tie_break_note(self.tie_break),
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
         market, firms = self.market, self.firms
 
-        def gains_by(action: str) -> Column:
+        def gains_by(action: str) -> TableColumn:
             """Blank where the search settled nothing."""
             unsettled = action == "pref"
             return action.capitalize(), lambda: [
@@ -225,12 +219,9 @@ class ManipulationScan(Described):
 
         positions = np.array([market.firm_index(firm.firm) for firm in firms], dtype=np.int32)
         columns = [
-            *agent_columns(market.words.Firm, market.firm_roster, positions),
+            *firm_columns(market, positions),
             ("Regime", lambda: [firm.regime for firm in firms]),
             *map(gains_by, ACTIONS),
             ("Proved", lambda: [firm.proved for firm in firms]),
         ]
         return {"firms": table_of("Who can gain", len(firms), columns)}
-
-    def origin(self) -> list[tuple[str, Cell]]:
-        return market_origin(self.market, self.tie_break)

@@ -5,27 +5,27 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from graphkit.model.description import Block, Cell, Note, WholeTable, count, listed, ordinal
+from graphkit.model.description import Block, Note, WholeTable, count, listed, ordinal
 from graphkit.model.limits import NO_LIMITS
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move
 from graphkit.model.seats import GUARANTEE
-from graphkit.model.ties import tie_break_note
 from graphkit.model.types import FrozenMap
+from graphkit.wording.answer import WithMatching
 from graphkit.wording.changed_seats import ChangedSeats, PoolChanges, pool_changes_json
+from graphkit.wording.columns import firm_columns, table_of, worker_columns
 from graphkit.wording.cross_check import Checkable
-from graphkit.wording.held_shares import shares_sentence
-from graphkit.wording.moves import firms_after, gains_sentence, id_columns, moves_json, moves_table, whole_moves
+from graphkit.wording.moves import firms_after, gains_sentence, moves_json, moves_table, whole_moves
 from graphkit.wording.reasons import has_other_places, not_listed
-from graphkit.wording.results import market_origin, placements_table, table_of
+from graphkit.wording.results import placements_table
 from graphkit.wording.seat_change import SeatChange, action_option
 
 _ROWS = 5
 
 
 @dataclass(frozen=True, kw_only=True)
-class PairAnswer(SeatChange, Checkable):
+class PairAnswer(SeatChange, Checkable, WithMatching):
     """What it takes to place `worker` at `firm`."""
 
     market: Market = field(repr=False)
@@ -62,8 +62,8 @@ class PairAnswer(SeatChange, Checkable):
             return self.seated
         return Matching(self.seats_in(self.market).applied(), firms_after(self.baseline, self.moves))
 
-    def to_dict(self) -> dict[str, Any]:
-        answer = {"worker": self.worker, "firm": self.firm, **super().to_dict()}
+    def own_json(self) -> dict[str, Any]:
+        answer = {"worker": self.worker, "firm": self.firm, **super().own_json()}
         answer |= {key: getattr(self, key) for key in ("pool", "stage") if getattr(self, key) is not None}
         if self.baseline is not None:
             answer["moves"] = moves_json(self.moves)
@@ -75,13 +75,12 @@ class PairAnswer(SeatChange, Checkable):
         return answer | {
             "workers_in_the_way": list(self.workers_in_the_way),
             "firms_in_the_way": dict(self.firms_in_the_way),
-            **self.cross_check_json(),
         }
 
     def whole_tables(self) -> dict[str, WholeTable]:
         market, words, firms = self.market, self.market.words, self.firms_in_the_way
-        ahead = id_columns(words.Worker, market.worker_roster, self.workers_in_the_way)
-        better = [*id_columns(words.Firm, market.firm_roster, list(firms)), ("Seats", lambda: list(firms.values()))]
+        ahead = worker_columns(market, self.workers_in_the_way)
+        better = [*firm_columns(market, list(firms)), ("Seats", lambda: list(firms.values()))]
         return {
             "changes": self.seats_in(market).whole_table(),
             "moves": whole_moves(market, self.moves),
@@ -91,12 +90,9 @@ class PairAnswer(SeatChange, Checkable):
             "firms_in_the_way": table_of(f"{words.Firms} in the way", len(firms), better),
         }
 
-    def origin(self) -> list[tuple[str, Cell]]:
-        return market_origin(self.market, self.tie_break)
-
-    def describe(self) -> list[Block]:
+    def own_blocks(self) -> list[Block]:
         blocks = self._without_solution() if self.cost is None else self._with_solution()
-        return [*blocks, self.cross_check_sentence(), self._stage_note(), tie_break_note(self.tie_break)]
+        return [*blocks, self.cross_check_sentence(), self._stage_note()]
 
     @property
     def _who(self) -> str:
@@ -121,7 +117,7 @@ class PairAnswer(SeatChange, Checkable):
         else:
             verdict = f"No seat needs to change: another stable matching already places {self._pair}."
         blocks: list[Block] = [verdict, self._situation(), seats.table(_ROWS) if len(seats) > 1 else ""]
-        blocks.append(shares_sentence(self.shares))
+        blocks.append(self.shares_sentence())
         if self.baseline is not None:
             # The pair comes first, then those who lose, since they are what a decision has to weigh.
             moves = sorted(self.moves, key=lambda move: (move.worker != self.worker, move.gain))
@@ -147,7 +143,7 @@ class PairAnswer(SeatChange, Checkable):
             self._situation(),
             f"What would work instead ({', '.join(how)}): {instead.phrase()}.",
             instead.table(_ROWS) if len(instead) > 1 else "",
-            shares_sentence(self.shares),
+            self.shares_sentence(),
         ]
 
     def _situation(self) -> str:

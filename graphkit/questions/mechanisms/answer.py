@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed
+from graphkit.model.description import Block, Note, Table, WholeTable, count, listed
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.stability import StabilityCheck
-from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.model.ties import TieBreak
 from graphkit.model.types import UNLISTED, Ints
 from graphkit.questions.solve.answer import Solution
-from graphkit.wording.results import Column, agent_columns, firms_table, market_origin, ranks_or_blank, table_of
+from graphkit.wording.answer import Answer
+from graphkit.wording.columns import TableColumn, firm_columns, ranks_or_blank, table_of, worker_columns
+from graphkit.wording.results import firms_table
 
 if TYPE_CHECKING:
     from graphkit.wording.breakdown import Breakdown
@@ -33,31 +34,26 @@ class MechanismOutcome(Solution):
     @property
     def blocking_pair_count(self) -> int:
         """Under the ties as given, as `audit` counts them."""
-        return len(self._found.blocking)
+        return len(self._check.blocking)
 
     @property
     def wronged_count(self) -> int:
         """How many workers are in one of those pairs."""
-        return len(self._found.wronged())
+        return len(self._check.wronged())
 
     def by(self, column: str) -> "Breakdown":
         from graphkit.wording.breakdown import breakdown
 
-        return breakdown(column, self.matching, found=self._found)
+        return breakdown(column, self.matching, check=self._check)
 
     def to_dict(self) -> dict[str, Any]:
         counts = {"blocking_pair_count": self.blocking_pair_count, "wronged_count": self.wronged_count}
         return super().to_dict() | counts
 
-    @property
-    def _found(self) -> StabilityCheck:
-        assert self._survey is not None
-        return self._survey
-
     def _firm_tables(self) -> dict[str, WholeTable]:
         """No cutoffs: here the last one taken does not tell who got in."""
-        found = self._found
-        more = [("Refused", found.waiting.tolist), ("Blocking pairs", (found.envy + found.vacancy).tolist)]
+        check = self._check
+        more = [("Refused", check.waiting.tolist), ("Blocking pairs", (check.envy + check.vacancy).tolist)]
         return {"firms": firms_table(self.matching, more)}
 
     def _verdict(self) -> str:
@@ -70,18 +66,18 @@ class MechanismOutcome(Solution):
 
 
 @dataclass(frozen=True, kw_only=True)
-class MechanismComparison(Described):
+class MechanismComparison(Answer):
     """Each mechanism on one market, under one lottery."""
 
     outcomes: Mapping[str, MechanismOutcome]
     """By the names that `solve` takes, deferred acceptance first."""
     tie_break: TieBreak | None
 
-    def to_dict(self) -> dict[str, Any]:
-        return {"mechanisms": self._figures(), "tie_break": tie_break_json(self.tie_break)}
+    def own_json(self) -> dict[str, Any]:
+        return {"mechanisms": self._figures()}
 
-    def describe(self) -> list[Block]:
-        figures, words, summary = self._figures(), self._market.words, self._summary()
+    def own_blocks(self) -> list[Block]:
+        figures, words, summary = self._figures(), self.market.words, self._summary()
 
         def leaders(key: str) -> str:
             most = max(row[key] for row in figures.values())
@@ -97,21 +93,18 @@ class MechanismComparison(Described):
                 f"always stable. All four use the same lists, though under Boston and EADAM {words.a_worker} can gain "
                 "by submitting another."
             ),
-            tie_break_note(self.tie_break),
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        market = self._market
-        columns = agent_columns(market.words.Worker, market.worker_roster, np.arange(len(market.workers)))
+        market = self.market
+        columns = worker_columns(market, np.arange(len(market.workers)))
         for name, outcome in self.outcomes.items():
             columns += _place_columns(TITLES[name], outcome.matching)
         return {"mechanisms": self._summary(), "workers": table_of(market.words.Workers, len(market.workers), columns)}
 
-    def origin(self) -> list[tuple[str, Cell]]:
-        return market_origin(self._market, self.tie_break)
-
     @property
-    def _market(self) -> Market:
+    def market(self) -> Market:
+        """Internal: the market that all the mechanisms were run on."""
         return self.outcomes["deferred-acceptance"].matching.market
 
     def _figures(self) -> dict[str, dict[str, Any]]:
@@ -131,7 +124,7 @@ class MechanismComparison(Described):
 
     def _summary(self) -> WholeTable:
         labels = ("Placed", "1st choice", "Mean choice", "Better off", "Worse off", "Blocking pairs")
-        labels_and_wronged = (*labels, f"{self._market.words.Workers} in them")
+        labels_and_wronged = (*labels, f"{self.market.words.Workers} in them")
         rows = list(zip(labels_and_wronged, *(row.values() for row in self._figures().values()), strict=True))
         return WholeTable.of("Mechanisms", ("Figure", *map(TITLES.__getitem__, self.outcomes)), rows)
 
@@ -140,6 +133,6 @@ def _choices(matching: Matching) -> Ints:
     return np.where(matching.worker_ranks, matching.worker_ranks, UNLISTED)
 
 
-def _place_columns(title: str, matching: Matching) -> list[Column]:
-    firms = agent_columns(title, matching.market.firm_roster, matching.firm_of)
+def _place_columns(title: str, matching: Matching) -> list[TableColumn]:
+    firms = firm_columns(matching.market, matching.firm_of, title)
     return [*firms, (f"{title} choice", lambda: ranks_or_blank(matching.worker_ranks))]

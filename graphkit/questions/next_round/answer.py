@@ -8,24 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.allocations import round_record
-from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed, ordinal
+from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, listed, ordinal
+from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move
-from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, FrozenMap
+from graphkit.wording.answer import Answer, Groupable, WithMatching
 from graphkit.wording.changed_seats import ChangedSeats
-from graphkit.wording.held_shares import HeldShares, shares_json, shares_note
-from graphkit.wording.moves import gains_sentence, id_columns, move_columns, move_json, moves_json
-from graphkit.wording.results import (
-    POOLS_WORKED_OUT,
-    Column,
-    agent_columns,
-    firms_table,
-    market_origin,
-    placements_table,
-    stages_note,
-    table_of,
-)
+from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker_columns
+from graphkit.wording.held_shares import WithHeldShares
+from graphkit.wording.moves import gains_sentence, move_columns, move_json, moves_json
+from graphkit.wording.results import POOLS_WORKED_OUT, firms_table, placements_table, stages_note
 
 if TYPE_CHECKING:
     from graphkit.wording.breakdown import Breakdown
@@ -45,7 +39,7 @@ class RoundChain(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class NextRound(Described):
+class NextRound(Answer, WithMatching, WithHeldShares, Groupable):
     """A new allocation in which nobody loses the place they hold."""
 
     matching: Matching = field(repr=False)
@@ -62,8 +56,11 @@ class NextRound(Described):
     """Internal."""
     pools_worked_out: bool = field(repr=False, compare=False)
     """Internal: whether the round before did not say who sat in which pool."""
-    shares: HeldShares | None = field(default=None, repr=False, compare=False)
-    """Internal."""
+
+    @property
+    def market(self) -> Market:
+        """Internal: the market of the round before."""
+        return self.previous.market
 
     @property
     def number(self) -> int:
@@ -93,7 +90,7 @@ class NextRound(Described):
         firm_of = np.where(self._has_withdrawn(), NOBODY, self.previous.firm_of)
         return breakdown(column, self.matching, before=Matching(self.previous.market, firm_of))
 
-    def to_dict(self) -> dict[str, Any]:
+    def own_json(self) -> dict[str, Any]:
         def told(chain: RoundChain) -> dict[str, Any]:
             return chain._asdict() | {"moves": list(map(move_json, chain.moves))}
 
@@ -102,15 +99,14 @@ class NextRound(Described):
             **({} if self.matching.pool_of is None else {"pools": dict(self.pools)}),
             "withdrawn": list(self.withdrawn),
             **self.seats.to_dict(),
-            **shares_json(self.shares),
+            **self.shares_json(),
             "moves": moves_json(self.moves),
             "chains": list(map(told, self.chains)),
             "over_capacity": dict(self.over_capacity),
             "round": round_record(self.matching),
-            "tie_break": tie_break_json(self.tie_break),
         }
 
-    def describe(self) -> list[Block]:
+    def own_blocks(self) -> list[Block]:
         market, words, moves = self.matching.market, self.matching.market.words, self.moves
         remaining = len(market.workers) - int(np.count_nonzero(self._has_withdrawn()))
         events = [
@@ -131,16 +127,15 @@ class NextRound(Described):
             Table.cut("", ("Chain", words.Worker, "To (choice)", "Takes"), rows, len(moves), shown=_MOVES_SHOWN),
             f"Still above capacity: {listed(over)}. Those seats are not refilled when left." if over else "",
             Note(POOLS_WORKED_OUT if self.pools_worked_out else ""),
-            shares_note(self.shares),
+            Note(self.shares_sentence()),
             stages_note(self.matching),
-            tie_break_note(self.tie_break),
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
         market, before = self.matching.market, self.previous
         history = [
             ("This round", self._outcomes),
-            *agent_columns("Held before", market.firm_roster, before.firm_of),
+            *firm_columns(market, before.firm_of, "Held before"),
         ]
         loads = [("Placed before", before.loads.tolist)]
         return {
@@ -153,7 +148,7 @@ class NextRound(Described):
     def origin(self) -> list[tuple[str, Cell]]:
         edits = self.matching.edits
         rows: list[tuple[str, Cell]] = [("Round", self.number), ("Withdrawn so far", len(edits.withdrawn))]
-        return rows + market_origin(self.previous.market, self.tie_break)
+        return rows + super().origin()
 
     def _moves_sentence(self) -> str:
         """Only a family application can prefer what was listed lower."""
@@ -173,12 +168,12 @@ class NextRound(Described):
         market = self.matching.market
         told = list(self._reasons())
         moves = [move for _, move, _ in told]
-        columns: list[Column] = [
+        columns: list[TableColumn] = [
             ("Chain", lambda: [number for number, _, _ in told]),
             ("Cause", lambda: [self.chains[number - 1].cause for number, _, _ in told]),
             *(column for column in move_columns(market, moves) if column[0] != "Effect"),
             ("Effect", lambda: ["better" if move.gain > 0 else "follows a sibling" for move in moves]),
-            *id_columns("Seat left by", market.worker_roster, [w for c in self.chains for w in _predecessors(c)]),
+            *worker_columns(market, [w for c in self.chains for w in _predecessors(c)], "Seat left by"),
         ]
         return table_of("Moves", len(moves), columns)
 

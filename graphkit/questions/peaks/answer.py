@@ -8,11 +8,12 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Described, Table, WholeTable, count
+from graphkit.model.description import Block, Cell, Table, WholeTable, count
 from graphkit.model.market import Market
-from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.model.ties import TieBreak
 from graphkit.model.types import FrozenMap, Side
-from graphkit.wording.results import Column, agent_columns, market_origin, table_of
+from graphkit.wording.answer import Answer
+from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker_columns
 
 Regime: TypeAlias = Literal["below", "at", "above"]
 REGIMES: tuple[Regime, ...] = ("below", "at", "above")
@@ -30,7 +31,7 @@ def peak_sentence(firm: str, capacity: int, peak: int) -> str:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Peaks(Described):
+class Peaks(Answer):
     """The most workers that firms could get, each if it alone had unlimited seats."""
 
     market: Market = field(repr=False)
@@ -42,20 +43,19 @@ class Peaks(Described):
         """Where each firm's capacity stands against its peak."""
         return FrozenMap((f, regime_of(self.market.capacities[f], peak)) for f, peak in self.peaks.items())
 
-    def to_dict(self) -> dict[str, Any]:
+    def own_json(self) -> dict[str, Any]:
         return {
             "peaks": dict(self.peaks),
             "regimes": dict(self.regimes),
-            "tie_break": tie_break_json(self.tie_break),
         }
 
-    def describe(self) -> list[Block]:
+    def own_blocks(self) -> list[Block]:
         market, words, seats, regimes = self.market, self.market.words, self.market.capacities, self.regimes
         meaning = f"{words.a_firm}'s peak is the most {words.workers} it would get if it alone had unlimited seats."
         meaning = meaning[0].upper() + meaning[1:]
         if len(self.peaks) == 1:
             ((firm, peak),) = self.peaks.items()
-            return [peak_sentence(market.firm_label(firm), seats[firm], peak), meaning, tie_break_note(self.tie_break)]
+            return [peak_sentence(market.firm_label(firm), seats[firm], peak), meaning]
         tally = Counter(regimes.values())
         furthest = sorted(self.peaks, key=lambda firm: seats[firm] - self.peaks[firm])
         rows = ((market.firm_label(firm), seats[firm], self.peaks[firm], regimes[firm]) for firm in furthest)
@@ -64,22 +64,18 @@ class Peaks(Described):
             f"{tally['at']:,} are at it and {tally['above']:,} above.",
             meaning,
             Table.cut("Furthest below first", (words.Firm, "Seats", "Peak", "Regime"), rows, len(furthest), shown=10),
-            tie_break_note(self.tie_break),
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
         market = self.market
         firms = np.array([market.firm_index(firm) for firm in self.peaks], dtype=np.int32)
-        columns: list[Column] = [
-            *agent_columns(market.words.Firm, market.firm_roster, firms),
+        columns: list[TableColumn] = [
+            *firm_columns(market, firms),
             ("Seats", market.capacity[firms].tolist),
             ("Peak", lambda: list(self.peaks.values())),
             ("Regime", lambda: list(self.regimes.values())),
         ]
         return {"peaks": table_of("Peaks", len(firms), columns)}
-
-    def origin(self) -> list[tuple[str, Cell]]:
-        return market_origin(self.market, self.tie_break)
 
 
 class CurvePoint(NamedTuple):
@@ -93,7 +89,7 @@ class CurvePoint(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CapacityCurve(Described):
+class CapacityCurve(Answer):
     """Whom a firm gets at each capacity. `points[c]` is capacity `c`; the last holds for all larger ones."""
 
     market: Market = field(repr=False, compare=False)
@@ -103,7 +99,7 @@ class CapacityCurve(Described):
     points: tuple[CurvePoint, ...] = field(repr=False)
     tie_break: TieBreak | None
 
-    def to_dict(self) -> dict[str, Any]:
+    def own_json(self) -> dict[str, Any]:
         return {
             "peaks": {self.firm: self.peak},
             "regimes": {self.firm: regime_of(self.capacity, self.peak)},
@@ -111,10 +107,9 @@ class CapacityCurve(Described):
                 {key: list(value) if isinstance(value, tuple) else value for key, value in point._asdict().items()}
                 for point in self.points
             ],
-            "tie_break": tie_break_json(self.tie_break),
         }
 
-    def describe(self) -> list[Block]:
+    def own_blocks(self) -> list[Block]:
         first = max(1, min(self.capacity - _CURVE_ROWS // 2, len(self.points) - _CURVE_ROWS))
         shown = range(first, min(first + _CURVE_ROWS, len(self.points)))
         words = self.market.words
@@ -124,7 +119,6 @@ class CapacityCurve(Described):
         return [
             peak_sentence(self.market.firm_label(self.firm), self.capacity, self.peak),
             Table("Who joins (+) and leaves (-) with each seat", columns, list(map(self._row, shown)), note),
-            tie_break_note(self.tie_break),
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
@@ -141,19 +135,16 @@ class CapacityCurve(Described):
             for worker, joins in self._differences(seats, side)
         ]
         workers = np.array([market.worker_index(step[2]) for step in steps], dtype=np.int32)
-        columns: list[Column] = [
+        columns: list[TableColumn] = [
             ("Seats", lambda: [step[0] for step in steps]),
             ("Proposing", lambda: [step[1] for step in steps]),
-            *agent_columns(words.Worker, market.worker_roster, workers),
+            *worker_columns(market, workers),
             ("Change", lambda: ["joins" if step[3] else "leaves" for step in steps]),
         ]
         return {
             "curve": WholeTable.of("Curve", ("Seats", words.Workers, *cutoffs), curve),
             "changes": table_of("Who joins and leaves", len(steps), columns),
         }
-
-    def origin(self) -> list[tuple[str, Cell]]:
-        return market_origin(self.market, self.tie_break)
 
     def _differences(self, seats: int, side: Side) -> list[tuple[str, bool]]:
         """Who joins (True) and who leaves with the last of these seats."""

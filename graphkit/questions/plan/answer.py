@@ -6,18 +6,20 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, listed
+from graphkit.model.description import Block, Cell, Note, Table, WholeTable, listed
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move
-from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.model.ties import TieBreak
 from graphkit.model.types import FrozenMap
+from graphkit.wording.answer import Answer, Groupable, WithMatching
 from graphkit.wording.breakdown import Breakdown, breakdown
 from graphkit.wording.changed_seats import ChangedSeats, PoolChanges
-from graphkit.wording.held_shares import HeldShares, shares_json, shares_sentence
-from graphkit.wording.moves import gains_sentence, id_columns, moves_json, whole_moves
-from graphkit.wording.results import market_origin, placements_table, table_of
+from graphkit.wording.columns import firm_columns, table_of, worker_columns
+from graphkit.wording.held_shares import WithHeldShares
+from graphkit.wording.moves import gains_sentence, moves_json, whole_moves
+from graphkit.wording.results import placements_table
 from graphkit.wording.seat_change import SeatChange
 
 PlanGoal: TypeAlias = Literal["ranks", "placed"]
@@ -29,7 +31,7 @@ _SEAT_VALUES_UNDER_LINKS = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan(Described):
+class Plan(Answer, WithMatching, WithHeldShares, Groupable):
     """Seats to add within a budget, and what they achieve."""
 
     status: Literal["optimal", "feasible"]
@@ -57,8 +59,11 @@ class Plan(Described):
     tie_break: TieBreak | None
     baseline: Matching | None = field(default=None, repr=False, compare=False)
     """Internal: the matching without the plan."""
-    shares: HeldShares | None = field(default=None, repr=False, compare=False)
-    """Internal."""
+
+    @property
+    def market(self) -> Market:
+        """Internal: the market without the plan's seats."""
+        return self._seats.market
 
     @property
     def reworked_capacities(self) -> Mapping[str, int] | None:
@@ -83,21 +88,20 @@ class Plan(Described):
         costs = {cost for cost, _ in (*self.curve, *self.bound_curve)}
         return [(cost, _at(self.curve, cost), self._bound_at(cost)) for cost in sorted(costs)]
 
-    def to_dict(self) -> dict[str, Any]:
+    def own_json(self) -> dict[str, Any]:
         plain = ("status", "goal", "budget", "cost", "value", "value_before", "bound", "gap")
         return {
             **{key: getattr(self, key) for key in plain},
             **({} if self.links_fixed is None else {"links_fixed": dict(self.links_fixed)}),
             **self._seats.to_dict(),
-            **shares_json(self.shares),
+            **self.shares_json(),
             "moves": moves_json(self.moves),
             "seat_values": dict(self.seat_values),
             "curve": [{"cost": cost, "value": value, "bound": self._bound_at(cost)} for cost, value in self.curve],
             "bound_curve": [{"cost": cost, "bound": bound} for cost, bound in self.bound_curve],
-            "tie_break": tie_break_json(self.tie_break),
         }
 
-    def describe(self) -> list[Block]:
+    def own_blocks(self) -> list[Block]:
         market, words = self.matching.market, self.matching.market.words
         measure = "the number placed"
         if self.goal == "ranks":
@@ -115,25 +119,21 @@ class Plan(Described):
             f"{verdict} {self._proof()}",
             self._seats.table(_ROWS),
             gains_sentence(market, self.moves),
-            shares_sentence(self.shares),
+            self.shares_sentence(),
             Table.cut("The value of a single extra seat", (words.Firm, self._unit), rows, len(valued), shown=_ROWS - 1),
             Note(_SEAT_VALUES_UNDER_LINKS if valued and self.links_fixed is not None else ""),
             Note(rank_sum if self.goal == "ranks" else ""),
-            tie_break_note(self.tie_break),
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
         market, measure = self.matching.market, "Rank sum" if self.goal == "ranks" else "Placed"
-        firms = id_columns(market.words.Firm, market.firm_roster, list(self.seat_values))
+        firms = firm_columns(market, list(self.seat_values))
         values = [*firms, (self._unit, lambda: list[Cell](self.seat_values.values()))]
         curve = ("Cost", f"{measure}, best found", f"{measure}, proved bound")
         return _outcome_tables(self._seats, self.matching, self.moves) | {
             "seat_values": table_of("The value of a single seat", len(self.seat_values), values),
             "curve": WholeTable.of("Benefit against budget", curve, self.curve_rows()),
         }
-
-    def origin(self) -> list[tuple[str, Cell]]:
-        return market_origin(self._seats.market, self.tie_break)
 
     @property
     def _seats(self) -> ChangedSeats:
@@ -171,7 +171,7 @@ class Plan(Described):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlacingPlan(SeatChange):
+class PlacingPlan(SeatChange, WithMatching, Groupable):
     """Seats to add so that nobody who could be placed is left unmatched."""
 
     market: Market = field(repr=False)
@@ -192,12 +192,12 @@ class PlacingPlan(SeatChange):
             raise InputError("there is no matching to break down")
         return breakdown(column, self.baseline)
 
-    def to_dict(self) -> dict[str, Any]:
+    def own_json(self) -> dict[str, Any]:
         placed = {} if self.matching is None else {"value": len(self.matching), "moves": moves_json(self.moves)}
         links = {} if self.links_fixed is None else {"links_fixed": dict(self.links_fixed)}
-        return super().to_dict() | placed | links | {"unplaceable": list(self.unplaceable)}
+        return super().own_json() | placed | links | {"unplaceable": list(self.unplaceable)}
 
-    def describe(self) -> list[Block]:
+    def own_blocks(self) -> list[Block]:
         market, words, seats = self.market, self.market.words, self.seats_in(self.market)
         everyone = f"everyone who has an acceptable {words.firm}" if self.unplaceable else "everyone"
         if self.status == "infeasible":
@@ -214,20 +214,16 @@ class PlacingPlan(SeatChange):
             verdict,
             seats.table(),
             gains_sentence(market, self.moves) if self.changes else "",
-            shares_sentence(self.shares),
+            self.shares_sentence(),
             Note(left_out if self.unplaceable else ""),
-            tie_break_note(self.tie_break),
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
         market = self.market
-        left_out = id_columns(market.words.Worker, market.worker_roster, self.unplaceable)
+        left_out = worker_columns(market, self.unplaceable)
         return _outcome_tables(self.seats_in(market), self.matching, self.moves) | {
             "unplaceable": table_of(f"With no acceptable {market.words.firm}", len(self.unplaceable), left_out)
         }
-
-    def origin(self) -> list[tuple[str, Cell]]:
-        return market_origin(self.market, self.tie_break)
 
     def _proof(self) -> str:
         if self.links_fixed is None or self.status == "optimal":

@@ -9,17 +9,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, listed
+from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, listed, possessive
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move
 from graphkit.model.partial_order import COUNTED_DIGITS, COUNTING_STEPS, LARGEST_COUNTED_PART, Order
-from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints
+from graphkit.wording.columns import TableColumn, firm_columns, pool_column, table_of, worker_columns
 from graphkit.wording.cross_check import Checkable
+from graphkit.wording.lottery import provenance
 from graphkit.wording.moves import move_json
-from graphkit.wording.results import Column, agent_columns, market_origin, pool_column, provenance, table_of
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -146,14 +147,12 @@ class RotationPoset(Checkable):
         graph.add_edges_from(self.precedes)
         return graph
 
-    def to_dict(self) -> dict[str, Any]:
+    def own_json(self) -> dict[str, Any]:
         return {
             "rotations": [rotation.to_dict() for rotation in self.rotations],
             "precedes": [list(pair) for pair in self.precedes],
             "stable_matchings": self.count,
             **({"pool_only_rotations": self.pool_only_rotations} if self.market.seat_table.is_divided else {}),
-            "tie_break": tie_break_json(self.tie_break),
-            **self.cross_check_json(),
         }
 
     def verdict(self) -> str:
@@ -172,16 +171,20 @@ class RotationPoset(Checkable):
 
     def caveats(self) -> list[Note]:
         """Internal: what was counted as one, and what the answer hangs on."""
-        words, pools, stages = self.market.words, "", ""
+        return [*self._rules_notes(), self.lottery_note()]
+
+    def _rules_notes(self) -> list[Note]:
+        pools = stages = ""
         if self.market.seat_table.is_divided:
-            pools = f"Matchings that differ only in {_possessive(words.workers)} pools count as one"
-            left_out = f"; {count(self.pool_only_rotations, 'rotation')} between pools alone left out"
-            pools += f"{left_out if self.pool_only_rotations else ''}."
+            pools = f"Matchings that differ only in {possessive(self.market.words.workers)} pools count as one"
+            if self.pool_only_rotations:
+                pools += f"; {count(self.pool_only_rotations, 'rotation')} between pools alone left out"
+            pools += "."
         if self.market.kind.stage_names:
             stages = "No rotation changes a sibling's priority or list, so this holds across all the stages."
-        return [Note(pools), Note(stages), tie_break_note(self.tie_break)]
+        return [Note(pools), Note(stages)]
 
-    def describe(self) -> list[Block]:
+    def own_blocks(self) -> list[Block]:
         def row(rotation: Rotation) -> tuple[Cell, ...]:
             moves = [form.format(*move) for move in self.places(rotation)]
             fitting = max(1, _LINE // max(len(f"{move}, ") for move in moves))
@@ -205,21 +208,21 @@ class RotationPoset(Checkable):
             ),
             self.cross_check_sentence(),
             Note(limit if self.count is None else ""),
-            *self.caveats(),
+            *self._rules_notes(),
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        market, words, rotations = self.market, self.market.words, self.rotations
+        market, rotations = self.market, self.rotations
         moves = [move for rotation in rotations for move in rotation.moves]
         workers, left, joined = np.concatenate([np.empty((3, 0), np.int32), *self._indices], axis=1)
         pools = [pair for rotation in rotations for pair in rotation.pools]
-        by_move: list[Column] = [
+        by_move: list[TableColumn] = [
             ("Rotation", lambda: [r.id for r in rotations for _ in r.moves]),
-            *agent_columns(words.Worker, market.worker_roster, workers),
-            *agent_columns("From", market.firm_roster, left),
+            *worker_columns(market, workers),
+            *firm_columns(market, left, "From"),
             ("From choice", lambda: [move.rank_before for move in moves]),
             *pool_column(market, lambda: [pool or None for pool, _ in pools], "From pool"),
-            *agent_columns("To", market.firm_roster, joined),
+            *firm_columns(market, joined, "To"),
             ("To choice", lambda: [move.rank_after for move in moves]),
             *pool_column(market, lambda: [pool or None for _, pool in pools], "To pool"),
         ]
@@ -235,10 +238,7 @@ class RotationPoset(Checkable):
         """Internal: for how many move, and what that adds to each side's ranks. A firm with pools has no one list."""
         words = self.market.words
         sides = [words.Workers] if self.market.seat_table.is_divided else [words.Workers, words.Firms]
-        return [f"{words.Workers} moved", *(f"{_possessive(side)} ranks" for side in sides)]
-
-    def origin(self) -> list[tuple[str, Cell]]:
-        return market_origin(self.market, self.tie_break)
+        return [f"{words.Workers} moved", *(f"{possessive(side)} ranks" for side in sides)]
 
     def places(self, rotation: Rotation) -> list[tuple[str, str, str]]:
         """Internal: each move's worker, and the places left and joined, as people are shown them."""
@@ -285,7 +285,3 @@ def _readable(number: int) -> str:
     if len(digits) <= _DIGITS_SHOWN:
         return f"{number:,}"
     return f"about {digits[0]}.{digits[1:3]} x 10^{len(digits) - 1}"
-
-
-def _possessive(plural: str) -> str:
-    return plural + ("'" if plural.endswith("s") else "'s")

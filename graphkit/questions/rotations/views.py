@@ -9,9 +9,8 @@ import numpy as np
 
 from graphkit.model.description import Block, Cell, Described, Table, WholeTable, listed, ordinal
 from graphkit.model.errors import TooLargeError
-from graphkit.model.ties import tie_break_json
 from graphkit.questions.rotations.answer import RotationPoset
-from graphkit.wording.results import agent_columns, table_of
+from graphkit.wording.columns import firm_columns, table_of, worker_columns
 
 MATCHINGS_SHOWN = 12
 MAX_MATCHINGS_WRITTEN = 10_000
@@ -28,7 +27,7 @@ class PossibleFirms(Described):
         return {
             "worker": self.worker,
             "possible_firms": list(self.poset.possible_firms(self.worker)),
-            "tie_break": tie_break_json(self.poset.tie_break),
+            **self.poset.lottery_json(),
             **self.poset.cross_check_json(),
         }
 
@@ -54,7 +53,7 @@ class PossibleFirms(Described):
         market, steps = self.poset.market, self._steps()
         firms = np.array([market.firm_index(firm) for firm, _, _ in steps], dtype=np.int32)
         columns = [
-            *agent_columns(market.words.Firm, market.firm_roster, firms),
+            *firm_columns(market, firms),
             ("Choice", lambda: [choice for _, choice, _ in steps]),
             ("Rotation", lambda: [r for _, _, r in steps]),
         ]
@@ -113,9 +112,9 @@ class FirstMatchings(Described):
         numbers, workers, firms = np.array(moved, dtype=np.int32).reshape(-1, 3).T
         columns = [
             ("Matching", numbers.tolist),
-            *agent_columns(market.words.Worker, market.worker_roster, workers),
-            *agent_columns("From", market.firm_roster, poset.worker_optimal.firm_of[workers]),
-            *agent_columns("To", market.firm_roster, firms),
+            *worker_columns(market, workers),
+            *firm_columns(market, poset.worker_optimal.firm_of[workers], "From"),
+            *firm_columns(market, firms, "To"),
         ]
         return {
             "matchings": WholeTable.of("Matchings", self._headings(), rows),

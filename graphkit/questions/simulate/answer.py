@@ -8,18 +8,19 @@ from typing import Any
 import numpy as np
 
 from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count
+from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count
 from graphkit.model.lists import starts_of
 from graphkit.model.market import Market
-from graphkit.model.ties import TieBreak, tie_break_json
+from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints, Side
-from graphkit.wording.results import Column, agent_columns, market_origin, table_of
+from graphkit.wording.answer import Answer
+from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker_columns
 
 _Z_95 = 1.959964
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Simulation(Described):
+class Simulation(Answer):
     """How often each worker got each firm. These are estimates, unless the market has no ties."""
 
     market: Market = field(repr=False)
@@ -39,14 +40,14 @@ class Simulation(Described):
     def chance(self, worker: str, firm: str) -> float:
         return self.chances(worker).get(self.market.firms[self.market.firm_index(firm)], 0.0)
 
-    def to_dict(self) -> dict[str, Any]:
+    def own_json(self) -> dict[str, Any]:
         answer: dict[str, Any] = {"lotteries": self.lotteries, "optimal": self.optimal}
         if self.worker is not None and self.firm is not None:
             chance = self.chance(self.worker, self.firm)
             answer |= {"worker": self.worker, "firm": self.firm, "chance": chance}
             answer["interval"] = list(self._interval(chance))
         chances = {self.market.workers[w]: self._chances(w) for w in self._workers()}
-        return answer | {"chances": chances, "tie_break": tie_break_json(self.tie_break)}
+        return answer | {"chances": chances}
 
     def csv_rows(self) -> Iterator[Sequence[Cell]]:
         """Internal: the header, then a row a chance above zero."""
@@ -59,14 +60,14 @@ class Simulation(Described):
         workers = np.asarray(self._workers(), dtype=np.int32)
         won = np.flatnonzero((self.wins > 0) & np.isin(lists.owners(), workers))
         placed = np.bincount(lists.owners()[won], self.wins[won], len(market.workers))[workers]
-        chances: list[Column] = [
-            *agent_columns(words.Worker, market.worker_roster, lists.owners()[won]),
-            *agent_columns(words.Firm, market.firm_roster, lists.partner[won]),
+        chances: list[TableColumn] = [
+            *worker_columns(market, lists.owners()[won]),
+            *firm_columns(market, lists.partner[won]),
             ("Choice", lambda: lists.rank[won].tolist()),
             ("Chance", lambda: (self.wins[won] / self.lotteries).tolist()),
         ]
-        everyone: list[Column] = [
-            *agent_columns(words.Worker, market.worker_roster, workers),
+        everyone: list[TableColumn] = [
+            *worker_columns(market, workers),
             ("Chance of a place", lambda: (placed / self.lotteries).tolist()),
         ]
         return {
@@ -75,15 +76,18 @@ class Simulation(Described):
         }
 
     def origin(self) -> list[tuple[str, Cell]]:
-        return [*market_origin(self.market, self.tie_break), ("Lotteries drawn, from that seed up", self.lotteries)]
+        return [*super().origin(), ("Lotteries drawn, from that seed up", self.lotteries)]
 
-    def describe(self) -> list[Block]:
+    def own_blocks(self) -> list[Block]:
+        return self._everyone() if self.worker is None else self._one(self.worker)
+
+    def lottery_note(self) -> Note:
         if self.tie_break is None:
             caveat = "The market has no ties, so there is no lottery left to draw and every outcome is certain."
         else:
             seeds = f"seeds from {self.tie_break.seed}, {self.market.words.side(self.optimal)} proposing"
             caveat = f"Estimates from {count(self.lotteries, 'lottery', 'lotteries')} ({seeds}), not proofs."
-        return [*(self._everyone() if self.worker is None else self._one(self.worker)), Note(caveat)]
+        return Note(caveat)
 
     def _one(self, worker: str) -> list[Block]:
         chances = self.chances(worker)

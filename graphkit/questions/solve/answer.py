@@ -7,20 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphkit.model.description import Block, Cell, Table, WholeTable, count
+from graphkit.model.description import Block, WholeTable, count
+from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.stability import StabilityCheck, check_stability
-from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, FrozenMap
+from graphkit.wording.answer import Groupable, WithMatching
 from graphkit.wording.cross_check import Checkable
-from graphkit.wording.results import (
-    choices_table,
-    firms_table,
-    market_origin,
-    placements_table,
-    quota_tables,
-    stages_note,
-)
+from graphkit.wording.results import choices_table, firms_table, placements_table, quota_tables, stages_note
 
 if TYPE_CHECKING:
     from graphkit.wording.breakdown import Breakdown
@@ -29,7 +24,7 @@ _RANKS_SHOWN = 5
 
 
 @dataclass(frozen=True, kw_only=True)
-class Solution(Checkable):
+class Solution(Checkable, WithMatching, Groupable):
     """A matching, and which one it is. That of deferred acceptance is stable."""
 
     matching: Matching
@@ -37,6 +32,11 @@ class Solution(Checkable):
     tie_break: TieBreak | None
     """The lottery that the answer depends on; None if there were no ties."""
     mechanism: str = "deferred-acceptance"
+
+    @property
+    def market(self) -> Market:
+        """Internal: the market that was solved."""
+        return self.matching.market
 
     @property
     def pools(self) -> Mapping[str, str]:
@@ -49,24 +49,22 @@ class Solution(Checkable):
 
         return breakdown(column, self.matching)
 
-    def to_dict(self) -> dict[str, Any]:
+    def own_json(self) -> dict[str, Any]:
         return {
             "matching": self.matching.to_dict(),
             **({} if self.matching.pool_of is None else {"pools": dict(self.pools)}),
             "optimal": self.optimal or None,
             "mechanism": self.mechanism,
-            "tie_break": tie_break_json(self.tie_break),
-        } | self.cross_check_json()
+        }
 
-    def describe(self) -> list[Block]:
+    def own_blocks(self) -> list[Block]:
         choices = choices_table(self.matching, _RANKS_SHOWN)
         return [
             self._verdict(),
-            Table("", choices.columns, list(choices.rows())),
+            choices.in_full(),
             *self.matching.describe()[1:],
             self.cross_check_sentence(),
             stages_note(self.matching),
-            tie_break_note(self.tie_break),
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
@@ -78,19 +76,16 @@ class Solution(Checkable):
             "choices": choices_table(matching),
         }
 
-    def origin(self) -> list[tuple[str, Cell]]:
-        return market_origin(self.matching.market, self.tie_break)
-
     @cached_property
-    def _survey(self) -> StabilityCheck:
+    def _check(self) -> StabilityCheck:
         return check_stability(self.matching)
 
     def _firm_tables(self) -> dict[str, WholeTable]:
         from graphkit.wording.standing import cutoff_table, cutoff_texts
 
-        found = self._survey
-        more = [("Refused", found.waiting.tolist), ("Cutoff", lambda: cutoff_texts(found))]
-        return {"firms": firms_table(self.matching, more), "cutoffs": cutoff_table(found)}
+        check = self._check
+        more = [("Refused", check.waiting.tolist), ("Cutoff", lambda: cutoff_texts(check))]
+        return {"firms": firms_table(self.matching, more), "cutoffs": cutoff_table(check)}
 
     def _verdict(self) -> str:
         market, name = self.matching.market, self.optimal.replace("min-", "minimum-")

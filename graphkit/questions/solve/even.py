@@ -17,8 +17,8 @@ class EvenSolution(Solution):
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"value": self.value}
 
-    def describe(self) -> list[Block]:
-        verdict, *rest = super().describe()
+    def own_blocks(self) -> list[Block]:
+        verdict, *rest = super().own_blocks()
         score = "Both sides' ranks sum to" if self.optimal == "egalitarian" else "The worst rank on either side is"
         rivals = "that this lottery allows (ranks as submitted)" if self.tie_break else "of the market"
         return [verdict, f"{score} {self.value:,}, the least of any stable matching {rivals}.", *rest]

@@ -30,32 +30,38 @@ class LargestSolution(Solution):
         keys = ("status", "value", "upper_bound", "placed_by_lottery")
         return super().to_dict() | {key: getattr(self, key) for key in keys}
 
-    def describe(self) -> list[Block]:
-        verdict, *rest, by_lottery = super().describe()
+    def own_blocks(self) -> list[Block]:
+        verdict, *rest = super().own_blocks()
+        return [verdict, self._against_the_lottery(), *rest]
+
+    def lottery_note(self) -> Note:
+        if self.tie_break is None or not self._gain:
+            return super().lottery_note()
+        return Note(
+            f"Ties were settled to place the most, not by lot, so tied {self.market.words.workers} do "
+            "not have equal chances. Other matchings may be as large, and another run may give one of them."
+        )
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        # A matching that places more than the lottery did was not made by it.
+        return market_origin(self.market, None if self._gain else self.tie_break)
+
+    @property
+    def _gain(self) -> int:
+        return self.value - self.placed_by_lottery
+
+    def _against_the_lottery(self) -> str:
         if self.tie_break is None:
-            return [verdict, "No list has a tie, so every stable matching places the same number.", *rest]
-        gain = self.value - self.placed_by_lottery
-        proof = "No stable matching places more, however the ties are settled."
-        if self.status != "optimal":
+            return "No list has a tie, so every stable matching places the same number."
+        if self.status == "optimal":
+            proof = "No stable matching places more, however the ties are settled."
+        else:
             proof = (
                 f"It is not proved the largest: none places more than {self.upper_bound:,}, and a longer "
                 f"{option('--time-limit', 'time_limit')} may narrow the gap."
             )
-        return [
-            verdict,
-            f"That is {f'{gain:,} more than' if gain else 'as many as'} the lottery of seed {self.tie_break.seed} "
-            f"places. {proof}",
-            *rest,
-            Note(
-                f"Ties were settled to place the most, not by lot, so tied {self.matching.market.words.workers} do "
-                "not have equal chances. Other matchings may be as large, and another run may give one of them."
-            )
-            if gain
-            else by_lottery,
-        ]
-
-    def origin(self) -> list[tuple[str, Cell]]:
-        return market_origin(self.matching.market, self.tie_break if self.value == self.placed_by_lottery else None)
+        compared = f"{self._gain:,} more than" if self._gain else "as many as"
+        return f"That is {compared} the lottery of seed {self.tie_break.seed} places. {proof}"
 
     def _verdict(self) -> str:
         return f"The largest stable matching {'' if self.status == 'optimal' else 'found '}{self._placed()}."

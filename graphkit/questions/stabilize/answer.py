@@ -5,21 +5,22 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Note, Table, WholeTable
+from graphkit.model.description import Block, Note, Table, WholeTable
+from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.types import FrozenMap
+from graphkit.wording.answer import WithMatching
 from graphkit.wording.changed_seats import ChangedSeats, PoolChanges, pool_changes_json
+from graphkit.wording.columns import firm_columns, table_of, worker_columns
 from graphkit.wording.cross_check import Checkable
-from graphkit.wording.held_shares import shares_sentence
-from graphkit.wording.moves import id_columns
-from graphkit.wording.results import market_origin, placements_table, table_of
+from graphkit.wording.results import placements_table
 from graphkit.wording.seat_change import SeatChange, action_option
 
 _ROWS = 6
 
 
 @dataclass(frozen=True, kw_only=True)
-class StabilizeAnswer(SeatChange, Checkable):
+class StabilizeAnswer(SeatChange, Checkable, WithMatching):
     """What it takes to make an allocation stable."""
 
     allocation: Matching = field(repr=False)
@@ -36,8 +37,13 @@ class StabilizeAnswer(SeatChange, Checkable):
     never_dropped: tuple[str, ...] = field(default=(), repr=False)
     """With stages: the workers whose place bears on a sibling's. The answer is exact given that they are kept."""
 
-    def to_dict(self) -> dict[str, Any]:
-        answer = super().to_dict()
+    @property
+    def market(self) -> Market:
+        """Internal: the market of the allocation, before the changes."""
+        return self.allocation.market
+
+    def own_json(self) -> dict[str, Any]:
+        answer = super().own_json()
         if self.matching is not None:
             answer["dropped"] = list(self.dropped)
         if self.never_dropped:
@@ -48,14 +54,13 @@ class StabilizeAnswer(SeatChange, Checkable):
             "keep_all_changes": None if self.keep_all_changes is None else dict(self.keep_all_changes),
             "keep_all_cost": self.keep_all_cost,
             "keep_all_reason": self.keep_all_reason,
-            **self.cross_check_json(),
         }
 
     def whole_tables(self) -> dict[str, WholeTable]:
         market = self.allocation.market
         dropped = [
-            *id_columns(market.words.Worker, market.worker_roster, self.dropped),
-            *id_columns(market.words.Firm, market.firm_roster, [self.allocation[worker] for worker in self.dropped]),
+            *worker_columns(market, self.dropped),
+            *firm_columns(market, [self.allocation[worker] for worker in self.dropped]),
         ]
         tables = {
             "changes": self.seats_in(market).whole_table(),
@@ -67,10 +72,7 @@ class StabilizeAnswer(SeatChange, Checkable):
             tables["keep_all_changes"] = self._seats_for_everyone().whole_table("Seats to keep everyone")
         return tables
 
-    def origin(self) -> list[tuple[str, Cell]]:
-        return market_origin(self.allocation.market, self.tie_break)
-
-    def describe(self) -> list[Block]:
+    def own_blocks(self) -> list[Block]:
         market = self.allocation.market
         seats = self.seats_in(market)
         dropped = ((market.worker_label(w), market.firm_label(self.allocation[w])) for w in self.dropped)
@@ -79,10 +81,9 @@ class StabilizeAnswer(SeatChange, Checkable):
             seats.table(_ROWS) if len(seats) > 1 else "",
             Table.cut("Dropped", (market.words.Worker, "Loses a place at"), dropped, len(self.dropped), shown=_ROWS),
             self._keeping_everyone(),
-            shares_sentence(self.shares),
+            self.shares_sentence(),
             self.cross_check_sentence(),
             Note(self._links_caveat()),
-            Note(self._ties_caveat()),
         ]
 
     def _verdict(self) -> str:
@@ -132,9 +133,10 @@ class StabilizeAnswer(SeatChange, Checkable):
             "place bears on a sibling's in a later stage, cannot be dropped."
         )
 
-    def _ties_caveat(self) -> str:
+    def lottery_note(self) -> Note:
         if self.tie_break is None:
-            return ""
-        return "Ties were taken as given: this holds over every way of breaking them." + (
-            " Who is dropped from a tie is only one choice, and another may cost the same." * bool(self.dropped)
-        )
+            return Note("")
+        caveat = "Ties were taken as given: this holds over every way of breaking them."
+        if self.dropped:
+            caveat += " Who is dropped from a tie is only one choice, and another may cost the same."
+        return Note(caveat)

@@ -9,14 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, ordinal
+from graphkit.model.description import Block, Note, Table, WholeTable, ordinal
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.stability import RankedClaims
-from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, FrozenMap
-from graphkit.wording.held_shares import SHARES_HELD, HeldShares, shares_json
-from graphkit.wording.results import Column, agent_columns, market_origin, ranks_or_blank, table_of
+from graphkit.wording.answer import Answer
+from graphkit.wording.columns import TableColumn, firm_columns, ranks_or_blank, table_of, worker_columns
+from graphkit.wording.held_shares import SHARES_HELD, WithHeldShares
 
 _ROWS_SHOWN = 8
 _ROWS_SHOWN_OF_ONE = 40
@@ -35,7 +36,7 @@ class Queues(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Waitlists(Described):
+class Waitlists(Answer, WithHeldShares):
     """For each firm, those it lists who would rather be there, best first."""
 
     tie_break: TieBreak | None
@@ -52,8 +53,6 @@ class Waitlists(Described):
     firm: str | None
     caveat: str = field(repr=False)
     """Internal."""
-    shares: HeldShares | None = field(default=None, repr=False, compare=False)
-    """Internal."""
 
     @cached_property
     def waitlists(self) -> Mapping[str, tuple[str, ...]]:
@@ -68,7 +67,7 @@ class Waitlists(Described):
     @cached_property
     def pool_waitlists(self) -> Mapping[str, Mapping[str, tuple[str, ...]]]:
         """`{firm: {pool: workers}}`, for the firms that have pools."""
-        market, claims, lists = self._market, self.by_pool.claims, dict[str, dict[str, tuple[str, ...]]]()
+        market, claims, lists = self.market, self.by_pool.claims, dict[str, dict[str, tuple[str, ...]]]()
         pools = market.seat_table
         if pools.is_divided:
             workers = _ids(market.workers, claims.worker)
@@ -85,20 +84,20 @@ class Waitlists(Described):
         seats = _seat_cells(*self.seats)
         return FrozenMap((f, dict(zip(self._workers[span], seats[span], strict=True))) for f, span in self._lists)
 
-    def to_dict(self) -> dict[str, Any]:
+    def own_json(self) -> dict[str, Any]:
         told: dict[str, Any] = {"waitlists": {firm: list(workers) for firm, workers in self.waitlists.items()}}
-        if self._market.seat_table.is_divided:
+        if self.market.seat_table.is_divided:
             by_pool = self.pool_waitlists.items()
             told["pool_waitlists"] = {firm: {p: list(row) for p, row in pools.items()} for firm, pools in by_pool}
         told["positions"] = self._positions()
         if self.prices is not None:
             told["prices"] = dict(self.prices)
-        return told | shares_json(self.shares) | {"tie_break": tie_break_json(self.tie_break)}
+        return told | self.shares_json()
 
-    def describe(self) -> list[Block]:
-        words = self._market.words
+    def own_blocks(self) -> list[Block]:
+        words = self.market.words
         if not len(self.by_firm.firm):
-            return [self._verdict(), tie_break_note(self.tie_break)]
+            return [self._verdict()]
         pooled = (
             f"Positions are by the {words.firm}'s last pool; {option('--table pools', 'pool_waitlists')} has each "
             "pool's own list. A seat may go first to somebody already there, who leaves a guaranteed place or a "
@@ -115,14 +114,13 @@ class Waitlists(Described):
         return [
             self._verdict(),
             self._short_table(),
-            Note(pooled if self._market.seat_table.is_divided else ""),
+            Note(pooled if self.market.seat_table.is_divided else ""),
             Note(priced if self.seats else ""),
             Note(self.caveat),
-            tie_break_note(self.tie_break),
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        market, everyone = self._market, np.arange(len(self.by_firm.firm))
+        market, everyone = self.market, np.arange(len(self.by_firm.firm))
         firm, worker, rest = self._columns(self.by_firm, everyone)
         tables = {"waitlists": table_of("Waiting lists", len(everyone), [*firm, rest[0], *worker, *rest[2:]])}
         firm, worker, rest = self._columns(self.by_firm, self._by_worker)
@@ -131,15 +129,13 @@ class Waitlists(Described):
         if pools.is_divided:
             in_pools = self.by_pool.claims.pool
             firm, worker, rest = self._columns(self.by_pool, np.arange(len(in_pools)))
-            pool: Column = ("Pool", lambda: [pools.names[p] or None for p in in_pools.tolist()])
+            pool: TableColumn = ("Pool", lambda: [pools.names[p] or None for p in in_pools.tolist()])
             tables["pools"] = table_of("By pool", len(in_pools), [*firm, pool, rest[0], *worker, *rest[2:]])
         return tables
 
-    def origin(self) -> list[tuple[str, Cell]]:
-        return market_origin(self._market, self.tie_break)
-
     @property
-    def _market(self) -> Market:
+    def market(self) -> Market:
+        """Internal: the market of the allocation."""
         return self.allocation.market
 
     @cached_property
@@ -148,14 +144,14 @@ class Waitlists(Described):
 
     @cached_property
     def _workers(self) -> list[str]:
-        return _ids(self._market.workers, self.by_firm.claims.worker)
+        return _ids(self.market.workers, self.by_firm.claims.worker)
 
     @cached_property
     def _lists(self) -> list[tuple[str, slice]]:
-        return [(self._market.firms[f], span) for f, span in _runs(self.by_firm.firm)]
+        return [(self.market.firms[f], span) for f, span in _runs(self.by_firm.firm)]
 
     def _verdict(self) -> str:
-        market, words, rows = self._market, self._market.words, self.by_firm
+        market, words, rows = self.market, self.market.words, self.by_firm
         waiting, firms = np.unique(rows.claims.worker), len(np.unique(rows.firm))
         where = (
             market.firm_label(self.firm) if self.firm else words.count_firms(firms) if firms else f"any {words.firm}"
@@ -173,34 +169,35 @@ class Waitlists(Described):
         )
 
     def _positions(self) -> dict[str, dict[str, int]]:
-        market, rows = self._market, self.by_firm.where(self._by_worker)
+        market, rows = self.market, self.by_firm.where(self._by_worker)
         entries = list(zip(_ids(market.firms, rows.firm), rows.position.tolist(), strict=True))
         return {market.workers[w]: dict(entries[span]) for w, span in _runs(rows.claims.worker)}
 
-    def _columns(self, queues: Queues, order: NDArray[Any]) -> tuple[list[Column], list[Column], list[Column]]:
+    def _columns(
+        self, queues: Queues, order: NDArray[Any]
+    ) -> tuple[list[TableColumn], list[TableColumn], list[TableColumn]]:
         """The firm's, the worker's, and the rest, which begin with the position and the length."""
         from graphkit.wording.standing import standings
 
-        market, held, rows = self._market, self.allocation, queues.where(order)
+        market, held, rows = self.market, self.allocation, queues.where(order)
         worker = rows.claims.worker
-        rest: list[Column] = [
+        rest: list[TableColumn] = [
             ("Position", rows.position.tolist),
             ("Of", rows.length.tolist),
             ("Choice", market.worker_lists.rank[rows.claims.application].tolist),
             ("Priority", lambda: list(map(str, standings(market, rows.claims)))),
-            *agent_columns("Holds", market.firm_roster, held.firm_of[worker]),
+            *firm_columns(market, held.firm_of[worker], "Holds"),
             ("Choice held", lambda: ranks_or_blank(held.worker_ranks[worker])),
         ]
         if self.seats and queues is self.by_firm:
             added, removed = (seats[order] for seats in self.seats)
             rest.append(("Seats to add", lambda: _seat_cells(added)))
             rest.append(("Seats to remove", lambda: _seat_cells(removed)))
-        words = market.words
-        firm = agent_columns(words.Firm, market.firm_roster, rows.firm)
-        return firm, agent_columns(words.Worker, market.worker_roster, worker), rest
+        firm = firm_columns(market, rows.firm)
+        return firm, worker_columns(market, worker), rest
 
     def _short_table(self) -> Table:
-        market, shown = self._market, _ROWS_SHOWN_OF_ONE if self.worker or self.firm else _ROWS_SHOWN
+        market, shown = self.market, _ROWS_SHOWN_OF_ONE if self.worker or self.firm else _ROWS_SHOWN
         rows, cells = self.by_firm.where(np.arange(len(self.by_firm.firm))[:shown]), []
         prices = _seat_cells(*(seats[:shown] for seats in self.seats)) if self.seats else []
         for row, (w, f) in enumerate(zip(rows.claims.worker, rows.firm, strict=True)):

@@ -7,23 +7,26 @@ from typing import Any
 import numpy as np
 
 from graphkit.engine.responsive_order import Effect
-from graphkit.model.description import Block, Cell, Described, Note, WholeTable, listed
+from graphkit.model.description import Block, Note, WholeTable, listed
+from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move
-from graphkit.model.ties import TieBreak, tie_break_json, tie_break_note
+from graphkit.model.ties import TieBreak
 from graphkit.model.types import FrozenMap, Side
+from graphkit.wording.answer import Answer, Groupable, WithMatching
 from graphkit.wording.breakdown import Breakdown, breakdown
 from graphkit.wording.chains import Chain, chain_json, chains_table, whole_chains
 from graphkit.wording.changed_seats import ChangedSeats, PoolChanges
-from graphkit.wording.held_shares import HeldShares, shares_json, shares_note
-from graphkit.wording.moves import firms_after, gains_sentence, id_columns, moves_json, moves_table, whole_moves
-from graphkit.wording.results import market_origin, placements_table, table_of
+from graphkit.wording.columns import firm_columns, table_of
+from graphkit.wording.held_shares import WithHeldShares
+from graphkit.wording.moves import firms_after, gains_json, gains_sentence, moves_json, moves_table, whole_moves
+from graphkit.wording.results import placements_table
 
 _ROWS = 6
 
 
 @dataclass(frozen=True, kw_only=True)
-class WhatIf(Described):
+class WhatIf(Answer, WithMatching, WithHeldShares, Groupable):
     """The effect of a change of seats on one side's optimal matching."""
 
     changes: Mapping[str, int]
@@ -40,31 +43,32 @@ class WhatIf(Described):
     tie_break: TieBreak | None
     baseline: Matching = field(repr=False, compare=False)
     """Internal: the matching that `moves` start from."""
-    shares: HeldShares | None = field(default=None, repr=False, compare=False)
-    """Internal."""
+
+    @property
+    def market(self) -> Market:
+        """Internal: the market before the change."""
+        return self.baseline.market
 
     def by(self, column: str) -> Breakdown:
         """Who gains and who loses, for each value of a detail of the workers or the firms."""
         return breakdown(column, self.matching, before=self.baseline)
 
-    def to_dict(self) -> dict[str, Any]:
+    def own_json(self) -> dict[str, Any]:
         supervised = bool(self.baseline.market.quotas)
         return {
             **self._seats().to_dict(),
             **({"supervisor_changes": dict(self.supervisor_changes)} if supervised else {}),
-            **shares_json(self.shares),
+            **self.shares_json(),
             "optimal": self.optimal,
             "moves": moves_json(self.moves),
-            "better_off": [move.worker for move in self.moves if move.gain > 0],
-            "worse_off": [move.worker for move in self.moves if move.gain < 0],
+            **gains_json(self.moves),
             "firms": dict(self.firms),
             "chains": list(map(chain_json, self.chains)),
-            "tie_break": tie_break_json(self.tie_break),
         }
 
     def whole_tables(self) -> dict[str, WholeTable]:
         market = self.baseline.market
-        firms = id_columns(market.words.Firm, market.firm_roster, list(self.firms))
+        firms = firm_columns(market, list(self.firms))
         effects = [*firms, ("Effect", lambda: list(self.firms.values()))]
         return {
             "moves": whole_moves(market, self.moves),
@@ -74,10 +78,7 @@ class WhatIf(Described):
             "workers": placements_table(self.matching),
         }
 
-    def origin(self) -> list[tuple[str, Cell]]:
-        return market_origin(self.baseline.market, self.tie_break)
-
-    def describe(self) -> list[Block]:
+    def own_blocks(self) -> list[Block]:
         market = self.baseline.market
         return [
             f"Suppose that you {self._supposed()}, with {market.words.side(self.optimal)} proposing. "
@@ -87,8 +88,7 @@ class WhatIf(Described):
             chains_table(market, self.chains, _ROWS),
             self._effects(),
             self._links_note(),
-            shares_note(self.shares),
-            tie_break_note(self.tie_break),
+            Note(self.shares_sentence()),
         ]
 
     def _seats(self) -> ChangedSeats:

@@ -140,7 +140,7 @@ def _sections(market: Market, request: Request, names: Names) -> tuple[list[Sect
     else:
         judged = shown(given)
         audited = replace(audit(judged.market, judged, tie_break=tie_break), as_loaded=bare)
-        found = audited.survey
+        found = audited.check
         asked.append(audit_section(audited, names))
     if request.pair is not None:
         worker = market.workers[market.worker_index(request.pair[0])]
@@ -162,7 +162,7 @@ def _sections(market: Market, request: Request, names: Names) -> tuple[list[Sect
         column: str, outcome: Matching, before: Matching | None = None, found: StabilityCheck | None = None
     ) -> Breakdown:
         detailed = outcome.in_market(outcome.market.with_details(market.details))
-        return breakdown(column, detailed, before=before, found=found)
+        return breakdown(column, detailed, before=before, check=found)
 
     if request.by:
         by_column = {

@@ -55,6 +55,6 @@ class Names:
         if not self.anonymous:
             return text
         market, folded = self._market, unicodedata.normalize("NFC", text).casefold()
-        names = map(market.details.name_of_worker, range(len(market.workers)) if market.details.worker_name else ())
+        names = [market.worker_roster.name(w) for w in range(len(market.workers))]
         known = (*market.workers, *(part for name in names for part in name.split()))
         return placeholder if any(word.casefold() in folded for word in known) else text

@@ -6,12 +6,13 @@ from graphkit.model.description import Note, Table, printable
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import stable_outcome
-from graphkit.model.ties import TieBreak, tie_break_note
+from graphkit.model.ties import TieBreak
 from graphkit.questions.rotations.answer import RotationPoset
 from graphkit.questions.rotations.drawing import drawn_rotations, poset_scene
 from graphkit.questions.rotations.question import rotation_poset
 from graphkit.render.report.names import Names
 from graphkit.render.report.parts import Listing, Part, Section, Widget, listing
+from graphkit.wording.lottery import tie_break_note
 
 MOST_EXPLORED_MOVES = 40_000
 _PRINTED_MOVES = 40

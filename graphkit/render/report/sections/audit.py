@@ -18,7 +18,7 @@ from graphkit.wording.standing import last_taken, standings
 
 
 def audit_section(audited: Audit, names: Names) -> Section:
-    found, words = audited.survey, audited.allocation.market.words
+    found, words = audited.check, audited.allocation.market.words
     passed_over = listing(
         "blocking",
         "Who was passed over",
@@ -40,7 +40,7 @@ def audit_section(audited: Audit, names: Names) -> Section:
 
 
 def _verdict(audited: Audit) -> str:
-    found, words = audited.survey, audited.allocation.market.words
+    found, words = audited.check, audited.allocation.market.words
     if audited.stable:
         return "Nobody was passed over: the allocation follows the lists, the priorities and the seats."
     if audited.stable is None:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from graphkit.model.description import Note, Table, listed
 from graphkit.model.market import Market
 from graphkit.model.moves import Move
-from graphkit.model.ties import tie_break_note
 from graphkit.questions.compare.answer import Comparison
 from graphkit.questions.match_pair.answer import PairAnswer
 from graphkit.questions.plan.answer import PlacingPlan, Plan
@@ -14,7 +13,7 @@ from graphkit.render.report.charts import Axis, Lines, rank_chart
 from graphkit.render.report.names import Names
 from graphkit.render.report.parts import Chart, Charts, Figures, Listing, Part, Section, listing
 from graphkit.wording.changed_seats import ChangedSeats
-from graphkit.wording.held_shares import shares_sentence
+from graphkit.wording.lottery import tie_break_note
 from graphkit.wording.moves import gains_sentence
 from graphkit.wording.standing import cutoff_texts
 
@@ -49,7 +48,7 @@ def pair_section(answer: PairAnswer, names: Names) -> Section:
     stage = f"It counts only seats in the {words.worker}'s own stage ({answer.stage}). " * (answer.stage is not None)
     details: list[Part] = [
         " ".join(sentences),
-        shares_sentence(answer.shares),
+        answer.shares_sentence(),
         _seats("changes", seats, "match-pair"),
         *_moves("pair-moves", market, answer.moves, names, "match-pair", first=answer.worker),
         Note(f"{stage}{_counted_from(market)} {tie_break_note(answer.tie_break).text}"),
@@ -86,7 +85,7 @@ def plan_section(plan: Plan | PlacingPlan, market: Market, names: Names) -> Sect
         Figures({name: f"{number:,}" for name, number in figures.items()}),
         Charts(charts),
         _seats("plan-seats", seats, "plan"),
-        shares_sentence(plan.shares),
+        plan.shares_sentence(),
         *_moves("plan-moves", market, plan.moves, names, "plan"),
         Note(" ".join(notes)),
     ]
@@ -98,7 +97,7 @@ def comparison_section(compared: Comparison, labels: tuple[str, str], names: Nam
     totals = compared.whole_tables()["totals"]
     plain = {"Unmatched": "No place", "Blocking pairs": "Times passed over", "Unacceptable placements": "Off a list"}
     rows = [(plain.get(str(name), name), *numbers) for name, *numbers in totals.rows()]
-    outcomes = dict(zip(labels, (found.allocation for found in compared.surveys), strict=True))
+    outcomes = dict(zip(labels, (found.allocation for found in compared.checks), strict=True))
     chart = Chart("compared-ranks", f"Which choice {words.workers} get", "In each of the two.", rank_chart(outcomes))
     apart = [
         f"{words.count_workers(len(only))} {'is' if len(only) == 1 else 'are'} only in {label}: that is no move."
@@ -153,7 +152,7 @@ def _moves(id: str, market: Market, moves: Sequence[Move], names: Names, command
 def _changed_firms(compared: Comparison, labels: tuple[str, str]) -> Listing:
     before, after = (
         {row.firm: (row.load, cutoff or "none") for row, cutoff in zip(year.firms, cutoff_texts(found), strict=True)}
-        for year, found in zip((compared.before, compared.after), compared.surveys, strict=True)
+        for year, found in zip((compared.before, compared.after), compared.checks, strict=True)
     )
     market = compared.market
     rows = [

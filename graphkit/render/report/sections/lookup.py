@@ -96,7 +96,7 @@ def lookup_section(found: StabilityCheck, given: Matching | None, tie_break: Tie
             for firm, cutoff in zip(market.firms, cutoff_texts(found), strict=True)
         ],
         "workers": [
-            [printable(worker), printable(market.details.name_of_worker(w)), f, choices[first:end]]
+            [printable(worker), printable(market.worker_roster.name(w)), f, choices[first:end]]
             for w, (worker, f, (first, end)) in enumerate(held)
         ],
         "texts": list(map(printable, texts)),

@@ -1,0 +1,82 @@
+"""What the answers to all questions share.
+
+A new answer is a frozen dataclass that derives from `Answer`. It declares its fields, among them `market` and
+`tie_break`, and writes `own_blocks`, `own_json` and `whole_tables`. It gets from here its text, its JSON, its notebook
+form, its frames and the sheet that says how it was made.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any
+
+from graphkit.model.description import Block, Cell, Described, Note
+from graphkit.wording.lottery import tie_break_json, tie_break_note
+from graphkit.wording.results import market_origin
+
+if TYPE_CHECKING:
+    from graphkit.model.market import Market
+    from graphkit.model.matching import Matching
+    from graphkit.model.ties import TieBreak
+    from graphkit.wording.breakdown import Breakdown
+
+
+class Answer(Described):
+    """The answer to a question about one market, which says what lottery it depends on."""
+
+    if TYPE_CHECKING:  # Each answer gives these two, as fields or as properties.
+
+        @property
+        def market(self) -> Market:
+            """The market that the question was asked of."""
+
+        @property
+        def tie_break(self) -> TieBreak | None:
+            """The lottery that the answer depends on. It is None if there were no ties to break."""
+
+    @abstractmethod
+    def own_blocks(self) -> list[Block]:
+        """Internal: the verdict as a sentence, then short paragraphs and tables. The lottery's note follows them."""
+
+    @abstractmethod
+    def own_json(self) -> dict[str, Any]:
+        """Internal: the answer's own JSON keys. `tie_break` follows them, unless `lottery_json` is put among them."""
+
+    def lottery_note(self) -> Note:
+        """Internal: the small print on how ties were broken."""
+        return tie_break_note(self.tie_break)
+
+    def lottery_json(self) -> dict[str, Any]:
+        """Internal: the `tie_break` key of the JSON."""
+        return {"tie_break": tie_break_json(self.tie_break)}
+
+    def describe(self) -> list[Block]:
+        return [*self.own_blocks(), self.lottery_note()]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints, as plain dictionaries, lists and values."""
+        return self.own_json() | self.lottery_json()
+
+    def origin(self) -> list[tuple[str, Cell]]:
+        return market_origin(self.market, self.tie_break)
+
+
+class WithMatching:
+    """Marks an answer whose result is a matching. `--output` writes that, unless tables are asked for."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def matching(self) -> Matching | None:
+            """It is None if the question has no solution."""
+
+
+class Groupable(ABC):
+    """An answer whose outcomes can be shown for each group of workers or firms, as `--by` does."""
+
+    @abstractmethod
+    def by(self, column: str) -> Breakdown:
+        """Return the outcomes for each value of the detail with the heading `column`.
+
+        Raises `InputError` if neither the workers nor the firms have such a detail.
+        """
