@@ -25,7 +25,6 @@ from graphkit.textfiles.place import DecimalMark
 
 if TYPE_CHECKING:
     from graphkit.rulebook.reading.sources import RulesSource
-from graphkit.rulebook.reading.sources import RulesSource
 
 
 @dataclass
@@ -135,7 +134,7 @@ def _guessed_plan(source: Source, reading: Reading, trace: Trace) -> Plan:
 def _executed(plan: Plan, source: Source, reading: Reading, trace: Trace) -> Result:
     """What was left aside is said before a fault too, since it may be the cause."""
     try:
-        return execute(plan, source, reading)
+        return execute(plan, source, reading, is_guessed=trace.proposal is not None)
     finally:
         if trace.proposal and trace.proposal.spare:
             reading.notes.insert(1, f"Not used: {listed([spare.name for spare in trace.proposal.spare])}.")

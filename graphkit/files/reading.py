@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -91,12 +92,14 @@ class Reading(FaultLog):
 
     def is_in_rules(self, heading: str) -> bool:
         """Whether the rules mention this column at all."""
-        if self.rules is None:
-            return False
+        return self.rules is not None and heading.casefold() in self._mentioned
+
+    @cached_property
+    def _mentioned(self) -> set[str]:
         from graphkit.rulebook.book import Term, parts_of
 
-        texts = (term.text.casefold() for term in parts_of(self.rules, Term))
-        return any(heading.casefold() in (text, text.partition(".")[2]) for text in texts)
+        texts = [term.text.casefold() for term in parts_of(self.rules, Term)]
+        return {*texts, *(text.partition(".")[2] for text in texts)} - {""}
 
     @property
     def a_worker(self) -> str:

@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 import yaml
+from hypothesis import settings
 
 from graphkit.files.markets import read_market
 from graphkit.model.errors import InputError, InputWarning
@@ -18,17 +19,19 @@ THREE = "firm,capacity\nKiln,1\nLoom,1\nForge,1\n"
 NUMBERED = "firm,capacity\n1,1\n2,1\n3,1\n4,1\n"
 
 
-def test_any_layout_is_read_exactly_or_refused(folder):
-    refused = 0
-    for seed in range(100):
-        files, options, dictionaries = written(random.Random(seed))
+def test_any_layout_is_read_exactly_by_its_plan_and_rightly_or_not_at_all_without(folder):
+    seeds, refused = range(2 * settings.default.max_examples), 0
+    for seed in seeds:
+        files, options, dictionaries, plan = written(random.Random(seed))
+        path, expected = folder(files), Market.from_dicts(*dictionaries)
+        assert read(path, loader=plan)[0] == expected, seed
         try:
-            market, _ = read(folder(files), **options)
+            market, _ = read(path, **options)
         except InputError:
             refused += 1
         else:
-            assert market == Market.from_dicts(*dictionaries), seed
-    assert refused < 18
+            assert market == expected, seed
+    assert refused < len(seeds) / 5
 
 
 @pytest.mark.parametrize("language", ["known", "unknown headings"])
@@ -36,7 +39,7 @@ def test_any_layout_is_read_exactly_or_refused(folder):
 def test_each_layout_is_read(folder, shape, language):
     for seed, shapes in enumerate([(shape, "wide"), ("wide", shape)]):
         rng = random.Random(seed)
-        files, options, dictionaries = written(rng, ids="names", language=language, shapes=shapes, seats=SEATS[seed])
+        files, options, dictionaries, _ = written(rng, ids="names", language=language, shapes=shapes, seats=SEATS[seed])
         assert read(folder(files), **options)[0] == Market.from_dicts(*dictionaries)
 
 
@@ -88,7 +91,7 @@ def test_two_unnamed_matrices_are_settled_by_the_draft_loader(run, folder, tmp_p
 
 def test_a_draft_of_what_was_read_reads_the_same(run, folder, tmp_path):
     for seed in range(8):
-        files, options, dictionaries = written(
+        files, options, dictionaries, _ = written(
             random.Random(seed), ids="codes", language="unknown headings", seats="table"
         )
         path, draft = folder(files), tmp_path / f"{seed}.yaml"

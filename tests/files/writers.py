@@ -1,4 +1,4 @@
-"""Random markets, written out in every layout that tables are read in."""
+"""Random markets, written out in every layout that tables are read in, each with its plan."""
 
 import csv
 import io
@@ -69,6 +69,30 @@ class Side:
     def _matrix(self, cell):
         return self._rows(lambda order: [cell(order.index(p)) if p in order else "" for p in self.partners])
 
+    def plan(self, shape, side):
+        """The keys with which a plan reads that file. `side` is whose lists these are."""
+        other = "firm" if side == "worker" else "worker"
+        ids = {side: "column 1"} | ({"capacity": "column 2"} if self.seats else {})
+        rest, order = f"column {len(ids) + 1} ..", f"{side}_order"
+        choices, ranks = ids | {"choices": rest}, ids | {"matrix": rest, order: {"cells": "lower"}}
+        numbers = {f"{n}{('st', 'nd', 'rd')[n - 1] if n < 4 else 'th'} choice": n for n in range(1, 13)}
+        grid = f"{self.language.ranking} [*]"
+        return {
+            "long": {side: self.owner, other: self.partner, order: self.language.rank},
+            "wide": ids | {"choices": f"{self.language.choice} *"},
+            "running_on": choices,
+            "semicolons": choices | {"between_choices": "semicolon"},
+            "brackets": choices | {"between_choices": "comma"},
+            "headerless": choices | {"header": 0},
+            "spaced": choices | {"header": 0, "separator": "space"},
+            "colons": choices | {"header": 0, "separator": "colon"},
+            "column_each": choices | {"header": 0, "transpose": "yes"},
+            "ranks": ranks,
+            "scores": ranks | {order: {"cells": "higher"}},
+            "ranks_by_column": {other: "column 1", "matrix": "column 2 ..", order: {"cells": "lower"}},
+            "grid": ranks | {"steps": [{"replace": {grid: numbers}}], side: self.owner, "matrix": grid},
+        }[shape]
+
     def long(self):
         entries = [(name, p, rank) for name, order in self.lists.items() for rank, p in enumerate(order, 1)]
         return as_csv([(self.owner, self.partner, self.language.rank), *entries])
@@ -120,7 +144,7 @@ SEATS = ("table", "table with a total", "table without a header", "beside the li
 
 
 def written(rng, *, ids=None, language=None, shapes=None, seats=None):
-    """The files, the options to read them with, and the market as three dictionaries. What is None is drawn."""
+    """The files, the options to read them with, the market as three dictionaries, and a plan. None is drawn."""
     worker_id, firm_id = IDS[ids or rng.choice(list(IDS))]
     words = LANGUAGES[language or rng.choice(list(LANGUAGES))]
     shapes, seats = shapes or rng.choices(SHAPES, k=2), seats or rng.choice(SEATS)
@@ -138,8 +162,13 @@ def written(rng, *, ids=None, language=None, shapes=None, seats=None):
         f"{name}.{'txt' if shape in ('spaced', 'colons') else 'csv'}": getattr(side, shape)()
         for name, side, shape in zip(words.files, sides, shapes, strict=False)
     }
+    parts = zip(files, sides, shapes, ("worker", "firm"), strict=True)
+    tables = [{"file": file} | side.plan(shape, whose) for file, side, shape, whose in parts]
     if seats != "one number" and not is_beside:
         header = [] if seats == "table without a header" else [(words.sides[1], words.seats)]
         total = [("Total", sum(capacities.values()))] if seats == "table with a total" else []
         files[f"{words.files[2]}.csv"] = as_csv([*header, *capacities.items(), *total])
-    return files, {"capacity": 2} if seats == "one number" else {}, (by_worker, by_firm, capacities)
+        keys = {"header": len(header), "steps": [{"drop": {"column 1": "Total"}}], "firm": "column 1"}
+        tables.append({"file": f"{words.files[2]}.csv", **keys, "capacity": "column 2"})
+    options = {"capacity": 2} if seats == "one number" else {}
+    return files, options, (by_worker, by_firm, capacities), options | {"tables": tables}

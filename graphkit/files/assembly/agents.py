@@ -27,7 +27,7 @@ def firms_and_seats(draft: Draft, reading: Reading) -> tuple[Ids, NDArray[np.int
             column = entries.partner if entries is draft.worker_entries else entries.owner
             unknown = np.flatnonzero(Ids("firm", names).of_values(column) == NOBODY).tolist()
             new = unmistakable([column.values[v] for v in unknown if column.values[v] not in ("", *ERROR_CELLS)], names)
-            if names and 2 * len(new) > max(len(column.values), len(names)):
+            if names and not draft.expects_more_firms and 2 * len(new) > max(len(column.values), len(names)):
                 continue  # these are no firms, and each will be a fault
             if names and new:
                 cause = (

@@ -81,6 +81,8 @@ class Draft:
     """Besides the owners of `worker_entries`."""
     names_every_worker: bool = True
     """If not, a worker that only firms mention has an empty list."""
+    expects_more_firms: bool = False
+    """Whether `firms` are just those that handed in a list, so that the workers may well name many others."""
     common_order: CommonOrder | None = None
     """Breaks the ties of `firm_entries`, or stands in for them."""
     pools: PoolRows | None = None

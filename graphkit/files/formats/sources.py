@@ -21,6 +21,7 @@ WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 DELIMITED = (".csv", ".tsv", ".tab", ".txt")
 PARQUET = (".parquet", ".pq")
 PREFLIB = (".soc", ".soi", ".toc", ".toi")
+TABLES = (*DELIMITED, *PARQUET, *PREFLIB, *WORKBOOKS)
 _DOCUMENT_OPENING = re.compile(rb"\s*(?:#[^\r\n]*[\r\n]\s*)*(?:\{|---|%YAML|[A-Za-z_]+:(?: +[\d{]|[ \t]*[\r\n]+ ))")
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PARQUET_MARK, _GZIP_MARK = b"PAR1\x15", b"\x1f\x8b"
@@ -104,6 +105,11 @@ class Source:
             return opened
         key = ("sheets", name, separator, encoding or self._log.encoding)
         return self._once(key, lambda: self._split(name, opened, separator, encoding))  # type: ignore[no-any-return]
+
+    def sheets_opened(self, name: str) -> "list[Sheet]":
+        """Those of a workbook that has been opened already. Nothing is read for this."""
+        opened = self._kept.get(("file", name, self._log.encoding))
+        return opened if isinstance(opened, list) else []
 
     def close(self) -> None:
         """Have each file opened afresh when it is next asked for."""

@@ -41,7 +41,9 @@ def advise(market: Market, parts: Parts, reading: Reading) -> None:
             cause = "every list is in the same order, as ticked boxes are, so they may be no rankings"
             reading.warn(cause, table.place.file)
     for table in parts.tables:
-        unused = {p: label for p, label in unused_columns(table, parts).items() if not reading.is_in_rules(label)}
+        # Whoever lists a table's details has chosen to leave its other columns out.
+        wanted = table.positions("details") if table.has("details") else table.labels
+        unused = {p: label for p, label in unused_columns(table, parts, reading).items() if p in wanted}
         if not table.plan.header or table.plan.transpose:
             if unused and table.has("worker"):
                 reading.warn(
@@ -56,12 +58,13 @@ def advise(market: Market, parts: Parts, reading: Reading) -> None:
     _warn_of_firms_without_lists(market, reading)
 
 
-def unused_columns(table: Table, parts: Parts) -> dict[int, str]:
+def unused_columns(table: Table, parts: Parts, reading: Reading) -> dict[int, str]:
     """The labels of the columns that bear on nothing, in this table or in another reading of the same one."""
     same = [other for other in parts.tables if other.place.file == table.place.file]
     used = {other.headings[position] for other in same for position in placing_columns(other)}
     used |= {*table.helpers, *(name for other in same for step in other.plan.steps for name in step.texts())}
-    return {position: label for position, label in table.labels.items() if table.headings[position] not in used}
+    unused = {position: label for position, label in table.labels.items() if table.headings[position] not in used}
+    return {position: label for position, label in unused.items() if not reading.is_in_rules(label)}
 
 
 def _values_by_heading(table: Table) -> dict[str, Known]:
@@ -286,7 +289,7 @@ def left_aside(parts: Parts, reading: Reading) -> list[str]:
     """The columns that place nobody, and the rows that steps left out."""
     lines = []
     for table in parts.tables:
-        labels = [f"{label:.40}" for label in unused_columns(table, parts).values() if not reading.is_in_rules(label)]
+        labels = [f"{label:.40}" for label in unused_columns(table, parts, reading).values()]
         if labels:
             lines.append(f"Not used to place anyone, in {table.name}: {listed(labels, shown=8)}.")
         if table.rows_left_out:

@@ -10,13 +10,13 @@ from pathlib import Path
 from graphkit.files.formats.numbers import is_number
 from graphkit.files.guess.evidence.cells import Known, are_numbers, mentions, names_among
 from graphkit.files.guess.evidence.choices import choice_columns
-from graphkit.files.guess.evidence.ids_and_seats import seat_columns
 from graphkit.files.guess.headers import Header
 from graphkit.files.guess.lists import ListsGuess, has_usual_name, is_pinned, looks_like_result
 from graphkit.files.guess.recognition import Layout
 from graphkit.files.plan.account import title_of
 from graphkit.files.vocabulary import ORDERING
 from graphkit.model.audience import option
+from graphkit.model.cell_words import PLACEHOLDERS
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 
@@ -43,6 +43,8 @@ def check_whole(layout: Layout) -> None:
         if guess and guess.choices:
             _check_header_is_no_list(guess, partners)
             _check_no_cells_past_header(guess, partners)
+    if layout.by_firm and not (layout.seats and layout.seats.has("capacity")):
+        _check_sides_meet(layout, layout.by_worker, layout.by_firm)
     if layout.seats is None and layout.by_firm is None:
         _check_one_block(layout.by_worker.header)
     if layout.seats is None and layout.by_worker.matrix:
@@ -105,15 +107,13 @@ def _check_seats(layout: Layout, is_ordered: bool) -> None:
 
 
 def _may_hold_seats(header: Header, layout: Layout) -> bool:
-    """Numbers beside the firms' ids."""
+    """Whole numbers beside the firms' ids."""
     ids = [p for p in range(min(len(header.cells), 50)) if any(c in layout.firms for c in header.sample([p]))][:1]
     if not ids or looks_like_result(header):
         return False
-    if header is layout.seats:
-        return bool(seat_columns(header, ids, []).positions) and not (
-            layout.by_firm and layout.by_firm.header is header
-        )
-    return any(are_numbers(header.sample([p])) for p in range(len(header.cells)) if p not in ids)
+    lists = layout.by_firm.columns() if layout.by_firm and layout.by_firm.header is header else []
+    columns = (header.sample([p]) for p in range(len(header.cells)) if p not in ids and p not in lists)
+    return any(cells and all(map(str.isdecimal, cells)) for cells in columns)
 
 
 def _check_header_is_no_list(guess: ListsGuess, partners: Known) -> None:
@@ -138,6 +138,23 @@ def _check_no_cells_past_header(guess: ListsGuess, partners: Known) -> None:
     stock = Known(lambda: (*partners.ids, *guess.choices.names(header)) if guess.choices else ())
     if stock.fill(filter(None, cells)) and (after < len(header.cells) or not header.sheet.delimiter):
         raise header.error(f"column {after + 1} has no heading, but holds what may be further choices")
+
+
+def _check_sides_meet(layout: Layout, by_worker: ListsGuess, by_firm: ListsGuess) -> None:
+    """With no table of seats, most of the firms that the workers name must be among those that have lists."""
+    if by_firm.rows != "firm" or by_firm.shape == "long":
+        return
+    header, owners = by_worker.header, Known(lambda: by_firm.header.ids("firm").values)
+    if by_worker.choices:
+        named = set(by_worker.choices.names(header))
+    elif by_worker.matrix and by_worker.rows == "worker":
+        named = set(by_worker.matrix.labels.values())
+    else:
+        named = set(header.sample(header.best("firm")))
+    strangers = sorted(name for name in named if name not in owners and name.lower() not in PLACEHOLDERS)
+    if 2 * len(strangers) > max(len(named), len(owners.ids)):
+        firms, shown = layout.reading.nouns("firm"), listed([f"{name!r:.40}" for name in strangers])
+        raise header.error(f"most of the {firms} named here, such as {shown}, are not in {by_firm.header.title}")
 
 
 def _check_one_block(header: Header) -> None:

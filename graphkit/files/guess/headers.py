@@ -50,6 +50,7 @@ class Header:
         self.origin, self.sheet, self.row, self.has_headings = origin, sheet, row, has_headings
         self.reading, self.loader, self.name = origin.reading, origin.reading.loader, origin.name
         self.cells, self.body = sheet.head[row], sheet.head[row + 1 :]
+        self._width = max(map(len, self.body), default=0)
         self.where = origin.where | ({"rows": f"{sheet.head_lines[row]}.."} if row else {})
         self.found: dict[str, Fits] = {}
         for position, cell in enumerate(self.cells):
@@ -178,10 +179,11 @@ class Header:
 
     def sample(self, positions: Sequence[int]) -> list[str]:
         """The cells in these columns of the first rows, without blanks."""
-        return [row[p] for row in self.body for p in positions if p < len(row) and row[p]]
+        return [cell for row in self.sample_rows(positions) for cell in row]
 
     def sample_rows(self, positions: Sequence[int]) -> list[list[str]]:
-        return [[row[p] for p in positions if p < len(row) and row[p]] for row in self.body]
+        present = [position for position in positions if position < self._width]
+        return [[row[p] for p in present if p < len(row) and row[p]] for row in self.body]
 
     def whole(self, positions: Sequence[int]) -> list[Column]:
         """These columns, for evidence that the first rows cannot give. Just those rows if the rest has a fault."""

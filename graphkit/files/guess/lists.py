@@ -46,6 +46,10 @@ class ListsGuess:
     is_assumed: bool = False
     """Nothing says whose lists these are."""
 
+    def columns(self) -> list[int]:
+        """Those of the choices or of the matrix."""
+        return list(self.choices.positions if self.choices else self.matrix.labels if self.matrix else ())
+
 
 @dataclass(frozen=True)
 class Scene:

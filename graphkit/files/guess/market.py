@@ -5,11 +5,8 @@ from pathlib import PurePosixPath
 
 from graphkit.files.documents.market import section_role
 from graphkit.files.formats.sources import (
-    DELIMITED,
     DOCUMENTS,
-    PARQUET,
-    PREFLIB,
-    WORKBOOKS,
+    TABLES,
     Source,
     is_document,
     is_preflib,
@@ -57,7 +54,7 @@ def _stem(name: str) -> str:
 
 
 def _is_table(name: str) -> bool:
-    return suffix_of(name) in (*DELIMITED, *PARQUET, *PREFLIB, *WORKBOOKS)
+    return suffix_of(name) in TABLES
 
 
 def _named(reading: Reading) -> set[str]:

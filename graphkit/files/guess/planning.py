@@ -120,6 +120,8 @@ class Planner:
         is_shared = layout.is_shared and side != "supervisor"
         roles = ordering(header, "worker") if side == "worker" else self._firm_roles(header, is_shared=is_shared)
         theirs = ordering(header, "firm", without=roles) if is_shared else []
+        if self._reading.rules:  # they are likely to need the details too, and one pass is quicker than two
+            header.sheet.prepare(header.row, range(len(header.cells)))
         header.trim([guess.side, OTHER[guess.side], *roles, *theirs], (), layout.firms)
         table = self._table(header, *(("worker", holder) if side == "worker" else (holder, "worker")))
         table[f"{side}_order"] = self._order(header, roles)
@@ -221,9 +223,7 @@ class Planner:
 
 def _list_columns(guess: ListsGuess | None, header: Header) -> list[int]:
     """Those of this table that hold the choices or the matrix."""
-    if guess is None or guess.header is not header:
-        return []
-    return list(guess.choices.positions if guess.choices else guess.matrix.labels if guess.matrix else ())
+    return guess.columns() if guess and guess.header is header else []
 
 
 def _supervisors_named(seats: Header) -> Container[str]:

@@ -28,7 +28,7 @@ class Result(NamedTuple):
     """The tables that it was read from. None for a document."""
 
 
-def execute(plan: Plan, source: Source, reading: Reading) -> Result:
+def execute(plan: Plan, source: Source, reading: Reading, *, is_guessed: bool = False) -> Result:
     """The market that the plan says is in the source.
 
     What `reading` was given counts before the plan's own words, rules, capacity and lottery, which fill in the rest.
@@ -40,10 +40,13 @@ def execute(plan: Plan, source: Source, reading: Reading) -> Result:
     # The readers of tables take long to import, and a document needs none of them.
     from graphkit.files.plan.account import account, is_standard
     from graphkit.files.plan.tables import draft_from_parts, open_parts
+    from graphkit.files.plan.unread import account_for_unread
 
     parts = open_parts(plan, source, reading)
-    if not plan.about and not (is_standard(parts) and plan.path is None):
+    if not plan.about and not (is_guessed and is_standard(parts)):
         reading.notes.insert(0, account(parts, reading))
+    if not is_guessed:  # the guesser has looked at the other tables, and gives its own account of them
+        account_for_unread(plan, parts, source, reading)
     return Result(assemble(draft_from_parts(plan, parts, source, reading), reading), parts)
 
 

@@ -1,5 +1,6 @@
 """Find the table that a plan names, and give it its headings."""
 
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -42,8 +43,10 @@ def files_for(plan: TablePlan, source: Source) -> list[str]:
         return source.names
     found = []
     for pattern in plan.file:
-        inner = str(PurePosixPath(pattern).parent).removeprefix(".")
-        names = source.names_in(inner if (source.folder / inner).exists() else "")
+        inner = next(
+            (folder for folder in PurePosixPath(pattern).parents if os.path.exists(source.folder / folder)), ""
+        )
+        names = source.names_in(str(inner))
         if not source.is_folder and star_in(pattern, source.path.name) is not None:
             names = source.names
         found += [pattern] if pattern in names else [name for name in names if star_in(pattern, name) is not None]

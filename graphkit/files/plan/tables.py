@@ -89,6 +89,7 @@ def _lists_and_seats(parts: Parts, source: str, reading: Reading) -> Draft:
     for roster in parts.rosters:
         draft.workers += filter(None, roster.column("worker").values)
     draft.names_every_worker = bool(parts.rosters) or not parts.lists["worker"].plan.has_pairs
+    draft.expects_more_firms = parts.firms is parts.lists.get("firm") and bool((seats.capacity < 0).all())
     workers: Collection[str] = ()
     if any(table.has("choices") for side, table in parts.lists.items() if side != "worker"):
         workers = {*by_worker.entries.owner.values, *draft.workers}

@@ -1,0 +1,107 @@
+"""A guess is used only if it accounts for the files. Otherwise the refusal says what is in doubt."""
+
+import pytest
+
+from tests.files.samples import FIRMS, LONG, MARKET, read, refusal
+from tests.files.workbook_writers import Page, write_book
+
+FORM = "Student,Choice 1,Choice 2\nAda,North,Süd\nLéa,Süd,North\n007,North,\n"
+FLAGS = {"capacity": 1, "lottery": True}
+
+MISREADINGS = {
+    "limits of teachers as firms": (
+        {"staff": "teacher,c_max,c_min\nOak,5,1\nElm,6,3\nAsh,7,2\n"},
+        "'c_max' and 'c_min'",
+    ),
+    "an age as a firm": ({"kids": "child,age,Kiln,Loom\na,7,0.5,0.1\nb,9,0.2,0.4\n"}, "'age' among"),
+    "serial numbers as a firm": (
+        {"form": "Name,Ticket,Kiln,Loom,Forge\na,90011,0.5,0.1,0.3\nb,90012,0.2,0.4,0.1\n"},
+        "'Ticket' among",
+    ),
+    "both sides in one form": (
+        {"form": "Name,Choice 1,Choice 2\na,X,Y\nb,Y,X\nX,a,b\nY,b,aa\n"},
+        "the rows list one another",
+    ),
+    "two sides under one another": ({"lists": "a,1,2,0\nb,1,0,2\nc,0,1,2\n\nX,2,1,0\nY,1,0,2\nZ,0,2,1\n"}, "a gap"),
+    "a repeated header": (
+        {"form": FORM + FORM.replace("Ada", "Cy").replace("Léa", "Di")},
+        "both a heading and a choice",
+    ),
+    "a list taken for the header": ({"form": "Child,North,Süd\nAda,Süd,North\nLéa,North,Süd\n"}, "may be a list"),
+    "a choice with no heading": (
+        {"form": "Student,Choice 1,Choice 2,\nAda,X,Y,Z\nLéa,Y,Z,X\n"},
+        "column 4 has no heading",
+    ),
+    "ranks that share their places": (
+        {"student_prefs": "Student,X,Y,Z\na,1.5,1.5,3\nb,1,2.5,2.5\n"},
+        "a tie shares its places",
+    ),
+    "a file for each firm's list": (
+        {"seats": FIRMS, "form": FORM, "North": "student\nLéa\nAda\n", "Süd": "student\nAda\nLéa\n"},
+        "North.csv and Süd.csv may hold the",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", MISREADINGS)
+def test_what_would_be_misread_is_refused(folder, name):
+    files, doubt = MISREADINGS[name]
+    assert doubt in refusal(folder(files), **FLAGS)
+
+
+def test_a_surname_is_no_heading(folder):
+    market = read(folder({"seats": FIRMS, "wishes": "Price,North,Süd\nAda,Süd,North\nLéa,North,Süd\n"}), lottery=True)[
+        0
+    ]
+    assert market.worker_ranking("Price") == ("North", "Süd")
+
+
+def test_no_flag_is_advised_for_what_an_unused_table_may_hold(folder):
+    unread = {"seats": FIRMS, "form": FORM, "x": "Nr,Person,Wert\nx,Ada,0.3\ny,Léa,0.1\nz,007,0.2\n"}
+    assert "x.csv may hold" in refusal(folder(unread))
+    assert "--lottery" not in refusal(folder(unread))
+    assert "--lottery" in refusal(folder(unread | {"x": "Nr,Thing\nx,Kiln\n"}))
+    cause = refusal(folder({"form": FORM, "x": "Wo,Zahl\nNorth,1200\nSüd,1500\n"}), lottery=True)
+    assert "x.csv has" in cause
+    assert "--capacity" not in cause
+
+
+@pytest.mark.parametrize(
+    ("files", "warning"),
+    [
+        ({"firm_prefs": "firm,worker,rank\nNorth,Ada,1\n"}, "'Süd' has applicants but ranks nobody"),
+        ({"workers": "worker,slots\nAda,2\nLéa,1\n007,1\n"}, "'slots' does not count: a worker is placed at one firm"),
+    ],
+)
+def test_what_the_market_cannot_honour_is_pointed_out(folder, files, warning):
+    assert warning in read(folder(LONG | files))[1]
+
+
+def test_a_reading_from_cells_alone_is_shown(run, folder):
+    path = folder({"seats": FIRMS, "wishes": "Ada,North,Süd\nLéa,Süd,North\n007,North\n", "rooms": "room,floor\nA,1\n"})
+    said = run("solve", path, "--lottery").stderr
+    assert "Worker 007 lists North.\nFirm North has 2 seats, and lists 007 = Ada = Léa." in said
+    assert "Not used: rooms.csv." in said
+    assert "lists North" not in run("solve", folder({"seats": FIRMS, "form": FORM}), "--lottery").stderr
+
+
+def test_a_draft_holds_the_flags_and_shuts_out_other_files(run, ask, folder, file):
+    path, rules = folder({"form": FORM}), file("rules.yaml", "priority: [{worker: Léa}]\norder: random")
+    flags = ["--capacity", 2, "--rules", rules, "--words", "alumno/alumnos,liceo"]
+    before = read(path, capacity=2, rules=rules, words="alumno/alumnos,liceo")[0]
+    run("validate", path, *flags, "--draft-loader", path / "plan.yaml")
+    (path / "schools.csv").write_text("School,Seats\nNorth,0\nSüd,0\n")
+    after = read(path)[0]
+    assert (after.fingerprint, after.details_fingerprint) == (before.fingerprint, before.details_fingerprint)
+
+
+def test_a_hidden_sheet_serves_only_where_no_visible_one_does(tmp_path):
+    def page(name, text, **more):
+        return Page(name, [line.split(",") for line in text.splitlines()], **more)
+
+    pages = [page("firms", FIRMS, state=1), page("wishes", FORM), page("firm_prefs", LONG["firm_prefs"])]
+    pages.append(page("worker_prefs", "worker,firm,rank\nAda,Süd,1\n", state=1))
+    market, said = read(write_book(tmp_path / "m.xlsx", pages))
+    assert market == MARKET
+    assert "sheet firms: this sheet is hidden, but is read" in said
+    assert "the hidden sheet 'worker_prefs' is not read" in said
