@@ -18,7 +18,7 @@ from graphkit.textfiles.place import Place
 Floats: TypeAlias = NDArray[np.float64]
 Keys: TypeAlias = NDArray[np.integer[Any]]
 """One for each row; lower is better, and equal keys are a tie."""
-Kind: TypeAlias = Literal["amount", "rank", "exact", "score"]
+NumberUse: TypeAlias = Literal["amount", "rank", "exact", "score"]
 
 NOISE = 1e-13
 """Scores closer than this, relative to their size, are equal: about 500 steps of a double."""
@@ -62,15 +62,15 @@ def amounts(reading: FaultLog, place: Place, column: Column, what: str, most: in
     return np.where(whole & ~negative & ~large, values, -1).astype(np.int64)[column.codes]
 
 
-def order_keys(reading: FaultLog, place: Place, column: Column, what: str, kind: Kind, higher: bool) -> Keys:
+def order_keys(reading: FaultLog, place: Place, column: Column, what: str, use: NumberUse, higher: bool) -> Keys:
     """The order of the rows by a numeric column. A blank is a fault."""
-    spellings = _spellings(reading, place, column, what, kind)
+    spellings = _spellings(reading, place, column, what, use)
     values = _floats(reading, place, column, what, spellings)
     reading.reject(place, np.flatnonzero(column.blank()), lambda row: f"the {what} is missing")
-    if kind == "rank":
+    if use == "rank":
         _reject(reading, place, column, values < 0, f"the {what} {{!r:.60}} cannot be negative")
-    levels = score_levels(values) if kind == "score" else np.unique(values, return_inverse=True)[1]
-    if len(values) and levels.max() + 1 < len(values) and _may_collide(spellings, values, kind):
+    levels = score_levels(values) if use == "score" else np.unique(values, return_inverse=True)[1]
+    if len(values) and levels.max() + 1 < len(values) and _may_collide(spellings, values, use):
         levels = np.unique(np.array(list(map(Decimal, spellings))), return_inverse=True)[1]
     return (levels.max(initial=0) - levels if higher else levels).astype(np.int32)[column.codes]
 
@@ -106,16 +106,16 @@ def without_noise_at_zero(values: Floats) -> Floats:
     return np.where(abs(values) < 1e-15 * scale, 0.0, values)
 
 
-def parsed(reading: FaultLog, place: Place, column: Column, what: str, kind: Kind) -> Floats:
+def parsed(reading: FaultLog, place: Place, column: Column, what: str, use: NumberUse) -> Floats:
     """A number for each of the column's values; NaN for a blank or a fault."""
-    return _floats(reading, place, column, what, _spellings(reading, place, column, what, kind))
+    return _floats(reading, place, column, what, _spellings(reading, place, column, what, use))
 
 
-def _may_collide(spellings: list[str], values: Floats, kind: Kind) -> bool:
+def _may_collide(spellings: list[str], values: Floats, use: NumberUse) -> bool:
     """Whether distinct numbers, such as 20-digit lottery tickets, may have become one double."""
     if np.isnan(values).any():
         return False
-    return bool(abs(values).max() >= 2**53) if kind == "score" else max(map(len, spellings)) > 15
+    return bool(abs(values).max() >= 2**53) if use == "score" else max(map(len, spellings)) > 15
 
 
 def _floats(reading: FaultLog, place: Place, column: Column, what: str, spellings: list[str]) -> Floats:
@@ -140,14 +140,14 @@ def _reject(
     reading.reject(place, rows, lambda row: f"{before}{column[row]!r:.60}{after}", too_large=too_large)
 
 
-def _spellings(reading: FaultLog, place: Place, column: Column, what: str, kind: Kind) -> list[str]:
+def _spellings(reading: FaultLog, place: Place, column: Column, what: str, use: NumberUse) -> list[str]:
     """Each value as Python writes numbers."""
     joined = "".join(column.values)
     if joined.isascii() and joined.isdigit():
         return [text or "nan" for text in column.values]
     plain = not _UNUSUAL.search(joined)
     texts = column.values if plain else list(map(_bare, column.values))
-    mark = _decimal_mark(reading, place, texts, kind)
+    mark = _decimal_mark(reading, place, texts, use)
     if mark is None:
         row = int(column.rows_where([_spelled(text, ".") != _spelled(text, ",") for text in texts])[0])
         cause = (
@@ -164,7 +164,7 @@ def _spellings(reading: FaultLog, place: Place, column: Column, what: str, kind:
     return [_spelled(text, mark) for text in texts]
 
 
-def _decimal_mark(reading: FaultLog, place: Place, texts: list[str], kind: Kind) -> str | None:
+def _decimal_mark(reading: FaultLog, place: Place, texts: list[str], use: NumberUse) -> str | None:
     """A value such as 0,75 settles it for its column. None if only 1,234 and its like do, and it matters."""
     marked = ""
     for text in texts:
@@ -177,15 +177,15 @@ def _decimal_mark(reading: FaultLog, place: Place, texts: list[str], kind: Kind)
         return "."
     if stated := place.decimal or reading.decimal:
         return _MARKS[stated]
-    if place.delimiter in (",", "") and ("." in marked or kind in ("amount", "rank")):
+    if place.delimiter in (",", "") and ("." in marked or use in ("amount", "rank")):
         return "."
     point, comma = (np.array([float(_spelled(text, mark)) for text in texts]) for mark in _NUMBER)
-    if kind in ("amount", "rank"):
+    if use in ("amount", "rank"):
         whole = [mark for mark, values in zip(_NUMBER, (point, comma), strict=True) if not (values % 1 > 0).any()]
         if len(whole) == 1:
             return whole[0]
     by_point, by_comma = (np.unique(values, return_inverse=True)[1] for values in (point, comma))
-    return "." if kind != "amount" and np.array_equal(by_point, by_comma) else None
+    return "." if use != "amount" and np.array_equal(by_point, by_comma) else None
 
 
 def _bare(text: str) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 from graphkit.files.guess.evidence.cells import Known, are_numbers
 from graphkit.files.guess.evidence.margins import is_sum_label
 from graphkit.files.plan.details import placing_columns
-from graphkit.files.plan.language import Side
+from graphkit.files.plan.language import ListOwner
 from graphkit.files.plan.parts import Parts
 from graphkit.files.plan.table import Table
 from graphkit.files.reading import Reading
@@ -81,7 +81,7 @@ def _cells(table: Table, position: int) -> list[str]:
     return [cell for cell in table.samples[position] if cell and cell.lower() not in PLACEHOLDERS]
 
 
-def _warn_of_stray_choices(table: Table, side: Side, partners: Known, reading: Reading) -> None:
+def _warn_of_stray_choices(table: Table, side: ListOwner, partners: Known, reading: Reading) -> None:
     """Numbers may be ids by chance, so they count only next to the choices."""
     choices, loader, placing = table.positions("choices"), reading.loader, placing_columns(table)
     for position, heading in enumerate(table.headings):

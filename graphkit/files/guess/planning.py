@@ -12,7 +12,7 @@ from graphkit.files.guess.lists import ListsGuess, ordering
 from graphkit.files.guess.matrices import matrix_keys
 from graphkit.files.guess.other_columns import name_columns, related_columns, sides_described
 from graphkit.files.guess.recognition import Layout
-from graphkit.files.plan.language import CELLS, Side
+from graphkit.files.plan.language import CELLS, ListOwner
 from graphkit.files.plan.parsing import mark_name
 from graphkit.files.vocabulary import ORDERING, OTHER
 from graphkit.model.errors import InputError
@@ -93,7 +93,7 @@ class Planner:
         ):
             table["pool"] = seats.references("pool")
 
-    def _plan_lists(self, guess: ListsGuess, side: Side) -> None:
+    def _plan_lists(self, guess: ListsGuess, side: ListOwner) -> None:
         header, layout = guess.header, self._layout
         holder = "supervisor" if side == "supervisor" else "firm"
         row_side = "worker" if guess.rows == "worker" else holder
@@ -115,7 +115,7 @@ class Planner:
         else:
             self._plan_pairs(guess, side, holder)
 
-    def _plan_pairs(self, guess: ListsGuess, side: Side, holder: str) -> None:
+    def _plan_pairs(self, guess: ListsGuess, side: ListOwner, holder: str) -> None:
         header, layout = guess.header, self._layout
         is_shared = layout.is_shared and side != "supervisor"
         roles = ordering(header, "worker") if side == "worker" else self._firm_roles(header, is_shared=is_shared)

@@ -1,7 +1,7 @@
 """Say in a sentence where each part of a market was read from."""
 
 from graphkit.files.formats.sources import unpacked_name
-from graphkit.files.plan.language import CELLS, Side
+from graphkit.files.plan.language import CELLS, ListOwner
 from graphkit.files.plan.orders import order_of
 from graphkit.files.plan.parts import Parts
 from graphkit.files.plan.table import Table
@@ -70,7 +70,7 @@ def _seats(table: Table, reading: Reading) -> str:
     return table.name
 
 
-def _lists(table: Table, side: Side) -> str:
+def _lists(table: Table, side: ListOwner) -> str:
     if table.has("matrix"):
         cells = "scores (highest" if table.plan.orders[side][CELLS] == "higher" else "ranks (lowest"
         return f"{table.name}, a matrix of {cells} first, 0 unacceptable)"
@@ -82,7 +82,7 @@ def _lists(table: Table, side: Side) -> str:
     return f"{table.name}, " + (f"columns {first} to {others[-1] or 'the last'}" if others else f"column {first}")
 
 
-def _by(table: Table, side: Side) -> str:
+def _by(table: Table, side: ListOwner) -> str:
     columns = (
         table.headings[position] + (f" ({_FIRST[direction]} first)" if direction in _FIRST else "")
         for position, direction in order_of(table, side).items()

@@ -6,7 +6,7 @@ from functools import partial
 from graphkit.files.assembly.details import DetailTable
 from graphkit.files.assembly.draft import Draft
 from graphkit.files.plan.grades import with_grade_in_ids
-from graphkit.files.plan.language import SIDES, Names, Plan
+from graphkit.files.plan.language import LIST_OWNERS, Names, Plan
 from graphkit.files.plan.orders import order_of
 from graphkit.files.plan.parts import Parts
 from graphkit.files.plan.table import Table
@@ -39,8 +39,11 @@ def add_details(draft: Draft, plan: Plan, parts: Parts) -> None:
 
 def placing_columns(table: Table) -> set[int]:
     """The positions of the columns that bear on who is placed."""
-    roles = (*SIDES, *_HELD_BY_THE_MARKET, "grade", "related")
-    return {*(p for role in roles for p in table.positions(role)), *(p for s in SIDES for p in order_of(table, s))}
+    roles = (*LIST_OWNERS, *_HELD_BY_THE_MARKET, "grade", "related")
+    return {
+        *(p for role in roles for p in table.positions(role)),
+        *(p for s in LIST_OWNERS for p in order_of(table, s)),
+    }
 
 
 def _kept(table: Table, cutoffs: Names) -> set[int]:

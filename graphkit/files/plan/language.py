@@ -9,8 +9,8 @@ from graphkit.model.errors import Fault, InputError
 from graphkit.textfiles.place import DecimalMark
 from graphkit.textfiles.trees import Trail
 
-Side: TypeAlias = Literal["worker", "firm", "supervisor"]
-SIDES: tuple[Side, ...] = ("worker", "firm", "supervisor")
+ListOwner: TypeAlias = Literal["worker", "firm", "supervisor"]
+LIST_OWNERS: tuple[ListOwner, ...] = ("worker", "firm", "supervisor")
 
 Names: TypeAlias = tuple[str, ...]
 Locate: TypeAlias = Callable[[Trail, str], Fault]
@@ -22,7 +22,7 @@ CELLS = "cells"
 
 LIMIT_AMOUNTS = ("firm_budget", "seat_cost", "group_budget", "total_budget", "default_firm_budget")
 MARKET_ROLES = (
-    *SIDES,
+    *LIST_OWNERS,
     *("capacity", "supervisor_capacity", "grade", "pool", "pool_order", "choices", "matrix"),
     *("worker_name", "firm_name", "details", "related"),
 )
@@ -80,16 +80,16 @@ class TablePlan:
         return "limits" if any(map(self.has, LIMIT_AMOUNTS)) else "market"
 
     @property
-    def row_side(self) -> Side | None:
+    def row_side(self) -> ListOwner | None:
         """Whom each row is about. A row about a worker and a firm counts as the worker's."""
-        return next(filter(self.has, SIDES), None)
+        return next(filter(self.has, LIST_OWNERS), None)
 
     @property
     def has_pairs(self) -> bool:
         """Whether a row is about a worker together with a firm or a supervisor."""
         return self.has("worker", "firm") or self.has("worker", "supervisor")
 
-    def holds_lists_of(self, side: Side) -> bool:
+    def holds_lists_of(self, side: ListOwner) -> bool:
         if self.has("choices") and self.row_side == side:
             return True
         if self.has("matrix") and CELLS in self.orders.get(side, ()):

@@ -12,7 +12,7 @@ from graphkit.files.assembly.misspelt_ids import plain_id
 from graphkit.files.formats.columns import Column, filled_rows
 from graphkit.files.formats.numbers import parsed, score_levels, without_noise_at_zero
 from graphkit.files.formats.ranking_cells import OPENING, is_enclosed, names_in, tie_in, tiers
-from graphkit.files.plan.language import CELLS, Side
+from graphkit.files.plan.language import CELLS, ListOwner
 from graphkit.files.plan.orders import keys_in_turn, order_of
 from graphkit.files.plan.table import Table, by_row
 from graphkit.files.reading import Reading
@@ -30,7 +30,9 @@ class Listed(NamedTuple):
     """Those along the top of a matrix."""
 
 
-def lists_in(table: Table, side: Side, firms: Collection[str], workers: Collection[str], reading: Reading) -> Listed:
+def lists_in(
+    table: Table, side: ListOwner, firms: Collection[str], workers: Collection[str], reading: Reading
+) -> Listed:
     """`firms` and `workers` are the ids known so far. A cell that is one of them is never taken for anything else."""
     if table.has("choices"):
         return _from_choices(table, side, firms if side == "worker" else workers, reading)
@@ -39,7 +41,7 @@ def lists_in(table: Table, side: Side, firms: Collection[str], workers: Collecti
     return _from_pairs(table, side, reading)
 
 
-def _from_pairs(table: Table, side: Side, reading: Reading) -> Listed:
+def _from_pairs(table: Table, side: ListOwner, reading: Reading) -> Listed:
     other = "worker" if side != "worker" else "firm"
     place, owner, partner, order = table.place, table.column(side), table.column(other), order_of(table, side)
     no_owner, no_partner = owner.blank(), partner.blank()
@@ -76,7 +78,7 @@ def _from_pairs(table: Table, side: Side, reading: Reading) -> Listed:
     return Listed(entries, workers)
 
 
-def _from_choices(table: Table, side: Side, partners: Collection[str], reading: Reading) -> Listed:
+def _from_choices(table: Table, side: ListOwner, partners: Collection[str], reading: Reading) -> Listed:
     place, owner = table.place, table.column(side)
     columns = [table.at(position) for position in table.positions("choices")]
     padding = {text for column in columns for text in column.values if text.lower() in PLACEHOLDERS}
@@ -120,7 +122,7 @@ def _split(cells: Column, table: Table, partners: Collection[str]) -> tuple[Ints
     return owners_of(starts_of(lengths)), names, np.array([t for entries in lists for _, t in entries], np.int32)[at]
 
 
-def _from_matrix(table: Table, side: Side, firms: Collection[str], reading: Reading) -> Listed:
+def _from_matrix(table: Table, side: ListOwner, firms: Collection[str], reading: Reading) -> Listed:
     """A cell that is blank, 0 or below is unacceptable."""
     down = table.plan.row_side or "worker"
     named = table.find(table.plan.columns["matrix"], "matrix")
@@ -178,7 +180,7 @@ def _warn_of_idle_rows(table: Table, worker: Column, rows_with_entries: NDArray[
 
 
 def _distinct_rows(
-    table: Table, side: Side, ids: Column, columns: Sequence[Column], reading: Reading
+    table: Table, side: ListOwner, ids: Column, columns: Sequence[Column], reading: Reading
 ) -> NDArray[np.intp]:
     """The first row of each id. A second row must say the same, as when a form is sent twice."""
     place, noun, unnamed = table.place, reading.noun(side), np.flatnonzero(ids.blank())

@@ -5,15 +5,15 @@ from collections.abc import Mapping
 import numpy as np
 
 from graphkit.files.formats.fault_log import FaultLog
-from graphkit.files.formats.numbers import Keys, Kind, in_turn, order_keys
-from graphkit.files.plan.language import CELLS, Side
+from graphkit.files.formats.numbers import Keys, NumberUse, in_turn, order_keys
+from graphkit.files.plan.language import CELLS, ListOwner
 from graphkit.files.plan.table import Table
 from graphkit.model.timestamps import DayOrMonthError, time_levels
 
-_KINDS: dict[str, Kind] = {"rank": "rank", "lottery": "exact", "lower": "score", "higher": "score"}
+_USES: dict[str, NumberUse] = {"rank": "rank", "lottery": "exact", "lower": "score", "higher": "score"}
 
 
-def order_of(table: Table, side: Side) -> dict[int, str]:
+def order_of(table: Table, side: ListOwner) -> dict[int, str]:
     """By position, the direction of each column that orders this side's lists. A matrix's cells are left out."""
     order = table.plan.orders.get(side, {})
     if table.has("matrix") and CELLS in order:
@@ -29,11 +29,11 @@ def keys_in_turn(table: Table, order: Mapping[int, str], log: FaultLog) -> Keys:
 
 def keys_by(table: Table, position: int, direction: str, log: FaultLog) -> Keys:
     """A key for each row, lower being better. A blank is a fault."""
-    if direction not in _KINDS:
+    if direction not in _USES:
         keys = _times(table, position, log)
         return keys.max(initial=0) - keys if direction == "later" else keys
     what = direction if direction in ("rank", "lottery") else table.headings[position][:60]
-    return order_keys(log, table.place, table.at(position), what, _KINDS[direction], direction == "higher")
+    return order_keys(log, table.place, table.at(position), what, _USES[direction], direction == "higher")
 
 
 def _times(table: Table, position: int, log: FaultLog) -> Keys:

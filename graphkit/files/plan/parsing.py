@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from graphkit.files.formats.columns import as_text
-from graphkit.files.plan.language import CELLS, DIRECTIONS, ROLES, SIDES, Locate, Names, Plan, Step, TablePlan
+from graphkit.files.plan.language import CELLS, DIRECTIONS, LIST_OWNERS, ROLES, Locate, Names, Plan, Step, TablePlan
 from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import unknown_id
@@ -86,7 +86,7 @@ class _Checker:
             lambda inner, cause: self.locate((*trail, *inner), cause),
             steps=tuple(steps),
             columns={role: given.pop(role) for role in ROLES if role in given},
-            orders={side: given.pop(f"{side}_order") for side in SIDES if f"{side}_order" in given},
+            orders={side: given.pop(f"{side}_order") for side in LIST_OWNERS if f"{side}_order" in given},
             **given,
         )
         if has_roles and len(self.faults) == faults_before and (cause := _misfit(table)):
@@ -98,8 +98,8 @@ class _Checker:
 _NEEDS = {
     "capacity": ("firm", "supervisor"),
     "supervisor_capacity": ("supervisor",),
-    "choices": SIDES,
-    "matrix": SIDES,
+    "choices": LIST_OWNERS,
+    "matrix": LIST_OWNERS,
     "grade": ("worker", "firm"),
     "pool": ("firm", "placed_at"),
     "pool_order": ("firm",),
@@ -141,7 +141,7 @@ def _misfit_of_orders(table: TablePlan) -> str | None:
     if table.has("matrix") and not (by_cells and all(len(order) == 1 for order in by_cells)):
         return "say whose lists the matrix holds and what is best, as in `worker_order: {cells: higher}`"
     for side in table.orders:
-        is_used = any(table.holds_lists_of(s) for s in SIDES if s == side) and not table.has("choices")
+        is_used = any(table.holds_lists_of(s) for s in LIST_OWNERS if s == side) and not table.has("choices")
         if not is_used and not (side == "firm" and table.holds_common_order):
             return f"`{side}_order` needs a row for each pair of ids, or a `matrix`; `choices` are in order already"
     gives_more = bool(table.orders) or any(map(table.has, ("capacity", "choices", "matrix")))
@@ -299,7 +299,7 @@ _TABLE_KEYS: dict[str, _Form] = {
     **dict.fromkeys(ROLES, _names),
     "details": _several(_text),
     "related": _pair,
-    **{f"{side}_order": _order for side in SIDES},
+    **{f"{side}_order": _order for side in LIST_OWNERS},
     "between_choices": _mark,
     "between_ties": _mark,
     "details_only": _yes_or_no,

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from graphkit.files.plan.language import SIDES, Plan, Side, TablePlan
+from graphkit.files.plan.language import LIST_OWNERS, ListOwner, Plan, TablePlan
 from graphkit.files.plan.table import Table
 
 
@@ -12,7 +12,7 @@ class Parts:
     tables: Sequence[Table]
     firms: Table | None
     """It names the firms, and has their seats if any table does."""
-    lists: dict[Side, Table]
+    lists: dict[ListOwner, Table]
     common_order: Table | None
     supervisors: Table | None
     """It has their capacities."""
@@ -32,7 +32,7 @@ def parts_of(plan: Plan, tables: Sequence[Table]) -> Parts:
             raise found[1].plan.error((), f"{found[0].name} gives {what} already; to read both, `stack` them")
         return found[0] if found else None
 
-    lists = {side: only(f"the {side}s' lists", lambda t: t.holds_lists_of(side)) for side in SIDES}  # noqa: B023
+    lists = {side: only(f"the {side}s' lists", lambda t: t.holds_lists_of(side)) for side in LIST_OWNERS}  # noqa: B023
     naming_firms = [table for table in tables if table.plan.row_side == "firm" and not table.plan.details_only]
     parts = Parts(
         tables,
