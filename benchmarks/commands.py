@@ -29,7 +29,11 @@ def _start_up() -> Iterator[Sequence[object]]:
     small = data_folder("examples") / "riverside.yaml"
     commands: dict[str, list[object]] = {
         "`--help`": ["--help"],
-        "`match-pair` on a small file": ["match-pair", small, "Ada", "Hilltop"],
+        "`solve` on a small file": ["solve", small],
+        "`solve --json` on it": ["solve", small, "--json"],
+        "`match-pair` on it": ["match-pair", small, "Ada", "Hilltop"],
+        "`explain` on it": ["explain", small, "Ada"],
+        "`audit` on it": ["audit", small, data_folder("examples") / "riverside-published.csv"],
         "`solve --optimal egalitarian` on it": ["solve", small, "--optimal", "egalitarian"],
     }
     for name, words in commands.items():

@@ -1,5 +1,6 @@
 """The `graphkit` command."""
 
+import atexit
 import gc
 import io
 import os
@@ -185,4 +186,6 @@ def main() -> None:
     sys.excepthook = _print_crash
     own_the_process(_while_compiling)
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    # Python would search every object for garbage as it exits, although the system frees it all anyway.
+    atexit.register(gc.freeze)
     cli(prog_name="graphkit")

@@ -119,11 +119,11 @@ def save_matching(
     matching: Matching | None, save: str | None, note: str, changes: Mapping[str, int] | None = None
 ) -> None:
     """Act on `--save`. The store remembers the seats and withdrawals of `matching.market`; the note, `changes`."""
+    if not save:
+        return
     from graphkit.render.terminal import print_notice
     from graphkit.store.entries import LONGEST_NOTE
 
-    if not save:
-        return
     if matching is None:
         print_notice("There is no matching, so none was saved.")
         return

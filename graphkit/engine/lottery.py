@@ -1,6 +1,5 @@
 """Lottery tickets. They are fixed functions of the seed and the ids, the same on every machine."""
 
-from hashlib import blake2b
 from typing import TypeAlias
 
 import numpy as np
@@ -75,6 +74,8 @@ def _tickets(market: Market, seed: int) -> tuple[Tickets, Tickets]:
 
 
 def _hashes(side: bytes, ids: tuple[str, ...]) -> Tickets:
+    from hashlib import blake2b  # slow to import, and a market without ties needs no tickets
+
     digests = b"".join(blake2b(name.encode(), digest_size=8, person=side).digest() for name in ids)
     return np.frombuffer(digests, dtype="<u8").astype(np.uint64)
 

@@ -9,6 +9,7 @@ from graphkit.engine.kernels.pair import firms_give, firms_passed, reinstate, tr
 from graphkit.engine.repair import Repair
 from graphkit.engine.strict import StrictMarket
 from graphkit.model.errors import SelfCheckError
+from graphkit.model.lists import distinct
 from graphkit.model.types import Ints, frozen
 
 
@@ -49,7 +50,7 @@ def witness_if_any(strict: StrictMarket, pairs: range, changes: Mapping[int, int
                 if has_seat and not len(unmatched) and not vacant.any():
                     repair.favour_workers()
                     reinstate(graph, state, pair)
-                    touched = np.union1d(touched, repair.touched_workers())
+                    touched = distinct(touched, repair.touched_workers())
                     return _checked(strict, repair, range(pair, pairs.stop), changes, touched, False)
     return None
 
@@ -61,7 +62,7 @@ def _checked(
     graph, state, before = strict.graph, repair.state, strict.worker_optimal
     moved = frozen(np.sort(touched[before[touched] != state.place[touched]]))
     # The matching was checked whole before the repair, so only these firms can have become unstable.
-    firms = np.union1d(firms_passed(graph, before, state.place, moved), [graph.firm_at[pairs[0]], *changes])
+    firms = distinct(firms_passed(graph, before, state.place, moved), [graph.firm_at[pairs[0]], *changes])
     promised = strict.market.capacity[firms]
     promised[np.searchsorted(firms, list(changes))] += np.array(list(changes.values()), dtype=np.int32)
     if not np.array_equal(state.capacity[firms], promised):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from graphkit.engine.kernels.rotations import parts_and_depths, walk_rotations
 from graphkit.engine.strict import StrictMarket
 from graphkit.model.errors import SelfCheckError
-from graphkit.model.lists import starts_of
+from graphkit.model.lists import distinct, starts_of
 from graphkit.model.types import Ints, frozen
 
 
@@ -81,7 +81,7 @@ def _numbers_by_part_and_depth(total: int, precedences: Ints) -> NDArray[np.int6
 def _sorted_without_repeats(precedences: NDArray[np.int64], total: int) -> Ints:
     """Each row (earlier, later) is packed into one number, because those sort far faster than rows do."""
     earlier, later = precedences.T
-    later, earlier = np.divmod(np.unique(later * total + earlier), total)
+    later, earlier = np.divmod(distinct(later * total + earlier), total)
     return frozen(np.column_stack((earlier, later)))
 
 

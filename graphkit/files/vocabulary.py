@@ -42,6 +42,8 @@ def words(text: str) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def name_key(text: str) -> str:
+    if text.isascii() and text.isalpha() and text.islower():  # as nearly all the loaders' own names are
+        return text[:_LONGEST_NAME]
     return "".join(word for word in words(text) if word not in _FILLERS) or text.casefold()
 
 
@@ -171,12 +173,17 @@ class Loader:
     def _learn(self, role: str, key: str) -> None:
         self.meanings[key] = Meaning(role, STANDARD if key == name_key(role) else USUAL)
         self.meanings.setdefault(f"{key}s", Meaning(role, USUAL))
-        for affix, fit in _AFFIXES.items():
-            if role in _IDENTIFIED or affix in ("no", "num", "number"):
+        if role in _IDENTIFIED:
+            # No plural follows an affix here, since "number of students" is a count and not an id.
+            for affix, fit in _AFFIXES.items():
+                meaning = Meaning(role, fit)
+                self.meanings.setdefault(key + affix, meaning)
+                self.meanings.setdefault(affix + key, meaning)
+        else:
+            meaning = Meaning(role, USUAL)
+            for affix in ("no", "num", "number"):
                 for variant in (key + affix, affix + key, f"{affix}{key}s"):
-                    # "Number of students" is a count, not an id.
-                    if role not in _IDENTIFIED or variant != f"{affix}{key}s":
-                        self.meanings.setdefault(variant, Meaning(role, fit if role in _IDENTIFIED else USUAL))
+                    self.meanings.setdefault(variant, meaning)
 
 
 def as_list(names: Any) -> list[Any]:

@@ -1,7 +1,6 @@
 """What a market's files say beside its lists: names, districts, lottery numbers. No algorithm reads it."""
 
 import datetime
-import hashlib
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -231,6 +230,8 @@ class Details:
     @cached_property
     def fingerprint(self) -> str:
         """SHA-256 of the content as it is shown. Stores record it, so its definition must never change."""
+        import hashlib
+
         words, related = self.words, self.relations
         digest = hashlib.sha256(b"graphkit details 1\0")
         facts = [self.worker_name, self.firm_name, self.order, self.rules, related and related.headings]

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from graphkit.model.types import NOBODY, Ints, frozen
 
@@ -155,3 +155,17 @@ def _row_order(owner: NDArray[Any], partner: NDArray[Any], key: NDArray[Any]) ->
         tier = np.concatenate(([0], np.cumsum(~tied)))
         order = order[sort_with_order(tier * np.int64(int(partner.max()) + 1) + partner[order])[1]]
     return order
+
+
+def distinct(*groups: ArrayLike) -> NDArray[Any]:
+    """The numbers that are in any of the groups, sorted, each once.
+
+    `np.unique` and `np.union1d` give the same, but import `numpy.ma`, which takes longer than a small question does.
+
+    >>> distinct([3, 1, 3], [2, 1]).tolist()
+    [1, 2, 3]
+    """
+    numbers = np.sort(np.concatenate(groups))
+    is_first = np.ones(len(numbers), dtype=bool)
+    is_first[1:] = numbers[1:] != numbers[:-1]
+    return numbers[is_first]

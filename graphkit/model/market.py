@@ -1,6 +1,5 @@
 """A many-to-one market: who ranks whom, and how many seats each firm has."""
 
-import hashlib
 import json
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -137,6 +136,8 @@ class Market:
     @cached_property
     def fingerprint(self) -> str:
         """SHA-256 of the content. Stores record it, so its definition must never change."""
+        import hashlib
+
         digest = hashlib.sha256(b"graphkit market 1\0")
         for ids in (self.workers, self.firms):
             digest.update("\0".join((str(len(ids)), *ids, "")).encode())

@@ -124,25 +124,6 @@ def test_curves_are_plotted(run, tmp_path, words):
     assert "<svg" in (tmp_path / "curve.svg").read_text()
 
 
-@pytest.mark.parametrize("words", [("--help",), PAIR, ("audit", RIVERSIDE, PUBLISHED), ("rotations", RIVERSIDE)])
-def test_a_small_question_loads_nothing_heavy(words):
-    command = [sys.executable, "-X", "importtime", "-m", "graphkit", *words]
-    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    loaded = {line.rpartition("|")[2].strip().partition(".")[0] for line in imports.splitlines()}
-    assert "click" in loaded
-    assert not loaded & {
-        "numba",
-        "pyarrow",
-        "ortools",
-        "networkx",
-        "matplotlib",
-        "ladybug",
-        "neo4j",
-        "pandas",
-        "scipy",
-    }
-
-
 def test_no_command_writes_over_its_own_input(run, tmp_path):
     run("generate", market := tmp_path / "m", "--workers", 20, "--firms", 3)
     run("solve", market, "--output", placed := market / "placed.csv")

@@ -11,10 +11,6 @@ from graphkit.files.assembly.lookup import Ids
 from graphkit.files.formats.columns import Column
 from graphkit.files.formats.ranking_cells import names_in
 from graphkit.files.reading import Reading
-from graphkit.kinds.pools.building import PoolBuilder
-from graphkit.kinds.pools.kind import with_pools
-from graphkit.kinds.supervisors.kind import with_supervisors
-from graphkit.kinds.supervisors.supervisors import Supervisors
 from graphkit.model.audience import option
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.lists import Lists, owners_of, runs, starts_of
@@ -56,6 +52,8 @@ class _Pools(Holders):
     def __init__(
         self, firms: Ids, reading: Reading, rows: PoolRows, seats: NDArray[Any], applications: Entries, workers: Ids
     ) -> None:
+        from graphkit.kinds.pools.building import PoolBuilder
+
         super().__init__(firms, reading)
         names = [rows.name[row] for row in range(len(rows.name))]
         self._builder = PoolBuilder(seats, firms.of_rows(rows.firm), names, rows.seats)
@@ -81,6 +79,8 @@ class _Pools(Holders):
         return runs(self._start[worker_lists.partner], counts), np.repeat(worker_lists.owners(), counts)
 
     def given_to(self, market: Market, lists: Lists) -> Market:
+        from graphkit.kinds.pools.kind import with_pools
+
         return with_pools(market, self._builder.pools(market.worker_lists, lists, self._own_orders))
 
     def _orders(self, entries: Entries, workers: Ids) -> dict[tuple[int, int], list[int]]:
@@ -178,6 +178,9 @@ class _Supervisors(Holders):
         return holder, worker
 
     def given_to(self, market: Market, lists: Lists) -> Market:
+        from graphkit.kinds.supervisors.kind import with_supervisors
+        from graphkit.kinds.supervisors.supervisors import Supervisors
+
         first = len(self.firms.ids)
         split = lists.start[first]
         market = replace(market, firm_lists=Lists(lists.start[: first + 1], lists.partner[:split], lists.rank[:split]))

@@ -1,4 +1,6 @@
-"""A document's pools and supervisors."""
+"""A document's pools and supervisors. Each kind's code is imported only for a market of that kind."""
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -6,16 +8,15 @@ from graphkit.files.assembly.lookup import Ids
 from graphkit.files.documents.sections import Section, Side, by_id, entries_of, read_side, seats_of
 from graphkit.files.formats.columns import tidy
 from graphkit.files.reading import Reading
-from graphkit.kinds.pools.building import PoolBuilder
-from graphkit.kinds.pools.kind import with_pools
-from graphkit.kinds.supervisors.building import SupervisorBuilder
-from graphkit.kinds.supervisors.kind import with_supervisors
 from graphkit.model.description import listed
 from graphkit.model.ids import find, unknown_id
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
 from graphkit.model.seats import GUARANTEE
 from graphkit.model.types import NOBODY
+
+if TYPE_CHECKING:
+    from graphkit.kinds.pools.building import PoolBuilder
 
 _SUPERVISOR_FORM = "{capacity: 2, firms: [A, B], ranks: [...]}"
 
@@ -25,6 +26,9 @@ def pools_in(market: Market, workers: Side, firms: Side, reading: Reading) -> Ma
     orders = {worker: rest.child("pool_order") for worker, rest in workers.others.items() if "pool_order" in rest.value}
     if not (pooled or orders):
         return market
+    from graphkit.kinds.pools.building import PoolBuilder
+    from graphkit.kinds.pools.kind import with_pools
+
     for f in sorted(set(range(len(firms.ids))).difference(firms.unranked)):
         if firms.ids[f] in pooled:
             raise pooled[firms.ids[f]].error(f"firm {firms.ids[f]!r:.200} has pools, so its lists go in them")
@@ -57,6 +61,9 @@ def supervised_firms(section: Section) -> set[str]:
 
 
 def supervisors_in(market: Market, section: Section, firms: Side, reading: Reading) -> Market:
+    from graphkit.kinds.supervisors.building import SupervisorBuilder
+    from graphkit.kinds.supervisors.kind import with_supervisors
+
     given = sorted(by_id(section, "supervisor", reading))
     if not given:
         return market
@@ -106,7 +113,7 @@ def _listed(section: Section, kind: str, workers: Ids, reading: Reading) -> tupl
     return side.ids, seats.tolist(), Lists.from_rows(len(side.ids), owner, np.maximum(worker, 0), entries.key)
 
 
-def _pool_orders(market: Market, section: Section, builder: PoolBuilder, reading: Reading) -> dict[int, list[int]]:
+def _pool_orders(market: Market, section: Section, builder: "PoolBuilder", reading: Reading) -> dict[int, list[int]]:
     orders = {}
     for firm, trail, names in by_id(section, "firm", reading):
         f = find(market.firms, firm)

@@ -5,7 +5,6 @@ These are warnings and not faults, because documents carry titles, dates and anc
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from difflib import get_close_matches
 from functools import cache
 
 from graphkit.files.documents.details import DETAIL_SECTIONS
@@ -103,6 +102,8 @@ def _decisive_details(side: Side, kind: Agent, reading: Reading) -> Iterator[_Fi
 
 
 def _suggestion(key: str, known: Sequence[str]) -> str:
+    from difflib import get_close_matches
+
     nearest = get_close_matches(name_key(key), known, n=1, cutoff=_ALIKE)
     return f"; did you mean {nearest[0]!r}?" if nearest else ""
 

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from statistics import mode
 
 from graphkit.files.formats.columns import Sheet, width_of
 from graphkit.files.formats.numbers import is_number
@@ -108,6 +107,8 @@ def _spans_body(header: Header) -> bool:
     end = width_of(header.cells)
     if not header.body or (sum(map(bool, header.cells)) > 1 and not header.sample([end])):
         return True
+    from statistics import mode
+
     return end >= mode(map(width_of, header.body))
 
 

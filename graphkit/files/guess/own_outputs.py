@@ -1,7 +1,6 @@
 """Recognise the files that graphkit's commands write, whose columns could pass for input."""
 
 import re
-import zipfile
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -35,15 +34,24 @@ def place_column(headings: Sequence[str]) -> int | None:
 
 def is_own_output(path: Path) -> bool:
     """The same for a whole file, told without reading it."""
-    with suppress(OSError, KeyError, ValueError, NotImplementedError, zipfile.BadZipFile):
-        if path.suffix.lower() == ".xlsx":
-            with zipfile.ZipFile(path) as archive, archive.open("xl/workbook.xml") as stream:
-                return f'name="{_ABOUT}"'.encode() in stream.read(2**16)
+    if path.suffix.lower() == ".xlsx":
+        return _is_own_workbook(path)
+    with suppress(OSError, ValueError):
         with path.open("rb") as stream:
             start = stream.read(2**12)
         first_line = start.decode("utf-8-sig", "replace").partition("\n")[0].strip()
         return bool(_MATCHING.match(start) or own_output(re.split(r"[,\t]", first_line)))
     return False
+
+
+def _is_own_workbook(path: Path) -> bool:
+    import zipfile
+
+    try:
+        with zipfile.ZipFile(path) as archive, archive.open("xl/workbook.xml") as stream:
+            return f'name="{_ABOUT}"'.encode() in stream.read(2**16)
+    except (OSError, KeyError, ValueError, NotImplementedError, zipfile.BadZipFile):
+        return False
 
 
 def own_output(headings: Sequence[str]) -> str | None:

@@ -4,8 +4,10 @@ Seat questions change one pool and hold the others. A user who raises the firm's
 worked out again, and the new seat may land in another pool. So the same goal is sought again over capacities.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +16,10 @@ from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.types import NOBODY, FrozenMap
-from graphkit.rulebook.book import Rulebook
 from graphkit.wording.held_shares import HeldShares
+
+if TYPE_CHECKING:
+    from graphkit.rulebook.book import Rulebook
 
 PoolChanges: TypeAlias = Mapping[int, int]
 MOST_SEATS_TRIED = 2_000
