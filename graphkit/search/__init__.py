@@ -3,7 +3,7 @@
 The seat searches share these words:
 
     goal      a graph, its capacities, and the loss that a matching is charged (`goals`)
-    cost      what a change of seats takes from the budgets (`seat_rules`)
+    cost      what a change of seats takes from the budgets (`seat_limits`)
     price     the loss that one unit of cost, or of some other limit, is taken to be worth
     window    what is still open between the lowest and highest capacities (`window`)
     line      a firm's open entries, best first

@@ -12,7 +12,7 @@ from graphkit.engine.kernels.search_primal_dual import Reals
 from graphkit.search.clock import Clock
 from graphkit.search.jobs import Job
 from graphkit.search.linear_relaxation import Point, Relaxation
-from graphkit.search.seat_rules import Longs
+from graphkit.search.seat_limits import Longs
 
 _MOST_BATCHES = 4
 """The most jobs that a tree is split into. It is not the number of cores, which must not change the path."""
@@ -43,7 +43,7 @@ class Tree:
     """The leaves share out all the solutions, so the least of their bounds is a bound."""
 
     def __init__(self, relaxation: Relaxation, budgets: Longs | None, least: Reals) -> None:
-        """It keeps a bound for each of these total budgets, or with None for the rules' own."""
+        """It keeps a bound for each of these total budgets, or with None for the limits' own."""
         self.relaxation, self._budgets = relaxation, budgets
         self._leaves = [_Leaf(relaxation.start(), least)]
         self._root, self._cell = self._leaves[0].point, 0

@@ -9,7 +9,7 @@ from graphkit.engine.kernels.seat_search import marginal_losses, set_capacities,
 from graphkit.engine.repair import Repair
 from graphkit.model.types import Ints, frozen
 from graphkit.search.goals import Goal
-from graphkit.search.seat_rules import Changes, Longs
+from graphkit.search.seat_limits import Changes, Longs
 
 
 class Trials:

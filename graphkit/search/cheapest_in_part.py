@@ -13,7 +13,7 @@ from graphkit.search.knapsack import divide_up
 from graphkit.search.linear_relaxation import Relaxation
 from graphkit.search.local_search import Overshooting
 from graphkit.search.parts import Part
-from graphkit.search.seat_rules import Changes
+from graphkit.search.seat_limits import Changes
 from graphkit.search.window import Window
 
 _PATIENCE, _ENTRIES_OF_A_LARGE_PART = 150, 300
@@ -27,15 +27,15 @@ class PartSearch:
 
     def __init__(self, part: Part, guesses: list[Changes]) -> None:
         self.part, self._guesses = part, guesses
-        window, rules = part.window, part.rules
+        window, limits = part.window, part.limits
         self.changes: Changes | None = None
         may_grow, may_shrink = window.useful_capacity() > part.goal.capacity, window.lowest < part.goal.capacity
-        self._unit = max(1, int(np.gcd.reduce(rules.cost[may_grow | may_shrink])))
+        self._unit = max(1, int(np.gcd.reduce(limits.cost[may_grow | may_shrink])))
         to_add, to_remove = part.goal.seats_needed()
-        self.bound = to_add * rules.cheapest_of(may_grow) + to_remove * rules.cheapest_of(may_shrink)
+        self.bound = to_add * limits.cheapest_of(may_grow) + to_remove * limits.cheapest_of(may_shrink)
         """No solution costs less."""
         most = np.maximum(window.useful_capacity() - part.goal.capacity, part.goal.capacity - window.lowest)
-        self.below = int(most @ rules.cost) + 1
+        self.below = int(most @ limits.cost) + 1
         """Only a solution that costs less is of any use."""
         self._tree: Tree | None = None
         self._wanderer: Overshooting | None = None
@@ -43,9 +43,9 @@ class PartSearch:
         self._savings, self._local_share = Savings(), _SHARE_FOR_LOCAL_SEARCH
         # One direction alone is far easier to solve exactly, and is usually the answer.
         self._one_way = None
-        if rules.action == "both" and not (to_add and to_remove):
-            one_way = replace(rules, action="add" if to_add else "delete")
-            self._one_way = PartSearch(replace(part, rules=one_way), guesses)
+        if limits.action == "both" and not (to_add and to_remove):
+            one_way = replace(limits, action="add" if to_add else "delete")
+            self._one_way = PartSearch(replace(part, limits=one_way), guesses)
 
     @property
     def gap(self) -> int:
@@ -80,7 +80,7 @@ class PartSearch:
         return divide_up(math.ceil(cost), self._unit) * self._unit
 
     def _begin(self, any_will_do: bool, clock: Clock) -> Overshooting:
-        self._wanderer = wanderer = Overshooting(self.part.window, self.part.rules)
+        self._wanderer = wanderer = Overshooting(self.part.window, self.part.limits)
         wanderer.start_widely(self._guesses[0])
         for guess in self._guesses[1:]:
             wanderer.start_from(guess)
@@ -93,20 +93,20 @@ class PartSearch:
 
     def _narrow(self) -> None:
         """A cheaper solution leaves less open. The tree starts again if that is much less."""
-        self._narrowed_for, self._rules = self.below, self.part.rules.capped(cost=self.below - 1)
-        self._window = window = Window.under(self.part.goal, self._rules).within_budget(self._rules)
-        if window.is_hopeless(self._rules):
+        self._narrowed_for, self._limits = self.below, self.part.limits.capped(cost=self.below - 1)
+        self._window = window = Window.under(self.part.goal, self._limits).within_budget(self._limits)
+        if window.is_hopeless(self._limits):
             self.bound = max(self.bound, self.below)
-        elif self.part.for_the_solver or self._rules.action != "add":
+        elif self.part.for_the_solver or self._limits.action != "add":
             self._tree = None
         elif self._tree is None or len(window.entries) < _NARROWER * len(self._tree.relaxation.window.entries):
-            self._tree = Tree(Relaxation(window, self._rules, to_zero=True), None, np.array([float(self.bound)]))
+            self._tree = Tree(Relaxation(window, self._limits, to_zero=True), None, np.array([float(self.bound)]))
 
     def _tree_jobs(self, tree: Tree, effort: float) -> list[Job]:
         seed = self._round
 
         def rounding(_: Clock) -> Overshooting:
-            return Overshooting(self.part.window, self.part.rules, seed)
+            return Overshooting(self.part.window, self.part.limits, seed)
 
         return tree.jobs(0, self._next_possible_cost(self.below), self._unit, effort, rounding, self._take)
 
@@ -145,17 +145,17 @@ class PartSearch:
         return Job(effort, run, take)
 
     def _solver_jobs(self, share: float, any_will_do: bool) -> list[Job]:
-        window, rules, below = self._window, self._rules, self.below
+        window, limits, below = self._window, self._limits, self.below
         if not (needed := self._savings.draw(share, window.solver_effort)):
             return []
         from graphkit.search.cutoff_model import seek_exactly
 
         def run(clock: Clock) -> tuple[Changes | None, int]:
-            changes, bound = seek_exactly(window, rules, below, needed, clock, to_zero=True, any_will_do=any_will_do)
+            changes, bound = seek_exactly(window, limits, below, needed, clock, to_zero=True, any_will_do=any_will_do)
             if changes is None:
                 return None, bound
             # The solver has no reason to avoid needless changes where seats are free.
-            trimming = Overshooting(window, rules)
+            trimming = Overshooting(window, limits)
             trimming.start_from(changes)
             return trimming.changes, bound
 
@@ -172,5 +172,5 @@ class PartSearch:
             self.bound = max(self.bound, min(self.below, self._next_possible_cost(self._tree.least[0])))
 
     def _offer(self, changes: Changes | None) -> None:
-        if changes is not None and self.part.rules.cost_of(changes) < self.below:
-            self.changes, self.below = changes, self.part.rules.cost_of(changes)
+        if changes is not None and self.part.limits.cost_of(changes) < self.below:
+            self.changes, self.below = changes, self.part.limits.cost_of(changes)

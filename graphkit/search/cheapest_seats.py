@@ -7,26 +7,26 @@ from graphkit.search.found import Found, best_known, impossible
 from graphkit.search.goals import Goal
 from graphkit.search.jobs import Job, efforts, run_round
 from graphkit.search.parts import overspent_groups, parts_of
-from graphkit.search.seat_rules import Changes, Longs, SeatRules
+from graphkit.search.seat_limits import Changes, Longs, SeatLimits
 from graphkit.search.window import Window
 
 
-def search_within_limits(goal: Goal, direct: Changes, rules: SeatRules, clock: Clock, any_will_do: bool) -> Found:
+def search_within_limits(goal: Goal, direct: Changes, limits: SeatLimits, clock: Clock, any_will_do: bool) -> Found:
     """Solve each part alone, and join those whose solutions overspend a group's budget. `direct` is a first guess."""
-    window = Window.under(goal, rules)
-    if window.is_hopeless(rules):
-        return impossible(_why_hopeless(window, rules))
+    window = Window.under(goal, limits)
+    if window.is_hopeless(limits):
+        return impossible(_why_hopeless(window, limits))
     joined: list[Longs] = []
     guesses, found = [direct], Found("unknown")
     while True:
-        parts = parts_of(window, rules, joined)
+        parts = parts_of(window, limits, joined)
         for part in parts:
-            part.rules.require_exact_sums(part.window.useful_capacity() - part.window.lowest)
+            part.limits.require_exact_sums(part.window.useful_capacity() - part.window.lowest)
         searches = [PartSearch(part, [*map(part.share_of, guesses)]) for part in parts]
         bound = sum(search.bound for search in searches)
-        if rules.budget is not None and bound > rules.budget:
-            return impossible(f"it would cost at least {bound:,}, and the budget is {rules.budget:,}")
-        found, overspent = _search_parts(searches, rules, found, clock, any_will_do)
+        if limits.budget is not None and bound > limits.budget:
+            return impossible(f"it would cost at least {bound:,}, and the budget is {limits.budget:,}")
+        found, overspent = _search_parts(searches, limits, found, clock, any_will_do)
         if not overspent:
             return found
         joined += overspent
@@ -34,27 +34,27 @@ def search_within_limits(goal: Goal, direct: Changes, rules: SeatRules, clock: C
 
 
 def _search_parts(
-    searches: list[PartSearch], rules: SeatRules, found: Found, clock: Clock, any_will_do: bool
+    searches: list[PartSearch], limits: SeatLimits, found: Found, clock: Clock, any_will_do: bool
 ) -> tuple[Found, list[Longs]]:
     """What is known after going on from `found`, and the groups that ended the search by being overspent."""
     begun, rounds = False, efforts()
     while True:
-        if rules.budget is not None:
-            _share_out_budget(searches, rules.budget)
-        if _proves_impossible(searches, rules):
+        if limits.budget is not None:
+            _share_out_budget(searches, limits.budget)
+        if _proves_impossible(searches, limits):
             return impossible("an exhaustive search shows that no change within the limits works"), []
         changes = _together(searches)
-        found = _improved(found, changes, searches, rules)
+        found = _improved(found, changes, searches, limits)
         good_enough = found.changes is not None and (any_will_do or clock.expired)
         if found.status == "optimal" or good_enough:
             return found, []
-        if overspent := overspent_groups(rules, changes):
+        if overspent := overspent_groups(limits, changes):
             return found, overspent
         if begun and clock.expired:
             return found, []
         jobs = _next_jobs(searches, next(rounds), any_will_do)
         # Even with no time at all, each part gets its first guesses.
-        run_round(jobs, clock, _progress_label(found, rules, begun), skip_late=begun)
+        run_round(jobs, clock, _progress_label(found, limits, begun), skip_late=begun)
         begun = True
 
 
@@ -66,18 +66,18 @@ def _share_out_budget(searches: list[PartSearch], budget: int) -> None:
         search.seek_under(budget - others + 1)
 
 
-def _proves_impossible(searches: list[PartSearch], rules: SeatRules) -> bool:
+def _proves_impossible(searches: list[PartSearch], limits: SeatLimits) -> bool:
     if any(search.changes is None and not search.gap for search in searches):
         return True
-    return rules.budget is not None and sum(search.bound for search in searches) > rules.budget
+    return limits.budget is not None and sum(search.bound for search in searches) > limits.budget
 
 
-def _improved(found: Found, changes: Changes, searches: list[PartSearch], rules: SeatRules) -> Found:
+def _improved(found: Found, changes: Changes, searches: list[PartSearch], limits: SeatLimits) -> Found:
     """`found` with the parts' bounds, and with their `changes` if those make a cheaper solution of the whole."""
     best = found.changes
-    if all(search.changes is not None for search in searches) and not rules.broken_by(changes):
-        best = changes if best is None else min(best, changes, key=rules.cost_of)
-    return best_known(rules, best, max(found.bound, sum(search.bound for search in searches)))
+    if all(search.changes is not None for search in searches) and not limits.broken_by(changes):
+        best = changes if best is None else min(best, changes, key=limits.cost_of)
+    return best_known(limits, best, max(found.bound, sum(search.bound for search in searches)))
 
 
 def _next_jobs(searches: list[PartSearch], effort: float, any_will_do: bool) -> list[Job]:
@@ -92,12 +92,12 @@ def _next_jobs(searches: list[PartSearch], effort: float, any_will_do: bool) -> 
     return jobs
 
 
-def _progress_label(found: Found, rules: SeatRules, begun: bool) -> str:
+def _progress_label(found: Found, limits: SeatLimits, begun: bool) -> str:
     if not begun:
         return "Looking for a good solution"
     if found.changes is None:
         return "Seeking a solution"
-    return f"Seeking less than {rules.cost_of(found.changes):,}"
+    return f"Seeking less than {limits.cost_of(found.changes):,}"
 
 
 def _together(searches: list[PartSearch]) -> Changes:
@@ -105,13 +105,13 @@ def _together(searches: list[PartSearch]) -> Changes:
     return {f: seats for search in searches for f, seats in search.part.in_the_whole(search.changes or {}).items()}
 
 
-def _why_hopeless(window: Window, rules: SeatRules) -> str:
-    market = rules.market
-    seatless, waiting, vacant = window.out_of_reach(rules)
+def _why_hopeless(window: Window, limits: SeatLimits) -> str:
+    market = limits.market
+    seatless, waiting, vacant = window.out_of_reach(limits)
     if len(seatless):
-        return f"{rules.label(seatless[0])} has no seats, and the limits allow none to be added"
+        return f"{limits.label(seatless[0])} has no seats, and the limits allow none to be added"
     if len(waiting):
         names = listed([market.worker_label(market.workers[w]) for w in waiting.tolist()])
         return f"even with every seat that the limits allow, {names} would still be waiting for one"
-    names = listed([rules.label(f) for f in vacant.tolist()])
+    names = listed([limits.label(f) for f in vacant.tolist()])
     return f"even with as few seats as the limits allow, {names} would still have room for the {market.words.worker}"

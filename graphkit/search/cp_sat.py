@@ -1,4 +1,4 @@
-"""What the CP-SAT models share: seat variables under the rules, and a solver that obeys the clock."""
+"""What the CP-SAT models share: seat variables under the limits, and a solver that obeys the clock."""
 
 import math
 import os
@@ -14,7 +14,7 @@ from ortools.sat.python import cp_model
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.types import Status
 from graphkit.search.clock import Clock
-from graphkit.search.seat_rules import Changes, SeatRules, SharedBudgets
+from graphkit.search.seat_limits import Changes, SeatLimits, SharedBudgets
 
 _RELATIVE_ROUNDING = 2.0**-48
 _STATUS: dict[Any, Status] = {
@@ -28,9 +28,9 @@ _STATUS: dict[Any, Status] = {
 class SeatVariables:
     """Seats added and removed at some firms, within the budgets."""
 
-    def __init__(self, model: cp_model.CpModel, rules: SeatRules, ranges: Mapping[int, tuple[int, int]]) -> None:
+    def __init__(self, model: cp_model.CpModel, limits: SeatLimits, ranges: Mapping[int, tuple[int, int]]) -> None:
         """`ranges` gives the most seats worth removing and adding at each firm that may change."""
-        can_remove, can_add = rules.most_removed(), rules.most_added()
+        can_remove, can_add = limits.most_removed(), limits.most_added()
         self.removed: dict[int, cp_model.IntVar] = {}
         self.added: dict[int, cp_model.IntVar] = {}
         for f, (worth_removing, worth_adding) in ranges.items():
@@ -39,8 +39,8 @@ class SeatVariables:
             if (most := int(min(worth_adding, can_add[f]))) > 0:
                 self.added[f] = model.new_int_var(0, most, "")
         self._firms = sorted({*self.removed, *self.added})
-        self.cost = cp_model.LinearExpr.sum([int(rules.cost[f]) * self._size(f) for f in self._firms])
-        self._keep_within(model, rules.shared)
+        self.cost = cp_model.LinearExpr.sum([int(limits.cost[f]) * self._size(f) for f in self._firms])
+        self._keep_within(model, limits.shared)
 
     def change(self, f: int) -> Any:
         """The signed change at `f`, as an expression."""

@@ -12,7 +12,7 @@ from ortools.sat.python import cp_model
 
 from graphkit.search.clock import Clock
 from graphkit.search.cp_sat import SeatVariables, minimise
-from graphkit.search.seat_rules import Changes, SeatRules
+from graphkit.search.seat_limits import Changes, SeatLimits
 from graphkit.search.window import Window
 
 # Clause learning alone proves fastest, and on one thread it repeats.
@@ -24,7 +24,7 @@ _sum = cp_model.LinearExpr.sum
 
 def seek_exactly(
     window: Window,
-    rules: SeatRules,
+    limits: SeatLimits,
     below: int,
     effort: float,
     clock: Clock,
@@ -34,7 +34,7 @@ def seek_exactly(
 ) -> tuple[Changes | None, int]:
     """The best changes found whose cost (`to_zero`) or loss is under `below`, and a bound of at most `below` on it."""
     try:
-        exact = CutoffModel(window, rules, clock, to_zero=to_zero)
+        exact = CutoffModel(window, limits, clock, to_zero=to_zero)
     except TimeoutError:
         return None, 0
     objective = exact.cost if to_zero else exact.loss
@@ -48,10 +48,10 @@ def seek_exactly(
 class CutoffModel:
     """With `to_zero` the goal's loss must vanish; otherwise `loss` is there to be minimised."""
 
-    def __init__(self, window: Window, rules: SeatRules, clock: Clock, *, to_zero: bool) -> None:
+    def __init__(self, window: Window, limits: SeatLimits, clock: Clock, *, to_zero: bool) -> None:
         """Raises `TimeoutError` if the time runs out while it is being built."""
         self.model = cp_model.CpModel()
-        self._window, self._rules, self._to_zero = window, rules, to_zero
+        self._window, self._limits, self._to_zero = window, limits, to_zero
         self._passes = {e: self.model.new_bool_var("") for e in window.entries.tolist()}
         self._empty: dict[int, Any] = {}
         # Seats that stay empty in any case are left out of every sum: there can be a billion of them.
@@ -64,8 +64,8 @@ class CutoffModel:
         self.loss = window.goal.workers_loss(window.worst) + _sum(self._loss_terms)
         self.seats, net_seats = self._fill_firms()
         self.cost = self._cost_by_outcome(net_seats)
-        if rules.budget is not None:
-            self.model.add(self.cost <= rules.budget)
+        if limits.budget is not None:
+            self.model.add(self.cost <= limits.budget)
 
     def _place_workers(self, clock: Clock) -> None:
         graph = self._window.goal.graph
@@ -127,7 +127,7 @@ class CutoffModel:
         vacant_before = goal.capacity - goal.loads(window.worst) - never_filled
         firms = sorted({*self._net_arrivals, *np.flatnonzero(window.lowest != goal.capacity).tolist()})
         ranges = {f: (int(goal.capacity[f] - window.lowest[f]), int(highest[f] - goal.capacity[f])) for f in firms}
-        seats = SeatVariables(model, self._rules, ranges)
+        seats = SeatVariables(model, self._limits, ranges)
         for f in firms:
             if not (window.always_wanted[f] or goal.loss.vacant[f]):
                 self._empty[f] = model.new_int_var(0, int(highest[f] - never_filled[f]), "")
@@ -142,9 +142,9 @@ class CutoffModel:
         Which firm pays for a chain keeps shifting as cutoffs are decided, but the count of workers
         placed only grows. Stated so, every decision tightens the bound, and proofs come many times faster.
         """
-        if self._rules.action == "both":
+        if self._limits.action == "both":
             return self.seats.cost
-        total = net_seats if self._rules.action == "add" else -net_seats
+        total = net_seats if self._limits.action == "add" else -net_seats
         changed = self.seats.added | self.seats.removed
-        cheapest = min((int(self._rules.cost[f]) for f in changed), default=0)
-        return cheapest * total + _sum([(int(self._rules.cost[f]) - cheapest) * changed[f] for f in changed])
+        cheapest = min((int(self._limits.cost[f]) for f in changed), default=0)
+        return cheapest * total + _sum([(int(self._limits.cost[f]) - cheapest) * changed[f] for f in changed])

@@ -8,7 +8,7 @@ from graphkit.kinds.reduction import Reduction
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.types import Status
 from graphkit.search.clock import Clock
-from graphkit.search.seat_rules import Changes, SeatRules
+from graphkit.search.seat_limits import Changes, SeatLimits
 
 _FIRST_SECONDS_A_CAP = 2.0
 
@@ -22,51 +22,51 @@ class Found:
     reason: str | None = None
     largest_bound: int | None = None
 
-    def answer_fields(self, compiled: Reduction, rules: SeatRules) -> dict[str, Any]:
+    def answer_fields(self, reduction: Reduction, limits: SeatLimits) -> dict[str, Any]:
         """The fields of a `SeatChange`, after checking the changes against the limits."""
-        fields: dict[str, Any] = {"status": self.status, "action": rules.action, "reason": self.reason}
-        fields |= {"has_pools": compiled.market.seat_table.is_divided, "words": compiled.market.words}
+        fields: dict[str, Any] = {"status": self.status, "action": limits.action, "reason": self.reason}
+        fields |= {"has_pools": reduction.market.seat_table.is_divided, "words": reduction.market.words}
         if self.changes is not None:
-            if broken := rules.broken_by(self.changes):
+            if broken := limits.broken_by(self.changes):
                 raise SelfCheckError(broken)
-            fields |= {"cost": rules.cost_of(self.changes), "changes": compiled.changes(self.changes)}
-            fields["pool_changes"] = compiled.pool_changes(self.changes)
+            fields |= {"cost": limits.cost_of(self.changes), "changes": reduction.changes(self.changes)}
+            fields["pool_changes"] = reduction.pool_changes(self.changes)
         if self.status in ("feasible", "unknown"):
             fields |= {"lower_bound": self.bound, "largest_change_bound": self.largest_bound}
-        return fields | {"tie_break": compiled.tie_break, "limits": rules.limits}
+        return fields | {"tie_break": reduction.tie_break, "limits": limits.given}
 
 
 def impossible(reason: str) -> Found:
     return Found("infeasible", reason=reason)
 
 
-def best_known(rules: SeatRules, changes: Changes | None, bound: int) -> Found:
+def best_known(limits: SeatLimits, changes: Changes | None, bound: int) -> Found:
     """A solution, if any, that is called optimal only if it meets the bound."""
     if changes is None:
         return Found("unknown", bound=bound)
-    cost = rules.cost_of(changes)
+    cost = limits.cost_of(changes)
     return Found("optimal" if cost <= bound else "feasible", changes, min(bound, cost))
 
 
-Search: TypeAlias = Callable[[SeatRules, Clock, bool], Found]
-"""Seeks the least cost under the rules; if the flag is set, any solution will do."""
+Search: TypeAlias = Callable[[SeatLimits, Clock, bool], Found]
+"""Seeks the least cost under the limits; if the flag is set, any solution will do."""
 
 
-def run_search(search: Search, rules: SeatRules, clock: Clock, fair: bool) -> Found:
+def run_search(search: Search, limits: SeatLimits, clock: Clock, fair: bool) -> Found:
     with clock.catching_interrupts():
-        return _least_largest(search, rules, clock) if fair else search(rules, clock, False)
+        return _least_largest(search, limits, clock) if fair else search(limits, clock, False)
 
 
-def _least_largest(search: Search, rules: SeatRules, clock: Clock) -> Found:
+def _least_largest(search: Search, limits: SeatLimits, clock: Clock) -> Found:
     """First make the most seats changed at any one firm as few as can be, then the cost."""
-    first = search(rules, clock, True)
+    first = search(limits, clock, True)
     if first.changes is None:
         return first
-    best, proved = _bisect_on_the_largest(search, rules, clock, first)
+    best, proved = _bisect_on_the_largest(search, limits, clock, first)
     changes = best.changes or {}
-    largest = rules.largest(changes)
+    largest = limits.largest(changes)
     if best.status != "optimal" and not clock.expired:
-        cheapest = search(rules.capped(seats=largest, cost=rules.cost_of(changes)), clock, False)
+        cheapest = search(limits.capped(seats=largest, cost=limits.cost_of(changes)), clock, False)
         if cheapest.changes is not None:
             best = cheapest
     if best.status == "optimal" and largest == proved:
@@ -74,18 +74,18 @@ def _least_largest(search: Search, rules: SeatRules, clock: Clock) -> Found:
     return replace(best, status="feasible", bound=first.bound, largest_bound=proved)
 
 
-def _bisect_on_the_largest(search: Search, rules: SeatRules, clock: Clock, best: Found) -> tuple[Found, int]:
+def _bisect_on_the_largest(search: Search, limits: SeatLimits, clock: Clock, best: Found) -> tuple[Found, int]:
     """From one solution, the one found whose largest change is least, and a size that no largest change is under."""
-    largest, proved = rules.largest(best.changes or {}), 0
+    largest, proved = limits.largest(best.changes or {}), 0
     seconds = _FIRST_SECONDS_A_CAP
     while proved < largest and not clock.expired:
         # A cap that is not settled in its time is passed over, and comes round again with twice as much.
         untried = proved
         while untried < largest and not clock.expired:
             cap = (untried + largest - 1) // 2
-            found = search(rules.capped(seats=cap), clock.share(1, at_most=seconds), True)
+            found = search(limits.capped(seats=cap), clock.share(1, at_most=seconds), True)
             if found.changes is not None:
-                best, largest = found, rules.largest(found.changes)
+                best, largest = found, limits.largest(found.changes)
                 continue
             untried = cap + 1
             if found.status == "infeasible":

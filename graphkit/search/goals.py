@@ -13,7 +13,7 @@ from graphkit.engine.strict import StrictMarket
 from graphkit.kinds.reduction import Reduction
 from graphkit.model.lists import owners_of, starts_of
 from graphkit.model.types import Ints, frozen
-from graphkit.search.seat_rules import Changes, Longs, changed
+from graphkit.search.seat_limits import Changes, Longs, changed
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,11 +97,11 @@ def placing_goal(strict: StrictMarket) -> Goal:
     return Goal(graph, capacity.astype(np.int64), loss)
 
 
-def ranks_goal(pooled: Reduction) -> Goal:
+def ranks_goal(reduction: Reduction) -> Goal:
     """Charged each worker's rank as submitted, or one more than the length of its list if unmatched."""
-    capacity, unmatched = pooled.plain.capacity, frozen(np.diff(pooled.market.worker_lists.start) + 1)
+    capacity, unmatched = reduction.plain.capacity, frozen(np.diff(reduction.market.worker_lists.start) + 1)
     return Goal(
-        pooled.strict.graph, capacity.astype(np.int64), Loss(pooled.choice, unmatched, _nothing(capacity), True)
+        reduction.strict.graph, capacity.astype(np.int64), Loss(reduction.choice, unmatched, _nothing(capacity), True)
     )
 
 

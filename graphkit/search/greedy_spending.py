@@ -11,7 +11,7 @@ from graphkit.model.lists import starts_of
 from graphkit.model.types import frozen
 from graphkit.search.capacity_trials import Trials
 from graphkit.search.clock import Clock
-from graphkit.search.seat_rules import Longs, SeatRules
+from graphkit.search.seat_limits import Longs, SeatLimits
 
 _TRIALS_BETWEEN_LOOKS_AT_THE_CLOCK = 5_000
 _MOST_ROUNDS_A_SWAP = 10
@@ -23,17 +23,17 @@ _PRICE_STEP = 0.05
 
 
 class Spender:
-    """Adds and moves seats in `trials`, always within the rules."""
+    """Adds and moves seats in `trials`, always within the limits."""
 
-    def __init__(self, trials: Trials, rules: SeatRules) -> None:
+    def __init__(self, trials: Trials, limits: SeatLimits) -> None:
         self.trials = trials
-        unchanged, shared = trials.goal.capacity, rules.shared
+        unchanged, shared = trials.goal.capacity, limits.shared
         applicants = np.diff(trials.goal.graph.firm_start)
         by_firm = np.argsort(shared.firm, kind="stable")
         self._purse = kernels.Purse(
             unchanged=unchanged,
-            highest=np.minimum(unchanged + rules.most_added(), np.maximum(applicants, unchanged)),
-            cost=np.array(rules.cost),
+            highest=np.minimum(unchanged + limits.most_added(), np.maximum(applicants, unchanged)),
+            cost=np.array(limits.cost),
             weight_start=frozen(starts_of(np.bincount(shared.firm, minlength=len(unchanged)))),
             budget_of=shared.row[by_firm],
             weight=shared.weight[by_firm],
@@ -63,7 +63,7 @@ class Spender:
                 return
 
     def follow(self, seats: NDArray[Any]) -> None:
-        """Start again, and add these seats, the largest numbers first, as far as the rules allow."""
+        """Start again, and add these seats, the largest numbers first, as far as the limits allow."""
         self.trials.go_to(self._purse.unchanged)
         for f in np.argsort(-seats, kind="stable")[: np.count_nonzero(seats > 0)].tolist():
             self.add(f, min(int(seats[f]), int(self.room()[f])))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from graphkit.engine.kernels.search_knapsack import best_split
 from graphkit.engine.kernels.search_primal_dual import Reals
-from graphkit.search.seat_rules import Longs
+from graphkit.search.seat_limits import Longs
 
 _MOST_CELLS = 2_048
 

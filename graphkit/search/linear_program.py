@@ -19,7 +19,7 @@ from graphkit.engine.kernels.search_combs import Lines
 from graphkit.engine.kernels.search_primal_dual import Columns, Reals, Rows
 from graphkit.model.lists import starts_of
 from graphkit.model.types import NOBODY, frozen
-from graphkit.search.seat_rules import Longs, SeatRules
+from graphkit.search.seat_limits import Longs, SeatLimits
 from graphkit.search.window import Window
 
 _Terms: TypeAlias = tuple[Any, Any, Any]
@@ -39,13 +39,13 @@ class Program(NamedTuple):
     lines: Lines
 
 
-def linear_program(window: Window, rules: SeatRules, *, to_zero: bool) -> Program:
+def linear_program(window: Window, limits: SeatLimits, *, to_zero: bool) -> Program:
     """With `to_zero` the objective is the cost of a loss of zero, and otherwise it is the loss."""
     layout = _Layout(window)
     reaching = _reaching_rows(layout)
     loads, stays_full = _load_rows(window, layout)
-    budgets, budget_scale = _budget_rows(window, rules, layout)
-    columns, constant = _least_cost(window, rules, layout) if to_zero else _least_loss(window, layout)
+    budgets, budget_scale = _budget_rows(window, limits, layout)
+    columns, constant = _least_cost(window, limits, layout) if to_zero else _least_loss(window, layout)
     equations = len(reaching.limit) + np.flatnonzero(stays_full)
     return Program(columns, constant, stacked(stacked(reaching, loads), budgets), equations, budget_scale, layout.lines)
 
@@ -148,9 +148,9 @@ def _load_rows(window: Window, layout: _Layout) -> tuple[Rows, NDArray[np.bool_]
     return rows, stays_full
 
 
-def _budget_rows(window: Window, rules: SeatRules, layout: _Layout) -> tuple[Rows, Reals]:
+def _budget_rows(window: Window, limits: SeatLimits, layout: _Layout) -> tuple[Rows, Reals]:
     """By budget: the seats added fit what is left of it. Also returns the scale of each row."""
-    shared = rules.shared
+    shared = limits.shared
     left = shared.amount.copy()
     np.subtract.at(left, shared.row, shared.weight * _owed_seats(window)[shared.firm])
     # A power of two brings each budget's row near the others in size, and rounds nothing.
@@ -160,16 +160,16 @@ def _budget_rows(window: Window, rules: SeatRules, layout: _Layout) -> tuple[Row
     return _sparse_rows(left * scale, (shared.row, layout.seats[shared.firm], shared.weight * scale[shared.row])), scale
 
 
-def _least_cost(window: Window, rules: SeatRules, layout: _Layout) -> tuple[Columns, int]:
+def _least_cost(window: Window, limits: SeatLimits, layout: _Layout) -> tuple[Columns, int]:
     """Seats are what costs, and each worker who is charged for having no place must reach one."""
     columns = layout.columns_without_costs()
-    columns.cost[layout.seats] = rules.cost
+    columns.cost[layout.seats] = limits.cost
     must_move = ~layout.has_fallback & (window.goal.loss.unmatched[layout.worker] > 0)
     columns.lower[layout.reaches[layout.is_last & must_move]] = 1
     # A cutoff that must pass an entry passes all those ahead of it too.
     for j in np.flatnonzero(columns.lower[: len(window.entries)]).tolist():
         columns.lower[layout.lines.start[layout.firm[j]] : j] = 1
-    return columns, int(rules.cost @ _owed_seats(window))
+    return columns, int(limits.cost @ _owed_seats(window))
 
 
 def _least_loss(window: Window, layout: _Layout) -> tuple[Columns, int]:

@@ -14,7 +14,7 @@ from graphkit.engine.kernels.search_primal_dual import ANCHOR, RESULT, Columns, 
 from graphkit.model.lists import owners_of, starts_of
 from graphkit.search.clock import Clock
 from graphkit.search.linear_program import linear_program, no_rows, stacked
-from graphkit.search.seat_rules import SeatRules
+from graphkit.search.seat_limits import SeatLimits
 from graphkit.search.window import Window
 
 _ITERATIONS = 80
@@ -54,9 +54,9 @@ class Point:
 class Relaxation:
     """With `to_zero` it seeks the least cost of a loss of zero, and otherwise the least loss within a budget."""
 
-    def __init__(self, window: Window, rules: SeatRules, *, to_zero: bool) -> None:
+    def __init__(self, window: Window, limits: SeatLimits, *, to_zero: bool) -> None:
         self.window, self._to_zero = window, to_zero
-        self._program = linear_program(window, rules, to_zero=to_zero)
+        self._program = linear_program(window, limits, to_zero=to_zero)
         self._total_budget_row = len(self._program.rows.limit) - 1
         cost = self._program.columns.cost
         self._first_balance = float(np.abs(cost).sum() / max(1, np.count_nonzero(cost))) or 1.0

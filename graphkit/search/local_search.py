@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from graphkit.engine.kernels.search_primal_dual import Reals
 from graphkit.search.capacity_trials import Trials
 from graphkit.search.clock import Clock
-from graphkit.search.seat_rules import Changes, SeatRules
+from graphkit.search.seat_limits import Changes, SeatLimits
 from graphkit.search.window import Window
 
 _CHANCE_OF_A_STEP_BACK = 0.1
@@ -36,8 +36,8 @@ class _Tried(NamedTuple):
 class Overshooting:
     """Overshoot at some firms, then take back whatever is not needed. The draws are seeded, so results repeat."""
 
-    def __init__(self, window: Window, rules: SeatRules, seed: int = 0) -> None:
-        self._window, self._rules, self._rng = window, rules, np.random.default_rng(seed)
+    def __init__(self, window: Window, limits: SeatLimits, seed: int = 0) -> None:
+        self._window, self._limits, self._rng = window, limits, np.random.default_rng(seed)
         self._highest, self._trials = window.useful_capacity(), Trials(window.goal, window.lowest, window.worst)
         self.movable = np.flatnonzero(window.lowest < self._highest)
         self._best = self._current = _Tried(_Score(np.iinfo(np.int64).max, 0, 0), window.lowest)
@@ -84,7 +84,7 @@ class Overshooting:
             tried = self._try_once(guide)
             allowed = self._current.score
             if self._rng.random() < _CHANCE_OF_A_STEP_BACK:
-                allowed = allowed._replace(cost=allowed.cost + self._rules.cheapest)
+                allowed = allowed._replace(cost=allowed.cost + self._limits.cheapest)
             if tried.score <= allowed:
                 self._current = tried
             tries_left -= 1
@@ -120,7 +120,7 @@ class Overshooting:
         count = 1 + int(most_firms * rng.random() ** 2)
         firms = rng.choice(self.movable, count, replace=False)
         draws = rng.random(count)
-        chance_of_adding = {"add": 1, "delete": 0, "both": rng.integers(3) / 2}[self._rules.action]
+        chance_of_adding = {"add": 1, "delete": 0, "both": rng.integers(3) / 2}[self._limits.action]
         seats = 1 + rng.geometric(1 / rng.choice([1, 2, 8]), count)
         capacity = self._current.capacity.astype(np.int64)
         capacity[firms] += np.where(draws < chance_of_adding, seats, -seats)
@@ -137,12 +137,12 @@ class Overshooting:
 
         Dear seats tend to go first, as do those that the guide has least use for.
         """
-        trials, rules = self._trials, self._rules
+        trials, limits = self._trials, self._limits
         firms = trials.changed_firms()
-        urge = self._rng.random(len(firms)) * rules.cost[firms]
+        urge = self._rng.random(len(firms)) * limits.cost[firms]
         if guide is not None:
             urge *= (trials.capacity[firms] - self._window.lowest[firms]) / (guide[firms] + 0.01)
         trials.trim(firms[np.argsort(-urge)])
         seats = np.abs(trials.capacity - trials.goal.capacity)
-        score = _Score(trials.loss, int(rules.shared.overspent(seats).sum()), int(seats @ rules.cost))
+        score = _Score(trials.loss, int(limits.shared.overspent(seats).sum()), int(seats @ limits.cost))
         return _Tried(score, trials.capacity.copy())

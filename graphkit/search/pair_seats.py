@@ -11,13 +11,13 @@ from graphkit.model.description import count
 from graphkit.model.types import Action
 from graphkit.search.clock import Clock
 from graphkit.search.found import Found, best_known, impossible
-from graphkit.search.seat_rules import Changes, SeatRules
+from graphkit.search.seat_limits import Changes, SeatLimits
 from graphkit.wording.reasons import wrong_action
 
 
 @dataclass(frozen=True)
 class PairSearch:
-    compiled: Reduction
+    reduction: Reduction
     ways: Sequence[Obstacles]
     """One for each pool that the worker tries at the firm, cheapest first."""
 
@@ -29,30 +29,30 @@ class PairSearch:
 
     def in_the_way(self, way: Obstacles) -> tuple[tuple[str, ...], dict[str, int]]:
         """The workers, and the seats at other firms, by id and best first."""
-        market, firm_of_pool = self.compiled.market, self.compiled.firm_of_pool
+        market, firm_of_pool = self.reduction.market, self.reduction.firm_of_pool
         elsewhere: Counter[str] = Counter()
         for p, seats in way.vacant_seats.items():
             if firm_of_pool[p] != firm_of_pool[way.firm]:
                 elsewhere[market.firms[firm_of_pool[p]]] += seats
         return tuple(map(market.workers.__getitem__, way.unmatched_workers.tolist())), elsewhere
 
-    def __call__(self, rules: SeatRules, clock: Clock, any_will_do: bool) -> Found:
+    def __call__(self, limits: SeatLimits, clock: Clock, any_will_do: bool) -> Found:
         """Each way has only to beat the best so far. The cheapest that needs no search goes first."""
-        possible = [way for way in self.ways if way.yields_to(rules.action)]
+        possible = [way for way in self.ways if way.yields_to(limits.action)]
         if not possible:
-            way = self.likeliest(rules.action)
-            return self._refused(way, self._wrong_action(way, rules.action))
-        direct = {way.pair for way in possible if _is_direct(way, rules)}
+            way = self.likeliest(limits.action)
+            return self._refused(way, self._wrong_action(way, limits.action))
+        direct = {way.pair for way in possible if _is_direct(way, limits)}
         best: Changes | None = None
         bounds: list[int] = []  # one for each way that has not been ruled out
         reasons: dict[int, str | None] = {}
         for position, way in enumerate(sorted(possible, key=lambda way: way.pair not in direct)):
             if best is None and way.pair in direct:
                 best = way.least_changes()
-            if best is not None and (any_will_do or _bound(way, rules) >= rules.cost_of(best)):
-                bounds.append(_bound(way, rules))
+            if best is not None and (any_will_do or _bound(way, limits) >= limits.cost_of(best)):
+                bounds.append(_bound(way, limits))
                 continue
-            cheaper = rules if best is None else rules.capped(cost=rules.cost_of(best) - 1)
+            cheaper = limits if best is None else limits.capped(cost=limits.cost_of(best) - 1)
             found = self._through(way, cheaper, clock, len(possible) - position, any_will_do)
             reasons[way.pair] = found.reason
             if found.changes is not None:
@@ -61,41 +61,41 @@ class PairSearch:
                 bounds.append(found.bound)
         if not bounds:
             return self._refused(possible[0], reasons[possible[0].pair])
-        return best_known(rules, best, min(bounds))
+        return best_known(limits, best, min(bounds))
 
-    def _through(self, way: Obstacles, rules: SeatRules, clock: Clock, ways_left: int, any_will_do: bool) -> Found:
-        if rules.budget is not None and _bound(way, rules) > rules.budget:
+    def _through(self, way: Obstacles, limits: SeatLimits, clock: Clock, ways_left: int, any_will_do: bool) -> Found:
+        if limits.budget is not None and _bound(way, limits) > limits.budget:
             return impossible(
-                f"it takes at least {count(way.seats, 'seat')}, and the budget is {rules.budget:,}"
-                + ("" if rules.cheapest == 1 else f" at {rules.cheapest:,} or more a seat")
+                f"it takes at least {count(way.seats, 'seat')}, and the budget is {limits.budget:,}"
+                + ("" if limits.cheapest == 1 else f" at {limits.cheapest:,} or more a seat")
             )
         from graphkit.search.cheapest_seats import search_within_limits
         from graphkit.search.goals import pair_goal
 
-        goal = pair_goal(self.compiled.strict, way.pair)
+        goal = pair_goal(self.reduction.strict, way.pair)
         with clock.catching_interrupts():
-            found = search_within_limits(goal, way.least_changes(), rules, clock.share(1 / ways_left), any_will_do)
-        return replace(found, bound=max(found.bound, _bound(way, rules)))
+            found = search_within_limits(goal, way.least_changes(), limits, clock.share(1 / ways_left), any_will_do)
+        return replace(found, bound=max(found.bound, _bound(way, limits)))
 
     def _wrong_action(self, way: Obstacles, action: Action) -> str:
-        market, graph = self.compiled.market, self.compiled.strict.graph
+        market, graph = self.reduction.market, self.reduction.strict.graph
         worker = market.workers[graph.worker_at[graph.entry_of[way.pair]]]
         workers, firms = self.in_the_way(way)
-        firm = market.firms[self.compiled.firm_of_pool[way.firm]]
+        firm = market.firms[self.reduction.firm_of_pool[way.firm]]
         return wrong_action(market, worker, firm, action, workers, list(firms))
 
     def _refused(self, way: Obstacles, reason: str | None) -> Found:
-        pools = self.compiled.market.seat_table
+        pools = self.reduction.market.seat_table
         if len(self.ways) > 1 and pools.names[way.firm]:
             reason = f"{reason} (that is for a seat in the {pools.names[way.firm]} pool, and no other pool would do)"
         return Found("infeasible", reason=reason)
 
 
-def _bound(way: Obstacles, rules: SeatRules) -> int:
+def _bound(way: Obstacles, limits: SeatLimits) -> int:
     """One added seat places at most one unmatched worker, and one removed seat closes at most one vacancy."""
-    return way.seats * rules.cheapest
+    return way.seats * limits.cheapest
 
 
-def _is_direct(way: Obstacles, rules: SeatRules) -> bool:
+def _is_direct(way: Obstacles, limits: SeatLimits) -> bool:
     changes = way.least_changes()
-    return rules.cost_of(changes) == _bound(way, rules) and not rules.broken_by(changes)
+    return limits.cost_of(changes) == _bound(way, limits) and not limits.broken_by(changes)

@@ -12,7 +12,7 @@ from graphkit.engine.kernels.graph import Graph
 from graphkit.model.lists import starts_of
 from graphkit.model.types import NOBODY, frozen
 from graphkit.search.goals import Goal
-from graphkit.search.seat_rules import Changes, Longs, SeatRules, changed
+from graphkit.search.seat_limits import Changes, Longs, SeatLimits, changed
 from graphkit.search.window import Window
 
 FEW_APPLICATIONS = 150
@@ -23,7 +23,7 @@ class Part:
     """A small market of its own: the workers who can move, and the places between which they can."""
 
     goal: Goal
-    rules: SeatRules
+    limits: SeatLimits
     """As if no other part drew on the budgets."""
     firms: Longs
     """Their numbers in the whole market."""
@@ -32,18 +32,18 @@ class Part:
 
     @cached_property
     def window(self) -> Window:
-        return Window.under(self.goal, self.rules)
+        return Window.under(self.goal, self.limits)
 
     def share_of(self, changes: Changes) -> dict[int, int]:
         """The changes in the whole market that are this part's, in its own numbers."""
-        own = np.flatnonzero(self.rules.firm_budget)
+        own = np.flatnonzero(self.limits.firm_budget)
         return {f: changes[g] for f, g in zip(own.tolist(), self.firms[own].tolist(), strict=True) if g in changes}
 
     def in_the_whole(self, changes: Changes) -> dict[int, int]:
         return {int(self.firms[f]): seats for f, seats in changes.items()}
 
 
-def parts_of(window: Window, rules: SeatRules, joined: Iterable[Longs] = ()) -> list[Part]:
+def parts_of(window: Window, limits: SeatLimits, joined: Iterable[Longs] = ()) -> list[Part]:
     """The parts that bear on the loss, the largest first. The firms in each of `joined` are kept together.
 
     A firm is *active* if it has a line or may lose seats. Any other passes nothing on when it loses a worker.
@@ -62,7 +62,7 @@ def parts_of(window: Window, rules: SeatRules, joined: Iterable[Longs] = ()) -> 
 
     open_seats = goal.capacity - goal.loads(window.worst)
     parts = [
-        _part(window, rules, open_seats, active_firms, own_applications)
+        _part(window, limits, open_seats, active_firms, own_applications)
         for active_firms, own_applications in zip(firms_by_part, applications_by_part, strict=True)
     ]
     if sum(len(part.goal.graph.firm_at) for part in parts) <= FEW_APPLICATIONS:
@@ -70,11 +70,11 @@ def parts_of(window: Window, rules: SeatRules, joined: Iterable[Longs] = ()) -> 
     return sorted(parts, key=lambda part: -len(part.goal.graph.firm_at))
 
 
-def overspent_groups(rules: SeatRules, changes: Changes) -> list[Longs]:
+def overspent_groups(limits: SeatLimits, changes: Changes) -> list[Longs]:
     """The firms of each budget, but for the total, that these changes overspend. Their parts have to be joined."""
-    shared = rules.shared
-    rows = np.flatnonzero(shared.overspent(np.abs(changed(np.zeros(len(rules.cost)), changes))))
-    return [shared.firm[shared.row == row] for row in rows if rules.budget is None or row < len(shared.amount) - 1]
+    shared = limits.shared
+    rows = np.flatnonzero(shared.overspent(np.abs(changed(np.zeros(len(limits.cost)), changes))))
+    return [shared.firm[shared.row == row] for row in rows if limits.budget is None or row < len(shared.amount) - 1]
 
 
 def _open_applications(window: Window) -> NDArray[Any]:
@@ -133,7 +133,9 @@ def _by_label(items: NDArray[Any], label: NDArray[Any], labels: NDArray[Any]) ->
     return (items[order[first:end]] for first, end in zip(firsts, ends, strict=True))
 
 
-def _part(window: Window, rules: SeatRules, open_seats: Longs, active_firms: Longs, applications: NDArray[Any]) -> Part:
+def _part(
+    window: Window, limits: SeatLimits, open_seats: Longs, active_firms: Longs, applications: NDArray[Any]
+) -> Part:
     """The market of just these applications, with its workers and firms numbered from 0."""
     graph, loss = window.goal.graph, window.goal.loss
     entries = graph.entry_of[applications]
@@ -156,4 +158,4 @@ def _part(window: Window, rules: SeatRules, open_seats: Longs, active_firms: Lon
     held = np.bincount(firm_at[applications == window.worst[workers][worker_of]], minlength=len(firms))
     capacity = held + np.where(is_active, open_seats[firms], 0)
     goal = Goal(own_graph, capacity, own_loss, window.always_wanted[firms])
-    return Part(goal, rules.restricted_to(firms, is_active), firms)
+    return Part(goal, limits.restricted_to(firms, is_active), firms)

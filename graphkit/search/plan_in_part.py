@@ -16,7 +16,7 @@ from graphkit.search.jobs import Job, Savings
 from graphkit.search.knapsack import Grid, divide_up
 from graphkit.search.linear_relaxation import Relaxation
 from graphkit.search.parts import Part
-from graphkit.search.seat_rules import Changes, SeatRules
+from graphkit.search.seat_limits import Changes, SeatLimits
 from graphkit.search.window import Window
 
 _SHARE_FOR_LOCAL_SEARCH = 0.4
@@ -26,11 +26,11 @@ _NEIGHBOURS = 4
 _EFFORT_OF_A_TRIAL = 1e-5
 
 
-def plain_bounds(window: Window, rules: SeatRules, grid: Grid) -> Reals:
+def plain_bounds(window: Window, limits: SeatLimits, grid: Grid) -> Reals:
     """By cell, the bounds on the loss that take no search."""
     goal = window.goal
     least = np.full(grid.last + 1, float(goal.workers_loss(window.best)))
-    if cheapest := rules.cheapest_of(window.highest > window.lowest):
+    if cheapest := limits.cheapest_of(window.highest > window.lowest):
         before, seats = goal.workers_loss(window.worst), grid.budgets // cheapest
         if goal.loss.depends_on_matching:
             least = np.where(seats > 0, least, before)
@@ -45,9 +45,9 @@ class _Planner:
     def __init__(self, part: Part, budget: int, seed: int, clock: Clock) -> None:
         self._part, self._budget, self._clock, self._rng = part, budget, clock, np.random.default_rng(seed)
         self._trials = Trials(part.goal, part.window.lowest, part.window.worst)
-        self._spender = Spender(self._trials, part.rules.capped(cost=budget))
+        self._spender = Spender(self._trials, part.limits.capped(cost=budget))
         # Annealing may pass the budget on its way, and the neighbours above it do.
-        self._freely = Spender(self._trials, replace(part.rules, budget=None))
+        self._freely = Spender(self._trials, replace(part.limits, budget=None))
         self.plans: list[tuple[int, Changes]] = []
 
     def round(self, seats: Reals) -> float:
@@ -82,7 +82,7 @@ class _Planner:
         """Add a seat (1) or take one back (-1) wherever that is best for its cost, and note the plan."""
         firms = self._trials.changed_firms() if seats < 0 else np.flatnonzero(self._freely.room())
         if len(firms):
-            rise_for_cost = self._trials.rises(firms, seats) / np.maximum(self._part.rules.cost[firms], 1e-9)
+            rise_for_cost = self._trials.rises(firms, seats) / np.maximum(self._part.limits.cost[firms], 1e-9)
             self._freely.add(int(firms[rise_for_cost.argmin()]), seats)
             self._note()
 
@@ -97,7 +97,7 @@ class PartPlans:
     def __init__(self, part: Part, grid: Grid, guess: Changes) -> None:
         self.part, self._grid = part, grid
         self.before = part.goal.workers_loss(part.window.worst)
-        self.least = plain_bounds(part.window, part.rules, grid)
+        self.least = plain_bounds(part.window, part.limits, grid)
         """By cell: no plan has a lower loss."""
         self.found, self.usable = (np.full(grid.last + 1, float(self.before)) for _ in range(2))
         """By cell: the least loss found within its budget, and the same with costs rounded up."""
@@ -110,11 +110,11 @@ class PartPlans:
 
     def plan(self, loss: float) -> Changes:
         """The cheapest plan found that has this loss."""
-        return min(self._plans[int(loss)], key=self.part.rules.cost_of)
+        return min(self._plans[int(loss)], key=self.part.limits.cost_of)
 
     def price_jobs(self, price: float) -> list[Job]:
         """Bound every budget at once, by what the part would do if it could buy seats at this price."""
-        if self.part.for_the_solver or self.before - self.least[-1] <= price * self.part.rules.cheapest:
+        if self.part.for_the_solver or self.before - self.least[-1] <= price * self.part.limits.cheapest:
             return []
         budget = int(self._grid.budgets[-1])
         tree = self._tree(budget)
@@ -127,7 +127,7 @@ class PartPlans:
 
     def spent_at_the_price(self) -> float:
         tree = self._trees.get(int(self._grid.budgets[-1]))
-        return float((tree.seats * self.part.rules.cost).sum()) if tree else 0.0
+        return float((tree.seats * self.part.limits.cost).sum()) if tree else 0.0
 
     def jobs(self, cell: int, enough: int, effort: float) -> list[Job]:
         """Find a loss under `enough` within this cell's budget, or prove that there is none."""
@@ -155,7 +155,7 @@ class PartPlans:
     def _bracket(self, budget: int) -> int:
         """A small budget leaves far less open than a large one. Budgets that buy about as many seats share a tree."""
         window, whole = self.part.window, int(self._grid.budgets[-1])
-        cheapest = self.part.rules.cheapest_of(window.highest > window.lowest)
+        cheapest = self.part.limits.cheapest_of(window.highest > window.lowest)
         if not cheapest:
             return whole
         # The seats are rounded up to two significant bits: 1, 2, 3, 4, 6, 8, 12, 16 and so on.
@@ -165,9 +165,9 @@ class PartPlans:
         most_that_buys_no_more = (shared_seats + 1) * cheapest - 1
         return min(whole, max(budget, most_that_buys_no_more))
 
-    def _narrowed(self, budget: int) -> tuple[Window, SeatRules]:
-        rules = self.part.rules.capped(cost=budget)
-        return Window.under(self.part.goal, rules).within_budget(rules), rules
+    def _narrowed(self, budget: int) -> tuple[Window, SeatLimits]:
+        limits = self.part.limits.capped(cost=budget)
+        return Window.under(self.part.goal, limits).within_budget(limits), limits
 
     def _tree(self, budget: int) -> Tree:
         if budget not in self._trees:
@@ -177,13 +177,13 @@ class PartPlans:
         return self._trees[budget]
 
     def _solver_jobs(self, cell: int, enough: int, effort: float, planner: Callable[[Clock], _Planner]) -> list[Job]:
-        window, rules = self._narrowed(int(self._grid.budgets[cell]))
+        window, limits = self._narrowed(int(self._grid.budgets[cell]))
         if not (effort := self._savings.setdefault(cell, Savings()).draw(effort, window.solver_effort)):
             return []
         from graphkit.search.cutoff_model import seek_exactly
 
         def run(clock: Clock) -> tuple[_Planner, int]:
-            changes, bound = seek_exactly(window, rules, enough, effort, clock, to_zero=False)
+            changes, bound = seek_exactly(window, limits, enough, effort, clock, to_zero=False)
             return planner(clock).adopt(changes or {}), bound
 
         def take(result: tuple[_Planner, int]) -> None:
@@ -195,7 +195,7 @@ class PartPlans:
     def _take(self, planner: _Planner, tree: Tree | None = None) -> None:
         """Keep the planner's plans that are the best for some cell, and the tree's bounds."""
         for loss, changes in planner.plans:
-            cost = self.part.rules.cost_of(changes)
+            cost = self.part.limits.cost_of(changes)
             if cost > self._grid.budgets[-1]:
                 continue
             cell, above = self._grid.cell(cost), self._grid.cell_above(cost)

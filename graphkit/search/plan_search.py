@@ -14,7 +14,7 @@ from graphkit.search.jobs import Job, efforts, run_round
 from graphkit.search.knapsack import Grid, Knapsack
 from graphkit.search.parts import overspent_groups, parts_of
 from graphkit.search.plan_in_part import PartPlans, plain_bounds
-from graphkit.search.seat_rules import Changes, Longs, SeatRules
+from graphkit.search.seat_limits import Changes, Longs, SeatLimits
 from graphkit.search.window import Window
 
 _MOST_TRIALS_IN_SWAPS = 20_000
@@ -23,12 +23,12 @@ _LEAST_SHORTFALL = 0.8
 
 
 class PlanSearch:
-    """Holds the best plan so far, and a bound for every budget up to the rules' own."""
+    """Holds the best plan so far, and a bound for every budget up to the limits' own."""
 
-    def __init__(self, goal: Goal, rules: SeatRules, place: Ints) -> None:
+    def __init__(self, goal: Goal, limits: SeatLimits, place: Ints) -> None:
         """`place` is the worker-optimal matching before any change."""
-        self._goal, self._rules, self._place = goal, rules, place
-        self._spender = Spender(Trials(goal, goal.capacity, place), rules)
+        self._goal, self._limits, self._place = goal, limits, place
+        self._spender = Spender(Trials(goal, goal.capacity, place), limits)
         self.changes: Changes = {}
         self.before = self.loss = self._spender.trials.loss
         self.rises = self._spender.trials.rises(np.arange(len(goal.capacity)), 1)
@@ -36,8 +36,8 @@ class PlanSearch:
         self._met = {(0, self.before)}
         """The cost and the loss of every plan met."""
         self._room = self._spender.room()
-        useful = sum((self._room * rules.cost).tolist())
-        self._grid = Grid.over(min(rules.budget or 0, useful), rules.cost[self._room > 0])
+        useful = sum((self._room * limits.cost).tolist())
+        self._grid = Grid.over(min(limits.budget or 0, useful), limits.cost[self._room > 0])
         self._least = np.zeros(self._grid.last + 1)
         """By cell: no plan has a lower loss."""
 
@@ -58,7 +58,7 @@ class PlanSearch:
         return list(zip(costs.tolist(), map(int, self._least[cells]), strict=True))
 
     def run(self, clock: Clock, *, quick: bool, whole_curve: bool) -> None:
-        """With `whole_curve`, go on to the smaller budgets once the rules' own is settled."""
+        """With `whole_curve`, go on to the smaller budgets once the whole budget is settled."""
         goal, spender = self._goal, self._spender
         if not self._settled_by_one_seat():
             self._goal = goal.never_worse_for_moving_up(self._place)
@@ -74,19 +74,19 @@ class PlanSearch:
         self._met.update(spender.plans_met)
 
     def _search(self, clock: Clock, quick: bool, whole_curve: bool) -> None:
-        window = Window.under(self._goal, self._rules)
-        self._least = np.maximum(self._least, plain_bounds(window, self._rules, self._grid))
+        window = Window.under(self._goal, self._limits)
+        self._least = np.maximum(self._least, plain_bounds(window, self._limits, self._grid))
         self._spend_greedily(clock, quick)
         joined: list[Longs] = []
         while not quick and not clock.expired and self._unsettled(whole_curve) is not None:
-            parts = parts_of(window, self._rules, joined)
+            parts = parts_of(window, self._limits, joined)
             plans = [PartPlans(part, self._grid, part.share_of(self.changes)) for part in parts]
             joined += self._search_parts(plans, clock, whole_curve)
 
     def _spend_greedily(self, clock: Clock, quick: bool) -> None:
         """Make the first plan."""
         trials = Trials(self._goal, self._goal.capacity, self._place)
-        spender = Spender(trials, self._rules)
+        spender = Spender(trials, self._limits)
         spender.spend(clock)
         trials_in_swaps = len(trials.changed_firms()) * len(self._goal.capacity)
         # In a large market the swaps are left to the parts, where other work goes on beside them.
@@ -97,13 +97,13 @@ class PlanSearch:
             spender.spend(clock)
         self.changes, self.loss = trials.changes, trials.loss
         self._met.update(spender.plans_met)
-        self._met.add((self._rules.cost_of(self.changes), self.loss))
+        self._met.add((self._limits.cost_of(self.changes), self.loss))
 
     def _settled_by_one_seat(self) -> bool:
         """Every firm has been tried, which settles the budgets that buy one seat at most."""
-        cost, budgets = self._rules.cost, self._grid.budgets
+        cost, budgets = self._limits.cost, self._grid.budgets
         helpful = np.flatnonzero((self._room > 0) & (self.rises < 0))
-        few = budgets < 2 * self._rules.cheapest_of(self._room > 0)
+        few = budgets < 2 * self._limits.cheapest_of(self._room > 0)
         rises = np.zeros(len(budgets))
         np.minimum.at(rises, np.searchsorted(budgets, cost[helpful]), self.rises[helpful])
         self._least[few] = self.before + np.minimum.accumulate(rises)[few]
@@ -153,7 +153,7 @@ class PlanSearch:
 
     def _price(self, plans: list[PartPlans], clock: Clock) -> None:
         """Seek the price at which the parts would together spend the budget, from what greedy's last seats gained."""
-        cost = self._rules.cost_of(self.changes)
+        cost = self._limits.cost_of(self.changes)
         earlier_cost, earlier_loss = max((spent, loss) for spent, loss in self._met if spent <= 0.8 * cost)
         price = max(earlier_loss - self.loss, 1) / max(cost - earlier_cost, 1)
         low, high = 0.0, np.inf
@@ -175,10 +175,10 @@ class PlanSearch:
         changes: dict[int, int] = {}
         for part, loss in zip(plans, losses, strict=True):
             changes |= part.part.in_the_whole(part.plan(loss))
-        if overspent := overspent_groups(self._rules, changes):
+        if overspent := overspent_groups(self._limits, changes):
             return overspent
         loss = outside + int(sum(losses))
-        self._met.add((self._rules.cost_of(changes), loss))
+        self._met.add((self._limits.cost_of(changes), loss))
         if loss < self.loss:
             self.changes, self.loss = changes, loss
         return []

@@ -16,7 +16,7 @@ from graphkit.engine.repair import Repair
 from graphkit.model.lists import owners_of
 from graphkit.model.types import Ints, frozen
 from graphkit.search.goals import Goal
-from graphkit.search.seat_rules import Longs, SeatRules
+from graphkit.search.seat_limits import Longs, SeatLimits
 
 _MOST_MODEL_ENTRIES = 250_000
 _MODEL_ENTRIES_A_SECOND = 5_000
@@ -37,9 +37,9 @@ class Window:
     """The firms that refuse somebody at any capacities allowed, and so must stay full."""
 
     @classmethod
-    def under(cls, goal: Goal, rules: SeatRules) -> "Window":
-        lowest = np.maximum(goal.capacity - rules.most_removed(), 0)
-        return cls.of(goal, lowest, np.maximum(goal.capacity + rules.most_added(), 0))
+    def under(cls, goal: Goal, limits: SeatLimits) -> "Window":
+        lowest = np.maximum(goal.capacity - limits.most_removed(), 0)
+        return cls.of(goal, lowest, np.maximum(goal.capacity + limits.most_added(), 0))
 
     @classmethod
     def of(cls, goal: Goal, lowest: Longs, highest: Longs) -> "Window":
@@ -54,15 +54,15 @@ class Window:
         entries = frozen(wanted[wanted < cutoff[firm[wanted]]])
         return cls(goal, lowest, highest, worst, best, entries, goal.always_wanted | (cutoff < graph.firm_start[1:]))
 
-    def within_budget(self, rules: SeatRules) -> "Window":
+    def within_budget(self, limits: SeatLimits) -> "Window":
         """The window without what the total budget puts out of reach, if seats are only added.
 
         No use of some number of seats takes a firm's cutoff further than adding them all at that firm does.
         """
-        cheapest = rules.cheapest_of(self.highest > self.lowest)
-        if rules.action != "add" or rules.budget is None or not cheapest:
+        cheapest = limits.cheapest_of(self.highest > self.lowest)
+        if limits.action != "add" or limits.budget is None or not cheapest:
             return self
-        seats, line = rules.budget // cheapest, np.bincount(self.firms, minlength=len(self.lowest))
+        seats, line = limits.budget // cheapest, np.bincount(self.firms, minlength=len(self.lowest))
         firms, graph = np.flatnonzero(line > seats), self.goal.graph
         if not len(firms):
             return self
@@ -86,19 +86,19 @@ class Window:
         useful: Longs = np.minimum(self.highest, np.maximum(self.fillable(), unchanged))
         return useful
 
-    def out_of_reach(self, rules: SeatRules) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+    def out_of_reach(self, limits: SeatLimits) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
         """What even the extremes leave: firms that owe a seat, and charged workers and firms left wanting."""
         goal, waiting = self.goal, self.worst == self.goal.graph.worker_start[1:]
         waiting[goal.graph.worker_at[self.entries]] = False
         return (
-            np.flatnonzero(goal.capacity + rules.most_added() < 0),
+            np.flatnonzero(goal.capacity + limits.most_added() < 0),
             np.flatnonzero((goal.loss.unmatched > 0) & waiting),
             np.flatnonzero((goal.loss.vacant > 0) & (goal.loads(self.worst) < self.lowest)),
         )
 
-    def is_hopeless(self, rules: SeatRules) -> bool:
+    def is_hopeless(self, limits: SeatLimits) -> bool:
         """Whether the loss cannot come to zero."""
-        return any(map(len, self.out_of_reach(rules)))
+        return any(map(len, self.out_of_reach(limits)))
 
     @property
     def solver_effort(self) -> float:

@@ -1,4 +1,4 @@
-"""The NetworkX engine's answers to `match_pair` and `stabilize`. `SeatRules` only does the limits' arithmetic."""
+"""The NetworkX engine's answers to `match_pair` and `stabilize`. `SeatLimits` only does the limits' arithmetic."""
 
 from bisect import bisect_left
 from collections.abc import Mapping
@@ -19,7 +19,7 @@ from graphkit.model.types import NOBODY, Action, FrozenMap
 from graphkit.questions.engines.nodes import Nodes, require_ability
 from graphkit.questions.match_pair.answer import PairAnswer
 from graphkit.questions.stabilize.answer import StabilizeAnswer
-from graphkit.search.seat_rules import SeatRules
+from graphkit.search.seat_limits import SeatLimits
 from graphkit.wording.reasons import not_listed, wrong_action
 
 Fields = dict[str, Any]
@@ -29,7 +29,7 @@ def match_pair(
     market: Market, worker: str, firm: str, action: Action, limits: Limits, fair: bool, tie_break: TieBreak
 ) -> PairAnswer:
     require_ability(market, Ability.LISTS_ALONE, "a pair")
-    nodes, rules = Nodes(market), SeatRules.of(market, action, limits)
+    nodes, rules = Nodes(market), SeatLimits.of(market, action, limits)
     w, f = nodes.workers[market.worker_index(worker)], nodes.firms[market.firm_index(firm)]
     graph = strict_graph(market, tie_break=tie_break)
     before = stable_matching(graph)
@@ -85,16 +85,16 @@ def stabilize(
     if given.round:
         raise refusal("a later round to stabilize")
     market = given.market
-    rules = SeatRules.of(market, action, limits)
+    rules = SeatLimits.of(market, action, limits)
     graph, nodes = submitted_graph(market), Nodes(market)
     target = {w: nodes.firms[f] for w, f in zip(nodes.workers, given.firm_of.tolist(), strict=True) if f != NOBODY}
-    everyone = _least(graph, nodes, target, SeatRules.of(market, "both", NO_LIMITS), keep_all=True)
+    everyone = _least(graph, nodes, target, SeatLimits.of(market, "both", NO_LIMITS), keep_all=True)
     if keep_all:
         found = everyone
     elif action == "both":
         found = _adding_or_dropping(graph, nodes, target, rules, fair)
     else:  # every seat is forced, whatever it costs, so limits can only refuse the result
-        found = _least(graph, nodes, target, SeatRules.of(market, action, NO_LIMITS))
+        found = _least(graph, nodes, target, SeatLimits.of(market, action, NO_LIMITS))
     if isinstance(found, Stabilized):
         found = rules.broken_by(nodes.by_position(found.changes)) or found
 
@@ -113,8 +113,8 @@ def stabilize(
     )
 
 
-def _adding_or_dropping(graph: Graph, nodes: Nodes, target: Placed, rules: SeatRules, fair: bool) -> Stabilized | str:
-    def within(limited: SeatRules) -> Stabilized | str:
+def _adding_or_dropping(graph: Graph, nodes: Nodes, target: Placed, rules: SeatLimits, fair: bool) -> Stabilized | str:
+    def within(limited: SeatLimits) -> Stabilized | str:
         found = _least(graph, nodes, target, limited)
         if isinstance(found, str):
             return found
@@ -133,7 +133,7 @@ def _adding_or_dropping(graph: Graph, nodes: Nodes, target: Placed, rules: SeatR
     return within(rules.capped(seats=cap))
 
 
-def _least(graph: Graph, nodes: Nodes, target: Placed, rules: SeatRules, keep_all: bool = False) -> Stabilized | str:
+def _least(graph: Graph, nodes: Nodes, target: Placed, rules: SeatLimits, keep_all: bool = False) -> Stabilized | str:
     """The least change within each firm's own limit, or why there is none."""
     acceptable = {w: f for w, f in target.items() if graph.has_edge(w, f)}
     for w in (w for w in target if keep_all and w not in acceptable):
@@ -156,11 +156,11 @@ def _least(graph: Graph, nodes: Nodes, target: Placed, rules: SeatRules, keep_al
     )
 
 
-def _asked(rules: SeatRules, fair: bool, tie_break: TieBreak) -> Fields:
+def _asked(rules: SeatLimits, fair: bool, tie_break: TieBreak) -> Fields:
     used = tie_break if rules.market.has_ties else None
     return {
         "action": rules.action,
-        "limits": rules.limits,
+        "limits": rules.given,
         "fair": fair,
         "tie_break": used,
         "words": rules.market.words,
@@ -175,7 +175,7 @@ def _impossible(reason: str) -> Fields:
     return {"status": "infeasible", "reason": reason}
 
 
-def _solved(nodes: Nodes, rules: SeatRules, changes: Mapping[Node, int]) -> Fields:
+def _solved(nodes: Nodes, rules: SeatLimits, changes: Mapping[Node, int]) -> Fields:
     return {"status": "optimal", "cost": rules.cost_of(nodes.by_position(changes)), "changes": _named(nodes, changes)}
 
 

@@ -20,7 +20,7 @@ from graphkit.questions.seats.prices import reduction_for, reworked_for_pair, wa
 from graphkit.search.clock import Clock
 from graphkit.search.found import impossible, run_search
 from graphkit.search.pair_seats import PairSearch
-from graphkit.search.seat_rules import Changes, SeatRules
+from graphkit.search.seat_limits import Changes, SeatLimits
 from graphkit.wording.reasons import not_listed
 
 
@@ -72,7 +72,7 @@ def answer_pair(
     market.require(Ability.REDUCTION, "match-pair")
     w, f = market.worker_index(worker), market.firm_index(firm)
     compiled = reduction_for(market, w, tie_break)
-    rules, strict = SeatRules.over_pools(compiled, action, limits), compiled.strict
+    rules, strict = SeatLimits.over_pools(compiled, action, limits), compiled.strict
     before = int(strict.worker_optimal[w])
     matched = before < strict.graph.worker_start[w + 1]
     fields: dict[str, Any] = {

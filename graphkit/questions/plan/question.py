@@ -21,7 +21,7 @@ from graphkit.search.clock import Clock
 from graphkit.search.found import Found, run_search
 from graphkit.search.goals import placing_goal, ranks_goal
 from graphkit.search.plan_search import PlanSearch
-from graphkit.search.seat_rules import Changes, Longs, SeatRules
+from graphkit.search.seat_limits import Changes, Longs, SeatLimits
 
 PLAN_TIME_LIMIT = 25.0
 _SECONDS_A_PASS = 5.0
@@ -59,7 +59,7 @@ def plan(
     if budget is None and limits.budget is None:
         raise InputError("a plan needs a budget")
     pooled = reduction_of(market, tie_break)
-    rules = SeatRules.over_pools(pooled, "add", limits).capped(cost=Limits(budget=budget).budget)
+    rules = SeatLimits.over_pools(pooled, "add", limits).capped(cost=Limits(budget=budget).budget)
     aim = ranks_goal(pooled) if goal == "ranks" else placing_goal(pooled.strict)
     search = PlanSearch(aim, rules, pooled.strict.worker_optimal)
     with Clock(time_limit, progress).catching_interrupts() as clock:
@@ -119,7 +119,7 @@ def place_everyone(
     """
     market.require(Ability.REDUCTION, "plan")
     pooled = reduction_of(market, tie_break)
-    rules, aim = SeatRules.over_pools(pooled, "add", limits), placing_goal(pooled.strict)
+    rules, aim = SeatLimits.over_pools(pooled, "add", limits), placing_goal(pooled.strict)
     found = run_search(partial(search_within_limits, aim, {}), rules, Clock(time_limit, progress), fair)
     fields: dict[str, Any] = {"baseline": stable_outcome(market, "workers", tie_break)}
     if market.kind.has_links and found.changes != {}:
@@ -161,7 +161,7 @@ def _helping(pooled: Reduction, changes: Changes, goal: PlanGoal, clock: Clock) 
     return changes if gain > 0 else {}
 
 
-def _under_shifting_links(pooled: Reduction, rules: SeatRules, found: Found) -> Found:
+def _under_shifting_links(pooled: Reduction, rules: SeatLimits, found: Found) -> Found:
     """Add seats, quickly, for whomever the shifted links leave out. Each pass settles one more stage for good."""
     changes = found.changes
     while changes is not None:
@@ -173,7 +173,7 @@ def _under_shifting_links(pooled: Reduction, rules: SeatRules, found: Found) -> 
     return Found("unknown", reason=found.reason)
 
 
-def _outcome(pooled: Reduction, rules: SeatRules, changes: Changes) -> dict[str, Any]:
+def _outcome(pooled: Reduction, rules: SeatLimits, changes: Changes) -> dict[str, Any]:
     """Solve again from nothing under the changes, and under all the market's rules."""
     if broken := rules.broken_by(changes):
         raise SelfCheckError(broken)

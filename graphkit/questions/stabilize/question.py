@@ -26,7 +26,7 @@ from graphkit.questions.seats.reworking import reworked, shares_held
 from graphkit.questions.stabilize.answer import StabilizeAnswer
 from graphkit.search.clock import Clock
 from graphkit.search.found import Found, impossible, run_search
-from graphkit.search.seat_rules import Changes, SeatRules, changed
+from graphkit.search.seat_limits import Changes, SeatLimits, changed
 from graphkit.search.stabilizing.closure import Keeping
 from graphkit.search.stabilizing.search import Stabilizing
 from graphkit.search.stabilizing.target import Target
@@ -73,17 +73,17 @@ def stabilize(
     if given.round:
         _require_fixed_priorities(given, judged)
     target = Target.of(judged, tie_break)
-    rules, clock = SeatRules.over_pools(target.compiled, action, limits), Clock(time_limit, progress)
+    rules, clock = SeatLimits.over_pools(target.reduction, action, limits), Clock(time_limit, progress)
     with clock.catching_interrupts():
         found, place = _keeping_all(target, rules, clock) if keep_all else _dropping(target, rules, clock, fair)
-        fields = found.answer_fields(target.compiled, rules)
+        fields = found.answer_fields(target.reduction, rules)
         if found.changes is not None and place is not None:
             fields |= _proof(target, rules, found.changes, place)
         as_it_stands = found.changes == {} and not fields["dropped"]
-        unlimited = SeatRules.over_pools(target.compiled, "both", NO_LIMITS)
+        unlimited = SeatLimits.over_pools(target.reduction, "both", NO_LIMITS)
         everyone = found if as_it_stands else _keeping_all(target, unlimited, clock)[0]
     if everyone.changes is not None and everyone.status == "optimal":
-        seats = changed_seats(target.compiled, everyone.changes)
+        seats = changed_seats(target.reduction, everyone.changes)
         fields |= {"keep_all_changes": seats.changes, "keep_all_pool_changes": seats.pool_changes}
         fields["keep_all_cost"] = rules.cost_of(everyone.changes)
     if "matching" in fields:
@@ -135,15 +135,15 @@ def _with_history(kept: Matching, given: Matching, changes: ChangedSeats) -> Mat
     return matching.remembering(given.edits.then(MarketEdits.between(given.market, market)), given.round)
 
 
-def _proof(target: Target, rules: SeatRules, changes: Changes, place: Ints) -> dict[str, Any]:
+def _proof(target: Target, rules: SeatLimits, changes: Changes, place: Ints) -> dict[str, Any]:
     target.require_stable(place, rules.capacity_after(changes))
     allocation, matching = target.allocation, target.matching(place, changes)
     dropped = np.flatnonzero(matching.firm_of != allocation.firm_of).tolist()
     return {"matching": matching, "dropped": tuple(allocation.market.workers[w] for w in dropped)}
 
 
-def _dropping(target: Target, rules: SeatRules, clock: Clock, fair: bool) -> _Solved:
-    if target.compiled.market.seat_table.is_divided or not target.opens_tie.all():
+def _dropping(target: Target, rules: SeatLimits, clock: Clock, fair: bool) -> _Solved:
+    if target.reduction.market.seat_table.is_divided or not target.opens_tie.all():
         return _searched(target, rules, clock, fair)
     keeping = Keeping(target.graph, target.capacity, target.options().best, target.pinned)
     if rules.action == "both":
@@ -153,10 +153,10 @@ def _dropping(target: Target, rules: SeatRules, clock: Clock, fair: bool) -> _So
     return found, None if found.changes is None else keeping.place(found.changes)
 
 
-def _keeping_all(target: Target, rules: SeatRules, clock: Clock) -> _Solved:
+def _keeping_all(target: Target, rules: SeatLimits, clock: Clock) -> _Solved:
     """Each firm is then a question of its own, so the cheapest change is also the fairest."""
     target = target.keeping_all()
-    if target.compiled.market.seat_table.is_divided:
+    if target.reduction.market.seat_table.is_divided:
         return _searched(target, rules, clock, False)
     if reason := _misplaced(target):
         return impossible(reason), None
@@ -166,7 +166,7 @@ def _keeping_all(target: Target, rules: SeatRules, clock: Clock) -> _Solved:
     return _within(rules, Found("optimal", found.fitted_changes())), target.options().best
 
 
-def _searched(target: Target, rules: SeatRules, clock: Clock, fair: bool) -> _Solved:
+def _searched(target: Target, rules: SeatLimits, clock: Clock, fair: bool) -> _Solved:
     if reason := _misplaced(target):
         return impossible(reason), None
     stabilizing = Stabilizing(target)
@@ -174,7 +174,7 @@ def _searched(target: Target, rules: SeatRules, clock: Clock, fair: bool) -> _So
     return found, None if found.changes is None else stabilizing.place(found.changes)
 
 
-def _within(rules: SeatRules, least: Found) -> Found:
+def _within(rules: SeatLimits, least: Found) -> Found:
     """Every seat of `least` is forced, so it is the answer for any costs, and limits can only refuse it."""
     if least.changes is None:
         return least
@@ -185,7 +185,7 @@ def _within(rules: SeatRules, least: Found) -> Found:
 def _misplaced(target: Target) -> str | None:
     """Who must be kept at a firm where they have no claim."""
     market, misplaced = (
-        target.compiled.market,
+        target.reduction.market,
         np.flatnonzero(target.pinned & (target.options().best == target.nowhere)),
     )
     if not len(misplaced):
@@ -195,7 +195,7 @@ def _misplaced(target: Target) -> str | None:
 
 
 def _forced(target: Target, keeping: Keeping, action: Action, clock: Clock) -> Found:
-    unlimited = SeatRules.of(target.compiled.market, action, NO_LIMITS)
+    unlimited = SeatLimits.of(target.reduction.market, action, NO_LIMITS)
     found = keeping.search(unlimited, clock, False)
     if found.changes is not None:
         return found
@@ -205,7 +205,7 @@ def _forced(target: Target, keeping: Keeping, action: Action, clock: Clock) -> F
     if after.envy.any():
         return impossible(_envy(after))
     pair = after.first_pair("vacancy")
-    return impossible(vacancy_reason(target.compiled.market, pair.worker, pair.firm))
+    return impossible(vacancy_reason(target.reduction.market, pair.worker, pair.firm))
 
 
 def _envy(found: StabilityCheck) -> str:

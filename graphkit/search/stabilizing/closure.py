@@ -17,7 +17,7 @@ from graphkit.model.lists import owners_of, starts_of
 from graphkit.model.types import Ints, frozen
 from graphkit.search.clock import Clock
 from graphkit.search.found import Found, best_known, impossible
-from graphkit.search.seat_rules import Changes, SeatRules, changed
+from graphkit.search.seat_limits import Changes, SeatLimits, changed
 from graphkit.search.stabilizing.target import Flags
 
 
@@ -61,30 +61,28 @@ class Keeping:
         heads = np.concatenate((is_kept[graph.worker_at[wanted_if_dropped]], further_down - 1))
         return frozen(tails), frozen(heads)
 
-    def forced(self, rules: SeatRules) -> tuple[Flags, Flags]:
+    def forced(self, limits: SeatLimits) -> tuple[Flags, Flags]:
         """The statements that must hold, and those that cannot, within each firm's own limit."""
-        fewest = (self._capacity - rules.most_removed())[self._firm]
-        most = (self._capacity + rules.most_added())[self._firm]
+        fewest = (self._capacity - limits.most_removed())[self._firm]
+        most = (self._capacity + limits.most_added())[self._firm]
         required = self._position <= fewest
         required[self._pinned] = True
         forbidden = self._forbidden | ((self._position > most) & ~self._last)
         return reachable(self._tails, self._heads, required), reachable(self._heads, self._tails, forbidden)
 
-    def search(self, rules: SeatRules, clock: Clock, any_will_do: bool) -> Found:
-        """The cheapest change within the rules. It is a minimum cut, unless that overspends a budget that firms
-        share.
-        """
-        true, false = self.forced(rules)
+    def search(self, limits: SeatLimits, clock: Clock, any_will_do: bool) -> Found:
+        """The cheapest change within the limits. It is a minimum cut, unless that overspends a shared budget."""
+        true, false = self.forced(limits)
         if (true & false).any():
-            return impossible(f"no change within each {rules.market.words.firm}'s limit makes it stable")
+            return impossible(f"no change within each {limits.market.words.firm}'s limit makes it stable")
         free = ~(true | false)
-        changes = self.changes(true | self._best_to_make_true(free, rules))
-        broken, bound = rules.broken_by(changes), rules.cost_of(changes)
+        changes = self.changes(true | self._best_to_make_true(free, limits))
+        broken, bound = limits.broken_by(changes), limits.cost_of(changes)
         if not broken:
             return Found("optimal", changes, bound)
-        if rules.budget is not None and bound > rules.budget:
-            return impossible(f"it would cost at least {bound:,}, and the budget is {rules.budget:,}")
-        return self._within_group_budgets(rules, clock, true, free, bound)
+        if limits.budget is not None and bound > limits.budget:
+            return impossible(f"it would cost at least {bound:,}, and the budget is {limits.budget:,}")
+        return self._within_group_budgets(limits, clock, true, free, bound)
 
     def changes(self, true: Flags) -> Changes:
         """The least change under which just these statements are true."""
@@ -99,14 +97,14 @@ class Keeping:
         place[self._workers[dropped]] = self._unmatched[self._workers[dropped]]
         return place
 
-    def _best_to_make_true(self, free: Flags, rules: SeatRules) -> Flags:
+    def _best_to_make_true(self, free: Flags, limits: SeatLimits) -> Flags:
         """Of the statements that nothing forces, the closed set that saves most. Only mixed signs need a cut."""
         saved = self._seats_saved()
         if (saved[free] >= 0).all():
             return free
         if (saved[free] <= 0).all():
             return np.zeros_like(free)
-        gains = np.where(free, saved * rules.cost[self._firm], 0)
+        gains = np.where(free, saved * limits.cost[self._firm], 0)
         return free & best_closures(gains, *self._free_arcs(free)).largest
 
     def _seats_saved(self) -> NDArray[np.int64]:
@@ -118,25 +116,25 @@ class Keeping:
         open_arcs = free[self._tails] & free[self._heads]
         return self._tails[open_arcs], self._heads[open_arcs]
 
-    def _within_group_budgets(self, rules: SeatRules, clock: Clock, true: Flags, free: Flags, bound: int) -> Found:
+    def _within_group_budgets(self, limits: SeatLimits, clock: Clock, true: Flags, free: Flags, bound: int) -> Found:
         """The same problem as an exact model, with a variable for each free statement."""
         from ortools.sat.python import cp_model
 
         from graphkit.search.cp_sat import SeatVariables, minimise
 
         model, saved = cp_model.CpModel(), self._seats_saved()
-        rules.require_exact_sums(rules.most_removed() + np.diff(self._first))
+        limits.require_exact_sums(limits.most_removed() + np.diff(self._first))
         holds = {int(s): model.new_bool_var("") for s in np.flatnonzero(free)}
         for tail, head in zip(*(ends.tolist() for ends in self._free_arcs(free)), strict=True):
             model.add_implication(holds[tail], holds[head])
         change: dict[int, Any] = dict(self.changes(true))
         for s, variable in holds.items():
             change[int(self._firm[s])] = change.get(int(self._firm[s]), 0) + abs(int(saved[s])) * variable
-        seats = SeatVariables(model, rules, {f: (int(self._capacity[f]), len(self._target)) for f in change})
+        seats = SeatVariables(model, limits, {f: (int(self._capacity[f]), len(self._target)) for f in change})
         for f, expression in change.items():
             model.add(seats.change(f) == expression)
         outcome = minimise(model, seats.cost, clock, "Fitting the group budgets", num_workers=1)  # so it repeats
         if outcome.status == "infeasible":
             return impossible("no change within the group budgets makes it stable")
         changes = seats.values(outcome.solver) if outcome.found else None
-        return best_known(rules, changes, max(bound, outcome.bound or 0))
+        return best_known(limits, changes, max(bound, outcome.bound or 0))

@@ -11,7 +11,7 @@ from graphkit.engine.kernels.stabilizing_bounds import Options
 from graphkit.model.types import Ints, Status
 from graphkit.search.clock import Clock
 from graphkit.search.cp_sat import SeatVariables, minimise
-from graphkit.search.seat_rules import SeatRules
+from graphkit.search.seat_limits import SeatLimits
 from graphkit.search.stabilizing.target import Target
 
 _EFFORT_TO_KEEP_MORE = 2.0
@@ -25,14 +25,14 @@ class Seated(NamedTuple):
 
 
 def seat_exactly(
-    target: Target, options: Options, firms: Iterable[int], start: Ints, rules: SeatRules, clock: Clock
+    target: Target, options: Options, firms: Iterable[int], start: Ints, limits: SeatLimits, clock: Clock
 ) -> Seated:
     """The cheapest change at these firms alone, with every other firm keeping all that it can.
 
     That is the kindest that the others can be, so no solution of the whole costs less here.
     """
-    pools = [p for f in firms for p in target.compiled.market.seat_table.pools_at(f)]
-    exact = _Model(target, options, pools, rules)
+    pools = [p for f in firms for p in target.reduction.market.seat_table.pools_at(f)]
+    exact = _Model(target, options, pools, limits)
     exact.hint(start)
     # One thread, so that the answer repeats.
     outcome = minimise(exact.model, exact.seats.cost, clock, "Choosing whom to keep", num_workers=1)
@@ -51,7 +51,7 @@ def seat_exactly(
 class _Model:
     """Its literals are True or False wherever the options have decided."""
 
-    def __init__(self, target: Target, options: Options, pools: list[int], rules: SeatRules) -> None:
+    def __init__(self, target: Target, options: Options, pools: list[int], limits: SeatLimits) -> None:
         self._target, self._options, graph = target, options, target.graph
         self.model = cp_model.CpModel()
         self._sits: dict[int, Any] = {}
@@ -63,7 +63,7 @@ class _Model:
             self._add_worker(w)
         self.droppable = [dropped for dropped in self._dropped.values() if dropped is not False]
         ranges = {p: (int(target.capacity[p]), max(0, len(own[p]) - int(target.capacity[p]))) for p in pools}
-        self.seats = SeatVariables(self.model, rules, ranges)
+        self.seats = SeatVariables(self.model, limits, ranges)
         for p in pools:
             load = cp_model.LinearExpr.sum([self._sits[a] for a in own[p].tolist()])
             seats = int(target.capacity[p]) + self.seats.change(p)

@@ -16,7 +16,7 @@ from graphkit.model.description import listed
 from graphkit.model.types import NOBODY, Ints, Status
 from graphkit.search.clock import Clock
 from graphkit.search.found import Found, best_known, impossible
-from graphkit.search.seat_rules import Changes, Longs, SeatRules
+from graphkit.search.seat_limits import Changes, Longs, SeatLimits
 from graphkit.search.stabilizing.closure import Keeping
 from graphkit.search.stabilizing.target import Flags, Target
 from graphkit.wording.reasons import envy_reason, vacancy_reason
@@ -32,62 +32,62 @@ class Stabilizing:
     def place(self, changes: Changes) -> Ints:
         return self._places[frozenset(changes.items())]
 
-    def search(self, rules: SeatRules, clock: Clock, any_will_do: bool) -> Found:
-        if rules.action == "both":
+    def search(self, limits: SeatLimits, clock: Clock, any_will_do: bool) -> Found:
+        if limits.action == "both":
             # Adding alone forces far more, so it is quickly solved, and its cost then limits every firm.
-            added = self._beating(None, replace(rules, action="add"), clock.share(0.3), any_will_do).changes
+            added = self._beating(None, replace(limits, action="add"), clock.share(0.3), any_will_do).changes
             if added:
-                return self._beating(added, rules.capped(cost=rules.cost_of(added)), clock, any_will_do)
+                return self._beating(added, limits.capped(cost=limits.cost_of(added)), clock, any_will_do)
             if added is not None:
-                return best_known(rules, added, 0)
-        return self._beating(None, rules, clock, any_will_do)
+                return best_known(limits, added, 0)
+        return self._beating(None, limits, clock, any_will_do)
 
-    def _beating(self, best: Changes | None, rules: SeatRules, clock: Clock, any_will_do: bool) -> Found:
-        """Search for a change that costs less than `best`, which fits the rules if it is given."""
+    def _beating(self, best: Changes | None, limits: SeatLimits, clock: Clock, any_will_do: bool) -> Found:
+        """Search for a change that costs less than `best`, which fits the limits if it is given."""
         target, options = self._target, self._target.options()
-        capacity, firm_of_pool = target.capacity, target.compiled.firm_of_pool
-        fewest, most = capacity - rules.most_removed(), capacity + rules.most_added()
+        capacity, firm_of_pool = target.capacity, target.reduction.firm_of_pool
+        fewest, most = capacity - limits.most_removed(), capacity + limits.most_added()
         if (stuck := narrow(target.graph, target.tier, options, fewest, most)) != NOBODY:
             return impossible(_trouble(target, [int(firm_of_pool[stuck])]))
         sure = target.held(options.best) & target.held(options.worst)
         forced = target.fitted(sure, options.possible, target.wanted(options.best))
-        if broken := rules.broken_by(_nonzero(forced)):
+        if broken := limits.broken_by(_nonzero(forced)):
             return impossible(f"at the very least, {broken}")
         # Within a tie, those sure of the seat come first, and then those who may have it.
         graph = target.graph_favouring(np.select([sure, options.possible], [0, 1], 2))
-        partial = _PartialModel(target, options, forced, target.seating(graph, options), rules)
+        partial = _PartialModel(target, options, forced, target.seating(graph, options), limits)
         while True:
             changes, at_fault = partial.review()
-            if not at_fault.any() and not rules.broken_by(changes):
-                return best_known(rules, self._cheaper(rules, best, changes, partial.place), partial.bound)
-            best = self._with_closure(best, graph, partial.place, rules, clock.share(0.2))
-            found = best_known(rules, best, partial.bound)
+            if not at_fault.any() and not limits.broken_by(changes):
+                return best_known(limits, self._cheaper(limits, best, changes, partial.place), partial.bound)
+            best = self._with_closure(best, graph, partial.place, limits, clock.share(0.2))
+            found = best_known(limits, best, partial.bound)
             enough = found.status == "optimal" or (any_will_do and best is not None)
             # A first guess at the pools may drop someone who fits in another.
             if clock.expired or (
-                enough and (partial.modelled.any() or not target.compiled.market.seat_table.is_divided)
+                enough and (partial.modelled.any() or not target.reduction.market.seat_table.is_divided)
             ):
                 return found
             if reason := partial.tighten(at_fault, changes, clock):
                 return impossible(reason)
             if partial.gave_up:
-                return best_known(rules, best, partial.bound)
+                return best_known(limits, best, partial.bound)
 
     def _with_closure(
-        self, best: Changes | None, graph: Graph, place: Ints, rules: SeatRules, clock: Clock
+        self, best: Changes | None, graph: Graph, place: Ints, limits: SeatLimits, clock: Clock
     ) -> Changes | None:
         """For one seating and one order of the ties it is a closure problem, whose solution may beat `best`."""
         keeping = Keeping(graph, self._target.capacity, place, self._target.pinned)
-        changes = keeping.search(rules, clock, any_will_do=False).changes
+        changes = keeping.search(limits, clock, any_will_do=False).changes
         if changes is None:
             return best
-        return self._cheaper(rules, best, changes, keeping.place(changes))
+        return self._cheaper(limits, best, changes, keeping.place(changes))
 
-    def _cheaper(self, rules: SeatRules, best: Changes | None, changes: Changes, place: Ints) -> Changes:
+    def _cheaper(self, limits: SeatLimits, best: Changes | None, changes: Changes, place: Ints) -> Changes:
         """The cheaper of `best` and `changes`; if they cost the same, the one that drops fewer workers."""
 
         def merit(changes: Changes, place: Ints) -> tuple[int, int]:
-            return rules.cost_of(changes), int(np.count_nonzero(place == self._target.nowhere))
+            return limits.cost_of(changes), int(np.count_nonzero(place == self._target.nowhere))
 
         if best is not None and merit(best, self.place(best)) <= merit(changes, place):
             return best
@@ -98,10 +98,10 @@ class Stabilizing:
 class _PartialModel:
     """The best solution if only the `modelled` firms had to be stable, and the rest made just the `forced` change."""
 
-    def __init__(self, target: Target, options: Options, forced: Longs, place: Ints, rules: SeatRules) -> None:
-        self._target, self._options, self._forced, self._rules = target, options, forced, rules
-        self.place, self.bound = place, rules.cost_of(_nonzero(forced))
-        self.modelled = np.zeros(len(target.compiled.market.firms), dtype=bool)
+    def __init__(self, target: Target, options: Options, forced: Longs, place: Ints, limits: SeatLimits) -> None:
+        self._target, self._options, self._forced, self._limits = target, options, forced, limits
+        self.place, self.bound = place, limits.cost_of(_nonzero(forced))
+        self.modelled = np.zeros(len(target.reduction.market.firms), dtype=bool)
         self.gave_up = self._as_one_part = False
         self._extra: dict[tuple[int, ...], int] = {}
         """By part that has been solved: the least that it costs beyond its forced change."""
@@ -116,9 +116,11 @@ class _PartialModel:
 
     def tighten(self, at_fault: Flags, changes: Changes, clock: Clock) -> str | None:
         """Model these firms too. Returns why there is no solution, if that shows it."""
-        target, rules = self._target, self._rules
+        target, limits = self._target, self._limits
         self._model_more(at_fault, changes)
-        rules.require_exact_sums(np.minimum(rules.most_added(), target.count(target.assigned)) + rules.most_removed())
+        limits.require_exact_sums(
+            np.minimum(limits.most_added(), target.count(target.assigned)) + limits.most_removed()
+        )
         unsolved = self._unsolved_parts()
         for part in unsolved:
             status = self._solve(part, clock if part == unsolved[-1] else clock.share(0.5))
@@ -127,9 +129,9 @@ class _PartialModel:
             self.gave_up = status == "unknown"
             if self.gave_up:
                 break
-        self.bound = max(self.bound, rules.cost_of(_nonzero(self._forced)) + sum(self._extra.values()))
-        if rules.budget is not None and self.bound > rules.budget:
-            return f"it would cost at least {self.bound:,}, and the budget is {rules.budget:,}"
+        self.bound = max(self.bound, limits.cost_of(_nonzero(self._forced)) + sum(self._extra.values()))
+        if limits.budget is not None and self.bound > limits.budget:
+            return f"it would cost at least {self.bound:,}, and the budget is {limits.budget:,}"
         return None
 
     def _model_more(self, at_fault: Flags, changes: Changes) -> None:
@@ -152,11 +154,11 @@ class _PartialModel:
         """Seat one part's workers exactly, and note what that costs."""
         from graphkit.search.stabilizing.model import seat_exactly
 
-        target, rules = self._target, self._rules
-        seated = seat_exactly(target, self._options, part, self.place, rules, clock)
+        target, limits = self._target, self._limits
+        seated = seat_exactly(target, self._options, part, self.place, limits, clock)
         if seated.status != "infeasible":
-            counted = rules.cost_of(
-                {p: self._forced[p] for f in part for p in target.compiled.market.seat_table.pools_at(f)}
+            counted = limits.cost_of(
+                {p: self._forced[p] for f in part for p in target.reduction.market.seat_table.pools_at(f)}
             )
             self._extra[part] = max(0, seated.bound - counted)
             self.place[list(seated.places)] = list(seated.places.values())
@@ -181,7 +183,7 @@ class _PartialModel:
 
     def _firms_of(self, pools: Any) -> Flags:
         firms = np.zeros_like(self.modelled)
-        firms[self._target.compiled.firm_of_pool[pools]] = True
+        firms[self._target.reduction.firm_of_pool[pools]] = True
         return firms
 
 
@@ -192,7 +194,7 @@ def _nonzero(change: NDArray[Any]) -> Changes:
 
 def _trouble(target: Target, firms: list[int]) -> str:
     """What is wrong at firms that cannot be made stable: at one firm, a blocking pair if it has a plain one."""
-    market, graph = target.compiled.market, target.graph
+    market, graph = target.reduction.market, target.graph
     here = np.isin(target.firm_at, firms)
     wanted = here & target.wanted(target.options().best)
 

@@ -1,4 +1,4 @@
-"""An allocation to stabilize, laid over the compiled market with its ties as given."""
+"""An allocation to stabilize, laid over the reduced market with its ties as given."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,7 +16,7 @@ from graphkit.model.lists import owners_of, sort_with_order, starts_of
 from graphkit.model.matching import Matching
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
-from graphkit.search.seat_rules import Changes, Longs
+from graphkit.search.seat_limits import Changes, Longs
 
 Flags: TypeAlias = NDArray[np.bool_]
 
@@ -26,7 +26,7 @@ class Target:
     """The graph's firms are pools. A worker's own firm leads its tie, so an earlier one is strictly better."""
 
     allocation: Matching
-    compiled: Reduction
+    reduction: Reduction
     graph: Graph
     tier: Ints
     """By entry: rises down each list, and is equal within a tie."""
@@ -44,7 +44,7 @@ class Target:
 
     @property
     def capacity(self) -> Ints:
-        return self.compiled.plain.capacity
+        return self.reduction.plain.capacity
 
     @property
     def nowhere(self) -> Ints:
@@ -58,7 +58,7 @@ class Target:
 
     @cached_property
     def firm_at(self) -> Ints:
-        return self.compiled.firm_of_pool[self.graph.firm_at]
+        return self.reduction.firm_of_pool[self.graph.firm_at]
 
     @cached_property
     def assigned(self) -> Flags:
@@ -99,7 +99,7 @@ class Target:
         """
         own = np.flatnonzero(options.possible)
         place = self._by_worker(own[np.diff(self.worker_of[own], append=NOBODY) != 0])
-        if not self.compiled.market.seat_table.is_divided:
+        if not self.reduction.market.seat_table.is_divided:
             return place
         # Each worker bids for each firm separately, and an entry past every cutoff is never taken up.
         opens_bid = (np.diff(self.worker_of, prepend=NOBODY) != 0) | (np.diff(self.firm_at, prepend=NOBODY) != 0)
@@ -149,7 +149,7 @@ class Target:
 
     def matching(self, place: Ints, changes: Changes) -> Matching:
         pool_of = np.where(place < self.nowhere, np.append(self.graph.firm_at, NOBODY)[place], NOBODY)
-        return self.compiled.matching(pool_of, self.compiled.changed(changes))
+        return self.reduction.matching(pool_of, self.reduction.changed(changes))
 
     def require_stable(self, place: Ints, capacity: NDArray[Any]) -> None:
         held = self.held(place)

@@ -46,7 +46,7 @@ class SharedBudgets(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class SeatRules:
+class SeatLimits:
     market: Market
     action: Action
     capacity: Ints
@@ -56,32 +56,32 @@ class SeatRules:
     cheapest: int
     budget: int | None
     groups: tuple[GroupBudget, ...]
-    limits: Limits
-    """As the user gave them."""
+    given: Limits
+    """The limits as the user gave them."""
     firm_of: Ints | None = None
     """With pools: the firm that each is part of."""
     whole: Market | None = None
     """With pools: the market that has those firms."""
 
     @classmethod
-    def of(cls, market: Market, action: Action, limits: Limits) -> "SeatRules":
+    def of(cls, market: Market, action: Action, given: Limits) -> "SeatLimits":
         require_choice("the action", action, ("add", "delete", "both"))
-        default = MAX_CAPACITY if limits.default_firm_budget is None else limits.default_firm_budget
-        firm_budget = _by_firm(market, limits.firm_budgets, default)
-        cost = _by_firm(market, limits.seat_costs, 1)
-        cheapest = int(cost.min()) if limits.seat_costs else 1
+        default = MAX_CAPACITY if given.default_firm_budget is None else given.default_firm_budget
+        firm_budget = _by_firm(market, given.firm_budgets, default)
+        cost = _by_firm(market, given.seat_costs, 1)
+        cheapest = int(cost.min()) if given.seat_costs else 1
         groups = tuple(
             GroupBudget(g.name, np.unique(np.array([*map(market.firm_index, g.firms)], dtype=np.int64)), g.budget)
-            for g in limits.groups
+            for g in given.groups
         )
-        return cls(market, action, market.capacity, firm_budget, cost, cheapest, limits.budget, groups, limits)
+        return cls(market, action, market.capacity, firm_budget, cost, cheapest, given.budget, groups, given)
 
     @classmethod
-    def over_pools(cls, compiled: Reduction, action: Action, limits: Limits) -> "SeatRules":
-        """The same for `compiled.plain`. A firm's budget covers all its pools, and no guarantee may change."""
-        by_firm, pools = cls.of(compiled.market, action, limits), compiled.market.seat_table
-        known = pools.distinct_names() if limits.pools else []
-        for name in limits.pools or ():
+    def over_pools(cls, reduction: Reduction, action: Action, given: Limits) -> "SeatLimits":
+        """The same for `reduction.plain`. A firm's budget covers all its pools, and no guarantee may change."""
+        by_firm, pools = cls.of(reduction.market, action, given), reduction.market.seat_table
+        known = pools.distinct_names() if given.pools else []
+        for name in given.pools or ():
             if name not in known:
                 raise InputError(
                     f"no pool is called {name!r:.60}" + (f"; there are {listed(known, 8)}" if known else "")
@@ -89,26 +89,26 @@ class SeatRules:
         if not pools.is_divided:
             return by_firm
         may_change = ~pools.beyond_capacity
-        if limits.pools is not None:
-            may_change = np.fromiter(map({"", *limits.pools}.__contains__, pools.names), bool, len(pools.names))
+        if given.pools is not None:
+            may_change = np.fromiter(map({"", *given.pools}.__contains__, pools.names), bool, len(pools.names))
         return replace(
             by_firm,
-            market=compiled.plain,
-            capacity=compiled.plain.capacity,
+            market=reduction.plain,
+            capacity=reduction.plain.capacity,
             firm_budget=by_firm.firm_budget[pools.firm_of] * may_change,
             cost=by_firm.cost[pools.firm_of],
             groups=tuple(g._replace(firms=np.flatnonzero(np.isin(pools.firm_of, g.firms))) for g in by_firm.groups),
             firm_of=pools.firm_of,
-            whole=compiled.market,
+            whole=reduction.market,
         )
 
-    def capped(self, *, seats: int | None = None, cost: int | None = None) -> "SeatRules":
-        """The same rules with at most `seats` changed at any firm, and at most `cost` in all."""
+    def capped(self, *, seats: int | None = None, cost: int | None = None) -> "SeatLimits":
+        """The same limits with at most `seats` changed at any firm, and at most `cost` in all."""
         budgets = [amount for amount in (cost, self.budget) if amount is not None]
         firm_budget = self.firm_budget if seats is None else np.minimum(self.firm_budget, seats)
         return replace(self, firm_budget=firm_budget, budget=min(budgets, default=None))
 
-    def after(self, added: Changes) -> "SeatRules":
+    def after(self, added: Changes) -> "SeatLimits":
         """What is left of the limits once these seats have been added."""
         seats = changed(np.zeros(len(self.cost)), added)
         used = seats if self.firm_of is None else np.bincount(self.firm_of, seats).astype(np.int64)[self.firm_of]
@@ -121,8 +121,8 @@ class SeatRules:
             groups=tuple(g._replace(budget=g.budget - int(seats[g.firms] @ self.cost[g.firms])) for g in self.groups),
         )
 
-    def restricted_to(self, firms: NDArray[Any], may_change: NDArray[np.bool_]) -> "SeatRules":
-        """The rules for these firms, in rising order, numbered from 0 and with every budget to themselves."""
+    def restricted_to(self, firms: NDArray[Any], may_change: NDArray[np.bool_]) -> "SeatLimits":
+        """The limits for these firms, in rising order, numbered from 0 and with every budget to themselves."""
         groups = (g._replace(firms=np.flatnonzero(np.isin(firms, g.firms) & may_change)) for g in self.groups)
         return replace(
             self,
