@@ -15,6 +15,7 @@ from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.strict import StrictMarket, strict_in_favour, strict_market
 from graphkit.model.abilities import Ability
 from graphkit.model.kind import Kind
+from graphkit.model.lists import take_or
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move, Places, moves_between
@@ -57,7 +58,7 @@ class Reduction:
         return strict.graph, strict.firm_rank
 
     def outcome_after(self, changed: Market, side: Side, chosen: Matching | None = None) -> Matching:
-        """What deferred acceptance gives under all the rules of `changed`, which is `market` with other seats.
+        """What deferred acceptance gives in the whole of `changed`, which is `market` with other seats.
 
         `chosen` is a stable matching of `plain` with those seats, to be taken in place of the one that `side` gives.
         """
@@ -74,7 +75,7 @@ class Reduction:
 
     def matching(self, pool_of: Ints, market: Market | None = None) -> Matching:
         """Each worker's pool, or NOBODY, told in firms. `market` is `self.market` with other seats."""
-        return Matching(market or self.market, np.append(self.firm_of_pool, NOBODY)[pool_of], pool_of)
+        return Matching(market or self.market, take_or(self.firm_of_pool, pool_of, NOBODY), pool_of)
 
     def moves(self, workers: NDArray[Any], before: Ints, after: Ints) -> tuple[Move, ...]:
         """The moves of these workers, given their places in `strict`. A change of pool alone is none."""
@@ -90,7 +91,8 @@ class Reduction:
 
     def pool_changes(self, by_pool: Mapping[int, int]) -> FrozenMap[str, FrozenMap[str, int]]:
         """`{firm: {pool: seats}}`, for the firms that have pools."""
-        table, changed = self.market.seat_table, dict[str, dict[str, int]]()
+        table = self.market.seat_table
+        changed: dict[str, dict[str, int]] = {}
         for p, seats in sorted(by_pool.items()):
             if seats and table.names[p]:
                 changed.setdefault(self.market.firms[table.firm_of[p]], {})[table.names[p]] = int(seats)
@@ -106,8 +108,10 @@ class Reduction:
     def _places(self, workers: NDArray[Any], place: Ints) -> Places:
         graph = self.strict.graph
         is_matched = place < graph.worker_start[workers + 1]
-        places, held = Places(np.full(len(place), NOBODY), np.zeros(len(place), dtype=np.int32)), place[is_matched]
-        places.firm[is_matched], places.rank[is_matched] = self.firm_of_pool[graph.firm_at[held]], self.choice[held]
+        held = place[is_matched]
+        places = Places(firm=np.full(len(place), NOBODY), rank=np.zeros(len(place), dtype=np.int32))
+        places.firm[is_matched] = self.firm_of_pool[graph.firm_at[held]]
+        places.rank[is_matched] = self.choice[held]
         return places
 
 

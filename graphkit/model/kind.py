@@ -29,7 +29,7 @@ KINDS = ("plain", "pools", "supervisors")
 
 
 class Kind(ABC):
-    """All that depends on a market's rules. Other code asks the kind, and never tests which it is.
+    """All that depends on a market's kind. Other code asks the kind, and never tests which it is.
 
     A kind is immutable, and holds whatever its market has beyond ids, lists and capacities. Only `solve` and `check`
     must be written: every other method has the default that is right for plain lists.

@@ -44,11 +44,12 @@ class Lists:
         opens_tier[1:] = (owner[1:] != owner[:-1]) | (key[1:] != key[:-1])
         tier = np.arange(len(owner), dtype=np.int32)
         if not opens_tier.all():
-            tier = np.maximum.accumulate(tier * opens_tier)
+            tier = np.maximum.accumulate(np.where(opens_tier, tier, 0))  # Each entry gets the first of its tie.
         return cls(start, partner, tier - start[owner] + 1)
 
     @classmethod
     def without_ties(cls, start: Ints, partner: Ints) -> "Lists":
+        """Build from entries that are already in order, with no two of them tied."""
         first = np.repeat(start[:-1], start[1:] - start[:-1])
         lists = cls(start, partner, np.arange(1, len(partner) + 1, dtype=np.int32) - first)
         lists.__dict__["_has_ties"] = False
@@ -71,20 +72,24 @@ class Lists:
 
     @cached_property
     def _has_ties(self) -> bool:
+        """A list of n entries without ties has the ranks 1 to n, and any tie lowers their sum."""
         lengths = np.diff(self.start).astype(np.int64)
         return int(self.rank.sum(dtype=np.int64)) != int((lengths * (lengths + 1) // 2).sum())
 
     def with_ties_won(self, wins: NDArray[np.bool_]) -> "Lists":
         """The same lists, with these entries ahead of the others in their ties."""
-        return Lists.from_rows(len(self.start) - 1, self.owners(), self.partner, 2 * self.rank - wins)
+        key = 2 * self.rank
+        key[wins] -= 1
+        return Lists.from_rows(len(self.start) - 1, self.owners(), self.partner, key)
 
     def rank_of(self, agent: int, partner: int) -> int | None:
         """How `agent` ranks `partner`; None if it does not list it."""
         first = int(self.start[agent])
-        found = np.flatnonzero(self.partner[first : self.start[agent + 1]] == partner)
-        return int(self.rank[first + found[0]]) if found.size else None
+        matches = np.flatnonzero(self.partner[first : self.start[agent + 1]] == partner)
+        return int(self.rank[first + matches[0]]) if matches.size else None
 
     def ranking(self, agent: int, partner_ids: Sequence[str]) -> Ranking:
+        """The agent's list as ids, best first. An inner tuple is a tie."""
         span = slice(self.start[agent], self.start[agent + 1])
         entries = zip(self.rank[span].tolist(), self.partner[span].tolist(), strict=True)
         tiers = (tuple(partner_ids[p] for _, p in tier) for _, tier in groupby(entries, lambda e: e[0]))
@@ -92,12 +97,14 @@ class Lists:
 
 
 def starts_of(lengths: NDArray[Any]) -> Ints:
+    """Where each of some runs of these lengths starts if they are laid end to end, and where the last one ends."""
     start = np.zeros(len(lengths) + 1, dtype=np.int32)
     np.cumsum(lengths, out=start[1:])
     return start
 
 
 def owners_of(start: NDArray[Any]) -> Ints:
+    """For each position in runs that start at `start`, the number of its run."""
     return np.repeat(np.arange(len(start) - 1, dtype=np.int32), start[1:] - start[:-1])
 
 
@@ -105,6 +112,12 @@ def runs(firsts: NDArray[Any], lengths: NDArray[Any]) -> Ints:
     """The ranges `first:first + length`, end to end."""
     start = starts_of(lengths)
     return frozen(np.arange(start[-1], dtype=np.int32) + np.repeat(firsts - start[:-1], lengths))
+
+
+def take_or(values: NDArray[Any], positions: NDArray[Any], missing: int) -> NDArray[Any]:
+    """`values[positions]`, with `missing` wherever the position is NOBODY or just past the end."""
+    taken: NDArray[Any] = np.append(values, values.dtype.type(missing))[positions]
+    return taken
 
 
 def sort_with_order(keys: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[Any]]:

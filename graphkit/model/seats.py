@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.lists import Lists, owners_of, sort_with_order
+from graphkit.model.lists import Lists, owners_of, sort_with_order, take_or
 from graphkit.model.types import NOBODY, Ints, frozen
 
 GUARANTEE = "guaranteed place"
@@ -79,8 +79,9 @@ class SeatTable:
 
     def firm_capacity(self) -> NDArray[np.int64]:
         """By firm: the sum of its pools' seats."""
-        seats = np.concatenate(([0], np.cumsum(self.capacity * ~self.beyond_capacity, dtype=np.int64)))
-        return np.diff(seats[self.start])
+        seats = np.where(self.beyond_capacity, 0, self.capacity)
+        seats_before = np.concatenate(([0], np.cumsum(seats, dtype=np.int64)))
+        return np.diff(seats_before[self.start])
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +109,7 @@ class Quotas:
         """The quota that each of these firms is under. NOBODY for none, and for no firm."""
         if not self:
             return frozen(np.full(len(firms), NOBODY))
-        return frozen(np.append(self.of_firm, NOBODY)[firms])
+        return frozen(take_or(self.of_firm, firms, NOBODY))
 
     def id_over(self, f: int) -> str | None:
         """The id of the quota that this firm is under, if any."""
@@ -119,7 +120,8 @@ class Quotas:
     def loads(self, firm_loads: Ints) -> Ints:
         """By quota: how many its firms hold."""
         quota = self.over(np.arange(len(firm_loads)))
-        return frozen(np.bincount(quota + 1, firm_loads, len(self.ids) + 1)[1:])
+        is_under = quota != NOBODY
+        return frozen(np.bincount(quota[is_under], weights=firm_loads[is_under], minlength=len(self.ids)))
 
 
 NO_QUOTAS = Quotas((), frozen([]), frozen([]), Lists(frozen([0]), frozen([]), frozen([])))

@@ -74,12 +74,15 @@ class RankedClaims(NamedTuple):
     @classmethod
     def of_lists(cls, market: Market, applications: NDArray[Any]) -> "RankedClaims":
         """Those of these applications that the firm lists back."""
-        lists, listed = market.worker_lists, frozen(applications[market.mirror[applications] != NOBODY])
+        lists = market.worker_lists
+        listed = frozen(applications[market.mirror[applications] != NOBODY])
         worker = frozen(np.searchsorted(lists.start, listed, side="right") - 1)
         return cls(worker, listed, lists.partner[listed], market.firm_lists.rank[market.mirror[listed]], listed)
 
     def where(self, kept: NDArray[Any] | slice) -> "RankedClaims":
-        return RankedClaims(*(column[kept] for column in self))
+        return RankedClaims(
+            self.worker[kept], self.application[kept], self.pool[kept], self.rank[kept], self.claim[kept]
+        )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -143,9 +146,14 @@ class StabilityCheck:
 
     @property
     def stable(self) -> bool | None:
-        """None if nothing was found, but some firm's ties were too many to try."""
-        faults = len(self.blocking) or len(self.unacceptable()) or self.excess.any() or self.quota_excess().any()
-        return False if faults or any(self.tied.values()) else None if self.tied else True
+        """Whether the allocation is stable. None if no fault was found, but some firm's ties were too many to try."""
+        if len(self.blocking) or len(self.unacceptable()) or self.excess.any() or self.quota_excess().any():
+            return False
+        if any(self.tied.values()):
+            return False
+        if self.tied:
+            return None
+        return True
 
     @property
     def follows_record(self) -> bool:
@@ -160,9 +168,8 @@ class StabilityCheck:
 
     def wronged(self) -> Ints:
         """The workers in a blocking pair."""
-        return frozen(
-            np.flatnonzero(np.diff(np.searchsorted(self.blocking, self.allocation.market.worker_lists.start)))
-        )
+        pairs_by_worker = np.diff(np.searchsorted(self.blocking, self.allocation.market.worker_lists.start))
+        return frozen(np.flatnonzero(pairs_by_worker))
 
     def quota_excess(self) -> Ints:
         """By quota: how many its firms hold beyond its capacity."""
@@ -177,7 +184,8 @@ class StabilityCheck:
             better = np.flatnonzero(self.preference < np.repeat(self.wants_before, np.diff(lists.start)))
         else:
             made = frozen(np.flatnonzero(lists.partner == firm))
-            better = made[self.preference[made] < self.wants_before[np.searchsorted(lists.start, made, "right") - 1]]
+            applicant = np.searchsorted(lists.start, made, side="right") - 1
+            better = made[self.preference[made] < self.wants_before[applicant]]
         if self.claims is None:
             return frozen(better[market.mirror[better] != NOBODY])
         listed = np.zeros(market.applications, dtype=bool)
@@ -185,7 +193,7 @@ class StabilityCheck:
         return frozen(better[listed[better]])
 
     def claims_of(self, applications: NDArray[Any]) -> RankedClaims:
-        """In the order given, and then as tried. An application that is not listed back has none."""
+        """The claims of these applications, in the order given and then as tried. One not listed back has none."""
         if self.claims is None:
             return RankedClaims.of_lists(self.allocation.market, applications)
         claims, asked = self.claims, frozen(applications)
@@ -197,17 +205,25 @@ class StabilityCheck:
         lists, workers = self.allocation.market.worker_lists, workers[workers != NOBODY]
         lengths = lists.start[workers + 1] - lists.start[workers]
         entries = runs(lists.start[workers], lengths)
-        claims = self.claims_of(entries[lists.partner[entries] == np.repeat(self.allocation.firm_of[workers], lengths)])
+        own_firm = np.repeat(self.allocation.firm_of[workers], lengths)
+        claims = self.claims_of(entries[lists.partner[entries] == own_firm])
         return claims.where(claims.pool == self.pool_of[claims.worker])
 
     def deciding(self, applications: NDArray[Any]) -> RankedClaims:
-        """One claim for each: the first that outranks a pool's last, else the first to a free seat, else the first."""
+        """The one claim that decides each of these applications.
+
+        It is the first that outranks a pool's last, or else the first to a free seat, or else simply the first.
+        """
         claims = self.claims_of(applications)
         if not self.allocation.market.seat_table.is_divided:
             return claims
-        opens = np.diff(claims.application, prepend=NOBODY) != 0
-        weakness = np.where(claims.rank < self.worst_rank[claims.pool], 0, 1 + (self.room[claims.pool] <= 0))
-        return claims.where(np.argsort(np.cumsum(opens) * 3 + weakness, kind="stable")[opens])
+        outranks = claims.rank < self.worst_rank[claims.pool]
+        has_room = self.room[claims.pool] > 0
+        weakness = np.select([outranks, has_room], [0, 1], 2)
+        # Sorting each application's claims among themselves brings the strongest to where its first one stood.
+        opens_application = np.diff(claims.application, prepend=NOBODY) != 0
+        strongest_first = np.argsort(np.cumsum(opens_application) * 3 + weakness, kind="stable")
+        return claims.where(strongest_first[opens_application])
 
     def fitted_changes(self) -> dict[int, int]:
         """For plain lists: the least change that leaves no firm overfull, and none both wanted and with room."""
@@ -216,60 +232,83 @@ class StabilityCheck:
         return dict(zip(firms.tolist(), excess[firms].tolist(), strict=True))
 
     def firm_rows(self) -> tuple[FirmRow, ...]:
+        """A row for each firm, in the market's order."""
         market, lists = self.allocation.market, self.allocation.market.worker_lists
-        firms, table, worst = len(market.firms), market.seat_table, self.worst_rank
-        unmatched = np.repeat(self.allocation.firm_of == NOBODY, np.diff(lists.start))
-        applications = lists.partner, lists.partner[lists.rank == 1], lists.partner[unmatched]
-        demand = (np.bincount(chosen, minlength=firms) for chosen in applications)
-        columns: list[NDArray[Any]] = [market.capacity, self.allocation.loads, *demand, self.waiting]
-        counts = (column.tolist() for column in columns)
-        if table.is_divided:
-            has_one_pool = np.bincount(table.firm_of, ~table.beyond_capacity, firms) == 1
-            worst = np.where(has_one_pool, np.maximum.reduceat(worst, table.start[:-1]), 0)
-        cutoffs = map(listed_rank, worst.tolist())
-        return tuple(map(FirmRow, market.firms, *counts, cutoffs, (self.envy + self.vacancy).tolist()))
+        firms = len(market.firms)
+        is_from_unmatched = np.repeat(self.allocation.firm_of == NOBODY, np.diff(lists.start))
+        rows = map(
+            FirmRow,
+            market.firms,
+            market.capacity.tolist(),
+            self.allocation.loads.tolist(),
+            np.bincount(lists.partner, minlength=firms).tolist(),
+            np.bincount(lists.partner[lists.rank == 1], minlength=firms).tolist(),
+            np.bincount(lists.partner[is_from_unmatched], minlength=firms).tolist(),
+            self.waiting.tolist(),
+            map(listed_rank, self._firm_cutoffs().tolist()),
+            (self.envy + self.vacancy).tolist(),
+        )
+        return tuple(rows)
+
+    def _firm_cutoffs(self) -> NDArray[Any]:
+        """By firm: the rank of the last one taken. It is 0 where several pools hold the seats, each with its own."""
+        table = self.allocation.market.seat_table
+        if not table.is_divided:
+            return self.worst_rank
+        has_one_pool = np.bincount(table.firm_of[~table.beyond_capacity], minlength=len(table.start) - 1) == 1
+        return np.where(has_one_pool, np.maximum.reduceat(self.worst_rank, table.start[:-1]), 0)
 
     def first_pair(self, kind: Literal["envy", "vacancy"]) -> BlockingPair:
-        """A blocking pair of a kind that there is."""
+        """The first blocking pair of this kind at the first firm that has one. There must be one."""
         firms = self.allocation.market.worker_lists.partner[self.blocking]
         f = np.flatnonzero(self.envy if kind == "envy" else self.vacancy)[0]
         return next(pair for pair in self.pairs_at(self.blocking[firms == f]) if pair.kind == kind)
 
     def pairs_at(self, entries: Ints) -> Iterator[BlockingPair]:
+        """These blocking applications, each with its evidence."""
         market, lists = self.allocation.market, self.allocation.market.worker_lists
-        w, _, p, firm_rank, _ = self.deciding(entries)
-        columns = (w, lists.partner[entries], lists.rank[entries], self.allocation.firm_of[w], self.own_rank[w])
-        rows = zip(*(c.tolist() for c in (*columns, firm_rank, self.worst_worker[p], self.worst_rank[p])), strict=True)
-        for worker, firm, rank, own, own_rank, rank_there, worst, worst_rank in rows:
-            envy = rank_there < worst_rank
+        claims = self.deciding(entries)
+        rows = zip(
+            claims.worker.tolist(),
+            lists.partner[entries].tolist(),
+            lists.rank[entries].tolist(),
+            self.allocation.firm_of[claims.worker].tolist(),
+            self.own_rank[claims.worker].tolist(),
+            claims.rank.tolist(),
+            self.worst_worker[claims.pool].tolist(),
+            self.worst_rank[claims.pool].tolist(),
+            strict=True,
+        )
+        for w, f, worker_rank, own_firm, own_rank, firm_rank, worst_worker, worst_rank in rows:
+            is_envy = firm_rank < worst_rank
             yield BlockingPair(
-                market.workers[worker],
-                market.firms[firm],
-                "envy" if envy else "vacancy",
-                rank,
-                None if own == NOBODY else market.firms[own],
+                market.workers[w],
+                market.firms[f],
+                "envy" if is_envy else "vacancy",
+                worker_rank,
+                None if own_firm == NOBODY else market.firms[own_firm],
                 listed_rank(own_rank),
-                rank_there,
-                market.workers[worst] if envy else None,
-                listed_rank(worst_rank) if envy else None,
+                firm_rank,
+                market.workers[worst_worker] if is_envy else None,
+                listed_rank(worst_rank) if is_envy else None,
             )
 
 
 class BlockingPairs(Sequence[BlockingPair]):
     """By worker, then by the worker's list. Each costs four bytes until it is read."""
 
-    def __init__(self, survey: StabilityCheck) -> None:
-        self._survey = survey
+    def __init__(self, check: StabilityCheck) -> None:
+        self._check = check
 
     def __len__(self) -> int:
-        return len(self._survey.blocking)
+        return len(self._check.blocking)
 
     @overload
     def __getitem__(self, index: int) -> BlockingPair: ...
     @overload
     def __getitem__(self, index: slice) -> Sequence[BlockingPair]: ...
     def __getitem__(self, index: int | slice) -> BlockingPair | Sequence[BlockingPair]:
-        pairs = tuple(self._survey.pairs_at(np.atleast_1d(self._survey.blocking[index])))
+        pairs = tuple(self._check.pairs_at(np.atleast_1d(self._check.blocking[index])))
         return pairs if isinstance(index, slice) else pairs[0]
 
     def __iter__(self) -> Iterator[BlockingPair]:
@@ -281,9 +320,10 @@ class BlockingPairs(Sequence[BlockingPair]):
 
 
 def check_stability(allocation: Matching) -> StabilityCheck:
-    """Ranks, cutoffs, demand and findings, under whatever rules the allocation's market has."""
+    """The ranks, cutoffs, demand and findings of any allocation, as its market's kind defines them."""
     return allocation.market.kind.check(allocation)
 
 
 def listed_rank(rank: int) -> int | None:
+    """A rank as answers give it: None in place of the 0 or UNLISTED that stands for no rank."""
     return None if rank in (0, UNLISTED) else rank

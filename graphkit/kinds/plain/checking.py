@@ -10,6 +10,7 @@ from graphkit.model.types import Ints
 
 
 def check_lists(allocation: Matching) -> StabilityCheck:
+    """A pair blocks if the worker strictly prefers the firm, and the firm has room or holds someone strictly worse."""
     market = allocation.market
     own_rank, rank_there = list_ranks(allocation)
     worst_rank, worst_worker = worst_held(allocation.firm_of, rank_there, len(market.firms))
@@ -38,5 +39,5 @@ def list_ranks(allocation: Matching) -> tuple[Ints, Ints]:
 
 
 def _lists(market: Market) -> tuple[ListArrays, ListArrays]:
-    workers, firms = (ListArrays(s.start, s.partner, s.rank) for s in (market.worker_lists, market.firm_lists))
-    return workers, firms
+    workers, firms = market.worker_lists, market.firm_lists
+    return ListArrays(workers.start, workers.partner, workers.rank), ListArrays(firms.start, firms.partner, firms.rank)

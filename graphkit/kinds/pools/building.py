@@ -72,8 +72,8 @@ class PoolBuilder:
         """Application `a` tries the pools `pool[start[a]:start[a + 1]]`. Returns `start` and `pool`."""
         by_application: dict[int, Sequence[int]] = {}
         for (w, f), order in own_orders.items():
-            for found in np.flatnonzero(wishes.partner[wishes.start[w] : wishes.start[w + 1]] == f).tolist():
-                by_application[int(wishes.start[w]) + found] = order
+            for offset in np.flatnonzero(wishes.partner[wishes.start[w] : wishes.start[w + 1]] == f).tolist():
+                by_application[int(wishes.start[w]) + offset] = order
         counts = np.diff(self.table.start)[wishes.partner]
         counts[list(by_application)] = [len(order) for order in by_application.values()]
         start, pool = starts_of(counts), runs(self.table.start[wishes.partner], counts).copy()
@@ -82,18 +82,31 @@ class PoolBuilder:
         return start, pool
 
 
-def pools_from_dicts(market: Market, pooled: Mapping[str, tuple[Any, Any]], orders: Mapping[Any, Any]) -> Pools:
-    """`pooled` has `{pool: seats}` and `{pool: list}` by firm, and `orders` the names of pools by worker and firm."""
-    rows: list[tuple[int, str, int]] = []
+def pools_from_dicts(market: Market, given: Mapping[str, tuple[Any, Any]], orders: Mapping[Any, Any]) -> Pools:
+    """`given` has `{pool: seats}` and `{pool: list}` by firm, and `orders` the names of pools by worker and firm."""
+    firm_of_row: list[int] = []
+    names: list[str] = []
+    capacity: list[int] = []
     rankings: dict[str, Any] = {}
-    for firm in sorted(pooled):
-        seats, lists = (clean_keys(f"pool of {firm!r}", given) for given in pooled[firm])
+    for firm in sorted(given):
+        given_seats, given_lists = given[firm]
+        seats = clean_keys(f"pool of {firm!r}", given_seats)
+        lists = clean_keys(f"pool of {firm!r}", given_lists)
         if not seats or seats.keys() != lists.keys():
             raise InputError(f"firm {firm!r} needs seats and a list for each of its pools, and at least one pool")
         for name, number in seats.items():
-            rows.append((market.firm_index(firm), name, checked_capacity(f"{firm}/{name}", number)))
-            rankings[f"{firm}/{name} ({len(rows)})"] = lists[name]
-    builder = PoolBuilder(market.capacity, [row[0] for row in rows], [row[1] for row in rows], [row[2] for row in rows])
+            firm_of_row.append(market.firm_index(firm))
+            names.append(name)
+            capacity.append(checked_capacity(f"{firm}/{name}", number))
+            rankings[f"{firm}/{name} ({len(names)})"] = lists[name]
+    builder = PoolBuilder(market.capacity, firm_of_row, names, capacity)
+    own_orders = _own_orders(market, builder, orders)
+    by_row = lists_from_dict("pool", tuple(rankings), rankings, "worker", market.workers)
+    return builder.pools(market.worker_lists, builder.with_own_lists(by_row, market.firm_lists), own_orders)
+
+
+def _own_orders(market: Market, builder: PoolBuilder, orders: Mapping[Any, Any]) -> OwnOrders:
+    """Check `{worker: {firm: [pool, ...]}}`, and turn its names into positions."""
     own_orders = {}
     for worker, by_firm in clean_keys("worker", orders).items():
         for firm, names in clean_keys("firm", by_firm).items():
@@ -102,5 +115,4 @@ def pools_from_dicts(market: Market, pooled: Mapping[str, tuple[Any, Any]], orde
             if order is None:
                 raise InputError(f"the pool order of {worker!r} must list pools of {firm!r}, each once")
             own_orders[market.worker_index(worker), f] = order
-    by_row = lists_from_dict("pool", tuple(rankings), rankings, "worker", market.workers)
-    return builder.pools(market.worker_lists, builder.with_own_lists(by_row, market.firm_lists), own_orders)
+    return own_orders

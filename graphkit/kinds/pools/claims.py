@@ -24,7 +24,7 @@ class Claims(NamedTuple):
     """The position in the arrays of `Pools`."""
 
     def where(self, kept: NDArray[np.bool_]) -> "Claims":
-        return Claims(*(column[kept] for column in self))
+        return Claims(self.worker[kept], self.application[kept], self.claim[kept])
 
 
 def claims_in_force(
@@ -35,11 +35,13 @@ def claims_in_force(
     *,
     favour_placed: bool = False,
 ) -> Claims:
-    """`firm_of` places the workers of earlier stages. `workers`, sorted, narrows the answer to them.
+    """The claims that the workers try, with the ties on their lists broken and each list cut at its guarantee.
 
-    With `favour_placed`, a worker's own place in `firm_of` wins a tie on its list.
+    `firm_of` places the workers of earlier stages. `workers`, sorted, narrows the answer to them. With
+    `favour_placed`, a worker's own place in `firm_of` wins a tie on its list.
     """
     pools, lists = pools_of(market), market.worker_lists
+    # The order is None without ties, and `derived` remembers no None, so it is kept in a list.
     drawn = market.derived(("worker order", tie_break), lambda: [worker_side_order(market, tie_break)])[0]
     if drawn is not None and firm_of is not None and favour_placed:
         drawn = favouring(lists, drawn, firm_of[lists.owners()] == lists.partner)
@@ -61,8 +63,11 @@ def at_linked_site(stages: Stages, in_use: Ints, firm_of: Ints, worker: Ints, fi
     is_asked[worker] = True
     links = np.flatnonzero(is_asked.take(stages.later) & (in_use != 0))
     links = links[firm_of[stages.earlier[links]] != NOBODY]
-    first, end = (np.searchsorted(worker, stages.later[links], side=side) for side in ("left", "right"))
-    rows, site = runs(first, end - first), np.repeat(stages.site[firm_of[stages.earlier[links]]], end - first)
-    found = np.zeros(len(worker), dtype=bool)
-    found[rows[stages.site[firm[rows]] == site]] = True
-    return found
+    # Each link is compared with every row of its later worker.
+    first = np.searchsorted(worker, stages.later[links])
+    counts = np.searchsorted(worker, stages.later[links], side="right") - first
+    rows = runs(first, counts)
+    earlier_site = np.repeat(stages.site[firm_of[stages.earlier[links]]], counts)
+    is_linked = np.zeros(len(worker), dtype=bool)
+    is_linked[rows[stages.site[firm[rows]] == earlier_site]] = True
+    return is_linked

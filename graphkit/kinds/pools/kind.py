@@ -105,7 +105,9 @@ class PoolsKind(ReducibleKind):
     def with_best_ticket(self, market: Market, w: int) -> Market:
         pools = self.pools
         claimant = market.worker_lists.owners()[owners_of(pools.row_start) % max(1, market.applications)]
-        return with_pools(market, replace(pools, tier=frozen(2 * pools.tier + (claimant != w))))
+        tier = 2 * pools.tier  # Each tie is split in two, and the worker has the better half.
+        tier[claimant != w] += 1
+        return with_pools(market, replace(pools, tier=frozen(tier)))
 
     @classmethod
     def from_dicts(cls, market: Market, given: Mapping[str, Any]) -> Market:

@@ -19,7 +19,7 @@ from graphkit.model.types import frozen
 
 
 def pool_graph(market: Market, claims: Claims, tie_break: TieBreak) -> Graph:
-    """A worker has one ticket at a firm, whichever of its pools is drawing."""
+    """The strict graph of these claims, with a firm for each pool. A worker has one ticket for a firm's pools."""
     pools = pools_of(market)
     pool, tier = pools.pool.take(claims.claim), pools.tier.take(claims.claim)
     if pools.has_ties:
@@ -30,10 +30,18 @@ def pool_graph(market: Market, claims: Claims, tie_break: TieBreak) -> Graph:
     entry_of[order] = np.arange(len(order), dtype=np.int32)
     worker_start = starts_of(np.bincount(claims.worker, minlength=len(market.workers)))
     pool_start = starts_of(np.bincount(pool, minlength=len(pools.names)))
-    return Graph(*map(frozen, [worker_start, pool, entry_of, pool_start, claims.worker.take(order), frozen(order)]))
+    return Graph(
+        worker_start=frozen(worker_start),
+        firm_at=frozen(pool),
+        entry_of=frozen(entry_of),
+        firm_start=frozen(pool_start),
+        worker_at=frozen(claims.worker.take(order)),
+        application_of=frozen(order),
+    )
 
 
 def pool_market(market: Market, claims: Claims, tie_break: TieBreak) -> Market:
+    """The same as `pool_graph`, as a market without ties. Its applications are the claims, in their order."""
     pools, graph = pools_of(market), pool_graph(market, claims, tie_break)
     details = replace(
         market.details, firms=market.details.firms.take(pools.firm_of), applications=Columns(), order=(), rules=""
@@ -51,6 +59,7 @@ def pool_market(market: Market, claims: Claims, tie_break: TieBreak) -> Market:
 
 
 def _pool_ids(market: Market) -> tuple[str, ...]:
+    """Ids such as "North (local)". All are numbered if a firm's own id would make two of them the same."""
     pools, firms = pools_of(market), market.firms
     suffix = {name: f" ({name})" if name else "" for name in set(pools.names)}
     ids = list(map(add, map(firms.__getitem__, pools.firm_of.tolist()), map(suffix.__getitem__, pools.names)))

@@ -88,26 +88,24 @@ class Pools(SeatTable):
         Within a pool a lower `key`, a whole number from 0, is better. A guarantee is the last claim of its row.
         """
         applications = len(lists.partner)
-        ordered, order = sort_with_order(pool * np.int64(int(key.max(initial=0)) + 1) + key)
-        opens_tier = np.ones(len(order), dtype=bool)
-        opens_tier[1:] = ordered[1:] != ordered[:-1]
-        tier = np.empty(len(order), dtype=np.int32)
-        tier[order] = np.cumsum(opens_tier, dtype=np.int32) - 1
-        # An application's two rows are no tie, and a guarantee has room for all.
-        tied = np.flatnonzero(~opens_tier)
-        rivals = (row[order[tied]] - row[order[tied - 1]]) % max(1, applications) != 0
-        contested = np.array([name != GUARANTEE for name in names], dtype=bool)[pool[order[tied]]]
+        rows = 2 * applications if stages else applications
+        tier, tied, tied_with = _tiers(pool, key)
+
+        # An application's two rows are no tie, and neither is one in a guarantee, which has room for all.
+        are_rivals = (row[tied] - row[tied_with]) % max(1, applications) != 0
+        has_seats = np.array([name != GUARANTEE for name in names], dtype=bool)
+        has_ties = bool((are_rivals & has_seats[pool[tied]]).any())
         return cls(
-            frozen(starts_of(np.bincount(firm_of_pool))),
-            tuple(names),
-            frozen(capacity),
-            frozen(starts_of(np.bincount(row, minlength=applications * (2 if stages else 1)))),
-            frozen(pool),
-            frozen(tier),
-            frozen(np.zeros(len(order)) if in_class is None else in_class),
-            tuple(classes),
-            bool((rivals & contested).any()),
-            stages,
+            start=frozen(starts_of(np.bincount(firm_of_pool))),
+            names=tuple(names),
+            capacity=frozen(capacity),
+            row_start=frozen(starts_of(np.bincount(row, minlength=rows))),
+            pool=frozen(pool),
+            tier=frozen(tier),
+            in_class=frozen(np.zeros(len(pool)) if in_class is None else in_class),
+            classes=tuple(classes),
+            has_ties=has_ties,
+            stages=stages,
         )
 
     def of_applications(self, lists: Lists, kept: NDArray[np.bool_]) -> "Pools":
@@ -115,12 +113,13 @@ class Pools(SeatTable):
         kept_rows = np.concatenate((kept, kept)) if self.stages else kept
         row = owners_of(self.row_start)
         claims = kept_rows[row]
+        new_row = np.cumsum(kept_rows) - 1
         return Pools.of_claims(
             lists,
             self.firm_of,
             self.names,
             self.capacity,
-            row=(np.cumsum(kept_rows) - 1)[row[claims]],
+            row=new_row[row[claims]],
             pool=self.pool[claims],
             key=self.tier[claims],
             in_class=self.in_class[claims],
@@ -131,14 +130,30 @@ class Pools(SeatTable):
     def firm_lists(self, worker_lists: Lists) -> Lists:
         """Whom each firm can take. A firm with several pools has no one order, so there they are a tie."""
         firms = len(self.start) - 1
-        listed = np.flatnonzero(np.diff(self.row_start[: len(worker_lists.partner) + 1]))
+        claims_by_application = np.diff(self.row_start[: len(worker_lists.partner) + 1])
+        listed = np.flatnonzero(claims_by_application)
         firm = worker_lists.partner[listed]
-        key = self.tier[self.row_start[listed]] * (np.diff(self.start) == 1)[firm]
+        has_one_pool = np.diff(self.start) == 1
+        key = np.where(has_one_pool[firm], self.tier[self.row_start[listed]], 0)
         return Lists.from_rows(firms, firm, worker_lists.owners()[listed], key)
 
 
 def pools_of(market: Market) -> Pools:
-    """Those of a market that is known to have pools."""
+    """The pools of a market that is known to have them."""
     table = market.seat_table
     assert isinstance(table, Pools)
     return table
+
+
+def _tiers(pool: NDArray[Any], key: NDArray[Any]) -> tuple[Ints, NDArray[Any], NDArray[Any]]:
+    """Number the distinct pairs of pool and key, in order.
+
+    Returns each claim's tier, the claims that share a tier with the one sorted before them, and those earlier claims.
+    """
+    sorted_keys, order = sort_with_order(pool * np.int64(int(key.max(initial=0)) + 1) + key)
+    opens_tier = np.ones(len(order), dtype=bool)
+    opens_tier[1:] = sorted_keys[1:] != sorted_keys[:-1]
+    tier = np.empty(len(order), dtype=np.int32)
+    tier[order] = np.cumsum(opens_tier, dtype=np.int32) - 1
+    repeats = np.flatnonzero(~opens_tier)
+    return tier, order[repeats], order[repeats - 1]

@@ -41,7 +41,9 @@ class PoolReduction(Reduction):
     def outcome_after(self, changed: Market, side: Side, chosen: Matching | None = None) -> Matching:
         """With one stage, only its seats may differ. The later ones are run again, since links may have shifted."""
         if self.stage is None:
-            return Matching(changed, *settle_stages(changed, side, self.lottery)) if chosen is None else chosen
+            if chosen is not None:
+                return chosen
+            return Matching(changed, *settle_stages(changed, side, self.lottery))
         if chosen is None:
             before = settle_stages(self.market, side, self.lottery)
             after = settle_from(changed, side, self.lottery, self.stage, before, only_first_changed=True)
@@ -58,10 +60,8 @@ class PoolReduction(Reduction):
             live = stages.in_use & (firm_of[stages.earlier] != NOBODY)
             later = stages.later[live]
             lengths = lists.start[later + 1] - lists.start[later]
-            earlier, applied = (
-                np.repeat(stages.earlier[live], lengths),
-                lists.partner[runs(lists.start[later], lengths)],
-            )
+            earlier = np.repeat(stages.earlier[live], lengths)
+            applied = lists.partner[runs(lists.start[later], lengths)]
             linked[earlier[stages.site[applied] == stages.site[firm_of[earlier]]]] = True
         return linked
 
@@ -77,7 +77,8 @@ class PoolReduction(Reduction):
             siblings.setdefault(market.workers[earlier], []).append(later)
         for move in moves:
             for later in siblings.get(move.worker, ()):
-                left, joined = (stages.site[market.firm_index(str(firm))] for firm in (move.before, move.after))
+                left = stages.site[market.firm_index(str(move.before))]
+                joined = stages.site[market.firm_index(str(move.after))]
                 applied = stages.site[lists.partner[lists.start[later] : lists.start[later + 1]]]
                 if left != joined and (left in applied or joined in applied):
                     raise InputError(

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from graphkit.engine.kernels.deferred_acceptance import firms_propose, first_unstable_firm, workers_propose
 from graphkit.kinds.pools.claims import claims_in_force
 from graphkit.kinds.pools.pool_market import pool_graph
-from graphkit.kinds.pools.pools import pools_of
+from graphkit.kinds.pools.pools import Stages, pools_of
 from graphkit.model.errors import SelfCheckError
+from graphkit.model.lists import take_or
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, Ints, Side, frozen
@@ -40,19 +41,24 @@ def settle_from(
     With `only_first_changed`, `earlier` is the whole result under this side and lottery before that stage's seats
     changed, and a later stage is run again only if a link carries the change to it.
     """
-    pools = pools_of(market)
-    stages, settled = pools.stages, Settled(*(column.copy() for column in earlier))
+    stages = pools_of(market).stages
+    settled = Settled(earlier.firm_of.copy(), earlier.pool_of.copy())
     if stages is None:
         _settle(market, side, tie_break, np.arange(len(market.workers)), settled)
     else:
-        site = np.append(stages.site, NOBODY)
         for stage in range(first, len(stages.names)):
-            if only_first_changed and stage > first:
-                elders = stages.earlier[stages.of_worker.take(stages.later) == stage]
-                if np.array_equal(site[settled.firm_of[elders]], site[earlier.firm_of[elders]]):
-                    continue
+            if only_first_changed and stage > first and not _links_differ(stages, stage, earlier, settled):
+                continue
             _settle(market, side, tie_break, np.flatnonzero(stages.of_worker == stage), settled)
-    return Settled(*map(frozen, settled))
+    return Settled(frozen(settled.firm_of), frozen(settled.pool_of))
+
+
+def _links_differ(stages: Stages, stage: int, before: Settled, after: Settled) -> bool:
+    """Whether anyone to whom a worker of this stage is linked has changed site."""
+    elders = stages.earlier[stages.of_worker.take(stages.later) == stage]
+    site_before = take_or(stages.site, before.firm_of[elders], NOBODY)
+    site_after = take_or(stages.site, after.firm_of[elders], NOBODY)
+    return not np.array_equal(site_before, site_after)
 
 
 def _settle(market: Market, side: Side, tie_break: TieBreak, workers: NDArray[Any], settled: Settled) -> None:
@@ -60,7 +66,8 @@ def _settle(market: Market, side: Side, tie_break: TieBreak, workers: NDArray[An
     pools, (firm_of, pool_of) = pools_of(market), settled
     claims = claims_in_force(market, tie_break, firm_of, workers)
     graph = pool_graph(market, claims, tie_break)
-    place = frozen((workers_propose if side == "workers" else firms_propose)(graph, pools.capacity))
+    propose = workers_propose if side == "workers" else firms_propose
+    place = frozen(propose(graph, pools.capacity))
     if first_unstable_firm(graph, pools.capacity, place, frozen(np.arange(len(pools.names)))) != NOBODY:
         raise SelfCheckError("a stage's matching is not stable")
     placed = workers[place[workers] < graph.worker_start[workers + 1]]

@@ -47,52 +47,90 @@ class Verdict(NamedTuple):
 
 
 def judge(firm: TiedFirm) -> Verdict:
+    """Look for a seating without fault. If there is none, give the faults that all the seatings share."""
     candidates = _candidate_cutoffs(firm)
-    blocks, unseated = np.ones(len(firm.asking), dtype=bool), len(firm.rank)
+    always_blocks = np.ones(len(firm.asking), dtype=bool)
+    fewest_left_out = len(firm.rank)
     for cutoffs, pool_of in _seatings(firm, candidates):
-        admitted, left_out = _admitted(firm, cutoffs), int(np.count_nonzero(pool_of == NOBODY))
-        if not left_out and not admitted.any():
-            return Verdict(admitted, 0, pool_of, True)
-        blocks, unseated = blocks & admitted, min(unseated, left_out)
+        admitted = _admitted(firm, cutoffs)
+        left_out = int(np.count_nonzero(pool_of == NOBODY))
+        if left_out == 0 and not admitted.any():
+            return Verdict(blocks=admitted, unseated=0, clean=pool_of, exhausted=True)
+        always_blocks &= admitted
+        fewest_left_out = min(fewest_left_out, left_out)
     if prod(map(len, candidates)) > MOST_CUTOFFS:
-        return Verdict(_admitted(firm, firm.strictest), 0, None, False)
-    return Verdict(blocks, unseated, None, True)
+        # Not every seating was tried, but whoever passes the strictest cutoffs blocks in all of them.
+        return Verdict(blocks=_admitted(firm, firm.strictest), unseated=0, clean=None, exhausted=False)
+    return Verdict(blocks=always_blocks, unseated=fewest_left_out, clean=None, exhausted=True)
 
 
 def _admitted(firm: TiedFirm, cutoffs: NDArray[Any]) -> NDArray[np.bool_]:
+    """By row of `firm.asking`: whether that worker is strictly ahead of some pool's cutoff."""
     return np.asarray((firm.asking < cutoffs).any(axis=1))
 
 
 def _candidate_cutoffs(firm: TiedFirm) -> list[list[int]]:
-    """By pool. One that is sure to be asked by enough workers has no looser cutoff than the last of those."""
-    pools, loosest = np.arange(len(firm.capacity)), np.full(len(firm.capacity), OPEN)
+    """By pool: every cutoff that a seating could have, strictest first."""
+    candidates = []
+    ranks_by_pool = firm.rank.T.tolist()
+    bounds = zip(firm.strictest.tolist(), _loosest_cutoffs(firm).tolist(), strict=True)
+    for ranks, (strictest, loosest) in zip(ranks_by_pool, bounds, strict=True):
+        between = {rank for rank in ranks if strictest <= rank < loosest}
+        candidates.append([*sorted(between), loosest])
+    return candidates
+
+
+def _loosest_cutoffs(firm: TiedFirm) -> NDArray[Any]:
+    """By pool: a cutoff that no seating passes.
+
+    A pool that is sure to be tried by enough workers to fill it has no looser cutoff than the last of those. Each
+    tighter cutoff sends more workers on to their next pools, so this is repeated until nothing changes.
+    """
+    pools = np.arange(len(firm.capacity))
+    loosest = np.full(len(pools), OPEN)
     while True:
-        sure = np.sort(np.where(_tries(firm, firm.rank <= loosest), firm.rank, OPEN), axis=0)
-        by_seats = np.vstack((np.zeros_like(pools), sure, np.full_like(pools, OPEN)))
-        tighter = np.minimum(by_seats[np.minimum(firm.capacity, len(sure) + 1), pools], OPEN)
+        surely_tries = _tries(firm, stops_at=firm.rank <= loosest)
+        sure_ranks = np.sort(np.where(surely_tries, firm.rank, OPEN), axis=0)
+        # Row n has the cutoffs for n seats: 0 for none, and OPEN for more than there are workers.
+        cutoff_by_seats = np.vstack((np.zeros_like(pools), sure_ranks, np.full_like(pools, OPEN)))
+        seats = np.minimum(firm.capacity, len(sure_ranks) + 1)
+        tighter = np.minimum(cutoff_by_seats[seats, pools], OPEN)
         if np.array_equal(tighter, loosest):
-            break
+            return loosest
         loosest = tighter
-    return [
-        sorted({high, *(rank for rank in ranks if low <= rank < high)})
-        for ranks, low, high in zip(firm.rank.T.tolist(), firm.strictest.tolist(), loosest.tolist(), strict=True)
-    ]
 
 
 def _seatings(firm: TiedFirm, candidates: list[list[int]]) -> Iterator[tuple[NDArray[Any], Ints]]:
-    """Each vector of cutoffs that some seating has, with the largest such seating."""
-    for cutoffs in map(np.array, islice(product(*candidates), MOST_CUTOFFS)):
-        inside, full = firm.rank < cutoffs, cutoffs != OPEN
-        may_sit, must_sit = (firm.rank <= cutoffs) & _tries(firm, inside), inside.any(axis=1)
-        if (may_sit.sum(axis=0) < firm.capacity)[full].any():
-            continue
-        pool_of = seat_most(may_sit, frozen(np.argsort(~must_sit, kind="stable")), firm.capacity, full)
-        loads = np.bincount(pool_of[pool_of != NOBODY], minlength=len(full))
-        if (pool_of[must_sit] != NOBODY).all() and (loads == firm.capacity)[full].all():
+    """Each vector of cutoffs that some seating has, with the largest such seating. At most MOST_CUTOFFS are tried."""
+    for combination in islice(product(*candidates), MOST_CUTOFFS):
+        cutoffs = np.array(combination)
+        pool_of = _largest_seating(firm, cutoffs)
+        if pool_of is not None:
             yield cutoffs, pool_of
 
 
+def _largest_seating(firm: TiedFirm, cutoffs: NDArray[Any]) -> Ints | None:
+    """Each worker's pool in the largest seating that has these cutoffs. None if no seating has them.
+
+    A worker who is strictly ahead of a cutoff must sit, and one who is tied with it may. A pool whose cutoff is not
+    OPEN must be full.
+    """
+    is_ahead = firm.rank < cutoffs
+    must_sit = is_ahead.any(axis=1)
+    may_sit = (firm.rank <= cutoffs) & _tries(firm, stops_at=is_ahead)
+    must_fill = cutoffs != OPEN
+    if (may_sit.sum(axis=0) < firm.capacity)[must_fill].any():
+        return None
+    those_who_must_first = frozen(np.argsort(~must_sit, kind="stable"))
+    pool_of = seat_most(may_sit, those_who_must_first, firm.capacity, must_fill)
+    loads = np.bincount(pool_of[pool_of != NOBODY], minlength=len(cutoffs))
+    if (pool_of[must_sit] == NOBODY).any() or (loads != firm.capacity)[must_fill].any():
+        return None
+    return pool_of
+
+
 def _tries(firm: TiedFirm, stops_at: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """The pools that each worker tries, up to the first at which it stops."""
-    tried: NDArray[np.bool_] = firm.turn <= np.where(stops_at, firm.turn, OPEN).min(axis=1, keepdims=True)
+    """By worker and pool: whether the worker tries the pool, going no further than the first at which it stops."""
+    last_turn = np.where(stops_at, firm.turn, OPEN).min(axis=1, keepdims=True)
+    tried: NDArray[np.bool_] = firm.turn <= last_turn
     return tried

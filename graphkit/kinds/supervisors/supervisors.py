@@ -29,6 +29,7 @@ class Supervisors(Quotas):
         """For each pair, the worker's entry on the list of the firm's supervisor, or NOBODY."""
         if not len(self.lists.partner):
             return frozen(np.full(len(worker), NOBODY))
+        # A worker and a supervisor make one number. The 1 that is added gives NOBODY a number that is on no list.
         stride = np.int64(len(self.ids) + 1)
         listed, at = sort_with_order(self.lists.partner * stride + self.lists.owners() + 1)
         asked = worker * stride + self.of_firm[firm] + 1
