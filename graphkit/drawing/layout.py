@@ -9,7 +9,7 @@ from itertools import accumulate, combinations, pairwise
 from statistics import fmean
 
 from graphkit.drawing.scene import Point
-from graphkit.model.partial_order import Order
+from graphkit.model.partial_order import PartialOrder
 
 _GAP = 18
 _PART_GAP = 26
@@ -50,7 +50,7 @@ class _Slot:
         return self.x + (side.index(toward) - (len(side) - 1) / 2) * spacing
 
 
-def layered(order: Order, sizes: Sequence[Point], *, rise: float, row_width: float) -> Layout:
+def layered(order: PartialOrder, sizes: Sequence[Point], *, rise: float, row_width: float) -> Layout:
     """Unconnected parts stand side by side, in rows of `row_width`. `rise` is the space between layers."""
     whole, left, top = Layout(), 0.0, 0.0
     for part in order.parts():
@@ -62,7 +62,7 @@ def layered(order: Order, sizes: Sequence[Point], *, rise: float, row_width: flo
     return whole
 
 
-def _connected(order: Order, part: range, sizes: Sequence[Point], rise: float) -> Layout:
+def _connected(order: PartialOrder, part: range, sizes: Sequence[Point], rise: float) -> Layout:
     nodes: dict[int, _Slot] = {}
     chains: dict[tuple[int, int], list[_Slot]] = {}
     for node in part:
@@ -92,7 +92,7 @@ def _connected(order: Order, part: range, sizes: Sequence[Point], rise: float) -
 
 
 def _arrange(layers: list[list[_Slot]]) -> None:
-    """Order each layer by its neighbours' positions, keep the best sweep, then straighten the edges."""
+    """PartialOrder each layer by its neighbours' positions, keep the best sweep, then straighten the edges."""
     for layer in layers:
         _pack(layer, [0] * len(layer))
     fewest, best = _crossings(layers), [layer.copy() for layer in layers]

@@ -87,7 +87,7 @@ def round_record(allocation: Matching) -> dict[str, Any]:
         "number": round.number,
         "withdrawn": list(edits.withdrawn),
         "seats": [list(row) for row in edits.seats],
-        "before": {worker: place and list(place) for worker, place in round.before.items()},
+        "before": {worker: list(place) if place else None for worker, place in round.before.items()},
         "pools": allocation.pools_by_worker(),
         **_whole_firms_record(edits),
     }

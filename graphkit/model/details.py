@@ -98,7 +98,9 @@ class Detail:
         """The same rows without their spellings, with `values` distinct, all used, and sorted after the blank."""
         used = self._used_codes()
         present: set[Any] = {self.values[code] for code in used}
-        values = [None] * (None in present) + sorted(present - {None})
+        values = sorted(present - {None})
+        if None in present:
+            values.insert(0, None)
         position = {value: code for code, value in enumerate(values)}
         recode = np.zeros(len(self.values), dtype=np.int32)
         recode[used] = [position[self.values[code]] for code in used]
@@ -281,7 +283,10 @@ class Details:
         return _name(self.firms, self.firm_name, f)
 
     def _tables(self) -> list[Columns]:
-        return [self.workers, self.firms, self.applications, *([self.relations.columns] if self.relations else [])]
+        tables = [self.workers, self.firms, self.applications]
+        if self.relations:
+            tables.append(self.relations.columns)
+        return tables
 
 
 def _name(columns: Columns, headings: Sequence[str], row: int) -> str:

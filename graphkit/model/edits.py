@@ -13,7 +13,7 @@ from graphkit.model.market import Market, SeatChanges
 
 @dataclass(frozen=True)
 class MarketEdits:
-    """False if there are none."""
+    """The seats and withdrawals by which a market differs from the one loaded. It is false if there are none."""
 
     seats: tuple[tuple[str, str, int], ...] = ()
     """Firm, pool ("" without pools) and how many seats it had: not the change, so that it outlasts a reload."""
@@ -35,8 +35,8 @@ class MarketEdits:
 
     def completed_from(self, market: Market) -> "MarketEdits":
         """With `whole_firms` read from a market that is under these edits."""
-        pooled = {firm for firm, pool, _ in self.seats if pool}
-        rows = [(firm, *pool) for firm in sorted(pooled) for pool in market.pool_capacities(firm).items()]
+        with_pools = {firm for firm, pool, _ in self.seats if pool}
+        rows = [(firm, *pool) for firm in sorted(with_pools) for pool in market.pool_capacities(firm).items()]
         return replace(self, whole_firms=tuple(rows))
 
     def then(self, later: "MarketEdits") -> "MarketEdits":
@@ -53,7 +53,10 @@ class MarketEdits:
         return bool(self.seats or self.withdrawn)
 
     def applied_to(self, market: Market) -> Market:
-        """A withdrawn worker whom the market lacks is passed over; seats that it lacks are an error."""
+        """The market under these edits.
+
+        A withdrawn worker whom the market lacks is passed over. Seats that it lacks raise `InputError`.
+        """
         if changes := self._changes(market):
             by_firm: dict[str, dict[str, int]] = {}
             for firm, pool, change in changes:
@@ -83,13 +86,17 @@ class MarketEdits:
         return [(*place, seats - present[place]) for place, seats in sorted(wanted.items()) if seats != present[place]]
 
     def _seats_of_whole_firms(self, market: Market) -> dict[tuple[str, str], int]:
-        """A pool that is new has no seats, and those of a pool that is gone go to the firm's last."""
+        """The seats that each pool of the `whole_firms` should have in this market.
+
+        A pool that is new has none, and those of a pool that is gone go to the firm's last.
+        """
         pools_of = {firm: list(market.pool_capacities(firm)) for firm, _, _ in self.whole_firms}
         wanted = {(firm, pool): 0 for firm, pools in pools_of.items() for pool in pools}
         for firm, pool, seats in self.whole_firms:
             if not pools_of[firm]:
                 raise InputError(f"it gives the seats of {_name(firm, pool)!r}, which the market does not have")
-            wanted[firm, pool if pool in pools_of[firm] else pools_of[firm][-1]] += seats
+            heir = pool if pool in pools_of[firm] else pools_of[firm][-1]
+            wanted[firm, heir] += seats
         return wanted
 
 
@@ -98,18 +105,24 @@ def withdraw(market: Market, workers: Iterable[str]) -> Market:
     stays = np.ones(len(market.workers), dtype=bool)
     stays[[market.worker_index(worker) for worker in workers]] = False
     old = market.worker_lists
-    if stays.all() or (kept := stays[old.owners()]).all():
+    if stays.all():
         return market
-    lists = Lists(starts_of(np.diff(old.start) * stays), old.partner[kept], old.rank[kept])
+    kept = stays[old.owners()]
+    if kept.all():
+        return market
+    lengths = np.where(stays, np.diff(old.start), 0)
+    lists = Lists(starts_of(lengths), old.partner[kept], old.rank[kept])
     details = replace(market.details, applications=market.details.applications.take(np.flatnonzero(kept)))
     return market.kind.with_fewer_applications(replace(market, worker_lists=lists, details=details), kept)
 
 
 def with_round_changes(market: Market, withdrawn: Iterable[str], seats: SeatChanges) -> Market:
+    """The market after these seat changes and withdrawals."""
     return withdraw(market.with_changes(seats) if seats else market, withdrawn)
 
 
 def _seats(market: Market) -> Iterator[tuple[str, str, int]]:
+    """The firm, name and seats of each pool."""
     table = market.seat_table
     firms = map(market.firms.__getitem__, table.firm_of.tolist())
     return zip(firms, table.names, table.capacity.tolist(), strict=True)

@@ -19,7 +19,11 @@ class Fault:
     line: int | None = None
 
     def __str__(self) -> str:
-        where = [part for part in (self.file, self.line and f"line {self.line}") if part]
+        where = []
+        if self.file:
+            where.append(self.file)
+        if self.line:
+            where.append(f"line {self.line}")
         return f"{', '.join(where)}: {self.cause}" if where else self.cause
 
 

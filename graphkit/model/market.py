@@ -66,29 +66,40 @@ class Market:
         pool_orders: Mapping[Any, Mapping[Any, Iterable[str]]] | None = None,
         supervisors: Mapping[Any, Mapping[str, Any]] | None = None,
     ) -> "Market":
-        """Build a market from each side's lists, best first. An inner list is a tie.
+        """Build a market from each side's lists.
 
-        One number can be every firm's capacity. `lottery` makes one tie of the applicants of each firm that
-        ranks nobody. A firm with pools has `{pool: list}` and `{pool: seats}`, tried in the order of the
-        seats unless `pool_orders[worker][firm]` gives another. `supervisors` is
-        `{id: {"capacity": seats, "firms": [...], "ranks": [...]}}`, and their firms need no lists.
+        Args:
+            workers: Each worker's list of firms, best first. An inner list is a tie.
+            firms: Each firm's list of workers, in the same form. A firm with pools has `{pool: list}`.
+            capacities: Each firm's seats, or one number for every firm. A firm with pools has `{pool: seats}`, in
+                the order in which they are tried.
+            lottery: Whether a firm that ranks nobody takes its applicants as one tie, for a lottery to break.
+            pool_orders: `{worker: {firm: [pool, ...]}}`, for workers who try a firm's pools in an order of their own.
+            supervisors: `{id: {"capacity": seats, "firms": [...], "ranks": [...]}}`. Their firms need no lists.
+
+        Returns:
+            The market, with its ids cleaned and sorted.
+
+        Raises:
+            InputError: If an id is unknown or repeated, a capacity is missing or no whole number, or the pools or
+                supervisors do not fit the lists.
 
         >>> Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": [["Ada", "Ben"]]}, {"North": 1})
         <Market: 2 workers, 1 firm, 1 seat, 2 applications>
         """
-        sides, pooled = sides_from_dicts(workers, firms, capacities)
+        sides, given_pools = sides_from_dicts(workers, firms, capacities)
         market = cls(*sides)
         if supervisors:
             market = kind_named("supervisors").from_dicts(market, {"supervisors": supervisors})
         ranked_elsewhere = market.quotas.over(np.arange(len(market.firms))) != NOBODY
-        ranked_elsewhere[[market.firm_index(firm) for firm in pooled]] = True
+        ranked_elsewhere[[market.firm_index(firm) for firm in given_pools]] = True
         firm_lists = with_unranked_settled(
             sides._replace(firm_lists=market.firm_lists), ranked_elsewhere, firms, lottery
         )
         if firm_lists is not market.firm_lists:
             market = replace(market, firm_lists=firm_lists)
-        if pooled or pool_orders:
-            market = kind_named("pools").from_dicts(market, {"pools": pooled, "pool_orders": pool_orders or {}})
+        if given_pools or pool_orders:
+            market = kind_named("pools").from_dicts(market, {"pools": given_pools, "pool_orders": pool_orders or {}})
         return market
 
     @classmethod
@@ -106,9 +117,22 @@ class Market:
     ) -> "Market":
         """Build a market from two arrays. NaN is no entry, and equal scores or ranks are a tie.
 
-        `holds` is `scores` (highest best), `ranks` (lowest best) or `lists` (partners' numbers, best first).
-        `rows` says whether the rows are `workers` or `firms`. Each is one word for both arrays, or a pair.
-        `base`, 0 or 1, is the first partner's number and the best rank. Ids are those numbers unless given.
+        Args:
+            worker_prefs: What the workers think of the firms.
+            firm_prefs: What the firms think of the workers.
+            capacities: Each firm's seats, or one number for every firm.
+            holds: `scores` (highest best), `ranks` (lowest best) or `lists` (partners' numbers, best first). Give
+                one word for both arrays, or a pair.
+            rows: Whether the rows are `workers` or `firms`: one word for both arrays, or a pair.
+            base: 0 or 1: the first partner's number, and the best rank. Scores do not need it.
+            workers: The workers' ids. The default is the labels of a pandas frame, or else their numbers.
+            firms: The firms' ids, with the same default.
+
+        Returns:
+            The market, with its ids sorted.
+
+        Raises:
+            InputError: If the shapes or labels disagree, or an entry is not what `holds` and `base` say.
 
         >>> market = Market.from_arrays([[0.2, 0.9]], [[1, 1]], 1, holds="scores", rows="workers", firms=["N", "S"])
         >>> market.worker_ranking("0")
@@ -118,10 +142,12 @@ class Market:
 
     @cached_property
     def capacities(self) -> Mapping[str, int]:
+        """Each firm's seats. Guaranteed places are not counted."""
         return FrozenMap(zip(self.firms, self.capacity.tolist(), strict=True))
 
     @property
     def seats(self) -> int:
+        """The seats of all the firms together."""
         return int(self.capacity.sum(dtype=np.int64))
 
     @property
@@ -131,6 +157,7 @@ class Market:
 
     @cached_property
     def has_ties(self) -> bool:
+        """Whether any list has a tie, so that an outcome may depend on the lottery."""
         return self.kind.has_ties(self)
 
     @cached_property
@@ -159,47 +186,116 @@ class Market:
 
     @property
     def words(self) -> Words:
+        """What the market calls its two sides."""
         return self.details.words
 
     def worker_details(self, worker: str) -> dict[str, Value]:
-        """The worker's other columns, by heading. A blank is None."""
+        """What the market's files say about a worker beside its list.
+
+        Args:
+            worker: An id, or a name that only one worker has.
+
+        Returns:
+            The value of each column, by heading. A blank is None.
+
+        Raises:
+            InputError: If there is no such worker.
+        """
         w = self.worker_index(worker)
         return {heading: detail[w] for heading, detail in self.details.workers.items()}
 
     def firm_details(self, firm: str) -> dict[str, Value]:
+        """What the market's files say about a firm beside its list and seats.
+
+        Args:
+            firm: An id, or a name that only one firm has.
+
+        Returns:
+            The value of each column, by heading. A blank is None.
+
+        Raises:
+            InputError: If there is no such firm.
+        """
         f = self.firm_index(firm)
         return {heading: detail[f] for heading, detail in self.details.firms.items()}
 
     def pool_capacities(self, firm: str) -> dict[str, int]:
-        """The firm's pools in its own order, with their seats. Empty if it has none."""
+        """How a firm's seats are divided.
+
+        Args:
+            firm: An id, or a name that only one firm has.
+
+        Returns:
+            The seats of each pool, in the firm's own order. It is empty if the firm has no pools.
+
+        Raises:
+            InputError: If there is no such firm.
+        """
         table = self.seat_table
         return {table.names[p]: int(table.capacity[p]) for p in table.of_firm(self.firm_index(firm)) if table.names[p]}
 
     def to_networkx(self) -> Any:
-        """The market as a NetworkX graph, which `read_market` reads back."""
+        """The market as a NetworkX graph, which `read_market` reads back.
+
+        Returns:
+            A `DiGraph` with the nodes `worker:ID` and `firm:ID`, and an edge with its `rank` for each entry of a list.
+
+        Raises:
+            InputError: If the market has more than plain lists, which such a graph cannot hold.
+        """
         from graphkit.model.market_graph import market_graph
 
         return market_graph(self)
 
     def worker_ranking(self, worker: str) -> Ranking:
-        """The worker's list, best first; an inner tuple is a tie."""
+        """A worker's list, as submitted.
+
+        Args:
+            worker: An id, or a name that only one worker has.
+
+        Returns:
+            The firms' ids, best first. An inner tuple is a tie.
+
+        Raises:
+            InputError: If there is no such worker.
+        """
         return self.worker_lists.ranking(self.worker_index(worker), self.firms)
 
     def firm_ranking(self, firm: str) -> Ranking:
-        """The firm's list, best first; an inner tuple is a tie."""
+        """A firm's list, as submitted.
+
+        Args:
+            firm: An id, or a name that only one firm has.
+
+        Returns:
+            The workers' ids, best first. An inner tuple is a tie.
+
+        Raises:
+            InputError: If there is no such firm, or it has several pools and so no one list.
+        """
         f = self.firm_index(firm)
         if len(self.seat_table.pools_at(f)) > 1:
             raise InputError(f"{firm!r} has a list for each of its pools, and none of its own")
         return self.firm_lists.ranking(f, self.workers)
 
     def with_changes(self, changes: SeatChanges) -> "Market":
-        """The same market with seats added (positive) or removed (negative).
+        """The same market with seats added or removed.
 
-        At a firm with pools, give `{firm: {pool: seats}}` or `{"firm/pool": seats}`; a bare number changes its last.
+        Args:
+            changes: Signed seats by firm. At a firm with pools, give `{firm: {pool: seats}}` or
+                `{"firm/pool": seats}`. A bare number changes its last pool.
+
+        Returns:
+            A new market. This one is left as it was.
+
+        Raises:
+            InputError: If a firm or pool is unknown, or a change is no whole number or removes more seats than
+                there are.
         """
         seats = self.seat_table.capacity.copy()
         for firm, given in changes.items():
-            for pool, change in given.items() if isinstance(given, Mapping) else [(None, given)]:
+            by_pool: Mapping[Any, int] = given if isinstance(given, Mapping) else {None: given}
+            for pool, change in by_pool.items():
                 at, name = self._seats_named(firm, pool)
                 if isinstance(change, bool) or not isinstance(change, Integral):
                     raise InputError(f"the change at {name!r} must be a whole number, not {change!r:.60}")
@@ -213,7 +309,17 @@ class Market:
         return self.kind.with_seats(self, seats)
 
     def with_words(self, words: Words) -> "Market":
-        """The same market, spoken of in these words."""
+        """The same market, spoken of in other words.
+
+        Args:
+            words: The nouns for the two sides, such as `Words("pupil", "school")`.
+
+        Returns:
+            A new market, equal to this one.
+
+        Raises:
+            InputError: If `words` is not a `Words`.
+        """
         if not isinstance(words, Words):
             raise InputError(f'words must be a Words, such as Words("pupil", "school"), not {words!r:.60}')
         return self.with_details(replace(self.details, words=words))
@@ -316,8 +422,10 @@ class Market:
         pool = next(reversed(by_name)) if pool is None else pool
         if pool not in by_name:
             known = listed([repr(name) for name in by_name if name], 8)
-            raise InputError(f"{firm!r} has no pool {pool!r:.60}" + (f"; it has {known}" if known else ""))
-        return by_name[pool], "/".join(filter(None, (self.firms[f], pool)))
+            advice = f"; it has {known}" if known else ""
+            raise InputError(f"{firm!r} has no pool {pool!r:.60}{advice}")
+        name = f"{self.firms[f]}/{pool}" if pool else self.firms[f]
+        return by_name[pool], name
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), tuple(getattr(self, each.name) for each in fields(self))

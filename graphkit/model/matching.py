@@ -1,7 +1,7 @@
 """Who is placed where."""
 
 import math
-from collections.abc import ItemsView, Iterator, Mapping
+from collections.abc import ItemsView, Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import compress
 from typing import Any
@@ -45,6 +45,7 @@ class Matching(Described, Mapping[str, str]):
 
     @property
     def market(self) -> Market:
+        """The market whose workers and firms these are."""
         return self._market
 
     @property
@@ -86,37 +87,48 @@ class Matching(Described, Mapping[str, str]):
 
     @classmethod
     def of(cls, market: Market, placements: Mapping[Any, Any]) -> "Matching":
-        """Check the ids of `{worker: firm}` against the market, or those of a frame. None or NaN is unmatched."""
-        if isinstance(placements, Matching) and placements.market is market:
-            return placements
-        if isinstance(placements, Matching) and placements.market.has_agents_of(market):
-            return cls(market, placements.firm_of)
+        """Make a matching of a market from who is placed where.
+
+        Args:
+            market: The market whose workers and firms are named.
+            placements: `{worker: firm}`, or a pandas frame or series of the same. A worker who is left out, or whose
+                firm is None or NaN, is unmatched.
+
+        Returns:
+            The matching. Only its ids are checked: `audit` says whether it is stable.
+
+        Raises:
+            InputError: If an id is unknown, or a worker is placed at two firms.
+        """
+        if isinstance(placements, Matching):
+            if placements.market is market:
+                return placements
+            if placements.market.has_agents_of(market):
+                return cls(market, placements.firm_of)
         if not hasattr(placements, "items"):
             advice = "use its .matching" if hasattr(placements, "matching") else "read_allocation reads one from a file"
             raise InputError(f"an allocation is a {{worker: firm}} mapping, not {placements!r:.60}; {advice}")
-        firm_of = np.full(len(market.workers), NOBODY, dtype=np.int32)
-        unknown: list[tuple[Roster, object]] = []
-        workers, firms = market.worker_roster, market.firm_roster
-        given: dict[int, int] = {}
-        for worker, firm in placements_in(placements, market) if hasattr(placements, "iloc") else placements.items():
-            w, f = workers.find(worker), NOBODY if _is_blank(firm) else firms.find(firm)
-            if w is None:
-                unknown.append((workers, worker))
-            elif f is None:
-                unknown.append((firms, firm))
-            elif given.setdefault(w, f) != f:
-                raise InputError(f"{workers.noun} {market.workers[w]!r:.200} is placed twice, differently")
-        firm_of[list(given)] = list(given.values())
-        if unknown:
-            raise InputError([Fault(side.unknown(name)) for side, name in unknown[:FAULTS_SHOWN]], len(unknown))
-        return cls(market, firm_of)
+        is_frame = hasattr(placements, "iloc")
+        pairs = placements_in(placements, market) if is_frame else placements.items()
+        return cls(market, _firm_of_each(market, pairs))
 
     @property
     def unmatched(self) -> tuple[str, ...]:
+        """The workers who have no place, in id order."""
         return tuple(self.market.workers[w] for w in np.flatnonzero(self.firm_of == NOBODY).tolist())
 
     def workers_at(self, firm: str) -> tuple[str, ...]:
-        """The workers placed at a firm, in id order."""
+        """The workers placed at a firm.
+
+        Args:
+            firm: An id, or a name that only one firm has.
+
+        Returns:
+            Their ids, sorted.
+
+        Raises:
+            InputError: If there is no such firm.
+        """
         held = np.flatnonzero(self.firm_of == self.market.firm_index(firm))
         return tuple(self.market.workers[w] for w in held.tolist())
 
@@ -136,21 +148,35 @@ class Matching(Described, Mapping[str, str]):
         return frozen(ranks)
 
     def rank_counts(self) -> dict[int, int]:
-        """How many workers hold their first choice, their second, and so on."""
+        """How many workers hold their first choice, their second, and so on.
+
+        Returns:
+            The number of workers by rank, from 1. A rank that nobody holds is left out.
+        """
         return {rank: n for rank, n in enumerate(np.bincount(self.worker_ranks).tolist()) if rank and n}
 
     def moves_to(self, other: "Matching") -> tuple[Move, ...]:
-        """The workers that `other`, a matching of the same agents, places differently."""
+        """The workers that another matching places differently.
+
+        Args:
+            other: A matching of the same workers and firms.
+
+        Returns:
+            A `Move` for each of them, from this matching to `other`, in id order.
+        """
         moved = np.flatnonzero(self.firm_of != other.firm_of)
-        before, after = (places_at(each.market, moved, each.firm_of[moved]) for each in (self, other))
+        before = places_at(self.market, moved, self.firm_of[moved])
+        after = places_at(other.market, moved, other.firm_of[moved])
         return moves_between(self.market, moved, before, after)
 
     def to_dict(self) -> dict[str, str]:
+        """Returns a plain `{worker: firm}` of the workers who are placed, in id order."""
         placed = self.firm_of != NOBODY
         firms = map(self.market.firms.__getitem__, self.firm_of[placed].tolist())
         return dict(zip(compress(self.market.workers, placed.tolist()), firms, strict=True))
 
     def items(self) -> ItemsView[str, str]:
+        """Returns the `(worker, firm)` pairs of the workers who are placed, in id order."""
         return self.to_dict().items()
 
     def describe(self) -> list[Block]:
@@ -192,8 +218,29 @@ class Matching(Described, Mapping[str, str]):
 
 
 def stable_outcome(market: Market, side: Side, tie_break: TieBreak) -> Matching:
-    """The stable matching that deferred acceptance gives with `side` proposing, under all the market's rules."""
+    """The stable matching that deferred acceptance gives with `side` proposing, whatever the market's kind."""
     return market.kind.solve(market, side, tie_break)
+
+
+def _firm_of_each(market: Market, pairs: Iterable[tuple[Any, Any]]) -> Ints:
+    """By worker: the position of the firm that these pairs of ids give it, or NOBODY."""
+    workers, firms = market.worker_roster, market.firm_roster
+    unknown: list[tuple[Roster, object]] = []
+    given: dict[int, int] = {}
+    for worker, firm in pairs:
+        w = workers.find(worker)
+        f = NOBODY if _is_blank(firm) else firms.find(firm)
+        if w is None:
+            unknown.append((workers, worker))
+        elif f is None:
+            unknown.append((firms, firm))
+        elif given.setdefault(w, f) != f:
+            raise InputError(f"{workers.noun} {market.workers[w]!r:.200} is placed twice, differently")
+    if unknown:
+        raise InputError([Fault(roster.unknown(name)) for roster, name in unknown[:FAULTS_SHOWN]], len(unknown))
+    firm_of = np.full(len(market.workers), NOBODY, dtype=np.int32)
+    firm_of[list(given)] = list(given.values())
+    return firm_of
 
 
 def _is_blank(firm: object) -> bool:

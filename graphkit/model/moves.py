@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from graphkit.model.lists import runs
 from graphkit.model.market import Market
-from graphkit.model.types import NOBODY, Ints
+from graphkit.model.types import NOBODY, UNLISTED, Ints
 
 
 class Move(NamedTuple):
@@ -22,8 +22,11 @@ class Move(NamedTuple):
     @property
     def gain(self) -> int:
         """1 if the worker is better off, -1 if worse off, 0 if the two firms are tied."""
-        before, after = (float("inf") if r is None else r for r in (self.rank_before, self.rank_after))
-        return (after < before) - (after > before)
+        before = UNLISTED if self.rank_before is None else self.rank_before
+        after = UNLISTED if self.rank_after is None else self.rank_after
+        if after == before:
+            return 0
+        return 1 if after < before else -1
 
 
 class Places(NamedTuple):
@@ -39,15 +42,17 @@ def entries_for(market: Market, workers: NDArray[Any], firms: NDArray[Any]) -> I
     lengths = lists.start[workers + 1] - lists.start[workers]
     entry, row = runs(lists.start[workers], lengths), np.repeat(np.arange(len(workers)), lengths)
     is_asked = lists.partner[entry] == firms[row]
-    found = np.full(len(workers), NOBODY, dtype=np.int32)
-    found[row[is_asked]] = entry[is_asked]
-    return found
+    entries = np.full(len(workers), NOBODY, dtype=np.int32)
+    entries[row[is_asked]] = entry[is_asked]
+    return entries
 
 
 def places_at(market: Market, workers: NDArray[Any], firms: NDArray[Any]) -> Places:
     """These workers at these firms."""
-    application, ranks = entries_for(market, workers, firms), np.zeros(len(workers), dtype=np.int32)
-    ranks[application != NOBODY] = market.worker_lists.rank[application[application != NOBODY]]
+    application = entries_for(market, workers, firms)
+    is_listed = application != NOBODY
+    ranks = np.zeros(len(workers), dtype=np.int32)
+    ranks[is_listed] = market.worker_lists.rank[application[is_listed]]
     return Places(firms, ranks)
 
 

@@ -14,38 +14,43 @@ _BITS_PER_STEP = 2_000  # a step on a wider bit set is charged as several
 
 
 @dataclass(frozen=True)
-class Order:
+class PartialOrder:
     size: int
     pairs: Sequence[tuple[int, int]]
     """(earlier, later); the order is their transitive closure."""
 
     @cached_property
     def before(self) -> list[list[int]]:
+        """By element: those that a pair puts directly before it."""
         return _grouped(self.size, ((later, earlier) for earlier, later in self.pairs))
 
     @cached_property
     def after(self) -> list[list[int]]:
+        """By element: those that a pair puts directly after it."""
         return _grouped(self.size, self.pairs)
 
     def covers(self) -> list[tuple[int, int]]:
         """The pairs that no others imply, sorted."""
-        # Bit k of an element's ancestry is the element k before it. No pair looks further back than
-        # `window`, which keeps the sets short.
-        window = (2 << max((later - earlier for earlier, later in self.pairs), default=0)) - 1
-        readers = [len(followers) for followers in self.after]
+        # An element's ancestry is a bit set, in which bit k stands for the element numbered k below it. No pair looks
+        # further back than the longest one, so higher bits are dropped. That keeps the sets short.
+        longest = max((later - earlier for earlier, later in self.pairs), default=0)
+        useful_bits = (1 << (longest + 1)) - 1
+        followers_left = [len(followers) for followers in self.after]
         ancestry: dict[int, int] = {}
         kept = []
         for later, direct in enumerate(self.before):
             reached = 1
             for earlier in sorted(direct, reverse=True):
-                if not reached >> (later - earlier) & 1:
+                distance = later - earlier
+                is_implied = (reached >> distance) & 1
+                if not is_implied:
                     kept.append((earlier, later))
-                    reached |= ancestry[earlier] << (later - earlier)
-                readers[earlier] -= 1
-                if not readers[earlier]:
+                    reached |= ancestry[earlier] << distance
+                followers_left[earlier] -= 1
+                if followers_left[earlier] == 0:
                     del ancestry[earlier]
-            if readers[later]:
-                ancestry[later] = reached & window
+            if followers_left[later] > 0:
+                ancestry[later] = reached & useful_bits
         return sorted(kept)
 
     def closure(self, elements: Iterable[int]) -> set[int]:
@@ -69,32 +74,42 @@ class Order:
         return runs
 
     def tour(self) -> Iterator[tuple[int, bool]]:
-        """Steps (element, added or removed) from the empty set. Each addition makes a new closed set."""
-        missing = [len(direct) for direct in self.before]
-        ready = bytearray(not number for number in missing)
+        """Visit every closed set once, starting from the empty set, without recursion.
+
+        Each step is an element, and True if it is added or False if it is removed. Each addition makes a closed set
+        that has not been seen. Elements are added in rising order, and the last one is removed when none can be added.
+        """
+        missing_predecessors = [len(direct) for direct in self.before]
+        is_ready = bytearray(number == 0 for number in missing_predecessors)
         held: list[int] = []
-        resume = 0
-        while (element := ready.find(1, resume)) >= 0 or held:
-            added = element >= 0
-            if added:
+        search_from = 0
+        while True:
+            element = is_ready.find(True, search_from)
+            is_added = element >= 0
+            if is_added:
                 held.append(element)
-            else:
+            elif held:
                 element = held.pop()
+            else:
+                return
             for later in self.after[element]:
-                missing[later] += -1 if added else 1
-                ready[later] = not missing[later]
-            resume = element + 1
-            yield element, added
+                missing_predecessors[later] += -1 if is_added else 1
+                is_ready[later] = missing_predecessors[later] == 0
+            search_from = element + 1
+            yield element, is_added
 
     def count_closed_sets(self, steps: int = COUNTING_STEPS) -> int | None:
-        """None past `steps` of work or the limits above: counting is #P-complete."""
+        """How many closed sets there are. Counting is #P-complete, so it is None past `steps` or the limits above."""
         total, too_many = 1, 10**COUNTED_DIGITS
         for part in self.parts():
             if len(part) > LARGEST_COUNTED_PART:
                 return None
             counter = _Counter(self, part)
             ways = counter.count(steps)
-            if ways is None or (total := total * ways) >= too_many:
+            if ways is None:
+                return None
+            total *= ways
+            if total >= too_many:
                 return None
             steps -= counter.steps
         return total
@@ -103,7 +118,7 @@ class Order:
 class _Counter:
     """Counts the closed sets of one part. Subsets of the part are bit sets."""
 
-    def __init__(self, order: Order, part: range) -> None:
+    def __init__(self, order: PartialOrder, part: range) -> None:
         self.steps = 0
         self._below = [1 << i for i in range(len(part))]
         self._above = self._below.copy()
@@ -116,6 +131,7 @@ class _Counter:
         self._known: dict[int, int] = {0: 1}
 
     def count(self, steps: int) -> int | None:
+        """The part's closed sets, or None past this many steps. A stack of generators stands in for recursion."""
         everything = (1 << len(self._below)) - 1
         stack = [self._solve(everything)]
         while stack:

@@ -31,24 +31,39 @@ def moment(text: str, *, day_first: bool) -> datetime.datetime | None:
     parts = _TIMESTAMP.fullmatch(" ".join(text.split()))
     if parts is None:
         return None
-    first, second, year = (int(parts[name]) for name in ("first", "second", "third"))
-    day, month = (first, second) if day_first else (second, first)
-    if len(parts["first"]) == 4:
-        year, month, day = first, second, year
-    elif len(parts["third"]) == 2:
-        year += 2000 if year < _CENTURY_TURNS_AT else 1900
-    elif len(parts["third"]) != 4:
+    date = _year_month_day(parts, day_first)
+    if date is None:
         return None
-    hour = int(parts["hour"] or 0)
-    if parts["half"]:
-        hour = hour % 12 + (12 if parts["half"].lower() == "p" else 0)
+    year, month, day = date
     seconds = datetime.timedelta(seconds=float(parts["seconds"] or 0))
     offset = datetime.timedelta(hours=int(parts["hours"] or 0), minutes=int(parts["minutes"] or 0))
     try:
-        local = datetime.datetime(year, month, day, hour, int(parts["minute"] or 0)) + seconds
+        local = datetime.datetime(year, month, day, _hour_of_day(parts), int(parts["minute"] or 0)) + seconds
         return local + offset if parts["sign"] == "-" else local - offset
     except (ValueError, OverflowError):
         return None
+
+
+def _year_month_day(parts: re.Match[str], day_first: bool) -> tuple[int, int, int] | None:
+    """None if neither end of the date can be a year."""
+    first, second, third = int(parts["first"]), int(parts["second"]), int(parts["third"])
+    if len(parts["first"]) == 4:
+        return first, second, third
+    if len(parts["third"]) == 4:
+        year = third
+    elif len(parts["third"]) == 2:
+        year = third + (2000 if third < _CENTURY_TURNS_AT else 1900)
+    else:
+        return None
+    return (year, second, first) if day_first else (year, first, second)
+
+
+def _hour_of_day(parts: re.Match[str]) -> int:
+    hour = int(parts["hour"] or 0)
+    if not parts["half"]:
+        return hour
+    is_afternoon = parts["half"].lower() == "p"
+    return hour % 12 + (12 if is_afternoon else 0)
 
 
 def time_levels(texts: Sequence[str], day_first: bool | None = None) -> list[int | None]:

@@ -11,7 +11,16 @@ _IRREGULAR = {"child": "children", "person": "people", "man": "men", "woman": "w
 
 @dataclass(frozen=True)
 class Words:
-    """The nouns for workers and firms in every sentence, table and drawing. Plurals default to English ones.
+    """The nouns for workers and firms in every sentence, table and drawing.
+
+    Args:
+        worker: The noun for one worker, such as "pupil".
+        firm: The noun for one firm, such as "school".
+        workers: The plural of `worker`. The default follows English.
+        firms: The plural of `firm`, with the same default.
+
+    Raises:
+        InputError: If a word is not printable text of 1 to 40 characters.
 
     >>> words = Words("child", "university")
     >>> words.count_workers(2), words.Firms, words.a_firm

@@ -9,7 +9,7 @@ from hypothesis import given
 from graphkit.engine.rotations import rotations_applied
 from graphkit.engine.strict import strict_market
 from graphkit.model.errors import InputError
-from graphkit.model.partial_order import Order
+from graphkit.model.partial_order import PartialOrder
 from graphkit.model.ties import TieBreak
 from graphkit.questions.rotations.question import rotation_poset
 from graphkit.questions.solve.question import solve
@@ -130,7 +130,7 @@ def test_counts_multiply_over_parts_and_give_up_past_a_limit():
 @given(rng=rngs)
 def test_any_order_is_reduced_counted_and_toured(rng):
     size, density = rng.randint(0, 9), rng.choice([0.1, 0.3, 0.7])
-    order = Order(size, [pair for pair in combinations(range(size), 2) if rng.random() < density])
+    order = PartialOrder(size, [pair for pair in combinations(range(size), 2) if rng.random() < density])
     assert order.covers() == sorted(nx.transitive_reduction(nx.DiGraph(order.pairs)).edges)
     expected = closed_sets(range(size), order.pairs)
     assert order.count_closed_sets() == len(expected)
@@ -142,7 +142,7 @@ def test_any_order_is_reduced_counted_and_toured(rng):
 
 
 def test_a_long_chain_needs_no_recursion():
-    order = Order(3_000, [(i, i + 1) for i in range(2_999)])
+    order = PartialOrder(3_000, [(i, i + 1) for i in range(2_999)])
     assert order.count_closed_sets() == 3_001 == 1 + sum(added for _, added in order.tour())
 
 

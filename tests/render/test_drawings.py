@@ -10,7 +10,7 @@ from graphkit.drawing import theme
 from graphkit.drawing.layout import layered
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
-from graphkit.model.partial_order import Order
+from graphkit.model.partial_order import PartialOrder
 from graphkit.questions.canonical.question import canonical
 from graphkit.questions.distractors.question import distractors
 from graphkit.questions.generate.question import generate
@@ -73,7 +73,7 @@ def test_any_small_market_is_drawn(small):
 @given(rng=rngs)
 def test_a_layout_has_no_overlaps_and_every_edge_runs_down(rng):
     size = rng.randint(1, 14)
-    order = Order(size, [pair for pair in combinations(range(size), 2) if rng.random() < 0.2])
+    order = PartialOrder(size, [pair for pair in combinations(range(size), 2) if rng.random() < 0.2])
     sizes = [(rng.randint(40, 120), rng.randint(20, 80)) for _ in range(size)]
     layout = layered(order, sizes, rise=30, row_width=300)
     boxes = {n: (x, y, x + sizes[n][0], y + sizes[n][1]) for n, (x, y) in layout.corners.items()}

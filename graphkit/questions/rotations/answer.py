@@ -14,7 +14,7 @@ from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move
-from graphkit.model.partial_order import COUNTED_DIGITS, COUNTING_STEPS, LARGEST_COUNTED_PART, Order
+from graphkit.model.partial_order import COUNTED_DIGITS, COUNTING_STEPS, LARGEST_COUNTED_PART, PartialOrder
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints
 from graphkit.wording.columns import TableColumn, firm_columns, pool_column, table_of, worker_columns
@@ -74,9 +74,9 @@ class RotationPoset(Checkable):
         return self.worker_optimal.market
 
     @cached_property
-    def order(self) -> Order:
+    def order(self) -> PartialOrder:
         """Internal: the poset on `id - 1`."""
-        return Order(len(self.rotations), [(earlier - 1, later - 1) for earlier, later in self.precedes])
+        return PartialOrder(len(self.rotations), [(earlier - 1, later - 1) for earlier, later in self.precedes])
 
     @cached_property
     def count(self) -> int | None:

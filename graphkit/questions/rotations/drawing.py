@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from graphkit.drawing import theme
 from graphkit.drawing.layout import layered
 from graphkit.drawing.scene import Arrowhead, Box, Group, Line, Point, Scene, Shape, Text, shortened, text_width
-from graphkit.model.partial_order import Order
+from graphkit.model.partial_order import PartialOrder
 from graphkit.model.words import Words
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def poset_scene(poset: RotationPoset, *, explorer: bool = False, most: int | Non
     with_moves = not explorer and len(shown) <= _MOST_WITH_MOVES
     cards = _cards(poset, shown) if with_moves else [_tile(rotation, words) for rotation in shown]
     # Ids follow the order, so the first rotations come with all their predecessors.
-    order = Order(len(shown), [pair for pair in poset.order.pairs if pair[1] < len(shown)])
+    order = PartialOrder(len(shown), [pair for pair in poset.order.pairs if pair[1] < len(shown)])
     rise, row_width = (46, 1000) if with_moves else (34, 290 if explorer and len(shown) <= 12 else 590)
     layout = layered(order, [size for size, _ in cards], rise=rise, row_width=row_width)
     shapes: list[Shape] = []

@@ -10,7 +10,7 @@ import numpy as np
 
 from graphkit.kinds.reduction import Reduction
 from graphkit.model.moves import moves_between, places_at
-from graphkit.model.partial_order import Order
+from graphkit.model.partial_order import PartialOrder
 from graphkit.questions.rotations.answer import Rotation, RotationPoset
 
 
@@ -32,7 +32,7 @@ def in_firms(poset: RotationPoset, over_pools: Reduction) -> RotationPoset:
     return RotationPoset(
         worker_optimal=over_pools.matching(poset.worker_optimal.firm_of),
         rotations=tuple(kept),
-        precedes=tuple((earlier + 1, later + 1) for earlier, later in Order(len(kept), pairs).covers()),
+        precedes=tuple((earlier + 1, later + 1) for earlier, later in PartialOrder(len(kept), pairs).covers()),
         tie_break=over_pools.tie_break,
         pool_only_rotations=len(poset.rotations) - len(kept),
     )

@@ -9,7 +9,7 @@ from graphkit.model.abilities import Ability
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.moves import Places, moves_between
-from graphkit.model.partial_order import Order
+from graphkit.model.partial_order import PartialOrder
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.questions.engines import Engine, either_engine
 from graphkit.questions.rotations.answer import Rotation, RotationPoset
@@ -55,7 +55,7 @@ def _plain_poset(strict: StrictMarket) -> RotationPoset:
         (moves[first:end] for first, end in pairwise(found.start.tolist())),
         *(change.tolist() for change in found.rank_changes(strict)),
     )
-    covers = Order(len(found), found.precedences.tolist()).covers()
+    covers = PartialOrder(len(found), found.precedences.tolist()).covers()
     return RotationPoset(
         worker_optimal=strict.baseline,
         rotations=tuple(rotations),
