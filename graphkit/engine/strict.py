@@ -24,7 +24,10 @@ from graphkit.model.types import NOBODY, Ints, Side, frozen
 
 @dataclass(frozen=True, eq=False)
 class StrictMarket:
-    """Workers and firms keep the indices they have in `market`."""
+    """A plain market's strict graph, with its solutions. Workers and firms keep the positions they have in `market`.
+
+    A matching is an array `place`, as `Graph` describes. Each one that is solved here is checked to be stable.
+    """
 
     market: Market
     graph: Graph
@@ -61,10 +64,11 @@ class StrictMarket:
         idle.append(repair)  # not after an error, which may have left it half changed
 
     def optimal(self, side: Side) -> Ints:
+        """The stable matching that this side likes best, at the market's own capacities. It is solved only once."""
         return self.worker_optimal if side == "workers" else self.firm_optimal
 
     def solve(self, side: Side, capacity: NDArray[Any]) -> Ints:
-        """Deferred acceptance with `side` proposing, checked."""
+        """Deferred acceptance at these capacities, with `side` proposing. Returns each worker's place, checked."""
         propose = workers_propose if side == "workers" else firms_propose
         place = frozen(propose(self.graph, frozen(capacity)))
         self.require_stable(place, capacity)
@@ -80,22 +84,27 @@ class StrictMarket:
     def application(self, w: int, f: int) -> int | None:
         """The application of `w` to `f`; None unless each lists the other."""
         first, end = self.graph.worker_start[w : w + 2]
-        found = np.flatnonzero(self.graph.firm_at[first:end] == f)
-        return int(first + found[0]) if found.size else None
+        offsets = np.flatnonzero(self.graph.firm_at[first:end] == f)
+        return int(first + offsets[0]) if offsets.size else None
 
     def firms_of(self, place: Ints) -> Ints:
         """Each worker's firm, or NOBODY."""
-        return _read(self.graph.firm_at, place, place < self.graph.worker_start[1:], NOBODY)
+        is_matched = place < self.graph.worker_start[1:]
+        firm_of = np.full(len(place), NOBODY, dtype=np.int32)
+        firm_of[is_matched] = self.graph.firm_at[place[is_matched]]
+        return firm_of
 
     def place_of(self, matching: Matching) -> Ints:
         """The inverse of `matching`. An unacceptable placement reads as unmatched."""
         return frozen(applications_at(self.graph, matching.firm_of))
 
     def is_stable(self, place: Ints) -> bool:
+        """Whether `place` is stable at the market's own capacities, with the ties as they were broken."""
         firms = frozen(np.arange(len(self.market.firms)))
         return first_unstable_firm(self.graph, self.market.capacity, frozen(place), firms) == NOBODY
 
     def matching(self, place: Ints) -> Matching:
+        """The places, as a matching of `market`."""
         return Matching(self.market, self.firms_of(place))
 
     @cached_property
@@ -132,38 +141,49 @@ def strict_in_favour(allocation: Matching, tie_break: TieBreak) -> StrictMarket:
 def in_order(
     market: Market, worker_order: Ints | None, firm_order: Ints | None, tie_break: TieBreak | None
 ) -> StrictMarket:
-    """The strict form in which each side's entries stand in the given order (None: as stored)."""
+    """The strict form in which each side's entries stand in the given order, or as stored if that is None.
+
+    An order may only permute the entries within each list. The graph keeps just the pairs that list each other, and
+    its `entry_of` and `application_of` are each other's inverse.
+    """
     market.require(Ability.LISTS_ALONE, "This question")
-    mirror = market.mirror
-    listed_back = mirror != NOBODY
-    applied = np.full(len(market.firm_lists.partner), np.count_nonzero(listed_back) == len(market.firm_lists.partner))
-    if not applied[:1].all():
-        applied[mirror[listed_back]] = True
-    applications, worker_start = _kept(market.worker_lists, listed_back, worker_order)
-    entries, firm_start = _kept(market.firm_lists, applied, firm_order)
+    by_worker, by_firm = market.worker_lists, market.firm_lists
+    is_listed_back = market.mirror != NOBODY
+    applications, worker_start = _kept(by_worker, is_listed_back, worker_order)
+    entries, firm_start = _kept(by_firm, _has_application(market, is_listed_back), firm_order)
+
     numbers = np.arange(worker_start[-1], dtype=np.int32)
-    entry_of = mirror[applications]
-    if not isinstance(entries, slice):
-        renumbered = np.empty(len(applied), dtype=np.int32)
+    entry_of = market.mirror[applications]
+    if not isinstance(entries, slice):  # Some entries were dropped or moved, so the rest have new numbers.
+        renumbered = np.empty(len(by_firm.partner), dtype=np.int32)
         renumbered[entries] = numbers
         entry_of = renumbered[entry_of]
     application_of = np.empty_like(numbers)
     application_of[entry_of] = numbers
-    firm_at, worker_at = market.worker_lists.partner[applications], market.firm_lists.partner[entries]
-    graph = Graph(*map(frozen, (worker_start, firm_at, entry_of, firm_start, worker_at, application_of)))
-    ranks = frozen(market.worker_lists.rank[applications]), frozen(market.firm_lists.rank[entries])
-    return StrictMarket(market, graph, *ranks, tie_break)
+    graph = Graph(
+        worker_start=frozen(worker_start),
+        firm_at=frozen(by_worker.partner[applications]),
+        entry_of=frozen(entry_of),
+        firm_start=frozen(firm_start),
+        worker_at=frozen(by_firm.partner[entries]),
+        application_of=frozen(application_of),
+    )
+    return StrictMarket(market, graph, frozen(by_worker.rank[applications]), frozen(by_firm.rank[entries]), tie_break)
+
+
+def _has_application(market: Market, is_listed_back: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """By entry of the firms' lists: whether that worker lists the firm."""
+    entries = len(market.firm_lists.partner)
+    if np.count_nonzero(is_listed_back) == entries:
+        return np.ones(entries, dtype=bool)
+    has_application = np.zeros(entries, dtype=bool)
+    has_application[market.mirror[is_listed_back]] = True
+    return has_application
 
 
 def _kept(lists: Lists, mutual: NDArray[np.bool_], order: Ints | None) -> tuple[NDArray[Any] | slice, Ints]:
-    """Which entries stay, in their new order, and where each list then starts."""
+    """Which entries stay, in their new order, and where each list then starts. A slice saves copying them all."""
     if mutual.all():
         return (slice(None) if order is None else order), lists.start
     kept = np.flatnonzero(mutual) if order is None else order[mutual[order]]
     return kept, starts_of(mutual)[lists.start]
-
-
-def _read(values: Ints, place: Ints, matched: NDArray[np.bool_], missing: int) -> Ints:
-    result = np.full(len(place), missing, dtype=np.int32)
-    result[matched] = values[place[matched]]
-    return result

@@ -167,7 +167,7 @@ def test_an_answer_is_withheld_if_the_engines_differ(command, module, name, chan
 
 
 def test_a_fault_in_the_default_engine_is_caught_too(monkeypatch):
-    monkeypatch.setattr("graphkit.model.partial_order.Order.covers", lambda order: [])
+    monkeypatch.setattr("graphkit.model.partial_order.PartialOrder.covers", lambda order: [])
     with pytest.raises(SelfCheckError, match="order of rotations"):
         gk.rotation_poset(gk.read_market(RIVERSIDE), cross_check=True)
 

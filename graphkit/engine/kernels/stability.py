@@ -7,6 +7,11 @@ import numpy as np
 from graphkit.engine.compiling.jit import kernel
 from graphkit.model.types import NOBODY, UNLISTED, Ints
 
+# The rows of the counts that `find_blocking` returns.
+_WAITING = 0
+_ENVY = 1
+_VACANCY = 2
+
 
 class ListArrays(NamedTuple):
     """The arrays of a `Lists`."""
@@ -18,7 +23,12 @@ class ListArrays(NamedTuple):
 
 @kernel
 def partner_ranks(workers: ListArrays, firms: ListArrays, mirror: Ints, firm_of: Ints) -> tuple[Ints, Ints]:
-    """By worker: its rank of its firm, and that firm's rank of it. UNLISTED where there is none."""
+    """How each worker and the firm that holds it rank one another.
+
+    `mirror` has, for each entry of the workers' lists, the same pair's entry of the firms' lists, or NOBODY. `firm_of`
+    may be any allocation. Returns two arrays by worker: its rank of its firm, and that firm's rank of it. Each is
+    UNLISTED if the worker has no firm, or if that side does not list the other.
+    """
     own_rank = np.full(len(firm_of), UNLISTED, dtype=np.int32)
     rank_there = np.full(len(firm_of), UNLISTED, dtype=np.int32)
     placed_off_list = False
@@ -43,7 +53,11 @@ def partner_ranks(workers: ListArrays, firms: ListArrays, mirror: Ints, firm_of:
 
 @kernel
 def worst_held(firm_of: Ints, rank_there: Ints, firms: int) -> tuple[Ints, Ints]:
-    """By firm: its rank of the worst worker it holds (0 if none), and that worker."""
+    """The worst worker that each firm holds, given each worker's firm and that firm's rank of it.
+
+    Returns two arrays by firm: the rank, which is 0 if it holds nobody, and the worker, which is then NOBODY. Of
+    workers who tie for worst, the first is given. Pools or supervisors may stand in for the firms.
+    """
     worst_rank, worst_worker = np.zeros(firms, dtype=np.int32), np.full(firms, NOBODY, dtype=np.int32)
     for w in range(len(firm_of)):
         if firm_of[w] != NOBODY and rank_there[w] > worst_rank[firm_of[w]]:
@@ -55,11 +69,13 @@ def worst_held(firm_of: Ints, rank_there: Ints, firms: int) -> tuple[Ints, Ints]
 def find_blocking(
     workers: ListArrays, firms: ListArrays, mirror: Ints, own_rank: Ints, worst_rank: Ints, room: Ints
 ) -> tuple[Ints, Ints]:
-    """The blocking pairs as entries of the workers' lists, and rows of counts by firm.
+    """Every pair in which the worker strictly prefers the firm, and the firm has room or holds someone strictly worse.
 
-    The rows: listed workers who would rather be there, envy pairs, and vacancy pairs.
+    `own_rank` is by worker, from `partner_ranks`. `worst_rank`, from `worst_held`, and `room` are by firm. Returns the
+    pairs as entries of the workers' lists, in rising order, and three rows of counts by firm: the listed workers who
+    would rather be there, the envy pairs, and the vacancy pairs. Each blocking pair is in exactly one of the last two.
     """
-    blocking, found = np.empty(len(mirror), dtype=np.int32), 0
+    blocking, pairs = np.empty(len(mirror), dtype=np.int32), 0
     counts = np.zeros((3, len(room)), dtype=np.int32)
     # A rank is better than the worst held exactly if its entry stands before that worker's tie.
     envy_before = firms.start[1:].copy()
@@ -71,10 +87,11 @@ def find_blocking(
         while i < workers.start[w + 1] and workers.rank[i] < own_rank[w]:
             if mirror[i] != NOBODY:
                 f = workers.partner[i]
-                counts[0, f] += 1
-                if mirror[i] < envy_before[f] or room[f] > 0:
-                    counts[1 if mirror[i] < envy_before[f] else 2, f] += 1
-                    blocking[found] = i
-                    found += 1
+                counts[_WAITING, f] += 1
+                is_envy = mirror[i] < envy_before[f]
+                if is_envy or room[f] > 0:
+                    counts[_ENVY if is_envy else _VACANCY, f] += 1
+                    blocking[pairs] = i
+                    pairs += 1
             i += 1
-    return blocking[:found].copy(), counts
+    return blocking[:pairs].copy(), counts
