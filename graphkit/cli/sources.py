@@ -111,7 +111,7 @@ def open_allocation(source: str, market: Market, market_name: str | None) -> Mat
         return read_allocation_path(Path(source), market)
     allocation = current_store().allocation_in(market, market_name, source)
     if edits := MarketEdits.between(market, allocation.market):
-        print_notice(f"{source} was made with {edits.phrase(market)}.")
+        print_notice(f"{source} was made with {edits.as_made(market)}.")
     return allocation
 
 

@@ -4,6 +4,7 @@ Every question takes an allocation through `resolve_allocation`. Files and store
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,18 @@ def resolve_allocation(market: Market, allocation: Mapping[Any, Any]) -> Matchin
         return Matching.of(market, allocation)
     places = Matching.of(allocation.edits.applied_to(market), allocation)
     return with_pools_of(places, allocation).remembering(allocation.edits, allocation.round)
+
+
+def after_round_before(market: Market, allocation: Matching, previous: MarketEdits) -> Matching:
+    """An allocation of `market` that is no saved round, under the edits of the round before as well as its own.
+
+    Its own seats count where both give a firm's, and anyone whom it places has not withdrawn.
+    """
+    if allocation.round or not previous:
+        return allocation
+    still_gone = tuple(worker for worker in previous.withdrawn if worker not in allocation)
+    edits = replace(previous, withdrawn=still_gone, joined_later=()).then(allocation.edits)
+    return allocation.in_market(edits.applied_to(market)).remembering(edits, None)
 
 
 def with_pools_of(places: Matching, other: Matching) -> Matching:
@@ -108,13 +121,15 @@ def read_round_record(record: Any) -> tuple[MarketEdits, Round, dict[str, str]]:
 def edits_record(edits: MarketEdits) -> dict[str, Any]:
     """Stores record it, so keys may be added but never changed."""
     seats = [{"firm": firm, "pool": pool or None, "seats": seats} for firm, pool, seats in edits.seats]
-    return {"seats": seats, "withdrawn": list(edits.withdrawn), **_whole_firms_record(edits)}
+    joined_later = {"joined_later": list(edits.joined_later)} if edits.joined_later else {}
+    return {"seats": seats, "withdrawn": list(edits.withdrawn), **_whole_firms_record(edits), **joined_later}
 
 
 def read_edits_record(record: Any) -> MarketEdits:
     try:
         seats = tuple((str(row["firm"]), str(row["pool"] or ""), int(row["seats"])) for row in record["seats"])
-        return MarketEdits(seats, tuple(map(str, record["withdrawn"])), _read_whole_firms(record))
+        joined_later = tuple(map(str, record.get("joined_later", ())))
+        return MarketEdits(seats, tuple(map(str, record["withdrawn"])), _read_whole_firms(record), joined_later)
     except _MALFORMED:
         raise InputError("the record of this allocation's seats and withdrawals is not as it was written") from None
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from graphkit.model.description import listed
+from graphkit.model.description import count, listed
 from graphkit.model.errors import InputError
 from graphkit.model.lists import Lists, starts_of
 from graphkit.model.market import Market, SeatChanges
@@ -22,6 +22,11 @@ class MarketEdits:
     """The same rows for every pool of each firm in `seats` that has pools.
 
     A reload may divide such a firm's seats in another way. Fixing the changed pool alone would then count a seat twice.
+    """
+    joined_later: tuple[str, ...] = ()
+    """Workers who came into a stored market after the allocation was saved.
+
+    They may have applied late or been left out by mistake, so they change nothing, and answers only say who they are.
     """
 
     @classmethod
@@ -47,6 +52,7 @@ class MarketEdits:
             seats=tuple(sorted((firm, pool, n) for (firm, pool), n in seats.items())),
             withdrawn=tuple(sorted({*self.withdrawn, *later.withdrawn})),
             whole_firms=(*(row for row in self.whole_firms if row[0] not in restated), *later.whole_firms),
+            joined_later=later.joined_later or self.joined_later,
         )
 
     def __bool__(self) -> bool:
@@ -76,28 +82,51 @@ class MarketEdits:
             parts.append(f"{market.words.count_workers(len(self.withdrawn))} withdrawn")
         return ", and ".join(parts)
 
+    def as_made(self, market: Market) -> str:
+        """Such as "4 seats at North (the market has 3)", which stays true when the market's own seats change."""
+        present = _seats_by_place(market) if self.seats else {}
+        places = [
+            f"{count(present[firm, pool] + change, 'seat')} at {_name(market.firm_label(firm), pool)} "
+            f"(the market has {present[firm, pool]:,})"
+            for firm, pool, change in self._changes(market)
+        ]
+        parts = [listed(places)] if places else []
+        if self.withdrawn:
+            parts.append(f"{market.words.count_workers(len(self.withdrawn))} withdrawn")
+        return ", and ".join(parts)
+
     def _changes(self, market: Market) -> list[tuple[str, str, int]]:
         """Firm, pool and signed seats, wherever this market's seats are not the ones remembered."""
-        present = {(firm, pool): seats for firm, pool, seats in _seats(market)} if self.seats else {}
-        for firm, pool, _ in self.seats:
-            if (firm, pool) not in present:
-                raise InputError(f"it changes the seats of {_name(firm, pool)!r}, which the market does not have")
-        wanted = {(firm, pool): seats for firm, pool, seats in self.seats} | self._seats_of_whole_firms(market)
-        return [(*place, seats - present[place]) for place, seats in sorted(wanted.items()) if seats != present[place]]
+        remembered: dict[str, dict[str, int]] = {}
+        for firm, pool, seats in (*self.seats, *self.whole_firms):
+            remembered.setdefault(firm, {})[pool] = seats
+        whole = {firm for firm, _, _ in self.whole_firms} | {firm for firm, pool, _ in self.seats if not pool}
+        changes = []
+        for firm, seats_by_pool in remembered.items():
+            if market.firm_roster.find_id(firm) is None:
+                raise InputError(f"it changes the seats of {firm!r}, which the market does not have")
+            present = market.pool_capacities(firm) or {"": market.capacities[firm]}
+            wanted = _divided(seats_by_pool, present) if firm in whole else seats_by_pool
+            for pool, seats in wanted.items():
+                if pool not in present:
+                    raise InputError(f"it changes the seats of {_name(firm, pool)!r}, which the market does not have")
+                if seats != present[pool]:
+                    changes.append((firm, pool, seats - present[pool]))
+        return sorted(changes)
 
-    def _seats_of_whole_firms(self, market: Market) -> dict[tuple[str, str], int]:
-        """The seats that each pool of the `whole_firms` should have in this market.
 
-        A pool that is new has none, and those of a pool that is gone go to the firm's last.
-        """
-        pools_of = {firm: list(market.pool_capacities(firm)) for firm, _, _ in self.whole_firms}
-        wanted = {(firm, pool): 0 for firm, pools in pools_of.items() for pool in pools}
-        for firm, pool, seats in self.whole_firms:
-            if not pools_of[firm]:
-                raise InputError(f"it gives the seats of {_name(firm, pool)!r}, which the market does not have")
-            heir = pool if pool in pools_of[firm] else pools_of[firm][-1]
-            wanted[firm, heir] += seats
-        return wanted
+def _divided(remembered: dict[str, int], present: dict[str, int]) -> dict[str, int]:
+    """All of a firm's remembered seats, divided among the pools that it has now.
+
+    A pool that is new has its present seats. The last pool, and then those before it, make up the difference.
+    """
+    seats = {pool: remembered.get(pool, number) for pool, number in present.items()}
+    missing = sum(remembered.values()) - sum(seats.values())
+    for pool in reversed(seats):
+        change = max(missing, -seats[pool])
+        seats[pool] += change
+        missing -= change
+    return seats
 
 
 def withdraw(market: Market, workers: Iterable[str]) -> Market:
@@ -126,6 +155,10 @@ def _seats(market: Market) -> Iterator[tuple[str, str, int]]:
     table = market.seat_table
     firms = map(market.firms.__getitem__, table.firm_of.tolist())
     return zip(firms, table.names, table.capacity.tolist(), strict=True)
+
+
+def _seats_by_place(market: Market) -> dict[tuple[str, str], int]:
+    return {(firm, pool): seats for firm, pool, seats in _seats(market)}
 
 
 def _name(firm: str, pool: str) -> str:

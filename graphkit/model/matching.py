@@ -117,6 +117,12 @@ class Matching(Described, Mapping[str, str]):
         """The workers who have no place, in id order."""
         return tuple(self.market.workers[w] for w in np.flatnonzero(self.firm_of == NOBODY).tolist())
 
+    @property
+    def taking_part(self) -> int:
+        """Internal: how many workers there are, less those who have withdrawn."""
+        roster = self.market.worker_roster
+        return len(roster.ids) - sum(roster.find_id(worker) is not None for worker in self.edits.withdrawn)
+
     def workers_at(self, firm: str) -> tuple[str, ...]:
         """The workers placed at a firm.
 

@@ -13,7 +13,9 @@ from graphkit.store import cache
 from graphkit.store.answers import Receipt
 from graphkit.store.attachments import matching_of, read_attachment, read_intact, with_seal
 from graphkit.store.backend import Attachment, Backend, Contents, DamagedError, Opened, Record, fresh_key
+from graphkit.store.contents import market_of
 from graphkit.store.entries import market_entry
+from graphkit.store.handing_on import handed_on
 from graphkit.store.packing import pack
 from graphkit.store.parts import digest
 
@@ -100,6 +102,10 @@ def _inheritance(opened: Opened, market: Market) -> _Inheritance:
     except DamagedError as error:
         name = opened.record.stored.name
         raise StoreError(f"market {name!r} cannot be replaced: {error}. Drop the damaged allocation first") from None
+    if allocations and opened.record.stored.fingerprint != market.fingerprint:
+        with suppress(DamagedError):  # replacing a damaged market is the way to mend it
+            old = market_of(opened)
+            allocations = [handed_on(allocation, old, market) for allocation in allocations]
     return _Inheritance(opened.record, allocations, posets, bool(saved))
 
 

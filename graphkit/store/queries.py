@@ -17,7 +17,7 @@ from graphkit.resources import data_folder
 from graphkit.store.answers import QueryResult
 from graphkit.store.backend import Backend, Opened
 from graphkit.store.contents import market_of
-from graphkit.store.entries import allocation_node
+from graphkit.store.entries import allocation_node, edits_of
 from graphkit.store.guard import checked
 
 # Queries that read a firm's own list and seats as deciding, which they do not under these rules.
@@ -95,7 +95,7 @@ class Query:
                 raise InputError(f"{name!r} has no {'family links' if rule == 'stages' else rule}")
         if query in _FOR_PLAIN_MARKETS and opened.record.digest:
             market_of(opened).require(Ability.LISTS_ALONE, f"The query {query}")
-        if query == "blocking-pairs" and allocation_node(opened, self._parameters["allocation"])["conditions"]:
+        if query == "blocking-pairs" and edits_of(allocation_node(opened, self._parameters["allocation"])):
             raise InputError("that allocation was made with other seats or withdrawals, which only `audit` allows for")
 
 

@@ -1,40 +1,11 @@
 """Small cases, each with its right value, where rounds, reserves, guarantees and advice bear on one another."""
 
 import json
-import warnings
 
 import pytest
 
 import graphkit as gk
-
-BY_LOT = {"order": {"lottery": "lower"}}
-NEEDS = BY_LOT | {
-    "reserves": {"needs": {"for": "eligible", "seats": 1, "hard": "yes"}},
-    "pool_order": ["open", "needs"],
-}
-
-
-def share(seats, **more):
-    return BY_LOT | {"reserves": {"kept": {"for": "eligible", "seats": seats}}} | more
-
-
-@pytest.fixture
-def one_school(tmp_path):
-    """North, with a pupil for each letter of `eligible`, drawn in that order. A space is one who has yet to apply."""
-
-    def read(seats, eligible, rules):
-        rows = [f"P{n},North,{mark},{n},{'North' * (n == 1)}" for n, mark in enumerate(eligible, 1) if mark != " "]
-        (tmp_path / "north").mkdir(exist_ok=True)
-        (tmp_path / "north/schools.csv").write_text(f"school,seats\nNorth,{seats}\n")
-        (tmp_path / "north/pupils.csv").write_text("\n".join(["pupil,choice 1,eligible,lottery,attends", *rows]))
-        with warnings.catch_warnings(action="ignore", category=gk.InputWarning):
-            return gk.read_market(tmp_path / "north", rules=rules)
-
-    return read
-
-
-def words(answer):
-    return " ".join(str(answer).split())
+from tests.seasons.school import BY_LOT, NEEDS, share, words
 
 
 @pytest.mark.parametrize("kept_in", ["memory", "store", "first.json", "first.xlsx", "first.csv"])

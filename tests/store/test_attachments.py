@@ -144,8 +144,8 @@ def test_loading_an_adopted_plan_does_not_count_its_seats_twice(store):
     store.put("m", without_cy, replace=True)
     assert store.get_allocation("m", "plan").market == without_cy.with_changes({"North": 1})
     pooled = Market.from_dicts({"Ada": ["North"]}, {"North": {"a": ["Ada"], "b": []}}, {"North": {"a": 1, "b": 1}})
-    with pytest.raises(StoreError, match="would lose its allocation 'plan': it changes the seats of 'North'"):
-        store.put("m", pooled, replace=True)
+    store.put("m", pooled.with_changes({"North": {"b": 4}}), replace=True)
+    assert store.get_allocation("m", "plan").market.pool_capacities("North") == {"a": 1, "b": 1}
 
 
 def test_a_copy_there_and_back_carries_everything(embedded, neo4j, clear_cache):

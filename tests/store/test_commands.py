@@ -144,7 +144,7 @@ def test_a_saved_plan_is_read_with_its_seats(pupils, run, ask):
     run("what-if", "m", "--seats", "North=+1", "--save", "p")
     (saved,) = ask("allocation", "list", "m")["allocations"]
     assert saved["made_under"] == {"seats": [{"firm": "North", "pool": None, "seats": 2}], "withdrawn": []}
-    assert "p was made with seats changed at North +1" in run("audit", "m", "p").stderr
+    assert "p was made with 2 seats at North (the market has 1)" in run("audit", "m", "p").stderr
     assert ask("audit", "m", "p")["stable"]
     assert "only `audit`" in run("cypher", "m", "blocking-pairs", "-p", "allocation=p", code=1).stderr
     assert "only the placements" in run("allocation", "export", "m", "p", "p.csv").stderr

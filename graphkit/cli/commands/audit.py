@@ -57,14 +57,22 @@ def audit(
     Example:
       graphkit audit riverside published --output findings.csv
     """
-    from graphkit.model.edits import with_round_changes
+    from graphkit.model.allocations import after_round_before
+    from graphkit.model.edits import MarketEdits, with_round_changes
     from graphkit.questions.audit.question import audit
-    from graphkit.render.terminal import print_blocks
+    from graphkit.render.terminal import print_blocks, print_notice
 
     given = open_allocation(allocation, market, stored_name())
     if withdraw or seats:
-        given = given.in_market(with_round_changes(given.market, withdraw, seats))
-    before = None if previous is None else open_allocation(previous, market, stored_name())
+        changed = with_round_changes(given.market, withdraw, seats)
+        edits = given.edits.then(MarketEdits.between(given.market, changed))
+        given = given.in_market(changed).remembering(edits, given.round)
+    before = None
+    if previous is not None:
+        before = open_allocation(previous, market, stored_name())
+        if seats and before.edits.seats and not given.round:
+            print_notice(f"The changes of seats that you give count from the market's own, not from {previous}'s.")
+        given = after_round_before(market, given, before.edits)
     answer = audit(given.market, given, previous=before, mechanisms=mechanisms, tie_break=tie_break)
     emit(replace(answer, as_loaded=market), as_json)
     if by_firm and not as_json:

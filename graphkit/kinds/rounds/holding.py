@@ -36,13 +36,17 @@ def places_held(allocation: Matching, tie_break: TieBreak) -> Held:
 
 
 def firms_without_record(allocation: Matching) -> NDArray[Any]:
-    """The firms at which the allocation does not say where everyone sits. In a round, no pool means no seat."""
-    if allocation.round:
-        return np.zeros(0, dtype=np.int32)
-    unknown = allocation.firm_of != NOBODY
-    if allocation.pool_of is not None:
-        unknown &= allocation.pool_of == NOBODY
-    return np.unique(allocation.firm_of[unknown])
+    """The firms at which the allocation does not say where everyone sits.
+
+    In a round, no pool means no seat, unless nobody at the firm has one: then its pools are newer than the round.
+    """
+    firm_of = allocation.firm_of
+    is_placed = firm_of != NOBODY
+    if allocation.pool_of is None:
+        return np.unique(firm_of[is_placed])
+    has_pool = allocation.pool_of != NOBODY
+    firms = np.unique(firm_of[is_placed & ~has_pool])
+    return np.setdiff1d(firms, firm_of[has_pool]) if allocation.round else firms
 
 
 def _likely_pools(allocation: Matching, tie_break: TieBreak) -> Ints:
@@ -64,7 +68,22 @@ def _likely_pools(allocation: Matching, tie_break: TieBreak) -> Ints:
     firms_unseating_holder = firm_of[with_refused == NOBODY]
     seat_again = np.isin(firm_of, np.concatenate((firms_seating_outsider, firms_unseating_holder)))
     by_themselves, _ = _seated(allocation, claims.where(at_own_firm & seat_again[claims.worker]), tie_break)
-    return frozen(np.where(seat_again, by_themselves, with_refused))
+    return _in_free_seats(allocation, np.where(seat_again, by_themselves, with_refused))
+
+
+def _in_free_seats(allocation: Matching, pool_of: NDArray[Any]) -> Ints:
+    """`pool_of`, with each holder whom no pool would seat filling a seat that its firm has free, last pool first.
+
+    Otherwise the next round would give that seat to someone else, and take a full firm above its capacity.
+    """
+    table, firm_of = allocation.market.seat_table, allocation.firm_of
+    free = table.capacity - np.bincount(pool_of[pool_of != NOBODY], minlength=len(table.capacity))
+    for w in np.flatnonzero((firm_of != NOBODY) & (pool_of == NOBODY)).tolist():
+        with_room = [p for p in table.of_firm(int(firm_of[w])) if free[p] > 0]
+        if with_room:
+            pool_of[w] = with_room[-1]
+            free[with_room[-1]] -= 1
+    return frozen(pool_of)
 
 
 def _seated(allocation: Matching, claims: Claims, tie_break: TieBreak) -> tuple[Ints, Ints]:
@@ -105,7 +124,8 @@ def in_its_round(allocation: Matching, tie_break: TieBreak, previous: Matching |
     else:
         assert allocation.round is not None
         held = _held_before(allocation, allocation.round, tie_break)
-    return with_pools_of(Matching(round_market(market, held), allocation.firm_of), allocation)
+    judged = with_pools_of(Matching(round_market(market, held), allocation.firm_of), allocation)
+    return judged.remembering(allocation.edits, None)
 
 
 def _held_before(allocation: Matching, round: Round, tie_break: TieBreak) -> Held:

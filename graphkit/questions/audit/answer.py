@@ -1,6 +1,6 @@
 """The answer to `audit`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -163,6 +163,8 @@ class Audit(Answer, Groupable):
         if market.seat_table.is_divided:
             answer["no_tie_break_fits"] = findings.tied_firms(check, proved=True)
             answer["undecided"] = findings.tied_firms(check, proved=False)
+        if self._wronged_who_joined_later:
+            answer["joined_later"] = self._wronged_who_joined_later
         if made_under := self._made_under:
             answer["judged_under"] = {
                 "changes": made_under.changes(self.as_loaded),
@@ -175,6 +177,7 @@ class Audit(Answer, Groupable):
         return [
             self.verdict(),
             self.basis(),
+            self.about_joined_later(market.worker_label),
             *findings.short_tables(self.check),
             self.about_ties(),
             self.diagnosis(),
@@ -261,6 +264,18 @@ class Audit(Answer, Groupable):
         if self._is_round:
             parts.insert(0, "as a later round, in which each may keep the place they held")
         return f"It is judged {', '.join(parts)}." if parts else ""
+
+    @cached_property
+    def _wronged_who_joined_later(self) -> list[str]:
+        workers, joined_later = self.allocation.market.workers, set(self.allocation.edits.joined_later)
+        return [workers[w] for w in self.check.wronged().tolist() if workers[w] in joined_later] if joined_later else []
+
+    def about_joined_later(self, name: Callable[[str], str]) -> str:
+        """Internal: the findings that may be no fault. `name` says what to call a worker."""
+        if not self._wronged_who_joined_later:
+            return ""
+        names = listed(list(map(name, self._wronged_who_joined_later)))
+        return f"{names} came into the market after it was saved. If they applied late, it owed them nothing."
 
     def about_ties(self) -> str:
         """Internal: the firms where ties leave the findings open."""

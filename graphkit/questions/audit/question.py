@@ -9,7 +9,8 @@ from graphkit.engine.strict import strict_in_favour, strict_market
 from graphkit.engine.ties_won import with_places_winning
 from graphkit.kinds.rounds.judging import as_judged
 from graphkit.model.abilities import Ability
-from graphkit.model.allocations import resolve_allocation
+from graphkit.model.allocations import after_round_before, resolve_allocation
+from graphkit.model.edits import MarketEdits
 from graphkit.model.errors import InputError
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
@@ -44,6 +45,8 @@ def audit(
     True
     """
     given = resolve_allocation(market, allocation)
+    if isinstance(previous, Matching):
+        given = after_round_before(market, given, MarketEdits(withdrawn=previous.edits.withdrawn))
     matching = as_judged(given, tie_break, None if previous is None else _round_before(market, previous))
     judged = matching.market
     if mechanisms and judged is not given.market:

@@ -76,11 +76,8 @@ def compare_years(years: Mapping[str, tuple[Market, Mapping[str, str]]]) -> Year
         raise InputError("there are no years to compare")
     allocations = [resolve_allocation(*year) for year in years.values()]
     surveys = tuple(check_stability(as_judged(allocation, DEFAULT_TIE_BREAK)) for allocation in allocations)
-    return Years(years=tuple(map(_year, map(str, years), surveys, map(_taking_part, allocations))), checks=surveys)
-
-
-def _taking_part(allocation: Matching) -> int:
-    return len(set(allocation.market.workers).difference(allocation.edits.withdrawn))
+    taking_part = [allocation.taking_part for allocation in allocations]
+    return Years(years=tuple(map(_year, map(str, years), surveys, taking_part)), checks=surveys)
 
 
 def _told_in(market: Market, version: Market, found: StabilityCheck) -> tuple[Matching, NDArray[np.bool_]]:

@@ -32,6 +32,7 @@ _WHY = {
     "envy": "{worker} was wronged: {envy}.",
     "vacancy": "{worker} was wronged: it lists them, yet left a seat empty{there}.",
     "guarantee": "{worker} was wronged: they had a right to keep their place there.",
+    "joined later": "{worker} would have a claim to a seat{there}, unless they applied late.",
     "undecided": "Whether it should have taken {worker} depends on how ties between others were broken.",
     "placed": "{worker} is placed there.",
     "not_applied": "{worker} did not list it.",
@@ -110,6 +111,10 @@ class Explanation(Answer):
     """Internal: whether the outcome was given, and so owes nothing to our lottery."""
     withdrawn: bool = False
     """Internal."""
+    joined_later: bool = False
+    """Internal: whether the worker came into the market after the outcome was saved."""
+    above_capacity: Mapping[str, int] = field(default_factory=FrozenMap, repr=False, compare=False)
+    """Internal: by firm refused, those kept there without a seat who rank below the worker in the pool that decided."""
     later_round: bool = False
     """Internal."""
     pools_recorded: bool = True
@@ -185,12 +190,14 @@ class Explanation(Answer):
         worker = market.worker_label(self.worker)
         if self.placed_at is None and self.withdrawn:
             return f"{worker} has withdrawn."
+        if self.placed_at is None and self.joined_later:
+            return f"{worker} came into the market after this allocation was saved, and has no place."
         if self.placed_at is None:
             return f"{worker} has no place" + ("." if self.firms else f", and listed no {market.words.firm}.")
         choice = f"their {ordinal(self.placed_rank)} choice" if self.placed_rank else "which they did not list"
         how = ""
         if seat and seat.pool == GUARANTEE:
-            how = ", by their guaranteed place"
+            how = ", kept there above capacity" if self.later_round else ", by their guaranteed place"
         elif seat:
             how = (f", in the {seat.pool} pool" if seat.pool else "") + (f" ({seat})" if seat.in_own_terms else "")
         return f"{worker} is placed at {market.firm_label(self.placed_at)}, {choice}{how}."
@@ -229,6 +236,8 @@ class Explanation(Answer):
     def _case(self, refusal: Refusal, contest: Contest | None) -> str:
         if refusal.cause == "tie" and not self.published:
             return "lost tie"
+        if refusal.cause in WRONGS and self.joined_later:
+            return "joined later"
         if refusal.cause == "no_seats" and contest and contest.seats:
             return "no supervisor"
         return "guarantee" if refusal.cause == "vacancy" and refusal.pool == GUARANTEE else refusal.cause
@@ -240,7 +249,10 @@ class Explanation(Answer):
             parts.append(f"{count(tied, 'other is', 'others are')} waiting with the same priority")
         if refusal.guaranteed_ahead:
             kept = self.market.words.count_workers(refusal.guaranteed_ahead)
-            parts.append(f"{kept} there by a guarantee would take a new seat first")
+            how = "kept there above capacity" if self.later_round else "there by a guarantee"
+            parts.append(f"{kept} {how} would take a new seat first")
+        if not parts and refusal.firm in self.above_capacity:
+            return "nobody is waiting ahead"
         return ", and ".join(parts) or "they are next in line" + " for that pool" * bool(refusal.pool)
 
     def _remedy(self, refusal: Refusal) -> str:
@@ -275,6 +287,10 @@ class Explanation(Answer):
             yield "Seats are counted for this round run again, in which each may keep the place they held before it."
         elif priced and self.published:
             yield "Seats are counted for a stable matching made afresh, which need not keep this allocation's places."
+        for refusal in shown:
+            if refusal.firm in self.above_capacity:
+                kept, firm = market.words.count_workers(self.above_capacity[refusal.firm]), refusal.firm
+                yield f"In a further round, {kept} kept above capacity at {market.firm_label(firm)} would come first."
         if priced and market.kind.stage_names:
             yield f"Seats are counted within the {market.words.worker}'s own stage, with the earlier stages as solved."
         if not self.pools_recorded and any(len(refusal.contests) > 1 for refusal in shown):

@@ -13,7 +13,7 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.stability import RankedClaims, StabilityCheck, check_stability, listed_rank
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.model.types import Ints, frozen
+from graphkit.model.types import UNLISTED, Ints, frozen
 from graphkit.questions.explain.answer import Contest, Explanation, Refusal
 from graphkit.questions.seats.prices import pair_price, reworked_price, usual_match_gives
 from graphkit.questions.seats.reworking import shares_held
@@ -64,6 +64,8 @@ def explain(
         market=market,
         published=allocation is not None,
         withdrawn=given is not None and market.workers[w] in given.edits.withdrawn,
+        joined_later=given is not None and market.workers[w] in given.edits.joined_later,
+        above_capacity={} if given is None else _kept_behind(found, refusals),
         later_round=given is not None and given.round is not None,
         pools_recorded=given is None or found.follows_record,
         placed_as=placed[0] if placed else None,
@@ -158,6 +160,18 @@ def _guaranteed_ahead(check: StabilityCheck, f: int, pool: int, priority: int) -
     held = check.seated(np.flatnonzero(check.allocation.firm_of == f))
     theirs = check.claims_of(held.application[check.allocation.market.seat_table.beyond_capacity[held.pool]])
     return int(np.count_nonzero((theirs.pool == pool) & (theirs.rank < priority)))
+
+
+def _kept_behind(check: StabilityCheck, refusals: list[Refusal]) -> dict[str, int]:
+    """By firm: those kept above capacity who rank below the worker, yet would take the next round's seats first."""
+    market, kept = check.allocation.market, {}
+    for refusal in refusals:
+        if refusal.waiting_ahead is not None:
+            f = market.firm_index(refusal.firm)
+            pool = market.seat_table.position(f, refusal.pool or "")
+            if behind := _guaranteed_ahead(check, f, pool, UNLISTED) - refusal.guaranteed_ahead:
+                kept[refusal.firm] = behind
+    return kept
 
 
 def _contests(found: StabilityCheck, claims: RankedClaims) -> tuple[Contest, ...]:

@@ -56,6 +56,8 @@ class NextRound(Answer, WithMatching, WithHeldShares, Groupable):
     """Internal."""
     pools_worked_out: bool = field(repr=False, compare=False)
     """Internal: whether the round before did not say who sat in which pool."""
+    lottery_warning: str = field(repr=False, compare=False)
+    """Internal: empty, unless the round before shows that another lottery made it."""
 
     @property
     def market(self) -> Market:
@@ -104,6 +106,7 @@ class NextRound(Answer, WithMatching, WithHeldShares, Groupable):
             "chains": list(map(told, self.chains)),
             "over_capacity": dict(self.over_capacity),
             "round": round_record(self.matching),
+            **({"caveat": self.lottery_warning} if self.lottery_warning else {}),
         }
 
     def own_blocks(self) -> list[Block]:
@@ -123,6 +126,7 @@ class NextRound(Answer, WithMatching, WithHeldShares, Groupable):
         return [
             f"Round {self.number}{after} places {len(self.matching):,} of {words.count_workers(remaining)}. "
             "Nobody loses the place they hold.",
+            self.lottery_warning,
             self._moves_sentence(),
             Table.cut("", ("Chain", words.Worker, "To (choice)", "Takes"), rows, len(moves), shown=_MOVES_SHOWN),
             f"Still above capacity: {listed(over)}. Those seats are not refilled when left." if over else "",

@@ -22,6 +22,7 @@ from graphkit.model.types import NOBODY, UNLISTED, FrozenMap
 from graphkit.questions.next_round.answer import NextRound
 from graphkit.questions.next_round.chains import chains_of
 from graphkit.questions.seats.reworking import shares_held
+from graphkit.questions.waitlists.other_lottery import other_lottery_warning
 from graphkit.wording.changed_seats import ChangedSeats
 
 
@@ -59,7 +60,8 @@ def next_round(
     changed = replace(MarketEdits.between(previous.market, market), withdrawn=withdrawn)
     seated = Matching(market, *after)
     # By name, a holder with no seat at a firm without pools is in its one pool, as a saved round has it.
-    matching = with_pools_of(seated, seated).remembering(previous.edits.then(changed), _round(previous, held, after))
+    edits = replace(previous.edits.then(changed), joined_later=())
+    matching = with_pools_of(seated, seated).remembering(edits, _round(previous, held, after))
     _require_places_kept(Matching(market, held.firm_of), matching)
     return NextRound(
         matching=matching,
@@ -71,6 +73,7 @@ def next_round(
         previous=previous,
         seats=_changed_seats(previous.market, market, changed),
         pools_worked_out=_has_several_pools(market, firms_without_record(previous)),
+        lottery_warning=other_lottery_warning(previous, tie_break),
     )
 
 

@@ -42,7 +42,7 @@ def shares_held(market: Market, firms: Iterable[str]) -> HeldShares | None:
     """The caveat alone, if some reserve of these firms is a share of the capacity."""
     book = _book_with_reserves(market)
     if book is None:
-        return None
+        return _held_if_rules_are_lost(market)
     try:
         return HeldShares(market) if _has_shares(market, book, list(map(market.firm_index, firms))) else None
     except InputError:  # a column that the rules read was left out of the stored market
@@ -56,8 +56,10 @@ def reworked(market: Market, advice: PoolChanges, works: Callable[[PoolChanges],
     and the firms' net changes would fall in the advised pools anyway.
     """
     book, pools = _book_with_reserves(market), market.seat_table
-    if book is None or not advice:
+    if not advice:
         return None
+    if book is None:
+        return _held_if_rules_are_lost(market)
     firms = sorted({int(pools.firm_of[p]) for p in advice})
     if book.open_seats:  # the capacity is then the sum of the pools, and not what the shares are taken of
         return shares_held(market, [market.firms[f] for f in firms])
@@ -149,6 +151,14 @@ def _pool_seats(market: Market, book: Rulebook, firms: NDArray[Any], capacity: N
     # The rules were applied once already, so any side that a reserve names is the firms'.
     remarks = Remarks(book, role_of=lambda heading: "firm")
     return pool_seats(Records(market, remarks, {"firm": firms}), capacity)
+
+
+def _held_if_rules_are_lost(market: Market) -> HeldShares | None:
+    """An anonymized market has reserves that came from rules, but not the rules, so any of them may be a share."""
+    if market.details.rules or len(market.seat_table.distinct_names()) < 2:
+        return None
+    came_from_rules = any(priority_class.name for priority_class in market.kind.classes)
+    return HeldShares(market) if came_from_rules else None
 
 
 def _book_with_reserves(market: Market) -> Rulebook | None:

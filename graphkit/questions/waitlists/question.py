@@ -10,8 +10,6 @@ from graphkit.engine.lottery import tickets_at
 from graphkit.kinds.rounds.judging import as_judged
 from graphkit.model.abilities import Ability
 from graphkit.model.allocations import resolve_allocation
-from graphkit.model.audience import option
-from graphkit.model.description import count
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.lists import starts_of
 from graphkit.model.market import Market
@@ -20,6 +18,7 @@ from graphkit.model.stability import RankedClaims, StabilityCheck, check_stabili
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.questions.seats.reworking import shares_held
 from graphkit.questions.waitlists.answer import Queues, Waitlists
+from graphkit.questions.waitlists.other_lottery import other_lottery_warning
 
 
 @checked
@@ -49,7 +48,7 @@ def waitlists(
     )
     market, found = given.market, check_stability(given)
     by_firm, by_pool = queues(found, tie_break)
-    caveat = "" if allocation is None or given.round else _other_lottery(found, by_pool.claims, tie_break)
+    caveat = "" if allocation is None else other_lottery_warning(given, tie_break)
 
     if worker is not None:
         w = market.worker_index(worker)
@@ -99,20 +98,3 @@ def _tickets(market: Market, claims: RankedClaims, tie_break: TieBreak) -> NDArr
     if not market.has_ties:
         return claims.worker
     return tickets_at(market, tie_break, claims.worker, market.worker_lists.partner[claims.application])
-
-
-def _other_lottery(found: StabilityCheck, waiting: RankedClaims, tie_break: TieBreak) -> str:
-    """Warn if somebody waits who drew a better ticket than a worker of the same rank who got in."""
-    market = found.allocation.market
-    if not market.has_ties:
-        return ""
-    seated = found.seated(np.arange(len(market.workers)))
-    last = seated.where(seated.rank == found.worst_rank[seated.pool])
-    worst_ticket = np.zeros(len(found.worst_rank), dtype=np.uint64)
-    np.maximum.at(worst_ticket, last.pool, _tickets(market, last, tie_break))
-    tied = waiting.where(waiting.rank == found.worst_rank[waiting.pool])
-    luckier = len(np.unique(tied.application[_tickets(market, tied, tie_break) < worst_ticket[tied.pool]]))
-    return (
-        f"This lottery is not the one that made the allocation: in {count(luckier, 'entry', 'entries')} it favours "
-        f"the one waiting over one admitted. Give that one's {option('--seed', 'tie_break')}, or load its numbers."
-    ) * bool(luckier)

@@ -89,7 +89,8 @@ def rank_chart(matchings: Mapping[str, Matching]) -> Bars:
         "Not listed": [len(m) - sum(held.values()) for m, held in zip(matchings.values(), counts, strict=True)],
     }
     rows += [(label, values) for label, values in rest.items() if any(values)]
-    rows.append(("No place", [len(m.market.workers) - len(m) for m in matchings.values()]))
+    taking_part = min(matching.taking_part for matching in matchings.values())
+    rows.append(("No place", [taking_part - len(matching) for matching in matchings.values()]))
     return Bars("Choice", list(matchings), rows, f"Number of {next(iter(matchings.values())).market.words.workers}")
 
 

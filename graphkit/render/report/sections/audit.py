@@ -29,8 +29,9 @@ def audit_section(audited: Audit, names: Names) -> Section:
         f"Each wanted {words.a_firm} that took someone of lower priority, or left a seat empty that was open to them.",
     )
     ties = " A tie never counts as being passed over." * bool(audited.tie_break)
+    diagnosis = audited.diagnosis() if audited.has_lists_alone else ""
     details: list[Part] = [
-        *filter(None, (audited.basis(), audited.about_ties(), audited.diagnosis() if audited.has_lists_alone else "")),
+        *filter(None, (audited.basis(), audited.about_joined_later(names), audited.about_ties(), diagnosis)),
         passed_over,
         *_overfull(audited),
         _off_list(found, names),

@@ -13,7 +13,7 @@ MOST_FIRMS = 20_000
 def market_section(found: StabilityCheck, computed: Matching | None) -> Section:
     """`computed` is the worker-optimal matching, if `found` surveys some other allocation."""
     shown, market = found.allocation, found.allocation.market
-    words, workers, firms = market.words, len(market.workers), found.firm_rows()
+    words, workers, firms = market.words, shown.taking_part, found.firm_rows()
     optimal = f"{words.worker}-optimal"
     matchings = {"Allocation": shown, f"{words.Worker}-optimal matching": computed} if computed is not None else {}
     first = shown.rank_counts().get(1, 0)
