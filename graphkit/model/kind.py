@@ -31,8 +31,8 @@ KINDS = ("plain", "pools", "supervisors")
 class Kind(ABC):
     """All that depends on a market's kind. Other code asks the kind, and never tests which it is.
 
-    A kind is immutable, and holds whatever its market has beyond ids, lists and capacities. Only `solve` and `check`
-    must be written: every other method has the default that is right for plain lists.
+    A kind is immutable, and holds whatever its market has beyond ids, lists and capacities. It must write `solve`,
+    `check`, `features` and `parts`. Every other method has the default that is right for plain lists.
     """
 
     # ---- Stability
@@ -48,9 +48,9 @@ class Kind(ABC):
     # ---- What the market has
 
     @property
+    @abstractmethod
     def features(self) -> tuple[Feature, ...]:
         """What it has beyond plain lists, which decides the questions that it can be asked."""
-        return ()
 
     def seat_table(self, market: Market) -> SeatTable:
         return SeatTable.of_firms(market.capacity)
@@ -121,11 +121,16 @@ class Kind(ABC):
 
     def fingerprinted(self) -> tuple[list[Any], list[Ints]]:
         """The texts and arrays that it adds to the market's fingerprint. Stores record that, so they never change."""
-        return [], []
+        parts = self.parts()
+        texts = [[name, value] for name, value in parts.items() if not isinstance(value, np.ndarray)]
+        return texts, [value for value in parts.values() if isinstance(value, np.ndarray)]
 
+    @abstractmethod
     def parts(self) -> dict[str, Any]:
-        """What stores keep, by name: arrays of whole numbers, and values that JSON can hold."""
-        return {}
+        """What stores keep, by name: arrays of whole numbers, and values that JSON can hold.
+
+        Unless the kind is plain, one has the name of its folder.
+        """
 
     @classmethod
     def from_parts(cls, part: Callable[[str], Any], names: Collection[str]) -> Kind:

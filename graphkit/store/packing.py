@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from graphkit.model.details import Columns, Detail, Details, DetailType, Relations
+from graphkit.model.errors import SelfCheckError
 from graphkit.model.kind import KINDS, Kind, kind_named
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
@@ -34,6 +35,8 @@ def pack(market: Market) -> Parts:
     }
     for name, value in market.kind.parts().items():
         parts[name] = Part.of_numbers(value) if isinstance(value, np.ndarray) else Part.of_json(value)
+    if _kind_of(parts) is not type(market.kind):
+        raise SelfCheckError("this market would be read back as one of another kind")
     return parts
 
 
@@ -65,9 +68,12 @@ def _unpacked(parts: Parts, group: str, names: tuple[str, ...]) -> dict[str, Int
     return {name: frozen(parts[f"{group}.{name}"].value()) for name in names}
 
 
+def _kind_of(parts: Parts) -> type[Kind]:
+    return kind_named(next((name for name in KINDS if name in parts), "plain"))
+
+
 def _unpack_kind(parts: Parts) -> Kind:
-    name = next((name for name in KINDS if name in parts), "plain")
-    return kind_named(name).from_parts(lambda part: parts[part].value(), parts)
+    return _kind_of(parts).from_parts(lambda part: parts[part].value(), parts)
 
 
 def _pack_details(details: Details) -> dict[str, Part]:

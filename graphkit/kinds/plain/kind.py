@@ -1,10 +1,12 @@
 """The kind of a market of lists and capacities alone."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from graphkit.engine.strict import strict_market
 from graphkit.kinds.plain.checking import check_lists
 from graphkit.kinds.reduction import ReducibleKind, Reduction
+from graphkit.model.abilities import Feature
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.stability import StabilityCheck
@@ -20,6 +22,13 @@ class PlainKind(ReducibleKind):
 
     def check(self, allocation: Matching) -> StabilityCheck:
         return check_lists(allocation)
+
+    @property
+    def features(self) -> tuple[Feature, ...]:
+        return ()
+
+    def parts(self) -> dict[str, Any]:
+        return {}
 
     def reduce(self, market: Market, tie_break: TieBreak, given: Matching | None, stage: int | None) -> Reduction:
         return Reduction(market, market, tie_break)

@@ -1,0 +1,48 @@
+"""A new kind gets its refusals, fingerprint and storage from the protocol, and a slip in one is not silent."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pytest
+
+import graphkit as gk
+from graphkit.kinds.plain.kind import PlainKind
+from graphkit.model.abilities import Feature
+from graphkit.model.errors import SelfCheckError
+
+PLAIN = gk.Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, 1)
+
+
+@dataclass(frozen=True)
+class Walking(PlainKind):
+    """It is not in `KINDS`."""
+
+    limit: str = "2 km"
+    minutes: tuple = (10, 20)
+
+    @property
+    def features(self):
+        return (Feature("walking", "walking distances", frozenset()),)
+
+    def parts(self):
+        return {"walking": {"limit": self.limit}, "walking.minutes": np.array(self.minutes)}
+
+
+def test_a_feature_that_allows_nothing_leaves_just_solving_and_checking():
+    market = replace(PLAIN, kind=Walking())
+    assert gk.audit(market, gk.solve(market).matching).stable
+    assert gk.explain(market, "Ben").firms[0].cause == "past_cutoff"
+    with pytest.raises(gk.InputError, match="cannot honour this market's walking distances"):
+        gk.match_pair(market, "Ben", "North")
+
+
+def test_every_part_counts_in_the_fingerprint():
+    kinds = (PlainKind(), Walking(), Walking(limit="3 km"), Walking(minutes=(10, 21)))
+    assert len({replace(PLAIN, kind=kind).fingerprint for kind in kinds}) == len(kinds)
+
+
+def test_a_kind_that_would_be_read_back_as_plain_is_not_stored(tmp_path):
+    with gk.open_store(tmp_path / "store") as store:
+        with pytest.raises(SelfCheckError, match="another kind"):
+            store.put("walking", replace(PLAIN, kind=Walking()))
+        assert "walking" not in store
