@@ -20,6 +20,9 @@ class Walking(PlainKind):
     limit: str = "2 km"
     minutes: tuple = (10, 20)
 
+    def solve(self, market, side, tie_break):
+        return gk.Matching.of(market, super().solve(replace(market, kind=PlainKind()), side, tie_break))
+
     @property
     def features(self):
         return (Feature("walking", "walking distances", frozenset()),)
