@@ -122,7 +122,7 @@ def save_matching(
     if not save:
         return
     from graphkit.render.terminal import print_notice
-    from graphkit.store.entries import LONGEST_NOTE
+    from graphkit.store.format1_notes import LONGEST_NOTE
 
     if matching is None:
         print_notice("There is no matching, so none was saved.")

@@ -21,6 +21,7 @@ from graphkit.model.types import NOBODY
 from graphkit.store.answers import StoredAllocation
 from graphkit.store.backend import Attachment, DamagedError, Kind, Opened, Properties, fresh_key, seal_of
 from graphkit.store.entries import allocation_properties, edits_of
+from graphkit.store.format1_notes import without_round_record
 from graphkit.store.parts import Part, Parts
 from graphkit.store.tables import SCHEMAS, complete_table, id_array, positions, table_of
 
@@ -84,15 +85,15 @@ def read_attachment(opened: Opened, kind: Kind, node: Properties) -> Attachment:
             name: table_of(name, *(parts[f"{name}.{heading}"].value() for heading in SCHEMAS[name].names))
             for name in TABLES[kind]
         }
-        return Attachment(kind, node, tables, parts["round"].data.decode() if "round" in parts else None)
+        round_json = parts["round"].data.decode() if "round" in parts else node.get("round_record")
+        return Attachment(kind, without_round_record(node), tables, round_json)
     except (DamagedError, KeyError, ValueError, TypeError):
         raise DamagedError(f"its {called(kind, node)} cannot be read") from None
 
 
-def attachment_in_graph(opened: Opened, kind: Kind, found: Properties) -> Attachment:
-    node = {name: value for name, value in found.items() if name != "round_record"}
+def attachment_in_graph(opened: Opened, kind: Kind, node: Properties) -> Attachment:
     tables = {name: complete_table(opened, name, node["key"]) for name in TABLES[kind]}
-    return Attachment(kind, node, tables, found.get("round_record"))
+    return Attachment(kind, without_round_record(node), tables, node.get("round_record"))
 
 
 def read_intact(opened: Opened, kind: Kind, node: Properties) -> Attachment:

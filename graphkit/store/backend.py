@@ -40,8 +40,6 @@ _FACTS = {
     "fingerprint": str,
     "loaded": str,
 }
-# Whenever graphkit 0.1.0 writes an allocation again, it keeps these properties and no others.
-_ALLOCATION_IN_FORMAT_1 = {"key", "name", "date", "note", "placed", "fingerprint"}
 _SINCE_FORMAT_2 = {"details_fingerprint": str, "words": str, "digest": str}
 
 
@@ -130,17 +128,6 @@ class Attachment:
     @property
     def rows(self) -> int:
         return sum(map(len, self.tables.values()))
-
-    def format_1_node(self) -> Properties:
-        """Format 1 has no parts, so a round's record that graphkit 0.2.0 saved there is in the node."""
-        return {**self.node, "round_record": self.round}
-
-
-def fits_format_1(allocation: Attachment) -> bool:
-    """Whether the allocation would mean the same after graphkit 0.1.0 had read it or written it again."""
-    recorded = {name for name, value in allocation.node.items() if value is not None}
-    # The seal is only a check, so nothing is lost with it.
-    return recorded - {"seal"} <= _ALLOCATION_IN_FORMAT_1
 
 
 class Contents(NamedTuple):

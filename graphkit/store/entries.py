@@ -14,9 +14,9 @@ from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
 from graphkit.store.answers import StoredAllocation, StoredMarket
 from graphkit.store.backend import FORMAT_VERSION, DamagedError, Kind, Opened, Properties
+from graphkit.store.format1_notes import LONGEST_NOTE, without_ending
 
 LONGEST_NAME = 100
-LONGEST_NOTE = 10_000
 PROPERTIES: dict[Kind, dict[str, type]] = {
     "allocation": {"name": str, "date": str, "note": str, "placed": int, "conditions": str, "round": str},
     "poset": {"rotations": int, "seed": str, "per_firm": bool},
@@ -86,10 +86,13 @@ def allocation_properties(entry: StoredAllocation, pools: dict[str, Any] | None)
     return {"name": entry.name, "date": date, "note": entry.note, "placed": entry.placed, "conditions": edits}
 
 
-def attachment_node(kind: Kind, found: Properties) -> Properties:
+def attachment_node(kind: Kind, stored: Properties) -> Properties:
     """Just our own properties, with None for any that is missing."""
-    node = {name: found.get(name) for name in ("key", *PROPERTIES[kind], "fingerprint", "seal")}
-    return node | ({"round_record": found["round_record"]} if found.get("round_record") else {})
+    node = {name: stored.get(name) for name in ("key", *PROPERTIES[kind], "fingerprint", "seal")}
+    if stored.get("round_record"):
+        node["round_record"] = stored["round_record"]
+    # In any format, since graphkit 0.2.0 hands a note on as it is when it upgrades or copies a market.
+    return without_ending(node)
 
 
 def edits_of(node: Properties) -> MarketEdits:

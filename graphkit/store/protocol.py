@@ -16,8 +16,9 @@ from graphkit.model.matching import Matching
 from graphkit.model.types import Progress, no_progress
 from graphkit.store import cache, entries
 from graphkit.store.answers import AllocationList, MarketList, MarketSummary, QueryResult, Receipt, Verification
-from graphkit.store.backend import FORMAT_VERSION, Backend, DamagedError, NoLadybugError, Opened, Record, fits_format_1
+from graphkit.store.backend import FORMAT_VERSION, Backend, DamagedError, NoLadybugError, Opened, Record
 from graphkit.store.contents import cached_market, contents_of, market_of
+from graphkit.store.format1_notes import fits_format_1
 
 if TYPE_CHECKING:
     from graphkit.questions.rotations.answer import RotationPoset
@@ -318,8 +319,8 @@ def _edits_between(stored: Market, made_under: Market) -> MarketEdits | None:
 def _needs_upgrade(name: str) -> StoreError:
     upgrade = option("`graphkit upgrade`", "Store.upgrade")
     return StoreError(
-        f"market {name!r} is in format 1, which cannot keep the seats, withdrawals or round that this allocation "
-        f"was made under, so nothing was saved. Bring it up to date with {upgrade} and save again; "
+        f"market {name!r} is in format 1, which has no room for all the seats, withdrawals or round that this "
+        f"allocation was made under, so nothing was saved. Bring it up to date with {upgrade} and save again; "
         "graphkit 0.1.0 cannot read it after that"
     )
 

@@ -1,5 +1,8 @@
 """A store of every format version so far still opens, and can be added to."""
 
+import base64
+import random
+
 import pytest
 
 from graphkit.model.allocations import round_record
@@ -7,11 +10,12 @@ from graphkit.model.edits import MarketEdits
 from graphkit.model.errors import StoreError
 from graphkit.model.matching import Matching
 from graphkit.questions.rotations.question import rotation_poset
-from graphkit.store import protocol
+from graphkit.store import format1_notes
 from graphkit.store.backend import FORMAT_VERSION
+from graphkit.store.format1_notes import LONGEST_NOTE
 from graphkit.store.opening import open_store
 from tests.store.freeze_format import LOTTERY, MARKET, NAME, PLACEMENTS, ROUND, SINCE_FORMAT_2, restore, second_round
-from tests.store.samples import NAMED, SCHOOLS, everything_in
+from tests.store.samples import SCHOOLS, everything_in
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
@@ -44,36 +48,80 @@ def test_all_that_format_2_holds_still_reads_the_same(store, inside):
     assert round_record(second) == round_record(second_round())
 
 
-def test_format_1_refuses_an_allocation_whose_conditions_it_could_lose(store, inside):
-    restore(1, inside)
-    before, grown = inside.contents(), MARKET.with_changes({"X": 1})
-    with_more_seats = Matching.of(grown, PLACEMENTS)
-    later_round = Matching.of(MARKET, PLACEMENTS).remembering(MarketEdits(), ROUND)
-    for matching in (with_more_seats, later_round):
-        with pytest.raises(StoreError, match=r"format 1.*nothing was saved.*upgrade"):
-            store.put_allocation(NAME, "published", matching, replace=True)
-    assert (inside.contents(), store.get_allocation(NAME, "published").market) == (before, MARKET)
-    store.upgrade(NAME)
-    store.put_allocation(NAME, "plan", with_more_seats)
-    assert store.get_allocation(NAME, "plan").market == grown
+GROWN = MARKET.with_changes({"X": 1})
+MADE_UNDER = {
+    "seats": Matching.of(GROWN, PLACEMENTS),
+    "round": Matching.of(GROWN, PLACEMENTS).remembering(MarketEdits(), ROUND),
+}
 
 
-def test_conditions_that_are_already_in_format_1_outlast_every_change(store, inside, monkeypatch):
+def write_again_as_0_1_0(inside):
+    """It keeps only the properties that it knows."""
+    inside.execute("MATCH (a:Allocation) SET a.conditions = NULL, a.round = NULL, a.round_record = NULL, a.seal = NULL")
+
+
+def assert_remembered(store, market_name, notes):
+    assert {each.name: each.note for each in store.allocations(market_name)} == notes | {"published": "first round"}
+    for name in notes:
+        saved = store.get_allocation(market_name, name)
+        assert (saved, saved.market, saved.round) == (PLACEMENTS, GROWN, MADE_UNDER[name].round)
+    assert store.verify(market_name).intact
+
+
+@pytest.mark.parametrize("rewritten", [False, True])
+def test_what_an_allocation_was_made_under_outlasts_every_change_in_format_1(store, inside, rewritten):
     restore(1, inside)
-    store.put("named", NAMED)
-    grown = MARKET.with_changes({"X": 1})
-    with monkeypatch.context() as as_release_0_2_0:
-        as_release_0_2_0.setattr(protocol, "fits_format_1", lambda allocation: True)
-        store.put_allocation(NAME, "plan", Matching.of(grown, PLACEMENTS).remembering(MarketEdits(), ROUND))
+    notes = {"seats": "ü [graphkit 00 AA==]", "round": "long " * 2_000}
+    for name, matching in MADE_UNDER.items():
+        store.put_allocation(NAME, name, matching, note=notes[name])
+    assert max(len(note) for (note,) in inside.execute("MATCH (a:Allocation) RETURN a.note")) <= LONGEST_NOTE
+    if rewritten:
+        write_again_as_0_1_0(inside)
     store.put_allocation(NAME, "trial", {"Di": "X"})
     store.drop_allocation(NAME, "trial")
     store.put_rotations(NAME, rotation_poset(MARKET))
-    for version in (1, 2):
-        plan = store.get_allocation(NAME, "plan")
-        assert (plan, plan.market, plan.round) == (PLACEMENTS, grown, ROUND)
-        assert (store.summary(NAME).stored.format, store.verify(NAME).intact) == (version, True)
-        assert len(store.query([NAME, "named"], "MATCH (w:Worker) WHERE w.market_key IN $markets RETURN w.id")) == 8
-        assert store.upgrade(NAME) == (version == 1)
+    assert store.summary(NAME).stored.format == 1
+    assert_remembered(store, NAME, notes)
+    store.copy(NAME, store, new_name="copied")
+    assert_remembered(store, "copied", notes)
+    assert len(store.query([NAME, "copied"], "MATCH (w:Worker) WHERE w.market_key IN $markets RETURN w.id")) == 8
+    assert store.upgrade(NAME)
+    assert_remembered(store, NAME, notes)
+
+
+def test_an_allocation_that_0_2_0_saved_in_format_1_is_read_and_upgraded(store, inside, monkeypatch):
+    restore(1, inside)
+    with monkeypatch.context() as as_release_0_2_0:
+        as_release_0_2_0.setattr(format1_notes, "_ending", lambda node, repeated: "")
+        store.put_allocation(NAME, "round", MADE_UNDER["round"])
+    assert_remembered(store, NAME, {"round": ""})
+    store.upgrade(NAME)
+    assert_remembered(store, NAME, {"round": ""})
+
+
+@pytest.mark.parametrize("rewritten", [False, True])
+def test_an_edited_ending_of_a_note_is_reported(store, inside, rewritten):
+    restore(1, inside)
+    store.put_allocation(NAME, "seats", MADE_UNDER["seats"])
+    if rewritten:
+        write_again_as_0_1_0(inside)
+    inside.execute("MATCH (a:Allocation {name: 'seats'}) SET a.note = left(a.note, 60)")
+    assert not store.verify(NAME).intact
+    with pytest.raises(StoreError, match="does not match"):
+        store.get_allocation(NAME, "seats")
+    store.drop_allocation(NAME, "seats")
+    assert store.verify(NAME).intact
+
+
+def test_format_1_refuses_only_what_a_note_cannot_hold(store, inside):
+    restore(1, inside)
+    before, incompressible = inside.contents(), base64.b64encode(random.Random(0).randbytes(7_500)).decode()
+    with pytest.raises(StoreError, match=r"format 1.*nothing was saved.*upgrade"):
+        store.put_allocation(NAME, "published", MADE_UNDER["seats"], note=incompressible, replace=True)
+    assert (inside.contents(), store.get_allocation(NAME, "published").market) == (before, MARKET)
+    store.upgrade(NAME)
+    store.put_allocation(NAME, "seats", MADE_UNDER["seats"], note=incompressible)
+    assert_remembered(store, NAME, {"seats": incompressible})
 
 
 def test_one_command_upgrades(store, inside, run, ask, clear_cache):

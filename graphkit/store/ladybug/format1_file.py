@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from graphkit.model.errors import StoreError
 from graphkit.store.backend import Attachment, DamagedError, Kind, Properties, Record
 from graphkit.store.entries import attachment_node
+from graphkit.store.format1_notes import format_1_node
 from graphkit.store.ladybug.database import connected
 from graphkit.store.parts import Parts
 from graphkit.store.statements import parameter_names, statements
@@ -84,7 +85,7 @@ def attach(path: Path, market_key: str, kind: Kind, attachments: Sequence[Attach
             file.run(f"renew_{kind}_tables")
         file.run(f"widen_{kind}_table")
         for attachment in attachments:
-            file.run(f"create_{kind}", market=market_key, **attachment.format_1_node())
+            file.run(f"create_{kind}", market=market_key, **format_1_node(attachment))
             for name, table in attachment.tables.items():
                 if len(table):
                     file.run(f"write_{name}", rows=table, market=market_key, key=attachment.key)

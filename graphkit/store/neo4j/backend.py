@@ -14,6 +14,7 @@ from graphkit.model.market import Market
 from graphkit.model.types import Progress, no_progress
 from graphkit.store.backend import KINDS, Attachment, Contents, DamagedError, Kind, Opened, Properties, Record, Rows
 from graphkit.store.entries import attachment_node
+from graphkit.store.format1_notes import format_1_node, without_round_record
 from graphkit.store.neo4j.drafts import Draft, writing
 from graphkit.store.neo4j.server import Server, Transaction, UnreachableError, run
 from graphkit.store.parts import Parts, deserialised
@@ -167,7 +168,7 @@ class Neo4jBackend:
         except DamagedError as error:
             found.append(str(error))
         for kind in KINDS:
-            shown = graph.graph_nodes(kind)
+            shown = [without_round_record(node) for node in graph.graph_nodes(kind)]
             for attachment in (a for a in attachments if a.kind == kind):
                 try:
                     if attachment.node not in shown:
@@ -268,7 +269,7 @@ def _write_rows(draft: Draft, record: Record, attachment: Attachment, written: C
 def _naming(record: Record, attachment: Attachment) -> Iterator[tuple[str, Properties]]:
     """The statements that create the nodes by which readers find an attachment."""
     kind, node, texts = attachment.kind, attachment.node, statements("neo4j")
-    yield texts[f"create_{kind}"], {"node": node if record.digest else attachment.format_1_node()}
+    yield texts[f"create_{kind}"], {"node": node if record.digest else format_1_node(attachment)}
     if record.digest:
         yield texts["create_entry"], {"key": attachment.key, "kind": kind, "node": json.dumps(node)}
 
