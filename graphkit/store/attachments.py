@@ -19,7 +19,7 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY
 from graphkit.store.answers import StoredAllocation
-from graphkit.store.backend import Attachment, DamagedError, Kind, Opened, Properties, fresh_key, seal_of
+from graphkit.store.backend import Attachment, AttachmentType, DamagedError, Opened, Properties, fresh_key, seal_of
 from graphkit.store.entries import allocation_properties, edits_of
 from graphkit.store.format1_notes import without_round_record
 from graphkit.store.parts import Part, Parts
@@ -28,7 +28,7 @@ from graphkit.store.tables import SCHEMAS, complete_table, id_array, positions, 
 if TYPE_CHECKING:
     from graphkit.questions.rotations.answer import RotationPoset
 
-TABLES: dict[Kind, tuple[str, ...]] = {
+TABLES: dict[AttachmentType, tuple[str, ...]] = {
     "allocation": ("placements",),
     "poset": ("rotations", "moves", "precedes"),
 }
@@ -36,10 +36,8 @@ TABLES: dict[Kind, tuple[str, ...]] = {
 
 def allocation_attachment(entry: StoredAllocation, matching: Matching) -> Attachment:
     market, placed = matching.market, np.flatnonzero(matching.firm_of != NOBODY)
-    workers, firms = (
-        id_array(market.workers).take(placed),
-        id_array(market.firms).take(matching.firm_of[placed]),
-    )
+    workers = id_array(market.workers).take(placed)
+    firms = id_array(market.firms).take(matching.firm_of[placed])
     record = json.dumps(round_record(matching)) if matching.round else None
     pools = None if matching.round else _packed_pools(matching)
     node = {**allocation_properties(entry, pools), "round": _text_digest(record)}
@@ -75,35 +73,35 @@ def attachment_parts(attachment: Attachment) -> Parts:
     return columns | ({"round": Part("json", attachment.round.encode())} if attachment.round else {})
 
 
-def read_attachment(opened: Opened, kind: Kind, node: Properties) -> Attachment:
+def read_attachment(opened: Opened, attachment_type: AttachmentType, node: Properties) -> Attachment:
     """The rows as they are now, whether or not they match the node's fingerprint."""
     if not opened.record.digest:
-        return attachment_in_graph(opened, kind, node)
+        return attachment_in_graph(opened, attachment_type, node)
     try:
         parts = opened.parts(node["key"])
         tables = {
             name: table_of(name, *(parts[f"{name}.{heading}"].value() for heading in SCHEMAS[name].names))
-            for name in TABLES[kind]
+            for name in TABLES[attachment_type]
         }
         round_json = parts["round"].data.decode() if "round" in parts else node.get("round_record")
-        return Attachment(kind, without_round_record(node), tables, round_json)
+        return Attachment(attachment_type, without_round_record(node), tables, round_json)
     except (DamagedError, KeyError, ValueError, TypeError):
-        raise DamagedError(f"its {called(kind, node)} cannot be read") from None
+        raise DamagedError(f"its {called(attachment_type, node)} cannot be read") from None
 
 
-def attachment_in_graph(opened: Opened, kind: Kind, node: Properties) -> Attachment:
-    tables = {name: complete_table(opened, name, node["key"]) for name in TABLES[kind]}
-    return Attachment(kind, without_round_record(node), tables, node.get("round_record"))
+def attachment_in_graph(opened: Opened, attachment_type: AttachmentType, node: Properties) -> Attachment:
+    tables = {name: complete_table(opened, name, node["key"]) for name in TABLES[attachment_type]}
+    return Attachment(attachment_type, without_round_record(node), tables, node.get("round_record"))
 
 
-def read_intact(opened: Opened, kind: Kind, node: Properties) -> Attachment:
-    attachment = read_attachment(opened, kind, node)
+def read_intact(opened: Opened, attachment_type: AttachmentType, node: Properties) -> Attachment:
+    attachment = read_attachment(opened, attachment_type, node)
     if not (
         has_its_rows(attachment)
         and node.get("round") == _text_digest(attachment.round)
         and node["seal"] in (None, seal_of(attachment.node))
     ):
-        raise mismatch(kind, node)
+        raise mismatch(attachment_type, node)
     return attachment
 
 
@@ -111,12 +109,13 @@ def has_its_rows(attachment: Attachment) -> bool:
     return bool(_fingerprint(attachment.tables) == attachment.node["fingerprint"])
 
 
-def called(kind: Kind, node: Properties) -> str:
-    return f"allocation {node['name']!r}" if kind == "allocation" else "saved rotations"
+def called(attachment_type: AttachmentType, node: Properties) -> str:
+    return f"allocation {node['name']!r}" if attachment_type == "allocation" else "saved rotations"
 
 
-def mismatch(kind: Kind, node: Properties) -> DamagedError:
-    return DamagedError(f"its {called(kind, node)} do{'es' * (kind == 'allocation')} not match the fingerprint")
+def mismatch(attachment_type: AttachmentType, node: Properties) -> DamagedError:
+    verb = "does" if attachment_type == "allocation" else "do"
+    return DamagedError(f"its {called(attachment_type, node)} {verb} not match the fingerprint")
 
 
 def matching_of(allocation: Attachment, market: Market) -> Matching:
@@ -127,14 +126,7 @@ def matching_of(allocation: Attachment, market: Market) -> Matching:
         workers = positions(table["worker"], id_array(market.workers))
         firm_of[workers] = positions(table["firm"], id_array(market.firms))
     except DamagedError:
-        words = market.words
-        sides = {"worker": (words.worker, market.workers), "firm": (words.firm, market.firms)}
-        missing = next(
-            f"{noun} {min(gone)!r}"
-            for side, (noun, ids) in sides.items()
-            if (gone := set(table[side].to_pylist()).difference(ids))
-        )
-        raise InputError(f"it names {missing}, who is not in the market") from None
+        raise InputError(f"it names {_first_stranger(table, market)}, who is not in the market") from None
     edits = edits_of(allocation.node)
     places = Matching(edits.applied_to(market), firm_of)
     if allocation.round is None:
@@ -142,6 +134,15 @@ def matching_of(allocation: Attachment, market: Market) -> Matching:
     of_rounds, round, pools = read_round_record(json.loads(allocation.round))
     edits = of_rounds.then(edits)
     return with_pools_by_worker(places.in_market(edits.applied_to(market)), pools).remembering(edits, round)
+
+
+def _first_stranger(placements: pa.Table, market: Market) -> str:
+    """A worker, or else a firm, that the placements name and the market lacks."""
+    workers = set(placements["worker"].to_pylist()).difference(market.workers)
+    if workers:
+        return f"{market.words.worker} {min(workers)!r}"
+    firms = set(placements["firm"].to_pylist()).difference(market.firms)
+    return f"{market.words.firm} {min(firms)!r}"
 
 
 def _packed_pools(matching: Matching) -> dict[str, Any] | None:
@@ -172,8 +173,12 @@ def with_seal(attachment: Attachment) -> Attachment:
     )
 
 
-def _sealed(kind: Kind, node: Properties, tables: Mapping[str, pa.Table], round: str | None = None) -> Attachment:
-    return with_seal(Attachment(kind, {**node, "key": fresh_key(), "fingerprint": _fingerprint(tables)}, tables, round))
+def _sealed(
+    attachment_type: AttachmentType, node: Properties, tables: Mapping[str, pa.Table], round: str | None = None
+) -> Attachment:
+    return with_seal(
+        Attachment(attachment_type, {**node, "key": fresh_key(), "fingerprint": _fingerprint(tables)}, tables, round)
+    )
 
 
 def _text_digest(text: object) -> str | None:

@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 2
 
 T = TypeVar("T")
-Kind: TypeAlias = Literal["allocation", "poset"]
-KINDS: tuple[Kind, ...] = ("allocation", "poset")
+AttachmentType: TypeAlias = Literal["allocation", "poset"]
+ATTACHMENT_TYPES: tuple[AttachmentType, ...] = ("allocation", "poset")
 Properties: TypeAlias = dict[str, Any]
 Rows: TypeAlias = tuple[Sequence[str], list[Sequence[Any]]]
 """Column names, and rows."""
@@ -115,7 +115,7 @@ class Record:
 class Attachment:
     """An allocation or a rotation poset: one node that names it, and rows that carry the node's key."""
 
-    kind: Kind
+    type: AttachmentType
     node: Properties
     tables: Mapping[str, pa.Table]
     round: str | None = None
@@ -137,6 +137,9 @@ class Contents(NamedTuple):
     market: Market
     attachments: Sequence[Attachment]
 
+    def of_type(self, attachment_type: AttachmentType) -> list[Attachment]:
+        return [attachment for attachment in self.attachments if attachment.type == attachment_type]
+
 
 class Opened(Protocol):
     """One stored market, open for reading."""
@@ -144,8 +147,8 @@ class Opened(Protocol):
     @property
     def record(self) -> Record: ...
 
-    def nodes(self, kind: Kind) -> list[Properties]:
-        """The nodes that name the market's attachments of one kind."""
+    def nodes(self, attachment_type: AttachmentType) -> list[Properties]:
+        """The nodes that name the market's attachments of one type."""
 
     def parts(self, key: str = "") -> Parts:
         """From format 2: the market's parts, or an attachment's. They are not yet checked."""
@@ -177,7 +180,11 @@ class Backend(Protocol):
         """Store a market in place of any of its name, unless `check` raises."""
 
     def edit(
-        self, name: str, kind: Kind, added: Attachment | None, outgoing: Callable[[Opened | None], str | None]
+        self,
+        name: str,
+        attachment_type: AttachmentType,
+        added: Attachment | None,
+        outgoing: Callable[[Opened | None], str | None],
     ) -> None:
         """Add an attachment, and remove the one whose key `outgoing` returns."""
 

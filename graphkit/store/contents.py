@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from graphkit.model.market import Market
 from graphkit.store import cache
-from graphkit.store.backend import KINDS, Contents, DamagedError, Opened, Record
+from graphkit.store.backend import ATTACHMENT_TYPES, Contents, DamagedError, Opened, Record
 from graphkit.store.packing import pack, unpack
 from graphkit.store.parts import Parts, digest
 
@@ -36,7 +36,11 @@ def stored_parts(opened: Opened) -> Parts:
 def contents_of(opened: Opened) -> Contents:
     from graphkit.store.attachments import read_intact
 
-    attachments = [read_intact(opened, kind, node) for kind in KINDS for node in opened.nodes(kind)]
+    attachments = [
+        read_intact(opened, attachment_type, node)
+        for attachment_type in ATTACHMENT_TYPES
+        for node in opened.nodes(attachment_type)
+    ]
     return Contents(opened.record, market_of(opened), attachments)
 
 

@@ -20,7 +20,16 @@ from typing import Any, TypeVar
 from graphkit.model.errors import StoreError
 from graphkit.model.types import Progress, no_progress
 from graphkit.store import cache, permissions
-from graphkit.store.backend import KINDS, Attachment, Contents, DamagedError, Kind, Opened, Record, Rows
+from graphkit.store.backend import (
+    ATTACHMENT_TYPES,
+    Attachment,
+    AttachmentType,
+    Contents,
+    DamagedError,
+    Opened,
+    Record,
+    Rows,
+)
 from graphkit.store.ladybug import format1_file
 from graphkit.store.parts import Parts
 
@@ -71,12 +80,19 @@ class EmbeddedBackend:
         from graphkit.store.record_file import write_record
 
         record, _, attachments = contents
-        path, nodes = self._path(record.stored.name), {k: [a.node for a in attachments if a.kind == k] for k in KINDS}
+        path, label = self._path(record.stored.name), f"Storing {record.stored.name}"
+        nodes = {
+            attachment_type: [attachment.node for attachment in contents.of_type(attachment_type)]
+            for attachment_type in ATTACHMENT_TYPES
+        }
 
         def groups() -> Iterator[tuple[str, Parts]]:
-            for done, attachment in enumerate((None, *attachments), 1):
-                yield (attachment.key, attachment_parts(attachment)) if attachment else ("", parts)
-                progress(f"Storing {record.stored.name}", done, 1 + len(attachments))
+            total = 1 + len(attachments)
+            yield "", parts
+            progress(label, 1, total)
+            for done, attachment in enumerate(attachments, 2):
+                yield attachment.key, attachment_parts(attachment)
+                progress(label, done, total)
 
         with self._locked(progress) as scratch:
             self._read_at(path, check)
@@ -89,15 +105,19 @@ class EmbeddedBackend:
                 _remove(replaced)
 
     def edit(
-        self, name: str, kind: Kind, added: Attachment | None, outgoing: Callable[[Opened | None], str | None]
+        self,
+        name: str,
+        attachment_type: AttachmentType,
+        added: Attachment | None,
+        outgoing: Callable[[Opened | None], str | None],
     ) -> None:
         def rewrite(opened: Opened | None) -> Record:
             key = outgoing(opened)
             assert opened is not None
             if opened.record.digest:
-                _rewrite(opened, path, scratch, kind, added, key)
+                _rewrite(opened, path, scratch, attachment_type, added, key)
             else:
-                _rewrite_format_1(opened, _current(path), scratch, kind, added, key)
+                _rewrite_format_1(opened, _current(path), scratch, attachment_type, added, key)
             return opened.record
 
         path = self._path(name)
@@ -186,10 +206,7 @@ class EmbeddedBackend:
                 shutil.rmtree(scratch, ignore_errors=True)
                 lock.release()
         except (OSError, RuntimeError) as error:
-            reason = getattr(error, "strerror", None) or str(error)
-            # Ladybug's own words would be about the file just discarded, with a stale errno.
-            if re.search("Cannot (write to|read from) file|File too large|No space left", reason):
-                reason = "a write fell short; is the disk full?"
+            reason = _why_a_write_failed(error)
             raise StoreError(f"cannot write to {self._folder}, so nothing was changed: {reason}") from error
 
     def _publish(self, scratch: Path, path: Path, record: Record) -> None:
@@ -222,6 +239,14 @@ def file_version(path: Path) -> str | None:
     return f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {ends.hexdigest()}"
 
 
+def _why_a_write_failed(error: Exception) -> str:
+    reason = getattr(error, "strerror", None) or str(error)
+    # Ladybug's own words would be about the file just discarded, with a stale errno.
+    if re.search("Cannot (write to|read from) file|File too large|No space left", reason):
+        return "a write fell short; is the disk full?"
+    return reason
+
+
 def _current(path: Path) -> Path:
     """The file of format 1, if that is all there is. An upgrade adds the record before it removes that."""
     older = path.with_suffix(_FORMAT_1)
@@ -241,13 +266,18 @@ def _opened(path: Path) -> Iterator[Opened]:
 
 
 def _rewrite(
-    opened: Opened, file: Path, scratch: Path, kind: Kind, added: Attachment | None, outgoing: str | None
+    opened: Opened,
+    file: Path,
+    scratch: Path,
+    attachment_type: AttachmentType,
+    added: Attachment | None,
+    outgoing: str | None,
 ) -> None:
     from graphkit.store.attachments import attachment_parts
     from graphkit.store.record_file import write_record
 
-    nodes = {each: [node for node in opened.nodes(each) if node["key"] != outgoing] for each in KINDS}
-    staying = ["", *(node["key"] for each in KINDS for node in nodes[each])]
+    nodes = {each: [node for node in opened.nodes(each) if node["key"] != outgoing] for each in ATTACHMENT_TYPES}
+    staying = ["", *(node["key"] for each in ATTACHMENT_TYPES for node in nodes[each])]
 
     def groups() -> Iterator[tuple[str, Parts]]:
         yield from ((key, opened.parts(key)) for key in staying)
@@ -255,20 +285,34 @@ def _rewrite(
             yield added.key, attachment_parts(added)
 
     if added:
-        nodes[kind].append(added.node)
+        nodes[attachment_type].append(added.node)
     write_record(scratch, opened.record, nodes, groups(), _supersedes(file))
 
 
 def _rewrite_format_1(
-    opened: Opened, file: Path, scratch: Path, kind: Kind, added: Attachment | None, outgoing: str | None
+    opened: Opened,
+    file: Path,
+    scratch: Path,
+    attachment_type: AttachmentType,
+    added: Attachment | None,
+    outgoing: str | None,
 ) -> None:
     import shutil
 
     from graphkit.store.attachments import read_attachment
 
-    staying = [read_attachment(opened, kind, n) for n in opened.nodes(kind) if outgoing not in (None, n["key"])]
+    # To remove one attachment, all of its type are cleared and the others are written again.
+    written = []
+    if outgoing is not None:
+        written = [
+            read_attachment(opened, attachment_type, node)
+            for node in opened.nodes(attachment_type)
+            if node["key"] != outgoing
+        ]
+    if added is not None:
+        written.append(added)
     shutil.copyfile(file, scratch)
-    format1_file.attach(scratch, opened.record.key, kind, [*staying, *filter(None, [added])], alone=bool(outgoing))
+    format1_file.attach(scratch, opened.record.key, attachment_type, written, alone=outgoing is not None)
 
 
 def _remove_superseded(path: Path) -> None:

@@ -13,28 +13,28 @@ from graphkit.model.ids import clean_id, unknown_id
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
 from graphkit.store.answers import StoredAllocation, StoredMarket
-from graphkit.store.backend import FORMAT_VERSION, DamagedError, Kind, Opened, Properties
+from graphkit.store.backend import FORMAT_VERSION, AttachmentType, DamagedError, Opened, Properties
 from graphkit.store.format1_notes import LONGEST_NOTE, without_ending
 
 LONGEST_NAME = 100
-PROPERTIES: dict[Kind, dict[str, type]] = {
+PROPERTIES: dict[AttachmentType, dict[str, type]] = {
     "allocation": {"name": str, "date": str, "note": str, "placed": int, "conditions": str, "round": str},
     "poset": {"rotations": int, "seed": str, "per_firm": bool},
 }
 """Of an attachment's node, beside `key`, `fingerprint` and `seal`."""
 
 
-def new_name(kind: str, name: str) -> str:
+def new_name(what: str, name: str) -> str:
     """A name that commands can tell from a path and from a flag."""
     try:
         text = clean_id(name)
     except InputError:
         text = ""
     if len(text) > LONGEST_NAME:
-        raise TooLargeError(f"the name of {kind} may have at most {LONGEST_NAME} characters")
+        raise TooLargeError(f"the name of {what} may have at most {LONGEST_NAME} characters")
     if not text.strip(".") or text[0] == "-" or "/" in text or "\\" in text or printable(text) != text:
         raise InputError(
-            f"{name!r:.200} cannot name {kind}: a name is text with no slash or control character, "
+            f"{name!r:.200} cannot name {what}: a name is text with no slash or control character, "
             "and does not start with '-'"
         )
     return text
@@ -86,9 +86,9 @@ def allocation_properties(entry: StoredAllocation, pools: dict[str, Any] | None)
     return {"name": entry.name, "date": date, "note": entry.note, "placed": entry.placed, "conditions": edits}
 
 
-def attachment_node(kind: Kind, stored: Properties) -> Properties:
+def attachment_node(attachment_type: AttachmentType, stored: Properties) -> Properties:
     """Just our own properties, with None for any that is missing."""
-    node = {name: stored.get(name) for name in ("key", *PROPERTIES[kind], "fingerprint", "seal")}
+    node = {name: stored.get(name) for name in ("key", *PROPERTIES[attachment_type], "fingerprint", "seal")}
     if stored.get("round_record"):
         node["round_record"] = stored["round_record"]
     # In any format, since graphkit 0.2.0 hands a note on as it is when it upgrades or copies a market.

@@ -39,7 +39,7 @@ class CheckedQuery(NamedTuple):
 
 
 class _Token(NamedTuple):
-    kind: str
+    type: str
     text: str
 
 
@@ -52,9 +52,9 @@ def checked(query: str) -> CheckedQuery:
     ('worker',)
     """
     pieces = _tokens(query)
-    while pieces and (pieces[-1].kind == "space" or pieces[-1].text == ";"):
+    while pieces and (pieces[-1].type == "space" or pieces[-1].text == ";"):
         pieces.pop()
-    tokens = [token for token in pieces if token.kind != "space"]
+    tokens = [token for token in pieces if token.type != "space"]
     if not tokens:
         raise InputError("the query is empty")
     padded = [_NOTHING, *tokens, _NOTHING, _NOTHING]
@@ -62,13 +62,13 @@ def checked(query: str) -> CheckedQuery:
         _check_token(padded, position)
     if tokens[0].text.upper() not in _OPENINGS:
         _refuse(f"it must start with one of {', '.join(_OPENINGS)}")
-    parameters = dict.fromkeys(token.text[1:] for token in tokens if token.kind == "parameter")
+    parameters = dict.fromkeys(token.text[1:] for token in tokens if token.type == "parameter")
     return CheckedQuery("".join(token.text for token in pieces), tuple(parameters))
 
 
 def without_digit_separators(query: str) -> str:
     """For Ladybug, which does not read `1_000`."""
-    return "".join(token.text.replace("_", "") if token.kind == "number" else token.text for token in _tokens(query))
+    return "".join(token.text.replace("_", "") if token.type == "number" else token.text for token in _tokens(query))
 
 
 def _tokens(query: str) -> list[_Token]:
@@ -83,8 +83,8 @@ def _tokens(query: str) -> list[_Token]:
         if found is None:
             line = query.count("\n", 0, position) + 1
             raise InputError(f"cannot read the query from line {line}: {query[position : position + 30]!r}")
-        kind = str(found.lastgroup)
-        tokens.append(_Token(kind, re.sub(r"[^\n]", " ", found[0]) if kind == "space" else found[0]))
+        token_type = str(found.lastgroup)
+        tokens.append(_Token(token_type, re.sub(r"[^\n]", " ", found[0]) if token_type == "space" else found[0]))
         position = found.end()
     return tokens
 
@@ -93,12 +93,12 @@ def _check_token(tokens: list[_Token], position: int) -> None:
     before, token, after = tokens[position - 1 : position + 2]
     if token.text == ";":
         _refuse("it has more than one statement")
-    is_call = after.text == "(" and (token.kind == "quoted" or (token.kind == "word" and before.text == "."))
-    if is_call and (token.kind == "quoted" or _namespace(tokens, position) not in _BUILT_IN_NAMESPACES):
+    is_call = after.text == "(" and (token.type == "quoted" or (token.type == "word" and before.text == "."))
+    if is_call and (token.type == "quoted" or _namespace(tokens, position) not in _BUILT_IN_NAMESPACES):
         _refuse("it calls a plug-in's function")
-    is_property = before.text == "." and tokens[position - 2].kind != "number"
+    is_property = before.text == "." and tokens[position - 2].type != "number"
     is_map_key = before.text in ("{", ",") and after.text == ":"
-    if token.kind != "word" or is_property or is_map_key:
+    if token.type != "word" or is_property or is_map_key:
         return
     word = token.text.upper()
     if word in _WRITES:
@@ -115,7 +115,7 @@ def _namespace(tokens: list[_Token], function: int) -> str:
     while tokens[function - 1].text == ".":
         function -= 2
         names.append(tokens[function].text.lower())
-        if tokens[function].kind != "word":
+        if tokens[function].type != "word":
             break
     return ".".join(reversed(names))
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from dataclasses import replace as changed
+from functools import partial
 
 from graphkit.model.audience import option
 from graphkit.model.errors import InputError, StoreError
@@ -12,7 +13,16 @@ from graphkit.model.types import Progress
 from graphkit.store import cache
 from graphkit.store.answers import Receipt
 from graphkit.store.attachments import matching_of, read_attachment, read_intact, with_seal
-from graphkit.store.backend import Attachment, Backend, Contents, DamagedError, Opened, Record, fresh_key
+from graphkit.store.backend import (
+    Attachment,
+    AttachmentType,
+    Backend,
+    Contents,
+    DamagedError,
+    Opened,
+    Record,
+    fresh_key,
+)
 from graphkit.store.contents import market_of
 from graphkit.store.entries import market_entry
 from graphkit.store.handing_on import handed_on
@@ -30,6 +40,42 @@ class _Inheritance:
     had_poset: bool = False
 
 
+@dataclass(frozen=True)
+class _Target:
+    """The name that a load writes to, and what it may take the place of."""
+
+    backend: Backend
+    name: str
+    replace: bool
+    upgrading: Record | None
+
+    def inheritance(self, market: Market) -> _Inheritance:
+        """What the market that has the name hands on to this one. Raises StoreError if it may not be replaced."""
+
+        def read(opened: Opened | None) -> _Inheritance:
+            self._require_replaceable(opened)
+            return _Inheritance() if opened is None else _inheritance(opened, market)
+
+        try:
+            return self.backend.read(self.name, read)
+        except DamagedError as error:
+            raise DamagedError(f"market {self.name!r} cannot be replaced, so drop it first: {error}") from None
+
+    def require_unchanged(self, old: _Inheritance, opened: Opened | None) -> None:
+        """The last check, made under the lock, since others may have written while this load was prepared."""
+        self._require_replaceable(opened)
+        present = set() if opened is None else {node["key"] for node in opened.nodes("allocation")}
+        if present != {allocation.key for allocation in old.allocations}:
+            raise StoreError(f"the allocations of {self.name!r} changed during the load; nothing was replaced")
+
+    def _require_replaceable(self, opened: Opened | None) -> None:
+        if opened is not None and not self.replace:
+            flag = option("--replace", "replace=True")
+            raise StoreError(f"a market named {self.name!r} is already in {self.backend.location}; {flag} replaces it")
+        if self.upgrading and (opened is None or opened.record.key != self.upgrading.key):
+            raise StoreError(f"market {self.name!r} was replaced or dropped meanwhile; nothing was changed")
+
+
 def load(
     backend: Backend,
     name: str,
@@ -42,42 +88,21 @@ def load(
 ) -> Receipt:
     """`brought` are the attachments that come with a copy. An upgrade replaces that very market or nothing."""
     stored = market_entry(name, market)
-    name = stored.name
-
-    def refuse_existing(opened: Opened | None) -> None:
-        if opened is not None and not replace:
-            flag = option("--replace", "replace=True")
-            raise StoreError(f"a market named {name!r} is already in {backend.location}; {flag} replaces it")
-        if upgrading and (opened is None or opened.record.key != upgrading.key):
-            raise StoreError(f"market {name!r} was replaced or dropped meanwhile; nothing was changed")
-
-    def inheritance(opened: Opened | None) -> _Inheritance:
-        refuse_existing(opened)
-        return _Inheritance() if opened is None else _inheritance(opened, market)
-
-    try:
-        old = backend.read(name, inheritance)
-    except DamagedError as error:
-        raise DamagedError(f"market {name!r} cannot be replaced, so drop it first: {error}") from None
-
+    if upgrading is not None:
+        stored = changed(stored, loaded=upgrading.stored.loaded)
+    target = _Target(backend, stored.name, replace, upgrading)
+    old = target.inheritance(market)
     if old.record is not None:
         # The new market's claim then ends this one, even if the old market was cached through another address.
         cache.claim(backend.location, old.record)
+    allocations = _allocations(stored.name, market, old.allocations, _of_type(brought, "allocation"))
+    posets = _of_type(brought, "poset") or old.posets
 
-    def check(opened: Opened | None) -> None:
-        refuse_existing(opened)
-        present = set() if opened is None else {node["key"] for node in opened.nodes("allocation")}
-        if present != {allocation.key for allocation in old.allocations}:
-            raise StoreError(f"the allocations of {name!r} changed during the load; nothing was replaced")
-
-    allocations = _allocations(name, market, old.allocations, [a for a in brought if a.kind == "allocation"])
-    posets = [a for a in brought if a.kind == "poset"] or old.posets
-    progress(f"Storing {name}", 0, None)
+    progress(f"Storing {stored.name}", 0, None)
     parts = pack(market)
-    record = Record(
-        fresh_key(), changed(stored, loaded=upgrading.stored.loaded) if upgrading else stored, digest(parts)
-    )
-    backend.write(Contents(record, market, [with_seal(a) for a in (*allocations, *posets)]), parts, check, progress)
+    record = Record(fresh_key(), stored, digest(parts))
+    attachments = [with_seal(attachment) for attachment in (*allocations, *posets)]
+    backend.write(Contents(record, market, attachments), parts, partial(target.require_unchanged, old), progress)
     cache.claim(backend.location, record)
     cache.cache_parts(record.content_key, parts)
     return Receipt(
@@ -88,6 +113,10 @@ def load(
         rotations_dropped=old.had_poset and not posets,
         details=tuple(market.details.headings()),
     )
+
+
+def _of_type(attachments: Sequence[Attachment], attachment_type: AttachmentType) -> list[Attachment]:
+    return [attachment for attachment in attachments if attachment.type == attachment_type]
 
 
 def _inheritance(opened: Opened, market: Market) -> _Inheritance:

@@ -20,29 +20,31 @@ def open_store(
 ) -> Store:
     """Open a folder as the embedded store, or a `bolt://` or `neo4j://` address as the Neo4j store.
 
-    The default is GRAPHKIT_STORE, or else the user's data folder. The keywords are for Neo4j, and default
-    to NEO4J_USERNAME, NEO4J_PASSWORD and NEO4J_DATABASE. Nothing is created until something is stored.
+    Nothing is created until something is stored.
 
-    >>> with open_store("no-such-folder") as store:
-    ...     len(store.markets())
-    0
+    Args:
+        location: The folder or address. The default is GRAPHKIT_STORE, or else the user's data folder.
+        username: For Neo4j. The default is NEO4J_USERNAME, or else `neo4j`.
+        password: For Neo4j. The default is NEO4J_PASSWORD.
+        database: For Neo4j. The default is NEO4J_DATABASE, or else the server's own.
+
+    Returns:
+        The store, which a `with` block closes.
+
+    Raises:
+        InputError: The address has no scheme or an unknown one, or holds a user or password.
+        StoreError: The location is a file.
+
+    Example:
+        >>> with open_store("no-such-folder") as store:
+        ...     len(store.markets())
+        0
     """
     where = os.fspath(location or os.environ.get("GRAPHKIT_STORE") or _data_folder())
     scheme = re.match(r"([A-Za-z][A-Za-z0-9+.-]+):/", where)
     if scheme is None:
-        if _ADDRESS.fullmatch(where) and not os.path.isdir(where):
-            raise InputError(
-                "the store looks like a server's address without its scheme: write bolt://HOST:PORT, "
-                "or put ./ before the name of a folder"
-            )
-        from graphkit.store.embedded import EmbeddedBackend
-
-        return Store(EmbeddedBackend(Path(where).expanduser().resolve()))
-    # Neither message repeats the address, which may hold a password.
-    if scheme[1].lower() not in _SERVER_SCHEMES:
-        raise InputError(f"a store is a folder or a bolt:// or neo4j:// address, not {scheme[1]}://")
-    if "@" in where:
-        raise InputError("give the Neo4j user and password in NEO4J_USERNAME and NEO4J_PASSWORD, not the address")
+        return _embedded_store(where)
+    _check_address(where, scheme[1])
     from graphkit.store.neo4j.backend import Neo4jBackend
     from graphkit.store.neo4j.server import Server
 
@@ -53,6 +55,25 @@ def open_store(
         database or os.environ.get("NEO4J_DATABASE") or None,
     )
     return Store(Neo4jBackend(server))
+
+
+def _embedded_store(folder: str) -> Store:
+    from graphkit.store.embedded import EmbeddedBackend
+
+    if _ADDRESS.fullmatch(folder) and not os.path.isdir(folder):
+        raise InputError(
+            "the store looks like a server's address without its scheme: write bolt://HOST:PORT, "
+            "or put ./ before the name of a folder"
+        )
+    return Store(EmbeddedBackend(Path(folder).expanduser().resolve()))
+
+
+def _check_address(address: str, scheme: str) -> None:
+    """Neither message repeats the address, which may hold a password."""
+    if scheme.lower() not in _SERVER_SCHEMES:
+        raise InputError(f"a store is a folder or a bolt:// or neo4j:// address, not {scheme}://")
+    if "@" in address:
+        raise InputError("give the Neo4j user and password in NEO4J_USERNAME and NEO4J_PASSWORD, not the address")
 
 
 def _data_folder() -> Path:

@@ -136,9 +136,9 @@ def _unpack_details(parts: Parts) -> Details:
     )
 
 
-def _detail(kind: DetailType, parts: Parts, stem: str) -> Detail:
+def _detail(detail_type: DetailType, parts: Parts, stem: str) -> Detail:
     read = parts[f"{stem}.values"].value()
-    if kind == "date":
+    if detail_type == "date":
         read = [text and datetime.date.fromisoformat(text) for text in read]
     texts = parts.get(f"{stem}.texts")
-    return Detail(kind, read, parts[f"{stem}.codes"].value(), None if texts is None else texts.value())
+    return Detail(detail_type, read, parts[f"{stem}.codes"].value(), None if texts is None else texts.value())

@@ -48,13 +48,13 @@ def deserialised(stream: BinaryIO, size: int) -> Parts:
     """Raises ValueError unless the next `size` bytes are what `serialised` gives."""
     line = stream.readline()
     try:
-        index = [(str(name), str(kind), int(length)) for name, kind, length in json.loads(line)]
+        index = [(str(name), str(part_type), int(length)) for name, part_type, length in json.loads(line)]
     except (TypeError, RecursionError, OverflowError):
         raise ValueError("no index") from None
     lengths = [length for _, _, length in index]
     if min(lengths, default=0) < 0 or len(line) + sum(lengths) != size:
         raise ValueError("wrong size")
-    return {name: Part(kind, stream.read(length)) for name, kind, length in index}
+    return {name: Part(part_type, stream.read(length)) for name, part_type, length in index}
 
 
 def digest(parts: Parts) -> str:

@@ -38,6 +38,7 @@ class Store:
 
     @property
     def location(self) -> str:
+        """The store's folder or address, never with a password."""
         return self._backend.location
 
     def put(
@@ -50,10 +51,25 @@ class Store:
         anonymize: bool = False,
         progress: Progress = no_progress,
     ) -> Receipt:
-        """Store a market with its details, but for the headings in `leave_out`; `anonymize` leaves out all.
+        """Store a market with its details.
 
-        A market that it replaces hands on its allocations; if one of them names a worker, firm or pool that
-        is gone, nothing changes and the error says so. Saved rotations stay only if the content is the same.
+        A market that it replaces hands on its allocations. Saved rotations stay only if the content is the same.
+
+        Args:
+            name: What to store it as: text with no slash or control character, which does not start with `-`.
+            market: The market.
+            replace: Whether it may take the place of a market of that name.
+            leave_out: The headings of details that must not be stored.
+            anonymize: Whether to leave out all the details, and the text of the rules and the plan. Ids stay.
+            progress: Called with what is being done, how much is done, and how much there is.
+
+        Returns:
+            What was stored, and what became of the market that it replaced.
+
+        Raises:
+            InputError: The name cannot be used, or `leave_out` has an unknown heading.
+            StoreError: The name is taken, an allocation names a worker, firm or pool that is gone, or the write
+                failed. Nothing has changed.
         """
         from graphkit.store.leaving_out import anonymized, without_details
         from graphkit.store.loading import load
@@ -62,7 +78,17 @@ class Store:
         return load(self._backend, name, anonymized(market) if anonymize else market, replace, progress)
 
     def get(self, name: str) -> Market:
-        """The stored market: from the array cache if it is there."""
+        """Read a stored market, from the array cache if it is there.
+
+        Args:
+            name: The name of the stored market.
+
+        Returns:
+            The market, with its details.
+
+        Raises:
+            StoreError: There is no such market, or it is damaged.
+        """
         record = self._record(name)
         if record is None:
             raise self._unknown(name, ", and there is no such file or folder either")
@@ -74,13 +100,31 @@ class Store:
         return record is not None and record.stored.fingerprint == market.fingerprint
 
     def markets(self) -> MarketList:
+        """List what is stored.
+
+        Returns:
+            The markets in order of name, and why each other one cannot be read.
+
+        Raises:
+            StoreError: The store cannot be reached.
+        """
         records, unreadable = self._backend.records()
         cache.forget_all_but(self.location, records)
         markets = sorted((record.stored for record in records), key=lambda stored: stored.name)
         return MarketList(store=self.location, markets=tuple(markets), unreadable=tuple(unreadable))
 
     def summary(self, name: str) -> MarketSummary:
-        """The market's size and most wanted firms, and what is stored with it."""
+        """Describe one stored market.
+
+        Args:
+            name: The name of the stored market.
+
+        Returns:
+            Its size and most wanted firms, and what is stored with it.
+
+        Raises:
+            StoreError: There is no such market, or it is damaged.
+        """
 
         def summarise(opened: Opened) -> MarketSummary:
             poset = next(iter(opened.nodes("poset")), None)
@@ -95,7 +139,15 @@ class Store:
         return self._read(name, summarise)
 
     def drop(self, name: str, *, progress: Progress = no_progress) -> None:
-        """Remove a market, even a damaged one, with its allocations, saved rotations and cached copies."""
+        """Remove a market, even a damaged one, with its allocations, saved rotations and cached copies.
+
+        Args:
+            name: The name of the stored market.
+            progress: Called with what is being done, how much is done, and how much there is.
+
+        Raises:
+            StoreError: There is no such market, or the store cannot be written to.
+        """
         if name not in self:
             raise self._unknown(name)
         wanted = entries.wanted_name(name)
@@ -114,7 +166,22 @@ class Store:
         replace: bool = False,
         progress: Progress = no_progress,
     ) -> Receipt:
-        """Put a market in another store, or in this one under a new name, with all that is stored with it."""
+        """Put a market in another store, or in this one under a new name, with all that is stored with it.
+
+        Args:
+            name: The name of the stored market.
+            to: The store to put it in, which may be this one.
+            new_name: What to call the copy. The default is `name`.
+            replace: Whether it may take the place of a market of that name.
+            progress: Called with what is being done, how much is done, and how much there is.
+
+        Returns:
+            What was stored, as from `put`.
+
+        Raises:
+            InputError: The new name cannot be used.
+            StoreError: The market is missing or damaged, the name is taken, or an allocation would be lost.
+        """
         from graphkit.store.loading import load
 
         progress(f"Reading {name}", 0, None)
@@ -122,7 +189,18 @@ class Store:
         return load(to._backend, name if new_name is None else new_name, market, replace, progress, brought=attachments)
 
     def upgrade(self, name: str, *, progress: Progress = no_progress) -> bool:
-        """Rewrite a market in the current format, with all that is stored with it. False if it already is."""
+        """Rewrite a market in the current format, with all that is stored with it.
+
+        Args:
+            name: The name of the stored market.
+            progress: Called with what is being done, how much is done, and how much there is.
+
+        Returns:
+            False if it was in the current format already.
+
+        Raises:
+            StoreError: The market is missing or damaged, or was replaced meanwhile. Nothing has changed.
+        """
         from graphkit.store.loading import load
 
         if self._read(name, lambda opened: opened.record.stored.format) == FORMAT_VERSION:
@@ -133,15 +211,25 @@ class Store:
         return True
 
     def verify(self, name: str) -> Verification:
-        """Read everything again, ignoring the cache, and compare it with its fingerprints."""
+        """Read everything again, ignoring the cache, and compare it with its fingerprints.
+
+        Args:
+            name: The name of the stored market.
+
+        Returns:
+            The problems that were found, if any. Damage is a problem, not an error.
+
+        Raises:
+            StoreError: There is no such market.
+        """
         from graphkit.store.verification import problems
 
         wanted = entries.wanted_name(name)
         try:
-            found = self._backend.read(wanted, lambda opened: problems(self._backend, self._existing(name, opened)))
+            noted = self._backend.read(wanted, lambda opened: problems(self._backend, self._existing(name, opened)))
         except DamagedError as error:
-            found = [str(error)]
-        return Verification(name=wanted, problems=tuple(found))
+            noted = [str(error)]
+        return Verification(name=wanted, problems=tuple(noted))
 
     def query(
         self,
@@ -151,9 +239,23 @@ class Store:
         *,
         progress: Progress = no_progress,
     ) -> QueryResult:
-        """Run read-only Cypher, or a query of the library by its name, on one market or several.
+        """Run read-only Cypher on one market or several.
 
         `$market` is the key of the first, `$market2` that of the second and so on, and `$markets` lists them all.
+
+        Args:
+            name: The name of a stored market, or several names.
+            query: Cypher, or the name of a query in the library.
+            parameters: The values of the query's other parameters.
+            progress: Called with what is being done, how much is done, and how much there is.
+
+        Returns:
+            The columns and the rows.
+
+        Raises:
+            InputError: The query could write, a parameter is missing or unknown, or a market is named twice.
+            TooLargeError: The query is too long, or more than 20 markets are named.
+            StoreError: A market is missing or damaged, or the database cannot run the query.
         """
         from graphkit.store.queries import Query
 
@@ -181,10 +283,22 @@ class Store:
         note: str = "",
         replace: bool = False,
     ) -> None:
-        """Store who was placed where, stable or not. The date defaults to today.
+        """Store who was placed where, stable or not.
 
         A matching of the stored market with other seats, or after withdrawals, is remembered with those.
-        Format 1 cannot keep them, so there it raises StoreError until the market is upgraded.
+
+        Args:
+            market_name: The name of the stored market.
+            name: What to call the allocation.
+            matching: A matching, or each placed worker's firm.
+            date: A date, or text such as `2024-03-31`. The default is today.
+            note: Any text, of at most 10,000 characters.
+            replace: Whether it may take the place of an allocation of that name.
+
+        Raises:
+            InputError: The name, date or note cannot be used, or the placements name an unknown worker or firm.
+            StoreError: The market is missing or is not the matching's, the name is taken, or the market is in
+                format 1 and has no room for what the matching was made under.
         """
         from graphkit.store.attachments import allocation_attachment
 
@@ -211,7 +325,19 @@ class Store:
         self._backend.edit(entries.wanted_name(market_name), "allocation", added, outgoing)
 
     def get_allocation(self, market_name: str, name: str) -> Matching:
-        """Its `market` has the seats that it was made under, and no lists for workers who had withdrawn."""
+        """Read a stored allocation.
+
+        Args:
+            market_name: The name of the stored market.
+            name: The name of the allocation.
+
+        Returns:
+            The matching. Its `market` has the seats that it was made under, and no lists for workers who had withdrawn.
+
+        Raises:
+            InputError: The allocation does not fit the market.
+            StoreError: The market or the allocation is missing or damaged.
+        """
         return self.allocation_in(None, market_name, name)
 
     def allocation_in(self, market: Market | None, market_name: str, name: str) -> Matching:
@@ -228,17 +354,46 @@ class Store:
         return self._read(market_name, read)
 
     def allocations(self, market_name: str) -> AllocationList:
+        """List a market's allocations.
+
+        Args:
+            market_name: The name of the stored market.
+
+        Returns:
+            Their names, dates, notes and sizes, oldest first.
+
+        Raises:
+            StoreError: The market is missing or damaged.
+        """
         stored = self._read(market_name, entries.stored_allocations)
         return AllocationList(market=entries.wanted_name(market_name), allocations=stored)
 
     def drop_allocation(self, market_name: str, name: str) -> None:
+        """Remove an allocation, even a damaged one.
+
+        Args:
+            market_name: The name of the stored market.
+            name: The name of the allocation.
+
+        Raises:
+            StoreError: There is no such market or allocation.
+        """
+
         def outgoing(opened: Opened | None) -> str:
             return str(entries.allocation_node(self._existing(market_name, opened), name)["key"])
 
         self._backend.edit(entries.wanted_name(market_name), "allocation", None, outgoing)
 
     def put_rotations(self, market_name: str, poset: RotationPoset) -> None:
-        """Store the rotation poset as graph data, in place of any saved before."""
+        """Store the rotation poset as graph data, in place of any saved before.
+
+        Args:
+            market_name: The name of the stored market.
+            poset: What `rotation_poset` returned for that market.
+
+        Raises:
+            StoreError: The market is missing, or the poset is another market's.
+        """
         from graphkit.store.attachments import poset_attachment
 
         def outgoing(opened: Opened | None) -> str | None:
@@ -248,6 +403,7 @@ class Store:
         self._backend.edit(entries.wanted_name(market_name), "poset", poset_attachment(poset), outgoing)
 
     def close(self) -> None:
+        """Close the connection to the database, if there is one. A `with` block does so at its end."""
         self._backend.close()
 
     def __contains__(self, name: str) -> bool:

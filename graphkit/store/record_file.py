@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from graphkit.store.backend import KINDS, DamagedError, Kind, Properties, Record
+from graphkit.store.backend import ATTACHMENT_TYPES, AttachmentType, DamagedError, Properties, Record
 from graphkit.store.entries import attachment_node
 from graphkit.store.parts import Part, Parts
 
@@ -26,14 +26,19 @@ class RecordFile:
             self._file = pq.ParquetFile(stream, page_checksum_verification=True)
             footer = json.loads(self._file.metadata.metadata[_FOOTER])
             self.record = Record.of(footer["market"])
-            self._nodes = {kind: [attachment_node(kind, n) for n in nodes] for kind, nodes in footer["nodes"].items()}
+            self._nodes = {
+                attachment_type: [attachment_node(attachment_type, n) for n in nodes]
+                for attachment_type, nodes in footer["nodes"].items()
+            }
             self.supersedes: str | None = footer.get("supersedes")
             self._groups: list[str] = list(footer["row_groups"])
-            if sorted(self._groups) != sorted(["", *(node["key"] for kind in KINDS for node in self.nodes(kind))]):
+            if sorted(self._groups) != sorted(
+                ["", *(node["key"] for attachment_type in ATTACHMENT_TYPES for node in self.nodes(attachment_type))]
+            ):
                 raise ValueError("its footer does not name all that it holds")
 
-    def nodes(self, kind: Kind) -> list[Properties]:
-        return list(self._nodes.get(kind, ()))
+    def nodes(self, attachment_type: AttachmentType) -> list[Properties]:
+        return list(self._nodes.get(attachment_type, ()))
 
     def parts(self, key: str = "") -> Parts:
         with self._reading():
@@ -57,7 +62,7 @@ class RecordFile:
 def write_record(
     path: Path,
     record: Record,
-    nodes: Mapping[Kind, list[Properties]],
+    nodes: Mapping[AttachmentType, list[Properties]],
     groups: Iterable[tuple[str, Parts]],
     supersedes: str | None,
 ) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from graphkit.model.errors import StoreError
-from graphkit.store.backend import Attachment, DamagedError, Kind, Properties, Record
+from graphkit.store.backend import Attachment, AttachmentType, DamagedError, Properties, Record
 from graphkit.store.entries import attachment_node
 from graphkit.store.format1_notes import format_1_node
 from graphkit.store.ladybug.database import connected
@@ -37,9 +37,9 @@ class Format1File:
             raise DamagedError(f"{self._path} has {len(nodes)} Market nodes")
         return Record.of(nodes[0])
 
-    def nodes(self, kind: Kind) -> list[Properties]:
-        with self._reading(f"{kind}s", market=self.record.key) as result:
-            return [attachment_node(kind, row[0]) for row in result]
+    def nodes(self, attachment_type: AttachmentType) -> list[Properties]:
+        with self._reading(f"{attachment_type}s", market=self.record.key) as result:
+            return [attachment_node(attachment_type, row[0]) for row in result]
 
     def parts(self, key: str = "") -> Parts:
         raise DamagedError(f"{self._path} calls itself format 2, which was never kept in Ladybug")
@@ -75,17 +75,19 @@ def opened(path: Path) -> Iterator[Format1File]:
         yield Format1File(connection, path)
 
 
-def attach(path: Path, market_key: str, kind: Kind, attachments: Sequence[Attachment], *, alone: bool) -> None:
-    """Add attachments to a scratch copy; `alone`, in place of all of that kind."""
+def attach(
+    path: Path, market_key: str, attachment_type: AttachmentType, attachments: Sequence[Attachment], *, alone: bool
+) -> None:
+    """Add attachments to a scratch copy; `alone`, in place of all of that type."""
     rows = sum(attachment.rows for attachment in attachments)
     with connected(path, "changing a market of format 1", writing=True, rows=rows) as connection:
         file = Format1File(connection, path)
         if alone:
             # Deleting rows is far slower than dropping their tables and writing the others again.
-            file.run(f"renew_{kind}_tables")
-        file.run(f"widen_{kind}_table")
+            file.run(f"renew_{attachment_type}_tables")
+        file.run(f"widen_{attachment_type}_table")
         for attachment in attachments:
-            file.run(f"create_{kind}", market=market_key, **format_1_node(attachment))
+            file.run(f"create_{attachment_type}", market=market_key, **format_1_node(attachment))
             for name, table in attachment.tables.items():
                 if len(table):
                     file.run(f"write_{name}", rows=table, market=market_key, key=attachment.key)

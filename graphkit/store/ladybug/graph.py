@@ -12,7 +12,7 @@ from typing import Any
 from graphkit.model.errors import StoreError
 from graphkit.model.types import Progress
 from graphkit.store import cache
-from graphkit.store.backend import KINDS, Opened, Rows
+from graphkit.store.backend import ATTACHMENT_TYPES, Opened, Rows
 from graphkit.store.contents import contents_of
 from graphkit.store.guard import without_digit_separators
 from graphkit.store.ladybug.database import connected, user_query
@@ -71,7 +71,7 @@ def _graph(markets: Sequence[Opened], folder: Path, stack: ExitStack, progress: 
 
 def _attachment_keys(opened: Opened) -> list[str]:
     """Sorted, because a database gives the nodes in no particular order."""
-    return sorted(node["key"] for kind in KINDS for node in opened.nodes(kind))
+    return sorted(node["key"] for attachment_type in ATTACHMENT_TYPES for node in opened.nodes(attachment_type))
 
 
 def _stamp(path: Path, keys: object) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from graphkit.store.attachments import TABLES
-from graphkit.store.backend import KINDS, Contents
+from graphkit.store.backend import ATTACHMENT_TYPES, Contents
 from graphkit.store.entries import PROPERTIES
 from graphkit.store.graph_schema import Nodes, Relationships, market_nodes, market_relationships, quoted
 from graphkit.store.statements import filled
@@ -34,35 +34,55 @@ def write_graph(connection: Any, markets: Sequence[Contents]) -> None:
     """Ids repeat between markets, so a node's primary key is its `_row`, counted across them."""
     nodes = [[_keyed(each, contents.record.key) for each in _nodes(contents)] for contents in markets]
     links = [[*market_relationships(contents.market), *_attached(contents)] for contents in markets]
-    layouts: dict[str, Layout] = {}
-    for label in dict.fromkeys(each.label for each in nodes[0]):
-        layouts[label] = _layout(each.properties for of_market in nodes for each in of_market if each.label == label)
+    layouts = _create_node_tables(connection, nodes) | _create_relationship_tables(connection, links)
+    first_row: Counter[str] = Counter()
+    for its_nodes, its_links in zip(nodes, links, strict=True):
+        for each in its_nodes:
+            rows = first_row[each.label] + np.arange(len(each))
+            _copy(connection, "copy_nodes", layouts[each.label], [rows], each.properties, table=each.label)
+        for link in its_links:
+            source, target = link.source_label, link.target_label
+            ends = [np.int64(first_row[source]) + link.source, np.int64(first_row[target]) + link.target]
+            names = {"table": link.type, "source": source, "target": target}
+            _copy(connection, "copy_relationships", layouts[link.type], ends, link.properties, **names)
+        first_row.update({each.label: len(each) for each in its_nodes})
+    connection.execute(filled("ladybug", "checkpoint"))
+
+
+def _create_node_tables(connection: Any, by_market: Sequence[list[Nodes]]) -> dict[str, Layout]:
+    """Returns the layout of each label's table. Every market has the same labels."""
+    layouts = {}
+    for label in dict.fromkeys(each.label for each in by_market[0]):
+        alike = [each for nodes in by_market for each in nodes if each.label == label]
+        layouts[label] = _layout(each.properties for each in alike)
         connection.execute(filled("ladybug", "create_nodes", table=label, columns=_declared(layouts[label])))
-    for name in dict.fromkeys(each.type for each in links[0]):
-        alike = [each for of_market in links for each in of_market if each.type == name]
+    return layouts
+
+
+def _create_relationship_tables(connection: Any, by_market: Sequence[list[Relationships]]) -> dict[str, Layout]:
+    """Returns the layout of each type's table. Every market has the same types."""
+    layouts = {}
+    for name in dict.fromkeys(each.type for each in by_market[0]):
+        alike = [each for links in by_market for each in links if each.type == name]
         layouts[name] = _layout(each.properties for each in alike)
         ends = dict.fromkeys(filled("ladybug", "ends", source=a.source_label, target=a.target_label) for a in alike)
         columns = _declared(layouts[name])
         connection.execute(filled("ladybug", "create_relationships", table=name, ends=", ".join(ends), columns=columns))
+    return layouts
 
-    def copy(statement: str, table: str, keys: list[Any], properties: Mapping[str, pa.Array], **ends: str) -> None:
-        columns = [(*layouts[table][name.casefold()], array) for name, array in properties.items()]
-        arrays = [*keys, *(array.cast(_ARROW[kind]) if kind in _ARROW else array for _, kind, array in columns)]
-        names = ", ".join(quoted(name) for name, _, _ in columns)
-        rows = pa.table(arrays, names=[f"c{number}" for number in range(len(arrays))])
-        if len(rows):
-            connection.execute(filled("ladybug", statement, table=table, columns=names, **ends), {"rows": rows})
 
-    first: Counter[str] = Counter()
-    for its_nodes, its_links in zip(nodes, links, strict=True):
-        for each in its_nodes:
-            copy("copy_nodes", each.label, [first[each.label] + np.arange(len(each))], each.properties)
-        for link in its_links:
-            source, target = link.source_label, link.target_label
-            keys = [np.int64(first[source]) + link.source, np.int64(first[target]) + link.target]
-            copy("copy_relationships", link.type, keys, link.properties, source=source, target=target)
-        first.update({each.label: len(each) for each in its_nodes})
-    connection.execute(filled("ladybug", "checkpoint"))
+def _copy(
+    connection: Any, statement: str, layout: Layout, keys: list[Any], properties: Mapping[str, pa.Array], **names: str
+) -> None:
+    """Copy rows into one table. `keys` are the columns that come before the properties."""
+    arrays, columns = list(keys), []
+    for name, array in properties.items():
+        spelling, column_type = layout[name.casefold()]
+        arrays.append(array.cast(_ARROW[column_type]) if column_type in _ARROW else array)
+        columns.append(quoted(spelling))
+    rows = pa.table(arrays, names=[f"c{number}" for number in range(len(arrays))])
+    if len(rows):
+        connection.execute(filled("ladybug", statement, columns=", ".join(columns), **names), {"rows": rows})
 
 
 def _layout(tables: Iterable[Mapping[str, pa.Array]]) -> Layout:
@@ -70,15 +90,15 @@ def _layout(tables: Iterable[Mapping[str, pa.Array]]) -> Layout:
     layout: Layout = {}
     for properties in tables:
         for name, array in properties.items():
-            kind = _TYPES[array.type]
-            spelling, before = layout.get(name.casefold(), (name, kind))
-            wider = "DOUBLE" if {before, kind} == {"INT64", "DOUBLE"} else "STRING"
-            layout[name.casefold()] = spelling, kind if before == kind else wider
+            column_type = _TYPES[array.type]
+            spelling, before = layout.get(name.casefold(), (name, column_type))
+            wider = "DOUBLE" if {before, column_type} == {"INT64", "DOUBLE"} else "STRING"
+            layout[name.casefold()] = spelling, column_type if before == column_type else wider
     return layout
 
 
 def _declared(layout: Layout) -> str:
-    return "".join(f", {quoted(name)} {kind}" for name, kind in layout.values())
+    return "".join(f", {quoted(name)} {column_type}" for name, column_type in layout.values())
 
 
 def _keyed(nodes: Nodes, market_key: str) -> Nodes:
@@ -86,32 +106,35 @@ def _keyed(nodes: Nodes, market_key: str) -> Nodes:
 
 
 def _nodes(contents: Contents) -> Iterator[Nodes]:
-    record, market, attachments = contents
+    record, market, _ = contents
     yield Nodes("Market", {name: pa.array([value]) for name, value in record.node().items()})
     yield from market_nodes(market)
-    for kind in KINDS:
-        types = {"key": str, **PROPERTIES[kind], "fingerprint": str, "seal": str}
-        found = [attachment.node for attachment in attachments if attachment.kind == kind]
-        yield Nodes(kind.title(), {n: pa.array([node[n] for node in found], _OF_PYTHON[t]) for n, t in types.items()})
+    for attachment_type in ATTACHMENT_TYPES:
+        types = {"key": str, **PROPERTIES[attachment_type], "fingerprint": str, "seal": str}
+        nodes = [attachment.node for attachment in contents.of_type(attachment_type)]
+        columns = {name: pa.array([node[name] for node in nodes], _OF_PYTHON[types[name]]) for name in types}
+        yield Nodes(attachment_type.title(), columns)
     yield Nodes("Rotation", _columns(contents, "rotations"))
 
 
 def _attached(contents: Contents) -> Iterator[Relationships]:
     workers, firms = id_array(contents.market.workers), id_array(contents.market.firms)
-    placed, moves, precedes = (_columns(contents, name) for name in ("placements", "moves", "precedes"))
+    placed = _columns(contents, "placements")
+    moves = _columns(contents, "moves")
+    precedes = _columns(contents, "precedes")
     rotations = _columns(contents, "rotations")["id"]
     worker, firm = positions(placed["worker"], workers), positions(placed["firm"], firms)
     yield Relationships("Worker", "PLACED", "Firm", worker, firm, {"key": placed["key"]})
     rotation, worker = positions(moves["rotation"], rotations), positions(moves["worker"], workers)
     steps = {name: moves[name] for name in ("from_firm", "to_firm", "from_rank", "to_rank")}
     yield Relationships("Rotation", "MOVES", "Worker", rotation, worker, steps)
-    earlier, later = (positions(precedes[end], rotations) for end in ("earlier", "later"))
+    earlier, later = positions(precedes["earlier"], rotations), positions(precedes["later"], rotations)
     yield Relationships("Rotation", "PRECEDES", "Rotation", earlier, later)
 
 
 def _columns(contents: Contents, name: str) -> dict[str, pa.Array]:
     """One table of all the attachments that have it, each row with its attachment's key."""
-    keyed = [(a.key, a.tables[name]) for a in contents.attachments if name in TABLES[a.kind]]
+    keyed = [(a.key, a.tables[name]) for a in contents.attachments if name in TABLES[a.type]]
     tables = [t.append_column("key", pa.repeat(key, len(t))) for key, t in (*keyed, ("", SCHEMAS[name].empty_table()))]
     whole = pa.concat_tables(tables)
     return {heading: whole[heading].combine_chunks() for heading in whole.column_names}

@@ -12,7 +12,17 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from graphkit.model.errors import GraphkitError, StoreError
 from graphkit.model.market import Market
 from graphkit.model.types import Progress, no_progress
-from graphkit.store.backend import KINDS, Attachment, Contents, DamagedError, Kind, Opened, Properties, Record, Rows
+from graphkit.store.backend import (
+    ATTACHMENT_TYPES,
+    Attachment,
+    AttachmentType,
+    Contents,
+    DamagedError,
+    Opened,
+    Properties,
+    Record,
+    Rows,
+)
 from graphkit.store.entries import attachment_node
 from graphkit.store.format1_notes import format_1_node, without_round_record
 from graphkit.store.neo4j.drafts import Draft, writing
@@ -108,7 +118,11 @@ class Neo4jBackend:
             self._server.write(publish)
 
     def edit(
-        self, name: str, kind: Kind, added: Attachment | None, outgoing: Callable[[Opened | None], str | None]
+        self,
+        name: str,
+        attachment_type: AttachmentType,
+        added: Attachment | None,
+        outgoing: Callable[[Opened | None], str | None],
     ) -> None:
         def plan(graph: Opened | None) -> tuple[Record, str | None]:
             key = outgoing(graph)
@@ -121,15 +135,18 @@ class Neo4jBackend:
         def publish(transaction: Transaction) -> None:
             graph = self._locked(transaction, name)
             present = _published_keys(name, transaction)
-            if (added.key in present) if added else (market in present and planned not in present):
-                return  # this is a retry of a commit that went through
+            # This may be a retry of a commit that went through.
+            if added is not None and added.key in present:
+                return
+            if added is None and market in present and planned not in present:
+                return
             current, key = plan(graph)
             if current.key != market:
                 raise StoreError(f"market {name!r} was replaced meanwhile; nothing was changed")
             if key is not None:
-                run(transaction, f"retire_{kind}", market=market, key=key)
+                run(transaction, f"retire_{attachment_type}", market=market, key=key)
                 run(transaction, "retire_entry", market=market, key=key)
-                writer.retire(transaction, kind, market, key)
+                writer.retire(transaction, attachment_type, market, key)
             if added is not None:
                 draft.finish(transaction)
                 for text, parameters in _naming(record, added):
@@ -137,7 +154,7 @@ class Neo4jBackend:
 
         with writing(self._server, no_progress) as writer:
             if added is not None:
-                draft = writer.draft(kind, market, added.key)
+                draft = writer.draft(attachment_type, market, added.key)
                 _write_rows(draft, record, added, lambda rows: None)
             self._server.write(publish)
 
@@ -154,33 +171,11 @@ class Neo4jBackend:
         return self._server.query(text, parameters)
 
     def edits(self, contents: Contents) -> list[str]:
-        from graphkit.store.attachments import attachment_in_graph, called, has_its_rows, mismatch
-        from graphkit.store.neo4j.graph import edited_beyond_lists
-        from graphkit.store.tables import read_lists
-
-        record, market, attachments = contents
-        graph = _Stored(self._server, record)
-        found: list[str] = []
-        lists = Market(market.workers, market.firms, market.capacity, market.worker_lists, market.firm_lists)
-        try:
-            read_lists(graph, lists.fingerprint)
-            found += edited_beyond_lists(self._server, record.key, market)
-        except DamagedError as error:
-            found.append(str(error))
-        for kind in KINDS:
-            shown = [without_round_record(node) for node in graph.graph_nodes(kind)]
-            for attachment in (a for a in attachments if a.kind == kind):
-                try:
-                    if attachment.node not in shown:
-                        raise DamagedError(f"the node of its {called(kind, attachment.node)} was edited or deleted")
-                    if not has_its_rows(attachment_in_graph(graph, kind, attachment.node)):
-                        raise mismatch(kind, attachment.node)
-                except DamagedError as error:
-                    found.append(str(error))
-            # Read again, since one that was saved a moment ago is no stranger.
-            known = [node["key"] for node in graph.nodes(kind)]
-            found += [f"its {called(kind, node)} is not on record" for node in shown if node["key"] not in known]
-        return found
+        graph = _Stored(self._server, contents.record)
+        problems = _edits_of_market(self._server, graph, contents.market)
+        for attachment_type in ATTACHMENT_TYPES:
+            problems += _edits_of_attachments(graph, attachment_type, contents.of_type(attachment_type))
+        return problems
 
     def close(self) -> None:
         self._server.close()
@@ -208,18 +203,20 @@ class _Stored:
     def __init__(self, server: Server, record: Record, transaction: Transaction | None = None) -> None:
         self._server, self.record, self._transaction = server, record, transaction
 
-    def nodes(self, kind: Kind) -> list[Properties]:
+    def nodes(self, attachment_type: AttachmentType) -> list[Properties]:
         if not self.record.digest:
-            return self.graph_nodes(kind)
-        entries = self._read(lambda transaction: run(transaction, "entries", market=self.record.key, kind=kind))
+            return self.graph_nodes(attachment_type)
+        entries = self._read(
+            lambda transaction: run(transaction, "entries", market=self.record.key, kind=attachment_type)
+        )
         try:
-            return [attachment_node(kind, json.loads(entry["node"])) for entry in entries]
+            return [attachment_node(attachment_type, json.loads(entry["node"])) for entry in entries]
         except (ValueError, TypeError, AttributeError):
             raise DamagedError("one of its GraphkitEntry nodes was edited") from None
 
-    def graph_nodes(self, kind: Kind) -> list[Properties]:
-        rows = self._read(lambda transaction: run(transaction, f"{kind}s", market=self.record.key))
-        return [attachment_node(kind, row["node"]) for row in rows]
+    def graph_nodes(self, attachment_type: AttachmentType) -> list[Properties]:
+        rows = self._read(lambda transaction: run(transaction, f"{attachment_type}s", market=self.record.key))
+        return [attachment_node(attachment_type, row["node"]) for row in rows]
 
     def parts(self, key: str = "") -> Parts:
         text = statements("neo4j")["read_pieces"]
@@ -257,6 +254,39 @@ class _Stored:
         return self._server.read(work) if self._transaction is None else work(self._transaction)
 
 
+def _edits_of_market(server: Server, graph: _Stored, market: Market) -> list[str]:
+    from graphkit.store.neo4j.graph import edited_beyond_lists
+    from graphkit.store.tables import read_lists
+
+    lists = Market(market.workers, market.firms, market.capacity, market.worker_lists, market.firm_lists)
+    try:
+        read_lists(graph, lists.fingerprint)
+        return list(edited_beyond_lists(server, graph.record.key, market))
+    except DamagedError as error:
+        return [str(error)]
+
+
+def _edits_of_attachments(
+    graph: _Stored, attachment_type: AttachmentType, attachments: Sequence[Attachment]
+) -> list[str]:
+    from graphkit.store.attachments import attachment_in_graph, called, has_its_rows, mismatch
+
+    problems = []
+    shown = [without_round_record(node) for node in graph.graph_nodes(attachment_type)]
+    for attachment in attachments:
+        try:
+            if attachment.node not in shown:
+                raise DamagedError(f"the node of its {called(attachment_type, attachment.node)} was edited or deleted")
+            if not has_its_rows(attachment_in_graph(graph, attachment_type, attachment.node)):
+                raise mismatch(attachment_type, attachment.node)
+        except DamagedError as error:
+            problems.append(str(error))
+    # Read again, since one that was saved a moment ago is no stranger.
+    known = [node["key"] for node in graph.nodes(attachment_type)]
+    problems += [f"its {called(attachment_type, node)} is not on record" for node in shown if node["key"] not in known]
+    return problems
+
+
 def _write_rows(draft: Draft, record: Record, attachment: Attachment, written: Callable[[int], None]) -> None:
     from graphkit.store.attachments import attachment_parts
 
@@ -268,10 +298,10 @@ def _write_rows(draft: Draft, record: Record, attachment: Attachment, written: C
 
 def _naming(record: Record, attachment: Attachment) -> Iterator[tuple[str, Properties]]:
     """The statements that create the nodes by which readers find an attachment."""
-    kind, node, texts = attachment.kind, attachment.node, statements("neo4j")
-    yield texts[f"create_{kind}"], {"node": node if record.digest else format_1_node(attachment)}
+    attachment_type, node, texts = attachment.type, attachment.node, statements("neo4j")
+    yield texts[f"create_{attachment_type}"], {"node": node if record.digest else format_1_node(attachment)}
     if record.digest:
-        yield texts["create_entry"], {"key": attachment.key, "kind": kind, "node": json.dumps(node)}
+        yield texts["create_entry"], {"key": attachment.key, "kind": attachment_type, "node": json.dumps(node)}
 
 
 def _record(name: str, transaction: Transaction) -> Record | None:

@@ -78,18 +78,19 @@ class Writer:
         self._server = server
         self.owner = fresh_key()
 
-    def draft(self, kind: str, market: str, rows_key: str) -> Draft:
+    def draft(self, subject: str, market: str, rows_key: str) -> Draft:
+        """`subject` is what the rows are of: `market`, `allocation` or `poset`."""
         draft = Draft(self._server, market)
-        self._server.write(lambda transaction: self._note(transaction, draft.key, kind, market, rows_key))
+        self._server.write(lambda transaction: self._note(transaction, draft.key, subject, market, rows_key))
         return draft
 
-    def retire(self, transaction: Transaction, kind: str, market: str, rows_key: str) -> None:
+    def retire(self, transaction: Transaction, subject: str, market: str, rows_key: str) -> None:
         """Part of the transaction that unpublishes the rows."""
-        self._note(transaction, fresh_key(), kind, market, rows_key)
+        self._note(transaction, fresh_key(), subject, market, rows_key)
 
-    def _note(self, transaction: Transaction, draft: str, kind: str, market: str, rows_key: str) -> None:
+    def _note(self, transaction: Transaction, draft: str, subject: str, market: str, rows_key: str) -> None:
         who = {"owner": self.owner, "user": self._server.username, "format": FORMAT_VERSION}
-        run(transaction, "create_draft", draft=draft, kind=kind, market=market, key=rows_key, **who)
+        run(transaction, "create_draft", draft=draft, kind=subject, market=market, key=rows_key, **who)
 
 
 @contextmanager

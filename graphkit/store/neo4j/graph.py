@@ -60,7 +60,7 @@ def _ends(links: Relationships, rows: Any, ids: Mapping[str, pa.Array]) -> dict[
 
 
 def edited_beyond_lists(server: Server, market_key: str, market: Market) -> Iterator[str]:
-    """The kinds of node and relationship that differ from the market's. Properties of a user's own are passed over."""
+    """Which nodes and relationships differ from the market's. Properties of a user's own are passed over."""
 
     def differs(text: str, names: Iterable[str], rows_of: Callable[[Any], Iterable[Any]], expected: int) -> bool:
         def read(transaction: Transaction) -> int:
