@@ -66,12 +66,19 @@ _COMMANDS = {name: target for section in SECTIONS.values() for name, target in s
 
 def _store_first(args: list[str]) -> list[str]:
     """`--store` belongs before the command, and people write it after. The last one given counts."""
-    stores, rest, position = list[str](), list[str](), 0
+    stores: list[str] = []
+    rest: list[str] = []
+    position = 0
     while position < len(args) and args[position] != "--":
         word = args[position]
-        width = 2 if word == "--store" and position + 1 < len(args) else 1
-        (stores if width == 2 or word.startswith("--store=") else rest).extend(args[position : position + width])
-        position += width
+        if word == "--store" and position + 1 < len(args):
+            stores += [word, args[position + 1]]
+            position += 1
+        elif word.startswith("--store="):
+            stores.append(word)
+        else:
+            rest.append(word)
+        position += 1
     return [*stores, *rest, *args[position:]]
 
 
@@ -99,8 +106,8 @@ class _Commands(click.Group):
         if args[0] not in _COMMANDS and not ctx.resilient_parsing:
             from difflib import get_close_matches
 
-            for nearest in get_close_matches(args[0].lower(), _COMMANDS, n=1):
-                ctx.fail(f"No such command {args[0]!r}. Did you mean {nearest!r}?")
+            if nearest := get_close_matches(args[0].lower(), _COMMANDS, n=1):
+                ctx.fail(f"No such command {args[0]!r}. Did you mean {nearest[0]!r}?")
         return super().resolve_command(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -170,7 +177,7 @@ def _as_warning(message: Warning | str, *_: object, **__: object) -> str:
     return f"Warning: {printable_lines(str(message))}\n"
 
 
-def _print_crash(_kind: object, error: BaseException, _trace: object) -> None:
+def _print_crash(_type: object, error: BaseException, _trace: object) -> None:
     from traceback import format_exception
 
     from graphkit.render.terminal import print_notice

@@ -83,7 +83,8 @@ def _groups(from_file: list[Group], flags: tuple[str, ...], budgets: dict[str, i
         flagged.setdefault(name.strip(), []).extend(next(csv.reader([firms], skipinitialspace=True)))
     members = {group.name: list(group.firms) for group in from_file} | flagged
     budgets = {group.name: group.budget for group in from_file} | budgets
-    for name in sorted(members.keys() ^ budgets.keys()):
+    if incomplete := members.keys() ^ budgets.keys():
+        name = min(incomplete)
         missing = "--group-budget" if name in members else "--group"
         raise click.UsageError(f"group {name!r} also needs {missing}")
     return [Group(name, firms, budgets[name]) for name, firms in members.items()]

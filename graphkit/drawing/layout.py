@@ -63,17 +63,7 @@ def layered(order: PartialOrder, sizes: Sequence[Point], *, rise: float, row_wid
 
 
 def _connected(order: PartialOrder, part: range, sizes: Sequence[Point], rise: float) -> Layout:
-    nodes: dict[int, _Slot] = {}
-    chains: dict[tuple[int, int], list[_Slot]] = {}
-    for node in part:
-        layer = max((nodes[earlier].layer + 1 for earlier in order.before[node]), default=0)
-        nodes[node] = _Slot(layer, *sizes[node])
-        for earlier in order.before[node]:
-            chain = [nodes[earlier], *map(_Slot, range(nodes[earlier].layer + 1, layer)), nodes[node]]
-            chains[earlier, node] = chain
-            for upper, lower in pairwise(chain):
-                upper.below.append(lower)
-                lower.above.append(upper)
+    nodes, chains = _slots(order, part, sizes)
     layers: list[list[_Slot]] = [[] for _ in range(1 + max(slot.layer for slot in nodes.values()))]
     for slot in (*nodes.values(), *(slot for chain in chains.values() for slot in chain[1:-1])):
         layers[slot.layer].append(slot)
@@ -89,6 +79,24 @@ def _connected(order: PartialOrder, part: range, sizes: Sequence[Point], rise: f
             points += [(upper.port(lower), tops[lower.layer] - rise), (lower.port(upper), tops[lower.layer])]
         result.routes[edge] = list(dict.fromkeys(points))
     return result
+
+
+def _slots(
+    order: PartialOrder, part: range, sizes: Sequence[Point]
+) -> tuple[dict[int, _Slot], dict[tuple[int, int], list[_Slot]]]:
+    """A slot for each node, below all that precede it, and for each edge a slot in every layer that it meets."""
+    nodes: dict[int, _Slot] = {}
+    chains: dict[tuple[int, int], list[_Slot]] = {}
+    for node in part:
+        layer = max((nodes[earlier].layer + 1 for earlier in order.before[node]), default=0)
+        nodes[node] = _Slot(layer, *sizes[node])
+        for earlier in order.before[node]:
+            chain = [nodes[earlier], *map(_Slot, range(nodes[earlier].layer + 1, layer)), nodes[node]]
+            chains[earlier, node] = chain
+            for upper, lower in pairwise(chain):
+                upper.below.append(lower)
+                lower.above.append(upper)
+    return nodes, chains
 
 
 def _arrange(layers: list[list[_Slot]]) -> None:

@@ -144,7 +144,7 @@ class Scene:
 
 def legible(text: str) -> str:
     """Spell out control characters, and the two others that XML forbids."""
-    return re.sub("[\ufffe\uffff]", lambda found: ascii(found[0])[1:-1], printable(text))
+    return re.sub("[\ufffe\uffff]", lambda match: ascii(match[0])[1:-1], printable(text))
 
 
 def text_width(text: str, size: float = 12, bold: bool = False) -> float:
@@ -205,8 +205,8 @@ def _svg(shape: Shape) -> str:
             return f'<polygon points="{points(*shape.corners)}" fill="{theme.LINE}"/>\n'
         case Group(shapes, offset, attributes, title):
             named = "".join(f' {name}="{_xml(value)}"' for name, value in attributes.items())
-            moved = f' transform="translate({points(offset)})"' * any(offset)
-            tooltip = f"<title>{_xml(title)}</title>" * bool(title)
+            moved = f' transform="translate({points(offset)})"' if any(offset) else ""
+            tooltip = f"<title>{_xml(title)}</title>" if title else ""
             return f"<g{moved}{named}>{tooltip}{''.join(map(_svg, shapes))}</g>\n"
     raise AssertionError(shape)
 

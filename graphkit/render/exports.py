@@ -7,7 +7,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from graphkit.atomic import replacing
 from graphkit.model.errors import InputError
@@ -15,24 +15,36 @@ from graphkit.model.errors import InputError
 if TYPE_CHECKING:
     import networkx as nx
 
-    from graphkit.render.drawings import Drawable
+    from graphkit.drawing.scene import Scene
 
 _SUFFIXES = (".svg", ".png", ".graphml", ".dot", ".gv", ".json")
 _LOST_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 _DOT_PIECE = 2_000  # Graphviz refuses a quoted string past 16 kB, but joins pieces with +
 
 
+class Drawable(Protocol):
+    """An answer that is a graph. Any that has these two methods can be written."""
+
+    def scene(self) -> Scene: ...
+
+    def to_networkx(self) -> nx.Graph[Any]: ...
+
+
 def write_graph(answer: Drawable, path: str | os.PathLike[str]) -> None:
     """Write a rotation poset, a canonical market or a pair's distractors, in the format of the suffix.
 
-    `.graphml`, `.dot` (or `.gv`) and `.json` (node-link) hold the whole graph. `.svg` and `.png` are
-    drawings, which show an excerpt of a large graph and say so.
+    Args:
+        answer: What `rotation_poset`, `canonical` or `distractors` returned.
+        path: The file. `.graphml`, `.dot` (or `.gv`) and `.json` (node-link) hold the whole graph. `.svg` and
+            `.png` are drawings, which show an excerpt of a large graph and say so.
+
+    Raises:
+        InputError: The suffix is none of those, GraphML cannot hold a character of an id, or the file cannot be
+            written.
     """
     suffix = graph_format(path)
     if suffix in (".svg", ".png"):
-        from graphkit.render.drawings import drawing
-
-        drawing(answer).write(path)
+        answer.scene().write(path)
         return
     import networkx as nx
 
@@ -67,8 +79,8 @@ def _for_graphml(graph: nx.Graph[Any]) -> nx.Graph[Any]:
 
 
 def _dot_lines(graph: nx.Graph[Any]) -> Iterator[str]:
-    kind, link = ("digraph", "->") if graph.is_directed() else ("graph", "--")
-    yield f"{kind} {{"
+    keyword, link = ("digraph", "->") if graph.is_directed() else ("graph", "--")
+    yield f"{keyword} {{"
     yield f"  graph {_dot_attributes(graph.graph)};"
     yield "  node [shape=box, style=rounded];"
     for node, facts in graph.nodes(data=True):
@@ -76,13 +88,14 @@ def _dot_lines(graph: nx.Graph[Any]) -> Iterator[str]:
         shown = {**facts, "label": facts["label"].replace("&", "&amp;")}
         yield f"  {_quoted(node)} {_dot_attributes(shown)};"
     for one, other, facts in graph.edges(data=True):
-        yield f"  {_quoted(one)} {link} {_quoted(other)}{' ' * bool(facts)}{_dot_attributes(facts)};"
+        edge = f"{_quoted(one)} {link} {_quoted(other)}"
+        yield f"  {edge} {_dot_attributes(facts)};" if facts else f"  {edge};"
     yield "}"
 
 
 def _dot_attributes(facts: Mapping[str, Any]) -> str:
     pairs = ", ".join(f"{name}={_quoted(_scalar(value))}" for name, value in facts.items())
-    return pairs and f"[{pairs}]"
+    return f"[{pairs}]" if pairs else ""
 
 
 def _quoted(value: object) -> str:

@@ -4,11 +4,14 @@ import os
 import textwrap
 from collections.abc import Mapping, Sequence
 from itertools import cycle
+from typing import Any, TypeAlias
 
 from graphkit.drawing import theme
 from graphkit.drawing.figures import saved_figure
 from graphkit.drawing.scene import legible
 from graphkit.model.types import FrozenMap
+
+Series: TypeAlias = Mapping[str, Sequence[tuple[float, float]]]
 
 _MOST_MARKED_POINTS = 40
 _ROUND_STEPS = (1, 2, 5, 10)
@@ -22,44 +25,58 @@ def plot_lines(
     title: str,
     x_label: str,
     y_label: str,
-    series: Mapping[str, Sequence[tuple[float, float]]],
+    series: Series,
     marks: Mapping[str, float] = _NO_MARKS,
 ) -> None:
     """Plot named series of (x, y) over whole numbers x. `marks` are labelled vertical lines."""
     with saved_figure(path, (7.5, 4.4), dpi=160) as figure:
-        from matplotlib.ticker import MaxNLocator
-
         figure.set_layout_engine("constrained", w_pad=0.15, h_pad=0.1)
         figure.suptitle(textwrap.fill(legible(title), 70), x=0.02, ha="left", fontsize=12, fontweight="bold")
         axes = figure.subplots()
-        lines = []
-        looks = zip(series.values(), cycle(theme.SERIES), cycle(_DASHES), cycle("osD^"))
-        for layer, (points, colour, dashes, marker) in enumerate(looks):
-            # Later series are thinner and broken, so that one lying on another hides nothing.
-            lines += axes.plot(
-                [x for x, _ in points],
-                [y for _, y in points],
-                color=colour,
-                linestyle=dashes,
-                linewidth=1.6 if layer else 2.6,
-                marker=marker if len(points) <= _MOST_MARKED_POINTS else "",
-                markersize=3.5 if layer else 8,
-                markerfacecolor=colour if layer else theme.PAPER,
-                markeredgewidth=1.5,
-            )
-        for row, x in enumerate(sorted(set(marks.values()))):
-            axes.axvline(x, color=theme.LINE, linewidth=1, linestyle=(0, (4, 3)), zorder=1)
-            names = ", ".join(legible(name) for name in marks if marks[name] == x)
-            # Neighbours alternate between two heights, in case they stand close.
-            offset, above = (0, 4 + 12 * (row % 2)), ("data", "axes fraction")
-            axes.annotate(names, (x, 1), offset, above, "offset points", ha="center", color=theme.MUTED, size=9)
+        lines = _draw_series(axes, series)
+        _draw_marks(axes, marks)
         axes.set(xlabel=legible(x_label), ylabel=legible(y_label), axisbelow=True)
-        axes.grid(axis="y")
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=_ROUND_STEPS))
-        if all(y % 1 == 0 for points in series.values() for _, y in points):
-            axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=_ROUND_STEPS))
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_formatter("{x:,.12g}")
+        _set_ticks(axes, series)
         if len(lines) > 1:
             names_shown = [legible(name) for name in series]
             figure.legend(lines, names_shown, loc="outside lower center", ncols=3, handlelength=3.5)
+
+
+def _draw_series(axes: Any, series: Series) -> list[Any]:
+    """Returns a line for each series, for the legend."""
+    lines = []
+    looks = zip(series.values(), cycle(theme.SERIES), cycle(_DASHES), cycle("osD^"))
+    for layer, (points, colour, dashes, marker) in enumerate(looks):
+        # Later series are thinner and broken, so that one lying on another hides nothing.
+        lines += axes.plot(
+            [x for x, _ in points],
+            [y for _, y in points],
+            color=colour,
+            linestyle=dashes,
+            linewidth=1.6 if layer else 2.6,
+            marker=marker if len(points) <= _MOST_MARKED_POINTS else "",
+            markersize=3.5 if layer else 8,
+            markerfacecolor=colour if layer else theme.PAPER,
+            markeredgewidth=1.5,
+        )
+    return lines
+
+
+def _draw_marks(axes: Any, marks: Mapping[str, float]) -> None:
+    for row, x in enumerate(sorted(set(marks.values()))):
+        axes.axvline(x, color=theme.LINE, linewidth=1, linestyle=(0, (4, 3)), zorder=1)
+        names = ", ".join(legible(name) for name in marks if marks[name] == x)
+        # Neighbours alternate between two heights, in case they stand close.
+        offset, above = (0, 4 + 12 * (row % 2)), ("data", "axes fraction")
+        axes.annotate(names, (x, 1), offset, above, "offset points", ha="center", color=theme.MUTED, size=9)
+
+
+def _set_ticks(axes: Any, series: Series) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    axes.grid(axis="y")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=_ROUND_STEPS))
+    if all(y % 1 == 0 for points in series.values() for _, y in points):
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=_ROUND_STEPS))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter("{x:,.12g}")

@@ -25,23 +25,31 @@ def print_blocks(blocks: Iterable[Block]) -> None:
     parts = []
     for position, block in enumerate(visible(blocks)):
         if isinstance(block, Table):
-            header, *rows = block.lines()
-            lines = [click.style(printable(block.title), bold=True)] if block.title else []
-            lines += [f"  {line}" for line in (click.style(header, underline=True), *rows)]
-            lines += [click.style(f"  {printable(block.note)}", dim=True)] if block.note else []
-            parts.append("\n".join(lines))
+            parts.append(_styled_table(block))
         elif isinstance(block, Note):
             parts.append(click.style(_wrapped(block.text), dim=True))
         else:
-            parts.append(click.style(_wrapped(block), bold=position == 0 or None))
+            parts.append(click.style(_wrapped(block), bold=True if position == 0 else None))
     click.echo("\n\n".join(parts))
+
+
+def _styled_table(table: Table) -> str:
+    header, *rows = table.lines()
+    lines = []
+    if table.title:
+        lines.append(click.style(printable(table.title), bold=True))
+    lines.append(f"  {click.style(header, underline=True)}")
+    lines += [f"  {row}" for row in rows]
+    if table.note:
+        lines.append(click.style(f"  {printable(table.note)}", dim=True))
+    return "\n".join(lines)
 
 
 def print_json(value: Any) -> None:
     """One line, so that it serves as JSON Lines too. Control characters are escaped, which changes no value."""
     encoding = (getattr(sys.stdout, "encoding", None) or "").lower()
     text = json.dumps(value, ensure_ascii=encoding != "utf-8")
-    click.echo(CONTROL.sub(lambda found: f"\\u{ord(found[0]):04x}", text))
+    click.echo(CONTROL.sub(lambda match: f"\\u{ord(match[0]):04x}", text))
 
 
 def print_notice(message: str) -> None:

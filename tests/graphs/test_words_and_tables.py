@@ -10,7 +10,6 @@ import pytest
 import graphkit as gk
 from graphkit.model.details import Columns, Detail, Details
 from graphkit.questions.rotations.views import FirstMatchings, PossibleFirms
-from graphkit.render.drawings import drawing
 from tests.families import irving_leather
 
 RIVERSIDE = Path(__file__).parents[2] / "examples" / "riverside.yaml"
@@ -48,7 +47,7 @@ def test_an_answer_speaks_of_the_markets_own_people(name, market):
     tables = list(answer.whole_tables().values())
     texts = [str(answer), *(" ".join([table.title, *table.columns]) for table in tables)]
     if name in ("rotations", "canonical", "distractors"):
-        scene = drawing(answer)
+        scene = answer.scene()
         texts += [scene.title, scene.caption, *re.findall(r">([^<]+)</text>", scene.svg())]
     assert not re.findall(r"(?i).{0,30}(?:worker|firm).{0,30}|--output", " ".join(texts))
     assert name == "matchings" or re.search(r"(\w+) (Lee|House) \(\1\)", texts[0])
@@ -105,4 +104,4 @@ def test_a_table_of_countless_matchings_needs_a_limit():
 
 def test_a_poset_shows_its_drawing_in_a_notebook(market):
     poset = gk.rotation_poset(market)
-    assert drawing(poset).svg() in poset._repr_html_()
+    assert poset.scene().svg() in poset._repr_html_()

@@ -15,7 +15,6 @@ from graphkit.questions.canonical.question import canonical
 from graphkit.questions.distractors.question import distractors
 from graphkit.questions.generate.question import generate
 from graphkit.questions.rotations.question import rotation_poset
-from graphkit.render.drawings import drawing
 from graphkit.render.exports import write_graph
 from graphkit.render.plots import plot_lines
 from tests.families import irving_leather
@@ -52,22 +51,22 @@ def test_long_ids_and_control_characters_fit(tmp_path):
 def test_a_large_graph_is_a_stated_excerpt_and_a_small_one_is_not():
     market = generate("uniform", workers=200, firms=4)
     last = market.firm_ranking("f0")[-1]
-    assert "Excerpt: the first 200 of 496 rotations" in drawing(rotation_poset(irving_leather(32).market)).caption
-    assert "Excerpt: 24 of 200 workers and 16 of 192 seats" in drawing(canonical(market)).caption
-    assert "Not drawn: " in drawing(distractors(market, last, "f0")).svg()
+    assert "Excerpt: the first 200 of 496 rotations" in rotation_poset(irving_leather(32).market).scene().caption
+    assert "Excerpt: 24 of 200 workers and 16 of 192 seats" in canonical(market).scene().caption
+    assert "Not drawn: " in distractors(market, last, "f0").scene().svg()
     for answer in (rotation_poset(HOSTILE.market), canonical(HOSTILE.market)):
-        assert "Excerpt" not in drawing(answer).caption
+        assert "Excerpt" not in answer.scene().caption
 
 
 @given(small=markets(ties=True))
 def test_any_small_market_is_drawn(small):
     market = small.market
-    seats, pair = drawing(canonical(market)).svg(), drawing(distractors(market, "w0", "f0")).svg()
+    seats, pair = canonical(market).scene().svg(), distractors(market, "w0", "f0").scene().svg()
     assert seats.count("<rect") == len(market.workers) + market.seats
     assert seats.count("<path") == len(canonical(market).to_networkx().edges)
     assert ">w0</text>" in pair
     poset = rotation_poset(market)
-    assert drawing(poset).svg().count("<rect") == len(poset.rotations)
+    assert poset.scene().svg().count("<rect") == len(poset.rotations)
 
 
 @given(rng=rngs)

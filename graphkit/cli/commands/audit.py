@@ -157,8 +157,13 @@ def _compare_two(source: str, before: str, after: str, *, tie_break: TieBreak) -
 def _same_applications(first: Market, second: Market) -> bool:
     import numpy as np
 
-    ours, theirs = ((lists.start, lists.partner, lists.rank) for lists in (first.worker_lists, second.worker_lists))
-    return first.has_agents_of(second) and all(map(np.array_equal, ours, theirs))
+    ours, theirs = first.worker_lists, second.worker_lists
+    return (
+        first.has_agents_of(second)
+        and np.array_equal(ours.start, theirs.start)
+        and np.array_equal(ours.partner, theirs.partner)
+        and np.array_equal(ours.rank, theirs.rank)
+    )
 
 
 def _open_year(source: str, allocation: str) -> tuple[Market, Matching]:

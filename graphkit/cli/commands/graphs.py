@@ -17,7 +17,7 @@ from graphkit.cli.sources import current_store, market_argument, require_stored_
 if TYPE_CHECKING:
     from graphkit.model.market import Market
     from graphkit.model.ties import TieBreak
-    from graphkit.render.drawings import Drawable
+    from graphkit.render.exports import Drawable
 
 graph_option = click.option(
     "--graph",
@@ -158,6 +158,6 @@ def distractors(
     """
     from graphkit.questions.distractors.question import distractors
 
-    found = distractors(market, worker, firm, tie_break=tie_break)
-    _write_graphs(found, graphs)
-    emit(found, as_json)
+    answer = distractors(market, worker, firm, tie_break=tie_break)
+    _write_graphs(answer, graphs)
+    emit(answer, as_json)

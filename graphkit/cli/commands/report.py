@@ -80,8 +80,10 @@ def report(
         labels=(allocation or ctx.meta["graphkit.reading"].get("rules"), compare),
     )
     write_page(market, output, request, _other_flags(ctx))
-    personal = " It holds every applicant's personal data." * lookup
-    print_blocks([f"Wrote {output}. Open it in a browser; it needs no network.{personal}"])
+    message = f"Wrote {output}. Open it in a browser; it needs no network."
+    if lookup:
+        message += " It holds every applicant's personal data."
+    print_blocks([message])
 
 
 def _other_outcome(named: str, market: Market, source: str) -> Matching | Market:

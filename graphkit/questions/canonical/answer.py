@@ -26,6 +26,8 @@ from graphkit.wording.results import market_origin
 if TYPE_CHECKING:
     import networkx as nx
 
+    from graphkit.drawing.scene import Scene
+
 MAX_GRAPH_EDGES = 500_000
 
 
@@ -76,6 +78,12 @@ class CanonicalMarket(Answer):
     def first_seat(self) -> Ints:
         """Internal: where each firm's seats start in `seats_in_order`."""
         return np.cumsum(self.original.capacity, dtype=np.int32) - self.original.capacity
+
+    def scene(self) -> Scene:
+        """Internal: the drawing."""
+        from graphkit.questions.canonical.drawing import canonical_scene
+
+        return canonical_scene(self)
 
     def to_networkx(self) -> nx.Graph[str]:
         """A bipartite graph of `worker:ID` and `seat:ID`, joined where each lists the other."""

@@ -20,6 +20,8 @@ from graphkit.wording.lottery import provenance
 if TYPE_CHECKING:
     import networkx as nx
 
+    from graphkit.drawing.scene import Scene
+
 _ROWS = 6
 
 
@@ -88,6 +90,12 @@ class Distractors(Answer):
         if self.worker_rank is None:
             return f"{self.worker} does not list {self.firm}"
         return f"{self.firm} does not list {self.worker}" if self.firm_rank is None else None
+
+    def scene(self) -> Scene:
+        """Internal: the drawing."""
+        from graphkit.questions.distractors.drawing import distractors_scene
+
+        return distractors_scene(self)
 
     def to_networkx(self) -> nx.Graph[str]:
         """A bipartite graph of `worker:ID` and `firm:ID`: the pair, its distractors, and where they go."""

@@ -25,6 +25,8 @@ from graphkit.wording.moves import move_json
 if TYPE_CHECKING:
     import networkx as nx
 
+    from graphkit.drawing.scene import Scene
+
 _DIGITS_SHOWN = 18
 _LINE = 64
 
@@ -135,6 +137,12 @@ class RotationPoset(Checkable):
             for worker, best in self.worker_optimal.items()
             for firm in (best, *self._later_firms.get(worker, ()))
         ]
+
+    def scene(self) -> Scene:
+        """Internal: the drawing."""
+        from graphkit.questions.rotations.drawing import poset_scene
+
+        return poset_scene(self)
 
     def to_networkx(self) -> nx.DiGraph[int]:
         """A DAG on the rotations' ids, with an edge for each pair in `precedes`."""
@@ -254,9 +262,7 @@ class RotationPoset(Checkable):
         ]
 
     def _repr_html_(self) -> str:
-        from graphkit.questions.rotations.drawing import poset_scene
-
-        return super()._repr_html_() + (poset_scene(self).notebook_figure() if self.rotations else "")
+        return super()._repr_html_() + (self.scene().notebook_figure() if self.rotations else "")
 
     def __repr__(self) -> str:
         return f"<RotationPoset: {count(len(self.rotations), 'rotation')}>"

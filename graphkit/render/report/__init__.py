@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
+from typing import NamedTuple
 
 from graphkit.atomic import replacing
 from graphkit.model.allocations import resolve_allocation
@@ -50,6 +51,14 @@ class Request:
     """What the user calls the two outcomes compared."""
 
 
+class _Change(NamedTuple):
+    """An outcome that the page sets beside an earlier one."""
+
+    title_ending: str
+    before: Matching | None
+    after: Matching
+
+
 @checked
 def write_report(
     market: Market,
@@ -66,12 +75,26 @@ def write_report(
     source: str | None = None,
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
 ) -> None:
-    """Write a self-contained page about a market's outcome: `allocation`, audited, or else the worker-optimal one.
+    """Write a self-contained page about a market's outcome.
 
-    It can also show what a (worker, firm) `pair` would take, a `plan` already made, the outcome beside
-    another to `compare` (an allocation, or the market under other rules), and outcomes `by` details.
-    `lookup` adds every applicant's personal record. `anonymize` gives the workers random aliases and
-    leaves out their details. `source` is the market's stored name or path, for the command shown.
+    Args:
+        market: The market.
+        path: The file, whose name ends in `.html`.
+        allocation: The outcome to show and audit. The default is the worker-optimal matching.
+        pair: A worker and a firm, to show what it would take to place the one at the other.
+        plan: What `plan` or `place_everyone` returned for this market.
+        compare: Another allocation, or the market under other rules, to set beside the outcome.
+        by: The headings of details by which to break the outcome down.
+        lookup: Whether to add every applicant's personal record.
+        anonymize: Whether to give the workers random aliases and leave out their details.
+        title: The page's heading. The default comes from `source`.
+        source: The market's stored name or path, for the command that the page shows.
+        tie_break: The lottery that breaks ties.
+
+    Raises:
+        InputError: The path has another suffix, the file cannot be written, an argument does not fit the market,
+            or `lookup` and `anonymize` are both given.
+        TooLargeError: The market has too many applications for a look-up.
     """
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: a report's name must end in .html")
@@ -128,53 +151,66 @@ def write_page(market: Market, path: Path, request: Request, flags: Sequence[tup
 
 def _sections(market: Market, request: Request, names: Names) -> tuple[list[Section], list[Section]]:
     """Those asked for, and those that every page has."""
-    tie_break, given, asked = request.tie_break, request.allocation, list[Section]()
-
-    def shown(allocation: Matching) -> Matching:
-        return allocation.in_market(names.shown(allocation.market))
-
+    tie_break, asked = request.tie_break, list[Section]()
     bare = names.shown(market)
-    computed = stable_outcome(bare if given is None else shown(given).market, "workers", tie_break)
+    given = None if request.allocation is None else _shown(request.allocation, names)
+    computed = stable_outcome(bare if given is None else given.market, "workers", tie_break)
     if given is None:
-        found = check_stability(computed)
+        check = check_stability(computed)
     else:
-        judged = shown(given)
-        audited = replace(audit(judged.market, judged, tie_break=tie_break), as_loaded=bare)
-        found = audited.check
+        audited = replace(audit(given.market, given, tie_break=tie_break), as_loaded=bare)
+        check = audited.check
         asked.append(audit_section(audited, names))
     if request.pair is not None:
         worker = market.workers[market.worker_index(request.pair[0])]
         answer = match_pair(bare, worker, request.pair[1], action="both", tie_break=tie_break)
         asked.append(pair_section(answer, names))
-    changes: dict[str, tuple[Matching, Matching | None]] = {}
-    if plan := request.plan:
-        asked.append(plan_section(plan, bare, names))
-        if plan.matching is not None:
-            changes[", with the plan"] = plan.matching, plan.baseline
-    if (other := request.compare) is not None:
-        after = names.shown(other) if isinstance(other, Market) else shown(other)
-        compared = compare_outcomes(bare, bare if given is None else shown(given), after, tie_break)
-        labels = _labels(request, names)
-        asked.append(comparison_section(compared, labels, names))
-        changes[f", in {labels[1]}"] = compared.outcomes[1], compared.outcomes[0]
-
-    def grouped(
-        column: str, outcome: Matching, before: Matching | None = None, found: StabilityCheck | None = None
-    ) -> Breakdown:
-        detailed = outcome.in_market(outcome.market.with_details(market.details))
-        return breakdown(column, detailed, before=before, check=found)
-
+    change_sections, changes = _change_sections(bare, given, request, names)
+    asked += change_sections
     if request.by:
-        by_column = {
-            column: {"": grouped(column, found.allocation, found=None if given is None else found)}
-            | {of: grouped(column, outcome, before=before) for of, (outcome, before) in changes.items()}
-            for column in request.by
-        }
+        by_column = {column: _breakdowns(column, market, check, given is not None, changes) for column in request.by}
         asked.append(groups_section(by_column, names.anonymous))
     if request.lookup:
-        asked.append(lookup_section(found, given, tie_break))
-    outcome = market_section(found, None if given is None else computed)
+        asked.append(lookup_section(check, request.allocation, tie_break))
+    outcome = market_section(check, None if given is None else computed)
     return asked, [outcome, alternatives_section(computed.market, names, tie_break)]
+
+
+def _shown(allocation: Matching, names: Names) -> Matching:
+    """In its market without the details that the page must not show."""
+    return allocation.in_market(names.shown(allocation.market))
+
+
+def _change_sections(
+    bare: Market, given: Matching | None, request: Request, names: Names
+) -> tuple[list[Section], list[_Change]]:
+    """The sections on a plan and on a comparison, and the outcomes that they lead to."""
+    sections, changes = [], []
+    if plan := request.plan:
+        sections.append(plan_section(plan, bare, names))
+        if plan.matching is not None:
+            changes.append(_Change(", with the plan", plan.baseline, plan.matching))
+    if (other := request.compare) is not None:
+        after = names.shown(other) if isinstance(other, Market) else _shown(other, names)
+        compared = compare_outcomes(bare, bare if given is None else given, after, request.tie_break)
+        labels = _labels(request, names)
+        sections.append(comparison_section(compared, labels, names))
+        changes.append(_Change(f", in {labels[1]}", compared.outcomes[0], compared.outcomes[1]))
+    return sections, changes
+
+
+def _breakdowns(
+    column: str, market: Market, check: StabilityCheck, is_audited: bool, changes: Sequence[_Change]
+) -> dict[str, Breakdown]:
+    """The outcome and each change by one detail, under the words that end their titles."""
+
+    def detailed(outcome: Matching) -> Matching:
+        return outcome.in_market(outcome.market.with_details(market.details))
+
+    breakdowns = {"": breakdown(column, detailed(check.allocation), check=check if is_audited else None)}
+    for change in changes:
+        breakdowns[change.title_ending] = breakdown(column, detailed(change.after), before=change.before)
+    return breakdowns
 
 
 def _is_about(plan: Plan | PlacingPlan, market: Market) -> bool:
@@ -184,11 +220,13 @@ def _is_about(plan: Plan | PlacingPlan, market: Market) -> bool:
 def _labels(request: Request, names: Names) -> tuple[str, str]:
     own = "the match" if request.allocation is None else "the allocation"
     usual = own, "the other rules" if isinstance(request.compare, Market) else "the other allocation"
-    first, second = (
-        names.unless_revealing(Path(label).stem, default) if label else default
-        for label, default in zip(request.labels, usual, strict=True)
-    )
+    first = _label(request.labels[0], usual[0], names)
+    second = _label(request.labels[1], usual[1], names)
     return usual if first == second else (first, second)
+
+
+def _label(given: str | None, usual: str, names: Names) -> str:
+    return names.unless_revealing(Path(given).stem, usual) if given else usual
 
 
 def _command(request: Request, flags: Sequence[tuple[str, str | None]], names: Names) -> list[str]:
@@ -197,9 +235,15 @@ def _command(request: Request, flags: Sequence[tuple[str, str | None]], names: N
     words = ["graphkit", "report", names.unless_revealing(request.source or "MARKET", "MARKET")]
     if request.pair is not None:
         words += ["--pair", "WORKER" if names.anonymous else str(request.pair[0]), str(request.pair[1])]
-    words += ["--seed", str(tie_break.seed), *["--tie-break", "per-firm"] * tie_break.per_firm]
-    words += ["--anonymize"] * names.anonymous + ["--lookup"] * request.lookup
-    words += ["--title", request.title] if request.title else []
+    words += ["--seed", str(tie_break.seed)]
+    if tie_break.per_firm:
+        words += ["--tie-break", "per-firm"]
+    if names.anonymous:
+        words.append("--anonymize")
+    if request.lookup:
+        words.append("--lookup")
+    if request.title:
+        words += ["--title", request.title]
     for flag, value in flags:
         words += [flag] if value is None else [flag, names.unless_revealing(value, flag[2:].upper())]
     return [shlex.quote(word) for word in words]

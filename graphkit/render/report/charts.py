@@ -121,5 +121,7 @@ def _outliers(alike: Mapping[tuple[int, int], Sequence[str]], y: Axis) -> list[t
         name, *others = alike[seats, wanted]
         if wanted > seats and all(abs(y.at(wanted) - y.at(other)) > _LABEL_HEIGHT for _, other, _ in labels):
             short = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
-            labels.append((seats, wanted, short + f" +{len(others)}" * bool(others)))
+            if others:
+                short += f" +{len(others)}"
+            labels.append((seats, wanted, short))
     return labels[:_MOST_LABELS]

@@ -46,5 +46,5 @@ def _unbroken(text: str) -> Markup:
 
 def _as_css(headings: Sequence[str]) -> str:
     """On a phone each cell shows its heading. As variables they stand once a table, not once a cell."""
-    spelled = (re.sub(r"[^A-Za-z ]", lambda found: f"\\{ord(found[0]):x} ", printable(text)) for text in headings)
+    spelled = (re.sub(r"[^A-Za-z ]", lambda match: f"\\{ord(match[0]):x} ", printable(text)) for text in headings)
     return ";".join(f"--c{number}:'{text}'" for number, text in enumerate(spelled, 1))

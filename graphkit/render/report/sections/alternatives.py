@@ -19,34 +19,37 @@ _PRINTED_MOVES = 40
 
 
 def alternatives_section(market: Market, names: Names, tie_break: TieBreak) -> Section:
-    words = market.words
     try:
         poset = rotation_poset(market, tie_break=tie_break)
     except InputError:  # it cannot honour the market's rules
         verdict, details = _extremes(market, names, tie_break)
     else:
-        verdict, details = "there is only one result in which nobody is passed over.", []
-        if movers := len({move.worker for rotation in poset.rotations for move in rotation.moves}):
-            everyone = words.count_workers(len(market.workers))
-            verdict = (
-                f"there are other results in which nobody is passed over. They differ for {movers:,} of {everyone}."
-            )
-            details += [
-                f"A ring of {words.workers} can pass their seats round: each moves down their own list, and each "
-                f"{words.firm} gains someone of higher priority. Such a ring is called a rotation."
-                + " An arrow leads to one that must wait for another."
-                * bool(poset.precedes),
-                _explorer(poset, names),
-                Note(poset.verdict()),
-            ]
+        verdict, details = _rotations(poset, names)
     verdict = f"With this lottery, {verdict}" if market.has_ties else verdict[0].upper() + verdict[1:]
     details.append(tie_break_note(tie_break if market.has_ties else None))
     return Section("stable", "Other results", "Could the result have been different?", verdict, details)
 
 
+def _rotations(poset: RotationPoset, names: Names) -> tuple[str, list[Part]]:
+    words = poset.market.words
+    movers = {move.worker for rotation in poset.rotations for move in rotation.moves}
+    if not movers:
+        return "there is only one result in which nobody is passed over.", []
+    everyone = words.count_workers(len(poset.market.workers))
+    verdict = f"there are other results in which nobody is passed over. They differ for {len(movers):,} of {everyone}."
+    meaning = (
+        f"A ring of {words.workers} can pass their seats round: each moves down their own list, and each "
+        f"{words.firm} gains someone of higher priority. Such a ring is called a rotation."
+    )
+    if poset.precedes:
+        meaning += " An arrow leads to one that must wait for another."
+    return verdict, [meaning, _explorer(poset, names), Note(poset.verdict())]
+
+
 def _extremes(market: Market, names: Names, tie_break: TieBreak) -> tuple[str, list[Part]]:
     words = market.words
-    by_workers, by_firms = (stable_outcome(market, side, tie_break) for side in ("workers", "firms"))
+    by_workers = stable_outcome(market, "workers", tie_break)
+    by_firms = stable_outcome(market, "firms", tie_break)
     moves = sorted(by_workers.moves_to(by_firms), key=lambda move: names.order(move.worker))
     columns = (words.Worker, f"If {words.workers} ask", f"If {words.firms} offer")
     verdict = (

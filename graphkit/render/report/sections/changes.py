@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from graphkit.model.description import Note, Table, listed
 from graphkit.model.market import Market
 from graphkit.model.moves import Move
+from graphkit.model.stability import StabilityCheck
 from graphkit.questions.compare.answer import Comparison
 from graphkit.questions.match_pair.answer import PairAnswer
 from graphkit.questions.plan.answer import PlacingPlan, Plan
@@ -18,6 +19,7 @@ from graphkit.wording.moves import gains_sentence
 from graphkit.wording.standing import cutoff_texts
 
 _LOOSEST_LIMIT_DRAWN = 3
+_OUTCOME_OF_GAIN = {1: "▲ gains", 0: "no change", -1: "▼ loses"}
 
 
 def pair_section(answer: PairAnswer, names: Names) -> Section:
@@ -34,10 +36,27 @@ def pair_section(answer: PairAnswer, names: Names) -> Section:
         verdict = f"No seat needs to change: the match that graphkit computes places {worker} at {firm}."
     else:
         verdict = f"No seat needs to change: another result that passes nobody over places {worker} at {firm}."
+    small_print = f"{_counted_from(market)} {tie_break_note(answer.tie_break).text}"
+    if answer.stage is not None:
+        small_print = f"It counts only seats in the {words.worker}'s own stage ({answer.stage}). {small_print}"
+    details: list[Part] = [
+        _in_the_way(answer, names),
+        answer.shares_sentence(),
+        _seats("changes", seats, "match-pair"),
+        *_moves("pair-moves", market, answer.moves, names, "match-pair", first=answer.worker),
+        Note(small_print),
+    ]
+    return Section("pair", "One place", title, verdict, details)
+
+
+def _in_the_way(answer: PairAnswer, names: Names) -> str:
+    """Who and what keeps the pair apart, and whether the usual match would join them once the seats change."""
+    market, worker = answer.market, names(answer.worker)
     sentences = []
     if ahead := list(map(names, answer.workers_in_the_way)):
-        luck = " or a better lottery ticket" * bool(answer.tie_break)
-        shut_out = f"{words.count_workers(len(ahead))} with higher priority{luck}"
+        shut_out = f"{market.words.count_workers(len(ahead))} with higher priority"
+        if answer.tie_break:
+            shut_out += " or a better lottery ticket"
         sentences.append(f"Simply placing {worker} there would pass over {shut_out}: {listed(ahead, 8)}.")
     if better := list(map(market.firm_label, answer.firms_in_the_way)):
         sentences.append(f"Adding seats alone cannot do it: {worker} prefers {listed(better)}, and could claim a seat.")
@@ -45,15 +64,7 @@ def pair_section(answer: PairAnswer, names: Names) -> Section:
         sentences.append("Running the match with those seats gives this place.")
     else:
         sentences.append("Running the usual match would not give this place: this result would have to be chosen.")
-    stage = f"It counts only seats in the {words.worker}'s own stage ({answer.stage}). " * (answer.stage is not None)
-    details: list[Part] = [
-        " ".join(sentences),
-        answer.shares_sentence(),
-        _seats("changes", seats, "match-pair"),
-        *_moves("pair-moves", market, answer.moves, names, "match-pair", first=answer.worker),
-        Note(f"{stage}{_counted_from(market)} {tie_break_note(answer.tie_break).text}"),
-    ]
-    return Section("pair", "One place", title, verdict, details)
+    return " ".join(sentences)
 
 
 def plan_section(plan: Plan | PlacingPlan, market: Market, names: Names) -> Section:
@@ -67,18 +78,16 @@ def plan_section(plan: Plan | PlacingPlan, market: Market, names: Names) -> Sect
         "Better off": sum(move.gain > 0 for move in plan.moves),
         "Newly placed": sum(move.before is None for move in plan.moves),
     }
-    matchings = {"With the plan": plan.matching} | ({} if plan.baseline is None else {"Without it": plan.baseline})
+    matchings = {"With the plan": plan.matching}
+    if plan.baseline is not None:
+        matchings["Without it"] = plan.baseline
     charts = [Chart("plan-ranks", f"Which choice {words.workers} get", "With and without it.", rank_chart(matchings))]
     verdict = str(plan.describe()[0])
     notes = [_counted_from(market), tie_break_note(plan.tie_break).text]
     if isinstance(plan, Plan):
         charts.insert(0, _benefit(plan))
         notes.insert(0, verdict)
-        aim = (
-            f"moves {words.workers} further up their lists" if plan.goal == "ranks" else f"places more {words.workers}"
-        )
-        proof = f"No plan within the limits {aim}." if plan.status == "optimal" else "It is not proved the best plan."
-        verdict = f"With a budget of {plan.budget:,}, {seats.phrase()}. {gains_sentence(market, plan.moves)} {proof}"
+        verdict = _budget_verdict(plan, seats)
         if plan.goal == "ranks":
             notes.insert(1, f"The rank sum adds up each {words.worker}'s choice; no place is one past their last.")
     details: list[Part] = [
@@ -92,12 +101,23 @@ def plan_section(plan: Plan | PlacingPlan, market: Market, names: Names) -> Sect
     return Section("plan", "Plan", title, verdict, details)
 
 
+def _budget_verdict(plan: Plan, seats: ChangedSeats) -> str:
+    market, words = seats.market, seats.market.words
+    if plan.status != "optimal":
+        proof = "It is not proved the best plan."
+    elif plan.goal == "ranks":
+        proof = f"No plan within the limits moves {words.workers} further up their lists."
+    else:
+        proof = f"No plan within the limits places more {words.workers}."
+    return f"With a budget of {plan.budget:,}, {seats.phrase()}. {gains_sentence(market, plan.moves)} {proof}"
+
+
 def comparison_section(compared: Comparison, labels: tuple[str, str], names: Names) -> Section:
     market, words = compared.market, compared.market.words
     totals = compared.whole_tables()["totals"]
     plain = {"Unmatched": "No place", "Blocking pairs": "Times passed over", "Unacceptable placements": "Off a list"}
     rows = [(plain.get(str(name), name), *numbers) for name, *numbers in totals.rows()]
-    outcomes = dict(zip(labels, (found.allocation for found in compared.checks), strict=True))
+    outcomes = dict(zip(labels, (check.allocation for check in compared.checks), strict=True))
     chart = Chart("compared-ranks", f"Which choice {words.workers} get", "In each of the two.", rank_chart(outcomes))
     apart = [
         f"{words.count_workers(len(only))} {'is' if len(only) == 1 else 'are'} only in {label}: that is no move."
@@ -123,15 +143,17 @@ def _benefit(plan: Plan) -> Chart:
         for name, column in (("Best plan found", 1), ("Proved limit", 2))
     }
     unit = f"Steps up {words.workers}' lists" if plan.goal == "ranks" else f"More {words.workers} placed"
-    found, limit = (max(gain for _, gain in points) for points in series.values())
+    best = max(gain for _, gain in series["Best plan found"])
+    limit = max(gain for _, gain in series["Proved limit"])
     # A loose limit would flatten the line that matters.
-    most = min(limit, _LOOSEST_LIMIT_DRAWN * max(found, 1))
-    beyond = f" It runs off the top, to {limit:,}." * (Axis.up_to("", most).ticks[-1] < limit)
-    lines = Lines(Axis.up_to("Budget (seats, or their cost)", plan.budget), Axis.up_to(unit, max(most, found)), series)
-    held = ", with family links held as they are" * (plan.links_fixed is not None)
-    return Chart(
-        "benefit", "Benefit against budget", f"No plan can do better than the dashed line{held}.{beyond}", lines
-    )
+    most = min(limit, _LOOSEST_LIMIT_DRAWN * max(best, 1))
+    lines = Lines(Axis.up_to("Budget (seats, or their cost)", plan.budget), Axis.up_to(unit, max(most, best)), series)
+    caption = "No plan can do better than the dashed line."
+    if plan.links_fixed is not None:
+        caption = "No plan can do better than the dashed line, with family links held as they are."
+    if Axis.up_to("", most).ticks[-1] < limit:
+        caption += f" It runs off the top, to {limit:,}."
+    return Chart("benefit", "Benefit against budget", caption, lines)
 
 
 def _seats(id: str, seats: ChangedSeats, command: str) -> Listing:
@@ -143,17 +165,15 @@ def _seats(id: str, seats: ChangedSeats, command: str) -> Listing:
 def _moves(id: str, market: Market, moves: Sequence[Move], names: Names, command: str, first: str = "") -> list[Part]:
     """Those who lose come early, since they are what a decision has to weigh."""
     ordered = sorted(moves, key=lambda move: (move.worker != first, move.gain, names.order(move.worker)))
-    rows = ((*names.move(move), ("no change", "▲ gains", "▼ loses")[move.gain]) for move in ordered)
+    rows = ((*names.move(move), _OUTCOME_OF_GAIN[move.gain]) for move in ordered)
     columns = (market.words.Worker, "From", "To", "Outcome")
     gains = gains_sentence(market, moves)
     return ["" if moves else gains, listing(id, "Who gains and who loses", columns, rows, len(moves), command, gains)]
 
 
 def _changed_firms(compared: Comparison, labels: tuple[str, str]) -> Listing:
-    before, after = (
-        {row.firm: (row.load, cutoff or "none") for row, cutoff in zip(year.firms, cutoff_texts(found), strict=True)}
-        for year, found in zip((compared.before, compared.after), compared.checks, strict=True)
-    )
+    before = _loads_and_cutoffs(compared.checks[0])
+    after = _loads_and_cutoffs(compared.checks[1])
     market = compared.market
     rows = [
         (market.firm_label(firm), old[0], new[0], old[1], new[1])
@@ -162,6 +182,11 @@ def _changed_firms(compared: Comparison, labels: tuple[str, str]) -> Listing:
     ]
     columns = (market.words.Firm, *(f"{what}: {label}" for what in ("Placed", "Cutoff") for label in labels))
     return listing("compared-firms", f"{market.words.Firms} that differ", columns, rows, len(rows), "compare")
+
+
+def _loads_and_cutoffs(check: StabilityCheck) -> dict[str, tuple[int, str]]:
+    rows = zip(check.firm_rows(), cutoff_texts(check), strict=True)
+    return {row.firm: (row.load, cutoff or "none") for row, cutoff in rows}
 
 
 def _counted_from(market: Market) -> str:

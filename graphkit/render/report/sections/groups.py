@@ -51,7 +51,11 @@ def _shares(id: str, breakdown: Breakdown, figures: Mapping[str, Sequence[Cell]]
 
 def _percent(part: int, whole: int) -> int:
     """Never rounded to 0 or 100, which would say nobody or everybody."""
-    return 100 * bool(part) if part in (0, whole) else min(99, max(1, round(100 * part / whole)))
+    if part == 0:
+        return 0
+    if part == whole:
+        return 100
+    return min(99, max(1, round(100 * part / whole)))
 
 
 def _numbers(cells: Sequence[Any]) -> list[int]:

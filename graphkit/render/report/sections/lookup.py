@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from itertools import count, pairwise
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -24,6 +24,9 @@ from graphkit.wording.causes import CAUSES, WRONGS, Cause, causes_of
 from graphkit.wording.held_shares import SHARES_HELD
 from graphkit.wording.results import POOLS_WORKED_OUT
 from graphkit.wording.standing import cutoff_texts, last_taken, standings
+
+Texts: TypeAlias = dict[str, int]
+"""The number of each text, given on first use, so that the page holds a repeated text once."""
 
 MOST_APPLICATIONS = 500_000
 _NOT_NEEDED = "Not needed: they have a place that they like at least as much."
@@ -55,45 +58,78 @@ def require_small_enough(market: Market) -> None:
         )
 
 
-def lookup_section(found: StabilityCheck, given: Matching | None, tie_break: TieBreak) -> Section:
-    """`found` surveys the `given` allocation, or else the worker-optimal matching."""
-    published = given is not None
-    market, words, lists = found.allocation.market, found.allocation.market.words, found.allocation.market.worker_lists
-    not_our_ties = published and market.has_ties
-    by_firm, by_pool = queues(found, tie_break)
-    texts: dict[str, int] = defaultdict(count().__next__)
-    columns = (lists.partner, lists.rank, _SENTENCE_OF_CAUSE[causes_of(found, np.arange(market.applications))])
-    choices: list[list[Any]] = np.column_stack(columns).tolist()
-    for a, rows in _queue_rows(found, by_pool, not_our_ties, texts).items():
-        choices[a].append(rows)
+def lookup_section(check: StabilityCheck, given: Matching | None, tie_break: TieBreak) -> Section:
+    """`check` is of the `given` allocation, or else the worker-optimal matching."""
+    market = check.allocation.market
+    ties_are_unknown = given is not None and market.has_ties
+    by_firm, by_pool = queues(check, tie_break)
+    texts: Texts = defaultdict(count().__next__)
+    choices = _choices(check)
+    for application, rows in _queue_rows(check, by_pool, ties_are_unknown, texts).items():
+        choices[application].append(rows)
     notes = []
-    if not_our_ties:
+    if ties_are_unknown:
         notes.append(
             "The files do not say how ties were broken, so a place in a queue is a range, and seats are not counted."
         )
     elif market.allows(Ability.REDUCTION):
-        prices = pair_prices(market, by_firm.claims.worker, by_firm.firm, tie_break)
-        for a, added, removed, p in zip(*(c.tolist() for c in (by_firm.claims.application, *prices)), strict=True):
-            if added != NOBODY:
-                choices[a] += [added, removed, texts[market.seat_table.names[p]]]
-        notes.append(
-            f"Seats are the fewest that would admit that one {words.worker} with nobody passed over"
-            + ", within their own stage" * (bool(market.kind.stage_names))
-            + _match_priced(given)
-            + ". The usual match would then give that choice or a better one. They can differ from the queue, "
-            "since each move frees another seat."
-        )
-        if shares_held(market, market.firms):
-            notes.append(SHARES_HELD)
-    if given is not None and given.market.seat_table.is_divided and not found.follows_record:
+        for application, price in _prices(market, by_firm, tie_break, texts).items():
+            choices[application] += price
+        notes += _about_prices(market, given)
+    if given is not None and given.market.seat_table.is_divided and not check.follows_record:
         notes.append(POOLS_WORKED_OUT)
-    held = zip(market.workers, found.allocation.firm_of.tolist(), pairwise(lists.start.tolist()), strict=True)
-    data = {
+    details: list[Part] = [
+        Widget("lookup.html", {"data": _packed(check, choices, texts), "named": bool(market.details.worker_name)}),
+        Note(" ".join(notes)),
+    ]
+    return Section("lookup", "Look-up", f"Look up {market.words.a_worker}", "", details)
+
+
+def _choices(check: StabilityCheck) -> list[list[Any]]:
+    """For each application: the firm, its rank, and the number of the sentence that says what came of it."""
+    market = check.allocation.market
+    sentences = _SENTENCE_OF_CAUSE[causes_of(check, np.arange(market.applications))]
+    rows: list[list[Any]] = np.column_stack((market.worker_lists.partner, market.worker_lists.rank, sentences)).tolist()
+    return rows
+
+
+def _prices(market: Market, waiting: Queues, tie_break: TieBreak, texts: Texts) -> dict[int, list[int]]:
+    """By application, where seats can admit it: how many to add, how many to remove, and in which pool."""
+    prices = pair_prices(market, waiting.claims.worker, waiting.firm, tie_break)
+    columns = [column.tolist() for column in (waiting.claims.application, *prices)]
+    return {
+        application: [added, removed, texts[market.seat_table.names[pool]]]
+        for application, added, removed, pool in zip(*columns, strict=True)
+        if added != NOBODY
+    }
+
+
+def _about_prices(market: Market, given: Matching | None) -> list[str]:
+    meaning = f"Seats are the fewest that would admit that one {market.words.worker} with nobody passed over"
+    if market.kind.stage_names:
+        meaning += ", within their own stage"
+    notes = [
+        f"{meaning}{_match_priced(given)}.",
+        "The usual match would then give that choice or a better one.",
+        "They can differ from the queue, since each move frees another seat.",
+    ]
+    if shares_held(market, market.firms):
+        notes.append(SHARES_HELD)
+    return notes
+
+
+def _packed(check: StabilityCheck, choices: list[list[Any]], texts: Texts) -> dict[str, Any]:
+    """All that the page's script reads."""
+    market, words = check.allocation.market, check.allocation.market.words
+    held = zip(
+        market.workers, check.allocation.firm_of.tolist(), pairwise(market.worker_lists.start.tolist()), strict=True
+    )
+    return {
         "why": [why.format(firm=words.firm, workers=words.workers) for why in _SENTENCES],
         "wronged": [_SENTENCES.index(WHY[cause]) for cause in WRONGS],
         "firms": [
             [printable(market.firm_label(firm)), printable(cutoff or "")]
-            for firm, cutoff in zip(market.firms, cutoff_texts(found), strict=True)
+            for firm, cutoff in zip(market.firms, cutoff_texts(check), strict=True)
         ],
         "workers": [
             [printable(worker), printable(market.worker_roster.name(w)), f, choices[first:end]]
@@ -101,11 +137,6 @@ def lookup_section(found: StabilityCheck, given: Matching | None, tie_break: Tie
         ],
         "texts": list(map(printable, texts)),
     }
-    details: list[Part] = [
-        Widget("lookup.html", {"data": data, "named": bool(market.details.worker_name)}),
-        Note(" ".join(notes)),
-    ]
-    return Section("lookup", "Look-up", f"Look up {words.a_worker}", "", details)
 
 
 def _match_priced(given: Matching | None) -> str:
@@ -114,21 +145,19 @@ def _match_priced(given: Matching | None) -> str:
     return ", in this round run again with the places held before it" if given.round else ", in a match made afresh"
 
 
-def _queue_rows(
-    found: StabilityCheck, waiting: Queues, as_ranges: bool, texts: dict[str, int]
-) -> dict[int, list[list[int]]]:
+def _queue_rows(check: StabilityCheck, waiting: Queues, as_ranges: bool, texts: Texts) -> dict[int, list[list[int]]]:
     """By application, for each pool with seats: pool, standing, last taken, first and last position, and length."""
-    market, claims = found.allocation.market, waiting.claims
+    market, claims = check.allocation.market, waiting.claims
     first = last = waiting.position
     if as_ranges:
         tier = claims.pool * np.int64(len(market.workers) + 1) + claims.rank
         rows = np.arange(len(tier))
-        first, last = (
-            first + np.searchsorted(tier, tier, side) - rows - (side == "right") for side in ("left", "right")
-        )
+        # The rows are sorted by tier, so a tie is a run of them, and a place may be any in that run.
+        first = waiting.position - (rows - np.searchsorted(tier, tier, "left"))
+        last = waiting.position + (np.searchsorted(tier, tier, "right") - 1 - rows)
     seats = market.seat_table.capacity[claims.pool]
     numbers = (claims.application, seats, first, last, waiting.length)
-    told = zip(standings(market, claims), last_taken(found, claims.pool), *(c.tolist() for c in numbers), strict=True)
+    told = zip(standings(market, claims), last_taken(check, claims.pool), *(c.tolist() for c in numbers), strict=True)
     by_application: dict[int, list[list[int]]] = {}
     for standing, taken, a, has_seats, *places in told:
         queue = by_application.setdefault(a, [])
