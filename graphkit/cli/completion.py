@@ -15,11 +15,11 @@ class _Completed(click.types.StringParamType):
         self._offers = offers
 
     def shell_complete(self, ctx: click.Context, param: click.Parameter, incomplete: str) -> list[CompletionItem]:
-        found: list[str] = []
+        offered: list[str] = []
         for offer in self._offers:
             with suppress(Exception):  # a prompt is no place for an error
-                found += offer(ctx, incomplete)
-        return [CompletionItem(name) for name in found if name.startswith(incomplete) and name.isprintable()]
+                offered += offer(ctx, incomplete)
+        return [CompletionItem(name) for name in offered if name.startswith(incomplete) and name.isprintable()]
 
 
 def add_completion(command: click.Command) -> None:
@@ -28,19 +28,29 @@ def add_completion(command: click.Command) -> None:
         add_completion(inner)
     names = {param.name for param in command.params}
     for param in command.params:
-        called = (param.metavar or (param.name or "").upper() * isinstance(param, click.Argument)).strip("[]").split()
+        called = _words_in_usage(param)
         if param.type is not click.STRING or not called:
             continue
         if called == ["NAME"] and isinstance(param, click.Argument):
             param.type = _Completed(_allocations if "market" in names else _markets)
         elif param.name == "market":
             param.type = _Completed(_markets)
+        elif called == ["MARKET"]:
+            param.type = _Completed(_markets, _paths)
         elif called[0] == "MARKET":
-            param.type = _Completed(_markets, *[_allocations] * (len(called) > 1), _paths)
+            param.type = _Completed(_markets, _allocations, _paths)
         elif called == ["ALLOCATION"]:
             param.type = _Completed(_allocations, _paths)
         elif "FILE" in called[0] or called == ["STORE"]:
             param.type = _Completed(_paths)
+
+
+def _words_in_usage(param: click.Parameter) -> list[str]:
+    if param.metavar:
+        return param.metavar.strip("[]").split()
+    if isinstance(param, click.Argument) and param.name:
+        return [param.name.upper()]
+    return []
 
 
 def _markets(ctx: click.Context, incomplete: str) -> list[str]:
@@ -66,4 +76,5 @@ def _paths(ctx: click.Context, incomplete: str) -> list[str]:
     folder, start = os.path.split(incomplete)
     with os.scandir(os.path.expanduser(folder) or ".") as entries:
         shown = (entry for entry in entries if start or not entry.name.startswith("."))
-        return sorted(os.path.join(folder, entry.name) + os.sep * entry.is_dir() for entry in shown)
+        names = [entry.name + os.sep if entry.is_dir() else entry.name for entry in shown]
+    return sorted(os.path.join(folder, name) for name in names)

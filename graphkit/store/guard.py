@@ -79,13 +79,13 @@ def _tokens(query: str) -> list[_Token]:
         raise InputError("a query cannot hold \\u escapes; type the character, or pass it as a parameter")
     tokens, position = [], 0
     while position < len(query):
-        found = _TOKEN.match(query, position)
-        if found is None:
+        match = _TOKEN.match(query, position)
+        if match is None:
             line = query.count("\n", 0, position) + 1
             raise InputError(f"cannot read the query from line {line}: {query[position : position + 30]!r}")
-        token_type = str(found.lastgroup)
-        tokens.append(_Token(token_type, re.sub(r"[^\n]", " ", found[0]) if token_type == "space" else found[0]))
-        position = found.end()
+        token_type = str(match.lastgroup)
+        tokens.append(_Token(token_type, re.sub(r"[^\n]", " ", match[0]) if token_type == "space" else match[0]))
+        position = match.end()
     return tokens
 
 

@@ -21,13 +21,13 @@ def allocation_names(location: str | None, market: str) -> list[str]:
 
 def _names(location: str | None, listing: Callable[[Store], Iterable[Any]]) -> list[str]:
     """None at all if the store is slow, or anything is wrong."""
-    found: list[str] = []
+    names: list[str] = []
 
     def look() -> None:
         with suppress(Exception), open_store(location) as store:
-            found.extend([each.name for each in listing(store)])
+            names.extend([each.name for each in listing(store)])
 
     looking = threading.Thread(target=look, daemon=True)
     looking.start()
     looking.join(PATIENCE_SECONDS)
-    return sorted(found)
+    return sorted(names)

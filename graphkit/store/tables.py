@@ -56,14 +56,14 @@ def read_lists(graph: Opened, fingerprint: str) -> Market:
         _read_side(graph, "worker_ranks", workers, firms),
         _read_side(graph, "firm_ranks", firms, workers),
     )
-    for what, found, recorded in (
+    for what, counted, recorded in (
         ("workers", len(workers), stored.workers),
         ("firms", len(firms), stored.firms),
         ("seats", sum(capacity.tolist()), stored.seats),
         ("applications", market.applications, stored.applications),
     ):
-        if found != recorded:
-            raise DamagedError(f"it has {found:,} {what} where {recorded:,} were stored")
+        if counted != recorded:
+            raise DamagedError(f"it has {counted:,} {what} where {recorded:,} were stored")
     if market.fingerprint != fingerprint:
         raise DamagedError("its ids, ranks or capacities do not match its fingerprint")
     return market
@@ -81,10 +81,10 @@ def missing_value(name: str) -> DamagedError:
 
 
 def positions(ids: pa.ChunkedArray, among: pa.Array) -> NDArray[np.int32]:
-    found = pc.index_in(ids, value_set=among)
-    if found.null_count:
+    indices = pc.index_in(ids, value_set=among)
+    if indices.null_count:
         raise DamagedError("a relationship leads out of the market")
-    return np.asarray(found.to_numpy(), dtype=np.int32)
+    return np.asarray(indices.to_numpy(), dtype=np.int32)
 
 
 def _read_side(graph: Opened, name: str, owners: pa.Array, partners: pa.Array) -> Lists:

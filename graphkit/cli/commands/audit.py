@@ -145,10 +145,13 @@ def _compare_two(source: str, before: str, after: str, *, tie_break: TieBreak) -
 
     # Some markets can be read only under rules, so the bare one is opened only if it is needed.
     bare = cache(lambda: open_market(source))
-    first, second = (
-        open_market(source, side)[0] if is_rules_file(Path(side)) else open_allocation(side, *bare())
-        for side in (before, after)
-    )
+
+    def opened(side: str) -> Market | Matching:
+        if is_rules_file(Path(side)):
+            return open_market(source, side)[0]
+        return open_allocation(side, *bare())
+
+    first, second = opened(before), opened(after)
     if isinstance(first, Market) and isinstance(second, Market) and _same_applications(first, second):
         return compare_outcomes(first, first, second, tie_break)
     return compare_outcomes(bare()[0], first, second, tie_break)

@@ -29,10 +29,10 @@ graph_option = click.option(
 
 
 def _write_graphs(answer: Drawable, paths: Sequence[Path]) -> None:
-    for path in paths:
-        from graphkit.render.exports import write_graph
-        from graphkit.render.terminal import print_notice
+    from graphkit.render.exports import write_graph
+    from graphkit.render.terminal import print_notice
 
+    for path in paths:
         write_graph(answer, path)
         print_notice(f"Wrote {path}.")
 

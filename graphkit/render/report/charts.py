@@ -72,8 +72,9 @@ class Lines:
     series: Mapping[str, Sequence[tuple[int, int]]]
 
     def path(self, name: str) -> str:
-        (x, y), *rest = ((self.x.at(x), max(-3, round(100 - self.y.at(y), 2))) for x, y in self.series[name])
-        return f"M{x} {y}" + "".join(f"H{x}V{y}" for x, y in rest)
+        points = [(self.x.at(x), max(-3, round(100 - self.y.at(y), 2))) for x, y in self.series[name]]
+        first_x, first_y = points[0]
+        return f"M{first_x} {first_y}" + "".join(f"H{x}V{y}" for x, y in points[1:])
 
 
 def rank_chart(matchings: Mapping[str, Matching]) -> Bars:

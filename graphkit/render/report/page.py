@@ -28,7 +28,7 @@ def render_page(**facts: Any) -> str:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.filters |= {"cell": cell_text, "unbroken": _unbroken, "as_css": _as_css}
-    environment.filters["kind"] = lambda value: type(value).__name__
+    environment.filters["class_name"] = lambda value: type(value).__name__
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     script = "\n".join((_ASSETS / name).read_text("utf-8") for name in _SCRIPTS)
     return environment.get_template("report.html").render(

@@ -64,4 +64,6 @@ def _numbers(cells: Sequence[Any]) -> list[int]:
 
 def _label(value: Cell) -> str:
     """A year or a postcode is no quantity, so it gets no commas."""
-    return "(blank)" if value is None else cell_text(value) if isinstance(value, bool) else str(value)
+    if value is None:
+        return "(blank)"
+    return cell_text(value) if isinstance(value, bool) else str(value)
