@@ -31,6 +31,8 @@ hints:
     guaranteed, returning, continuing, eligible, eligibility]
   higher: [score, point, gpa, cgpa, mark, merit, seniority]
   lower: [lottery, distance, tiebreak, tie break, tie breaker]
+  waiting: [waitlist, wait list, waiting]
+  ordering: [exam, test, grades, draw]
   status: [status, state, active, withdrawn, cancelled, canceled]
   gone: [withdrawn, withdrew, withdraw, cancelled, canceled, inactive, declined, rejected, ineligible, deleted,
     removed, duplicate, closed, void, dropped, invalid, incomplete, late]

@@ -107,7 +107,9 @@ def _checked(description: Any, fault: Callable[[Trail, str], Fault]) -> Mapping[
         "hints": (None, _are_names, "a list of words"),
     }
     if not isinstance(description, Mapping):
-        raise InputError(fault((), "a loader is a mapping with any of shape, files, columns and better"))
+        raise InputError(
+            fault((), "a plan lists its `tables`, and a loader has any of shape, files, columns and better")
+        )
     faults = []
     for section, entries in description.items():
         if section in values:

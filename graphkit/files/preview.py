@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from graphkit.model.description import count
+from graphkit.model.description import count, listed
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
 
@@ -19,10 +19,15 @@ def sample_lists(market: Market) -> list[str]:
         return []
     worker = int(with_lists[0])
     firm = int(by_worker.partner[by_worker.start[worker]])
-    seats, ranking = count(int(market.capacity[firm]), "seat"), _ranking(market.firm_lists, firm, market.workers)
+    seats, table = count(int(market.capacity[firm]), "seat"), market.seat_table
+    pools = [f"{table.capacity[pool]:,} {table.names[pool]:.40}" for pool in table.of_firm(firm) if table.names[pool]]
+    # Each pool has a list of its own, so a firm with pools has no one order.
+    rest = (
+        f": {listed(pools, shown=8)}" if pools else f", and lists {_ranking(market.firm_lists, firm, market.workers)}"
+    )
     return [
         f"{words.Worker} {market.workers[worker]:.60} lists {_ranking(by_worker, worker, market.firms)}.",
-        f"{words.Firm} {market.firms[firm]:.60} has {seats}, and lists {ranking}.",
+        f"{words.Firm} {market.firms[firm]:.60} has {seats}{rest}.",
     ]
 
 

@@ -104,6 +104,10 @@ class Loader:
         """The roles that the words of a file's name stand for, in order."""
         return [self.meanings[word].role for word in words(name) if word in self.meanings]
 
+    def speaks_of_order(self, name: str) -> bool:
+        """Whether a word of it is such as rank, preference or score."""
+        return not set(ORDERING).isdisjoint(self.roles_in(name))
+
     def side_in(self, name: str) -> Agent | None:
         return next((side for role in self.roles_in(name) for side in OTHER if role == side), None)
 

@@ -60,7 +60,7 @@ def is_nothing(value: object) -> bool:
 
 def read_tree(text: Text) -> Tree:
     require_within(len(text.utf8), MAX_DOCUMENT_BYTES, "bytes", text.file)
-    named_json = text.file.lower().endswith((".json", ".json.gz"))
+    named_json = text.file.lower().removesuffix(".gz").endswith((".json", ".jsonl", ".ndjson"))
     if named_json or text.utf8[:200].lstrip().startswith(b"{"):
         try:
             return _json_tree(text)
@@ -132,6 +132,8 @@ def _yaml_events(text: Text) -> Iterator[_Event]:
         cause = f"this is not valid YAML: {error.problem}"
         if at and b"\t" in b"".join(text.utf8.splitlines()[at - 1 : at]):
             cause += " (indent with spaces, not tabs)"
+        elif error.context == "while scanning an alias":
+            cause = "this is not valid YAML: text that begins with * needs quotes around it"
         elif error.context_mark and error.context_mark.line + 1 != at:
             cause += f" {error.context} from line {error.context_mark.line + 1}"
         raise InputError(Fault(cause, text.file, at)) from None

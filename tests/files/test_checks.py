@@ -36,6 +36,46 @@ MISREADINGS = {
         {"student_prefs": "Student,X,Y,Z\na,1.5,1.5,3\nb,1,2.5,2.5\n"},
         "a tie shares its places",
     ),
+    "a row of other names taken for the header": (
+        {"form": "Xi Li,China,Peru,1\nAl Aa,Chad Lake,Peru,3\nBo Bb,Chad Lake,Fiji Isle,2\nCy Cc,Peru,Fiji Isle,0\n"},
+        "'Peru' is both a heading and a cell",
+    ),
+    "two tables that order the workers": (
+        {"form": "Student,Choice 1,Score\na,X,1\nb,X,2\n", "marks": "Name,Points\na,5\nb,1\n"},
+        "Points in marks.csv and Score in form.csv could each order",
+    ),
+    "a stray table against the lottery": (
+        {"form": FORM, "sports_day": "Name,Points\nAda,5\nLéa,1\n007,3\n"},
+        "and so would --lottery",
+    ),
+    "a stray table against the capacity": (
+        {"form": FORM, "staff list": "Teacher,School,Max students\nHill,North,3\nOak,Süd,4\n"},
+        "but so may --capacity",
+    ),
+    "a column that spoils plain ranks": (
+        {"ranks": "Student,Semester,X,Y,Z\na,4,1,2,3\nb,2,2,1,3\nc,4,3,1,2\nd,1,3,2,1\n"},
+        "'Semester' among",
+    ),
+    "a row of seats as a worker": (
+        {"ranks": "Student,X,Y,Z\nCapacity,2,1,1\na,1,2,3\nb,2,1,3\n"},
+        "'Capacity' would be",
+    ),
+    "a second header as a worker": (
+        {"form": "student,pref1,pref2\nYour name,Your first,Your second\na,X,Y\nb,Y,X\n"},
+        "'Your name' would be",
+    ),
+    "a result as the firms' lists": (
+        {"seats": FIRMS, "form": FORM, "allocation": "School,Student 1,Student 2\nNorth,Ada,007\nSüd,Léa,\n"},
+        "its name is that of a result",
+    ),
+    "distances as scores": (
+        {"seats": FIRMS, "form": FORM, "school_distance": "Student,North,Süd\nAda,0.3,4\nLéa,2.1,1\n007,7,2\n"},
+        "speaks of distances",
+    ),
+    "a number for each pair as details": (
+        {"seats": FIRMS, "form": FORM, "km": "Student,North,Süd\nAda,0.3,4\nLéa,2.1,1\n007,7,2\n"},
+        "km.csv may hold the",
+    ),
     "a file for each firm's list": (
         {"seats": FIRMS, "form": FORM, "North": "student\nLéa\nAda\n", "Süd": "student\nAda\nLéa\n"},
         "North.csv and Süd.csv may hold the",
@@ -56,6 +96,20 @@ def test_a_surname_is_no_heading(folder):
     assert market.worker_ranking("Price") == ("North", "Süd")
 
 
+@pytest.mark.parametrize(
+    ("text", "workers"),
+    [
+        (
+            'entry,average,preferences\n1,8.67,"4, 3, 5"\n2,9.20,"3, 5, 4"\n3,7.70,"5, 3, 4"\n',
+            ("1", "2", "3"),
+        ),
+        ('first,last,preferences\nAl,Aa,"X, Y"\nBo,Bb,"Y, X"\n', ("Al Aa", "Bo Bb")),
+    ],
+)
+def test_neither_a_mark_nor_a_surname_alone_is_the_id(file, text, workers):
+    assert read(file("form.csv", text), **FLAGS)[0].workers == workers
+
+
 def test_no_flag_is_advised_for_what_an_unused_table_may_hold(folder):
     unread = {"seats": FIRMS, "form": FORM, "x": "Nr,Person,Wert\nx,Ada,0.3\ny,Léa,0.1\nz,007,0.2\n"}
     assert "x.csv may hold" in refusal(folder(unread))
@@ -70,6 +124,10 @@ def test_no_flag_is_advised_for_what_an_unused_table_may_hold(folder):
     ("files", "warning"),
     [
         ({"firm_prefs": "firm,worker,rank\nNorth,Ada,1\n"}, "'Süd' has applicants but ranks nobody"),
+        (
+            {"worker_prefs": "ID,Email,Choice 1\nAda,a@x,North\nLéa,l@x,Süd\n007,A@x,North\n"},
+            "line 4: this row has the same Email as the one on line 2",
+        ),
         ({"workers": "worker,slots\nAda,2\nLéa,1\n007,1\n"}, "'slots' does not count: a worker is placed at one firm"),
     ],
 )

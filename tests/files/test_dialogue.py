@@ -67,7 +67,7 @@ def test_a_resubmitted_form_in_order_of_time(file):
     answers = [
         ("those who apply", "pupil"),
         ("tells the pupils apart", "9"),
-        ("give columns from 1 to 5", "Called"),
+        ("give numbers from 1 to 5", "Called"),
         ("at every firm", "1"),
         ("What comes first in 1/3/2031", "1"),
         ("How many has each firm", "1"),
@@ -108,6 +108,22 @@ def test_a_wrong_answer_can_be_corrected(file):
     shown, _ = converse(path, answers)
     assert "These answers give no market." in shown
     assert read(path)[0].worker_ranking("a") == ("Loom", "Kiln")
+
+
+def test_a_grid_of_words(file):
+    path = file("form.csv", "TA,When [Mon],When [Tue],When [Wed]\na,Fine,Conflict,Preferred\nb,Preferred,Fine,Fine\n")
+    answers = [
+        ("What is each row about", "1"),
+        ("tells the workers apart", "1"),
+        ("Does a row rank", "2"),
+        ("Which columns are", "2-4"),
+        ("Which is best", "3, 2"),
+        ("How many has each", "1"),
+        ("Draw lots", "y"),
+    ]
+    converse(path, answers)
+    market = read(path)[0]
+    assert (market.worker_ranking("a"), market.worker_ranking("b")) == (("Wed", "Mon"), ("Mon", ("Tue", "Wed")))
 
 
 def test_breaking_off_saves_nothing(file):

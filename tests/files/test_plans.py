@@ -10,8 +10,9 @@ import zipfile
 import pandas as pd
 import pytest
 
-from graphkit import open_store, read_allocation, read_limits, read_market
+from graphkit import Market, open_store, read_allocation, read_limits, read_market
 from graphkit.files.plan import finding
+from graphkit.files.plan.writing import as_yaml
 from graphkit.model.errors import TooLargeError
 from graphkit.model.limits import Limits
 from tests.files.samples import FIRM_ROWS, FIRMS, LONG, MARKET, WORKER_ROWS, faults, read, refusal
@@ -49,6 +50,10 @@ WISH_TABLES = {
         "Ada;Léa;007\nNorth;Süd;North\nSüd;North\n",
         CHOICES | {"transpose": True, "header": 0, "worker": "column 1"},
     ),
+    "headings sorted as text": (
+        "Who,Wish 1,Wish 10,Wish 2\nAda,,Süd,North\nLéa,Süd,North,\n007,North\n",
+        {"worker": "Who", "choices": "Wish *"},
+    ),
     "a grid": (
         "Who,Age,Rank [North],Rank [Süd]\nAda,9,1,2\nLéa,8,2,1\n007,7,1,\n",
         {"worker": "Who", "matrix": "Rank [*]", "worker_order": {"cells": "lower"}},
@@ -67,7 +72,7 @@ WISH_TABLES = {
         {"steps": [{"latest": {"for": "Who", "by": "At"}}], "worker": "Who", "choices": "A .. B"},
     ),
     "the lowest row": (
-        "Who,A,B\nAda,Süd,\nLéa,Süd,North\nAda,North,Süd\n007,North,\n",
+        "Who,A,B\nada,Süd,\nLéa,Süd,North\nAda,North,Süd\n007,North,\n",
         CHOICES | {"steps": [{"latest": {"for": "Who"}}]},
     ),
     "ids filled down, and rows that count": (
@@ -102,6 +107,41 @@ def test_each_shape_and_step(folder, both_readers, name):
     assert read(folder(LONG | {"worker_prefs": "nonsense", "form": text}), loader=plan)[0] == MARKET
 
 
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        (
+            {"steps": [{"drop": {"worker": "Lea"}}]},
+            "no row of worker_prefs.csv has 'Lea'; it has 'Ada', 'Léa' and '007'",
+        ),
+        ({"steps": [{"keep": {"rank": [1, 22]}}]}, "has '22'"),
+        ({"steps": [{"replace": {"firm": {"Nord": "North"}}}]}, "has 'Nord'"),
+        ({"rows": "1..4"}, "Not read: 2 rows after line 4 of worker_prefs.csv"),
+    ],
+)
+def test_what_a_plan_may_leave_out_by_a_slip_is_said(folder, keys, said):
+    assert said in read(folder(LONG), loader={"tables": [SEATS, WISHES | keys, RANKINGS]})[1]
+
+
+def test_a_row_for_each_pool_with_its_list(run, folder):
+    firms = "firm,pool,capacity,a,b\nNorth,local,1,Ada,\nNorth,open,1,Léa,Ada\nSüd,,1,Ada,\n"
+    plan = {"tables": [SEATS | {"pool": "pool", "choices": "a .."}, WISHES]}
+    path = folder({"firms": firms, "worker_prefs": LONG["worker_prefs"], "plan.yaml": as_yaml(plan)})
+    assert read(path)[0] == Market.from_dicts(
+        {worker: MARKET.worker_ranking(worker) for worker in MARKET.workers},
+        {"North": {"local": ["Ada"], "open": ["Léa", "Ada"]}, "Süd": ["Ada"]},
+        {"North": {"local": 1, "open": 1}, "Süd": 1},
+    )
+    assert "Firm North has 2 seats: 1 local and 1 open." in run("validate", path).stdout
+
+
+def test_a_firm_has_one_supervisor(folder):
+    rows = "worker,firm,rank,seats,boss,most\na,X,1,1,Fenn,1\nb,X,1,1,Moss,1\n"
+    table = WISHES | {"capacity": "seats", "supervisor": "boss", "supervisor_capacity": "most"}
+    cause = refusal(folder({"worker_prefs": rows}), loader={"lottery": True, "tables": [table]})
+    assert cause == "worker_prefs.csv:3: 'X' is already under 'Fenn'"
+
+
 def test_joined_names_and_tiers(file):
     path = file("form.csv", "First,Last,Love,Like\nAl,Aa,X;Y,Z\nAl,Bb,,Z;X\n")
     table = {"steps": [{"join": {"Name": ["First", "Last"]}}], "worker": "Name", "choices": ["Love", "Like"]}
@@ -125,6 +165,8 @@ def test_a_file_for_each_firm(folder):
     [
         (["3/17/2031 1:30 PM", "3/17/2031 9:05 AM", "3/9/2031 23:00"], None, "cba"),
         (["2031-03-04T10:00:00+02:00", "2031/03/04 9:00 GMT", "2031-03-04"], None, "cab"),
+        (["2031/11/02 1:10:00 AM EST", "2031/11/02 1:50:00 AM EDT", "2/11/2031 4:05:00 p. m."], "day first", "bac"),
+        (["Monday, 17 March 2031, 9:05 AM", "Mar 9, 2031 at 11:00 PM", "10-Mar-2031"], None, "bca"),
         (["1/2/2031", "2/1/2031", "3/3/2031"], "day first", "bac"),
         (["1/2/2031", "2/1/2031", "3/3/2031"], "month first", "abc"),
         (["1/2/2031", "2/1/2031", "3/3/2031"], None, "add `dates: day first` or `dates: month first`"),
@@ -132,7 +174,7 @@ def test_a_file_for_each_firm(folder):
     ],
 )
 def test_first_come_first_served(file, times, dates, order):
-    path = file("form.csv", "Who,Wish,At\n" + "".join(f"{w},X,{at}\n" for w, at in zip("abc", times, strict=True)))
+    path = file("form.csv", "Who,Wish,At\n" + "".join(f'{w},X,"{at}"\n' for w, at in zip("abc", times, strict=True)))
     table = {"worker": "Who", "choices": "Wish", "firm_order": {"At": "earlier"}} | ({"dates": dates} if dates else {})
     plan = {"capacity": 1, "tables": [table]}
     if len(order) == 3:
@@ -181,6 +223,12 @@ def test_records_and_lists_in_cells(folder, file):
     market = read(folder({"pupils.json": json.dumps(workers), "schools.json": json.dumps(firms)}))[0]
     assert (market, market.worker_details("Ada")) == (MARKET, {"home.town": "Ely"})
     assert read(file("all.json", json.dumps({"pupils": workers, "schools": firms})))[0] == MARKET
+    lines = {"pupils.jsonl": "\n\n".join(map(json.dumps, workers)) + "\n", "schools.json": json.dumps(firms)}
+    assert read(folder(lines))[0] == MARKET
+    form = "pupil,choice 1,choice 2\nAda,North,Süd\nLéa,Süd,North\n007,North,\n"
+    assert read(folder({"form": form, "schools.json": json.dumps(firms)}))[0] == MARKET
+    beside = {"form": form, "seats": FIRMS, "firm_prefs": LONG["firm_prefs"], "dump.json": json.dumps(workers)}
+    assert "Not used: dump.json" in read(folder(beside))[1]
     workers[1]["choices"] = ["Nord"]
     path = folder({"pupils.json": json.dumps(workers).replace('{"id', '\n{"id'), "schools.json": json.dumps(firms)})
     assert refusal(path).startswith("pupils.json:3: unknown school 'Nord'")
@@ -224,6 +272,8 @@ def test_mistakes_in_a_plan(folder, file):
         ([SEATS | {"sheet": "Offer"}, WISHES], "firms.csv has no sheet 'Offer'"),
         ([SEATS | {"firm": "*"}, WISHES, RANKINGS], "'*' fits 2 columns"),
         ([{"firm": "firm", "capacity": "capacity"}, WISHES], "say which file"),
+        ([SEATS | {"details": "capacity .. firm"}, WISHES, RANKINGS], "runs from right to left"),
+        ([SEATS | {"encoding": "klingon"}, WISHES], "encoding must be the name of one"),
         ([SEATS, RANKINGS], "no table gives the workers' lists"),
         ([SEATS, WISHES, WISHES], "gives the workers' lists already"),
         ([WISHES, RANKINGS], "no table gives the seats"),
@@ -264,6 +314,7 @@ def test_a_plan_beside_the_data_needs_no_flag(folder):
         "this plan is not used, because of --loader" in read(folder(LONG | {"plan.yaml": CODED_PLAN}), loader="long")[1]
     )
     assert "are each a plan" in refusal(folder(CODED | {"a.yaml": CODED_PLAN, "b.yaml": CODED_PLAN}))
+    assert "unknown key 'Tabels'" in refusal(folder(LONG | {"plan.yaml": CODED_PLAN.replace("tables", "Tabels")}))
     own = "capacity: 3\nlottery: yes\ntables: [{worker: Wer, firm: Stelle, worker_order: N}]"
     single = folder(CODED | {"b.plan.yaml": own}) / "b.csv"
     assert (read(single)[0].seats, read(single, capacity=1)[0].seats) == (6, 2)

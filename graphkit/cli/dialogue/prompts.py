@@ -42,7 +42,7 @@ def columns(question: str, headings: Sequence[str], default: Sequence[int], *, o
         found = _positions(answer.strip(), headings)
         if not found:
             advice = f", or {_NONE}" if optional else ""
-            raise click.UsageError(f"give columns from 1 to {len(headings)}, such as 2 or 3-5 or 4, 2{advice}")
+            raise click.UsageError(f"give numbers from 1 to {len(headings)}, such as 2 or 3-5 or 4, 2{advice}")
         return found
 
     usual = _written(default) or (_NONE if optional else None)

@@ -7,6 +7,7 @@ from typing import Any
 from graphkit.cli.dialogue.layout import View, ask_for_header, opening_of, view_of
 from graphkit.cli.dialogue.prompts import choose, columns, confirm, say
 from graphkit.files.formats.fault_log import FaultLog
+from graphkit.files.formats.numbers import is_number
 from graphkit.files.formats.sources import Source
 from graphkit.files.guess.evidence.choice_headings import grid_number, question_and_item
 from graphkit.files.loaders import open_loader
@@ -14,6 +15,7 @@ from graphkit.files.plan.language import CELLS, TablePlan
 from graphkit.files.plan.opening import open_table
 from graphkit.files.plan.parsing import mark_name, parse_opening
 from graphkit.files.plan.references import find, reference_to, references_to
+from graphkit.model.cell_words import PLACEHOLDERS
 from graphkit.model.errors import InputError
 from graphkit.model.timestamps import DayOrMonthError, is_timestamp, time_levels
 from graphkit.model.words import Words
@@ -21,6 +23,7 @@ from graphkit.model.words import Words
 _NOT_ASKED = ("grade", "pool", "pool_order", "supervisor", "supervisor_capacity", "worker_name", "firm_name", "details")
 """These stay as they were guessed, so long as the rows are about the same."""
 _IDS = {"worker": ("worker",), "firm": ("firm",), "pair": ("worker", "firm")}
+_MOST_WORDS = 12
 _MARKS_IN_CELLS = ";,|>\n"
 
 
@@ -136,16 +139,28 @@ class _Questions:
     def _ask_about_matrix(self, positions: Sequence[int], side: str) -> None:
         words, guessed = self._words, {s: order[CELLS] for s, order in self._guess.orders.items() if CELLS in order}
         owners = {"worker": f"The {words.workers}'", "firm": f"The {words.firms}'"}
-        owner = choose("Whose opinions are these numbers?", owners, next(iter(guessed), side))
-        kinds = {"lower": "The lowest, as with ranks", "higher": "The highest, as with scores"}
-        best = choose(
-            "Which number is best? (0 or a blank means not at all)", kinds, next(iter(guessed.values()), None)
-        )
+        owner = choose("Whose opinions are these?", owners, next(iter(guessed), side))
+        cells = sorted({cell for column in self._whole_columns(positions) for cell in column})
+        cells = [cell for cell in cells if cell and cell.lower() not in PLACEHOLDERS and not is_number(cell)]
+        numbers: Mapping[str, str | None] = {cell: grid_number(cell, open_loader(None)) for cell in cells}
+        if None in numbers.values() and len(cells) <= _MOST_WORDS:
+            best, numbers = "lower", self._ask_for_order_of_words(cells)
+        else:
+            kinds = {"lower": "The lowest, as with ranks", "higher": "The highest, as with scores"}
+            best = choose(
+                "Which number is best? (0 or a blank means not at all)", kinds, next(iter(guessed.values()), None)
+            )
         self._keys[f"{owner}_order"] = {CELLS: best}
-        cells, loader = {cell for position in positions for cell in self._view.filled(position)}, open_loader(None)
-        numbers = {cell: number for cell in sorted(cells) if (number := grid_number(cell, loader)) not in (None, cell)}
-        if numbers and not any("replace" in step for step in self._keys["steps"]):
-            self._keys["steps"].append({"replace": dict.fromkeys(self._keys["matrix"], numbers)})
+        if changes := {cell: number for cell, number in numbers.items() if number is not None}:
+            self._keys["steps"].append({"replace": dict.fromkeys(self._keys["matrix"], changes)})
+
+    def _ask_for_order_of_words(self, cells: Sequence[str]) -> dict[str, str]:
+        """A rank for each word, or a blank for one that means no."""
+        say("The cells hold these words:")
+        for number, cell in enumerate(cells, 1):
+            say(f"  {number}  {cell:.70}")
+        order = columns("Which is best, which next, and so on? Leave out those that mean no", cells, [], optional=True)
+        return dict.fromkeys(cells, "") | {cells[at]: str(rank) for rank, at in enumerate(order, 1)}
 
     def _ask_for_order(self, side: str, question: str) -> None:
         order = self._guess.orders.get(side, {})
@@ -171,24 +186,22 @@ class _Questions:
 
     def _ask_about_dates(self, position: int) -> None:
         try:
-            time_levels(self._whole_column(position))
+            time_levels(self._whole_columns([position])[0])
         except DayOrMonthError:
             kinds = {"day first": "The day", "month first": "The month"}
             question = f"What comes first in {self._view.filled(position)[0]}?"
             self._keys["dates"] = self._keys.get("dates") or choose(question, kinds, None)
 
-    def _whole_column(self, position: int) -> list[str]:
-        """Or else its first cells, if the table has a fault that the preview will report."""
-        with suppress(InputError):
-            column = open_table(parse_opening(opening_of(self._keys, with_steps=True)), self._source, FaultLog()).at(
-                position
-            )
-            return [column.values[code] for code in column.codes.tolist()]
-        return self._view.columns[position]
+    def _whole_columns(self, positions: Sequence[int]) -> list[list[str]]:
+        """Or else their first cells, if the table has a fault that the preview will report."""
+        with suppress(InputError, IndexError):
+            table = open_table(parse_opening(opening_of(self._keys, with_steps=True)), self._source, FaultLog())
+            return [[column.values[code] for code in column.codes.tolist()] for column in map(table.at, positions)]
+        return [self._view.columns[position] for position in positions]
 
     def _ask_about_repeats(self, side: str) -> None:
         """A form that was sent twice has two rows."""
-        ids = list(zip(*map(self._whole_column, self._positions(self._keys[side])), strict=True))
+        ids = list(zip(*self._whole_columns(self._positions(self._keys[side])), strict=True))
         seen: set[tuple[str, ...]] = set()
         for parts in filter(all, ids):
             if parts in seen:
@@ -213,6 +226,6 @@ def _grid_pattern(headings: Sequence[str], positions: Sequence[int]) -> list[str
     """`Rank these [*]` for the columns of a form's grid, so that the ids are what is in the brackets."""
     parts = [question_and_item(headings[position]) for position in positions]
     patterns = {"*".join(headings[p].rsplit(part[1], 1)) for p, part in zip(positions, parts, strict=True) if part}
-    if all(parts) and len(patterns) == 1 and list(find(headings, *patterns)) == list(positions):
+    if all(parts) and len(patterns) == 1 and set(find(headings, *patterns)) == set(positions):
         return list(patterns)
     return references_to(headings, positions)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from graphkit.files.assembly.agents import firms_and_seats, workers_of
 from graphkit.files.assembly.details import detail_columns, typed
 from graphkit.files.assembly.draft import CommonOrder, Draft, Entries
-from graphkit.files.assembly.holders import Holders, holders_of
+from graphkit.files.assembly.holders import Holders
 from graphkit.files.assembly.lookup import Ids
 from graphkit.files.formats.numbers import Keys, in_turn
 from graphkit.files.reading import Reading
@@ -33,7 +33,7 @@ def assemble(draft: Draft, reading: Reading) -> Market:
     if draft.common_order is not None:
         common = _keys_by_worker(reading, draft.common_order, workers, applications, worker)
 
-    holders = holders_of(draft, firms, seats, workers, reading)
+    holders = _holders(draft, firms, seats, workers, reading)
     rankings = [entries for entries in (draft.firm_entries, draft.supervisors and draft.supervisors.entries) if entries]
     if not rankings and common is None and not reading.lottery and not reading.rules_order and len(worker):
         raise InputError(Fault(_no_rankings(reading), draft.source))
@@ -51,6 +51,21 @@ def assemble(draft: Draft, reading: Reading) -> Market:
     market = Market(tuple(workers.ids), tuple(firms.ids), seats.astype(np.int32), worker_lists, unranked, details)
     market = holders.given_to(market, lists)
     return draft.finish(market) if draft.finish else market
+
+
+def _holders(draft: Draft, firms: Ids, seats: NDArray[np.int64], workers: Ids, reading: Reading) -> Holders:
+    """The code of pools and of supervisors is imported only for a market that has them."""
+    if draft.pools and draft.supervisors:
+        raise InputError(Fault("a market has pools or supervisors, but not both", draft.source))
+    if draft.pools:
+        from graphkit.files.assembly.pools import PoolHolders
+
+        return PoolHolders(firms, reading, draft.pools, seats, draft.worker_entries, workers)
+    if draft.supervisors:
+        from graphkit.files.assembly.supervisors import SupervisorHolders
+
+        return SupervisorHolders(firms, reading, draft, seats)
+    return Holders(firms, reading)
 
 
 def _no_rankings(reading: Reading) -> str:

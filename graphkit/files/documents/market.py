@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from graphkit.files.assembly.draft import Draft
 from graphkit.files.documents.details import DETAIL_SECTIONS, details_in
-from graphkit.files.documents.pools_and_supervisors import pools_in, supervised_firms, supervisors_in
 from graphkit.files.documents.sections import Section, Side, by_id, entries_of, read_side, seats_of
 from graphkit.files.documents.unused_keys import warn_of_unused_keys, warn_of_unused_sections
+from graphkit.files.formats.columns import tidy
 from graphkit.files.reading import Reading
 from graphkit.files.vocabulary import OTHER, Loader, words
 from graphkit.model.audience import option
@@ -59,7 +59,7 @@ def draft_from_sections(sections: Mapping[str, Section], reading: Reading, sourc
     firms = read_side(sections["firm"], "firm", reading) if "firm" in sections else Side()
     warn_of_unused_keys(workers, firms, sections, reading)
     pooled = {firm for firm, rest in firms.others.items() if "pools" in rest.value}
-    ranked_elsewhere = pooled | (supervised_firms(sections["supervisor"]) if "supervisor" in sections else set())
+    ranked_elsewhere = pooled | (_supervised_firms(sections["supervisor"]) if "supervisor" in sections else set())
     ids, capacity = _capacities(sections, firms, pooled, seats_elsewhere, reading)
     firm_entries = None
     if len(firms.unranked) < len(firms.ids) or ranked_elsewhere:
@@ -82,12 +82,23 @@ def draft_from_sections(sections: Mapping[str, Section], reading: Reading, sourc
     return draft
 
 
+def _supervised_firms(section: Section) -> set[str]:
+    """A first look, before anything is checked."""
+    given = section.value.values() if isinstance(section.value, dict) else ()
+    lists = (facts.get("firms") for facts in given if isinstance(facts, dict))
+    return {tidy(firm) for firms in lists if isinstance(firms, list) for firm in firms if isinstance(firm, str)}
+
+
 def _finished(sections: Mapping[str, Section], workers: Side, firms: Side, reading: Reading, market: Market) -> Market:
-    market = pools_in(
-        market.with_details(details_in(market, sections, workers, firms, reading)), workers, firms, reading
-    )
-    if "supervisor" in sections:
-        market = supervisors_in(market, sections["supervisor"], firms, reading)
+    market = market.with_details(details_in(market, sections, workers, firms, reading))
+    keys = {key for side in (workers, firms) for rest in side.others.values() for key in rest.value}
+    if keys & {"pools", "pool_order"} or "supervisor" in sections:
+        # This code is imported only for a market that needs it.
+        from graphkit.files.documents.pools_and_supervisors import pools_in, supervisors_in
+
+        market = pools_in(market, workers, firms, reading)
+        if "supervisor" in sections:
+            market = supervisors_in(market, sections["supervisor"], firms, reading)
     if market.applications and not len(market.firm_lists.partner) and not reading.rules_order:
         lottery = option("--lottery", "lottery=True")
         reading.warn(f"no firm lists anyone, so nobody can be placed; {lottery} would order their applicants by lot")

@@ -53,13 +53,6 @@ def pools_in(market: Market, workers: Side, firms: Side, reading: Reading) -> Ma
     return with_pools(market, builder.pools(market.worker_lists, lists, own_orders))
 
 
-def supervised_firms(section: Section) -> set[str]:
-    """A first look, before anything is checked."""
-    given = section.value.values() if isinstance(section.value, dict) else ()
-    lists = (facts.get("firms") for facts in given if isinstance(facts, dict))
-    return {tidy(firm) for firms in lists if isinstance(firms, list) for firm in firms if isinstance(firm, str)}
-
-
 def supervisors_in(market: Market, section: Section, firms: Side, reading: Reading) -> Market:
     from graphkit.kinds.supervisors.building import SupervisorBuilder
     from graphkit.kinds.supervisors.kind import with_supervisors

@@ -35,9 +35,6 @@ class FaultLog:
         if message not in self._warnings:
             self._warnings.append(message)
 
-    def forget_warnings(self) -> None:
-        self._warnings.clear()
-
     def assume_encoding(self, file: str, assumption: str) -> None:
         if assumption:
             self._assumed[Path(file).name] = assumption

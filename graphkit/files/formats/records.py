@@ -1,10 +1,12 @@
 """JSON or YAML lists of records, as sheets: a row for each record and a column for each key."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 from graphkit.files.formats.columns import RowsSheet, Sheet
 from graphkit.textfiles.size_limits import MAX_COLUMNS, MAX_MISSING_CELLS, require_within
+from graphkit.textfiles.text import Text
 from graphkit.textfiles.trees import Trail, Tree
 
 
@@ -14,6 +16,12 @@ def record_sheets(tree: Tree, name: str) -> list[Sheet]:
         return [_sheet(tree, (), tree.root, name, tree.file)]
     sections = tree.root.items() if isinstance(tree.root, dict) else ()
     return [_sheet(tree, (k,), rows, k, f"{tree.file}, sheet {k}") for k, rows in sections if are_records(rows)]
+
+
+def as_one_list(text: Text) -> Text:
+    """JSON Lines as one JSON document, with each record on the line where it was."""
+    lines = [line + b"," if line.strip() else line for line in text.utf8.rstrip().splitlines()]
+    return replace(text, utf8=b"[" + b"\n".join(lines).removesuffix(b",") + b"]")
 
 
 def are_records(value: Any) -> bool:

@@ -21,7 +21,8 @@ WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 DELIMITED = (".csv", ".tsv", ".tab", ".txt")
 PARQUET = (".parquet", ".pq")
 PREFLIB = (".soc", ".soi", ".toc", ".toi")
-TABLES = (*DELIMITED, *PARQUET, *PREFLIB, *WORKBOOKS)
+RECORD_LINES = (".jsonl", ".ndjson")
+TABLES = (*RECORD_LINES, *DELIMITED, *PARQUET, *PREFLIB, *WORKBOOKS)
 _DOCUMENT_OPENING = re.compile(rb"\s*(?:#[^\r\n]*[\r\n]\s*)*(?:\{|---|%YAML|[A-Za-z_]+:(?: +[\d{]|[ \t]*[\r\n]+ ))")
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PARQUET_MARK, _GZIP_MARK = b"PAR1\x15", b"\x1f\x8b"
@@ -38,11 +39,18 @@ def suffix_of(name: str) -> str:
 
 def is_document(text: Text) -> bool:
     suffix = suffix_of(text.file)
-    return suffix in DOCUMENTS or (suffix != ".csv" and _DOCUMENT_OPENING.match(text.utf8[:4096]) is not None)
+    return suffix in DOCUMENTS or (
+        suffix not in (".csv", *RECORD_LINES) and _DOCUMENT_OPENING.match(text.utf8[:4096]) is not None
+    )
 
 
 def is_preflib(text: Text) -> bool:
     return suffix_of(text.file) in PREFLIB or b"\n# NUMBER ALTERNATIVES:" in text.utf8[:4096]
+
+
+def needs_separator(text: Text) -> bool:
+    """Whether it is a table only once it is said what separates its cells."""
+    return not is_preflib(text) and suffix_of(text.file) not in (*DOCUMENTS, *RECORD_LINES)
 
 
 class Source:
@@ -99,7 +107,7 @@ class Source:
         return self._once(("tree", name), lambda: read_tree(text))  # type: ignore[no-any-return]
 
     def sheets(self, name: str, separator: str = ",", encoding: str | None = None) -> "list[Sheet]":
-        """The separator is for text that is no document and no PrefLib file."""
+        """The separator is for text that `needs_separator`."""
         opened = self.open(name, encoding)
         if not isinstance(opened, Text):
             return opened
@@ -128,6 +136,8 @@ class Source:
             return preflib.preflib_sheets(text)
         if suffix_of(name) in DOCUMENTS:
             return records.record_sheets(self.tree(name, encoding), stem)
+        if suffix_of(name) in RECORD_LINES:
+            return records.record_sheets(read_tree(records.as_one_list(text)), stem)
         if separator in " :":
             return plain_lists.plain_list_sheets(stem, text, separator)
         return [delimited.DelimitedSheet(stem, text, separator)]

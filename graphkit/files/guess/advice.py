@@ -33,6 +33,8 @@ def advise(market: Market, parts: Parts, reading: Reading) -> None:
     firms = Known(lambda: parts.firms.column("firm").values if parts.firms else market.firms)
     of_firms = _values_by_heading(parts.firms) if parts.firms and not parts.firms.has("worker") else {}
     for side, table in parts.lists.items():
+        if table.has("worker") and not table.plan.has_pairs:
+            _warn_of_second_forms(table, reading)
         if table.has("choices"):
             _warn_of_stray_choices(table, side, firms if side == "worker" else Known(lambda: market.workers), reading)
         if table.plan.between_choices and _share_one_order(
@@ -94,6 +96,29 @@ def _warn_of_stray_choices(table: Table, side: ListOwner, partners: Known, readi
         if not are_numbers(cells) or (adds_something and {position - 1, position + 1} & set(choices)):
             name, others = heading or f"column {position + 1}", reading.nouns("firm" if side == "worker" else "worker")
             reading.warn(f"{name!r:.60} names {others}, but is not read as a choice", table.place.file)
+
+
+def _warn_of_second_forms(table: Table, reading: Reading) -> None:
+    """Where the id only numbers the responses, a form that was sent twice shows in its address and name."""
+    telling = [p for p, label in table.labels.items() if reading.loader.role(label) == "id"]
+    telling = [position for position in telling if position not in table.positions("worker")]
+    addresses = [position for position in telling if any("@" in cell for cell in table.samples[position])]
+    if not addresses:
+        return
+    columns = [table.at(position).mapped(str.casefold) for position in telling]
+    _, first, same = np.unique([column.codes for column in columns], axis=1, return_index=True, return_inverse=True)
+    earlier, worker = first[same.ravel()], table.column("worker")
+    is_address = table.at(addresses[0]).rows_where(["@" in text for text in table.at(addresses[0]).values])
+    rows = is_address[worker.codes[is_address] != worker.codes[earlier[is_address]]]
+    shared, nouns = listed([table.labels[position] for position in telling]), reading.nouns("worker")
+    reading.warn_rows(
+        table.place,
+        rows,
+        lambda row: (
+            f"this row has the same {shared} as the one {table.place.mention(earlier[row])}, but they are read as two "
+            f"{nouns}; if the form was sent twice, a plan's step `latest` keeps the later one"
+        ),
+    )
 
 
 def _share_one_order(lists: Lists) -> bool:

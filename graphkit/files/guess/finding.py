@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from graphkit.files.formats.columns import Sheet, width_of
 from graphkit.files.formats.numbers import is_number
 from graphkit.files.formats.plain_lists import NAMED_LINE, numbered_lines
-from graphkit.files.formats.sources import DOCUMENTS, Source, is_preflib, suffix_of, unpacked_name
+from graphkit.files.formats.sources import Source, needs_separator, suffix_of, unpacked_name
 from graphkit.files.guess.headers import Header, Origin
 from graphkit.files.plan.parsing import mark_name
 from graphkit.files.reading import Reading
@@ -44,7 +44,7 @@ def ways_to_open(source: Source, file: str, reading: Reading) -> list[list[Origi
             for sheet, key in zip(filled, keys, strict=True)
         ]
 
-    if not isinstance(opened, Text) or is_preflib(opened) or suffix_of(file) in DOCUMENTS:
+    if not isinstance(opened, Text) or not needs_separator(opened):
         return [[origin] for origin in origins(None)]
     if separator := _separator_of_lists(opened):
         return [[origin] for origin in origins(separator)]

@@ -1,95 +1,122 @@
-"""Find the table that names the firms, with their seats and supervisors; failing that, who the lists say they are."""
+"""Find the table that names the firms, with their seats; failing that, who the lists say they are."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from graphkit.files.assembly.misspelt_ids import plain_id
 from graphkit.files.guess.evidence.cells import Known, are_counts, are_distinct, are_numbers, mentions, rows_count_up
 from graphkit.files.guess.evidence.choices import Choices, choice_columns
 from graphkit.files.guess.evidence.ids_and_seats import SeatColumns, id_columns, seat_columns
-from graphkit.files.guess.headers import Fits, Header, best_of
-from graphkit.files.guess.lists import is_pinned, looks_like_result
+from graphkit.files.guess.headers import Fits, Header, Positions, best_of
 from graphkit.files.guess.matrices import grid_items, loader_flag, matrix_in
 from graphkit.files.guess.rivals import Rivals
+from graphkit.files.guess.scene import is_pinned, looks_like_result
 from graphkit.files.reading import Reading
-from graphkit.files.vocabulary import ORDERING, USUAL, words
+from graphkit.files.vocabulary import ORDERING, OTHER, USUAL, words
 from graphkit.model.description import listed
 
 
-@dataclass(frozen=True)
-class _Candidate:
+class _Weight(NamedTuple):
+    """What speaks for a table being the firms', the weightiest first."""
+
+    has_named_seats: bool
+    is_named_for_firms: bool
+    is_referred_to: bool
+    has_seats: bool
+
+
+class _Candidate(NamedTuple):
     header: Header
     ids: Fits
     seats: SeatColumns
-    weight: tuple[int, ...]
+    weight: _Weight
 
 
 def firms_table(tables: Sequence[Header], rivals: Rivals, reading: Reading) -> Header | None:
     """It is left with a `firm` column, and a `capacity` column if it has one."""
     eligible = rivals.eligible(tables, "firms")
-    stated = [h for h in eligible if h.has("capacity") and (h.has("firm") or h.has("id") or not h.cells[0])]
-    if chosen := rivals.only([header for header in stated if not header.has("worker")] or stated, "firms"):
+    headed = [h for h in eligible if h.has("capacity") and (h.has("firm") or h.has("id") or not h.cells[0])]
+    if chosen := rivals.only([header for header in headed if not header.has("worker")] or headed, "firms"):
         if not chosen.has("worker", "firm"):
             others = [header for header in tables if header is not chosen]
             chosen.found["firm"] = id_columns(chosen, "firm", others, chosen.numbered_positions()) or {(0,): USUAL}
         return chosen
     candidates = [found for header in eligible if (found := _as_firms(header, [h for h in tables if h is not header]))]
-    best = [c for c in candidates if c.weight == max(each.weight for each in candidates)]
+    if not candidates:
+        return None
+    most = max(candidate.weight for candidate in candidates)
+    best = {candidate.header: candidate for candidate in candidates if candidate.weight == most}
     # Tables that are both the firms', and have no seats, name the same firms.
-    if len(best) > 1 and best[0].weight[1] and not best[0].seats.positions:
-        best = best[:1]
-    chosen = rivals.only([candidate.header for candidate in best], "firms")
-    for candidate in best:
-        if candidate.header is chosen:
-            _adopt(candidate, reading)
+    are_alike = most.is_named_for_firms and not most.has_seats
+    if chosen := rivals.only(list(best)[:1] if are_alike else list(best), "firms"):
+        _adopt(best[chosen], reading)
     return chosen
 
 
 def _as_firms(header: Header, others: Sequence[Header]) -> _Candidate | None:
-    loader, pinned = header.loader, is_pinned(header, "firms")
     taken = header.numbered_positions() if header.has_headings else range(1, len(header.cells))
     ids = id_columns(header, "firm", others, taken)
     if not ids:
         return None
-    position = best_of(ids)[0]
-    names = header.sample(position[:1])
-    heading = header.cells[position[0]]
-    said = "firm" if pinned or loader.role(heading) == "firm" else loader.side_hinted(header.name)
-    said = "worker" if loader.role(heading) == "worker" and not pinned else said or loader.side_hinted(heading)
-    workers = header.sample(header.best("worker")[:1]) if header.has("worker") else []
-    is_about_workers = bool(workers) and (
-        not are_numbers(workers) or min(header.found["worker"]) < position or not are_distinct(names)
-    )
-    if not pinned and (is_about_workers or looks_like_result(header)):
-        return None
-    stated = header.has("capacity")
-    seats = SeatColumns([header.best("capacity")[0]], True) if stated else seat_columns(header, position, others)
-    if not pinned and not (seats.is_hinted and seats.positions) and _is_matrix(header, others):
-        return None
-    named_for_seats = loader.hinted(header.name, "seats")
+    position, is_said = best_of(ids)[0], is_pinned(header, "firms")
+    if header.has("capacity"):
+        seats = SeatColumns([header.best("capacity")[0]], is_hinted=True)
+    else:
+        seats = seat_columns(header, position, others)
     own = Known(lambda: header.whole(position[:1])[0].values)
-    listers = [other for other in others if _lists_them(other, own)]
-    if (said == "worker" and not (named_for_seats and listers)) or not (
-        listers or pinned or (said == "firm" and (seats.is_hinted or _names_firms(header, names, position)))
-    ):
+    side = "firm" if is_said else _side_named(header, header.cells[position[0]])
+    has_named_seats = seats.is_hinted and bool(seats.positions)
+    if not is_said and (_is_about_workers(header, position) or looks_like_result(header)):
         return None
-    if said != "firm" and not seats.is_hinted:
-        # With no word to go by, the firms are the fewer, or those that a table of workers chooses among.
-        unnamed = [other for other in listers if loader.side_hinted(other.name) != "worker"]
-        if len(unnamed) == len(listers) and not any(_are_more(other, own, bool(seats.positions)) for other in unnamed):
-            return None
-    weight = (seats.is_hinted and bool(seats.positions), said == "firm", bool(listers), bool(seats.positions))
-    return _Candidate(header, ids, seats, weight)
+    if not is_said and not has_named_seats and _is_matrix(header, others):
+        return None
+    listers = [other for other in others if _lists_them(other, own)]
+    if not is_said and not _is_borne_out(header, position, side, seats, listers):
+        return None
+    if side != "firm" and not seats.is_hinted and not _are_chosen_among(own, listers, bool(seats.positions)):
+        return None
+    return _Candidate(
+        header, ids, seats, _Weight(has_named_seats, side == "firm", bool(listers), bool(seats.positions))
+    )
+
+
+def _side_named(header: Header, heading: str) -> str | None:
+    """By the heading of the ids if that is a known one, or else by hints in the table's name or in that heading."""
+    loader = header.loader
+    if loader.role(heading) in OTHER:
+        return loader.role(heading)
+    return loader.side_hinted(header.name) or loader.side_hinted(heading)
+
+
+def _is_about_workers(header: Header, ids: Positions) -> bool:
+    """A column headed `Students` that holds numbers and follows the firms' ids is only a count."""
+    workers = header.sample(header.best("worker")[:1]) if header.has("worker") else []
+    if not workers:
+        return False
+    return not (are_numbers(workers) and ids <= min(header.found["worker"]) and are_distinct(header.sample(ids[:1])))
+
+
+def _is_borne_out(
+    header: Header, ids: Positions, side: str | None, seats: SeatColumns, listers: Sequence[Header]
+) -> bool:
+    """Other tables must list these ids, unless the table's own words say that they are firms."""
+    if side == "worker":
+        return bool(listers) and header.loader.hinted(header.name, "seats")
+    # `School choices` is no table of schools, though its name begins like one.
+    names_firms = header.loader.side_in(header.cells[ids[0]]) == "firm" and are_distinct(header.sample(ids[:1]))
+    return bool(listers) or (side == "firm" and (seats.is_hinted or names_firms))
+
+
+def _are_chosen_among(ids: Known, listers: Sequence[Header], have_seats: bool) -> bool:
+    """With no word to go by, the firms are those that a table of workers chooses among, or else the fewer."""
+    if any(other.loader.side_hinted(other.name) == "worker" for other in listers):
+        return True
+    return any(_are_more(other, ids, have_seats) for other in listers)
 
 
 def _are_more(table: Header, firms: Known, or_as_many: bool) -> bool:
     ids = table.whole([0])[0].values
     return len(ids) + or_as_many > len(firms.ids) and not firms.are_named_in(ids)
-
-
-def _names_firms(header: Header, names: Sequence[str], position: tuple[int, ...]) -> bool:
-    """`School choices` is no table of schools, though its name begins like one."""
-    return header.loader.side_in(header.cells[position[0]]) == "firm" and are_distinct(names)
 
 
 def _is_matrix(header: Header, others: Sequence[Header]) -> bool:
@@ -151,25 +178,23 @@ def firms_in_lists(tables: Sequence[Header], rivals: Rivals) -> Known:
 
 
 def _partners(header: Header) -> list[str]:
+    """The firms that the table would name if it held the workers' lists."""
     if header.has("firm") and len(header.numbered) < 2 and any(map(header.has, ORDERING)):
         return header.whole(header.best("firm")[:1])[0].values
     if items := grid_items(header, None)[1]:
         return list(items.values())
-    choices = choice_columns(header, None, [] if header.has_headings else [0])
-    if (
-        choices
-        and header.loader.shape != "matrix"
-        and all(plain_id(name).isdecimal() or not are_numbers([name]) for name in choices.names(header))
-    ):
-        labels = [header.cells[position] for position in choices.positions]
+    choices = (
+        None if header.loader.shape == "matrix" else choice_columns(header, None, [] if header.has_headings else [0])
+    )
+    names = choices.names(header) if choices else []
+    has_fractions = any(are_numbers([name]) and not plain_id(name).isdecimal() for name in names)
+    if choices and not has_fractions:
         _require_known_numbers(header, choices)
+        labels = [header.cells[position] for position in choices.positions]
         has_repeats = any(len(set(row)) < len(row) for row in header.sample_rows(choices.positions))
-        are_scores = all(map(str.isdecimal, labels)) and are_numbers(choices.names(header)) and has_repeats
-        return (
-            labels
-            if are_scores or (header.has_headings and rows_count_up(header, choices.positions))
-            else choices.names(header) or labels
-        )
+        are_scores = all(map(str.isdecimal, labels)) and are_numbers(names) and has_repeats
+        are_ranks = header.has_headings and rows_count_up(header, choices.positions)
+        return labels if are_scores or are_ranks or not names else names
     labels = [label for p, label in header.labels.items() if p and are_numbers(header.sample([p]) or ["0"])]
     matrix = matrix_in(header, Known(lambda: [label for label in labels if not header.loader.role(label)]))
     return list(matrix.labels.values()) if matrix and header.has_headings and len(labels) > 1 else []
@@ -189,58 +214,3 @@ def _require_known_numbers(header: Header, choices: Choices) -> None:
     if not is_said and are_counts(choices.names(header)) and not rows_count_up(header, choices.positions):
         flags = f"{loader_flag('wide')}, {loader_flag('matrix')} or {loader_flag('rank-matrix')}"
         header.doubt(f"the numbers under {heading!r:.60} could be ids, scores or ranks; pass {flags}")
-
-
-def supervisors_table(tables: Sequence[Header], rivals: Rivals) -> tuple[Header, Header] | None:
-    """A table of capacities whose ids fill a column of the firms' table. Returns both, with their columns marked."""
-    if not tables or tables[0].loader.own_columns.get("supervisor") == []:
-        return None
-    for header in rivals.eligible(tables, "supervisors"):
-        loader = header.loader
-        is_said = (
-            is_pinned(header, "supervisors") or header.has("supervisor") or loader.hinted(header.name, "supervisor")
-        )
-        if header.has("firm") or header.has("worker", "rank") or not (is_said or header.has("capacity")):
-            continue
-        others = [table for table in tables if table is not header]
-        for firms in others:
-            ids = header.found.get("supervisor") or id_columns(header, "firm", [firms], header.numbered_positions())
-            if (
-                not ids
-                or firms.has("worker")
-                or (firms.numbered and not firms.has("capacity") and not firms.has("firm"))
-            ):
-                continue
-            if (column := _refers_to(firms, header, ids, is_said)) is None:
-                continue
-            stated = header.found.get("capacity") or header.found.get("supervisor_capacity")
-            seats = stated or {(p,): USUAL for p in seat_columns(header, best_of(ids)[0], others).positions}
-            if seats:
-                header.found |= {"supervisor": ids, "capacity": seats}
-                firms.found["supervisor"] = {(column,): USUAL}
-                return header, firms
-    return None
-
-
-def _refers_to(firms: Header, supervisors: Header, ids: Fits, is_said: bool) -> int | None:
-    """The one column of the firms' table, beside their own ids, that names supervisors."""
-    loader, known = firms.loader, Known(lambda: supervisors.whole(best_of(ids)[0][:1])[0].values)
-    if not (
-        firms.has("capacity")
-        or firms.has("firm")
-        or loader.side_hinted(firms.name) == "firm"
-        or (not firms.has_headings and len(firms.cells) == 3)
-    ):
-        return None
-    found = []
-    for position, heading in firms.labels.items():
-        cells, role = firms.sample([position]), loader.role(heading)
-        is_headed = role == "supervisor" or loader.hinted(heading, "supervisor")
-        is_last = is_said and not firms.has_headings and position == 2
-        is_free = role is None and position > 0 and position not in firms.numbered_positions()
-        if ((is_headed or is_last) and known.share(cells) > 0) or (is_free and known.are_named_in(cells)):
-            found.append((role != "supervisor", position))
-    if not found or (len(found) > 1 and found[0][0] and found[1][0] and not firms.has("capacity")):
-        return None
-    has_other_ids = len(firms.labels) > 1 + firms.has("capacity")
-    return min(found)[1] if has_other_ids else None

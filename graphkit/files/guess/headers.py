@@ -16,7 +16,7 @@ from graphkit.files.plan.parsing import parse_opening
 from graphkit.files.plan.references import reference_to, references_to
 from graphkit.files.plan.table import distinct_labels
 from graphkit.files.reading import Reading
-from graphkit.files.vocabulary import OWN, name_key
+from graphkit.files.vocabulary import ORDERING, OWN, name_key
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.textfiles.place import Place
@@ -175,6 +175,8 @@ class Header:
                     best[number][1].append(position)
         if min(best, default=0) > 1:
             return {}  # years, say
+        if len(best) == 1 and self.split_name() and best[min(best)][1] == [self.split_name()[0]]:
+            return {}  # `First` beside `Last`
         return {number: positions for number, (_, positions) in best.items()}
 
     def sample(self, positions: Sequence[int]) -> list[str]:
@@ -211,6 +213,8 @@ class Header:
         if self.margins is not None:
             return
         wanted = {*positions, *(p for role in roles if self.has(role) for p in self.best(role))}
+        # The columns that may order somebody are likely to be needed, and one pass over a file is quicker than two.
+        self.sheet.prepare(self.row, sorted(wanted.union(*(self.best(role) for role in ORDERING if self.has(role)))))
         table, at = self.sheet.body(self.row, sorted(wanted)), self.best(roles[0])[0]
         below, labels = dict(rows_below(table.columns, at, referred)), table.columns[at]
         self.margins = list(dict.fromkeys(labels[row] for row in sorted(below)))

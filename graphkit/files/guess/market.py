@@ -6,6 +6,7 @@ from pathlib import PurePosixPath
 from graphkit.files.documents.market import section_role
 from graphkit.files.formats.sources import (
     DOCUMENTS,
+    RECORD_LINES,
     TABLES,
     Source,
     is_document,
@@ -15,7 +16,7 @@ from graphkit.files.formats.sources import (
 )
 from graphkit.files.guess.glasgow import glasgow_plan, looks_like_glasgow
 from graphkit.files.guess.own_outputs import is_own_output
-from graphkit.files.guess.proposal import Proposal
+from graphkit.files.guess.proposal import Proposal, Spare
 from graphkit.files.plan.finding import is_plan
 from graphkit.files.reading import Reading
 from graphkit.files.vocabulary import name_key
@@ -39,7 +40,19 @@ def guess_market(source: Source, reading: Reading) -> Proposal:
         return _for_standard_folder(source, tables, reading)
     if loader.shape in (None, "document") and (proposal := _for_dictionaries(source, documents, reading)):
         return proposal
-    tables += [name for name in documents if name not in tables and _begins_with_record(source, name)]
+    records = [name for name in documents if name not in tables and _begins_with_record(source, name)]
+    if not tables or not records:
+        return _for_files(source, tables or records, documents, reading)
+    # Records beside other tables are as likely a dump of those, so they are read only if they are needed.
+    words, proposal = reading.words, _for_files(source, tables, documents, reading)
+    if not proposal.doubts:
+        proposal.spare += [Spare(name, {"file": name}, []) for name in records]
+        return proposal
+    reading.start_again(words)
+    return _for_files(source, tables + records, documents, reading)
+
+
+def _for_files(source: Source, tables: Sequence[str], documents: Sequence[str], reading: Reading) -> Proposal:
     if len(tables or documents) == 1:
         return _for_file(source, (tables or documents)[0], reading)
     if not tables:
@@ -88,7 +101,7 @@ def _for_file(source: Source, name: str, reading: Reading) -> Proposal:
     opened, shape = source.open(name), reading.loader.shape
     if suffix_of(name) == ".xlsx" and is_own_output(source.folder / name):
         raise InputError(Fault("this workbook holds graphkit's results, not a market", str(source.folder / name)))
-    if not isinstance(opened, Text) or is_preflib(opened):
+    if not isinstance(opened, Text) or is_preflib(opened) or suffix_of(name) in RECORD_LINES:
         return _for_tables(source, [name], reading)
     if not opened.utf8 or opened.utf8.isspace():
         raise InputError(Fault("the file is empty", opened.file))

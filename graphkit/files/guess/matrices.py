@@ -220,6 +220,10 @@ def _are_scores(header: Header, matrix: Matrix, side: Agent, cells: Column) -> b
         return loader.prefers_higher(f"{side}_prefs")
     if 2 * sum(is_ordinal(cell, loader) for cell in sample) > len(sample):
         return False
+    if loader.hinted(header.name, "lower"):
+        flags = f"{loader_flag('rank-matrix')} if the lowest is best, or else {loader_flag('matrix')}"
+        header.doubt(f"these numbers could be scores, but the name speaks of distances or the like; pass {flags}")
+        return False
     says_scores, says_ranks = _what_names_say(header, matrix)
     if not says_ranks and not all(_is_whole_or_half(cell) for cell in sample if is_number(cell)):
         return True

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from graphkit.files.formats.numbers import is_number
 from graphkit.files.guess.evidence.cells import Known
 from graphkit.files.guess.headers import Header, Positions, best_of
-from graphkit.files.guess.lists import looks_like_result
+from graphkit.files.guess.scene import looks_like_result
 from graphkit.files.vocabulary import OTHER, Agent, Loader, name_key, words
 from graphkit.model.words import Words
 

@@ -8,13 +8,14 @@ from graphkit.files.guess.advice import advice_on_words
 from graphkit.files.guess.evidence.cells import Known
 from graphkit.files.guess.grades import grade_columns
 from graphkit.files.guess.headers import Header
-from graphkit.files.guess.lists import ListsGuess, ordering
 from graphkit.files.guess.matrices import matrix_keys
 from graphkit.files.guess.other_columns import name_columns, related_columns, sides_described
 from graphkit.files.guess.recognition import Layout
+from graphkit.files.guess.scene import ListsGuess, ordering
 from graphkit.files.plan.language import CELLS, ListOwner
 from graphkit.files.plan.parsing import mark_name
 from graphkit.files.vocabulary import ORDERING, OTHER
+from graphkit.model.description import listed
 from graphkit.model.errors import InputError
 from graphkit.model.words import PLAIN_WORDS
 
@@ -27,6 +28,8 @@ class Planner:
         self._cutoffs: list[str] = []
         self.has_rankings = False
         """Whether the tables order the applicants."""
+        self.order_table: Header | None = None
+        """The one that gives a common order."""
 
     def stated(self, rules: str | None) -> dict[str, Any]:
         """The plan so far."""
@@ -167,20 +170,30 @@ class Planner:
             self._plan_lists(layout.by_supervisor, "supervisor")
 
     def _plan_common_order(self, by_worker: ListsGuess) -> None:
+        has_row_each = by_worker.shape != "long" and by_worker.rows == "worker"
+        tables = filter(None, (self._layout.roster, by_worker.header if has_row_each else None))
+        found = {header: roles for header in tables if (roles := self._common_roles(header))}
+        if not found:
+            return
+        labels = {header: [header.label(header.best(role)) for role in roles] for header, roles in found.items()}
+        header, *rivals = found
+        if rivals and labels[header] != labels[rivals[0]]:
+            columns = listed([f"{' and '.join(labels[each])} in {each.title}" for each in found])
+            self._reading.doubt(f"{columns} could each order the {self._reading.nouns('worker')}", self._layout.source)
+        self._table(header, "worker")["firm_order"] = self._order(header, found[header])
+        self._cutoffs += labels[header] if self._cutoffs else []
+        self.order_table, self.has_rankings = header, True
+
+    def _common_roles(self, header: Header) -> list[str]:
         """Firms with lists of their own take only a lottery number from a table of workers, to break their ties."""
         layout, rules = self._layout, self._reading.rules
-        own = layout.by_firm or layout.by_supervisor
-        has_row_each = by_worker.shape != "long" and by_worker.rows == "worker"
-        for header in filter(None, (layout.roster, by_worker.header if has_row_each else None)):
-            lists = _list_columns(by_worker, header)
-            roles = [r for r in self._firm_roles(header) if r != "worker_rank" and header.best(r)[0] not in lists]
-            if own:
-                roles = [role for role in roles if role == "lottery" and not own.header.has("lottery")]
-            if roles and not (rules and rules.order):
-                self._table(header, "worker")["firm_order"] = self._order(header, roles)
-                self._cutoffs += [header.labels[header.best(role)[0]] for role in roles] if self._cutoffs else []
-                self.has_rankings = True
-                return
+        if rules and rules.order:
+            return []
+        own, lists = layout.by_firm or layout.by_supervisor, _list_columns(layout.by_worker, header)
+        roles = [
+            role for role in self._firm_roles(header) if role != "worker_rank" and header.best(role)[0] not in lists
+        ]
+        return [role for role in roles if role == "lottery" and not own.header.has("lottery")] if own else roles
 
     def _plan_grades(self, by_worker: ListsGuess) -> None:
         layout = self._layout

@@ -4,25 +4,20 @@ First the firms are found, since every other table refers to them. Then each tab
 and the surest guess is taken. Two that are equally sure are a doubt.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from graphkit.files.guess.evidence.cells import Known, mentions
 from graphkit.files.guess.evidence.ids_and_seats import id_columns
-from graphkit.files.guess.firm_tables import firms_in_lists, firms_table, supervisors_table
+from graphkit.files.guess.firm_tables import firms_in_lists, firms_table
 from graphkit.files.guess.headers import Header
-from graphkit.files.guess.lists import (
-    ListsGuess,
-    Scene,
-    Sureness,
-    guess_lists,
-    has_usual_name,
-    is_pinned,
-    leans_to,
-    ordering,
-)
+from graphkit.files.guess.lists import guess_lists
+from graphkit.files.guess.long_tables import leans_to
 from graphkit.files.guess.matrices import holds_choices
 from graphkit.files.guess.rivals import Rivals
+from graphkit.files.guess.scene import ListsGuess, Scene, Sureness, has_usual_name, is_pinned, ordering
+from graphkit.files.guess.supervisors import holds_supervisors_lists, supervisors_table
 from graphkit.files.plan.account import title_of
 from graphkit.files.reading import Reading
 from graphkit.files.vocabulary import ORDERING, Agent, name_key
@@ -52,6 +47,10 @@ class Layout:
         """Whether one table of applications holds both sides' lists."""
         return bool(self.by_firm and self.by_worker and self.by_firm.header is self.by_worker.header)
 
+    @property
+    def has_seats(self) -> bool:
+        return self.seats is not None and self.seats.has("capacity")
+
     def used(self) -> list[Header]:
         guesses = filter(None, (self.by_worker, self.by_firm, self.by_supervisor))
         headers = (self.seats, *(guess.header for guess in guesses), self.roster, self.supervisors, *self.extras)
@@ -60,7 +59,7 @@ class Layout:
     def main_parts(self) -> dict[str, Header | None]:
         """The tables of the seats and of each side's lists. A table of the workers may stand for the firms' lists."""
         return {
-            "firms": self.seats if self.seats and self.seats.has("capacity") else None,
+            "firms": self.seats if self.has_seats else None,
             "worker_prefs": self.by_worker.header if self.by_worker else None,
             "firm_prefs": self.by_firm.header if self.by_firm else self.roster,
         }
@@ -75,15 +74,27 @@ class Layout:
 
 
 def recognise(layout: Layout) -> None:
-    reading, source = layout.reading, layout.source
-    rivals, tables = Rivals(reading, source), list(layout.tables)
-    rivals.require_named_tables(tables)
-    if found := supervisors_table(tables, rivals):
-        layout.supervisors = found[0]
-        tables.remove(found[0])
-    seats = layout.seats = firms_table(tables, rivals, reading)
-    if found and found[1] is not seats:
-        layout.supervisors = None
+    rivals = Rivals(layout.reading, layout.source)
+    rivals.require_named_tables(layout.tables)
+    tables = _find_firms(layout, rivals)
+    seats = layout.seats
+    has_supervisors = layout.supervisors is not None or bool(seats and seats.has("supervisor", "supervisor_capacity"))
+    of_supervisors = [h for h in tables if has_supervisors and h is not seats and holds_supervisors_lists(h)]
+    tables = [header for header in tables if header not in of_supervisors]
+    _find_lists(layout, tables, rivals)
+    if layout.by_worker is None:
+        return
+    if has_supervisors:
+        layout.by_supervisor = _supervisors_lists(layout, of_supervisors, rivals)
+    layout.roster = _roster(layout, [header for header in layout.unused() if header in tables], rivals)
+
+
+def _find_firms(layout: Layout, rivals: Rivals) -> list[Header]:
+    """Returns the tables that may hold lists."""
+    supervisors, supervised = supervisors_table(layout.tables, rivals) or (None, None)
+    tables = [header for header in layout.tables if header is not supervisors]
+    seats = layout.seats = firms_table(tables, rivals, layout.reading)
+    layout.supervisors = supervisors if supervised is seats else None
     if seats is None:
         layout.firms = firms_in_lists(tables, rivals)
     else:
@@ -91,32 +102,33 @@ def recognise(layout: Layout) -> None:
         roles = ["firm", "capacity", *(("worker", *ORDERING) if is_long else ())]
         seats.trim(roles, seats.numbered_positions(), mentions([h for h in tables if h is not seats]))
         layout.firms = Known(lambda: seats.ids("firm").values)
-    has_supervisors = layout.supervisors is not None or bool(seats and seats.has("supervisor", "supervisor_capacity"))
-    of_supervisors = [h for h in tables if has_supervisors and h is not seats and _is_about_supervisors(h)]
-    tables = [header for header in tables if header not in of_supervisors]
+    return tables
 
-    scene = Scene(tables, seats, layout.firms)
+
+def _find_lists(layout: Layout, tables: Sequence[Header], rivals: Rivals) -> None:
+    """The workers' lists come first, since they tell who the workers are."""
+    scene = Scene(tables, layout.seats, layout.firms)
     by_worker = layout.by_worker = _surest(tables, "worker", scene, rivals) or _from_applications(tables, scene, rivals)
     if by_worker is None:
         return
     by_worker.header.assign(by_worker.roles)
-    ids = by_worker.matrix.labels.values() if by_worker.matrix and by_worker.rows == "firm" else None
-    layout.workers = Known(lambda: ids or by_worker.header.whole(by_worker.header.best("worker")[:1])[0].values)
-    scene = replace(scene, workers=layout.workers)
-    by_firm = _surest([header for header in tables if header is not by_worker.header], "firm", scene, rivals)
-    if by_firm is None or by_firm.sureness < Sureness.FROM_HEADINGS:
-        by_firm = replace(by_worker, side="firm") if _serves_both(by_worker) else by_firm
+    layout.workers = Known(partial(_workers_in, by_worker))
+    others = [header for header in tables if header is not by_worker.header]
+    by_firm = _surest(others, "firm", replace(scene, workers=layout.workers), rivals)
+    if (by_firm is None or by_firm.sureness < Sureness.FROM_HEADINGS) and _serves_both(by_worker):
+        by_firm = replace(by_worker, side="firm")
     layout.by_firm = by_firm
     if by_firm:
         by_firm.header.assign(by_firm.roles)
-        _require_known_sides(by_worker, by_firm, reading, source)
-    if by_firm and not (seats and seats.has("capacity")) and by_firm.header is not by_worker.header:
-        _require_telling_sizes(by_worker, by_firm, layout, rivals)
+        _require_known_sides(by_worker, by_firm, layout, rivals)
     layout.by_worker = _settled(by_worker, layout.firms, by_firm)
     layout.by_firm = by_firm and _settled(by_firm, layout.workers, layout.by_worker)
-    if has_supervisors:
-        layout.by_supervisor = _supervisors_lists(layout, of_supervisors, rivals)
-    layout.roster = _roster(layout, [header for header in layout.unused() if header in tables], rivals)
+
+
+def _workers_in(guess: ListsGuess) -> Iterable[str]:
+    if guess.matrix and guess.rows == "firm":
+        return guess.matrix.labels.values()
+    return guess.header.whole(guess.header.best("worker")[:1])[0].values
 
 
 def _surest(tables: Sequence[Header], side: Agent, scene: Scene, rivals: Rivals, table: str = "") -> ListsGuess | None:
@@ -150,17 +162,16 @@ def _serves_both(guess: ListsGuess) -> bool:
     return guess.shape == "long" and own in (["rank"], ["worker_rank"]) and bool(theirs)
 
 
-def _require_known_sides(by_worker: ListsGuess, by_firm: ListsGuess, reading: Reading, source: str) -> None:
-    """Some programs give each list a row, and some a column."""
+def _require_known_sides(by_worker: ListsGuess, by_firm: ListsGuess, layout: Layout, rivals: Rivals) -> None:
+    """It is a doubt if the two tables could change places."""
+    headers, reading, loader = [by_worker.header, by_firm.header], layout.reading, layout.reading.loader
     if by_worker.shape == by_firm.shape == "matrix" and by_worker.is_assumed and by_firm.is_assumed:
         either = f"either of {by_worker.header.title} and {by_firm.header.title}"
         cause = f"{either} could hold the {title_of('worker_prefs', reading)}, as each list may be a row or a column"
-        reading.doubt(cause, source)
-
-
-def _require_telling_sizes(by_worker: ListsGuess, by_firm: ListsGuess, layout: Layout, rivals: Rivals) -> None:
-    """With no seats and no word for either side, only their numbers tell the workers from the firms."""
-    headers, loader = [by_worker.header, by_firm.header], rivals.reading.loader
+        reading.doubt(cause, layout.source)
+    if layout.has_seats or layout.is_shared:
+        return
+    # With no seats and no word for either side, only their numbers tell the workers from the firms.
     texts = (text for header in headers for text in (header.name, *header.cells[:3]))
     is_said = loader.own_files or loader.own_columns or any(map(loader.side_hinted, texts))
     if not is_said and len(layout.workers.ids) <= len(layout.firms.ids):
@@ -168,22 +179,13 @@ def _require_telling_sizes(by_worker: ListsGuess, by_firm: ListsGuess, layout: L
 
 
 def _settled(guess: ListsGuess, partners: Known, other: ListsGuess | None) -> ListsGuess:
+    """A table that could be choices or a matrix is most likely of the shape that the other side's is."""
     if guess.choices is None or guess.matrix is None:
         return guess
     is_telling = other is not None and other.sureness > Sureness.FROM_CELLS and not (other.choices and other.matrix)
     if holds_choices(guess.header, guess.matrix, partners, other.shape if other and is_telling else None):
         return replace(guess, matrix=None)
     return replace(guess, shape="matrix", choices=None)
-
-
-def _is_about_supervisors(header: Header) -> bool:
-    is_named = header.loader.hinted(header.name, "supervisor")
-    return is_pinned(header, "supervisor_prefs") or (
-        (header.has("supervisor") or is_named)
-        and not header.has("firm")
-        and header.loader.side_in(header.name) != "worker"
-        and (is_named or header.has("worker", "rank") or not header.has("worker"))
-    )
 
 
 def _supervisors_lists(layout: Layout, tables: list[Header], rivals: Rivals) -> ListsGuess | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from graphkit.files.guess.headers import Header
-from graphkit.files.guess.lists import has_usual_name, is_pinned, looks_like_result
+from graphkit.files.guess.scene import has_usual_name, is_pinned, looks_like_result
 from graphkit.files.plan.account import title_of
 from graphkit.files.reading import Reading
 from graphkit.files.vocabulary import name_key

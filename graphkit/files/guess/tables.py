@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 from graphkit.files.formats.sources import Source
-from graphkit.files.guess.checks import check_whole, require_parts
+from graphkit.files.guess.checks.lists import check_lists
+from graphkit.files.guess.checks.matrices import check_matrix
+from graphkit.files.guess.checks.tables import check_stray_tables, require_parts, warn_of_unused
 from graphkit.files.guess.finding import headers_in, is_named_as_part
 from graphkit.files.guess.headers import Header
 from graphkit.files.guess.other_columns import words_of
@@ -24,8 +26,8 @@ def guess_tables(source: Source, files: Sequence[str], reading: Reading) -> Prop
     words, named = reading.words, reading.sheets_named
 
     def again(hidden: Sequence[str]) -> tuple[Proposal, Layout]:
-        reading.words, reading.doubts, reading.sheets_named = words, [], [*named, *hidden]
-        reading.forget_warnings()
+        reading.start_again(words)
+        reading.sheets_named = [*named, *hidden]
         source.close()
         return _guess(source, files, reading)
 
@@ -59,7 +61,10 @@ def _guess(source: Source, files: Sequence[str], reading: Reading) -> tuple[Prop
         planner.plan_tables()
         if not reading.doubts:
             require_parts(layout, planner.has_rankings)
-            check_whole(layout)
+            check_lists(layout)
+            check_matrix(layout)
+            check_stray_tables(layout, planner.order_table)
+            warn_of_unused(layout)
     for header in layout.used():
         for cause, line in header.warnings:
             reading.warn(cause, header.sheet.file, line)

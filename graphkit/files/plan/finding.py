@@ -19,6 +19,7 @@ from graphkit.textfiles.trees import read_tree
 PLAN_NAME = "plan.yaml"
 _YAML = (".yaml", ".yml")
 _PLAN_KEY = re.compile(rb"^(?:tables|document) *:", re.MULTILINE)
+_MISTYPED_KEY = re.compile(rb"^(?:tab[a-z]*|document)\b|^ *- *\{?(?:file|sheet) *:", re.MULTILINE | re.IGNORECASE)
 _MARKET_KEY = re.compile(rb"^(?:workers|firms) *:", re.MULTILINE)
 
 
@@ -35,7 +36,8 @@ def is_plan(path: Path) -> bool:
         text = read_text(path).utf8
     except (OSError, InputError):
         return False
-    return _PLAN_KEY.search(text) is not None and _MARKET_KEY.search(text) is None
+    keys = _MISTYPED_KEY if path.name.lower().endswith(PLAN_NAME) else _PLAN_KEY
+    return keys.search(text) is not None and _MARKET_KEY.search(text) is None
 
 
 def read_plan(path: Path) -> Plan:

@@ -10,16 +10,18 @@ from numpy.typing import NDArray
 from graphkit.files.assembly.draft import Entries
 from graphkit.files.assembly.misspelt_ids import plain_id
 from graphkit.files.formats.columns import Column, filled_rows
-from graphkit.files.formats.numbers import parsed, score_levels, without_noise_at_zero
+from graphkit.files.formats.numbers import is_number, parsed, score_levels, without_noise_at_zero
 from graphkit.files.formats.ranking_cells import OPENING, is_enclosed, names_in, tie_in, tiers
 from graphkit.files.plan.language import CELLS, ListOwner
 from graphkit.files.plan.orders import keys_in_turn, order_of
+from graphkit.files.plan.seats import with_pool
 from graphkit.files.plan.table import Table, by_row
 from graphkit.files.reading import Reading
 from graphkit.model.cell_words import PLACEHOLDERS
 from graphkit.model.description import listed
 from graphkit.model.lists import owners_of, runs, starts_of
 from graphkit.model.types import Ints
+from graphkit.textfiles.place import Place
 
 
 class Listed(NamedTuple):
@@ -95,7 +97,9 @@ def _from_choices(table: Table, side: ListOwner, partners: Collection[str], read
         row, tier = row[cell], tier[cell] * (int(within.max(initial=0)) + 1) + within
     if side == "worker":
         _warn_of_idle_rows(table, owner, rows[row], reading)
-    entries = Entries(place.through(rows[row]), owner.take(rows[row]), cells, tier, "keep first")
+    entries = Entries(
+        place.through(rows[row]), owner.take(rows[row]), cells, tier, "keep first", _pools(table, rows[row])
+    )
     return Listed(entries, owner.take(rows).values if side == "worker" else ())
 
 
@@ -136,6 +140,7 @@ def _from_matrix(table: Table, side: ListOwner, firms: Collection[str], reading:
         lookups = cells.rows_where([text == "#N/A" for text in cells.values])
         reading.warn_rows(place, lookups, lambda cell: "'#N/A' is read as unacceptable")
         cells = cells.mapped(lambda text: "" if text.lower() in PLACEHOLDERS else text)
+        _reject_words(cells, place, reading)
     numbers = without_noise_at_zero(np.nan_to_num(parsed(reading, place, cells, "score", "score")))
     reading.warn_rows(place, cells.rows_where(numbers < 0), lambda cell: f"{cells[cell]} is below 0, so unacceptable")
     acceptable = cells.rows_where(numbers > 0)
@@ -147,8 +152,22 @@ def _from_matrix(table: Table, side: ListOwner, firms: Collection[str], reading:
         owner, partner = partner, owner
     elif side == "worker":
         _warn_of_idle_rows(table, ids, rows[row], reading)
-    entries = Entries(table.place.through(rows[row]), owner, partner, key, "keep first", are_comparable=are_scores)
+    entries = Entries(
+        table.place.through(rows[row]), owner, partner, key, "keep first", _pools(table, rows[row]), are_scores
+    )
     return Listed(entries, ids.take(rows).values, labels.values) if down == "worker" else Listed(entries, labels.values)
+
+
+def _reject_words(cells: Column, place: Place, reading: Reading) -> None:
+    """Each word is one fault, however often it comes."""
+    is_word = [bool(text) and not is_number(text) for text in cells.values]
+    rows = np.sort(cells.first_rows()[is_word])
+    advice = "; a plan's step `replace` can give each word a number"
+    reading.reject(
+        place, rows, lambda cell: f"the score {cells[cell]!r:.60} is not a number{advice if cell == rows[0] else ''}"
+    )
+    if len(rows):
+        reading.check()
 
 
 def _labels(table: Table, named: dict[int, str], firms: Collection[str], reading: Reading) -> Column:
@@ -163,6 +182,10 @@ def _labels(table: Table, named: dict[int, str], firms: Collection[str], reading
     for repeat in labels.repeats().tolist():
         reading.add(table.error(f"{across} {labels[repeat]!r:.200} has two columns"))
     return labels
+
+
+def _pools(table: Table, rows: NDArray[np.intp]) -> Column | None:
+    return table.column("pool").take(rows) if table.has("pool") else None
 
 
 def _cells_of(columns: Sequence[Column], rows: NDArray[np.intp]) -> Column:
@@ -183,6 +206,7 @@ def _distinct_rows(
     table: Table, side: ListOwner, ids: Column, columns: Sequence[Column], reading: Reading
 ) -> NDArray[np.intp]:
     """The first row of each id. A second row must say the same, as when a form is sent twice."""
+    ids = with_pool(table, ids) if table.has("pool") else ids
     place, noun, unnamed = table.place, reading.noun(side), np.flatnonzero(ids.blank())
     filled = filled_rows(column.take(unnamed) for column in columns) if len(unnamed) else unnamed
     reading.reject(place, unnamed if filled is None else unnamed[filled], lambda row: f"the {noun} is missing")
@@ -198,4 +222,7 @@ def _distinct_rows(
 
     reading.reject(place, repeats[differ], different)
     reading.warn_rows(place, repeats[~differ], lambda row: f"the row of {ids[row]!r:.200} is repeated; one is kept")
-    return np.setdiff1d(first, unnamed).astype(np.intp)
+    is_kept = np.zeros(len(ids), dtype=bool)
+    is_kept[first] = True
+    is_kept[unnamed] = False
+    return np.flatnonzero(is_kept)

@@ -12,12 +12,12 @@ import numpy as np
 
 from graphkit.files.formats.columns import Column, Rows, Sheet, width_of
 from graphkit.files.formats.fault_log import FaultLog
-from graphkit.files.formats.sources import DOCUMENTS, Source, is_preflib, suffix_of
+from graphkit.files.formats.sources import DOCUMENTS, Source, needs_separator, suffix_of
 from graphkit.files.plan.language import TablePlan
 from graphkit.files.plan.references import find, reaches_past, star_in
 from graphkit.files.plan.steps import reshaped
 from graphkit.files.plan.table import Table
-from graphkit.model.description import listed
+from graphkit.model.description import count, listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.textfiles.place import Place
 from graphkit.textfiles.size_limits import MAX_COLUMNS, MAX_MISSING_CELLS, MAX_TABLES, require_within
@@ -27,11 +27,13 @@ from graphkit.textfiles.text import LINE_END, Text
 def open_table(plan: TablePlan, source: Source, log: FaultLog, *, reads_all: bool = False) -> Table:
     """The table after its steps. The columns that the plan names are read at once, or with `reads_all` every one."""
     found = sheets_for(plan, source)
-    for _, sheet in found:
+    for name, sheet in found:
         log.files_used.append(sheet.file)
         log.assume_encoding(sheet.file, sheet.assumption)
         for cause, line in sheet.warnings:
             log.warn(cause, sheet.file, line)
+        if (last := plan.rows[1]) and (after := sum((line or 0) > last for line, _ in sheet.rows())):
+            log.notes.append(f"Not read: {count(after, 'row')} after line {last:,} of {name}.")
     tables = [_table(plan, name, sheet, reads_all) for name, sheet in found]
     table = _stacked(tables, [sheet.name for _, sheet in found]) if plan.stack else tables[0]
     return reshaped(replace(table, place=replace(table.place, decimal=plan.decimal)), log)
@@ -97,7 +99,7 @@ def name_of(file: str, sheet: Sheet) -> str:
 def _only_separator(plan: TablePlan, file: str, source: Source) -> str:
     """A plan need not name the separator if the table's first line has no other."""
     text = source.open(file, plan.encoding)
-    if not isinstance(text, Text) or is_preflib(text) or suffix_of(file) in DOCUMENTS:
+    if not isinstance(text, Text) or not needs_separator(text):
         return ","
     lines = LINE_END.split(re.sub(r'"[^"]*"', lambda cell: "x" + "\n" * cell[0].count("\n"), text.start()))
     first = next((line for line in lines[plan.rows[0] - 1 :] if line.strip()), "")

@@ -133,6 +133,8 @@ def _misfit(table: TablePlan) -> str | None:
         return "a table has one of: `choices` beside one id, a `matrix` beside one id, or a row for each pair of ids"
     if (table.between_choices or table.between_ties) and not table.has("choices"):
         return "`between_choices` and `between_ties` go with `choices`"
+    if table.between_choices and table.between_choices == table.between_ties:
+        return "`between_choices` and `between_ties` must differ"
     return _misfit_of_orders(table)
 
 
@@ -144,6 +146,10 @@ def _misfit_of_orders(table: TablePlan) -> str | None:
         is_used = any(table.holds_lists_of(s) for s in LIST_OWNERS if s == side) and not table.has("choices")
         if not is_used and not (side == "firm" and table.holds_common_order):
             return f"`{side}_order` needs a row for each pair of ids, or a `matrix`; `choices` are in order already"
+    if table.has("pool") and not (table.holds_lists_of("firm") or (table.has("capacity") and not table.has_pairs)):
+        return "a `pool` goes with the firms' seats or with their lists"
+    if table.has("pool_order") and not (table.has_pairs and table.holds_lists_of("worker")):
+        return "a `pool_order` goes with a row for each pair of ids, and a `worker_order`"
     gives_more = bool(table.orders) or any(map(table.has, ("capacity", "choices", "matrix")))
     if table.details_only and gives_more:
         return "a table with seats or lists is not `details_only`"
@@ -241,6 +247,14 @@ def _separator(value: Any) -> str:
     return _mark(value)
 
 
+def _encoding(value: Any) -> str:
+    try:
+        "a".encode(_text(value))
+    except LookupError:
+        raise ValueError("the name of one, such as cp1252, cp1251 or shift_jis") from None
+    return _text(value)
+
+
 def _rows(value: Any) -> tuple[int, int | None]:
     match = _ROWS.fullmatch(str(value))
     if match is None or int(match[1] or 1) > int(match[2] or match[1] or 1):
@@ -289,7 +303,7 @@ _TABLE_KEYS: dict[str, _Form] = {
     "sheet": _names,
     "stack": _text,
     "separator": _separator,
-    "encoding": _text,
+    "encoding": _encoding,
     "decimal": _one_of("point", "comma"),
     "dates": _one_of("day first", "month first"),
     "rows": _rows,

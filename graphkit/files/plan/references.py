@@ -1,5 +1,6 @@
 """How a plan names columns: `Seats`, `column 3`, `Choice *`, `Kiln .. Forge` or `column 2 ..`."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -52,7 +53,9 @@ def find(headings: Sequence[str], reference: str) -> dict[int, str]:
         if len(starts) == len(ends) == 1:
             return {position: headings[position] for position in range(starts[0], ends[0] + 1)}
     stars = {position: star_in(reference, heading) for position, heading in enumerate(headings) if heading}
-    return {position: star for position, star in stars.items() if star is not None}
+    fitting = [(position, star) for position, star in stars.items() if star is not None]
+    # Headings that were sorted as text have Choice 10 before Choice 2.
+    return dict(sorted(fitting, key=lambda found: int(found[1][:9]) if found[1].isdecimal() else math.inf))
 
 
 def _one(headings: Sequence[str], reference: str) -> list[int]:

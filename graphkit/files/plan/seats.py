@@ -29,8 +29,7 @@ def seats_in(table: Table, reading: Reading) -> Seats:
     if not table.has("pool") or table.plan.has_pairs:
         return _capacities(table, "firm", firm, "capacity", reading)[0]
     pool = table.column("pool")
-    holder = joined(firm, pool.mapped(lambda name: name or " "), table.place, "/")
-    (_, seats, _), rows = _capacities(table, "firm", holder, "capacity", reading)
+    (_, seats, _), rows = _capacities(table, "firm", with_pool(table, firm), "capacity", reading)
     order = np.argsort(rows)
     rows, seats = rows[order], np.where(seats < 0, reading.capacity or 0, seats)[order]
     pools = PoolRows(firm.take(rows), pool.take(rows), seats)
@@ -40,6 +39,11 @@ def seats_in(table: Table, reading: Reading) -> Seats:
         lambda row: f"{firm[row]!r:.200} has several pools, so each needs a name",
     )
     return Seats(pools.firm.values, np.zeros(len(pools.firm.values), dtype=np.int64), pools)
+
+
+def with_pool(table: Table, firm: Column) -> Column:
+    """For each row, a name such as `North/local` that tells a firm's pools apart."""
+    return joined(firm, table.column("pool").mapped(lambda name: name or " "), table.place, "/")
 
 
 def supervisors_in(table: Table, firms: Table, entries: Entries | None, reading: Reading) -> SupervisorRows:

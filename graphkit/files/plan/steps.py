@@ -1,6 +1,6 @@
 """The steps that reshape a table before its columns get their roles. Each takes a table and gives a new one."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 from typing import Any
@@ -29,33 +29,37 @@ def reshaped(table: Table, log: FaultLog) -> Table:
 
 
 def _keep(table: Table, conditions: Sequence[Mapping[str, Names]], key: Trail, log: FaultLog) -> Table:
-    rows = np.flatnonzero(_meets(table, conditions, key))
-    if table.size and not len(rows):
-        found = table.at(table.find_one(next(iter(conditions[0])), key)).values
-        cause = f"this step keeps no row of {table.name}, where the column holds {listed(list(map(repr, found[:50])))}"
-        log.warn(str(table.plan.locate(key, cause)))
-    return table.keep(rows)
+    return table.keep(np.flatnonzero(_meets(table, conditions, key, log)))
 
 
 def _drop(table: Table, conditions: Sequence[Mapping[str, Names]], key: Trail, log: FaultLog) -> Table:
-    return table.keep(np.flatnonzero(~_meets(table, conditions, key)))
+    return table.keep(np.flatnonzero(~_meets(table, conditions, key, log)))
 
 
-def _meets(table: Table, conditions: Sequence[Mapping[str, Names]], key: Trail) -> NDArray[np.bool_]:
+def _meets(table: Table, conditions: Sequence[Mapping[str, Names]], key: Trail, log: FaultLog) -> NDArray[np.bool_]:
     """For each row, whether it meets all the parts of any condition."""
     meets_any = np.zeros(table.size, dtype=bool)
     for condition in conditions:
         meets_all = np.ones(table.size, dtype=bool)
         for reference, values in condition.items():
             column, wanted = table.at(table.find_one(reference, key)), set(map(loose, values))
+            _warn_of_absent(values, column.values, table, key, log)
             meets_all &= np.array([loose(text) in wanted for text in column.values], dtype=bool)[column.codes]
         meets_any |= meets_all
     return meets_any
 
 
+def _warn_of_absent(values: Iterable[str], cells: Sequence[str], table: Table, key: Trail, log: FaultLog) -> None:
+    """A value that no row has may be a slip, which would leave rows in or out unnoticed."""
+    present = set(map(loose, cells))
+    if cells and (absent := [repr(value) for value in values if value and loose(value) not in present]):
+        there = listed([f"{cell!r:.40}" for cell in dict.fromkeys(cells)], shown=8)
+        log.warn(str(table.plan.locate(key, f"no row of {table.name} has {listed(absent)}; it has {there}")))
+
+
 def _latest(table: Table, given: Mapping[str, Any], key: Trail, log: FaultLog) -> Table:
     """Of rows that are equally late, the last counts. A row with a blank id replaces no other."""
-    ids = _joined(table, given["for"], key, "\t")
+    ids = _joined(table, given["for"], key, "\t").mapped(loose)
     order = np.arange(table.size)
     if "by" in given:
         rivals = np.flatnonzero((np.bincount(ids.codes)[ids.codes] > 1) & ~ids.blank())
@@ -79,6 +83,8 @@ def _fill_down(table: Table, references: Names, key: Trail, log: FaultLog) -> Ta
 
 
 def _replace(table: Table, changes: Mapping[str, Mapping[str, str]], key: Trail, log: FaultLog) -> Table:
+    cells = [text for position in table.find(changes, key) for text in table.at(position).values]
+    _warn_of_absent(dict.fromkeys(old for values in changes.values() for old in values), cells, table, key, log)
     for reference, values in changes.items():
         change = partial(_replaced, {loose(old): new for old, new in values.items()})
         for position in table.find([reference], key):

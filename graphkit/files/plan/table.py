@@ -61,6 +61,10 @@ class Table:
             if is_repeated(self.headings, reference):
                 positions = " or ".join(f"`column {position + 1}`" for position in fitting)
                 raise self.plan.error(key, f"{self.name} has {reference!r:.60} more than once; write {positions}")
+            if not fitting and find(self.headings, " .. ".join(map(str.strip, reference.split("..")[::-1]))):
+                raise self.plan.error(
+                    key, f"{reference!r:.60} runs from right to left; for that order, list the columns"
+                )
             if not fitting:
                 present = listed([f"{heading!r:.40}" for heading in self.headings if heading], shown=12)
                 unknown = unknown_id("column", reference, sorted(self.headings))

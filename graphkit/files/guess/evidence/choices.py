@@ -114,14 +114,9 @@ def _separator(header: Header, position: int, partners: Known | None) -> str | N
         if partners is not None:
             # 3,5 is a number sooner than a list.
             return partners.share(names) * (not are_numbers(cells) or _speaks_of_ranking(header, position))
-        is_prose = separator in " ," and not _speaks_of_ranking(header, position) and cells[0][0] != "["
-        return (
-            0
-            if is_prose
-            else 0.5 + _recurring(names) / 2
-            if _recurring(names) > 0.5 or _speaks_of_ranking(header, position)
-            else 0
-        )
+        is_said = _speaks_of_ranking(header, position)
+        is_prose = separator in " ," and not is_said and cells[0][0] != "["
+        return 0.5 + _recurring(names) / 2 if not is_prose and (is_said or _recurring(names) > 0.5) else 0
 
     best = max(present if partners else present[:1], key=fit, default=None)
     return best if best and fit(best) >= 0.5 else None
@@ -197,4 +192,4 @@ def _resemble(heading: str, other: str, least: float) -> bool:
 
 def _speaks_of_ranking(header: Header, position: int) -> bool:
     heading = header.cells[position]
-    return header.loader.hinted(heading, "ranking") or not set(ORDERING).isdisjoint(header.loader.roles_in(heading))
+    return header.loader.hinted(heading, "ranking") or header.loader.speaks_of_order(heading)

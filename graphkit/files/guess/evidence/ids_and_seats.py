@@ -85,6 +85,8 @@ def _could_be_ids(header: Header, position: int, side: Agent) -> bool:
         return False
     if is_ordinal(cells[0], header.loader):
         return False
+    if side == "worker" and are_numbers(cells) and not all(plain_id(cell).lstrip("-").isdecimal() for cell in cells):
+        return False  # marks, say
     # Seats by grade repeat each firm.
     return are_distinct(cells) or (side == "firm" and not are_numbers(cells)) or not (position or header.has_headings)
 
