@@ -18,10 +18,13 @@ CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]
 
 @dataclass(frozen=True)
 class Table:
+    """A few rows for people to read. Its cells may be phrases, and one with no rows is not shown."""
+
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     note: str = ""
+    """Small print below the table, such as how to get the rows that were left out."""
 
     @classmethod
     def cut(
@@ -34,22 +37,24 @@ class Table:
         shown: int = ROWS_SHOWN,
         rest: str = "",
     ) -> "Table":
-        """The first rows of a long table, with a note on how to get the rest."""
+        """The first `shown` of a table's `total` rows. If there are more, a note ends with `rest`, how to get them."""
         rest = rest or f"{option('--output FILE.xlsx', 'to_frame()')} has them all"
         note = f"and {total - shown:,} more ({rest})" if total > shown else ""
         return cls(title, columns, list(islice(rows, shown)), note)
 
     def is_numeric(self, column: int) -> bool:
+        """Whether the column at this position holds no text, and so is aligned to the right."""
         return not any(isinstance(row[column], str) for row in self.rows)
 
     def lines(self) -> list[str]:
         """The header and the rows, aligned."""
         grid = [[cell_text(cell) for cell in row] for row in (self.columns, *self.rows)]
         for column in range(len(self.columns)):
-            width, numeric = max(_width(row[column]) for row in grid), self.is_numeric(column)
+            width = max(_width(row[column]) for row in grid)
+            is_numeric = self.is_numeric(column)
             for row in grid:
                 padding = " " * (width - _width(row[column]))
-                row[column] = padding + row[column] if numeric else row[column] + padding
+                row[column] = padding + row[column] if is_numeric else row[column] + padding
         return ["  ".join(row).rstrip() for row in grid]
 
 
@@ -60,13 +65,16 @@ class WholeTable:
     title: str
     columns: Sequence[str]
     size: int
+    """How many rows there are, which is known without making them."""
     rows: Callable[[], Iterable[Sequence[Cell]]]
 
     @classmethod
     def of(cls, title: str, columns: Sequence[str], rows: Sequence[Sequence[Cell]]) -> "WholeTable":
+        """A table whose rows are made already."""
         return cls(title, columns, len(rows), lambda: rows)
 
     def cut(self, shown: int = ROWS_SHOWN) -> Table:
+        """The first rows, with a note on how to get the rest."""
         return Table.cut(self.title, self.columns, self.rows(), self.size, shown=shown)
 
     def in_full(self) -> Table:
@@ -79,15 +87,20 @@ class WholeTable:
         for column in self.columns:
             heading, number = column, 1
             while heading in distinct:
-                heading = f"{column} ({(number := number + 1)})"
+                number += 1
+                heading = f"{column} ({number})"
             distinct[heading] = None
         return list(distinct)
 
     def by_column(self) -> dict[str, list[Cell]]:
-        columns = list(zip(*self.rows(), strict=True)) or [()] * len(self.columns)
-        return dict(zip(self.headings(), map(list, columns), strict=True))
+        """The cells under each of `headings`."""
+        columns = list(zip(*self.rows(), strict=True))
+        if not columns:
+            return {heading: [] for heading in self.headings()}
+        return {heading: list(cells) for heading, cells in zip(self.headings(), columns, strict=True)}
 
     def json_rows(self) -> list[list[Cell]]:
+        """The rows with dates as text."""
         return [[str(cell) if isinstance(cell, datetime.date) else cell for cell in row] for row in self.rows()]
 
 
@@ -99,10 +112,14 @@ class Note:
 
 
 Block: TypeAlias = str | Table | Note
+"""A piece of an answer's wording. Plain text is a paragraph. An empty block is not shown."""
 
 
 class Described(ABC):
-    """Gives an answer its JSON, and its text and notebook forms."""
+    """Anything that can be printed, shown in a notebook, or written as JSON and tables.
+
+    The answer to a question derives from `graphkit.wording.answer.Answer`, which adds the lottery.
+    """
 
     @abstractmethod
     def describe(self) -> list[Block]:
@@ -110,10 +127,10 @@ class Described(ABC):
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
+        """Return what `--json` prints, as plain dictionaries, lists and values."""
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        """Internal: by names that are public and never change, the main one first."""
+        """Internal: the tables, the main one first. Their names are public and never change."""
         return {}
 
     def origin(self) -> list[tuple[str, Cell]]:
@@ -126,11 +143,11 @@ class Described(ABC):
 
     @property
     def table_names(self) -> tuple[str, ...]:
-        """The tables that `to_frame` and `write_tables` can give."""
+        """The names of the tables that `to_frame` and `write_tables` can give, the main one first."""
         return tuple(self.whole_tables())
 
     def whole_table(self, name: str | None) -> WholeTable:
-        """Internal: None is the main one."""
+        """Internal: the table of this name, or the main one. Raises `InputError` if there is no such table."""
         tables = self.whole_tables()
         if not tables:
             raise InputError("this answer has no tables")
@@ -139,7 +156,11 @@ class Described(ABC):
         return tables[name]
 
     def to_frame(self, table: str | None = None) -> Any:
-        """One of `table_names`, by default the first, whole, as a pandas frame."""
+        """Return every row of a table as a pandas frame.
+
+        `table` is one of `table_names`, by default the first. Raises `InputError` if there is no such table, or if
+        pandas is not installed.
+        """
         whole = self.whole_table(table)
         try:
             import pandas
@@ -176,8 +197,13 @@ class Joined(Described):
 
 
 def visible(blocks: Iterable[Block]) -> list[Block]:
-    """Leave out empty paragraphs and tables."""
-    return [b for b in blocks if (b.rows if isinstance(b, Table) else b.text if isinstance(b, Note) else b)]
+    """Leave out empty paragraphs, notes and tables."""
+    return [block for block in blocks if not _is_empty(block)]
+
+
+def lists_them_all(flags: str) -> str:
+    """The `rest` of a cut table whose rows these command-line flags give in full."""
+    return f"{option(flags, 'to_frame()')} lists them all"
 
 
 def printable(text: str) -> str:
@@ -186,25 +212,38 @@ def printable(text: str) -> str:
 
 
 def cell_text(cell: Cell) -> str:
+    """A cell as people read it.
+
+    >>> [cell_text(cell) for cell in (None, True, 1200, 0.5)]
+    ['-', 'yes', '1,200', '0.50']
+    """
     if cell is None:
         return "-"
     if isinstance(cell, str):
         return printable(cell)
-    if isinstance(cell, bool | datetime.date):
-        return "yes" if cell is True else "no" if cell is False else str(cell)
-    return f"{cell:,.2f}" if isinstance(cell, float) else f"{cell:,}"
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    if isinstance(cell, datetime.date):
+        return str(cell)
+    if isinstance(cell, float):
+        return f"{cell:,.2f}"
+    return f"{cell:,}"
 
 
 def count(number: int, noun: str, plural: str = "") -> str:
-    """
+    """A number with its noun. The plural adds an "s" unless it is given.
+
     >>> count(1, "seat"), count(1200, "seat")
     ('1 seat', '1,200 seats')
     """
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+    if number != 1:
+        noun = plural or f"{noun}s"
+    return f"{number:,} {noun}"
 
 
 def possessive(plural: str) -> str:
-    """
+    """The possessive of a plural noun.
+
     >>> possessive("pupils"), possessive("children")
     ("pupils'", "children's")
     """
@@ -212,25 +251,43 @@ def possessive(plural: str) -> str:
 
 
 def ordinal(number: int) -> str:
-    suffix = "th" if 11 <= number % 100 <= 13 else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    """Such as "1st", "12th" and "23rd"."""
+    if 11 <= number % 100 <= 13:
+        return f"{number:,}th"
+    suffix = {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
     return f"{number:,}{suffix}"
 
 
 def listed(names: Sequence[str], shown: int = 4) -> str:
-    """
+    """Join the first `shown` names as a sentence would, and count the rest.
+
     >>> listed(["a", "b", "c"]), listed(["a", "b", "c"], shown=1)
     ('a, b and c', 'a and 2 more')
     """
-    parts = [*names[:shown], f"{len(names) - shown:,} more"] if len(names) > shown else list(names)
-    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
+    parts = list(names[:shown])
+    if len(names) > shown:
+        parts.append(f"{len(names) - shown:,} more")
+    if not parts:
+        return ""
+    all_but_last = ", ".join(parts[:-1])
+    return " and ".join(part for part in (all_but_last, parts[-1]) if part)
+
+
+def _is_empty(block: Block) -> bool:
+    if isinstance(block, Table):
+        return not block.rows
+    if isinstance(block, Note):
+        return not block.text
+    return not block
 
 
 def _width(text: str) -> int:
+    """How many cells of a terminal the text takes: none for an accent, and two for a wide character."""
     if text.isascii():
         return len(text)
     from unicodedata import combining, east_asian_width
 
-    return sum(0 if combining(c) else 2 if east_asian_width(c) in "WF" else 1 for c in text)
+    return sum(2 if east_asian_width(character) in "WF" else 1 for character in text if not combining(character))
 
 
 def _as_text(block: Block) -> str:

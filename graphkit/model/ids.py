@@ -16,7 +16,10 @@ _DIGITS = re.compile(r"\d+")
 
 
 def clean_id(value: object) -> str:
-    """The id as a market keeps it: as written, without outer spaces and with accents composed (NFC)."""
+    """The id as a market keeps it: as written, without outer spaces and with accents composed (NFC).
+
+    Raises `InputError` unless the value is a whole number, or text that is valid and not empty.
+    """
     if isinstance(value, Integral) and not isinstance(value, bool):
         return str(value)
     if not isinstance(value, str):
@@ -43,7 +46,7 @@ def find(ids: Sequence[str], wanted: object) -> int | None:
     return position if position < len(ids) and ids[position] == text else None
 
 
-def unknown_id(kind: str, wanted: object, ids: Sequence[str]) -> str:
+def unknown_id(noun: str, wanted: object, ids: Sequence[str]) -> str:
     """Say that there is no such worker or firm, and suggest the nearest of the sorted `ids`.
 
     An id with other digits is somebody else, however near, so it is never suggested.
@@ -62,7 +65,10 @@ def unknown_id(kind: str, wanted: object, ids: Sequence[str]) -> str:
         window = ids[max(0, middle - _NEIGHBOURS_SEARCHED) : middle + _NEIGHBOURS_SEARCHED]
         nearby.update((name.casefold(), name) for name in window if _DIGITS.findall(name) == digits)
     nearest = get_close_matches(text[:200].casefold(), nearby, n=1, cutoff=0.5)
-    return f"unknown {kind} {text!r:.200}" + (f" (did you mean {nearby[nearest[0]]!r}?)" if nearest else "")
+    message = f"unknown {noun} {text!r:.200}"
+    if nearest:
+        message += f" (did you mean {nearby[nearest[0]]!r}?)"
+    return message
 
 
 @dataclass(frozen=True, eq=False)

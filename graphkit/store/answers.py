@@ -10,12 +10,13 @@ import numpy as np
 
 from graphkit.model.allocations import edits_record
 from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed
+from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed, lists_them_all
 from graphkit.model.edits import MarketEdits
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY
 from graphkit.model.words import Words
+from graphkit.wording.columns import TableColumn, cells_at, table_of
 from graphkit.wording.lottery import tie_break_json
 
 _FIRMS_SHOWN = 5
@@ -28,18 +29,28 @@ class StoredMarket:
     """A market's entry in a store."""
 
     name: str
+    """The name that it is stored under."""
     workers: int
+    """How many workers it has."""
     firms: int
+    """How many firms it has."""
     seats: int
+    """The sum of the firms' capacities."""
     applications: int
+    """How many entries the workers' lists have."""
     fingerprint: str
+    """The `Market.fingerprint` that it had when it was stored."""
     loaded: str
     """When it was stored, in ISO 8601 and UTC."""
     format: int
+    """The version of the store's format that it was written in."""
     details_fingerprint: str
+    """The `Market.details_fingerprint` that it had when it was stored."""
     words: Words
+    """What it calls its two sides."""
 
     def size(self) -> str:
+        """Return its size as a phrase, such as "8 pupils, 3 schools, 7 seats and 20 applications"."""
         sides = self.words.count_workers(self.workers), self.words.count_firms(self.firms)
         return listed([*sides, count(self.seats, "seat"), count(self.applications, "application")])
 
@@ -49,23 +60,37 @@ class StoredAllocation:
     """An allocation's entry in a store."""
 
     name: str
+    """The name that it is stored under, within its market."""
     date: datetime.date
+    """The day that it is recorded for."""
     note: str
+    """Whatever was written about it when it was stored."""
     placed: int
+    """How many workers it places."""
     edits: MarketEdits
-    """Internal."""
+    """Internal: the seat changes and withdrawals that it was made under."""
 
     def to_dict(self) -> dict[str, Any]:
-        entry = {"name": self.name, "date": self.date.isoformat(), "note": self.note, "placed": self.placed}
-        return entry | ({"made_under": edits_record(self.edits)} if self.edits else {})
+        """Return it as JSON values."""
+        entry: dict[str, Any] = {
+            "name": self.name,
+            "date": self.date.isoformat(),
+            "note": self.note,
+            "placed": self.placed,
+        }
+        if self.edits:
+            entry["made_under"] = edits_record(self.edits)
+        return entry
 
 
 @dataclass(frozen=True, kw_only=True)
 class MarketList(Described):
-    """The markets in a store, by name."""
+    """The markets in a store. Iterating over it gives their entries."""
 
     store: str
+    """Which store they are in, as it is shown to people."""
     markets: tuple[StoredMarket, ...]
+    """Their entries, in order of name."""
     unreadable: tuple[str, ...]
     """Why each of the others could not be listed."""
 
@@ -76,32 +101,39 @@ class MarketList(Described):
         return len(self.markets)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"markets": [asdict(m) for m in self.markets], "unreadable": list(self.unreadable)}
+        return {"markets": [asdict(market) for market in self.markets], "unreadable": list(self.unreadable)}
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        shared = {m.words for m in self.markets}
-        words = shared.pop() if len(shared) == 1 else Words()
-        rows = [(m.name, m.workers, m.firms, m.seats, m.applications, m.loaded[:10]) for m in self.markets]
+        # The headings use the markets' own words only if all of them agree.
+        all_words = {market.words for market in self.markets}
+        words = all_words.pop() if len(all_words) == 1 else Words()
         columns = ("Name", words.Workers, words.Firms, "Seats", "Applications", "Loaded")
+        rows = [
+            (market.name, market.workers, market.firms, market.seats, market.applications, market.loaded[:10])
+            for market in self.markets
+        ]
         return {"markets": WholeTable.of("", columns, rows)}
 
     def describe(self) -> list[Block]:
-        older = [m.name for m in self.markets if m.format == 1]
-        return [
-            f"{count(len(self), 'market') if self.markets else 'No markets'} in {self.store}",
-            self.whole_table("markets").cut(len(self)),
-            Note("" if self.markets else "Store one with `graphkit load`, or try `graphkit demo`."),
-            Note(f"In format 1, which `graphkit upgrade` brings up to date: {listed(older)}." if older else ""),
-            *(f"Not listed: {reason}" for reason in self.unreadable),
-        ]
+        blocks: list[Block]
+        if self.markets:
+            blocks = [f"{count(len(self), 'market')} in {self.store}", self.whole_table("markets").in_full()]
+        else:
+            blocks = [f"No markets in {self.store}", Note("Store one with `graphkit load`, or try `graphkit demo`.")]
+        if older := [market.name for market in self.markets if market.format == 1]:
+            blocks.append(Note(f"In format 1, which `graphkit upgrade` brings up to date: {listed(older)}."))
+        blocks += [f"Not listed: {reason}" for reason in self.unreadable]
+        return blocks
 
 
 @dataclass(frozen=True, kw_only=True)
 class AllocationList(Described):
-    """The allocations stored with a market, oldest first."""
+    """The allocations stored with a market. Iterating over it gives their entries."""
 
     market: str
+    """The name of the market."""
     allocations: tuple[StoredAllocation, ...]
+    """Their entries, the oldest first."""
 
     def __iter__(self) -> Iterator[StoredAllocation]:
         return iter(self.allocations)
@@ -118,7 +150,7 @@ class AllocationList(Described):
     def describe(self) -> list[Block]:
         return [
             f"{self.market} has {count(len(self), 'allocation') if self.allocations else 'no allocations'}.",
-            self.whole_table("allocations").cut(len(self)),
+            self.whole_table("allocations").in_full(),
         ]
 
 
@@ -127,7 +159,9 @@ class Receipt(Described):
     """What storing a market did."""
 
     stored: StoredMarket
+    """The market's new entry."""
     replaced: bool
+    """Whether a market of that name was there already."""
     allocations: tuple[str, ...]
     """The allocations that it has now, kept from the market it replaced or copied with it."""
     changed: bool
@@ -165,15 +199,19 @@ class MarketSummary(Described):
     """A stored market at a glance, and what is stored with it."""
 
     stored: StoredMarket
+    """The market's entry."""
     market: Market
+    """The market itself."""
     allocations: tuple[StoredAllocation, ...]
+    """The entries of the allocations that are stored with it."""
     rotations: int | None
     """How many rotations are saved; None if the poset is not."""
     rotations_tie_break: TieBreak | None
+    """The lottery under which the saved rotations were found, if there was one."""
 
     @property
     def one_sided(self) -> int:
-        """Applications to a firm that does not list the worker."""
+        """How many applications are to a firm that does not list the worker."""
         return int(np.count_nonzero(self.market.mirror == NOBODY))
 
     def to_dict(self) -> dict[str, Any]:
@@ -191,7 +229,11 @@ class MarketSummary(Described):
 
     def whole_tables(self) -> dict[str, WholeTable]:
         owners = {"workers": self.market.words.Workers, "firms": self.market.words.Firms}
-        details = [(owners.get(of, of.title()), name) for of, names in self._details().items() for name in names]
+        details = [
+            (owners.get(owner, owner.title()), heading)
+            for owner, headings in self._details().items()
+            for heading in headings
+        ]
         return {
             "firms": self._most_wanted(),
             "details": WholeTable.of("Details", ("Of", "Heading"), details),
@@ -199,7 +241,21 @@ class MarketSummary(Described):
         }
 
     def describe(self) -> list[Block]:
-        words, stored, tables = self.market.words, self.stored, self.whole_tables()
+        stored, tables = self.stored, self.whole_tables()
+        most_wanted = tables["firms"]
+        fingerprints = f"Fingerprint {stored.fingerprint[:16]}; of the details, {stored.details_fingerprint[:16]}."
+        return [
+            f"{stored.name} has {stored.size()}.",
+            self._facts(),
+            self._rules(),
+            *self._details_sentences(),
+            Table(most_wanted.title, most_wanted.columns, most_wanted.cut(_FIRMS_SHOWN).rows),
+            tables["allocations"].cut(_FIRMS_SHOWN),
+            Note(f"Loaded {stored.loaded}, in format {stored.format}. {fingerprints}"),
+        ]
+
+    def _facts(self) -> str:
+        words = self.market.words
         facts = ["Some lists have ties." if self.market.has_ties else "No list has ties."]
         if self.one_sided:
             one_sided = count(self.one_sided, "application")
@@ -207,21 +263,14 @@ class MarketSummary(Described):
         if self.rotations is not None:
             lottery = f", with seed {self.rotations_tie_break.seed}" if self.rotations_tie_break else ""
             facts.append(f"Its poset of {count(self.rotations, 'rotation')} is saved{lottery}.")
-        owners = {"workers": words.workers, "firms": words.firms}
-        fingerprints = f"Fingerprint {stored.fingerprint[:16]}; of the details, {stored.details_fingerprint[:16]}."
-        wanted = tables["firms"]
+        return " ".join(facts)
+
+    def _details_sentences(self) -> list[str]:
+        nouns = {"workers": self.market.words.workers, "firms": self.market.words.firms}
         return [
-            f"{stored.name} has {stored.size()}.",
-            " ".join(facts),
-            self._rules(),
-            *(
-                f"Details of {owners.get(of, of)}: {listed(names, _DETAILS_SHOWN)}."
-                for of, names in self._details().items()
-                if names
-            ),
-            Table(wanted.title, wanted.columns, wanted.cut(_FIRMS_SHOWN).rows),
-            tables["allocations"].cut(_FIRMS_SHOWN),
-            Note(f"Loaded {stored.loaded}, in format {stored.format}. {fingerprints}"),
+            f"Details of {nouns.get(owner, owner)}: {listed(headings, _DETAILS_SHOWN)}."
+            for owner, headings in self._details().items()
+            if headings
         ]
 
     def _details(self) -> dict[str, list[str]]:
@@ -235,25 +284,26 @@ class MarketSummary(Described):
 
     def _rules(self) -> str:
         market = self.market
-        found = market.kind.summary(market)
-        sentences = [f"It has {listed(found)}."] if found else []
+        features = market.kind.summary(market)
+        sentences = [f"It has {listed(features)}."] if features else []
         if market.details.rules:
             sentences.append(f"It was made under a rules file, whose text is in {option('--json', 'to_dict()')}.")
         return " ".join(sentences)
 
     def _most_wanted(self) -> WholeTable:
-        market, words, lists = self.market, self.market.words, self.market.worker_lists
-        applied = np.bincount(lists.partner, minlength=len(market.firms))
-        first = np.bincount(lists.partner[lists.rank == 1], minlength=len(market.firms))
-        named = [market.details.name_of_firm] if market.details.firm_name else []
-
-        def rows() -> Iterator[Sequence[Cell]]:
-            for f in np.argsort(-applied, kind="stable").tolist():
-                numbers = int(market.capacity[f]), int(applied[f]), int(first[f])
-                yield market.firms[f], *(name(f) for name in named), *numbers
-
-        columns = (words.Firm, *["Name"] * len(named), "Seats", "Applications", "First choices")
-        return WholeTable(f"Most wanted {words.firms}", columns, len(market.firms), rows)
+        market, lists, roster = self.market, self.market.worker_lists, self.market.firm_roster
+        applications = np.bincount(lists.partner, minlength=len(market.firms))
+        first_choices = np.bincount(lists.partner[lists.rank == 1], minlength=len(market.firms))
+        firms = np.argsort(-applications, kind="stable")
+        columns: list[TableColumn] = [(market.words.Firm, lambda: cells_at(market.firms, firms))]
+        if roster.has_names:
+            columns.append(("Name", lambda: [roster.name(f) for f in firms.tolist()]))
+        columns += [
+            ("Seats", market.capacity[firms].tolist),
+            ("Applications", applications[firms].tolist),
+            ("First choices", first_choices[firms].tolist),
+        ]
+        return table_of(f"Most wanted {market.words.firms}", len(firms), columns)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -261,10 +311,13 @@ class Verification(Described):
     """Whether a stored market still matches the fingerprints taken when it was written."""
 
     name: str
+    """The name of the market."""
     problems: tuple[str, ...]
+    """What has changed, a sentence for each part."""
 
     @property
     def intact(self) -> bool:
+        """Whether nothing has changed."""
         return not self.problems
 
     def to_dict(self) -> dict[str, Any]:
@@ -282,10 +335,12 @@ class Verification(Described):
 
 @dataclass(frozen=True, kw_only=True)
 class QueryResult(Described):
-    """The rows of a Cypher query, as JSON values. A node or relationship is a dict of its properties."""
+    """The rows of a Cypher query. Iterating over it gives each row as a dictionary, by column."""
 
     columns: tuple[str, ...]
+    """The names of the columns that the query returns."""
     rows: tuple[tuple[Any, ...], ...]
+    """The rows, as JSON values. A node or a relationship is a dictionary of its properties."""
     unscoped: bool = False
     """Whether the query ignored `$market` in a database that all markets share."""
 
@@ -298,7 +353,10 @@ class QueryResult(Described):
     def cells(self) -> Iterator[list[Cell]]:
         """Internal: the rows with lists, maps and truth values spelled as JSON."""
         for row in self.rows:
-            yield [json.dumps(v, ensure_ascii=False) if isinstance(v, list | dict | bool) else v for v in row]
+            yield [
+                json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict | bool) else value
+                for value in row
+            ]
 
     def to_dict(self) -> dict[str, Any]:
         return {"columns": list(self.columns), "rows": list(self)}
@@ -307,7 +365,7 @@ class QueryResult(Described):
         return {"rows": WholeTable("Rows", self.columns, len(self), self.cells)}
 
     def describe(self) -> list[Block]:
-        rest = f"{option('--csv or --json', 'to_frame()')} lists them all"
+        rest = lists_them_all("--csv or --json")
         return [
             f"{count(len(self), 'row')}." if self.rows else "No rows.",
             Table.cut("", self.columns, self.cells(), len(self), shown=_QUERY_ROWS_SHOWN, rest=rest),
@@ -315,10 +373,15 @@ class QueryResult(Described):
 
 
 def _allocation_table(title: str, allocations: Sequence[StoredAllocation]) -> WholeTable:
-    columns = ("Name", "Date", "Placed", "Note", "Made with")
-    rows = [(a.name, a.date.isoformat(), a.placed, a.note, _made_with(a.edits)) for a in allocations]
-    shown = len(columns) - (not any(a.edits for a in allocations))
-    return WholeTable.of(title, columns[:shown], [row[:shown] for row in rows])
+    columns: list[TableColumn] = [
+        ("Name", lambda: [allocation.name for allocation in allocations]),
+        ("Date", lambda: [allocation.date.isoformat() for allocation in allocations]),
+        ("Placed", lambda: [allocation.placed for allocation in allocations]),
+        ("Note", lambda: [allocation.note for allocation in allocations]),
+    ]
+    if any(allocation.edits for allocation in allocations):
+        columns.append(("Made with", lambda: [_made_with(allocation.edits) for allocation in allocations]))
+    return table_of(title, len(allocations), columns)
 
 
 def _made_with(edits: MarketEdits) -> str:

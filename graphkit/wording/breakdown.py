@@ -13,8 +13,9 @@ from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.stability import StabilityCheck
-from graphkit.model.types import NOBODY, UNLISTED, Side
+from graphkit.model.types import NOBODY, Side
 from graphkit.model.words import Words
+from graphkit.wording.results import comparable_ranks
 from graphkit.wording.standing import json_value
 
 _GROUPS_SHOWN = 20
@@ -41,17 +42,21 @@ Figures = Mapping[str, list[Cell]]
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Breakdown(Described):
-    """An answer's outcomes for each value of one detail. A heading that both sides have gives two tables."""
+    """An answer's outcomes for each value of one detail. It is what `by` returns.
+
+    If workers and firms both have a detail with that heading, there is a table for each side.
+    """
 
     column: str
+    """The heading of the detail, as the market spells it."""
     words: Words
-    """Internal."""
+    """Internal: what the market calls its sides."""
     sides: Mapping[Side, Figures]
-    """Internal."""
+    """Internal: the figures of each side that has the detail."""
 
     @classmethod
     def of_years(cls, years: Mapping[str, "Breakdown"]) -> "Breakdown":
-        """Internal: one below another, each row with its year."""
+        """Internal: put the breakdowns of several years one below another, each row with its year."""
         sides: dict[Side, dict[str, list[Cell]]] = {}
         for label, year in years.items():
             for side, figures in year.sides.items():
@@ -61,28 +66,26 @@ class Breakdown(Described):
         return cls(column=year.column, words=year.words, sides=sides)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the `groups` key that `--by` adds to the JSON."""
         groups: dict[str, Any] = {"column": self.column}
         for side, figures in self.sides.items():
-            rows = zip(*figures.values(), strict=True)
-            groups[side] = [dict(zip(figures, map(json_value, row), strict=True)) for row in rows]
+            groups[side] = [dict(zip(figures, map(json_value, row), strict=True)) for row in _rows(figures)]
         return {"groups": groups}
 
     def whole_tables(self) -> dict[str, WholeTable]:
         headings = _HEADINGS | {"value": self.column, "workers": self.words.Workers, "firms": self.words.Firms}
-        return {
-            name: WholeTable.of(
-                f"{headings[side]} by {self.column}",
-                [headings[key] for key in figures],
-                list(zip(*figures.values(), strict=True)),
-            )
-            for name, (side, figures) in zip(("groups", "firm_groups"), self.sides.items(), strict=False)
-        }
+        tables: dict[str, WholeTable] = {}
+        for side, figures in self.sides.items():
+            # The first table is `groups` whichever side it is of.
+            name = "firm_groups" if tables else "groups"
+            title = f"{headings[side]} by {self.column}"
+            tables[name] = WholeTable.of(title, [headings[key] for key in figures], _rows(figures))
+        return tables
 
     def describe(self) -> list[Block]:
         blocks: list[Block] = []
         for whole in self.whole_tables().values():
-            # A year or a postcode is no quantity, so it gets no commas.
-            rows = (("(blank)" if value is None else _label(value), *rest) for value, *rest in whole.rows())
+            rows = ((_group_label(value), *rest) for value, *rest in whole.rows())
             blocks.append(Table.cut(whole.title, whole.columns, rows, whole.size, shown=_GROUPS_SHOWN))
         return blocks
 
@@ -95,9 +98,11 @@ def breakdown(
     check: StabilityCheck | None = None,
     absent: Iterable[str] = (),
 ) -> Breakdown:
-    """`before`, of the same agents, adds who gains and loses. `check`, a check of `outcome`, adds who is wronged.
+    """Count the `outcome` for each value of the detail with the heading `column`.
 
-    The `absent` workers, who have withdrawn, are in no group.
+    `before`, a matching of the same agents, adds who gains and who loses. `check`, which is of `outcome`, adds who is
+    wronged. The `absent` workers, who have withdrawn, are in no group. Raises `InputError` if neither side has such a
+    detail.
     """
     market = outcome.market
     column, details = _heading(market, column), market.details
@@ -111,14 +116,17 @@ def breakdown(
 
 
 def _heading(market: Market, asked: str) -> str:
-    sides = {market.words.workers: list(market.details.workers), market.words.firms: list(market.details.firms)}
-    known = [*market.details.workers, *market.details.firms]
+    """The market's own spelling of a heading that may have been typed in another case."""
+    known: list[str] = [*market.details.workers, *market.details.firms]
+    if asked in known:
+        return asked
     alike = {heading for heading in known if heading.casefold() == str(asked).strip().casefold()}
-    if asked in known or len(alike) == 1:
-        return asked if asked in known else alike.pop()
+    if len(alike) == 1:
+        return alike.pop()
+    sides = {market.words.workers: list(market.details.workers), market.words.firms: list(market.details.firms)}
     have = [f"{side} have {listed(list(map(repr, headings)), 30)}" for side, headings in sides.items() if headings]
-    nothing = f"this market's {listed(list(sides))} have no details"
-    raise InputError(f"there is no column {asked!r:.60} to group by; {'; '.join(have) or nothing}")
+    hint = "; ".join(have) if have else f"this market's {listed(list(sides))} have no details"
+    raise InputError(f"there is no column {asked!r:.60} to group by; {hint}")
 
 
 def _of_workers(
@@ -126,9 +134,10 @@ def _of_workers(
 ) -> Figures:
     ranks, placed = outcome.worker_ranks, outcome.firm_of != NOBODY
     counted = {"workers": np.ones(len(ranks)), "placed": placed, "unmatched": ~placed, "first_choice": ranks == 1}
+    # Until the groups are summed, "mean_choice" holds the ranks, and "on_list" what their sum is divided by.
     counted |= {"mean_choice": ranks, "on_list": ranks > 0}
     if before is not None:
-        old, new = (np.where(r, r, UNLISTED) for r in (before.worker_ranks, ranks))
+        old, new = comparable_ranks(before), comparable_ranks(outcome)
         moved = before.firm_of != outcome.firm_of
         counted |= {"better_off": moved & (new < old), "worse_off": moved & (new > old)}
     if check is not None:
@@ -152,10 +161,18 @@ def _of_firms(detail: Detail, outcome: Matching, before: Matching | None, check:
 
 
 def _totals(detail: Detail, counted: Mapping[str, NDArray[Any]]) -> dict[str, list[Any]]:
+    """Sum each of the arrays, which have an entry for each agent, over the groups that the detail makes."""
     groups = detail.normalised()
     totals = {key: np.bincount(groups.codes, each, len(groups.values)) for key, each in counted.items()}
     return {"value": list(groups.values)} | {key: total.astype(np.int64).tolist() for key, total in totals.items()}
 
 
-def _label(value: Cell) -> Cell:
+def _rows(figures: Figures) -> list[tuple[Cell, ...]]:
+    return list(zip(*figures.values(), strict=True))
+
+
+def _group_label(value: Cell) -> Cell:
+    if value is None:
+        return "(blank)"
+    # A year or a postcode is no quantity, so it is made text and gets no commas.
     return value if isinstance(value, bool) else str(value)

@@ -10,18 +10,20 @@ from graphkit.wording.changed_seats import place_label
 from graphkit.wording.columns import TableColumn, firm_columns, pool_column, table_of
 from graphkit.wording.moves import move_columns, move_json
 
-_LINKS = 3
+_LINKS_SHOWN = 3
 
 
 class Chain(NamedTuple):
     """The moves that one seat sets off."""
 
     firm: str
+    """The firm whose seats change."""
     seat: int
     """Which of the firm's seats, counting from 1."""
     change: int
     """1 if it is added, -1 if removed."""
     moves: tuple[Move, ...]
+    """The moves, in the order in which each leads to the next."""
 
     @property
     def pool(self) -> str | None:
@@ -36,24 +38,34 @@ class PoolChain(Chain):
 
 
 def chain_json(chain: Chain) -> dict[str, Any]:
-    moves = list(map(move_json, chain.moves))
-    return chain._asdict() | ({"pool": chain.pool} if chain.pool else {}) | {"moves": moves}
+    """A chain as JSON, with a `pool` only if it has one."""
+    record = chain._asdict() | {"moves": [move_json(move) for move in chain.moves]}
+    if chain.pool:
+        record["pool"] = chain.pool
+    return record
 
 
 def chains_table(market: Market, chains: Sequence[Chain], shown: int) -> Table:
-    def links(chain: Chain) -> str:
-        told = [
-            f"{market.worker_label(move.worker)} to {market.firm_label(move.after) if move.after else 'no place'}"
-            for move in chain.moves[:_LINKS]
-        ]
-        return ", ".join(told + ["..."] * (len(chain.moves) > _LINKS))
-
-    rows = ((f"{place_label(market, c.firm, c.pool)} {c.change:+}", len(c.moves), links(c)) for c in chains)
+    """The first `shown` chains, a row for each."""
+    rows = (
+        (f"{place_label(market, chain.firm, chain.pool)} {chain.change:+}", len(chain.moves), _links(market, chain))
+        for chain in chains
+    )
     return Table.cut("What each seat sets off", ("Seat", "Moves", "Chain"), rows, len(chains), shown=shown)
 
 
+def _links(market: Market, chain: Chain) -> str:
+    links = []
+    for move in chain.moves[:_LINKS_SHOWN]:
+        destination = market.firm_label(move.after) if move.after else "no place"
+        links.append(f"{market.worker_label(move.worker)} to {destination}")
+    if len(chain.moves) > _LINKS_SHOWN:
+        links.append("...")
+    return ", ".join(links)
+
+
 def whole_chains(market: Market, chains: Sequence[Chain]) -> WholeTable:
-    """A row a move."""
+    """Every chain, with a row for each move."""
     rows = [(number, chain, move) for number, chain in enumerate(chains, 1) for move in chain.moves]
     columns: list[TableColumn] = [
         ("Chain", lambda: [number for number, _, _ in rows]),

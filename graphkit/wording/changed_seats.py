@@ -10,9 +10,12 @@ from graphkit.model.types import FrozenMap
 from graphkit.wording.columns import TableColumn, firm_columns, pool_column, table_of
 
 PoolChanges: TypeAlias = Mapping[str, Mapping[str, int]]
+"""Signed seats as `{firm: {pool: seats}}`."""
 
 
 class _Row(NamedTuple):
+    """The signed change at one pool, or at a firm that has none."""
+
     firm: str
     pool: str | None
     seats: int
@@ -20,7 +23,10 @@ class _Row(NamedTuple):
 
 @dataclass(frozen=True)
 class ChangedSeats:
-    """Signed seats, zeros left out. `market` has the seats before the change."""
+    """A change of seats, ready to be told. Seats are signed, and zeros are left out.
+
+    `market` has the seats before the change.
+    """
 
     market: Market = field(repr=False, compare=False)
     changes: Mapping[str, int]
@@ -34,44 +40,60 @@ class ChangedSeats:
 
     @property
     def added(self) -> int:
+        """How many seats are added in all."""
         return sum(row.seats for row in self._rows() if row.seats > 0)
 
     @property
     def removed(self) -> int:
+        """How many seats are removed in all, as a positive number."""
         return sum(-row.seats for row in self._rows() if row.seats < 0)
 
     def applied(self) -> Market:
+        """The market after the change."""
         return self.market.with_changes({**self.changes, **self.pool_changes})
 
     def to_dict(self) -> dict[str, Any]:
-        by_pool = {"pool_changes": pool_changes_json(self.pool_changes)} if self.market.seat_table.is_divided else {}
-        return {"changes": dict(self.changes), **by_pool}
+        """The JSON key `changes`, and in a market with pools `pool_changes`."""
+        record: dict[str, Any] = {"changes": dict(self.changes)}
+        if self.market.seat_table.is_divided:
+            record["pool_changes"] = pool_changes_json(self.pool_changes)
+        return record
 
     def phrase(self) -> str:
-        """
+        """The change as an instruction.
+
         >>> market = Market.from_dicts({}, {"North": {"local": [], "open": []}, "East": []},
         ...                            {"North": {"local": 1, "open": 1}, "East": 1})
         >>> ChangedSeats(market, {"North": 2, "East": -1}, {"North": {"local": 2}}).phrase()
         'add 2 seats at North (local pool) and remove 1 seat at East'
         """
         parts = []
-        for verb, sign in (("add", 1), ("remove", -1)):
-            if rows := [row for row in self._rows() if sign * row.seats > 0]:
-                parts.append(f"{verb} {count(sign * sum(row.seats for row in rows), 'seat')} {self._where(rows)}")
+        if gaining := [row for row in self._rows() if row.seats > 0]:
+            parts.append(f"add {count(self.added, 'seat')} {self._where(gaining)}")
+        if losing := [row for row in self._rows() if row.seats < 0]:
+            parts.append(f"remove {count(self.removed, 'seat')} {self._where(losing)}")
         return listed(parts) or "change nothing"
 
     def table(self, shown: int = 8) -> Table:
+        """The `shown` largest changes."""
         market = self.market
+        has_pools = market.seat_table.is_divided
 
-        def cells(row: _Row, now: int) -> tuple[Cell, ...]:
-            pool = [row.pool] if market.seat_table.is_divided else []
-            return market.firm_label(row.firm), *pool, now, f"{row.seats:+,}", now + row.seats
+        def cells(row: _Row, now: int) -> list[Cell]:
+            place: list[Cell] = [market.firm_label(row.firm)]
+            if has_pools:
+                place.append(row.pool)
+            return [*place, now, f"{row.seats:+,}", now + row.seats]
 
+        headings = [market.words.Firm]
+        if has_pools:
+            headings.append("Pool")
+        headings += ["Now", "Change", "Then"]
         rows = (cells(row, now) for row, now in self._largest_first())
-        columns = (market.words.Firm, *(["Pool"] if market.seat_table.is_divided else []), "Now", "Change", "Then")
-        return Table.cut("Seats to change", columns, rows, len(self), shown=shown)
+        return Table.cut("Seats to change", headings, rows, len(self), shown=shown)
 
     def whole_table(self, title: str = "Seats to change") -> WholeTable:
+        """Every change, the largest first."""
         market, rows = self.market, self._largest_first()
         columns: list[TableColumn] = [
             *firm_columns(market, [row.firm for row, _ in rows]),
@@ -84,10 +106,12 @@ class ChangedSeats:
 
     def _rows(self) -> list[_Row]:
         rows = [_Row(firm, None, seats) for firm, seats in self.changes.items() if firm not in self.pool_changes]
-        return rows + [_Row(firm, *change) for firm, pools in self.pool_changes.items() for change in pools.items()]
+        for firm, pools in self.pool_changes.items():
+            rows += [_Row(firm, pool, seats) for pool, seats in pools.items()]
+        return rows
 
     def _largest_first(self) -> list[tuple[_Row, int]]:
-        """Each with its present seats."""
+        """The rows, each with its present seats."""
         market = self.market
         return [
             (row, market.pool_capacities(row.firm)[row.pool] if row.pool else market.capacities[row.firm])
@@ -98,20 +122,26 @@ class ChangedSeats:
         firms = {row.firm for row in rows}
         if len(firms) > 1:
             return f"across {self.market.words.count_firms(len(firms))}"
-        return f"at {place_label(self.market, rows[0].firm, *(row.pool for row in rows))}"
+        pools = [row.pool for row in rows]
+        return f"at {place_label(self.market, rows[0].firm, *pools)}"
 
 
 def place_label(market: Market, firm: str, *pools: str | None) -> str:
-    """Such as "North (local pool)"; just the firm if it has no pools."""
-    named = list(filter(None, pools))
-    return market.firm_label(firm) + (f" ({listed(named)} pool{'s' * (len(named) > 1)})" if named else "")
+    """A firm with some of its pools, such as "North (local pool)". It is just the firm if no pool is named."""
+    named = [pool for pool in pools if pool]
+    if not named:
+        return market.firm_label(firm)
+    noun = "pool" if len(named) == 1 else "pools"
+    return f"{market.firm_label(firm)} ({listed(named)} {noun})"
 
 
 def pool_changes_json(pool_changes: PoolChanges) -> dict[str, dict[str, int]]:
+    """The changes as plain dictionaries."""
     return {firm: dict(pools) for firm, pools in pool_changes.items()}
 
 
 def largest_change(changes: Mapping[str, int], pool_changes: PoolChanges) -> int:
     """The most seats changed at any one firm, counting each of its pools'."""
-    by_pool = (sum(map(abs, pools.values())) for pools in pool_changes.values())
-    return max((*map(abs, changes.values()), *by_pool), default=0)
+    net_changes = [abs(seats) for seats in changes.values()]
+    changes_over_pools = [sum(map(abs, pools.values())) for pools in pool_changes.values()]
+    return max(net_changes + changes_over_pools, default=0)

@@ -12,7 +12,11 @@ SHARES_HELD = "Each reserve's share is held at its present seats here, and not w
 
 @dataclass(frozen=True)
 class HeldShares:
-    """A change by pool leaves the other pools as they are. Changing a capacity in the files may not."""
+    """The caveat that the reserves' shares were held at their present seats.
+
+    A change by pool leaves the other pools as they are. Changing a capacity in the files may not, since the rules then
+    work each reserve out again.
+    """
 
     market: Market = field(repr=False, compare=False)
     sought: bool = False
@@ -21,14 +25,18 @@ class HeldShares:
     """By firm: those that were found, and checked by solving with them."""
 
     def to_dict(self) -> dict[str, Any]:
-        found = {"reworked_capacities": None if self.capacities is None else dict(self.capacities)}
-        return {"shares_held": True} | (found if self.sought else {})
+        """The JSON key `shares_held`, and `reworked_capacities` if they were sought."""
+        record: dict[str, Any] = {"shares_held": True}
+        if self.sought:
+            record["reworked_capacities"] = None if self.capacities is None else dict(self.capacities)
+        return record
 
     def sentence(self) -> str:
+        """The caveat, followed by the advice."""
         return f"{SHARES_HELD} {self.advice()}".strip()
 
     def advice(self) -> str:
-        """What to write in the files."""
+        """Say what capacities to write in the files. It is empty if none were sought."""
         if not self.sought:
             return ""
         if self.capacities is None:

@@ -13,6 +13,7 @@ _EFFECTS = {1: "better", -1: "worse", 0: "same"}
 
 
 def moves_json(moves: Sequence[Move]) -> dict[str, str | None]:
+    """Each worker who moves, with the firm that they end at, or None."""
     return {move.worker: move.after for move in moves}
 
 
@@ -25,6 +26,7 @@ def gains_json(moves: Sequence[Move]) -> dict[str, list[str]]:
 
 
 def move_json(move: Move) -> dict[str, str | None]:
+    """One move, with both its ends."""
     return {"worker": move.worker, "from": move.before, "to": move.after}
 
 
@@ -37,36 +39,55 @@ def firms_after(matching: Matching, moves: Iterable[Move]) -> Ints:
 
 
 def gains_sentence(market: Market, moves: Sequence[Move]) -> str:
-    """Who gains and who loses, in numbers."""
+    """Say how many gain and how many lose."""
     if not moves:
         return "Nobody moves."
     gains = [move.gain for move in moves]
-    placed, unplaced = sum(m.before is None for m in moves), sum(m.after is None for m in moves)
-    parts = [
-        f"{gains.count(1):,} better off" + (f" ({placed:,} newly placed)" if placed else ""),
-        (f"{gains.count(-1):,} worse off" if -1 in gains else "nobody worse off")
-        + (f" ({unplaced:,} left without a place)" if unplaced else ""),
-    ]
+    better = f"{gains.count(1):,} better off"
+    if newly_placed := sum(move.before is None for move in moves):
+        better += f" ({newly_placed:,} newly placed)"
+    worse = f"{gains.count(-1):,} worse off" if -1 in gains else "nobody worse off"
+    if unplaced := sum(move.after is None for move in moves):
+        worse += f" ({unplaced:,} left without a place)"
+    parts = [better, worse]
     if 0 in gains:
         parts.append(f"{gains.count(0):,} at {market.words.a_firm} they rank equally")
-    return f"{market.words.count_workers(len(moves))} {'moves' if len(moves) == 1 else 'move'}: {listed(parts)}."
+    verb = "moves" if len(moves) == 1 else "move"
+    return f"{market.words.count_workers(len(moves))} {verb}: {listed(parts)}."
+
+
+def place_and_choice(market: Market, firm: str | None, rank: int | None) -> str:
+    """A firm with a worker's rank of it, such as "North (2nd)"."""
+    if firm is None:
+        return "no place"
+    return with_rank(market.firm_label(firm), rank)
+
+
+def with_rank(label: str, rank: int | None) -> str:
+    """Somebody's label, followed by where they stand on a list."""
+    return f"{label} ({ordinal(rank) if rank else 'not listed'})"
 
 
 def moves_table(market: Market, title: str, moves: Sequence[Move], shown: int = 8) -> Table:
-    def place(firm: str | None, rank: int | None) -> str:
-        return "no place" if firm is None else f"{market.firm_label(firm)} ({ordinal(rank) if rank else 'not listed'})"
-
+    """The first `shown` moves."""
     rows = (
-        (market.worker_label(m.worker), place(m.before, m.rank_before), place(m.after, m.rank_after)) for m in moves
+        (
+            market.worker_label(move.worker),
+            place_and_choice(market, move.before, move.rank_before),
+            place_and_choice(market, move.after, move.rank_after),
+        )
+        for move in moves
     )
     return Table.cut(title, (market.words.Worker, "From (choice)", "To (choice)"), rows, len(moves), shown=shown)
 
 
 def whole_moves(market: Market, moves: Sequence[Move], title: str = "Moves") -> WholeTable:
+    """Every move, in the order given."""
     return table_of(title, len(moves), move_columns(market, moves))
 
 
 def move_columns(market: Market, moves: Sequence[Move]) -> list[TableColumn]:
+    """The columns of `whole_moves`, for a table that has others too."""
     return [
         *worker_columns(market, [move.worker for move in moves]),
         *firm_columns(market, [move.before for move in moves], "From"),

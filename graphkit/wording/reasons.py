@@ -8,15 +8,15 @@ from graphkit.model.types import Action
 
 
 def not_listed(market: Market, worker: str, firm: str) -> str | None:
-    """None if each lists the other."""
+    """Say which of the two does not list the other. Return None if each does."""
     w, f = market.worker_index(worker), market.firm_index(firm)
     applied, ranked = market.worker_lists.rank_of(w, f), market.firm_lists.rank_of(f, w)
-    worker, firm = market.worker_label(worker), market.firm_label(firm)
+    who, where = market.worker_label(worker), market.firm_label(firm)
     if applied:
-        return None if ranked else f"{firm} does not list {worker}"
-    if ranked or market.seat_table.is_divided:  # a pool lists only those who apply
-        return f"{worker} does not list {firm}"
-    return f"{worker} and {firm} do not list each other"
+        return None if ranked else f"{where} does not list {who}"
+    if ranked or market.seat_table.is_divided:  # A pool lists only those who apply.
+        return f"{who} does not list {where}"
+    return f"{who} and {where} do not list each other"
 
 
 def has_other_places(market: Market, firm: str) -> bool:
@@ -27,32 +27,39 @@ def has_other_places(market: Market, firm: str) -> bool:
 def wrong_action(
     market: Market, worker: str, firm: str, action: Action, workers: Sequence[str], firms: Sequence[str]
 ) -> str:
-    """`workers` and `firms` are those in the way."""
+    """Say why only adding seats, or only removing them, cannot match the pair.
+
+    `workers` and `firms` are those who stand in its way.
+    """
     in_pools = has_other_places(market, firm)
-    worker, firm = market.worker_label(worker), market.firm_label(firm)
+    who, where = market.worker_label(worker), market.firm_label(firm)
     if action == "add":
-        better = listed(list(map(market.firm_label, firms)))
-        return f"{worker} prefers {better}, which would still have room for them however many seats are added"
+        better = listed([market.firm_label(other) for other in firms])
+        return f"{who} prefers {better}, which would still have room for them however many seats are added"
     if not workers:
-        return f"{firm} has no seats that are open to {worker}" if in_pools else f"{firm} has no seats"
-    ahead, how = listed(list(map(market.worker_label, workers))), ", by priority or lottery" * market.has_ties
+        return f"{where} has no seats that are open to {who}" if in_pools else f"{where} has no seats"
+    ahead = listed([market.worker_label(other) for other in workers])
+    how = ", by priority or lottery" if market.has_ties else ""
     outcome = "have first claim to the seat" if in_pools else "be left wanting a seat there"
-    return f"{firm} ranks {ahead} above {worker}{how}, and they would {outcome} however many seats are removed"
+    return f"{where} ranks {ahead} above {who}{how}, and they would {outcome} however many seats are removed"
 
 
 def envy_reason(market: Market, worker: str, firm: str, took: str) -> str:
+    """Say that the firm passed the worker over for `took`."""
     return f"{_would_rather(market, worker, firm)}, which took {market.worker_label(took)}, whom it ranks lower"
 
 
 def vacancy_reason(market: Market, worker: str, firm: str) -> str:
+    """Say that the firm has an empty seat that the worker wants."""
     return f"{_would_rather(market, worker, firm)}, which has an empty seat"
 
 
 def misplaced_reason(market: Market, worker: str, firm: str, total: int) -> str:
-    """Of the first of `total` workers who are placed where they have no claim."""
+    """Say what is wrong with the first of `total` placements to which the worker has no claim."""
     who, where = market.worker_label(worker), market.firm_label(firm)
-    fault = f"{who} and {where} do not both list each other"
-    if not not_listed(market, worker, firm):
+    if not_listed(market, worker, firm):
+        fault = f"{who} and {where} do not both list each other"
+    else:
         fault = f"{who} is at {where}, which they like less than their guaranteed place"
     return f"{fault} ({count(total, 'such placement')})"
 

@@ -1,6 +1,7 @@
 """The tables and facts that every answer with a matching shares."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from graphkit.model.description import Cell, Note, WholeTable, ordinal
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.ties import TieBreak
-from graphkit.model.types import NOBODY
+from graphkit.model.types import NOBODY, UNLISTED, Ints
 from graphkit.wording.columns import (
     TableColumn,
     cells_at,
@@ -45,6 +46,19 @@ def rules_origin(heading: str, rules: str) -> list[tuple[str, Cell]]:
     """A row for each line of a rules file. Only the first has the heading."""
     lines = [line for line in rules.splitlines() if line.strip()]
     return [(heading if number == 0 else "", line) for number, line in enumerate(lines)]
+
+
+def matching_json(matching: Matching) -> dict[str, Any]:
+    """The JSON key `matching`, and `pools` if the matching says who sits in which."""
+    record: dict[str, Any] = {"matching": matching.to_dict()}
+    if matching.pool_of is not None:
+        record["pools"] = dict(matching.pools_by_worker())
+    return record
+
+
+def comparable_ranks(matching: Matching) -> Ints:
+    """Each worker's rank of their place, in which no place, or one not on their list, is worse than any other."""
+    return np.where(matching.worker_ranks > 0, matching.worker_ranks, UNLISTED)
 
 
 def placements_table(matching: Matching, more: Iterable[TableColumn] = ()) -> WholeTable:
@@ -95,20 +109,23 @@ def quota_tables(matching: Matching) -> dict[str, WholeTable]:
 
 
 def choices_table(matching: Matching, lowest_apart: int | None = None) -> WholeTable:
-    """How many workers got their first choice, their second, and so on."""
-    counts, market = matching.rank_counts(), matching.market
-    last, workers = lowest_apart or len(market.firms), len(market.workers)
-    rows = [(ordinal(rank), n) for rank, n in counts.items() if rank <= last]
-    rows += [
-        (f"{ordinal(last + 1)} or lower", sum(n for rank, n in counts.items() if rank > last)),
-        ("not on their list", len(matching) - sum(counts.values())),
-        ("unmatched", workers - len(matching)),
+    """How many workers got their first choice, their second, and so on. Choices below `lowest_apart` share a row."""
+    market, rank_counts = matching.market, matching.rank_counts()
+    last = lowest_apart or len(market.firms)
+    outcomes = {ordinal(rank): number for rank, number in rank_counts.items() if rank <= last}
+    outcomes[f"{ordinal(last + 1)} or lower"] = sum(number for rank, number in rank_counts.items() if rank > last)
+    outcomes["not on their list"] = len(matching) - sum(rank_counts.values())
+    outcomes["unmatched"] = len(market.workers) - len(matching)
+    rows = [
+        (outcome, number, round(100 * number / len(market.workers), 2))
+        for outcome, number in outcomes.items()
+        if number
     ]
-    shares = [(name, n, round(100 * n / workers, 2)) for name, n in rows if n]
-    return WholeTable.of("Choices", ("Choice", market.words.Workers, "%"), shares)
+    return WholeTable.of("Choices", ("Choice", market.words.Workers, "%"), rows)
 
 
 def stages_note(matching: Matching) -> Note:
+    """Say that the market was settled in stages, if it was."""
     stages = len(matching.market.kind.stage_names)
     if stages < 2:
         return Note("")

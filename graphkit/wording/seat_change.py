@@ -23,9 +23,11 @@ class SeatChange(Answer, WithHeldShares):
     status: Status
     """`optimal` and `infeasible` are proved; `feasible` and `unknown` mean that the search was cut short."""
     action: Action
+    """Which changes were allowed: `add`, `delete` or `both`."""
     fair: bool = False
     """Whether the largest change at any one firm was minimised first, and the cost second."""
     cost: int | None = None
+    """The seats changed, each at its price in `limits`. It is None if there is no solution."""
     changes: Mapping[str, int] = field(default_factory=FrozenMap)
     """Signed seats by firm, zeros left out. At a firm with pools, the net change."""
     pool_changes: PoolChanges = field(default_factory=FrozenMap)
@@ -35,12 +37,14 @@ class SeatChange(Answer, WithHeldShares):
     largest_change_bound: int | None = None
     """With `fair`, when cut short: no solution has a smaller largest change."""
     reason: str | None = None
+    """Why no change reaches the goal, if none does."""
     tie_break: TieBreak | None = None
     limits: Limits = field(default=NO_LIMITS, repr=False)
+    """The limits that the question was asked under."""
     has_pools: bool = field(default=False, repr=False)
-    """Internal."""
+    """Internal: whether the market has pools, and so the JSON has keys for them."""
     words: Words = field(default=PLAIN_WORDS, repr=False)
-    """Internal."""
+    """Internal: what the market calls its sides."""
 
     @property
     def reworked_capacities(self) -> Mapping[str, int] | None:
@@ -60,7 +64,9 @@ class SeatChange(Answer, WithHeldShares):
     def means_within_limits(self) -> str:
         """Internal: the action, to open a sentence that says what it cannot do."""
         means = {"add": "Adding seats", "delete": "Removing seats", "both": "Changing seats"}[self.action]
-        return means + " within the limits" * (replace(self.limits, seat_costs={}) != NO_LIMITS)
+        if replace(self.limits, seat_costs={}) == NO_LIMITS:
+            return means
+        return f"{means} within the limits"
 
     def own_json(self) -> dict[str, Any]:
         answer: dict[str, Any] = {"status": self.status, "action": self.action}
@@ -79,33 +85,48 @@ class SeatChange(Answer, WithHeldShares):
 
     def proof_sentence(self) -> str:
         """Internal: how far the solution is proved to be the least, and among which changes."""
-        weighted = any(cost != 1 for cost in self.limits.seat_costs.values())
-        # A total budget can rule out a fairer change, but never a cheaper one.
-        binding = replace(self.limits, seat_costs={}, budget=self.limits.budget if self.fair else None)
-        within = "" if binding == NO_LIMITS else " within the limits"
-        among = {"add": " by adding seats", "delete": " by removing seats", "both": ""}[self.action] + within
-        fairest = (
-            f"No {self.words.firm} changes by more than {count(self.largest_change or 0, 'seat')}, "
-            f"which is proved the least possible{among}"
-        )
-        if self.status == "optimal":
-            if self.fair:
-                return f"{fairest}, and the cost of {self.cost:,} is the least that allows."
-            if weighted:
-                return f"That costs {self.cost:,}, proved the least possible{among}."
-            fewer = {"add": "Adding fewer", "delete": "Removing fewer", "both": "Changing fewer"}[self.action]
-            return f"{fewer} seats{within} would not do."
-        bounds = f"any solution{among} costs at least {self.lower_bound:,}"
-        if self.largest_change_bound is not None and self.largest_change_bound == self.largest_change:
-            return f"{fairest}. The cost of {self.cost:,} is not proved least: {bounds}."
+        return self._proved_least() if self.status == "optimal" else self._not_proved_least()
+
+    def _proved_least(self) -> str:
+        if self.fair:
+            return f"{self._proved_fairest()}, and the cost of {self.cost:,} is the least that allows."
+        if self._has_seat_costs():
+            return f"That costs {self.cost:,}, proved the least possible{self._among()}."
+        fewer = {"add": "Adding fewer", "delete": "Removing fewer", "both": "Changing fewer"}[self.action]
+        return f"{fewer} seats{self._within()} would not do."
+
+    def _not_proved_least(self) -> str:
+        bounds = f"any solution{self._among()} costs at least {self.lower_bound:,}"
         if self.largest_change_bound is not None:
+            if self.largest_change_bound == self.largest_change:
+                return f"{self._proved_fairest()}. The cost of {self.cost:,} is not proved least: {bounds}."
             bounds += f" and changes some {self.words.firm} by at least {count(self.largest_change_bound, 'seat')}"
         if self.cost is None:
             return f"The search stopped before it found a solution or ruled one out; {bounds}."
-        price = f"That costs {self.cost:,}. " if weighted else ""
+        price = f"That costs {self.cost:,}. " if self._has_seat_costs() else ""
         longer = option("--time-limit", "time_limit")
         return f"{price}It works, but is not proved least: {bounds}. A longer {longer} may narrow that."
 
+    def _proved_fairest(self) -> str:
+        return (
+            f"No {self.words.firm} changes by more than {count(self.largest_change or 0, 'seat')}, "
+            f"which is proved the least possible{self._among()}"
+        )
+
+    def _has_seat_costs(self) -> bool:
+        return any(cost != 1 for cost in self.limits.seat_costs.values())
+
+    def _among(self) -> str:
+        """The words that say which changes the proof covers."""
+        means = {"add": " by adding seats", "delete": " by removing seats", "both": ""}[self.action]
+        return means + self._within()
+
+    def _within(self) -> str:
+        # A total budget can rule out a fairer change, but never a cheaper one.
+        binding = replace(self.limits, seat_costs={}, budget=self.limits.budget if self.fair else None)
+        return "" if binding == NO_LIMITS else " within the limits"
+
 
 def action_option(action: str) -> str:
+    """How the reader asks for this action, on the command line or in Python."""
     return option(f"--action {action}", f'action="{action}"')

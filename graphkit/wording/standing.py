@@ -1,6 +1,6 @@
 """A worker's standing, and a firm's cutoff, in the authority's own terms: "priority 3, lottery 30"."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from graphkit.model.description import Cell, WholeTable, ordinal
 from graphkit.model.details import Value
 from graphkit.model.market import Market
+from graphkit.model.seats import PriorityClass
 from graphkit.model.stability import RankedClaims, StabilityCheck
 from graphkit.model.types import UNLISTED
 
@@ -17,8 +18,11 @@ class Standing(NamedTuple):
     """Where a worker stands on one list."""
 
     rank: int
+    """The list's rank of the worker, counting from 1."""
     pool: str | None
+    """The pool whose list it is. It is None at a firm that has no pools."""
     priority_class: str | None
+    """The worker's class of priority there, if the rules name any."""
     terms: Mapping[str, Value]
     """The details by which the list, or that class of it, was sorted."""
 
@@ -28,25 +32,30 @@ class Standing(NamedTuple):
         return bool(self.priority_class or self.terms)
 
     def __str__(self) -> str:
-        terms = (f"{heading} {_spelled(value)}" for heading, value in self.terms.items())
-        return ", ".join(filter(None, (self.priority_class, *terms))) or ordinal(self.rank)
+        if not self.in_own_terms:
+            return ordinal(self.rank)
+        parts = [self.priority_class] if self.priority_class else []
+        parts += [f"{heading} {_spelled(value)}" for heading, value in self.terms.items()]
+        return ", ".join(parts)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return it as JSON values."""
         terms = {heading: json_value(value) for heading, value in self.terms.items()}
         return {"rank": self.rank, "pool": self.pool, "class": self.priority_class, "terms": terms}
 
 
 class Cutoff(NamedTuple):
-    """Of one pool, or of a firm that has none."""
+    """How far down its list a pool went, or a firm that has no pools."""
 
     firm: str
     pool: str | None
     seats: int
     load: int
+    """How many it holds."""
     refused: int
-    """Workers it lists who would rather be at the firm."""
+    """How many workers it lists who would rather be at the firm."""
     last: Standing | None
-    """Of the last one taken. None if it refused nobody, took nobody, or took someone it does not list."""
+    """The standing of the last one taken. None if it refused nobody, took nobody, or took someone unlisted."""
     tied: bool
     """Whether someone was refused who is tied with the last one taken."""
 
@@ -56,7 +65,8 @@ class Cutoff(NamedTuple):
         return f"{self.last} (tied with some refused)" if self.tied else str(self.last)
 
     def to_dict(self) -> dict[str, Any]:
-        return self._asdict() | {"last": self.last and self.last.to_dict()}
+        """Return it as JSON values."""
+        return self._asdict() | {"last": standing_json(self.last)}
 
 
 def has_own_terms(market: Market) -> bool:
@@ -65,23 +75,38 @@ def has_own_terms(market: Market) -> bool:
 
 
 def standings(market: Market, claims: RankedClaims) -> list[Standing]:
-    """One for each claim. Get claims from a check's `claims_of`, `deciding` or `seated`."""
-    details, classes = market.details, market.kind.classes_of(claims.claim)
-    names = list(map(market.seat_table.names.__getitem__, claims.pool.tolist()))
-    # A class without a name is no class: the market's own order applies.
-    orders = {(name, order): order if name or order else details.order for name, order in set(classes)}
-    values: dict[str, list[Value]] = {}
-    for heading in {heading for order in orders.values() for heading in order}:
+    """The standing of each claim. Get the claims from a check's `claims_of`, `deciding` or `seated`."""
+    classes = market.kind.classes_of(claims.claim)
+    orders = {priority_class: _order_within(market, priority_class) for priority_class in set(classes)}
+    values = _values_by_heading(market, claims, {heading for order in orders.values() for heading in order})
+    # Some of the terms without the rest would mislead.
+    headings = {each: order if values.keys() >= set(order) else () for each, order in orders.items()}
+    pool_names = market.seat_table.names
+    ranks, pools = claims.rank.tolist(), claims.pool.tolist()
+    result = []
+    for row, priority_class in enumerate(classes):
+        terms = {heading: values[heading][row] for heading in headings[priority_class]}
+        result.append(Standing(ranks[row], pool_names[pools[row]] or None, priority_class.name or None, terms))
+    return result
+
+
+def _order_within(market: Market, priority_class: PriorityClass) -> Sequence[str]:
+    """A class with neither a name nor an order is no class, so the market's own order applies."""
+    if priority_class.name or priority_class.order:
+        return priority_class.order
+    return market.details.order
+
+
+def _values_by_heading(market: Market, claims: RankedClaims, headings: set[str]) -> dict[str, list[Value]]:
+    """Each claim's value of these details. A heading that the market has no detail for is left out."""
+    details = market.details
+    values = {}
+    for heading in headings:
         if heading in details.applications:
             values[heading] = details.applications[heading].take(claims.application).tolist()
         elif heading in details.workers:
             values[heading] = details.workers[heading].take(claims.worker).tolist()
-    # Some of the terms without the rest would mislead.
-    terms = {key: order if values.keys() >= set(order) else () for key, order in orders.items()}
-    return [
-        Standing(rank, pool or None, key[0] or None, {heading: values[heading][row] for heading in terms[key]})
-        for row, (rank, pool, key) in enumerate(zip(claims.rank.tolist(), names, classes, strict=True))
-    ]
+    return values
 
 
 def last_taken(check: StabilityCheck, pools: NDArray[Any]) -> list[Standing | None]:
@@ -93,24 +118,30 @@ def last_taken(check: StabilityCheck, pools: NDArray[Any]) -> list[Standing | No
 
 
 def cutoffs(check: StabilityCheck) -> list[Cutoff]:
-    """By firm, then by pool. A guarantee has no seats and no cutoff, and is listed only if it holds someone."""
+    """Every cutoff, by firm and then by pool. A guarantee has no seats, and is listed only if it holds someone."""
     market, asking = check.allocation.market, check.claims_of(check.wanted())
     table, size = market.seat_table, len(check.worst_rank)
-    shown = _pools_shown(check)
     seats = np.where(table.beyond_capacity, 0, table.capacity)
     refused = np.bincount(asking.pool, minlength=size)
     tied = np.bincount(asking.pool[asking.rank == check.worst_rank[asking.pool]], minlength=size) > 0
     published = np.flatnonzero((refused > 0) & (check.worst_rank != UNLISTED))
     last = dict(zip(published.tolist(), last_taken(check, published), strict=True))
-    columns = (shown, table.firm_of[shown], *(c[shown] for c in (seats, check.load, refused, tied)))
     return [
-        Cutoff(market.firms[f], table.names[p] or None, capacity, load, asked, last.get(p), is_tied)
-        for p, f, capacity, load, asked, is_tied in zip(*(column.tolist() for column in columns), strict=True)
+        Cutoff(
+            firm=market.firms[table.firm_of[pool]],
+            pool=table.names[pool] or None,
+            seats=int(seats[pool]),
+            load=int(check.load[pool]),
+            refused=int(refused[pool]),
+            last=last.get(pool),
+            tied=bool(tied[pool]),
+        )
+        for pool in _pools_shown(check).tolist()
     ]
 
 
 def cutoff_texts(check: StabilityCheck) -> list[str | None]:
-    """By firm, with its pools in one line. None if it has no cutoff to publish."""
+    """Each firm's cutoffs in one line, or None if it has no cutoff to publish."""
     parts: dict[str, list[str]] = {firm: [] for firm in check.allocation.market.firms}
     for cutoff in cutoffs(check):
         if cutoff.last or (str(cutoff) and not cutoff.pool):
@@ -120,30 +151,49 @@ def cutoff_texts(check: StabilityCheck) -> list[str | None]:
 
 def cutoff_table(check: StabilityCheck) -> WholeTable:
     """A row for each pool or firm, with each term of the cutoff in a column of its own."""
-    market, words = check.allocation.market, check.allocation.market.words
-    pools, named, classes = market.seat_table.is_divided, bool(market.details.firm_name), market.kind.classes
-    headings = list(dict.fromkeys([*(heading for c in classes for heading in c.order), *market.details.order]))
-    has_classes = any(c.name for c in classes)
+    market, classes = check.allocation.market, check.allocation.market.kind.classes
+    firms = market.firm_roster
+    has_classes = any(priority_class.name for priority_class in classes)
+    class_terms = [heading for priority_class in classes for heading in priority_class.order]
+    terms = list(dict.fromkeys([*class_terms, *market.details.order]))
 
-    def rows() -> Iterator[Sequence[Cell]]:
-        for cutoff in cutoffs(check):
-            last = cutoff.last
-            yield (
-                cutoff.firm,
-                *([market.details.name_of_firm(market.firm_index(cutoff.firm))] if named else []),
-                *([cutoff.pool] if pools else []),
-                *(cutoff.seats, cutoff.load, cutoff.refused, str(cutoff) or None, last and last.rank),
-                *([last and last.priority_class] if has_classes else []),
-                *(last.terms.get(heading) if last else None for heading in headings),
-            )
+    headings = [market.words.Firm]
+    if firms.has_names:
+        headings.append(f"{market.words.Firm} name")
+    if market.seat_table.is_divided:
+        headings.append("Pool")
+    headings += ["Seats", "Placed", "Refused", "Cutoff", "Cutoff rank"]
+    if has_classes:
+        headings.append("Cutoff class")
+    headings += [f"Cutoff {term}" for term in terms]
 
-    columns = [words.Firm, *[f"{words.Firm} name"] * named, *["Pool"] * bool(pools)]
-    columns += ["Seats", "Placed", "Refused", "Cutoff", "Cutoff rank", *["Cutoff class"] * has_classes]
-    size = len(_pools_shown(check))
-    return WholeTable("Cutoffs", [*columns, *(f"Cutoff {heading}" for heading in headings)], size, rows)
+    def row(cutoff: Cutoff) -> list[Cell]:
+        last = cutoff.last
+        cells: list[Cell] = [cutoff.firm]
+        if firms.has_names:
+            cells.append(firms.name_of_id(cutoff.firm))
+        if market.seat_table.is_divided:
+            cells.append(cutoff.pool)
+        cells += [cutoff.seats, cutoff.load, cutoff.refused, str(cutoff) or None, last.rank if last else None]
+        if has_classes:
+            cells.append(last.priority_class if last else None)
+        return cells + [last.terms.get(term) if last else None for term in terms]
+
+    return WholeTable("Cutoffs", headings, len(_pools_shown(check)), lambda: map(row, cutoffs(check)))
+
+
+def standing_json(standing: Standing | None) -> dict[str, Any] | None:
+    """A standing that may be missing, as JSON values."""
+    return None if standing is None else standing.to_dict()
+
+
+def standing_text(standing: Standing | None) -> str | None:
+    """A standing that may be missing, as a cell."""
+    return None if standing is None else str(standing)
 
 
 def json_value(value: Value) -> str | float | None:
+    """A detail's value as JSON can hold it, which makes a date text."""
     return value if value is None or isinstance(value, str | int | float) else str(value)
 
 
@@ -161,6 +211,8 @@ def _after_its_pool(cutoff: Cutoff) -> str:
 
 def _spelled(value: Value) -> str:
     """As in the authority's files: a score is never rounded, nor a lottery number given commas."""
-    if value is None or isinstance(value, bool):
-        return "blank" if value is None else "yes" if value else "no"
+    if value is None:
+        return "blank"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -16,7 +16,7 @@ from graphkit.model.matching import Matching
 from graphkit.model.stability import BlockingPair, BlockingPairs, FirmRow, StabilityCheck
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import FrozenMap
-from graphkit.questions.audit import findings as findings
+from graphkit.questions.audit import findings
 from graphkit.questions.audit.position import (
     Agreement,
     Distances,
@@ -39,23 +39,27 @@ class Audit(Answer, Groupable):
     """What is wrong with an allocation, and what would account for it."""
 
     allocation: Matching = field(repr=False)
+    """The allocation that was judged."""
     stable: bool | None
-    """None only where ties in pools were too many to decide, and nothing else was found."""
+    """Whether it is stable. None only if ties in pools were too many to decide, and nothing else was found."""
     from_solve: Distances
     """How many workers `solve` places differently under `tie_break`, with each side proposing."""
     from_worker_optimal: int
     """The same with workers proposing; but if `ties_favoured`, with ties broken the allocation's way."""
     from_firm_optimal: int
+    """The same with firms proposing."""
     rotations_applied: tuple[int, ...] | None
     """If stable, on plain lists: the rotations that lead to it from the matching that workers like best."""
     rotations: int | None
+    """How many rotations there are in all. It is None when `rotations_applied` is."""
     tie_break: TieBreak | None
+    """The lottery of the matchings that it is compared with, or None. No finding depends on it."""
     ties_favoured: bool
     """Whether the four fields above `tie_break` come from breaking ties in the allocation's favour."""
     mechanisms: tuple[Agreement, ...] = ()
     """If asked for: how far each mechanism agrees with the allocation."""
     check: StabilityCheck = field(repr=False)
-    """Internal. Of a later round, its market has the places held before as guarantees."""
+    """Internal: the findings. For a later round, its market has the places held before as guarantees."""
     as_loaded: Market = field(repr=False)
     """Internal: the market before the seat changes and withdrawals that the allocation was made under."""
 
@@ -66,6 +70,7 @@ class Audit(Answer, Groupable):
 
     @property
     def blocking_pairs(self) -> Sequence[BlockingPair]:
+        """Every worker and firm who would both rather be together, with the evidence."""
         return BlockingPairs(self.check)
 
     @property
@@ -80,37 +85,44 @@ class Audit(Answer, Groupable):
 
     @cached_property
     def supervisors_over_capacity(self) -> Mapping[str, int]:
+        """By supervisor: how many more it holds than its capacity allows."""
         return FrozenMap(findings.overfull_supervisors(self.check))
 
     @cached_property
     def unacceptable(self) -> Mapping[str, str]:
         """The placements in which one side does not list the other."""
-        market, firm_of = self.allocation.market, self.allocation.firm_of
+        market, firm_of = self.market, self.allocation.firm_of
         return FrozenMap((market.workers[w], market.firms[firm_of[w]]) for w in self.check.unacceptable())
 
     @cached_property
     def firms(self) -> tuple[FirmRow, ...]:
+        """Each firm's seats, load, demand, cutoff and blocking pairs, in id order."""
         return self.check.firm_rows()
 
     @cached_property
     def fitted_changes(self) -> Mapping[str, int]:
         """On plain lists, the least change of seats that accounts for every overfull firm and wanted empty seat."""
-        firms, changes = self.allocation.market.firms, self.check.fitted_changes() if self.has_lists_alone else {}
-        return FrozenMap((firms[f], seats) for f, seats in changes.items())
+        changes = self.check.fitted_changes() if self.has_lists_alone else {}
+        return FrozenMap((self.market.firms[f], seats) for f, seats in changes.items())
 
     @property
     def explained_by_capacities(self) -> bool | None:
         """Whether the allocation, as it stands, is stable after `fitted_changes`. None if rules leave that open."""
         if len(self.check.unacceptable()):
             return False
-        return not self.envy_pairs if self.has_lists_alone else (self.stable or None)
+        if self.has_lists_alone:
+            return self.envy_pairs == 0
+        return True if self.stable else None
 
     def by(self, column: str) -> Breakdown:
-        """Outcomes, and who is wronged, for each value of a detail of the workers or the firms."""
+        """Return the outcomes, and who is wronged, for each value of the detail with the heading `column`.
+
+        Raises `InputError` if neither the workers nor the firms have such a detail.
+        """
         return breakdown(column, self.allocation, check=self.check, absent=self._made_under.withdrawn)
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        market, check = self.allocation.market, self.check
+        market, check = self.market, self.check
         wronged: TableColumn = ("Wronged", lambda: np.isin(np.arange(len(market.workers)), check.wronged()).tolist())
         tables = {
             "findings": findings.findings_table(check),
@@ -120,15 +132,25 @@ class Audit(Answer, Groupable):
         }
         if self.has_lists_alone:
             tables["changes"] = ChangedSeats(market, self.fitted_changes).whole_table("Fitted seats")
-        return tables | ({"mechanisms": mechanisms_table(self.mechanisms)} if self.mechanisms else {})
+        if self.mechanisms:
+            tables["mechanisms"] = mechanisms_table(self.mechanisms)
+        return tables
 
     def firm_table(self) -> Table:
-        """Internal."""
-        market = self.allocation.market
+        """Internal: every firm in the few columns that the report shows."""
+        market = self.market
         columns = (market.words.Firm, "Seats", "Placed", "Applicants", "Waiting", "Cutoff", "Blocking pairs")
         rows = [
-            (market.firm_label(r.firm), r.capacity, r.load, r.applicants, r.waiting, cutoff, r.blocking_pairs)
-            for r, cutoff in zip(self.firms, cutoff_texts(self.check), strict=True)
+            (
+                market.firm_label(row.firm),
+                row.capacity,
+                row.load,
+                row.applicants,
+                row.waiting,
+                cutoff,
+                row.blocking_pairs,
+            )
+            for row, cutoff in zip(self.firms, cutoff_texts(self.check), strict=True)
         ]
         return Table(market.words.Firms, columns, rows)
 
@@ -145,7 +167,7 @@ class Audit(Answer, Groupable):
             "unacceptable": [{"worker": worker, "firm": firm} for worker, firm in self.unacceptable.items()],
             "explained_by_capacities": self.explained_by_capacities,
             "fitted_changes": dict(self.fitted_changes),
-            "rank_counts": {str(rank): n for rank, n in self.allocation.rank_counts().items()},
+            "rank_counts": {str(rank): number for rank, number in self.allocation.rank_counts().items()},
             "unmatched": self._unmatched,
             "firms": [row._asdict() for row in self.firms],
             "from_solve": self.from_solve._asdict(),
@@ -170,34 +192,34 @@ class Audit(Answer, Groupable):
                 "changes": made_under.changes(self.as_loaded),
                 "withdrawn": [*made_under.withdrawn],
             }
-        return answer | (mechanisms_json(self.mechanisms) if self.mechanisms else {})
+        if self.mechanisms:
+            answer |= mechanisms_json(self.mechanisms)
+        return answer
 
     def own_blocks(self) -> list[Block]:
-        market = self.allocation.market
-        return [
+        blocks: list[Block] = [
             self.verdict(),
             self.basis(),
-            self.about_joined_later(market.worker_label),
+            self.about_joined_later(self.market.worker_label),
             *findings.short_tables(self.check),
             self.about_ties(),
             self.diagnosis(),
             f"{self._ranks()} {self.position()}",
-            *(mechanisms_blocks(self.mechanisms, market.words, len(market.workers)) if self.mechanisms else ()),
         ]
+        if self.mechanisms:
+            blocks += mechanisms_blocks(self.mechanisms, self.market.words, len(self.market.workers))
+        return blocks
 
     def verdict(self) -> str:
-        """Internal."""
-        words, check = self.allocation.market.words, self.check
+        """Internal: whether the allocation is stable, and if not, how many findings there are of each sort."""
+        words, check = self.market.words, self.check
         if self.stable:
             return "The allocation is stable: nobody was passed over, or refused a free seat that was open to them."
         if self.stable is None:
             return "Nothing was found, but the allocation is not proved stable."
-        pairs, parts = len(self.blocking_pairs), []
-        if pairs:
-            kinds = {"envy": self.envy_pairs, "vacancy": pairs - self.envy_pairs}
-            split = ", ".join(f"{'all' if n == pairs > 1 else f'{n:,}'} {kind}" for kind, n in kinds.items() if n)
-            wronged = words.count_workers(len(check.wronged()))
-            parts.append(f"{count(pairs, 'blocking pair')} ({split}) affecting {wronged}")
+        parts = []
+        if self.blocking_pairs:
+            parts.append(self._blocking_phrase())
         if self.over_capacity:
             parts.append(f"{words.count_firms(len(self.over_capacity))} over capacity")
         if self.supervisors_over_capacity:
@@ -208,35 +230,53 @@ class Audit(Answer, Groupable):
             parts.append(f"{words.count_firms(len(unfit))} whose intake no tie-break would give")
         return f"The allocation is not stable: {'; '.join(parts)}."
 
+    def _blocking_phrase(self) -> str:
+        pairs = len(self.blocking_pairs)
+        split = []
+        for sort, number in (("envy", self.envy_pairs), ("vacancy", pairs - self.envy_pairs)):
+            if number == pairs and pairs > 1:
+                split.append(f"all {sort}")
+            elif number:
+                split.append(f"{number:,} {sort}")
+        wronged = self.market.words.count_workers(len(self.check.wronged()))
+        return f"{count(pairs, 'blocking pair')} ({', '.join(split)}) affecting {wronged}"
+
     def diagnosis(self) -> str:
-        """Internal."""
-        market, words = self.allocation.market, self.allocation.market.words
-        if self.stable or not self.has_lists_alone:
-            if market.seat_table.is_divided and self.explained_by_capacities is None and not self._is_round:
-                keep_all = option("stabilize --keep-all --action both", "stabilize(keep_all=True, action='both')")
-                return f"To see whether other seats in the pools would explain it, use {keep_all}."
+        """Internal: whether other capacities would account for the findings."""
+        if self.stable:
             return ""
-        seats = ChangedSeats(market, self.fitted_changes).phrase()
+        if self.has_lists_alone:
+            return self._diagnosis_on_lists()
+        if self.market.seat_table.is_divided and self.explained_by_capacities is None and not self._is_round:
+            keep_all = option("stabilize --keep-all --action both", "stabilize(keep_all=True, action='both')")
+            return f"To see whether other seats in the pools would explain it, use {keep_all}."
+        return ""
+
+    def _diagnosis_on_lists(self) -> str:
+        words = self.market.words
+        seats = ChangedSeats(self.market, self.fitted_changes).phrase()
         if self.explained_by_capacities:
             return f"Other capacities would explain it: {seats}, and it is stable as it stands. No less would do."
-        causes = []
+        obstacles = []
         if self.envy_pairs:
             firms = words.count_firms(int(np.count_nonzero(self.check.envy)))
-            causes.append(f"{firms} took someone of lower priority than {words.a_worker} who wanted the seat")
+            obstacles.append(f"{firms} took someone of lower priority than {words.a_worker} who wanted the seat")
         if misplaced := len(self.check.unacceptable()):
-            causes.append(f"{count(misplaced, 'placement is', 'placements are')} off a list")
+            obstacles.append(f"{count(misplaced, 'placement is', 'placements are')} off a list")
         rest = f" To account for the seats alone, {seats}." if self.fitted_changes else ""
-        return f"No capacities can explain it: {listed(causes)}.{rest}"
+        return f"No capacities can explain it: {listed(obstacles)}.{rest}"
 
     def position(self) -> str:
         """Internal: where the allocation stands among the stable matchings."""
-        words, applied = self.allocation.market.words, self.rotations_applied
-        favoured = Distances(self.from_worker_optimal, self.from_firm_optimal) if self.ties_favoured else None
+        words = self.market.words
         if self._is_round:
-            ours, apart = f"the round that {option('next-round', 'next_round')} computes", self.from_solve.workers
-            return f"It differs from {ours} for {words.count_workers(apart)}." if apart else f"It is {ours}."
-        steps = None if applied is None else len(applied)
-        return position_sentence(words, self.from_solve, favoured, steps, self.rotations, self.tie_break is not None)
+            computed = f"the round that {option('next-round', 'next_round')} computes"
+            if self.from_solve.workers:
+                return f"It differs from {computed} for {words.count_workers(self.from_solve.workers)}."
+            return f"It is {computed}."
+        favoured = Distances(self.from_worker_optimal, self.from_firm_optimal) if self.ties_favoured else None
+        applied = None if self.rotations_applied is None else len(self.rotations_applied)
+        return position_sentence(words, self.from_solve, favoured, applied, self.rotations, self.tie_break is not None)
 
     @property
     def has_lists_alone(self) -> bool:
@@ -245,17 +285,17 @@ class Audit(Answer, Groupable):
 
     @property
     def _is_round(self) -> bool:
-        return self.check.allocation.market is not self.allocation.market
+        return self.check.allocation.market is not self.market
 
     @cached_property
     def _made_under(self) -> MarketEdits:
-        return MarketEdits.between(self.as_loaded, self.allocation.market)
+        return MarketEdits.between(self.as_loaded, self.market)
 
     @property
     def _unmatched(self) -> int:
-        """Those who have withdrawn are not."""
+        """How many have no place, not counting those who have withdrawn."""
         gone = sum(worker not in self.allocation for worker in self._made_under.withdrawn)
-        return len(self.allocation.market.workers) - len(self.allocation) - gone
+        return len(self.market.workers) - len(self.allocation) - gone
 
     def basis(self) -> str:
         """Internal: the seats, withdrawals and round under which it is judged."""
@@ -279,21 +319,24 @@ class Audit(Answer, Groupable):
 
     def about_ties(self) -> str:
         """Internal: the firms where ties leave the findings open."""
-        unfit, undecided = (
-            listed(list(map(self.allocation.market.firm_label, findings.tied_firms(self.check, proved))))
-            for proved in (True, False)
-        )
-        said = [
-            unfit and f"At {unfit}, every way of breaking the ties leaves a finding, but which one depends on the way.",
-            undecided
-            and f"At {undecided}, there are too many ways of breaking the ties to try: findings may be missing.",
-        ]
-        return " ".join(filter(None, said))
+        sentences = []
+        if unfit := self._tied_firms(proved=True):
+            sentences.append(
+                f"At {unfit}, every way of breaking the ties leaves a finding, but which one depends on the way."
+            )
+        if undecided := self._tied_firms(proved=False):
+            sentences.append(
+                f"At {undecided}, there are too many ways of breaking the ties to try: findings may be missing."
+            )
+        return " ".join(sentences)
+
+    def _tied_firms(self, proved: bool) -> str:
+        return listed([self.market.firm_label(firm) for firm in findings.tied_firms(self.check, proved)])
 
     def _ranks(self) -> str:
-        market, counts = self.allocation.market, self.allocation.rank_counts()
+        market, counts = self.market, self.allocation.rank_counts()
         parts = [f"{counts[rank]:,} their {ordinal(rank)}" for rank in (2, 3) if rank in counts]
-        if lower := sum(n for rank, n in counts.items() if rank > 3):
+        if lower := sum(number for rank, number in counts.items() if rank > 3):
             parts.append(f"{lower:,} a lower one")
         got = listed([f"{market.words.count_workers(counts.get(1, 0))} got their 1st choice", *parts])
         return f"{got}; {count(self._unmatched, 'is', 'are')} unmatched."
@@ -301,20 +344,23 @@ class Audit(Answer, Groupable):
     def lottery_note(self) -> Note:
         if self.tie_break is None:
             return Note("")
-        lottery = lottery_phrase(self.tie_break, self.allocation.market.words)
+        lottery = lottery_phrase(self.tie_break, self.market.words)
         return Note(f"Ties never count as findings. Only the matchings compared with it come from {lottery}.")
 
     def _whole_firms(self) -> WholeTable:
-        market, details = self.allocation.market, self.allocation.market.details
+        market, details = self.market, self.market.details
 
         def column(heading: str, key: str) -> TableColumn:
             return heading, lambda: [getattr(row, key) for row in self.firms]
 
-        counts = {"Seats": "capacity", "Placed": "load", "Applicants": "applicants", "Put it 1st": "first_choices"}
-        counts |= {"Applicants with no place": "unmatched_applicants", "Waiting": "waiting"}
         columns: list[TableColumn] = [
             *firm_columns(market, np.arange(len(market.firms))),
-            *(column(*item) for item in counts.items()),
+            column("Seats", "capacity"),
+            column("Placed", "load"),
+            column("Applicants", "applicants"),
+            column("Put it 1st", "first_choices"),
+            column("Applicants with no place", "unmatched_applicants"),
+            column("Waiting", "waiting"),
             ("Cutoff", lambda: cutoff_texts(self.check)),
             column("Blocking pairs", "blocking_pairs"),
             ("Excess", self.check.excess.tolist),

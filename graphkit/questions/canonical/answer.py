@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Table, WholeTable, count, listed
@@ -36,34 +37,56 @@ class CanonicalMarket(Answer):
     """A one-to-one market whose stable matchings correspond one to one to those of `original`."""
 
     market: Market
-    """Its firms are the seats `North#1`, `North#2`, and so on. It has no ties."""
+    """The one-to-one market. Its firms are the seats `North#1`, `North#2`, and so on. It has no ties."""
     original: Market
+    """The market that it was made from."""
     tie_break: TieBreak | None
+    """The lottery that broke the original's ties, or None if it had none."""
 
     def expand(self, matching: Mapping[str, str]) -> Matching:
-        """Seat a matching of the original market: each firm's best worker gets #1, the next #2."""
+        """Turn a matching of the original market into one of workers to seats.
+
+        Each firm's best worker gets its seat #1, the next #2, and so on. Raises `InputError` if the matching has an
+        unknown id, or gives a firm more workers than it has seats.
+        """
         given = Matching.of(self.original, matching)
-        for f in np.flatnonzero(given.loads > self.original.capacity):
+        self._require_enough_seats(given)
+        # Sorting by firm puts the unplaced first, since NOBODY is negative.
+        by_firm_and_priority = np.lexsort((self._priority_at_own_firm(given), given.firm_of))
+        placed = by_firm_and_priority[len(given.firm_of) - len(given) :]
+        firms = given.firm_of[placed]
+        ahead_at_firm = np.arange(len(placed)) - np.searchsorted(firms, firms)
+        seat_of = np.full(len(given.firm_of), NOBODY, dtype=np.int32)
+        seat_of[placed] = self.seats_in_order[self.first_seat[firms] + ahead_at_firm]
+        return Matching(self.market, seat_of)
+
+    def _require_enough_seats(self, given: Matching) -> None:
+        original = self.original
+        overfull = np.flatnonzero(given.loads > original.capacity)
+        if len(overfull):
+            f = overfull[0]
             raise InputError(
-                f"{self.original.firms[f]!r} holds {self.original.words.count_workers(int(given.loads[f]))} "
-                f"but has {count(int(self.original.capacity[f]), 'seat')}"
+                f"{original.firms[f]!r} holds {original.words.count_workers(int(given.loads[f]))} "
+                f"but has {count(int(original.capacity[f]), 'seat')}"
             )
+
+    def _priority_at_own_firm(self, given: Matching) -> NDArray[Any]:
+        """By worker: its position on the list that its firm's seats share. One who is not listed comes last."""
         lists = self.market.firm_lists
-        priority = np.full(len(given.firm_of), len(given.firm_of))  # the unlisted sit last
+        priority = np.full(len(given.firm_of), len(given.firm_of))
         for f in np.flatnonzero(given.loads):
             seat = self.seats_in_order[self.first_seat[f]]
             ranked = lists.partner[lists.start[seat] : lists.start[seat + 1]]
             held = np.flatnonzero(given.firm_of[ranked] == f)
             priority[ranked[held]] = held
-        queue = np.lexsort((priority, given.firm_of))[len(priority) - len(given) :]
-        firms = given.firm_of[queue]
-        ahead = np.arange(len(queue)) - np.searchsorted(firms, firms)
-        seat_of = np.full(len(priority), NOBODY, dtype=np.int32)
-        seat_of[queue] = self.seats_in_order[self.first_seat[firms] + ahead]
-        return Matching(self.market, seat_of)
+        return priority
 
     def compress(self, matching: Mapping[str, str]) -> Matching:
-        """Turn a matching of workers to seats into one of workers to firms."""
+        """Turn a matching of workers to seats into one of the original market.
+
+        Raises `InputError` if the matching has an unknown worker or seat.
+        """
+        # The extra last entry is what NOBODY, which is -1, looks up.
         firm_of_seat = np.full(len(self.market.firms) + 1, NOBODY, dtype=np.int32)
         firm_of_seat[self.seats_in_order] = np.repeat(np.arange(len(self.original.firms)), self.original.capacity)
         return Matching(self.original, firm_of_seat[Matching.of(self.market, matching).firm_of])
@@ -86,7 +109,10 @@ class CanonicalMarket(Answer):
         return canonical_scene(self)
 
     def to_networkx(self) -> nx.Graph[str]:
-        """A bipartite graph of `worker:ID` and `seat:ID`, joined where each lists the other."""
+        """Return a bipartite graph of `worker:ID` and `seat:ID`, joined where each lists the other.
+
+        Raises `TooLargeError` if it would have more than `MAX_GRAPH_EDGES` edges.
+        """
         market, lists = self.market, self.market.worker_lists
         mutual = np.flatnonzero(market.mirror != NOBODY)
         if len(mutual) > MAX_GRAPH_EDGES:
@@ -96,13 +122,18 @@ class CanonicalMarket(Answer):
         import networkx as nx
 
         graph: nx.Graph[str] = nx.Graph(**provenance(self.original, self.tie_break))
-        workers, seats = [f"worker:{w}" for w in market.workers], [f"seat:{s}" for s in market.firms]
+        workers, seats = [f"worker:{worker}" for worker in market.workers], [f"seat:{seat}" for seat in market.firms]
         for node, worker in zip(workers, market.workers, strict=True):
             graph.add_node(node, label=worker, kind="worker", bipartite=0)
         for node, seat in zip(seats, market.firms, strict=True):
             graph.add_node(node, label=seat, kind="seat", bipartite=1, firm=seat.rpartition("#")[0])
-        columns = (lists.owners(), lists.partner, lists.rank, market.firm_lists.rank[market.mirror[mutual]])
-        rows = zip(*(c[mutual].tolist() for c in columns[:3]), columns[3].tolist(), strict=True)
+        rows = zip(
+            lists.owners()[mutual].tolist(),
+            lists.partner[mutual].tolist(),
+            lists.rank[mutual].tolist(),
+            market.firm_lists.rank[market.mirror[mutual]].tolist(),
+            strict=True,
+        )
         graph.add_edges_from(
             (workers[w], seats[s], {"worker_rank": by_worker, "firm_rank": by_firm})
             for w, s, by_worker, by_firm in rows
@@ -116,7 +147,7 @@ class CanonicalMarket(Answer):
         by_worker = _rankings(market.worker_lists, market.firms)
         return {
             "firms": {market.firms[s]: {"capacity": 1, "ranks": by_seat[s]} for s in self.seats_in_order},
-            "workers": {w: {"ranks": ranks} for w, ranks in zip(market.workers, by_worker, strict=True)},
+            "workers": {worker: {"ranks": ranks} for worker, ranks in zip(market.workers, by_worker, strict=True)},
         }
 
     def lottery_json(self) -> dict[str, Any]:
@@ -127,11 +158,12 @@ class CanonicalMarket(Answer):
         market, original, words = self.market, self.original, self.original.words
         entries = len(market.worker_lists.partner) + len(market.firm_lists.partner)
         seats = (
-            (original.firm_label(firm), n, f"{firm}#1 to {firm}#{n}" if n > 1 else f"{firm}#1" if n else "-")
-            for firm, n in original.capacities.items()
+            (original.firm_label(firm), capacity, _seat_range(firm, capacity))
+            for firm, capacity in original.capacities.items()
         )
         lists = (
-            (original.worker_label(w), listed([*map(str, market.worker_ranking(w))], 3) or "-") for w in market.workers
+            (original.worker_label(worker), listed([str(seat) for seat in market.worker_ranking(worker)], 3) or "-")
+            for worker in market.workers
         )
         rest = f"{option('--json or --output', 'to_dict()')} gives the whole market"
         return [
@@ -160,7 +192,16 @@ class CanonicalMarket(Answer):
 
 
 def seat_names(market: Market) -> list[str]:
+    """The ids of the seats, by firm and then by number."""
     return [f"{firm}#{number}" for firm, seats in market.capacities.items() for number in range(1, seats + 1)]
+
+
+def _seat_range(firm: str, capacity: int) -> str:
+    if capacity == 0:
+        return "-"
+    if capacity == 1:
+        return f"{firm}#1"
+    return f"{firm}#1 to {firm}#{capacity}"
 
 
 def _rankings(lists: Lists, partner_ids: tuple[str, ...]) -> list[list[str]]:

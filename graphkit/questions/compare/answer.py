@@ -4,8 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, cell_text, count
+from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, cell_text, count, lists_them_all
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move
@@ -44,48 +43,68 @@ class Year:
     """One allocation of one market, in numbers."""
 
     label: str
+    """What its column is headed, such as "2025" or "Before"."""
     workers: int
+    """How many workers take part."""
     seats: int
+    """The sum of the capacities that it was made under."""
     unmatched: int
+    """How many of those who take part have no place."""
     first_choice: int
+    """How many got their first choice."""
     blocking_pairs: int
+    """How many blocking pairs it has."""
     over_capacity: int
+    """How many firms are over capacity."""
     unacceptable: int
+    """How many placements are unacceptable, as `audit` counts them."""
     supervisors_over_capacity: int
+    """How many supervisors are over capacity."""
     stable: bool | None
+    """Whether it is stable. It is None if ties in pools were too many to decide."""
     firms: tuple[FirmRow, ...] = field(repr=False)
+    """The figures of each firm, in id order."""
 
     def to_dict(self) -> dict[str, Any]:
+        """Return it as JSON values."""
         totals = {key: getattr(self, key) for key in (*_TOTALS, "stable")}
         return {"label": self.label, **totals, "firms": [row._asdict() for row in self.firms]}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison(Answer, Groupable):
-    """Two outcomes of one market."""
+    """Who gains and who loses between two outcomes of one market."""
 
     moves: tuple[Move, ...]
-    """Of the workers who take part in both."""
+    """The moves of the workers who take part in both outcomes."""
     before: Year
+    """The first outcome, in numbers."""
     after: Year
+    """The second outcome, in numbers."""
     only_before: Mapping[str, str | None] = field(hash=False)
     """The workers who have withdrawn or are left out after, with the places that they had."""
     only_after: Mapping[str, str | None] = field(hash=False)
+    """The workers who take part only after, with the places that they get."""
     tie_break: TieBreak | None
-    """None unless a side was solved, and has ties."""
+    """The lottery that was used. It is None unless a side was solved and has ties."""
     market: Market = field(repr=False, compare=False)
-    """Internal."""
+    """Internal: the market whose lists say who gains."""
     outcomes: tuple[Matching, Matching] = field(repr=False, compare=False)
-    """Internal: they differ just by `moves`."""
+    """Internal: the matchings before and after, which differ just by `moves`."""
     checks: tuple[StabilityCheck, StabilityCheck] = field(repr=False, compare=False)
-    """Internal."""
+    """Internal: the check of each outcome, under its own version of the market."""
     absent: tuple[str, ...] = field(repr=False, compare=False)
     """Internal: the workers who take no part after."""
 
     def by(self, column: str) -> Breakdown:
-        """The later outcome, and who gains and loses, for each value of a detail of the workers or the firms."""
-        check = self.checks[1] if self.checks[1].allocation.market.has_agents_of(self.market) else None
-        return breakdown(column, self.outcomes[1], before=self.outcomes[0], check=check, absent=self.absent)
+        """Return the later outcome, and who gains and loses, for each value of the detail with the heading `column`.
+
+        Raises `InputError` if neither the workers nor the firms have such a detail.
+        """
+        before, after = self.outcomes
+        _, later_check = self.checks
+        check = later_check if later_check.allocation.market.has_agents_of(self.market) else None
+        return breakdown(column, after, before=before, check=check, absent=self.absent)
 
     def own_json(self) -> dict[str, Any]:
         return {
@@ -103,18 +122,15 @@ class Comparison(Answer, Groupable):
         yield from ((*move, move.gain) for move in self.moves)
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        market, years, places = self.market, (self.before, self.after), {**self.only_before, **self.only_after}
-        left_out: list[TableColumn] = [
-            *worker_columns(market, list(places)),
-            ("Takes part", lambda: ["before" if worker in self.only_before else "after" for worker in places]),
-            *firm_columns(market, list(places.values())),
-        ]
-        return {
-            "moves": whole_moves(market, self.moves),
-            "totals": _totals(years, market.words),
+        years = (self.before, self.after)
+        tables = {
+            "moves": whole_moves(self.market, self.moves),
+            "totals": _totals(years, self.market.words),
             "firms": _firms_table("Outcome", years, self.checks),
-            **({"left_out": table_of("In one only", len(places), left_out)} if places else {}),
         }
+        if self.only_before or self.only_after:
+            tables["left_out"] = self._left_out_table()
+        return tables
 
     def origin(self) -> list[tuple[str, Cell]]:
         rows = super().origin()
@@ -125,18 +141,11 @@ class Comparison(Answer, Groupable):
         return rows
 
     def own_blocks(self) -> list[Block]:
-        market, words, totals = self.market, self.market.words, _totals((self.before, self.after), self.market.words)
-        sizes, outcomes = list(totals.rows())[:2], list(totals.rows())[2:]
-        apart = [
-            f"{words.count_workers(len(places))}, {sum(firm is not None for firm in places.values()):,} with a place, "
-            f"{'takes' if len(places) == 1 else 'take'} part only {when}."
-            for when, places in (("before", self.only_before), ("after", self.only_after))
-            if places
-        ]
+        market = self.market
         return [
             gains_sentence(market, self.moves),
-            " ".join([*apart, "They do not count as moving."]) if apart else "",
-            Table("", ("", *totals.columns[1:]), [*(row for row in sizes if row[1] != row[2]), *outcomes]),
+            self._left_out_sentences(),
+            self._short_totals(),
             moves_table(market, "Worse off", [move for move in self.moves if move.gain < 0], 5),
             moves_table(market, "Better off", [move for move in self.moves if move.gain > 0], 5),
         ]
@@ -147,19 +156,52 @@ class Comparison(Answer, Groupable):
         lottery = lottery_phrase(self.tie_break, self.market.words)
         return Note(f"Ties were broken by {lottery}; another seed may move others.")
 
+    def _short_totals(self) -> Table:
+        """The numbers of workers and of seats are shown only if they differ."""
+        totals = _totals((self.before, self.after), self.market.words)
+        workers, seats, *outcomes = totals.rows()
+        sizes = [(name, before, after) for name, before, after in (workers, seats) if before != after]
+        return Table("", ("", *totals.columns[1:]), [*sizes, *outcomes])
+
+    def _left_out_sentences(self) -> str:
+        sentences = []
+        for when, places in (("before", self.only_before), ("after", self.only_after)):
+            if places:
+                workers = self.market.words.count_workers(len(places))
+                placed = sum(firm is not None for firm in places.values())
+                verb = "takes" if len(places) == 1 else "take"
+                sentences.append(f"{workers}, {placed:,} with a place, {verb} part only {when}.")
+        if sentences:
+            sentences.append("They do not count as moving.")
+        return " ".join(sentences)
+
+    def _left_out_table(self) -> WholeTable:
+        places = {**self.only_before, **self.only_after}
+        columns: list[TableColumn] = [
+            *worker_columns(self.market, list(places)),
+            ("Takes part", lambda: ["before" if worker in self.only_before else "after" for worker in places]),
+            *firm_columns(self.market, list(places.values())),
+        ]
+        return table_of("In one only", len(places), columns)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Years(Described, Groupable):
-    """Several years side by side."""
+    """The allocations of several years side by side, each judged in its own market."""
 
     years: tuple[Year, ...]
+    """Each year in numbers, in the order given."""
     checks: tuple[StabilityCheck, ...] = field(repr=False, compare=False)
-    """Internal."""
+    """Internal: the check of each year's allocation."""
 
     def by(self, column: str) -> Breakdown:
-        """Each year's outcomes for each value of a detail that every year has."""
-        each = (breakdown(column, check.allocation, check=check) for check in self.checks)
-        return Breakdown.of_years(dict(zip((year.label for year in self.years), each, strict=True)))
+        """Return each year's outcomes for each value of the detail with the heading `column`.
+
+        Raises `InputError` if some year has no such detail.
+        """
+        return Breakdown.of_years(
+            {year.label: breakdown(column, check.allocation, check=check) for year, check in self._checked_years()}
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {"years": [year.to_dict() for year in self.years]}
@@ -174,63 +216,80 @@ class Years(Described, Groupable):
         return {"firms": _firms_table("Year", self.years, self.checks), "totals": _totals(self.years, words)}
 
     def origin(self) -> list[tuple[str, Cell]]:
-        markets = (check.allocation.market for check in self.checks)
-        return [(f"Fingerprint of {year.label}", m.fingerprint) for year, m in zip(self.years, markets, strict=True)]
+        return [
+            (f"Fingerprint of {year.label}", check.allocation.market.fingerprint)
+            for year, check in self._checked_years()
+        ]
 
     def describe(self) -> list[Block]:
         words = self.checks[-1].allocation.market.words
-        by_year = [_shown_rows(year, check) for year, check in zip(self.years, self.checks, strict=True)]
-        markets = {firm: check.allocation.market for check in self.checks for firm in check.allocation.market.firms}
+        stable = [year.stable for year in self.years]
+        undecided = f", and undecided in {stable.count(None):,}" if None in stable else ""
+        totals = _totals(self.years, words)
+        return [
+            f"The allocation is stable in {stable.count(True):,} of {count(len(stable), 'year')}{undecided}.",
+            Table("", ("", *totals.columns[1:]), list(totals.rows())),
+            self._short_firms(words),
+        ]
+
+    def _checked_years(self) -> Iterator[tuple[Year, StabilityCheck]]:
+        return zip(self.years, self.checks, strict=True)
+
+    def _short_firms(self, words: Words) -> Table:
+        """Each cell holds one figure of one firm for all the years, as in "12 / 15 / 9"."""
+        by_year = [_shown_rows(year, check) for year, check in self._checked_years()]
+        # A firm is named as in the latest year that has it.
+        market_of = {firm: check.allocation.market for check in self.checks for firm in check.allocation.market.firms}
 
         def series(firm: str, key: str) -> list[Any]:
             return [rows[firm][key] if firm in rows else None for rows in by_year]
 
-        def swing(firm: str) -> int:
-            demand: list[int] = [n or 0 for n in series(firm, "applicants")]
+        def change_in_demand(firm: str) -> int:
+            demand: list[int] = [applicants or 0 for applicants in series(firm, "applicants")]
             return max(demand) - min(demand)
 
-        rows = (
-            (markets[firm].firm_label(firm), *(" / ".join(map(cell_text, series(firm, key))) for key in _BY_FIRM))
-            for firm in sorted(sorted(markets), key=swing, reverse=True)
+        def row(firm: str) -> list[str]:
+            figures = [" / ".join(map(cell_text, series(firm, key))) for key in _BY_FIRM]
+            return [market_of[firm].firm_label(firm), *figures]
+
+        firms = sorted(market_of, key=lambda firm: (-change_in_demand(firm), firm))
+        return Table.cut(
+            f"By {words.firm} and year, largest change in demand first",
+            (words.Firm, *_BY_FIRM.values()),
+            map(row, firms),
+            len(firms),
+            rest=lists_them_all("--output or --json"),
         )
-        stable, totals = [year.stable for year in self.years], _totals(self.years, words)
-        undecided = f", and undecided in {stable.count(None):,}" if None in stable else ""
-        return [
-            f"The allocation is stable in {stable.count(True):,} of {count(len(stable), 'year')}{undecided}.",
-            Table("", ("", *totals.columns[1:]), list(totals.rows())),
-            Table.cut(
-                f"By {words.firm} and year, largest change in demand first",
-                (words.Firm, *_BY_FIRM.values()),
-                rows,
-                len(markets),
-                rest=f"{option('--output or --json', 'to_frame()')} lists them all",
-            ),
-        ]
 
 
 def _shown_rows(year: Year, check: StabilityCheck) -> dict[str, dict[str, Cell]]:
+    """Each firm's figures, with its cutoff in the authority's own terms."""
     cutoffs = cutoff_texts(check)
     return {row.firm: row._asdict() | {"cutoff": cutoff} for row, cutoff in zip(year.firms, cutoffs, strict=True)}
 
 
 def _totals(years: Sequence[Year], words: Words) -> WholeTable:
-    rows = [
-        (name.format(Workers=words.Workers, Firms=words.Firms), *(getattr(year, key) for year in years))
-        for key, name in _TOTALS.items()
-        if key != "supervisors_over_capacity" or any(year.supervisors_over_capacity for year in years)
-    ]
+    rows = []
+    for key, name in _TOTALS.items():
+        figures = [getattr(year, key) for year in years]
+        if key != "supervisors_over_capacity" or any(figures):
+            rows.append((name.format(Workers=words.Workers, Firms=words.Firms), *figures))
     return WholeTable.of("Totals", ("Total", *(year.label for year in years)), rows)
 
 
 def _firms_table(heading: str, years: Sequence[Year], checks: Sequence[StabilityCheck]) -> WholeTable:
-    """A row for each firm in each year."""
-    markets, keys = [check.allocation.market for check in checks], {"load": "Placed", "waiting": "Waiting"} | _BY_FIRM
-    words, named = markets[-1].words, any(market.details.firm_name for market in markets)
+    """A row for each firm in each year. `heading` is that of the column which says the year."""
+    markets = [check.allocation.market for check in checks]
+    words = markets[-1].words
+    headings = {"year": heading, "firm": words.Firm}
+    if any(market.firm_roster.has_names for market in markets):
+        headings["name"] = f"{words.Firm} name"
+    headings |= {"load": "Placed", "waiting": "Waiting"} | _BY_FIRM
 
     def rows() -> Iterator[Sequence[Cell]]:
         for year, check, market in zip(years, checks, markets, strict=True):
-            for f, (firm, row) in enumerate(_shown_rows(year, check).items()):
-                yield year.label, firm, *[market.details.name_of_firm(f) or None] * named, *map(row.get, keys)
+            for firm, figures in _shown_rows(year, check).items():
+                cells = figures | {"year": year.label, "name": market.firm_roster.name_of_id(firm) or None}
+                yield [cells[key] for key in headings]
 
-    columns = (heading, words.Firm, *[f"{words.Firm} name"] * named, *keys.values())
-    return WholeTable(words.Firms, columns, sum(len(year.firms) for year in years), rows)
+    return WholeTable(words.Firms, list(headings.values()), sum(len(year.firms) for year in years), rows)

@@ -6,13 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-import numpy as np
-
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Note, Table, WholeTable, count, listed, ordinal
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
-from graphkit.model.types import NOBODY
 from graphkit.wording.answer import Answer
 from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker_columns
 from graphkit.wording.lottery import provenance
@@ -29,6 +26,7 @@ class DistractingWorker(NamedTuple):
     """A worker whom the pair's firm prefers to the pair's worker."""
 
     worker: str
+    """This worker's id."""
     firm_rank: int
     """The pair's firm's rank of this worker."""
     worker_rank: int
@@ -36,12 +34,14 @@ class DistractingWorker(NamedTuple):
     standing: Literal["in_the_way", "seated", "content"]
     """Once the pair is placed: left wanting a seat at the firm, holding one, or somewhere better."""
     content_at: str | None
+    """The firm where this worker is content, if `standing` is `content`."""
 
     def label(self, market: Market) -> str:
-        """Internal."""
+        """Internal: the worker as people are shown them."""
         return market.worker_label(self.worker)
 
     def remark(self, market: Market | None = None) -> str:
+        """Return `standing` in words. With the `market`, a firm is shown by its name."""
         if self.content_at is not None:
             return f"content at {market.firm_label(self.content_at) if market else self.content_at}"
         return "has a seat there" if self.standing == "seated" else "in the way: would be passed over"
@@ -51,19 +51,22 @@ class DistractingFirm(NamedTuple):
     """A firm that the pair's worker prefers to the pair's firm."""
 
     firm: str
+    """This firm's id."""
     firm_rank: int
     """This firm's rank of the pair's worker."""
     worker_rank: int
     """The pair's worker's rank of this firm."""
     standing: Literal["in_the_way", "content"]
+    """Once the pair is placed: whether it would have a seat for the worker, or be content."""
     open_seats: int
     """Once the pair is placed: its seats that no worker whom it prefers would fill."""
 
     def label(self, market: Market) -> str:
-        """Internal."""
+        """Internal: the firm as people are shown it."""
         return market.firm_label(self.firm)
 
     def remark(self, market: Market | None = None) -> str:
+        """Return `standing` in words. With the `market`, they are its own words."""
         worker = market.words.worker if market else "worker"
         if self.open_seats:
             return f"in the way: {count(self.open_seats, 'seat')} open to the {worker}"
@@ -72,17 +75,24 @@ class DistractingFirm(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Distractors(Answer):
-    """Those who could block with `worker` or `firm` were the two matched, each side best first."""
+    """The agents who could block with `worker` or `firm` were the two matched."""
 
     market: Market = field(repr=False)
+    """The market that was asked about."""
     worker: str
+    """The id of the pair's worker."""
     firm: str
+    """The id of the pair's firm."""
     workers: tuple[DistractingWorker, ...]
+    """The distracting workers, in the firm's order."""
     firms: tuple[DistractingFirm, ...]
+    """The distracting firms, in the worker's order."""
     worker_rank: int | None
     """The worker's rank of the firm; None if not listed."""
     firm_rank: int | None
+    """The firm's rank of the worker; None if not listed."""
     tie_break: TieBreak | None
+    """The lottery that the answer depends on, or None if there were no ties."""
 
     @property
     def reason(self) -> str | None:
@@ -98,7 +108,7 @@ class Distractors(Answer):
         return distractors_scene(self)
 
     def to_networkx(self) -> nx.Graph[str]:
-        """A bipartite graph of `worker:ID` and `firm:ID`: the pair, its distractors, and where they go."""
+        """Return a bipartite graph of `worker:ID` and `firm:ID`: the pair, its distractors, and where they go."""
         import networkx as nx
 
         graph: nx.Graph[str] = nx.Graph(**provenance(self.market, self.tie_break))
@@ -140,42 +150,55 @@ class Distractors(Answer):
         return self.market.worker_label(self.worker), self.market.firm_label(self.firm)
 
     def verdict(self) -> str:
-        """Internal."""
-        words, (worker, firm) = self.market.words, self.labels
+        """Internal: how many distract the pair, and how many of them stand in its way."""
+        words = self.market.words
+        worker, firm = self.labels
         if self.reason is not None:
             one, other = (worker, firm) if self.worker_rank is None else (firm, worker)
             return f"{worker} and {firm} can never be matched: {one} does not list {other}."
-        workers, firms = (sum(a.standing == "in_the_way" for a in side) for side in (self.workers, self.firms))
-        parts = [say(n) for n, say in ((workers, words.count_workers), (firms, words.count_firms)) if n]
+        lottery = "With this lottery, " if self.tie_break else ""
+        workers = count(len(self.workers), f"distracting {words.worker}", f"distracting {words.workers}")
+        firms = count(len(self.firms), f"distracting {words.firm}", f"distracting {words.firms}")
+        return f"{lottery}{worker} and {firm} have {workers} and {firms}; {self._in_the_way()}."
+
+    def _in_the_way(self) -> str:
+        workers = sum(rival.standing == "in_the_way" for rival in self.workers)
+        firms = sum(better.standing == "in_the_way" for better in self.firms)
+        parts = []
+        if workers:
+            parts.append(self.market.words.count_workers(workers))
+        if firms:
+            parts.append(self.market.words.count_firms(firms))
         if parts:
-            outcome = f"{listed(parts)} {'stands' if workers + firms == 1 else 'stand'} in the way"
-        elif self.market.capacities[self.firm]:
-            outcome = "nobody stands in the way, so some stable matching has the pair"
-        else:
-            outcome = f"nobody stands in the way, but {firm} has no seats"
-        return (
-            f"{'With this lottery, ' if self.tie_break else ''}{worker} and {firm} have "
-            f"{count(len(self.workers), f'distracting {words.worker}', f'distracting {words.workers}')} and "
-            f"{count(len(self.firms), f'distracting {words.firm}', f'distracting {words.firms}')}; {outcome}."
-        )
+            return f"{listed(parts)} {'stands' if workers + firms == 1 else 'stand'} in the way"
+        if self.market.capacities[self.firm]:
+            return "nobody stands in the way, so some stable matching has the pair"
+        return f"nobody stands in the way, but {self.market.firm_label(self.firm)} has no seats"
 
     def own_blocks(self) -> list[Block]:
-        market, words, (worker, firm) = self.market, self.market.words, self.labels
-        workers = ((r.label(market), ordinal(r.firm_rank), r.remark(market)) for r in sorted(self.workers, key=urgency))
-        firms = ((b.label(market), ordinal(b.worker_rank), b.remark(market)) for b in sorted(self.firms, key=urgency))
-        standing, ask = "With the pair placed", option("`graphkit match-pair`", "match_pair")
+        market, words = self.market, self.market.words
+        worker, firm = self.labels
+        workers = (
+            (rival.label(market), ordinal(rival.firm_rank), rival.remark(market))
+            for rival in sorted(self.workers, key=urgency)
+        )
+        firms = (
+            (better.label(market), ordinal(better.worker_rank), better.remark(market))
+            for better in sorted(self.firms, key=urgency)
+        )
+        ask = option("`graphkit match-pair`", "match_pair")
         return [
             self.verdict(),
             Table.cut(
                 f"{words.Workers} whom {firm} prefers to {worker}",
-                (words.Worker, "Priority", standing),
+                (words.Worker, "Priority", "With the pair placed"),
                 workers,
                 len(self.workers),
                 shown=_ROWS,
             ),
             Table.cut(
                 f"{words.Firms} that {worker} prefers to {firm}",
-                (words.Firm, "Choice", standing),
+                (words.Firm, "Choice", "With the pair placed"),
                 firms,
                 len(self.firms),
                 shown=_ROWS,
@@ -185,11 +208,8 @@ class Distractors(Answer):
 
     def whole_tables(self) -> dict[str, WholeTable]:
         market, words, rivals, better = self.market, self.market.words, self.workers, self.firms
-        workers = np.array([market.worker_index(rival.worker) for rival in rivals], dtype=np.int32)
-        content_at = np.array([market.firm_index(r.content_at) if r.content_at else NOBODY for r in rivals], np.int32)
-        firms = np.array([market.firm_index(one.firm) for one in better], dtype=np.int32)
 
-        def standings(agents: Sequence[DistractingWorker | DistractingFirm]) -> list[TableColumn]:
+        def shared_columns(agents: Sequence[DistractingWorker | DistractingFirm]) -> list[TableColumn]:
             return [
                 ("Priority", lambda: [agent.firm_rank for agent in agents]),
                 ("Choice", lambda: [agent.worker_rank for agent in agents]),
@@ -197,13 +217,13 @@ class Distractors(Answer):
             ]
 
         by_worker = [
-            *worker_columns(market, workers),
-            *standings(rivals),
-            *firm_columns(market, content_at, "Content at"),
+            *worker_columns(market, [rival.worker for rival in rivals]),
+            *shared_columns(rivals),
+            *firm_columns(market, [rival.content_at for rival in rivals], "Content at"),
         ]
         by_firm = [
-            *firm_columns(market, firms),
-            *standings(better),
+            *firm_columns(market, [one.firm for one in better]),
+            *shared_columns(better),
             ("Open seats", lambda: [one.open_seats for one in better]),
         ]
         return {
@@ -213,5 +233,5 @@ class Distractors(Answer):
 
 
 def urgency(agent: DistractingWorker | DistractingFirm) -> int:
-    """Sorts those in the way first, and the seated last."""
+    """A key that sorts those in the way first, and the seated last."""
     return ("in_the_way", "content", "seated").index(agent.standing)

@@ -1,6 +1,6 @@
 """The answer to `explain`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ from graphkit.wording.columns import TableColumn, firm_columns, pool_column, tab
 from graphkit.wording.held_shares import SHARES_HELD, HeldShares
 from graphkit.wording.lottery import tie_break_note
 from graphkit.wording.results import POOLS_WORKED_OUT, market_origin
-from graphkit.wording.standing import Standing
+from graphkit.wording.standing import Standing, standing_json, standing_text
 
 _TIED = "{worker} is tied ({priority}) with the last {words.worker} taken{there}"
 _WHY = {
@@ -42,6 +42,7 @@ _WHY = {
     "past_guarantee": "{worker}'s list ends at their guaranteed place, which comes before it.",
 }
 _QUEUE_NOTE = "Seats needed can differ from the queue: each move frees another seat, which may draw someone away."
+_KEYS_FROM_LOTTERY = ("waiting_ahead", "changes", "pool_changes", "worker_proposing")
 _SHOWN = 10
 
 
@@ -49,26 +50,34 @@ class Contest(NamedTuple):
     """A worker's standing in one pool, or at a firm that has none, beside that of the last one taken."""
 
     seats: int
+    """The pool's seats."""
     load: int
+    """How many it holds."""
     standing: Standing
+    """Where the worker stands on its list."""
     last_taken: Standing | None
+    """Where the last one that it took stands. It is None if there is no such standing."""
 
     def to_dict(self) -> dict[str, Any]:
-        last = self.last_taken and self.last_taken.to_dict()
-        return self._asdict() | {"standing": self.standing.to_dict(), "last_taken": last}
+        """Return it as JSON values."""
+        return self._asdict() | {"standing": self.standing.to_dict(), "last_taken": standing_json(self.last_taken)}
 
 
 class Refusal(NamedTuple):
     """Why a worker is not at one firm. At one with pools, the numbers are those of the pool that decided."""
 
     firm: str
+    """The firm's id."""
     choice: int | None
     """The worker's rank of the firm."""
     cause: Cause
+    """Why the worker is not there, as one word."""
     priority: int | None = None
     """The firm's rank of the worker."""
     cutoff: int | None = None
+    """The firm's rank of the last worker that it took."""
     places_past_cutoff: int | None = None
+    """How far the worker's rank is below the cutoff."""
     waiting_ahead: int | None = None
     """How many who also want the firm stand ahead of the worker, ties in lottery order."""
     changes: Mapping[str, int] | None = None
@@ -78,17 +87,22 @@ class Refusal(NamedTuple):
     waiting_above: int | None = None
     """How many who also want it rank strictly higher. No lottery bears on this, or on `waiting_tied`."""
     waiting_tied: int | None = None
+    """How many who also want it have the same rank."""
     guaranteed_ahead: int = 0
     """How many who are there by a guarantee, above capacity, would take a new seat first."""
     pool: str | None = None
+    """The pool that decided, if the firm has pools."""
     pool_changes: PoolChanges = FrozenMap()
+    """The same as `changes` by pool, for the firms that have pools."""
     supervisor: str | None = None
+    """The supervisor whose list decided, if the firm has one."""
     contests: tuple[Contest, ...] = ()
-    """In the order that the worker tries the pools."""
+    """How the worker fared in each pool, in the order in which they try them."""
     worker_proposing: bool | None = None
     """Whether the usual match gives the pair after `changes`. If not, it gives the worker a better choice."""
 
     def to_dict(self) -> dict[str, Any]:
+        """Return it as JSON values."""
         return self._asdict() | {
             "changes": None if self.changes is None else dict(self.changes),
             "pool_changes": pool_changes_json(self.pool_changes),
@@ -101,58 +115,66 @@ class Explanation(Answer):
     """One worker's outcome, firm by firm."""
 
     worker: str
+    """The worker's id."""
     placed_at: str | None
+    """The worker's firm, or None if they have no place."""
     placed_rank: int | None
+    """Which of their choices that is. It is None if they have no place, or did not list it."""
     firms: tuple[Refusal, ...]
+    """Why the worker is not at each of the firms that were asked about."""
     tie_break: TieBreak | None
+    """The lottery that the answer depends on, or None if there were no ties."""
     market: Market = field(repr=False, compare=False)
-    """Internal."""
+    """Internal: the market of the outcome."""
     published: bool = False
     """Internal: whether the outcome was given, and so owes nothing to our lottery."""
     withdrawn: bool = False
-    """Internal."""
+    """Internal: whether the worker has withdrawn."""
     joined_later: bool = False
     """Internal: whether the worker came into the market after the outcome was saved."""
     above_capacity: Mapping[str, int] = field(default_factory=FrozenMap, repr=False, compare=False)
     """Internal: by firm refused, those kept there without a seat who rank below the worker in the pool that decided."""
     later_round: bool = False
-    """Internal."""
+    """Internal: whether the outcome is of a round in which places held before may be kept."""
     pools_recorded: bool = True
     """Internal: whether the outcome says who sits in which pool."""
     placed_as: Standing | None = None
-    """Internal."""
+    """Internal: the worker's standing at their own firm."""
     with_best_ticket: str | None = None
     """Internal: where the worker would then be, if a tie was lost."""
     shares: Mapping[str, HeldShares] = field(default_factory=FrozenMap, repr=False, compare=False)
-    """Internal: by firm refused."""
+    """Internal: by firm that refused the worker, the shares held in counting its seats."""
 
     def own_json(self) -> dict[str, Any]:
         return {
             "worker": self.worker,
             "placed_at": self.placed_at,
             "placed_rank": self.placed_rank,
-            "placed_as": self.placed_as and self.placed_as.to_dict(),
+            "placed_as": standing_json(self.placed_as),
             "firms": [self._refusal_json(refusal) for refusal in self.firms],
             **self.lottery_json(),
-            "from_our_lottery": ["waiting_ahead", "changes", "pool_changes", "worker_proposing"]
-            if self._not_our_ties
-            else [],
+            "from_our_lottery": list(_KEYS_FROM_LOTTERY) if self._not_our_ties else [],
         }
 
     def whole_tables(self) -> dict[str, WholeTable]:
         market = self.market
+        # A firm has a row for each pool that the worker tried, or else one row with no contest.
         rows = [(refusal, contest) for refusal in self.firms for contest in refusal.contests or [None]]
+
+        def of_contests(cell: Callable[[Contest], Cell]) -> Callable[[], list[Cell]]:
+            return lambda: [None if contest is None else cell(contest) for _, contest in rows]
+
         columns: list[TableColumn] = [
             *firm_columns(market, [refusal.firm for refusal, _ in rows]),
             ("Choice", lambda: [refusal.choice for refusal, _ in rows]),
             ("Cause", lambda: [refusal.cause for refusal, _ in rows]),
-            *pool_column(market, lambda: [c and c.standing.pool for _, c in rows]),
-            ("Seats", lambda: [c and c.seats for _, c in rows]),
-            ("Placed", lambda: [c and c.load for _, c in rows]),
-            ("Priority", lambda: [c and str(c.standing) for _, c in rows]),
-            ("Priority rank", lambda: [c and c.standing.rank for _, c in rows]),
-            ("Last taken", lambda: [c and c.last_taken and str(c.last_taken) for _, c in rows]),
-            ("Their rank", lambda: [c and c.last_taken and c.last_taken.rank for _, c in rows]),
+            *pool_column(market, of_contests(lambda contest: contest.standing.pool)),
+            ("Seats", of_contests(lambda contest: contest.seats)),
+            ("Placed", of_contests(lambda contest: contest.load)),
+            ("Priority", of_contests(lambda contest: str(contest.standing))),
+            ("Priority rank", of_contests(lambda contest: contest.standing.rank)),
+            ("Last taken", of_contests(lambda contest: standing_text(contest.last_taken))),
+            ("Their rank", of_contests(lambda contest: contest.last_taken.rank if contest.last_taken else None)),
             ("Why", lambda: [self._why(refusal) for refusal, _ in rows]),
         ]
         return {"firms": table_of(market.words.Firms, len(rows), columns)}
@@ -161,16 +183,14 @@ class Explanation(Answer):
         return market_origin(self.market, None if self.published else self.tie_break)
 
     def own_blocks(self) -> list[Block]:
-        market, shown, more = self.market, self.firms[:_SHOWN], len(self.firms) - _SHOWN
         blocks: list[Block] = [self._verdict()]
-        for refusal in shown:
-            lifted = refusal.cause not in NOT_WANTED and (refusal.choice or 0) >= (self.placed_rank or UNLISTED)
-            choice = (
-                f" ({ordinal(refusal.choice)} choice{', moved up for a sibling' * lifted})" if refusal.choice else ""
-            )
-            blocks += [f"{market.firm_label(refusal.firm)}{choice}: {self._why(refusal)}", self._pools(refusal)]
-        rest = f"name {market.words.a_firm}, or use {option('--json', 'to_frame()')}"
-        return [*blocks, Note(f"and {more:,} more ({rest})" if more > 0 else "")]
+        for refusal in self.firms[:_SHOWN]:
+            blocks.append(f"{self._firm_and_choice(refusal)}: {self._why(refusal)}")
+            blocks.append(self._pools(refusal))
+        if len(self.firms) > _SHOWN:
+            rest = f"name {self.market.words.a_firm}, or use {option('--json', 'to_frame()')}"
+            blocks.append(Note(f"and {len(self.firms) - _SHOWN:,} more ({rest})"))
+        return blocks
 
     def lottery_note(self) -> Note:
         """The lottery is told at the end of one paragraph that holds all the small print."""
@@ -178,6 +198,7 @@ class Explanation(Answer):
 
     @property
     def _not_our_ties(self) -> bool:
+        """Whether ties were broken by somebody else, in a way that we do not know."""
         return self.published and self.tie_break is not None
 
     def _refusal_json(self, refusal: Refusal) -> dict[str, Any]:
@@ -186,25 +207,44 @@ class Explanation(Answer):
         return refusal.to_dict()
 
     def _verdict(self) -> str:
-        market, seat = self.market, self.placed_as
+        market = self.market
         worker = market.worker_label(self.worker)
-        if self.placed_at is None and self.withdrawn:
+        if self.placed_at is not None:
+            choice = f"their {ordinal(self.placed_rank)} choice" if self.placed_rank else "which they did not list"
+            return f"{worker} is placed at {market.firm_label(self.placed_at)}, {choice}{self._how_placed()}."
+        if self.withdrawn:
             return f"{worker} has withdrawn."
-        if self.placed_at is None and self.joined_later:
+        if self.joined_later:
             return f"{worker} came into the market after this allocation was saved, and has no place."
-        if self.placed_at is None:
-            return f"{worker} has no place" + ("." if self.firms else f", and listed no {market.words.firm}.")
-        choice = f"their {ordinal(self.placed_rank)} choice" if self.placed_rank else "which they did not list"
-        how = ""
-        if seat and seat.pool == GUARANTEE:
-            how = ", kept there above capacity" if self.later_round else ", by their guaranteed place"
-        elif seat:
-            how = (f", in the {seat.pool} pool" if seat.pool else "") + (f" ({seat})" if seat.in_own_terms else "")
-        return f"{worker} is placed at {market.firm_label(self.placed_at)}, {choice}{how}."
+        if self.firms:
+            return f"{worker} has no place."
+        return f"{worker} has no place, and listed no {market.words.firm}."
+
+    def _how_placed(self) -> str:
+        standing = self.placed_as
+        if standing is None:
+            return ""
+        if standing.pool == GUARANTEE:
+            return ", kept there above capacity" if self.later_round else ", by their guaranteed place"
+        how = f", in the {standing.pool} pool" if standing.pool else ""
+        if standing.in_own_terms:
+            how += f" ({standing})"
+        return how
+
+    def _firm_and_choice(self, refusal: Refusal) -> str:
+        firm = self.market.firm_label(refusal.firm)
+        if not refusal.choice:
+            return firm
+        choice = f"{ordinal(refusal.choice)} choice"
+        # Only a family application makes a worker want a firm that they listed no higher than their place.
+        if refusal.cause not in NOT_WANTED and refusal.choice >= (self.placed_rank or UNLISTED):
+            choice += ", moved up for a sibling"
+        return f"{firm} ({choice})"
 
     def _why(self, refusal: Refusal) -> str:
+        """Fill in the sentence of `_WHY` that fits, and add what it would take."""
         market, words = self.market, self.market.words
-        contest = next((c for c in refusal.contests if c.standing.pool == refusal.pool), None)
+        contest = next((each for each in refusal.contests if each.standing.pool == refusal.pool), None)
         own, last = (contest.standing, contest.last_taken) if contest else (None, None)
         worker = market.worker_roster.short_label(self.worker)
         ranker = f"its supervisor {refusal.supervisor}" if refusal.supervisor else "it"
@@ -216,7 +256,8 @@ class Explanation(Answer):
             places = count(refusal.places_past_cutoff or 0, "place")
             cutoff = f"{'the' if refusal.supervisor else 'its'} cutoff ({ordinal(refusal.cutoff or 0)})"
             past = f"{refusal.supervisor or 'It'} ranks {worker} {own}{there}, {places} past {cutoff}"
-            envy = f"{ranker} ranks them {ordinal(refusal.priority or 0)}{there}, yet took someone {_lower(refusal)}"
+            priority = ordinal(refusal.priority or 0)
+            envy = f"{ranker} ranks them {priority}{there}, yet took someone {_whom_it_took(refusal)}"
         lucky = self.with_best_ticket or refusal.firm
         why = _WHY[self._case(refusal, contest)].format(
             worker=worker,
@@ -234,6 +275,7 @@ class Explanation(Answer):
         return why + self._remedy(refusal)
 
     def _case(self, refusal: Refusal, contest: Contest | None) -> str:
+        """The key in `_WHY`. Some causes have a special case with a sentence of its own."""
         if refusal.cause == "tie" and not self.published:
             return "lost tie"
         if refusal.cause in WRONGS and self.joined_later:
@@ -251,28 +293,42 @@ class Explanation(Answer):
             kept = self.market.words.count_workers(refusal.guaranteed_ahead)
             how = "kept there above capacity" if self.later_round else "there by a guarantee"
             parts.append(f"{kept} {how} would take a new seat first")
-        if not parts and refusal.firm in self.above_capacity:
+        if parts:
+            return ", and ".join(parts)
+        if refusal.firm in self.above_capacity:
             return "nobody is waiting ahead"
-        return ", and ".join(parts) or "they are next in line" + " for that pool" * bool(refusal.pool)
+        return "they are next in line for that pool" if refusal.pool else "they are next in line"
 
     def _remedy(self, refusal: Refusal) -> str:
         if refusal.cause == "placed" or refusal.changes is None or self._not_our_ties:
             return ""
         if refusal.changes or refusal.pool_changes:
             seats = ChangedSeats(self.market, refusal.changes, refusal.pool_changes).phrase()
-            chosen = " The usual match would then give them a better choice; this place needs another stable matching."
-            remedy = f" What it would take: {seats}.{'' if refusal.worker_proposing else chosen}"
+            remedy = f" What it would take: {seats}."
+            if not refusal.worker_proposing:
+                remedy += (
+                    " The usual match would then give them a better choice; this place needs another stable matching."
+                )
             held = self.shares.get(refusal.firm)
-            return f"{remedy} {held.advice()}" if held and held.sought else remedy
+            if held and held.sought:
+                remedy += f" {held.advice()}"
+            return remedy
         if refusal.cause in WRONGS:
             return " A stable matching with the present seats places them there."
         return " Another stable matching with the present seats places them there, which is no fault in this one."
 
     def _pools(self, refusal: Refusal) -> Table:
-        """Only where there is more to see than the sentence said."""
-        contests = [c for c in refusal.contests if c.seats and c.standing.pool != GUARANTEE]
+        """How the worker fared in each pool. It is empty unless there is more to see than the sentence said."""
         rows = [
-            (c.standing.pool, c.seats, c.load, str(c.standing), c.last_taken and str(c.last_taken)) for c in contests
+            (
+                contest.standing.pool,
+                contest.seats,
+                contest.load,
+                str(contest.standing),
+                standing_text(contest.last_taken),
+            )
+            for contest in refusal.contests
+            if contest.seats and contest.standing.pool != GUARANTEE
         ]
         columns = ("Pool", "Seats", "Placed", f"This {self.market.words.worker}", "The last one taken")
         return Table("", columns, rows if len(rows) > 1 and refusal.cause not in NOT_WANTED else [])
@@ -302,7 +358,7 @@ class Explanation(Answer):
             yield tie_break_note(self.tie_break, market.words).text
 
 
-def _lower(refusal: Refusal) -> str:
+def _whom_it_took(refusal: Refusal) -> str:
     if refusal.cutoff is None:
         return "not on the list"
     return "ranked lower" if refusal.supervisor else "it ranks lower"

@@ -4,8 +4,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-import numpy as np
-
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, listed
 from graphkit.model.market import Market
@@ -17,6 +15,7 @@ from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker
 
 Order: TypeAlias = Literal["lexicographic", "strongly-monotone"]
 ACTIONS = {"add": "reporting more seats", "delete": "reporting fewer seats", "pref": "reordering its list"}
+_RANKS_SHOWN = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,35 +27,50 @@ class Misreport:
     every_responsive: bool
     """Whether that is a gain under every responsive preference, and not only the chosen one."""
     capacity: int | None = None
+    """The seats to report. It is None if the list is reordered instead."""
     ranks: tuple[str, ...] | None = None
+    """The list to report. It is None if the seats are misreported instead."""
 
     def to_dict(self) -> dict[str, Any]:
+        """Return it as JSON values, with either `capacity` or `ranks`."""
         report = {"capacity": self.capacity} if self.ranks is None else {"ranks": list(self.ranks)}
         return {**report, "workers": list(self.workers), "every_responsive": self.every_responsive}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Manipulation(Answer):
-    """One firm's best misreports; None where nothing beats the truth."""
+    """The best that one firm can do by misreporting its seats or its list."""
 
     market: Market = field(repr=False, compare=False)
+    """The market that was asked about."""
     firm: str
+    """The firm's id."""
     optimal: Side
+    """The side that proposes."""
     order: Order
+    """The preference by which the firm compares two sets of workers."""
     capacity: int
+    """The firm's true seats."""
     peak: int
+    """The most workers that it would get with unlimited seats."""
     truthful: tuple[str, ...]
+    """Whom it gets by telling the truth."""
     add: Misreport | None
+    """Its best report of more seats, or None if none beats the truth."""
     delete: Misreport | None
+    """Its best report of fewer seats, or None if none beats the truth."""
     pref: Misreport | None
+    """The best reordering of its list that was found, or None if none beats the truth."""
     ruled_out: Mapping[str, str]
     """The actions not searched, each with the theorem that makes it useless."""
     proved: bool
     """False if the search for `pref` was cut short, so that a better gain there is still possible."""
     tie_break: TieBreak | None
+    """The lottery that the answer depends on, or None if there were no ties."""
 
     @property
     def regime(self) -> Regime:
+        """Whether its capacity is `below`, `at` or `above` its peak."""
         return regime_of(self.capacity, self.peak)
 
     @property
@@ -65,12 +79,17 @@ class Manipulation(Answer):
         return {action: gain for action in ACTIONS if (gain := getattr(self, action))}
 
     def own_json(self) -> dict[str, Any]:
-        plain = ("firm", "optimal", "order", "capacity", "peak", "regime")
         return {
-            **{key: getattr(self, key) for key in plain},
+            "firm": self.firm,
+            "optimal": self.optimal,
+            "order": self.order,
+            "capacity": self.capacity,
+            "peak": self.peak,
+            "regime": self.regime,
             "truthful": list(self.truthful),
-            **dict.fromkeys(ACTIONS),
-            **{action: gain.to_dict() for action, gain in self.gains.items()},
+            "add": self.add.to_dict() if self.add else None,
+            "delete": self.delete.to_dict() if self.delete else None,
+            "pref": self.pref.to_dict() if self.pref else None,
             "ruled_out": dict(self.ruled_out),
             "proved": self.proved,
         }
@@ -93,61 +112,75 @@ class Manipulation(Answer):
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        market = self.market
+        return {"outcomes": self._outcomes_table(), "reordered_list": self._reordered_table()}
 
-        def workers(ids: Iterable[str]) -> list[TableColumn]:
-            positions = np.array([market.worker_index(worker) for worker in ids], dtype=np.int32)
-            return worker_columns(market, positions)
-
-        reports = {"truthful": (self.capacity, self.truthful)}
-        reports |= {a: (self.capacity if g.capacity is None else g.capacity, g.workers) for a, g in self.gains.items()}
-        rows = [(report, seats, worker) for report, (seats, held) in reports.items() for worker in held]
-        outcomes: list[TableColumn] = [
-            ("Report", lambda: [row[0] for row in rows]),
-            ("Seats reported", lambda: [row[1] for row in rows]),
-            *workers(row[2] for row in rows),
+    def _outcomes_table(self) -> WholeTable:
+        rows = [("truthful", self.capacity, worker) for worker in self.truthful]
+        for action, gain in self.gains.items():
+            seats = self.capacity if gain.capacity is None else gain.capacity
+            rows += [(action, seats, worker) for worker in gain.workers]
+        columns: list[TableColumn] = [
+            ("Report", lambda: [report for report, _, _ in rows]),
+            ("Seats reported", lambda: [reported for _, reported, _ in rows]),
+            *worker_columns(self.market, [worker for _, _, worker in rows]),
         ]
-        order = (self.pref and self.pref.ranks) or ()
-        reordered = [("Rank reported", lambda: range(1, len(order) + 1)), *workers(order)]
-        return {
-            "outcomes": table_of("Whom each report gets", len(rows), outcomes),
-            "reordered_list": table_of("Reordered list", len(order), reordered),
-        }
+        return table_of("Whom each report gets", len(rows), columns)
+
+    def _reordered_table(self) -> WholeTable:
+        ranks = self.pref.ranks if self.pref and self.pref.ranks else ()
+        columns = [("Rank reported", lambda: range(1, len(ranks) + 1)), *worker_columns(self.market, ranks)]
+        return table_of("Reordered list", len(ranks), columns)
 
     def _labels(self, workers: Iterable[str]) -> list[str]:
         return list(map(self.market.worker_label, workers))
 
     def _about(self, action: str) -> str:
-        label, gain, words = action.capitalize(), self.gains.get(action), self.market.words
-        if gain is None:
-            if action == "pref" and not self.proved:
-                return f"{label}: not proved either way; a longer {option('--time-limit', 'time_limit')} may settle it."
-            why = self.ruled_out.get(action, "every report was considered")
-            # The theorems are JSON values too, so they are kept in the usual words.
-            why = why.replace(" firm ", f" {words.firm} ").replace(" workers ", f" {words.workers} ")
-            return f"{label}: no gain; {why}."
-        report = count(gain.capacity or 0, "seat")
-        if gain.ranks is not None:
-            rest = f", ... ({option('--json', 'pref.ranks')} has it all)" * (len(gain.ranks) > 8)
-            report = f"the order {', '.join(self._labels(gain.ranks[:8]))}{rest}"
+        """The paragraph on one action."""
+        is_unsettled = action == "pref" and not self.proved
+        if action in self.gains:
+            text = self._gain_sentences(self.gains[action])
+            if is_unsettled:
+                text += " A still better order is not ruled out."
+        elif is_unsettled:
+            text = f"not proved either way; a longer {option('--time-limit', 'time_limit')} may settle it."
+        else:
+            text = f"no gain; {self._why_no_gain(action)}."
+        return f"{action.capitalize()}: {text}"
+
+    def _why_no_gain(self, action: str) -> str:
+        words = self.market.words
+        why = self.ruled_out.get(action, "every report was considered")
+        # The theorems are JSON values too, so they are kept in the usual words.
+        return why.replace(" firm ", f" {words.firm} ").replace(" workers ", f" {words.workers} ")
+
+    def _gain_sentences(self, gain: Misreport) -> str:
+        if gain.ranks is None:
+            report = count(gain.capacity or 0, "seat")
+        else:
+            report = f"the order {', '.join(self._labels(gain.ranks[:_RANKS_SHOWN]))}"
+            if len(gain.ranks) > _RANKS_SHOWN:
+                report += f", ... ({option('--json', 'pref.ranks')} has it all)"
         had, has = set(self.truthful), set(gain.workers)
-        joined = self._labels(w for w in gain.workers if w not in had)
-        left = self._labels(w for w in self.truthful if w not in has)
-        scope = "under every responsive preference" if gain.every_responsive else "under this preference, not all"
+        joined = self._labels(worker for worker in gain.workers if worker not in had)
+        left = self._labels(worker for worker in self.truthful if worker not in has)
         loses = f" and loses {listed(left)}" if left else ""
-        doubt = " A still better order is not ruled out." * (action == "pref" and not self.proved)
-        return f"{label}: report {report}. It gains {listed(joined)}{loses}, which is better {scope}.{doubt}"
+        scope = "under every responsive preference" if gain.every_responsive else "under this preference, not all"
+        return f"report {report}. It gains {listed(joined)}{loses}, which is better {scope}."
 
 
 class FirmScan(NamedTuple):
     """One firm in a scan, with the actions that gain."""
 
     firm: str
+    """The firm's id."""
     regime: Regime
+    """Whether its capacity is `below`, `at` or `above` its peak."""
     gains: tuple[str, ...]
+    """Those of `add`, `delete` and `pref` by which it can beat the truth."""
     every_responsive: tuple[str, ...]
     """Those among `gains` whose best set is better under every responsive preference."""
     proved: bool
+    """False if the search for `pref` was cut short."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -155,13 +188,19 @@ class ManipulationScan(Answer):
     """Which firms of a market can gain, each misreporting alone."""
 
     market: Market = field(repr=False, compare=False)
+    """The market that was asked about."""
     optimal: Side
+    """The side that proposes."""
     order: Order
+    """The preference by which a firm compares two sets of workers."""
     firms: tuple[FirmScan, ...] = field(repr=False)
+    """What was found for each firm."""
     tie_break: TieBreak | None
+    """The lottery that the answer depends on, or None if there were no ties."""
 
     @property
     def proved(self) -> bool:
+        """Whether every search ran to its end. Otherwise more firms may gain than were found."""
         return all(firm.proved for firm in self.firms)
 
     @property
@@ -191,18 +230,20 @@ class ManipulationScan(Answer):
 
     def own_blocks(self) -> list[Block]:
         gaining = sum(bool(firm.gains) for firm in self.firms)
-        cunning = [firm for firm in self.firms if set(firm.gains) - {"add"}]
-        tally: list[tuple[Cell, ...]] = [(f"{r} peak", *numbers.values()) for r, numbers in self.counts.items()]
-        rows = ((self.market.firm_label(firm.firm), firm.regime, ", ".join(firm.gains)) for firm in cunning)
+        not_by_adding = [firm for firm in self.firms if set(firm.gains) - {"add"}]
+        tally: list[tuple[Cell, ...]] = [
+            (f"{regime} peak", *numbers.values()) for regime, numbers in self.counts.items()
+        ]
+        rows = ((self.market.firm_label(firm.firm), firm.regime, ", ".join(firm.gains)) for firm in not_by_adding)
         words, floor = self.market.words, "" if self.proved else "at least "
         return [
             f"When {words.side(self.optimal)} propose, {floor}{gaining:,} of {words.count_firms(len(self.firms))} "
-            f"can gain by misreporting ({self.order} preferences), {floor}{len(cunning):,} of them by fewer seats "
-            "or another order.",
+            f"can gain by misreporting ({self.order} preferences), {floor}{len(not_by_adding):,} of them by fewer "
+            "seats or another order.",
             Table(
                 f"{words.Firms} that can gain", ("Regime", words.Firms, "Add", "Delete", "Pref", "Not proved"), tally
             ),
-            Table.cut("By fewer seats or another order", (words.Firm, "Regime", "Gains by"), rows, len(cunning)),
+            Table.cut("By fewer seats or another order", (words.Firm, "Regime", "Gains by"), rows, len(not_by_adding)),
             Note("" if self.proved else "Where not proved, the search for Pref ran out of time: its count is a floor."),
         ]
 
@@ -210,18 +251,21 @@ class ManipulationScan(Answer):
         market, firms = self.market, self.firms
 
         def gains_by(action: str) -> TableColumn:
-            """Blank where the search settled nothing."""
-            unsettled = action == "pref"
-            return action.capitalize(), lambda: [
-                None if unsettled and not (firm.proved or action in firm.gains) else action in firm.gains
-                for firm in firms
-            ]
+            return action.capitalize(), lambda: [_can_gain(firm, action) for firm in firms]
 
-        positions = np.array([market.firm_index(firm.firm) for firm in firms], dtype=np.int32)
         columns = [
-            *firm_columns(market, positions),
+            *firm_columns(market, [firm.firm for firm in firms]),
             ("Regime", lambda: [firm.regime for firm in firms]),
             *map(gains_by, ACTIONS),
             ("Proved", lambda: [firm.proved for firm in firms]),
         ]
         return {"firms": table_of("Who can gain", len(firms), columns)}
+
+
+def _can_gain(firm: FirmScan, action: str) -> bool | None:
+    """Whether the firm gains by the action. It is None if the search settled nothing."""
+    if action in firm.gains:
+        return True
+    if action == "pref" and not firm.proved:
+        return None
+    return False

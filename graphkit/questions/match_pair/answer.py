@@ -29,8 +29,11 @@ class PairAnswer(SeatChange, Checkable, WithMatching):
     """What it takes to place `worker` at `firm`."""
 
     market: Market = field(repr=False)
+    """The market before the changes."""
     worker: str
+    """The id of the pair's worker."""
     firm: str
+    """The id of the pair's firm."""
     firm_before: str | None
     """The worker's firm in the market's worker-optimal matching."""
     pool: str | None = None
@@ -42,6 +45,7 @@ class PairAnswer(SeatChange, Checkable, WithMatching):
     worker_proposing: bool | None = None
     """Whether worker-proposing deferred acceptance gives the pair after the changes."""
     firm_proposing: bool | None = None
+    """The same with firms proposing. Both are None if no matching was worked out."""
     workers_in_the_way: tuple[str, ...] = field(default=(), repr=False)
     """Workers whom the firm prefers, and who would want its seat; best first."""
     firms_in_the_way: Mapping[str, int] = field(default_factory=FrozenMap)
@@ -64,31 +68,35 @@ class PairAnswer(SeatChange, Checkable, WithMatching):
 
     def own_json(self) -> dict[str, Any]:
         answer = {"worker": self.worker, "firm": self.firm, **super().own_json()}
-        answer |= {key: getattr(self, key) for key in ("pool", "stage") if getattr(self, key) is not None}
+        if self.pool is not None:
+            answer["pool"] = self.pool
+        if self.stage is not None:
+            answer["stage"] = self.stage
         if self.baseline is not None:
             answer["moves"] = moves_json(self.moves)
-            answer |= {"worker_proposing": self.worker_proposing, "firm_proposing": self.firm_proposing}
+            answer["worker_proposing"] = self.worker_proposing
+            answer["firm_proposing"] = self.firm_proposing
         if self.instead is not None:
             answer["instead"] = dict(self.instead)
             if self.has_pools:
                 answer["instead_pool_changes"] = pool_changes_json(self.instead_pool_changes)
-        return answer | {
-            "workers_in_the_way": list(self.workers_in_the_way),
-            "firms_in_the_way": dict(self.firms_in_the_way),
-        }
+        answer["workers_in_the_way"] = list(self.workers_in_the_way)
+        answer["firms_in_the_way"] = dict(self.firms_in_the_way)
+        return answer
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        market, words, firms = self.market, self.market.words, self.firms_in_the_way
-        ahead = worker_columns(market, self.workers_in_the_way)
-        better = [*firm_columns(market, list(firms)), ("Seats", lambda: list(firms.values()))]
-        return {
-            "changes": self.seats_in(market).whole_table(),
-            "moves": whole_moves(market, self.moves),
-            **({} if self.matching is None else {"workers": placements_table(self.matching)}),
-            **({} if self.instead is None else {"instead": self._instead().whole_table("What would work instead")}),
-            "workers_in_the_way": table_of(f"{words.Workers} in the way", len(self.workers_in_the_way), ahead),
-            "firms_in_the_way": table_of(f"{words.Firms} in the way", len(firms), better),
-        }
+        market, words = self.market, self.market.words
+        tables = {"changes": self.seats_in(market).whole_table(), "moves": whole_moves(market, self.moves)}
+        if self.matching is not None:
+            tables["workers"] = placements_table(self.matching)
+        if self.instead is not None:
+            tables["instead"] = self._instead().whole_table("What would work instead")
+        workers, firms = self.workers_in_the_way, self.firms_in_the_way
+        by_worker = worker_columns(market, workers)
+        by_firm = [*firm_columns(market, list(firms)), ("Seats", lambda: list(firms.values()))]
+        tables["workers_in_the_way"] = table_of(f"{words.Workers} in the way", len(workers), by_worker)
+        tables["firms_in_the_way"] = table_of(f"{words.Firms} in the way", len(firms), by_firm)
+        return tables
 
     def own_blocks(self) -> list[Block]:
         blocks = self._without_solution() if self.cost is None else self._with_solution()
@@ -135,18 +143,31 @@ class PairAnswer(SeatChange, Checkable, WithMatching):
         else:
             verdict = f"{self.means_within_limits} cannot place {pair}: {self.reason}."
         instead = self._instead()
-        action = "both" if instead.added and instead.removed else "add" if instead.added else "delete"
-        how = [] if self.action in (action, "both") else [action_option(action)]
-        how += ["with no limits"] * (self.limits != NO_LIMITS)
         return [
             verdict,
             self._situation(),
-            f"What would work instead ({', '.join(how)}): {instead.phrase()}.",
+            f"What would work instead ({self._how_to_ask_for(instead)}): {instead.phrase()}.",
             instead.table(_ROWS) if len(instead) > 1 else "",
             self.shares_sentence(),
         ]
 
+    def _how_to_ask_for(self, seats: ChangedSeats) -> str:
+        """What the question would have to allow for these seats to be its answer."""
+        if seats.added and seats.removed:
+            action = "both"
+        elif seats.added:
+            action = "add"
+        else:
+            action = "delete"
+        needs = []
+        if self.action not in (action, "both"):
+            needs.append(action_option(action))
+        if self.limits != NO_LIMITS:
+            needs.append("with no limits")
+        return ", ".join(needs)
+
     def _situation(self) -> str:
+        """Say where the worker is with the present seats, and who stands in the way."""
         market = self.market
         w, f = market.worker_index(self.worker), market.firm_index(self.firm)
 
@@ -157,14 +178,14 @@ class PairAnswer(SeatChange, Checkable, WithMatching):
         if self.firm_before is not None:
             outcome = f"places {self._who} at {market.firm_label(self.firm_before)}, {choice(self.firm_before)}"
         if not market.seat_table.is_divided:
-            standing = f" and ranks them {ordinal(market.firm_lists.rank_of(f, w) or 0)}"
+            at_firm = f" and ranks them {ordinal(market.firm_lists.rank_of(f, w) or 0)}"
         else:
             seat = f"a {GUARANTEE}" if self.pool == GUARANTEE else f"a seat in its {self.pool} pool"
-            standing = f", and they would have {seat}" if self.pool else ""
+            at_firm = f", and they would have {seat}" if self.pool else ""
         return (
             f"With the present seats, the {market.words.worker}-optimal matching {outcome}. "
             f"{market.firm_label(self.firm)} is {choice(self.firm)}; it has "
-            f"{count(int(market.capacity[f]), 'seat')}{standing}.{self._in_the_way()}"
+            f"{count(int(market.capacity[f]), 'seat')}{at_firm}.{self._in_the_way()}"
         )
 
     def _in_the_way(self) -> str:
@@ -194,10 +215,13 @@ class PairAnswer(SeatChange, Checkable, WithMatching):
         return market.worker_lists.rank_of(market.worker_index(self.worker), market.firm_index(firm)) or 0
 
     def _algorithms(self) -> str:
+        """Say whether deferred acceptance would give the pair after the changes."""
         if self.baseline is None:
             return ""
         workers, firms = self.market.words.workers, self.market.words.firms
-        run = f"Running {'the match' if self.stage is None else 'this stage'}{' again' * bool(self.largest_change)}"
+        run = "Running the match" if self.stage is None else "Running this stage"
+        if self.largest_change:
+            run += " again"
         if self.worker_proposing and self.firm_proposing:
             return f"{run} gives this pair whether {workers} or {firms} propose."
         if self.worker_proposing or self.firm_proposing:
@@ -208,9 +232,10 @@ class PairAnswer(SeatChange, Checkable, WithMatching):
     def _stage_note(self) -> Note:
         if self.stage is None:
             return Note("")
-        return Note(
+        note = (
             f"This is exact for changes within the {self.market.words.worker}'s own stage ({self.stage}). "
             "Seats in an earlier stage, which could move a sibling, were not considered."
-            + " Later stages were run again to find everyone who moves."
-            * bool(self.moves)
         )
+        if self.moves:
+            note += " Later stages were run again to find everyone who moves."
+        return Note(note)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -10,14 +10,11 @@ from graphkit.model.description import Block, Note, Table, WholeTable, count, li
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.ties import TieBreak
-from graphkit.model.types import UNLISTED, Ints
 from graphkit.questions.solve.answer import Solution
 from graphkit.wording.answer import Answer
+from graphkit.wording.breakdown import Breakdown, breakdown
 from graphkit.wording.columns import TableColumn, firm_columns, ranks_or_blank, table_of, worker_columns
-from graphkit.wording.results import firms_table
-
-if TYPE_CHECKING:
-    from graphkit.wording.breakdown import Breakdown
+from graphkit.wording.results import comparable_ranks, firms_table
 
 TITLES = {
     "deferred-acceptance": "Deferred acceptance",
@@ -33,7 +30,7 @@ class MechanismOutcome(Solution):
 
     @property
     def blocking_pair_count(self) -> int:
-        """Under the ties as given, as `audit` counts them."""
+        """How many blocking pairs it leaves under the ties as given, as `audit` counts them."""
         return len(self._check.blocking)
 
     @property
@@ -41,9 +38,11 @@ class MechanismOutcome(Solution):
         """How many workers are in one of those pairs."""
         return len(self._check.wronged())
 
-    def by(self, column: str) -> "Breakdown":
-        from graphkit.wording.breakdown import breakdown
+    def by(self, column: str) -> Breakdown:
+        """Return the outcomes, and who is wronged, for each value of the detail with the heading `column`.
 
+        Raises `InputError` if neither the workers nor the firms have such a detail.
+        """
         return breakdown(column, self.matching, check=self._check)
 
     def to_dict(self) -> dict[str, Any]:
@@ -70,8 +69,9 @@ class MechanismComparison(Answer):
     """Each mechanism on one market, under one lottery."""
 
     outcomes: Mapping[str, MechanismOutcome]
-    """By the names that `solve` takes, deferred acceptance first."""
+    """The outcome of each mechanism, by the name that `solve` takes. Deferred acceptance is first."""
     tie_break: TieBreak | None
+    """The lottery that they all used, or None if there were no ties."""
 
     def own_json(self) -> dict[str, Any]:
         return {"mechanisms": self._figures()}
@@ -108,9 +108,10 @@ class MechanismComparison(Answer):
         return self.outcomes["deferred-acceptance"].matching.market
 
     def _figures(self) -> dict[str, dict[str, Any]]:
-        baseline, figures = _choices(self.outcomes["deferred-acceptance"].matching), {}
+        baseline = comparable_ranks(self.outcomes["deferred-acceptance"].matching)
+        figures = {}
         for name, outcome in self.outcomes.items():
-            placed, choices = len(outcome.matching), _choices(outcome.matching)
+            placed, choices = len(outcome.matching), comparable_ranks(outcome.matching)
             figures[name] = {
                 "placed": placed,
                 "first_choice": int(np.count_nonzero(choices == 1)),
@@ -123,14 +124,23 @@ class MechanismComparison(Answer):
         return figures
 
     def _summary(self) -> WholeTable:
-        labels = ("Placed", "1st choice", "Mean choice", "Better off", "Worse off", "Blocking pairs")
-        labels_and_wronged = (*labels, f"{self.market.words.Workers} in them")
-        rows = list(zip(labels_and_wronged, *(row.values() for row in self._figures().values()), strict=True))
-        return WholeTable.of("Mechanisms", ("Figure", *map(TITLES.__getitem__, self.outcomes)), rows)
-
-
-def _choices(matching: Matching) -> Ints:
-    return np.where(matching.worker_ranks, matching.worker_ranks, UNLISTED)
+        """A row for each figure, and a column for each mechanism."""
+        labels = {
+            "placed": "Placed",
+            "first_choice": "1st choice",
+            "mean_choice": "Mean choice",
+            "better_off": "Better off",
+            "worse_off": "Worse off",
+            "blocking_pair_count": "Blocking pairs",
+            "wronged_count": f"{self.market.words.Workers} in them",
+        }
+        figures = self._figures()
+        rows = []
+        for key, label in labels.items():
+            by_mechanism = [figures[name][key] for name in self.outcomes]
+            rows.append((label, *by_mechanism))
+        titles = [TITLES[name] for name in self.outcomes]
+        return WholeTable.of("Mechanisms", ("Figure", *titles), rows)
 
 
 def _place_columns(title: str, matching: Matching) -> list[TableColumn]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.allocations import round_record
-from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, listed, ordinal
+from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, listed
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move
@@ -18,8 +18,8 @@ from graphkit.wording.answer import Answer, Groupable, WithMatching
 from graphkit.wording.changed_seats import ChangedSeats
 from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker_columns
 from graphkit.wording.held_shares import WithHeldShares
-from graphkit.wording.moves import gains_sentence, move_columns, move_json, moves_json
-from graphkit.wording.results import POOLS_WORKED_OUT, firms_table, placements_table, stages_note
+from graphkit.wording.moves import gains_sentence, move_columns, move_json, moves_json, place_and_choice
+from graphkit.wording.results import POOLS_WORKED_OUT, firms_table, matching_json, placements_table, stages_note
 
 if TYPE_CHECKING:
     from graphkit.wording.breakdown import Breakdown
@@ -30,12 +30,18 @@ _OPENINGS = {"added seat": "an added seat", "empty seat": "an empty seat", "guar
 
 
 class RoundChain(NamedTuple):
-    """Each worker after the first takes the seat that the one before leaves. In an exchange the first does too."""
+    """The moves that one opening sets off in a later round.
+
+    Each worker after the first takes the seat that the one before leaves. In an exchange the first takes that of the
+    last.
+    """
 
     cause: ChainCause
+    """What made room for the first move."""
     withdrawn: str | None
-    """Whose withdrawal began it."""
+    """The worker whose withdrawal began it, if one did."""
     moves: tuple[Move, ...]
+    """The moves, in the order in which each makes room for the next."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,17 +49,19 @@ class NextRound(Answer, WithMatching, WithHeldShares, Groupable):
     """A new allocation in which nobody loses the place they hold."""
 
     matching: Matching = field(repr=False)
-    """It remembers the withdrawals and seats so far, and its `market` has them: give it to the next round or audit."""
+    """The new allocation. It remembers the withdrawals and seats so far, so give it to the next round or audit."""
     withdrawn: tuple[str, ...]
-    """In this round."""
+    """The workers who withdrew in this round."""
     chains: tuple[RoundChain, ...] = field(repr=False)
+    """Every move, in the chain that explains it."""
     over_capacity: Mapping[str, int]
     """How many holders each firm keeps for whom it has no seat."""
     tie_break: TieBreak | None
+    """The lottery that the answer depends on, or None if there were no ties."""
     previous: Matching = field(repr=False, compare=False)
-    """Internal."""
+    """Internal: the allocation of the round before."""
     seats: ChangedSeats = field(repr=False, compare=False)
-    """Internal."""
+    """Internal: the seats changed in this round."""
     pools_worked_out: bool = field(repr=False, compare=False)
     """Internal: whether the round before did not say who sat in which pool."""
     lottery_warning: str = field(repr=False, compare=False)
@@ -66,7 +74,7 @@ class NextRound(Answer, WithMatching, WithHeldShares, Groupable):
 
     @property
     def number(self) -> int:
-        """Of this round. The first match is 1."""
+        """The number of this round. The first match is round 1."""
         assert self.matching.round is not None
         return self.matching.round.number
 
@@ -77,7 +85,7 @@ class NextRound(Answer, WithMatching, WithHeldShares, Groupable):
 
     @property
     def moves(self) -> tuple[Move, ...]:
-        """In id order, without those who withdrew."""
+        """The moves in id order, without those who withdrew."""
         return tuple(sorted(move for chain in self.chains for move in chain.moves))
 
     @property
@@ -86,24 +94,24 @@ class NextRound(Answer, WithMatching, WithHeldShares, Groupable):
         return FrozenMap(self.matching.pools_by_worker())
 
     def by(self, column: str) -> "Breakdown":
-        """Outcomes for each value of a detail, against the round before. Who withdrew counts as having no place."""
+        """Return the outcomes, against the round before, for each value of the detail with the heading `column`.
+
+        Whoever withdrew counts as having no place. Raises `InputError` if neither side has such a detail.
+        """
         from graphkit.wording.breakdown import breakdown
 
         firm_of = np.where(self._has_withdrawn(), NOBODY, self.previous.firm_of)
         return breakdown(column, self.matching, before=Matching(self.previous.market, firm_of))
 
     def own_json(self) -> dict[str, Any]:
-        def told(chain: RoundChain) -> dict[str, Any]:
-            return chain._asdict() | {"moves": list(map(move_json, chain.moves))}
-
+        chains = [chain._asdict() | {"moves": [move_json(move) for move in chain.moves]} for chain in self.chains]
         return {
-            "matching": self.matching.to_dict(),
-            **({} if self.matching.pool_of is None else {"pools": dict(self.pools)}),
+            **matching_json(self.matching),
             "withdrawn": list(self.withdrawn),
             **self.seats.to_dict(),
             **self.shares_json(),
             "moves": moves_json(self.moves),
-            "chains": list(map(told, self.chains)),
+            "chains": chains,
             "over_capacity": dict(self.over_capacity),
             "round": round_record(self.matching),
             **({"caveat": self.lottery_warning} if self.lottery_warning else {}),
@@ -112,20 +120,14 @@ class NextRound(Answer, WithMatching, WithHeldShares, Groupable):
     def own_blocks(self) -> list[Block]:
         market, words, moves = self.matching.market, self.matching.market.words, self.moves
         remaining = len(market.workers) - int(np.count_nonzero(self._has_withdrawn()))
-        events = [
-            count(len(self.withdrawn), "withdrawal") * bool(self.withdrawn),
-            f"{count(self.seats.added, 'seat')} added" * bool(self.seats.added),
-            f"{count(self.seats.removed, 'seat')} removed" * bool(self.seats.removed),
-        ]
-        after = f", after {listed(list(filter(None, events)))}," * any(events)
         over = [f"{market.firm_label(firm)} by {excess:,}" for firm, excess in self.over_capacity.items()]
         rows = (
-            (number, market.worker_label(move.worker), self._destination(move), reason)
+            (number, market.worker_label(move.worker), place_and_choice(market, move.after, move.rank_after), reason)
             for number, move, reason in self._reasons()
         )
         return [
-            f"Round {self.number}{after} places {len(self.matching):,} of {words.count_workers(remaining)}. "
-            "Nobody loses the place they hold.",
+            f"Round {self.number}{self._after_what()} places {len(self.matching):,} of "
+            f"{words.count_workers(remaining)}. Nobody loses the place they hold.",
             self.lottery_warning,
             self._moves_sentence(),
             Table.cut("", ("Chain", words.Worker, "To (choice)", "Takes"), rows, len(moves), shown=_MOVES_SHOWN),
@@ -154,19 +156,30 @@ class NextRound(Answer, WithMatching, WithHeldShares, Groupable):
         rows: list[tuple[str, Cell]] = [("Round", self.number), ("Withdrawn so far", len(edits.withdrawn))]
         return rows + super().origin()
 
+    def _after_what(self) -> str:
+        events = []
+        if self.withdrawn:
+            events.append(count(len(self.withdrawn), "withdrawal"))
+        if self.seats.added:
+            events.append(f"{count(self.seats.added, 'seat')} added")
+        if self.seats.removed:
+            events.append(f"{count(self.seats.removed, 'seat')} removed")
+        return f", after {listed(events)}," if events else ""
+
     def _moves_sentence(self) -> str:
-        """Only a family application can prefer what was listed lower."""
         market, moves = self.matching.market, self.moves
         upward = [move for move in moves if move.gain > 0]
-        if len(upward) == len(moves):
-            return gains_sentence(market, moves)
+        # Only a family application can make a worker move to a firm that they listed lower.
         following = len(moves) - len(upward)
-        return (
-            f"{gains_sentence(market, upward)} "
-            * bool(upward)
-            + f"{market.words.count_workers(following)} {'follows' if following == 1 else 'follow'} a sibling, as "
+        if not following:
+            return gains_sentence(market, moves)
+        sentence = (
+            f"{market.words.count_workers(following)} {'follows' if following == 1 else 'follow'} a sibling, as "
             f"their family application asks, to {market.words.a_firm} that they had not listed above their place."
         )
+        if upward:
+            return f"{gains_sentence(market, upward)} {sentence}"
+        return sentence
 
     def _moves_table(self) -> WholeTable:
         market = self.matching.market
@@ -175,28 +188,29 @@ class NextRound(Answer, WithMatching, WithHeldShares, Groupable):
         columns: list[TableColumn] = [
             ("Chain", lambda: [number for number, _, _ in told]),
             ("Cause", lambda: [self.chains[number - 1].cause for number, _, _ in told]),
-            *(column for column in move_columns(market, moves) if column[0] != "Effect"),
+            *[(heading, cells) for heading, cells in move_columns(market, moves) if heading != "Effect"],
             ("Effect", lambda: ["better" if move.gain > 0 else "follows a sibling" for move in moves]),
-            *worker_columns(market, [w for c in self.chains for w in _predecessors(c)], "Seat left by"),
+            *worker_columns(
+                market, [leaver for chain in self.chains for leaver in _predecessors(chain)], "Seat left by"
+            ),
         ]
         return table_of("Moves", len(moves), columns)
 
     def _reasons(self) -> Iterator[tuple[int, Move, str]]:
+        """Each move, with the number of its chain and the words for the seat that it takes."""
         label = self.matching.market.worker_label
         for number, chain in enumerate(self.chains, 1):
             for move, leaver in zip(chain.moves, _predecessors(chain), strict=True):
                 if leaver is None:
                     yield number, move, _OPENINGS[chain.cause]
+                elif leaver == chain.withdrawn:
+                    yield number, move, f"from {label(leaver)}, who withdrew"
                 else:
-                    yield number, move, f"from {label(leaver)}{', who withdrew' * (leaver == chain.withdrawn)}"
-
-    def _destination(self, move: Move) -> str:
-        assert move.after is not None and move.rank_after is not None
-        return f"{self.matching.market.firm_label(move.after)} ({ordinal(move.rank_after)})"
+                    yield number, move, f"from {label(leaver)}"
 
     def _has_withdrawn(self) -> NDArray[np.bool_]:
         gone = frozenset(self.matching.edits.withdrawn)
-        return np.fromiter(map(gone.__contains__, self.matching.market.workers), bool)
+        return np.array([worker in gone for worker in self.matching.market.workers], dtype=bool)
 
     def _outcomes(self) -> list[Cell]:
         before, after = self.previous.firm_of, self.matching.firm_of

@@ -23,10 +23,14 @@ _SIDES: tuple[Side, ...] = ("workers", "firms")
 
 
 def regime_of(capacity: int, peak: int) -> Regime:
-    return "below" if capacity < peak else "at" if capacity == peak else "above"
+    """Where a capacity stands against a peak."""
+    if capacity < peak:
+        return "below"
+    return "at" if capacity == peak else "above"
 
 
 def peak_sentence(firm: str, capacity: int, peak: int) -> str:
+    """Say the same of the firm with this label."""
     return f"{firm} has {count(capacity, 'seat')}, {regime_of(capacity, peak)} its peak of {peak:,}."
 
 
@@ -35,13 +39,16 @@ class Peaks(Answer):
     """The most workers that firms could get, each if it alone had unlimited seats."""
 
     market: Market = field(repr=False)
+    """The market that was asked about."""
     peaks: Mapping[str, int]
+    """The peak of each firm that was asked about."""
     tie_break: TieBreak | None
+    """The lottery that the answer depends on, or None if there were no ties."""
 
     @property
     def regimes(self) -> Mapping[str, Regime]:
         """Where each firm's capacity stands against its peak."""
-        return FrozenMap((f, regime_of(self.market.capacities[f], peak)) for f, peak in self.peaks.items())
+        return FrozenMap((firm, regime_of(self.market.capacities[firm], peak)) for firm, peak in self.peaks.items())
 
     def own_json(self) -> dict[str, Any]:
         return {
@@ -54,7 +61,7 @@ class Peaks(Answer):
         meaning = f"{words.a_firm}'s peak is the most {words.workers} it would get if it alone had unlimited seats."
         meaning = meaning[0].upper() + meaning[1:]
         if len(self.peaks) == 1:
-            ((firm, peak),) = self.peaks.items()
+            firm, peak = next(iter(self.peaks.items()))
             return [peak_sentence(market.firm_label(firm), seats[firm], peak), meaning]
         tally = Counter(regimes.values())
         furthest = sorted(self.peaks, key=lambda firm: seats[firm] - self.peaks[firm])
@@ -79,25 +86,45 @@ class Peaks(Answer):
 
 
 class CurvePoint(NamedTuple):
-    """The firm's workers, best first, and its cutoffs, at one capacity."""
+    """Whom a firm gets at one capacity."""
 
     capacity: int
+    """The seats that it is given."""
     worker_proposing: tuple[str, ...]
+    """Its workers when workers propose, best first."""
     firm_proposing: tuple[str, ...]
+    """Its workers when firms propose, best first."""
     worker_proposing_cutoff: int | None
+    """Its rank of the last of `worker_proposing`, or None if it gets nobody."""
     firm_proposing_cutoff: int | None
+    """The same for `firm_proposing`."""
+
+
+class _Step(NamedTuple):
+    """A worker who joins or leaves the firm when it gets the last of its `seats`."""
+
+    seats: int
+    proposing: Side
+    worker: str
+    joins: bool
 
 
 @dataclass(frozen=True, kw_only=True)
 class CapacityCurve(Answer):
-    """Whom a firm gets at each capacity. `points[c]` is capacity `c`; the last holds for all larger ones."""
+    """Whom a firm gets at each capacity, while the other firms keep theirs."""
 
     market: Market = field(repr=False, compare=False)
+    """The market that was asked about."""
     firm: str
+    """The firm's id."""
     capacity: int
+    """Its present seats."""
     peak: int
+    """The most workers that it would get with unlimited seats."""
     points: tuple[CurvePoint, ...] = field(repr=False)
+    """The point at index `c` is for a capacity of `c`. The last holds for all larger capacities."""
     tie_break: TieBreak | None
+    """The lottery that the answer depends on, or None if there were no ties."""
 
     def own_json(self) -> dict[str, Any]:
         return {
@@ -122,46 +149,47 @@ class CapacityCurve(Answer):
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        market, words = self.market, self.market.words
-        curve = [
-            (p.capacity, len(p.worker_proposing), p.worker_proposing_cutoff, p.firm_proposing_cutoff)
-            for p in self.points
-        ]
-        cutoffs = (f"Cutoff if {side} propose" for side in (words.workers, words.firms))
-        steps = [
-            (seats, words.side(side), worker, joins)
-            for seats in range(1, len(self.points))
-            for side in _SIDES
-            for worker, joins in self._differences(seats, side)
-        ]
-        workers = np.array([market.worker_index(step[2]) for step in steps], dtype=np.int32)
-        columns: list[TableColumn] = [
-            ("Seats", lambda: [step[0] for step in steps]),
-            ("Proposing", lambda: [step[1] for step in steps]),
-            *worker_columns(market, workers),
-            ("Change", lambda: ["joins" if step[3] else "leaves" for step in steps]),
-        ]
-        return {
-            "curve": WholeTable.of("Curve", ("Seats", words.Workers, *cutoffs), curve),
-            "changes": table_of("Who joins and leaves", len(steps), columns),
-        }
+        return {"curve": self._curve_table(), "changes": self._changes_table()}
 
-    def _differences(self, seats: int, side: Side) -> list[tuple[str, bool]]:
-        """Who joins (True) and who leaves with the last of these seats."""
-        before, after = (
-            point.worker_proposing if side == "workers" else point.firm_proposing
-            for point in self.points[seats - 1 : seats + 1]
-        )
+    def _curve_table(self) -> WholeTable:
+        words = self.market.words
+        headings = ("Seats", words.Workers, f"Cutoff if {words.workers} propose", f"Cutoff if {words.firms} propose")
+        rows = [
+            (point.capacity, len(point.worker_proposing), point.worker_proposing_cutoff, point.firm_proposing_cutoff)
+            for point in self.points
+        ]
+        return WholeTable.of("Curve", headings, rows)
+
+    def _changes_table(self) -> WholeTable:
+        steps = [step for seats in range(1, len(self.points)) for side in _SIDES for step in self._steps(seats, side)]
+        columns: list[TableColumn] = [
+            ("Seats", lambda: [step.seats for step in steps]),
+            ("Proposing", lambda: [self.market.words.side(step.proposing) for step in steps]),
+            *worker_columns(self.market, [step.worker for step in steps]),
+            ("Change", lambda: ["joins" if step.joins else "leaves" for step in steps]),
+        ]
+        return table_of("Who joins and leaves", len(steps), columns)
+
+    def _workers_at(self, seats: int, side: Side) -> tuple[str, ...]:
+        point = self.points[seats]
+        return point.worker_proposing if side == "workers" else point.firm_proposing
+
+    def _steps(self, seats: int, side: Side) -> list[_Step]:
+        before, after = self._workers_at(seats - 1, side), self._workers_at(seats, side)
         had, has = set(before), set(after)
-        return [(w, True) for w in after if w not in had] + [(w, False) for w in before if w not in has]
+        joining = [_Step(seats, side, worker, joins=True) for worker in after if worker not in had]
+        leaving = [_Step(seats, side, worker, joins=False) for worker in before if worker not in has]
+        return joining + leaving
 
     def _row(self, seats: int) -> tuple[Cell, ...]:
         def told(side: Side) -> str:
-            names = [
-                ("+" if joins else "-") + self.market.worker_label(w) for w, joins in self._differences(seats, side)
-            ]
-            more = f" and {len(names) - _NAMES:,} more" if len(names) > _NAMES else ""
-            return " ".join(names[:_NAMES]) + more or "no change"
+            steps = self._steps(seats, side)
+            if not steps:
+                return "no change"
+            names = [("+" if step.joins else "-") + self.market.worker_label(step.worker) for step in steps[:_NAMES]]
+            if len(steps) > _NAMES:
+                names.append(f"and {len(steps) - _NAMES:,} more")
+            return " ".join(names)
 
         point = self.points[seats]
         return seats, told("workers"), point.worker_proposing_cutoff, told("firms"), point.firm_proposing_cutoff

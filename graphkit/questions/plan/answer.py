@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Note, Table, WholeTable, listed
+from graphkit.model.description import Block, Note, Table, WholeTable, listed, possessive
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
@@ -35,19 +35,27 @@ class Plan(Answer, WithMatching, WithHeldShares, Groupable):
     """Seats to add within a budget, and what they achieve."""
 
     status: Literal["optimal", "feasible"]
+    """`optimal` if no plan within the limits does better, and `feasible` if that is not proved."""
     goal: PlanGoal
+    """What was sought: the least sum of `ranks`, or the most `placed`."""
     budget: int
+    """The most that the plan could cost."""
     cost: int
+    """What it does cost."""
     changes: Mapping[str, int]
+    """The seats to add, by firm."""
     pool_changes: PoolChanges = field(default_factory=FrozenMap)
     """`{firm: {pool: seats}}`, for the firms that have pools."""
     value: int
     """The rank sum, or the number placed."""
     value_before: int
+    """The same without the plan."""
     bound: int
     """Proved: no plan has a better value."""
     matching: Matching = field(repr=False)
+    """The worker-optimal matching once the seats are added."""
     moves: tuple[Move, ...] = field(repr=False)
+    """How that differs from the matching without them."""
     seat_values: Mapping[str, int] = field(repr=False)
     """What one more seat at each firm, alone and in its best pool, would gain; best first."""
     curve: tuple[tuple[int, int], ...] = field(repr=False)
@@ -57,6 +65,7 @@ class Plan(Answer, WithMatching, WithHeldShares, Groupable):
     links_fixed: Mapping[str, int] | None = None
     """With family links: the `value` and `bound` if they stayed as they are, as the curves and seat values assume."""
     tie_break: TieBreak | None
+    """The lottery that the answer depends on, or None if there were no ties."""
     baseline: Matching | None = field(default=None, repr=False, compare=False)
     """Internal: the matching without the plan."""
 
@@ -76,23 +85,35 @@ class Plan(Answer, WithMatching, WithHeldShares, Groupable):
         return abs(self.value - self.bound) / max(1, abs(self.value_before - self.bound))
 
     def by(self, column: str) -> Breakdown:
-        """Who gains, for each value of one of the market's details."""
+        """Return who gains, for each value of the detail with the heading `column`.
+
+        Raises `InputError` if neither the workers nor the firms have such a detail.
+        """
         return breakdown(column, self.matching, before=self.baseline)
 
     def gain(self, value: int) -> int:
-        """Internal."""
+        """Internal: how much better this value is than the one without the plan."""
         return self.value_before - value if self.goal == "ranks" else value - self.value_before
 
     def curve_rows(self) -> list[tuple[int, int, int]]:
         """Internal: the cost, the best value found and the bound, wherever either changes."""
         costs = {cost for cost, _ in (*self.curve, *self.bound_curve)}
-        return [(cost, _at(self.curve, cost), self._bound_at(cost)) for cost in sorted(costs)]
+        return [(cost, _value_at(self.curve, cost), self._bound_at(cost)) for cost in sorted(costs)]
 
     def own_json(self) -> dict[str, Any]:
-        plain = ("status", "goal", "budget", "cost", "value", "value_before", "bound", "gap")
-        return {
-            **{key: getattr(self, key) for key in plain},
-            **({} if self.links_fixed is None else {"links_fixed": dict(self.links_fixed)}),
+        answer: dict[str, Any] = {
+            "status": self.status,
+            "goal": self.goal,
+            "budget": self.budget,
+            "cost": self.cost,
+            "value": self.value,
+            "value_before": self.value_before,
+            "bound": self.bound,
+            "gap": self.gap,
+        }
+        if self.links_fixed is not None:
+            answer["links_fixed"] = dict(self.links_fixed)
+        return answer | {
             **self._seats.to_dict(),
             **self.shares_json(),
             "moves": moves_json(self.moves),
@@ -103,12 +124,6 @@ class Plan(Answer, WithMatching, WithHeldShares, Groupable):
 
     def own_blocks(self) -> list[Block]:
         market, words = self.matching.market, self.matching.market.words
-        measure = "the number placed"
-        if self.goal == "ranks":
-            measure = f"the {words.workers}'{'' if words.workers.endswith('s') else 's'} rank sum"
-        verdict = f"With a budget of {self.budget:,}, {self._seats.phrase()}: {measure} "
-        moved = self.value != self.value_before
-        verdict += f"goes from {self.value_before:,} to {self.value:,}." if moved else f"stays at {self.value:,}."
         valued = [(firm, value) for firm, value in self.seat_values.items() if value]
         rows = ((market.firm_label(firm), value) for firm, value in valued)
         rank_sum = (
@@ -116,7 +131,7 @@ class Plan(Answer, WithMatching, WithHeldShares, Groupable):
             "and one more than the length of the list for no place."
         )
         return [
-            f"{verdict} {self._proof()}",
+            f"{self._verdict()} {self._proof()}",
             self._seats.table(_ROWS),
             gains_sentence(market, self.moves),
             self.shares_sentence(),
@@ -128,7 +143,7 @@ class Plan(Answer, WithMatching, WithHeldShares, Groupable):
     def whole_tables(self) -> dict[str, WholeTable]:
         market, measure = self.matching.market, "Rank sum" if self.goal == "ranks" else "Placed"
         firms = firm_columns(market, list(self.seat_values))
-        values = [*firms, (self._unit, lambda: list[Cell](self.seat_values.values()))]
+        values = [*firms, (self._unit, lambda: list(self.seat_values.values()))]
         curve = ("Cost", f"{measure}, best found", f"{measure}, proved bound")
         return _outcome_tables(self._seats, self.matching, self.moves) | {
             "seat_values": table_of("The value of a single seat", len(self.seat_values), values),
@@ -147,26 +162,40 @@ class Plan(Answer, WithMatching, WithHeldShares, Groupable):
         return "Ranks gained" if self.goal == "ranks" else "More placed"
 
     def _bound_at(self, cost: int) -> int:
-        return _at(self.bound_curve, cost) if self.bound_curve else self.bound
+        return _value_at(self.bound_curve, cost) if self.bound_curve else self.bound
+
+    def _verdict(self) -> str:
+        if self.goal == "ranks":
+            measure = f"the {possessive(self.matching.market.words.workers)} rank sum"
+        else:
+            measure = "the number placed"
+        if self.value == self.value_before:
+            effect = f"stays at {self.value:,}"
+        else:
+            effect = f"goes from {self.value_before:,} to {self.value:,}"
+        return f"With a budget of {self.budget:,}, {self._seats.phrase()}: {measure} {effect}."
 
     def _proof(self) -> str:
         if self.status == "optimal":
             return "No plan within the limits does better."
         if self.links_fixed is not None:
-            gain, most = self.gain(self.links_fixed["value"]), self.gain(self.links_fixed["bound"])
-            if not self.changes and most:
-                return (
-                    f"{_LINKS_FIXED}, new seats might gain up to {most:,}. But new seats can shift family links, and "
-                    "no plan was found that gains under the full rules. That none does is not proved."
-                )
-            limit = ", the most that any plan gains" if gain == most else f", and no plan gains over {most:,}"
-            return (
-                "That is under the full rules, where new seats can shift family links, and it is not proved best. "
-                f"{_LINKS_FIXED} it would gain {gain:,}{limit} with them so held."
-            )
+            return self._proof_under_links(self.links_fixed)
         return (
             f"It is the best plan found, not proved best: it gains {self.gain(self.value):,}, and the proof so far "
             f"only rules out gains above {self.gain(self.bound):,} (a gap of {self.gap:.1%})."
+        )
+
+    def _proof_under_links(self, links_fixed: Mapping[str, int]) -> str:
+        gain, most = self.gain(links_fixed["value"]), self.gain(links_fixed["bound"])
+        if not self.changes and most:
+            return (
+                f"{_LINKS_FIXED}, new seats might gain up to {most:,}. But new seats can shift family links, and "
+                "no plan was found that gains under the full rules. That none does is not proved."
+            )
+        limit = ", the most that any plan gains" if gain == most else f", and no plan gains over {most:,}"
+        return (
+            "That is under the full rules, where new seats can shift family links, and it is not proved best. "
+            f"{_LINKS_FIXED} it would gain {gain:,}{limit} with them so held."
         )
 
 
@@ -175,8 +204,11 @@ class PlacingPlan(SeatChange, WithMatching, Groupable):
     """Seats to add so that nobody who could be placed is left unmatched."""
 
     market: Market = field(repr=False)
+    """The market before the seats are added."""
     matching: Matching | None = field(default=None, repr=False)
+    """The worker-optimal matching once they are added. It is None if there is no plan."""
     moves: tuple[Move, ...] = field(default=(), repr=False)
+    """How that differs from the matching without them."""
     unplaceable: tuple[str, ...] = field(repr=False)
     """Workers with no acceptable firm, whom no seats can place."""
     links_fixed: Mapping[str, int] | None = None
@@ -185,7 +217,10 @@ class PlacingPlan(SeatChange, WithMatching, Groupable):
     """Internal: the matching without the plan."""
 
     def by(self, column: str) -> Breakdown:
-        """Who gains, for each value of one of the market's details. With no plan, how things stand."""
+        """Return who gains, for each value of the detail with the heading `column`.
+
+        With no plan, it shows how things stand. Raises `InputError` if neither side has such a detail.
+        """
         if self.matching is not None:
             return breakdown(column, self.matching, before=self.baseline)
         if self.baseline is None:
@@ -193,9 +228,14 @@ class PlacingPlan(SeatChange, WithMatching, Groupable):
         return breakdown(column, self.baseline)
 
     def own_json(self) -> dict[str, Any]:
-        placed = {} if self.matching is None else {"value": len(self.matching), "moves": moves_json(self.moves)}
-        links = {} if self.links_fixed is None else {"links_fixed": dict(self.links_fixed)}
-        return super().own_json() | placed | links | {"unplaceable": list(self.unplaceable)}
+        answer = super().own_json()
+        if self.matching is not None:
+            answer["value"] = len(self.matching)
+            answer["moves"] = moves_json(self.moves)
+        if self.links_fixed is not None:
+            answer["links_fixed"] = dict(self.links_fixed)
+        answer["unplaceable"] = list(self.unplaceable)
+        return answer
 
     def own_blocks(self) -> list[Block]:
         market, words, seats = self.market, self.market.words, self.seats_in(self.market)
@@ -238,17 +278,22 @@ class PlacingPlan(SeatChange, WithMatching, Groupable):
         else:
             longer = option("--time-limit", "time_limit")
             fixed = f"any solution would cost at least {least:,} (a longer {longer} may raise that)"
-        found = "No solution was found" if self.cost is None else f"That costs {self.cost:,}, and works"
+        result = "No solution was found" if self.cost is None else f"That costs {self.cost:,}, and works"
         return (
-            f"{found} under the full rules, where new seats can shift family links; nothing more is proved there. "
+            f"{result} under the full rules, where new seats can shift family links; nothing more is proved there. "
             f"{_LINKS_FIXED}, {fixed}."
         )
 
 
 def _outcome_tables(seats: ChangedSeats, matching: Matching | None, moves: Sequence[Move]) -> dict[str, WholeTable]:
     tables = {"changes": seats.whole_table(), "moves": whole_moves(seats.market, moves)}
-    return tables if matching is None else tables | {"workers": placements_table(matching)}
+    if matching is not None:
+        tables["workers"] = placements_table(matching)
+    return tables
 
 
-def _at(steps: Sequence[tuple[int, int]], cost: int) -> int:
-    return steps[bisect_right(steps, cost, key=lambda step: step[0]) - 1][1]
+def _value_at(curve: Sequence[tuple[int, int]], cost: int) -> int:
+    """The value of the last (cost, value) step that costs no more than this."""
+    affordable = bisect_right(curve, cost, key=lambda step: step[0])
+    _, value = curve[affordable - 1]
+    return value

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -36,7 +36,9 @@ class Rotation:
     """A cycle of workers, each of whom moves down their own list to the seat that the next one leaves."""
 
     id: int
+    """Its number, counting from 1."""
     moves: tuple[Move, ...]
+    """The moves around the cycle."""
     worker_rank_change: int
     """What it adds to the sum of the workers' ranks: never negative."""
     firm_rank_change: int
@@ -45,6 +47,7 @@ class Rotation:
     """In a market with pools: for each move the pool left and the pool joined, "" at a firm with none."""
 
     def to_dict(self) -> dict[str, Any]:
+        """Return it as JSON values."""
         moves = list(map(move_json, self.moves))
         for move, (left, joined) in zip(moves, self.pools, strict=False):
             move |= {"from_pool": left or None, "to_pool": joined or None}
@@ -63,16 +66,17 @@ class RotationPoset(Checkable):
     worker_optimal: Matching
     """The matching before any rotation."""
     rotations: tuple[Rotation, ...]
-    """Ids run from 1, and a rotation comes after all that precede it."""
+    """Every rotation. Their ids run from 1, and each comes after all that precede it."""
     precedes: tuple[tuple[int, int], ...]
     """Pairs of ids (earlier, later), without those that other pairs imply."""
     tie_break: TieBreak | None
     """With ties, these are the stable matchings of the strict market that this lottery makes."""
     pool_only_rotations: int = 0
-    """Those left out because they move workers only between the pools of a firm."""
+    """How many rotations are left out because they move workers only between the pools of a firm."""
 
     @property
     def market(self) -> Market:
+        """The market whose stable matchings these are."""
         return self.worker_optimal.market
 
     @cached_property
@@ -86,7 +90,10 @@ class RotationPoset(Checkable):
         return self.order.count_closed_sets()
 
     def matching(self, rotations: Iterable[int]) -> Matching:
-        """The stable matching reached by applying these rotations, and all that precede them."""
+        """Return the stable matching reached by applying the rotations with these ids, and all that precede them.
+
+        Raises `InputError` if there is no rotation with one of the ids.
+        """
         ids = list(rotations)
         for given in ids:
             if given not in range(1, len(self.rotations) + 1):
@@ -94,44 +101,50 @@ class RotationPoset(Checkable):
                     f"there is no rotation {given!r}: the market has {count(len(self.rotations), 'rotation')}"
                 )
         firm_of = self.worker_optimal.firm_of.copy()
-        for r in sorted(self.order.closure(int(given) - 1 for given in ids)):
-            workers, _, joined = self._indices[r]
+        for index in sorted(self.order.closure(int(given) - 1 for given in ids)):
+            workers, _, joined = self._indices[index]
             firm_of[workers] = joined
         return Matching(self.market, firm_of)
 
     def rotations_of(self, matching: Mapping[str, str]) -> tuple[int, ...]:
-        """The ids of the rotations that lead to a stable matching. Any other matching is an `InputError`."""
+        """Return the ids of the rotations that lead to a stable matching.
+
+        Raises `InputError` if the matching is not one of the poset's.
+        """
         target = Matching.of(self.market, matching).firm_of
         firm_of = self.worker_optimal.firm_of.copy()
         applied: set[int] = set()
-        for r, (workers, _, joined) in enumerate(self._indices):
-            if applied.issuperset(self.order.before[r]) and firm_of[workers[0]] != target[workers[0]]:
+        for index, (workers, _, joined) in enumerate(self._indices):
+            if applied.issuperset(self.order.before[index]) and firm_of[workers[0]] != target[workers[0]]:
                 firm_of[workers] = joined
-                applied.add(r)
+                applied.add(index)
         if not np.array_equal(firm_of, target):
             lottery = " once this lottery has broken the ties" if self.tie_break else ""
             raise InputError(f"the matching is not stable{lottery}, so no rotations lead to it")
-        return tuple(r + 1 for r in sorted(applied))
+        return tuple(index + 1 for index in sorted(applied))
 
     def matchings(self) -> Iterator[Matching]:
-        """Every stable matching once, lazily, starting with the worker-optimal one."""
+        """Yield every stable matching once, starting with the worker-optimal one. Each is made when asked for."""
         yield self.worker_optimal
         firm_of = self.worker_optimal.firm_of.copy()
-        for r, added in self.order.tour():
-            workers, left, joined = self._indices[r]
+        for index, added in self.order.tour():
+            workers, left, joined = self._indices[index]
             firm_of[workers] = joined if added else left
             if added:
                 yield Matching(self.market, firm_of.copy())
 
     def possible_firms(self, worker: str) -> tuple[str, ...]:
-        """The firms that the worker has in some stable matching, best first. Empty if never matched."""
+        """Return the firms that the worker has in some stable matching, best first.
+
+        There are none if the worker is never matched. Raises `InputError` if there is no such worker.
+        """
         worker = self.market.workers[self.market.worker_index(worker)]
         if worker not in self.worker_optimal:
             return ()
         return (self.worker_optimal[worker], *self._later_firms.get(worker, ()))
 
     def stable_pairs(self) -> list[tuple[str, str]]:
-        """Every (worker, firm) that is together in some stable matching."""
+        """Return every (worker, firm) that is together in some stable matching."""
         return [
             (worker, firm)
             for worker, best in self.worker_optimal.items()
@@ -145,7 +158,7 @@ class RotationPoset(Checkable):
         return poset_scene(self)
 
     def to_networkx(self) -> nx.DiGraph[int]:
-        """A DAG on the rotations' ids, with an edge for each pair in `precedes`."""
+        """Return a directed acyclic graph on the rotations' ids, with an edge for each pair in `precedes`."""
         import networkx as nx
 
         graph: nx.DiGraph[int] = nx.DiGraph(**provenance(self.market, self.tie_break))
@@ -156,12 +169,14 @@ class RotationPoset(Checkable):
         return graph
 
     def own_json(self) -> dict[str, Any]:
-        return {
+        answer: dict[str, Any] = {
             "rotations": [rotation.to_dict() for rotation in self.rotations],
             "precedes": [list(pair) for pair in self.precedes],
             "stable_matchings": self.count,
-            **({"pool_only_rotations": self.pool_only_rotations} if self.market.seat_table.is_divided else {}),
         }
+        if self.market.seat_table.is_divided:
+            answer["pool_only_rotations"] = self.pool_only_rotations
+        return answer
 
     def verdict(self) -> str:
         """Internal: how many stable matchings there are, and how far they differ."""
@@ -193,14 +208,7 @@ class RotationPoset(Checkable):
         return [Note(pools), Note(stages)]
 
     def own_blocks(self) -> list[Block]:
-        def row(rotation: Rotation) -> tuple[Cell, ...]:
-            moves = [form.format(*move) for move in self.places(rotation)]
-            fitting = max(1, _LINE // max(len(f"{move}, ") for move in moves))
-            after = listed([str(r + 1) for r in self.order.before[rotation.id - 1]], 3)
-            return rotation.id, after or "-", listed(moves, fitting)
-
-        words, details = self.market.words, self.market.details
-        form = "{}: {} > {}" if details.worker_name or details.firm_name else "{} ({} > {})"  # names have brackets
+        words = self.market.words
         limit = (
             f"Counting gives up past {COUNTING_STEPS:,} steps, {COUNTED_DIGITS:,} digits, "
             f"or {LARGEST_COUNTED_PART:,} rotations in one connected part."
@@ -210,7 +218,7 @@ class RotationPoset(Checkable):
             Table.cut(
                 f"From the {words.worker}-optimal matching to the {words.firm}-optimal one",
                 ("Rotation", "After", "Who moves (from > to)"),
-                map(row, self.rotations),
+                map(self._short_row, self.rotations),
                 len(self.rotations),
                 shown=12,
             ),
@@ -219,13 +227,24 @@ class RotationPoset(Checkable):
             *self._rules_notes(),
         ]
 
+    def _short_row(self, rotation: Rotation) -> tuple[Cell, ...]:
+        """The rotation's id, those just before it, and as many of its moves as fit on a line."""
+        if self.market.worker_roster.has_names or self.market.firm_roster.has_names:
+            # A label with a name has brackets of its own.
+            moves = [f"{worker}: {left} > {joined}" for worker, left, joined in self.places(rotation)]
+        else:
+            moves = [f"{worker} ({left} > {joined})" for worker, left, joined in self.places(rotation)]
+        longest = max(len(f"{move}, ") for move in moves)
+        earlier = listed([str(index + 1) for index in self.order.before[rotation.id - 1]], 3)
+        return rotation.id, earlier or "-", listed(moves, max(1, _LINE // longest))
+
     def whole_tables(self) -> dict[str, WholeTable]:
         market, rotations = self.market, self.rotations
         moves = [move for rotation in rotations for move in rotation.moves]
         workers, left, joined = np.concatenate([np.empty((3, 0), np.int32), *self._indices], axis=1)
         pools = [pair for rotation in rotations for pair in rotation.pools]
         by_move: list[TableColumn] = [
-            ("Rotation", lambda: [r.id for r in rotations for _ in r.moves]),
+            ("Rotation", lambda: [rotation.id for rotation in rotations for _ in rotation.moves]),
             *worker_columns(market, workers),
             *firm_columns(market, left, "From"),
             ("From choice", lambda: [move.rank_before for move in moves]),
@@ -235,7 +254,7 @@ class RotationPoset(Checkable):
             *pool_column(market, lambda: [pool or None for _, pool in pools], "To pool"),
         ]
         headings = ("Rotation", *self.change_headings())
-        sizes = [(r.id, len(r.moves), r.worker_rank_change, r.firm_rank_change)[: len(headings)] for r in rotations]
+        sizes = [(rotation.id, *self.change_figures([rotation])) for rotation in rotations]
         return {
             "moves": table_of("Moves", len(moves), by_move),
             "rotations": WholeTable.of("Rotations", headings, sizes),
@@ -243,10 +262,23 @@ class RotationPoset(Checkable):
         }
 
     def change_headings(self) -> list[str]:
-        """Internal: for how many move, and what that adds to each side's ranks. A firm with pools has no one list."""
+        """Internal: the headings of `change_figures`."""
         words = self.market.words
-        sides = [words.Workers] if self.market.seat_table.is_divided else [words.Workers, words.Firms]
-        return [f"{words.Workers} moved", *(f"{possessive(side)} ranks" for side in sides)]
+        headings = [f"{words.Workers} moved", f"{possessive(words.Workers)} ranks"]
+        if not self.market.seat_table.is_divided:
+            headings.append(f"{possessive(words.Firms)} ranks")
+        return headings
+
+    def change_figures(self, rotations: Sequence[Rotation]) -> list[int]:
+        """Internal: how many workers these rotations move, and what they add to each side's ranks.
+
+        The firms' ranks are left out in a market with pools, where a firm has no one list.
+        """
+        moved = {move.worker for rotation in rotations for move in rotation.moves}
+        figures = [len(moved), sum(rotation.worker_rank_change for rotation in rotations)]
+        if not self.market.seat_table.is_divided:
+            figures.append(sum(rotation.firm_rank_change for rotation in rotations))
+        return figures
 
     def places(self, rotation: Rotation) -> list[tuple[str, str, str]]:
         """Internal: each move's worker, and the places left and joined, as people are shown them."""
@@ -281,8 +313,10 @@ class RotationPoset(Checkable):
         workers = {worker: self.market.worker_index(worker) for worker in self._later_firms}
         firms: dict[str | None, int] = {firm: f for f, firm in enumerate(self.market.firms)}
         return [
-            np.array([(workers[m.worker], firms[m.before], firms[m.after]) for m in r.moves], np.int32).T
-            for r in self.rotations
+            np.array(
+                [(workers[move.worker], firms[move.before], firms[move.after]) for move in rotation.moves], np.int32
+            ).T
+            for rotation in self.rotations
         ]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,13 @@ from graphkit.wording.columns import firm_columns, table_of, worker_columns
 
 MATCHINGS_SHOWN = 12
 MAX_MATCHINGS_WRITTEN = 10_000
+
+
+class _PossibleFirm(NamedTuple):
+    firm: str
+    choice: int
+    rotation: int | None
+    """The id of the rotation that leads there. It is None for the firm in the worker-optimal matching."""
 
 
 @dataclass(frozen=True)
@@ -37,12 +44,12 @@ class PossibleFirms(Described):
         lottery = " that this lottery allows" if poset.tie_break else ""
         notes: list[Block] = [poset.cross_check_sentence(), *poset.caveats()]
         if len(steps) < 2:
-            place = f"is at {market.firm_label(steps[0][0])}" if steps else "is unmatched"
+            place = f"is at {market.firm_label(steps[0].firm)}" if steps else "is unmatched"
             return [f"{worker} {place} in every stable matching{lottery}.", *notes]
-        rows = [
-            (market.firm_label(firm), ordinal(choice), f"rotation {r}" if r else f"the {words.worker}-optimal matching")
-            for firm, choice, r in steps
-        ]
+        rows = []
+        for firm, choice, rotation in steps:
+            reached_by = f"rotation {rotation}" if rotation else f"the {words.worker}-optimal matching"
+            rows.append((market.firm_label(firm), ordinal(choice), reached_by))
         return [
             f"{worker} has {len(steps):,} possible {words.firms} across the stable matchings{lottery}.",
             Table.cut("", (words.Firm, "Choice", "Reached by"), rows, len(rows), shown=16),
@@ -51,25 +58,28 @@ class PossibleFirms(Described):
 
     def whole_tables(self) -> dict[str, WholeTable]:
         market, steps = self.poset.market, self._steps()
-        firms = np.array([market.firm_index(firm) for firm, _, _ in steps], dtype=np.int32)
         columns = [
-            *firm_columns(market, firms),
-            ("Choice", lambda: [choice for _, choice, _ in steps]),
-            ("Rotation", lambda: [r for _, _, r in steps]),
+            *firm_columns(market, [step.firm for step in steps]),
+            ("Choice", lambda: [step.choice for step in steps]),
+            ("Rotation", lambda: [step.rotation for step in steps]),
         ]
         return {"possible_firms": table_of(f"Possible {market.words.firms}", len(steps), columns)}
 
     def origin(self) -> list[tuple[str, Cell]]:
         return self.poset.origin()
 
-    def _steps(self) -> list[tuple[str, int, int | None]]:
-        """Each firm, which choice it is, and the rotation that leads there."""
+    def _steps(self) -> list[_PossibleFirm]:
+        """The worker's firms, from the best down."""
         first = self.poset.worker_optimal
         if self.worker not in first:
             return []
-        moves = ((r.id, move) for r in self.poset.rotations for move in r.moves if move.worker == self.worker)
         choice = int(first.worker_ranks[first.market.worker_index(self.worker)])
-        return [(first[self.worker], choice, None), *((str(m.after), m.rank_after or 0, r) for r, m in moves)]
+        steps = [_PossibleFirm(first[self.worker], choice, None)]
+        for rotation in self.poset.rotations:
+            for move in rotation.moves:
+                if move.worker == self.worker:
+                    steps.append(_PossibleFirm(str(move.after), move.rank_after or 0, rotation.id))
+        return steps
 
 
 @dataclass(frozen=True)
@@ -78,6 +88,7 @@ class FirstMatchings(Described):
 
     poset: RotationPoset
     limit: int | None
+    """How many to give. With None a few are shown, and a table has them all."""
 
     def to_dict(self) -> dict[str, Any]:
         return self.poset.to_dict()
@@ -100,14 +111,15 @@ class FirstMatchings(Described):
 
     def whole_tables(self) -> dict[str, WholeTable]:
         poset, market = self.poset, self.poset.market
-        if min((n for n in (poset.count, self.limit) if n is not None), default=np.inf) > MAX_MATCHINGS_WRITTEN:
+        bounds = [bound for bound in (poset.count, self.limit) if bound is not None]
+        if not bounds or min(bounds) > MAX_MATCHINGS_WRITTEN:
             raise TooLargeError(f"a table holds at most {MAX_MATCHINGS_WRITTEN:,} stable matchings; give a --limit")
         closed = list(enumerate(islice(self._closed_sets(), self.limit), 1))
         rows = [(number, ", ".join(_runs(applied)) or None, *self._changes(applied)) for number, applied in closed]
         moved = [
             (number, market.worker_index(worker), market.firm_index(str(firm)))
             for number, applied in closed
-            for worker, firm in {m.worker: m.after for r in applied for m in poset.rotations[r].moves}.items()
+            for worker, firm in self._last_firms(applied).items()
         ]
         numbers, workers, firms = np.array(moved, dtype=np.int32).reshape(-1, 3).T
         columns = [
@@ -125,29 +137,36 @@ class FirstMatchings(Described):
         return self.poset.origin()
 
     def _closed_sets(self) -> Iterator[list[int]]:
+        """For each stable matching in turn, the indices of the rotations that lead to it."""
         applied: list[int] = []
         yield applied
-        for r, added in self.poset.order.tour():
-            applied = [*applied, r] if added else applied[:-1]
+        for index, added in self.poset.order.tour():
+            applied = [*applied, index] if added else applied[:-1]
             if added:
                 yield applied
 
     def _headings(self) -> tuple[str, ...]:
         return "Matching", "Rotations applied", *self.poset.change_headings()
 
-    def _changes(self, applied: list[int]) -> tuple[int, ...]:
-        made = [self.poset.rotations[r] for r in applied]
-        moved = len({move.worker for rotation in made for move in rotation.moves})
-        changes = moved, sum(r.worker_rank_change for r in made), sum(r.firm_rank_change for r in made)
-        return changes[: len(self.poset.change_headings())]
+    def _changes(self, applied: list[int]) -> list[int]:
+        return self.poset.change_figures([self.poset.rotations[index] for index in applied])
+
+    def _last_firms(self, applied: list[int]) -> dict[str, str | None]:
+        """Where each worker whom these rotations move ends up."""
+        return {move.worker: move.after for index in applied for move in self.poset.rotations[index].moves}
 
 
 def _runs(applied: list[int]) -> list[str]:
-    """The ids of these sorted rotations, such as `1-3` and `7`."""
+    """The ids of the rotations at these sorted indices, with neighbours joined.
+
+    >>> _runs([0, 1, 2, 6])
+    ['1-3', '7']
+    """
     runs: list[list[int]] = []
-    for r in applied:
-        if runs and runs[-1][1] == r:
-            runs[-1][1] = r + 1
+    for index in applied:
+        rotation_id = index + 1
+        if runs and runs[-1][-1] == rotation_id - 1:
+            runs[-1].append(rotation_id)
         else:
-            runs.append([r + 1, r + 1])
-    return [f"{first}-{last}" if first < last else str(first) for first, last in runs]
+            runs.append([rotation_id])
+    return [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]

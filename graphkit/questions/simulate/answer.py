@@ -6,10 +6,10 @@ from math import sqrt
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count
-from graphkit.model.lists import starts_of
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints, Side
@@ -24,20 +24,32 @@ class Simulation(Answer):
     """How often each worker got each firm. These are estimates, unless the market has no ties."""
 
     market: Market = field(repr=False)
+    """The market that was asked about."""
     lotteries: int
+    """How many lotteries the counts are out of."""
     optimal: Side
+    """The side that proposes."""
     worker: str | None
+    """The worker to whom the sentences and tables are narrowed, if any."""
     firm: str | None
+    """The firm whose chance for that worker is given, if any."""
     tie_break: TieBreak | None
     """The first lottery; the others take the following seeds."""
     wins: Ints = field(repr=False)
-    """Internal: by entry of the workers' lists."""
+    """Internal: for each entry of the workers' lists, in how many lotteries it gave the worker's place."""
 
     def chances(self, worker: str) -> Mapping[str, float]:
-        """The firms that the worker ever got, best first. What is missing from 1 is the chance of no place."""
+        """Return the worker's chance of each firm that they ever got, best first.
+
+        What is missing from 1 is the chance of no place. Raises `InputError` if there is no such worker.
+        """
         return self._chances(self.market.worker_index(worker))
 
     def chance(self, worker: str, firm: str) -> float:
+        """Return the share of the lotteries that placed the worker at the firm.
+
+        Raises `InputError` if there is no such worker or firm.
+        """
         return self.chances(worker).get(self.market.firms[self.market.firm_index(firm)], 0.0)
 
     def own_json(self) -> dict[str, Any]:
@@ -53,7 +65,8 @@ class Simulation(Answer):
         """Internal: the header, then a row a chance above zero."""
         yield "worker", "firm", "chance"
         for w in self._workers():
-            yield from ((self.market.workers[w], *chance) for chance in self._chances(w).items())
+            for firm, chance in self._chances(w).items():
+                yield self.market.workers[w], firm, chance
 
     def whole_tables(self) -> dict[str, WholeTable]:
         market, lists, words = self.market, self.market.worker_lists, self.market.words
@@ -96,7 +109,8 @@ class Simulation(Answer):
         low, high = self._interval(chance)
         margin = f" (95% interval: {low:.1%} to {high:.1%})" if self.tie_break else ""
         label = self.market.firm_label
-        outcomes = [*((label(firm), share) for firm, share in chances.items()), ("no place", 1 - placed)]
+        outcomes = [(label(firm), share) for firm, share in chances.items()]
+        outcomes.append(("no place", 1 - placed))
         rows = [(outcome, 100 * share) for outcome, share in outcomes if share]
         place = label(self.firm) if self.firm else "a place"
         return [
@@ -105,9 +119,9 @@ class Simulation(Answer):
         ]
 
     def _everyone(self) -> list[Block]:
-        lists, workers = self.market.worker_lists, len(self.market.workers)
-        ever, always = (np.diff(starts_of(won)[lists.start]) for won in (self.wins > 0, self.wins == self.lotteries))
-        same_firm, never = int(always.sum()), int(np.count_nonzero(ever == 0))
+        workers = len(self.market.workers)
+        same_firm = self._workers_with(self.wins == self.lotteries)
+        never = workers - self._workers_with(self.wins > 0)
         placed = float(self.wins.sum(dtype=np.int64)) / self.lotteries
         varying = workers - same_firm - never
         words, whole = self.market.words, option("--output or --json", "to_frame()")
@@ -121,6 +135,10 @@ class Simulation(Answer):
             f"{placed:,.1f} are placed on average.",
             Table("", ("Outcome", words.Workers), rows, f"name {words.a_worker}, or use {whole}, for the chances"),
         ]
+
+    def _workers_with(self, entries: NDArray[np.bool_]) -> int:
+        """How many workers have at least one of these entries of the workers' lists."""
+        return len(np.unique(self.market.worker_lists.owners()[entries]))
 
     def _workers(self) -> Sequence[int]:
         return range(len(self.market.workers)) if self.worker is None else [self.market.worker_index(self.worker)]

@@ -15,7 +15,14 @@ from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, FrozenMap
 from graphkit.wording.answer import Groupable, WithMatching
 from graphkit.wording.cross_check import Checkable
-from graphkit.wording.results import choices_table, firms_table, placements_table, quota_tables, stages_note
+from graphkit.wording.results import (
+    choices_table,
+    firms_table,
+    matching_json,
+    placements_table,
+    quota_tables,
+    stages_note,
+)
 
 if TYPE_CHECKING:
     from graphkit.wording.breakdown import Breakdown
@@ -25,13 +32,16 @@ _RANKS_SHOWN = 5
 
 @dataclass(frozen=True, kw_only=True)
 class Solution(Checkable, WithMatching, Groupable):
-    """A matching, and which one it is. That of deferred acceptance is stable."""
+    """The matching that `solve` gives, and which one it is. That of deferred acceptance is stable."""
 
     matching: Matching
+    """Who is placed where."""
     optimal: str
+    """Which stable matching was asked for, such as `workers`. It is empty for a mechanism that has no such choice."""
     tie_break: TieBreak | None
     """The lottery that the answer depends on; None if there were no ties."""
     mechanism: str = "deferred-acceptance"
+    """The mechanism that made the matching."""
 
     @property
     def market(self) -> Market:
@@ -44,25 +54,28 @@ class Solution(Checkable, WithMatching, Groupable):
         return FrozenMap(self.matching.pools_by_worker())
 
     def by(self, column: str) -> "Breakdown":
-        """Outcomes for each value of a detail of the workers or the firms."""
+        """Return the outcomes for each value of the detail with the heading `column`.
+
+        Raises `InputError` if neither the workers nor the firms have such a detail.
+        """
         from graphkit.wording.breakdown import breakdown
 
         return breakdown(column, self.matching)
 
     def own_json(self) -> dict[str, Any]:
         return {
-            "matching": self.matching.to_dict(),
-            **({} if self.matching.pool_of is None else {"pools": dict(self.pools)}),
+            **matching_json(self.matching),
             "optimal": self.optimal or None,
             "mechanism": self.mechanism,
         }
 
     def own_blocks(self) -> list[Block]:
         choices = choices_table(self.matching, _RANKS_SHOWN)
+        _, *placements = self.matching.describe()  # The verdict takes the place of the matching's own sentence.
         return [
             self._verdict(),
             choices.in_full(),
-            *self.matching.describe()[1:],
+            *placements,
             self.cross_check_sentence(),
             stages_note(self.matching),
         ]
@@ -88,16 +101,19 @@ class Solution(Checkable, WithMatching, Groupable):
         return {"firms": firms_table(self.matching, more), "cutoffs": cutoff_table(check)}
 
     def _verdict(self) -> str:
-        market, name = self.matching.market, self.optimal.replace("min-", "minimum-")
+        market = self.market
         if self.optimal == "workers":
             name = f"{market.words.worker}-optimal"
         elif self.optimal == "firms":
             name = f"{'supervisor' if market.quotas else market.words.firm}-optimal"
+        else:
+            name = self.optimal.replace("min-", "minimum-")
         return f"The {name} stable matching {self._placed()}."
 
     def _placed(self) -> str:
-        market, placed, guaranteed = self.matching.market, len(self.matching), 0
-        pool_of = self.matching.pool_of
+        """The end of the verdict: how many are placed, and how many seats are left."""
+        market, placed, pool_of = self.market, len(self.matching), self.matching.pool_of
+        guaranteed = 0
         if pool_of is not None:
             guaranteed = int(np.count_nonzero(market.seat_table.beyond_capacity[pool_of[pool_of != NOBODY]]))
         above = f", {guaranteed:,} of them by a guarantee above capacity," if guaranteed else ""

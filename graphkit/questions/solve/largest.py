@@ -27,8 +27,12 @@ class LargestSolution(Solution):
         return len(self.matching)
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("status", "value", "upper_bound", "placed_by_lottery")
-        return super().to_dict() | {key: getattr(self, key) for key in keys}
+        return super().to_dict() | {
+            "status": self.status,
+            "value": self.value,
+            "upper_bound": self.upper_bound,
+            "placed_by_lottery": self.placed_by_lottery,
+        }
 
     def own_blocks(self) -> list[Block]:
         verdict, *rest = super().own_blocks()

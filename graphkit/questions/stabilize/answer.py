@@ -24,14 +24,19 @@ class StabilizeAnswer(SeatChange, Checkable, WithMatching):
     """What it takes to make an allocation stable."""
 
     allocation: Matching = field(repr=False)
+    """The allocation that was given."""
     keep_all: bool
+    """Whether the question required that nobody is dropped."""
     matching: Matching | None = field(default=None, repr=False)
-    """The allocation without the dropped, stable after the changes."""
+    """The allocation without the dropped, which is stable after the changes. None if there is no solution."""
     dropped: tuple[str, ...] = ()
+    """The workers who lose their place."""
     keep_all_changes: Mapping[str, int] | None = None
     """The least change that drops nobody, whatever the action and limits; None if there is none, or time ran out."""
     keep_all_pool_changes: PoolChanges = field(default_factory=FrozenMap)
+    """The same by pool, for the firms that have pools."""
     keep_all_cost: int | None = None
+    """What `keep_all_changes` costs."""
     keep_all_reason: str | None = None
     """Why no change keeps everyone."""
     never_dropped: tuple[str, ...] = field(default=(), repr=False)
@@ -57,7 +62,7 @@ class StabilizeAnswer(SeatChange, Checkable, WithMatching):
         }
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        market = self.allocation.market
+        market = self.market
         dropped = [
             *worker_columns(market, self.dropped),
             *firm_columns(market, [self.allocation[worker] for worker in self.dropped]),
@@ -73,9 +78,9 @@ class StabilizeAnswer(SeatChange, Checkable, WithMatching):
         return tables
 
     def own_blocks(self) -> list[Block]:
-        market = self.allocation.market
+        market = self.market
         seats = self.seats_in(market)
-        dropped = ((market.worker_label(w), market.firm_label(self.allocation[w])) for w in self.dropped)
+        dropped = ((market.worker_label(worker), market.firm_label(self.allocation[worker])) for worker in self.dropped)
         return [
             self._verdict(),
             seats.table(_ROWS) if len(seats) > 1 else "",
@@ -87,24 +92,36 @@ class StabilizeAnswer(SeatChange, Checkable, WithMatching):
         ]
 
     def _verdict(self) -> str:
-        seats = self.seats_in(self.allocation.market)
-        kept = " with everyone kept" * self.keep_all + " with siblings' places kept" * bool(self.never_dropped)
         if self.status == "unknown":
             return f"Not settled. {self.proof_sentence()}"
         if self.status == "infeasible":
-            return f"{self.means_within_limits} cannot make the allocation stable{kept}: {self.reason}."
-        dropped = f"{len(self.dropped):,} of the {len(self.allocation):,} placed would lose their place"
-        if len(self.dropped) == len(self.allocation) > 1:
-            dropped = f"every one of the {len(self.dropped):,} placed would lose their place"
+            return f"{self.means_within_limits} cannot {self._goal()}: {self.reason}."
+        seats = self.seats_in(self.market)
         if not len(seats):
             if self.dropped:
-                return f"No seat needs to change, but for the allocation to be stable {dropped}."
+                return f"No seat needs to change, but for the allocation to be stable {self._losses()}."
             return "The allocation is stable as it stands: no seat needs to change, and nobody is dropped."
-        who = "" if self.keep_all else f"; {dropped}" if self.dropped else "; nobody is dropped"
-        return f"To make the allocation stable{kept}, {seats.phrase()}{who}. {self.proof_sentence()}"
+        losses = "" if self.keep_all else f"; {self._losses()}"
+        return f"To {self._goal()}, {seats.phrase()}{losses}. {self.proof_sentence()}"
+
+    def _goal(self) -> str:
+        goal = "make the allocation stable"
+        if self.keep_all:
+            goal += " with everyone kept"
+        if self.never_dropped:
+            goal += " with siblings' places kept"
+        return goal
+
+    def _losses(self) -> str:
+        dropped, placed = len(self.dropped), len(self.allocation)
+        if not dropped:
+            return "nobody is dropped"
+        if dropped == placed and placed > 1:
+            return f"every one of the {placed:,} placed would lose their place"
+        return f"{dropped:,} of the {placed:,} placed would lose their place"
 
     def _seats_for_everyone(self) -> ChangedSeats:
-        return ChangedSeats(self.allocation.market, self.keep_all_changes or {}, self.keep_all_pool_changes)
+        return ChangedSeats(self.market, self.keep_all_changes or {}, self.keep_all_pool_changes)
 
     def _keeping_everyone(self) -> str:
         keep_all = option("--keep-all", "keep_all=True")
@@ -119,17 +136,18 @@ class StabilizeAnswer(SeatChange, Checkable, WithMatching):
             return "Time ran out before it was settled what keeping everyone would take."
         if self.matching is not None or self.has_pools:
             return f"No change of seats keeps everyone: {self.keep_all_reason}."
+        without_keep_all = f"without {keep_all}, and " if self.keep_all else ""
         return (
-            f"No seats can keep everyone. Run {f'without {keep_all}, and ' * self.keep_all}with "
+            f"No seats can keep everyone. Run {without_keep_all}with "
             f"{action_option('delete')} and no limits to see which places can stand, but expect few: one wronged "
-            f"{self.allocation.market.words.worker} can unravel them all."
+            f"{self.market.words.worker} can unravel them all."
         )
 
     def _links_caveat(self) -> str:
         if not self.never_dropped or (self.cost == 0 and not self.dropped):
             return ""
         return (
-            f"This is exact given that {self.allocation.market.words.count_workers(len(self.never_dropped))}, whose "
+            f"This is exact given that {self.market.words.count_workers(len(self.never_dropped))}, whose "
             "place bears on a sibling's in a later stage, cannot be dropped."
         )
 

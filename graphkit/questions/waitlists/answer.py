@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.audience import option
-from graphkit.model.description import Block, Note, Table, WholeTable, ordinal
+from graphkit.model.description import Block, Cell, Note, Table, WholeTable, ordinal
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.stability import RankedClaims
@@ -28,11 +28,25 @@ class Queues(NamedTuple):
 
     claims: RankedClaims
     firm: NDArray[Any]
+    """The firm that each row waits at."""
     position: NDArray[Any]
+    """Each row's position in its list, counting from 1."""
     length: NDArray[Any]
+    """The length of each row's list."""
 
     def where(self, kept: NDArray[Any]) -> "Queues":
+        """The rows that a mask or an array of indices picks."""
         return Queues(self.claims.where(kept), self.firm[kept], self.position[kept], self.length[kept])
+
+
+class _QueueColumns(NamedTuple):
+    """The columns that the whole tables share. Each table puts them in its own order."""
+
+    firm: list[TableColumn]
+    worker: list[TableColumn]
+    position: TableColumn
+    length: TableColumn
+    rest: list[TableColumn]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -40,23 +54,28 @@ class Waitlists(Answer, WithHeldShares):
     """For each firm, those it lists who would rather be there, best first."""
 
     tie_break: TieBreak | None
+    """The lottery that orders tied workers, or None if there were no ties."""
     allocation: Matching = field(repr=False)
     """The places from which they wait."""
     by_firm: Queues = field(repr=False)
-    """Internal."""
+    """Internal: the firms' waiting lists."""
     by_pool: Queues = field(repr=False)
-    """Internal."""
+    """Internal: each pool's own waiting list."""
     seats: tuple[NDArray[Any], NDArray[Any]] | None = field(repr=False)
     """Internal: by row of `by_firm`, the seats to add and to remove; NOBODY where none would do."""
     worker: str | None
-    """To whom it is narrowed, if anyone."""
+    """The worker to whom the lists are narrowed, if any."""
     firm: str | None
+    """The firm to which the lists are narrowed, if any."""
     caveat: str = field(repr=False)
-    """Internal."""
+    """Internal: small print that the question has to add. It may be empty."""
 
     @cached_property
     def waitlists(self) -> Mapping[str, tuple[str, ...]]:
-        """Firms with nobody waiting are left out. A firm with pools goes by its last, and then by each earlier one."""
+        """`{firm: workers}`, without the firms where nobody is waiting.
+
+        A firm with pools orders them by its last pool, and then by each earlier one.
+        """
         return FrozenMap((firm, tuple(self._workers[span])) for firm, span in self._lists)
 
     @cached_property
@@ -67,13 +86,14 @@ class Waitlists(Answer, WithHeldShares):
     @cached_property
     def pool_waitlists(self) -> Mapping[str, Mapping[str, tuple[str, ...]]]:
         """`{firm: {pool: workers}}`, for the firms that have pools."""
-        market, claims, lists = self.market, self.by_pool.claims, dict[str, dict[str, tuple[str, ...]]]()
-        pools = market.seat_table
+        market, claims, pools = self.market, self.by_pool.claims, self.market.seat_table
+        lists: dict[str, dict[str, tuple[str, ...]]] = {}
         if pools.is_divided:
             workers = _ids(market.workers, claims.worker)
-            for p, span in _runs(claims.pool):
-                if pools.names[p]:
-                    lists.setdefault(market.firms[pools.firm_of[p]], {})[pools.names[p]] = tuple(workers[span])
+            for pool, span in _runs(claims.pool):
+                if name := pools.names[pool]:
+                    firm = market.firms[pools.firm_of[pool]]
+                    lists.setdefault(firm, {})[name] = tuple(workers[span])
         return FrozenMap(lists)
 
     @cached_property
@@ -82,55 +102,37 @@ class Waitlists(Answer, WithHeldShares):
         if self.seats is None:
             return None
         seats = _seat_cells(*self.seats)
-        return FrozenMap((f, dict(zip(self._workers[span], seats[span], strict=True))) for f, span in self._lists)
+        return FrozenMap((firm, dict(zip(self._workers[span], seats[span], strict=True))) for firm, span in self._lists)
 
     def own_json(self) -> dict[str, Any]:
-        told: dict[str, Any] = {"waitlists": {firm: list(workers) for firm, workers in self.waitlists.items()}}
+        answer: dict[str, Any] = {"waitlists": {firm: list(workers) for firm, workers in self.waitlists.items()}}
         if self.market.seat_table.is_divided:
             by_pool = self.pool_waitlists.items()
-            told["pool_waitlists"] = {firm: {p: list(row) for p, row in pools.items()} for firm, pools in by_pool}
-        told["positions"] = self._positions()
+            answer["pool_waitlists"] = {
+                firm: {pool: list(workers) for pool, workers in pools.items()} for firm, pools in by_pool
+            }
+        answer["positions"] = self._positions()
         if self.prices is not None:
-            told["prices"] = dict(self.prices)
-        return told | self.shares_json()
+            answer["prices"] = dict(self.prices)
+        return answer | self.shares_json()
 
     def own_blocks(self) -> list[Block]:
-        words = self.market.words
         if not len(self.by_firm.firm):
             return [self._verdict()]
-        pooled = (
-            f"Positions are by the {words.firm}'s last pool; {option('--table pools', 'pool_waitlists')} has each "
-            "pool's own list. A seat may go first to somebody already there, who leaves a guaranteed place or a "
-            f"reserved seat, so position 1 is no promise: {option('next-round', 'next_round')} shows who would get it."
-        )
-        priced = (
-            f"Seats are the fewest to add there, and to remove where the {words.worker} would rather be, for some "
-            "stable matching to hold that one pair. Others may move too."
-        )
-        if self.shares:
-            priced += f" {SHARES_HELD} {option('match-pair', 'match_pair')} gives the capacity that works when it is."
-        if self.allocation.round:
-            priced += " They are counted for this round run again, with the places held before it."
-        return [
-            self._verdict(),
-            self._short_table(),
-            Note(pooled if self.market.seat_table.is_divided else ""),
-            Note(priced if self.seats else ""),
-            Note(self.caveat),
-        ]
+        return [self._verdict(), self._short_table(), self._pools_note(), self._prices_note(), Note(self.caveat)]
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        market, everyone = self.market, np.arange(len(self.by_firm.firm))
-        firm, worker, rest = self._columns(self.by_firm, everyone)
-        tables = {"waitlists": table_of("Waiting lists", len(everyone), [*firm, rest[0], *worker, *rest[2:]])}
-        firm, worker, rest = self._columns(self.by_firm, self._by_worker)
-        tables["positions"] = table_of(f"By {market.words.worker}", len(everyone), [*worker, *firm, *rest])
-        pools = market.seat_table
-        if pools.is_divided:
-            in_pools = self.by_pool.claims.pool
-            firm, worker, rest = self._columns(self.by_pool, np.arange(len(in_pools)))
-            pool: TableColumn = ("Pool", lambda: [pools.names[p] or None for p in in_pools.tolist()])
-            tables["pools"] = table_of("By pool", len(in_pools), [*firm, pool, rest[0], *worker, *rest[2:]])
+        market, size = self.market, len(self.by_firm.firm)
+        in_order = self._columns(self.by_firm, np.arange(size))
+        by_firm = [*in_order.firm, in_order.position, *in_order.worker, *in_order.rest]
+        regrouped = self._columns(self.by_firm, self._by_worker)
+        by_worker = [*regrouped.worker, *regrouped.firm, regrouped.position, regrouped.length, *regrouped.rest]
+        tables = {
+            "waitlists": table_of("Waiting lists", size, by_firm),
+            "positions": table_of(f"By {market.words.worker}", size, by_worker),
+        }
+        if market.seat_table.is_divided:
+            tables["pools"] = self._pools_table()
         return tables
 
     @property
@@ -151,77 +153,123 @@ class Waitlists(Answer, WithHeldShares):
         return [(self.market.firms[f], span) for f, span in _runs(self.by_firm.firm)]
 
     def _verdict(self) -> str:
-        market, words, rows = self.market, self.market.words, self.by_firm
+        market, rows = self.market, self.by_firm
         waiting, firms = np.unique(rows.claims.worker), len(np.unique(rows.firm))
-        where = (
-            market.firm_label(self.firm) if self.firm else words.count_firms(firms) if firms else f"any {words.firm}"
-        )
+        if self.firm:
+            where = market.firm_label(self.firm)
+        elif firms:
+            where = market.words.count_firms(firms)
+        else:
+            where = f"any {market.words.firm}"
         if self.worker:
             return f"{market.worker_label(self.worker)} is {'waiting' if firms else 'not waiting'} at {where}."
         if not firms:
             return f"Nobody is waiting at {where}."
-        placeless = int(np.count_nonzero(self.allocation.firm_of[waiting] == NOBODY))
-        return (
-            f"{words.count_workers(len(waiting))} {'is' if len(waiting) == 1 else 'are'} waiting at {where}"
-            + f", {placeless:,} of them without a place" * bool(placeless)
-            + f". The lists have {len(rows.firm):,} entries" * (firms > 1)
-            + "."
+        verb = "is" if len(waiting) == 1 else "are"
+        verdict = f"{market.words.count_workers(len(waiting))} {verb} waiting at {where}"
+        if placeless := int(np.count_nonzero(self.allocation.firm_of[waiting] == NOBODY)):
+            verdict += f", {placeless:,} of them without a place"
+        if firms > 1:
+            verdict += f". The lists have {len(rows.firm):,} entries"
+        return f"{verdict}."
+
+    def _pools_note(self) -> Note:
+        if not self.market.seat_table.is_divided:
+            return Note("")
+        firm = self.market.words.firm
+        return Note(
+            f"Positions are by the {firm}'s last pool; {option('--table pools', 'pool_waitlists')} has each "
+            "pool's own list. A seat may go first to somebody already there, who leaves a guaranteed place or a "
+            f"reserved seat, so position 1 is no promise: {option('next-round', 'next_round')} shows who would get it."
         )
+
+    def _prices_note(self) -> Note:
+        if not self.seats:
+            return Note("")
+        note = (
+            f"Seats are the fewest to add there, and to remove where the {self.market.words.worker} would rather be, "
+            "for some stable matching to hold that one pair. Others may move too."
+        )
+        if self.shares:
+            note += f" {SHARES_HELD} {option('match-pair', 'match_pair')} gives the capacity that works when it is."
+        if self.allocation.round:
+            note += " They are counted for this round run again, with the places held before it."
+        return Note(note)
+
+    def _pools_table(self) -> WholeTable:
+        pools, names = self.by_pool.claims.pool, self.market.seat_table.names
+        shared = self._columns(self.by_pool, np.arange(len(pools)))
+        pool_names: TableColumn = ("Pool", lambda: [names[pool] or None for pool in pools.tolist()])
+        columns = [*shared.firm, pool_names, shared.position, *shared.worker, *shared.rest]
+        return table_of("By pool", len(pools), columns)
 
     def _positions(self) -> dict[str, dict[str, int]]:
         market, rows = self.market, self.by_firm.where(self._by_worker)
         entries = list(zip(_ids(market.firms, rows.firm), rows.position.tolist(), strict=True))
         return {market.workers[w]: dict(entries[span]) for w, span in _runs(rows.claims.worker)}
 
-    def _columns(
-        self, queues: Queues, order: NDArray[Any]
-    ) -> tuple[list[TableColumn], list[TableColumn], list[TableColumn]]:
-        """The firm's, the worker's, and the rest, which begin with the position and the length."""
+    def _columns(self, queues: Queues, order: NDArray[Any]) -> _QueueColumns:
+        """The columns for the rows of `queues`, taken in this order."""
         from graphkit.wording.standing import standings
 
         market, held, rows = self.market, self.allocation, queues.where(order)
         worker = rows.claims.worker
         rest: list[TableColumn] = [
-            ("Position", rows.position.tolist),
-            ("Of", rows.length.tolist),
             ("Choice", market.worker_lists.rank[rows.claims.application].tolist),
             ("Priority", lambda: list(map(str, standings(market, rows.claims)))),
             *firm_columns(market, held.firm_of[worker], "Holds"),
             ("Choice held", lambda: ranks_or_blank(held.worker_ranks[worker])),
         ]
         if self.seats and queues is self.by_firm:
-            added, removed = (seats[order] for seats in self.seats)
-            rest.append(("Seats to add", lambda: _seat_cells(added)))
-            rest.append(("Seats to remove", lambda: _seat_cells(removed)))
-        firm = firm_columns(market, rows.firm)
-        return firm, worker_columns(market, worker), rest
+            to_add, to_remove = self.seats
+            rest.append(("Seats to add", lambda: _seat_cells(to_add[order])))
+            rest.append(("Seats to remove", lambda: _seat_cells(to_remove[order])))
+        return _QueueColumns(
+            firm=firm_columns(market, rows.firm),
+            worker=worker_columns(market, worker),
+            position=("Position", rows.position.tolist),
+            length=("Of", rows.length.tolist),
+            rest=rest,
+        )
 
     def _short_table(self) -> Table:
-        market, shown = self.market, _ROWS_SHOWN_OF_ONE if self.worker or self.firm else _ROWS_SHOWN
-        rows, cells = self.by_firm.where(np.arange(len(self.by_firm.firm))[:shown]), []
-        prices = _seat_cells(*(seats[:shown] for seats in self.seats)) if self.seats else []
-        for row, (w, f) in enumerate(zip(rows.claims.worker, rows.firm, strict=True)):
-            held = self.allocation.worker_ranks[w]
-            cells.append(
-                (
-                    market.firm_label(market.firms[f]),
-                    f"{rows.position[row]:,} of {rows.length[row]:,}",
-                    market.worker_label(market.workers[w]),
-                    ordinal(int(market.worker_lists.rank[rows.claims.application[row]])),
-                    ordinal(int(held)) if held else "none" if self.allocation.firm_of[w] == NOBODY else "unlisted",
-                    *prices[row : row + 1],
-                )
-            )
-        columns = (market.words.Firm, "Position", market.words.Worker, "Choice", "Holds", *["Seats"] * bool(prices))
-        return Table.cut("", columns, cells, len(self.by_firm.firm), shown=shown)
+        market, queues = self.market, self.by_firm
+        shown = _ROWS_SHOWN_OF_ONE if self.worker or self.firm else _ROWS_SHOWN
+        total = len(queues.firm)
+        headings = [market.words.Firm, "Position", market.words.Worker, "Choice", "Holds"]
+        rows = [self._short_row(row) for row in range(min(shown, total))]
+        if self.seats:
+            to_add, to_remove = self.seats
+            headings.append("Seats")
+            for cells, price in zip(rows, _seat_cells(to_add[:shown], to_remove[:shown]), strict=True):
+                cells.append(price)
+        return Table.cut("", headings, rows, total, shown=shown)
+
+    def _short_row(self, row: int) -> list[Cell]:
+        market, queues = self.market, self.by_firm
+        w = queues.claims.worker[row]
+        if choice_held := int(self.allocation.worker_ranks[w]):
+            holds = ordinal(choice_held)
+        elif self.allocation.firm_of[w] == NOBODY:
+            holds = "none"
+        else:
+            holds = "unlisted"
+        return [
+            market.firm_label(market.firms[queues.firm[row]]),
+            f"{queues.position[row]:,} of {queues.length[row]:,}",
+            market.worker_label(market.workers[w]),
+            ordinal(int(market.worker_lists.rank[queues.claims.application[row]])),
+            holds,
+        ]
 
 
 def _seat_cells(*parts: NDArray[Any]) -> list[int | None]:
+    """The sum of these arrays of seats, with a blank where no seats would do."""
     return [None if seats < 0 else seats for seats in np.sum(parts, axis=0).tolist()]
 
 
 def _ids(ids: Sequence[str], positions: NDArray[Any]) -> list[str]:
-    return list(map(ids.__getitem__, positions.tolist()))
+    return [ids[position] for position in positions.tolist()]
 
 
 def _runs(owner: NDArray[Any]) -> Iterator[tuple[int, slice]]:

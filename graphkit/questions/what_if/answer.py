@@ -32,15 +32,21 @@ class WhatIf(Answer, WithMatching, WithHeldShares, Groupable):
     changes: Mapping[str, int]
     """Signed seats by firm, zeros left out. At a firm with pools, the net change."""
     pool_changes: PoolChanges = field(default_factory=FrozenMap)
+    """`{firm: {pool: signed seats}}`, for the firms that have pools."""
     supervisor_changes: Mapping[str, int] = field(default_factory=FrozenMap)
+    """The signed change in each supervisor's capacity."""
     optimal: Side
+    """The side that proposes."""
     matching: Matching = field(repr=False)
+    """That side's optimal matching after the change."""
     moves: tuple[Move, ...]
+    """How it differs from the one before the change."""
     chains: tuple[Chain, ...] = field(repr=False)
     """Applied in order they give `matching`, but for the moves that links add. With supervisors there are none."""
     firms: Mapping[str, Effect]
     """The firms whose workers change; `better` and `worse` hold under every responsive preference."""
     tie_break: TieBreak | None
+    """The lottery that the answer depends on, or None if there were no ties."""
     baseline: Matching = field(repr=False, compare=False)
     """Internal: the matching that `moves` start from."""
 
@@ -50,14 +56,17 @@ class WhatIf(Answer, WithMatching, WithHeldShares, Groupable):
         return self.baseline.market
 
     def by(self, column: str) -> Breakdown:
-        """Who gains and who loses, for each value of a detail of the workers or the firms."""
+        """Return who gains and who loses, for each value of the detail with the heading `column`.
+
+        Raises `InputError` if neither the workers nor the firms have such a detail.
+        """
         return breakdown(column, self.matching, before=self.baseline)
 
     def own_json(self) -> dict[str, Any]:
-        supervised = bool(self.baseline.market.quotas)
-        return {
-            **self._seats().to_dict(),
-            **({"supervisor_changes": dict(self.supervisor_changes)} if supervised else {}),
+        answer = self._seats().to_dict()
+        if self.market.quotas:
+            answer["supervisor_changes"] = dict(self.supervisor_changes)
+        return answer | {
             **self.shares_json(),
             "optimal": self.optimal,
             "moves": moves_json(self.moves),
@@ -67,7 +76,7 @@ class WhatIf(Answer, WithMatching, WithHeldShares, Groupable):
         }
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        market = self.baseline.market
+        market = self.market
         firms = firm_columns(market, list(self.firms))
         effects = [*firms, ("Effect", lambda: list(self.firms.values()))]
         return {
@@ -79,7 +88,7 @@ class WhatIf(Answer, WithMatching, WithHeldShares, Groupable):
         }
 
     def own_blocks(self) -> list[Block]:
-        market = self.baseline.market
+        market = self.market
         return [
             f"Suppose that you {self._supposed()}, with {market.words.side(self.optimal)} proposing. "
             + gains_sentence(market, self.moves)
@@ -92,7 +101,7 @@ class WhatIf(Answer, WithMatching, WithHeldShares, Groupable):
         ]
 
     def _seats(self) -> ChangedSeats:
-        return ChangedSeats(self.baseline.market, self.changes, self.pool_changes)
+        return ChangedSeats(self.market, self.changes, self.pool_changes)
 
     def _supposed(self) -> str:
         loads = [
@@ -100,25 +109,33 @@ class WhatIf(Answer, WithMatching, WithHeldShares, Groupable):
             for name, change in self.supervisor_changes.items()
         ]
         seats = self._seats()
-        return listed([seats.phrase(), *loads] if len(seats) or not loads else loads)
+        if loads and not len(seats):
+            return listed(loads)
+        return listed([seats.phrase(), *loads])
 
     def _reseated(self) -> str:
-        """Why a seat may move nobody though many are waiting."""
-        market, before, after = self.baseline.market, self.baseline.pool_of, self.matching.pool_of
+        """Say who changes pool within a firm, which is why a seat may move nobody though many are waiting."""
+        words, before, after = self.market.words, self.baseline.pool_of, self.matching.pool_of
         if before is None or after is None:
             return ""
-        stay = (before != after) & (self.baseline.firm_of == self.matching.firm_of)
-        was, now = (int(np.count_nonzero(market.seat_table.beyond_capacity[pool[stay]])) for pool in (before, after))
+        reseated = (before != after) & (self.baseline.firm_of == self.matching.firm_of)
+        is_guarantee = self.market.seat_table.beyond_capacity
+        from_guarantee = int(np.count_nonzero(is_guarantee[before[reseated]]))
+        to_guarantee = int(np.count_nonzero(is_guarantee[after[reseated]]))
         ways = {
-            "from a guaranteed place above capacity to a seat": was,
-            "from a seat to a guaranteed place above capacity": now,
-            "from one pool to another": int(np.count_nonzero(stay)) - was - now,
+            "from a guaranteed place above capacity to a seat": from_guarantee,
+            "from a seat to a guaranteed place above capacity": to_guarantee,
+            "from one pool to another": int(np.count_nonzero(reseated)) - from_guarantee - to_guarantee,
         }
-        told = [f"{market.words.count_workers(n)} {'goes' if n == 1 else 'go'} {way}" for way, n in ways.items() if n]
-        return f" Without changing {market.words.firm}, {listed(told)}." if told else ""
+        parts = [
+            f"{words.count_workers(number)} {'goes' if number == 1 else 'go'} {way}"
+            for way, number in ways.items()
+            if number
+        ]
+        return f" Without changing {words.firm}, {listed(parts)}." if parts else ""
 
     def _effects(self) -> str:
-        market, words = self.baseline.market, self.baseline.market.words
+        market, words = self.market, self.market.words
         weighed = f"one {words.worker} against another" if market.seat_table.is_divided else "numbers against priority"
         told = {
             "better": "better off",
@@ -126,17 +143,20 @@ class WhatIf(Answer, WithMatching, WithHeldShares, Groupable):
             "depends": f"better or worse off, depending on how they weigh {weighed}",
             "same": f"with other {words.workers} of equal rank",
         }
-        firms = {effect: [market.firm_label(f) for f, e in self.firms.items() if e == effect] for effect in told}
-        return " ".join(f"{words.Firms} {told[effect]}: {listed(names)}." for effect, names in firms.items() if names)
+        sentences = []
+        for effect, phrase in told.items():
+            if firms := [market.firm_label(firm) for firm in self.firms if self.firms[firm] == effect]:
+                sentences.append(f"{words.Firms} {phrase}: {listed(firms)}.")
+        return " ".join(sentences)
 
     def _links_note(self) -> Note:
-        market = self.baseline.market
+        market = self.market
         if not market.kind.stage_names:
             return Note("")
         in_chains = firms_after(self.baseline, (move for chain in self.chains for move in chain.moves))
         linked = int(np.count_nonzero(in_chains != self.matching.firm_of))
-        return Note(
-            "Every stage was run again."
-            + f" Because siblings move, the chains alone do not give the place of {market.words.count_workers(linked)}."
-            * bool(linked)
-        )
+        note = "Every stage was run again."
+        if linked:
+            workers = market.words.count_workers(linked)
+            note += f" Because siblings move, the chains alone do not give the place of {workers}."
+        return Note(note)

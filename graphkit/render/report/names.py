@@ -12,7 +12,10 @@ from graphkit.model.moves import Move
 
 
 class Names:
-    """Real names and ids, or aliases. Every worker reaches the page through here."""
+    """Shows each worker by `Market.worker_label`, or on an anonymous page by an alias.
+
+    Every worker reaches the page through here.
+    """
 
     def __init__(self, market: Market, anonymous: bool) -> None:
         self.anonymous = anonymous
@@ -26,19 +29,25 @@ class Names:
             self._prefix = "Anon-" + self._prefix.removeprefix(f"{market.words.Worker} ")
 
     def __call__(self, worker: str) -> str:
+        """What the page calls the worker with this id."""
         if not self.anonymous:
             return self._market.worker_label(worker)
-        return f"{self._prefix}{self.order(worker) + 1:0{len(str(len(self.position)))}}"
+        digits = len(str(len(self.position)))
+        return f"{self._prefix}{self.order(worker) + 1:0{digits}}"
 
     def order(self, worker: str) -> int:
+        """Where the worker with this id stands in a list that has no order of its own."""
         return int(self.position[self._market.worker_index(worker)])
 
     def place(self, firm: str | None, rank: int | None) -> str:
+        """A firm, and which of the worker's choices it is."""
         if firm is None:
             return "no place"
-        return f"{self._market.firm_label(firm)}, {f'{ordinal(rank)} choice' if rank else 'not on their list'}"
+        choice = f"{ordinal(rank)} choice" if rank else "not on their list"
+        return f"{self._market.firm_label(firm)}, {choice}"
 
     def move(self, move: Move) -> tuple[str, str, str]:
+        """The worker, the place left and the place taken."""
         return self(move.worker), self.place(move.before, move.rank_before), self.place(move.after, move.rank_after)
 
     def shown(self, market: Market) -> Market:
@@ -51,10 +60,15 @@ class Names:
         return market.with_details(replace(bare, words=details.words))
 
     def unless_revealing(self, text: str, placeholder: str) -> str:
-        """A file's name may hold a worker's id or name."""
+        """The text, or the placeholder if the page is anonymous and the text holds a worker's id or name.
+
+        The name of a file may do so.
+        """
         if not self.anonymous:
             return text
-        market, folded = self._market, unicodedata.normalize("NFC", text).casefold()
-        names = [market.worker_roster.name(w) for w in range(len(market.workers))]
-        known = (*market.workers, *(part for name in names for part in name.split()))
-        return placeholder if any(word.casefold() in folded for word in known) else text
+        roster = self._market.worker_roster
+        revealing = list(roster.ids)
+        for position in range(len(roster.ids)):
+            revealing += roster.name(position).split()
+        folded = unicodedata.normalize("NFC", text).casefold()
+        return placeholder if any(word.casefold() in folded for word in revealing) else text
