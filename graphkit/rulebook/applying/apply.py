@@ -17,7 +17,7 @@ from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import first_met, meets
 from graphkit.rulebook.applying.editing import guaranteed_firms, with_guaranteed_listed, without_rows
 from graphkit.rulebook.applying.links import stages_of
-from graphkit.rulebook.applying.priorities import Priorities, Standing
+from graphkit.rulebook.applying.priorities import PoolRanking, Priorities
 from graphkit.rulebook.applying.records import Mask, Records, Remarks
 from graphkit.rulebook.applying.replacing import before_rules, class_heading
 from graphkit.rulebook.applying.reserves import pool_seats
@@ -49,7 +49,7 @@ def apply(market: Market, remarks: Remarks, earlier: Rulebook | None = None) -> 
             replace(market.details, order=() if book.orders_applicants else market.details.order)
         )
     elif book.orders_applicants:
-        market = _reordered(market, book, priorities.standing("", None, own_rank > 0))
+        market = _reordered(market, book, priorities.ranking("", None, own_rank > 0))
     return market.with_details(replace(market.details, rules=book.text))
 
 
@@ -82,14 +82,14 @@ def _guaranteed(records: Records) -> Mask:
     return guaranteed
 
 
-def _reordered(market: Market, book: Rulebook, standing: Standing) -> Market:
-    wishes, rows, details = market.worker_lists, standing.rows, market.details
-    lists = Lists.from_rows(len(market.firms), wishes.partner[rows], wishes.owners()[rows], standing.key)
-    order = standing.classes[0].order if len({rule.order for rule in standing.classes}) == 1 else ()
+def _reordered(market: Market, book: Rulebook, ranking: PoolRanking) -> Market:
+    wishes, rows, details = market.worker_lists, ranking.rows, market.details
+    lists = Lists.from_rows(len(market.firms), wishes.partner[rows], wishes.owners()[rows], ranking.key)
+    order = ranking.classes[0].order if len({rule.order for rule in ranking.classes}) == 1 else ()
     if book.classes:
-        codes, heading = np.full(market.applications, len(standing.classes)), class_heading(details)
-        codes[rows] = standing.in_class
-        column = Detail("text", [*(rule.name for rule in standing.classes), None], codes)
+        codes, heading = np.full(market.applications, len(ranking.classes)), class_heading(details)
+        codes[rows] = ranking.in_class
+        column = Detail("text", [*(rule.name for rule in ranking.classes), None], codes)
         details, order = (
             replace(details, applications=details.applications | Columns({heading: column})),
             (heading, *order),
@@ -106,22 +106,22 @@ def _pools(records: Records, priorities: Priorities, listed: Mask, guaranteed: M
     exists = seats != NOBODY
     pool_at = (np.cumsum(exists, dtype=np.int32) - 1).reshape(exists.shape).T.copy()
 
-    standings = [
-        priorities.standing(name, reserve, listed & exists[:, kind].copy().take(firm))
+    rankings = [
+        priorities.ranking(name, reserve, listed & exists[:, kind].copy().take(firm))
         for kind, (name, reserve) in enumerate(zip(book.pool_names, (*book.reserves, None), strict=True))
     ]
     kept = np.flatnonzero(guaranteed)
-    standings.append(Standing(kept, np.zeros_like(kept), np.zeros_like(kept), [PriorityClass(GUARANTEE)]))
-    classes = list(dict.fromkeys(rule for standing in standings for rule in standing.classes))
+    rankings.append(PoolRanking(kept, np.zeros_like(kept), np.zeros_like(kept), [PriorityClass(GUARANTEE)]))
+    classes = list(dict.fromkeys(rule for ranking in rankings for rule in ranking.classes))
 
     row = records.rows["application"].astype(np.int64)
     row[applications:] += applications
     row <<= _TURN_BITS
     turns, kind_of_row = _turns(records, names)
     tried, order = sort_with_order(
-        np.concatenate([row.take(s.rows) + turns[k].take(kind_of_row.take(s.rows)) for k, s in enumerate(standings)])
+        np.concatenate([row.take(s.rows) + turns[k].take(kind_of_row.take(s.rows)) for k, s in enumerate(rankings)])
     )
-    in_class = [np.array([*map(classes.index, s.classes)], dtype=np.int32).take(s.in_class) for s in standings]
+    in_class = [np.array([*map(classes.index, s.classes)], dtype=np.int32).take(s.in_class) for s in rankings]
     firm_of_pool, kind_of_pool = np.nonzero(exists)
     return Pools.of_claims(
         market.worker_lists,
@@ -129,8 +129,8 @@ def _pools(records: Records, priorities: Priorities, listed: Mask, guaranteed: M
         [names[kind] for kind in kind_of_pool.tolist()],
         seats[exists],
         row=(tried >> _TURN_BITS).astype(np.int32),
-        pool=np.concatenate([pool_at[kind].take(firm.take(s.rows)) for kind, s in enumerate(standings)]).take(order),
-        key=np.concatenate([standing.key for standing in standings]).take(order),
+        pool=np.concatenate([pool_at[kind].take(firm.take(s.rows)) for kind, s in enumerate(rankings)]).take(order),
+        key=np.concatenate([ranking.key for ranking in rankings]).take(order),
         in_class=np.concatenate(in_class).take(order),
         classes=classes,
         stages=stages,

@@ -19,8 +19,8 @@ EVERYONE_ELSE = "everyone else"
 _KEY_LIMIT = 2**31
 
 
-class Standing(NamedTuple):
-    """Of some rows of the records, in one pool."""
+class PoolRanking(NamedTuple):
+    """How one pool orders some rows of the records."""
 
     rows: NDArray[Any]
     key: NDArray[np.int64]
@@ -37,7 +37,7 @@ class Priorities:
         self._members = [meets(records, rule.condition) for rule in self._book.classes]
         self._warn_of_unranked_words()
 
-    def standing(self, pool: str, reserve: Reserve | None, applies: Mask) -> Standing:
+    def ranking(self, pool: str, reserve: Reserve | None, applies: Mask) -> PoolRanking:
         """Among the rows that `applies` picks, without those that a hard reserve does not list."""
         book, records = self._book, self._records
         eligible = meets(records, reserve.eligible) if reserve and reserve.eligible else None
@@ -58,7 +58,7 @@ class Priorities:
                 classes[-1]._replace(name=pool),
                 *classes,
             ]
-        return Standing(rows, in_class * (within.max(initial=0) + 1) + within, in_class, classes)
+        return PoolRanking(rows, in_class * (within.max(initial=0) + 1) + within, in_class, classes)
 
     def _keys(self, order: Order | None, rows: NDArray[Any]) -> NDArray[Any]:
         if order is None:
