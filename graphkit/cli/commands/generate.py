@@ -10,7 +10,7 @@ import click
 from graphkit.cli.destinations import MARKET, replace_files_option, write_market_to
 
 if TYPE_CHECKING:
-    from graphkit.questions.generate.question import Kind
+    from graphkit.questions.generate.question import Distribution
 
 _POSITIVE: dict[str, Any] = {"type": click.IntRange(min=1), "metavar": "N", "show_default": True}
 
@@ -30,7 +30,7 @@ _POSITIVE: dict[str, Any] = {"type": click.IntRange(min=1), "metavar": "N", "sho
 @click.option("--seats", type=click.IntRange(min=0), metavar="N", help="In all. Default: 95% of the workers.")
 @click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="The same seed, the same market.")
 @replace_files_option
-def generate(destination: Path, kind: Kind, replace: bool, **sizes: Any) -> None:
+def generate(destination: Path, kind: Distribution, replace: bool, **sizes: Any) -> None:
     """Write a random market.
 
     DEST is a folder for three CSV files, or a .yaml or .json file.

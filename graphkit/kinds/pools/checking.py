@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from graphkit.engine.kernels.stability import worst_held
 from graphkit.kinds.pools.claims import at_linked_site
 from graphkit.kinds.pools.pools import Pools
-from graphkit.kinds.pools.seating import Contest, count_each, ranks_where_seated, seat_and_judge
+from graphkit.kinds.pools.seating import SeatingProblem, count_each, ranks_where_seated, seat_and_judge
 from graphkit.kinds.pools.tied_seatings import OPEN
 from graphkit.model.lists import owners_of, runs, starts_of
 from graphkit.model.matching import Matching
@@ -42,18 +42,18 @@ def check_pools(allocation: Matching, pools: Pools) -> StabilityCheck:
     np.minimum.at(wants_before, guaranteed.worker, preference[guaranteed.application] + 1)
     is_wanted = preference < wants_before[owners]
 
-    contest = Contest(
+    problem = SeatingProblem(
         pools=pools,
         seats=frozen(np.where(pools.beyond_capacity, OPEN, pools.capacity)),
         firm_of=allocation.firm_of,
         held=claims.where(is_own[claims.application]),
         asking=claims.where(is_wanted[claims.application]),
     )
-    seating = seat_and_judge(contest, allocation.pool_of, allocation.market.applications)
+    seating = seat_and_judge(problem, allocation.pool_of, allocation.market.applications)
     seated = count_each(seating.pool_of, len(pools.names))
     room = pools.capacity - seated
     without_seat = np.flatnonzero((allocation.firm_of != NOBODY) & (seating.pool_of == NOBODY))
-    ranks = _ranks(contest, seating.pool_of, without_seat, room)
+    ranks = _ranks(problem, seating.pool_of, without_seat, room)
     return StabilityCheck(
         allocation=allocation,
         own_rank=frozen(np.where(allocation.worker_ranks == 0, UNLISTED, allocation.worker_ranks)),
@@ -65,7 +65,7 @@ def check_pools(allocation: Matching, pools: Pools) -> StabilityCheck:
         worst_worker=ranks.worst_worker,
         room=frozen(room),
         load=frozen(seated + _counted_without_seat(pools, room, allocation.firm_of[without_seat])),
-        excess=_excess(allocation, contest, seating.unseated),
+        excess=_excess(allocation, problem, seating.unseated),
         blocking=frozen(np.flatnonzero(seating.blocks)),
         claims=claims,
         tied=seating.tied,
@@ -99,9 +99,9 @@ def _ranks_in_pools(pool: Ints, tier: Ints) -> Ints:
     return in_lower_tiers - in_earlier_pools + np.int32(1)
 
 
-def _ranks(contest: Contest, pool_of: Ints, without_seat: NDArray[Any], room: NDArray[Any]) -> _Ranks:
+def _ranks(problem: SeatingProblem, pool_of: Ints, without_seat: NDArray[Any], room: NDArray[Any]) -> _Ranks:
     """How each worker is ranked where it is held, and who is the last in each pool. A guarantee has no last."""
-    pools, held, firm_of = contest.pools, contest.held, contest.firm_of
+    pools, held, firm_of = problem.pools, problem.held, problem.firm_of
     rank_there = ranks_where_seated(held, pool_of)
     worst_rank, worst_worker = worst_held(frozen(pool_of), rank_there, len(pools.names))
 
@@ -112,7 +112,7 @@ def _ranks(contest: Contest, pool_of: Ints, without_seat: NDArray[Any], room: ND
     # A seat that looks free is filled by such a worker, whom that pool does not list. One whom no pool lists is named
     # in preference to any other.
     unlisted = without_seat[rank_there[without_seat] == UNLISTED]
-    stranger_at_firm = np.full(contest.firms, NOBODY)
+    stranger_at_firm = np.full(problem.firms, NOBODY)
     stranger_at_firm[firm_of[without_seat]] = without_seat
     stranger_at_firm[firm_of[unlisted]] = unlisted
     stranger = stranger_at_firm[pools.firm_of]
@@ -125,10 +125,10 @@ def _ranks(contest: Contest, pool_of: Ints, without_seat: NDArray[Any], room: ND
     return _Ranks(rank_there, worst_rank, worst_worker)
 
 
-def _excess(allocation: Matching, contest: Contest, unseated: NDArray[Any]) -> Ints:
+def _excess(allocation: Matching, problem: SeatingProblem, unseated: NDArray[Any]) -> Ints:
     """By firm: those whom its pools leave out, or else those beyond its seats and guarantees, whichever is more."""
-    pools, held_in = contest.pools, contest.held.pool
-    guarantees = count_each(pools.firm_of[held_in[pools.beyond_capacity[held_in]]], contest.firms)
+    pools, held_in = problem.pools, problem.held.pool
+    guarantees = count_each(pools.firm_of[held_in[pools.beyond_capacity[held_in]]], problem.firms)
     beyond_seats = allocation.loads - guarantees - allocation.market.capacity
     return frozen(np.maximum(np.maximum(unseated, beyond_seats), 0))
 

@@ -15,7 +15,7 @@ from graphkit.model.stability import RankedClaims
 from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
 
 
-class Contest(NamedTuple):
+class SeatingProblem(NamedTuple):
     """Who holds and who wants the seats of every firm. The claims are sorted by application, and then as tried."""
 
     pools: Pools
@@ -46,23 +46,23 @@ class JudgedSeating:
     """As `StabilityCheck.tied`."""
 
 
-def seat_and_judge(contest: Contest, recorded: Ints | None, applications: int) -> JudgedSeating:
+def seat_and_judge(problem: SeatingProblem, recorded: Ints | None, applications: int) -> JudgedSeating:
     """Judge by one seating. Where that finds fault and a tie could change it, judge by all of that firm's seatings.
 
     `recorded` is each worker's pool, if the allocation says.
     """
-    held, asking = contest.held, contest.asking
-    pool_of = _seating(contest, recorded)
-    admitted = asking.where(asking.rank < _cutoffs(contest, pool_of)[asking.pool])
+    held, asking = problem.held, problem.asking
+    pool_of = _seating(problem, recorded)
+    admitted = asking.where(asking.rank < _cutoffs(problem, pool_of)[asking.pool])
     blocks = np.zeros(applications, dtype=bool)
     blocks[admitted.application] = True
     left_out = np.unique(held.worker[pool_of[held.worker] == NOBODY])
-    unseated = np.bincount(contest.firm_of[left_out], minlength=contest.firms)
+    unseated = np.bincount(problem.firm_of[left_out], minlength=problem.firms)
     seating = JudgedSeating(pool_of, blocks, unseated, tied={})
 
-    faulty_firms = np.union1d(contest.pools.firm_of[admitted.pool], contest.firm_of[left_out])
-    if contest.pools.has_ties and len(faulty_firms):
-        _judge_again_where_tied(seating, contest, faulty_firms)
+    faulty_firms = np.union1d(problem.pools.firm_of[admitted.pool], problem.firm_of[left_out])
+    if problem.pools.has_ties and len(faulty_firms):
+        _judge_again_where_tied(seating, problem, faulty_firms)
     return seating
 
 
@@ -79,88 +79,88 @@ def count_each(positions: Ints, size: int) -> NDArray[Any]:
     return np.bincount(positions[positions != NOBODY], minlength=size)
 
 
-def _seating(contest: Contest, recorded: Ints | None) -> Ints:
+def _seating(problem: SeatingProblem, recorded: Ints | None) -> Ints:
     """Each worker's pool: as recorded at each firm where that is stable, and elsewhere with the pools proposing."""
     if recorded is None:
-        offered, _ = _pools_propose(contest, break_ties=True)
+        offered, _ = _pools_propose(problem, break_ties=True)
         return offered
-    at_unstable_firm = np.isin(contest.firm_of, _unstable_firms(contest, recorded))
+    at_unstable_firm = np.isin(problem.firm_of, _unstable_firms(problem, recorded))
     if not at_unstable_firm.any():
         return recorded.copy()
-    offered, _ = _pools_propose(contest, break_ties=True)
+    offered, _ = _pools_propose(problem, break_ties=True)
     return np.where(at_unstable_firm, offered, recorded)
 
 
-def _unstable_firms(contest: Contest, pool_of: Ints) -> NDArray[Any]:
+def _unstable_firms(problem: SeatingProblem, pool_of: Ints) -> NDArray[Any]:
     """The firms at which this seating has someone with no claim, an overfull pool, or a claim wrongly refused."""
-    held, asking, firm_of = contest.held, contest.asking, contest.firm_of
+    held, asking, firm_of = problem.held, problem.asking, problem.firm_of
     is_seat = held.pool == pool_of[held.worker]
     claim_to_seat = np.full(len(firm_of), NOBODY)
     claim_to_seat[held.worker[is_seat]] = np.flatnonzero(is_seat)
     has_no_claim = (firm_of != NOBODY) & (claim_to_seat == NOBODY)
 
-    cutoffs = _cutoffs(contest, pool_of)
+    cutoffs = _cutoffs(problem, pool_of)
     tried_earlier = held.where(np.arange(len(is_seat)) < claim_to_seat[held.worker])
     refusing_holder = tried_earlier.pool[tried_earlier.rank < cutoffs[tried_earlier.pool]]
     refusing_outsider = asking.pool[asking.rank < cutoffs[asking.pool]]
-    overfull = np.flatnonzero(count_each(pool_of, len(contest.seats)) > contest.seats)
+    overfull = np.flatnonzero(count_each(pool_of, len(problem.seats)) > problem.seats)
     faulty_pools: NDArray[Any] = np.concatenate((refusing_holder, refusing_outsider, overfull))
-    return np.concatenate((contest.pools.firm_of[faulty_pools], firm_of[has_no_claim]))
+    return np.concatenate((problem.pools.firm_of[faulty_pools], firm_of[has_no_claim]))
 
 
-def _pools_propose(contest: Contest, *, break_ties: bool) -> tuple[Ints, Ints]:
+def _pools_propose(problem: SeatingProblem, *, break_ties: bool) -> tuple[Ints, Ints]:
     """Seat the workers held, with ties broken by id or not at all.
 
-    Returns each worker's pool, and by pool the claim of `contest.held` at whose tie it stalled, or NOBODY.
+    Returns each worker's pool, and by pool the claim of `problem.held` at whose tie it stalled, or NOBODY.
     """
-    held, pools = contest.held, contest.pools
+    held, pools = problem.held, problem.pools
     tier, queue = sort_with_order(pools.tier[held.claim].astype(np.int64))
     tie = np.arange(len(tier)) if break_ties else tier
-    pool_start = starts_of(np.bincount(held.pool, minlength=len(contest.seats)))
+    pool_start = starts_of(np.bincount(held.pool, minlength=len(problem.seats)))
     claim_to_seat, stalled_at = pools_offer(
         pools.start,
-        contest.seats,
+        problem.seats,
         frozen(pool_start),
         frozen(queue),
         frozen(tie),
         frozen(held.worker),
         frozen(held.pool),
-        len(contest.firm_of),
+        len(problem.firm_of),
     )
     return take_or(held.pool, claim_to_seat, NOBODY), stalled_at
 
 
-def _cutoffs(contest: Contest, pool_of: Ints) -> Ints:
+def _cutoffs(problem: SeatingProblem, pool_of: Ints) -> Ints:
     """By pool: under this seating, a claim of a strictly lower rank gets in."""
-    pools = len(contest.seats)
-    cutoffs, _ = worst_held(frozen(pool_of), ranks_where_seated(contest.held, pool_of), pools)
-    cutoffs[count_each(pool_of, pools) < contest.seats] = OPEN
+    pools = len(problem.seats)
+    cutoffs, _ = worst_held(frozen(pool_of), ranks_where_seated(problem.held, pool_of), pools)
+    cutoffs[count_each(pool_of, pools) < problem.seats] = OPEN
     return cutoffs
 
 
-def _judge_again_where_tied(seating: JudgedSeating, contest: Contest, faulty_firms: NDArray[Any]) -> None:
+def _judge_again_where_tied(seating: JudgedSeating, problem: SeatingProblem, faulty_firms: NDArray[Any]) -> None:
     """Rewrite `seating` at each of these firms that has a pool which cannot be filled without breaking a tie."""
-    pools = contest.pools
-    surely_seated, stalled_at = _pools_propose(contest, break_ties=False)
+    pools = problem.pools
+    surely_seated, stalled_at = _pools_propose(problem, break_ties=False)
     has_stalled = stalled_at != NOBODY
-    strictest = _cutoffs(contest, surely_seated)
-    strictest[has_stalled] = contest.held.rank[stalled_at[has_stalled]]
+    strictest = _cutoffs(problem, surely_seated)
+    strictest[has_stalled] = problem.held.rank[stalled_at[has_stalled]]
 
     doubtful = np.intersect1d(faulty_firms, pools.firm_of[has_stalled])
-    held_by_firm = _claims_at_each(pools, contest.held, doubtful)
-    asking_by_firm = _claims_at_each(pools, contest.asking, doubtful)
+    held_by_firm = _claims_at_each(pools, problem.held, doubtful)
+    asking_by_firm = _claims_at_each(pools, problem.asking, doubtful)
     for f, held, asking in zip(doubtful.tolist(), held_by_firm, asking_by_firm, strict=True):
-        _judge_firm_again(seating, contest._replace(held=held, asking=asking), f, strictest)
+        _judge_firm_again(seating, problem._replace(held=held, asking=asking), f, strictest)
 
 
-def _judge_firm_again(seating: JudgedSeating, contest: Contest, f: int, strictest: Ints) -> None:
-    """Rewrite `seating` at firm `f` from all of its seatings. `contest` has the claims at that firm alone."""
-    held, asking = contest.held, contest.asking
-    own_pools = slice(contest.pools.start[f], contest.pools.start[f + 1])
+def _judge_firm_again(seating: JudgedSeating, problem: SeatingProblem, f: int, strictest: Ints) -> None:
+    """Rewrite `seating` at firm `f` from all of its seatings. `problem` has the claims at that firm alone."""
+    held, asking = problem.held, problem.asking
+    own_pools = slice(problem.pools.start[f], problem.pools.start[f + 1])
     places, first_claims = np.unique(held.application, return_index=True)
     applications = np.unique(asking.application)
     firm = TiedFirm(
-        capacity=contest.seats[own_pools],
+        capacity=problem.seats[own_pools],
         strictest=strictest[own_pools],
         rank=_matrix(places, own_pools, held, held.rank),
         turn=_matrix(places, own_pools, held, np.arange(len(held.rank))),

@@ -1,6 +1,7 @@
 """Was an allocation stable, who was wronged, and which capacities would explain it?"""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,11 +32,22 @@ def audit(
     mechanisms: bool = False,
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
 ) -> Audit:
-    """Find every blocking pair, overfull firm and unacceptable placement in `{worker: firm}`.
+    """Find every blocking pair, overfull firm and unacceptable placement in an allocation.
 
-    Ties are used as given and never block; the lottery only makes the matchings that it is compared with.
-    With `previous`, the allocation of the round before, a kept place is no finding and a lost one is.
-    `mechanisms` adds how far each mechanism agrees with the allocation.
+    Ties are used as given, and never block.
+
+    Args:
+        market: The market in which the allocation was made.
+        allocation: `{worker: firm}`, or a `Matching`. A saved one brings its seats, withdrawals and round with it.
+        previous: The allocation of the round before. A place kept from it is no finding, and a lost one is.
+        mechanisms: Whether to add how far each mechanism agrees with the allocation.
+        tie_break: The lottery that makes the matchings with which the allocation is compared.
+
+    Returns:
+        Whether the allocation is stable, each finding with its evidence, and how far it is from the optimal matchings.
+
+    Raises:
+        InputError: If an id is unknown, or `mechanisms` is asked of a later round or of more than plain lists.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
     >>> pair = audit(market, {"Ben": "North"}).blocking_pairs[0]
@@ -47,39 +59,61 @@ def audit(
     given = resolve_allocation(market, allocation)
     if isinstance(previous, Matching):
         given = after_round_before(market, given, MarketEdits(withdrawn=previous.edits.withdrawn))
-    matching = as_judged(given, tie_break, None if previous is None else _round_before(market, previous))
-    judged = matching.market
-    if mechanisms and judged is not given.market:
+    round_before = None if previous is None else _round_before(market, previous)
+    judged = as_judged(given, tie_break, round_before)
+    if mechanisms and judged.market is not given.market:
         raise InputError("a later round keeps the places held, which no mechanism does, so none is compared with it")
     agreements = _agreements(given, tie_break) if mechanisms else ()
-    found = check_stability(matching)
-    stable = found.stable
-    ends = (stable_outcome(judged, side, tie_break).firm_of for side in ("workers", "firms"))
-    nearest = solved = Distances(*(_apart(matching, end) for end in ends))
-    applied, rotations, ties_favoured = None, None, False
-    if judged.allows(Ability.LISTS_ALONE):
-        strict = strict_market(judged, tie_break)
-        ties_favoured = judged.has_ties and not (stable and strict.is_stable(strict.place_of(matching)))
-        if ties_favoured:
-            strict = strict_in_favour(matching, tie_break)
-            ends = (strict.firms_of(place) for place in (strict.worker_optimal, strict.firm_optimal))
-            nearest = Distances(*(_apart(matching, end) for end in ends))
-        if stable:
-            applied, rotations = rotations_applied(strict, strict.place_of(matching))
+    check = check_stability(judged)
+    stable = check.stable
+    from_solve = Distances(
+        _apart(judged, stable_outcome(judged.market, "workers", tie_break).firm_of),
+        _apart(judged, stable_outcome(judged.market, "firms", tie_break).firm_of),
+    )
+    position = _lattice_position(judged, bool(stable), from_solve, tie_break)
     return Audit(
         allocation=given,
         stable=stable,
-        from_solve=solved,
-        from_worker_optimal=nearest.workers,
-        from_firm_optimal=nearest.firms,
-        rotations_applied=applied,
-        rotations=rotations,
-        tie_break=tie_break if judged.has_ties else None,
-        ties_favoured=ties_favoured,
+        from_solve=from_solve,
+        from_worker_optimal=position.from_ends.workers,
+        from_firm_optimal=position.from_ends.firms,
+        rotations_applied=position.rotations_applied,
+        rotations=position.rotations,
+        tie_break=tie_break if judged.market.has_ties else None,
+        ties_favoured=position.ties_favoured,
         mechanisms=agreements,
-        check=found,
+        check=check,
         as_loaded=market,
     )
+
+
+class _LatticePosition(NamedTuple):
+    """Where an allocation lies among the stable matchings. The fields are as in `Audit`."""
+
+    from_ends: Distances
+    ties_favoured: bool = False
+    rotations_applied: tuple[int, ...] | None = None
+    rotations: int | None = None
+
+
+def _lattice_position(judged: Matching, stable: bool, from_solve: Distances, tie_break: TieBreak) -> _LatticePosition:
+    """Measure under the lottery if the allocation is stable there, and otherwise with the ties going its way."""
+    market = judged.market
+    if not market.allows(Ability.LISTS_ALONE):
+        return _LatticePosition(from_solve)
+    strict = strict_market(market, tie_break)
+    ties_favoured = market.has_ties and not (stable and strict.is_stable(strict.place_of(judged)))
+    from_ends = from_solve
+    if ties_favoured:
+        strict = strict_in_favour(judged, tie_break)
+        from_ends = Distances(
+            _apart(judged, strict.firms_of(strict.worker_optimal)),
+            _apart(judged, strict.firms_of(strict.firm_optimal)),
+        )
+    if not stable:
+        return _LatticePosition(from_ends, ties_favoured)
+    applied, rotations = rotations_applied(strict, strict.place_of(judged))
+    return _LatticePosition(from_ends, ties_favoured, applied, rotations)
 
 
 def _round_before(market: Market, previous: Mapping[str, str]) -> Matching:
@@ -101,12 +135,17 @@ def _agreements(allocation: Matching, tie_break: TieBreak) -> tuple[Agreement, .
     market.require(Ability.LISTS_ALONE, "A comparison with other mechanisms")
     favoured = with_places_winning(allocation) if market.has_ties else None
 
-    def agrees(lists: Market) -> list[int]:
-        outcomes = (run_mechanism(lists, name, tie_break) for name in MECHANISMS)
-        return [len(market.workers) - _apart(allocation, outcome.firm_of) for outcome in outcomes]
+    def agreeing(outcome: Matching) -> int:
+        return len(market.workers) - _apart(allocation, outcome.firm_of)
 
-    return tuple(map(Agreement, MECHANISMS, agrees(market), agrees(favoured) if favoured else [None] * len(MECHANISMS)))
+    agreements = []
+    for name in MECHANISMS:
+        by_lottery = agreeing(run_mechanism(market, name, tie_break))
+        if_favoured = None if favoured is None else agreeing(run_mechanism(favoured, name, tie_break))
+        agreements.append(Agreement(name, by_lottery, if_favoured))
+    return tuple(agreements)
 
 
 def _apart(allocation: Matching, firm_of: Ints) -> int:
+    """How many workers the two place differently."""
     return int(np.count_nonzero(allocation.firm_of != firm_of))

@@ -22,7 +22,7 @@ from graphkit.search.clock import Clock
 
 _QUESTIONS_A_PIECE = 200
 _ID, _NUMBER = (str, int), (int, float)
-_KINDS: dict[str, tuple[type, ...]] = {
+_TYPES_OF_KEY: dict[str, tuple[type, ...]] = {
     "worker": _ID,
     "firm": _ID,
     "action": (str,),
@@ -51,9 +51,22 @@ def batch(
     scheduler: str | None = None,
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
 ) -> Iterator[dict[str, Any]]:
-    """Answer each question in order, with the JSON that its command prints.
+    """Answer many questions about one market, each with the JSON that its command prints.
 
-    A bad question gets `{"error": ..., "line": ...}`, and the rest go on. An `id` is echoed.
+    Args:
+        market: The market that they are all about.
+        questions: Dictionaries with a `command` (`match-pair`, `explain`, `peak` or `what-if`) and its arguments.
+            An `id` is echoed in the answer.
+        costs_only: Whether `match-pair` leaves out the moves that prove its answer, which is faster.
+        jobs: How many processes share the work.
+        scheduler: The address of a Dask scheduler, whose cluster then does the work.
+        tie_break: The lottery that breaks any ties.
+
+    Returns:
+        The answers, lazily and in order. A bad question gets `{"error": ..., "line": ...}`, and the rest go on.
+
+    Raises:
+        InputError: If `questions` is a path or one dictionary, and not an iterable of them.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
     >>> questions = [{"command": "match-pair", "worker": w, "firm": "North"} for w in ("Ben", "Bem")]
@@ -64,7 +77,8 @@ def batch(
         raise InputError("questions must be a list, or another iterable, of dictionaries")
     lines = (q if isinstance(q, QuestionLine) else QuestionLine(n, q) for n, q in enumerate(questions, 1))
     # One at a time when working alone, so that a caller on a pipe gets each answer before its next question.
-    pieces = chunked(lines, 1 if jobs == 1 and not scheduler else _QUESTIONS_A_PIECE)
+    is_alone = jobs == 1 and not scheduler
+    pieces = chunked(lines, 1 if is_alone else _QUESTIONS_A_PIECE)
     return chain.from_iterable(spread(partial(_answer_all, costs_only, tie_break), market, pieces, jobs, scheduler))
 
 
@@ -113,6 +127,14 @@ def _what_if(context: _Context, question: dict[str, Any]) -> Described:
     )
 
 
+def _explain(context: _Context, question: dict[str, Any]) -> Described:
+    return explain(context.market, question["worker"], question.get("firm"), tie_break=context.tie_break)
+
+
+def _peak(context: _Context, question: dict[str, Any]) -> Described:
+    return peaks(context.market, question.get("firm"), tie_break=context.tie_break)
+
+
 class _Command(NamedTuple):
     answer: Callable[[_Context, dict[str, Any]], Described]
     required: tuple[str, ...]
@@ -121,12 +143,8 @@ class _Command(NamedTuple):
 
 _COMMANDS = {
     "match-pair": _Command(_match_pair, ("worker", "firm"), ("action", "fair", "time_limit", *_LIMIT_KEYS)),
-    "explain": _Command(
-        lambda c, q: explain(c.market, q["worker"], q.get("firm"), tie_break=c.tie_break),
-        ("worker",),
-        ("firm",),
-    ),
-    "peak": _Command(lambda c, q: peaks(c.market, q.get("firm"), tie_break=c.tie_break), (), ("firm",)),
+    "explain": _Command(_explain, ("worker",), ("firm",)),
+    "peak": _Command(_peak, (), ("firm",)),
     "what-if": _Command(_what_if, (), ("seats", "supervisors", "optimal")),
 }
 
@@ -134,7 +152,8 @@ _COMMANDS = {
 def _answer_all(
     costs_only: bool, tie_break: TieBreak, market: Market, lines: list[QuestionLine]
 ) -> list[dict[str, Any]]:
-    context, answers = _Context(market, tie_break, costs_only), []
+    context = _Context(market, tie_break, costs_only)
+    answers = []
     for number, question, unreadable in lines:
         label = question.get("id") if isinstance(question, Mapping) else None
         try:
@@ -156,9 +175,16 @@ def _checked(question: Any) -> tuple[_Command, dict[str, Any]]:
     arguments = {key: value for key, value in question.items() if value is not None and key not in ("command", "id")}
     for key, value in arguments.items():
         require_choice(f"a key of {question['command']}", key, command.required + command.optional)
-        if not isinstance(value, _KINDS[key]) or isinstance(value, bool) != (key == "fair"):
+        if not _has_type(value, _TYPES_OF_KEY[key]):
             raise InputError(f'"{key}" cannot be {value!r:.60}')
     for key in command.required:
         if key not in arguments:
             raise InputError(f'{question["command"]} needs "{key}"')
     return command, arguments
+
+
+def _has_type(value: object, types: tuple[type, ...]) -> bool:
+    """Python counts True as a number, but a question does not."""
+    if isinstance(value, bool):
+        return bool in types
+    return isinstance(value, types)

@@ -20,8 +20,18 @@ MAX_ENTRIES = 20_000_000
 def canonical(market: Market, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> CanonicalMarket:
     """The one-to-one market with a firm for each seat (Gale and Sotomayor, 1985).
 
-    A seat has its firm's list. A worker ranks a firm's seats together, #1 first. The lottery breaks
-    ties beforehand. Past a million seats or 20 million list entries this raises `TooLargeError`.
+    A seat has its firm's list. A worker ranks a firm's seats together, #1 first.
+
+    Args:
+        market: A market of plain lists.
+        tie_break: The lottery that breaks any ties beforehand.
+
+    Returns:
+        The one-to-one market, with the way from matchings of either market to those of the other.
+
+    Raises:
+        InputError: If the market has more than plain lists.
+        TooLargeError: Past a million seats or 20 million list entries.
 
     >>> workers = {"Ada": ["North"], "Ben": ["North"]}
     >>> seated = canonical(Market.from_dicts(workers, {"North": ["Ben", "Ada"]}, {"North": 2}))
@@ -34,21 +44,32 @@ def canonical(market: Market, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> Can
     _require_small_enough(market)
     names = seat_names(market)
     by_name = sorted(range(len(names)), key=names.__getitem__)
-    seat_index = np.argsort(by_name).astype(np.int32)
+    seated = Market(
+        workers=market.workers,
+        firms=tuple(names[s] for s in by_name),
+        capacity=np.ones(len(names), dtype=np.int32),
+        worker_lists=_worker_lists(market, by_name, tie_break),
+        firm_lists=_seat_lists(market, by_name, tie_break),
+    )
+    return CanonicalMarket(market=seated, original=market, tie_break=tie_break if market.has_ties else None)
 
+
+def _worker_lists(market: Market, by_name: list[int], tie_break: TieBreak) -> Lists:
+    """The workers' lists, with each firm replaced by its seats. `by_name` is the order of the seats' ids."""
+    position_of_seat = np.argsort(by_name).astype(np.int32)
     wanted = _strict_partners(market.worker_lists, worker_side_order(market, tie_break))
     copies = market.capacity[wanted]
-    seats_wanted = seat_index[runs(starts_of(market.capacity)[wanted], copies)]
-    worker_lists = Lists.without_ties(starts_of(copies)[market.worker_lists.start], seats_wanted)
+    seats_wanted = runs(starts_of(market.capacity)[wanted], copies)
+    return Lists.without_ties(starts_of(copies)[market.worker_lists.start], position_of_seat[seats_wanted])
 
+
+def _seat_lists(market: Market, by_name: list[int], tie_break: TieBreak) -> Lists:
+    """A copy of its firm's list for each seat, in the order `by_name`."""
     ranked = _strict_partners(market.firm_lists, firm_side_order(market, tie_break))
     firm_of_seat = np.repeat(np.arange(len(market.firms)), market.capacity)[by_name]
     lengths = np.diff(market.firm_lists.start)[firm_of_seat]
-    seat_lists = Lists.without_ties(starts_of(lengths), ranked[runs(market.firm_lists.start[firm_of_seat], lengths)])
-
-    one_each = np.ones(len(names), dtype=np.int32)
-    seated = Market(market.workers, tuple(names[s] for s in by_name), one_each, worker_lists, seat_lists)
-    return CanonicalMarket(market=seated, original=market, tie_break=tie_break if market.has_ties else None)
+    entries = runs(market.firm_lists.start[firm_of_seat], lengths)
+    return Lists.without_ties(starts_of(lengths), ranked[entries])
 
 
 def _require_small_enough(market: Market) -> None:

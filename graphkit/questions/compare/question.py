@@ -11,6 +11,7 @@ from graphkit.model.allocations import resolve_allocation
 from graphkit.model.errors import InputError
 from graphkit.model.ids import Roster
 from graphkit.model.inputs.arguments import checked
+from graphkit.model.lists import take_or
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.stability import StabilityCheck, check_stability
@@ -27,10 +28,21 @@ def compare(
     *,
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
 ) -> Comparison:
-    """Who gains and who loses between two outcomes, by the workers' lists in `market`.
+    """Who gains and who loses between two outcomes.
 
-    Each is an allocation, or a version of the market, such as under other rules, which stands for its
-    worker-optimal matching. A worker whom one version leaves out is counted apart from those who move.
+    Args:
+        market: The market by whose workers' lists the two are compared.
+        before: An allocation, or a version of the market, such as under other rules, which stands for its
+            worker-optimal matching.
+        after: The other outcome, in either form.
+        tie_break: The lottery under which a version of the market is solved.
+
+    Returns:
+        The moves, and the counts of each outcome. A worker whom one version leaves out is counted apart from those who
+        move.
+
+    Raises:
+        InputError: If either outcome has a worker or firm that `market` does not.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
     >>> [(move.worker, move.gain) for move in compare(market, {"Ben": "North"}, {"Ada": "North"}).moves]
@@ -38,58 +50,85 @@ def compare(
     >>> [move.worker for move in compare(market, market, market.with_changes({"North": 1})).moves]
     ['Ben']
     """
-    first, second = (side if isinstance(side, Market) else resolve_allocation(market, side) for side in (before, after))
+    first = before if isinstance(before, Market) else resolve_allocation(market, before)
+    second = after if isinstance(after, Market) else resolve_allocation(market, after)
     return compare_outcomes(market, first, second, tie_break)
 
 
 def compare_outcomes(
     market: Market, before: Matching | Market, after: Matching | Market, tie_break: TieBreak
 ) -> Comparison:
-    """Each side is judged under its own market."""
-    surveys = [
-        check_stability(stable_outcome(side, "workers", tie_break))
-        if isinstance(side, Market)
-        else check_stability(as_judged(side, tie_break))
-        for side in (before, after)
-    ]
-    versions = [side if isinstance(side, Market) else side.market for side in (before, after)]
-    (old, was_in), (new, is_in) = (_told_in(market, *side) for side in zip(versions, surveys, strict=True))
+    """As `compare`, once the allocations are resolved. Each outcome is judged under its own market."""
+    check_before = _checked_outcome(before, tie_break)
+    check_after = _checked_outcome(after, tie_break)
+    old, was_in = _told_in(market, _version_of(before), check_before)
+    new, is_in = _told_in(market, _version_of(after), check_after)
+    # Whoever is missing from either outcome is given its new place in both, so that it makes no move.
     staying = Matching(old.market, np.where(was_in & is_in, old.firm_of, new.firm_of))
-    drawn = any(isinstance(side, Market) and side.has_ties for side in (before, after))
+    used_lottery = any(isinstance(outcome, Market) and outcome.has_ties for outcome in (before, after))
     return Comparison(
         moves=staying.moves_to(new),
-        before=_year("Before", surveys[0], int(was_in.sum())),
-        after=_year("After", surveys[1], int(is_in.sum())),
+        before=_year("Before", check_before, int(was_in.sum())),
+        after=_year("After", check_after, int(is_in.sum())),
         only_before=_places(old, was_in & ~is_in),
         only_after=_places(new, is_in & ~was_in),
-        tie_break=tie_break if drawn else None,
+        tie_break=tie_break if used_lottery else None,
         market=market,
         outcomes=(staying, new),
-        checks=(surveys[0], surveys[1]),
+        checks=(check_before, check_after),
         absent=tuple(_places(new, ~is_in)),
     )
 
 
+def _checked_outcome(outcome: Matching | Market, tie_break: TieBreak) -> StabilityCheck:
+    if isinstance(outcome, Market):
+        return check_stability(stable_outcome(outcome, "workers", tie_break))
+    return check_stability(as_judged(outcome, tie_break))
+
+
+def _version_of(outcome: Matching | Market) -> Market:
+    return outcome if isinstance(outcome, Market) else outcome.market
+
+
 def compare_years(years: Mapping[str, tuple[Market, Mapping[str, str]]]) -> Years:
-    """Demand, seats, cutoffs and violations for `{label: (market, allocation)}`. Firms are matched by id."""
+    """Set several years of a market side by side. Firms are matched by id.
+
+    Args:
+        years: `{label: (market, allocation)}`, in the order in which to show them.
+
+    Returns:
+        Each year's demand, seats, cutoffs and violations.
+
+    Raises:
+        InputError: If there are no years, or an allocation has an id that its market does not.
+    """
     if not years:
         raise InputError("there are no years to compare")
-    allocations = [resolve_allocation(*year) for year in years.values()]
-    surveys = tuple(check_stability(as_judged(allocation, DEFAULT_TIE_BREAK)) for allocation in allocations)
-    taking_part = [allocation.taking_part for allocation in allocations]
-    return Years(years=tuple(map(_year, map(str, years), surveys, taking_part)), checks=surveys)
+    allocations = [resolve_allocation(market, allocation) for market, allocation in years.values()]
+    checks = tuple(_checked_outcome(allocation, DEFAULT_TIE_BREAK) for allocation in allocations)
+    summaries = tuple(
+        _year(str(label), check, allocation.taking_part)
+        for label, check, allocation in zip(years, checks, allocations, strict=True)
+    )
+    return Years(years=summaries, checks=checks)
 
 
-def _told_in(market: Market, version: Market, found: StabilityCheck) -> tuple[Matching, NDArray[np.bool_]]:
+def _told_in(market: Market, version: Market, check: StabilityCheck) -> tuple[Matching, NDArray[np.bool_]]:
     """The outcome under the lists of `market` with the version's seats, and which workers take part in it."""
     if version is market:
-        return Matching.of(market, found.allocation), np.ones(len(market.workers), dtype=bool)
-    workers, firms = _positions(market.worker_roster, version.workers), _positions(market.firm_roster, version.firms)
-    firm_of, seats = np.full(len(market.workers), NOBODY), np.zeros(len(market.firms), dtype=np.int32)
-    firm_of[workers], seats[firms] = np.append(firms, NOBODY)[found.allocation.firm_of], version.capacity
+        return Matching.of(market, check.allocation), np.ones(len(market.workers), dtype=bool)
+    workers = _positions(market.worker_roster, version.workers)
+    firms = _positions(market.firm_roster, version.firms)
+    firm_of = np.full(len(market.workers), NOBODY)
+    firm_of[workers] = take_or(firms, check.allocation.firm_of, NOBODY)
+    seats = np.zeros(len(market.firms), dtype=np.int32)
+    seats[firms] = version.capacity
+
     # Whoever has lost their whole list has withdrawn.
+    has_list = np.diff(version.worker_lists.start) > 0
+    never_had_list = np.diff(market.worker_lists.start)[workers] == 0
     takes_part = np.zeros(len(firm_of), dtype=bool)
-    takes_part[workers] = (np.diff(version.worker_lists.start) > 0) | (np.diff(market.worker_lists.start) == 0)[workers]
+    takes_part[workers] = has_list | never_had_list
     return Matching(replace(market, capacity=seats), frozen(firm_of)), takes_part | (firm_of != NOBODY)
 
 
@@ -107,18 +146,18 @@ def _places(outcome: Matching, of: NDArray[np.bool_]) -> dict[str, str | None]:
     return {workers[w]: firms[outcome.firm_of[w]] for w in np.flatnonzero(of).tolist()}
 
 
-def _year(label: str, found: StabilityCheck, taking_part: int) -> Year:
-    allocation, market = found.allocation, found.allocation.market
+def _year(label: str, check: StabilityCheck, taking_part: int) -> Year:
+    allocation, market = check.allocation, check.allocation.market
     return Year(
         label=label,
         workers=taking_part,
         seats=market.seats,
         unmatched=taking_part - len(allocation),
         first_choice=allocation.rank_counts().get(1, 0),
-        blocking_pairs=len(found.blocking),
-        over_capacity=int(np.count_nonzero(found.excess)),
-        unacceptable=len(found.unacceptable()),
-        supervisors_over_capacity=int(np.count_nonzero(found.quota_excess())),
-        stable=found.stable,
-        firms=found.firm_rows(),
+        blocking_pairs=len(check.blocking),
+        over_capacity=int(np.count_nonzero(check.excess)),
+        unacceptable=len(check.unacceptable()),
+        supervisors_over_capacity=int(np.count_nonzero(check.quota_excess())),
+        stable=check.stable,
+        firms=check.firm_rows(),
     )

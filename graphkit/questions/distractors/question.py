@@ -16,8 +16,20 @@ from graphkit.questions.match_pair.question import match_pair
 def distractors(market: Market, worker: str, firm: str, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> Distractors:
     """The workers whom `firm` prefers to `worker`, and the firms that `worker` prefers to `firm`.
 
-    Only they can block with the pair, and only mutually acceptable ones count. Each is marked by how it
-    fares once the pair is placed (Gokhale, Narang, Singla and Vaish, arXiv 2402.04645).
+    Only they can block with the pair, and only mutually acceptable ones count (Gokhale, Narang, Singla and Vaish,
+    arXiv 2402.04645).
+
+    Args:
+        market: A market of plain lists.
+        worker: An id, or a name that only one worker has.
+        firm: An id, or a name that only one firm has.
+        tie_break: The lottery that breaks any ties.
+
+    Returns:
+        Those workers and firms, best first, each marked by how it fares once the pair is placed.
+
+    Raises:
+        InputError: If the worker or firm is unknown, or the market has more than plain lists.
 
     >>> workers = {"Ada": ["North"], "Ben": ["North"]}
     >>> market = Market.from_dicts(workers, {"North": ["Ada", "Ben"]}, {"North": 1})
@@ -43,7 +55,8 @@ def distractors(market: Market, worker: str, firm: str, *, tie_break: TieBreak =
 
 def _workers(strict: StrictMarket, pair: int, placed: PairAnswer) -> Iterator[DistractingWorker]:
     graph, market = strict.graph, strict.market
-    in_the_way, moved = set(placed.workers_in_the_way), {move.worker: move.after for move in placed.moves}
+    in_the_way = set(placed.workers_in_the_way)
+    moved = {move.worker: move.after for move in placed.moves}
     for entry in range(graph.firm_start[graph.firm_at[pair]], graph.entry_of[pair]):
         worker = market.workers[graph.worker_at[entry]]
         ranks = int(strict.firm_rank[entry]), int(strict.worker_rank[graph.application_of[entry]])

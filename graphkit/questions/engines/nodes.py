@@ -23,8 +23,9 @@ class Nodes:
         return str(node).partition(":")[2]
 
     def label(self, node: Node) -> str:
-        is_worker = node.startswith("worker:")
-        return (self.market.worker_label if is_worker else self.market.firm_label)(self.id(node))
+        if node.startswith("worker:"):
+            return self.market.worker_label(self.id(node))
+        return self.market.firm_label(self.id(node))
 
     def by_position(self, seats: Mapping[Node, int]) -> dict[int, int]:
         return dict(sorted((self.position[f], number) for f, number in seats.items()))

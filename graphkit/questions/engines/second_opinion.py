@@ -48,7 +48,9 @@ def _solution_facts(answer: Solution) -> Facts:
     facts: Facts = {"matching": answer.matching.to_dict()}
     if answer.matching.market.seat_table.is_divided:
         facts["pools"] = dict(answer.pools)
-    return facts | ({"score": answer.value} if isinstance(answer, EvenSolution) else {})
+    if isinstance(answer, EvenSolution):
+        facts["score"] = answer.value
+    return facts
 
 
 def _poset_facts(poset: RotationPoset) -> Facts:

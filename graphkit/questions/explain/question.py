@@ -1,6 +1,6 @@
 """Why a worker did not get the firms it wanted more."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -33,67 +33,90 @@ def explain(
     allocation: Mapping[str, str] | None = None,
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
 ) -> Explanation:
-    """For each firm that the worker wanted more, or just `firm`: why not, and the seats it would take.
+    """Why a worker did not get each firm that it wanted more, and the seats that it would take.
 
-    The outcome explained is `allocation`, or else the worker-optimal matching.
+    Args:
+        market: The market.
+        worker: An id, or a name that only one worker has.
+        firm: The one firm to explain. The default is every firm that the worker would rather have.
+        allocation: The outcome to explain, as `{worker: firm}`. The default is the worker-optimal matching.
+        tie_break: The lottery that breaks any ties.
+
+    Returns:
+        The worker's place, and for each firm the cause, the standing against the cutoff, and the price in seats.
+
+    Raises:
+        InputError: If a worker or firm is unknown.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
     >>> refusal = explain(market, "Ben").firms[0]
     >>> refusal.cause, refusal.places_past_cutoff, refusal.changes
     ('past_cutoff', 1, {'North': 1})
     """
-    w, named = market.worker_index(worker), None if firm is None else market.firm_index(firm)
+    w = market.worker_index(worker)
+    named = None if firm is None else market.firm_index(firm)
     given = None if allocation is None else resolve_allocation(market, allocation)
-    found = check_stability(
-        stable_outcome(market, "workers", tie_break) if given is None else as_judged(given, tie_break)
-    )
-    market = found.allocation.market
-    placed = standings(market, found.seated(np.array([w])))
-    firms = _wanted_more(found, w) if named is None else [named]
-    refusals = [_refusal(found, w, f, tie_break) for f in firms]
+    outcome = stable_outcome(market, "workers", tie_break) if given is None else as_judged(given, tie_break)
+    check = check_stability(outcome)
+    market = outcome.market
+    placed = standings(market, check.seated(np.array([w])))
+    firms = _wanted_more(check, w) if named is None else [named]
+    refusals = [_refusal(check, w, f, tie_break) for f in firms]
     lucky = None
     if allocation is None and any(refusal.cause == "tie" for refusal in refusals):
         lucky = stable_outcome(market.kind.with_best_ticket(market, w), "workers", tie_break).get(market.workers[w])
-        refusals = [_after_lottery(found, w, refusal, lucky) for refusal in refusals]
+        refusals = [_after_lottery(check, w, refusal, lucky) for refusal in refusals]
     return Explanation(
         worker=market.workers[w],
-        placed_at=found.allocation.get(market.workers[w]),
-        placed_rank=listed_rank(int(found.own_rank[w])),
+        placed_at=check.allocation.get(market.workers[w]),
+        placed_rank=listed_rank(int(check.own_rank[w])),
         firms=tuple(refusals),
         tie_break=tie_break if market.has_ties else None,
         market=market,
         published=allocation is not None,
         withdrawn=given is not None and market.workers[w] in given.edits.withdrawn,
         joined_later=given is not None and market.workers[w] in given.edits.joined_later,
-        above_capacity={} if given is None else _kept_behind(found, refusals),
+        above_capacity={} if given is None else _kept_behind(check, refusals),
         later_round=given is not None and given.round is not None,
-        pools_recorded=given is None or found.follows_record,
+        pools_recorded=given is None or check.follows_record,
         placed_as=placed[0] if placed else None,
         with_best_ticket=lucky,
-        shares={r.firm: held for r in refusals if (held := _shares(market, w, r, given, tie_break))},
+        shares=_shares_by_firm(market, w, refusals, given, tie_break),
     )
 
 
-def _shares(market: Market, w: int, refusal: Refusal, given: Matching | None, tie_break: TieBreak) -> HeldShares | None:
-    """A round, or an allocation with seats of its own, keeps those whatever the files come to say."""
-    if not refusal.pool_changes:
-        return None
-    if given is not None and (given.round or given.edits.seats):
-        return shares_held(market, refusal.pool_changes)
-    return reworked_price(market, w, market.firm_index(refusal.firm), tie_break)
+def _shares_by_firm(
+    market: Market, w: int, refusals: Sequence[Refusal], given: Matching | None, tie_break: TieBreak
+) -> dict[str, HeldShares]:
+    """What to add to each price that changes a pool, for someone who will change the capacities in the files instead.
+
+    A round, or an allocation with seats of its own, keeps those whatever the files come to say.
+    """
+    has_own_seats = given is not None and (given.round or given.edits.seats)
+    by_firm = {}
+    for refusal in refusals:
+        if not refusal.pool_changes:
+            continue
+        if has_own_seats:
+            shares = shares_held(market, refusal.pool_changes)
+        else:
+            shares = reworked_price(market, w, market.firm_index(refusal.firm), tie_break)
+        if shares:
+            by_firm[refusal.firm] = shares
+    return by_firm
 
 
-def _wanted_more(found: StabilityCheck, w: int) -> list[int]:
-    """By the list as submitted, or as a family application reordered it."""
-    lists = found.allocation.market.worker_lists
+def _wanted_more(check: StabilityCheck, w: int) -> list[int]:
+    """The firms that the worker would rather have, by its list as submitted or as a family application reordered it."""
+    lists = check.allocation.market.worker_lists
     own = slice(lists.start[w], lists.start[w + 1])
-    better = (lists.rank[own] < found.own_rank[w]) | (found.preference[own] < found.wants_before[w])
+    better = (lists.rank[own] < check.own_rank[w]) | (check.preference[own] < check.wants_before[w])
     firms: list[int] = lists.partner[own][better].tolist()
     return firms
 
 
 def _application(market: Market, w: int, f: int) -> Ints:
-    """The worker's entry for the firm, alone in an array; or none."""
+    """The worker's entry for the firm, alone in an array. The array is empty if it did not apply there."""
     first, end = market.worker_lists.start[w : w + 2]
     return frozen(first + np.flatnonzero(market.worker_lists.partner[first:end] == f))
 
@@ -111,7 +134,8 @@ def _refusal(check: StabilityCheck, w: int, f: int, tie_break: TieBreak) -> Refu
         refusal = refusal._replace(
             priority=market.firm_lists.rank_of(f, w), cutoff=listed_rank(int(check.worst_rank[f]))
         )
-    if market.allows(Ability.REDUCTION) and (price := pair_price(market, w, f, tie_break)) is not None:
+    price = pair_price(market, w, f, tie_break) if market.allows(Ability.REDUCTION) else None
+    if price is not None:
         by_workers = usual_match_gives(market, w, f, tie_break)
         refusal = refusal._replace(changes=price.changes, pool_changes=price.pool_changes, worker_proposing=by_workers)
     claims = check.claims_of(application)
@@ -126,8 +150,10 @@ def _cause(check: StabilityCheck, w: int, f: int, application: Ints) -> Cause:
 
 def _with_standing(check: StabilityCheck, refusal: Refusal, claims: RankedClaims, tie_break: TieBreak) -> Refusal:
     """With the worker's standing and place in the queue, in the pool that decided. `claims` are their own there."""
-    w, f = int(claims.worker[0]), check.allocation.market.firm_index(refusal.firm)
+    w = int(claims.worker[0])
+    f = check.allocation.market.firm_index(refusal.firm)
     queue = check.claims_of(check.wanted(f))
+    # These have a row for each claim in the queue, and a column for each pool that the worker tried.
     in_pool = queue.pool[:, None] == claims.pool
     above = np.count_nonzero(in_pool & (queue.rank[:, None] < claims.rank), axis=0)
     if refusal.cause in WRONGS:
@@ -174,12 +200,12 @@ def _kept_behind(check: StabilityCheck, refusals: list[Refusal]) -> dict[str, in
     return kept
 
 
-def _contests(found: StabilityCheck, claims: RankedClaims) -> tuple[Contest, ...]:
-    market = found.allocation.market
+def _contests(check: StabilityCheck, claims: RankedClaims) -> tuple[Contest, ...]:
+    market = check.allocation.market
     seats = market.seat_table.capacity[claims.pool]
-    loads = found.load[claims.pool]
+    loads = check.load[claims.pool]
     return tuple(
-        map(Contest, seats.tolist(), loads.tolist(), standings(market, claims), last_taken(found, claims.pool))
+        map(Contest, seats.tolist(), loads.tolist(), standings(market, claims), last_taken(check, claims.pool))
     )
 
 
@@ -190,14 +216,23 @@ def _luckier(market: Market, tied: Ints, w: int, f: int, tie_break: TieBreak) ->
 
 
 def _nearest(rank: Ints, cutoff: Ints, waiting_above: Ints) -> int:
-    """Of the pools tried: one with seats, where the worker ties, else with the shortest queue, else the last."""
-    return int(np.lexsort((-np.arange(len(rank)), waiting_above, rank > cutoff, cutoff == 0))[0])
+    """Of the pools tried, the position of the one that the worker came nearest to.
+
+    A pool that holds someone comes first, then one where the worker ties, then the shortest queue, then the last.
+    """
+    holds_nobody = cutoff == 0
+    is_past_cutoff = rank > cutoff
+    later_first = -np.arange(len(rank))
+    return int(np.lexsort((later_first, waiting_above, is_past_cutoff, holds_nobody))[0])
 
 
-def _after_lottery(found: StabilityCheck, w: int, refusal: Refusal, lucky: str | None) -> Refusal:
+def _after_lottery(check: StabilityCheck, w: int, refusal: Refusal, lucky: str | None) -> Refusal:
     """A lost tie decided only if the best ticket wins this firm, or one that the worker likes as much."""
-    market = found.allocation.market
+    market = check.allocation.market
     if refusal.cause != "tie" or lucky is None:
         return refusal
-    won, lost = (found.preference[_application(market, w, market.firm_index(f))[0]] for f in (lucky, refusal.firm))
-    return refusal._replace(cause="lottery") if won <= lost else refusal
+    won = _application(market, w, market.firm_index(lucky))[0]
+    lost = _application(market, w, market.firm_index(refusal.firm))[0]
+    if check.preference[won] <= check.preference[lost]:
+        return refusal._replace(cause="lottery")
+    return refusal

@@ -10,7 +10,7 @@ from graphkit.model.errors import InputError, TooLargeError, require_choice
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
 
-Kind = Literal["uniform", "correlated", "master-list"]
+Distribution = Literal["uniform", "correlated", "master-list"]
 MAX_APPLICATIONS = 100_000_000
 MAX_AGENTS = 10_000_000
 _SEATS_PER_WORKER = 0.95
@@ -18,7 +18,7 @@ _POPULARITY_SPREAD = 0.7
 
 
 def generate(
-    kind: Kind = "correlated",
+    kind: Distribution = "correlated",
     *,
     workers: int,
     firms: int,
@@ -28,11 +28,22 @@ def generate(
 ) -> Market:
     """A random market in which each firm ranks just its applicants, strictly.
 
-    - `uniform`: every list is equally likely, and firms are the same size.
-    - `correlated`: firms differ in popularity and size, and rank by a common score plus their own noise.
-    - `master-list`: the same, but every firm ranks by the common score alone.
+    Args:
+        kind: How the lists are drawn. With `uniform`, every list is equally likely and firms are the same size. With
+            `correlated`, firms differ in popularity and size, and rank by a common score plus their own noise.
+            `master-list` is the same, but every firm ranks by the common score alone.
+        workers: How many workers there are.
+        firms: How many firms there are.
+        list_length: How many firms each worker lists, or all of them if there are fewer.
+        seats: The exact total of seats. By default there are seats for about 95% of the workers.
+        seed: The same seed gives the same market.
 
-    `seats` is the exact total. By default there are seats for about 95% of the workers.
+    Returns:
+        The market, with workers `w0`, `w1`... and firms `f0`, `f1`...
+
+    Raises:
+        InputError: If `kind` is unknown, or a number is too small.
+        TooLargeError: Past 100 million applications, 10 million workers or firms, or a billion seats.
 
     >>> generate("uniform", workers=100, firms=5, seats=90)
     <Market: 100 workers, 5 firms, 90 seats, 500 applications>
@@ -50,8 +61,7 @@ def generate(
     popularity = np.ones(firms) if kind == "uniform" else rng.lognormal(0, _POPULARITY_SPREAD, firms)
     choices = _draw_lists(rng, popularity / popularity.sum(), workers, length)
     size = np.ones(firms) if kind == "uniform" else np.sqrt(popularity) * rng.uniform(0.5, 1.5, firms)
-    merit, taste = rng.normal(size=(workers, 1)), rng.normal(size=(workers, length))
-    score = merit * (kind != "uniform") + taste * (kind != "master-list")
+    score = _draw_scores(rng, kind, workers, length)
 
     worker_ids, worker_index = _numbered("w", workers)
     firm_ids, firm_index = _numbered("f", firms)
@@ -81,6 +91,17 @@ def _draw_lists(rng: np.random.Generator, odds: NDArray[Any], workers: int, leng
             drawn[clashing] = rng.choice(len(odds), np.count_nonzero(clashing), p=odds)
             clashing[clashing] = (choices[:position, clashing] == drawn[clashing]).any(axis=0)
     return choices.T
+
+
+def _draw_scores(rng: np.random.Generator, distribution: Distribution, workers: int, length: int) -> NDArray[Any]:
+    """By worker and choice: what that firm thinks of the worker. Higher is better."""
+    merit = rng.normal(size=(workers, 1))
+    taste = rng.normal(size=(workers, length))
+    if distribution == "uniform":
+        return taste
+    if distribution == "master-list":
+        return np.repeat(merit, length, axis=1)
+    return merit + taste
 
 
 def _share_seats(shares: NDArray[Any], workers: int, seats: int | None) -> NDArray[Any]:

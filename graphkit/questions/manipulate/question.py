@@ -33,51 +33,57 @@ def manipulate(
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
     progress: Progress = no_progress,
 ) -> Manipulation:
-    """The best that `firm` can do by reporting more seats, fewer seats, or its list in another order.
+    """The best that a firm can do by reporting more seats, fewer seats, or its list in another order.
 
-    `optimal` names the side that proposes. A `lexicographic` firm judges a set by its best worker, then
-    its second best; a `strongly-monotone` one wants more workers first. Each gain is confirmed by solving again.
+    Args:
+        market: A market of plain lists.
+        firm: An id, or a name that only one firm has.
+        optimal: The side that proposes: `workers` or `firms`.
+        order: How the firm judges a set of workers. A `lexicographic` one goes by its best worker, then its second
+            best. A `strongly-monotone` one wants more workers first.
+        time_limit: The most seconds to spend on reordering the list.
+        tie_break: The lottery that breaks any ties.
+        progress: Called with what is being done, how much is done, and how much there is if known.
+
+    Returns:
+        The best gain of each of the three sorts, if any. Each is confirmed by solving again.
+
+    Raises:
+        InputError: If the firm, `optimal` or `order` is unknown, or the market has more than plain lists.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
     >>> manipulate(market, "North").add.workers
     ('Ada', 'Ben')
     """
-    require_rules(market, optimal, order)
+    require_valid_question(market, optimal, order)
     f = market.firm_index(firm)
     with Clock(time_limit, progress).catching_interrupts() as clock:
         return best_misreports(strict_market(market, tie_break), f, optimal, order, clock)
 
 
-def require_rules(market: Market, optimal: Side, order: Order) -> None:
+def require_valid_question(market: Market, optimal: Side, order: Order) -> None:
     market.require(Ability.LISTS_ALONE, "The search for misreports")
     require_choice("optimal", optimal, ("workers", "firms"))
     require_choice("the order", order, ("lexicographic", "strongly-monotone"))
 
 
 def best_misreports(strict: StrictMarket, f: int, side: Side, order: Order, clock: Clock) -> Manipulation:
-    capacity, (peak,) = int(strict.market.capacity[f]), peak_loads(strict, [f])
+    """Search each sort of misreport that no theorem rules out for firm `f`."""
+    capacity = int(strict.market.capacity[f])
+    (peak,) = peak_loads(strict, [f])
     truthful = _held(strict, strict.optimal(side), f)
     ruled_out = _ruled_out(regime_of(capacity, peak), side, order)
 
-    def misreport(entries: Ints, confirmed: Ints, **report: Any) -> Misreport:
-        if not np.array_equal(entries, confirmed):
-            raise SelfCheckError("solving again with the misreport gives other workers")
-        always = effect(strict.firm_rank[truthful].tolist(), strict.firm_rank[entries].tolist()) == "better"
-        return Misreport(workers=worker_ids(strict, entries), every_responsive=always, **report)
-
-    gains: dict[str, Misreport] = {}
+    by_capacity: dict[str, Misreport] = {}
     actions = [action for action in ("add", "delete") if action not in ruled_out]
     for action, (seats, entries) in _best_capacities(strict, f, peak, side, order, truthful, actions).items():
-        reported = np.array(strict.market.capacity)
-        reported[f] = seats
-        gains[action] = misreport(entries, _held(strict, strict.solve(side, reported), f), capacity=seats)
+        by_capacity[action] = _capacity_misreport(strict, f, side, truthful, seats, entries)
 
-    top, proved = (None, True) if "pref" in ruled_out else best_reordering(strict, f, side, truthful.tolist(), clock)
-    if top is not None:
-        graph, true_entry = with_on_top(strict.graph, f, top)
-        lying = replace(strict, graph=graph)
-        confirmed = np.sort(true_entry[_held(lying, lying.optimal(side), f) - graph.firm_start[f]])
-        gains["pref"] = misreport(np.array(top[:capacity]), confirmed, ranks=_whole_list(strict, f, true_entry))
+    by_list, proved = None, True
+    if "pref" not in ruled_out:
+        top, proved = best_reordering(strict, f, side, truthful.tolist(), clock)
+        if top is not None:
+            by_list = _list_misreport(strict, f, side, truthful, top)
     return Manipulation(
         market=strict.market,
         firm=strict.market.firms[f],
@@ -86,13 +92,39 @@ def best_misreports(strict: StrictMarket, f: int, side: Side, order: Order, cloc
         capacity=capacity,
         peak=peak,
         truthful=worker_ids(strict, truthful),
-        add=gains.get("add"),
-        delete=gains.get("delete"),
-        pref=gains.get("pref"),
+        add=by_capacity.get("add"),
+        delete=by_capacity.get("delete"),
+        pref=by_list,
         ruled_out=FrozenMap(ruled_out),
         proved=proved,
         tie_break=strict.tie_break,
     )
+
+
+def _capacity_misreport(
+    strict: StrictMarket, f: int, side: Side, truthful: Ints, seats: int, entries: Ints
+) -> Misreport:
+    """The report of this many seats, which the search says gives the firm these `entries`."""
+    reported = np.array(strict.market.capacity)
+    reported[f] = seats
+    solved_again = _held(strict, strict.solve(side, reported), f)
+    return replace(_confirmed_gain(strict, truthful, entries, solved_again), capacity=seats)
+
+
+def _list_misreport(strict: StrictMarket, f: int, side: Side, truthful: Ints, top: list[int]) -> Misreport:
+    """The report of a list with the entries `top` first, which the search says gives the firm as many as it seats."""
+    graph, true_entry = with_on_top(strict.graph, f, top)
+    lying = replace(strict, graph=graph)
+    solved_again = np.sort(true_entry[_held(lying, lying.optimal(side), f) - graph.firm_start[f]])
+    entries = np.array(top[: strict.market.capacity[f]])
+    return replace(_confirmed_gain(strict, truthful, entries, solved_again), ranks=_whole_list(strict, f, true_entry))
+
+
+def _confirmed_gain(strict: StrictMarket, truthful: Ints, entries: Ints, solved_again: Ints) -> Misreport:
+    if not np.array_equal(entries, solved_again):
+        raise SelfCheckError("solving again with the misreport gives other workers")
+    change = effect(strict.firm_rank[truthful].tolist(), strict.firm_rank[entries].tolist())
+    return Misreport(workers=worker_ids(strict, entries), every_responsive=change == "better")
 
 
 def _ruled_out(regime: Regime, side: Side, order: Order) -> dict[str, str]:
@@ -115,6 +147,8 @@ def _best_capacities(
     strict: StrictMarket, f: int, peak: int, side: Side, order: Order, truthful: Ints, actions: Sequence[str]
 ) -> dict[str, tuple[int, Ints]]:
     """For each action that beats the truth, the nearest capacity that gives its best set."""
+    if not actions:
+        return {}
     capacity = int(strict.market.capacity[f])
 
     def badness(entries: Ints, seats: int) -> tuple[Any, ...]:
@@ -123,7 +157,7 @@ def _best_capacities(
 
     best: dict[str, tuple[int, Ints]] = {}
     to_beat = dict.fromkeys(actions, badness(truthful, capacity))
-    for seats, entries in held_by_capacity(strict, f, peak, side) if actions else ():
+    for seats, entries in held_by_capacity(strict, f, peak, side):
         action = "add" if seats > capacity else "delete"
         if action in to_beat and (score := badness(entries, seats)) < to_beat[action]:
             to_beat[action], best[action] = score, (seats, entries)
@@ -131,6 +165,7 @@ def _best_capacities(
 
 
 def _held(strict: StrictMarket, place: Ints, f: int) -> Ints:
+    """The entries of the firm's list that it holds, best first."""
     graph = strict.graph
     entries = np.arange(graph.firm_start[f], graph.firm_start[f + 1], dtype=np.int32)
     return entries[place[graph.worker_at[entries]] == graph.application_of[entries]]  # type: ignore[no-any-return]

@@ -9,7 +9,7 @@ from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Progress, Side, no_progress
 from graphkit.questions.manipulate.answer import FirmScan, ManipulationScan, Order
-from graphkit.questions.manipulate.question import best_misreports, require_rules
+from graphkit.questions.manipulate.question import best_misreports, require_valid_question
 from graphkit.search.clock import Clock, require_time_limit
 
 _FIRMS_A_PIECE = 10
@@ -27,8 +27,25 @@ def scan_manipulation(
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
     progress: Progress = no_progress,
 ) -> ManipulationScan:
-    """`manipulate` for every firm, each misreporting alone, with `time_limit` seconds for each."""
-    require_rules(market, optimal, order)
+    """Ask `manipulate` of every firm, with each misreporting alone.
+
+    Args:
+        market: A market of plain lists.
+        optimal: The side that proposes: `workers` or `firms`.
+        order: How a firm judges a set of workers: `lexicographic` or `strongly-monotone`, as in `manipulate`.
+        time_limit: The most seconds to spend on each firm.
+        jobs: How many processes share the work.
+        scheduler: The address of a Dask scheduler, whose cluster then does the work.
+        tie_break: The lottery that breaks any ties.
+        progress: Called with what is being done, how much is done, and how much there is if known.
+
+    Returns:
+        For each firm, the sorts of misreport by which it gains, and whether the search was complete.
+
+    Raises:
+        InputError: If `optimal` or `order` is unknown, or the market has more than plain lists.
+    """
+    require_valid_question(market, optimal, order)
     require_time_limit(time_limit)
     task = partial(_scan_firms, optimal, order, time_limit, tie_break)
     firms: list[FirmScan] = []
@@ -42,9 +59,10 @@ def scan_manipulation(
 def _scan_firms(
     side: Side, order: Order, time_limit: float, tie_break: TieBreak, market: Market, firms: list[int]
 ) -> list[FirmScan]:
-    strict, scanned = strict_market(market, tie_break), []
+    strict = strict_market(market, tie_break)
+    scanned = []
     for f in firms:
-        found = best_misreports(strict, f, side, order, Clock(time_limit))
-        always = tuple(action for action, gain in found.gains.items() if gain.every_responsive)
-        scanned.append(FirmScan(found.firm, found.regime, tuple(found.gains), always, found.proved))
+        best = best_misreports(strict, f, side, order, Clock(time_limit))
+        always = tuple(action for action, gain in best.gains.items() if gain.every_responsive)
+        scanned.append(FirmScan(best.firm, best.regime, tuple(best.gains), always, best.proved))
     return scanned

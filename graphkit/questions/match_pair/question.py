@@ -1,7 +1,8 @@
 """The least change of seats under which a worker and a firm are together in some stable matching."""
 
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
+from typing import NamedTuple
 
 from graphkit.engine.pair_obstacles import Obstacles
 from graphkit.engine.pair_witness import witness
@@ -10,13 +11,14 @@ from graphkit.model.abilities import Ability
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Limits
 from graphkit.model.market import Market
-from graphkit.model.matching import stable_outcome
+from graphkit.model.matching import Matching, stable_outcome
+from graphkit.model.moves import Move
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, Action, FrozenMap, Progress, no_progress
 from graphkit.questions.engines import Engine, either_engine
 from graphkit.questions.match_pair.answer import PairAnswer
 from graphkit.questions.seats.changes import changed_seats
-from graphkit.questions.seats.prices import reduction_for, reworked_for_pair, ways_in
+from graphkit.questions.seats.prices import applications_tried, reduction_for, reworked_for_pair, ways_in
 from graphkit.search.clock import Clock
 from graphkit.search.found import impossible, run_search
 from graphkit.search.pair_seats import PairSearch
@@ -40,13 +42,32 @@ def match_pair(
     engine: Engine = "default",
     cross_check: bool = False,
 ) -> PairAnswer:
-    """The cheapest change of seats after which some stable matching places `worker` at `firm`.
+    """The cheapest change of seats after which some stable matching places a worker at a firm.
 
-    With no limit but a total budget this takes a fraction of one solve (Gokhale, Narang, Singla and
-    Vaish, arXiv 2402.04645). Budgets or costs by firm make it NP-hard: the search then ends at
-    `time_limit` seconds or at Ctrl-C, and the answer's status says what was proved. At a firm with
-    pools any of them may take the worker. With stages, only the seats of the worker's own may change.
-    `engine` and `cross_check` ask the NetworkX engine instead, or as well (docs/networkx.md).
+    With no limit but a total budget this takes a fraction of one solve (Gokhale, Narang, Singla and Vaish,
+    arXiv 2402.04645). Budgets or costs by firm make it NP-hard. At a firm with pools, any of them may take the worker.
+    With stages, only the seats of the worker's own stage may change.
+
+    Args:
+        market: The market.
+        worker: An id, or a name that only one worker has.
+        firm: An id, or a name that only one firm has.
+        action: Whether seats may be added (`add`), removed (`delete`) or `both`.
+        limits: What a seat costs at each firm, and the budgets.
+        fair: Whether to make the largest change at any one firm least first, and the cost second.
+        time_limit: The most seconds to search. At that time, or at Ctrl-C, the best so far is returned.
+        tie_break: The lottery that breaks any ties.
+        progress: Called with what is being done, how much is done, and how much there is if known.
+        engine: `networkx` asks the readable engine in place of the `default` one (docs/networkx.md).
+        cross_check: Whether to ask both engines, and withhold the answer if they differ.
+
+    Returns:
+        The changes and a stable matching that proves them, or why there are none. Its `status` says what was proved.
+
+    Raises:
+        InputError: If an id or `action` is unknown, the market has supervisors, or the NetworkX engine is asked what it
+            cannot answer.
+        TooLargeError: If the seats that could change cost too much to add up exactly.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
     >>> answer = match_pair(market, "Ben", "North")
@@ -54,6 +75,17 @@ def match_pair(
     ('optimal', 1, {'North': 1})
     """
     return answer_pair(market, worker, firm, action, limits, fair, Clock(time_limit, progress), tie_break)
+
+
+class _Proof(NamedTuple):
+    """The fields of a `PairAnswer` that show the pair in a stable matching. The defaults show nothing."""
+
+    baseline: Matching | None = None
+    seated: Matching | None = None
+    moves: tuple[Move, ...] = ()
+    pool: str | None = None
+    worker_proposing: bool | None = None
+    firm_proposing: bool | None = None
 
 
 def answer_pair(
@@ -68,67 +100,88 @@ def answer_pair(
     *,
     cost_only: bool = False,
 ) -> PairAnswer:
-    """With `cost_only`, the answer has the changes but no matching."""
+    """As `match_pair`. With `cost_only`, the answer has the changes but no matching."""
     market.require(Ability.REDUCTION, "match-pair")
     w, f = market.worker_index(worker), market.firm_index(firm)
-    compiled = reduction_for(market, w, tie_break)
-    rules, strict = SeatLimits.over_pools(compiled, action, limits), compiled.strict
-    before = int(strict.worker_optimal[w])
-    matched = before < strict.graph.worker_start[w + 1]
-    fields: dict[str, Any] = {
-        "market": market,
-        "worker": market.workers[w],
-        "firm": market.firms[f],
-        "firm_before": market.firms[compiled.firm_of_pool[strict.graph.firm_at[before]]] if matched else None,
-        "stage": None if compiled.stage is None else market.kind.stage_names[compiled.stage],
-        "fair": fair,
-    }
-    search = PairSearch(compiled, ways_in(compiled, w, f))
+    reduction = reduction_for(market, w, tie_break)
+    allowed = SeatLimits.over_pools(reduction, action, limits)
+    answer_with = partial(
+        PairAnswer,
+        market=market,
+        worker=market.workers[w],
+        firm=market.firms[f],
+        firm_before=_firm_before(reduction, w),
+        stage=None if reduction.stage is None else market.kind.stage_names[reduction.stage],
+        fair=fair,
+    )
+    search = PairSearch(reduction, ways_in(reduction, w, f))
     if not search.ways:
-        return PairAnswer(**fields, **impossible(_no_claim(compiled, w, f)).answer_fields(compiled, rules))
-    found = run_search(search, rules, clock, fair) if fair else search(rules, clock, False)
+        return answer_with(**impossible(_no_claim(reduction, w, f)).answer_fields(reduction, allowed))
+
+    found = run_search(search, allowed, clock, fair) if fair else search(allowed, clock, False)
+    proof, instead = _Proof(), None
     if found.changes is None:
-        instead = changed_seats(compiled, search.ways[0].least_changes())
-        fields |= {"instead": instead.changes, "instead_pool_changes": instead.pool_changes}
-    elif not cost_only:
-        fields |= _proof(compiled, w, search.ways, found.changes)
-    advice = search.ways[0].least_changes() if found.changes is None else found.changes
-    fields["shares"] = reworked_for_pair(compiled, search.ways, advice)
-    workers, firms = search.in_the_way(search.likeliest(action))
-    fields |= {"workers_in_the_way": workers, "firms_in_the_way": FrozenMap(sorted(firms.items()))}
-    return PairAnswer(**fields, **found.answer_fields(compiled, rules))
+        advice: Changes = search.ways[0].least_changes()
+        instead = changed_seats(reduction, advice)
+    else:
+        advice = found.changes
+        if not cost_only:
+            proof = _proof(reduction, search.ways, found.changes)
+    shares = reworked_for_pair(reduction, search.ways, advice)
+    workers_in_the_way, firms_in_the_way = search.in_the_way(search.likeliest(action))
+    return answer_with(
+        instead=None if instead is None else instead.changes,
+        instead_pool_changes=FrozenMap() if instead is None else instead.pool_changes,
+        shares=shares,
+        workers_in_the_way=workers_in_the_way,
+        firms_in_the_way=FrozenMap(sorted(firms_in_the_way.items())),
+        **proof._asdict(),
+        **found.answer_fields(reduction, allowed),
+    )
 
 
-def _proof(compiled: Reduction, w: int, ways: Sequence[Obstacles], changes: Changes) -> dict[str, Any]:
-    market, strict, pairs = compiled.market, compiled.strict, [way.pair for way in ways]
-    proof = witness(strict, range(min(pairs), max(pairs) + 1), changes)
-    baseline = stable_outcome(market, "workers", compiled.lottery)
-    moves = compiled.moves(proof.moved, strict.worker_optimal[proof.moved], proof.places)
+def _firm_before(reduction: Reduction, w: int) -> str | None:
+    """The worker's firm in the worker-optimal matching, before any change."""
+    strict = reduction.strict
+    place = int(strict.worker_optimal[w])
+    if place == strict.graph.worker_start[w + 1]:
+        return None
+    return reduction.market.firms[int(reduction.firm_of_pool[strict.graph.firm_at[place]])]
+
+
+def _proof(reduction: Reduction, ways: Sequence[Obstacles], changes: Changes) -> _Proof:
+    """A matching that holds the pair and is stable after the changes, told as moves from the worker-optimal one."""
+    market, strict = reduction.market, reduction.strict
+    shown = witness(strict, applications_tried(ways), changes)
+    baseline = stable_outcome(market, "workers", reduction.lottery)
+    moves = reduction.moves(shown.moved, strict.worker_optimal[shown.moved], shown.places)
     seated = None
     if baseline.pool_of is not None:
-        pool_of, graph = baseline.pool_of.copy(), strict.graph
-        is_placed = proof.places < graph.worker_start[proof.moved + 1]
-        pool_of[proof.moved] = NOBODY
-        pool_of[proof.moved[is_placed]] = graph.firm_at[proof.places[is_placed]]
-        seated = compiled.matching(pool_of, compiled.changed(changes))
-    if seated is not None and compiled.stage is not None:
-        seated = compiled.outcome_after(seated.market, "workers", chosen=None if proof.worker_proposing else seated)
-        moves = baseline.moves_to(seated)
-    return {
-        "baseline": baseline,
-        "seated": seated,
-        "moves": moves,
-        "pool": market.seat_table.names[strict.graph.firm_at[proof.pair]] or None,
-        "worker_proposing": proof.worker_proposing,
-        "firm_proposing": proof.firm_proposing,
-    }
+        pool_of = baseline.pool_of.copy()
+        is_placed = shown.places < strict.graph.worker_start[shown.moved + 1]
+        pool_of[shown.moved] = NOBODY
+        pool_of[shown.moved[is_placed]] = strict.graph.firm_at[shown.places[is_placed]]
+        seated = reduction.matching(pool_of, reduction.changed(changes))
+        if reduction.stage is not None:  # The later stages are run again, since their links may have shifted.
+            chosen = None if shown.worker_proposing else seated
+            seated = reduction.outcome_after(seated.market, "workers", chosen)
+            moves = baseline.moves_to(seated)
+    return _Proof(
+        baseline=baseline,
+        seated=seated,
+        moves=moves,
+        pool=market.seat_table.names[strict.graph.firm_at[shown.pair]] or None,
+        worker_proposing=shown.worker_proposing,
+        firm_proposing=shown.firm_proposing,
+    )
 
 
-def _no_claim(compiled: Reduction, w: int, f: int) -> str:
-    market, graph = compiled.market, compiled.strict.graph
+def _no_claim(reduction: Reduction, w: int, f: int) -> str:
+    """Why the worker tries no pool of the firm, whatever its seats."""
+    market, graph = reduction.market, reduction.strict.graph
     if reason := not_listed(market, market.workers[w], market.firms[f]):
         return reason
-    guaranteed = market.firms[compiled.firm_of_pool[graph.firm_at[graph.worker_start[w + 1] - 1]]]
+    guaranteed = market.firms[reduction.firm_of_pool[graph.firm_at[graph.worker_start[w + 1] - 1]]]
     return (
         f"the list of {market.worker_label(market.workers[w])} ends before it, "
         f"at their guaranteed place at {market.firm_label(guaranteed)}"

@@ -13,6 +13,16 @@ from graphkit.questions.mechanisms.answer import MechanismComparison, MechanismO
 def compare_mechanisms(market: Market, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> MechanismComparison:
     """Run deferred acceptance, Boston, top trading cycles and EADAM on the same lists and lottery.
 
+    Args:
+        market: A market of plain lists.
+        tie_break: The lottery that breaks any ties.
+
+    Returns:
+        Each mechanism's outcome, by its name.
+
+    Raises:
+        InputError: If the market has more than plain lists.
+
     >>> workers = {"Ada": ["North", "South"], "Ben": ["North"], "Cy": ["South"]}
     >>> market = Market.from_dicts(workers, {"North": ["Ben", "Ada"], "South": ["Ada", "Cy"]}, 1)
     >>> boston = compare_mechanisms(market).outcomes["boston"]

@@ -35,11 +35,24 @@ def next_round(
     seats: SeatChanges | None = None,
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
 ) -> NextRound:
-    """Withdrawn workers leave, each holder goes to the head of its own firm's list, and workers propose.
+    """Run a later round: withdrawn workers leave, each holder heads its own firm's list, and workers propose.
 
-    So nobody loses the place they hold, even where `seats` leaves too few; such a seat is not refilled.
-    Whoever is in the market and holds no place takes part, and that is how late applicants come in.
-    The `matching` of an earlier round brings its withdrawals and seats with it.
+    So nobody loses the place they hold, even where `seats` leaves too few; such a seat is not refilled. Whoever is in
+    the market and holds no place takes part, and that is how late applicants come in.
+
+    Args:
+        market: The market as it is now, with any late applicants.
+        allocation: The places held, as `{worker: firm}`. The `matching` of an earlier round brings its withdrawals and
+            seats with it.
+        withdraw: The workers who leave, and give up their places.
+        seats: Signed seats by firm, as `Market.with_changes` takes them.
+        tie_break: The lottery that breaks any ties.
+
+    Returns:
+        The new matching, and its moves as chains of who took whose seat.
+
+    Raises:
+        InputError: If an id is unknown, a change of seats cannot be made, or the market has supervisors.
 
     >>> workers = {"Ada": ["North"], "Ben": ["North", "South"], "Cy": ["South"]}
     >>> market = Market.from_dicts(workers, {"North": ["Ada", "Ben"], "South": ["Ben", "Cy"]}, 1)
@@ -82,12 +95,13 @@ def _has_several_pools(market: Market, firms: NDArray[Any]) -> bool:
 
 
 def _round(previous: Matching, held: Held, after: Held) -> Round:
+    """What the new allocation must remember: its number, and the place held by each worker who now has another."""
     market = previous.market
     before: dict[str, tuple[str, str] | None] = {}
     differs = held.firm_of != after.firm_of
-    for w in np.flatnonzero(
-        differs | (held.pool_of != after.pool_of) if market.seat_table.is_divided else differs
-    ).tolist():
+    if market.seat_table.is_divided:
+        differs |= held.pool_of != after.pool_of
+    for w in np.flatnonzero(differs).tolist():
         f, p = held.firm_of[w], held.pool_of[w]
         pool = "" if p == NOBODY else market.seat_table.names[p]
         before[market.workers[w]] = None if f == NOBODY else (market.firms[f], pool)
@@ -104,8 +118,10 @@ def _changed_seats(earlier: Market, market: Market, changed: MarketEdits) -> Cha
 
 
 def _require_places_kept(held: Matching, after: Matching) -> None:
-    """A family application reorders a list, so there only the having of a place can be checked."""
+    """Whoever moved must be better off. A family application reorders a list, so with stages they need only a place."""
     moved = held.firm_of != after.firm_of
-    was, now = (np.where(m.worker_ranks, m.worker_ranks, UNLISTED)[moved] for m in (held, after))
-    if np.any(now == UNLISTED if held.market.kind.stage_names else now >= was):
+    rank_before = np.where(held.worker_ranks == 0, UNLISTED, held.worker_ranks)[moved]
+    rank_after = np.where(after.worker_ranks == 0, UNLISTED, after.worker_ranks)[moved]
+    has_lost = rank_after == UNLISTED if held.market.kind.stage_names else rank_after >= rank_before
+    if has_lost.any():
         raise SelfCheckError("a round took somebody's place away")

@@ -20,7 +20,18 @@ MAX_CURVE_PEAK = 3_000
 
 @checked
 def peaks(market: Market, firm: str | None = None, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> Peaks:
-    """The most workers that each firm, or just `firm`, gets in a stable matching at any capacity of its own.
+    """The most workers that each firm gets in a stable matching, at any capacity of its own.
+
+    Args:
+        market: A market of plain lists.
+        firm: The one firm to ask about. The default is all of them.
+        tie_break: The lottery that breaks any ties.
+
+    Returns:
+        Each firm's peak, and whether its capacity is below, at or above that.
+
+    Raises:
+        InputError: If the firm is unknown, or the market has more than plain lists.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
     >>> peaks(market).peaks, peaks(market).regimes
@@ -29,20 +40,34 @@ def peaks(market: Market, firm: str | None = None, *, tie_break: TieBreak = DEFA
     market.require(Ability.LISTS_ALONE, "The search for peaks")
     strict = strict_market(market, tie_break)
     firms = range(len(market.firms)) if firm is None else [market.firm_index(firm)]
-    found = zip((market.firms[f] for f in firms), peak_loads(strict, firms), strict=True)
-    return Peaks(market=market, peaks=FrozenMap(found), tie_break=strict.tie_break)
+    by_firm = zip((market.firms[f] for f in firms), peak_loads(strict, firms), strict=True)
+    return Peaks(market=market, peaks=FrozenMap(by_firm), tie_break=strict.tie_break)
 
 
 @checked
 def capacity_curve(market: Market, firm: str, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> CapacityCurve:
-    """The firm's workers at each capacity from 0 to one past its peak, under both algorithms."""
+    """The workers that a firm gets at each capacity, from 0 to one past its peak.
+
+    Args:
+        market: A market of plain lists.
+        firm: An id, or a name that only one firm has.
+        tie_break: The lottery that breaks any ties.
+
+    Returns:
+        A point for each capacity, with the firm's workers and cutoff when either side proposes.
+
+    Raises:
+        InputError: If the firm is unknown, or the market has more than plain lists.
+        TooLargeError: If the firm's peak is past 3,000.
+    """
     market.require(Ability.LISTS_ALONE, "A capacity curve")
     strict, f = strict_market(market, tie_break), market.firm_index(firm)
     (peak,) = peak_loads(strict, [f])
     if peak > MAX_CURVE_PEAK:
         name = market.firm_label(market.firms[f])
         raise TooLargeError(f"the peak of {name} is {peak:,}; a curve is drawn for peaks up to {MAX_CURVE_PEAK:,}")
-    by_workers, by_firms = (dict(held_by_capacity(strict, f, peak, side)) for side in ("workers", "firms"))
+    by_workers = dict(held_by_capacity(strict, f, peak, "workers"))
+    by_firms = dict(held_by_capacity(strict, f, peak, "firms"))
 
     def cutoff(entries: Ints) -> int | None:
         return int(strict.firm_rank[entries[-1]]) if len(entries) else None

@@ -1,7 +1,6 @@
 """Where new seats help most."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -41,13 +40,27 @@ def plan(
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
     progress: Progress = no_progress,
 ) -> Plan:
-    """The seats to add, at a cost of at most `budget`, that most improve the worker-optimal matching.
+    """The seats to add, within a budget, that most improve the worker-optimal matching.
 
-    `ranks` minimises the workers' rank sum, counting an unmatched worker as its list's length + 1;
-    `placed` maximises the number matched. Both are NP-hard (Bobbio, Carvalho, Lodi, Rios and Torrico,
-    "Capacity Planning in Stable Matching"), so read the answer's `status`, `bound` and `gap`.
-    `quick` stops after greedy search and single swaps. With `whole_curve`, once the plan is proved best, the
-    time left goes to settling each smaller budget too.
+    Both goals are NP-hard (Bobbio, Carvalho, Lodi, Rios and Torrico, "Capacity Planning in Stable Matching").
+
+    Args:
+        market: The market.
+        budget: The most that the seats may cost. It may be left out if `limits` has one. Of two, the lower counts.
+        goal: `ranks` minimises the workers' rank sum, counting an unmatched worker as its list's length + 1. `placed`
+            maximises the number matched.
+        limits: What a seat costs at each firm, and where seats may go.
+        quick: Whether to stop after greedy search and single swaps.
+        whole_curve: Whether, once the plan is proved best, the time left goes to settling each smaller budget too.
+        time_limit: The most seconds to search. At that time, or at Ctrl-C, the best so far is returned.
+        tie_break: The lottery that breaks any ties.
+        progress: Called with what is being done, how much is done, and how much there is if known.
+
+    Returns:
+        The best plan found, with its matching. Its `status`, `bound` and `gap` say how near the best it is proved.
+
+    Raises:
+        InputError: If there is no budget, `goal` or a name in `limits` is unknown, or the market has supervisors.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
     >>> answer = plan(market, 3)
@@ -58,43 +71,62 @@ def plan(
     market.require(Ability.REDUCTION, "plan")
     if budget is None and limits.budget is None:
         raise InputError("a plan needs a budget")
-    pooled = reduction_of(market, tie_break)
-    rules = SeatLimits.over_pools(pooled, "add", limits).capped(cost=Limits(budget=budget).budget)
-    aim = ranks_goal(pooled) if goal == "ranks" else placing_goal(pooled.strict)
-    search = PlanSearch(aim, rules, pooled.strict.worker_optimal)
+    reduction = reduction_of(market, tie_break)
+    allowed = SeatLimits.over_pools(reduction, "add", limits)
+    checked_budget = Limits(budget=budget).budget
+    allowed = allowed.capped(cost=checked_budget)
+    aim = ranks_goal(reduction) if goal == "ranks" else placing_goal(reduction.strict)
+    search = PlanSearch(aim, allowed, reduction.strict.worker_optimal)
     with Clock(time_limit, progress).catching_interrupts() as clock:
         search.run(clock, quick=quick, whole_curve=whole_curve)
+    changes = _helping(reduction, search.changes, goal, clock) if market.kind.has_links else search.changes
+    return _checked_plan(reduction, allowed, goal, search, changes, placeable=int(aim.loss.unmatched.sum()))
 
-    def told(loss: int) -> int:
-        return loss if goal == "ranks" else int(aim.loss.unmatched.sum()) - loss
 
-    changes = _helping(pooled, search.changes, goal, clock) if market.kind.has_links else search.changes
-    fields = _outcome(pooled, rules, changes)
-    value, bound = _value(fields["matching"], goal), told(search.bounds[-1][1])
+def _checked_plan(
+    reduction: Reduction, allowed: SeatLimits, goal: PlanGoal, search: PlanSearch, changes: Changes, placeable: int
+) -> Plan:
+    """Solve again under the changes, hold the outcome against what the search claims, and put the answer together."""
+    market = reduction.market
+
+    def value_of(loss: int) -> int:
+        """The search minimises a loss. For `placed`, that is how many of the `placeable` workers are left out."""
+        return loss if goal == "ranks" else placeable - loss
+
+    baseline = stable_outcome(market, "workers", reduction.lottery)
+    matching = _outcome(reduction, allowed, changes)
+    value, value_before = _value(matching, goal), value_of(search.before)
+    _, least_loss = search.bounds[-1]
+    bound = value_of(least_loss)
+    links_fixed: FrozenMap[str, int] | None = None
     if market.kind.has_links:
-        links_held = pooled.matching(
-            pooled.strict.firms_of(pooled.strict.solve("workers", rules.capacity_after(changes)))
-        )
-        fields["links_fixed"] = FrozenMap({"value": _value(links_held, goal), "bound": bound})
+        # The search held the links as they were, so its bound says nothing of the market itself.
+        place = reduction.strict.solve("workers", allowed.capacity_after(changes))
+        with_links_held = reduction.matching(reduction.strict.firms_of(place))
+        links_fixed = FrozenMap({"value": _value(with_links_held, goal), "bound": bound})
         bound = _best_conceivable(market, goal)
-    elif value != told(search.loss) or search.bounds[-1][1] > search.loss:
+    elif value != value_of(search.loss) or least_loss > search.loss:
         raise SelfCheckError("solving again gives the plan another value")
+    gain = abs(value - value_before)
     return Plan(
         status="optimal" if value == bound else "feasible",
         goal=goal,
-        budget=rules.budget or 0,
-        cost=rules.cost_of(changes),
-        changes=pooled.changes(changes),
-        pool_changes=pooled.pool_changes(changes),
-        shares=reworked(market, changes, lambda other: _gain(pooled, other, goal) >= abs(value - told(search.before))),
+        budget=allowed.budget or 0,
+        cost=allowed.cost_of(changes),
+        changes=reduction.changes(changes),
+        pool_changes=reduction.pool_changes(changes),
+        shares=reworked(market, changes, lambda other: _gain(reduction, other, goal) >= gain),
         value=value,
-        value_before=told(search.before),
+        value_before=value_before,
         bound=bound,
-        seat_values=_seat_values(pooled, search.rises),
-        curve=tuple((cost, told(loss)) for cost, loss in search.curve),
-        bound_curve=tuple((cost, told(loss)) for cost, loss in search.bounds),
-        tie_break=pooled.tie_break,
-        **fields,
+        seat_values=_seat_values(reduction, search.rises),
+        curve=tuple((cost, value_of(loss)) for cost, loss in search.curve),
+        bound_curve=tuple((cost, value_of(loss)) for cost, loss in search.bounds),
+        tie_break=reduction.tie_break,
+        baseline=baseline,
+        matching=matching,
+        moves=baseline.moves_to(matching),
+        links_fixed=links_fixed,
     )
 
 
@@ -110,76 +142,110 @@ def place_everyone(
 ) -> PlacingPlan:
     """The cheapest seats to add so that every worker with an acceptable firm is matched.
 
-    With `fair`, the least largest increase at any firm, and then the cheapest (Chen and Csáji,
-    "Optimal Capacity Modification for Many-To-One Matching Problems").
+    Args:
+        market: The market.
+        limits: What a seat costs at each firm, and where seats may go.
+        fair: Whether to make the largest increase at any firm least first, and the cost second (Chen and Csáji,
+            "Optimal Capacity Modification for Many-To-One Matching Problems").
+        time_limit: The most seconds to search. At that time, or at Ctrl-C, the best so far is returned.
+        tie_break: The lottery that breaks any ties.
+        progress: Called with what is being done, how much is done, and how much there is if known.
+
+    Returns:
+        The seats and their matching, or why there are none. Its `status` says what was proved.
+
+    Raises:
+        InputError: If a name in `limits` is unknown, or the market has supervisors.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
     >>> place_everyone(market).changes
     {'North': 1}
     """
     market.require(Ability.REDUCTION, "plan")
-    pooled = reduction_of(market, tie_break)
-    rules, aim = SeatLimits.over_pools(pooled, "add", limits), placing_goal(pooled.strict)
-    found = run_search(partial(search_within_limits, aim, {}), rules, Clock(time_limit, progress), fair)
-    fields: dict[str, Any] = {"baseline": stable_outcome(market, "workers", tie_break)}
+    reduction = reduction_of(market, tie_break)
+    allowed = SeatLimits.over_pools(reduction, "add", limits)
+    aim = placing_goal(reduction.strict)
+    found = run_search(partial(search_within_limits, aim, {}), allowed, Clock(time_limit, progress), fair)
+    links_fixed = None
     if market.kind.has_links and found.changes != {}:
-        proved = {"lower_bound": found.bound} if found.status != "infeasible" else {}
-        fields["links_fixed"] = FrozenMap(proved | ({"cost": rules.cost_of(found.changes)} if found.changes else {}))
-        found = _under_shifting_links(pooled, rules, found)
-    fields |= found.answer_fields(pooled, rules)
-    placeable = aim.loss.unmatched > 0
+        links_fixed = _with_links_fixed(allowed, found)
+        found = _under_shifting_links(reduction, allowed, found)
+
+    baseline = stable_outcome(market, "workers", tie_break)
+    is_placeable = aim.loss.unmatched > 0
+    matching, shares = None, None
     if found.changes is not None:
-        fields |= _outcome(pooled, rules, found.changes)
-        if market.kind.has_links:
-            placeable = placing_goal(reduction_of(fields["matching"].market, tie_break).strict).loss.unmatched > 0
-        if (placeable != (fields["matching"].firm_of != NOBODY)).any():
+        matching = _outcome(reduction, allowed, found.changes)
+        if market.kind.has_links:  # Who has an acceptable firm depends on the links, which have shifted.
+            is_placeable = placing_goal(reduction_of(matching.market, tie_break).strict).loss.unmatched > 0
+        if not np.array_equal(is_placeable, matching.firm_of != NOBODY):
             raise SelfCheckError("solving again leaves someone unmatched")
-        placed = len(fields["matching"]) - len(fields["baseline"])
-        fields["shares"] = reworked(market, found.changes, lambda other: _gain(pooled, other, "placed") >= placed)
-    unplaceable = tuple(market.workers[w] for w in np.flatnonzero(~placeable).tolist())
-    return PlacingPlan(market=market, fair=fair, unplaceable=unplaceable, **fields)
+        newly_placed = len(matching) - len(baseline)
+        shares = reworked(market, found.changes, lambda other: _gain(reduction, other, "placed") >= newly_placed)
+    return PlacingPlan(
+        market=market,
+        fair=fair,
+        unplaceable=tuple(market.workers[w] for w in np.flatnonzero(~is_placeable).tolist()),
+        baseline=baseline,
+        matching=matching,
+        moves=() if matching is None else baseline.moves_to(matching),
+        links_fixed=links_fixed,
+        shares=shares,
+        **found.answer_fields(reduction, allowed),
+    )
 
 
-def _gain(pooled: Reduction, changes: Changes, goal: PlanGoal) -> int:
-    """What these seats gain under all the market's rules. It is negative if they do harm."""
-    before, after = (stable_outcome(m, "workers", pooled.lottery) for m in (pooled.market, pooled.changed(changes)))
+def _with_links_fixed(allowed: SeatLimits, found: Found) -> FrozenMap[str, int]:
+    """What the search proved and found while it held the family links as they were."""
+    facts = {}
+    if found.status != "infeasible":
+        facts["lower_bound"] = found.bound
+    if found.changes:
+        facts["cost"] = allowed.cost_of(found.changes)
+    return FrozenMap(facts)
+
+
+def _gain(reduction: Reduction, changes: Changes, goal: PlanGoal) -> int:
+    """What these seats gain in the market itself, where links may shift. It is negative if they do harm."""
+    before = stable_outcome(reduction.market, "workers", reduction.lottery)
+    after = stable_outcome(reduction.changed(changes), "workers", reduction.lottery)
     rise = _value(after, goal) - _value(before, goal)
     return rise if goal == "placed" else -rise
 
 
-def _helping(pooled: Reduction, changes: Changes, goal: PlanGoal, clock: Clock) -> Changes:
-    """The plan if it gains under the full rules; else what is left without the seats that do harm, or nothing."""
-    gain = _gain(pooled, changes, goal)
+def _helping(reduction: Reduction, changes: Changes, goal: PlanGoal, clock: Clock) -> Changes:
+    """The plan if it gains once links shift. Otherwise what is left without the seats that do harm, or nothing."""
+    gain = _gain(reduction, changes, goal)
     if gain > 0:
         return changes
     for tried, p in enumerate(list(changes)):
         if clock.expired and tried >= _FEWEST_POOLS_RECONSIDERED:
             break
         without = {other: seats for other, seats in changes.items() if other != p}
-        if (gain_without := _gain(pooled, without, goal)) >= gain:
+        if (gain_without := _gain(reduction, without, goal)) >= gain:
             changes, gain = without, gain_without
     return changes if gain > 0 else {}
 
 
-def _under_shifting_links(pooled: Reduction, rules: SeatLimits, found: Found) -> Found:
+def _under_shifting_links(reduction: Reduction, allowed: SeatLimits, found: Found) -> Found:
     """Add seats, quickly, for whomever the shifted links leave out. Each pass settles one more stage for good."""
     changes = found.changes
     while changes is not None:
-        aim = placing_goal(reduction_of(pooled.changed(changes), pooled.lottery).strict)
-        more = search_within_limits(aim, {}, rules.after(changes), Clock(_SECONDS_A_PASS), True).changes
-        if more == {}:
+        aim = placing_goal(reduction_of(reduction.changed(changes), reduction.lottery).strict)
+        more = search_within_limits(aim, {}, allowed.after(changes), Clock(_SECONDS_A_PASS), True).changes
+        if more is None:
+            break
+        if not more:
             return Found("feasible", changes)
-        changes = more and {f: changes.get(f, 0) + more.get(f, 0) for f in sorted({*changes, *more})}
+        changes = {p: changes.get(p, 0) + more.get(p, 0) for p in sorted({*changes, *more})}
     return Found("unknown", reason=found.reason)
 
 
-def _outcome(pooled: Reduction, rules: SeatLimits, changes: Changes) -> dict[str, Any]:
-    """Solve again from nothing under the changes, and under all the market's rules."""
-    if broken := rules.broken_by(changes):
+def _outcome(reduction: Reduction, allowed: SeatLimits, changes: Changes) -> Matching:
+    """The worker-optimal matching of the market itself after the changes, which must be within the limits."""
+    if broken := allowed.broken_by(changes):
         raise SelfCheckError(broken)
-    baseline = stable_outcome(pooled.market, "workers", pooled.lottery)
-    matching = pooled.outcome_after(pooled.changed(changes), "workers")
-    return {"baseline": baseline, "matching": matching, "moves": baseline.moves_to(matching)}
+    return reduction.outcome_after(reduction.changed(changes), "workers")
 
 
 def _value(matching: Matching, goal: PlanGoal) -> int:
@@ -190,11 +256,13 @@ def _value(matching: Matching, goal: PlanGoal) -> int:
 
 
 def _best_conceivable(market: Market, goal: PlanGoal) -> int:
+    """The value if everyone had their first choice."""
     return len(market.workers) if goal == "ranks" else int(np.count_nonzero(np.diff(market.worker_lists.start)))
 
 
-def _seat_values(pooled: Reduction, rises: Longs) -> FrozenMap[str, int]:
-    table = pooled.market.seat_table
+def _seat_values(reduction: Reduction, rises: Longs) -> FrozenMap[str, int]:
+    """By firm, best first: what one more seat in its best pool would gain. `rises` is the change of loss by pool."""
+    table = reduction.market.seat_table
     if table.is_divided:
         rises = np.minimum.reduceat(np.where(table.beyond_capacity, 0, rises), table.start[:-1])
-    return FrozenMap((pooled.market.firms[f], -int(rises[f])) for f in np.argsort(rises, kind="stable").tolist())
+    return FrozenMap((reduction.market.firms[f], -int(rises[f])) for f in np.argsort(rises, kind="stable").tolist())

@@ -14,33 +14,37 @@ from graphkit.model.partial_order import PartialOrder
 from graphkit.questions.rotations.answer import Rotation, RotationPoset
 
 
-def in_firms(poset: RotationPoset, over_pools: Reduction) -> RotationPoset:
-    """`poset` is that of `over_pools.plain`."""
-    if not over_pools.market.seat_table.is_divided:
+def in_firms(poset: RotationPoset, reduction: Reduction) -> RotationPoset:
+    """The poset of `reduction.plain`, without the rotations and moves that only change pools within a firm."""
+    if not reduction.market.seat_table.is_divided:
         return poset
     kept: list[Rotation] = []
     pairs: list[tuple[int, int]] = []
+    # By rotation of the reduction: itself if it is kept, or else the nearest kept rotations that precede it.
     latest_kept: list[set[int]] = []
     for rotation, before in zip(poset.rotations, poset.order.before, strict=True):
         earlier = {k for r in before for k in latest_kept[r]}
-        told = _between_firms(rotation, over_pools)
-        latest_kept.append({len(kept)} if told.moves else earlier)
+        told = _between_firms(rotation, reduction)
         if told.moves:
-            pairs += [(k, len(kept)) for k in earlier]
-            kept.append(replace(told, id=len(kept) + 1))
-    over_pools.require_links_undisturbed(move for rotation in kept for move in rotation.moves)
+            position = len(kept)
+            latest_kept.append({position})
+            pairs += [(k, position) for k in earlier]
+            kept.append(replace(told, id=position + 1))
+        else:
+            latest_kept.append(earlier)
+    reduction.require_links_undisturbed(move for rotation in kept for move in rotation.moves)
     return RotationPoset(
-        worker_optimal=over_pools.matching(poset.worker_optimal.firm_of),
+        worker_optimal=reduction.matching(poset.worker_optimal.firm_of),
         rotations=tuple(kept),
         precedes=tuple((earlier + 1, later + 1) for earlier, later in PartialOrder(len(kept), pairs).covers()),
-        tie_break=over_pools.tie_break,
+        tie_break=reduction.tie_break,
         pool_only_rotations=len(poset.rotations) - len(kept),
     )
 
 
-def _between_firms(rotation: Rotation, over_pools: Reduction) -> Rotation:
+def _between_firms(rotation: Rotation, reduction: Reduction) -> Rotation:
     """The rotation with just its moves between firms, and the pools that each leaves and joins."""
-    market, table, position = over_pools.market, over_pools.market.seat_table, over_pools.plain.firm_index
+    market, table, position = reduction.market, reduction.market.seat_table, reduction.plain.firm_index
     workers = np.array([market.worker_index(move.worker) for move in rotation.moves])
     left = np.array([position(str(move.before)) for move in rotation.moves])
     joined = np.array([position(str(move.after)) for move in rotation.moves])

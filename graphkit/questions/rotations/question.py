@@ -23,11 +23,22 @@ def rotation_poset(
 ) -> RotationPoset:
     """The rotations of a market and their order, which together hold all its stable matchings.
 
-    A rotation is a cycle of firms, each of which passes its worst worker to the next firm on that
-    worker's list that would take them. The sets of rotations that hold their members' predecessors
-    correspond one to one to the stable matchings (Irving and Leather, 1986). With pools, matchings
-    that place everyone at the same firms count as one. `engine` and `cross_check` ask the NetworkX
-    engine instead, or as well.
+    A rotation is a cycle of firms, each of which passes its worst worker to the next firm on that worker's list that
+    would take them. The sets of rotations that hold their members' predecessors correspond one to one to the stable
+    matchings (Irving and Leather, 1986). With pools, matchings that place everyone at the same firms count as one.
+
+    Args:
+        market: The market.
+        tie_break: The lottery that breaks any ties.
+        engine: `networkx` asks the readable engine in place of the `default` one (docs/networkx.md).
+        cross_check: Whether to ask both engines, and withhold the answer if they differ.
+
+    Returns:
+        The poset, which can count and list the stable matchings.
+
+    Raises:
+        InputError: If the market has supervisors, or a family link depends on which stable matching is taken, or the
+            NetworkX engine is asked what it cannot answer.
 
     >>> workers = {"Ada": ["North", "South"], "Ben": ["South", "North"]}
     >>> firms = {"North": ["Ben", "Ada"], "South": ["Ada", "Ben"]}
@@ -38,27 +49,25 @@ def rotation_poset(
     Matching({'Ada': 'South', 'Ben': 'North'})
     """
     market.require(Ability.REDUCTION, "The rotation poset")
-    over_pools = reduction_of(market, tie_break)
-    return in_firms(_plain_poset(over_pools.strict), over_pools)
+    reduction = reduction_of(market, tie_break)
+    return in_firms(_plain_poset(reduction.strict), reduction)
 
 
 def _plain_poset(strict: StrictMarket) -> RotationPoset:
-    market = strict.market
     found = find_rotations(strict)
-    before, after = (
-        Places(strict.graph.firm_at[side], strict.worker_rank[side]) for side in (found.left, found.joined)
-    )
-    moves = moves_between(market, found.worker, before, after)
-    rotations = map(
-        Rotation,
-        range(1, len(found) + 1),
-        (moves[first:end] for first, end in pairwise(found.start.tolist())),
-        *(change.tolist() for change in found.rank_changes(strict)),
+    before = Places(strict.graph.firm_at[found.left], strict.worker_rank[found.left])
+    after = Places(strict.graph.firm_at[found.joined], strict.worker_rank[found.joined])
+    moves = moves_between(strict.market, found.worker, before, after)
+    worker_rank_changes, firm_rank_changes = found.rank_changes(strict)
+    rows = zip(pairwise(found.start.tolist()), worker_rank_changes.tolist(), firm_rank_changes.tolist(), strict=True)
+    rotations = tuple(
+        Rotation(number, moves[first:end], worker_rank_change, firm_rank_change)
+        for number, ((first, end), worker_rank_change, firm_rank_change) in enumerate(rows, 1)
     )
     covers = PartialOrder(len(found), found.precedences.tolist()).covers()
     return RotationPoset(
         worker_optimal=strict.baseline,
-        rotations=tuple(rotations),
+        rotations=rotations,
         precedes=tuple((earlier + 1, later + 1) for earlier, later in covers),
         tie_break=strict.tie_break,
     )

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from graphkit.engine.kernels.pair import count_obstacles
 from graphkit.engine.pair_obstacles import Obstacles, obstacles
 from graphkit.engine.pair_witness import witness, witness_if_any
+from graphkit.engine.strict import StrictMarket
 from graphkit.kinds.reduction import Reduction, reduction_of
-from graphkit.model.lists import runs
+from graphkit.model.lists import runs, take_or
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, Ints, frozen
@@ -41,53 +42,80 @@ def reduction_for(market: Market, w: int, tie_break: TieBreak) -> Reduction:
 
 def pair_price(market: Market, w: int, f: int, tie_break: TieBreak) -> ChangedSeats | None:
     """None if no seats would do. An empty change, which is falsy, means that none is needed."""
-    rules = reduction_for(market, w, tie_break)
-    ways = ways_in(rules, w, f)
-    return changed_seats(rules, ways[0].least_changes()) if ways else None
+    reduction = reduction_for(market, w, tie_break)
+    ways = ways_in(reduction, w, f)
+    return changed_seats(reduction, ways[0].least_changes()) if ways else None
 
 
 def usual_match_gives(market: Market, w: int, f: int, tie_break: TieBreak) -> bool:
     """Whether workers proposing gives the pair once its price is paid. If not, the worker does better still."""
-    rules = reduction_for(market, w, tie_break)
-    ways = ways_in(rules, w, f)
-    pairs = range(min(way.pair for way in ways), max(way.pair for way in ways) + 1)
-    return witness(rules.strict, pairs, ways[0].least_changes()).worker_proposing
+    reduction = reduction_for(market, w, tie_break)
+    ways = ways_in(reduction, w, f)
+    pairs = applications_tried(ways)
+    return witness(reduction.strict, pairs, ways[0].least_changes()).worker_proposing
 
 
-def reworked_for_pair(rules: Reduction, ways: Sequence[Obstacles], advice: Mapping[int, int]) -> HeldShares | None:
+def reworked_for_pair(reduction: Reduction, ways: Sequence[Obstacles], advice: Mapping[int, int]) -> HeldShares | None:
     """The capacities that give the pair, if the rules work the reserves out again."""
-    pairs = range(min(way.pair for way in ways), max(way.pair for way in ways) + 1)
-    return reworked(rules.market, advice, lambda changes: witness_if_any(rules.strict, pairs, changes) is not None)
+    pairs = applications_tried(ways)
+    return reworked(
+        reduction.market, advice, lambda changes: witness_if_any(reduction.strict, pairs, changes) is not None
+    )
 
 
 def reworked_price(market: Market, w: int, f: int, tie_break: TieBreak) -> HeldShares | None:
-    rules = reduction_for(market, w, tie_break)
-    ways = ways_in(rules, w, f)
-    return reworked_for_pair(rules, ways, ways[0].least_changes())
+    """As `reworked_for_pair`, for the pair's own price. The pair must have one."""
+    reduction = reduction_for(market, w, tie_break)
+    ways = ways_in(reduction, w, f)
+    return reworked_for_pair(reduction, ways, ways[0].least_changes())
 
 
-def ways_in(rules: Reduction, w: int, f: int) -> list[Obstacles]:
+def ways_in(reduction: Reduction, w: int, f: int) -> list[Obstacles]:
     """The obstacles at each pool of the firm that the worker tries, in the order of `pair_prices`."""
-    pairs = (rules.strict.application(w, p) for p in rules.market.seat_table.pools_at(f))
-    ways = (obstacles(rules.strict, pair) for pair in pairs if pair is not None)
+    pairs = (reduction.strict.application(w, p) for p in reduction.market.seat_table.pools_at(f))
+    ways = (obstacles(reduction.strict, pair) for pair in pairs if pair is not None)
     return sorted(ways, key=lambda way: (way.seats, way.seats_over, -way.firm))
+
+
+def applications_tried(ways: Sequence[Obstacles]) -> range:
+    """The worker's applications in the reduction to the pools of one firm. They stand together on its list."""
+    return range(min(way.pair for way in ways), max(way.pair for way in ways) + 1)
 
 
 def pair_prices(market: Market, workers: NDArray[Any], firms: NDArray[Any], tie_break: TieBreak) -> Prices:
     """Price many pairs at once. Of equally cheap pools it takes the one that removes least, then the last."""
-    rules = reduction_of(market, tie_break)
-    strict, graph = rules.strict, rules.strict.graph
+    reduction = reduction_of(market, tie_break)
+    pair, application = _pools_tried(reduction, workers, firms)
+    ways = _price_of_each(reduction.strict, application)
+    order = np.lexsort((-ways.pool, ways.removed, ways.added + ways.removed, pair))
+    is_first_of_pair = np.diff(pair[order], prepend=NOBODY) > 0
+    cheapest = order[is_first_of_pair]
+    way_of_pair = np.full(len(workers), NOBODY)
+    way_of_pair[pair[cheapest]] = cheapest
+    return Prices(
+        added=take_or(ways.added, way_of_pair, NOBODY),
+        removed=take_or(ways.removed, way_of_pair, NOBODY),
+        pool=take_or(ways.pool, way_of_pair, NOBODY),
+    )
+
+
+def _pools_tried(reduction: Reduction, workers: NDArray[Any], firms: NDArray[Any]) -> tuple[NDArray[Any], Ints]:
+    """A row for each pool that a pair's worker tries at its firm: the pair's position, and the application."""
+    graph = reduction.strict.graph
     lengths = graph.worker_start[workers + 1] - graph.worker_start[workers]
-    asked, tried = np.repeat(np.arange(len(workers)), lengths), runs(graph.worker_start[workers], lengths)
-    at_firm = rules.firm_of_pool[graph.firm_at[tried]] == firms[asked]
-    asked, tried = asked[at_firm], tried[at_firm]
-    entries, position = np.unique(graph.entry_of[tried], return_inverse=True)
+    pair = np.repeat(np.arange(len(workers)), lengths)
+    application = runs(graph.worker_start[workers], lengths)
+    is_at_firm = reduction.firm_of_pool[graph.firm_at[application]] == firms[pair]
+    return pair[is_at_firm], application[is_at_firm]
+
+
+def _price_of_each(strict: StrictMarket, applications: Ints) -> Prices:
+    """By application: a seat added for each worker in the way, and one removed for each better seat left free."""
+    graph = strict.graph
+    entries, position = np.unique(graph.entry_of[applications], return_inverse=True)
     with strict.repair() as repair:
         unmatched, vacant = count_obstacles(graph, repair.state, frozen(entries))
-    pool = graph.firm_at[tried]
-    added, removed = unmatched[position] + (strict.market.capacity[pool] == 0), vacant[position]
-    order = np.lexsort((-pool, removed, added + removed, asked))
-    cheapest = order[np.diff(asked[order], prepend=-1) > 0]
-    row = np.full(len(workers), NOBODY)
-    row[asked[cheapest]] = cheapest
-    return Prices(*(np.append(column, np.int32(NOBODY))[row] for column in (added, removed, pool)))
+    pool = graph.firm_at[applications]
+    added = unmatched[position]
+    added[strict.market.capacity[pool] == 0] += 1  # A pool with no seats needs one for the worker too.
+    return Prices(added, vacant[position], pool)

@@ -21,7 +21,8 @@ from graphkit.wording.held_shares import HeldShares
 if TYPE_CHECKING:
     from graphkit.rulebook.book import Rulebook
 
-PoolChanges: TypeAlias = Mapping[int, int]
+SeatsByPool: TypeAlias = Mapping[int, int]
+"""Signed seats by row of the seat table."""
 MOST_SEATS_TRIED = 2_000
 """How far above and below its present capacity a firm's capacity is tried."""
 
@@ -49,7 +50,7 @@ def shares_held(market: Market, firms: Iterable[str]) -> HeldShares | None:
         return HeldShares(market)
 
 
-def reworked(market: Market, advice: PoolChanges, works: Callable[[PoolChanges], bool]) -> HeldShares | None:
+def reworked(market: Market, advice: SeatsByPool, works: Callable[[SeatsByPool], bool]) -> HeldShares | None:
     """What to say of `advice`, signed seats by pool, to someone who will change the capacities instead.
 
     `works` says whether other changes reach the same goal. None if there is nothing to say: no reserve is a share,
@@ -67,6 +68,14 @@ def reworked(market: Market, advice: PoolChanges, works: Callable[[PoolChanges],
         divisions = [_divisions(market, book, f) for f in firms]
     except InputError:
         return HeldShares(market)
+    return _first_that_works(market, divisions, advice, works)
+
+
+def _first_that_works(
+    market: Market, divisions: list[_Divisions], advice: SeatsByPool, works: Callable[[SeatsByPool], bool]
+) -> HeldShares | None:
+    """Try capacities for the advised firms until the seats that they give reach the goal. Returns as `reworked`."""
+    pools = market.seat_table
     advised = pools.capacity.astype(np.int64)
     advised[list(advice)] += list(advice.values())
     for rows in _rows_to_try(market, divisions, advised):
@@ -76,12 +85,22 @@ def reworked(market: Market, advice: PoolChanges, works: Callable[[PoolChanges],
         as_advised = np.array_equal(seats, advised)
         if as_advised and not any(division.has_shares for division in divisions):
             return None
-        changed = np.flatnonzero(seats != pools.capacity)
-        if as_advised or works(dict(zip(changed.tolist(), (seats - pools.capacity)[changed].tolist(), strict=True))):
-            capacities = {market.firms[d.firm]: int(d.capacity[row]) for d, row in zip(divisions, rows, strict=True)}
-            differing = {firm: seats for firm, seats in capacities.items() if seats != market.capacities[firm]}
-            return HeldShares(market, True, FrozenMap(differing))
+        if as_advised or works(_differences(pools.capacity, seats)):
+            return HeldShares(market, True, _new_capacities(market, divisions, rows))
     return HeldShares(market, True, None)
+
+
+def _differences(before: NDArray[Any], after: NDArray[Any]) -> SeatsByPool:
+    return {p: int(after[p] - before[p]) for p in np.flatnonzero(before != after).tolist()}
+
+
+def _new_capacities(market: Market, divisions: list[_Divisions], rows: tuple[int, ...]) -> FrozenMap[str, int]:
+    """By firm: the capacity in its row, where that is not the one it has."""
+    return FrozenMap(
+        (market.firms[division.firm], int(division.capacity[row]))
+        for division, row in zip(divisions, rows, strict=True)
+        if division.capacity[row] != market.capacity[division.firm]
+    )
 
 
 def _rows_to_try(market: Market, divisions: list[_Divisions], advised: NDArray[Any]) -> Iterator[tuple[int, ...]]:
@@ -136,11 +155,13 @@ def _divisions(market: Market, book: Rulebook, f: int) -> _Divisions:
 
 
 def _has_shares(market: Market, book: Rulebook, firms: list[int]) -> bool:
+    """Whether any reserve of these firms grows when a very large capacity is doubled."""
     rows = np.array(firms, dtype=np.intp)
-    large, larger = (
-        _pool_seats(market, book, rows, np.full(len(rows), capacity))[:, :-1]
-        for capacity in (MAX_CAPACITY // 2, MAX_CAPACITY)
-    )
+
+    def reserves_at(capacity: int) -> NDArray[Any]:
+        return _pool_seats(market, book, rows, np.full(len(rows), capacity))[:, :-1]
+
+    large, larger = reserves_at(MAX_CAPACITY // 2), reserves_at(MAX_CAPACITY)
     return bool(((large != larger) & (larger != NOBODY)).any())
 
 

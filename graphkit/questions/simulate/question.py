@@ -31,9 +31,25 @@ def simulate(
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
     progress: Progress = no_progress,
 ) -> Simulation:
-    """Solve under `lotteries` seeds, counting up from the tie-break's own, and count the placements.
+    """Solve under many lotteries, and count how often each worker gets each firm.
 
-    `worker` and `firm` narrow what the answer prints.
+    Args:
+        market: The market. One without ties is solved just once.
+        worker: Narrows what the answer prints to this worker.
+        firm: Narrows it further, to that worker's chance of this firm.
+        lotteries: How many to draw.
+        optimal: The side that proposes: `workers` or `firms`.
+        jobs: How many processes share the work.
+        scheduler: The address of a Dask scheduler, whose cluster then does the work.
+        tie_break: The first lottery. The others' seeds count up from its own.
+        progress: Called with what is being done, how much is done, and how much there is if known.
+
+    Returns:
+        Each worker's chance of each firm on its list.
+
+    Raises:
+        InputError: If an id or `optimal` is unknown, `firm` is given without `worker`, or `lotteries` is below 1.
+        TooLargeError: Past 10 million lotteries.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": [["Ada", "Ben"]]}, {"North": 1})
     >>> 0.4 < simulate(market).chance("Ben", "North") < 0.6
@@ -67,7 +83,8 @@ def simulate(
 def _count(side: Side, first: TieBreak, market: Market, lotteries: list[int]) -> Ints:
     """How often each entry of the workers' lists is the placement."""
     lists = market.worker_lists
-    wins, owners = np.zeros(market.applications, dtype=np.int32), lists.owners()
+    owners = lists.owners()
+    wins = np.zeros(market.applications, dtype=np.int32)
     for number in lotteries:
         outcome = stable_outcome(market, side, replace(first, seed=(first.seed + number) % 2**64))
         wins += outcome.firm_of[owners] == lists.partner

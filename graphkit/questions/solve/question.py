@@ -33,14 +33,27 @@ def solve(
 ) -> Solution:
     """The stable matching that is best for the workers, best for the firms, most even, or largest.
 
-    `workers` and `firms` run deferred acceptance with that side proposing (Gale and Shapley, 1962), and
-    honour pools, stages and supervisors. `egalitarian` minimises the sum, and `min-regret` the largest, of
-    both sides' ranks over the matched pairs. With ties they choose among the stable matchings that the
-    lottery allows, scored by the ranks as submitted. `largest` places the most of any matching that no pair
-    blocks under the ties as given; it is NP-hard, and alone uses `time_limit` and `progress`.
+    Args:
+        market: The market.
+        optimal: Which stable matching. `workers` and `firms` run deferred acceptance with that side proposing (Gale
+            and Shapley, 1962), and honour pools, stages and supervisors. `egalitarian` minimises the sum, and
+            `min-regret` the largest, of both sides' ranks over the matched pairs. With ties they choose among the
+            stable matchings that the lottery allows, scored by the ranks as submitted. `largest` places the most of
+            any matching that no pair blocks under the ties as given, which is NP-hard.
+        tie_break: The lottery that breaks any ties.
+        mechanism: Another mechanism to run in place of deferred acceptance (docs/mechanisms.md).
+        time_limit: The most seconds that `largest` may search. The others do not use it.
+        progress: Called by `largest` with what is being done, how much is done, and how much there is if known.
+        engine: `networkx` asks the readable engine in place of the `default` one (docs/networkx.md).
+        cross_check: Whether to ask both engines, and withhold the answer if they differ.
 
-    Another `mechanism` gives a `MechanismOutcome`, which need not be stable (docs/mechanisms.md).
-    `engine` and `cross_check` ask the NetworkX engine instead, or as well (docs/networkx.md).
+    Returns:
+        The matching. With `largest` it is a `LargestSolution`, which says what was proved. With another `mechanism` it
+        is a `MechanismOutcome`, which need not be stable.
+
+    Raises:
+        InputError: If a choice is unknown, both `optimal` and `mechanism` are given, or the choice needs plain lists
+            and the market has more.
 
     >>> workers = {"Ada": ["North"], "Ben": ["North"]}
     >>> solve(Market.from_dicts(workers, {"North": ["Ben", "Ada"]}, {"North": 1})).matching
@@ -68,7 +81,8 @@ def solve(
     from graphkit.questions.solve.even import EvenSolution
 
     strict = strict_market(market, tie_break)
-    place, value = (egalitarian if optimal == "egalitarian" else min_regret)(strict)
+    most_even = egalitarian if optimal == "egalitarian" else min_regret
+    place, value = most_even(strict)
     return EvenSolution(matching=strict.matching(place), optimal=optimal, tie_break=used, value=value)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -54,13 +54,33 @@ def stabilize(
     engine: Engine = "default",
     cross_check: bool = False,
 ) -> StabilizeAnswer:
-    """The cheapest change of seats after which `allocation` is stable, once the `dropped` lose their place.
+    """The cheapest change of seats after which an allocation is stable, once some workers lose their place.
 
-    Nobody moves to another firm, and with `keep_all` nobody is dropped. The answer holds over every way of
-    breaking ties and of seating a firm's workers in its pools, so an allocation that passes the audit costs
-    nothing. A saved allocation or a later round is judged as `audit` judges it.
-    With stages, a worker whose place bears on a sibling's is never dropped.
-    `engine` and `cross_check` ask the NetworkX engine instead, or as well (docs/networkx.md).
+    Nobody moves to another firm. The answer holds over every way of breaking ties and of seating a firm's workers in
+    its pools, so an allocation that passes the audit costs nothing. With stages, a worker whose place bears on a
+    sibling's is never dropped.
+
+    Args:
+        market: The market.
+        allocation: `{worker: firm}`, or a `Matching`. A saved one or a later round is judged as `audit` judges it.
+        keep_all: Whether everyone must keep their place.
+        action: Whether seats may be added (`add`), removed (`delete`) or `both`.
+        limits: What a seat costs at each firm, and the budgets.
+        fair: Whether to make the largest change at any one firm least first, and the cost second.
+        time_limit: The most seconds to search. At that time, or at Ctrl-C, the best so far is returned.
+        tie_break: The lottery that breaks any ties.
+        progress: Called with what is being done, how much is done, and how much there is if known.
+        engine: `networkx` asks the readable engine in place of the `default` one (docs/networkx.md).
+        cross_check: Whether to ask both engines, and withhold the answer if they differ.
+
+    Returns:
+        The changes, who is `dropped` and the stable matching that is left, or why there is none. Its `status` says what
+        was proved. It also says what it would take to keep everyone.
+
+    Raises:
+        InputError: If an id or `action` is unknown, the market has supervisors, the allocation is an unstable later
+            round with reserves, or the NetworkX engine is asked what it cannot answer.
+        TooLargeError: If the seats that could change cost too much to add up exactly.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
     >>> both = {"Ada": "North", "Ben": "North"}
@@ -73,32 +93,25 @@ def stabilize(
     if given.round:
         _require_fixed_priorities(given, judged)
     target = Target.of(judged, tie_break)
-    rules, clock = SeatLimits.over_pools(target.reduction, action, limits), Clock(time_limit, progress)
-    with clock.catching_interrupts():
-        found, place = _keeping_all(target, rules, clock) if keep_all else _dropping(target, rules, clock, fair)
-        fields = found.answer_fields(target.reduction, rules)
+    allowed = SeatLimits.over_pools(target.reduction, action, limits)
+    with Clock(time_limit, progress).catching_interrupts() as clock:
+        found, place = _keeping_all(target, allowed, clock) if keep_all else _dropping(target, allowed, clock, fair)
+        answer = StabilizeAnswer(
+            allocation=given,
+            keep_all=keep_all,
+            fair=fair,
+            never_dropped=() if keep_all else tuple(market.workers[w] for w in np.flatnonzero(target.pinned).tolist()),
+            **found.answer_fields(target.reduction, allowed),
+        )
         if found.changes is not None and place is not None:
-            fields |= _proof(target, rules, found.changes, place)
-        as_it_stands = found.changes == {} and not fields["dropped"]
-        unlimited = SeatLimits.over_pools(target.reduction, "both", NO_LIMITS)
-        everyone = found if as_it_stands else _keeping_all(target, unlimited, clock)[0]
-    if everyone.changes is not None and everyone.status == "optimal":
-        seats = changed_seats(target.reduction, everyone.changes)
-        fields |= {"keep_all_changes": seats.changes, "keep_all_pool_changes": seats.pool_changes}
-        fields["keep_all_cost"] = rules.cost_of(everyone.changes)
-    if "matching" in fields:
-        changes = ChangedSeats(given.market, fields["changes"], fields["pool_changes"])
-        fields["matching"] = _with_history(fields["matching"], given, changes)
-    fields["shares"] = _shares(given, fields, found.changes)
-    fields["has_pools"] = market.seat_table.is_divided
-    return StabilizeAnswer(
-        allocation=given,
-        keep_all=keep_all,
-        fair=fair,
-        keep_all_reason=everyone.reason,
-        never_dropped=() if keep_all else tuple(market.workers[w] for w in np.flatnonzero(target.pinned).tolist()),
-        **fields,
-    )
+            answer = _with_proof(answer, target, allowed, found.changes, place)
+        if found.changes == {} and not answer.dropped:
+            everyone = found  # The allocation is stable as it stands.
+        else:
+            everyone, _ = _keeping_all(target, SeatLimits.over_pools(target.reduction, "both", NO_LIMITS), clock)
+    answer = _with_price_of_keeping_all(answer, target, allowed, everyone)
+    # A later round is judged in a market with pools, whether or not its own has any.
+    return replace(answer, shares=_shares(answer, found.changes), has_pools=market.seat_table.is_divided)
 
 
 def _require_fixed_priorities(given: Matching, judged: Matching) -> None:
@@ -112,16 +125,20 @@ def _require_fixed_priorities(given: Matching, judged: Matching) -> None:
         )
 
 
-def _shares(given: Matching, fields: Mapping[str, Any], changes: Changes | None) -> HeldShares | None:
-    """An allocation with seats of its own keeps those, whatever the files come to say."""
+def _shares(answer: StabilizeAnswer, changes: Changes | None) -> HeldShares | None:
+    """What to add for someone who will change the capacities in the files, and not the pools.
+
+    A round, or an allocation with seats of its own, keeps those whatever the files come to say.
+    """
+    given, kept = answer.allocation, answer.matching
     market = given.market
-    caveat = shares_held(market, [*fields.get("pool_changes", ()), *fields.get("keep_all_pool_changes", ())])
-    if not changes or given.round or given.edits.seats:
+    caveat = shares_held(market, [*answer.pool_changes, *answer.keep_all_pool_changes])
+    if not changes or kept is None or given.round or given.edits.seats:
         return caveat
 
     def is_stable_after(other: Changes) -> bool:
         seats = changed(market.seat_table.capacity, other)
-        return bool(check_stability(fields["matching"].in_market(market.with_seats(seats))).stable)
+        return bool(check_stability(kept.in_market(market.with_seats(seats))).stable)
 
     return reworked(market, changes, is_stable_after) or caveat
 
@@ -135,59 +152,81 @@ def _with_history(kept: Matching, given: Matching, changes: ChangedSeats) -> Mat
     return matching.remembering(given.edits.then(MarketEdits.between(given.market, market)), given.round)
 
 
-def _proof(target: Target, rules: SeatLimits, changes: Changes, place: Ints) -> dict[str, Any]:
-    target.require_stable(place, rules.capacity_after(changes))
-    allocation, matching = target.allocation, target.matching(place, changes)
-    dropped = np.flatnonzero(matching.firm_of != allocation.firm_of).tolist()
-    return {"matching": matching, "dropped": tuple(allocation.market.workers[w] for w in dropped)}
+def _with_proof(
+    answer: StabilizeAnswer, target: Target, allowed: SeatLimits, changes: Changes, place: Ints
+) -> StabilizeAnswer:
+    """The answer with the matching that is left, checked to be stable, and with those who are dropped."""
+    target.require_stable(place, allowed.capacity_after(changes))
+    given, kept = answer.allocation, target.matching(place, changes)
+    dropped = np.flatnonzero(kept.firm_of != given.firm_of).tolist()
+    return replace(
+        answer,
+        matching=_with_history(kept, given, answer.seats_in(given.market)),
+        dropped=tuple(given.market.workers[w] for w in dropped),
+    )
 
 
-def _dropping(target: Target, rules: SeatLimits, clock: Clock, fair: bool) -> _Solved:
+def _with_price_of_keeping_all(
+    answer: StabilizeAnswer, target: Target, allowed: SeatLimits, everyone: Found
+) -> StabilizeAnswer:
+    """The answer with the least change that drops nobody, if that was proved, or with why there is none."""
+    answer = replace(answer, keep_all_reason=everyone.reason)
+    if everyone.changes is None or everyone.status != "optimal":
+        return answer
+    seats = changed_seats(target.reduction, everyone.changes)
+    return replace(
+        answer,
+        keep_all_changes=seats.changes,
+        keep_all_pool_changes=seats.pool_changes,
+        keep_all_cost=allowed.cost_of(everyone.changes),
+    )
+
+
+def _dropping(target: Target, allowed: SeatLimits, clock: Clock, fair: bool) -> _Solved:
+    """The least change when workers may be dropped. Pools or ties need a search, and plain strict lists do not."""
     if target.reduction.market.seat_table.is_divided or not target.opens_tie.all():
-        return _searched(target, rules, clock, fair)
+        return _searched(target, allowed, clock, fair)
     keeping = Keeping(target.graph, target.capacity, target.options().best, target.pinned)
-    if rules.action == "both":
-        found = run_search(keeping.search, rules, clock, fair)
+    if allowed.action == "both":
+        found = run_search(keeping.search, allowed, clock, fair)
     else:
-        found = _within(rules, _forced(target, keeping, rules.action, clock))
+        found = _within(allowed, _forced(target, keeping, allowed.action, clock))
     return found, None if found.changes is None else keeping.place(found.changes)
 
 
-def _keeping_all(target: Target, rules: SeatLimits, clock: Clock) -> _Solved:
+def _keeping_all(target: Target, allowed: SeatLimits, clock: Clock) -> _Solved:
     """Each firm is then a question of its own, so the cheapest change is also the fairest."""
     target = target.keeping_all()
     if target.reduction.market.seat_table.is_divided:
-        return _searched(target, rules, clock, False)
+        return _searched(target, allowed, clock, False)
     if reason := _misplaced(target):
         return impossible(reason), None
-    found = check_stability(target.allocation)
-    if found.envy.any():
-        return impossible(_envy(found) + f" ({count(int(found.envy.sum()), 'such pair')})"), None
-    return _within(rules, Found("optimal", found.fitted_changes())), target.options().best
+    check = check_stability(target.allocation)
+    if check.envy.any():
+        return impossible(_envy(check) + f" ({count(int(check.envy.sum()), 'such pair')})"), None
+    return _within(allowed, Found("optimal", check.fitted_changes())), target.options().best
 
 
-def _searched(target: Target, rules: SeatLimits, clock: Clock, fair: bool) -> _Solved:
+def _searched(target: Target, allowed: SeatLimits, clock: Clock, fair: bool) -> _Solved:
     if reason := _misplaced(target):
         return impossible(reason), None
     stabilizing = Stabilizing(target)
-    found = run_search(stabilizing.search, rules, clock, fair)
+    found = run_search(stabilizing.search, allowed, clock, fair)
     return found, None if found.changes is None else stabilizing.place(found.changes)
 
 
-def _within(rules: SeatLimits, least: Found) -> Found:
+def _within(allowed: SeatLimits, least: Found) -> Found:
     """Every seat of `least` is forced, so it is the answer for any costs, and limits can only refuse it."""
     if least.changes is None:
         return least
-    broken = rules.broken_by(least.changes)
-    return impossible(broken) if broken else replace(least, bound=rules.cost_of(least.changes))
+    broken = allowed.broken_by(least.changes)
+    return impossible(broken) if broken else replace(least, bound=allowed.cost_of(least.changes))
 
 
 def _misplaced(target: Target) -> str | None:
     """Who must be kept at a firm where they have no claim."""
-    market, misplaced = (
-        target.reduction.market,
-        np.flatnonzero(target.pinned & (target.options().best == target.nowhere)),
-    )
+    market = target.reduction.market
+    misplaced = np.flatnonzero(target.pinned & (target.options().best == target.nowhere))
     if not len(misplaced):
         return None
     worker = market.workers[misplaced[0]]
@@ -195,6 +234,7 @@ def _misplaced(target: Target) -> str | None:
 
 
 def _forced(target: Target, keeping: Keeping, action: Action, clock: Clock) -> Found:
+    """The seats that must be added, or removed, whatever they cost. Otherwise a pair that no such seats mend."""
     unlimited = SeatLimits.of(target.reduction.market, action, NO_LIMITS)
     found = keeping.search(unlimited, clock, False)
     if found.changes is not None:
@@ -208,6 +248,6 @@ def _forced(target: Target, keeping: Keeping, action: Action, clock: Clock) -> F
     return impossible(vacancy_reason(target.reduction.market, pair.worker, pair.firm))
 
 
-def _envy(found: StabilityCheck) -> str:
-    pair = found.first_pair("envy")
-    return envy_reason(found.allocation.market, pair.worker, pair.firm, pair.took_instead or "")
+def _envy(check: StabilityCheck) -> str:
+    pair = check.first_pair("envy")
+    return envy_reason(check.allocation.market, pair.worker, pair.firm, pair.took_instead or "")

@@ -13,9 +13,10 @@ from graphkit.model.allocations import resolve_allocation
 from graphkit.model.inputs.arguments import checked
 from graphkit.model.lists import starts_of
 from graphkit.model.market import Market
-from graphkit.model.matching import stable_outcome
+from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.stability import RankedClaims, StabilityCheck, check_stability
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
+from graphkit.model.types import Ints
 from graphkit.questions.seats.reworking import shares_held
 from graphkit.questions.waitlists.answer import Queues, Waitlists
 from graphkit.questions.waitlists.other_lottery import other_lottery_warning
@@ -31,10 +32,21 @@ def waitlists(
     prices: bool = False,
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
 ) -> Waitlists:
-    """Each firm's waiting list: those it lists who would rather be there, best first, ties by the lottery.
+    """Each firm's waiting list: those it lists who would rather be there, best first.
 
-    Without an allocation it is the worker-optimal matching's. `worker` and `firm` keep just their own
-    entries, whose positions stay the same. `prices` adds the fewest seats that would admit each.
+    Args:
+        market: The market.
+        allocation: The outcome after which they wait. The default is the worker-optimal matching.
+        worker: Keeps just this worker's entries. Their positions stay the same.
+        firm: Keeps just this firm's entries.
+        prices: Whether to add the fewest seats that would admit each worker.
+        tie_break: The lottery that orders those who are tied.
+
+    Returns:
+        The waiting lists, by firm and by pool.
+
+    Raises:
+        InputError: If an id is unknown, or `prices` is asked of a market with supervisors.
 
     >>> market = Market.from_dicts({w: ["North"] for w in "abc"}, {"North": ["c", "b", "a"]}, 1)
     >>> answer = waitlists(market, prices=True)
@@ -43,31 +55,30 @@ def waitlists(
     """
     if prices:
         market.require(Ability.REDUCTION, "Pricing a waiting list")
-    given = (
-        stable_outcome(market, "workers", tie_break) if allocation is None else resolve_allocation(market, allocation)
-    )
-    market, found = given.market, check_stability(given)
-    by_firm, by_pool = queues(found, tie_break)
+    if allocation is None:
+        given = stable_outcome(market, "workers", tie_break)
+    else:
+        given = resolve_allocation(market, allocation)
+    market = given.market
+    check = check_stability(given)
+    by_firm, by_pool = queues(check, tie_break)
     caveat = "" if allocation is None else other_lottery_warning(given, tie_break)
 
     if worker is not None:
         w = market.worker_index(worker)
-        by_firm, by_pool = (rows.where(rows.claims.worker == w) for rows in (by_firm, by_pool))
+        by_firm = by_firm.where(by_firm.claims.worker == w)
+        by_pool = by_pool.where(by_pool.claims.worker == w)
         worker = market.workers[w]
     if firm is not None:
         f = market.firm_index(firm)
-        by_firm, by_pool = (rows.where(rows.firm == f) for rows in (by_firm, by_pool))
+        by_firm = by_firm.where(by_firm.firm == f)
+        by_pool = by_pool.where(by_pool.firm == f)
         firm = market.firms[f]
-    seats = None
-    if prices:
-        from graphkit.questions.seats.prices import pair_prices
-
-        seats = pair_prices(as_judged(given, tie_break).market, by_firm.claims.worker, by_firm.firm, tie_break)[:2]
     return Waitlists(
         allocation=given,
         by_firm=by_firm,
         by_pool=by_pool,
-        seats=seats,
+        seats=_seats_to_admit(given, by_firm, tie_break) if prices else None,
         shares=shares_held(market, market.firms) if prices else None,
         worker=worker,
         firm=firm,
@@ -76,20 +87,34 @@ def waitlists(
     )
 
 
-def queues(found: StabilityCheck, tie_break: TieBreak) -> tuple[Queues, Queues]:
-    """By firm and by pool."""
-    market, claims = found.allocation.market, found.claims_of(found.wanted())
+def queues(check: StabilityCheck, tie_break: TieBreak) -> tuple[Queues, Queues]:
+    """The waiting lists by firm, and by pool.
+
+    A firm with pools has its last pool's list, followed by those who wait only in its earlier pools.
+    """
+    market = check.allocation.market
+    claims = check.claims_of(check.wanted())
     claims = claims.where(np.lexsort((_tickets(market, claims, tie_break), claims.rank, claims.pool)))
     firm = market.worker_lists.partner[claims.application]
     by_pool = _numbered(claims, firm, claims.pool)
     if not market.seat_table.is_divided:
         return by_pool, by_pool
     last_pool_first = np.lexsort((-claims.pool, firm))
-    kept = last_pool_first[np.sort(np.unique(claims.application[last_pool_first], return_index=True)[1])]
+    _, first_of_each_application = np.unique(claims.application[last_pool_first], return_index=True)
+    kept = last_pool_first[np.sort(first_of_each_application)]
     return _numbered(claims.where(kept), firm[kept], firm[kept]), by_pool
 
 
+def _seats_to_admit(allocation: Matching, waiting: Queues, tie_break: TieBreak) -> tuple[Ints, NDArray[np.int64]]:
+    """By entry: the seats to add at the firm, and the seats to remove elsewhere."""
+    from graphkit.questions.seats.prices import pair_prices
+
+    prices = pair_prices(as_judged(allocation, tie_break).market, waiting.claims.worker, waiting.firm, tie_break)
+    return prices.added, prices.removed
+
+
 def _numbered(claims: RankedClaims, firm: NDArray[Any], owner: NDArray[Any]) -> Queues:
+    """Give each claim its position in its queue, and that queue's length. The claims are sorted by their `owner`."""
     lengths = np.bincount(owner)
     return Queues(claims, firm, np.arange(1, len(owner) + 1) - starts_of(lengths)[owner], lengths[owner])
 

@@ -35,10 +35,22 @@ def what_if(
     optimal: Side = "workers",
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
 ) -> WhatIf:
-    """Add or remove seats, `{firm: signed seats}`, and run deferred acceptance again.
+    """Add or remove seats, and run deferred acceptance again.
 
-    At a firm with pools, give `{firm: {pool: seats}}` or `{"firm/pool": seats}`; a bare number changes its
-    last. `supervisors` changes their capacities in the same way.
+    Args:
+        market: The market.
+        changes: Signed seats by firm. At a firm with pools, give `{firm: {pool: seats}}` or `{"firm/pool": seats}`. A
+            bare number changes its last pool.
+        supervisors: Signed changes to supervisors' capacities, by id.
+        optimal: The side that proposes: `workers` or `firms`.
+        tie_break: The lottery that breaks any ties.
+
+    Returns:
+        The new matching, who moves, the chain that each seat sets off, and how each firm fares.
+
+    Raises:
+        InputError: If a firm, pool or supervisor is unknown, or a change is no whole number or removes more seats than
+            there are.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
     >>> what_if(market, {"North": 1}).moves
@@ -75,26 +87,29 @@ def _seat_by_seat(
     """The change, the outcome after it, and the chain of moves that each seat sets off.
 
     Chains are followed with family links as they were before. With stages the outcome is therefore solved again
-    under the full rules, and may hold more moves than the chains do.
+    in the market itself, and may hold more moves than the chains do.
     """
     market = before.market
     old, new = market.seat_table.capacity, changed.seat_table.capacity
-    at = np.flatnonzero(old != new)
+    changed_pools = np.flatnonzero(old != new)
     has_stages = bool(market.kind.stage_names)
     links_from = before if has_stages and side == "firms" else None
-    rules = reduction_of(market, tie_break, links_from, stage=_one_stage(market, at) if has_stages else None)
-    strict = rules.strict
+    stage = _one_stage(market, changed_pools) if has_stages else None
+    reduction = reduction_of(market, tie_break, links_from, stage=stage)
+    strict = reduction.strict
     steps = steps_between(strict, old, new, side)
     if has_stages:
-        after = rules.outcome_after(changed, side)
+        after = reduction.outcome_after(changed, side)
     else:
         place = strict.optimal(side).copy()
         for step in steps:
             place[step.workers] = step.after
         strict.require_stable(place, new)
-        after = rules.matching(strict.firms_of(place), changed)
-    seats = changed_seats(rules, dict(zip(at.tolist(), (new - old)[at].tolist(), strict=True)))
-    return seats, after, chains_in_firms(rules, steps)
+        after = reduction.matching(strict.firms_of(place), changed)
+    seats = changed_seats(
+        reduction, dict(zip(changed_pools.tolist(), (new - old)[changed_pools].tolist(), strict=True))
+    )
+    return seats, after, chains_in_firms(reduction, steps)
 
 
 def _one_stage(market: Market, changed_pools: NDArray[Any]) -> int | None:
