@@ -92,7 +92,7 @@ class Sort:
 
 
 @dataclass(frozen=True)
-class Order:
+class SortOrder:
     """Each sort breaks the ties of those before it, and the seeded lottery any that are left."""
 
     sorts: tuple[Sort, ...]
@@ -102,7 +102,7 @@ class Order:
 class ClassRule:
     name: str
     condition: Condition
-    order: Order | None = None
+    order: SortOrder | None = None
     pools: tuple[str, ...] = ()
     """The only pools that have this class. Empty for all."""
 
@@ -150,7 +150,7 @@ class Rulebook:
     fault: Callable[[Where, str], Fault] = field(compare=False)
     leave_out: tuple[Condition, ...] = ()
     classes: tuple[ClassRule, ...] = ()
-    order: Order | None = None
+    order: SortOrder | None = None
     """None keeps the order of the firms' own lists."""
     reserves: tuple[Reserve, ...] = ()
     open_name: str = "open"
@@ -180,12 +180,12 @@ class Rulebook:
         return any(text and text.casefold() == heading.casefold() for text in spellings)
 
 
-def parts_of(rule: object, kind: type[T]) -> Iterator[T]:
-    """Everything of this kind within a rule, or a tuple of rules."""
-    if isinstance(rule, kind):
+def parts_of(rule: object, wanted: type[T]) -> Iterator[T]:
+    """Everything of the `wanted` type within a rule, or within a tuple of rules."""
+    if isinstance(rule, wanted):
         yield rule
     elif isinstance(rule, tuple):
         for part in rule:
-            yield from parts_of(part, kind)
+            yield from parts_of(part, wanted)
     elif is_dataclass(rule):
-        yield from parts_of(tuple(getattr(rule, part.name) for part in fields(rule)), kind)
+        yield from parts_of(tuple(getattr(rule, part.name) for part in fields(rule)), wanted)

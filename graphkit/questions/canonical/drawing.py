@@ -1,5 +1,6 @@
 """Draw a canonical market as a bipartite graph."""
 
+from collections.abc import Iterable, Mapping
 from itertools import groupby
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from graphkit.drawing import theme
 from graphkit.drawing.scene import Box, Group, Line, Scene, Shape, Text, shortened, text_width
 from graphkit.model.description import count
+from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK
 from graphkit.questions.canonical.answer import CanonicalMarket
 from graphkit.questions.solve.question import solve
@@ -22,56 +24,90 @@ _TOP = 22
 
 
 def canonical_scene(seated: CanonicalMarket) -> Scene:
-    market, original, words = seated.market, seated.original, seated.original.words
+    """Workers on the left and seats on the right, joined where they list each other. A large market is excerpted."""
+    market, original = seated.market, seated.original
     placed = seated.expand(solve(original, tie_break=seated.tie_break or DEFAULT_TIE_BREAK).matching)
+    holder_of = {s: w for w, s in enumerate(placed.firm_of.tolist())}
     seats = _seats_shown(seated)
-    holders = {s: w for w, s in enumerate(placed.firm_of.tolist())}
     lists = market.firm_lists
-    edges = [(w, s) for s in seats for w in lists.partner[lists.start[s] : lists.start[s + 1]].tolist()]
-    candidates = [*(holders[s] for s in seats if s in holders), *(w for w, _ in edges)]
-    if len(market.workers) <= _MOST_WORKERS:
-        candidates += range(len(market.workers))
-    workers = list(dict.fromkeys(candidates))[:_MOST_WORKERS]
+    listed = [(w, s) for s in seats for w in lists.partner[lists.start[s] : lists.start[s + 1]].tolist()]
+    workers = _workers_shown(market, [holder_of[s] for s in seats if s in holder_of], listed)
 
     labels = {w: original.worker_label(market.workers[w]) for w in workers}
-    names = list(labels.values()), [market.firms[s] for s in seats]
-    left, right = (min(220, max([40, *map(text_width, side)])) + 24 for side in names)
-    firm_groups = [list(group) for _, group in groupby(seats, lambda s: market.firms[s].rpartition("#")[0])]
-    seat_y: dict[int, float] = {}
-    for gaps, group in enumerate(firm_groups):
-        for s in group:
-            seat_y[s] = _TOP + _ROW * len(seat_y) + 12 * gaps
+    left_width = _column_width(labels.values())
+    right_width = _column_width(market.firms[s] for s in seats)
+    seats_x = left_width + _SPAN
     worker_y = {w: _TOP + _ROW * row for row, w in enumerate(workers)}
+    seat_y = _seat_rows(market, seats)
 
+    mutual = [(w, s) for w, s in listed if w in worker_y and market.worker_lists.rank_of(w, s)]
+    shapes: list[Shape] = [
+        Text(0, 12, original.words.Workers, colour=theme.MUTED),
+        Text(seats_x, 12, "Seats", colour=theme.MUTED),
+    ]
+    shapes += _edges(mutual, holder_of, left_width, worker_y, seat_y)
+    shapes += [_node(labels[w], 0, y, left_width, placed.firm_of[w] in seat_y) for w, y in worker_y.items()]
+    shapes += [_node(market.firms[s], seats_x, y, right_width, s in holder_of) for s, y in seat_y.items()]
+    height = max([_TOP, *worker_y.values(), *seat_y.values()]) + _NODE
+    caption = _caption(seated, len(workers), len(seats))
+    return Scene(seats_x + right_width, height, shapes, "Canonical one-to-one market", caption)
+
+
+def _workers_shown(market: Market, holders: list[int], listed: list[tuple[int, int]]) -> list[int]:
+    """Those who hold the seats shown, then those whom the seats list, and then the rest if all fit."""
+    candidates = holders + [w for w, _ in listed]
+    if len(market.workers) <= _MOST_WORKERS:
+        candidates += range(len(market.workers))
+    return list(dict.fromkeys(candidates))[:_MOST_WORKERS]
+
+
+def _column_width(names: Iterable[str]) -> float:
+    widest = max([40, *map(text_width, names)])
+    return min(220, widest) + 24
+
+
+def _seat_rows(market: Market, seats: list[int]) -> dict[int, float]:
+    """How far down each seat is drawn, with a gap between one firm's seats and the next's."""
+    seat_y: dict[int, float] = {}
+    by_firm = groupby(seats, lambda s: market.firms[s].rpartition("#")[0])
+    for gaps, (_, own_seats) in enumerate(by_firm):
+        for s in own_seats:
+            seat_y[s] = _TOP + _ROW * len(seat_y) + 12 * gaps
+    return seat_y
+
+
+def _edges(
+    pairs: list[tuple[int, int]],
+    holder_of: Mapping[int, int],
+    left_x: float,
+    worker_y: Mapping[int, float],
+    seat_y: Mapping[int, float],
+) -> list[Shape]:
+    """A line for each pair of a worker and a seat. The matched ones are thick, and come last so as to lie on top."""
     faint: list[Shape] = []
     bold: list[Shape] = []
-    for w, s in edges:
-        if w in worker_y and market.worker_lists.rank_of(w, s):
-            ends = [(left, worker_y[w] + _NODE / 2), (left + _SPAN, seat_y[s] + _NODE / 2)]
-            if holders.get(s) == w:
-                bold.append(Line(ends, theme.BLUE, 2.2, upright=False))
-            else:
-                faint.append(Line(ends, theme.RULE, 1, upright=False))
-    shapes = [
-        Text(0, 12, words.Workers, colour=theme.MUTED),
-        Text(left + _SPAN, 12, "Seats", colour=theme.MUTED),
-        *faint,
-        *bold,
-        *(_node(labels[w], 0, y, left, placed.firm_of[w] in seat_y) for w, y in worker_y.items()),
-        *(_node(market.firms[s], left + _SPAN, y, right, s in holders) for s, y in seat_y.items()),
-    ]
-    caption = [
+    for w, s in pairs:
+        ends = [(left_x, worker_y[w] + _NODE / 2), (left_x + _SPAN, seat_y[s] + _NODE / 2)]
+        if holder_of.get(s) == w:
+            bold.append(Line(ends, theme.BLUE, 2.2, upright=False))
+        else:
+            faint.append(Line(ends, theme.RULE, 1, upright=False))
+    return faint + bold
+
+
+def _caption(seated: CanonicalMarket, workers_shown: int, seats_shown: int) -> str:
+    market, words = seated.market, seated.original.words
+    sentences = [
         f"A line joins {words.a_worker} and a seat that list each other.",
         f"Thick ones are the {words.worker}-optimal matching.",
     ]
-    if len(workers) < len(market.workers) or len(seats) < len(market.firms):
-        caption.append(
-            f"Excerpt: {len(workers):,} of {words.count_workers(len(market.workers))} and {len(seats):,} of "
+    if workers_shown < len(market.workers) or seats_shown < len(market.firms):
+        sentences.append(
+            f"Excerpt: {workers_shown:,} of {words.count_workers(len(market.workers))} and {seats_shown:,} of "
             f"{count(len(market.firms), 'seat')}, around the {words.firm} with the most applicants."
         )
-    caption.append(tie_break_note(seated.tie_break).text)
-    height = max([_TOP, *worker_y.values(), *seat_y.values()]) + _NODE
-    return Scene(left + _SPAN + right, height, shapes, "Canonical one-to-one market", " ".join(caption))
+    sentences.append(tie_break_note(seated.tie_break).text)
+    return " ".join(sentences)
 
 
 def _seats_shown(seated: CanonicalMarket) -> list[int]:

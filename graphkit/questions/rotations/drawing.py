@@ -28,32 +28,53 @@ Card = tuple[Point, list[Shape]]
 
 
 def poset_scene(poset: RotationPoset, *, explorer: bool = False, most: int | None = None) -> Scene:
-    """With `explorer`, small tiles that name no worker and act as buttons."""
-    shown, words = poset.rotations[: most or drawn_rotations(poset)], poset.market.words
-    with_moves = not explorer and len(shown) <= _MOST_WITH_MOVES
-    cards = _cards(poset, shown) if with_moves else [_tile(rotation, words) for rotation in shown]
+    """The first `most` rotations in layers, or as many as fit, with an arrow to each from those that it waits for.
+
+    With `explorer`, the rotations are small tiles that name no worker and act as buttons.
+    """
+    words = poset.market.words
+    shown = poset.rotations[: most or drawn_rotations(poset)]
+    if not explorer and len(shown) <= _MOST_WITH_MOVES:
+        cards = _cards(poset, shown)
+        rise, row_width = 46, 1000
+    else:
+        cards = [_tile(rotation, words) for rotation in shown]
+        rise = 34
+        row_width = 290 if explorer and len(shown) <= 12 else 590
     # Ids follow the order, so the first rotations come with all their predecessors.
-    order = PartialOrder(len(shown), [pair for pair in poset.order.pairs if pair[1] < len(shown)])
-    rise, row_width = (46, 1000) if with_moves else (34, 290 if explorer and len(shown) <= 12 else 590)
+    order = PartialOrder(len(shown), [(earlier, later) for earlier, later in poset.order.pairs if later < len(shown)])
     layout = layered(order, [size for size, _ in cards], rise=rise, row_width=row_width)
     shapes: list[Shape] = []
-    for (_, later), (*points, (x, y)) in layout.routes.items():
-        shapes.append(Group([Line([*points, (x, y - 7)]), Arrowhead(x, y)], attributes={"data-into": later + 1}))
+    for (_, later), route in layout.routes.items():
+        *bends, (x, y) = route
+        shapes.append(Group([Line([*bends, (x, y - 7)]), Arrowhead(x, y)], attributes={"data-into": later + 1}))
     for r, (rotation, (_, card)) in enumerate(zip(shown, cards, strict=True)):
+        shapes.append(Group(card, layout.corners[r], _attributes(rotation, words, is_button=explorer)))
+    caption = _caption(poset, len(shown), has_arrows=bool(order.pairs))
+    return Scene(layout.width, layout.height, shapes, "Rotation poset", caption)
+
+
+def _attributes(rotation: Rotation, words: Words, *, is_button: bool) -> dict[str, object]:
+    attributes: dict[str, object] = {"data-rotation": rotation.id}
+    if is_button:
         label = f"Rotation {rotation.id}, {words.count_workers(len(rotation.moves))}"
-        button = {"role": "button", "tabindex": 0, "aria-pressed": "false", "aria-label": label}
-        shapes.append(Group(card, layout.corners[r], {"data-rotation": rotation.id, **(button if explorer else {})}))
-    caption = [poset.verdict()]
+        attributes |= {"role": "button", "tabindex": 0, "aria-pressed": "false", "aria-label": label}
+    return attributes
+
+
+def _caption(poset: RotationPoset, shown: int, *, has_arrows: bool) -> str:
+    words = poset.market.words
+    sentences = [poset.verdict()]
     if shown:
-        caption.append(
+        sentences.append(
             f"From the {words.worker}-optimal matching, each rotation moves its {words.workers} down their lists."
         )
-    if order.pairs:
-        caption.append("An arrow leads from a rotation to one that must wait for it.")
-    if len(shown) < len(poset.rotations):
-        caption.append(f"Excerpt: the first {len(shown):,} of {len(poset.rotations):,} rotations.")
-    caption += [note.text for note in poset.caveats() if note.text]
-    return Scene(layout.width, layout.height, shapes, "Rotation poset", " ".join(caption))
+    if has_arrows:
+        sentences.append("An arrow leads from a rotation to one that must wait for it.")
+    if shown < len(poset.rotations):
+        sentences.append(f"Excerpt: the first {shown:,} of {len(poset.rotations):,} rotations.")
+    sentences += [note.text for note in poset.caveats() if note.text]
+    return " ".join(sentences)
 
 
 def drawn_rotations(poset: RotationPoset) -> int:
@@ -84,17 +105,18 @@ def _cards(poset: RotationPoset, rotations: Sequence[Rotation]) -> list[Card]:
         [[shortened(name, _WIDEST_ID) for name in move] for move in poset.places(rotation)[:_MOVES_SHOWN]]
         for rotation in rotations
     ]
-    worker, before, after = (
-        max((text_width(row[column], bold=column == 0) for table in tables for row in table), default=0)
-        for column in range(3)
-    )
+    rows = [row for table in tables for row in table]
+    worker = max((text_width(name, bold=True) for name, _, _ in rows), default=0)
+    before = max((text_width(left) for _, left, _ in rows), default=0)
+    after = max((text_width(joined) for _, _, joined in rows), default=0)
     before_x = _PADDING + worker + 12
     after_x = before_x + before + 24
     width = max(after_x + after + _PADDING, 112)
     cards: list[Card] = []
     for rotation, table in zip(rotations, tables, strict=True):
         more = len(rotation.moves) - len(table)
-        height = 38 + _ROW * (len(table) + bool(more))
+        lines = len(table) + 1 if more else len(table)
+        height = 38 + _ROW * lines
         shapes: list[Shape] = [
             Box(0, 0, width, height, theme.PALE_BLUE, theme.BLUE),
             Text(_PADDING, 20, f"Rotation {rotation.id}", 12, theme.BLUE, bold=True),

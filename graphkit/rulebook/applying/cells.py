@@ -33,8 +33,8 @@ def plain(text: str) -> str:
     >>> plain("7.0"), plain("2019-08-31 00:00:00"), plain("1.10"), plain("007")
     ('7', '2019-08-31', '1.10', '007')
     """
-    found = _IDLE_ENDING.fullmatch(text)
-    return (found[1] or found[2]) if found else text
+    match = _IDLE_ENDING.fullmatch(text)
+    return (match[1] or match[2]) if match else text
 
 
 def code(text: str) -> str:
@@ -110,9 +110,9 @@ def timestamp_reader(column: Sequence[str]) -> Callable[[str], int]:
         levels, expected = {}, f"{expected}, since nothing here shows whether the day or the month comes first"
 
     def level(text: str) -> int:
-        if (found := levels.get(text)) is None:
+        if (known := levels.get(text)) is None:
             raise ValueError(expected)
-        return found
+        return known
 
     return level
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from graphkit.model.ids import Roster
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.matching import finder, in_words, same_as, spelling
-from graphkit.rulebook.applying.records import Found, Mask, Records
+from graphkit.rulebook.applying.records import Mask, Records, RuleColumn
 from graphkit.rulebook.book import (
     COMPARISONS,
     AllOf,
@@ -30,7 +30,7 @@ _NEARLY = 0.75
 
 
 def meets(records: Records, condition: Condition) -> Mask:
-    """The mask is shared, and cannot be changed."""
+    """By row: whether the condition holds. The mask is shared, and cannot be changed."""
     if condition not in records.met:
         records.met[condition] = _meets(records, condition)
         records.met[condition].flags.writeable = False
@@ -66,11 +66,11 @@ def first_met(rows: int, masks: Sequence[Mask]) -> NDArray[np.int32]:
     position, none_yet = np.zeros(rows, dtype=np.int32), np.ones(rows, dtype=bool)
     for mask in masks:
         none_yet &= ~mask
-        position += none_yet
+        position += none_yet  # Each mask that fails before the first that holds moves the row on by one.
     return position
 
 
-def _where(records: Records, column: Found, test: Callable[[str], bool]) -> Mask:
+def _where(records: Records, column: RuleColumn, test: Callable[[str], bool]) -> Mask:
     codes = [code for code, holds in records.read(column, test).items() if holds]
     if len(codes) == 1:
         is_that: Mask = column.codes == codes[0]
@@ -104,10 +104,10 @@ def _one_of(records: Records, condition: OneOf) -> Mask:
 def _positions(records: Records, condition: OneOf, roster: Roster) -> list[int]:
     called, positions = finder(roster), []
     for value in condition.values:
-        found = called(value)
-        if len(found) != 1:
+        called_so = called(value)
+        if len(called_so) != 1:
             raise records.remarks.error(condition.term.where, roster.unknown(value))
-        positions += found
+        positions += called_so
     return positions
 
 
@@ -156,7 +156,7 @@ def _compares(records: Records, condition: Compares) -> Mask:
     return holds
 
 
-def _doubt_about_bound(bound: str, column: Found) -> str:
+def _doubt_about_bound(bound: str, column: RuleColumn) -> str:
     """Why the bound and the cells, all of which can be read, may not be in the same terms. Otherwise nothing."""
     texts = [text for text in column.present() if not cells.is_blank(text)]
     if cells.is_date(bound):

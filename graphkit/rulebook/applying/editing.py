@@ -1,8 +1,7 @@
 """The two rules that change a market's rows: leaving some out, and listing a guaranteed firm that was not."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import compress
 from typing import Any
 
@@ -17,7 +16,7 @@ from graphkit.model.types import NOBODY, frozen
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import meets
 from graphkit.rulebook.applying.matching import finder, in_words
-from graphkit.rulebook.applying.records import Mask, Records, Remarks, Table
+from graphkit.rulebook.applying.records import Mask, Records, Remarks, TableName
 from graphkit.rulebook.book import AnyOf, Condition, Guarantee, Rulebook, Term, parts_of
 
 
@@ -25,11 +24,16 @@ def without_rows(market: Market, remarks: Remarks, conditions: Sequence[Conditio
     """A condition on workers' columns alone leaves out workers, on firms' alone firms, and any other applications."""
     workers, firms, applications = _kept_rows(market, remarks, conditions)
     words, wishes, rankings = market.words, market.worker_lists, market.firm_lists
-    nouns: list[Callable[[int], str]] = [words.count_workers, words.count_firms, partial(count, noun="application")]
-    sizes = [int((~kept).sum()) for kept in (workers, firms, applications)]
-    if not any(sizes):
+    left_out = []
+    if not workers.all():
+        left_out.append(words.count_workers(int(np.count_nonzero(~workers))))
+    if not firms.all():
+        left_out.append(words.count_firms(int(np.count_nonzero(~firms))))
+    if not applications.all():
+        left_out.append(count(int(np.count_nonzero(~applications)), "application"))
+    if not left_out:
         return market
-    remarks.note(f"The rules leave out {listed([noun(n) for noun, n in zip(nouns, sizes, strict=True) if n])}.")
+    remarks.note(f"The rules leave out {listed(left_out)}.")
     applicant = wishes.owners()
     applications = applications & workers[applicant] & firms[wishes.partner]
     is_emptied = workers & (np.diff(wishes.start) > 0)
@@ -48,7 +52,7 @@ def without_rows(market: Market, remarks: Remarks, conditions: Sequence[Conditio
 
 def _kept_rows(market: Market, remarks: Remarks, conditions: Sequence[Condition]) -> tuple[Mask, Mask, Mask]:
     """Which workers, firms and applications meet none of the conditions that are about them."""
-    tables: tuple[Table, ...] = ("worker", "firm", "application")
+    tables: tuple[TableName, ...] = ("worker", "firm", "application")
     records = {table: Records.of(market, remarks, table) for table in tables}
     kept = {table: np.ones(len(records[table]), dtype=bool) for table in tables}
     for condition in conditions:
@@ -63,8 +67,10 @@ def _kept_rows(market: Market, remarks: Remarks, conditions: Sequence[Condition]
 def _narrowed_details(details: Details, workers: Mask, firms: Mask, applications: Mask) -> Details:
     related = details.relations
     if related:
-        both, position = workers[related.first] & workers[related.second], np.cumsum(workers) - 1
-        first, second = (frozen(position[end[both]]) for end in (related.first, related.second))
+        both = workers[related.first] & workers[related.second]
+        position = np.cumsum(workers) - 1
+        first = frozen(position[related.first[both]])
+        second = frozen(position[related.second[both]])
         related = Relations(related.headings, first, second, related.columns.take(np.flatnonzero(both)))
     return replace(
         details,
@@ -78,24 +84,37 @@ def _narrowed_details(details: Details, workers: Mask, firms: Mask, applications
 def marked_rows(book: Rulebook, workers: Sequence[str], columns: Columns) -> tuple[Mask, list[Condition]]:
     """Of some rows of a table, each with its worker's id: which are left out, and the conditions that say so."""
     nobody = np.zeros(0, dtype=np.int32)
-    lists = [Lists.from_rows(agents, nobody, nobody, nobody) for agents in (len(workers), 0)]
-    rows = Records.of(
-        Market(tuple(workers), (), nobody, lists[0], lists[1], Details(workers=columns)), Remarks(book), "worker"
+    # Conditions are read from a market, so the rows are made the workers of one that has no firms.
+    market = Market(
+        workers=tuple(workers),
+        firms=(),
+        capacity=nobody,
+        worker_lists=Lists.from_rows(len(workers), nobody, nobody, nobody),
+        firm_lists=Lists.from_rows(0, nobody, nobody, nobody),
+        details=Details(workers=columns),
     )
-    readable = (c for c in book.leave_out if all(any(h for _, h in rows.homes(term)) for term in parts_of(c, Term)))
+    rows = Records.of(market, Remarks(book), "worker")
+
+    def is_column(term: Term) -> bool:
+        return any(heading for _, heading in rows.homes(term))
+
+    readable = (condition for condition in book.leave_out if all(map(is_column, parts_of(condition, Term))))
     met = [condition for condition in readable if meets(rows, condition).any()]
     return meets(rows, AnyOf(tuple(met))), met
 
 
-def _table_of(applications: Records, condition: Condition) -> Table:
+def _table_of(applications: Records, condition: Condition) -> TableName:
     """A heading that several tables have is left to the applications, which see whether they agree."""
     homes = {table for term in parts_of(condition, Term) for table, _ in applications.homes(term)}
     return homes.pop() if len(homes) == 1 else "application"
 
 
 def _narrowed(lists: Lists, owners: Mask, partners: Mask, entries: Mask) -> Lists:
-    owner, partner = (np.cumsum(owners) - 1)[lists.owners()[entries]], (np.cumsum(partners) - 1)[lists.partner[entries]]
-    return Lists.from_rows(int(owners.sum()), owner, partner, lists.rank[entries])
+    """The lists with just these entries, and with the owners and partners that are kept numbered again from 0."""
+    new_owner = np.cumsum(owners) - 1
+    new_partner = np.cumsum(partners) - 1
+    owner = new_owner[lists.owners()[entries]]
+    return Lists.from_rows(int(owners.sum()), owner, new_partner[lists.partner[entries]], lists.rank[entries])
 
 
 def guaranteed_firms(market: Market, remarks: Remarks, guarantee: Guarantee) -> NDArray[np.int32]:
@@ -105,14 +124,16 @@ def guaranteed_firms(market: Market, remarks: Remarks, guarantee: Guarantee) -> 
     workers = Records.of(market, remarks, "worker")
     column = workers.find(term)
     texts, called = column.texts, finder(market.firm_roster)
-    found = {code: called(texts[code]) for code in column.used}
-    for code, firms in found.items():
+    firms_by_code = {code: called(texts[code]) for code in column.used}
+    for code, firms in firms_by_code.items():
         if len(firms) > 1:
             raise remarks.error(term.where, f"in {column.heading}, {market.firm_roster.unknown(texts[code])}")
-    if strangers := [texts[code] for code, firms in found.items() if not firms and not cells.is_blank(texts[code])]:
+    if strangers := [
+        texts[code] for code, firms in firms_by_code.items() if not firms and not cells.is_blank(texts[code])
+    ]:
         remarks.warn(term.where, f"{column.heading} holds {in_words(strangers)}, which is no {market.words.firm} here")
     firm = np.full(len(texts), NOBODY, dtype=np.int32)
-    firm[list(found)] = [firms[0] if firms else NOBODY for firms in found.values()]
+    firm[list(firms_by_code)] = [firms[0] if firms else NOBODY for firms in firms_by_code.values()]
     return np.where(meets(workers, guarantee.condition), firm.take(column.codes), np.int32(NOBODY))
 
 
@@ -120,7 +141,9 @@ def with_guaranteed_listed(market: Market, remarks: Remarks, guarantee: Guarante
     """A worker who left the guaranteed firm off its list has it last, and stands last in that firm's own list."""
     wishes, rankings = market.worker_lists, market.firm_lists
     home = guaranteed_firms(market, remarks, guarantee)
-    home[wishes.owners()[wishes.partner == home[wishes.owners()]]] = NOBODY
+    applicant = wishes.owners()
+    lists_it_already = applicant[wishes.partner == home[applicant]]
+    home[lists_it_already] = NOBODY
     worker = np.flatnonzero(home != NOBODY)
     if not len(worker):
         return market
@@ -154,6 +177,11 @@ def _lowered(market: Market, remarks: Remarks) -> Columns:
 
 
 def _extended(lists: Lists, owner: NDArray[Any], partner: NDArray[Any]) -> Lists:
+    """The lists with each of these partners added at the end of its owner's."""
     last = np.full(len(owner), int(lists.rank.max(initial=0)) + 1)
-    rows = (np.concatenate(pair) for pair in ((lists.owners(), owner), (lists.partner, partner), (lists.rank, last)))
-    return Lists.from_rows(len(lists.start) - 1, *rows)
+    return Lists.from_rows(
+        len(lists.start) - 1,
+        np.concatenate((lists.owners(), owner)),
+        np.concatenate((lists.partner, partner)),
+        np.concatenate((lists.rank, last)),
+    )

@@ -9,14 +9,14 @@ import numpy as np
 from graphkit.model.description import listed
 from graphkit.model.ids import Roster
 from graphkit.rulebook.applying import cells
-from graphkit.rulebook.applying.records import Found, Mask, Records
+from graphkit.rulebook.applying.records import Mask, Records, RuleColumn
 from graphkit.rulebook.book import SameAs
 
 _VALUES_SHOWN = 8
 _SHORT_ANSWERS = {"yes": "y", "true": "y", "no": "n", "false": "n"}
 
 
-def spelling(column: Found) -> Callable[[str], str]:
+def spelling(column: RuleColumn) -> Callable[[str], str]:
     """What is compared when the rules give a value of this column."""
     texts = column.present()
     if _are_unpadded_numbers(texts):
@@ -53,26 +53,18 @@ def in_words(texts: Iterable[str]) -> str:
 
 
 def same_as(records: Records, condition: SameAs) -> Mask:
-    """A blank is the same as nothing. Where both sides have the heading, the other one is the firm's."""
-    is_firms = any(table == "firm" for table, _ in records.homes(condition.other))
-    mine = records.find(condition.term, rather_not="firm" if is_firms else None)
-    theirs = records.find(condition.other, rather_not=mine.table)
-    if mine.roster:
-        mine, theirs = theirs, mine
-    if (mine.table, mine.heading) == (theirs.table, theirs.heading):
-        raise records.remarks.error(condition.other.where, f"this compares {mine.heading} with itself")
+    """By row: whether the two columns have a value in common. A blank is the same as nothing."""
+    mine, theirs = _columns_compared(records, condition)
 
     def warn(cause: str) -> None:
         records.remarks.warn(condition.term.where, cause)
 
-    my_parts, strangers = _parts(mine, condition.among), []
+    my_parts = _parts(mine, condition.among)
     if theirs.roster:
-        called = finder(theirs.roster)
-        pairs = [(code, position) for code, part in my_parts for position in called(part)]
-        strangers = [mine.texts[code] for code, part in my_parts if not cells.is_blank(part) and not called(part)]
+        pairs, strangers = _agents_named(mine, my_parts, theirs.roster)
     else:
-        pairs = _equal_parts(my_parts, _parts(theirs, condition.among), warn)
-    width = len(theirs.texts)
+        pairs, strangers = _equal_parts(my_parts, _parts(theirs, condition.among), warn), []
+    width = len(theirs.texts)  # Two codes make one number.
     same = np.isin(mine.codes.astype(np.int64) * width + theirs.codes, [code * width + other for code, other in pairs])
 
     if theirs.roster and strangers:
@@ -80,15 +72,43 @@ def same_as(records: Records, condition: SameAs) -> Mask:
     elif len(same) and not same.any():
         had = (in_words(column.present()) or "only blanks" for column in (mine, theirs))
         warn(f"{condition.term.text} is never the same as {condition.other.text}: " + "; against ".join(had))
-    elif theirs.table == "firm" or theirs.heading in records.market.details.firms.lifted:
-        met = {other for _, other in pairs}
-        alone = [theirs.texts[code] for code in theirs.used if code not in met]
-        if not theirs.roster and (alone := [text for text in alone if not cells.is_blank(text)]):
-            warn(f"{condition.other.text} holds {in_words(alone)}, which no {mine.heading} is")
+    elif unmet := _firm_values_unmet(records, theirs, pairs):
+        warn(f"{condition.other.text} holds {in_words(unmet)}, which no {mine.heading} is")
     return same
 
 
-def _parts(column: Found, are_lists: bool) -> list[tuple[int, str]]:
+def _columns_compared(records: Records, condition: SameAs) -> tuple[RuleColumn, RuleColumn]:
+    """The two columns, with any that holds ids second. Where both sides have the heading, the other is the firm's."""
+    other_is_firms = any(table == "firm" for table, _ in records.homes(condition.other))
+    mine = records.find(condition.term, rather_not="firm" if other_is_firms else None)
+    theirs = records.find(condition.other, rather_not=mine.table)
+    if mine.roster:
+        mine, theirs = theirs, mine
+    if (mine.table, mine.heading) == (theirs.table, theirs.heading):
+        raise records.remarks.error(condition.other.where, f"this compares {mine.heading} with itself")
+    return mine, theirs
+
+
+def _agents_named(
+    column: RuleColumn, parts: Sequence[tuple[int, str]], roster: Roster
+) -> tuple[list[tuple[int, int]], list[str]]:
+    """Each cell's code with the position of each agent that it names, and the cells that name a stranger."""
+    called = finder(roster)
+    pairs = [(code, position) for code, part in parts for position in called(part)]
+    strangers = [column.texts[code] for code, part in parts if not cells.is_blank(part) and not called(part)]
+    return pairs, strangers
+
+
+def _firm_values_unmet(records: Records, column: RuleColumn, pairs: Sequence[tuple[int, int]]) -> list[str]:
+    """If this is a column of the firms, and not their ids, its values that are the second of no pair."""
+    is_of_firms = column.table == "firm" or column.heading in records.market.details.firms.lifted
+    if column.roster or not is_of_firms:
+        return []
+    met = {code for _, code in pairs}
+    return [column.texts[code] for code in column.used if code not in met and not cells.is_blank(column.texts[code])]
+
+
+def _parts(column: RuleColumn, are_lists: bool) -> list[tuple[int, str]]:
     """Each value that a cell holds, after the cell's code."""
     if are_lists:
         return [(code, part) for code in column.used for part in cells.several(column.texts[code])]

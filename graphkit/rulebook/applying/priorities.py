@@ -1,7 +1,7 @@
 """Where each application stands in a pool: its class, and its place within the class."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,15 +12,15 @@ from graphkit.model.timestamps import is_timestamp
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import first_met, meets
 from graphkit.rulebook.applying.matching import in_words, spelling
-from graphkit.rulebook.applying.records import Found, Mask, Records
-from graphkit.rulebook.book import OneOf, Order, Reserve, Sort, parts_of
+from graphkit.rulebook.applying.records import Mask, Records, RuleColumn
+from graphkit.rulebook.book import OneOf, Reserve, Sort, SortOrder, parts_of
 
 EVERYONE_ELSE = "everyone else"
 _KEY_LIMIT = 2**31
 
 
 class PoolRanking(NamedTuple):
-    """How one pool orders some rows of the records."""
+    """How one pool ranks some rows of the records. `key` and `in_class` have a value for each of `rows`."""
 
     rows: NDArray[Any]
     key: NDArray[np.int64]
@@ -30,6 +30,8 @@ class PoolRanking(NamedTuple):
 
 
 class Priorities:
+    """Ranks the applications for any pool, by the rules' classes and orders."""
+
     def __init__(self, records: Records, own_rank: NDArray[Any], excused: Mask) -> None:
         """`own_rank` is by row, in the firms' own lists. An `excused` row may be blank in a column that is sorted."""
         self._records, self._book = records, records.remarks.book
@@ -38,29 +40,46 @@ class Priorities:
         self._warn_of_unranked_words()
 
     def ranking(self, pool: str, reserve: Reserve | None, applies: Mask) -> PoolRanking:
-        """Among the rows that `applies` picks, without those that a hard reserve does not list."""
-        book, records = self._book, self._records
-        eligible = meets(records, reserve.eligible) if reserve and reserve.eligible else None
-        rows = np.flatnonzero(applies & eligible if reserve and reserve.hard and eligible is not None else applies)
-        numbers = [i for i, rule in enumerate(book.classes) if not rule.pools or pool in rule.pools]
-        in_class = first_met(len(records), [self._members[i] for i in numbers]).take(rows)
-        names = [book.classes[i].name for i in numbers] + [EVERYONE_ELSE if numbers or reserve else ""]
-        orders = [book.classes[i].order or book.order for i in numbers] + [book.order]
+        """Rank the rows that `applies` picks, for the pool of this name. A hard reserve leaves out the ineligible.
 
-        within = np.zeros(len(rows), dtype=np.int64)
-        for order in dict.fromkeys(orders):
-            uses = np.array([order == other for other in orders]).take(in_class)
-            within[uses] = self._keys(order, rows[uses])
+        A reserve's eligible come first, then the order is by class, and within a class by that class's sorts.
+        """
+        book, records = self._book, self._records
+        eligible = None
+        if reserve and reserve.eligible:
+            eligible = meets(records, reserve.eligible)
+            if reserve.hard:
+                applies = applies & eligible
+        rows = np.flatnonzero(applies)
+
+        # The classes are those of the rules that hold in this pool, and then one for the rest.
+        in_force = [i for i, rule in enumerate(book.classes) if not rule.pools or pool in rule.pools]
+        in_class = first_met(len(records), [self._members[i] for i in in_force]).take(rows)
+        names = [book.classes[i].name for i in in_force]
+        names.append(EVERYONE_ELSE if in_force or reserve else "")
+        orders = [book.classes[i].order or book.order for i in in_force]
+        orders.append(book.order)
+
+        within_class = self._keys_within_classes(rows, in_class, orders)
         classes = [PriorityClass(name, self._headings(order)) for name, order in zip(names, orders, strict=True)]
         if eligible is not None:
-            in_class += ~eligible[rows] * np.int32(len(classes))
-            classes = [c._replace(name=f"{pool}, {c.name}") for c in classes[:-1]] + [
-                classes[-1]._replace(name=pool),
-                *classes,
-            ]
-        return PoolRanking(rows, in_class * (within.max(initial=0) + 1) + within, in_class, classes)
+            in_class = np.where(eligible[rows], in_class, in_class + len(classes))
+            classes = _for_the_eligible(pool, classes) + classes
+        class_width = within_class.max(initial=0) + 1
+        return PoolRanking(rows, in_class * class_width + within_class, in_class, classes)
 
-    def _keys(self, order: Order | None, rows: NDArray[Any]) -> NDArray[Any]:
+    def _keys_within_classes(
+        self, rows: NDArray[Any], in_class: NDArray[Any], orders: Sequence[SortOrder | None]
+    ) -> NDArray[np.int64]:
+        """Each row's key under its own class's order. Classes that share an order are sorted together."""
+        keys = np.zeros(len(rows), dtype=np.int64)
+        for order in dict.fromkeys(orders):
+            uses_order = np.array([order == other for other in orders]).take(in_class)
+            keys[uses_order] = self._keys(order, rows[uses_order])
+        return keys
+
+    def _keys(self, order: SortOrder | None, rows: NDArray[Any]) -> NDArray[Any]:
+        """A key for each of these rows, from 0, of which a lower is better. With no order it is the firm's own rank."""
         if order is None:
             return self._own_rank.take(rows)
         key = np.zeros(len(rows), dtype=np.int64)
@@ -71,13 +90,14 @@ class Priorities:
                 key = np.unique(key, return_inverse=True)[1]
         return key
 
-    def _headings(self, order: Order | None) -> tuple[str, ...]:
+    def _headings(self, order: SortOrder | None) -> tuple[str, ...]:
+        """The headings in whose terms a cutoff under this order can be told. Empty if it can only be told as a rank."""
         if order is None:
             return self._records.market.details.order
         columns = [self._records.find(sort.term) for sort in order.sorts]
         return tuple(column.heading for column in columns) if all(map(self._can_be_told, columns)) else ()
 
-    def _can_be_told(self, column: Found) -> bool:
+    def _can_be_told(self, column: RuleColumn) -> bool:
         """A cutoff is told in the cells under a heading, looked up in the applications and then in the workers."""
         details = self._records.market.details
         if column.heading in details.applications:
@@ -97,6 +117,12 @@ class Priorities:
             if others and not column.roster:
                 cause = f"no class is given to {in_words(others)} in {column.heading}"
                 self._records.remarks.warn(term.where, cause)
+
+
+def _for_the_eligible(pool: str, classes: Sequence[PriorityClass]) -> list[PriorityClass]:
+    """The same classes, named for a reserve: "low income, sibling", and just "low income" for the rest."""
+    *named, rest = classes
+    return [*(each._replace(name=f"{pool}, {each.name}") for each in named), rest._replace(name=pool)]
 
 
 def places(records: Records, sort: Sort, rows: NDArray[Any], excused: Mask | None = None) -> NDArray[np.int32]:
@@ -128,17 +154,18 @@ def _blank_test(sort: Sort) -> Callable[[str], bool]:
     return cells.is_blank
 
 
-def _sort_key(sort: Sort, column: Found) -> Callable[[str], Any]:
+def _sort_key(sort: Sort, column: RuleColumn) -> Callable[[str], Any]:
     """What a cell is sorted by. It raises ValueError for one that has no place in the order."""
     if isinstance(sort.first, tuple):
         return _position_among(sort.first, spelling(column))
     is_blank, texts = _blank_test(sort), column.present()
+    first_filled = next((text for text in texts if not is_blank(text)), "")
     read: Callable[[str], Any]
     if sort.first == "alphabetical":
         read = cells.word
-    elif cells.is_date(next((text for text in texts if not is_blank(text)), "")):
+    elif cells.is_date(first_filled):
         read = cells.moment
-    elif is_timestamp(next((text for text in texts if not is_blank(text)), "")):
+    elif is_timestamp(first_filled):
         read = cells.timestamp_reader(texts)
     else:
         read = cells.number_reader(texts)

@@ -17,7 +17,7 @@ from graphkit.rulebook.applying import cells
 from graphkit.rulebook.book import SIBLING_PLACED, Condition, Rulebook, Term, Where
 
 T = TypeVar("T")
-Table: TypeAlias = Literal["relation", "application", "worker", "firm"]
+TableName: TypeAlias = Literal["relation", "application", "worker", "firm"]
 Mask: TypeAlias = NDArray[np.bool_]
 Cells: TypeAlias = tuple[Sequence[str], NDArray[Any]]
 """Texts, and which of them each row has."""
@@ -45,11 +45,11 @@ class Remarks:
         return InputError(self.book.fault(where, cause))
 
 
-class Found(NamedTuple):
+class RuleColumn(NamedTuple):
     """A column, with a cell for each row of the records."""
 
     term: Term
-    table: Table
+    table: TableName
     heading: str
     texts: Sequence[str]
     codes: NDArray[Any]
@@ -69,24 +69,27 @@ class Records:
 
     market: Market
     remarks: Remarks
-    rows: dict[Table, NDArray[Any]]
+    rows: dict[TableName, NDArray[Any]]
     sibling_placed: Mask | None = None
     met: dict[Condition, Mask] = field(default_factory=dict)
     """The conditions worked out so far."""
-    _found: dict[tuple[Table, str], Found] = field(default_factory=dict)
+    _columns_read: dict[tuple[TableName, str], RuleColumn] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, market: Market, remarks: Remarks, table: Table, linked: NDArray[Any] | None = None) -> "Records":
+    def of(cls, market: Market, remarks: Remarks, table: TableName, linked: NDArray[Any] | None = None) -> "Records":
         """Every row of a table. The `linked` applications follow once more, as they are when a sibling is placed."""
         if table != "application":
             size = len(market.workers if table == "worker" else market.firms)
             return cls(market, remarks, {table: np.arange(size)})
-        lists, row, placed = market.worker_lists, np.arange(market.applications), None
+        lists = market.worker_lists
+        row = np.arange(market.applications)
+        placed = None
         if linked is not None:
             row = np.concatenate((row, linked))
             placed = np.arange(len(row)) >= market.applications
         # NumPy would convert narrower indices at every use.
-        worker, firm = (ends.take(row).astype(np.intp) for ends in (lists.owners(), lists.partner))
+        worker = lists.owners().take(row).astype(np.intp)
+        firm = lists.partner.take(row).astype(np.intp)
         return cls(market, remarks, {table: row, "worker": worker, "firm": firm}, placed)
 
     def __len__(self) -> int:
@@ -100,7 +103,7 @@ class Records:
             causes[-1] += f"; {self._columns_in_words()}"
             raise InputError([self.remarks.book.fault(t.where, c) for t, c in zip(missing, causes, strict=True)])
 
-    def homes(self, term: Term) -> list[tuple[Table, str]]:
+    def homes(self, term: Term) -> list[tuple[TableName, str]]:
         """The tables that have this column, each with its heading there. The heading of the ids is ""."""
         if homes := self._headed(term.text, self.rows):
             return self._at_own_level(homes)
@@ -109,89 +112,114 @@ class Records:
         prefix, _, heading = term.text.partition(".")
         table = self._table_called(prefix)
         if table == "application":
-            # The column may be lifted, or be kept only with the side whose own table it repeats.
-            homes = self._headed(heading, self.rows)
-            if "application" not in self.rows:
-                return homes
-            lifted = [home for home in self._at_own_level(homes) if home[0] == "application"]
-            return lifted or [("application", found) for _, found in homes[:1]]
+            return self._homes_as_applications(heading)
         if table is None or table not in self.rows:
             return self._shared_home(term.text) if list(self.rows) == ["firm"] else []
         if not heading and table in ("worker", "firm"):
             return [(table, "")]
         return self._headed(heading, [table]) or (self._shared_home(heading) if table == "firm" else [])
 
-    def find(self, term: Term, rather_not: Table | None = None) -> Found:
-        """A heading that stands in several tables must agree in them, unless `rather_not` rules the others out."""
+    def find(self, term: Term, rather_not: TableName | None = None) -> RuleColumn:
+        """The column that a term names.
+
+        A heading that stands in several tables must agree in them, unless `rather_not` rules the others out.
+        """
         self.require([term])
         homes = self.homes(term)
-        first, *others = (self._column(term, *home) for home in [h for h in homes if h[0] != rather_not] or homes)
+        preferred = [(table, heading) for table, heading in homes if table != rather_not]
+        first, *others = [self._column(term, table, heading) for table, heading in preferred or homes]
         for other in others:
             if _differ((first.texts, first.codes), (other.texts, other.codes)).any():
                 either = " or ".join(f"{column.table}.{column.heading}" for column in (first, other))
                 raise self.remarks.error(term.where, f"two columns called {term.text!r} differ; write {either}")
         return first
 
-    def read(self, column: Found, reader: Callable[[str], T], rows: Mask | None = None) -> dict[int, T]:
+    def read(self, column: RuleColumn, reader: Callable[[str], T], rows: Mask | None = None) -> dict[int, T]:
         """By code, each value that these rows have. One that cannot be read is an error, with whose it is."""
         readings: dict[int, T] = {}
         unreadable: dict[int, ValueError] = {}
-        for code in column.used if rows is None else _distinct(column.codes[rows], len(column.texts)):
+        codes = column.used if rows is None else _distinct(column.codes[rows], len(column.texts))
+        for code in codes:
             try:
                 readings[code] = reader(column.texts[code])
             except ValueError as expected:
                 unreadable[code] = expected
         if unreadable:
-            bad = np.flatnonzero(np.isin(column.codes, list(unreadable)) & (True if rows is None else rows))
-            code, more = int(column.codes[bad[0]]), len(np.unique(self.rows[column.table][bad])) - 1
-            cell = f"{text!r:.60}" if (text := column.texts[code]) else "blank"
-            whose = self.whose(column.table, int(bad[0])) + (f" (and {count(more, 'more row')})" if more else "")
-            cause = f"{column.heading or column.table} is {cell} for {whose}; expected {unreadable[code]}"
-            raise self.remarks.error(column.term.where, cause)
+            raise self._unreadable_error(column, unreadable, rows)
         return readings
 
-    def whose(self, table: Table, row: int) -> str:
+    def whose(self, table: TableName, row: int) -> str:
+        """Whom a row's cell in this table belongs to, such as "pupil Ada at school North"."""
         market = self.market
         if table == "firm":
             return f"{market.words.firm} {market.firm_label(market.firms[self.rows['firm'][row]])}"
         worker = f"{market.words.worker} {market.worker_label(market.workers[self.rows['worker'][row]])}"
         return f"{worker} at {self.whose('firm', row)}" if table == "application" else worker
 
-    def _table_called(self, name: str) -> Table | None:
+    def _unreadable_error(self, column: RuleColumn, expected: dict[int, ValueError], rows: Mask | None) -> InputError:
+        """Name the first of these rows whose code is in `expected`, and count the others."""
+        is_bad = np.isin(column.codes, list(expected))
+        if rows is not None:
+            is_bad &= rows
+        bad = np.flatnonzero(is_bad)
+        code = int(column.codes[bad[0]])
+        cell = f"{column.texts[code]!r:.60}" if column.texts[code] else "blank"
+        whose = self.whose(column.table, int(bad[0]))
+        if more := len(np.unique(self.rows[column.table][bad])) - 1:
+            whose += f" (and {count(more, 'more row')})"
+        cause = f"{column.heading or column.table} is {cell} for {whose}; expected {expected[code]}"
+        return self.remarks.error(column.term.where, cause)
+
+    def _homes_as_applications(self, heading: str) -> list[tuple[TableName, str]]:
+        """For `application.HEADING`, which may be lifted, or be kept only with the side whose own table it repeats."""
+        homes = self._headed(heading, self.rows)
+        if "application" not in self.rows or not homes:
+            return homes
+        own = [home for home in self._at_own_level(homes) if home[0] == "application"]
+        _, first_heading = homes[0]
+        return own or [("application", first_heading)]
+
+    def _table_called(self, name: str) -> TableName | None:
         words = self.market.words
-        named: dict[str, Table] = {cells.word(words.worker): "worker", cells.word(words.firm): "firm"}
+        named: dict[str, TableName] = {cells.word(words.worker): "worker", cells.word(words.firm): "firm"}
         named |= {table: table for table in ("application", *self.rows)}
         return named.get(cells.word(name)) or named.get(self.remarks.role_of(name) or "")
 
-    def _headed(self, text: str, tables: Iterable[Table]) -> list[tuple[Table, str]]:
+    def _headed(self, text: str, tables: Iterable[TableName]) -> list[tuple[TableName, str]]:
         """The columns with just this heading, or failing that with it in another case."""
         columns = [(table, heading) for table in tables for heading in self._columns(table)]
         exact = [(table, heading) for table, heading in columns if heading == text]
         return exact or [(table, heading) for table, heading in columns if cells.word(heading) == cells.word(text)]
 
-    def _at_own_level(self, homes: Sequence[tuple[Table, str]]) -> list[tuple[Table, str]]:
+    def _at_own_level(self, homes: Sequence[tuple[TableName, str]]) -> list[tuple[TableName, str]]:
         """A lifted column is the applications', unless these rows are workers or firms and so have no others."""
         if "application" not in self.rows:
             return list(homes)
-        levels: dict[tuple[Table, str], None] = {}
+        levels: dict[tuple[TableName, str], None] = {}
         for table, heading in homes:
-            levels["application" if heading in self._columns(table).lifted else table, heading] = None
+            level: TableName = "application" if heading in self._columns(table).lifted else table
+            levels[level, heading] = None
         return list(levels)
 
-    def _shared_home(self, text: str) -> list[tuple[Table, str]]:
+    def _shared_home(self, text: str) -> list[tuple[TableName, str]]:
         return [("firm", heading) for _, heading in self._headed(text, ["worker"]) if self._shared_at_firms(heading)]
 
-    def _column(self, term: Term, table: Table, heading: str) -> Found:
-        if (table, heading) not in self._found:
-            roster = None if heading else self.market.worker_roster if table == "worker" else self.market.firm_roster
-            texts, codes = (roster.ids, self.rows[table]) if roster else self._cells(table, heading)
-            column = Found(term, table, heading, texts, codes, _distinct(codes, len(texts)), roster)
-            self._found[table, heading] = column
-            if not roster:
+    def _column(self, term: Term, table: TableName, heading: str) -> RuleColumn:
+        """The column with this heading, or the side's ids if it is "". It is read and checked only once."""
+        if (table, heading) not in self._columns_read:
+            roster = None
+            if heading:
+                texts, codes = self._cells(table, heading)
+            else:
+                roster = self.market.worker_roster if table == "worker" else self.market.firm_roster
+                texts, codes = roster.ids, self.rows[table]
+            column = RuleColumn(term, table, heading, texts, codes, _distinct(codes, len(texts)), roster)
+            self._columns_read[table, heading] = column
+            if heading:
                 self._check(column)
-        return self._found[table, heading]._replace(term=term)
+        return self._columns_read[table, heading]._replace(term=term)
 
-    def _check(self, column: Found) -> None:
+    def _check(self, column: RuleColumn) -> None:
         heading, where = column.heading, column.term.where
         if f"{heading} (2)" in self._columns(column.table):
             cause = f"two tables differ in {heading}; the rules read the first, and the other is {heading} (2)"
@@ -203,17 +231,20 @@ class Records:
         if errors := sorted(filter(cells.is_spreadsheet_error, column.present())):
             self.remarks.warn(where, f"{heading} holds {listed(errors)}, where a spreadsheet's formula failed")
 
-    def _differs_from_lifted(self, column: Found) -> bool:
+    def _differs_from_lifted(self, column: RuleColumn) -> bool:
         """Whether another table of applications has the heading too, and says something else in a filled cell."""
-        sides: tuple[Table, ...] = ("worker", "firm")
+        sides: tuple[TableName, ...] = ("worker", "firm")
         lifted = [side for side in sides if column.heading in self._columns(side).lifted]
-        if len(lifted) + (column.heading in self._columns("application")) < 2:
+        copies = len(lifted)
+        if column.heading in self._columns("application"):
+            copies += 1
+        if copies < 2:
             return False
         is_filled = np.array(list(map(bool, column.texts)), dtype=bool)[column.codes]
         mine = (column.texts, column.codes)
         return any((is_filled & _differ(mine, self._cells(side, column.heading))).any() for side in lifted)
 
-    def _cells(self, table: Table, heading: str) -> Cells:
+    def _cells(self, table: TableName, heading: str) -> Cells:
         details = self.market.details
         if heading in self._columns(table):
             detail = self._columns(table)[heading]
@@ -245,32 +276,38 @@ class Records:
         is_shared = np.array_equal(codes[applicant[lists.partner]], codes[lists.owners()])
         return columns[heading].take(applicant) if is_shared else None
 
-    def _columns(self, table: Table) -> Columns:
+    def _columns(self, table: TableName) -> Columns:
         details = self.market.details
         if table == "relation":
             return details.relations.columns if details.relations else Columns()
         return {"application": details.applications, "worker": details.workers, "firm": details.firms}[table]
 
-    def _headings(self, tables: Iterable[Table]) -> list[str]:
+    def _headings(self, tables: Iterable[TableName]) -> list[str]:
         return [heading for table in tables for heading in self._columns(table)]
 
     def _columns_in_words(self) -> str:
         words = self.market.words
         owners = {"worker": words.workers, "firm": words.firms, "application": "applications", "relation": "relations"}
-        have = [f"{owners[t]} have {listed(h, _COLUMNS_SHOWN)}" for t in self.rows if (h := self._headings([t]))]
-        have = have or [f"the {listed([owners[table] for table in self.rows])} have no other columns"]
-        return "; ".join(
-            [*have, *([f"and there are {words.worker}, {words.firm} and choice"] * ("application" in self.rows))]
-        )
+        clauses = []
+        for table in self.rows:
+            if headings := self._headings([table]):
+                clauses.append(f"{owners[table]} have {listed(headings, _COLUMNS_SHOWN)}")
+        if not clauses:
+            clauses.append(f"the {listed([owners[table] for table in self.rows])} have no other columns")
+        if "application" in self.rows:
+            clauses.append(f"and there are {words.worker}, {words.firm} and choice")
+        return "; ".join(clauses)
 
 
 def _differ(one: Cells, other: Cells) -> Mask:
+    """By row: whether the two columns say different things, once case and spacing are set aside."""
     numbers: dict[str, int] = {}
-    mine, theirs = (
-        np.array([numbers.setdefault(cells.code(text), len(numbers)) for text in texts], dtype=np.int32)[codes]
-        for texts, codes in (one, other)
-    )
-    differ: Mask = mine != theirs
+
+    def numbered(texts: Sequence[str], codes: NDArray[Any]) -> NDArray[Any]:
+        by_code = [numbers.setdefault(cells.code(text), len(numbers)) for text in texts]
+        return np.array(by_code, dtype=np.int32).take(codes)
+
+    differ: Mask = numbered(*one) != numbered(*other)
     return differ
 
 

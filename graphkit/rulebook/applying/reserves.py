@@ -10,8 +10,8 @@ from graphkit.model.description import count
 from graphkit.model.types import NOBODY
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import meets
-from graphkit.rulebook.applying.records import Records
-from graphkit.rulebook.book import Term
+from graphkit.rulebook.applying.records import Mask, Records
+from graphkit.rulebook.book import Reserve, Term
 
 
 def pool_seats(firms: Records, capacity: NDArray[Any]) -> NDArray[np.int64]:
@@ -22,35 +22,56 @@ def pool_seats(firms: Records, capacity: NDArray[Any]) -> NDArray[np.int64]:
     """
     book, remarks = firms.remarks.book, firms.remarks
     capacity = capacity.astype(np.int64)
-    left, pools = capacity.copy(), []
+    left = capacity.copy()
+    reserved = []
     for reserve in book.reserves:
-        has = meets(firms, reserve.at)
-        if isinstance(reserve.seats, tuple):
-            seats = _from_columns(firms, capacity, reserve.seats, reserve.rounding)
-            has = has & (seats > 0)
-        else:
-            seats = _of_capacity(reserve.seats, capacity, reserve.rounding)
-        seats = seats * has
-        if len(seats) and reserve.seats and not seats.any():
-            remarks.warn(reserve.where, f"{reserve.name} has no seat at any {firms.market.words.firm}")
-        if not book.open_seats and len(short := np.flatnonzero(seats > left)):
-            f = int(short[0])
-            cause = f"{reserve.name} is cut from {count(int(seats[f]), 'seat')} to the {left[f]:,} left at "
-            remarks.warn(reserve.where, cause + _and_others(firms, short))
-            seats = np.minimum(seats, left)
+        has_reserve, seats = _seats_asked_for(firms, capacity, reserve)
+        if not book.open_seats:
+            seats = _cut_to_fit(firms, reserve, seats, left)
         left -= seats
-        pools.append(np.where(has, seats, NOBODY))
-    if book.open_seats:
-        given = _from_columns(firms, capacity, book.open_seats, "down")
-        if len(differ := np.flatnonzero(given != left)):
-            f = int(differ[0])
-            cause = f"the pools' {count(int(capacity[f] - left[f] + given[f]), 'seat')} replace a capacity of "
-            remarks.warn(book.open_seats[0].where, f"{cause}{capacity[f]:,} at {_and_others(firms, differ)}")
-        left = given
-    seats = np.column_stack([*pools, left])
+        reserved.append(np.where(has_reserve, seats, NOBODY))
+    open_seats = _open_seats_given(firms, capacity, left) if book.open_seats else left
+    seats = np.column_stack([*reserved, open_seats])
     if seats.max(initial=0) >= 2**31:
         raise remarks.error(("reserves",), f"a pool cannot have {seats.max():,} seats")
     return seats
+
+
+def _seats_asked_for(firms: Records, capacity: NDArray[Any], reserve: Reserve) -> tuple[Mask, NDArray[np.int64]]:
+    """By row: whether the firm has this reserve, and the seats that the rules ask for it there."""
+    has_reserve = meets(firms, reserve.at)
+    if isinstance(reserve.seats, tuple):
+        seats = _from_columns(firms, capacity, reserve.seats, reserve.rounding)
+        has_reserve = has_reserve & (seats > 0)
+    else:
+        seats = _of_capacity(reserve.seats, capacity, reserve.rounding)
+    seats = np.where(has_reserve, seats, 0)
+    if len(seats) and reserve.seats and not seats.any():
+        firms.remarks.warn(reserve.where, f"{reserve.name} has no seat at any {firms.market.words.firm}")
+    return has_reserve, seats
+
+
+def _cut_to_fit(firms: Records, reserve: Reserve, seats: NDArray[Any], left: NDArray[Any]) -> NDArray[np.int64]:
+    """The reserve's seats, cut with a warning wherever the earlier reserves have left too few."""
+    short = np.flatnonzero(seats > left)
+    if len(short):
+        f = int(short[0])
+        cause = f"{reserve.name} is cut from {count(int(seats[f]), 'seat')} to the {left[f]:,} left at "
+        firms.remarks.warn(reserve.where, cause + _and_others(firms, short))
+    fitting: NDArray[np.int64] = np.minimum(seats, left)
+    return fitting
+
+
+def _open_seats_given(firms: Records, capacity: NDArray[Any], left: NDArray[Any]) -> NDArray[np.int64]:
+    """The open seats from their own columns, with a warning wherever those are not what the reserves left."""
+    terms = firms.remarks.book.open_seats
+    given = _from_columns(firms, capacity, terms, "down")
+    differ = np.flatnonzero(given != left)
+    if len(differ):
+        f = int(differ[0])
+        cause = f"the pools' {count(int(capacity[f] - left[f] + given[f]), 'seat')} replace a capacity of "
+        firms.remarks.warn(terms[0].where, f"{cause}{capacity[f]:,} at {_and_others(firms, differ)}")
+    return given
 
 
 def _from_columns(firms: Records, capacity: NDArray[Any], terms: tuple[Term, ...], rounding: str) -> NDArray[np.int64]:
@@ -63,7 +84,7 @@ def _from_columns(firms: Records, capacity: NDArray[Any], terms: tuple[Term, ...
 
 
 def _of_capacity(amount: int | Fraction, capacity: NDArray[Any], rounding: str) -> NDArray[np.int64]:
-    """In exact arithmetic: 29% of 100 is 28.999... as a float."""
+    """A number of seats, or a share of each capacity. The arithmetic is exact: 29% of 100 is 28.999... as a float."""
     if isinstance(amount, int):
         return np.full(len(capacity), amount, dtype=np.int64)
     sizes, size_of = np.unique(capacity, return_inverse=True)

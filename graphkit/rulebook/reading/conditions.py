@@ -14,9 +14,9 @@ from graphkit.rulebook.book import (
     IsYes,
     Not,
     OneOf,
-    Order,
     SameAs,
     Sort,
+    SortOrder,
     Term,
     Where,
 )
@@ -38,7 +38,7 @@ class MistakeError(Exception):
 
 def text_at(value: Any, where: Where, expected: str) -> str:
     if not isinstance(value, str) or not value.strip():
-        raise MistakeError(where, f"expected {expected}, not {_kind_of(value)}")
+        raise MistakeError(where, f"expected {expected}, not {_described(value)}")
     return value.strip()
 
 
@@ -64,8 +64,9 @@ def texts_at(value: Any, where: Where, expected: str) -> tuple[str, ...]:
 
 
 def mapping_at(value: Any, where: Where, keys: Sequence[str], required: Sequence[str] = ()) -> dict[str, Any]:
+    """The value, checked to be a mapping with none but these `keys`, and with all that are `required`."""
     if not isinstance(value, dict) or not value:
-        raise MistakeError(where, f"expected a mapping with any of {', '.join(keys)}, not {_kind_of(value)}")
+        raise MistakeError(where, not_a_mapping(value, keys))
     for key in value:
         if key not in keys:
             raise MistakeError((*where, key), f"{unknown_id('key', key, sorted(keys))}; the keys are {', '.join(keys)}")
@@ -75,6 +76,10 @@ def mapping_at(value: Any, where: Where, keys: Sequence[str], required: Sequence
     return value
 
 
+def not_a_mapping(value: Any, keys: Sequence[str]) -> str:
+    return f"expected a mapping with any of {', '.join(keys)}, not {_described(value)}"
+
+
 def answer_of(value: Any) -> bool | None:
     return _ANSWERS.get(value.strip().lower()) if isinstance(value, str) else None
 
@@ -82,11 +87,12 @@ def answer_of(value: Any) -> bool | None:
 def answer_at(value: Any, where: Where) -> bool:
     answer = answer_of(value)
     if answer is None:
-        raise MistakeError(where, f"expected yes or no, not {_kind_of(value)}")
+        raise MistakeError(where, f"expected yes or no, not {_described(value)}")
     return answer
 
 
 def condition_at(value: Any, where: Where) -> Condition:
+    """The condition that a value states: a yes/no column's heading, or a mapping of clauses that must all hold."""
     if isinstance(value, list):
         raise MistakeError(where, "say whether all of these must hold, {all: [...]}, or any, {any: [...]}")
     if not isinstance(value, dict) or not value:
@@ -94,16 +100,16 @@ def condition_at(value: Any, where: Where) -> Condition:
     return _all_of([_clause(key, inner, (*where, key)) for key, inner in value.items()])
 
 
-def order_at(value: Any, where: Where) -> Order:
+def order_at(value: Any, where: Where) -> SortOrder:
     if value == "random":
-        return Order(())
+        return SortOrder(())
     sorts = []
     for item, at in items_at(value, where):
         if not isinstance(item, dict) or not item:
             example = f"{{{item:.60}: lower}}" if isinstance(item, str) and item else "{score: higher, lottery: lower}"
             raise MistakeError(at, f"say which end comes first, as in {example}; or `random` for the seeded lottery")
         sorts += [sort_at(heading, first, (*at, heading)) for heading, first in item.items()]
-    return Order(tuple(sorts))
+    return SortOrder(tuple(sorts))
 
 
 def sort_at(heading: str, first: Any, where: Where) -> Sort:
@@ -114,7 +120,7 @@ def sort_at(heading: str, first: Any, where: Where) -> Sort:
     if heading == _BLANKS_LAST:
         raise MistakeError(where, f"within braces leave out the comma: `lower {_BLANKS_LAST}`")
     if end not in _ENDS:
-        raise MistakeError(where, f"expected {', '.join(_ENDS)} or a list of the values, not {_kind_of(first)}")
+        raise MistakeError(where, f"expected {', '.join(_ENDS)} or a list of the values, not {_described(first)}")
     return Sort(term_at(heading, where), _ENDS[end], text.endswith(_BLANKS_LAST))
 
 
@@ -122,7 +128,8 @@ def _clause(key: str, value: Any, where: Where) -> Condition:
     if key == "not":
         return Not(condition_at(value, where))
     if key in ("any", "all"):
-        return (AnyOf if key == "any" else AllOf)(tuple(condition_at(*item) for item in items_at(value, where)))
+        parts = tuple(condition_at(item, at) for item, at in items_at(value, where))
+        return AnyOf(parts) if key == "any" else AllOf(parts)
     term = term_at(key, where)
     if isinstance(value, dict):
         tests = mapping_at(value, where, _TESTS)
@@ -144,7 +151,10 @@ def _all_of(parts: Sequence[Condition]) -> Condition:
     return parts[0] if len(parts) == 1 else AllOf(tuple(parts))
 
 
-def _kind_of(value: Any) -> str:
+def _described(value: Any) -> str:
+    """A value of the file, as an error names what it found there."""
     if isinstance(value, str) and value.strip():
         return f"{value!r:.60}"
-    return "nothing" if not value or isinstance(value, str) else "a list" if isinstance(value, list) else "a mapping"
+    if not value or isinstance(value, str):
+        return "nothing"
+    return "a list" if isinstance(value, list) else "a mapping"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -39,6 +40,7 @@ from graphkit.rulebook.reading.conditions import (
     condition_at,
     items_at,
     mapping_at,
+    not_a_mapping,
     order_at,
     sort_at,
     term_at,
@@ -52,17 +54,20 @@ _NUMBER = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?")
 
 
 def rulebook_of(tree: Tree, text: str) -> Rulebook:
-    """The first mistake of every section is reported at once."""
+    """The rules that a parsed file states. Raises one `InputError` with the first mistake of every section."""
+    book = Rulebook(text=text, file=tree.file, fault=tree.fault)
+    if not isinstance(tree.root, dict) or not tree.root:
+        raise tree.error([((), not_a_mapping(tree.root, tuple(_SECTIONS)))])
     mistakes: list[tuple[Where, str]] = []
-    parts: dict[str, Any] = {}
-    for key, value in tree.root.items() if isinstance(tree.root, dict) and tree.root else [(None, tree.root)]:
+    for key, value in tree.root.items():
         try:
-            mapping_at(value if key is None else {key: value}, (), tuple(_SECTIONS))
-            parts |= _SECTIONS[str(key)](value, (str(key),))
+            mapping_at({key: value}, (), tuple(_SECTIONS))
+            book = _SECTIONS[key](book, value, (key,))
         except MistakeError as mistake:
             mistakes.append((mistake.where, mistake.cause))
-    book = Rulebook(text=text, file=tree.file, fault=tree.fault, **parts)
-    if mistakes := mistakes or list(_contradictions(book, tree.root)):
+    if not mistakes:
+        mistakes = list(_contradictions(book, tree.root))
+    if mistakes:
         raise tree.error(mistakes)
     return book
 
@@ -71,7 +76,7 @@ def is_section(key: str) -> bool:
     return key in _SECTIONS
 
 
-def _priority(value: Any, where: Where) -> dict[str, Any]:
+def _priority(book: Rulebook, value: Any, where: Where) -> Rulebook:
     if isinstance(value, dict) and len(value) > 1 and "if" not in value:
         raise MistakeError(where, "priority is a list of classes, best first: [sibling, {name: near, if: in_zone}]")
     classes = []
@@ -88,7 +93,7 @@ def _priority(value: Any, where: Where) -> dict[str, Any]:
             classes.append(ClassRule(_in_words(condition), condition))
     if len(classes) > MAX_CLASSES:
         raise MistakeError(where, f"there are more than {MAX_CLASSES} classes; `order` sorts by a column of numbers")
-    return {"classes": tuple(classes)}
+    return replace(book, classes=tuple(classes))
 
 
 def _named_class(item: dict[str, Any], at: Where) -> ClassRule:
@@ -123,12 +128,12 @@ def _in_words(condition: Condition) -> str:
             return " or ".join(map(_in_words, parts))
 
 
-def _reserves(value: Any, where: Where) -> dict[str, Any]:
+def _reserves(book: Rulebook, value: Any, where: Where) -> Rulebook:
     if not isinstance(value, dict) or not value or isinstance(value.get("seats"), str):
         raise MistakeError(where, "give each reserve under its name, as in `low income: {for: low_income, seats: 15%}`")
     if len(value) > MAX_RESERVES:
         raise MistakeError(where, f"there are more than {MAX_RESERVES} reserves")
-    return {"reserves": tuple(_reserve(name, given, (*where, name)) for name, given in value.items())}
+    return replace(book, reserves=tuple(_reserve(name, given, (*where, name)) for name, given in value.items()))
 
 
 def _reserve(name: str, value: Any, where: Where) -> Reserve:
@@ -173,16 +178,16 @@ def _terms(value: Any, where: Where) -> tuple[Term, ...]:
     return tuple(term_at(*item) for item in items_at(value, where))
 
 
-def _open_seats(value: Any, where: Where) -> dict[str, Any]:
+def _open_seats(book: Rulebook, value: Any, where: Where) -> Rulebook:
     given = mapping_at(value, where, ("name", "seats"))
     seats = _terms(given["seats"], (*where, "seats")) if "seats" in given else ()
-    return {"open_name": _pool_name(given.get("name", "open"), (*where, "name")), "open_seats": seats}
+    return replace(book, open_name=_pool_name(given.get("name", "open"), (*where, "name")), open_seats=seats)
 
 
-def _pool_order(value: Any, where: Where) -> dict[str, Any]:
+def _pool_order(book: Rulebook, value: Any, where: Where) -> Rulebook:
     items = items_at(value, where)
     if not any(isinstance(item, dict) for item, _ in items):
-        return {"pool_orders": (PoolOrder(ALWAYS, texts_at(value, where, "a pool's name")),)}
+        return replace(book, pool_orders=(PoolOrder(ALWAYS, texts_at(value, where, "a pool's name")),))
     orders: list[PoolOrder] = []
     for item, at in items:
         given = mapping_at(item, at, ("if", "order"), ("order",))
@@ -190,42 +195,58 @@ def _pool_order(value: Any, where: Where) -> dict[str, Any]:
             raise MistakeError(at, "this is never reached, since the entry before it has no `if`")
         condition = condition_at(given["if"], (*at, "if")) if "if" in given else ALWAYS
         orders.append(PoolOrder(condition, texts_at(given["order"], (*at, "order"), "a pool's name")))
-    return {"pool_orders": tuple(orders)}
+    return replace(book, pool_orders=tuple(orders))
 
 
-def _guarantee(value: Any, where: Where) -> dict[str, Any]:
+def _guarantee(book: Rulebook, value: Any, where: Where) -> Rulebook:
     if not isinstance(value, dict) or not ("at" in value or "if" in value):
-        return {"guarantee": Guarantee(condition_at(value, where))}
+        return replace(book, guarantee=Guarantee(condition_at(value, where)))
     given = mapping_at(value, where, ("at", "if"))
     condition = condition_at(given["if"], (*where, "if")) if "if" in given else ALWAYS
-    return {"guarantee": Guarantee(condition, term_at(given["at"], (*where, "at")) if "at" in given else None)}
+    return replace(book, guarantee=Guarantee(condition, _optional_term(given, "at", where)))
 
 
-def _stages(value: Any, where: Where) -> dict[str, Any]:
+def _optional_term(given: dict[str, Any], key: str, where: Where) -> Term | None:
+    return term_at(given[key], (*where, key)) if key in given else None
+
+
+def _stages(book: Rulebook, value: Any, where: Where) -> Rulebook:
     if not isinstance(value, dict) or len(value) != 1:
         raise MistakeError(where, "give one column and which end is settled first, as in {grade: higher}")
     [(heading, first)] = value.items()
-    return {"stages": sort_at(heading, first, (*where, heading))}
+    return replace(book, stages=sort_at(heading, first, (*where, heading)))
 
 
-def _siblings(value: Any, where: Where) -> dict[str, Any]:
+def _siblings(book: Rulebook, value: Any, where: Where) -> Rulebook:
     given = mapping_at(value, where, ("site", "family", "elder", "priority", "together"), ("site",))
     if "family" in given and "elder" in given:
         raise MistakeError((*where, "elder"), "`elder` is for a table of relations, and `family` for a shared column")
 
     def links(key: str, default: str) -> Condition:
         answer = answer_of(given.get(key, default))
-        return condition_at(given[key], (*where, key)) if answer is None else ALWAYS if answer else NEVER
+        if answer is None:
+            return condition_at(given[key], (*where, key))
+        return ALWAYS if answer else NEVER
 
-    family, elder = (term_at(given[key], (*where, key)) if key in given else None for key in ("family", "elder"))
+    family = _optional_term(given, "family", where)
+    elder = _optional_term(given, "elder", where)
     site = term_at(given["site"], (*where, "site"))
-    return {"siblings": Siblings(site, family, elder, links("priority", "yes"), links("together", "no"))}
+    return replace(book, siblings=Siblings(site, family, elder, links("priority", "yes"), links("together", "no")))
 
 
-_SECTIONS: dict[str, Callable[[Any, Where], dict[str, Any]]] = {
-    "leave_out": lambda value, where: {"leave_out": tuple(condition_at(*item) for item in items_at(value, where))},
+def _leave_out(book: Rulebook, value: Any, where: Where) -> Rulebook:
+    return replace(book, leave_out=tuple(condition_at(item, at) for item, at in items_at(value, where)))
+
+
+def _order(book: Rulebook, value: Any, where: Where) -> Rulebook:
+    return replace(book, order=order_at(value, where))
+
+
+# Each reads one section's value, and returns the book with that section in it.
+_SECTIONS: dict[str, Callable[[Rulebook, Any, Where], Rulebook]] = {
+    "leave_out": _leave_out,
     "priority": _priority,
-    "order": lambda value, where: {"order": order_at(value, where)},
+    "order": _order,
     "reserves": _reserves,
     "open_seats": _open_seats,
     "pool_order": _pool_order,
@@ -237,7 +258,12 @@ _SECTIONS: dict[str, Callable[[Any, Where], dict[str, Any]]] = {
 
 def _contradictions(book: Rulebook, root: dict[str, Any]) -> Iterator[tuple[Where, str]]:
     """Sections that are sound alone, but do not fit together or would have no effect."""
-    yield from _pool_contradictions(book, root)
+    yield from _reserve_contradictions(book, root)
+    yield from _misnamed_pools(book)
+    yield from _sibling_contradictions(book)
+
+
+def _sibling_contradictions(book: Rulebook) -> Iterator[tuple[Where, str]]:
     uses = (book.classes, tuple(reserve.eligible for reserve in book.reserves), book.pool_orders)
     placed = [term.where for term in parts_of(uses, Term) if term.text == SIBLING_PLACED]
     for term in parts_of(book, Term):
@@ -252,10 +278,10 @@ def _contradictions(book: Rulebook, root: dict[str, Any]) -> Iterator[tuple[Wher
         yield ("siblings",), f"this changes nothing: make `{SIBLING_PLACED}` a priority class, or give `together`"
 
 
-def _pool_contradictions(book: Rulebook, root: dict[str, Any]) -> Iterator[tuple[Where, str]]:
-    names = book.pool_names
-    if not book.reserves:
-        yield from (((key,), f"{key} needs `reserves`") for key in ("open_seats", "pool_order") if key in root)
+def _reserve_contradictions(book: Rulebook, root: dict[str, Any]) -> Iterator[tuple[Where, str]]:
+    for key in ("open_seats", "pool_order"):
+        if key in root and not book.reserves:
+            yield (key,), f"{key} needs `reserves`"
     for reserve in book.reserves:
         if reserve.name == book.open_name:
             yield reserve.where, f"{reserve.name!r} is the name of the seats that no reserve takes"
@@ -264,11 +290,15 @@ def _pool_contradictions(book: Rulebook, root: dict[str, Any]) -> Iterator[tuple
     everywhere = [r.seats for r in book.reserves if isinstance(r.seats, Fraction) and r.at == ALWAYS]
     if sum(everywhere) > 1:
         yield ("reserves",), "the reserves come to more than 100%"
+
+
+def _misnamed_pools(book: Rulebook) -> Iterator[tuple[Where, str]]:
+    names = book.pool_names
     known = f"the pools are {', '.join(names)}" if book.reserves else "there are no reserves"
     for rule in book.classes:
         for name in rule.pools:
             if name not in names:
                 yield next(parts_of(rule, Term)).where, f"{unknown_id('pool', name, sorted(names))}; {known}"
-    for position, order in enumerate(book.pool_orders if book.reserves else ()):
-        if sorted(order.pools) != sorted(names):
+    for position, order in enumerate(book.pool_orders):
+        if book.reserves and sorted(order.pools) != sorted(names):
             yield ("pool_order", position), f"an order must name every pool once; {known}"

@@ -27,7 +27,9 @@ MAX_RULES_BYTES = 2**20
 def rules_of(market: Market) -> Rulebook | None:
     """The rules that a market is under, read again from the text that it keeps."""
     text = market.details.rules
-    return market.derived("rulebook", lambda: _parsed(Text("the market's own rules", text.encode()))) if text else None
+    if not text:
+        return None
+    return market.derived("rulebook", lambda: _parsed(Text("the market's own rules", text.encode())))
 
 
 def read_rules(source: RulesSource, encoding: str | None = None) -> Rulebook:
@@ -41,9 +43,9 @@ def read_rules(source: RulesSource, encoding: str | None = None) -> Rulebook:
         raise InputError(f"rules are a path or a mapping, not {source!r:.60}")
     bundled = {path.name.removesuffix("-rules.yaml"): path for path in data_folder("loaders").glob("*-rules.yaml")}
     path = Path(source)
-    return _parsed(
-        read_text(path if path.is_file() else bundled.get(str(source), path), encoding, most=MAX_RULES_BYTES)
-    )
+    if not path.is_file():
+        path = bundled.get(str(source), path)
+    return _parsed(read_text(path, encoding, most=MAX_RULES_BYTES))
 
 
 def is_rules_file(path: Path) -> bool:
@@ -67,4 +69,6 @@ def _as_data(value: Any, depth: int = 0) -> Any:
         return [_as_data(inner, depth + 1) for inner in value]
     if isinstance(value, bool):
         return value
-    return int(value) if isinstance(value, Integral) else "" if value is None else str(value)
+    if isinstance(value, Integral):
+        return int(value)
+    return "" if value is None else str(value)
