@@ -142,7 +142,7 @@ def siblings(folder, elder, younger, sites=("Hill", "Hill")):
     return gk.solve(market).matching.workers_at("Lower")[0], said
 
 
-@pytest.mark.parametrize("nothing", ["N/A", "none", "-", "?", "Unknown", "#REF!"])
+@pytest.mark.parametrize("nothing", ["N/A", "none", "-", "?", "Unknown", "#REF!", "TBA", "<NA>", "no siblings"])
 def test_a_placeholder_is_no_family_and_no_site(tmp_path, nothing):
     assert siblings(tmp_path, nothing, nothing)[0] == "Ben"
     assert siblings(tmp_path, "F1", "F1", (nothing, nothing))[0] == "Ben"

@@ -19,7 +19,8 @@ _IDLE_ENDING = re.compile(r"(-?[0-9]+)\.0+|([0-9]{4}-[0-9]{2}-[0-9]{2})[ T]00:00
 _SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z][A-Z0-9/ ]+[!?]")
 _SEPARATOR = re.compile(r"[;,|]")
 _LONGEST_INT = 18
-_NOT_KNOWN = frozenset(("unknown", "not known", "not applicable", "missing", "n.a.", "nil", "no", "tbc", "tbd"))
+_NOT_KNOWN = frozenset(("unknown", "not known", "not given", "missing", "pending", "tba", "tbc", "tbd", "(blank)"))
+_NOT_APPLICABLE = frozenset(("not applicable", "n.a.", "n / a", "<na>", "nil", "no", "no siblings"))
 
 
 def word(text: str) -> str:
@@ -63,7 +64,10 @@ def is_spreadsheet_error(text: str) -> bool:
 
 def names_no_group(text: str) -> bool:
     """Whether those who share this cell, as a family or a site, have nothing in common."""
-    return is_blank(text) or is_spreadsheet_error(text) or word(text) in _NOT_KNOWN or not any(map(str.isalnum, text))
+    if is_blank(text) or is_spreadsheet_error(text) or not any(map(str.isalnum, text)):
+        return True
+    said = word(text)
+    return said in _NOT_KNOWN or said in _NOT_APPLICABLE
 
 
 def is_answer(text: str) -> bool:
@@ -99,6 +103,18 @@ def number_reader(column: Iterable[str]) -> Callable[[str], int | Decimal]:
     with_commas = (text.removesuffix("%").strip() for text in column if "," in text)
     has_decimal_commas = any(_COMMA_NUMBER.fullmatch(t) and not _MAYBE_THOUSANDS.fullmatch(t) for t in with_commas)
     return lambda text: number(text, has_decimal_commas)
+
+
+def bare_among_percentages(column: Sequence[str]) -> list[str]:
+    """In a column of numbers of which some have a %, those over 1 that have none, and so are read as over 100%.
+
+    >>> bare_among_percentages(["80", "95%", "0.5"]), bare_among_percentages(["80", "95"])
+    (['80'], [])
+    """
+    if not any(text.endswith("%") for text in column):
+        return []
+    bare = [text for text in column if _NUMBER.fullmatch(text.replace(",", "."))]
+    return [text for text in bare if Decimal(text.replace(",", ".")) > 1]
 
 
 def timestamp_reader(column: Sequence[str]) -> Callable[[str], int]:

@@ -170,4 +170,6 @@ def _doubt_about_bound(bound: str, column: RuleColumn) -> str:
         return f"{column.heading} holds {in_words(bare)} with no %, and 1 is 100%" if bare else ""
     if cells.number(bound) > 1 and any(text.endswith("%") for text in texts):
         return f"{column.heading} holds percentages, and 1 is 100%; write {bound}% if that is meant"
+    if bare := cells.bare_among_percentages(texts):
+        return f"{column.heading} holds {in_words(bare)} with no % among percentages, and 1 is 100%"
     return ""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import compress
 from typing import Any
 
@@ -15,7 +16,7 @@ from graphkit.model.market import Market
 from graphkit.model.types import NOBODY, frozen
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import meets
-from graphkit.rulebook.applying.matching import finder, in_words
+from graphkit.rulebook.applying.matching import column_finder, in_words
 from graphkit.rulebook.applying.records import Mask, Records, Remarks, TableName
 from graphkit.rulebook.book import AnyOf, Condition, Guarantee, Rulebook, Term, parts_of
 
@@ -123,7 +124,8 @@ def guaranteed_firms(market: Market, remarks: Remarks, guarantee: Guarantee) -> 
     assert term is not None
     workers = Records.of(market, remarks, "worker")
     column = workers.find(term)
-    texts, called = column.texts, finder(market.firm_roster)
+    texts = column.texts
+    called = column_finder(market.firm_roster, column.present(), partial(remarks.warn, term.where))
     firms_by_code = {code: called(texts[code]) for code in column.used}
     for code, firms in firms_by_code.items():
         if len(firms) > 1:

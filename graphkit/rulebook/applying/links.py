@@ -12,12 +12,16 @@ from graphkit.model.market import Market
 from graphkit.model.types import NOBODY, Ints, frozen
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import meets
+from graphkit.rulebook.applying.matching import in_words
 from graphkit.rulebook.applying.priorities import places
 from graphkit.rulebook.applying.records import Mask, Records, Remarks, RuleColumn, TableName
 from graphkit.rulebook.book import SIBLING_PLACED, Siblings, Sort, Term, parts_of
 
 MAX_FAMILY = 30
 MAX_STAGES = 100
+_LARGEST_USUAL_FAMILY = 6
+_TIMES_THE_MEDIAN_FAMILY = 3
+_DOUBTS_SHOWN = 5
 
 
 class _SiblingPairs(NamedTuple):
@@ -165,21 +169,40 @@ def _families(workers: Records, term: Term) -> tuple[NDArray[Any], NDArray[Any]]
         value = column.texts[column.codes[np.argmax(family == sizes.argmax())]]
         cause = f"{workers.market.words.count_workers(int(sizes.max()))} have {value!r:.60} in {column.heading}"
         raise workers.remarks.error(term.where, f"{cause}; a family has at most {MAX_FAMILY}, and a blank is none")
-    _warn_of_doubtful_families(workers, column)
+    _warn_of_doubtful_families(workers, column, family, sizes)
     # Each member is paired with those of its family who stand after it.
     position = np.arange(len(members))
     after = starts_of(sizes)[family[members] + 1] - position - 1
     return np.repeat(members, after), members[runs(position + 1, after)]
 
 
-def _warn_of_doubtful_families(workers: Records, column: RuleColumn) -> None:
-    """Exports write 0 or -1 for no family, but either may be a real one's number."""
-    sharing = np.bincount(column.codes, minlength=len(column.texts))
-    for code in column.used:
-        if sharing[code] > 1 and cells.unpadded_code(column.texts[code]) in ("0", "-1"):
-            who = workers.market.words.count_workers(int(sharing[code]))
-            cause = f"the {who} with {column.texts[code]!r} in {column.heading} are one family; a blank is none"
-            workers.remarks.warn(column.term.where, cause)
+def _warn_of_doubtful_families(workers: Records, column: RuleColumn, family: Ints, sizes: NDArray[Any]) -> None:
+    """Warn of a shared value that may stand for no family. It is still read as one, since it may be real.
+
+    No list of such words is complete, so a value is also doubted if it is unlike most of the others in having no
+    digit, or if far more workers share it than share most.
+    """
+    numbers, first_member = np.unique(family, return_index=True)
+    ids = [column.texts[code] for code in column.codes[first_member[numbers != NOBODY]].tolist()]
+    if not ids:
+        return
+    has_digit = [any(map(str.isdigit, text)) for text in ids]
+    most_have_digits = 2 * sum(has_digit) >= len(ids)
+    largest_usual = max(_LARGEST_USUAL_FAMILY, _TIMES_THE_MEDIAN_FAMILY * float(np.median(sizes)))
+
+    doubtful = []
+    for number in np.flatnonzero(sizes > 1).tolist():
+        is_code_for_none = cells.unpadded_code(ids[number]) in ("0", "-1")
+        is_unlike_the_rest = most_have_digits and not has_digit[number]
+        if is_code_for_none or is_unlike_the_rest or sizes[number] > largest_usual:
+            doubtful.append(number)
+    doubtful.sort(key=lambda number: -sizes[number])
+    for number in doubtful[:_DOUBTS_SHOWN]:
+        who = workers.market.words.count_workers(int(sizes[number]))
+        cause = f"the {who} with {ids[number]!r:.60} in {column.heading} are one family; a blank is none"
+        workers.remarks.warn(column.term.where, cause)
+    if rest := [ids[number] for number in doubtful[_DOUBTS_SHOWN:]]:
+        workers.remarks.warn(column.term.where, f"{in_words(rest)} in {column.heading} are also read as families")
 
 
 def _groups(column: RuleColumn) -> NDArray[np.int32]:

@@ -48,6 +48,16 @@ def finder(roster: Roster) -> Callable[[str], list[int]]:
     return called
 
 
+def column_finder(roster: Roster, texts: Iterable[str], warn: Callable[[str], None]) -> Callable[[str], list[int]]:
+    """As `finder`, for the cells of a column. If it or the ids have lost their leading zeros, 7 also finds 007."""
+    called = finder(roster)
+    filled = {text for text in texts if not cells.is_blank(text)}
+    if all(map(called, filled)) or not _ignores_leading_zeros(filled, set(roster.ids), warn):
+        return called
+    by_number = _positions_by_code(map(cells.unpadded_code, roster.ids))
+    return lambda text: called(text) or by_number.get(cells.unpadded_code(text), [])
+
+
 def in_words(texts: Iterable[str]) -> str:
     return listed([f"{text!r:.40}" for text in sorted(set(texts) - {""})], _VALUES_SHOWN)
 
@@ -61,7 +71,7 @@ def same_as(records: Records, condition: SameAs) -> Mask:
 
     my_parts = _parts(mine, condition.among)
     if theirs.roster:
-        pairs, strangers = _agents_named(mine, my_parts, theirs.roster)
+        pairs, strangers = _agents_named(mine, my_parts, theirs.roster, warn)
     else:
         pairs, strangers = _equal_parts(my_parts, _parts(theirs, condition.among), warn), []
     width = len(theirs.texts)  # Two codes make one number.
@@ -90,10 +100,10 @@ def _columns_compared(records: Records, condition: SameAs) -> tuple[RuleColumn, 
 
 
 def _agents_named(
-    column: RuleColumn, parts: Sequence[tuple[int, str]], roster: Roster
+    column: RuleColumn, parts: Sequence[tuple[int, str]], roster: Roster, warn: Callable[[str], None]
 ) -> tuple[list[tuple[int, int]], list[str]]:
     """Each cell's code with the position of each agent that it names, and the cells that name a stranger."""
-    called = finder(roster)
+    called = column_finder(roster, (part for _, part in parts), warn)
     pairs = [(code, position) for code, part in parts for position in called(part)]
     strangers = [column.texts[code] for code, part in parts if not cells.is_blank(part) and not called(part)]
     return pairs, strangers
@@ -122,16 +132,20 @@ def _equal_parts(
     my_texts, their_texts = {part for _, part in mine}, {part for _, part in theirs}
     if placeholders := list(filter(cells.is_blank, my_texts & their_texts)):
         warn(f"both columns hold {in_words(placeholders)}, which is read as a blank and so matches nothing")
-    spelt = cells.code
-    for bare, other in ((my_texts, their_texts), (their_texts, my_texts)):
-        if padded := _with_lost_zeros(bare, other):
-            warn(f"one column has no leading zeros, so those of {in_words(padded)} in the other are ignored")
-            spelt = cells.unpadded_code
+    spelt = cells.unpadded_code if _ignores_leading_zeros(my_texts, their_texts, warn) else cells.code
     codes_of = defaultdict(list)
     for code, part in theirs:
         if not cells.is_blank(part):
             codes_of[spelt(part)].append(code)
     return [(code, other) for code, part in mine for other in codes_of.get(spelt(part), ())]
+
+
+def _ignores_leading_zeros(one: set[str], other: set[str], warn: Callable[[str], None]) -> bool:
+    """Whether either column has lost the leading zeros that the other has. If so, it warns."""
+    padded = _with_lost_zeros(one, other) or _with_lost_zeros(other, one)
+    if padded:
+        warn(f"one column has no leading zeros, so those of {in_words(padded)} in the other are ignored")
+    return bool(padded)
 
 
 def _with_lost_zeros(bare: set[str], other: set[str]) -> list[str]:

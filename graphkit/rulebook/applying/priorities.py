@@ -138,6 +138,11 @@ def places(records: Records, sort: Sort, rows: NDArray[Any], excused: Mask | Non
         elif excused is not None:
             picked &= ~(blank & excused)
     readings = records.read(column, _sort_key(sort, column), picked)
+    if sort.first in ("lower", "higher"):
+        bare = cells.bare_among_percentages([column.texts[code] for code in readings])
+        if bare:
+            cause = f"{column.heading} holds {in_words(bare)} with no % among percentages, and 1 is 100%"
+            records.remarks.warn(sort.term.where, cause)
     in_order = {value: i for i, value in enumerate(sorted(set(readings.values()), reverse=sort.first == "higher"))}
     place = np.full(len(column.texts), len(in_order), dtype=np.int32)
     place[list(readings)] = list(map(in_order.__getitem__, readings.values()))

@@ -1,5 +1,6 @@
 """Read rules from a file, a mapping, a bundled name, or the text that a market keeps."""
 
+import json
 import os
 from collections.abc import Mapping
 from dataclasses import replace
@@ -58,7 +59,21 @@ def is_rules_file(path: Path) -> bool:
 
 def _parsed(text: Text, has_lines: bool = True) -> Rulebook:
     tree = read_tree(text)
-    return rulebook_of(tree if has_lines else replace(tree, events=lambda: iter(())), text.utf8.decode())
+    if isinstance(tree.root, dict):
+        tree = replace(tree, root=_with_scalars_as_text(tree.root, text.file))
+    if not has_lines:
+        tree = replace(tree, events=lambda: iter(()))
+    return rulebook_of(tree, text.utf8.decode())
+
+
+def _with_scalars_as_text(value: Any, file: str, depth: int = 0) -> Any:
+    """JSON's true, false and null become the texts that they are in YAML."""
+    require_within(depth, MAX_NESTING, "levels of nesting", file)
+    if isinstance(value, dict):
+        return {key: _with_scalars_as_text(inner, file, depth + 1) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_with_scalars_as_text(inner, file, depth + 1) for inner in value]
+    return value if isinstance(value, str) else json.dumps(value)
 
 
 def _as_data(value: Any, depth: int = 0) -> Any:
