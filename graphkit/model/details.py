@@ -37,7 +37,7 @@ class Detail:
     The type is a guess, made for answers and for Cypher. Rules read the texts, and say for themselves what they are.
     """
 
-    kind: DetailType
+    value_type: DetailType
     values: Sequence[Value]
     codes: Ints
     spellings: Sequence[str] | None = None
@@ -59,12 +59,12 @@ class Detail:
         ['1.1', '1.10']
         """
         if typed := _typed(texts):
-            kind, values = typed
-            return cls(kind, values, codes, None if kind == "integer" else texts)
+            value_type, values = typed
+            return cls(value_type, values, codes, None if value_type == "integer" else texts)
         has_digits = any(text[:1].isdigit() for text in texts[:_TEXTS_TRIED_FIRST])
         if has_digits and (typed := _typed(_as_plain_numbers(texts))):
-            kind, values = typed
-            return cls(kind, values, codes, texts)
+            value_type, values = typed
+            return cls(value_type, values, codes, texts)
         return cls("text", [text or None for text in texts], codes)
 
     @cached_property
@@ -81,7 +81,7 @@ class Detail:
     def take(self, rows: NDArray[Any]) -> "Detail":
         """These rows; NOBODY gives a blank."""
         spellings = None if self.spellings is None else [*self.spellings, ""]
-        return Detail(self.kind, [*self.values, None], np.append(self.codes, len(self.values))[rows], spellings)
+        return Detail(self.value_type, [*self.values, None], np.append(self.codes, len(self.values))[rows], spellings)
 
     def compact(self) -> "Detail":
         """The same cells with no value that no row has, and with spellings only if one of them is unusual."""
@@ -92,7 +92,7 @@ class Detail:
         texts = sorted(value_of)
         position = {text: code for code, text in enumerate(texts)}
         recode = np.array([position.get(text, 0) for text in self.texts], dtype=np.int32)
-        return Detail(self.kind, [value_of[text] for text in texts], recode[self.codes], texts)
+        return Detail(self.value_type, [value_of[text] for text in texts], recode[self.codes], texts)
 
     def normalised(self) -> "Detail":
         """The same rows without their spellings, with `values` distinct, all used, and sorted after the blank."""
@@ -104,7 +104,7 @@ class Detail:
         position = {value: code for code, value in enumerate(values)}
         recode = np.zeros(len(self.values), dtype=np.int32)
         recode[used] = [position[self.values[code]] for code in used]
-        return Detail(self.kind, values, recode[self.codes])
+        return Detail(self.value_type, values, recode[self.codes])
 
     def _used_codes(self) -> list[int]:
         used: list[int] = np.flatnonzero(np.bincount(self.codes, minlength=1)).tolist()
@@ -115,13 +115,13 @@ def _typed(texts: Sequence[str]) -> tuple[DetailType, list[Value]] | None:
     """None if no type but text fits them all."""
     if not any(texts):
         return None
-    for kind, pattern, read in _READERS:
+    for value_type, pattern, read in _READERS:
         if all(map(pattern.fullmatch, filter(None, texts))):
             try:
                 values = [read(text) if text else None for text in texts]
             except ValueError:  # the 31st of February
                 return None
-            return None if kind == "number" and _merges_codes(texts, values) else (kind, values)
+            return None if value_type == "number" and _merges_codes(texts, values) else (value_type, values)
     return None
 
 
@@ -243,7 +243,7 @@ class Details:
         for number, columns in enumerate(self._tables()):
             for heading in sorted(columns):
                 detail = columns[heading].normalised()
-                digest.update(json.dumps([number, heading, detail.kind, detail.values], default=str).encode())
+                digest.update(json.dumps([number, heading, detail.value_type, detail.values], default=str).encode())
                 digest.update(detail.codes.astype("<i4", copy=False).data)
         return digest.hexdigest()
 

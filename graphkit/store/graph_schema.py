@@ -109,7 +109,7 @@ def _with_details(own: Mapping[str, pa.Array], columns: Columns) -> dict[str, pa
 
 
 def _array(detail: Detail) -> pa.Array:
-    return pa.array(detail.values, _TYPES[detail.kind]).take(detail.codes)
+    return pa.array(detail.values, _TYPES[detail.value_type]).take(detail.codes)
 
 
 def _arrays(properties: Properties) -> dict[str, pa.Array]:

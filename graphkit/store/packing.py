@@ -86,7 +86,7 @@ def _pack_details(details: Details) -> dict[str, Part]:
     for table, by_heading in tables.items():
         for number, (heading, given) in enumerate(by_heading.items()):
             detail = given.compact()  # so that no value is kept that belongs to nobody
-            columns[table].append({"heading": heading, "kind": detail.kind})
+            columns[table].append({"heading": heading, "kind": detail.value_type})
             parts[f"details.{table}.{number}.values"] = Part.of_json(detail.values)
             parts[f"details.{table}.{number}.codes"] = Part.of_numbers(detail.codes)
             if detail.spellings is not None:

@@ -130,7 +130,7 @@ RULED = _ruled()
 def everything_in(market):
     """All that a market holds, as plain values, found by walking its fields and not by asking for a fingerprint."""
     if isinstance(market, Columns):
-        return [(heading, detail.kind, repr(detail.tolist())) for heading, detail in market.items()]
+        return [(heading, detail.value_type, repr(detail.tolist())) for heading, detail in market.items()]
     if is_dataclass(market):
         return {field.name: everything_in(getattr(market, field.name)) for field in fields(market)}
     return (market.dtype.name, market.tolist()) if isinstance(market, np.ndarray) else market

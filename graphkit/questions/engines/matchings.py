@@ -11,7 +11,7 @@ from graphkit.model.market import Market
 from graphkit.model.moves import Move
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Side
-from graphkit.questions.engines.nodes import Nodes, require_ability
+from graphkit.questions.engines.nodes import AgentNodes, require_ability
 from graphkit.questions.rotations.answer import Rotation, RotationPoset
 from graphkit.questions.rotations.in_firms import in_firms
 from graphkit.questions.solve.answer import Solution
@@ -27,20 +27,20 @@ def solve(market: Market, optimal: str, tie_break: TieBreak) -> Solution:
         reduction = reduction_of(market, tie_break)
         side: Side = "workers" if optimal == "workers" else "firms"
         placed = graphs.stable_matching(graphs.strict_graph(reduction.plain, tie_break=tie_break), side)
-        pool_of = Nodes(reduction.plain).matching(placed).firm_of
+        pool_of = AgentNodes(reduction.plain).matching(placed).firm_of
         return Solution(matching=reduction.matching(pool_of), optimal=optimal, tie_break=used)
     if optimal not in _EVEN:
         raise refusal(f"the {optimal!r:.60} matching")
     require_ability(market, Ability.LISTS_ALONE, f"the {optimal} matching")
     poset = graphs.rotation_poset(graphs.strict_graph(market, tie_break=tie_break))
     placed, value = _EVEN[optimal](poset, submitted_graph(market))
-    return EvenSolution(matching=Nodes(market).matching(placed), optimal=optimal, tie_break=used, value=value)
+    return EvenSolution(matching=AgentNodes(market).matching(placed), optimal=optimal, tie_break=used, value=value)
 
 
 def rotation_poset(market: Market, tie_break: TieBreak) -> RotationPoset:
     require_ability(market, Ability.WHOLE_REDUCTION, "rotations")
     reduction = reduction_of(market, tie_break)
-    nodes, submitted = Nodes(reduction.plain), submitted_graph(reduction.plain)
+    nodes, submitted = AgentNodes(reduction.plain), submitted_graph(reduction.plain)
     poset = graphs.rotation_poset(graphs.strict_graph(reduction.plain, tie_break=tie_break))
 
     def rotation(number: int, moves: Moves) -> Rotation:

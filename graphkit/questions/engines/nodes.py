@@ -13,7 +13,7 @@ from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY
 
 
-class Nodes:
+class AgentNodes:
     def __init__(self, market: Market) -> None:
         self.market = market
         self.workers, self.firms = agent_nodes(market)

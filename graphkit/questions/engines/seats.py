@@ -17,7 +17,7 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, Action, FrozenMap
-from graphkit.questions.engines.nodes import Nodes, require_ability
+from graphkit.questions.engines.nodes import AgentNodes, require_ability
 from graphkit.questions.match_pair.answer import PairAnswer
 from graphkit.questions.stabilize.answer import StabilizeAnswer
 from graphkit.search.seat_limits import SeatLimits
@@ -32,7 +32,7 @@ def match_pair(
 ) -> PairAnswer:
     """The answer starts as "infeasible", and gains each fact as it is established."""
     require_ability(market, Ability.LISTS_ALONE, "a pair")
-    nodes = Nodes(market)
+    nodes = AgentNodes(market)
     allowed = SeatLimits.of(market, action, limits)
     w, f = nodes.workers[market.worker_index(worker)], nodes.firms[market.firm_index(firm)]
     graph = strict_graph(market, tie_break=tie_break)
@@ -91,7 +91,9 @@ def _least_cost(allowed: SeatLimits, fewest: Mapping[Node, int]) -> int:
     return sum(map(abs, fewest.values())) * allowed.cheapest
 
 
-def _why_not_allowed(answer: PairAnswer, nodes: Nodes, allowed: SeatLimits, fewest: Mapping[Node, int]) -> str | None:
+def _why_not_allowed(
+    answer: PairAnswer, nodes: AgentNodes, allowed: SeatLimits, fewest: Mapping[Node, int]
+) -> str | None:
     """Why no change gives the pair, if the action or the total budget rules them all out."""
     must_add = any(seats > 0 for seats in fewest.values())
     must_remove_at = [nodes.id(f) for f, seats in fewest.items() if seats < 0]
@@ -103,7 +105,7 @@ def _why_not_allowed(answer: PairAnswer, nodes: Nodes, allowed: SeatLimits, fewe
     return None
 
 
-def _require_best(nodes: Nodes, allowed: SeatLimits, fewest: Mapping[Node, int], fair: bool) -> None:
+def _require_best(nodes: AgentNodes, allowed: SeatLimits, fewest: Mapping[Node, int], fair: bool) -> None:
     """The fewest seats are the answer if they fit and no seat anywhere is cheaper. Anything else takes a search."""
     by_position = nodes.by_position(fewest)
     if allowed.broken_by(by_position) or allowed.cost_of(by_position) > _least_cost(allowed, fewest):
@@ -127,7 +129,7 @@ def stabilize(
         raise refusal("a later round to stabilize")
     market = given.market
     allowed = SeatLimits.of(market, action, limits)
-    graph, nodes = submitted_graph(market), Nodes(market)
+    graph, nodes = submitted_graph(market), AgentNodes(market)
     target = {w: nodes.firms[f] for w, f in zip(nodes.workers, given.firm_of.tolist(), strict=True) if f != NOBODY}
     everyone = _least(graph, nodes, target, SeatLimits.of(market, "both", NO_LIMITS), keep_all=True)
     if keep_all:
@@ -161,7 +163,7 @@ def stabilize(
 
 
 def _with_price_of_keeping_all(
-    answer: StabilizeAnswer, nodes: Nodes, allowed: SeatLimits, everyone: Stabilized | str
+    answer: StabilizeAnswer, nodes: AgentNodes, allowed: SeatLimits, everyone: Stabilized | str
 ) -> StabilizeAnswer:
     if isinstance(everyone, str):
         return replace(answer, keep_all_reason=everyone)
@@ -170,7 +172,7 @@ def _with_price_of_keeping_all(
 
 
 def _adding_or_dropping(
-    graph: Graph, nodes: Nodes, target: Placed, allowed: SeatLimits, fair: bool
+    graph: Graph, nodes: AgentNodes, target: Placed, allowed: SeatLimits, fair: bool
 ) -> Stabilized | str:
     """The least change when seats may be added or removed, or why there is none. `fair` bisects on the largest."""
 
@@ -193,7 +195,9 @@ def _adding_or_dropping(
     return within(allowed.capped(seats=cap))
 
 
-def _least(graph: Graph, nodes: Nodes, target: Placed, allowed: SeatLimits, keep_all: bool = False) -> Stabilized | str:
+def _least(
+    graph: Graph, nodes: AgentNodes, target: Placed, allowed: SeatLimits, keep_all: bool = False
+) -> Stabilized | str:
     """The least change within each firm's own limit, or why there is none."""
     acceptable = {w: f for w, f in target.items() if graph.has_edge(w, f)}
     if keep_all and len(acceptable) < len(target):
@@ -210,7 +214,7 @@ def _least(graph: Graph, nodes: Nodes, target: Placed, allowed: SeatLimits, keep
     )
 
 
-def _allowed_by_firm(nodes: Nodes, allowed: SeatLimits) -> dict[Node, Allowed]:
+def _allowed_by_firm(nodes: AgentNodes, allowed: SeatLimits) -> dict[Node, Allowed]:
     """The fewest and the most seats that each firm may end with, and what a seat costs there."""
     by_firm = {}
     for f, node in enumerate(nodes.firms):
@@ -225,11 +229,11 @@ def _over_budget(least: int, budget: int) -> str:
     return f"it would cost at least {least:,}, and the budget is {budget:,}"
 
 
-def _solved(answer: A, nodes: Nodes, allowed: SeatLimits, changes: Mapping[Node, int]) -> A:
+def _solved(answer: A, nodes: AgentNodes, allowed: SeatLimits, changes: Mapping[Node, int]) -> A:
     """The answer, with these changes as its proved best."""
     cost = allowed.cost_of(nodes.by_position(changes))
     return replace(answer, status="optimal", cost=cost, changes=_named(nodes, changes))
 
 
-def _named(nodes: Nodes, seats: Mapping[Node, int]) -> FrozenMap[str, int]:
+def _named(nodes: AgentNodes, seats: Mapping[Node, int]) -> FrozenMap[str, int]:
     return FrozenMap((nodes.market.firms[f], number) for f, number in nodes.by_position(seats).items())

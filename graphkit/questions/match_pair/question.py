@@ -77,7 +77,7 @@ def match_pair(
     return answer_pair(market, worker, firm, action, limits, fair, Clock(time_limit, progress), tie_break)
 
 
-class _Proof(NamedTuple):
+class _PairProof(NamedTuple):
     """The fields of a `PairAnswer` that show the pair in a stable matching. The defaults show nothing."""
 
     baseline: Matching | None = None
@@ -119,7 +119,7 @@ def answer_pair(
         return answer_with(**impossible(_no_claim(reduction, w, f)).answer_fields(reduction, allowed))
 
     found = run_search(search, allowed, clock, fair) if fair else search(allowed, clock, False)
-    proof, instead = _Proof(), None
+    proof, instead = _PairProof(), None
     if found.changes is None:
         advice: Changes = search.ways[0].least_changes()
         instead = changed_seats(reduction, advice)
@@ -149,7 +149,7 @@ def _firm_before(reduction: Reduction, w: int) -> str | None:
     return reduction.market.firms[int(reduction.firm_of_pool[strict.graph.firm_at[place]])]
 
 
-def _proof(reduction: Reduction, ways: Sequence[Obstacles], changes: Changes) -> _Proof:
+def _proof(reduction: Reduction, ways: Sequence[Obstacles], changes: Changes) -> _PairProof:
     """A matching that holds the pair and is stable after the changes, told as moves from the worker-optimal one."""
     market, strict = reduction.market, reduction.strict
     shown = witness(strict, applications_tried(ways), changes)
@@ -166,7 +166,7 @@ def _proof(reduction: Reduction, ways: Sequence[Obstacles], changes: Changes) ->
             chosen = None if shown.worker_proposing else seated
             seated = reduction.outcome_after(seated.market, "workers", chosen)
             moves = baseline.moves_to(seated)
-    return _Proof(
+    return _PairProof(
         baseline=baseline,
         seated=seated,
         moves=moves,
