@@ -7,27 +7,6 @@ import graphkit
 from graphkit import graphs
 
 BUILT_BY_USERS = ("Group", "Limits", "TieBreak", "Words")
-# These have no `Args:` section yet. Remove a name once it has one, and add none.
-SKIPPED = {
-    *(f"{answer}.by" for answer in ("Audit", "Comparison", "MechanismOutcome", "NextRound", "PlacingPlan", "Plan")),
-    *(f"{answer}.by" for answer in ("Solution", "WhatIf", "Years")),
-    "CanonicalMarket.compress",
-    "CanonicalMarket.expand",
-    "Described.to_frame",
-    "RotationPoset.matching",
-    "RotationPoset.possible_firms",
-    "RotationPoset.rotations_of",
-    "Simulation.chance",
-    "Simulation.chances",
-    "TieBreak",
-    "apply_rules",
-    "read_allocation",
-    "read_limits",
-    "read_market",
-    "write_allocation",
-    "write_market",
-    "write_tables",
-}
 
 
 def public_callables():
@@ -70,5 +49,5 @@ def test_a_parameter_needs_an_entry_of_its_own():
 def test_every_public_parameter_is_documented():
     callables = dict(public_callables())
     assert {"solve", "Limits", "Market.from_dicts", "Matching.workers_at"} <= callables.keys()
-    missing = {name: undocumented(function) for name, function in callables.items() if name not in SKIPPED}
+    missing = {name: undocumented(function) for name, function in callables.items()}
     assert {name: parameters for name, parameters in missing.items() if parameters} == {}

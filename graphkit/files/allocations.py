@@ -19,11 +19,11 @@ from graphkit.files.plan.table import Table
 from graphkit.files.reading import Reading
 from graphkit.model.allocations import history_record, with_history, with_pools_by_worker
 from graphkit.model.audience import option
+from graphkit.model.calls.arguments import checked
 from graphkit.model.cell_words import PLACEHOLDERS
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import Roster
-from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY, Ints
@@ -42,11 +42,21 @@ def read_allocation(
     encoding: str | None = None,
     ignore_departed: bool = False,
 ) -> Matching:
-    """Read a `worker,firm` table, a table with an assignment column, or what `solve --json` prints.
+    """Read who is placed where. The allocation need not be stable, acceptable or within capacity.
 
-    A worker with a blank firm, or with no row, is unmatched. The allocation need not be stable,
-    acceptable or within capacity. A name serves for an id if only one agent has it. With
-    `ignore_departed`, rows of workers who are not in the market are skipped with a warning.
+    Args:
+        path: A `worker,firm` table, a table with an assignment column, or what `solve --json` prints. A worker with a
+            blank firm, or with no row, is unmatched. A name serves for an id if only one agent has it.
+        market: The market whose workers and firms it names.
+        loader: What the file is: a plan as a YAML file or a mapping, the name of a layout, or a list of these.
+        encoding: The code page of text that is not UTF-8 and has no byte-order mark.
+        ignore_departed: Whether to skip, with a warning, the rows of workers who are not in the market.
+
+    Returns:
+        The places, with any pools, seats, withdrawals and round that the file records.
+
+    Raises:
+        InputError: With the file, line and cause of each fault.
     """
     reading = Reading(loader=loader, encoding=encoding, ignore_departed=ignore_departed)
     matching = allocation_from(Path(path), market, reading)
@@ -55,7 +65,15 @@ def read_allocation(
 
 
 def write_allocation(matching: Matching, path: AnyPath) -> None:
-    """Write the placed workers as a `worker,firm` table: CSV, or as the name says TSV, Parquet or JSON."""
+    """Write the placed workers as a `worker,firm` table. Only JSON keeps the pools, seats, withdrawals and round.
+
+    Args:
+        matching: The places.
+        path: It is CSV, unless its suffix says TSV, Parquet or JSON.
+
+    Raises:
+        InputError: If the file cannot be written.
+    """
     suffix = Path(path).suffix.lower()
     if suffix == ".json":
         with replacing(path) as scratch:

@@ -14,9 +14,16 @@ SUFFIXES = (".xlsx", ".csv", ".tsv", ".txt", ".parquet", "")
 
 
 def write_tables(answer: Described, path: str | os.PathLike[str], table: str | None = None) -> None:
-    """Write all of an answer's `table_names` as an `.xlsx` workbook, or one as CSV, TSV or Parquet.
+    """Write an answer's tables.
 
-    Without `table`, the one is the first. A workbook also gets a sheet that says how it was made.
+    Args:
+        answer: What a question returned.
+        path: An `.xlsx` workbook gets every table, and a sheet that says how it was made. A CSV, TSV or Parquet file
+            gets one.
+        table: Which of `table_names` to write alone. For a file of one table, the default is the first.
+
+    Raises:
+        InputError: If the suffix or the table is unknown, or the file cannot be written.
     """
     if not isinstance(answer, Described):
         raise InputError(f"write_tables needs an answer, such as that of solve, not {answer!r:.60}")

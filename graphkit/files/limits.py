@@ -15,9 +15,9 @@ from graphkit.files.formats.sources import Source
 from graphkit.files.loaders import LoaderSource
 from graphkit.files.plan.table import Table
 from graphkit.files.reading import Reading
+from graphkit.model.calls.arguments import checked
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import unknown_id
-from graphkit.model.inputs.arguments import checked
 from graphkit.model.limits import MAX_BUDGET, MAX_SEAT_COST, Group, Limits
 from graphkit.model.market import Market
 from graphkit.model.types import NOBODY
@@ -36,10 +36,21 @@ def read_limits(
     encoding: str | None = None,
     decimal: DecimalMark | None = None,
 ) -> Limits:
-    """Read limits on seat changes, and check their firms against the market.
+    """Read limits on seat changes.
 
-    A table has a `firm` column and any of `firm_budget`, `seat_cost`, `group` and `group_budget`.
-    A document has the fields of `Limits` as keys, and `groups: {name: {firms: [...], budget: N}}`.
+    Args:
+        path: A table with a `firm` column and any of `firm_budget`, `seat_cost`, `group` and `group_budget`; or a
+            document with the fields of `Limits` as keys, and `groups: {name: {firms: [...], budget: N}}`.
+        market: The market whose firms it names.
+        loader: What the file is: a plan as a YAML file or a mapping, the name of a layout, or a list of these.
+        encoding: The code page of text that is not UTF-8 and has no byte-order mark.
+        decimal: `point` or `comma`, where a column does not show which it uses.
+
+    Returns:
+        The limits.
+
+    Raises:
+        InputError: With the file, line and cause of each fault.
     """
     reading = Reading(loader=loader, encoding=encoding, decimal=decimal)
     limits = limits_from(Path(path), market, reading)

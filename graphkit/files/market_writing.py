@@ -19,10 +19,10 @@ from graphkit.files.formats.sources import DELIMITED, DOCUMENTS, WORKBOOKS
 from graphkit.files.vocabulary import name_key
 from graphkit.files.written_forms import detail_text
 from graphkit.model.abilities import Ability
+from graphkit.model.calls.arguments import checked
 from graphkit.model.description import listed
 from graphkit.model.details import Columns
 from graphkit.model.errors import InputError
-from graphkit.model.inputs.arguments import checked
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
 from graphkit.model.types import NOBODY, Ints
@@ -45,9 +45,15 @@ Cells: TypeAlias = dict[str, Column | Ints]
 
 @checked
 def write_market(market: Market, path: AnyPath) -> None:
-    """Write a `.yaml` or `.json` document, or a folder of tables: Parquet if named `.parquet`, else CSV.
+    """Write a market to files, whole or not at all.
 
-    It is written whole or not at all. A folder is replaced only if it holds just such tables.
+    Args:
+        market: The market.
+        path: A `.yaml` or `.json` document, or a folder of tables: Parquet if named `.parquet`, else CSV. A folder is
+            replaced only if it holds just such tables.
+
+    Raises:
+        InputError: If the market has guarantees or family links, or the path cannot be written.
     """
     market.require(Ability.PLAIN_FILES, "write_market", refusal=_NOT_FOR_PLAIN_FILES)
     destination = Path(path)

@@ -56,15 +56,25 @@ def read_market(
 ) -> Market:
     """Read a market from a file or folder, from pandas frames, or from a NetworkX graph.
 
-    Frames come as a mapping from names to frames, or as a list, and are read as a folder's tables
-    are. In a graph, nodes with a `capacity` are firms, and each directed edge has a `rank`.
+    Whatever was skipped or interpreted is told in an `InputWarning`.
 
-    `capacity` is the seats of each firm that has none in the files. `rules` is a rules file or mapping.
-    `loader` says what the files are: a plan as a YAML file or a mapping, a layout's name, or a list of these.
-    Without one, a plan.yaml beside the data is used, or else a guess if nothing about it is in doubt.
-    `encoding` and `decimal` settle files that are ambiguous. `lottery` makes one tie of the
-    applicants of each firm that ranks nobody. `words`, such as `("pupil", "school")`, replace those
-    of the headings. Faults raise `InputError`, many at once; whatever was skipped or interpreted is an `InputWarning`.
+    Args:
+        source: A path; frames, in a list or by name, which are read as a folder's tables are; or a graph whose nodes
+            with a `capacity` are firms, and whose directed edges have a `rank`.
+        loader: What the files are: a plan as a YAML file or a mapping, the name of a layout, or a list of these.
+            Without one, a plan.yaml beside the data is used, or else a guess if nothing about it is in doubt.
+        encoding: The code page of text that is not UTF-8 and has no byte-order mark.
+        decimal: `point` or `comma`, where a column does not show which it uses.
+        lottery: Whether the applicants of each firm that ranks nobody become one tie.
+        capacity: The seats of each firm that has none in the files.
+        words: What to call the sides, such as `("pupil", "school")`, in place of the headings' words.
+        rules: A rules file, or a mapping of the same keys.
+
+    Returns:
+        The market, under its rules.
+
+    Raises:
+        InputError: With the file, line and cause of each fault.
 
     >>> import pandas as pd
     >>> applied = pd.DataFrame({"student": ["Ada", "Ben"], "school": "North", "rank": 1, "score": [7, 9]})

@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
-from graphkit.model.inputs.question_line import QuestionLine
+from graphkit.model.calls.question_line import QuestionLine
 
 MAX_LINE_CHARACTERS = 1_000_000
 

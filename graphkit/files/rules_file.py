@@ -22,10 +22,18 @@ from graphkit.rulebook.reading.sources import RulesSource, read_rules, rules_of
 
 
 def apply_rules(market: Market, rules: RulesSource) -> Market:
-    """The market under a rules file, given as a path or as a mapping with the same keys.
+    """Put a market under rules. They never stack: those that it is already under are replaced.
 
-    Rules never stack. Those that the market is already under are replaced, and if they changed what
-    cannot be restored, such as by leaving out rows, that is an `InputError`.
+    Args:
+        market: A market with the details that the rules read.
+        rules: A rules file, or a mapping of the same keys.
+
+    Returns:
+        The market that its files would give under these rules.
+
+    Raises:
+        InputError: If the rules have a fault, or the earlier ones changed what cannot be restored, as by leaving out
+            rows.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, 4)
     >>> reserve = {"local": {"for": {"worker": "Ben"}, "seats": "25%"}}

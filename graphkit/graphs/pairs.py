@@ -11,8 +11,8 @@ import networkx as nx
 
 from graphkit.engine.lottery import firm_side_order, worker_side_order
 from graphkit.graphs.refusals import MAX_LIST_ENTRIES, require_within
+from graphkit.model.calls.arguments import checked
 from graphkit.model.errors import InputError
-from graphkit.model.inputs.arguments import checked
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
 from graphkit.model.market_graph import agent_nodes, lists_graph

@@ -158,8 +158,11 @@ class Described(ABC):
     def to_frame(self, table: str | None = None) -> Any:
         """Return every row of a table as a pandas frame.
 
-        `table` is one of `table_names`, by default the first. Raises `InputError` if there is no such table, or if
-        pandas is not installed.
+        Args:
+            table: One of `table_names`, by default the first.
+
+        Raises:
+            InputError: If there is no such table, or pandas is not installed.
         """
         whole = self.whole_table(table)
         try:

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from graphkit.model.calls.frames import placements_in
 from graphkit.model.description import Block, Described, Table, WholeTable
 from graphkit.model.edits import MarketEdits
 from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError
 from graphkit.model.ids import Roster, find
-from graphkit.model.inputs.frames import placements_in
 from graphkit.model.market import Market
 from graphkit.model.moves import Move, moves_between, places_at
 from graphkit.model.rounds import Round

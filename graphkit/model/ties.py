@@ -10,14 +10,18 @@ from graphkit.model.errors import InputError
 class TieBreak:
     """A seeded lottery that breaks ties.
 
-    Tickets depend on the seed and the ids alone, not on row order, the store or who else applied. Raises `InputError`
-    if the seed is out of range.
+    Tickets depend on the seed and the ids alone, not on row order, the store or who else applied.
+
+    Args:
+        seed: A whole number from 0 to 2^64 - 1.
+        per_firm: Whether a worker draws a ticket at each firm. Otherwise one ticket serves at all of them.
+
+    Raises:
+        InputError: If the seed is out of range.
     """
 
     seed: int = 0
-    """A whole number from 0 to 2^64 - 1."""
     per_firm: bool = False
-    """Whether a worker draws a ticket at each firm. Otherwise one ticket serves at all of them."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.seed, Integral) or not 0 <= self.seed < 2**64:

@@ -1,1 +1,1 @@
-"""What Python callers give, checked and turned into the model's own types."""
+"""Dictionaries and arrays from Python callers, checked and turned into the sides of a market."""

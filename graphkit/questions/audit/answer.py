@@ -115,9 +115,13 @@ class Audit(Answer, Groupable):
         return True if self.stable else None
 
     def by(self, column: str) -> Breakdown:
-        """Return the outcomes, and who is wronged, for each value of the detail with the heading `column`.
+        """Return the outcomes, and who is wronged, for each value of a detail.
 
-        Raises `InputError` if neither the workers nor the firms have such a detail.
+        Args:
+            column: The heading of a detail of the workers or the firms.
+
+        Raises:
+            InputError: If there is no such detail.
         """
         return breakdown(column, self.allocation, check=self.check, absent=self._made_under.withdrawn)
 

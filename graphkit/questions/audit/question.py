@@ -11,9 +11,9 @@ from graphkit.engine.ties_won import with_places_winning
 from graphkit.kinds.rounds.judging import as_judged
 from graphkit.model.abilities import Ability
 from graphkit.model.allocations import after_round_before, resolve_allocation
+from graphkit.model.calls.arguments import checked
 from graphkit.model.edits import MarketEdits
 from graphkit.model.errors import InputError
-from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.stability import check_stability

@@ -7,10 +7,10 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from graphkit.engine.parallel import chunked, spread
+from graphkit.model.calls.arguments import checked
+from graphkit.model.calls.question_line import QuestionLine
 from graphkit.model.description import Described
 from graphkit.model.errors import InputError, require_choice
-from graphkit.model.inputs.arguments import checked
-from graphkit.model.inputs.question_line import QuestionLine
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Group, Limits
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak

@@ -46,8 +46,14 @@ class CanonicalMarket(Answer):
     def expand(self, matching: Mapping[str, str]) -> Matching:
         """Turn a matching of the original market into one of workers to seats.
 
-        Each firm's best worker gets its seat #1, the next #2, and so on. Raises `InputError` if the matching has an
-        unknown id, or gives a firm more workers than it has seats.
+        Args:
+            matching: `{worker: firm}`.
+
+        Returns:
+            A matching in which each firm's best worker has its seat #1, the next #2, and so on.
+
+        Raises:
+            InputError: If an id is unknown, or a firm has more workers than seats.
         """
         given = Matching.of(self.original, matching)
         self._require_enough_seats(given)
@@ -84,7 +90,11 @@ class CanonicalMarket(Answer):
     def compress(self, matching: Mapping[str, str]) -> Matching:
         """Turn a matching of workers to seats into one of the original market.
 
-        Raises `InputError` if the matching has an unknown worker or seat.
+        Args:
+            matching: `{worker: seat}`.
+
+        Raises:
+            InputError: If a worker or a seat is unknown.
         """
         # The extra last entry is what NOBODY, which is -1, looks up.
         firm_of_seat = np.full(len(self.market.firms) + 1, NOBODY, dtype=np.int32)

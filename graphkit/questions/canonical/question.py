@@ -4,8 +4,8 @@ import numpy as np
 
 from graphkit.engine.lottery import firm_side_order, worker_side_order
 from graphkit.model.abilities import Ability
+from graphkit.model.calls.arguments import checked
 from graphkit.model.errors import TooLargeError
-from graphkit.model.inputs.arguments import checked
 from graphkit.model.lists import Lists, runs, starts_of
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak

@@ -97,9 +97,13 @@ class Comparison(Answer, Groupable):
     """Internal: the workers who take no part after."""
 
     def by(self, column: str) -> Breakdown:
-        """Return the later outcome, and who gains and loses, for each value of the detail with the heading `column`.
+        """Return the later outcome, and who gains and loses, for each value of a detail.
 
-        Raises `InputError` if neither the workers nor the firms have such a detail.
+        Args:
+            column: The heading of a detail of the workers or the firms.
+
+        Raises:
+            InputError: If there is no such detail.
         """
         before, after = self.outcomes
         _, later_check = self.checks
@@ -195,9 +199,13 @@ class Years(Described, Groupable):
     """Internal: the check of each year's allocation."""
 
     def by(self, column: str) -> Breakdown:
-        """Return each year's outcomes for each value of the detail with the heading `column`.
+        """Return each year's outcomes for each value of a detail.
 
-        Raises `InputError` if some year has no such detail.
+        Args:
+            column: The heading of a detail of the workers or the firms.
+
+        Raises:
+            InputError: If there is no such detail.
         """
         return Breakdown.of_years(
             {year.label: breakdown(column, check.allocation, check=check) for year, check in self._checked_years()}

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from graphkit.kinds.rounds.judging import as_judged
 from graphkit.model.allocations import resolve_allocation
+from graphkit.model.calls.arguments import checked
 from graphkit.model.errors import InputError
 from graphkit.model.ids import Roster
-from graphkit.model.inputs.arguments import checked
 from graphkit.model.lists import take_or
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from graphkit.engine.strict import StrictMarket, strict_market
 from graphkit.model.abilities import Ability
-from graphkit.model.inputs.arguments import checked
+from graphkit.model.calls.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.questions.distractors.answer import DistractingFirm, DistractingWorker, Distractors

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from graphkit.model.abilities import Ability
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, ordinal
 from graphkit.model.market import Market
@@ -352,8 +353,9 @@ class Explanation(Answer):
         if not self.pools_recorded and any(len(refusal.contests) > 1 for refusal in shown):
             yield POOLS_WORKED_OUT
         if self._not_our_ties:
-            pricing = option("match-pair", "match_pair")
-            yield f"No lottery of ours bears on this. Counting the seats it would take needs one: {pricing} does that."
+            yield "No lottery of ours bears on this."
+            if market.allows(Ability.REDUCTION):
+                yield f"Counting the seats it would take needs one: {option('match-pair', 'match_pair')} does that."
         elif self.tie_break:
             yield tie_break_note(self.tie_break, market.words).text
 

@@ -9,8 +9,8 @@ import numpy as np
 from graphkit.engine.responsive_order import effect
 from graphkit.engine.strict import StrictMarket, strict_market
 from graphkit.model.abilities import Ability
+from graphkit.model.calls.arguments import checked
 from graphkit.model.errors import SelfCheckError, require_choice
-from graphkit.model.inputs.arguments import checked
 from graphkit.model.limits import DEFAULT_TIME_LIMIT
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak

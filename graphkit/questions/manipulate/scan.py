@@ -4,7 +4,7 @@ from functools import partial
 
 from graphkit.engine.parallel import chunked, spread
 from graphkit.engine.strict import strict_market
-from graphkit.model.inputs.arguments import checked
+from graphkit.model.calls.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Progress, Side, no_progress

@@ -8,7 +8,7 @@ from graphkit.engine.pair_obstacles import Obstacles
 from graphkit.engine.pair_witness import witness
 from graphkit.kinds.reduction import Reduction
 from graphkit.model.abilities import Ability
-from graphkit.model.inputs.arguments import checked
+from graphkit.model.calls.arguments import checked
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome

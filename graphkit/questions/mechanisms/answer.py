@@ -39,9 +39,13 @@ class MechanismOutcome(Solution):
         return len(self._check.wronged())
 
     def by(self, column: str) -> Breakdown:
-        """Return the outcomes, and who is wronged, for each value of the detail with the heading `column`.
+        """Return the outcomes, and who is wronged, for each value of a detail.
 
-        Raises `InputError` if neither the workers nor the firms have such a detail.
+        Args:
+            column: The heading of a detail of the workers or the firms.
+
+        Raises:
+            InputError: If there is no such detail.
         """
         return breakdown(column, self.matching, check=self._check)
 

@@ -2,7 +2,7 @@
 
 from graphkit.engine.mechanisms import MECHANISMS, Mechanism, run_mechanism
 from graphkit.model.abilities import Ability
-from graphkit.model.inputs.arguments import checked
+from graphkit.model.calls.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import FrozenMap

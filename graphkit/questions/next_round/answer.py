@@ -94,9 +94,15 @@ class NextRound(Answer, WithMatching, WithHeldShares, Groupable):
         return FrozenMap(self.matching.pools_by_worker())
 
     def by(self, column: str) -> "Breakdown":
-        """Return the outcomes, against the round before, for each value of the detail with the heading `column`.
+        """Return the outcomes, against the round before, for each value of a detail.
 
-        Whoever withdrew counts as having no place. Raises `InputError` if neither side has such a detail.
+        Whoever withdrew counts as having no place.
+
+        Args:
+            column: The heading of a detail of the workers or the firms.
+
+        Raises:
+            InputError: If there is no such detail.
         """
         from graphkit.wording.breakdown import breakdown
 

@@ -11,9 +11,9 @@ from graphkit.kinds.rounds.holding import firms_without_record, places_held, set
 from graphkit.kinds.rounds.round_market import Held
 from graphkit.model.abilities import Ability
 from graphkit.model.allocations import resolve_allocation, with_pools_of
+from graphkit.model.calls.arguments import checked
 from graphkit.model.edits import MarketEdits, with_round_changes
 from graphkit.model.errors import InputError, SelfCheckError
-from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market, SeatChanges
 from graphkit.model.matching import Matching
 from graphkit.model.rounds import Round

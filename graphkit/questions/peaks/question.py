@@ -8,8 +8,8 @@ from graphkit.engine.kernels.firm_options import peaks_of
 from graphkit.engine.repair import Repair
 from graphkit.engine.strict import StrictMarket, strict_market
 from graphkit.model.abilities import Ability
+from graphkit.model.calls.arguments import checked
 from graphkit.model.errors import TooLargeError
-from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import FrozenMap, Ints, Side, frozen

@@ -85,9 +85,13 @@ class Plan(Answer, WithMatching, WithHeldShares, Groupable):
         return abs(self.value - self.bound) / max(1, abs(self.value_before - self.bound))
 
     def by(self, column: str) -> Breakdown:
-        """Return who gains, for each value of the detail with the heading `column`.
+        """Return who gains, for each value of a detail.
 
-        Raises `InputError` if neither the workers nor the firms have such a detail.
+        Args:
+            column: The heading of a detail of the workers or the firms.
+
+        Raises:
+            InputError: If there is no such detail.
         """
         return breakdown(column, self.matching, before=self.baseline)
 
@@ -217,9 +221,15 @@ class PlacingPlan(SeatChange, WithMatching, Groupable):
     """Internal: the matching without the plan."""
 
     def by(self, column: str) -> Breakdown:
-        """Return who gains, for each value of the detail with the heading `column`.
+        """Return who gains, for each value of a detail.
 
-        With no plan, it shows how things stand. Raises `InputError` if neither side has such a detail.
+        With no plan, it shows how things stand.
+
+        Args:
+            column: The heading of a detail of the workers or the firms.
+
+        Raises:
+            InputError: If there is no such detail.
         """
         if self.matching is not None:
             return breakdown(column, self.matching, before=self.baseline)

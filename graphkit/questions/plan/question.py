@@ -6,8 +6,8 @@ import numpy as np
 
 from graphkit.kinds.reduction import Reduction, reduction_of
 from graphkit.model.abilities import Ability
+from graphkit.model.calls.arguments import checked
 from graphkit.model.errors import InputError, SelfCheckError, require_choice
-from graphkit.model.inputs.arguments import checked
 from graphkit.model.limits import NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome

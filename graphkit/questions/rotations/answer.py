@@ -90,9 +90,13 @@ class RotationPoset(Checkable):
         return self.order.count_closed_sets()
 
     def matching(self, rotations: Iterable[int]) -> Matching:
-        """Return the stable matching reached by applying the rotations with these ids, and all that precede them.
+        """Return the stable matching reached by applying some rotations, and all that precede them.
 
-        Raises `InputError` if there is no rotation with one of the ids.
+        Args:
+            rotations: Their ids.
+
+        Raises:
+            InputError: If no rotation has one of the ids.
         """
         ids = list(rotations)
         for given in ids:
@@ -109,7 +113,11 @@ class RotationPoset(Checkable):
     def rotations_of(self, matching: Mapping[str, str]) -> tuple[int, ...]:
         """Return the ids of the rotations that lead to a stable matching.
 
-        Raises `InputError` if the matching is not one of the poset's.
+        Args:
+            matching: `{worker: firm}`.
+
+        Raises:
+            InputError: If the matching is not one of the poset's.
         """
         target = Matching.of(self.market, matching).firm_of
         firm_of = self.worker_optimal.firm_of.copy()
@@ -134,9 +142,13 @@ class RotationPoset(Checkable):
                 yield Matching(self.market, firm_of.copy())
 
     def possible_firms(self, worker: str) -> tuple[str, ...]:
-        """Return the firms that the worker has in some stable matching, best first.
+        """Return the firms that a worker has in some stable matching, best first. There may be none.
 
-        There are none if the worker is never matched. Raises `InputError` if there is no such worker.
+        Args:
+            worker: An id, or a name that only one worker has.
+
+        Raises:
+            InputError: If there is no such worker.
         """
         worker = self.market.workers[self.market.worker_index(worker)]
         if worker not in self.worker_optimal:

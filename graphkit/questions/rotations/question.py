@@ -6,7 +6,7 @@ from graphkit.engine.rotations import find_rotations
 from graphkit.engine.strict import StrictMarket
 from graphkit.kinds.reduction import reduction_of
 from graphkit.model.abilities import Ability
-from graphkit.model.inputs.arguments import checked
+from graphkit.model.calls.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.moves import Places, moves_between
 from graphkit.model.partial_order import PartialOrder

@@ -39,16 +39,27 @@ class Simulation(Answer):
     """Internal: for each entry of the workers' lists, in how many lotteries it gave the worker's place."""
 
     def chances(self, worker: str) -> Mapping[str, float]:
-        """Return the worker's chance of each firm that they ever got, best first.
+        """Return a worker's chance of each firm that they ever got, best first.
 
-        What is missing from 1 is the chance of no place. Raises `InputError` if there is no such worker.
+        What is missing from 1 is the chance of no place.
+
+        Args:
+            worker: An id, or a name that only one worker has.
+
+        Raises:
+            InputError: If there is no such worker.
         """
         return self._chances(self.market.worker_index(worker))
 
     def chance(self, worker: str, firm: str) -> float:
-        """Return the share of the lotteries that placed the worker at the firm.
+        """Return the share of the lotteries that placed a worker at a firm.
 
-        Raises `InputError` if there is no such worker or firm.
+        Args:
+            worker: An id, or a name that only one worker has.
+            firm: An id, or a name that only one firm has.
+
+        Raises:
+            InputError: If there is no such worker or firm.
         """
         return self.chances(worker).get(self.market.firms[self.market.firm_index(firm)], 0.0)
 

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from graphkit.engine.parallel import chunked, spread
+from graphkit.model.calls.arguments import checked
 from graphkit.model.errors import InputError, TooLargeError, require_choice
-from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import stable_outcome
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak

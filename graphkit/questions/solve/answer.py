@@ -54,9 +54,13 @@ class Solution(Checkable, WithMatching, Groupable):
         return FrozenMap(self.matching.pools_by_worker())
 
     def by(self, column: str) -> "Breakdown":
-        """Return the outcomes for each value of the detail with the heading `column`.
+        """Return the outcomes for each value of a detail.
 
-        Raises `InputError` if neither the workers nor the firms have such a detail.
+        Args:
+            column: The heading of a detail of the workers or the firms.
+
+        Raises:
+            InputError: If there is no such detail.
         """
         from graphkit.wording.breakdown import breakdown
 

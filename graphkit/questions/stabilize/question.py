@@ -10,10 +10,10 @@ from graphkit.kinds.rounds.judging import as_judged
 from graphkit.model.abilities import Ability
 from graphkit.model.allocations import resolve_allocation, with_pools_of
 from graphkit.model.audience import option
+from graphkit.model.calls.arguments import checked
 from graphkit.model.description import count
 from graphkit.model.edits import MarketEdits
 from graphkit.model.errors import InputError
-from graphkit.model.inputs.arguments import checked
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching

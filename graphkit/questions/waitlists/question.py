@@ -10,7 +10,7 @@ from graphkit.engine.lottery import tickets_at
 from graphkit.kinds.rounds.judging import as_judged
 from graphkit.model.abilities import Ability
 from graphkit.model.allocations import resolve_allocation
-from graphkit.model.inputs.arguments import checked
+from graphkit.model.calls.arguments import checked
 from graphkit.model.lists import starts_of
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome

@@ -56,9 +56,13 @@ class WhatIf(Answer, WithMatching, WithHeldShares, Groupable):
         return self.baseline.market
 
     def by(self, column: str) -> Breakdown:
-        """Return who gains and who loses, for each value of the detail with the heading `column`.
+        """Return who gains and who loses, for each value of a detail.
 
-        Raises `InputError` if neither the workers nor the firms have such a detail.
+        Args:
+            column: The heading of a detail of the workers or the firms.
+
+        Raises:
+            InputError: If there is no such detail.
         """
         return breakdown(column, self.matching, before=self.baseline)
 

@@ -11,10 +11,10 @@ from graphkit.engine.responsive_order import firm_effects
 from graphkit.engine.seat_chains import steps_between
 from graphkit.kinds.reduction import reduction_of
 from graphkit.model.abilities import Ability
+from graphkit.model.calls.arguments import checked
 from graphkit.model.capacities import checked_capacity
 from graphkit.model.errors import InputError, require_choice
 from graphkit.model.ids import find, unknown_id
-from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market, SeatChanges
 from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak

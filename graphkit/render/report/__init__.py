@@ -11,8 +11,8 @@ from typing import NamedTuple
 from graphkit.atomic import replacing
 from graphkit.model.allocations import resolve_allocation
 from graphkit.model.audience import option
+from graphkit.model.calls.arguments import checked
 from graphkit.model.errors import InputError
-from graphkit.model.inputs.arguments import checked
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.stability import StabilityCheck, check_stability

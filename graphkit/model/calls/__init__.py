@@ -1,0 +1,1 @@
+"""What a question is given along with its market, checked."""
