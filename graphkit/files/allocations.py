@@ -97,6 +97,7 @@ def allocation_from(path: Path, market: Market, reading: Reading) -> Matching:
         source = Source(path, reading)
         if is_mapping(source) and not stated_tables("allocation", source, market, reading):
             tree = source.tree(path.name)
+            _warn_of_unused_keys(tree, reading)
             return _with_history(_matching(*_from_document(tree, reading), market, reading), tree)
         return _from_table(open_tables("allocation", source, market, reading)[0], market, reading)
 
@@ -112,6 +113,16 @@ def _from_table(table: Table, market: Market, reading: Reading) -> Matching:
         return matching
     pool = table.column("pool")
     return with_pools_by_worker(matching, {worker[row]: pool[row] for row in range(table.size)})
+
+
+def _warn_of_unused_keys(tree: Tree, reading: Reading) -> None:
+    """An answer's JSON has many keys that only describe it, and is known by its lottery or its round."""
+    root = tree.root
+    if not isinstance(root, dict) or not isinstance(root.get("matching"), dict) or {"tie_break", "round"} & root.keys():
+        return
+    if unused := [key for key in root if key not in ("matching", "pools", "made_under")]:
+        names, verb = listed([f"{key!r:.60}" for key in unused]), "is" if len(unused) == 1 else "are"
+        reading.warn(f"{names} {verb} not used; only the matching is read", tree.file, tree.lines([(unused[0],)])[0])
 
 
 def _with_history(matching: Matching, tree: Tree) -> Matching:

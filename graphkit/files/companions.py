@@ -14,6 +14,7 @@ from graphkit.files.plan.parsing import parse_plan
 from graphkit.files.plan.references import star_in
 from graphkit.files.plan.table import Table
 from graphkit.files.reading import Reading
+from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.textfiles.text import Text
 from graphkit.textfiles.trees import read_tree
@@ -23,7 +24,7 @@ _GUESSERS = {"allocation": guess_allocation, "limits": guess_limits, "round": gu
 
 def stated_tables(purpose: Purpose, source: Source, market: Market, reading: Reading) -> list[TablePlan]:
     """What a plan says about this file: one among the loaders, or else the one that the market was read by."""
-    for plan in (*plans_given(reading), *filter(None, [_remembered(market)])):
+    for plan in (*plans_given(reading), *filter(None, [_remembered(market, reading)])):
         if tables := [table for table in plan.tables_for(purpose) if _is_about(table, source)]:
             return tables if source.is_folder else [replace(table, file=()) for table in tables]
     return []
@@ -34,7 +35,7 @@ def open_tables(purpose: Purpose, source: Source, market: Market, reading: Readi
     plans = stated_tables(purpose, source, market, reading)
     if not plans:
         given = next((plan for plan in plans_given(reading) if plan.has_market), None)
-        stated = _GUESSERS[purpose](source, market, given or _remembered(market), reading)
+        stated = _GUESSERS[purpose](source, market, given or _remembered(market, reading), reading)
         if reading.doubts:
             raise reading.doubts[0]
         plans = list(parse_plan({"tables": stated}).tables)
@@ -53,11 +54,15 @@ def is_mapping(source: Source) -> bool:
     return isinstance(opened, Text) and is_document(opened) and not are_records(source.tree(name).root)
 
 
-def _remembered(market: Market) -> Plan | None:
+def _remembered(market: Market, reading: Reading) -> Plan | None:
     if not market.details.plan:
         return None
     tree = read_tree(Text("the plan that the market was read by", market.details.plan.encode()))
-    return parse_plan(tree.root, tree.fault)
+    try:
+        return parse_plan(tree.root, tree.fault)
+    except InputError:
+        reading.warn("the market's plan is not used, since it is from a later version of graphkit")
+        return None
 
 
 def _is_about(table: TablePlan, source: Source) -> bool:

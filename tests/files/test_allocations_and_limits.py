@@ -109,3 +109,8 @@ def test_no_limit_is_dropped_in_silence(file):
         (4, "unknown firm 'Nord' (did you mean 'North'?)"),
         (6, "group 'A' needs just a list of firms and a budget"),
     ]
+
+
+def test_keys_beside_a_matching_are_not_dropped_in_silence(file):
+    with pytest.warns(InputWarning, match="line 2: 'withdrawn' is not used"):
+        read_allocation(file("a.json", '{"matching": {"Ada": "North"},\n"withdrawn": ["Léa"]}'), MARKET)

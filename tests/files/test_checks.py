@@ -135,6 +135,11 @@ def test_what_the_market_cannot_honour_is_pointed_out(folder, files, warning):
     assert warning in read(folder(LONG | files))[1]
 
 
+def test_two_spellings_of_a_firm_are_pointed_out(file):
+    path = file("all.csv", "student,school,rank,score,seats\na,North,1,5,1\nb,NORTH.,1,4,1\n")
+    assert "'NORTH.' and 'North' look alike, but are read as two schools" in read(path)[1]
+
+
 def test_a_reading_from_cells_alone_is_shown(run, folder):
     path = folder({"seats": FIRMS, "wishes": "Ada,North,Süd\nLéa,Süd,North\n007,North\n", "rooms": "room,floor\nA,1\n"})
     said = run("solve", path, "--lottery").stderr

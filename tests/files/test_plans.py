@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -13,7 +14,7 @@ import pytest
 from graphkit import Market, open_store, read_allocation, read_limits, read_market
 from graphkit.files.plan import finding
 from graphkit.files.plan.writing import as_yaml
-from graphkit.model.errors import TooLargeError
+from graphkit.model.errors import InputWarning, TooLargeError
 from graphkit.model.limits import Limits
 from tests.files.samples import FIRM_ROWS, FIRMS, LONG, MARKET, WORKER_ROWS, faults, read, refusal
 from tests.files.workbook_writers import Page, write_book
@@ -286,6 +287,17 @@ def test_mistakes_in_a_plan(folder, file):
 )
 def test_a_plan_that_does_not_fit_its_files(folder, tables, cause):
     assert cause in refusal(folder(LONG), loader={"tables": tables})
+
+
+def test_a_title_above_the_headings_is_pointed_out(folder):
+    path = folder(LONG | {"firms": "Seats in spring\n\n" + FIRMS})
+    assert "if the headings are on line 3, add `rows: 3..`" in refusal(path, loader={"tables": [SEATS, WISHES]})
+
+
+def test_a_plan_from_a_later_version_leaves_allocations_readable(file):
+    market = MARKET.with_details(replace(MARKET.details, plan="tables: [{novel: key}]"))
+    with pytest.warns(InputWarning, match="later version"):
+        assert read_allocation(file("a.csv", "worker,firm\nAda,Süd\n"), market) == {"Ada": "Süd"}
 
 
 def test_a_plan_never_picks_between_columns_or_separators(folder):

@@ -57,6 +57,8 @@ def advise(market: Market, parts: Parts, reading: Reading) -> None:
             _warn_of_firms_columns(table, unused, reading)
     if parts.firms and parts.firms.has("capacity"):
         _warn_of_total(parts.firms, reading)
+    if parts.firms is None or parts.firms.plan.has_pairs:
+        _warn_of_firms_spelt_twice(market, reading)
     _warn_of_firms_without_lists(market, reading)
 
 
@@ -135,6 +137,15 @@ def _warn_of_total(table: Table, reading: Reading) -> None:
     if table.size > 2 and is_sum_label(last := firm[table.size - 1]):
         cause = f"{last!r:.60} looks like a total, but is read as one more {reading.noun('firm')}"
         reading.warn_rows(table.place, [table.size - 1], lambda row: cause)
+
+
+def _warn_of_firms_spelt_twice(market: Market, reading: Reading) -> None:
+    """Where no table has a row for each firm, `NORTH` and `North.` would each be one more."""
+    first: dict[tuple[str, ...], str] = {}
+    for firm in market.firms:
+        if (other := first.setdefault(tuple(words(firm)) or (firm,), firm)) != firm:
+            reading.warn(f"{other!r:.60} and {firm!r:.60} look alike, but are read as two {reading.nouns('firm')}")
+            return
 
 
 def _warn_of_firms_without_lists(market: Market, reading: Reading) -> None:

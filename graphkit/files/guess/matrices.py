@@ -44,37 +44,53 @@ def loader_flag(name: str) -> str:
 
 
 def matrix_in(header: Header, firms: Known) -> Matrix | None:
-    first = _id_position(header, firms)
-    if not firms.fill(header.sample([first])) and not firms.share(names_among(set(header.cells))):
+    """The table as a matrix, if it has the firms along its top or down its side, and numbers for cells."""
+    ids = _id_position(header, firms)
+    are_firms_down = firms.fill(header.sample([ids]))
+    if not are_firms_down and not firms.share(names_among(set(header.cells))):
         return None
     question, items = grid_items(header, firms)
-    labels = items or {p: cell for p, cell in enumerate(header.cells) if p != first and cell}
+    labels = items or {p: cell for p, cell in enumerate(header.cells) if p != ids and cell}
     labels = {p: label for p, label in labels.items() if (p,) not in header.found.get("capacity", ()) or label in firms}
     numeric = {p: label for p, label in labels.items() if label in firms or _holds_numbers(header, p)}
-    unknown = [label for label in numeric.values() if label in firms or not _is_aside(header, label)]
-    across, down = firms.fill(unknown), firms.fill(header.sample([first]))
-    stated = header.corner[0] if first == 0 else header.loader.role(header.cells[first])
-    stated = stated if stated in OTHER else header.loader.side_hinted(header.cells[first])
-    cells = header.sample(
-        [p for p, label in labels.items() if (label in firms if across else not header.loader.role(label))][:100]
-    )
-    if not unknown or 4 * sum(_is_entry(header, cell) for cell in cells) < 3 * len(cells):
+    of_firms = {p: label for p, label in numeric.items() if label in firms or not _is_aside(header, label)}
+    are_firms_across = firms.fill(of_firms.values())
+    telling = [
+        p for p, label in labels.items() if (label in firms if are_firms_across else not header.loader.role(label))
+    ]
+    if not of_firms or not _are_entries(header, header.sample(telling[:100])):
         return None
-    if stated is None and across and down:
-        is_wide = header.numbered and header.cells[first] and not rows_count_up(header, header.numbered_positions())
-        if is_wide or not header.has_headings:
+    rows = _side_of_rows(header, ids)
+    if rows is None and are_firms_across and are_firms_down:
+        if _may_be_choices(header, ids):
             return None
-        stated = header.loader.side_hinted(header.name) if header.cells[first] else None
-        if stated is None:
-            raise header.error("the rows of this matrix could be workers or firms; write which in its first cell")
-    if across and stated != "firm":
-        kept = {p: label for p, label in numeric.items() if label in firms or not _is_aside(header, label)}
-        return Matrix("worker", first, kept, question, bool(items))
-    if down and stated != "worker" and header.has_headings:
-        kept = {p: label for p, label in numeric.items() if header.loader.role(label) not in _NEVER_AN_AGENT}
-        is_whole = 2 * len(kept) > len(labels) - 2 and are_distinct(header.sample([first]))
-        return Matrix("firm", first, kept, question, bool(items)) if is_whole else None
+        rows = _side_of_numbered_rows(header, ids)
+    if are_firms_across and rows != "firm":
+        return Matrix("worker", ids, of_firms, question, bool(items))
+    of_workers = {p: label for p, label in numeric.items() if header.loader.role(label) not in _NEVER_AN_AGENT}
+    is_whole = header.has_headings and 2 * len(of_workers) > len(labels) - 2 and are_distinct(header.sample([ids]))
+    if are_firms_down and rows != "worker" and is_whole:
+        return Matrix("firm", ids, of_workers, question, bool(items))
     return None
+
+
+def _side_of_rows(header: Header, ids: int) -> str | None:
+    """As the heading of the ids has it."""
+    role = header.corner[0] if ids == 0 else header.loader.role(header.cells[ids])
+    return role if role in OTHER else header.loader.side_hinted(header.cells[ids])
+
+
+def _may_be_choices(header: Header, ids: int) -> bool:
+    is_wide = header.numbered and header.cells[ids] and not rows_count_up(header, header.numbered_positions())
+    return bool(is_wide) or not header.has_headings
+
+
+def _side_of_numbered_rows(header: Header, ids: int) -> Agent:
+    """Where both sides' ids are the same numbers, only the table's name can tell."""
+    side = header.loader.side_hinted(header.name) if header.cells[ids] else None
+    if side is None:
+        raise header.error("the rows of this matrix could be workers or firms; write which in its first cell")
+    return side
 
 
 def grid_items(header: Header, firms: Known | None) -> tuple[str, dict[int, str]]:
@@ -108,8 +124,10 @@ def _holds_numbers(header: Header, position: int) -> bool:
     return not cells or any(grid_number(cell, header.loader) or cell.lower() in PLACEHOLDERS for cell in cells)
 
 
-def _is_entry(header: Header, cell: str) -> bool:
-    return grid_number(cell, header.loader) is not None or is_refusal(header, cell) or cell.lower() in PLACEHOLDERS
+def _are_entries(header: Header, cells: list[str]) -> bool:
+    """Whether most are numbers, or say that there is none."""
+    others = [cell for cell in cells if grid_number(cell, header.loader) is None and cell.lower() not in PLACEHOLDERS]
+    return 4 * sum(not is_refusal(header, cell) for cell in others) <= len(cells)
 
 
 def is_refusal(header: Header, cell: str) -> bool:

@@ -15,6 +15,9 @@ from graphkit.files.guess.unusual_grids import with_row_for_each_pair, with_rows
 from graphkit.files.plan.opening import widened
 from graphkit.files.vocabulary import LIMIT_COLUMNS, ORDERING, OTHER, name_key
 
+_AFTER_THE_ID = range(1, 500)
+"""The columns that are looked at."""
+
 
 def reshaped(header: Header, others: Sequence[Header]) -> Header:
     if not header.is_complete():
@@ -61,43 +64,63 @@ def _top_row(header: Header, elsewhere: Known) -> Header:
 
 def _is_data(top: Header, elsewhere: _Elsewhere) -> bool:
     """Whether the first row is like the rows under it."""
-    first, later = top.cells[0], {p: cell for p, cell in enumerate(top.cells) if p and cell}
-    cells, ids = top.sample(range(1, 500)), top.sample([0])
-    is_side = any(name_key(first) in top.loader.hints[side] for side in OTHER) and first not in elsewhere.below_the_top
-    # A surname such as Price is the heading of no table of lists.
-    headed = [p for role, fits in top.found.items() for p in fits if role not in LIMIT_COLUMNS]
-    if not first or is_side or any(p == (0,) or top.cells[p[0]] not in cells for p in headed):
+    first, later, ids = top.cells[0], [cell for cell in top.cells[1:] if cell], top.sample([0])
+    if not first or _has_known_heading(top, elsewhere):
         return False
     if not later:
         return first in elsewhere.below_the_top
-    # Lists draw on the other side's ids; a matrix has those as its headings, over numbers.
-    stock = Known(lambda: names_among(set(cells)) | elsewhere.below_the_top.ids)
-    numbers = [cell for cell in later.values() if is_number(cell)]
-    has_repeats = any(len(set(row)) < len(row) for row in top.sample_rows(range(2, 500)))
-    is_lists = all(cell.isdecimal() for cell in cells if is_number(cell)) and not has_repeats
+    if 4 * _cells_like_their_columns(top, elsewhere) < 3 * len(later):
+        return False
+    if ids and are_numbers(ids) != is_number(first):
+        return first in elsewhere.below_the_top and not is_number(first)
+    are_rising_numbers = len(later) > 1 and all(map(is_number, later)) and later == sorted(later, key=_by_size)
+    if not are_rising_numbers or first in elsewhere.below_the_top or _is_in_series(first, ids):
+        return True
+    # The numbers may be a list, or the headings of a matrix or of choices.
+    if not _rows_could_be_lists(top):
+        return False
+    if elsewhere.anywhere.fill(ids):
+        return first in elsewhere.anywhere
+    if counts_rows(later):
+        cause = f"{first!r:.60} is taken for a heading; if it is an id, add a header"
+        top.warnings.append((cause, top.sheet.head_lines[top.row]))
+    return not counts_rows(later)
+
+
+def _by_size(number: str) -> tuple[int, str]:
+    return len(number), number
+
+
+def _has_known_heading(top: Header, elsewhere: _Elsewhere) -> bool:
+    """A surname such as Price is the heading of no table of lists, and nor is a word that the rows hold too."""
+    first, cells = top.cells[0], top.sample(_AFTER_THE_ID)
+    is_side = any(name_key(first) in top.loader.hints[side] for side in OTHER) and first not in elsewhere.below_the_top
+    headed = [p for role, fits in top.found.items() for p in fits if role not in LIMIT_COLUMNS]
+    return is_side or any(positions == (0,) or top.cells[positions[0]] not in cells for positions in headed)
+
+
+def _rows_could_be_lists(top: Header) -> bool:
+    """Lists have no fractions, and after any seats no entry twice."""
+    has_repeats = any(len(set(row)) < len(row) for row in top.sample_rows(_AFTER_THE_ID[1:]))
+    return not has_repeats and all(cell.isdecimal() for cell in top.sample(_AFTER_THE_ID) if is_number(cell))
+
+
+def _cells_like_their_columns(top: Header, elsewhere: _Elsewhere) -> int:
+    """Lists draw on the other side's ids; a matrix has those as its headings, over numbers."""
+    later = {position: cell for position, cell in enumerate(top.cells) if position and cell}
+    stock = Known(lambda: names_among(set(top.sample(_AFTER_THE_ID))) | elsewhere.below_the_top.ids)
+    numbers_may_be_data = sum(map(is_number, later.values())) < 3 or _rows_could_be_lists(top)
 
     def is_alike(position: int, cell: str) -> bool:
         column = top.sample([position])
         if is_number(cell):
-            fits = not column or (are_numbers(column) and (are_counts(column) == are_counts([cell]) or len(later) == 1))
-            return fits and (len(numbers) < 3 or is_lists)
+            is_of_their_size = are_counts(column) == are_counts([cell]) or len(later) == 1
+            return numbers_may_be_data and (not column or (are_numbers(column) and is_of_their_size))
         is_list = re.search(r"[;,|>]|^[(\[]", cell) and stock.share(names_among({cell}) - {cell}) > 0.6
-        is_in_series = _is_in_series(cell, column) and _is_in_series(first, ids)
+        is_in_series = _is_in_series(cell, column) and _is_in_series(top.cells[0], top.sample([0]))
         return bool(is_list) or is_in_series or (cell in stock and not are_numbers(column))
 
-    if 4 * sum(is_alike(*item) for item in later.items()) < 3 * len(later):
-        return False
-    if ids and are_numbers(ids) != is_number(first):
-        return first in elsewhere.below_the_top and not is_number(first)
-    could_be_labels = len(numbers) == len(later) > 1 and numbers == sorted(numbers, key=lambda n: (len(n), n))
-    if not could_be_labels or first in elsewhere.below_the_top or _is_in_series(first, ids):
-        return True
-    if not is_lists or elsewhere.anywhere.fill(ids):
-        return is_lists and first in elsewhere.anywhere
-    if counts_rows(numbers):
-        cause = f"{first!r:.60} is taken for a heading; if it is an id, add a header"
-        top.warnings.append((cause, top.sheet.head_lines[top.row]))
-    return not counts_rows(numbers)
+    return sum(is_alike(position, cell) for position, cell in later.items())
 
 
 def _is_in_series(cell: str, column: Sequence[str]) -> bool:

@@ -154,14 +154,26 @@ def _table(plan: TablePlan, name: str, sheet: Sheet, reads_all: bool) -> Table:
     sheet, top = headed(plan, sheet)
     headings = tuple(sheet.head[top])
     named = sorted({position for reference in plan.references() for position in find(headings, reference)})
+    if plan.columns and not named:
+        raise _no_headings(plan, name, sheet, top)
     if reads_all:
         sheet.prepare(top, range(len(headings)))
-    body = sheet.body(top, named if named and plan.columns else range(len(headings)))
+    body = sheet.body(top, named if plan.columns else range(len(headings)))
     readers = tuple(cache(partial(body.at, position)) for position in range(len(headings)))
     size = len(next(iter(body.columns.values())))
     first_rows = sheet.head[top + 1 :]
     samples = tuple([row[p] if p < len(row) else "" for row in first_rows] for p in range(len(headings)))
     return Table(plan, name, body.place, size, headings, readers, samples, header_line=sheet.head_lines[top])
+
+
+def _no_headings(plan: TablePlan, name: str, sheet: Sheet, top: int) -> InputError:
+    """The first row may be a title."""
+    present = listed([f"{heading!r:.40}" for heading in sheet.head[top] if heading], shown=12)
+    cause = f"{name} has none of this table's columns: its headings are {present}"
+    for line, row in list(zip(sheet.head_lines, sheet.head, strict=True))[top + 1 :]:
+        if line and any(find(row, reference) for names in plan.columns.values() for reference in names):
+            return plan.error((), f"{cause}; if the headings are on line {line}, add `rows: {line}..`")
+    return plan.error((), cause)
 
 
 def _stacked(tables: Sequence[Table], names: Sequence[str]) -> Table:

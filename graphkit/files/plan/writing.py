@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from graphkit.files.formats.columns import as_text
+
 _BARE = re.compile(r"[^\W_](?:[\w .+/()*'-]*[\w.+)*'])?")
 _KEPT_AS_LISTS = ("words", "related", "details", "doubts", "cutoffs", "into")
 
@@ -51,7 +53,8 @@ def _flow(value: Any, key: str = "") -> str:
     if isinstance(value, Sequence) and not isinstance(value, str):
         is_single = len(value) == 1 and key not in _KEPT_AS_LISTS
         return _flow(value[0]) if is_single else f"[{', '.join(map(_flow, value))}]"
-    if _BARE.fullmatch(str(value)):
-        return str(value)
-    quoted = json.dumps(str(value), ensure_ascii=False)
+    text = value if isinstance(value, str) else as_text(value)
+    if _BARE.fullmatch(text):
+        return text
+    quoted = json.dumps(text, ensure_ascii=False)
     return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in quoted)
