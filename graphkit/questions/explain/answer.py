@@ -131,7 +131,7 @@ class Explanation(Answer):
     """Internal: whether the outcome was given, and so owes nothing to our lottery."""
     withdrawn: bool = False
     """Internal: whether the worker has withdrawn."""
-    joined_later: bool = False
+    joined_later: bool = field(default=False, repr=False)
     """Internal: whether the worker came into the market after the outcome was saved."""
     above_capacity: Mapping[str, int] = field(default_factory=FrozenMap, repr=False, compare=False)
     """Internal: by firm refused, those kept there without a seat who rank below the worker in the pool that decided."""
