@@ -150,3 +150,11 @@ def test_advice_on_an_anonymized_market_says_that_shares_are_held(one_school, tm
     with gk.open_store(tmp_path / "store") as store:
         store.put("north", one_school(4, "NNNNNYYYY", share("25%")), anonymize=True)
         assert gk.match_pair(store.get("north"), "P7", "North").to_dict()["shares_held"]
+
+
+def test_pools_that_were_given_as_lists_have_no_shares_even_in_a_round():
+    pools = {"North": {"x": ["a", "b"], "y": ["a", "b"]}}
+    market = gk.Market.from_dicts({"a": ["North"], "b": ["North"]}, pools, {"North": {"x": 1, "y": 0}})
+    second = gk.next_round(market, {"a": "North"}).matching
+    said = words(gk.explain(market, "b", allocation=second))
+    assert "What it would take" in said and "share" not in said

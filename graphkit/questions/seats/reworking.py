@@ -178,7 +178,8 @@ def _held_if_rules_are_lost(market: Market) -> HeldShares | None:
     """An anonymized market has reserves that came from rules, but not the rules, so any of them may be a share."""
     if market.details.rules or len(market.seat_table.distinct_names()) < 2:
         return None
-    came_from_rules = any(priority_class.name for priority_class in market.kind.classes)
+    # Rules name the first reserve's classes. Pools that were given as lists have just one, with no name.
+    came_from_rules = bool(market.kind.classes[0].name)
     return HeldShares(market) if came_from_rules else None
 
 
