@@ -30,14 +30,14 @@ def describe_market(path: Path, destination: Path, flags: dict[str, Any]) -> boo
     reading = Reading(**flags)
     source = Source(path, reading)
     proposal = guess_market(source, reading)
-    if "tables" not in proposal.stated:
-        raise InputError(f"{path} holds no tables, so there is nothing to describe; `graphkit validate` checks it")
+    if "tables" not in proposal.stated or "about" in proposal.stated:
+        raise InputError(f"{path} says itself what it holds, so needs no plan; `graphkit validate` checks it")
     say("Enter accepts the guess in brackets. Columns go by their numbers, as in 2 or 3-5. Ctrl-C stops.")
     if proposal.doubts:
         say(f"The guess is in doubt, so check each answer: {proposal.doubts[0].faults[0].cause.splitlines()[0]}")
     stated = with_options(proposal.stated, reading, destination)
     tables = [*stated.pop("tables"), *(spare.where for spare in proposal.spare)]
-    stated.pop("cutoffs", None)
+    cutoffs = stated.pop("cutoffs", [])
     words = reading.words or PLAIN_WORDS
     while True:
         words = _ask_for_words(words)
@@ -45,6 +45,8 @@ def describe_market(path: Path, destination: Path, flags: dict[str, Any]) -> boo
         used = [table for table in tables if table != opening_of(table)]
         stated = _ask_for_the_rest(stated, used, words, reading.rules_order)
         plan = stated | {"words": [words.written("worker"), words.written("firm")], "tables": used}
+        if cutoffs and set(cutoffs) <= {name for table in used for name in table.get("firm_order", ())}:
+            plan = {"cutoffs": cutoffs} | plan
         is_sound = _preview(path, plan, flags)
         steps = {"save": f"Save the plan as {destination}", "again": "Go through the questions again", "stop": "Stop"}
         step = choose("What next?", steps, "save" if is_sound else "again")
