@@ -85,7 +85,12 @@ def read_market(
     reading = Reading(
         loader=loader, encoding=encoding, decimal=decimal, lottery=lottery, capacity=capacity, words=words, rules=rules
     )
-    market = market_from(source, reading)
+    try:
+        market = market_from(source, reading)
+    except InputError as error:
+        if reading.doubts:
+            error.add_note("To say what the files are, pass a plan as loader=; `graphkit describe` makes one.")
+        raise
     reading.issue_warnings()
     return market
 

@@ -2,17 +2,21 @@
 
 import gzip
 import json
+import re
 import shutil
 import subprocess
 import sys
 import zipfile
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 import pytest
+import yaml
 
 from graphkit import Market, open_store, read_allocation, read_limits, read_market
-from graphkit.files.plan import finding
+from graphkit.files.plan import finding, parsing
+from graphkit.files.plan.language import DIRECTIONS
 from graphkit.files.plan.writing import as_yaml
 from graphkit.model.errors import InputWarning, TooLargeError
 from graphkit.model.limits import Limits
@@ -403,3 +407,14 @@ def test_a_document_needs_no_reader_of_tables(file):
         subprocess.run([sys.executable, "-c", script, path], capture_output=True, text=True, check=True).stdout
         == "[]\n"
     )
+
+
+def test_the_manual_has_every_key_and_a_plan_that_works():
+    root = Path(__file__).parents[2]
+    manual = (root / "docs" / "formats.md").read_text(encoding="utf-8")
+    keys = {*parsing._PLAN_KEYS, *parsing._TABLE_KEYS, *parsing._STEPS, *DIRECTIONS}
+    assert {key for key in keys if not re.search(rf"`{key}[`:]", manual)} == set()
+    first, second = re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL)[:2]
+    form = root / "examples" / "formats" / "form"
+    assert read(form, loader=yaml.safe_load(first))[0] == read(form)[0]
+    assert len(parsing.parse_plan(yaml.safe_load(second)).tables) == 3

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from graphkit.files.formats.numbers import is_number
 from graphkit.files.formats.ranking_cells import OPENING, SEPARATORS, names_in, tie_in
@@ -62,12 +62,9 @@ def choice_columns(header: Header, partners: Known | None, taken: Collection[int
 
 def _numbered(header: Header, partners: Known | None, free: Sequence[int]) -> Choices:
     """A column of ids next to them is one more choice if its heading is nearly theirs: `Secnd choice`."""
-    numbered = header.numbered_columns(
-        partners
-        if any(len(p) > 1 for p in header.numbered.values())
-        or (partners and not are_numbers(header.sample(header.numbered_positions())))
-        else None
-    )
+    has_rivals = any(len(positions) > 1 for positions in header.numbered.values())
+    do_cells_tell = has_rivals or (partners and not are_numbers(header.sample(header.numbered_positions())))
+    numbered = header.numbered_columns(partners if do_cells_tell else None)
     for rivals in numbered.values():
         if len(rivals) > 1:
             labels = listed([repr(header.cells[position]) for position in rivals])
@@ -123,40 +120,44 @@ def _separator(header: Header, position: int, partners: Known | None) -> str | N
 
 
 def _side_by_side(header: Header, partners: Known | None, free: Sequence[int]) -> Choices | None:
+    """Columns whose headings do not number them, but whose cells are the other side's ids."""
     if header.has("capacity"):
         # Beside the seats, more small numbers are more counts, unless a heading says otherwise.
         is_said = any(number_in(header.cells[p]) or _speaks_of_ranking(header, p) for p in free)
         free = [p for p in free if is_said or not are_counts(header.sample([p]) or ["0"])]
-    if partners is None:
-        columns = [set(_untied(header.sample([p]))) for p in free]
-        times = Counter(name for column in columns for name in column)
-        shared = {name for column in columns if 2 * sum(times[n] > 1 for n in column) >= len(column) for name in column}
-        partners = Known(lambda: shared)
-    positions = [p for p in free if partners.fill(_untied(header.sample([p])))]
-    if not header.has_headings and positions:
-        # Every cell after the seats is an entry, so that an unknown id is a fault.
-        positions = [p for p in free if p >= positions[0]]
-    elif positions and not header.cells[positions[-1]]:
-        later = range(positions[-1] + 1, len(header.cells))
-        end = next((p for p in later if header.cells[p] or not header.sample([p])), len(header.cells))
-        positions += range(positions[-1] + 1, end)
-    elif len(positions) > 1:
-        # Late choices may be blank in all the first rows.
-        alike = (p for p in free if p > positions[0] and p not in positions and not header.sample([p]))
-        positions = sorted(
-            [*positions, *(p for p in alike if _resemble(header.cells[p], header.cells[positions[0]], 0.7))]
-        )
-    is_lone = len(positions) == 1 and header.has_headings
-    if not positions or (
-        is_lone and not (_speaks_of_ranking(header, positions[0]) and not are_numbers(header.sample(positions)))
-    ):
+    stock = partners or _shared_names(header, free)
+    positions = [p for p in free if stock.fill(_untied(header.sample([p])))]
+    if not positions:
         return None
-    if not is_lone and not are_one_list(header, positions):
-        return None
+    positions = _with_later_choices(header, positions, free)
+    if len(positions) == 1 and header.has_headings:
+        is_list = _speaks_of_ranking(header, positions[0]) and not are_numbers(header.sample(positions))
+    else:
+        is_list = are_one_list(header, positions)
     numbers = [number_in(header.cells[position]) for position in positions]
     if all(numbers) and len({tuple(found[1]) for found in numbers if found}) == 1:
         positions = [position for _, position in sorted(zip(numbers, positions, strict=True))]
-    return Choices(tuple(positions), is_headed=False)
+    return Choices(tuple(positions), is_headed=False) if is_list else None
+
+
+def _shared_names(header: Header, positions: Sequence[int]) -> Known:
+    """The names in those columns that have most of theirs in common with another."""
+    columns = [set(_untied(header.sample([position]))) for position in positions]
+    times = Counter(name for column in columns for name in column)
+    sharing = [column for column in columns if 2 * sum(times[name] > 1 for name in column) >= len(column)]
+    return Known(lambda: set().union(*sharing))
+
+
+def _with_later_choices(header: Header, positions: list[int], free: Sequence[int]) -> list[int]:
+    if not header.has_headings:
+        # Every cell after the seats is an entry, so that an unknown id is a fault.
+        return [p for p in free if p >= positions[0]]
+    if not header.cells[positions[-1]]:
+        later = range(positions[-1] + 1, len(header.cells))
+        return [*positions, *takewhile(lambda p: not header.cells[p] and header.sample([p]), later)]
+    # Late choices may be blank in all the first rows.
+    blank = [p for p in free if p > positions[0] and len(positions) > 1 and not header.sample([p])]
+    return sorted([*positions, *(p for p in blank if _resemble(header.cells[p], header.cells[positions[0]], 0.7))])
 
 
 def are_one_list(header: Header, positions: Sequence[int]) -> bool:
