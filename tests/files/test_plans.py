@@ -418,3 +418,25 @@ def test_the_manual_has_every_key_and_a_plan_that_works():
     form = root / "examples" / "formats" / "form"
     assert read(form, loader=yaml.safe_load(first))[0] == read(form)[0]
     assert len(parsing.parse_plan(yaml.safe_load(second)).tables) == 3
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "expected"),
+    [
+        ("a.json", '[{"id": "a", "prefs": ["Oak Hill", ["X", "Y"]]}]', ("Oak Hill", ("X", "Y"))),
+        ("a.csv", 'id,prefs\na,"[Y, X]"\n', ("Y", "X")),
+        ("a.csv", "id,prefs\na,[Oak Hill]\n", ("Oak Hill",)),
+        ("a.csv", 'id,prefs\na,"(Y, X)"\n', None),
+    ],
+)
+def test_a_whole_list_in_one_cell_is_no_tie(file, name, text, expected):
+    path, plan = file(name, text), {"capacity": 1, "lottery": True, "tables": [{"worker": "id", "choices": "prefs"}]}
+    if expected is None:
+        assert "could be a ranking or a tie" in refusal(path, loader=plan)
+    else:
+        assert read(path, loader=plan)[0].worker_ranking("a") == expected
+
+
+def test_a_guessed_single_choice_may_be_a_tie(folder):
+    path = folder({"firms": FIRMS, "form": "Student,Choice 1\na,(North Süd)\nb,North\n"})
+    assert read(path, lottery=True)[0].worker_ranking("a") == (("North", "Süd"),)

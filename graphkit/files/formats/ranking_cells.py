@@ -76,4 +76,9 @@ def _entry(piece: str) -> tuple[str, int]:
 
 def tie_in(cell: str) -> list[str]:
     """The names of a cell such as `(North South)`."""
-    return names_in([cell], next((separator for separator in ",;" if separator in cell), " "))
+    return names_in([cell], mark_within(cell))
+
+
+def mark_within(brackets: str) -> str:
+    """What separates the names of a cell in brackets."""
+    return next((mark for mark in ",;" if mark in brackets), " ")

@@ -75,11 +75,14 @@ def long_from_cells(header: Header, side: Agent, scene: Scene) -> ListsGuess | N
     if len(columns) > (_MOST_COLUMNS_TRIED if header.has_headings else 3) or header.numbered or holds_seats:
         return None
     firms = [p for p in columns if _may_be(header, "firm", p) and scene.firms.share(header.sample([p])) > _MOSTLY]
+    ranks = [p for p in columns if _may_be_ranks(header, p)]
+    if not firms or not ranks:
+        return None  # before the workers are asked for, which reads their whole table
     workers = [p for p in columns if _may_be(header, "worker", p)]
     workers = [p for p in workers if scene.workers is None or scene.workers.fill(header.sample([p]))]
     found = [
         (worker, firm, rank)
-        for worker, firm, rank in product(workers, firms, [p for p in columns if _may_be_ranks(header, p)])
+        for worker, firm, rank in product(workers, firms, ranks)
         if len({worker, firm, rank}) == 3
         and _are_pairs(header, worker, firm)
         and _ranked_by(header, worker, firm, rank) == side

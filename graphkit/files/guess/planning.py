@@ -4,8 +4,10 @@ from collections.abc import Container, Sequence
 from typing import Any
 
 from graphkit.files.formats.numbers import is_number
+from graphkit.files.formats.ranking_cells import is_enclosed, mark_within, tie_in
 from graphkit.files.guess.advice import advice_on_words
 from graphkit.files.guess.evidence.cells import Known
+from graphkit.files.guess.evidence.choices import Choices
 from graphkit.files.guess.grades import grade_columns
 from graphkit.files.guess.headers import Header
 from graphkit.files.guess.matrices import matrix_keys
@@ -109,7 +111,7 @@ class Planner:
             header.trim([guess.rows, "lottery"], choices.positions)
             table = self._table(header, row_side)
             table["choices"] = header.span(choices.positions)
-            table |= {"between_choices": mark_name(choices.separator)} if choices.separator else {}
+            table |= _marks_in_cells(header, choices)
         elif guess.matrix:
             header.trim([guess.rows, "lottery"], list(guess.matrix.labels), layout.firms)
             table = self._table(header, row_side)
@@ -232,6 +234,15 @@ class Planner:
                 if found := name_columns(header, side, len(sides) > 1, taken):
                     table[f"{side}_name"] = list(map(header.reference, found))
                     taken.update(found)
+
+
+def _marks_in_cells(header: Header, choices: Choices) -> dict[str, str]:
+    """A column that is one choice may hold a tie. If it is the only one, a plan must say so."""
+    if choices.separator:
+        return {"between_choices": mark_name(choices.separator)}
+    cells = header.whole(choices.positions)[0].values if len(choices.positions) == 1 else []
+    tie = next((cell for cell in cells if is_enclosed(cell) and len(tie_in(cell)) > 1), None)
+    return {"between_ties": mark_name(mark_within(tie))} if tie else {}
 
 
 def _list_columns(guess: ListsGuess | None, header: Header) -> list[int]:

@@ -11,7 +11,7 @@ from graphkit.files.assembly.draft import Entries
 from graphkit.files.assembly.misspelt_ids import plain_id
 from graphkit.files.formats.columns import Column, filled_rows
 from graphkit.files.formats.numbers import is_number, parsed, score_levels, without_noise_at_zero
-from graphkit.files.formats.ranking_cells import OPENING, is_enclosed, names_in, tie_in, tiers
+from graphkit.files.formats.ranking_cells import OPENING, is_enclosed, mark_within, names_in, tie_in, tiers
 from graphkit.files.plan.language import CELLS, ListOwner
 from graphkit.files.plan.orders import keys_in_turn, order_of
 from graphkit.files.plan.seats import with_pool
@@ -108,6 +108,9 @@ def _split(cells: Column, table: Table, partners: Collection[str]) -> tuple[Ints
     between_choices, between_ties = table.plan.between_choices, table.plan.between_ties
     all_enclosed = all(map(is_enclosed, cells.values))
 
+    # In lines with spaces or colons, the cells in brackets are the ties of a longer list.
+    is_whole_list = len(table.positions("choices")) == 1 and table.plan.separator not in (" ", ":")
+
     def tiers_of(text: str) -> list[list[str]]:
         if text in partners:
             return [[text]]
@@ -116,7 +119,14 @@ def _split(cells: Column, table: Table, partners: Collection[str]) -> tuple[Ints
             return [names_in(tie, between_ties) for tie in found] if between_ties else found
         if between_ties:
             return [names_in([text], between_ties)]
-        return [tie_in(text) if is_enclosed(text) else [text]]
+        if not is_enclosed(text):
+            return [[text]]
+        if is_whole_list and text[0] == "[":
+            return tiers(text, ";" if mark_within(text) == ";" else ",")
+        if is_whole_list and len(tie_in(text)) > 1:
+            cause = f"{text!r:.60} could be a ranking or a tie; add `between_choices` or `between_ties`"
+            raise table.plan.error("choices", cause)
+        return [tie_in(text)]
 
     lists = [[(name, tier) for tier, tie in enumerate(tiers_of(text)) for name in tie] for text in cells.values]
     start = starts_of(np.fromiter(map(len, lists), np.int32, len(lists)))
