@@ -24,8 +24,11 @@ if TYPE_CHECKING:  # A market holds its kind, so these can be named here but not
     from graphkit.model.matching import Matching
     from graphkit.model.stability import StabilityCheck
 
-KINDS = ("plain", "pools", "supervisors")
-"""The folders of `graphkit.kinds` that hold a kind. A stored market of a kind has a part of that name."""
+KINDS = ("plain", "ties", "pools", "supervisors")
+"""The folders of `graphkit.kinds` that hold a kind. A stored market of a kind has a part of that name.
+
+One that is built on another has the parts of both, and so stands before it.
+"""
 
 
 class Kind(ABC):
@@ -82,7 +85,13 @@ class Kind(ABC):
         """Whether one worker's place can change another's priority or list."""
         return False
 
+    @property
+    def admits_ties(self) -> bool:
+        """Whether all who tie for a last seat are taken, above capacity, so that the firms draw no lottery."""
+        return False
+
     def has_ties(self, market: Market) -> bool:
+        """Whether some list has a tie that a lottery must break."""
         return market.worker_lists.has_ties() or market.firm_lists.has_ties()
 
     def has_one_order(self, f: int) -> bool:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from graphkit.engine.kernels.stability import worst_held
 from graphkit.kinds.pools.claims import at_linked_site
 from graphkit.kinds.pools.pools import Pools
-from graphkit.kinds.pools.seating import SeatingProblem, count_each, ranks_where_seated, seat_and_judge
+from graphkit.kinds.pools.seating import JudgedSeating, SeatingProblem, count_each, ranks_where_seated, seat_and_judge
 from graphkit.kinds.pools.tied_seatings import OPEN
 from graphkit.model.lists import owners_of, runs, starts_of
 from graphkit.model.matching import Matching
@@ -28,11 +28,26 @@ class _Ranks(NamedTuple):
     worst_worker: Ints
 
 
+class Wants(NamedTuple):
+    """The fields of a `StabilityCheck` that say what the workers want."""
+
+    claims: RankedClaims
+    preference: Ints
+    wants_before: Ints
+
+
 def check_pools(allocation: Matching, pools: Pools) -> StabilityCheck:
     """Seat the workers that each firm holds, and find who is left out and who would get in from outside."""
+    problem, wants = seating_problem(allocation, pools)
+    seating = seat_and_judge(problem, allocation.pool_of, allocation.market.applications)
+    return check_seating(allocation, problem, wants, seating)
+
+
+def seating_problem(allocation: Matching, pools: Pools) -> tuple[SeatingProblem, Wants]:
+    """Who holds and who wants the seats of each firm."""
     lists = allocation.market.worker_lists
     owners = lists.owners()
-    claims, preference = _claims_and_preference(allocation, pools, owners)
+    claims, preference = claims_and_preference(allocation, pools, owners)
     is_own = lists.partner == allocation.firm_of[owners]
 
     wants_before = np.full(len(allocation.firm_of), UNLISTED)
@@ -49,7 +64,14 @@ def check_pools(allocation: Matching, pools: Pools) -> StabilityCheck:
         held=claims.where(is_own[claims.application]),
         asking=claims.where(is_wanted[claims.application]),
     )
-    seating = seat_and_judge(problem, allocation.pool_of, allocation.market.applications)
+    return problem, Wants(claims, frozen(preference), frozen(wants_before))
+
+
+def check_seating(
+    allocation: Matching, problem: SeatingProblem, wants: Wants, seating: JudgedSeating
+) -> StabilityCheck:
+    """The ranks, loads and findings that go with a seating."""
+    pools = problem.pools
     seated = count_each(seating.pool_of, len(pools.names))
     room = pools.capacity - seated
     without_seat = np.flatnonzero((allocation.firm_of != NOBODY) & (seating.pool_of == NOBODY))
@@ -59,20 +81,20 @@ def check_pools(allocation: Matching, pools: Pools) -> StabilityCheck:
         own_rank=frozen(np.where(allocation.worker_ranks == 0, UNLISTED, allocation.worker_ranks)),
         rank_there=ranks.rank_there,
         pool_of=frozen(seating.pool_of),
-        preference=frozen(preference),
-        wants_before=frozen(wants_before),
+        preference=wants.preference,
+        wants_before=wants.wants_before,
         worst_rank=ranks.worst_rank,
         worst_worker=ranks.worst_worker,
         room=frozen(room),
         load=frozen(seated + _counted_without_seat(pools, room, allocation.firm_of[without_seat])),
         excess=_excess(allocation, problem, seating.unseated),
         blocking=frozen(np.flatnonzero(seating.blocks)),
-        claims=claims,
+        claims=wants.claims,
         tied=seating.tied,
     )
 
 
-def _claims_and_preference(allocation: Matching, pools: Pools, owners: Ints) -> tuple[RankedClaims, Ints]:
+def claims_and_preference(allocation: Matching, pools: Pools, owners: Ints) -> tuple[RankedClaims, Ints]:
     """Every application's claims, and its place in its worker's order, with links read from the allocation."""
     lists, stages = allocation.market.worker_lists, pools.stages
     row = np.arange(len(owners), dtype=np.int32)
@@ -140,7 +162,7 @@ def _counted_without_seat(pools: Pools, room: NDArray[Any], their_firms: Ints) -
     for f, left in zip(firms.tolist(), numbers.tolist(), strict=True):
         own_pools = pools.of_firm(f)
         for p in reversed(own_pools):
-            counted[p] = min(left, room[p])
+            counted[p] = min(left, max(room[p], 0))
             left -= counted[p]
         counted[own_pools[-1]] += left
     return counted

@@ -1,0 +1,1 @@
+"""Markets in which all who tie for a last seat are admitted together."""

@@ -1,0 +1,56 @@
+"""Whom each firm keeps of those who claim its seats, when it admits ties together."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.engine.kernels.admitting import firms_propose_admitting, workers_propose_admitting
+from graphkit.engine.kernels.graph import Graph
+from graphkit.model.lists import sort_with_order, starts_of
+from graphkit.model.stability import RankedClaims
+from graphkit.model.types import NOBODY, Ints, Side, frozen
+
+
+def kept_claims(claims: RankedClaims, seats: Ints) -> RankedClaims:
+    """The claim by which each application is seated, when the applicants propose to each firm's pools alone.
+
+    An application's claims stand together, in the order tried. `seats` are by pool.
+    """
+    return winning_claims(claims, claims.application, seats, "workers")
+
+
+def winning_claims(claims: RankedClaims, proposer: Ints, seats: Ints, side: Side) -> RankedClaims:
+    """Deferred acceptance over pools. Each run of equal `proposer`s is one list, and wins at most one of its claims."""
+    graph, tie_start = _graph(claims, proposer, len(seats))
+    propose = workers_propose_admitting if side == "workers" else firms_propose_admitting
+    place = propose(graph, tie_start, frozen(seats))
+    return claims.where(place[place < graph.worker_start[1:]])
+
+
+def joined(first: RankedClaims, second: RankedClaims) -> RankedClaims:
+    return RankedClaims(*(frozen(np.concatenate(columns)) for columns in zip(first, second, strict=True)))
+
+
+def _graph(claims: RankedClaims, proposer: Ints, pools: int) -> tuple[Graph, Ints]:
+    """The graph whose applications are the claims, and the first entry of each entry's tie."""
+    opens_list = _opens_run(proposer)
+    list_of_claim = np.cumsum(opens_list) - 1
+    keys, claim_of_entry = sort_with_order(claims.pool * np.int64(int(claims.rank.max(initial=0)) + 1) + claims.rank)
+    entries = np.arange(len(keys), dtype=np.int32)
+    entry_of_claim = np.empty(len(keys), dtype=np.int32)
+    entry_of_claim[claim_of_entry] = entries
+    graph = Graph(
+        worker_start=frozen(np.append(np.flatnonzero(opens_list), len(keys))),
+        firm_at=frozen(claims.pool),
+        entry_of=frozen(entry_of_claim),
+        firm_start=frozen(starts_of(np.bincount(claims.pool, minlength=pools))),
+        worker_at=frozen(list_of_claim[claim_of_entry]),
+        application_of=frozen(claim_of_entry),
+    )
+    return graph, frozen(np.maximum.accumulate(np.where(_opens_run(keys), entries, 0)))
+
+
+def _opens_run(values: NDArray[Any]) -> NDArray[np.bool_]:
+    opens: NDArray[np.bool_] = np.diff(values, prepend=NOBODY) != 0
+    return opens
