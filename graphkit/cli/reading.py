@@ -32,6 +32,10 @@ def reading_options(command: Command) -> Command:
             "help": "A plan that says what the files are, or a layout's name. Repeatable.",
         },
         "--rules": {"metavar": "FILE", "help": "Priorities, reserves and guarantees, in terms of your columns."},
+        "--ties": {
+            "type": click.Choice(["admit", "lottery"]),
+            "help": "Admit all who tie for a last seat, or draw lots. Overrides the market and its rules.",
+        },
         "--capacity": {
             "metavar": "N",
             "type": click.IntRange(min=0),
@@ -106,7 +110,7 @@ def read_limits_path(path: Path, market: Market) -> Limits:
 
 
 def read_stored(get: Callable[[], Market], rules: str | None = None) -> Market:
-    """A stored market is not read again, so of the flags that could change it only `--words` and `--rules` apply."""
+    """A stored market is not read again, so only `--words`, `--rules` and `--ties` can change it."""
     from graphkit.files.reading import as_words
     from graphkit.render.terminal import print_notice
 
@@ -127,14 +131,13 @@ def read_stored(get: Callable[[], Market], rules: str | None = None) -> Market:
 
 
 def stored_under_rules(market: Market, rules: str | None = None) -> Market:
-    """Under `rules`, or else those of `--rules`, or else as it is."""
-    if not rules and not reading_flags().get("rules"):
+    """Under `rules`, or else those of `--rules`, and with the ties of `--ties`."""
+    if not (rules or reading_flags().get("rules") or reading_flags().get("ties")):
         return market
-    from graphkit.files.rules_file import under_rules
+    from graphkit.files.reading import with_rules_and_ties
 
     with announced(None, rules) as reading:
-        assert reading.rules is not None
-        return under_rules(market, reading.rules, reading)
+        return with_rules_and_ties(market, reading)
 
 
 def reading_flags() -> dict[str, Any]:

@@ -31,7 +31,9 @@ def with_options(stated: dict[str, Any], reading: Reading, path: Path) -> dict[s
         options["capacity"] = reading.capacity
     if reading.lottery:
         options["lottery"] = "yes"
-    return stated | options if "tables" not in stated else options | stated
+    if reading.ties_given is not None:
+        options["ties"] = reading.ties_given
+    return stated | options if "tables" not in stated else options | stated | options
 
 
 def _seen_from(folder: Path, file: Path) -> str:

@@ -16,10 +16,12 @@ from graphkit.files.plan.execute import Result, execute
 from graphkit.files.plan.finding import is_plan, stated_plan
 from graphkit.files.plan.language import Plan
 from graphkit.files.plan.parsing import parse_plan
-from graphkit.files.reading import Reading, WordsSource
+from graphkit.files.reading import Reading, WordsSource, with_rules_and_ties
+from graphkit.model.audience import option
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
+from graphkit.model.ties import LOTTERY_ADMITS_ALL, Ties
 from graphkit.model.words import PLAIN_WORDS
 from graphkit.textfiles.place import DecimalMark
 
@@ -53,6 +55,7 @@ def read_market(
     capacity: int | None = None,
     words: WordsSource = None,
     rules: RulesSource | None = None,
+    ties: Ties | None = None,
 ) -> Market:
     """Read a market from a file or folder, from pandas frames, or from a NetworkX graph.
 
@@ -69,6 +72,7 @@ def read_market(
         capacity: The seats of each firm that has none in the files.
         words: What to call the sides, such as `("pupil", "school")`, in place of the headings' words.
         rules: A rules file, or a mapping of the same keys.
+        ties: `admit` or `lottery`, in place of what the rules, the plan or the document say of ties for a last seat.
 
     Returns:
         The market, under its rules.
@@ -83,7 +87,14 @@ def read_market(
     ('Ben', 'Ada')
     """
     reading = Reading(
-        loader=loader, encoding=encoding, decimal=decimal, lottery=lottery, capacity=capacity, words=words, rules=rules
+        loader=loader,
+        encoding=encoding,
+        decimal=decimal,
+        lottery=lottery,
+        capacity=capacity,
+        words=words,
+        rules=rules,
+        ties=ties,
     )
     try:
         market = market_from(source, reading)
@@ -113,10 +124,10 @@ def market_from(given: Any, reading: Reading, trace: Trace | None = None) -> Mar
 
         advise(market, parts, reading)
         trace.left_aside = left_aside(parts, reading)
-    if reading.rules is not None:
-        from graphkit.files.rules_file import under_rules
-
-        market = under_rules(market, reading.rules, reading)
+    if reading.lottery and reading.ties and reading.ties.rule == "admit":
+        lottery = "the plan's `lottery`" if plan.lottery else option("--lottery", "lottery=True")
+        raise InputError(reading.ties.fault(LOTTERY_ADMITS_ALL.format(lottery=lottery)))
+    market = with_rules_and_ties(market, reading)
     return _remembering(market, plan) if plan.tables and not plan.about else market
 
 

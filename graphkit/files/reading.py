@@ -8,9 +8,12 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from graphkit.files.formats.fault_log import FaultLog
 from graphkit.files.loaders import LoaderSource, open_loader
+from graphkit.files.ties import StatedTies, ties_in_rules, with_stated_ties
 from graphkit.model.audience import option
 from graphkit.model.capacities import MAX_CAPACITY
-from graphkit.model.errors import Fault, InputError
+from graphkit.model.errors import Fault, InputError, require_choice
+from graphkit.model.market import Market
+from graphkit.model.ties import TIES, Ties
 from graphkit.model.words import PLAIN_WORDS, Words
 from graphkit.textfiles.place import DecimalMark
 
@@ -46,6 +49,7 @@ class Reading(FaultLog):
         capacity: int | None = None,
         words: WordsSource = None,
         rules: "RulesSource | None" = None,
+        ties: Ties | None = None,
         ignore_departed: bool = False,
     ) -> None:
         super().__init__(encoding=encoding, decimal=decimal)
@@ -54,6 +58,11 @@ class Reading(FaultLog):
             name = option("--capacity", "capacity")
             raise InputError(f"{name} must be a whole number from 0 to {MAX_CAPACITY:,}, not {capacity!r:.60}")
         self.lottery, self.capacity, self.ignore_departed = lottery, capacity, ignore_departed
+        if ties is not None:
+            require_choice(option("--ties", "ties"), ties, TIES)
+        self.ties_given = ties
+        self.ties_in_files: StatedTies | None = None
+        """What the plan says, or else the document or the exported folder."""
         self.words = None if words is None else as_words(words)
         """Those that the user gave, or else the files' own once they are known."""
         self.loader = open_loader(loader)
@@ -86,6 +95,13 @@ class Reading(FaultLog):
         self.rules = read_rules(rules, self.encoding)
 
     @property
+    def ties(self) -> StatedTies | None:
+        """The statement that counts: the caller's, or else the rules', or else the files'."""
+        if self.ties_given is not None:
+            return StatedTies(self.ties_given)
+        return ties_in_rules(self.rules) or self.ties_in_files
+
+    @property
     def rules_order(self) -> bool:
         """Whether rules order the applicants, so that firms need no lists."""
         return self.rules is not None and self.rules.orders_applicants
@@ -115,3 +131,12 @@ class Reading(FaultLog):
 
     def nouns(self, side: str) -> str:
         return (self.words or PLAIN_WORDS).side(f"{side}s")
+
+
+def with_rules_and_ties(market: Market, reading: Reading) -> Market:
+    """A market that was read or stored, under the rules and the ties that this reading has, if any."""
+    if reading.rules is None:
+        return with_stated_ties(market, reading.ties, reading)
+    from graphkit.files.rules_file import under_rules
+
+    return under_rules(market, reading.rules, reading.ties, reading)

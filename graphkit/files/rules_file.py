@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,8 +12,9 @@ from numpy.typing import NDArray
 
 from graphkit.files.formats.fault_log import FaultLog
 from graphkit.files.loaders import open_loader
+from graphkit.files.ties import StatedTies, ties_in_rules, with_stated_ties
 from graphkit.model.details import Columns
-from graphkit.model.errors import InputError
+from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
 from graphkit.rulebook.applying.apply import apply
 from graphkit.rulebook.applying.editing import marked_rows
@@ -42,17 +44,44 @@ def apply_rules(market: Market, rules: RulesSource) -> Market:
     """
     if not isinstance(market, Market):
         raise InputError(f"rules apply to a Market, not {market!r:.60}; read_market takes a path and `rules`")
-    log = FaultLog()
-    ruled = under_rules(market, read_rules(rules), log)
+    book, log = read_rules(rules), FaultLog()
+    ruled = under_rules(market, book, ties_in_rules(book), log)
     log.issue_warnings()
     return ruled
 
 
-def under_rules(market: Market, book: Rulebook, log: FaultLog) -> Market:
-    """The same, leaving notes and warnings in `log`."""
+def under_rules(market: Market, book: Rulebook, ties: StatedTies | None, log: FaultLog) -> Market:
+    """The same, leaving notes and warnings in `log`. `ties` counts in place of the book's; None keeps the market's."""
     earlier = rules_of(market)
     log.notes.append(f"Rules: {Path(book.file).name}.")
-    return apply(market, Remarks(book, log.warn, log.notes.append, open_loader(None).role), earlier)
+    ties = ties or _own_ties(market, earlier, book)
+    ruled = _under_all_but_ties(market.with_ties("lottery"), book, earlier, log)
+    return with_stated_ties(ruled, ties, log)
+
+
+def _own_ties(market: Market, earlier: Rulebook | None, book: Rulebook) -> StatedTies:
+    """What the market's files say of ties. That is lost if its earlier rules said something in their place."""
+    fault = partial(Fault, file=book.file)
+    if earlier is not None and earlier.ties is not None:
+        cause = f"the market is already under rules that say `ties: {earlier.ties}`, and these give no `ties`"
+        raise InputError(fault(f"{cause}; add `ties: admit` or `ties: lottery` to them, or start from its files"))
+    return StatedTies("admit" if market.kind.admits_ties else "lottery", fault)
+
+
+def _under_all_but_ties(market: Market, book: Rulebook, earlier: Rulebook | None, log: FaultLog) -> Market:
+    """Rules about ties alone change no list or seat, so they suit a market with pools of its own too."""
+    wanted, present = _beyond_ties(book), _beyond_ties(earlier)
+    if wanted == present:
+        return market if earlier == book else market.with_details(replace(market.details, rules=book.text))
+    return apply(market, Remarks(book, log.warn, log.notes.append, open_loader(None).role), present)
+
+
+def _beyond_ties(book: Rulebook | None) -> Rulebook | None:
+    """The rules without their `ties`. None if they say nothing else."""
+    if book is None:
+        return None
+    rest = replace(book, ties=None)
+    return None if rest == Rulebook(text=book.text, file=book.file, fault=book.fault) else rest
 
 
 def rows_left_out(book: Rulebook, workers: Sequence[str], columns: Columns) -> tuple[NDArray[np.bool_], Rulebook]:

@@ -14,13 +14,14 @@ from graphkit.model.abilities import REFUSAL, Ability
 from graphkit.model.capacities import checked_capacity
 from graphkit.model.description import count, listed
 from graphkit.model.details import NO_DETAILS, Details, Value
-from graphkit.model.errors import InputError
+from graphkit.model.errors import InputError, require_choice
 from graphkit.model.ids import Roster
 from graphkit.model.inputs.arrays import Holds, sides_from_arrays
 from graphkit.model.inputs.dictionaries import sides_from_dicts, with_unranked_settled
 from graphkit.model.kind import Kind, kind_named, plain_kind
 from graphkit.model.lists import Lists, Ranking, mirror_entries
 from graphkit.model.seats import Quotas, SeatTable
+from graphkit.model.ties import LOTTERY_ADMITS_ALL, TIES, Ties
 from graphkit.model.types import NOBODY, FrozenMap, Ints, Side, frozen
 from graphkit.model.words import Words
 
@@ -65,6 +66,7 @@ class Market:
         lottery: bool = False,
         pool_orders: Mapping[Any, Mapping[Any, Iterable[str]]] | None = None,
         supervisors: Mapping[Any, Mapping[str, Any]] | None = None,
+        ties: Ties = "lottery",
     ) -> "Market":
         """Build a market from each side's lists.
 
@@ -76,17 +78,20 @@ class Market:
             lottery: Whether a firm that ranks nobody takes its applicants as one tie, for a lottery to break.
             pool_orders: `{worker: {firm: [pool, ...]}}`, for workers who try a firm's pools in an order of their own.
             supervisors: `{id: {"capacity": seats, "firms": [...], "ranks": [...]}}`. Their firms need no lists.
+            ties: `admit` if a firm takes all who tie for its last seat, above capacity. Otherwise a lottery chooses.
 
         Returns:
             The market, with its ids cleaned and sorted.
 
         Raises:
-            InputError: If an id is unknown or repeated, a capacity is missing or no whole number, or the pools or
-                supervisors do not fit the lists.
+            InputError: If an id is unknown or repeated, a capacity is missing or no whole number, the pools or
+                supervisors do not fit the lists, or ties are admitted beside `lottery` or supervisors.
 
         >>> Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": [["Ada", "Ben"]]}, {"North": 1})
         <Market: 2 workers, 1 firm, 1 seat, 2 applications>
         """
+        if lottery and ties == "admit":
+            raise InputError(LOTTERY_ADMITS_ALL.format(lottery="lottery=True"))
         sides, given_pools = sides_from_dicts(workers, firms, capacities)
         market = cls(*sides)
         if supervisors:
@@ -100,7 +105,7 @@ class Market:
             market = replace(market, firm_lists=firm_lists)
         if given_pools or pool_orders:
             market = kind_named("pools").from_dicts(market, {"pools": given_pools, "pool_orders": pool_orders or {}})
-        return market
+        return market.with_ties(ties)
 
     @classmethod
     def from_arrays(
@@ -307,6 +312,23 @@ class Market:
     def with_seats(self, seats: NDArray[Any]) -> "Market":
         """Internal: with this many seats in each row of the seat table."""
         return self.kind.with_seats(self, seats)
+
+    def with_ties(self, ties: Ties) -> "Market":
+        """The same lists and seats, with another rule for those who tie for a firm's last seat.
+
+        Args:
+            ties: `admit` takes them all, above capacity. With `lottery`, a lottery chooses among them.
+
+        Returns:
+            A new market, or this one if it has that rule.
+
+        Raises:
+            InputError: If `ties` is neither, or they are to be admitted in a market with supervisors or stages.
+        """
+        require_choice("ties", ties, TIES)
+        if (ties == "admit") == self.kind.admits_ties:
+            return self
+        return kind_named("ties").from_dicts(self, {"ties": ties})
 
     def with_words(self, words: Words) -> "Market":
         """The same market, spoken of in other words.

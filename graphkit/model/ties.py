@@ -2,8 +2,17 @@
 
 from dataclasses import dataclass
 from numbers import Integral
+from typing import Literal, TypeAlias
 
 from graphkit.model.errors import InputError
+
+Ties: TypeAlias = Literal["admit", "lottery"]
+"""What becomes of the workers who tie for a firm's last seat: all are admitted, or a lottery chooses."""
+TIES: tuple[Ties, ...] = ("admit", "lottery")
+LOTTERY_ADMITS_ALL = (
+    "{lottery} ties all the applicants of a firm that ranks nobody, so admitting ties together would take every one "
+    "of them; give those firms a ranking, or leave ties to the lottery"
+)
 
 
 @dataclass(frozen=True)

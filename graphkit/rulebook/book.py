@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, Literal, TypeAlias, TypeVar
 
 from graphkit.model.errors import Fault
+from graphkit.model.ties import Ties
 
 T = TypeVar("T")
 Where: TypeAlias = tuple[str | int, ...]
@@ -160,6 +161,8 @@ class Rulebook:
     guarantee: Guarantee | None = None
     stages: Sort | None = None
     siblings: Siblings | None = None
+    ties: Ties | None = None
+    """None leaves that to the market's files. It is settled after all the other rules, by whoever applies them."""
     met_while_reading: tuple[Condition, ...] = field(default=(), compare=False)
     """Those of `leave_out` that have removed rows already, so that it is no surprise if they find no more."""
 

@@ -22,7 +22,7 @@ from graphkit.model.errors import InputError
 from graphkit.model.words import PLAIN_WORDS, Words
 from graphkit.render.terminal import print_blocks
 
-_FLAGS_KEPT = ("encoding", "decimal", "rules")
+_FLAGS_KEPT = ("encoding", "decimal", "rules", "ties")
 
 
 def describe_market(path: Path, destination: Path, flags: dict[str, Any]) -> bool:

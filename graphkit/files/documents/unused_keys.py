@@ -15,7 +15,7 @@ from graphkit.model.audience import option
 from graphkit.model.errors import FAULTS_SHOWN, Fault
 from graphkit.textfiles.trees import Trail, Tree, is_nothing
 
-_SECTIONS = ("firms", "workers", "supervisors", *DETAIL_SECTIONS)
+_SECTIONS = ("firms", "workers", "supervisors", "ties", *DETAIL_SECTIONS)
 _OWN_KEYS = {"worker": ("ranks", "pool_order", "applications"), "firm": ("ranks", "capacity", "pools")}
 _OTHER_SIDES_KEYS = {"worker": "pools", "firm": "pool_order"}
 _DECISIVE_HINTS = {"worker": ("priority", "higher", "lower", "status"), "firm": ("priority", "least", "status")}

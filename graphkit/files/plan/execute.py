@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import PurePosixPath
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -13,6 +14,7 @@ from graphkit.files.documents.sections import Section
 from graphkit.files.formats.sources import Source
 from graphkit.files.plan.language import Plan
 from graphkit.files.reading import Reading, as_words
+from graphkit.files.ties import StatedTies
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.textfiles.text import Text
@@ -31,7 +33,7 @@ class Result(NamedTuple):
 def execute(plan: Plan, source: Source, reading: Reading, *, is_guessed: bool = False) -> Result:
     """The market that the plan says is in the source.
 
-    What `reading` was given counts before the plan's own words, rules, capacity and lottery, which fill in the rest.
+    What `reading` was given counts before the plan's own options, such as its rules, which fill in the rest.
     Raises `InputError` for the first fault that stops the work; others are left in `reading`, to be checked.
     """
     _adopt_options(plan, reading)
@@ -52,6 +54,8 @@ def execute(plan: Plan, source: Source, reading: Reading, *, is_guessed: bool = 
 
 def _adopt_options(plan: Plan, reading: Reading) -> None:
     reading.lottery |= plan.lottery
+    if plan.ties:
+        reading.ties_in_files = StatedTies(plan.ties, partial(plan.locate, ("ties",)))
     reading.capacity = plan.capacity if reading.capacity is None else reading.capacity
     reading.sheets_named += [sheet for table in plan.tables for sheet in table.sheet]
     if plan.words and reading.words is None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 from graphkit.model.errors import Fault, InputError
+from graphkit.model.ties import Ties
 from graphkit.textfiles.place import DecimalMark
 from graphkit.textfiles.trees import Trail
 
@@ -131,6 +132,7 @@ class Plan:
     rules: str | None = None
     capacity: int | None = None
     lottery: bool = False
+    ties: Ties | None = None
     cutoffs: Names | None = None
     about: str | None = None
 

@@ -10,6 +10,7 @@ from graphkit.files.plan.language import CELLS, DIRECTIONS, LIST_OWNERS, ROLES, 
 from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import unknown_id
+from graphkit.model.ties import TIES
 from graphkit.textfiles.trees import Trail
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " ", "colon": ":", "line": "\n"}
@@ -327,6 +328,7 @@ _PLAN_KEYS: dict[str, _Form] = {
     "rules": _text,
     "capacity": _whole(MAX_CAPACITY),
     "lottery": _yes_or_no,
+    "ties": _one_of(*TIES),
     "cutoffs": _several(_text),
     "about": _text,
 }

@@ -8,6 +8,7 @@ from typing import Any
 
 from graphkit.model.ids import unknown_id
 from graphkit.model.seats import GUARANTEE
+from graphkit.model.ties import TIES
 from graphkit.rulebook.book import (
     ALWAYS,
     MAX_CLASSES,
@@ -242,6 +243,12 @@ def _order(book: Rulebook, value: Any, where: Where) -> Rulebook:
     return replace(book, order=order_at(value, where))
 
 
+def _ties(book: Rulebook, value: Any, where: Where) -> Rulebook:
+    if value not in TIES:
+        raise MistakeError(where, f"ties must be {' or '.join(TIES)}, not {value!r:.60}")
+    return replace(book, ties=value)
+
+
 # Each reads one section's value, and returns the book with that section in it.
 _SECTIONS: dict[str, Callable[[Rulebook, Any, Where], Rulebook]] = {
     "leave_out": _leave_out,
@@ -253,6 +260,7 @@ _SECTIONS: dict[str, Callable[[Rulebook, Any, Where], Rulebook]] = {
     "guarantee": _guarantee,
     "stages": _stages,
     "siblings": _siblings,
+    "ties": _ties,
 }
 
 

@@ -54,7 +54,8 @@ def is_rules_file(path: Path) -> bool:
     if path.suffix.lower() not in (".yaml", ".yml", ".json") or not path.is_file():
         return False
     root = read_tree(read_text(path)).root if path.stat().st_size <= MAX_RULES_BYTES else None
-    return isinstance(root, dict) and any(map(is_section, root))
+    # A market's document and an answer's JSON may say `ties` too.
+    return isinstance(root, dict) and any(map(is_section, root)) and root.keys().isdisjoint(("workers", "matching"))
 
 
 def _parsed(text: Text, has_lines: bool = True) -> Rulebook:
