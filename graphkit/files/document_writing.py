@@ -24,8 +24,9 @@ Agents = Iterator[tuple[str, dict[str, Any]]]
 
 def write_json(market: Market, stream: TextIO) -> None:
     spell = json.JSONEncoder(ensure_ascii=False).encode
+    stream.write('{\n  "ties": "admit",' if market.kind.admits_ties else "{")
     for position, (section, agents) in enumerate(_sections(market).items()):
-        stream.write(f'{"," if position else "{"}\n  "{section}": {{')
+        stream.write(f'{"," if position else ""}\n  "{section}": {{')
         stream.writelines(f"{',' * bool(n)}\n    {spell(a)}: {spell(facts)}" for n, (a, facts) in enumerate(agents))
         stream.write("\n  }")
     stream.writelines(f',\n  "{key}": {spell(value)}' for key, value in _afterword(market).items())
@@ -34,6 +35,8 @@ def write_json(market: Market, stream: TextIO) -> None:
 
 def write_yaml(market: Market, stream: TextIO) -> None:
     spell = cache(_yaml_text)
+    if market.kind.admits_ties:
+        stream.write("ties: admit\n")
     for section, agents in _sections(market).items():
         stream.write(f"{section}:\n" if section == "supervisors" or getattr(market, section) else f"{section}: {{}}\n")
         for agent, facts in agents:

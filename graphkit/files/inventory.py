@@ -10,6 +10,7 @@ from graphkit.model.limits import Limits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY
+from graphkit.wording.lottery import admitted_ties_sentence, lists_have_ties
 
 _ODDITIES = {
     "workers_with_empty_lists": "{0.Workers} who list nobody",
@@ -38,7 +39,8 @@ class Inventory(Described):
             "firms": len(market.firms),
             "seats": market.seats,
             "applications": market.applications,
-            "ties": market.has_ties,
+            "ties": lists_have_ties(market),
+            "admits_ties": market.kind.admits_ties,
             "workers_with_empty_lists": int(np.count_nonzero(np.diff(market.worker_lists.start) == 0)),
             "firms_with_empty_lists": int(np.count_nonzero(np.diff(market.firm_lists.start) == 0)),
             "firms_without_seats": int(np.count_nonzero(market.capacity == 0)),
@@ -53,7 +55,11 @@ class Inventory(Described):
         agents = words.count_workers(facts["workers"]), words.count_firms(facts["firms"])
         sizes = ", ".join((*agents, count(facts["seats"], "seat"), count(facts["applications"], "application")))
         caveat = f", with {count(len(self.warnings), 'warning')}" if self.warnings else ""
-        blocks: list[Block] = [f"No faults{caveat}: {sizes}, {'with' if facts['ties'] else 'no'} ties."]
+        blocks: list[Block]
+        if facts["admits_ties"]:
+            blocks = [f"No faults{caveat}: {sizes}.", admitted_ties_sentence(words)]
+        else:
+            blocks = [f"No faults{caveat}: {sizes}, {'with' if facts['ties'] else 'no'} ties."]
         if self.allocation is not None:
             blocks.append(f"The allocation places {words.count_workers(len(self.allocation))}.")
         if limits is not None:

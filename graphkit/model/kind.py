@@ -128,6 +128,11 @@ class Kind(ABC):
         """A market of lists alone, put under what `Market.from_dicts` was given for this kind, by argument."""
         return market
 
+    @property
+    def store_format(self) -> int:
+        """The oldest format whose readers all know this kind. A release that does not refuses the market by it."""
+        return 2
+
     def fingerprinted(self) -> tuple[list[Any], list[Ints]]:
         """The texts and arrays that it adds to the market's fingerprint. Stores record that, so they never change."""
         parts = self.parts()

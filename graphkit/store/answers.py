@@ -17,7 +17,7 @@ from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY
 from graphkit.model.words import Words
 from graphkit.wording.columns import TableColumn, cells_at, table_of
-from graphkit.wording.lottery import tie_break_json
+from graphkit.wording.lottery import admitted_ties_sentence, lists_have_ties, tie_break_json
 
 _FIRMS_SHOWN = 5
 _DETAILS_SHOWN = 40
@@ -170,6 +170,8 @@ class Receipt(Described):
     """Whether saved rotations were discarded, because they described the market it replaced."""
     details: tuple[str, ...]
     """The headings of the details that were stored."""
+    admits_ties: bool = False
+    """Whether the market admits all who tie for a last seat."""
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -179,6 +181,7 @@ class Receipt(Described):
             "allocations": list(self.allocations),
             "rotations_dropped": self.rotations_dropped,
             "details": list(self.details),
+            "admits_ties": self.admits_ties,
         }
 
     def describe(self) -> list[Block]:
@@ -188,6 +191,7 @@ class Receipt(Described):
         dropped = "The saved rotations no longer apply and were dropped; `rotations --save` saves new ones."
         return [
             f"{'Replaced' if self.replaced else 'Stored'} {self.stored.name}: {self.stored.size()}.",
+            admitted_ties_sentence(self.stored.words) if self.admits_ties else "",
             f"Details stored with it: {listed(self.details, _DETAILS_SHOWN)}." if self.details else "",
             kept if self.allocations else "",
             Note(dropped if self.rotations_dropped else ""),
@@ -218,7 +222,8 @@ class MarketSummary(Described):
         saved = {"count": self.rotations, "tie_break": tie_break_json(self.rotations_tie_break)}
         return {
             **asdict(self.stored),
-            "ties": self.market.has_ties,
+            "ties": lists_have_ties(self.market),
+            "admits_ties": self.market.kind.admits_ties,
             "one_sided_applications": self.one_sided,
             "allocations": [allocation.to_dict() for allocation in self.allocations],
             "rotations": None if self.rotations is None else saved,
@@ -256,7 +261,10 @@ class MarketSummary(Described):
 
     def _facts(self) -> str:
         words = self.market.words
-        facts = ["Some lists have ties." if self.market.has_ties else "No list has ties."]
+        if self.market.kind.admits_ties:
+            facts = [admitted_ties_sentence(words)]
+        else:
+            facts = ["Some lists have ties." if self.market.has_ties else "No list has ties."]
         if self.one_sided:
             one_sided = count(self.one_sided, "application")
             facts.append(f"In {one_sided} the {words.firm} does not list the {words.worker}.")
@@ -283,7 +291,7 @@ class MarketSummary(Described):
         }
 
     def _rules(self) -> str:
-        market = self.market
+        market = self.market.with_ties("lottery")  # The rule for ties has a sentence of its own.
         features = market.kind.summary(market)
         sentences = [f"It has {listed(features)}."] if features else []
         if market.details.rules:

@@ -21,7 +21,8 @@ from graphkit.store.parts import Parts
 if TYPE_CHECKING:
     import pyarrow as pa
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+"""The latest that this release reads. Each market is written in the one that its kind needs."""
 
 T = TypeVar("T")
 AttachmentType: TypeAlias = Literal["allocation", "poset"]

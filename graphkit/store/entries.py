@@ -13,7 +13,7 @@ from graphkit.model.ids import clean_id, unknown_id
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
 from graphkit.store.answers import StoredAllocation, StoredMarket
-from graphkit.store.backend import FORMAT_VERSION, AttachmentType, DamagedError, Opened, Properties
+from graphkit.store.backend import AttachmentType, DamagedError, Opened, Properties
 from graphkit.store.format1_notes import LONGEST_NOTE, without_ending
 
 LONGEST_NAME = 100
@@ -54,7 +54,7 @@ def market_entry(name: str, market: Market) -> StoredMarket:
         firms=len(market.firms),
         seats=market.seats,
         applications=market.applications,
-        format=FORMAT_VERSION,
+        format=market.kind.store_format,
         fingerprint=market.fingerprint,
         details_fingerprint=market.details_fingerprint,
         words=market.words,

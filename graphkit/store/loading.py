@@ -112,6 +112,7 @@ def load(
         changed=old.record is not None and old.record.stored.fingerprint != market.fingerprint,
         rotations_dropped=old.had_poset and not posets,
         details=tuple(market.details.headings()),
+        admits_ties=market.kind.admits_ties,
     )
 
 

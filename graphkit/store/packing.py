@@ -1,4 +1,4 @@
-"""A market as named parts, and back. Every name here is part of format 2, and none may change its meaning."""
+"""A market as named parts, and back. Every name here is part of the stored format, and none may change its meaning."""
 
 import datetime
 from collections.abc import Mapping

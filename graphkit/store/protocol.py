@@ -16,7 +16,7 @@ from graphkit.model.matching import Matching
 from graphkit.model.types import Progress, no_progress
 from graphkit.store import cache, entries
 from graphkit.store.answers import AllocationList, MarketList, MarketSummary, QueryResult, Receipt, Verification
-from graphkit.store.backend import FORMAT_VERSION, Backend, DamagedError, NoLadybugError, Opened, Record
+from graphkit.store.backend import Backend, DamagedError, NoLadybugError, Opened, Record
 from graphkit.store.contents import cached_market, contents_of, market_of
 from graphkit.store.format1_notes import fits_format_1
 
@@ -189,21 +189,21 @@ class Store:
         return load(to._backend, name if new_name is None else new_name, market, replace, progress, brought=attachments)
 
     def upgrade(self, name: str, *, progress: Progress = no_progress) -> bool:
-        """Rewrite a market in the current format, with all that is stored with it.
+        """Rewrite a market of format 1 in format 2, with all that is stored with it.
 
         Args:
             name: The name of the stored market.
             progress: Called with what is being done, how much is done, and how much there is.
 
         Returns:
-            False if it was in the current format already.
+            False if it was in format 2 or later, and so is left alone.
 
         Raises:
             StoreError: The market is missing or damaged, or was replaced meanwhile. Nothing has changed.
         """
         from graphkit.store.loading import load
 
-        if self._read(name, lambda opened: opened.record.stored.format) == FORMAT_VERSION:
+        if self._read(name, lambda opened: opened.record.stored.format) > 1:
             return False
         progress(f"Reading {name}", 0, None)
         record, market, _ = self._read(name, contents_of)

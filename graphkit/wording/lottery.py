@@ -40,8 +40,28 @@ def lottery_phrase(tie_break: TieBreak, words: Words | None = None) -> str:
     return f"{lottery} (seed {tie_break.seed})"
 
 
+def lists_have_ties(market: Market) -> bool:
+    """Whether any list has a tie, even one that is admitted together and so needs no lottery."""
+    return market.with_ties("lottery").has_ties
+
+
+def admitted_ties_sentence(words: Words) -> str:
+    """The rule of a market that admits ties, for those who check or store it."""
+    return f"Ties are admitted together: all the {words.workers} who tie for a last seat are taken, above capacity."
+
+
 def lottery_origin(market: Market, tie_break: TieBreak | None) -> str:
     """What a workbook records beside "Ties"."""
+    if not market.kind.admits_ties:
+        return _how_ties_were_broken(market, tie_break)
+    admitted = "admitted together at a last seat, above capacity"
+    if not market.has_ties:
+        return admitted
+    own_lists = "not broken by lot" if tie_break is None else f"broken by lot, seed {tie_break.seed}"
+    return f"{admitted}; on the {market.words.workers}' own lists, {own_lists}"
+
+
+def _how_ties_were_broken(market: Market, tie_break: TieBreak | None) -> str:
     if tie_break is None:
         return "not broken by lot" if market.has_ties else "none to break"
     if tie_break.per_firm:

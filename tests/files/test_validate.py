@@ -15,6 +15,7 @@ def test_sound_files(run, ask, folder, file, tmp_path):
         "seats": 3,
         "applications": 5,
         "ties": True,
+        "admits_ties": False,
         "workers_with_empty_lists": 1,
         "firms_with_empty_lists": 0,
         "firms_without_seats": 0,

@@ -1,6 +1,7 @@
 """Keep a small store of the current format as a fixture: `python -m tests.store.freeze_format`.
 
-Run it once, when the format version goes up. A fixture that has been released is never written again.
+Run it once, when the format version goes up, after making `fill` store the markets that need it. A fixture
+that has been released is never written again.
 """
 
 import datetime
@@ -17,11 +18,10 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.rounds import Round
 from graphkit.model.ties import TieBreak
-from graphkit.questions.rotations.question import rotation_poset
 from graphkit.store.backend import FORMAT_VERSION
 from graphkit.store.opening import open_store
 from tests.store.inside import InsideEmbedded, InsideNeo4j
-from tests.store.samples import NAMED, RULED, SUPERVISED
+from tests.store.samples import NAMED, RULED, SUPERVISED, TIED, TIED_IN_POOLS
 from tools.neo4j.background import BackgroundNeo4j
 
 FORMATS = Path(__file__).with_name("formats")
@@ -40,6 +40,8 @@ PLACEMENTS = {"007": "X", "李": "X", "Di": "Shut"}
 LOTTERY = TieBreak(7, per_firm=True)
 SINCE_FORMAT_2 = {"named": NAMED, "ruled": RULED, "supervised": SUPERVISED}
 CONDITIONS = MarketEdits((("Hill 1", "open", 2),), ("Al",))
+SINCE_FORMAT_3 = {"tied": TIED, "tied in pools": TIED_IN_POOLS}
+ADMITTED = {"Ada": "North", "Ben": "North", "Cy": "North"}
 ROUND = Round(number=2, before={"Bo": ("Vale 1", "")})
 
 
@@ -48,18 +50,20 @@ def second_round():
     return with_pools_by_worker(Matching.of(market, {"Bo": "Hill 1"}), {"Bo": "open"}).remembering(CONDITIONS, ROUND)
 
 
+def fill(store):
+    """Only markets that need the latest format are stored in it."""
+    for name, market in SINCE_FORMAT_3.items():
+        store.put(name, market)
+        store.put_allocation(name, "published", ADMITTED, date="2024-03-31")
+
+
 def freeze(folder, scratch):
     embedded = InsideEmbedded(scratch / "store")
     with BackgroundNeo4j(scratch / "neo4j", small_work=True) as server:
         neo4j = InsideNeo4j(server)
         for inside in (embedded, neo4j):
             with open_store(inside.location, username="neo4j", password=server.password) as store:
-                store.put(NAME, MARKET)
-                store.put_allocation(NAME, "published", PLACEMENTS, date="2024-03-31", note="first round")
-                store.put_rotations(NAME, rotation_poset(MARKET, tie_break=LOTTERY))
-                for name, market in SINCE_FORMAT_2.items():
-                    store.put(name, market)
-                store.put_allocation("ruled", "second", second_round(), date="2024-04-30")
+                fill(store)
         dump = {
             "schema": neo4j.execute(
                 "SHOW INDEXES YIELD type, createStatement WHERE type = 'RANGE' RETURN createStatement"

@@ -126,6 +126,20 @@ def _ruled():
 
 RULED = _ruled()
 
+# Ada and Ben tie for North's last seat, so it takes all three.
+TIED = Market.from_dicts(
+    {"Ada": ["North", "South"], "Ben": ["North", "South"], "Cy": ["North"], "Di": ["North", "South"]},
+    {"North": ["Cy", ["Ada", "Ben"], "Di"], "South": ["Ada", "Ben", "Di"]},
+    {"North": 2, "South": 1},
+    ties="admit",
+)
+TIED_IN_POOLS = Market.from_dicts(
+    {"Ada": ["North"], "Ben": ["North"], "Cy": ["North"], "Di": ["North"]},
+    {"North": {"local": [["Ada", "Ben"]], "open": ["Cy", "Ada", "Ben", "Di"]}},
+    {"North": {"local": 1, "open": 1}},
+    ties="admit",
+).with_words(Words("pupil", "school"))
+
 
 def everything_in(market):
     """All that a market holds, as plain values, found by walking its fields and not by asking for a fingerprint."""

@@ -11,14 +11,13 @@ from graphkit.model.errors import StoreError
 from graphkit.model.matching import Matching
 from graphkit.questions.rotations.question import rotation_poset
 from graphkit.store import format1_notes
-from graphkit.store.backend import FORMAT_VERSION
 from graphkit.store.format1_notes import LONGEST_NOTE
 from graphkit.store.opening import open_store
 from tests.store.freeze_format import LOTTERY, MARKET, NAME, PLACEMENTS, ROUND, SINCE_FORMAT_2, restore, second_round
 from tests.store.samples import SCHOOLS, everything_in
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.parametrize("version", [1, 2])
 def test_a_store_of_this_format_opens(store, inside, version):
     restore(version, inside)
     names = [NAME, *(SINCE_FORMAT_2 if version > 1 else ())]

@@ -14,6 +14,7 @@ from graphkit.model.market import Market
 from graphkit.questions.rotations.question import rotation_poset
 from graphkit.questions.solve.question import solve
 from graphkit.store import packing
+from graphkit.store.backend import FORMAT_VERSION
 from graphkit.store.graph_schema import market_relationships
 from graphkit.store.neo4j import drafts as neo4j_drafts
 from graphkit.store.neo4j import graph as neo4j_graph
@@ -138,15 +139,15 @@ def test_a_load_does_not_depend_on_the_order_of_unwind(neo4j, monkeypatch):
 
 def test_a_newer_format_is_neither_read_nor_changed(store, inside):
     store.put("m", SCHOOLS)
-    inside.set_on_market(format=3)
+    inside.set_on_market(format=FORMAT_VERSION + 1)
     before = inside.contents()
     for action in (store.get, store.drop, store.verify, lambda name: store.put(name, CYCLE, replace=True)):
-        with pytest.raises(StoreError, match=r"format 3.*upgrade graphkit"):
+        with pytest.raises(StoreError, match=rf"format {FORMAT_VERSION + 1}.*upgrade graphkit"):
             action("m")
     assert inside.contents() == before
     store.put("other", CYCLE)
     assert [stored.name for stored in store.markets()] == ["other"]
-    assert "format 3" in store.markets().unreadable[0]
+    assert f"format {FORMAT_VERSION + 1}" in store.markets().unreadable[0]
 
 
 def test_a_damaged_cache_never_gives_a_wrong_market(embedded, tmp_path):

@@ -1,4 +1,4 @@
-"""What `write_market` says in about.json of the details in the tables beside it."""
+"""What `write_market` says in about.json of the tables beside it: their details, and the rule for ties."""
 
 import json
 from collections.abc import Mapping
@@ -9,6 +9,7 @@ from graphkit.files.assembly.details import DetailTable, are_lifted_headings
 from graphkit.files.assembly.draft import Draft
 from graphkit.files.formats.sources import Source
 from graphkit.model.errors import Fault, InputError
+from graphkit.model.ties import TIES
 from graphkit.textfiles.text import Text
 
 _HEADINGS = {"worker_name": [{"worker"}], "firm_name": [{"firm"}], "order": [{"worker"}, {"worker", "firm"}]}
@@ -28,8 +29,10 @@ def read_about(source: Source, name: str) -> dict[str, Any] | None:
         return None
     lists = [about.get(key, []) for key in ("words", *_HEADINGS)]
     are_texts = all(isinstance(each, list) and all(isinstance(h, str) for h in each) for each in lists)
-    if about["graphkit"] != 1 or not are_texts or not are_lifted_headings(about.get("of_applications", {})):
+    if about["graphkit"] not in (1, 2) or not are_texts or not are_lifted_headings(about.get("of_applications", {})):
         raise InputError(Fault("the file is damaged, or is from a later version of graphkit", text.file))
+    if about.get("ties", "lottery") not in TIES:
+        raise InputError(Fault(f"ties must be {' or '.join(TIES)}, not {about['ties']!r:.60}", text.file))
     return about
 
 

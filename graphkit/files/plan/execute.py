@@ -42,8 +42,10 @@ def execute(plan: Plan, source: Source, reading: Reading, *, is_guessed: bool = 
     # The readers of tables take long to import, and a document needs none of them.
     from graphkit.files.plan.account import account, is_standard
     from graphkit.files.plan.tables import draft_from_parts, open_parts
+    from graphkit.files.plan.ties import adopt_ties_beside_tables
     from graphkit.files.plan.unread import account_for_unread
 
+    adopt_ties_beside_tables(plan, source, reading)
     parts = open_parts(plan, source, reading)
     if not plan.about and not (is_guessed and is_standard(parts)):
         reading.notes.insert(0, account(parts, reading))

@@ -1,6 +1,6 @@
 """The kind of a market whose firms admit ties together. It reduces to no plain market."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,7 @@ from graphkit.kinds.ties.checking import check_admitting
 from graphkit.kinds.ties.solving import admitting_matching
 from graphkit.model.abilities import Ability, Feature
 from graphkit.model.errors import SelfCheckError
+from graphkit.model.graph_tables import NodeTable
 from graphkit.model.kind import Kind, kind_named
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
@@ -20,7 +21,7 @@ from graphkit.model.stability import StabilityCheck
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints, Side
 
-_TIES = Feature("ties", "ties admitted together", frozenset())
+_TIES = Feature("ties", "ties admitted together", frozenset({Ability.PLAIN_FILES}))
 _DOES_NOT_COMBINE = "ties cannot be admitted together in a market with {description}"
 
 
@@ -84,9 +85,13 @@ class TiesKind(Kind):
 
     @classmethod
     def from_dicts(cls, market: Market, given: Mapping[str, Any]) -> Market:
-        return with_ties_admitted(market)
+        return with_ties_by_lottery(market) if given.get("ties") == "lottery" else with_ties_admitted(market)
 
     # The names and values below are part of the stored format, and must not change.
+
+    @property
+    def store_format(self) -> int:
+        return 3
 
     def fingerprinted(self) -> tuple[list[Any], list[Ints]]:
         texts, arrays = self.seating.fingerprinted()
@@ -98,6 +103,11 @@ class TiesKind(Kind):
     @classmethod
     def from_parts(cls, part: Callable[[str], Any], names: Collection[str]) -> Kind:
         return cls(kind_named("pools" if "pools" in names else "plain").from_parts(part, names))
+
+    @classmethod
+    def graph_nodes(cls, market: Market) -> Iterator[NodeTable]:
+        if market.kind.admits_ties:
+            yield NodeTable("Firm", {"admits_ties": np.ones(len(market.firms), dtype=bool)})
 
     def graph_size(self) -> int:
         return self.seating.graph_size()

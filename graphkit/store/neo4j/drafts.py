@@ -25,6 +25,9 @@ if TYPE_CHECKING:
 
 BATCH_ROWS = 10_000
 PIECE_BYTES = 2**22
+# A release clears away only the drafts of formats that it knows. Format 3 adds no label or type of relationship, so
+# any release that knows format 2 can clear away all of such a market too.
+_DRAFT_FORMAT = 2
 # Another user's transactions may be hidden from us, so only their silence shows that they died.
 _OTHERS_IDLE_MS = 24 * 3600 * 1000
 
@@ -89,7 +92,7 @@ class Writer:
         self._note(transaction, fresh_key(), subject, market, rows_key)
 
     def _note(self, transaction: Transaction, draft: str, subject: str, market: str, rows_key: str) -> None:
-        who = {"owner": self.owner, "user": self._server.username, "format": FORMAT_VERSION}
+        who = {"owner": self.owner, "user": self._server.username, "format": _DRAFT_FORMAT}
         run(transaction, "create_draft", draft=draft, kind=subject, market=market, key=rows_key, **who)
 
 
