@@ -16,7 +16,7 @@ from tests.commands import COMMANDS
 
 EXAMPLES = data_folder("examples")
 ALLOCATION = str(EXAMPLES / "riverside-published.csv")
-FEATURES = ("pools", "stages", "supervisors")
+FEATURES = ("pools", "stages", "supervisors", "ties")
 QUESTIONS = [
     "solve",
     "solve --optimal firms",
@@ -80,7 +80,7 @@ def words_of(question, market):
 
 @pytest.fixture(scope="module")
 def markets(tmp_path_factory):
-    """Riverside with names, words and a tie; then with a pool, with stages, and with a supervisor."""
+    """Riverside with names, words and a tie; then with each of the features."""
     folder = tmp_path_factory.mktemp("markets")
     gk.write_market(gk.read_market(EXAMPLES / "riverside.yaml"), folder / "riverside.json")
 
@@ -108,7 +108,11 @@ def markets(tmp_path_factory):
             for facts in document[side].values():
                 facts["details"] = {column: "A"}
 
-    changes = {"plain": tie, "pools": pool, "stages": one_year, "supervisors": supervisor}
+    def admitted(document, hilltop):
+        tie(document, hilltop)
+        document["ties"] = "admit"
+
+    changes = {"plain": tie, "pools": pool, "stages": one_year, "supervisors": supervisor, "ties": admitted}
     (folder / "stages.yaml").write_text(
         "stages: {year: alphabetical}\nsiblings: {family: name, site: site, together: yes}"
     )

@@ -109,3 +109,27 @@ def test_the_rule_is_part_of_the_market(rng):
 def test_supervisors_are_refused(rng):
     with pytest.raises(gk.InputError, match="cannot be admitted together in a market with supervisors"):
         with_ties_admitted(random_supervised(rng).market)
+
+
+@pytest.fixture
+def north():
+    """North has 2 seats and takes 3. Dee and Eve tie on its waiting list, and South has 2 seats to spare."""
+    lists = dict.fromkeys(("Ada", "Ben", "Cy", "Dee", "Eve", "Fay"), ("North", "South"))
+    ranks = {"North": ["Ada", ["Ben", "Cy"], ["Dee", "Eve"], "Fay"], "South": ["Dee", "Eve", "Fay"]}
+    return with_ties_admitted(gk.Market.from_dicts(lists, ranks, {"North": 2, "South": 5}))
+
+
+def test_places_on_a_tie_are_not_set_against_empty_seats(north):
+    said = " ".join(str(gk.solve(north)).split())
+    assert "places 6 of 6 workers, 1 of them on a tie above capacity, and leaves 2 seats empty" in said
+    assert "lottery" not in said
+
+
+def test_those_who_would_enter_together_share_a_position(north):
+    assert gk.waitlists(north).positions == {"Dee": {"North": 1}, "Eve": {"North": 1}, "Fay": {"North": 3}}
+    assert gk.what_if(north, {"North": 1}).moves == ()
+    assert [move.worker for move in gk.what_if(north, {"North": 2}).moves] == ["Dee", "Eve"]
+
+
+def test_a_simulation_does_not_say_that_there_are_no_ties(north):
+    assert "Ties are admitted together" in str(gk.simulate(north, lotteries=3))

@@ -106,7 +106,9 @@ class Simulation(Answer):
         return self._everyone() if self.worker is None else self._one(self.worker)
 
     def lottery_note(self) -> Note:
-        if self.tie_break is None:
+        if self.tie_break is None and self.market.kind.admits_ties:
+            caveat = "Ties are admitted together, so there is no lottery to draw and every outcome is certain."
+        elif self.tie_break is None:
             caveat = "The market has no ties, so there is no lottery left to draw and every outcome is certain."
         else:
             seeds = f"seeds from {self.tie_break.seed}, {self.market.words.side(self.optimal)} proposing"

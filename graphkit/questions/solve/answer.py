@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphkit.model.description import Block, WholeTable, count
+from graphkit.model.description import Block, WholeTable, count, listed
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.stability import StabilityCheck, check_stability
@@ -116,10 +116,15 @@ class Solution(Checkable, WithMatching, Groupable):
 
     def _placed(self) -> str:
         """The end of the verdict: how many are placed, and how many seats are left."""
-        market, placed, pool_of = self.market, len(self.matching), self.matching.pool_of
-        guaranteed = 0
-        if pool_of is not None:
-            guaranteed = int(np.count_nonzero(market.seat_table.beyond_capacity[pool_of[pool_of != NOBODY]]))
-        above = f", {guaranteed:,} of them by a guarantee above capacity," if guaranteed else ""
-        empty = count(market.seats - placed + guaranteed, "seat")
-        return f"places {placed:,} of {market.words.count_workers(len(market.workers))}{above} and leaves {empty} empty"
+        market, table, matching = self.market, self.market.seat_table, self.matching
+        # Pools that were not recorded are as one for each firm.
+        load, seats, is_guarantee = matching.loads, market.capacity, np.zeros(len(market.firms), dtype=bool)
+        if matching.pool_of is not None:
+            load = np.bincount(matching.pool_of[matching.pool_of != NOBODY], minlength=len(table.names))
+            seats, is_guarantee = np.where(table.beyond_capacity, 0, table.capacity), table.beyond_capacity
+        over = np.maximum(load - seats, 0)
+        reasons = {"by a guarantee": int(over[is_guarantee].sum()), "on a tie": int(over[~is_guarantee].sum())}
+        above = listed([f"{number:,} of them {reason}" for reason, number in reasons.items() if number])
+        placed = f"places {len(matching):,} of {market.words.count_workers(len(market.workers))}"
+        empty = f"leaves {count(int(np.maximum(seats - load, 0).sum(dtype=np.int64)), 'seat')} empty"
+        return f"{placed}, {above} above capacity, and {empty}" if above else f"{placed} and {empty}"

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.model.abilities import Ability
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Note, Table, WholeTable, ordinal
 from graphkit.model.market import Market
@@ -119,7 +120,8 @@ class Waitlists(Answer, WithHeldShares):
     def own_blocks(self) -> list[Block]:
         if not len(self.by_firm.firm):
             return [self._verdict()]
-        return [self._verdict(), self._short_table(), self._pools_note(), self._prices_note(), Note(self.caveat)]
+        notes = [self._pools_note(), self._ties_note(), self._prices_note(), Note(self.caveat)]
+        return [self._verdict(), self._short_table(), *notes]
 
     def whole_tables(self) -> dict[str, WholeTable]:
         market, size = self.market, len(self.by_firm.firm)
@@ -176,11 +178,21 @@ class Waitlists(Answer, WithHeldShares):
     def _pools_note(self) -> Note:
         if not self.market.seat_table.is_divided:
             return Note("")
-        firm = self.market.words.firm
+        firm, shown_by = self.market.words.firm, option("next-round", "next_round")
+        if not self.market.allows(Ability.REDUCTION):
+            shown_by = option("what-if", "what_if")
         return Note(
             f"Positions are by the {firm}'s last pool; {option('--table pools', 'pool_waitlists')} has each "
             "pool's own list. A seat may go first to somebody already there, who leaves a guaranteed place or a "
-            f"reserved seat, so position 1 is no promise: {option('next-round', 'next_round')} shows who would get it."
+            f"reserved seat, so position 1 is no promise: {shown_by} shows who would get it."
+        )
+
+    def _ties_note(self) -> Note:
+        if not self.market.kind.admits_ties:
+            return Note("")
+        return Note(
+            f"Those who share a position would be admitted together. {self.market.words.a_firm.capitalize()} that is "
+            "above its capacity on a tie takes nobody more until it is below it."
         )
 
     def _prices_note(self) -> Note:

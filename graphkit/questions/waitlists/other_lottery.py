@@ -15,7 +15,7 @@ from graphkit.model.types import NOBODY
 def other_lottery_warning(allocation: Matching, tie_break: TieBreak) -> str:
     """It is empty unless somebody waits who drew a better ticket than a worker of the same rank who got in."""
     market = allocation.market
-    if not market.has_ties:
+    if market.kind.admits_ties or not market.has_ties:
         return ""
     luckier = _luckier(check_stability(as_judged(allocation, tie_break)), tie_break)
     joined_later = [w for w in map(market.worker_roster.find_id, allocation.edits.joined_later) if w is not None]

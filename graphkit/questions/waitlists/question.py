@@ -16,7 +16,7 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.stability import RankedClaims, StabilityCheck, check_stability
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.model.types import Ints
+from graphkit.model.types import NOBODY, Ints
 from graphkit.questions.seats.reworking import shares_held
 from graphkit.questions.waitlists.answer import Queues, Waitlists
 from graphkit.questions.waitlists.other_lottery import other_lottery_warning
@@ -96,13 +96,13 @@ def queues(check: StabilityCheck, tie_break: TieBreak) -> tuple[Queues, Queues]:
     claims = check.claims_of(check.wanted())
     claims = claims.where(np.lexsort((_tickets(market, claims, tie_break), claims.rank, claims.pool)))
     firm = market.worker_lists.partner[claims.application]
-    by_pool = _numbered(claims, firm, claims.pool)
+    by_pool = _numbered(claims, firm, claims.pool, market)
     if not market.seat_table.is_divided:
         return by_pool, by_pool
     last_pool_first = np.lexsort((-claims.pool, firm))
     _, first_of_each_application = np.unique(claims.application[last_pool_first], return_index=True)
     kept = last_pool_first[np.sort(first_of_each_application)]
-    return _numbered(claims.where(kept), firm[kept], firm[kept]), by_pool
+    return _numbered(claims.where(kept), firm[kept], firm[kept], market), by_pool
 
 
 def _seats_to_admit(allocation: Matching, waiting: Queues, tie_break: TieBreak) -> tuple[Ints, NDArray[np.int64]]:
@@ -113,13 +113,19 @@ def _seats_to_admit(allocation: Matching, waiting: Queues, tie_break: TieBreak) 
     return prices.added, prices.removed
 
 
-def _numbered(claims: RankedClaims, firm: NDArray[Any], owner: NDArray[Any]) -> Queues:
-    """Give each claim its position in its queue, and that queue's length. The claims are sorted by their `owner`."""
-    lengths = np.bincount(owner)
-    return Queues(claims, firm, np.arange(1, len(owner) + 1) - starts_of(lengths)[owner], lengths[owner])
+def _numbered(claims: RankedClaims, firm: NDArray[Any], owner: NDArray[Any], market: Market) -> Queues:
+    """Give each claim its position in its queue, and that queue's length. The claims are sorted by their `owner`.
+
+    Those who would be admitted together share a position.
+    """
+    lengths, row = np.bincount(owner), np.arange(len(owner))
+    if market.kind.admits_ties:
+        opens_tie = (np.diff(claims.pool, prepend=NOBODY) != 0) | (np.diff(claims.rank, prepend=0) != 0)
+        row = np.maximum.accumulate(np.where(opens_tie, row, 0))
+    return Queues(claims, firm, row + 1 - starts_of(lengths)[owner], lengths[owner])
 
 
 def _tickets(market: Market, claims: RankedClaims, tie_break: TieBreak) -> NDArray[Any]:
-    if not market.has_ties:
+    if market.kind.admits_ties or not market.has_ties:
         return claims.worker
     return tickets_at(market, tie_break, claims.worker, market.worker_lists.partner[claims.application])
