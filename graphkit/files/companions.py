@@ -25,7 +25,7 @@ _GUESSERS = {"allocation": guess_allocation, "limits": guess_limits, "round": gu
 def stated_tables(purpose: Purpose, source: Source, market: Market, reading: Reading) -> list[TablePlan]:
     """What a plan says about this file: one among the loaders, or else the one that the market was read by."""
     for plan in (*plans_given(reading), *filter(None, [_remembered(market, reading)])):
-        if tables := [table for table in plan.tables_for(purpose) if _is_about(table, source)]:
+        if tables := _for_pools([table for table in plan.tables_for(purpose) if _is_about(table, source)], market):
             return tables if source.is_folder else [replace(table, file=()) for table in tables]
     return []
 
@@ -63,6 +63,12 @@ def _remembered(market: Market, reading: Reading) -> Plan | None:
     except InputError:
         reading.warn("the market's plan is not used, since it is from a later version of graphkit")
         return None
+
+
+def _for_pools(tables: list[TablePlan], market: Market) -> list[TablePlan]:
+    """Those whose `if_pool` the market has, or else those with none."""
+    for_its_pools = [table for table in tables if table.if_pool and table.if_pool in market.seat_table.names]
+    return for_its_pools or [table for table in tables if not table.if_pool]
 
 
 def _is_about(table: TablePlan, source: Source) -> bool:

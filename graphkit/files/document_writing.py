@@ -95,6 +95,8 @@ def _afterword(market: Market) -> dict[str, Any]:
         rest["headings"] = {key: list(getattr(details, key)) for key in ("worker_name", "firm_name", "order")}
     if lifted := details.lifted_headings():
         rest["headings"]["of_applications"] = lifted
+    if caveats := details.caveats.stated():
+        rest["caveats"] = caveats
     if related:
         pairs = zip(related.first.tolist(), related.second.tolist(), strict=True)
         rest["relations"] = [

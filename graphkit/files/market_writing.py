@@ -75,7 +75,8 @@ def _write_folder(market: Market, folder: Path, suffix: str, write: Callable[[Pa
     with _replacing_folder(folder, [*(table + suffix for table in _TABLES), _ABOUT]) as scratch:
         for table, cells in _tables(market):
             write(scratch / (table + suffix), cells)
-        if market.details.headings() or market.words != PLAIN_WORDS or market.kind.admits_ties:
+        has_details = market.details.headings() or market.details.caveats.stated()
+        if has_details or market.words != PLAIN_WORDS or market.kind.admits_ties:
             (scratch / _ABOUT).write_text(json.dumps(_about(market), ensure_ascii=False) + "\n", encoding="utf-8")
 
 
@@ -85,6 +86,8 @@ def _about(market: Market) -> dict[str, Any]:
     headings = {key: getattr(market.details, key) for key in ("worker_name", "firm_name", "order")}
     if lifted := market.details.lifted_headings():
         headings["of_applications"] = lifted
+    if caveats := market.details.caveats.stated():
+        headings["caveats"] = caveats
     # Releases that know only version 1 refuse the folder, where they would have read it without its rule.
     version = {"graphkit": 2, "ties": "admit"} if market.kind.admits_ties else {"graphkit": 1}
     return {**version, "words": [f"{words.worker}/{words.workers}", f"{words.firm}/{words.firms}"], **headings}

@@ -18,6 +18,7 @@ from graphkit.files.plan.language import Plan
 from graphkit.files.plan.parsing import parse_plan
 from graphkit.files.reading import Reading, WordsSource, with_rules_and_ties
 from graphkit.model.audience import option
+from graphkit.model.caveats import Caveats
 from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
@@ -117,6 +118,7 @@ def market_from(given: Any, reading: Reading, trace: Trace | None = None) -> Mar
         from graphkit.files.formats.networkx_graphs import with_graph_details
 
         market = with_graph_details(market, given)
+    market = _with_caveats(market, plan)
     if reading.words and (given_words or plan.path or market.words == PLAIN_WORDS):
         market = market.with_words(reading.words)
     if parts is not None and not plan.about:
@@ -166,6 +168,15 @@ def _executed(plan: Plan, source: Source, reading: Reading, trace: Trace) -> Res
             reading.notes.insert(1, f"Not used: {listed([spare.name for spare in trace.proposal.spare])}.")
         if plan.path:
             reading.notes.insert(0, f"Plan: {plan.path.name}.")
+
+
+def _with_caveats(market: Market, plan: Plan) -> Market:
+    """The plan's are added to any that an exported market brings."""
+    if not (plan.cut_lists or plan.audit_note):
+        return market
+    own = market.details.caveats
+    caveats = Caveats(cut_lists=bool(plan.cut_lists) or own.cut_lists, audit_note=plan.audit_note or own.audit_note)
+    return market.with_details(replace(market.details, caveats=caveats))
 
 
 def _remembering(market: Market, plan: Plan) -> Market:

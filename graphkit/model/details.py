@@ -11,6 +11,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.model.caveats import NO_CAVEATS, Caveats
 from graphkit.model.cell_words import PLACEHOLDERS
 from graphkit.model.types import Ints, frozen
 from graphkit.model.words import PLAIN_WORDS, Words
@@ -228,6 +229,7 @@ class Details:
     """The text of the rules file that the market was made under."""
     plan: str = ""
     """The text of the plan that the market's tables were read by. It is no part of any fingerprint."""
+    caveats: Caveats = NO_CAVEATS
 
     @cached_property
     def fingerprint(self) -> str:
@@ -238,6 +240,8 @@ class Details:
         digest = hashlib.sha256(b"graphkit details 1\0")
         facts = [self.worker_name, self.firm_name, self.order, self.rules, related and related.headings]
         digest.update(json.dumps([*facts, words.worker, words.workers, words.firm, words.firms]).encode())
+        if stated := self.caveats.stated():
+            digest.update(json.dumps(stated).encode())
         for array in (related.first, related.second) if related else ():
             digest.update(array.astype("<i4").data)
         for number, columns in enumerate(self._tables()):

@@ -21,4 +21,5 @@ def without_details(market: Market, headings: Iterable[str]) -> Market:
 def anonymized(market: Market) -> Market:
     """Without details or the text of rules and plan, which may name people. Ids stay, and all that decides a match."""
     details = market.details
-    return market.with_details(replace(details.without(details.headings()), relations=None, rules="", plan=""))
+    bare, caveats = details.without(details.headings()), replace(details.caveats, audit_note="")
+    return market.with_details(replace(bare, relations=None, rules="", plan="", caveats=caveats))

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from graphkit.model.caveats import Caveats
 from graphkit.model.details import Columns, Detail, Details, DetailType, Relations
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.kind import KINDS, Kind, kind_named
@@ -104,6 +105,8 @@ def _pack_details(details: Details) -> dict[str, Part]:
         facts["lifted"] = lifted
     if details.plan:
         facts["plan"] = details.plan
+    if caveats := details.caveats.stated():
+        facts["caveats"] = caveats
     return {**parts, "details": Part.of_json(facts)}
 
 
@@ -133,6 +136,7 @@ def _unpack_details(parts: Parts) -> Details:
         words=Words(**facts["words"]),
         rules=facts["rules"],
         plan=facts.get("plan", ""),
+        caveats=Caveats.from_stated(facts.get("caveats", {})),
     )
 
 

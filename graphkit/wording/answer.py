@@ -2,7 +2,8 @@
 
 A new answer is a frozen dataclass that derives from `Answer`. It declares its fields, among them `market` and
 `tie_break`, and writes `own_blocks`, `own_json` and `whole_tables`. It gets from here its text, its JSON, its notebook
-form, its frames and the sheet that says how it was made.
+form, its frames and the sheet that says how it was made. If it only ever moves workers up their lists, it
+overrides `needs_whole_lists` too.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any
 
 from graphkit.model.description import Block, Cell, Described, Note
+from graphkit.wording.cut_lists import cut_lists_sentence
 from graphkit.wording.lottery import tie_break_json, tie_break_note
 from graphkit.wording.results import market_origin
 
@@ -50,12 +52,29 @@ class Answer(Described):
         """Internal: the `tie_break` key of the JSON."""
         return {"tie_break": tie_break_json(self.tie_break)}
 
+    def needs_whole_lists(self) -> bool:
+        """Internal: whether choices after a worker's official place could change the answer.
+
+        An answer that never moves anyone down a list overrides this.
+        """
+        return True
+
+    def caveats_json(self) -> dict[str, str]:
+        """Internal: the sentences on what the market's files do not show, by their JSON keys. Mostly there are none."""
+        if self.market.details.caveats.cut_lists and self.needs_whole_lists():
+            return {"cut_lists": cut_lists_sentence(self.market)}
+        return {}
+
+    def caveat_notes(self) -> list[Note]:
+        """Internal: the same as small print."""
+        return [Note(sentence) for sentence in self.caveats_json().values()]
+
     def describe(self) -> list[Block]:
-        return [*self.own_blocks(), self.lottery_note()]
+        return [*self.own_blocks(), *self.caveat_notes(), self.lottery_note()]
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints, as plain dictionaries, lists and values."""
-        return self.own_json() | self.lottery_json()
+        return self.own_json() | self.caveats_json() | self.lottery_json()
 
     def origin(self) -> list[tuple[str, Cell]]:
         return market_origin(self.market, self.tie_break)

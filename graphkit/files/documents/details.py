@@ -1,4 +1,4 @@
-"""A document's details: each agent's other keys, and the sections `words`, `headings` and `relations`."""
+"""A document's details: each agent's other keys, and the sections `words`, `headings`, `relations` and `caveats`."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -12,13 +12,14 @@ from graphkit.files.documents.sections import Section, Side, by_id
 from graphkit.files.formats.columns import Column, as_text
 from graphkit.files.reading import Reading, as_words
 from graphkit.files.vocabulary import Loader, name_key, words
+from graphkit.model.caveats import NO_CAVEATS, Caveats
 from graphkit.model.details import Columns, Details, Relations
 from graphkit.model.errors import InputError
 from graphkit.model.ids import find, unknown_id
 from graphkit.model.market import Market
 from graphkit.model.words import Words
 
-DETAIL_SECTIONS = ("words", "headings", "relations")
+DETAIL_SECTIONS = ("words", "headings", "relations", "caveats")
 _HEADINGS = ("worker_name", "firm_name", "order")
 _RULES = ("pools", "pool_order")
 
@@ -76,8 +77,16 @@ def details_in(
         worker_name=_name_among(columns[0]),
         firm_name=_name_among(columns[1]),
         words=_words(sections, reading.loader),
+        caveats=_caveats(sections["caveats"]) if "caveats" in sections else NO_CAVEATS,
     )
     return _with_headings(details, sections["headings"]) if "headings" in sections else details
+
+
+def _caveats(section: Section) -> Caveats:
+    try:
+        return Caveats.from_stated(section.value)
+    except ValueError as expected:
+        raise section.error(str(expected)) from None
 
 
 def _name_among(columns: Columns) -> tuple[str, ...]:

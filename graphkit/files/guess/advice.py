@@ -12,9 +12,10 @@ import numpy as np
 
 from graphkit.files.guess.evidence.cells import Known, are_numbers
 from graphkit.files.guess.evidence.margins import is_sum_label
-from graphkit.files.plan.details import placing_columns
+from graphkit.files.plan.details import chosen_details, placing_columns
 from graphkit.files.plan.language import ListOwner
 from graphkit.files.plan.parts import Parts
+from graphkit.files.plan.references import find
 from graphkit.files.plan.table import Table
 from graphkit.files.reading import Reading
 from graphkit.files.vocabulary import Loader, words
@@ -44,7 +45,8 @@ def advise(market: Market, parts: Parts, reading: Reading) -> None:
             reading.warn(cause, table.place.file)
     for table in parts.tables:
         # Whoever lists a table's details has chosen to leave its other columns out.
-        wanted = table.positions("details") if table.has("details") else table.labels
+        chosen = chosen_details(table)
+        wanted = table.labels if chosen is None else chosen
         unused = {p: label for p, label in unused_columns(table, parts, reading).items() if p in wanted}
         if not table.plan.header or table.plan.transpose:
             if unused and table.has("worker"):
@@ -66,7 +68,10 @@ def unused_columns(table: Table, parts: Parts, reading: Reading) -> dict[int, st
     """The labels of the columns that bear on nothing, in this table or in another reading of the same one."""
     same = [other for other in parts.tables if other.place.file == table.place.file]
     used = {other.headings[position] for other in same for position in placing_columns(other)}
-    used |= {*table.helpers, *(name for other in same for step in other.plan.steps for name in step.texts())}
+    in_steps = {name for other in same for step in other.plan.steps for name in step.texts()}
+    used |= {*table.helpers, *in_steps}
+    if not table.plan.steps:  # It has the headings that the others' steps started from.
+        used |= {table.headings[position] for name in in_steps for position in find(table.headings, name)}
     unused = {position: label for position, label in table.labels.items() if table.headings[position] not in used}
     return {position: label for position, label in unused.items() if not reading.is_in_rules(label)}
 

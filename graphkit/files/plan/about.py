@@ -8,6 +8,7 @@ from typing import Any
 from graphkit.files.assembly.details import DetailTable, are_lifted_headings
 from graphkit.files.assembly.draft import Draft
 from graphkit.files.formats.sources import Source
+from graphkit.model.caveats import Caveats
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ties import TIES
 from graphkit.textfiles.text import Text
@@ -33,7 +34,10 @@ def read_about(source: Source, name: str) -> dict[str, Any] | None:
         raise InputError(Fault("the file is damaged, or is from a later version of graphkit", text.file))
     if about.get("ties", "lottery") not in TIES:
         raise InputError(Fault(f"ties must be {' or '.join(TIES)}, not {about['ties']!r:.60}", text.file))
-    return about
+    try:
+        return about | {"caveats": Caveats.from_stated(about.get("caveats", {}))}
+    except ValueError as expected:
+        raise InputError(Fault(str(expected), text.file)) from None
 
 
 def apply_about(draft: Draft, about: Mapping[str, Any]) -> None:
@@ -44,7 +48,7 @@ def apply_about(draft: Draft, about: Mapping[str, Any]) -> None:
         # The writer marks a detail that has one of graphkit's own headings.
         found = [next((h for h in (name, f"{name} detail") if h in present), "") for name in about.get(key, [])]
         chosen[key] = () if key == "order" and not all(found) else tuple(filter(None, found))
-    draft.details = replace(draft.details, **chosen)
+    draft.details = replace(draft.details, caveats=about["caveats"], **chosen)
     draft.detail_tables = [_as_written(table, about.get("of_applications", {})) for table in draft.detail_tables]
 
 

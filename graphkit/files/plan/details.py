@@ -9,6 +9,7 @@ from graphkit.files.plan.grades import with_grade_in_ids
 from graphkit.files.plan.language import LIST_OWNERS, Names, Plan
 from graphkit.files.plan.orders import order_of
 from graphkit.files.plan.parts import Parts
+from graphkit.files.plan.references import find
 from graphkit.files.plan.table import Table
 from graphkit.files.vocabulary import OTHER, Agent
 from graphkit.model.details import Details
@@ -46,6 +47,14 @@ def placing_columns(table: Table) -> set[int]:
     }
 
 
+def chosen_details(table: Table) -> set[int] | None:
+    """The positions of the details that the plan lists. None if it leaves the choice open."""
+    optional = table.plan.optional_details
+    if not table.has("details") and not optional:
+        return None
+    return {*table.positions("details"), *(position for name in optional for position in find(table.headings, name))}
+
+
 def _kept(table: Table, cutoffs: Names) -> set[int]:
     """Unless the plan lists them, all but what the market holds already. The parts of a joined id are kept."""
     held = {position for role in _HELD_BY_THE_MARKET for position in table.positions(role)}
@@ -53,8 +62,8 @@ def _kept(table: Table, cutoffs: Names) -> set[int]:
     for side in filter(table.plan.holds_lists_of, OTHER):
         if set((order := order_of(table, side)).values()) == {"rank"}:
             held |= {p for p in order if side == "worker" or table.labels.get(p, "") not in cutoffs}
-    if table.has("details"):
-        wanted = {p for role in ("details", "worker_name", "firm_name") for p in table.positions(role)}
+    if (chosen := chosen_details(table)) is not None:
+        wanted = chosen | {p for role in ("worker_name", "firm_name") for p in table.positions(role)}
         return (wanted | placing_columns(table).difference(held)) & table.labels.keys()
     return {position for position, label in table.labels.items() if position not in held and label not in table.helpers}
 

@@ -87,6 +87,10 @@ def _bundled(source: Source) -> Plan | None:
     for path in sorted(data_folder("loaders").glob("*.yaml")) if source.is_folder else ():
         plan = read_plan(path) if is_plan(path) else None
         patterns = [name for table in plan.tables_for("market") for name in table.file] if plan else []
-        if patterns and all(any(star_in(pattern, name) for name in source.names) for pattern in patterns):
+        if patterns and all(_has_file(source, pattern) for pattern in patterns):
             return plan
     return None
+
+
+def _has_file(source: Source, pattern: str) -> bool:
+    return any(star_in(pattern, name) is not None for name in source.names)

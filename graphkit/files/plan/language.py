@@ -14,6 +14,8 @@ ListOwner: TypeAlias = Literal["worker", "firm", "supervisor"]
 LIST_OWNERS: tuple[ListOwner, ...] = ("worker", "firm", "supervisor")
 
 Names: TypeAlias = tuple[str, ...]
+Conditions: TypeAlias = tuple[Mapping[str, Names], ...]
+"""Each gives the values that some columns must have. One of them is enough."""
 Locate: TypeAlias = Callable[[Trail, str], Fault]
 """Gives a cause the file and line of the part of a plan that it is about."""
 
@@ -40,6 +42,8 @@ class Step:
 
     def texts(self) -> Iterator[str]:
         """Its columns and values."""
+        if self.name == "join":
+            return _texts_in({heading: given["columns"] for heading, given in self.argument.items()})
         return _texts_in(self.argument)
 
 
@@ -68,6 +72,12 @@ class TablePlan:
     between_choices: str | None = None
     between_ties: str | None = None
     details_only: bool = False
+    optional_details: Names = ()
+    """Details that a file may lack. Like `details`, they leave the other columns out."""
+    if_unused: Mapping[str, str] = field(default_factory=dict)
+    """The warning to give if these columns are there, and no rule reads them."""
+    if_pool: str = ""
+    """If set, the table is for a market that has this pool, in place of the other tables about its file."""
 
     def has(self, *roles: str) -> bool:
         return all(role in self.columns for role in roles)
@@ -135,6 +145,9 @@ class Plan:
     ties: Ties | None = None
     cutoffs: Names | None = None
     about: str | None = None
+    cut_lists: bool | Conditions = False
+    """Whether lists end at the official place, or which rows of the workers' lists show that theirs does."""
+    audit_note: str = ""
 
     def error(self, key: str, cause: str) -> InputError:
         return InputError(self.locate((key,), cause))

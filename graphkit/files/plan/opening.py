@@ -75,7 +75,8 @@ def _sheets_of(plan: TablePlan, file: str, source: Source) -> list[tuple[str, Sh
     sheets = source.sheets(file, plan.separator or _only_separator(plan, file, source), plan.encoding)
     chosen = [sheet for sheet in sheets if sheet.head] if not plan.sheet else []
     for pattern in plan.sheet:
-        fitting = [s for s in sheets if s.name == pattern] or [s for s in sheets if star_in(pattern, s.name)]
+        fitting = [sheet for sheet in sheets if sheet.name == pattern]
+        fitting = fitting or [sheet for sheet in sheets if star_in(pattern, sheet.name) is not None]
         if not fitting and pattern.isdecimal() and 0 < int(pattern[:9]) <= len(sheets):
             fitting = [sheets[int(pattern) - 1]]
         if not fitting:

@@ -30,6 +30,8 @@ def parse_plan(stated: Mapping[str, Any], locate: Locate | None = None, path: Pa
     tables = tuple(checker.table(("tables", n), table) for n, table in enumerate(given.pop("tables", ())))
     if "document" in given and any(table.purpose == "market" for table in tables):
         checker.fault(("document",), "a market is in a document or in tables, but not in both")
+    if "document" in given and isinstance(given.get("cut_lists"), tuple):
+        checker.fault(("cut_lists",), "a document has no columns to tell whose list is cut; write `yes`")
     if "format" in given and "document" not in given:
         checker.fault(("format",), "a format goes with a document")
     if checker.faults:
@@ -122,6 +124,10 @@ def _misfit(table: TablePlan) -> str | None:
     for role, needed in _NEEDS.items():
         if table.has(role) and not any(map(table.has, needed)):
             return f"a table with `{role}` must also name its {' or '.join(f'`{other}`' for other in needed)} column"
+    if table.if_pool and table.purpose == "market":
+        return "`if_pool` is for a table that goes with a market, such as an allocation"
+    if table.purpose != "market" and (table.optional_details or table.if_unused):
+        return "`optional_details` and `if_unused` are for the market's own tables"
     if table.purpose != "market":
         has_lists = table.orders or table.has("choices") or table.has("matrix") or table.has("capacity")
         return f"give the market and the {table.purpose} a table each, even from one file" if has_lists else None
@@ -287,6 +293,29 @@ def _document(value: Any) -> dict[str, str]:
 
 
 _CONDITIONS = _several(_mapping(_several(_cell), "{COLUMN: [VALUE, ...]}"))
+
+
+def _cut_lists(value: Any) -> Any:
+    try:
+        return _CONDITIONS(value) if value and isinstance(value, Mapping | list | tuple) else _yes_or_no(value)
+    except ValueError:
+        raise ValueError("yes, no, or the rows of the official places, such as {Status: placed}") from None
+
+
+def _joining(value: Any) -> Any:
+    """The columns to join, and what to put between them."""
+    if not isinstance(value, Mapping):
+        return {"columns": _names(value), "with": " "}
+    forms: dict[str, _Form] = {"columns": _names, "with": _spaced_text}
+    return _record("{NEW: {columns: [COLUMN, COLUMN], with: ', '}}", "", **forms)(value)
+
+
+def _spaced_text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise ValueError("given a text in quotes after `with`")
+    return value
+
+
 _STEPS: dict[str, _Form] = {
     "keep": _CONDITIONS,
     "drop": _CONDITIONS,
@@ -295,7 +324,7 @@ _STEPS: dict[str, _Form] = {
     "replace": _mapping(_mapping(_cell, "{COLUMN: {OLD: NEW}}"), "{COLUMN: {OLD: NEW}}"),
     "rename": _mapping(_text, "{OLD: NEW}"),
     "split": _record("{column: COLUMN, at: ':', into: [NEW, NEW]}", column=_text, at=_mark, into=_names),
-    "join": _mapping(_names, "{NEW: [COLUMN, COLUMN]}"),
+    "join": _mapping(_joining, "{NEW: [COLUMN, COLUMN]}"),
     "number": _mapping(_whole(10**9), "{NEW: 1}"),
     "unpivot": _mapping(_names, "{NEW: COLUMNS}"),
 }
@@ -318,6 +347,9 @@ _TABLE_KEYS: dict[str, _Form] = {
     "between_choices": _mark,
     "between_ties": _mark,
     "details_only": _yes_or_no,
+    "optional_details": _names,
+    "if_unused": _mapping(_text, "{COLUMNS: WARNING}"),
+    "if_pool": _text,
 }
 _PLAN_KEYS: dict[str, _Form] = {
     "doubts": _several(_cell),
@@ -331,4 +363,6 @@ _PLAN_KEYS: dict[str, _Form] = {
     "ties": _one_of(*TIES),
     "cutoffs": _several(_text),
     "about": _text,
+    "cut_lists": _cut_lists,
+    "audit_note": _text,
 }

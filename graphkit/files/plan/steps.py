@@ -29,14 +29,14 @@ def reshaped(table: Table, log: FaultLog) -> Table:
 
 
 def _keep(table: Table, conditions: Sequence[Mapping[str, Names]], key: Trail, log: FaultLog) -> Table:
-    return table.keep(np.flatnonzero(_meets(table, conditions, key, log)))
+    return table.keep(np.flatnonzero(meets(table, conditions, key, log)))
 
 
 def _drop(table: Table, conditions: Sequence[Mapping[str, Names]], key: Trail, log: FaultLog) -> Table:
-    return table.keep(np.flatnonzero(~_meets(table, conditions, key, log)))
+    return table.keep(np.flatnonzero(~meets(table, conditions, key, log)))
 
 
-def _meets(table: Table, conditions: Sequence[Mapping[str, Names]], key: Trail, log: FaultLog) -> NDArray[np.bool_]:
+def meets(table: Table, conditions: Sequence[Mapping[str, Names]], key: Trail, log: FaultLog) -> NDArray[np.bool_]:
     """For each row, whether it meets all the parts of any condition."""
     meets_any = np.zeros(table.size, dtype=bool)
     for condition in conditions:
@@ -114,9 +114,9 @@ def _part(mark: str, parts: int, number: int, text: str) -> str:
     return "".join(text.split(mark, parts - 1)[number : number + 1]).strip()
 
 
-def _join(table: Table, groups: Mapping[str, Names], key: Trail, log: FaultLog) -> Table:
-    for heading, references in groups.items():
-        table = _add(table, heading, _joined(table, references, key, " "), key)
+def _join(table: Table, joins: Mapping[str, Mapping[str, Any]], key: Trail, log: FaultLog) -> Table:
+    for heading, given in joins.items():
+        table = _add(table, heading, _joined(table, given["columns"], key, given["with"]), key)
     return table
 
 

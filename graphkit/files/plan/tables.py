@@ -9,6 +9,7 @@ from graphkit.files.assembly.details import typed
 from graphkit.files.assembly.draft import CommonOrder, Draft
 from graphkit.files.formats.sources import Source
 from graphkit.files.plan.about import apply_about, read_about
+from graphkit.files.plan.caveats import mark_cut_lists, warn_of_unused
 from graphkit.files.plan.details import add_details
 from graphkit.files.plan.grades import Grades, with_grade_in_ids
 from graphkit.files.plan.language import Plan, TablePlan
@@ -39,6 +40,8 @@ def draft_from_parts(plan: Plan, parts: Parts, source: Source, reading: Reading)
         raise plan.error("tables", cause)
     draft = _lists_and_seats(parts, str(source), reading)
     add_details(draft, plan, parts)
+    mark_cut_lists(draft, plan, parts, reading)
+    warn_of_unused(parts, reading)
     if about is not None:
         apply_about(draft, about)
     return draft

@@ -14,6 +14,7 @@ from graphkit.model.words import Words
 from graphkit.wording.answer import Answer, Groupable
 from graphkit.wording.breakdown import Breakdown, breakdown
 from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker_columns
+from graphkit.wording.cut_lists import runs_off_a_cut_list
 from graphkit.wording.lottery import lottery_phrase
 from graphkit.wording.moves import gains_json, gains_sentence, moves_json, moves_table, whole_moves
 from graphkit.wording.results import rules_origin
@@ -109,6 +110,10 @@ class Comparison(Answer, Groupable):
         _, later_check = self.checks
         check = later_check if later_check.allocation.market.has_agents_of(self.market) else None
         return breakdown(column, after, before=before, check=check, absent=self.absent)
+
+    def needs_whole_lists(self) -> bool:
+        """Internal: only if somebody fell below their official place."""
+        return runs_off_a_cut_list(*self.outcomes)
 
     def own_json(self) -> dict[str, Any]:
         return {

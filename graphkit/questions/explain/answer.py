@@ -15,6 +15,7 @@ from graphkit.wording.answer import Answer
 from graphkit.wording.causes import NOT_WANTED, WRONGS, Cause
 from graphkit.wording.changed_seats import ChangedSeats, PoolChanges, pool_changes_json
 from graphkit.wording.columns import TableColumn, firm_columns, pool_column, table_of
+from graphkit.wording.cut_lists import has_cut_list
 from graphkit.wording.held_shares import SHARES_HELD, HeldShares
 from graphkit.wording.lottery import tie_break_note
 from graphkit.wording.results import POOLS_WORKED_OUT, market_origin
@@ -145,6 +146,10 @@ class Explanation(Answer):
     """Internal: where the worker would then be, if a tie was lost."""
     shares: Mapping[str, HeldShares] = field(default_factory=FrozenMap, repr=False, compare=False)
     """Internal: by firm that refused the worker, the shares held in counting its seats."""
+
+    def needs_whole_lists(self) -> bool:
+        """Internal: only if this worker is unplaced, and had later choices."""
+        return self.placed_at is None and bool(has_cut_list(self.market)[self.market.worker_index(self.worker)])
 
     def own_json(self) -> dict[str, Any]:
         return {

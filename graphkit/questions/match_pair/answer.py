@@ -16,6 +16,7 @@ from graphkit.wording.answer import WithMatching
 from graphkit.wording.changed_seats import ChangedSeats, PoolChanges, pool_changes_json
 from graphkit.wording.columns import firm_columns, table_of, worker_columns
 from graphkit.wording.cross_check import Checkable
+from graphkit.wording.cut_lists import runs_off_a_cut_list
 from graphkit.wording.moves import firms_after, gains_sentence, moves_json, moves_table, whole_moves
 from graphkit.wording.reasons import has_other_places, not_listed
 from graphkit.wording.results import placements_table
@@ -65,6 +66,10 @@ class PairAnswer(SeatChange, Checkable, WithMatching):
         if self.baseline is None or self.seated is not None:
             return self.seated
         return Matching(self.seats_in(self.market).applied(), firms_after(self.baseline, self.moves))
+
+    def needs_whole_lists(self) -> bool:
+        """Internal: added seats move nobody down."""
+        return self.action != "add" or runs_off_a_cut_list(self.baseline, self.matching)
 
     def own_json(self) -> dict[str, Any]:
         answer = {"worker": self.worker, "firm": self.firm, **super().own_json()}

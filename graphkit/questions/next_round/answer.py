@@ -17,6 +17,7 @@ from graphkit.model.types import NOBODY, FrozenMap
 from graphkit.wording.answer import Answer, Groupable, WithMatching
 from graphkit.wording.changed_seats import ChangedSeats
 from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker_columns
+from graphkit.wording.cut_lists import runs_off_a_cut_list
 from graphkit.wording.held_shares import WithHeldShares
 from graphkit.wording.moves import gains_sentence, move_columns, move_json, moves_json, place_and_choice
 from graphkit.wording.results import POOLS_WORKED_OUT, firms_table, matching_json, placements_table, stages_note
@@ -108,6 +109,10 @@ class NextRound(Answer, WithMatching, WithHeldShares, Groupable):
 
         firm_of = np.where(self._has_withdrawn(), NOBODY, self.previous.firm_of)
         return breakdown(column, self.matching, before=Matching(self.previous.market, firm_of))
+
+    def needs_whole_lists(self) -> bool:
+        """Internal: nobody loses a place in a round."""
+        return runs_off_a_cut_list(self.matching)
 
     def own_json(self) -> dict[str, Any]:
         chains = [chain._asdict() | {"moves": [move_json(move) for move in chain.moves]} for chain in self.chains]

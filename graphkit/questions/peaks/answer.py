@@ -10,10 +10,12 @@ import numpy as np
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Table, WholeTable, count
 from graphkit.model.market import Market
-from graphkit.model.ties import TieBreak
+from graphkit.model.matching import stable_outcome
+from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import FrozenMap, Side
 from graphkit.wording.answer import Answer
 from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker_columns
+from graphkit.wording.cut_lists import runs_off_a_cut_list
 
 Regime: TypeAlias = Literal["below", "at", "above"]
 REGIMES: tuple[Regime, ...] = ("below", "at", "above")
@@ -49,6 +51,10 @@ class Peaks(Answer):
     def regimes(self) -> Mapping[str, Regime]:
         """Where each firm's capacity stands against its peak."""
         return FrozenMap((firm, regime_of(self.market.capacities[firm], peak)) for firm, peak in self.peaks.items())
+
+    def needs_whole_lists(self) -> bool:
+        """Internal: added seats move nobody down."""
+        return runs_off_a_cut_list(stable_outcome(self.market, "workers", self.tie_break or DEFAULT_TIE_BREAK))
 
     def own_json(self) -> dict[str, Any]:
         return {

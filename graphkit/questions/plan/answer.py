@@ -17,6 +17,7 @@ from graphkit.wording.answer import Answer, Groupable, WithMatching
 from graphkit.wording.breakdown import Breakdown, breakdown
 from graphkit.wording.changed_seats import ChangedSeats, PoolChanges
 from graphkit.wording.columns import firm_columns, table_of, worker_columns
+from graphkit.wording.cut_lists import runs_off_a_cut_list
 from graphkit.wording.held_shares import WithHeldShares
 from graphkit.wording.moves import gains_sentence, moves_json, whole_moves
 from graphkit.wording.results import placements_table
@@ -103,6 +104,10 @@ class Plan(Answer, WithMatching, WithHeldShares, Groupable):
         """Internal: the cost, the best value found and the bound, wherever either changes."""
         costs = {cost for cost, _ in (*self.curve, *self.bound_curve)}
         return [(cost, _value_at(self.curve, cost), self._bound_at(cost)) for cost in sorted(costs)]
+
+    def needs_whole_lists(self) -> bool:
+        """Internal: added seats move nobody down."""
+        return runs_off_a_cut_list(self.baseline, self.matching)
 
     def own_json(self) -> dict[str, Any]:
         answer: dict[str, Any] = {
@@ -236,6 +241,10 @@ class PlacingPlan(SeatChange, WithMatching, Groupable):
         if self.baseline is None:
             raise InputError("there is no matching to break down")
         return breakdown(column, self.baseline)
+
+    def needs_whole_lists(self) -> bool:
+        """Internal: added seats move nobody down."""
+        return runs_off_a_cut_list(self.baseline, self.matching)
 
     def own_json(self) -> dict[str, Any]:
         answer = super().own_json()

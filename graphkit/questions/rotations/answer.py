@@ -206,7 +206,7 @@ class RotationPoset(Checkable):
 
     def caveats(self) -> list[Note]:
         """Internal: what was counted as one, and what the answer hangs on."""
-        return [*self._rules_notes(), self.lottery_note()]
+        return [*self._rules_notes(), *self.caveat_notes(), self.lottery_note()]
 
     def _rules_notes(self) -> list[Note]:
         pools = stages = ""

@@ -34,6 +34,7 @@ class PossibleFirms(Described):
         return {
             "worker": self.worker,
             "possible_firms": list(self.poset.possible_firms(self.worker)),
+            **self.poset.caveats_json(),
             **self.poset.lottery_json(),
             **self.poset.cross_check_json(),
         }

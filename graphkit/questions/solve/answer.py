@@ -15,6 +15,7 @@ from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, FrozenMap
 from graphkit.wording.answer import Groupable, WithMatching
 from graphkit.wording.cross_check import Checkable
+from graphkit.wording.cut_lists import runs_off_a_cut_list
 from graphkit.wording.results import (
     choices_table,
     firms_table,
@@ -65,6 +66,11 @@ class Solution(Checkable, WithMatching, Groupable):
         from graphkit.wording.breakdown import breakdown
 
         return breakdown(column, self.matching)
+
+    def needs_whole_lists(self) -> bool:
+        """Internal: workers who propose never try a later choice unless they lose their place."""
+        by_proposing = self.optimal == "workers" and self.mechanism == "deferred-acceptance"
+        return not by_proposing or runs_off_a_cut_list(self.matching)
 
     def own_json(self) -> dict[str, Any]:
         return {

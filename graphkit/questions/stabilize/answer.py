@@ -13,6 +13,7 @@ from graphkit.wording.answer import WithMatching
 from graphkit.wording.changed_seats import ChangedSeats, PoolChanges, pool_changes_json
 from graphkit.wording.columns import firm_columns, table_of, worker_columns
 from graphkit.wording.cross_check import Checkable
+from graphkit.wording.cut_lists import runs_off_a_cut_list
 from graphkit.wording.results import placements_table
 from graphkit.wording.seat_change import SeatChange, action_option
 
@@ -46,6 +47,10 @@ class StabilizeAnswer(SeatChange, Checkable, WithMatching):
     def market(self) -> Market:
         """Internal: the market of the allocation, before the changes."""
         return self.allocation.market
+
+    def needs_whole_lists(self) -> bool:
+        """Internal: only those who lose their place could block at a later choice."""
+        return self.action != "add" or runs_off_a_cut_list(self.allocation, self.matching)
 
     def own_json(self) -> dict[str, Any]:
         answer = super().own_json()

@@ -18,6 +18,7 @@ from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, FrozenMap
 from graphkit.wording.answer import Answer
 from graphkit.wording.columns import TableColumn, firm_columns, ranks_or_blank, table_of, worker_columns
+from graphkit.wording.cut_lists import runs_off_a_cut_list
 from graphkit.wording.held_shares import SHARES_HELD, WithHeldShares
 
 _ROWS_SHOWN = 8
@@ -104,6 +105,10 @@ class Waitlists(Answer, WithHeldShares):
             return None
         seats = _seat_cells(*self.seats)
         return FrozenMap((firm, dict(zip(self._workers[span], seats[span], strict=True))) for firm, span in self._lists)
+
+    def needs_whole_lists(self) -> bool:
+        """Internal: only those who are unplaced would wait at later choices."""
+        return runs_off_a_cut_list(self.allocation)
 
     def own_json(self) -> dict[str, Any]:
         answer: dict[str, Any] = {"waitlists": {firm: list(workers) for firm, workers in self.waitlists.items()}}

@@ -18,6 +18,7 @@ from graphkit.wording.breakdown import Breakdown, breakdown
 from graphkit.wording.chains import Chain, chain_json, chains_table, whole_chains
 from graphkit.wording.changed_seats import ChangedSeats, PoolChanges
 from graphkit.wording.columns import firm_columns, table_of
+from graphkit.wording.cut_lists import runs_off_a_cut_list
 from graphkit.wording.held_shares import WithHeldShares
 from graphkit.wording.moves import firms_after, gains_json, gains_sentence, moves_json, moves_table, whole_moves
 from graphkit.wording.results import placements_table
@@ -65,6 +66,12 @@ class WhatIf(Answer, WithMatching, WithHeldShares, Groupable):
             InputError: If there is no such detail.
         """
         return breakdown(column, self.matching, before=self.baseline)
+
+    def needs_whole_lists(self) -> bool:
+        """Internal: with workers proposing, added seats move nobody down."""
+        by_pool = [seats for pools in self.pool_changes.values() for seats in pools.values()]
+        removes_seats = min([0, *self.changes.values(), *by_pool, *self.supervisor_changes.values()]) < 0
+        return removes_seats or self.optimal == "firms" or runs_off_a_cut_list(self.baseline, self.matching)
 
     def own_json(self) -> dict[str, Any]:
         answer = self._seats().to_dict()

@@ -30,6 +30,7 @@ from graphkit.render.report.sections.changes import comparison_section, pair_sec
 from graphkit.render.report.sections.groups import groups_section
 from graphkit.render.report.sections.lookup import lookup_section, require_small_enough
 from graphkit.render.report.sections.market import market_section
+from graphkit.wording.answer import Answer
 from graphkit.wording.breakdown import Breakdown, breakdown
 
 
@@ -160,11 +161,11 @@ def _sections(market: Market, request: Request, names: Names) -> tuple[list[Sect
     else:
         audited = replace(audit(given.market, given, tie_break=tie_break), as_loaded=bare)
         check = audited.check
-        asked.append(audit_section(audited, names))
+        asked.append(_with_caveats(audit_section(audited, names), audited))
     if request.pair is not None:
         worker = market.workers[market.worker_index(request.pair[0])]
         answer = match_pair(bare, worker, request.pair[1], action="both", tie_break=tie_break)
-        asked.append(pair_section(answer, names))
+        asked.append(_with_caveats(pair_section(answer, names), answer))
     change_sections, changes = _change_sections(bare, given, request, names)
     asked += change_sections
     if request.by:
@@ -174,6 +175,11 @@ def _sections(market: Market, request: Request, names: Names) -> tuple[list[Sect
         asked.append(lookup_section(check, request.allocation, tie_break))
     outcome = market_section(check, None if given is None else computed)
     return asked, [outcome, alternatives_section(computed.market, names, tie_break)]
+
+
+def _with_caveats(section: Section, answer: Answer) -> Section:
+    """What the files do not show comes straight after the verdict that it qualifies."""
+    return replace(section, parts=[*answer.caveats_json().values(), *section.parts])
 
 
 def _shown(allocation: Matching, names: Names) -> Matching:
@@ -187,14 +193,14 @@ def _change_sections(
     """The sections on a plan and on a comparison, and the outcomes that they lead to."""
     sections, changes = [], []
     if plan := request.plan:
-        sections.append(plan_section(plan, bare, names))
+        sections.append(_with_caveats(plan_section(plan, bare, names), plan))
         if plan.matching is not None:
             changes.append(_Change(", with the plan", plan.baseline, plan.matching))
     if (other := request.compare) is not None:
         after = names.shown(other) if isinstance(other, Market) else _shown(other, names)
         compared = compare_outcomes(bare, bare if given is None else given, after, request.tie_break)
         labels = _labels(request, names)
-        sections.append(comparison_section(compared, labels, names))
+        sections.append(_with_caveats(comparison_section(compared, labels, names), compared))
         changes.append(_Change(f", in {labels[1]}", compared.outcomes[0], compared.outcomes[1]))
     return sections, changes
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from graphkit.model.caveats import CUT_HEADING
 from graphkit.model.description import ordinal
 from graphkit.model.details import Details
 from graphkit.model.market import Market
@@ -51,13 +52,16 @@ class Names:
         return self(move.worker), self.place(move.before, move.rank_before), self.place(move.after, move.rank_after)
 
     def shown(self, market: Market) -> Market:
-        """On an anonymous page, a market has no details but its firms' names."""
+        """On an anonymous page, a market has no details but its firms' names, and what its caveats need."""
         if not self.anonymous:
             return market
         details = market.details
         others = set(details.firms).difference(details.firm_name)
         bare = Details(firms=details.firms.without(others), firm_name=details.firm_name)
-        return market.with_details(replace(bare, words=details.words))
+        cut_marks = details.workers.without(set(details.workers) - {CUT_HEADING})
+        note = details.caveats.audit_note
+        caveats = replace(details.caveats, audit_note=note and self.unless_revealing(note, ""))
+        return market.with_details(replace(bare, workers=cut_marks, words=details.words, caveats=caveats))
 
     def unless_revealing(self, text: str, placeholder: str) -> str:
         """The text, or the placeholder if the page is anonymous and the text holds a worker's id or name.

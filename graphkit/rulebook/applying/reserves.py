@@ -63,11 +63,14 @@ def _cut_to_fit(firms: Records, reserve: Reserve, seats: NDArray[Any], left: NDA
 
 
 def _open_seats_given(firms: Records, capacity: NDArray[Any], left: NDArray[Any]) -> NDArray[np.int64]:
-    """The open seats from their own columns, with a warning wherever those are not what the reserves left."""
+    """The open seats from their own columns, with a warning wherever those are not what the reserves left.
+
+    If they are every firm's whole capacity, the reserves are plainly meant to come on top of it.
+    """
     terms = firms.remarks.book.open_seats
     given = _from_columns(firms, capacity, terms, "down")
     differ = np.flatnonzero(given != left)
-    if len(differ):
+    if len(differ) and (given != capacity).any():
         f = int(differ[0])
         cause = f"the pools' {count(int(capacity[f] - left[f] + given[f]), 'seat')} replace a capacity of "
         firms.remarks.warn(terms[0].where, f"{cause}{capacity[f]:,} at {_and_others(firms, differ)}")

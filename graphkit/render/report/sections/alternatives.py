@@ -12,6 +12,7 @@ from graphkit.questions.rotations.drawing import drawn_rotations, poset_scene
 from graphkit.questions.rotations.question import rotation_poset
 from graphkit.render.report.names import Names
 from graphkit.render.report.parts import Listing, Part, Section, Widget, listing
+from graphkit.wording.cut_lists import cut_lists_sentence
 from graphkit.wording.lottery import tie_break_note
 
 MOST_EXPLORED_MOVES = 40_000
@@ -26,6 +27,8 @@ def alternatives_section(market: Market, names: Names, tie_break: TieBreak) -> S
     else:
         verdict, details = _rotations(poset, names)
     verdict = f"With this lottery, {verdict}" if market.has_ties else verdict[0].upper() + verdict[1:]
+    if market.details.caveats.cut_lists:
+        details.insert(0, cut_lists_sentence(market))
     details.append(tie_break_note(tie_break if market.has_ties else None))
     return Section("stable", "Other results", "Could the result have been different?", verdict, details)
 
