@@ -29,7 +29,7 @@ MARKET_ROLES = (
     *("capacity", "supervisor_capacity", "grade", "pool", "pool_order", "choices", "matrix"),
     *("worker_name", "firm_name", "details", "related"),
 )
-ROLES = (*MARKET_ROLES, "placed_at", "withdraws", "seat_change", "group", *LIMIT_AMOUNTS)
+ROLES = (*MARKET_ROLES, "placed_at", "criterion", "withdraws", "seat_change", "group", *LIMIT_AMOUNTS)
 
 Purpose: TypeAlias = Literal["market", "allocation", "limits", "round"]
 

@@ -109,6 +109,7 @@ _NEEDS = {
     "worker_name": ("worker",),
     "firm_name": ("firm",),
     "placed_at": ("worker",),
+    "criterion": ("placed_at",),
     "seat_change": ("firm",),
     "firm_budget": ("firm",),
     "seat_cost": ("firm",),
