@@ -1,6 +1,7 @@
 """Read and write who is placed where."""
 
 import json
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,8 @@ from graphkit.files.guess.own_outputs import place_column
 from graphkit.files.loaders import LoaderSource
 from graphkit.files.plan.table import Table
 from graphkit.files.reading import Reading
-from graphkit.model.allocations import history_record, with_history, with_pools_by_worker
+from graphkit.files.stated_columns import stated_columns
+from graphkit.model.allocations import history_record, with_history, with_our_pools, with_stated
 from graphkit.model.audience import option
 from graphkit.model.calls.arguments import checked
 from graphkit.model.cell_words import PLACEHOLDERS
@@ -53,7 +55,7 @@ def read_allocation(
         ignore_departed: Whether to skip, with a warning, the rows of workers who are not in the market.
 
     Returns:
-        The places, with any pools, seats, withdrawals and round that the file records.
+        The places, with any pools, other columns, seats, withdrawals and round that the file records.
 
     Raises:
         InputError: With the file, line and cause of each fault.
@@ -65,7 +67,7 @@ def read_allocation(
 
 
 def write_allocation(matching: Matching, path: AnyPath) -> None:
-    """Write the placed workers as a `worker,firm` table. Only JSON keeps the pools, seats, withdrawals and round.
+    """Write the placed workers as a `worker,firm` table. Only JSON keeps all else that an allocation remembers.
 
     Args:
         matching: The places.
@@ -103,16 +105,17 @@ def allocation_from(path: Path, market: Market, reading: Reading) -> Matching:
 
 
 def _from_table(table: Table, market: Market, reading: Reading) -> Matching:
-    if len(table.headings) > 2 and place_column(table.headings) is None:
+    is_our_own = place_column(table.headings) is not None
+    if len(table.headings) > 2 and not is_our_own:
         reading.notes.append(
             f"Read the allocation from the columns {table.label('worker')} and {table.label('placed_at')}."
         )
     worker = table.column("worker")
     matching = _matching(table.place, worker, table.column("placed_at"), market, reading)
-    if not table.has("pool") or not market.seat_table.is_divided:
-        return matching
-    pool = table.column("pool")
-    return with_pools_by_worker(matching, {worker[row]: pool[row] for row in range(table.size)})
+    stated = stated_columns(table, partial(_positions, worker, market.worker_roster), market, reading)
+    if is_our_own and stated.pool is not None and len(stated.columns) == 1:
+        return with_our_pools(matching, stated.columns[stated.pool])
+    return with_stated(matching, stated)
 
 
 def _warn_of_unused_keys(tree: Tree, reading: Reading) -> None:
@@ -120,13 +123,13 @@ def _warn_of_unused_keys(tree: Tree, reading: Reading) -> None:
     root = tree.root
     if not isinstance(root, dict) or not isinstance(root.get("matching"), dict) or {"tie_break", "round"} & root.keys():
         return
-    if unused := [key for key in root if key not in ("matching", "pools", "made_under")]:
+    if unused := [key for key in root if key not in ("matching", "pools", "made_under", "stated")]:
         names, verb = listed([f"{key!r:.60}" for key in unused]), "is" if len(unused) == 1 else "are"
         reading.warn(f"{names} {verb} not used; only the matching is read", tree.file, tree.lines([(unused[0],)])[0])
 
 
 def _with_history(matching: Matching, tree: Tree) -> Matching:
-    """What a command writes as JSON brings its pools, withdrawals, seats and round."""
+    """What a command writes as JSON brings its pools, other columns, withdrawals, seats and round."""
     root = tree.root
     if not (isinstance(root, dict) and isinstance(root.get("matching"), dict)):
         return matching

@@ -1,4 +1,4 @@
-"""An allocation with all that it remembers: its pools, its round, and the withdrawals and seats it was made under.
+"""An allocation with all that it remembers: its pools, other columns and round, and the edits it was made under.
 
 Every question takes an allocation through `resolve_allocation`. Files and stores keep it by the records here.
 """
@@ -10,11 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.model.details import Columns, Detail
 from graphkit.model.edits import MarketEdits
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.rounds import Round
+from graphkit.model.seats import SeatTable
+from graphkit.model.stated import StatedColumns, column_of, folded
+from graphkit.model.types import NOBODY, Ints
 
 _MALFORMED = (AttributeError, LookupError, TypeError, ValueError)
 
@@ -27,7 +31,8 @@ def resolve_allocation(market: Market, allocation: Mapping[Any, Any]) -> Matchin
     if not isinstance(allocation, Matching) or allocation.market is market:
         return Matching.of(market, allocation)
     places = Matching.of(allocation.edits.applied_to(market), allocation)
-    return with_pools_of(places, allocation).remembering(allocation.edits, allocation.round)
+    stated = allocation.stated.moved(allocation.market.workers, places.market.workers)
+    return with_stated(with_pools_of(places, allocation), stated).remembering(allocation.edits, allocation.round)
 
 
 def after_round_before(market: Market, allocation: Matching, previous: MarketEdits) -> Matching:
@@ -65,11 +70,57 @@ def with_pools_named(places: Matching, names: Sequence[str], name_at: NDArray[An
     return Matching(market, places.firm_of, market.seat_table.positions(places.firm_of, names, name_at))
 
 
+def with_stated(places: Matching, stated: StatedColumns) -> Matching:
+    """`places`, with these other columns, and with each worker in the pool that they give, if their firm has it."""
+    pool_of = places.pool_of
+    if stated.pool is not None and places.market.seat_table.is_divided:
+        pool_of = _pools_called(places, stated.columns[stated.pool])
+    return Matching(places.market, places.firm_of, pool_of, edits=places.edits, round=places.round, stated=stated)
+
+
+def with_our_pools(places: Matching, names: Detail) -> Matching:
+    """`places` in the pools that one of our own answers names, by worker.
+
+    The names are kept as a column only if the market lacks one of those pools, so that an audit can say so.
+    """
+    seated = with_stated(places, StatedColumns(Columns({"Pool": names}), pool="Pool"))
+    is_named = np.array(list(map(bool, names.texts)), dtype=bool)[names.codes] & (places.firm_of != NOBODY)
+    is_lost = is_named if seated.pool_of is None else is_named & (seated.pool_of == NOBODY)
+    return seated if is_lost.any() else seated.stating(places.stated)
+
+
+def _pools_called(places: Matching, names: Detail) -> Ints:
+    """By worker: their firm's pool of that name, or else of that name in another case, or else NOBODY."""
+    table = places.market.seat_table
+    exact = table.positions(places.firm_of, names.texts, names.codes)
+    in_any_case = SeatTable(table.start, tuple(map(folded, table.names)), table.capacity)
+    alike = in_any_case.positions(places.firm_of, list(map(folded, names.texts)), names.codes)
+    return np.where(exact == NOBODY, alike, exact)
+
+
+def market_with_stated_details(allocation: Matching) -> Market:
+    """Its market, with its other columns among the workers' details.
+
+    One that only repeats a detail is left out, and one that has a detail's heading and differs gets another.
+    """
+    market, stated = allocation.market, allocation.stated.columns
+    if not stated:
+        return market
+    own, differing = market.details.workers, {}
+    for heading in (heading for heading in stated if heading in own):
+        pairs = zip(stated[heading].tolist(), own[heading].tolist(), strict=True)
+        if any(cell not in (None, known) for cell, known in pairs):
+            differing[f"{heading} (allocation)"] = stated[heading]
+    return market.with_details(replace(market.details, workers=own | stated.without(own) | Columns(differing)))
+
+
 def history_record(allocation: Matching) -> dict[str, Any]:
     """The keys that go beside `matching` in an allocation's JSON."""
-    if allocation.round:
-        return {"round": round_record(allocation)}
     record: dict[str, Any] = {}
+    if allocation.stated:
+        record["stated"] = allocation.stated.record(allocation.market.workers)
+    if allocation.round:
+        return {"round": round_record(allocation), **record}
     if allocation.pool_of is not None:
         record["pools"] = allocation.pools_by_worker()
     if allocation.edits:
@@ -87,8 +138,11 @@ def with_history(places: Matching, record: Mapping[str, Any]) -> Matching:
         if "made_under" in record:
             edits = read_edits_record(record["made_under"])
     places = places.in_market(edits.applied_to(places.market))
+    workers = places.market.workers
     if isinstance(pools, dict):
-        places = with_pools_by_worker(places, {worker: str(pool) for worker, pool in pools.items()})
+        places = with_our_pools(places, column_of([str(pools.get(worker) or "") for worker in workers]))
+    if "stated" in record:
+        places = with_stated(places, StatedColumns.of_record(record["stated"], workers))
     return places.remembering(edits, round)
 
 

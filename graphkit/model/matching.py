@@ -16,6 +16,7 @@ from graphkit.model.ids import Roster, find
 from graphkit.model.market import Market
 from graphkit.model.moves import Move, moves_between, places_at
 from graphkit.model.rounds import Round
+from graphkit.model.stated import NOTHING_STATED, StatedColumns
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, Ints, Side, frozen
 
@@ -36,12 +37,14 @@ class Matching(Described, Mapping[str, str]):
         *,
         edits: MarketEdits = NO_EDITS,
         round: Round | None = None,
+        stated: StatedColumns = NOTHING_STATED,
     ) -> None:
         self._market = market
         self._firm_of = frozen(firm_of)
         self._pool_of = frozen(pool_of) if pool_of is not None and market.seat_table.is_divided else None
         self._edits = edits
         self._round = round
+        self._stated = stated
 
     @property
     def market(self) -> Market:
@@ -68,13 +71,22 @@ class Matching(Described, Mapping[str, str]):
         """Internal: None for a first match, or for a table that has forgotten its history."""
         return self._round
 
+    @property
+    def stated(self) -> StatedColumns:
+        """Internal: the other columns of the table that it was read from."""
+        return self._stated
+
     def in_market(self, market: Market) -> "Matching":
         """Internal: the same places in a market of the same agents and pools, with other seats, lists or details."""
-        return Matching(market, self.firm_of, self.pool_of, edits=self.edits, round=self.round)
+        return Matching(market, self.firm_of, self.pool_of, edits=self.edits, round=self.round, stated=self.stated)
 
     def remembering(self, edits: MarketEdits, round: Round | None) -> "Matching":
         """Internal: the same places, with this history."""
-        return Matching(self.market, self.firm_of, self.pool_of, edits=edits, round=round)
+        return Matching(self.market, self.firm_of, self.pool_of, edits=edits, round=round, stated=self.stated)
+
+    def stating(self, stated: StatedColumns) -> "Matching":
+        """Internal: the same places and history, with these other columns."""
+        return Matching(self.market, self.firm_of, self.pool_of, edits=self.edits, round=self.round, stated=stated)
 
     def pools_by_worker(self) -> dict[str, str]:
         """Internal: the pool of each worker who is known to sit in one that has a name."""

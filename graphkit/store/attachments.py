@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import hashlib
 import json
+import warnings
 import zlib
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,13 +14,29 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyarrow as pa
 
-from graphkit.model.allocations import read_round_record, round_record, with_pools_by_worker, with_pools_named
-from graphkit.model.errors import InputError
+from graphkit.model.allocations import (
+    read_round_record,
+    round_record,
+    with_pools_by_worker,
+    with_pools_named,
+    with_stated,
+)
+from graphkit.model.errors import InputError, InputWarning
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
+from graphkit.model.stated import NOTHING_STATED, StatedColumns
 from graphkit.model.types import NOBODY
 from graphkit.store.answers import StoredAllocation
-from graphkit.store.backend import Attachment, AttachmentType, DamagedError, Opened, Properties, fresh_key, seal_of
+from graphkit.store.backend import (
+    Attachment,
+    AttachmentType,
+    DamagedError,
+    Opened,
+    Properties,
+    Record,
+    fresh_key,
+    seal_of,
+)
 from graphkit.store.entries import allocation_properties, edits_of
 from graphkit.store.format1_notes import without_round_record
 from graphkit.store.parts import Part, Parts
@@ -34,13 +51,26 @@ TABLES: dict[AttachmentType, tuple[str, ...]] = {
 }
 
 
+def storable(matching: Matching, market: Record | None) -> Matching:
+    """Format 1 has no room for other columns, so there they are left out, with a warning."""
+    if not matching.stated or market is None or market.stored.format != 1:
+        return matching
+    cause = f"market {market.stored.name!r} is in format 1, so the allocation's other columns are not stored"
+    warnings.warn(f"{cause}; upgrade the market to keep them", InputWarning, stacklevel=3)
+    return matching.stating(NOTHING_STATED)
+
+
 def allocation_attachment(entry: StoredAllocation, matching: Matching) -> Attachment:
     market, placed = matching.market, np.flatnonzero(matching.firm_of != NOBODY)
     workers = id_array(market.workers).take(placed)
     firms = id_array(market.firms).take(matching.firm_of[placed])
     record = json.dumps(round_record(matching)) if matching.round else None
-    pools = None if matching.round else _packed_pools(matching)
-    node = {**allocation_properties(entry, pools), "round": _text_digest(record)}
+    riders: dict[str, Any] = {}
+    if not matching.round and (pools := _packed_pools(matching)):
+        riders["pools"] = pools
+    if matching.stated:
+        riders["stated"] = packed_stated(matching.stated, market)
+    node = {**allocation_properties(entry, riders), "round": _text_digest(record)}
     return _sealed("allocation", node, {"placements": table_of("placements", workers, firms)}, record)
 
 
@@ -120,6 +150,10 @@ def mismatch(attachment_type: AttachmentType, node: Properties) -> DamagedError:
 
 def matching_of(allocation: Attachment, market: Market) -> Matching:
     """In the market as it was when the allocation was made. Raises InputError if it does not fit."""
+    return with_stated(_places_of(allocation, market), stated_of(allocation.node, market))
+
+
+def _places_of(allocation: Attachment, market: Market) -> Matching:
     table = allocation.tables["placements"]
     firm_of = np.full(len(market.workers), NOBODY, dtype=np.int32)
     try:
@@ -164,6 +198,22 @@ def _with_packed_pools(places: Matching, node: Properties) -> Matching:
         return with_pools_named(places, packed["names"], numbers)
     except (LookupError, TypeError, ValueError, zlib.error):
         raise DamagedError(f"the pools of its {called('allocation', node)} cannot be read") from None
+
+
+def packed_stated(stated: StatedColumns, market: Market) -> str:
+    """The record of an allocation's other columns, as compressed JSON in Base64."""
+    return base64.b64encode(zlib.compress(json.dumps(stated.record(market.workers)).encode())).decode()
+
+
+def stated_of(node: Properties, market: Market) -> StatedColumns:
+    """The other columns of the allocation that has this node, for the workers of this market."""
+    try:
+        packed = json.loads(node["conditions"] or "{}").get("stated")
+        if packed is None:
+            return NOTHING_STATED
+        return StatedColumns.of_record(json.loads(zlib.decompress(base64.b64decode(packed))), market.workers)
+    except (AttributeError, InputError, TypeError, ValueError, zlib.error):
+        raise DamagedError(f"the other columns of its {called('allocation', node)} cannot be read") from None
 
 
 def with_seal(attachment: Attachment) -> Attachment:

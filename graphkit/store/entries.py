@@ -78,10 +78,12 @@ def allocation_entry(
     return StoredAllocation(name=name, date=day, note=note, placed=placed, edits=edits)
 
 
-def allocation_properties(entry: StoredAllocation, pools: dict[str, Any] | None) -> Properties:
-    """The pools ride in `conditions`, since an older client hands that on whole when it replaces the market."""
-    record = edits_record(entry.edits) | ({"pools": pools} if pools else {})
-    edits = json.dumps(record, ensure_ascii=False) if entry.edits or pools else None
+def allocation_properties(entry: StoredAllocation, riders: dict[str, Any]) -> Properties:
+    """`riders` are its pools and other columns, by key.
+
+    They ride in `conditions`, since an older client hands that on whole when it replaces the market.
+    """
+    edits = json.dumps(edits_record(entry.edits) | riders, ensure_ascii=False) if entry.edits or riders else None
     date = entry.date.isoformat()
     return {"name": entry.name, "date": date, "note": entry.note, "placed": entry.placed, "conditions": edits}
 

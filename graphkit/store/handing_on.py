@@ -1,12 +1,13 @@
 """What an allocation must learn of the market that it was saved with, before another takes that market's place."""
 
 import json
+from collections.abc import Callable
 from dataclasses import replace
 
 from graphkit.model.allocations import edits_record
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
-from graphkit.store.attachments import matching_of
+from graphkit.store.attachments import matching_of, packed_stated, stated_of
 from graphkit.store.backend import Attachment, DamagedError, seal_of
 
 
@@ -28,4 +29,22 @@ def handed_on(allocation: Attachment, old: Market, new: Market) -> Attachment:
     if edits == matching.edits:
         return allocation
     record = json.loads(node["conditions"] or "{}") | {"joined_later": []} | edits_record(edits)
+    return replace(allocation, node={**node, "conditions": json.dumps(record, ensure_ascii=False), "seal": None})
+
+
+def with_columns_kept(allocation: Attachment, new: Market, is_left_out: Callable[[str], bool]) -> Attachment:
+    """The allocation without the other columns that a load leaves out, or the cells of workers who are gone."""
+    node = allocation.node
+    if node["seal"] not in (None, seal_of(node)):
+        return allocation
+    try:
+        stated = stated_of(node, new)
+    except DamagedError:
+        return allocation
+    if not stated:
+        return allocation
+    record = json.loads(node["conditions"])
+    del record["stated"]
+    if kept := stated.without(filter(is_left_out, stated.columns)):
+        record["stated"] = packed_stated(kept, new)
     return replace(allocation, node={**node, "conditions": json.dumps(record, ensure_ascii=False), "seal": None})

@@ -1,6 +1,6 @@
 """Store a market, and decide what becomes of the one that it replaces."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from dataclasses import replace as changed
@@ -25,7 +25,7 @@ from graphkit.store.backend import (
 )
 from graphkit.store.contents import market_of
 from graphkit.store.entries import market_entry
-from graphkit.store.handing_on import handed_on
+from graphkit.store.handing_on import handed_on, with_columns_kept
 from graphkit.store.packing import pack
 from graphkit.store.parts import digest
 
@@ -85,8 +85,12 @@ def load(
     *,
     brought: Sequence[Attachment] = (),
     upgrading: Record | None = None,
+    is_left_out: Callable[[str], bool] = lambda heading: False,
 ) -> Receipt:
-    """`brought` are the attachments that come with a copy. An upgrade replaces that very market or nothing."""
+    """`brought` are the attachments that come with a copy. An upgrade replaces that very market or nothing.
+
+    `is_left_out` says which of their other columns the allocations lose.
+    """
     stored = market_entry(name, market)
     if upgrading is not None:
         stored = changed(stored, loaded=upgrading.stored.loaded)
@@ -96,6 +100,7 @@ def load(
         # The new market's claim then ends this one, even if the old market was cached through another address.
         cache.claim(backend.location, old.record)
     allocations = _allocations(stored.name, market, old.allocations, _of_type(brought, "allocation"))
+    allocations = [with_columns_kept(allocation, market, is_left_out) for allocation in allocations]
     posets = _of_type(brought, "poset") or old.posets
 
     progress(f"Storing {stored.name}", 0, None)

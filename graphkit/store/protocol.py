@@ -54,6 +54,7 @@ class Store:
         """Store a market with its details.
 
         A market that it replaces hands on its allocations. Saved rotations stay only if the content is the same.
+        What `leave_out` and `anonymize` name is taken out of those allocations too.
 
         Args:
             name: What to store it as: text with no slash or control character, which does not start with `-`.
@@ -74,8 +75,10 @@ class Store:
         from graphkit.store.leaving_out import anonymized, without_details
         from graphkit.store.loading import load
 
-        market = without_details(market, leave_out)
-        return load(self._backend, name, anonymized(market) if anonymize else market, replace, progress)
+        headings = [leave_out] if isinstance(leave_out, str) else list(leave_out)
+        market = without_details(market, headings)
+        market = anonymized(market) if anonymize else market
+        return load(self._backend, name, market, replace, progress, is_left_out=lambda h: anonymize or h in headings)
 
     def get(self, name: str) -> Market:
         """Read a stored market, from the array cache if it is there.
@@ -300,7 +303,7 @@ class Store:
             StoreError: The market is missing or is not the matching's, the name is taken, or the market is in
                 format 1 and has no room for what the matching was made under.
         """
-        from graphkit.store.attachments import allocation_attachment
+        from graphkit.store.attachments import allocation_attachment, storable
 
         market = self.get(market_name)
         placements = matching if isinstance(matching, Matching) else Matching.of(market, matching)
@@ -308,6 +311,7 @@ class Store:
         if edits is None:
             raise _different_market("allocation", market_name)
         entry = entries.allocation_entry(name, date, note, len(placements), edits)
+        placements = storable(placements, self._record(market_name))
 
         def outgoing(opened: Opened | None) -> str | None:
             opened = self._holding(market_name, opened, market, "allocation")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.model.allocations import market_with_stated_details
 from graphkit.model.description import Block, Cell, Described, Table, WholeTable, listed
 from graphkit.model.details import Detail
 from graphkit.model.errors import InputError
@@ -98,13 +99,13 @@ def breakdown(
     check: StabilityCheck | None = None,
     absent: Iterable[str] = (),
 ) -> Breakdown:
-    """Count the `outcome` for each value of the detail with the heading `column`.
+    """Count the `outcome` for each value of `column`, which is a detail or one of the outcome's own columns.
 
     `before`, a matching of the same agents, adds who gains and who loses. `check`, which is of `outcome`, adds who is
     wronged. The `absent` workers, who have withdrawn, are in no group. Raises `InputError` if neither side has such a
     detail.
     """
-    market = outcome.market
+    market = market_with_stated_details(outcome)
     column, details = _heading(market, column), market.details
     sides: dict[Side, Figures] = {}
     if column in details.workers:

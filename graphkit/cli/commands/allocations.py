@@ -33,9 +33,20 @@ def allocation() -> None:
 @click.option("--date", metavar="YYYY-MM-DD", help="When it was made. Default: today.")
 @click.option("--note", default="", help="Where it came from, or anything else.")
 @click.option("--replace", is_flag=True, help="Replace an allocation of that name.")
+@click.option("--leave-out", multiple=True, metavar="COLUMN", help="A column not to store. Repeat it for more.")
+@click.option("--anonymize", is_flag=True, help="Leave out all the other columns, such as names. Ids stay.")
 @reading_options
-def import_allocation(market: str, file: Path, name: str, date: str | None, note: str, replace: bool) -> None:
-    """Store a worker,firm table.
+def import_allocation(
+    market: str,
+    file: Path,
+    name: str,
+    date: str | None,
+    note: str,
+    replace: bool,
+    leave_out: tuple[str, ...],
+    anonymize: bool,
+) -> None:
+    """Store a worker,firm table, with its other columns.
 
     It need not be stable, within capacity or acceptable: `audit` reports those things.
 
@@ -43,13 +54,25 @@ def import_allocation(market: str, file: Path, name: str, date: str | None, note
     Example:
       graphkit allocation import riverside placements.csv --name published --date 2024-03-31
     """
-    from graphkit.render.terminal import print_blocks
+    from graphkit.model.description import listed
+    from graphkit.model.errors import InputError
+    from graphkit.render.terminal import print_blocks, print_notice
 
     store = current_store()
     matching = read_allocation_path(file, read_stored(lambda: store.get(market)))
+    headings = list(matching.stated.columns)
+    if unknown := [heading for heading in leave_out if heading not in headings]:
+        known = listed(list(map(repr, headings)), 30) or "none"
+        raise InputError(f"the allocation has no other column {unknown[0]!r:.200} to leave out; it has {known}")
+    matching = matching.stating(matching.stated.without(headings if anonymize else leave_out))
     store.put_allocation(market, name, matching, date=date, note=note, replace=replace)
     workers = matching.market.words.count_workers(len(matching.market.workers))
     print_blocks([f"Stored allocation {name} with {market}: {len(matching):,} of {workers} placed."])
+    if matching.stated and (kept := store.get_allocation(market, name).stated):
+        print_notice(
+            f"It keeps {listed(list(map(repr, kept.columns)), 30)}. "
+            "--leave-out COLUMN keeps one out of the store, and --anonymize all of them."
+        )
 
 
 @allocation.command("list")

@@ -22,6 +22,13 @@ _ROUND_HEADINGS = {
     "pool": ("pool",),
     "verdict": ("withdrawn", "withdraw", "withdraws", "withdrew", "status", "action"),
 }
+_CRITERION_HEADINGS = (
+    *("criterion", "criteria", "admission criterion", "admissions criterion", "admission criteria"),
+    *("admissions criteria", "oversubscription criterion", "oversubscription criteria", "allocation criterion"),
+    *("allocation criteria", "offer criterion", "offer criteria", "criterion met", "criteria met"),
+    *("offered under", "admitted under", "allocated under", "placed under"),
+    *("priority group", "priority class", "priority category", "criterio"),
+)
 _LEAVES = frozenset(("withdrawn", "withdraw", "withdraws", "withdrew", "declined", "left"))
 _STAYS = frozenset(("", "accepted", "active", "stays", "late", "new"))
 
@@ -49,7 +56,19 @@ def guess_allocation(source: Source, market: Market, known: Plan | None, reading
         label = header.label(header.best(role))
         raise header.error(f"{label!r} holds yes or no, not firms; keep just the placed rows, without it")
     header.adopt_id("worker")
-    return [header.where | {"worker": header.references("worker"), "placed_at": header.references(role)}]
+    ids = {"worker": header.references("worker"), "placed_at": header.references(role)}
+    return [header.where | ids | _pool_and_criterion(header)]
+
+
+def _pool_and_criterion(header: Header) -> dict[str, str]:
+    """Neither bears on who is placed, so of rival columns the likeliest is taken, and the audit names it."""
+    found = {}
+    if header.has("pool"):
+        found["pool"] = header.reference(header.best("pool")[0])
+    keys = list(map(name_key, header.cells))
+    if key := next((key for key in map(name_key, _CRITERION_HEADINGS) if key in keys), None):
+        found["criterion"] = header.reference(keys.index(key))
+    return found
 
 
 def _headers(source: Source, reading: Reading, needs: str) -> list[Header]:
