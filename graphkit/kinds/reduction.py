@@ -4,7 +4,7 @@ The fast seat questions, rotations and plans work on it, so they need not know t
 """
 
 from abc import abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.strict import StrictMarket, strict_in_favour, strict_market
+from graphkit.kinds.open_seats import OpenSeats
 from graphkit.model.abilities import Ability
 from graphkit.model.kind import Kind
 from graphkit.model.lists import take_or
@@ -20,11 +21,11 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move, Places, moves_between
 from graphkit.model.ties import TieBreak
-from graphkit.model.types import NOBODY, FrozenMap, Ints, Side
+from graphkit.model.types import NOBODY, Ints, Side
 
 
 @dataclass(frozen=True, eq=False)
-class Reduction:
+class Reduction(OpenSeats):
     """As it stands this reduces a plain market to itself. Another kind overrides what differs."""
 
     market: Market
@@ -37,15 +38,6 @@ class Reduction:
     @property
     def strict(self) -> StrictMarket:
         return strict_market(self.plain, self.lottery)
-
-    @property
-    def tie_break(self) -> TieBreak | None:
-        """What an answer reports: None if there were no ties."""
-        return self.lottery if self.market.has_ties else None
-
-    @property
-    def firm_of_pool(self) -> Ints:
-        return self.market.seat_table.firm_of
 
     @property
     def choice(self) -> Ints:
@@ -80,30 +72,6 @@ class Reduction:
     def moves(self, workers: NDArray[Any], before: Ints, after: Ints) -> tuple[Move, ...]:
         """The moves of these workers, given their places in `strict`. A change of pool alone is none."""
         return moves_between(self.market, workers, self._places(workers, before), self._places(workers, after))
-
-    def changes(self, by_pool: Mapping[int, int]) -> FrozenMap[str, int]:
-        """Each firm's net change, zeros left out."""
-        net: dict[int, int] = {}
-        for p, seats in sorted(by_pool.items()):
-            f = int(self.firm_of_pool[p])
-            net[f] = net.get(f, 0) + int(seats)
-        return FrozenMap((self.market.firms[f], seats) for f, seats in net.items() if seats)
-
-    def pool_changes(self, by_pool: Mapping[int, int]) -> FrozenMap[str, FrozenMap[str, int]]:
-        """`{firm: {pool: seats}}`, for the firms that have pools."""
-        table = self.market.seat_table
-        changed: dict[str, dict[str, int]] = {}
-        for p, seats in sorted(by_pool.items()):
-            if seats and table.names[p]:
-                changed.setdefault(self.market.firms[table.firm_of[p]], {})[table.names[p]] = int(seats)
-        return FrozenMap((firm, FrozenMap(seats)) for firm, seats in changed.items())
-
-    def changed(self, by_pool: Mapping[int, int]) -> Market:
-        """`market` after these changes."""
-        seats: NDArray[Any] = self.plain.capacity.copy()
-        for p, change in by_pool.items():
-            seats[p] += change
-        return self.market.with_seats(seats)
 
     def _places(self, workers: NDArray[Any], place: Ints) -> Places:
         graph = self.strict.graph

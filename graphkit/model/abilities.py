@@ -15,6 +15,8 @@ class Ability(Enum):
     """There is a plain market with the same stable matchings, at least while family links stay as they are."""
     WHOLE_REDUCTION = auto()
     """That plain market needs no earlier result, and holds for any seats."""
+    CONSTRAINTS = auto()
+    """Where there is no reduction, stability can be stated in an exact model whose seats are variables."""
     PLAIN_FILES = auto()
     """A document or a folder of tables can state all of it."""
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-from graphkit.kinds.reduction import Reduction
+from graphkit.kinds.open_seats import OpenSeats
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.types import Status
 from graphkit.search.clock import Clock
@@ -21,19 +21,21 @@ class Found:
     """No solution costs less."""
     reason: str | None = None
     largest_bound: int | None = None
+    gave_up: bool = False
+    """Whether the search stopped short of a proof for some other reason than time, so that asking again is no use."""
 
-    def answer_fields(self, reduction: Reduction, limits: SeatLimits) -> dict[str, Any]:
+    def answer_fields(self, seats: OpenSeats, limits: SeatLimits) -> dict[str, Any]:
         """The fields of a `SeatChange`, after checking the changes against the limits."""
         fields: dict[str, Any] = {"status": self.status, "action": limits.action, "reason": self.reason}
-        fields |= {"has_pools": reduction.market.seat_table.is_divided, "words": reduction.market.words}
+        fields |= {"has_pools": seats.market.seat_table.is_divided, "words": seats.market.words}
         if self.changes is not None:
             if broken := limits.broken_by(self.changes):
                 raise SelfCheckError(broken)
-            fields |= {"cost": limits.cost_of(self.changes), "changes": reduction.changes(self.changes)}
-            fields["pool_changes"] = reduction.pool_changes(self.changes)
+            fields |= {"cost": limits.cost_of(self.changes), "changes": seats.changes(self.changes)}
+            fields["pool_changes"] = seats.pool_changes(self.changes)
         if self.status in ("feasible", "unknown"):
             fields |= {"lower_bound": self.bound, "largest_change_bound": self.largest_bound}
-        return fields | {"tie_break": reduction.tie_break, "limits": limits.given}
+        return fields | {"tie_break": seats.tie_break, "limits": limits.given}
 
 
 def impossible(reason: str) -> Found:
@@ -78,9 +80,10 @@ def _bisect_on_the_largest(search: Search, limits: SeatLimits, clock: Clock, bes
     """From one solution, the one found whose largest change is least, and a size that no largest change is under."""
     largest, proved = limits.largest(best.changes or {}), 0
     seconds = _FIRST_SECONDS_A_CAP
-    while proved < largest and not clock.expired:
+    needs_more_time = True
+    while proved < largest and needs_more_time and not clock.expired:
         # A cap that is not settled in its time is passed over, and comes round again with twice as much.
-        untried = proved
+        untried, needs_more_time = proved, False
         while untried < largest and not clock.expired:
             cap = (untried + largest - 1) // 2
             found = search(limits.capped(seats=cap), clock.share(1, at_most=seconds), True)
@@ -90,5 +93,7 @@ def _bisect_on_the_largest(search: Search, limits: SeatLimits, clock: Clock, bes
             untried = cap + 1
             if found.status == "infeasible":
                 proved = untried
+            elif not found.gave_up:
+                needs_more_time = True
         seconds *= 2
     return best, proved

@@ -16,6 +16,7 @@ from graphkit.model.errors import InputError, TooLargeError, require_choice
 from graphkit.model.limits import Limits
 from graphkit.model.market import Market
 from graphkit.model.types import Action, Ints, frozen
+from graphkit.wording.changed_seats import place_label
 
 MAX_COST_SEARCHED = 10**15
 
@@ -78,8 +79,14 @@ class SeatLimits:
 
     @classmethod
     def over_pools(cls, reduction: Reduction, action: Action, given: Limits) -> "SeatLimits":
-        """The same for `reduction.plain`. A firm's budget covers all its pools, and no guarantee may change."""
-        by_firm, pools = cls.of(reduction.market, action, given), reduction.market.seat_table
+        """As `by_pool`, for a search of `reduction.plain`."""
+        limits = cls.by_pool(reduction.market, action, given)
+        return limits if limits.whole is None else replace(limits, market=reduction.plain)
+
+    @classmethod
+    def by_pool(cls, market: Market, action: Action, given: Limits) -> "SeatLimits":
+        """The same by row of the seat table. A firm's budget covers all its pools, and no guarantee may change."""
+        by_firm, pools = cls.of(market, action, given), market.seat_table
         known = pools.distinct_names() if given.pools else []
         for name in given.pools or ():
             if name not in known:
@@ -93,13 +100,12 @@ class SeatLimits:
             may_change = np.fromiter(map({"", *given.pools}.__contains__, pools.names), bool, len(pools.names))
         return replace(
             by_firm,
-            market=reduction.plain,
-            capacity=reduction.plain.capacity,
+            capacity=pools.capacity,
             firm_budget=by_firm.firm_budget[pools.firm_of] * may_change,
             cost=by_firm.cost[pools.firm_of],
             groups=tuple(g._replace(firms=np.flatnonzero(np.isin(pools.firm_of, g.firms))) for g in by_firm.groups),
             firm_of=pools.firm_of,
-            whole=reduction.market,
+            whole=market,
         )
 
     def capped(self, *, seats: int | None = None, cost: int | None = None) -> "SeatLimits":
@@ -155,6 +161,8 @@ class SeatLimits:
         return max(self._seats_by_firm(changes).values(), default=0)
 
     def label(self, f: int) -> str:
+        if self.market is self.whole:  # There is no reduction, in which the pool would be a firm with a name.
+            return place_label(self.market, self.market.firms[self._firm(f)], self.market.seat_table.names[f])
         return self.market.firm_label(self.market.firms[f])
 
     def broken_by(self, changes: Changes) -> str | None:

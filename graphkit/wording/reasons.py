@@ -19,6 +19,13 @@ def not_listed(market: Market, worker: str, firm: str) -> str | None:
     return f"{who} and {where} do not list each other"
 
 
+def no_claim(market: Market, w: int, f: int) -> str:
+    """Say why a worker tries no pool of a firm, whatever its seats. The two are given by position."""
+    if reason := not_listed(market, market.workers[w], market.firms[f]):
+        return reason
+    return f"the list of {market.worker_label(market.workers[w])} ends before it, at their guaranteed place"
+
+
 def has_other_places(market: Market, firm: str) -> bool:
     """Whether a worker whom one of the firm's pools refuses may still be there, in another pool or by a guarantee."""
     return len(market.seat_table.pools_at(market.firm_index(firm))) > 1

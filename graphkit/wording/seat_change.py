@@ -104,8 +104,11 @@ class SeatChange(Answer, WithHeldShares):
         if self.cost is None:
             return f"The search stopped before it found a solution or ruled one out; {bounds}."
         price = f"That costs {self.cost:,}. " if self._has_seat_costs() else ""
-        longer = option("--time-limit", "time_limit")
-        return f"{price}It works, but is not proved least: {bounds}. A longer {longer} may narrow that."
+        return f"{price}It works, but is not proved least: {bounds}. {self.narrowing_sentence()}"
+
+    def narrowing_sentence(self) -> str:
+        """Internal: what could be done about the gap between a solution and its bound."""
+        return f"A longer {option('--time-limit', 'time_limit')} may narrow that."
 
     def _proved_fairest(self) -> str:
         return (

@@ -29,8 +29,9 @@ from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints, Side, frozen
 
 _DESCRIPTION = "reserved seats or guaranteed places"
-_POOLS = Feature("pools", _DESCRIPTION, frozenset({Ability.REDUCTION, Ability.WHOLE_REDUCTION, Ability.PLAIN_FILES}))
-_POOLS_WITH_GUARANTEES = Feature("pools", _DESCRIPTION, frozenset({Ability.REDUCTION, Ability.WHOLE_REDUCTION}))
+_OF_ANY_POOLS = frozenset({Ability.REDUCTION, Ability.WHOLE_REDUCTION, Ability.CONSTRAINTS})
+_POOLS = Feature("pools", _DESCRIPTION, _OF_ANY_POOLS | {Ability.PLAIN_FILES})
+_POOLS_WITH_GUARANTEES = Feature("pools", _DESCRIPTION, _OF_ANY_POOLS)
 _STAGES = Feature("stages", "sibling priority or family applications", frozenset({Ability.REDUCTION}))
 
 

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.kinds.constraints import ConstrainedKind, Constraints
 from graphkit.kinds.ties.checking import check_admitting
+from graphkit.kinds.ties.constraints import PairConstraints
 from graphkit.kinds.ties.solving import admitting_matching
 from graphkit.model.abilities import Ability, Feature
 from graphkit.model.errors import SelfCheckError
@@ -21,12 +23,12 @@ from graphkit.model.stability import StabilityCheck
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints, Side
 
-_TIES = Feature("ties", "ties admitted together", frozenset({Ability.PLAIN_FILES}))
+_TIES = Feature("ties", "ties admitted together", frozenset({Ability.CONSTRAINTS, Ability.PLAIN_FILES}))
 _DOES_NOT_COMBINE = "ties cannot be admitted together in a market with {description}"
 
 
 @dataclass(frozen=True, eq=False)
-class TiesKind(Kind):
+class TiesKind(ConstrainedKind):
     """A firm, or each of its pools, keeps every worker who has fewer than its seats strictly ahead.
 
     Give a market this kind by `with_ties_admitted`.
@@ -46,6 +48,9 @@ class TiesKind(Kind):
 
     def check(self, allocation: Matching) -> StabilityCheck:
         return check_admitting(allocation)
+
+    def constraints(self, market: Market, tie_break: TieBreak, w: int, f: int) -> Constraints:
+        return PairConstraints(market, tie_break, w, f)
 
     @property
     def features(self) -> tuple[Feature, ...]:

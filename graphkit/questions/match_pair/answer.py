@@ -52,17 +52,23 @@ class PairAnswer(SeatChange, Checkable, WithMatching):
     firms_in_the_way: Mapping[str, int] = field(default_factory=FrozenMap)
     """Firms that the worker prefers, with the seats there that the worker could claim."""
     instead: Mapping[str, int] | None = None
-    """Without a solution: the fewest seats that would do, were there no limits. None if no seats would."""
+    """Without a solution: the fewest seats that would do, were there no limits. None if no seats would.
+
+    With ties admitted together they would do, but need not be the fewest.
+    """
     instead_pool_changes: PoolChanges = field(default_factory=FrozenMap)
     """The same by pool."""
     baseline: Matching | None = field(default=None, repr=False, compare=False)
     """Internal: the matching that `moves` start from; None when only the cost was asked for."""
     seated: Matching | None = field(default=None, repr=False, compare=False)
-    """Internal: with pools, `matching` with each worker's pool."""
+    """Internal: with pools or without a reduction, `matching` with each worker's pool."""
 
     @cached_property
     def matching(self) -> Matching | None:
-        """The proof: of the stable matchings with the pair after the changes, the best for the workers."""
+        """The proof: of the stable matchings with the pair after the changes, the best for the workers.
+
+        With ties admitted together it is the one that workers proposing gives, if that has the pair, or else any.
+        """
         if self.baseline is None or self.seated is not None:
             return self.seated
         return Matching(self.seats_in(self.market).applied(), firms_after(self.baseline, self.moves))
@@ -138,15 +144,20 @@ class PairAnswer(SeatChange, Checkable, WithMatching):
         return blocks
 
     def _without_solution(self) -> list[Block]:
-        pair = self._pair
+        if self.instead is not None:
+            return self._refusal_within_limits()
+        lists = "A pair can be matched only if each lists the other, so a list would have to change."
+        unlisted = not_listed(self.market, self.worker, self.firm)
+        return [f"No change of seats can place {self._pair}: {self.reason}.", lists if unlisted else ""]
+
+    def _refusal_within_limits(self) -> list[Block]:
+        """Say that this action and these limits gave no solution, and what others would."""
         if self.status == "unknown":
-            verdict = f"Not settled: no way to place {pair} within the limits is known. {self.proof_sentence()}"
-        elif self.instead is None:
-            lists = "A pair can be matched only if each lists the other, so a list would have to change."
-            unlisted = not_listed(self.market, self.worker, self.firm)
-            return [f"No change of seats can place {pair}: {self.reason}.", lists if unlisted else ""]
+            verdict = f"Not settled: no way to place {self._pair} within the limits is known. {self.proof_sentence()}"
         else:
-            verdict = f"{self.means_within_limits} cannot place {pair}: {self.reason}."
+            verdict = f"{self.means_within_limits} cannot place {self._pair}: {self.reason}."
+        if self.instead is None:
+            return [verdict, self._situation()]
         instead = self._instead()
         return [
             verdict,

@@ -46,7 +46,8 @@ def match_pair(
 
     With no limit but a total budget this takes a fraction of one solve (Gokhale, Narang, Singla and Vaish,
     arXiv 2402.04645). Budgets or costs by firm make it NP-hard. At a firm with pools, any of them may take the worker.
-    With stages, only the seats of the worker's own stage may change.
+    With stages, only the seats of the worker's own stage may change. With ties admitted together there is no formula:
+    a small market is searched exactly, and a large one gets a change that works, with a bound.
 
     Args:
         market: The market.
@@ -101,7 +102,12 @@ def answer_pair(
     cost_only: bool = False,
 ) -> PairAnswer:
     """As `match_pair`. With `cost_only`, the answer has the changes but no matching."""
-    market.require(Ability.REDUCTION, "match-pair")
+    if not market.allows(Ability.REDUCTION):
+        from graphkit.questions.match_pair.constrained import answer_by_constraints
+
+        market.require(Ability.CONSTRAINTS, "match-pair")
+        w, f = market.worker_index(worker), market.firm_index(firm)
+        return answer_by_constraints(market, w, f, action, limits, fair, clock, tie_break, cost_only=cost_only)
     w, f = market.worker_index(worker), market.firm_index(firm)
     reduction = reduction_for(market, w, tie_break)
     allowed = SeatLimits.over_pools(reduction, action, limits)

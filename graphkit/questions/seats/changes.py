@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Mapping
 
 from graphkit.engine.seat_chains import SeatStep
+from graphkit.kinds.open_seats import OpenSeats
 from graphkit.kinds.reduction import Reduction
 from graphkit.wording.chains import Chain, PoolChain
 from graphkit.wording.changed_seats import ChangedSeats
 
 
-def changed_seats(reduction: Reduction, by_pool: Mapping[int, int]) -> ChangedSeats:
-    return ChangedSeats(reduction.market, reduction.changes(by_pool), reduction.pool_changes(by_pool))
+def changed_seats(seats: OpenSeats, by_pool: Mapping[int, int]) -> ChangedSeats:
+    return ChangedSeats(seats.market, seats.changes(by_pool), seats.pool_changes(by_pool))
 
 
 def chains_in_firms(reduction: Reduction, steps: Iterable[SeatStep]) -> tuple[Chain, ...]:

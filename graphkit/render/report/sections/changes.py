@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from graphkit.model.description import Note, Table, listed
+from graphkit.model.description import Note, Table, count, listed
 from graphkit.model.market import Market
 from graphkit.model.moves import Move
 from graphkit.model.stability import StabilityCheck
@@ -27,11 +27,14 @@ def pair_section(answer: PairAnswer, names: Names) -> Section:
     market, words = answer.market, answer.market.words
     worker, firm, seats = names(answer.worker), market.firm_label(answer.firm), answer.seats_in(market)
     title = f"What would it take to place {worker} at {firm}?"
+    if answer.status == "unknown":
+        verdict = f"No way to place {worker} at {firm} was found, and none was ruled out."
+        return Section("pair", "One place", title, verdict, [], True)
     if answer.cost is None:
         why = f"A place needs the {words.worker} and the {words.firm} to list each other, and the rules to allow it."
         return Section("pair", "One place", title, f"No change of seats can place {worker} at {firm}.", [why], True)
     if len(seats):
-        verdict = f"To place {worker} at {firm}, {seats.phrase()}. No smaller change would do."
+        verdict = f"To place {worker} at {firm}, {seats.phrase()}. {_how_far_proved(answer)}"
     elif answer.firm_before == answer.firm:
         verdict = f"No seat needs to change: the match that graphkit computes places {worker} at {firm}."
     else:
@@ -47,6 +50,12 @@ def pair_section(answer: PairAnswer, names: Names) -> Section:
         Note(small_print),
     ]
     return Section("pair", "One place", title, verdict, details)
+
+
+def _how_far_proved(answer: PairAnswer) -> str:
+    if answer.lower_bound is None:
+        return "No smaller change would do."
+    return f"That works, but is not proved least: it takes at least {count(answer.lower_bound, 'seat')}."
 
 
 def _in_the_way(answer: PairAnswer, names: Names) -> str:
