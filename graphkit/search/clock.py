@@ -22,6 +22,11 @@ class Clock:
         self._started = time.monotonic() - compiling_seconds()
 
     @property
+    def limit(self) -> float:
+        """The seconds that the whole search was given."""
+        return self._limit
+
+    @property
     def elapsed(self) -> float:
         return time.monotonic() - compiling_seconds() - self._started
 

@@ -1,5 +1,6 @@
 """The cheapest seats that meet a kind's constraints: quick guesses, a quick bound, and then the exact model."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -13,8 +14,9 @@ from graphkit.search.clock import Clock
 from graphkit.search.found import Found, best_known, impossible
 from graphkit.search.seat_limits import Changes, SeatLimits
 
-LARGEST_MODEL = 20_000
-"""The exact model is not tried with more open variables than this. It would use all the time and prove nothing."""
+SMALL_MODEL = 2_000
+VARIABLES_A_SECOND = 100
+"""A larger model is tried only if the time limit has a second for so many. With less it seldom proves anything."""
 _EXHAUSTED = "an exhaustive search shows that no such change works"
 # On one thread the solver repeats itself.
 _SOLVER = {"num_workers": 1, "linearization_level": 0}
@@ -35,8 +37,8 @@ class ConstrainedSearch:
     """A `Search` that remembers the solution behind each change that it finds."""
 
     constraints: Constraints
-    was_too_large: bool = False
-    """Whether a proof was left untried because of the size of its model."""
+    seconds_needed: int = 0
+    """If some exact model was left untried because of its size: the time limit with which it would be tried."""
     _solutions: dict[frozenset[tuple[int, int]], Matching] = field(default_factory=dict)
 
     def solution(self, changes: Changes) -> Matching:
@@ -55,8 +57,8 @@ class ConstrainedSearch:
             return found
         cheaper = limits if best is None else limits.capped(cost=limits.cost_of(best) - 1)
         possibilities = self._possibilities(cheaper)
-        if possibilities.size > LARGEST_MODEL:
-            self.was_too_large = True
+        if possibilities.size > max(SMALL_MODEL, VARIABLES_A_SECOND * clock.limit):
+            self.seconds_needed = max(self.seconds_needed, math.ceil(possibilities.size / VARIABLES_A_SECOND))
             return replace(found, gave_up=has_guessed_all)
         return self._seek_exactly(possibilities, cheaper, found, clock, any_will_do)
 

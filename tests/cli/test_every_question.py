@@ -129,7 +129,8 @@ def test_the_manuals_table_follows_from_what_each_feature_allows(markets):
         for feature in FEATURES:
             path = markets[feature]
             market = gk.read_market(path, rules=path.with_suffix(".yaml") if feature == "stages" else None)
-            allowed = needs == "nothing more" or market.allows(Ability[needs.upper().replace(" ", "_")])
+            abilities = (Ability[need.upper().replace(" ", "_")] for need in needs.split(" or "))
+            allowed = needs == "nothing more" or any(map(market.allows, abilities))
             assert (market.rules[-1], allowed) == (feature, honoured[feature] == "yes")
 
 

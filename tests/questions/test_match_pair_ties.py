@@ -9,13 +9,12 @@ import pytest
 from hypothesis import assume, given
 
 import graphkit as gk
-from graphkit.kinds.ties.constraints import PairConstraints
+from graphkit.kinds.ties.constraints import PairConstraints, _PlacesBetween
 from graphkit.kinds.ties.exact_model import AdmittingModel
 from graphkit.kinds.ties.kind import with_ties_admitted
 from graphkit.model.errors import SelfCheckError
 from graphkit.render.report.names import Names
 from graphkit.render.report.sections.changes import pair_section
-from graphkit.search import constrained_seats
 from tests.rulebook.years import random_year
 from tests.rules_oracle import every_matching
 from tests.seats_oracle import SeatOracle, by_pool, fewer_examples, random_pool_limits
@@ -88,14 +87,14 @@ def test_without_the_exact_model_a_change_works_and_its_bound_holds(rng):
     action, limits, fair = random_question(rng, market)
     exhaustive = AdmittingSeatOracle(small, action, limits)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(constrained_seats, "LARGEST_MODEL", -1)
+        patch.setattr(_PlacesBetween, "size", 1_000_000)
         for worker, firm in some_pairs(rng, small):
             answer = gk.match_pair(market, worker, firm, action=action, limits=limits, fair=fair)
             together = [matching for matching in every if matching.get(worker) == firm]
             if answer.status in ("optimal", "infeasible"):
                 exhaustive.require_least(answer, together, fair)
                 continue
-            assert answer.fair or "too large for the exact search" in " ".join(str(answer).split())
+            assert answer.fair or "time_limit of 10000 or more" in " ".join(str(answer).split())
             if least := exhaustive.least(together, False):
                 assert answer.lower_bound <= least[-1]
             if answer.status == "feasible":

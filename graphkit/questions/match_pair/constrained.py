@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from graphkit.kinds.constraints import constraints_of
+from graphkit.model.audience import option
 from graphkit.model.description import Block, WholeTable
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.limits import NO_LIMITS, Limits
@@ -34,8 +35,8 @@ class ConstrainedPairAnswer(PairAnswer):
 
     has_claim: bool = field(default=True, repr=False)
     """Internal: whether the lists and rules allow the pair at all."""
-    was_too_large: bool = field(default=False, repr=False)
-    """Internal: whether the exact search was left untried because of the market's size."""
+    seconds_needed: int = field(default=0, repr=False)
+    """Internal: if the exact search was left untried because of its size, the time limit that it needs."""
 
     def own_json(self) -> dict[str, Any]:
         answer = {key: value for key, value in super().own_json().items() if key not in _IN_THE_WAY}
@@ -47,8 +48,9 @@ class ConstrainedPairAnswer(PairAnswer):
         return {name: table for name, table in super().whole_tables().items() if name not in _IN_THE_WAY}
 
     def narrowing_sentence(self) -> str:
-        if self.was_too_large:
-            return "The market is too large for the exact search that would settle it."
+        if self.seconds_needed:
+            limit = option("--time-limit", "time_limit")
+            return f"An exact search of this size is tried only with a {limit} of {self.seconds_needed} or more."
         return super().narrowing_sentence()
 
     def _without_solution(self) -> list[Block]:
@@ -82,7 +84,7 @@ def answer_by_constraints(
         firm_before=baseline.get(market.workers[w]),
         fair=fair,
         has_claim=constraints.has_claim,
-        was_too_large=search.was_too_large,
+        seconds_needed=search.seconds_needed,
         **found.answer_fields(constraints, allowed),
     )
     if found.changes is None:
