@@ -36,6 +36,14 @@ def with_options(stated: dict[str, Any], reading: Reading, path: Path) -> dict[s
     return stated | options if "tables" not in stated else options | stated | options
 
 
+def warning_on_ties(reading: Reading) -> str:
+    """Rules count before a plan, so a plan cannot keep a flag that overrides them. Empty if there is no such flag."""
+    in_rules = reading.rules.ties if reading.rules else None
+    if in_rules is None or reading.ties_given in (None, in_rules):
+        return ""
+    return f"the rules say `ties: {in_rules}` and count before the plan, so go on giving --ties {reading.ties_given}"
+
+
 def _seen_from(folder: Path, file: Path) -> str:
     try:
         return Path(os.path.relpath(file, folder)).as_posix()
@@ -53,6 +61,8 @@ def draft_text(trace: Trace, reading: Reading, source: Path, path: Path) -> str 
         return None
     doubts = [fault.cause.partition("\n")[0] for doubt in proposal.doubts for fault in doubt.faults[:3]]
     stated = ({"doubts": doubts} if doubts else {}) | with_options(proposal.stated, reading, path)
+    if warning := warning_on_ties(reading):
+        reading.warn(warning)
     lines = [_HELP.format(name=place_for_plan(source).name) + as_yaml(stated).removesuffix("\n")]
     for spare in proposal.spare:
         headings = ", ".join(filter(None, spare.headings[:_HEADINGS_SHOWN]))

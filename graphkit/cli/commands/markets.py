@@ -161,10 +161,10 @@ def copy(name: str, destination: str, new_name: str | None, replace: bool, as_js
 @click.argument("names", metavar="[NAME]...", nargs=-1)
 @click.option("--all", "every", is_flag=True, help="Every market in the store.")
 def upgrade(names: tuple[str, ...], every: bool) -> None:
-    """Rewrite stored markets in the current format.
+    """Rewrite markets that graphkit 0.1.0 stored.
 
-    Each keeps its allocations and saved rotations, and changes whole or not at all. Older releases of
-    graphkit cannot read it afterwards.
+    Each keeps its allocations and saved rotations, and changes whole or not at all. Version 0.1.0
+    cannot read it afterwards. Markets in later formats are left alone.
 
     \b
     Example:

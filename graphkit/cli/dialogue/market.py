@@ -9,7 +9,7 @@ from graphkit.atomic import replacing
 from graphkit.cli.dialogue.layout import opening_of
 from graphkit.cli.dialogue.prompts import choose, confirm, say
 from graphkit.cli.dialogue.roles import ask_about
-from graphkit.files.drafting import with_options
+from graphkit.files.drafting import warning_on_ties, with_options
 from graphkit.files.formats.sources import Source
 from graphkit.files.guess.market import guess_market
 from graphkit.files.inventory import Inventory
@@ -35,6 +35,8 @@ def describe_market(path: Path, destination: Path, flags: dict[str, Any]) -> boo
     say("Enter accepts the guess in brackets. Columns go by their numbers, as in 2 or 3-5. Ctrl-C stops.")
     if proposal.doubts:
         say(f"The guess is in doubt, so check each answer: {proposal.doubts[0].faults[0].cause.splitlines()[0]}")
+    if warning := warning_on_ties(reading):
+        say(f"Warning: {warning}")
     stated = with_options(proposal.stated, reading, destination)
     tables = [*stated.pop("tables"), *(spare.where for spare in proposal.spare)]
     cutoffs = stated.pop("cutoffs", [])
