@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from graphkit.model.matching import Matching
 
 _OPTIONS = "graphkit.reading"
+_KEPT_OPEN = "graphkit.files_kept_open"
 _WARNINGS = "graphkit.reading_warnings"
 
 
@@ -158,6 +159,7 @@ def announced(path: Path | None, rules: str | None = None) -> Iterator[Reading]:
 
     given: dict[str, Any] = reading_flags() | ({"rules": rules} if rules else {})
     reading = Reading(**given)
+    reading.kept_open = click.get_current_context().meta.setdefault(_KEPT_OPEN, {})
     named = [name for name in (*given.get("loader", ()), given.get("rules")) if name and Path(name).is_file()]
     try:
         yield reading

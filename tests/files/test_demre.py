@@ -9,6 +9,7 @@ import pytest
 from openpyxl import Workbook
 
 import graphkit as gk
+from graphkit.files.formats import archives
 
 RULES = "demre-2016-scholarships"
 PROGRAMMES = [
@@ -107,6 +108,17 @@ def test_a_year_is_read_with_no_flags(tmp_path, layout):
     assert gk.solve(market).matching.to_dict() == OFFICIAL | {"fito": "1102"}
     assert gk.solve(market.with_changes({"1102": -1})).matching.to_dict() == OFFICIAL
     assert ["scholarship columns" in warning for warning in warned] == [True] * layout.get("scholarships", True)
+
+
+def test_a_file_is_parsed_once_for_the_market_and_its_result(run, tmp_path, monkeypatch):
+    results = write_year(tmp_path / "year")
+    monkeypatch.setitem(CHOICES, "fito", [(1102, 24, 50000)])
+    namesake = write_year(tmp_path / "other")
+    unpacked, gunzipped = [], archives.gunzipped
+    monkeypatch.setattr(archives, "gunzipped", lambda data, file: unpacked.append(file) or gunzipped(data, file))
+    assert not json.loads(run("audit", tmp_path / "year", results, "--json").stdout)["stable"]
+    assert unpacked == [str(results)]
+    assert json.loads(run("audit", tmp_path / "year", namesake, "--json").stdout)["stable"]
 
 
 def test_a_programme_that_the_codebook_lacks_is_one_error(tmp_path):

@@ -63,13 +63,13 @@ def csv_columns(data: bytes, offset: int, delimiter: str, width: int, positions:
 def _quotes_are_regular(data: bytes, offset: int, delimiter: str) -> bool:
     """Whether every quote opens a cell, closes one, or is doubled inside one."""
     text = np.frombuffer(data, np.uint8)
-    borders = np.zeros(256, dtype=bool)
-    borders[list(f'{delimiter}"\r\n'.encode())] = True
+    borders = f'{delimiter}"\r\n'.encode()
     inside = 0
     for start in range(offset, len(text), _BLOCK):
-        quotes = np.flatnonzero(text[start : start + _BLOCK] == ord('"')) + start
-        before, after = quotes[inside::2] - 1, np.minimum(quotes[1 - inside :: 2] + 1, len(text) - 1)
-        if not (borders[text[before]].all() and borders[text[after]].all()):
+        quotes = np.flatnonzero(text[start : start + _BLOCK] == ord('"'))
+        before = text.take(quotes[inside::2] + (start - 1))
+        after = text.take(quotes[1 - inside :: 2] + (start + 1), mode="clip")
+        if before.tobytes().translate(None, borders) or after.tobytes().translate(None, borders):
             return False
         inside = (inside + len(quotes)) % 2
     return not inside

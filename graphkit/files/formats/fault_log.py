@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from graphkit.model.description import listed
 from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError, InputWarning, TooLargeError, require_choice
@@ -24,6 +25,8 @@ class FaultLog:
         """Those that are to be read even if they are hidden."""
         self.sheets_hidden: list[str] = []
         """Those that were passed over for that reason."""
+        self.kept_open: dict[Path, dict[tuple[Any, ...], Any]] = {}
+        """What was made of each file that will be read again. The readings of one command may share it."""
         self._warnings: list[str] = []
         self._assumed: dict[str, str] = {}
         self._faults: list[Fault] = []

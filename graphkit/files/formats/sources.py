@@ -62,6 +62,9 @@ class Source:
         self.folder = path if self.is_folder else path.parent
         self.is_in_memory = False
         self._kept: dict[tuple[Any, ...], Any] = {}
+        """By what was made, the file's name, and the settings."""
+        for (made, _, *settings), value in log.kept_open.get(path.absolute(), {}).items():
+            self._kept[made, path.name, *settings] = value
 
     @classmethod
     def of_sheets(cls, sheets: "list[Sheet]", name: str, log: FaultLog) -> "Source":
@@ -118,6 +121,11 @@ class Source:
         """Those of a workbook that has been opened already. Nothing is read for this."""
         opened = self._kept.get(("file", name, self._log.encoding))
         return opened if isinstance(opened, list) else []
+
+    def keep_open(self, name: str) -> None:
+        """Leave what was made of a file to a later source of just that file."""
+        made = {key: value for key, value in self._kept.items() if key[1] == name}
+        self._log.kept_open[(self.folder / name).absolute()] = made
 
     def close(self) -> None:
         """Have each file opened afresh when it is next asked for."""

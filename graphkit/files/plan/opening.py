@@ -2,10 +2,10 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -21,7 +21,10 @@ from graphkit.model.description import count, listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.textfiles.place import Place
 from graphkit.textfiles.size_limits import MAX_COLUMNS, MAX_MISSING_CELLS, MAX_TABLES, require_within
-from graphkit.textfiles.text import LINE_END, Text
+from graphkit.textfiles.text import Text
+
+_QUOTED = re.compile(r'"[^"]*"')
+_ROW = re.compile(r'((?:"[^"]*"|[^\r\n])*+)(?:\r\n?|\n|\Z)')
 
 
 def open_table(plan: TablePlan, source: Source, log: FaultLog, *, reads_all: bool = False) -> Table:
@@ -102,12 +105,18 @@ def _only_separator(plan: TablePlan, file: str, source: Source) -> str:
     text = source.open(file, plan.encoding)
     if not isinstance(text, Text) or not needs_separator(text):
         return ","
-    lines = LINE_END.split(re.sub(r'"[^"]*"', lambda cell: "x" + "\n" * cell[0].count("\n"), text.start()))
-    first = next((line for line in lines[plan.rows[0] - 1 :] if line.strip()), "")
+    lines = islice(_lines_outside_quotes(text.start()), plan.rows[0] - 1, None)
+    first = next((line for line in lines if line.strip()), "")
     present = [mark for mark in ",;\t|" if mark in first]
     if len(present) > 1:
         raise plan.error((), f"{file} begins with {listed(list(map(repr, present)))}; say which is its `separator`")
     return present[0] if present else ","
+
+
+def _lines_outside_quotes(text: str) -> Iterator[str]:
+    """Each quoted cell becomes an x, with its line breaks kept so that the lines can be counted."""
+    for row in _ROW.finditer(text):
+        yield from _QUOTED.sub(lambda cell: "x" + "\n" * cell[0].count("\n"), row[1]).split("\n")
 
 
 def headed(plan: TablePlan, sheet: Sheet) -> tuple[Sheet, int]:

@@ -147,7 +147,7 @@ def _unpivot(table: Table, groups: Mapping[str, Names], key: Trail, log: FaultLo
     row, within = np.divmod(filled, len(first))
     long = table.without(position for positions in found.values() for position in positions).take(row)
     for heading, column in cells.items():
-        long = _add(long, heading, column.take(filled), key)
+        long = _add(long, heading, column if len(filled) == len(column) else column.take(filled), key)
     long = _add(long, POSITION, Column.of(str(n + 1) for n in range(len(first))).take(within), key)
     long = _add(long, HEADING, Column.of(first.values()).take(within), key)
     return replace(long, helpers=long.helpers | {POSITION, HEADING})

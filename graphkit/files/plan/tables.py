@@ -14,7 +14,7 @@ from graphkit.files.plan.details import add_details
 from graphkit.files.plan.grades import Grades, with_grade_in_ids
 from graphkit.files.plan.language import Plan, TablePlan
 from graphkit.files.plan.lists import lists_in
-from graphkit.files.plan.opening import open_table
+from graphkit.files.plan.opening import files_for, open_table
 from graphkit.files.plan.orders import keys_in_turn, order_of
 from graphkit.files.plan.parts import Parts, parts_of
 from graphkit.files.plan.seats import Seats, seats_in, supervisors_in
@@ -26,7 +26,11 @@ from graphkit.model.details import Columns
 
 
 def open_parts(plan: Plan, source: Source, reading: Reading) -> Parts:
-    return parts_of(plan, [_opened(table, source, reading) for table in plan.tables_for("market")])
+    parts = parts_of(plan, [_opened(table, source, reading) for table in plan.tables_for("market")])
+    for table in plan.tables_for("allocation"):  # It may be in one of the market's own files.
+        for name in files_for(table, source) if table.file else ():
+            source.keep_open(name)
+    return parts
 
 
 def draft_from_parts(plan: Plan, parts: Parts, source: Source, reading: Reading) -> Draft:
