@@ -15,7 +15,7 @@ _LAUNCHER = """
 import os, sys, time
 started = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
-print(time.perf_counter() - started, usage.ru_maxrss, file=sys.stderr)
+print(time.perf_counter() - started, usage.ru_maxrss, usage.ru_utime + usage.ru_stime, file=sys.stderr)
 sys.exit(os.waitstatus_to_exitcode(status))
 """
 
@@ -24,6 +24,8 @@ class Finished(NamedTuple):
     seconds: float
     peak_bytes: int
     output: str
+    processor_seconds: float
+    """Of all its threads and children. A busy machine disturbs this less."""
 
     @property
     def memory(self) -> str:
@@ -45,9 +47,10 @@ def run_process(command: Sequence[object], timeout: float = 3_600) -> Finished:
                 process.wait()
         if process.returncode:
             raise RuntimeError(f"{command} failed:\n{errors}")
-        elapsed, peak = errors.split()[-2:]
+        elapsed, peak, processor = errors.split()[-3:]
+        peak_bytes = int(peak) * (1 if sys.platform == "darwin" else 1024)
         output.seek(0)
-        return Finished(float(elapsed), int(peak) * (1 if sys.platform == "darwin" else 1024), output.read())
+        return Finished(float(elapsed), peak_bytes, output.read(), float(processor))
 
 
 def best_run(command: Sequence[object], repeats: int = 5) -> Finished:
