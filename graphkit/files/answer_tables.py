@@ -38,7 +38,7 @@ def write_answer(answer: Described, path: Path, table: str | None, origin: Seque
     if suffix == ".xlsx":
         from graphkit.files.formats.workbook_writing import write_workbook
 
-        tables = answer.whole_tables() if table is None else {table: answer.whole_table(table)}
+        tables = answer.sheets() if table is None else {table: answer.whole_table(table)}
         write_workbook(path, tables | {"about": _about(answer, origin)})
         return
     whole = answer.whole_table(table)

@@ -133,6 +133,10 @@ class Described(ABC):
         """Internal: the tables, the main one first. Their names are public and never change."""
         return {}
 
+    def sheets(self) -> dict[str, WholeTable]:
+        """Internal: what a workbook holds, in order. It is the tables, unless something else should be read first."""
+        return self.whole_tables()
+
     def origin(self) -> list[tuple[str, Cell]]:
         """Internal: what a workbook records of how the answer was made, beside its sentences."""
         return []
@@ -194,6 +198,9 @@ class Joined(Described):
 
     def whole_tables(self) -> dict[str, WholeTable]:
         return self.answer.whole_tables() | self.more.whole_tables()
+
+    def sheets(self) -> dict[str, WholeTable]:
+        return self.answer.sheets() | self.more.sheets()
 
     def origin(self) -> list[tuple[str, Cell]]:
         return self.answer.origin()

@@ -19,6 +19,7 @@ from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints, Side
 
 if TYPE_CHECKING:  # A market holds its kind, so these can be named here but not imported.
+    from graphkit.model.firm_errors import AllocationErrors
     from graphkit.model.graph_tables import EdgeTable, NodeTable
     from graphkit.model.market import Market
     from graphkit.model.matching import Matching
@@ -35,7 +36,7 @@ class Kind(ABC):
     """All that depends on a market's kind. Other code asks the kind, and never tests which it is.
 
     A kind is immutable, and holds whatever its market has beyond ids, lists and capacities. It must write `solve`,
-    `check`, `features` and `parts`. Every other method has the default that is right for plain lists.
+    `check`, `errors`, `features` and `parts`. Every other method has the default that is right for plain lists.
     """
 
     # ---- Stability
@@ -47,6 +48,10 @@ class Kind(ABC):
     @abstractmethod
     def check(self, allocation: Matching) -> StabilityCheck:
         """The findings and standings of any allocation. No lottery is drawn: they hold however ties are broken."""
+
+    @abstractmethod
+    def errors(self, check: StabilityCheck) -> AllocationErrors:
+        """Who was denied a seat and who wrongly admitted, by whom each firm keeps. Ask for it as `check.errors`."""
 
     # ---- What the market has
 

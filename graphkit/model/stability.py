@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,9 @@ from graphkit.model.lists import runs
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY, UNLISTED, FrozenMap, Ints, frozen
+
+if TYPE_CHECKING:  # The errors are worked out from a check, so they can be named here but not imported.
+    from graphkit.model.firm_errors import AllocationErrors
 
 ROWS_AT_ONCE = 10_000
 
@@ -155,6 +158,11 @@ class StabilityCheck:
             return None
         return True
 
+    @cached_property
+    def errors(self) -> "AllocationErrors":
+        """Who was denied a seat and who wrongly admitted. It is worked out when first asked for."""
+        return self.allocation.market.kind.errors(self)
+
     @property
     def follows_record(self) -> bool:
         """Whether everyone sits in the pool that the allocation recorded, and in none that was worked out."""
@@ -219,6 +227,8 @@ class StabilityCheck:
             return claims
         outranks = claims.rank < self.worst_rank[claims.pool]
         has_room = self.room[claims.pool] > 0
+        if self.allocation.market.kind.admits_ties:  # A pool has room for all who are tied with its last.
+            has_room |= claims.rank == self.worst_rank[claims.pool]
         weakness = np.select([outranks, has_room], [0, 1], 2)
         # Sorting each application's claims among themselves brings the strongest to where its first one stood.
         opens_application = np.diff(claims.application, prepend=NOBODY) != 0

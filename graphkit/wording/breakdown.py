@@ -1,4 +1,4 @@
-"""Outcomes for each group of workers or of firms: who gains, and who is wronged."""
+"""Outcomes for each group of workers or of firms: who gains, and who was denied a seat."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -29,6 +29,7 @@ _HEADINGS = {
     "better_off": "Better off",
     "worse_off": "Worse off",
     "wronged": "Wronged",
+    "passed_over": "Only passed over",
     "seats": "Seats",
     "first_choices": "Put it 1st",
     "seat_change": "Change in seats",
@@ -101,9 +102,9 @@ def breakdown(
 ) -> Breakdown:
     """Count the `outcome` for each value of `column`, which is a detail or one of the outcome's own columns.
 
-    `before`, a matching of the same agents, adds who gains and who loses. `check`, which is of `outcome`, adds who is
-    wronged. The `absent` workers, who have withdrawn, are in no group. Raises `InputError` if neither side has such a
-    detail.
+    `before`, a matching of the same agents, adds who gains and who loses. `check`, which is of `outcome`, adds who was
+    denied a seat, and who only passed over. The `absent` workers, who have withdrawn, are in no group. Raises
+    `InputError` if neither side has such a detail.
     """
     market = market_with_stated_details(outcome)
     column, details = _heading(market, column), market.details
@@ -142,7 +143,8 @@ def _of_workers(
         moved = before.firm_of != outcome.firm_of
         counted |= {"better_off": moved & (new < old), "worse_off": moved & (new > old)}
     if check is not None:
-        counted["wronged"] = np.bincount(check.wronged(), minlength=len(ranks))
+        counted["wronged"] = check.errors.has_any(check.errors.denied)
+        counted["passed_over"] = check.errors.is_only_passed_over()
     figures = _totals(detail.take(present), {key: each[present] for key, each in counted.items()})
     sums = zip(figures["mean_choice"], figures.pop("on_list"), strict=True)
     return figures | {"mean_choice": [round(total / size, 2) if size else None for total, size in sums]}

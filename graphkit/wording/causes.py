@@ -32,7 +32,8 @@ Cause: TypeAlias = Literal[
 CAUSES: tuple[Cause, ...] = get_args(Cause)
 NOT_WANTED: tuple[Cause, ...] = ("placed", "not_applied", "has_better", "has_equal", "family_first", "past_guarantee")
 """The causes that lie with the worker's own list or place, and not with the firm."""
-WRONGS: tuple[Cause, ...] = ("envy", "vacancy")
+BLOCKING: tuple[Cause, ...] = ("envy", "vacancy")
+"""The causes of a blocking pair. Whether it cost the worker the seat is for `appeals` to say."""
 
 
 def causes_of(check: StabilityCheck, applications: NDArray[Any]) -> NDArray[Any]:
@@ -73,13 +74,14 @@ def _why_refused(check: StabilityCheck, applications: NDArray[Any]) -> NDArray[A
         return np.bincount(row_of_claim[holds], minlength=len(applications)) > 0
 
     blocks, outranks = np.isin(applications, check.blocking), in_some_pool(claims.rank < cutoff)
+    has_lottery = np.bool_(not market.kind.admits_ties)
     cases: dict[Cause, NDArray[np.bool_]] = {
         "envy": blocks & outranks,
         "vacancy": blocks,
         # The seating that was checked would admit the worker, but since they do not block, another would not.
-        "undecided": outranks | in_some_pool(has_room & ~under_quota),
-        "tie": in_some_pool(claims.rank == cutoff),
-        "supervisor_full": in_some_pool((cutoff > 0) & has_room),
+        "undecided": has_lottery & (outranks | in_some_pool(has_room & ~under_quota)),
+        "tie": has_lottery & in_some_pool(claims.rank == cutoff),
+        "supervisor_full": in_some_pool((cutoff > 0) & has_room & under_quota),
         "past_cutoff": in_some_pool(cutoff > 0),
         "no_seats": in_some_pool(cutoff == 0),
     }

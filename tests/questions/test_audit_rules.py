@@ -104,7 +104,8 @@ def test_an_overloaded_supervisor_is_a_finding():
     market = Market.from_dicts({"Ada": ["Kiln"], "Ben": ["Loom"]}, {}, 1, supervisors={"Fenn": head})
     answer = audit(market, {"Ada": "Kiln", "Ben": "Loom"})
     assert answer.to_dict()["supervisors_over_capacity"] == {"Fenn": 1}
-    assert answer.verdict() == "The allocation is not stable: 1 supervisor over capacity."
+    assert answer.about_pairs() == "The findings: 1 supervisor over capacity."
+    assert answer.errors["Loom"].admitted == ("Ben",)
     assert answer.whole_table("findings").by_column()["Supervisor"] == ["Fenn"]
 
 

@@ -56,11 +56,12 @@ def test_findings_match_the_oracle_for_any_allocation(rng, anonymize, tmp_path):
         for row in rows(text, "blocking")
     ]
     assert sorted(row[anonymize:] for row in shown) == sorted(row[anonymize:] for row in expected)
+    assert {row[0] for row in rows(text, "errors")} == set(gk.audit(small.market, allocation).errors)
     assert len(rows(text, "unacceptable")) == sum(not small.acceptable(*pair) for pair in allocation.items())
     loads = {f: list(allocation.values()).count(f) for f in small.firms}
     assert {row[0]: int(row[2]) for row in rows(text, "firms")} == loads
     assert {row[0] for row in rows(text, "overfull")} == {f for f in loads if loads[f] > small.capacities[f]}
-    assert ("Nobody was passed over" in text) == oracle.is_stable(small, allocation)
+    assert ("The allocation is stable" in text) == oracle.is_stable(small, allocation)
     assert bool(re.search(r"\bw\d\b(?!\.org)", text)) != anonymize
 
 
@@ -112,7 +113,7 @@ def test_anonymize_hides_the_order_of_the_ids(tmp_path, monkeypatch):
     market = Market.from_dicts(
         {w: ["f"] for w in waiting} | seated,
         {"f": [*waiting, list(seated)]},
-        {"f": 30} | {f"g{i}": 0 for i in range(30)},
+        {"f": 90} | {f"g{i}": 0 for i in range(30)},
     )
     runs = []
     for _ in range(2):
@@ -202,8 +203,13 @@ def test_the_look_up_gives_the_causes_that_explain_gives(rng):
     data = lookup.lookup_section(found, found.allocation, gk.TieBreak()).parts[0].facts["data"]
     for worker, _, _, choices in data["workers"]:
         for f, _, sentence, *_ in choices:
-            (refusal,) = gk.explain(market, worker, market.firms[f], allocation=allocation).firms
-            assert data["why"][sentence] == lookup.WHY[refusal.cause].format(firm="firm", workers="workers")
+            explained = gk.explain(market, worker, market.firms[f], allocation=allocation)
+            (refusal,) = explained.firms
+            assert data["effects"].get(sentence) == refusal.effect
+            if refusal.effect:
+                assert data["why"][sentence] == explained.appeals[refusal.firm].sentence()
+            else:
+                assert data["why"][sentence] == lookup.WHY[refusal.cause].format(firm="firm", workers="workers")
 
 
 def test_supervisors_get_a_page_with_both_extremes_and_their_overload(tmp_path):
@@ -219,7 +225,7 @@ def test_a_saved_plan_is_judged_with_its_seats(run, tmp_path):
     run("plan", "town", "--budget", 3, "--save", "p")
     run("report", "town", "--allocation", "p", "--output", tmp_path / "r.html")
     text = (tmp_path / "r.html").read_text("utf-8")
-    assert "Nobody was passed over" in text
+    assert "The allocation is stable" in text
     assert "It is judged with seats changed" in text
 
 

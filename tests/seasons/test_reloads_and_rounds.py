@@ -91,7 +91,7 @@ def test_one_who_joined_after_the_allocation_is_not_said_to_be_wronged(one_schoo
     audit = gk.audit(later, saved)
     assert audit.to_dict()["joined_later"] == ["P1", "P2"]
     assert "If they applied late, it owed them nothing" in words(audit)
-    assert "wronged" not in words(gk.explain(later, "P1", allocation=saved))
+    assert "unless they applied late" in words(gk.explain(later, "P1", allocation=saved))
     assert not gk.next_round(later, saved).matching.edits.joined_later
 
 

@@ -32,6 +32,8 @@ def test_each_group_counts_its_own(rng):
         compare(market, before, after).by("Zone").to_dict()["groups"],
         [*oracle.blocking_pairs(small, after)],
     )
+    errors = audit(market, after).errors.values()
+    denied, by_lottery = {w for each in errors for w in each.denied}, {w for each in errors for w in each.maybe_denied}
     assert [row["value"] or "" for row in groups["workers"]] == sorted(set(worker_zone.values()))
     for row in groups["workers"]:
         members = [w for w, zone in worker_zone.items() if zone == (row["value"] or "")]
@@ -46,7 +48,8 @@ def test_each_group_counts_its_own(rng):
             "mean_choice": pytest.approx(np.mean(listed), abs=0.0051) if listed else None,
             "better_off": sum(new < old for old, new in ranks),
             "worse_off": sum(new > old for old, new in ranks),
-            "wronged": len({w for w, _, _ in pairs if w in members}),
+            "wronged": len(denied.intersection(members)),
+            "passed_over": len({w for w, _, _ in pairs if w in members} - denied - by_lottery),
         }
     for row in groups["firms"]:
         members = [f for f, zone in firm_zone.items() if zone == (row["value"] or "")]

@@ -48,7 +48,7 @@ def audit(
     tie_break: TieBreak,
     as_json: bool,
 ) -> None:
-    """Check whether an allocation was stable, and who was wronged.
+    """Check whether an allocation was stable, who was denied a seat, and who was wrongly admitted.
 
     ALLOCATION is a worker,firm table, or the name of an allocation stored with the market.
     A stored one is judged under the seats and withdrawals that it was made with; for a table, give them by flag.

@@ -7,6 +7,7 @@ from graphkit.engine.strict import strict_market
 from graphkit.kinds.plain.checking import check_lists
 from graphkit.kinds.reduction import ReducibleKind, Reduction
 from graphkit.model.abilities import Feature
+from graphkit.model.firm_errors import AllocationErrors
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.stability import StabilityCheck
@@ -22,6 +23,9 @@ class PlainKind(ReducibleKind):
 
     def check(self, allocation: Matching) -> StabilityCheck:
         return check_lists(allocation)
+
+    def errors(self, check: StabilityCheck) -> AllocationErrors:
+        return AllocationErrors.by_pools(check)
 
     @property
     def features(self) -> tuple[Feature, ...]:

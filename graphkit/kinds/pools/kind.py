@@ -18,6 +18,7 @@ from graphkit.kinds.reduction import ReducibleKind, Reduction
 from graphkit.model.abilities import Ability, Feature
 from graphkit.model.capacities import checked_capacity
 from graphkit.model.description import count, listed
+from graphkit.model.firm_errors import AllocationErrors
 from graphkit.model.graph_tables import EdgeTable, NodeTable
 from graphkit.model.kind import Kind, plain_kind
 from graphkit.model.lists import Lists, owners_of
@@ -46,6 +47,9 @@ class PoolsKind(ReducibleKind):
 
     def check(self, allocation: Matching) -> StabilityCheck:
         return check_pools(allocation, self.pools)
+
+    def errors(self, check: StabilityCheck) -> AllocationErrors:
+        return AllocationErrors.by_pools(check)
 
     def reduce(self, market: Market, tie_break: TieBreak, given: Matching | None, stage: int | None) -> Reduction:
         return reduce_pools(market, tie_break, given, stage)

@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 
 from graphkit.kinds.supervisors.building import supervisors_from_dicts
 from graphkit.kinds.supervisors.checking import check_supervisors
+from graphkit.kinds.supervisors.keeping import keeping_by_supervisors
 from graphkit.kinds.supervisors.solving import supervised_matching
 from graphkit.kinds.supervisors.supervisors import Supervisors
 from graphkit.model.abilities import Ability, Feature
 from graphkit.model.description import count
+from graphkit.model.firm_errors import AllocationErrors
 from graphkit.model.graph_tables import EdgeTable, NodeTable, texts
 from graphkit.model.kind import Kind
 from graphkit.model.lists import Lists
@@ -37,6 +39,9 @@ class SupervisorsKind(Kind):
 
     def check(self, allocation: Matching) -> StabilityCheck:
         return check_supervisors(allocation, self.supervisors)
+
+    def errors(self, check: StabilityCheck) -> AllocationErrors:
+        return AllocationErrors.of(check, keeping_by_supervisors(check, self.supervisors))
 
     @property
     def features(self) -> tuple[Feature, ...]:

@@ -13,6 +13,7 @@ from graphkit.kinds.ties.constraints import PairConstraints
 from graphkit.kinds.ties.solving import admitting_matching
 from graphkit.model.abilities import Ability, Feature
 from graphkit.model.errors import SelfCheckError
+from graphkit.model.firm_errors import AllocationErrors
 from graphkit.model.graph_tables import NodeTable
 from graphkit.model.kind import Kind, kind_named
 from graphkit.model.lists import Lists
@@ -51,6 +52,9 @@ class TiesKind(ConstrainedKind):
 
     def constraints(self, market: Market, tie_break: TieBreak, w: int, f: int) -> Constraints:
         return PairConstraints(market, tie_break, w, f)
+
+    def errors(self, check: StabilityCheck) -> AllocationErrors:
+        return AllocationErrors.by_pools(check, admits_ties=True)
 
     @property
     def features(self) -> tuple[Feature, ...]:

@@ -1,1 +1,1 @@
-"""Was an allocation stable, who was wronged, and which capacities would explain it?"""
+"""Was an allocation stable, who was denied a seat, and which capacities would explain it?"""

@@ -11,12 +11,14 @@ from graphkit.model.abilities import Ability
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, listed, ordinal
 from graphkit.model.edits import MarketEdits
+from graphkit.model.lists import distinct
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.stability import BlockingPair, BlockingPairs, FirmRow, StabilityCheck
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import FrozenMap
-from graphkit.questions.audit import findings
+from graphkit.questions.audit import findings, opening
+from graphkit.questions.audit.by_firm import FirmErrors, errors_by_firm, errors_table, passed_over_table
 from graphkit.questions.audit.position import (
     Agreement,
     Distances,
@@ -33,6 +35,9 @@ from graphkit.wording.cut_lists import cut_lists_sentence, runs_off_a_cut_list
 from graphkit.wording.lottery import lottery_phrase
 from graphkit.wording.results import placements_table
 from graphkit.wording.standing import cutoff_table, cutoff_texts, cutoffs, has_own_terms
+
+_NAMES_SHOWN = 2
+_NAMES_IN_A_SHEET = 100
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -68,6 +73,11 @@ class Audit(Answer, Groupable):
     def market(self) -> Market:
         """Internal: the market of the allocation, with the seats and withdrawals that it was made under."""
         return self.allocation.market
+
+    @cached_property
+    def errors(self) -> Mapping[str, FirmErrors]:
+        """By firm, for those that have any: who was denied a seat, who was wrongly admitted, and the empty seats."""
+        return FrozenMap(errors_by_firm(self.check.errors))
 
     @property
     def blocking_pairs(self) -> Sequence[BlockingPair]:
@@ -116,7 +126,7 @@ class Audit(Answer, Groupable):
         return True if self.stable else None
 
     def by(self, column: str) -> Breakdown:
-        """Return the outcomes, and who is wronged, for each value of a detail.
+        """Return the outcomes, and who was denied a seat, for each value of a detail.
 
         Args:
             column: The heading of a detail of the workers or the firms.
@@ -128,18 +138,49 @@ class Audit(Answer, Groupable):
 
     def whole_tables(self) -> dict[str, WholeTable]:
         market, check = self.market, self.check
-        wronged: TableColumn = ("Wronged", lambda: np.isin(np.arange(len(market.workers)), check.wronged()).tolist())
+        harm: list[TableColumn] = [
+            ("Wronged", lambda: check.errors.has_any(check.errors.denied).tolist()),
+            ("Only passed over", lambda: check.errors.is_only_passed_over().tolist()),
+        ]
         tables = {
             "findings": findings.findings_table(check),
             "firms": self._whole_firms(),
             "cutoffs": cutoff_table(check),
-            "workers": placements_table(Matching(market, self.allocation.firm_of), more=[wronged]),
+            "workers": placements_table(Matching(market, self.allocation.firm_of), more=harm),
+            "errors": errors_table(check.errors),
+            "passed_over": passed_over_table(check.errors),
         }
         if self.has_lists_alone:
             tables["changes"] = ChangedSeats(market, self.fitted_changes).whole_table("Fitted seats")
         if self.mechanisms:
             tables["mechanisms"] = mechanisms_table(self.mechanisms)
         return tables
+
+    def sheets(self) -> dict[str, WholeTable]:
+        tables = self.whole_tables()
+        return {"summary": self._summary(), "errors": tables["errors"]} | tables
+
+    def _summary(self) -> WholeTable:
+        """The opening account as a sheet: its sentences, and then its line for each firm."""
+        caveat = self.about_joined_later(self.market.worker_label)
+        said = {"Verdict": self.verdict(), "Basis": self.basis(), "Caveat": caveat, "Effect": self.rerun()}
+        rows = [(item, text) for item, text in said.items() if text]
+        lines = self.firm_lines(self._labels, _NAMES_IN_A_SHEET)
+        headings = lines.columns[1:]
+        for firm, *cells in lines.rows():
+            facts = [f"{heading}: {cell}." for heading, cell in zip(headings, cells, strict=True) if cell]
+            rows.append((str(firm), " ".join(facts)))
+        if pairs := self.about_pairs():
+            rows.append(("Findings", pairs))
+        rows += [("Note", block.text) for block in self.describe() if isinstance(block, Note) and block.text]
+        return WholeTable.of("Summary", ("Item", "What the files show"), rows)
+
+    def firm_lines(self, names: Callable[[Sequence[str]], list[str]], most_names: int) -> opening.FirmLines:
+        """Internal: the errors in a line for each firm. `names` says what to call some workers, and in what order."""
+        return opening.FirmLines(self.errors, self.market.words.Firm, self.market.firm_label, names, most_names)
+
+    def _labels(self, workers: Sequence[str]) -> list[str]:
+        return list(map(self.market.worker_label, workers))
 
     def firm_table(self) -> Table:
         """Internal: every firm in the few columns that the report shows."""
@@ -178,6 +219,7 @@ class Audit(Answer, Groupable):
         market, check = self.check.allocation.market, self.check
         answer: dict[str, Any] = {
             "stable": self.stable,
+            "errors": {firm: errors.to_dict() for firm, errors in self.errors.items()},
             "blocking_pairs": findings.pairs_json(check),
             "over_capacity": dict(self.over_capacity),
             "unacceptable": [{"worker": worker, "firm": firm} for worker, firm in self.unacceptable.items()],
@@ -201,8 +243,8 @@ class Audit(Answer, Groupable):
         if market.seat_table.is_divided:
             answer["no_tie_break_fits"] = findings.tied_firms(check, proved=True)
             answer["undecided"] = findings.tied_firms(check, proved=False)
-        if self._wronged_who_joined_later:
-            answer["joined_later"] = self._wronged_who_joined_later
+        if self._refused_who_joined_later:
+            answer["joined_later"] = self._refused_who_joined_later
         if made_under := self._made_under:
             answer["judged_under"] = {
                 "changes": made_under.changes(self.as_loaded),
@@ -213,26 +255,49 @@ class Audit(Answer, Groupable):
         return answer
 
     def own_blocks(self) -> list[Block]:
+        lines = self.firm_lines(self._labels, _NAMES_SHOWN)
+        rest = option("--table errors", "to_frame('errors')") + " lists them all"
         blocks: list[Block] = [
             self.verdict(),
             self.basis(),
             self.about_joined_later(self.market.worker_label),
+            Table.cut("Errors", lines.columns, lines.rows(), len(self.errors), rest=rest),
+            self.rerun(),
+            self.about_pairs(),
             *findings.short_tables(self.check),
             self.about_ties(),
             self.diagnosis(),
-            f"{self._ranks()} {self.position()}",
+            self._ranks() if self.errors else f"{self._ranks()} {self.position()}",
         ]
         if self.mechanisms:
             blocks += mechanisms_blocks(self.mechanisms, self.market.words, len(self.market.workers))
         return blocks
 
     def verdict(self) -> str:
-        """Internal: whether the allocation is stable, and if not, how many findings there are of each sort."""
-        words, check = self.market.words, self.check
+        """Internal: whether the allocation is stable, and if not, how many errors there are of each sort."""
         if self.stable:
             return "The allocation is stable: nobody was passed over, or refused a free seat that was open to them."
         if self.stable is None:
             return "Nothing was found, but the allocation is not proved stable."
+        return f"The allocation is not stable: {opening.errors_sentences(self.check.errors)}"
+
+    def rerun(self) -> str:
+        """Internal: how many the errors moved, and what that number depends on."""
+        if self.stable is not False:
+            return ""
+        ties = ""
+        if self.ties_favoured:
+            ties = ", and with ties going the allocation's way"
+        elif self.tie_break is not None:
+            ties = ". Its ties are broken by our lottery and not the allocation's, so some may differ by luck alone"
+        apart = Distances(self.from_worker_optimal, self.from_firm_optimal)
+        return opening.rerun_sentences(self.check.errors, apart, ties)
+
+    def about_pairs(self) -> str:
+        """Internal: how many findings of each sort the errors make."""
+        if self.stable is not False:
+            return ""
+        words, check = self.market.words, self.check
         parts = []
         if self.blocking_pairs:
             parts.append(self._blocking_phrase())
@@ -244,18 +309,19 @@ class Audit(Answer, Groupable):
             parts.append(count(misplaced, "unacceptable placement"))
         if unfit := findings.tied_firms(check, proved=True):
             parts.append(f"{words.count_firms(len(unfit))} whose intake no tie-break would give")
-        return f"The allocation is not stable: {'; '.join(parts)}."
+        return f"The findings: {'; '.join(parts)}. {opening.passed_over_sentence(check.errors)}".strip()
 
     def _blocking_phrase(self) -> str:
         pairs = len(self.blocking_pairs)
         split = []
-        for sort, number in (("envy", self.envy_pairs), ("vacancy", pairs - self.envy_pairs)):
+        vacancy = "vacancy or tie" if self.market.kind.admits_ties else "vacancy"
+        for sort, number in (("envy", self.envy_pairs), (vacancy, pairs - self.envy_pairs)):
             if number == pairs and pairs > 1:
                 split.append(f"all {sort}")
             elif number:
                 split.append(f"{number:,} {sort}")
-        wronged = self.market.words.count_workers(len(self.check.wronged()))
-        return f"{count(pairs, 'blocking pair')} ({', '.join(split)}) affecting {wronged}"
+        workers = self.market.words.count_workers(len(self.check.wronged()))
+        return f"{count(pairs, 'blocking pair')} ({', '.join(split)}) involving {workers}"
 
     def diagnosis(self) -> str:
         """Internal: whether other capacities would account for the findings."""
@@ -322,15 +388,19 @@ class Audit(Answer, Groupable):
         return f"It is judged {', '.join(parts)}." if parts else ""
 
     @cached_property
-    def _wronged_who_joined_later(self) -> list[str]:
+    def _refused_who_joined_later(self) -> list[str]:
         workers, joined_later = self.allocation.market.workers, set(self.allocation.edits.joined_later)
-        return [workers[w] for w in self.check.wronged().tolist() if workers[w] in joined_later] if joined_later else []
+        if not joined_later:
+            return []
+        errors = self.check.errors
+        concerned = distinct(self.check.wronged(), errors.workers_of(errors.denied))
+        return [workers[w] for w in concerned.tolist() if workers[w] in joined_later]
 
     def about_joined_later(self, name: Callable[[str], str]) -> str:
         """Internal: the findings that may be no fault. `name` says what to call a worker."""
-        if not self._wronged_who_joined_later:
+        if not self._refused_who_joined_later:
             return ""
-        names = listed(list(map(name, self._wronged_who_joined_later)))
+        names = listed(list(map(name, self._refused_who_joined_later)))
         return f"{names} came into the market after it was saved. If they applied late, it owed them nothing."
 
     def about_ties(self) -> str:
@@ -358,10 +428,17 @@ class Audit(Answer, Groupable):
         return f"{got}; {count(self._unmatched, 'is', 'are')} unmatched."
 
     def lottery_note(self) -> Note:
-        if self.tie_break is None:
-            return Note("")
-        lottery = lottery_phrase(self.tie_break, self.market.words)
-        return Note(f"Ties never count as findings. Only the matchings compared with it come from {lottery}.")
+        sentences = [self.tie_rule()]
+        if self.tie_break is not None:
+            lottery = lottery_phrase(self.tie_break, self.market.words)
+            sentences.append(f"Only the matchings compared with it come from {lottery}.")
+        return Note(" ".join(filter(None, sentences)))
+
+    def tie_rule(self) -> str:
+        """Internal: how ties were judged, if there are any."""
+        if self.market.kind.admits_ties:
+            return "Ties are admitted together, so all who are tied for a last seat have a right to a place."
+        return "" if self.tie_break is None else "Ties never count as findings."
 
     def _whole_firms(self) -> WholeTable:
         market, details = self.market, self.market.details

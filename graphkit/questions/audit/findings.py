@@ -10,7 +10,7 @@ from graphkit.model.ids import Roster
 from graphkit.model.market import Market
 from graphkit.model.seats import GUARANTEE
 from graphkit.model.stability import ROWS_AT_ONCE, BlockingPair, BlockingPairs, StabilityCheck, listed_rank
-from graphkit.model.types import UNLISTED
+from graphkit.model.types import UNLISTED, Ints
 from graphkit.wording.moves import place_and_choice, with_rank
 from graphkit.wording.standing import Standing, has_own_terms, last_taken, standing_json, standing_text, standings
 
@@ -60,7 +60,7 @@ def pairs_json(check: StabilityCheck) -> list[dict[str, Any]]:
         return [pair._asdict() for pair in BlockingPairs(check)]
     return [
         pair._asdict() | {"standing": standing.to_dict(), "took_standing": standing_json(took)}
-        for pair, standing, took in _evidence(check, len(check.blocking))
+        for pair, standing, took in _evidence(check, check.blocking)
     ]
 
 
@@ -122,7 +122,7 @@ def _headings(market: Market) -> dict[str, str]:
 def _facts(check: StabilityCheck) -> Iterator[dict[str, Any]]:
     """What is known of each finding, with agents as ids."""
     in_own_terms = has_own_terms(check.allocation.market)
-    for pair, standing, took in _evidence(check, len(check.blocking)):
+    for pair, standing, took in _evidence(check, check.blocking):
         facts = pair._asdict() | {"finding": pair.kind, "pool": standing.pool}
         if in_own_terms:
             facts |= {"standing": str(standing), "took": standing_text(took)}
@@ -147,7 +147,7 @@ def short_tables(check: StabilityCheck) -> list[Table]:
     """The first few findings of each sort."""
     market, words = check.allocation.market, check.allocation.market.words
     pair_headings = (words.Worker, "Wanted (choice)", "Got (choice)", "Priority", f"The {words.firm} instead")
-    pairs = (_short_row(market, pair, standing, took) for pair, standing, took in _evidence(check, _SHOWN))
+    pairs = (_short_row(check, *evidence) for evidence in _evidence(check, denied_first(check)[:_SHOWN]))
     firms = [(market.firm_label(firm), excess) for firm, excess in overfull_firms(check).items()]
     supervisors = list(overfull_supervisors(check).items())
     misplaced_headings = (words.Worker, words.Firm, "Not listed by")
@@ -181,9 +181,24 @@ def _not_listed_by(market: Market, placement: _OtherFinding) -> str:
     return "either"
 
 
-def _short_row(market: Market, pair: BlockingPair, standing: Standing, took: Standing | None) -> Sequence[Cell]:
+def denied_first(check: StabilityCheck) -> Ints:
+    """The blocking applications, with those who would have had the seat before those only passed over."""
+    return check.blocking[np.argsort(check.errors.effects(check.blocking), kind="stable")]
+
+
+def vacancy_phrase(check: StabilityCheck, firm: str, standing: Standing) -> str:
+    """What the firm did, in a blocking pair where it took nobody of lower priority."""
+    if standing.pool == GUARANTEE:
+        return "did not keep their place"
+    market = check.allocation.market
+    pool = market.seat_table.position(market.firm_index(firm), standing.pool or "")
+    return "shows an empty seat" if check.room[pool] > 0 else "took only part of their tie"
+
+
+def _short_row(check: StabilityCheck, pair: BlockingPair, standing: Standing, took: Standing | None) -> Sequence[Cell]:
+    market = check.allocation.market
     if pair.took_instead is None:
-        instead = "did not keep their place" if standing.pool == GUARANTEE else "left a seat empty"
+        instead = vacancy_phrase(check, pair.firm, standing)
     else:
         rival = market.worker_label(pair.took_instead)
         instead = f"took {rival} ({took})" if took else f"took {with_rank(rival, pair.took_rank)}"
@@ -198,10 +213,10 @@ def _short_row(market: Market, pair: BlockingPair, standing: Standing, took: Sta
     )
 
 
-def _evidence(check: StabilityCheck, most: int) -> Iterator[_Evidence]:
-    """The first `most` blocking pairs. They are worked out in batches, since there may be millions."""
-    for first in range(0, most, ROWS_AT_ONCE):
-        entries = check.blocking[first : min(most, first + ROWS_AT_ONCE)]
+def _evidence(check: StabilityCheck, blocking: Ints) -> Iterator[_Evidence]:
+    """These blocking pairs. They are worked out in batches, since there may be millions."""
+    for first in range(0, len(blocking), ROWS_AT_ONCE):
+        entries = blocking[first : first + ROWS_AT_ONCE]
         claims = check.deciding(entries)
         pairs = check.pairs_at(entries)
         own_standings = standings(check.allocation.market, claims)

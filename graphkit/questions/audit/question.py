@@ -1,4 +1,4 @@
-"""Was an allocation stable, who was wronged, and which capacities would explain it?"""
+"""Was an allocation stable, who was denied a seat, and which capacities would explain it?"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -32,9 +32,9 @@ def audit(
     mechanisms: bool = False,
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
 ) -> Audit:
-    """Find every blocking pair, overfull firm and unacceptable placement in an allocation.
+    """Find who was denied a seat or wrongly admitted, and every blocking pair, overfull firm and unlisted place.
 
-    Ties are used as given, and never block.
+    Ties are used as given, and never block unless the market admits ties together.
 
     Args:
         market: The market in which the allocation was made.
@@ -44,12 +44,16 @@ def audit(
         tie_break: The lottery that makes the matchings with which the allocation is compared.
 
     Returns:
-        Whether the allocation is stable, each finding with its evidence, and how far it is from the optimal matchings.
+        Whether the allocation is stable, its errors by firm, each finding with its evidence, and how far it is from
+        the optimal matchings.
 
     Raises:
         InputError: If an id is unknown, or `mechanisms` is asked of a later round or of more than plain lists.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
+    >>> errors = audit(market, {"Ben": "North"}).errors["North"]
+    >>> errors.denied, errors.admitted
+    (('Ada',), ('Ben',))
     >>> pair = audit(market, {"Ben": "North"}).blocking_pairs[0]
     >>> pair.worker, pair.firm, pair.kind, pair.took_instead
     ('Ada', 'North', 'envy', 'Ben')

@@ -7,12 +7,15 @@ from typing import Any, NamedTuple
 from graphkit.model.abilities import Ability
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, ordinal
+from graphkit.model.firm_errors import Effect
 from graphkit.model.market import Market
+from graphkit.model.matching import Matching
 from graphkit.model.seats import GUARANTEE
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import UNLISTED, FrozenMap
 from graphkit.wording.answer import Answer
-from graphkit.wording.causes import NOT_WANTED, WRONGS, Cause
+from graphkit.wording.appeals import Appeal
+from graphkit.wording.causes import NOT_WANTED, Cause
 from graphkit.wording.changed_seats import ChangedSeats, PoolChanges, pool_changes_json
 from graphkit.wording.columns import TableColumn, firm_columns, pool_column, table_of
 from graphkit.wording.cut_lists import has_cut_list
@@ -31,9 +34,6 @@ _WHY = {
     "no_seats": "It has no seats{open}; {ahead}.",
     "no supervisor": "It has a free seat, but {ranker} takes nobody.",
     "not_listed": "{Ranker} does not list {worker}.",
-    "envy": "{worker} was wronged: {envy}.",
-    "vacancy": "{worker} was wronged: it lists them, yet left a seat empty{there}.",
-    "guarantee": "{worker} was wronged: they had a right to keep their place there.",
     "joined later": "{worker} would have a claim to a seat{there}, unless they applied late.",
     "undecided": "Whether it should have taken {worker} depends on how ties between others were broken.",
     "placed": "{worker} is placed there.",
@@ -102,6 +102,11 @@ class Refusal(NamedTuple):
     """How the worker fared in each pool, in the order in which they try them."""
     worker_proposing: bool | None = None
     """Whether the usual match gives the pair after `changes`. If not, it gives the worker a better choice."""
+    effect: Effect | None = None
+    """What an error there did to the worker: `denied` them the seat, `maybe_denied` it as a lottery would decide, or
+    only `passed_over` them. None if no error bears on them."""
+    place_in_line: tuple[int, int] | None = None
+    """With an `effect`: their best and worst place among those waiting, which differ if they are tied."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return it as JSON values."""
@@ -109,6 +114,7 @@ class Refusal(NamedTuple):
             "changes": None if self.changes is None else dict(self.changes),
             "pool_changes": pool_changes_json(self.pool_changes),
             "contests": [contest.to_dict() for contest in self.contests],
+            "place_in_line": None if self.place_in_line is None else list(self.place_in_line),
         }
 
 
@@ -144,6 +150,10 @@ class Explanation(Answer):
     """Internal: the worker's standing at their own firm."""
     with_best_ticket: str | None = None
     """Internal: where the worker would then be, if a tie was lost."""
+    appeals: Mapping[str, Appeal] = field(default_factory=FrozenMap, repr=False, compare=False)
+    """Internal: by firm whose errors bear on the worker, what they did."""
+    rerun: Matching | None = field(default=None, repr=False, compare=False)
+    """Internal: the match run again, if errors bear on the worker and it needs no lottery."""
     shares: Mapping[str, HeldShares] = field(default_factory=FrozenMap, repr=False, compare=False)
     """Internal: by firm that refused the worker, the shares held in counting its seats."""
 
@@ -158,6 +168,7 @@ class Explanation(Answer):
             "placed_rank": self.placed_rank,
             "placed_as": standing_json(self.placed_as),
             "firms": [self._refusal_json(refusal) for refusal in self.firms],
+            "rerun": None if self.rerun is None else {"placed_at": self.rerun.get(self.worker)},
             **self.lottery_json(),
             "from_our_lottery": list(_KEYS_FROM_LOTTERY) if self._not_our_ties else [],
         }
@@ -182,6 +193,7 @@ class Explanation(Answer):
             ("Last taken", of_contests(lambda contest: standing_text(contest.last_taken))),
             ("Their rank", of_contests(lambda contest: contest.last_taken.rank if contest.last_taken else None)),
             ("Why", lambda: [self._why(refusal) for refusal, _ in rows]),
+            ("Effect", lambda: [refusal.effect for refusal, _ in rows]),
         ]
         return {"firms": table_of(market.words.Firms, len(rows), columns)}
 
@@ -196,7 +208,19 @@ class Explanation(Answer):
         if len(self.firms) > _SHOWN:
             rest = f"name {self.market.words.a_firm}, or use {option('--json', 'to_frame()')}"
             blocks.append(Note(f"and {len(self.firms) - _SHOWN:,} more ({rest})"))
-        return blocks
+        return [*blocks, self._after_rerun()]
+
+    def _after_rerun(self) -> str:
+        """Each firm is judged alone. Yet those ahead may have a better seat coming, so the whole match can differ."""
+        if self.rerun is None or self.joined_later:
+            return ""
+        market, firm = self.market, self.rerun.get(self.worker)
+        if firm == self.placed_at:
+            outcome = "would still have no place" if firm is None else "would have the same place"
+        else:
+            outcome = "would have no place" if firm is None else f"would be placed at {market.firm_label(firm)}"
+        worker = market.worker_roster.short_label(self.worker)
+        return f"With the whole match run again, {market.words.workers} proposing, {worker} {outcome}."
 
     def lottery_note(self) -> Note:
         """The lottery is told at the end of one paragraph that holds all the small print."""
@@ -264,6 +288,8 @@ class Explanation(Answer):
             past = f"{refusal.supervisor or 'It'} ranks {worker} {own}{there}, {places} past {cutoff}"
             priority = ordinal(refusal.priority or 0)
             envy = f"{ranker} ranks them {priority}{there}, yet took someone {_whom_it_took(refusal)}"
+        if refusal.effect and not self.joined_later:
+            return self.appeals[refusal.firm].sentence(worker, envy) + self._remedy(refusal)
         lucky = self.with_best_ticket or refusal.firm
         why = _WHY[self._case(refusal, contest)].format(
             worker=worker,
@@ -274,7 +300,6 @@ class Explanation(Answer):
             there=there,
             priority=own,
             past=past,
-            envy=envy,
             ahead=self._queue(refusal),
             lucky="the seat" if lucky == refusal.firm else market.firm_label(lucky),
         )
@@ -282,13 +307,13 @@ class Explanation(Answer):
 
     def _case(self, refusal: Refusal, contest: Contest | None) -> str:
         """The key in `_WHY`. Some causes have a special case with a sentence of its own."""
+        if refusal.effect and self.joined_later:
+            return "joined later"
         if refusal.cause == "tie" and not self.published:
             return "lost tie"
-        if refusal.cause in WRONGS and self.joined_later:
-            return "joined later"
         if refusal.cause == "no_seats" and contest and contest.seats:
             return "no supervisor"
-        return "guarantee" if refusal.cause == "vacancy" and refusal.pool == GUARANTEE else refusal.cause
+        return refusal.cause
 
     def _queue(self, refusal: Refusal) -> str:
         ahead, tied = (refusal.waiting_above, refusal.waiting_tied) if self.published else (refusal.waiting_ahead, 0)
@@ -319,7 +344,7 @@ class Explanation(Answer):
             if held and held.sought:
                 remedy += f" {held.advice()}"
             return remedy
-        if refusal.cause in WRONGS:
+        if refusal.effect:
             return " A stable matching with the present seats places them there."
         return " Another stable matching with the present seats places them there, which is no fault in this one."
 

@@ -17,7 +17,8 @@ from graphkit.model.types import UNLISTED, Ints, frozen
 from graphkit.questions.explain.answer import Contest, Explanation, Refusal
 from graphkit.questions.seats.prices import pair_price, reworked_price, usual_match_gives
 from graphkit.questions.seats.reworking import shares_held
-from graphkit.wording.causes import CAUSES, WRONGS, Cause, causes_of
+from graphkit.wording.appeals import Appeal, appeals
+from graphkit.wording.causes import BLOCKING, CAUSES, Cause, causes_of
 from graphkit.wording.held_shares import HeldShares
 from graphkit.wording.standing import last_taken, standings
 
@@ -61,7 +62,10 @@ def explain(
     market = outcome.market
     placed = standings(market, check.seated(np.array([w])))
     firms = _wanted_more(check, w) if named is None else [named]
-    refusals = [_refusal(check, w, f, tie_break) for f in firms]
+    appeal_at = _appeals_by_firm(check, w, firms)
+    refusals = [_with_appeal(_refusal(check, w, f, tie_break), appeal_at) for f in firms]
+    # With ties, our lottery would say nothing of where the authority's would have put them.
+    rerun = stable_outcome(market, "workers", tie_break) if appeal_at and not market.has_ties else None
     lucky = None
     if allocation is None and any(refusal.cause == "tie" for refusal in refusals):
         lucky = stable_outcome(market.kind.with_best_ticket(market, w), "workers", tie_break).get(market.workers[w])
@@ -81,8 +85,25 @@ def explain(
         pools_recorded=given is None or check.follows_record,
         placed_as=placed[0] if placed else None,
         with_best_ticket=lucky,
+        appeals=appeal_at,
+        rerun=rerun,
         shares=_shares_by_firm(market, w, refusals, given, tie_break),
     )
+
+
+def _appeals_by_firm(check: StabilityCheck, w: int, firms: Sequence[int]) -> dict[str, Appeal]:
+    """For those of these firms whose errors bear on the worker."""
+    market, lists = check.allocation.market, check.allocation.market.worker_lists
+    own = np.arange(lists.start[w], lists.start[w + 1])
+    by_application = appeals(check, own[np.isin(lists.partner[own], firms)])
+    return {market.firms[lists.partner[application]]: appeal for application, appeal in by_application.items()}
+
+
+def _with_appeal(refusal: Refusal, appeal_at: Mapping[str, Appeal]) -> Refusal:
+    appeal = appeal_at.get(refusal.firm)
+    if appeal is None:
+        return refusal
+    return refusal._replace(effect=appeal.effect, place_in_line=(appeal.first, appeal.last))
 
 
 def _shares_by_firm(
@@ -156,16 +177,17 @@ def _with_standing(check: StabilityCheck, refusal: Refusal, claims: RankedClaims
     # These have a row for each claim in the queue, and a column for each pool that the worker tried.
     in_pool = queue.pool[:, None] == claims.pool
     above = np.count_nonzero(in_pool & (queue.rank[:, None] < claims.rank), axis=0)
-    if refusal.cause in WRONGS:
+    if refusal.cause in BLOCKING:
         at = int(np.argmax(claims.pool == check.deciding(claims.application[:1]).pool[0]))
     else:
         at = _nearest(claims.rank, check.worst_rank[claims.pool], above)
     priority, cutoff = int(claims.rank[at]), int(check.worst_rank[claims.pool[at]])
     contests = _contests(check, claims)
+    is_past_cutoff = refusal.cause in ("past_cutoff", "supervisor_full") and priority > cutoff
     refusal = refusal._replace(
         priority=priority,
         cutoff=listed_rank(cutoff),
-        places_past_cutoff=priority - cutoff if refusal.cause in ("past_cutoff", "supervisor_full") else None,
+        places_past_cutoff=priority - cutoff if is_past_cutoff else None,
         pool=contests[at].standing.pool,
         contests=contests,
     )

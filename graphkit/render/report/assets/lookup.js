@@ -6,7 +6,7 @@ function ordinal(value) {
 }
 
 /** A worker is [id, name, firm or -1, choices], and a choice [firm, rank, cause, queues, seats added, removed, pool]. */
-function startLookup({ workers, firms, texts, why, wronged }) {
+function startLookup({ workers, firms, texts, why, effects }) {
   const search = byId("lookup-search");
   const keys = workers.map(([id, name]) => folded(`${id} ${name}`));
   const label = ([id, name]) => (name && name !== id ? `${name} (${id})` : id);
@@ -21,11 +21,11 @@ function startLookup({ workers, firms, texts, why, wronged }) {
     ].filter(Boolean).join(" ");
   }
 
-  function priceSentence(added, removed, pool, isWronged) {
+  function priceSentence(added, removed, pool, hasError) {
     const here = texts[pool] ? `in its ${texts[pool]} pool` : "here";
     const parts = [added && `${count(added, "more seat")} ${here}`, removed && `${number(removed)} fewer where they would rather be`];
     if (added || removed) return `What it would take: ${parts.filter(Boolean).join(", and ")}.`;
-    return isWronged ? "No new seat is needed." : "Another result with the present seats places them here, which is no fault in this one.";
+    return hasError ? "No new seat is needed." : "Another result with the present seats places them here, which is no fault in this one.";
   }
 
   function showRecord(worker) {
@@ -38,12 +38,12 @@ function startLookup({ workers, firms, texts, why, wronged }) {
     else add(record, "p", `Placed at ${firms[placed][0]}, ${held ? `their ${ordinal(held[1])} choice` : "which they did not list"}.`);
     for (const [firm, rank, cause, queues = [], added, removed, pool] of choices) {
       const [name, cutoff] = firms[firm];
-      const isWronged = wronged.includes(cause);
-      const card = add(record, "div", "", `choice${firm === placed ? " placed" : isWronged ? " wronged" : ""}`);
+      const effect = effects[cause];
+      const card = add(record, "div", "", `choice${firm === placed ? " placed" : effect === "denied" ? " denied" : ""}`);
       add(card, "h4", `${ordinal(rank)} choice: ${name}`);
       add(card, "p", why[cause]);
       queues.forEach((queue) => add(card, "p", queueSentence(queue)));
-      if (added !== undefined) add(card, "p", priceSentence(added, removed, pool, isWronged));
+      if (added !== undefined) add(card, "p", priceSentence(added, removed, pool, Boolean(effect)));
       add(card, "p", cutoff ? `Cutoff: ${cutoff}` : "No cutoff.", "help");
     }
   }

@@ -1,66 +1,65 @@
-"""Who was passed over, with the evidence."""
+"""The errors firm by firm, and then the blocking pairs with the evidence."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from graphkit.model.description import Cell, Note, count, listed
+from graphkit.model.description import Cell, Note, ordinal
+from graphkit.model.firm_errors import EFFECTS
 from graphkit.model.seats import GUARANTEE
 from graphkit.model.stability import StabilityCheck
 from graphkit.model.types import NOBODY, UNLISTED
 from graphkit.questions.audit.answer import Audit
-from graphkit.questions.audit.findings import tied_firms
+from graphkit.questions.audit.findings import vacancy_phrase
 from graphkit.render.report import parts
 from graphkit.render.report.names import Names
 from graphkit.render.report.parts import Listing, Part, Section, listing
 from graphkit.wording.standing import last_taken, standings
 
+_MOST_NAMES = 100
+
 
 def audit_section(audited: Audit, names: Names) -> Section:
-    check, words = audited.check, audited.allocation.market.words
-    passed_over = listing(
+    check = audited.check
+    sentences = [audited.basis(), audited.about_joined_later(names), audited.rerun()]
+    after_errors = [audited.about_pairs(), audited.about_ties(), audited.diagnosis() if audited.has_lists_alone else ""]
+    small_print = [audited.position() if audited.stable is not False else "", audited.tie_rule()]
+    details: list[Part] = [
+        *filter(None, sentences),
+        _errors(audited, names),
+        *filter(None, after_errors),
+        _blocking(check, names),
+        *_overfull(audited),
+        _off_list(check, names),
+        Note(" ".join(filter(None, small_print))),
+    ]
+    return Section("audit", "Audit", "Was the rule followed?", audited.verdict(), details, not audited.stable)
+
+
+def _errors(audited: Audit, names: Names) -> Listing:
+    def in_page_order(workers: Sequence[str]) -> list[str]:
+        return list(map(names, sorted(workers, key=names.order)))
+
+    lines, words = audited.firm_lines(in_page_order, _MOST_NAMES), audited.market.words
+    meaning = (
+        f"Each {words.firm} is judged alone: whom it would keep, of those it holds and those who would rather be "
+        "there. A withdrawal or a rule that is not in the files would show here too."
+    )
+    return listing("errors", f"By {words.firm}", lines.columns, lines.rows(), len(audited.errors), "audit", meaning)
+
+
+def _blocking(check: StabilityCheck, names: Names) -> Listing:
+    words = check.allocation.market.words
+    return listing(
         "blocking",
-        "Who was passed over",
-        (words.Worker, "Wanted", "Got", "Their priority there", f"The {words.firm} instead"),
+        "Blocking pairs",
+        (words.Worker, "Wanted", "Got", "Their priority there", f"The {words.firm} instead", "The seat was"),
         _evidence(check, names),
         len(check.blocking),
         "audit",
-        f"Each wanted {words.a_firm} that took someone of lower priority, or left a seat empty that was open to them.",
+        "One error makes a blocking pair of everyone in the queue. Those who would have had the seat come first.",
     )
-    sentences = [audited.basis(), audited.about_joined_later(names), audited.about_ties()]
-    if audited.has_lists_alone:
-        sentences.append(audited.diagnosis())
-    small_print = f"{audited.verdict()} {audited.position()}"
-    if audited.tie_break:
-        small_print += " A tie never counts as being passed over."
-    details: list[Part] = [
-        *(sentence for sentence in sentences if sentence),
-        passed_over,
-        *_overfull(audited),
-        _off_list(check, names),
-        Note(small_print),
-    ]
-    return Section("audit", "Audit", "Was anyone passed over?", _verdict(audited), details, not audited.stable)
-
-
-def _verdict(audited: Audit) -> str:
-    check, words = audited.check, audited.allocation.market.words
-    if audited.stable:
-        return "Nobody was passed over: the allocation follows the lists, the priorities and the seats."
-    if audited.stable is None:
-        return "Nobody was found to be passed over, but there were too many ties to check them all."
-    wronged, misplaced = len(check.wronged()), len(check.unacceptable())
-    firms, heads = len(audited.over_capacity), len(audited.supervisors_over_capacity)
-    unfit = len(tied_firms(check, proved=True))
-    findings = {
-        f"{words.count_workers(wronged)} {'was' if wronged == 1 else 'were'} passed over": wronged,
-        f"{words.count_firms(firms)} took more than the seats allow": firms,
-        f"{count(heads, 'supervisor')} took too many": heads,
-        f"{count(misplaced, 'place was', 'places were')} not on both sides' lists": misplaced,
-        f"{words.count_firms(unfit)} took {words.workers} whom no tie-break would give": unfit,
-    }
-    return f"{listed([finding for finding, number in findings.items() if number], 5)}."
 
 
 def _overfull(audited: Audit) -> list[Listing]:
@@ -94,14 +93,17 @@ def _off_list(check: StabilityCheck, names: Names) -> Listing:
 def _evidence(check: StabilityCheck, names: Names) -> Iterator[Sequence[Cell]]:
     """The first blocking pairs. Neither which they are nor their order may follow from hidden ids."""
     market = names.shown(check.allocation.market)
+    errors = check.errors
     check = _citing_by_alias(check, names) if names.anonymous else check
-    workers = np.searchsorted(market.worker_lists.start, check.blocking, side="right") - 1
-    entries = check.blocking[np.argsort(names.position[workers], kind="stable")[: parts.MOST_ROWS]]
-    claims = check.deciding(entries)
-    columns = check.pairs_at(entries), standings(market, claims), last_taken(check, claims.pool)
-    for pair, standing, last in zip(*columns, strict=True):
-        instead = "did not keep their place" if standing.pool == GUARANTEE else "left a seat empty"
-        if pair.took_instead is not None:
+    order = np.lexsort((names.position[errors.workers_of(check.blocking)], errors.effects(check.blocking)))
+    entries = check.blocking[order[: parts.MOST_ROWS]]
+    claims, places, _ = errors.places_in_line(entries)
+    whose = map(_whose_seat, errors.effects(entries).tolist(), places.tolist())
+    columns = check.pairs_at(entries), standings(market, claims), last_taken(check, claims.pool), whose
+    for pair, standing, last, seat in zip(*columns, strict=True):
+        if pair.took_instead is None:
+            instead = vacancy_phrase(check, pair.firm, standing)
+        else:
             instead = f"took {names(pair.took_instead)}: {last or 'not on its list'}"
         priority = str(standing)
         if standing.pool not in (None, GUARANTEE):
@@ -112,7 +114,16 @@ def _evidence(check: StabilityCheck, names: Names) -> Iterator[Sequence[Cell]]:
             names.place(pair.placed_at, pair.placed_rank),
             priority,
             instead,
+            seat,
         )
+
+
+def _whose_seat(effect: int, place_in_line: int) -> str:
+    if EFFECTS[effect] == "denied":
+        return "theirs"
+    if EFFECTS[effect] == "maybe_denied":
+        return "theirs or another's, by lottery"
+    return f"another's: they were {ordinal(place_in_line)} in line" if place_in_line > 1 else "another's"
 
 
 def _citing_by_alias(check: StabilityCheck, names: Names) -> StabilityCheck:

@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from itertools import count, pairwise
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphkit.model.abilities import Ability
 from graphkit.model.description import Note, printable
 from graphkit.model.errors import TooLargeError
+from graphkit.model.firm_errors import Effect
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.seats import GUARANTEE
@@ -20,7 +22,8 @@ from graphkit.questions.seats.reworking import shares_held
 from graphkit.questions.waitlists.answer import Queues
 from graphkit.questions.waitlists.question import queues
 from graphkit.render.report.parts import Part, Section, Widget
-from graphkit.wording.causes import CAUSES, WRONGS, Cause, causes_of
+from graphkit.wording.appeals import appeals
+from graphkit.wording.causes import CAUSES, Cause, causes_of
 from graphkit.wording.held_shares import SHARES_HELD
 from graphkit.wording.results import POOLS_WORKED_OUT
 from graphkit.wording.standing import cutoff_texts, last_taken, standings
@@ -43,11 +46,8 @@ WHY: dict[Cause, str] = {
     "supervisor_full": "Refused: it has room, but its supervisor is full with {workers} ahead of them.",
     "tie": "Refused: they are level with the last one taken, and the tie went the other way.",
     "undecided": "Refused. Whether that was right depends on how ties were broken, which the files do not show.",
-    "envy": "Passed over: it took someone of lower priority.",
-    "vacancy": "Passed over: a seat that was open to them was left empty.",
 }
-_SENTENCES = list(dict.fromkeys(WHY.values()))
-_SENTENCE_OF_CAUSE = np.array([_SENTENCES.index(WHY[cause]) if cause in WHY else NOBODY for cause in CAUSES])
+_JOINED_LATER = "They came into the market after this allocation was saved. If they applied late, it owed them nothing."
 
 
 def require_small_enough(market: Market) -> None:
@@ -64,7 +64,8 @@ def lookup_section(check: StabilityCheck, given: Matching | None, tie_break: Tie
     ties_are_unknown = given is not None and market.has_ties
     by_firm, by_pool = queues(check, tie_break)
     texts: Texts = defaultdict(count().__next__)
-    choices = _choices(check)
+    reasons = _reasons(check, given)
+    choices = _choices(market, reasons)
     for application, rows in _queue_rows(check, by_pool, ties_are_unknown, texts).items():
         choices[application].append(rows)
     notes = []
@@ -78,18 +79,46 @@ def lookup_section(check: StabilityCheck, given: Matching | None, tie_break: Tie
         notes += _about_prices(market, given)
     if given is not None and given.market.seat_table.is_divided and not check.follows_record:
         notes.append(POOLS_WORKED_OUT)
+    if reasons.effects:
+        notes.append(f"Each {market.words.firm} is judged alone. A match run again can also move those passed over.")
+    data = _packed(check, choices, texts) | {"why": reasons.sentences, "effects": reasons.effects}
     details: list[Part] = [
-        Widget("lookup.html", {"data": _packed(check, choices, texts), "named": bool(market.details.worker_name)}),
+        Widget("lookup.html", {"data": data, "named": bool(market.details.worker_name)}),
         Note(" ".join(notes)),
     ]
     return Section("lookup", "Look-up", f"Look up {market.words.a_worker}", "", details)
 
 
-def _choices(check: StabilityCheck) -> list[list[Any]]:
+class _Reasons(NamedTuple):
+    """What came of each application."""
+
+    sentences: list[str]
+    of_application: NDArray[Any]
+    """The position of its sentence."""
+    effects: dict[int, Effect]
+    """By sentence, for those that tell of an error."""
+
+
+def _reasons(check: StabilityCheck, given: Matching | None) -> _Reasons:
+    market, words = check.allocation.market, check.allocation.market.words
+    applications = np.arange(market.applications)
+    numbers: Texts = defaultdict(count().__next__)
+    usual = {cause: numbers[why.format(firm=words.firm, workers=words.workers)] for cause, why in WHY.items()}
+    of_application = np.array([usual.get(cause, NOBODY) for cause in CAUSES])[causes_of(check, applications)]
+
+    joined_later, owners = set(given.edits.joined_later if given is not None else ()), market.worker_lists.owners()
+    effects: dict[int, Effect] = {}
+    for application, appeal in appeals(check, applications).items():
+        is_late = market.workers[owners[application]] in joined_later
+        number = of_application[application] = numbers[_JOINED_LATER if is_late else appeal.sentence()]
+        effects[number] = "maybe_denied" if is_late else appeal.effect
+    return _Reasons(list(map(printable, numbers)), of_application, effects)
+
+
+def _choices(market: Market, reasons: _Reasons) -> list[list[Any]]:
     """For each application: the firm, its rank, and the number of the sentence that says what came of it."""
-    market = check.allocation.market
-    sentences = _SENTENCE_OF_CAUSE[causes_of(check, np.arange(market.applications))]
-    rows: list[list[Any]] = np.column_stack((market.worker_lists.partner, market.worker_lists.rank, sentences)).tolist()
+    lists = market.worker_lists
+    rows: list[list[Any]] = np.column_stack((lists.partner, lists.rank, reasons.of_application)).tolist()
     return rows
 
 
@@ -119,14 +148,12 @@ def _about_prices(market: Market, given: Matching | None) -> list[str]:
 
 
 def _packed(check: StabilityCheck, choices: list[list[Any]], texts: Texts) -> dict[str, Any]:
-    """All that the page's script reads."""
-    market, words = check.allocation.market, check.allocation.market.words
+    """The firms, workers and texts that the page's script reads."""
+    market = check.allocation.market
     held = zip(
         market.workers, check.allocation.firm_of.tolist(), pairwise(market.worker_lists.start.tolist()), strict=True
     )
     return {
-        "why": [why.format(firm=words.firm, workers=words.workers) for why in _SENTENCES],
-        "wronged": [_SENTENCES.index(WHY[cause]) for cause in WRONGS],
         "firms": [
             [printable(market.firm_label(firm)), printable(cutoff or "")]
             for firm, cutoff in zip(market.firms, cutoff_texts(check), strict=True)

@@ -1,0 +1,178 @@
+"""Whom each firm keeps of its claimants, who are those it holds and those who would rather be there.
+
+The lottery that broke ties is not known, so the answer is two bounds: whom it keeps under every draw, and under some.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.model.lists import sort_with_order
+from graphkit.model.moves import entries_for
+from graphkit.model.stability import RankedClaims, StabilityCheck
+from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
+
+Flags = NDArray[np.bool_]
+
+
+class Claimants(NamedTuple):
+    """Those of some firms. A worker placed where one side does not list the other has no claim there."""
+
+    claims: RankedClaims
+    """Sorted by application, and then as tried."""
+    is_held: Flags
+    """By claim."""
+
+    @classmethod
+    def at(cls, check: StabilityCheck, is_asked: Flags) -> "Claimants":
+        """`is_asked` is by firm."""
+        market, firm_of = check.allocation.market, check.allocation.firm_of
+        if not is_asked.any():
+            nothing = frozen([])
+            return cls(RankedClaims(*[nothing] * len(RankedClaims._fields)), np.zeros(0, dtype=bool))
+        placed = np.flatnonzero(np.maximum(check.own_rank, check.rank_there) != UNLISTED)
+        applications = np.concatenate((entries_for(market, placed, firm_of[placed]), check.wanted()))
+        firm = market.worker_lists.partner
+        claims = check.claims_of(np.sort(applications[is_asked[firm[applications]]]))
+        return cls(claims, firm[claims.application] == firm_of[claims.worker])
+
+
+class Keeping(NamedTuple):
+    """A claimant is *in doubt* if it is possibly kept, but not surely."""
+
+    application: Ints
+    """A row for each claimant."""
+    surely: Flags
+    """By row: kept under every draw."""
+    possibly: Flags
+    """By row. One who is not is kept under no draw."""
+    least_denied: NDArray[Any]
+    """By firm: every draw keeps at least this many of those in doubt whom it does not hold."""
+    least_admitted: NDArray[Any]
+    """By firm: every draw leaves out at least this many of those in doubt whom it holds."""
+    empty: NDArray[Any]
+    """By firm: the free seats that every draw would fill."""
+    incomplete: Flags
+    """By firm: whether the bounds may be wider than the truth."""
+
+
+def firms_with_findings(check: StabilityCheck) -> Flags:
+    """By firm: whether anyone blocks with it, or it holds someone whom it may not."""
+    has_finding: Flags = check.excess > 0
+    has_finding[check.allocation.market.worker_lists.partner[check.blocking]] = True
+    has_finding[check.allocation.firm_of[check.unacceptable()]] = True
+    has_finding[[f for f, is_proved in check.tied.items() if is_proved]] = True
+    return has_finding
+
+
+def keeping_by_pools(check: StabilityCheck, is_asked: Flags, *, admits_ties: bool = False) -> Keeping:
+    """Whom these firms keep when their claimants try their pools in turn, and a lottery breaks ties.
+
+    It is exact at a firm with one pool of seats, or with no tie in the way. With `admits_ties` there is no lottery,
+    and a pool keeps all who have fewer than its seats strictly ahead.
+    """
+    table = check.allocation.market.seat_table
+    claimants = Claimants.at(check, is_asked)
+    lines = _Lines(claimants.claims, np.where(table.beyond_capacity, UNLISTED, table.capacity))
+    surely_tries, may_get_in = lines.with_ties_won()
+    may_try, surely_gets_in = (surely_tries, may_get_in) if admits_ties else lines.with_ties_lost()
+    surely, possibly = lines.in_some_pool(surely_gets_in), lines.in_some_pool(may_get_in)
+    in_doubt = (possibly & ~surely)[lines.row]
+
+    tally = _Tally(check, claimants.claims, lines)
+    filled = np.minimum(tally.seats, tally.by_pool(surely_tries))
+    may_sit = may_try & may_get_in
+    is_accounted_for = claimants.is_held | surely[lines.row]
+    least_denied = tally.least_left_over(filled, may_sit & is_accounted_for)
+    open_to_doubtful = tally.seats - tally.by_pool(surely_tries & surely_gets_in)
+    least_admitted = tally.least_left_out(open_to_doubtful, may_sit & in_doubt & claimants.is_held)
+
+    seat_pools = tally.over_pools(tally.seats > 0)
+    occupied = tally.over_pools(np.where(table.beyond_capacity, 0, check.load))
+    return Keeping(
+        application=frozen(claimants.claims.application[lines.first_claim]),
+        surely=surely,
+        possibly=possibly,
+        least_denied=least_denied,
+        least_admitted=least_admitted,
+        empty=np.maximum(tally.over_pools(filled) - occupied, 0),
+        incomplete=(tally.claimants(in_doubt) > 0) & (seat_pools > 1),
+    )
+
+
+class _Lines:
+    """The claims to each pool, best first. Flags that are passed in and out are by claim."""
+
+    def __init__(self, claims: RankedClaims, seats: NDArray[Any]) -> None:
+        opens_row = np.diff(claims.application, prepend=NOBODY) != 0
+        self.row = np.cumsum(opens_row) - 1
+        """By claim: its claimant."""
+        self.first_claim = np.flatnonzero(opens_row)
+        self._seats = seats[claims.pool]
+        stride = np.int64(int(claims.rank.max(initial=0)) + 1)
+        ties, self._order = sort_with_order(claims.pool * stride + claims.rank)
+        # By claim: where in `_order` its pool's line starts, and where its tie starts and ends.
+        self._line_start, self._tie_start, self._tie_end = np.empty((3, len(ties)), dtype=np.int64)
+        self._line_start[self._order] = np.searchsorted(ties, ties - ties % stride)
+        self._tie_start[self._order] = np.searchsorted(ties, ties)
+        self._tie_end[self._order] = np.searchsorted(ties, ties, side="right")
+
+    def with_ties_won(self) -> tuple[Flags, Flags]:
+        """The claims that are tried under every draw, and those that fewer than the seats are surely ahead of."""
+        return self._settled(np.zeros(len(self.row), dtype=bool), self._tie_start, counts_itself=False)
+
+    def with_ties_lost(self) -> tuple[Flags, Flags]:
+        """The claims that some draw may lead to, and those that would get in even behind all of their tie."""
+        return self._settled(np.ones(len(self.row), dtype=bool), self._tie_end, counts_itself=True)
+
+    def _settled(self, tries: Flags, rivals_end: NDArray[Any], counts_itself: bool) -> tuple[Flags, Flags]:
+        """Who gets in decides who tries a later pool, and the other way round, so repeat until neither changes."""
+        while True:
+            trying_before = np.concatenate(([0], np.cumsum(tries[self._order])))
+            rivals = trying_before[rivals_end] - trying_before[self._line_start]
+            if counts_itself:
+                rivals -= tries
+            gets_in = rivals < self._seats
+            got_in_before = np.cumsum(gets_in) - gets_in
+            tries_next = got_in_before == got_in_before[self.first_claim][self.row]
+            if np.array_equal(tries_next, tries):
+                return tries, gets_in
+            tries = tries_next
+
+    def in_some_pool(self, holds: Flags) -> Flags:
+        """By claimant: whether this holds for any of its claims."""
+        return np.bincount(self.row[holds], minlength=len(self.first_claim)) > 0
+
+
+class _Tally:
+    """Counts of claims, by pool and by firm. A guarantee has no seats here."""
+
+    def __init__(self, check: StabilityCheck, claims: RankedClaims, lines: _Lines) -> None:
+        self._table, self._pool, self._lines = check.allocation.market.seat_table, claims.pool, lines
+        self.seats = np.where(self._table.beyond_capacity, 0, self._table.capacity)
+
+    def by_pool(self, counted: Flags) -> NDArray[Any]:
+        return np.bincount(self._pool[counted], minlength=len(self.seats))
+
+    def over_pools(self, by_pool: NDArray[Any]) -> NDArray[Any]:
+        """By firm: the sum over its pools."""
+        return np.bincount(self._table.firm_of, by_pool, len(self._table.start) - 1).astype(np.int64)
+
+    def claimants(self, counted: Flags) -> NDArray[Any]:
+        """By firm: how many claimants have one of these claims."""
+        first_claims = self._lines.first_claim[self._lines.in_some_pool(counted)]
+        return np.bincount(self._table.firm_of[self._pool[first_claims]], minlength=len(self._table.start) - 1)
+
+    def least_left_over(self, seats: NDArray[Any], may_sit: Flags) -> NDArray[Any]:
+        """By firm: how many of these seats, which are by pool, these claims cannot fill."""
+        pool_by_pool = self.over_pools(np.maximum(seats - self.by_pool(may_sit), 0))
+        all_together = self.over_pools(seats) - self.claimants(may_sit & (seats[self._pool] > 0))
+        least: NDArray[Any] = np.maximum(pool_by_pool, all_together)
+        return least
+
+    def least_left_out(self, seats: NDArray[Any], may_sit: Flags) -> NDArray[Any]:
+        """By firm: how many of the claimants with these claims cannot have one of these seats, which are by pool."""
+        most_seated = self.over_pools(np.clip(seats, 0, self.by_pool(may_sit)))
+        least: NDArray[Any] = np.maximum(self.claimants(may_sit) - most_seated, 0)
+        return least

@@ -1,0 +1,120 @@
+"""The account of the errors with which the terminal, the workbook and the page all begin.
+
+It says what the files show, and blames nobody for what they do not.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from graphkit.model.description import Cell, count, listed
+from graphkit.model.firm_errors import AllocationErrors
+from graphkit.model.words import Words
+from graphkit.questions.audit.by_firm import FirmErrors
+from graphkit.questions.audit.position import Distances
+
+
+def errors_sentences(errors: AllocationErrors) -> str:
+    """At how many firms, and how many were denied, wrongly admitted or left empty. It begins in lower case."""
+    words = errors.check.allocation.market.words
+    denied, admitted = int(errors.has_any(errors.denied).sum()), len(errors.admitted)
+    seats, firms = count(int(errors.empty.sum()), "empty seat"), words.count_firms(int(np.count_nonzero(errors.empty)))
+    empty_seats = f"files show {seats} despite a waiting list, at {firms}; they do not say why."
+    if _has_empty_seats_alone(errors):
+        next_in_line = f"{_were(words, denied)} next in line." if denied else ""
+        sentences = [f"the {empty_seats}", next_in_line, "Nobody was admitted out of order."]
+    else:
+        sentences = [f"by these files, the rule was not followed at {words.count_firms(len(errors.firms))}."]
+        named = [f"{_were(words, denied)} denied a seat"] if denied else []
+        named += [f"{_were(words, admitted)} wrongly admitted"] if admitted else []
+        if named:
+            sentences.append(f"{', and '.join(named)}.")
+        if errors.empty.any():
+            sentences.append(f"The {empty_seats}")
+    if unnamed := int(errors.least_denied.sum() + errors.least_admitted.sum()):
+        cases = count(unnamed, "more case" if denied or admitted else "case")
+        sentences.append(f"In {cases} it is one of several who are tied, and the files do not say which.")
+    return " ".join(filter(None, sentences))
+
+
+def _has_empty_seats_alone(errors: AllocationErrors) -> bool:
+    """Whether every firm with an error has an empty seat, and took nobody ahead of their turn."""
+    at = errors.firms
+    return bool(errors.empty[at].all()) and not (errors.admitted_at[at].any() or errors.check.envy[at].any())
+
+
+def _were(words: Words, workers: int) -> str:
+    return f"{words.count_workers(workers)} {'was' if workers == 1 else 'were'}"
+
+
+def rerun_sentences(errors: AllocationErrors, apart: Distances, ties: str) -> str:
+    """How many the match places differently when it is run again. `ties` says how they were broken, if at all."""
+    words = errors.check.allocation.market.words
+    had = "Had those seats been filled" if _has_empty_seats_alone(errors) else "Had the rule been followed"
+    result = f"{had}, {words.count_workers(apart.workers)} would be placed differently."
+    how = f"That is the match run again on these lists and seats, with {words.workers} proposing"
+    if apart.firms != apart.workers:
+        how += f" ({apart.firms:,} with {words.firms} proposing)"
+    return f"{result} {how}{ties}."
+
+
+def passed_over_sentence(errors: AllocationErrors) -> str:
+    """Why there are more blocking pairs than errors."""
+    others = int(errors.is_only_passed_over().sum())
+    if not others:
+        return ""
+    were = _were(errors.check.allocation.market.words, others)
+    return f"{were} only passed over: the seats would have gone to others ahead of them."
+
+
+@dataclass(frozen=True)
+class FirmLines:
+    """A line for each firm with errors, the gravest first. A column that would be blank throughout is left out."""
+
+    errors: Mapping[str, FirmErrors]
+    firm_heading: str
+    firm_label: Callable[[str], str]
+    names: Callable[[Sequence[str]], list[str]]
+    """What to call some workers, in the order in which to list them."""
+    most_names: int
+    """In one cell."""
+
+    @property
+    def columns(self) -> list[str]:
+        return [self.firm_heading, *self._cells()]
+
+    def rows(self) -> Iterator[Sequence[Cell]]:
+        cells = self._cells().values()
+        for firm, errors in sorted(self.errors.items(), key=lambda item: _gravity(item[1]), reverse=True):
+            yield [self.firm_label(firm), *(cell(errors) or None for cell in cells)]
+
+    def _cells(self) -> dict[str, Callable[[FirmErrors], Cell]]:
+        everywhere = self.errors.values()
+        cells: dict[str, Callable[[FirmErrors], Cell]] = {}
+        if any(each.empty_seats for each in everywhere):
+            cells["Empty seats"] = lambda each: each.empty_seats
+        if any(each.denied or each.maybe_denied for each in everywhere):
+            cells["Would have had a seat"] = self._denied
+        if any(each.admitted or each.maybe_admitted for each in everywhere):
+            cells["Wrongly admitted"] = self._admitted
+        if not all(each.complete for each in everywhere):
+            cells["Note"] = lambda each: "" if each.complete else "ties may hide more"
+        return cells
+
+    def _denied(self, errors: FirmErrors) -> str:
+        return self._named(errors.denied, errors.maybe_denied, errors.maybe_denied_at_least)
+
+    def _admitted(self, errors: FirmErrors) -> str:
+        return self._named(errors.admitted, errors.maybe_admitted, errors.maybe_admitted_at_least)
+
+    def _named(self, sure: Sequence[str], tied: Sequence[str], at_least: int) -> str:
+        parts = [listed(self.names(sure), self.most_names)] if sure else []
+        if tied:
+            among = listed(self.names(tied), self.most_names)
+            parts.append(f"{at_least:,} of these: {among}" if at_least else f"perhaps, by lottery: {among}")
+        return "; ".join(parts)
+
+
+def _gravity(errors: FirmErrors) -> tuple[int, int]:
+    return len(errors.admitted) + errors.maybe_admitted_at_least, len(errors.denied) + errors.maybe_denied_at_least

@@ -1,0 +1,74 @@
+"""What the audit and `explain` say of errors. `tests/kinds/test_errors.py` checks who is named."""
+
+import graphkit as gk
+from graphkit.kinds.ties.kind import with_ties_admitted
+
+
+def one_firm(ranking, seats):
+    workers = [w for entry in ranking for w in (entry if isinstance(entry, list) else [entry])]
+    return gk.Market.from_dicts({w: ["F"] for w in workers}, {"F": ranking}, {"F": seats})
+
+
+def holding(workers):
+    return dict.fromkeys(workers, "F")
+
+
+def appeal(market, worker, held):
+    return gk.explain(market, worker, allocation=holding(held))
+
+
+def test_an_empty_seat_blames_nobody_and_concerns_only_the_next_in_line():
+    market = one_firm(list("abcde"), 2)
+    answer = gk.audit(market, holding("a"))
+    assert answer.verdict() == (
+        "The allocation is not stable: the files show 1 empty seat despite a waiting list, at 1 firm; they do not say "
+        "why. 1 worker was next in line. Nobody was admitted out of order."
+    )
+    assert "Had those seats been filled, 1 worker would be placed differently." in str(answer)
+    assert answer.to_dict()["errors"]["F"]["passed_over"] == {"c": 2, "d": 3, "e": 4}
+    workers = answer.whole_table("workers").by_column()
+    assert workers["Wronged"] == [False, True, False, False, False]
+    assert workers["Only passed over"] == [False, False, True, True, True]
+    assert answer.whole_table("passed_over").by_column()["Place in line"] == [2, 3, 4]
+    assert answer.table_names[0] == "findings"
+    assert "b would have had this seat" in str(appeal(market, "b", "a"))
+    assert "The files show an empty seat, but e was 4th in line" in str(appeal(market, "e", "a"))
+
+
+def test_one_wrongly_let_in_costs_one_worker_the_seat():
+    market = one_firm(list("abcde"), 2)
+    explained = appeal(market, "d", "ae")
+    assert "Someone was wrongly let in, but d was 3rd in line" in str(explained)
+    (refusal,) = explained.to_dict()["firms"]
+    assert (refusal["cause"], refusal["effect"], refusal["place_in_line"]) == ("envy", "passed_over", [3, 3])
+    assert appeal(market, "b", "ae").to_dict()["rerun"] == {"placed_at": "F"}
+    assert "that cost nobody a place" in str(appeal(market, "c", "abe"))
+
+
+def test_one_passed_over_is_told_if_the_whole_match_would_give_them_the_seat():
+    market = gk.Market.from_dicts({"a": ["G", "F"], "b": ["F"]}, {"F": ["a", "b"], "G": ["a"]}, 1)
+    explained = gk.explain(market, "b", allocation={})
+    assert explained.firms[0].effect == "passed_over"
+    assert "With the whole match run again, workers proposing, b would be placed at F." in str(explained)
+
+
+def test_an_unknown_lottery_names_nobody():
+    market = one_firm([["a", "b"], "c"], 1)
+    answer = gk.audit(market, holding("c"))
+    assert (answer.errors["F"].denied, answer.errors["F"].admitted) == ((), ("c",))
+    assert "1 of these: a and b" in str(answer)
+    explained = appeal(market, "a", "c")
+    assert "between 1st and 2nd in line. Whether the seat was theirs depends on how ties" in str(explained)
+    assert explained.to_dict()["rerun"] is None
+
+
+def test_a_tie_that_was_split_is_no_empty_seat_and_a_whole_one_no_excess():
+    market = with_ties_admitted(one_firm(["a", ["b", "c"], "d", "e"], 2))
+    assert gk.audit(market, holding("abc")).stable
+    answer, explained = gk.audit(market, holding("ab")), appeal(market, "c", "ab")
+    assert (answer.errors["F"].denied, answer.errors["F"].empty_seats) == (("c",), 0)
+    assert answer.blocking_pairs[0].kind == "vacancy"
+    assert "c would have had this seat: they are tied with the last one taken" in str(explained)
+    for text in (str(answer), str(explained)):
+        assert "empty" not in text and "never count" not in text
+    assert "Someone was wrongly let in, but above its seats" in str(appeal(market, "d", "abce"))
