@@ -123,11 +123,10 @@ class Solution(Checkable, WithMatching, Groupable):
     def _placed(self) -> str:
         """The end of the verdict: how many are placed, and how many seats are left."""
         market, table, matching = self.market, self.market.seat_table, self.matching
-        # Pools that were not recorded are as one for each firm.
-        load, seats, is_guarantee = matching.loads, market.capacity, np.zeros(len(market.firms), dtype=bool)
-        if matching.pool_of is not None:
-            load = np.bincount(matching.pool_of[matching.pool_of != NOBODY], minlength=len(table.names))
-            seats, is_guarantee = np.where(table.beyond_capacity, 0, table.capacity), table.beyond_capacity
+        pool_of = matching.firm_of if matching.pool_of is None else matching.pool_of
+        load = np.bincount(pool_of[pool_of != NOBODY], minlength=len(table.names))
+        is_guarantee = table.beyond_capacity
+        seats = np.where(is_guarantee, 0, table.capacity)
         over = np.maximum(load - seats, 0)
         reasons = {"by a guarantee": int(over[is_guarantee].sum()), "on a tie": int(over[~is_guarantee].sum())}
         above = listed([f"{number:,} of them {reason}" for reason, number in reasons.items() if number])
