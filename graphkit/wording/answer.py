@@ -59,11 +59,22 @@ class Answer(Described):
         """
         return True
 
+    def part_needing_whole_lists(self) -> str:
+        """Internal: what those choices could change, as a sentence names it."""
+        return "this answer"
+
+    def judges_an_allocation(self) -> bool:
+        """Internal: whether the answer may find fault with a published allocation."""
+        return False
+
     def caveats_json(self) -> dict[str, str]:
         """Internal: the sentences on what the market's files do not show, by their JSON keys. Mostly there are none."""
-        if self.market.details.caveats.cut_lists and self.needs_whole_lists():
-            return {"cut_lists": cut_lists_sentence(self.market)}
-        return {}
+        caveats, said = self.market.details.caveats, {}
+        if caveats.audit_note and self.judges_an_allocation():
+            said["audit_note"] = caveats.audit_note
+        if caveats.cut_lists and self.needs_whole_lists():
+            said["cut_lists"] = cut_lists_sentence(self.market, self.part_needing_whole_lists())
+        return said
 
     def caveat_notes(self) -> list[Note]:
         """Internal: the same as small print."""

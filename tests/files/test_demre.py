@@ -151,6 +151,8 @@ def test_the_rules_alone_add_the_scholarship_track(tmp_path):
         ("what-if --seats 1101=+2 --optimal firms", True),
         ("explain dora", False),
         ("waitlists", False),
+        ("simulate", False),
+        ("match-pair ciro 1101", False),
     ],
 )
 def test_only_answers_that_cut_lists_could_change_say_so(run, tmp_path, command, is_affected):
@@ -178,6 +180,14 @@ def test_an_audit_says_what_the_files_do_not_show(market, tmp_path):
         for text in (str(audit), (tmp_path / "page.html").read_text(encoding="utf-8")):
             assert "rows may be missing" in text
             assert "the distance from the" in text
+
+
+def test_so_does_every_answer_that_could_blame_the_authority(market):
+    years = {"2031": (market, OFFICIAL)}
+    assert "audit_note" not in gk.explain(market, "fito").to_dict()
+    for answer in (gk.explain(market, "fito", allocation=OFFICIAL), gk.compare_years(years)):
+        assert "rows may be missing" in answer.to_dict()["audit_note"]
+        assert "rows may be missing" in str(answer)
 
 
 @pytest.mark.parametrize("name", ["folder", "market.yaml", "market.json"])

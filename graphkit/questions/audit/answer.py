@@ -31,7 +31,7 @@ from graphkit.wording.answer import Answer, Groupable
 from graphkit.wording.breakdown import Breakdown, breakdown
 from graphkit.wording.changed_seats import ChangedSeats
 from graphkit.wording.columns import TableColumn, detail_columns, firm_columns, table_of
-from graphkit.wording.cut_lists import cut_lists_sentence, runs_off_a_cut_list
+from graphkit.wording.cut_lists import runs_off_a_cut_list
 from graphkit.wording.lottery import lottery_phrase
 from graphkit.wording.results import placements_table
 from graphkit.wording.standing import cutoff_table, cutoff_texts, cutoffs, has_own_terms
@@ -204,16 +204,15 @@ class Audit(Answer, Groupable):
         """Internal: the header, then a row a finding."""
         return findings.csv_rows(self.check)
 
-    def caveats_json(self) -> dict[str, str]:
-        """Internal: the plan's note, and which part of an audit needs whole lists."""
-        caveats, words, said = self.market.details.caveats, self.market.words, {}
-        if caveats.audit_note:
-            said["audit_note"] = caveats.audit_note
-        if caveats.cut_lists:
-            distance = f"the distance from the {words.firm}-optimal matching"
-            what = "this audit" if runs_off_a_cut_list(self.allocation) else distance
-            said["cut_lists"] = cut_lists_sentence(self.market, what)
-        return said
+    def judges_an_allocation(self) -> bool:
+        """Internal."""
+        return True
+
+    def part_needing_whole_lists(self) -> str:
+        """Internal: the findings rest on the choices above each place, which cut lists have."""
+        if runs_off_a_cut_list(self.allocation):
+            return "this audit"
+        return f"the distance from the {self.market.words.firm}-optimal matching"
 
     def own_json(self) -> dict[str, Any]:
         market, check = self.check.allocation.market, self.check

@@ -217,7 +217,8 @@ class Years(Described, Groupable):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        return {"years": [year.to_dict() for year in self.years]}
+        years = {"years": [year.to_dict() for year in self.years]}
+        return {**years, "audit_note": self._audit_note()} if self._audit_note() else years
 
     def csv_rows(self) -> Iterator[Sequence[Cell]]:
         """Internal: the header, then a row a firm and year."""
@@ -243,7 +244,13 @@ class Years(Described, Groupable):
             f"The allocation is stable in {stable.count(True):,} of {count(len(stable), 'year')}{undecided}.",
             Table("", ("", *totals.columns[1:]), list(totals.rows())),
             self._short_firms(words),
+            Note(self._audit_note()),
         ]
+
+    def _audit_note(self) -> str:
+        """What the years' plans say of their records, each thing once."""
+        notes = (check.allocation.market.details.caveats.audit_note for check in self.checks)
+        return " ".join(dict.fromkeys(filter(None, notes)))
 
     def _checked_years(self) -> Iterator[tuple[Year, StabilityCheck]]:
         return zip(self.years, self.checks, strict=True)

@@ -157,6 +157,10 @@ class Explanation(Answer):
     shares: Mapping[str, HeldShares] = field(default_factory=FrozenMap, repr=False, compare=False)
     """Internal: by firm that refused the worker, the shares held in counting its seats."""
 
+    def judges_an_allocation(self) -> bool:
+        """Internal."""
+        return self.published
+
     def needs_whole_lists(self) -> bool:
         """Internal: only if this worker is unplaced, and had later choices."""
         return self.placed_at is None and bool(has_cut_list(self.market)[self.market.worker_index(self.worker)])

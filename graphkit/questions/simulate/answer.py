@@ -15,6 +15,7 @@ from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints, Side
 from graphkit.wording.answer import Answer
 from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker_columns
+from graphkit.wording.cut_lists import has_cut_list
 
 _Z_95 = 1.959964
 
@@ -62,6 +63,11 @@ class Simulation(Answer):
             InputError: If there is no such worker or firm.
         """
         return self.chances(worker).get(self.market.firms[self.market.firm_index(firm)], 0.0)
+
+    def needs_whole_lists(self) -> bool:
+        """Internal: with workers proposing, only if some lottery leaves one with a cut list unplaced."""
+        placed = np.bincount(self.market.worker_lists.owners(), self.wins, len(self.market.workers))
+        return self.optimal == "firms" or bool((has_cut_list(self.market) & (placed < self.lotteries)).any())
 
     def own_json(self) -> dict[str, Any]:
         answer: dict[str, Any] = {"lotteries": self.lotteries, "optimal": self.optimal}

@@ -48,6 +48,10 @@ class StabilizeAnswer(SeatChange, Checkable, WithMatching):
         """Internal: the market of the allocation, before the changes."""
         return self.allocation.market
 
+    def judges_an_allocation(self) -> bool:
+        """Internal."""
+        return True
+
     def needs_whole_lists(self) -> bool:
         """Internal: only those who lose their place could block at a later choice."""
         return self.action != "add" or runs_off_a_cut_list(self.allocation, self.matching)
