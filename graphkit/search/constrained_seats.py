@@ -17,6 +17,8 @@ from graphkit.search.seat_limits import Changes, SeatLimits
 SMALL_MODEL = 2_000
 VARIABLES_A_SECOND = 100
 """A larger model is tried only if the time limit has a second for so many. With less it seldom proves anything."""
+_SHARE_FOR_GUESSES = 0.9
+"""They take that long only where the market is too large for a proof."""
 _EXHAUSTED = "an exhaustive search shows that no such change works"
 # On one thread the solver repeats itself.
 _SOLVER = {"num_workers": 1, "linearization_level": 0}
@@ -48,7 +50,7 @@ class ConstrainedSearch:
     def __call__(self, limits: SeatLimits, clock: Clock, any_will_do: bool) -> Found:
         if reason := self._possibilities(limits).ruled_out:
             return impossible(reason)
-        guessing = clock.share(0.5)
+        guessing = clock.share(_SHARE_FOR_GUESSES)
         best = self._guess(limits, guessing)
         has_guessed_all = not guessing.expired
         bound = self._quick_bound(limits, best, clock)
@@ -58,9 +60,12 @@ class ConstrainedSearch:
         cheaper = limits if best is None else limits.capped(cost=limits.cost_of(best) - 1)
         possibilities = self._possibilities(cheaper)
         if possibilities.size > max(SMALL_MODEL, VARIABLES_A_SECOND * clock.limit):
-            self.seconds_needed = max(self.seconds_needed, math.ceil(possibilities.size / VARIABLES_A_SECOND))
-            return replace(found, gave_up=has_guessed_all)
+            return self._give_up(found, possibilities) if has_guessed_all else found
         return self._seek_exactly(possibilities, cheaper, found, clock, any_will_do)
+
+    def _give_up(self, found: Found, possibilities: Possibilities) -> Found:
+        self.seconds_needed = max(self.seconds_needed, math.ceil(possibilities.size / VARIABLES_A_SECOND))
+        return replace(found, gave_up=True)
 
     # ---- Guesses
 

@@ -134,6 +134,7 @@ def test_one_seat_elsewhere_can_draw_a_whole_tie_away():
     answer = gk.match_pair(DRAWN_AWAY.market, "Cy", "North")
     assert (answer.status, answer.changes) == ("optimal", {"South": 1})
     assert "workers_in_the_way" not in answer.to_dict()
+    assert gk.match_pair(DRAWN_AWAY.market, "Cy", "North", limits=gk.Limits(budget=0)).instead == {"South": 1}
     only_north = gk.Limits(firm_budgets={"South": 0})
     assert gk.match_pair(DRAWN_AWAY.market, "Cy", "North", limits=only_north).changes == {"North": 3}
 
@@ -168,6 +169,14 @@ def test_a_seating_that_the_firm_would_not_keep_is_cut_off(monkeypatch):
     assert gk.match_pair(small.market, "Z", "South", action="add").status == "infeasible"
     assert cuts
     require_least(small, small.market, [("Z", "South")], "both", gk.Limits(), False)
+
+
+def test_a_cut_covers_all_the_seats_that_nobody_could_fill():
+    pools = {"a": (1, ["Y", ["X", "Z"]]), "b": (1, ["X", "Y"]), "spare": (1_000_000, [])}
+    workers = {"X": ["North"], "Y": ["North"], "Z": ["North", "South"]}
+    small = Admitting(workers, {"North": pools, "South": {"": (1, ["Z"])}}, {"Y": {"North": ["b", "a", "spare"]}})
+    answer = gk.match_pair(small.market, "Z", "South", action="delete", limits=gk.Limits(pools=["spare"]))
+    assert answer.status == "infeasible"
 
 
 def test_ties_on_a_workers_list_go_by_the_lottery():

@@ -134,8 +134,11 @@ class AdmittingModel(Statement):
         model, table = self._model, self._rows.market.seat_table
         differences = []
         for pool in (pool for f in firms for pool in table.pools_at(f)):
+            seats, claims = self._seats[pool], int(np.count_nonzero(self._rows.claims.pool == pool))
+            # Any numbers of seats that leave room for every claim are as good as the same.
+            other_seats = seats < claims if solver.value(seats) >= claims else seats != solver.value(seats)
             has_other_seats = model.new_bool_var("")
-            model.add(self._seats[pool] != solver.value(self._seats[pool])).only_enforce_if(has_other_seats)
+            model.add(other_seats).only_enforce_if(has_other_seats)
             differences.append(has_other_seats)
         applicants = self._rows.claims.worker[np.isin(table.firm_of[self._rows.claims.pool], firms)]
         for w in self._reaches.keys() & set(applicants.tolist()):

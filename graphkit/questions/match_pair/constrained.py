@@ -25,7 +25,7 @@ from graphkit.search.seat_limits import Changes, SeatLimits
 from graphkit.wording.held_shares import HeldShares
 from graphkit.wording.reasons import no_claim
 
-_SECONDS_FOR_INSTEAD = 2.0
+_SECONDS_FOR_INSTEAD = 15.0
 _IN_THE_WAY = ("workers_in_the_way", "firms_in_the_way")
 
 
@@ -126,7 +126,7 @@ def _with_proof(answer: PairAnswer, solution: Matching, baseline: Matching, tie_
 def _with_what_would_work(answer: PairAnswer, search: ConstrainedSearch, clock: Clock) -> PairAnswer:
     """A change that works with no limits, if a short search finds one. It need not be the least."""
     unlimited = SeatLimits.by_pool(answer.market, "both", NO_LIMITS)
-    changes = run_search(search, unlimited, clock.share(1, at_most=_SECONDS_FOR_INSTEAD), False).changes
+    changes = run_search(search, unlimited, Clock(min(clock.remaining, _SECONDS_FOR_INSTEAD)), False).changes
     if changes is None:
         return answer
     constraints = search.constraints
