@@ -133,3 +133,13 @@ def test_those_who_would_enter_together_share_a_position(north):
 
 def test_a_simulation_does_not_say_that_there_are_no_ties(north):
     assert "Ties are admitted together" in str(gk.simulate(north, lotteries=3))
+
+
+def test_a_worker_who_is_indifferent_may_push_a_tie_out_on_the_way():
+    """Dee displaces Ada and Cy, Ada displaces Ben, and Ben displaces Dee. That happens only if Dee tries North."""
+    workers = {"Ada": ["North"], "Ben": ["North"], "Cy": ["North"], "Dee": [["North", "South"]]}
+    lists = {"North": {"first": ["Ben", "Dee", ["Ada", "Cy"]], "second": ["Ada", "Ben"]}, "South": ["Dee"]}
+    seats, orders = {"North": {"first": 1, "second": 1}, "South": 1}, {"Ben": {"North": ["second", "first"]}}
+    market = gk.Market.from_dicts(workers, lists, seats, pool_orders=orders, ties="admit")
+    outcomes = {"Cy" in gk.solve(market, tie_break=gk.TieBreak(seed)).matching for seed in range(12)}
+    assert outcomes == {True, False}

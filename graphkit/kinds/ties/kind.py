@@ -12,7 +12,6 @@ from graphkit.kinds.ties.checking import check_admitting
 from graphkit.kinds.ties.constraints import PairConstraints
 from graphkit.kinds.ties.solving import admitting_matching
 from graphkit.model.abilities import Ability, Feature
-from graphkit.model.errors import SelfCheckError
 from graphkit.model.firm_errors import AllocationErrors
 from graphkit.model.graph_tables import NodeTable
 from graphkit.model.kind import Kind, kind_named
@@ -39,13 +38,7 @@ class TiesKind(ConstrainedKind):
     """The kind that it has with a lottery instead: plain, or pools. That holds the seats and lists."""
 
     def solve(self, market: Market, side: Side, tie_break: TieBreak) -> Matching:
-        def solved() -> Matching:
-            matching = admitting_matching(market, side, tie_break)
-            if not self.check(matching).stable:
-                raise SelfCheckError("the matching with ties admitted is not stable")
-            return matching
-
-        return market.derived(("ties admitted", side, tie_break), solved)
+        return market.derived(("ties admitted", side, tie_break), lambda: admitting_matching(market, side, tie_break))
 
     def check(self, allocation: Matching) -> StabilityCheck:
         return check_admitting(allocation)

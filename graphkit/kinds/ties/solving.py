@@ -6,6 +6,7 @@ from graphkit.engine.lottery import worker_side_order
 from graphkit.kinds.pools.checking import claims_and_preference
 from graphkit.kinds.pools.pools import pools_of
 from graphkit.kinds.ties.keeping import kept_claims, winning_claims
+from graphkit.model.errors import SelfCheckError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.stability import RankedClaims
@@ -14,11 +15,15 @@ from graphkit.model.types import NOBODY, Ints, Side, frozen
 
 
 def admitting_matching(market: Market, side: Side, tie_break: TieBreak) -> Matching:
-    """What deferred acceptance gives with `side` proposing. It is not checked here."""
+    """What deferred acceptance gives with `side` proposing, checked."""
     claims, table = claims_as_tried(market, tie_break), market.seat_table
     won = winning_claims(claims, claims.worker, table.capacity, side)
     if side == "firms" and table.is_divided:
         won = _offered_by_whole_firms(claims, won, table.capacity, market)
+    # The claimants are those of the lists as the lottery drew them, which `check` does not know.
+    kept = kept_claims(_up_to_best_offer(claims, won, market), table.capacity)
+    if not np.array_equal(kept.application, won.application):
+        raise SelfCheckError("the matching with ties admitted is not stable")
     firm_of = np.full(len(market.workers), NOBODY, dtype=np.int32)
     pool_of = firm_of.copy()
     firm_of[won.worker] = table.firm_of[won.pool]
