@@ -55,6 +55,7 @@ UNDER_RULES = [
     ["solve", "--by", "low_income"],
     ["match-pair", "P23", "Hilltop"],
     ["audit", str(RULES / "published.csv")],
+    ["audit", str(RULES / "offers.csv")],
     ["explain", "P23"],
     ["waitlists"],
     ["plan", "--budget", "2"],

@@ -15,6 +15,7 @@ _FIRST_COLUMNS = {
 # The other headings of these tables are in the market's own words.
 _AMONG_COLUMNS = {
     ("Finding", "Took instead"): "an audit's findings",
+    ("Stated", "The records"): "an audit's findings",
     ("Choice before", "Choice after"): "a table of moves",
     ("Choice", "Chance"): "simulated chances",
     ("Position", "Choice held"): "waiting lists",

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from graphkit.model.abilities import Ability
+from graphkit.model.allocations import market_with_stated_details
 from graphkit.model.audience import option
 from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, listed, ordinal
 from graphkit.model.edits import MarketEdits
@@ -27,6 +28,7 @@ from graphkit.questions.audit.position import (
     mechanisms_table,
     position_sentence,
 )
+from graphkit.questions.audit.stated.account import StatedAccount, stated_account
 from graphkit.wording.answer import Answer, Groupable
 from graphkit.wording.breakdown import Breakdown, breakdown
 from graphkit.wording.changed_seats import ChangedSeats
@@ -125,11 +127,16 @@ class Audit(Answer, Groupable):
             return self.envy_pairs == 0
         return True if self.stable else None
 
+    @cached_property
+    def stated(self) -> StatedAccount | None:
+        """Internal: the pools and criteria that the allocation states, against the records. None if it states none."""
+        return stated_account(self.allocation, self.check, is_later_round=self._is_round)
+
     def by(self, column: str) -> Breakdown:
         """Return the outcomes, and who was denied a seat, for each value of a detail.
 
         Args:
-            column: The heading of a detail of the workers or the firms.
+            column: The heading of a detail of the workers or the firms, or of one of the allocation's columns.
 
         Raises:
             InputError: If there is no such detail.
@@ -137,7 +144,7 @@ class Audit(Answer, Groupable):
         return breakdown(column, self.allocation, check=self.check, absent=self._made_under.withdrawn)
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        market, check = self.market, self.check
+        market, check, detailed = self.market, self.check, market_with_stated_details(self.allocation)
         harm: list[TableColumn] = [
             ("Wronged", lambda: check.errors.has_any(check.errors.denied).tolist()),
             ("Only passed over", lambda: check.errors.is_only_passed_over().tolist()),
@@ -146,10 +153,12 @@ class Audit(Answer, Groupable):
             "findings": findings.findings_table(check),
             "firms": self._whole_firms(),
             "cutoffs": cutoff_table(check),
-            "workers": placements_table(Matching(market, self.allocation.firm_of), more=harm),
+            "workers": placements_table(Matching(detailed, self.allocation.firm_of), more=harm),
             "errors": errors_table(check.errors),
             "passed_over": passed_over_table(check.errors),
         }
+        if self.stated:
+            tables["stated"] = self.stated.whole_table()
         if self.has_lists_alone:
             tables["changes"] = ChangedSeats(market, self.fitted_changes).whole_table("Fitted seats")
         if self.mechanisms:
@@ -172,6 +181,8 @@ class Audit(Answer, Groupable):
             rows.append((str(firm), " ".join(facts)))
         if pairs := self.about_pairs():
             rows.append(("Findings", pairs))
+        if self.stated:
+            rows.append(("Stated", " ".join(self.stated.sentences())))
         rows += [("Note", block.text) for block in self.describe() if isinstance(block, Note) and block.text]
         return WholeTable.of("Summary", ("Item", "What the files show"), rows)
 
@@ -249,6 +260,8 @@ class Audit(Answer, Groupable):
                 "changes": made_under.changes(self.as_loaded),
                 "withdrawn": [*made_under.withdrawn],
             }
+        if self.stated:
+            answer |= self.stated.to_dict()
         if self.mechanisms:
             answer |= mechanisms_json(self.mechanisms)
         return answer
@@ -266,6 +279,7 @@ class Audit(Answer, Groupable):
             *findings.short_tables(self.check),
             self.about_ties(),
             self.diagnosis(),
+            *(self.stated.blocks() if self.stated else ()),
             self._ranks() if self.errors else f"{self._ranks()} {self.position()}",
         ]
         if self.mechanisms:

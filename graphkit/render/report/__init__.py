@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from graphkit.atomic import replacing
-from graphkit.model.allocations import resolve_allocation
+from graphkit.model.allocations import market_with_stated_details, resolve_allocation
 from graphkit.model.audience import option
 from graphkit.model.calls.arguments import checked
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.stability import StabilityCheck, check_stability
+from graphkit.model.stated import NOTHING_STATED
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.questions.audit.question import audit
 from graphkit.questions.compare.question import compare_outcomes
@@ -30,6 +31,7 @@ from graphkit.render.report.sections.changes import comparison_section, pair_sec
 from graphkit.render.report.sections.groups import groups_section
 from graphkit.render.report.sections.lookup import lookup_section, require_small_enough
 from graphkit.render.report.sections.market import market_section
+from graphkit.render.report.sections.stated import stated_sections
 from graphkit.wording.answer import Answer
 from graphkit.wording.breakdown import Breakdown, breakdown
 
@@ -162,6 +164,7 @@ def _sections(market: Market, request: Request, names: Names) -> tuple[list[Sect
         audited = replace(audit(given.market, given, tie_break=tie_break), as_loaded=bare)
         check = audited.check
         asked.append(_with_caveats(audit_section(audited, names), audited))
+        asked += stated_sections(request.allocation, audited, names)
     if request.pair is not None:
         worker = market.workers[market.worker_index(request.pair[0])]
         answer = match_pair(bare, worker, request.pair[1], action="both", tie_break=tie_break)
@@ -169,6 +172,8 @@ def _sections(market: Market, request: Request, names: Names) -> tuple[list[Sect
     change_sections, changes = _change_sections(bare, given, request, names)
     asked += change_sections
     if request.by:
+        if given is not None and not names.anonymous:
+            market = market_with_stated_details(given)
         by_column = {column: _breakdowns(column, market, check, given is not None, changes) for column in request.by}
         asked.append(groups_section(by_column, names.anonymous))
     if request.lookup:
@@ -183,7 +188,9 @@ def _with_caveats(section: Section, answer: Answer) -> Section:
 
 
 def _shown(allocation: Matching, names: Names) -> Matching:
-    """In its market without the details that the page must not show."""
+    """Without the details and the columns that the page must not show."""
+    if names.anonymous:
+        allocation = allocation.stating(NOTHING_STATED)
     return allocation.in_market(names.shown(allocation.market))
 
 

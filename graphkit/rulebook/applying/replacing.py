@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from graphkit.kinds.pools.kind import without_pools
 from graphkit.model.audience import option
-from graphkit.model.details import Details
+from graphkit.model.details import Detail, Details
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
 from graphkit.rulebook.applying import cells
@@ -20,6 +20,12 @@ _CLASS_BESIDE_OWN = "priority class under the rules"
 def class_heading(details: Details) -> str:
     """Of the detail in which a plain market keeps each application's class."""
     return _CLASS_BESIDE_OWN if _CLASS in details.headings() else _CLASS
+
+
+def kept_classes(details: Details) -> Detail | None:
+    """That detail, in a plain market whose rules have classes. None if it was left out."""
+    heading = details.order[0] if details.order else ""
+    return details.applications.get(heading) if heading in (_CLASS, _CLASS_BESIDE_OWN) else None
 
 
 def before_rules(market: Market, remarks: Remarks, earlier: Rulebook | None) -> Market:

@@ -1,0 +1,29 @@
+"""What the allocation says of each place, against the records."""
+
+from graphkit.model.description import Note
+from graphkit.model.matching import Matching
+from graphkit.questions.audit.answer import Audit
+from graphkit.questions.audit.stated.account import TITLE, stated_account
+from graphkit.render.report.names import Names
+from graphkit.render.report.parts import Part, Section, listing
+
+
+def stated_sections(allocation: Matching | None, audited: Audit, names: Names) -> list[Section]:
+    """One section, or none if nothing is stated. `allocation` has the details that the page's own audit may lack.
+
+    A criterion can say much about a child, so an anonymous page has only the counts.
+    """
+    if allocation is None:
+        return []
+    account = stated_account(allocation, audited.check, is_later_round=allocation.round is not None)
+    if account is None:
+        return []
+    parts: list[Part] = [" ".join(account.sentences())]
+    if not names.anonymous:
+        parts.append(listing("stated-rows", TITLE, account.columns, account.rows(names), account.size, "audit"))
+        if unknown := account.about_unknown():
+            parts.append(Note(unknown))
+    verdict = ""
+    if account.size:
+        verdict = f"The records do not support {account.size:,} of the allocation's own statements."
+    return [Section("stated", "As stated", "Is each place as the allocation says?", verdict, parts, bool(account.size))]
