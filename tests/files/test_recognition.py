@@ -301,3 +301,12 @@ def test_a_column_of_names_is_not_split_at_its_spaces(folder):
 def test_a_name_in_two_columns_is_the_id_where_there_is_none(folder):
     form = "First name,Surname,Choice 1\nAl,Aa,North\nAl,Bb,Süd\nCy,Aa,North\n"
     assert read(folder({"firms": FIRMS, "form": form}), lottery=True)[0].workers == ("Al Aa", "Al Bb", "Cy Aa")
+
+
+def test_a_section_title_with_a_note_beside_it_is_not_taken_for_the_header(tmp_path):
+    rows = ["Course,Ann,Bob,Cat,Dev,", "Electives,,,,,Key", *(f"C{n},1,2,3,0,{n} means something" for n in range(4))]
+    (tmp_path / "preferences.csv").write_text("\n".join(rows))
+    with pytest.raises(InputError) as refusal:
+        read_market(tmp_path)
+    assert "'Ann'" in str(refusal.value)
+    assert "Electives" not in str(refusal.value)

@@ -99,7 +99,15 @@ def _likeliest_header(ways: Sequence[Origin]) -> Header | None:
     wide_enough = [header for header in candidates if _spans_body(header)]
     complete = [header for header in candidates if header.is_complete()]
     named = [header for header in wide_enough if header.found and header.body]
-    return next(map(_lower_header, complete or named or wide_enough), None)
+    overrun = _named_above_a_section(candidates, wide_enough[0]) if wide_enough else []
+    return next(map(_lower_header, complete or named or overrun or wide_enough), None)
+
+
+def _named_above_a_section(candidates: Sequence[Header], wide: Header) -> list[Header]:
+    """A wide row that is mostly blank may be a section's title with a note beside it, under the true header."""
+    half = width_of(wide.cells) / 2
+    above = [header for header in candidates if header.origin is wide.origin and header.row < wide.row]
+    return [header for header in above if header.found and len(wide.labels) < half < len(header.labels)]
 
 
 def _spans_body(header: Header) -> bool:
