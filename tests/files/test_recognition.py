@@ -310,3 +310,14 @@ def test_a_section_title_with_a_note_beside_it_is_not_taken_for_the_header(tmp_p
         read_market(tmp_path)
     assert "'Ann'" in str(refusal.value)
     assert "Electives" not in str(refusal.value)
+
+
+def test_missing_lists_of_the_workers_are_not_told_as_a_doubt_about_the_firms(tmp_path):
+    files = {
+        "choices.csv": "UniqueId,Category,Choices\nG1,GE,B1_B2\nG2,SC,B2_B1\nG3,GE,B1\n",
+        "programs.csv": "SL/NO,CODE,NAME,GE,OBC,SC\n1,B1,Electrical,1,1,1\n2,B2,Computing,1,1,1\n",
+        "ranklist.csv": "UniqueId,gender,ge,obc,sc\nG1,1,1,0,0\nG2,2,3,0,1\nG3,1,2,1,0\n",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    assert "the workers' lists need" in refusal(tmp_path)

@@ -147,8 +147,13 @@ def _surest(tables: Sequence[Header], side: Agent, scene: Scene, rivals: Rivals,
 
 def _from_applications(tables: Sequence[Header], scene: Scene, rivals: Rivals) -> ListsGuess | None:
     """A table that seems to be the firms' may hold the workers' ranks too."""
+    doubts_before = len(rivals.reading.doubts)
     guess = _surest(tables, "firm", scene, rivals)
-    return replace(guess, side="worker", rows="worker") if guess and _serves_both(guess) else None
+    if guess and _serves_both(guess):
+        return replace(guess, side="worker", rows="worker")
+    # The workers' lists are what is missing, so a doubt about the firms' would only mislead.
+    del rivals.reading.doubts[doubts_before:]
+    return None
 
 
 def _serves_both(guess: ListsGuess) -> bool:
