@@ -1,5 +1,6 @@
 """What an allocation's table says beside the places: the authority's own account of them."""
 
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -65,8 +66,12 @@ def column_of(cells: Sequence[str]) -> Detail:
 
 
 def folded(name: str) -> str:
-    """The form in which a stated name is compared: its case and spacing do not count."""
-    return " ".join(name.split()).casefold()
+    """The form in which a stated name is compared. Its case, its spacing and a full stop do not count.
+
+    >>> folded(" Low  Income.")
+    'low income'
+    """
+    return " ".join(unicodedata.normalize("NFKC", name).split()).removesuffix(".").casefold()
 
 
 def _is_record(record: Any) -> bool:
