@@ -90,7 +90,7 @@ class TestPools:
     def test_pools_filled_in_another_order_are_not_dropped_in_silence(self, audited, offers):
         answer = audited(SOFT, offers("Pool", *POOLS[:3], "open", "low income"))
         assert (stated(answer, "pools")["worked_out"], unsupported(answer, "pools")) == (["South"], [])
-        assert "At South the rules would not fill the pools as stated" in str(answer)
+        assert "At South, the seats and rules given would fill the pools in another way" in str(answer)
 
     def test_a_tie_that_is_admitted_overfills_no_pool(self, tmp_path):
         lists = {"North": {"local": ["Ada"], "open": [["Ben", "Cy"]]}}

@@ -15,6 +15,7 @@ from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker
 
 TITLE = "Stated, but not in the records"
 _WORDS_SHOWN = 8
+_FIRMS_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,9 @@ class StatedAccount:
         yield f"{source} gives the pool of {count(pools.checked, 'place')}{f': {finding}' if pools.checked else ''}."
         if pools.worked_out:
             firms = listed(list(map(self.market.firm_label, pools.worked_out)))
-            yield f"At {firms} the rules would not fill the pools as stated, so the audit works out who sat in which."
+            if len(pools.worked_out) > _FIRMS_NAMED:
+                firms = self.market.words.count_firms(len(pools.worked_out))
+            yield f"At {firms}, the seats and rules given would fill the pools in another way, which the audit goes by."
 
     def _about_criteria(self) -> Iterator[str]:
         if (criteria := self.criteria) is None:
