@@ -143,3 +143,10 @@ def test_a_worker_who_is_indifferent_may_push_a_tie_out_on_the_way():
     market = gk.Market.from_dicts(workers, lists, seats, pool_orders=orders, ties="admit")
     outcomes = {"Cy" in gk.solve(market, tie_break=gk.TieBreak(seed)).matching for seed in range(12)}
     assert outcomes == {True, False}
+
+
+def test_an_audit_recommends_no_question_that_the_rule_refuses():
+    lists, seats = {"North": {"first": ["Ada"], "second": ["Ada"]}}, {"North": {"first": 1, "second": 1}}
+    market = gk.Market.from_dicts({"Ada": ["North"]}, lists, seats)
+    assert "stabilize" in str(gk.audit(market, {}))
+    assert "stabilize" not in str(gk.audit(market.with_ties("admit"), {}))

@@ -342,7 +342,7 @@ class Audit(Answer, Groupable):
             return ""
         if self.has_lists_alone:
             return self._diagnosis_on_lists()
-        if self.market.seat_table.is_divided and self.explained_by_capacities is None and not self._is_round:
+        if self.market.allows(Ability.REDUCTION) and self.explained_by_capacities is None and not self._is_round:
             keep_all = option("stabilize --keep-all --action both", "stabilize(keep_all=True, action='both')")
             return f"To see whether other seats in the pools would explain it, use {keep_all}."
         return ""
