@@ -168,6 +168,13 @@ def test_supervisors_are_exact_without_ties_and_true_with_them(rng):
     require_an_answer_for_everyone(answer, allocation)
 
 
+def test_a_supervisor_denies_at_one_project_for_a_place_given_at_another(both_kernels):
+    fenn = {"capacity": 1, "firms": ["Kiln", "Loom"], "ranks": ["Ada", "Ben"]}
+    market = gk.Market.from_dicts({"Ada": ["Kiln"], "Ben": ["Loom"]}, {}, 1, supervisors={"Fenn": fenn})
+    kiln, loom = gk.audit(market, {"Ben": "Loom"}).errors.values()
+    assert (kiln.denied, kiln.empty_seats, loom.admitted) == (("Ada",), 0, ("Ben",))
+
+
 def test_a_lost_guarantee_is_a_denial_and_no_empty_seat():
     market = gk.Market.from_dicts({"a": ["F"], "b": ["F"], "c": ["F"]}, {"F": ["a", "b", "c"]}, {"F": 1})
     before = {"b": "F", "c": "F"}

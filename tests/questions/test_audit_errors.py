@@ -24,7 +24,7 @@ def test_an_empty_seat_blames_nobody_and_concerns_only_the_next_in_line():
         "The allocation is not stable: the files show 1 empty seat despite a waiting list, at 1 firm; they do not say "
         "why. 1 worker was next in line. Nobody was admitted out of order."
     )
-    assert "Had those seats been filled, 1 worker would be placed differently." in str(answer)
+    assert "Had the empty seats been filled, 1 worker would be placed differently." in str(answer)
     assert answer.to_dict()["errors"]["F"]["passed_over"] == {"c": 2, "d": 3, "e": 4}
     workers = answer.whole_table("workers").by_column()
     assert workers["Wronged"] == [False, True, False, False, False]
@@ -52,6 +52,13 @@ def test_one_passed_over_is_told_if_the_whole_match_would_give_them_the_seat():
     assert "With the whole match run again, workers proposing, b would be placed at F." in str(explained)
 
 
+def test_one_denied_at_two_firms_is_not_said_to_cost_two_workers_their_places():
+    market = gk.Market.from_dicts({"a": ["F", "G"], "b": ["F"], "c": ["G"]}, {"F": ["a", "b"], "G": ["a", "c"]}, 1)
+    answer = gk.audit(market, {"b": "F", "c": "G"})
+    assert "1 worker was denied a seat, and 2 workers were wrongly admitted" in answer.verdict()
+    assert "would take only one seat; 1 of those wrongly admitted would keep their place" in answer.rerun()
+
+
 def test_an_unknown_lottery_names_nobody():
     market = one_firm([["a", "b"], "c"], 1)
     answer = gk.audit(market, holding("c"))
@@ -70,5 +77,5 @@ def test_a_tie_that_was_split_is_no_empty_seat_and_a_whole_one_no_excess():
     assert answer.blocking_pairs[0].kind == "vacancy"
     assert "c would have had this seat: they are tied with the last one taken" in str(explained)
     for text in (str(answer), str(explained)):
-        assert "empty" not in text and "never count" not in text
+        assert "empty" not in text and "vacancy" not in text and "never count" not in text
     assert "Someone was wrongly let in, but above its seats" in str(appeal(market, "d", "abce"))

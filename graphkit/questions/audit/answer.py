@@ -68,6 +68,8 @@ class Audit(Answer, Groupable):
     """If asked for: how far each mechanism agrees with the allocation."""
     check: StabilityCheck = field(repr=False)
     """Internal: the findings. For a later round, its market has the places held before as guarantees."""
+    solved: Matching = field(repr=False)
+    """Internal: what workers proposing gives under the lottery."""
     as_loaded: Market = field(repr=False)
     """Internal: the market before the seat changes and withdrawals that the allocation was made under."""
 
@@ -304,7 +306,9 @@ class Audit(Answer, Groupable):
         elif self.tie_break is not None:
             ties = ". Its ties are broken by our lottery and not the allocation's, so some may differ by luck alone"
         apart = Distances(self.from_worker_optimal, self.from_firm_optimal)
-        return opening.rerun_sentences(self.check.errors, apart, ties)
+        errors = self.check.errors
+        alone = opening.judged_alone_sentence(errors, self.solved if self.tie_break is None else None)
+        return f"{opening.rerun_sentences(errors, apart, ties)} {alone}".strip()
 
     def about_pairs(self) -> str:
         """Internal: how many findings of each sort the errors make."""
@@ -327,8 +331,8 @@ class Audit(Answer, Groupable):
     def _blocking_phrase(self) -> str:
         pairs = len(self.blocking_pairs)
         split = []
-        vacancy = "vacancy or tie" if self.market.kind.admits_ties else "vacancy"
-        for sort, number in (("envy", self.envy_pairs), (vacancy, pairs - self.envy_pairs)):
+        ties = findings.split_tie_pairs(self.check)
+        for sort, number in (("envy", self.envy_pairs), ("vacancy", pairs - self.envy_pairs - ties), ("tie", ties)):
             if number == pairs and pairs > 1:
                 split.append(f"all {sort}")
             elif number:

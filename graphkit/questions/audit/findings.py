@@ -186,6 +186,14 @@ def denied_first(check: StabilityCheck) -> Ints:
     return check.blocking[np.argsort(check.errors.effects(check.blocking), kind="stable")]
 
 
+def split_tie_pairs(check: StabilityCheck) -> int:
+    """How many block only by a tie with the last one taken, at a full firm. The JSON counts them as `vacancy`."""
+    if not check.allocation.market.kind.admits_ties:
+        return 0
+    claims = check.deciding(check.blocking)
+    return int(np.count_nonzero((claims.rank == check.worst_rank[claims.pool]) & (check.room[claims.pool] <= 0)))
+
+
 def vacancy_phrase(check: StabilityCheck, firm: str, standing: Standing) -> str:
     """What the firm did, in a blocking pair where it took nobody of lower priority."""
     if standing.pool == GUARANTEE:

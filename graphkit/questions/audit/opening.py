@@ -10,6 +10,7 @@ import numpy as np
 
 from graphkit.model.description import Cell, count, listed
 from graphkit.model.firm_errors import AllocationErrors
+from graphkit.model.matching import Matching
 from graphkit.model.words import Words
 from graphkit.questions.audit.by_firm import FirmErrors
 from graphkit.questions.audit.position import Distances
@@ -51,12 +52,25 @@ def _were(words: Words, workers: int) -> str:
 def rerun_sentences(errors: AllocationErrors, apart: Distances, ties: str) -> str:
     """How many the match places differently when it is run again. `ties` says how they were broken, if at all."""
     words = errors.check.allocation.market.words
-    had = "Had those seats been filled" if _has_empty_seats_alone(errors) else "Had the rule been followed"
+    had = "Had the empty seats been filled" if _has_empty_seats_alone(errors) else "Had the rule been followed"
     result = f"{had}, {words.count_workers(apart.workers)} would be placed differently."
     how = f"That is the match run again on these lists and seats, with {words.workers} proposing"
     if apart.firms != apart.workers:
         how += f" ({apart.firms:,} with {words.firms} proposing)"
     return f"{result} {how}{ties}."
+
+
+def judged_alone_sentence(errors: AllocationErrors, rerun: Matching | None) -> str:
+    """Why the errors can outnumber those who move. `rerun` is the match run again, if that needs no lottery."""
+    allocation = errors.check.allocation
+    words, reasons = allocation.market.words, []
+    if len(errors.denied) > errors.has_any(errors.denied).sum():
+        reasons.append(f"{words.a_worker} can be denied at several, and would take only one seat")
+    if rerun is not None:
+        staying = int(np.count_nonzero(rerun.firm_of[errors.admitted] == allocation.firm_of[errors.admitted]))
+        if staying:
+            reasons.append(f"{staying:,} of those wrongly admitted would keep their place in that match")
+    return f"Each {words.firm} is judged alone: {'; '.join(reasons)}." if reasons else ""
 
 
 def passed_over_sentence(errors: AllocationErrors) -> str:

@@ -70,8 +70,9 @@ def audit(
     agreements = _agreements(given, tie_break) if mechanisms else ()
     check = check_stability(judged)
     stable = check.stable
+    solved = stable_outcome(judged.market, "workers", tie_break)
     from_solve = Distances(
-        _apart(judged, stable_outcome(judged.market, "workers", tie_break).firm_of),
+        _apart(judged, solved.firm_of),
         _apart(judged, stable_outcome(judged.market, "firms", tie_break).firm_of),
     )
     position = _lattice_position(judged, bool(stable), from_solve, tie_break)
@@ -87,6 +88,7 @@ def audit(
         ties_favoured=position.ties_favoured,
         mechanisms=agreements,
         check=check,
+        solved=solved,
         as_loaded=market,
     )
 

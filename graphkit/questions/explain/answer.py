@@ -338,6 +338,8 @@ class Explanation(Answer):
         if refusal.cause == "placed" or refusal.changes is None or self._not_our_ties:
             return ""
         if refusal.changes or refusal.pool_changes:
+            if refusal.effect == "denied":  # The seat is owed already, so a price for it would only confuse.
+                return ""
             seats = ChangedSeats(self.market, refusal.changes, refusal.pool_changes).phrase()
             remedy = f" What it would take: {seats}."
             if not refusal.worker_proposing:

@@ -43,7 +43,7 @@ function startLookup({ workers, firms, texts, why, effects }) {
       add(card, "h4", `${ordinal(rank)} choice: ${name}`);
       add(card, "p", why[cause]);
       queues.forEach((queue) => add(card, "p", queueSentence(queue)));
-      if (added !== undefined) add(card, "p", priceSentence(added, removed, pool, Boolean(effect)));
+      if (added !== undefined && effect !== "denied") add(card, "p", priceSentence(added, removed, pool, Boolean(effect)));
       add(card, "p", cutoff ? `Cutoff: ${cutoff}` : "No cutoff.", "help");
     }
   }

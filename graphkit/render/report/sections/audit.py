@@ -12,6 +12,7 @@ from graphkit.model.stability import StabilityCheck
 from graphkit.model.types import NOBODY, UNLISTED
 from graphkit.questions.audit.answer import Audit
 from graphkit.questions.audit.findings import vacancy_phrase
+from graphkit.questions.audit.opening import errors_sentences
 from graphkit.render.report import parts
 from graphkit.render.report.names import Names
 from graphkit.render.report.parts import Listing, Part, Section, listing
@@ -34,7 +35,15 @@ def audit_section(audited: Audit, names: Names) -> Section:
         _off_list(check, names),
         Note(" ".join(filter(None, small_print))),
     ]
-    return Section("audit", "Audit", "Was the rule followed?", audited.verdict(), details, not audited.stable)
+    return Section("audit", "Audit", "Was the rule followed?", _verdict(audited), details, not audited.stable)
+
+
+def _verdict(audited: Audit) -> str:
+    """A board has no use for the words "not stable", so the page goes straight to the errors."""
+    if not audited.errors:
+        return audited.verdict()
+    sentences = errors_sentences(audited.check.errors)
+    return sentences[0].upper() + sentences[1:]
 
 
 def _errors(audited: Audit, names: Names) -> Listing:
