@@ -2,7 +2,7 @@
 
 One seat wrongly given, or left empty, makes a blocking pair of everyone in the queue. The errors are the few whom it
 concerns: a worker is *denied* if the firm would keep them and does not hold them, and *wrongly admitted* if it holds
-them and would not keep them. The rest of those who block are *passed over*, and lost nothing by it.
+them and would not keep them. The rest of those who block are *passed over*, and others had first claim.
 """
 
 from dataclasses import dataclass

@@ -55,7 +55,7 @@ class Appeal(NamedTuple):
             return f"{self._fault()}, but above its seats, so that cost nobody a place; {was} {place}."
         if self.first == 1:  # The better claim is in another pool, or at another of the supervisor's projects.
             return f"{self._fault()}, but someone else had a better claim than {worker or 'they had'} to the seat."
-        return f"{self._fault()}, but {was} {place}: the seat would have gone to someone ahead of them."
+        return f"{self._fault()}, but {was} {place}: someone ahead of them had first claim to the seat."
 
     def _fault(self) -> str:
         seats = "an empty seat" if self.empty_seats == 1 else f"{self.empty_seats:,} empty seats"

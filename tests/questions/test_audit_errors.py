@@ -79,3 +79,18 @@ def test_a_tie_that_was_split_is_no_empty_seat_and_a_whole_one_no_excess():
     for text in (str(answer), str(explained)):
         assert "empty" not in text and "vacancy" not in text and "never count" not in text
     assert "Someone was wrongly let in, but above its seats" in str(appeal(market, "d", "abce"))
+
+
+def test_a_denial_within_a_tie_is_told_apart_from_a_wrong_admission():
+    lists = dict.fromkeys("ABCDE", ("North",))
+    market = gk.Market.from_dicts(lists, {"North": ["A", ["B", "C", "D"], "E"]}, 2)
+    said = " ".join(str(gk.audit(market, {"A": "North", "E": "North"})).split())
+    assert "1 worker was wrongly admitted. Of those who are tied, 1 worker was denied a seat" in said
+
+
+def test_nobody_is_told_that_a_seat_would_have_gone_to_one_who_would_not_take_it():
+    """A has first claim at both firms, and would leave South to B."""
+    lists = {"A": ["North", "South"], "B": ["South", "North"]}
+    market = gk.Market.from_dicts(lists, dict.fromkeys(("North", "South"), ("A", "B")), 1)
+    said = " ".join(str(gk.explain(market, "B", "South", allocation={})).split())
+    assert "someone ahead of them had first claim" in said and "placed at South" in said

@@ -33,9 +33,10 @@ def errors_sentences(errors: AllocationErrors) -> str:
             sentences.append(f"{', and '.join(named)}.")
         if errors.empty.any():
             sentences.append(f"The {empty_seats}")
-    if unnamed := int(errors.least_denied.sum() + errors.least_admitted.sum()):
-        cases = count(unnamed, "more case" if denied or admitted else "case")
-        sentences.append(f"In {cases} it is one of several who are tied, and the files do not say which.")
+    if unnamed := int(errors.least_denied.sum()):
+        sentences.append(f"Of those who are tied, {_were(words, unnamed)} denied a seat; the files do not say who.")
+    if unnamed := int(errors.least_admitted.sum()):
+        sentences.append(f"Of those who are tied, {_were(words, unnamed)} wrongly admitted; the files do not say who.")
     return " ".join(filter(None, sentences))
 
 
@@ -79,7 +80,7 @@ def passed_over_sentence(errors: AllocationErrors) -> str:
     if not others:
         return ""
     were = _were(errors.check.allocation.market.words, others)
-    return f"{were} only passed over: the seats would have gone to others ahead of them."
+    return f"{were} only passed over: others ahead of them had first claim to the seats."
 
 
 @dataclass(frozen=True)
