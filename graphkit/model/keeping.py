@@ -88,6 +88,10 @@ def keeping_by_pools(check: StabilityCheck, is_asked: Flags, *, admits_ties: boo
     open_to_doubtful = tally.seats - tally.by_pool(surely_tries & surely_gets_in)
     least_admitted = tally.least_left_out(open_to_doubtful, may_sit & in_doubt & claimants.is_held)
 
+    seats_filled = tally.over_pools(filled)
+    if not admits_ties:  # A lottery can leave open which pool someone sits in, though they are sure of a seat in one.
+        may_need_guarantee = lines.in_some_pool(may_try & table.beyond_capacity[claimants.claims.pool])
+        seats_filled = np.maximum(seats_filled, tally.claimants((surely & ~may_need_guarantee)[lines.row]))
     seat_pools = tally.over_pools(tally.seats > 0)
     occupied = tally.over_pools(np.where(table.beyond_capacity, 0, check.load))
     return Keeping(
@@ -96,7 +100,7 @@ def keeping_by_pools(check: StabilityCheck, is_asked: Flags, *, admits_ties: boo
         possibly=possibly,
         least_denied=least_denied,
         least_admitted=least_admitted,
-        empty=np.maximum(tally.over_pools(filled) - occupied, 0),
+        empty=np.maximum(seats_filled - occupied, 0),
         incomplete=(tally.claimants(in_doubt) > 0) & (seat_pools > 1),
     )
 

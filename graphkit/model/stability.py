@@ -174,7 +174,7 @@ class StabilityCheck:
         unlisted = np.maximum(self.own_rank, self.rank_there) == UNLISTED
         return np.flatnonzero(unlisted & (self.allocation.firm_of != NOBODY)).astype(np.int32)
 
-    def wronged(self) -> Ints:
+    def blocking_workers(self) -> Ints:
         """The workers in a blocking pair."""
         pairs_by_worker = np.diff(np.searchsorted(self.blocking, self.allocation.market.worker_lists.start))
         return frozen(np.flatnonzero(pairs_by_worker))

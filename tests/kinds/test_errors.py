@@ -8,6 +8,7 @@ from hypothesis import given
 
 import graphkit as gk
 from tests.oracle import LAST, rank
+from tests.rulebook.years import random_year
 from tests.rules_oracle import Pooled, held_by, random_pooled, random_supervised
 from tests.strategies import random_allocation, random_market, rngs
 from tests.ties_oracle import random_admitting, with_ties
@@ -159,7 +160,8 @@ def test_supervisors_are_exact_without_ties_and_true_with_them(rng):
     assert has_ties or all(errors.complete for errors in answer.errors.values())
     for supervisor in small.supervisors.values():
         kept = list(kept_by_supervisor(small, allocation, supervisor))
-        for firm in supervisor["firms"]:
+        # Two tied workers who would swap projects block nothing, though no lottery places them so.
+        for firm in [f for f in supervisor["firms"] if f in answer.errors or not has_ties]:
             held = set(held_by(allocation, firm))
             # One who would move up to another of the supervisor's projects is not wrongly admitted.
             acceptable = {w for w in held if rank(small.workers[w], firm) < LAST}
@@ -175,9 +177,28 @@ def test_a_supervisor_denies_at_one_project_for_a_place_given_at_another(both_ke
     assert (kiln.denied, kiln.empty_seats, loom.admitted) == (("Ada",), 0, ("Ben",))
 
 
+def test_seats_are_empty_whichever_pool_the_lottery_would_give():
+    tied = [["a", "b"]]
+    market = gk.Market.from_dicts({"a": ["F"], "b": ["F"]}, {"F": {"p": tied, "q": tied}}, {"F": {"p": 1, "q": 2}})
+    errors = gk.audit(market, {}).errors["F"]
+    assert (errors.denied, errors.empty_seats, errors.complete) == (("a", "b"), 2, True)
+
+
 def test_a_lost_guarantee_is_a_denial_and_no_empty_seat():
     market = gk.Market.from_dicts({"a": ["F"], "b": ["F"], "c": ["F"]}, {"F": ["a", "b", "c"]}, {"F": 1})
     before = {"b": "F", "c": "F"}
     assert not gk.audit(market, before, previous=before).errors
     errors = gk.audit(market, {"b": "F"}, previous=before).errors["F"]
     assert (errors.denied, errors.admitted, errors.empty_seats) == (("c",), (), 0)
+
+
+@given(rngs)
+def test_under_guarantees_and_family_links_just_the_unstable_have_errors(rng):
+    year = random_year(rng, ties=rng.random() < 0.5)
+    allocation = disturbed(rng, year, year.market.firms)
+    answer = gk.audit(year.market, allocation)
+    assert answer.stable == (not answer.errors)
+    for firm, errors in answer.errors.items():
+        assert errors.empty_seats <= len(errors.denied) + errors.maybe_denied_at_least
+        assert all(allocation[w] == firm for w in errors.admitted)
+    require_an_answer_for_everyone(answer, allocation)

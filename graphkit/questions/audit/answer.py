@@ -337,7 +337,7 @@ class Audit(Answer, Groupable):
                 split.append(f"all {sort}")
             elif number:
                 split.append(f"{number:,} {sort}")
-        workers = self.market.words.count_workers(len(self.check.wronged()))
+        workers = self.market.words.count_workers(len(self.check.blocking_workers()))
         return f"{count(pairs, 'blocking pair')} ({', '.join(split)}) involving {workers}"
 
     def diagnosis(self) -> str:
@@ -410,7 +410,7 @@ class Audit(Answer, Groupable):
         if not joined_later:
             return []
         errors = self.check.errors
-        concerned = distinct(self.check.wronged(), errors.workers_of(errors.denied))
+        concerned = distinct(self.check.blocking_workers(), errors.workers_of(errors.denied))
         return [workers[w] for w in concerned.tolist() if workers[w] in joined_later]
 
     def about_joined_later(self, name: Callable[[str], str]) -> str:

@@ -36,10 +36,10 @@ class MechanismOutcome(Solution):
     @property
     def wronged_count(self) -> int:
         """How many workers are in one of those pairs."""
-        return len(self._check.wronged())
+        return len(self._check.blocking_workers())
 
     def by(self, column: str) -> Breakdown:
-        """Return the outcomes, and who is wronged, for each value of a detail.
+        """Return the outcomes, and who was denied a seat, for each value of a detail.
 
         Args:
             column: The heading of a detail of the workers or the firms.
