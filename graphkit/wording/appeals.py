@@ -76,6 +76,8 @@ def appeals(check: StabilityCheck, applications: NDArray[Any]) -> dict[int, Appe
         effect[(effect == NOBODY) & _reaches_the_last_taken(check, applications)] = EFFECTS.index("passed_over")
     concerned, effect = applications[effect != NOBODY], effect[effect != NOBODY]
     line, firm = errors.places_in_line(concerned), market.worker_lists.partner[concerned]
+    # A place off the list is no excess where ties are admitted, but may be above the seats all the same.
+    is_overfull = (check.excess > 0) | ((errors.admitted_at > 0) & (check.allocation.loads > market.capacity))
     columns = (concerned, effect, line.claims.pool, line.claims.rank, line.first, line.last, firm)
     return {
         application: Appeal(
@@ -86,7 +88,7 @@ def appeals(check: StabilityCheck, applications: NDArray[Any]) -> dict[int, Appe
             last,
             int(errors.admitted_at[f]),
             int(errors.empty[f]),
-            is_full_anyway=bool(check.excess[f] and not errors.denied_at[f] and not errors.incomplete[f]),
+            is_full_anyway=bool(is_overfull[f] and not errors.denied_at[f] and not errors.incomplete[f]),
         )
         for application, number, pool, rank, first, last, f in zip(*(each.tolist() for each in columns), strict=True)
     }

@@ -94,3 +94,27 @@ def test_nobody_is_told_that_a_seat_would_have_gone_to_one_who_would_not_take_it
     market = gk.Market.from_dicts(lists, dict.fromkeys(("North", "South"), ("A", "B")), 1)
     said = " ".join(str(gk.explain(market, "B", "South", allocation={})).split())
     assert "someone ahead of them had first claim" in said and "placed at South" in said
+
+
+def test_one_real_error_does_not_turn_unexplained_empty_seats_into_faults():
+    workers = {"A": ["North"], "B": ["North"], "C": ["East"], "D": ["East"]}
+    market = gk.Market.from_dicts(
+        workers, {"North": [["A", "B"]], "East": ["C", "D"]}, {"North": 1, "East": 2}, ties="admit"
+    )
+    said = " ".join(str(gk.audit(market, {"A": "North"})).split())
+    assert "not followed at 1 firm. 1 worker was denied a seat. The files show 2 empty seats" in said
+    assert "2 workers were next in line" in said and said.index("North") < said.index("East")
+
+
+def test_a_place_off_the_list_and_above_the_seats_cost_nobody_theirs():
+    market = gk.Market.from_dicts(dict.fromkeys("ABC", ("North",)), {"North": ["B", "C"]}, 1, ties="admit")
+    assert "cost nobody a place" in " ".join(
+        str(gk.explain(market, "C", allocation={"A": "North", "B": "North"})).split()
+    )
+
+
+def test_the_page_says_that_ties_are_admitted(tmp_path):
+    market = gk.Market.from_dicts(dict.fromkeys("AB", ("North",)), {"North": [["A", "B"]]}, 1, ties="admit")
+    gk.write_report(market, tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert "last seat are admitted together" in page and "There are none" not in page

@@ -10,6 +10,7 @@ import numpy as np
 
 from graphkit.model.description import Cell, count, listed
 from graphkit.model.firm_errors import AllocationErrors
+from graphkit.model.keeping import Flags
 from graphkit.model.matching import Matching
 from graphkit.model.words import Words
 from graphkit.questions.audit.by_firm import FirmErrors
@@ -18,21 +19,25 @@ from graphkit.questions.audit.position import Distances
 
 def errors_sentences(errors: AllocationErrors) -> str:
     """At how many firms, and how many were denied, wrongly admitted or left empty. It begins in lower case."""
-    words = errors.check.allocation.market.words
-    denied, admitted = int(errors.has_any(errors.denied).sum()), len(errors.admitted)
+    market, has_empty_seats_alone = errors.check.allocation.market, _has_empty_seats_alone(errors)
+    words, at_fault = market.words, int(np.count_nonzero(~has_empty_seats_alone[errors.firms]))
+    is_next_in_line = has_empty_seats_alone[market.worker_lists.partner[errors.denied]]
+    denied = int(errors.has_any(errors.denied[~is_next_in_line]).sum())
+    next_in_line = int(errors.has_any(errors.denied[is_next_in_line]).sum())
     seats, firms = count(int(errors.empty.sum()), "empty seat"), words.count_firms(int(np.count_nonzero(errors.empty)))
     empty_seats = f"files show {seats} despite a waiting list, at {firms}; they do not say why."
-    if _has_empty_seats_alone(errors):
-        next_in_line = f"{_were(words, denied)} next in line." if denied else ""
-        sentences = [f"the {empty_seats}", next_in_line, "Nobody was admitted out of order."]
-    else:
-        sentences = [f"by these files, the rule was not followed at {words.count_firms(len(errors.firms))}."]
+    if next_in_line:
+        empty_seats += f" {_were(words, next_in_line)} next in line."
+    if at_fault:
+        sentences = [f"by these files, the rule was not followed at {words.count_firms(at_fault)}."]
         named = [f"{_were(words, denied)} denied a seat"] if denied else []
-        named += [f"{_were(words, admitted)} wrongly admitted"] if admitted else []
+        named += [f"{_were(words, len(errors.admitted))} wrongly admitted"] if len(errors.admitted) else []
         if named:
             sentences.append(f"{', and '.join(named)}.")
         if errors.empty.any():
             sentences.append(f"The {empty_seats}")
+    else:
+        sentences = [f"the {empty_seats}", "Nobody was admitted out of order."]
     if unnamed := int(errors.least_denied.sum()):
         sentences.append(f"Of those who are tied, {_were(words, unnamed)} denied a seat; the files do not say who.")
     if unnamed := int(errors.least_admitted.sum()):
@@ -40,10 +45,10 @@ def errors_sentences(errors: AllocationErrors) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _has_empty_seats_alone(errors: AllocationErrors) -> bool:
-    """Whether every firm with an error has an empty seat, and took nobody ahead of their turn."""
-    at = errors.firms
-    return bool(errors.empty[at].all()) and not (errors.admitted_at[at].any() or errors.check.envy[at].any())
+def _has_empty_seats_alone(errors: AllocationErrors) -> Flags:
+    """By firm: whether it has an empty seat and took nobody ahead of their turn, so that the files prove no fault."""
+    is_unexplained: Flags = (errors.empty > 0) & (errors.admitted_at == 0) & (errors.check.envy == 0)
+    return is_unexplained
 
 
 def _were(words: Words, workers: int) -> str:
@@ -53,7 +58,13 @@ def _were(words: Words, workers: int) -> str:
 def rerun_sentences(errors: AllocationErrors, apart: Distances, ties: str) -> str:
     """How many the match places differently when it is run again. `ties` says how they were broken, if at all."""
     words = errors.check.allocation.market.words
-    had = "Had the empty seats been filled" if _has_empty_seats_alone(errors) else "Had the rule been followed"
+    is_unexplained = _has_empty_seats_alone(errors)[errors.firms]
+    if is_unexplained.all():
+        had = "Had the empty seats been filled"
+    elif is_unexplained.any():
+        had = "Had the rule been followed and the empty seats filled"
+    else:
+        had = "Had the rule been followed"
     result = f"{had}, {words.count_workers(apart.workers)} would be placed differently."
     how = f"That is the match run again on these lists and seats, with {words.workers} proposing"
     if apart.firms != apart.workers:
@@ -131,5 +142,7 @@ class FirmLines:
         return "; ".join(parts)
 
 
-def _gravity(errors: FirmErrors) -> tuple[int, int]:
-    return len(errors.admitted) + errors.maybe_admitted_at_least, len(errors.denied) + errors.maybe_denied_at_least
+def _gravity(errors: FirmErrors) -> tuple[int, bool, int]:
+    """Wrong admissions weigh most, and then a denial that no empty seat accounts for."""
+    admitted = len(errors.admitted) + errors.maybe_admitted_at_least
+    return admitted, not errors.empty_seats, len(errors.denied) + errors.maybe_denied_at_least

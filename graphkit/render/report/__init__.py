@@ -142,6 +142,7 @@ def write_page(market: Market, path: Path, request: Request, flags: Sequence[tup
         fingerprint=market.fingerprint,
         rules=names.shown(market).details.rules,
         tie_break=request.tie_break if market.has_ties else None,
+        admits_ties=market.kind.admits_ties,
         anonymized=request.anonymize,
         personal=request.lookup,
         command=_command(request, [*flags, ("--output", path.name)], names),
