@@ -5,12 +5,13 @@ The order within a tie means nothing here. `tie_start[e]` is the first entry of 
 
 import numpy as np
 
-from graphkit.engine.compiling.jit import kernel
+from graphkit.engine.compiling.jit import costing, kernel
 from graphkit.engine.kernels.graph import Graph
 from graphkit.model.types import Ints
 
 
-@kernel
+# A proposal also looks at the last tie, which makes it about five turns.
+@costing(lambda graph, tie_start, capacity: 5 * len(tie_start))
 def workers_propose_admitting(graph: Graph, tie_start: Ints, capacity: Ints) -> Ints:
     """Return the `place` array that the workers reach by proposing.
 

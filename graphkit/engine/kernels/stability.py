@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphkit.engine.compiling.jit import costing, kernel
+from graphkit.engine.compiling.jit import kernel
 from graphkit.model.types import NOBODY, UNLISTED, Ints
 
 # The rows of the counts that `find_blocking` returns.
@@ -21,8 +21,7 @@ class ListArrays(NamedTuple):
     rank: Ints
 
 
-# A check begins here and goes on to `find_blocking`, so the choice to compile is made for the turns of both.
-@costing(lambda workers, *_: 4 * len(workers.partner))
+@kernel
 def partner_ranks(workers: ListArrays, firms: ListArrays, mirror: Ints, firm_of: Ints) -> tuple[Ints, Ints]:
     """How each worker and the firm that holds it rank one another.
 

@@ -1,5 +1,7 @@
 """Check an allocation against plain lists."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from graphkit.engine.kernels.stability import ListArrays, find_blocking, partner_ranks, worst_held
@@ -11,11 +13,16 @@ from graphkit.model.types import Ints
 
 def check_lists(allocation: Matching) -> StabilityCheck:
     """A pair blocks if the worker strictly prefers the firm, and the firm has room or holds someone strictly worse."""
+    market, check = allocation.market, check_places(allocation, *list_ranks(allocation))
+    blocking, counts = find_blocking(*_lists(market), market.mirror, check.own_rank, check.worst_rank, check.room)
+    return replace(check, blocking=blocking, counted=FirmCounts(*counts))
+
+
+def check_places(allocation: Matching, own_rank: Ints, rank_there: Ints) -> StabilityCheck:
+    """Where each worker stands and how full each firm is. The caller must fill in who blocks."""
     market = allocation.market
-    own_rank, rank_there = list_ranks(allocation)
     worst_rank, worst_worker = worst_held(allocation.firm_of, rank_there, len(market.firms))
     room = market.capacity - allocation.loads
-    blocking, counts = find_blocking(*_lists(market), market.mirror, own_rank, worst_rank, room)
     return StabilityCheck(
         allocation=allocation,
         own_rank=own_rank,
@@ -28,8 +35,8 @@ def check_lists(allocation: Matching) -> StabilityCheck:
         room=room,
         load=allocation.loads,
         excess=np.maximum(-room, 0),
-        blocking=blocking,
-        counted=FirmCounts(*counts),
+        blocking=np.zeros(0, dtype=np.int32),
+        counted=None,
     )
 
 
