@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.lists import sort_with_order
+from graphkit.model.lists import distinct, sort_with_order
 from graphkit.model.moves import entries_for
 from graphkit.model.stability import RankedClaims, StabilityCheck
 from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
 
 Flags = NDArray[np.bool_]
+_LEAST_IN_A_BATCH = 100_000
+_MOST_BATCHES = 10
 
 
 class Claimants(NamedTuple):
@@ -42,7 +44,7 @@ class Keeping(NamedTuple):
     """A claimant is *in doubt* if it is possibly kept, but not surely."""
 
     application: Ints
-    """A row for each claimant."""
+    """A row for each claimant who is held or possibly kept. Others may be left out."""
     surely: Flags
     """By row: kept under every draw."""
     possibly: Flags
@@ -72,6 +74,26 @@ def keeping_by_pools(check: StabilityCheck, is_asked: Flags, *, admits_ties: boo
     It is exact at a firm with one pool of seats, or with no tie in the way. With `admits_ties` there is no lottery,
     and a pool keeps all who have fewer than its seats strictly ahead.
     """
+    if not is_asked.any():
+        return _keeping_at(check, is_asked, admits_ties)
+    # The work takes about 100 bytes a claimant, so the firms of a large market are taken in batches.
+    claimants_so_far = np.cumsum(np.where(is_asked, check.allocation.loads + check.waiting, 0))
+    batch = claimants_so_far // max(_LEAST_IN_A_BATCH, claimants_so_far[-1] // _MOST_BATCHES)
+    parts = [_keeping_at(check, is_asked & (batch == each), admits_ties) for each in distinct(batch[is_asked])]
+    application = np.concatenate([part.application for part in parts])
+    order = np.argsort(application)
+    return Keeping(
+        application=frozen(application[order]),
+        surely=np.concatenate([part.surely for part in parts])[order],
+        possibly=np.concatenate([part.possibly for part in parts])[order],
+        least_denied=np.sum([part.least_denied for part in parts], axis=0),
+        least_admitted=np.sum([part.least_admitted for part in parts], axis=0),
+        empty=np.sum([part.empty for part in parts], axis=0),
+        incomplete=np.any([part.incomplete for part in parts], axis=0),
+    )
+
+
+def _keeping_at(check: StabilityCheck, is_asked: Flags, admits_ties: bool) -> Keeping:
     table = check.allocation.market.seat_table
     claimants = Claimants.at(check, is_asked)
     lines = _Lines(claimants.claims, np.where(table.beyond_capacity, UNLISTED, table.capacity))
@@ -94,10 +116,11 @@ def keeping_by_pools(check: StabilityCheck, is_asked: Flags, *, admits_ties: boo
         seats_filled = np.maximum(seats_filled, tally.claimants((surely & ~may_need_guarantee)[lines.row]))
     seat_pools = tally.over_pools(tally.seats > 0)
     occupied = tally.over_pools(np.where(table.beyond_capacity, 0, check.load))
+    matters = possibly | claimants.is_held[lines.first_claim]
     return Keeping(
-        application=frozen(claimants.claims.application[lines.first_claim]),
-        surely=surely,
-        possibly=possibly,
+        application=frozen(claimants.claims.application[lines.first_claim[matters]]),
+        surely=surely[matters],
+        possibly=possibly[matters],
         least_denied=least_denied,
         least_admitted=least_admitted,
         empty=np.maximum(seats_filled - occupied, 0),

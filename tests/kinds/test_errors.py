@@ -202,3 +202,11 @@ def test_under_guarantees_and_family_links_just_the_unstable_have_errors(rng):
         assert errors.empty_seats <= len(errors.denied) + errors.maybe_denied_at_least
         assert all(allocation[w] == firm for w in errors.admitted)
     require_an_answer_for_everyone(answer, allocation)
+
+
+def test_firms_taken_in_batches_have_the_same_errors(monkeypatch):
+    market = gk.generate("uniform", workers=300, firms=12)
+    allocation = {worker: market.firms[number % 12] for number, worker in enumerate(market.workers[::2])}
+    at_once = gk.audit(market, allocation).errors
+    monkeypatch.setattr("graphkit.model.keeping._LEAST_IN_A_BATCH", 1)
+    assert len(at_once) == 12 and gk.audit(market, allocation).errors == at_once

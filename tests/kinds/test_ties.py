@@ -150,3 +150,12 @@ def test_an_audit_recommends_no_question_that_the_rule_refuses():
     market = gk.Market.from_dicts({"Ada": ["North"]}, lists, seats)
     assert "stabilize" in str(gk.audit(market, {}))
     assert "stabilize" not in str(gk.audit(market.with_ties("admit"), {}))
+
+
+def test_an_empty_open_seat_does_not_make_the_holder_of_a_reserve_seem_favoured():
+    lists = {"North": {"open": ["Ada", "Ben", "Cy"], "scholarship": ["Cy"]}}
+    seats = {"North": {"open": 2, "scholarship": 1}}
+    market = gk.Market.from_dicts(dict.fromkeys(("Ada", "Ben", "Cy"), ("North",)), lists, seats, ties="admit")
+    audit = gk.audit(market, {"Ada": "North", "Cy": "North"})
+    assert [(pair.worker, pair.kind) for pair in audit.blocking_pairs] == [("Ben", "vacancy")]
+    assert "Nobody was admitted out of order" in audit.verdict()

@@ -76,7 +76,12 @@ def _judge(market: Market, held: RankedClaims, asking: RankedClaims) -> _Verdict
     # With pools, one who is refused in the end can push a whole tie out on the way. That fault shows in no pair.
     shows_nothing = (excess == 0) & (_by_firm(market, _among(blocking, market)) == 0)
     excess[shows_nothing] = _by_firm(market, is_held & ~is_kept)[shows_nothing]
-    seated = joined(kept.where(~at_faulty_firm[kept.application]), by_themselves)
+
+    # Where all who are held would be kept, each sits as among all the claimants. By themselves, those in a reserve
+    # would move into an empty seat of an earlier pool, and seem to have been put ahead of those who wait for it.
+    holds_unkept = np.isin(firm_at, firm_at[is_held & ~is_kept])
+    as_kept = kept.where(is_held[kept.application] & ~holds_unkept[kept.application])
+    seated = joined(as_kept, by_themselves.where(holds_unkept[by_themselves.application]))
     return _Verdict(seated, frozen(blocking), frozen(excess))
 
 

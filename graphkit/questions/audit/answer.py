@@ -81,7 +81,7 @@ class Audit(Answer, Groupable):
     @cached_property
     def errors(self) -> Mapping[str, FirmErrors]:
         """By firm, for those that have any: who was denied a seat, who was wrongly admitted, and the empty seats."""
-        return FrozenMap(errors_by_firm(self.check.errors))
+        return FrozenMap(errors_by_firm(self.check.errors, with_passed_over=True))
 
     @property
     def blocking_pairs(self) -> Sequence[BlockingPair]:
@@ -190,7 +190,8 @@ class Audit(Answer, Groupable):
 
     def firm_lines(self, names: Callable[[Sequence[str]], list[str]], most_names: int) -> opening.FirmLines:
         """Internal: the errors in a line for each firm. `names` says what to call some workers, and in what order."""
-        return opening.FirmLines(self.errors, self.market.words.Firm, self.market.firm_label, names, most_names)
+        by_firm = errors_by_firm(self.check.errors, with_passed_over=False)
+        return opening.FirmLines(by_firm, self.market.words.Firm, self.market.firm_label, names, most_names)
 
     def _labels(self, workers: Sequence[str]) -> list[str]:
         return list(map(self.market.worker_label, workers))
@@ -275,14 +276,14 @@ class Audit(Answer, Groupable):
             self.verdict(),
             self.basis(),
             self.about_joined_later(self.market.worker_label),
-            Table.cut("Errors", lines.columns, lines.rows(), len(self.errors), rest=rest),
+            Table.cut("Errors", lines.columns, lines.rows(), len(lines.errors), rest=rest),
             self.rerun(),
             self.about_pairs(),
             *findings.short_tables(self.check),
             self.about_ties(),
             self.diagnosis(),
             *(self.stated.blocks() if self.stated else ()),
-            self._ranks() if self.errors else f"{self._ranks()} {self.position()}",
+            self._ranks() if lines.errors else f"{self._ranks()} {self.position()}",
         ]
         if self.mechanisms:
             blocks += mechanisms_blocks(self.mechanisms, self.market.words, len(self.market.workers))

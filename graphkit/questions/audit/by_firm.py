@@ -42,8 +42,8 @@ class FirmErrors(NamedTuple):
         return self._asdict() | lists | {"passed_over": dict(self.passed_over)}
 
 
-def errors_by_firm(errors: AllocationErrors) -> dict[str, FirmErrors]:
-    """The firms that have any, in id order."""
+def errors_by_firm(errors: AllocationErrors, *, with_passed_over: bool) -> dict[str, FirmErrors]:
+    """The firms that have any, in id order. Those passed over can be millions, and a summary does not name them."""
     allocation = errors.check.allocation
     market, firm_at = allocation.market, allocation.market.worker_lists.partner
 
@@ -58,9 +58,10 @@ def errors_by_firm(errors: AllocationErrors) -> dict[str, FirmErrors]:
     admitted = grouped(allocation.firm_of[errors.admitted], errors.admitted)
     maybe_admitted = grouped(allocation.firm_of[errors.maybe_admitted], errors.maybe_admitted)
     places: defaultdict[int, dict[str, int]] = defaultdict(dict)
-    line = errors.places_in_line(errors.passed_over)
+    passed_over = errors.passed_over if with_passed_over else errors.denied[:0]
+    line = errors.places_in_line(passed_over)
     order = np.argsort(line.first, kind="stable")
-    columns = firm_at[errors.passed_over], line.claims.worker, line.first
+    columns = firm_at[passed_over], line.claims.worker, line.first
     for f, w, place in zip(*(column[order].tolist() for column in columns), strict=True):
         places[f][market.workers[w]] = place
     return {

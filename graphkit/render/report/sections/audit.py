@@ -40,7 +40,7 @@ def audit_section(audited: Audit, names: Names) -> Section:
 
 def _verdict(audited: Audit) -> str:
     """A board has no use for the words "not stable", so the page goes straight to the errors."""
-    if not audited.errors:
+    if not len(audited.check.errors.firms):
         return audited.verdict()
     sentences = errors_sentences(audited.check.errors)
     return sentences[0].upper() + sentences[1:]
@@ -55,7 +55,7 @@ def _errors(audited: Audit, names: Names) -> Listing:
         f"Each {words.firm} is judged alone: whom it would keep, of those it holds and those who would rather be "
         "there. A withdrawal or a rule that is not in the files would show here too."
     )
-    return listing("errors", f"By {words.firm}", lines.columns, lines.rows(), len(audited.errors), "audit", meaning)
+    return listing("errors", f"By {words.firm}", lines.columns, lines.rows(), len(lines.errors), "audit", meaning)
 
 
 def _blocking(check: StabilityCheck, names: Names) -> Listing:
