@@ -6,9 +6,9 @@ import numpy as np
 
 from benchmarks.markets import reference_market
 from benchmarks.timing import best_times, compiled_kernels, print_table, seconds
+from graphkit.model.checks.stability import check_stability
 from graphkit.model.market import Market
 from graphkit.model.matching import stable_outcome
-from graphkit.model.stability import check_stability
 from graphkit.model.ties import DEFAULT_TIE_BREAK
 from graphkit.questions.seats.prices import pair_price, pair_prices
 

@@ -26,7 +26,7 @@ _MODULE_OF = {
     "Matching": "model.matching",
     "Move": "model.moves",
     "TieBreak": "model.ties",
-    "Words": "model.words",
+    "Words": "model.text.words",
     "Audit": "questions.audit.answer",
     "audit": "questions.audit.question",
     "batch": "questions.batch.question",

@@ -16,8 +16,8 @@ from graphkit.model.limits import Limits as Limits
 from graphkit.model.market import Market as Market
 from graphkit.model.matching import Matching as Matching
 from graphkit.model.moves import Move as Move
+from graphkit.model.text.words import Words as Words
 from graphkit.model.ties import TieBreak as TieBreak
-from graphkit.model.words import Words as Words
 from graphkit.questions.audit.answer import Audit as Audit
 from graphkit.questions.audit.question import audit as audit
 from graphkit.questions.batch.question import batch as batch

@@ -13,7 +13,7 @@ from graphkit.cli.options import Command
 from graphkit.cli.sources import with_its_edits
 
 if TYPE_CHECKING:
-    from graphkit.model.description import Described
+    from graphkit.model.text.description import Described
 
 _FLAGS = "graphkit.answering"
 
@@ -64,7 +64,7 @@ def _with_groups(answer: Described, column: str | None) -> Described:
     """The answer, followed by the breakdown that `--by` asks for."""
     if not column:
         return answer
-    from graphkit.model.description import Joined
+    from graphkit.model.text.description import Joined
     from graphkit.wording.answer import Groupable
 
     assert isinstance(answer, Groupable), "only a command whose answer can be grouped takes --by"

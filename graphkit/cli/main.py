@@ -118,8 +118,8 @@ class _Commands(click.Group):
                 formatter.write_dl([(n.ljust(width), c.get_short_help_str(90)) for n, c in commands.items() if c])
 
     def invoke(self, ctx: click.Context) -> Any:
-        from graphkit.model.audience import command_line
         from graphkit.model.errors import GraphkitError
+        from graphkit.model.text.audience import command_line
         from graphkit.render.terminal import print_notice, printable_lines
 
         try:

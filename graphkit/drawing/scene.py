@@ -13,7 +13,7 @@ from typing import Any, Literal, TypeAlias
 from graphkit.atomic import replacing
 from graphkit.drawing import theme
 from graphkit.drawing.figures import picture_format, saved_figure
-from graphkit.model.description import printable
+from graphkit.model.text.description import printable
 
 Point: TypeAlias = tuple[float, float]
 _FONTS = "system-ui, -apple-system, 'Segoe UI', Helvetica, Arial, sans-serif"

@@ -20,14 +20,14 @@ from graphkit.files.plan.table import Table
 from graphkit.files.reading import Reading
 from graphkit.files.stated_columns import stated_columns
 from graphkit.model.allocations import history_record, with_history, with_our_pools, with_stated
-from graphkit.model.audience import option
 from graphkit.model.calls.arguments import checked
-from graphkit.model.cell_words import PLACEHOLDERS
-from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import Roster
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
+from graphkit.model.text.audience import option
+from graphkit.model.text.cell_words import PLACEHOLDERS
+from graphkit.model.text.description import listed
 from graphkit.model.types import NOBODY, Ints
 from graphkit.textfiles.place import AnyPath, Place
 from graphkit.textfiles.trees import Trail, Tree

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from graphkit.atomic import replacing
 from graphkit.files.formats.csv_writing import write_table
-from graphkit.model.description import Cell, Described, Note, WholeTable
 from graphkit.model.errors import InputError
+from graphkit.model.text.description import Cell, Described, Note, WholeTable
 
 SUFFIXES = (".xlsx", ".csv", ".tsv", ".txt", ".parquet", "")
 

@@ -12,8 +12,8 @@ from graphkit.files.written_forms import detail_text
 from graphkit.model.details import Columns
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
+from graphkit.model.text.words import PLAIN_WORDS
 from graphkit.model.types import NOBODY
-from graphkit.model.words import PLAIN_WORDS
 
 # Text that every YAML reader, not just this one, takes for text.
 _PLAIN_YAML = re.compile(r"(?!(?:y|n|yes|no|on|off|true|false|null)\Z)[^\W\d_][\w.-]*(?: [\w.-]+)*", re.I)

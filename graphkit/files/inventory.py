@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from graphkit.model.description import Block, Described, Note, Table, count
 from graphkit.model.limits import Limits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
+from graphkit.model.text.description import Block, Described, Note, Table, count
 from graphkit.model.types import NOBODY
 from graphkit.wording.lottery import admitted_ties_sentence, lists_have_ties
 

@@ -20,13 +20,13 @@ from graphkit.files.vocabulary import name_key
 from graphkit.files.written_forms import detail_text
 from graphkit.model.abilities import Ability
 from graphkit.model.calls.arguments import checked
-from graphkit.model.description import listed
 from graphkit.model.details import Columns
 from graphkit.model.errors import InputError
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
+from graphkit.model.text.description import listed
+from graphkit.model.text.words import PLAIN_WORDS
 from graphkit.model.types import NOBODY, Ints
-from graphkit.model.words import PLAIN_WORDS
 from graphkit.textfiles.place import AnyPath
 
 _BATCH_ROWS = 200_000

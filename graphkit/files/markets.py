@@ -17,13 +17,13 @@ from graphkit.files.plan.finding import is_plan, stated_plan
 from graphkit.files.plan.language import Plan
 from graphkit.files.plan.parsing import parse_plan
 from graphkit.files.reading import Reading, WordsSource, with_rules_and_ties
-from graphkit.model.audience import option
 from graphkit.model.caveats import Caveats
-from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import listed
+from graphkit.model.text.words import PLAIN_WORDS
 from graphkit.model.ties import LOTTERY_ADMITS_ALL, Ties
-from graphkit.model.words import PLAIN_WORDS
 from graphkit.textfiles.place import DecimalMark
 
 if TYPE_CHECKING:

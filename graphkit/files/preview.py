@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from graphkit.model.description import count, listed
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
+from graphkit.model.text.description import count, listed
 
 _ENTRIES_SHOWN = 5
 

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, TypeAlias
 from graphkit.files.formats.fault_log import FaultLog
 from graphkit.files.loaders import LoaderSource, open_loader
 from graphkit.files.ties import StatedTies, ties_in_rules, with_stated_ties
-from graphkit.model.audience import option
 from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.errors import Fault, InputError, require_choice
 from graphkit.model.market import Market
+from graphkit.model.text.audience import option
+from graphkit.model.text.words import PLAIN_WORDS, Words
 from graphkit.model.ties import TIES, Ties
-from graphkit.model.words import PLAIN_WORDS, Words
 from graphkit.textfiles.place import DecimalMark
 
 if TYPE_CHECKING:

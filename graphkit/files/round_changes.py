@@ -12,10 +12,10 @@ from graphkit.files.formats.sources import Source
 from graphkit.files.guess.other_files import round_needs
 from graphkit.files.plan.table import Table
 from graphkit.files.reading import Reading
-from graphkit.model.description import count, listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import Roster
 from graphkit.model.market import Market
+from graphkit.model.text.description import count, listed
 from graphkit.model.types import NOBODY, Ints
 
 _SIGNED = re.compile(r"[+-]?[0-9]{1,9}")

@@ -11,10 +11,10 @@ from graphkit.files.formats.columns import Column
 from graphkit.files.guess.own_outputs import place_column
 from graphkit.files.plan.table import Table
 from graphkit.files.reading import Reading
-from graphkit.model.description import listed
 from graphkit.model.details import Columns, Detail
 from graphkit.model.market import Market
 from graphkit.model.stated import NOTHING_STATED, StatedColumns
+from graphkit.model.text.description import listed
 from graphkit.model.types import NOBODY, Ints
 
 

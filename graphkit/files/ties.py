@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from graphkit.files.formats.fault_log import FaultLog
-from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
+from graphkit.model.text.description import listed
 from graphkit.model.ties import Ties
 
 if TYPE_CHECKING:

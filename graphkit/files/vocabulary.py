@@ -9,7 +9,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from graphkit.model.words import Words
+from graphkit.model.text.words import Words
 
 Agent: TypeAlias = Literal["worker", "firm"]
 OTHER: dict[Agent, Agent] = {"worker": "firm", "firm": "worker"}

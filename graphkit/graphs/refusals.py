@@ -1,7 +1,7 @@
 """What this engine leaves to the default one."""
 
-from graphkit.model.audience import option
 from graphkit.model.errors import InputError, TooLargeError
+from graphkit.model.text.audience import option
 
 MAX_LIST_ENTRIES = 500_000
 MAX_CANONICAL_EDGES = 2_500_000

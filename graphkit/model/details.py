@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.caveats import NO_CAVEATS, Caveats
-from graphkit.model.cell_words import PLACEHOLDERS
+from graphkit.model.text.cell_words import PLACEHOLDERS
+from graphkit.model.text.words import PLAIN_WORDS, Words
 from graphkit.model.types import Ints, frozen
-from graphkit.model.words import PLAIN_WORDS, Words
 
 Value: TypeAlias = str | int | float | bool | datetime.date | None
 DetailType: TypeAlias = Literal["text", "integer", "number", "boolean", "date"]

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from graphkit.model.description import count, listed
 from graphkit.model.errors import InputError
 from graphkit.model.lists import Lists, starts_of
 from graphkit.model.market import Market, SeatChanges
+from graphkit.model.text.description import count, listed
 
 
 @dataclass(frozen=True)

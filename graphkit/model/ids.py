@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
 
-from graphkit.model.description import listed
 from graphkit.model.errors import InputError
+from graphkit.model.text.description import listed
 
 _NEIGHBOURS_SEARCHED = 2_000
 _DIGITS = re.compile(r"\d+")

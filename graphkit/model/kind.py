@@ -19,11 +19,11 @@ from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints, Side
 
 if TYPE_CHECKING:  # A market holds its kind, so these can be named here but not imported.
-    from graphkit.model.firm_errors import AllocationErrors
+    from graphkit.model.checks.firm_errors import AllocationErrors
+    from graphkit.model.checks.stability import StabilityCheck
     from graphkit.model.graph_tables import EdgeTable, NodeTable
     from graphkit.model.market import Market
     from graphkit.model.matching import Matching
-    from graphkit.model.stability import StabilityCheck
 
 KINDS = ("plain", "ties", "pools", "supervisors")
 """The folders of `graphkit.kinds` that hold a kind. A stored market of a kind has a part of that name.

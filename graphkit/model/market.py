@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from graphkit.model.abilities import REFUSAL, Ability
 from graphkit.model.capacities import checked_capacity
-from graphkit.model.description import count, listed
 from graphkit.model.details import NO_DETAILS, Details, Value
 from graphkit.model.errors import InputError, require_choice
 from graphkit.model.ids import Roster
@@ -21,9 +20,10 @@ from graphkit.model.inputs.dictionaries import sides_from_dicts, with_unranked_s
 from graphkit.model.kind import Kind, kind_named, plain_kind
 from graphkit.model.lists import Lists, Ranking, mirror_entries
 from graphkit.model.seats import Quotas, SeatTable
+from graphkit.model.text.description import count, listed
+from graphkit.model.text.words import Words
 from graphkit.model.ties import LOTTERY_ADMITS_ALL, TIES, Ties
 from graphkit.model.types import NOBODY, FrozenMap, Ints, Side, frozen
-from graphkit.model.words import Words
 
 SeatChanges: TypeAlias = Mapping[str, int | Mapping[str, int]]
 """Signed seats by firm, or by firm and pool."""

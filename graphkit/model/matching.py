@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from graphkit.model.calls.frames import placements_in
-from graphkit.model.description import Block, Described, Table, WholeTable
 from graphkit.model.edits import MarketEdits
 from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError
 from graphkit.model.ids import Roster, find
@@ -17,6 +16,7 @@ from graphkit.model.market import Market
 from graphkit.model.moves import Move, moves_between, places_at
 from graphkit.model.rounds import Round
 from graphkit.model.stated import NOTHING_STATED, StatedColumns
+from graphkit.model.text.description import Block, Described, Table, WholeTable
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, Ints, Side, frozen
 

@@ -13,7 +13,7 @@ from typing import Any
 import click
 
 from graphkit.engine.compiling.jit import compiling_seconds
-from graphkit.model.description import CONTROL, Block, Note, Table, printable, visible
+from graphkit.model.text.description import CONTROL, Block, Note, Table, printable, visible
 from graphkit.model.types import Progress, no_progress
 
 _WIDEST_PARAGRAPH = 100

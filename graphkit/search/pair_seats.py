@@ -7,7 +7,7 @@ from itertools import chain
 
 from graphkit.engine.pair_obstacles import Obstacles
 from graphkit.kinds.reduction import Reduction
-from graphkit.model.description import count
+from graphkit.model.text.description import count
 from graphkit.model.types import Action
 from graphkit.search.clock import Clock
 from graphkit.search.found import Found, best_known, impossible

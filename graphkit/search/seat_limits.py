@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from graphkit.kinds.reduction import Reduction
 from graphkit.model.capacities import MAX_CAPACITY
-from graphkit.model.description import count, listed
 from graphkit.model.errors import InputError, TooLargeError, require_choice
 from graphkit.model.limits import Limits
 from graphkit.model.market import Market
+from graphkit.model.text.description import count, listed
 from graphkit.model.types import Action, Ints, frozen
 from graphkit.wording.changed_seats import place_label
 

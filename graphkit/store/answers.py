@@ -9,13 +9,23 @@ from typing import Any
 import numpy as np
 
 from graphkit.model.allocations import edits_record
-from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, count, listed, lists_them_all
 from graphkit.model.edits import MarketEdits
 from graphkit.model.market import Market
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import (
+    Block,
+    Cell,
+    Described,
+    Note,
+    Table,
+    WholeTable,
+    count,
+    listed,
+    lists_them_all,
+)
+from graphkit.model.text.words import Words
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY
-from graphkit.model.words import Words
 from graphkit.wording.columns import TableColumn, cells_at, table_of
 from graphkit.wording.lottery import admitted_ties_sentence, lists_have_ties, tie_break_json
 

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol, TypeAlias,
 from graphkit.model.details import NO_DETAILS
 from graphkit.model.errors import StoreError
 from graphkit.model.market import Market
+from graphkit.model.text.words import PLAIN_WORDS, Words
 from graphkit.model.types import Progress
-from graphkit.model.words import PLAIN_WORDS, Words
 from graphkit.store.answers import StoredMarket
 from graphkit.store.packing import words_json
 from graphkit.store.parts import Parts

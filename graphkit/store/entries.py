@@ -6,11 +6,11 @@ from contextlib import suppress
 from typing import Any
 
 from graphkit.model.allocations import edits_record, read_edits_record
-from graphkit.model.description import printable
 from graphkit.model.edits import MarketEdits
 from graphkit.model.errors import InputError, StoreError, TooLargeError
 from graphkit.model.ids import clean_id, unknown_id
 from graphkit.model.market import Market
+from graphkit.model.text.description import printable
 from graphkit.model.ties import TieBreak
 from graphkit.store.answers import StoredAllocation, StoredMarket
 from graphkit.store.backend import AttachmentType, DamagedError, Opened, Properties

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from graphkit.model.description import listed
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
+from graphkit.model.text.description import listed
 
 
 def without_details(market: Market, headings: Iterable[str]) -> Market:

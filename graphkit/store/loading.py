@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from dataclasses import replace as changed
 from functools import partial
 
-from graphkit.model.audience import option
 from graphkit.model.errors import InputError, StoreError
 from graphkit.model.market import Market
+from graphkit.model.text.audience import option
 from graphkit.model.types import Progress
 from graphkit.store import cache
 from graphkit.store.answers import Receipt

@@ -13,8 +13,8 @@ from graphkit.model.errors import SelfCheckError
 from graphkit.model.kind import KINDS, Kind, kind_named
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
+from graphkit.model.text.words import Words
 from graphkit.model.types import Ints, frozen
-from graphkit.model.words import Words
 from graphkit.store.parts import Part, Parts
 
 # Each array is stored as `GROUP.NAME`, and is the attribute of that name.

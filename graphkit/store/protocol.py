@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from graphkit.model.audience import option
 from graphkit.model.edits import MarketEdits
 from graphkit.model.errors import InputError, StoreError, TooLargeError
 from graphkit.model.ids import unknown_id
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
+from graphkit.model.text.audience import option
 from graphkit.model.types import Progress, no_progress
 from graphkit.store import cache, entries
 from graphkit.store.answers import AllocationList, MarketList, MarketSummary, QueryResult, Receipt, Verification

@@ -9,9 +9,9 @@ from functools import cache
 from typing import Any
 
 from graphkit.model.abilities import Ability
-from graphkit.model.audience import option
 from graphkit.model.errors import InputError
 from graphkit.model.ids import unknown_id
+from graphkit.model.text.audience import option
 from graphkit.model.types import Progress
 from graphkit.resources import data_folder
 from graphkit.store.answers import QueryResult

@@ -11,7 +11,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any
 
-from graphkit.model.description import Block, Cell, Described, Note
+from graphkit.model.text.description import Block, Cell, Described, Note
 from graphkit.wording.cut_lists import cut_lists_sentence
 from graphkit.wording.lottery import tie_break_json, tie_break_note
 from graphkit.wording.results import market_origin

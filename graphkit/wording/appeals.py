@@ -5,10 +5,10 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.description import ordinal
-from graphkit.model.firm_errors import EFFECTS, Effect
+from graphkit.model.checks.firm_errors import EFFECTS, Effect
+from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.seats import GUARANTEE
-from graphkit.model.stability import StabilityCheck
+from graphkit.model.text.description import ordinal
 from graphkit.model.types import NOBODY
 
 Ground: TypeAlias = Literal["guarantee", "outranks", "empty_seat", "tie", "in_line"]

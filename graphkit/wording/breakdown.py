@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.allocations import market_with_stated_details
-from graphkit.model.description import Block, Cell, Described, Table, WholeTable, listed
+from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.details import Detail
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.stability import StabilityCheck
+from graphkit.model.text.description import Block, Cell, Described, Table, WholeTable, listed
+from graphkit.model.text.words import Words
 from graphkit.model.types import NOBODY, Side
-from graphkit.model.words import Words
 from graphkit.wording.results import comparable_ranks
 from graphkit.wording.standing import json_value
 

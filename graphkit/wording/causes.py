@@ -6,8 +6,8 @@ from typing import Any, Literal, TypeAlias, get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.moves import entries_for
-from graphkit.model.stability import StabilityCheck
 from graphkit.model.types import NOBODY, UNLISTED
 
 Cause: TypeAlias = Literal[

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from graphkit.model.description import Table, WholeTable
 from graphkit.model.market import Market
 from graphkit.model.moves import Move
+from graphkit.model.text.description import Table, WholeTable
 from graphkit.wording.changed_seats import place_label
 from graphkit.wording.columns import TableColumn, firm_columns, pool_column, table_of
 from graphkit.wording.moves import move_columns, move_json

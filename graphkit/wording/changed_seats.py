@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
-from graphkit.model.description import Cell, Table, WholeTable, count, listed
 from graphkit.model.market import Market
+from graphkit.model.text.description import Cell, Table, WholeTable, count, listed
 from graphkit.model.types import FrozenMap
 from graphkit.wording.columns import TableColumn, firm_columns, pool_column, table_of
 

@@ -9,10 +9,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.description import Cell, WholeTable
 from graphkit.model.details import Columns
 from graphkit.model.ids import Roster
 from graphkit.model.market import Market
+from graphkit.model.text.description import Cell, WholeTable
 from graphkit.model.types import NOBODY
 
 TableColumn: TypeAlias = tuple[str, Callable[[], Sequence[Cell]]]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from graphkit.model.description import listed
+from graphkit.model.text.description import listed
 from graphkit.wording.answer import Answer
 
 

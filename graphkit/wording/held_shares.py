@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from graphkit.model.description import count, listed
 from graphkit.model.market import Market
+from graphkit.model.text.description import count, listed
 
 SHARES_HELD = "Each reserve's share is held at its present seats here, and not worked out again from the new capacity."
 

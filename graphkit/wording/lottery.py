@@ -5,10 +5,10 @@ Throughout, a `tie_break` of None means that no lottery was drawn.
 
 from typing import Any
 
-from graphkit.model.description import Note
 from graphkit.model.market import Market
+from graphkit.model.text.description import Note
+from graphkit.model.text.words import Words
 from graphkit.model.ties import TieBreak
-from graphkit.model.words import Words
 
 
 def tie_break_json(tie_break: TieBreak | None) -> dict[str, Any] | None:

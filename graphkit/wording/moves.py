@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 
-from graphkit.model.description import Table, WholeTable, listed, ordinal
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move
+from graphkit.model.text.description import Table, WholeTable, listed, ordinal
 from graphkit.model.types import NOBODY, Ints
 from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker_columns
 

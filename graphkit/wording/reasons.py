@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from graphkit.model.description import count, listed
 from graphkit.model.market import Market
+from graphkit.model.text.description import count, listed
 from graphkit.model.types import Action
 
 

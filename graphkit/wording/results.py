@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from graphkit.model.description import Cell, Note, WholeTable, ordinal
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
+from graphkit.model.text.description import Cell, Note, WholeTable, ordinal
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, UNLISTED, Ints
 from graphkit.wording.columns import (

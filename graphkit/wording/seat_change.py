@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from graphkit.model.audience import option
-from graphkit.model.description import count
 from graphkit.model.limits import NO_LIMITS, Limits
 from graphkit.model.market import Market
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import count
+from graphkit.model.text.words import PLAIN_WORDS, Words
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Action, FrozenMap, Status
-from graphkit.model.words import PLAIN_WORDS, Words
 from graphkit.wording.answer import Answer
 from graphkit.wording.changed_seats import ChangedSeats, PoolChanges, largest_change, pool_changes_json
 from graphkit.wording.held_shares import WithHeldShares

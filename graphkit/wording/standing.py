@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.description import Cell, WholeTable, ordinal
+from graphkit.model.checks.stability import RankedClaims, StabilityCheck
 from graphkit.model.details import Value
 from graphkit.model.market import Market
 from graphkit.model.seats import PriorityClass
-from graphkit.model.stability import RankedClaims, StabilityCheck
+from graphkit.model.text.description import Cell, WholeTable, ordinal
 from graphkit.model.types import UNLISTED
 
 

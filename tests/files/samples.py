@@ -6,9 +6,9 @@ import pytest
 
 from graphkit.files.markets import market_from
 from graphkit.files.reading import Reading
-from graphkit.model.audience import command_line
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
+from graphkit.model.text.audience import command_line
 
 MARKET = Market.from_dicts(
     {"Ada": ["North", "Süd"], "Léa": ["Süd", "North"], "007": ["North"]},

@@ -7,7 +7,7 @@ import pytest
 
 import graphkit as gk
 from graphkit.files.formats import workbook_writing
-from graphkit.model.description import Described, WholeTable
+from graphkit.model.text.description import Described, WholeTable
 
 TEXTS = ["007", "=1+1", "+1", "@x", "1e5", "http://example.org", "<r>&</r>", "Łódź", "{=A1}", "x" * 100]
 

@@ -208,5 +208,5 @@ def test_firms_taken_in_batches_have_the_same_errors(monkeypatch):
     market = gk.generate("uniform", workers=300, firms=12)
     allocation = {worker: market.firms[number % 12] for number, worker in enumerate(market.workers[::2])}
     at_once = gk.audit(market, allocation).errors
-    monkeypatch.setattr("graphkit.model.keeping._LEAST_IN_A_BATCH", 1)
+    monkeypatch.setattr("graphkit.model.checks.keeping._LEAST_IN_A_BATCH", 1)
     assert len(at_once) == 12 and gk.audit(market, allocation).errors == at_once

@@ -5,9 +5,9 @@ from hypothesis import given
 
 import graphkit as gk
 from graphkit.kinds.ties.kind import with_ties_admitted, with_ties_by_lottery
+from graphkit.model.checks.stability import BlockingPairs, check_stability
 from graphkit.model.edits import withdraw
 from graphkit.model.matching import stable_outcome
-from graphkit.model.stability import BlockingPairs, check_stability
 from tests.oracle import rank
 from tests.rules_oracle import random_pooled, random_supervised
 from tests.strategies import markets, rngs

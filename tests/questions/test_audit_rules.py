@@ -8,9 +8,9 @@ from itertools import permutations, product
 from hypothesis import given, settings
 
 from graphkit.kinds.pools import tied_seatings as survey_ties
+from graphkit.model.checks.stability import BlockingPairs, check_stability
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
-from graphkit.model.stability import BlockingPairs, check_stability
 from graphkit.model.ties import TieBreak
 from graphkit.questions.audit.question import audit
 from graphkit.questions.explain.question import explain

@@ -4,8 +4,8 @@ from hypothesis import given, settings
 
 from graphkit.files.rules_file import apply_rules
 from graphkit.model.market import Market
+from graphkit.model.text.words import Words
 from graphkit.model.ties import TieBreak
-from graphkit.model.words import Words
 from graphkit.questions.explain.question import explain
 from graphkit.questions.solve.question import solve
 from tests.oracle import LAST, rank

@@ -9,11 +9,11 @@ from hypothesis import given, settings
 
 from graphkit.kinds.rounds.judging import as_judged
 from graphkit.model.allocations import read_round_record, round_record
+from graphkit.model.checks.stability import check_stability
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.seats import GUARANTEE
-from graphkit.model.stability import check_stability
 from graphkit.model.ties import TieBreak
 from graphkit.questions.next_round.question import next_round
 from graphkit.questions.solve.question import solve

@@ -10,9 +10,9 @@ from hypothesis import given, settings
 
 import graphkit as gk
 from graphkit.files.market_writing import write_market
+from graphkit.model.checks.stability import check_stability
 from graphkit.model.market import Market
 from graphkit.model.matching import stable_outcome
-from graphkit.model.stability import check_stability
 from graphkit.render.report import parts, write_report
 from graphkit.render.report.sections import lookup
 from graphkit.resources import data_folder

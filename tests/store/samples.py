@@ -10,8 +10,8 @@ from graphkit.kinds.pools.pools import Pools, Stages
 from graphkit.model.details import Columns, Detail, Details, Relations
 from graphkit.model.market import Market
 from graphkit.model.seats import GUARANTEE, PriorityClass
+from graphkit.model.text.words import Words
 from graphkit.model.types import frozen
-from graphkit.model.words import Words
 
 # Ties on both sides, entries that only one side lists, an empty list and a firm with no seats.
 SCHOOLS = Market.from_dicts(

@@ -3,9 +3,9 @@
 import pytest
 
 from graphkit.files.markets import read_market
+from graphkit.model.checks.stability import check_stability
 from graphkit.model.market import Market
 from graphkit.model.matching import stable_outcome
-from graphkit.model.stability import check_stability
 from graphkit.model.ties import TieBreak
 from graphkit.questions.audit.question import audit
 from graphkit.questions.explain.question import explain

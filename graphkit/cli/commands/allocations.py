@@ -54,8 +54,8 @@ def import_allocation(
     Example:
       graphkit allocation import riverside placements.csv --name published --date 2024-03-31
     """
-    from graphkit.model.description import listed
     from graphkit.model.errors import InputError
+    from graphkit.model.text.description import listed
     from graphkit.render.terminal import print_blocks, print_notice
 
     store = current_store()

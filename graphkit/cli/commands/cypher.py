@@ -117,7 +117,7 @@ def _parameters(texts: tuple[str, ...], values: tuple[str, ...]) -> dict[str, An
 def _list_queries(as_json: bool) -> None:
     from dataclasses import asdict
 
-    from graphkit.model.description import Note, Table
+    from graphkit.model.text.description import Note, Table
     from graphkit.render.terminal import print_blocks, print_json
     from graphkit.store.queries import library
 

@@ -18,8 +18,8 @@ from graphkit.cli.options import (
 from graphkit.cli.sources import market_argument
 
 if TYPE_CHECKING:
-    from graphkit.model.description import Described
     from graphkit.model.market import Market
+    from graphkit.model.text.description import Described
     from graphkit.model.ties import TieBreak
     from graphkit.questions.peaks.answer import CapacityCurve
 

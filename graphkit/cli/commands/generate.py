@@ -39,7 +39,7 @@ def generate(destination: Path, kind: Distribution, replace: bool, **sizes: Any)
     Example:
       graphkit generate town --workers 10000 --firms 200 --seed 1
     """
-    from graphkit.model.description import count
+    from graphkit.model.text.description import count
     from graphkit.questions.generate.question import generate
     from graphkit.render.terminal import print_blocks
 

@@ -114,8 +114,8 @@ def drop(name: str, yes: bool) -> None:
     Example:
       graphkit drop riverside --yes
     """
-    from graphkit.model.description import count
     from graphkit.model.errors import StoreError
+    from graphkit.model.text.description import count
     from graphkit.render.terminal import print_notice, progress_bar
 
     store = current_store()

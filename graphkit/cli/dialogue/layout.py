@@ -11,7 +11,7 @@ from graphkit.files.formats.fault_log import FaultLog
 from graphkit.files.formats.sources import Source
 from graphkit.files.plan.opening import headed, open_table, sheets_for
 from graphkit.files.plan.parsing import parse_opening
-from graphkit.model.description import Table
+from graphkit.model.text.description import Table
 from graphkit.render.terminal import print_blocks
 
 OPENING_KEYS = ("file", "sheet", "stack", "separator", "encoding", "decimal", "dates", "rows", "transpose", "header")

@@ -19,7 +19,7 @@ from graphkit.files.plan.writing import as_yaml
 from graphkit.files.reading import Reading, as_words
 from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.errors import InputError
-from graphkit.model.words import PLAIN_WORDS, Words
+from graphkit.model.text.words import PLAIN_WORDS, Words
 from graphkit.render.terminal import print_blocks
 
 _FLAGS_KEPT = ("encoding", "decimal", "rules", "ties")

@@ -7,7 +7,7 @@ from typing import TypeVar
 import click
 
 from graphkit.files.plan.references import find
-from graphkit.model.description import printable
+from graphkit.model.text.description import printable
 from graphkit.render.terminal import printable_lines
 
 T = TypeVar("T")

@@ -15,10 +15,10 @@ from graphkit.files.plan.language import CELLS, TablePlan
 from graphkit.files.plan.opening import open_table
 from graphkit.files.plan.parsing import mark_name, parse_opening
 from graphkit.files.plan.references import find, reference_to, references_to
-from graphkit.model.cell_words import PLACEHOLDERS
 from graphkit.model.errors import InputError
-from graphkit.model.timestamps import DayOrMonthError, is_timestamp, time_levels
-from graphkit.model.words import Words
+from graphkit.model.text.cell_words import PLACEHOLDERS
+from graphkit.model.text.timestamps import DayOrMonthError, is_timestamp, time_levels
+from graphkit.model.text.words import Words
 
 _NOT_ASKED = ("grade", "pool", "pool_order", "supervisor", "supervisor_capacity", "worker_name", "firm_name", "details")
 """These stay as they were guessed, so long as the rows are about the same."""

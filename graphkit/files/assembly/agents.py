@@ -11,10 +11,10 @@ from graphkit.files.assembly.misspelt_ids import Pairs, likely_slips, look_alike
 from graphkit.files.formats.columns import ERROR_CELLS, Column
 from graphkit.files.formats.numbers import is_number
 from graphkit.files.reading import Reading
-from graphkit.model.audience import option
-from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import clean_id
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import listed
 from graphkit.model.types import NOBODY
 from graphkit.textfiles.place import Place, Rows
 

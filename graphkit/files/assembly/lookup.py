@@ -8,8 +8,8 @@ import numpy as np
 from graphkit.files.assembly.misspelt_ids import plain_id
 from graphkit.files.formats.columns import ERROR_CELLS, Column
 from graphkit.files.reading import Reading
-from graphkit.model.description import count
 from graphkit.model.ids import unknown_id
+from graphkit.model.text.description import count
 from graphkit.model.types import NOBODY, Ints
 from graphkit.textfiles.place import Place
 

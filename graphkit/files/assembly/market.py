@@ -14,12 +14,12 @@ from graphkit.files.assembly.holders import Holders
 from graphkit.files.assembly.lookup import Ids
 from graphkit.files.formats.numbers import Keys, in_turn
 from graphkit.files.reading import Reading
-from graphkit.model.audience import option
-from graphkit.model.description import count
 from graphkit.model.details import Columns, Details, Relations
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.lists import Lists, sort_with_order
 from graphkit.model.market import Market
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import count
 from graphkit.model.types import NOBODY, Ints
 
 

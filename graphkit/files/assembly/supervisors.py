@@ -11,9 +11,9 @@ from graphkit.files.assembly.holders import Holders
 from graphkit.files.assembly.lookup import Ids
 from graphkit.files.reading import Reading
 from graphkit.kinds.supervisors.building import SupervisorBuilder
-from graphkit.model.audience import option
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
+from graphkit.model.text.audience import option
 from graphkit.model.types import NOBODY, Ints
 
 

@@ -17,7 +17,7 @@ from graphkit.model.details import Columns, Details, Relations
 from graphkit.model.errors import InputError
 from graphkit.model.ids import find, unknown_id
 from graphkit.model.market import Market
-from graphkit.model.words import Words
+from graphkit.model.text.words import Words
 
 DETAIL_SECTIONS = ("words", "headings", "relations", "caveats")
 _HEADINGS = ("worker_name", "firm_name", "order")

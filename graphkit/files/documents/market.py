@@ -14,9 +14,9 @@ from graphkit.files.formats.columns import tidy
 from graphkit.files.reading import Reading
 from graphkit.files.ties import StatedTies
 from graphkit.files.vocabulary import OTHER, Loader, words
-from graphkit.model.audience import option
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
+from graphkit.model.text.audience import option
 from graphkit.model.ties import TIES
 from graphkit.textfiles.trees import Tree
 

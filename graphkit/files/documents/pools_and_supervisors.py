@@ -8,11 +8,11 @@ from graphkit.files.assembly.lookup import Ids
 from graphkit.files.documents.sections import Section, Side, by_id, entries_of, read_side, seats_of
 from graphkit.files.formats.columns import tidy
 from graphkit.files.reading import Reading
-from graphkit.model.description import listed
 from graphkit.model.ids import find, unknown_id
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
 from graphkit.model.seats import GUARANTEE
+from graphkit.model.text.description import listed
 from graphkit.model.types import NOBODY
 
 if TYPE_CHECKING:

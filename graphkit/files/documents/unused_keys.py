@@ -11,8 +11,8 @@ from graphkit.files.documents.details import DETAIL_SECTIONS
 from graphkit.files.documents.sections import Section, Side
 from graphkit.files.reading import Reading
 from graphkit.files.vocabulary import ORDERING, Agent, name_key
-from graphkit.model.audience import option
 from graphkit.model.errors import FAULTS_SHOWN, Fault
+from graphkit.model.text.audience import option
 from graphkit.textfiles.trees import Trail, Tree, is_nothing
 
 _SECTIONS = ("firms", "workers", "supervisors", "ties", *DETAIL_SECTIONS)

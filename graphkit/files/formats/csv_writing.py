@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TextIO
 
 from graphkit.atomic import replacing
-from graphkit.model.description import printable
 from graphkit.model.errors import InputError
+from graphkit.model.text.description import printable
 
 # Text that looks guarded already gets one more apostrophe, so that taking one off is always exact.
 # A plain signed number runs nothing, and is left alone.

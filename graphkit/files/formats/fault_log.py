@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from graphkit.model.description import listed
 from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError, InputWarning, TooLargeError, require_choice
+from graphkit.model.text.description import listed
 from graphkit.textfiles.place import DecimalMark, Place, Rows
 
 

@@ -8,7 +8,7 @@ from graphkit.files.formats.columns import Column, RowsSheet, Sheet, as_text
 from graphkit.model.details import Columns, Detail, Details
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
-from graphkit.model.words import Words
+from graphkit.model.text.words import Words
 
 _DETAIL = "detail:"
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from graphkit.atomic import replacing
-from graphkit.model.audience import option
-from graphkit.model.description import Cell, WholeTable
 from graphkit.model.errors import TooLargeError
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import Cell, WholeTable
 
 MAX_ROWS = 1_048_575
 MAX_COLUMNS = 16_384

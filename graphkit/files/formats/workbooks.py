@@ -19,8 +19,8 @@ from graphkit.files.formats.columns import ERROR_CELLS, UNCALCULATED, RowsSheet,
 from graphkit.files.formats.fault_log import FaultLog
 from graphkit.files.formats.workbook_markup.markup import MAX_SHEET_CELLS, NO_VALUE
 from graphkit.files.formats.workbook_process import PrintedSheet, Request
-from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError, TooLargeError
+from graphkit.model.text.description import listed
 from graphkit.textfiles.size_limits import MAX_PACKING, MAX_WORKBOOK_BYTES, SMALL_BYTES, require_within
 
 _OUT_OF_ROOM = re.compile(rb"memory allocation|MemoryError|limit exceeded")

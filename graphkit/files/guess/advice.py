@@ -19,12 +19,12 @@ from graphkit.files.plan.references import find
 from graphkit.files.plan.table import Table
 from graphkit.files.reading import Reading
 from graphkit.files.vocabulary import Loader, words
-from graphkit.model.audience import option
-from graphkit.model.cell_words import NO, PLACEHOLDERS, YES
-from graphkit.model.description import count, listed
 from graphkit.model.errors import Fault
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
+from graphkit.model.text.audience import option
+from graphkit.model.text.cell_words import NO, PLACEHOLDERS, YES
+from graphkit.model.text.description import count, listed
 
 _PLAIN = re.compile(r"[^\W\d][\w ]*")
 _VALUES_SEARCHED = 200

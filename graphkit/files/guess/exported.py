@@ -8,8 +8,8 @@ from graphkit.files.guess.finding import ways_to_open
 from graphkit.files.guess.proposal import Proposal
 from graphkit.files.plan.about import read_about
 from graphkit.files.reading import Reading
-from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
+from graphkit.model.text.description import listed
 
 _ABOUT = "about.json"
 _NEEDED = {

@@ -13,7 +13,7 @@ from graphkit.files.guess.rivals import Rivals
 from graphkit.files.guess.scene import is_pinned, looks_like_result
 from graphkit.files.reading import Reading
 from graphkit.files.vocabulary import ORDERING, OTHER, USUAL, words
-from graphkit.model.description import listed
+from graphkit.model.text.description import listed
 
 
 class _Weight(NamedTuple):

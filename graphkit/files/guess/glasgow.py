@@ -6,8 +6,8 @@ from graphkit.files.documents.glasgow import TOKEN, Lines, counted_lines
 from graphkit.files.formats.fault_log import FaultLog
 from graphkit.files.guess.proposal import Proposal
 from graphkit.files.reading import Reading
-from graphkit.model.audience import option
 from graphkit.model.errors import Fault, InputError
+from graphkit.model.text.audience import option
 from graphkit.textfiles.text import Text
 
 _OPENING = re.compile(rb"\s*(?:#[^\r\n]*[\r\n]\s*)*\d+(?:(?:\s+\d+){1,2}\s*(?:[\r\n#]|\Z)|[ \t]*[\r\n]\s*\d)")

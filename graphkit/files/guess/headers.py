@@ -17,8 +17,8 @@ from graphkit.files.plan.references import reference_to, references_to
 from graphkit.files.plan.table import distinct_labels
 from graphkit.files.reading import Reading
 from graphkit.files.vocabulary import ORDERING, OWN, name_key
-from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
+from graphkit.model.text.description import listed
 from graphkit.textfiles.place import Place
 
 Positions: TypeAlias = tuple[int, ...]

@@ -19,8 +19,8 @@ from graphkit.files.guess.evidence.ranks import rank_shares
 from graphkit.files.guess.headers import Header
 from graphkit.files.plan.references import find
 from graphkit.files.vocabulary import OTHER, Agent, words
-from graphkit.model.audience import option
-from graphkit.model.cell_words import PLACEHOLDERS
+from graphkit.model.text.audience import option
+from graphkit.model.text.cell_words import PLACEHOLDERS
 from graphkit.textfiles.place import Place
 
 _MOSTLY = 0.7

@@ -7,7 +7,7 @@ from graphkit.files.guess.evidence.cells import Known
 from graphkit.files.guess.headers import Header, Positions, best_of
 from graphkit.files.guess.scene import looks_like_result
 from graphkit.files.vocabulary import OTHER, Agent, Loader, name_key, words
-from graphkit.model.words import Words
+from graphkit.model.text.words import Words
 
 
 def related_columns(header: Header, workers: Known) -> tuple[int, int] | None:

@@ -11,11 +11,11 @@ from graphkit.files.plan.language import LIMIT_AMOUNTS, Plan
 from graphkit.files.plan.references import loose
 from graphkit.files.reading import Reading
 from graphkit.files.vocabulary import LIMIT_COLUMNS, ORDERING, USUAL, Agent, name_key
-from graphkit.model.cell_words import NO, YES
-from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import Roster
 from graphkit.model.market import Market
+from graphkit.model.text.cell_words import NO, YES
+from graphkit.model.text.description import listed
 
 _ROUND_HEADINGS = {
     "seat_change": ("seat change", "seats change", "change in seats", "seats added", "change"),

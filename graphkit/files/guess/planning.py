@@ -17,9 +17,9 @@ from graphkit.files.guess.scene import ListsGuess, ordering
 from graphkit.files.plan.language import CELLS, ListOwner
 from graphkit.files.plan.parsing import mark_name
 from graphkit.files.vocabulary import ORDERING, OTHER
-from graphkit.model.description import listed
 from graphkit.model.errors import InputError
-from graphkit.model.words import PLAIN_WORDS
+from graphkit.model.text.description import listed
+from graphkit.model.text.words import PLAIN_WORDS
 
 
 class Planner:

@@ -9,8 +9,8 @@ from graphkit.files.guess.scene import has_usual_name, is_pinned, looks_like_res
 from graphkit.files.plan.account import title_of
 from graphkit.files.reading import Reading
 from graphkit.files.vocabulary import name_key
-from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
+from graphkit.model.text.description import listed
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,9 @@ from graphkit.files.guess.recognition import Layout, recognise
 from graphkit.files.guess.reshaping import reshaped
 from graphkit.files.reading import Reading, as_words
 from graphkit.files.vocabulary import ORDERING, name_key
-from graphkit.model.audience import option
-from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import listed
 
 
 def guess_tables(source: Source, files: Sequence[str], reading: Reading) -> Proposal:

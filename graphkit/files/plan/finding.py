@@ -9,9 +9,9 @@ from graphkit.files.plan.language import Plan
 from graphkit.files.plan.parsing import parse_plan
 from graphkit.files.plan.references import star_in
 from graphkit.files.reading import Reading
-from graphkit.model.audience import option
-from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import listed
 from graphkit.resources import data_folder
 from graphkit.textfiles.text import read_text
 from graphkit.textfiles.trees import read_tree

@@ -17,9 +17,9 @@ from graphkit.files.plan.orders import keys_in_turn, order_of
 from graphkit.files.plan.seats import with_pool
 from graphkit.files.plan.table import Table, by_row
 from graphkit.files.reading import Reading
-from graphkit.model.cell_words import PLACEHOLDERS
-from graphkit.model.description import listed
 from graphkit.model.lists import owners_of, runs, starts_of
+from graphkit.model.text.cell_words import PLACEHOLDERS
+from graphkit.model.text.description import listed
 from graphkit.model.types import Ints
 from graphkit.textfiles.place import Place
 

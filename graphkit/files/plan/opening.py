@@ -17,8 +17,8 @@ from graphkit.files.plan.language import TablePlan
 from graphkit.files.plan.references import find, reaches_past, star_in
 from graphkit.files.plan.steps import reshaped
 from graphkit.files.plan.table import Table
-from graphkit.model.description import count, listed
 from graphkit.model.errors import Fault, InputError
+from graphkit.model.text.description import count, listed
 from graphkit.textfiles.place import Place
 from graphkit.textfiles.size_limits import MAX_COLUMNS, MAX_MISSING_CELLS, MAX_TABLES, require_within
 from graphkit.textfiles.text import Text

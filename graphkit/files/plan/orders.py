@@ -8,7 +8,7 @@ from graphkit.files.formats.fault_log import FaultLog
 from graphkit.files.formats.numbers import Keys, NumberUse, in_turn, order_keys
 from graphkit.files.plan.language import CELLS, ListOwner
 from graphkit.files.plan.table import Table
-from graphkit.model.timestamps import DayOrMonthError, time_levels
+from graphkit.model.text.timestamps import DayOrMonthError, time_levels
 
 _USES: dict[str, NumberUse] = {"rank": "rank", "lottery": "exact", "lower": "score", "higher": "score"}
 

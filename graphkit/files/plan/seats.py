@@ -11,7 +11,7 @@ from graphkit.files.formats.numbers import amounts
 from graphkit.files.plan.table import Table
 from graphkit.files.reading import Reading
 from graphkit.model.capacities import MAX_CAPACITY
-from graphkit.model.cell_words import PLACEHOLDERS
+from graphkit.model.text.cell_words import PLACEHOLDERS
 
 
 class Seats(NamedTuple):

@@ -14,7 +14,7 @@ from graphkit.files.plan.language import Names
 from graphkit.files.plan.orders import keys_by
 from graphkit.files.plan.references import loose
 from graphkit.files.plan.table import Table, by_row
-from graphkit.model.description import count, listed
+from graphkit.model.text.description import count, listed
 from graphkit.textfiles.size_limits import MAX_CELLS, require_within
 from graphkit.textfiles.trees import Trail
 

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from graphkit.files.formats.columns import HEAD_ROWS, Column, joined
 from graphkit.files.plan.language import TablePlan
 from graphkit.files.plan.references import find, is_repeated
-from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import unknown_id
+from graphkit.model.text.description import listed
 from graphkit.textfiles.place import Place
 
 

@@ -20,9 +20,9 @@ from graphkit.files.plan.parts import Parts, parts_of
 from graphkit.files.plan.seats import Seats, seats_in, supervisors_in
 from graphkit.files.plan.table import Table
 from graphkit.files.reading import Reading, as_words
-from graphkit.model.audience import option
-from graphkit.model.description import count
 from graphkit.model.details import Columns
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import count
 
 
 def open_parts(plan: Plan, source: Source, reading: Reading) -> Parts:

@@ -5,7 +5,7 @@ from graphkit.files.plan.language import Plan
 from graphkit.files.plan.opening import files_for, name_of
 from graphkit.files.plan.parts import Parts
 from graphkit.files.reading import Reading
-from graphkit.model.description import listed
+from graphkit.model.text.description import listed
 
 
 def account_for_unread(plan: Plan, parts: Parts, source: Source, reading: Reading) -> None:

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from graphkit.engine.kernels.stability import ListArrays, find_blocking, partner_ranks, worst_held
+from graphkit.model.checks.stability import FirmCounts, StabilityCheck
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.stability import FirmCounts, StabilityCheck
 from graphkit.model.types import Ints
 
 

@@ -7,10 +7,10 @@ from graphkit.engine.strict import strict_market
 from graphkit.kinds.plain.checking import check_lists
 from graphkit.kinds.reduction import ReducibleKind, Reduction
 from graphkit.model.abilities import Feature
-from graphkit.model.firm_errors import AllocationErrors
+from graphkit.model.checks.firm_errors import AllocationErrors
+from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.stability import StabilityCheck
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Side
 

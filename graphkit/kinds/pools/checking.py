@@ -14,9 +14,9 @@ from graphkit.kinds.pools.claims import at_linked_site
 from graphkit.kinds.pools.pools import Pools
 from graphkit.kinds.pools.seating import JudgedSeating, SeatingProblem, count_each, ranks_where_seated, seat_and_judge
 from graphkit.kinds.pools.tied_seatings import OPEN
+from graphkit.model.checks.stability import RankedClaims, StabilityCheck
 from graphkit.model.lists import owners_of, runs, starts_of
 from graphkit.model.matching import Matching
-from graphkit.model.stability import RankedClaims, StabilityCheck
 from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
 
 

@@ -17,15 +17,15 @@ from graphkit.kinds.pools.settling import settle_stages
 from graphkit.kinds.reduction import ReducibleKind, Reduction
 from graphkit.model.abilities import Ability, Feature
 from graphkit.model.capacities import checked_capacity
-from graphkit.model.description import count, listed
-from graphkit.model.firm_errors import AllocationErrors
+from graphkit.model.checks.firm_errors import AllocationErrors
+from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.graph_tables import EdgeTable, NodeTable
 from graphkit.model.kind import Kind, plain_kind
 from graphkit.model.lists import Lists, owners_of
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.seats import GUARANTEE, PriorityClass, SeatTable
-from graphkit.model.stability import StabilityCheck
+from graphkit.model.text.description import count, listed
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints, Side, frozen
 

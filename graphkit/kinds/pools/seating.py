@@ -10,8 +10,8 @@ from graphkit.engine.kernels.pool_seating import pools_offer
 from graphkit.engine.kernels.stability import worst_held
 from graphkit.kinds.pools.pools import Pools
 from graphkit.kinds.pools.tied_seatings import OPEN, TiedFirm, judge
+from graphkit.model.checks.stability import RankedClaims
 from graphkit.model.lists import sort_with_order, starts_of, take_or
-from graphkit.model.stability import RankedClaims
 from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
 
 

@@ -6,10 +6,10 @@ from numpy.typing import NDArray
 from graphkit.engine.kernels.stability import worst_held
 from graphkit.kinds.plain.checking import list_ranks
 from graphkit.kinds.supervisors.supervisors import Supervisors
+from graphkit.model.checks.stability import RankedClaims, StabilityCheck
 from graphkit.model.lists import take_or
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.stability import RankedClaims, StabilityCheck
 from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
 
 

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from graphkit.engine.kernels.supervised_keeping import Askers, supervisors_keep
 from graphkit.kinds.supervisors.supervisors import Supervisors
-from graphkit.model.keeping import Claimants, Flags, Keeping, firms_with_findings, keeping_by_pools
+from graphkit.model.checks.keeping import Claimants, Flags, Keeping, firms_with_findings, keeping_by_pools
+from graphkit.model.checks.stability import RankedClaims, StabilityCheck
 from graphkit.model.lists import owners_of, take_or
-from graphkit.model.stability import RankedClaims, StabilityCheck
 from graphkit.model.types import NOBODY, Ints, frozen
 
 

@@ -13,15 +13,15 @@ from graphkit.kinds.supervisors.keeping import keeping_by_supervisors
 from graphkit.kinds.supervisors.solving import supervised_matching
 from graphkit.kinds.supervisors.supervisors import Supervisors
 from graphkit.model.abilities import Ability, Feature
-from graphkit.model.description import count
-from graphkit.model.firm_errors import AllocationErrors
+from graphkit.model.checks.firm_errors import AllocationErrors
+from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.graph_tables import EdgeTable, NodeTable, texts
 from graphkit.model.kind import Kind
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.seats import Quotas
-from graphkit.model.stability import StabilityCheck
+from graphkit.model.text.description import count
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, Ints, Side
 

@@ -15,10 +15,10 @@ from graphkit.kinds.pools.checking import check_seating, seating_problem
 from graphkit.kinds.pools.pools import pools_of
 from graphkit.kinds.pools.seating import JudgedSeating
 from graphkit.kinds.ties.keeping import joined, kept_claims
+from graphkit.model.checks.stability import RankedClaims, StabilityCheck
 from graphkit.model.lists import distinct, sort_with_order, starts_of
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.stability import RankedClaims, StabilityCheck
 from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
 
 

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from graphkit.kinds.ties.keeping import kept_claims, winning_claims
 from graphkit.kinds.ties.solving import claims_as_tried
+from graphkit.model.checks.stability import RankedClaims, check_stability
 from graphkit.model.lists import starts_of, take_or
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.stability import RankedClaims, check_stability
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, Ints, Side, frozen
 

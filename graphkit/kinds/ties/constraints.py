@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 
 from graphkit.kinds.constraints import Constraints, Possibilities, Statement
 from graphkit.kinds.ties.claim_rows import ClaimRows, claim_rows
+from graphkit.model.checks.stability import RankedClaims
 from graphkit.model.matching import Matching
-from graphkit.model.stability import RankedClaims
 from graphkit.model.types import Ints, Side, frozen
 
 if TYPE_CHECKING:

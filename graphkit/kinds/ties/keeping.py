@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from graphkit.engine.kernels.admitting import firms_propose_admitting, workers_propose_admitting
 from graphkit.engine.kernels.graph import Graph
+from graphkit.model.checks.stability import RankedClaims
 from graphkit.model.lists import sort_with_order, starts_of
-from graphkit.model.stability import RankedClaims
 from graphkit.model.types import NOBODY, Ints, Side, frozen
 
 

@@ -12,14 +12,14 @@ from graphkit.kinds.ties.checking import check_admitting
 from graphkit.kinds.ties.constraints import PairConstraints
 from graphkit.kinds.ties.solving import admitting_matching
 from graphkit.model.abilities import Ability, Feature
-from graphkit.model.firm_errors import AllocationErrors
+from graphkit.model.checks.firm_errors import AllocationErrors
+from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.graph_tables import NodeTable
 from graphkit.model.kind import Kind, kind_named
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.seats import PriorityClass, SeatTable
-from graphkit.model.stability import StabilityCheck
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints, Side
 

@@ -6,10 +6,10 @@ from graphkit.engine.lottery import worker_side_order
 from graphkit.kinds.pools.checking import claims_and_preference
 from graphkit.kinds.pools.pools import pools_of
 from graphkit.kinds.ties.keeping import kept_claims, winning_claims
+from graphkit.model.checks.stability import RankedClaims
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.stability import RankedClaims
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, Ints, Side, frozen
 

@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.capacities import checked_capacity
-from graphkit.model.description import listed
 from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError, InputWarning
 from graphkit.model.ids import clean_id, unknown_id
 from graphkit.model.inputs.sides import Sides
 from graphkit.model.lists import Lists, starts_of
+from graphkit.model.text.description import listed
 
 _TIE = (list, tuple, set, frozenset)
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from graphkit.model.abilities import Ability
 from graphkit.model.allocations import market_with_stated_details
-from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, listed, ordinal
+from graphkit.model.checks.stability import BlockingPair, BlockingPairs, FirmRow, StabilityCheck
 from graphkit.model.edits import MarketEdits
 from graphkit.model.lists import distinct
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.stability import BlockingPair, BlockingPairs, FirmRow, StabilityCheck
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import Block, Cell, Note, Table, WholeTable, count, listed, ordinal
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import FrozenMap
 from graphkit.questions.audit import findings, opening

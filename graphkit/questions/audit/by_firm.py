@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.description import Cell, WholeTable
-from graphkit.model.firm_errors import AllocationErrors
+from graphkit.model.checks.firm_errors import AllocationErrors
+from graphkit.model.checks.stability import listed_rank
 from graphkit.model.ids import Roster
-from graphkit.model.stability import listed_rank
+from graphkit.model.text.description import Cell, WholeTable
 from graphkit.model.types import NOBODY, FrozenMap, Ints
 
 

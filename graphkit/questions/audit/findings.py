@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphkit.model.description import Cell, Table, WholeTable, lists_them_all
+from graphkit.model.checks.stability import ROWS_AT_ONCE, BlockingPair, BlockingPairs, StabilityCheck, listed_rank
 from graphkit.model.ids import Roster
 from graphkit.model.market import Market
 from graphkit.model.seats import GUARANTEE
-from graphkit.model.stability import ROWS_AT_ONCE, BlockingPair, BlockingPairs, StabilityCheck, listed_rank
+from graphkit.model.text.description import Cell, Table, WholeTable, lists_them_all
 from graphkit.model.types import UNLISTED, Ints
 from graphkit.wording.moves import place_and_choice, with_rank
 from graphkit.wording.standing import Standing, has_own_terms, last_taken, standing_json, standing_text, standings

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graphkit.model.description import Cell, count, listed
-from graphkit.model.firm_errors import AllocationErrors
-from graphkit.model.keeping import Flags
+from graphkit.model.checks.firm_errors import AllocationErrors
+from graphkit.model.checks.keeping import Flags
 from graphkit.model.matching import Matching
-from graphkit.model.words import Words
+from graphkit.model.text.description import Cell, count, listed
+from graphkit.model.text.words import Words
 from graphkit.questions.audit.by_firm import FirmErrors
 from graphkit.questions.audit.position import Distances
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from graphkit.model.description import Block, WholeTable, count, listed
-from graphkit.model.words import Words
+from graphkit.model.text.description import Block, WholeTable, count, listed
+from graphkit.model.text.words import Words
 
 
 class Distances(NamedTuple):

@@ -12,11 +12,11 @@ from graphkit.kinds.rounds.judging import as_judged
 from graphkit.model.abilities import Ability
 from graphkit.model.allocations import after_round_before, resolve_allocation
 from graphkit.model.calls.arguments import checked
+from graphkit.model.checks.stability import check_stability
 from graphkit.model.edits import MarketEdits
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
-from graphkit.model.stability import check_stability
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Ints
 from graphkit.questions.audit.answer import Audit

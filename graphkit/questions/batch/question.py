@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 from graphkit.engine.parallel import chunked, spread
 from graphkit.model.calls.arguments import checked
 from graphkit.model.calls.question_line import QuestionLine
-from graphkit.model.description import Described
 from graphkit.model.errors import InputError, require_choice
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Group, Limits
 from graphkit.model.market import Market
+from graphkit.model.text.description import Described
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.questions.explain.question import explain
 from graphkit.questions.match_pair.question import answer_pair

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Table, WholeTable, count, listed
 from graphkit.model.errors import InputError, TooLargeError
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import Block, Cell, Table, WholeTable, count, listed
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, Ints
 from graphkit.wording.answer import Answer

@@ -7,8 +7,8 @@ import numpy as np
 
 from graphkit.drawing import theme
 from graphkit.drawing.scene import Box, Group, Line, Scene, Shape, Text, shortened, text_width
-from graphkit.model.description import count
 from graphkit.model.market import Market
+from graphkit.model.text.description import count
 from graphkit.model.ties import DEFAULT_TIE_BREAK
 from graphkit.questions.canonical.answer import CanonicalMarket
 from graphkit.questions.solve.question import solve

@@ -4,13 +4,23 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from graphkit.model.description import Block, Cell, Described, Note, Table, WholeTable, cell_text, count, lists_them_all
+from graphkit.model.checks.stability import FirmRow, StabilityCheck
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move
-from graphkit.model.stability import FirmRow, StabilityCheck
+from graphkit.model.text.description import (
+    Block,
+    Cell,
+    Described,
+    Note,
+    Table,
+    WholeTable,
+    cell_text,
+    count,
+    lists_them_all,
+)
+from graphkit.model.text.words import Words
 from graphkit.model.ties import TieBreak
-from graphkit.model.words import Words
 from graphkit.wording.answer import Answer, Groupable
 from graphkit.wording.breakdown import Breakdown, breakdown
 from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker_columns

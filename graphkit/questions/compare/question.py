@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from graphkit.kinds.rounds.judging import as_judged
 from graphkit.model.allocations import resolve_allocation
 from graphkit.model.calls.arguments import checked
+from graphkit.model.checks.stability import StabilityCheck, check_stability
 from graphkit.model.errors import InputError
 from graphkit.model.ids import Roster
 from graphkit.model.lists import take_or
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
-from graphkit.model.stability import StabilityCheck, check_stability
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, Ints, frozen
 from graphkit.questions.compare.answer import Comparison, Year, Years

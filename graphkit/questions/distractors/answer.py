@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from graphkit.model.audience import option
-from graphkit.model.description import Block, Note, Table, WholeTable, count, listed, ordinal
 from graphkit.model.market import Market
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import Block, Note, Table, WholeTable, count, listed, ordinal
 from graphkit.model.ties import TieBreak
 from graphkit.wording.answer import Answer
 from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker_columns

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from graphkit.drawing import theme
 from graphkit.drawing.scene import Box, Group, Line, Scene, Shape, Text, shortened, wrapped
-from graphkit.model.description import count, listed, ordinal
 from graphkit.model.market import Market
+from graphkit.model.text.description import count, listed, ordinal
 from graphkit.questions.distractors.answer import DistractingFirm, DistractingWorker, Distractors, urgency
 from graphkit.wording.lottery import tie_break_note
 

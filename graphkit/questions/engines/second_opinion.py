@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from graphkit.graphs.refusals import refusal
-from graphkit.model.audience import option
 from graphkit.model.errors import InputError, SelfCheckError
+from graphkit.model.text.audience import option
 from graphkit.questions.engines import matchings, seats
 from graphkit.questions.match_pair.answer import PairAnswer
 from graphkit.questions.rotations.answer import RotationPoset

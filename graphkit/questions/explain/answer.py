@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from graphkit.model.abilities import Ability
-from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, ordinal
-from graphkit.model.firm_errors import Effect
+from graphkit.model.checks.firm_errors import Effect
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.seats import GUARANTEE
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import Block, Cell, Note, Table, WholeTable, count, ordinal
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import UNLISTED, FrozenMap
 from graphkit.wording.answer import Answer

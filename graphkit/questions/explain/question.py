@@ -9,9 +9,9 @@ from graphkit.kinds.rounds.judging import as_judged
 from graphkit.model.abilities import Ability
 from graphkit.model.allocations import resolve_allocation
 from graphkit.model.calls.arguments import checked
+from graphkit.model.checks.stability import RankedClaims, StabilityCheck, check_stability, listed_rank
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
-from graphkit.model.stability import RankedClaims, StabilityCheck, check_stability, listed_rank
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import UNLISTED, Ints, frozen
 from graphkit.questions.explain.answer import Contest, Explanation, Refusal

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, listed
 from graphkit.model.market import Market
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import Block, Cell, Note, Table, WholeTable, count, listed
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Side
 from graphkit.questions.peaks.answer import REGIMES, Regime, peak_sentence, regime_of

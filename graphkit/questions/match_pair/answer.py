@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from graphkit.model.description import Block, Note, WholeTable, count, listed, ordinal
 from graphkit.model.limits import NO_LIMITS
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move
 from graphkit.model.seats import GUARANTEE
+from graphkit.model.text.description import Block, Note, WholeTable, count, listed, ordinal
 from graphkit.model.types import FrozenMap
 from graphkit.wording.answer import WithMatching
 from graphkit.wording.changed_seats import ChangedSeats, PoolChanges, pool_changes_json

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from graphkit.kinds.constraints import constraints_of
-from graphkit.model.audience import option
-from graphkit.model.description import Block, WholeTable
+from graphkit.model.checks.stability import check_stability
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.limits import NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
-from graphkit.model.stability import check_stability
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import Block, WholeTable
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Action
 from graphkit.questions.match_pair.answer import PairAnswer

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from graphkit.model.description import Block, Note, Table, WholeTable, count, listed
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
+from graphkit.model.text.description import Block, Note, Table, WholeTable, count, listed
 from graphkit.model.ties import TieBreak
 from graphkit.questions.solve.answer import Solution
 from graphkit.wording.answer import Answer

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.allocations import round_record
-from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, listed
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move
+from graphkit.model.text.description import Block, Cell, Note, Table, WholeTable, count, listed
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, FrozenMap
 from graphkit.wording.answer import Answer, Groupable, WithMatching

@@ -7,10 +7,10 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Table, WholeTable, count
 from graphkit.model.market import Market
 from graphkit.model.matching import stable_outcome
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import Block, Cell, Table, WholeTable, count
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import FrozenMap, Side
 from graphkit.wording.answer import Answer

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
-from graphkit.model.audience import option
-from graphkit.model.description import Block, Note, Table, WholeTable, listed, possessive
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import Block, Note, Table, WholeTable, listed, possessive
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import FrozenMap
 from graphkit.wording.answer import Answer, Groupable, WithMatching

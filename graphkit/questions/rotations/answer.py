@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, listed, possessive
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move
 from graphkit.model.partial_order import COUNTED_DIGITS, COUNTING_STEPS, LARGEST_COUNTED_PART, PartialOrder
+from graphkit.model.text.description import Block, Cell, Note, Table, WholeTable, count, listed, possessive
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints
 from graphkit.wording.columns import TableColumn, firm_columns, pool_column, table_of, worker_columns

@@ -10,7 +10,7 @@ from graphkit.drawing import theme
 from graphkit.drawing.layout import layered
 from graphkit.drawing.scene import Arrowhead, Box, Group, Line, Point, Scene, Shape, Text, shortened, text_width
 from graphkit.model.partial_order import PartialOrder
-from graphkit.model.words import Words
+from graphkit.model.text.words import Words
 
 if TYPE_CHECKING:
     from graphkit.questions.rotations.answer import Rotation, RotationPoset

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphkit.model.description import Block, Cell, Described, Table, WholeTable, listed, ordinal
 from graphkit.model.errors import TooLargeError
+from graphkit.model.text.description import Block, Cell, Described, Table, WholeTable, listed, ordinal
 from graphkit.questions.rotations.answer import RotationPoset
 from graphkit.wording.columns import firm_columns, table_of, worker_columns
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count
 from graphkit.model.market import Market
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import Block, Cell, Note, Table, WholeTable, count
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints, Side
 from graphkit.wording.answer import Answer

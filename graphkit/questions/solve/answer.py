@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphkit.model.description import Block, WholeTable, count, listed
+from graphkit.model.checks.stability import StabilityCheck, check_stability
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.stability import StabilityCheck, check_stability
+from graphkit.model.text.description import Block, WholeTable, count, listed
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, FrozenMap
 from graphkit.wording.answer import Groupable, WithMatching

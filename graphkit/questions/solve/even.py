@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from graphkit.model.description import Block
+from graphkit.model.text.description import Block
 from graphkit.questions.solve.answer import Solution
 
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Note
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import Block, Cell, Note
 from graphkit.model.types import Status
 from graphkit.questions.solve.answer import Solution
 from graphkit.wording.results import market_origin

@@ -5,11 +5,11 @@ from typing import Literal, get_args
 from graphkit.engine.mechanisms import MECHANISMS, Mechanism
 from graphkit.engine.strict import strict_market
 from graphkit.model.abilities import Ability
-from graphkit.model.audience import option
 from graphkit.model.calls.arguments import checked
 from graphkit.model.errors import InputError, require_choice
 from graphkit.model.market import Market
 from graphkit.model.matching import stable_outcome
+from graphkit.model.text.audience import option
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Progress, no_progress
 from graphkit.questions.engines import Engine, either_engine

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from graphkit.model.audience import option
-from graphkit.model.description import Block, Note, Table, WholeTable
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import Block, Note, Table, WholeTable
 from graphkit.model.types import FrozenMap
 from graphkit.wording.answer import WithMatching
 from graphkit.wording.changed_seats import ChangedSeats, PoolChanges, pool_changes_json

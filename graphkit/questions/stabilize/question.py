@@ -9,15 +9,15 @@ import numpy as np
 from graphkit.kinds.rounds.judging import as_judged
 from graphkit.model.abilities import Ability
 from graphkit.model.allocations import resolve_allocation, with_pools_of
-from graphkit.model.audience import option
 from graphkit.model.calls.arguments import checked
-from graphkit.model.description import count
+from graphkit.model.checks.stability import StabilityCheck, check_stability
 from graphkit.model.edits import MarketEdits
 from graphkit.model.errors import InputError
 from graphkit.model.limits import DEFAULT_TIME_LIMIT, NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.stability import StabilityCheck, check_stability
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import count
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Action, Ints, Progress, no_progress
 from graphkit.questions.engines import Engine, either_engine

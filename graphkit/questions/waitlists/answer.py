@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.abilities import Ability
-from graphkit.model.audience import option
-from graphkit.model.description import Block, Cell, Note, Table, WholeTable, ordinal
+from graphkit.model.checks.stability import RankedClaims
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.stability import RankedClaims
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import Block, Cell, Note, Table, WholeTable, ordinal
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, FrozenMap
 from graphkit.wording.answer import Answer

@@ -4,10 +4,10 @@ import numpy as np
 
 from graphkit.engine.lottery import tickets_at
 from graphkit.kinds.rounds.judging import as_judged
-from graphkit.model.audience import option
-from graphkit.model.description import count
+from graphkit.model.checks.stability import RankedClaims, StabilityCheck, check_stability
 from graphkit.model.matching import Matching
-from graphkit.model.stability import RankedClaims, StabilityCheck, check_stability
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import count
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY
 

@@ -11,10 +11,10 @@ from graphkit.kinds.rounds.judging import as_judged
 from graphkit.model.abilities import Ability
 from graphkit.model.allocations import resolve_allocation
 from graphkit.model.calls.arguments import checked
+from graphkit.model.checks.stability import RankedClaims, StabilityCheck, check_stability
 from graphkit.model.lists import starts_of
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
-from graphkit.model.stability import RankedClaims, StabilityCheck, check_stability
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, Ints
 from graphkit.questions.seats.reworking import shares_held

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from graphkit.engine.responsive_order import Effect
-from graphkit.model.description import Block, Note, WholeTable, listed
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move
+from graphkit.model.text.description import Block, Note, WholeTable, listed
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import FrozenMap, Side
 from graphkit.wording.answer import Answer, Groupable, WithMatching

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 from graphkit.atomic import replacing
 from graphkit.model.allocations import market_with_stated_details, resolve_allocation
-from graphkit.model.audience import option
 from graphkit.model.calls.arguments import checked
+from graphkit.model.checks.stability import StabilityCheck, check_stability
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
-from graphkit.model.stability import StabilityCheck, check_stability
 from graphkit.model.stated import NOTHING_STATED
+from graphkit.model.text.audience import option
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.questions.audit.question import audit
 from graphkit.questions.compare.question import compare_outcomes

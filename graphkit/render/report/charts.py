@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
 
-from graphkit.model.description import count, listed, ordinal
+from graphkit.model.checks.stability import FirmRow
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.stability import FirmRow
+from graphkit.model.text.description import count, listed, ordinal
 
 _RANKS_SHOWN = 7
 _MOST_FIRMS_AS_BARS = 10

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from graphkit.model.caveats import CUT_HEADING
-from graphkit.model.description import ordinal
 from graphkit.model.details import Details
 from graphkit.model.market import Market
 from graphkit.model.moves import Move
+from graphkit.model.text.description import ordinal
 
 
 class Names:

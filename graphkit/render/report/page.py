@@ -10,7 +10,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup, escape
 
-from graphkit.model.description import cell_text, printable
+from graphkit.model.text.description import cell_text, printable
 
 _ASSETS = Path(__file__).parent / "assets"
 _SCRIPTS = ("shared.js", "listing.js", "explorer.js", "lookup.js")

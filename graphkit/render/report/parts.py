@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from graphkit.model.description import Cell, Note, Table
+from graphkit.model.text.description import Cell, Note, Table
 from graphkit.render.report.charts import Bars, Lines, Scatter
 
 MOST_ROWS = 2_000

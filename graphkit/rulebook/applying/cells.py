@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from graphkit.model.cell_words import NO, PLACEHOLDERS, YES
-from graphkit.model.timestamps import DayOrMonthError, time_levels
+from graphkit.model.text.cell_words import NO, PLACEHOLDERS, YES
+from graphkit.model.text.timestamps import DayOrMonthError, time_levels
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _COMMA_NUMBER = re.compile(r"[+-]?[0-9]+,[0-9]+")

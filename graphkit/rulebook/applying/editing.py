@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.description import count, listed
 from graphkit.model.details import Columns, Details, Relations
 from graphkit.model.lists import Lists, mirror_entries
 from graphkit.model.market import Market
+from graphkit.model.text.description import count, listed
 from graphkit.model.types import NOBODY, frozen
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import meets

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.kinds.pools.pools import Stages
-from graphkit.model.description import count
 from graphkit.model.lists import runs, starts_of
 from graphkit.model.market import Market
+from graphkit.model.text.description import count
 from graphkit.model.types import NOBODY, Ints, frozen
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import meets

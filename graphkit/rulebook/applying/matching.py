@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from graphkit.model.description import listed
 from graphkit.model.ids import Roster
+from graphkit.model.text.description import listed
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.records import Mask, Records, RuleColumn
 from graphkit.rulebook.book import SameAs

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.seats import PriorityClass
-from graphkit.model.timestamps import is_timestamp
+from graphkit.model.text.timestamps import is_timestamp
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import first_met, meets
 from graphkit.rulebook.applying.matching import in_words, spelling

@@ -4,10 +4,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 from graphkit.kinds.pools.kind import without_pools
-from graphkit.model.audience import option
 from graphkit.model.details import Detail, Details
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
+from graphkit.model.text.audience import option
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.records import Records, Remarks
 from graphkit.rulebook.book import Rulebook, Term, parts_of

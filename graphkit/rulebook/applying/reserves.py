@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.description import count
+from graphkit.model.text.description import count
 from graphkit.model.types import NOBODY
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import meets

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.engine.strict import StrictMarket
+from graphkit.model.checks.stability import check_stability
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.matching import Matching
-from graphkit.model.stability import check_stability
 from graphkit.model.types import NOBODY, Ints
 from graphkit.search.clock import Clock
 from graphkit.search.largest.ties import Chosen, TiedPairs, approximation, possible_pairs

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.kernels.stabilizing_bounds import Options, narrow
-from graphkit.model.description import listed
+from graphkit.model.text.description import listed
 from graphkit.model.types import NOBODY, Ints, Status
 from graphkit.search.clock import Clock
 from graphkit.search.found import Found, best_known, impossible

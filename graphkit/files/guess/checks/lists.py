@@ -9,9 +9,9 @@ from graphkit.files.guess.headers import Header
 from graphkit.files.guess.recognition import Layout
 from graphkit.files.guess.scene import ListsGuess, is_pinned, looks_like_result
 from graphkit.files.plan.account import title_of
-from graphkit.model.cell_words import PLACEHOLDERS
-from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
+from graphkit.model.text.cell_words import PLACEHOLDERS
+from graphkit.model.text.description import listed
 
 
 def check_lists(layout: Layout) -> None:

@@ -9,7 +9,7 @@ from graphkit.files.guess.headers import Header
 from graphkit.files.guess.recognition import Layout
 from graphkit.files.guess.scene import ListsGuess, has_usual_name, looks_like_result
 from graphkit.files.vocabulary import OTHER
-from graphkit.model.description import listed
+from graphkit.model.text.description import listed
 
 
 def check_matrix(layout: Layout) -> None:

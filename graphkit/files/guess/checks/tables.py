@@ -9,9 +9,9 @@ from graphkit.files.guess.recognition import Layout
 from graphkit.files.guess.scene import has_usual_name, is_pinned, looks_like_result
 from graphkit.files.plan.account import title_of
 from graphkit.files.vocabulary import ORDERING
-from graphkit.model.audience import option
-from graphkit.model.description import listed
 from graphkit.model.errors import Fault, InputError
+from graphkit.model.text.audience import option
+from graphkit.model.text.description import listed
 
 
 def require_parts(layout: Layout, has_rankings: bool) -> None:

@@ -10,7 +10,7 @@ from graphkit.files.formats.numbers import is_number
 from graphkit.files.formats.ranking_cells import SEPARATORS, names_in
 from graphkit.files.guess.evidence.choice_headings import question_and_item
 from graphkit.files.guess.headers import Header
-from graphkit.model.cell_words import PLACEHOLDERS
+from graphkit.model.text.cell_words import PLACEHOLDERS
 
 _LIST_MARK = re.compile(r"[;\n>|,]|^[\[({]| .* ")
 _MENTIONS: WeakKeyDictionary[Header, set[str]] = WeakKeyDictionary()

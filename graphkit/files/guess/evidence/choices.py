@@ -12,8 +12,8 @@ from graphkit.files.guess.evidence.cells import Known, are_counts, are_numbers
 from graphkit.files.guess.evidence.choice_headings import number_in
 from graphkit.files.guess.headers import Header
 from graphkit.files.vocabulary import ORDERING, name_key, words
-from graphkit.model.cell_words import PLACEHOLDERS
-from graphkit.model.description import listed
+from graphkit.model.text.cell_words import PLACEHOLDERS
+from graphkit.model.text.description import listed
 
 
 @dataclass(frozen=True)

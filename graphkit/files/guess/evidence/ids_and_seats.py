@@ -13,7 +13,7 @@ from graphkit.files.guess.evidence.choice_headings import is_ordinal
 from graphkit.files.guess.evidence.choices import are_one_list
 from graphkit.files.guess.headers import Fits, Header, best_of
 from graphkit.files.vocabulary import USUAL, Agent, name_key
-from graphkit.model.cell_words import PLACEHOLDERS
+from graphkit.model.text.cell_words import PLACEHOLDERS
 
 _MOST_GUESSED_SEATS = 1_000
 _DATE_OR_TIME = re.compile(r"\d+[-/.]\d+[-/.]\d+.*|\d+:\d\d.*")

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from graphkit.model.description import Block, Cell, Note, Table, WholeTable, count, listed
+from graphkit.model.checks.stability import StabilityCheck, check_stability
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.stability import StabilityCheck, check_stability
+from graphkit.model.text.description import Block, Cell, Note, Table, WholeTable, count, listed
 from graphkit.questions.audit.stated.criteria import CriteriaChecked, check_stated_criteria
 from graphkit.questions.audit.stated.places import Unsupported
 from graphkit.questions.audit.stated.pools import OverfullPool, PoolsChecked, check_stated_pools

@@ -7,10 +7,10 @@ from functools import cache
 
 import numpy as np
 
+from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.seats import GUARANTEE
-from graphkit.model.stability import StabilityCheck
 from graphkit.model.stated import folded
 from graphkit.model.types import NOBODY, FrozenMap
 from graphkit.questions.audit.stated.places import (

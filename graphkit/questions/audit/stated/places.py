@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.cell_words import PLACEHOLDERS
+from graphkit.model.checks.stability import RankedClaims, StabilityCheck
 from graphkit.model.details import Detail
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.stability import RankedClaims, StabilityCheck
 from graphkit.model.stated import folded
+from graphkit.model.text.cell_words import PLACEHOLDERS
 from graphkit.model.types import NOBODY, UNLISTED, Ints
 
 

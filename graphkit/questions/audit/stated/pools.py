@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.matching import Matching
-from graphkit.model.stability import StabilityCheck
 from graphkit.model.stated import column_of, folded
 from graphkit.model.types import NOBODY, Ints
 from graphkit.questions.audit.stated.places import Places, Unsupported, statements

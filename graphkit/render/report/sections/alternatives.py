@@ -2,10 +2,10 @@
 
 from itertools import accumulate
 
-from graphkit.model.description import Note, Table, printable
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import stable_outcome
+from graphkit.model.text.description import Note, Table, printable
 from graphkit.model.ties import TieBreak
 from graphkit.questions.rotations.answer import RotationPoset
 from graphkit.questions.rotations.drawing import drawn_rotations, poset_scene

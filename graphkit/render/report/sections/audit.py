@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from graphkit.model.description import Cell, Note, ordinal
-from graphkit.model.firm_errors import EFFECTS
+from graphkit.model.checks.firm_errors import EFFECTS
+from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.seats import GUARANTEE
-from graphkit.model.stability import StabilityCheck
+from graphkit.model.text.description import Cell, Note, ordinal
 from graphkit.model.types import NOBODY, UNLISTED
 from graphkit.questions.audit.answer import Audit
 from graphkit.questions.audit.findings import vacancy_phrase

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from graphkit.model.description import Note, Table, count, listed
+from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.market import Market
 from graphkit.model.moves import Move
-from graphkit.model.stability import StabilityCheck
+from graphkit.model.text.description import Note, Table, count, listed
 from graphkit.questions.compare.answer import Comparison
 from graphkit.questions.match_pair.answer import PairAnswer
 from graphkit.questions.plan.answer import PlacingPlan, Plan

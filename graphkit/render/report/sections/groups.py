@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from graphkit.model.description import Cell, cell_text, listed
 from graphkit.model.errors import InputError
+from graphkit.model.text.description import Cell, cell_text, listed
 from graphkit.render.report.charts import Bars
 from graphkit.render.report.parts import Chart, Charts, Part, Section, listing
 from graphkit.wording.breakdown import Breakdown

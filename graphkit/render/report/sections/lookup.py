@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.abilities import Ability
-from graphkit.model.description import Note, printable
+from graphkit.model.checks.firm_errors import Effect
+from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.errors import TooLargeError
-from graphkit.model.firm_errors import Effect
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.seats import GUARANTEE
-from graphkit.model.stability import StabilityCheck
+from graphkit.model.text.description import Note, printable
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY
 from graphkit.questions.seats.prices import pair_prices

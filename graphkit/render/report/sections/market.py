@@ -1,9 +1,9 @@
 """The outcome as a whole: who got which choice, where demand is, and each cutoff."""
 
-from graphkit.model.description import Table
+from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.stability import StabilityCheck
+from graphkit.model.text.description import Table
 from graphkit.render.report.charts import Scatter, demand_chart, rank_chart
 from graphkit.render.report.parts import Chart, Charts, Figures, Listing, Section, share
 from graphkit.wording.standing import cutoff_texts, has_own_terms

@@ -1,7 +1,7 @@
 """What the allocation says of each place, against the records."""
 
-from graphkit.model.description import Note
 from graphkit.model.matching import Matching
+from graphkit.model.text.description import Note
 from graphkit.questions.audit.answer import Audit
 from graphkit.questions.audit.stated.account import TITLE, stated_account
 from graphkit.render.report.names import Names

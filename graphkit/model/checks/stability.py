@@ -14,7 +14,7 @@ from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY, UNLISTED, FrozenMap, Ints, frozen
 
 if TYPE_CHECKING:  # The errors are worked out from a check, so they can be named here but not imported.
-    from graphkit.model.firm_errors import AllocationErrors
+    from graphkit.model.checks.firm_errors import AllocationErrors
 
 ROWS_AT_ONCE = 10_000
 

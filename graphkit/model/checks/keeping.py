@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.model.checks.stability import RankedClaims, StabilityCheck
 from graphkit.model.lists import distinct, sort_with_order
 from graphkit.model.moves import entries_for
-from graphkit.model.stability import RankedClaims, StabilityCheck
 from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
 
 Flags = NDArray[np.bool_]

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from graphkit.model.description import count
 from graphkit.model.errors import InputError
+from graphkit.model.text.description import count
 
 _LONGEST = 40
 _IRREGULAR = {"child": "children", "person": "people", "man": "men", "woman": "women", "staff": "staff"}

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeAlias
 
-from graphkit.model.audience import option
 from graphkit.model.errors import InputError, require_choice
+from graphkit.model.text.audience import option
 
 Cell: TypeAlias = str | int | float | datetime.date | None
 ROWS_SHOWN = 8

@@ -1,0 +1,1 @@
+"""Words, times and the blocks that answers are told in."""
