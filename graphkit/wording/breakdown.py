@@ -29,6 +29,7 @@ _HEADINGS = {
     "better_off": "Better off",
     "worse_off": "Worse off",
     "wronged": "Wronged",
+    "next_in_line": "Next in line",
     "passed_over": "Only passed over",
     "seats": "Seats",
     "first_choices": "Put it 1st",
@@ -103,7 +104,7 @@ def breakdown(
     """Count the `outcome` for each value of `column`, which is a detail or one of the outcome's own columns.
 
     `before`, a matching of the same agents, adds who gains and who loses. `check`, which is of `outcome`, adds who was
-    denied a seat, and who only passed over. The `absent` workers, who have withdrawn, are in no group. Raises
+    wronged, next in line or only passed over. The `absent` workers, who have withdrawn, are in no group. Raises
     `InputError` if neither side has such a detail.
     """
     market = market_with_stated_details(outcome)
@@ -143,7 +144,8 @@ def _of_workers(
         moved = before.firm_of != outcome.firm_of
         counted |= {"better_off": moved & (new < old), "worse_off": moved & (new > old)}
     if check is not None:
-        counted["wronged"] = check.errors.has_any(check.errors.denied)
+        counted["wronged"] = check.errors.is_wronged()
+        counted["next_in_line"] = check.errors.is_next_in_line()
         counted["passed_over"] = check.errors.is_only_passed_over()
     figures = _totals(detail.take(present), {key: each[present] for key, each in counted.items()})
     sums = zip(figures["mean_choice"], figures.pop("on_list"), strict=True)

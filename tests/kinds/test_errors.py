@@ -108,6 +108,9 @@ def test_plain_lists_are_exact_under_every_lottery(rng):
     for firm, errors in require_true_of_pools(pooled, allocation).errors.items():
         assert errors.complete
         waiting = [w for w in claimants(small.workers, allocation, firm) if allocation.get(w) != firm]
+        held = held_by(allocation, firm)
+        out_of_turn = any(small.firm_rank(firm, w) < small.firm_rank(firm, other) for w in waiting for other in held)
+        assert errors.at_fault == (out_of_turn or bool(errors.admitted) or len(held) >= small.capacities[firm])
         for worker, place in errors.passed_over.items():
             assert place == 1 + sum(small.firm_rank(firm, w) < small.firm_rank(firm, worker) for w in waiting)
 

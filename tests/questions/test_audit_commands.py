@@ -42,7 +42,7 @@ def test_the_workbook_has_findings_by_name_the_schools_and_the_groups(district, 
     assert list(book)[:2] == ["Summary", "Errors"]
     summary = {row["Item"]: row["What the files show"] for row in book["Summary"]}
     assert " ".join(shown.stdout.split()).startswith(summary["Verdict"])
-    assert summary["North (N)"] == "Would have had a seat: Ada (1). Wrongly admitted: Ben (2)."
+    assert summary["North (N)"] == "Denied a seat: Ada (1). Wrongly admitted: Ben (2)."
     assert [(row["Error"], row["Pupil name"]) for row in book["Errors"]] == [("denied", "Ada"), ("admitted", "Ben")]
     (finding,) = book["Findings"]
     assert (finding["Pupil name"], finding["School name"], finding["Took instead name"]) == ("Ada", "North", "Ben")

@@ -27,12 +27,26 @@ def test_an_empty_seat_blames_nobody_and_concerns_only_the_next_in_line():
     assert "Had the empty seats been filled, 1 worker would be placed differently." in str(answer)
     assert answer.to_dict()["errors"]["F"]["passed_over"] == {"c": 2, "d": 3, "e": 4}
     workers = answer.whole_table("workers").by_column()
-    assert workers["Wronged"] == [False, True, False, False, False]
+    assert not any(workers["Wronged"]) and not answer.errors["F"].at_fault
+    assert workers["Next in line"] == [False, True, False, False, False]
+    assert answer.whole_table("errors").by_column()["Error"] == ["empty_seats", "next_in_line"]
     assert workers["Only passed over"] == [False, False, True, True, True]
     assert answer.whole_table("passed_over").by_column()["Place in line"] == [2, 3, 4]
     assert answer.table_names[0] == "findings"
     assert "b would have had this seat" in str(appeal(market, "b", "a"))
     assert "The files show an empty seat, but e was 4th in line" in str(appeal(market, "e", "a"))
+
+
+def test_nobody_is_said_to_be_denied_an_empty_seat(tmp_path):
+    for ranking in (["a", "b", "c"], ["a", ["b", "c"]]):
+        market = one_firm(ranking, 2)
+        answer = gk.audit(market, holding("a"))
+        gk.write_report(market, tmp_path / "page.html", allocation=holding("a"))
+        page = (tmp_path / "page.html").read_text(encoding="utf-8")
+        cells = [str(cell) for sheet in answer.sheets().values() for row in sheet.rows() for cell in row]
+        for text in (str(answer), " ".join(cells), page[page.index("<body") : page.index("<script")]):
+            assert "next in line" in text
+            assert "denied" not in text.lower() and "theirs" not in text
 
 
 def test_one_wrongly_let_in_costs_one_worker_the_seat():
@@ -101,7 +115,9 @@ def test_one_real_error_does_not_turn_unexplained_empty_seats_into_faults():
     market = gk.Market.from_dicts(
         workers, {"North": [["A", "B"]], "East": ["C", "D"]}, {"North": 1, "East": 2}, ties="admit"
     )
-    said = " ".join(str(gk.audit(market, {"A": "North"})).split())
+    answer = gk.audit(market, {"A": "North"})
+    said, table = " ".join(str(answer).split()), answer.whole_table("workers").by_column()
+    assert (table["Wronged"], table["Next in line"]) == ([False, True, False, False], [False, False, True, True])
     assert "not followed at 1 firm. 1 worker was denied a seat. The files show 2 empty seats" in said
     assert "2 workers were next in line" in said and said.index("North") < said.index("East")
 

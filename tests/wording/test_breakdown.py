@@ -34,6 +34,8 @@ def test_each_group_counts_its_own(rng):
     )
     errors = audit(market, after).errors.values()
     denied, by_lottery = {w for each in errors for w in each.denied}, {w for each in errors for w in each.maybe_denied}
+    wronged = {w for each in errors if each.at_fault for w in each.denied}
+    next_in_line = {w for each in errors if not each.at_fault for w in each.denied}
     assert [row["value"] or "" for row in groups["workers"]] == sorted(set(worker_zone.values()))
     for row in groups["workers"]:
         members = [w for w, zone in worker_zone.items() if zone == (row["value"] or "")]
@@ -48,7 +50,8 @@ def test_each_group_counts_its_own(rng):
             "mean_choice": pytest.approx(np.mean(listed), abs=0.0051) if listed else None,
             "better_off": sum(new < old for old, new in ranks),
             "worse_off": sum(new > old for old, new in ranks),
-            "wronged": len(denied.intersection(members)),
+            "wronged": len(wronged.intersection(members)),
+            "next_in_line": len(next_in_line.intersection(members)),
             "passed_over": len({w for w, _, _ in pairs if w in members} - denied - by_lottery),
         }
     for row in groups["firms"]:

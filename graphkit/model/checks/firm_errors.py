@@ -3,6 +3,9 @@
 One seat wrongly given, or left empty, makes a blocking pair of everyone in the queue. The errors are the few whom it
 concerns: a worker is *denied* if the firm would keep them and does not hold them, and *wrongly admitted* if it holds
 them and would not keep them. The rest of those who block are *passed over*, and others had first claim.
+
+The files do not say why a seat is empty. So one who is denied is called *wronged* only at a firm that is at fault, and
+*next in line* at one that shows empty seats and nothing else.
 """
 
 from dataclasses import dataclass
@@ -117,6 +120,12 @@ class AllocationErrors:
         return frozen(np.flatnonzero((self.denied_at + self.admitted_at > 0) | self.incomplete))
 
     @cached_property
+    def has_empty_seats_alone(self) -> Flags:
+        """By firm: whether it has an empty seat and took nobody out of turn, so that the files prove no fault."""
+        is_unexplained: Flags = (self.empty > 0) & (self.admitted_at == 0) & (self.check.envy == 0)
+        return is_unexplained
+
+    @cached_property
     def passed_over(self) -> Ints:
         """The applications that block, and that no draw would grant."""
         blocking = self.check.blocking
@@ -129,6 +138,18 @@ class AllocationErrors:
     def has_any(self, applications: Ints) -> Flags:
         """By worker: whether it made any of these applications."""
         return np.bincount(self.workers_of(applications), minlength=len(self.check.own_rank)) > 0
+
+    def is_wronged(self) -> Flags:
+        """By worker: whether a firm that is at fault denied it a seat."""
+        return self.has_any(self.denied[~self.is_to_empty_seats(self.denied)])
+
+    def is_next_in_line(self) -> Flags:
+        """By worker: whether it would have had an empty seat that the files do not explain."""
+        return self.has_any(self.denied[self.is_to_empty_seats(self.denied)])
+
+    def is_to_empty_seats(self, applications: Ints) -> Flags:
+        """Whether each of these applications is to a firm that has empty seats alone."""
+        return self.has_empty_seats_alone[self.check.allocation.market.worker_lists.partner[applications]]
 
     def is_only_passed_over(self) -> Flags:
         """By worker: whether it blocks, though no firm would have given it a seat under any draw."""

@@ -148,7 +148,8 @@ class Audit(Answer, Groupable):
     def whole_tables(self) -> dict[str, WholeTable]:
         market, check, detailed = self.market, self.check, market_with_stated_details(self.allocation)
         harm: list[TableColumn] = [
-            ("Wronged", lambda: check.errors.has_any(check.errors.denied).tolist()),
+            ("Wronged", lambda: check.errors.is_wronged().tolist()),
+            ("Next in line", lambda: check.errors.is_next_in_line().tolist()),
             ("Only passed over", lambda: check.errors.is_only_passed_over().tolist()),
         ]
         tables = {

@@ -35,6 +35,8 @@ class FirmErrors(NamedTuple):
     """The others who block with it, each with their place in line: 1 + the number waiting strictly ahead."""
     complete: bool
     """False if ties in several pools, or under a supervisor, may hide more. What is said is still true."""
+    at_fault: bool
+    """False if the files show only empty seats, and not why. Those `denied` were then next in line, and no more."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return it as JSON values."""
@@ -75,6 +77,7 @@ def errors_by_firm(errors: AllocationErrors, *, with_passed_over: bool) -> dict[
             maybe_admitted_at_least=int(errors.least_admitted[f]),
             passed_over=FrozenMap(places[f]),
             complete=not errors.incomplete[f],
+            at_fault=not errors.has_empty_seats_alone[f],
         )
         for f in errors.firms.tolist()
     }
@@ -145,9 +148,12 @@ def _table(
     def placed_at(row: _Row) -> int:
         return NOBODY if row.worker == NOBODY else int(allocation.firm_of[row.worker])
 
+    def error(row: _Row) -> str:
+        return row.error.replace("denied", "next_in_line") if errors.has_empty_seats_alone[row.firm] else row.error
+
     add_agent(words.Firm, market.firm_roster, lambda row: row.firm)
     if names_errors:
-        columns |= {"Error": lambda row: row.error, "Number": lambda row: row.number}
+        columns |= {"Error": error, "Number": lambda row: row.number}
     add_agent(words.Worker, market.worker_roster, lambda row: row.worker)
     columns["Choice"] = lambda row: row.choice
     if any(market.seat_table.names):

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphkit.model.checks.firm_errors import AllocationErrors
-from graphkit.model.checks.keeping import Flags
 from graphkit.model.matching import Matching
 from graphkit.model.text.description import Cell, count, listed
 from graphkit.model.text.words import Words
@@ -19,11 +18,9 @@ from graphkit.questions.audit.position import Distances
 
 def errors_sentences(errors: AllocationErrors) -> str:
     """At how many firms, and how many were denied, wrongly admitted or left empty. It begins in lower case."""
-    market, has_empty_seats_alone = errors.check.allocation.market, _has_empty_seats_alone(errors)
-    words, at_fault = market.words, int(np.count_nonzero(~has_empty_seats_alone[errors.firms]))
-    is_next_in_line = has_empty_seats_alone[market.worker_lists.partner[errors.denied]]
-    denied = int(errors.has_any(errors.denied[~is_next_in_line]).sum())
-    next_in_line = int(errors.has_any(errors.denied[is_next_in_line]).sum())
+    words, is_at_fault = errors.check.allocation.market.words, ~errors.has_empty_seats_alone
+    at_fault = int(np.count_nonzero(is_at_fault[errors.firms]))
+    denied, next_in_line = int(errors.is_wronged().sum()), int(errors.is_next_in_line().sum())
     seats, firms = count(int(errors.empty.sum()), "empty seat"), words.count_firms(int(np.count_nonzero(errors.empty)))
     empty_seats = f"files show {seats} despite a waiting list, at {firms}; they do not say why."
     if next_in_line:
@@ -38,17 +35,15 @@ def errors_sentences(errors: AllocationErrors) -> str:
             sentences.append(f"The {empty_seats}")
     else:
         sentences = [f"the {empty_seats}", "Nobody was admitted out of order."]
-    if unnamed := int(errors.least_denied.sum()):
-        sentences.append(f"Of those who are tied, {_were(words, unnamed)} denied a seat; the files do not say who.")
-    if unnamed := int(errors.least_admitted.sum()):
-        sentences.append(f"Of those who are tied, {_were(words, unnamed)} wrongly admitted; the files do not say who.")
+    unnamed = {
+        "denied a seat": int(errors.least_denied[is_at_fault].sum()),
+        "next in line": int(errors.least_denied[~is_at_fault].sum()),
+        "wrongly admitted": int(errors.least_admitted.sum()),
+    }
+    for what, workers in unnamed.items():
+        if workers:
+            sentences.append(f"Of those who are tied, {_were(words, workers)} {what}; the files do not say who.")
     return " ".join(filter(None, sentences))
-
-
-def _has_empty_seats_alone(errors: AllocationErrors) -> Flags:
-    """By firm: whether it has an empty seat and took nobody ahead of their turn, so that the files prove no fault."""
-    is_unexplained: Flags = (errors.empty > 0) & (errors.admitted_at == 0) & (errors.check.envy == 0)
-    return is_unexplained
 
 
 def _were(words: Words, workers: int) -> str:
@@ -58,7 +53,7 @@ def _were(words: Words, workers: int) -> str:
 def rerun_sentences(errors: AllocationErrors, apart: Distances, ties: str) -> str:
     """How many the match places differently when it is run again. `ties` says how they were broken, if at all."""
     words = errors.check.allocation.market.words
-    is_unexplained = _has_empty_seats_alone(errors)[errors.firms]
+    is_unexplained = errors.has_empty_seats_alone[errors.firms]
     if is_unexplained.all():
         had = "Had the empty seats been filled"
     elif is_unexplained.any():
@@ -77,7 +72,7 @@ def judged_alone_sentence(errors: AllocationErrors, rerun: Matching | None) -> s
     allocation = errors.check.allocation
     words, reasons = allocation.market.words, []
     if len(errors.denied) > errors.has_any(errors.denied).sum():
-        reasons.append(f"{words.a_worker} can be denied at several, and would take only one seat")
+        reasons.append(f"{words.a_worker} can have first claim at several, and would take only one seat")
     if rerun is not None:
         staying = int(np.count_nonzero(rerun.firm_of[errors.admitted] == allocation.firm_of[errors.admitted]))
         if staying:
@@ -120,8 +115,10 @@ class FirmLines:
         cells: dict[str, Callable[[FirmErrors], Cell]] = {}
         if any(each.empty_seats for each in everywhere):
             cells["Empty seats"] = lambda each: each.empty_seats
-        if any(each.denied or each.maybe_denied for each in everywhere):
-            cells["Would have had a seat"] = self._denied
+        if any(not each.at_fault for each in everywhere):
+            cells["Next in line"] = lambda each: "" if each.at_fault else self._denied(each)
+        if any(each.at_fault and (each.denied or each.maybe_denied) for each in everywhere):
+            cells["Denied a seat"] = lambda each: self._denied(each) if each.at_fault else ""
         if any(each.admitted or each.maybe_admitted for each in everywhere):
             cells["Wrongly admitted"] = self._admitted
         if not all(each.complete for each in everywhere):
@@ -143,6 +140,6 @@ class FirmLines:
 
 
 def _gravity(errors: FirmErrors) -> tuple[int, bool, int]:
-    """Wrong admissions weigh most, and then a denial that no empty seat accounts for."""
+    """Wrong admissions weigh most, and then any other fault."""
     admitted = len(errors.admitted) + errors.maybe_admitted_at_least
-    return admitted, not errors.empty_seats, len(errors.denied) + errors.maybe_denied_at_least
+    return admitted, errors.at_fault, len(errors.denied) + errors.maybe_denied_at_least

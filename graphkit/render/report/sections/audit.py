@@ -107,7 +107,8 @@ def _evidence(check: StabilityCheck, names: Names) -> Iterator[Sequence[Cell]]:
     order = np.lexsort((names.position[errors.workers_of(check.blocking)], errors.effects(check.blocking)))
     entries = check.blocking[order[: parts.MOST_ROWS]]
     claims, places, _ = errors.places_in_line(entries)
-    whose = map(_whose_seat, errors.effects(entries).tolist(), places.tolist())
+    is_empty = errors.is_to_empty_seats(entries)
+    whose = map(_whose_seat, errors.effects(entries).tolist(), places.tolist(), is_empty.tolist())
     columns = check.pairs_at(entries), standings(market, claims), last_taken(check, claims.pool), whose
     for pair, standing, last, seat in zip(*columns, strict=True):
         if pair.took_instead is None:
@@ -127,7 +128,10 @@ def _evidence(check: StabilityCheck, names: Names) -> Iterator[Sequence[Cell]]:
         )
 
 
-def _whose_seat(effect: int, place_in_line: int) -> str:
+def _whose_seat(effect: int, place_in_line: int, is_empty: bool) -> str:
+    if is_empty:
+        place = "next" if EFFECTS[effect] == "denied" else ordinal(place_in_line)
+        return f"empty: they were {place} in line"
     if EFFECTS[effect] == "denied":
         return "theirs"
     if EFFECTS[effect] == "maybe_denied":

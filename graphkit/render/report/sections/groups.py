@@ -11,7 +11,7 @@ from graphkit.wording.breakdown import Breakdown
 
 FEWEST_IN_AN_ANONYMOUS_GROUP = 5
 _MOST_GROUPS_DRAWN = 12
-_PLAIN = {"Wronged": "Denied a seat", "Blocking pairs": "Times it passed someone over", "Mean choice": "Average choice"}
+_PLAIN = {"Wronged": "Denied a seat", "Mean choice": "Average choice"}
 
 
 def groups_section(by_column: Mapping[str, Mapping[str, Breakdown]], anonymous: bool) -> Section:
