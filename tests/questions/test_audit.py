@@ -152,7 +152,7 @@ def test_a_million_violations_get_a_short_summary_in_little_memory():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert len(answer.blocking_pairs) == 1_000_000
-    assert len(summary.splitlines()) < 32
+    assert len(summary.splitlines()) < 24
     assert peak < 50_000_000
 
 

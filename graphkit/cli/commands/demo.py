@@ -18,7 +18,7 @@ _ALLOCATION = "published"
 _QUESTIONS = (
     ("Why did Leo not get Hilltop?", "explain 'Leo Haas' Hilltop"),
     ("What would it take, and who else would move?", "match-pair 'Leo Haas' Hilltop"),
-    ("The published places forgot the sibling priority. Who was denied a seat?", f"audit {_ALLOCATION} --table errors"),
+    ("The published places forgot the sibling priority. Who was denied a seat?", f"audit {_ALLOCATION}"),
     ("Where would three new seats help most?", "plan --budget 3"),
 )
 

@@ -273,14 +273,14 @@ class Audit(Answer, Groupable):
     def own_blocks(self) -> list[Block]:
         lines = self.firm_lines(self._labels, _NAMES_SHOWN)
         rest = option("--table errors", "to_frame('errors')") + " lists them all"
+        pairs, evidence = self.about_pairs(), option("--table findings", "to_frame('findings')")
         blocks: list[Block] = [
             self.verdict(),
             self.basis(),
             self.about_joined_later(self.market.worker_label),
-            Table.cut("Errors", lines.columns, lines.rows(), len(lines.errors), rest=rest),
+            Table.cut(f"By {self.market.words.firm}", lines.columns, lines.rows(), len(lines.errors), rest=rest),
             self.rerun(),
-            self.about_pairs(),
-            *findings.short_tables(self.check),
+            f"{pairs} {evidence} gives the evidence." if pairs else "",
             self.about_ties(),
             self.diagnosis(),
             *(self.stated.blocks() if self.stated else ()),

@@ -1,6 +1,6 @@
-"""An audit's findings with their evidence: in short tables, in one whole table, as CSV and as JSON."""
+"""An audit's findings with their evidence: in one table, as CSV and as JSON."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,13 +8,8 @@ import numpy as np
 from graphkit.model.checks.stability import ROWS_AT_ONCE, BlockingPair, BlockingPairs, StabilityCheck, listed_rank
 from graphkit.model.ids import Roster
 from graphkit.model.market import Market
-from graphkit.model.seats import GUARANTEE
-from graphkit.model.text.description import Cell, Table, WholeTable, lists_them_all
-from graphkit.model.types import UNLISTED, Ints
-from graphkit.wording.moves import place_and_choice, with_rank
+from graphkit.model.text.description import Cell, WholeTable
 from graphkit.wording.standing import Standing, has_own_terms, last_taken, standing_json, standing_text, standings
-
-_SHOWN = 5
 
 
 class _Evidence(NamedTuple):
@@ -60,7 +55,7 @@ def pairs_json(check: StabilityCheck) -> list[dict[str, Any]]:
         return [pair._asdict() for pair in BlockingPairs(check)]
     return [
         pair._asdict() | {"standing": standing.to_dict(), "took_standing": standing_json(took)}
-        for pair, standing, took in _evidence(check, check.blocking)
+        for pair, standing, took in _evidence(check)
     ]
 
 
@@ -122,7 +117,7 @@ def _headings(market: Market) -> dict[str, str]:
 def _facts(check: StabilityCheck) -> Iterator[dict[str, Any]]:
     """What is known of each finding, with agents as ids."""
     in_own_terms = has_own_terms(check.allocation.market)
-    for pair, standing, took in _evidence(check, check.blocking):
+    for pair, standing, took in _evidence(check):
         facts = pair._asdict() | {"finding": pair.kind, "pool": standing.pool}
         if in_own_terms:
             facts |= {"standing": str(standing), "took": standing_text(took)}
@@ -143,49 +138,6 @@ def _add_names_and_supervisor(market: Market, facts: dict[str, Any]) -> None:
         facts["supervisor"] = market.quotas.id_over(market.firm_index(facts["firm"]))
 
 
-def short_tables(check: StabilityCheck) -> list[Table]:
-    """The first few findings of each sort."""
-    market, words = check.allocation.market, check.allocation.market.words
-    pair_headings = (words.Worker, "Wanted (choice)", "Got (choice)", "Priority", f"The {words.firm} instead")
-    pairs = (_short_row(check, *evidence) for evidence in _evidence(check, denied_first(check)[:_SHOWN]))
-    firms = [(market.firm_label(firm), excess) for firm, excess in overfull_firms(check).items()]
-    supervisors = list(overfull_supervisors(check).items())
-    misplaced_headings = (words.Worker, words.Firm, "Not listed by")
-    misplaced = (
-        (market.worker_label(other.worker or ""), market.firm_label(other.firm), _not_listed_by(market, other))
-        for other in _unacceptable(check)
-    )
-    return [
-        _short_table("Blocking pairs", pair_headings, pairs, len(check.blocking)),
-        _excess_table(market, "Over capacity", words.Firm, firms),
-        _excess_table(market, "Overloaded", "Supervisor", supervisors),
-        _short_table("Unacceptable placements", misplaced_headings, misplaced, len(check.unacceptable())),
-    ]
-
-
-def _short_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[Cell]], total: int) -> Table:
-    return Table.cut(title, headings, rows, total, shown=_SHOWN, rest=lists_them_all("--output or --json"))
-
-
-def _excess_table(market: Market, title: str, holder: str, excesses: list[tuple[str, int]]) -> Table:
-    largest_first = sorted(excesses, key=lambda row: -row[1])
-    return _short_table(title, (holder, f"Extra {market.words.workers}"), largest_first, len(excesses))
-
-
-def _not_listed_by(market: Market, placement: _OtherFinding) -> str:
-    if placement.worker_rank:
-        return f"the {market.words.firm}"
-    # Pools list only their applicants, so they say nothing of anyone else.
-    if placement.firm_rank or market.seat_table.is_divided:
-        return f"the {market.words.worker}"
-    return "either"
-
-
-def denied_first(check: StabilityCheck) -> Ints:
-    """The blocking applications, with those who would have had the seat before those only passed over."""
-    return check.blocking[np.argsort(check.errors.effects(check.blocking), kind="stable")]
-
-
 def split_tie_pairs(check: StabilityCheck) -> int:
     """How many block only by a tie with the last one taken, at a full firm. The JSON counts them as `vacancy`."""
     if not check.allocation.market.kind.admits_ties:
@@ -194,37 +146,10 @@ def split_tie_pairs(check: StabilityCheck) -> int:
     return int(np.count_nonzero((claims.rank == check.worst_rank[claims.pool]) & (check.room[claims.pool] <= 0)))
 
 
-def vacancy_phrase(check: StabilityCheck, firm: str, standing: Standing) -> str:
-    """What the firm did, in a blocking pair where it took nobody of lower priority."""
-    if standing.pool == GUARANTEE:
-        return "did not keep their place"
-    market = check.allocation.market
-    pool = market.seat_table.position(market.firm_index(firm), standing.pool or "")
-    return "shows an empty seat" if check.room[pool] > 0 else "took only part of their tie"
-
-
-def _short_row(check: StabilityCheck, pair: BlockingPair, standing: Standing, took: Standing | None) -> Sequence[Cell]:
-    market = check.allocation.market
-    if pair.took_instead is None:
-        instead = vacancy_phrase(check, pair.firm, standing)
-    else:
-        rival = market.worker_label(pair.took_instead)
-        instead = f"took {rival} ({took})" if took else f"took {with_rank(rival, pair.took_rank)}"
-    in_pool = f" in the {standing.pool} pool" if standing.pool not in (None, GUARANTEE) else ""
-    lifted = ", moved up for a sibling" if pair.worker_rank >= (pair.placed_rank or UNLISTED) else ""
-    return (
-        market.worker_label(pair.worker),
-        place_and_choice(market, pair.firm, pair.worker_rank) + lifted,
-        place_and_choice(market, pair.placed_at, pair.placed_rank),
-        f"{standing}{in_pool}",
-        instead,
-    )
-
-
-def _evidence(check: StabilityCheck, blocking: Ints) -> Iterator[_Evidence]:
-    """These blocking pairs. They are worked out in batches, since there may be millions."""
-    for first in range(0, len(blocking), ROWS_AT_ONCE):
-        entries = blocking[first : first + ROWS_AT_ONCE]
+def _evidence(check: StabilityCheck) -> Iterator[_Evidence]:
+    """The blocking pairs. They are worked out in batches, since there may be millions."""
+    for first in range(0, len(check.blocking), ROWS_AT_ONCE):
+        entries = check.blocking[first : first + ROWS_AT_ONCE]
         claims = check.deciding(entries)
         pairs = check.pairs_at(entries)
         own_standings = standings(check.allocation.market, claims)

@@ -11,12 +11,11 @@ from graphkit.model.seats import GUARANTEE
 from graphkit.model.text.description import Cell, Note, ordinal
 from graphkit.model.types import NOBODY, UNLISTED
 from graphkit.questions.audit.answer import Audit
-from graphkit.questions.audit.findings import vacancy_phrase
 from graphkit.questions.audit.opening import errors_sentences
 from graphkit.render.report import parts
 from graphkit.render.report.names import Names
 from graphkit.render.report.parts import Listing, Part, Section, listing
-from graphkit.wording.standing import last_taken, standings
+from graphkit.wording.standing import Standing, last_taken, standings
 
 _MOST_NAMES = 100
 
@@ -112,7 +111,7 @@ def _evidence(check: StabilityCheck, names: Names) -> Iterator[Sequence[Cell]]:
     columns = check.pairs_at(entries), standings(market, claims), last_taken(check, claims.pool), whose
     for pair, standing, last, seat in zip(*columns, strict=True):
         if pair.took_instead is None:
-            instead = vacancy_phrase(check, pair.firm, standing)
+            instead = _vacancy_phrase(check, pair.firm, standing)
         else:
             instead = f"took {names(pair.took_instead)}: {last or 'not on its list'}"
         priority = str(standing)
@@ -126,6 +125,15 @@ def _evidence(check: StabilityCheck, names: Names) -> Iterator[Sequence[Cell]]:
             instead,
             seat,
         )
+
+
+def _vacancy_phrase(check: StabilityCheck, firm: str, standing: Standing) -> str:
+    """What the firm did, in a blocking pair where it took nobody of lower priority."""
+    if standing.pool == GUARANTEE:
+        return "did not keep their place"
+    market = check.allocation.market
+    pool = market.seat_table.position(market.firm_index(firm), standing.pool or "")
+    return "shows an empty seat" if check.room[pool] > 0 else "took only part of their tie"
 
 
 def _whose_seat(effect: int, place_in_line: int, is_empty: bool) -> str:
