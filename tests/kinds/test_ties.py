@@ -8,6 +8,7 @@ from graphkit.kinds.ties.kind import with_ties_admitted, with_ties_by_lottery
 from graphkit.model.checks.stability import BlockingPairs, check_stability
 from graphkit.model.edits import withdraw
 from graphkit.model.matching import stable_outcome
+from graphkit.questions.audit import sentences
 from tests.oracle import rank
 from tests.rules_oracle import random_pooled, random_supervised
 from tests.strategies import markets, rngs
@@ -158,4 +159,4 @@ def test_an_empty_open_seat_does_not_make_the_holder_of_a_reserve_seem_favoured(
     market = gk.Market.from_dicts(dict.fromkeys(("Ada", "Ben", "Cy"), ("North",)), lists, seats, ties="admit")
     audit = gk.audit(market, {"Ada": "North", "Cy": "North"})
     assert [(pair.worker, pair.kind) for pair in audit.blocking_pairs] == [("Ben", "vacancy")]
-    assert "Nobody was admitted out of order" in audit.verdict()
+    assert "Nobody was admitted out of order" in sentences.verdict(audit)

@@ -2,6 +2,7 @@
 
 import graphkit as gk
 from graphkit.kinds.ties.kind import with_ties_admitted
+from graphkit.questions.audit import sentences
 
 
 def one_firm(ranking, seats):
@@ -20,7 +21,7 @@ def appeal(market, worker, held):
 def test_an_empty_seat_blames_nobody_and_concerns_only_the_next_in_line():
     market = one_firm(list("abcde"), 2)
     answer = gk.audit(market, holding("a"))
-    assert answer.verdict() == (
+    assert sentences.verdict(answer) == (
         "The allocation is not stable: the files show 1 empty seat despite a waiting list, at 1 firm; they do not say "
         "why. 1 worker was next in line. Nobody was admitted out of order."
     )
@@ -69,8 +70,8 @@ def test_one_passed_over_is_told_if_the_whole_match_would_give_them_the_seat():
 def test_one_denied_at_two_firms_is_not_said_to_cost_two_workers_their_places():
     market = gk.Market.from_dicts({"a": ["F", "G"], "b": ["F"], "c": ["G"]}, {"F": ["a", "b"], "G": ["a", "c"]}, 1)
     answer = gk.audit(market, {"b": "F", "c": "G"})
-    assert "1 worker was denied a seat, and 2 workers were wrongly admitted" in answer.verdict()
-    assert "would take only one seat; 1 of those wrongly admitted would keep their place" in answer.rerun()
+    assert "1 worker was denied a seat, and 2 workers were wrongly admitted" in sentences.verdict(answer)
+    assert "would take only one seat; 1 of those wrongly admitted would keep their place" in sentences.rerun(answer)
 
 
 def test_an_unknown_lottery_names_nobody():

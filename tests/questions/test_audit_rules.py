@@ -12,6 +12,7 @@ from graphkit.model.checks.stability import BlockingPairs, check_stability
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.ties import TieBreak
+from graphkit.questions.audit import sentences
 from graphkit.questions.audit.question import audit
 from graphkit.questions.explain.question import explain
 from tests.oracle import LAST, rank
@@ -104,7 +105,7 @@ def test_an_overloaded_supervisor_is_a_finding():
     market = Market.from_dicts({"Ada": ["Kiln"], "Ben": ["Loom"]}, {}, 1, supervisors={"Fenn": head})
     answer = audit(market, {"Ada": "Kiln", "Ben": "Loom"})
     assert answer.to_dict()["supervisors_over_capacity"] == {"Fenn": 1}
-    assert answer.about_pairs() == "The findings: 1 supervisor over capacity."
+    assert sentences.about_pairs(answer) == "The findings: 1 supervisor over capacity."
     assert answer.errors["Loom"].admitted == ("Ben",)
     assert answer.whole_table("findings").by_column()["Supervisor"] == ["Fenn"]
 

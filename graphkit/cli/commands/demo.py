@@ -50,8 +50,8 @@ def demo(ctx: click.Context, name: str, output: Path) -> None:
     _store(district, read_market(rules / "district", rules=rules / "reserve-15.yaml"), rules / "published.csv")
     print_blocks(
         [
-            f"A made-up district of 40 pupils and 5 schools is stored as {district}. Siblings come first, then "
-            f"the school's zone, and 15% of seats are reserved for low incomes. The manual's smaller market is {name}."
+            f"A made-up district is stored as {district}, and a smaller market as {name}. "
+            "Siblings come first, then the zone; 15% of seats are for low incomes."
         ]
     )
     page = f"--title 'Riverside admissions' --plan 3 --by low_income --lookup --output {shlex.quote(str(output))}"

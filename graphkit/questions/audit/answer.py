@@ -1,6 +1,6 @@
 """The answer to `audit`."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -14,19 +14,16 @@ from graphkit.model.edits import MarketEdits
 from graphkit.model.lists import distinct
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.text.audience import option
-from graphkit.model.text.description import Block, Cell, Note, Table, WholeTable, count, listed, ordinal
+from graphkit.model.text.description import Block, Cell, Note, Table, WholeTable
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import FrozenMap
-from graphkit.questions.audit import findings, opening
+from graphkit.questions.audit import findings, sentences
 from graphkit.questions.audit.by_firm import FirmErrors, errors_by_firm, errors_table, passed_over_table
 from graphkit.questions.audit.position import (
     Agreement,
     Distances,
-    mechanisms_blocks,
     mechanisms_json,
     mechanisms_table,
-    position_sentence,
 )
 from graphkit.questions.audit.stated.account import StatedAccount, stated_account
 from graphkit.wording.answer import Answer, Groupable
@@ -34,12 +31,8 @@ from graphkit.wording.breakdown import Breakdown, breakdown
 from graphkit.wording.changed_seats import ChangedSeats
 from graphkit.wording.columns import TableColumn, detail_columns, firm_columns, table_of
 from graphkit.wording.cut_lists import runs_off_a_cut_list
-from graphkit.wording.lottery import lottery_phrase
 from graphkit.wording.results import placements_table
 from graphkit.wording.standing import cutoff_table, cutoff_texts, cutoffs, has_own_terms
-
-_NAMES_SHOWN = 2
-_NAMES_IN_A_SHEET = 100
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -132,7 +125,7 @@ class Audit(Answer, Groupable):
     @cached_property
     def stated(self) -> StatedAccount | None:
         """Internal: the pools and criteria that the allocation states, against the records. None if it states none."""
-        return stated_account(self.allocation, self.check, is_later_round=self._is_round)
+        return stated_account(self.allocation, self.check, is_later_round=self.is_round)
 
     def by(self, column: str) -> Breakdown:
         """Return the outcomes, and who was denied a seat, for each value of a detail.
@@ -143,7 +136,7 @@ class Audit(Answer, Groupable):
         Raises:
             InputError: If there is no such detail.
         """
-        return breakdown(column, self.allocation, check=self.check, absent=self._made_under.withdrawn)
+        return breakdown(column, self.allocation, check=self.check, absent=self.made_under.withdrawn)
 
     def whole_tables(self) -> dict[str, WholeTable]:
         market, check, detailed = self.market, self.check, market_with_stated_details(self.allocation)
@@ -170,32 +163,7 @@ class Audit(Answer, Groupable):
 
     def sheets(self) -> dict[str, WholeTable]:
         tables = self.whole_tables()
-        return {"summary": self._summary(), "errors": tables["errors"]} | tables
-
-    def _summary(self) -> WholeTable:
-        """The opening account as a sheet: its sentences, and then its line for each firm."""
-        caveat = self.about_joined_later(self.market.worker_label)
-        said = {"Verdict": self.verdict(), "Basis": self.basis(), "Caveat": caveat, "Effect": self.rerun()}
-        rows = [(item, text) for item, text in said.items() if text]
-        lines = self.firm_lines(self._labels, _NAMES_IN_A_SHEET)
-        headings = lines.columns[1:]
-        for firm, *cells in lines.rows():
-            facts = [f"{heading}: {cell}." for heading, cell in zip(headings, cells, strict=True) if cell]
-            rows.append((str(firm), " ".join(facts)))
-        if pairs := self.about_pairs():
-            rows.append(("Findings", pairs))
-        if self.stated:
-            rows.append(("Stated", " ".join(self.stated.sentences())))
-        rows += [("Note", block.text) for block in self.describe() if isinstance(block, Note) and block.text]
-        return WholeTable.of("Summary", ("Item", "What the files show"), rows)
-
-    def firm_lines(self, names: Callable[[Sequence[str]], list[str]], most_names: int) -> opening.FirmLines:
-        """Internal: the errors in a line for each firm. `names` says what to call some workers, and in what order."""
-        by_firm = errors_by_firm(self.check.errors, with_passed_over=False)
-        return opening.FirmLines(by_firm, self.market.words.Firm, self.market.firm_label, names, most_names)
-
-    def _labels(self, workers: Sequence[str]) -> list[str]:
-        return list(map(self.market.worker_label, workers))
+        return {"summary": sentences.summary_sheet(self), "errors": tables["errors"]} | tables
 
     def firm_table(self) -> Table:
         """Internal: every firm in the few columns that the report shows."""
@@ -240,7 +208,7 @@ class Audit(Answer, Groupable):
             "explained_by_capacities": self.explained_by_capacities,
             "fitted_changes": dict(self.fitted_changes),
             "rank_counts": {str(rank): number for rank, number in self.allocation.rank_counts().items()},
-            "unmatched": self._unmatched,
+            "unmatched": self.unmatched,
             "firms": [row._asdict() for row in self.firms],
             "from_solve": self.from_solve._asdict(),
             "from_worker_optimal": self.from_worker_optimal,
@@ -257,9 +225,9 @@ class Audit(Answer, Groupable):
         if market.seat_table.is_divided:
             answer["no_tie_break_fits"] = findings.tied_firms(check, proved=True)
             answer["undecided"] = findings.tied_firms(check, proved=False)
-        if self._refused_who_joined_later:
-            answer["joined_later"] = self._refused_who_joined_later
-        if made_under := self._made_under:
+        if self.refused_who_joined_later:
+            answer["joined_later"] = self.refused_who_joined_later
+        if made_under := self.made_under:
             answer["judged_under"] = {
                 "changes": made_under.changes(self.as_loaded),
                 "withdrawn": [*made_under.withdrawn],
@@ -271,113 +239,10 @@ class Audit(Answer, Groupable):
         return answer
 
     def own_blocks(self) -> list[Block]:
-        lines = self.firm_lines(self._labels, _NAMES_SHOWN)
-        rest = option("--table errors", "to_frame('errors')") + " lists them all"
-        pairs, evidence = self.about_pairs(), option("--table findings", "to_frame('findings')")
-        blocks: list[Block] = [
-            self.verdict(),
-            self.basis(),
-            self.about_joined_later(self.market.worker_label),
-            Table.cut(f"By {self.market.words.firm}", lines.columns, lines.rows(), len(lines.errors), rest=rest),
-            self.rerun(),
-            f"{pairs} {evidence} gives the evidence." if pairs else "",
-            self.about_ties(),
-            self.diagnosis(),
-            *(self.stated.blocks() if self.stated else ()),
-            self._ranks() if lines.errors else f"{self._ranks()} {self.position()}",
-        ]
-        if self.mechanisms:
-            blocks += mechanisms_blocks(self.mechanisms, self.market.words, len(self.market.workers))
-        return blocks
+        return sentences.blocks(self)
 
-    def verdict(self) -> str:
-        """Internal: whether the allocation is stable, and if not, how many errors there are of each sort."""
-        if self.stable:
-            return "The allocation is stable: nobody was passed over, or refused a free seat that was open to them."
-        if self.stable is None:
-            return "Nothing was found, but the allocation is not proved stable."
-        return f"The allocation is not stable: {opening.errors_sentences(self.check.errors)}"
-
-    def rerun(self) -> str:
-        """Internal: how many the errors moved, and what that number depends on."""
-        if self.stable is not False:
-            return ""
-        ties = ""
-        if self.ties_favoured:
-            ties = ", and with ties going the allocation's way"
-        elif self.tie_break is not None:
-            ties = ". Its ties are broken by our lottery and not the allocation's, so some may differ by luck alone"
-        apart = Distances(self.from_worker_optimal, self.from_firm_optimal)
-        errors = self.check.errors
-        alone = opening.judged_alone_sentence(errors, self.solved if self.tie_break is None else None)
-        return f"{opening.rerun_sentences(errors, apart, ties)} {alone}".strip()
-
-    def about_pairs(self) -> str:
-        """Internal: how many findings of each sort the errors make."""
-        if self.stable is not False:
-            return ""
-        words, check = self.market.words, self.check
-        parts = []
-        if self.blocking_pairs:
-            parts.append(self._blocking_phrase())
-        if self.over_capacity:
-            parts.append(f"{words.count_firms(len(self.over_capacity))} over capacity")
-        if self.supervisors_over_capacity:
-            parts.append(f"{count(len(self.supervisors_over_capacity), 'supervisor')} over capacity")
-        if misplaced := len(check.unacceptable()):
-            parts.append(count(misplaced, "unacceptable placement"))
-        if unfit := findings.tied_firms(check, proved=True):
-            parts.append(f"{words.count_firms(len(unfit))} whose intake no tie-break would give")
-        return f"The findings: {'; '.join(parts)}. {opening.passed_over_sentence(check.errors)}".strip()
-
-    def _blocking_phrase(self) -> str:
-        pairs = len(self.blocking_pairs)
-        split = []
-        ties = findings.split_tie_pairs(self.check)
-        for sort, number in (("envy", self.envy_pairs), ("vacancy", pairs - self.envy_pairs - ties), ("tie", ties)):
-            if number == pairs and pairs > 1:
-                split.append(f"all {sort}")
-            elif number:
-                split.append(f"{number:,} {sort}")
-        workers = self.market.words.count_workers(len(self.check.blocking_workers()))
-        return f"{count(pairs, 'blocking pair')} ({', '.join(split)}) involving {workers}"
-
-    def diagnosis(self) -> str:
-        """Internal: whether other capacities would account for the findings."""
-        if self.stable:
-            return ""
-        if self.has_lists_alone:
-            return self._diagnosis_on_lists()
-        if self.market.allows(Ability.REDUCTION) and self.explained_by_capacities is None and not self._is_round:
-            keep_all = option("stabilize --keep-all --action both", "stabilize(keep_all=True, action='both')")
-            return f"To see whether other seats in the pools would explain it, use {keep_all}."
-        return ""
-
-    def _diagnosis_on_lists(self) -> str:
-        words = self.market.words
-        seats = ChangedSeats(self.market, self.fitted_changes).phrase()
-        if self.explained_by_capacities:
-            return f"Other capacities would explain it: {seats}, and it is stable as it stands. No less would do."
-        obstacles = []
-        if self.envy_pairs:
-            firms = words.count_firms(int(np.count_nonzero(self.check.envy)))
-            obstacles.append(f"{firms} took someone of lower priority than {words.a_worker} who wanted the seat")
-        if misplaced := len(self.check.unacceptable()):
-            obstacles.append(f"{count(misplaced, 'placement is', 'placements are')} off a list")
-        rest = f" To account for the seats alone, {seats}." if self.fitted_changes else ""
-        return f"No capacities can explain it: {listed(obstacles)}.{rest}"
-
-    def position(self) -> str:
-        """Internal: where the allocation stands among the stable matchings."""
-        words = self.market.words
-        if self._is_round:
-            computed = f"the round that {option('next-round', 'next_round')} computes"
-            if self.from_solve.workers:
-                return f"It differs from {computed} for {words.count_workers(self.from_solve.workers)}."
-            return f"It is {computed}."
-        favoured = Distances(self.from_worker_optimal, self.from_firm_optimal) if self.ties_favoured else None
-        applied = None if self.rotations_applied is None else len(self.rotations_applied)
-        return position_sentence(words, self.from_solve, favoured, applied, self.rotations, self.tie_break is not None)
+    def lottery_note(self) -> Note:
+        return sentences.lottery_note(self)
 
     @property
     def has_lists_alone(self) -> bool:
@@ -385,79 +250,30 @@ class Audit(Answer, Groupable):
         return self.check.allocation.market.allows(Ability.LISTS_ALONE)
 
     @property
-    def _is_round(self) -> bool:
+    def is_round(self) -> bool:
+        """Internal: whether it is judged as a later round."""
         return self.check.allocation.market is not self.market
 
     @cached_property
-    def _made_under(self) -> MarketEdits:
+    def made_under(self) -> MarketEdits:
+        """Internal: the seat changes and withdrawals."""
         return MarketEdits.between(self.as_loaded, self.market)
 
     @property
-    def _unmatched(self) -> int:
-        """How many have no place, not counting those who have withdrawn."""
-        gone = sum(worker not in self.allocation for worker in self._made_under.withdrawn)
+    def unmatched(self) -> int:
+        """Internal: how many have no place, not counting those who have withdrawn."""
+        gone = sum(worker not in self.allocation for worker in self.made_under.withdrawn)
         return len(self.market.workers) - len(self.allocation) - gone
 
-    def basis(self) -> str:
-        """Internal: the seats, withdrawals and round under which it is judged."""
-        made_under = self._made_under
-        parts = [f"with {made_under.phrase(self.as_loaded)}"] if made_under else []
-        if self._is_round:
-            parts.insert(0, "as a later round, in which each may keep the place they held")
-        return f"It is judged {', '.join(parts)}." if parts else ""
-
     @cached_property
-    def _refused_who_joined_later(self) -> list[str]:
+    def refused_who_joined_later(self) -> list[str]:
+        """Internal: those with a finding who came into the market after the allocation was saved."""
         workers, joined_later = self.allocation.market.workers, set(self.allocation.edits.joined_later)
         if not joined_later:
             return []
         errors = self.check.errors
         concerned = distinct(self.check.blocking_workers(), errors.workers_of(errors.denied))
         return [workers[w] for w in concerned.tolist() if workers[w] in joined_later]
-
-    def about_joined_later(self, name: Callable[[str], str]) -> str:
-        """Internal: the findings that may be no fault. `name` says what to call a worker."""
-        if not self._refused_who_joined_later:
-            return ""
-        names = listed(list(map(name, self._refused_who_joined_later)))
-        return f"{names} came into the market after it was saved. If they applied late, it owed them nothing."
-
-    def about_ties(self) -> str:
-        """Internal: the firms where ties leave the findings open."""
-        sentences = []
-        if unfit := self._tied_firms(proved=True):
-            sentences.append(
-                f"At {unfit}, every way of breaking the ties leaves a finding, but which one depends on the way."
-            )
-        if undecided := self._tied_firms(proved=False):
-            sentences.append(
-                f"At {undecided}, there are too many ways of breaking the ties to try: findings may be missing."
-            )
-        return " ".join(sentences)
-
-    def _tied_firms(self, proved: bool) -> str:
-        return listed([self.market.firm_label(firm) for firm in findings.tied_firms(self.check, proved)])
-
-    def _ranks(self) -> str:
-        market, counts = self.market, self.allocation.rank_counts()
-        parts = [f"{counts[rank]:,} their {ordinal(rank)}" for rank in (2, 3) if rank in counts]
-        if lower := sum(number for rank, number in counts.items() if rank > 3):
-            parts.append(f"{lower:,} a lower one")
-        got = listed([f"{market.words.count_workers(counts.get(1, 0))} got their 1st choice", *parts])
-        return f"{got}; {count(self._unmatched, 'is', 'are')} unmatched."
-
-    def lottery_note(self) -> Note:
-        sentences = [self.tie_rule()]
-        if self.tie_break is not None:
-            lottery = lottery_phrase(self.tie_break, self.market.words)
-            sentences.append(f"Only the matchings compared with it come from {lottery}.")
-        return Note(" ".join(filter(None, sentences)))
-
-    def tie_rule(self) -> str:
-        """Internal: how ties were judged, if there are any."""
-        if self.market.kind.admits_ties:
-            return "Ties are admitted together, so all who are tied for a last seat have a right to a place."
-        return "" if self.tie_break is None else "Ties never count as findings."
 
     def _whole_firms(self) -> WholeTable:
         market, details = self.market, self.market.details

@@ -14,7 +14,8 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import UNLISTED, Ints, frozen
-from graphkit.questions.explain.answer import Contest, Explanation, Refusal
+from graphkit.questions.explain.answer import Explanation
+from graphkit.questions.explain.refusals import Contest, Refusal
 from graphkit.questions.seats.prices import pair_price, reworked_price, usual_match_gives
 from graphkit.questions.seats.reworking import shares_held
 from graphkit.wording.appeals import Appeal, appeals

@@ -10,6 +10,7 @@ from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.seats import GUARANTEE
 from graphkit.model.text.description import Cell, Note, ordinal
 from graphkit.model.types import NOBODY, UNLISTED
+from graphkit.questions.audit import sentences
 from graphkit.questions.audit.answer import Audit
 from graphkit.questions.audit.opening import errors_sentences
 from graphkit.render.report import parts
@@ -22,11 +23,15 @@ _MOST_NAMES = 100
 
 def audit_section(audited: Audit, names: Names) -> Section:
     check = audited.check
-    sentences = [audited.basis(), audited.about_joined_later(names), audited.rerun()]
-    after_errors = [audited.about_pairs(), audited.about_ties(), audited.diagnosis() if audited.has_lists_alone else ""]
-    small_print = [audited.position() if audited.stable is not False else "", audited.tie_rule()]
+    before_errors = [sentences.basis(audited), sentences.about_joined_later(audited, names), sentences.rerun(audited)]
+    after_errors = [
+        sentences.about_pairs(audited),
+        sentences.about_ties(audited),
+        sentences.diagnosis(audited) if audited.has_lists_alone else "",
+    ]
+    small_print = [sentences.position(audited) if audited.stable is not False else "", sentences.tie_rule(audited)]
     details: list[Part] = [
-        *filter(None, sentences),
+        *filter(None, before_errors),
         _errors(audited, names),
         *filter(None, after_errors),
         _blocking(check, names),
@@ -40,16 +45,16 @@ def audit_section(audited: Audit, names: Names) -> Section:
 def _verdict(audited: Audit) -> str:
     """A board has no use for the words "not stable", so the page goes straight to the errors."""
     if not len(audited.check.errors.firms):
-        return audited.verdict()
-    sentences = errors_sentences(audited.check.errors)
-    return sentences[0].upper() + sentences[1:]
+        return sentences.verdict(audited)
+    said = errors_sentences(audited.check.errors)
+    return said[0].upper() + said[1:]
 
 
 def _errors(audited: Audit, names: Names) -> Listing:
     def in_page_order(workers: Sequence[str]) -> list[str]:
         return list(map(names, sorted(workers, key=names.order)))
 
-    lines, words = audited.firm_lines(in_page_order, _MOST_NAMES), audited.market.words
+    lines, words = sentences.firm_lines(audited, in_page_order, _MOST_NAMES), audited.market.words
     meaning = (
         f"Each {words.firm} is judged alone: whom it would keep, of those it holds and those who would rather be "
         "there. A withdrawal or a rule that is not in the files would show here too."
