@@ -8,7 +8,7 @@ import numpy as np
 
 from graphkit.files.assembly.lookup import Ids
 from graphkit.files.companions import is_mapping, open_tables, stated_tables
-from graphkit.files.documents.sections import Section, by_id, number_text
+from graphkit.files.documents.sections import Section, by_id, numbers_in
 from graphkit.files.formats.columns import Column, tidy
 from graphkit.files.formats.numbers import amounts
 from graphkit.files.formats.sources import Source
@@ -139,10 +139,7 @@ def _from_document(tree: Tree, firms: Ids, pool_names: Sequence[str], reading: R
         return Section(tree, (key,), tree.root.get(key))
 
     def numbers(entries: Sequence[tuple[Trail, Any]], what: str) -> list[int]:
-        place, written = (
-            tree.place(lambda row: entries[row][0]),
-            Column.of(number_text(v) for _, v in entries),
-        )
+        place, written = numbers_in(tree, [Section(tree, trail, value) for trail, value in entries])
         reading.reject(place, np.flatnonzero(written.blank()), lambda row: f"the {what} is missing")
         return [max(0, amount) for amount in amounts(reading, place, written, what, _most(what)).tolist()]
 

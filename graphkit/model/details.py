@@ -273,13 +273,6 @@ class Details:
         sides = {"workers": self.workers, "firms": self.firms}
         return {side: sorted(columns.lifted) for side, columns in sides.items() if columns.lifted}
 
-    def with_lifted(self, headings: Mapping[str, Iterable[str]]) -> "Details":
-        """The way back from `lifted_headings`."""
-        if not headings:
-            return self
-        workers = self.workers.with_lifted(headings.get("workers", ()))
-        return replace(self, workers=workers, firms=self.firms.with_lifted(headings.get("firms", ())))
-
     def name_of_worker(self, w: int) -> str:
         return _name(self.workers, self.worker_name, w)
 

@@ -58,7 +58,7 @@ def test_a_supervisor_caps_its_firms(read):
 @pytest.mark.parametrize(
     ("text", "right", "wrong", "message"),
     [
-        (POOLS, "ranks: [Cy]}", "ranks: [Cy, Cy]}", "line 4: pool 'local' lists 'Cy' twice"),
+        (POOLS, "ranks: [Cy]}", "ranks: [Cy, Cy]}", "line 4: pool 'local' of firm 'North' lists 'Cy' twice"),
         (POOLS, "ranks: [Cy]}", "ranks: [Di]}", "line 4: unknown worker 'Di'"),
         (POOLS, "capacity: 1, ranks: [Cy]}", "ranks: [Cy]}", "line 4: pool 'local' has no capacity"),
         (POOLS, ", ranks: [Cy]}", "}", "line 4: pool 'local' has no ranks"),
@@ -145,3 +145,11 @@ def test_a_files_name_never_becomes_a_folder(read, tmp_path, name):
     with pytest.raises(gk.InputError, match="give a folder"):
         gk.write_market(read(POOLS), tmp_path / name)
     assert not (tmp_path / name).exists()
+
+
+@pytest.mark.parametrize(("text", "listed"), [(POOLS, "ranks: [Cy]}"), (SUPERVISORS, "ranks: [Cy, Ada, Ben]}")])
+def test_no_lottery_fills_a_pool_or_a_supervisor_that_lists_nobody(read, text, listed):
+    text = text.replace(listed, "ranks: []}")
+    with pytest.warns(gk.InputWarning) as caught:
+        assert read(text, lottery=True) == read(text)
+    assert "lottery=True changed nothing" in str(caught[0].message)

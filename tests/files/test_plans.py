@@ -144,7 +144,7 @@ def test_a_firm_has_one_supervisor(folder):
     rows = "worker,firm,rank,seats,boss,most\na,X,1,1,Fenn,1\nb,X,1,1,Moss,1\n"
     table = WISHES | {"capacity": "seats", "supervisor": "boss", "supervisor_capacity": "most"}
     cause = refusal(folder({"worker_prefs": rows}), loader={"lottery": True, "tables": [table]})
-    assert cause == "worker_prefs.csv:3: 'X' is already under 'Fenn'"
+    assert cause == "worker_prefs.csv:3: firm 'X' is already under 'Fenn'"
 
 
 def test_joined_names_and_tiers(file):

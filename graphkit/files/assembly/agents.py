@@ -39,7 +39,7 @@ def firms_and_seats(draft: Draft, reading: Reading) -> tuple[Ids, NDArray[np.int
                 _warn_of_slips(reading, entries.place, column)
             names += new
         seats = np.append(seats, np.full(len(names) - len(seats), -1))
-        if (seats >= 0).all() and not draft.pools:
+        if (seats >= 0).all() and (not draft.pools or (draft.pools.seats >= 0).all()):
             reading.warn(f"{option('--capacity', 'capacity')} changed nothing: the files give all the seats")
         seats = np.where(seats < 0, reading.capacity, seats)
     order = sorted(range(len(names)), key=names.__getitem__)

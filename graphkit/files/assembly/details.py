@@ -33,6 +33,16 @@ class DetailTable:
     lifted: Sequence[str] = ()
     """In an export, the headings that were first read from a table of applications."""
 
+    @classmethod
+    def of(cls, ids: Mapping[Agent, Column], columns: Mapping[str, Column]) -> "DetailTable":
+        """From columns that are read already, and that all describe whatever the rows are."""
+
+        def reader(column: Column) -> Callable[[], Column]:
+            return lambda: column
+
+        about = dict.fromkeys(columns, "application") if len(ids) > 1 else {}
+        return cls({side: reader(ids[side]) for side in ids}, {h: reader(columns[h]) for h in columns}, about)
+
 
 def typed(column: Column) -> Detail:
     return Detail.of_texts(column.values, column.codes)

@@ -1,6 +1,6 @@
 """What a layout holds, as rows of ids that have not been checked against one another."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -11,7 +11,6 @@ from graphkit.files.assembly.details import DetailTable
 from graphkit.files.formats.columns import Column
 from graphkit.files.formats.numbers import Keys
 from graphkit.model.details import NO_DETAILS, Details
-from graphkit.model.market import Market
 from graphkit.textfiles.place import Place
 
 
@@ -50,12 +49,24 @@ class CommonOrder:
 
 
 @dataclass(frozen=True, eq=False)
+class PoolOrders:
+    """A row for each worker and firm where the worker says which pools to try, and in what order."""
+
+    place: Place
+    worker: Column
+    firm: Column
+    names: list[list[str]]
+
+
+@dataclass(frozen=True, eq=False)
 class PoolRows:
-    """A row for each pool, in each firm's order. A firm without pools has one row, with a blank name."""
+    """A row for each pool, in each firm's order. A firm without pools has no row, or one with a blank name."""
 
     firm: Column
     name: Column
     seats: NDArray[np.int64]
+    """-1 where the files give none."""
+    orders: PoolOrders | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +76,7 @@ class SupervisorRows:
     place: Place
     firm: Column
     supervisor: Column
-    """By row of `place`, as is `firm`."""
+    """By row of `place`, as is `firm`. A firm has one row."""
     entries: Entries | None = None
 
 
@@ -87,10 +98,10 @@ class Draft:
     """Breaks the ties of `firm_entries`, or stands in for them."""
     pools: PoolRows | None = None
     supervisors: SupervisorRows | None = None
+    ranked_firms: list[str] = field(default_factory=list)
+    """Those whose pools' or supervisor's lists stand even if they are empty, so that no lottery fills them."""
     details: Details = NO_DETAILS
     """Its columns and relations are filled in from the two below."""
     detail_tables: list[DetailTable] = field(default_factory=list)
     relations: Mapping[str, Column] | None = None
     """Two columns of workers, then any others."""
-    finish: Callable[[Market], Market] | None = None
-    """Adds what needs the market's own positions, once the ids are known."""

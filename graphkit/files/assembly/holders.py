@@ -23,9 +23,9 @@ class Holders:
             self.reading.warn(cause, entries.place.file)
         return entries, self.firms.resolve(self.reading, entries.place, entries.owner)
 
-    def applicants(self, worker_lists: Lists) -> tuple[Ints, Ints]:
-        """Each holder with each worker who applies to it."""
-        return worker_lists.partner, worker_lists.owners()
+    def applicants(self, firm: Ints, worker: Ints) -> tuple[Ints, Ints]:
+        """Each holder with each worker who applies to it, from the same for the firms."""
+        return firm, worker
 
     def given_to(self, market: Market, lists: Lists) -> Market:
         """`lists` has a list for each holder."""

@@ -34,14 +34,17 @@ def assemble(draft: Draft, reading: Reading) -> Market:
         common = _keys_by_worker(reading, draft.common_order, workers, applications, worker)
 
     holders = _holders(draft, firms, seats, workers, reading)
-    rankings = [entries for entries in (draft.firm_entries, draft.supervisors and draft.supervisors.entries) if entries]
+    by_side = {"firm": draft.firm_entries, "supervisor": draft.supervisors.entries if draft.supervisors else None}
+    rankings = [_holders_lists(reading, by, side, holders, workers, common) for side, by in by_side.items() if by]
     if not rankings and common is None and not reading.lottery and not reading.rules_order and len(worker):
         raise InputError(Fault(_no_rankings(reading), draft.source))
-    lists = _united(holders.count, [_holders_lists(reading, entries, holders, workers, common) for entries in rankings])
+    lists = _united(holders.count, rankings)
     reading.check()
     if reading.lottery or not rankings:
-        lists = _with_applicants(reading, lists, holders, worker_lists, common)
-    elif len(worker_lists.partner) and not len(lists.partner) and not draft.finish and not reading.rules_order:
+        is_open = ~np.isin(worker_lists.partner, firms.positions(draft.ranked_firms))
+        applicants = holders.applicants(worker_lists.partner[is_open], worker_lists.owners()[is_open])
+        lists = _with_applicants(reading, lists, holders, *applicants, common)
+    elif len(worker_lists.partner) and not len(lists.partner) and not reading.rules_order:
         lottery = option("--lottery", "lottery=True")
         reading.warn(
             f"no {reading.noun('firm')} lists anyone, so nobody can be placed; {lottery} would order them by lot"
@@ -49,8 +52,7 @@ def assemble(draft: Draft, reading: Reading) -> Market:
 
     details, unranked = _details(draft, workers, firms, worker_lists), _united(len(firms.ids), [])
     market = Market(tuple(workers.ids), tuple(firms.ids), seats.astype(np.int32), worker_lists, unranked, details)
-    market = holders.given_to(market, lists)
-    return draft.finish(market) if draft.finish else market
+    return holders.given_to(market, lists)
 
 
 def _holders(draft: Draft, firms: Ids, seats: NDArray[np.int64], workers: Ids, reading: Reading) -> Holders:
@@ -60,7 +62,7 @@ def _holders(draft: Draft, firms: Ids, seats: NDArray[np.int64], workers: Ids, r
     if draft.pools:
         from graphkit.files.assembly.pools import PoolHolders
 
-        return PoolHolders(firms, reading, draft.pools, seats, draft.worker_entries, workers)
+        return PoolHolders(firms, reading, draft.pools, seats, workers)
     if draft.supervisors:
         from graphkit.files.assembly.supervisors import SupervisorHolders
 
@@ -76,12 +78,14 @@ def _no_rankings(reading: Reading) -> str:
     )
 
 
-def _holders_lists(reading: Reading, entries: Entries, holders: Holders, workers: Ids, common: Keys | None) -> Lists:
+def _holders_lists(
+    reading: Reading, entries: Entries, side: str, holders: Holders, workers: Ids, common: Keys | None
+) -> Lists:
     entries, holder = holders.of_entries(entries)
     worker = workers.resolve(reading, entries.place, entries.partner)
     if common is not None and len(common):
         entries = replace(entries, key=in_turn([entries.key, common[worker]]))
-    return _lists(reading, entries, "firm", holders.count, holder, worker)
+    return _lists(reading, entries, side, holders.count, holder, worker)
 
 
 def _united(count: int, parts: Sequence[Lists]) -> Lists:
@@ -130,7 +134,10 @@ def _lists(reading: Reading, entries: Entries, side: str, owners: int, owner: In
 
 def _report_repeats(reading: Reading, entries: Entries, kind: str, rows: NDArray[np.intp], earlier: Ints) -> None:
     def twice(row: int) -> str:
-        return f"{kind} {entries.owner[row]!r:.200} lists {entries.partner[row]!r:.200} twice"
+        owner = f"{kind} {entries.owner[row]!r:.200}"
+        if entries.pool is not None and entries.pool[row]:
+            owner = f"pool {entries.pool[row]!r:.60} of {owner}"
+        return f"{owner} lists {entries.partner[row]!r:.200} twice"
 
     place = entries.place
     if entries.repeats == "fault":
@@ -171,10 +178,9 @@ def _keys_by_worker(
 
 
 def _with_applicants(
-    reading: Reading, lists: Lists, holders: Holders, worker_lists: Lists, common: Keys | None
+    reading: Reading, lists: Lists, holders: Holders, holder: Ints, worker: Ints, common: Keys | None
 ) -> Lists:
     """Give each holder that ranks nobody its applicants: in the common order, or else as one tie."""
-    holder, worker = holders.applicants(worker_lists)
     unranked = (np.diff(lists.start) == 0)[holder]
     holder, worker, lottery = holder[unranked], worker[unranked], option("--lottery", "lottery=True")
     if reading.lottery and len(holder) and common is None:

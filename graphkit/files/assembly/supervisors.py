@@ -37,15 +37,16 @@ class SupervisorHolders(Holders):
             self._of_firm[np.append(offered <= self._capacity, False)[self._of_firm]] = NOBODY
 
     def _assign(self, rows: SupervisorRows) -> None:
-        """A firm may have several rows, which must agree."""
-        firm, supervisor = self.firms.of_rows(rows.firm), self._ids.resolve(self.reading, rows.place, rows.supervisor)
-        distinct = np.sort(np.unique(np.stack((firm, supervisor)), axis=1, return_index=True)[1])
-        earlier = {}
-        for row in distinct[(firm[distinct] != NOBODY) & (supervisor[distinct] != NOBODY)].tolist():
+        firm = self.firms.resolve(self.reading, rows.place, rows.firm)
+        supervisor = self._ids.resolve(self.reading, rows.place, rows.supervisor)
+        earlier, noun = {}, self.reading.noun("firm")
+        for row in np.flatnonzero((firm != NOBODY) & (supervisor != NOBODY)).tolist():
             if other := self._builder.assign(int(firm[row]), int(supervisor[row])):
                 earlier[row] = other
         self.reading.reject(
-            rows.place, list(earlier), lambda row: f"{rows.firm[row]!r:.200} is already under {earlier[row]!r:.200}"
+            rows.place,
+            list(earlier),
+            lambda row: f"{noun} {rows.firm[row]!r:.200} is already under {earlier[row]!r:.200}",
         )
 
     def of_entries(self, entries: Entries) -> tuple[Entries, Ints]:
@@ -91,8 +92,8 @@ class SupervisorHolders(Holders):
         supervisor = self._of_firm[firm]
         return np.where(supervisor == NOBODY, firm, supervisor + len(self.firms.ids))
 
-    def applicants(self, worker_lists: Lists) -> tuple[Ints, Ints]:
-        holder, worker = np.unique(np.stack((self._holder(worker_lists.partner), worker_lists.owners())), axis=1)
+    def applicants(self, firm: Ints, worker: Ints) -> tuple[Ints, Ints]:
+        holder, worker = np.unique(np.stack((self._holder(firm), worker)), axis=1)
         return holder, worker
 
     def given_to(self, market: Market, lists: Lists) -> Market:

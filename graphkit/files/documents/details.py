@@ -5,81 +5,92 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from graphkit.files.assembly.details import are_lifted_headings, typed
-from graphkit.files.documents.sections import Section, Side, by_id
-from graphkit.files.formats.columns import Column, as_text
+from graphkit.files.assembly.details import DetailTable, are_lifted_headings
+from graphkit.files.assembly.draft import Draft
+from graphkit.files.assembly.misspelt_ids import plain_id
+from graphkit.files.documents.sections import Member, Section, by_id
+from graphkit.files.formats.columns import Column, as_text, tidy
 from graphkit.files.reading import Reading, as_words
-from graphkit.files.vocabulary import Loader, name_key, words
+from graphkit.files.vocabulary import Agent, Loader, name_key, words
 from graphkit.model.caveats import NO_CAVEATS, Caveats
-from graphkit.model.details import Columns, Details, Relations
+from graphkit.model.details import Details
 from graphkit.model.errors import InputError
 from graphkit.model.ids import find, unknown_id
-from graphkit.model.market import Market
 from graphkit.model.text.words import Words
 
 DETAIL_SECTIONS = ("words", "headings", "relations", "caveats")
-_HEADINGS = ("worker_name", "firm_name", "order")
 _RULES = ("pools", "pool_order")
 
 
-class _Cells:
-    """Columns of text, filled a row at a time."""
+def add_details(
+    draft: Draft, sections: Mapping[str, Section], workers: list[Member], firms: list[Member], reading: Reading
+) -> None:
+    of_firms = _agents_table("firm", firms, _RULES, reading)
+    of_workers = _agents_table("worker", workers, (*_RULES, "applications"), reading)
+    of_applications = _applications_table(workers, reading)
+    present = {
+        "worker_name": list(of_workers.columns),
+        "firm_name": list(of_firms.columns),
+        "order": [*of_workers.columns, *of_applications.columns],
+    }
+    chosen: dict[str, Any] = {"worker_name": _name_in(of_workers), "firm_name": _name_in(of_firms)}
+    if "headings" in sections:
+        chosen |= _headings(sections["headings"], present)
+    lifted = chosen.pop("of_applications", {})
+    draft.detail_tables = [
+        replace(of_workers, lifted=lifted.get("workers", ())),
+        replace(of_firms, lifted=lifted.get("firms", ())),
+        of_applications,
+    ]
+    caveats = _caveats(sections["caveats"]) if "caveats" in sections else NO_CAVEATS
+    draft.details = Details(words=_words(sections, reading.loader), caveats=caveats, **chosen)
+    if "relations" in sections:
+        draft.relations = _relations(sections["relations"], sorted(draft.workers), reading)
 
-    def __init__(self, rows: int, reading: Reading) -> None:
-        self._rows, self._reading = rows, reading
-        self._texts: dict[str, dict[int, str]] = {}
 
-    def add(self, row: int, section: Section, skipped: Sequence[str] = ()) -> None:
-        if not isinstance(section.value, dict):
-            raise section.error("expected a mapping from headings to values")
-        for key, value in section.value.items():
-            if key in skipped:
-                continue
-            if key == "details" and isinstance(value, dict) and skipped:
-                self.add(row, section.child(key))
-            elif isinstance(value, list | dict):
-                self._reading.warn(f"{key!r:.60} is not used: a detail is one value", section.tree.file)
-            else:
-                self._texts.setdefault(key, {})[row] = as_text(value)
-
-    def columns(self) -> Columns:
-        def column(texts: dict[int, str]) -> Column:
-            return Column.of(texts.get(row, "") for row in range(self._rows))
-
-        return Columns({heading: typed(column(texts)) for heading, texts in self._texts.items()})
+def _cells(section: Section, reading: Reading, skipped: Sequence[str] = ()) -> dict[str, str]:
+    """A mapping as a row of text. Where keys are `skipped` for their meaning, any heading may be under `details`."""
+    if not isinstance(section.value, dict):
+        raise section.error("expected a mapping from headings to values")
+    cells: dict[str, str] = {}
+    for key, value in section.value.items():
+        if key in skipped:
+            continue
+        if key == "details" and isinstance(value, dict) and skipped:
+            cells |= _cells(section.child(key), reading)
+        elif isinstance(value, list | dict):
+            reading.warn(f"{key!r:.60} is not used: a detail is one value", section.tree.file)
+        else:
+            cells[key] = as_text(value)
+    return cells
 
 
-def details_in(
-    market: Market, sections: Mapping[str, Section], workers: Side, firms: Side, reading: Reading
-) -> Details:
-    by_worker, by_firm, by_application = (
-        _Cells(rows, reading) for rows in (len(market.workers), len(market.firms), market.applications)
-    )
-    for firm, rest in firms.others.items():
-        by_firm.add(market.firm_index(firm), rest, _RULES)
-    for worker, rest in workers.others.items():
-        w, lists = market.worker_index(worker), market.worker_lists
-        by_worker.add(w, rest, (*_RULES, "applications"))
-        if isinstance(rest.value.get("applications"), dict):
-            entries = {market.firms[lists.partner[a]]: a for a in range(lists.start[w], lists.start[w + 1])}
-            for firm, trail, facts in by_id(rest.child("applications"), "firm", reading):
-                if firm not in entries:
-                    raise rest.tree.error([(trail, f"{worker!r:.200} does not list {firm!r:.200}")])
-                by_application.add(entries[firm], Section(rest.tree, trail, facts))
-    columns = by_worker.columns(), by_firm.columns()
-    details = Details(
-        workers=columns[0],
-        firms=columns[1],
-        applications=by_application.columns(),
-        relations=_relations(market, sections["relations"], reading) if "relations" in sections else None,
-        worker_name=_name_among(columns[0]),
-        firm_name=_name_among(columns[1]),
-        words=_words(sections, reading.loader),
-        caveats=_caveats(sections["caveats"]) if "caveats" in sections else NO_CAVEATS,
-    )
-    return _with_headings(details, sections["headings"]) if "headings" in sections else details
+def _columns(rows: Sequence[Mapping[str, str]]) -> dict[str, Column]:
+    headings = dict.fromkeys(heading for row in rows for heading in row)
+    return {heading: Column.of(row.get(heading, "") for row in rows) for heading in headings}
+
+
+def _agents_table(side: Agent, members: list[Member], skipped: Sequence[str], reading: Reading) -> DetailTable:
+    described = [member for member in members if member.others.value]
+    rows = [_cells(member.others, reading, skipped) for member in described]
+    return DetailTable.of({side: Column.of(member.id for member in described)}, _columns(rows))
+
+
+def _applications_table(workers: list[Member], reading: Reading) -> DetailTable:
+    worker_ids, firm_ids, rows = [], [], []
+    for worker in workers:
+        if not isinstance(worker.others.value.get("applications"), dict):
+            continue
+        ties = [entry if isinstance(entry, list) else [entry] for entry in worker.ranking or ()]
+        listed = {plain_id(tidy(firm)) for tie in ties for firm in tie if isinstance(firm, str)}
+        for firm, trail, facts in by_id(worker.others.child("applications"), "firm", reading):
+            application = Section(worker.others.tree, trail, facts)
+            if firm not in listed and plain_id(firm) not in listed:
+                raise application.error(f"{worker.id!r:.200} does not list {firm!r:.200}")
+            worker_ids.append(worker.id)
+            firm_ids.append(firm)
+            rows.append(_cells(application, reading))
+    return DetailTable.of({"worker": Column.of(worker_ids), "firm": Column.of(firm_ids)}, _columns(rows))
 
 
 def _caveats(section: Section) -> Caveats:
@@ -89,45 +100,38 @@ def _caveats(section: Section) -> Caveats:
         raise section.error(str(expected)) from None
 
 
-def _name_among(columns: Columns) -> tuple[str, ...]:
-    return tuple(heading for heading in columns if name_key(heading) == "name")[:1]
+def _name_in(table: DetailTable) -> tuple[str, ...]:
+    return tuple(heading for heading in table.columns if name_key(heading) == "name")[:1]
 
 
-def _with_headings(details: Details, section: Section) -> Details:
+def _headings(section: Section, present: Mapping[str, list[str]]) -> dict[str, Any]:
     """Which details are names, which the firms sorted by, and which came from a table of applications."""
-    keys = (*_HEADINGS, "of_applications")
+    keys = (*present, "of_applications")
     if not isinstance(section.value, dict) or not set(section.value) <= set(keys):
         raise section.error(f"headings is a mapping with any of {', '.join(keys)}")
-    present = (details.workers, details.firms, details.workers | details.applications)
-    for key, columns in zip(_HEADINGS, present, strict=True):
+    for key, headings in present.items():
         given = section.value.get(key, [])
-        if not isinstance(given, list) or not all(isinstance(h, str) and h in columns for h in given):
-            raise section.child(key).error(f"{key} is a list of details, of which there are: {', '.join(columns)}")
-    lifted = section.value.get("of_applications", {})
-    if not are_lifted_headings(lifted):
+        if not isinstance(given, list) or not all(heading in headings for heading in given):
+            raise section.child(key).error(f"{key} is a list of details, of which there are: {', '.join(headings)}")
+    if not are_lifted_headings(section.value.get("of_applications", {})):
         raise section.child("of_applications").error("of_applications lists details, as in {workers: [status]}")
-    chosen: dict[str, Any] = {key: tuple(section.value[key]) for key in _HEADINGS if key in section.value}
-    return replace(details, **chosen).with_lifted(lifted)
+    return {key: tuple(given) if key in present else given for key, given in section.value.items()}
 
 
-def _relations(market: Market, section: Section, reading: Reading) -> Relations | None:
+def _relations(section: Section, workers: list[str], reading: Reading) -> dict[str, Column] | None:
     """A list of mappings, whose first two keys name the two workers."""
-    rows = section.value
-    if not isinstance(rows, list) or not all(isinstance(row, dict) and len(row) > 1 for row in rows):
+    if not isinstance(section.value, list) or not all(isinstance(row, dict) and len(row) > 1 for row in section.value):
         raise section.error("relations is a list such as [{elder: Ada, younger: Ben}]")
-    if not rows:
+    if not section.value:
         return None
-    one, other, *_ = rows[0]
-    cells, pairs = _Cells(len(rows), reading), np.zeros((2, len(rows)), dtype=np.int32)
-    for number, row in enumerate(rows):
-        entry = Section(section.tree, (*section.trail, number), row)
-        for end, key in enumerate((one, other)):
-            w = find(market.workers, row.get(key))
-            if w is None:
-                raise entry.error(unknown_id("worker", row.get(key, ""), market.workers))
-            pairs[end, number] = w
-        cells.add(number, entry, (one, other))
-    return Relations((one, other), pairs[0], pairs[1], cells.columns())
+    ends, rows = list(section.value[0])[:2], []
+    for number, facts in enumerate(section.value):
+        entry = Section(section.tree, (*section.trail, number), facts)
+        for key in ends:
+            if find(workers, facts.get(key)) is None:
+                raise entry.error(unknown_id("worker", facts.get(key, ""), workers))
+        rows.append({key: as_text(facts[key]) for key in ends} | _cells(entry, reading, ends))
+    return _columns(rows)
 
 
 def _words(sections: Mapping[str, Section], loader: Loader) -> Words:

@@ -7,15 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.files.assembly.draft import Draft
-from graphkit.files.documents.details import DETAIL_SECTIONS, details_in
-from graphkit.files.documents.sections import Section, Side, by_id, entries_of, read_side, seats_of
+from graphkit.files.documents.details import DETAIL_SECTIONS, add_details
+from graphkit.files.documents.holders import pool_orders, pool_rows, pools_of, supervisor_rows
+from graphkit.files.documents.sections import Member, Section, by_id, entries_of, members_of, seats_of
 from graphkit.files.documents.unused_keys import warn_of_unused_keys, warn_of_unused_sections
-from graphkit.files.formats.columns import tidy
 from graphkit.files.reading import Reading
 from graphkit.files.ties import StatedTies
 from graphkit.files.vocabulary import OTHER, Loader, words
 from graphkit.model.errors import Fault, InputError
-from graphkit.model.market import Market
 from graphkit.model.text.audience import option
 from graphkit.model.ties import TIES
 from graphkit.textfiles.trees import Tree
@@ -70,76 +69,70 @@ def draft_from_sections(sections: Mapping[str, Section], reading: Reading, sourc
         missing = "firms" if "worker" in sections else "workers"
         advice = "a market has firms and workers; for three dictionaries in three files, give their folder"
         raise InputError(Fault(f"found no {missing}: {advice}", source))
-    workers = read_side(sections["worker"], "worker", reading)
-    firms = read_side(sections["firm"], "firm", reading) if "firm" in sections else Side()
+    of_workers, of_firms = sections["worker"].tree, sections.get("firm", sections["worker"]).tree
+    workers = members_of(sections["worker"], "worker", reading)
+    firms = members_of(sections["firm"], "firm", reading) if "firm" in sections else []
     warn_of_unused_keys(workers, firms, sections, reading)
-    pooled = {firm for firm, rest in firms.others.items() if "pools" in rest.value}
-    ranked_elsewhere = pooled | (_supervised_firms(sections["supervisor"]) if "supervisor" in sections else set())
-    ids, capacity = _capacities(sections, firms, pooled, seats_elsewhere, reading)
-    firm_entries = None
-    if len(firms.unranked) < len(firms.ids) or ranked_elsewhere:
-        tree = (sections.get("firm") or sections["worker"]).tree
-        firm_entries = entries_of(tree, firms, reading)
-        if not (reading.lottery or reading.rules_order):
-            reading.warn_rows(
-                tree.place(firms.trails.__getitem__),
-                [f for f in firms.unranked if firms.ids[f] not in ranked_elsewhere],
-                lambda f: f"firm {firms.ids[f]!r:.200} has no ranks, so takes nobody",
-            )
+    ids, capacity = _capacities(sections.get("capacity"), of_firms, firms, reading)
+    draft = Draft(source, ids, capacity, entries_of(of_workers, workers, reading), None, [w.id for w in workers])
+
+    pools = [pool for firm in firms for pool in pools_of(firm, reading)]
+    orders = pool_orders(of_workers, workers, reading)
+    if pools or orders:
+        draft.pools = pool_rows(of_firms, pools, orders, reading)
+        draft.ranked_firms += draft.pools.firm.values
+    if "supervisor" in sections and (supervisors := supervisor_rows(sections["supervisor"], firms, reading)):
+        draft.supervisors = supervisors
+        draft.ranked_firms += supervisors.firm.values
+    if draft.ranked_firms or any(firm.ranking is not None for firm in firms):
+        draft.firm_entries = entries_of(of_firms, firms + pools, reading)
+        _warn_of_unranked(of_firms, firms, set(draft.ranked_firms), reading)
+    add_details(draft, sections, workers, firms, reading)
     if "capacity" in sections:
         titles = {"worker": "workers' lists", "firm": "firms' lists", "capacity": "firms' seats"}
         parts = [f"{titles[role]} from {section.name}" for role, section in sections.items() if role in titles]
         reading.notes.insert(0, f"Read {'; '.join(parts)}.")
-    draft = Draft(
-        source, ids, capacity, entries_of(sections["worker"].tree, workers, reading), firm_entries, workers.ids
-    )
-    draft.finish = partial(_finished, sections, workers, firms, reading)
     return draft
 
 
-def _supervised_firms(section: Section) -> set[str]:
-    """A first look, before anything is checked."""
-    given = section.value.values() if isinstance(section.value, dict) else ()
-    lists = (facts.get("firms") for facts in given if isinstance(facts, dict))
-    return {tidy(firm) for firms in lists if isinstance(firms, list) for firm in firms if isinstance(firm, str)}
-
-
-def _finished(sections: Mapping[str, Section], workers: Side, firms: Side, reading: Reading, market: Market) -> Market:
-    market = market.with_details(details_in(market, sections, workers, firms, reading))
-    keys = {key for side in (workers, firms) for rest in side.others.values() for key in rest.value}
-    if keys & {"pools", "pool_order"} or "supervisor" in sections:
-        # This code is imported only for a market that needs it.
-        from graphkit.files.documents.pools_and_supervisors import pools_in, supervisors_in
-
-        market = pools_in(market, workers, firms, reading)
-        if "supervisor" in sections:
-            market = supervisors_in(market, sections["supervisor"], firms, reading)
-    if market.applications and not len(market.firm_lists.partner) and not reading.rules_order:
-        lottery = option("--lottery", "lottery=True")
-        reading.warn(f"no firm lists anyone, so nobody can be placed; {lottery} would order their applicants by lot")
-    return market
+def _warn_of_unranked(tree: Tree, firms: list[Member], ranked_elsewhere: set[str], reading: Reading) -> None:
+    if reading.lottery or reading.rules_order:
+        return
+    reading.warn_rows(
+        tree.place(lambda f: firms[f].trail),
+        [f for f, firm in enumerate(firms) if firm.ranking is None and firm.id not in ranked_elsewhere],
+        lambda f: f"firm {firms[f].id!r:.200} has no ranks, so takes nobody",
+    )
 
 
 def _capacities(
-    sections: Mapping[str, Section], firms: Side, pooled: set[str], optional: bool, reading: Reading
+    section: Section | None, tree: Tree, firms: list[Member], reading: Reading
 ) -> tuple[list[str], NDArray[np.int64]]:
-    """A capacity that is `optional` and missing is -1."""
-    given = firms.capacities
-    section = sections.get("capacity") or sections.get("firm") or sections["worker"]
-    if "capacity" in sections:
-        if given:
-            raise section.error("capacities are given both here and with the firms")
-        given = {name: (trail, value) for name, trail, value in by_id(section, "firm", reading)}
-    for firm in sorted(pooled.intersection(given)):
-        raise firms.others[firm].error(f"firm {firm!r:.200} has pools, so its capacity goes in them")
-    lacking = [f for f, name in enumerate(firms.ids) if name not in given]
-    if lacking and not optional:
-        advice = "" if given else f"; {option('--capacity N', 'capacity=N')} gives each firm N seats"
+    """Every firm and its seats, from a section of capacities or else from the firms' own keys in `tree`."""
+    stated = [firm for firm in firms if firm.capacity]
+    if section and stated:
+        raise section.error("capacities are given both here and with the firms")
+    if section:
+        stated = [
+            Member(name, trail, None, Section(section.tree, trail, value), section._replace(value={}))
+            for name, trail, value in by_id(section, "firm", reading)
+        ]
+    amounts = seats_of(section.tree if section else tree, "firm", stated, reading)
+    seats = dict(zip((firm.id for firm in stated), amounts.tolist(), strict=True))
+    lacking = []
+    for firm in firms:
+        if "pools" in firm.others.value:
+            if firm.id in seats:
+                raise firm.others.error(f"firm {firm.id!r:.200} has pools, so its capacity goes in them")
+            seats[firm.id] = 0
+        elif firm.id not in seats:
+            seats[firm.id] = -1
+            lacking.append(firm)
+    if reading.capacity is None:
+        advice = "" if stated else f"; {option('--capacity N', 'capacity=N')} gives each firm N seats"
         reading.reject(
-            sections["firm"].tree.place(firms.trails.__getitem__),
-            [f for f in lacking if firms.ids[f] not in pooled],
-            lambda f: f"firm {firms.ids[f]!r:.200} has no capacity{advice if f == lacking[0] else ''}",
+            tree.place(lambda row: lacking[row].trail),
+            range(len(lacking)),
+            lambda row: f"firm {lacking[row].id!r:.200} has no capacity{advice if row == 0 else ''}",
         )
-    unstated = [-1 if optional and firms.ids[f] not in pooled else 0 for f in lacking]
-    seats = np.append(seats_of(section.tree, "firm", given, reading), unstated).astype(np.int64)
-    return [*given, *(firms.ids[f] for f in lacking)], seats
+    return list(seats), np.array(list(seats.values()), dtype=np.int64)

@@ -1,11 +1,10 @@
 """The parts of a document that map ids to lists and seats."""
 
-from bisect import bisect_right
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from itertools import chain
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,11 +17,14 @@ from graphkit.files.vocabulary import ORDERING, OTHER, Agent
 from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.errors import InputError
 from graphkit.model.lists import owners_of, starts_of
+from graphkit.textfiles.place import Place
 from graphkit.textfiles.trees import Trail, Tree, is_nothing
+
+_Faults: TypeAlias = list[tuple[Trail, str]]
 
 
 class Section(NamedTuple):
-    """A mapping by id, somewhere in a document."""
+    """A value, somewhere in a document."""
 
     tree: Tree
     trail: Trail
@@ -40,17 +42,18 @@ class Section(NamedTuple):
         return self.tree.error([(self.trail, cause)])
 
 
-@dataclass
-class Side:
-    ids: list[str] = field(default_factory=list)
-    lists: list[list[Any]] = field(default_factory=list)
-    trails: list[Trail] = field(default_factory=list)
-    """Where each list is."""
-    capacities: dict[str, tuple[Trail, Any]] = field(default_factory=dict)
-    unranked: list[int] = field(default_factory=list)
-    """Those with no list at all, not even an empty one."""
-    others: dict[str, Section] = field(default_factory=dict)
-    """For each that has any, its keys beside the list and the capacity."""
+class Member(NamedTuple):
+    """A worker, firm, pool or supervisor, as the document gives it."""
+
+    id: str
+    trail: Trail
+    """Where its list is, or without one where it is itself."""
+    ranking: list[Any] | None
+    """None if it has no list at all, not even an empty one."""
+    capacity: Section | None
+    others: Section
+    """Its keys beside the list and the capacity."""
+    pool: str = ""
 
 
 def by_id(section: Section, kind: str, reading: Reading) -> Iterator[tuple[str, Trail, Any]]:
@@ -72,76 +75,80 @@ def by_id(section: Section, kind: str, reading: Reading) -> Iterator[tuple[str, 
         reading.add(tree.error(faults))
 
 
-def number_text(value: object) -> str:
-    """A document's value as the text of a number; a list or a mapping is not spelled out."""
-    return tidy(value) if isinstance(value, str) else "" if value is None else f"a {type(value).__name__}"
-
-
-def read_side(section: Section, kind: Agent, reading: Reading) -> Side:
-    side, faults = Side(), []
-    roles: dict[str, str | None] = {"ranks": "rank", "capacity": "capacity"}
+def members_of(section: Section, kind: Agent, reading: Reading) -> list[Member]:
+    """Each is given as a list, as a mapping with a list and other keys, or if it is a firm as a number of seats."""
+    tree, members = section.tree, []
+    faults: _Faults = []
+    no_others, role_of = section._replace(value={}), cache(reading.loader.role)
     for name, trail, value in by_id(section, kind, reading):
-        ranking, given = value, not is_nothing(value)
         if isinstance(value, dict):
-            for key in value.keys() - roles.keys():
-                roles[key] = reading.loader.role(key)
-            keys = (
-                ["ranks"]
-                if "ranks" in value
-                else [k for k in value if roles[k] in ORDERING and isinstance(value[k], list)]
-            )
-            seats = ["capacity"] if "capacity" in value else [key for key in value if roles[key] == "capacity"]
-            faults += [
-                ((*trail, k[1]), f"{k[0]!r} and {k[1]!r} say the same thing") for k in (keys, seats) if len(k) > 1
-            ]
-            if seats:
-                side.capacities[name] = (*trail, seats[0]), value[seats[0]]
-            if len(value) > len(keys) + len(seats):
-                rest = {key: fact for key, fact in value.items() if key not in keys and key not in seats}
-                side.others[name] = Section(section.tree, trail, rest)
-            if not keys:
-                lists = (key for key in value if isinstance(value[key], list) or roles[key] in ORDERING)
-                strays = [key for key in lists if key != "firms"]
-                faults += [((*trail, key), f"unknown key {key!r:.60}; a list goes under 'ranks'") for key in strays[:1]]
-            ranking, given, trail = (value[keys[0]], True, (*trail, keys[0])) if keys else (None, False, trail)
+            member = _from_mapping(name, Section(tree, trail, value), role_of, faults)
         elif kind == "firm" and isinstance(value, str) and value.isdecimal():
-            side.capacities[name], ranking, given = (trail, value), None, False
-        if not isinstance(ranking, list):
-            if not is_nothing(ranking):
-                faults.append((trail, f"{kind} {name!r:.200} needs a list of {OTHER[kind]}s, such as [A, B]"))
-            ranking = []
-        if not given:
-            side.unranked.append(len(side.ids))
-        side.ids.append(name)
-        side.lists.append(ranking)
-        side.trails.append(trail)
+            member = Member(name, trail, None, Section(tree, trail, value), no_others)
+        else:
+            member = Member(name, trail, None if is_nothing(value) else value, None, no_others)
+        if member.ranking is not None and not isinstance(member.ranking, list):
+            faults.append((member.trail, f"{kind} {name!r:.200} needs a list of {OTHER[kind]}s, such as [A, B]"))
+            member = member._replace(ranking=[])
+        members.append(member)
     if faults:
-        reading.add(section.tree.error(faults))
-    return side
+        reading.add(tree.error(faults))
+    return members
 
 
-def entries_of(tree: Tree, side: Side, reading: Reading) -> Entries:
-    start = starts_of(np.fromiter(map(len, side.lists), np.int32, len(side.lists)))
-    names: list[Any] = list(chain.from_iterable(side.lists))
+def _from_mapping(name: str, entry: Section, role_of: Callable[[str], str | None], faults: _Faults) -> Member:
+    """The keys `ranks` and `capacity` count first, and then any other words for them."""
+    tree, trail, facts = entry
+    list_keys, seat_keys = ["ranks"], ["capacity"]
+    if "ranks" not in facts:
+        list_keys = [key for key in facts if role_of(key) in ORDERING and isinstance(facts[key], list)]
+    if "capacity" not in facts:
+        seat_keys = [key for key in facts if role_of(key) == "capacity"]
+    for keys in (list_keys, seat_keys):
+        if len(keys) > 1:
+            faults.append(((*trail, keys[1]), f"{keys[0]!r} and {keys[1]!r} say the same thing"))
+    capacity = entry.child(seat_keys[0]) if seat_keys else None
+    others = Section(tree, trail, {key: facts[key] for key in facts if key not in list_keys and key not in seat_keys})
+    if list_keys:
+        ranking = facts[list_keys[0]]
+        return Member(name, (*trail, list_keys[0]), [] if is_nothing(ranking) else ranking, capacity, others)
+    strays = [key for key in facts if key != "firms" and (isinstance(facts[key], list) or role_of(key) in ORDERING)]
+    if strays:
+        faults.append(((*trail, strays[0]), f"unknown key {strays[0]!r:.60}; a list goes under 'ranks'"))
+    return Member(name, trail, None, capacity, others)
+
+
+def entries_of(tree: Tree, members: Sequence[Member], reading: Reading) -> Entries:
+    lists = [member.ranking or () for member in members]
+    start = starts_of(np.fromiter(map(len, lists), np.int32, len(lists)))
+    names: list[Any] = list(chain.from_iterable(lists))
     tier = np.arange(len(names), dtype=np.int32)
     if not set(map(type, names)) <= {str}:
         ties = [entry if isinstance(entry, list) else [entry] for entry in names]
         tier = np.repeat(tier, list(map(len, ties)))
         names = [name if isinstance(name, str) else "" for tie in ties for name in tie]
-    partner = Column.of(names).mapped(tidy)
-
-    def trail_of(row: int) -> Trail:
-        agent = bisect_right(start, tier[row]) - 1
-        return *side.trails[agent], int(tier[row] - start[agent])
-
-    place = tree.place(trail_of)
+    partner, member_of = Column.of(names).mapped(tidy), owners_of(start)[tier]
+    place = tree.place(lambda row: (*members[member_of[row]].trail, int(tier[row] - start[member_of[row]])))
     reading.reject(place, np.flatnonzero(partner.blank()), lambda row: "an entry must be an id, or a list of tied ids")
-    owner = Column(side.ids, owners_of(start)).take(tier)
-    return Entries(place, owner, partner, tier)
+    owner = Column.of(member.id for member in members).take(member_of)
+    pool = Column.of(member.pool for member in members)
+    return Entries(place, owner, partner, tier, pool=pool.take(member_of) if any(pool.values) else None)
 
 
-def seats_of(tree: Tree, kind: str, given: Mapping[str, tuple[Trail, Any]], reading: Reading) -> NDArray[np.int64]:
-    names, trails = list(given), [trail for trail, _ in given.values()]
-    place, written = tree.place(trails.__getitem__), Column.of(number_text(value) for _, value in given.values())
-    reading.reject(place, np.flatnonzero(written.blank()), lambda row: f"{kind} {names[row]!r:.200} has no capacity")
+def seats_of(tree: Tree, kind: str, members: Sequence[Member], reading: Reading) -> NDArray[np.int64]:
+    given = [member.capacity or Section(tree, member.trail, None) for member in members]
+    place, written = numbers_in(tree, given)
+    blank = np.flatnonzero(written.blank())
+    reading.reject(place, blank, lambda row: f"{kind} {members[row].id!r:.200} has no capacity")
     return amounts(reading, place, written, "capacity", MAX_CAPACITY)
+
+
+def numbers_in(tree: Tree, given: Sequence[Section]) -> tuple[Place, Column]:
+    """Values that should be numbers, as a column of text. A list or a mapping is not spelled out."""
+
+    def text(value: object) -> str:
+        if value is None:
+            return ""
+        return tidy(value) if isinstance(value, str) else f"a {type(value).__name__}"
+
+    return tree.place(lambda row: given[row].trail), Column.of(text(section.value) for section in given)

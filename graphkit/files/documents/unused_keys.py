@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 
 from graphkit.files.documents.details import DETAIL_SECTIONS
-from graphkit.files.documents.sections import Section, Side
+from graphkit.files.documents.sections import Member, Section
 from graphkit.files.reading import Reading
 from graphkit.files.vocabulary import ORDERING, Agent, name_key
 from graphkit.model.errors import FAULTS_SHOWN, Fault
@@ -42,14 +42,16 @@ def _advice_on_section(key: str) -> str:
     return _suggestion(key, _SECTIONS)
 
 
-def warn_of_unused_keys(workers: Side, firms: Side, sections: Mapping[str, Section], reading: Reading) -> None:
+def warn_of_unused_keys(
+    workers: list[Member], firms: list[Member], sections: Mapping[str, Section], reading: Reading
+) -> None:
     """For the keys of workers, firms and supervisors. Each is mentioned once, at its first line."""
     _report(sections["worker"].tree, [*_workers_seats(workers), *_misplaced(workers, "worker")], reading)
     if "firm" in sections:
         _report(sections["firm"].tree, list(_misplaced(firms, "firm")), reading)
     if "supervisor" in sections:
         _report(sections["supervisor"].tree, list(_supervisors_extras(sections["supervisor"], reading)), reading)
-    sides: dict[Agent, Side] = {"worker": workers, "firm": firms}
+    sides: dict[Agent, list[Member]] = {"worker": workers, "firm": firms}
     for kind, side in sides.items():
         if kind in sections:
             # Whoever wrote rules has chosen among the details, and needs only a reminder.
@@ -57,15 +59,15 @@ def warn_of_unused_keys(workers: Side, firms: Side, sections: Mapping[str, Secti
             _report(sections[kind].tree, details, reading, as_notes=reading.rules is not None)
 
 
-def _workers_seats(workers: Side) -> Iterator[_Finding]:
-    for trail, seats in workers.capacities.values():
+def _workers_seats(workers: list[Member]) -> Iterator[_Finding]:
+    for _, trail, seats in filter(None, (worker.capacity for worker in workers)):
         if seats != "1":
             yield trail, f"{trail[-1]!r:.60} is not used: a worker takes one seat"
 
 
-def _misplaced(side: Side, kind: Agent) -> Iterator[_Finding]:
+def _misplaced(side: list[Member], kind: Agent) -> Iterator[_Finding]:
     key = _OTHER_SIDES_KEYS[kind]
-    for rest in side.others.values():
+    for rest in (member.others for member in side if member.others.value):
         if key in rest.value:
             yield (*rest.trail, key), f"{key!r} is not used: a firm has pools, and a worker a pool_order"
         applications = rest.value.get("applications")
@@ -82,7 +84,7 @@ def _supervisors_extras(section: Section, reading: Reading) -> Iterator[_Finding
                 yield (*section.trail, name, key), f"{key!r:.60} is not used: a supervisor has no details"
 
 
-def _decisive_details(side: Side, kind: Agent, reading: Reading) -> Iterator[_Finding]:
+def _decisive_details(side: list[Member], kind: Agent, reading: Reading) -> Iterator[_Finding]:
     """What is written under `details` is meant as a detail, so only keys beside the list are looked at."""
     loader = reading.loader
 
@@ -95,7 +97,7 @@ def _decisive_details(side: Side, kind: Agent, reading: Reading) -> Iterator[_Fi
             return f"{key!r:.60} is only a detail, and does not count towards who is placed{suggestion}"
         return None
 
-    for rest in side.others.values():
+    for rest in (member.others for member in side if member.others.value):
         for key, value in rest.value.items():
             if not isinstance(value, list | dict) and not is_nothing(value) and (said := cause(key)):
                 yield (*rest.trail, key), said

@@ -33,7 +33,7 @@ def _cut_marks(table: Table, conditions: Conditions, reading: Reading) -> Detail
     is_cut = np.zeros(len(worker.values), dtype=np.int32)
     is_cut[worker.codes[meets(table, conditions, ("cut_lists",), reading)]] = 1
     marks = Column.of(("false", "true")).take(is_cut[worker.codes])
-    return DetailTable({"worker": lambda: worker}, {CUT_HEADING: lambda: marks}, {})
+    return DetailTable.of({"worker": worker}, {CUT_HEADING: marks})
 
 
 def warn_of_unused(parts: Parts, reading: Reading) -> None:

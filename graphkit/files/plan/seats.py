@@ -1,13 +1,15 @@
 """The firms, pools and supervisors of a table of seats."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.files.assembly.draft import Entries, PoolRows, SupervisorRows
+from graphkit.files.assembly.draft import Draft, Entries, PoolOrders, PoolRows, SupervisorRows
 from graphkit.files.formats.columns import ERROR_CELLS, Column, joined
 from graphkit.files.formats.numbers import amounts
+from graphkit.files.formats.ranking_cells import names_in
 from graphkit.files.plan.table import Table
 from graphkit.files.reading import Reading
 from graphkit.model.capacities import MAX_CAPACITY
@@ -31,7 +33,7 @@ def seats_in(table: Table, reading: Reading) -> Seats:
     pool = table.column("pool")
     (_, seats, _), rows = _capacities(table, "firm", with_pool(table, firm), "capacity", reading)
     order = np.argsort(rows)
-    rows, seats = rows[order], np.where(seats < 0, reading.capacity or 0, seats)[order]
+    rows, seats = rows[order], seats[order]
     pools = PoolRows(firm.take(rows), pool.take(rows), seats)
     reading.reject(
         table.place,
@@ -50,7 +52,27 @@ def supervisors_in(table: Table, firms: Table, entries: Entries | None, reading:
     """`table` has their capacities, and `firms` says whose each firm is. They may be one table."""
     role = "supervisor_capacity" if table.has("supervisor_capacity") else "capacity"
     (ids, capacity, _), _ = _capacities(table, "supervisor", table.column("supervisor"), role, reading)
-    return SupervisorRows(ids, capacity, firms.place, firms.column("firm"), firms.column("supervisor"), entries)
+    firm, supervisor = firms.column("firm"), firms.column("supervisor")
+    # A firm may have many rows that say the same.
+    rows = np.sort(np.unique(np.stack((firm.codes, supervisor.codes)), axis=1, return_index=True)[1])
+    return SupervisorRows(ids, capacity, firms.place.through(rows), firm.take(rows), supervisor.take(rows), entries)
+
+
+def take_pool_orders(draft: Draft) -> None:
+    """Move the column of pool orders from the workers' entries to the pools."""
+    entries = draft.worker_entries
+    draft.worker_entries = replace(entries, pool=None)
+    if entries.pool is None or draft.pools is None:
+        return
+    rows = np.flatnonzero(~entries.pool.blank())
+    stated, tried = entries.take(rows), [_pools_tried(text) for text in entries.pool.values]
+    names = [tried[code] for code in entries.pool.codes[rows].tolist()]
+    draft.pools = replace(draft.pools, orders=PoolOrders(stated.place, stated.owner, stated.partner, names))
+
+
+def _pools_tried(text: str) -> list[str]:
+    marks = [] if text.startswith("[") else [mark for mark in ";>" if mark in text]
+    return names_in([text], marks[0] if marks else ",")
 
 
 def _capacities(table: Table, kind: str, owner: Column, role: str, reading: Reading) -> tuple[Seats, NDArray[np.int32]]:

@@ -17,7 +17,7 @@ from graphkit.files.plan.lists import lists_in
 from graphkit.files.plan.opening import files_for, open_table
 from graphkit.files.plan.orders import keys_in_turn, order_of
 from graphkit.files.plan.parts import Parts, parts_of
-from graphkit.files.plan.seats import Seats, seats_in, supervisors_in
+from graphkit.files.plan.seats import Seats, seats_in, supervisors_in, take_pool_orders
 from graphkit.files.plan.table import Table
 from graphkit.files.reading import Reading, as_words
 from graphkit.model.details import Columns
@@ -104,6 +104,7 @@ def _lists_and_seats(parts: Parts, source: str, reading: Reading) -> Draft:
         draft.firm_entries = lists_in(with_grade_in_ids(table), "firm", firms, workers, reading).entries
     if seats_table and parts.grades:
         _add_grades(draft, parts, Grades(seats_table, parts.grades, sorted(firms)), reading)
+    take_pool_orders(draft)
     if seats_table and parts.supervisors:
         table = parts.lists.get("supervisor")
         entries = lists_in(table, "supervisor", firms, workers, reading).entries if table else None
