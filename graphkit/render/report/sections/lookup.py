@@ -24,6 +24,7 @@ from graphkit.questions.waitlists.question import queues
 from graphkit.render.report.parts import Part, Section, Widget
 from graphkit.wording.appeals import appeals
 from graphkit.wording.causes import CAUSES, Cause, causes_of
+from graphkit.wording.cut_lists import cut_lists_sentence
 from graphkit.wording.held_shares import SHARES_HELD
 from graphkit.wording.results import POOLS_WORKED_OUT
 from graphkit.wording.standing import cutoff_texts, last_taken, standings
@@ -83,10 +84,21 @@ def lookup_section(check: StabilityCheck, given: Matching | None, tie_break: Tie
         notes.append(f"Each {market.words.firm} is judged alone. A match run again can also move those passed over.")
     data = _packed(check, choices, texts) | {"why": reasons.sentences, "effects": reasons.effects}
     details: list[Part] = [
+        *_caveats(market, given),
         Widget("lookup.html", {"data": data, "named": bool(market.details.worker_name)}),
         Note(" ".join(notes)),
     ]
     return Section("lookup", "Look-up", f"Look up {market.words.a_worker}", "", details)
+
+
+def _caveats(market: Market, given: Matching | None) -> list[str]:
+    """A record may be read with no look at the rest of the page, so it says again what the files do not show."""
+    caveats, said = market.details.caveats, []
+    if caveats.audit_note and given is not None:
+        said.append(caveats.audit_note)
+    if caveats.cut_lists:
+        said.append(cut_lists_sentence(market, "a record"))
+    return said
 
 
 class _Reasons(NamedTuple):
