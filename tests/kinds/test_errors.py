@@ -130,6 +130,27 @@ def test_pools_with_ties_claim_nothing_that_a_lottery_could_undo(rng):
 
 
 @given(rngs)
+def test_a_fault_in_one_pool_names_nobody_for_a_lawful_tie_in_another(rng):
+    members = {"p": ["a", "b", "c"], "q": ["x", "y", "z"]}
+    pools = {name: (rng.randint(1, 2), with_ties(rng, workers)) for name, workers in members.items()}
+    pooled = Pooled({w: ["F"] for workers in members.values() for w in workers}, {"F": pools}, {})
+    allocation = {w: "F" for w in pooled.workers if rng.random() < 0.5}
+    errors = require_true_of_pools(pooled, allocation).errors.get("F")
+    named = {*errors.maybe_denied, *errors.maybe_admitted} if errors else set()
+    for workers in map(set, members.values()):
+        if any(kept & workers == set(allocation) & workers for kept in kept_by_pools(pooled, allocation, "F")):
+            assert not named & workers
+
+
+@pytest.mark.parametrize(("held", "denied", "admitted"), [("az", ("x", "y"), ()), ("axy", (), ("x", "y"))])
+def test_one_of_these_is_of_the_pool_at_fault(held, denied, admitted):
+    pools = {"p": [["a", "b"]], "q": [["x", "y"], "z", ["a", "b"]]}
+    market = gk.Market.from_dicts({w: ["F"] for w in "abxyz"}, {"F": pools}, {"F": {"p": 1, "q": 1}})
+    errors = gk.audit(market, dict.fromkeys(held, "F")).errors
+    assert [(each.maybe_denied, each.maybe_admitted) for each in errors.values()] == [(denied, admitted)]
+
+
+@given(rngs)
 def test_ties_admitted_together_are_exact(rng):
     small = random_admitting(rng, workers=6)
     allocation = disturbed(rng, small, small.pools)
@@ -193,17 +214,27 @@ def test_a_lost_guarantee_is_a_denial_and_no_empty_seat():
     assert not gk.audit(market, before, previous=before).errors
     errors = gk.audit(market, {"b": "F"}, previous=before).errors["F"]
     assert (errors.denied, errors.admitted, errors.empty_seats) == (("c",), (), 0)
+    assert gk.audit(market, {}, previous={"a": "F"}).errors["F"].at_fault
 
 
 @given(rngs)
-def test_under_guarantees_and_family_links_just_the_unstable_have_errors(rng):
-    year = random_year(rng, ties=rng.random() < 0.5)
+def test_guarantees_and_family_links_are_exact_without_ties_and_true_with_them(rng):
+    has_ties = rng.random() < 0.5
+    year = random_year(rng, workers=4 if has_ties else 6, ties=has_ties)
     allocation = disturbed(rng, year, year.market.firms)
     answer = gk.audit(year.market, allocation)
     assert answer.stable == (not answer.errors)
-    for firm, errors in answer.errors.items():
-        assert errors.empty_seats <= len(errors.denied) + errors.maybe_denied_at_least
-        assert all(allocation[w] == firm for w in errors.admitted)
+    assert has_ties or all(errors.complete for errors in answer.errors.values())
+    lotteries = permutations(year.workers) if has_ties else [tuple(year.workers)]
+    drawn = [year.pooled(allocation, lambda w, f, order=order: order.index(w)) for order in lotteries]
+    for firm in year.firms:
+        held = set(held_by(allocation, firm))
+        if any(firm in year.rows[w] and firm not in drawn[0].workers[w] for w in held):
+            continue  # The oracle forgets a place below a guarantee. The audit blames only the firm that owed one.
+        kept = [set(pooled.seated(firm, claimants(pooled.workers, allocation, firm))) for pooled in drawn]
+        require_true(answer, firm, [(each - held, held - each) for each in kept])
+        assert firm not in answer.errors or held not in kept
+        assert has_ties or (firm in answer.errors) == (held not in kept)
     require_an_answer_for_everyone(answer, allocation)
 
 

@@ -63,14 +63,15 @@ class AllocationErrors:
         firms, firm = len(allocation.market.firms), lists.partner[keeping.application]
         worker = np.searchsorted(lists.start, keeping.application, side="right") - 1
         is_held, in_doubt = allocation.firm_of[worker] == firm, keeping.possibly & ~keeping.surely
+        is_suspect = np.isin(keeping.application, keeping.suspects)
 
         def settle(doubtful: Flags, least: NDArray[Any]) -> tuple[Flags, NDArray[Any]]:
             """Where the least is all of them, there is no doubt after all."""
             is_all = np.bincount(firm[doubtful], minlength=firms) == least
             return doubtful & is_all[firm], np.where(is_all, 0, least)
 
-        also_denied, least_denied = settle(in_doubt & ~is_held, keeping.least_denied)
-        also_admitted, least_admitted = settle(in_doubt & is_held, keeping.least_admitted)
+        also_denied, least_denied = settle(is_suspect & ~is_held, keeping.least_denied)
+        also_admitted, least_admitted = settle(is_suspect & is_held, keeping.least_admitted)
         is_denied = (keeping.surely & ~is_held) | also_denied
         is_admitted = (~keeping.possibly & is_held) | also_admitted
         in_doubt &= ~(also_denied | also_admitted)
@@ -81,14 +82,14 @@ class AllocationErrors:
         has_account[firm[is_denied]] = has_account[allocation.firm_of[admitted]] = True
         is_unexplained = keeping.incomplete & ~has_account
         blocks = np.isin(keeping.application, check.blocking)
-        maybe_denied = in_doubt & ~is_held & (blocks | ((least_denied > 0) | is_unexplained)[firm])
-        maybe_admitted = in_doubt & is_held & ((least_admitted > 0) | is_unexplained)[firm]
+        is_suspect &= np.where(is_held, least_admitted[firm], least_denied[firm]) > 0
+        is_named = in_doubt & (blocks | is_suspect | is_unexplained[firm])
         return cls(
             check=check,
             denied=frozen(keeping.application[is_denied]),
             admitted=frozen(admitted),
-            maybe_denied=frozen(keeping.application[maybe_denied]),
-            maybe_admitted=frozen(worker[maybe_admitted]),
+            maybe_denied=frozen(keeping.application[is_named & ~is_held]),
+            maybe_admitted=frozen(worker[is_named & is_held]),
             least_denied=least_denied,
             least_admitted=least_admitted,
             empty=keeping.empty,
@@ -123,6 +124,9 @@ class AllocationErrors:
     def has_empty_seats_alone(self) -> Flags:
         """By firm: whether it has an empty seat and took nobody out of turn, so that the files prove no fault."""
         is_unexplained: Flags = (self.empty > 0) & (self.admitted_at == 0) & (self.check.envy == 0)
+        # A guarantee holds whatever became of the seats.
+        table, pools = self.check.allocation.market.seat_table, self.check.claims_of(self.denied).pool
+        is_unexplained[table.firm_of[pools[table.beyond_capacity[pools]]]] = False
         return is_unexplained
 
     @cached_property

@@ -49,10 +49,12 @@ class Keeping(NamedTuple):
     """By row: kept under every draw."""
     possibly: Flags
     """By row. One who is not is kept under no draw."""
+    suspects: Ints
+    """The applications in doubt among which an error must lie. The others may just have met a lawful tie."""
     least_denied: NDArray[Any]
-    """By firm: every draw keeps at least this many of those in doubt whom it does not hold."""
+    """By firm: every draw keeps at least this many of the suspects whom it does not hold."""
     least_admitted: NDArray[Any]
-    """By firm: every draw leaves out at least this many of those in doubt whom it holds."""
+    """By firm: every draw leaves out at least this many of the suspects whom it holds."""
     empty: NDArray[Any]
     """By firm: the free seats that every draw would fill."""
     incomplete: Flags
@@ -86,6 +88,7 @@ def keeping_by_pools(check: StabilityCheck, is_asked: Flags, *, admits_ties: boo
         application=frozen(application[order]),
         surely=np.concatenate([part.surely for part in parts])[order],
         possibly=np.concatenate([part.possibly for part in parts])[order],
+        suspects=frozen(np.concatenate([part.suspects for part in parts])),
         least_denied=np.sum([part.least_denied for part in parts], axis=0),
         least_admitted=np.sum([part.least_admitted for part in parts], axis=0),
         empty=np.sum([part.empty for part in parts], axis=0),
@@ -106,9 +109,11 @@ def _keeping_at(check: StabilityCheck, is_asked: Flags, admits_ties: bool) -> Ke
     filled = np.minimum(tally.seats, tally.by_pool(surely_tries))
     may_sit = may_try & may_get_in
     is_accounted_for = claimants.is_held | surely[lines.row]
-    least_denied = tally.least_left_over(filled, may_sit & is_accounted_for)
+    least_denied, has_left_over = tally.least_left_over(filled, may_sit & is_accounted_for)
+    may_be_denied = may_sit & ~is_accounted_for & has_left_over[claimants.claims.pool]
     open_to_doubtful = tally.seats - tally.by_pool(surely_tries & surely_gets_in)
-    least_admitted = tally.least_left_out(open_to_doubtful, may_sit & in_doubt & claimants.is_held)
+    crowded = tally.crowded(open_to_doubtful, may_sit & in_doubt & claimants.is_held)
+    least_admitted = tally.least_left_out(open_to_doubtful, crowded)
 
     seats_filled = tally.over_pools(filled)
     if not admits_ties:  # A lottery can leave open which pool someone sits in, though they are sure of a seat in one.
@@ -121,6 +126,7 @@ def _keeping_at(check: StabilityCheck, is_asked: Flags, admits_ties: bool) -> Ke
         application=frozen(claimants.claims.application[lines.first_claim[matters]]),
         surely=surely[matters],
         possibly=possibly[matters],
+        suspects=frozen(claimants.claims.application[may_be_denied | crowded]),
         least_denied=least_denied,
         least_admitted=least_admitted,
         empty=np.maximum(seats_filled - occupied, 0),
@@ -191,12 +197,22 @@ class _Tally:
         first_claims = self._lines.first_claim[self._lines.in_some_pool(counted)]
         return np.bincount(self._table.firm_of[self._pool[first_claims]], minlength=len(self._table.start) - 1)
 
-    def least_left_over(self, seats: NDArray[Any], may_sit: Flags) -> NDArray[Any]:
-        """By firm: how many of these seats, which are by pool, these claims cannot fill."""
-        pool_by_pool = self.over_pools(np.maximum(seats - self.by_pool(may_sit), 0))
+    def least_left_over(self, seats: NDArray[Any], may_sit: Flags) -> tuple[NDArray[Any], Flags]:
+        """By firm, how many of these pools' seats these claims cannot fill; and by pool, whether one may be there."""
+        short = np.maximum(seats - self.by_pool(may_sit), 0)
+        pool_by_pool = self.over_pools(short)
         all_together = self.over_pools(seats) - self.claimants(may_sit & (seats[self._pool] > 0))
-        least: NDArray[Any] = np.maximum(pool_by_pool, all_together)
-        return least
+        # One who may sit in several pools fills only one, which can leave a seat over in any of them.
+        sits_in_several = np.bincount(self._lines.row, may_sit)[self._lines.row] > 1
+        is_shared = (self.by_pool(may_sit & sits_in_several) > 0) & (all_together > pool_by_pool)[self._table.firm_of]
+        return np.maximum(pool_by_pool, all_together), (short > 0) | is_shared
+
+    def crowded(self, seats: NDArray[Any], may_sit: Flags) -> Flags:
+        """These claims, less those of anyone who has one to a pool with seats for all."""
+        has_seats_for_all = self.by_pool(may_sit) <= seats
+        has_a_seat = self._lines.in_some_pool(may_sit & has_seats_for_all[self._pool])
+        is_crowded: Flags = may_sit & ~has_a_seat[self._lines.row]
+        return is_crowded
 
     def least_left_out(self, seats: NDArray[Any], may_sit: Flags) -> NDArray[Any]:
         """By firm: how many of the claimants with these claims cannot have one of these seats, which are by pool."""
