@@ -1,6 +1,7 @@
 """Budgets, seat costs and groups, from a table or a YAML or JSON document."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,23 +9,26 @@ import numpy as np
 
 from graphkit.files.assembly.lookup import Ids
 from graphkit.files.companions import is_mapping, open_tables, stated_tables
-from graphkit.files.documents.sections import Section, by_id, numbers_in
+from graphkit.files.documents.sections import Section, by_id, cell_text
 from graphkit.files.formats.columns import Column, tidy
 from graphkit.files.formats.numbers import amounts
 from graphkit.files.formats.sources import Source
 from graphkit.files.loaders import LoaderSource
-from graphkit.files.plan.table import Table
 from graphkit.files.reading import Reading
+from graphkit.files.vocabulary import LIMIT_COLUMNS, as_list
 from graphkit.model.calls.arguments import checked
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import unknown_id
 from graphkit.model.limits import MAX_BUDGET, MAX_SEAT_COST, Group, Limits
 from graphkit.model.market import Market
 from graphkit.model.types import NOBODY
-from graphkit.textfiles.place import AnyPath, DecimalMark
+from graphkit.textfiles.place import AnyPath, DecimalMark, Place
 from graphkit.textfiles.trees import Trail, Tree, is_nothing
 
-_KEYS = ("budget", "default_firm_budget", "firm_budgets", "groups", "pools", "seat_costs")
+_TOTALS = {"budget": "total_budget", "default_firm_budget": "default_firm_budget"}
+_BY_FIRM = {"firm_budgets": "firm_budget", "seat_costs": "seat_cost"}
+"""The keys of a document, with the columns of a table that say the same."""
+_KEYS = sorted((*_TOTALS, *_BY_FIRM, "groups", "pools"))
 
 
 @checked
@@ -60,40 +64,33 @@ def read_limits(
 
 def limits_from(path: Path, market: Market, reading: Reading) -> Limits:
     """As `read_limits`, leaving warnings in `reading`."""
-    firms = Ids("firm", market.firms)
     with reading.gathering():
         source = Source(path, reading)
         if is_mapping(source) and not stated_tables("limits", source, market, reading):
-            pool_names = market.seat_table.distinct_names()
-            limits = _from_document(source.tree(path.name), firms, pool_names, reading)
-        else:
-            limits = _from_table(open_tables("limits", source, market, reading)[0], firms, reading)
-    return limits
+            return _from_document(source.tree(path.name), market, reading)
+        table = open_tables("limits", source, market, reading)[0]
+        columns = {role: table.column(role) for role in ("firm", *LIMIT_COLUMNS) if table.has(role)}
+        return _from_rows(table.place, columns, market, reading)
 
 
-def _most(what: str) -> int:
-    return MAX_SEAT_COST if what == "seat cost" else MAX_BUDGET
-
-
-def _from_table(table: Table, firms: Ids, reading: Reading) -> Limits:
-    place, written = table.place, table.column("firm")
-    position = firms.resolve(reading, place, written)
-    named = Column.of(firms.ids[f] if f != NOBODY else written[row] for row, f in enumerate(position.tolist()))
-    nobody = Column.of([""] * len(named))
-    group = table.column("group") if table.has("group") else nobody
+def _from_rows(place: Place, columns: Mapping[str, Column], market: Market, reading: Reading) -> Limits:
+    """`columns` are by role, and include the firm."""
+    written = columns["firm"]
+    position = Ids("firm", market.firms).resolve(reading, place, written).tolist()
+    firm = Column.of(market.firms[f] if f != NOBODY else written[row] for row, f in enumerate(position))
+    nobody = Column.of([""] * len(firm))
+    group = columns.get("group", nobody)
 
     def given(role: str, owner: Column, kind: str | None) -> dict[str, int]:
         """A column's amounts by owner. An amount may be repeated, as a group's is on each of its rows."""
-        if not table.has(role):
+        if role not in columns:
             return {}
-        what = role.replace("_", " ")
-        values = amounts(reading, place, table.column(role), what, _most(what))
-        if kind:
-            reading.reject(
-                place, np.flatnonzero((values >= 0) & owner.blank()), lambda row: f"this {what} has no {kind}"
-            )
+        what, most = role.replace("_", " "), MAX_SEAT_COST if role == "seat_cost" else MAX_BUDGET
+        values = amounts(reading, place, columns[role], what, most)
+        is_ownerless = owner.blank() & (kind is not None)
+        reading.reject(place, np.flatnonzero((values >= 0) & is_ownerless), lambda row: f"this {what} has no {kind}")
         first: dict[str, int] = {}
-        rows = np.flatnonzero((values >= 0) & (~owner.blank() if kind else True)).tolist()
+        rows = np.flatnonzero((values >= 0) & ~is_ownerless).tolist()
         clashes = [row for row in rows if values[first.setdefault(owner[row], row)] != values[row]]
         reading.reject(
             place, clashes, lambda row: f"this {what} differs from the one {place.mention(first[owner[row]])}"
@@ -101,84 +98,88 @@ def _from_table(table: Table, firms: Ids, reading: Reading) -> Limits:
         return {name: int(values[row]) for name, row in first.items()}
 
     budgets = given("group_budget", group, "group")
-    members: dict[str, list[str]] = {name: [] for name in group.values if name}
-    for row in np.flatnonzero(~group.blank() & ~named.blank()).tolist():
-        members[group[row]].append(named[row])
-    starts = [row for row in np.sort(group.first_rows()).tolist() if group[row]]
-    if table.has("group_budget"):
-        stated = set(group.take(np.flatnonzero(~table.column("group_budget").blank())).values)
-        unlimited = [row for row in starts if group[row] not in stated]
-        reading.warn_rows(place, unlimited, lambda row: f"group {group[row]!r:.200} has no budget, so no limit")
-        reading.reject(
-            place,
-            [r for r in starts if not members[group[r]]],
-            lambda r: f"group {group[r]!r:.200} has no firms",
-        )
-    elif starts:
-        reading.warn("there is no group_budget column, so the groups limit nothing", place.file)
+    members = _members(place, group, firm, columns.get("group_budget"), reading)
     return Limits(
         budget=given("total_budget", nobody, None).get(""),
         default_firm_budget=given("default_firm_budget", nobody, None).get(""),
-        firm_budgets=given("firm_budget", named, "firm"),
-        seat_costs=given("seat_cost", named, "firm"),
+        firm_budgets=given("firm_budget", firm, "firm"),
+        seat_costs=given("seat_cost", firm, "firm"),
         groups=[Group(name, members[name], budgets[name]) for name in members if name in budgets],
     )
 
 
-def _from_document(tree: Tree, firms: Ids, pool_names: Sequence[str], reading: Reading) -> Limits:
+def _members(
+    place: Place, group: Column, firm: Column, budget: Column | None, reading: Reading
+) -> dict[str, list[str]]:
+    """The firms of each group. A group that would limit nothing is pointed out."""
+    members: dict[str, list[str]] = {name: [] for name in group.values if name}
+    for row in np.flatnonzero(~group.blank() & ~firm.blank()).tolist():
+        members[group[row]].append(firm[row])
+    starts = [row for row in np.sort(group.first_rows()).tolist() if group[row]]
+    if budget is not None:
+        stated = set(group.take(np.flatnonzero(~budget.blank())).values)
+        unlimited = [row for row in starts if group[row] not in stated]
+        reading.warn_rows(place, unlimited, lambda row: f"group {group[row]!r:.200} has no budget, so no limit")
+        empty = [row for row in starts if not members[group[row]]]
+        reading.reject(place, empty, lambda row: f"group {group[row]!r:.200} has no firms")
+    elif starts:
+        reading.warn("there is no group_budget column, so the groups limit nothing", place.file)
+    return members
+
+
+def _from_document(tree: Tree, market: Market, reading: Reading) -> Limits:
+    """Each amount, and each member of a group, becomes a row of a table of limits."""
+    sections = _sections(tree, reading)
+    rows = list(_rows(sections, reading))
+    roles = {"firm", *(role for _, cells in rows for role in cells)}
+    columns = {role: Column.of(cell_text(cells.get(role)) for _, cells in rows) for role in roles}
+    for trail, cells in rows:
+        for role in filter(lambda role: not cell_text(cells[role]), cells):
+            reading.add(tree.error([(trail, f"the {role.replace('_', ' ')} is missing")]))
+    limits = _from_rows(tree.place(lambda row: rows[row][0]), columns, market, reading)
+    return replace(limits, pools=_pools(sections["pools"], market)) if "pools" in sections else limits
+
+
+def _sections(tree: Tree, reading: Reading) -> dict[str, Section]:
+    """Those that say something, by their usual keys. A key may have capitals, dashes and spaces."""
     if not isinstance(tree.root, dict):
         raise InputError(Fault(f"limits are a mapping with any of the keys {', '.join(_KEYS)}", tree.file))
-    keys = {"_".join(key.lower().replace("-", " ").split()): key for key in tree.root}
-    faults: list[tuple[Trail, str]] = [
-        ((key,), unknown_id("key", key, _KEYS)) for name, key in keys.items() if name not in _KEYS
-    ]
-    faults += [((key,), f"the key {key!r} is repeated") for key in tree.root if key not in keys.values()]
+    sections: dict[str, Section] = {}
+    for key, value in tree.root.items():
+        name = "_".join(key.lower().replace("-", " ").split())
+        section = Section(tree, (key,), value)
+        if name not in _KEYS:
+            reading.add(section.error(unknown_id("key", key, _KEYS)))
+        elif name in sections:
+            reading.add(section.error(f"the key {key!r} is repeated"))
+        else:
+            sections[name] = section
+    return {name: section for name, section in sections.items() if not is_nothing(section.value)}
 
-    def section(name: str) -> Section:
-        key = keys.get(name, name)
-        return Section(tree, (key,), tree.root.get(key))
 
-    def numbers(entries: Sequence[tuple[Trail, Any]], what: str) -> list[int]:
-        place, written = numbers_in(tree, [Section(tree, trail, value) for trail, value in entries])
-        reading.reject(place, np.flatnonzero(written.blank()), lambda row: f"the {what} is missing")
-        return [max(0, amount) for amount in amounts(reading, place, written, what, _most(what)).tolist()]
-
-    def known(entries: Sequence[tuple[Trail, str]]) -> list[str]:
-        found = firms.resolve(reading, tree.place(lambda row: entries[row][0]), Column.of(n for _, n in entries))
-        return [firms.ids[f] if f != NOBODY else "?" for f in found.tolist()]
-
-    def single(name: str) -> int | None:
-        _, trail, value = section(name)
-        return None if is_nothing(value) else numbers([(trail, value)], name.replace("_", " "))[0]
-
-    def by_firm(name: str, what: str) -> dict[str, int]:
-        entries = list(by_id(section(name), "firm", reading))
-        names = known([(trail, firm) for firm, trail, _ in entries])
-        return dict(zip(names, numbers([(trail, value) for _, trail, value in entries], what), strict=True))
-
-    groups = []
-    for name, trail, facts in by_id(section("groups"), "group", reading):
-        members = facts.get("firms") if isinstance(facts, dict) and facts.keys() == {"firms", "budget"} else None
-        if not isinstance(members, list) or not members or not all(isinstance(f, str) and f.strip() for f in members):
-            faults.append((trail, f"group {name!r:.200} needs just a list of firms and a budget"))
+def _rows(sections: Mapping[str, Section], reading: Reading) -> Iterator[tuple[Trail, dict[str, Any]]]:
+    """Where each row is written, and its cells by role."""
+    for key, section in sections.items():
+        if key in _TOTALS:
+            yield section.trail, {_TOTALS[key]: section.value}
+        elif key in _BY_FIRM:
+            for firm, trail, amount in by_id(section, "firm", reading):
+                yield trail, {"firm": firm, _BY_FIRM[key]: amount}
+    for name, trail, facts in by_id(sections["groups"], "group", reading) if "groups" in sections else ():
+        firms = facts["firms"] if isinstance(facts, dict) and facts.keys() == {"firms", "budget"} else None
+        if not isinstance(firms, list) or not firms or not all(isinstance(firm, str) for firm in firms):
+            cause = f"group {name!r:.200} needs just a list of firms and a budget"
+            reading.add(sections["groups"].tree.error([(trail, cause)]))
             continue
-        ids = known([((*trail, "firms", position), tidy(firm)) for position, firm in enumerate(members)])
-        groups.append(Group(name, ids, numbers([((*trail, "budget"), facts["budget"])], "group budget")[0]))
-    _, trail, pools = section("pools")
-    pools = None if is_nothing(pools) else [pools] if isinstance(pools, str) else pools
-    if pools is not None and not (isinstance(pools, list) and all(isinstance(p, str) and p.strip() for p in pools)):
-        faults.append((trail, "pools is a list of the names of the pools that may change"))
-        pools = None
-    faults += [
-        (trail, unknown_id("pool", name, pool_names)) for name in map(tidy, pools or ()) if name not in pool_names
-    ]
-    if faults:
-        reading.add(tree.error(faults))
-    return Limits(
-        budget=single("budget"),
-        default_firm_budget=single("default_firm_budget"),
-        firm_budgets=by_firm("firm_budgets", "firm budget"),
-        seat_costs=by_firm("seat_costs", "seat cost"),
-        groups=groups,
-        pools=pools,
-    )
+        yield (*trail, "budget"), {"group": name, "group_budget": facts["budget"]}
+        for position, firm in enumerate(firms):
+            yield (*trail, "firms", position), {"group": name, "firm": firm}
+
+
+def _pools(section: Section, market: Market) -> list[str]:
+    if not all(isinstance(name, str) for name in as_list(section.value)):
+        raise section.error("pools is a list of the names of the pools that may change")
+    names, known = [tidy(name) for name in as_list(section.value)], market.seat_table.distinct_names()
+    if unknown := [(section.trail, unknown_id("pool", name, known)) for name in names if name not in known]:
+        raise section.tree.error(unknown)
+    return names

@@ -17,7 +17,6 @@ from graphkit.files.vocabulary import ORDERING, OTHER, Agent
 from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.errors import InputError
 from graphkit.model.lists import owners_of, starts_of
-from graphkit.textfiles.place import Place
 from graphkit.textfiles.trees import Trail, Tree, is_nothing
 
 _Faults: TypeAlias = list[tuple[Trail, str]]
@@ -131,24 +130,20 @@ def entries_of(tree: Tree, members: Sequence[Member], reading: Reading) -> Entri
     place = tree.place(lambda row: (*members[member_of[row]].trail, int(tier[row] - start[member_of[row]])))
     reading.reject(place, np.flatnonzero(partner.blank()), lambda row: "an entry must be an id, or a list of tied ids")
     owner = Column.of(member.id for member in members).take(member_of)
-    pool = Column.of(member.pool for member in members)
-    return Entries(place, owner, partner, tier, pool=pool.take(member_of) if any(pool.values) else None)
+    pools = [member.pool for member in members]
+    return Entries(place, owner, partner, tier, pool=Column.of(pools).take(member_of) if any(pools) else None)
 
 
 def seats_of(tree: Tree, kind: str, members: Sequence[Member], reading: Reading) -> NDArray[np.int64]:
     given = [member.capacity or Section(tree, member.trail, None) for member in members]
-    place, written = numbers_in(tree, given)
+    place, written = tree.place(lambda row: given[row].trail), Column.of(cell_text(seats.value) for seats in given)
     blank = np.flatnonzero(written.blank())
     reading.reject(place, blank, lambda row: f"{kind} {members[row].id!r:.200} has no capacity")
     return amounts(reading, place, written, "capacity", MAX_CAPACITY)
 
 
-def numbers_in(tree: Tree, given: Sequence[Section]) -> tuple[Place, Column]:
-    """Values that should be numbers, as a column of text. A list or a mapping is not spelled out."""
-
-    def text(value: object) -> str:
-        if value is None:
-            return ""
-        return tidy(value) if isinstance(value, str) else f"a {type(value).__name__}"
-
-    return tree.place(lambda row: given[row].trail), Column.of(text(section.value) for section in given)
+def cell_text(value: object) -> str:
+    """A single value as a table's cell would hold it. A list or a mapping is not spelled out."""
+    if value is None:
+        return ""
+    return tidy(value) if isinstance(value, str) else f"a {type(value).__name__}"
