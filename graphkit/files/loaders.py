@@ -10,6 +10,7 @@ from graphkit.files.vocabulary import LIMIT_COLUMNS, ORDERING, Loader, as_list
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import unknown_id
 from graphkit.resources import data_folder
+from graphkit.textfiles.checker import Checker, Forms, one_of, such_that
 from graphkit.textfiles.place import AnyPath
 from graphkit.textfiles.text import read_text
 from graphkit.textfiles.trees import Trail, read_tree
@@ -93,41 +94,14 @@ def _described(path: Path) -> Mapping[str, Any]:
     return _checked(tree.root, tree.fault)
 
 
-def _checked(description: Any, fault: Callable[[Trail, str], Fault]) -> Mapping[str, Any]:
-    values: dict[str, tuple[Callable[[Any], bool], str]] = {
-        "shape": (SHAPES.__contains__, f"one of {', '.join(SHAPES)}"),
-        "rules": (lambda name: isinstance(name, str), "the name of a rules file"),
-        "when": (_are_names, "a list of headings"),
-        "words": (lambda nouns: _are_names(nouns) and len(as_list(nouns)) == 2, "a pair such as [pupil, school]"),
-    }
-    sections: dict[str, tuple[Sequence[str] | None, Callable[[Any], bool], str]] = {
-        "files": (TABLES, _are_names, "a name"),
-        "columns": (_COLUMNS, lambda names: all(map(_is_column, as_list(names))), "a name or {join: [a, b]}"),
-        "better": ((*ORDERING, "firm_prefs", "worker_prefs"), ("higher", "lower").__contains__, "higher or lower"),
-        "hints": (None, _are_names, "a list of words"),
-    }
+def _checked(description: Any, locate: Callable[[Trail, str], Fault]) -> Mapping[str, Any]:
     if not isinstance(description, Mapping):
         raise InputError(
-            fault((), "a plan lists its `tables`, and a loader has any of shape, files, columns and better")
+            locate((), "a plan lists its `tables`, and a loader has any of shape, files, columns and better")
         )
-    faults = []
-    for section, entries in description.items():
-        if section in values:
-            if not values[section][0](entries):
-                faults.append(fault((section,), f"the {section} must be {values[section][1]}"))
-        elif section not in sections:
-            faults.append(fault((section,), unknown_id("key", section, sorted([*sections, *values, *_PLAN_KEYS]))))
-        elif not isinstance(entries, Mapping):
-            faults.append(fault((section,), f"{section} must be a mapping"))
-        else:
-            keys, is_valid, expected = sections[section]
-            for key, value in entries.items():
-                if keys and key not in keys:
-                    faults.append(fault((section, key), unknown_id("key", key, sorted(keys))))
-                elif not is_valid(value):
-                    faults.append(fault((section, key), f"{key} must be {expected}"))
-    if faults:
-        raise InputError(faults)
+    checker = Checker(locate)
+    checker.keys((), description, _LOADER_KEYS)
+    checker.check()
     return description
 
 
@@ -140,3 +114,21 @@ def _is_column(name: Any) -> bool:
         parts = name.get("join")
         return len(name) == 1 and isinstance(parts, list) and bool(parts) and all(isinstance(p, str) for p in parts)
     return isinstance(name, str) and bool(name.strip())
+
+
+_LOADER_KEYS: Forms = {
+    "shape": one_of(*SHAPES),
+    "rules": such_that(lambda name: isinstance(name, str), "the name of a rules file"),
+    "when": such_that(_are_names, "a list of headings"),
+    "words": such_that(lambda nouns: _are_names(nouns) and len(as_list(nouns)) == 2, "a pair such as [pupil, school]"),
+    "files": dict.fromkeys(TABLES, such_that(_are_names, "a name")),
+    "columns": dict.fromkeys(
+        _COLUMNS, such_that(lambda names: all(map(_is_column, as_list(names))), "a name or {join: [a, b]}")
+    ),
+    "better": dict.fromkeys((*ORDERING, "firm_prefs", "worker_prefs"), one_of("higher", "lower")),
+    "hints": such_that(
+        lambda hints: isinstance(hints, Mapping) and all(map(_are_names, hints.values())), "lists of words, by kind"
+    ),
+    # A file with one of these is a plan. They are here to be suggested for a misspelt key.
+    **dict.fromkeys(_PLAN_KEYS, such_that(lambda _: False, "in a plan that is a regular file")),
+}

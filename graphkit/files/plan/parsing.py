@@ -1,29 +1,26 @@
 """Check a plan as it was written, and report all its mistakes with their lines."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from graphkit.files.formats.columns import as_text
 from graphkit.files.plan.language import CELLS, DIRECTIONS, LIST_OWNERS, ROLES, Locate, Names, Plan, Step, TablePlan
 from graphkit.model.capacities import MAX_CAPACITY
-from graphkit.model.errors import Fault, InputError
-from graphkit.model.ids import unknown_id
+from graphkit.model.errors import Fault
 from graphkit.model.ties import TIES
+from graphkit.textfiles.checker import Checker, Form, one_of
 from graphkit.textfiles.trees import Trail
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " ", "colon": ":", "line": "\n"}
 MOST_STEPS = 50
 _ROWS = re.compile(r"(\d{1,9})?\s*\.\.\s*(\d{1,9})?")
 
-_Form: TypeAlias = Callable[[Any], Any]
-"""Turns a value as written into the value that a plan holds. A ValueError says what was expected."""
-
 
 def parse_plan(stated: Mapping[str, Any], locate: Locate | None = None, path: Path | None = None) -> Plan:
     """The plan that a mapping states. Raises `InputError` for every mistake in it, and for every doubt left."""
-    checker = _Checker(locate or _without_lines)
+    checker = _PlanChecker(locate or _without_lines)
     given = checker.keys((), stated, _PLAN_KEYS)
     for number, doubt in enumerate(given.pop("doubts", ())):
         checker.fault(("doubts", number), f"settle this doubt, then delete it: {doubt}")
@@ -34,17 +31,15 @@ def parse_plan(stated: Mapping[str, Any], locate: Locate | None = None, path: Pa
         checker.fault(("cut_lists",), "a document has no columns to tell whose list is cut; write `yes`")
     if "format" in given and "document" not in given:
         checker.fault(("format",), "a format goes with a document")
-    if checker.faults:
-        raise InputError(sorted(checker.faults, key=lambda fault: fault.line or 0))
+    checker.check()
     return Plan(stated, checker.locate, path, tables, **given)
 
 
 def parse_opening(stated: Mapping[str, Any]) -> TablePlan:
     """One table, whose columns need have no roles yet, so that it can be looked at."""
-    checker = _Checker(_without_lines)
+    checker = _PlanChecker(_without_lines)
     table = checker.table((), stated, has_roles=False)
-    if checker.faults:
-        raise InputError(checker.faults)
+    checker.check()
     return table
 
 
@@ -52,30 +47,7 @@ def _without_lines(trail: Trail, cause: str) -> Fault:
     return Fault(cause, f"the plan's table {int(trail[1]) + 1}" if trail[1:] and trail[0] == "tables" else "the plan")
 
 
-class _Checker:
-    def __init__(self, locate: Locate) -> None:
-        self.locate = locate
-        self.faults: list[Fault] = []
-
-    def fault(self, trail: Trail, cause: str) -> None:
-        self.faults.append(self.locate(trail, cause))
-
-    def keys(self, trail: Trail, stated: Any, forms: Mapping[str, _Form], kind: str = "key") -> dict[str, Any]:
-        """The sound entries of a mapping."""
-        if not isinstance(stated, Mapping):
-            self.fault(trail, f"expected lines of the form `{kind}: value`")
-            return {}
-        sound = {}
-        for key, value in stated.items():
-            if key not in forms:
-                self.fault((*trail, key), unknown_id(kind, key, sorted(forms)))
-                continue
-            try:
-                sound[key] = forms[key](value)
-            except ValueError as expected:
-                self.fault((*trail, key), f"{key} must be {expected}")
-        return sound
-
+class _PlanChecker(Checker):
     def table(self, trail: Trail, stated: Any, *, has_roles: bool = True) -> TablePlan:
         faults_before = len(self.faults)
         given = self.keys(trail, stated, _TABLE_KEYS)
@@ -178,7 +150,7 @@ def _text(value: Any) -> str:
     return _cell(value)
 
 
-def _several(form: _Form) -> _Form:
+def _several(form: Form) -> Form:
     """One value may stand for a list of one."""
     return lambda value: tuple(map(form, value if isinstance(value, list | tuple) else [value]))
 
@@ -187,7 +159,7 @@ def _names(value: Any) -> Names:
     return _several(_text)(value or "")  # type: ignore[no-any-return]
 
 
-def _mapping(form: _Form, example: str) -> _Form:
+def _mapping(form: Form, example: str) -> Form:
     def mapping(value: Any) -> dict[str, Any]:
         if not isinstance(value, Mapping) or not value:
             raise ValueError(f"of the form {example}")
@@ -196,7 +168,7 @@ def _mapping(form: _Form, example: str) -> _Form:
     return mapping
 
 
-def _record(example: str, optional: str = "", **forms: _Form) -> _Form:
+def _record(example: str, optional: str = "", **forms: Form) -> Form:
     def record(value: Any) -> dict[str, Any]:
         if not isinstance(value, Mapping) or not forms.keys() - {optional} <= value.keys() <= forms.keys():
             raise ValueError(f"of the form {example}")
@@ -205,16 +177,7 @@ def _record(example: str, optional: str = "", **forms: _Form) -> _Form:
     return record
 
 
-def _one_of(*choices: str) -> _Form:
-    def choice(value: Any) -> str:
-        if value not in choices:
-            raise ValueError(f"{', '.join(choices[:-1])} or {choices[-1]}")
-        return str(value)
-
-    return choice
-
-
-def _whole(most: int) -> _Form:
+def _whole(most: int) -> Form:
     def whole(value: Any) -> int:
         if not re.fullmatch(r"[0-9]{1,10}", str(value)) or int(value) > most:
             raise ValueError(f"a whole number from 0 to {most:,}")
@@ -223,7 +186,7 @@ def _whole(most: int) -> _Form:
     return whole
 
 
-def _list_of(what: str, most: int) -> _Form:
+def _list_of(what: str, most: int) -> Form:
     def entries(value: Any) -> list[Any]:
         if not isinstance(value, list | tuple) or len(value) > most:
             raise ValueError(f"a list of at most {most} {what}, each after a dash")
@@ -307,7 +270,7 @@ def _joining(value: Any) -> Any:
     """The columns to join, and what to put between them."""
     if not isinstance(value, Mapping):
         return {"columns": _names(value), "with": " "}
-    forms: dict[str, _Form] = {"columns": _names, "with": _spaced_text}
+    forms: dict[str, Form] = {"columns": _names, "with": _spaced_text}
     return _record("{NEW: {columns: [COLUMN, COLUMN], with: ', '}}", "", **forms)(value)
 
 
@@ -317,7 +280,7 @@ def _spaced_text(value: Any) -> str:
     return value
 
 
-_STEPS: dict[str, _Form] = {
+_STEPS: dict[str, Form] = {
     "keep": _CONDITIONS,
     "drop": _CONDITIONS,
     "latest": _record("{for: COLUMN, by: COLUMN}", "by", **{"for": _names, "by": _text}),
@@ -329,14 +292,14 @@ _STEPS: dict[str, _Form] = {
     "number": _mapping(_whole(10**9), "{NEW: 1}"),
     "unpivot": _mapping(_names, "{NEW: COLUMNS}"),
 }
-_TABLE_KEYS: dict[str, _Form] = {
+_TABLE_KEYS: dict[str, Form] = {
     "file": _names,
     "sheet": _names,
     "stack": _text,
     "separator": _separator,
     "encoding": _encoding,
-    "decimal": _one_of("point", "comma"),
-    "dates": _one_of("day first", "month first"),
+    "decimal": one_of("point", "comma"),
+    "dates": one_of("day first", "month first"),
     "rows": _rows,
     "transpose": _yes_or_no,
     "header": _whole(9),
@@ -352,16 +315,16 @@ _TABLE_KEYS: dict[str, _Form] = {
     "if_unused": _mapping(_text, "{COLUMNS: WARNING}"),
     "if_pool": _text,
 }
-_PLAN_KEYS: dict[str, _Form] = {
+_PLAN_KEYS: dict[str, Form] = {
     "doubts": _several(_cell),
     "tables": _list_of("tables", 200),
     "document": _document,
-    "format": _one_of("glasgow", "glasgow without seats"),
+    "format": one_of("glasgow", "glasgow without seats"),
     "words": _pair,
     "rules": _text,
     "capacity": _whole(MAX_CAPACITY),
     "lottery": _yes_or_no,
-    "ties": _one_of(*TIES),
+    "ties": one_of(*TIES),
     "cutoffs": _several(_text),
     "about": _text,
     "cut_lists": _cut_lists,
