@@ -1,7 +1,6 @@
 """A market as one YAML or JSON document, or as three dictionaries."""
 
 from collections.abc import Mapping
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,11 +11,9 @@ from graphkit.files.documents.holders import pool_orders, pool_rows, pools_of, s
 from graphkit.files.documents.sections import Member, Section, by_id, entries_of, members_of, seats_of
 from graphkit.files.documents.unused_keys import warn_of_unused_keys, warn_of_unused_sections
 from graphkit.files.reading import Reading
-from graphkit.files.ties import StatedTies
 from graphkit.files.vocabulary import OTHER, Loader, words
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.text.audience import option
-from graphkit.model.ties import TIES
 from graphkit.textfiles.trees import Tree
 
 _SUPERVISORS = frozenset(("supervisor", "supervisors", "lecturer", "lecturers"))
@@ -38,9 +35,8 @@ def draft_from_document(tree: Tree, reading: Reading) -> Draft:
     sections: dict[str, Section] = {}
     unused = []
     exact = {key for key in tree.root if key in ("workers", "firms")}
-    adopt_ties(tree, reading)
     for key, value in tree.root.items():
-        if key == "ties":
+        if key == "ties":  # It is read for every kind of file, by the plan.
             continue
         role = key if key in DETAIL_SECTIONS else section_role(key, reading.loader)
         if role is None or (f"{role}s" in exact and key not in exact):
@@ -51,16 +47,6 @@ def draft_from_document(tree: Tree, reading: Reading) -> Draft:
         sections[role] = Section(tree, (key,), value)
     warn_of_unused_sections(tree, unused, reading)
     return draft_from_sections(sections, reading, tree.file)
-
-
-def adopt_ties(tree: Tree, reading: Reading) -> None:
-    """Take up the `ties` at the top of a YAML or JSON file, unless a plan has said otherwise."""
-    if not isinstance(tree.root, dict) or "ties" not in tree.root:
-        return
-    rule = tree.root["ties"]
-    if rule not in TIES:
-        raise tree.error([(("ties",), f"ties must be {' or '.join(TIES)}, not {rule!r:.60}")])
-    reading.ties_in_files = reading.ties_in_files or StatedTies(rule, partial(tree.fault, ("ties",)))
 
 
 def draft_from_sections(sections: Mapping[str, Section], reading: Reading, source: str) -> Draft:

@@ -10,7 +10,6 @@ from graphkit.files.assembly.draft import Draft
 from graphkit.files.formats.sources import Source
 from graphkit.model.caveats import Caveats
 from graphkit.model.errors import Fault, InputError
-from graphkit.model.ties import TIES
 from graphkit.textfiles.text import Text
 
 _HEADINGS = {"worker_name": [{"worker"}], "firm_name": [{"firm"}], "order": [{"worker"}, {"worker", "firm"}]}
@@ -32,8 +31,6 @@ def read_about(source: Source, name: str) -> dict[str, Any] | None:
     are_texts = all(isinstance(each, list) and all(isinstance(h, str) for h in each) for each in lists)
     if about["graphkit"] not in (1, 2) or not are_texts or not are_lifted_headings(about.get("of_applications", {})):
         raise InputError(Fault("the file is damaged, or is from a later version of graphkit", text.file))
-    if about.get("ties", "lottery") not in TIES:
-        raise InputError(Fault(f"ties must be {' or '.join(TIES)}, not {about['ties']!r:.60}", text.file))
     try:
         return about | {"caveats": Caveats.from_stated(about.get("caveats", {}))}
     except ValueError as expected:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from pathlib import PurePosixPath
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -13,8 +12,8 @@ from graphkit.files.documents.market import draft_from_document, draft_from_sect
 from graphkit.files.documents.sections import Section
 from graphkit.files.formats.sources import Source
 from graphkit.files.plan.language import Plan
+from graphkit.files.plan.ties import ties_in_files
 from graphkit.files.reading import Reading, as_words
-from graphkit.files.ties import StatedTies
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.textfiles.text import Text
@@ -37,15 +36,15 @@ def execute(plan: Plan, source: Source, reading: Reading, *, is_guessed: bool = 
     Raises `InputError` for the first fault that stops the work; others are left in `reading`, to be checked.
     """
     _adopt_options(plan, reading)
-    if plan.document is not None:
-        return Result(assemble(_draft_of_document(plan, source, reading), reading), None)
+    draft = None if plan.document is None else _draft_of_document(plan, source, reading)
+    reading.ties_in_files = ties_in_files(plan, source)
+    if draft is not None:
+        return Result(assemble(draft, reading), None)
     # The readers of tables take long to import, and a document needs none of them.
     from graphkit.files.plan.account import account, is_standard
     from graphkit.files.plan.tables import draft_from_parts, open_parts
-    from graphkit.files.plan.ties import adopt_ties_beside_tables
     from graphkit.files.plan.unread import account_for_unread
 
-    adopt_ties_beside_tables(plan, source, reading)
     parts = open_parts(plan, source, reading)
     if not plan.about and not (is_guessed and is_standard(parts)):
         reading.notes.insert(0, account(parts, reading))
@@ -56,8 +55,6 @@ def execute(plan: Plan, source: Source, reading: Reading, *, is_guessed: bool = 
 
 def _adopt_options(plan: Plan, reading: Reading) -> None:
     reading.lottery |= plan.lottery
-    if plan.ties:
-        reading.ties_in_files = StatedTies(plan.ties, partial(plan.locate, ("ties",)))
     reading.capacity = plan.capacity if reading.capacity is None else reading.capacity
     reading.sheets_named += [sheet for table in plan.tables for sheet in table.sheet]
     if plan.words and reading.words is None:

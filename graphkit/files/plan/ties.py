@@ -1,26 +1,45 @@
-"""The rule for ties where the files state it beside their tables. It holds whatever plan reads those tables."""
+"""Where a market's files may state the rule for ties. It holds whatever plan reads them."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import PurePosixPath
+from typing import Any
 
-from graphkit.files.documents.market import adopt_ties
 from graphkit.files.formats.sources import DOCUMENTS, Source, suffix_of
 from graphkit.files.plan.about import read_about
 from graphkit.files.plan.language import Plan
-from graphkit.files.reading import Reading
 from graphkit.files.ties import StatedTies
-from graphkit.model.errors import Fault
+from graphkit.model.errors import Fault, InputError
+from graphkit.model.ties import TIES
+from graphkit.textfiles.trees import Tree
 
 
-def adopt_ties_beside_tables(plan: Plan, source: Source, reading: Reading) -> None:
-    """From an exported folder's about.json, or from the top of a file of records. The plan's own counts first."""
-    if source.is_folder:
+def ties_in_files(plan: Plan, source: Source) -> StatedTies | None:
+    """The plan's rule, or else that of a document, of a file of records, or of an exported folder's about.json."""
+    stated = [StatedTies(plan.ties, partial(plan.locate, ("ties",)))] if plan.ties else []
+    if plan.document is not None:
+        if "" in plan.document and plan.format is None:
+            stated += _at_the_top(source.tree(plan.document[""]))
+    elif source.is_folder:
         for name in _about_files(plan, source):
             about = read_about(source, name)
-            if about and "ties" in about and reading.ties_in_files is None:
-                reading.ties_in_files = StatedTies(about["ties"], partial(Fault, file=str(source.folder / name)))
+            if about and "ties" in about:
+                stated.append(_checked(about["ties"], partial(Fault, file=str(source.folder / name))))
     elif plan.tables and suffix_of(source.path.name) in DOCUMENTS:
-        adopt_ties(source.tree(source.path.name, plan.tables[0].encoding), reading)
+        stated += _at_the_top(source.tree(source.path.name, plan.tables[0].encoding))
+    return stated[0] if stated else None
+
+
+def _at_the_top(tree: Tree) -> list[StatedTies]:
+    if not isinstance(tree.root, dict) or "ties" not in tree.root:
+        return []
+    return [_checked(tree.root["ties"], partial(tree.fault, ("ties",)))]
+
+
+def _checked(rule: Any, fault: Callable[[str], Fault]) -> StatedTies:
+    if rule not in TIES:
+        raise InputError(fault(f"ties must be {' or '.join(TIES)}, not {rule!r:.60}"))
+    return StatedTies(rule, fault)
 
 
 def _about_files(plan: Plan, source: Source) -> list[str]:
