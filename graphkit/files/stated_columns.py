@@ -4,9 +4,8 @@ from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from graphkit.files.assembly.details import typed
+from graphkit.files.assembly.details import first_filled_rows, typed
 from graphkit.files.formats.columns import Column
 from graphkit.files.guess.own_outputs import place_column
 from graphkit.files.plan.table import Table
@@ -29,7 +28,7 @@ def stated_columns(table: Table, workers: Callable[[], Ints], market: Market, re
 
     def by_worker(position: int) -> Detail:
         column = table.at(position)
-        return typed(column).take(_first_filled_rows(column, workers(), len(market.workers)))
+        return typed(column).take(first_filled_rows(column, workers(), len(market.workers)))
 
     for role, position in checked.items():
         _warn_of_second_thoughts(role, table, table.at(position), workers(), market, reading)
@@ -57,21 +56,12 @@ def _kept(table: Table) -> set[int]:
     return {position for position, label in table.labels.items() if label not in table.helpers} - ids
 
 
-def _first_filled_rows(column: Column, workers: Ints, size: int) -> NDArray[np.intp]:
-    """By worker: the first of their rows that is not blank in this column, or NOBODY."""
-    filled = np.flatnonzero(~column.blank() & (workers != NOBODY))
-    present, first = np.unique(workers[filled], return_index=True)
-    rows = np.full(size, NOBODY, dtype=np.intp)
-    rows[present] = filled[first]
-    return rows
-
-
 def _warn_of_second_thoughts(
     role: str, table: Table, column: Column, workers: Ints, market: Market, reading: Reading
 ) -> None:
     """A worker may have several rows, of which only one can be checked."""
     filled = np.flatnonzero(~column.blank() & (workers != NOBODY))
-    first = _first_filled_rows(column, workers, len(market.workers))[workers[filled]]
+    first = first_filled_rows(column, workers, len(market.workers))[workers[filled]]
     differing = filled[column.codes[filled] != column.codes[first]]
     if len(differing):
         names = listed([repr(market.workers[w]) for w in np.unique(workers[differing]).tolist()])

@@ -48,6 +48,14 @@ def typed(column: Column) -> Detail:
     return Detail.of_texts(column.values, column.codes)
 
 
+def first_filled_rows(column: Column, agent: Ints, agents: int) -> NDArray[np.intp]:
+    """For each of the agents, the first of its rows that is not blank in this column, or NOBODY."""
+    rows = np.flatnonzero(~column.blank() & (agent != NOBODY))
+    first = np.full(agents, len(column), dtype=np.intp)
+    np.minimum.at(first, agent[rows], rows)
+    return np.where(first == len(column), NOBODY, first)
+
+
 def are_lifted_headings(given: object) -> bool:
     """Whether a file holds what `Details.lifted_headings` gives."""
     if not isinstance(given, dict) or not set(given) <= {"workers", "firms"}:
@@ -154,10 +162,7 @@ class _Rows:
         column = self._table.columns[heading]()
         if level == "application":
             return typed(column).take(self._of_applications)
-        agent, rows = self._agents(level), np.flatnonzero(~column.blank())[::-1]
-        first = np.full(len(self._sides[level].ids) + 1, NOBODY)
-        first[agent[rows]] = rows
-        return typed(column).take(first[:-1])
+        return typed(column).take(first_filled_rows(column, self._agents(level), len(self._sides[level].ids)))
 
     def _is_constant(self, column: Column, side: Agent) -> bool:
         code = np.empty(len(self._sides[side].ids) + 1, dtype=np.int32)

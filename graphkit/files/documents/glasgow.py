@@ -126,26 +126,17 @@ def _block(lines: Lines, kind: str, has_seats: bool, file: str, reading: Reading
         name, *tokens = TOKEN.findall(line)
         ids.append(name)
         if has_seats:
-            # Some generators write "id: lower quota: upper quota: list", and for a supervisor a target between them.
-            quotas = line.count(":") - 1
-            if quotas in (2, 3) and len(tokens) >= quotas:
-                if tokens[0] != "0":
-                    faults[row] = "lower quotas are not supported"
-                del tokens[: quotas - 1]
-            seats.append(tokens.pop(0) if tokens else "")
-        depth = tier = 0
-        for token in tokens:
-            if token in "()[]":
-                depth += 1 if token in "([" else -1
-                if depth not in (0, 1):
-                    break
-            else:
-                partners.append(token)
-                rows.append(row)
-                tiers.append(tier)
-            tier += depth == 0
-        if depth or name in "()[]":
+            lower, capacity, tokens = _quotas(tokens, line.count(":") - 1)
+            seats.append(capacity)
+            if lower != "0":
+                faults[row] = "lower quotas are not supported"
+        ranking = _ranking(tokens)
+        if ranking is None or name in "()[]":
             faults[row] = "brackets must enclose each tie once, after the id"
+        for partner, tier in ranking or ():
+            partners.append(partner)
+            rows.append(row)
+            tiers.append(tier)
     place, owners = Place(file, lambda some: [lines[row][0] for row in some]), Column.of(ids)
     reading.reject(place, list(faults), faults.__getitem__)
     reading.reject(
@@ -160,3 +151,28 @@ def _block(lines: Lines, kind: str, has_seats: bool, file: str, reading: Reading
     written = Column.of(seats or [""] * len(ids))
     reading.reject(place, np.flatnonzero(written.blank() & has_seats), lambda row: "the capacity is missing")
     return _Block(place, owners, amounts(reading, place, written, "capacity", MAX_CAPACITY), entries)
+
+
+def _quotas(tokens: list[str], between_colons: int) -> tuple[str, str, list[str]]:
+    """The lower quota, the capacity and the rest of a line.
+
+    Some generators write "id: lower quota: upper quota: list", and for a supervisor a target between the quotas.
+    """
+    if between_colons in (2, 3) and len(tokens) >= between_colons:
+        return tokens[0], tokens[between_colons - 1], tokens[between_colons:]
+    return "0", tokens[0] if tokens else "", tokens[1:]
+
+
+def _ranking(tokens: list[str]) -> list[tuple[str, int]] | None:
+    """Each id with its tier. None if brackets are nested or left open."""
+    ranking, depth, tier = [], 0, 0
+    for token in tokens:
+        if token in "()[]":
+            depth += 1 if token in "([" else -1
+        else:
+            ranking.append((token, tier))
+        if depth not in (0, 1):
+            return None
+        if depth == 0:
+            tier += 1
+    return None if depth else ranking

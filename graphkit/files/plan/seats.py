@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.files.assembly.details import first_filled_rows
 from graphkit.files.assembly.draft import Draft, Entries, PoolOrders, PoolRows, SupervisorRows
 from graphkit.files.formats.columns import ERROR_CELLS, Column, joined
 from graphkit.files.formats.numbers import amounts
@@ -14,6 +15,8 @@ from graphkit.files.plan.table import Table
 from graphkit.files.reading import Reading
 from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.text.cell_words import PLACEHOLDERS
+from graphkit.model.types import NOBODY
+from graphkit.textfiles.place import Place
 
 
 class Seats(NamedTuple):
@@ -82,24 +85,29 @@ def _capacities(table: Table, kind: str, owner: Column, role: str, reading: Read
     if may_lack:
         written = written.mapped(lambda text: "" if text.lower() in PLACEHOLDERS - {"#n/a"} else text)
     seats = amounts(reading, place, written, "capacity", MAX_CAPACITY)
-    unnamed, blank = owner.blank(), written.blank()
-    reading.reject(place, np.flatnonzero(unnamed & ~blank), lambda row: f"the {noun} is missing")
-    if ", sheet " in place.file:
-        errors = owner.rows_where([name in ERROR_CELLS for name in owner.values])
-        reading.reject(place, errors, lambda row: f"a cell holds {owner[row]} in place of the {noun}")
-    given = np.flatnonzero(~unnamed & ~blank)
-    source_row = np.full(len(owner.values), len(owner))
-    np.minimum.at(source_row, owner.codes[given], given)
-    earlier = source_row[owner.codes[given]]
+    _require_owners(place, owner, written, noun, reading)
+
+    stating_row = first_filled_rows(written, owner.codes, len(owner.values))
+    given = np.flatnonzero(~owner.blank() & ~written.blank())
+    earlier = stating_row[owner.codes[given]]
     may_repeat = table.plan.has_pairs or role != "capacity"
     reading.reject(
         place,
         given[seats[given] != seats[earlier] if may_repeat else given != earlier],
-        lambda row: f"{noun} {owner[row]!r:.200} already has a capacity {place.mention(source_row[owner.codes[row]])}",
+        lambda row: f"{noun} {owner[row]!r:.200} already has a capacity {place.mention(stating_row[owner.codes[row]])}",
     )
-    named, first = np.flatnonzero(np.fromiter(map(bool, owner.values), bool)), owner.first_rows()
+
+    named, first = np.flatnonzero([name != "" for name in owner.values]), owner.first_rows()
+    is_lacking = stating_row[named] == NOBODY
     if not may_lack:
-        lacking = np.sort(first[named[source_row[named] == len(owner)]])
+        lacking = np.sort(first[named[is_lacking]])
         reading.reject(place, lacking, lambda row: f"{noun} {owner[row]!r:.200} has no capacity")
-    capacity = np.append(seats, -1 if may_lack else 0)[source_row[named]]
+    capacity = np.where(is_lacking, -1 if may_lack else 0, seats[stating_row[named]])
     return Seats([owner.values[v] for v in named.tolist()], capacity), first[named]
+
+
+def _require_owners(place: Place, owner: Column, capacity: Column, noun: str, reading: Reading) -> None:
+    reading.reject(place, np.flatnonzero(owner.blank() & ~capacity.blank()), lambda row: f"the {noun} is missing")
+    if ", sheet " in place.file:
+        errors = owner.rows_where([name in ERROR_CELLS for name in owner.values])
+        reading.reject(place, errors, lambda row: f"a cell holds {owner[row]} in place of the {noun}")
