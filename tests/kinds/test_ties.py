@@ -72,7 +72,7 @@ def test_edits_keep_the_rule(rng):
     assert dict(gk.solve(changed).matching) == dict(gk.solve(expected.market).matching)
 
 
-def test_both_kernels_admit_the_whole_tie(both_kernels):
+def test_both_sides_admit_the_whole_tie():
     lists = dict.fromkeys(("Ada", "Ben", "Cy", "Dee"), ("North", "South"))
     market = gk.Market.from_dicts(lists, {"North": ["Ada", ["Ben", "Cy"], "Dee"], "South": list(lists)}, 2)
     for side in ("workers", "firms"):

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.engine.kernels.admitting import firms_propose_admitting, workers_propose_admitting
 from graphkit.engine.kernels.graph import Graph
+from graphkit.kinds.ties.proposing import firms_propose, workers_propose
 from graphkit.model.checks.stability import RankedClaims
 from graphkit.model.lists import sort_with_order, starts_of
 from graphkit.model.types import NOBODY, Ints, Side, frozen
@@ -22,9 +22,9 @@ def kept_claims(claims: RankedClaims, seats: Ints) -> RankedClaims:
 
 def winning_claims(claims: RankedClaims, proposer: Ints, seats: Ints, side: Side) -> RankedClaims:
     """Deferred acceptance over pools. Each run of equal `proposer`s is one list, and wins at most one of its claims."""
-    graph, tie_start = _graph(claims, proposer, len(seats))
-    propose = workers_propose_admitting if side == "workers" else firms_propose_admitting
-    place = propose(graph, tie_start, frozen(seats))
+    graph, tie_end = _graph(claims, proposer, len(seats))
+    propose = workers_propose if side == "workers" else firms_propose
+    place = propose(graph, tie_end, frozen(seats))
     return claims.where(place[place < graph.worker_start[1:]])
 
 
@@ -33,7 +33,7 @@ def joined(first: RankedClaims, second: RankedClaims) -> RankedClaims:
 
 
 def _graph(claims: RankedClaims, proposer: Ints, pools: int) -> tuple[Graph, Ints]:
-    """The graph whose applications are the claims, and the first entry of each entry's tie."""
+    """The graph whose applications are the claims, and the end of each entry's tie."""
     opens_list = _opens_run(proposer)
     list_of_claim = np.cumsum(opens_list) - 1
     keys, claim_of_entry = sort_with_order(claims.pool * np.int64(int(claims.rank.max(initial=0)) + 1) + claims.rank)
@@ -48,7 +48,9 @@ def _graph(claims: RankedClaims, proposer: Ints, pools: int) -> tuple[Graph, Int
         worker_at=frozen(list_of_claim[claim_of_entry]),
         application_of=frozen(claim_of_entry),
     )
-    return graph, frozen(np.maximum.accumulate(np.where(_opens_run(keys), entries, 0)))
+    opens_tie = _opens_run(keys)
+    tie_ends = np.append(np.flatnonzero(opens_tie), len(keys))
+    return graph, frozen(tie_ends[np.cumsum(opens_tie)])
 
 
 def _opens_run(values: NDArray[Any]) -> NDArray[np.bool_]:
