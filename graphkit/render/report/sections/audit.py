@@ -71,7 +71,7 @@ def _blocking(check: StabilityCheck, names: Names) -> Listing:
         _evidence(check, names),
         len(check.blocking),
         "audit",
-        "One error makes a blocking pair of everyone in the queue. Those who would have had the seat come first.",
+        "One seat can make a blocking pair of everyone in the queue. Those who would have had it come first.",
     )
 
 
