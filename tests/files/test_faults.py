@@ -11,7 +11,8 @@ from hypothesis import given, settings
 
 from graphkit.files.formats import delimited
 from graphkit.files.market_writing import write_market
-from graphkit.model.errors import InputError, TooLargeError
+from graphkit.files.markets import read_market
+from graphkit.model.errors import InputError, InputWarning, TooLargeError
 from graphkit.textfiles.size_limits import MAX_FILE_BYTES
 from tests.files.layouts import LAYOUTS, SCORES, WIDE
 from tests.files.samples import FIRMS, LONG, MARKET, faults, located, read, refusal
@@ -259,3 +260,10 @@ def test_what_reading_imports(folder):
     paths = [folder(LONG | {"firms": FIRMS.encode("cp1252")}), folder(LONG | {"worker_prefs": large})]
     done = subprocess.run([sys.executable, "-c", script, *paths], capture_output=True, text=True, check=True)
     assert done.stdout.splitlines() == ["[]", "['pyarrow']"]
+
+
+@pytest.mark.parametrize("respelt", ["ada", "ADA", "Ada.", "\uff21\uff44\uff41"])
+def test_a_worker_spelt_another_way_on_one_row_is_pointed_out(file, respelt):
+    text = f"student,school,rank,score,seats\nAda,North,1,9,1\nBen,South,1,8,1\n{respelt},South,2,7,1\n"
+    with pytest.warns(InputWarning, match="look alike, but are read as two students"):
+        assert len(read_market(file("applications.csv", text)).workers) == 3

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from graphkit.files.assembly.draft import Draft
 from graphkit.files.assembly.lookup import Ids
-from graphkit.files.assembly.misspelt_ids import Pairs, likely_slips, look_alikes, unmistakable
+from graphkit.files.assembly.misspelt_ids import Pairs, likely_slips, look_alikes, respellings, unmistakable
 from graphkit.files.formats.columns import ERROR_CELLS, Column
 from graphkit.files.formats.numbers import is_number
 from graphkit.files.reading import Reading
@@ -99,7 +99,10 @@ def _workers(draft: Draft, reading: Reading) -> Ids:
     applications, rankings = draft.worker_entries, draft.firm_entries
     named = applications.owner.values
     workers = Ids("worker", tuple(sorted(dict.fromkeys([*named, *draft.workers]) if draft.workers else named)))
-    for odd, plain in look_alikes(workers.ids)[:1]:
+    alike = look_alikes(workers.ids)
+    if not draft.names_every_worker:  # A row that spells a worker another way takes a choice off their list.
+        alike += respellings(workers.ids)
+    for odd, plain in alike[:1]:
         reading.warn(
             f"{odd!a} and {plain!a} look alike, but are read as two {reading.nouns('worker')}", applications.place.file
         )

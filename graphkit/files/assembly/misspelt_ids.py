@@ -1,6 +1,7 @@
 """No table lists every worker, so a misspelt one reads as somebody new. Look for the signs of that."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -69,6 +70,24 @@ def look_alikes(ids: Sequence[str]) -> list[tuple[str, str]]:
     known = set(ids)
     pairs = ((name, plain_id(name)) for name in ids if _ODD_SPACING.search(name))
     return [(name, plain) for name, plain in pairs if plain != name and plain in known]
+
+
+def respellings(ids: Sequence[str]) -> list[tuple[str, str]]:
+    """Pairs of ids that differ only in capitals, in the width of their letters, or in a final full stop.
+
+    >>> respellings(["Ada", "Ben", "Ben.", "ada"])
+    [('Ben.', 'Ben'), ('ada', 'Ada')]
+    """
+    joined = "\n".join([*ids, ""])
+    if joined.isascii() and ".\n" not in joined and joined in (joined.lower(), joined.upper()):
+        return []
+    first: dict[str, str] = {}
+    pairs = []
+    for name in ids:
+        earlier = first.setdefault(unicodedata.normalize("NFKC", name).casefold().removesuffix("."), name)
+        if earlier != name:
+            pairs.append((name, earlier))
+    return pairs
 
 
 def _is_slip(written: str, known: str) -> bool:

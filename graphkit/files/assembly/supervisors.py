@@ -11,6 +11,7 @@ from graphkit.files.assembly.holders import Holders
 from graphkit.files.assembly.lookup import Ids
 from graphkit.files.reading import Reading
 from graphkit.kinds.supervisors.building import SupervisorBuilder
+from graphkit.kinds.supervisors.kind import with_supervisors
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
 from graphkit.model.text.audience import option
@@ -97,8 +98,6 @@ class SupervisorHolders(Holders):
         return holder, worker
 
     def given_to(self, market: Market, lists: Lists) -> Market:
-        from graphkit.kinds.supervisors.kind import with_supervisors
-
         first = len(self.firms.ids)
         split = lists.start[first]
         market = replace(market, firm_lists=Lists(lists.start[: first + 1], lists.partner[:split], lists.rank[:split]))
