@@ -25,16 +25,16 @@ MISREADINGS = {
     "two sides under one another": ({"lists": "a,1,2,0\nb,1,0,2\nc,0,1,2\n\nX,2,1,0\nY,1,0,2\nZ,0,2,1\n"}, "a gap"),
     "a repeated header": (
         {"form": FORM + FORM.replace("Ada", "Cy").replace("Léa", "Di")},
-        "both a heading and a choice",
+        "both a heading and a cell",
     ),
-    "a list taken for the header": ({"form": "Child,North,Süd\nAda,Süd,North\nLéa,North,Süd\n"}, "may be a list"),
+    "a list taken for the header": ({"form": "Child,North,Süd\nAda,Süd,North\nLéa,North,Süd\n"}, "may be no header"),
     "a choice with no heading": (
         {"form": "Student,Choice 1,Choice 2,\nAda,X,Y,Z\nLéa,Y,Z,X\n"},
         "column 4 has no heading",
     ),
     "ranks that share their places": (
         {"student_prefs": "Student,X,Y,Z\na,1.5,1.5,3\nb,1,2.5,2.5\n"},
-        "a tie shares its places",
+        "could be ranks or scores",
     ),
     "a row of other names taken for the header": (
         {"form": "Xi Li,China,Peru,1\nAl Aa,Chad Lake,Peru,3\nBo Bb,Chad Lake,Fiji Isle,2\nCy Cc,Peru,Fiji Isle,0\n"},
@@ -70,11 +70,18 @@ MISREADINGS = {
     ),
     "distances as scores": (
         {"seats": FIRMS, "form": FORM, "school_distance": "Student,North,Süd\nAda,0.3,4\nLéa,2.1,1\n007,7,2\n"},
-        "speaks of distances",
+        "could be ranks or scores",
     ),
     "a number for each pair as details": (
         {"seats": FIRMS, "form": FORM, "km": "Student,North,Süd\nAda,0.3,4\nLéa,2.1,1\n007,7,2\n"},
         "km.csv may hold the",
+    ),
+    "a table of the firms whose rows are the workers": (
+        {
+            "mentees": 'Mentee,Wish list\n1,"[1, 3, 2]"\n2,"[2, 1]"\n3,"[3, 1]"\n4,"[1, 2]"\n',
+            "mentors": "Mentee,1,2,3\n1,4,4,2\n2,3,1,4\n3,1,2,1\n4,2,3,3\n",
+        },
+        "could be workers or firms",
     ),
     "a file for each firm's list": (
         {"seats": FIRMS, "form": FORM, "North": "student\nLéa\nAda\n", "Süd": "student\nAda\nLéa\n"},

@@ -8,6 +8,7 @@ import xlsxwriter
 import yaml
 from hypothesis import settings
 
+from graphkit import solve
 from graphkit.files.markets import read_market
 from graphkit.model.errors import InputError, InputWarning
 from graphkit.model.market import Market
@@ -57,8 +58,8 @@ def test_each_layout_is_read(folder, shape, language):
         ("prefs", "1,2,3 3,,2 ,3,2", "Forge"),
         ("points", "1,2,3 3,1,2", "Forge"),
         ("prefs", "1,2,2 1,1,2 2,1,2", "could be ranks or scores"),
-        ("ranks", "10,20,35 5,80,1", "speaks of ranks, but the numbers look like scores"),
-        ("prefs", "0,1,2 2,0,1 1,2,0", "if it is the best rank"),
+        ("ranks", "10,20,35 5,80,1", "could be ranks or scores"),
+        ("prefs", "0,1,2 2,0,1 1,2,0", "if 0 is the best rank"),
     ],
 )
 def test_which_way_a_matrix_runs(folder, name, rows, first):
@@ -216,7 +217,7 @@ def test_rows_without_ids(folder):
     from_zero = folder({"men": "0,1,2\n1,2,0\n2,0,1\n", "women": "2,1,0\n2,1,0\n0,1,2\n"})
     assert read(from_zero, capacity=1)[0].worker_ranking("1") == ("1", "2", "0")
     from_one = folder({"students": "2,3,1\n1,2,3\n"})
-    assert "could hold choices, ranks or scores" in refusal(from_one, capacity=1, lottery=True)
+    assert "could be ids, scores or ranks" in refusal(from_one, capacity=1, lottery=True)
     for loader, order in {"wide": "231", "rank-matrix": "312"}.items():
         assert read(from_one, capacity=1, lottery=True, loader=loader)[0].worker_ranking("1") == tuple(order)
 
@@ -271,6 +272,18 @@ def test_a_decisive_column_gets_a_rule_that_works(folder, file, heading, cells, 
         assert read_market(path).firm_ranking("X")[0] == "a"
     assert f"`{line}`" in str(caught[0].message)
     assert read(path, rules=file("rules.yaml", line))[0].firm_ranking("X")[0] == winner
+
+
+def test_a_decisive_column_of_the_firms_gets_a_rule_that_works(folder, file):
+    schools = "School,Seats,Sibling places,Status\nX,1,1,Open\nY,1,0,Withdrawn\n"
+    path = folder({"schools": schools, "form": "Student,Choice 1,Choice 2,Lottery,Kin\na,Y,X,1,0\nb,Y,X,2,1\n"})
+    lines = (
+        "leave_out: [{firm.Status: [Withdrawn]}]",
+        "reserves: {Sibling places: {for: COLUMN, seats: Sibling places}}",
+    )
+    assert f"`{lines[0]}` and `{lines[1]}`" in read(path)[1]
+    market = read(path, rules=file("rules.yaml", "\n".join(lines).replace("COLUMN", "Kin")))[0]
+    assert dict(solve(market).matching) == {"b": "X"}
 
 
 def test_loaders_add_up_and_may_share_a_heading(folder, file):

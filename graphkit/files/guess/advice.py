@@ -7,6 +7,7 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from graphkit.files.plan.parts import Parts
 from graphkit.files.plan.references import find
 from graphkit.files.plan.table import Table
 from graphkit.files.reading import Reading
-from graphkit.files.vocabulary import Loader, words
+from graphkit.files.vocabulary import words
 from graphkit.model.errors import Fault
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
@@ -28,35 +29,36 @@ from graphkit.model.text.description import count, listed
 
 _PLAIN = re.compile(r"[^\W\d][\w ]*")
 _VALUES_SEARCHED = 200
+_LINES = {
+    "leave_out": "`leave_out: [{}]`",
+    "priority": "`priority: [{}]`",
+    "order": "`order: {{{}}}`",
+    "reserves": "`reserves: {{{}}}`",
+}
 
 
 def advise(market: Market, parts: Parts, reading: Reading) -> None:
     firms = Known(lambda: parts.firms.column("firm").values if parts.firms else market.firms)
-    of_firms = _values_by_heading(parts.firms) if parts.firms and not parts.firms.has("worker") else {}
+    of_firms = {"firm": firms} | _firms_columns(parts.firms)
     for side, table in parts.lists.items():
         if table.has("worker") and not table.plan.has_pairs:
             _warn_of_second_forms(table, reading)
         if table.has("choices"):
             _warn_of_stray_choices(table, side, firms if side == "worker" else Known(lambda: market.workers), reading)
-        if table.plan.between_choices and _share_one_order(
-            market.worker_lists if side == "worker" else market.firm_lists
-        ):
+        lists = market.worker_lists if side == "worker" else market.firm_lists
+        if table.plan.between_choices and _share_one_order(lists):
             cause = "every list is in the same order, as ticked boxes are, so they may be no rankings"
             reading.warn(cause, table.place.file)
     for table in parts.tables:
         # Whoever lists a table's details has chosen to leave its other columns out.
         chosen = chosen_details(table)
         wanted = table.labels if chosen is None else chosen
-        unused = {p: label for p, label in unused_columns(table, parts, reading).items() if p in wanted}
-        if not table.plan.header or table.plan.transpose:
-            if unused and table.has("worker"):
-                reading.warn(
-                    f"{listed(list(unused.values()))} is not used; a plan can say what it holds", table.place.file
-                )
-        elif table.has("worker") and not table.has("supervisor"):
-            _warn_of_workers_columns(table, unused, firms, of_firms, reading)
-        elif table.has("firm"):
-            _warn_of_firms_columns(table, unused, reading)
+        unused = [_Column(table, p, reading) for p in unused_columns(table, parts, reading) if p in wanted]
+        if table.plan.header and not table.plan.transpose:
+            _warn_of_decisive_columns(table, unused, of_firms, reading)
+        elif unused and table.has("worker"):
+            labels = listed([column.heading for column in unused])
+            reading.warn(f"{labels} is not used; a plan can say what it holds", table.place.file)
     if parts.firms and parts.firms.has("capacity"):
         _warn_of_total(parts.firms, reading)
     if parts.firms is None or parts.firms.plan.has_pairs:
@@ -76,25 +78,24 @@ def unused_columns(table: Table, parts: Parts, reading: Reading) -> dict[int, st
     return {position: label for position, label in unused.items() if not reading.is_in_rules(label)}
 
 
-def _values_by_heading(table: Table) -> dict[str, Known]:
-    """For each column but those of the ids."""
-
-    def values(position: int) -> Sequence[str]:
-        return table.at(position).values
-
+def _firms_columns(table: Table | None) -> dict[str, Known]:
+    """The values of each but those of the ids, by what rules call it."""
+    if table is None or table.has("worker"):
+        return {}
     ids = table.positions("firm") + table.positions("grade")
-    return {label: Known(partial(values, p)) for p, label in table.labels.items() if p not in ids}
+    others = {position: label for position, label in table.labels.items() if position not in ids}
+    return {f"firm.{label}": Known(partial(lambda p: table.at(p).values, p)) for p, label in others.items()}
 
 
-def _cells(table: Table, position: int) -> list[str]:
-    return [cell for cell in table.samples[position] if cell and cell.lower() not in PLACEHOLDERS]
+def _said(cells: Sequence[str]) -> list[str]:
+    return [cell for cell in cells if cell and cell.lower() not in PLACEHOLDERS]
 
 
 def _warn_of_stray_choices(table: Table, side: ListOwner, partners: Known, reading: Reading) -> None:
     """Numbers may be ids by chance, so they count only next to the choices."""
     choices, loader, placing = table.positions("choices"), reading.loader, placing_columns(table)
     for position, heading in enumerate(table.headings):
-        cells = _cells(table, position)
+        cells = _said(table.samples[position])
         is_aside = loader.hinted(heading, "aside", "refusal", "result") or loader.role(heading)
         if position in placing or is_aside or reading.is_in_rules(heading) or partners.share(cells) <= 0.9:
             continue
@@ -161,161 +162,136 @@ def _warn_of_firms_without_lists(market: Market, reading: Reading) -> None:
     idle = np.flatnonzero(is_wanted & (np.diff(market.firm_lists.start) == 0) & (market.capacity > 0))
     if len(idle):
         names, lottery = listed([f"{market.firms[f]!r:.60}" for f in idle]), option("--lottery", "lottery=True")
-        cause = (
-            "has applicants but ranks nobody, so takes"
-            if len(idle) == 1
-            else "have applicants but rank nobody, so take"
-        )
-        reading.warn(f"{names} {cause} nobody; if that is not meant, {lottery} orders the applicants by lot")
+        cause = "has applicants but ranks nobody" if len(idle) == 1 else "have applicants but rank nobody"
+        reading.warn(f"{names} {cause}, so none is placed there; if that is not meant, {lottery} orders them by lot")
 
 
-def _warn_of_workers_columns(
-    table: Table, unused: Mapping[int, str], firms: Known, of_firms: Mapping[str, Known], reading: Reading
+class _Column:
+    """One that places nobody, as its heading and its first cells show it."""
+
+    def __init__(self, table: Table, position: int, reading: Reading) -> None:
+        self.table, self.position, self.heading = table, position, table.labels[position]
+        self.loader, self.name = reading.loader, _quoted(self.heading)
+        self.cells = _said(table.samples[position])
+        if not any(table.samples[position]) and self.says("relative"):  # Few have a sibling.
+            self.cells = _said(table.at(position).values[:_VALUES_SEARCHED])
+        self.answers = {cell.lower() for cell in self.cells}
+        self.is_yes_or_no = self.answers <= YES | NO
+        self.holds_amounts = are_numbers(self.cells) and self.answers != {"0"}
+
+    def says(self, *hints: str) -> bool:
+        return self.loader.hinted(self.heading, *hints)
+
+    def same_as(self, other: str) -> str:
+        return f"{{{self.name}: {{same_as: {_quoted(other)}}}}}"
+
+    def gone(self) -> list[str]:
+        """Values such as `Withdrawn`. Only under a heading such as `Status` is the whole column worth reading."""
+        cells, longest = list(dict.fromkeys(self.table.samples[self.position])), 1
+        if self.says("status"):
+            cells, longest = self.table.at(self.position).values[:_VALUES_SEARCHED], 4
+        return [cell for cell in cells if 0 < len(words(cell)) <= longest and self.loader.hinted(cell, "gone")]
+
+
+class _Rule(NamedTuple):
+    """What would make a column count."""
+
+    key: str
+    entry: str
+    caveat: str = ""
+
+
+def _warn_of_decisive_columns(
+    table: Table, unused: Sequence[_Column], of_firms: Mapping[str, Known], reading: Reading
 ) -> None:
-    """For a table of workers or applications. `of_firms` are the columns of the firms' table."""
-    lines: dict[str, list[str]] = {"leave_out": [], "priority": [], "order": []}
-    headings, caveats = [], []
-    for position, heading in unused.items():
-        if _asks_for_several_seats(table, position, reading.loader):
-            cause = f"{heading!r} does not count: {reading.a_worker} is placed at one {reading.noun('firm')} at most"
-            reading.warn(cause, table.place.file)
-            continue
-        found = _rule(table, position, heading in of_firms, reading)
-        if found and found[0] == "priority" and heading not in of_firms:
-            rule, caveat = _at_own_firm(table, position, firms, of_firms, reading)
-            found = "priority", rule or found[1]
-            caveats += [caveat] if caveat else []
-        if found:
-            headings.append(repr(heading))
-            lines[found[0]].append(found[1])
-    if headings:
-        rules = [
-            f"`{key}: {{{', '.join(parts)}}}`" if key == "order" else f"`{key}: [{', '.join(parts)}]`"
-            for key, parts in lines.items()
-            if parts
-        ]
-        it, does = ("it", "does") if len(headings) == 1 else ("them", "do")
-        cause = f"{listed(headings, shown=8)} {does} not count towards who is placed"
-        advice = f"to use {it}, put {listed(rules)} in {_rules_name(reading)}"
-        _point_out("; ".join([cause, advice, *caveats]), table, reading)
-
-
-def _asks_for_several_seats(table: Table, position: int, loader: Loader) -> bool:
-    heading, cells = table.headings[position], _cells(table, position)
-    speaks_of_seats = loader.role(heading) == "capacity" or loader.hinted(heading, "several")
-    return (
-        speaks_of_seats and not table.has("firm") and all(map(str.isdecimal, cells)) and bool(set(cells) - {"0", "1"})
+    """One warning for the table, with the lines of a rules file. Whoever wrote rules needs only a reminder."""
+    is_of_workers = table.has("worker") and not table.has("supervisor")
+    rules = {}
+    for column in unused if is_of_workers or table.has("firm") else ():
+        if cause := _beyond_reach(column, is_of_workers, reading):
+            reading.warn(f"{column.heading!r} does not count: {cause}", table.place.file)
+        elif rule := _workers_rule(column, of_firms, reading) if is_of_workers else _firms_rule(column):
+            rules[repr(column.heading)] = rule
+    if not rules:
+        return
+    entries = {key: ", ".join(rule.entry for rule in rules.values() if rule.key == key) for key in _LINES}
+    lines = listed([_LINES[key].format(entry) for key, entry in entries.items() if entry])
+    it, does = ("it", "does") if len(rules) == 1 else ("them", "do")
+    where = "the rules" if reading.rules else option("a --rules file", "the rules")
+    cause = (
+        f"{listed(list(rules), shown=8)} {does} not count towards who is placed; to use {it}, put {lines} in {where}"
     )
-
-
-def _at_own_firm(
-    table: Table, position: int, firms: Known, of_firms: Mapping[str, Known], reading: Reading
-) -> tuple[str | None, str | None]:
-    """A sibling or a zone gives priority at some firms only. Returns the condition for that, and any caveat."""
-    loader, heading, cells = reading.loader, table.labels[position], _telling_cells(table, position, reading.loader)
-    is_local = loader.hinted(heading, "relative", "area") or loader.side_in(heading) == "firm"
-    is_yes_or_no = bool(cells) and {cell.lower() for cell in cells} <= YES | NO
-
-    def same_as(other: str) -> str:
-        return f"{{{_quoted(heading)}: {{same_as: {_quoted(other)}}}}}"
-
-    for other, known in {"firm": firms, **{f"firm.{label}": known for label, known in of_firms.items()}}.items():
-        if known.are_named_in(cells) and (other == "firm" or not is_yes_or_no):
-            return same_as(other), None
-    if not is_local or _varies_by_application(table, position):
-        return None, None
-    if is_yes_or_no:
-        return None, f"{heading!r} names no {reading.noun('firm')}, so would count at every one"
-    if not cells or (firms.share(cells) == 1 and not loader.hinted(heading, "area")):
-        return same_as("firm"), None
-    return same_as("firm.COLUMN"), f"COLUMN is what each {reading.noun('firm')} has to match {heading!r}"
-
-
-def _varies_by_application(table: Table, position: int) -> bool:
-    ids = table.samples[table.positions("worker")[0]]
-    return table.has("firm") and len(set(zip(ids, table.samples[position], strict=False))) > len(set(ids))
-
-
-def _telling_cells(table: Table, position: int, loader: Loader) -> list[str]:
-    """Few have a sibling, so the first rows may all be blank."""
-    if any(table.samples[position]) or not loader.hinted(table.headings[position], "relative"):
-        return _cells(table, position)
-    return [cell for cell in table.at(position).values[:_VALUES_SEARCHED] if cell and cell.lower() not in PLACEHOLDERS]
-
-
-def _warn_of_firms_columns(table: Table, unused: Mapping[int, str], reading: Reading) -> None:
-    loader = reading.loader
-    for position, heading in unused.items():
-        numbers = are_numbers(_cells(table, position)) and set(_cells(table, position)) != {"0"}
-        if numbers and loader.hinted(heading, "least"):
-            cause = f"{heading!r} does not count: no least number of {reading.nouns('worker')} can be kept to"
-        elif numbers and loader.hinted(heading, "supervisor") and loader.hinted(heading, "seats"):
-            cause = f"{heading!r} does not count: a supervisor's capacity needs a supervisor column beside it"
-        elif numbers and loader.hinted(heading, "priority"):
-            rule = f"reserves: {{NAME: {{for: COLUMN, seats: {_quoted(heading)}}}}}"
-            cause = f"{heading!r} reserves no seats; to use it, put `{rule}` in {_rules_name(reading)}"
-        elif gone := _gone(table, position, loader):
-            rule = f"leave_out: [{{{_quoted(f'firm.{heading}')}: [{', '.join(map(_quoted, gone))}]}}]"
-            cause = f"{heading!r} does not count; to use it, put `{rule}` in {_rules_name(reading)}"
-        else:
-            continue
-        _point_out(cause, table, reading)
-
-
-def advice_on_words(heading: str, cells: Sequence[str]) -> str:
-    """For a priority that is no number."""
-    is_yes_or_no = {cell.lower() for cell in cells} <= YES | NO
-    rule = _quoted(heading) if is_yes_or_no else _among(heading, list(dict.fromkeys(cells))[:3])
-    where = option("a --rules file", "the rules")
-    return f"{heading!r} holds words, not numbers; put `priority: [{rule}]` in {where}, best first"
-
-
-def _rules_name(reading: Reading) -> str:
-    return "the rules" if reading.rules else option("a --rules file", "the rules")
-
-
-def _point_out(cause: str, table: Table, reading: Reading) -> None:
-    """Whoever wrote rules has chosen among the columns, and needs only a reminder."""
+    cause = "; ".join([cause, *(rule.caveat for rule in rules.values() if rule.caveat)])
     if reading.rules is None:
         reading.warn(cause, table.place.file)
     else:
         reading.notes.append(str(Fault(cause, table.place.file)))
 
 
-def _rule(table: Table, position: int, firms_have_it: bool, reading: Reading) -> tuple[str, str] | None:
-    """A key of a rules file, and its entry for this column. Beside rules, a yes or no alone is no sign."""
-    loader, heading = reading.loader, table.labels[position]
-    name, cells = _quoted(heading), _telling_cells(table, position, loader)
-    answers = {cell.lower() for cell in cells}
-    is_yes_or_no, same_as_firms = answers <= YES | NO, f"{{{name}: {{same_as: {_quoted(f'firm.{heading}')}}}}}"
-    if gone := _gone(table, position, loader):
-        return "leave_out", _among(heading, gone)
-    if loader.hinted(heading, "gone") and is_yes_or_no:
-        return "leave_out", name
-    if loader.hinted(heading, "status") and is_yes_or_no and answers & NO:
-        return "leave_out", f"{{{name}: no}}"
-    roles = {"priority", "score", "lottery"}.intersection(loader.roles_in(heading))
-    if roles or loader.hinted(heading, "priority", "higher", "lower"):
-        if is_yes_or_no and not loader.hinted(heading, "higher", "lower"):
-            return "priority", name
-        if firms_have_it:
-            return "priority", same_as_firms
-        if are_numbers(cells) and not loader.hinted(heading, "relative", "area"):
-            return "order", f"{name}: {'higher' if loader.hinted(heading, 'higher') else 'lower'}"
-        return ("priority", _among(heading, list(dict.fromkeys(cells))[:3])) if cells else None
-    if firms_have_it and loader.hinted(heading, "grade") and len(answers) > 1:
-        return "leave_out", f"{{not: {same_as_firms}}}"
-    is_mixed = bool(answers & YES) and (bool(answers & NO) or len(cells) < len(table.samples[position]))
-    is_flag = reading.rules is None and is_yes_or_no and is_mixed and not loader.hinted(heading, "aside")
-    return ("priority", name) if is_flag else None
+def _beyond_reach(column: _Column, is_of_workers: bool, reading: Reading) -> str | None:
+    """Why no rule could honour the column."""
+    if is_of_workers:
+        says_seats = column.loader.role(column.heading) == "capacity" or column.says("several")
+        are_several = all(map(str.isdecimal, column.cells)) and column.answers - {"0", "1"}
+        if says_seats and are_several and not column.table.has("firm"):
+            return f"{reading.a_worker} is placed at one {reading.noun('firm')} at most"
+    elif column.holds_amounts and column.says("least"):
+        return f"no least number of {reading.nouns('worker')} can be kept to"
+    elif column.holds_amounts and column.says("supervisor") and column.says("seats"):
+        return "a supervisor's capacity needs a supervisor column beside it"
+    return None
 
 
-def _gone(table: Table, position: int, loader: Loader) -> list[str]:
-    """Values such as `Withdrawn`. Only under a heading such as `Status` is the whole column worth reading."""
-    is_status = loader.hinted(table.headings[position], "status")
-    cells = table.at(position).values if is_status else list(dict.fromkeys(table.samples[position]))
-    longest = 4 if is_status else 1
-    return [c for c in cells[:_VALUES_SEARCHED] if 0 < len(words(c)) <= longest and loader.hinted(c, "gone")]
+def _firms_rule(column: _Column) -> _Rule | None:
+    if column.holds_amounts and column.says("priority"):
+        return _Rule("reserves", f"{column.name}: {{for: COLUMN, seats: {column.name}}}")
+    return _Rule("leave_out", _among(f"firm.{column.heading}", gone)) if (gone := column.gone()) else None
+
+
+def _workers_rule(column: _Column, of_firms: Mapping[str, Known], reading: Reading) -> _Rule | None:
+    name, cells, answers, twin = column.name, column.cells, column.answers, f"firm.{column.heading}"
+    roles = {"priority", "score", "lottery"}.intersection(column.loader.roles_in(column.heading))
+    is_priority = roles or column.says("priority", "higher", "lower")
+    is_mixed = answers & YES and (answers & NO or len(cells) < len(column.table.samples[column.position]))
+    # Beside rules, a yes or no alone is no sign.
+    is_flag = column.is_yes_or_no and is_mixed and not column.says("aside") and reading.rules is None
+    is_amount, gone = are_numbers(cells) and not column.says("relative", "area"), column.gone()
+    first_that_holds = (
+        (gone, "leave_out", _among(column.heading, gone)),
+        (column.is_yes_or_no and column.says("gone"), "leave_out", name),
+        (column.is_yes_or_no and column.says("status") and answers & NO, "leave_out", f"{{{name}: no}}"),
+        (is_priority and column.is_yes_or_no and not column.says("higher", "lower"), "priority", name),
+        (is_priority and twin in of_firms, "priority", column.same_as(twin)),
+        (is_priority and is_amount, "order", f"{name}: {'higher' if column.says('higher') else 'lower'}"),
+        (is_priority and cells, "priority", _among(column.heading, list(dict.fromkeys(cells))[:3])),
+        (
+            twin in of_firms and column.says("grade") and len(answers) > 1,
+            "leave_out",
+            f"{{not: {column.same_as(twin)}}}",
+        ),
+        (is_flag, "priority", name),
+    )
+    rule = next((_Rule(key, entry) for holds, key, entry in first_that_holds if holds), None)
+    if rule and rule.key == "priority" and twin not in of_firms:
+        return _at_own_firm(column, rule, of_firms, reading.noun("firm"))
+    return rule
+
+
+def _at_own_firm(column: _Column, rule: _Rule, of_firms: Mapping[str, Known], firm: str) -> _Rule:
+    """A sibling or a zone gives priority at some firms only."""
+    table, heading, cells = column.table, column.heading, column.cells
+    for other, known in of_firms.items():
+        if known.are_named_in(cells) and (other == "firm" or not column.is_yes_or_no):
+            return _Rule("priority", column.same_as(other))
+    ids = table.samples[table.positions("worker")[0]]
+    varies = table.has("firm") and len(set(zip(ids, table.samples[column.position], strict=False))) > len(set(ids))
+    if varies or not (column.says("relative", "area") or column.loader.side_in(heading) == "firm"):
+        return rule
+    if cells and column.is_yes_or_no:
+        return rule._replace(caveat=f"{heading!r} names no {firm}, so would count at every one")
+    if not cells or (of_firms["firm"].share(cells) == 1 and not column.says("area")):
+        return _Rule("priority", column.same_as("firm"))
+    return _Rule("priority", column.same_as("firm.COLUMN"), f"COLUMN is what each {firm} has to match {heading!r}")
 
 
 def _among(heading: str, values: Sequence[str]) -> str:

@@ -29,8 +29,7 @@ def grade_columns(seats: Header, of_workers: Sequence[Header], of_firms: Sequenc
 
 def _telling_columns(seats: Header, table: Header) -> Positions:
     """The fewest of the columns that both tables have which make the most distinct rows of seats."""
-    ids = [p for role in ("firm", "pool") if seats.has(role) for p in seats.best(role)]
-    taken = {*ids, *(seats.best("capacity") if seats.has("capacity") else ())}
+    ids, taken = seats.best("firm", "pool"), seats.best("firm", "pool", "capacity")
 
     def count_rows(positions: Sequence[int]) -> int:
         columns = seats.whole([*ids, *positions])
@@ -45,9 +44,8 @@ def _telling_columns(seats: Header, table: Header) -> Positions:
 def _same_column(seats: Header, position: int, table: Header) -> int | None:
     """The column of a table that holds what this one of the seats does."""
     loader, heading = seats.loader, seats.cells[position]
-    grades = Known(lambda: map(grade_key, seats.whole([position])[0].values))
-    ids = (p for side in ("worker", "firm") if table.has(side) for p in table.best(side))
-    taken, found = {*table.numbered_positions(), *ids}, []
+    grades = Known(lambda: map(grade_key, seats.values(position)))
+    taken, found = {*table.numbered_positions(), *table.best("worker", "firm")}, []
     for p, label in table.labels.items():
         cells = table.sample([p])
         if p not in taken and grades.fill(map(grade_key, cells)):
@@ -64,13 +62,13 @@ def with_row_for_each_grade(header: Header, others: Sequence[Header]) -> Header 
     loader = header.loader
     if header.has("capacity") or header.has("worker") or (are_numbers(header.sample([0])) and not header.has("firm")):
         return None
-    ids = [p for positions in header.found.get("firm", [(0,)]) for p in positions]
+    ids = header.candidates("firm") or {0}
     keys = {position: _grade_in(label, header) for position, label in header.labels.items() if position not in ids}
     for other in others:
         for position, heading in other.labels.items():
             spelled = {grade_key(cell): cell for cell in other.sample([position]) if loader.hinted(heading, "grade")}
             known = [p for p, key in keys.items() if key in spelled]
-            says_so = loader.hinted(header.name, "seats") or not all(header.cells[p].isdecimal() for p in known)
+            says_so = header.is_named("seats") or not all(header.cells[p].isdecimal() for p in known)
             if len(known) > 1 and says_so and are_numbers(header.sample(known)):
                 more = [p for p, key in keys.items() if 0 < len(key) < 3 and _could_be_seats(header, p)]
                 return _by_grade(header, heading, {p: spelled.get(keys[p], keys[p]) for p in sorted({*known, *more})})
@@ -84,7 +82,7 @@ def _grade_in(heading: str, header: Header) -> str:
 
 
 def _could_be_seats(header: Header, position: int) -> bool:
-    return are_numbers(header.sample([position]) or ["0"]) and not header.loader.role(header.cells[position])
+    return are_numbers(header.sample([position]) or ["0"]) and not header.role_at(position)
 
 
 def _by_grade(header: Header, heading: str, grades: dict[int, str]) -> Header:

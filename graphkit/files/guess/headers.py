@@ -3,6 +3,7 @@
 import re
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from functools import cached_property, reduce
 from typing import Any, TypeAlias
 
@@ -16,7 +17,7 @@ from graphkit.files.plan.parsing import parse_opening
 from graphkit.files.plan.references import reference_to, references_to
 from graphkit.files.plan.table import distinct_labels
 from graphkit.files.reading import Reading
-from graphkit.files.vocabulary import ORDERING, OWN, name_key
+from graphkit.files.vocabulary import ORDERING, OWN, Agent, name_key
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.text.description import listed
 from graphkit.textfiles.place import Place
@@ -93,6 +94,39 @@ class Header:
         """What sentences call the table."""
         return name_of(self.origin.file, self.sheet)
 
+    @property
+    def side_in_name(self) -> Agent | None:
+        return self.loader.side_hinted(self.name)
+
+    @property
+    def looks_like_result(self) -> bool:
+        return self.is_named("result") and not self.loader.speaks_of_order(self.name)
+
+    def is_named(self, *hints: str) -> bool:
+        """Whether a word of the table's name is among these kinds of hint."""
+        return self.loader.hinted(self.name, *hints)
+
+    def has_usual_name(self, table: str) -> bool:
+        return name_key(self.name) in self.loader.usual_files[table]
+
+    def is_pinned(self, table: str) -> bool:
+        """Whether the user's loader names this sheet, or its file, for the table."""
+        names = {name.casefold() for name in (self.name, self.sheet.name, self.origin.file)}
+        patterns = [pattern.casefold() for pattern in self.loader.own_files.get(table, ())]
+        return any(name == pattern or fnmatchcase(name, pattern) for name in names for pattern in patterns)
+
+    @property
+    def has_order(self) -> bool:
+        return any(map(self.has, ORDERING))
+
+    def role_at(self, position: int) -> str | None:
+        """As the heading alone has it."""
+        return self.loader.role(self.cells[position])
+
+    def candidates(self, *roles: str) -> set[int]:
+        """All the columns that could have one of these roles."""
+        return {position for role in roles for positions in self.found.get(role, ()) for position in positions}
+
     def has(self, *roles: str) -> bool:
         return all(role in self.found for role in roles)
 
@@ -102,9 +136,8 @@ class Header:
 
     def generic_ids(self) -> Fits:
         """The columns called just `id` or `name`."""
-        return {
-            p: fit + (self.label(p).lower() == "name" and fit != OWN) for p, fit in self.found.get("id", {}).items()
-        }
+        fits = self.found.get("id", {})
+        return {p: fit + (self.label(p).lower() == "name" and fit != OWN) for p, fit in fits.items()}
 
     def split_name(self) -> Positions:
         """The columns of a first name and a surname, if it has both."""
@@ -127,11 +160,12 @@ class Header:
             self.found[side] = self.generic_ids()
             del self.found["id"]
 
-    def best(self, role: str) -> Positions:
-        return best_of(self.found[role])[0]
+    def best(self, *roles: str) -> Positions:
+        """The likeliest columns for each of these roles that the table has."""
+        return tuple(position for role in roles if self.has(role) for position in best_of(self.found[role])[0])
 
     def pick(self, role: str) -> Positions:
-        """The same, for a role that the plan needs. If another column fits as well, that is a doubt."""
+        """The same for one role that the plan needs. If another column fits as well, that is a doubt."""
         if len(rivals := best_of(self.found[role])) > 1:
             labels = listed([repr(self.label(positions)) for positions in rivals])
             self.doubt(f"the columns {labels} could each be the {role.replace('_', ' ')}")
@@ -162,7 +196,7 @@ class Header:
 
         Between "First choice" and "Reason for first choice", cells that name `partners` decide.
         """
-        taken = {p for fits in self.found.values() for positions in fits for p in positions}
+        taken = self.candidates(*self.found)
         best: dict[int, tuple[tuple[int, ...], list[int]]] = {}
         for position, cell in enumerate(self.cells):
             if numbered := None if position in taken else as_choice(cell, self.loader):
@@ -186,6 +220,14 @@ class Header:
     def sample_rows(self, positions: Sequence[int]) -> list[list[str]]:
         present = [position for position in positions if position < self._width]
         return [[row[p] for p in present if p < len(row) and row[p]] for row in self.body]
+
+    def rows_with_repeats(self, positions: Sequence[int]) -> int:
+        """How many of the first rows hold something twice in these columns, as no list would."""
+        return sum(len(set(row)) < len(row) for row in self.sample_rows(positions))
+
+    def values(self, position: int) -> list[str]:
+        """The distinct cells of a whole column."""
+        return self.whole([position])[0].values
 
     def whole(self, positions: Sequence[int]) -> list[Column]:
         """These columns, for evidence that the first rows cannot give. Just those rows if the rest has a fault."""
@@ -212,9 +254,9 @@ class Header:
         """
         if self.margins is not None:
             return
-        wanted = {*positions, *(p for role in roles if self.has(role) for p in self.best(role))}
+        wanted = {*positions, *self.best(*roles)}
         # The columns that may order somebody are likely to be needed, and one pass over a file is quicker than two.
-        self.sheet.prepare(self.row, sorted(wanted.union(*(self.best(role) for role in ORDERING if self.has(role)))))
+        self.sheet.prepare(self.row, sorted(wanted.union(self.best(*ORDERING))))
         table, at = self.sheet.body(self.row, sorted(wanted)), self.best(roles[0])[0]
         below, labels = dict(rows_below(table.columns, at, referred)), table.columns[at]
         self.margins = list(dict.fromkeys(labels[row] for row in sorted(below)))

@@ -8,7 +8,7 @@ from graphkit.files.guess.evidence.ids_and_seats import id_columns
 from graphkit.files.guess.headers import Fits, Header, Positions, best_of
 from graphkit.files.guess.long_tables import long_from_cells, long_under_headings
 from graphkit.files.guess.matrices import Matrix, matrix_in, ranks_run_along
-from graphkit.files.guess.scene import ListsGuess, Scene, Sureness, has_usual_name, is_pinned, looks_like_result
+from graphkit.files.guess.scene import ListsGuess, Scene, Sureness
 from graphkit.files.vocabulary import ORDERING, OTHER, USUAL, Agent, words
 
 _FIRST_COLUMNS = 10
@@ -16,7 +16,7 @@ _FIRST_COLUMNS = 10
 
 def guess_lists(header: Header, side: Agent, scene: Scene) -> ListsGuess | None:
     """The likeliest way in which the table holds this side's lists, if it does."""
-    is_said = scene.is_side_known or is_pinned(header, f"{side}_prefs")
+    is_said = scene.is_side_known or header.is_pinned(f"{side}_prefs")
     long = long_under_headings(header, side, scene, is_said)
     if header.loader.shape == "long" or _can_only_be_long(header, long):
         return long
@@ -30,7 +30,7 @@ def guess_lists(header: Header, side: Agent, scene: Scene) -> ListsGuess | None:
     if best is None and scene.is_last_resort:
         best = long_from_cells(header, side, scene)
     is_weak = best is not None and best.sureness <= Sureness.FROM_CELLS and not is_said
-    return None if is_weak and looks_like_result(header) else best
+    return None if is_weak and header.looks_like_result else best
 
 
 def _can_only_be_long(header: Header, long: ListsGuess | None) -> bool:
@@ -65,27 +65,26 @@ def _as_wide(header: Header, side: Agent, scene: Scene) -> ListsGuess | None:
         return None
     if side == "worker" and is_seats and not header.has("worker"):
         return None
-    taken = [p for role in ("firm", "capacity") if is_seats and header.has(role) for p in header.best(role)]
-    choices = choice_columns(header, scene.partners_of(side), taken or ([] if header.has_headings else [0]))
+    choices = choice_columns(header, scene.partners_of(side), header.best("firm", "capacity") if is_seats else ())
     ids = _owner_columns(header, side, scene, choices) if choices else None
     if not choices or not ids:
         return None
     has_headed_ids = _are_headed(header, side, ids) or header.has("id") or is_seats
     sureness = Sureness.FROM_HEADINGS if choices.is_headed and has_headed_ids else Sureness.FROM_CELLS
-    guess = ListsGuess(header, side, "wide", side, sureness, {side: ids}, choices)
+    guess = ListsGuess(header, side, side, sureness, {side: ids}, choices)
     return guess if choices.is_headed or _could_be_lists(guess, choices, scene) else None
 
 
 def _may_be_about_firms(header: Header, scene: Scene) -> bool:
-    is_said = header is scene.seats or header.has("firm") or header.loader.side_hinted(header.name) == "firm"
+    is_said = header is scene.seats or header.has("firm") or header.side_in_name == "firm"
     return is_said or any(scene.firms.fill(header.sample([position])) for position in range(_FIRST_COLUMNS))
 
 
 def _owner_columns(header: Header, side: Agent, scene: Scene, choices: Choices) -> Fits:
     if side == "worker":
         of_firms = [p for p in header.labels if p and scene.firms.are_named_in(header.sample([p]))]
-        headed = [p for role in ("worker", "id") for positions in header.found.get(role, ()) for p in positions]
-        return id_columns(header, side, scene.listers(header), {*choices.positions, *of_firms}.difference(headed))
+        taken = {*choices.positions, *of_firms} - header.candidates("worker", "id")
+        return id_columns(header, side, scene.listers(header), taken)
     if header is scene.seats:
         return header.found["firm"]
     ids = id_columns(header, side, [scene.seats] if scene.seats else [], choices.positions)
@@ -114,7 +113,7 @@ def _weight(guess: ListsGuess, scene: Scene) -> float:
         (8, side == "firm" and header is scene.seats and not header.has("worker")),
         (4, is_headed and (are_distinct(owners) or not owners)),
         (3, not is_headed and header.has("id")),
-        (2, loader.side_hinted(header.name) == side),
+        (2, header.side_in_name == side),
         (2, not is_headed and loader.side_hinted(header.label(best_of(ids)[0])) == side),
         (2, side == "firm" and header.has("capacity")),
         (1, scene.firms.share(firms) == 1),
@@ -142,18 +141,18 @@ def _matrix(header: Header, side: Agent, scene: Scene, is_said: bool) -> ListsGu
     speaks_of_lists |= loader.speaks_of_order(header.name)
     if matrix is None or not _could_be_matrix(header, matrix, scene, speaks_of_lists):
         return None
-    named = side if is_said else loader.side_hinted(header.name)
+    named = side if is_said else header.side_in_name
     needs_cells = named is None or (named != side and scene.is_last_resort)
     ranked = ranks_run_along(header, matrix) if needs_cells else None
     if (named or ranked or matrix.rows) == side:
-        sureness = Sureness.FROM_HEADINGS if is_said or has_usual_name(header, f"{side}_prefs") else Sureness.NUMBERS
+        sureness = Sureness.FROM_HEADINGS if is_said or header.has_usual_name(f"{side}_prefs") else Sureness.NUMBERS
     elif (ranked or (matrix.rows if matrix.is_grid else None)) == side or (speaks_of_lists and not (named or ranked)):
         sureness = Sureness.BY_DEFAULT
     else:
         return None
     is_assumed = not (named or ranked or matrix.is_grid or loader.side_hinted(header.cells[matrix.ids]))
     roles: dict[str, Fits] = {matrix.rows: {_row_ids(header, matrix, scene): USUAL}}
-    return ListsGuess(header, side, "matrix", matrix.rows, sureness, roles, matrix=matrix, is_assumed=is_assumed)
+    return ListsGuess(header, side, matrix.rows, sureness, roles, matrix=matrix, is_assumed=is_assumed)
 
 
 def _could_be_matrix(header: Header, matrix: Matrix, scene: Scene, speaks_of_lists: bool) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from graphkit.files.formats.columns import HEAD_ROWS
 from graphkit.files.guess.evidence.ranks import rank_shares
 from graphkit.files.guess.headers import Fits, Header, best_of
-from graphkit.files.guess.scene import ListsGuess, Scene, Sureness, has_usual_name, ordering
+from graphkit.files.guess.scene import ListsGuess, Scene, Sureness, ordering
 from graphkit.files.vocabulary import OTHER, USUAL, Agent
 
 _MOSTLY = 0.9
@@ -22,17 +22,17 @@ def long_under_headings(header: Header, side: Agent, scene: Scene, is_said: bool
     ids = {each: best_of(roles.get(each) or header.found.get(each, {})) for each in OTHER}
     if not all(ids.values()):
         return None
-    leaning = "worker" if has_usual_name(header, "worker_prefs") else leans_to(header)
+    leaning = "worker" if header.has_usual_name("worker_prefs") else leans_to(header)
     named = side if is_said else header.loader.side_in(header.name) or leaning
     worker, firm, rank = ids["worker"][0][0], ids["firm"][0][0], header.best(ordering(header, side)[0])[0]
     comes_first = "worker" if ids["worker"] <= ids["firm"] else "firm"
     if (named or _ranked_by(header, worker, firm, rank) or comes_first) == side:
-        return ListsGuess(header, side, "long", side, Sureness.FROM_HEADINGS, roles)
+        return ListsGuess(header, side, side, Sureness.FROM_HEADINGS, roles)
     if not scene.is_last_resort:
         return None
     # "School choices" are the workers', and "student priorities" the firms'.
     if leaning == side or (side == "worker" and _ranked_by(header, worker, firm, rank) == side):
-        return ListsGuess(header, side, "long", side, Sureness.BY_DEFAULT, roles)
+        return ListsGuess(header, side, side, Sureness.BY_DEFAULT, roles)
     return None
 
 
@@ -92,13 +92,13 @@ def long_from_cells(header: Header, side: Agent, scene: Scene) -> ListsGuess | N
         return None
     names = ("worker", "firm", f"{side}_rank")
     roles: dict[str, Fits] = {role: {(at,): USUAL} for role, at in zip(names, found[0], strict=True)}
-    return ListsGuess(header, side, "long", side, Sureness.FROM_CELLS, roles)
+    return ListsGuess(header, side, side, Sureness.FROM_CELLS, roles)
 
 
 def _may_be(header: Header, role: str, position: int) -> bool:
     if header.has(role):
         return any(positions[0] == position for positions in header.found[role])
-    return header.loader.role(header.cells[position]) in (None, "id")
+    return header.role_at(position) in (None, "id")
 
 
 def _may_be_ranks(header: Header, position: int) -> bool:

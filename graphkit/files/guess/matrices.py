@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,8 @@ from graphkit.model.text.audience import option
 from graphkit.model.text.cell_words import PLACEHOLDERS
 from graphkit.textfiles.place import Place
 
+_Numbers: TypeAlias = Literal["ranks", "ranks from 0", "ranks across", "scores", "likely scores", "unknown"]
+_FINER_THAN_HALVES = re.compile(r"[.,](?![05]0*$)")
 _MOSTLY = 0.7
 _NEVER_AN_AGENT = ("capacity", "lottery", "id", "assignment")
 
@@ -39,8 +41,13 @@ class Matrix:
     """A form's: each row is what one person answered."""
 
 
-def loader_flag(name: str) -> str:
-    return option(f"--loader {name}", f"loader={name!r}")
+def doubt_numbers(header: Header) -> None:
+    flags = f"{_flag('wide')}, {_flag('matrix')} or {_flag('rank-matrix')}"
+    header.doubt(f"the numbers in these rows could be ids, scores or ranks; pass {flags}")
+
+
+def _flag(loader: str) -> str:
+    return option(f"--loader {loader}", f"loader={loader!r}")
 
 
 def matrix_in(header: Header, firms: Known) -> Matrix | None:
@@ -55,9 +62,7 @@ def matrix_in(header: Header, firms: Known) -> Matrix | None:
     numeric = {p: label for p, label in labels.items() if label in firms or _holds_numbers(header, p)}
     of_firms = {p: label for p, label in numeric.items() if label in firms or not _is_aside(header, label)}
     are_firms_across = firms.fill(of_firms.values())
-    telling = [
-        p for p, label in labels.items() if (label in firms if are_firms_across else not header.loader.role(label))
-    ]
+    telling = [p for p in labels if (labels[p] in firms if are_firms_across else not header.loader.role(labels[p]))]
     if not of_firms or not _are_entries(header, header.sample(telling[:100])):
         return None
     rows = _side_of_rows(header, ids)
@@ -76,7 +81,7 @@ def matrix_in(header: Header, firms: Known) -> Matrix | None:
 
 def _side_of_rows(header: Header, ids: int) -> str | None:
     """As the heading of the ids has it."""
-    role = header.corner[0] if ids == 0 else header.loader.role(header.cells[ids])
+    role = header.corner[0] if ids == 0 else header.role_at(ids)
     return role if role in OTHER else header.loader.side_hinted(header.cells[ids])
 
 
@@ -87,7 +92,7 @@ def _may_be_choices(header: Header, ids: int) -> bool:
 
 def _side_of_numbered_rows(header: Header, ids: int) -> Agent:
     """Where both sides' ids are the same numbers, only the table's name can tell."""
-    side = header.loader.side_hinted(header.name) if header.cells[ids] else None
+    side = header.side_in_name if header.cells[ids] else None
     if side is None:
         raise header.error("the rows of this matrix could be workers or firms; write which in its first cell")
     return side
@@ -97,11 +102,8 @@ def grid_items(header: Header, firms: Known | None) -> tuple[str, dict[int, str]
     """The question of a form's grid, and what each of its columns asks about."""
     questions: dict[str, dict[int, str]] = {}
     for position, cell in enumerate(header.cells):
-        if (
-            (firms is None or cell not in firms)
-            and (parts := question_and_item(cell))
-            and _holds_numbers(header, position)
-        ):
+        parts = None if firms and cell in firms else question_and_item(cell)
+        if parts and _holds_numbers(header, position):
             questions.setdefault(parts[0], {})[position] = parts[1]
     grids = {question: items for question, items in questions.items() if len(items) > 1}
     grids = {question: items for question, items in grids.items() if firms and firms.fill(items.values())} or grids
@@ -138,16 +140,14 @@ def is_refusal(header: Header, cell: str) -> bool:
 def _is_aside(header: Header, label: str) -> bool:
     """A column of lottery numbers or ages is left out of the matrix; a misspelt firm's column is not."""
     loader = header.loader
-    return bool(loader.role(label)) or (
-        len(label.split()) < 3 and not any(map(str.isdigit, label)) and loader.hinted(label, "aside", "higher", "lower")
-    )
+    is_plain_word = len(label.split()) < 3 and not any(map(str.isdigit, label))
+    return bool(loader.role(label)) or (is_plain_word and loader.hinted(label, "aside", "higher", "lower"))
 
 
 def ranks_run_along(header: Header, matrix: Matrix) -> Agent | None:
     """The side whose rows, or columns, each count up from 1."""
-    if not all(
-        plain_id(cell).isdecimal() for cell in header.sample(list(matrix.labels)) if cell.lower() not in PLACEHOLDERS
-    ):
+    sample = header.sample(list(matrix.labels))
+    if not all(plain_id(cell).isdecimal() or cell.lower() in PLACEHOLDERS for cell in sample):
         return None
     columns = header.whole(list(matrix.labels))
     grid = np.array([np.array([_whole(text) for text in column.values])[column.codes] for column in columns])
@@ -176,10 +176,9 @@ def holds_choices(header: Header, matrix: Matrix, partners: Known, other_shape: 
         return False
     if "choice" in name.lower() or other_shape in ("wide", "matrix"):
         return "choice" in name.lower() or other_shape == "wide"
-    if sum(len(set(row)) < len(row) for row in header.sample_rows(positions)) * 2 > len(header.body):
+    if 2 * header.rows_with_repeats(positions) > len(header.body):
         return False
-    flags = f"{loader_flag('wide')}, {loader_flag('matrix')} or {loader_flag('rank-matrix')}"
-    header.doubt(f"the cells could be ids, scores or ranks; pass {flags}")
+    doubt_numbers(header)
     return True
 
 
@@ -191,7 +190,17 @@ def matrix_keys(header: Header, matrix: Matrix, side: Agent, firms: Known) -> tu
     if words_as_numbers := _words_as_numbers(header, cells):
         header.add_step({"replace": dict.fromkeys(header.span(positions), words_as_numbers)})
         cells = cells.mapped(lambda text: words_as_numbers.get(text, text))
-    direction = "higher" if _are_scores(header, matrix, side, cells) else "lower"
+    numbers = _kind_of_numbers(header, matrix, side, cells)
+    if numbers == "unknown":
+        flags = f"{_flag('rank-matrix')} if the lowest is best, or else {_flag('matrix')}"
+        header.doubt(f"these numbers could be ranks or scores; pass {flags}")
+    elif numbers == "ranks from 0":
+        header.doubt(f"if 0 is the best rank, add 1 to each number; if it is unacceptable, pass {_flag('rank-matrix')}")
+    elif numbers == "ranks across":
+        header.doubt(f"the ranks count up along the {header.reading.nouns(OTHER[side])}, so these may be their lists")
+    elif numbers == "likely scores":
+        header.warn(f"read as scores, the highest best; if they are ranks, pass {_flag('rank-matrix')}")
+    direction = "higher" if numbers in ("scores", "likely scores") else "lower"
     if all(header.cells[position] == label for position, label in matrix.labels.items()):
         return header.span(positions), direction
     patterns = list(dict.fromkeys("*".join(header.cells[p].rsplit(label, 1)) for p, label in matrix.labels.items()))
@@ -231,30 +240,23 @@ def _words_as_numbers(header: Header, cells: Column) -> dict[str, str]:
     return numbers
 
 
-def _are_scores(header: Header, matrix: Matrix, side: Agent, cells: Column) -> bool:
-    """Whether higher is better. `cells` are the matrix's, one column after another."""
+def _kind_of_numbers(header: Header, matrix: Matrix, side: Agent, cells: Column) -> _Numbers:
+    """`cells` are the matrix's, one column after another. They are parsed only if the first rows do not tell."""
     loader, sample = header.loader, header.sample(list(matrix.labels))
     if f"{side}_prefs" in loader.own_better:
-        return loader.prefers_higher(f"{side}_prefs")
+        return "scores" if loader.prefers_higher(f"{side}_prefs") else "ranks"
     if 2 * sum(is_ordinal(cell, loader) for cell in sample) > len(sample):
-        return False
-    if loader.hinted(header.name, "lower"):
-        flags = f"{loader_flag('rank-matrix')} if the lowest is best, or else {loader_flag('matrix')}"
-        header.doubt(f"these numbers could be scores, but the name speaks of distances or the like; pass {flags}")
-        return False
+        return "ranks"
+    if header.is_named("lower"):  # distances or the like
+        return "unknown"
     says_scores, says_ranks = _what_names_say(header, matrix)
-    if not says_ranks and not all(_is_whole_or_half(cell) for cell in sample if is_number(cell)):
-        return True
+    if not says_ranks and any(_FINER_THAN_HALVES.search(cell) for cell in sample if is_number(cell)):
+        return "scores"
     place = Place(header.sheet.file, lambda rows: [None] * len(rows), header.sheet.delimiter)
     numbers = np.nan_to_num(parsed(FaultLog(decimal=header.reading.decimal or "point"), place, cells, "score", "score"))
     grid = numbers[cells.codes].reshape(len(matrix.labels), -1)
     grid = grid[:, : grid.shape[1] - len(header.margins or ())]
-    grid = grid.T if side == matrix.rows else grid
-    return _weigh_numbers(header, matrix, side, grid, says_scores, says_ranks)
-
-
-def _is_whole_or_half(cell: str) -> bool:
-    return not re.search(r"[.,](?![05]0*$)", cell)
+    return _weighed(header, matrix, grid.T if side == matrix.rows else grid, says_scores, says_ranks)
 
 
 def _what_names_say(header: Header, matrix: Matrix) -> tuple[bool, bool]:
@@ -267,57 +269,42 @@ def _what_names_say(header: Header, matrix: Matrix) -> tuple[bool, bool]:
     return says_scores, says_ranks
 
 
-def _weigh_numbers(
-    header: Header, matrix: Matrix, side: Agent, grid: NDArray[np.float64], says_scores: bool, says_ranks: bool
-) -> bool:
-    """Whether they are scores. `grid` has a row for each of this side's lists."""
+def _weighed(
+    header: Header, matrix: Matrix, grid: NDArray[np.float64], says_scores: bool, says_ranks: bool
+) -> _Numbers:
+    """`grid` has a row for each list."""
     owner, partner = np.nonzero(grid > 0)
     values, partners, shares = grid[owner, partner], grid.shape[1], rank_shares(owner, grid[owner, partner])
     are_whole = bool((values % 1 == 0).all())
     are_small = are_whole and 10 * np.count_nonzero(values > partners) <= len(values)
-
-    def doubted(cause: str, *, guess: bool = False) -> bool:
-        header.doubt(f"{cause}; pass {loader_flag('rank-matrix')} if 1 is best, or else {loader_flag('matrix')}")
-        return guess
-
-    def warned(cause: str) -> bool:
-        header.warn(f"{cause}; if they are ranks, pass {loader_flag('rank-matrix')}")
-        return True
-
     if not are_whole and not says_scores and shares.lists and _sum_as_ranks_do(owner, values):
-        return doubted("these numbers could be scores, or ranks in which a tie shares its places")
-    if not are_small and not says_ranks:
-        return True
+        return "unknown"
+    if not shares.lists or not (are_small or says_ranks):
+        return "scores"
     look_like_ranks = shares.strict >= _MOSTLY or (shares.skipping >= 0.9 and shares.lists > 2)
     look_like_points = shares.from_top == 1 > shares.strict
-    if not shares.lists or (says_scores and not says_ranks):
-        is_surprising = look_like_ranks and not look_like_points
-        return warned("read as scores, as the name says, the highest best") if is_surprising else True
+    # Every list lacks exactly one partner, which has a 0.
+    lengths, has_zero = np.bincount(owner), "0" in header.sample(list(matrix.labels))
+    count_from_zero = has_zero and partners > 2 and len(lengths) > 2 and (lengths == partners - 1).all()
     # A "ranking" is as often made of scores, and fractions show it.
-    names = words(f"{matrix.question} {header.name} {header.cells[matrix.ids]}")
-    if not are_whole and {"rank", "ranks"}.isdisjoint(names):
-        return warned("read as scores, the highest best")
-    if says_ranks and (not are_small or look_like_points or says_scores):
-        return doubted("the name speaks of ranks, but the numbers look like scores", guess=True)
+    says_rank_itself = {"rank", "ranks"} & set(words(f"{matrix.question} {header.name} {header.cells[matrix.ids]}"))
+    if says_scores and not says_ranks:
+        return "likely scores" if look_like_ranks and not look_like_points else "scores"
+    if not are_whole and not says_rank_itself:
+        return "likely scores"
+    if says_ranks and (says_scores or look_like_points or not are_small):
+        return "unknown"
     if look_like_points:
-        return True
-    if look_like_ranks or says_ranks:
-        is_from_zero = _counts_from_zero(header.sample(list(matrix.labels)), owner, partners)
-        return doubted("0 is read as unacceptable, so if it is the best rank add 1 to each") if is_from_zero else False
+        return "scores"
+    if says_ranks or look_like_ranks:
+        return "ranks from 0" if count_from_zero else "ranks"
     if rank_shares(partner, values).strict >= _MOSTLY:
-        return doubted(f"the ranks count up along the {header.reading.nouns(OTHER[side])}, so these may be their lists")
-    if shares.ranks >= 0.5 or shares.distinct >= 0.9 or "priority" in header.loader.roles_in(header.name):
-        return doubted("these numbers could be ranks or scores")
-    return warned("read as scores, the highest best")
+        return "ranks across"
+    may_be_ranks = shares.ranks >= 0.5 or shares.distinct >= 0.9 or "priority" in header.loader.roles_in(header.name)
+    return "unknown" if may_be_ranks else "likely scores"
 
 
 def _sum_as_ranks_do(owner: NDArray[Any], values: NDArray[np.float64]) -> bool:
     """Whether each list of n numbers adds up to 1 + 2 + ... + n, as 1, 2.5, 2.5 does."""
     lengths = np.bincount(owner)
     return bool((np.bincount(owner, values) == lengths * (lengths + 1) / 2).all())
-
-
-def _counts_from_zero(cells: list[str], owner: NDArray[Any], partners: int) -> bool:
-    """Every list lacks exactly one partner, which has a 0."""
-    lengths = np.bincount(owner)
-    return "0" in cells and partners > 2 and len(lengths) > 2 and bool((lengths == partners - 1).all())

@@ -5,14 +5,13 @@ from collections.abc import Collection, Sequence
 from graphkit.files.formats.numbers import is_number
 from graphkit.files.guess.evidence.cells import Known
 from graphkit.files.guess.headers import Header, Positions, best_of
-from graphkit.files.guess.scene import looks_like_result
 from graphkit.files.vocabulary import OTHER, Agent, Loader, name_key, words
 from graphkit.model.text.words import Words
 
 
 def related_columns(header: Header, workers: Known) -> tuple[int, int] | None:
     """The two columns of workers' ids in a table of siblings or the like."""
-    if header.has("firm") or header.has("assignment") or looks_like_result(header):
+    if header.has("firm") or header.has("assignment") or header.looks_like_result:
         return None
     found = []
     for position, heading in header.labels.items():
@@ -28,18 +27,14 @@ def related_columns(header: Header, workers: Known) -> tuple[int, int] | None:
 
 def sides_described(header: Header, workers: Known, firms: Known) -> list[Agent]:
     """The sides that a table of details is about. None, if it is some other table."""
-    if header.has("assignment") or looks_like_result(header):
+    if header.has("assignment") or header.looks_like_result:
         return []
     for side, known in (("worker", workers), ("firm", firms)):
-        if (
-            not any(map(header.has, OTHER))
-            and header.has("id")
-            and known.are_named_in(header.sample(header.best("id")))
-        ):
+        if not header.candidates(*OTHER) and known.are_named_in(header.sample(header.best("id"))):
             header.adopt_id(side)
     sides = [side for side in OTHER if header.has(side)]
     is_list = len(header.numbered) > 1 or (len(sides) > 1 and any(role.endswith("rank") for role in header.found))
-    has_only_ids = len(header.labels) == sum(len(header.best(side)) for side in sides)
+    has_only_ids = len(header.labels) == len(header.best(*sides))
     if not sides or is_list or has_only_ids or any(len(best_of(header.found[side])) > 1 for side in sides):
         return []
     header.trim(sides)
@@ -54,9 +49,8 @@ def name_columns(header: Header, side: Agent, has_pairs: bool, taken: Collection
         rest = [word for word in words(heading) if loader.role(word) != side and word not in loader.nouns[side]]
         if position in taken or (has_pairs and side == "firm" and len(rest) == len(words(heading))):
             continue
-        kinds = [
-            kind for kind in ("whole", "given", "family") if name_key(" ".join(rest)) in loader.hints[f"{kind} name"]
-        ]
+        key = name_key(" ".join(rest))
+        kinds = [kind for kind in ("whole", "given", "family") if key in loader.hints[f"{kind} name"]]
         # Beside `Student ID`, a column called just `Student` holds the name.
         if kinds or (loader.role(heading) == side and not rest):
             parts.setdefault(kinds[0] if kinds else "bare", position)

@@ -5,12 +5,12 @@ from typing import Any
 
 from graphkit.files.formats.sources import Source
 from graphkit.files.guess.finding import headers_in
-from graphkit.files.guess.headers import Header
+from graphkit.files.guess.headers import Fits, Header
 from graphkit.files.guess.own_outputs import own_output, place_column
 from graphkit.files.plan.language import LIMIT_AMOUNTS, Plan
 from graphkit.files.plan.references import loose
 from graphkit.files.reading import Reading
-from graphkit.files.vocabulary import LIMIT_COLUMNS, ORDERING, USUAL, Agent, name_key
+from graphkit.files.vocabulary import LIMIT_COLUMNS, OTHER, USUAL, Agent, name_key
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.ids import Roster
 from graphkit.model.market import Market
@@ -91,12 +91,10 @@ def _results(header: Header) -> dict[str, Any] | None:
 
 def _find_ids(header: Header, market: Market, known: Plan | None) -> None:
     """The market's own headings and words are headings here too. Under unknown ones, the cells tell the columns."""
-    rosters: dict[Agent, Roster] = {"worker": market.worker_roster, "firm": market.firm_roster}
-    for side, roster in rosters.items():
-        if header.is_own(side):
-            continue
-        if remembered := next((p for p in _remembered(header, side, known) if _holds(header, p, roster)), None):
-            header.assign({side: {remembered: USUAL}})
+    for side in OTHER:
+        roster = _roster(market, side)
+        if not header.is_own(side):
+            header.assign(_remembered(header, side, market, known))
         if header.has(side) or header.has("assignment" if side == "firm" else "id"):
             continue
         named = [p for p, label in header.labels.items() if name_key(label) == name_key(roster.noun)]
@@ -107,12 +105,19 @@ def _find_ids(header: Header, market: Market, known: Plan | None) -> None:
             header.found[side] = {(named[0],): USUAL}
 
 
-def _remembered(header: Header, side: Agent, known: Plan | None) -> list[tuple[int, ...]]:
-    """The columns here that are headed as this side's ids were in the market's files."""
+def _remembered(header: Header, side: Agent, market: Market, known: Plan | None) -> dict[str, Fits]:
+    """The columns here that hold this side's ids under the headings that they had in the market's files."""
     position = {loose(label): at for at, label in header.labels.items()}
-    tables = [table for table in known.tables_for("market") if table.has(side)] if known else []
-    ids = [t.columns[side] + (t.columns.get("grade", ()) if side == "firm" else ()) for t in tables]
-    return [tuple(position[loose(n)] for n in names) for names in ids if all(loose(n) in position for n in names)]
+    for table in known.tables_for("market") if known else ():
+        names = table.columns.get(side, ()) + (table.columns.get("grade", ()) if side == "firm" else ())
+        positions = tuple(position[loose(name)] for name in names if loose(name) in position)
+        if table.has(side) and len(positions) == len(names) and _holds(header, positions, _roster(market, side)):
+            return {side: {positions: USUAL}}
+    return {}
+
+
+def _roster(market: Market, side: Agent) -> Roster:
+    return market.worker_roster if side == "worker" else market.firm_roster
 
 
 def _holds(header: Header, positions: Sequence[int], roster: Roster) -> bool:
@@ -127,7 +132,7 @@ def _fit(header: Header) -> int:
     if not (header.has("assignment") or (header.has("firm") and len(header.numbered) < 2)):
         return 0
     named = "assignment" in header.loader.roles_in(header.name)
-    return 1 + 4 * named + 2 * header.has("assignment") + (not any(map(header.has, ORDERING)))
+    return 1 + 4 * named + 2 * header.has("assignment") + (not header.has_order)
 
 
 def guess_limits(source: Source, market: Market, known: Plan | None, reading: Reading) -> list[dict[str, Any]]:
@@ -135,24 +140,22 @@ def guess_limits(source: Source, market: Market, known: Plan | None, reading: Re
     headers = _headers(source, reading, needs)
     fitting = [header for header in headers if any(map(header.has, LIMIT_AMOUNTS))]
     if len(fitting) > 1:
-        raise InputError(
-            Fault(f"the sheets {listed([h.name for h in fitting])} each hold limits; keep one", str(source))
-        )
+        names = listed([header.name for header in fitting])
+        raise InputError(Fault(f"the sheets {names} each hold limits; keep one", str(source)))
     header = (fitting or headers)[0]
-    _adopt_ids(header, "firm", market.firm_roster, known)
+    _adopt_ids(header, "firm", market, known)
     if not fitting or not header.has("firm") or (header.has("group_budget") and not header.has("group")):
         raise header.error(f"the header is {header.described()}, but {needs}")
     # A limit that is skipped for a slip in its heading would change the answer.
-    used = {p for role in ("firm", "id", "capacity", *LIMIT_COLUMNS) for ps in header.found.get(role, ()) for p in ps}
+    used = header.candidates("firm", "id", "capacity", *LIMIT_COLUMNS)
     if unused := [repr(label) for position, label in header.labels.items() if position not in used]:
         header.warn(f"{listed(unused)} is no kind of limit, and is not used")
     return [header.where | {role: header.references(role) for role in ("firm", *LIMIT_COLUMNS) if header.has(role)}]
 
 
-def _adopt_ids(header: Header, side: Agent, roster: Roster, known: Plan | None) -> None:
-    remembered = [positions for positions in _remembered(header, side, known) if _holds(header, positions, roster)]
-    if remembered and not header.has(side):
-        header.assign({side: {remembered[0]: USUAL}})
+def _adopt_ids(header: Header, side: Agent, market: Market, known: Plan | None) -> None:
+    if not header.has(side):
+        header.assign(_remembered(header, side, market, known))
     header.adopt_id(side)
 
 
@@ -165,7 +168,7 @@ def guess_round(source: Source, market: Market, known: Plan | None, reading: Rea
             if found := {(keys.index(key),): fit for fit, key in enumerate(map(name_key, headings)) if key in keys}:
                 header.found[role] = header.found.get(role, {}) | found
         side: Agent = "firm" if header.has("seat_change") else "worker"
-        _adopt_ids(header, side, market.firm_roster if side == "firm" else market.worker_roster, known)
+        _adopt_ids(header, side, market, known)
         if not header.has(side):
             raise header.error(f"the header is {header.described()}, but {round_needs(market)}")
         if header.has("worker"):

@@ -1,11 +1,10 @@
 """Write down what was recognised as the tables of a plan."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from graphkit.files.formats.numbers import is_number
 from graphkit.files.formats.ranking_cells import is_enclosed, mark_within, tie_in
-from graphkit.files.guess.advice import advice_on_words
 from graphkit.files.guess.evidence.cells import Known
 from graphkit.files.guess.evidence.choices import Choices
 from graphkit.files.guess.grades import grade_columns
@@ -28,10 +27,6 @@ class Planner:
         self._tables: dict[tuple[Header, frozenset[str]], dict[str, Any]] = {}
         """The keys of each table of the plan. A header gives two tables only if they have different ids."""
         self._cutoffs: list[str] = []
-        self.has_rankings = False
-        """Whether the tables order the applicants."""
-        self.order_table: Header | None = None
-        """The one that gives a common order."""
 
     def stated(self, rules: str | None) -> dict[str, Any]:
         """The plan so far."""
@@ -79,8 +74,7 @@ class Planner:
 
     def _seats_table(self, seats: Header) -> dict[str, Any]:
         """In a table of applications, the seats are repeated on each row."""
-        guesses = filter(None, (self._layout.by_worker, self._layout.by_firm))
-        holds_pairs = any(guess.header is seats and guess.shape == "long" for guess in guesses)
+        holds_pairs = any(guess.header is seats and guess.shape == "long" for guess in self._layout.lists())
         if holds_pairs or (seats.has("worker", "capacity") and len(seats.ids("firm").repeats())):
             return self._table(seats, "worker", "firm")
         return self._table(seats, "firm")
@@ -91,18 +85,14 @@ class Planner:
             table["capacity"] = seats.references("capacity")
         # A pool column that splits no firm and that no list refers to may mean a swimming pool.
         is_listed = by_firm is not None and by_firm.header is not seats and by_firm.header.has("pool")
-        if (
-            seats.has("pool", "capacity")
-            and not seats.has("worker")
-            and (is_listed or len(seats.ids("firm").repeats()))
-        ):
+        may_have_pools = seats.has("pool", "capacity") and not seats.has("worker")
+        if may_have_pools and (is_listed or len(seats.ids("firm").repeats())):
             table["pool"] = seats.references("pool")
 
     def _plan_lists(self, guess: ListsGuess, side: ListOwner) -> None:
         header, layout = guess.header, self._layout
         holder = "supervisor" if side == "supervisor" else "firm"
         row_side = "worker" if guess.rows == "worker" else holder
-        self.has_rankings |= side != "worker"
         if choices := guess.choices:
             if cause := choices.doubt(header):
                 header.doubt(cause)
@@ -144,7 +134,7 @@ class Planner:
             for position in header.pick(role):
                 cells = header.sample([position])
                 if role == "priority" and cells and not any(map(is_number, cells)):
-                    header.doubt(advice_on_words(header.labels[position], cells))
+                    header.doubt(f"{header.labels[position]!r} holds words, not numbers; the rules can order them")
                 order[header.reference(position)] = "higher" if header.loader.prefers_higher(role) else direction
         return order
 
@@ -161,7 +151,9 @@ class Planner:
         if seats is None:
             return
         if own := layout.supervisors:
-            own.trim(["supervisor", "capacity"], _list_columns(layout.by_supervisor, own), _supervisors_named(seats))
+            own.trim(
+                ["supervisor", "capacity"], layout.list_columns(own), Known(lambda: seats.ids("supervisor").values)
+            )
             self._table(own, "supervisor")["capacity"] = own.references("capacity")
         elif seats.has("supervisor", "supervisor_capacity"):
             self._seats_table(seats)["supervisor_capacity"] = seats.references("supervisor_capacity")
@@ -184,17 +176,15 @@ class Planner:
             self._reading.doubt(f"{columns} could each order the {self._reading.nouns('worker')}", self._layout.source)
         self._table(header, "worker")["firm_order"] = self._order(header, found[header])
         self._cutoffs += labels[header] if self._cutoffs else []
-        self.order_table, self.has_rankings = header, True
+        self._layout.order_table = header
 
     def _common_roles(self, header: Header) -> list[str]:
         """Firms with lists of their own take only a lottery number from a table of workers, to break their ties."""
         layout, rules = self._layout, self._reading.rules
         if rules and rules.order:
             return []
-        own, lists = layout.by_firm or layout.by_supervisor, _list_columns(layout.by_worker, header)
-        roles = [
-            role for role in self._firm_roles(header) if role != "worker_rank" and header.best(role)[0] not in lists
-        ]
+        own, lists = layout.by_firm or layout.by_supervisor, layout.list_columns(header)
+        roles = [r for r in self._firm_roles(header) if r != "worker_rank" and header.best(r)[0] not in lists]
         return [role for role in roles if role == "lottery" and not own.header.has("lottery")] if own else roles
 
     def _plan_grades(self, by_worker: ListsGuess) -> None:
@@ -227,9 +217,7 @@ class Planner:
         for (header, sides), table in self._tables.items():
             ids = [header.best(side) for side in sides if header.has(side) and (side != "firm" or "grade" not in table)]
             taken = {positions[0] for positions in ids if len(positions) == 1}
-            for guess in (self._layout.by_worker, self._layout.by_firm):
-                taken.update(_list_columns(guess, header))
-            taken.update(p for role in ("supervisor", "capacity") if role in table for p in header.best(role))
+            taken.update(self._layout.list_columns(header), header.best(*table.keys() & {"supervisor", "capacity"}))
             for side in (side for side in OTHER if side in sides and "supervisor" not in sides):
                 if found := name_columns(header, side, len(sides) > 1, taken):
                     table[f"{side}_name"] = list(map(header.reference, found))
@@ -243,12 +231,3 @@ def _marks_in_cells(header: Header, choices: Choices) -> dict[str, str]:
     cells = header.whole(choices.positions)[0].values if len(choices.positions) == 1 else []
     tie = next((cell for cell in cells if is_enclosed(cell) and len(tie_in(cell)) > 1), None)
     return {"between_ties": mark_name(mark_within(tie))} if tie else {}
-
-
-def _list_columns(guess: ListsGuess | None, header: Header) -> list[int]:
-    """Those of this table that hold the choices or the matrix."""
-    return guess.columns() if guess and guess.header is header else []
-
-
-def _supervisors_named(seats: Header) -> Container[str]:
-    return Known(lambda: seats.ids("supervisor").values)

@@ -101,8 +101,8 @@ def _has_known_heading(top: Header, elsewhere: _Elsewhere) -> bool:
 
 def _rows_could_be_lists(top: Header) -> bool:
     """Lists have no fractions, and after any seats no entry twice."""
-    has_repeats = any(len(set(row)) < len(row) for row in top.sample_rows(_AFTER_THE_ID[1:]))
-    return not has_repeats and all(cell.isdecimal() for cell in top.sample(_AFTER_THE_ID) if is_number(cell))
+    are_whole = all(cell.isdecimal() for cell in top.sample(_AFTER_THE_ID) if is_number(cell))
+    return are_whole and not top.rows_with_repeats(_AFTER_THE_ID[1:])
 
 
 def _cells_like_their_columns(top: Header, elsewhere: _Elsewhere) -> int:
@@ -151,7 +151,7 @@ def _has_column_for_each(top: Header, elsewhere: _Elsewhere) -> bool:
     rest = {cell for column in lists[1:] for cell in column}
     shares_stock = 2 * sum(cell in rest for cell in lists[0]) >= len(lists[0]) > 0
     if are_counts([cell for column in lists for cell in column]):
-        is_unnumbered = not counts_rows(lists[0]) and (not first or any(map(top.has, ORDERING)))
+        is_unnumbered = not counts_rows(lists[0]) and (not first or top.has_order)
         return shares_stock and rows_repeat and is_unnumbered and all(map(str.isdecimal, cells))
     if shares_stock:
         return rows_repeat or are_referred_to or not first
@@ -176,7 +176,7 @@ def _transposed(top: Header) -> Header:
 
 def _without_headings(top: Header) -> Header:
     header = top.reshaped(header=0, has_headings=False)
-    comments = [cell for cell in header.whole([0])[0].values if cell.startswith("# ")]
+    comments = [cell for cell in header.values(0) if cell.startswith("# ")]
     return header.reshaped({"drop": {"column 1": comments}}, has_headings=False) if comments else header
 
 
@@ -190,7 +190,7 @@ def _overhangs(header: Header) -> bool:
     beyond = header.sample([last + 1])
     if not last or not beyond or header.numbered or header.has("worker", "firm"):
         return False
-    if loader.role(header.cells[last]) in ORDERING or loader.hinted(header.cells[last], "ranking"):
+    if header.role_at(last) in ORDERING or loader.hinted(header.cells[last], "ranking"):
         return True
     is_one_stock = Known(lambda: header.sample(range(last + 1, last + 500))).fill(header.sample([last]))
-    return is_one_stock and 2 * len(beyond) > len(header.body) and not loader.role(header.cells[last])
+    return is_one_stock and 2 * len(beyond) > len(header.body) and not header.role_at(last)

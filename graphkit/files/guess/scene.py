@@ -1,16 +1,15 @@
 """A guess at how a table holds one side's lists, and what is known when it is made."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from fnmatch import fnmatchcase
 from typing import Literal
 
 from graphkit.files.guess.evidence.cells import Known
 from graphkit.files.guess.evidence.choices import Choices
 from graphkit.files.guess.headers import Fits, Header
 from graphkit.files.guess.matrices import Matrix
-from graphkit.files.vocabulary import ORDERING, Agent, name_key
+from graphkit.files.vocabulary import ORDERING, Agent
 
 
 class Sureness(IntEnum):
@@ -26,7 +25,6 @@ class Sureness(IntEnum):
 class ListsGuess:
     header: Header
     side: Agent
-    shape: Literal["long", "wide", "matrix"]
     rows: Agent
     """Whose ids run down a wide table or a matrix."""
     sureness: Sureness
@@ -37,6 +35,18 @@ class ListsGuess:
     """A wide table has one too, if its choices could as well be scores."""
     is_assumed: bool = False
     """Nothing says whose lists these are."""
+
+    @property
+    def shape(self) -> Literal["long", "wide", "matrix"]:
+        return "wide" if self.choices else "matrix" if self.matrix else "long"
+
+    def names(self, side: Agent) -> Collection[str]:
+        """The ids of one side in the first rows, whatever the shape."""
+        if side != self.rows and self.choices:
+            return self.choices.names(self.header)
+        if side != self.rows and self.matrix:
+            return self.matrix.labels.values()
+        return self.header.sample(self.header.best(side)[:1])
 
     def columns(self) -> list[int]:
         """Those of the choices or of the matrix."""
@@ -63,27 +73,8 @@ class Scene:
 
     def listers(self, header: Header) -> list[Header]:
         """The other tables that seem to hold the firms' lists, and so refer to workers."""
-        return [
-            other
-            for other in self.others(header)
-            if not looks_like_result(other)
-            and (other.has("firm") or other is self.seats or other.loader.side_hinted(other.name) == "firm")
-        ]
-
-
-def is_pinned(header: Header, table: str) -> bool:
-    """Whether the user's loader names this sheet, or its file, for the table."""
-    names = {name.casefold() for name in (header.name, header.sheet.name, header.origin.file)}
-    patterns = [pattern.casefold() for pattern in header.loader.own_files.get(table, ())]
-    return any(name == pattern or fnmatchcase(name, pattern) for name in names for pattern in patterns)
-
-
-def has_usual_name(header: Header, table: str) -> bool:
-    return name_key(header.name) in header.loader.usual_files[table]
-
-
-def looks_like_result(header: Header) -> bool:
-    return header.loader.hinted(header.name, "result") and not header.loader.speaks_of_order(header.name)
+        inputs = [other for other in self.others(header) if not other.looks_like_result]
+        return [other for other in inputs if other.has("firm") or other is self.seats or other.side_in_name == "firm"]
 
 
 def ordering(header: Header, side: Agent, without: Sequence[str] = ()) -> list[str]:

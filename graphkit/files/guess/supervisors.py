@@ -5,18 +5,16 @@ from collections.abc import Sequence
 from graphkit.files.guess.evidence.cells import Known
 from graphkit.files.guess.evidence.ids_and_seats import id_columns, seat_columns
 from graphkit.files.guess.headers import Fits, Header, best_of
-from graphkit.files.guess.rivals import Rivals
-from graphkit.files.guess.scene import is_pinned
+from graphkit.files.guess.rivals import eligible
 from graphkit.files.vocabulary import USUAL
 
 
-def supervisors_table(tables: Sequence[Header], rivals: Rivals) -> tuple[Header, Header] | None:
+def supervisors_table(tables: Sequence[Header]) -> tuple[Header, Header] | None:
     """A table of capacities whose ids fill a column of the firms' table. Returns both, with their columns marked."""
-    if rivals.reading.loader.own_columns.get("supervisor") == []:
-        return None
-    for header in rivals.eligible(tables, "supervisors"):
-        is_named = header.loader.hinted(header.name, "supervisor")
-        is_said = is_named or is_pinned(header, "supervisors") or header.has("supervisor")
+    for header in eligible(tables, "supervisors"):
+        if header.loader.own_columns.get("supervisor") == []:
+            return None
+        is_said = header.is_named("supervisor") or header.is_pinned("supervisors") or header.has("supervisor")
         if header.has("firm") or header.has("worker", "rank") or not (is_said or header.has("capacity")):
             continue
         others = [table for table in tables if table is not header]
@@ -36,7 +34,7 @@ def _could_be_firms(header: Header) -> bool:
     if header.has("capacity") or header.has("firm"):
         return True
     is_three_bare_columns = not header.has_headings and len(header.cells) == 3
-    return not header.numbered and (is_three_bare_columns or header.loader.side_hinted(header.name) == "firm")
+    return not header.numbered and (is_three_bare_columns or header.side_in_name == "firm")
 
 
 def _capacity_columns(header: Header, ids: Fits, others: Sequence[Header]) -> Fits:
@@ -46,7 +44,7 @@ def _capacity_columns(header: Header, ids: Fits, others: Sequence[Header]) -> Fi
 
 def _column_naming(firms: Header, supervisors: Header, ids: Fits, is_said: bool) -> int | None:
     """The one column of the firms' table, beside their own ids, that names supervisors."""
-    loader, known = firms.loader, Known(lambda: supervisors.whole(best_of(ids)[0][:1])[0].values)
+    loader, known = firms.loader, Known(lambda: supervisors.values(best_of(ids)[0][0]))
     found = []
     for position, heading in firms.labels.items():
         cells, role = firms.sample([position]), loader.role(heading)
@@ -55,17 +53,17 @@ def _column_naming(firms: Header, supervisors: Header, ids: Fits, is_said: bool)
         is_free = role is None and position > 0 and position not in firms.numbered_positions()
         if ((is_hinted or is_last) and known.share(cells) > 0) or (is_free and known.are_named_in(cells)):
             found.append(position)
-    headed = [position for position in found if loader.role(firms.cells[position]) == "supervisor"]
+    headed = [position for position in found if firms.role_at(position) == "supervisor"]
     are_choices = len(found) > 1 and not headed and not firms.has("capacity")
     has_other_ids = len(firms.labels) > 1 + firms.has("capacity")
     return (headed or found)[0] if found and has_other_ids and not are_choices else None
 
 
 def holds_supervisors_lists(header: Header) -> bool:
-    if is_pinned(header, "supervisor_prefs"):
+    if header.is_pinned("supervisor_prefs"):
         return True
     if header.has("firm") or header.loader.side_in(header.name) == "worker":
         return False
     # Beside a worker with no rank, a supervisor is a detail.
     has_column = header.has("supervisor") and (header.has("worker", "rank") or not header.has("worker"))
-    return has_column or header.loader.hinted(header.name, "supervisor")
+    return has_column or header.is_named("supervisor")

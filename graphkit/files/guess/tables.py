@@ -1,6 +1,7 @@
 """Propose a plan for a market that is in tables."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from graphkit.files.formats.sources import Source
 from graphkit.files.guess.checks.lists import check_lists
@@ -60,10 +61,10 @@ def _guess(source: Source, files: Sequence[str], reading: Reading) -> tuple[Prop
     with reading.doubting():
         planner.plan_tables()
         if not reading.doubts:
-            require_parts(layout, planner.has_rankings)
+            require_parts(layout)
             check_lists(layout)
             check_matrix(layout)
-            check_stray_tables(layout, planner.order_table)
+            check_stray_tables(layout)
             warn_of_unused(layout)
     for header in layout.used():
         for cause, line in header.warnings:
@@ -108,7 +109,11 @@ def _apply_what_was_said(layout: Layout) -> None:
         if is_needed and (absent or not (is_shared or any(header.is_own(role) for header in headers))):
             wanted = listed([repr(n) if isinstance(n, str) else " + ".join(n["join"]) for n in absent or names])
             present = "; ".join(f"{header.title} has {header.described()}" for header in headers[:5])
-            raise InputError(Fault(f"no table has the loader's {role} column {wanted}: {present}", layout.source))
+            raise layout.error(f"no table has the loader's {role} column {wanted}: {present}")
+    for table, files in reading.loader.own_files.items():
+        if files and not any(header.is_pinned(table) for header in headers):
+            present = listed([Path(header.sheet.file).name for header in headers], shown=8)
+            raise layout.error(f"the loader names {listed(files)}, but here are {present}")
 
 
 def _adopt_conventions(layout: Layout) -> str | None:

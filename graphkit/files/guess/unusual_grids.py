@@ -7,7 +7,7 @@ from graphkit.files.formats.columns import Column
 from graphkit.files.formats.numbers import is_number
 from graphkit.files.guess.evidence.cells import mentions
 from graphkit.files.guess.headers import Header
-from graphkit.files.guess.matrices import loader_flag
+from graphkit.files.guess.matrices import doubt_numbers
 from graphkit.files.vocabulary import OTHER
 
 _PAIR = re.compile(r"\(?(\d+)\s*[,;/]\s*(\d+)\)?")
@@ -24,13 +24,12 @@ def with_rows_numbered(top: Header) -> Header | None:
     if not (are_orders or (has_no_ids and loader.shape == "matrix")):
         return None
     if loader.shape == "matrix":
-        side = loader.side_hinted(top.name) or "worker"
+        side = top.side_in_name or "worker"
         headings = {f"column {position}": number for position, number in enumerate(numbers, 1)}
         return top.reshaped({"rename": headings}, {"number": {f"{side} \\ {OTHER[side]}": first}}, header=0)
     header = top.reshaped({"number": {"row": first}}, header=0, has_headings=False)
-    if loader.shape != "wide" and (first or loader.hinted(top.name, "ranks", "scoring")):
-        flags = f"{loader_flag('wide')}, {loader_flag('rank-matrix')} or {loader_flag('matrix')}"
-        top.doubt(f"these rows have no ids, and could hold choices, ranks or scores; pass {flags}")
+    if loader.shape != "wide" and (first or top.is_named("ranks", "scoring")):
+        doubt_numbers(top)
     elif loader.shape != "wide":
         header.warnings.append(("these rows have no ids, so are numbered from 0, and each is read as a list", None))
     return header

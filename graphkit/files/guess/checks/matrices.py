@@ -7,7 +7,7 @@ from graphkit.files.guess.evidence.cells import Known, mentions
 from graphkit.files.guess.evidence.choices import choice_columns
 from graphkit.files.guess.headers import Header
 from graphkit.files.guess.recognition import Layout
-from graphkit.files.guess.scene import ListsGuess, has_usual_name, looks_like_result
+from graphkit.files.guess.scene import ListsGuess
 from graphkit.files.vocabulary import OTHER
 from graphkit.model.text.description import listed
 
@@ -27,8 +27,8 @@ def check_matrix(layout: Layout) -> None:
     if odd := [label for label in labels.values() if _is_quantity(label, header)] or _unlike_the_rest(header, labels):
         shown = listed([f"{label!r:.40}" for label in odd])
         raise header.error(f"this would be a matrix with {shown} among the {across}, but those look like mere headings")
-    rivals = [h for h in layout.unused() if not looks_like_result(h) and _could_be_part(h, header)]
-    if rivals and not (reading.loader.own_files or has_usual_name(header, "worker_prefs")):
+    rivals = [h for h in layout.unused() if not h.looks_like_result and _could_be_part(h, header)]
+    if rivals and not (reading.loader.own_files or header.has_usual_name("worker_prefs")):
         unused = listed([rival.title for rival in rivals])
         raise header.error(f"nothing shows that these headings are {across}, and {unused} is not used")
 
@@ -37,12 +37,8 @@ def _check_sides_are_told(layout: Layout, guess: ListsGuess) -> None:
     """With blank corners, rows are taken for the workers. That is unlikely if they are the fewer."""
     by_firm, reading = layout.by_firm, layout.reading
     are_blank = by_firm and by_firm.matrix and not by_firm.header.cells[0] and not guess.header.cells[0]
-    if (
-        are_blank
-        and guess.rows == "worker"
-        and len(layout.workers.ids) < len(guess.columns())
-        and reading.capacity != 1
-    ):
+    are_fewer = guess.rows == "worker" and len(layout.workers.ids) < len(guess.columns())
+    if are_blank and are_fewer and reading.capacity != 1:
         raise guess.header.error(f"the {reading.nouns('worker')} could be the rows or the columns of this matrix")
 
 

@@ -46,13 +46,14 @@ class Choices:
 
 
 def choice_columns(header: Header, partners: Known | None, taken: Collection[int] = ()) -> Choices | None:
-    """Without `partners`, the columns that draw on one stock of names."""
+    """Without `partners`, the columns that draw on one stock of names. With no header, the first holds the ids."""
+    taken = taken or ([] if header.has_headings else [0])
     keys = list(map(name_key, header.cells))
     own = [keys.index(key) for key in map(name_key, header.loader.own_columns.get("choices", ())) if key in keys]
     if own:
         return Choices(tuple(own), _separator(header, own[0], partners) if len(own) == 1 else None)
     lists = {p[0] for role in (*ORDERING, "choices") for p in header.found.get(role, ())}
-    spoken_for = {p for fits in header.found.values() for positions in fits for p in positions} - lists
+    spoken_for = header.candidates(*header.found) - lists
     free = [p for p in range(len(header.cells)) if p not in taken and p not in spoken_for]
     if header.numbered:
         return _numbered(header, partners, free)

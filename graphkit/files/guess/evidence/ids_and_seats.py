@@ -113,7 +113,7 @@ def _overlap(header: Header, side: Agent, others: Sequence[Header]) -> Callable[
 
     @cache
     def overlap(position: int) -> _Overlap:
-        values = list(filter(None, header.whole([position])[0].values))
+        values = list(filter(None, header.values(position)))
         anywhere = len(referred.ids.intersection(values)) or sum(text in referred for text in values[:HEAD_ROWS])
         in_lists = len(expected.intersection(values))
         return _Overlap(in_lists if 2 * in_lists > anywhere else 0, anywhere)
@@ -156,7 +156,7 @@ def seat_columns(header: Header, ids: Collection[int], others: Sequence[Header])
         return SeatColumns([1] * is_second, is_second)
     if len(positions) > 1 and are_one_list(header, positions):
         return SeatColumns([], False)
-    return SeatColumns(positions, loader.hinted(header.name, "seats"))
+    return SeatColumns(positions, header.is_named("seats"))
 
 
 def _begins_lists(header: Header) -> bool:
@@ -164,4 +164,4 @@ def _begins_lists(header: Header) -> bool:
     rest = range(2, len(header.cells))
     if not are_counts(header.sample(rest)) and are_counts(header.sample([1])):
         return False
-    return are_numbers(header.sample(rest)) and all(len(set(row)) == len(row) for row in header.sample_rows([1, *rest]))
+    return are_numbers(header.sample(rest)) and not header.rows_with_repeats([1, *rest])
