@@ -58,12 +58,14 @@ def draft_from_sections(sections: Mapping[str, Section], reading: Reading, sourc
     of_workers, of_firms = sections["worker"].tree, sections.get("firm", sections["worker"]).tree
     workers = members_of(sections["worker"], "worker", reading)
     firms = members_of(sections["firm"], "firm", reading) if "firm" in sections else []
-    warn_of_unused_keys(workers, firms, sections, reading)
+    # In a large market most workers have just a list, and need no more looking at.
+    described = [worker for worker in workers if worker.others.value or worker.capacity]
+    warn_of_unused_keys(described, firms, sections, reading)
     ids, capacity = _capacities(sections.get("capacity"), of_firms, firms, reading)
     draft = Draft(source, ids, capacity, entries_of(of_workers, workers, reading), None, [w.id for w in workers])
 
     pools = [pool for firm in firms for pool in pools_of(firm, reading)]
-    orders = pool_orders(of_workers, workers, reading)
+    orders = pool_orders(of_workers, described, reading)
     if pools or orders:
         draft.pools = pool_rows(of_firms, pools, orders, reading)
         draft.ranked_firms += draft.pools.firm.values
@@ -73,7 +75,7 @@ def draft_from_sections(sections: Mapping[str, Section], reading: Reading, sourc
     if draft.ranked_firms or any(firm.ranking is not None for firm in firms):
         draft.firm_entries = entries_of(of_firms, firms + pools, reading)
         _warn_of_unranked(of_firms, firms, set(draft.ranked_firms), reading)
-    add_details(draft, sections, workers, firms, reading)
+    add_details(draft, sections, described, firms, reading)
     if "capacity" in sections:
         titles = {"worker": "workers' lists", "firm": "firms' lists", "capacity": "firms' seats"}
         parts = [f"{titles[role]} from {section.name}" for role, section in sections.items() if role in titles]

@@ -129,9 +129,10 @@ def entries_of(tree: Tree, members: Sequence[Member], reading: Reading) -> Entri
     partner, member_of = Column.of(names).mapped(tidy), owners_of(start)[tier]
     place = tree.place(lambda row: (*members[member_of[row]].trail, int(tier[row] - start[member_of[row]])))
     reading.reject(place, np.flatnonzero(partner.blank()), lambda row: "an entry must be an id, or a list of tied ids")
-    owner = Column.of(member.id for member in members).take(member_of)
-    pools = [member.pool for member in members]
-    return Entries(place, owner, partner, tier, pool=Column.of(pools).take(member_of) if any(pools) else None)
+    ids, pools = [member.id for member in members], [member.pool for member in members]
+    if not any(pools):
+        return Entries(place, Column(ids, owners_of(start)).take(tier), partner, tier)
+    return Entries(place, Column.of(ids).take(member_of), partner, tier, pool=Column.of(pools).take(member_of))
 
 
 def seats_of(tree: Tree, kind: str, members: Sequence[Member], reading: Reading) -> NDArray[np.int64]:

@@ -67,7 +67,7 @@ def _workers_seats(workers: list[Member]) -> Iterator[_Finding]:
 
 def _misplaced(side: list[Member], kind: Agent) -> Iterator[_Finding]:
     key = _OTHER_SIDES_KEYS[kind]
-    for rest in (member.others for member in side if member.others.value):
+    for rest in (member.others for member in side):
         if key in rest.value:
             yield (*rest.trail, key), f"{key!r} is not used: a firm has pools, and a worker a pool_order"
         applications = rest.value.get("applications")
@@ -97,7 +97,7 @@ def _decisive_details(side: list[Member], kind: Agent, reading: Reading) -> Iter
             return f"{key!r:.60} is only a detail, and does not count towards who is placed{suggestion}"
         return None
 
-    for rest in (member.others for member in side if member.others.value):
+    for rest in (member.others for member in side):
         for key, value in rest.value.items():
             if not isinstance(value, list | dict) and not is_nothing(value) and (said := cause(key)):
                 yield (*rest.trail, key), said
