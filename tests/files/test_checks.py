@@ -96,6 +96,24 @@ def test_what_would_be_misread_is_refused(folder, name):
     assert doubt in refusal(folder(files), **FLAGS)
 
 
+def test_sides_that_would_change_places_are_refused(folder):
+    files = {
+        "mentees": "Mentee,Mentor,Order\nAda,Kiln,1\nAda,Loom,2\nBen,Loom,1\nBen,Kiln,2\nCy,Kiln,1\n",
+        "mentors": "Mentor,Mentee,Order\nKiln,Cy,1\nKiln,Ada,2\nKiln,Ben,3\nLoom,Ada,1\nLoom,Ben,2\n",
+    }
+    assert "would have changed places" in refusal(folder(files), capacity=2)
+
+
+def test_numbered_choices_are_no_table_of_pairs(folder):
+    rows = "1,3,6,2,7\n2,3,2,7,1,6,4\n3,5,4,1,3,6,7\n4,2,5,1,4,6\n5,4,3,7,2\n"
+    files = {
+        "angebot": "Werkstatt,Stuehle\n1,3\n2,2\n3,2\n4,1\n5,3\n",
+        "links": "Wer,Liste\n" + "".join(f'{n},"[{n % 5 + 1}, {(n + 1) % 5 + 1}]"\n' for n in range(1, 8)),
+        "rechts": f"Werkstatt,{','.join(f'Wunsch {n}' for n in range(1, 7))}\n{rows}",
+    }
+    assert "one of a series of columns" in refusal(folder(files))
+
+
 def test_a_surname_is_no_heading(folder):
     market = read(folder({"seats": FIRMS, "wishes": "Price,North,Süd\nAda,Süd,North\nLéa,North,Süd\n"}), lottery=True)[
         0

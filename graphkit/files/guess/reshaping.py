@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from graphkit.files.formats.columns import width_of
 from graphkit.files.formats.numbers import is_number
-from graphkit.files.guess.evidence.cells import Known, are_counts, are_numbers, counts_rows, names_among
+from graphkit.files.guess.evidence.cells import Known, are_counts, are_numbers, counts_rows, is_in_series, names_among
 from graphkit.files.guess.evidence.choice_headings import is_ordinal, number_in
 from graphkit.files.guess.grades import with_row_for_each_grade
 from graphkit.files.guess.headers import Header
@@ -74,7 +74,7 @@ def _is_data(top: Header, elsewhere: _Elsewhere) -> bool:
     if ids and are_numbers(ids) != is_number(first):
         return first in elsewhere.below_the_top and not is_number(first)
     are_rising_numbers = len(later) > 1 and all(map(is_number, later)) and later == sorted(later, key=_by_size)
-    if not are_rising_numbers or first in elsewhere.below_the_top or _is_in_series(first, ids):
+    if not are_rising_numbers or first in elsewhere.below_the_top or is_in_series(first, ids):
         return True
     # The numbers may be a list, or the headings of a matrix or of choices.
     if not _rows_could_be_lists(top):
@@ -117,16 +117,10 @@ def _cells_like_their_columns(top: Header, elsewhere: _Elsewhere) -> int:
             is_of_their_size = are_counts(column) == are_counts([cell]) or len(later) == 1
             return numbers_may_be_data and (not column or (are_numbers(column) and is_of_their_size))
         is_list = re.search(r"[;,|>]|^[(\[]", cell) and stock.share(names_among({cell}) - {cell}) > 0.6
-        is_in_series = _is_in_series(cell, column) and _is_in_series(top.cells[0], top.sample([0]))
-        return bool(is_list) or is_in_series or (cell in stock and not are_numbers(column))
+        are_in_series = is_in_series(cell, column) and is_in_series(top.cells[0], top.sample([0]))
+        return bool(is_list) or are_in_series or (cell in stock and not are_numbers(column))
 
     return sum(is_alike(position, cell) for position, cell in later.items())
-
-
-def _is_in_series(cell: str, column: Sequence[str]) -> bool:
-    """As `s1` is with `s2`."""
-    pattern, *patterns = (re.sub(r"\d+", "\0", text) for text in (cell, *column))
-    return pattern != cell and pattern in patterns
 
 
 def _has_column_for_each(top: Header, elsewhere: _Elsewhere) -> bool:

@@ -3,11 +3,11 @@
 from itertools import pairwise
 
 from graphkit.files.formats.numbers import is_number
-from graphkit.files.guess.evidence.cells import Known
+from graphkit.files.guess.evidence.cells import Known, is_in_series
 from graphkit.files.guess.evidence.choices import Choices
 from graphkit.files.guess.headers import Header
 from graphkit.files.guess.recognition import Layout
-from graphkit.files.guess.scene import ListsGuess
+from graphkit.files.guess.scene import ListsGuess, Sureness
 from graphkit.files.plan.account import title_of
 from graphkit.files.vocabulary import OTHER
 from graphkit.model.errors import Fault, InputError
@@ -26,6 +26,8 @@ def check_lists(layout: Layout) -> None:
         _check_lists_are_no_result(layout.by_firm)
     if layout.by_firm and not layout.has_seats:
         _check_sides_meet(layout, layout.by_worker, layout.by_firm)
+    if not layout.has_seats and layout.reading.capacity != 1 and not layout.reading.loader.is_customised:
+        _check_sides_are_not_swapped(layout.by_worker)
     if layout.seats is None and layout.by_firm is None:
         _check_one_block(layout.by_worker.header)
 
@@ -44,6 +46,10 @@ def _check_header(guess: ListsGuess, partners: Known) -> None:
         raise header.error(
             f"{again[0]!r:.60} is both a heading and a cell, so this row may be no header, or come twice"
         )
+    if guess.shape == "long" and guess.sureness < Sureness.FROM_HEADINGS:
+        ids = header.label(header.best("worker")[:1])
+        if sum(is_in_series(ids, [label]) for label in labels.values()) > 2:
+            raise header.error(f"{ids!r:.60} would hold the ids, but is one of a series of columns, as choices are")
     for name in guess.names(guess.rows) if guess.shape != "long" else ():
         if header.loader.role(name) in ("capacity", "id") and not any(map(str.isdigit, name)):
             agents = header.reading.nouns(guess.rows)
@@ -81,6 +87,14 @@ def _check_sides_meet(layout: Layout, by_worker: ListsGuess, by_firm: ListsGuess
     if 2 * len(strangers) > max(len(named), len(owners.ids)):
         firms, shown = layout.reading.nouns("firm"), listed([f"{name!r:.40}" for name in strangers])
         raise header.error(f"most of the {firms} named here, such as {shown}, are not in {by_firm.header.title}")
+
+
+def _check_sides_are_not_swapped(guess: ListsGuess) -> None:
+    """With no seats to tell the firms, neither side's heading and first id may speak of the other side."""
+    header, reading = guess.header, guess.header.reading
+    texts = {side: " ".join([header.label(header.best(side)), *list(guess.names(side))[:1]]) for side in OTHER}
+    if all(header.loader.side_hinted(texts[side]) == OTHER[side] for side in OTHER):
+        raise header.error(f"the {reading.nouns('worker')} and the {reading.nouns('firm')} would have changed places")
 
 
 def _check_one_block(header: Header) -> None:

@@ -80,6 +80,12 @@ def counts_rows(cells: Sequence[str]) -> bool:
     return len(cells) > 1 and cells[0] in "01" and list(cells) == [str(int(cells[0]) + n) for n in range(len(cells))]
 
 
+def is_in_series(cell: str, column: Sequence[str]) -> bool:
+    """As `s1` is with `s2`."""
+    pattern, *patterns = (re.sub(r"\d+", "\0", text) for text in (cell, *column))
+    return pattern != cell and pattern in patterns
+
+
 def names_among(cells: set[str]) -> set[str]:
     """The cells, and the names within those that are lists or a grid's headings."""
     items = {parts[1] for cell in cells if cell[-1:] == "]" or " - " in cell if (parts := question_and_item(cell))}
