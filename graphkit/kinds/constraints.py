@@ -11,16 +11,57 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.clock import Clock
 from graphkit.kinds.open_seats import OpenSeats
 from graphkit.model.kind import Kind
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.ties import TieBreak
+from graphkit.model.types import NOBODY, Ints, frozen
 
 if TYPE_CHECKING:
     from ortools.sat.python import cp_model
+
+
+ANYWHERE = -2
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """What is asked of a stable matching."""
+
+    only_at: Ints
+    """By worker: the one firm where it may be placed, or ANYWHERE, or NOBODY for none."""
+    must_be_placed: NDArray[np.bool_]
+    """By worker."""
+    pair: tuple[int, int] | None = None
+    """If all that is asked is one worker at one firm. Only then does the lottery bind: else any way with ties does."""
+
+    @classmethod
+    def any_matching(cls, market: Market) -> Goal:
+        return cls(frozen(np.full(len(market.workers), ANYWHERE)), np.zeros(len(market.workers), dtype=bool))
+
+    @classmethod
+    def of_pair(cls, market: Market, w: int, f: int) -> Goal:
+        is_the_worker = np.arange(len(market.workers)) == w
+        return cls(frozen(np.where(is_the_worker, f, ANYWHERE)), is_the_worker, (w, f))
+
+    @classmethod
+    def of_allocation(cls, allocation: Matching, *, keep_all: bool) -> Goal:
+        """Nobody moves to another firm, but without `keep_all` anyone may lose their place."""
+        return cls(allocation.firm_of, (allocation.firm_of != NOBODY) & keep_all)
+
+    def allows(self, worker: NDArray[Any], firm: NDArray[Any]) -> NDArray[np.bool_]:
+        """Whether each of these workers may be at that firm, or be unplaced if it is NOBODY."""
+        only_at = self.only_at[worker]
+        may_be_there: NDArray[np.bool_] = (only_at == ANYWHERE) | (only_at == firm)
+        return np.where(firm == NOBODY, ~self.must_be_placed[worker], may_be_there)
+
+    def is_met_by(self, matching: Matching) -> bool:
+        return bool(self.allows(np.arange(len(self.only_at)), matching.firm_of).all())
 
 
 class Statement(ABC):
@@ -51,17 +92,16 @@ class Possibilities(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Constraints(OpenSeats, ABC):
-    """What it takes for a stable matching to place one worker at one firm."""
+    """What it takes for a stable matching to meet a goal."""
 
     market: Market
     lottery: TieBreak
-    worker: int
-    firm: int
+    goal: Goal
 
     @property
     @abstractmethod
     def has_claim(self) -> bool:
-        """Whether the lists and rules let the worker have a seat there at all."""
+        """Whether the lists and rules allow the goal at all."""
 
     @property
     @abstractmethod
@@ -69,27 +109,31 @@ class Constraints(OpenSeats, ABC):
         """By pool: a number past which more seats change nothing."""
 
     @abstractmethod
-    def between(self, lowest: NDArray[Any], highest: NDArray[Any]) -> Possibilities:
+    def between(self, lowest: NDArray[Any], highest: NDArray[Any], clock: Clock) -> Possibilities:
         """What is open with seats in these ranges."""
 
     @abstractmethod
-    def guesses(self, seats: NDArray[Any]) -> Iterator[Matching]:
+    def guesses(self, seats: NDArray[Any], clock: Clock) -> Iterator[Matching]:
         """Likely solutions that are quick to find, starting from these seats. They need keep to no limits."""
 
     @abstractmethod
     def confirmed(self, guess: Matching) -> Matching | None:
         """A solution with the seats of this guess, if the guess leads to one."""
 
+    def liked_best(self, solution: Matching, clock: Clock) -> Matching:
+        """A solution with the same seats that the workers like at least as well."""
+        return solution
+
 
 class ConstrainedKind(Kind):
     """A kind that has no reduction, and whose features allow `Ability.CONSTRAINTS`."""
 
     @abstractmethod
-    def constraints(self, market: Market, tie_break: TieBreak, w: int, f: int) -> Constraints:
+    def constraints(self, market: Market, tie_break: TieBreak, goal: Goal) -> Constraints:
         """As `constraints_of`."""
 
 
-def constraints_of(market: Market, tie_break: TieBreak, w: int, f: int) -> Constraints:
-    """The constraints of a stable matching that places worker `w` at firm `f`, under this lottery."""
+def constraints_of(market: Market, tie_break: TieBreak, goal: Goal) -> Constraints:
+    """The constraints of a stable matching that meets the goal. One that is no pair needs `Ability.ANY_GOAL`."""
     assert isinstance(market.kind, ConstrainedKind)
-    return market.kind.constraints(market, tie_break, w, f)
+    return market.kind.constraints(market, tie_break, goal)

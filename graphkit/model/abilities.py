@@ -7,8 +7,14 @@ REFUSAL = "{question} cannot honour this market's {description}, so it gives no 
 
 
 class Ability(Enum):
-    """Every kind can be solved and checked. These are what a question may need beyond that."""
+    """What a question may need beyond lists and seats."""
 
+    STABILITY = auto()
+    """It is defined which matchings are stable, so the market can be solved and checked."""
+    PROPOSING = auto()
+    """Deferred acceptance ends in a stable matching, whichever side proposes."""
+    ASSIGNMENT = auto()
+    """Capacities, quotas, minimums and couples are all that limit who may be placed where."""
     LISTS_ALONE = auto()
     """The firms' lists and capacities decide everything."""
     REDUCTION = auto()
@@ -16,9 +22,14 @@ class Ability(Enum):
     WHOLE_REDUCTION = auto()
     """That plain market needs no earlier result, and holds for any seats."""
     CONSTRAINTS = auto()
-    """Where there is no reduction, stability can be stated in an exact model whose seats are variables."""
+    """Where there is no reduction, a pair's stability can be stated in an exact model whose seats are variables."""
+    ANY_GOAL = auto()
+    """That model takes any goal, and not only a pair."""
     PLAIN_FILES = auto()
     """A document or a folder of tables can state all of it."""
+
+
+ALWAYS_STABLE = frozenset({Ability.STABILITY, Ability.PROPOSING})
 
 
 class Feature(NamedTuple):

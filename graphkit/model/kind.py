@@ -13,10 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.abilities import Feature
+from graphkit.model.couples import NO_COUPLES, Couples
 from graphkit.model.lists import Lists
+from graphkit.model.outcome import Outcome
 from graphkit.model.seats import NO_QUOTAS, PriorityClass, Quotas, SeatTable
 from graphkit.model.ties import TieBreak
-from graphkit.model.types import Ints, Side
+from graphkit.model.types import Ints, Progress, Side
 
 if TYPE_CHECKING:  # A market holds its kind, so these can be named here but not imported.
     from graphkit.model.checks.firm_errors import AllocationErrors
@@ -25,7 +27,7 @@ if TYPE_CHECKING:  # A market holds its kind, so these can be named here but not
     from graphkit.model.market import Market
     from graphkit.model.matching import Matching
 
-KINDS = ("plain", "ties", "pools", "supervisors")
+KINDS = ("plain", "ties", "minimums", "couples", "pools", "supervisors")
 """The folders of `graphkit.kinds` that hold a kind. A stored market of a kind has a part of that name.
 
 One that is built on another has the parts of both, and so stands before it.
@@ -43,7 +45,11 @@ class Kind(ABC):
 
     @abstractmethod
     def solve(self, market: Market, side: Side, tie_break: TieBreak) -> Matching:
-        """The stable matching that deferred acceptance gives with `side` proposing, checked."""
+        """The stable matching that `side` gets by proposing, checked. Raises `InputError` if there is none to give."""
+
+    def outcome(self, market: Market, tie_break: TieBreak, time_limit: float, progress: Progress) -> Outcome:
+        """A stable matching that the workers like, or else the nearest to one that is found in these seconds."""
+        return Outcome(self.solve(market, "workers", tie_break))
 
     @abstractmethod
     def check(self, allocation: Matching) -> StabilityCheck:
@@ -66,6 +72,14 @@ class Kind(ABC):
     @property
     def quotas(self) -> Quotas:
         return NO_QUOTAS
+
+    @property
+    def couples(self) -> Couples:
+        return NO_COUPLES
+
+    def minimums(self, market: Market) -> Ints:
+        """By firm: the fewest that it holds unless it is closed. It is 0 or else above 1."""
+        return np.zeros(len(market.firms), dtype=np.int32)
 
     @property
     def classes(self) -> tuple[PriorityClass, ...]:
@@ -184,6 +198,11 @@ def kind_named(name: str) -> type[Kind]:
     """The `KIND` of that folder. It is imported only now, so a market pays for no kind but its own."""
     kind: type[Kind] = import_module(f"graphkit.kinds.{name}.kind").KIND
     return kind
+
+
+def kind_with_parts(names: Collection[str]) -> type[Kind]:
+    """The kind of a stored market whose parts have these names."""
+    return kind_named(next((name for name in KINDS if name in names), "plain"))
 
 
 def plain_kind() -> Kind:

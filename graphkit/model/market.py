@@ -12,10 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from graphkit.model.abilities import REFUSAL, Ability
 from graphkit.model.capacities import checked_capacity
+from graphkit.model.couples import Couples
 from graphkit.model.details import NO_DETAILS, Details, Value
 from graphkit.model.errors import InputError, require_choice
 from graphkit.model.ids import Roster
 from graphkit.model.inputs.arrays import Holds, sides_from_arrays
+from graphkit.model.inputs.couples import joint_lists_from_dict, with_members_lists
 from graphkit.model.inputs.dictionaries import sides_from_dicts, with_unranked_settled
 from graphkit.model.kind import Kind, kind_named, plain_kind
 from graphkit.model.lists import Lists, Ranking, mirror_entries
@@ -67,6 +69,8 @@ class Market:
         pool_orders: Mapping[Any, Mapping[Any, Iterable[str]]] | None = None,
         supervisors: Mapping[Any, Mapping[str, Any]] | None = None,
         ties: Ties = "lottery",
+        couples: Mapping[tuple[Any, Any], Iterable[tuple[Any, Any]]] | None = None,
+        minimums: Mapping[Any, int] | int | None = None,
     ) -> "Market":
         """Build a market from each side's lists.
 
@@ -79,19 +83,24 @@ class Market:
             pool_orders: `{worker: {firm: [pool, ...]}}`, for workers who try a firm's pools in an order of their own.
             supervisors: `{id: {"capacity": seats, "firms": [...], "ranks": [...]}}`. Their firms need no lists.
             ties: `admit` if a firm takes all who tie for its last seat, above capacity. Otherwise a lottery chooses.
+            couples: `{(worker, worker): [(firm, firm), ...]}`, best first, with None for a member who is unplaced.
+                The members need not be in `workers`.
+            minimums: The fewest that each firm holds unless it is closed, or one number for every firm.
 
         Returns:
             The market, with its ids cleaned and sorted.
 
         Raises:
             InputError: If an id is unknown or repeated, a capacity is missing or no whole number, the pools or
-                supervisors do not fit the lists, or ties are admitted beside `lottery` or supervisors.
+                supervisors do not fit the lists, or two rules are given that do not combine.
 
         >>> Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": [["Ada", "Ben"]]}, {"North": 1})
         <Market: 2 workers, 1 firm, 1 seat, 2 applications>
         """
         if lottery and ties == "admit":
             raise InputError(LOTTERY_ADMITS_ALL.format(lottery="lottery=True"))
+        joint_lists = joint_lists_from_dict(couples or {})
+        workers = with_members_lists(workers, joint_lists)
         sides, given_pools = sides_from_dicts(workers, firms, capacities)
         market = cls(*sides)
         if supervisors:
@@ -105,6 +114,10 @@ class Market:
             market = replace(market, firm_lists=firm_lists)
         if given_pools or pool_orders:
             market = kind_named("pools").from_dicts(market, {"pools": given_pools, "pool_orders": pool_orders or {}})
+        if joint_lists:
+            market = kind_named("couples").from_dicts(market, {"couples": joint_lists})
+        if minimums:
+            market = kind_named("minimums").from_dicts(market, {"minimums": minimums})
         return market.with_ties(ties)
 
     @classmethod
@@ -368,8 +381,18 @@ class Market:
         return self.kind.quotas
 
     @property
+    def couples(self) -> Couples:
+        """Internal."""
+        return self.kind.couples
+
+    @property
+    def minimums(self) -> Ints:
+        """Internal."""
+        return self.kind.minimums(self)
+
+    @property
     def rules(self) -> tuple[str, ...]:
-        """What it has beyond plain lists: any of `pools`, `stages` and `supervisors`."""
+        """What it has beyond plain lists: `pools`, `stages`, `supervisors`, `ties`, `couples` or `minimums`."""
         return tuple(feature.name for feature in self.kind.features)
 
     def allows(self, ability: Ability) -> bool:

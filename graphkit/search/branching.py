@@ -8,8 +8,8 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
+from graphkit.engine.clock import Clock
 from graphkit.engine.kernels.search_primal_dual import Reals
-from graphkit.search.clock import Clock
 from graphkit.search.jobs import Job
 from graphkit.search.linear_relaxation import Point, Relaxation
 from graphkit.search.seat_limits import Longs

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from graphkit.engine.clock import Clock
 from graphkit.search.branching import Tree
-from graphkit.search.clock import Clock
 from graphkit.search.jobs import Job, Savings
 from graphkit.search.knapsack import divide_up
 from graphkit.search.linear_relaxation import Relaxation

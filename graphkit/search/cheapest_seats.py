@@ -1,8 +1,8 @@
 """The cheapest seats that bring a goal's loss to zero under limits by firm or group. This is NP-hard."""
 
+from graphkit.engine.clock import Clock
 from graphkit.model.text.description import listed
 from graphkit.search.cheapest_in_part import PartSearch
-from graphkit.search.clock import Clock
 from graphkit.search.found import Found, best_known, impossible
 from graphkit.search.goals import Goal
 from graphkit.search.jobs import Job, efforts, run_round

@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.clock import Clock
 from graphkit.kinds.constraints import Constraints, Possibilities
+from graphkit.model.checks.stability import check_stability
+from graphkit.model.errors import SelfCheckError
 from graphkit.model.matching import Matching
-from graphkit.search.clock import Clock
 from graphkit.search.found import Found, best_known, impossible
 from graphkit.search.seat_limits import Changes, SeatLimits
 
@@ -19,6 +21,7 @@ VARIABLES_A_SECOND = 100
 """A larger model is tried only if the time limit has a second for so many. With less it seldom proves anything."""
 _SHARE_FOR_GUESSES = 0.9
 """They take that long only where the market is too large for a proof."""
+_SHARE_FOR_NARROWING = 0.3
 _EXHAUSTED = "an exhaustive search shows that no such change works"
 # On one thread the solver repeats itself.
 _SOLVER = {"num_workers": 1, "linearization_level": 0}
@@ -43,12 +46,20 @@ class ConstrainedSearch:
     """If some exact model was left untried because of its size: the time limit with which it would be tried."""
     _solutions: dict[frozenset[tuple[int, int]], Matching] = field(default_factory=dict)
 
-    def solution(self, changes: Changes) -> Matching:
-        """The stable matching that goes with changes that this search found."""
-        return self._solutions[frozenset(changes.items())]
+    def proof(self, changes: Changes, clock: Clock) -> Matching:
+        """A stable matching that meets the goal after changes that this search found, checked."""
+        solution = self.constraints.liked_best(self._solutions[frozenset(changes.items())], clock)
+        seats = self.constraints.changed(changes).seat_table.capacity
+        if not np.array_equal(solution.market.seat_table.capacity, seats):
+            raise SelfCheckError("the matching is for other capacities")
+        if not self.constraints.goal.is_met_by(solution):
+            raise SelfCheckError("the changes do not give what was asked")
+        if not check_stability(solution).stable:
+            raise SelfCheckError("the matching after the changes is not stable")
+        return solution
 
     def __call__(self, limits: SeatLimits, clock: Clock, any_will_do: bool) -> Found:
-        if reason := self._possibilities(limits).ruled_out:
+        if reason := self._possibilities(limits, clock).ruled_out:
             return impossible(reason)
         guessing = clock.share(_SHARE_FOR_GUESSES)
         best = self._guess(limits, guessing)
@@ -58,7 +69,7 @@ class ConstrainedSearch:
         if found.status == "optimal" or (best is not None and any_will_do) or clock.expired:
             return found
         cheaper = limits if best is None else limits.capped(cost=limits.cost_of(best) - 1)
-        possibilities = self._possibilities(cheaper)
+        possibilities = self._possibilities(cheaper, clock)
         if possibilities.size > max(SMALL_MODEL, VARIABLES_A_SECOND * clock.limit):
             return self._give_up(found, possibilities) if has_guessed_all else found
         return self._seek_exactly(possibilities, cheaper, found, clock, any_will_do)
@@ -71,7 +82,7 @@ class ConstrainedSearch:
 
     def _guess(self, limits: SeatLimits, clock: Clock) -> Changes | None:
         """The cheapest change that the kind's guesses lead to. Even with no time at all, the first are tried."""
-        guesses = self._guesses_from(limits.capacity, limits)
+        guesses = self._guesses_from(limits.capacity, limits, clock)
         if guesses and guesses[0].excess:
             guesses = self._spread_out(limits, clock) + guesses
         known: list[Changes] = [changes for changes in map(dict, self._solutions) if not limits.broken_by(changes)]
@@ -81,11 +92,11 @@ class ConstrainedSearch:
                 break
         return min(known, key=limits.cost_of, default=None)
 
-    def _guesses_from(self, seats: NDArray[Any], limits: SeatLimits) -> list[_Guess]:
+    def _guesses_from(self, seats: NDArray[Any], limits: SeatLimits, clock: Clock) -> list[_Guess]:
         """The best comes first."""
         most_added, most_removed = limits.most_added(), limits.most_removed()
         guesses = []
-        for matching in self.constraints.guesses(seats):
+        for matching in self.constraints.guesses(seats, clock):
             change = self._change_in(matching)
             excess = np.maximum(change - most_added, 0).sum() + np.maximum(-change - most_removed, 0).sum()
             excess += limits.shared.overspent(np.abs(change)).sum()
@@ -97,7 +108,7 @@ class ConstrainedSearch:
         for seats in self._changed_everywhere(limits):
             if clock.expired:
                 break
-            for spread in self._guesses_from(seats, limits):
+            for spread in self._guesses_from(seats, limits, clock):
                 change = self._change_in(spread.matching)
                 if (change <= limits.most_added()).all() and (-change <= limits.most_removed()).all():
                     return [self._take_back(spread, limits, clock)]
@@ -124,7 +135,7 @@ class ConstrainedSearch:
                 continue
             seats = guess.matching.market.seat_table.capacity.copy()
             seats[pools] = limits.capacity[pools]
-            trials = self._guesses_from(seats, limits)
+            trials = self._guesses_from(seats, limits, clock)
             if trials and trials[0].beats(guess):
                 guess = trials[0]
             elif len(pools) > 1:
@@ -142,7 +153,7 @@ class ConstrainedSearch:
         while bound < possible:
             # The bound is usually small, so this doubles before it halves.
             cost = min(2 * bound, (bound + possible) // 2)
-            if self._possibilities(limits.capped(cost=cost)).ruled_out:
+            if self._possibilities(limits.capped(cost=cost), clock).ruled_out:
                 bound = cost + 1
             else:
                 possible = cost
@@ -156,7 +167,8 @@ class ConstrainedSearch:
         """The limits allow only what is cheaper than the `known` change. The model is solved again after each cut."""
         from ortools.sat.python import cp_model
 
-        from graphkit.search.cp_sat import SeatVariables, minimise
+        from graphkit.engine.cp_sat import minimise
+        from graphkit.search.cp_sat import SeatVariables
 
         best, bound = known.changes, known.bound
         lowest, highest = self._range(limits)
@@ -188,8 +200,8 @@ class ConstrainedSearch:
         worth_adding = np.maximum(self.constraints.useful_seats - limits.capacity, 0)
         return limits.capacity - limits.most_removed(), limits.capacity + np.minimum(limits.most_added(), worth_adding)
 
-    def _possibilities(self, limits: SeatLimits) -> Possibilities:
-        return self.constraints.between(*self._range(limits))
+    def _possibilities(self, limits: SeatLimits, clock: Clock) -> Possibilities:
+        return self.constraints.between(*self._range(limits), clock.share(_SHARE_FOR_NARROWING))
 
     def _change_in(self, matching: Matching) -> NDArray[Any]:
         """By pool: the signed seats by which its market differs from the present one."""

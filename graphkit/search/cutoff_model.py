@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from graphkit.search.clock import Clock
-from graphkit.search.cp_sat import SeatVariables, minimise
+from graphkit.engine.clock import Clock
+from graphkit.engine.cp_sat import minimise
+from graphkit.search.cp_sat import SeatVariables
 from graphkit.search.seat_limits import Changes, SeatLimits
 from graphkit.search.window import Window
 

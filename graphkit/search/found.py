@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
+from graphkit.engine.clock import Clock
 from graphkit.kinds.open_seats import OpenSeats
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.types import Status
-from graphkit.search.clock import Clock
 from graphkit.search.seat_limits import Changes, SeatLimits
 
 _FIRST_SECONDS_A_CAP = 2.0

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.clock import Clock
 from graphkit.engine.kernels import greedy_spending as kernels
 from graphkit.engine.kernels.search_annealing import RandomChanges, anneal
 from graphkit.model.lists import starts_of
 from graphkit.model.types import frozen
 from graphkit.search.capacity_trials import Trials
-from graphkit.search.clock import Clock
 from graphkit.search.seat_limits import Longs, SeatLimits
 
 _TRIALS_BETWEEN_LOOKS_AT_THE_CLOCK = 5_000

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
 
-from graphkit.search.clock import Clock
+from graphkit.engine.clock import Clock
 
 _GROWTH_OF_TRIES = 4
 

@@ -9,10 +9,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from graphkit.engine.clock import Clock
 from graphkit.engine.kernels.search_combs import broken_combs
 from graphkit.engine.kernels.search_primal_dual import ANCHOR, RESULT, Columns, Reals, Rows, StepSizes, descend
 from graphkit.model.lists import owners_of, starts_of
-from graphkit.search.clock import Clock
 from graphkit.search.linear_program import linear_program, no_rows, stacked
 from graphkit.search.seat_limits import SeatLimits
 from graphkit.search.window import Window

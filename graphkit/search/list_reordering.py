@@ -8,11 +8,11 @@ lets the worst go last. Either way the best set is found by a depth-first search
 
 import numpy as np
 
+from graphkit.engine.clock import Clock
 from graphkit.engine.kernels.firm_options import extensions, withdraw
 from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.strict import StrictMarket
 from graphkit.model.types import Ints, Side, frozen
-from graphkit.search.clock import Clock
 
 
 def best_reordering(

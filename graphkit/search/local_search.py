@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.clock import Clock
 from graphkit.engine.kernels.search_primal_dual import Reals
 from graphkit.search.capacity_trials import Trials
-from graphkit.search.clock import Clock
 from graphkit.search.seat_limits import Changes, SeatLimits
 from graphkit.search.window import Window
 

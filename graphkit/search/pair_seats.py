@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
+from graphkit.engine.clock import Clock
 from graphkit.engine.pair_obstacles import Obstacles
 from graphkit.kinds.reduction import Reduction
 from graphkit.model.text.description import count
 from graphkit.model.types import Action
-from graphkit.search.clock import Clock
 from graphkit.search.found import Found, best_known, impossible
 from graphkit.search.seat_limits import Changes, SeatLimits
 from graphkit.wording.reasons import wrong_action

@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 
+from graphkit.engine.clock import Clock
 from graphkit.engine.kernels.search_primal_dual import Reals
 from graphkit.search.branching import Tree
 from graphkit.search.capacity_trials import Trials
-from graphkit.search.clock import Clock
 from graphkit.search.greedy_spending import Spender
 from graphkit.search.jobs import Job, Savings
 from graphkit.search.knapsack import Grid, divide_up

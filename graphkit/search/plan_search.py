@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphkit.engine.clock import Clock
 from graphkit.engine.kernels.search_primal_dual import Reals
 from graphkit.model.types import Ints
 from graphkit.search.capacity_trials import Trials
-from graphkit.search.clock import Clock
 from graphkit.search.goals import Goal
 from graphkit.search.greedy_spending import Spender
 from graphkit.search.jobs import Job, efforts, run_round

@@ -10,7 +10,7 @@ import numpy as np
 from graphkit.model.caveats import Caveats
 from graphkit.model.details import Columns, Detail, Details, DetailType, Relations
 from graphkit.model.errors import SelfCheckError
-from graphkit.model.kind import KINDS, Kind, kind_named
+from graphkit.model.kind import Kind, kind_with_parts
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
 from graphkit.model.text.words import Words
@@ -36,7 +36,7 @@ def pack(market: Market) -> Parts:
     }
     for name, value in market.kind.parts().items():
         parts[name] = Part.of_numbers(value) if isinstance(value, np.ndarray) else Part.of_json(value)
-    if _kind_of(parts) is not type(market.kind):
+    if kind_with_parts(parts) is not type(market.kind):
         raise SelfCheckError("this market would be read back as one of another kind")
     return parts
 
@@ -69,12 +69,8 @@ def _unpacked(parts: Parts, group: str, names: tuple[str, ...]) -> dict[str, Int
     return {name: frozen(parts[f"{group}.{name}"].value()) for name in names}
 
 
-def _kind_of(parts: Parts) -> type[Kind]:
-    return kind_named(next((name for name in KINDS if name in parts), "plain"))
-
-
 def _unpack_kind(parts: Parts) -> Kind:
-    return _kind_of(parts).from_parts(lambda part: parts[part].value(), parts)
+    return kind_with_parts(parts).from_parts(lambda part: parts[part].value(), parts)
 
 
 def _pack_details(details: Details) -> dict[str, Part]:

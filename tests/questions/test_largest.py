@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+from graphkit.engine.clock import Clock
 from graphkit.engine.strict import strict_market
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
 from graphkit.questions.solve.question import solve
-from graphkit.search.clock import Clock
 from graphkit.search.largest.flows import _step
 from graphkit.search.largest.model import solve_exactly
 from graphkit.search.largest.ties import TiedPairs, approximation, possible_pairs

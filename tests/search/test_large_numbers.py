@@ -5,11 +5,11 @@ import random
 import pytest
 from ortools.sat.python import cp_model
 
+from graphkit.engine.clock import Clock
+from graphkit.engine.cp_sat import minimise
 from graphkit.model.limits import Limits
 from graphkit.model.market import Market
 from graphkit.questions.plan.question import place_everyone, plan
-from graphkit.search.clock import Clock
-from graphkit.search.cp_sat import minimise
 
 
 def test_a_billion_spare_seats_do_not_turn_rounding_into_a_proof():

@@ -6,12 +6,12 @@ from itertools import product
 import pytest
 from hypothesis import given, settings
 
+from graphkit.engine.clock import Clock
 from graphkit.model.limits import Group, Limits
 from graphkit.questions.generate.question import generate
 from graphkit.questions.match_pair.question import match_pair
 from graphkit.questions.plan.question import place_everyone, plan
 from graphkit.search import cheapest_seats, jobs, knapsack, parts, plan_search
-from graphkit.search.clock import Clock
 from graphkit.search.greedy_spending import Spender
 from graphkit.search.local_search import Overshooting
 from tests import oracle

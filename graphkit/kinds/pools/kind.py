@@ -15,7 +15,7 @@ from graphkit.kinds.pools.pools import Pools, pools_of
 from graphkit.kinds.pools.reduction import reduce_pools
 from graphkit.kinds.pools.settling import settle_stages
 from graphkit.kinds.reduction import ReducibleKind, Reduction
-from graphkit.model.abilities import Ability, Feature
+from graphkit.model.abilities import ALWAYS_STABLE, Ability, Feature
 from graphkit.model.capacities import checked_capacity
 from graphkit.model.checks.firm_errors import AllocationErrors
 from graphkit.model.checks.stability import StabilityCheck
@@ -30,10 +30,10 @@ from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints, Side, frozen
 
 _DESCRIPTION = "reserved seats or guaranteed places"
-_OF_ANY_POOLS = frozenset({Ability.REDUCTION, Ability.WHOLE_REDUCTION, Ability.CONSTRAINTS})
+_OF_ANY_POOLS = ALWAYS_STABLE | {Ability.REDUCTION, Ability.WHOLE_REDUCTION, Ability.CONSTRAINTS}
 _POOLS = Feature("pools", _DESCRIPTION, _OF_ANY_POOLS | {Ability.PLAIN_FILES})
 _POOLS_WITH_GUARANTEES = Feature("pools", _DESCRIPTION, _OF_ANY_POOLS)
-_STAGES = Feature("stages", "sibling priority or family applications", frozenset({Ability.REDUCTION}))
+_STAGES = Feature("stages", "sibling priority or family applications", ALWAYS_STABLE | {Ability.REDUCTION})
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,12 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.clock import Clock
+from graphkit.kinds.exact.kind import ExactKind
+from graphkit.kinds.exact.options import Options
+from graphkit.kinds.exact.terms import Terms
 from graphkit.kinds.supervisors.building import supervisors_from_dicts
 from graphkit.kinds.supervisors.checking import check_supervisors
 from graphkit.kinds.supervisors.keeping import keeping_by_supervisors
 from graphkit.kinds.supervisors.solving import supervised_matching
 from graphkit.kinds.supervisors.supervisors import Supervisors
-from graphkit.model.abilities import Ability, Feature
+from graphkit.kinds.supervisors.terms import SupervisorTerms
+from graphkit.model.abilities import ALWAYS_STABLE, Ability, Feature
 from graphkit.model.checks.firm_errors import AllocationErrors
 from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.graph_tables import EdgeTable, NodeTable, texts
@@ -25,11 +30,12 @@ from graphkit.model.text.description import count
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, Ints, Side
 
-_SUPERVISORS = Feature("supervisors", "supervisors' capacities", frozenset({Ability.PLAIN_FILES}))
+_ALLOWED = ALWAYS_STABLE | {Ability.ASSIGNMENT, Ability.CONSTRAINTS, Ability.ANY_GOAL, Ability.PLAIN_FILES}
+_SUPERVISORS = Feature("supervisors", "supervisors' capacities", _ALLOWED)
 
 
 @dataclass(frozen=True, eq=False)
-class SupervisorsKind(Kind):
+class SupervisorsKind(ExactKind):
     """Give a market this kind by `with_supervisors`, which also sets the firms' lists that follow from it."""
 
     supervisors: Supervisors
@@ -42,6 +48,13 @@ class SupervisorsKind(Kind):
 
     def errors(self, check: StabilityCheck) -> AllocationErrors:
         return AllocationErrors.of(check, keeping_by_supervisors(check, self.supervisors))
+
+    def terms(self, options: Options) -> Terms:
+        return SupervisorTerms(options, self.supervisors)
+
+    def stable_nearby(self, market: Market, tie_break: TieBreak, clock: Clock) -> Iterator[Matching]:
+        yield self.solve(market, "workers", tie_break)
+        yield self.solve(market, "firms", tie_break)
 
     @property
     def features(self) -> tuple[Feature, ...]:

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.clock import Clock
 from graphkit.kinds.constraints import Constraints, Possibilities, Statement
 from graphkit.kinds.ties.claim_rows import ClaimRows, claim_rows
 from graphkit.model.checks.stability import RankedClaims
@@ -29,6 +30,14 @@ _SIDES: tuple[Side, Side] = ("workers", "firms")
 
 @dataclass(frozen=True, eq=False)
 class PairConstraints(Constraints):
+    @property
+    def worker(self) -> int:
+        return int(self.goal.must_be_placed.argmax())
+
+    @property
+    def firm(self) -> int:
+        return int(self.goal.only_at[self.worker])
+
     @cached_property
     def rows(self) -> ClaimRows:
         return claim_rows(self.market, self.lottery)
@@ -54,12 +63,12 @@ class PairConstraints(Constraints):
     def useful_seats(self) -> NDArray[Any]:
         return np.bincount(self.rows.claims.pool, minlength=len(self.firm_of_pool))
 
-    def between(self, lowest: NDArray[Any], highest: NDArray[Any]) -> Possibilities:
+    def between(self, lowest: NDArray[Any], highest: NDArray[Any], clock: Clock) -> Possibilities:
         best = self.rows.places(self._refused_before(self.pair_rows[0]), highest, "workers")
         worst = self.rows.places(self.rows.claims, lowest, "firms")
         return _PlacesBetween(self, best, worst, highest)
 
-    def guesses(self, seats: NDArray[Any]) -> Iterator[Matching]:
+    def guesses(self, seats: NDArray[Any], clock: Clock) -> Iterator[Matching]:
         """Run the match with the worker forced into each pool in turn, and see what seats the result needs."""
         for row in self.pair_rows:
             pool = self.rows.claims.pool[row]

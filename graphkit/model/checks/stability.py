@@ -115,6 +115,10 @@ class StabilityCheck:
     """By firm: how many of those it holds it would not keep. A guaranteed place is no excess."""
     blocking: Ints
     """The applications that block, as entries of the workers' lists."""
+    blocking_entries: Ints = field(default_factory=lambda: frozen([]))
+    """The entries of couples' lists that block. No application of a couple's member is in `blocking`."""
+    could_open: Ints = field(default_factory=lambda: frozen([]))
+    """The closed firms that block. No application to a closed firm is in `blocking`."""
     claims: RankedClaims | None = None
     """Of every application, in their order and then as tried. None if they can be read off the firms' lists."""
     tied: Mapping[int, bool] = field(default_factory=FrozenMap)
@@ -150,13 +154,24 @@ class StabilityCheck:
     @property
     def stable(self) -> bool | None:
         """Whether the allocation is stable. None if no fault was found, but some firm's ties were too many to try."""
-        if len(self.blocking) or len(self.unacceptable()) or self.excess.any() or self.quota_excess().any():
+        if self.blocks or not self.keeps_to_limits:
             return False
         if any(self.tied.values()):
             return False
         if self.tied:
             return None
         return True
+
+    @property
+    def blocks(self) -> int:
+        """How many single workers with a firm, couples with an entry, and closed firms block."""
+        return len(self.blocking) + len(self.blocking_entries) + len(self.could_open)
+
+    @property
+    def keeps_to_limits(self) -> bool:
+        """Whether everyone is placed as the lists allow, and every capacity, quota and minimum is kept to."""
+        is_overfull = self.excess.any() or self.quota_excess().any()
+        return not (is_overfull or len(self.unacceptable()) or len(self.under_minimum()))
 
     @cached_property
     def errors(self) -> "AllocationErrors":
@@ -173,6 +188,11 @@ class StabilityCheck:
         """The workers placed where one side does not list the other."""
         unlisted = np.maximum(self.own_rank, self.rank_there) == UNLISTED
         return np.flatnonzero(unlisted & (self.allocation.firm_of != NOBODY)).astype(np.int32)
+
+    def under_minimum(self) -> Ints:
+        """The firms that hold somebody, but fewer than their minimum."""
+        loads = self.allocation.loads
+        return frozen(np.flatnonzero((loads > 0) & (loads < self.allocation.market.minimums)))
 
     def blocking_workers(self) -> Ints:
         """The workers in a blocking pair."""

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple
 
+from graphkit.engine.clock import Clock
 from graphkit.engine.parallel import chunked, spread
 from graphkit.model.calls.arguments import checked
 from graphkit.model.calls.question_line import QuestionLine
@@ -18,7 +19,6 @@ from graphkit.questions.explain.question import explain
 from graphkit.questions.match_pair.question import answer_pair
 from graphkit.questions.peaks.question import peaks
 from graphkit.questions.what_if.question import what_if
-from graphkit.search.clock import Clock
 
 _QUESTIONS_A_PIECE = 200
 _ID, _NUMBER = (str, int), (int, float)

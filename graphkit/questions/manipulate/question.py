@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from graphkit.engine.clock import Clock
 from graphkit.engine.responsive_order import effect
 from graphkit.engine.strict import StrictMarket, strict_market
 from graphkit.model.abilities import Ability
@@ -18,7 +19,6 @@ from graphkit.model.types import UNLISTED, FrozenMap, Ints, Progress, Side, no_p
 from graphkit.questions.manipulate.answer import Manipulation, Misreport, Order
 from graphkit.questions.peaks.answer import Regime, regime_of
 from graphkit.questions.peaks.question import held_by_capacity, peak_loads, worker_ids
-from graphkit.search.clock import Clock
 from graphkit.search.list_reordering import best_reordering, with_on_top
 
 

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from graphkit.engine.clock import Clock, require_time_limit
 from graphkit.engine.parallel import chunked, spread
 from graphkit.engine.strict import strict_market
 from graphkit.model.calls.arguments import checked
@@ -10,7 +11,6 @@ from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Progress, Side, no_progress
 from graphkit.questions.manipulate.answer import FirmScan, ManipulationScan, Order
 from graphkit.questions.manipulate.question import best_misreports, require_valid_question
-from graphkit.search.clock import Clock, require_time_limit
 
 _FIRMS_A_PIECE = 10
 

@@ -3,22 +3,20 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
-from graphkit.kinds.constraints import constraints_of
+from graphkit.engine.clock import Clock
+from graphkit.kinds.constraints import Goal, constraints_of
+from graphkit.model.abilities import Ability
 from graphkit.model.checks.stability import check_stability
-from graphkit.model.errors import SelfCheckError
 from graphkit.model.limits import NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.text.audience import option
 from graphkit.model.text.description import Block, WholeTable
 from graphkit.model.ties import TieBreak
-from graphkit.model.types import Action
+from graphkit.model.types import Action, no_progress
 from graphkit.questions.match_pair.answer import PairAnswer
 from graphkit.questions.seats.changes import changed_seats
 from graphkit.questions.seats.reworking import reworked
-from graphkit.search.clock import Clock
 from graphkit.search.constrained_seats import ConstrainedSearch
 from graphkit.search.found import impossible, run_search
 from graphkit.search.seat_limits import Changes, SeatLimits
@@ -74,7 +72,8 @@ def answer_by_constraints(
 ) -> PairAnswer:
     """As `answer_pair`, for a worker and a firm given by position."""
     allowed = SeatLimits.by_pool(market, action, limits)
-    constraints, baseline = constraints_of(market, tie_break, w, f), stable_outcome(market, "workers", tie_break)
+    constraints = constraints_of(market, tie_break, Goal.of_pair(market, w, f))
+    baseline = market.kind.outcome(market, tie_break, clock.remaining / 3, no_progress).matching
     search = ConstrainedSearch(constraints)
     found = run_search(search, allowed, clock, fair) if constraints.has_claim else impossible(no_claim(market, w, f))
     answer = ConstrainedPairAnswer(
@@ -89,23 +88,15 @@ def answer_by_constraints(
     )
     if found.changes is None:
         return _with_what_would_work(answer, search, clock) if constraints.has_claim else answer
-    solution = search.solution(found.changes)
-    _require_proof(solution, constraints.changed(found.changes), w, f)
+    solution = search.proof(found.changes, clock)
     answer = replace(answer, shares=_shares(search, found.changes))
     return answer if cost_only else _with_proof(answer, solution, baseline, tie_break)
 
 
-def _require_proof(solution: Matching, changed: Market, w: int, f: int) -> None:
-    if not np.array_equal(solution.market.seat_table.capacity, changed.seat_table.capacity):
-        raise SelfCheckError("the matching is for other capacities")
-    if solution.firm_of[w] != f:
-        raise SelfCheckError("the changes do not give the pair")
-    if not check_stability(solution).stable:
-        raise SelfCheckError("the matching with the pair is not stable")
-
-
 def _with_proof(answer: PairAnswer, solution: Matching, baseline: Matching, tie_break: TieBreak) -> PairAnswer:
     """The proof is what workers proposing gives after the changes, if that has the pair."""
+    if not solution.market.allows(Ability.PROPOSING):
+        return replace(answer, baseline=baseline, seated=solution, moves=baseline.moves_to(solution))
     by_workers = stable_outcome(solution.market, "workers", tie_break)
     by_firms = stable_outcome(solution.market, "firms", tie_break)
     workers_give_pair = by_workers.get(answer.worker) == answer.firm
@@ -130,7 +121,7 @@ def _with_what_would_work(answer: PairAnswer, search: ConstrainedSearch, clock: 
     if changes is None:
         return answer
     constraints = search.constraints
-    _require_proof(search.solution(changes), constraints.changed(changes), constraints.worker, constraints.firm)
+    search.proof(changes, Clock(0))
     seats = changed_seats(constraints, changes)
     return replace(
         answer, instead=seats.changes, instead_pool_changes=seats.pool_changes, shares=_shares(search, changes)
@@ -143,6 +134,6 @@ def _shares(search: ConstrainedSearch, advice: Changes) -> HeldShares | None:
 
     def gives_pair(changes: Changes) -> bool:
         outcome = stable_outcome(constraints.changed(changes), "workers", constraints.lottery)
-        return bool(outcome.firm_of[constraints.worker] == constraints.firm)
+        return constraints.goal.is_met_by(outcome)
 
     return reworked(constraints.market, advice, gives_pair)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
+from graphkit.engine.clock import Clock
 from graphkit.engine.pair_obstacles import Obstacles
 from graphkit.engine.pair_witness import witness
 from graphkit.kinds.reduction import Reduction
@@ -19,7 +20,6 @@ from graphkit.questions.engines import Engine, either_engine
 from graphkit.questions.match_pair.answer import PairAnswer
 from graphkit.questions.seats.changes import changed_seats
 from graphkit.questions.seats.prices import applications_tried, reduction_for, reworked_for_pair, ways_in
-from graphkit.search.clock import Clock
 from graphkit.search.found import impossible, run_search
 from graphkit.search.pair_seats import PairSearch
 from graphkit.search.seat_limits import Changes, SeatLimits

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from graphkit.engine.clock import Clock
 from graphkit.kinds.reduction import Reduction, reduction_of
 from graphkit.model.abilities import Ability
 from graphkit.model.calls.arguments import checked
@@ -16,7 +17,6 @@ from graphkit.model.types import NOBODY, FrozenMap, Progress, no_progress
 from graphkit.questions.plan.answer import PlacingPlan, Plan, PlanGoal
 from graphkit.questions.seats.reworking import reworked
 from graphkit.search.cheapest_seats import search_within_limits
-from graphkit.search.clock import Clock
 from graphkit.search.found import Found, run_search
 from graphkit.search.goals import placing_goal, ranks_goal
 from graphkit.search.plan_search import PlanSearch

@@ -87,8 +87,8 @@ def solve(
 
 
 def _largest(market: Market, tie_break: TieBreak, time_limit: float, progress: Progress) -> Solution:
+    from graphkit.engine.clock import Clock
     from graphkit.questions.solve.largest import LargestSolution
-    from graphkit.search.clock import Clock
     from graphkit.search.largest.matching import largest_stable
 
     with Clock(time_limit, progress).catching_interrupts() as clock:

@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from graphkit.engine.clock import Clock
 from graphkit.kinds.rounds.judging import as_judged
 from graphkit.model.abilities import Ability
 from graphkit.model.allocations import resolve_allocation, with_pools_of
@@ -24,7 +25,6 @@ from graphkit.questions.engines import Engine, either_engine
 from graphkit.questions.seats.changes import changed_seats
 from graphkit.questions.seats.reworking import reworked, shares_held
 from graphkit.questions.stabilize.answer import StabilizeAnswer
-from graphkit.search.clock import Clock
 from graphkit.search.found import Found, impossible, run_search
 from graphkit.search.seat_limits import Changes, SeatLimits, changed
 from graphkit.search.stabilizing.closure import Keeping

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 from ortools.graph.python.max_flow import SimpleMaxFlow
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
+from graphkit.engine.clock import Clock
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.types import UNLISTED, Ints
-from graphkit.search.clock import Clock
 from graphkit.search.largest.ties import Chosen, TiedPairs, least
 
 _NOISE = 1_000

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.clock import Clock
 from graphkit.engine.strict import StrictMarket
 from graphkit.model.checks.stability import check_stability
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY, Ints
-from graphkit.search.clock import Clock
 from graphkit.search.largest.ties import Chosen, TiedPairs, approximation, possible_pairs
 
 MOST_PAIRS_MODELLED = 200_000

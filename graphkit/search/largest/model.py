@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
+from graphkit.engine.clock import Clock
+from graphkit.engine.cp_sat import minimise
 from graphkit.model.types import Ints
-from graphkit.search.clock import Clock
-from graphkit.search.cp_sat import minimise
 from graphkit.search.largest.ties import Chosen, TiedPairs
 
 

@@ -7,12 +7,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.clock import Clock
 from graphkit.engine.kernels.deferred_acceptance import workers_propose
 from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.strict import StrictMarket
 from graphkit.model.lists import owners_of, sort_with_order, starts_of
 from graphkit.model.types import UNLISTED, Ints, frozen
-from graphkit.search.clock import Clock
 
 Chosen: TypeAlias = NDArray[np.bool_]
 """By pair."""

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.clock import Clock
 from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.kernels.reachability import reachable
 from graphkit.engine.minimum_cut import best_closures
 from graphkit.model.lists import owners_of, starts_of
 from graphkit.model.types import Ints, frozen
-from graphkit.search.clock import Clock
 from graphkit.search.found import Found, best_known, impossible
 from graphkit.search.seat_limits import Changes, SeatLimits, changed
 from graphkit.search.stabilizing.target import Flags
@@ -120,7 +120,8 @@ class Keeping:
         """The same problem as an exact model, with a variable for each free statement."""
         from ortools.sat.python import cp_model
 
-        from graphkit.search.cp_sat import SeatVariables, minimise
+        from graphkit.engine.cp_sat import minimise
+        from graphkit.search.cp_sat import SeatVariables
 
         model, saved = cp_model.CpModel(), self._seats_saved()
         limits.require_exact_sums(limits.most_removed() + np.diff(self._first))

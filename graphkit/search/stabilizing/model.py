@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
+from graphkit.engine.clock import Clock
+from graphkit.engine.cp_sat import minimise
 from graphkit.engine.kernels.stabilizing_bounds import Options
 from graphkit.model.types import Ints, Status
-from graphkit.search.clock import Clock
-from graphkit.search.cp_sat import SeatVariables, minimise
+from graphkit.search.cp_sat import SeatVariables
 from graphkit.search.seat_limits import SeatLimits
 from graphkit.search.stabilizing.target import Target
 

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.clock import Clock
 from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.kernels.stabilizing_bounds import Options, narrow
 from graphkit.model.text.description import listed
 from graphkit.model.types import NOBODY, Ints, Status
-from graphkit.search.clock import Clock
 from graphkit.search.found import Found, best_known, impossible
 from graphkit.search.seat_limits import Changes, Longs, SeatLimits
 from graphkit.search.stabilizing.closure import Keeping

@@ -3,8 +3,8 @@ from types import SimpleNamespace
 import pytest
 from ortools.sat.python import cp_model
 
-from graphkit.search import cp_sat
-from graphkit.search.clock import Clock
+from graphkit.engine import cp_sat
+from graphkit.engine.clock import Clock
 
 
 @pytest.mark.parametrize(("platform", "has_one_thread"), [("darwin", True), ("linux", False), ("win32", False)])

@@ -1,0 +1,1 @@
+"""Two workers are placed together, by one list of pairs of firms."""

@@ -1,0 +1,126 @@
+"""What it takes for a stable matching to meet a goal, for the kinds that share the exact model."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.engine.clock import Clock
+from graphkit.kinds.constraints import ANYWHERE, Constraints, Possibilities, Statement
+from graphkit.kinds.exact.kind import ExactKind
+from graphkit.kinds.exact.solving import liked_best
+from graphkit.kinds.exact.window import Window
+from graphkit.model.checks.stability import check_stability
+from graphkit.model.matching import Matching
+from graphkit.model.types import NOBODY
+
+if TYPE_CHECKING:
+    from ortools.sat.python import cp_model
+
+_MOST_STEPS_TO_A_PAIR = 12
+
+
+@dataclass(frozen=True, eq=False)
+class ExactConstraints(Constraints):
+    kind: ExactKind
+
+    @cached_property
+    def _allowed(self) -> Window:
+        """The options that the goal allows."""
+        whole = self.kind.whole_window(self.market, self.lottery if self.goal.pair else None)
+        members = whole.options.members[whole.options.unit]
+        is_allowed = self.goal.allows(members, whole.options.firms) | (members == NOBODY)
+        return replace(whole, is_open=is_allowed.all(axis=1))
+
+    @property
+    def has_claim(self) -> bool:
+        return not self._allowed.is_empty
+
+    @cached_property
+    def useful_seats(self) -> NDArray[Any]:
+        return np.bincount(self._allowed.options.firm, minlength=len(self.market.firms))
+
+    def between(self, lowest: NDArray[Any], highest: NDArray[Any], clock: Clock) -> Possibilities:
+        return _Narrowed(replace(self._allowed, lowest=lowest, highest=highest).narrowed(clock))
+
+    def guesses(self, seats: NDArray[Any], clock: Clock) -> Iterator[Matching]:
+        if self.goal.pair:
+            yield from self._towards_pair(seats, *self.goal.pair, clock)
+        elif (self.goal.only_at == ANYWHERE).all():
+            yield from self.kind.stable_nearby(self.market.with_seats(seats), self.lottery, clock)
+        else:
+            everyone = Matching(self.market, self.goal.only_at)
+            yield everyone
+            yield everyone.in_market(self.changed(check_stability(everyone).fitted_changes()))
+
+    def confirmed(self, guess: Matching) -> Matching | None:
+        if not (self.goal.is_met_by(guess) and check_stability(guess).stable):
+            return None
+        return guess if self._holds_under_lottery(guess) else None
+
+    def liked_best(self, solution: Matching, clock: Clock) -> Matching:
+        seats = solution.market.capacity
+        return liked_best(replace(self._allowed, lowest=seats, highest=seats), solution, clock)
+
+    def _holds_under_lottery(self, stable: Matching) -> bool:
+        """A check lets ties go either way. In a window of this one matching, narrowing finds any block."""
+        if not (self.goal.pair and self.market.has_ties):
+            return True
+        seats, taken = stable.market.capacity, self._allowed.options.taken_in(stable)
+        return not Window(self._allowed.terms, seats, seats, taken).narrowed(Clock(float("inf"))).is_empty
+
+    def _towards_pair(self, seats: NDArray[Any], w: int, f: int, clock: Clock) -> Iterator[Matching]:
+        """Take seats from where the worker does better, and add them for those ahead of it, until it is at the firm."""
+        for _ in range(_MOST_STEPS_TO_A_PAIR):
+            matchings = list(self.kind.stable_nearby(self.market.with_seats(seats), self.lottery, clock))
+            with_pair = [matching for matching in matchings if matching.firm_of[w] == f]
+            yield from with_pair
+            if with_pair or not matchings or clock.expired:
+                return
+            seats = self._seats_nearer_pair(matchings[0], w)
+            if np.array_equal(seats, matchings[0].market.capacity):
+                return
+
+    def _seats_nearer_pair(self, matching: Matching, w: int) -> NDArray[Any]:
+        options, seats = self._allowed.options, matching.market.capacity.copy()
+        is_taken = options.taken_in(matching)
+        is_own = (options.members == w).any(axis=1)[options.unit]
+        present, wanted = (int(np.argmax(is_own & flags)) for flags in (is_taken, self._allowed.is_open))
+        if present < wanted:
+            # One member who loses the place is enough.
+            claim = options.claims[present].max()
+            seats[options.firm[claim]] = options.lines.ahead(options.claims_in(is_taken))[claim]
+            return seats
+        claimants = options.claims_in(options.choice <= options.best_choice(is_taken))
+        claims = options.claims[wanted][options.claims[wanted] != NOBODY]
+        needed = np.maximum(options.lines.through_tie(claimants)[claims], self.market.minimums[options.firm[claims]])
+        np.maximum.at(seats, options.firm[claims], needed)
+        return seats
+
+
+@dataclass(frozen=True, eq=False)
+class _Narrowed(Possibilities):
+    window: Window
+
+    @property
+    def ruled_out(self) -> str | None:
+        if not self.window.is_empty:
+            return None
+        options, market = self.window.options, self.window.options.market
+        unit = options.unit[np.argmin(options.count_in_unit(self.window.is_open))]
+        who = " and ".join(market.worker_label(market.workers[w]) for w in options.members[unit] if w != NOBODY)
+        return f"with any seats that are allowed, each place that is left for {who} would leave the matching unstable"
+
+    @property
+    def size(self) -> int:
+        return self.window.size
+
+    def state(self, model: cp_model.CpModel, seats: Sequence[Any], is_late: Callable[[], bool]) -> Statement:
+        from graphkit.kinds.exact.model import StabilityModel
+
+        return StabilityModel(model, self.window, seats, is_late)

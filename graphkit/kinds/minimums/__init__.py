@@ -1,0 +1,1 @@
+"""A firm holds at least its minimum, or is closed and holds nobody."""

@@ -1,0 +1,70 @@
+"""Two workers who are placed together, by one list of pairs of firms."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.model.lists import owners_of, runs, starts_of
+from graphkit.model.types import NOBODY, Ints, frozen
+
+
+@dataclass(frozen=True, eq=False)
+class Couples:
+    """Couple `c` owns the *entries* `start[c]:start[c + 1]`, best first. It gets one of them, or nothing.
+
+    Each member's own list has every firm that an entry gives that member. The table is false if it has no rows.
+    """
+
+    members: Ints
+    """Two workers a row, as they were given. The rows are sorted by the first."""
+    start: Ints
+    firms: Ints
+    """By entry: a firm for each member. One of the two may be NOBODY."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "start", frozen(self.start))
+        for name in ("members", "firms"):
+            object.__setattr__(self, name, frozen(getattr(self, name)).reshape(-1, 2))
+
+    @classmethod
+    def of_lists(cls, lists: Sequence[tuple[tuple[int, int], Sequence[tuple[int, int]]]]) -> "Couples":
+        """From each couple's members and entries, with the couples in any order."""
+        in_order = sorted(lists, key=lambda couple: couple[0])
+        return cls(
+            frozen([members for members, _ in in_order]),
+            starts_of(frozen([len(entries) for _, entries in in_order])),
+            frozen([entry for _, entries in in_order for entry in entries]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.members)
+
+    @cached_property
+    def of_entry(self) -> Ints:
+        """The couple that owns each entry."""
+        return frozen(owners_of(self.start))
+
+    def of_workers(self, workers: int) -> Ints:
+        """By worker, of whom there are so many: its couple, or NOBODY for a single worker."""
+        couple = np.full(workers, NOBODY)
+        couple[self.members] = np.arange(len(self))[:, None]
+        return frozen(couple)
+
+    def entries_held(self, firm_of: Ints) -> Ints:
+        """By couple: the entry that these places give it. NOBODY if it is unplaced, or placed off its list."""
+        is_held = (self.firms == firm_of[self.members][self.of_entry]).all(axis=1)
+        held = np.full(len(self), NOBODY)
+        held[self.of_entry[is_held]] = np.flatnonzero(is_held)
+        return frozen(held)
+
+    def with_only(self, couples: NDArray[np.bool_], entries: NDArray[np.bool_]) -> "Couples":
+        """Just these couples, each with just these of its entries."""
+        theirs = runs(self.start[:-1][couples], np.diff(self.start)[couples])
+        lengths = np.bincount(self.of_entry[entries], minlength=len(self))[couples]
+        return Couples(self.members[couples], starts_of(lengths), self.firms[theirs[entries[theirs]]])
+
+
+NO_COUPLES = Couples(frozen([]), frozen([0]), frozen([]))
