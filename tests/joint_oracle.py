@@ -96,10 +96,7 @@ class Joint:
         for who, entries in self.couples.items():
             own = tuple(map(matching.get, who))
             better = entries[: entries.index(own)] if own in entries else entries
-            listed = [
-                e for e in better if all(not f or self.priority(f, w) < LAST for w, f in zip(who, e, strict=True))
-            ]
-            total += 2 * (1 + len(listed))
+            total += 2 + 2 * sum(all(map(self.would_have, entry, who)) for entry in better)
         return total
 
     def least_cost(self, action, meets_goal, costs=None, budgets=None):
