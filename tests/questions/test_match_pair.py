@@ -142,8 +142,12 @@ def ctrl_c_heard():
 
 @pytest.mark.parametrize("stage", ["Looking", "Seeking"])
 def test_ctrl_c_returns_the_best_answer_so_far(town, stage, ctrl_c_heard):
+    pressed = []
+
     def interrupt(label, done, total):
-        if label.startswith(stage):
+        # A busy machine reports again before the search has stopped, and a second Ctrl-C aborts.
+        if label.startswith(stage) and not pressed:
+            pressed.append(label)
             os.kill(os.getpid(), signal.SIGINT)
 
     answer = match_pair(town, "w5834", "f60", limits=Limits(default_firm_budget=2), time_limit=600, progress=interrupt)
