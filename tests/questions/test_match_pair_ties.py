@@ -64,7 +64,7 @@ def test_the_least_change(rng):
 def test_the_exact_model_needs_no_guess(rng):
     small = random_admitting(rng, workers=4)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(PairConstraints, "guesses", lambda self, seats: iter(()))
+        patch.setattr(PairConstraints, "guesses", lambda self, seats, clock: iter(()))
         require_least(small, small.market, some_pairs(rng, small), *random_question(rng, small.market))
 
 

@@ -66,7 +66,7 @@ def match_pair(
         The changes and a stable matching that proves them, or why there are none. Its `status` says what was proved.
 
     Raises:
-        InputError: If an id or `action` is unknown, the market has supervisors, or the NetworkX engine is asked what it
+        InputError: If an id or `action` is unknown, or the NetworkX engine is asked what it
             cannot answer.
         TooLargeError: If the seats that could change cost too much to add up exactly.
 
