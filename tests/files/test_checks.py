@@ -114,6 +114,37 @@ def test_numbered_choices_are_no_table_of_pairs(folder):
     assert "one of a series of columns" in refusal(folder(files))
 
 
+UNFIT_FOR_FLAGS = {
+    "seats taken for ids": (
+        {"hospitals.txt": "2: 1, 2, 0\n1: 0, 1, 2\n1: 2, 0, 1\n", "students.txt": "2, 0, 1\n1, 0, 2\n2, 1, 0\n"},
+        "would repeat",
+    ),
+    "the firms' lists alone": (
+        {"picks": "Name,Mentee 1,Mentee 2\nMentor A,Jo,Al\nMentor B,Al,Jo\nMentor C,Al,\n"},
+        "would have changed places",
+    ),
+    "seats by kind as a matrix": (
+        {
+            "slots": "Slots,Wood,Metal,Clay\nKiln,20,30,20\nLoom,20,10,40\nMill,10,10,30\n",
+            "wishes": "Surname,Student ID,P1,P2,W1,W2\nAa,1,Kiln,Loom,Wood,Metal\nBb,2,Loom,Kiln,Metal,Clay\n",
+        },
+        "wishes.csv is not used",
+    ),
+    "a score with no heading": (
+        {"lycees": "1,1\n2,1\n3,2\n", "voeux": "0,132,3,1,2\n1,321,3,2,1\n2,30,1,3,2\n3,20,2,3,1\n"},
+        "voeux.csv may hold the",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", UNFIT_FOR_FLAGS)
+def test_no_flag_is_advised_that_would_lead_to_a_misreading(folder, name):
+    files, doubt = UNFIT_FOR_FLAGS[name]
+    cause = refusal(folder(files))
+    assert doubt in cause
+    assert "--" not in cause
+
+
 def test_a_surname_is_no_heading(folder):
     market = read(folder({"seats": FIRMS, "wishes": "Price,North,Süd\nAda,Süd,North\nLéa,North,Süd\n"}), lottery=True)[
         0

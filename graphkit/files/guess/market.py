@@ -56,7 +56,8 @@ def _for_files(source: Source, tables: Sequence[str], documents: Sequence[str], 
     if len(tables or documents) == 1:
         return _for_file(source, (tables or documents)[0], reading)
     if not tables:
-        cause = "holds several documents; give the one to read" if documents else "holds no tables or documents"
+        none = "holds no tables or documents, going by the files' suffixes; a plan can name any file"
+        cause = "holds several documents; give the one to read" if documents else none
         raise InputError(Fault(f"the folder {cause}", str(source)))
     require_within(len(tables), MAX_TABLES, "tables in a folder", str(source))
     return _for_tables(source, tables, reading)

@@ -195,6 +195,8 @@ class Planner:
         for (header, _), table in self._tables.items():
             if header in graded:
                 table["grade"] = list(map(header.reference, graded[header]))
+                if layout.seats and set(graded[header]) & set(layout.list_columns(header)):
+                    layout.seats.doubt(f"the ids of the {self._reading.nouns('firm')} would repeat, so may be no ids")
 
     def _plan_extra(self, header: Header) -> None:
         """A table that holds no lists may relate workers, or describe workers or firms."""

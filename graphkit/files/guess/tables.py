@@ -61,9 +61,9 @@ def _guess(source: Source, files: Sequence[str], reading: Reading) -> tuple[Prop
     with reading.doubting():
         planner.plan_tables()
         if not reading.doubts:
-            require_parts(layout)
             check_lists(layout)
             check_matrix(layout)
+            require_parts(layout)  # It may advise a flag, so comes after the checks of what was read.
             check_stray_tables(layout)
             warn_of_unused(layout)
     for header in layout.used():

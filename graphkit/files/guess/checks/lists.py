@@ -16,7 +16,8 @@ from graphkit.model.text.description import listed
 
 
 def check_lists(layout: Layout) -> None:
-    assert layout.by_worker is not None
+    if layout.by_worker is None:
+        return
     for guess, partners in ((layout.by_worker, layout.firms), (layout.by_firm, layout.workers)):
         if guess and guess.header.has_headings:
             _check_header(guess, partners)
@@ -92,7 +93,8 @@ def _check_sides_meet(layout: Layout, by_worker: ListsGuess, by_firm: ListsGuess
 def _check_sides_are_not_swapped(guess: ListsGuess) -> None:
     """With no seats to tell the firms, neither side's heading and first id may speak of the other side."""
     header, reading = guess.header, guess.header.reading
-    texts = {side: " ".join([header.label(header.best(side)), *list(guess.names(side))[:1]]) for side in OTHER}
+    headings = {side: header.label(header.best(side) or tuple(guess.columns()[:1])) for side in OTHER}
+    texts = {side: " ".join([headings[side], *list(guess.names(side))[:1]]) for side in OTHER}
     if all(header.loader.side_hinted(texts[side]) == OTHER[side] for side in OTHER):
         raise header.error(f"the {reading.nouns('worker')} and the {reading.nouns('firm')} would have changed places")
 

@@ -18,7 +18,9 @@ def check_matrix(layout: Layout) -> None:
     if guess is None or guess.matrix is None or layout.seats is not None:
         return
     header, labels, reading = guess.header, guess.matrix.labels, layout.reading
-    if mentions([other for other in layout.used() if other is not header]).fill(labels.values()):
+    # Details of none of these workers bear nothing out.
+    strays = [h for h in layout.extras if h.has("worker") and not layout.workers.share(h.sample(h.best("worker")))]
+    if mentions([other for other in layout.used() if other not in (header, *strays)]).fill(labels.values()):
         _check_sides_are_told(layout, guess)
         return
     if guess.matrix.is_grid or header.names_both_axes:
@@ -27,7 +29,7 @@ def check_matrix(layout: Layout) -> None:
     if odd := [label for label in labels.values() if _is_quantity(label, header)] or _unlike_the_rest(header, labels):
         shown = listed([f"{label!r:.40}" for label in odd])
         raise header.error(f"this would be a matrix with {shown} among the {across}, but those look like mere headings")
-    rivals = [h for h in layout.unused() if not h.looks_like_result and _could_be_part(h, header)]
+    rivals = [h for h in (*layout.unused(), *strays) if not h.looks_like_result and _could_be_part(h, header)]
     if rivals and not (reading.loader.own_files or header.has_usual_name("worker_prefs")):
         unused = listed([rival.title for rival in rivals])
         raise header.error(f"nothing shows that these headings are {across}, and {unused} is not used")

@@ -36,6 +36,8 @@ def _check_no_rankings_left(layout: Layout, is_ordered: bool) -> None:
     suspects = [header for header in (*layout.unused(), *layout.extras) if _may_rank_workers(header, layout)]
     if not suspects and not is_ordered:
         suspects = [h for h in layout.unused() if not h.looks_like_result and _names_some(h, layout.workers)]
+        # With no header, a column between the ids and the choices may be a score.
+        suspects += [g.header for g in layout.lists() if not g.header.has_headings and min(g.columns(), default=0) > 1]
     if suspects:
         names, hold = listed([header.title for header in suspects]), title_of("firm_prefs", reading)
         raise layout.error(f"the {reading.nouns('firm')} have no rankings, but {names} may hold the {hold}")
