@@ -140,10 +140,10 @@ def cutoffs(check: StabilityCheck) -> list[Cutoff]:
     ]
 
 
-def cutoff_texts(check: StabilityCheck) -> list[str | None]:
-    """Each firm's cutoffs in one line, or None if it has no cutoff to publish."""
+def cutoff_texts(check: StabilityCheck, shown: Sequence[Cutoff] | None = None) -> list[str | None]:
+    """Each firm's cutoffs in one line, or None if it has no cutoff to publish. `shown` takes the place of its own."""
     parts: dict[str, list[str]] = {firm: [] for firm in check.allocation.market.firms}
-    for cutoff in cutoffs(check):
+    for cutoff in cutoffs(check) if shown is None else shown:
         if cutoff.last or (str(cutoff) and not cutoff.pool):
             parts[cutoff.firm].append(_after_its_pool(cutoff))
     return ["; ".join(texts) or None for texts in parts.values()]

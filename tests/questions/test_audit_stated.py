@@ -208,7 +208,7 @@ class TestShown:
             gk.write_report(market, tmp_path / "page.html", allocation=gk.read_allocation(path, market), **options)
             return (tmp_path / "page.html").read_text()
 
-        named, anonymous = page(by="Criterion"), page(anonymize=True)
+        named, anonymous = page(by="Criterion", individuals=True), page(anonymize=True)
         assert all(
             text in named for text in ("Cy Haas", "criterion sibling", "&lt;b&gt;medical", "Pupils by Criterion")
         )

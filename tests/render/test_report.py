@@ -188,7 +188,8 @@ def test_an_anonymous_page_has_no_names_no_details_and_no_look_up(run, tmp_path)
     assert [known for known in (*names, *market.workers) if re.search(rf"\b{known}\b", text)] == []
     assert not re.search(r"lottery \d|personal data|id=.applicants", text)
     heading = market.details.worker_name[0]
-    assert "would identify" in run("report", *DISTRICT, "--anonymize", "--by", heading, *output, code=1).stderr
+    run("report", *DISTRICT, "--anonymize", "--by", heading, *output)
+    assert [row[0] for row in rows((tmp_path / "r.html").read_text("utf-8"), "groups-0")] == ["(all others)"]
     assert "cannot go together" in run("report", *DISTRICT, "--anonymize", "--lookup", *output, code=1).stderr
 
 

@@ -39,8 +39,8 @@ def show(browser, tmp_path):
     """Open a market's report. Every test also requires a clean console and no request but the file."""
     path, events, contexts = tmp_path / "report.html", [], []
 
-    def open_report(market, width=1200, script=True, **options):
-        write_report(market, path, **options)
+    def open_report(market, width=1200, script=True, individuals=True, **options):
+        write_report(market, path, individuals=individuals, **options)
         size = {"width": width, "height": 800}
         contexts.append(browser.new_context(viewport=size, java_script_enabled=script, offline=True))
         page = contexts[-1].new_page()

@@ -18,22 +18,27 @@ if TYPE_CHECKING:
     from graphkit.model.ties import TieBreak
     from graphkit.questions.plan.answer import Plan, PlanGoal
 
-_SHOWN_BY_THE_PAGE = ("source", "pair", "seed", "tie_break", "anonymize", "lookup", "title", "output")
+_SHOWN_BY_THE_PAGE = ("source", "pair", "seed", "tie_break", "individuals", "anonymize", "lookup", "title", "output")
 
 
 @click.command()
 @market_argument
 @click.option("--title", metavar="TEXT", help="The page's title. Default: the market's name.")
 @click.option("--allocation", metavar="ALLOCATION", help="Audit this table, or this stored allocation.")
-@click.option("--pair", nargs=2, metavar="WORKER FIRM", help="Show what it takes to place WORKER at FIRM.")
+@click.option(
+    "--pair", nargs=2, metavar="WORKER FIRM", help="Show what it takes to place WORKER at FIRM. It names people."
+)
 @click.option("--compare", metavar="ALLOCATION", help="Set the outcome beside this one, or that of a rules file.")
 @click.option("--by", multiple=True, metavar="COLUMN", help="Show outcomes for each value of a detail. Repeatable.")
 @click.option("--plan", "budget", type=click.IntRange(min=0), metavar="BUDGET", help="Show where new seats help most.")
 @click.option("--goal", type=click.Choice(["ranks", "placed"]), help="With --plan: as in `graphkit plan`.")
 @click.option("--limits", type=FILE, help="With --plan: costs and limits by firm.")
 @time_limit_option(25)
+@click.option(
+    "--individuals", is_flag=True, help="Name who was wronged or would move. The page then holds personal data."
+)
 @click.option("--lookup", is_flag=True, help="Add a look-up of every applicant. The page then holds personal data.")
-@click.option("--anonymize", is_flag=True, help="Give the workers random aliases, and leave out their details.")
+@click.option("--anonymize", is_flag=True, help="As --individuals, but under random aliases and without details.")
 @tie_break_options
 @click.option("--output", type=PAGE, required=True, metavar="FILE.html", help="Where to write the page.")
 @click.pass_context
@@ -49,12 +54,15 @@ def report(
     goal: PlanGoal | None,
     limits: Path | None,
     time_limit: float,
+    individuals: bool,
     lookup: bool,
     anonymize: bool,
     tie_break: TieBreak,
     output: Path,
 ) -> None:
     """Write a page to read, explore and send on: one HTML file that works offline.
+
+    By default it names nobody and hides small groups, so that it can be published.
 
     \b
     Example:
@@ -72,6 +80,7 @@ def report(
         plan=None if budget is None else _plan(market, budget, goal or "ranks", limits, time_limit, tie_break),
         pair=pair,
         by=by,
+        individuals=individuals,
         lookup=lookup,
         anonymize=anonymize,
         title=title,
@@ -83,6 +92,12 @@ def report(
     message = f"Wrote {output}. Open it in a browser; it needs no network."
     if lookup:
         message += " It holds every applicant's personal data."
+    elif anonymize:
+        message += f" It tells of single {market.words.workers} under aliases, so it is not for publishing."
+    elif request.tells_of_individuals:
+        message += f" It holds personal data: it can name {market.words.workers}."
+    else:
+        message += f" It names no {market.words.worker} and hides small groups; --individuals adds them."
     print_blocks([message])
 
 

@@ -15,13 +15,13 @@ from graphkit.model.checks.stability import StabilityCheck, check_stability
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
-from graphkit.model.stated import NOTHING_STATED
 from graphkit.model.text.audience import option
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.questions.audit.question import audit
 from graphkit.questions.compare.question import compare_outcomes
 from graphkit.questions.match_pair.question import match_pair
 from graphkit.questions.plan.answer import PlacingPlan, Plan
+from graphkit.render.report.disclosure import Disclosure
 from graphkit.render.report.names import Names
 from graphkit.render.report.page import render_page
 from graphkit.render.report.parts import Section
@@ -45,6 +45,7 @@ class Request:
     plan: Plan | PlacingPlan | None
     compare: Matching | Market | None
     by: Sequence[str]
+    individuals: bool
     lookup: bool
     anonymize: bool
     title: str | None
@@ -52,6 +53,11 @@ class Request:
     tie_break: TieBreak
     labels: tuple[str | None, str | None] = (None, None)
     """What the user calls the two outcomes compared."""
+
+    @property
+    def tells_of_individuals(self) -> bool:
+        """Whether anything was asked for that a public page cannot hold."""
+        return self.individuals or self.lookup or self.anonymize or self.pair is not None
 
 
 class _Change(NamedTuple):
@@ -77,8 +83,12 @@ def write_report(
     title: str | None = None,
     source: str | None = None,
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
+    individuals: bool = False,
 ) -> None:
     """Write a self-contained page about a market's outcome.
+
+    It can be published, since it tells of no single worker, unless `individuals`, `pair`, `lookup` or `anonymize` is
+    given.
 
     Args:
         market: The market.
@@ -89,10 +99,11 @@ def write_report(
         compare: Another allocation, or the market under other rules, to set beside the outcome.
         by: The headings of details by which to break the outcome down.
         lookup: Whether to add every applicant's personal record.
-        anonymize: Whether to give the workers random aliases and leave out their details.
+        anonymize: Whether to tell of single workers under random aliases, and without their details.
         title: The page's heading. The default comes from `source`.
         source: The market's stored name or path, for the command that the page shows.
         tie_break: The lottery that breaks ties.
+        individuals: Whether to name the workers who were wronged or would move. The page then holds personal data.
 
     Raises:
         InputError: The path has another suffix, the file cannot be written, an argument does not fit the market,
@@ -109,6 +120,7 @@ def write_report(
         plan=plan,
         compare=compare if compare is None or isinstance(compare, Market) else resolve_allocation(market, compare),
         by=[by] if isinstance(by, str) else by,
+        individuals=individuals,
         lookup=lookup,
         anonymize=anonymize,
         title=title,
@@ -132,20 +144,21 @@ def check_request(market: Market, lookup: bool, anonymize: bool) -> None:
 def write_page(market: Market, path: Path, request: Request, flags: Sequence[tuple[str, str | None]]) -> None:
     """`flags` are those of the command shown that `request` cannot give, each with its value if it has one."""
     check_request(market, request.lookup, request.anonymize)
-    names = Names(market, request.anonymize)
-    asked, always = _sections(market, request, names)
+    markets = [market, request.compare] if isinstance(request.compare, Market) else [market]
+    disclosure = Disclosure(markets, Names(market, request.anonymize) if request.tells_of_individuals else None)
+    asked, always = _sections(market, request, disclosure)
+    title = disclosure.sentence(request.title or "", "") or disclosure.argument(Path(request.source or "").stem, "")
     page = render_page(
-        title=request.title or names.unless_revealing(Path(request.source or "").stem, "") or "Placements",
+        disclosure,
+        [*asked, *always],
+        title=title or "Placements",
         words=market.words,
         verdicts=[section for section in asked if section.verdict] or always[:1],
-        sections=[*asked, *always],
         fingerprint=market.fingerprint,
-        rules=names.shown(market).details.rules,
+        rules=market.details.rules,
         tie_break=request.tie_break if market.has_ties else None,
         admits_ties=market.kind.admits_ties,
-        anonymized=request.anonymize,
-        personal=request.lookup,
-        command=_command(request, [*flags, ("--output", path.name)], names),
+        command=_command(request, [*flags, ("--output", path.name)], disclosure),
         version=version("graphkit-markets"),
     )
     with replacing(path) as scratch:
@@ -153,34 +166,34 @@ def write_page(market: Market, path: Path, request: Request, flags: Sequence[tup
         scratch.write_bytes(page.encode("utf-8", "backslashreplace"))
 
 
-def _sections(market: Market, request: Request, names: Names) -> tuple[list[Section], list[Section]]:
+def _sections(market: Market, request: Request, disclosure: Disclosure) -> tuple[list[Section], list[Section]]:
     """Those asked for, and those that every page has."""
     tie_break, asked = request.tie_break, list[Section]()
-    bare = names.shown(market)
-    given = None if request.allocation is None else _shown(request.allocation, names)
+    bare = disclosure.market(market)
+    given = None if request.allocation is None else disclosure.allocation(request.allocation)
     computed = stable_outcome(bare if given is None else given.market, "workers", tie_break)
     if given is None:
         check = check_stability(computed)
     else:
         audited = replace(audit(given.market, given, tie_break=tie_break), as_loaded=bare)
         check = audited.check
-        asked.append(_with_caveats(audit_section(audited, names), audited))
-        asked += stated_sections(request.allocation, audited, names)
-    if request.pair is not None:
+        asked.append(_with_caveats(audit_section(audited, disclosure), audited))
+        asked += stated_sections(request.allocation, audited, disclosure)
+    if request.pair is not None and disclosure.names is not None:
         worker = market.workers[market.worker_index(request.pair[0])]
         answer = match_pair(bare, worker, request.pair[1], action="both", tie_break=tie_break)
-        asked.append(_with_caveats(pair_section(answer, names), answer))
-    change_sections, changes = _change_sections(bare, given, request, names)
+        asked.append(_with_caveats(pair_section(answer, disclosure.names), answer))
+    change_sections, changes = _change_sections(bare, given, request, disclosure)
     asked += change_sections
     if request.by:
-        if given is not None and not names.anonymous:
-            market = market_with_stated_details(given)
+        if request.allocation is not None and not request.anonymize:
+            market = market_with_stated_details(request.allocation)
         by_column = {column: _breakdowns(column, market, check, given is not None, changes) for column in request.by}
-        asked.append(groups_section(by_column, names.anonymous))
+        asked.append(groups_section(by_column, disclosure))
     if request.lookup:
         asked.append(lookup_section(check, request.allocation, tie_break))
-    outcome = market_section(check, None if given is None else computed)
-    return asked, [outcome, alternatives_section(computed.market, names, tie_break)]
+    outcome = market_section(check, None if given is None else computed, disclosure)
+    return asked, [outcome, alternatives_section(computed.market, disclosure, tie_break)]
 
 
 def _with_caveats(section: Section, answer: Answer) -> Section:
@@ -188,27 +201,20 @@ def _with_caveats(section: Section, answer: Answer) -> Section:
     return replace(section, parts=[*answer.caveats_json().values(), *section.parts])
 
 
-def _shown(allocation: Matching, names: Names) -> Matching:
-    """Without the details and the columns that the page must not show."""
-    if names.anonymous:
-        allocation = allocation.stating(NOTHING_STATED)
-    return allocation.in_market(names.shown(allocation.market))
-
-
 def _change_sections(
-    bare: Market, given: Matching | None, request: Request, names: Names
+    bare: Market, given: Matching | None, request: Request, disclosure: Disclosure
 ) -> tuple[list[Section], list[_Change]]:
     """The sections on a plan and on a comparison, and the outcomes that they lead to."""
     sections, changes = [], []
     if plan := request.plan:
-        sections.append(_with_caveats(plan_section(plan, bare, names), plan))
+        sections.append(_with_caveats(plan_section(plan, bare, disclosure), plan))
         if plan.matching is not None:
             changes.append(_Change(", with the plan", plan.baseline, plan.matching))
     if (other := request.compare) is not None:
-        after = names.shown(other) if isinstance(other, Market) else _shown(other, names)
+        after = disclosure.market(other) if isinstance(other, Market) else disclosure.allocation(other)
         compared = compare_outcomes(bare, bare if given is None else given, after, request.tie_break)
-        labels = _labels(request, names)
-        sections.append(_with_caveats(comparison_section(compared, labels, names), compared))
+        labels = _labels(request, disclosure)
+        sections.append(_with_caveats(comparison_section(compared, labels, disclosure), compared))
         changes.append(_Change(f", in {labels[1]}", compared.outcomes[0], compared.outcomes[1]))
     return sections, changes
 
@@ -231,33 +237,35 @@ def _is_about(plan: Plan | PlacingPlan, market: Market) -> bool:
     return plan.baseline is not None and plan.baseline.market == market
 
 
-def _labels(request: Request, names: Names) -> tuple[str, str]:
+def _labels(request: Request, disclosure: Disclosure) -> tuple[str, str]:
     own = "the match" if request.allocation is None else "the allocation"
     usual = own, "the other rules" if isinstance(request.compare, Market) else "the other allocation"
-    first = _label(request.labels[0], usual[0], names)
-    second = _label(request.labels[1], usual[1], names)
+    first = _label(request.labels[0], usual[0], disclosure)
+    second = _label(request.labels[1], usual[1], disclosure)
     return usual if first == second else (first, second)
 
 
-def _label(given: str | None, usual: str, names: Names) -> str:
-    return names.unless_revealing(Path(given).stem, usual) if given else usual
+def _label(given: str | None, usual: str, disclosure: Disclosure) -> str:
+    return disclosure.argument(Path(given).stem, usual) if given else usual
 
 
-def _command(request: Request, flags: Sequence[tuple[str, str | None]], names: Names) -> list[str]:
+def _command(request: Request, flags: Sequence[tuple[str, str | None]], disclosure: Disclosure) -> list[str]:
     """Built from its parts, never copied from the command line, which may hold a store's password."""
     tie_break = request.tie_break
-    words = ["graphkit", "report", names.unless_revealing(request.source or "MARKET", "MARKET")]
+    words = ["graphkit", "report", disclosure.argument(request.source or "MARKET", "MARKET")]
     if request.pair is not None:
-        words += ["--pair", "WORKER" if names.anonymous else str(request.pair[0]), str(request.pair[1])]
+        words += ["--pair", "WORKER" if request.anonymize else str(request.pair[0]), str(request.pair[1])]
     words += ["--seed", str(tie_break.seed)]
     if tie_break.per_firm:
         words += ["--tie-break", "per-firm"]
-    if names.anonymous:
+    if request.individuals:
+        words.append("--individuals")
+    if request.anonymize:
         words.append("--anonymize")
     if request.lookup:
         words.append("--lookup")
     if request.title:
-        words += ["--title", request.title]
+        words += ["--title", disclosure.sentence(request.title, "TITLE")]
     for flag, value in flags:
-        words += [flag] if value is None else [flag, names.unless_revealing(value, flag[2:].upper())]
+        words += [flag] if value is None else [flag, disclosure.argument(value, flag[2:].upper())]
     return [shlex.quote(word) for word in words]

@@ -1,12 +1,7 @@
 """What the report calls each worker, and the order in which it lists them."""
 
-import unicodedata
-from dataclasses import replace
-
 import numpy as np
 
-from graphkit.model.caveats import CUT_HEADING
-from graphkit.model.details import Details
 from graphkit.model.market import Market
 from graphkit.model.moves import Move
 from graphkit.model.text.description import ordinal
@@ -15,7 +10,7 @@ from graphkit.model.text.description import ordinal
 class Names:
     """Shows each worker by `Market.worker_label`, or on an anonymous page by an alias.
 
-    Every worker reaches the page through here.
+    Every worker reaches the page through here, and a public page has no such object.
     """
 
     def __init__(self, market: Market, anonymous: bool) -> None:
@@ -50,29 +45,3 @@ class Names:
     def move(self, move: Move) -> tuple[str, str, str]:
         """The worker, the place left and the place taken."""
         return self(move.worker), self.place(move.before, move.rank_before), self.place(move.after, move.rank_after)
-
-    def shown(self, market: Market) -> Market:
-        """On an anonymous page, a market has no details but its firms' names, and what its caveats need."""
-        if not self.anonymous:
-            return market
-        details = market.details
-        others = set(details.firms).difference(details.firm_name)
-        bare = Details(firms=details.firms.without(others), firm_name=details.firm_name)
-        cut_marks = details.workers.without(set(details.workers) - {CUT_HEADING})
-        note = details.caveats.audit_note
-        caveats = replace(details.caveats, audit_note=note and self.unless_revealing(note, ""))
-        return market.with_details(replace(bare, workers=cut_marks, words=details.words, caveats=caveats))
-
-    def unless_revealing(self, text: str, placeholder: str) -> str:
-        """The text, or the placeholder if the page is anonymous and the text holds a worker's id or name.
-
-        The name of a file may do so.
-        """
-        if not self.anonymous:
-            return text
-        roster = self._market.worker_roster
-        revealing = list(roster.ids)
-        for position in range(len(roster.ids)):
-            revealing += roster.name(position).split()
-        folded = unicodedata.normalize("NFC", text).casefold()
-        return placeholder if any(word.casefold() in folded for word in revealing) else text

@@ -11,6 +11,9 @@ import jinja2
 from markupsafe import Markup, escape
 
 from graphkit.model.text.description import cell_text, printable
+from graphkit.render.report.disclosure import Disclosure
+from graphkit.render.report.parts import Section
+from graphkit.render.report.small_groups import FEWEST
 
 _ASSETS = Path(__file__).parent / "assets"
 _SCRIPTS = ("shared.js", "listing.js", "explorer.js", "lookup.js")
@@ -18,7 +21,8 @@ _SCRIPTS = ("shared.js", "listing.js", "explorer.js", "lookup.js")
 _BREAKABLE = re.compile(r"(\S+[-/–—?|!]\S+)")
 
 
-def render_page(**facts: Any) -> str:
+def render_page(disclosure: Disclosure, sections: Sequence[Section], **facts: Any) -> str:
+    """`facts` are the template's other variables."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_ASSETS),
         autoescape=True,
@@ -31,12 +35,17 @@ def render_page(**facts: Any) -> str:
     environment.filters["class_name"] = lambda value: type(value).__name__
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     script = "\n".join((_ASSETS / name).read_text("utf-8") for name in _SCRIPTS)
-    return environment.get_template("report.html").render(
+    page = environment.get_template("report.html").render(
+        disclosure=disclosure,
+        fewest=FEWEST,
+        sections=list(map(disclosure.section, sections)),
         style=Markup((_ASSETS / "report.css").read_text("utf-8")),
         script=Markup(script),
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         **facts,
     )
+    disclosure.require_kept(page)
+    return page
 
 
 def _unbroken(text: str) -> Markup:

@@ -17,6 +17,8 @@ class Listing:
     help: str = ""
     as_cards: bool = True
     """On a phone. Columns that narrow would break ids."""
+    public: bool = False
+    """Whether a public page may hold it: no row is about one worker, or about a small group of them."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ class Widget:
 
     template: str
     facts: Mapping[str, Any]
+    public: bool = False
+    """As for a `Listing`."""
 
 
 Part: TypeAlias = str | Note | Listing | Charts | Figures | Widget
@@ -61,11 +65,19 @@ class Section:
 
 
 def listing(
-    id: str, title: str, columns: Sequence[str], rows: Iterable[Sequence[Cell]], total: int, rest: str, help: str = ""
+    id: str,
+    title: str,
+    columns: Sequence[str],
+    rows: Iterable[Sequence[Cell]],
+    total: int,
+    rest: str,
+    help: str = "",
+    *,
+    public: bool = False,
 ) -> Listing:
     """`rest` is the command that gives the rows that do not fit."""
     whole = f"graphkit {rest} --output FILE.xlsx writes them all"
-    return Listing(id, Table.cut(title, columns, rows, total, shown=MOST_ROWS, rest=whole), help)
+    return Listing(id, Table.cut(title, columns, rows, total, shown=MOST_ROWS, rest=whole), help, public=public)
 
 
 def share(part: int, whole: int) -> str:

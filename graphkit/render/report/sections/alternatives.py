@@ -10,6 +10,7 @@ from graphkit.model.ties import TieBreak
 from graphkit.questions.rotations.answer import RotationPoset
 from graphkit.questions.rotations.drawing import drawn_rotations, poset_scene
 from graphkit.questions.rotations.question import rotation_poset
+from graphkit.render.report.disclosure import Disclosure
 from graphkit.render.report.names import Names
 from graphkit.render.report.parts import Listing, Part, Section, Widget, listing
 from graphkit.wording.cut_lists import cut_lists_sentence
@@ -19,13 +20,13 @@ MOST_EXPLORED_MOVES = 40_000
 _PRINTED_MOVES = 40
 
 
-def alternatives_section(market: Market, names: Names, tie_break: TieBreak) -> Section:
+def alternatives_section(market: Market, disclosure: Disclosure, tie_break: TieBreak) -> Section:
     try:
         poset = rotation_poset(market, tie_break=tie_break)
     except InputError:  # it cannot honour the market's rules
-        verdict, details = _extremes(market, names, tie_break)
+        verdict, details = _extremes(market, disclosure.names, tie_break)
     else:
-        verdict, details = _rotations(poset, names)
+        verdict, details = _rotations(poset, disclosure.names)
     verdict = f"With this lottery, {verdict}" if market.has_ties else verdict[0].upper() + verdict[1:]
     if market.details.caveats.cut_lists:
         details.insert(0, cut_lists_sentence(market))
@@ -33,7 +34,7 @@ def alternatives_section(market: Market, names: Names, tie_break: TieBreak) -> S
     return Section("stable", "Other results", "Could the result have been different?", verdict, details)
 
 
-def _rotations(poset: RotationPoset, names: Names) -> tuple[str, list[Part]]:
+def _rotations(poset: RotationPoset, names: Names | None) -> tuple[str, list[Part]]:
     words = poset.market.words
     movers = {move.worker for rotation in poset.rotations for move in rotation.moves}
     if not movers:
@@ -44,24 +45,27 @@ def _rotations(poset: RotationPoset, names: Names) -> tuple[str, list[Part]]:
         f"A ring of {words.workers} can pass their seats round: each moves down their own list, and each "
         f"{words.firm} gains someone of higher priority. Such a ring is called a rotation."
     )
+    if names is None:
+        return verdict, [meaning, Note(poset.verdict())]
     if poset.precedes:
         meaning += " An arrow leads to one that must wait for another."
     return verdict, [meaning, _explorer(poset, names), Note(poset.verdict())]
 
 
-def _extremes(market: Market, names: Names, tie_break: TieBreak) -> tuple[str, list[Part]]:
+def _extremes(market: Market, names: Names | None, tie_break: TieBreak) -> tuple[str, list[Part]]:
     words = market.words
     by_workers = stable_outcome(market, "workers", tie_break)
     by_firms = stable_outcome(market, "firms", tie_break)
-    moves = sorted(by_workers.moves_to(by_firms), key=lambda move: names.order(move.worker))
+    moves = by_workers.moves_to(by_firms)
     columns = (words.Worker, f"If {words.workers} ask", f"If {words.firms} offer")
     verdict = (
         f"letting {words.firms} make offers, in place of {words.workers} asking, changes the result for "
         f"{words.count_workers(len(moves))}. Either way nobody is passed over."
     )
-    return verdict, [
-        listing("extremes", "Who fares differently", columns, map(names.move, moves), len(moves), "compare")
-    ]
+    if names is None:
+        return verdict, []
+    rows = map(names.move, sorted(moves, key=lambda move: names.order(move.worker)))
+    return verdict, [listing("extremes", "Who fares differently", columns, rows, len(moves), "compare")]
 
 
 def _explorer(poset: RotationPoset, names: Names) -> Widget:

@@ -12,18 +12,24 @@ from graphkit.model.text.description import Cell, Note, ordinal
 from graphkit.model.types import NOBODY, UNLISTED
 from graphkit.questions.audit import sentences
 from graphkit.questions.audit.answer import Audit
+from graphkit.questions.audit.by_firm import errors_by_firm
 from graphkit.questions.audit.opening import errors_sentences
 from graphkit.render.report import parts
+from graphkit.render.report.disclosure import Disclosure
 from graphkit.render.report.names import Names
 from graphkit.render.report.parts import Listing, Part, Section, listing
 from graphkit.wording.standing import Standing, last_taken, standings
 
 _MOST_NAMES = 100
+_JUDGED_ALONE = (
+    "Each {firm} is judged alone: whom it would keep, of those it holds and those who would rather be there. "
+    "A withdrawal or a rule that is not in the files would show here too."
+)
 
 
-def audit_section(audited: Audit, names: Names) -> Section:
-    check = audited.check
-    before_errors = [sentences.basis(audited), sentences.about_joined_later(audited, names), sentences.rerun(audited)]
+def audit_section(audited: Audit, disclosure: Disclosure) -> Section:
+    check, names = audited.check, disclosure.names
+    before_errors = [sentences.basis(audited), _joined_later(audited, names), sentences.rerun(audited)]
     after_errors = [
         sentences.about_pairs(audited),
         sentences.about_ties(audited),
@@ -32,11 +38,11 @@ def audit_section(audited: Audit, names: Names) -> Section:
     small_print = [sentences.position(audited) if audited.stable is not False else "", sentences.tie_rule(audited)]
     details: list[Part] = [
         *filter(None, before_errors),
-        _errors(audited, names),
+        _error_counts(audited) if names is None else _errors(audited, names),
         *filter(None, after_errors),
-        _blocking(check, names),
+        "" if names is None else _blocking(check, names),
         *_overfull(audited),
-        _off_list(check, names),
+        "" if names is None else _off_list(check, names),
         Note(" ".join(filter(None, small_print))),
     ]
     return Section("audit", "Audit", "Was the rule followed?", _verdict(audited), details, not audited.stable)
@@ -50,15 +56,47 @@ def _verdict(audited: Audit) -> str:
     return said[0].upper() + said[1:]
 
 
+def _joined_later(audited: Audit, names: Names | None) -> str:
+    if names is not None:
+        return sentences.about_joined_later(audited, names)
+    if not audited.refused_who_joined_later:
+        return ""
+    late = audited.market.words.count_workers(len(audited.refused_who_joined_later))
+    return (
+        f"Of those refused, {late} came into the market after it was saved. If they applied late, it owed them nothing."
+    )
+
+
+def _error_counts(audited: Audit) -> Listing:
+    """How many at each firm, with nothing about who they are. A column that would be all zeros is left out."""
+    market, by_firm = audited.market, errors_by_firm(audited.check.errors, with_passed_over=False)
+    counts: dict[str, dict[str, int]] = {}
+    for firm, errors in by_firm.items():
+        refused = len(errors.denied) + errors.maybe_denied_at_least
+        counts[firm] = {
+            "Wrongly admitted": len(errors.admitted) + errors.maybe_admitted_at_least,
+            "Denied a seat": refused if errors.at_fault else 0,
+            "Empty seats": errors.empty_seats,
+            "Next in line": 0 if errors.at_fault else refused,
+        }
+    headings = [name for name in next(iter(counts.values()), {}) if any(row[name] for row in counts.values())]
+    gravest_first = sorted(counts, key=lambda firm: list(counts[firm].values()), reverse=True)
+    rows: list[list[Cell]] = [[market.firm_label(f), *(counts[f][name] for name in headings)] for f in gravest_first]
+    words = market.words
+    meaning = _JUDGED_ALONE.format(firm=words.firm)
+    if not all(errors.complete for errors in by_firm.values()):
+        meaning += " Ties may hide more."
+    return listing(
+        "errors", f"By {words.firm}", (words.Firm, *headings), rows, len(counts), "audit", meaning, public=True
+    )
+
+
 def _errors(audited: Audit, names: Names) -> Listing:
     def in_page_order(workers: Sequence[str]) -> list[str]:
         return list(map(names, sorted(workers, key=names.order)))
 
     lines, words = sentences.firm_lines(audited, in_page_order, _MOST_NAMES), audited.market.words
-    meaning = (
-        f"Each {words.firm} is judged alone: whom it would keep, of those it holds and those who would rather be "
-        "there. A withdrawal or a rule that is not in the files would show here too."
-    )
+    meaning = _JUDGED_ALONE.format(firm=words.firm)
     return listing("errors", f"By {words.firm}", lines.columns, lines.rows(), len(lines.errors), "audit", meaning)
 
 
@@ -79,7 +117,7 @@ def _overfull(audited: Audit) -> list[Listing]:
     market = audited.allocation.market
     firms = [(market.firm_label(firm), excess) for firm, excess in audited.over_capacity.items()]
     return [
-        listing(id, title, (who, "Too many"), sorted(rows, key=lambda row: -row[1]), len(rows), "audit")
+        listing(id, title, (who, "Too many"), sorted(rows, key=lambda row: -row[1]), len(rows), "audit", public=True)
         for id, title, who, rows in (
             ("overfull", "More than the seats allow", market.words.Firm, firms),
             ("overloaded", "Supervisors with too many", "Supervisor", list(audited.supervisors_over_capacity.items())),
@@ -105,8 +143,7 @@ def _off_list(check: StabilityCheck, names: Names) -> Listing:
 
 def _evidence(check: StabilityCheck, names: Names) -> Iterator[Sequence[Cell]]:
     """The first blocking pairs. Neither which they are nor their order may follow from hidden ids."""
-    market = names.shown(check.allocation.market)
-    errors = check.errors
+    market, errors = check.allocation.market, check.errors
     check = _citing_by_alias(check, names) if names.anonymous else check
     order = np.lexsort((names.position[errors.workers_of(check.blocking)], errors.effects(check.blocking)))
     entries = check.blocking[order[: parts.MOST_ROWS]]

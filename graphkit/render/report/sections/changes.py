@@ -11,6 +11,7 @@ from graphkit.questions.match_pair.answer import PairAnswer
 from graphkit.questions.plan.answer import PlacingPlan, Plan
 from graphkit.render.report import parts
 from graphkit.render.report.charts import Axis, Lines, rank_chart
+from graphkit.render.report.disclosure import Disclosure
 from graphkit.render.report.names import Names
 from graphkit.render.report.parts import Chart, Charts, Figures, Listing, Part, Section, listing
 from graphkit.wording.changed_seats import ChangedSeats
@@ -76,7 +77,7 @@ def _in_the_way(answer: PairAnswer, names: Names) -> str:
     return " ".join(sentences)
 
 
-def plan_section(plan: Plan | PlacingPlan, market: Market, names: Names) -> Section:
+def plan_section(plan: Plan | PlacingPlan, market: Market, disclosure: Disclosure) -> Section:
     title = "Where would new seats help most?"
     if plan.matching is None:  # its own reason may name workers
         outcome = "No seats within the limits place" if plan.status == "infeasible" else "No way was found to place"
@@ -104,7 +105,7 @@ def plan_section(plan: Plan | PlacingPlan, market: Market, names: Names) -> Sect
         Charts(charts),
         _seats("plan-seats", seats, "plan"),
         plan.shares_sentence(),
-        *_moves("plan-moves", market, plan.moves, names, "plan"),
+        *_moves("plan-moves", market, plan.moves, disclosure.names, "plan"),
         Note(" ".join(notes)),
     ]
     return Section("plan", "Plan", title, verdict, details)
@@ -121,7 +122,7 @@ def _budget_verdict(plan: Plan, seats: ChangedSeats) -> str:
     return f"With a budget of {plan.budget:,}, {seats.phrase()}. {gains_sentence(market, plan.moves)} {proof}"
 
 
-def comparison_section(compared: Comparison, labels: tuple[str, str], names: Names) -> Section:
+def comparison_section(compared: Comparison, labels: tuple[str, str], disclosure: Disclosure) -> Section:
     market, words = compared.market, compared.market.words
     totals = compared.whole_tables()["totals"]
     plain = {"Unmatched": "No place", "Blocking pairs": "Times passed over", "Unacceptable placements": "Off a list"}
@@ -135,10 +136,10 @@ def comparison_section(compared: Comparison, labels: tuple[str, str], names: Nam
     ]
     details: list[Part] = [
         *apart,
-        Listing("totals", Table("Side by side", ("Measure", *labels), rows), as_cards=False),
+        Listing("totals", Table("Side by side", ("Measure", *labels), rows), as_cards=False, public=True),
         Charts([chart]),
-        _moves("compared-moves", market, compared.moves, names, "compare")[1],
-        _changed_firms(compared, labels),
+        *_moves("compared-moves", market, compared.moves, disclosure.names, "compare")[1:],
+        _changed_firms(compared, labels, disclosure),
         tie_break_note(compared.tie_break),
     ]
     verdict = f"From {labels[0]} to {labels[1]}, {gains_sentence(market, compared.moves).replace('Nobody', 'nobody')}"
@@ -168,21 +169,27 @@ def _benefit(plan: Plan) -> Chart:
 def _seats(id: str, seats: ChangedSeats, command: str) -> Listing:
     table = seats.table(parts.MOST_ROWS)
     rows = [(*row[:-2], row[-1]) for row in table.rows]
-    return listing(id, "Where the seats change", (*table.columns[:-3], "Seats now", "Then"), rows, len(seats), command)
+    return listing(
+        id, "Where the seats change", (*table.columns[:-3], "Seats now", "Then"), rows, len(seats), command, public=True
+    )
 
 
-def _moves(id: str, market: Market, moves: Sequence[Move], names: Names, command: str, first: str = "") -> list[Part]:
+def _moves(
+    id: str, market: Market, moves: Sequence[Move], names: Names | None, command: str, first: str = ""
+) -> list[Part]:
     """Those who lose come early, since they are what a decision has to weigh."""
+    gains = gains_sentence(market, moves)
+    if names is None:
+        return [gains]
     ordered = sorted(moves, key=lambda move: (move.worker != first, move.gain, names.order(move.worker)))
     rows = ((*names.move(move), _OUTCOME_OF_GAIN[move.gain]) for move in ordered)
     columns = (market.words.Worker, "From", "To", "Outcome")
-    gains = gains_sentence(market, moves)
     return ["" if moves else gains, listing(id, "Who gains and who loses", columns, rows, len(moves), command, gains)]
 
 
-def _changed_firms(compared: Comparison, labels: tuple[str, str]) -> Listing:
-    before = _loads_and_cutoffs(compared.checks[0])
-    after = _loads_and_cutoffs(compared.checks[1])
+def _changed_firms(compared: Comparison, labels: tuple[str, str], disclosure: Disclosure) -> Listing:
+    before = _loads_and_cutoffs(compared.checks[0], disclosure)
+    after = _loads_and_cutoffs(compared.checks[1], disclosure)
     market = compared.market
     rows = [
         (market.firm_label(firm), old[0], new[0], old[1], new[1])
@@ -190,11 +197,13 @@ def _changed_firms(compared: Comparison, labels: tuple[str, str]) -> Listing:
         if (old := before.get(firm, (0, "none"))) != (new := after.get(firm, (0, "none")))
     ]
     columns = (market.words.Firm, *(f"{what}: {label}" for what in ("Placed", "Cutoff") for label in labels))
-    return listing("compared-firms", f"{market.words.Firms} that differ", columns, rows, len(rows), "compare")
+    return listing(
+        "compared-firms", f"{market.words.Firms} that differ", columns, rows, len(rows), "compare", public=True
+    )
 
 
-def _loads_and_cutoffs(check: StabilityCheck) -> dict[str, tuple[int, str]]:
-    rows = zip(check.firm_rows(), cutoff_texts(check), strict=True)
+def _loads_and_cutoffs(check: StabilityCheck, disclosure: Disclosure) -> dict[str, tuple[int, str]]:
+    rows = zip(check.firm_rows(), cutoff_texts(check, disclosure.cutoffs(check)), strict=True)
     return {row.firm: (row.load, cutoff or "none") for row, cutoff in rows}
 
 

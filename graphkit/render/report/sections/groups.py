@@ -1,40 +1,107 @@
 """Outcomes for each group of workers or firms."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from graphkit.model.errors import InputError
-from graphkit.model.text.description import Cell, cell_text, listed
+from graphkit.model.text.description import Cell, Note, cell_text, listed
 from graphkit.render.report.charts import Bars
+from graphkit.render.report.disclosure import Disclosure
 from graphkit.render.report.parts import Chart, Charts, Part, Section, listing
-from graphkit.wording.breakdown import Breakdown
+from graphkit.render.report.small_groups import FEWEST, cells_to_hide, groups_to_merge
+from graphkit.wording.breakdown import Breakdown, Figures
 
-FEWEST_IN_AN_ANONYMOUS_GROUP = 5
 _MOST_GROUPS_DRAWN = 12
 _PLAIN = {"Wronged": "Denied a seat", "Mean choice": "Average choice"}
+_MERGED = "(all others)"
 
 
-def groups_section(by_column: Mapping[str, Mapping[str, Breakdown]], anonymous: bool) -> Section:
+def groups_section(by_column: Mapping[str, Mapping[str, Breakdown]], disclosure: Disclosure) -> Section:
     """For each column, its breakdowns by what they are of; that of the page's own outcome is under ""."""
     charts: list[Chart] = []
     tables: list[Part] = []
-    for column, breakdowns in by_column.items():
-        figures = breakdowns[""].sides.get("workers")
-        if figures and anonymous and any(size < FEWEST_IN_AN_ANONYMOUS_GROUP for size in _numbers(figures["workers"])):
-            raise InputError(
-                f"grouping by {column!r} gives a group of under {FEWEST_IN_AN_ANONYMOUS_GROUP}, "
-                "which an anonymous page would identify"
-            )
-        if figures and len(figures["value"]) <= _MOST_GROUPS_DRAWN:
-            charts.append(_shares(f"groups-chart-{len(charts)}", breakdowns[""], figures))
-        for of, breakdown in breakdowns.items():
+    for breakdowns in by_column.values():
+        for of, whole_breakdown in breakdowns.items():
+            breakdown = disclosed(whole_breakdown, disclosure)
+            figures = breakdown.sides.get("workers")
+            if not of and figures and _can_be_drawn(figures):
+                charts.append(_shares(f"groups-chart-{len(charts)}", breakdown, figures))
             for whole in breakdown.whole_tables().values():
                 rows = ((_label(value), *rest) for value, *rest in whole.rows())
                 columns = [whole.columns[0], *(_PLAIN.get(heading, heading) for heading in whole.columns[1:])]
-                tables.append(
-                    listing(f"groups-{len(tables)}", whole.title + of, columns, rows, whole.size, "solve --by")
-                )
-    return Section("groups", "Groups", f"Outcomes by {listed(list(by_column))}", "", [Charts(charts), *tables])
+                id = f"groups-{len(tables)}"
+                tables.append(listing(id, whole.title + of, columns, rows, whole.size, "solve --by", public=True))
+    title = f"Outcomes by {listed(list(by_column))}"
+    return Section("groups", "Groups", title, "", [Charts(charts), *tables, about_hiding(disclosure)])
+
+
+def disclosed(breakdown: Breakdown, disclosure: Disclosure) -> Breakdown:
+    """The breakdown of one outcome as the page may show it. A hidden count is None."""
+    if disclosure.shows_identities or "workers" not in breakdown.sides:
+        return breakdown
+    figures = breakdown.sides["workers"]
+    values = enumerate(figures["value"])
+    unnamed = {row for row, value in values if disclosure.names_somebody(breakdown.column, value)}
+    figures = _with_rows_merged(figures, groups_to_merge(_numbers(figures["workers"]), unnamed))
+    if disclosure.is_public:
+        figures = _with_counts_hidden(figures)
+    return replace(breakdown, sides={**breakdown.sides, "workers": figures})
+
+
+def about_hiding(disclosure: Disclosure) -> Note:
+    """What `disclosed` does, for the reader."""
+    if disclosure.shows_identities:
+        return Note("")
+    said = f"Groups of under {FEWEST} are counted under {_MERGED}, with the next smallest if they are still too few."
+    if disclosure.is_public:
+        said += (
+            f" A dash hides a count that would set under {FEWEST} apart from their group, or from which such a count "
+            "could be worked out."
+        )
+    return Note(said)
+
+
+def _with_rows_merged(figures: Figures, rows: Sequence[int]) -> Figures:
+    if not rows:
+        return figures
+    others = sorted(set(range(len(figures["value"]))).difference(rows))
+
+    def merged(key: str) -> Cell:
+        if key == "value":
+            return _MERGED
+        return None if key == "mean_choice" else sum(_numbers([figures[key][row] for row in rows]))
+
+    return {key: [*(cells[row] for row in others), merged(key)] for key, cells in figures.items()}
+
+
+def _with_counts_hidden(figures: Figures) -> Figures:
+    """A column that is not named here is left out. An average, or one count for two outcomes, would undo the hiding."""
+    sizes = _numbers(figures["workers"])
+    shown = {"value": figures["value"], "workers": figures["workers"]}
+
+    def show(key: str, splits: Sequence[Sequence[int]]) -> None:
+        hidden = cells_to_hide(sizes, splits)
+        shown[key] = [None if row in hidden else cell for row, cell in enumerate(figures[key])]
+
+    def in_two(key: str) -> list[tuple[int, int]]:
+        return [(part, size - part) for part, size in zip(_numbers(figures[key]), sizes, strict=True)]
+
+    if "better_off" in figures:
+        show("better_off", in_two("better_off"))
+        show("worse_off", in_two("worse_off"))
+        return shown
+    show("placed", in_two("placed"))
+    show("unmatched", in_two("unmatched"))
+    # Beside the number placed, the first choices also tell how many got a lower one.
+    counts = zip(in_two("first_choice"), _numbers(figures["placed"]), strict=True)
+    show("first_choice", [(first, rest, placed - first) for (first, rest), placed in counts])
+    if "wronged" in figures:
+        show("wronged", in_two("wronged"))
+    return shown
+
+
+def _can_be_drawn(figures: Figures) -> bool:
+    return len(figures["value"]) <= _MOST_GROUPS_DRAWN and None not in (*figures["placed"], *figures["first_choice"])
 
 
 def _shares(id: str, breakdown: Breakdown, figures: Mapping[str, Sequence[Cell]]) -> Chart:

@@ -3,15 +3,17 @@
 from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.text.description import Table
+from graphkit.model.text.description import Table, count
 from graphkit.render.report.charts import Scatter, demand_chart, rank_chart
+from graphkit.render.report.disclosure import Disclosure
 from graphkit.render.report.parts import Chart, Charts, Figures, Listing, Section, share
+from graphkit.render.report.small_groups import FEWEST, WITHHELD
 from graphkit.wording.standing import cutoff_texts, has_own_terms
 
 MOST_FIRMS = 20_000
 
 
-def market_section(check: StabilityCheck, computed: Matching | None) -> Section:
+def market_section(check: StabilityCheck, computed: Matching | None, disclosure: Disclosure) -> Section:
     """`computed` is the worker-optimal matching, if `check` is of some other allocation."""
     shown, market = check.allocation, check.allocation.market
     words, workers = market.words, shown.taking_part
@@ -38,7 +40,9 @@ def market_section(check: StabilityCheck, computed: Matching | None) -> Section:
         "First choice": share(first, workers),
     }
     charts = Charts([_ranks(market, matchings), _demand(check)])
-    return Section("market", "Outcome", "The outcome", verdict, [basis, Figures(figures), charts, _firms(check)])
+    return Section(
+        "market", "Outcome", "The outcome", verdict, [basis, Figures(figures), charts, _firms(check, disclosure)]
+    )
 
 
 def _ranks(market: Market, matchings: dict[str, Matching]) -> Chart:
@@ -57,9 +61,12 @@ def _demand(check: StabilityCheck) -> Chart:
     return Chart("demand", "Demand against seats", caption, demand)
 
 
-def _firms(check: StabilityCheck) -> Listing:
+def _firms(check: StabilityCheck, disclosure: Disclosure) -> Listing:
     market, words = check.allocation.market, check.allocation.market.words
-    by_waiting = sorted(zip(check.firm_rows(), cutoff_texts(check), strict=True), key=lambda pair: -pair[0].waiting)
+    cutoffs = disclosure.cutoffs(check)
+    by_waiting = sorted(
+        zip(check.firm_rows(), cutoff_texts(check, cutoffs), strict=True), key=lambda pair: -pair[0].waiting
+    )
     rows = (
         (market.firm_label(row.firm), row.capacity, row.load, row.first_choices, row.waiting, cutoff or "none")
         for row, cutoff in by_waiting
@@ -73,5 +80,10 @@ def _firms(check: StabilityCheck) -> Listing:
     )
     if market.seat_table.beyond_capacity.any():
         caption += " A guaranteed place can take it past its seats."
+    if withheld := sum(cutoff.last is WITHHELD for cutoff in cutoffs):
+        caption += (
+            f" {count(withheld, 'cutoff is', 'cutoffs are')} withheld, as telling of one {words.worker}: under "
+            f"{FEWEST} of those placed are like the last one taken, or that one was wrongly admitted."
+        )
     table = Table.cut(f"{words.Firms} and their cutoffs", columns, rows, len(by_waiting), shown=MOST_FIRMS, rest=rest)
-    return Listing("firms", table, caption)
+    return Listing("firms", table, caption, public=True)

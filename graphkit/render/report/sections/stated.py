@@ -4,14 +4,14 @@ from graphkit.model.matching import Matching
 from graphkit.model.text.description import Note
 from graphkit.questions.audit.answer import Audit
 from graphkit.questions.audit.stated.account import TITLE, stated_account
-from graphkit.render.report.names import Names
+from graphkit.render.report.disclosure import Disclosure
 from graphkit.render.report.parts import Part, Section, listing
 
 
-def stated_sections(allocation: Matching | None, audited: Audit, names: Names) -> list[Section]:
+def stated_sections(allocation: Matching | None, audited: Audit, disclosure: Disclosure) -> list[Section]:
     """One section, or none if nothing is stated. `allocation` has the details that the page's own audit may lack.
 
-    A criterion can say much about a child, so an anonymous page has only the counts.
+    A criterion can say much about a child, so only a page that names them has more than the counts.
     """
     if allocation is None:
         return []
@@ -19,8 +19,10 @@ def stated_sections(allocation: Matching | None, audited: Audit, names: Names) -
     if account is None:
         return []
     parts: list[Part] = [" ".join(account.sentences())]
-    if not names.anonymous:
-        parts.append(listing("stated-rows", TITLE, account.columns, account.rows(names), account.size, "audit"))
+    if disclosure.names is not None and disclosure.shows_identities:
+        parts.append(
+            listing("stated-rows", TITLE, account.columns, account.rows(disclosure.names), account.size, "audit")
+        )
         if unknown := account.about_unknown():
             parts.append(Note(unknown))
     verdict = ""
