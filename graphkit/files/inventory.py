@@ -31,7 +31,7 @@ class Inventory(Described):
     """Sentences that show a sample of the lists, and what was not used."""
 
     def to_dict(self) -> dict[str, Any]:
-        market = self.market
+        market = self.market.submitted
         mutual = int(np.count_nonzero(market.mirror != NOBODY))
         return {
             "valid": True,

@@ -13,6 +13,7 @@ _ENTRIES_SHOWN = 5
 
 def sample_lists(market: Market) -> list[str]:
     """A worker's list, and the seats and list of the firm that the worker puts first."""
+    market = market.submitted
     words, by_worker = market.words, market.worker_lists
     with_lists = np.flatnonzero(np.diff(by_worker.start))
     if not len(with_lists):

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.couples import Couples
+from graphkit.model.fallback import Fallback
 from graphkit.model.kind import KINDS, Kind, kind_with_parts
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
@@ -44,6 +45,10 @@ class LayeredKind(Kind):
         return self.base.couples
 
     @property
+    def fallback(self) -> Fallback | None:
+        return self.base.fallback
+
+    @property
     def classes(self) -> tuple[PriorityClass, ...]:
         return self.base.classes
 
@@ -64,6 +69,9 @@ class LayeredKind(Kind):
 
     def with_fewer_applications(self, market: Market, kept: NDArray[np.bool_]) -> Market:
         return self.put_on(self.base.with_fewer_applications(self.taken_off(market), kept))
+
+    def with_fallback(self, market: Market, fallback: Fallback | None) -> Market:
+        return self.put_on(self.base.with_fallback(self.taken_off(market), fallback))
 
     def with_best_ticket(self, market: Market, w: int) -> Market:
         return self.put_on(self.base.with_best_ticket(self.taken_off(market), w))

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from graphkit.model.errors import InputError
-from graphkit.model.lists import Lists, starts_of
 from graphkit.model.market import Market, SeatChanges
 from graphkit.model.text.description import count, listed
 
@@ -133,16 +132,11 @@ def withdraw(market: Market, workers: Iterable[str]) -> Market:
     """The market in which these workers apply nowhere. Everyone keeps their position, and so their lottery ticket."""
     stays = np.ones(len(market.workers), dtype=bool)
     stays[[market.worker_index(worker) for worker in workers]] = False
-    old = market.worker_lists
     if stays.all():
         return market
-    kept = stays[old.owners()]
-    if kept.all():
-        return market
-    lengths = np.where(stays, np.diff(old.start), 0)
-    lists = Lists(starts_of(lengths), old.partner[kept], old.rank[kept])
-    details = replace(market.details, applications=market.details.applications.take(np.flatnonzero(kept)))
-    return market.kind.with_fewer_applications(replace(market, worker_lists=lists, details=details), kept)
+    if fallback := market.kind.fallback:
+        market = market.kind.with_fallback(market, replace(fallback, is_unfinished=fallback.is_unfinished * stays))
+    return market.with_applications(stays[market.worker_lists.owners()])
 
 
 def with_round_changes(market: Market, withdrawn: Iterable[str], seats: SeatChanges) -> Market:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from graphkit.model.abilities import Feature
 from graphkit.model.couples import NO_COUPLES, Couples
+from graphkit.model.fallback import Fallback
 from graphkit.model.lists import Lists
 from graphkit.model.outcome import Outcome
 from graphkit.model.seats import NO_QUOTAS, PriorityClass, Quotas, SeatTable
@@ -82,6 +83,11 @@ class Kind(ABC):
         return np.zeros(len(market.firms), dtype=np.int32)
 
     @property
+    def fallback(self) -> Fallback | None:
+        """Where each worker's own choices end, if the rules put fallback offers after them."""
+        return None
+
+    @property
     def classes(self) -> tuple[PriorityClass, ...]:
         """The classes of priority on its lists."""
         return ()
@@ -134,6 +140,10 @@ class Kind(ABC):
     def with_fewer_applications(self, market: Market, kept: NDArray[np.bool_]) -> Market:
         """The workers' lists of `market` are already cut to the `kept` entries. This brings the rest into line."""
         return market
+
+    def with_fallback(self, market: Market, fallback: Fallback | None) -> Market:
+        """The same lists, with this account of them. Only a kind that can have a `fallback` is asked."""
+        raise NotImplementedError
 
     def with_best_ticket(self, market: Market, w: int) -> Market:
         """The worker heads every tie that it is in, and the lottery breaks the rest as it would have."""

@@ -20,7 +20,7 @@ from graphkit.model.inputs.arrays import Holds, sides_from_arrays
 from graphkit.model.inputs.couples import joint_lists_from_dict, with_members_lists
 from graphkit.model.inputs.dictionaries import sides_from_dicts, with_unranked_settled
 from graphkit.model.kind import Kind, kind_named, plain_kind
-from graphkit.model.lists import Lists, Ranking, mirror_entries
+from graphkit.model.lists import Lists, Ranking, mirror_entries, starts_of
 from graphkit.model.seats import Quotas, SeatTable
 from graphkit.model.text.description import count, listed
 from graphkit.model.text.words import Words
@@ -170,8 +170,44 @@ class Market:
 
     @property
     def applications(self) -> int:
-        """Entries on the workers' lists."""
+        """Entries on the workers' lists, as submitted. A fallback offer is none."""
+        return len(self.submitted.worker_lists.partner)
+
+    @property
+    def entries(self) -> int:
+        """Internal: the length of an array that is by application, which has the fallback entries too."""
         return len(self.worker_lists.partner)
+
+    @cached_property
+    def choice_ranks(self) -> Ints:
+        """Internal: by entry of `worker_lists`, which of the worker's choices it is. It is 0 for a fallback."""
+        lists, fallback = self.worker_lists, self.kind.fallback
+        return fallback.choice_ranks(lists.owners(), lists.rank) if fallback else lists.rank
+
+    @property
+    def submitted(self) -> "Market":
+        """Internal: without its fallback entries. Count applications and demand here, and solve nothing."""
+        if not self.kind.fallback:
+            return self
+        return self.derived("submitted", lambda: self.with_applications(self.choice_ranks > 0))
+
+    def with_applications(self, kept: NDArray[np.bool_]) -> "Market":
+        """Internal: with just these entries of the workers' lists. Each list loses its end, so ranks stay."""
+        if kept.all():
+            return self
+        old = self.worker_lists
+        lengths = np.bincount(old.owners()[kept], minlength=len(self.workers))
+        lists = Lists(starts_of(lengths), old.partner[kept], old.rank[kept])
+        details = replace(self.details, applications=self.details.applications.take(np.flatnonzero(kept)))
+        return self.kind.with_fewer_applications(replace(self, worker_lists=lists, details=details), kept)
+
+    def choice_of(self, w: int, f: int) -> int | None:
+        """Internal: which of the worker's choices the firm is. None if they did not list it."""
+        return self.submitted.worker_lists.rank_of(w, f)
+
+    def is_fallback(self, w: int, f: int) -> bool:
+        """Internal: whether the firm is on the worker's list only as a fallback."""
+        return self.worker_lists.rank_of(w, f) is not None and self.choice_of(w, f) is None
 
     @cached_property
     def has_ties(self) -> bool:
@@ -277,7 +313,7 @@ class Market:
         Raises:
             InputError: If there is no such worker.
         """
-        return self.worker_lists.ranking(self.worker_index(worker), self.firms)
+        return self.submitted.worker_lists.ranking(self.worker_index(worker), self.firms)
 
     def firm_ranking(self, firm: str) -> Ranking:
         """A firm's list, as submitted.
@@ -294,7 +330,7 @@ class Market:
         f = self.firm_index(firm)
         if len(self.seat_table.pools_at(f)) > 1:
             raise InputError(f"{firm!r} has a list for each of its pools, and none of its own")
-        return self.firm_lists.ranking(f, self.workers)
+        return self.submitted.firm_lists.ranking(f, self.workers)
 
     def with_changes(self, changes: SeatChanges) -> "Market":
         """The same market with seats added or removed.

@@ -7,6 +7,7 @@ from itertools import compress
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphkit.model.calls.frames import placements_in
 from graphkit.model.edits import MarketEdits
@@ -157,7 +158,25 @@ class Matching(Described, Mapping[str, str]):
 
     @cached_property
     def worker_ranks(self) -> Ints:
-        """Internal: each worker's rank of its own firm; 0 if unmatched or placed off its list."""
+        """Internal: which of their choices each worker has; 0 if unmatched, or placed by a fallback or off the list."""
+        fallback = self.market.kind.fallback
+        return fallback.choice_ranks(np.arange(len(self.firm_of)), self.list_ranks) if fallback else self.list_ranks
+
+    @property
+    def by_fallback(self) -> NDArray[np.bool_]:
+        """Internal: by worker, whether their place is a fallback offer."""
+        by_fallback: NDArray[np.bool_] = self.list_ranks != self.worker_ranks
+        return by_fallback
+
+    @property
+    def past_unfinished_list(self) -> Ints:
+        """Internal: the workers about whom nothing can be said until more of their fallback entries are built."""
+        fallback = self.market.kind.fallback
+        return frozen(np.flatnonzero(fallback.is_unfinished * (self.list_ranks == 0)) if fallback else [])
+
+    @cached_property
+    def list_ranks(self) -> Ints:
+        """Internal: as `worker_ranks`, but counting on through the fallback entries. It is for comparing places."""
         lists = self.market.worker_lists
         owners = lists.owners()
         held = lists.partner == self.firm_of[owners]
@@ -237,7 +256,17 @@ class Matching(Described, Mapping[str, str]):
 
 def stable_outcome(market: Market, side: Side, tie_break: TieBreak) -> Matching:
     """The stable matching that deferred acceptance gives with `side` proposing, whatever the market's kind."""
-    return market.kind.solve(market, side, tie_break)
+    return require_finished_lists(market.kind.solve(market, side, tie_break))
+
+
+def require_finished_lists(outcome: Matching) -> Matching:
+    """The outcome, unless it would differ with the fallback entries that a large market has not built."""
+    if len(outcome.past_unfinished_list):
+        raise InputError(
+            "this question cannot honour this market's fallback offers, which at this size are worked out for one "
+            "outcome at a time, so it gives no answer"
+        )
+    return outcome
 
 
 def _firm_of_each(market: Market, pairs: Iterable[tuple[Any, Any]]) -> Ints:

@@ -29,6 +29,17 @@ class Move(NamedTuple):
         return 1 if after < before else -1
 
 
+class _FallbackMove(Move):
+    """A move to or from a fallback offer, which has no rank to tell the gain by."""
+
+    along_list: Move
+    """The same move, with ranks that count on through the fallback entries."""
+
+    @property
+    def gain(self) -> int:
+        return self.along_list.gain
+
+
 class Places(NamedTuple):
     """Where some workers are: each one's firm or NOBODY, and their own rank of it or 0."""
 
@@ -56,15 +67,31 @@ def places_at(market: Market, workers: NDArray[Any], firms: NDArray[Any]) -> Pla
     return Places(firms, ranks)
 
 
+def _in_choices(along_list: Move, choices: int) -> Move:
+    """The move with no rank for a fallback offer. `choices` is how many firms the worker listed."""
+    ranks = (along_list.rank_before, along_list.rank_after)
+    before, after = (rank if rank and rank <= choices else None for rank in ranks)
+    if (before, after) == ranks:
+        return along_list
+    move = _FallbackMove(along_list.worker, along_list.before, along_list.after, before, after)
+    move.along_list = along_list
+    return move
+
+
 def moves_between(market: Market, workers: NDArray[Any], before: Places, after: Places) -> tuple[Move, ...]:
     """The moves of those of these workers who change firm, in the order given."""
 
     def firm_id(f: int) -> str | None:
         return None if f == NOBODY else market.firms[f]
 
+    fallback = market.kind.fallback
+
+    def move(w: int, along_list: Move) -> Move:
+        return _in_choices(along_list, int(fallback.choices[w])) if fallback else along_list
+
     columns = (workers, before.firm, after.firm, before.rank, after.rank)
     return tuple(
-        Move(market.workers[w], firm_id(left), firm_id(joined), rank_before or None, rank_after or None)
+        move(w, Move(market.workers[w], firm_id(left), firm_id(joined), rank_before or None, rank_after or None))
         for w, left, joined, rank_before, rank_after in zip(*(column.tolist() for column in columns), strict=True)
         if left != joined
     )

@@ -309,7 +309,7 @@ class MarketSummary(Described):
         return " ".join(sentences)
 
     def _most_wanted(self) -> WholeTable:
-        market, lists, roster = self.market, self.market.worker_lists, self.market.firm_roster
+        market, lists, roster = self.market, self.market.submitted.worker_lists, self.market.firm_roster
         applications = np.bincount(lists.partner, minlength=len(market.firms))
         first_choices = np.bincount(lists.partner[lists.rank == 1], minlength=len(market.firms))
         firms = np.argsort(-applications, kind="stable")

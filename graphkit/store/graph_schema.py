@@ -66,6 +66,7 @@ def market_nodes(market: Market) -> list[Nodes]:
 
 def market_relationships(market: Market) -> Iterator[Relationships]:
     """Every type of every kind, even if the market has none of it; one at a time, to save memory."""
+    market = market.submitted
     yield _relationships(EdgeTable.of_lists("Worker", "Firm", market.worker_lists), market.details.applications)
     yield _relationships(EdgeTable.of_lists("Firm", "Worker", market.firm_lists), Columns())
     related = market.details.relations or Relations(("", ""), frozen([]), frozen([]))
@@ -77,6 +78,7 @@ def market_relationships(market: Market) -> Iterator[Relationships]:
 
 def graph_size(market: Market) -> int:
     """Nodes and relationships."""
+    market = market.submitted
     size = len(market.workers) + len(market.firms) + market.applications + len(market.firm_lists.partner)
     return size + market.kind.graph_size() + (len(market.details.relations.first) if market.details.relations else 0)
 

@@ -466,6 +466,8 @@ class Store:
 
 def _edits_between(stored: Market, made_under: Market) -> MarketEdits | None:
     """None if the two differ in more than seats and withdrawals."""
+    if stored.kind.fallback and not stored.kind.fallback.is_whole:
+        stored, made_under = stored.submitted, made_under.submitted  # Each outcome builds entries of its own.
     if made_under == stored:
         return MarketEdits()
     if made_under.has_agents_of(stored):

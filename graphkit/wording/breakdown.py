@@ -25,6 +25,7 @@ _HEADINGS = {
     "placed": "Placed",
     "unmatched": "No place",
     "first_choice": "1st choice",
+    "fallback": "Fallback",
     "mean_choice": "Mean choice",
     "better_off": "Better off",
     "worse_off": "Worse off",
@@ -137,6 +138,8 @@ def _of_workers(
 ) -> Figures:
     ranks, placed = outcome.worker_ranks, outcome.firm_of != NOBODY
     counted = {"workers": np.ones(len(ranks)), "placed": placed, "unmatched": ~placed, "first_choice": ranks == 1}
+    if outcome.market.kind.fallback:
+        counted["fallback"] = outcome.by_fallback
     # Until the groups are summed, "mean_choice" holds the ranks, and "on_list" what their sum is divided by.
     counted |= {"mean_choice": ranks, "on_list": ranks > 0}
     if before is not None:
@@ -153,7 +156,7 @@ def _of_workers(
 
 
 def _of_firms(detail: Detail, outcome: Matching, before: Matching | None, check: StabilityCheck | None) -> Figures:
-    market, lists = outcome.market, outcome.market.worker_lists
+    market, lists = outcome.market, outcome.market.submitted.worker_lists
     counted: dict[str, NDArray[Any]] = {"firms": np.ones(len(market.firms)), "seats": market.capacity}
     counted["placed"] = outcome.loads
     counted["first_choices"] = np.bincount(lists.partner[lists.rank == 1], minlength=len(market.firms))

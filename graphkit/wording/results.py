@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from graphkit.model.fallback import FALLBACK
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.text.description import Cell, Note, WholeTable, ordinal
@@ -49,16 +50,18 @@ def rules_origin(heading: str, rules: str) -> list[tuple[str, Cell]]:
 
 
 def matching_json(matching: Matching) -> dict[str, Any]:
-    """The JSON key `matching`, and `pools` if the matching says who sits in which."""
+    """The JSON key `matching`, `pools` if it says who sits in which, and `fallback` for who has such an offer."""
     record: dict[str, Any] = {"matching": matching.to_dict()}
     if matching.pool_of is not None:
         record["pools"] = dict(matching.pools_by_worker())
+    if matching.market.kind.fallback:
+        record[FALLBACK] = [matching.market.workers[w] for w in np.flatnonzero(matching.by_fallback).tolist()]
     return record
 
 
 def comparable_ranks(matching: Matching) -> Ints:
     """Each worker's rank of their place, in which no place, or one not on their list, is worse than any other."""
-    return np.where(matching.worker_ranks > 0, matching.worker_ranks, UNLISTED)
+    return np.where(matching.list_ranks > 0, matching.list_ranks, UNLISTED)
 
 
 def placements_table(matching: Matching, more: Iterable[TableColumn] = ()) -> WholeTable:
@@ -72,6 +75,8 @@ def placements_table(matching: Matching, more: Iterable[TableColumn] = ()) -> Wh
         *firm_columns(market, matching.firm_of),
         ("Choice", lambda: ranks_or_blank(matching.worker_ranks)),
     ]
+    if market.kind.fallback:
+        columns.append(("Fallback", matching.by_fallback.tolist))
     if matching.pool_of is not None:
         pool_of, pool_names = matching.pool_of, [name or None for name in market.seat_table.names]
         columns.append(("Pool", lambda: cells_at(pool_names, pool_of)))
@@ -83,7 +88,7 @@ def placements_table(matching: Matching, more: Iterable[TableColumn] = ()) -> Wh
 def firms_table(matching: Matching, more: Iterable[TableColumn] = ()) -> WholeTable:
     """Each firm's id, name, seats, load and demand, then `more`, and then its other details."""
     market = matching.market
-    details, lists, size = market.details, market.worker_lists, len(market.firms)
+    details, lists, size = market.details, market.submitted.worker_lists, len(market.firms)
     columns: list[TableColumn] = [
         (market.words.Firm, lambda: market.firms),
         *detail_columns(details.firms, details.firm_name),
@@ -114,7 +119,8 @@ def choices_table(matching: Matching, lowest_apart: int | None = None) -> WholeT
     last = lowest_apart or len(market.firms)
     outcomes = {ordinal(rank): number for rank, number in rank_counts.items() if rank <= last}
     outcomes[f"{ordinal(last + 1)} or lower"] = sum(number for rank, number in rank_counts.items() if rank > last)
-    outcomes["not on their list"] = len(matching) - sum(rank_counts.values())
+    outcomes[FALLBACK] = int(matching.by_fallback.sum())
+    outcomes["not on their list"] = len(matching) - sum(rank_counts.values()) - outcomes[FALLBACK]
     outcomes["unmatched"] = len(market.workers) - len(matching)
     rows = [
         (outcome, number, round(100 * number / len(market.workers), 2))

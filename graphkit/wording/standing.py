@@ -119,7 +119,7 @@ def last_taken(check: StabilityCheck, pools: NDArray[Any]) -> list[Standing | No
 
 def cutoffs(check: StabilityCheck) -> list[Cutoff]:
     """Every cutoff, by firm and then by pool. A guarantee has no seats, and is listed only if it holds someone."""
-    market, asking = check.allocation.market, check.claims_of(check.wanted())
+    market, asking = check.allocation.market, check.claims_of(check.wanted_choices())
     table, size = market.seat_table, len(check.worst_rank)
     seats = np.where(table.beyond_capacity, 0, table.capacity)
     refused = np.bincount(asking.pool, minlength=size)

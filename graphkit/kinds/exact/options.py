@@ -139,7 +139,7 @@ def options_of(market: Market, tie_break: TieBreak | None) -> Options:
 def _options(market: Market, lottery: TieBreak | None) -> Options:
     lists, couples = market.worker_lists, market.couples
     drawn = None if lottery is None else worker_side_order(market, lottery)
-    in_order = np.arange(market.applications) if drawn is None else drawn
+    in_order = np.arange(market.entries) if drawn is None else drawn
     applications = in_order[market.mirror[in_order] != NOBODY]
     worker, firm = lists.owners()[applications], lists.partner[applications]
     tickets = None if lottery is None else tickets_at(market, lottery, worker, firm)
@@ -168,7 +168,7 @@ def _options(market: Market, lottery: TieBreak | None) -> Options:
 def _acceptable_entries(market: Market, applications: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     """The couples' entries whose firms list the members back, and their claims, which are these applications."""
     couples = market.couples
-    claim_of = np.full(market.applications, NOBODY)
+    claim_of = np.full(market.entries, NOBODY)
     claim_of[applications] = np.arange(len(applications))
     is_placed = couples.firms != NOBODY
     claims = np.full(couples.firms.shape, NOBODY)

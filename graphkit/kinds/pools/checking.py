@@ -39,7 +39,7 @@ class Wants(NamedTuple):
 def check_pools(allocation: Matching, pools: Pools) -> StabilityCheck:
     """Seat the workers that each firm holds, and find who is left out and who would get in from outside."""
     problem, wants = seating_problem(allocation, pools)
-    seating = seat_and_judge(problem, allocation.pool_of, allocation.market.applications)
+    seating = seat_and_judge(problem, allocation.pool_of, allocation.market.entries)
     return check_seating(allocation, problem, wants, seating)
 
 
@@ -78,7 +78,7 @@ def check_seating(
     ranks = _ranks(problem, seating.pool_of, without_seat, room)
     return StabilityCheck(
         allocation=allocation,
-        own_rank=frozen(np.where(allocation.worker_ranks == 0, UNLISTED, allocation.worker_ranks)),
+        own_rank=frozen(np.where(allocation.list_ranks == 0, UNLISTED, allocation.list_ranks)),
         rank_there=ranks.rank_there,
         pool_of=frozen(seating.pool_of),
         preference=wants.preference,

@@ -19,6 +19,7 @@ from graphkit.model.abilities import ALWAYS_STABLE, Ability, Feature
 from graphkit.model.capacities import checked_capacity
 from graphkit.model.checks.firm_errors import AllocationErrors
 from graphkit.model.checks.stability import StabilityCheck
+from graphkit.model.fallback import FALLBACK, Fallback
 from graphkit.model.graph_tables import EdgeTable, NodeTable
 from graphkit.model.kind import Kind, plain_kind
 from graphkit.model.lists import Lists, owners_of
@@ -34,6 +35,12 @@ _OF_ANY_POOLS = ALWAYS_STABLE | {Ability.REDUCTION, Ability.WHOLE_REDUCTION, Abi
 _POOLS = Feature("pools", _DESCRIPTION, _OF_ANY_POOLS | {Ability.PLAIN_FILES})
 _POOLS_WITH_GUARANTEES = Feature("pools", _DESCRIPTION, _OF_ANY_POOLS)
 _STAGES = Feature("stages", "sibling priority or family applications", ALWAYS_STABLE | {Ability.REDUCTION})
+_FALLBACK = Feature(FALLBACK, "fallback offers", _OF_ANY_POOLS)
+_UNFINISHED_FALLBACK = Feature(
+    FALLBACK,
+    "fallback offers, which at this size are worked out for one outcome at a time",
+    _OF_ANY_POOLS - {Ability.REDUCTION, Ability.WHOLE_REDUCTION, Ability.CONSTRAINTS},
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +48,7 @@ class PoolsKind(ReducibleKind):
     """Give a market this kind by `with_pools`, which also sets the capacities and lists that follow from it."""
 
     pools: Pools
+    fallback: Fallback | None = None
 
     def solve(self, market: Market, side: Side, tie_break: TieBreak) -> Matching:
         return Matching(market, *settle_stages(market, side, tie_break))
@@ -57,6 +65,8 @@ class PoolsKind(ReducibleKind):
     @cached_property
     def features(self) -> tuple[Feature, ...]:
         pools = _POOLS_WITH_GUARANTEES if GUARANTEE in self.pools.names else _POOLS
+        if self.fallback:
+            return pools, _FALLBACK if self.fallback.is_whole else _UNFINISHED_FALLBACK
         return (pools, _STAGES) if self.pools.stages else (pools,)
 
     def seat_table(self, market: Market) -> SeatTable:
@@ -98,18 +108,23 @@ class PoolsKind(ReducibleKind):
             phrases.append(f"guaranteed places at {market.words.count_firms(guarantees)}")
         if pools.stages:
             phrases += [count(len(pools.stages.names), "stage"), count(len(pools.stages.later), "family link")]
+        if self.fallback:
+            phrases.append(_FALLBACK.description)
         return phrases
 
     def with_seats(self, market: Market, seats: NDArray[Any]) -> Market:
         pools = replace(self.pools, capacity=frozen(seats))
-        return market.with_same_lists(capacity=_firm_capacity(market, pools), kind=PoolsKind(pools))
+        return market.with_same_lists(capacity=_firm_capacity(market, pools), kind=replace(self, pools=pools))
 
     def with_fewer_applications(self, market: Market, kept: NDArray[np.bool_]) -> Market:
         return with_pools(market, self.pools.of_applications(market.worker_lists, kept))
 
+    def with_fallback(self, market: Market, fallback: Fallback | None) -> Market:
+        return market.with_same_lists(kind=replace(self, fallback=fallback))
+
     def with_best_ticket(self, market: Market, w: int) -> Market:
         pools = self.pools
-        claimant = market.worker_lists.owners()[owners_of(pools.row_start) % max(1, market.applications)]
+        claimant = market.worker_lists.owners()[owners_of(pools.row_start) % max(1, market.entries)]
         tier = 2 * pools.tier  # Each tie is split in two, and the worker has the better half.
         tier[claimant != w] += 1
         return with_pools(market, replace(pools, tier=frozen(tier)))
@@ -118,15 +133,19 @@ class PoolsKind(ReducibleKind):
     def from_dicts(cls, market: Market, given: Mapping[str, Any]) -> Market:
         return with_pools(market, pools_from_dicts(market, given["pools"], given["pool_orders"]))
 
+    @property
+    def store_format(self) -> int:
+        return 3 if self.fallback else 2
+
     def fingerprinted(self) -> tuple[list[Any], list[Ints]]:
-        return storing.fingerprinted(self.pools)
+        return storing.fingerprinted(self.pools, self.fallback)
 
     def parts(self) -> dict[str, Any]:
-        return storing.parts(self.pools)
+        return storing.parts(self.pools) | storing.fallback_parts(self.fallback)
 
     @classmethod
     def from_parts(cls, part: Callable[[str], Any], names: Collection[str]) -> Kind:
-        return cls(storing.from_parts(part, names))
+        return cls(storing.from_parts(part, names), storing.fallback_from_parts(part, names))
 
     @classmethod
     def graph_nodes(cls, market: Market) -> Iterator[NodeTable]:
@@ -154,16 +173,18 @@ class PoolsKind(ReducibleKind):
 
 def with_pools(market: Market, pools: Pools) -> Market:
     """The market with these pools in place of its firms' seats and lists."""
-    market.require(Ability.REDUCTION, "A market with pools")
+    if not isinstance(market.kind, PoolsKind):
+        market.require(Ability.REDUCTION, "A market with pools")
     capacity, firm_lists = _firm_capacity(market, pools), pools.firm_lists(market.worker_lists)
-    return replace(market, capacity=capacity, firm_lists=firm_lists, kind=PoolsKind(pools))
+    return replace(market, capacity=capacity, firm_lists=firm_lists, kind=PoolsKind(pools, market.kind.fallback))
 
 
-def without_pools(market: Market, kept: str) -> Market:
-    """The plain market in which each firm has all its seats, and the list of its pool called `kept`."""
+def without_pools(market: Market) -> Market:
+    """The plain market in which each firm has all its seats, and the list of the last pool that holds them."""
     pools, wishes = pools_of(market), market.worker_lists
-    application = owners_of(pools.row_start[: market.applications + 1])
-    is_kept = np.array([name == kept for name in pools.names], dtype=bool)
+    application = owners_of(pools.row_start[: market.entries + 1])
+    is_kept = np.zeros(len(pools.names), dtype=bool)
+    is_kept[[pools.of_firm(f)[-1] for f in range(len(market.firms))]] = True
     claims = np.flatnonzero(is_kept[pools.pool[: len(application)]])
     firm, worker = wishes.partner[application[claims]], wishes.owners()[application[claims]]
     lists = Lists.from_rows(len(market.firms), firm, worker, pools.tier[claims])

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from graphkit.kinds.pools.pools import Pools, Stages
+from graphkit.model.fallback import Fallback
 from graphkit.model.seats import PriorityClass
 from graphkit.model.types import Ints, frozen
 
@@ -13,9 +14,24 @@ _OF_POOLS = ("start", "capacity", "row_start", "pool", "tier", "in_class")
 _OF_STAGES = ("of_worker", "site", "earlier", "later", "gives_priority", "moves_up")
 
 
-def fingerprinted(pools: Pools) -> tuple[list[Any], list[Ints]]:
+def fingerprinted(pools: Pools, fallback: Fallback | None) -> tuple[list[Any], list[Ints]]:
     texts = ["pools", pools.names, pools.classes, pools.stages.names if pools.stages else None]
-    return texts, [value for value in parts(pools).values() if isinstance(value, np.ndarray)]
+    arrays = [value for value in parts(pools).values() if isinstance(value, np.ndarray)]
+    if fallback:
+        return [*texts, "fallback"], [*arrays, fallback.choices]
+    return texts, arrays
+
+
+def fallback_parts(fallback: Fallback | None) -> dict[str, Any]:
+    if fallback is None:
+        return {}
+    return {"fallback.choices": fallback.choices, "fallback.is_unfinished": fallback.is_unfinished}
+
+
+def fallback_from_parts(part: Callable[[str], Any], names: Collection[str]) -> Fallback | None:
+    if "fallback.choices" not in names:
+        return None
+    return Fallback(part("fallback.choices"), part("fallback.is_unfinished"))
 
 
 def parts(pools: Pools) -> dict[str, Any]:

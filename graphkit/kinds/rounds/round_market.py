@@ -95,7 +95,7 @@ def round_market(market: Market, held: Held) -> Market:
     lists, entry_was = _with_places_listed(market.worker_lists, held.firm_of)
     rows = _claim_rows(pools, lists, held)
 
-    claims = _carried_over(pools, entry_was, market.applications)
+    claims = _carried_over(pools, entry_was, market.entries)
     claims = _with_seats_claimed(pools, claims, rows, held)
     claims = _without_holders_guarantees(pools, claims, rows)
     claims = _with_holders_first(pools, claims, rows, held)

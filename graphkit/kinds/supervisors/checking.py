@@ -61,7 +61,7 @@ def _placement_ranks(allocation: Matching, supervisors: Supervisors, own_supervi
 
 def _claims(market: Market, supervisors: Supervisors) -> RankedClaims:
     """Every application that is listed back, ranked by the firm's supervisor if it has one."""
-    claims = RankedClaims.of_lists(market, np.arange(market.applications))
+    claims = RankedClaims.of_lists(market, np.arange(market.entries))
     supervised = supervisors.of_firm[claims.pool] != NOBODY
     claims.rank[supervised] = _ranks(supervisors, claims.worker[supervised], claims.pool[supervised])
     return claims

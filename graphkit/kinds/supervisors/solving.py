@@ -59,7 +59,7 @@ def _with_every_firm_supervised(market: Market, supervisors: Supervisors) -> tup
 
 def _applications(market: Market, supervisors: Supervisors, supervisor_of: Ints, tie_break: TieBreak) -> _Applications:
     drawn = worker_side_order(market, tie_break)
-    in_order = np.arange(market.applications) if drawn is None else drawn
+    in_order = np.arange(market.entries) if drawn is None else drawn
     mutual = in_order[market.mirror[in_order] != NOBODY]
     worker = market.worker_lists.owners()[mutual]
     firm = market.worker_lists.partner[mutual]

@@ -123,7 +123,7 @@ def _firms_with_crossing_orders(market: Market, claims: RankedClaims) -> NDArray
 
 def _among(applications: NDArray[Any], market: Market) -> NDArray[np.bool_]:
     """By application: whether it is one of these."""
-    is_among = np.zeros(market.applications, dtype=bool)
+    is_among = np.zeros(market.entries, dtype=bool)
     is_among[applications] = True
     return is_among
 

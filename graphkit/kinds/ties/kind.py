@@ -88,7 +88,8 @@ def with_ties_admitted(market: Market) -> Market:
     """The same lists and seats, with ties admitted together. Raises `InputError` for stages or supervisors."""
     if market.kind.admits_ties:
         return market
-    market.require(Ability.WHOLE_REDUCTION, "", refusal=_DOES_NOT_COMBINE)
+    if not market.kind.fallback:  # One that has is in pools alone, though its lists may be too short to reduce.
+        market.require(Ability.WHOLE_REDUCTION, "", refusal=_DOES_NOT_COMBINE)
     return market.with_same_lists(kind=TiesKind(market.kind))
 
 

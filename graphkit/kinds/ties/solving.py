@@ -38,7 +38,7 @@ def claims_as_tried(market: Market, tie_break: TieBreak) -> RankedClaims:
         nobody_placed = Matching(market, frozen(np.full(len(market.workers), NOBODY)))
         claims, _ = claims_and_preference(nobody_placed, pools_of(market), lists.owners())
     else:
-        claims = RankedClaims.of_lists(market, np.arange(market.applications))
+        claims = RankedClaims.of_lists(market, np.arange(market.entries))
     drawn = worker_side_order(market, tie_break)
     if drawn is None:
         return claims
@@ -63,7 +63,7 @@ def _offered_by_whole_firms(claims: RankedClaims, won: RankedClaims, seats: Ints
 
 def _up_to_best_offer(claims: RankedClaims, offers: RankedClaims, market: Market) -> RankedClaims:
     """The claims, less those of the applications that a worker tries after the first that has an offer."""
-    has_offer = np.zeros(market.applications, dtype=bool)
+    has_offer = np.zeros(market.entries, dtype=bool)
     has_offer[offers.application] = True
     turn = np.cumsum(np.diff(claims.application, prepend=NOBODY) != 0)
     best_turn = np.full(len(market.workers), len(turn))

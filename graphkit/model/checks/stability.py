@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from graphkit.model.lists import runs
 from graphkit.model.market import Market
-from graphkit.model.matching import Matching
+from graphkit.model.matching import Matching, require_finished_lists
 from graphkit.model.types import NOBODY, UNLISTED, FrozenMap, Ints, frozen
 
 if TYPE_CHECKING:  # The errors are worked out from a check, so they can be named here but not imported.
@@ -25,8 +25,8 @@ class BlockingPair(NamedTuple):
     worker: str
     firm: str
     kind: Literal["envy", "vacancy"]
-    worker_rank: int
-    """The worker's rank of the firm."""
+    worker_rank: int | None
+    """The worker's rank of the firm. This and `placed_rank` are None for a fallback offer."""
     placed_at: str | None
     placed_rank: int | None
     firm_rank: int
@@ -141,7 +141,7 @@ class StabilityCheck:
 
     @property
     def waiting(self) -> Ints:
-        return self._counts.waiting
+        return self._by_firm(self.wanted_choices()) if self.allocation.market.kind.fallback else self._counts.waiting
 
     @property
     def envy(self) -> Ints:
@@ -216,9 +216,14 @@ class StabilityCheck:
             better = made[self.preference[made] < self.wants_before[applicant]]
         if self.claims is None:
             return frozen(better[market.mirror[better] != NOBODY])
-        listed = np.zeros(market.applications, dtype=bool)
+        listed = np.zeros(market.entries, dtype=bool)
         listed[self.claims.application] = True
         return frozen(better[listed[better]])
+
+    def wanted_choices(self) -> Ints:
+        """Those of `wanted` that the workers listed themselves, which alone are demand."""
+        wanted = self.wanted()
+        return frozen(wanted[self.allocation.market.choice_ranks[wanted] > 0])
 
     def claims_of(self, applications: NDArray[Any]) -> RankedClaims:
         """The claims of these applications, in the order given and then as tried. One not listed back has none."""
@@ -263,7 +268,7 @@ class StabilityCheck:
 
     def firm_rows(self) -> tuple[FirmRow, ...]:
         """A row for each firm, in the market's order."""
-        market, lists = self.allocation.market, self.allocation.market.worker_lists
+        market, lists = self.allocation.market, self.allocation.market.submitted.worker_lists
         firms = len(market.firms)
         is_from_unmatched = np.repeat(self.allocation.firm_of == NOBODY, np.diff(lists.start))
         rows = map(
@@ -301,9 +306,9 @@ class StabilityCheck:
         rows = zip(
             claims.worker.tolist(),
             lists.partner[entries].tolist(),
-            lists.rank[entries].tolist(),
+            market.choice_ranks[entries].tolist(),
             self.allocation.firm_of[claims.worker].tolist(),
-            self.own_rank[claims.worker].tolist(),
+            self.allocation.worker_ranks[claims.worker].tolist(),
             claims.rank.tolist(),
             self.worst_worker[claims.pool].tolist(),
             self.worst_rank[claims.pool].tolist(),
@@ -315,7 +320,7 @@ class StabilityCheck:
                 market.workers[w],
                 market.firms[f],
                 "envy" if is_envy else "vacancy",
-                worker_rank,
+                listed_rank(worker_rank),
                 None if own_firm == NOBODY else market.firms[own_firm],
                 listed_rank(own_rank),
                 firm_rank,
@@ -351,7 +356,7 @@ class BlockingPairs(Sequence[BlockingPair]):
 
 def check_stability(allocation: Matching) -> StabilityCheck:
     """The ranks, cutoffs, demand and findings of any allocation, as its market's kind defines them."""
-    return allocation.market.kind.check(allocation)
+    return allocation.market.kind.check(require_finished_lists(allocation))
 
 
 def listed_rank(rank: int) -> int | None:

@@ -120,17 +120,18 @@ def passed_over_table(errors: AllocationErrors) -> WholeTable:
 
 
 def _refused(errors: AllocationErrors, error: str, applications: Ints) -> list[_Row]:
-    lists, line = errors.check.allocation.market.worker_lists, errors.places_in_line(applications)
-    columns = lists.partner[applications], line.claims.worker, lists.rank[applications], line.claims.pool, line.first
+    market, line = errors.check.allocation.market, errors.places_in_line(applications)
+    firms, choices = market.worker_lists.partner[applications], market.choice_ranks[applications]
+    columns = firms, line.claims.worker, choices, line.claims.pool, line.first
     order = np.argsort(line.first, kind="stable")
     rows = zip(*(column[order].tolist() for column in columns), strict=True)
-    return [_Row(f, error, None, w, choice, pool, place) for f, w, choice, pool, place in rows]
+    return [_Row(f, error, None, w, listed_rank(choice), pool, place) for f, w, choice, pool, place in rows]
 
 
 def _held(errors: AllocationErrors, error: str, workers: Ints) -> list[_Row]:
     check = errors.check
     rows = zip(check.allocation.firm_of[workers].tolist(), workers.tolist(), strict=True)
-    return [_Row(f, error, worker=w, choice=listed_rank(int(check.own_rank[w]))) for f, w in rows]
+    return [_Row(f, error, worker=w, choice=listed_rank(int(check.allocation.worker_ranks[w]))) for f, w in rows]
 
 
 def _table(

@@ -177,7 +177,7 @@ def _unacceptable(check: StabilityCheck) -> Iterator[_OtherFinding]:
             "unacceptable",
             market.firms[firm_of[w]],
             worker=market.workers[w],
-            worker_rank=listed_rank(int(check.own_rank[w])),
+            worker_rank=listed_rank(int(check.allocation.worker_ranks[w])),
             firm_rank=listed_rank(int(check.rank_there[w])),
         )
 

@@ -180,6 +180,8 @@ def _ranks(audit: Audit) -> str:
     parts = [f"{counts[rank]:,} their {ordinal(rank)}" for rank in (2, 3) if rank in counts]
     if lower := sum(number for rank, number in counts.items() if rank > 3):
         parts.append(f"{lower:,} a lower one")
+    if by_fallback := int(audit.allocation.by_fallback.sum()):
+        parts.append(f"{by_fallback:,} a fallback offer")
     got = listed([f"{market.words.count_workers(counts.get(1, 0))} got their 1st choice", *parts])
     return f"{got}; {count(audit.unmatched, 'is', 'are')} unmatched."
 

@@ -69,6 +69,8 @@ def plan(
     """
     require_choice("the goal", goal, ("ranks", "placed"))
     market.require(Ability.REDUCTION, "plan")
+    if goal == "ranks" and market.kind.fallback:
+        raise InputError("a plan for ranks cannot honour this market's fallback offers, which have no rank")
     if budget is None and limits.budget is None:
         raise InputError("a plan needs a budget")
     reduction = reduction_of(market, tie_break)

@@ -14,7 +14,7 @@ from graphkit.model.text.description import Block, Cell, Note, Table, WholeTable
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints, Side
 from graphkit.wording.answer import Answer
-from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker_columns
+from graphkit.wording.columns import TableColumn, firm_columns, ranks_or_blank, table_of, worker_columns
 from graphkit.wording.cut_lists import has_cut_list
 
 _Z_95 = 1.959964
@@ -93,7 +93,7 @@ class Simulation(Answer):
         chances: list[TableColumn] = [
             *worker_columns(market, lists.owners()[won]),
             *firm_columns(market, lists.partner[won]),
-            ("Choice", lambda: lists.rank[won].tolist()),
+            ("Choice", lambda: ranks_or_blank(market.choice_ranks[won])),
             ("Chance", lambda: (self.wins[won] / self.lotteries).tolist()),
         ]
         everyone: list[TableColumn] = [

@@ -64,7 +64,7 @@ def simulate(
     worker = None if worker is None else market.workers[market.worker_index(worker)]
     firm = None if firm is None else market.firms[market.firm_index(firm)]
     drawn = lotteries if market.has_ties else 1
-    wins = np.zeros(market.applications, dtype=np.int32)
+    wins = np.zeros(market.entries, dtype=np.int32)
     pieces = chunked(range(drawn), _LOTTERIES_A_PIECE)
     for done, counted in enumerate(spread(partial(_count, optimal, tie_break), market, pieces, jobs, scheduler), 1):
         wins += counted
@@ -84,7 +84,7 @@ def _count(side: Side, first: TieBreak, market: Market, lotteries: list[int]) ->
     """How often each entry of the workers' lists is the placement."""
     lists = market.worker_lists
     owners = lists.owners()
-    wins = np.zeros(market.applications, dtype=np.int32)
+    wins = np.zeros(market.entries, dtype=np.int32)
     for number in lotteries:
         outcome = stable_outcome(market, side, replace(first, seed=(first.seed + number) % 2**64))
         wins += outcome.firm_of[owners] == lists.partner

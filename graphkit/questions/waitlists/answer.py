@@ -269,6 +269,8 @@ class Waitlists(Answer, WithHeldShares):
             holds = ordinal(choice_held)
         elif self.allocation.firm_of[w] == NOBODY:
             holds = "none"
+        elif self.allocation.by_fallback[w]:
+            holds = "fallback"
         else:
             holds = "unlisted"
         return [

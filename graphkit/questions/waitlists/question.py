@@ -93,7 +93,7 @@ def queues(check: StabilityCheck, tie_break: TieBreak) -> tuple[Queues, Queues]:
     A firm with pools has its last pool's list, followed by those who wait only in its earlier pools.
     """
     market = check.allocation.market
-    claims = check.claims_of(check.wanted())
+    claims = check.claims_of(check.wanted_choices())
     claims = claims.where(np.lexsort((_tickets(market, claims, tie_break), claims.rank, claims.pool)))
     firm = market.worker_lists.partner[claims.application]
     by_pool = _numbered(claims, firm, claims.pool, market)

@@ -85,7 +85,7 @@ def _guaranteed(records: Records) -> Mask:
         return is_home
     guaranteed = meets(records, guarantee.condition)
     market = records.market
-    rows = np.flatnonzero(guaranteed[: market.applications])
+    rows = np.flatnonzero(guaranteed[: market.entries])
     second_guarantees = rows[1:][np.diff(records.rows["worker"][rows]) == 0]
     if len(second_guarantees):
         row = int(second_guarantees[0])
@@ -102,7 +102,7 @@ def _reordered(market: Market, book: Rulebook, ranking: PoolRanking) -> Market:
     order = ranking.classes[0].order if has_one_order else ()
     if book.classes:
         heading = class_heading(details)
-        codes = np.full(market.applications, len(ranking.classes))
+        codes = np.full(market.entries, len(ranking.classes))
         codes[rows] = ranking.in_class
         column = Detail("text", [*(each.name for each in ranking.classes), None], codes)
         details = replace(details, applications=details.applications | Columns({heading: column}))

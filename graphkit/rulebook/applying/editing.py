@@ -152,7 +152,7 @@ def with_guaranteed_listed(market: Market, remarks: Remarks, guarantee: Guarante
     words = market.words
     remarks.note(f"The guaranteed {words.firm} is put last on the lists of {words.count_workers(len(worker))}.")
     longer = _extended(wishes, worker, home[worker])
-    source = np.insert(np.arange(market.applications), wishes.start[worker + 1], NOBODY)
+    source = np.insert(np.arange(market.entries), wishes.start[worker + 1], NOBODY)
     unlisted = worker[mirror_entries(longer, rankings)[source == NOBODY] == NOBODY]
     by_application = _lowered(market, remarks) | market.details.applications
     details = replace(market.details, applications=by_application.take(source))

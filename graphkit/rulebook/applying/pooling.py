@@ -53,7 +53,7 @@ def pools_under_rules(
 def _seats_by_slot(records: Records, guaranteed: Mask) -> NDArray[Any]:
     """By firm and slot: the pool's seats, or NOBODY if the firm has no such pool. A guarantee has room for all."""
     market = records.market
-    once_each = slice(market.applications)  # The linked applications come again after these rows.
+    once_each = slice(market.entries)  # The linked applications come again after these rows.
     promised = np.bincount(records.rows["firm"][once_each][guaranteed[once_each]], minlength=len(market.firms))
     seats = pool_seats(Records.of(market, records.remarks, "firm"), market.capacity)
     return np.column_stack((seats, np.where(promised > 0, promised, NOBODY)))
@@ -95,7 +95,7 @@ def _order_tried(
     records: Records, rankings: Sequence[PoolRanking], names: tuple[str, ...]
 ) -> tuple[Ints, NDArray[Any]]:
     """Sort the claims by their row of `Pools`, and then as tried. Returns the sorted rows and the permutation."""
-    applications = records.market.applications
+    applications = records.market.entries
     row = records.rows["application"].astype(np.int64)
     row[applications:] += applications
     # One number sorts faster than two, so a claim's turn goes in the low bits of its row.

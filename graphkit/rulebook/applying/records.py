@@ -82,11 +82,11 @@ class Records:
             size = len(market.workers if table == "worker" else market.firms)
             return cls(market, remarks, {table: np.arange(size)})
         lists = market.worker_lists
-        row = np.arange(market.applications)
+        row = np.arange(market.entries)
         placed = None
         if linked is not None:
             row = np.concatenate((row, linked))
-            placed = np.arange(len(row)) >= market.applications
+            placed = np.arange(len(row)) >= market.entries
         # NumPy would convert narrower indices at every use.
         worker = lists.owners().take(row).astype(np.intp)
         firm = lists.partner.take(row).astype(np.intp)

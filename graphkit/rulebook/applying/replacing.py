@@ -48,7 +48,7 @@ def before_rules(market: Market, remarks: Remarks, earlier: Rulebook | None) -> 
             details = details.without([_CLASS_BESIDE_OWN if _CLASS_BESIDE_OWN in details.applications else _CLASS])
         return market.with_details(details)
     # The open seats list everyone whom the firm did, and in its order unless the rules gave another.
-    return without_pools(market, kept=earlier.pool_names[-1]).with_details(details)
+    return without_pools(market).with_details(details)
 
 
 def _lost(market: Market, remarks: Remarks, earlier: Rulebook) -> str:

@@ -258,7 +258,8 @@ def _edits_of_market(server: Server, graph: _Stored, market: Market) -> list[str
     from graphkit.store.neo4j.graph import edited_beyond_lists
     from graphkit.store.tables import read_lists
 
-    lists = Market(market.workers, market.firms, market.capacity, market.worker_lists, market.firm_lists)
+    shown = market.submitted
+    lists = Market(shown.workers, shown.firms, shown.capacity, shown.worker_lists, shown.firm_lists)
     try:
         read_lists(graph, lists.fingerprint)
         return list(edited_beyond_lists(server, graph.record.key, market))

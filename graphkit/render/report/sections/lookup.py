@@ -52,10 +52,10 @@ _JOINED_LATER = "They came into the market after this allocation was saved. If t
 
 
 def require_small_enough(market: Market) -> None:
-    if market.applications > MOST_APPLICATIONS:
+    if market.entries > MOST_APPLICATIONS:
         raise TooLargeError(
             f"a look-up holds at most {MOST_APPLICATIONS:,} applications, and this market has "
-            f"{market.applications:,}; explain and waitlists answer at any size"
+            f"{market.entries:,}; explain and waitlists answer at any size"
         )
 
 
@@ -113,7 +113,7 @@ class _Reasons(NamedTuple):
 
 def _reasons(check: StabilityCheck, given: Matching | None) -> _Reasons:
     market, words = check.allocation.market, check.allocation.market.words
-    applications = np.arange(market.applications)
+    applications = np.arange(market.entries)
     numbers: Texts = defaultdict(count().__next__)
     usual = {cause: numbers[why.format(firm=words.firm, workers=words.workers)] for cause, why in WHY.items()}
     of_application = np.array([usual.get(cause, NOBODY) for cause in CAUSES])[causes_of(check, applications)]

@@ -1,0 +1,34 @@
+"""Fallback offers: entries that the rules put after a worker's own list, and that are none of their choices."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphkit.model.types import Ints, frozen
+
+FALLBACK = "fallback"
+"""What answers call such a place, and the name of its class of priority."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fallback:
+    """By worker: where their own list ends, and whether all the entries after it are there."""
+
+    choices: Ints
+    """How many firms they listed. An entry of a higher rank is a fallback."""
+    is_unfinished: Ints
+    """1 if there may be more firms to try. A large market builds those entries only when an outcome needs them."""
+
+    def __post_init__(self) -> None:
+        for name in ("choices", "is_unfinished"):
+            object.__setattr__(self, name, frozen(getattr(self, name)))
+
+    @property
+    def is_whole(self) -> bool:
+        return not self.is_unfinished.any()
+
+    def choice_ranks(self, workers: NDArray[Any], ranks: NDArray[Any]) -> Ints:
+        """These workers' ranks, with 0 in place of each that lies past their own list."""
+        return frozen(np.where(ranks <= self.choices[workers], ranks, 0))
