@@ -224,3 +224,11 @@ def test_a_hidden_sheet_serves_only_where_no_visible_one_does(tmp_path):
     assert market == MARKET
     assert "sheet firms: this sheet is hidden, but is read" in said
     assert "the hidden sheet 'worker_prefs' is not read" in said
+
+
+def test_a_fault_under_a_guessed_grade_points_to_the_plan(run, tmp_path):
+    (tmp_path / "seats.csv").write_text("school,subject,seats\nElm,art,1\nElm,maths,1\n")
+    (tmp_path / "applications.csv").write_text("student,school,subject,rank\nAda,Elm,art,1\nAda,Elm,maths,2\n")
+    result = run("validate", tmp_path, "--lottery", code=1)
+    assert "has another subject" in result.stderr
+    assert "graphkit describe" in result.stderr

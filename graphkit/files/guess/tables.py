@@ -70,7 +70,10 @@ def _guess(source: Source, files: Sequence[str], reading: Reading) -> tuple[Prop
         for cause, line in header.warnings:
             reading.warn(cause, header.sheet.file, line)
     spare = [Spare(header.title, header.where, header.cells) for header in layout.unused()]
-    return Proposal(planner.stated(rules), reading.doubts, spare, layout.rests_on_cells()), layout
+    stated = planner.stated(rules)
+    # No heading says that a column is a grade: it is whichever tells a firm's rows apart.
+    rests_on_cells = layout.rests_on_cells() or any("grade" in table for table in stated["tables"])
+    return Proposal(stated, reading.doubts, spare, rests_on_cells), layout
 
 
 def _headers(source: Source, files: Sequence[str], reading: Reading) -> list[Header]:
