@@ -15,13 +15,15 @@ import click
 from graphkit.engine.compiling.jit import compiling_seconds
 from graphkit.model.text.description import CONTROL, Block, Note, Table, printable, visible
 from graphkit.model.types import Progress, no_progress
+from graphkit.render.fitting import fitted, wrapped
 
+_INDENT = "  "
 _WIDEST_PARAGRAPH = 100
 _COMPILING = "Compiling for large markets; later runs will not wait:"
 
 
 def print_blocks(blocks: Iterable[Block]) -> None:
-    """The first block is the verdict, in bold. Tables are never wrapped, so ids can be copied whole."""
+    """The first block is the verdict, in bold. No table is wider than the terminal."""
     parts = []
     for position, block in enumerate(visible(blocks)):
         if isinstance(block, Table):
@@ -34,14 +36,14 @@ def print_blocks(blocks: Iterable[Block]) -> None:
 
 
 def _styled_table(table: Table) -> str:
-    header, *rows = table.lines()
-    lines = []
-    if table.title:
-        lines.append(click.style(printable(table.title), bold=True))
-    lines.append(f"  {click.style(header, underline=True)}")
-    lines += [f"  {row}" for row in rows]
-    if table.note:
-        lines.append(click.style(f"  {printable(table.note)}", dim=True))
+    width = shutil.get_terminal_size().columns
+    room = width - len(_INDENT)
+    header, rows = fitted(table, room)
+    lines = [click.style(line, bold=True) for line in wrapped(printable(table.title), width)]
+    lines += [_INDENT + line for line in header[:-1]]
+    lines += [_INDENT + click.style(line, underline=True) for line in header[-1:]]
+    lines += [_INDENT + line for line in rows]
+    lines += [click.style(_INDENT + line, dim=True) for line in wrapped(printable(table.note), room)]
     return "\n".join(lines)
 
 

@@ -146,6 +146,13 @@ def test_a_question_speaks_the_markets_words_or_refuses_its_rules(question, kind
         assert re.search("cannot honour|does not take", result.stderr.splitlines()[-1])
 
 
+@pytest.mark.parametrize("question", QUESTIONS)
+def test_no_table_is_wider_than_the_terminal(question, markets, run, monkeypatch):
+    for width in (80, 50):
+        monkeypatch.setenv("COLUMNS", str(width))
+        assert max(map(len, run(*words_of(question, markets["plain"])).stdout.splitlines())) <= width
+
+
 @pytest.mark.parametrize("question", [q for q in QUESTIONS if q.split()[0] not in ("canonical", "stable-matchings")])
 def test_a_question_writes_a_workbook_with_its_origin(question, markets, run, tmp_path):
     run(*words_of(question, markets["plain"]), "--output", tmp_path / "answer.xlsx")
