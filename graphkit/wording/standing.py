@@ -13,6 +13,8 @@ from graphkit.model.seats import PriorityClass
 from graphkit.model.text.description import Cell, WholeTable, ordinal
 from graphkit.model.types import UNLISTED
 
+BY_WRONG_ADMISSION = "by a wrong admission"
+
 
 class Standing(NamedTuple):
     """Where a worker stands on one list."""
@@ -25,6 +27,8 @@ class Standing(NamedTuple):
     """The worker's class of priority there, if the rules name any."""
     terms: Mapping[str, Value]
     """The details by which the list, or that class of it, was sorted."""
+    wrong_admission: bool = False
+    """Whether this is the standing of a last one taken, and the rule would not have taken them."""
 
     @property
     def in_own_terms(self) -> bool:
@@ -32,16 +36,16 @@ class Standing(NamedTuple):
         return bool(self.priority_class or self.terms)
 
     def __str__(self) -> str:
-        if not self.in_own_terms:
-            return ordinal(self.rank)
         parts = [self.priority_class] if self.priority_class else []
         parts += [f"{heading} {_spelled(value)}" for heading, value in self.terms.items()]
-        return ", ".join(parts)
+        text = ", ".join(parts) or ordinal(self.rank)
+        return f"{text}, {BY_WRONG_ADMISSION}" if self.wrong_admission else text
 
     def to_dict(self) -> dict[str, Any]:
         """Return it as JSON values."""
         terms = {heading: json_value(value) for heading, value in self.terms.items()}
-        return {"rank": self.rank, "pool": self.pool, "class": self.priority_class, "terms": terms}
+        standing = {"rank": self.rank, "pool": self.pool, "class": self.priority_class, "terms": terms}
+        return standing | {"wrong_admission": True} if self.wrong_admission else standing
 
 
 class Cutoff(NamedTuple):
@@ -58,11 +62,16 @@ class Cutoff(NamedTuple):
     """The standing of the last one taken. None if it refused nobody, took nobody, or took someone unlisted."""
     tied: bool
     """Whether someone was refused who is tied with the last one taken."""
+    wrong_admission: bool
+    """Whether it refused someone, and the last one taken should not have been. The rule gives another cutoff."""
 
     def __str__(self) -> str:
+        if self.last is None and self.wrong_admission:
+            return f"off its list, {BY_WRONG_ADMISSION}"
         if self.last is None:
             return "no seats" if self.refused and not (self.seats or self.load) else ""
-        return f"{self.last} (tied with some refused)" if self.tied else str(self.last)
+        last = self.last._replace(wrong_admission=self.wrong_admission)
+        return f"{last} (tied with some refused)" if self.tied else str(last)
 
     def to_dict(self) -> dict[str, Any]:
         """Return it as JSON values."""
@@ -114,7 +123,18 @@ def last_taken(check: StabilityCheck, pools: NDArray[Any]) -> list[Standing | No
     workers = check.worst_worker[pools]
     seated = check.seated(workers)
     by_worker = dict(zip(seated.worker.tolist(), standings(check.allocation.market, seated), strict=True))
+    for w in set(workers[_is_wrong_admission(check, workers)].tolist()).intersection(by_worker):
+        by_worker[w] = by_worker[w]._replace(wrong_admission=True)
     return [by_worker.get(w) for w in workers.tolist()]
+
+
+def _is_wrong_admission(check: StabilityCheck, workers: NDArray[Any]) -> NDArray[np.bool_]:
+    """Whether each was wrongly admitted, or is in a tie of which someone was, whatever the lottery drew."""
+    if check.stable:
+        return np.zeros(len(workers), dtype=bool)
+    errors = check.errors
+    tied = errors.maybe_admitted[errors.least_admitted[check.allocation.firm_of[errors.maybe_admitted]] > 0]
+    return np.isin(workers, np.concatenate((errors.admitted, tied)))
 
 
 def cutoffs(check: StabilityCheck) -> list[Cutoff]:
@@ -126,6 +146,7 @@ def cutoffs(check: StabilityCheck) -> list[Cutoff]:
     tied = np.bincount(asking.pool[asking.rank == check.worst_rank[asking.pool]], minlength=size) > 0
     published = np.flatnonzero((refused > 0) & (check.worst_rank != UNLISTED))
     last = dict(zip(published.tolist(), last_taken(check, published), strict=True))
+    is_wrong = (refused > 0) & _is_wrong_admission(check, check.worst_worker)
     return [
         Cutoff(
             firm=market.firms[table.firm_of[pool]],
@@ -135,6 +156,7 @@ def cutoffs(check: StabilityCheck) -> list[Cutoff]:
             refused=int(refused[pool]),
             last=last.get(pool),
             tied=bool(tied[pool]),
+            wrong_admission=bool(is_wrong[pool]),
         )
         for pool in _pools_shown(check).tolist()
     ]
@@ -144,7 +166,7 @@ def cutoff_texts(check: StabilityCheck, shown: Sequence[Cutoff] | None = None) -
     """Each firm's cutoffs in one line, or None if it has no cutoff to publish. `shown` takes the place of its own."""
     parts: dict[str, list[str]] = {firm: [] for firm in check.allocation.market.firms}
     for cutoff in cutoffs(check) if shown is None else shown:
-        if cutoff.last or (str(cutoff) and not cutoff.pool):
+        if cutoff.last or cutoff.wrong_admission or (str(cutoff) and not cutoff.pool):
             parts[cutoff.firm].append(_after_its_pool(cutoff))
     return ["; ".join(texts) or None for texts in parts.values()]
 

@@ -46,7 +46,7 @@ def test_the_workbook_has_findings_by_name_the_schools_and_the_groups(district, 
     assert [(row["Error"], row["Pupil name"]) for row in book["Errors"]] == [("denied", "Ada"), ("admitted", "Ben")]
     (finding,) = book["Findings"]
     assert (finding["Pupil name"], finding["School name"], finding["Took instead name"]) == ("Ada", "North", "Ben")
-    assert (finding["Priority"], finding["Their priority"]) == ("lottery 10", "lottery 20")
+    assert (finding["Priority"], finding["Their priority"]) == ("lottery 10", "lottery 20, by a wrong admission")
     assert [(row["School name"], row["Cutoff"]) for row in book["Schools"]] == [
         ("North", "lottery 20"),
         ("South", "lottery 10"),

@@ -125,7 +125,7 @@ def why_refused(answer: Explanation, refusal: Refusal) -> str:
         envy = f"they come before the last {words.worker} taken{there} ({own}, against {last})"
     else:
         places = count(refusal.places_past_cutoff or 0, "place")
-        cutoff = f"{'the' if refusal.supervisor else 'its'} cutoff ({ordinal(refusal.cutoff or 0)})"
+        cutoff = f"{'the' if refusal.supervisor else 'its'} cutoff ({last or ordinal(refusal.cutoff or 0)})"
         past = f"{refusal.supervisor or 'It'} ranks {worker} {own}{there}, {places} past {cutoff}"
         priority = ordinal(refusal.priority or 0)
         envy = f"{ranker} ranks them {priority}{there}, yet took someone {_whom_it_took(refusal)}"

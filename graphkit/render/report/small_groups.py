@@ -32,14 +32,15 @@ def publishable_cutoffs(check: StabilityCheck) -> list[Cutoff]:
     placed: dict[int, list[Standing]] = defaultdict(list)
     for pool, standing in zip(seated.pool.tolist(), standings(market, seated), strict=True):
         placed[pool].append(standing)
-    wrongly_admitted = set(check.errors.admitted.tolist())
 
     def published(cutoff: Cutoff) -> Cutoff:
+        if cutoff.wrong_admission:
+            return cutoff._replace(last=WITHHELD, tied=False)
         if cutoff.last is None:
             return cutoff
         pool = market.seat_table.position(market.firm_index(cutoff.firm), cutoff.pool or "")
         last = int(check.worst_worker[pool])
-        told = None if last in wrongly_admitted else _shared_part(cutoff.last, market.workers[last], placed[pool])
+        told = _shared_part(cutoff.last, market.workers[last], placed[pool])
         return cutoff._replace(last=WITHHELD, tied=False) if told is None else cutoff._replace(last=told)
 
     return list(map(published, cutoffs(check)))
