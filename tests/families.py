@@ -2,6 +2,7 @@
 
 from graphkit.engine.strict import strict_market
 from tests.oracle import Small
+from tests.rules_oracle import Pooled
 from tests.strategies import markets, rngs
 
 
@@ -35,6 +36,21 @@ def opposed(rng, capacities):
         {f: sorted(lists, key=lambda w: noise * rng.random() - lists[w].index(f)) for f in firms},
         firms,
     )
+
+
+def opposed_pools(rng):
+    """Pools that like best those who try them last, so that there are rotations both within firms and between."""
+    small = opposed(rng, [1] * 5)
+    firm_of = {pool: rng.choice("ABC") for pool in small.firms}
+    workers = {w: list(dict.fromkeys(map(firm_of.get, ranking))) for w, ranking in small.workers.items()}
+    orders = {
+        w: {f: [p for p in ranking if firm_of[p] == f] for f in workers[w]} for w, ranking in small.workers.items()
+    }
+    tried = {w: [p for f in workers[w] for p in orders[w][f]] for w in workers}
+    pools = {f: {} for f in sorted(set(firm_of.values()))}
+    for p, f in firm_of.items():
+        pools[f][p] = (1, sorted(workers, key=lambda w: 1.5 * rng.random() - tried[w].index(p)))
+    return Pooled(workers, pools, orders)
 
 
 def renamed(small, worker, firm):

@@ -3,14 +3,9 @@
 A set is *closed* when it holds the predecessors of all its members.
 """
 
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-
-COUNTING_STEPS = 3_000_000
-COUNTED_DIGITS = 1_000
-LARGEST_COUNTED_PART = 20_000
-_BITS_PER_STEP = 2_000  # a step on a wider bit set is charged as several
 
 
 @dataclass(frozen=True)
@@ -97,78 +92,6 @@ class PartialOrder:
                 is_ready[later] = missing_predecessors[later] == 0
             search_from = element + 1
             yield element, is_added
-
-    def count_closed_sets(self, steps: int = COUNTING_STEPS) -> int | None:
-        """How many closed sets there are. Counting is #P-complete, so it is None past `steps` or the limits above."""
-        total, too_many = 1, 10**COUNTED_DIGITS
-        for part in self.parts():
-            if len(part) > LARGEST_COUNTED_PART:
-                return None
-            counter = _Counter(self, part)
-            ways = counter.count(steps)
-            if ways is None:
-                return None
-            total *= ways
-            if total >= too_many:
-                return None
-            steps -= counter.steps
-        return total
-
-
-class _Counter:
-    """Counts the closed sets of one part. Subsets of the part are bit sets."""
-
-    def __init__(self, order: PartialOrder, part: range) -> None:
-        self.steps = 0
-        self._below = [1 << i for i in range(len(part))]
-        self._above = self._below.copy()
-        for i, element in enumerate(part):
-            for earlier in order.before[element]:
-                self._below[i] |= self._below[earlier - part.start]
-        for i in reversed(range(len(part))):
-            for later in order.after[part[i]]:
-                self._above[i] |= self._above[later - part.start]
-        self._known: dict[int, int] = {0: 1}
-
-    def count(self, steps: int) -> int | None:
-        """The part's closed sets, or None past this many steps. A stack of generators stands in for recursion."""
-        everything = (1 << len(self._below)) - 1
-        stack = [self._solve(everything)]
-        while stack:
-            if self.steps > steps:
-                return None
-            needed = next(stack[-1], None)
-            if needed is None:
-                stack.pop()
-            elif needed not in self._known:
-                stack.append(self._solve(needed))
-        return self._known[everything]
-
-    def _solve(self, subset: int) -> Generator[int, None, None]:
-        """Record the subset's count, after yielding the two smaller subsets that it needs."""
-        piece, pivot = self._connected_piece(subset)
-        if piece != subset:
-            yield from (piece, subset ^ piece)
-            self._known[subset] = self._known[piece] * self._known[subset ^ piece]
-        else:
-            # A closed set lacks the pivot and all above it, or holds it and all below it.
-            lacking, holding = subset & ~self._above[pivot], subset & ~self._below[pivot]
-            yield from (lacking, holding)
-            self._known[subset] = self._known[lacking] + self._known[holding]
-
-    def _connected_piece(self, subset: int) -> tuple[int, int]:
-        """One connected piece of the subset, and the element that best splits that piece."""
-        seen, best, pivot = 0, 0, 0
-        waiting = 1 << (subset.bit_length() - 1)
-        while waiting:
-            i = waiting.bit_length() - 1
-            below, above = self._below[i] & subset, self._above[i] & subset
-            if (split := below.bit_count() * above.bit_count()) > best:
-                best, pivot = split, i
-            seen |= 1 << i
-            waiting = (waiting | below | above) & ~seen
-        self.steps += seen.bit_count() * (1 + subset.bit_length() // _BITS_PER_STEP)
-        return seen, pivot
 
 
 def _grouped(size: int, pairs: Iterable[tuple[int, int]]) -> list[list[int]]:

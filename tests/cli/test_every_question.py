@@ -22,6 +22,7 @@ QUESTIONS = [
     "solve --optimal firms",
     "solve --optimal egalitarian",
     "solve --optimal min-regret",
+    "solve --optimal median",
     "solve --optimal largest",
     "solve --mechanism boston",
     "solve --engine networkx",

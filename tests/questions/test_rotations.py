@@ -1,5 +1,6 @@
 import pickle
 import random
+from fractions import Fraction
 from itertools import chain, combinations, islice
 
 import networkx as nx
@@ -8,6 +9,7 @@ from hypothesis import given
 
 from graphkit.engine.rotations import rotations_applied
 from graphkit.engine.strict import strict_market
+from graphkit.model.closed_sets import ClosedSets
 from graphkit.model.errors import InputError
 from graphkit.model.partial_order import PartialOrder
 from graphkit.model.ties import TieBreak
@@ -121,7 +123,7 @@ def test_counts_multiply_over_parts_and_give_up_past_a_limit():
     poset = rotation_poset(side_by_side(irving_leather(4, f"p{i}") for i in range(40)).market)
     assert poset.count == 10**40
     assert "about 1.00 x 10^40 stable matchings" in str(poset)
-    assert poset.order.count_closed_sets(steps=100) is None
+    assert ClosedSets(poset.order, steps=100).count is None
     poset = rotation_poset(side_by_side(irving_leather(2, f"p{i}") for i in range(3_400)).market)
     assert poset.to_dict()["stable_matchings"] is None
     assert "Counting gives up past" in str(poset)
@@ -133,7 +135,9 @@ def test_any_order_is_reduced_counted_and_toured(rng):
     order = PartialOrder(size, [pair for pair in combinations(range(size), 2) if rng.random() < density])
     assert order.covers() == sorted(nx.transitive_reduction(nx.DiGraph(order.pairs)).edges)
     expected = closed_sets(range(size), order.pairs)
-    assert order.count_closed_sets() == len(expected)
+    assert ClosedSets(order).count == len(expected)
+    assert sorted(tuple(sorted(ClosedSets(order).numbered(n))) for n in range(len(expected))) == sorted(expected)
+    assert ClosedSets(order).shares() == [Fraction(sum(e in s for s in expected), len(expected)) for e in range(size)]
     held, seen = set(), [()]
     for element, added in order.tour():
         held ^= {element}
@@ -143,7 +147,7 @@ def test_any_order_is_reduced_counted_and_toured(rng):
 
 def test_a_long_chain_needs_no_recursion():
     order = PartialOrder(3_000, [(i, i + 1) for i in range(2_999)])
-    assert order.count_closed_sets() == 3_001 == 1 + sum(added for _, added in order.tour())
+    assert ClosedSets(order).count == 3_001 == 1 + sum(added for _, added in order.tour())
 
 
 def test_a_poset_can_be_pickled_and_refuses_unknown_ids():

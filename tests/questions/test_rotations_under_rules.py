@@ -11,7 +11,7 @@ from hypothesis import given, settings
 import graphkit as gk
 from graphkit.kinds.pools.kind import with_pools
 from graphkit.kinds.pools.pools import Stages, pools_of
-from tests.families import as_set, opposed
+from tests.families import as_set, opposed_pools
 from tests.rulebook.years import random_year
 from tests.rules_oracle import Pooled, random_pooled, random_supervised
 from tests.strategies import rngs
@@ -21,21 +21,6 @@ SWAP = Pooled(
     {"N": {"local": (1, ["b", "a"]), "open": (1, ["a", "b"])}},
     {"b": {"N": ["open", "local"]}},
 )
-
-
-def opposed_pools(rng):
-    """Pools that like best those who try them last, so that there are rotations both within firms and between."""
-    small = opposed(rng, [1] * 5)
-    firm_of = {pool: rng.choice("ABC") for pool in small.firms}
-    workers = {w: list(dict.fromkeys(map(firm_of.get, ranking))) for w, ranking in small.workers.items()}
-    orders = {
-        w: {f: [p for p in ranking if firm_of[p] == f] for f in workers[w]} for w, ranking in small.workers.items()
-    }
-    tried = {w: [p for f in workers[w] for p in orders[w][f]] for w in workers}
-    pools = {f: {} for f in sorted(set(firm_of.values()))}
-    for p, f in firm_of.items():
-        pools[f][p] = (1, sorted(workers, key=lambda w: 1.5 * rng.random() - tried[w].index(p)))
-    return Pooled(workers, pools, orders)
 
 
 def require_each_placement_once(pooled):

@@ -19,10 +19,10 @@ if TYPE_CHECKING:
 @market_argument
 @click.option(
     "--optimal",
-    type=click.Choice(["workers", "firms", "egalitarian", "min-regret", "largest"]),
+    type=click.Choice(["workers", "firms", "egalitarian", "min-regret", "median", "largest"]),
     default="workers",
     show_default=True,
-    help="Best for one side, the least sum or least largest of both sides' ranks, or with ties the most placed.",
+    help="Best for one side, least sum or least largest of both sides' ranks, median, or with ties the most placed.",
 )
 @click.option(
     "--mechanism",

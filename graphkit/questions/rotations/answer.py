@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
-from graphkit.model.errors import InputError
+from graphkit.model.closed_sets import ClosedSets
+from graphkit.model.errors import InputError, TooLargeError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move
-from graphkit.model.partial_order import COUNTED_DIGITS, COUNTING_STEPS, LARGEST_COUNTED_PART, PartialOrder
+from graphkit.model.partial_order import PartialOrder
 from graphkit.model.text.description import Block, Cell, Note, Table, WholeTable, count, listed, possessive
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints
+from graphkit.questions.rotations.counts import COUNTED_DIGITS, COUNTING_LIMITS, readable_count, stated_count
 from graphkit.wording.columns import TableColumn, firm_columns, pool_column, table_of, worker_columns
 from graphkit.wording.cross_check import Checkable
 from graphkit.wording.lottery import provenance
@@ -27,7 +31,6 @@ if TYPE_CHECKING:
 
     from graphkit.drawing.scene import Scene
 
-_DIGITS_SHOWN = 18
 _LINE = 64
 
 
@@ -59,6 +62,14 @@ class Rotation:
         }
 
 
+class OverPools(NamedTuple):
+    """The poset of the market in which each pool is a firm, which knows who sits in which pool."""
+
+    poset: RotationPoset
+    ids: Sequence[int]
+    """The id there of each rotation that moves a worker between firms."""
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class RotationPoset(Checkable):
     """All the stable matchings: one for each set of rotations that holds its members' predecessors."""
@@ -73,6 +84,8 @@ class RotationPoset(Checkable):
     """With ties, these are the stable matchings of the strict market that this lottery makes."""
     pool_only_rotations: int = 0
     """How many rotations are left out because they move workers only between the pools of a firm."""
+    over_pools: OverPools | None = field(default=None, compare=False)
+    """Internal: None unless the market has pools."""
 
     @property
     def market(self) -> Market:
@@ -87,7 +100,7 @@ class RotationPoset(Checkable):
     @cached_property
     def count(self) -> int | None:
         """How many stable matchings there are; None if counting gave up at its limit."""
-        return self.order.count_closed_sets()
+        return stated_count(self._closed_sets)
 
     def matching(self, rotations: Iterable[int]) -> Matching:
         """Return the stable matching reached by applying some rotations, and all that precede them.
@@ -105,10 +118,14 @@ class RotationPoset(Checkable):
                     f"there is no rotation {given!r}: the market has {count(len(self.rotations), 'rotation')}"
                 )
         firm_of = self.worker_optimal.firm_of.copy()
-        for index in sorted(self.order.closure(int(given) - 1 for given in ids)):
+        applied = sorted(self.order.closure(int(given) - 1 for given in ids))
+        for index in applied:
             workers, _, joined = self._indices[index]
             firm_of[workers] = joined
-        return Matching(self.market, firm_of)
+        if self.over_pools is None:
+            return Matching(self.market, firm_of)
+        seated = self.over_pools.poset.matching(self.over_pools.ids[index] for index in applied)
+        return Matching(self.market, firm_of, pool_of=seated.firm_of)
 
     def rotations_of(self, matching: Mapping[str, str]) -> tuple[int, ...]:
         """Return the ids of the rotations that lead to a stable matching.
@@ -140,6 +157,106 @@ class RotationPoset(Checkable):
             firm_of[workers] = joined if added else left
             if added:
                 yield Matching(self.market, firm_of.copy())
+
+    def meet(self, one: Mapping[str, str], other: Mapping[str, str]) -> Matching:
+        """Return the stable matching that gives each worker the better of their places in two others.
+
+        It applies the rotations that both do.
+
+        Args:
+            one: A stable matching, as `{worker: firm}`.
+            other: Another.
+
+        Raises:
+            InputError: If either is not one of the poset's.
+        """
+        return self.matching(set(self.rotations_of(one)) & set(self.rotations_of(other)))
+
+    def join(self, one: Mapping[str, str], other: Mapping[str, str]) -> Matching:
+        """Return the stable matching that gives each worker the worse of their places in two others.
+
+        It applies the rotations that either does.
+
+        Args:
+            one: A stable matching, as `{worker: firm}`.
+            other: Another.
+
+        Raises:
+            InputError: If either is not one of the poset's.
+        """
+        return self.matching(set(self.rotations_of(one)) | set(self.rotations_of(other)))
+
+    def compare(
+        self, one: Mapping[str, str], other: Mapping[str, str]
+    ) -> Literal["same", "better", "worse", "incomparable"]:
+        """Return how the workers find one stable matching beside another. The firms find the opposite.
+
+        Args:
+            one: A stable matching, as `{worker: firm}`.
+            other: Another.
+
+        Returns:
+            `better` if every worker whom they place differently prefers `one`, `worse` if all those prefer `other`,
+            and `incomparable` if they disagree. A tie on a worker's list counts as the lottery broke it.
+
+        Raises:
+            InputError: If either is not one of the poset's.
+        """
+        in_one, in_other = set(self.rotations_of(one)), set(self.rotations_of(other))
+        if in_one == in_other:
+            return "same"
+        if in_one < in_other:
+            return "better"
+        return "worse" if in_one > in_other else "incomparable"
+
+    def median(self) -> Matching:
+        """Return the stable matching that gives each worker the middle one of their places in all of them.
+
+        Of two middle places it is the better (Teo and Sethuraman, 1998). It applies the rotations that more than half
+        of the stable matchings apply.
+
+        Raises:
+            TooLargeError: If counting gave up at its limit.
+        """
+        self._counted("the median")
+        shares = zip(self.rotations, self._rotation_shares, strict=True)
+        return self.matching(rotation.id for rotation, share in shares if share > Fraction(1, 2))
+
+    def random_matching(self, seed: int | None = None) -> Matching:
+        """Return a stable matching drawn at random, each with exactly the same chance.
+
+        Args:
+            seed: The same seed gives the same draw. With None each call draws afresh.
+
+        Raises:
+            InputError: If the seed is not a whole number of at least 0.
+            TooLargeError: If counting gave up at its limit.
+        """
+        if seed is not None and not (isinstance(seed, int | np.integer) and seed >= 0):
+            raise InputError(f"the seed of a draw must be a whole number of at least 0, not {seed!r:.60}")
+        draw = random.Random(None if seed is None else int(seed))
+        number = draw.randrange(self._counted("a uniform draw"))
+        return self.matching(index + 1 for index in self._closed_sets.numbered(number))
+
+    def pair_shares(self) -> dict[tuple[str, str], Fraction]:
+        """Return, for each (worker, firm) of `stable_pairs`, the exact share of the stable matchings that have it.
+
+        Raises:
+            TooLargeError: If counting gave up at its limit.
+        """
+        self._counted("a pair's share")
+        shares = dict.fromkeys(self.worker_optimal.items(), Fraction(1))
+        # Each matching that applies a rotation has taken its workers from one firm to the next.
+        for rotation, share in zip(self.rotations, self._rotation_shares, strict=True):
+            for move in rotation.moves:
+                shares[move.worker, str(move.before)] -= share
+                shares[move.worker, str(move.after)] = share
+        return shares
+
+    @property
+    def is_counted(self) -> bool:
+        """Internal: whether each part was counted. That may be so though `count`, their product, is too long."""
+        return self._closed_sets.count is not None
 
     def possible_firms(self, worker: str) -> tuple[str, ...]:
         """Return the firms that a worker has in some stable matching, best first. There may be none.
@@ -200,7 +317,7 @@ class RotationPoset(Checkable):
         if self.count is None:
             size = f"{rotations}, and its stable matchings are past what can be counted"
         else:
-            size = f"{_readable(self.count)} stable matchings, linked by {rotations}"
+            size = f"{readable_count(self.count)} stable matchings, linked by {rotations}"
         workers = self.market.words.count_workers(len(self.market.workers))
         return f"{market} has {size}. They differ for {len(self._later_firms):,} of {workers}."
 
@@ -221,10 +338,7 @@ class RotationPoset(Checkable):
 
     def own_blocks(self) -> list[Block]:
         words = self.market.words
-        limit = (
-            f"Counting gives up past {COUNTING_STEPS:,} steps, {COUNTED_DIGITS:,} digits, "
-            f"or {LARGEST_COUNTED_PART:,} rotations in one connected part."
-        )
+        limit = f"Counting gives up past {COUNTED_DIGITS:,} digits, {COUNTING_LIMITS}."
         return [
             self.verdict(),
             Table.cut(
@@ -311,6 +425,23 @@ class RotationPoset(Checkable):
     def __repr__(self) -> str:
         return f"<RotationPoset: {count(len(self.rotations), 'rotation')}>"
 
+    def _counted(self, wanted: str) -> int:
+        """The number of stable matchings, however long, without which `wanted` cannot be known."""
+        if self._closed_sets.count is None:
+            raise TooLargeError(
+                f"{wanted} needs the stable matchings counted, and counting gives up past {COUNTING_LIMITS}"
+            )
+        return self._closed_sets.count
+
+    @cached_property
+    def _closed_sets(self) -> ClosedSets:
+        return ClosedSets(self.order)
+
+    @cached_property
+    def _rotation_shares(self) -> list[Fraction]:
+        """By rotation: the share of the stable matchings that apply it."""
+        return self._closed_sets.shares()
+
     @cached_property
     def _later_firms(self) -> dict[str, list[str]]:
         firms: dict[str, list[str]] = {}
@@ -330,10 +461,3 @@ class RotationPoset(Checkable):
             ).T
             for rotation in self.rotations
         ]
-
-
-def _readable(number: int) -> str:
-    digits = str(number)
-    if len(digits) <= _DIGITS_SHOWN:
-        return f"{number:,}"
-    return f"about {digits[0]}.{digits[1:3]} x 10^{len(digits) - 1}"

@@ -11,7 +11,7 @@ import numpy as np
 from graphkit.kinds.reduction import Reduction
 from graphkit.model.moves import moves_between, places_at
 from graphkit.model.partial_order import PartialOrder
-from graphkit.questions.rotations.answer import Rotation, RotationPoset
+from graphkit.questions.rotations.answer import OverPools, Rotation, RotationPoset
 
 
 def in_firms(poset: RotationPoset, reduction: Reduction) -> RotationPoset:
@@ -19,6 +19,7 @@ def in_firms(poset: RotationPoset, reduction: Reduction) -> RotationPoset:
     if not reduction.market.seat_table.is_divided:
         return poset
     kept: list[Rotation] = []
+    ids_over_pools: list[int] = []
     pairs: list[tuple[int, int]] = []
     # By rotation of the reduction: itself if it is kept, or else the nearest kept rotations that precede it.
     latest_kept: list[set[int]] = []
@@ -30,6 +31,7 @@ def in_firms(poset: RotationPoset, reduction: Reduction) -> RotationPoset:
             latest_kept.append({position})
             pairs += [(k, position) for k in earlier]
             kept.append(replace(told, id=position + 1))
+            ids_over_pools.append(rotation.id)
         else:
             latest_kept.append(earlier)
     reduction.require_links_undisturbed(move for rotation in kept for move in rotation.moves)
@@ -39,6 +41,7 @@ def in_firms(poset: RotationPoset, reduction: Reduction) -> RotationPoset:
         precedes=tuple((earlier + 1, later + 1) for earlier, later in PartialOrder(len(kept), pairs).covers()),
         tie_break=reduction.tie_break,
         pool_only_rotations=len(poset.rotations) - len(kept),
+        over_pools=OverPools(poset, ids_over_pools),
     )
 
 

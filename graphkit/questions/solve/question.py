@@ -15,7 +15,7 @@ from graphkit.model.types import Progress, no_progress
 from graphkit.questions.engines import Engine, either_engine
 from graphkit.questions.solve.answer import Solution
 
-Optimal = Literal["workers", "firms", "egalitarian", "min-regret", "largest"]
+Optimal = Literal["workers", "firms", "egalitarian", "min-regret", "median", "largest"]
 
 
 @checked
@@ -31,7 +31,7 @@ def solve(
     engine: Engine = "default",
     cross_check: bool = False,
 ) -> Solution:
-    """The stable matching that is best for the workers, best for the firms, most even, or largest.
+    """The stable matching that is best for the workers, best for the firms, most even, the median, or largest.
 
     Args:
         market: The market.
@@ -39,7 +39,8 @@ def solve(
             and Shapley, 1962), and honour pools, stages and supervisors. `egalitarian` minimises the sum, and
             `min-regret` the largest, of both sides' ranks over the matched pairs. With ties they choose among the
             stable matchings that the lottery allows, scored by the ranks as submitted. `largest` places the most of
-            any matching that no pair blocks under the ties as given, which is NP-hard.
+            any matching that no pair blocks under the ties as given, which is NP-hard. `median` is
+            `RotationPoset.median`.
         tie_break: The lottery that breaks any ties.
         mechanism: Another mechanism to run in place of deferred acceptance (docs/mechanisms.md).
         time_limit: The most seconds that `largest` may search. The others do not use it.
@@ -54,6 +55,7 @@ def solve(
     Raises:
         InputError: If a choice is unknown, both `optimal` and `mechanism` are given, or the choice needs plain lists
             and the market has more.
+        TooLargeError: If `median` is asked for, and the stable matchings are past counting.
 
     >>> workers = {"Ada": ["North"], "Ben": ["North"]}
     >>> solve(Market.from_dicts(workers, {"North": ["Ben", "Ada"]}, {"North": 1})).matching
@@ -74,6 +76,11 @@ def solve(
     if optimal == "workers" or optimal == "firms":
         matching = stable_outcome(market, optimal, tie_break)
         return Solution(matching=matching, optimal=optimal, tie_break=used)
+    if optimal == "median":
+        from graphkit.questions.rotations.question import rotation_poset
+
+        market.require(Ability.REDUCTION, "The median")
+        return Solution(matching=rotation_poset(market, tie_break=tie_break).median(), optimal=optimal, tie_break=used)
     market.require(Ability.LISTS_ALONE, option(f"--optimal {optimal}", f"optimal={optimal!r}"))
     if optimal == "largest":
         return _largest(market, tie_break, time_limit, progress)
