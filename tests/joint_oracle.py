@@ -122,11 +122,11 @@ def some_of(rng, names, share=0.9):
     return [name for name in rng.sample(names, len(names)) if rng.random() < share]
 
 
-def random_joint(rng, rule, *, ties=False):
+def random_joint(rng, rule, *, ties=False, scale=1):
     """`rule` is couples, minimums or supervisors. Seats are scarce, so that some markets have no stable matching."""
-    firms = [f"f{i}" for i in range(rng.randint(2, 3))]
-    pairs = [(f"c{i}a", f"c{i}b") for i in range(rng.randint(1, 2) if rule == "couples" else 0)]
-    singles = [f"w{i}" for i in range(rng.randint(3, 5) - len(pairs) - bool(pairs))]
+    firms = [f"f{i}" for i in range(rng.randint(2, 2 + scale))]
+    pairs = [(f"c{i}a", f"c{i}b") for i in range(rng.randint(scale, 2 * scale) if rule == "couples" else 0)]
+    singles = [f"w{i}" for i in range(scale * rng.randint(3, 5) - len(pairs) - bool(pairs))]
     everyone = [*singles, *(w for pair in pairs for w in pair)]
 
     def ranking(names):
@@ -135,7 +135,7 @@ def random_joint(rng, rule, *, ties=False):
     entries = [entry for entry in product([*firms, None], repeat=2) if any(entry)]
     rules = {"couples": {pair: rng.sample(entries, rng.randint(1, 5)) for pair in pairs}}
     by_firm = {f: ranking(everyone) for f in firms}
-    seats = {f: rng.choice([0, 1, 1, 1, 2, 2]) + (rule == "minimums") for f in firms}
+    seats = {f: rng.choice([0, 1, 1, 1, 2, 2]) * (1 + scale // 2) + (rule == "minimums") for f in firms}
     if rule == "minimums":
         rules["minimums"] = {f: rng.choice([0, 2, 2, 3]) for f in firms} | {"f0": 2}
     if rule == "supervisors":

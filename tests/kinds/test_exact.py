@@ -1,11 +1,14 @@
 """Couples, minimums and supervisors against exhaustive search: checking, solving, and the seats that meet a goal."""
 
+from dataclasses import replace
+
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 import graphkit as gk
 from graphkit.engine.clock import Clock
 from graphkit.kinds.constraints import Goal, constraints_of
+from graphkit.kinds.exact.window import Window
 from graphkit.model.checks.stability import BlockingPairs, check_stability
 from graphkit.model.edits import withdraw
 from graphkit.model.ties import DEFAULT_TIE_BREAK
@@ -70,10 +73,54 @@ def test_solving_gives_the_stable_matching_liked_best_or_the_fewest_blocks(rule,
         assert small.rank_sum(dict(found.matching)) == min(map(small.rank_sum, stable))
 
 
+def with_none_stable(rng, rule):
+    """Few random markets have no stable matching, so a known one is joined to a random one, and their lists mixed."""
+    known, other = NONE_STABLE[rule], random_joint(rng, rule, ties=rng.random() < 0.3)
+    workers = {w: [*ranking, *rng.sample(list(other.firms), 1)] for w, ranking in known.workers.items()}
+    singles = dict(list(other.workers.items())[:2])
+    firms = {f: [*ranking, *singles] for f, ranking in known.firms.items()}
+    firms |= {f: rng.sample([*workers, *singles], len(workers) + len(singles)) for f in other.firms}
+    singles = {w: [*ranking, rng.choice(list(known.firms))] for w, ranking in singles.items()}
+    return Joint(workers | singles, firms, known.seats | other.seats, known.couples, known.minimums | other.minimums)
+
+
 @unsure
-def test_a_market_with_no_stable_matching_is_proved_so(rule):
-    found = outcome(NONE_STABLE[rule].market)
-    assert (found.stable_exists, found.blocks) == (False, 1)
+@settings(max_examples=30)
+@given(rngs)
+def test_where_none_is_stable_the_fewest_blocks_and_seats_are_found(rule, rng):
+    small = with_none_stable(rng, rule)
+    fitting = [matching for matching in small.matchings() if small.fits(matching, small.seats)]
+    fewest = min(len(small.blocks(matching, small.seats)) for matching in fitting)
+    market, found = small.market, outcome(small.market)
+    assert (found.blocks, found.least_blocks, found.stable_exists) == (fewest, fewest, not fewest)
+    action = rng.choice(["add", "delete", "both"])
+    limits = SeatLimits.by_pool(market, action, gk.Limits(default_firm_budget=1))
+    seats = ConstrainedSearch(constraints_of(market, DEFAULT_TIE_BREAK, Goal.any_matching(market)))(
+        limits, Clock(60), False
+    )
+    least = small.least_cost(action, lambda matching: True, budgets=dict.fromkeys(small.seats, 1))
+    assert (seats.status, seats.bound) == (("infeasible", 0) if least is None else ("optimal", least))
+
+
+def test_a_tie_is_settled_against_the_lottery_if_only_that_is_stable():
+    known = NONE_STABLE["couples"]
+    market = replace(known, firms=known.firms | {"B": [["s", "y"]]}).market
+    outcomes = [market.kind.outcome(market, gk.TieBreak(seed=seed), 60, no_progress) for seed in range(8)]
+    assert {(found.blocks, found.follows_lottery) for found in outcomes} == {(0, True), (0, False)}
+
+
+@unsure
+def test_three_copies_of_an_unstable_market_are_proved_to_need_three_blocks(rule):
+    def renamed(value, copy):
+        if isinstance(value, dict):
+            return {renamed(key, copy): renamed(inner, copy) for key, inner in value.items()}
+        if isinstance(value, list | tuple):
+            return type(value)(renamed(inner, copy) for inner in value)
+        return f"{value}{copy}" if isinstance(value, str) else value
+
+    parts = [renamed(part, 1) | renamed(part, 2) | renamed(part, 3) for part in vars(NONE_STABLE[rule]).values()]
+    found = outcome(Joint(*parts).market)
+    assert (found.stable_exists, found.blocks, found.least_blocks) == (False, 3, 3)
 
 
 @every_rule
@@ -104,8 +151,6 @@ def random_goal(rng, small, market):
 @given(rngs)
 def test_the_seats_for_a_goal_cost_the_least(rule, rng):
     small = random_joint(rng, rule, ties=rng.random() < 0.3)
-    if rule in NONE_STABLE and rng.random() < 0.1:
-        small = NONE_STABLE[rule]
     market, action = small.market, rng.choice(["add", "delete", "both"])
     costs = {f: rng.randint(0, 3) for f in small.seats if rng.random() < 0.3}
     budgets = {f: rng.randint(0, 2) for f in small.seats if rng.random() < 0.3}
@@ -146,3 +191,22 @@ def test_stability_is_refused_by_name_where_it_is_not_defined():
     market = gk.Market.from_dicts({}, {"A": ["x", "y"]}, 2, couples={("x", "y"): [("A", "A")]}, minimums=2)
     with pytest.raises(gk.InputError, match="minimum sizes together with its couples"):
         outcome(market)
+
+
+@every_rule
+@settings(max_examples=15)
+@given(rngs)
+def test_narrowing_changes_no_cost_in_markets_too_large_to_list(rule, rng):
+    market = random_joint(rng, rule, scale=4).market
+    w = int(rng.choice(market.worker_lists.owners()))
+    goal = Goal.of_pair(market, w, int(rng.choice(market.worker_lists.partner[market.worker_lists.owners() == w])))
+    limits = SeatLimits.by_pool(market, rng.choice(["add", "delete", "both"]), gk.Limits())
+
+    def least_cost():
+        found = ConstrainedSearch(constraints_of(market, DEFAULT_TIE_BREAK, goal))(limits, Clock(60), False)
+        return found.status, found.bound
+
+    narrowed = least_cost()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Window, "narrowed", lambda window, clock: window)
+        assert least_cost() == narrowed

@@ -52,7 +52,7 @@ class ExactConstraints(Constraints):
         if self.goal.pair:
             yield from self._towards_pair(seats, *self.goal.pair, clock)
         elif (self.goal.only_at == ANYWHERE).all():
-            yield from self.kind.stable_nearby(self.market.with_seats(seats), self.lottery, clock)
+            yield from self._stable_near(seats, clock)
         else:
             everyone = Matching(self.market, self.goal.only_at)
             yield everyone
@@ -77,14 +77,34 @@ class ExactConstraints(Constraints):
     def _towards_pair(self, seats: NDArray[Any], w: int, f: int, clock: Clock) -> Iterator[Matching]:
         """Take seats from where the worker does better, and add them for those ahead of it, until it is at the firm."""
         for _ in range(_MOST_STEPS_TO_A_PAIR):
-            matchings = list(self.kind.stable_nearby(self.market.with_seats(seats), self.lottery, clock))
+            matchings = self._stable_near(seats, clock)
             with_pair = [matching for matching in matchings if matching.firm_of[w] == f]
             yield from with_pair
+            if with_pair:
+                yield from self._with_fewer_changes(with_pair[0].market.capacity, clock)
             if with_pair or not matchings or clock.expired:
                 return
             seats = self._seats_nearer_pair(matchings[0], w)
             if np.array_equal(seats, matchings[0].market.capacity):
                 return
+
+    def _stable_near(self, seats: NDArray[Any], clock: Clock) -> list[Matching]:
+        return list(self.kind.stable_nearby(self.market.with_seats(seats), self.lottery, clock))
+
+    def _with_fewer_changes(self, seats: NDArray[Any], clock: Clock) -> Iterator[Matching]:
+        """Take back as much of each firm's change as still meets the goal, by bisection."""
+        seats = seats.copy()
+        for f in np.flatnonzero(seats != self.market.capacity).tolist():
+            enough, present = int(seats[f]), int(self.market.capacity[f])
+            too_little = present - int(np.sign(enough - present))
+            while abs(enough - too_little) > 1 and not clock.expired:
+                seats[f] = (enough + too_little) // 2
+                if met := list(filter(self.goal.is_met_by, self._stable_near(seats.copy(), clock))):
+                    enough = int(seats[f])
+                    yield from met
+                else:
+                    too_little = int(seats[f])
+            seats[f] = enough
 
     def _seats_nearer_pair(self, matching: Matching, w: int) -> NDArray[Any]:
         options, seats = self._allowed.options, matching.market.capacity.copy()
