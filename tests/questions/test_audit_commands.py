@@ -48,7 +48,7 @@ def test_the_workbook_has_findings_by_name_the_schools_and_the_groups(district, 
     assert (finding["Pupil name"], finding["School name"], finding["Took instead name"]) == ("Ada", "North", "Ben")
     assert (finding["Priority"], finding["Their priority"]) == ("lottery 10", "lottery 20, by a wrong admission")
     assert [(row["School name"], row["Cutoff"]) for row in book["Schools"]] == [
-        ("North", "lottery 20"),
+        ("North", "lottery 20, by a wrong admission"),
         ("South", "lottery 10"),
     ]
     assert [(row["ward"], row["Wronged"]) for row in book["Pupils by ward"]] == [("east", 1), ("west", 0)]
