@@ -20,6 +20,8 @@ class Fallback:
     """How many firms they listed. An entry of a higher rank is a fallback."""
     is_unfinished: Ints
     """1 if there may be more firms to try. A large market builds those entries only when an outcome needs them."""
+    names_for_workers: tuple[str, ...] = ()
+    """What the rules call the workers' side, such as "pupil", so that they read the same when more are built."""
 
     def __post_init__(self) -> None:
         for name in ("choices", "is_unfinished"):

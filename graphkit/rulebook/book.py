@@ -17,6 +17,9 @@ MAX_RESERVES = 30
 MAX_CLASSES = 200
 SIBLING_PLACED = "sibling placed"
 """The yes/no column that links fill in between stages."""
+DISTANCE = "distance"
+"""The column that the section of that name makes."""
+METRES_IN = {"metres": 1.0, "km": 1000.0, "miles": 1609.344, "feet": 0.3048}
 COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "at_least": operator.ge,
     "at_most": operator.le,
@@ -117,6 +120,8 @@ class Reserve:
     hard: bool
     at: Condition
     rounding: str
+    order: SortOrder | None
+    """What alone orders the eligible. None leaves that to the classes."""
     where: Where = field(compare=False)
 
 
@@ -144,12 +149,23 @@ class Siblings:
     together: Condition
 
 
+@dataclass(frozen=True)
+class Distance:
+    axes: tuple[str, str]
+    """East and north, or latitude and longitude."""
+    of_workers: tuple[Term, ...]
+    """The column for each axis."""
+    of_firms: tuple[Term, ...]
+    unit: str
+
+
 @dataclass(frozen=True, kw_only=True)
-class Rulebook:
-    text: str = field(compare=False)
-    file: str = field(compare=False)
-    fault: Callable[[Where, str], Fault] = field(compare=False)
-    leave_out: tuple[Condition, ...] = ()
+class Policy:
+    """The rules that may differ from firm to firm. It has the file's wherever it gives none of its own."""
+
+    at: Condition = ALWAYS
+    where: Where = field(default=(), compare=False)
+    only: Condition = ALWAYS
     classes: tuple[ClassRule, ...] = ()
     order: SortOrder | None = None
     """None keeps the order of the firms' own lists."""
@@ -158,6 +174,24 @@ class Rulebook:
     open_seats: tuple[Term, ...] = ()
     """Empty for whatever the reserves leave."""
     pool_orders: tuple[PoolOrder, ...] = ()
+
+    @property
+    def pool_names(self) -> tuple[str, ...]:
+        """The reserves, then the open seats, which need a name only beside a reserve."""
+        return (*(reserve.name for reserve in self.reserves), self.open_name if self.reserves else "")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rulebook(Policy):
+    """A whole file. It is itself the policy of the firms that are under none of its `policies`."""
+
+    text: str = field(compare=False)
+    file: str = field(compare=False)
+    fault: Callable[[Where, str], Fault] = field(compare=False)
+    policies: tuple[Policy, ...] = ()
+    leave_out: tuple[Condition, ...] = ()
+    distance: Distance | None = None
+    fallback: SortOrder | None = None
     guarantee: Guarantee | None = None
     stages: Sort | None = None
     siblings: Siblings | None = None
@@ -167,18 +201,38 @@ class Rulebook:
     """Those of `leave_out` that have removed rows already, so that it is no surprise if they find no more."""
 
     @property
-    def orders_applicants(self) -> bool:
-        return bool(self.classes or self.order)
+    def every_policy(self) -> tuple[Policy, ...]:
+        """In the order in which they are tried."""
+        return (*self.policies, self)
 
     @property
-    def pool_names(self) -> tuple[str, ...]:
-        """The reserves, then the open seats, which need a name only beside a reserve."""
-        return (*(reserve.name for reserve in self.reserves), self.open_name if self.reserves else "")
+    def orders_applicants(self) -> bool:
+        return any(
+            policy.classes or policy.order or any(reserve.order for reserve in policy.reserves)
+            for policy in self.every_policy
+        )
+
+    @property
+    def has_reserves(self) -> bool:
+        return any(policy.reserves for policy in self.every_policy)
+
+    @property
+    def gives_open_seats(self) -> bool:
+        return any(policy.open_seats for policy in self.every_policy)
+
+    @property
+    def every_class(self) -> tuple[ClassRule, ...]:
+        return tuple(dict.fromkeys(rule for policy in self.every_policy for rule in policy.classes))
+
+    def is_distance(self, term: Term) -> bool:
+        """Whether the term is the column that `distance` makes."""
+        return self.distance is not None and term.text.casefold() in (DISTANCE, f"application.{DISTANCE}")
 
     def names(self, heading: str) -> bool:
         """Whether the rules read this column as classes or a reserve's seats, so that it has no other role."""
-        tests: list[IsYes | OneOf] = [*parts_of(self, IsYes), *parts_of(self.classes, OneOf)]
-        terms = [*(test.term for test in tests), *parts_of(tuple(reserve.seats for reserve in self.reserves), Term)]
+        tests: list[IsYes | OneOf] = [*parts_of(self, IsYes), *parts_of(self.every_class, OneOf)]
+        seats = tuple(reserve.seats for reserve in parts_of(self, Reserve))
+        terms = [*(test.term for test in tests), *parts_of(seats, Term)]
         spellings = (text for term in terms for text in (term.text, term.text.partition(".")[2]))
         return any(text and text.casefold() == heading.casefold() for text in spellings)
 

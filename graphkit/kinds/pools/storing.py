@@ -25,13 +25,17 @@ def fingerprinted(pools: Pools, fallback: Fallback | None) -> tuple[list[Any], l
 def fallback_parts(fallback: Fallback | None) -> dict[str, Any]:
     if fallback is None:
         return {}
-    return {"fallback.choices": fallback.choices, "fallback.is_unfinished": fallback.is_unfinished}
+    return {
+        "fallback.choices": fallback.choices,
+        "fallback.is_unfinished": fallback.is_unfinished,
+        "fallback.names_for_workers": fallback.names_for_workers,
+    }
 
 
 def fallback_from_parts(part: Callable[[str], Any], names: Collection[str]) -> Fallback | None:
     if "fallback.choices" not in names:
         return None
-    return Fallback(part("fallback.choices"), part("fallback.is_unfinished"))
+    return Fallback(part("fallback.choices"), part("fallback.is_unfinished"), tuple(part("fallback.names_for_workers")))
 
 
 def parts(pools: Pools) -> dict[str, Any]:

@@ -62,7 +62,7 @@ def reworked(market: Market, advice: SeatsByPool, works: Callable[[SeatsByPool],
     if book is None:
         return _held_if_rules_are_lost(market)
     firms = sorted({int(pools.firm_of[p]) for p in advice})
-    if book.open_seats:  # the capacity is then the sum of the pools, and not what the shares are taken of
+    if book.gives_open_seats:  # the capacity is then the sum of the pools, and not what the shares are taken of
         return shares_held(market, [market.firms[f] for f in firms])
     try:
         divisions = [_divisions(market, book, f) for f in firms]
@@ -146,7 +146,8 @@ def _divisions(market: Market, book: Rulebook, f: int) -> _Divisions:
     capacity = np.arange(max(0, present - MOST_SEATS_TRIED), min(present + MOST_SEATS_TRIED, MAX_CAPACITY) + 1)
     seats = np.maximum(_pool_seats(market, book, np.full(len(capacity), f), capacity), 0)
     pools = np.array(market.seat_table.of_firm(f))
-    seats = seats[:, [book.pool_names.index(market.seat_table.names[p]) for p in pools.tolist()]]
+    names = _slot_names(market, book, f)
+    seats = seats[:, [names.index(market.seat_table.names[p]) for p in pools.tolist()]]
     # A column's share may give the firm a pool that it lacks now. There is no list for that pool to solve with.
     usable = seats.sum(axis=1) == capacity
     if not usable.any():
@@ -165,13 +166,19 @@ def _has_shares(market: Market, book: Rulebook, firms: list[int]) -> bool:
     return bool(((large != larger) & (larger != NOBODY)).any())
 
 
+def _slot_names(market: Market, book: Rulebook, f: int) -> tuple[str, ...]:
+    from graphkit.rulebook.applying.policies import policy_of_firms
+    from graphkit.rulebook.applying.records import Remarks
+    from graphkit.rulebook.applying.reserves import slot_names
+
+    return slot_names(book, book.every_policy[policy_of_firms(market, Remarks.again(book))[f]])
+
+
 def _pool_seats(market: Market, book: Rulebook, firms: NDArray[Any], capacity: NDArray[Any]) -> NDArray[Any]:
     from graphkit.rulebook.applying.records import Records, Remarks
     from graphkit.rulebook.applying.reserves import pool_seats
 
-    # The rules were applied once already, so any side that a reserve names is the firms'.
-    remarks = Remarks(book, role_of=lambda heading: "firm")
-    return pool_seats(Records(market, remarks, {"firm": firms}), capacity)
+    return pool_seats(Records(market, Remarks.again(book), {"firm": firms}), capacity)
 
 
 def _held_if_rules_are_lost(market: Market) -> HeldShares | None:
@@ -192,4 +199,4 @@ def _book_with_reserves(market: Market) -> Rulebook | None:
         book = rules_of(market)
     except InputError:  # rules that this release no longer reads must not stop a question
         return None
-    return book if book and book.reserves else None
+    return book if book and book.has_reserves else None

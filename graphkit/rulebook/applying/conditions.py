@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from graphkit.model.ids import Roster
 from graphkit.rulebook.applying import cells
+from graphkit.rulebook.applying.distance import distances
 from graphkit.rulebook.applying.matching import finder, in_words, same_as, spelling
 from graphkit.rulebook.applying.records import Mask, Records, RuleColumn
 from graphkit.rulebook.book import (
@@ -23,6 +24,7 @@ from graphkit.rulebook.book import (
     Not,
     OneOf,
     SameAs,
+    Where,
     parts_of,
 )
 
@@ -55,6 +57,8 @@ def _meets(records: Records, condition: Condition) -> Mask:
             return _where(records, column, cells.answer)
         case OneOf():
             return _one_of(records, condition)
+        case Compares(term) if records.remarks.book.is_distance(term):
+            return _compares_distance(records, condition)
         case Compares():
             return _compares(records, condition)
         case SameAs():
@@ -105,10 +109,17 @@ def _positions(records: Records, condition: OneOf, roster: Roster) -> list[int]:
     called, positions = finder(roster), []
     for value in condition.values:
         called_so = called(value)
-        if len(called_so) != 1:
+        if not called_so and _chooses_a_policy(condition.term.where):
+            records.remarks.warn(condition.term.where, f"{roster.unknown(value)}; this policy is not used for it")
+        elif len(called_so) != 1:
             raise records.remarks.error(condition.term.where, roster.unknown(value))
         positions += called_so
     return positions
+
+
+def _chooses_a_policy(where: Where) -> bool:
+    """One file serves many years, in some of which a firm that it names is missing."""
+    return where[:1] == ("policies",) and where[2:3] == ("at",)
 
 
 def _warn_of_near_misses(records: Records, condition: OneOf, met: Sequence[str], others: Sequence[str]) -> None:
@@ -154,6 +165,17 @@ def _compares(records: Records, condition: Compares) -> Mask:
     if doubt := _doubt_about_bound(condition.bound, column):
         records.remarks.warn(condition.term.where, doubt)
     return holds
+
+
+def _compares_distance(records: Records, condition: Compares) -> Mask:
+    records.require([condition.term])
+    try:
+        bound = float(cells.number(condition.bound))
+    except ValueError:
+        cause = f"{condition.comparison} needs a number, with no unit after it, not {condition.bound!r:.60}"
+        raise records.remarks.error(condition.term.where, cause) from None
+    apart = distances(records.market, records.remarks, records.rows["worker"], records.rows["firm"])
+    return np.asarray(COMPARISONS[condition.comparison](apart, bound))
 
 
 def _doubt_about_bound(bound: str, column: RuleColumn) -> str:

@@ -60,7 +60,7 @@ def _kept_rows(market: Market, remarks: Remarks, conditions: Sequence[Condition]
         table = _table_of(records["application"], condition)
         rows = records[table]
         if condition in remarks.book.met_while_reading:
-            rows = replace(rows, remarks=Remarks(remarks.book, role_of=remarks.role_of))  # with no warnings
+            rows = replace(rows, remarks=remarks.quiet())
         kept[table] &= ~meets(rows, condition)
     return kept["worker"], kept["firm"], kept["application"]
 
@@ -165,7 +165,10 @@ def _lowered(market: Market, remarks: Remarks) -> Columns:
     """The lifted columns by application again, so that an application that nobody wrote can be blank in them."""
     details, wishes, book = market.details, market.worker_lists, remarks.book
     records = Records.of(market, remarks, "application")
-    read_by_application = (book.classes, book.order, book.pool_orders, tuple(rule.eligible for rule in book.reserves))
+    read_by_application = tuple(
+        (each.only, each.classes, each.order, each.pool_orders, *((r.eligible, r.order) for r in each.reserves))
+        for each in book.every_policy
+    )
     lowered = Columns()
     for side, columns, agent in (("worker", details.workers, wishes.owners()), ("firm", details.firms, wishes.partner)):
         lifted = columns.without(set(columns) - columns.lifted)

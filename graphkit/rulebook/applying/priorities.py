@@ -7,13 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.model.details import Details
 from graphkit.model.seats import PriorityClass
 from graphkit.model.text.timestamps import is_timestamp
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import first_met, meets
+from graphkit.rulebook.applying.distance import distances
 from graphkit.rulebook.applying.matching import in_words, spelling
 from graphkit.rulebook.applying.records import Mask, Records, RuleColumn
-from graphkit.rulebook.book import OneOf, Reserve, Sort, SortOrder, parts_of
+from graphkit.rulebook.book import DISTANCE, OneOf, Policy, Reserve, Sort, SortOrder, Term, parts_of
 
 EVERYONE_ELSE = "everyone else"
 _KEY_LIMIT = 2**31
@@ -36,35 +38,32 @@ class Priorities:
         """`own_rank` is by row, in the firms' own lists. An `excused` row may be blank in a column that is sorted."""
         self._records, self._book = records, records.remarks.book
         self._own_rank, self._excused = own_rank, excused
-        self._members = [meets(records, rule.condition) for rule in self._book.classes]
         self._warn_of_unranked_words()
 
-    def ranking(self, pool: str, reserve: Reserve | None, applies: Mask) -> PoolRanking:
-        """Rank the rows that `applies` picks, for the pool of this name. A hard reserve leaves out the ineligible.
+    def ranking(self, policy: Policy, pool: str, reserve: Reserve | None, rows: NDArray[Any]) -> PoolRanking:
+        """Rank these rows for the policy's pool of this name.
 
         A reserve's eligible come first, then the order is by class, and within a class by that class's sorts.
         """
-        book, records = self._book, self._records
-        eligible = None
-        if reserve and reserve.eligible:
-            eligible = meets(records, reserve.eligible)
-            if reserve.hard:
-                applies = applies & eligible
-        rows = np.flatnonzero(applies)
-
         # The classes are those of the rules that hold in this pool, and then one for the rest.
-        in_force = [i for i, rule in enumerate(book.classes) if not rule.pools or pool in rule.pools]
-        in_class = first_met(len(records), [self._members[i] for i in in_force]).take(rows)
-        names = [book.classes[i].name for i in in_force]
+        in_force = [rule for rule in policy.classes if not rule.pools or pool in rule.pools]
+        in_class = first_met(len(rows), [meets(self._records, rule.condition).take(rows) for rule in in_force])
+        names = [rule.name for rule in in_force]
         names.append(EVERYONE_ELSE if in_force or reserve else "")
-        orders = [book.classes[i].order or book.order for i in in_force]
-        orders.append(book.order)
+        orders = [rule.order or policy.order for rule in in_force]
+        orders.append(policy.order)
+
+        if reserve and reserve.eligible:
+            is_eligible = meets(self._records, reserve.eligible).take(rows)
+            if reserve.order:
+                in_class = np.where(is_eligible, 0, in_class + 1)
+                names, orders = [pool, *names], [reserve.order, *orders]
+            else:
+                in_class = np.where(is_eligible, in_class, in_class + len(names))
+                names, orders = [*_for_the_eligible(pool, names), *names], [*orders, *orders]
 
         within_class = self._keys_within_classes(rows, in_class, orders)
         classes = [PriorityClass(name, self._headings(order)) for name, order in zip(names, orders, strict=True)]
-        if eligible is not None:
-            in_class = np.where(eligible[rows], in_class, in_class + len(classes))
-            classes = _for_the_eligible(pool, classes) + classes
         class_width = within_class.max(initial=0) + 1
         return PoolRanking(rows, in_class * class_width + within_class, in_class, classes)
 
@@ -80,36 +79,18 @@ class Priorities:
 
     def _keys(self, order: SortOrder | None, rows: NDArray[Any]) -> NDArray[Any]:
         """A key for each of these rows, from 0, of which a lower is better. With no order it is the firm's own rank."""
-        if order is None:
-            return self._own_rank.take(rows)
-        key = np.zeros(len(rows), dtype=np.int64)
-        for sort in order.sorts:
-            place = places(self._records, sort, rows, self._excused)
-            key = key * (int(place.max(initial=0)) + 1) + place
-            if key.max(initial=0) >= _KEY_LIMIT:
-                key = np.unique(key, return_inverse=True)[1]
-        return key
+        return self._own_rank.take(rows) if order is None else sort_keys(self._records, order, rows, self._excused)
 
     def _headings(self, order: SortOrder | None) -> tuple[str, ...]:
-        """The headings in whose terms a cutoff under this order can be told. Empty if it can only be told as a rank."""
-        if order is None:
-            return self._records.market.details.order
-        columns = [self._records.find(sort.term) for sort in order.sorts]
-        return tuple(column.heading for column in columns) if all(map(self._can_be_told, columns)) else ()
-
-    def _can_be_told(self, column: RuleColumn) -> bool:
-        """A cutoff is told in the cells under a heading, looked up in the applications and then in the workers."""
-        details = self._records.market.details
-        if column.heading in details.applications:
-            return column.table == "application"
-        if column.heading in details.workers:
-            return column.table != "firm" and column.heading not in details.firms.lifted
-        return False
+        return self._records.market.details.order if order is None else sorted_headings(self._records, order)
 
     def _warn_of_unranked_words(self) -> None:
         """A misspelt cell in a column of classes would otherwise drop its worker to the last class unseen."""
-        ranked = Counter(rule.condition.term for rule in self._book.classes if isinstance(rule.condition, OneOf))
-        for term in (term for term, classes in ranked.items() if classes > 1):
+        ranked: list[Term] = []
+        for policy in self._book.every_policy:
+            uses = Counter(rule.condition.term for rule in policy.classes if isinstance(rule.condition, OneOf))
+            ranked += [term for term, classes in uses.items() if classes > 1]
+        for term in dict.fromkeys(ranked):
             column = self._records.find(term)
             spelt = spelling(column)
             named = {spelt(v) for test in parts_of(self._book, OneOf) if test.term == term for v in test.values}
@@ -119,10 +100,52 @@ class Priorities:
                 self._records.remarks.warn(term.where, cause)
 
 
-def _for_the_eligible(pool: str, classes: Sequence[PriorityClass]) -> list[PriorityClass]:
+def _for_the_eligible(pool: str, names: Sequence[str]) -> list[str]:
     """The same classes, named for a reserve: "low income, sibling", and just "low income" for the rest."""
-    *named, rest = classes
-    return [*(each._replace(name=f"{pool}, {each.name}") for each in named), rest._replace(name=pool)]
+    return [*(f"{pool}, {name}" for name in names[:-1]), pool]
+
+
+def sort_keys(records: Records, order: SortOrder, rows: NDArray[Any], excused: Mask | None = None) -> NDArray[np.int64]:
+    """A key for each of these rows, from 0, of which a lower is better."""
+    key = np.zeros(len(rows), dtype=np.int64)
+    for sort in order.sorts:
+        place = sorting_values(records, sort, rows, excused)
+        if place.dtype.kind == "f":
+            place = np.unique(place, return_inverse=True)[1]
+        key = key * (int(place.max(initial=0)) + 1) + place
+        if key.max(initial=0) >= _KEY_LIMIT:
+            key = np.unique(key, return_inverse=True)[1]
+    return key
+
+
+def sorting_values(records: Records, sort: Sort, rows: NDArray[Any], excused: Mask | None = None) -> NDArray[Any]:
+    """A number for each of these rows, of which a lower comes first."""
+    if not records.remarks.book.is_distance(sort.term):
+        return places(records, sort, rows, excused)
+    apart = distances(records.market, records.remarks, records.rows["worker"][rows], records.rows["firm"][rows])
+    return apart if sort.first == "lower" else -apart
+
+
+def sorted_headings(records: Records, order: SortOrder) -> tuple[str, ...]:
+    """The headings in whose terms a cutoff under this order can be told. Empty if it can only be told as a rank."""
+    headings = []
+    for sort in order.sorts:
+        if records.remarks.book.is_distance(sort.term):
+            headings.append(DISTANCE)
+        elif _can_be_told(records.market.details, column := records.find(sort.term)):
+            headings.append(column.heading)
+        else:
+            return ()
+    return tuple(headings)
+
+
+def _can_be_told(details: Details, column: RuleColumn) -> bool:
+    """A cutoff is told in the cells under a heading, looked up in the applications and then in the workers."""
+    if column.heading in details.applications:
+        return column.table == "application"
+    if column.heading in details.workers:
+        return column.table != "firm" and column.heading not in details.firms.lifted
+    return False
 
 
 def places(records: Records, sort: Sort, rows: NDArray[Any], excused: Mask | None = None) -> NDArray[np.int32]:

@@ -1,7 +1,7 @@
 """A market's columns as the rules name them, lined up with the rows that a rule is about."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
@@ -14,7 +14,7 @@ from graphkit.model.market import Market
 from graphkit.model.text.description import count, listed
 from graphkit.model.types import NOBODY
 from graphkit.rulebook.applying import cells
-from graphkit.rulebook.book import SIBLING_PLACED, Condition, Rulebook, Term, Where
+from graphkit.rulebook.book import DISTANCE, SIBLING_PLACED, Condition, Rulebook, Term, Where
 
 T = TypeVar("T")
 TableName: TypeAlias = Literal["relation", "application", "worker", "firm"]
@@ -36,6 +36,17 @@ class Remarks:
     note: Callable[[str], None] = lambda text: None
     role_of: Callable[[str], str | None] = lambda heading: None
     """What a usual heading stands for, such as `firm` for "school", whatever the market's own words are."""
+    remembered: dict[object, Any] = field(default_factory=dict)
+    """What need not be read again while these rules are applied to one market."""
+
+    @classmethod
+    def again(cls, book: Rulebook, for_workers: Sequence[str] = ()) -> "Remarks":
+        """For rules that were applied once already. A name that is no column is the firms', or one of these."""
+        return cls(book, role_of=lambda name: "worker" if name in for_workers else "firm")
+
+    def quiet(self) -> "Remarks":
+        """With no warnings, for rows of which enough has been said."""
+        return replace(self, on_warning=lambda cause, file, line: None)
 
     def warn(self, where: Where, cause: str) -> None:
         fault = self.book.fault(where, cause)
@@ -73,6 +84,8 @@ class Records:
     sibling_placed: Mask | None = None
     met: dict[Condition, Mask] = field(default_factory=dict)
     """The conditions worked out so far."""
+    have_applied: bool = True
+    """False for pairs with no application, which are blank in every column of the applications."""
     _columns_read: dict[tuple[TableName, str], RuleColumn] = field(default_factory=dict)
 
     @classmethod
@@ -92,6 +105,12 @@ class Records:
         firm = lists.partner.take(row).astype(np.intp)
         return cls(market, remarks, {table: row, "worker": worker, "firm": firm}, placed)
 
+    @classmethod
+    def of_pairs(cls, market: Market, remarks: Remarks, worker: NDArray[Any], firm: NDArray[Any]) -> "Records":
+        """Workers at firms to which they did not apply."""
+        no_application = np.zeros(len(worker), dtype=np.intp)
+        return cls(market, remarks, {"application": no_application, "worker": worker, "firm": firm}, have_applied=False)
+
     def __len__(self) -> int:
         return len(next(iter(self.rows.values())))
 
@@ -105,12 +124,14 @@ class Records:
 
     def homes(self, term: Term) -> list[tuple[TableName, str]]:
         """The tables that have this column, each with its heading there. The heading of the ids is ""."""
+        if self.remarks.book.is_distance(term) and "application" in self.rows:
+            return [("application", DISTANCE)]
         if homes := self._headed(term.text, self.rows):
             return self._at_own_level(homes)
         if term.text == SIBLING_PLACED or (term.text == "choice" and "application" in self.rows):
             return [("application", term.text)]
         prefix, _, heading = term.text.partition(".")
-        table = self._table_called(prefix)
+        table = self.table_called(prefix)
         if table == "application":
             return self._homes_as_applications(heading)
         if table is None or table not in self.rows:
@@ -179,7 +200,7 @@ class Records:
         _, first_heading = homes[0]
         return own or [("application", first_heading)]
 
-    def _table_called(self, name: str) -> TableName | None:
+    def table_called(self, name: str) -> TableName | None:
         words = self.market.words
         named: dict[str, TableName] = {cells.word(words.worker): "worker", cells.word(words.firm): "firm"}
         named |= {table: table for table in ("application", *self.rows)}
@@ -264,6 +285,8 @@ class Records:
         else:
             rank = self.market.worker_lists.rank
             detail = Detail("integer", range(int(rank.max(initial=0)) + 1), rank)
+        if table == "application" and not self.have_applied:
+            return ("",), self.rows[table]
         return detail.texts, detail.codes.astype(np.min_scalar_type(len(detail.values))).take(self.rows[table])
 
     def _shared_at_firms(self, heading: str) -> Detail | None:

@@ -9,8 +9,9 @@ from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
 from graphkit.model.text.audience import option
 from graphkit.rulebook.applying import cells
+from graphkit.rulebook.applying.policies import may_be_taken
 from graphkit.rulebook.applying.records import Records, Remarks
-from graphkit.rulebook.book import Rulebook, Term, parts_of
+from graphkit.rulebook.book import ALWAYS, DISTANCE, Reserve, Rulebook, Term, parts_of
 
 _ORDERING_ROLES = ("rank", "firm_rank", "priority", "score", "lottery")
 _CLASS = "priority class"
@@ -37,6 +38,9 @@ def before_rules(market: Market, remarks: Remarks, earlier: Rulebook | None) -> 
             raise InputError(Fault(f"{cause}; if other rules made them, start from its files", book.file))
         _require_own_order(market, book)
         return market
+    market = market.submitted
+    if earlier.distance:
+        market = market.with_details(market.details.without([DISTANCE]))
     if lost := _lost(market, remarks, earlier):
         again = option("give --rules the market's files, or a copy loaded without rules", "start from its files")
         raise InputError(Fault(f"the market is already under rules that {lost}; {again}", book.file))
@@ -44,7 +48,7 @@ def before_rules(market: Market, remarks: Remarks, earlier: Rulebook | None) -> 
     remarks.note("These rules replace those that the market was under.")
     details = replace(market.details, rules="")
     if not market.seat_table.is_divided:
-        if earlier.classes:
+        if earlier.every_class:
             details = details.without([_CLASS_BESIDE_OWN if _CLASS_BESIDE_OWN in details.applications else _CLASS])
         return market.with_details(details)
     # The open seats list everyone whom the firm did, and in its order unless the rules gave another.
@@ -55,6 +59,7 @@ def _lost(market: Market, remarks: Remarks, earlier: Rulebook) -> str:
     """What the earlier rules did that cannot be undone, and that the new ones would not do again. Otherwise nothing."""
     return (
         _lost_rows(market, remarks, earlier)
+        or _lost_applicants(market, remarks, earlier)
         or _lost_order(market, remarks, earlier)
         or _lost_capacities(market, remarks, earlier)
     )
@@ -73,10 +78,19 @@ def _lost_rows(market: Market, remarks: Remarks, earlier: Rulebook) -> str:
     return ""
 
 
+def _lost_applicants(market: Market, remarks: Remarks, earlier: Rulebook) -> str:
+    """Nothing says whether a firm's own list had those whom `only` took off it."""
+    if all(policy.only == ALWAYS for policy in earlier.every_policy):
+        return ""
+    was_allowed = may_be_taken(Records.of(market, replace(remarks.quiet(), book=earlier), "application"))
+    is_allowed = may_be_taken(Records.of(market, remarks.quiet(), "application"))
+    return "by `only` took applicants off lists that these would keep" if (is_allowed & ~was_allowed).any() else ""
+
+
 def _lost_order(market: Market, remarks: Remarks, earlier: Rulebook) -> str:
     """It matters only to rules that keep the order of the firms' own lists."""
     book = remarks.book
-    if book.order is not None:
+    if all(policy.order is not None for policy in book.every_policy):
         return ""
     if earlier.orders_applicants:
         return "replaced the order of the lists, and these give no `order`"
@@ -85,7 +99,8 @@ def _lost_order(market: Market, remarks: Remarks, earlier: Rulebook) -> str:
             return f"kept {heading} from ordering the lists, and these give no `order`"
     lists_unlisted = book.guarantee and book.guarantee.at and book.guarantee != earlier.guarantee
     if market.seat_table.is_divided and (
-        lists_unlisted or not (book.classes or book.reserves or book.guarantee or book.siblings)
+        lists_unlisted
+        or not (book.every_class or book.has_reserves or book.guarantee or book.siblings or book.fallback)
     ):
         return "took those who did not apply off the lists, and these give no `order`"
     return ""
@@ -93,11 +108,11 @@ def _lost_order(market: Market, remarks: Remarks, earlier: Rulebook) -> str:
 
 def _lost_capacities(market: Market, remarks: Remarks, earlier: Rulebook) -> str:
     book = remarks.book
-    if not earlier.open_seats:
+    if not earlier.gives_open_seats:
         return ""
-    if not book.open_seats:
+    if not all(policy.open_seats for policy in book.every_policy):
         return "replaced the capacities, and these give no seats in `open_seats`"
-    seats = (book.open_seats, *(reserve.seats for reserve in book.reserves))
+    seats = (*(each.open_seats for each in book.every_policy), *(each.seats for each in parts_of(book, Reserve)))
     firms = Records.of(market, remarks, "firm")
     texts = (text for term in parts_of(seats, Term) for text in firms.find(term).present())
     if any(parts_of(seats, Fraction)) or any(text.endswith("%") for text in texts):

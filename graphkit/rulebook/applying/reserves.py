@@ -1,5 +1,6 @@
 """How many of each firm's seats go to each pool."""
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -10,45 +11,62 @@ from graphkit.model.text.description import count
 from graphkit.model.types import NOBODY
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import meets
+from graphkit.rulebook.applying.policies import policy_of_each
 from graphkit.rulebook.applying.records import Mask, Records
-from graphkit.rulebook.book import Reserve, Term
+from graphkit.rulebook.book import Policy, Reserve, Rulebook, Term, Where
+
+_NO_POOL = "/"
+"""No pool can have this name."""
+
+
+def slot_names(book: Rulebook, policy: Policy) -> tuple[str, ...]:
+    """The policy's pool for each column of `pool_seats`. The last is always the open seats."""
+    *reserves, open_seats = policy.pool_names
+    unused = max(len(each.reserves) for each in book.every_policy) - len(reserves)
+    return (*reserves, *[_NO_POOL] * unused, open_seats)
 
 
 def pool_seats(firms: Records, capacity: NDArray[Any]) -> NDArray[np.int64]:
-    """How each row's `capacity` is divided, by row and then by `pool_names`; NOBODY where there is no such pool.
+    """How each row's `capacity` is divided, by row and then by `slot_names`; NOBODY where there is no such pool.
 
     A share that rounds to nothing leaves an empty pool, to which seats can be added. A column that gives a firm
     nothing says that it has no such reserve.
     """
     book, remarks = firms.remarks.book, firms.remarks
-    capacity = capacity.astype(np.int64)
-    left = capacity.copy()
-    reserved = []
-    for reserve in book.reserves:
-        has_reserve, seats = _seats_asked_for(firms, capacity, reserve)
-        if not book.open_seats:
-            seats = _cut_to_fit(firms, reserve, seats, left)
-        left -= seats
-        reserved.append(np.where(has_reserve, seats, NOBODY))
-    open_seats = _open_seats_given(firms, capacity, left) if book.open_seats else left
-    seats = np.column_stack([*reserved, open_seats])
+    capacity, policy_of = capacity.astype(np.int64), policy_of_each(replace(firms, remarks=remarks.quiet(), met={}))
+    seats = np.full((len(firms), len(slot_names(book, book))), NOBODY, dtype=np.int64)
+    is_asked_for: dict[tuple[Where, str], bool] = {}
+    for number in np.flatnonzero(np.bincount(policy_of)).tolist():
+        policy, here = book.every_policy[number], policy_of == number
+        left = np.where(here, capacity, 0)
+        for slot, reserve in enumerate(policy.reserves):
+            has_reserve, asked = _seats_asked_for(firms, capacity, reserve, here)
+            key = reserve.where, reserve.name
+            is_asked_for[key] = is_asked_for.get(key, not reserve.seats) or bool(asked.any())
+            given = asked if policy.open_seats else _cut_to_fit(firms, reserve, asked, left)
+            left -= given
+            seats[has_reserve, slot] = given[has_reserve]
+        open_seats = _open_seats_given(firms, policy.open_seats, capacity, left, here) if policy.open_seats else left
+        seats[here, -1] = open_seats[here]
+    for (where, name), has_seats in is_asked_for.items():
+        if not has_seats:
+            remarks.warn(where, f"{name} has no seat at any {firms.market.words.firm}")
     if seats.max(initial=0) >= 2**31:
         raise remarks.error(("reserves",), f"a pool cannot have {seats.max():,} seats")
     return seats
 
 
-def _seats_asked_for(firms: Records, capacity: NDArray[Any], reserve: Reserve) -> tuple[Mask, NDArray[np.int64]]:
-    """By row: whether the firm has this reserve, and the seats that the rules ask for it there."""
-    has_reserve = meets(firms, reserve.at)
+def _seats_asked_for(
+    firms: Records, capacity: NDArray[Any], reserve: Reserve, here: Mask
+) -> tuple[Mask, NDArray[np.int64]]:
+    """By row: whether the firm is `here` and has this reserve, and the seats that the rules ask for it there."""
+    has_reserve = meets(firms, reserve.at) & here
     if isinstance(reserve.seats, tuple):
         seats = _from_columns(firms, capacity, reserve.seats, reserve.rounding)
-        has_reserve = has_reserve & (seats > 0)
+        has_reserve &= seats > 0
     else:
         seats = _of_capacity(reserve.seats, capacity, reserve.rounding)
-    seats = np.where(has_reserve, seats, 0)
-    if len(seats) and reserve.seats and not seats.any():
-        firms.remarks.warn(reserve.where, f"{reserve.name} has no seat at any {firms.market.words.firm}")
-    return has_reserve, seats
+    return has_reserve, np.where(has_reserve, seats, 0)
 
 
 def _cut_to_fit(firms: Records, reserve: Reserve, seats: NDArray[Any], left: NDArray[Any]) -> NDArray[np.int64]:
@@ -62,15 +80,16 @@ def _cut_to_fit(firms: Records, reserve: Reserve, seats: NDArray[Any], left: NDA
     return fitting
 
 
-def _open_seats_given(firms: Records, capacity: NDArray[Any], left: NDArray[Any]) -> NDArray[np.int64]:
+def _open_seats_given(
+    firms: Records, terms: tuple[Term, ...], capacity: NDArray[Any], left: NDArray[Any], here: Mask
+) -> NDArray[np.int64]:
     """The open seats from their own columns, with a warning wherever those are not what the reserves left.
 
     If they are every firm's whole capacity, the reserves are plainly meant to come on top of it.
     """
-    terms = firms.remarks.book.open_seats
     given = _from_columns(firms, capacity, terms, "down")
-    differ = np.flatnonzero(given != left)
-    if len(differ) and (given != capacity).any():
+    differ = np.flatnonzero(here & (given != left))
+    if len(differ) and (given != capacity)[here].any():
         f = int(differ[0])
         cause = f"the pools' {count(int(capacity[f] - left[f] + given[f]), 'seat')} replace a capacity of "
         firms.remarks.warn(terms[0].where, f"{cause}{capacity[f]:,} at {_and_others(firms, differ)}")

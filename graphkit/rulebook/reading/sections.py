@@ -1,30 +1,31 @@
 """From the sections of a rules file to a Rulebook."""
 
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import fields, replace
 from fractions import Fraction
 from typing import Any
 
-from graphkit.model.ids import unknown_id
 from graphkit.model.seats import GUARANTEE
 from graphkit.model.ties import TIES
 from graphkit.rulebook.book import (
     ALWAYS,
     MAX_CLASSES,
     MAX_RESERVES,
+    METRES_IN,
     NEVER,
-    SIBLING_PLACED,
     AllOf,
     AnyOf,
     ClassRule,
     Compares,
     Condition,
+    Distance,
     Guarantee,
     IsBlank,
     IsYes,
     Not,
     OneOf,
+    Policy,
     PoolOrder,
     Reserve,
     Rulebook,
@@ -32,7 +33,6 @@ from graphkit.rulebook.book import (
     Siblings,
     Term,
     Where,
-    parts_of,
 )
 from graphkit.rulebook.reading.conditions import (
     MistakeError,
@@ -48,9 +48,21 @@ from graphkit.rulebook.reading.conditions import (
     text_at,
     texts_at,
 )
+from graphkit.rulebook.reading.contradictions import contradictions
 from graphkit.textfiles.trees import Tree
 
 _ROUNDINGS = ("down", "up", "nearest")
+_AXES = (("east", "north"), ("latitude", "longitude"))
+_UNIT_SPELLINGS = {"meters": "metres", "m": "metres", "kilometres": "km", "kilometers": "km"}
+_WITHOUT: dict[str, dict[str, Any]] = {
+    "only": {"only": ALWAYS},
+    "priority": {"classes": ()},
+    "order": {"order": None},
+    "reserves": {"reserves": ()},
+    "open_seats": {"open_seats": (), "open_name": "open"},
+    "pool_order": {"pool_orders": ()},
+}
+"""The keys that a policy may give, each with what is left when it gives that key empty."""
 _NUMBER = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?")
 
 
@@ -60,14 +72,15 @@ def rulebook_of(tree: Tree, text: str) -> Rulebook:
     if not isinstance(tree.root, dict) or not tree.root:
         raise tree.error([((), not_a_mapping(tree.root, tuple(_SECTIONS)))])
     mistakes: list[tuple[Where, str]] = []
-    for key, value in tree.root.items():
+    # A policy starts from the file's keys, so those are read first.
+    for key in sorted(tree.root, key="policies".__eq__):
         try:
-            mapping_at({key: value}, (), tuple(_SECTIONS))
-            book = _SECTIONS[key](book, value, (key,))
+            mapping_at({key: tree.root[key]}, (), tuple(_SECTIONS))
+            book = _SECTIONS[key](book, tree.root[key], (key,))
         except MistakeError as mistake:
             mistakes.append((mistake.where, mistake.cause))
     if not mistakes:
-        mistakes = list(_contradictions(book, tree.root))
+        mistakes = list(dict.fromkeys(contradictions(book, tree.root)))
     if mistakes:
         raise tree.error(mistakes)
     return book
@@ -138,10 +151,12 @@ def _reserves(book: Rulebook, value: Any, where: Where) -> Rulebook:
 
 
 def _reserve(name: str, value: Any, where: Where) -> Reserve:
-    given = mapping_at(value, where, ("for", "seats", "hard", "at", "round"), ("seats",))
+    given = mapping_at(value, where, ("for", "seats", "hard", "at", "round", "order"), ("seats",))
     hard = answer_at(given.get("hard", "no"), (*where, "hard"))
     if hard and "for" not in given:
         raise MistakeError(where, "a hard reserve needs `for`, to say who is eligible")
+    if "order" in given and "for" not in given:
+        raise MistakeError(where, "a reserve with an `order` needs `for`, to say whom it orders")
     if (rounding := given.get("round", "down")) not in _ROUNDINGS:
         raise MistakeError((*where, "round"), f"round must be one of {', '.join(_ROUNDINGS)}")
     return Reserve(
@@ -151,6 +166,7 @@ def _reserve(name: str, value: Any, where: Where) -> Reserve:
         hard,
         condition_at(given["at"], (*where, "at")) if "at" in given else ALWAYS,
         rounding,
+        order_at(given["order"], (*where, "order")) if "order" in given else None,
         where,
     )
 
@@ -249,6 +265,54 @@ def _ties(book: Rulebook, value: Any, where: Where) -> Rulebook:
     return replace(book, ties=value)
 
 
+def _only(book: Rulebook, value: Any, where: Where) -> Rulebook:
+    return replace(book, only=condition_at(value, where))
+
+
+def _fallback(book: Rulebook, value: Any, where: Where) -> Rulebook:
+    if not isinstance(value, dict | list):
+        raise MistakeError(where, "give the order in which the other places are tried, as in {distance: lower}")
+    return replace(book, fallback=order_at(value, where))
+
+
+def _distance(book: Rulebook, value: Any, where: Where) -> Rulebook:
+    given = mapping_at(value, where, (*_AXES[0], *_AXES[1], "unit"))
+    axes = next((pair for pair in _AXES if given.keys() - {"unit"} == set(pair)), None)
+    if axes is None:
+        raise MistakeError(where, "give the columns of `east` and `north`, or of `latitude` and `longitude`")
+    unit = text_at(given.get("unit", "metres"), (*where, "unit"), "a unit").lower()
+    unit = _UNIT_SPELLINGS.get(unit, unit)
+    if unit not in METRES_IN:
+        raise MistakeError((*where, "unit"), f"unit must be one of {', '.join(METRES_IN)}, not {unit!r:.60}")
+    columns = [_terms(given[axis], (*where, axis)) for axis in axes]
+    if any(len(terms) > 2 for terms in columns):
+        raise MistakeError(where, "give one heading for both sides, or two: the workers' and then the firms'")
+    of_workers, of_firms = tuple(terms[0] for terms in columns), tuple(terms[-1] for terms in columns)
+    if of_workers[0] == of_workers[1] or of_firms[0] == of_firms[1]:
+        raise MistakeError(where, f"{axes[0]} and {axes[1]} are the same column")
+    return replace(book, distance=Distance(axes, of_workers, of_firms, unit))
+
+
+def _policies(book: Rulebook, value: Any, where: Where) -> Rulebook:
+    if not isinstance(value, list):
+        raise MistakeError(where, "policies is a list, as in [{at: {school: North}, only: {sex: F}}]")
+    return replace(book, policies=tuple(_policy(book, item, at) for item, at in items_at(value, where)))
+
+
+def _policy(book: Rulebook, value: Any, where: Where) -> Policy:
+    for key in value if isinstance(value, dict) else ():
+        if key in _SECTIONS and key not in _WITHOUT:
+            raise MistakeError((*where, key), f"`{key}` holds for the whole market, and cannot differ by policy")
+    given = mapping_at(value, where, ("at", *_WITHOUT), ("at",))
+    for key, inner in given.items():
+        if key != "at":
+            book = replace(book, **_WITHOUT[key]) if inner in ([], {}) else _SECTIONS[key](book, inner, (*where, key))
+    if not book.reserves:
+        book = replace(book, pool_orders=())
+    own = {each.name: getattr(book, each.name) for each in fields(Policy)}
+    return replace(Policy(**own), at=condition_at(given["at"], (*where, "at")), where=where)
+
+
 # Each reads one section's value, and returns the book with that section in it.
 _SECTIONS: dict[str, Callable[[Rulebook, Any, Where], Rulebook]] = {
     "leave_out": _leave_out,
@@ -261,52 +325,8 @@ _SECTIONS: dict[str, Callable[[Rulebook, Any, Where], Rulebook]] = {
     "stages": _stages,
     "siblings": _siblings,
     "ties": _ties,
+    "only": _only,
+    "distance": _distance,
+    "fallback": _fallback,
+    "policies": _policies,
 }
-
-
-def _contradictions(book: Rulebook, root: dict[str, Any]) -> Iterator[tuple[Where, str]]:
-    """Sections that are sound alone, but do not fit together or would have no effect."""
-    yield from _reserve_contradictions(book, root)
-    yield from _misnamed_pools(book)
-    yield from _sibling_contradictions(book)
-
-
-def _sibling_contradictions(book: Rulebook) -> Iterator[tuple[Where, str]]:
-    uses = (book.classes, tuple(reserve.eligible for reserve in book.reserves), book.pool_orders)
-    placed = [term.where for term in parts_of(uses, Term) if term.text == SIBLING_PLACED]
-    for term in parts_of(book, Term):
-        if term.text == SIBLING_PLACED and term.where not in placed:
-            yield term.where, f"`{SIBLING_PLACED}` is for priority, a reserve's `for` and pool_order only"
-    if book.siblings is None:
-        if placed:
-            yield placed[0], f"`{SIBLING_PLACED}` needs a `siblings` section, to say who is related"
-    elif book.stages is None:
-        yield ("siblings",), "siblings need `stages`, to say whose place is settled first"
-    elif not placed and book.siblings.together == NEVER:
-        yield ("siblings",), f"this changes nothing: make `{SIBLING_PLACED}` a priority class, or give `together`"
-
-
-def _reserve_contradictions(book: Rulebook, root: dict[str, Any]) -> Iterator[tuple[Where, str]]:
-    for key in ("open_seats", "pool_order"):
-        if key in root and not book.reserves:
-            yield (key,), f"{key} needs `reserves`"
-    for reserve in book.reserves:
-        if reserve.name == book.open_name:
-            yield reserve.where, f"{reserve.name!r} is the name of the seats that no reserve takes"
-        elif reserve.eligible is None and not any(reserve.name in rule.pools for rule in book.classes):
-            yield reserve.where, "say who these seats are `for`, or give a priority class `in` them"
-    everywhere = [r.seats for r in book.reserves if isinstance(r.seats, Fraction) and r.at == ALWAYS]
-    if sum(everywhere) > 1:
-        yield ("reserves",), "the reserves come to more than 100%"
-
-
-def _misnamed_pools(book: Rulebook) -> Iterator[tuple[Where, str]]:
-    names = book.pool_names
-    known = f"the pools are {', '.join(names)}" if book.reserves else "there are no reserves"
-    for rule in book.classes:
-        for name in rule.pools:
-            if name not in names:
-                yield next(parts_of(rule, Term)).where, f"{unknown_id('pool', name, sorted(names))}; {known}"
-    for position, order in enumerate(book.pool_orders):
-        if book.reserves and sorted(order.pools) != sorted(names):
-            yield ("pool_order", position), f"an order must name every pool once; {known}"

@@ -119,13 +119,13 @@ def _on_plain_lists(allocation: Matching) -> tuple[tuple[str, ...], _Criteria]:
 
     market, lists = allocation.market, allocation.market.worker_lists
     book, classes = rules_of(market), kept_classes(market.details)
-    if book is None or not book.classes or classes is None:
+    if book is None or not book.every_class or classes is None:
         return (), lambda w: ()
     own = np.flatnonzero(lists.partner == allocation.firm_of[lists.owners()])
     application = np.full(len(market.workers), NOBODY)
     application[lists.owners()[own]] = own
     class_of = classes.take(application)
-    known = _distinct([*(rule.name for rule in book.classes), EVERYONE_ELSE])
+    known = _distinct([*(rule.name for rule in book.every_class), EVERYONE_ELSE])
     return known, lambda w: _distinct([class_of.texts[class_of.codes[w]]])
 
 
