@@ -110,13 +110,16 @@ def read_limits_path(path: Path, market: Market) -> Limits:
         return limits_from(path, market, reading)
 
 
-def read_stored(get: Callable[[], Market], rules: str | None = None) -> Market:
+def read_stored(name: str, get: Callable[[str], Market], rules: str | None = None) -> Market:
     """A stored market is not read again, so only `--words`, `--rules` and `--ties` can change it."""
+    from shlex import quote
+
     from graphkit.files.reading import as_words
+    from graphkit.model.text.description import count
     from graphkit.render.terminal import print_notice
 
     # The market is fetched before the flags are judged, since a name that is not stored may be a mistyped path.
-    market, given, ctx = get(), reading_flags(), click.get_current_context()
+    market, given, ctx = get(name), reading_flags(), click.get_current_context()
     if given.get("lottery") or given.get("capacity") is not None:
         flag = "--lottery" if given.get("lottery") else "--capacity"
         raise click.UsageError(f"{flag} applies when files are read; give it to `graphkit load`")
@@ -128,7 +131,10 @@ def read_stored(get: Callable[[], Market], rules: str | None = None) -> Market:
 
     if given.get("words") is not None:
         market = market.with_words(as_words(given["words"]))
-    return stored_under_rules(market, rules)
+    ruled = stored_under_rules(market, rules)
+    if kept := [each for each in market.details.warnings if each in ruled.details.warnings]:
+        print_notice(f"{name} was loaded with {count(len(kept), 'warning')}: see `graphkit show {quote(name)}`.")
+    return ruled
 
 
 def stored_under_rules(market: Market, rules: str | None = None) -> Market:

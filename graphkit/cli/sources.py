@@ -45,7 +45,7 @@ def open_market(source: str, rules: str | None = None) -> tuple[Market, str | No
         return read_path(Path(source), rules), None
     if "/" in source or "\\" in source:
         raise InputError(f"{source}: no such file or folder")
-    return read_stored(lambda: current_store().get(source), rules), source
+    return read_stored(source, current_store().get, rules), source
 
 
 def market_argument(command: Command) -> Command:

@@ -60,7 +60,8 @@ def read_market(
 ) -> Market:
     """Read a market from a file or folder, from pandas frames, or from a NetworkX graph.
 
-    Whatever was skipped or interpreted is told in an `InputWarning`.
+    Whatever was skipped or interpreted is told in an `InputWarning`. The market keeps those that bear on an answer,
+    for its workbooks and its report.
 
     Args:
         source: A path; frames, in a list or by name, which are read as a folder's tables are; or a graph whose nodes
@@ -129,7 +130,7 @@ def market_from(given: Any, reading: Reading, trace: Trace | None = None) -> Mar
     if reading.lottery and reading.ties and reading.ties.rule == "admit":
         lottery = "the plan's `lottery`" if plan.lottery else option("--lottery", "lottery=True")
         raise InputError(reading.ties.fault(LOTTERY_ADMITS_ALL.format(lottery=lottery)))
-    market = with_rules_and_ties(market, reading)
+    market = with_rules_and_ties(reading.add_warnings(market, "files", "no_rules", "own_order"), reading)
     return _remembering(market, plan) if plan.tables and not plan.about else market
 
 

@@ -75,7 +75,7 @@ class Reading(FaultLog):
 
     def start_again(self, words: Words | None) -> None:
         """Forget what a guess has left here. `words` are those from before it."""
-        self.words, self.doubts, self._warnings = words, [], []
+        self.words, self.doubts, self._warnings = words, [], {}
 
     def doubt(self, cause: str, file: str, line: int | None = None) -> None:
         if not any(doubt.faults == (Fault(cause, file, line),) for doubt in self.doubts):

@@ -19,7 +19,7 @@ from graphkit.model.market import Market
 from graphkit.rulebook.applying.apply import apply
 from graphkit.rulebook.applying.editing import marked_rows
 from graphkit.rulebook.applying.records import Remarks
-from graphkit.rulebook.book import Rulebook
+from graphkit.rulebook.book import Rulebook, Where
 from graphkit.rulebook.reading.sources import RulesSource, read_rules, rules_of
 
 
@@ -73,7 +73,16 @@ def _under_all_but_ties(market: Market, book: Rulebook, earlier: Rulebook | None
     wanted, present = _beyond_ties(book), _beyond_ties(earlier)
     if wanted == present:
         return market if earlier == book else market.with_details(replace(market.details, rules=book.text))
-    return apply(market, Remarks(book, log.warn, log.notes.append, open_loader(None).role), present)
+
+    def warn(where: Where, cause: str) -> None:
+        fault = book.fault(where, cause)
+        log.warn(cause, fault.file, fault.line, basis="left_out" if where[:1] == ("leave_out",) else "rules")
+
+    ruled = apply(market, Remarks(book, warn, log.notes.append, open_loader(None).role), present)
+    if book.orders_applicants:
+        ruled = log.renew_warnings(ruled, "own_order")
+    # Later rules must leave out the same rows, and do not look at them again, so those warnings are only added to.
+    return log.renew_warnings(log.add_warnings(ruled, "left_out"), "no_rules", "rules")
 
 
 def _beyond_ties(book: Rulebook | None) -> Rulebook | None:

@@ -46,7 +46,7 @@ def with_stated_ties(market: Market, stated: StatedTies | None, log: FaultLog) -
     if market.kind.admits_ties:
         _refuse_random_order(market, stated)
         _warn_of_unranked_firms(market, log)
-    return market
+    return log.renew_warnings(market, "ties")
 
 
 def _refuse_random_order(market: Market, stated: StatedTies) -> None:
@@ -75,5 +75,6 @@ def _warn_of_unranked_firms(market: Market, log: FaultLog) -> None:
         firms = [market.firm_label(market.firms[f]) for f in np.unique(seats.firm_of[unranked]).tolist()]
         log.warn(
             f"all the {market.words.workers} are tied on a list of {listed(firms)}, so admitting ties together "
-            "takes every one of them, whatever the seats"
+            "takes every one of them, whatever the seats",
+            basis="ties",
         )

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.caveats import NO_CAVEATS, Caveats
+from graphkit.model.kept_warnings import KeptWarning
 from graphkit.model.text.cell_words import PLACEHOLDERS
 from graphkit.model.text.words import PLAIN_WORDS, Words
 from graphkit.model.types import Ints, frozen
@@ -230,6 +231,8 @@ class Details:
     plan: str = ""
     """The text of the plan that the market's tables were read by. It is no part of any fingerprint."""
     caveats: Caveats = NO_CAVEATS
+    warnings: tuple[KeptWarning, ...] = ()
+    """Those of its reading and its rules that bear on an answer. They are no part of any fingerprint."""
 
     @cached_property
     def fingerprint(self) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 
 from graphkit.model.allocations import edits_record
 from graphkit.model.edits import MarketEdits
+from graphkit.model.kept_warnings import warning_texts
 from graphkit.model.market import Market
 from graphkit.model.text.audience import option
 from graphkit.model.text.description import (
@@ -240,6 +241,7 @@ class MarketSummary(Described):
             "details": self._details(),
             "rules": list(self.market.rules),
             "rules_text": self.market.details.rules or None,
+            "warnings": warning_texts(self.market.details.warnings),
         }
 
     def whole_tables(self) -> dict[str, WholeTable]:
@@ -264,6 +266,7 @@ class MarketSummary(Described):
             self._facts(),
             self._rules(),
             *self._details_sentences(),
+            *(f"Warning: {text}" for text in warning_texts(self.market.details.warnings)),
             Table(most_wanted.title, most_wanted.columns, most_wanted.cut(_FIRMS_SHOWN).rows),
             tables["allocations"].cut(_FIRMS_SHOWN),
             Note(f"Loaded {stored.loaded}, in format {stored.format}. {fingerprints}"),

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from graphkit.model.errors import InputError
+from graphkit.model.kept_warnings import withheld
 from graphkit.model.market import Market
 from graphkit.model.text.description import listed
 
@@ -15,11 +16,15 @@ def without_details(market: Market, headings: Iterable[str]) -> Market:
         if heading not in present:
             known = listed([repr(each) for each in present], 30) or "none"
             raise InputError(f"the market has no detail {heading!r:.200} to leave out; it has {known}")
-    return market.with_details(market.details.without(wanted)) if wanted else market
+    if not wanted:
+        return market
+    # A warning can quote a cell of any column.
+    return market.with_details(replace(market.details.without(wanted), warnings=withheld(market.details.warnings)))
 
 
 def anonymized(market: Market) -> Market:
-    """Without details or the text of rules and plan, which may name people. Ids stay, and all that decides a match."""
+    """Without details or the text of rules, plan and warnings. Ids stay, and all that decides a match."""
     details = market.details
     bare, caveats = details.without(details.headings()), replace(details.caveats, audit_note="")
-    return market.with_details(replace(bare, relations=None, rules="", plan="", caveats=caveats))
+    warnings = withheld(details.warnings)
+    return market.with_details(replace(bare, relations=None, rules="", plan="", caveats=caveats, warnings=warnings))

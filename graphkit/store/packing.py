@@ -10,6 +10,7 @@ import numpy as np
 from graphkit.model.caveats import Caveats
 from graphkit.model.details import Columns, Detail, Details, DetailType, Relations
 from graphkit.model.errors import SelfCheckError
+from graphkit.model.kept_warnings import KeptWarning
 from graphkit.model.kind import Kind, kind_with_parts
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
@@ -103,6 +104,8 @@ def _pack_details(details: Details) -> dict[str, Part]:
         facts["plan"] = details.plan
     if caveats := details.caveats.stated():
         facts["caveats"] = caveats
+    if details.warnings:
+        facts["warnings"] = [warning._asdict() for warning in details.warnings]
     return {**parts, "details": Part.of_json(facts)}
 
 
@@ -133,6 +136,7 @@ def _unpack_details(parts: Parts) -> Details:
         rules=facts["rules"],
         plan=facts.get("plan", ""),
         caveats=Caveats.from_stated(facts.get("caveats", {})),
+        warnings=tuple(KeptWarning(each["basis"], each["text"]) for each in facts.get("warnings", ())),
     )
 
 

@@ -61,7 +61,7 @@ class Store:
             market: The market.
             replace: Whether it may take the place of a market of that name.
             leave_out: The headings of details that must not be stored.
-            anonymize: Whether to leave out all the details, and the text of the rules and the plan. Ids stay.
+            anonymize: Whether to leave out all the details, and the text of the rules, plan and warnings. Ids stay.
             progress: Called with what is being done, how much is done, and how much there is.
 
         Returns:

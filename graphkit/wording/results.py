@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from graphkit.model.fallback import FALLBACK
+from graphkit.model.kept_warnings import warning_texts
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.text.description import Cell, Note, WholeTable, ordinal
@@ -40,7 +41,12 @@ def market_origin(market: Market, tie_break: TieBreak | None) -> list[tuple[str,
     rows.append(("Market fingerprint", market.fingerprint))
     if details.headings():
         rows.append(("Details fingerprint", market.details_fingerprint))
-    return rows + rules_origin("Rules", details.rules)
+    return rows + warnings_origin("Warning", market) + rules_origin("Rules", details.rules)
+
+
+def warnings_origin(heading: str, market: Market) -> list[tuple[str, Cell]]:
+    """A row for each warning that the market has kept."""
+    return [(heading, text) for text in warning_texts(market.details.warnings)]
 
 
 def rules_origin(heading: str, rules: str) -> list[tuple[str, Cell]]:

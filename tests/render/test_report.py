@@ -1,9 +1,7 @@
 """The report as a file. `test_report_in_browser.py` drives it."""
 
-import html
 import random
 import re
-import shlex
 
 import pytest
 from hypothesis import given, settings
@@ -13,35 +11,18 @@ from graphkit.files.market_writing import write_market
 from graphkit.model.checks.stability import check_stability
 from graphkit.model.market import Market
 from graphkit.model.matching import stable_outcome
-from graphkit.render.report import parts, write_report
+from graphkit.render.report import parts
 from graphkit.render.report.sections import lookup
 from graphkit.resources import data_folder
 from tests import oracle
 from tests.families import irving_leather, opposed, renamed
+from tests.render.pages import command, page, rows
 from tests.rulebook.years import random_year
 from tests.rules_oracle import random_supervised
 from tests.strategies import random_market, rngs
 
 RULES = data_folder("examples") / "rules"
 DISTRICT = (RULES / "district", "--rules", RULES / "reserve-15.yaml")
-
-
-def page(market, folder, **options):
-    write_report(market, folder / "report.html", **options)
-    return (folder / "report.html").read_text("utf-8")
-
-
-def rows(text, listing):
-    body = re.search(rf'id="{listing}">.*?<tbody>(.*?)</tbody>', text, re.S)
-    found = re.findall("<tr>(.*?)</tr>", body[1]) if body else []
-    return [
-        [html.unescape(re.sub("</?span>", "", cell)) for cell in re.findall("<td[^>]*>(.*?)</td>", row)]
-        for row in found
-    ]
-
-
-def command(text):
-    return shlex.split(html.unescape(re.sub("</?span>", "", re.search('id="command">(.*?)</code>', text)[1])))
 
 
 @settings(max_examples=30)

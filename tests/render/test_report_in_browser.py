@@ -194,6 +194,20 @@ def test_an_id_is_not_broken_at_its_dashes_on_a_phone(show):
         assert set(lines) == {1}
 
 
+def test_a_public_page_holds_nobody_once_its_script_has_run(show):
+    rules = data_folder("examples") / "rules"
+    market = gk.read_market(rules / "district", rules=rules / "reserve-15.yaml")
+    asked = {"allocation": gk.read_allocation(rules / "published.csv", market), "plan": gk.plan(market, 3)}
+    people = [*market.workers, *map(market.details.name_of_worker, range(len(market.workers)))]
+    for individuals in (False, True):
+        page = show(market, width=340, individuals=individuals, by="low_income", **asked)
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        held = page.content()
+        assert any(person in held for person in people) == individuals
+        assert (page.is_visible("#personal"), page.is_visible("#left-out")) == (individuals, not individuals)
+        assert table(page, "errors") and page.evaluate("document.documentElement.scrollWidth") == 340
+
+
 def looked_up(page, typed):
     page.fill("#lookup-search", typed)
     return page.inner_text("#lookup-record")

@@ -59,7 +59,7 @@ def import_allocation(
     from graphkit.render.terminal import print_blocks, print_notice
 
     store = current_store()
-    matching = read_allocation_path(file, read_stored(lambda: store.get(market)))
+    matching = read_allocation_path(file, read_stored(market, store.get))
     headings = list(matching.stated.columns)
     if unknown := [heading for heading in leave_out if heading not in headings]:
         known = listed(list(map(repr, headings)), 30) or "none"

@@ -40,7 +40,9 @@ def firms_and_seats(draft: Draft, reading: Reading) -> tuple[Ids, NDArray[np.int
             names += new
         seats = np.append(seats, np.full(len(names) - len(seats), -1))
         if (seats >= 0).all() and (not draft.pools or (draft.pools.seats >= 0).all()):
-            reading.warn(f"{option('--capacity', 'capacity')} changed nothing: the files give all the seats")
+            reading.warn(
+                f"{option('--capacity', 'capacity')} changed nothing: the files give all the seats", basis=None
+            )
         seats = np.where(seats < 0, reading.capacity, seats)
     order = sorted(range(len(names)), key=names.__getitem__)
     return _valid(Ids("firm", tuple(names[f] for f in order)), draft.source), seats[order]

@@ -47,7 +47,8 @@ def assemble(draft: Draft, reading: Reading) -> Market:
     elif len(worker_lists.partner) and not len(lists.partner) and not reading.rules_order:
         lottery = option("--lottery", "lottery=True")
         reading.warn(
-            f"no {reading.noun('firm')} lists anyone, so nobody can be placed; {lottery} would order them by lot"
+            f"no {reading.noun('firm')} lists anyone, so nobody can be placed; {lottery} would order them by lot",
+            basis="own_order",
         )
 
     details, unranked = _details(draft, workers, firms, worker_lists), _united(len(firms.ids), [])
@@ -190,6 +191,6 @@ def _with_applicants(
             f"Applicants are tied {where} no rankings; the lottery of {option('--seed', 'seed=')} orders them."
         )
     elif reading.lottery:
-        reading.warn(f"{lottery} changed nothing: it is for {reading.nouns('firm')} that rank nobody")
+        reading.warn(f"{lottery} changed nothing: it is for {reading.nouns('firm')} that rank nobody", basis=None)
     added = Lists.from_rows(holders.count, holder, worker, np.zeros_like(worker) if common is None else common[worker])
     return _united(holders.count, [lists, added]) if len(lists.partner) else added

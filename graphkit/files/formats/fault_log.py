@@ -3,10 +3,13 @@
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError, InputWarning, TooLargeError, require_choice
+from graphkit.model.kept_warnings import Basis, KeptWarning
+from graphkit.model.market import Market
 from graphkit.model.text.description import listed
 from graphkit.textfiles.place import DecimalMark, Place, Rows
 
@@ -27,16 +30,15 @@ class FaultLog:
         """Those that were passed over for that reason."""
         self.kept_open: dict[Path, dict[tuple[Any, ...], Any]] = {}
         """What was made of each file that will be read again. The readings of one command may share it."""
-        self._warnings: list[str] = []
+        self._warnings: dict[Fault, Basis | None] = {}
         self._assumed: dict[str, str] = {}
         self._faults: list[Fault] = []
         self._total = 0
         self._too_large = False
 
-    def warn(self, cause: str, file: str | None = None, line: int | None = None) -> None:
-        message = str(Fault(cause, file, line))
-        if message not in self._warnings:
-            self._warnings.append(message)
+    def warn(self, cause: str, file: str | None = None, line: int | None = None, basis: Basis | None = "files") -> None:
+        """The market keeps the warning while its `basis` holds. None is for one that bears on no answer."""
+        self._warnings.setdefault(Fault(cause, file, line), basis)
 
     def assume_encoding(self, file: str, assumption: str) -> None:
         if assumption:
@@ -44,10 +46,28 @@ class FaultLog:
 
     @property
     def warnings(self) -> list[str]:
+        return list(dict.fromkeys(map(str, self._all_warnings())))
+
+    def add_warnings(self, market: Market, *bases: Basis) -> Market:
+        """The market with this log's warnings that rest on one of these. It may travel, so they name no folder."""
+        added = [
+            KeptWarning(basis, str(replace(fault, file=fault.file and Path(fault.file).name)))
+            for fault, basis in self._all_warnings().items()
+            if basis in bases
+        ]
+        return _with_warnings(market, (*market.details.warnings, *added))
+
+    def renew_warnings(self, market: Market, *bases: Basis) -> Market:
+        """The same, in place of the market's own that rest on them."""
+        others = tuple(warning for warning in market.details.warnings if warning.basis not in bases)
+        return self.add_warnings(_with_warnings(market, others), *bases)
+
+    def _all_warnings(self) -> dict[Fault, Basis | None]:
         """Files saved together share one warning about their encoding."""
         if not self._assumed:
             return self._warnings
-        return [f"read {listed(list(self._assumed))} {next(iter(self._assumed.values()))}", *self._warnings]
+        encoding = Fault(f"read {listed(list(self._assumed))} {next(iter(self._assumed.values()))}")
+        return {encoding: "files", **self._warnings}
 
     def warn_rows(self, place: Place, rows: Rows, cause: Callable[[int], str]) -> None:
         """One warning, about the first of the rows."""
@@ -90,3 +110,7 @@ class FaultLog:
         """For the library's public functions; the warnings point at their caller."""
         for message in self.warnings:
             warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def _with_warnings(market: Market, kept: tuple[KeptWarning, ...]) -> Market:
+    return market if kept == market.details.warnings else market.with_details(replace(market.details, warnings=kept))

@@ -163,7 +163,8 @@ def _warn_of_firms_without_lists(market: Market, reading: Reading) -> None:
     if len(idle):
         names, lottery = listed([f"{market.firms[f]!r:.60}" for f in idle]), option("--lottery", "lottery=True")
         cause = "has applicants but ranks nobody" if len(idle) == 1 else "have applicants but rank nobody"
-        reading.warn(f"{names} {cause}, so none is placed there; if that is not meant, {lottery} orders them by lot")
+        advice = f"if that is not meant, {lottery} orders them by lot"
+        reading.warn(f"{names} {cause}, so none is placed there; {advice}", basis="own_order")
 
 
 class _Column:
@@ -223,7 +224,7 @@ def _warn_of_decisive_columns(
     )
     cause = "; ".join([cause, *(rule.caveat for rule in rules.values() if rule.caveat)])
     if reading.rules is None:
-        reading.warn(cause, table.place.file)
+        reading.warn(cause, table.place.file, basis="no_rules")
     else:
         reading.notes.append(str(Fault(cause, table.place.file)))
 

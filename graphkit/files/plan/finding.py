@@ -55,7 +55,9 @@ def stated_plan(source: Source, reading: Reading) -> Plan | None:
     given = next((plan for plan in plans_given(reading) if plan.has_market), None)
     if given is not None:
         if reading.loader.is_customised:
-            reading.warn("the plan says all about the market, so the other loaders serve only for other files")
+            reading.warn(
+                "the plan says all about the market, so the other loaders serve only for other files", basis=None
+            )
         return given
     path = None if source.is_in_memory else _beside(source)
     if path and reading.loader.is_customised:

@@ -17,6 +17,7 @@ from graphkit.model.caveats import CUT_HEADING
 from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.details import Columns, Detail, Details
 from graphkit.model.errors import SelfCheckError
+from graphkit.model.kept_warnings import warning_texts, withheld
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.stated import NOTHING_STATED
@@ -51,7 +52,8 @@ class Disclosure:
         mark = Detail("text", [_MARK], np.zeros(len(market.workers), dtype=np.int32))
         workers = details.workers.without(details.worker_name) | Columns({_MARK: mark})
         caveats = replace(details.caveats, audit_note=self.sentence(details.caveats.audit_note, ""))
-        return market.with_details(replace(details, workers=workers, worker_name=(_MARK,), caveats=caveats))
+        details = replace(details, workers=workers, worker_name=(_MARK,), caveats=caveats)
+        return market.with_details(replace(details, warnings=withheld(details.warnings)))
 
     def allocation(self, allocation: Matching) -> Matching:
         """The allocation as the sections may see it."""
@@ -62,6 +64,13 @@ class Disclosure:
     def cutoffs(self, check: StabilityCheck) -> list[Cutoff]:
         """On a public page, one that would single somebody out has `WITHHELD` as its `last`."""
         return publishable_cutoffs(check) if self.is_public else cutoffs(check)
+
+    def warnings(self) -> list[str]:
+        """Those that the markets have kept, or else only how many there are."""
+        kept = list(self._markets[0].details.warnings)
+        for other in self._markets[1:]:
+            kept += [warning for warning in other.details.warnings if warning not in kept]
+        return warning_texts(kept if self.shows_identities else withheld(kept))
 
     def section(self, section: Section) -> Section:
         """Without the parts that the page may not hold."""

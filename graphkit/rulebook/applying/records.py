@@ -32,7 +32,7 @@ class Remarks:
     """The rules being applied, and where what there is to say about them goes."""
 
     book: Rulebook
-    on_warning: Callable[[str, str | None, int | None], None] = lambda cause, file, line: None
+    on_warning: Callable[[Where, str], None] = lambda where, cause: None
     note: Callable[[str], None] = lambda text: None
     role_of: Callable[[str], str | None] = lambda heading: None
     """What a usual heading stands for, such as `firm` for "school", whatever the market's own words are."""
@@ -49,8 +49,7 @@ class Remarks:
         return replace(self, on_warning=lambda cause, file, line: None)
 
     def warn(self, where: Where, cause: str) -> None:
-        fault = self.book.fault(where, cause)
-        self.on_warning(cause, fault.file, fault.line)
+        self.on_warning(where, cause)
 
     def error(self, where: Where, cause: str) -> InputError:
         return InputError(self.book.fault(where, cause))
