@@ -154,8 +154,8 @@ def test_an_error_is_counted_but_not_described(tmp_path):
     allocation = dict.fromkeys([*market.workers[1:11], market.workers[-1]], "North")
     text = page(market, tmp_path, allocation=allocation, by="cared")
     assert rows(text, "errors") == [["North", "1", "1"]]
-    assert rows(text, "firms")[0][-1] == "withheld"
-    assert [row[1:] for row in rows(text, "groups-0")] == [[size, "-", "-", "-", "-"] for size in ("10", "6")]
+    assert rows(text, "firms")[0][-1] == "withheld, by a wrong admission"
+    assert [row[1:] for row in rows(text, "groups-0")] == [[size, "-", "-", "-"] for size in ("10", "6")]
     assert "looked after" not in text and "15.5" not in text
 
 

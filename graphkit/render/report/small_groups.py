@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.details import Value
@@ -71,22 +72,23 @@ def groups_to_merge(sizes: Sequence[int], unnamed: Collection[int]) -> list[int]
     """
     merged = {row for row, size in enumerate(sizes) if size < FEWEST or row in unnamed}
     for row in _smallest_first(sizes):
-        if is_small(sum(sizes[each] for each in merged)):
-            merged.add(row)
+        if not is_small(sum(sizes[each] for each in merged)):
+            break
+        merged.add(row)
     return sorted(merged)
 
 
-def cells_to_hide(sizes: Sequence[int], splits: Sequence[Sequence[int]]) -> set[int]:
-    """The rows in which to hide one count. `splits` has, for each row, the parts into which that count cuts its group.
+def rows_to_hide(counts: NDArray[Any]) -> set[int]:
+    """`counts` has a row for each group and a column for each outcome, and counts every worker once.
 
-    A row with a small part is hidden. The page has the column's total, so then the next smallest rows are hidden too,
-    until what the hidden ones add up to has no small part.
+    A row with a small count is hidden. The page has the totals, so then the next smallest rows are hidden too, until
+    the hidden ones add up to no small count.
     """
-    parts: Any = np.array(splits, dtype=np.int64)
-    hidden = {row for row, split in enumerate(splits) if any(map(is_small, split))}
-    for row in _smallest_first(sizes):
-        if any(map(is_small, parts[list(hidden)].sum(axis=0))):
-            hidden.add(row)
+    hidden = {row for row, outcomes in enumerate(counts.tolist()) if any(map(is_small, outcomes))}
+    for row in _smallest_first(counts.sum(axis=1).tolist()):
+        if not any(map(is_small, counts[list(hidden)].sum(axis=0))):
+            break
+        hidden.add(row)
     return hidden
 
 

@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from graphkit.model.text.description import Cell, Note, cell_text, listed
 from graphkit.render.report.charts import Bars
 from graphkit.render.report.disclosure import Disclosure
 from graphkit.render.report.parts import Chart, Charts, Part, Section, listing
-from graphkit.render.report.small_groups import FEWEST, cells_to_hide, groups_to_merge
+from graphkit.render.report.small_groups import FEWEST, groups_to_merge, rows_to_hide
 from graphkit.wording.breakdown import Breakdown, Figures
 
 _MOST_GROUPS_DRAWN = 12
@@ -55,8 +57,8 @@ def about_hiding(disclosure: Disclosure) -> Note:
     said = f"Groups of under {FEWEST} are counted under {_MERGED}, with the next smallest if they are still too few."
     if disclosure.is_public:
         said += (
-            f" A dash hides a count that would set under {FEWEST} apart from their group, or from which such a count "
-            "could be worked out."
+            f" Dashes hide a group's counts if under {FEWEST} of it fared in some way, or if they would let such a "
+            "number be worked out."
         )
     return Note(said)
 
@@ -75,29 +77,18 @@ def _with_rows_merged(figures: Figures, rows: Sequence[int]) -> Figures:
 
 
 def _with_counts_hidden(figures: Figures) -> Figures:
-    """A column that is not named here is left out. An average, or one count for two outcomes, would undo the hiding."""
-    sizes = _numbers(figures["workers"])
-    shown = {"value": figures["value"], "workers": figures["workers"]}
-
-    def show(key: str, splits: Sequence[Sequence[int]]) -> None:
-        hidden = cells_to_hide(sizes, splits)
-        shown[key] = [None if row in hidden else cell for row, cell in enumerate(figures[key])]
-
-    def in_two(key: str) -> list[tuple[int, int]]:
-        return [(part, size - part) for part, size in zip(_numbers(figures[key]), sizes, strict=True)]
-
+    """A column that is not named here is left out, since it could undo the hiding or tell who was wronged."""
+    column = {key: np.array(cells) for key, cells in figures.items()}
     if "better_off" in figures:
-        show("better_off", in_two("better_off"))
-        show("worse_off", in_two("worse_off"))
-        return shown
-    show("placed", in_two("placed"))
-    show("unmatched", in_two("unmatched"))
-    # Beside the number placed, the first choices also tell how many got a lower one.
-    counts = zip(in_two("first_choice"), _numbers(figures["placed"]), strict=True)
-    show("first_choice", [(first, rest, placed - first) for (first, rest), placed in counts])
-    if "wronged" in figures:
-        show("wronged", in_two("wronged"))
-    return shown
+        keys = ["better_off", "worse_off"]
+        outcomes = [column["better_off"], column["worse_off"]]
+    else:
+        keys = [key for key in ("placed", "unmatched", "first_choice", "fallback") if key in figures]
+        outcomes = [column[key] for key in keys if key != "placed"]
+    everybody_else = column["workers"] - sum(outcomes)
+    hidden = rows_to_hide(np.column_stack([*outcomes, everybody_else]))
+    counts = {key: [None if row in hidden else cell for row, cell in enumerate(figures[key])] for key in keys}
+    return {"value": figures["value"], "workers": figures["workers"], **counts}
 
 
 def _can_be_drawn(figures: Figures) -> bool:
