@@ -30,6 +30,7 @@ RULES = {
     "pools": NAMING_RULES + "reserves: {local: {for: {zone: east}, seats: 2}}",
     "stages": "stages: {year: alphabetical}\nsiblings: {family: twin, site: site, together: yes}",
     "ties": "order: {zone: alphabetical}\nties: admit",
+    "fallback": NAMING_RULES + "fallback: {score: lower}",
     "by name": "order: {name: alphabetical}",
 }
 
@@ -66,7 +67,11 @@ def verdicts(text):
 @pytest.mark.parametrize("kind", ["plain", "supervisors", *RULES])
 def test_no_section_of_any_kind_names_anybody(run, tmp_path, kind):
     asked = ["--allocation", tmp_path / "appeal-qx07.csv", "--compare", tmp_path / "Zelda8Voss8.csv"]
-    asked += ["--title", "The appeal of Zelda9 Voss9", *(["--plan", 1] if kind not in ("supervisors", "ties") else [])]
+    asked += [
+        "--title",
+        "The appeal of Zelda9 Voss9",
+        *(["--plan", 1] if kind not in ("supervisors", "ties", "fallback") else []),
+    ]
     for column in ("zone", "name", "twin", "Criterion"):
         asked += ["--by", column]
     asked = ["report", *write_district(tmp_path, kind), *asked, "--output", tmp_path / "qx10.html"]
@@ -120,15 +125,16 @@ def test_years_and_counts_are_not_taken_for_ids_in_a_title(tmp_path):
     assert command(page(market, tmp_path, source="case-20"))[2] == "MARKET"
 
 
-def one_school(seats, order=("distance",)):
+def one_school(seats, order=("distance",), **more_rules):
     """Six who are looked after, and then ten others. Each lives further off than the one before."""
     pupils = pd.DataFrame({"pupil": [str(100 + n) for n in range(16)], "choice 1": "North"})
     pupils["cared"] = ["yes"] * 6 + ["no"] * 10
     pupils["distance"] = [n + 0.5 for n in range(16)]
     pupils["born"] = [f"2015-01-{10 + n}" for n in range(16)]
+    pupils["miles"] = pupils["distance"] ** 0.5
     pupils["form"] = pupils["pupil"]
     rules = {"priority": [{"name": "looked after", "if": "cared"}], "order": dict.fromkeys(order, "lower")}
-    return gk.read_market([pupils, pd.DataFrame({"school": ["North"], "seats": [seats]})], rules=rules)
+    return gk.read_market([pupils, pd.DataFrame({"school": ["North"], "seats": [seats]})], rules=rules | more_rules)
 
 
 @pytest.mark.parametrize(
@@ -139,6 +145,7 @@ def one_school(seats, order=("distance",)):
         (10, ["distance"], "withheld"),
         (11, ["distance"], "distance 10.5"),
         (11, ["distance", "born"], "distance 10.5"),
+        (11, ["miles"], "miles 3.24"),
         (11, ["born"], "withheld"),
         (11, ["form"], "withheld"),
     ],
@@ -157,6 +164,13 @@ def test_an_error_is_counted_but_not_described(tmp_path):
     assert rows(text, "firms")[0][-1] == "withheld, by a wrong admission"
     assert [row[1:] for row in rows(text, "groups-0")] == [[size, "-", "-", "-"] for size in ("10", "6")]
     assert "looked after" not in text and "15.5" not in text
+
+
+def test_the_pool_of_a_wrong_admission_is_not_told(tmp_path):
+    market = one_school(11, reserves={"in care": {"for": "cared", "seats": 5}})
+    allocation = dict.fromkeys([*market.workers[:10], market.workers[-1]], "North")
+    assert "open: " in rows(page(market, tmp_path, allocation=allocation, individuals=True), "firms")[0][-1]
+    assert rows(page(market, tmp_path, allocation=allocation), "firms")[0][-1] == "withheld, by a wrong admission"
 
 
 def published(groups):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -35,8 +36,6 @@ def publishable_cutoffs(check: StabilityCheck) -> list[Cutoff]:
         placed[pool].append(standing)
 
     def published(cutoff: Cutoff) -> Cutoff:
-        if cutoff.wrong_admission:
-            return cutoff._replace(last=WITHHELD, tied=False)
         if cutoff.last is None:
             return cutoff
         pool = market.seat_table.position(market.firm_index(cutoff.firm), cutoff.pool or "")
@@ -44,7 +43,25 @@ def publishable_cutoffs(check: StabilityCheck) -> list[Cutoff]:
         told = _shared_part(cutoff.last, market.workers[last], placed[pool])
         return cutoff._replace(last=WITHHELD, tied=False) if told is None else cutoff._replace(last=told)
 
-    return list(map(published, cutoffs(check)))
+    shown: list[Cutoff] = []
+    for _, of_one_firm in groupby(cutoffs(check), key=lambda cutoff: cutoff.firm):
+        pools = list(of_one_firm)
+        shown += [_all_withheld(pools)] if any(each.wrong_admission for each in pools) else map(published, pools)
+    return shown
+
+
+def _all_withheld(pools: Sequence[Cutoff]) -> Cutoff:
+    """One cutoff for the whole firm, since the pool of a wrong admission would tell who it was."""
+    return Cutoff(
+        firm=pools[0].firm,
+        pool=None,
+        seats=sum(each.seats for each in pools),
+        load=sum(each.load for each in pools),
+        refused=max(each.refused for each in pools),
+        last=WITHHELD,
+        tied=False,
+        wrong_admission=True,
+    )
 
 
 def _shared_part(last: Standing, worker: str, placed: Sequence[Standing]) -> Standing | None:
@@ -54,12 +71,19 @@ def _shared_part(last: Standing, worker: str, placed: Sequence[Standing]) -> Sta
         return None
     terms: dict[str, Value] = {}
     for heading, value in last.terms.items():
-        terms[heading] = value
+        terms[heading] = _rounded(value)
         alike = [other for other in alike if other.terms.get(heading) == value]
         if len(alike) < FEWEST:
             is_measure = type(value) in (int, float) and str(value) != worker
             return last._replace(terms=terms) if is_measure else None
-    return last
+    return last._replace(terms=terms)
+
+
+def _rounded(value: Value) -> Value:
+    """A distance that was worked out has so many decimals that it would give away the address."""
+    if not isinstance(value, float) or round(value, 3) == value:
+        return value
+    return float(round(value)) if abs(value) >= 1000 else float(f"{value:.4g}")
 
 
 # ---- Tables with a row for each group

@@ -180,7 +180,7 @@ def _moves(
     """Those who lose come early, since they are what a decision has to weigh."""
     gains = gains_sentence(market, moves)
     if names is None:
-        return [gains]
+        return ["" if moves else gains]
     ordered = sorted(moves, key=lambda move: (move.worker != first, move.gain, names.order(move.worker)))
     rows = ((*names.move(move), _OUTCOME_OF_GAIN[move.gain]) for move in ordered)
     columns = (market.words.Worker, "From", "To", "Outcome")
