@@ -12,7 +12,7 @@ from graphkit.model.market import Market
 from graphkit.model.text.description import listed
 from graphkit.rulebook.applying.conditions import first_met, meets
 from graphkit.rulebook.applying.records import Mask, Records, Remarks
-from graphkit.rulebook.book import ALWAYS, Policy
+from graphkit.rulebook.book import ALWAYS, Policy, Where
 
 
 def policy_of_each(firms: Records) -> NDArray[np.int32]:
@@ -51,9 +51,9 @@ def warn_of_idle_policies(market: Market, remarks: Remarks) -> None:
     """A firm may close, so these are no errors. But a slip would leave a firm under another policy."""
     said: list[str] = []
 
-    def noting(cause: str, file: str | None, line: int | None) -> None:
+    def noting(where: Where, cause: str) -> None:
         said.append(cause)
-        remarks.on_warning(cause, file, line)
+        remarks.warn(where, cause)
 
     firms, noun = Records.of(market, replace(remarks, on_warning=noting), "firm"), market.words.firm
     is_settled = np.zeros(len(firms), dtype=bool)

@@ -46,7 +46,7 @@ class Remarks:
 
     def quiet(self) -> "Remarks":
         """With no warnings, for rows of which enough has been said."""
-        return replace(self, on_warning=lambda cause, file, line: None)
+        return replace(self, on_warning=lambda where, cause: None)
 
     def warn(self, where: Where, cause: str) -> None:
         self.on_warning(where, cause)
