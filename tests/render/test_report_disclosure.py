@@ -173,6 +173,13 @@ def test_the_pool_of_a_wrong_admission_is_not_told(tmp_path):
     assert rows(page(market, tmp_path, allocation=allocation), "firms")[0][-1] == "withheld, by a wrong admission"
 
 
+def test_those_who_withdrew_do_not_make_a_group_large_enough(tmp_path):
+    market = one_school(11)
+    later = gk.next_round(market, gk.solve(market).matching, withdraw=["100", "101"]).matching
+    text = page(market, tmp_path, allocation=later, compare=later, by="cared")
+    assert rows(text, "groups-0")[0][:2] == rows(text, "groups-1")[0][:2] == ["(all others)", "14"]
+
+
 def published(groups):
     """Each group is its size, how many are placed, and how many of those at their first choice."""
     sizes, placed, first = map(list, zip(*groups, strict=True))

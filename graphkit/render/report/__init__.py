@@ -66,6 +66,7 @@ class _Change(NamedTuple):
     title_ending: str
     before: Matching | None
     after: Matching
+    absent: Sequence[str] = ()
 
 
 @checked
@@ -215,7 +216,7 @@ def _change_sections(
         compared = compare_outcomes(bare, bare if given is None else given, after, request.tie_break)
         labels = _labels(request, disclosure)
         sections.append(_with_caveats(comparison_section(compared, labels, disclosure), compared))
-        changes.append(_Change(f", in {labels[1]}", compared.outcomes[0], compared.outcomes[1]))
+        changes.append(_Change(f", in {labels[1]}", compared.outcomes[0], compared.outcomes[1], compared.absent))
     return sections, changes
 
 
@@ -227,9 +228,12 @@ def _breakdowns(
     def detailed(outcome: Matching) -> Matching:
         return outcome.in_market(outcome.market.with_details(market.details))
 
-    breakdowns = {"": breakdown(column, detailed(check.allocation), check=check if is_audited else None)}
+    withdrawn = set(check.allocation.edits.withdrawn).intersection(market.workers)
+    own = breakdown(column, detailed(check.allocation), check=check if is_audited else None, absent=withdrawn)
+    breakdowns = {"": own}
     for change in changes:
-        breakdowns[change.title_ending] = breakdown(column, detailed(change.after), before=change.before)
+        after = detailed(change.after)
+        breakdowns[change.title_ending] = breakdown(column, after, before=change.before, absent=change.absent)
     return breakdowns
 
 
