@@ -40,8 +40,8 @@ class Destination(click.Path):
 TABLES = Destination(".xlsx", ".csv", ".tsv", ".txt", ".parquet", "")
 ANSWER = Destination(".xlsx", ".csv", ".tsv", ".txt", ".json", ".parquet", "")
 MATCHING = Destination(".csv", ".tsv", ".txt", ".json", ".parquet", "")
-PICTURE = Destination(".svg", ".png")
-GRAPH = Destination(".svg", ".png", ".graphml", ".dot", ".gv", ".json")
+PICTURE = Destination(".svg", ".pdf", ".png")
+GRAPH = Destination(".svg", ".pdf", ".png", ".graphml", ".dot", ".gv", ".json")
 PAGE = Destination(".html", ".htm")
 MARKET = Destination()
 

@@ -23,7 +23,8 @@ side_option = click.option(
     show_default=True,
     help="Which side proposes.",
 )
-plot_option = click.option("--plot", type=PICTURE, help="Draw the curve in this SVG or PNG file.")
+plot_option = click.option("--plot", type=PICTURE, help="Draw the curve in this SVG, PDF or PNG file.")
+bare_option = click.option("--bare", is_flag=True, help="Draw with no title or caption, as a paper wants a figure.")
 
 
 def time_limit_option(default: float) -> Callable[[Command], Command]:

@@ -16,11 +16,14 @@ from graphkit.model.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+PICTURE_SUFFIXES = (".svg", ".pdf", ".png")
+_WITHOUT_DATE = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}  # so that a figure is the same each time
 _FALLBACK_FONTS = ("Noto Sans CJK SC", "PingFang SC", "Microsoft YaHei", "Arial Unicode MS")
 _STYLE = {
     "text.parse_math": False,  # users' text stays text
     "text.color": theme.INK,
     "font.size": 10,
+    "pdf.fonttype": 42,  # TrueType, since publishers refuse Matplotlib's default of Type 3
     "svg.fonttype": "none",
     "svg.hashsalt": "graphkit",
     "axes.edgecolor": theme.LINE,
@@ -36,8 +39,8 @@ _STYLE = {
 
 def picture_format(path: str | os.PathLike[str]) -> str:
     suffix = Path(path).suffix.lower()
-    if suffix not in (".svg", ".png"):
-        raise InputError(f"{path}: a picture's name must end in .svg or .png")
+    if suffix not in PICTURE_SUFFIXES:
+        raise InputError(f"{path}: a picture's name must end in .svg, .pdf or .png")
     return suffix[1:]
 
 
@@ -55,7 +58,7 @@ def saved_figure(path: str | os.PathLike[str], inches: tuple[float, float], dpi:
         figure = Figure(figsize=inches, dpi=dpi)
         yield figure
         with replacing(path) as scratch:
-            figure.savefig(scratch, format=kind, metadata={"Date": None} if kind == "svg" else None)
+            figure.savefig(scratch, format=kind, metadata=_WITHOUT_DATE.get(kind))
     # Matplotlib warns once a letter, which would bury the answer. An SVG uses its viewer's fonts.
-    if kind == "png" and any("Glyph" in str(warning.message) for warning in caught):
+    if kind != "svg" and any("Glyph" in str(warning.message) for warning in caught):
         warnings.warn(f"{path} shows boxes for letters that no installed font has; an .svg keeps them", stacklevel=1)

@@ -1,4 +1,4 @@
-"""A drawing as plain shapes, in pixels from the top left, so that SVG and PNG show the same picture."""
+"""A drawing as plain shapes, in pixels from the top left, so that SVG, PDF and PNG show the same picture."""
 
 import html
 import os
@@ -20,6 +20,8 @@ _FONTS = "system-ui, -apple-system, 'Segoe UI', Helvetica, Arial, sans-serif"
 _PIXELS_PER_INCH = 72  # so that a pixel is one of Matplotlib's points
 _MOST_PNG_PIXELS = 16_000_000
 _MARGIN = 28
+_BARE_MARGIN = 4
+_BARE_PNG_SCALE = 300 / _PIXELS_PER_INCH  # what journals ask for
 
 
 @dataclass(frozen=True)
@@ -47,19 +49,25 @@ class Text:
 
 @dataclass(frozen=True)
 class Line:
-    """A smooth line that passes each of its points upright, or level."""
+    """A smooth line that passes each of its points upright, or level. A `straight` one does not bend."""
 
     points: Sequence[Point]
     colour: str = theme.LINE
     width: float = 1.2
     upright: bool = True
     dashed: bool = False
+    straight: bool = False
 
     def curves(self) -> Iterator[tuple[Point, Point, Point]]:
         """The two control points and the end of each cubic piece."""
         for (x0, y0), (x1, y1) in pairwise(self.points):
             x, y = (x0 + x1) / 2, (y0 + y1) / 2
-            yield ((x0, y), (x1, y), (x1, y1)) if self.upright else ((x, y0), (x, y1), (x1, y1))
+            if self.straight:
+                yield (x0, y0), (x1, y1), (x1, y1)
+            elif self.upright:
+                yield (x0, y), (x1, y), (x1, y1)
+            else:
+                yield (x, y0), (x, y1), (x1, y1)
 
 
 @dataclass(frozen=True)
@@ -110,19 +118,24 @@ class Scene:
         style = f"background:{theme.PAPER};color:{theme.MUTED};padding:12px;margin:0;overflow:auto"
         return f'<figure style="{style}">{self.svg()}<figcaption>{html.escape(self.caption)}</figcaption></figure>'
 
-    def write(self, path: str | os.PathLike[str]) -> None:
-        """Write it with its title and caption, as SVG or PNG by the suffix."""
-        page = self._framed()
+    def write(self, path: str | os.PathLike[str], *, bare: bool = False) -> None:
+        """Write it as SVG, PDF or PNG by the suffix, under its title and caption unless it is `bare`."""
+        page = self._bare() if bare else self._framed()
         if picture_format(path) == "svg":
             with replacing(path) as scratch:
                 scratch.write_text(page.svg(), encoding="utf-8")
             return
-        scale = min(2, (_MOST_PNG_PIXELS / (page.width * page.height)) ** 0.5)
+        scale = min(_BARE_PNG_SCALE if bare else 2, (_MOST_PNG_PIXELS / (page.width * page.height)) ** 0.5)
         inches = (page.width / _PIXELS_PER_INCH, page.height / _PIXELS_PER_INCH)
         with saved_figure(path, inches, dpi=_PIXELS_PER_INCH * scale) as figure:
             axes = figure.add_axes((0, 0, 1, 1), xlim=(0, page.width), ylim=(page.height, 0))
             axes.set_axis_off()
             _paint(axes, page.shapes, 0, 0)
+
+    def _bare(self) -> "Scene":
+        width, height = self.width + 2 * _BARE_MARGIN, self.height + 2 * _BARE_MARGIN
+        paper = Box(-2, -2, width + 4, height + 4, theme.PAPER, "none", 0)
+        return Scene(width, height, [paper, Group(self.shapes, (_BARE_MARGIN, _BARE_MARGIN))], self.title, "")
 
     def _framed(self) -> "Scene":
         inner = max(self.width, 560)

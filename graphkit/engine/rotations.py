@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.kernels.rotations import parts_and_depths, walk_rotations
 from graphkit.engine.strict import StrictMarket
 from graphkit.model.errors import SelfCheckError
@@ -54,12 +55,16 @@ class RotationArrays:
 
 def find_rotations(strict: StrictMarket) -> RotationArrays:
     """Every rotation, in time near-linear in the applications."""
-    first, last = strict.worker_optimal, strict.firm_optimal
+    return rotations_between(strict.graph, strict.worker_optimal, strict.firm_optimal)
+
+
+def rotations_between(graph: Graph, first: Ints, last: Ints) -> RotationArrays:
+    """The same at any capacities, given their worker-optimal matching `first` and their firm-optimal one `last`."""
     distance = int((last - first).sum(dtype=np.int64))
     if not distance:
         nothing = frozen([])
         return RotationArrays(frozen([0]), nothing, nothing, nothing, nothing.reshape(0, 2))
-    moves, precedences, reached = walk_rotations(strict.graph, first, last, distance)
+    moves, precedences, reached = walk_rotations(graph, first, last, distance)
     if not np.array_equal(reached, last):
         raise SelfCheckError("the rotations do not lead to the firm-optimal matching")
     total = int(moves[-1, 0]) + 1

@@ -93,6 +93,17 @@ class PartialOrder:
             search_from = element + 1
             yield element, is_added
 
+    def closed_sets(self) -> Iterator[list[int]]:
+        """Every closed set, sorted, in the order of `tour`."""
+        held: list[int] = []
+        yield []
+        for element, is_added in self.tour():
+            if is_added:
+                held.append(element)
+                yield held.copy()
+            else:
+                held.pop()
+
 
 def _grouped(size: int, pairs: Iterable[tuple[int, int]]) -> list[list[int]]:
     groups: list[list[int]] = [[] for _ in range(size)]

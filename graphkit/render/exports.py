@@ -10,14 +10,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 from graphkit.atomic import replacing
+from graphkit.drawing.figures import PICTURE_SUFFIXES
 from graphkit.model.errors import InputError
+from graphkit.model.market import Market
 
 if TYPE_CHECKING:
     import networkx as nx
 
     from graphkit.drawing.scene import Scene
 
-_SUFFIXES = (".svg", ".png", ".graphml", ".dot", ".gv", ".json")
+_SUFFIXES = (*PICTURE_SUFFIXES, ".graphml", ".dot", ".gv", ".json")
+_DRAWABLE = "what rotation_poset, RotationPoset.lattice, canonical or distractors returns"
 _LOST_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 _DOT_PIECE = 2_000  # Graphviz refuses a quoted string past 16 kB, but joins pieces with +
 
@@ -30,21 +33,28 @@ class Drawable(Protocol):
     def to_networkx(self) -> nx.Graph[Any]: ...
 
 
-def write_graph(answer: Drawable, path: str | os.PathLike[str]) -> None:
-    """Write a rotation poset, a canonical market or a pair's distractors, in the format of the suffix.
+def write_graph(answer: Drawable | Market, path: str | os.PathLike[str], *, bare: bool = False) -> None:
+    """Write a rotation poset, its lattice, a canonical market or a pair's distractors, in the format of the suffix.
 
     Args:
-        answer: What `rotation_poset`, `canonical` or `distractors` returned.
-        path: The file. `.graphml`, `.dot` (or `.gv`) and `.json` (node-link) hold the whole graph. `.svg` and
-            `.png` are drawings, which show an excerpt of a large graph and say so.
+        answer: What `rotation_poset`, `RotationPoset.lattice`, `canonical` or `distractors` returned. A market can be
+            exported too, but not drawn.
+        path: The file. `.graphml`, `.dot` (or `.gv`) and `.json` (node-link) hold the whole graph. `.svg`, `.pdf` and
+            `.png` are drawings, which show an excerpt of a large graph and say so in their caption.
+        bare: Leave the title and the caption out of a drawing, for a paper.
 
     Raises:
-        InputError: The suffix is none of those, GraphML cannot hold a character of an id, or the file cannot be
-            written.
+        InputError: The answer has no graph, the suffix is none of those, GraphML cannot hold a character of an id, or
+            the file cannot be written.
+        TooLargeError: A lattice is too large to draw, or a canonical market to export.
     """
     suffix = graph_format(path)
-    if suffix in (".svg", ".png"):
-        answer.scene().write(path)
+    if not hasattr(answer, "to_networkx"):
+        raise InputError(f"{type(answer).__name__} is not a graph of graphkit's; write_graph takes {_DRAWABLE}")
+    if suffix in PICTURE_SUFFIXES:
+        if isinstance(answer, Market):
+            raise InputError(f"a market can be written as .graphml, .dot or .json; a drawing needs {_DRAWABLE}")
+        answer.scene().write(path, bare=bare)
         return
     import networkx as nx
 
@@ -72,7 +82,7 @@ def _scalar(value: Any) -> Any:
 def _for_graphml(graph: nx.Graph[Any]) -> nx.Graph[Any]:
     for _, facts in graph.nodes(data=True):
         facts.update({name: _scalar(value) for name, value in facts.items()})
-        for value in facts.values():
+        for value in (*facts, *facts.values()):
             if _LOST_IN_XML.search(str(value)):
                 raise InputError(f"GraphML cannot hold the control character in {value!a:.80}; use .json")
     return graph
@@ -94,8 +104,13 @@ def _dot_lines(graph: nx.Graph[Any]) -> Iterator[str]:
 
 
 def _dot_attributes(facts: Mapping[str, Any]) -> str:
-    pairs = ", ".join(f"{name}={_quoted(_scalar(value))}" for name, value in facts.items())
+    pairs = ", ".join(f"{_dot_name(name)}={_quoted(_scalar(value))}" for name, value in facts.items())
     return f"[{pairs}]" if pairs else ""
+
+
+def _dot_name(name: str) -> str:
+    """A detail's name is the user's text."""
+    return name if re.fullmatch("[a-z_]+", name) else _quoted(name)
 
 
 def _quoted(value: object) -> str:

@@ -1,10 +1,10 @@
-"""Line plots, as SVG or PNG."""
+"""Line plots, as SVG, PDF or PNG."""
 
 import os
 import textwrap
 from collections.abc import Mapping, Sequence
 from itertools import cycle
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from graphkit.drawing import theme
 from graphkit.drawing.figures import saved_figure
@@ -19,6 +19,13 @@ _DASHES = ("-", (0, (3, 2)), (0, (1, 1.6)), (0, (5, 2, 1, 2)))
 _NO_MARKS: Mapping[str, float] = FrozenMap()
 
 
+class Panel(NamedTuple):
+    """Named series of (x, y) that share a vertical axis."""
+
+    y_label: str
+    series: Series
+
+
 def plot_lines(
     path: str | os.PathLike[str],
     *,
@@ -29,17 +36,35 @@ def plot_lines(
     marks: Mapping[str, float] = _NO_MARKS,
 ) -> None:
     """Plot named series of (x, y) over whole numbers x. `marks` are labelled vertical lines."""
-    with saved_figure(path, (7.5, 4.4), dpi=160) as figure:
+    plot_panels(path, title=title, x_label=x_label, panels=[Panel(y_label, series)], marks=marks)
+
+
+def plot_panels(
+    path: str | os.PathLike[str],
+    *,
+    title: str,
+    x_label: str,
+    panels: Sequence[Panel],
+    marks: Mapping[str, float] = _NO_MARKS,
+) -> None:
+    """Plot panels one above another, over the same whole numbers x. An empty title is left out."""
+    with saved_figure(path, (7.5, 3.2 + 1.2 * len(panels)), dpi=160 if title else 300) as figure:
         figure.set_layout_engine("constrained", w_pad=0.15, h_pad=0.1)
-        figure.suptitle(textwrap.fill(legible(title), 70), x=0.02, ha="left", fontsize=12, fontweight="bold")
-        axes = figure.subplots()
-        lines = _draw_series(axes, series)
-        _draw_marks(axes, marks)
-        axes.set(xlabel=legible(x_label), ylabel=legible(y_label), axisbelow=True)
-        _set_ticks(axes, series)
-        if len(lines) > 1:
+        if title:
+            figure.suptitle(textwrap.fill(legible(title), 70), x=0.02, ha="left", fontsize=12, fontweight="bold")
+        column = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
+        for axes, (y_label, series) in zip(column, panels, strict=True):
+            lines = _draw_series(axes, series)
+            _draw_marks(axes, marks, named=axes is column[0])
+            axes.set(ylabel=legible(y_label), axisbelow=True)
+            _set_ticks(axes, series)
             names_shown = [legible(name) for name in series]
-            figure.legend(lines, names_shown, loc="outside lower center", ncols=3, handlelength=3.5)
+            if len(lines) > 1 and len(panels) == 1:
+                figure.legend(lines, names_shown, loc="outside lower center", ncols=3, handlelength=3.5)
+            elif len(lines) > 1:
+                axes.legend(lines, names_shown, loc="center left", bbox_to_anchor=(1, 0.5), handlelength=3)
+        column[-1].set_xlabel(legible(x_label))
+        figure.align_ylabels(column)
 
 
 def _draw_series(axes: Any, series: Series) -> list[Any]:
@@ -62,9 +87,11 @@ def _draw_series(axes: Any, series: Series) -> list[Any]:
     return lines
 
 
-def _draw_marks(axes: Any, marks: Mapping[str, float]) -> None:
+def _draw_marks(axes: Any, marks: Mapping[str, float], *, named: bool) -> None:
     for row, x in enumerate(sorted(set(marks.values()))):
         axes.axvline(x, color=theme.LINE, linewidth=1, linestyle=(0, (4, 3)), zorder=1)
+        if not named:
+            continue
         names = ", ".join(legible(name) for name in marks if marks[name] == x)
         # Neighbours alternate between two heights, in case they stand close.
         offset, above = (0, 4 + 12 * (row % 2)), ("data", "axes fraction")

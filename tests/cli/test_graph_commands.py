@@ -7,6 +7,7 @@ import pytest
 from graphkit.files.market_writing import write_market
 from graphkit.files.markets import read_market
 from graphkit.model.market import Market
+from graphkit.questions.rotations.question import rotation_poset
 from tests.families import as_set, irving_leather
 
 
@@ -42,6 +43,46 @@ def test_stable_matchings(run, path, flags, lines):
     assert ("raise --limit" in text) == (0 < lines < 10)
 
 
+def test_the_list_shows_totals_and_its_table_keeps_the_differences(run, path, tmp_path):
+    rows = [line.split() for line in run("stable-matchings", path).stdout.splitlines()]
+    assert ["1", "none", "(worker-optimal)", "0", "4", "16"] in rows
+    run("stable-matchings", path, "--output", tmp_path / "all.csv")
+    assert (tmp_path / "all.csv").read_text(encoding="utf-8-sig").splitlines()[:3] == [
+        "Matching,Rotations applied,Workers moved,Workers' ranks,Firms' ranks,Workers' rank sum,Firms' rank sum",
+        "1,,0,0,0,4,16",
+        "2,1,2,2,-2,6,14",
+    ]
+
+
+def test_a_chosen_matching_is_saved_written_and_combined(run, ask, path, tmp_path):
+    run("load", path, "--name", "four")
+    one = ask("stable-matchings", "four", "--apply", "1", "--save", "one")
+    assert one["matching"] == {"w0": "f1", "w1": "f0", "w2": "f2", "w3": "f3"}
+    assert ask("audit", "four", "one")["stable"]
+    run("stable-matchings", "four", "--apply", "2", "--output", tmp_path / "two.csv")
+    for flag, applied in (("--meet", []), ("--join", [1, 2])):
+        answer = ask("stable-matchings", "four", flag, "one", tmp_path / "two.csv")
+        assert (answer["rotations_applied"], answer["comparison"]) == (applied, "incomparable")
+    assert "must wait for 1-2" in run("stable-matchings", "four", "--apply", "3-4", "--save", "later").stdout
+    assert "prefer one to later" in run("stable-matchings", "four", "--meet", "later", "one").stdout
+    assert ask("stable-matchings", "four", "--random", 0)["matching"] == rotation_poset(
+        read_market(path)
+    ).random_matching(0)
+    assert "stores one matching" in run("stable-matchings", "four", "--save", "all", code=2).stderr
+    (tmp_path / "unstable.csv").write_text("worker,firm\nw0,f0\n")
+    refusal = run("stable-matchings", "four", "--join", "one", tmp_path / "unstable.csv", code=1).stderr
+    assert "unstable.csv: the matching is not stable" in refusal
+
+
+def test_a_bare_figure_leaves_its_caption_on_the_terminal(run, path, tmp_path):
+    result = run("stable-matchings", path, "--graph", tmp_path / "lattice.svg", "--bare")
+    assert "The market has 10" in result.stderr
+    assert "The market has 10" not in (tmp_path / "lattice.svg").read_text()
+    run("peak", path, "f0", "--rotations", "--plot", tmp_path / "seats.svg", "--bare")
+    plot = (tmp_path / "seats.svg").read_text()
+    assert ("Stable matchings" in plot, "peak, today" in plot, "at each capacity" in plot) == (True, True, False)
+
+
 def test_the_canonical_market_reads_back_and_tells_of_its_lottery(run, tmp_path):
     write_market(Market.from_dicts({"a": ["f"], "b": ["f"]}, {"f": [["a", "b"]]}, {"f": 2}), tmp_path / "m.json")
     result = run("canonical", tmp_path / "m.json", "--json", "--seed", 4, "--output", tmp_path / "seats.yaml")
@@ -60,8 +101,19 @@ def test_distractors(run, ask, path, tmp_path):
 
 def test_bad_flags_write_nothing(run, path, tmp_path):
     good = tmp_path / "poset.svg"
-    assert "must end in" in run("rotations", path, "--graph", good, "--graph", "poset.pdf", code=2).stderr
+    assert "must end in" in run("rotations", path, "--graph", good, "--graph", "poset.eps", code=2).stderr
     assert "needs a stored market" in run("rotations", path, "--graph", good, "--save", code=2).stderr
+    for flags, cause in (
+        (["--apply", "1", "--limit", "2"], "only one of"),
+        (["--apply", "3-1"], "expected the ids"),
+        (["--apply", ""], "expected the ids"),
+    ):
+        assert cause in run("stable-matchings", path, "--graph", good, *flags, code=2).stderr
+    assert "--bare needs a drawing" in run("rotations", path, "--bare", code=2).stderr
+    assert (
+        "no rotation 999999999"
+        in run("stable-matchings", path, "--graph", good, "--apply", "1-999999999", code=1).stderr
+    )
     assert not good.exists()
 
 

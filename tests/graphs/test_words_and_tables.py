@@ -9,7 +9,8 @@ import pytest
 
 import graphkit as gk
 from graphkit.model.details import Columns, Detail, Details
-from graphkit.questions.rotations.views import FirstMatchings, PossibleFirms
+from graphkit.questions.rotations.listing import FirstMatchings
+from graphkit.questions.rotations.partners import PossibleFirms, PossibleWorkers
 from tests.families import irving_leather
 
 RIVERSIDE = Path(__file__).parents[2] / "examples" / "riverside.yaml"
@@ -30,6 +31,7 @@ def market():
 ANSWERS = {
     "rotations": gk.rotation_poset,
     "one worker": lambda market: PossibleFirms(gk.rotation_poset(market), "Ada"),
+    "one firm": lambda market: PossibleWorkers(gk.rotation_poset(market), "Hilltop"),
     "matchings": lambda market: FirstMatchings(gk.rotation_poset(market), None),
     "canonical": gk.canonical,
     "distractors": lambda market: gk.distractors(market, "Ada Lee", "Harbour House"),

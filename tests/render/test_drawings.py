@@ -8,6 +8,7 @@ from matplotlib.image import imread
 
 from graphkit.drawing import theme
 from graphkit.drawing.layout import layered
+from graphkit.drawing.scene import Box, Group
 from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.partial_order import PartialOrder
@@ -17,7 +18,7 @@ from graphkit.questions.generate.question import generate
 from graphkit.questions.rotations.question import rotation_poset
 from graphkit.render.exports import write_graph
 from graphkit.render.plots import plot_lines
-from tests.families import irving_leather
+from tests.families import irving_leather, rich_markets
 from tests.render.hostile import FIRMS, HOSTILE, WORKERS
 from tests.strategies import markets, rngs
 
@@ -101,3 +102,41 @@ def test_plots_keep_text_and_show_series_that_coincide(tmp_path):
     assert all(pixels(tmp_path / "plot.png", colour) > 1_000 for colour in theme.SERIES[:2])
     with pytest.raises(InputError, match="must end in"):
         plot_lines(tmp_path / "plot.txt", series={}, **options)
+
+
+def test_the_lattice_shows_each_matching_and_labels_each_edge(tmp_path):
+    poset = rotation_poset(irving_leather(4).market)
+    write_graph(poset.lattice(), tmp_path / "lattice.svg")
+    shown = texts(tmp_path / "lattice.svg")
+    for number, matching in enumerate(poset.matchings(), 1):
+        assert shown[shown.index(f"M{number}") + 1 :][:4] == list(matching.values())
+    labels = [int(text[1:]) for text in shown if text.startswith("\N{GREEK SMALL LETTER RHO}")]
+    assert labels == [rotation for _, _, rotation in poset.lattice().to_networkx().edges(data="rotation")]
+
+
+@given(small=rich_markets)
+def test_any_small_lattice_is_drawn_with_no_matching_over_another(small):
+    lattice = rotation_poset(small.market).lattice()
+    boxes = [shape for shape in lattice.scene().shapes if isinstance(shape, Group) and isinstance(shape.shapes[0], Box)]
+    assert len(boxes) == lattice.size
+    for one, other in combinations(boxes, 2):
+        assert one.offset[1] != other.offset[1] or abs(one.offset[0] - other.offset[0]) > one.shapes[0].width
+
+
+def test_a_bare_drawing_has_the_shapes_alone(tmp_path):
+    poset = rotation_poset(irving_leather(4).market)
+    write_graph(poset, tmp_path / "framed.svg")
+    write_graph(poset, tmp_path / "bare.svg", bare=True)
+    framed, bare = texts(tmp_path / "framed.svg"), texts(tmp_path / "bare.svg")
+    assert (framed[0], bare[0]) == ("Rotation poset", "Rotation 1")
+    assert framed[-len(bare) :] == bare
+
+
+def test_a_pdf_has_real_fonts_and_is_the_same_each_time(tmp_path):
+    lattice = rotation_poset(irving_leather(2).market).lattice()
+    for name in ("one.pdf", "other.pdf"):
+        write_graph(lattice, tmp_path / name, bare=True)
+    written = (tmp_path / "one.pdf").read_bytes()
+    assert written == (tmp_path / "other.pdf").read_bytes()
+    assert written.startswith(b"%PDF")
+    assert (b"/CIDFontType2" in written, b"/Type3" in written, b"/CreationDate" in written) == (True, False, False)

@@ -9,6 +9,7 @@ import click
 
 from graphkit.cli.answering import by_option, emit, matching_option
 from graphkit.cli.options import (
+    bare_option,
     json_option,
     plot_option,
     tie_break_options,
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 @limit_options
 @click.option("--quick", is_flag=True, help="Stop at a good plan, without the longer search for a proof.")
 @plot_option
+@bare_option
 @click.option("--place-everyone", is_flag=True, help="Instead, find the cheapest seats that leave nobody out.")
 @click.option("--fair", is_flag=True, help="With --place-everyone: the least largest increase first.")
 @time_limit_option(25)
@@ -45,6 +47,7 @@ def plan(
     goal: PlanGoal | None,
     quick: bool,
     plot: Path | None,
+    bare: bool,
     place_everyone: bool,
     fair: bool,
     save: str | None,
@@ -60,6 +63,8 @@ def plan(
     from graphkit.questions.plan import question as planning
     from graphkit.render.terminal import progress_bar
 
+    if bare and not plot:
+        raise click.UsageError("--bare needs --plot")
     if place_everyone and (goal or quick or plot):
         raise click.UsageError("--goal, --quick and --plot do not go with --place-everyone")
     if not place_everyone and (fair or options["limits"].budget is None):
@@ -73,19 +78,20 @@ def plan(
                 market, goal=goal or "ranks", quick=quick, whole_curve=bool(plot), progress=progress, **options
             )
             if plot:
-                _plot_benefit(answer, plot)
+                _plot_benefit(answer, plot, bare)
     save_matching(answer.matching, save, "plan", answer.changes)
     emit(answer, as_json)
 
 
-def _plot_benefit(answer: Plan, path: Path) -> None:
+def _plot_benefit(answer: Plan, path: Path, bare: bool) -> None:
     from graphkit.render.plots import plot_lines
     from graphkit.render.terminal import print_notice
 
     words, rows = answer.matching.market.words, answer.curve_rows()
+    title = "Benefit against budget" + (", with family links as they are now" if answer.links_fixed else "")
     plot_lines(
         path,
-        title="Benefit against budget" + (", with family links as they are now" if answer.links_fixed else ""),
+        title="" if bare else title,
         x_label="Budget",
         y_label="Fall in the rank sum" if answer.goal == "ranks" else f"More {words.workers} placed",
         series={

@@ -13,6 +13,7 @@ from graphkit.model.text.audience import option
 from graphkit.model.text.description import Block, Cell, Table, WholeTable, count
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import FrozenMap, Side
+from graphkit.questions.peaks.structure_answer import Structure, StructurePoint, structure_blocks, structure_tables
 from graphkit.wording.answer import Answer
 from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker_columns
 from graphkit.wording.cut_lists import runs_off_a_cut_list
@@ -106,6 +107,10 @@ class CurvePoint(NamedTuple):
     """The same for `firm_proposing`."""
 
 
+def _point_json(point: CurvePoint | StructurePoint) -> dict[str, Any]:
+    return {key: list(value) if isinstance(value, tuple) else value for key, value in point._asdict().items()}
+
+
 class _Step(NamedTuple):
     """A worker who joins or leaves the firm when it gets the last of its `seats`."""
 
@@ -131,16 +136,20 @@ class CapacityCurve(Answer):
     """The point at index `c` is for a capacity of `c`. The last holds for all larger capacities."""
     tie_break: TieBreak | None
     """The lottery that the answer depends on, or None if there were no ties."""
+    structure: Structure | None = field(default=None, repr=False)
+    """The rotations and the number of stable matchings at each capacity, if they were asked for."""
 
     def own_json(self) -> dict[str, Any]:
-        return {
+        answer: dict[str, Any] = {
             "peaks": {self.firm: self.peak},
             "regimes": {self.firm: regime_of(self.capacity, self.peak)},
-            "curve": [
-                {key: list(value) if isinstance(value, tuple) else value for key, value in point._asdict().items()}
-                for point in self.points
-            ],
+            "curve": list(map(_point_json, self.points)),
         }
+        if self.structure:
+            for point, more in zip(answer["curve"], self.structure.points, strict=True):
+                point |= _point_json(more)
+            answer["rotations"] = [rotation.to_dict() for rotation in self.structure.rotations]
+        return answer
 
     def own_blocks(self) -> list[Block]:
         first = max(1, min(self.capacity - _CURVE_ROWS // 2, len(self.points) - _CURVE_ROWS))
@@ -152,10 +161,12 @@ class CapacityCurve(Answer):
         return [
             peak_sentence(self.market.firm_label(self.firm), self.capacity, self.peak),
             Table("Who joins (+) and leaves (-) with each seat", columns, list(map(self._row, shown)), note),
+            *(structure_blocks(self, self.structure) if self.structure else []),
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        return {"curve": self._curve_table(), "changes": self._changes_table()}
+        tables = {"curve": self._curve_table(), "changes": self._changes_table()}
+        return structure_tables(self, self.structure) | tables if self.structure else tables
 
     def _curve_table(self) -> WholeTable:
         words = self.market.words

@@ -14,6 +14,7 @@ from graphkit.model.market import Market
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import FrozenMap, Ints, Side, frozen
 from graphkit.questions.peaks.answer import CapacityCurve, CurvePoint, Peaks
+from graphkit.questions.peaks.structure import structure_by_capacity
 
 MAX_CURVE_PEAK = 3_000
 
@@ -45,13 +46,17 @@ def peaks(market: Market, firm: str | None = None, *, tie_break: TieBreak = DEFA
 
 
 @checked
-def capacity_curve(market: Market, firm: str, *, tie_break: TieBreak = DEFAULT_TIE_BREAK) -> CapacityCurve:
+def capacity_curve(
+    market: Market, firm: str, *, tie_break: TieBreak = DEFAULT_TIE_BREAK, rotations: bool = False
+) -> CapacityCurve:
     """The workers that a firm gets at each capacity, from 0 to one past its peak.
 
     Args:
         market: A market of plain lists.
         firm: An id, or a name that only one firm has.
         tie_break: The lottery that breaks any ties.
+        rotations: Whether to find the `structure` too: the rotations and the number of stable matchings at each
+            capacity.
 
     Returns:
         A point for each capacity, with the firm's workers and cutoff when either side proposes.
@@ -88,6 +93,7 @@ def capacity_curve(market: Market, firm: str, *, tie_break: TieBreak = DEFAULT_T
         capacity=int(market.capacity[f]),
         peak=peak,
         points=points,
+        structure=structure_by_capacity(strict, f, peak) if rotations else None,
         tie_break=strict.tie_break,
     )
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import random
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -21,7 +22,8 @@ from graphkit.model.text.description import Block, Cell, Note, Table, WholeTable
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints
 from graphkit.questions.rotations.counts import COUNTED_DIGITS, COUNTING_LIMITS, readable_count, stated_count
-from graphkit.wording.columns import TableColumn, firm_columns, pool_column, table_of, worker_columns
+from graphkit.questions.rotations.lattice import Lattice, lattice_of
+from graphkit.questions.rotations.tables import poset_tables
 from graphkit.wording.cross_check import Checkable
 from graphkit.wording.lottery import provenance
 from graphkit.wording.moves import move_json
@@ -280,19 +282,34 @@ class RotationPoset(Checkable):
             for firm in (best, *self._later_firms.get(worker, ()))
         ]
 
+    def lattice(self) -> Lattice:
+        """Return the lattice of all the stable matchings, for its `to_networkx` and for `write_graph`.
+
+        Raises:
+            TooLargeError: If there are more than 10,000.
+        """
+        return lattice_of(self)
+
     def scene(self) -> Scene:
         """Internal: the drawing."""
         from graphkit.questions.rotations.drawing import poset_scene
 
         return poset_scene(self)
 
-    def to_networkx(self) -> nx.DiGraph[int]:
-        """Return a directed acyclic graph on the rotations' ids, with an edge for each pair in `precedes`."""
+    def to_networkx(self, *, moves_as_text: bool = False) -> nx.DiGraph[int]:
+        """Return a directed acyclic graph on the rotations' ids, with an edge for each pair in `precedes`.
+
+        Args:
+            moves_as_text: Give each node's `moves` as JSON text. NetworkX's `write_graphml` needs this, since GraphML
+                cannot hold a list.
+        """
         import networkx as nx
 
         graph: nx.DiGraph[int] = nx.DiGraph(**provenance(self.market, self.tie_break))
         for rotation in self.rotations:
             facts = rotation.to_dict()
+            if moves_as_text:
+                facts["moves"] = json.dumps(facts["moves"], ensure_ascii=False)
             graph.add_node(facts.pop("id"), label=f"Rotation {rotation.id}", **facts)
         graph.add_edges_from(self.precedes)
         return graph
@@ -323,9 +340,10 @@ class RotationPoset(Checkable):
 
     def caveats(self) -> list[Note]:
         """Internal: what was counted as one, and what the answer hangs on."""
-        return [*self._rules_notes(), *self.caveat_notes(), self.lottery_note()]
+        return [*self.rules_notes(), *self.caveat_notes(), self.lottery_note()]
 
-    def _rules_notes(self) -> list[Note]:
+    def rules_notes(self) -> list[Note]:
+        """Internal: what pools and stages mean for the poset."""
         pools = stages = ""
         if self.market.seat_table.is_divided:
             pools = f"Matchings that differ only in {possessive(self.market.words.workers)} pools count as one"
@@ -350,7 +368,7 @@ class RotationPoset(Checkable):
             ),
             self.cross_check_sentence(),
             Note(limit if self.count is None else ""),
-            *self._rules_notes(),
+            *self.rules_notes(),
         ]
 
     def _short_row(self, rotation: Rotation) -> tuple[Cell, ...]:
@@ -365,46 +383,19 @@ class RotationPoset(Checkable):
         return rotation.id, earlier or "-", listed(moves, max(1, _LINE // longest))
 
     def whole_tables(self) -> dict[str, WholeTable]:
-        market, rotations = self.market, self.rotations
-        moves = [move for rotation in rotations for move in rotation.moves]
-        workers, left, joined = np.concatenate([np.empty((3, 0), np.int32), *self._indices], axis=1)
-        pools = [pair for rotation in rotations for pair in rotation.pools]
-        by_move: list[TableColumn] = [
-            ("Rotation", lambda: [rotation.id for rotation in rotations for _ in rotation.moves]),
-            *worker_columns(market, workers),
-            *firm_columns(market, left, "From"),
-            ("From choice", lambda: [move.rank_before for move in moves]),
-            *pool_column(market, lambda: [pool or None for pool, _ in pools], "From pool"),
-            *firm_columns(market, joined, "To"),
-            ("To choice", lambda: [move.rank_after for move in moves]),
-            *pool_column(market, lambda: [pool or None for _, pool in pools], "To pool"),
-        ]
-        headings = ("Rotation", *self.change_headings())
-        sizes = [(rotation.id, *self.change_figures([rotation])) for rotation in rotations]
-        return {
-            "moves": table_of("Moves", len(moves), by_move),
-            "rotations": WholeTable.of("Rotations", headings, sizes),
-            "precedes": WholeTable.of("Precedes", ("Earlier rotation", "Later rotation"), self.precedes),
-        }
+        return poset_tables(self)
 
-    def change_headings(self) -> list[str]:
-        """Internal: the headings of `change_figures`."""
-        words = self.market.words
-        headings = [f"{words.Workers} moved", f"{possessive(words.Workers)} ranks"]
-        if not self.market.seat_table.is_divided:
-            headings.append(f"{possessive(words.Firms)} ranks")
-        return headings
+    def rank_sums(self, applied: Iterable[int]) -> dict[str, int]:
+        """Internal: each side's sum of ranks over the matched pairs, after the rotations at these indices.
 
-    def change_figures(self, rotations: Sequence[Rotation]) -> list[int]:
-        """Internal: how many workers these rotations move, and what they add to each side's ranks.
-
-        The firms' ranks are left out in a market with pools, where a firm has no one list.
+        The firms' is left out in a market with pools, where a firm has no one list.
         """
-        moved = {move.worker for rotation in rotations for move in rotation.moves}
-        figures = [len(moved), sum(rotation.worker_rank_change for rotation in rotations)]
-        if not self.market.seat_table.is_divided:
-            figures.append(sum(rotation.firm_rank_change for rotation in rotations))
-        return figures
+        rotations = [self.rotations[index] for index in applied]
+        sums = dict(self._first_rank_sums)
+        sums["worker_rank_sum"] += sum(rotation.worker_rank_change for rotation in rotations)
+        if "firm_rank_sum" in sums:
+            sums["firm_rank_sum"] += sum(rotation.firm_rank_change for rotation in rotations)
+        return sums
 
     def places(self, rotation: Rotation) -> list[tuple[str, str, str]]:
         """Internal: each move's worker, and the places left and joined, as people are shown them."""
@@ -432,6 +423,15 @@ class RotationPoset(Checkable):
                 f"{wanted} needs the stable matchings counted, and counting gives up past {COUNTING_LIMITS}"
             )
         return self._closed_sets.count
+
+    @cached_property
+    def _first_rank_sums(self) -> dict[str, int]:
+        first, lists = self.worker_optimal, self.market.firm_lists
+        sums = {"worker_rank_sum": int(first.list_ranks.sum(dtype=np.int64))}
+        if not self.market.seat_table.is_divided:
+            is_held = first.firm_of[lists.partner] == lists.owners()
+            sums["firm_rank_sum"] = int(lists.rank[is_held].sum(dtype=np.int64))
+        return sums
 
     @cached_property
     def _closed_sets(self) -> ClosedSets:

@@ -55,5 +55,5 @@ def _between_firms(rotation: Rotation, reduction: Reduction) -> Rotation:
     moves = moves_between(market, workers, before, after)
     changes_firm = before.firm != after.firm
     pools = [(table.names[p], table.names[q]) for p, q in zip(left[changes_firm], joined[changes_firm], strict=True)]
-    lost = sum((move.rank_after or 0) - (move.rank_before or 0) for move in moves)
+    lost = int((after.rank - before.rank).sum())
     return replace(rotation, moves=moves, worker_rank_change=lost, pools=tuple(pools))

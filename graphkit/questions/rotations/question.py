@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from graphkit.engine.rotations import find_rotations
+from graphkit.engine.rotations import RotationArrays, find_rotations
 from graphkit.engine.strict import StrictMarket
 from graphkit.kinds.reduction import reduction_of
 from graphkit.model.abilities import Ability
@@ -55,19 +55,23 @@ def rotation_poset(
 
 def _plain_poset(strict: StrictMarket) -> RotationPoset:
     found = find_rotations(strict)
+    covers = PartialOrder(len(found), found.precedences.tolist()).covers()
+    return RotationPoset(
+        worker_optimal=strict.baseline,
+        rotations=told_rotations(strict, found),
+        precedes=tuple((earlier + 1, later + 1) for earlier, later in covers),
+        tie_break=strict.tie_break,
+    )
+
+
+def told_rotations(strict: StrictMarket, found: RotationArrays) -> tuple[Rotation, ...]:
+    """The rotations with the ids of their workers and firms."""
     before = Places(strict.graph.firm_at[found.left], strict.worker_rank[found.left])
     after = Places(strict.graph.firm_at[found.joined], strict.worker_rank[found.joined])
     moves = moves_between(strict.market, found.worker, before, after)
     worker_rank_changes, firm_rank_changes = found.rank_changes(strict)
     rows = zip(pairwise(found.start.tolist()), worker_rank_changes.tolist(), firm_rank_changes.tolist(), strict=True)
-    rotations = tuple(
+    return tuple(
         Rotation(number, moves[first:end], worker_rank_change, firm_rank_change)
         for number, ((first, end), worker_rank_change, firm_rank_change) in enumerate(rows, 1)
-    )
-    covers = PartialOrder(len(found), found.precedences.tolist()).covers()
-    return RotationPoset(
-        worker_optimal=strict.baseline,
-        rotations=rotations,
-        precedes=tuple((earlier + 1, later + 1) for earlier, later in covers),
-        tie_break=strict.tie_break,
     )
