@@ -36,6 +36,8 @@ _MODULE_OF = {
     "Years": "questions.compare.answer",
     "compare": "questions.compare.question",
     "compare_years": "questions.compare.question",
+    "Policies": "questions.policy.answer",
+    "policy": "questions.policy.question",
     "Distractors": "questions.distractors.answer",
     "distractors": "questions.distractors.question",
     "Explanation": "questions.explain.answer",

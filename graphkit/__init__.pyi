@@ -52,6 +52,8 @@ from graphkit.questions.plan.answer import PlacingPlan as PlacingPlan
 from graphkit.questions.plan.answer import Plan as Plan
 from graphkit.questions.plan.question import place_everyone as place_everyone
 from graphkit.questions.plan.question import plan as plan
+from graphkit.questions.policy.answer import Policies as Policies
+from graphkit.questions.policy.question import policy as policy
 from graphkit.questions.rotations.answer import RotationPoset as RotationPoset
 from graphkit.questions.rotations.question import rotation_poset as rotation_poset
 from graphkit.questions.simulate.answer import Simulation as Simulation

@@ -24,6 +24,7 @@ SECTIONS = {
         "generate": "generate:generate",
         "describe": "describe:describe",
         "validate": "validate:validate",
+        "policy": "policy:policy",
     },
     "Stable matchings": {
         "solve": "solve:solve",

@@ -20,6 +20,9 @@ from graphkit.model.types import Ints, frozen
 Value: TypeAlias = str | int | float | bool | datetime.date | None
 DetailType: TypeAlias = Literal["text", "integer", "number", "boolean", "date"]
 
+DISTANCE = "distance"
+"""The heading of the detail that rules work out from coordinates."""
+
 # A leading zero or a sixteenth digit marks a code, which must stay text.
 _READERS: tuple[tuple[DetailType, re.Pattern[str], Callable[[str], Value]], ...] = (
     ("integer", re.compile(r"0|-?[1-9][0-9]{0,14}"), int),

@@ -448,6 +448,12 @@ class Market:
         """Internal: whether positions mean the same in both."""
         return self.workers == other.workers and self.firms == other.firms
 
+    def has_choices_of(self, other: "Market") -> bool:
+        """Internal: whether the same workers submitted the same lists in both."""
+        ours, theirs = self.submitted.worker_lists, other.submitted.worker_lists
+        arrays = zip((ours.start, ours.partner, ours.rank), (theirs.start, theirs.partner, theirs.rank), strict=True)
+        return self.has_agents_of(other) and all(np.array_equal(one, another) for one, another in arrays)
+
     def worker_index(self, worker: str) -> int:
         """Internal: the position in `workers` of an id, or of a name that only one worker has."""
         return self.worker_roster.position(worker, self.firm_roster)

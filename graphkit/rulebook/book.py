@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields, is_dataclass
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias, TypeVar
 
+from graphkit.model.details import DISTANCE
 from graphkit.model.errors import Fault
 from graphkit.model.ties import Ties
 
@@ -17,8 +18,6 @@ MAX_RESERVES = 30
 MAX_CLASSES = 200
 SIBLING_PLACED = "sibling placed"
 """The yes/no column that links fill in between stages."""
-DISTANCE = "distance"
-"""The column that the section of that name makes."""
 METRES_IN = {"metres": 1.0, "km": 1000.0, "miles": 1609.344, "feet": 0.3048}
 COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "at_least": operator.ge,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from graphkit.model.fallback import FALLBACK
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move
@@ -56,10 +57,17 @@ def gains_sentence(market: Market, moves: Sequence[Move]) -> str:
     return f"{market.words.count_workers(len(moves))} {verb}: {listed(parts)}."
 
 
-def place_and_choice(market: Market, firm: str | None, rank: int | None) -> str:
+def is_fallback_place(market: Market, worker: str, firm: str) -> bool:
+    """Whether the firm is on the worker's list only as a fallback. Both are given by id."""
+    return bool(market.kind.fallback) and market.is_fallback(market.worker_index(worker), market.firm_index(firm))
+
+
+def place_and_choice(market: Market, worker: str, firm: str | None, rank: int | None) -> str:
     """A firm with a worker's rank of it, such as "North (2nd)"."""
     if firm is None:
         return "no place"
+    if is_fallback_place(market, worker, firm):
+        return f"{market.firm_label(firm)} ({FALLBACK})"
     return with_rank(market.firm_label(firm), rank)
 
 
@@ -73,8 +81,8 @@ def moves_table(market: Market, title: str, moves: Sequence[Move], shown: int = 
     rows = (
         (
             market.worker_label(move.worker),
-            place_and_choice(market, move.before, move.rank_before),
-            place_and_choice(market, move.after, move.rank_after),
+            place_and_choice(market, move.worker, move.before, move.rank_before),
+            place_and_choice(market, move.worker, move.after, move.rank_after),
         )
         for move in moves
     )

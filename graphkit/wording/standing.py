@@ -7,13 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.checks.stability import RankedClaims, StabilityCheck
-from graphkit.model.details import Value
+from graphkit.model.details import DISTANCE, Value
 from graphkit.model.market import Market
 from graphkit.model.seats import PriorityClass
 from graphkit.model.text.description import Cell, WholeTable, ordinal
 from graphkit.model.types import UNLISTED
 
 BY_WRONG_ADMISSION = "by a wrong admission"
+
+_LONGEST_TYPED = 12
 
 
 class Standing(NamedTuple):
@@ -37,7 +39,7 @@ class Standing(NamedTuple):
 
     def __str__(self) -> str:
         parts = [self.priority_class] if self.priority_class else []
-        parts += [f"{heading} {_spelled(value)}" for heading, value in self.terms.items()]
+        parts += [f"{heading} {_spelled(_shortened(heading, value))}" for heading, value in self.terms.items()]
         text = ", ".join(parts) or ordinal(self.rank)
         return f"{text}, {BY_WRONG_ADMISSION}" if self.wrong_admission else text
 
@@ -229,6 +231,13 @@ def _after_its_pool(cutoff: Cutoff) -> str:
         return str(cutoff)
     first, comma, rest = str(cutoff).partition(", ")
     return f"{cutoff.pool}: {'eligible' if first == cutoff.pool else first}{comma}{rest}"
+
+
+def _shortened(heading: str, value: Value) -> Value:
+    """A distance that was worked out has some sixteen digits, of which a reader wants six. Tables and JSON have all."""
+    if heading == DISTANCE and isinstance(value, float) and len(repr(value)) > _LONGEST_TYPED:
+        return float(f"{value:.6g}")
+    return value
 
 
 def _spelled(value: Value) -> str:

@@ -152,21 +152,9 @@ def _compare_two(source: str, before: str, after: str, *, tie_break: TieBreak) -
         return open_allocation(side, *bare())
 
     first, second = opened(before), opened(after)
-    if isinstance(first, Market) and isinstance(second, Market) and _same_applications(first, second):
+    if isinstance(first, Market) and isinstance(second, Market) and first.has_choices_of(second):
         return compare_outcomes(first, first, second, tie_break)
     return compare_outcomes(bare()[0], first, second, tie_break)
-
-
-def _same_applications(first: Market, second: Market) -> bool:
-    import numpy as np
-
-    ours, theirs = first.worker_lists, second.worker_lists
-    return (
-        first.has_agents_of(second)
-        and np.array_equal(ours.start, theirs.start)
-        and np.array_equal(ours.partner, theirs.partner)
-        and np.array_equal(ours.rank, theirs.rank)
-    )
 
 
 def _open_year(source: str, allocation: str) -> tuple[Market, Matching]:

@@ -19,7 +19,7 @@ from graphkit.model.errors import Fault, InputError
 from graphkit.model.lists import Lists, sort_with_order
 from graphkit.model.market import Market
 from graphkit.model.text.audience import option
-from graphkit.model.text.description import count
+from graphkit.model.text.description import count, listed
 from graphkit.model.types import NOBODY, Ints
 
 
@@ -51,6 +51,8 @@ def assemble(draft: Draft, reading: Reading) -> Market:
             basis="own_order",
         )
 
+    if reading.rules and reading.rules.fallback:
+        _warn_of_those_without_offer(draft, workers, reading)
     details, unranked = _details(draft, workers, firms, worker_lists), _united(len(firms.ids), [])
     market = Market(tuple(workers.ids), tuple(firms.ids), seats.astype(np.int32), worker_lists, unranked, details)
     return holders.given_to(market, lists)
@@ -95,6 +97,19 @@ def _united(count: int, parts: Sequence[Lists]) -> Lists:
     nothing = np.zeros(0, np.int32)
     rows = [(nothing, nothing, nothing), *((lists.owners(), lists.partner, lists.rank) for lists in parts)]
     return Lists.from_rows(count, *map(np.concatenate, zip(*rows, strict=True)))
+
+
+def _warn_of_those_without_offer(draft: Draft, workers: Ids, reading: Reading) -> None:
+    """A table of details adds nobody to the market. With a fallback that matters, since they would get a place."""
+    for table in draft.detail_tables:
+        if list(table.ids) == ["worker"]:
+            described = table.ids["worker"]()
+            absent = [described.values[v] for v in np.flatnonzero(workers.of_values(described) == NOBODY).tolist()]
+            if absent := list(filter(None, absent)):
+                reading.warn(
+                    f"a table of details has {listed(absent)}, who listed nothing and so get no fallback offer; to "
+                    "give them one, name that table as `files: {workers: TABLE}` in a loader"
+                )
 
 
 def _details(draft: Draft, workers: Ids, firms: Ids, worker_lists: Lists) -> Details:

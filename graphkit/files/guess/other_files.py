@@ -40,6 +40,7 @@ def guess_allocation(source: Source, market: Market, known: Plan | None, reading
         return [table]
     if kind := next(filter(None, (own_output(header.sheet.head[0]) for header in headers)), None):
         raise InputError(Fault(f"this file holds {kind}, not an allocation", str(source)))
+    headers = [_with_remembered_row(header, market, known) for header in headers]
     for header in headers:
         _find_ids(header, market, known)
     best = max(map(_fit, headers))
@@ -87,6 +88,12 @@ def _results(header: Header) -> dict[str, Any] | None:
         header.warn("a round's table does not carry its withdrawals and seats; give them again, or use its JSON")
     pool = {"pool": f"column {cells.index('Pool') + 1}"} if "Pool" in cells else {}
     return header.origin.where | {"worker": "column 1", "placed_at": f"column {firm + 1}"} | pool
+
+
+def _with_remembered_row(header: Header, market: Market, known: Plan | None) -> Header:
+    """A row of unusual headings may have been taken for a title. It is the header if it has the market's own."""
+    above = (Header(header.origin, header.sheet, row) for row in range(header.row))
+    return next((each for each in above if _remembered(each, "worker", market, known)), header)
 
 
 def _find_ids(header: Header, market: Market, known: Plan | None) -> None:

@@ -21,6 +21,7 @@ from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Ints
 from graphkit.questions.audit.answer import Audit
 from graphkit.questions.audit.position import Agreement, Distances
+from graphkit.questions.fallback_lists import ready_for
 
 
 @checked
@@ -60,6 +61,7 @@ def audit(
     >>> audit(market, {"Ben": "North"}, previous={"Ben": "North"}).stable
     True
     """
+    market = ready_for(market, tie_break, allocation=allocation, sides=("workers", "firms"))
     given = resolve_allocation(market, allocation)
     if isinstance(previous, Matching):
         given = after_round_before(market, given, MarketEdits(withdrawn=previous.edits.withdrawn))

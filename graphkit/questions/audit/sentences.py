@@ -182,7 +182,7 @@ def _ranks(audit: Audit) -> str:
         parts.append(f"{lower:,} a lower one")
     if by_fallback := int(audit.allocation.by_fallback.sum()):
         parts.append(f"{by_fallback:,} a fallback offer")
-    got = listed([f"{market.words.count_workers(counts.get(1, 0))} got their 1st choice", *parts])
+    got = listed([f"{market.words.count_workers(counts.get(1, 0))} got their 1st choice", *parts], 5)
     return f"{got}; {count(audit.unmatched, 'is', 'are')} unmatched."
 
 

@@ -18,6 +18,7 @@ from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, Ints, frozen
 from graphkit.questions.compare.answer import Comparison, Year, Years
+from graphkit.questions.fallback_lists import ready_for, ready_for_outcomes
 
 
 @checked
@@ -61,6 +62,7 @@ def compare_outcomes(
     """As `compare`, once the allocations are resolved. Each outcome is judged under its own market."""
     check_before = _checked_outcome(before, tie_break)
     check_after = _checked_outcome(after, tie_break)
+    market = _with_fallback_lists(market, (check_before, check_after))
     old, was_in = _told_in(market, _version_of(before), check_before)
     new, is_in = _told_in(market, _version_of(after), check_after)
     # Whoever is missing from either outcome is given its new place in both, so that it makes no move.
@@ -82,7 +84,8 @@ def compare_outcomes(
 
 def _checked_outcome(outcome: Matching | Market, tie_break: TieBreak) -> StabilityCheck:
     if isinstance(outcome, Market):
-        return check_stability(stable_outcome(outcome, "workers", tie_break))
+        return check_stability(stable_outcome(ready_for(outcome, tie_break), "workers", tie_break))
+    outcome = outcome.in_market(ready_for(outcome.market, tie_break, allocation=outcome, sides=()))
     return check_stability(as_judged(outcome, tie_break))
 
 
@@ -113,6 +116,18 @@ def compare_years(years: Mapping[str, tuple[Market, Mapping[str, str]]]) -> Year
     return Years(years=summaries, checks=checks)
 
 
+def _with_fallback_lists(market: Market, checks: tuple[StabilityCheck, ...]) -> Market:
+    """Whether a move to or from a fallback offer is a gain can be told only from lists that have such entries."""
+    versions = [check.allocation.market for check in checks if check.allocation.market.kind.fallback]
+    if versions and not market.kind.fallback:
+        if not versions[0].has_choices_of(market):
+            raise InputError("compare cannot honour fallback offers where the rules also leave out different rows")
+        market = versions[0]
+    return ready_for_outcomes(
+        market, lambda longer: (_told_in(longer, check.allocation.market, check)[0] for check in checks)
+    )
+
+
 def _told_in(market: Market, version: Market, check: StabilityCheck) -> tuple[Matching, NDArray[np.bool_]]:
     """The outcome under the lists of `market` with the version's seats, and which workers take part in it."""
     if version is market:
@@ -125,8 +140,8 @@ def _told_in(market: Market, version: Market, check: StabilityCheck) -> tuple[Ma
     seats[firms] = version.capacity
 
     # Whoever has lost their whole list has withdrawn.
-    has_list = np.diff(version.worker_lists.start) > 0
-    never_had_list = np.diff(market.worker_lists.start)[workers] == 0
+    has_list = np.diff(version.submitted.worker_lists.start) > 0
+    never_had_list = np.diff(market.submitted.worker_lists.start)[workers] == 0
     takes_part = np.zeros(len(firm_of), dtype=bool)
     takes_part[workers] = has_list | never_had_list
     return Matching(replace(market, capacity=seats), frozen(firm_of)), takes_part | (firm_of != NOBODY)

@@ -40,6 +40,14 @@ class Explanation(Answer):
     """Internal: the market of the outcome."""
     published: bool = False
     """Internal: whether the outcome was given, and so owes nothing to our lottery."""
+    by_fallback: bool = False
+    """Whether their place is a fallback offer."""
+    more_fallbacks: int = 0
+    """Internal: how many firms that they tried as a fallback are left out of `firms`. No error there bears on them."""
+    wrongly_admitted: bool = False
+    """Internal: whether their firm would not keep them."""
+    on_a_tie: bool = False
+    """Internal: whether they are in a tie that takes their pool above its seats."""
     withdrawn: bool = False
     """Internal: whether the worker has withdrawn."""
     joined_later: bool = field(default=False, repr=False)
@@ -74,6 +82,7 @@ class Explanation(Answer):
             "worker": self.worker,
             "placed_at": self.placed_at,
             "placed_rank": self.placed_rank,
+            **self._fallback_json(),
             "placed_as": standing_json(self.placed_as),
             "firms": [self._refusal_json(refusal) for refusal in self.firms],
             "rerun": None if self.rerun is None else {"placed_at": self.rerun.get(self.worker)},
@@ -118,6 +127,11 @@ class Explanation(Answer):
     def not_our_ties(self) -> bool:
         """Internal: whether ties were broken by somebody else, in a way that we do not know."""
         return self.published and self.tie_break is not None
+
+    def _fallback_json(self) -> dict[str, Any]:
+        if self.market.kind.fallback is None:
+            return {}
+        return {"by_fallback": self.by_fallback, "more_fallbacks": self.more_fallbacks}
 
     def _refusal_json(self, refusal: Refusal) -> dict[str, Any]:
         if refusal.firm in self.shares:

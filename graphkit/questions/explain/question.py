@@ -13,9 +13,10 @@ from graphkit.model.checks.stability import RankedClaims, StabilityCheck, check_
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.model.types import UNLISTED, Ints, frozen
+from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
 from graphkit.questions.explain.answer import Explanation
 from graphkit.questions.explain.refusals import Contest, Refusal
+from graphkit.questions.fallback_lists import ready_for
 from graphkit.questions.seats.prices import pair_price, reworked_price, usual_match_gives
 from graphkit.questions.seats.reworking import shares_held
 from graphkit.wording.appeals import Appeal, appeals
@@ -23,6 +24,7 @@ from graphkit.wording.causes import BLOCKING, CAUSES, Cause, causes_of
 from graphkit.wording.held_shares import HeldShares
 from graphkit.wording.standing import last_taken, standings
 
+_FALLBACKS_EXPLAINED = 20
 _QUEUED = ("past_cutoff", "supervisor_full", "tie", "no_seats")
 
 
@@ -57,6 +59,7 @@ def explain(
     """
     w = market.worker_index(worker)
     named = None if firm is None else market.firm_index(firm)
+    market = ready_for(market, tie_break, allocation=allocation)
     given = None if allocation is None else resolve_allocation(market, allocation)
     outcome = stable_outcome(market, "workers", tie_break) if given is None else as_judged(given, tie_break)
     check = check_stability(outcome)
@@ -64,17 +67,23 @@ def explain(
     placed = standings(market, check.seated(np.array([w])))
     firms = _wanted_more(check, w) if named is None else [named]
     appeal_at = _appeals_by_firm(check, w, firms)
+    passed_by = _later_fallbacks(market, w, firms, appeal_at)
+    firms = [f for f in firms if f not in passed_by]
     refusals = [_with_appeal(_refusal(check, w, f, tie_break), appeal_at) for f in firms]
     # With ties, our lottery would say nothing of where the authority's would have put them.
     rerun = stable_outcome(market, "workers", tie_break) if appeal_at and not market.has_ties else None
     lucky = None
     if allocation is None and any(refusal.cause == "tie" for refusal in refusals):
-        lucky = stable_outcome(market.kind.with_best_ticket(market, w), "workers", tie_break).get(market.workers[w])
+        lucky = _with_best_ticket(market, w, tie_break)
         refusals = [_after_lottery(check, w, refusal, lucky) for refusal in refusals]
     return Explanation(
         worker=market.workers[w],
         placed_at=check.allocation.get(market.workers[w]),
-        placed_rank=listed_rank(int(check.own_rank[w])),
+        placed_rank=listed_rank(int(check.allocation.worker_ranks[w])),
+        by_fallback=bool(check.allocation.by_fallback[w]),
+        more_fallbacks=len(passed_by),
+        wrongly_admitted=given is not None and w in check.errors.admitted,
+        on_a_tie=_is_on_a_tie(check, w),
         firms=tuple(refusals),
         tie_break=tie_break if market.has_ties else None,
         market=market,
@@ -90,6 +99,30 @@ def explain(
         rerun=rerun,
         shares=_shares_by_firm(market, w, refusals, given, tie_break),
     )
+
+
+def _with_best_ticket(market: Market, w: int, tie_break: TieBreak) -> str | None:
+    """Where the worker would be if they won every tie."""
+
+    def luckier(version: Market) -> Market:
+        return version.kind.with_best_ticket(version, w)
+
+    outcome = stable_outcome(luckier(ready_for(market, tie_break, edit=luckier)), "workers", tie_break)
+    return outcome.get(market.workers[w])
+
+
+def _is_on_a_tie(check: StabilityCheck, w: int) -> bool:
+    pool = check.pool_of[w]
+    if pool == NOBODY or not check.allocation.market.kind.admits_ties:
+        return False
+    is_last = check.rank_there == check.worst_rank[pool]
+    return bool(check.room[pool] < 0 and is_last[w] and np.count_nonzero(is_last & (check.pool_of == pool)) > 1)
+
+
+def _later_fallbacks(market: Market, w: int, firms: Sequence[int], appeal_at: Mapping[str, Appeal]) -> set[int]:
+    """A worker may have tried every firm of a city. After the first few, only those with errors are explained."""
+    fallbacks = [f for f in firms if market.is_fallback(w, f)]
+    return {f for f in fallbacks[_FALLBACKS_EXPLAINED:] if market.firms[f] not in appeal_at}
 
 
 def _appeals_by_firm(check: StabilityCheck, w: int, firms: Sequence[int]) -> dict[str, Appeal]:
@@ -148,7 +181,7 @@ def _refusal(check: StabilityCheck, w: int, f: int, tie_break: TieBreak) -> Refu
     application = _application(market, w, f)
     refusal = Refusal(
         firm=market.firms[f],
-        choice=market.worker_lists.rank_of(w, f),
+        choice=market.choice_of(w, f),
         cause=_cause(check, w, f, application),
         supervisor=market.quotas.id_over(f),
     )
@@ -165,6 +198,9 @@ def _refusal(check: StabilityCheck, w: int, f: int, tie_break: TieBreak) -> Refu
 
 
 def _cause(check: StabilityCheck, w: int, f: int, application: Ints) -> Cause:
+    is_past_place = len(application) and check.preference[application[0]] > check.wants_before[w]
+    if is_past_place and check.allocation.market.is_fallback(w, f):
+        return "not_applied"
     if len(application):
         return CAUSES[int(causes_of(check, application)[0])]
     return "placed" if check.allocation.firm_of[w] == f else "not_applied"

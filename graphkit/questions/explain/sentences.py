@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from graphkit.model.abilities import Ability
 from graphkit.model.seats import GUARANTEE
 from graphkit.model.text.audience import option
-from graphkit.model.text.description import Block, Note, Table, count, ordinal
+from graphkit.model.text.description import Block, Note, Table, count, listed, ordinal
 from graphkit.model.types import UNLISTED
 from graphkit.questions.explain.refusals import Contest, Refusal
 from graphkit.wording.causes import NOT_WANTED
@@ -46,14 +46,41 @@ _SHOWN = 10
 
 def blocks(answer: Explanation) -> list[Block]:
     """For the terminal: the worker's place, and then each firm."""
-    told: list[Block] = [_verdict(answer)]
-    for refusal in answer.firms[:_SHOWN]:
+    told: list[Block] = [" ".join(filter(None, (_verdict(answer), _about_the_seat(answer))))]
+    for refusal in _shown(answer):
         told.append(f"{_firm_and_choice(answer, refusal)}: {why_refused(answer, refusal)}")
         told.append(_pools(answer, refusal))
-    if len(answer.firms) > _SHOWN:
+    told.append(_full_fallbacks(answer))
+    if more := sum(not _is_full_fallback(answer, refusal) for refusal in answer.firms) - len(_shown(answer)):
         rest = f"name {answer.market.words.a_firm}, or use {option('--json', 'to_frame()')}"
-        told.append(Note(f"and {len(answer.firms) - _SHOWN:,} more ({rest})"))
+        told.append(Note(f"and {more:,} more ({rest})"))
     return [*told, _after_rerun(answer)]
+
+
+def _shown(answer: Explanation) -> list[Refusal]:
+    """The first few firms, and any later one that denied the worker a seat."""
+    told = [refusal for refusal in answer.firms if not _is_full_fallback(answer, refusal)]
+    return [refusal for n, refusal in enumerate(told) if n < _SHOWN or refusal.effect == "denied"]
+
+
+def _is_full_fallback(answer: Explanation, refusal: Refusal) -> bool:
+    """Those share one sentence, unless there is just the one firm to explain."""
+    is_full = refusal.cause in ("past_cutoff", "no_seats") and not refusal.effect
+    return is_full and not refusal.choice and len(answer.firms) > 1
+
+
+def _full_fallbacks(answer: Explanation) -> str:
+    firms = [answer.market.firm_label(each.firm) for each in answer.firms if _is_full_fallback(answer, each)]
+    if not firms:
+        return ""
+    names = listed([*firms, *[""] * answer.more_fallbacks], min(len(firms), _SHOWN))
+    return f"Also tried as a fallback, with no seat left for them: {names}."
+
+
+def _about_the_seat(answer: Explanation) -> str:
+    if answer.wrongly_admitted:
+        return "By these files that is a wrong admission: the rule does not give them a seat there."
+    return "They share a tie for its last seat, and all in it are taken." if answer.on_a_tie else ""
 
 
 def _after_rerun(answer: Explanation) -> str:
@@ -71,14 +98,19 @@ def _after_rerun(answer: Explanation) -> str:
 
 def small_print(answer: Explanation) -> Note:
     """The lottery is told at the end of one paragraph that holds all the small print."""
-    return Note(" ".join(_notes(answer, answer.firms[:_SHOWN])))
+    return Note(" ".join(_notes(answer, _shown(answer))))
 
 
 def _verdict(answer: Explanation) -> str:
     market = answer.market
     worker = market.worker_label(answer.worker)
+    if answer.placed_at is not None and answer.by_fallback:
+        firm = market.firm_label(answer.placed_at)
+        return f"{worker} got none of their choices, and has a fallback offer at {firm}{_how_placed(answer)}."
     if answer.placed_at is not None:
         choice = f"their {ordinal(answer.placed_rank)} choice" if answer.placed_rank else "which they did not list"
+        if market.kind.fallback and not answer.placed_rank:
+            choice += ", and which the rules do not allow them as a fallback"
         return f"{worker} is placed at {market.firm_label(answer.placed_at)}, {choice}{_how_placed(answer)}."
     if answer.withdrawn:
         return f"{worker} has withdrawn."
@@ -104,7 +136,7 @@ def _how_placed(answer: Explanation) -> str:
 def _firm_and_choice(answer: Explanation, refusal: Refusal) -> str:
     firm = answer.market.firm_label(refusal.firm)
     if not refusal.choice:
-        return firm
+        return firm if refusal.cause == "not_applied" or not refusal.contests else f"{firm} (as a fallback)"
     choice = f"{ordinal(refusal.choice)} choice"
     # Only a family application makes a worker want a firm that they listed no higher than their place.
     if refusal.cause not in NOT_WANTED and refusal.choice >= (answer.placed_rank or UNLISTED):

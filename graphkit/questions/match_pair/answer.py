@@ -188,7 +188,8 @@ class PairAnswer(SeatChange, Checkable, WithMatching):
         w, f = market.worker_index(self.worker), market.firm_index(self.firm)
 
         def choice(firm: str) -> str:
-            return f"their {ordinal(self._choice(firm))} choice"
+            is_fallback = market.is_fallback(w, market.firm_index(firm))
+            return "only a fallback" if is_fallback else f"their {ordinal(self._choice(firm))} choice"
 
         outcome = f"leaves {self._who} without a place"
         if self.firm_before is not None:

@@ -133,7 +133,12 @@ class NextRound(Answer, WithMatching, WithHeldShares, Groupable):
         remaining = len(market.workers) - int(np.count_nonzero(self._has_withdrawn()))
         over = [f"{market.firm_label(firm)} by {excess:,}" for firm, excess in self.over_capacity.items()]
         rows = (
-            (number, market.worker_label(move.worker), place_and_choice(market, move.after, move.rank_after), reason)
+            (
+                number,
+                market.worker_label(move.worker),
+                place_and_choice(market, move.worker, move.after, move.rank_after),
+                reason,
+            )
             for number, move, reason in self._reasons()
         )
         return [

@@ -63,6 +63,8 @@ def simulate(
         raise TooLargeError(f"the limit is {MAX_LOTTERIES:,} lotteries")
     worker = None if worker is None else market.workers[market.worker_index(worker)]
     firm = None if firm is None else market.firms[market.firm_index(firm)]
+    if market.kind.fallback and not market.kind.fallback.is_whole:
+        raise InputError("simulate cannot honour this market's fallback offers at this size, so it gives no answer")
     drawn = lotteries if market.has_ties else 1
     wins = np.zeros(market.entries, dtype=np.int32)
     pieces = chunked(range(drawn), _LOTTERIES_A_PIECE)

@@ -13,6 +13,7 @@ from graphkit.model.text.audience import option
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Progress, no_progress
 from graphkit.questions.engines import Engine, either_engine
+from graphkit.questions.fallback_lists import ready_for
 from graphkit.questions.solve.answer import Solution
 
 Optimal = Literal["workers", "firms", "egalitarian", "min-regret", "median", "largest"]
@@ -74,7 +75,7 @@ def solve(
             )
         return mechanism_outcome(market, mechanism, tie_break)
     if optimal == "workers" or optimal == "firms":
-        matching = stable_outcome(market, optimal, tie_break)
+        matching = stable_outcome(ready_for(market, tie_break, sides=(optimal,)), optimal, tie_break)
         return Solution(matching=matching, optimal=optimal, tie_break=used)
     if optimal == "median":
         from graphkit.questions.rotations.question import rotation_poset

@@ -17,6 +17,7 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, Ints
+from graphkit.questions.fallback_lists import ready_for
 from graphkit.questions.seats.reworking import shares_held
 from graphkit.questions.waitlists.answer import Queues, Waitlists
 from graphkit.questions.waitlists.other_lottery import other_lottery_warning
@@ -55,6 +56,7 @@ def waitlists(
     """
     if prices:
         market.require(Ability.REDUCTION, "Pricing a waiting list")
+    market = ready_for(market, tie_break, allocation=allocation)
     if allocation is None:
         given = stable_outcome(market, "workers", tie_break)
     else:

@@ -19,6 +19,7 @@ from graphkit.model.market import Market, SeatChanges
 from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import FrozenMap, Side
+from graphkit.questions.fallback_lists import ready_for
 from graphkit.questions.seats.changes import chains_in_firms, changed_seats
 from graphkit.questions.seats.reworking import shares_held
 from graphkit.questions.what_if.answer import WhatIf
@@ -57,6 +58,7 @@ def what_if(
     (Move(worker='Ben', before=None, after='North', rank_before=None, rank_after=1),)
     """
     require_choice("optimal", optimal, ("workers", "firms"))
+    market = ready_for(market, tie_break, sides=(optimal,), edit=lambda version: version.with_changes(changes))
     changed, supervisor_changes = _with_quotas(market.with_changes(changes), supervisors or {})
     before = stable_outcome(market, optimal, tie_break)
     chains: tuple[Chain, ...] = ()

@@ -19,6 +19,7 @@ from graphkit.model.text.audience import option
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.questions.audit.question import audit
 from graphkit.questions.compare.question import compare_outcomes
+from graphkit.questions.fallback_lists import ready_for
 from graphkit.questions.match_pair.question import match_pair
 from graphkit.questions.plan.answer import PlacingPlan, Plan
 from graphkit.render.report.disclosure import Disclosure
@@ -147,7 +148,7 @@ def write_page(market: Market, path: Path, request: Request, flags: Sequence[tup
     check_request(market, request.lookup, request.anonymize)
     markets = [market, request.compare] if isinstance(request.compare, Market) else [market]
     disclosure = Disclosure(markets, Names(market, request.anonymize) if request.tells_of_individuals else None)
-    asked, always = _sections(market, request, disclosure)
+    asked, always = _sections(*_with_fallback_lists(market, request), disclosure)
     title = disclosure.sentence(request.title or "", "") or disclosure.argument(Path(request.source or "").stem, "")
     page = render_page(
         disclosure,
@@ -165,6 +166,14 @@ def write_page(market: Market, path: Path, request: Request, flags: Sequence[tup
     with replacing(path) as scratch:
         # Bytes, since changed line ends would no longer match the script's hash.
         scratch.write_bytes(page.encode("utf-8", "backslashreplace"))
+
+
+def _with_fallback_lists(market: Market, request: Request) -> tuple[Market, Request]:
+    """They are built from details that the sections may not see."""
+    longer = ready_for(market, request.tie_break, allocation=request.allocation, sides=("workers", "firms"))
+    if longer is market or request.allocation is None:
+        return longer, request
+    return longer, replace(request, allocation=resolve_allocation(longer, request.allocation))
 
 
 def _sections(market: Market, request: Request, disclosure: Disclosure) -> tuple[list[Section], list[Section]]:

@@ -87,7 +87,8 @@ def rank_chart(matchings: Mapping[str, Matching]) -> Bars:
         f"{ordinal(_RANKS_SHOWN + 1)} or lower": [
             sum(n for rank, n in held.items() if rank > _RANKS_SHOWN) for held in counts
         ],
-        "Not listed": [len(m) - sum(held.values()) for m, held in zip(matchings.values(), counts, strict=True)],
+        "Fallback": [int(m.by_fallback.sum()) for m in matchings.values()],
+        "Not listed": [len(m) - int((m.list_ranks > 0).sum()) for m in matchings.values()],
     }
     rows += [(label, values) for label, values in rest.items() if any(values)]
     taking_part = min(matching.taking_part for matching in matchings.values())

@@ -5,6 +5,7 @@ import numpy as np
 from graphkit.model.market import Market
 from graphkit.model.moves import Move
 from graphkit.model.text.description import ordinal
+from graphkit.wording.moves import is_fallback_place
 
 
 class Names:
@@ -35,13 +36,19 @@ class Names:
         """Where the worker with this id stands in a list that has no order of its own."""
         return int(self.position[self._market.worker_index(worker)])
 
-    def place(self, firm: str | None, rank: int | None) -> str:
+    def place(self, worker: str, firm: str | None, rank: int | None) -> str:
         """A firm, and which of the worker's choices it is."""
         if firm is None:
             return "no place"
         choice = f"{ordinal(rank)} choice" if rank else "not on their list"
+        if is_fallback_place(self._market, worker, firm):
+            choice = "as a fallback"
         return f"{self._market.firm_label(firm)}, {choice}"
 
     def move(self, move: Move) -> tuple[str, str, str]:
         """The worker, the place left and the place taken."""
-        return self(move.worker), self.place(move.before, move.rank_before), self.place(move.after, move.rank_after)
+        return (
+            self(move.worker),
+            self.place(move.worker, move.before, move.rank_before),
+            self.place(move.worker, move.after, move.rank_after),
+        )

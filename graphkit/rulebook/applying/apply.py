@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from graphkit.kinds.pools.kind import with_pools
 from graphkit.kinds.pools.pools import Stages
-from graphkit.model.details import Columns, Detail
+from graphkit.model.details import DISTANCE, Columns, Detail
 from graphkit.model.lists import Lists, distinct, take_or
 from graphkit.model.market import Market
 from graphkit.model.text.description import listed
@@ -25,7 +25,7 @@ from graphkit.rulebook.applying.pooling import distinct_classes, pools_under_rul
 from graphkit.rulebook.applying.priorities import EVERYONE_ELSE, PoolRanking, Priorities
 from graphkit.rulebook.applying.records import Mask, Records, Remarks
 from graphkit.rulebook.applying.replacing import before_rules, class_heading
-from graphkit.rulebook.book import DISTANCE, IsYes, Rulebook, Term, parts_of
+from graphkit.rulebook.book import IsYes, Rulebook, Term, parts_of
 
 
 def apply(market: Market, remarks: Remarks, earlier: Rulebook | None = None) -> Market:

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.details import Columns, Detail
+from graphkit.model.details import DISTANCE, Columns, Detail
 from graphkit.model.market import Market
 from graphkit.model.types import frozen
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.records import Records, Remarks, TableName
-from graphkit.rulebook.book import DISTANCE, METRES_IN, Distance, Term
+from graphkit.rulebook.book import METRES_IN, Distance, Term
 
 EARTH_RADIUS = 6_371_008.8
 """The mean radius, in metres."""

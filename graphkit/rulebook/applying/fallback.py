@@ -7,6 +7,7 @@ then only that worker's next few.
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -31,8 +32,8 @@ from graphkit.rulebook.reading.sources import rules_of
 
 MOST_PAIRS_BUILT_AT_ONCE = 500_000
 MAX_ENTRIES = 20_000_000
-_FIRST_DEPTH = 16
-_DEEPENING = 4
+_FIRST_DEPTH = 24
+_DEEPENING = 10
 _PAIRS_A_PIECE = 1_000_000
 
 
@@ -56,10 +57,10 @@ def with_fallback(market: Market, remarks: Remarks) -> Market:
 
 def lengthened_for(market: Market, outcomes_of: Callable[[Market], Iterable[Matching]]) -> Market:
     """The market with enough entries that, in these outcomes of it, nobody runs past an unfinished list."""
-    depth, remarks = _FIRST_DEPTH, _own_rules(market)
+    depth, own_rules = _FIRST_DEPTH, cache(partial(_own_rules, market))
     while len(short := distinct(*(outcome.past_unfinished_list for outcome in outcomes_of(market)))):
         ties = market.kind.admits_ties
-        market = _lengthened(market.with_ties("lottery"), remarks, short, depth)
+        market = _lengthened(market.with_ties("lottery"), own_rules(), short, depth)
         market = market.with_ties("admit" if ties else "lottery")
         depth = min(depth * _DEEPENING, len(market.firms))
     return market

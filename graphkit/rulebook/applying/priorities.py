@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.details import Details
+from graphkit.model.details import DISTANCE, Details
 from graphkit.model.seats import PriorityClass
 from graphkit.model.text.timestamps import is_timestamp
 from graphkit.rulebook.applying import cells
@@ -15,7 +15,7 @@ from graphkit.rulebook.applying.conditions import first_met, meets
 from graphkit.rulebook.applying.distance import distances
 from graphkit.rulebook.applying.matching import in_words, spelling
 from graphkit.rulebook.applying.records import Mask, Records, RuleColumn
-from graphkit.rulebook.book import DISTANCE, OneOf, Policy, Reserve, Sort, SortOrder, Term, parts_of
+from graphkit.rulebook.book import OneOf, Policy, Reserve, Sort, SortOrder, Term, parts_of
 
 EVERYONE_ELSE = "everyone else"
 _KEY_LIMIT = 2**31

@@ -7,14 +7,14 @@ from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.details import Columns, Detail
+from graphkit.model.details import DISTANCE, Columns, Detail
 from graphkit.model.errors import InputError
 from graphkit.model.ids import Roster, unknown_id
 from graphkit.model.market import Market
 from graphkit.model.text.description import count, listed
 from graphkit.model.types import NOBODY
 from graphkit.rulebook.applying import cells
-from graphkit.rulebook.book import DISTANCE, SIBLING_PLACED, Condition, Rulebook, Term, Where
+from graphkit.rulebook.book import SIBLING_PLACED, Condition, Rulebook, Term, Where
 
 T = TypeVar("T")
 TableName: TypeAlias = Literal["relation", "application", "worker", "firm"]

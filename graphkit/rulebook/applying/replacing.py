@@ -4,14 +4,14 @@ from dataclasses import replace
 from fractions import Fraction
 
 from graphkit.kinds.pools.kind import without_pools
-from graphkit.model.details import Detail, Details
+from graphkit.model.details import DISTANCE, Detail, Details
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
 from graphkit.model.text.audience import option
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.policies import may_be_taken
 from graphkit.rulebook.applying.records import Records, Remarks
-from graphkit.rulebook.book import ALWAYS, DISTANCE, Reserve, Rulebook, Term, parts_of
+from graphkit.rulebook.book import ALWAYS, Reserve, Rulebook, Term, parts_of
 
 _ORDERING_ROLES = ("rank", "firm_rank", "priority", "score", "lottery")
 _CLASS = "priority class"

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+from graphkit.model.details import DISTANCE
 from graphkit.model.fallback import FALLBACK
 from graphkit.model.ids import unknown_id
 from graphkit.rulebook.book import (
     ALWAYS,
-    DISTANCE,
     NEVER,
     SIBLING_PLACED,
     Compares,

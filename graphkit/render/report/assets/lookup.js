@@ -35,12 +35,13 @@ function startLookup({ workers, firms, texts, why, effects }) {
     record.replaceChildren();
     add(record, "h3", label(worker));
     if (placed < 0) add(record, "p", choices.length ? "No place." : "No place, and no choices.");
+    else if (held && !held[1]) add(record, "p", `None of their choices. A fallback offer at ${firms[placed][0]}.`);
     else add(record, "p", `Placed at ${firms[placed][0]}, ${held ? `their ${ordinal(held[1])} choice` : "which they did not list"}.`);
     for (const [firm, rank, cause, queues = [], added, removed, pool] of choices) {
       const [name, cutoff] = firms[firm];
       const effect = effects[cause];
       const card = add(record, "div", "", `choice${firm === placed ? " placed" : effect === "denied" ? " denied" : ""}`);
-      add(card, "h4", `${ordinal(rank)} choice: ${name}`);
+      add(card, "h4", `${rank ? `${ordinal(rank)} choice` : "As a fallback"}: ${name}`);
       add(card, "p", why[cause]);
       queues.forEach((queue) => add(card, "p", queueSentence(queue)));
       if (added !== undefined && effect !== "denied") add(card, "p", priceSentence(added, removed, pool, Boolean(effect)));

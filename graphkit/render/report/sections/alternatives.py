@@ -83,7 +83,7 @@ def _explorer(poset: RotationPoset, names: Names) -> Widget:
     )
     data = {
         "total": len(poset.rotations),
-        "placed": len(start),
+        "placed": int((start.worker_ranks > 0).sum()),
         "choices": int(start.worker_ranks.sum()),
         "rotations": [
             {

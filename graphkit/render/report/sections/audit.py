@@ -161,8 +161,8 @@ def _evidence(check: StabilityCheck, names: Names) -> Iterator[Sequence[Cell]]:
             priority += f", in the {standing.pool} pool"
         yield (
             names(pair.worker),
-            names.place(pair.firm, pair.worker_rank),
-            names.place(pair.placed_at, pair.placed_rank),
+            names.place(pair.worker, pair.firm, pair.worker_rank),
+            names.place(pair.worker, pair.placed_at, pair.placed_rank),
             priority,
             instead,
             seat,

@@ -52,10 +52,10 @@ _JOINED_LATER = "They came into the market after this allocation was saved. If t
 
 
 def require_small_enough(market: Market) -> None:
-    if market.entries > MOST_APPLICATIONS:
+    if market.applications > MOST_APPLICATIONS:
         raise TooLargeError(
             f"a look-up holds at most {MOST_APPLICATIONS:,} applications, and this market has "
-            f"{market.entries:,}; explain and waitlists answer at any size"
+            f"{market.applications:,}; explain and waitlists answer at any size"
         )
 
 
@@ -128,9 +128,9 @@ def _reasons(check: StabilityCheck, given: Matching | None) -> _Reasons:
 
 
 def _choices(market: Market, reasons: _Reasons) -> list[list[Any]]:
-    """For each application: the firm, its rank, and the number of the sentence that says what came of it."""
+    """For each application: the firm, its rank (0 for a fallback), and the number of the sentence about it."""
     lists = market.worker_lists
-    rows: list[list[Any]] = np.column_stack((lists.partner, lists.rank, reasons.of_application)).tolist()
+    rows: list[list[Any]] = np.column_stack((lists.partner, market.choice_ranks, reasons.of_application)).tolist()
     return rows
 
 
@@ -159,6 +159,12 @@ def _about_prices(market: Market, given: Matching | None) -> list[str]:
     return notes
 
 
+def _as_far_as_tried(choices: list[list[Any]], placed_at: int) -> list[list[Any]]:
+    """A worker's choices, and their fallback entries up to their place."""
+    own = next((n for n, (firm, *_) in enumerate(choices) if firm == placed_at), len(choices))
+    return [row for n, row in enumerate(choices) if row[1] or n <= own]
+
+
 def _packed(check: StabilityCheck, choices: list[list[Any]], texts: Texts) -> dict[str, Any]:
     """The firms, workers and texts that the page's script reads."""
     market = check.allocation.market
@@ -171,7 +177,7 @@ def _packed(check: StabilityCheck, choices: list[list[Any]], texts: Texts) -> di
             for firm, cutoff in zip(market.firms, cutoff_texts(check), strict=True)
         ],
         "workers": [
-            [printable(worker), printable(market.worker_roster.name(w)), f, choices[first:end]]
+            [printable(worker), printable(market.worker_roster.name(w)), f, _as_far_as_tried(choices[first:end], f)]
             for w, (worker, f, (first, end)) in enumerate(held)
         ],
         "texts": list(map(printable, texts)),

@@ -39,6 +39,12 @@ def market_section(check: StabilityCheck, computed: Matching | None, disclosure:
         "Placed": share(len(shown), workers),
         "First choice": share(first, workers),
     }
+    if market.kind.fallback:
+        by_fallback = int(shown.by_fallback.sum())
+        verdict += (
+            f" {by_fallback:,} {'gets' if by_fallback == 1 else 'get'} no choice of theirs, but a fallback offer."
+        )
+        figures["Fallback offer"] = share(by_fallback, workers)
     charts = Charts([_ranks(market, matchings), _demand(check)])
     return Section(
         "market", "Outcome", "The outcome", verdict, [basis, Figures(figures), charts, _firms(check, disclosure)]

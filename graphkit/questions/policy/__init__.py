@@ -1,0 +1,1 @@
+"""Each firm's policy, in plain words."""
