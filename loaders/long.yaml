@@ -14,6 +14,9 @@ columns:
   id: [id, code, name, email, email address]
   capacity: [capacity, capacities, seat, quota, vacancy, vacancies, place, slot, spot, opening, positions,
     upper quota, available seats, seats available, total seats]
+  minimum: [minimum, min, minimum size, min size, minimum capacity, min capacity, minimum seats, min seats, lower quota,
+    minimum quota, min quota, minimum students, min students, minimum class size, min class size, minimum group size,
+    min group size, minimum enrolment, min enrolment, minimum enrollment, min enrollment]
   rank: [rank, ranking, order, rank order, position]
   worker_rank: [preference, pref, choice, preference rank, preference order, choice rank, worker rank,
     student rank, applicant rank, resident rank, student preference]

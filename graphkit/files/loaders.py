@@ -27,7 +27,7 @@ SHAPES = ("document", "glasgow", "long", "matrix", "wide")
 TABLES = ("firm_prefs", "firms", "supervisor_prefs", "supervisors", "worker_prefs", "workers")
 _COLUMNS = (
     *(*ORDERING, *LIMIT_COLUMNS, "assignment", "capacity", "choice", "choices", "firm", "id", "worker"),
-    *("pool", "pool_order", "supervisor", "supervisor_capacity"),
+    *("minimum", "pool", "pool_order", "supervisor", "supervisor_capacity"),
 )
 
 

@@ -100,6 +100,11 @@ class Loader:
         meaning = self.meaning(header)
         return meaning.role if meaning else None
 
+    def names_minimum(self, header: str) -> bool:
+        """Only the whole heading counts, since `Minimum (age)` is no number of seats and `Mins` are minutes."""
+        meaning = self.meanings.get(name_key(header))
+        return meaning is not None and meaning.role == "minimum" and (meaning.fit == OWN or name_key(header) != "mins")
+
     def roles_in(self, name: str) -> list[str]:
         """The roles that the words of a file's name stand for, in order."""
         return [self.meanings[word].role for word in words(name) if word in self.meanings]

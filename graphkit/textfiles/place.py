@@ -37,6 +37,18 @@ class Place:
             files=(lambda row: self.file_of(int(origin[row]))) if self.files else None,
         )
 
+    def followed_by(self, size: int, other: "Place") -> "Place":
+        """The place of these rows, of which there are `size`, and then of the other's."""
+
+        def lines(rows: Sequence[int]) -> list[int | None]:
+            own = iter(self.lines([row for row in rows if row < size]))
+            others = iter(other.lines([row - size for row in rows if row >= size]))
+            return [next(own if row < size else others) for row in rows]
+
+        return replace(
+            self, lines=lines, files=lambda row: self.file_of(row) if row < size else other.file_of(row - size)
+        )
+
     def mention(self, row: int) -> str:
         line = self.lines([row])[0]
         return f"on line {line}" if line else "earlier"

@@ -79,22 +79,22 @@ def test_a_mistake_gets_its_line(read, text, right, wrong, message):
 
 
 def test_a_section_that_is_not_understood_is_named(read):
-    with pytest.warns(gk.InputWarning, match="line 5: 'couples' is not used"):
-        read(SUPERVISORS + "couples: [[Ada, Ben]]\n")
+    with pytest.warns(gk.InputWarning, match="line 5: 'friends' is not used"):
+        read(SUPERVISORS + "friends: [[Ada, Ben]]\n")
 
 
 @pytest.mark.parametrize(
     ("text", "right", "wrong", "message"),
     [
         (POOLS, "firms:", "year: 2026\nfirms:", "line 1: 'year' is not used$"),
-        (POOLS, "firms:", "couples: []\nfirms:", "line 1: 'couples' is not used$"),
+        (POOLS, "firms:", "copules: []\nfirms:", "line 1: .* did you mean 'couples'"),
         (POOLS, "firms:", "lottery: true\nfirms:", "line 1: 'lottery' is not used; give the argument lottery"),
         (POOLS, "firms:", "relatoins: []\nfirms:", "line 1: .* did you mean 'relations'"),
         (POOLS, "Ada: {", "Ada: {capacity: 2, ", "line 8: 'capacity' is not used: a worker takes one seat"),
         (POOLS, "Ada: {", "Ada: {pools: local, ", "line 8: 'pools' is not used"),
         (POOLS, "Ada: {", "Ada: {applications: South, ", "line 8: 'applications' is not used"),
         (POOLS, "Ada: {", "Ada: {sibling: yes, ", "line 8: 'sibling' is only a detail"),
-        (POOLS, "South: {", "South: {minimum: 1, ", "line 6: 'minimum' is only a detail"),
+        (POOLS, "South: {", "South: {at least: 1, ", "line 6: 'at least' is only a detail"),
         (POOLS, "South: {", "South: {capcity: 4, ", "line 6: .* did you mean 'capacity'"),
         (POOLS, "South: {", "South: {pool_order: open, ", "line 6: 'pool_order' is not used"),
         (SUPERVISORS, "Fenn: {", "Fenn: {minimum: 1, ", "line 3: 'minimum' is not used"),

@@ -80,6 +80,26 @@ class SupervisorRows:
     entries: Entries | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class MinimumRows:
+    """A firm may have several rows, if they agree. A blank is no minimum."""
+
+    place: Place
+    firm: Column
+    written: Column
+
+
+@dataclass(frozen=True, eq=False)
+class CoupleRows:
+    """A row for each entry of a couple's list. A couple with an empty list has one row that places neither."""
+
+    place: Place
+    members: tuple[Column, Column]
+    firms: tuple[Column, Column]
+    """Blank for a member who is unplaced."""
+    key: Keys
+
+
 @dataclass(eq=False)
 class Draft:
     source: str
@@ -98,6 +118,8 @@ class Draft:
     """Breaks the ties of `firm_entries`, or stands in for them."""
     pools: PoolRows | None = None
     supervisors: SupervisorRows | None = None
+    minimums: MinimumRows | None = None
+    couples: CoupleRows | None = None
     ranked_firms: list[str] = field(default_factory=list)
     """Those whose pools' or supervisor's lists stand even if they are empty, so that no lottery fills them."""
     details: Details = NO_DETAILS

@@ -24,6 +24,11 @@ from graphkit.model.types import NOBODY, Ints
 
 
 def assemble(draft: Draft, reading: Reading) -> Market:
+    """The code of each kind is imported only for a market of that kind."""
+    if draft.couples:
+        from graphkit.files.assembly.couples import given_couples, with_members
+
+        draft = with_members(draft, draft.couples, reading)
     firms, seats = firms_and_seats(draft, reading)
     workers, applications = workers_of(draft, reading), draft.worker_entries
     worker = workers.resolve(reading, applications.place, applications.owner)
@@ -55,11 +60,17 @@ def assemble(draft: Draft, reading: Reading) -> Market:
         _warn_of_those_without_offer(draft, workers, reading)
     details, unranked = _details(draft, workers, firms, worker_lists), _united(len(firms.ids), [])
     market = Market(tuple(workers.ids), tuple(firms.ids), seats.astype(np.int32), worker_lists, unranked, details)
-    return holders.given_to(market, lists)
+    market = holders.given_to(market, lists)
+    if draft.couples:
+        market = given_couples(market, draft.couples, workers, firms, reading)
+    if draft.minimums:
+        from graphkit.files.assembly.minimums import given_minimums
+
+        market = given_minimums(market, draft.minimums, firms, reading)
+    return market
 
 
 def _holders(draft: Draft, firms: Ids, seats: NDArray[np.int64], workers: Ids, reading: Reading) -> Holders:
-    """The code of pools and of supervisors is imported only for a market that has them."""
     if draft.pools and draft.supervisors:
         raise InputError(Fault("a market has pools or supervisors, but not both", draft.source))
     if draft.pools:

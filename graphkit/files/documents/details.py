@@ -45,7 +45,8 @@ def add_details(
     caveats = _caveats(sections["caveats"]) if "caveats" in sections else NO_CAVEATS
     draft.details = Details(words=_words(sections, reading.loader), caveats=caveats, **chosen)
     if "relations" in sections:
-        draft.relations = _relations(sections["relations"], sorted(draft.workers), reading)
+        members = [name for column in draft.couples.members for name in column.values] if draft.couples else []
+        draft.relations = _relations(sections["relations"], sorted({*draft.workers, *members}), reading)
 
 
 def _cells(section: Section, reading: Reading, skipped: Sequence[str] = ()) -> dict[str, str]:

@@ -5,16 +5,19 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.files.assembly.draft import Draft
+from graphkit.files.assembly.draft import Draft, MinimumRows
+from graphkit.files.documents.couples import couple_rows
 from graphkit.files.documents.details import DETAIL_SECTIONS, add_details
 from graphkit.files.documents.holders import pool_orders, pool_rows, pools_of, supervisor_rows
-from graphkit.files.documents.sections import Member, Section, by_id, entries_of, members_of, seats_of
+from graphkit.files.documents.sections import Member, Section, by_id, cell_text, entries_of, members_of, seats_of
 from graphkit.files.documents.unused_keys import warn_of_unused_keys, warn_of_unused_sections
+from graphkit.files.formats.columns import Column
 from graphkit.files.reading import Reading
 from graphkit.files.vocabulary import OTHER, Loader, words
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.text.audience import option
-from graphkit.textfiles.trees import Tree
+from graphkit.model.text.description import listed
+from graphkit.textfiles.trees import Tree, is_nothing
 
 _SUPERVISORS = frozenset(("supervisor", "supervisors", "lecturer", "lecturers"))
 
@@ -23,6 +26,8 @@ def section_role(name: str, loader: Loader) -> str | None:
     """What a key or a file's name says that it holds: worker, firm, capacity or supervisor."""
     if _SUPERVISORS.intersection(words(name)):
         return "supervisor"
+    if loader.names_minimum(name):  # "lower quotas" are no capacities
+        return None
     roles = loader.roles_in(name)
     if "capacity" in roles:
         return "capacity"
@@ -38,7 +43,7 @@ def draft_from_document(tree: Tree, reading: Reading) -> Draft:
     for key, value in tree.root.items():
         if key == "ties":  # It is read for every kind of file, by the plan.
             continue
-        role = key if key in DETAIL_SECTIONS else section_role(key, reading.loader)
+        role = key if key in (*DETAIL_SECTIONS, "couples") else section_role(key, reading.loader)
         if role is None or (f"{role}s" in exact and key not in exact):
             unused.append(key)
             continue
@@ -46,6 +51,8 @@ def draft_from_document(tree: Tree, reading: Reading) -> Draft:
             raise tree.error([((key,), f"{sections[role].trail[0]!r} and {key!r} could each hold the {role}s")])
         sections[role] = Section(tree, (key,), value)
     warn_of_unused_sections(tree, unused, reading)
+    if "couples" in sections:
+        sections.setdefault("worker", Section(tree, ("workers",), {}))
     return draft_from_sections(sections, reading, tree.file)
 
 
@@ -58,11 +65,15 @@ def draft_from_sections(sections: Mapping[str, Section], reading: Reading, sourc
     of_workers, of_firms = sections["worker"].tree, sections.get("firm", sections["worker"]).tree
     workers = members_of(sections["worker"], "worker", reading)
     firms = members_of(sections["firm"], "firm", reading) if "firm" in sections else []
+    firms, minimums = _take_minimums(of_firms, firms, reading)
     # In a large market most workers have just a list, and need no more looking at.
     described = [worker for worker in workers if worker.others.value or worker.capacity]
     warn_of_unused_keys(described, firms, sections, reading)
     ids, capacity = _capacities(sections.get("capacity"), of_firms, firms, reading)
     draft = Draft(source, ids, capacity, entries_of(of_workers, workers, reading), None, [w.id for w in workers])
+    draft.minimums = minimums
+    if "couples" in sections:
+        draft.couples = couple_rows(sections["couples"], ids)
 
     pools = [pool for firm in firms for pool in pools_of(firm, reading)]
     orders = pool_orders(of_workers, described, reading)
@@ -81,6 +92,27 @@ def draft_from_sections(sections: Mapping[str, Section], reading: Reading, sourc
         parts = [f"{titles[role]} from {section.name}" for role, section in sections.items() if role in titles]
         reading.notes.insert(0, f"Read {'; '.join(parts)}.")
     return draft
+
+
+def _take_minimums(tree: Tree, firms: list[Member], reading: Reading) -> tuple[list[Member], MinimumRows | None]:
+    """The firms without their keys for a minimum, and what those keys say. One that the rules read is a detail."""
+    used = {key for firm in firms for key in firm.others.value}
+    keys = {key for key in used if reading.loader.names_minimum(key) and not reading.is_in_rules(key)}
+    if not keys:
+        return firms, None
+    if respelt := sorted(keys - {"minimum"}):
+        reading.notes.append(f"Read the minimum sizes from {listed([repr(key) for key in respelt])}.")
+    stated = [(firm.id, firm.others.child(key)) for firm in firms for key in firm.others.value if key in keys]
+    rows = MinimumRows(
+        tree.place(lambda row: stated[row][1].trail),
+        Column.of(firm for firm, _ in stated),
+        Column.of("" if is_nothing(minimum.value) else cell_text(minimum.value) for _, minimum in stated),
+    )
+
+    def rest(others: Section) -> Section:
+        return others._replace(value={key: value for key, value in others.value.items() if key not in keys})
+
+    return [firm._replace(others=rest(firm.others)) for firm in firms], rows
 
 
 def _warn_of_unranked(tree: Tree, firms: list[Member], ranked_elsewhere: set[str], reading: Reading) -> None:

@@ -10,13 +10,13 @@ from functools import cache
 from graphkit.files.documents.details import DETAIL_SECTIONS
 from graphkit.files.documents.sections import Member, Section
 from graphkit.files.reading import Reading
-from graphkit.files.vocabulary import ORDERING, Agent, name_key
+from graphkit.files.vocabulary import ORDERING, Agent, Loader, name_key
 from graphkit.model.errors import FAULTS_SHOWN, Fault
 from graphkit.model.text.audience import option
 from graphkit.textfiles.trees import Trail, Tree, is_nothing
 
-_SECTIONS = ("firms", "workers", "supervisors", "ties", *DETAIL_SECTIONS)
-_OWN_KEYS = {"worker": ("ranks", "pool_order", "applications"), "firm": ("ranks", "capacity", "pools")}
+_SECTIONS = ("firms", "workers", "supervisors", "couples", "ties", *DETAIL_SECTIONS)
+_OWN_KEYS = {"worker": ("ranks", "pool_order", "applications"), "firm": ("ranks", "capacity", "minimum", "pools")}
 _OTHER_SIDES_KEYS = {"worker": "pools", "firm": "pool_order"}
 _DECISIVE_HINTS = {"worker": ("priority", "higher", "lower", "status"), "firm": ("priority", "least", "status")}
 _ALIKE = 0.8
@@ -31,14 +31,16 @@ def warn_of_unused_sections(tree: Tree, keys: Sequence[str], reading: Reading) -
         return
     shown = keys[:FAULTS_SHOWN]
     for key, line in zip(shown, tree.lines([(key,) for key in shown]), strict=True):
-        reading.warn(f"{key!r:.60} is not used{_advice_on_section(key)}", tree.file, line)
+        reading.warn(f"{key!r:.60} is not used{_advice_on_section(key, reading.loader)}", tree.file, line)
     if len(keys) > len(shown):
         reading.warn(f"{len(keys) - len(shown):,} more keys at the top are not used", tree.file)
 
 
-def _advice_on_section(key: str) -> str:
+def _advice_on_section(key: str, loader: Loader) -> str:
     if key in ("lottery", "rules"):
         return f"; give {option(f'--{key}', f'the argument {key}')} instead"
+    if loader.names_minimum(key):
+        return "; write `minimum: N` beside each firm's capacity"
     return _suggestion(key, _SECTIONS)
 
 
