@@ -69,6 +69,7 @@ _MODULE_OF = {
     "simulate": "questions.simulate.question",
     "Solution": "questions.solve.answer",
     "LargestSolution": "questions.solve.largest",
+    "SearchedSolution": "questions.solve.searched",
     "solve": "questions.solve.question",
     "StabilizeAnswer": "questions.stabilize.answer",
     "stabilize": "questions.stabilize.question",

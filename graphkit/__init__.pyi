@@ -61,6 +61,7 @@ from graphkit.questions.simulate.question import simulate as simulate
 from graphkit.questions.solve.answer import Solution as Solution
 from graphkit.questions.solve.largest import LargestSolution as LargestSolution
 from graphkit.questions.solve.question import solve as solve
+from graphkit.questions.solve.searched import SearchedSolution as SearchedSolution
 from graphkit.questions.stabilize.answer import StabilizeAnswer as StabilizeAnswer
 from graphkit.questions.stabilize.question import stabilize as stabilize
 from graphkit.questions.waitlists.answer import Waitlists as Waitlists

@@ -143,3 +143,25 @@ def random_joint(rng, rule, *, ties=False, scale=1):
         rules["supervisors"] = {"s": {"capacity": rng.randint(0, 3), "firms": shared, "ranks": ranking(everyone)}}
         by_firm |= dict.fromkeys(shared, ())
     return Joint({w: ranking(firms) for w in singles}, by_firm, seats, **rules)
+
+
+# Roth's market: whichever of them has a seat, somebody blocks.
+NONE_STABLE = {
+    "couples": Joint(
+        {"s": ["A", "B"]}, {"A": ["x", "s"], "B": ["s", "y"]}, {"A": 1, "B": 1}, {("x", "y"): [("A", "B")]}
+    ),
+    "minimums": Joint(
+        {"a": ["A", "B"], "b": ["B", "A"]}, {"A": ["a", "b"], "B": ["a", "b"]}, {"A": 2, "B": 1}, minimums={"A": 2}
+    ),
+}
+
+
+def with_none_stable(rng, rule):
+    """Few random markets have no stable matching, so a known one is joined to a random one, and their lists mixed."""
+    known, other = NONE_STABLE[rule], random_joint(rng, rule, ties=rng.random() < 0.3)
+    workers = {w: [*ranking, *rng.sample(list(other.firms), 1)] for w, ranking in known.workers.items()}
+    singles = dict(list(other.workers.items())[:2])
+    firms = {f: [*ranking, *singles] for f, ranking in known.firms.items()}
+    firms |= {f: rng.sample([*workers, *singles], len(workers) + len(singles)) for f in other.firms}
+    singles = {w: [*ranking, rng.choice(list(known.firms))] for w, ranking in singles.items()}
+    return Joint(workers | singles, firms, known.seats | other.seats, known.couples, known.minimums | other.minimums)

@@ -131,6 +131,8 @@ def extends(now, pinned):
     (old_by_position, old_by_name), (by_position, by_name) = (
         [[p for p in part.split(", ") if p] for part in parameters.partition("*, ")[::2]] for parameters in (old, new)
     )
+    # An argument that had to be given may become optional.
+    by_position = [p.partition("=")[0] if p.partition("=")[0] in old_by_position else p for p in by_position]
     added = {*by_position, *by_name} - {*old_by_position, *old_by_name}
     kept = by_position[: len(old_by_position)] == old_by_position and set(old_by_name) <= set(by_name)
     return kept and all("=" in parameter for parameter in added)
@@ -138,6 +140,7 @@ def extends(now, pinned):
 
 def test_only_optional_arguments_extend_a_signature():
     assert extends("python f(a, b=1, *, c=2, d=3)", "python f(a, *, c=2)")
+    assert extends("python f(a=None)", "python f(a)") and not extends("python f(a)", "python f(a=None)")
     for broken in ("python f(a, *, c=5)", "python f(a, *, c=2, d)", "python f(b=1, a, *, c=2)", "python g(a, *, c=2)"):
         assert not extends(broken, "python f(a, *, c=2)")
 

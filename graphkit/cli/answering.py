@@ -108,7 +108,8 @@ def _write(answer: Described, with_groups: Described, path: Path, table: str | N
         write_table(path, header, rows)
     else:
         write_answer(with_groups, path, None, ())
-    print_notice(f"Wrote {path}.")
+    caveat = answer.matching_caveat() if isinstance(answer, WithMatching) else ""
+    print_notice(f"Wrote {path}. The matching is {caveat}." if caveat else f"Wrote {path}.")
 
 
 def _origin() -> list[tuple[str, str]]:

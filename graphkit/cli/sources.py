@@ -116,7 +116,7 @@ def open_allocation(source: str, market: Market, market_name: str | None) -> Mat
 
 
 def save_matching(
-    matching: Matching | None, save: str | None, note: str, changes: Mapping[str, int] | None = None
+    matching: Matching | None, save: str | None, note: str, changes: Mapping[str, int] | None = None, caveat: str = ""
 ) -> None:
     """Act on `--save`. The store remembers the seats and withdrawals of `matching.market`; the note, `changes`."""
     if not save:
@@ -127,9 +127,11 @@ def save_matching(
     if matching is None:
         print_notice("There is no matching, so none was saved.")
         return
+    if caveat:
+        note += f"; {caveat}"
     if changes:
         note += "; seats " + ", ".join(f"{firm} {seats:+}" for firm, seats in changes.items())
     if len(note) > LONGEST_NOTE:  # a national plan changes more firms than a note can name
         note = note[: LONGEST_NOTE - 3] + "..."
     current_store().put_allocation(require_stored_name("--save"), save, matching, note=note)
-    print_notice(f"Saved as allocation {save}.")
+    print_notice(f"Saved as allocation {save}. It is {caveat}." if caveat else f"Saved as allocation {save}.")

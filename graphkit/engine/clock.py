@@ -41,6 +41,10 @@ class Clock:
     def report(self, label: str) -> None:
         self._progress(label, self.elapsed, self._limit if self._limit < float("inf") else None)
 
+    def report_stage(self, label: str, done: float, total: float | None) -> None:
+        """A `Progress` for a stage that has a clock of its own, so that one bar shows the whole search."""
+        self.report(label)
+
     def share(self, fraction: float, at_most: float = float("inf")) -> "Clock":
         """A clock for one stage, which ends after this part of the remaining time."""
         stage = copy(self)

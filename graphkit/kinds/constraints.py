@@ -120,6 +120,10 @@ class Constraints(OpenSeats, ABC):
     def confirmed(self, guess: Matching) -> Matching | None:
         """A solution with the seats of this guess, if the guess leads to one."""
 
+    def obstacle(self, lowest: NDArray[Any], highest: NDArray[Any], clock: Clock) -> str | None:
+        """Why seats in these ranges cannot give the goal's pair, if that takes more work than `ruled_out` may do."""
+        return None
+
     def liked_best(self, solution: Matching, clock: Clock) -> Matching:
         """A solution with the same seats that the workers like at least as well."""
         return solution

@@ -16,6 +16,13 @@ class OpenSeats:
     market: Market
     lottery: TieBreak
 
+    @staticmethod
+    def of(market: Market) -> "OpenSeats":
+        """For telling a change that no search found, and so has no lottery."""
+        seats = OpenSeats()
+        seats.market = market
+        return seats
+
     @property
     def tie_break(self) -> TieBreak | None:
         """What an answer reports: None if there were no ties."""

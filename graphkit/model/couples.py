@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.lists import owners_of, runs, starts_of
+from graphkit.model.lists import owners_of, runs, starts_of, take_or
 from graphkit.model.types import NOBODY, Ints, frozen
 
 
@@ -47,6 +47,11 @@ class Couples:
         """The couple that owns each entry."""
         return frozen(owners_of(self.start))
 
+    @cached_property
+    def choice(self) -> Ints:
+        """By entry: its place on its couple's list, counting from 1."""
+        return frozen(np.arange(len(self.firms)) - self.start[self.of_entry] + 1)
+
     def of_workers(self, workers: int) -> Ints:
         """By worker, of whom there are so many: its couple, or NOBODY for a single worker."""
         couple = np.full(workers, NOBODY)
@@ -59,6 +64,10 @@ class Couples:
         held = np.full(len(self), NOBODY)
         held[self.of_entry[is_held]] = np.flatnonzero(is_held)
         return frozen(held)
+
+    def choices_held(self, firm_of: Ints) -> Ints:
+        """The same as the couple's choice, or 0."""
+        return frozen(take_or(self.choice, self.entries_held(firm_of), 0))
 
     def with_only(self, couples: NDArray[np.bool_], entries: NDArray[np.bool_]) -> "Couples":
         """Just these couples, each with just these of its entries."""

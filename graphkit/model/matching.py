@@ -182,6 +182,9 @@ class Matching(Described, Mapping[str, str]):
         held = lists.partner == self.firm_of[owners]
         ranks = np.zeros(len(self.firm_of), dtype=np.int32)
         ranks[owners[held]] = lists.rank[held]
+        if couples := self.market.couples:  # A member has the couple's choice, on its joint list.
+            is_placed = self.firm_of[couples.members] != NOBODY
+            ranks[couples.members] = couples.choices_held(self.firm_of)[:, None] * is_placed
         return frozen(ranks)
 
     def rank_counts(self) -> dict[int, int]:
@@ -199,11 +202,17 @@ class Matching(Described, Mapping[str, str]):
             other: A matching of the same workers and firms.
 
         Returns:
-            A `Move` for each of them, from this matching to `other`, in id order.
+            A `Move` for each of them, from this matching to `other`, in id order. The ranks of one who is in a couple
+            in both are the couple's, on its joint list.
         """
         moved = np.flatnonzero(self.firm_of != other.firm_of)
         before = places_at(self.market, moved, self.firm_of[moved])
         after = places_at(other.market, moved, other.firm_of[moved])
+        if self.market.couples and other.market.couples:
+            couple_before, couple_after = (m.market.couples.of_workers(len(m.firm_of))[moved] for m in (self, other))
+            is_member = (couple_before != NOBODY) & (couple_after != NOBODY)
+            before.rank[is_member] = self.market.couples.choices_held(self.firm_of)[couple_before[is_member]]
+            after.rank[is_member] = other.market.couples.choices_held(other.firm_of)[couple_after[is_member]]
         return moves_between(self.market, moved, before, after)
 
     def to_dict(self) -> dict[str, str]:

@@ -42,6 +42,8 @@ class ConstrainedSearch:
     """A `Search` that remembers the solution behind each change that it finds."""
 
     constraints: Constraints
+    needs_a_change: bool = False
+    """Whether it is proved already that the present seats give no solution."""
     seconds_needed: int = 0
     """If some exact model was left untried because of its size: the time limit with which it would be tried."""
     _solutions: dict[frozenset[tuple[int, int]], Matching] = field(default_factory=dict)
@@ -77,6 +79,10 @@ class ConstrainedSearch:
     def _give_up(self, found: Found, possibilities: Possibilities) -> Found:
         self.seconds_needed = max(self.seconds_needed, math.ceil(possibilities.size / VARIABLES_A_SECOND))
         return replace(found, gave_up=True)
+
+    def obstacle(self, limits: SeatLimits, clock: Clock) -> str | None:
+        """Why these limits give no solution, if the kind can say more than the search did."""
+        return self.constraints.obstacle(*self._range(limits), clock.share(_SHARE_FOR_NARROWING))
 
     # ---- Guesses
 
@@ -147,7 +153,8 @@ class ConstrainedSearch:
     def _quick_bound(self, limits: SeatLimits, best: Changes | None, clock: Clock) -> int:
         """The least cost that is not ruled out even if each pool could spend all of it."""
         lowest, highest = self._range(limits)
-        bound, possible = 0, int(((highest - lowest) * limits.cost).max())
+        bound = int(limits.cost.min()) if self.needs_a_change else 0
+        possible = int(((highest - lowest) * limits.cost).max())
         if best is not None:
             possible = min(possible, limits.cost_of(best))
         while bound < possible:

@@ -100,6 +100,10 @@ class WithMatching:
         def matching(self) -> Matching | None:
             """It is None if the question has no solution."""
 
+    def matching_caveat(self) -> str:
+        """Internal: a phrase for whoever writes or saves the matching, if it was meant to be stable and is not."""
+        return ""
+
 
 class Groupable(ABC):
     """An answer whose outcomes can be shown for each group of workers or firms, as `--by` does."""

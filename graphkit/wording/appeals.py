@@ -10,8 +10,9 @@ from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.seats import GUARANTEE
 from graphkit.model.text.description import ordinal
 from graphkit.model.types import NOBODY
+from graphkit.wording.causes import is_in_couple
 
-Ground: TypeAlias = Literal["guarantee", "outranks", "empty_seat", "tie", "in_line"]
+Ground: TypeAlias = Literal["guarantee", "outranks", "empty_seat", "tie", "in_line", "closed", "cannot_run", "couple"]
 
 _DENIED: dict[Ground, str] = {
     "guarantee": "they had a right to keep their place there",
@@ -19,6 +20,8 @@ _DENIED: dict[Ground, str] = {
     "empty_seat": "they were {place}, and the files show an empty seat; they do not say why",
     "tie": "they are tied with the last one taken{there}, and ties are admitted together",
     "in_line": "someone was wrongly let in, and they were {place}",
+    "closed": "it is closed though enough wanted it to open, and they were {place}",
+    "couple": "it is in a choice of their couple with which both would be kept",
 }
 
 
@@ -45,6 +48,8 @@ class Appeal(NamedTuple):
         if self.last > self.first:
             place = f"between {place} and {ordinal(self.last)}"
         place += f" in line{there}"
+        if self.ground == "cannot_run":
+            return "It is open with fewer than its minimum, and could not reach that, so it had no seat to give."
         if self.effect == "denied":
             why = _DENIED[self.ground].format(place=place, there=there, outranks=outranks)
             return f"{worker or 'They'} would have had this seat: {why}."
@@ -78,11 +83,13 @@ def appeals(check: StabilityCheck, applications: NDArray[Any]) -> dict[int, Appe
     line, firm = errors.places_in_line(concerned), market.worker_lists.partner[concerned]
     # A place off the list is no excess where ties are admitted, but may be above the seats all the same.
     is_overfull = (check.excess > 0) | ((errors.admitted_at > 0) & (check.allocation.loads > market.capacity))
-    columns = (concerned, effect, line.claims.pool, line.claims.rank, line.first, line.last, firm)
+    in_couple = is_in_couple(check, line.claims.worker)
+    columns = (concerned, effect, line.claims.pool, line.claims.rank, line.first, line.last, firm, in_couple)
+    rows = zip(*(each.tolist() for each in columns), strict=True)
     return {
         application: Appeal(
             EFFECTS[number],
-            _ground(check, pool, rank),
+            _ground(check, pool, rank, is_member),
             market.seat_table.names[pool],
             first,
             last,
@@ -90,7 +97,7 @@ def appeals(check: StabilityCheck, applications: NDArray[Any]) -> dict[int, Appe
             int(errors.empty[f]),
             is_full_anyway=bool(is_overfull[f] and not errors.denied_at[f] and not errors.incomplete[f]),
         )
-        for application, number, pool, rank, first, last, f in zip(*(each.tolist() for each in columns), strict=True)
+        for application, number, pool, rank, first, last, f, is_member in rows
     }
 
 
@@ -100,8 +107,14 @@ def _reaches_the_last_taken(check: StabilityCheck, applications: NDArray[Any]) -
     return np.isin(applications, waiting.application[waiting.rank <= check.worst_rank[waiting.pool]])
 
 
-def _ground(check: StabilityCheck, pool: int, rank: int) -> Ground:
-    market = check.allocation.market
+def _ground(check: StabilityCheck, pool: int, rank: int, is_in_a_couple: bool) -> Ground:
+    market, f = check.allocation.market, check.allocation.market.seat_table.firm_of[pool]
+    if is_in_a_couple:
+        return "couple"
+    if f in check.could_open:
+        return "closed"
+    if min(check.allocation.loads[f] + check.waiting[f], market.capacity[f]) < market.minimums[f]:
+        return "cannot_run"
     if market.seat_table.names[pool] == GUARANTEE:
         return "guarantee"
     if rank < check.worst_rank[pool]:

@@ -6,9 +6,9 @@ from typing import Any, Literal, TypeAlias, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.checks.stability import StabilityCheck
+from graphkit.model.checks.stability import RankedClaims, StabilityCheck
 from graphkit.model.moves import entries_for
-from graphkit.model.types import NOBODY, UNLISTED
+from graphkit.model.types import NOBODY, UNLISTED, frozen
 
 Cause: TypeAlias = Literal[
     "past_cutoff",
@@ -26,11 +26,24 @@ Cause: TypeAlias = Literal[
     "has_equal",
     "family_first",
     "past_guarantee",
+    "closed",
+    "could_open",
+    "partner_not_kept",
+    "couple_blocks",
+    "no_better_entry",
 ]
 """Only `explain` gives `not_applied`, and `lottery`, which is a tie that the best ticket is shown to win."""
 
 CAUSES: tuple[Cause, ...] = get_args(Cause)
-NOT_WANTED: tuple[Cause, ...] = ("placed", "not_applied", "has_better", "has_equal", "family_first", "past_guarantee")
+NOT_WANTED: tuple[Cause, ...] = (
+    "placed",
+    "not_applied",
+    "has_better",
+    "has_equal",
+    "family_first",
+    "past_guarantee",
+    "no_better_entry",
+)
 """The causes that lie with the worker's own list or place, and not with the firm."""
 BLOCKING: tuple[Cause, ...] = ("envy", "vacancy")
 """The causes of a blocking pair. Whether it cost the worker the seat is for `appeals` to say."""
@@ -56,6 +69,7 @@ def _why_not_wanted(check: StabilityCheck, applications: NDArray[Any], worker: N
     own = entries_for(check.allocation.market, worker[set_aside], check.allocation.firm_of[worker[set_aside]])
     own_preference[set_aside[own != NOBODY]] = check.preference[own[own != NOBODY]]
     cases: dict[Cause, NDArray[np.bool_]] = {
+        "no_better_entry": is_in_couple(check, worker),
         "has_better": choice > own_choice,
         "has_equal": choice == own_choice,
         "family_first": own_preference < check.preference[applications],
@@ -75,7 +89,13 @@ def _why_refused(check: StabilityCheck, applications: NDArray[Any]) -> NDArray[A
 
     blocks, outranks = np.isin(applications, check.blocking), in_some_pool(claims.rank < cutoff)
     has_lottery = np.bool_(not market.kind.admits_ties)
+    firm = market.seat_table.firm_of[claims.pool]
+    is_closed = (market.minimums[firm] > 0) & (check.allocation.loads[firm] == 0)
     cases: dict[Cause, NDArray[np.bool_]] = {
+        "could_open": in_some_pool(np.isin(firm, check.could_open)),
+        "closed": in_some_pool(is_closed),
+        "couple_blocks": np.isin(applications, _in_blocking_entries(check)),
+        "partner_not_kept": in_some_pool(waits_for_partner(check, claims)),
         "envy": blocks & outranks,
         "vacancy": blocks,
         # The seating that was checked would admit the worker, but since they do not block, another would not.
@@ -86,6 +106,31 @@ def _why_refused(check: StabilityCheck, applications: NDArray[Any]) -> NDArray[A
         "no_seats": in_some_pool(cutoff == 0),
     }
     return _first_that_holds(cases, otherwise="not_listed")
+
+
+def is_in_couple(check: StabilityCheck, workers: NDArray[Any]) -> NDArray[np.bool_]:
+    """Whether each of these workers is a member of a couple."""
+    return np.isin(workers, check.allocation.market.couples.members)
+
+
+def waits_for_partner(check: StabilityCheck, claims: RankedClaims) -> NDArray[np.bool_]:
+    """Whether each of these wanted claims is that of a couple's member, whom the firm would keep if it came alone."""
+    would_be_kept = (claims.rank < check.worst_rank[claims.pool]) | (check.room[claims.pool] > 0)
+    waits: NDArray[np.bool_] = is_in_couple(check, claims.worker) & would_be_kept
+    return waits
+
+
+def choices_of(check: StabilityCheck, applications: NDArray[Any]) -> NDArray[Any]:
+    """Which choice each wanted application is. For a couple's member it is the best on the joint list that has it."""
+    market = check.allocation.market
+    is_member = is_in_couple(check, np.searchsorted(market.worker_lists.start, applications, side="right") - 1)
+    return frozen(np.where(is_member, check.preference[applications], market.choice_ranks[applications]))
+
+
+def _in_blocking_entries(check: StabilityCheck) -> NDArray[Any]:
+    market, entries = check.allocation.market, check.blocking_entries
+    members = market.couples.members[market.couples.of_entry[entries]]
+    return entries_for(market, members.ravel(), market.couples.firms[entries].ravel())
 
 
 def _first_that_holds(cases: Mapping[Cause, NDArray[np.bool_]], otherwise: Cause) -> NDArray[Any]:

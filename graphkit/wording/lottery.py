@@ -10,6 +10,11 @@ from graphkit.model.text.description import Note
 from graphkit.model.text.words import Words
 from graphkit.model.ties import TieBreak
 
+TIES_NOT_BY_LOT = (
+    "The lottery led to no stable matching, so ties were settled by the search: those who are tied do not have equal "
+    "chances."
+)
+
 
 def tie_break_json(tie_break: TieBreak | None) -> dict[str, Any] | None:
     """The value of an answer's `tie_break` key."""

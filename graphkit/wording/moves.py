@@ -45,10 +45,10 @@ def gains_sentence(market: Market, moves: Sequence[Move]) -> str:
         return "Nobody moves."
     gains = [move.gain for move in moves]
     better = f"{gains.count(1):,} better off"
-    if newly_placed := sum(move.before is None for move in moves):
+    if newly_placed := sum(move.before is None and move.gain >= 0 for move in moves):
         better += f" ({newly_placed:,} newly placed)"
     worse = f"{gains.count(-1):,} worse off" if -1 in gains else "nobody worse off"
-    if unplaced := sum(move.after is None for move in moves):
+    if unplaced := sum(move.after is None and move.gain <= 0 for move in moves):
         worse += f" ({unplaced:,} left without a place)"
     parts = [better, worse]
     if 0 in gains:

@@ -23,6 +23,9 @@ def no_claim(market: Market, w: int, f: int) -> str:
     """Say why a worker tries no pool of a firm, whatever its seats. The two are given by position."""
     if reason := not_listed(market, market.workers[w], market.firms[f]):
         return reason
+    if market.couples:
+        who = market.worker_label(market.workers[w])
+        return f"no choice on the joint list places {who} there, and their partner where they are listed"
     return f"the list of {market.worker_label(market.workers[w])} ends before it, at their guaranteed place"
 
 

@@ -100,6 +100,7 @@ def firms_table(matching: Matching, more: Iterable[TableColumn] = ()) -> WholeTa
         *detail_columns(details.firms, details.firm_name),
         *quota_column(market, np.arange(size)),
         ("Seats", market.capacity.tolist),
+        *minimum_columns(matching),
         ("Placed", matching.loads.tolist),
         ("Applicants", lambda: np.bincount(lists.partner, minlength=size).tolist()),
         ("Put it 1st", lambda: np.bincount(lists.partner[lists.rank == 1], minlength=size).tolist()),
@@ -107,6 +108,14 @@ def firms_table(matching: Matching, more: Iterable[TableColumn] = ()) -> WholeTa
         *detail_columns(details.firms.without(details.firm_name)),
     ]
     return table_of(market.words.Firms, size, columns)
+
+
+def minimum_columns(matching: Matching) -> list[TableColumn]:
+    """Each firm's minimum and whether it is closed, if any has one."""
+    minimums = matching.market.minimums
+    if not minimums.any():
+        return []
+    return [("Minimum", lambda: ranks_or_blank(minimums)), ("Closed", ((minimums > 0) & (matching.loads == 0)).tolist)]
 
 
 def quota_tables(matching: Matching) -> dict[str, WholeTable]:

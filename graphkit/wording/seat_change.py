@@ -45,6 +45,10 @@ class SeatChange(Answer, WithHeldShares):
     """Internal: whether the market has pools, and so the JSON has keys for them."""
     words: Words = field(default=PLAIN_WORDS, repr=False)
     """Internal: what the market calls its sides."""
+    seconds_needed: int = field(default=0, repr=False)
+    """Internal: if an exact search was left untried because of its size, the time limit that it needs."""
+    quotas_in_the_way: bool = field(default=False, repr=False)
+    """Internal: whether it is shown that there would be a solution but for the supervisors' capacities."""
 
     @property
     def reworked_capacities(self) -> Mapping[str, int] | None:
@@ -81,6 +85,8 @@ class SeatChange(Answer, WithHeldShares):
         for key in ("lower_bound", "largest_change_bound", "reason"):
             if getattr(self, key) is not None:
                 answer[key] = getattr(self, key)
+        if self.quotas_in_the_way:
+            answer["supervisors_in_the_way"] = True
         return answer | self.shares_json() | self.lottery_json()
 
     def proof_sentence(self) -> str:
@@ -102,13 +108,29 @@ class SeatChange(Answer, WithHeldShares):
                 return f"{self._proved_fairest()}. The cost of {self.cost:,} is not proved least: {bounds}."
             bounds += f" and changes some {self.words.firm} by at least {count(self.largest_change_bound, 'seat')}"
         if self.cost is None:
-            return f"The search stopped before it found a solution or ruled one out; {bounds}."
+            stopped = f"The search stopped before it found a solution or ruled one out; {bounds}."
+            return f"{stopped} {self.narrowing_sentence()}" if self.seconds_needed else stopped
         price = f"That costs {self.cost:,}. " if self._has_seat_costs() else ""
         return f"{price}It works, but is not proved least: {bounds}. {self.narrowing_sentence()}"
 
     def narrowing_sentence(self) -> str:
         """Internal: what could be done about the gap between a solution and its bound."""
-        return f"A longer {option('--time-limit', 'time_limit')} may narrow that."
+        limit = option("--time-limit", "time_limit")
+        if self.seconds_needed:
+            return f"An exact search of this size is tried only with a {limit} of {self.seconds_needed} or more."
+        return f"A longer {limit} may narrow that."
+
+    def quotas_sentence(self) -> str:
+        """Internal: that the supervisors' capacities stay as they are, and whether they are the obstacle."""
+        if not self.market.quotas:
+            return ""
+        if not self.quotas_in_the_way:
+            return f"Only the seats of {self.words.firms} may change: the supervisors' capacities stay as they are."
+        what_if = option("`what-if --supervisor NAME=+1`", "what_if(supervisors=...)")
+        return (
+            "The supervisors' capacities, which this question does not change, are the obstacle: without them there "
+            f"would be a solution. {what_if} tries a larger one."
+        )
 
     def _proved_fairest(self) -> str:
         return (

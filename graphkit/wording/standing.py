@@ -12,6 +12,7 @@ from graphkit.model.market import Market
 from graphkit.model.seats import PriorityClass
 from graphkit.model.text.description import Cell, WholeTable, ordinal
 from graphkit.model.types import UNLISTED
+from graphkit.wording.causes import waits_for_partner
 
 BY_WRONG_ADMISSION = "by a wrong admission"
 
@@ -59,7 +60,7 @@ class Cutoff(NamedTuple):
     load: int
     """How many it holds."""
     refused: int
-    """How many workers it lists who would rather be at the firm."""
+    """How many workers it lists who would rather be at the firm, less any who lack only a place for a partner."""
     last: Standing | None
     """The standing of the last one taken. None if it refused nobody, took nobody, or took someone unlisted."""
     tied: bool
@@ -142,6 +143,8 @@ def _is_wrong_admission(check: StabilityCheck, workers: NDArray[Any]) -> NDArray
 def cutoffs(check: StabilityCheck) -> list[Cutoff]:
     """Every cutoff, by firm and then by pool. A guarantee has no seats, and is listed only if it holds someone."""
     market, asking = check.allocation.market, check.claims_of(check.wanted_choices())
+    if market.couples:
+        asking = asking.where(~waits_for_partner(check, asking))
     table, size = market.seat_table, len(check.worst_rank)
     seats = np.where(table.beyond_capacity, 0, table.capacity)
     refused = np.bincount(asking.pool, minlength=size)

@@ -2,6 +2,7 @@
 
 import json
 import re
+from itertools import product
 from pathlib import Path
 
 import openpyxl
@@ -40,12 +41,15 @@ QUESTIONS = [
     "match-pair Ada Hilltop",
     "match-pair Ada Hilltop --action delete",
     "match-pair Ada Hilltop --engine networkx",
+    "stabilize",
     "stabilize ALLOCATION --action delete",
     "stabilize ALLOCATION --keep-all",
     "stabilize ALLOCATION --engine networkx",
     "plan --budget 2",
     "plan --place-everyone",
     "what-if --seats Hilltop=+1",
+    "what-if --withdraw Ada",
+    "what-if --seats Hilltop=+1 --optimal firms",
     "audit ALLOCATION --firms",
     "audit ALLOCATION --mechanisms",
     "explain Ada",
@@ -115,6 +119,13 @@ def markets(tmp_path_factory):
     def admitted(document, hilltop):
         tie(document, hilltop)
         document["ties"] = "admit"
+
+    def couple(document, hilltop):
+        own_lists = [document["workers"][worker]["ranks"] for worker in ("Ada", "Ben")]
+        document["couples"] = [{"workers": ["Ada", "Ben"], "ranks": list(product(*own_lists))}]
+
+    def minimum(document, hilltop):
+        hilltop["minimum"] = 2
 
     changes = {"plain": tie, "pools": pool, "stages": one_year, "supervisors": supervisor, "ties": admitted}
     (folder / "stages.yaml").write_text(

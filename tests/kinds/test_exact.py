@@ -15,22 +15,12 @@ from graphkit.model.ties import DEFAULT_TIE_BREAK
 from graphkit.model.types import no_progress
 from graphkit.search.constrained_seats import ConstrainedSearch
 from graphkit.search.seat_limits import SeatLimits
-from tests.joint_oracle import Joint, random_joint
+from tests.joint_oracle import NONE_STABLE, Joint, random_joint, with_none_stable
 from tests.strategies import rngs
 
 pytestmark = pytest.mark.filterwarnings("ignore::graphkit.InputWarning")
 unsure = pytest.mark.parametrize("rule", ["couples", "minimums"])
 every_rule = pytest.mark.parametrize("rule", ["couples", "minimums", "supervisors"])
-
-# Roth's market: whichever of them has a seat, somebody blocks.
-NONE_STABLE = {
-    "couples": Joint(
-        {"s": ["A", "B"]}, {"A": ["x", "s"], "B": ["s", "y"]}, {"A": 1, "B": 1}, {("x", "y"): [("A", "B")]}
-    ),
-    "minimums": Joint(
-        {"a": ["A", "B"], "b": ["B", "A"]}, {"A": ["a", "b"], "B": ["a", "b"]}, {"A": 2, "B": 1}, minimums={"A": 2}
-    ),
-}
 
 
 def outcome(market):
@@ -71,17 +61,6 @@ def test_solving_gives_the_stable_matching_liked_best_or_the_fewest_blocks(rule,
     if not fewest and not small.market.has_ties:
         stable = [matching for matching in fitting if small.is_stable(matching, small.seats)]
         assert small.rank_sum(dict(found.matching)) == min(map(small.rank_sum, stable))
-
-
-def with_none_stable(rng, rule):
-    """Few random markets have no stable matching, so a known one is joined to a random one, and their lists mixed."""
-    known, other = NONE_STABLE[rule], random_joint(rng, rule, ties=rng.random() < 0.3)
-    workers = {w: [*ranking, *rng.sample(list(other.firms), 1)] for w, ranking in known.workers.items()}
-    singles = dict(list(other.workers.items())[:2])
-    firms = {f: [*ranking, *singles] for f, ranking in known.firms.items()}
-    firms |= {f: rng.sample([*workers, *singles], len(workers) + len(singles)) for f in other.firms}
-    singles = {w: [*ranking, rng.choice(list(known.firms))] for w, ranking in singles.items()}
-    return Joint(workers | singles, firms, known.seats | other.seats, known.couples, known.minimums | other.minimums)
 
 
 @unsure

@@ -1,13 +1,12 @@
 """match-pair under pools, guarantees and stages."""
 
-import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import graphkit as gk
 from graphkit.model.ties import DEFAULT_TIE_BREAK
 from graphkit.questions.seats.prices import pair_price
 from tests.rulebook.years import random_year
-from tests.rules_oracle import every_matching, random_pooled, random_supervised
+from tests.rules_oracle import every_matching, random_pooled
 from tests.seats_oracle import SeatOracle, by_pool, fewer_examples, random_pool_limits
 from tests.strategies import rngs
 
@@ -117,13 +116,3 @@ def test_pools_can_be_limited_by_flag_file_and_batch(tmp_path, ask, run):
     assert next(gk.batch(reserved(), [question]))["cost"] == 3
     limits.write_text("budget: 3\npools: [opne]\n")
     assert "line 2" in run("match-pair", market, "Di", "North", "--limits", limits, code=1).stderr
-
-
-@given(rng=rngs)
-@settings(max_examples=1)
-def test_supervisors_are_refused(rng):
-    market = random_supervised(rng).market
-    with pytest.raises(gk.InputError, match="match-pair cannot honour this market's supervisors"):
-        gk.match_pair(market, "w0", "f0")
-    with pytest.raises(gk.InputError, match="stabilize cannot honour this market's supervisors"):
-        gk.stabilize(market, {})

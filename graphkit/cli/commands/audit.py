@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from graphkit.cli.answering import by_option, emit, tables_option
 from graphkit.cli.commands.rounds import round_change_options
-from graphkit.cli.options import json_option, tie_break_options
+from graphkit.cli.options import json_option, tie_break_options, time_limit_option
 from graphkit.cli.reading import reading_options
 from graphkit.cli.sources import market_argument, open_allocation, open_market, stored_name
 
@@ -86,24 +86,30 @@ def audit(
 @market_argument
 @click.argument("worker")
 @click.argument("firm", required=False)
-@click.option("--allocation", metavar="ALLOCATION", help="Explain this, not the worker-optimal matching.")
+@click.option("--allocation", metavar="ALLOCATION", help="Explain this, not the matching that solve gives.")
+@time_limit_option(60)
 @tables_option
 @tie_break_options
 @json_option
 def explain(
-    market: Market, worker: str, firm: str | None, allocation: str | None, tie_break: TieBreak, as_json: bool
+    market: Market, worker: str, firm: str | None, allocation: str | None, as_json: bool, **options: Any
 ) -> None:
     """Say why a worker did not get the firms they wanted more.
+
+    The time limit is for solving a market with couples or minimums.
 
     \b
     Example:
       graphkit explain riverside Ada
     """
     from graphkit.questions.explain.question import explain
+    from graphkit.render.terminal import progress_bar
 
     given = None if allocation is None else open_allocation(allocation, market, stored_name())
     judged = market if given is None else given.market
-    emit(explain(judged, worker, firm, allocation=given, tie_break=tie_break), as_json)
+    with progress_bar() as progress:
+        answer = explain(judged, worker, firm, allocation=given, progress=progress, **options)
+    emit(answer, as_json)
 
 
 @click.command()

@@ -41,21 +41,19 @@ if TYPE_CHECKING:
 def solve(market: Market, save: str | None, as_json: bool, **options: Any) -> None:
     """Find a stable matching, or run another mechanism.
 
-    Only --optimal largest is a search, with a time limit.
+    The time limit is for --optimal largest, and for a market with couples or minimums, which may have no stable
+    matching. You then get the nearest, and the seats that would give one.
 
     \b
     Example:
       graphkit solve riverside --optimal firms --output results.xlsx
     """
     from graphkit.questions.solve.question import solve
+    from graphkit.render.terminal import progress_bar
 
-    if options["optimal"] == "largest":
-        from graphkit.render.terminal import progress_bar
-
-        with progress_bar() as progress:
-            answer = solve(market, progress=progress, **options)
-    else:
-        answer = solve(market, **options)
+    with progress_bar() as progress:
+        answer = solve(market, progress=progress, **options)
     how = f"--optimal {answer.optimal}" if answer.optimal else f"--mechanism {answer.mechanism}"
-    save_matching(answer.matching, save, f"solve {how}")
+    note = "solve" if answer.mechanism == "search" else f"solve {how}"
+    save_matching(answer.matching, save, note, caveat=answer.matching_caveat())
     emit(answer, as_json)

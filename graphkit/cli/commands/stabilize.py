@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 @click.command()
 @market_argument
-@click.argument("allocation")
+@click.argument("allocation", required=False)
 @action_option
 @click.option("--keep-all", is_flag=True, help="Drop nobody. Otherwise some workers may lose their place.")
 @limit_options
@@ -29,10 +29,11 @@ if TYPE_CHECKING:
 @matching_option
 @save_option
 @json_option
-def stabilize(market: Market, allocation: str, save: str | None, as_json: bool, **options: Any) -> None:
+def stabilize(market: Market, allocation: str | None, save: str | None, as_json: bool, **options: Any) -> None:
     """Find the fewest seats to change so that an allocation is stable.
 
     ALLOCATION is a worker,firm table, or the name of an allocation stored with the market.
+    Without it, find the fewest so that some matching is stable, which couples or minimums can prevent.
 
     \b
     Example:
@@ -41,8 +42,8 @@ def stabilize(market: Market, allocation: str, save: str | None, as_json: bool, 
     from graphkit.questions.stabilize.question import stabilize
     from graphkit.render.terminal import progress_bar
 
-    target = open_allocation(allocation, market, stored_name())
+    target = None if allocation is None else open_allocation(allocation, market, stored_name())
     with progress_bar() as progress:
-        answer = stabilize(target.market, target, progress=progress, **options)
+        answer = stabilize(market if target is None else target.market, target, progress=progress, **options)
     save_matching(answer.matching, save, "stabilize", answer.changes)
     emit(answer, as_json)

@@ -48,6 +48,26 @@ class ExactConstraints(Constraints):
     def between(self, lowest: NDArray[Any], highest: NDArray[Any], clock: Clock) -> Possibilities:
         return _Narrowed(replace(self._allowed, lowest=lowest, highest=highest).narrowed(clock))
 
+    def obstacle(self, lowest: NDArray[Any], highest: NDArray[Any], clock: Clock) -> str | None:
+        assert self.goal.pair
+        (w, f), market, options = self.goal.pair, self.market, self._allowed.options
+        who, where = market.worker_label(market.workers[w]), market.firm_label(market.firms[f])
+        minimum, applicants = market.minimums[f], np.count_nonzero(options.firm == f)
+        if applicants < minimum:
+            return f"{where} has a minimum of {minimum:,}, and only {applicants:,} on its list applied to it"
+        if highest[f] < max(minimum, 1):
+            return f"{where} would have fewer seats than its minimum" if minimum else f"{where} would have no seats"
+        window = Window(self._allowed.terms, lowest, highest, np.ones_like(self._allowed.is_open)).narrowed(clock)
+        if window.is_empty:
+            return "with any such seats, the market has no stable matching"
+        is_own = (options.members == w).any(axis=1)[options.unit]
+        asked, left = options.choice[is_own & self._allowed.is_open], options.choice[is_own & window.is_open]
+        if left.max() < asked.min():
+            return f"with any such seats, every stable matching gives {who} a choice that they prefer"
+        if left.min() > asked.max():
+            return f"with any such seats, others have first claim, and no stable matching gives {who} so high a choice"
+        return None
+
     def guesses(self, seats: NDArray[Any], clock: Clock) -> Iterator[Matching]:
         if self.goal.pair:
             yield from self._towards_pair(seats, *self.goal.pair, clock)
@@ -129,12 +149,7 @@ class _Narrowed(Possibilities):
 
     @property
     def ruled_out(self) -> str | None:
-        if not self.window.is_empty:
-            return None
-        options, market = self.window.options, self.window.options.market
-        unit = options.unit[np.argmin(options.count_in_unit(self.window.is_open))]
-        who = " and ".join(market.worker_label(market.workers[w]) for w in options.members[unit] if w != NOBODY)
-        return f"with any seats that are allowed, each place that is left for {who} would leave the matching unstable"
+        return "with any such seats, no matching that does so is stable" if self.window.is_empty else None
 
     @property
     def size(self) -> int:

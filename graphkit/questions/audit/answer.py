@@ -17,7 +17,7 @@ from graphkit.model.matching import Matching
 from graphkit.model.text.description import Block, Cell, Note, Table, WholeTable
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import FrozenMap
-from graphkit.questions.audit import findings, sentences
+from graphkit.questions.audit import findings, joint, sentences
 from graphkit.questions.audit.by_firm import FirmErrors, errors_by_firm, errors_table, passed_over_table
 from graphkit.questions.audit.position import (
     Agreement,
@@ -27,11 +27,13 @@ from graphkit.questions.audit.position import (
 )
 from graphkit.questions.audit.stated.account import StatedAccount, stated_account
 from graphkit.wording.answer import Answer, Groupable
+from graphkit.wording.blocking import blocking_couples
 from graphkit.wording.breakdown import Breakdown, breakdown
 from graphkit.wording.changed_seats import ChangedSeats
 from graphkit.wording.columns import TableColumn, detail_columns, firm_columns, table_of
+from graphkit.wording.couples import couples_json, couples_table
 from graphkit.wording.cut_lists import runs_off_a_cut_list
-from graphkit.wording.results import placements_table
+from graphkit.wording.results import minimum_columns, placements_table
 from graphkit.wording.standing import cutoff_table, cutoff_texts, cutoffs, has_own_terms
 
 
@@ -43,25 +45,28 @@ class Audit(Answer, Groupable):
     """The allocation that was judged."""
     stable: bool | None
     """Whether it is stable. None only if ties in pools were too many to decide, and nothing else was found."""
-    from_solve: Distances
-    """How many workers `solve` places differently under `tie_break`, with each side proposing."""
-    from_worker_optimal: int
+    from_solve: Distances | None = None
+    """How many workers `solve` places differently under `tie_break`, with each side proposing.
+
+    This and the next two are None with couples or minimums, where neither side has an optimal matching.
+    """
+    from_worker_optimal: int | None = None
     """The same with workers proposing; but if `ties_favoured`, with ties broken the allocation's way."""
-    from_firm_optimal: int
+    from_firm_optimal: int | None = None
     """The same with firms proposing."""
-    rotations_applied: tuple[int, ...] | None
+    rotations_applied: tuple[int, ...] | None = None
     """If stable, on plain lists: the rotations that lead to it from the matching that workers like best."""
-    rotations: int | None
+    rotations: int | None = None
     """How many rotations there are in all. It is None when `rotations_applied` is."""
     tie_break: TieBreak | None
     """The lottery of the matchings that it is compared with, or None. No finding depends on it."""
-    ties_favoured: bool
+    ties_favoured: bool = False
     """Whether the four fields above `tie_break` come from breaking ties in the allocation's favour."""
     mechanisms: tuple[Agreement, ...] = ()
     """If asked for: how far each mechanism agrees with the allocation."""
     check: StabilityCheck = field(repr=False)
     """Internal: the findings. For a later round, its market has the places held before as guarantees."""
-    solved: Matching = field(repr=False)
+    solved: Matching | None = field(default=None, repr=False)
     """Internal: what workers proposing gives under the lottery."""
     as_loaded: Market = field(repr=False)
     """Internal: the market before the seat changes and withdrawals that the allocation was made under."""
@@ -80,6 +85,22 @@ class Audit(Answer, Groupable):
     def blocking_pairs(self) -> Sequence[BlockingPair]:
         """Every worker and firm who would both rather be together, with the evidence."""
         return BlockingPairs(self.check)
+
+    @property
+    def blocking_couples(self) -> tuple[tuple[tuple[str, ...], tuple[str | None, ...]], ...]:
+        """`(workers, firms)` for each entry of a joint list that its couple would rather have, and would be kept at."""
+        entries = couples_json(*blocking_couples(self.check))
+        return tuple((tuple(entry["workers"]), tuple(entry["firms"])) for entry in entries)
+
+    @property
+    def could_open(self) -> tuple[str, ...]:
+        """The closed firms that at least their minimum of workers would rather be at."""
+        return tuple(self.market.firms[f] for f in self.check.could_open)
+
+    @property
+    def under_minimum(self) -> Mapping[str, int]:
+        """By firm that is open with fewer than its minimum: how many it lacks."""
+        return FrozenMap(joint.shortfalls(self.check))
 
     @property
     def envy_pairs(self) -> int:
@@ -116,7 +137,7 @@ class Audit(Answer, Groupable):
     @property
     def explained_by_capacities(self) -> bool | None:
         """Whether the allocation, as it stands, is stable after `fitted_changes`. None if rules leave that open."""
-        if len(self.check.unacceptable()):
+        if len(self.check.unacceptable()) or len(self.check.under_minimum()):
             return False
         if self.has_lists_alone:
             return self.envy_pairs == 0
@@ -153,6 +174,8 @@ class Audit(Answer, Groupable):
             "errors": errors_table(check.errors),
             "passed_over": passed_over_table(check.errors),
         }
+        if market.couples:
+            tables["blocking_couples"] = couples_table("Blocking couples", *blocking_couples(check))
         if self.stated:
             tables["stated"] = self.stated.whole_table()
         if self.has_lists_alone:
@@ -203,6 +226,7 @@ class Audit(Answer, Groupable):
             "stable": self.stable,
             "errors": {firm: errors.to_dict() for firm, errors in self.errors.items()},
             "blocking_pairs": findings.pairs_json(check),
+            **joint.joint_json(check),
             "over_capacity": dict(self.over_capacity),
             "unacceptable": [{"worker": worker, "firm": firm} for worker, firm in self.unacceptable.items()],
             "explained_by_capacities": self.explained_by_capacities,
@@ -210,7 +234,7 @@ class Audit(Answer, Groupable):
             "rank_counts": {str(rank): number for rank, number in self.allocation.rank_counts().items()},
             "unmatched": self.unmatched,
             "firms": [row._asdict() for row in self.firms],
-            "from_solve": self.from_solve._asdict(),
+            "from_solve": None if self.from_solve is None else self.from_solve._asdict(),
             "from_worker_optimal": self.from_worker_optimal,
             "from_firm_optimal": self.from_firm_optimal,
             "rotations_applied": None if self.rotations_applied is None else list(self.rotations_applied),
@@ -284,6 +308,7 @@ class Audit(Answer, Groupable):
         columns: list[TableColumn] = [
             *firm_columns(market, np.arange(len(market.firms))),
             column("Seats", "capacity"),
+            *minimum_columns(self.allocation),
             column("Placed", "load"),
             column("Applicants", "applicants"),
             column("Put it 1st", "first_choices"),

@@ -12,6 +12,7 @@ from graphkit.model.checks.stability import listed_rank
 from graphkit.model.ids import Roster
 from graphkit.model.text.description import Cell, WholeTable
 from graphkit.model.types import NOBODY, FrozenMap, Ints
+from graphkit.wording.causes import choices_of
 
 
 class FirmErrors(NamedTuple):
@@ -121,7 +122,7 @@ def passed_over_table(errors: AllocationErrors) -> WholeTable:
 
 def _refused(errors: AllocationErrors, error: str, applications: Ints) -> list[_Row]:
     market, line = errors.check.allocation.market, errors.places_in_line(applications)
-    firms, choices = market.worker_lists.partner[applications], market.choice_ranks[applications]
+    firms, choices = market.worker_lists.partner[applications], choices_of(errors.check, applications)
     columns = firms, line.claims.worker, choices, line.claims.pool, line.first
     order = np.argsort(line.first, kind="stable")
     rows = zip(*(column[order].tolist() for column in columns), strict=True)

@@ -9,6 +9,9 @@ from graphkit.model.checks.stability import ROWS_AT_ONCE, BlockingPair, Blocking
 from graphkit.model.ids import Roster
 from graphkit.model.market import Market
 from graphkit.model.text.description import Cell, WholeTable
+from graphkit.model.types import NOBODY
+from graphkit.questions.audit.joint import shortfalls
+from graphkit.wording.blocking import blocking_couples
 from graphkit.wording.standing import Standing, has_own_terms, last_taken, standing_json, standing_text, standings
 
 
@@ -160,6 +163,7 @@ def _evidence(check: StabilityCheck) -> Iterator[_Evidence]:
 
 def _others(check: StabilityCheck) -> Iterator[_OtherFinding]:
     yield from _unacceptable(check)
+    yield from _of_couples_and_minimums(check)
     for firm, excess in overfull_firms(check).items():
         yield _OtherFinding("over_capacity", firm, excess)
     for supervisor, excess in overfull_supervisors(check).items():
@@ -168,6 +172,19 @@ def _others(check: StabilityCheck) -> Iterator[_OtherFinding]:
         yield _OtherFinding("no_tie_break_fits", firm)
     for firm in tied_firms(check, proved=False):
         yield _OtherFinding("undecided", firm)
+
+
+def _of_couples_and_minimums(check: StabilityCheck) -> Iterator[_OtherFinding]:
+    """An entry that blocks has a row for each member whom it places."""
+    market, couples, entries, choices = blocking_couples(check)
+    for members, firms, choice in zip(market.couples.members[couples], entries, choices.tolist(), strict=True):
+        for w, f in zip(members[firms != NOBODY], firms[firms != NOBODY], strict=True):
+            rank = market.firm_lists.rank_of(f, w)
+            yield _OtherFinding("couple", market.firms[f], None, market.workers[w], choice, rank)
+    for f in check.could_open:
+        yield _OtherFinding("could_open", market.firms[f])
+    for firm, lacking in shortfalls(check).items():
+        yield _OtherFinding("under_minimum", firm, -lacking)
 
 
 def _unacceptable(check: StabilityCheck) -> Iterator[_OtherFinding]:

@@ -86,7 +86,10 @@ def passed_over_sentence(errors: AllocationErrors) -> str:
     if not others:
         return ""
     were = _were(errors.check.allocation.market.words, others)
-    return f"{were} only passed over: others ahead of them had first claim to the seats."
+    why = "others ahead of them had first claim to the seats"
+    if len(errors.check.under_minimum()):
+        why += f", or the {errors.check.allocation.market.words.firm} could not reach its minimum"
+    return f"{were} only passed over: {why}."
 
 
 @dataclass(frozen=True)

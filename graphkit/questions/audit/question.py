@@ -1,6 +1,7 @@
 """Was an allocation stable, who was denied a seat, and which capacities would explain it?"""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +36,8 @@ def audit(
 ) -> Audit:
     """Find who was denied a seat or wrongly admitted, and every blocking pair, overfull firm and unlisted place.
 
-    Ties are used as given, and never block unless the market admits ties together.
+    Ties are used as given, and never block unless the market admits ties together. With couples or minimums it also
+    finds the couples and closed firms that block, and compares the allocation with no other matching.
 
     Args:
         market: The market in which the allocation was made.
@@ -72,26 +74,31 @@ def audit(
     agreements = _agreements(given, tie_break) if mechanisms else ()
     check = check_stability(judged)
     stable = check.stable
+    answer = Audit(
+        allocation=given,
+        stable=stable,
+        tie_break=tie_break if judged.market.has_ties else None,
+        mechanisms=agreements,
+        check=check,
+        as_loaded=market,
+    )
+    if not judged.market.allows(Ability.PROPOSING):  # No one matching is what the rule would have given.
+        return replace(answer, tie_break=None)
     solved = stable_outcome(judged.market, "workers", tie_break)
     from_solve = Distances(
         _apart(judged, solved.firm_of),
         _apart(judged, stable_outcome(judged.market, "firms", tie_break).firm_of),
     )
     position = _lattice_position(judged, bool(stable), from_solve, tie_break)
-    return Audit(
-        allocation=given,
-        stable=stable,
+    return replace(
+        answer,
         from_solve=from_solve,
         from_worker_optimal=position.from_ends.workers,
         from_firm_optimal=position.from_ends.firms,
         rotations_applied=position.rotations_applied,
         rotations=position.rotations,
-        tie_break=tie_break if judged.market.has_ties else None,
         ties_favoured=position.ties_favoured,
-        mechanisms=agreements,
-        check=check,
         solved=solved,
-        as_loaded=market,
     )
 
 

@@ -9,11 +9,14 @@ import numpy as np
 
 from graphkit.model.abilities import Ability
 from graphkit.model.text.audience import option
-from graphkit.model.text.description import Block, Note, Table, WholeTable, count, listed, ordinal
+from graphkit.model.text.description import Block, Note, Table, WholeTable, count, listed, lists_them_all, ordinal
 from graphkit.questions.audit import findings, opening
 from graphkit.questions.audit.by_firm import errors_by_firm
+from graphkit.questions.audit.joint import joint_findings
 from graphkit.questions.audit.position import Distances, mechanisms_blocks, position_sentence
+from graphkit.wording.blocking import blocks_table, closed_sentence
 from graphkit.wording.changed_seats import ChangedSeats
+from graphkit.wording.couples import JOINT_CHOICES
 from graphkit.wording.lottery import lottery_phrase
 
 if TYPE_CHECKING:
@@ -36,8 +39,11 @@ def blocks(audit: Audit) -> list[Block]:
         Table.cut(f"By {market.words.firm}", lines.columns, lines.rows(), len(lines.errors), rest=rest),
         rerun(audit),
         " ".join(filter(None, after_errors)),
+        blocks_table(audit.check, audit.check.blocks - len(audit.check.blocking), lists_them_all("--table findings")),
         *(audit.stated.blocks() if audit.stated else ()),
-        "" if lines.errors else f"{_ranks(audit)} {position(audit)}",
+        "" if lines.errors else " ".join(filter(None, (_ranks(audit), position(audit)))),
+        "" if lines.errors else closed_sentence(audit.allocation),
+        Note(JOINT_CHOICES if market.couples else ""),
     ]
     if audit.mechanisms:
         told += mechanisms_blocks(audit.mechanisms, market.words, len(market.workers))
@@ -46,6 +52,13 @@ def blocks(audit: Audit) -> list[Block]:
 
 def verdict(audit: Audit) -> str:
     """Whether the allocation is stable, and if not, how many errors there are of each sort."""
+    words = audit.market.words
+    if audit.stable and audit.market.couples:
+        return f"The allocation is stable: no single {words.worker}, and no couple, would be kept at a better choice."
+    if audit.stable and audit.market.minimums.any():
+        return (
+            f"The allocation is stable: nobody was passed over at an open {words.firm}, and no closed one could open."
+        )
     if audit.stable:
         return "The allocation is stable: nobody was passed over, or refused a free seat that was open to them."
     if audit.stable is None:
@@ -55,7 +68,7 @@ def verdict(audit: Audit) -> str:
 
 def rerun(audit: Audit) -> str:
     """How many the errors moved, and what that number depends on."""
-    if audit.stable is not False:
+    if audit.stable is not False or audit.from_worker_optimal is None or audit.from_firm_optimal is None:
         return ""
     ties = ""
     if audit.ties_favoured:
@@ -76,6 +89,7 @@ def about_pairs(audit: Audit) -> str:
     parts = []
     if audit.blocking_pairs:
         parts.append(_blocking_phrase(audit))
+    parts += joint_findings(check)
     if audit.over_capacity:
         parts.append(f"{words.count_firms(len(audit.over_capacity))} over capacity")
     if audit.supervisors_over_capacity:
@@ -106,6 +120,8 @@ def diagnosis(audit: Audit) -> str:
         return ""
     if audit.has_lists_alone:
         return _diagnosis_on_lists(audit)
+    if not audit.market.allows(Ability.PROPOSING):
+        return f"A market like this may have no stable matching: {option('`solve`', 'solve')} says whether it has one."
     if audit.market.allows(Ability.REDUCTION) and audit.explained_by_capacities is None and not audit.is_round:
         keep_all = option("stabilize --keep-all --action both", "stabilize(keep_all=True, action='both')")
         return f"To see whether other seats in the pools would explain it, use {keep_all}."
@@ -130,6 +146,8 @@ def _diagnosis_on_lists(audit: Audit) -> str:
 def position(audit: Audit) -> str:
     """Where the allocation stands among the stable matchings."""
     words = audit.market.words
+    if audit.from_solve is None or audit.from_worker_optimal is None or audit.from_firm_optimal is None:
+        return ""
     if audit.is_round:
         computed = f"the round that {option('next-round', 'next_round')} computes"
         if audit.from_solve.workers:
@@ -199,7 +217,7 @@ def tie_rule(audit: Audit) -> str:
     """How ties were judged, if there are any."""
     if audit.market.kind.admits_ties:
         return "Ties are admitted together, so all who are tied for a last seat have a right to a place."
-    return "" if audit.tie_break is None else "Ties never count as findings."
+    return "Ties never count as findings." if audit.check.allocation.market.has_ties else ""
 
 
 def summary_sheet(audit: Audit) -> WholeTable:

@@ -37,6 +37,7 @@ _TYPES_OF_KEY: dict[str, tuple[type, ...]] = {
     "supervisors": (Mapping,),
     "groups": (list, tuple),
     "pools": (list, tuple, str),
+    "withdraw": (list, tuple, str),
 }
 _LIMIT_KEYS = ("budget", "firm_budgets", "default_firm_budget", "seat_costs", "groups", "pools")
 
@@ -116,13 +117,15 @@ def _group(given: Any) -> Group:
 
 
 def _what_if(context: _Context, question: dict[str, Any]) -> Described:
-    if not question.keys() & {"seats", "supervisors"}:
+    if not question.keys() & {"seats", "supervisors", "withdraw"}:
         raise InputError('what-if needs "seats"')
     return what_if(
         context.market,
         question.get("seats", {}),
         supervisors=question.get("supervisors"),
+        withdraw=question.get("withdraw", ()),
         optimal=question.get("optimal", "workers"),
+        time_limit=question.get("time_limit", DEFAULT_TIME_LIMIT),
         tie_break=context.tie_break,
     )
 
@@ -145,7 +148,7 @@ _COMMANDS = {
     "match-pair": _Command(_match_pair, ("worker", "firm"), ("action", "fair", "time_limit", *_LIMIT_KEYS)),
     "explain": _Command(_explain, ("worker",), ("firm",)),
     "peak": _Command(_peak, (), ("firm",)),
-    "what-if": _Command(_what_if, (), ("seats", "supervisors", "optimal")),
+    "what-if": _Command(_what_if, (), ("seats", "supervisors", "withdraw", "optimal", "time_limit")),
 }
 
 

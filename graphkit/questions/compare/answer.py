@@ -39,7 +39,15 @@ _TOTALS = {
     "over_capacity": "{Firms} over capacity",
     "supervisors_over_capacity": "Supervisors over capacity",
     "unacceptable": "Unacceptable placements",
+    "blocking_couples": "Couples' choices that block",
+    "could_open": "{Firms} closed that could open",
+    "under_minimum": "{Firms} below their minimum",
 }
+_SHOWN_IF_ANY = ("supervisors_over_capacity", "blocking_couples", "could_open", "under_minimum")
+_SEARCHED = (
+    "With couples or minimums, solving gives one of perhaps several stable matchings, or else the nearest to one. So "
+    "not every move need be due to what differs between the two."
+)
 _BY_FIRM = {
     "applicants": "Applicants",
     "capacity": "Seats",
@@ -71,6 +79,12 @@ class Year:
     """How many placements are unacceptable, as `audit` counts them."""
     supervisors_over_capacity: int
     """How many supervisors are over capacity."""
+    blocking_couples: int
+    """How many entries of couples' joint lists block."""
+    could_open: int
+    """How many closed firms block."""
+    under_minimum: int
+    """How many firms are open with fewer than their minimum."""
     stable: bool | None
     """Whether it is stable. It is None if ties in pools were too many to decide."""
     firms: tuple[FirmRow, ...] = field(repr=False)
@@ -106,6 +120,8 @@ class Comparison(Answer, Groupable):
     """Internal: the check of each outcome, under its own version of the market."""
     absent: tuple[str, ...] = field(repr=False, compare=False)
     """Internal: the workers who take no part after."""
+    is_searched: bool = field(default=False, repr=False)
+    """Internal: whether a side was solved that may have no stable matching, or no best one."""
 
     def by(self, column: str) -> Breakdown:
         """Return the later outcome, and who gains and loses, for each value of a detail.
@@ -167,6 +183,7 @@ class Comparison(Answer, Groupable):
             self._short_totals(),
             moves_table(market, "Worse off", [move for move in self.moves if move.gain < 0], 5),
             moves_table(market, "Better off", [move for move in self.moves if move.gain > 0], 5),
+            Note(_SEARCHED if self.is_searched else ""),
         ]
 
     def lottery_note(self) -> Note:
@@ -302,7 +319,7 @@ def _totals(years: Sequence[Year], words: Words) -> WholeTable:
     rows = []
     for key, name in _TOTALS.items():
         figures = [getattr(year, key) for year in years]
-        if key != "supervisors_over_capacity" or any(figures):
+        if key not in _SHOWN_IF_ANY or any(figures):
             rows.append((name.format(Workers=words.Workers, Firms=words.Firms), *figures))
     return WholeTable.of("Totals", ("Total", *(year.label for year in years)), rows)
 

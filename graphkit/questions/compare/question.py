@@ -7,16 +7,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.kinds.rounds.judging import as_judged
+from graphkit.model.abilities import Ability
 from graphkit.model.allocations import resolve_allocation
 from graphkit.model.calls.arguments import checked
 from graphkit.model.checks.stability import StabilityCheck, check_stability
 from graphkit.model.errors import InputError
 from graphkit.model.ids import Roster
+from graphkit.model.limits import DEFAULT_TIME_LIMIT
 from graphkit.model.lists import take_or
 from graphkit.model.market import Market
-from graphkit.model.matching import Matching, stable_outcome
+from graphkit.model.matching import Matching
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.model.types import NOBODY, Ints, frozen
+from graphkit.model.types import NOBODY, Ints, frozen, no_progress
 from graphkit.questions.compare.answer import Comparison, Year, Years
 from graphkit.questions.fallback_lists import ready_for, ready_for_outcomes
 
@@ -33,8 +35,8 @@ def compare(
 
     Args:
         market: The market by whose workers' lists the two are compared.
-        before: An allocation, or a version of the market, such as under other rules, which stands for its
-            worker-optimal matching.
+        before: An allocation, or a version of the market, such as under other rules, which stands for the
+            matching that `solve` gives.
         after: The other outcome, in either form.
         tie_break: The lottery under which a version of the market is solved.
 
@@ -75,6 +77,7 @@ def compare_outcomes(
         only_before=_places(old, was_in & ~is_in),
         only_after=_places(new, is_in & ~was_in),
         tie_break=tie_break if used_lottery else None,
+        is_searched=any(isinstance(each, Market) and not each.allows(Ability.PROPOSING) for each in (before, after)),
         market=market,
         outcomes=(staying, new),
         checks=(check_before, check_after),
@@ -84,7 +87,8 @@ def compare_outcomes(
 
 def _checked_outcome(outcome: Matching | Market, tie_break: TieBreak) -> StabilityCheck:
     if isinstance(outcome, Market):
-        return check_stability(stable_outcome(ready_for(outcome, tie_break), "workers", tie_break))
+        market = ready_for(outcome, tie_break)
+        return check_stability(market.kind.outcome(market, tie_break, DEFAULT_TIME_LIMIT, no_progress).matching)
     outcome = outcome.in_market(ready_for(outcome.market, tie_break, allocation=outcome, sides=()))
     return check_stability(as_judged(outcome, tie_break))
 
@@ -173,6 +177,9 @@ def _year(label: str, check: StabilityCheck, taking_part: int) -> Year:
         over_capacity=int(np.count_nonzero(check.excess)),
         unacceptable=len(check.unacceptable()),
         supervisors_over_capacity=int(np.count_nonzero(check.quota_excess())),
+        blocking_couples=len(check.blocking_entries),
+        could_open=len(check.could_open),
+        under_minimum=len(check.under_minimum()),
         stable=check.stable,
         firms=check.firm_rows(),
     )

@@ -116,7 +116,7 @@ def _require_best(nodes: AgentNodes, allowed: SeatLimits, fewest: Mapping[Node, 
 
 def stabilize(
     market: Market,
-    allocation: Mapping[str, str],
+    allocation: Mapping[str, str] | None,
     action: Action,
     keep_all: bool,
     limits: Limits,
@@ -124,6 +124,8 @@ def stabilize(
     tie_break: TieBreak,
 ) -> StabilizeAnswer:
     require_ability(market, Ability.LISTS_ALONE, "an allocation to stabilize")
+    if allocation is None:
+        raise refusal("a market to stabilize without an allocation")
     given = resolve_allocation(market, allocation)
     if given.round:
         raise refusal("a later round to stabilize")

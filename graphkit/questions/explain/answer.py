@@ -6,13 +6,16 @@ from typing import Any
 
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
+from graphkit.model.outcome import Outcome
 from graphkit.model.text.description import Block, Cell, Note, WholeTable
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import FrozenMap
 from graphkit.questions.explain import sentences
+from graphkit.questions.explain.couple import CoupleAccount
 from graphkit.questions.explain.refusals import Contest, Refusal
 from graphkit.wording.answer import Answer
 from graphkit.wording.appeals import Appeal
+from graphkit.wording.blocking import outcome_json
 from graphkit.wording.columns import TableColumn, firm_columns, pool_column, table_of
 from graphkit.wording.cut_lists import has_cut_list
 from graphkit.wording.held_shares import HeldShares
@@ -68,6 +71,10 @@ class Explanation(Answer):
     """Internal: the match run again, if errors bear on the worker and it needs no lottery."""
     shares: Mapping[str, HeldShares] = field(default_factory=FrozenMap, repr=False, compare=False)
     """Internal: by firm that refused the worker, the shares held in counting its seats."""
+    couple: CoupleAccount | None = field(default=None, repr=False)
+    """Internal: for a member of a couple, why it did not get each better entry of its joint list."""
+    solved: Outcome | None = field(default=None, repr=False, compare=False)
+    """Internal: what is proved of the outcome, if it is ours and the market may have no stable matching."""
 
     def judges_an_allocation(self) -> bool:
         """Internal."""
@@ -86,6 +93,8 @@ class Explanation(Answer):
             "placed_as": standing_json(self.placed_as),
             "firms": [self._refusal_json(refusal) for refusal in self.firms],
             "rerun": None if self.rerun is None else {"placed_at": self.rerun.get(self.worker)},
+            **({} if self.couple is None else {"couple": self.couple.to_dict()}),
+            **({} if self.solved is None else outcome_json(self.solved)),
             **self.lottery_json(),
             "from_our_lottery": list(_KEYS_FROM_LOTTERY) if self.not_our_ties else [],
         }
@@ -112,7 +121,8 @@ class Explanation(Answer):
             ("Why", lambda: [sentences.why_refused(self, refusal) for refusal, _ in rows]),
             ("Effect", lambda: [refusal.effect for refusal, _ in rows]),
         ]
-        return {"firms": table_of(market.words.Firms, len(rows), columns)}
+        tables = {"firms": table_of(market.words.Firms, len(rows), columns)}
+        return tables if self.couple is None else {"entries": self.couple.table(market)} | tables
 
     def origin(self) -> list[tuple[str, Cell]]:
         return market_origin(self.market, None if self.published else self.tie_break)

@@ -10,11 +10,13 @@ from graphkit.model.abilities import Ability
 from graphkit.model.allocations import resolve_allocation
 from graphkit.model.calls.arguments import checked
 from graphkit.model.checks.stability import RankedClaims, StabilityCheck, check_stability, listed_rank
+from graphkit.model.limits import DEFAULT_TIME_LIMIT
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
+from graphkit.model.types import NOBODY, UNLISTED, Ints, Progress, frozen, no_progress
 from graphkit.questions.explain.answer import Explanation
+from graphkit.questions.explain.couple import couple_account
 from graphkit.questions.explain.refusals import Contest, Refusal
 from graphkit.questions.fallback_lists import ready_for
 from graphkit.questions.seats.prices import pair_price, reworked_price, usual_match_gives
@@ -35,7 +37,9 @@ def explain(
     firm: str | None = None,
     *,
     allocation: Mapping[str, str] | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
+    progress: Progress = no_progress,
 ) -> Explanation:
     """Why a worker did not get each firm that it wanted more, and the seats that it would take.
 
@@ -43,8 +47,10 @@ def explain(
         market: The market.
         worker: An id, or a name that only one worker has.
         firm: The one firm to explain. The default is every firm that the worker would rather have.
-        allocation: The outcome to explain, as `{worker: firm}`. The default is the worker-optimal matching.
+        allocation: The outcome to explain, as `{worker: firm}`. The default is the matching that `solve` gives.
+        time_limit: With couples or minimums, the most seconds to search for that.
         tie_break: The lottery that breaks any ties.
+        progress: Called by that search with what is being done, how much is done, and how much there is if known.
 
     Returns:
         The worker's place, and for each firm the cause, the standing against the cutoff, and the price in seats.
@@ -61,9 +67,14 @@ def explain(
     named = None if firm is None else market.firm_index(firm)
     market = ready_for(market, tie_break, allocation=allocation)
     given = None if allocation is None else resolve_allocation(market, allocation)
-    outcome = stable_outcome(market, "workers", tie_break) if given is None else as_judged(given, tie_break)
+    if given is None:
+        solved = market.kind.outcome(market, tie_break, time_limit, progress)
+        outcome = solved.matching
+    else:
+        solved, outcome = None, as_judged(given, tie_break)
     check = check_stability(outcome)
     market = outcome.market
+    has_one_result = market.allows(Ability.PROPOSING)
     placed = standings(market, check.seated(np.array([w])))
     firms = _wanted_more(check, w) if named is None else [named]
     appeal_at = _appeals_by_firm(check, w, firms)
@@ -71,9 +82,10 @@ def explain(
     firms = [f for f in firms if f not in passed_by]
     refusals = [_with_appeal(_refusal(check, w, f, tie_break), appeal_at) for f in firms]
     # With ties, our lottery would say nothing of where the authority's would have put them.
-    rerun = stable_outcome(market, "workers", tie_break) if appeal_at and not market.has_ties else None
+    can_rerun = has_one_result and not market.has_ties
+    rerun = stable_outcome(market, "workers", tie_break) if appeal_at and can_rerun else None
     lucky = None
-    if allocation is None and any(refusal.cause == "tie" for refusal in refusals):
+    if has_one_result and allocation is None and any(refusal.cause == "tie" for refusal in refusals):
         lucky = _with_best_ticket(market, w, tie_break)
         refusals = [_after_lottery(check, w, refusal, lucky) for refusal in refusals]
     return Explanation(
@@ -84,6 +96,8 @@ def explain(
         more_fallbacks=len(passed_by),
         wrongly_admitted=given is not None and w in check.errors.admitted,
         on_a_tie=_is_on_a_tie(check, w),
+        couple=couple_account(check, w, named),
+        solved=None if has_one_result else solved,
         firms=tuple(refusals),
         tie_break=tie_break if market.has_ties else None,
         market=market,
@@ -165,7 +179,9 @@ def _wanted_more(check: StabilityCheck, w: int) -> list[int]:
     """The firms that the worker would rather have, by its list as submitted or as a family application reordered it."""
     lists = check.allocation.market.worker_lists
     own = slice(lists.start[w], lists.start[w + 1])
-    better = (lists.rank[own] < check.own_rank[w]) | (check.preference[own] < check.wants_before[w])
+    better = check.preference[own] < check.wants_before[w]
+    if w not in check.allocation.market.couples.members:
+        better |= lists.rank[own] < check.own_rank[w]
     firms: list[int] = lists.partner[own][better].tolist()
     return firms
 
@@ -185,6 +201,10 @@ def _refusal(check: StabilityCheck, w: int, f: int, tie_break: TieBreak) -> Refu
         cause=_cause(check, w, f, application),
         supervisor=market.quotas.id_over(f),
     )
+    if w in market.couples.members and len(application):
+        refusal = refusal._replace(choice=listed_rank(int(check.preference[application[0]])))
+    if refusal.cause in ("closed", "could_open"):
+        refusal = refusal._replace(minimum=int(market.minimums[f]), wanted_by=int(check.waiting[f]))
     if market.allows(Ability.LISTS_ALONE):
         refusal = refusal._replace(
             priority=market.firm_lists.rank_of(f, w), cutoff=listed_rank(int(check.worst_rank[f]))

@@ -33,7 +33,7 @@ class Refusal(NamedTuple):
     firm: str
     """The firm's id."""
     choice: int | None
-    """The worker's rank of the firm."""
+    """The worker's rank of the firm. For a member of a couple, the best choice with it that they would rather have."""
     cause: Cause
     """Why the worker is not there, as one word."""
     priority: int | None = None
@@ -47,7 +47,7 @@ class Refusal(NamedTuple):
     changes: Mapping[str, int] | None = None
     """The fewest seats under which some stable matching has the pair, under the lottery.
 
-    None if no seats would do, or if the market has supervisors."""
+    None if no seats would do, or if the market has no reduction."""
     waiting_above: int | None = None
     """How many who also want it rank strictly higher. No lottery bears on this, or on `waiting_tied`."""
     waiting_tied: int | None = None
@@ -69,6 +69,10 @@ class Refusal(NamedTuple):
     only `passed_over` them. None if no error bears on them."""
     place_in_line: tuple[int, int] | None = None
     """With an `effect`: their best and worst place among those waiting, which differ if they are tied."""
+    minimum: int | None = None
+    """If the firm is closed: the fewest with whom it could open."""
+    wanted_by: int | None = None
+    """If the firm is closed: how many on its list would rather be there."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return it as JSON values."""

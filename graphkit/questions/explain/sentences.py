@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING
 from graphkit.model.abilities import Ability
 from graphkit.model.seats import GUARANTEE
 from graphkit.model.text.audience import option
-from graphkit.model.text.description import Block, Note, Table, count, listed, ordinal
+from graphkit.model.text.description import Block, Note, Table, count, listed, lists_them_all, ordinal
 from graphkit.model.types import UNLISTED
+from graphkit.questions.explain.couple import CoupleAccount
 from graphkit.questions.explain.refusals import Contest, Refusal
+from graphkit.wording.blocking import demand_phrase, none_stable_sentence
 from graphkit.wording.causes import NOT_WANTED
 from graphkit.wording.changed_seats import ChangedSeats
 from graphkit.wording.held_shares import SHARES_HELD
-from graphkit.wording.lottery import tie_break_note
+from graphkit.wording.lottery import TIES_NOT_BY_LOT, tie_break_note
 from graphkit.wording.results import POOLS_WORKED_OUT
 from graphkit.wording.standing import standing_text
 
@@ -39,6 +41,12 @@ _WHY = {
     "has_equal": "{worker} got {words.a_firm} they rank equally.",
     "family_first": "The family application put a sibling's {words.firm} ahead of it, and {worker} has a place there.",
     "past_guarantee": "{worker}'s list ends at their guaranteed place, which comes before it.",
+    "tie, not run again": _TIED + ", and the tie went the other way.",
+    "closed": "It is closed: {demand}.",
+    "could_open": "It is closed, though it could open: {demand}.",
+    "partner_not_kept": "It would keep {worker}, but in no better choice of the couple would both be kept.",
+    "couple_blocks": "It is in a better choice of the couple with which both would be kept.",
+    "no_better_entry": "No choice that the couple would rather have places {worker} there.",
 }
 _QUEUE_NOTE = "Seats needed can differ from the queue: each move frees another seat, which may draw someone away."
 _SHOWN = 10
@@ -46,7 +54,9 @@ _SHOWN = 10
 
 def blocks(answer: Explanation) -> list[Block]:
     """For the terminal: the worker's place, and then each firm."""
-    told: list[Block] = [" ".join(filter(None, (_verdict(answer), _about_the_seat(answer))))]
+    if answer.couple is not None:
+        return _for_a_member(answer, answer.couple)
+    told: list[Block] = [" ".join(filter(None, (_verdict(answer), _about_the_seat(answer)))), _not_stable(answer)]
     for refusal in _shown(answer):
         told.append(f"{_firm_and_choice(answer, refusal)}: {why_refused(answer, refusal)}")
         told.append(_pools(answer, refusal))
@@ -81,6 +91,24 @@ def _about_the_seat(answer: Explanation) -> str:
     if answer.wrongly_admitted:
         return "By these files that is a wrong admission: the rule does not give them a seat there."
     return "They share a tie for its last seat, and all in it are taken." if answer.on_a_tie else ""
+
+
+def _for_a_member(answer: Explanation, couple: CoupleAccount) -> list[Block]:
+    """The couple's places, and then each entry that it would rather have."""
+    market = answer.market
+    told: list[Block] = [couple.verdict(market, answer.worker), _not_stable(answer)]
+    told += couple.sentences(market)[:_SHOWN]
+    if len(couple.entries) > _SHOWN:
+        told.append(Note(f"and {len(couple.entries) - _SHOWN:,} more ({lists_them_all('--table entries')})"))
+    if not couple.entries:  # A firm may have been named that no better entry has.
+        told += [f"{market.firm_label(each.firm)}: {why_refused(answer, each)}" for each in answer.firms]
+    return told
+
+
+def _not_stable(answer: Explanation) -> str:
+    if answer.solved is None or not answer.solved.blocks:
+        return ""
+    return f"{none_stable_sentence(answer.solved)} That is the one explained here."
 
 
 def _after_rerun(answer: Explanation) -> str:
@@ -161,7 +189,10 @@ def why_refused(answer: Explanation, refusal: Refusal) -> str:
         past = f"{refusal.supervisor or 'It'} ranks {worker} {own}{there}, {places} past {cutoff}"
         priority = ordinal(refusal.priority or 0)
         envy = f"{ranker} ranks them {priority}{there}, yet took someone {_whom_it_took(refusal)}"
-    if refusal.effect and not answer.joined_later:
+    demand = ""
+    if refusal.wanted_by is not None:
+        demand = demand_phrase(market, market.firm_index(refusal.firm), refusal.wanted_by)
+    if refusal.effect and not answer.joined_later and not demand:
         return answer.appeals[refusal.firm].sentence(worker, envy) + _remedy(answer, refusal)
     lucky = answer.with_best_ticket or refusal.firm
     why = _WHY[_case(answer, refusal, contest)].format(
@@ -173,6 +204,7 @@ def why_refused(answer: Explanation, refusal: Refusal) -> str:
         there=there,
         priority=own,
         past=past,
+        demand=demand,
         ahead=_queue(answer, refusal),
         lucky="the seat" if lucky == refusal.firm else market.firm_label(lucky),
     )
@@ -184,7 +216,7 @@ def _case(answer: Explanation, refusal: Refusal, contest: Contest | None) -> str
     if refusal.effect and answer.joined_later:
         return "joined later"
     if refusal.cause == "tie" and not answer.published:
-        return "lost tie"
+        return "lost tie" if answer.solved is None else "tie, not run again"
     if refusal.cause == "no_seats" and contest and contest.seats:
         return "no supervisor"
     return refusal.cause
@@ -260,10 +292,14 @@ def _notes(answer: Explanation, shown: Sequence[Refusal]) -> Iterator[str]:
         yield f"Seats are counted within the {market.words.worker}'s own stage, with the earlier stages as solved."
     if not answer.pools_recorded and any(len(refusal.contests) > 1 for refusal in shown):
         yield POOLS_WORKED_OUT
+    if shown and not market.allows(Ability.PROPOSING):
+        yield f"{option('`match-pair`', 'match_pair')} finds the seats with which some stable matching gives a place."
     if answer.not_our_ties:
         yield "No lottery of ours bears on this."
         if market.allows(Ability.REDUCTION):
             yield f"Counting the seats it would take needs one: {option('match-pair', 'match_pair')} does that."
+    elif answer.solved is not None and not answer.solved.follows_lottery:
+        yield TIES_NOT_BY_LOT
     elif answer.tie_break:
         yield tie_break_note(answer.tie_break, market.words).text
 

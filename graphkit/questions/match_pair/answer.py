@@ -13,6 +13,7 @@ from graphkit.model.seats import GUARANTEE
 from graphkit.model.text.description import Block, Note, WholeTable, count, listed, ordinal
 from graphkit.model.types import FrozenMap
 from graphkit.wording.answer import WithMatching
+from graphkit.wording.blocking import usual_matching
 from graphkit.wording.changed_seats import ChangedSeats, PoolChanges, pool_changes_json
 from graphkit.wording.columns import firm_columns, table_of, worker_columns
 from graphkit.wording.cross_check import Checkable
@@ -36,17 +37,17 @@ class PairAnswer(SeatChange, Checkable, WithMatching):
     firm: str
     """The id of the pair's firm."""
     firm_before: str | None
-    """The worker's firm in the market's worker-optimal matching."""
+    """The worker's firm in the matching that `solve` gives."""
     pool: str | None = None
     """The pool that takes the worker in `matching`, if the firm has pools."""
     stage: str | None = None
     """With stages: the worker's own, within which the answer is exact."""
     moves: tuple[Move, ...] = field(default=(), repr=False)
-    """How `matching` differs from the market's worker-optimal matching."""
+    """How `matching` differs from the one that `solve` gives."""
     worker_proposing: bool | None = None
     """Whether worker-proposing deferred acceptance gives the pair after the changes."""
     firm_proposing: bool | None = None
-    """The same with firms proposing. Both are None if no matching was worked out."""
+    """The same with firms proposing. Both are None if no matching was worked out, or with couples or minimums."""
     workers_in_the_way: tuple[str, ...] = field(default=(), repr=False)
     """Workers whom the firm prefers, and who would want its seat; best first."""
     firms_in_the_way: Mapping[str, int] = field(default_factory=FrozenMap)
@@ -54,7 +55,7 @@ class PairAnswer(SeatChange, Checkable, WithMatching):
     instead: Mapping[str, int] | None = None
     """Without a solution: the fewest seats that would do, were there no limits. None if no seats would.
 
-    With ties admitted together they would do, but need not be the fewest.
+    In a market with no reduction they would do, but need not be the fewest.
     """
     instead_pool_changes: PoolChanges = field(default_factory=FrozenMap)
     """The same by pool."""
@@ -67,7 +68,7 @@ class PairAnswer(SeatChange, Checkable, WithMatching):
     def matching(self) -> Matching | None:
         """The proof: of the stable matchings with the pair after the changes, the best for the workers.
 
-        With ties admitted together it is the one that workers proposing gives, if that has the pair, or else any.
+        In a market with no reduction it is the one that workers proposing gives, if that has the pair, or else any.
         """
         if self.baseline is None or self.seated is not None:
             return self.seated
@@ -124,11 +125,14 @@ class PairAnswer(SeatChange, Checkable, WithMatching):
     def _instead(self) -> ChangedSeats:
         return ChangedSeats(self.market, self.instead or {}, self.instead_pool_changes)
 
+    def _is_there_already(self) -> bool:
+        return self.firm_before == self.firm and not len(self.seats_in(self.market))
+
     def _with_solution(self) -> list[Block]:
         market, seats = self.market, self.seats_in(self.market)
-        if self.firm_before == self.firm and not len(seats):
+        if self._is_there_already():
             return [
-                f"No seat needs to change: the {market.words.worker}-optimal matching places {self._pair}.",
+                f"No seat needs to change: {usual_matching(market)} places {self._pair}.",
                 self._algorithms(),
             ]
         if len(seats):

@@ -7,23 +7,25 @@ from graphkit.engine.clock import Clock
 from graphkit.kinds.constraints import Goal, constraints_of
 from graphkit.model.abilities import Ability
 from graphkit.model.checks.stability import check_stability
-from graphkit.model.limits import NO_LIMITS, Limits
+from graphkit.model.limits import Limits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
-from graphkit.model.text.audience import option
-from graphkit.model.text.description import Block, WholeTable
+from graphkit.model.outcome import Outcome
+from graphkit.model.text.description import Block, Note, WholeTable, ordinal
 from graphkit.model.ties import TieBreak
-from graphkit.model.types import Action, no_progress
+from graphkit.model.types import Action
 from graphkit.questions.match_pair.answer import PairAnswer
 from graphkit.questions.seats.changes import changed_seats
+from graphkit.questions.seats.constrained import least_seats, with_no_limits
 from graphkit.questions.seats.reworking import reworked
 from graphkit.search.constrained_seats import ConstrainedSearch
-from graphkit.search.found import impossible, run_search
 from graphkit.search.seat_limits import Changes, SeatLimits
+from graphkit.wording.blocking import none_stable_sentence, usual_matching
+from graphkit.wording.couples import JOINT_CHOICES
 from graphkit.wording.held_shares import HeldShares
 from graphkit.wording.reasons import no_claim
 
-_SECONDS_FOR_INSTEAD = 15.0
+_SHARE_FOR_PRESENT_SEATS = 0.3
 _IN_THE_WAY = ("workers_in_the_way", "firms_in_the_way")
 
 
@@ -33,8 +35,8 @@ class ConstrainedPairAnswer(PairAnswer):
 
     has_claim: bool = field(default=True, repr=False)
     """Internal: whether the lists and rules allow the pair at all."""
-    seconds_needed: int = field(default=0, repr=False)
-    """Internal: if the exact search was left untried because of its size, the time limit that it needs."""
+    present: Outcome = field(repr=False, compare=False)
+    """Internal: what was found with the present seats."""
 
     def own_json(self) -> dict[str, Any]:
         answer = {key: value for key, value in super().own_json().items() if key not in _IN_THE_WAY}
@@ -45,17 +47,40 @@ class ConstrainedPairAnswer(PairAnswer):
     def whole_tables(self) -> dict[str, WholeTable]:
         return {name: table for name, table in super().whole_tables().items() if name not in _IN_THE_WAY}
 
-    def narrowing_sentence(self) -> str:
-        if self.seconds_needed:
-            limit = option("--time-limit", "time_limit")
-            return f"An exact search of this size is tried only with a {limit} of {self.seconds_needed} or more."
-        return super().narrowing_sentence()
+    def own_blocks(self) -> list[Block]:
+        joint_choices = Note(JOINT_CHOICES if self.market.couples else "")
+        return [*super().own_blocks(), self.quotas_sentence(), joint_choices]
+
+    def _situation(self) -> str:
+        if self.market.allows(Ability.PROPOSING):
+            return super()._situation()
+        market, baseline = self.market, self.present.matching
+        outcome = f"leaves {self._who} without a place"
+        if self.firm_before is not None:
+            choice = ordinal(int(baseline.worker_ranks[market.worker_index(self.worker)]))
+            outcome = f"places {self._who} at {market.firm_label(self.firm_before)}, their {choice} choice"
+        if self.present.blocks:
+            return f"{none_stable_sentence(self.present, 'With the present seats, the market')} That one {outcome}."
+        return f"With the present seats, {usual_matching(market)} {outcome}."
+
+    def _algorithms(self) -> str:
+        if self.market.allows(Ability.PROPOSING):
+            return super()._algorithms()
+        if not (self.moves or self.changes):
+            return ""
+        return (
+            "This stable matching has to be chosen: there may be others, and solving again need not give the pair. "
+            "So not every move need be due to the seats."
+        )
+
+    def _is_there_already(self) -> bool:
+        return super()._is_there_already() and not self.present.blocks
 
     def _without_solution(self) -> list[Block]:
         if not self.has_claim:
             return super()._without_solution()
         blocks = self._refusal_within_limits()
-        return [*blocks, self.narrowing_sentence()] if self.status == "unknown" else blocks
+        return [*blocks, self.narrowing_sentence()] if self.status == "unknown" and not self.seconds_needed else blocks
 
 
 def answer_by_constraints(
@@ -73,29 +98,33 @@ def answer_by_constraints(
     """As `answer_pair`, for a worker and a firm given by position."""
     allowed = SeatLimits.by_pool(market, action, limits)
     constraints = constraints_of(market, tie_break, Goal.of_pair(market, w, f))
-    baseline = market.kind.outcome(market, tie_break, clock.remaining / 3, no_progress).matching
+    present = market.kind.outcome(market, tie_break, clock.limit * _SHARE_FOR_PRESENT_SEATS, clock.report_stage)
     search = ConstrainedSearch(constraints)
-    found = run_search(search, allowed, clock, fair) if constraints.has_claim else impossible(no_claim(market, w, f))
+
+    def why_not() -> str | None:
+        return search.obstacle(allowed, clock) if constraints.has_claim else no_claim(market, w, f)
+
+    found, solution, fields = least_seats(search, allowed, fair, clock, why_not)
     answer = ConstrainedPairAnswer(
         market=market,
         worker=market.workers[w],
         firm=market.firms[f],
-        firm_before=baseline.get(market.workers[w]),
-        fair=fair,
+        firm_before=present.matching.get(market.workers[w]),
         has_claim=constraints.has_claim,
-        seconds_needed=search.seconds_needed,
-        **found.answer_fields(constraints, allowed),
+        present=present,
+        **fields,
     )
-    if found.changes is None:
+    if found.changes is None or solution is None:
         return _with_what_would_work(answer, search, clock) if constraints.has_claim else answer
-    solution = search.proof(found.changes, clock)
     answer = replace(answer, shares=_shares(search, found.changes))
-    return answer if cost_only else _with_proof(answer, solution, baseline, tie_break)
+    return answer if cost_only else _with_proof(answer, solution, present.matching, tie_break)
 
 
 def _with_proof(answer: PairAnswer, solution: Matching, baseline: Matching, tie_break: TieBreak) -> PairAnswer:
     """The proof is what workers proposing gives after the changes, if that has the pair."""
     if not solution.market.allows(Ability.PROPOSING):
+        if not answer.changes and answer.firm_before == answer.firm and check_stability(baseline).stable:
+            solution = baseline
         return replace(answer, baseline=baseline, seated=solution, moves=baseline.moves_to(solution))
     by_workers = stable_outcome(solution.market, "workers", tie_break)
     by_firms = stable_outcome(solution.market, "firms", tie_break)
@@ -115,14 +144,10 @@ def _with_proof(answer: PairAnswer, solution: Matching, baseline: Matching, tie_
 
 
 def _with_what_would_work(answer: PairAnswer, search: ConstrainedSearch, clock: Clock) -> PairAnswer:
-    """A change that works with no limits, if a short search finds one. It need not be the least."""
-    unlimited = SeatLimits.by_pool(answer.market, "both", NO_LIMITS)
-    changes = run_search(search, unlimited, Clock(min(clock.remaining, _SECONDS_FOR_INSTEAD)), False).changes
+    changes = with_no_limits(search, clock)
     if changes is None:
         return answer
-    constraints = search.constraints
-    search.proof(changes, Clock(0))
-    seats = changed_seats(constraints, changes)
+    seats = changed_seats(search.constraints, changes)
     return replace(
         answer, instead=seats.changes, instead_pool_changes=seats.pool_changes, shares=_shares(search, changes)
     )

@@ -46,8 +46,9 @@ def match_pair(
 
     With no limit but a total budget this takes a fraction of one solve (Gokhale, Narang, Singla and Vaish,
     arXiv 2402.04645). Budgets or costs by firm make it NP-hard. At a firm with pools, any of them may take the worker.
-    With stages, only the seats of the worker's own stage may change. With ties admitted together there is no formula:
-    a small market is searched exactly, and a large one gets a change that works, with a bound.
+    With stages, only the seats of the worker's own stage may change. With couples, minimums, supervisors or ties
+    admitted together there is no formula: a small market is searched exactly, and a large one gets a change that
+    works, with a bound.
 
     Args:
         market: The market.

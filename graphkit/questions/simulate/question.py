@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from graphkit.engine.parallel import chunked, spread
+from graphkit.model.abilities import Ability
 from graphkit.model.calls.arguments import checked
 from graphkit.model.errors import InputError, TooLargeError, require_choice
 from graphkit.model.market import Market
@@ -48,7 +49,8 @@ def simulate(
         Each worker's chance of each firm on its list.
 
     Raises:
-        InputError: If an id or `optimal` is unknown, `firm` is given without `worker`, or `lotteries` is below 1.
+        InputError: If an id or `optimal` is unknown, `firm` is given without `worker`, `lotteries` is below 1, or
+            the market has couples or minimums.
         TooLargeError: Past 10 million lotteries.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": [["Ada", "Ben"]]}, {"North": 1})
@@ -56,6 +58,7 @@ def simulate(
     True
     """
     require_choice("optimal", optimal, ("workers", "firms"))
+    market.require(Ability.PROPOSING, "simulate")
     if lotteries < 1 or (firm is not None and worker is None):
         words = market.words
         raise InputError(f"simulate needs 1 lottery or more, and {words.a_worker} if {words.a_firm} is given")

@@ -2,6 +2,7 @@
 
 from typing import Literal, get_args
 
+from graphkit.engine.clock import Clock
 from graphkit.engine.mechanisms import MECHANISMS, Mechanism
 from graphkit.engine.strict import strict_market
 from graphkit.model.abilities import Ability
@@ -44,14 +45,15 @@ def solve(
             `RotationPoset.median`.
         tie_break: The lottery that breaks any ties.
         mechanism: Another mechanism to run in place of deferred acceptance (docs/mechanisms.md).
-        time_limit: The most seconds that `largest` may search. The others do not use it.
-        progress: Called by `largest` with what is being done, how much is done, and how much there is if known.
+        time_limit: The most seconds to search, for `largest` or with couples or minimums. The others do not use it.
+        progress: Called by those searches with what is being done, how much is done, and how much there is if known.
         engine: `networkx` asks the readable engine in place of the `default` one (docs/networkx.md).
         cross_check: Whether to ask both engines, and withhold the answer if they differ.
 
     Returns:
         The matching. With `largest` it is a `LargestSolution`, which says what was proved. With another `mechanism` it
-        is a `MechanismOutcome`, which need not be stable.
+        is a `MechanismOutcome`, which need not be stable. With couples or minimums it is a `SearchedSolution`: there
+        may be no stable matching, and none need be best for every worker.
 
     Raises:
         InputError: If a choice is unknown, both `optimal` and `mechanism` are given, or the choice needs plain lists
@@ -74,6 +76,10 @@ def solve(
                 "give one or the other"
             )
         return mechanism_outcome(market, mechanism, tie_break)
+    if optimal == "workers" and not market.allows(Ability.PROPOSING):
+        from graphkit.questions.solve.searched import searched_solution
+
+        return searched_solution(market, tie_break, Clock(time_limit, progress))
     if optimal == "workers" or optimal == "firms":
         matching = stable_outcome(ready_for(market, tie_break, sides=(optimal,)), optimal, tie_break)
         return Solution(matching=matching, optimal=optimal, tie_break=used)
@@ -95,7 +101,6 @@ def solve(
 
 
 def _largest(market: Market, tie_break: TieBreak, time_limit: float, progress: Progress) -> Solution:
-    from graphkit.engine.clock import Clock
     from graphkit.questions.solve.largest import LargestSolution
     from graphkit.search.largest.matching import largest_stable
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from graphkit.model.abilities import Ability
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.text.audience import option
@@ -25,11 +26,11 @@ class StabilizeAnswer(SeatChange, Checkable, WithMatching):
     """What it takes to make an allocation stable."""
 
     allocation: Matching = field(repr=False)
-    """The allocation that was given."""
+    """The allocation that was given. If none was, the matching that was found with the present seats."""
     keep_all: bool
     """Whether the question required that nobody is dropped."""
     matching: Matching | None = field(default=None, repr=False)
-    """The allocation without the dropped, which is stable after the changes. None if there is no solution."""
+    """A stable matching after the changes: any allocation given, without the dropped. None if there is no solution."""
     dropped: tuple[str, ...] = ()
     """The workers who lose their place."""
     keep_all_changes: Mapping[str, int] | None = None
@@ -60,6 +61,8 @@ class StabilizeAnswer(SeatChange, Checkable, WithMatching):
         answer = super().own_json()
         if self.matching is not None:
             answer["dropped"] = list(self.dropped)
+            if not self.market.allows(Ability.REDUCTION):
+                answer["matching"] = self.matching.to_dict()
         if self.never_dropped:
             answer["never_dropped"] = list(self.never_dropped)
         if self.has_pools and self.keep_all_changes is not None:
@@ -91,16 +94,18 @@ class StabilizeAnswer(SeatChange, Checkable, WithMatching):
         seats = self.seats_in(market)
         dropped = ((market.worker_label(worker), market.firm_label(self.allocation[worker])) for worker in self.dropped)
         return [
-            self._verdict(),
+            self.verdict(),
             seats.table(_ROWS) if len(seats) > 1 else "",
             Table.cut("Dropped", (market.words.Worker, "Loses a place at"), dropped, len(self.dropped), shown=_ROWS),
             self._keeping_everyone(),
+            self.quotas_sentence(),
             self.shares_sentence(),
             self.cross_check_sentence(),
             Note(self._links_caveat()),
         ]
 
-    def _verdict(self) -> str:
+    def verdict(self) -> str:
+        """Internal: the answer in a sentence or two."""
         if self.status == "unknown":
             return f"Not settled. {self.proof_sentence()}"
         if self.status == "infeasible":
@@ -143,7 +148,7 @@ class StabilizeAnswer(SeatChange, Checkable, WithMatching):
             )
         if self.keep_all_reason is None:
             return "Time ran out before it was settled what keeping everyone would take."
-        if self.matching is not None or self.has_pools:
+        if self.matching is not None or not self.market.allows(Ability.LISTS_ALONE):
             return f"No change of seats keeps everyone: {self.keep_all_reason}."
         without_keep_all = f"without {keep_all}, and " if self.keep_all else ""
         return (

@@ -22,6 +22,7 @@ from graphkit.model.text.description import count
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Action, Ints, Progress, no_progress
 from graphkit.questions.engines import Engine, either_engine
+from graphkit.questions.fallback_lists import ready_for
 from graphkit.questions.seats.changes import changed_seats
 from graphkit.questions.seats.reworking import reworked, shares_held
 from graphkit.questions.stabilize.answer import StabilizeAnswer
@@ -42,7 +43,7 @@ _Solved: TypeAlias = tuple[Found, Ints | None]
 @either_engine
 def stabilize(
     market: Market,
-    allocation: Mapping[str, str],
+    allocation: Mapping[str, str] | None = None,
     *,
     action: Action = "add",
     keep_all: bool = False,
@@ -63,6 +64,7 @@ def stabilize(
     Args:
         market: The market.
         allocation: `{worker: firm}`, or a `Matching`. A saved one or a later round is judged as `audit` judges it.
+            Without one, any stable matching will do. That costs nothing unless there are couples or minimums.
         keep_all: Whether everyone must keep their place.
         action: Whether seats may be added (`add`), removed (`delete`) or `both`.
         limits: What a seat costs at each firm, and the budgets.
@@ -78,8 +80,9 @@ def stabilize(
         was proved. It also says what it would take to keep everyone.
 
     Raises:
-        InputError: If an id or `action` is unknown, the market has supervisors, the allocation is an unstable later
-            round with reserves, or the NetworkX engine is asked what it cannot answer.
+        InputError: If an id or `action` is unknown, the market admits ties together, the allocation is an unstable
+            later round with reserves, `keep_all` comes without one, or the NetworkX engine is asked what it cannot
+            answer.
         TooLargeError: If the seats that could change cost too much to add up exactly.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
@@ -87,7 +90,20 @@ def stabilize(
     >>> stabilize(market, both).dropped, stabilize(market, both, keep_all=True).changes
     (('Ben',), {'North': 1})
     """
-    market.require(Ability.REDUCTION, "stabilize")
+    if allocation is None:
+        from graphkit.questions.stabilize.any_matching import seats_for_stability
+
+        if keep_all:
+            raise InputError(f"{option('--keep-all', 'keep_all')} needs an allocation, whose places it keeps")
+        market, clock = ready_for(market, tie_break), Clock(time_limit, progress)
+        present = market.kind.outcome(market, tie_break, time_limit / 2, clock.report_stage)
+        return seats_for_stability(present, action, limits, fair, clock, tie_break)
+    if not market.allows(Ability.REDUCTION):
+        from graphkit.questions.stabilize.constrained import stabilize_by_constraints
+
+        market.require(Ability.ANY_GOAL, "stabilize")
+        given, clock = resolve_allocation(market, allocation), Clock(time_limit, progress)
+        return stabilize_by_constraints(given, keep_all, action, limits, fair, clock, tie_break)
     given = resolve_allocation(market, allocation)
     judged = as_judged(given, tie_break)
     if given.round:

@@ -47,13 +47,14 @@ def waitlists(
         The waiting lists, by firm and by pool.
 
     Raises:
-        InputError: If an id is unknown, or `prices` is asked of a market with supervisors.
+        InputError: If an id is unknown, the market has couples or minimums, or it has no reduction for `prices`.
 
     >>> market = Market.from_dicts({w: ["North"] for w in "abc"}, {"North": ["c", "b", "a"]}, 1)
     >>> answer = waitlists(market, prices=True)
     >>> answer.waitlists, answer.prices
     ({'North': ('b', 'a')}, {'North': {'b': 1, 'a': 2}})
     """
+    market.require(Ability.PROPOSING, "waitlists")
     if prices:
         market.require(Ability.REDUCTION, "Pricing a waiting list")
     market = ready_for(market, tie_break, allocation=allocation)

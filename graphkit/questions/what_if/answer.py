@@ -36,6 +36,8 @@ class WhatIf(Answer, WithMatching, WithHeldShares, Groupable):
     """`{firm: {pool: signed seats}}`, for the firms that have pools."""
     supervisor_changes: Mapping[str, int] = field(default_factory=FrozenMap)
     """The signed change in each supervisor's capacity."""
+    withdrawn: tuple[str, ...] = ()
+    """The workers who leave. They are in no move."""
     optimal: Side
     """The side that proposes."""
     matching: Matching = field(repr=False)
@@ -43,7 +45,7 @@ class WhatIf(Answer, WithMatching, WithHeldShares, Groupable):
     moves: tuple[Move, ...]
     """How it differs from the one before the change."""
     chains: tuple[Chain, ...] = field(repr=False)
-    """Applied in order they give `matching`, but for the moves that links add. With supervisors there are none."""
+    """In order they give `matching`, but for the moves that links add. Empty with withdrawals, or no reduction."""
     firms: Mapping[str, Effect]
     """The firms whose workers change; `better` and `worse` hold under every responsive preference."""
     tie_break: TieBreak | None
@@ -65,7 +67,7 @@ class WhatIf(Answer, WithMatching, WithHeldShares, Groupable):
         Raises:
             InputError: If there is no such detail.
         """
-        return breakdown(column, self.matching, before=self.baseline)
+        return breakdown(column, self.matching, before=self.baseline, absent=self.withdrawn)
 
     def needs_whole_lists(self) -> bool:
         """Internal: with workers proposing, added seats move nobody down."""
@@ -77,6 +79,8 @@ class WhatIf(Answer, WithMatching, WithHeldShares, Groupable):
         answer = self._seats().to_dict()
         if self.market.quotas:
             answer["supervisor_changes"] = dict(self.supervisor_changes)
+        if self.withdrawn:
+            answer["withdrawn"] = list(self.withdrawn)
         return answer | {
             **self.shares_json(),
             "optimal": self.optimal,
@@ -101,7 +105,7 @@ class WhatIf(Answer, WithMatching, WithHeldShares, Groupable):
     def own_blocks(self) -> list[Block]:
         market = self.market
         return [
-            f"Suppose that you {self._supposed()}, with {market.words.side(self.optimal)} proposing. "
+            f"Suppose that you {self._supposed()}{self._proposing()}. "
             + gains_sentence(market, self.moves)
             + self._reseated(),
             moves_table(market, "", sorted(self.moves, key=lambda move: move.gain), _ROWS),
@@ -114,15 +118,20 @@ class WhatIf(Answer, WithMatching, WithHeldShares, Groupable):
     def _seats(self) -> ChangedSeats:
         return ChangedSeats(self.market, self.changes, self.pool_changes)
 
+    def _proposing(self) -> str:
+        return f", with {self.market.words.side(self.optimal)} proposing"
+
     def _supposed(self) -> str:
-        loads = [
+        others = [
             f"let {name} supervise {abs(change):,} {'more' if change > 0 else 'fewer'}"
             for name, change in self.supervisor_changes.items()
         ]
+        if self.withdrawn:
+            others.append(f"withdraw {listed(list(map(self.market.worker_label, self.withdrawn)))}")
         seats = self._seats()
-        if loads and not len(seats):
-            return listed(loads)
-        return listed([seats.phrase(), *loads])
+        if others and not len(seats):
+            return listed(others)
+        return listed([seats.phrase(), *others])
 
     def _reseated(self) -> str:
         """Say who changes pool within a firm, which is why a seat may move nobody though many are waiting."""
@@ -167,7 +176,7 @@ class WhatIf(Answer, WithMatching, WithHeldShares, Groupable):
         in_chains = firms_after(self.baseline, (move for chain in self.chains for move in chain.moves))
         linked = int(np.count_nonzero(in_chains != self.matching.firm_of))
         note = "Every stage was run again."
-        if linked:
+        if linked and not self.withdrawn:
             workers = market.words.count_workers(linked)
             note += f" Because siblings move, the chains alone do not give the place of {workers}."
         return Note(note)

@@ -9,14 +9,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from graphkit.atomic import replacing
+from graphkit.model.abilities import Ability
 from graphkit.model.allocations import market_with_stated_details, resolve_allocation
 from graphkit.model.calls.arguments import checked
 from graphkit.model.checks.stability import StabilityCheck, check_stability
 from graphkit.model.errors import InputError
+from graphkit.model.limits import DEFAULT_TIME_LIMIT
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.text.audience import option
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
+from graphkit.model.types import no_progress
 from graphkit.questions.audit.question import audit
 from graphkit.questions.compare.question import compare_outcomes
 from graphkit.questions.fallback_lists import ready_for
@@ -95,7 +98,7 @@ def write_report(
     Args:
         market: The market.
         path: The file, whose name ends in `.html`.
-        allocation: The outcome to show and audit. The default is the worker-optimal matching.
+        allocation: The outcome to show and audit. The default is the matching that `solve` gives.
         pair: A worker and a firm, to show what it would take to place the one at the other.
         plan: What `plan` or `place_everyone` returned for this market.
         compare: Another allocation, or the market under other rules, to set beside the outcome.
@@ -181,12 +184,15 @@ def _sections(market: Market, request: Request, disclosure: Disclosure) -> tuple
     tie_break, asked = request.tie_break, list[Section]()
     bare = disclosure.market(market)
     given = None if request.allocation is None else disclosure.allocation(request.allocation)
-    computed = stable_outcome(bare if given is None else given.market, "workers", tie_break)
+    solved = computed = None
     if given is None:
-        check = check_stability(computed)
+        solved = bare.kind.outcome(bare, tie_break, DEFAULT_TIME_LIMIT, no_progress)
+        check = check_stability(solved.matching)
     else:
         audited = replace(audit(given.market, given, tie_break=tie_break), as_loaded=bare)
         check = audited.check
+        if market.allows(Ability.PROPOSING):
+            computed = stable_outcome(given.market, "workers", tie_break)
         asked.append(_with_caveats(audit_section(audited, disclosure), audited))
         asked += stated_sections(request.allocation, audited, disclosure)
     if request.pair is not None and disclosure.names is not None:
@@ -202,8 +208,10 @@ def _sections(market: Market, request: Request, disclosure: Disclosure) -> tuple
         asked.append(groups_section(by_column, disclosure))
     if request.lookup:
         asked.append(lookup_section(check, request.allocation, tie_break))
-    outcome = market_section(check, None if given is None else computed, disclosure)
-    return asked, [outcome, alternatives_section(computed.market, disclosure, tie_break)]
+    always = [market_section(check, solved, computed, disclosure)]
+    if market.allows(Ability.PROPOSING):
+        always.append(alternatives_section(bare if given is None else given.market, disclosure, tie_break))
+    return asked, always
 
 
 def _with_caveats(section: Section, answer: Answer) -> Section:

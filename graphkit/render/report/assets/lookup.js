@@ -6,7 +6,8 @@ function ordinal(value) {
 }
 
 /** A worker is [id, name, firm or -1, choices], and a choice [firm, rank, cause, queues, seats added, removed, pool]. */
-function startLookup({ workers, firms, texts, why, effects }) {
+function startLookup({ workers, firms, texts, why, effects, couples }) {
+  const jointRecords = new Map(couples);
   const search = byId("lookup-search");
   const keys = workers.map(([id, name]) => folded(`${id} ${name}`));
   const label = ([id, name]) => (name && name !== id ? `${name} (${id})` : id);
@@ -29,11 +30,15 @@ function startLookup({ workers, firms, texts, why, effects }) {
   }
 
   function showRecord(worker) {
-    const [, , placed, choices] = worker;
+    const [id, , placed, choices] = worker;
     const record = byId("lookup-record");
     const held = choices.find(([firm]) => firm === placed);
     record.replaceChildren();
     add(record, "h3", label(worker));
+    if (jointRecords.has(id)) {
+      jointRecords.get(id).forEach((sentence) => add(record, "p", sentence));
+      return;
+    }
     if (placed < 0) add(record, "p", choices.length ? "No place." : "No place, and no choices.");
     else if (held && !held[1]) add(record, "p", `None of their choices. A fallback offer at ${firms[placed][0]}.`);
     else add(record, "p", `Placed at ${firms[placed][0]}, ${held ? `their ${ordinal(held[1])} choice` : "which they did not list"}.`);

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from graphkit.model.abilities import Ability
 from graphkit.model.checks.firm_errors import EFFECTS
 from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.seats import GUARANTEE
@@ -18,6 +19,8 @@ from graphkit.render.report import parts
 from graphkit.render.report.disclosure import Disclosure
 from graphkit.render.report.names import Names
 from graphkit.render.report.parts import Listing, Part, Section, listing
+from graphkit.wording.blocking import blocking_couples
+from graphkit.wording.couples import couple_label, places_label
 from graphkit.wording.standing import Standing, last_taken, standings
 
 _MOST_NAMES = 100
@@ -33,7 +36,7 @@ def audit_section(audited: Audit, disclosure: Disclosure) -> Section:
     after_errors = [
         sentences.about_pairs(audited),
         sentences.about_ties(audited),
-        sentences.diagnosis(audited) if audited.has_lists_alone else "",
+        sentences.diagnosis(audited) if audited.has_lists_alone or not audited.market.allows(Ability.PROPOSING) else "",
     ]
     small_print = [sentences.position(audited) if audited.stable is not False else "", sentences.tie_rule(audited)]
     details: list[Part] = [
@@ -41,6 +44,8 @@ def audit_section(audited: Audit, disclosure: Disclosure) -> Section:
         _error_counts(audited) if names is None else _errors(audited, names),
         *filter(None, after_errors),
         "" if names is None else _blocking(check, names),
+        "" if names is None else _blocking_couples(check, names),
+        _against_minimums(check),
         *_overfull(audited),
         "" if names is None else _off_list(check, names),
         Note(" ".join(filter(None, small_print))),
@@ -113,6 +118,26 @@ def _blocking(check: StabilityCheck, names: Names) -> Listing:
     )
 
 
+def _blocking_couples(check: StabilityCheck, names: Names) -> Listing:
+    market, couples, firms, choices = blocking_couples(check)
+    order = np.argsort(names.position[market.couples.members[couples, 0]], kind="stable")
+    rows = ((couple_label(market, couples[i], names), places_label(market, firms[i]), int(choices[i])) for i in order)
+    columns = ("Couple", "Would be kept at", "Choice")
+    return listing("blocking-couples", "Couples who block", columns, rows, len(couples), "audit")
+
+
+def _against_minimums(check: StabilityCheck) -> Listing:
+    market, loads = check.allocation.market, check.allocation.loads
+    faults = {"closed, and could open": check.could_open, "open with too few": check.under_minimum()}
+    rows: list[list[Cell]] = [
+        [market.firm_label(market.firms[f]), fault, int(market.minimums[f]), int(loads[f]), int(check.waiting[f])]
+        for fault, firms in faults.items()
+        for f in firms
+    ]
+    columns = (market.words.Firm, "It is", "Minimum", "Placed", "Waiting")
+    return listing("minimums", "Minimum sizes", columns, rows, len(rows), "audit", public=True)
+
+
 def _overfull(audited: Audit) -> list[Listing]:
     market = audited.allocation.market
     firms = [(market.firm_label(firm), excess) for firm, excess in audited.over_capacity.items()]
@@ -128,11 +153,19 @@ def _overfull(audited: Audit) -> list[Listing]:
 def _off_list(check: StabilityCheck, names: Names) -> Listing:
     market, misplaced = check.allocation.market, check.unacceptable()
     words = market.words
+
+    def why(w: int) -> str:
+        if check.own_rank[w] != UNLISTED:
+            return "it does not list them"
+        if w in market.couples.members:
+            return "the couple did not list their two places"
+        return f"the {words.worker} did not list it"
+
     rows = (
         (
             names(market.workers[w]),
             market.firm_label(market.firms[check.allocation.firm_of[w]]),
-            f"the {words.worker} did not list it" if check.own_rank[w] == UNLISTED else "it does not list them",
+            why(w),
         )
         for w in misplaced[np.argsort(names.position[misplaced])]
     )

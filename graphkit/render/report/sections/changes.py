@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from graphkit.model.abilities import Ability
 from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.market import Market
 from graphkit.model.moves import Move
@@ -33,10 +34,12 @@ def pair_section(answer: PairAnswer, names: Names) -> Section:
         return Section("pair", "One place", title, verdict, [], True)
     if answer.cost is None:
         why = f"A place needs the {words.worker} and the {words.firm} to list each other, and the rules to allow it."
+        if answer.quotas_in_the_way:
+            why = "The supervisors' capacities, which stay as they are, are the obstacle."
         return Section("pair", "One place", title, f"No change of seats can place {worker} at {firm}.", [why], True)
     if len(seats):
         verdict = f"To place {worker} at {firm}, {seats.phrase()}. {_how_far_proved(answer)}"
-    elif answer.firm_before == answer.firm:
+    elif answer.firm_before == answer.firm and not answer.moves:
         verdict = f"No seat needs to change: the match that graphkit computes places {worker} at {firm}."
     else:
         verdict = f"No seat needs to change: another result that passes nobody over places {worker} at {firm}."
@@ -72,6 +75,8 @@ def _in_the_way(answer: PairAnswer, names: Names) -> str:
         sentences.append(f"Adding seats alone cannot do it: {worker} prefers {listed(better)}, and could claim a seat.")
     if answer.worker_proposing:
         sentences.append("Running the match with those seats gives this place.")
+    elif not market.allows(Ability.PROPOSING):
+        sentences.append("Solving again need not give this place: this result would have to be chosen.")
     else:
         sentences.append("Running the usual match would not give this place: this result would have to be chosen.")
     return " ".join(sentences)
@@ -208,4 +213,8 @@ def _loads_and_cutoffs(check: StabilityCheck, disclosure: Disclosure) -> dict[st
 
 
 def _counted_from(market: Market) -> str:
+    if not market.allows(Ability.PROPOSING):
+        return (
+            "Moves are counted from the matching found with the present seats, and not all need be due to the change."
+        )
     return f"Moves are counted from the {market.words.worker}-optimal matching with the present seats."

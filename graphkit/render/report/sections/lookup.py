@@ -17,12 +17,14 @@ from graphkit.model.seats import GUARANTEE
 from graphkit.model.text.description import Note, printable
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY
+from graphkit.questions.explain.couple import couple_account
 from graphkit.questions.seats.prices import pair_prices
 from graphkit.questions.seats.reworking import shares_held
 from graphkit.questions.waitlists.answer import Queues
 from graphkit.questions.waitlists.question import queues
 from graphkit.render.report.parts import Part, Section, Widget
 from graphkit.wording.appeals import appeals
+from graphkit.wording.blocking import closed_firms, demand_phrase
 from graphkit.wording.causes import CAUSES, Cause, causes_of
 from graphkit.wording.cut_lists import cut_lists_sentence
 from graphkit.wording.held_shares import SHARES_HELD
@@ -60,7 +62,7 @@ def require_small_enough(market: Market) -> None:
 
 
 def lookup_section(check: StabilityCheck, given: Matching | None, tie_break: TieBreak) -> Section:
-    """`check` is of the `given` allocation, or else the worker-optimal matching."""
+    """`check` is of the `given` allocation, or else of the matching that `solve` gives."""
     market = check.allocation.market
     ties_are_unknown = given is not None and market.has_ties
     by_firm, by_pool = queues(check, tie_break)
@@ -83,6 +85,7 @@ def lookup_section(check: StabilityCheck, given: Matching | None, tie_break: Tie
     if reasons.effects:
         notes.append(f"Each {market.words.firm} is judged alone. A match run again can also move those passed over.")
     data = _packed(check, choices, texts) | {"why": reasons.sentences, "effects": reasons.effects}
+    data["couples"] = _couples(check)
     details: list[Part] = [
         *_caveats(market, given),
         Widget("lookup.html", {"data": data, "named": bool(market.details.worker_name)}),
@@ -116,7 +119,15 @@ def _reasons(check: StabilityCheck, given: Matching | None) -> _Reasons:
     applications = np.arange(market.entries)
     numbers: Texts = defaultdict(count().__next__)
     usual = {cause: numbers[why.format(firm=words.firm, workers=words.workers)] for cause, why in WHY.items()}
-    of_application = np.array([usual.get(cause, NOBODY) for cause in CAUSES])[causes_of(check, applications)]
+    causes = causes_of(check, applications)
+    of_application = np.array([usual.get(cause, NOBODY) for cause in CAUSES])[causes]
+
+    at_closed_firm = np.full(len(market.firms), NOBODY)
+    for f in closed_firms(check.allocation).tolist():
+        demand = demand_phrase(market, f, int(check.waiting[f]))
+        at_closed_firm[f] = numbers[f"It is closed: {demand}."]
+    is_closed = np.isin(causes, [CAUSES.index("closed"), CAUSES.index("could_open")])
+    of_application[is_closed] = at_closed_firm[market.worker_lists.partner[is_closed]]
 
     joined_later, owners = set(given.edits.joined_later if given is not None else ()), market.worker_lists.owners()
     effects: dict[int, Effect] = {}
@@ -125,6 +136,18 @@ def _reasons(check: StabilityCheck, given: Matching | None) -> _Reasons:
         number = of_application[application] = numbers[_JOINED_LATER if is_late else appeal.sentence()]
         effects[number] = "maybe_denied" if is_late else appeal.effect
     return _Reasons(list(map(printable, numbers)), of_application, effects)
+
+
+def _couples(check: StabilityCheck) -> list[tuple[str, list[str]]]:
+    """Each member's id and record. That goes by the entries of the joint list, and not by the member's own list."""
+    market, records = check.allocation.market, []
+    for members in market.couples.members.tolist():
+        account = couple_account(check, members[0], None)
+        assert account is not None
+        entries = account.sentences(market)
+        for worker in account.workers:
+            records.append((printable(worker), list(map(printable, [account.verdict(market, worker), *entries]))))
+    return records
 
 
 def _choices(market: Market, reasons: _Reasons) -> list[list[Any]]:

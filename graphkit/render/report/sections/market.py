@@ -1,27 +1,33 @@
 """The outcome as a whole: who got which choice, where demand is, and each cutoff."""
 
+from graphkit.model.abilities import Ability
 from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
+from graphkit.model.outcome import Outcome
 from graphkit.model.text.description import Table, count
 from graphkit.render.report.charts import Scatter, demand_chart, rank_chart
 from graphkit.render.report.disclosure import Disclosure
 from graphkit.render.report.parts import Chart, Charts, Figures, Listing, Section, share
 from graphkit.render.report.small_groups import FEWEST, WITHHELD
+from graphkit.wording.blocking import closed_sentence, none_stable_sentence
+from graphkit.wording.couples import JOINT_CHOICES, couples_sentence
+from graphkit.wording.lottery import TIES_NOT_BY_LOT
 from graphkit.wording.standing import cutoff_texts, has_own_terms
 
 MOST_FIRMS = 20_000
 
 
-def market_section(check: StabilityCheck, computed: Matching | None, disclosure: Disclosure) -> Section:
-    """`computed` is the worker-optimal matching, if `check` is of some other allocation."""
+def market_section(
+    check: StabilityCheck, solved: Outcome | None, computed: Matching | None, disclosure: Disclosure
+) -> Section:
+    """`check` is of what was `solved`, or else of an allocation. That is set beside any worker-optimal matching."""
     shown, market = check.allocation, check.allocation.market
     words, workers = market.words, shown.taking_part
-    if computed is None:
-        subject, relation = "The match", "These are the places of"
-        matchings = {"The match": shown}
-    else:
-        subject, relation = "The allocation", "The first chart sets it beside"
+    subject = "The allocation" if solved is None else "The match"
+    relation, matchings = "These are the places of", {subject: shown}
+    if computed is not None:
+        relation = "The first chart sets it beside"
         matchings = {"Allocation": shown, f"{words.Worker}-optimal matching": computed}
     first = shown.rank_counts().get(1, 0)
     verdict = (
@@ -32,6 +38,10 @@ def market_section(check: StabilityCheck, computed: Matching | None, disclosure:
         f"{relation} the {words.worker}-optimal matching: "
         f"of the results in which nobody is passed over, the best for every {words.worker}."
     )
+    if not market.allows(Ability.PROPOSING):
+        basis = _about_couples_and_minimums(shown, solved)
+    if solved is not None and solved.blocks:
+        verdict = f"{none_stable_sentence(solved)} {verdict}"
     figures = {
         words.Workers: f"{workers:,}",
         words.Firms: f"{len(market.firms):,}",
@@ -51,10 +61,24 @@ def market_section(check: StabilityCheck, computed: Matching | None, disclosure:
     )
 
 
+def _about_couples_and_minimums(shown: Matching, solved: Outcome | None) -> str:
+    sentences = [closed_sentence(shown), couples_sentence(shown)]
+    if solved is not None and solved.blocks:
+        sentences.append("graphkit solve says who blocks, and which seats would give a stable matching.")
+    elif solved is not None:
+        sentences.append(
+            f"The match is stable. Others may be too, and none need be best for every {shown.market.words.worker}."
+        )
+    if solved is not None and not solved.follows_lottery:
+        sentences.append(TIES_NOT_BY_LOT)
+    return " ".join(filter(None, sentences))
+
+
 def _ranks(market: Market, matchings: dict[str, Matching]) -> Chart:
     words = market.words
     title = f"Which choice {words.workers} got"
-    return Chart("ranks", title, f"By each {words.worker}'s own list.", rank_chart(matchings))
+    caption = f"By each {words.worker}'s own list."
+    return Chart("ranks", title, f"{caption} {JOINT_CHOICES}" if market.couples else caption, rank_chart(matchings))
 
 
 def _demand(check: StabilityCheck) -> Chart:
@@ -84,6 +108,10 @@ def _firms(check: StabilityCheck, disclosure: Disclosure) -> Listing:
         f"Waiting: {words.workers} who would rather be there, and could be taken. Cutoff: {last} the last "
         f"{words.worker} taken; there is none where nobody was refused."
     )
+    if market.couples:
+        caption += " A member of a couple may wait at one that has room, for want of a place for their partner."
+    if market.minimums.any():
+        caption += " One that has a minimum and holds nobody is closed, and may have some waiting."
     if market.seat_table.beyond_capacity.any():
         caption += " A guaranteed place can take it past its seats."
     if withheld := sum(cutoff.last is WITHHELD for cutoff in cutoffs):
