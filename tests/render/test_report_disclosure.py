@@ -48,6 +48,12 @@ def write_district(folder, kind):
     document = {"words": ["pupil", "school"], "workers": workers, "firms": firms}
     if kind == "supervisors":
         document["supervisors"] = {"Fenn": {"capacity": 5, "firms": ["West"], "ranks": firms["West"].pop("ranks")}}
+    if kind == "couples":
+        document["couples"] = [{"workers": ["qx23", "qx24"], "ranks": [["North", "South"], ["West", None]]}]
+        for member in ("qx23", "qx24"):
+            del workers[member]["ranks"]
+    if kind == "minimums":
+        firms["West"]["minimum"] = 8
     (folder / "qx05.json").write_text(json.dumps(document))
     (folder / "voss6.yaml").write_text(RULES.get(kind, ""))
     for name, shift in (("appeal-qx07.csv", 1), ("Zelda8Voss8.csv", 2)):
@@ -64,17 +70,21 @@ def verdicts(text):
     return re.findall('<p class="verdict.*?</p>', text)
 
 
-@pytest.mark.parametrize("kind", ["plain", "supervisors", *RULES])
+@pytest.mark.parametrize("kind", ["plain", "supervisors", "couples", "minimums", *RULES])
 def test_no_section_of_any_kind_names_anybody(run, tmp_path, kind):
     asked = ["--allocation", tmp_path / "appeal-qx07.csv", "--compare", tmp_path / "Zelda8Voss8.csv"]
     asked += [
         "--title",
         "The appeal of Zelda9 Voss9",
-        *(["--plan", 1] if kind not in ("supervisors", "ties", "fallback") else []),
+        *(["--plan", 1] if kind in ("plain", "classes", "pools", "stages") else []),
     ]
     for column in ("zone", "name", "twin", "Criterion"):
         asked += ["--by", column]
-    asked = ["report", *write_district(tmp_path, kind), *asked, "--output", tmp_path / "qx10.html"]
+    plainest = ["report", *write_district(tmp_path, kind), "--output", tmp_path / "qx10.html"]
+    run(*plainest)
+    assert SOMEBODY.findall((tmp_path / "qx10.html").read_text("utf-8")) == []
+
+    asked = [*plainest, *asked]
     assert "names no pupil" in words_of(run(*asked))
     public = (tmp_path / "qx10.html").read_text("utf-8")
     assert SOMEBODY.findall(public) == []
