@@ -78,7 +78,8 @@ def block_phrases(check: StabilityCheck) -> Iterator[str]:
         if pair.took_instead is None:
             yield vacancy_reason(market, pair.worker, pair.firm)
         else:
-            yield envy_reason(market, pair.worker, pair.firm, pair.took_instead)
+            is_there = check.allocation[pair.took_instead] == pair.firm
+            yield envy_reason(market, pair.worker, pair.firm, pair.took_instead, by_supervisor=not is_there)
 
 
 def blocks_table(check: StabilityCheck, total: int, rest: str) -> Table:

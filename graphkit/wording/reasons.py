@@ -54,8 +54,10 @@ def wrong_action(
     return f"{where} ranks {ahead} above {who}{how}, and they would {outcome} however many seats are removed"
 
 
-def envy_reason(market: Market, worker: str, firm: str, took: str) -> str:
-    """Say that the firm passed the worker over for `took`."""
+def envy_reason(market: Market, worker: str, firm: str, took: str, *, by_supervisor: bool = False) -> str:
+    """Say that the firm, or its supervisor at another firm, passed the worker over for `took`."""
+    if by_supervisor:
+        return f"{_would_rather(market, worker, firm)}, whose supervisor took {market.worker_label(took)}, ranked lower"
     return f"{_would_rather(market, worker, firm)}, which took {market.worker_label(took)}, whom it ranks lower"
 
 

@@ -17,7 +17,7 @@ from tests.commands import COMMANDS
 
 EXAMPLES = data_folder("examples")
 ALLOCATION = str(EXAMPLES / "riverside-published.csv")
-FEATURES = ("pools", "stages", "supervisors", "ties")
+FEATURES = ("pools", "stages", "supervisors", "ties", "couples", "minimums")
 QUESTIONS = [
     "solve",
     "solve --optimal firms",
@@ -128,6 +128,7 @@ def markets(tmp_path_factory):
         hilltop["minimum"] = 2
 
     changes = {"plain": tie, "pools": pool, "stages": one_year, "supervisors": supervisor, "ties": admitted}
+    changes |= {"couples": couple, "minimums": minimum}
     (folder / "stages.yaml").write_text(
         "stages: {year: alphabetical}\nsiblings: {family: name, site: site, together: yes}"
     )

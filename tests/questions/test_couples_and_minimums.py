@@ -1,18 +1,24 @@
 """The public questions on couples, minimums and supervisors: against exhaustive search, and as a reader gets them."""
 
 import json
+import re
 from dataclasses import replace
 
 import pytest
 from hypothesis import given
 
 import graphkit as gk
+from benchmarks.plain_residency import stable_matching
+from benchmarks.residency import residency
+from graphkit.resources import data_folder
 from tests.joint_oracle import NONE_STABLE, random_joint
 from tests.strategies import rngs
 
 pytestmark = pytest.mark.filterwarnings("ignore::graphkit.InputWarning")
 unsure = pytest.mark.parametrize("rule", ["couples", "minimums"])
 every_rule = pytest.mark.parametrize("rule", ["couples", "minimums", "supervisors"])
+
+COUPLES, MINIMUMS = (data_folder("examples") / f"{name}.yaml" for name in ("couples", "minimums"))
 
 
 def small_market(rng, rule, ties=0.3):
@@ -167,3 +173,54 @@ def test_with_no_time_nothing_is_called_proved():
     answer = gk.solve(NONE_STABLE["couples"].market, time_limit=0)
     assert (answer.stable_exists, answer.blocks, answer.least_blocks) == (None, 1, 0)
     assert "may have a stable matching" in str(answer) and answer.seats.status != "optimal"
+
+
+def test_a_matching_that_is_written_or_saved_is_said_to_be_unstable(run, tmp_path):
+    run("load", COUPLES, "--name", "couples")
+    said = run("solve", "couples", "--save", "nearest", "--output", tmp_path / "nearest.csv").stderr
+    assert said.count("not stable, with 1 block") == 2
+    run("audit", "couples", "nearest", "--check", code=3)
+    run("stabilize", "couples", "--save", "stable")
+    run("audit", "couples", "stable", "--check")
+
+
+@pytest.mark.parametrize(
+    ("market", "rows", "key", "found"),
+    [
+        (
+            COUPLES,
+            "Ada,North",
+            "couples_off_list",
+            [{"workers": ["Ada", "Ben"], "firms": ["North", None], "choice": None}],
+        ),
+        (MINIMUMS, "Ada,Forge\nBen,Forge\nCy,Loom", "under_minimum", {"Forge": 1}),
+        (MINIMUMS, "Cy,Loom", "could_open", ["Kiln"]),
+    ],
+)
+def test_each_new_finding_fails_the_check(market, rows, key, found, run, tmp_path):
+    (tmp_path / "places.csv").write_text(f"worker,firm\n{rows}\n")
+    assert json.loads(run("audit", market, tmp_path / "places.csv", "--check", "--json", code=3).stdout)[key] == found
+
+
+@pytest.mark.parametrize(
+    ("path", "allocation", "said", "looked_up"),
+    [
+        (COUPLES, None, "has no stable matching", "East would not keep them both"),
+        (COUPLES, {"Sam": "North", "Tia": "East"}, "1 blocking couple", "Couples who block"),
+        (MINIMUMS, None, "1 firm is closed: Forge", "against a minimum of 3"),
+        (MINIMUMS, {"Cy": "Loom"}, "closed, and could open", "closed though enough wanted it"),
+    ],
+)
+def test_the_report_tells_of_them_and_names_nobody_unasked(path, allocation, said, looked_up, tmp_path):
+    market, page = gk.read_market(path), tmp_path / "page.html"
+    gk.write_report(market, page, allocation=allocation, compare=market.with_changes({market.firms[0]: 1}))
+    assert said in page.read_text() and not re.search(r"\b(Ada|Ben)\b|-optimal", page.read_text())
+    gk.write_report(market, page, allocation=allocation, lookup=True, pair=("Ada", market.firms[1]))
+    assert looked_up in page.read_text() and "-optimal" not in page.read_text()
+
+
+def test_the_benchmarks_plain_program_finds_a_stable_matching(tmp_path):
+    document = residency(600, seed=1)
+    (tmp_path / "residency.json").write_text(json.dumps(document))
+    market = gk.read_market(tmp_path / "residency.json")
+    assert gk.audit(market, stable_matching(document)).stable and gk.solve(market).stable_exists

@@ -230,6 +230,13 @@ def test_the_look_up_tells_one_pupil_why_and_what_it_would_take(show):
     assert (looked_up(page, "nobody at all"), page.inner_text("#lookup-status")) == ("", "Nobody found.")
 
 
+def test_the_look_up_answers_a_member_of_a_couple_by_the_joint_list(show):
+    page = show(gk.read_market(data_folder("examples") / "couples.yaml"), lookup=True)
+    record = looked_up(page, "Ben")
+    assert "Ben applies in a couple with Ada." in record and "East would not keep them both" in record
+    assert "Placed at North, their 1st choice." in looked_up(page, "Sam")
+
+
 def test_the_look_up_of_a_published_allocation_draws_no_lottery(show):
     market = Market.from_dicts({w: ["F"] for w in "abcd"}, {"F": [list("abcd")]}, 1)
     record = looked_up(show(market, allocation={"a": "F"}, lookup=True), "c")

@@ -65,7 +65,7 @@ class ExactConstraints(Constraints):
         if left.max() < asked.min():
             return f"with any such seats, every stable matching gives {who} a choice that they prefer"
         if left.min() > asked.max():
-            return f"with any such seats, others have first claim, and no stable matching gives {who} so high a choice"
+            return f"with any such seats, no stable matching gives {who} so high a choice"
         return None
 
     def guesses(self, seats: NDArray[Any], clock: Clock) -> Iterator[Matching]:

@@ -96,7 +96,7 @@ def _about_the_seat(answer: Explanation) -> str:
 def _for_a_member(answer: Explanation, couple: CoupleAccount) -> list[Block]:
     """The couple's places, and then each entry that it would rather have."""
     market = answer.market
-    told: list[Block] = [couple.verdict(market, answer.worker), _not_stable(answer)]
+    told: list[Block] = [couple.verdict(market, answer.worker), _about_the_seat(answer), _not_stable(answer)]
     told += couple.sentences(market)[:_SHOWN]
     if len(couple.entries) > _SHOWN:
         told.append(Note(f"and {len(couple.entries) - _SHOWN:,} more ({lists_them_all('--table entries')})"))
