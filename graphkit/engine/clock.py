@@ -38,6 +38,10 @@ class Clock:
     def expired(self) -> bool:
         return self.remaining == 0
 
+    @property
+    def was_interrupted(self) -> bool:
+        return self._interrupted.is_set()
+
     def report(self, label: str) -> None:
         self._progress(label, self.elapsed, self._limit if self._limit < float("inf") else None)
 

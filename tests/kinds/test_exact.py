@@ -1,6 +1,7 @@
 """Couples, minimums and supervisors against exhaustive search: checking, solving, and the seats that meet a goal."""
 
 from dataclasses import replace
+from random import Random
 
 import pytest
 from hypothesis import given, settings
@@ -58,6 +59,8 @@ def test_solving_gives_the_stable_matching_liked_best_or_the_fewest_blocks(rule,
     found = outcome(small.market)
     assert dict(found.matching) in fitting
     assert len(small.blocks(dict(found.matching), small.seats)) == found.blocks == found.least_blocks == fewest
+    if not fewest and found.follows_lottery:
+        assert small.market.kind.whole_window(small.market, DEFAULT_TIE_BREAK).is_stable(found.matching)
     if not fewest and not small.market.has_ties:
         stable = [matching for matching in fitting if small.is_stable(matching, small.seats)]
         assert small.rank_sum(dict(found.matching)) == min(map(small.rank_sum, stable))
@@ -79,6 +82,12 @@ def test_where_none_is_stable_the_fewest_blocks_and_seats_are_found(rule, rng):
     )
     least = small.least_cost(action, lambda matching: True, budgets=dict.fromkeys(small.seats, 1))
     assert (seats.status, seats.bound) == (("infeasible", 0) if least is None else ("optimal", least))
+
+
+def test_a_matching_that_only_the_lottery_blocks_is_not_said_to_follow_it():
+    market = random_joint(Random(1479), "couples", ties=True, scale=2).market
+    found = outcome(market)
+    assert found.follows_lottery == market.kind.whole_window(market, DEFAULT_TIE_BREAK).is_stable(found.matching)
 
 
 def test_a_tie_is_settled_against_the_lottery_if_only_that_is_stable():

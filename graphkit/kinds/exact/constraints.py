@@ -81,18 +81,13 @@ class ExactConstraints(Constraints):
     def confirmed(self, guess: Matching) -> Matching | None:
         if not (self.goal.is_met_by(guess) and check_stability(guess).stable):
             return None
-        return guess if self._holds_under_lottery(guess) else None
+        # A check lets ties go either way, but a pair is bound by the lottery.
+        is_bound = self.goal.pair is not None and self.market.has_ties
+        return None if is_bound and not self._allowed.is_stable(guess) else guess
 
     def liked_best(self, solution: Matching, clock: Clock) -> Matching:
         seats = solution.market.capacity
         return liked_best(replace(self._allowed, lowest=seats, highest=seats), solution, clock)
-
-    def _holds_under_lottery(self, stable: Matching) -> bool:
-        """A check lets ties go either way. In a window of this one matching, narrowing finds any block."""
-        if not (self.goal.pair and self.market.has_ties):
-            return True
-        seats, taken = stable.market.capacity, self._allowed.options.taken_in(stable)
-        return not Window(self._allowed.terms, seats, seats, taken).narrowed(Clock(float("inf"))).is_empty
 
     def _towards_pair(self, seats: NDArray[Any], w: int, f: int, clock: Clock) -> Iterator[Matching]:
         """Take seats from where the worker does better, and add them for those ahead of it, until it is at the firm."""

@@ -54,14 +54,18 @@ class UnsureKind(LayeredKind, ExactKind):
                 return outcome
         with Clock(time_limit, progress).catching_interrupts() as clock:
             outcome = self._seek(market, tie_break, clock)
-        tried.clear()
-        tried[time_limit] = outcome
+        if not clock.was_interrupted:
+            tried.clear()
+            tried[time_limit] = outcome
         return outcome
 
     def _seek(self, market: Market, tie_break: TieBreak, clock: Clock) -> Outcome:
         nearest = _checked(self.quick_matching(market, tie_break, clock.share(_SHARE_FOR_QUICK_SEARCH)))
         drawn = self.whole_window(market, tie_break)
-        if not nearest.blocks:
+        # Blocks are counted with ties as given, so a matching with none may still go against the lottery.
+        if market.has_ties and not drawn.is_stable(nearest.matching):
+            nearest = nearest._replace(follows_lottery=nearest.blocks > 0)
+        if not nearest.blocks and nearest.follows_lottery:
             return _stable(liked_best(drawn, nearest.matching, clock))
         sought = stable_in(drawn.narrowed(clock), clock.share(0.8))
         if sought.matching is not None:

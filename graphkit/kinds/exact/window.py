@@ -15,6 +15,7 @@ from graphkit.engine.clock import Clock
 from graphkit.kinds.exact.options import Flags, Options
 from graphkit.kinds.exact.terms import Prospects, Terms
 from graphkit.model.lists import take_or
+from graphkit.model.matching import Matching
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +65,12 @@ class Window:
                 break
             window, is_safe = Window(self.terms, self.lowest, self.highest, is_open), now_safe
         return window
+
+    def is_stable(self, matching: Matching) -> bool:
+        """With ties as this window's options have them. Narrowing a window of that one matching finds any block."""
+        seats = matching.market.capacity
+        alone = Window(self.terms, seats, seats, self.options.taken_in(matching))
+        return not alone.narrowed(Clock(float("inf"))).is_empty
 
     def _step(self, was_safe: Flags) -> tuple[Flags, Flags]:
         """The options that stay open, and the *safe* claims: those that their firm would surely keep."""
