@@ -24,9 +24,9 @@ from graphkit.questions.batch.question import batch as batch
 from graphkit.questions.canonical.answer import CanonicalMarket as CanonicalMarket
 from graphkit.questions.canonical.question import canonical as canonical
 from graphkit.questions.compare.answer import Comparison as Comparison
-from graphkit.questions.compare.answer import Years as Years
 from graphkit.questions.compare.question import compare as compare
 from graphkit.questions.compare.question import compare_years as compare_years
+from graphkit.questions.compare.years.answer import Years as Years
 from graphkit.questions.distractors.answer import Distractors as Distractors
 from graphkit.questions.distractors.question import distractors as distractors
 from graphkit.questions.explain.answer import Explanation as Explanation
@@ -70,6 +70,7 @@ from graphkit.questions.what_if.answer import WhatIf as WhatIf
 from graphkit.questions.what_if.question import what_if as what_if
 from graphkit.render.exports import write_graph as write_graph
 from graphkit.render.report import write_report as write_report
+from graphkit.render.report.years import write_years_report as write_years_report
 from graphkit.store.opening import open_store as open_store
 from graphkit.store.protocol import Store as Store
 from graphkit.wording.breakdown import Breakdown as Breakdown

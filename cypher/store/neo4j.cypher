@@ -62,6 +62,9 @@ MERGE (l:GraphkitLock {name: $name}) DELETE l;
 MERGE (m:GraphkitMarket {name: $name}) SET m = $node, m:Market
 WITH m MATCH (m)-[link]-() DELETE link;
 
+// name: set_year
+MATCH (m:GraphkitMarket {name: $name}) SET m.series = $series, m.year = $year;
+
 // name: create_allocation
 CREATE (a:Allocation) SET a = $node, a.market_key = $market;
 

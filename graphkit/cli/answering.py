@@ -60,6 +60,12 @@ def emit(answer: Described, as_json: bool) -> None:
         print_blocks(with_groups.describe())
 
 
+def grouped_by() -> str | None:
+    """The column that `--by` names."""
+    column: str | None = click.get_current_context().meta.get(_FLAGS, {}).get("by")
+    return column
+
+
 def _with_groups(answer: Described, column: str | None) -> Described:
     """The answer, followed by the breakdown that `--by` asks for."""
     if not column:

@@ -56,6 +56,7 @@ SECTIONS = {
         "export": "markets:export",
         "drop": "markets:drop",
         "copy": "markets:copy",
+        "set-year": "markets:set_year",
         "upgrade": "markets:upgrade",
         "verify": "markets:verify",
         "allocation": "allocations:allocation",

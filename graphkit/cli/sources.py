@@ -104,11 +104,16 @@ def open_allocation(source: str, market: Market, market_name: str | None) -> Mat
 
     Ask questions of its `market`, which has the seats and withdrawals that a saved one was made under.
     """
+    if market_name is None or is_path(source):
+        return read_allocation_path(Path(source), market)
+    return stored_allocation(source, market, market_name)
+
+
+def stored_allocation(source: str, market: Market, market_name: str) -> Matching:
+    """As `open_allocation`, of a name that is no path."""
     from graphkit.model.edits import MarketEdits
     from graphkit.render.terminal import print_notice
 
-    if market_name is None or is_path(source):
-        return read_allocation_path(Path(source), market)
     allocation = current_store().allocation_in(market, market_name, source)
     if edits := MarketEdits.between(market, allocation.market):
         print_notice(f"{source} was made with {edits.as_made(market)}.")

@@ -4,16 +4,21 @@ import os
 import textwrap
 from collections.abc import Mapping, Sequence
 from itertools import cycle
-from typing import Any, NamedTuple, TypeAlias
+from math import ceil, nan
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from graphkit.drawing import theme
 from graphkit.drawing.figures import saved_figure
 from graphkit.drawing.scene import legible
 from graphkit.model.types import FrozenMap
 
+if TYPE_CHECKING:
+    from graphkit.questions.compare.years.trends import Point, Trend
+
 Series: TypeAlias = Mapping[str, Sequence[tuple[float, float]]]
 
 _MOST_MARKED_POINTS = 40
+_MOST_YEARS_NAMED = 7
 _ROUND_STEPS = (1, 2, 5, 10)
 _DASHES = ("-", (0, (3, 2)), (0, (1, 1.6)), (0, (5, 2, 1, 2)))
 _NO_MARKS: Mapping[str, float] = FrozenMap()
@@ -65,6 +70,47 @@ def plot_panels(
                 axes.legend(lines, names_shown, loc="center left", bbox_to_anchor=(1, 0.5), handlelength=3)
         column[-1].set_xlabel(legible(x_label))
         figure.align_ylabels(column)
+
+
+def plot_trends(path: str | os.PathLike[str], *, title: str, labels: Sequence[str], trends: Sequence["Trend"]) -> None:
+    """Plot each trend below the last, over the years that have these labels."""
+    with saved_figure(path, (7.5, 0.8 + 2.3 * len(trends)), dpi=160) as figure:
+        figure.set_layout_engine("constrained", w_pad=0.15, h_pad=0.12)
+        figure.suptitle(textwrap.fill(legible(title), 64), x=0.02, ha="left", fontsize=12, fontweight="bold")
+        for axes, trend in zip(figure.subplots(len(trends), squeeze=False).flat, trends, strict=True):
+            _draw_trend(axes, trend)
+            named = range(0, len(labels), ceil(len(labels) / _MOST_YEARS_NAMED))
+            axes.set_xticks(named, [textwrap.fill(legible(labels[at]), 50 // len(named)) for at in named])
+            axes.set_xlim(-0.3, len(labels) - 0.7)
+
+
+def _draw_trend(axes: Any, trend: "Trend") -> None:
+    series = {name: _with_gaps(points) for name, points in trend.lines.items()}
+    lines, names = _draw_series(axes, series), list(series)
+    if wrong := [point for points in trend.lines.values() for point in points if point.is_wrong]:
+        at, values = [point.at for point in wrong], [point.value for point in wrong]
+        lines += axes.plot(at, values, "x", color=theme.INK, markersize=13, markeredgewidth=2)
+        names.append("By a wrong admission")
+    axes.set_title(legible(trend.title), loc="left", fontsize=10, fontweight="bold")
+    axes.legend(lines, [textwrap.fill(legible(name), 22) for name in names], loc="upper left", bbox_to_anchor=(1, 1))
+    axes.set_axisbelow(True)
+    axes.margins(y=0.12)
+    _set_ticks(axes, {name: [(point.at, point.value) for point in points] for name, points in trend.lines.items()})
+    if trend.from_zero:
+        top = max(axes.get_ylim()[1] * 1.05, 1)
+        axes.set_ylim(-0.05 * top, top)
+    else:  # A score or a lottery number is no quantity, so it gets no commas.
+        axes.yaxis.set_major_formatter("{x:.12g}")
+
+
+def _with_gaps(points: Sequence["Point"]) -> list[tuple[float, float]]:
+    """Matplotlib breaks a line at a point that is not a number."""
+    drawn: list[tuple[float, float]] = []
+    for point in points:
+        if not point.is_joined:
+            drawn.append((point.at, nan))
+        drawn.append((point.at, point.value))
+    return drawn
 
 
 def _draw_series(axes: Any, series: Series) -> list[Any]:

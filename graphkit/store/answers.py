@@ -59,6 +59,14 @@ class StoredMarket:
     """The `Market.details_fingerprint` that it had when it was stored."""
     words: Words
     """What it calls its two sides."""
+    series: str | None = None
+    """The series that it is a year of, if it is in one."""
+    year: int | None = None
+    """Which year of that series it is."""
+
+    def year_sentence(self) -> str:
+        """Internal: which year of which series it is. It is empty if it is in none."""
+        return "" if self.series is None else f"It is the year {self.year} of the series {self.series}."
 
     def size(self) -> str:
         """Return its size as a phrase, such as "8 pupils, 3 schools, 7 seats and 20 applications"."""
@@ -118,11 +126,15 @@ class MarketList(Described):
         # The headings use the markets' own words only if all of them agree.
         all_words = {market.words for market in self.markets}
         words = all_words.pop() if len(all_words) == 1 else Words()
-        columns = ("Name", words.Workers, words.Firms, "Seats", "Applications", "Loaded")
-        rows = [
-            (market.name, market.workers, market.firms, market.seats, market.applications, market.loaded[:10])
+        columns = ["Name", words.Workers, words.Firms, "Seats", "Applications", "Loaded"]
+        rows: list[list[Cell]] = [
+            [market.name, market.workers, market.firms, market.seats, market.applications, market.loaded[:10]]
             for market in self.markets
         ]
+        if any(market.series for market in self.markets):
+            columns += ["Series", "Year"]
+            for row, market in zip(rows, self.markets, strict=True):
+                row += [market.series, str(market.year) if market.series else None]
         return {"markets": WholeTable.of("", columns, rows)}
 
     def describe(self) -> list[Block]:
@@ -202,6 +214,7 @@ class Receipt(Described):
         dropped = "The saved rotations no longer apply and were dropped; `rotations --save` saves new ones."
         return [
             f"{'Replaced' if self.replaced else 'Stored'} {self.stored.name}: {self.stored.size()}.",
+            self.stored.year_sentence(),
             admitted_ties_sentence(self.stored.words) if self.admits_ties else "",
             f"Details stored with it: {listed(self.details, _DETAILS_SHOWN)}." if self.details else "",
             kept if self.allocations else "",
@@ -263,6 +276,7 @@ class MarketSummary(Described):
         fingerprints = f"Fingerprint {stored.fingerprint[:16]}; of the details, {stored.details_fingerprint[:16]}."
         return [
             f"{stored.name} has {stored.size()}.",
+            stored.year_sentence(),
             self._facts(),
             self._rules(),
             *self._details_sentences(),
@@ -387,9 +401,14 @@ class QueryResult(Described):
 
     def describe(self) -> list[Block]:
         rest = lists_them_all("--csv or --json")
+        # A year is no quantity, so it is made text and gets no commas.
+        rows = (
+            [str(cell) if name == "year" and cell else cell for name, cell in zip(self.columns, row, strict=True)]
+            for row in self.cells()
+        )
         return [
             f"{count(len(self), 'row')}." if self.rows else "No rows.",
-            Table.cut("", self.columns, self.cells(), len(self), shown=_QUERY_ROWS_SHOWN, rest=rest),
+            Table.cut("", self.columns, rows, len(self), shown=_QUERY_ROWS_SHOWN, rest=rest),
         ]
 
 

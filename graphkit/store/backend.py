@@ -6,7 +6,8 @@ import hashlib
 import json
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from types import NoneType
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from graphkit.model.details import NO_DETAILS
@@ -93,7 +94,12 @@ class Record:
             words = Words(**json.loads(node["words"]))
         except (ValueError, TypeError):
             raise DamagedError(f"the Market node of {name!r} has lost its words") from None
-        stored = StoredMarket(**facts, details_fingerprint=node["details_fingerprint"], words=words)
+        series, year = node.get("series"), node.get("year")
+        if (type(series), type(year)) not in ((str, int), (NoneType, NoneType)):
+            raise DamagedError(f"the Market node of {name!r} has lost its series or its year")
+        stored = StoredMarket(
+            **facts, details_fingerprint=node["details_fingerprint"], words=words, series=series, year=year
+        )
         edited = node.get("seal") != seal_of({field: node[field] for field in types})
         return cls(node["market_key"], stored, node["digest"], edited)
 
@@ -109,7 +115,11 @@ class Record:
             words = json.dumps(words_json(stored.words), ensure_ascii=False)
             node |= {"details_fingerprint": stored.details_fingerprint, "words": words, "digest": self.digest}
             node["seal"] = seal_of(node)
-        return node
+        # These are outside the seal, which graphkit 0.2.0 would otherwise find broken.
+        return node | {"series": stored.series, "year": stored.year}
+
+    def as_year(self, series: str | None, year: int | None) -> Record:
+        return replace(self, stored=replace(self.stored, series=series, year=year))
 
 
 @dataclass(frozen=True)
@@ -188,6 +198,9 @@ class Backend(Protocol):
         outgoing: Callable[[Opened | None], str | None],
     ) -> None:
         """Add an attachment, and remove the one whose key `outgoing` returns."""
+
+    def relabel(self, name: str, relabelled: Callable[[Opened | None], Record]) -> None:
+        """Give a market the series and the year of the record that `relabelled` returns."""
 
     def drop(self, name: str, progress: Progress) -> None:
         """Remove a market, even a damaged one."""

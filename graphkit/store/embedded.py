@@ -115,7 +115,7 @@ class EmbeddedBackend:
             key = outgoing(opened)
             assert opened is not None
             if opened.record.digest:
-                _rewrite(opened, path, scratch, attachment_type, added, key)
+                _rewrite(opened, opened.record, path, scratch, added, key)
             else:
                 _rewrite_format_1(opened, _current(path), scratch, attachment_type, added, key)
             return opened.record
@@ -127,6 +127,17 @@ class EmbeddedBackend:
             record = self._read_at(path, rewrite)[0]
             self._publish(scratch, _current(path), record)
             cache.forget_graphs(record.key)
+
+    def relabel(self, name: str, relabelled: Callable[[Opened | None], Record]) -> None:
+        def rewrite(opened: Opened | None) -> Record:
+            record = relabelled(opened)
+            assert opened is not None
+            _rewrite(opened, record, path, scratch, None, None)
+            return record
+
+        path = self._path(name)
+        with self._locked(no_progress) as scratch:
+            self._publish(scratch, path, self._read_at(path, rewrite)[0])
 
     def drop(self, name: str, progress: Progress) -> None:
         path = self._path(name)
@@ -154,7 +165,10 @@ class EmbeddedBackend:
     def _record_at(self, path: Path) -> Record | None:
         """From the cache if this very file was seen before, which saves importing Arrow."""
         file = _current(path)
-        if (version := file_version(file)) and (node := cache.cached_note(str(file), version)):
+        version = file_version(file)
+        node = cache.cached_note(str(file), version) if version else None
+        # graphkit 0.2.0 shares the cache, and leaves the series out of its notes.
+        if node and "series" in node:
             return Record.of(node)
         record, version = self._read_at(path, lambda opened: None if opened is None else opened.record)
         if record is not None and version is not None:
@@ -267,9 +281,9 @@ def _opened(path: Path) -> Iterator[Opened]:
 
 def _rewrite(
     opened: Opened,
+    record: Record,
     file: Path,
     scratch: Path,
-    attachment_type: AttachmentType,
     added: Attachment | None,
     outgoing: str | None,
 ) -> None:
@@ -285,8 +299,8 @@ def _rewrite(
             yield added.key, attachment_parts(added)
 
     if added:
-        nodes[attachment_type].append(added.node)
-    write_record(scratch, opened.record, nodes, groups(), _supersedes(file))
+        nodes[added.type].append(added.node)
+    write_record(scratch, record, nodes, groups(), _supersedes(file))
 
 
 def _rewrite_format_1(

@@ -86,10 +86,13 @@ def load(
     brought: Sequence[Attachment] = (),
     upgrading: Record | None = None,
     is_left_out: Callable[[str], bool] = lambda heading: False,
+    series: str | None = None,
+    year: int | None = None,
 ) -> Receipt:
     """`brought` are the attachments that come with a copy. An upgrade replaces that very market or nothing.
 
-    `is_left_out` says which of their other columns the allocations lose.
+    `is_left_out` says which of their other columns the allocations lose. Without a `series`, the market takes over the
+    series and the year of the one that it replaces.
     """
     stored = market_entry(name, market)
     if upgrading is not None:
@@ -99,13 +102,15 @@ def load(
     if old.record is not None:
         # The new market's claim then ends this one, even if the old market was cached through another address.
         cache.claim(backend.location, old.record)
+        if series is None:
+            series, year = old.record.stored.series, old.record.stored.year
     allocations = _allocations(stored.name, market, old.allocations, _of_type(brought, "allocation"))
     allocations = [with_columns_kept(allocation, market, is_left_out) for allocation in allocations]
     posets = _of_type(brought, "poset") or old.posets
 
     progress(f"Storing {stored.name}", 0, None)
     parts = pack(market)
-    record = Record(fresh_key(), stored, digest(parts))
+    record = Record(fresh_key(), stored, digest(parts)).as_year(series, year)
     attachments = [with_seal(attachment) for attachment in (*allocations, *posets)]
     backend.write(Contents(record, market, attachments), parts, partial(target.require_unchanged, old), progress)
     cache.claim(backend.location, record)

@@ -14,8 +14,16 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.text.audience import option
 from graphkit.model.types import Progress, no_progress
-from graphkit.store import cache, entries
-from graphkit.store.answers import AllocationList, MarketList, MarketSummary, QueryResult, Receipt, Verification
+from graphkit.store import cache, entries, years
+from graphkit.store.answers import (
+    AllocationList,
+    MarketList,
+    MarketSummary,
+    QueryResult,
+    Receipt,
+    StoredMarket,
+    Verification,
+)
 from graphkit.store.backend import Backend, DamagedError, NoLadybugError, Opened, Record
 from graphkit.store.contents import cached_market, contents_of, market_of
 from graphkit.store.format1_notes import fits_format_1
@@ -50,6 +58,8 @@ class Store:
         leave_out: Iterable[str] = (),
         anonymize: bool = False,
         progress: Progress = no_progress,
+        series: str | None = None,
+        year: int | None = None,
     ) -> Receipt:
         """Store a market with its details.
 
@@ -63,22 +73,75 @@ class Store:
             leave_out: The headings of details that must not be stored.
             anonymize: Whether to leave out all the details, and the text of the rules, plan and warnings. Ids stay.
             progress: Called with what is being done, how much is done, and how much there is.
+            series: The series that it is a year of. By default it is that of the market that it replaces.
+            year: Which year of that series it is. Give both or neither.
 
         Returns:
             What was stored, and what became of the market that it replaced.
 
         Raises:
-            InputError: The name cannot be used, or `leave_out` has an unknown heading.
-            StoreError: The name is taken, an allocation names a worker, firm or pool that is gone, or the write
-                failed. Nothing has changed.
+            InputError: The name, series or year cannot be used, or `leave_out` has an unknown heading.
+            StoreError: The name or the year is taken, an allocation names a worker, firm or pool that is gone, or the
+                write failed. Nothing has changed.
         """
         from graphkit.store.leaving_out import anonymized, without_details
         from graphkit.store.loading import load
 
+        series = years.free_series(self.markets, name, series, year)
         headings = [leave_out] if isinstance(leave_out, str) else list(leave_out)
         market = without_details(market, headings)
         market = anonymized(market) if anonymize else market
-        return load(self._backend, name, market, replace, progress, is_left_out=lambda h: anonymize or h in headings)
+        return load(
+            self._backend,
+            name,
+            market,
+            replace,
+            progress,
+            is_left_out=lambda h: anonymize or h in headings,
+            series=series,
+            year=year,
+        )
+
+    def set_year(self, name: str, series: str | None, year: int | None) -> None:
+        """Say which year of which series a stored market is.
+
+        Args:
+            name: The name of the stored market.
+            series: The name of the series. With None, the market leaves the one that it is in.
+            year: Which year it is, or None with no series.
+
+        Raises:
+            InputError: The series or the year cannot be used.
+            StoreError: The market is missing or in format 1, or another is that year already.
+        """
+        series = years.free_series(self.markets, name, series, year)
+
+        def relabelled(opened: Opened | None) -> Record:
+            return years.relabelled(self._existing(name, opened).record, series, year)
+
+        self._read(name, relabelled)  # A mistyped name must not create the store.
+        self._backend.relabel(entries.wanted_name(name), relabelled)
+
+    def series(self, name: str, allocations: str | Sequence[str] = ()) -> dict[int, tuple[str, str]]:
+        """Find the years of a series, and the allocation of each.
+
+        Args:
+            name: The name of the series.
+            allocations: The name of the allocation to use, or several names if the years differ in it. By default
+                each year must have just one.
+
+        Returns:
+            `{year: (the market's name, the allocation's name)}`, the earliest first.
+
+        Raises:
+            StoreError: There is no such series, two markets are the same year, or a year has no such allocation or
+                several.
+        """
+        wanted = [allocations] if isinstance(allocations, str) else allocations
+        return {
+            year: (market, years.only_allocation(self.allocations(market), wanted))
+            for year, market in years.markets_of(self.markets(), name).items()
+        }
 
     def get(self, name: str) -> Market:
         """Read a stored market, from the array cache if it is there.
@@ -101,6 +164,10 @@ class Store:
         """Internal: whether this is the market of that name, details aside."""
         record = self._record(name)
         return record is not None and record.stored.fingerprint == market.fingerprint
+
+    def entry(self, name: str) -> StoredMarket:
+        """Internal: one market's entry."""
+        return self._read(name, lambda opened: opened.record.stored)
 
     def markets(self) -> MarketList:
         """List what is stored.
@@ -171,6 +238,8 @@ class Store:
     ) -> Receipt:
         """Put a market in another store, or in this one under a new name, with all that is stored with it.
 
+        The copy is the same year of the same series, unless another market is that already where it goes.
+
         Args:
             name: The name of the stored market.
             to: The store to put it in, which may be this one.
@@ -188,8 +257,12 @@ class Store:
         from graphkit.store.loading import load
 
         progress(f"Reading {name}", 0, None)
-        _, market, attachments = self._read(name, contents_of)
-        return load(to._backend, name if new_name is None else new_name, market, replace, progress, brought=attachments)
+        record, market, attachments = self._read(name, contents_of)
+        new_name = name if new_name is None else new_name
+        series, year = record.stored.series, record.stored.year
+        if series is not None and years.rival(to.markets(), new_name, series, year):
+            series, year = None, None
+        return load(to._backend, new_name, market, replace, progress, brought=attachments, series=series, year=year)
 
     def upgrade(self, name: str, *, progress: Progress = no_progress) -> bool:
         """Rewrite a market of format 1 in format 2, with all that is stored with it.
@@ -247,7 +320,7 @@ class Store:
         `$market` is the key of the first, `$market2` that of the second and so on, and `$markets` lists them all.
 
         Args:
-            name: The name of a stored market, or several names.
+            name: The name of a stored market, or several names. For a named query about a series, its name.
             query: Cypher, or the name of a query in the library.
             parameters: The values of the query's other parameters.
             progress: Called with what is being done, how much is done, and how much there is.
@@ -260,9 +333,13 @@ class Store:
             TooLargeError: The query is too long, or more than 20 markets are named.
             StoreError: A market is missing or damaged, or the database cannot run the query.
         """
-        from graphkit.store.queries import Query
+        from graphkit.store.queries import Query, spans_a_series
 
         names = [name] if isinstance(name, str) or not isinstance(name, Sequence) else list(name)
+        if spans_a_series(query):
+            if len(names) != 1:
+                raise InputError(f"the query {query} is about one series; give its name, and no market's")
+            names = list(years.markets_of(self.markets(), names[0]).values())
         if not names or len(set(map(entries.wanted_name, names))) < len(names):
             raise InputError("name at least one market, and each only once")
         if len(names) > MOST_MARKETS_QUERIED:

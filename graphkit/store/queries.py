@@ -23,6 +23,7 @@ from graphkit.store.guard import checked
 # Queries that read a firm's own list and seats as deciding, which they do not under these rules.
 _FOR_PLAIN_MARKETS = ("blocking-pairs", "distracting-workers")
 _NEEDS = {":Pool": "pools", ":FOLLOWS": "stages", ":Supervisor": "supervisors"}
+_SET_FOR_A_SERIES = ("markets", "reused", "allocations", "wrong")
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,14 @@ def library() -> Mapping[str, NamedQuery]:
     queries = {}
     for file in sorted((data_folder("cypher") / "queries").glob("*.cypher"), key=lambda file: file.stem):
         text = file.read_text(encoding="utf-8")
-        parameters = tuple(name for name in checked(text).parameters if name != "market")
+        parameters = tuple(name for name in checked(text).parameters if name not in ("market", *_SET_FOR_A_SERIES))
         queries[file.stem] = NamedQuery(file.stem, text.partition("\n")[0].lstrip("/ "), parameters, text)
     return queries
+
+
+def spans_a_series(query: str) -> bool:
+    """Whether this is the name of a query about a series, and not about one market."""
+    return query in library() and "$markets" in library()[query].text
 
 
 class Query:
@@ -55,17 +61,21 @@ class Query:
         self._parameters = dict(parameters)
         if "market" in parameters:
             raise InputError("$market is set for you, to the key of the market")
+        self._is_of_series = spans_a_series(query)
+        settable, set_for_you = self._wanted, tuple(_keys([""] * markets))
+        if self._is_of_series:
+            settable, set_for_you = ("allocation",) if "allocations" in self._wanted else (), _SET_FOR_A_SERIES
         for name in parameters:
-            if name not in self._wanted:
+            if name not in settable:
                 raise InputError(f"the query has no parameter ${name}")
         for name in self._wanted:
-            if name not in (*_keys([""] * markets), *parameters):
+            if name not in (*set_for_you, *parameters):
                 advice = option(f"--param {name}=...", "it to the parameters")
                 raise InputError(f"the query needs a value for ${name}: add {advice}")
 
     def run(self, backend: Backend, markets: Sequence[Opened], progress: Progress) -> QueryResult:
-        """A named query is about one market, so it is run on each."""
-        if self._name is None or len(markets) == 1:
+        """A named query that is about one market is run on each."""
+        if self._name is None or self._is_of_series or len(markets) == 1:
             return self._result(backend, markets, progress)
         results = [(opened.record.stored.name, self._result(backend, [opened], progress)) for opened in markets]
         rows = tuple((name, *row) for name, result in results for row in result.rows)
@@ -73,7 +83,9 @@ class Query:
 
     def _result(self, backend: Backend, markets: Sequence[Opened], progress: Progress) -> QueryResult:
         given = self._parameters
-        if self._name:
+        if self._is_of_series:
+            given = self._series_parameters(markets)
+        elif self._name:
             self._require_answerable(self._name, markets[0])
             given = {name: _known(name, value, markets[0]) for name, value in given.items()}
         keys = _keys([opened.record.key for opened in markets])
@@ -84,6 +96,15 @@ class Query:
             rows=tuple(tuple(map(_json_value, row)) for row in rows),
             unscoped=backend.shares_one_graph and not scope and "MATCH" in self._text.upper(),
         )
+
+    def _series_parameters(self, years: Sequence[Opened]) -> dict[str, Any]:
+        from graphkit.store.series_queries import audited_allocations, reused_ids
+
+        if "allocations" not in self._wanted:
+            return reused_ids(years)
+        named = self._parameters.get("allocation", [])
+        wanted = list(map(str, named)) if isinstance(named, list | tuple) else [str(named)]
+        return reused_ids(years) | audited_allocations(years, wanted)
 
     def _require_answerable(self, query: str, opened: Opened) -> None:
         """No rows would read as an answer."""

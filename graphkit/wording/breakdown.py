@@ -1,7 +1,7 @@
 """Outcomes for each group of workers or of firms: who gains, and who was denied a seat."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from graphkit.model.matching import Matching
 from graphkit.model.text.description import Block, Cell, Described, Table, WholeTable, listed
 from graphkit.model.text.words import Words
 from graphkit.model.types import NOBODY, Side
+from graphkit.wording.paths import without_shared_folder
 from graphkit.wording.results import comparable_ranks
 from graphkit.wording.standing import json_value
 
@@ -26,6 +27,9 @@ _HEADINGS = {
     "unmatched": "No place",
     "first_choice": "1st choice",
     "fallback": "Fallback",
+    "no_choice": "None of their choices",
+    "first_choice_percent": "% 1st",
+    "no_choice_percent": "% none",
     "mean_choice": "Mean choice",
     "better_off": "Better off",
     "worse_off": "Worse off",
@@ -39,6 +43,7 @@ _HEADINGS = {
     "blocking_pairs": "Blocking pairs",
     "over_capacity": "Over capacity",
 }
+_BRIEF_FOR_YEARS = ("value", "year", "workers", "first_choice_percent", "no_choice", "no_choice_percent", "wronged")
 
 Figures = Mapping[str, list[Cell]]
 """Columns by JSON key, with a row a group. The first is `value`."""
@@ -60,14 +65,20 @@ class Breakdown(Described):
 
     @classmethod
     def of_years(cls, years: Mapping[str, "Breakdown"]) -> "Breakdown":
-        """Internal: put the breakdowns of several years one below another, each row with its year."""
-        sides: dict[Side, dict[str, list[Cell]]] = {}
-        for label, year in years.items():
-            for side, figures in year.sides.items():
-                labelled: Figures = {"value": [], "year": [label] * len(figures["value"]), **figures}
-                for key, cells in labelled.items():
-                    sides.setdefault(side, {}).setdefault(key, []).extend(cells)
-        return cls(column=year.column, words=year.words, sides=sides)
+        """Internal: put the breakdowns of several years in one, with each group's years together."""
+        sides: dict[Side, Figures] = {}
+        for side in dict.fromkeys(side for year in years.values() for side in year.sides):
+            by_value: dict[Cell, list[dict[str, Cell]]] = {}
+            for label, year in years.items():
+                figures = year.sides.get(side, {})
+                for cells in _rows(figures):
+                    row = {"value": cells[0], "year": label} | dict(zip(figures, cells, strict=True))
+                    by_value.setdefault(cells[0], []).append(row | _percentages(row))
+            rows = [row for its_rows in by_value.values() for row in its_rows]
+            keys = dict.fromkeys(("value", "year", *(key for row in rows for key in row)))
+            sides[side] = {key: [row.get(key) for row in rows] for key in keys}
+        latest = list(years.values())[-1]
+        return cls(column=latest.column, words=latest.words, sides=sides)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the `groups` key that `--by` adds to the JSON."""
@@ -88,10 +99,28 @@ class Breakdown(Described):
 
     def describe(self) -> list[Block]:
         blocks: list[Block] = []
-        for whole in self.whole_tables().values():
+        for whole in self._brief().whole_tables().values():
             rows = ((_group_label(value), *rest) for value, *rest in whole.rows())
             blocks.append(Table.cut(whole.title, whole.columns, rows, whole.size, shown=_GROUPS_SHOWN))
         return blocks
+
+    def _brief(self) -> "Breakdown":
+        """Across years a reader follows a few figures down the page. The whole table has the rest."""
+        figures = self.sides.get("workers", {})
+        if "year" not in figures:
+            return self
+        brief = {key: figures[key] for key in _BRIEF_FOR_YEARS if key in figures}
+        brief["year"] = [*without_shared_folder([str(year) for year in figures["year"]])]
+        return replace(self, sides={**self.sides, "workers": brief})
+
+
+def _percentages(row: Mapping[str, Any]) -> dict[str, Cell]:
+    """A group's size changes from year to year, so only its shares can be compared. A hidden count has none."""
+    return {
+        f"{key}_percent": round(100 * row[key] / row["workers"], 2) if row["workers"] and row[key] is not None else None
+        for key in ("first_choice", "no_choice")
+        if key in row
+    }
 
 
 def breakdown(
@@ -101,19 +130,20 @@ def breakdown(
     before: Matching | None = None,
     check: StabilityCheck | None = None,
     absent: Iterable[str] = (),
+    no_choice: bool = False,
 ) -> Breakdown:
     """Count the `outcome` for each value of `column`, which is a detail or one of the outcome's own columns.
 
     `before`, a matching of the same agents, adds who gains and who loses. `check`, which is of `outcome`, adds who was
-    wronged, next in line or only passed over. The `absent` workers, who have withdrawn, are in no group. Raises
-    `InputError` if neither side has such a detail.
+    wronged, next in line or only passed over. The `absent` workers, who have withdrawn, are in no group.
+    `no_choice` adds who got none of their choices. Raises `InputError` if neither side has such a detail.
     """
     market = market_with_stated_details(outcome)
     column, details = _heading(market, column), market.details
     sides: dict[Side, Figures] = {}
     if column in details.workers:
         present = np.delete(np.arange(len(market.workers)), [market.worker_index(worker) for worker in absent])
-        sides["workers"] = _of_workers(details.workers[column], present, outcome, before, check)
+        sides["workers"] = _of_workers(details.workers[column], present, outcome, before, check, no_choice)
     if column in details.firms:
         sides["firms"] = _of_firms(details.firms[column], outcome, before, check)
     return Breakdown(column=column, words=market.words, sides=sides)
@@ -134,12 +164,19 @@ def _heading(market: Market, asked: str) -> str:
 
 
 def _of_workers(
-    detail: Detail, present: NDArray[Any], outcome: Matching, before: Matching | None, check: StabilityCheck | None
+    detail: Detail,
+    present: NDArray[Any],
+    outcome: Matching,
+    before: Matching | None,
+    check: StabilityCheck | None,
+    no_choice: bool,
 ) -> Figures:
     ranks, placed = outcome.worker_ranks, outcome.firm_of != NOBODY
     counted = {"workers": np.ones(len(ranks)), "placed": placed, "unmatched": ~placed, "first_choice": ranks == 1}
     if outcome.market.kind.fallback:
         counted["fallback"] = outcome.by_fallback
+    if no_choice:
+        counted["no_choice"] = ranks == 0
     # Until the groups are summed, "mean_choice" holds the ranks, and "on_list" what their sum is divided by.
     counted |= {"mean_choice": ranks, "on_list": ranks > 0}
     if before is not None:

@@ -40,7 +40,7 @@ class Standing(NamedTuple):
 
     def __str__(self) -> str:
         parts = [self.priority_class] if self.priority_class else []
-        parts += [f"{heading} {_spelled(_shortened(heading, value))}" for heading, value in self.terms.items()]
+        parts += [f"{heading} {term_text(heading, value)}" for heading, value in self.terms.items()]
         text = ", ".join(parts) or ordinal(self.rank)
         return f"{text}, {BY_WRONG_ADMISSION}" if self.wrong_admission else text
 
@@ -234,6 +234,11 @@ def _after_its_pool(cutoff: Cutoff) -> str:
         return str(cutoff)
     first, comma, rest = str(cutoff).partition(", ")
     return f"{cutoff.pool}: {'eligible' if first == cutoff.pool else first}{comma}{rest}"
+
+
+def term_text(heading: str, value: Value) -> str:
+    """One term of a standing, as people read it."""
+    return _spelled(_shortened(heading, value))
 
 
 def _shortened(heading: str, value: Value) -> Value:

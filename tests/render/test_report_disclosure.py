@@ -97,6 +97,17 @@ def test_no_section_of_any_kind_names_anybody(run, tmp_path, kind):
     assert verdicts(public)[0] == verdicts(personal)[0]
 
 
+@pytest.mark.parametrize("kind", ["plain", "supervisors", *RULES])
+def test_nor_does_the_page_on_several_years(run, tmp_path, kind):
+    market, *rules = write_district(tmp_path, kind)
+    years = ["--year", market, tmp_path / "appeal-qx07.csv", "--year", market, tmp_path / "Zelda8Voss8.csv"]
+    for column in ("name", "Criterion"):
+        run("compare", *years, *rules, "--by", column, "--report", tmp_path / "qx10.html")
+        public = (tmp_path / "qx10.html").read_text("utf-8")
+        assert SOMEBODY.findall(public) == []
+        assert str(tmp_path) not in public and rows(public, "groups-0")
+
+
 def test_nor_does_a_plan_to_place_everyone_or_the_explorer(tmp_path):
     market = gk.read_market(write_district(tmp_path, "plain")[0])
     assert 'id="explorer"' in page(market, tmp_path, individuals=True)

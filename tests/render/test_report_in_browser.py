@@ -1,10 +1,6 @@
-"""Drive the report in headless Chromium: GRAPHKIT_BROWSER, else one on PATH, else Playwright's own."""
-
-import os
-import shutil
+"""Drive the report in headless Chromium."""
 
 import pytest
-from playwright.sync_api import Error, sync_playwright
 
 import graphkit as gk
 from graphkit.model.market import Market
@@ -15,45 +11,19 @@ from graphkit.render.report import write_report
 from graphkit.render.report.sections import alternatives
 from graphkit.resources import data_folder
 from tests.families import irving_leather
-from tests.needs import unavailable
 from tests.render.hostile import FIRMS, HOSTILE, WORKERS
-
-NAMES = (os.environ.get("GRAPHKIT_BROWSER", ""), "chromium", "chromium-browser", "google-chrome")
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        executable = next(filter(None, map(shutil.which, NAMES)), None)
-        try:
-            chromium = playwright.chromium.launch(executable_path=executable, args=QUIET)
-        except Error as error:
-            unavailable(f"no Chromium: install it, or set GRAPHKIT_BROWSER ({error.message.splitlines()[0]})")
-        yield chromium
-        chromium.close()
 
 
 @pytest.fixture
-def show(browser, tmp_path):
-    """Open a market's report. Every test also requires a clean console and no request but the file."""
-    path, events, contexts = tmp_path / "report.html", [], []
+def show(open_page, tmp_path):
+    """Open a market's report."""
+    path = tmp_path / "report.html"
 
     def open_report(market, width=1200, script=True, individuals=True, **options):
         write_report(market, path, individuals=individuals, **options)
-        size = {"width": width, "height": 800}
-        contexts.append(browser.new_context(viewport=size, java_script_enabled=script, offline=True))
-        page = contexts[-1].new_page()
-        for event in ("console", "pageerror", "dialog"):
-            page.on(event, lambda what: events.append(str(what)))
-        page.on("request", lambda request: events.append(request.url))
-        page.goto(path.as_uri())
-        return page
+        return open_page(path, width, script)
 
-    yield open_report
-    for context in contexts:
-        context.close()
-    assert set(events) == {path.as_uri()}
+    return open_report
 
 
 def table(page, name):

@@ -136,7 +136,7 @@ def test_the_rotation_queries_give_back_the_poset(store):
 def test_every_named_query_says_what_it_finds_and_keeps_to_its_market():
     for query in library().values():
         assert query.text.startswith(f"// {query.description}\n")
-        assert "market" in checked(query.text).parameters
+        assert ("markets" if query.name.startswith("series-") else "market") in checked(query.text).parameters
         assert set(query.parameters) <= {"worker", "firm", "allocation", "rotation"}
 
 

@@ -62,6 +62,11 @@ def test_each_group_counts_its_own(rng):
         assert row["blocking_pairs"] == sum(f in members for _, f, _ in pairs)
     years = compare_years({"2024": (market, before), "2025": (market, after)}).by("zone").to_dict()["groups"]
     latest = audit(market, after).by("zone").to_dict()["groups"]["workers"]
+    for row in latest:
+        members = [w for w, zone in worker_zone.items() if zone == (row["value"] or "")]
+        row["no_choice"] = sum(small.worker_rank(w, after.get(w)) == oracle.LAST for w in members)
+        for key in ("first_choice", "no_choice"):
+            row[f"{key}_percent"] = pytest.approx(100 * row[key] / len(members), abs=0.0051)
     assert [row for row in years["workers"] if row.pop("year") == "2025"] == latest
 
 

@@ -11,9 +11,11 @@ import click
 
 from graphkit.cli.answering import by_option, emit, tables_option
 from graphkit.cli.commands.rounds import round_change_options
+from graphkit.cli.destinations import PAGE, PICTURE
 from graphkit.cli.options import json_option, tie_break_options, time_limit_option
 from graphkit.cli.reading import reading_options
 from graphkit.cli.sources import market_argument, open_allocation, open_market, stored_name
+from graphkit.cli.years import plot_years, report_years, years_given, years_of_series
 
 if TYPE_CHECKING:
     from graphkit.model.market import Market
@@ -114,34 +116,64 @@ def explain(
 
 @click.command()
 @click.argument("sources", nargs=-1, metavar="[MARKET BEFORE AFTER]")
+@click.option("--series", metavar="SERIES", help="Every year of this series of stored markets.")
+@click.option("--allocation", "allocations", multiple=True, metavar="NAME", help="With --series: the one to judge.")
 @click.option("--year", "years", nargs=2, multiple=True, metavar="MARKET ALLOCATION", help="One year. Repeatable.")
+@click.option("--firm", metavar="FIRM", help="With years: show and plot this firm.")
+@click.option("--plot", type=PICTURE, help="With years: draw the trends in this SVG, PDF or PNG file.")
+@click.option("--report", type=PAGE, metavar="FILE.html", help="With years: write a page that can be published.")
+@click.option("--title", metavar="TEXT", help="With --report: the page's title.")
 @reading_options
 @by_option
 @tables_option
 @tie_break_options
 @json_option
-def compare(sources: tuple[str, ...], years: tuple[tuple[str, str], ...], tie_break: TieBreak, as_json: bool) -> None:
+def compare(
+    sources: tuple[str, ...],
+    series: str | None,
+    allocations: tuple[str, ...],
+    years: tuple[tuple[str, str], ...],
+    firm: str | None,
+    plot: Path | None,
+    report: Path | None,
+    title: str | None,
+    tie_break: TieBreak,
+    as_json: bool,
+) -> None:
     """Compare two allocations, two sets of rules, or several years.
 
     BEFORE and AFTER are each an allocation, or a rules file (.yaml) under which the market is solved.
+    A series is made with `load --series` or `set-year`. If a year has several allocations, name one.
 
     \b
     Example:
       graphkit compare riverside published examples/riverside-published.csv
       graphkit compare district.xlsx reserve-15.yaml reserve-30.yaml --by income
-      graphkit compare --year city-2024 final --year city-2025 final
+      graphkit compare --series city --allocation final --report trends.html
+      graphkit compare --year city-2024.xlsx offers-2024.csv --year city-2025.xlsx offers-2025.csv
     """
-    from graphkit.questions.compare.question import compare_years
-
-    if len(sources) == 3 and not years:
-        emit(_compare_two(*sources, tie_break=tie_break), as_json)
-    elif years and not sources:
-        distinct = len({source for source, _ in years}) == len(years)
-        emit(compare_years({year[0] if distinct else " ".join(year): _open_year(*year) for year in years}), as_json)
-    else:
+    if [bool(sources), series is not None, bool(years)].count(True) != 1 or len(sources) not in (0, 3):
         raise click.UsageError(
-            "give MARKET BEFORE AFTER, each an allocation or a rules file, or --year MARKET ALLOCATION for each year"
+            "give MARKET BEFORE AFTER, each an allocation or a rules file; or --series SERIES; "
+            "or --year MARKET ALLOCATION for each year"
         )
+    if allocations and series is None:
+        raise click.UsageError("--allocation needs --series")
+    if title and not report:
+        raise click.UsageError("--title needs --report")
+    if sources:
+        if firm or plot or report:
+            raise click.UsageError("--firm, --plot and --report need --series or --year")
+        emit(_compare_two(*sources, tie_break=tie_break), as_json)
+        return
+    answer = years_given(years) if series is None else years_of_series(series, allocations)
+    if firm is not None:
+        answer = answer.about(firm)
+    emit(answer, as_json)
+    if plot:
+        plot_years(answer, series, plot)
+    if report:
+        report_years(answer, series, title, report)
 
 
 def _compare_two(source: str, before: str, after: str, *, tie_break: TieBreak) -> Comparison:
@@ -161,8 +193,3 @@ def _compare_two(source: str, before: str, after: str, *, tie_break: TieBreak) -
     if isinstance(first, Market) and isinstance(second, Market) and first.has_choices_of(second):
         return compare_outcomes(first, first, second, tie_break)
     return compare_outcomes(bare()[0], first, second, tie_break)
-
-
-def _open_year(source: str, allocation: str) -> tuple[Market, Matching]:
-    given = open_allocation(allocation, *open_market(source))
-    return given.market, given

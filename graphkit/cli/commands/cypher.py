@@ -42,7 +42,8 @@ def cypher(
 
     QUERY is Cypher, the name of a query from --list, or - to read it from standard input. On Neo4j all
     markets share one graph: keep to this one with {market_key: $market}. The markets named by --with
-    are $market2, $market3 and so on, and $markets lists them all.
+    are $market2, $market3 and so on, and $markets lists them all. For the queries series-demand and
+    series-cutoffs, NAME is a series.
 
     \b
     Example:

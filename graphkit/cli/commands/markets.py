@@ -1,4 +1,4 @@
-"""`graphkit load`, `list`, `show`, `export`, `drop`, `copy`, `upgrade` and `verify`."""
+"""`graphkit load`, `list`, `show`, `export`, `drop`, `copy`, `set-year`, `upgrade` and `verify`."""
 
 from __future__ import annotations
 
@@ -23,6 +23,9 @@ anonymize_option = click.option(
     "--anonymize", is_flag=True, help="Leave out every detail, such as names. Ids stay as they are."
 )
 
+series_option = click.option("--series", metavar="SERIES", help="The series that the market is a year of.")
+year_option = click.option("--year", type=int, metavar="YEAR", help="Which year of that series it is.")
+
 
 @click.command()
 @click.argument("source", type=click.Path(path_type=Path))
@@ -30,9 +33,20 @@ anonymize_option = click.option(
 @replace_option
 @click.option("--leave-out", multiple=True, metavar="COLUMN", help="A detail not to store. Repeat it for more.")
 @anonymize_option
+@series_option
+@year_option
 @reading_options
 @json_option
-def load(source: Path, name: str, replace: bool, leave_out: tuple[str, ...], anonymize: bool, as_json: bool) -> None:
+def load(
+    source: Path,
+    name: str,
+    replace: bool,
+    leave_out: tuple[str, ...],
+    anonymize: bool,
+    series: str | None,
+    year: int | None,
+    as_json: bool,
+) -> None:
     """Store a market from a file or folder, with the details in its other columns.
 
     \b
@@ -43,7 +57,16 @@ def load(source: Path, name: str, replace: bool, leave_out: tuple[str, ...], ano
 
     store, market = current_store(), read_path(source)
     with progress_bar() as progress:
-        receipt = store.put(name, market, replace=replace, leave_out=leave_out, anonymize=anonymize, progress=progress)
+        receipt = store.put(
+            name,
+            market,
+            replace=replace,
+            leave_out=leave_out,
+            anonymize=anonymize,
+            progress=progress,
+            series=series,
+            year=year,
+        )
     emit(receipt, as_json)
     if anonymize:
         print_notice(_what_anonymizing_keeps(market))
@@ -147,7 +170,7 @@ def copy(name: str, destination: str, new_name: str | None, replace: bool, as_js
     Example:
       graphkit copy riverside backup
     """
-    from graphkit.render.terminal import progress_bar
+    from graphkit.render.terminal import print_notice, progress_bar
     from graphkit.store.opening import open_store
 
     if not destination:
@@ -155,6 +178,31 @@ def copy(name: str, destination: str, new_name: str | None, replace: bool, as_js
     with open_store(destination) as target, progress_bar() as progress:
         receipt = current_store().copy(name, target, new_name=new_name, replace=replace, progress=progress)
     emit(receipt, as_json)
+    original, copied = current_store().entry(name), receipt.stored
+    if original.series and (original.series, original.year) != (copied.series, copied.year):
+        print_notice(f"The copy is not the year {original.year} of {original.series}: another market there is.")
+
+
+@click.command("set-year")
+@click.argument("name")
+@series_option
+@year_option
+@click.option("--clear", is_flag=True, help="Take the market out of its series.")
+def set_year(name: str, series: str | None, year: int | None, clear: bool) -> None:
+    """Say which year of which series a stored market is.
+
+    `graphkit compare --series SERIES` then compares all its years.
+
+    \b
+    Example:
+      graphkit set-year riverside --series town --year 2024
+    """
+    from graphkit.render.terminal import print_blocks
+
+    if clear == (series is not None or year is not None):
+        raise click.UsageError("give --series and --year, or --clear")
+    current_store().set_year(name, series, year)
+    print_blocks([f"{name} is in no series." if clear else f"{name} is the year {year} of the series {series}."])
 
 
 @click.command()

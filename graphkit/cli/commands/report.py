@@ -62,6 +62,8 @@ def report(
 ) -> None:
     """Write a page to read, explore and send on: one HTML file that works offline.
 
+    For a page on several years, see `graphkit compare --report`.
+
     By default it names nobody and hides small groups, so that it can be published.
 
     \b

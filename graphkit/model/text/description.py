@@ -44,7 +44,7 @@ class Table:
 
     def is_numeric(self, column: int) -> bool:
         """Whether the column at this position holds no text, and so is aligned to the right."""
-        return not any(isinstance(row[column], str) for row in self.rows)
+        return not any(isinstance(row[column], str) and row[column] for row in self.rows)
 
     def lines(self) -> list[str]:
         """The header and the rows, aligned."""

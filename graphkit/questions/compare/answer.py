@@ -1,4 +1,4 @@
-"""The answers to `compare` and `compare_years`."""
+"""The answer to `compare`, and the figures of one outcome, which several years share."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,13 +11,9 @@ from graphkit.model.moves import Move
 from graphkit.model.text.description import (
     Block,
     Cell,
-    Described,
     Note,
     Table,
     WholeTable,
-    cell_text,
-    count,
-    lists_them_all,
 )
 from graphkit.model.text.words import Words
 from graphkit.model.ties import TieBreak
@@ -71,6 +67,10 @@ class Year:
     """How many of those who take part have no place."""
     first_choice: int
     """How many got their first choice."""
+    no_choice: int
+    """How many got none of their choices: no place, a fallback offer, or a place that they did not list."""
+    applications: int
+    """How many entries the workers' lists have, as submitted."""
     blocking_pairs: int
     """How many blocking pairs it has."""
     over_capacity: int
@@ -92,7 +92,7 @@ class Year:
 
     def to_dict(self) -> dict[str, Any]:
         """Return it as JSON values."""
-        totals = {key: getattr(self, key) for key in (*_TOTALS, "stable")}
+        totals = {key: getattr(self, key) for key in (*_TOTALS, "no_choice", "applications", "stable")}
         return {"label": self.label, **totals, "firms": [row._asdict() for row in self.firms]}
 
 
@@ -160,8 +160,8 @@ class Comparison(Answer, Groupable):
         years = (self.before, self.after)
         tables = {
             "moves": whole_moves(self.market, self.moves),
-            "totals": _totals(years, self.market.words),
-            "firms": _firms_table("Outcome", years, self.checks),
+            "totals": totals_table(years, self.market.words),
+            "firms": firms_table("Outcome", years, self.checks),
         }
         if self.only_before or self.only_after:
             tables["left_out"] = self._left_out_table()
@@ -194,7 +194,7 @@ class Comparison(Answer, Groupable):
 
     def _short_totals(self) -> Table:
         """The numbers of workers and of seats are shown only if they differ."""
-        totals = _totals((self.before, self.after), self.market.words)
+        totals = totals_table((self.before, self.after), self.market.words)
         workers, seats, *outcomes = totals.rows()
         sizes = [(name, before, after) for name, before, after in (workers, seats) if before != after]
         return Table("", ("", *totals.columns[1:]), [*sizes, *outcomes])
@@ -221,101 +221,13 @@ class Comparison(Answer, Groupable):
         return table_of("In one only", len(places), columns)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Years(Described, Groupable):
-    """The allocations of several years side by side, each judged in its own market."""
-
-    years: tuple[Year, ...]
-    """Each year in numbers, in the order given."""
-    checks: tuple[StabilityCheck, ...] = field(repr=False, compare=False)
-    """Internal: the check of each year's allocation."""
-
-    def by(self, column: str) -> Breakdown:
-        """Return each year's outcomes for each value of a detail.
-
-        Args:
-            column: The heading of a detail of the workers or the firms.
-
-        Raises:
-            InputError: If there is no such detail.
-        """
-        return Breakdown.of_years(
-            {year.label: breakdown(column, check.allocation, check=check) for year, check in self._checked_years()}
-        )
-
-    def to_dict(self) -> dict[str, Any]:
-        years = {"years": [year.to_dict() for year in self.years]}
-        return {**years, "audit_note": self._audit_note()} if self._audit_note() else years
-
-    def csv_rows(self) -> Iterator[Sequence[Cell]]:
-        """Internal: the header, then a row a firm and year."""
-        yield ("year", *FirmRow._fields)
-        yield from ((year.label, *row) for year in self.years for row in year.firms)
-
-    def whole_tables(self) -> dict[str, WholeTable]:
-        words = self.checks[-1].allocation.market.words
-        return {"firms": _firms_table("Year", self.years, self.checks), "totals": _totals(self.years, words)}
-
-    def origin(self) -> list[tuple[str, Cell]]:
-        return [
-            (f"Fingerprint of {year.label}", check.allocation.market.fingerprint)
-            for year, check in self._checked_years()
-        ]
-
-    def describe(self) -> list[Block]:
-        words = self.checks[-1].allocation.market.words
-        stable = [year.stable for year in self.years]
-        undecided = f", and undecided in {stable.count(None):,}" if None in stable else ""
-        totals = _totals(self.years, words)
-        return [
-            f"The allocation is stable in {stable.count(True):,} of {count(len(stable), 'year')}{undecided}.",
-            Table("", ("", *totals.columns[1:]), list(totals.rows())),
-            self._short_firms(words),
-            Note(self._audit_note()),
-        ]
-
-    def _audit_note(self) -> str:
-        """What the years' plans say of their records, each thing once."""
-        notes = (check.allocation.market.details.caveats.audit_note for check in self.checks)
-        return " ".join(dict.fromkeys(filter(None, notes)))
-
-    def _checked_years(self) -> Iterator[tuple[Year, StabilityCheck]]:
-        return zip(self.years, self.checks, strict=True)
-
-    def _short_firms(self, words: Words) -> Table:
-        """Each cell holds one figure of one firm for all the years, as in "12 / 15 / 9"."""
-        by_year = [_shown_rows(year, check) for year, check in self._checked_years()]
-        # A firm is named as in the latest year that has it.
-        market_of = {firm: check.allocation.market for check in self.checks for firm in check.allocation.market.firms}
-
-        def series(firm: str, key: str) -> list[Any]:
-            return [rows[firm][key] if firm in rows else None for rows in by_year]
-
-        def change_in_demand(firm: str) -> int:
-            demand: list[int] = [applicants or 0 for applicants in series(firm, "applicants")]
-            return max(demand) - min(demand)
-
-        def row(firm: str) -> list[str]:
-            figures = [" / ".join(map(cell_text, series(firm, key))) for key in _BY_FIRM]
-            return [market_of[firm].firm_label(firm), *figures]
-
-        firms = sorted(market_of, key=lambda firm: (-change_in_demand(firm), firm))
-        return Table.cut(
-            f"By {words.firm} and year, largest change in demand first",
-            (words.Firm, *_BY_FIRM.values()),
-            map(row, firms),
-            len(firms),
-            rest=lists_them_all("--output or --json"),
-        )
-
-
 def _shown_rows(year: Year, check: StabilityCheck) -> dict[str, dict[str, Cell]]:
     """Each firm's figures, with its cutoff in the authority's own terms."""
     cutoffs = cutoff_texts(check)
     return {row.firm: row._asdict() | {"cutoff": cutoff} for row, cutoff in zip(year.firms, cutoffs, strict=True)}
 
 
-def _totals(years: Sequence[Year], words: Words) -> WholeTable:
+def totals_table(years: Sequence[Year], words: Words) -> WholeTable:
     rows = []
     for key, name in _TOTALS.items():
         figures = [getattr(year, key) for year in years]
@@ -324,7 +236,13 @@ def _totals(years: Sequence[Year], words: Words) -> WholeTable:
     return WholeTable.of("Totals", ("Total", *(year.label for year in years)), rows)
 
 
-def _firms_table(heading: str, years: Sequence[Year], checks: Sequence[StabilityCheck]) -> WholeTable:
+def rare_totals(years: Sequence[Year], words: Words) -> list[tuple[str, list[int]]]:
+    """The findings that only some kinds of market can have, each with its heading, if any year has them."""
+    found = [(_TOTALS[key].format(Firms=words.Firms), [getattr(year, key) for year in years]) for key in _SHOWN_IF_ANY]
+    return [(heading, figures) for heading, figures in found if any(figures)]
+
+
+def firms_table(heading: str, years: Sequence[Year], checks: Sequence[StabilityCheck]) -> WholeTable:
     """A row for each firm in each year. `heading` is that of the column which says the year."""
     markets = [check.allocation.market for check in checks]
     words = markets[-1].words

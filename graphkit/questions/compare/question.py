@@ -19,7 +19,8 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, Ints, frozen, no_progress
-from graphkit.questions.compare.answer import Comparison, Year, Years
+from graphkit.questions.compare.answer import Comparison, Year
+from graphkit.questions.compare.years.answer import Years
 from graphkit.questions.fallback_lists import ready_for, ready_for_outcomes
 
 
@@ -98,13 +99,13 @@ def _version_of(outcome: Matching | Market) -> Market:
 
 
 def compare_years(years: Mapping[str, tuple[Market, Mapping[str, str]]]) -> Years:
-    """Set several years of a market side by side. Firms are matched by id.
+    """Set several years of a market side by side. Firms are followed by id, unless it has another name or owner.
 
     Args:
-        years: `{label: (market, allocation)}`, in the order in which to show them.
+        years: `{label: (market, allocation)}`, the earliest first. `Store.series` finds those of a series.
 
     Returns:
-        Each year's demand, seats, cutoffs and violations.
+        Each year's errors, demand, outcomes and cutoffs, and which firms appear, vanish or change.
 
     Raises:
         InputError: If there are no years, or an allocation has an id that its market does not.
@@ -173,6 +174,8 @@ def _year(label: str, check: StabilityCheck, taking_part: int) -> Year:
         seats=market.seats,
         unmatched=taking_part - len(allocation),
         first_choice=allocation.rank_counts().get(1, 0),
+        no_choice=taking_part - int(np.count_nonzero(allocation.worker_ranks)),
+        applications=market.applications,
         blocking_pairs=len(check.blocking),
         over_capacity=int(np.count_nonzero(check.excess)),
         unacceptable=len(check.unacceptable()),

@@ -8,7 +8,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
-from graphkit.atomic import replacing
 from graphkit.model.abilities import Ability
 from graphkit.model.allocations import market_with_stated_details, resolve_allocation
 from graphkit.model.calls.arguments import checked
@@ -27,7 +26,7 @@ from graphkit.questions.match_pair.question import match_pair
 from graphkit.questions.plan.answer import PlacingPlan, Plan
 from graphkit.render.report.disclosure import Disclosure
 from graphkit.render.report.names import Names
-from graphkit.render.report.page import render_page
+from graphkit.render.report.page import render_page, save_page
 from graphkit.render.report.parts import Section
 from graphkit.render.report.sections.alternatives import alternatives_section
 from graphkit.render.report.sections.audit import audit_section
@@ -166,9 +165,7 @@ def write_page(market: Market, path: Path, request: Request, flags: Sequence[tup
         command=_command(request, [*flags, ("--output", path.name)], disclosure),
         version=version("graphkit-markets"),
     )
-    with replacing(path) as scratch:
-        # Bytes, since changed line ends would no longer match the script's hash.
-        scratch.write_bytes(page.encode("utf-8", "backslashreplace"))
+    save_page(page, path)
 
 
 def _with_fallback_lists(market: Market, request: Request) -> tuple[Market, Request]:

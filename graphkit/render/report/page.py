@@ -10,19 +10,27 @@ from typing import Any
 import jinja2
 from markupsafe import Markup, escape
 
+from graphkit.atomic import replacing
 from graphkit.model.text.description import cell_text, printable
 from graphkit.render.report.disclosure import Disclosure
 from graphkit.render.report.parts import Section
 from graphkit.render.report.small_groups import FEWEST
 
 _ASSETS = Path(__file__).parent / "assets"
-_SCRIPTS = ("shared.js", "listing.js", "explorer.js", "lookup.js")
+_SCRIPTS = ("shared.js", "listing.js")
 # A browser would break a line inside these, and half an id reads as another id.
 _BREAKABLE = re.compile(r"(\S+[-/–—?|!]\S+)")
 
 
-def render_page(disclosure: Disclosure, sections: Sequence[Section], **facts: Any) -> str:
-    """`facts` are the template's other variables."""
+def render_page(
+    disclosure: Disclosure,
+    sections: Sequence[Section],
+    *,
+    template: str = "report.html",
+    scripts: Sequence[str] = ("explorer.js", "lookup.js"),
+    **facts: Any,
+) -> str:
+    """`scripts` follow those that every page has. `facts` are the template's other variables."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_ASSETS),
         autoescape=True,
@@ -34,8 +42,8 @@ def render_page(disclosure: Disclosure, sections: Sequence[Section], **facts: An
     environment.filters |= {"cell": cell_text, "unbroken": _unbroken, "as_css": _as_css}
     environment.filters["class_name"] = lambda value: type(value).__name__
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    script = "\n".join((_ASSETS / name).read_text("utf-8") for name in _SCRIPTS)
-    page = environment.get_template("report.html").render(
+    script = "\n".join((_ASSETS / name).read_text("utf-8") for name in (*_SCRIPTS, *scripts))
+    page = environment.get_template(template).render(
         disclosure=disclosure,
         fewest=FEWEST,
         sections=list(map(disclosure.section, sections)),
@@ -46,6 +54,12 @@ def render_page(disclosure: Disclosure, sections: Sequence[Section], **facts: An
     )
     disclosure.require_kept(page)
     return page
+
+
+def save_page(page: str, path: Path) -> None:
+    with replacing(path) as scratch:
+        # Bytes, since changed line ends would no longer match the script's hash.
+        scratch.write_bytes(page.encode("utf-8", "backslashreplace"))
 
 
 def _unbroken(text: str) -> Markup:

@@ -19,7 +19,7 @@ from graphkit.store.ladybug.database import connected, user_query
 from graphkit.store.permissions import PRIVATE_FILE, PRIVATE_FOLDER
 
 _PURPOSE = "Cypher on the embedded store"
-_SCHEMA_VERSION = 1
+_SCHEMA_VERSION = 2
 
 
 def query(markets: Sequence[Opened], text: str, parameters: Mapping[str, Any], progress: Progress) -> Rows:
@@ -41,7 +41,7 @@ def _graph(markets: Sequence[Opened], folder: Path, stack: ExitStack, progress: 
     from filelock import FileLock
 
     stem = cache.graph_stem(sorted(opened.record.key for opened in markets))
-    keys = sorted((opened.record.key, _attachment_keys(opened)) for opened in markets)
+    keys = sorted(map(_state, markets))
     path, stamp = folder / stem, folder / f"{stem}.stamp"
 
     def fresh() -> Any:
@@ -69,9 +69,10 @@ def _graph(markets: Sequence[Opened], folder: Path, stack: ExitStack, progress: 
         return stack.enter_context(connected(path, _PURPOSE))
 
 
-def _attachment_keys(opened: Opened) -> list[str]:
-    """Sorted, because a database gives the nodes in no particular order."""
-    return sorted(node["key"] for attachment_type in ATTACHMENT_TYPES for node in opened.nodes(attachment_type))
+def _state(opened: Opened) -> list[str]:
+    """All that can change while a market keeps its key. A database gives the nodes in no particular order."""
+    attachments = sorted(node["key"] for attachment_type in ATTACHMENT_TYPES for node in opened.nodes(attachment_type))
+    return [opened.record.key, opened.record.stored.year_sentence(), *attachments]
 
 
 def _stamp(path: Path, keys: object) -> str:

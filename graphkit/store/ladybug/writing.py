@@ -107,7 +107,8 @@ def _keyed(nodes: Nodes, market_key: str) -> Nodes:
 
 def _nodes(contents: Contents) -> Iterator[Nodes]:
     record, market, _ = contents
-    yield Nodes("Market", {name: pa.array([value]) for name, value in record.node().items()})
+    may_be_null = {"series": pa.string(), "year": pa.int64()}
+    yield Nodes("Market", {name: pa.array([value], may_be_null.get(name)) for name, value in record.node().items()})
     yield from market_nodes(market)
     for attachment_type in ATTACHMENT_TYPES:
         types = {"key": str, **PROPERTIES[attachment_type], "fingerprint": str, "seal": str}

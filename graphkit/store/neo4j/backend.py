@@ -158,6 +158,13 @@ class Neo4jBackend:
                 _write_rows(draft, record, added, lambda rows: None)
             self._server.write(publish)
 
+    def relabel(self, name: str, relabelled: Callable[[Opened | None], Record]) -> None:
+        def write(transaction: Transaction) -> None:
+            stored = relabelled(self._locked(transaction, name)).stored
+            run(transaction, "set_year", name=name, series=stored.series, year=stored.year)
+
+        self._server.write(write)
+
     def drop(self, name: str, progress: Progress) -> None:
         def retire(transaction: Transaction) -> None:
             run(transaction, "lock", name=name)

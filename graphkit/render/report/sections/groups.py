@@ -28,13 +28,20 @@ def groups_section(by_column: Mapping[str, Mapping[str, Breakdown]], disclosure:
             figures = breakdown.sides.get("workers")
             if not of and figures and _can_be_drawn(figures):
                 charts.append(_shares(f"groups-chart-{len(charts)}", breakdown, figures))
-            for whole in breakdown.whole_tables().values():
-                rows = ((_label(value), *rest) for value, *rest in whole.rows())
-                columns = [whole.columns[0], *(_PLAIN.get(heading, heading) for heading in whole.columns[1:])]
-                id = f"groups-{len(tables)}"
-                tables.append(listing(id, whole.title + of, columns, rows, whole.size, "solve --by", public=True))
+            tables += group_listings(breakdown, of, "solve --by", len(tables))
     title = f"Outcomes by {listed(list(by_column))}"
     return Section("groups", "Groups", title, "", [Charts(charts), *tables, about_hiding(disclosure)])
+
+
+def group_listings(breakdown: Breakdown, title_ending: str, command: str, first_number: int) -> list[Part]:
+    """The tables of a breakdown that is `disclosed` already. `command` gives any rows that do not fit."""
+    tables: list[Part] = []
+    for number, whole in enumerate(breakdown.whole_tables().values(), first_number):
+        rows = ((_label(value), *rest) for value, *rest in whole.rows())
+        columns = [whole.columns[0], *(_PLAIN.get(heading, heading) for heading in whole.columns[1:])]
+        title = whole.title + title_ending
+        tables.append(listing(f"groups-{number}", title, columns, rows, whole.size, command, public=True))
+    return tables
 
 
 def disclosed(breakdown: Breakdown, disclosure: Disclosure) -> Breakdown:
@@ -82,6 +89,9 @@ def _with_counts_hidden(figures: Figures) -> Figures:
     if "better_off" in figures:
         keys = ["better_off", "worse_off"]
         outcomes = [column["better_off"], column["worse_off"]]
+    elif "no_choice" in figures:
+        keys = ["first_choice", "no_choice"]
+        outcomes = [column["first_choice"], column["no_choice"]]
     else:
         keys = [key for key in ("placed", "unmatched", "first_choice", "fallback") if key in figures]
         outcomes = [column[key] for key in keys if key != "placed"]
