@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.lists import Lists, sort_with_order
+from graphkit.model.lists import Lists, sort_with_order, take_or
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, Ints
@@ -46,6 +46,12 @@ def worker_side_order(market: Market, tie_break: TieBreak) -> Ints | None:
         return None
     workers, firms = _tickets(market, tie_break.seed)
     return _order_by(lists, _mix(workers[lists.owners()] - firms[lists.partner]))
+
+
+def pair_tickets(market: Market, seed: int, worker: Ints, firm: Ints) -> Tickets:
+    """A ticket for each of these pairs that is independent of every other pair's. Either of a pair may be NOBODY."""
+    workers, firms = _tickets(market, seed)
+    return _mix(take_or(workers, worker, 0) + take_or(firms, firm, 0))
 
 
 def favouring(lists: Lists, order: Ints | None, held: NDArray[np.bool_]) -> Ints | None:

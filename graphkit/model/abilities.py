@@ -14,7 +14,7 @@ class Ability(Enum):
     PROPOSING = auto()
     """Deferred acceptance ends in a stable matching, whichever side proposes."""
     ASSIGNMENT = auto()
-    """Capacities, quotas, minimums and couples are all that limit who may be placed where."""
+    """Capacities, quotas, minimums, couples and `Kind.placing` are all that limit who may be placed where."""
     LISTS_ALONE = auto()
     """The firms' lists and capacities decide everything."""
     REDUCTION = auto()

@@ -17,6 +17,7 @@ from graphkit.model.couples import NO_COUPLES, Couples
 from graphkit.model.fallback import Fallback
 from graphkit.model.lists import Lists
 from graphkit.model.outcome import Outcome
+from graphkit.model.placing import NO_PLACING, Placing
 from graphkit.model.seats import NO_QUOTAS, PriorityClass, Quotas, SeatTable
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints, Progress, Side
@@ -28,7 +29,7 @@ if TYPE_CHECKING:  # A market holds its kind, so these can be named here but not
     from graphkit.model.market import Market
     from graphkit.model.matching import Matching
 
-KINDS = ("plain", "ties", "minimums", "couples", "pools", "supervisors")
+KINDS = ("plain", "ties", "placing", "minimums", "couples", "pools", "supervisors")
 """The folders of `graphkit.kinds` that hold a kind. A stored market of a kind has a part of that name.
 
 One that is built on another has the parts of both, and so stands before it.
@@ -86,6 +87,11 @@ class Kind(ABC):
     def fallback(self) -> Fallback | None:
         """Where each worker's own choices end, if the rules put fallback offers after them."""
         return None
+
+    @property
+    def placing(self) -> Placing:
+        """Fixed places, workers kept apart and spare seats, which only the best assignments honour."""
+        return NO_PLACING
 
     @property
     def classes(self) -> tuple[PriorityClass, ...]:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.calls.frames import placements_in
+from graphkit.model.couples import NO_COUPLES, Couples
 from graphkit.model.edits import MarketEdits
 from graphkit.model.errors import FAULTS_SHOWN, Fault, InputError
 from graphkit.model.ids import Roster, find
@@ -114,7 +115,7 @@ class Matching(Described, Mapping[str, str]):
             InputError: If an id is unknown, or a worker is placed at two firms.
         """
         if isinstance(placements, Matching):
-            if placements.market is market:
+            if placements.market is market and type(placements) is cls:
                 return placements
             if placements.market.has_agents_of(market):
                 return cls(market, placements.firm_of)
@@ -182,10 +183,14 @@ class Matching(Described, Mapping[str, str]):
         held = lists.partner == self.firm_of[owners]
         ranks = np.zeros(len(self.firm_of), dtype=np.int32)
         ranks[owners[held]] = lists.rank[held]
-        if couples := self.market.couples:  # A member has the couple's choice, on its joint list.
+        if couples := self._ranked_as_couples:  # A member has the couple's choice, on its joint list.
             is_placed = self.firm_of[couples.members] != NOBODY
             ranks[couples.members] = couples.choices_held(self.firm_of)[:, None] * is_placed
         return frozen(ranks)
+
+    @property
+    def _ranked_as_couples(self) -> Couples:
+        return self.market.couples
 
     def rank_counts(self) -> dict[int, int]:
         """How many workers hold their first choice, their second, and so on.
@@ -208,7 +213,7 @@ class Matching(Described, Mapping[str, str]):
         moved = np.flatnonzero(self.firm_of != other.firm_of)
         before = places_at(self.market, moved, self.firm_of[moved])
         after = places_at(other.market, moved, other.firm_of[moved])
-        if self.market.couples and other.market.couples:
+        if self._ranked_as_couples and other._ranked_as_couples:
             couple_before, couple_after = (m.market.couples.of_workers(len(m.firm_of))[moved] for m in (self, other))
             is_member = (couple_before != NOBODY) & (couple_after != NOBODY)
             before.rank[is_member] = self.market.couples.choices_held(self.firm_of)[couple_before[is_member]]
@@ -261,6 +266,17 @@ class Matching(Described, Mapping[str, str]):
 
     def __repr__(self) -> str:
         return f"Matching({self.to_dict()!r})" if len(self) <= 20 else f"<Matching: {len(self):,} placed>"
+
+
+class MatchingByOwnRanks(Matching):
+    """Here a member of a couple has the rank of their own list, which is what the best assignments go by.
+
+    `Matching.of` makes an ordinary matching of it, as any question about stability needs.
+    """
+
+    @property
+    def _ranked_as_couples(self) -> Couples:
+        return NO_COUPLES
 
 
 def stable_outcome(market: Market, side: Side, tie_break: TieBreak) -> Matching:
