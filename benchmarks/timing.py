@@ -4,6 +4,9 @@ import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TypeVar
+
+T = TypeVar("T")
 
 
 def best_time(work: Callable[[], object], repeats: int = 5) -> float:
@@ -14,6 +17,12 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
         work()
         times.append(time.perf_counter() - started)
     return min(times)
+
+
+def timed(work: Callable[[], T]) -> tuple[T, float]:
+    """The result and the time of one run, for work that is too slow to repeat."""
+    started = time.perf_counter()
+    return work(), time.perf_counter() - started
 
 
 def best_times(*works: Callable[[], object], repeats: int = 5) -> list[float]:

@@ -18,6 +18,9 @@ from graphkit.model.matching import Matching as Matching
 from graphkit.model.moves import Move as Move
 from graphkit.model.text.words import Words as Words
 from graphkit.model.ties import TieBreak as TieBreak
+from graphkit.questions.assignment.answer import Assignment as Assignment
+from graphkit.questions.assignment.explanation import AssignmentExplanation as AssignmentExplanation
+from graphkit.questions.assignment.question import explain_assignment as explain_assignment
 from graphkit.questions.audit.answer import Audit as Audit
 from graphkit.questions.audit.question import audit as audit
 from graphkit.questions.batch.question import batch as batch

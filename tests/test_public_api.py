@@ -25,6 +25,8 @@ RIVERSIDE, PUBLISHED = (str(data_folder("examples") / name) for name in ("rivers
 QUESTIONS = [
     ["solve"],
     ["solve", "--optimal", "egalitarian"],
+    ["solve", "--mechanism", "best-overall"],
+    ["explain", "Ada", "--mechanism", "best-overall"],
     ["match-pair", "Ada", "Hilltop"],
     ["match-pair", "Ada", "Hilltop", "--budget", "0"],
     ["stabilize", PUBLISHED, "--action", "delete"],

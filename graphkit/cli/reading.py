@@ -11,6 +11,7 @@ import click
 
 from graphkit.cli.destinations import refuse_to_overwrite
 from graphkit.cli.options import Command
+from graphkit.model.mechanisms import ASSIGNMENT_MECHANISMS
 
 if TYPE_CHECKING:
     from graphkit.files.markets import Trace
@@ -61,6 +62,12 @@ def reading_options(command: Command) -> Command:
 
 def _remember(ctx: click.Context, param: click.Parameter, value: Any) -> None:
     ctx.meta.setdefault(_OPTIONS, {})[param.name] = value
+
+
+def note_mechanism(ctx: click.Context, param: click.Parameter, mechanism: str | None) -> str | None:
+    """The callback of `--mechanism`: for a best assignment, the files need give no rankings of the firms."""
+    ctx.meta.setdefault(_OPTIONS, {})["for_assignment"] = mechanism in ASSIGNMENT_MECHANISMS
+    return mechanism
 
 
 def read_path(path: Path, rules: str | None = None) -> Market:

@@ -36,8 +36,8 @@ _ABOUT = "about.json"
 _OURS = frozenset(("worker", "firm", "rank", "capacity", "pool", "poolorder", "supervisor"))
 _OTHER_FILES = (*WORKBOOKS, *DELIMITED, ".docx", ".odt", ".gz", ".md", ".db", ".sqlite", ".graphml", ".dta", ".rds")
 _NOT_FOR_PLAIN_FILES = (
-    "plain files cannot hold this market's guaranteed places, family links or fallback offers; keep its own files "
-    "with the rules file, or copy it to another store"
+    "plain files cannot hold this market's guaranteed places, family links, fallback offers, or rules `fixed`, `apart` "
+    "or `left_over`; keep its own files with the rules file, or copy it to another store"
 )
 
 Cells: TypeAlias = dict[str, Column | Ints]

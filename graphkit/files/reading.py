@@ -51,6 +51,7 @@ class Reading(FaultLog):
         rules: "RulesSource | None" = None,
         ties: Ties | None = None,
         ignore_departed: bool = False,
+        for_assignment: bool = False,
     ) -> None:
         super().__init__(encoding=encoding, decimal=decimal)
         is_whole = isinstance(capacity, Integral) and not isinstance(capacity, bool)
@@ -58,6 +59,7 @@ class Reading(FaultLog):
             name = option("--capacity", "capacity")
             raise InputError(f"{name} must be a whole number from 0 to {MAX_CAPACITY:,}, not {capacity!r:.60}")
         self.lottery, self.capacity, self.ignore_departed = lottery, capacity, ignore_departed
+        self._for_assignment = for_assignment
         if ties is not None:
             require_choice(option("--ties", "ties"), ties, TIES)
         self.ties_given = ties
@@ -105,6 +107,16 @@ class Reading(FaultLog):
     def rules_order(self) -> bool:
         """Whether rules order the applicants, so that firms need no lists."""
         return self.rules is not None and self.rules.orders_applicants
+
+    @property
+    def for_assignment(self) -> bool:
+        """Whether the mechanism or the rules are those of a best assignment, so that no firm need rank anyone."""
+        return self._for_assignment or (self.rules is not None and self.rules.placing.are_for_assignments)
+
+    @property
+    def needs_rankings(self) -> bool:
+        """Whether the files must say how the firms order their applicants."""
+        return not (self.lottery or self.rules_order or self.for_assignment)
 
     def is_ruled(self, heading: str) -> bool:
         """Whether the rules give this column a meaning in place of its heading's."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,11 +15,13 @@ from graphkit.files.loaders import open_loader
 from graphkit.files.ties import StatedTies, ties_in_rules, with_stated_ties
 from graphkit.model.details import Columns
 from graphkit.model.errors import Fault, InputError
+from graphkit.model.kept_warnings import Basis
 from graphkit.model.market import Market
 from graphkit.rulebook.applying.apply import apply
 from graphkit.rulebook.applying.editing import marked_rows
+from graphkit.rulebook.applying.placing import with_placing_rules, without_placing_rules
 from graphkit.rulebook.applying.records import Remarks
-from graphkit.rulebook.book import Rulebook, Where
+from graphkit.rulebook.book import NO_PLACING_RULES, Rulebook, Where
 from graphkit.rulebook.reading.sources import RulesSource, read_rules, rules_of
 
 
@@ -55,8 +57,20 @@ def under_rules(market: Market, book: Rulebook, ties: StatedTies | None, log: Fa
     earlier = rules_of(market)
     log.notes.append(f"Rules: {Path(book.file).name}.")
     ties = ties or _own_ties(market, earlier, book)
-    ruled = _under_all_but_ties(market.with_ties("lottery"), book, earlier, log)
-    return with_stated_ties(ruled, ties, log)
+    ruled = market.with_ties("lottery")
+    if earlier is not None:
+        ruled = without_placing_rules(ruled, earlier.placing)
+    ruled = _under_rules_of_lists(ruled, book, earlier, log)
+    ruled = with_placing_rules(ruled, _remarks(book, log, lambda where: "placing"))
+    return with_stated_ties(log.renew_warnings(ruled, "placing"), ties, log)
+
+
+def _remarks(book: Rulebook, log: FaultLog, basis_of: Callable[[Where], Basis]) -> Remarks:
+    def warn(where: Where, cause: str) -> None:
+        fault = book.fault(where, cause)
+        log.warn(cause, fault.file, fault.line, basis=basis_of(where))
+
+    return Remarks(book, warn, log.notes.append, open_loader(None).role)
 
 
 def _own_ties(market: Market, earlier: Rulebook | None, book: Rulebook) -> StatedTies:
@@ -68,28 +82,24 @@ def _own_ties(market: Market, earlier: Rulebook | None, book: Rulebook) -> State
     return StatedTies("admit" if market.kind.admits_ties else "lottery", fault)
 
 
-def _under_all_but_ties(market: Market, book: Rulebook, earlier: Rulebook | None, log: FaultLog) -> Market:
-    """Rules about ties alone change no list or seat, so they suit a market with pools of its own too."""
-    wanted, present = _beyond_ties(book), _beyond_ties(earlier)
+def _under_rules_of_lists(market: Market, book: Rulebook, earlier: Rulebook | None, log: FaultLog) -> Market:
+    """Rules that change no list or seat suit a market with pools, supervisors or minimums of its own too."""
+    wanted, present = _rules_of_lists(book), _rules_of_lists(earlier)
     if wanted == present:
         return market if earlier == book else market.with_details(replace(market.details, rules=book.text))
-
-    def warn(where: Where, cause: str) -> None:
-        fault = book.fault(where, cause)
-        log.warn(cause, fault.file, fault.line, basis="left_out" if where[:1] == ("leave_out",) else "rules")
-
-    ruled = apply(market, Remarks(book, warn, log.notes.append, open_loader(None).role), present)
+    remarks = _remarks(book, log, lambda where: "left_out" if where[:1] == ("leave_out",) else "rules")
+    ruled = apply(market, remarks, present)
     if book.orders_applicants:
         ruled = log.renew_warnings(ruled, "own_order")
     # Later rules must leave out the same rows, and do not look at them again, so those warnings are only added to.
     return log.renew_warnings(log.add_warnings(ruled, "left_out"), "no_rules", "rules")
 
 
-def _beyond_ties(book: Rulebook | None) -> Rulebook | None:
-    """The rules without their `ties`. None if they say nothing else."""
+def _rules_of_lists(book: Rulebook | None) -> Rulebook | None:
+    """The rules without their `ties` and those about particular workers. None if they say nothing else."""
     if book is None:
         return None
-    rest = replace(book, ties=None)
+    rest = replace(book, ties=None, placing=NO_PLACING_RULES)
     return None if rest == Rulebook(text=book.text, file=book.file, fault=book.fault) else rest
 
 

@@ -5,9 +5,9 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from graphkit.model.text.description import count
 
-Basis: TypeAlias = Literal["files", "no_rules", "own_order", "left_out", "rules", "ties"]
-"""What a warning rests on: the files, the want of rules, the firms' own order, the rules that leave out rows, the other
-rules, or the rule for ties."""
+Basis: TypeAlias = Literal["files", "no_rules", "own_order", "left_out", "placing", "rules", "ties"]
+"""What a warning rests on: the files, the want of rules, the firms' own order, the rules that leave out rows, those
+about particular workers, the other rules, or the rule for ties."""
 
 
 class KeptWarning(NamedTuple):

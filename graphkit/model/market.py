@@ -428,7 +428,7 @@ class Market:
 
     @property
     def rules(self) -> tuple[str, ...]:
-        """What it has beyond plain lists: `pools`, `stages`, `supervisors`, `ties`, `couples` or `minimums`."""
+        """What it has beyond plain lists, such as `pools`, `stages`, `supervisors`, `ties`, `couples` or `minimums`."""
         return tuple(feature.name for feature in self.kind.features)
 
     def allows(self, ability: Ability) -> bool:

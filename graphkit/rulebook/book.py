@@ -180,6 +180,39 @@ class Policy:
         return (*(reserve.name for reserve in self.reserves), self.open_name if self.reserves else "")
 
 
+@dataclass(frozen=True)
+class Name:
+    """A worker or a firm as the file names it: an id, or a name that only one has."""
+
+    text: str
+    where: Where = field(compare=False)
+
+
+@dataclass(frozen=True)
+class Partners:
+    partner: Term
+    site: Term | None
+    """None if they must go to the same firm."""
+
+
+@dataclass(frozen=True)
+class PlacingRules:
+    """The rules about particular workers. A `Term` is a column of the workers that names the others, or the firms."""
+
+    partners: Partners | None = None
+    fixed: Term | tuple[tuple[Name, Name], ...] = ()
+    apart: Term | tuple[tuple[Name, ...], ...] = ()
+    fills_spare_seats: bool = False
+
+    @property
+    def are_for_assignments(self) -> bool:
+        """Whether only the best assignments can honour them, so that the firms need not rank."""
+        return bool(self.fixed or self.apart or self.fills_spare_seats)
+
+
+NO_PLACING_RULES = PlacingRules()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Rulebook(Policy):
     """A whole file. It is itself the policy of the firms that are under none of its `policies`."""
@@ -194,6 +227,8 @@ class Rulebook(Policy):
     guarantee: Guarantee | None = None
     stages: Sort | None = None
     siblings: Siblings | None = None
+    placing: PlacingRules = NO_PLACING_RULES
+    """They change no list or seat, and are put on after the rules that do, by whoever applies those."""
     ties: Ties | None = None
     """None leaves that to the market's files. It is settled after all the other rules, by whoever applies them."""
     met_while_reading: tuple[Condition, ...] = field(default=(), compare=False)

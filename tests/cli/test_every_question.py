@@ -26,8 +26,10 @@ QUESTIONS = [
     "solve --optimal median",
     "solve --optimal largest",
     "solve --mechanism boston",
+    "solve --mechanism best-overall",
     "solve --engine networkx",
     "mechanisms",
+    "mechanisms --assignments",
     "rotations",
     "rotations --engine networkx",
     "rotations --firm Hilltop",
@@ -53,6 +55,7 @@ QUESTIONS = [
     "audit ALLOCATION --firms",
     "audit ALLOCATION --mechanisms",
     "explain Ada",
+    "explain Ada --mechanism generous",
     "compare ALLOCATION ALLOCATION",
     "peak",
     "peak Hilltop --curve",
@@ -177,3 +180,18 @@ def test_a_question_writes_a_workbook_with_its_origin(question, markets, run, tm
     headings = [text for sheet in tables for text in (sheet.title, *next(sheet.values))]
     assert [text for text in headings if re.search("worker|firm", text, re.I)] == []
     assert gk.read_market(markets["plain"]).fingerprint in [value for _, value in about.values]
+
+
+@pytest.mark.parametrize("question", [*QUESTIONS, "report --output PAGE", "batch BATCH"])
+def test_only_the_best_assignments_take_their_rules(question, markets, tmp_path):
+    (tmp_path / "rules.yaml").write_text("fixed: {Ada: Hilltop}\napart: [Ada, Ben]\nleft_over: spare seats")
+    paths = {"PAGE": str(tmp_path / "page.html"), "BATCH": str(EXAMPLES / "riverside-questions.jsonl")}
+    words = [paths.get(word, word) for word in words_of(question, markets["plain"])]
+    result = CliRunner().invoke(cli, [*words, "--rules", str(tmp_path / "rules.yaml")], catch_exceptions=False)
+    if re.search("best-overall|generous", question):
+        assert result.exit_code == 0, result.output
+    elif question.startswith("batch"):
+        assert {"left_over" in json.loads(line)["error"] for line in result.stdout.splitlines()} == {True}
+    else:
+        assert (result.exit_code, result.stdout) == (1, "")
+        assert "left_over" in result.stderr

@@ -13,9 +13,10 @@ from graphkit.cli.answering import by_option, emit, tables_option
 from graphkit.cli.commands.rounds import round_change_options
 from graphkit.cli.destinations import PAGE, PICTURE
 from graphkit.cli.options import json_option, tie_break_options, time_limit_option
-from graphkit.cli.reading import reading_options
+from graphkit.cli.reading import note_mechanism, reading_options
 from graphkit.cli.sources import market_argument, open_allocation, open_market, stored_name
 from graphkit.cli.years import plot_years, report_years, years_given, years_of_series
+from graphkit.model.mechanisms import ASSIGNMENT_MECHANISMS
 
 if TYPE_CHECKING:
     from graphkit.model.market import Market
@@ -89,6 +90,12 @@ def audit(
 @click.argument("worker")
 @click.argument("firm", required=False)
 @click.option("--allocation", metavar="ALLOCATION", help="Explain this, not the matching that solve gives.")
+@click.option(
+    "--mechanism",
+    type=click.Choice(ASSIGNMENT_MECHANISMS),
+    callback=note_mechanism,
+    help="Explain this best assignment, by what each firm would cost the others.",
+)
 @time_limit_option(60)
 @tables_option
 @tie_break_options
@@ -103,10 +110,20 @@ def explain(
     \b
     Example:
       graphkit explain riverside Ada
+      graphkit explain riverside Ada Hilltop --mechanism best-overall
     """
     from graphkit.questions.explain.question import explain
     from graphkit.render.terminal import progress_bar
 
+    if mechanism := options.pop("mechanism"):
+        from graphkit.questions.assignment.question import explain_assignment
+
+        if allocation is not None:
+            raise click.UsageError("--mechanism explains its own assignment; give that or --allocation")
+        with progress_bar() as progress:
+            costs = explain_assignment(market, worker, firm, mechanism=mechanism, progress=progress, **options)
+        emit(costs, as_json)
+        return
     given = None if allocation is None else open_allocation(allocation, market, stored_name())
     judged = market if given is None else given.market
     with progress_bar() as progress:

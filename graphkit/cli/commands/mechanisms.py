@@ -17,10 +17,11 @@ if TYPE_CHECKING:
 
 @click.command()
 @market_argument
+@click.option("--assignments", is_flag=True, help="Add best-overall, most-firsts and generous.")
 @tie_break_options
 @tables_option
 @json_option
-def mechanisms(market: Market, tie_break: TieBreak, as_json: bool) -> None:
+def mechanisms(market: Market, assignments: bool, tie_break: TieBreak, as_json: bool) -> None:
     """Set deferred acceptance, Boston, top trading cycles and EADAM side by side.
 
     \b
@@ -29,4 +30,4 @@ def mechanisms(market: Market, tie_break: TieBreak, as_json: bool) -> None:
     """
     from graphkit.questions.mechanisms.question import compare_mechanisms
 
-    emit(compare_mechanisms(market, tie_break=tie_break), as_json)
+    emit(compare_mechanisms(market, tie_break=tie_break, assignments=assignments), as_json)

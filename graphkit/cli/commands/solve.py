@@ -9,7 +9,9 @@ import click
 from graphkit.cli.answering import by_option, emit, matching_option
 from graphkit.cli.engines import engine_options
 from graphkit.cli.options import json_option, tie_break_options, time_limit_option
+from graphkit.cli.reading import note_mechanism
 from graphkit.cli.sources import market_argument, save_matching, save_option
+from graphkit.model.mechanisms import ASSIGNMENT_MECHANISMS
 
 if TYPE_CHECKING:
     from graphkit.model.market import Market
@@ -26,10 +28,11 @@ if TYPE_CHECKING:
 )
 @click.option(
     "--mechanism",
-    type=click.Choice(["deferred-acceptance", "boston", "top-trading-cycles", "eadam"]),
+    type=click.Choice(["deferred-acceptance", "boston", "top-trading-cycles", "eadam", *ASSIGNMENT_MECHANISMS]),
     default="deferred-acceptance",
     show_default=True,
-    help="Only deferred acceptance is always stable.",
+    callback=note_mechanism,
+    help="Only deferred acceptance is always stable. The last three place the most, and need no rankings by firms.",
 )
 @time_limit_option(60)
 @tie_break_options
@@ -42,7 +45,8 @@ def solve(market: Market, save: str | None, as_json: bool, **options: Any) -> No
     """Find a stable matching, or run another mechanism.
 
     The time limit is for --optimal largest, and for a market with couples or minimums, which may have no stable
-    matching. You then get the nearest, and the seats that would give one.
+    matching. You then get the nearest, and the seats that would give one. A best assignment searches only with those,
+    or with workers kept apart.
 
     \b
     Example:

@@ -41,7 +41,7 @@ def assemble(draft: Draft, reading: Reading) -> Market:
     holders = _holders(draft, firms, seats, workers, reading)
     by_side = {"firm": draft.firm_entries, "supervisor": draft.supervisors.entries if draft.supervisors else None}
     rankings = [_holders_lists(reading, by, side, holders, workers, common) for side, by in by_side.items() if by]
-    if not rankings and common is None and not reading.lottery and not reading.rules_order and len(worker):
+    if not rankings and common is None and reading.needs_rankings and len(worker):
         raise InputError(Fault(_no_rankings(reading), draft.source))
     lists = _united(holders.count, rankings)
     reading.check()
@@ -49,7 +49,7 @@ def assemble(draft: Draft, reading: Reading) -> Market:
         is_open = ~np.isin(worker_lists.partner, firms.positions(draft.ranked_firms))
         applicants = holders.applicants(worker_lists.partner[is_open], worker_lists.owners()[is_open])
         lists = _with_applicants(reading, lists, holders, *applicants, common)
-    elif len(worker_lists.partner) and not len(lists.partner) and not reading.rules_order:
+    elif len(worker_lists.partner) and not len(lists.partner) and reading.needs_rankings:
         lottery = option("--lottery", "lottery=True")
         reading.warn(
             f"no {reading.noun('firm')} lists anyone, so nobody can be placed; {lottery} would order them by lot",
@@ -89,6 +89,7 @@ def _no_rankings(reading: Reading) -> str:
         f"the {reading.nouns('firm')} have no rankings; pass {option('--lottery', 'lottery=True')} to order each "
         f"{reading.noun('firm')}'s applicants by lottery, or give a common order: "
         f"a table of the {reading.nouns('worker')} with a rank, score or lottery column"
+        + option("; `solve --mechanism best-overall` reads these files with neither", "")
     )
 
 

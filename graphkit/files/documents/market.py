@@ -118,6 +118,8 @@ def _take_minimums(tree: Tree, firms: list[Member], reading: Reading) -> tuple[l
 def _warn_of_unranked(tree: Tree, firms: list[Member], ranked_elsewhere: set[str], reading: Reading) -> None:
     if reading.lottery or reading.rules_order:
         return
+    if reading.for_assignment and not any(firm.ranking for firm in firms):
+        return
     reading.warn_rows(
         tree.place(lambda f: firms[f].trail),
         [f for f, firm in enumerate(firms) if firm.ranking is None and firm.id not in ranked_elsewhere],

@@ -25,7 +25,7 @@ def account_for_unread(plan: Plan, parts: Parts, source: Source, reading: Readin
     elsewhere = f"if they are in {listed(unread)}, add that table with its"
     if not (parts.firms and parts.firms.has("capacity")) and reading.capacity is None:
         raise plan.error("tables", f"no table gives the seats; {elsewhere} `capacity`, or else state `capacity: N`")
-    is_ranked = len(parts.lists) > 1 or parts.common_order or reading.lottery or reading.rules_order
+    is_ranked = len(parts.lists) > 1 or parts.common_order or not reading.needs_rankings
     if not is_ranked:
         cause = f"the {reading.nouns('firm')} have no rankings; {elsewhere} `choices` or `firm_order`"
         raise plan.error("tables", f"{cause}, or else state `lottery: yes`")

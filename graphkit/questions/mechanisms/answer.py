@@ -1,7 +1,7 @@
 """The outcome of a mechanism that need not be stable, and all the mechanisms side by side."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,8 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.text.description import Block, Note, Table, WholeTable, count, listed
 from graphkit.model.ties import TieBreak
+from graphkit.model.types import FrozenMap
+from graphkit.questions.assignment.answer import Assignment
 from graphkit.questions.solve.answer import Solution
 from graphkit.wording.answer import Answer
 from graphkit.wording.breakdown import Breakdown, breakdown
@@ -21,7 +23,11 @@ TITLES = {
     "boston": "Boston",
     "top-trading-cycles": "Top trading cycles",
     "eadam": "EADAM",
+    "best-overall": "Best overall",
+    "most-firsts": "Most firsts",
+    "generous": "Generous",
 }
+_SHORT_TITLES = {"deferred-acceptance": "Deferred", "top-trading-cycles": "Top trading"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,33 +82,38 @@ class MechanismComparison(Answer):
     """The outcome of each mechanism, by the name that `solve` takes. Deferred acceptance is first."""
     tie_break: TieBreak | None
     """The lottery that they all used, or None if there were no ties."""
+    assignments: Mapping[str, Assignment] = field(default_factory=FrozenMap)
+    """The best assignments by their names, if they were asked for."""
 
     def own_json(self) -> dict[str, Any]:
         return {"mechanisms": self._figures()}
 
     def own_blocks(self) -> list[Block]:
         figures, words, summary = self._figures(), self.market.words, self._summary()
+        everyone, unsafe = "all four", "Boston and EADAM"
+        if self.assignments:
+            everyone, unsafe = "all seven", "Boston, EADAM and the last three"
 
         def leaders(key: str) -> str:
             most = max(row[key] for row in figures.values())
             named = [TITLES[name] for name, row in figures.items() if row[key] == most]
-            return f"{most:,} ({'all four' if len(named) == len(figures) else listed(named)})"
+            return f"{most:,} ({everyone if len(named) == len(figures) else listed(named, len(named))})"
 
         return [
             f"The most {words.workers} placed is {leaders('placed')}. "
             f"The most first choices is {leaders('first_choice')}.",
-            Table("", ("", "Deferred", "Boston", "Top trading", "EADAM"), list(summary.rows())),
+            Table("", ("", *(_SHORT_TITLES.get(name, TITLES[name]) for name in figures)), list(summary.rows())),
             Note(
                 f"Better and worse off are against deferred acceptance, with {words.workers} proposing, which alone is "
-                f"always stable. All four use the same lists, though under Boston and EADAM {words.a_worker} can gain "
-                "by submitting another."
+                f"always stable. {everyone.capitalize()} use the same lists, though under {unsafe} {words.a_worker} "
+                "can gain by submitting another."
             ),
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
         market = self.market
         columns = worker_columns(market, np.arange(len(market.workers)))
-        for name, outcome in self.outcomes.items():
+        for name, outcome in self._all.items():
             columns += _place_columns(TITLES[name], outcome.matching)
         return {"mechanisms": self._summary(), "workers": table_of(market.words.Workers, len(market.workers), columns)}
 
@@ -111,10 +122,14 @@ class MechanismComparison(Answer):
         """Internal: the market that all the mechanisms were run on."""
         return self.outcomes["deferred-acceptance"].matching.market
 
+    @property
+    def _all(self) -> dict[str, MechanismOutcome | Assignment]:
+        return {**self.outcomes, **self.assignments}
+
     def _figures(self) -> dict[str, dict[str, Any]]:
         baseline = comparable_ranks(self.outcomes["deferred-acceptance"].matching)
         figures = {}
-        for name, outcome in self.outcomes.items():
+        for name, outcome in self._all.items():
             placed, choices = len(outcome.matching), comparable_ranks(outcome.matching)
             figures[name] = {
                 "placed": placed,
@@ -141,9 +156,9 @@ class MechanismComparison(Answer):
         figures = self._figures()
         rows = []
         for key, label in labels.items():
-            by_mechanism = [figures[name][key] for name in self.outcomes]
+            by_mechanism = [figures[name][key] for name in figures]
             rows.append((label, *by_mechanism))
-        titles = [TITLES[name] for name in self.outcomes]
+        titles = [TITLES[name] for name in figures]
         return WholeTable.of("Mechanisms", ("Figure", *titles), rows)
 
 

@@ -13,6 +13,7 @@ from graphkit.model.matching import Matching
 from graphkit.model.text.description import Block, WholeTable, count, listed
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY, FrozenMap
+from graphkit.questions.solve.left_out import left_out_by_lottery, left_out_sentence
 from graphkit.wording.answer import Groupable, WithMatching
 from graphkit.wording.cross_check import Checkable
 from graphkit.wording.cut_lists import runs_off_a_cut_list
@@ -77,6 +78,7 @@ class Solution(Checkable, WithMatching, Groupable):
             **matching_json(self.matching),
             "optimal": self.optimal or None,
             "mechanism": self.mechanism,
+            **({"left_out_by_lottery": self._left_out} if self._left_out else {}),
         }
 
     def own_blocks(self) -> list[Block]:
@@ -84,6 +86,7 @@ class Solution(Checkable, WithMatching, Groupable):
         _, *placements = self.matching.describe()  # The verdict takes the place of the matching's own sentence.
         return [
             self._verdict(),
+            left_out_sentence(self.market, self._left_out),
             choices.in_full(),
             *placements,
             self.cross_check_sentence(),
@@ -102,6 +105,10 @@ class Solution(Checkable, WithMatching, Groupable):
     @cached_property
     def _check(self) -> StabilityCheck:
         return check_stability(self.matching)
+
+    @cached_property
+    def _left_out(self) -> int:
+        return left_out_by_lottery(self.matching)
 
     def _firm_tables(self) -> dict[str, WholeTable]:
         from graphkit.wording.standing import cutoff_table, cutoff_texts

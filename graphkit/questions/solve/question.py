@@ -1,6 +1,6 @@
 """Find a stable matching, or the outcome of another mechanism."""
 
-from typing import Literal, get_args
+from typing import Literal, cast, get_args
 
 from graphkit.engine.clock import Clock
 from graphkit.engine.mechanisms import MECHANISMS, Mechanism
@@ -10,6 +10,7 @@ from graphkit.model.calls.arguments import checked
 from graphkit.model.errors import InputError, require_choice
 from graphkit.model.market import Market
 from graphkit.model.matching import stable_outcome
+from graphkit.model.mechanisms import ASSIGNMENT_MECHANISMS, AssignmentMechanism
 from graphkit.model.text.audience import option
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import Progress, no_progress
@@ -27,7 +28,7 @@ def solve(
     *,
     optimal: Optimal = "workers",
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
-    mechanism: Mechanism = "deferred-acceptance",
+    mechanism: Mechanism | AssignmentMechanism = "deferred-acceptance",
     time_limit: float = 60.0,
     progress: Progress = no_progress,
     engine: Engine = "default",
@@ -44,16 +45,17 @@ def solve(
             any matching that no pair blocks under the ties as given, which is NP-hard. `median` is
             `RotationPoset.median`.
         tie_break: The lottery that breaks any ties.
-        mechanism: Another mechanism to run in place of deferred acceptance (docs/mechanisms.md).
-        time_limit: The most seconds to search, for `largest` or with couples or minimums. The others do not use it.
+        mechanism: Another mechanism to run in place of deferred acceptance (docs/mechanisms.md), or a best
+            assignment: `best-overall`, `most-firsts` or `generous` (docs/assignments.md).
+        time_limit: The most seconds to search, for `largest` or with couples, minimums or workers kept apart.
         progress: Called by those searches with what is being done, how much is done, and how much there is if known.
         engine: `networkx` asks the readable engine in place of the `default` one (docs/networkx.md).
         cross_check: Whether to ask both engines, and withhold the answer if they differ.
 
     Returns:
         The matching. With `largest` it is a `LargestSolution`, which says what was proved. With another `mechanism` it
-        is a `MechanismOutcome`, which need not be stable. With couples or minimums it is a `SearchedSolution`: there
-        may be no stable matching, and none need be best for every worker.
+        is a `MechanismOutcome`, or an `Assignment`, which need not be stable. Otherwise, with couples or minimums, it
+        is a `SearchedSolution`: there may be no stable matching, and none need be best for every worker.
 
     Raises:
         InputError: If a choice is unknown, both `optimal` and `mechanism` are given, or the choice needs plain lists
@@ -65,7 +67,7 @@ def solve(
     Matching({'Ben': 'North'})
     """
     require_choice("optimal", optimal, get_args(Optimal))
-    require_choice("mechanism", mechanism, MECHANISMS)
+    require_choice("mechanism", mechanism, (*MECHANISMS, *ASSIGNMENT_MECHANISMS))
     used = tie_break if market.has_ties else None
     if mechanism != "deferred-acceptance":
         from graphkit.questions.mechanisms.question import mechanism_outcome
@@ -75,7 +77,11 @@ def solve(
                 f"{option('--optimal', 'optimal')} chooses among stable matchings, and {mechanism} has one outcome; "
                 "give one or the other"
             )
-        return mechanism_outcome(market, mechanism, tie_break)
+        if mechanism in ASSIGNMENT_MECHANISMS:
+            from graphkit.questions.assignment.question import assign
+
+            return assign(market, mechanism, tie_break, time_limit, progress)
+        return mechanism_outcome(market, cast("Mechanism", mechanism), tie_break)
     if optimal == "workers" and not market.allows(Ability.PROPOSING):
         from graphkit.questions.solve.searched import searched_solution
 

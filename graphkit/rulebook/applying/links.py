@@ -52,7 +52,7 @@ def stages_of(market: Market, remarks: Remarks) -> Stages | None:
     return Stages(
         names=names,
         of_worker=frozen(stage_of),
-        site=_sites(market, remarks, book.siblings.site),
+        site=sites_of(market, remarks, book.siblings.site),
         earlier=frozen(earlier),
         later=frozen(later),
         gives_priority=frozen(link_gives_priority),
@@ -97,7 +97,7 @@ def _usable(pairs: _SiblingPairs, has_effect: Mask, stage_of: NDArray[Any]) -> M
     return is_usable
 
 
-def _sites(market: Market, remarks: Remarks, term: Term) -> Ints:
+def sites_of(market: Market, remarks: Remarks, term: Term) -> Ints:
     """By firm: the number of its site. A firm whose cell is blank is a site by itself."""
     column = Records.of(market, remarks, "firm").find(term)
     if column.roster:

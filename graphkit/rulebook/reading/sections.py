@@ -34,6 +34,7 @@ from graphkit.rulebook.book import (
     Term,
     Where,
 )
+from graphkit.rulebook.reading import placing
 from graphkit.rulebook.reading.conditions import (
     MistakeError,
     answer_at,
@@ -325,6 +326,10 @@ _SECTIONS: dict[str, Callable[[Rulebook, Any, Where], Rulebook]] = {
     "stages": _stages,
     "siblings": _siblings,
     "ties": _ties,
+    "partners": placing.partners,
+    "fixed": placing.fixed,
+    "apart": placing.apart,
+    "left_over": placing.left_over,
     "only": _only,
     "distance": _distance,
     "fallback": _fallback,

@@ -16,7 +16,7 @@ from graphkit.model.text.description import listed
 def require_parts(layout: Layout) -> None:
     """A market needs the workers' lists, seats and rankings. No flag is advised for what a table may hold."""
     reading, unused = layout.reading, layout.unused()
-    is_ordered = len(layout.lists()) > 1 or layout.order_table is not None or reading.lottery or reading.rules_order
+    is_ordered = len(layout.lists()) > 1 or layout.order_table is not None or not reading.needs_rankings
     if layout.by_worker is None:
         raise _missing("worker_prefs", [h for h in layout.tables if h is not layout.seats] or layout.tables, layout)
     if layout.by_firm is None and not reading.rules_order:

@@ -1,0 +1,46 @@
+"""Two who must go to the same firm or site are a couple, whose joint list is made from their own."""
+
+from collections.abc import Sequence
+
+from graphkit.kinds.couples.kind import CouplesKind, with_couples
+from graphkit.kinds.minimums.kind import MinimumsKind
+from graphkit.model.couples import Couples
+from graphkit.model.market import Market
+from graphkit.rulebook.applying.links import sites_of
+from graphkit.rulebook.applying.records import Remarks
+from graphkit.rulebook.book import Term
+
+
+def joint_lists(market: Market, remarks: Remarks, pairs: Sequence[tuple[int, int]], site: Term | None) -> Couples:
+    """Each pair of their choices at one firm or site: by the sum of the two ranks, then the worse, then the first's."""
+    lists = market.worker_lists
+    site_of = range(len(market.firms)) if site is None else sites_of(market, remarks, site).tolist()
+
+    def choices(w: int) -> list[tuple[int, int]]:
+        own = slice(lists.start[w], lists.start[w + 1])
+        return list(zip(lists.partner[own].tolist(), lists.rank[own].tolist(), strict=True))
+
+    joint = []
+    for first, second in pairs:
+        ranked = sorted(
+            (rank + other_rank, max(rank, other_rank), rank, f, g)
+            for f, rank in choices(first)
+            for g, other_rank in choices(second)
+            if site_of[f] == site_of[g]
+        )
+        if not ranked:
+            both = " and ".join(market.worker_label(market.workers[w]) for w in (first, second))
+            shared = market.words.firm if site is None else "site"
+            remarks.warn(("partners",), f"the partners {both} list no {shared} in common, so neither gets a choice")
+        joint.append(((first, second), [(f, g) for *_, f, g in ranked]))
+    return Couples.of_lists(joint)
+
+
+def replace_couples(market: Market, couples: Couples | None) -> Market:
+    """The market with these couples, or with none. They lie beneath any minimums."""
+    kind = market.kind
+    if isinstance(kind, MinimumsKind):
+        return kind.put_on(replace_couples(kind.taken_off(market), couples))
+    if isinstance(kind, CouplesKind):
+        market = kind.taken_off(market)
+    return market if couples is None else with_couples(market, couples)

@@ -1,0 +1,161 @@
+"""Put on a market, or take off it, the rules about particular workers."""
+
+import re
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from graphkit.kinds.placing.kind import PlacingKind, with_placing
+from graphkit.model.errors import InputError
+from graphkit.model.ids import Roster
+from graphkit.model.market import Market
+from graphkit.model.placing import Placing
+from graphkit.model.types import frozen
+from graphkit.rulebook.applying.partners import joint_lists, replace_couples
+from graphkit.rulebook.applying.records import Records, Remarks
+from graphkit.rulebook.book import NO_PLACING_RULES, Name, Partners, PlacingRules, Term, Where
+
+Pairs = list[tuple[int, int]]
+
+_BETWEEN_NAMES = re.compile(r"[;,|\n]")
+
+
+def without_placing_rules(market: Market, earlier: PlacingRules) -> Market:
+    """They change no list and no seat, so nothing is lost."""
+    if isinstance(market.kind, PlacingKind):
+        market = market.kind.taken_off(market)
+    return replace_couples(market, None) if earlier.partners else market
+
+
+def with_placing_rules(market: Market, remarks: Remarks) -> Market:
+    """Raises `InputError` if they name somebody unknown, cannot all hold, or do not combine with the market's rules."""
+    rules = remarks.book.placing
+    if rules == NO_PLACING_RULES:
+        return market
+    fixed, apart = _fixed(market, remarks), _apart(market, remarks)
+    if rules.partners:
+        market = _with_partners(market, remarks, rules.partners)
+    placing = Placing(frozen(fixed), frozen(apart), rules.fills_spare_seats)
+    _require_room(market, remarks, placing)
+    _require_no_clash(market, remarks, dict(fixed), apart)
+    try:
+        return with_placing(market, placing)
+    except InputError as error:
+        key = "fixed" if fixed else "apart" if apart else "left_over"
+        raise remarks.error((key,), f"`{key}` {error}") from None
+
+
+def _with_partners(market: Market, remarks: Remarks, partners: Partners) -> Market:
+    where = ("partners",)
+    if market.couples:
+        raise remarks.error(where, "`partners` cannot be applied to a market with couples of its own")
+    named = dict(_named_in(market, remarks, partners.partner, market.worker_roster))
+    partner_of: dict[int, int] = {}
+    for w, other in named.items():
+        if w == other:
+            raise remarks.error(where, f"{_label(market, w)} is named as their own partner")
+        for one, two in ((w, other), (other, w)):
+            if partner_of.setdefault(one, two) != two:
+                both = f"{_label(market, partner_of[one])} and {_label(market, two)}"
+                raise remarks.error(where, f"{_label(market, one)} would be the partner of both {both}")
+        if other not in named:
+            cause = f"{_label(market, w)} names {_label(market, other)}, who names nobody; they are taken as partners"
+            remarks.warn(where, cause)
+    pairs = [(w, other) for w, other in partner_of.items() if w < other]
+    couples = joint_lists(market, remarks, pairs, partners.site)
+    try:
+        return replace_couples(market, couples)
+    except InputError as error:
+        raise remarks.error(where, f"`partners` makes couples, and {error}") from None
+
+
+def _fixed(market: Market, remarks: Remarks) -> Pairs:
+    rule = remarks.book.placing.fixed
+    if isinstance(rule, Term):
+        return list(_named_in(market, remarks, rule, market.firm_roster))
+    firm_of: dict[int, int] = {}
+    for worker, firm in rule:
+        w, f = _position(remarks, market.worker_roster, worker), _position(remarks, market.firm_roster, firm)
+        if firm_of.setdefault(w, f) != f:
+            raise remarks.error(worker.where, f"{_label(market, w)} is fixed at two {market.words.firms}")
+    return sorted(firm_of.items())
+
+
+def _apart(market: Market, remarks: Remarks) -> Pairs:
+    rule = remarks.book.placing.apart
+    if isinstance(rule, Term):
+        pairs = list(_named_in(market, remarks, rule, market.worker_roster, several=True))
+    else:
+        groups = ([_position(remarks, market.worker_roster, name) for name in group] for group in rule)
+        pairs = [pair for group in groups for pair in combinations(group, 2)]
+    for w, other in pairs:
+        if w == other:
+            raise remarks.error(("apart",), f"{_label(market, w)} cannot be kept apart from themselves")
+    return sorted({(min(pair), max(pair)) for pair in pairs})
+
+
+def _named_in(
+    market: Market, remarks: Remarks, term: Term, roster: Roster, several: bool = False
+) -> Iterator[tuple[int, int]]:
+    """Each worker, in order, with the position in `roster` of whomever its cell of this column names."""
+    records = Records.of(market, remarks, "worker")
+    column = records.find(term)
+    if not any(text.strip() for text in column.present()):
+        remarks.warn(term.where, f"{column.heading} is blank for every {market.words.worker}, so this changes nothing")
+    for w, code in enumerate(column.codes.tolist()):
+        cell = column.texts[code]
+        names = _BETWEEN_NAMES.split(cell) if several and roster.find(cell) is None else [cell]
+        for name in filter(None, map(str.strip, names)):
+            position = roster.find(name)
+            if position is None:
+                whose = records.whose("worker", w)
+                raise remarks.error(term.where, f"{column.heading} of {whose}: {roster.unknown(name)}")
+            yield w, position
+
+
+def _position(remarks: Remarks, roster: Roster, name: Name) -> int:
+    position = roster.find(name.text)
+    if position is None:
+        raise remarks.error(name.where, roster.unknown(name.text))
+    return position
+
+
+def _require_room(market: Market, remarks: Remarks, placing: Placing) -> None:
+    loads = frozen(np.bincount(placing.fixed[:, 1], minlength=len(market.firms)))
+    holders = (
+        (market.words.firm, market.firms, loads, market.capacity),
+        ("supervisor", market.quotas.ids, market.quotas.loads(loads), market.quotas.capacity),
+    )
+    for noun, ids, held, capacity in holders:
+        for at in np.flatnonzero(held > capacity).tolist():
+            cause = f"{noun} {ids[at]!r} has room for {capacity[at]:,}, but the rule fixes {held[at]:,} there"
+            raise remarks.error(("fixed",), cause)
+
+
+def _require_no_clash(market: Market, remarks: Remarks, fixed: dict[int, int], apart: Pairs) -> None:
+    """Name the two whom the rules ask the impossible of. Other clashes are found only in solving."""
+
+    def error(where: Where, first: int, second: int, cause: str) -> InputError:
+        return remarks.error(where, f"{_label(market, first)} and {_label(market, second)} {cause}")
+
+    for first, second in apart:
+        if first in fixed and fixed[first] == fixed.get(second):
+            raise error(("apart",), first, second, f"are kept apart, but fixed at one {market.words.firm}")
+    couples, partners = market.couples, remarks.book.placing.partners
+    kept_apart = set(apart)
+    for c, members in enumerate(couples.members.tolist()):
+        first, second = members
+        if partners and not partners.site and (first, second) in kept_apart:
+            raise error(("apart",), first, second, "are kept apart, but are partners")
+        if (first in fixed) != (second in fixed):
+            side = 0 if first in fixed else 1
+            if fixed[members[side]] not in couples.firms[couples.start[c] : couples.start[c + 1], side]:
+                cause = f"go together, and their joint list lacks the place fixed for {_label(market, members[side])}"
+                raise error(("fixed",), first, second, f"{cause}; fix them both")
+        elif partners and not partners.site and fixed.get(first) != fixed.get(second):
+            raise error(("fixed",), first, second, f"are partners, but fixed at different {market.words.firms}")
+
+
+def _label(market: Market, w: int) -> str:
+    return market.worker_label(market.workers[w])

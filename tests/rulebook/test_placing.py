@@ -1,0 +1,101 @@
+"""The rules about particular workers: partners, fixed, apart and left_over."""
+
+import pytest
+
+import graphkit as gk
+from tests.rulebook.tables import read_with_warnings, write_tables
+
+FIRMS = ["firm,capacity,campus", "East,2,City", "North,2,Hill", "South,2,Hill", "West,2,"]
+LISTS = {"Ada": "North East West", "Ben": "South West East", "Cy": "East North", "Di": "East"}
+WORKERS = ["worker,buddy,home,avoid", "Ada,Ben,,", "Ben,Ada,,", "Cy,,South,Di; Ada", "Di,,,", "Eve,,,"]
+FOR_ASSIGNMENTS = {"fixed": "home", "apart": "avoid", "left_over": "spare seats"}
+
+
+@pytest.fixture
+def folder(tmp_path):
+    rows = [f"{w},{f},{rank}" for w, firms in LISTS.items() for rank, f in enumerate(firms.split(), 1)]
+    ranked = [f"{f},{w},{rank}" for rank, (w, firms) in enumerate(LISTS.items(), 1) for f in firms.split()]
+    prefs = {"worker_prefs": ["worker,firm,rank", *rows], "firm_prefs": ["firm,worker,rank", *ranked]}
+    return write_tables(tmp_path / "market", firms=FIRMS, workers=WORKERS, **prefs)
+
+
+def joint_list(market):
+    return [tuple(market.firms[f] for f in entry) for entry in market.couples.firms.tolist()]
+
+
+def test_partners_go_to_one_firm_or_site_by_their_own_lists(folder):
+    at_one_firm = gk.read_market(folder, rules={"partners": "buddy"})
+    assert joint_list(at_one_firm) == [("East", "East"), ("West", "West")]
+    at_one_site = gk.read_market(folder, rules={"partners": {"partner": "buddy", "site": "campus"}})
+    assert joint_list(at_one_site) == [("North", "South"), ("East", "East"), ("West", "West")]
+    assert gk.solve(at_one_firm).matching == {"Ada": "East", "Ben": "East", "Cy": "North"}
+    assert gk.solve(at_one_firm, mechanism="best-overall").matching == {
+        "Ada": "West",
+        "Ben": "West",
+        "Cy": "East",
+        "Di": "East",
+    }
+
+
+def test_a_column_and_a_line_of_names_say_the_same(folder):
+    by_names = {"fixed": {"Cy": "South"}, "apart": [["Di", "Cy"], ["Ada", "Cy"]], "left_over": "spare seats"}
+    assert gk.read_market(folder, rules=FOR_ASSIGNMENTS) == gk.read_market(folder, rules=by_names)
+
+
+@pytest.mark.parametrize("minimums", [False])
+def test_other_rules_replace_them(folder, minimums):
+    if minimums:
+        write_tables(folder, firms=[f"{FIRMS[0]},minimum", *(f"{row},2" for row in FIRMS[1:])])
+    books = [FOR_ASSIGNMENTS | {"partners": "buddy"}, {"partners": "buddy"}, {"apart": "avoid"}, {"ties": "lottery"}]
+    markets = [gk.read_market(folder, rules=book) for book in books]
+    assert (len(set(markets)), markets[-1]) == (len(books), gk.read_market(folder))
+    assert all(market.minimums.any() == minimums for market in markets)
+    for earlier in markets[:-1]:
+        assert [gk.apply_rules(earlier, book) for book in books] == markets
+
+
+@pytest.mark.parametrize(
+    ("rules", "cause"),
+    [
+        ("fixed: {Adda: North}", "unknown worker 'Adda'"),
+        ("fixed: {Ada: Nroth}", "unknown firm 'Nroth'"),
+        ("fixed: [Ada, North]", "who is fixed where"),
+        ("fixed: buddy", "buddy of worker Ada: unknown firm 'Ben'"),
+        ("fixed: {Ada: East, Ben: East, Cy: East}", "room for 2, but the rule fixes 3"),
+        ("apart: [Ada]", "two or more"),
+        ("apart: [[Ada, Ben], Cy]", "two or more"),
+        ("apart: [Ada, Ada]", "apart from themselves"),
+        ("apart: [Ada, Ben]\nfixed: {Ada: East, Ben: East}", "kept apart, but fixed at one firm"),
+        ("apart: buddy\npartners: buddy", "kept apart, but are partners"),
+        ("fixed: {Ada: North}\npartners: buddy", "fix them both"),
+        ("fixed: {Ada: North, Ben: East}\npartners: buddy", "fixed at different firms"),
+        ("left_over: yes", "must be `spare seats`"),
+        ("partners: budy", "did you mean 'buddy'"),
+        ("partners: worker", "their own partner"),
+        ("partners: buddy\nreserves: {r: {for: {worker: Di}, seats: 1}}", "couples cannot be combined with"),
+        ("left_over: spare seats\nreserves: {r: {for: {worker: Di}, seats: 1}}", "`left_over` cannot be combined"),
+    ],
+)
+def test_a_mistake_is_named_with_its_line(folder, tmp_path, rules, cause):
+    (tmp_path / "rules.yaml").write_text(f"# This year\n{rules}\n")
+    with pytest.raises(gk.InputError, match=cause) as raised:
+        gk.read_market(folder, rules=tmp_path / "rules.yaml")
+    assert raised.value.faults[0].line == 2
+
+
+def test_doubtful_partners_are_warned_of_or_refused(folder):
+    write_tables(folder, workers=["worker,buddy", "Ada,", "Ben,", "Cy,", "Di,", "Eve,Di"])
+    _, warnings = read_with_warnings(folder, {"partners": "buddy"})
+    assert "Eve names Di, who names nobody" in warnings
+    assert "list no firm in common" in warnings
+    write_tables(folder, workers=["worker,buddy", "Ada,Ben", "Ben,Cy", "Cy,Ben", "Di,"])
+    with pytest.raises(gk.InputError, match="Ben would be the partner of both Ada and Cy"):
+        gk.read_market(folder, rules={"partners": "buddy"})
+
+
+@pytest.mark.parametrize("key", FOR_ASSIGNMENTS)
+def test_export_and_admitted_ties_refuse_them_by_name(folder, tmp_path, key):
+    market = gk.read_market(folder, rules={key: FOR_ASSIGNMENTS[key]})
+    for refused in (lambda: gk.write_market(market, tmp_path / "out.yaml"), lambda: market.with_ties("admit")):
+        with pytest.raises(gk.InputError, match=key):
+            refused()
