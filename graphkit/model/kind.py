@@ -51,7 +51,7 @@ class Kind(ABC):
 
     def outcome(self, market: Market, tie_break: TieBreak, time_limit: float, progress: Progress) -> Outcome:
         """A stable matching that the workers like, or else the nearest to one that is found in these seconds."""
-        return Outcome(self.solve(market, "workers", tie_break))
+        return Outcome(self.solve(market, "workers", tie_break).on_finished_lists())
 
     @abstractmethod
     def check(self, allocation: Matching) -> StabilityCheck:

@@ -175,6 +175,15 @@ class Matching(Described, Mapping[str, str]):
         fallback = self.market.kind.fallback
         return frozen(np.flatnonzero(fallback.is_unfinished * (self.list_ranks == 0)) if fallback else [])
 
+    def on_finished_lists(self) -> "Matching":
+        """Internal: itself. Raises `InputError` if fallback entries that are not yet built could bear on it."""
+        if len(self.past_unfinished_list):
+            raise InputError(
+                "this question cannot honour this market's fallback offers, which at this size are worked out for one "
+                "outcome at a time, so it gives no answer"
+            )
+        return self
+
     @cached_property
     def list_ranks(self) -> Ints:
         """Internal: as `worker_ranks`, but counting on through the fallback entries. It is for comparing places."""
@@ -281,17 +290,7 @@ class MatchingByOwnRanks(Matching):
 
 def stable_outcome(market: Market, side: Side, tie_break: TieBreak) -> Matching:
     """The stable matching that deferred acceptance gives with `side` proposing, whatever the market's kind."""
-    return require_finished_lists(market.kind.solve(market, side, tie_break))
-
-
-def require_finished_lists(outcome: Matching) -> Matching:
-    """The outcome, unless it would differ with the fallback entries that a large market has not built."""
-    if len(outcome.past_unfinished_list):
-        raise InputError(
-            "this question cannot honour this market's fallback offers, which at this size are worked out for one "
-            "outcome at a time, so it gives no answer"
-        )
-    return outcome
+    return market.kind.solve(market, side, tie_break).on_finished_lists()
 
 
 def _firm_of_each(market: Market, pairs: Iterable[tuple[Any, Any]]) -> Ints:

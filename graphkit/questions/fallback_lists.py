@@ -1,6 +1,6 @@
 """Give a large market the fallback entries that a question is about to need.
 
-A question that leaves this out is refused by `require_finished_lists`, so none can answer from lists that end too soon.
+A question that leaves this out is refused by `on_finished_lists`, so none can answer from lists that end too soon.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping

@@ -226,3 +226,12 @@ def test_hostile_names_stay_text_in_the_look_up(show):
         assert looked_up(page, name).startswith(f"{name} ({pupil})")
         assert f"1st choice: {names[1]} (S)" in page.inner_text(".choice")
     assert (page.locator("img, b:not(.bar b)").count(), page.inner_text("h1")) == (0, names[1])
+
+
+def test_the_look_up_tells_a_fallback_from_a_choice(show):
+    rules = data_folder("examples") / "rules"
+    page = show(gk.read_market(rules / "borough", rules=rules / "borough.yaml"), lookup=True)
+    assert "None of their choices. A fallback offer at Downs." in looked_up(page, "Hal Iqbal")
+    headings = page.locator(".choice h4").all_inner_texts()
+    assert headings == ["1st choice: Brook", "As a fallback: Abbey", "As a fallback: Downs"]
+    assert "fallback" not in looked_up(page, "Ada Reed")

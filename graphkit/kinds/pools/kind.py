@@ -39,7 +39,7 @@ _FALLBACK = Feature(FALLBACK, "fallback offers", _OF_ANY_POOLS)
 _UNFINISHED_FALLBACK = Feature(
     FALLBACK,
     "fallback offers, which at this size are worked out for one outcome at a time",
-    _OF_ANY_POOLS - {Ability.REDUCTION, Ability.WHOLE_REDUCTION, Ability.CONSTRAINTS},
+    ALWAYS_STABLE,
 )
 
 

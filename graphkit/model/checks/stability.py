@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from graphkit.model.lists import runs
 from graphkit.model.market import Market
-from graphkit.model.matching import Matching, require_finished_lists
+from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY, UNLISTED, FrozenMap, Ints, frozen
 
 if TYPE_CHECKING:  # The errors are worked out from a check, so they can be named here but not imported.
@@ -356,7 +356,7 @@ class BlockingPairs(Sequence[BlockingPair]):
 
 def check_stability(allocation: Matching) -> StabilityCheck:
     """The ranks, cutoffs, demand and findings of any allocation, as its market's kind defines them."""
-    return allocation.market.kind.check(require_finished_lists(allocation))
+    return allocation.market.kind.check(allocation.on_finished_lists())
 
 
 def listed_rank(rank: int) -> int | None:

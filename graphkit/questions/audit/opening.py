@@ -22,7 +22,10 @@ def errors_sentences(errors: AllocationErrors) -> str:
     at_fault = int(np.count_nonzero(is_at_fault[errors.firms]))
     denied, next_in_line = int(errors.is_wronged().sum()), int(errors.is_next_in_line().sum())
     seats, firms = count(int(errors.empty.sum()), "empty seat"), words.count_firms(int(np.count_nonzero(errors.empty)))
-    empty_seats = f"files show {seats} despite a waiting list, at {firms}; they do not say why."
+    waiting = (
+        "a waiting list or a claim by fallback" if errors.check.allocation.market.kind.fallback else "a waiting list"
+    )
+    empty_seats = f"files show {seats} despite {waiting}, at {firms}; they do not say why."
     if next_in_line:
         empty_seats += f" {_were(words, next_in_line)} next in line."
     if at_fault:

@@ -16,6 +16,7 @@ from graphkit.model.types import Ints, Side
 from graphkit.wording.answer import Answer
 from graphkit.wording.columns import TableColumn, firm_columns, ranks_or_blank, table_of, worker_columns
 from graphkit.wording.cut_lists import has_cut_list
+from graphkit.wording.moves import is_fallback_place
 
 _Z_95 = 1.959964
 
@@ -128,7 +129,10 @@ class Simulation(Answer):
         low, high = self._interval(chance)
         margin = f" (95% interval: {low:.1%} to {high:.1%})" if self.tie_break else ""
         label = self.market.firm_label
-        outcomes = [(label(firm), share) for firm, share in chances.items()]
+        outcomes = [
+            (f"{label(firm)} (fallback)" if is_fallback_place(self.market, worker, firm) else label(firm), share)
+            for firm, share in chances.items()
+        ]
         outcomes.append(("no place", 1 - placed))
         rows = [(outcome, 100 * share) for outcome, share in outcomes if share]
         place = label(self.firm) if self.firm else "a place"

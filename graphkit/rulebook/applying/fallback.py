@@ -32,8 +32,8 @@ from graphkit.rulebook.reading.sources import rules_of
 
 MOST_PAIRS_BUILT_AT_ONCE = 500_000
 MAX_ENTRIES = 20_000_000
-_FIRST_DEPTH = 24
-_DEEPENING = 10
+_FIRST_DEPTH = 16
+_DEEPENING = 4
 _PAIRS_A_PIECE = 1_000_000
 
 
