@@ -12,6 +12,7 @@ from graphkit.cli.sources import current_store, open_allocation, open_market, st
 
 if TYPE_CHECKING:
     from graphkit.questions.compare.years.answer import Years
+    from graphkit.store.protocol import Store
 
 
 def years_given(pairs: Sequence[tuple[str, str]]) -> Years:
@@ -33,11 +34,22 @@ def years_of_series(series: str, allocations: Sequence[str]) -> Years:
 
     store = current_store()
     sources = store.series(series, allocations)
+    _warn_of_missing_years(store, list(sources))
     years = {}
     for year, (name, allocation) in sources.items():
         given = stored_allocation(allocation, read_stored(name, store.get), name)
         years[str(year)] = given.market, given
     return replace(compare_years(years), sources=tuple(sources.values()))
+
+
+def _warn_of_missing_years(store: Store, years: Sequence[int]) -> None:
+    from graphkit.model.text.description import listed
+    from graphkit.render.terminal import print_notice
+
+    if gaps := [str(year) for year in range(years[0], years[-1]) if year not in years]:
+        print_notice(f"Note: the series has no market for {listed(gaps)}.")
+    for reason in store.markets().unreadable:
+        print_notice(f"Warning: a market that cannot be read may be a year of this series: {reason}")
 
 
 def plot_years(answer: Years, series: str | None, path: Path) -> None:

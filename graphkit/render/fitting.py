@@ -76,7 +76,9 @@ def _padded(text: str, width: int, to_the_right: bool) -> str:
 
 def _card(headings: Sequence[str], cells: Sequence[str], width: int) -> list[str]:
     """The first cell on a line of its own, and the others indented below it, each after its heading."""
-    first, *others = (f"{heading}: {cell}" if heading else cell for heading, cell in zip(headings, cells, strict=True))
+    first, *others = (
+        f"{heading}: {cell}" if heading and cell else cell for heading, cell in zip(headings, cells, strict=True)
+    )
     room = width - len(_GAP)
     pieces = [line for other in others for line in wrapped(other, room)]
     return [*wrapped(first, width), *(_GAP + line for line in _filled(pieces, _GAP + " ", room))]

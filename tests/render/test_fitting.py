@@ -29,6 +29,10 @@ def test_every_line_fits_and_no_cell_is_lost(table, width):
     assert Counter(short_words) <= Counter(" ".join(rows).split())
 
 
+def test_a_card_leaves_out_an_empty_cell():
+    assert fitted(Table("", ("Identifier", "Remark"), [("A", "")]), 14) == ([], ["Identifier: A"])
+
+
 def test_headings_wrap_first_then_cells_and_then_rows_become_cards():
     assert fitted(SCHOOLS, 48) == (SCHOOLS.lines()[:1], SCHOOLS.lines()[1:])
     header, rows = fitted(SCHOOLS, 42)

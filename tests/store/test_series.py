@@ -7,6 +7,7 @@ import pytest
 import graphkit as gk
 from graphkit.store import cache
 from graphkit.store.backend import seal_of
+from tests.store.freeze_format import NAME, restore
 from tests.strategies import random_allocation, random_market
 from tests.town import store_town
 
@@ -74,6 +75,25 @@ def test_no_allocation_is_picked_from_among_several(embedded):
         with pytest.raises(gk.StoreError, match="'m2023' has no allocation named final, only offers"):
             store.series("town", "final")
         assert store.series("town", ["offers", "final"]) == {2023: ("m2023", "offers"), 2024: ("m2024", "final")}
+
+
+def test_a_market_of_format_1_joins_a_series_once_it_is_upgraded(store, inside):
+    restore(1, inside)
+    with pytest.raises(gk.StoreError, match="is in format 1, which has no series"):
+        store.set_year(NAME, "town", 2024)
+    store.upgrade(NAME)
+    store.set_year(NAME, "town", 2024)
+    assert store.series("town") == {2024: (NAME, "published")}
+    assert store.verify(NAME).intact
+
+
+def test_no_year_is_missing_in_silence(run, tmp_path):
+    store_town(run)
+    assert "series" not in run("compare", "--series", "town").stderr
+    (file,) = (tmp_path / "default-store").glob("town_2023-*")
+    file.write_bytes(b"damaged")
+    said = run("compare", "--series", "town").stderr
+    assert "has no market for 2023" in said and file.name in said
 
 
 def test_an_older_release_can_read_it_and_share_the_cache(embedded, monkeypatch):

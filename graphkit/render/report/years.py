@@ -171,13 +171,19 @@ def _demand(years: Years, firms: Mapping[str, History]) -> Listing:
     followed = [history for history in firms.values() if len(history.joined) > 1]
     followed.sort(key=lambda history: -abs(history.change_in_demand))
     rows = (
-        (each.label, f"{first.year} to {last.year}", first.row.applicants, last.row.applicants, each.change_in_demand)
+        (
+            each.label,
+            f"{first.year}\N{EN DASH}{last.year}",
+            first.row.applicants,
+            last.row.applicants,
+            each.change_in_demand,
+        )
         for each in followed
         for first, last in [(each.joined[0], each.joined[-1])]
     )
-    columns = (years.words.Firm, "Years", "Applicants at first", "Applicants at last", "Change")
+    columns = (years.words.Firm, "Years", "First year", "Last year", "Change")
     return listing(
-        "demand", "Changes in demand, the largest first", columns, rows, len(followed), "compare", public=True
+        "demand", "Applicants, by the size of the change", columns, rows, len(followed), "compare", public=True
     )
 
 

@@ -33,7 +33,7 @@ _CHANGES_COUNTED: dict[ChangeKind, str] = {
     "seats": "Other seats",
     "detail": "Other details",
     "renamed": "Renamed",
-    "reused": "Id reused",
+    "reused": "Id perhaps reused",
 }
 
 
@@ -295,7 +295,9 @@ class Years(Described, Groupable):
             )
         if renumbered := sum(change.what == "id" for change in self.changes):
             have = "has" if renumbered == 1 else "have"
-            sentences.append(f"Of the new, {renumbered:,} {have} the name of one that is gone, and no link to it.")
+            sentences.append(
+                f"Of the new, {renumbered:,} {have} the name of one that is gone; two ids are never joined."
+            )
         if kinds["respelled"]:
             sentences.append(f"{count(kinds['respelled'], 'name was', 'names were')} only respelled.")
         return " ".join(sentences)

@@ -10,7 +10,7 @@ from graphkit.model.text.description import Cell, Table
 from graphkit.questions.compare.years.changes import FirmChange
 from graphkit.wording.standing import BY_WRONG_ADMISSION, Cutoff, term_text
 
-REUSED = "id reused: not joined to earlier years"
+REUSED = "id perhaps reused, so not joined"
 
 
 class FirmYear(NamedTuple):

@@ -7,7 +7,7 @@ from graphkit.model.text.words import Words
 from graphkit.questions.compare.years.changes import FirmChange
 from graphkit.questions.compare.years.histories import FirmYear, History, cutoff_cells
 
-_CHANGE_WORDS = {"reused": "id reused", "detail": "changed", "seats": "changed"}
+_CHANGE_WORDS = {"reused": "id perhaps reused", "detail": "changed", "seats": "changed"}
 
 
 def cutoffs_table(histories: Mapping[str, History], words: Words) -> WholeTable:
