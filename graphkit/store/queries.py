@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
-from graphkit.model.abilities import Ability
+from graphkit.model.abilities import REFUSAL, Ability
 from graphkit.model.errors import InputError
 from graphkit.model.ids import unknown_id
 from graphkit.model.text.audience import option
@@ -22,8 +22,16 @@ from graphkit.store.guard import checked
 
 # Queries that read a firm's own list and seats as deciding, which they do not under these rules.
 _FOR_PLAIN_MARKETS = ("blocking-pairs", "distracting-workers")
-_NEEDS = {":Pool": "pools", ":FOLLOWS": "stages", ":Supervisor": "supervisors"}
 _SET_FOR_A_SERIES = ("markets", "reused", "allocations", "wrong")
+# Queries that read a worker's own list as their wishes, which it is not for the member of a couple.
+_FOR_SINGLES = ("competitors", "distracting-firms")
+_NEEDS = {
+    ":Pool": "pools",
+    ":FOLLOWS": "stages",
+    ":Supervisor": "supervisors",
+    ":RANKS_PAIR": "couples",
+    ".minimum": "minimums",
+}
 
 
 @dataclass(frozen=True)
@@ -116,6 +124,12 @@ class Query:
                 raise InputError(f"{name!r} has no {'family links' if rule == 'stages' else rule}")
         if query in _FOR_PLAIN_MARKETS and opened.record.digest:
             market_of(opened).require(Ability.LISTS_ALONE, f"The query {query}")
+        if query in _FOR_SINGLES and market_of(opened).kind.couples:
+            raise InputError(REFUSAL.format(question=f"The query {query}", description="couples"))
+        if query == "couple-list":
+            market = market_of(opened)
+            if market.worker_index(self._parameters["worker"]) not in market.kind.couples.members:
+                raise InputError(f"{self._parameters['worker']!r:.200} is in no couple")
         if query == "blocking-pairs" and edits_of(allocation_node(opened, self._parameters["allocation"])):
             raise InputError("that allocation was made with other seats or withdrawals, which only `audit` allows for")
 

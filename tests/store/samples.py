@@ -141,6 +141,22 @@ TIED_IN_POOLS = Market.from_dicts(
 ).with_words(Words("pupil", "school"))
 
 
+COUPLED = Market.from_dicts(
+    {"Cy": ["North", "South"]},
+    {"North": ["Ada", "Ben", "Cy"], "South": ["Ben", "Cy"]},
+    {"North": 3, "South": 1},
+    couples={("Ben", "Ada"): [("North", "North"), ("South", None), (None, "North")], ("Di", "Ed"): []},
+)
+WITH_MINIMUMS = Market.from_dicts(
+    {"Ada": ["North"], "Ben": ["North"], "Cy": ["South", "North"]},
+    {"South": ["Cy"]},
+    {"North": 3, "South": 1},
+    supervisors={"Fenn": {"capacity": 3, "firms": ["North"], "ranks": ["Ada", "Ben", "Cy"]}},
+    couples={("Ada", "Ben"): [("North", "North")]},
+    minimums={"North": 2},
+)
+
+
 def everything_in(market):
     """All that a market holds, as plain values, found by walking its fields and not by asking for a fingerprint."""
     if isinstance(market, Columns):

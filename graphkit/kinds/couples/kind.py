@@ -18,6 +18,7 @@ from graphkit.model.checks.firm_errors import AllocationErrors
 from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.couples import Couples
 from graphkit.model.errors import InputError
+from graphkit.model.graph_tables import EdgeTable, Properties, texts
 from graphkit.model.kind import Kind
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
@@ -85,8 +86,8 @@ class CouplesKind(UnsureKind):
     # The names and values below are part of the stored format, and must not change.
 
     def fingerprinted(self) -> tuple[list[Any], list[Ints]]:
-        texts, arrays = self.base.fingerprinted()
-        return ["couples", *texts], [*self._own_parts().values(), *arrays]
+        names, arrays = self.base.fingerprinted()
+        return ["couples", *names], [*self._own_parts().values(), *arrays]
 
     def parts(self) -> dict[str, Any]:
         return {**self._own_parts(), **self.base.parts()}
@@ -103,6 +104,20 @@ class CouplesKind(UnsureKind):
     def from_parts(cls, part: Callable[[str], Any], names: Collection[str]) -> Kind:
         couples = Couples(part("couples"), part("couples.start"), part("couples.firms"))
         return cls(cls.base_from_parts("couples", part, names), couples)
+
+    @classmethod
+    def graph_edges(cls, market: Market) -> Iterator[EdgeTable]:
+        couples, names = market.kind.couples, [*market.firms, None]
+        first, second = couples.members.T
+        yield EdgeTable("Worker", "PARTNER", "Worker", first, second)
+        one, other = (
+            texts(names, firms) for firms in np.where(couples.firms == NOBODY, len(market.firms), couples.firms).T
+        )
+        entries: Properties = {"rank": couples.ranks, "first_firm": one, "second_firm": other}
+        yield EdgeTable("Worker", "RANKS_PAIR", "Worker", first[couples.of_entry], second[couples.of_entry], entries)
+
+    def graph_size(self) -> int:
+        return self.base.graph_size() + len(self.couples) + len(self.couples.firms)
 
 
 def with_couples(market: Market, couples: Couples) -> Market:

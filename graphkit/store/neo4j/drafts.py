@@ -25,8 +25,8 @@ if TYPE_CHECKING:
 
 BATCH_ROWS = 10_000
 PIECE_BYTES = 2**22
-# A release clears away only the drafts of formats that it knows. Format 3 adds no label or type of relationship, so
-# any release that knows format 2 can clear away all of such a market too.
+# A release clears away only the drafts of formats that it knows. Format 3 adds no label, and its relationships go
+# with their workers, so any release that knows format 2 can clear away all of such a market too.
 _DRAFT_FORMAT = 2
 # Another user's transactions may be hidden from us, so only their silence shows that they died.
 _OTHERS_IDLE_MS = 24 * 3600 * 1000
