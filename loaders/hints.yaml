@@ -25,6 +25,7 @@ hints:
   result: [result, output, outcome, solution, matching, match, allocation, assignment, placement]
   # The second id in a table with a row for each pair of related workers.
   relative: [sibling, twin, brother, sister, elder, older, younger, partner, spouse, friend, relation]
+  couple: [couple]
   # Columns that would be expected to bear on who is placed.
   priority: [sibling, zone, inzone, catchment, priority, staff, feeder, faith, legacy, looked after, foster, sen,
     iep, ehcp, special needs, low income, free lunch, free school meals, fsm, frl, reserved, reserve, guarantee,

@@ -29,6 +29,8 @@ def write_json(market: Market, stream: TextIO) -> None:
         stream.write(f'{"," if position else ""}\n  "{section}": {{')
         stream.writelines(f"{',' * bool(n)}\n    {spell(a)}: {spell(facts)}" for n, (a, facts) in enumerate(agents))
         stream.write("\n  }")
+    if market.kind.couples:
+        stream.write(',\n  "couples": [\n    ' + ",\n    ".join(map(spell, _couples(market))) + "\n  ]")
     stream.writelines(f',\n  "{key}": {spell(value)}' for key, value in _afterword(market).items())
     stream.write("\n}\n")
 
@@ -42,6 +44,9 @@ def write_yaml(market: Market, stream: TextIO) -> None:
         for agent, facts in agents:
             name, line = spell(agent), _flow(facts, spell)
             stream.write(f"  {name}: {line}\n" if len(name) <= _LONGEST_YAML_KEY else f"  ? {name}\n  : {line}\n")
+    if market.kind.couples:
+        stream.write("couples:\n")
+        stream.writelines(f"  - {_flow(couple, spell)}\n" for couple in _couples(market))
     stream.writelines(f"{key}: {_flow(value, spell)}\n" for key, value in _afterword(market).items())
 
 
@@ -51,7 +56,7 @@ def _sections(market: Market) -> dict[str, Agents]:
 
 
 def _firms(market: Market) -> Agents:
-    pools = market.seat_table
+    pools, minimums = market.seat_table, market.minimums
     lists = _rankings(market.kind.pool_lists(market), market.workers)
     for f, firm in enumerate(market.firms):
         facts: dict[str, Any]
@@ -60,6 +65,8 @@ def _firms(market: Market) -> Agents:
             facts = {"pools": own}
         else:
             facts = {"capacity": int(market.capacity[f]), "ranks": next(lists)}
+        if minimums[f]:
+            facts["minimum"] = int(minimums[f])
         if market.quotas.id_over(f) is not None:
             del facts["ranks"]
         yield firm, facts | _under("details", _row(market.details.firms, f))
@@ -86,6 +93,15 @@ def _supervisors(market: Market) -> Agents:
         yield name, {"capacity": int(given.capacity[s]), "firms": firms.get(s, []), "ranks": ranking}
 
 
+def _couples(market: Market) -> Iterator[dict[str, Any]]:
+    couples = market.kind.couples
+    # In YAML `null` would be the firm of that name.
+    firms = [*market.firms, "" if "null" in market.firms else None]
+    for c, members in enumerate(couples.members.tolist()):
+        entries = couples.firms[couples.start[c] : couples.start[c + 1]].tolist()
+        yield {"workers": [market.workers[w] for w in members], "ranks": [[firms[f], firms[g]] for f, g in entries]}
+
+
 def _afterword(market: Market) -> dict[str, Any]:
     details, words, related = market.details, market.words, market.details.relations
     rest: dict[str, Any] = {}
@@ -95,6 +111,9 @@ def _afterword(market: Market) -> dict[str, Any]:
         rest["headings"] = {key: list(getattr(details, key)) for key in ("worker_name", "firm_name", "order")}
     if lifted := details.lifted_headings():
         rest["headings"]["of_applications"] = lifted
+    if market.kind.couples or market.minimums.any():
+        # Version 0.2.0 would pass over these rules, but refuses a key that it does not know here.
+        rest.setdefault("headings", {})["graphkit"] = 2
     if caveats := details.caveats.stated():
         rest["caveats"] = caveats
     if related:

@@ -31,7 +31,7 @@ from graphkit.textfiles.place import AnyPath
 
 _BATCH_ROWS = 200_000
 _CLUTTER = (".DS_Store", "Thumbs.db", "desktop.ini")
-_TABLES = ("firms", "workers", "worker_prefs", "firm_prefs", "supervisors", "supervisor_prefs", "relations")
+_TABLES = ("firms", "workers", "worker_prefs", "firm_prefs", "supervisors", "supervisor_prefs", "relations", "couples")
 _ABOUT = "about.json"
 _OURS = frozenset(("worker", "firm", "rank", "capacity", "pool", "poolorder", "supervisor"))
 _OTHER_FILES = (*WORKBOOKS, *DELIMITED, ".docx", ".odt", ".gz", ".md", ".db", ".sqlite", ".graphml", ".dta", ".rds")
@@ -76,7 +76,7 @@ def _write_folder(market: Market, folder: Path, suffix: str, write: Callable[[Pa
         for table, cells in _tables(market):
             write(scratch / (table + suffix), cells)
         has_details = market.details.headings() or market.details.caveats.stated()
-        if has_details or market.words != PLAIN_WORDS or market.kind.admits_ties:
+        if has_details or market.words != PLAIN_WORDS or _rules_in_about(market):
             (scratch / _ABOUT).write_text(json.dumps(_about(market), ensure_ascii=False) + "\n", encoding="utf-8")
 
 
@@ -89,8 +89,24 @@ def _about(market: Market) -> dict[str, Any]:
     if caveats := market.details.caveats.stated():
         headings["caveats"] = caveats
     # Releases that know only version 1 refuse the folder, where they would have read it without its rule.
-    version = {"graphkit": 2, "ties": "admit"} if market.kind.admits_ties else {"graphkit": 1}
+    version = {"graphkit": 2, **rules} if (rules := _rules_in_about(market)) else {"graphkit": 1}
     return {**version, "words": [f"{words.worker}/{words.workers}", f"{words.firm}/{words.firms}"], **headings}
+
+
+def _rules_in_about(market: Market) -> dict[str, Any]:
+    ties = {"ties": "admit"} if market.kind.admits_ties else {}
+    return ties | {rule: True for rule in ("minimums", "couples") if rule in market.rules}
+
+
+def _couples_table(market: Market) -> Cells:
+    """A couple with an empty list has one row, which places neither."""
+    couples, firms = market.kind.couples, Column.of([*market.firms, ""])
+    empty = np.flatnonzero(np.diff(couples.start) == 0)
+    members = couples.members[np.append(couples.of_entry, empty)]
+    places = np.vstack((couples.firms, np.full((len(empty), 2), NOBODY)))
+    cells: Cells = {f"worker {k + 1}": Column(list(market.workers), members[:, k]) for k in (0, 1)}
+    cells |= {f"firm {k + 1}": firms.take(places[:, k]) for k in (0, 1)}
+    return cells | {"rank": np.append(couples.ranks, np.ones_like(empty)).astype(np.int32)}
 
 
 def _tables(market: Market) -> Iterator[tuple[str, Cells]]:
@@ -103,6 +119,8 @@ def _tables(market: Market) -> Iterator[tuple[str, Cells]]:
     yield "worker_prefs", _beside(wishes, details.applications)
     if details.workers or not np.diff(lists.start).all():  # a worker with an empty list has no row in worker_prefs
         yield "workers", _beside({"worker": _each(workers)}, details.workers)
+    if market.kind.couples:
+        yield "couples", _couples_table(market)
     if related:
         pair = (Column(workers, related.first), Column(workers, related.second))
         yield "relations", _beside(dict(zip(related.headings, pair, strict=True)), related.columns)
@@ -111,6 +129,8 @@ def _tables(market: Market) -> Iterator[tuple[str, Cells]]:
 def _firms_tables(market: Market, workers: list[str], firms: list[str]) -> Iterator[tuple[str, Cells]]:
     pools, supervisors, details = market.seat_table, market.quotas, market.details.firms
     seats: Cells = {"firm": _each(firms), "capacity": market.capacity}
+    if market.minimums.any():
+        seats["minimum"] = market.minimums
     ranks = _entries("firm", firms, "worker", workers, market.firm_lists)
     if pools.is_divided:
         lists, names = market.kind.pool_lists(market), Column.of(pools.names)

@@ -26,10 +26,20 @@ def sample_lists(market: Market) -> list[str]:
     rest = (
         f": {listed(pools, shown=8)}" if pools else f", and lists {_ranking(market.firm_lists, firm, market.workers)}"
     )
+    minimum = f" and a minimum of {market.minimums[firm]:,}" if market.minimums[firm] else ""
     return [
         f"{words.Worker} {market.workers[worker]:.60} lists {_ranking(by_worker, worker, market.firms)}.",
-        f"{words.Firm} {market.firms[firm]:.60} has {seats}{rest}.",
+        f"{words.Firm} {market.firms[firm]:.60} has {seats}{minimum}{rest}.",
+        *([_first_couple(market)] if market.kind.couples else []),
     ]
+
+
+def _first_couple(market: Market) -> str:
+    couples, firms = market.kind.couples, [*market.firms, "nowhere"]
+    first, second = (market.workers[w] for w in couples.members[0])
+    pairs = [f"({firms[f]:.60}, {firms[g]:.60})" for f, g in couples.firms[: couples.start[1]].tolist()]
+    more = f" and {len(pairs) - _ENTRIES_SHOWN:,} more" if len(pairs) > _ENTRIES_SHOWN else ""
+    return f"The couple of {first:.60} and {second:.60} lists {' > '.join(pairs[:_ENTRIES_SHOWN]) or 'nothing'}{more}."
 
 
 def _ranking(lists: Lists, owner: int, ids: Sequence[str]) -> str:

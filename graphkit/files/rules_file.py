@@ -88,11 +88,24 @@ def _under_rules_of_lists(market: Market, book: Rulebook, earlier: Rulebook | No
     if wanted == present:
         return market if earlier == book else market.with_details(replace(market.details, rules=book.text))
     remarks = _remarks(book, log, lambda where: "left_out" if where[:1] == ("leave_out",) else "rules")
-    ruled = apply(market, remarks, present)
+    if market.kind.couples or market.minimums.any():
+        ruled = _applied_beneath_couples_and_minimums(market, remarks, present)
+    else:
+        ruled = apply(market, remarks, present)
     if book.orders_applicants:
         ruled = log.renew_warnings(ruled, "own_order")
     # Later rules must leave out the same rows, and do not look at them again, so those warnings are only added to.
     return log.renew_warnings(log.add_warnings(ruled, "left_out"), "no_rules", "rules")
+
+
+def _applied_beneath_couples_and_minimums(market: Market, remarks: Remarks, earlier: Rulebook | None) -> Market:
+    from graphkit.kinds.rebuilding import with_couples_and_minimums_of, without_couples_and_minimums
+
+    ruled = apply(without_couples_and_minimums(market), remarks, earlier)
+    try:
+        return with_couples_and_minimums_of(market, ruled)
+    except InputError as error:
+        raise InputError(Fault(str(error), remarks.book.file)) from None
 
 
 def _rules_of_lists(book: Rulebook | None) -> Rulebook | None:

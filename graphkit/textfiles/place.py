@@ -41,8 +41,8 @@ class Place:
         """The place of these rows, of which there are `size`, and then of the other's."""
 
         def lines(rows: Sequence[int]) -> list[int | None]:
-            own = iter(self.lines([row for row in rows if row < size]))
-            others = iter(other.lines([row - size for row in rows if row >= size]))
+            early, late = [row for row in rows if row < size], [row - size for row in rows if row >= size]
+            own, others = iter(self.lines(early) if early else ()), iter(other.lines(late) if late else ())
             return [next(own if row < size else others) for row in rows]
 
         return replace(

@@ -130,3 +130,20 @@ def test_breaking_off_saves_nothing(file):
     path = file("form.csv", "Student,Choice 1\na,X\n")
     assert converse(path, [("What is each row about", None)])[1] == 1
     assert [each.name for each in path.parent.iterdir()] == ["form.csv"]
+
+
+def test_couples_and_minimums_are_asked_about_and_shown(folder):
+    tables = {
+        "firms": "firm,capacity,minimum\nNorth,3,2\n",
+        "worker_prefs": "worker,firm,rank\nCy,North,1\n",
+        "firm_prefs": "firm,worker,rank\nNorth,Ada,1\nNorth,Ben,2\nNorth,Cy,3\n",
+        "couples": "worker 1,worker 2,firm 1,firm 2,rank\nAda,Ben,North,,2\nAda,Ben,North,North,1\n",
+    }
+    path = folder(tables)
+    guessed = read(path)[0]
+    shown, code = converse(path, [])
+    assert code == 0
+    assert "lists (North, North) > (North, nowhere)." in shown
+    assert "a minimum of 2" in shown
+    market, said = read(path)
+    assert (market, market.rules, "plan.yaml" in said) == (guessed, ("couples", "minimums"), True)

@@ -138,7 +138,7 @@ def test_seats_are_not_guessed_between(folder):
     assert read(path, loader={"columns": {"capacity": "Stuehle"}})[0] == MARKET
     market, said = read(folder(LONG | {"firms": "School,Room,min_size,max_size\nNorth,7,1,2\nSüd,9,1,1\n"}))
     assert market == MARKET
-    assert "'min_size' does not count" in said
+    assert "minimum sizes from firms.csv, column min_size" in said
 
 
 def test_a_result_is_not_taken_for_the_firms_lists(folder):

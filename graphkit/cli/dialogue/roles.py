@@ -40,10 +40,13 @@ def ask_about(table: dict[str, Any], source: Source, words: Words) -> dict[str, 
         view, plan = view_of(table, source), parse_opening(table)
         say()
         view.show()
-        guess = "pair" if plan.has("worker", "firm") else "firm" if plan.has("firm") else plan.row_side
+        guess: str | None = "pair" if plan.has("worker", "firm") else "firm" if plan.has("firm") else plan.row_side
+        guess = "couple" if plan.has("couple") else guess
         rows = choose("What is each row about?", _kinds_of_row(words), guess or "unused")
         if rows == "unused":
             return opening_of(table)
+        if rows == "couple":
+            return _Questions(table, False, view, source, words).ask_about_couples()
         if rows != "columns":
             return _Questions(table, rows == guess, view, source, words).ask(_IDS[rows])
         table = opening_of(table) | {"transpose": "no" if plan.transpose else "yes", "header": 0}
@@ -56,6 +59,7 @@ def _kinds_of_row(words: Words) -> dict[str, str]:
         "pair": f"One {words.worker} at one {words.firm}, as an application is",
         "columns": f"None of these: each column is one {words.worker} or one {words.firm}",
         "unused": "Do not read this table",
+        "couple": f"A couple of {words.workers}, with one pair of {words.firms} from their list",
     }
 
 
@@ -73,6 +77,7 @@ class _Questions:
             self._ask_for(side, f"Which column tells the {words.side(f'{side}s')} apart?")
         if "firm" in sides:
             self._ask_for("capacity", f"Which column has the {words.firm}'s seats?", optional=True)
+            self._ask_for_minimum()
         if len(sides) == 2:
             self._ask_for_order("worker", f"Which column puts {words.a_worker}'s choices in order?")
             self._ask_for_order("firm", f"Which columns does {words.a_firm} rank its applicants by, weightiest first?")
@@ -86,6 +91,24 @@ class _Questions:
         if len(sides) == 1 and "grade" not in self._kept and "pool" not in self._kept:
             self._ask_about_repeats(sides[0])
         return {key: value for key, value in self._keys.items() if value != []} | self._kept
+
+    def ask_about_couples(self) -> dict[str, Any]:
+        words = self._words
+        self._ask_for_two("couple", f"Which two columns name the couple's {words.workers}?")
+        self._ask_for_two("couple_firms", f"Which two columns name their {words.firms}, in the same order?")
+        self._ask_for("couple_rank", "Which column ranks a couple's rows? (none if they are in order)", optional=True)
+        return {key: value for key, value in self._keys.items() if value != []}
+
+    def _ask_for_two(self, role: str, question: str) -> None:
+        while len(self._ask_for(role, question)) != 2:
+            say("Give two columns.")
+
+    def _ask_for_minimum(self) -> None:
+        """Most markets have none, so it is asked only where a heading suggests one."""
+        loader, words = open_loader(None), self._words
+        if self._guess.has("minimum") or any(loader.hinted(heading, "least") for heading in self._view.headings):
+            question = f"Which column, if any, has the fewest {words.workers} with whom {words.a_firm} opens?"
+            self._ask_for("minimum", question, optional=True)
 
     def _positions(self, references: Sequence[str]) -> list[int]:
         return [position for reference in references for position in find(self._view.headings, reference)]

@@ -59,8 +59,8 @@ def _is_among(column: Column, names: set[str]) -> NDArray[np.bool_]:
 def given_couples(market: Market, rows: CoupleRows, workers: Ids, firms: Ids, reading: Reading) -> Market:
     members = np.stack([workers.of_rows(column) for column in rows.members], axis=1)
     places = np.stack([firms.resolve(reading, rows.place, column) for column in rows.firms], axis=1)
-    pairs, first_row, couple = np.unique(members, axis=0, return_index=True, return_inverse=True)
-    couple = couple.ravel()
+    both = members[:, 0] * np.int64(len(workers.ids)) + members[:, 1]
+    _, first_row, couple = np.unique(both, return_index=True, return_inverse=True)
     order = np.lexsort((rows.key, couple))
     follows_in_list = np.diff(couple[order]) == 0
     reading.reject(
@@ -73,15 +73,15 @@ def given_couples(market: Market, rows: CoupleRows, workers: Ids, firms: Ids, re
     # Placing neither is what every list ends with, so saying it there adds nothing.
     is_last = np.append(~follows_in_list, True)
     entry_rows = order[~(is_last & (places[order] == NOBODY).all(axis=1))]
-    start = starts_of(np.bincount(couple[entry_rows], minlength=len(pairs)))
-    couples = Couples(frozen(pairs), start, frozen(places[entry_rows]))
-    causes = {
-        int(first_row[fault.couple] if fault.entry is None else entry_rows[fault.entry]): fault.cause
-        for fault in faults_in(market, couples)
-    }
-    reading.reject(rows.place, sorted(causes), causes.__getitem__)
-    reading.check()
+    start = starts_of(np.bincount(couple[entry_rows], minlength=len(first_row)))
+    couples = Couples(frozen(members[first_row]), start, frozen(places[entry_rows]))
     try:
         return with_couples(market, couples)
     except InputError as error:
+        causes = {
+            int(first_row[fault.couple] if fault.entry is None else entry_rows[fault.entry]): fault.cause
+            for fault in faults_in(market, couples)
+        }
+        reading.reject(rows.place, sorted(causes), causes.__getitem__)
+        reading.check()
         raise InputError(Fault(str(error), rows.place.file_of(0), rows.place.lines([0])[0])) from None

@@ -12,6 +12,7 @@ from graphkit.textfiles.trees import Trail, is_nothing
 
 _FORM = "{workers: [Ada, Ben], ranks: [[North, South], [North, null]]}"
 _NEITHER = (None, None)
+_ONE = (str, type(None))
 
 
 def couple_rows(section: Section, firms: Collection[str]) -> CoupleRows | None:
@@ -67,4 +68,4 @@ def _ranks(couple: dict[str, Any]) -> Any:
 
 
 def _is_pair(value: Any) -> bool:
-    return isinstance(value, list) and len(value) == 2 and all(isinstance(each, str | None) for each in value)
+    return isinstance(value, list) and len(value) == 2 and isinstance(value[0], _ONE) and isinstance(value[1], _ONE)

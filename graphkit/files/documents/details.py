@@ -108,7 +108,7 @@ def _name_in(table: DetailTable) -> tuple[str, ...]:
 def _headings(section: Section, present: Mapping[str, list[str]]) -> dict[str, Any]:
     """Which details are names, which the firms sorted by, and which came from a table of applications."""
     keys = (*present, "of_applications")
-    if not isinstance(section.value, dict) or not set(section.value) <= set(keys):
+    if not isinstance(section.value, dict) or not set(section.value) <= {*keys, "graphkit"}:
         raise section.error(f"headings is a mapping with any of {', '.join(keys)}")
     for key, headings in present.items():
         given = section.value.get(key, [])
@@ -116,7 +116,9 @@ def _headings(section: Section, present: Mapping[str, list[str]]) -> dict[str, A
             raise section.child(key).error(f"{key} is a list of details, of which there are: {', '.join(headings)}")
     if not are_lifted_headings(section.value.get("of_applications", {})):
         raise section.child("of_applications").error("of_applications lists details, as in {workers: [status]}")
-    return {key: tuple(given) if key in present else given for key, given in section.value.items()}
+    if section.value.get("graphkit", "2") != "2":
+        raise section.child("graphkit").error("the file is from a later version of graphkit")
+    return {key: tuple(given) if key in present else given for key, given in section.value.items() if key in keys}
 
 
 def _relations(section: Section, workers: list[str], reading: Reading) -> dict[str, Column] | None:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.files.assembly.draft import Draft, Entries, SupervisorRows
+from graphkit.files.assembly.draft import Draft, Entries, MinimumRows, SupervisorRows
+from graphkit.files.documents.glasgow_couples import Lines, Sections, sections_with_couples
 from graphkit.files.formats.columns import Column, tidy
 from graphkit.files.formats.fault_log import FaultLog
 from graphkit.files.formats.numbers import amounts
@@ -22,8 +23,6 @@ from graphkit.textfiles.text import LINE_END, Text
 TOKEN = re.compile(r"[()\[\]]|[^\s()\[\]:,]+")
 _COUNT = re.compile(r"\d{1,18}")
 
-Lines = list[tuple[int, str]]
-
 
 class _Block(NamedTuple):
     """The lines of one kind of agent."""
@@ -32,19 +31,19 @@ class _Block(NamedTuple):
     ids: Column
     seats: NDArray[np.int64]
     entries: Entries
+    lower_quotas: Column
 
 
-def counted_lines(text: Text, log: FaultLog) -> tuple[list[int], Lines]:
-    """The numbers of workers, firms and any supervisors, and then a line for each of them."""
+def counted_lines(text: Text, log: FaultLog) -> Sections:
     written = (line.partition("#")[0] for line in LINE_END.split(text.utf8.decode()))
     lines = [(number, tidy(line)) for number, line in enumerate(written, 1) if TOKEN.search(line)]
-    counts, lines = _counts(lines, text.file)
-    return counts, _without_notes(lines, counts, text.file, log)
+    counts, lines, couples = sections_with_couples(lines, text.file) or Sections(*_counts(lines, text.file))
+    return Sections(counts, _without_notes(lines, counts, text.file, log), couples)
 
 
 def draft_from_glasgow(text: Text, reading: Reading, *, has_seats: bool) -> Draft:
     """`has_seats` says whether a firm's line has its capacity before its list."""
-    counts, lines = counted_lines(text, reading)
+    counts, lines, couples = counted_lines(text, reading)
     workers, firms = counts[:2]
     by_worker, by_firm = lines[:workers], lines[workers : workers + firms]
     of_workers = _block(by_worker, "worker", False, text.file, reading)
@@ -52,15 +51,22 @@ def draft_from_glasgow(text: Text, reading: Reading, *, has_seats: bool) -> Draf
     seats = of_firms.seats[of_firms.ids.first_rows()]
     draft = Draft(text.file, of_firms.ids.values, seats, of_workers.entries, of_firms.entries, of_workers.ids.values)
     sizes = f"{workers:,} {reading.nouns('worker')}, then {firms:,} {reading.nouns('firm')}"
+    draft.couples = couples
+    if has_seats and of_firms.lower_quotas.values != ["0"]:
+        draft.minimums = MinimumRows(of_firms.place, of_firms.ids, of_firms.lower_quotas)
     if len(counts) == 3:
         own = _block(lines[workers + firms :], "supervisor", True, text.file, reading)
+        bounded = own.lower_quotas.rows_where([lower != "0" for lower in own.lower_quotas.values])
+        reading.reject(own.place, bounded, lambda row: "a supervisor's lower quota is not supported")
         draft.firm_entries, draft.supervisors = None, _supervisors(own, of_firms, by_firm, reading)
         sizes += f" with their seats, then {counts[2]:,} supervisors"
     elif has_seats:
         sizes += " with their seats"
     elif reading.capacity is None:
         draft.capacity, sizes = np.ones_like(seats), f"{sizes} with one seat each"
-    reading.notes.insert(0, f"Read the Glasgow format: {sizes}.")
+    also = ", and lower quotas" if draft.minimums else ""
+    also += ", and couples beside the single workers" if couples else ""
+    reading.notes.insert(0, f"Read the Glasgow format: {sizes}{also}.")
     return draft
 
 
@@ -81,7 +87,8 @@ def _counts(lines: Lines, file: str) -> tuple[list[int], Lines]:
         if len(lines) == 3 + sum(counts):
             return counts, lines[3:]
         if len(lines) == 3 + sum(counts) + counts[1]:
-            raise InputError(Fault("couples are not supported", file, lines[1][0]))
+            cause = "these seem to be couples with a line for each member; give each one line, as in 3 4 (1,2) (2,2)"
+            raise InputError(Fault(cause, file, lines[1][0]))
     return counts[:2], lines[2:]
 
 
@@ -121,6 +128,7 @@ def _supervisors(own: _Block, firms: _Block, lines: Lines, reading: Reading) -> 
 
 def _block(lines: Lines, kind: str, has_seats: bool, file: str, reading: Reading) -> _Block:
     ids, seats, partners, rows, tiers = [], [], [], array("i"), array("i")
+    lower_quotas = []
     faults: dict[int, str] = {}
     for row, (_, line) in enumerate(lines):
         name, *tokens = TOKEN.findall(line)
@@ -128,8 +136,7 @@ def _block(lines: Lines, kind: str, has_seats: bool, file: str, reading: Reading
         if has_seats:
             lower, capacity, tokens = _quotas(tokens, line.count(":") - 1)
             seats.append(capacity)
-            if lower != "0":
-                faults[row] = "lower quotas are not supported"
+            lower_quotas.append(lower)
         ranking = _ranking(tokens)
         if ranking is None or name in "()[]":
             faults[row] = "brackets must enclose each tie once, after the id"
@@ -150,7 +157,9 @@ def _block(lines: Lines, kind: str, has_seats: bool, file: str, reading: Reading
     )
     written = Column.of(seats or [""] * len(ids))
     reading.reject(place, np.flatnonzero(written.blank() & has_seats), lambda row: "the capacity is missing")
-    return _Block(place, owners, amounts(reading, place, written, "capacity", MAX_CAPACITY), entries)
+    return _Block(
+        place, owners, amounts(reading, place, written, "capacity", MAX_CAPACITY), entries, Column.of(lower_quotas)
+    )
 
 
 def _quotas(tokens: list[str], between_colons: int) -> tuple[str, str, list[str]]:

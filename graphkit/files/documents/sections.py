@@ -80,7 +80,10 @@ def members_of(section: Section, kind: Agent, reading: Reading) -> list[Member]:
     faults: _Faults = []
     no_others, role_of = section._replace(value={}), cache(reading.loader.role)
     for name, trail, value in by_id(section, kind, reading):
-        if isinstance(value, dict):
+        if isinstance(value, dict) and len(value) == 1 and isinstance(value.get("ranks"), list):
+            # This is nearly every worker of a large market, so it takes the shortest way.
+            member = Member(name, (*trail, "ranks"), value["ranks"], None, no_others)
+        elif isinstance(value, dict):
             member = _from_mapping(name, Section(tree, trail, value), role_of, faults)
         elif kind == "firm" and isinstance(value, str) and value.isdecimal():
             member = Member(name, trail, None, Section(tree, trail, value), no_others)

@@ -237,7 +237,7 @@ def _beyond_reach(column: _Column, is_of_workers: bool, reading: Reading) -> str
         if says_seats and are_several and not column.table.has("firm"):
             return f"{reading.a_worker} is placed at one {reading.noun('firm')} at most"
     elif column.holds_amounts and column.says("least"):
-        return f"no least number of {reading.nouns('worker')} can be kept to"
+        return f"if it is a least number of {reading.nouns('worker')}, name it as `minimum` in a plan or a loader"
     elif column.holds_amounts and column.says("supervisor") and column.says("seats"):
         return "a supervisor's capacity needs a supervisor column beside it"
     return None

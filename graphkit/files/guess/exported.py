@@ -8,11 +8,12 @@ from graphkit.files.guess.finding import ways_to_open
 from graphkit.files.guess.proposal import Proposal
 from graphkit.files.plan.about import read_about
 from graphkit.files.reading import Reading
+from graphkit.files.vocabulary import as_list
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.text.description import listed
 
 _ABOUT = "about.json"
-_NEEDED = {
+_NEEDED: dict[str, dict[str, Any]] = {
     "firms": {"firm": "firm", "capacity": "capacity"},
     "worker_prefs": {"worker": "worker", "firm": "firm", "worker_order": "rank"},
     "firm_prefs": {"firm": "firm", "worker": "worker", "firm_order": "rank"},
@@ -20,13 +21,15 @@ _NEEDED = {
     "supervisors": {"supervisor": "supervisor", "capacity": "capacity"},
     "supervisor_prefs": {"supervisor": "supervisor", "worker": "worker", "supervisor_order": "rank"},
     "relations": {},
+    "couples": {"couple": ["worker 1", "worker 2"], "couple_firms": ["firm 1", "firm 2"], "couple_rank": "rank"},
 }
-_OPTIONAL = {"firms": ("pool", "supervisor"), "firm_prefs": ("pool",), "worker_prefs": ("pool_order",)}
+_OPTIONAL = {"firms": ("pool", "supervisor", "minimum"), "firm_prefs": ("pool",), "worker_prefs": ("pool_order",)}
 
 
 def exported_plan(source: Source, names: Sequence[str], reading: Reading) -> Proposal | None:
     """None if graphkit did not write the folder."""
-    if _ABOUT not in source.names or read_about(source, _ABOUT) is None:
+    about = read_about(source, _ABOUT) if _ABOUT in source.names else None
+    if about is None:
         return None
     files: dict[str, str] = {}
     for name in names:
@@ -37,11 +40,16 @@ def exported_plan(source: Source, names: Sequence[str], reading: Reading) -> Pro
     tables = [_table(source, table, files[table], reading) for table in _NEEDED if table in files]
     if "supervisors" not in files:
         tables[0].pop("supervisor", None)
+    if about.get("minimums"):
+        tables[0]["minimum"] = "minimum"
+    elif tables[0].pop("minimum", None):
+        cause = f"'minimum' is only a detail, as it was in the exported market; without {_ABOUT} it would be a rule"
+        reading.warn(cause, str(source.folder / files["firms"]))
     return Proposal({"about": _ABOUT, "tables": tables})
 
 
 def _table(source: Source, table: str, name: str, reading: Reading) -> dict[str, Any]:
-    needed = list(_NEEDED[table].values())
+    needed = [heading for headings in _NEEDED[table].values() for heading in as_list(headings)]
     for ways in ways_to_open(source, name, reading):
         for origin in ways:
             cells = origin.sheet.head[0]

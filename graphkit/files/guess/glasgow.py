@@ -2,7 +2,8 @@
 
 import re
 
-from graphkit.files.documents.glasgow import TOKEN, Lines, counted_lines
+from graphkit.files.documents.glasgow import TOKEN, counted_lines
+from graphkit.files.documents.glasgow_couples import Lines
 from graphkit.files.formats.fault_log import FaultLog
 from graphkit.files.guess.proposal import Proposal
 from graphkit.files.reading import Reading
@@ -18,8 +19,10 @@ def looks_like_glasgow(text: Text) -> bool:
 
 
 def glasgow_plan(name: str, text: Text, reading: Reading) -> Proposal:
-    (workers, firms, *supervisors), lines = counted_lines(text, FaultLog())
-    has_seats = bool(supervisors) or _has_seats(lines[:workers], lines[workers : workers + firms], text.file, reading)
+    (workers, firms, *supervisors), lines, couples = counted_lines(text, FaultLog())
+    has_seats = bool(supervisors or couples) or _has_seats(
+        lines[:workers], lines[workers : workers + firms], text.file, reading
+    )
     return Proposal({"document": name, "format": "glasgow" if has_seats else "glasgow without seats"}, reading.doubts)
 
 

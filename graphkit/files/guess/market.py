@@ -26,6 +26,7 @@ from graphkit.textfiles.text import Text
 
 _STANDARD = frozenset(map(name_key, ("firms", "worker_prefs", "firm_prefs")))
 _NOT_DATA = ("readme", "license", "licence", "notice", "requirements")
+_RECORDS = ("relations", "couples")
 _SECTIONS = {"worker": "workers", "firm": "firms", "capacity": "capacities", "supervisor": "supervisors"}
 
 
@@ -115,11 +116,11 @@ def _for_file(source: Source, name: str, reading: Reading) -> Proposal:
 
 
 def _holds_records(source: Source, name: str) -> bool:
-    """A market's document maps ids to lists. Only its relations are records."""
+    """A market's document maps ids to lists. Only its relations and couples are records."""
     root = source.tree(name).root
     sections = [root]
     if isinstance(root, dict):
-        sections = [value for key, value in root.items() if key != "relations" and isinstance(value, dict | list)]
+        sections = [value for key, value in root.items() if key not in _RECORDS and isinstance(value, dict | list)]
     are_records = (isinstance(rows, list) and rows and isinstance(rows[0], dict) for rows in sections)
     return suffix_of(name) in DOCUMENTS and bool(sections) and all(are_records)
 
@@ -144,7 +145,9 @@ def _for_standard_folder(source: Source, names: Sequence[str], reading: Reading)
     if not loader.own_columns and (proposal := exported_plan(source, names, reading)):
         return proposal
     usual = _STANDARD | loader.usual_files["workers"]
-    names = [n for n in names if name_key(_stem(n)) in usual or loader.hinted(_stem(n), "supervisor", "relative")]
+    names = [
+        n for n in names if name_key(_stem(n)) in usual or loader.hinted(_stem(n), "supervisor", "relative", "couple")
+    ]
     return _for_tables(source, names, reading)
 
 

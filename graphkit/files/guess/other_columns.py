@@ -1,10 +1,11 @@
 """What tables say beside the lists: details, relations, names, and the market's own words."""
 
+import re
 from collections.abc import Collection, Sequence
 
 from graphkit.files.formats.numbers import is_number
 from graphkit.files.guess.evidence.cells import Known
-from graphkit.files.guess.headers import Header, Positions, best_of
+from graphkit.files.guess.headers import Fits, Header, Positions, best_of
 from graphkit.files.vocabulary import OTHER, Agent, Loader, name_key, words
 from graphkit.model.text.words import Words
 
@@ -23,6 +24,27 @@ def related_columns(header: Header, workers: Known) -> tuple[int, int] | None:
     if len(found) != 2 or (header.body and header.sample(found[:1]) == header.sample(found[1:])):
         return None
     return found[0], found[1]
+
+
+def minimum_columns(seats: Header) -> Fits:
+    """Those that plainly hold minimum sizes, unless a loader names one. A `Min` that is above the seats is a score."""
+    fits = seats.found.get("minimum", {})
+    if seats.is_own("minimum"):
+        return fits
+
+    def is_size(position: int) -> bool:
+        heading, cells = seats.cells[position], seats.sample([position])
+        if not seats.loader.names_minimum(heading) or seats.reading.is_in_rules(heading):
+            return False
+        if len(words(heading)) > 1:
+            return True
+        columns = (position, *seats.best("capacity")[:1])
+        rows = [[row[p] for p in columns] for row in seats.body if len(row) > max(columns)]
+        amounts = [list(map(int, row)) for row in rows if all(re.fullmatch("[0-9]{1,9}", cell) for cell in row)]
+        fitting = sum(row[0] <= row[-1] for row in amounts)
+        return 2 * fitting >= len(cells) > 0
+
+    return {positions: fit for positions, fit in fits.items() if is_size(positions[0])}
 
 
 def sides_described(header: Header, workers: Known, firms: Known) -> list[Agent]:

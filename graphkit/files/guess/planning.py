@@ -10,7 +10,7 @@ from graphkit.files.guess.evidence.choices import Choices
 from graphkit.files.guess.grades import grade_columns
 from graphkit.files.guess.headers import Header
 from graphkit.files.guess.matrices import matrix_keys
-from graphkit.files.guess.other_columns import name_columns, related_columns, sides_described
+from graphkit.files.guess.other_columns import minimum_columns, name_columns, related_columns, sides_described
 from graphkit.files.guess.recognition import Layout
 from graphkit.files.guess.scene import ListsGuess, ordering
 from graphkit.files.plan.language import CELLS, ListOwner
@@ -83,6 +83,9 @@ class Planner:
         table, by_firm = self._seats_table(seats), self._layout.by_firm
         if seats.has("capacity"):
             table["capacity"] = seats.references("capacity")
+        if minimums := minimum_columns(seats):
+            seats.assign({"minimum": minimums})
+            table["minimum"] = seats.references("minimum")
         # A pool column that splits no firm and that no list refers to may mean a swimming pool.
         is_listed = by_firm is not None and by_firm.header is not seats and by_firm.header.has("pool")
         may_have_pools = seats.has("pool", "capacity") and not seats.has("worker")

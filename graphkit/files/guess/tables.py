@@ -7,6 +7,7 @@ from graphkit.files.formats.sources import Source
 from graphkit.files.guess.checks.lists import check_lists
 from graphkit.files.guess.checks.matrices import check_matrix
 from graphkit.files.guess.checks.tables import check_stray_tables, require_parts, warn_of_unused
+from graphkit.files.guess.couples import couples_keys, may_hold_couples
 from graphkit.files.guess.finding import headers_in, is_named_as_part
 from graphkit.files.guess.headers import Header
 from graphkit.files.guess.other_columns import words_of
@@ -50,7 +51,9 @@ def _lacking(layout: Layout) -> list[str]:
 
 def _guess(source: Source, files: Sequence[str], reading: Reading) -> tuple[Proposal, Layout]:
     """Whatever goes wrong after the files are opened is a doubt, so that there is always a plan to start from."""
-    layout = Layout(_headers(source, files, reading), str(source), reading)
+    headers = _headers(source, files, reading)
+    couples = {header: keys for header in headers if (keys := couples_keys(header))}
+    layout = Layout([header for header in headers if header not in couples], str(source), reading)
     planner = Planner(layout)
     with reading.doubting():
         found = layout.tables
@@ -71,6 +74,11 @@ def _guess(source: Source, files: Sequence[str], reading: Reading) -> tuple[Prop
             reading.warn(cause, header.sheet.file, line)
     spare = [Spare(header.title, header.where, header.cells) for header in layout.unused()]
     stated = planner.stated(rules)
+    stated["tables"] += [header.where | keys for header, keys in couples.items()]
+    for header in (*layout.unused(), *layout.extras):
+        if may_hold_couples(header) and not (header in layout.extras and reading.rules):
+            cause = "this table is not read as couples' lists; a plan can name its `couple` and `couple_firms` columns"
+            reading.warn(cause, header.sheet.file)
     # No heading says that a column is a grade: it is whichever tells a firm's rows apart.
     rests_on_cells = layout.rests_on_cells() or any("grade" in table for table in stated["tables"])
     return Proposal(stated, reading.doubts, spare, rests_on_cells), layout
@@ -106,7 +114,16 @@ def _apply_what_was_said(layout: Layout) -> None:
             header.found["capacity"] = seats
     headings = {name_key(cell) for header in headers for cell in header.cells}
     for role, names in reading.loader.own_columns.items():
-        is_needed = bool(names) and role in (*ORDERING, "worker", "firm", "capacity", "choices", "pool", "supervisor")
+        is_needed = bool(names) and role in (
+            *ORDERING,
+            "worker",
+            "firm",
+            "capacity",
+            "minimum",
+            "choices",
+            "pool",
+            "supervisor",
+        )
         is_shared = role in ("worker", "firm") and any(header.is_own("id") for header in headers)
         absent = [name for name in names if name_key(name) not in headings] if role == "choices" else []
         if is_needed and (absent or not (is_shared or any(header.is_own(role) for header in headers))):

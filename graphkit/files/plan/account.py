@@ -37,6 +37,11 @@ def account(parts: Parts, reading: Reading) -> str:
         origins[title] = f"{own}, with ties broken from {origin}" if own else f"one common order in {origin}"
     if parts.supervisors:
         origins[title_of("supervisors", reading)] = parts.supervisors.name
+    if sizes := parts.minimums:
+        origins["minimum sizes"] = f"{sizes.name}, column {sizes.label('minimum').removeprefix('column ')}"
+    if couples := parts.couples:
+        order = f"by {couples.label('couple_rank')}" if couples.has("couple_rank") else "in the order of the rows"
+        origins["couples' lists"] = f"{couples.name}, {order}"
     if described := [table.name for table in parts.tables if table.plan.details_only]:
         origins["details"] = ", ".join(described)
     if parts.relations:

@@ -6,7 +6,7 @@ from functools import partial
 from graphkit.files.assembly.details import DetailTable
 from graphkit.files.assembly.draft import Draft
 from graphkit.files.plan.grades import with_grade_in_ids
-from graphkit.files.plan.language import LIST_OWNERS, Names, Plan
+from graphkit.files.plan.language import COUPLE_ROLES, LIST_OWNERS, Names, Plan
 from graphkit.files.plan.orders import order_of
 from graphkit.files.plan.parts import Parts
 from graphkit.files.plan.references import find
@@ -14,7 +14,16 @@ from graphkit.files.plan.table import Table
 from graphkit.files.vocabulary import OTHER, Agent
 from graphkit.model.details import Details
 
-_HELD_BY_THE_MARKET = ("capacity", "supervisor_capacity", "pool", "pool_order", "choices", "matrix", "supervisor")
+_HELD_BY_THE_MARKET = (
+    "capacity",
+    "supervisor_capacity",
+    "minimum",
+    "pool",
+    "pool_order",
+    "choices",
+    "matrix",
+    "supervisor",
+)
 
 
 def add_details(draft: Draft, plan: Plan, parts: Parts) -> None:
@@ -40,7 +49,7 @@ def add_details(draft: Draft, plan: Plan, parts: Parts) -> None:
 
 def placing_columns(table: Table) -> set[int]:
     """The positions of the columns that bear on who is placed."""
-    roles = (*LIST_OWNERS, *_HELD_BY_THE_MARKET, "grade", "related")
+    roles = (*LIST_OWNERS, *_HELD_BY_THE_MARKET, "grade", "related", *COUPLE_ROLES)
     return {
         *(p for role in roles for p in table.positions(role)),
         *(p for s in LIST_OWNERS for p in order_of(table, s)),

@@ -24,10 +24,11 @@ CELLS = "cells"
 """In an order, stands for the cells of the table's matrix."""
 
 LIMIT_AMOUNTS = ("firm_budget", "seat_cost", "group_budget", "total_budget", "default_firm_budget")
+COUPLE_ROLES = ("couple", "couple_firms", "couple_rank")
 MARKET_ROLES = (
     *LIST_OWNERS,
     *("capacity", "supervisor_capacity", "grade", "pool", "pool_order", "choices", "matrix"),
-    *("worker_name", "firm_name", "details", "related"),
+    *("worker_name", "firm_name", "details", "related", "minimum", *COUPLE_ROLES),
 )
 ROLES = (*MARKET_ROLES, "placed_at", "criterion", "withdraws", "seat_change", "group", *LIMIT_AMOUNTS)
 

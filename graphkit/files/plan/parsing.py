@@ -6,7 +6,18 @@ from pathlib import Path
 from typing import Any
 
 from graphkit.files.formats.columns import as_text
-from graphkit.files.plan.language import CELLS, DIRECTIONS, LIST_OWNERS, ROLES, Locate, Names, Plan, Step, TablePlan
+from graphkit.files.plan.language import (
+    CELLS,
+    COUPLE_ROLES,
+    DIRECTIONS,
+    LIST_OWNERS,
+    ROLES,
+    Locate,
+    Names,
+    Plan,
+    Step,
+    TablePlan,
+)
 from graphkit.model.capacities import MAX_CAPACITY
 from graphkit.model.errors import Fault
 from graphkit.model.ties import TIES
@@ -73,6 +84,10 @@ class _PlanChecker(Checker):
 _NEEDS = {
     "capacity": ("firm", "supervisor"),
     "supervisor_capacity": ("supervisor",),
+    "minimum": ("firm",),
+    "couple": ("couple_firms",),
+    "couple_firms": ("couple",),
+    "couple_rank": ("couple",),
     "choices": LIST_OWNERS,
     "matrix": LIST_OWNERS,
     "grade": ("worker", "firm"),
@@ -102,8 +117,13 @@ def _misfit(table: TablePlan) -> str | None:
     if table.purpose != "market" and (table.optional_details or table.if_unused):
         return "`optional_details` and `if_unused` are for the market's own tables"
     if table.purpose != "market":
-        has_lists = table.orders or table.has("choices") or table.has("matrix") or table.has("capacity")
+        has_lists = (
+            table.orders or table.has("choices") or any(map(table.has, ("matrix", "capacity", "minimum", "couple")))
+        )
         return f"give the market and the {table.purpose} a table each, even from one file" if has_lists else None
+    if table.has("couple"):
+        is_alone = table.columns.keys() <= set(COUPLE_ROLES) and not table.orders
+        return None if is_alone else "a table of couples has just `couple`, `couple_firms` and perhaps `couple_rank`"
     if table.has("related"):
         is_alone = table.columns.keys() <= {"related", "details"} and not table.orders
         return None if is_alone else "a table of `related` workers holds nothing else but details"
@@ -307,6 +327,8 @@ _TABLE_KEYS: dict[str, Form] = {
     **dict.fromkeys(ROLES, _names),
     "details": _several(_text),
     "related": _pair,
+    "couple": _pair,
+    "couple_firms": _pair,
     **{f"{side}_order": _order for side in LIST_OWNERS},
     "between_choices": _mark,
     "between_ties": _mark,

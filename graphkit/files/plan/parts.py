@@ -21,6 +21,8 @@ class Parts:
     grades: Table | None
     """It has each worker's grade."""
     relations: Table | None
+    minimums: Table | None
+    couples: Table | None
 
 
 def parts_of(plan: Plan, tables: Sequence[Table]) -> Parts:
@@ -43,6 +45,8 @@ def parts_of(plan: Plan, tables: Sequence[Table]) -> Parts:
         rosters=[table for table in tables if _is_roster(table.plan)],
         grades=only("the workers' grades", lambda t: t.has("worker", "grade")),
         relations=only("related workers", lambda t: t.has("related")),
+        minimums=only("the minimums", lambda t: t.has("minimum")),
+        couples=only("the couples", lambda t: t.has("couple")),
     )
     if cause := _lack(parts):
         raise plan.error("tables", cause)

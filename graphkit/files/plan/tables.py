@@ -6,10 +6,11 @@ from functools import partial
 import numpy as np
 
 from graphkit.files.assembly.details import typed
-from graphkit.files.assembly.draft import CommonOrder, Draft
+from graphkit.files.assembly.draft import CommonOrder, Draft, MinimumRows
 from graphkit.files.formats.sources import Source
 from graphkit.files.plan.about import apply_about, read_about
 from graphkit.files.plan.caveats import mark_cut_lists, warn_of_unused
+from graphkit.files.plan.couples import couples_in
 from graphkit.files.plan.details import add_details
 from graphkit.files.plan.grades import Grades, with_grade_in_ids
 from graphkit.files.plan.language import Plan, TablePlan
@@ -43,6 +44,10 @@ def draft_from_parts(plan: Plan, parts: Parts, source: Source, reading: Reading)
         cause = f"no table gives the seats; name a `capacity` column, or if all have N seats pass {flag}"
         raise plan.error("tables", cause)
     draft = _lists_and_seats(parts, str(source), reading)
+    if table := parts.minimums:
+        draft.minimums = MinimumRows(table.place, with_grade_in_ids(table).column("firm"), table.column("minimum"))
+    if parts.couples:
+        draft.couples = couples_in(parts.couples, reading)
     add_details(draft, plan, parts)
     mark_cut_lists(draft, plan, parts, reading)
     warn_of_unused(parts, reading)
