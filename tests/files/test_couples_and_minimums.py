@@ -107,6 +107,8 @@ IN_ROW_ORDER = "Ada,Ben,North,South\nAda,Ben,North,North\nAda,Ben,,South\n"
         {},
         {"firms": "firm,Lower quota,Upper quota\nNorth,2,3\nSouth,0,1\n"},
         {"firms": "firm,Min,Max\nNorth,2,3\nSouth,1,1\n"},
+        {"firms": "firm,minimum,capacity\nNorth,2.0,3.0\nSouth,,1.0\n"},
+        {"couples": TABLES["couples"].replace("\n", ",note\n")},
         {"couples": "Resident,Partner,Hospital,Partner hospital\n" + IN_ROW_ORDER},
         {"couples": "Worker B,Worker A,Firm B,Firm A\n" + IN_ROW_ORDER},
         {"couples": "Worker A,Worker B,Firm B,Firm A\nAda,Ben,South,North\nAda,Ben,North,North\nAda,Ben,South,\n"},
@@ -151,6 +153,7 @@ def test_couples_that_are_not_read_get_a_warning(folder):
     [
         ("North,2", "North,1", "couples.csv, line 4: .* no ties"),
         ("Ada,Ben,,", "Ada,,,", "couples.csv, line 2: a couple is two workers"),
+        ("Ada,Ben,,", "Ada\0,Ben,,", "couples.csv, line 2: this is not text"),
         (",,South", ",,Suoth", "couples.csv, line 2: unknown firm 'Suoth'"),
     ],
 )

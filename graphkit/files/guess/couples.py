@@ -9,7 +9,7 @@ _FILLERS = ("id", "code", "name")
 
 
 def couples_keys(header: Header) -> dict[str, Any] | None:
-    """The keys of its plan. None unless the table has just such columns, and its name or a rank confirms them.
+    """The keys of its plan. Two of these must confirm its columns: its name, a rank, and that it has no others.
 
     `Student 1, Student 2, Project 1, Project 2` alone may as well be two who work together, with two choices.
     """
@@ -17,8 +17,8 @@ def couples_keys(header: Header) -> dict[str, Any] | None:
     if paired is None:
         return None
     ranks = sorted(header.candidates("rank", "worker_rank").difference(*paired.values()))
-    is_all_known = len(ranks) < 2 and len(header.labels) == 4 + len(ranks)
-    if not is_all_known or not (ranks or header.is_named("couple")):
+    signs = (header.is_named("couple"), bool(ranks), len(header.labels) == 4 + len(ranks))
+    if len(ranks) > 1 or sum(signs) < 2:
         return None
     columns = {"couple": paired["worker"], "couple_firms": paired["firm"], "couple_rank": ranks}
     return {role: list(map(header.reference, positions)) for role, positions in columns.items() if positions}

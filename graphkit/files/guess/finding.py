@@ -55,7 +55,7 @@ def ways_to_open(source: Source, file: str, reading: Reading) -> list[list[Origi
 def is_named_as_part(file: str, reading: Reading) -> bool:
     """Whether a file's name suggests that it is part of the market."""
     stem = unpacked_name(file).stem
-    return bool(reading.loader.roles_in(stem)) or "application" in stem.lower()
+    return bool(reading.loader.roles_in(stem)) or "application" in stem.lower() or reading.loader.hinted(stem, "couple")
 
 
 def _name(source: Source, file: str, sheet: Sheet, sheets: int, reading: Reading) -> str:

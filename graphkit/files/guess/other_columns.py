@@ -1,6 +1,5 @@
 """What tables say beside the lists: details, relations, names, and the market's own words."""
 
-import re
 from collections.abc import Collection, Sequence
 
 from graphkit.files.formats.numbers import is_number
@@ -40,11 +39,18 @@ def minimum_columns(seats: Header) -> Fits:
             return True
         columns = (position, *seats.best("capacity")[:1])
         rows = [[row[p] for p in columns] for row in seats.body if len(row) > max(columns)]
-        amounts = [list(map(int, row)) for row in rows if all(re.fullmatch("[0-9]{1,9}", cell) for cell in row)]
-        fitting = sum(row[0] <= row[-1] for row in amounts)
+        fitting = sum(_is_whole_and_within(row[0], row[-1]) for row in rows)
         return 2 * fitting >= len(cells) > 0
 
     return {positions: fit for positions, fit in fits.items() if is_size(positions[0])}
+
+
+def _is_whole_and_within(cell: str, seats: str) -> bool:
+    try:
+        number, most = (float(text.replace(",", ".")) for text in (cell, seats))
+    except ValueError:
+        return False
+    return number.is_integer() and number <= most
 
 
 def sides_described(header: Header, workers: Known, firms: Known) -> list[Agent]:

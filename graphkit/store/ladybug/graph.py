@@ -19,7 +19,7 @@ from graphkit.store.ladybug.database import connected, user_query
 from graphkit.store.permissions import PRIVATE_FILE, PRIVATE_FOLDER
 
 _PURPOSE = "Cypher on the embedded store"
-_SCHEMA_VERSION = 2
+_SCHEMA_VERSION = 3
 
 
 def query(markets: Sequence[Opened], text: str, parameters: Mapping[str, Any], progress: Progress) -> Rows:
