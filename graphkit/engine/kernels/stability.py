@@ -22,36 +22,6 @@ class ListArrays(NamedTuple):
 
 
 @kernel
-def partner_ranks(workers: ListArrays, firms: ListArrays, mirror: Ints, firm_of: Ints) -> tuple[Ints, Ints]:
-    """How each worker and the firm that holds it rank one another.
-
-    `mirror` has, for each entry of the workers' lists, the same pair's entry of the firms' lists, or NOBODY. `firm_of`
-    may be any allocation. Returns two arrays by worker: its rank of its firm, and that firm's rank of it. Each is
-    UNLISTED if the worker has no firm, or if that side does not list the other.
-    """
-    own_rank = np.full(len(firm_of), UNLISTED, dtype=np.int32)
-    rank_there = np.full(len(firm_of), UNLISTED, dtype=np.int32)
-    placed_off_list = False
-    for w in range(len(firm_of)):
-        if firm_of[w] != NOBODY:
-            i = workers.start[w]
-            while i < workers.start[w + 1] and workers.partner[i] != firm_of[w]:
-                i += 1
-            if i == workers.start[w + 1]:
-                placed_off_list = True
-                continue
-            own_rank[w] = workers.rank[i]
-            if mirror[i] != NOBODY:
-                rank_there[w] = firms.rank[mirror[i]]
-    if placed_off_list:  # the firm may still list such a worker, and no mirror leads there
-        for f in range(len(firms.start) - 1):
-            for j in range(firms.start[f], firms.start[f + 1]):
-                if firm_of[firms.partner[j]] == f:
-                    rank_there[firms.partner[j]] = firms.rank[j]
-    return own_rank, rank_there
-
-
-@kernel
 def worst_held(firm_of: Ints, rank_there: Ints, firms: int) -> tuple[Ints, Ints]:
     """The worst worker that each firm holds, given each worker's firm and that firm's rank of it.
 
@@ -71,7 +41,7 @@ def find_blocking(
 ) -> tuple[Ints, Ints]:
     """Every pair in which the worker strictly prefers the firm, and the firm has room or holds someone strictly worse.
 
-    `own_rank` is by worker, from `partner_ranks`. `worst_rank`, from `worst_held`, and `room` are by firm. Returns the
+    `own_rank` is each worker's rank of its firm. `worst_rank`, from `worst_held`, and `room` are by firm. Returns the
     pairs as entries of the workers' lists, in rising order, and three rows of counts by firm: the listed workers who
     would rather be there, the envy pairs, and the vacancy pairs. Each blocking pair is in exactly one of the last two.
     """

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.kinds.plain.checking import check_lists
+from graphkit.kinds.plain.checking import check_places, list_ranks
 from graphkit.model.checks.firm_errors import AllocationErrors
 from graphkit.model.checks.keeping import firms_with_findings, keeping_by_pools
 from graphkit.model.checks.stability import StabilityCheck
@@ -23,7 +23,11 @@ from graphkit.model.types import NOBODY, UNLISTED, frozen
 
 def check_couples(allocation: Matching) -> StabilityCheck:
     """A member *wants* each other firm that a better entry gives it. A couple placed off its list is unacceptable."""
-    market, couples, check = allocation.market, allocation.market.couples, check_lists(allocation)
+    market, couples, check = (
+        allocation.market,
+        allocation.market.couples,
+        check_places(allocation, *list_ranks(allocation)),
+    )
     held = couples.entries_held(allocation.firm_of)
     is_better = np.arange(len(couples.firms)) < np.where(held == NOBODY, UNLISTED, held)[couples.of_entry]
     better = np.flatnonzero(is_better)
@@ -31,10 +35,12 @@ def check_couples(allocation: Matching) -> StabilityCheck:
     own_rank = check.own_rank.copy()
     own_rank[couples.members[held == NOBODY]] = UNLISTED
     is_single = couples.of_workers(len(market.workers)) == NOBODY
+    asking = check.claims_of(check.wanted())
+    would_be_kept = (check.room[asking.pool] > 0) | (asking.rank < check.worst_rank[asking.pool])
     return replace(
         _wanting(check, better),
         own_rank=frozen(own_rank),
-        blocking=check.blocking[is_single[market.worker_lists.owners()[check.blocking]]],
+        blocking=asking.application[is_single[asking.worker] & would_be_kept],
         blocking_entries=frozen(better[_would_be_kept(check, better)]),
     )
 

@@ -66,7 +66,8 @@ class UnsureKind(LayeredKind, ExactKind):
         if market.has_ties and not drawn.is_stable(nearest.matching):
             nearest = nearest._replace(follows_lottery=nearest.blocks > 0)
         if not nearest.blocks and nearest.follows_lottery:
-            return _stable(liked_best(drawn, nearest.matching, clock))
+            liked = liked_best(drawn, nearest.matching, clock)
+            return nearest if liked is nearest.matching else _stable(liked)
         sought = stable_in(drawn.narrowed(clock), clock.share(0.8))
         if sought.matching is not None:
             return _stable(liked_best(drawn, sought.matching, clock))

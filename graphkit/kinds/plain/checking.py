@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from graphkit.engine.kernels.stability import ListArrays, find_blocking, partner_ranks, worst_held
+from graphkit.engine.kernels.stability import ListArrays, find_blocking, worst_held
 from graphkit.model.checks.stability import FirmCounts, StabilityCheck
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.types import Ints
+from graphkit.model.types import NOBODY, UNLISTED, Ints
 
 
 def check_lists(allocation: Matching) -> StabilityCheck:
@@ -41,8 +41,19 @@ def check_places(allocation: Matching, own_rank: Ints, rank_there: Ints) -> Stab
 
 
 def list_ranks(allocation: Matching) -> tuple[Ints, Ints]:
-    """By worker: its rank of its firm, and that firm's rank of it."""
-    return partner_ranks(*_lists(allocation.market), allocation.market.mirror, allocation.firm_of)
+    """By worker: its rank of its firm, and that firm's rank of it. Each is UNLISTED where there is none."""
+    market, firm_of = allocation.market, allocation.firm_of
+    by_worker, by_firm = market.worker_lists, market.firm_lists
+    own_rank, rank_there = np.full((2, len(firm_of)), UNLISTED, dtype=np.int32)
+    held = np.flatnonzero(by_worker.partner == np.repeat(firm_of, np.diff(by_worker.start)))
+    worker = np.searchsorted(by_worker.start, held, side="right") - 1
+    own_rank[worker] = by_worker.rank[held]
+    entries = market.mirror[held]
+    entries = entries[entries != NOBODY]
+    if len(held) < len(allocation):  # The firm may list a worker who does not list it, and no mirror leads there.
+        entries = np.flatnonzero(firm_of[by_firm.partner] == by_firm.owners())
+    rank_there[by_firm.partner[entries]] = by_firm.rank[entries]
+    return own_rank, rank_there
 
 
 def _lists(market: Market) -> tuple[ListArrays, ListArrays]:
