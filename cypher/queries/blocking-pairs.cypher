@@ -1,4 +1,4 @@
-// The pairs that block a stored allocation, by envy or vacancy
+// The pairs that block a stored allocation, those by envy before those by vacancy
 // A partner who is not on the list ranks below everyone who is. Ties never block.
 MATCH (a:Allocation {market_key: $market, name: $allocation})
 MATCH (f:Firm {market_key: $market})
@@ -14,4 +14,4 @@ OPTIONAL MATCH (w)-[p:PLACED]->(own:Firm)<-[has:RANKS]-(w) WHERE p.key = allocat
 WITH f, w, envy, firm_rank, worker_rank, has.rank AS own_rank
 WHERE own_rank IS NULL OR worker_rank < own_rank
 RETURN w.id AS worker, f.id AS firm, CASE WHEN envy THEN 'envy' ELSE 'vacancy' END AS kind, worker_rank, firm_rank
-ORDER BY worker, firm
+ORDER BY kind, firm_rank, worker_rank, worker, firm

@@ -5,4 +5,4 @@ WITH s, count(f.id) AS firms, coalesce(sum(f.capacity), 0) AS seats
 OPTIONAL MATCH (s)-[:SUPERVISES]->(:Firm)<-[:RANKS]-(w:Worker)
 WITH s.id AS supervisor, s.capacity AS capacity, firms, seats, count(DISTINCT w.id) AS applicants
 RETURN supervisor, capacity, firms, seats, applicants
-ORDER BY applicants DESC, supervisor
+ORDER BY applicants - capacity DESC, supervisor

@@ -71,6 +71,11 @@ def without_digit_separators(query: str) -> str:
     return "".join(token.text.replace("_", "") if token.type == "number" else token.text for token in _tokens(query))
 
 
+def without_texts(query: str) -> str:
+    """With every quoted text emptied, so that a search finds only the query's own words."""
+    return "".join("''" if token.type == "text" else token.text for token in _tokens(query))
+
+
 def _tokens(query: str) -> list[_Token]:
     if len(query) > LONGEST_QUERY:
         raise TooLargeError(f"a query may have at most {LONGEST_QUERY:,} characters; pass data as parameters")

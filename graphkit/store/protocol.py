@@ -13,6 +13,7 @@ from graphkit.model.ids import unknown_id
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.text.audience import option
+from graphkit.model.text.description import Described
 from graphkit.model.types import Progress, no_progress
 from graphkit.store import cache, entries, years
 from graphkit.store.answers import (
@@ -352,6 +353,12 @@ class Store:
             return self._read(names[len(markets)], lambda opened: with_open([*markets, opened]))
 
         return with_open([])
+
+    def schema(self, name: str) -> Described:
+        """Internal: the labels and properties that a query of this market can use."""
+        from graphkit.store.schema_listing import schema_of
+
+        return schema_of(self._read(name, contents_of))
 
     def put_allocation(
         self,

@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -9,7 +10,7 @@ from functools import cache
 from typing import Any
 
 from graphkit.model.abilities import REFUSAL, Ability
-from graphkit.model.errors import InputError
+from graphkit.model.errors import InputError, InputWarning
 from graphkit.model.ids import unknown_id
 from graphkit.model.text.audience import option
 from graphkit.model.types import Progress
@@ -19,6 +20,7 @@ from graphkit.store.backend import Backend, Opened
 from graphkit.store.contents import market_of
 from graphkit.store.entries import allocation_node, edits_of
 from graphkit.store.guard import checked
+from graphkit.store.traps import mixing_warnings
 
 # Queries that read a firm's own list and seats as deciding, which they do not under these rules.
 _FOR_PLAIN_MARKETS = ("blocking-pairs", "distracting-workers")
@@ -99,6 +101,9 @@ class Query:
         keys = _keys([opened.record.key for opened in markets])
         scope = {name: keys[name] for name in self._wanted if name not in given}
         columns, rows = backend.query(markets, self._text, scope | given, progress)
+        if self._name is None:
+            for warning in mixing_warnings(self._text, markets):
+                warnings.warn(warning, InputWarning, stacklevel=1)
         return QueryResult(
             columns=tuple(columns),
             rows=tuple(tuple(map(_json_value, row)) for row in rows),

@@ -55,6 +55,8 @@ def test_the_blocking_pair_query_agrees_with_the_engine_and_the_definition(store
     kinds = set()
     for name, placements in allocations.items():
         found = [row[:3] for row in store.query("m", "blocking-pairs", {"allocation": name}).rows]
+        assert [kind for _, _, kind in found] == sorted(kind for _, _, kind in found)
+        found.sort()
         assert found == sorted((p.worker, p.firm, p.kind) for p in audit(small.market, placements).blocking_pairs)
         assert found == sorted(oracle.blocking_pairs(small, placements))
         kinds |= {kind for _, _, kind in found}

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 @click.option("--param", "-p", "texts", multiple=True, metavar="NAME=TEXT", help="A text parameter, such as an id.")
 @click.option("--param-json", "values", multiple=True, metavar="NAME=JSON", help="A number, list or other value.")
 @click.option("--list", "listing", is_flag=True, help="List the named queries; with --json, their text too.")
+@click.option("--schema", is_flag=True, help="List the market's labels and properties, with its details.")
 @click.option("--csv", "as_csv", is_flag=True, help="Print all rows as CSV, in UTF-8.")
 @tables_option
 @json_option
@@ -35,6 +36,7 @@ def cypher(
     texts: tuple[str, ...],
     values: tuple[str, ...],
     listing: bool,
+    schema: bool,
     as_csv: bool,
     as_json: bool,
 ) -> None:
@@ -47,6 +49,7 @@ def cypher(
 
     \b
     Example:
+      graphkit cypher riverside --schema
       graphkit cypher riverside demand-per-seat
       graphkit cypher riverside 'MATCH (f:Firm {market_key: $market}) RETURN f.id, f.capacity'
     """
@@ -57,6 +60,11 @@ def cypher(
     source = click.get_current_context().get_parameter_source
     if (as_csv or listing) and click.core.ParameterSource.COMMANDLINE in map(source, ("output", "table")):
         raise click.UsageError("--output and --table cannot go with --csv or --list")
+    if schema:
+        if name is None or any((query, others, texts, values, listing, as_csv)):
+            raise click.UsageError("--schema takes one stored market's NAME, and no query or its flags")
+        emit(current_store().schema(name), as_json)
+        return
     if listing:
         _list_queries(as_json)
         return

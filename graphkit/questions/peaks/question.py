@@ -16,7 +16,7 @@ from graphkit.model.types import FrozenMap, Ints, Side, frozen
 from graphkit.questions.peaks.answer import CapacityCurve, CurvePoint, Peaks
 from graphkit.questions.peaks.structure import structure_by_capacity
 
-MAX_CURVE_PEAK = 3_000
+MAX_CURVE_PEAK = 5_000
 
 
 @checked
@@ -63,7 +63,7 @@ def capacity_curve(
 
     Raises:
         InputError: If the firm is unknown, or the market has more than plain lists.
-        TooLargeError: If the firm's peak is past 3,000.
+        TooLargeError: If the firm's peak is past 5,000.
     """
     market.require(Ability.LISTS_ALONE, "A capacity curve")
     strict, f = strict_market(market, tie_break), market.firm_index(firm)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from graphkit.questions.rotations.answer import Rotation
 
 _ROWS_SHOWN = 15
+_ROTATIONS_SHOWN = 10
 _NAMES = 3
 _LONGEST_EXACT_IN_A_SHEET = 10**15
 
@@ -153,7 +154,8 @@ def _differing_workers(curve: CapacityCurve, seats: int) -> tuple[list[str], lis
 
 def _changing_rotations(curve: CapacityCurve, structure: Structure) -> Table:
     market = curve.market
-    changing = dict.fromkeys(each for point in structure.points for each in (*point.vanish, *point.appear))
+    points = sorted(structure.points, key=lambda point: abs(point.capacity - curve.capacity))
+    changing = dict.fromkeys(each for point in points for each in (*point.vanish, *point.appear))
 
     def row(rotation_id: int) -> tuple[Cell, ...]:
         moves = [
@@ -163,7 +165,8 @@ def _changing_rotations(curve: CapacityCurve, structure: Structure) -> Table:
         return rotation_id, listed(moves, _NAMES)
 
     title = "The rotations that appear or vanish"
-    return Table.cut(title, ("Rotation", "Who moves (from > to)"), map(row, changing), len(changing), shown=12)
+    rows = map(row, sorted(list(changing)[:_ROTATIONS_SHOWN]))
+    return Table.cut(title, ("Rotation", "Who moves (from > to)"), rows, len(changing), shown=_ROTATIONS_SHOWN)
 
 
 def _ids(rotations: Sequence[int]) -> list[str]:

@@ -1,6 +1,7 @@
 """Open a Ladybug file, or say why this machine cannot. Importing this imports neither Ladybug nor Arrow."""
 
 import os
+import re
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -9,6 +10,7 @@ from typing import Any
 
 from graphkit.model.errors import InputError
 from graphkit.store.backend import NoLadybugError, Rows
+from graphkit.store.traps import dialect_advice
 
 # Ladybug's defaults would take most of the machine's memory, and 8 TB of address space.
 _LEAST_MEMORY = 2**30
@@ -55,7 +57,13 @@ def user_query(connection: Any, text: str, parameters: Mapping[str, Any]) -> Row
         result = running.result()
         return result.get_column_names(), [[_plain(value) for value in row] for row in result]
     except (RuntimeError, ValueError, OverflowError) as error:
-        raise InputError(f"the query failed: {error}") from None
+        raise InputError(_explained(text, str(error))) from None
+
+
+def _explained(query: str, error: str) -> str:
+    """Ladybug's message, without the long lists of what it would have taken, and then any advice."""
+    short = re.sub(r" expecting \{[^}]{100,}\}|(?s: Supported inputs are.*)", "", error).strip()
+    return "\n".join([f"the query failed: {short}", *dialect_advice(query, error)])
 
 
 def _address_space_is_limited() -> bool:

@@ -32,8 +32,8 @@ Layout = dict[str, tuple[str, str]]
 
 def write_graph(connection: Any, markets: Sequence[Contents]) -> None:
     """Ids repeat between markets, so a node's primary key is its `_row`, counted across them."""
-    nodes = [[_keyed(each, contents.record.key) for each in _nodes(contents)] for contents in markets]
-    links = [[*market_relationships(contents.market), *_attached(contents)] for contents in markets]
+    nodes = [[_keyed(each, contents.record.key) for each in stored_nodes(contents)] for contents in markets]
+    links = [[*market_relationships(contents.market), *attached_relationships(contents)] for contents in markets]
     layouts = _create_node_tables(connection, nodes) | _create_relationship_tables(connection, links)
     first_row: Counter[str] = Counter()
     for its_nodes, its_links in zip(nodes, links, strict=True):
@@ -105,7 +105,7 @@ def _keyed(nodes: Nodes, market_key: str) -> Nodes:
     return replace(nodes, properties={**nodes.properties, "market_key": pa.repeat(market_key, len(nodes))})
 
 
-def _nodes(contents: Contents) -> Iterator[Nodes]:
+def stored_nodes(contents: Contents) -> Iterator[Nodes]:
     record, market, _ = contents
     may_be_null = {"series": pa.string(), "year": pa.int64()}
     yield Nodes("Market", {name: pa.array([value], may_be_null.get(name)) for name, value in record.node().items()})
@@ -118,7 +118,7 @@ def _nodes(contents: Contents) -> Iterator[Nodes]:
     yield Nodes("Rotation", _columns(contents, "rotations"))
 
 
-def _attached(contents: Contents) -> Iterator[Relationships]:
+def attached_relationships(contents: Contents) -> Iterator[Relationships]:
     workers, firms = id_array(contents.market.workers), id_array(contents.market.firms)
     placed = _columns(contents, "placements")
     moves = _columns(contents, "moves")

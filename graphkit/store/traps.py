@@ -1,0 +1,83 @@
+"""What to tell the writer of a query that counts more than was meant, or is in the other store's Cypher."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from graphkit.model.text.description import listed
+from graphkit.resources import data_folder
+from graphkit.store.backend import Opened
+from graphkit.store.guard import without_texts
+
+_ONE_MARKET = re.compile(r"\$market[0-9]*\b")
+
+
+def mixing_warnings(query: str, markets: Sequence[Opened]) -> Iterator[str]:
+    """All a market's allocations share one type of relationship, and the rotations of all markets one label."""
+    code = without_texts(query).replace("`", "")
+    if _mixes_allocations(code):
+        for opened in markets:
+            names = sorted(str(node["name"]) for node in opened.nodes("allocation"))
+            if len(names) > 1:
+                yield (
+                    f"{opened.record.stored.name!r} has {len(names):,} allocations ({listed(names)}) and the query "
+                    "names none, so its PLACED relationships are those of all of them. Match one Allocation by its "
+                    "name, and keep the relationships that have its key."
+                )
+    if _mixes_posets(code):
+        names = [opened.record.stored.name for opened in markets if opened.nodes("poset")]
+        if len(names) > 1:
+            yield (
+                f"{listed(names)} each have a saved poset and the query names none, so its rotations are those of all "
+                "of them. Give the Rotation one market's market_key."
+            )
+
+
+def dialect_advice(query: str, error: str) -> list[str]:
+    """How the embedded store says what this query may have failed on."""
+    import yaml
+
+    code = without_texts(query)
+    entries = yaml.safe_load((data_folder("cypher") / "dialect.yaml").read_text(encoding="utf-8"))
+    advice = [
+        f"Where Neo4j has {entry['neo4j']}, the embedded store has {entry['embedded']}."
+        for entry in entries
+        if re.search(entry["error"], error) and re.search(entry.get("query", ""), code, re.IGNORECASE)
+    ]
+    if re.search(r"Cannot find property|Table \S+ does not exist", error):
+        advice.append("`graphkit cypher NAME --schema` lists the labels and properties that there are.")
+    elif not advice and re.search(r"function \S+ does not exist", error):
+        advice.append("The embedded store's Cypher is Ladybug's, which names some functions otherwise than Neo4j.")
+    return advice
+
+
+def _mixes_allocations(code: str) -> bool:
+    """Placements are told apart by their key, and an allocation by anything but its keys."""
+    if any("key" not in used for used in _properties_used(code, "PLACED")):
+        return True
+    allocations = _properties_used(code, "Allocation")
+    is_any_allocation = bool(allocations) and all(used <= {"key", "market_key"} for used in allocations)
+    return is_any_allocation and bool(_properties_used(code, "PLACED"))
+
+
+def _mixes_posets(code: str) -> bool:
+    if _ONE_MARKET.search(code):
+        return False
+    rotations = _properties_used(code, "Rotation")
+    is_over_rotations = rotations or _properties_used(code, "MOVES") or _properties_used(code, "PRECEDES")
+    return bool(is_over_rotations) and not any(used & {"key", "market_key"} for used in rotations)
+
+
+def _properties_used(code: str, label: str) -> list[set[str]]:
+    """For each node or relationship with this label in a pattern: the properties that the query names for it.
+
+    One that is only counted is left out, since that tells nothing apart.
+    """
+    pattern = rf"[(\[]\s*(\w*)\s*:[\w\s|:]*?\b{label}\b([^)\]]*)"
+    found = []
+    for variable, rest in re.findall(pattern, code, re.IGNORECASE):
+        used = set(re.findall(r"[{,]\s*(\w+)\s*:", rest))
+        if variable:
+            uses = re.findall(rf"(?i:(count)\s*\(\s*(?:distinct\s+)?)?\b{variable}\s*\.\s*(\w+)", code)
+            used |= {name for counted, name in uses if not counted}
+        found.append(used)
+    return found
