@@ -1,5 +1,7 @@
 """Drive the report in headless Chromium."""
 
+import re
+
 import pytest
 
 import graphkit as gk
@@ -69,6 +71,35 @@ def test_an_excerpt_still_reaches_the_firm_optimal_matching(show):
     assert "the first 200 of 496 rotations are drawn" in page.inner_text("#explorer")
     page.get_by_role("button", name="Best for firms").click()
     require_showing(page, small, solve(small.market, optimal="firms").matching)
+
+
+def test_the_explorer_shows_where_the_reader_is_in_the_lattice(show):
+    small = irving_leather(4)
+    poset, page = rotation_poset(small.market), show(small.market)
+    matchings, graph = list(poset.matchings()), poset.lattice().to_networkx()
+
+    def require_at(number):
+        assert page.locator('[data-result][aria-pressed="true"]').all_text_contents() == [f"\n{number}\n"]
+        assert applied(page) == poset.rotations_of(matchings[number - 1])
+        here, _, steps = page.inner_text("#explorer-position").partition(".")
+        up, _, down = steps.partition("One step down")
+        assert here == f"This is result {number} of 10"
+        for told, edges in ((up, graph.in_edges), (down, graph.out_edges)):
+            assert set(map(int, re.findall(r"\d+", told))) == {r for _, _, r in edges(number, data="rotation")}
+
+    require_at(1)
+    page.click('[data-rotation="4"]')
+    require_at(matchings.index(poset.matching([4])) + 1)
+    for number in graph:
+        page.click(f'[data-result="{number}"]')
+        require_at(number)
+        require_showing(page, small, matchings[number - 1])
+
+
+def test_a_lattice_too_large_to_draw_still_gives_the_steps_from_here(show):
+    page = show(irving_leather(16).market)
+    assert page.locator("[data-result]").count() == 0
+    assert page.inner_text("#explorer-position") == "One step down: apply rotation 1, 2, 3, 4, 5, 6 or 2 others."
 
 
 def test_a_cut_explorer_does_not_claim_the_firm_optimal_matching(show, monkeypatch):

@@ -1,9 +1,28 @@
 const MOST_MOVES_SHOWN = 500;
+const MOST_STEPS_NAMED = 6;
+
+function actAsButton(shape, choose) {
+  shape.addEventListener("click", choose);
+  shape.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" && event.key !== " ") return;
+    event.preventDefault();
+    choose();
+  });
+}
+
+/** The ids of the rotations at these indices, as in "1, 4 or 5". */
+function anyOf(indices) {
+  const ids = indices.slice(0, MOST_STEPS_NAMED).map((r) => r + 1);
+  if (indices.length > ids.length) ids.push(count(indices.length - ids.length, "other"));
+  const last = ids.pop();
+  return ids.length ? `${ids.join(", ")} or ${last}` : String(last);
+}
 
 /** Rotations are indexed from 0 here, and each comes after those that it must wait for. */
 function startExplorer({ total, placed, choices, rotations }) {
   const tiles = [...document.querySelectorAll("[data-rotation]")];
   const arrows = [...document.querySelectorAll("[data-into]")];
+  const results = [...document.querySelectorAll("[data-result]")];
   const applied = rotations.map(() => false);
 
   function toggle(chosen) {
@@ -47,6 +66,22 @@ function startExplorer({ total, placed, choices, rotations }) {
     return moves.size;
   }
 
+  /** Mark the result in the lattice, if that is drawn, and name the rotations that lead one step up or down. */
+  function showPosition() {
+    const indices = [...rotations.keys()];
+    const made = indices.filter((r) => applied[r]);
+    const here = results.find((result) => result.dataset.applied === made.join(" "));
+    results.forEach((result) => result.setAttribute("aria-pressed", result === here));
+    const awaited = new Set(made.flatMap((r) => rotations[r].after));
+    const up = made.filter((r) => !awaited.has(r));
+    const down = indices.filter((r) => !applied[r] && rotations[r].after.every((earlier) => applied[earlier]));
+    byId("explorer-position").textContent = [
+      here ? `This is result ${here.dataset.result} of ${results.length}.` : "",
+      up.length ? `One step up: undo rotation ${anyOf(up)}.` : "",
+      down.length ? `One step down: apply rotation ${anyOf(down)}.` : "",
+    ].join(" ");
+  }
+
   function show(latest) {
     const made = rotations.filter((_, r) => applied[r]);
     tiles.forEach((tile) => tile.setAttribute("aria-pressed", applied[tile.dataset.rotation - 1]));
@@ -54,6 +89,7 @@ function startExplorer({ total, placed, choices, rotations }) {
     byId("apply-none").setAttribute("aria-pressed", !made.length);
     byId("apply-all").setAttribute("aria-pressed", made.length === rotations.length);
     document.querySelector(".state").classList.toggle("untouched", !made.length);
+    showPosition();
     showChoices(made);
     const moved = showMoves(made, latest);
     const name = !made.length ? `Best for ${words.workers}` : made.length === total ? `Best for ${words.firms}` : "In between";
@@ -61,15 +97,14 @@ function startExplorer({ total, placed, choices, rotations }) {
     byId("explorer-status").textContent = `${name}: ${progress}${moved ? `, ${countWorkers(moved)} moved` : ""}.`;
   }
 
-  for (const tile of tiles) {
-    const choose = () => toggle(tile.dataset.rotation - 1);
-    tile.addEventListener("click", choose);
-    tile.addEventListener("keydown", (event) => {
-      if (event.key !== "Enter" && event.key !== " ") return;
-      event.preventDefault();
-      choose();
-    });
+  function goTo(result) {
+    const made = result.dataset.applied.split(" ");
+    rotations.forEach((_, r) => (applied[r] = made.includes(String(r))));
+    show(null);
   }
+
+  tiles.forEach((tile) => actAsButton(tile, () => toggle(tile.dataset.rotation - 1)));
+  results.forEach((result) => actAsButton(result, () => goTo(result)));
   for (const [id, value] of [["apply-none", false], ["apply-all", true]]) {
     byId(id).addEventListener("click", () => {
       applied.fill(value);

@@ -9,6 +9,8 @@ from graphkit.model.text.description import Note, Table, printable
 from graphkit.model.ties import TieBreak
 from graphkit.questions.rotations.answer import RotationPoset
 from graphkit.questions.rotations.drawing import drawn_rotations, poset_scene
+from graphkit.questions.rotations.lattice import MOST_DRAWN, has_at_most
+from graphkit.questions.rotations.lattice_drawing import lattice_scene
 from graphkit.questions.rotations.question import rotation_poset
 from graphkit.render.report.disclosure import Disclosure
 from graphkit.render.report.names import Names
@@ -94,6 +96,10 @@ def _explorer(poset: RotationPoset, names: Names) -> Widget:
             for rotation in held
         ],
     }
-    facts = {"total": len(poset.rotations), "drawn": drawn, "held": len(held), "data": data}
+    facts: dict[str, object] = {"total": len(poset.rotations), "drawn": drawn, "held": len(held), "data": data}
     drawing = poset_scene(poset, explorer=True, most=drawn)
-    return Widget("explorer.html", facts | {"drawing": drawing, "moves": Listing("rotation-moves", printed)})
+    lattice = None
+    if len(held) == len(poset.rotations) and has_at_most(poset, MOST_DRAWN):
+        lattice = lattice_scene(poset.lattice(), explorer=True)
+    facts |= {"drawing": drawing, "lattice": lattice}
+    return Widget("explorer.html", facts | {"moves": Listing("rotation-moves", printed)})
