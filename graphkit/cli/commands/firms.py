@@ -159,7 +159,7 @@ def _structure_panels(points: Sequence[StructurePoint]) -> list[Panel]:
     rotations = {
         "In all": [(p.capacity, len(p.rotations)) for p in points],
         "Appear": [(p.capacity, len(p.appear)) for p in points],
-        "Vanish": [(p.capacity, len(p.vanish)) for p in points],
+        "Vanish (below 0)": [(p.capacity, -len(p.vanish)) for p in points],
     }
     label = "Stable matchings (log10)" if is_vast else "Stable matchings"
     return [Panel(label, {label: counts}), Panel("Rotations", rotations)]

@@ -43,7 +43,7 @@ def lattice_scene(lattice: Lattice, *, explorer: bool = False) -> Scene:
         max(text_width(name, _PLACE_SIZE) for name in column) + 5 for column in zip(workers, *places, strict=True)
     ]
     if explorer:
-        spacing = _Spacing(24, 24, 34, 26)
+        spacing = _Spacing(24, 24, 56, 28)
     elif columns:
         spacing = _Spacing(_NUMBER_WIDTH + sum(columns) + 6, 24, 18, 44)
     else:

@@ -10,6 +10,14 @@ function actAsButton(shape, choose) {
   });
 }
 
+/** Scroll the drawing alone, since `scrollIntoView` would move the page too. */
+function bringIntoCanvas(shape) {
+  const canvas = shape.closest(".canvas");
+  const [inner, outer] = [shape.getBoundingClientRect(), canvas.getBoundingClientRect()];
+  if (inner.top < outer.top || inner.bottom > outer.bottom) canvas.scrollTop += inner.top - outer.top - outer.height / 2;
+  if (inner.left < outer.left || inner.right > outer.right) canvas.scrollLeft += inner.left - outer.left - outer.width / 2;
+}
+
 /** The ids of the rotations at these indices, as in "1, 4 or 5". */
 function anyOf(indices) {
   const ids = indices.slice(0, MOST_STEPS_NAMED).map((r) => r + 1);
@@ -72,6 +80,7 @@ function startExplorer({ total, placed, choices, rotations }) {
     const made = indices.filter((r) => applied[r]);
     const here = results.find((result) => result.dataset.applied === made.join(" "));
     results.forEach((result) => result.setAttribute("aria-pressed", result === here));
+    if (here) bringIntoCanvas(here);
     const awaited = new Set(made.flatMap((r) => rotations[r].after));
     const up = made.filter((r) => !awaited.has(r));
     const down = indices.filter((r) => !applied[r] && rotations[r].after.every((earlier) => applied[earlier]));
