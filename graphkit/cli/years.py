@@ -52,13 +52,13 @@ def _warn_of_missing_years(store: Store, years: Sequence[int]) -> None:
         print_notice(f"Warning: a market that cannot be read may be a year of this series: {reason}")
 
 
-def plot_years(answer: Years, series: str | None, path: Path) -> None:
+def plot_years(answer: Years, series: str | None, path: Path, bare: bool) -> None:
     from graphkit.render.plots import plot_trends
     from graphkit.render.terminal import print_notice
 
     subject = series if answer.firm is None else answer.histories[answer.firm].label
     title = f"{subject}, year by year" if subject else "Year by year"
-    plot_trends(path, title=title, labels=answer.briefly.labels, trends=answer.trends())
+    plot_trends(path, title="" if bare else title, labels=answer.briefly.labels, trends=answer.trends())
     print_notice(f"Wrote {path}.")
 
 

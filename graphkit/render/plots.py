@@ -73,10 +73,11 @@ def plot_panels(
 
 
 def plot_trends(path: str | os.PathLike[str], *, title: str, labels: Sequence[str], trends: Sequence["Trend"]) -> None:
-    """Plot each trend below the last, over the years that have these labels."""
+    """Plot each trend below the last, over the years that have these labels. An empty title is left out."""
     with saved_figure(path, (7.5, 0.8 + 2.3 * len(trends)), dpi=160) as figure:
         figure.set_layout_engine("constrained", w_pad=0.15, h_pad=0.12)
-        figure.suptitle(textwrap.fill(legible(title), 64), x=0.02, ha="left", fontsize=12, fontweight="bold")
+        if title:
+            figure.suptitle(textwrap.fill(legible(title), 64), x=0.02, ha="left", fontsize=12, fontweight="bold")
         for axes, trend in zip(figure.subplots(len(trends), squeeze=False).flat, trends, strict=True):
             _draw_trend(axes, trend)
             named = range(0, len(labels), ceil(len(labels) / _MOST_YEARS_NAMED))

@@ -56,7 +56,7 @@ def test_limits_from_flags_override_those_from_a_file(ask, tmp_path):
         ((*PAIR, "--output", "missing/folder/x.csv"), 1, "cannot write"),
         ((*PAIR, "--output", "x.html"), 2, "must end in"),
         ((*PAIR, "--output", "-"), 2, "name a file"),
-        (("plan", RIVERSIDE, "--budget", 1, "--plot", "x.jpg"), 2, "must end in .svg or .png"),
+        (("plan", RIVERSIDE, "--budget", 1, "--plot", "x.jpg"), 2, "must end in .svg or .pdf or .png"),
         (("match-pair", RIVERSIDE, "Hilltop", "Ada"), 1, "that is a firm"),
         (("solve", "no/such/path"), 1, "no such file"),
         (("what-if", RIVERSIDE, "--seats", "Hilltop=4"), 2, "needs a sign"),

@@ -12,7 +12,7 @@ import click
 from graphkit.cli.answering import by_option, emit, tables_option
 from graphkit.cli.commands.rounds import round_change_options
 from graphkit.cli.destinations import PAGE, PICTURE
-from graphkit.cli.options import json_option, tie_break_options, time_limit_option
+from graphkit.cli.options import bare_option, json_option, tie_break_options, time_limit_option
 from graphkit.cli.reading import note_mechanism, reading_options
 from graphkit.cli.sources import market_argument, open_allocation, open_market, stored_name
 from graphkit.cli.years import plot_years, report_years, years_given, years_of_series
@@ -138,6 +138,7 @@ def explain(
 @click.option("--year", "years", nargs=2, multiple=True, metavar="MARKET ALLOCATION", help="One year. Repeatable.")
 @click.option("--firm", metavar="FIRM", help="With years: show and plot this firm.")
 @click.option("--plot", type=PICTURE, help="With years: draw the trends in this SVG, PDF or PNG file.")
+@bare_option
 @click.option("--report", type=PAGE, metavar="FILE.html", help="With years: write a page that can be published.")
 @click.option("--title", metavar="TEXT", help="With --report: the page's title.")
 @reading_options
@@ -152,6 +153,7 @@ def compare(
     years: tuple[tuple[str, str], ...],
     firm: str | None,
     plot: Path | None,
+    bare: bool,
     report: Path | None,
     title: str | None,
     tie_break: TieBreak,
@@ -176,6 +178,8 @@ def compare(
         )
     if allocations and series is None:
         raise click.UsageError("--allocation needs --series")
+    if bare and not plot:
+        raise click.UsageError("--bare needs --plot")
     if title and not report:
         raise click.UsageError("--title needs --report")
     if sources:
@@ -188,7 +192,7 @@ def compare(
         answer = answer.about(firm)
     emit(answer, as_json)
     if plot:
-        plot_years(answer, series, plot)
+        plot_years(answer, series, plot, bare)
     if report:
         report_years(answer, series, title, report)
 

@@ -77,22 +77,23 @@ def capacity_curve(
     def cutoff(entries: Ints) -> int | None:
         return int(strict.firm_rank[entries[-1]]) if len(entries) else None
 
-    points = tuple(
-        CurvePoint(
-            seats,
-            worker_ids(strict, by_workers[seats]),
-            worker_ids(strict, by_firms[seats]),
-            cutoff(by_workers[seats]),
-            cutoff(by_firms[seats]),
-        )
-        for seats in range(peak + 2)
-    )
+    ids = np.array(market.workers, dtype=object)
+
+    def workers(entries: Ints) -> tuple[str, ...]:
+        return tuple(ids[strict.graph.worker_at[entries]].tolist())
+
+    def point(seats: int) -> CurvePoint:
+        worst, best = by_workers[seats], by_firms[seats]
+        in_worst = workers(worst)
+        in_best = in_worst if np.array_equal(worst, best) else workers(best)
+        return CurvePoint(seats, in_worst, in_best, cutoff(worst), cutoff(best))
+
     return CapacityCurve(
         market=market,
         firm=market.firms[f],
         capacity=int(market.capacity[f]),
         peak=peak,
-        points=points,
+        points=tuple(map(point, range(peak + 2))),
         structure=structure_by_capacity(strict, f, peak) if rotations else None,
         tie_break=strict.tie_break,
     )

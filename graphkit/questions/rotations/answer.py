@@ -18,12 +18,12 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import Move
 from graphkit.model.partial_order import PartialOrder
-from graphkit.model.text.description import Block, Cell, Note, Table, WholeTable, count, listed, possessive
+from graphkit.model.text.description import Block, Note, WholeTable, count, possessive
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints
 from graphkit.questions.rotations.counts import COUNTED_DIGITS, COUNTING_LIMITS, readable_count, stated_count
 from graphkit.questions.rotations.lattice import Lattice, lattice_of
-from graphkit.questions.rotations.tables import poset_tables
+from graphkit.questions.rotations.tables import poset_tables, short_table
 from graphkit.wording.cross_check import Checkable
 from graphkit.wording.lottery import provenance
 from graphkit.wording.moves import move_json
@@ -32,8 +32,6 @@ if TYPE_CHECKING:
     import networkx as nx
 
     from graphkit.drawing.scene import Scene
-
-_LINE = 64
 
 
 @dataclass(frozen=True, slots=True)
@@ -355,32 +353,14 @@ class RotationPoset(Checkable):
         return [Note(pools), Note(stages)]
 
     def own_blocks(self) -> list[Block]:
-        words = self.market.words
         limit = f"Counting gives up past {COUNTED_DIGITS:,} digits, {COUNTING_LIMITS}."
         return [
             self.verdict(),
-            Table.cut(
-                f"From the {words.worker}-optimal matching to the {words.firm}-optimal one",
-                ("Rotation", "After", "Who moves (from > to)"),
-                map(self._short_row, self.rotations),
-                len(self.rotations),
-                shown=12,
-            ),
+            short_table(self),
             self.cross_check_sentence(),
             Note(limit if self.count is None else ""),
             *self.rules_notes(),
         ]
-
-    def _short_row(self, rotation: Rotation) -> tuple[Cell, ...]:
-        """The rotation's id, those just before it, and as many of its moves as fit on a line."""
-        if self.market.worker_roster.has_names or self.market.firm_roster.has_names:
-            # A label with a name has brackets of its own.
-            moves = [f"{worker}: {left} > {joined}" for worker, left, joined in self.places(rotation)]
-        else:
-            moves = [f"{worker} ({left} > {joined})" for worker, left, joined in self.places(rotation)]
-        longest = max(len(f"{move}, ") for move in moves)
-        earlier = listed([str(index + 1) for index in self.order.before[rotation.id - 1]], 3)
-        return rotation.id, earlier or "-", listed(moves, max(1, _LINE // longest))
 
     def whole_tables(self) -> dict[str, WholeTable]:
         return poset_tables(self)

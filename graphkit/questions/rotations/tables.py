@@ -1,4 +1,4 @@
-"""The whole tables of a rotation poset."""
+"""The tables of a rotation poset."""
 
 from __future__ import annotations
 
@@ -6,12 +6,37 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from graphkit.model.market import Market
-from graphkit.model.text.description import Cell, WholeTable, possessive
+from graphkit.model.text.description import Cell, Table, WholeTable, listed, possessive
 from graphkit.questions.rotations.counts import NOT_KNOWN
 from graphkit.wording.columns import TableColumn, firm_columns, pool_column, table_of, worker_columns
 
 if TYPE_CHECKING:
     from graphkit.questions.rotations.answer import Rotation, RotationPoset
+
+_LINE = 64
+
+
+def short_table(poset: RotationPoset) -> Table:
+    words = poset.market.words
+    return Table.cut(
+        f"From the {words.worker}-optimal matching to the {words.firm}-optimal one",
+        ("Rotation", "After", "Who moves (from > to)"),
+        (_short_row(poset, rotation) for rotation in poset.rotations),
+        len(poset.rotations),
+        shown=12,
+    )
+
+
+def _short_row(poset: RotationPoset, rotation: Rotation) -> tuple[Cell, ...]:
+    """The rotation's id, those just before it, and as many of its moves as fit on a line."""
+    if poset.market.worker_roster.has_names or poset.market.firm_roster.has_names:
+        # A label with a name has brackets of its own.
+        moves = [f"{worker}: {left} > {joined}" for worker, left, joined in poset.places(rotation)]
+    else:
+        moves = [f"{worker} ({left} > {joined})" for worker, left, joined in poset.places(rotation)]
+    longest = max(len(f"{move}, ") for move in moves)
+    earlier = listed([str(index + 1) for index in poset.order.before[rotation.id - 1]], 3)
+    return rotation.id, earlier or "-", listed(moves, max(1, _LINE // longest))
 
 
 def poset_tables(poset: RotationPoset) -> dict[str, WholeTable]:
