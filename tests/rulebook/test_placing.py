@@ -42,7 +42,7 @@ def test_a_column_and_a_line_of_names_say_the_same(folder):
     assert gk.read_market(folder, rules=FOR_ASSIGNMENTS) == gk.read_market(folder, rules=by_names)
 
 
-@pytest.mark.parametrize("minimums", [False])
+@pytest.mark.parametrize("minimums", [False, True])
 def test_other_rules_replace_them(folder, minimums):
     if minimums:
         write_tables(folder, firms=[f"{FIRMS[0]},minimum", *(f"{row},2" for row in FIRMS[1:])])
@@ -69,6 +69,7 @@ def test_other_rules_replace_them(folder, minimums):
         ("apart: buddy\npartners: buddy", "kept apart, but are partners"),
         ("fixed: {Ada: North}\npartners: buddy", "fix them both"),
         ("fixed: {Ada: North, Ben: East}\npartners: buddy", "fixed at different firms"),
+        ("fixed: {Ada: North, Ben: East}\npartners: {partner: buddy, site: campus}", "fixed at different sites"),
         ("left_over: yes", "must be `spare seats`"),
         ("partners: budy", "did you mean 'buddy'"),
         ("partners: worker", "their own partner"),
@@ -81,6 +82,13 @@ def test_a_mistake_is_named_with_its_line(folder, tmp_path, rules, cause):
     with pytest.raises(gk.InputError, match=cause) as raised:
         gk.read_market(folder, rules=tmp_path / "rules.yaml")
     assert raised.value.faults[0].line == 2
+
+
+def test_they_never_stack_on_those_of_an_anonymized_market(folder):
+    with gk.open_store() as store:
+        store.put("m", gk.read_market(folder, rules=FOR_ASSIGNMENTS), anonymize=True)
+        with pytest.raises(gk.InputError, match="whose text was left out"):
+            gk.apply_rules(store.get("m"), {"apart": ["Ada", "Ben"]})
 
 
 def test_doubtful_partners_are_warned_of_or_refused(folder):
@@ -99,3 +107,10 @@ def test_export_and_admitted_ties_refuse_them_by_name(folder, tmp_path, key):
     for refused in (lambda: gk.write_market(market, tmp_path / "out.yaml"), lambda: market.with_ties("admit")):
         with pytest.raises(gk.InputError, match=key):
             refused()
+
+
+@pytest.mark.parametrize("name", ["out.yaml", "out"])
+def test_export_keeps_partners_as_couples_with_their_own_lists(folder, tmp_path, name):
+    market = gk.read_market(folder, rules={"partners": "buddy"})
+    gk.write_market(market, tmp_path / name)
+    assert gk.read_market(tmp_path / name) == market

@@ -8,13 +8,21 @@ from graphkit.model.couples import Couples
 from graphkit.model.market import Market
 from graphkit.rulebook.applying.links import sites_of
 from graphkit.rulebook.applying.records import Remarks
-from graphkit.rulebook.book import Term
+from graphkit.rulebook.book import Partners
 
 
-def joint_lists(market: Market, remarks: Remarks, pairs: Sequence[tuple[int, int]], site: Term | None) -> Couples:
+def partners_sites(market: Market, remarks: Remarks, partners: Partners) -> list[int]:
+    """By firm: a number that two partners' firms must share."""
+    if partners.site is None:
+        return list(range(len(market.firms)))
+    sites: list[int] = sites_of(market, remarks, partners.site).tolist()
+    return sites
+
+
+def joint_lists(market: Market, remarks: Remarks, pairs: Sequence[tuple[int, int]], partners: Partners) -> Couples:
     """Each pair of their choices at one firm or site: by the sum of the two ranks, then the worse, then the first's."""
     lists = market.worker_lists
-    site_of = range(len(market.firms)) if site is None else sites_of(market, remarks, site).tolist()
+    site_of = partners_sites(market, remarks, partners)
 
     def choices(w: int) -> list[tuple[int, int]]:
         own = slice(lists.start[w], lists.start[w + 1])
@@ -30,7 +38,7 @@ def joint_lists(market: Market, remarks: Remarks, pairs: Sequence[tuple[int, int
         )
         if not ranked:
             both = " and ".join(market.worker_label(market.workers[w]) for w in (first, second))
-            shared = market.words.firm if site is None else "site"
+            shared = market.words.firm if partners.site is None else "site"
             remarks.warn(("partners",), f"the partners {both} list no {shared} in common, so neither gets a choice")
         joint.append(((first, second), [(f, g) for *_, f, g in ranked]))
     return Couples.of_lists(joint)

@@ -12,7 +12,7 @@ from graphkit.model.ids import Roster
 from graphkit.model.market import Market
 from graphkit.model.placing import Placing
 from graphkit.model.types import frozen
-from graphkit.rulebook.applying.partners import joint_lists, replace_couples
+from graphkit.rulebook.applying.partners import joint_lists, partners_sites, replace_couples
 from graphkit.rulebook.applying.records import Records, Remarks
 from graphkit.rulebook.book import NO_PLACING_RULES, Name, Partners, PlacingRules, Term, Where
 
@@ -33,6 +33,9 @@ def with_placing_rules(market: Market, remarks: Remarks) -> Market:
     rules = remarks.book.placing
     if rules == NO_PLACING_RULES:
         return market
+    if isinstance(market.kind, PlacingKind):
+        cause = "the market is under rules about particular workers whose text was left out; start from its files"
+        raise remarks.error((), cause)
     fixed, apart = _fixed(market, remarks), _apart(market, remarks)
     if rules.partners:
         market = _with_partners(market, remarks, rules.partners)
@@ -63,7 +66,7 @@ def _with_partners(market: Market, remarks: Remarks, partners: Partners) -> Mark
             cause = f"{_label(market, w)} names {_label(market, other)}, who names nobody; they are taken as partners"
             remarks.warn(where, cause)
     pairs = [(w, other) for w, other in partner_of.items() if w < other]
-    couples = joint_lists(market, remarks, pairs, partners.site)
+    couples = joint_lists(market, remarks, pairs, partners)
     try:
         return replace_couples(market, couples)
     except InputError as error:
@@ -143,18 +146,21 @@ def _require_no_clash(market: Market, remarks: Remarks, fixed: dict[int, int], a
         if first in fixed and fixed[first] == fixed.get(second):
             raise error(("apart",), first, second, f"are kept apart, but fixed at one {market.words.firm}")
     couples, partners = market.couples, remarks.book.placing.partners
-    kept_apart = set(apart)
-    for c, members in enumerate(couples.members.tolist()):
-        first, second = members
-        if partners and not partners.site and (first, second) in kept_apart:
-            raise error(("apart",), first, second, "are kept apart, but are partners")
+    for c, (first, second) in enumerate(couples.members.tolist()):
         if (first in fixed) != (second in fixed):
-            side = 0 if first in fixed else 1
-            if fixed[members[side]] not in couples.firms[couples.start[c] : couples.start[c + 1], side]:
-                cause = f"go together, and their joint list lacks the place fixed for {_label(market, members[side])}"
+            w, side = (first, 0) if first in fixed else (second, 1)
+            if fixed[w] not in couples.firms[couples.start[c] : couples.start[c + 1], side]:
+                cause = f"go together, and their joint list lacks the place fixed for {_label(market, w)}"
                 raise error(("fixed",), first, second, f"{cause}; fix them both")
-        elif partners and not partners.site and fixed.get(first) != fixed.get(second):
-            raise error(("fixed",), first, second, f"are partners, but fixed at different {market.words.firms}")
+    if partners is None:
+        return
+    site_of, kept_apart = partners_sites(market, remarks, partners), set(apart)
+    for first, second in couples.members.tolist():
+        if partners.site is None and (first, second) in kept_apart:
+            raise error(("apart",), first, second, "are kept apart, but are partners")
+        if first in fixed and second in fixed and site_of[fixed[first]] != site_of[fixed[second]]:
+            shared = market.words.firms if partners.site is None else "sites"
+            raise error(("fixed",), first, second, f"are partners, but fixed at different {shared}")
 
 
 def _label(market: Market, w: int) -> str:

@@ -39,7 +39,7 @@ def apart(book: Rulebook, value: Any, where: Where) -> Rulebook:
 
 
 def left_over(book: Rulebook, value: Any, where: Where) -> Rulebook:
-    if value != _SPARE_SEATS:
+    if str(value).casefold().split() != _SPARE_SEATS.split():
         raise MistakeError(where, f"left_over must be `{_SPARE_SEATS}`, not {value!r:.60}")
     return _with(book, fills_spare_seats=True)
 
