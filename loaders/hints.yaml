@@ -26,6 +26,7 @@ hints:
   # The second id in a table with a row for each pair of related workers.
   relative: [sibling, twin, brother, sister, elder, older, younger, partner, spouse, friend, relation]
   couple: [couple]
+  partner: [partner]
   # Columns that would be expected to bear on who is placed.
   priority: [sibling, zone, inzone, catchment, priority, staff, feeder, faith, legacy, looked after, foster, sen,
     iep, ehcp, special needs, low income, free lunch, free school meals, fsm, frl, reserved, reserve, guarantee,

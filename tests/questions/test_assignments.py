@@ -10,9 +10,11 @@ import pytest
 from hypothesis import given
 
 import graphkit as gk
+from graphkit.engine.clock import Clock
 from graphkit.model.errors import SelfCheckError
-from graphkit.model.types import frozen
-from graphkit.search.assignment.flow import Network
+from graphkit.model.placing import NO_PLACING
+from graphkit.search.assignment.exact import search_exactly
+from graphkit.search.assignment.flow import Network, best_flow
 from graphkit.search.assignment.problem import problem_of
 from tests.assignments_oracle import MECHANISMS, Office, random_office
 from tests.joint_oracle import names_in
@@ -84,7 +86,7 @@ def test_long_lists_lose_nothing_to_rounding():
 
 
 def test_a_flow_that_is_not_cheapest_fails_its_proof():
-    problem = problem_of(unranked({"Ada": ["North", "South"]}, 1), "best-overall", 0, frozen([]).reshape(0, 2))
+    problem = problem_of(unranked({"Ada": ["North", "South"]}, 1), "best-overall", 0, NO_PLACING.fixed)
     network = Network.of(problem, np.ones(3, dtype=bool))
     cost = network.by_arc(problem.rank + 9 * (problem.rank == 0))
     dearest = network.cheapest(-cost)
@@ -109,13 +111,22 @@ def test_no_name_is_favoured(seats, minimums, rules):
 
 
 def test_the_exact_model_favours_no_name():
-    """The flow gives everyone a first choice. Only one of those firms can open, or else the second choice of all."""
-    lists = {w: [f"own-{w}", ["X", "Y"]] for w in "abc"} | {"z": ["own-a", "own-b", "own-c"]}
-    lists["z"] = [lists["z"]]
-    market = unranked(lists, 2, minimums=2)
-    drawn = [gk.solve(market, mechanism="generous", tie_break=gk.TieBreak(seed)).matching for seed in range(150)]
-    assert all(30 < n < 70 for n in Counter(matching["z"] for matching in drawn).values())
-    assert 52 < sum("X" in matching.values() for matching in drawn) < 98
+    """It is given no start here, since it would keep one that is already best."""
+    market, times = unranked({w: [["X", "Y"]] for w in "abcd"}, 3, minimums=3), Counter()
+    for seed in range(200):
+        problem, clock = problem_of(market, "best-overall", seed, NO_PLACING.fixed), Clock(60)
+        flow = best_flow(problem, np.ones(len(problem.worker), dtype=bool), problem.stages(), clock)
+        times.update(problem.matching(search_exactly(problem, flow, None, clock).taken).items())
+    assert len(times) == 8
+    assert all(48 < n < 102 for n in times.values())
+
+
+@pytest.mark.parametrize("mechanism", MECHANISMS)
+@pytest.mark.parametrize(("workers", "firms"), [({}, {}), ({"Ada": []}, {}), ({}, {"North": []})])
+def test_a_market_without_applications_places_nobody(workers, firms, mechanism):
+    answer = gk.solve(gk.Market.from_dicts(workers, firms, 1), mechanism=mechanism)
+    assert (answer.matching, answer.status) == ({}, "optimal")
+    assert "places 0 of" in str(answer)
 
 
 @given(rng=rngs)
@@ -238,6 +249,15 @@ def test_firms_need_no_rankings(run, tmp_path):
         result = run("solve", source, "--mechanism", "generous", "--json")
         assert json.loads(result.stdout)["matching"] == {"Ada": "S", "Ben": "N"}
         assert source == "stored" or "Warning" not in result.stderr
+
+
+def test_supervisors_need_none_either_unless_somebody_ranks(run, ask, tmp_path):
+    document = tmp_path / "market.yaml"
+    rest = "supervisors: {Fenn: {capacity: 1, firms: [K]}}\nworkers: {Ada: {ranks: [K, M]}, Ben: {ranks: [K]}}"
+    document.write_text("firms: {K: {capacity: 2}, M: {capacity: 1}}\n" + rest)
+    assert ask("solve", document, "--mechanism", "generous")["matching"] == {"Ada": "M", "Ben": "K"}
+    document.write_text("firms: {K: {capacity: 2}, M: {capacity: 1, ranks: [Ada]}}\n" + rest)
+    assert "'Fenn' has no ranks" in run("solve", document, "--mechanism", "generous", code=1).stderr
 
 
 def test_mechanisms_sets_them_beside_the_rest_only_if_asked():

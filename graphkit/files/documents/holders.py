@@ -46,7 +46,8 @@ def pool_orders(tree: Tree, workers: list[Member], reading: Reading) -> PoolOrde
 
 def supervisor_rows(section: Section, firms: list[Member], reading: Reading) -> SupervisorRows | None:
     """None if the section is empty."""
-    tree, supervisors = section.tree, _holders(section, "supervisor", reading)
+    may_all_be_unranked = reading.for_assignment and not any(firm.ranking for firm in firms)
+    tree, supervisors = section.tree, _holders(section, "supervisor", reading, may_all_be_unranked)
     if not supervisors:
         return None
     offers = entries_of(tree, [_with_firms_as_list(tree, supervisor) for supervisor in supervisors], reading)
@@ -68,11 +69,12 @@ def _with_firms_as_list(tree: Tree, supervisor: Member) -> Member:
     return supervisor._replace(ranking=firms.value, trail=firms.trail)
 
 
-def _holders(section: Section, kind: str, reading: Reading) -> list[Member]:
+def _holders(section: Section, kind: str, reading: Reading, may_all_be_unranked: bool = False) -> list[Member]:
     """One firm's pools, or the supervisors. Unlike a firm, each must have a list, and has no details."""
     holders, faults = members_of(section, "firm", reading), []
+    needs_lists = not may_all_be_unranked or any(holder.ranking for holder in holders)
     for holder in holders:
-        if holder.ranking is None:
+        if holder.ranking is None and needs_lists:
             faults.append((holder.trail, f"{kind} {holder.id!r:.200} has no ranks"))
         for key, value in holder.others.value.items():
             # A supervisor's single values get a warning with the other unused keys.

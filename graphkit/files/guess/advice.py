@@ -30,6 +30,7 @@ from graphkit.model.text.description import count, listed
 _PLAIN = re.compile(r"[^\W\d][\w ]*")
 _VALUES_SEARCHED = 200
 _LINES = {
+    "partners": "`partners: {}`",
     "leave_out": "`leave_out: [{}]`",
     "priority": "`priority: [{}]`",
     "order": "`order: {{{}}}`",
@@ -183,6 +184,10 @@ class _Column:
     def says(self, *hints: str) -> bool:
         return self.loader.hinted(self.heading, *hints)
 
+    def names_workers(self) -> bool:
+        """Whether some cell is an id from the table's own column of workers."""
+        return not set(self.cells).isdisjoint(self.table.at(self.table.positions("worker")[0]).values)
+
     def same_as(self, other: str) -> str:
         return f"{{{self.name}: {{same_as: {_quoted(other)}}}}}"
 
@@ -259,6 +264,7 @@ def _workers_rule(column: _Column, of_firms: Mapping[str, Known], reading: Readi
     is_amount, gone = are_numbers(cells) and not column.says("relative", "area"), column.gone()
     first_that_holds = (
         (gone, "leave_out", _among(column.heading, gone)),
+        (column.says("partner") and column.names_workers(), "partners", name),
         (column.is_yes_or_no and column.says("gone"), "leave_out", name),
         (column.is_yes_or_no and column.says("status") and answers & NO, "leave_out", f"{{{name}: no}}"),
         (is_priority and column.is_yes_or_no and not column.says("higher", "lower"), "priority", name),

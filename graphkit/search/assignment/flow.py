@@ -122,8 +122,9 @@ def best_flow(problem: Problem, allowed: Flags, stages: Iterable[Costs], clock: 
         if flow is not None and stage == 1 and problem.mechanism == "generous":
             # A flow with good ranks uses none of the worst, so their stages need no solving, however long the lists.
             flow = network.cheapest(network.by_arc(problem.rank))
+        # A flow that pays for no arc that it could avoid is cheapest already, and potentials of 0 prove it.
         potential = np.zeros(len(network.supply), dtype=np.int64)
-        if flow is None or cost.min() < 0 or cost @ (flow - network.low) > 0:
+        if flow is None or (cost < 0).any() or cost @ (flow - network.low) > 0:
             flow = network.cheapest(cost)
             if flow is None:
                 return None
