@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from graphkit.model.errors import InputError
-from graphkit.model.market import Market, SeatChanges
+from graphkit.model.market import Market
+from graphkit.model.seat_changes import SeatChanges
 from graphkit.model.text.description import count, listed
 
 

@@ -1,41 +1,37 @@
 """A many-to-one market: who ranks whom, and how many seats each firm has."""
 
-import json
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from numbers import Integral
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from graphkit.model.abilities import REFUSAL, Ability
-from graphkit.model.capacities import checked_capacity
+from graphkit.model.agents import Agents
 from graphkit.model.couples import Couples
-from graphkit.model.details import NO_DETAILS, Details, Value
+from graphkit.model.details import NO_DETAILS, Details
 from graphkit.model.errors import InputError, require_choice
-from graphkit.model.ids import Roster
+from graphkit.model.fingerprint import fingerprint_of
 from graphkit.model.inputs.arrays import Holds, sides_from_arrays
 from graphkit.model.inputs.couples import joint_lists_from_dict, with_members_lists
 from graphkit.model.inputs.dictionaries import sides_from_dicts, with_unranked_settled
 from graphkit.model.kind import Kind, kind_named, plain_kind
 from graphkit.model.lists import Lists, Ranking, mirror_entries, starts_of
+from graphkit.model.seat_changes import SeatChanges, seats_after
 from graphkit.model.seats import Quotas, SeatTable
-from graphkit.model.text.description import count, listed
+from graphkit.model.text.description import count
 from graphkit.model.text.words import Words
 from graphkit.model.ties import LOTTERY_ADMITS_ALL, TIES, Ties
 from graphkit.model.types import NOBODY, FrozenMap, Ints, Side, frozen
-
-SeatChanges: TypeAlias = Mapping[str, int | Mapping[str, int]]
-"""Signed seats by firm, or by firm and pool."""
 
 T = TypeVar("T")
 _DERIVED_KEPT = 16
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Market:
+class Market(Agents):
     """Workers and firms with their lists as submitted, ties and one-sided entries included.
 
     Build one with `Market.from_dicts` or `read_market`. Ids are sorted, so equal content gives
@@ -217,61 +213,12 @@ class Market:
     @cached_property
     def fingerprint(self) -> str:
         """SHA-256 of the content. Stores record it, so its definition must never change."""
-        import hashlib
-
-        digest = hashlib.sha256(b"graphkit market 1\0")
-        for ids in (self.workers, self.firms):
-            digest.update("\0".join((str(len(ids)), *ids, "")).encode())
-        digest.update(self.capacity.astype("<i4", copy=False).data)
-        for lists in (self.worker_lists, self.firm_lists):
-            for array in (lists.start, lists.partner, lists.rank):
-                digest.update(array.astype("<i4", copy=False).data)
-        texts, arrays = self.kind.fingerprinted()
-        if texts or arrays:
-            digest.update(json.dumps([texts, list(map(len, arrays))]).encode())
-            for array in arrays:
-                digest.update(array.astype("<i4", copy=False).data)
-        return digest.hexdigest()
+        return fingerprint_of(self, self.capacity, self.worker_lists, self.firm_lists, self.kind)
 
     @property
     def details_fingerprint(self) -> str:
         """SHA-256 of the details and words, which `fingerprint` and `==` leave out."""
         return self.details.fingerprint
-
-    @property
-    def words(self) -> Words:
-        """What the market calls its two sides."""
-        return self.details.words
-
-    def worker_details(self, worker: str) -> dict[str, Value]:
-        """What the market's files say about a worker beside its list.
-
-        Args:
-            worker: An id, or a name that only one worker has.
-
-        Returns:
-            The value of each column, by heading. A blank is None.
-
-        Raises:
-            InputError: If there is no such worker.
-        """
-        w = self.worker_index(worker)
-        return {heading: detail[w] for heading, detail in self.details.workers.items()}
-
-    def firm_details(self, firm: str) -> dict[str, Value]:
-        """What the market's files say about a firm beside its list and seats.
-
-        Args:
-            firm: An id, or a name that only one firm has.
-
-        Returns:
-            The value of each column, by heading. A blank is None.
-
-        Raises:
-            InputError: If there is no such firm.
-        """
-        f = self.firm_index(firm)
-        return {heading: detail[f] for heading, detail in self.details.firms.items()}
 
     def pool_capacities(self, firm: str) -> dict[str, int]:
         """How a firm's seats are divided.
@@ -346,17 +293,7 @@ class Market:
             InputError: If a firm or pool is unknown, or a change is no whole number or removes more seats than
                 there are.
         """
-        seats = self.seat_table.capacity.copy()
-        for firm, given in changes.items():
-            by_pool: Mapping[Any, int] = given if isinstance(given, Mapping) else {None: given}
-            for pool, change in by_pool.items():
-                at, name = self._seats_named(firm, pool)
-                if isinstance(change, bool) or not isinstance(change, Integral):
-                    raise InputError(f"the change at {name!r} must be a whole number, not {change!r:.60}")
-                if -int(change) > seats[at]:
-                    raise InputError(f"cannot remove {-int(change):,} from the {seats[at]:,} seats of {name!r}")
-                seats[at] = checked_capacity(name, int(seats[at]) + int(change))
-        return self.with_seats(seats)
+        return self.with_seats(seats_after(self, self.seat_table, changes))
 
     def with_seats(self, seats: NDArray[Any]) -> "Market":
         """Internal: with this many seats in each row of the seat table."""
@@ -444,44 +381,11 @@ class Market:
             if ability not in feature.allows:
                 raise InputError(refusal.format(question=question, name=feature.name, description=feature.description))
 
-    def has_agents_of(self, other: "Market") -> bool:
-        """Internal: whether positions mean the same in both."""
-        return self.workers == other.workers and self.firms == other.firms
-
     def has_choices_of(self, other: "Market") -> bool:
         """Internal: whether the same workers submitted the same lists in both."""
         ours, theirs = self.submitted.worker_lists, other.submitted.worker_lists
         arrays = zip((ours.start, ours.partner, ours.rank), (theirs.start, theirs.partner, theirs.rank), strict=True)
         return self.has_agents_of(other) and all(np.array_equal(one, another) for one, another in arrays)
-
-    def worker_index(self, worker: str) -> int:
-        """Internal: the position in `workers` of an id, or of a name that only one worker has."""
-        return self.worker_roster.position(worker, self.firm_roster)
-
-    def firm_index(self, firm: str) -> int:
-        """Internal: the same in `firms`."""
-        return self.firm_roster.position(firm, self.worker_roster)
-
-    def worker_label(self, worker: str) -> str:
-        """Internal: an id as people are shown it, after the name if there is one."""
-        return self.worker_roster.label(worker)
-
-    def firm_label(self, firm: str) -> str:
-        """Internal."""
-        return self.firm_roster.label(firm)
-
-    @cached_property
-    def worker_roster(self) -> Roster:
-        """Internal."""
-        details = self.details
-        name_of = details.name_of_worker if details.worker_name else None
-        return Roster(details.words.worker, self.workers, name_of, "leave_out" in details.rules)
-
-    @cached_property
-    def firm_roster(self) -> Roster:
-        """Internal."""
-        details = self.details
-        return Roster(details.words.firm, self.firms, details.name_of_firm if details.firm_name else None)
 
     @cached_property
     def mirror(self) -> Ints:
@@ -498,21 +402,6 @@ class Market:
         for stale in list(memory)[:-_DERIVED_KEPT]:
             memory.pop(stale, None)
         return cast("T", value)
-
-    def _seats_named(self, firm: str, pool: str | None) -> tuple[int, str]:
-        """The row of the seat table that a change names, and what to call it."""
-        table = self.seat_table
-        if table.is_divided and pool is None and "/" in str(firm) and self.firm_roster.find(firm) is None:
-            firm, _, pool = firm.rpartition("/")
-        f = self.firm_index(firm)
-        by_name = {table.names[p]: p for p in table.of_firm(f)}
-        pool = next(reversed(by_name)) if pool is None else pool
-        if pool not in by_name:
-            known = listed([repr(name) for name in by_name if name], 8)
-            advice = f"; it has {known}" if known else ""
-            raise InputError(f"{firm!r} has no pool {pool!r:.60}{advice}")
-        name = f"{self.firms[f]}/{pool}" if pool else self.firms[f]
-        return by_name[pool], name
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), tuple(getattr(self, each.name) for each in fields(self))

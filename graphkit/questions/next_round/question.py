@@ -14,9 +14,10 @@ from graphkit.model.allocations import resolve_allocation, with_pools_of
 from graphkit.model.calls.arguments import checked
 from graphkit.model.edits import MarketEdits, with_round_changes
 from graphkit.model.errors import InputError, SelfCheckError
-from graphkit.model.market import Market, SeatChanges
+from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.rounds import Round
+from graphkit.model.seat_changes import SeatChanges
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, UNLISTED, FrozenMap
 from graphkit.questions.next_round.answer import NextRound

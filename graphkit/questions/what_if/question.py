@@ -20,8 +20,9 @@ from graphkit.model.edits import with_round_changes
 from graphkit.model.errors import InputError, require_choice
 from graphkit.model.ids import find, unknown_id
 from graphkit.model.limits import DEFAULT_TIME_LIMIT
-from graphkit.model.market import Market, SeatChanges
+from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
+from graphkit.model.seat_changes import SeatChanges
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import FrozenMap, Progress, Side, no_progress
 from graphkit.questions.fallback_lists import ready_for
