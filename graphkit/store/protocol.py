@@ -2,53 +2,32 @@
 
 from __future__ import annotations
 
-import datetime
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
-from graphkit.model.edits import MarketEdits
-from graphkit.model.errors import InputError, StoreError, TooLargeError
-from graphkit.model.ids import unknown_id
+from graphkit.model.errors import InputError, TooLargeError
 from graphkit.model.market import Market
-from graphkit.model.matching import Matching
-from graphkit.model.text.audience import option
 from graphkit.model.text.description import Described
 from graphkit.model.types import Progress, no_progress
 from graphkit.store import cache, entries, years
 from graphkit.store.answers import (
-    AllocationList,
-    MarketList,
-    MarketSummary,
     QueryResult,
     Receipt,
-    StoredMarket,
     Verification,
 )
-from graphkit.store.backend import Backend, DamagedError, NoLadybugError, Opened, Record
-from graphkit.store.contents import cached_market, contents_of, market_of
-from graphkit.store.format1_notes import fits_format_1
+from graphkit.store.attaching import AttachmentStore
+from graphkit.store.backend import DamagedError, Opened, Record
+from graphkit.store.contents import contents_of, market_of
+from graphkit.store.summary import MarketSummary
 
-if TYPE_CHECKING:
-    from graphkit.questions.rotations.answer import RotationPoset
-
-T = TypeVar("T")
 MOST_MARKETS_QUERIED = 20
 
 
-class Store:
+class Store(AttachmentStore):
     """Markets by name, each with its allocations and saved rotations. Get one from `open_store`.
 
     Every change happens whole or not at all, and several processes may use a store at once.
     """
-
-    def __init__(self, backend: Backend) -> None:
-        self._backend = backend
-
-    @property
-    def location(self) -> str:
-        """The store's folder or address, never with a password."""
-        return self._backend.location
 
     def put(
         self,
@@ -143,46 +122,6 @@ class Store:
             year: (market, years.only_allocation(self.allocations(market), wanted))
             for year, market in years.markets_of(self.markets(), name).items()
         }
-
-    def get(self, name: str) -> Market:
-        """Read a stored market, from the array cache if it is there.
-
-        Args:
-            name: The name of the stored market.
-
-        Returns:
-            The market, with its details.
-
-        Raises:
-            StoreError: There is no such market, or it is damaged.
-        """
-        record = self._record(name)
-        if record is None:
-            raise self._unknown(name, ", and there is no such file or folder either")
-        return cached_market(record) or self._read(name, market_of)
-
-    def holds(self, name: str, market: Market) -> bool:
-        """Internal: whether this is the market of that name, details aside."""
-        record = self._record(name)
-        return record is not None and record.stored.fingerprint == market.fingerprint
-
-    def entry(self, name: str) -> StoredMarket:
-        """Internal: one market's entry."""
-        return self._read(name, lambda opened: opened.record.stored)
-
-    def markets(self) -> MarketList:
-        """List what is stored.
-
-        Returns:
-            The markets in order of name, and why each other one cannot be read.
-
-        Raises:
-            StoreError: The store cannot be reached.
-        """
-        records, unreadable = self._backend.records()
-        cache.forget_all_but(self.location, records)
-        markets = sorted((record.stored for record in records), key=lambda stored: stored.name)
-        return MarketList(store=self.location, markets=tuple(markets), unreadable=tuple(unreadable))
 
     def summary(self, name: str) -> MarketSummary:
         """Describe one stored market.
@@ -360,216 +299,5 @@ class Store:
 
         return schema_of(self._read(name, contents_of))
 
-    def put_allocation(
-        self,
-        market_name: str,
-        name: str,
-        matching: Matching | Mapping[Any, Any],
-        *,
-        date: datetime.date | str | None = None,
-        note: str = "",
-        replace: bool = False,
-    ) -> None:
-        """Store who was placed where, stable or not.
-
-        A matching of the stored market with other seats, or after withdrawals, is remembered with those.
-
-        Args:
-            market_name: The name of the stored market.
-            name: What to call the allocation.
-            matching: A matching, or each placed worker's firm.
-            date: A date, or text such as `2024-03-31`. The default is today.
-            note: Any text, of at most 10,000 characters.
-            replace: Whether it may take the place of an allocation of that name.
-
-        Raises:
-            InputError: The name, date or note cannot be used, or the placements name an unknown worker or firm.
-            StoreError: The market is missing or is not the matching's, the name is taken, or the market is in
-                format 1 and has no room for what the matching was made under.
-        """
-        from graphkit.store.attachments import allocation_attachment, storable
-
-        market = self.get(market_name)
-        placements = matching if isinstance(matching, Matching) else Matching.of(market, matching)
-        edits = _edits_between(market, placements.market)
-        if edits is None:
-            raise _different_market("allocation", market_name)
-        entry = entries.allocation_entry(name, date, note, len(placements), edits)
-        placements = storable(placements, self._record(market_name))
-
-        def outgoing(opened: Opened | None) -> str | None:
-            opened = self._holding(market_name, opened, market, "allocation")
-            if opened.record.stored.format == 1 and not fits_format_1(added):
-                raise _needs_upgrade(market_name)
-            old = next((node for node in opened.nodes("allocation") if node["name"] == entry.name), None)
-            if old and not replace:
-                raise StoreError(
-                    f"market {market_name!r} already has an allocation named {entry.name!r}; "
-                    "choose another name, or drop that one first"
-                )
-            return old["key"] if old else None
-
-        added = allocation_attachment(entry, placements)
-        self._backend.edit(entries.wanted_name(market_name), "allocation", added, outgoing)
-
-    def get_allocation(self, market_name: str, name: str) -> Matching:
-        """Read a stored allocation.
-
-        Args:
-            market_name: The name of the stored market.
-            name: The name of the allocation.
-
-        Returns:
-            The matching. Its `market` has the seats that it was made under, and no lists for workers who had withdrawn.
-
-        Raises:
-            InputError: The allocation does not fit the market.
-            StoreError: The market or the allocation is missing or damaged.
-        """
-        return self.allocation_in(None, market_name, name)
-
-    def allocation_in(self, market: Market | None, market_name: str, name: str) -> Matching:
-        """Internal: read by id into this market, which may be the stored one under other words or rules."""
-        from graphkit.store.attachments import matching_of, read_intact
-
-        def read(opened: Opened) -> Matching:
-            node = entries.allocation_node(opened, name, ", and there is no such file either")
-            try:
-                return matching_of(read_intact(opened, "allocation", node), market or market_of(opened))
-            except InputError as reason:
-                raise InputError(f"allocation {name!r} does not fit: {reason}") from None
-
-        return self._read(market_name, read)
-
-    def allocations(self, market_name: str) -> AllocationList:
-        """List a market's allocations.
-
-        Args:
-            market_name: The name of the stored market.
-
-        Returns:
-            Their names, dates, notes and sizes, oldest first.
-
-        Raises:
-            StoreError: The market is missing or damaged.
-        """
-        stored = self._read(market_name, entries.stored_allocations)
-        return AllocationList(market=entries.wanted_name(market_name), allocations=stored)
-
-    def drop_allocation(self, market_name: str, name: str) -> None:
-        """Remove an allocation, even a damaged one.
-
-        Args:
-            market_name: The name of the stored market.
-            name: The name of the allocation.
-
-        Raises:
-            StoreError: There is no such market or allocation.
-        """
-
-        def outgoing(opened: Opened | None) -> str:
-            return str(entries.allocation_node(self._existing(market_name, opened), name)["key"])
-
-        self._backend.edit(entries.wanted_name(market_name), "allocation", None, outgoing)
-
-    def put_rotations(self, market_name: str, poset: RotationPoset) -> None:
-        """Store the rotation poset as graph data, in place of any saved before.
-
-        Args:
-            market_name: The name of the stored market.
-            poset: What `rotation_poset` returned for that market.
-
-        Raises:
-            StoreError: The market is missing, or the poset is another market's.
-        """
-        from graphkit.store.attachments import poset_attachment
-
-        def outgoing(opened: Opened | None) -> str | None:
-            opened = self._holding(market_name, opened, poset.market, "poset")
-            return next((node["key"] for node in opened.nodes("poset")), None)
-
-        self._backend.edit(entries.wanted_name(market_name), "poset", poset_attachment(poset), outgoing)
-
-    def close(self) -> None:
-        """Close the connection to the database, if there is one. A `with` block does so at its end."""
-        self._backend.close()
-
-    def __contains__(self, name: str) -> bool:
-        try:
-            return self._record(name) is not None
-        except (DamagedError, NoLadybugError):
-            return True
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
     def __repr__(self) -> str:
         return f"<Store: {self.location}>"
-
-    def _record(self, name: str) -> Record | None:
-        record = self._backend.record(entries.wanted_name(name))
-        self._update_cache(name, record)
-        return record
-
-    def _update_cache(self, name: str, record: Record | None) -> None:
-        """Tell the cache what a name was found to hold, since others may have replaced or dropped the market."""
-        if record is None:
-            cache.forget_absent(self.location, entries.wanted_name(name))
-        else:
-            cache.claim(self.location, record)
-
-    def _read(self, name: str, reader: Callable[[Opened], T]) -> T:
-        def read(opened: Opened | None) -> T:
-            try:
-                return reader(self._existing(name, opened))
-            except DamagedError as error:
-                raise DamagedError(f"market {name!r} has changed since it was stored: {error}") from None
-
-        return self._backend.read(entries.wanted_name(name), read)
-
-    def _existing(self, name: str, opened: Opened | None) -> Opened:
-        if opened is None:
-            self._update_cache(name, None)
-            raise self._unknown(name)
-        self._update_cache(name, opened.record)
-        return opened
-
-    def _holding(self, name: str, opened: Opened | None, market: Market, what: str) -> Opened:
-        opened = self._existing(name, opened)
-        if opened.record.stored.fingerprint != market.fingerprint:
-            raise _different_market(what, name)
-        return opened
-
-    def _unknown(self, name: str, remark: str = "") -> StoreError:
-        names = [stored.name for stored in self.markets()]
-        return StoreError(f"{unknown_id('market', name, names)}: it is not in {self.location}{remark}")
-
-
-def _edits_between(stored: Market, made_under: Market) -> MarketEdits | None:
-    """None if the two differ in more than seats and withdrawals."""
-    if stored.kind.fallback and not stored.kind.fallback.is_whole:
-        stored, made_under = stored.submitted, made_under.submitted  # Each outcome builds entries of its own.
-    if made_under == stored:
-        return MarketEdits()
-    if made_under.has_agents_of(stored):
-        with suppress(InputError):
-            edits = MarketEdits.between(stored, made_under)
-            if edits.applied_to(stored) == made_under:
-                return edits
-    return None
-
-
-def _needs_upgrade(name: str) -> StoreError:
-    upgrade = option("`graphkit upgrade`", "Store.upgrade")
-    return StoreError(
-        f"market {name!r} is in format 1, which has no room for all the seats, withdrawals or round that this "
-        f"allocation was made under, so nothing was saved. Bring it up to date with {upgrade} and save again; "
-        "graphkit 0.1.0 cannot read it after that"
-    )
-
-
-def _different_market(what: str, name: str) -> StoreError:
-    return StoreError(f"this {what} belongs to a different market from the one now stored as {name!r}")
