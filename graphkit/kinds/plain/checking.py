@@ -1,8 +1,10 @@
 """Check an allocation against plain lists."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphkit.engine.kernels.stability import ListArrays, find_blocking, worst_held
 from graphkit.model.checks.stability import FirmCounts, StabilityCheck
@@ -48,7 +50,7 @@ def list_ranks(allocation: Matching) -> tuple[Ints, Ints]:
     held = np.flatnonzero(by_worker.partner == np.repeat(firm_of, np.diff(by_worker.start)))
     worker = np.searchsorted(by_worker.start, held, side="right") - 1
     own_rank[worker] = by_worker.rank[held]
-    entries = market.mirror[held]
+    entries: NDArray[np.integer[Any]] = market.mirror[held]
     entries = entries[entries != NOBODY]
     if len(held) < len(allocation):  # The firm may list a worker who does not list it, and no mirror leads there.
         entries = np.flatnonzero(firm_of[by_firm.partner] == by_firm.owners())
