@@ -12,8 +12,9 @@ from graphkit.model.moves import Move
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Side
 from graphkit.questions.engines.nodes import AgentNodes, require_ability
-from graphkit.questions.rotations.answer import Rotation, RotationPoset
+from graphkit.questions.rotations.answer import RotationPoset
 from graphkit.questions.rotations.in_firms import in_firms
+from graphkit.questions.rotations.rotation import Rotation
 from graphkit.questions.solve.answer import Solution
 from graphkit.questions.solve.even import EvenSolution
 

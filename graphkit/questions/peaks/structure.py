@@ -13,9 +13,9 @@ from graphkit.model.moves import Move
 from graphkit.model.partial_order import PartialOrder
 from graphkit.model.types import Ints, frozen
 from graphkit.questions.peaks.structure_answer import Structure, StructurePoint
-from graphkit.questions.rotations.answer import Rotation
 from graphkit.questions.rotations.counts import stated_count
 from graphkit.questions.rotations.question import told_rotations
+from graphkit.questions.rotations.rotation import Rotation
 
 
 def structure_by_capacity(strict: StrictMarket, f: int, peak: int) -> Structure:

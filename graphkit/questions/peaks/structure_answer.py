@@ -13,7 +13,7 @@ from graphkit.questions.rotations.tables import moves_table
 
 if TYPE_CHECKING:
     from graphkit.questions.peaks.answer import CapacityCurve
-    from graphkit.questions.rotations.answer import Rotation
+    from graphkit.questions.rotations.rotation import Rotation
 
 _ROWS_SHOWN = 15
 _ROTATIONS_SHOWN = 10

@@ -13,7 +13,8 @@ from graphkit.model.partial_order import PartialOrder
 from graphkit.model.text.words import Words
 
 if TYPE_CHECKING:
-    from graphkit.questions.rotations.answer import Rotation, RotationPoset
+    from graphkit.questions.rotations.answer import RotationPoset
+    from graphkit.questions.rotations.rotation import Rotation
 
 _MOST_ROTATIONS = 200
 _MOST_ARROWS = 500

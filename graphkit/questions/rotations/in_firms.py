@@ -11,7 +11,8 @@ import numpy as np
 from graphkit.kinds.reduction import Reduction
 from graphkit.model.moves import moves_between, places_at
 from graphkit.model.partial_order import PartialOrder
-from graphkit.questions.rotations.answer import OverPools, Rotation, RotationPoset
+from graphkit.questions.rotations.answer import OverPools, RotationPoset
+from graphkit.questions.rotations.rotation import Rotation
 
 
 def in_firms(poset: RotationPoset, reduction: Reduction) -> RotationPoset:

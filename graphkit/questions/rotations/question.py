@@ -12,8 +12,9 @@ from graphkit.model.moves import Places, moves_between
 from graphkit.model.partial_order import PartialOrder
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.questions.engines import Engine, either_engine
-from graphkit.questions.rotations.answer import Rotation, RotationPoset
+from graphkit.questions.rotations.answer import RotationPoset
 from graphkit.questions.rotations.in_firms import in_firms
+from graphkit.questions.rotations.rotation import Rotation
 
 
 @checked

@@ -11,7 +11,8 @@ from graphkit.questions.rotations.counts import NOT_KNOWN
 from graphkit.wording.columns import TableColumn, firm_columns, pool_column, table_of, worker_columns
 
 if TYPE_CHECKING:
-    from graphkit.questions.rotations.answer import Rotation, RotationPoset
+    from graphkit.questions.rotations.answer import RotationPoset
+    from graphkit.questions.rotations.rotation import Rotation
 
 _LINE = 64
 
