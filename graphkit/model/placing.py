@@ -1,6 +1,6 @@
 """What an office asks of a best assignment, beyond the lists and the seats."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from graphkit.model.types import Ints, frozen
 
@@ -13,9 +13,11 @@ class Placing:
     """Two workers in each row, who may not be at one firm."""
     fills_spare_seats: bool = False
     """Whether those who get none of their choices are put in the seats that are left."""
+    barred: Ints = field(default_factory=lambda: frozen([]))
+    """A worker and a firm in each row. The worker did not list the firm, and may not have a spare seat there."""
 
     def __post_init__(self) -> None:
-        for name in ("fixed", "apart"):
+        for name in ("fixed", "apart", "barred"):
             object.__setattr__(self, name, frozen(getattr(self, name)).reshape(-1, 2))
 
     def rivals(self) -> dict[int, set[int]]:

@@ -247,6 +247,11 @@ class Rulebook(Policy):
         )
 
     @property
+    def bars_some(self) -> bool:
+        """Whether any policy has an `only`."""
+        return any(policy.only != ALWAYS for policy in self.every_policy)
+
+    @property
     def has_reserves(self) -> bool:
         return any(policy.reserves for policy in self.every_policy)
 

@@ -70,6 +70,8 @@ def test_other_rules_replace_them(folder, minimums):
         ("fixed: {Ada: North}\npartners: buddy", "fix them both"),
         ("fixed: {Ada: North, Ben: East}\npartners: buddy", "fixed at different firms"),
         ("fixed: {Ada: North, Ben: East}\npartners: {partner: buddy, site: campus}", "fixed at different sites"),
+        ("fixed: {Ada: North}\nonly: {campus: City}", "Ada is fixed at North, whose `only` bars them"),
+        ("fixed: {Eve: North}\nonly: {campus: City}", "Eve is fixed at North, whose `only` bars them"),
         ("left_over: yes", "must be `spare seats`"),
         ("partners: budy", "did you mean 'buddy'"),
         ("partners: worker", "their own partner"),
@@ -82,6 +84,24 @@ def test_a_mistake_is_named_with_its_line(folder, tmp_path, rules, cause):
     with pytest.raises(gk.InputError, match=cause) as raised:
         gk.read_market(folder, rules=tmp_path / "rules.yaml")
     assert raised.value.faults[0].line == 2
+
+
+def test_no_spare_seat_goes_against_only(folder):
+    rules = {"left_over": "spare seats", "policies": [{"at": {"campus": "Hill"}, "only": {"worker": "Ben"}}]}
+    market = gk.read_market(folder, rules=rules)
+    with gk.open_store() as store:
+        store.put("m", market, anonymize=True)
+        stored = store.get("m")
+    assert stored == market
+    for seed in range(5):
+        matching = gk.solve(stored, mechanism="best-overall", tie_break=gk.TieBreak(seed)).matching
+        assert matching == {"Ada": "West", "Ben": "South", "Cy": "East", "Di": "East", "Eve": "West"}
+
+
+def test_an_only_that_bars_everyone_is_not_taken_for_firms_that_do_not_rank(folder):
+    market = gk.read_market(folder, rules={"only": {"worker": "Eve"}})
+    with pytest.raises(gk.InputError, match="under the rule `only`, no firm lists any worker"):
+        gk.solve(market, mechanism="best-overall")
 
 
 def test_they_never_stack_on_those_of_an_anonymized_market(folder):

@@ -71,15 +71,19 @@ class PlacingKind(LayeredKind):
         return {**self._own_parts(), **self.base.parts()}
 
     def _own_parts(self) -> dict[str, Ints]:
-        return {
+        parts = {
             "placing": frozen([self.rules.fills_spare_seats]),
             "placing.fixed": self.rules.fixed.ravel(),
             "placing.apart": self.rules.apart.ravel(),
         }
+        if len(self.rules.barred):
+            parts["placing.barred"] = self.rules.barred.ravel()
+        return parts
 
     @classmethod
     def from_parts(cls, part: Callable[[str], Any], names: Collection[str]) -> Kind:
-        rules = Placing(part("placing.fixed"), part("placing.apart"), bool(part("placing")[0]))
+        barred = part("placing.barred") if "placing.barred" in names else frozen([])
+        rules = Placing(part("placing.fixed"), part("placing.apart"), bool(part("placing")[0]), barred)
         return cls(cls.base_from_parts("placing", part, names), rules)
 
 

@@ -14,6 +14,7 @@ from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, Progress, frozen, no_progress
 from graphkit.questions.assignment.answer import Assignment
 from graphkit.questions.assignment.explanation import AssignmentExplanation, CostToOthers
+from graphkit.rulebook.reading.sources import rules_of
 from graphkit.search.assignment.best import best_assignment
 from graphkit.search.assignment.problem import acceptable
 from graphkit.search.assignment.spare_seats import with_spare_seats_filled
@@ -25,6 +26,7 @@ def assign(
 ) -> Assignment:
     """Raises `InputError` if the market has pools or admitted ties, or its fixed places cannot be kept."""
     market.require(Ability.ASSIGNMENT, f"The mechanism {mechanism}")
+    _require_lists_for_only(market)
     found = best_assignment(market, mechanism, tie_break.seed, Clock(time_limit, progress))
     if found.matching is None:
         limits = "the seats, the minimums and the other rules"
@@ -44,6 +46,13 @@ def assign(
         upper_bound=found.most_placed,
         before_spare_seats=found.matching,
     )
+
+
+def _require_lists_for_only(market: Market) -> None:
+    """Where no firm lists anyone, each takes whoever applies. That must not undo a rule that emptied their lists."""
+    if market.applications and not len(market.firm_lists.partner) and (book := rules_of(market)) and book.bars_some:
+        words = market.words
+        raise InputError(f"under the rule `only`, no {words.firm} lists any {words.worker} who applied to it")
 
 
 @checked

@@ -1,5 +1,6 @@
 """Put on a market, or take off it, the rules about particular workers."""
 
+import math
 import re
 from collections.abc import Iterator
 from itertools import combinations
@@ -10,14 +11,17 @@ from graphkit.kinds.placing.kind import PlacingKind, with_placing
 from graphkit.model.errors import InputError
 from graphkit.model.ids import Roster
 from graphkit.model.market import Market
+from graphkit.model.moves import entries_for
 from graphkit.model.placing import Placing
-from graphkit.model.types import frozen
+from graphkit.model.types import NOBODY, Ints, frozen
 from graphkit.rulebook.applying.partners import joint_lists, partners_sites, replace_couples
+from graphkit.rulebook.applying.policies import may_be_taken
 from graphkit.rulebook.applying.records import Records, Remarks
 from graphkit.rulebook.book import NO_PLACING_RULES, Name, Partners, PlacingRules, Term, Where
 
 Pairs = list[tuple[int, int]]
 
+MOST_PAIRS_FOR_SPARE_SEATS = 2_000_000
 _BETWEEN_NAMES = re.compile(r"[;,|\n]")
 
 
@@ -39,7 +43,8 @@ def with_placing_rules(market: Market, remarks: Remarks) -> Market:
     fixed, apart = _fixed(market, remarks), _apart(market, remarks)
     if rules.partners:
         market = _with_partners(market, remarks, rules.partners)
-    placing = Placing(frozen(fixed), frozen(apart), rules.fills_spare_seats)
+    placing = Placing(frozen(fixed), frozen(apart), rules.fills_spare_seats, _barred(market, remarks))
+    _require_allowed(market, remarks, placing)
     _require_room(market, remarks, placing)
     _require_no_clash(market, remarks, dict(fixed), apart)
     try:
@@ -98,6 +103,21 @@ def _apart(market: Market, remarks: Remarks) -> Pairs:
     return sorted({(min(pair), max(pair)) for pair in pairs})
 
 
+def _barred(market: Market, remarks: Remarks) -> Ints:
+    """Where `only` forbids a spare seat. The firms' lists say that already of those who applied."""
+    if not (remarks.book.placing.fills_spare_seats and remarks.book.bars_some):
+        return frozen([])
+    lists, shape = market.worker_lists, (len(market.workers), len(market.firms))
+    if math.prod(shape) > MOST_PAIRS_FOR_SPARE_SEATS:
+        pairs = f"{MOST_PAIRS_FOR_SPARE_SEATS:,} pairs of {market.words.a_worker} and {market.words.a_firm}"
+        raise remarks.error(("left_over",), f"`left_over` cannot be combined with `only` past {pairs}")
+    is_unlisted = np.ones(shape, dtype=bool)
+    is_unlisted[lists.owners(), lists.partner] = False
+    pairs_unlisted = np.argwhere(is_unlisted)
+    is_allowed = may_be_taken(Records.of_pairs(market, remarks.quiet(), *pairs_unlisted.T))
+    return frozen(pairs_unlisted[~is_allowed])
+
+
 def _named_in(
     market: Market, remarks: Remarks, term: Term, roster: Roster, several: bool = False
 ) -> Iterator[tuple[int, int]]:
@@ -122,6 +142,21 @@ def _position(remarks: Remarks, roster: Roster, name: Name) -> int:
     if position is None:
         raise remarks.error(name.where, roster.unknown(name.text))
     return position
+
+
+def _require_allowed(market: Market, remarks: Remarks, placing: Placing) -> None:
+    """`only` says whom a firm may take at all, so a fixed place may not go against it."""
+    if not (len(placing.fixed) and remarks.book.bars_some):
+        return
+    worker, firm = placing.fixed.T
+    is_allowed = may_be_taken(Records.of_pairs(market, remarks.quiet(), worker, firm))
+    # One who applied is judged with the columns of their application.
+    application = entries_for(market, worker, firm)
+    has_applied = application != NOBODY
+    is_allowed[has_applied] = may_be_taken(Records.of(market, remarks.quiet(), "application"))[application[has_applied]]
+    for w, f in placing.fixed[~is_allowed].tolist():
+        place = market.firm_label(market.firms[f])
+        raise remarks.error(("fixed",), f"{_label(market, w)} is fixed at {place}, whose `only` bars them")
 
 
 def _require_room(market: Market, remarks: Remarks, placing: Placing) -> None:

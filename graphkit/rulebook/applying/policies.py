@@ -12,7 +12,7 @@ from graphkit.model.market import Market
 from graphkit.model.text.description import listed
 from graphkit.rulebook.applying.conditions import first_met, meets
 from graphkit.rulebook.applying.records import Mask, Records, Remarks
-from graphkit.rulebook.book import ALWAYS, Policy, Where
+from graphkit.rulebook.book import Policy, Where
 
 
 def policy_of_each(firms: Records) -> NDArray[np.int32]:
@@ -41,7 +41,7 @@ def rows_by_policy(pairs: Records) -> Iterator[tuple[Policy, NDArray[Any]]]:
 def may_be_taken(pairs: Records) -> Mask:
     """By row: whether the firm's `only` lets it take the worker."""
     allowed = np.ones(len(pairs), dtype=bool)
-    if any(policy.only != ALWAYS for policy in pairs.remarks.book.every_policy):
+    if pairs.remarks.book.bars_some:
         for policy, rows in rows_by_policy(pairs):
             allowed[rows] = meets(pairs, policy.only).take(rows)
     return allowed

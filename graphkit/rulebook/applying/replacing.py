@@ -11,7 +11,7 @@ from graphkit.model.text.audience import option
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.policies import may_be_taken
 from graphkit.rulebook.applying.records import Records, Remarks
-from graphkit.rulebook.book import ALWAYS, Reserve, Rulebook, Term, parts_of
+from graphkit.rulebook.book import Reserve, Rulebook, Term, parts_of
 
 _ORDERING_ROLES = ("rank", "firm_rank", "priority", "score", "lottery")
 _CLASS = "priority class"
@@ -80,7 +80,7 @@ def _lost_rows(market: Market, remarks: Remarks, earlier: Rulebook) -> str:
 
 def _lost_applicants(market: Market, remarks: Remarks, earlier: Rulebook) -> str:
     """Nothing says whether a firm's own list had those whom `only` took off it."""
-    if all(policy.only == ALWAYS for policy in earlier.every_policy):
+    if not earlier.bars_some:
         return ""
     was_allowed = may_be_taken(Records.of(market, replace(remarks.quiet(), book=earlier), "application"))
     is_allowed = may_be_taken(Records.of(market, remarks.quiet(), "application"))

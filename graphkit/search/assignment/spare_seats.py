@@ -37,6 +37,7 @@ class _Seating:
         self.firm_ticket: list[int] = pair_tickets(market, seed, np.full_like(firms, NOBODY), firms).tolist()
         lists, refused = market.worker_lists, ~acceptable(market)
         self.turned_down = set(zip(lists.owners()[refused].tolist(), lists.partner[refused].tolist(), strict=True))
+        self.turned_down |= {(w, f) for w, f in market.kind.placing.barred.tolist() if self.firm_of[w] == NOBODY}
 
         is_single = market.couples.of_workers(len(workers)) == NOBODY
         parties = [*map(tuple, market.couples.members.tolist()), *((w,) for w in workers[is_single].tolist())]
