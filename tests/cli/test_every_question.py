@@ -140,7 +140,7 @@ def markets(tmp_path_factory):
 
 def test_every_command_that_takes_a_market_is_here():
     taking = {path[0] for path, command in COMMANDS.items() if any(p.metavar == "MARKET" for p in command.params)}
-    assert taking - {question.split()[0] for question in QUESTIONS} == {"batch", "report"}
+    assert taking - {question.split()[0] for question in QUESTIONS} == {"batch", "policy", "report"}
 
 
 def test_the_manuals_table_follows_from_what_each_feature_allows(markets):

@@ -54,7 +54,7 @@ def demo(ctx: click.Context, name: str, output: Path) -> None:
             "Siblings come first, then the zone; 15% of seats are for low incomes."
         ]
     )
-    page = f"--title 'Riverside admissions' --plan 3 --by low_income --lookup --output {shlex.quote(str(output))}"
+    page = f"--title 'Riverside admissions' --plan 3 --by low_income --output {shlex.quote(str(output))}"
     report = f"report --allocation {_ALLOCATION} {page}"
     root = ctx.find_root()
     for question, line in (*_QUESTIONS, ("Put it on a page to send on.", report)):
