@@ -23,7 +23,7 @@ _STATUS: dict[Any, Status] = {
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SolverResult:
     status: Status
     bound: int | None
     """No solution has a lower objective; None if the solver learnt nothing."""
@@ -40,11 +40,11 @@ def minimise(
     clock: Clock,
     label: str,
     **parameters: Any,
-) -> Outcome:
+) -> SolverResult:
     """Solve within the clock's time, reporting progress. `parameters` are CP-SAT's own."""
     solver = cp_model.CpSolver()
     if clock.expired:
-        return Outcome("unknown", None, solver)
+        return SolverResult("unknown", None, solver)
     model.minimize(objective)
     rounding = _rounding_error(model)
     settings = {
@@ -59,9 +59,9 @@ def minimise(
     solver.best_bound_callback = bounds.append
     status = _solve_in_a_thread(solver, model, clock, label)
     if status == "optimal":
-        return Outcome(status, int(solver.value(objective)), solver)
+        return SolverResult(status, int(solver.value(objective)), solver)
     bound = max(filter(math.isfinite, bounds), default=None)
-    return Outcome(status, None if bound is None else math.ceil(bound - rounding), solver)
+    return SolverResult(status, None if bound is None else math.ceil(bound - rounding), solver)
 
 
 def _solve_in_a_thread(solver: cp_model.CpSolver, model: cp_model.CpModel, clock: Clock, label: str) -> Status:

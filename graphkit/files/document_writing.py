@@ -19,7 +19,7 @@ from graphkit.model.types import NOBODY
 _PLAIN_YAML = re.compile(r"(?!(?:y|n|yes|no|on|off|true|false|null)\Z)[^\W\d_][\w.-]*(?: [\w.-]+)*", re.I)
 _LONGEST_YAML_KEY = 250
 
-Agents = Iterator[tuple[str, dict[str, Any]]]
+AgentFacts = Iterator[tuple[str, dict[str, Any]]]
 
 
 def write_json(market: Market, stream: TextIO) -> None:
@@ -50,12 +50,12 @@ def write_yaml(market: Market, stream: TextIO) -> None:
     stream.writelines(f"{key}: {_flow(value, spell)}\n" for key, value in _afterword(market).items())
 
 
-def _sections(market: Market) -> dict[str, Agents]:
+def _sections(market: Market) -> dict[str, AgentFacts]:
     sections = {"firms": _firms(market), "workers": _workers(market)}
     return sections | ({"supervisors": _supervisors(market)} if market.quotas else {})
 
 
-def _firms(market: Market) -> Agents:
+def _firms(market: Market) -> AgentFacts:
     pools, minimums = market.seat_table, market.minimums
     lists = _rankings(market.kind.pool_lists(market), market.workers)
     for f, firm in enumerate(market.firms):
@@ -72,7 +72,7 @@ def _firms(market: Market) -> Agents:
         yield firm, facts | _under("details", _row(market.details.firms, f))
 
 
-def _workers(market: Market) -> Agents:
+def _workers(market: Market) -> AgentFacts:
     details, lists, orders = market.details, market.worker_lists, market.kind.pool_orders()
     for w, (worker, ranking) in enumerate(zip(market.workers, _rankings(lists, market.firms), strict=True)):
         facts = {"ranks": ranking} | _under("details", _row(details.workers, w))
@@ -84,7 +84,7 @@ def _workers(market: Market) -> Agents:
         yield worker, facts
 
 
-def _supervisors(market: Market) -> Agents:
+def _supervisors(market: Market) -> AgentFacts:
     given = market.quotas
     firms: dict[int, list[str]] = {}
     for f in np.flatnonzero(given.of_firm != NOBODY).tolist():

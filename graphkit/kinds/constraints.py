@@ -30,7 +30,7 @@ ANYWHERE = -2
 
 
 @dataclass(frozen=True, eq=False)
-class Goal:
+class PlacementGoal:
     """What is asked of a stable matching."""
 
     only_at: Ints
@@ -41,16 +41,16 @@ class Goal:
     """If all that is asked is one worker at one firm. Only then does the lottery bind: else any way with ties does."""
 
     @classmethod
-    def any_matching(cls, market: Market) -> Goal:
+    def any_matching(cls, market: Market) -> PlacementGoal:
         return cls(frozen(np.full(len(market.workers), ANYWHERE)), np.zeros(len(market.workers), dtype=bool))
 
     @classmethod
-    def of_pair(cls, market: Market, w: int, f: int) -> Goal:
+    def of_pair(cls, market: Market, w: int, f: int) -> PlacementGoal:
         is_the_worker = np.arange(len(market.workers)) == w
         return cls(frozen(np.where(is_the_worker, f, ANYWHERE)), is_the_worker, (w, f))
 
     @classmethod
-    def of_allocation(cls, allocation: Matching, *, keep_all: bool) -> Goal:
+    def of_allocation(cls, allocation: Matching, *, keep_all: bool) -> PlacementGoal:
         """Nobody moves to another firm, but without `keep_all` anyone may lose their place."""
         return cls(allocation.firm_of, (allocation.firm_of != NOBODY) & keep_all)
 
@@ -96,7 +96,7 @@ class Constraints(OpenSeats, ABC):
 
     market: Market
     lottery: TieBreak
-    goal: Goal
+    goal: PlacementGoal
 
     @property
     @abstractmethod
@@ -133,11 +133,11 @@ class ConstrainedKind(Kind):
     """A kind that has no reduction, and whose features allow `Ability.CONSTRAINTS`."""
 
     @abstractmethod
-    def constraints(self, market: Market, tie_break: TieBreak, goal: Goal) -> Constraints:
+    def constraints(self, market: Market, tie_break: TieBreak, goal: PlacementGoal) -> Constraints:
         """As `constraints_of`."""
 
 
-def constraints_of(market: Market, tie_break: TieBreak, goal: Goal) -> Constraints:
+def constraints_of(market: Market, tie_break: TieBreak, goal: PlacementGoal) -> Constraints:
     """The constraints of a stable matching that meets the goal. One that is no pair needs `Ability.ANY_GOAL`."""
     assert isinstance(market.kind, ConstrainedKind)
     return market.kind.constraints(market, tie_break, goal)

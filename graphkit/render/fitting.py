@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from graphkit.model.text.description import Table, cell_text, text_width
+from graphkit.model.text.description import Table, cell_text, terminal_width
 
 _GAP = "  "
 _NARROWEST_PHRASE = 14
@@ -31,7 +31,7 @@ def wrapped(text: str, width: int) -> list[str]:
     >>> wrapped("a wide 学校学校学校", 7)
     ['a wide', '学校学', '校学校']
     """
-    if text_width(text) <= width:
+    if terminal_width(text) <= width:
         return [text] if text else []
     return _filled([piece for word in text.split() for piece in _pieces(word, width)], " ", width)
 
@@ -39,8 +39,8 @@ def wrapped(text: str, width: int) -> list[str]:
 def _column_widths(headings: Sequence[str], rows: Sequence[Sequence[str]], room: int) -> list[int] | None:
     """Widths that add up to at most `room`, or None if the columns cannot be made that narrow."""
     columns = [{row[column] for row in rows} for column in range(len(headings))]
-    of_cells = [max(map(text_width, cells), default=0) for cells in columns]
-    widths = [max(cells, text_width(heading)) for cells, heading in zip(of_cells, headings, strict=True)]
+    of_cells = [max(map(terminal_width, cells), default=0) for cells in columns]
+    widths = [max(cells, terminal_width(heading)) for cells, heading in zip(of_cells, headings, strict=True)]
     if sum(widths) <= room:
         return widths
     with_headings_wrapped = [
@@ -70,7 +70,7 @@ def _row_lines(cells: Sequence[str], widths: Sequence[int], numeric: Sequence[bo
 
 
 def _padded(text: str, width: int, to_the_right: bool) -> str:
-    padding = " " * (width - text_width(text))
+    padding = " " * (width - terminal_width(text))
     return padding + text if to_the_right else text + padding
 
 
@@ -88,7 +88,7 @@ def _filled(pieces: Sequence[str], between: str, width: int) -> list[str]:
     """As many pieces on each line as fit."""
     lines: list[str] = []
     for piece in pieces:
-        if lines and text_width(lines[-1] + between + piece) <= width:
+        if lines and terminal_width(lines[-1] + between + piece) <= width:
             lines[-1] += between + piece
         else:
             lines.append(piece)
@@ -96,8 +96,8 @@ def _filled(pieces: Sequence[str], between: str, width: int) -> list[str]:
 
 
 def _pieces(word: str, width: int) -> list[str]:
-    return [word] if text_width(word) <= width else _filled(word, "", width)
+    return [word] if terminal_width(word) <= width else _filled(word, "", width)
 
 
 def _longest_word(text: str) -> int:
-    return max(map(text_width, text.split()), default=0)
+    return max(map(terminal_width, text.split()), default=0)

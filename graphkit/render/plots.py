@@ -13,7 +13,7 @@ from graphkit.drawing.scene import legible
 from graphkit.model.types import FrozenMap
 
 if TYPE_CHECKING:
-    from graphkit.questions.compare.years.trends import Point, Trend
+    from graphkit.questions.compare.years.trends import Trend, TrendPoint
 
 Series: TypeAlias = Mapping[str, Sequence[tuple[float, float]]]
 
@@ -104,7 +104,7 @@ def _draw_trend(axes: Any, trend: "Trend") -> None:
         axes.yaxis.set_major_formatter("{x:.12g}")
 
 
-def _with_gaps(points: Sequence["Point"]) -> list[tuple[float, float]]:
+def _with_gaps(points: Sequence["TrendPoint"]) -> list[tuple[float, float]]:
     """Matplotlib breaks a line at a point that is not a number."""
     drawn: list[tuple[float, float]] = []
     for point in points:

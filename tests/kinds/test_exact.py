@@ -8,8 +8,8 @@ from hypothesis import given, settings
 
 import graphkit as gk
 from graphkit.engine.clock import Clock
-from graphkit.kinds.constraints import Goal, constraints_of
-from graphkit.kinds.exact.window import Window
+from graphkit.kinds.constraints import PlacementGoal, constraints_of
+from graphkit.kinds.exact.window import OptionWindow
 from graphkit.model.checks.stability import BlockingPairs, check_stability
 from graphkit.model.edits import withdraw
 from graphkit.model.ties import DEFAULT_TIE_BREAK
@@ -77,7 +77,7 @@ def test_where_none_is_stable_the_fewest_blocks_and_seats_are_found(rule, rng):
     assert (found.blocks, found.least_blocks, found.stable_exists) == (fewest, fewest, not fewest)
     action = rng.choice(["add", "delete", "both"])
     limits = SeatLimits.by_pool(market, action, gk.Limits(default_firm_budget=1))
-    seats = ConstrainedSearch(constraints_of(market, DEFAULT_TIE_BREAK, Goal.any_matching(market)))(
+    seats = ConstrainedSearch(constraints_of(market, DEFAULT_TIE_BREAK, PlacementGoal.any_matching(market)))(
         limits, Clock(60), False
     )
     least = small.least_cost(action, lambda matching: True, budgets=dict.fromkeys(small.seats, 1))
@@ -126,12 +126,12 @@ def random_goal(rng, small, market):
     """A goal, and the same as a test of a matching. Only a pair is bound by the lottery, so it comes with no ties."""
     form = rng.choice(["any", "part", "whole", *([] if market.has_ties else ["pair"] * 3)])
     if form == "any":
-        return Goal.any_matching(market), lambda matching: True
+        return PlacementGoal.any_matching(market), lambda matching: True
     if form == "pair":
         w, f = rng.randrange(len(market.workers)), rng.randrange(len(market.firms))
-        return Goal.of_pair(market, w, f), lambda matching: matching.get(market.workers[w]) == market.firms[f]
+        return PlacementGoal.of_pair(market, w, f), lambda matching: matching.get(market.workers[w]) == market.firms[f]
     target = rng.choice(list(small.matchings()))
-    goal = Goal.of_allocation(gk.Matching.of(market, target), keep_all=form == "whole")
+    goal = PlacementGoal.of_allocation(gk.Matching.of(market, target), keep_all=form == "whole")
     return goal, lambda matching: matching == target or (form == "part" and matching.items() <= target.items())
 
 
@@ -187,7 +187,9 @@ def test_stability_is_refused_by_name_where_it_is_not_defined():
 def test_narrowing_changes_no_cost_in_markets_too_large_to_list(rule, rng):
     market = random_joint(rng, rule, scale=4).market
     w = int(rng.choice(market.worker_lists.owners()))
-    goal = Goal.of_pair(market, w, int(rng.choice(market.worker_lists.partner[market.worker_lists.owners() == w])))
+    goal = PlacementGoal.of_pair(
+        market, w, int(rng.choice(market.worker_lists.partner[market.worker_lists.owners() == w]))
+    )
     limits = SeatLimits.by_pool(market, rng.choice(["add", "delete", "both"]), gk.Limits())
 
     def least_cost():
@@ -196,5 +198,5 @@ def test_narrowing_changes_no_cost_in_markets_too_large_to_list(rule, rng):
 
     narrowed = least_cost()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Window, "narrowed", lambda window, clock: window)
+        patch.setattr(OptionWindow, "narrowed", lambda window, clock: window)
         assert least_cost() == narrowed

@@ -5,7 +5,7 @@ from collections import Counter
 from hypothesis import given
 from hypothesis import strategies as st
 
-from graphkit.model.text.description import Table, cell_text, text_width
+from graphkit.model.text.description import Table, cell_text, terminal_width
 from graphkit.render.fitting import fitted
 
 PHRASES = st.lists(st.text("abé学-", min_size=1, max_size=30), max_size=6).map(" ".join)
@@ -22,10 +22,10 @@ def tables(draw):
 @given(table=tables(), width=st.integers(10, 120))
 def test_every_line_fits_and_no_cell_is_lost(table, width):
     header, rows = fitted(table, width)
-    assert max(map(text_width, header + rows), default=0) <= width
+    assert max(map(terminal_width, header + rows), default=0) <= width
     cells = [cell_text(cell) for row in table.rows for cell in row]
     assert Counter("".join(cells).replace(" ", "")) <= Counter("".join(rows))
-    short_words = [word for cell in cells for word in cell.split() if text_width(word) <= width - 2]
+    short_words = [word for cell in cells for word in cell.split() if terminal_width(word) <= width - 2]
     assert Counter(short_words) <= Counter(" ".join(rows).split())
 
 

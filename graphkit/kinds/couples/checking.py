@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.kinds.plain.checking import check_places, list_ranks
+from graphkit.kinds.plain.checking import check_places, mutual_ranks
 from graphkit.model.checks.firm_errors import AllocationErrors
 from graphkit.model.checks.keeping import firms_with_findings, keeping_by_pools
 from graphkit.model.checks.stability import StabilityCheck
@@ -26,7 +26,7 @@ def check_couples(allocation: Matching) -> StabilityCheck:
     market, couples, check = (
         allocation.market,
         allocation.market.couples,
-        check_places(allocation, *list_ranks(allocation)),
+        check_places(allocation, *mutual_ranks(allocation)),
     )
     held = couples.entries_held(allocation.firm_of)
     is_better = np.arange(len(couples.firms)) < np.where(held == NOBODY, UNLISTED, held)[couples.of_entry]

@@ -14,7 +14,7 @@ from graphkit.engine.clock import Clock
 from graphkit.kinds.constraints import ANYWHERE, Constraints, Possibilities, Statement
 from graphkit.kinds.exact.kind import ExactKind
 from graphkit.kinds.exact.solving import liked_best
-from graphkit.kinds.exact.window import Window
+from graphkit.kinds.exact.window import OptionWindow
 from graphkit.model.checks.stability import check_stability
 from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY
@@ -30,7 +30,7 @@ class ExactConstraints(Constraints):
     kind: ExactKind
 
     @cached_property
-    def _allowed(self) -> Window:
+    def _allowed(self) -> OptionWindow:
         """The options that the goal allows."""
         whole = self.kind.whole_window(self.market, self.lottery if self.goal.pair else None)
         members = whole.options.members[whole.options.unit]
@@ -57,7 +57,7 @@ class ExactConstraints(Constraints):
             return f"{where} has a minimum of {minimum:,}, and only {applicants:,} on its list applied to it"
         if highest[f] < max(minimum, 1):
             return f"{where} would have fewer seats than its minimum" if minimum else f"{where} would have no seats"
-        window = Window(self._allowed.terms, lowest, highest, np.ones_like(self._allowed.is_open)).narrowed(clock)
+        window = OptionWindow(self._allowed.terms, lowest, highest, np.ones_like(self._allowed.is_open)).narrowed(clock)
         if window.is_empty:
             return "with any such seats, the market has no stable matching"
         is_own = (options.members == w).any(axis=1)[options.unit]
@@ -140,7 +140,7 @@ class ExactConstraints(Constraints):
 
 @dataclass(frozen=True, eq=False)
 class _Narrowed(Possibilities):
-    window: Window
+    window: OptionWindow
 
     @property
     def ruled_out(self) -> str | None:

@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 
 from graphkit.kinds.constraints import Statement
 from graphkit.kinds.exact.placements import Placements
-from graphkit.kinds.exact.window import Window
+from graphkit.kinds.exact.window import OptionWindow
 from graphkit.model.checks.stability import check_stability
 from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY
@@ -20,7 +20,7 @@ class StabilityModel(Statement):
     def __init__(
         self,
         model: cp_model.CpModel,
-        window: Window,
+        window: OptionWindow,
         seats: Sequence[Any],
         is_late: Callable[[], bool],
         *,
@@ -42,7 +42,7 @@ class StabilityModel(Statement):
                 *placements.does_as_well_as(option), *self._no_seat(option, claims), *other_reasons
             )
 
-    def _options_that_could_block(self, window: Window) -> list[int]:
+    def _options_that_could_block(self, window: OptionWindow) -> list[int]:
         """Those that their unit may do worse than, and whose firms are not surely full of others as good."""
         options, held = self._options, self.placements.surely_held
         is_shut_out = options.lines.through_tie(held) - held >= window.highest[options.firm]

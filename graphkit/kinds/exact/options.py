@@ -22,7 +22,7 @@ from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
 Flags = NDArray[np.bool_]
 
 
-class Lines:
+class ClaimLines:
     """The claims that stand before each firm, or each quota, best first. All arrays but `order` are by claim."""
 
     def __init__(self, holder: Ints, rank: Ints, tickets: Tickets | None) -> None:
@@ -62,7 +62,7 @@ class Options:
     """By claim."""
     tickets: Tickets | None
     """By claim. None if ties stay as they were given."""
-    lines: Lines
+    lines: ClaimLines
     members: Ints
     """Two workers for each unit. The second is NOBODY for a single, and the singles come first."""
     start: Ints
@@ -143,7 +143,7 @@ def _options(market: Market, lottery: TieBreak | None) -> Options:
     applications = in_order[market.mirror[in_order] != NOBODY]
     worker, firm = lists.owners()[applications], lists.partner[applications]
     tickets = None if lottery is None else tickets_at(market, lottery, worker, firm)
-    lines = Lines(firm, market.firm_lists.rank[market.mirror[applications]], tickets)
+    lines = ClaimLines(firm, market.firm_lists.rank[market.mirror[applications]], tickets)
 
     is_single = couples.of_workers(len(market.workers)) == NOBODY
     singles = np.flatnonzero(is_single)

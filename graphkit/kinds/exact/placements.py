@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 from ortools.sat.python import cp_model
 
-from graphkit.kinds.exact.options import Lines
-from graphkit.kinds.exact.window import Window
+from graphkit.kinds.exact.options import ClaimLines
+from graphkit.kinds.exact.window import OptionWindow
 from graphkit.model.types import NOBODY
 
 
 class Placements:
     """What the window has settled is a plain number here, and only the rest is a variable."""
 
-    def __init__(self, model: cp_model.CpModel, window: Window, seats: Sequence[Any], *, may_block: bool) -> None:
+    def __init__(self, model: cp_model.CpModel, window: OptionWindow, seats: Sequence[Any], *, may_block: bool) -> None:
         """`seats` has a number or an expression for each firm."""
         self.model, self.window, self.seats, self.options = model, window, seats, window.options
         self._may_block = may_block
@@ -87,7 +87,7 @@ class Placements:
 class Tally:
     """How many claims are held in each of some lines, from its head to any point."""
 
-    def __init__(self, placements: Placements, lines: Lines, holders: int) -> None:
+    def __init__(self, placements: Placements, lines: ClaimLines, holders: int) -> None:
         self._lines = lines
         self._surely_through_tie = lines.through_tie(placements.surely_held)
         self._surely_in_all = np.bincount(lines.holder[placements.surely_held], minlength=holders).tolist()

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from graphkit.engine.clock import Clock
-from graphkit.kinds.exact.window import Window
+from graphkit.kinds.exact.window import OptionWindow
 from graphkit.model.matching import Matching
 
 SMALL_MODEL = 5_000
@@ -21,12 +21,12 @@ class Sought(NamedTuple):
     """It is proved that no matching of the window has fewer."""
 
 
-def stable_in(window: Window, clock: Clock) -> Sought:
+def stable_in(window: OptionWindow, clock: Clock) -> Sought:
     """Any stable matching of a window that has been narrowed."""
     return Sought(least_blocks=1) if window.is_empty else _solved(window, clock, "Seeking a stable matching")
 
 
-def liked_best(window: Window, stable: Matching, clock: Clock) -> Matching:
+def liked_best(window: OptionWindow, stable: Matching, clock: Clock) -> Matching:
     """Of the window's stable matchings, one with the least sum of the workers' choices. A large market is spared."""
     options = window.options
     if len(options.unit) > MOST_OPTIONS_FOR_LIKING:
@@ -38,13 +38,13 @@ def liked_best(window: Window, stable: Matching, clock: Clock) -> Matching:
     return stable if found is None else min(stable, found, key=options.rank_sum)
 
 
-def fewest_blocks(window: Window, known: Matching, clock: Clock) -> Sought:
+def fewest_blocks(window: OptionWindow, known: Matching, clock: Clock) -> Sought:
     """The window must not have been narrowed, since that assumes that nothing blocks."""
     return _solved(window, clock, "Seeking fewer blocks", to_improve=known, may_block=True)
 
 
 def _solved(
-    window: Window, clock: Clock, label: str, *, to_improve: Matching | None = None, may_block: bool = False
+    window: OptionWindow, clock: Clock, label: str, *, to_improve: Matching | None = None, may_block: bool = False
 ) -> Sought:
     if window.size > max(SMALL_MODEL, OPTIONS_A_SECOND * clock.limit):
         return Sought()

@@ -19,7 +19,7 @@ from graphkit.model.matching import Matching
 
 
 @dataclass(frozen=True, eq=False)
-class Window:
+class OptionWindow:
     terms: Terms
     lowest: NDArray[Any]
     """By firm: its fewest seats."""
@@ -55,7 +55,7 @@ class Window:
         """Whether some unit has no option left, so that no stable matching is in it."""
         return bool((self.options.count_in_unit(self.is_open) == 0).any())
 
-    def narrowed(self, clock: Clock) -> "Window":
+    def narrowed(self, clock: Clock) -> "OptionWindow":
         """It has the same stable matchings as this one. If time runs out, it is just less narrow."""
         window, is_safe = self, np.zeros(len(self.options.firm), dtype=bool)
         while not (window.is_empty or clock.expired):
@@ -63,13 +63,13 @@ class Window:
             is_open, now_safe = window._step(is_safe)
             if np.array_equal(is_open, window.is_open) and np.array_equal(now_safe, is_safe):
                 break
-            window, is_safe = Window(self.terms, self.lowest, self.highest, is_open), now_safe
+            window, is_safe = OptionWindow(self.terms, self.lowest, self.highest, is_open), now_safe
         return window
 
     def is_stable(self, matching: Matching) -> bool:
         """With ties as this window's options have them. Narrowing a window of that one matching finds any block."""
         seats = matching.market.capacity
-        alone = Window(self.terms, seats, seats, self.options.taken_in(matching))
+        alone = OptionWindow(self.terms, seats, seats, self.options.taken_in(matching))
         return not alone.narrowed(Clock(float("inf"))).is_empty
 
     def _step(self, was_safe: Flags) -> tuple[Flags, Flags]:

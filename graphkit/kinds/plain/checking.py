@@ -15,7 +15,7 @@ from graphkit.model.types import NOBODY, UNLISTED, Ints
 
 def check_lists(allocation: Matching) -> StabilityCheck:
     """A pair blocks if the worker strictly prefers the firm, and the firm has room or holds someone strictly worse."""
-    market, check = allocation.market, check_places(allocation, *list_ranks(allocation))
+    market, check = allocation.market, check_places(allocation, *mutual_ranks(allocation))
     blocking, counts = find_blocking(*_lists(market), market.mirror, check.own_rank, check.worst_rank, check.room)
     return replace(check, blocking=blocking, counted=FirmCounts(*counts))
 
@@ -42,7 +42,7 @@ def check_places(allocation: Matching, own_rank: Ints, rank_there: Ints) -> Stab
     )
 
 
-def list_ranks(allocation: Matching) -> tuple[Ints, Ints]:
+def mutual_ranks(allocation: Matching) -> tuple[Ints, Ints]:
     """By worker: its rank of its firm, and that firm's rank of it. Each is UNLISTED where there is none."""
     market, firm_of = allocation.market, allocation.firm_of
     by_worker, by_firm = market.worker_lists, market.firm_lists

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.engine.kernels.stability import worst_held
-from graphkit.kinds.plain.checking import list_ranks
+from graphkit.kinds.plain.checking import mutual_ranks
 from graphkit.kinds.supervisors.supervisors import Supervisors
 from graphkit.model.checks.stability import RankedClaims, StabilityCheck
 from graphkit.model.lists import take_or
@@ -53,7 +53,7 @@ def check_supervisors(allocation: Matching, supervisors: Supervisors) -> Stabili
 
 def _placement_ranks(allocation: Matching, supervisors: Supervisors, own_supervisor: Ints) -> tuple[Ints, Ints]:
     """By worker: its rank of its firm, and how it is ranked there, by the supervisor if the firm has one."""
-    own_rank, rank_there = list_ranks(allocation)
+    own_rank, rank_there = mutual_ranks(allocation)
     supervised = frozen(np.flatnonzero(own_supervisor != NOBODY))
     rank_there[supervised] = _ranks(supervisors, supervised, allocation.firm_of[supervised])
     return own_rank, rank_there

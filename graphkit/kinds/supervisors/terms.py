@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphkit.kinds.exact.options import Flags, Lines, Options
+from graphkit.kinds.exact.options import ClaimLines, Flags, Options
 from graphkit.kinds.exact.terms import Excuses, Prospects, Terms
 from graphkit.kinds.supervisors.supervisors import Supervisors
 from graphkit.model.lists import take_or
@@ -25,7 +25,7 @@ class SupervisorTerms(Terms):
         supervisor = supervisors.of_firm[options.firm]
         holder = frozen(np.where(supervisor == NOBODY, len(supervisors.ids), supervisor))
         rank = take_or(supervisors.lists.rank, supervisors.entries(options.worker, options.firm), 0)
-        self._lines = Lines(holder, rank, options.tickets)
+        self._lines = ClaimLines(holder, rank, options.tickets)
         self._capacity = np.append(supervisors.capacity, UNLISTED)
         self._standing = np.unique(options.worker * np.int64(len(self._capacity)) + holder, return_inverse=True)[1]
         """By claim: a number that one worker's claims to one supervisor share."""

@@ -40,7 +40,7 @@ def check_admitting(allocation: Matching) -> StabilityCheck:
 
 
 def _ranks_of_places(allocation: Matching) -> tuple[Ints, Ints]:
-    """As `list_ranks`, but with no kernel: at a country's size, one is slow to interpret and not worth compiling."""
+    """As `mutual_ranks`, but with no kernel: at a country's size, one is slow to interpret and not worth compiling."""
     wishes, rankings, firm_of = allocation.market.worker_lists, allocation.market.firm_lists, allocation.firm_of
     own_rank, rank_there = np.full((2, len(firm_of)), UNLISTED, dtype=np.int32)
     applicant = wishes.owners()

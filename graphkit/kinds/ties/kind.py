@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from graphkit.kinds.constraints import ConstrainedKind, Constraints, Goal
+from graphkit.kinds.constraints import ConstrainedKind, Constraints, PlacementGoal
 from graphkit.kinds.layered import LayeredKind
 from graphkit.kinds.ties.checking import check_admitting
 from graphkit.kinds.ties.constraints import PairConstraints
@@ -38,7 +38,7 @@ class TiesKind(LayeredKind, ConstrainedKind):
     def check(self, allocation: Matching) -> StabilityCheck:
         return check_admitting(allocation)
 
-    def constraints(self, market: Market, tie_break: TieBreak, goal: Goal) -> Constraints:
+    def constraints(self, market: Market, tie_break: TieBreak, goal: PlacementGoal) -> Constraints:
         return PairConstraints(market, tie_break, goal)
 
     def errors(self, check: StabilityCheck) -> AllocationErrors:

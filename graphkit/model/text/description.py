@@ -50,10 +50,10 @@ class Table:
         """The header and the rows, aligned."""
         grid = [[cell_text(cell) for cell in row] for row in (self.columns, *self.rows)]
         for column in range(len(self.columns)):
-            width = max(text_width(row[column]) for row in grid)
+            width = max(terminal_width(row[column]) for row in grid)
             is_numeric = self.is_numeric(column)
             for row in grid:
-                padding = " " * (width - text_width(row[column]))
+                padding = " " * (width - terminal_width(row[column]))
                 row[column] = padding + row[column] if is_numeric else row[column] + padding
         return ["  ".join(row).rstrip() for row in grid]
 
@@ -291,7 +291,7 @@ def _is_empty(block: Block) -> bool:
     return not block
 
 
-def text_width(text: str) -> int:
+def terminal_width(text: str) -> int:
     """How many cells of a terminal the text takes: none for an accent, and two for a wide character."""
     if text.isascii():
         return len(text)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from graphkit.engine.clock import Clock
-from graphkit.kinds.constraints import Goal, constraints_of
+from graphkit.kinds.constraints import PlacementGoal, constraints_of
 from graphkit.model.abilities import Ability
 from graphkit.model.checks.stability import check_stability
 from graphkit.model.limits import Limits
@@ -97,7 +97,7 @@ def answer_by_constraints(
 ) -> PairAnswer:
     """As `answer_pair`, for a worker and a firm given by position."""
     allowed = SeatLimits.by_pool(market, action, limits)
-    constraints = constraints_of(market, tie_break, Goal.of_pair(market, w, f))
+    constraints = constraints_of(market, tie_break, PlacementGoal.of_pair(market, w, f))
     present = market.kind.outcome(market, tie_break, clock.limit * _SHARE_FOR_PRESENT_SEATS, clock.report_stage)
     search = ConstrainedSearch(constraints)
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from graphkit.model.text.description import Block, Cell, Note, Table, WholeTable, count, listed
 from graphkit.questions.rotations.counts import COUNTED_DIGITS, COUNTING_LIMITS, readable_count
 from graphkit.questions.rotations.lattice import id_runs
-from graphkit.questions.rotations.tables import moves_table
+from graphkit.questions.rotations.tables import rotation_moves_table
 
 if TYPE_CHECKING:
     from graphkit.questions.peaks.answer import CapacityCurve
@@ -69,7 +69,7 @@ def structure_tables(curve: CapacityCurve, structure: Structure) -> dict[str, Wh
         rows = [(seats, None if number is None else str(number), *rest) for seats, number, *rest in rows]
     return {
         "structure": WholeTable.of("Structure", headings, rows),
-        "moves": moves_table(curve.market, structure.rotations),
+        "moves": rotation_moves_table(curve.market, structure.rotations),
     }
 
 

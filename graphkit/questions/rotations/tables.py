@@ -44,14 +44,14 @@ def poset_tables(poset: RotationPoset) -> dict[str, WholeTable]:
     market = poset.market
     sizes = [(rotation.id, *change_figures(market, [rotation])) for rotation in poset.rotations]
     return {
-        "moves": moves_table(market, poset.rotations),
+        "moves": rotation_moves_table(market, poset.rotations),
         "rotations": WholeTable.of("Rotations", ("Rotation", *change_headings(market)), sizes),
         "precedes": WholeTable.of("Precedes", ("Earlier rotation", "Later rotation"), poset.precedes),
         "shares": _shares_table(poset),
     }
 
 
-def moves_table(market: Market, rotations: Sequence[Rotation]) -> WholeTable:
+def rotation_moves_table(market: Market, rotations: Sequence[Rotation]) -> WholeTable:
     moves = [move for rotation in rotations for move in rotation.moves]
     pools = [pair for rotation in rotations for pair in rotation.pools]
     columns: list[TableColumn] = [

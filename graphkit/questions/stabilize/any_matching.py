@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from graphkit.engine.clock import Clock
-from graphkit.kinds.constraints import Goal, constraints_of
+from graphkit.kinds.constraints import PlacementGoal, constraints_of
 from graphkit.model.limits import Limits
 from graphkit.model.outcome import Outcome
 from graphkit.model.text.description import Block, Note, WholeTable
@@ -97,7 +97,7 @@ def seats_for_stability(
             words=market.words,
             **given,
         )
-    constraints = constraints_of(market, tie_break, Goal.any_matching(market))
+    constraints = constraints_of(market, tie_break, PlacementGoal.any_matching(market))
     search = ConstrainedSearch(constraints, needs_a_change=present.stable_exists is False)
     least = least_seats(search, allowed, fair, clock, lambda: "with any such seats, every matching is blocked")
     instead = with_no_limits(search, clock) if least.found.status == "infeasible" else None

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from graphkit.engine.clock import Clock
-from graphkit.kinds.constraints import Goal, constraints_of
+from graphkit.kinds.constraints import PlacementGoal, constraints_of
 from graphkit.model.checks.stability import StabilityCheck, check_stability
 from graphkit.model.edits import MarketEdits
 from graphkit.model.limits import NO_LIMITS, Limits
@@ -53,7 +53,7 @@ def _least(
         fault = _lasting_fault(given, allowed)
         return fault if keep_all or not fault else f"{fault}, and no choice of whom to drop leaves it stable"
 
-    constraints = constraints_of(given.market, tie_break, Goal.of_allocation(given, keep_all=keep_all))
+    constraints = constraints_of(given.market, tie_break, PlacementGoal.of_allocation(given, keep_all=keep_all))
     return least_seats(ConstrainedSearch(constraints), allowed, fair, clock, why_not)
 
 

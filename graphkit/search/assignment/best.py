@@ -18,7 +18,7 @@ from graphkit.search.assignment.repair import repaired
 _SHARE_FOR_REPAIR = 0.5
 
 
-class Found(NamedTuple):
+class FoundAssignment(NamedTuple):
     status: Status
     matching: Matching | None = None
     """None if the fixed workers cannot all be placed, or no way to place them was found in time."""
@@ -34,7 +34,7 @@ def best_assignment(
     *,
     fixed: Ints | None = None,
     near: Matching | None = None,
-) -> Found:
+) -> FoundAssignment:
     """Nobody is put in a spare seat here.
 
     `fixed` takes the place of the market's own fixed workers. Of equally good assignments, one that moves the fewest
@@ -44,10 +44,10 @@ def best_assignment(
     problem = replace(problem_of(market, mechanism, seed, fixed), near=near)
     flow = best_flow(problem, np.ones(len(problem.worker), dtype=bool), problem.stages(), clock)
     if flow is None:
-        return Found("infeasible")
+        return FoundAssignment("infeasible")
     relaxed = problem.matching(flow.taken)
     if not problem.breaches(flow.taken):
-        return Found("optimal", _checked(relaxed, fixed), len(relaxed))
+        return FoundAssignment("optimal", _checked(relaxed, fixed), len(relaxed))
 
     from graphkit.search.assignment.exact import search_exactly  # CP-SAT is slow to import.
 
@@ -55,10 +55,10 @@ def best_assignment(
         start = repaired(problem, flow.taken, clock.share(_SHARE_FOR_REPAIR))
         searched = search_exactly(problem, flow, start, clock)
     if searched.taken is None:
-        return Found("infeasible" if searched.is_proved else "unknown")
+        return FoundAssignment("infeasible" if searched.is_proved else "unknown")
     matching = _checked(problem.matching(searched.taken), fixed)
     most_placed = len(matching if searched.stages_proved else relaxed)
-    return Found("optimal" if searched.is_proved else "feasible", matching, most_placed)
+    return FoundAssignment("optimal" if searched.is_proved else "feasible", matching, most_placed)
 
 
 def _checked(matching: Matching, fixed: Ints) -> Matching:
