@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from graphkit.model.types import NOBODY, Ints, frozen
+from graphkit.model.types import NOBODY, Flags, Ints, frozen
 
 Ranking: TypeAlias = tuple[str | tuple[str, ...], ...]
 """Ids, best first; an inner tuple is a tie."""
@@ -40,8 +40,7 @@ class Lists:
         if order is not None:
             owner, partner, key = owner[order], partner[order], key[order]
         start = starts_of(np.bincount(owner, minlength=agents))
-        opens_tier = np.ones(len(owner), dtype=bool)
-        opens_tier[1:] = (owner[1:] != owner[:-1]) | (key[1:] != key[:-1])
+        opens_tier = opens_run(owner, key)
         tier = np.arange(len(owner), dtype=np.int32)
         if not opens_tier.all():
             tier = np.maximum.accumulate(np.where(opens_tier, tier, 0))  # Each entry gets the first of its tie.
@@ -179,6 +178,17 @@ def distinct(*groups: ArrayLike) -> NDArray[Any]:
     [1, 2, 3]
     """
     numbers = np.sort(np.concatenate(groups))
-    is_first = np.ones(len(numbers), dtype=bool)
-    is_first[1:] = numbers[1:] != numbers[:-1]
-    return numbers[is_first]
+    return numbers[opens_run(numbers)]
+
+
+def opens_run(*columns: NDArray[Any]) -> Flags:
+    """By row: whether it is the first, or differs from the one before it in any of the columns.
+
+    >>> opens_run(np.array([4, 4, 4, 7]), np.array([1, 1, 2, 2])).tolist()
+    [True, False, True, True]
+    """
+    opens = np.zeros(len(columns[0]), dtype=bool)
+    opens[:1] = True
+    for values in columns:
+        opens[1:] |= values[1:] != values[:-1]
+    return opens

@@ -20,7 +20,7 @@ from graphkit.model.rounds import Round
 from graphkit.model.stated import NOTHING_STATED, StatedColumns
 from graphkit.model.text.description import Block, Described, Table, WholeTable
 from graphkit.model.ties import TieBreak
-from graphkit.model.types import NOBODY, Ints, Side, frozen
+from graphkit.model.types import NOBODY, UNLISTED, Ints, Side, frozen
 
 NO_EDITS = MarketEdits()
 
@@ -186,7 +186,7 @@ class Matching(Described, Mapping[str, str]):
 
     @cached_property
     def list_ranks(self) -> Ints:
-        """Internal: as `worker_ranks`, but counting on through the fallback entries. It is for comparing places."""
+        """Internal: as `worker_ranks`, but counting on through the fallback entries."""
         lists = self.market.worker_lists
         owners = lists.owners()
         held = lists.partner == self.firm_of[owners]
@@ -196,6 +196,11 @@ class Matching(Described, Mapping[str, str]):
             is_placed = self.firm_of[couples.members] != NOBODY
             ranks[couples.members] = couples.choices_held(self.firm_of)[:, None] * is_placed
         return frozen(ranks)
+
+    @property
+    def comparable_ranks(self) -> Ints:
+        """Internal: as `list_ranks`, but with UNLISTED for 0, so that of two places the lower is always the better."""
+        return frozen(np.where(self.list_ranks > 0, self.list_ranks, UNLISTED))
 
     @property
     def _ranked_as_couples(self) -> Couples:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Ints: TypeAlias = NDArray[np.int32]
+Flags: TypeAlias = NDArray[np.bool_]
 Side: TypeAlias = Literal["workers", "firms"]
 Action: TypeAlias = Literal["add", "delete", "both"]
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]

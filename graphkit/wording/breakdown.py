@@ -17,7 +17,6 @@ from graphkit.model.text.description import Block, Cell, Described, Table, Whole
 from graphkit.model.text.words import Words
 from graphkit.model.types import NOBODY, Side
 from graphkit.wording.paths import without_shared_folder
-from graphkit.wording.results import comparable_ranks
 from graphkit.wording.standing import json_value
 
 _GROUPS_SHOWN = 20
@@ -180,7 +179,7 @@ def _of_workers(
     # Until the groups are summed, "mean_choice" holds the ranks, and "on_list" what their sum is divided by.
     counted |= {"mean_choice": ranks, "on_list": ranks > 0}
     if before is not None:
-        old, new = comparable_ranks(before), comparable_ranks(outcome)
+        old, new = before.comparable_ranks, outcome.comparable_ranks
         moved = before.firm_of != outcome.firm_of
         counted |= {"better_off": moved & (new < old), "worse_off": moved & (new > old)}
     if check is not None:

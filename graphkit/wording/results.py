@@ -11,7 +11,7 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.text.description import Cell, Note, WholeTable, ordinal
 from graphkit.model.ties import TieBreak
-from graphkit.model.types import NOBODY, UNLISTED, Ints
+from graphkit.model.types import NOBODY
 from graphkit.wording.columns import (
     TableColumn,
     cells_at,
@@ -63,11 +63,6 @@ def matching_json(matching: Matching) -> dict[str, Any]:
     if matching.market.kind.fallback:
         record[FALLBACK] = [matching.market.workers[w] for w in np.flatnonzero(matching.by_fallback).tolist()]
     return record
-
-
-def comparable_ranks(matching: Matching) -> Ints:
-    """Each worker's rank of their place, in which no place, or one not on their list, is worse than any other."""
-    return np.where(matching.list_ranks > 0, matching.list_ranks, UNLISTED)
 
 
 def placements_table(matching: Matching, more: Iterable[TableColumn] = ()) -> WholeTable:

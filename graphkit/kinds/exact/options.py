@@ -12,14 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.engine.lottery import Tickets, tickets_at, worker_side_order
-from graphkit.model.lists import sort_with_order, starts_of, take_or
+from graphkit.model.lists import opens_run, sort_with_order, starts_of, take_or
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.moves import entries_for
 from graphkit.model.ties import TieBreak
-from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
-
-Flags = NDArray[np.bool_]
+from graphkit.model.types import NOBODY, UNLISTED, Flags, Ints, frozen
 
 
 class ClaimLines:
@@ -29,10 +27,10 @@ class ClaimLines:
         key = holder * np.int64(int(rank.max(initial=0)) + 1) + rank
         self.holder = holder
         self.order = sort_with_order(key.copy())[1] if tickets is None else np.lexsort((tickets, key))
-        opens_tie = _opens_run(key[self.order])
+        opens_tie = opens_run(key[self.order])
         if tickets is not None:
-            opens_tie |= _opens_run(tickets[self.order])
-        self.line_start, _ = self._runs(_opens_run(holder[self.order]))
+            opens_tie |= opens_run(tickets[self.order])
+        self.line_start, _ = self._runs(opens_run(holder[self.order]))
         self.tie_start, self.tie_end = self._runs(opens_tie)
 
     def _runs(self, opens: Flags) -> NDArray[Any]:
@@ -160,7 +158,7 @@ def _options(market: Market, lottery: TieBreak | None) -> Options:
     unit, order = sort_with_order(unit.astype(np.int64))
 
     start = starts_of(np.bincount(unit, minlength=len(members)))
-    opens_tie = _opens_run(unit) | _opens_run(tier[order])
+    opens_tie = opens_run(unit, tier[order])
     choice = np.flatnonzero(opens_tie)[np.cumsum(opens_tie) - 1] - start[unit] + 1
     return Options(market, worker, firm, tickets, lines, *map(frozen, (members, start, unit, claims[order], choice)))
 
@@ -176,9 +174,3 @@ def _acceptable_entries(market: Market, applications: NDArray[Any]) -> tuple[NDA
     claims[is_placed] = claim_of[made]
     entries = np.flatnonzero(((claims != NOBODY) == is_placed).all(axis=1))
     return entries, claims[entries]
-
-
-def _opens_run(values: NDArray[Any]) -> Flags:
-    opens = np.ones(len(values), dtype=bool)
-    opens[1:] = values[1:] != values[:-1]
-    return opens

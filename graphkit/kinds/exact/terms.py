@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.kinds.exact.options import Flags, Options
+from graphkit.kinds.exact.options import Options
+from graphkit.model.types import Flags
 
 if TYPE_CHECKING:
     from graphkit.kinds.exact.placements import Placements

@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.engine.clock import Clock
-from graphkit.kinds.exact.options import Flags, Options
+from graphkit.kinds.exact.options import Options
 from graphkit.kinds.exact.terms import Prospects, Terms
 from graphkit.model.lists import take_or
 from graphkit.model.matching import Matching
+from graphkit.model.types import Flags
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.kinds.exact.options import Flags
 from graphkit.kinds.exact.terms import Excuses, Prospects, Terms
 from graphkit.model.lists import take_or
+from graphkit.model.types import Flags
 
 if TYPE_CHECKING:
     from graphkit.kinds.exact.placements import Placements

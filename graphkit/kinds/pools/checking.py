@@ -78,7 +78,7 @@ def check_seating(
     ranks = _ranks(problem, seating.pool_of, without_seat, room)
     return StabilityCheck(
         allocation=allocation,
-        own_rank=frozen(np.where(allocation.list_ranks == 0, UNLISTED, allocation.list_ranks)),
+        own_rank=allocation.comparable_ranks,
         rank_there=ranks.rank_there,
         pool_of=frozen(seating.pool_of),
         preference=wants.preference,

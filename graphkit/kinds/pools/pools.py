@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.lists import Lists, owners_of, sort_with_order, starts_of
+from graphkit.model.lists import Lists, opens_run, owners_of, sort_with_order, starts_of
 from graphkit.model.market import Market
 from graphkit.model.seats import GUARANTEE, PriorityClass, SeatTable
 from graphkit.model.types import Ints, frozen
@@ -151,8 +151,7 @@ def _tiers(pool: NDArray[Any], key: NDArray[Any]) -> tuple[Ints, NDArray[Any], N
     Returns each claim's tier, the claims that share a tier with the one sorted before them, and those earlier claims.
     """
     sorted_keys, order = sort_with_order(pool * np.int64(int(key.max(initial=0)) + 1) + key)
-    opens_tier = np.ones(len(order), dtype=bool)
-    opens_tier[1:] = sorted_keys[1:] != sorted_keys[:-1]
+    opens_tier = opens_run(sorted_keys)
     tier = np.empty(len(order), dtype=np.int32)
     tier[order] = np.cumsum(opens_tier, dtype=np.int32) - 1
     repeats = np.flatnonzero(~opens_tier)

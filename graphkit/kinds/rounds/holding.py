@@ -13,7 +13,7 @@ from graphkit.kinds.pools.pools import pools_of
 from graphkit.kinds.pools.settling import settle_stages
 from graphkit.kinds.rounds.round_market import Held, round_market
 from graphkit.model.allocations import with_pools_of
-from graphkit.model.lists import take_or
+from graphkit.model.lists import opens_run, take_or
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.rounds import Round
@@ -106,7 +106,7 @@ def _seated(allocation: Matching, claims: Claims, tie_break: TieBreak) -> tuple[
 
 def _with_applications_apart(graph: Graph, claims: Claims) -> Graph:
     """The graph of these claims, in which each application is a worker of its own who tries just one firm's pools."""
-    opens_application = np.diff(claims.application, prepend=NOBODY) != 0
+    opens_application = opens_run(claims.application)
     start = np.append(np.flatnonzero(opens_application), len(opens_application))
     owner = np.cumsum(opens_application) - 1
     return graph._replace(worker_start=frozen(start), worker_at=frozen(owner[graph.application_of]))

@@ -4,17 +4,14 @@ It goes down its list until it is full, and gives each worker the project they l
 and that still have a seat. An allocation without ties is stable exactly if that gives everyone what they hold.
 """
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from graphkit.engine.kernels.supervised_keeping import Askers, supervisors_keep
 from graphkit.kinds.supervisors.supervisors import Supervisors
-from graphkit.model.checks.keeping import Claimants, Flags, Keeping, firms_with_findings, keeping_by_pools
+from graphkit.model.checks.keeping import Claimants, Keeping, firms_with_findings, keeping_by_pools
 from graphkit.model.checks.stability import RankedClaims, StabilityCheck
-from graphkit.model.lists import owners_of, take_or
-from graphkit.model.types import NOBODY, Ints, frozen
+from graphkit.model.lists import opens_run, owners_of, take_or
+from graphkit.model.types import NOBODY, Flags, Ints, frozen
 
 
 def keeping_by_supervisors(check: StabilityCheck, supervisors: Supervisors) -> Keeping:
@@ -54,8 +51,8 @@ def _kept(check: StabilityCheck, supervisors: Supervisors, claims: RankedClaims,
     # The claims are sorted by worker and choice already, and this sort is stable.
     order = np.lexsort((claims.rank, supervisor))
     ordered, supervisor = claims.where(order), supervisor[order]
-    opens_tier = _opens_run(supervisor) | _opens_run(ordered.rank)
-    opens_asker = opens_tier | _opens_run(ordered.worker)
+    opens_tier = opens_run(supervisor, ordered.rank)
+    opens_asker = opens_tier | opens_run(ordered.worker)
     askers = Askers(
         supervisor=frozen(supervisor[opens_tier]),
         tier_start=_starts(opens_tier[opens_asker]),
@@ -71,11 +68,6 @@ def _kept(check: StabilityCheck, supervisors: Supervisors, claims: RankedClaims,
     surely[order] = surely_kept[asker] & (is_held[order] | (may_get & (options == 1)))
     possibly[order] = np.where(is_held[order], options > 0, may_get)
     return surely, possibly
-
-
-def _opens_run(values: NDArray[Any]) -> Flags:
-    opens: Flags = np.diff(values, prepend=NOBODY) != 0
-    return opens
 
 
 def _starts(opens: Flags) -> Ints:

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphkit.kinds.exact.options import ClaimLines, Flags, Options
+from graphkit.kinds.exact.options import ClaimLines, Options
 from graphkit.kinds.exact.terms import Excuses, Prospects, Terms
 from graphkit.kinds.supervisors.supervisors import Supervisors
 from graphkit.model.lists import take_or
-from graphkit.model.types import NOBODY, UNLISTED, frozen
+from graphkit.model.types import NOBODY, UNLISTED, Flags, frozen
 
 if TYPE_CHECKING:
     from graphkit.kinds.exact.placements import Placements

@@ -1,15 +1,12 @@
 """Whom each firm keeps of those who claim its seats, when it admits ties together."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from graphkit.engine.kernels.graph import Graph
 from graphkit.kinds.ties.proposing import firms_propose, workers_propose
 from graphkit.model.checks.stability import RankedClaims
-from graphkit.model.lists import sort_with_order, starts_of
-from graphkit.model.types import NOBODY, Ints, Side, frozen
+from graphkit.model.lists import opens_run, sort_with_order, starts_of
+from graphkit.model.types import Ints, Side, frozen
 
 
 def kept_claims(claims: RankedClaims, seats: Ints) -> RankedClaims:
@@ -34,7 +31,7 @@ def joined(first: RankedClaims, second: RankedClaims) -> RankedClaims:
 
 def _graph(claims: RankedClaims, proposer: Ints, pools: int) -> tuple[Graph, Ints]:
     """The graph whose applications are the claims, and the end of each entry's tie."""
-    opens_list = _opens_run(proposer)
+    opens_list = opens_run(proposer)
     list_of_claim = np.cumsum(opens_list) - 1
     keys, claim_of_entry = sort_with_order(claims.pool * np.int64(int(claims.rank.max(initial=0)) + 1) + claims.rank)
     entries = np.arange(len(keys), dtype=np.int32)
@@ -48,11 +45,6 @@ def _graph(claims: RankedClaims, proposer: Ints, pools: int) -> tuple[Graph, Int
         worker_at=frozen(list_of_claim[claim_of_entry]),
         application_of=frozen(claim_of_entry),
     )
-    opens_tie = _opens_run(keys)
+    opens_tie = opens_run(keys)
     tie_ends = np.append(np.flatnonzero(opens_tie), len(keys))
     return graph, frozen(tie_ends[np.cumsum(opens_tie)])
-
-
-def _opens_run(values: NDArray[Any]) -> NDArray[np.bool_]:
-    opens: NDArray[np.bool_] = np.diff(values, prepend=NOBODY) != 0
-    return opens

@@ -8,6 +8,7 @@ from graphkit.kinds.pools.pools import pools_of
 from graphkit.kinds.ties.keeping import kept_claims, winning_claims
 from graphkit.model.checks.stability import RankedClaims
 from graphkit.model.errors import SelfCheckError
+from graphkit.model.lists import opens_run
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.ties import TieBreak
@@ -65,7 +66,7 @@ def _up_to_best_offer(claims: RankedClaims, offers: RankedClaims, market: Market
     """The claims, less those of the applications that a worker tries after the first that has an offer."""
     has_offer = np.zeros(market.entries, dtype=bool)
     has_offer[offers.application] = True
-    turn = np.cumsum(np.diff(claims.application, prepend=NOBODY) != 0)
+    turn = np.cumsum(opens_run(claims.application))
     best_turn = np.full(len(market.workers), len(turn))
     is_offered = has_offer[claims.application]
     np.minimum.at(best_turn, claims.worker[is_offered], turn[is_offered])

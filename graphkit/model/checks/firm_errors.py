@@ -15,9 +15,9 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.checks.keeping import Flags, Keeping, firms_with_findings, keeping_by_pools
+from graphkit.model.checks.keeping import Keeping, firms_with_findings, keeping_by_pools
 from graphkit.model.checks.stability import RankedClaims, StabilityCheck
-from graphkit.model.types import NOBODY, Ints, frozen
+from graphkit.model.types import NOBODY, Flags, Ints, frozen
 
 Effect: TypeAlias = Literal["denied", "maybe_denied", "passed_over"]
 """What a firm's errors did to a worker who would rather be there."""

@@ -9,11 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.checks.stability import RankedClaims, StabilityCheck
-from graphkit.model.lists import distinct, sort_with_order
+from graphkit.model.lists import distinct, opens_run, sort_with_order
 from graphkit.model.moves import entries_for
-from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
+from graphkit.model.types import UNLISTED, Flags, Ints, frozen
 
-Flags = NDArray[np.bool_]
 _LEAST_IN_A_BATCH = 100_000
 _MOST_BATCHES = 10
 
@@ -138,7 +137,7 @@ class _Lines:
     """The claims to each pool, best first. Flags that are passed in and out are by claim."""
 
     def __init__(self, claims: RankedClaims, seats: NDArray[Any]) -> None:
-        opens_row = np.diff(claims.application, prepend=NOBODY) != 0
+        opens_row = opens_run(claims.application)
         self.row = np.cumsum(opens_row) - 1
         """By claim: its claimant."""
         self.first_claim = np.flatnonzero(opens_row)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.lists import runs
+from graphkit.model.lists import opens_run, runs
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY, UNLISTED, FrozenMap, Ints, frozen
@@ -256,7 +256,7 @@ class StabilityCheck:
             has_room |= claims.rank == self.worst_rank[claims.pool]
         weakness = np.select([outranks, has_room], [0, 1], 2)
         # Sorting each application's claims among themselves brings the strongest to where its first one stood.
-        opens_application = np.diff(claims.application, prepend=NOBODY) != 0
+        opens_application = opens_run(claims.application)
         strongest_first = np.argsort(np.cumsum(opens_application) * 3 + weakness, kind="stable")
         return claims.where(strongest_first[opens_application])
 

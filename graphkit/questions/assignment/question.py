@@ -18,7 +18,6 @@ from graphkit.rulebook.reading.sources import rules_of
 from graphkit.search.assignment.best import best_assignment
 from graphkit.search.assignment.problem import acceptable
 from graphkit.search.assignment.spare_seats import with_spare_seats_filled
-from graphkit.wording.results import comparable_ranks
 
 
 def assign(
@@ -94,7 +93,7 @@ def explain_assignment(
     assignment = assign(market, mechanism, tie_break, time_limit, progress)
     lists = market.worker_lists
     own = slice(lists.start[w], lists.start[w + 1])
-    wanted_more = lists.partner[own][lists.rank[own] < comparable_ranks(assignment.matching)[w]].tolist()
+    wanted_more = lists.partner[own][lists.rank[own] < assignment.matching.comparable_ranks[w]].tolist()
     firms, clock = wanted_more if named is None else [named], Clock(time_limit, progress)
     costs = [
         _cost_to_others(assignment, mechanism, w, f, clock.share(1 / (len(firms) - done)))

@@ -16,7 +16,7 @@ from graphkit.questions.solve.answer import Solution
 from graphkit.wording.answer import Answer
 from graphkit.wording.breakdown import Breakdown, breakdown
 from graphkit.wording.columns import TableColumn, firm_columns, ranks_or_blank, table_of, worker_columns
-from graphkit.wording.results import comparable_ranks, firms_table
+from graphkit.wording.results import firms_table
 
 TITLES = {
     "deferred-acceptance": "Deferred acceptance",
@@ -127,10 +127,10 @@ class MechanismComparison(Answer):
         return {**self.outcomes, **self.assignments}
 
     def _figures(self) -> dict[str, dict[str, Any]]:
-        baseline = comparable_ranks(self.outcomes["deferred-acceptance"].matching)
+        baseline = self.outcomes["deferred-acceptance"].matching.comparable_ranks
         figures = {}
         for name, outcome in self._all.items():
-            placed, choices = len(outcome.matching), comparable_ranks(outcome.matching)
+            placed, choices = len(outcome.matching), outcome.matching.comparable_ranks
             figures[name] = {
                 "placed": placed,
                 "first_choice": int(np.count_nonzero(choices == 1)),

@@ -121,8 +121,8 @@ def _changed_seats(earlier: Market, market: Market, changed: MarketEdits) -> Cha
 def _require_places_kept(held: Matching, after: Matching) -> None:
     """Whoever moved must be better off. A family application reorders a list, so with stages they need only a place."""
     moved = held.firm_of != after.firm_of
-    rank_before = np.where(held.list_ranks == 0, UNLISTED, held.list_ranks)[moved]
-    rank_after = np.where(after.list_ranks == 0, UNLISTED, after.list_ranks)[moved]
+    rank_before = held.comparable_ranks[moved]
+    rank_after = after.comparable_ranks[moved]
     has_lost = rank_after == UNLISTED if held.market.kind.stage_names else rank_after >= rank_before
     if has_lost.any():
         raise SelfCheckError("a round took somebody's place away")

@@ -12,11 +12,11 @@ from graphkit.model.abilities import Ability
 from graphkit.model.allocations import resolve_allocation
 from graphkit.model.calls.arguments import checked
 from graphkit.model.checks.stability import RankedClaims, StabilityCheck, check_stability
-from graphkit.model.lists import starts_of
+from graphkit.model.lists import opens_run, starts_of
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.model.types import NOBODY, Ints
+from graphkit.model.types import Ints
 from graphkit.questions.fallback_lists import ready_for
 from graphkit.questions.seats.reworking import shares_held
 from graphkit.questions.waitlists.answer import Queues, Waitlists
@@ -123,7 +123,7 @@ def _numbered(claims: RankedClaims, firm: NDArray[Any], owner: NDArray[Any], mar
     """
     lengths, row = np.bincount(owner), np.arange(len(owner))
     if market.kind.admits_ties:
-        opens_tie = (np.diff(claims.pool, prepend=NOBODY) != 0) | (np.diff(claims.rank, prepend=0) != 0)
+        opens_tie = opens_run(claims.pool, claims.rank)
         row = np.maximum.accumulate(np.where(opens_tie, row, 0))
     return Queues(claims, firm, row + 1 - starts_of(lengths)[owner], lengths[owner])
 

@@ -13,7 +13,7 @@ from graphkit.model.details import DISTANCE, Columns, Detail
 from graphkit.model.lists import Lists, distinct, take_or
 from graphkit.model.market import Market
 from graphkit.model.text.description import listed
-from graphkit.model.types import NOBODY
+from graphkit.model.types import NOBODY, Flags
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import meets
 from graphkit.rulebook.applying.distance import with_distance_shown
@@ -23,7 +23,7 @@ from graphkit.rulebook.applying.links import stages_of
 from graphkit.rulebook.applying.policies import may_be_taken, require_some_order, rows_by_policy, warn_of_idle_policies
 from graphkit.rulebook.applying.pooling import distinct_classes, pools_under_rules
 from graphkit.rulebook.applying.priorities import EVERYONE_ELSE, PoolRanking, Priorities
-from graphkit.rulebook.applying.records import Mask, Records, Remarks
+from graphkit.rulebook.applying.records import Records, Remarks
 from graphkit.rulebook.applying.replacing import before_rules, class_heading
 from graphkit.rulebook.book import IsYes, Rulebook, Term, parts_of
 
@@ -74,7 +74,7 @@ def _require_columns(market: Market, remarks: Remarks) -> None:
         raise remarks.error(("distance",), cause)
 
 
-def _warn_of_own_lists(market: Market, remarks: Remarks, is_allowed: Mask) -> None:
+def _warn_of_own_lists(market: Market, remarks: Remarks, is_allowed: Flags) -> None:
     """A firm's own list is of its applicants, so it cannot say whom else the firm may take."""
     refusing = distinct(market.worker_lists.partner[(market.mirror == NOBODY) & is_allowed])
     if len(refusing):
@@ -104,7 +104,7 @@ def _linked_applications(market: Market, stages: Stages | None) -> NDArray[Any] 
     return np.flatnonzero(is_linked[market.worker_lists.owners()])
 
 
-def _guaranteed(records: Records, is_allowed: Mask) -> Mask:
+def _guaranteed(records: Records, is_allowed: Flags) -> Flags:
     """By row: whether the guarantee holds. It does not at a firm that may not take the worker at all."""
     promised = _promised(records)
     void = np.flatnonzero(promised & ~is_allowed)
@@ -115,7 +115,7 @@ def _guaranteed(records: Records, is_allowed: Mask) -> Mask:
     return promised & is_allowed
 
 
-def _promised(records: Records) -> Mask:
+def _promised(records: Records) -> Flags:
     """By row: whether the worker is guaranteed a place at the firm."""
     guarantee = records.remarks.book.guarantee
     if guarantee is None:
@@ -126,7 +126,7 @@ def _promised(records: Records) -> Mask:
         records.read(column, lambda value: cells.answer(value, hint))
     if guarantee.at:
         home = guaranteed_firms(records.market, records.remarks, guarantee)
-        is_home: Mask = home[records.rows["worker"]] == records.rows["firm"]
+        is_home: Flags = home[records.rows["worker"]] == records.rows["firm"]
         return is_home
     guaranteed = meets(records, guarantee.condition)
     market = records.market

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.ids import Roster
+from graphkit.model.types import Flags
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.distance import distances
 from graphkit.rulebook.applying.matching import finder, in_words, same_as, spelling
-from graphkit.rulebook.applying.records import Mask, Records, RuleColumn
+from graphkit.rulebook.applying.records import Records, RuleColumn
 from graphkit.rulebook.book import (
     COMPARISONS,
     AllOf,
@@ -31,7 +32,7 @@ from graphkit.rulebook.book import (
 _NEARLY = 0.75
 
 
-def meets(records: Records, condition: Condition) -> Mask:
+def meets(records: Records, condition: Condition) -> Flags:
     """By row: whether the condition holds. The mask is shared, and cannot be changed."""
     if condition not in records.met:
         records.met[condition] = _meets(records, condition)
@@ -39,7 +40,7 @@ def meets(records: Records, condition: Condition) -> Mask:
     return records.met[condition]
 
 
-def _meets(records: Records, condition: Condition) -> Mask:
+def _meets(records: Records, condition: Condition) -> Flags:
     match condition:
         case Not(part):
             return ~meets(records, part)
@@ -65,7 +66,7 @@ def _meets(records: Records, condition: Condition) -> Mask:
             return same_as(records, condition)
 
 
-def first_met(rows: int, masks: Sequence[Mask]) -> NDArray[np.int32]:
+def first_met(rows: int, masks: Sequence[Flags]) -> NDArray[np.int32]:
     """By row, the position of the first mask that holds, or else how many there are."""
     position, none_yet = np.zeros(rows, dtype=np.int32), np.ones(rows, dtype=bool)
     for mask in masks:
@@ -74,17 +75,17 @@ def first_met(rows: int, masks: Sequence[Mask]) -> NDArray[np.int32]:
     return position
 
 
-def _where(records: Records, column: RuleColumn, test: Callable[[str], bool]) -> Mask:
+def _where(records: Records, column: RuleColumn, test: Callable[[str], bool]) -> Flags:
     codes = [code for code, holds in records.read(column, test).items() if holds]
     if len(codes) == 1:
-        is_that: Mask = column.codes == codes[0]
+        is_that: Flags = column.codes == codes[0]
         return is_that
     table = np.zeros(len(column.texts), dtype=bool)
     table[codes] = True
     return table.take(column.codes)
 
 
-def _one_of(records: Records, condition: OneOf) -> Mask:
+def _one_of(records: Records, condition: OneOf) -> Flags:
     column = records.find(condition.term)
     if column.roster:
         return np.isin(column.codes, _positions(records, condition, column.roster))
@@ -144,7 +145,7 @@ def _nearly(cell: str, wanted: Sequence[str]) -> bool:
     return any(text.startswith(word) or SequenceMatcher(None, text[:100], word).ratio() >= _NEARLY for word in words)
 
 
-def _compares(records: Records, condition: Compares) -> Mask:
+def _compares(records: Records, condition: Compares) -> Flags:
     """The bound says what the cells are: days, moments or numbers. A blank is neither above nor below anything."""
     column = records.find(condition.term)
     read_bound: Callable[[str], Any]
@@ -167,7 +168,7 @@ def _compares(records: Records, condition: Compares) -> Mask:
     return holds
 
 
-def _compares_distance(records: Records, condition: Compares) -> Mask:
+def _compares_distance(records: Records, condition: Compares) -> Flags:
     records.require([condition.term])
     try:
         bound = float(cells.number(condition.bound))

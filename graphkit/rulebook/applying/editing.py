@@ -13,11 +13,11 @@ from graphkit.model.details import Columns, Details, Relations
 from graphkit.model.lists import Lists, mirror_entries
 from graphkit.model.market import Market
 from graphkit.model.text.description import count, listed
-from graphkit.model.types import NOBODY, frozen
+from graphkit.model.types import NOBODY, Flags, frozen
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import meets
 from graphkit.rulebook.applying.matching import column_finder, in_words
-from graphkit.rulebook.applying.records import Mask, Records, Remarks, TableName
+from graphkit.rulebook.applying.records import Records, Remarks, TableName
 from graphkit.rulebook.book import AnyOf, Condition, Guarantee, Rulebook, Term, parts_of
 
 
@@ -51,7 +51,7 @@ def without_rows(market: Market, remarks: Remarks, conditions: Sequence[Conditio
     )
 
 
-def _kept_rows(market: Market, remarks: Remarks, conditions: Sequence[Condition]) -> tuple[Mask, Mask, Mask]:
+def _kept_rows(market: Market, remarks: Remarks, conditions: Sequence[Condition]) -> tuple[Flags, Flags, Flags]:
     """Which workers, firms and applications meet none of the conditions that are about them."""
     tables: tuple[TableName, ...] = ("worker", "firm", "application")
     records = {table: Records.of(market, remarks, table) for table in tables}
@@ -65,7 +65,7 @@ def _kept_rows(market: Market, remarks: Remarks, conditions: Sequence[Condition]
     return kept["worker"], kept["firm"], kept["application"]
 
 
-def _narrowed_details(details: Details, workers: Mask, firms: Mask, applications: Mask) -> Details:
+def _narrowed_details(details: Details, workers: Flags, firms: Flags, applications: Flags) -> Details:
     related = details.relations
     if related:
         both = workers[related.first] & workers[related.second]
@@ -82,7 +82,7 @@ def _narrowed_details(details: Details, workers: Mask, firms: Mask, applications
     )
 
 
-def marked_rows(book: Rulebook, workers: Sequence[str], columns: Columns) -> tuple[Mask, list[Condition]]:
+def marked_rows(book: Rulebook, workers: Sequence[str], columns: Columns) -> tuple[Flags, list[Condition]]:
     """Of some rows of a table, each with its worker's id: which are left out, and the conditions that say so."""
     nobody = np.zeros(0, dtype=np.int32)
     # Conditions are read from a market, so the rows are made the workers of one that has no firms.
@@ -110,7 +110,7 @@ def _table_of(applications: Records, condition: Condition) -> TableName:
     return homes.pop() if len(homes) == 1 else "application"
 
 
-def _narrowed(lists: Lists, owners: Mask, partners: Mask, entries: Mask) -> Lists:
+def _narrowed(lists: Lists, owners: Flags, partners: Flags, entries: Flags) -> Lists:
     """The lists with just these entries, and with the owners and partners that are kept numbered again from 0."""
     new_owner = np.cumsum(owners) - 1
     new_partner = np.cumsum(partners) - 1

@@ -21,12 +21,12 @@ from graphkit.model.lists import Lists, distinct, owners_of, runs
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.seats import PriorityClass
-from graphkit.model.types import NOBODY
+from graphkit.model.types import NOBODY, Flags
 from graphkit.rulebook.applying.distance import with_distance_shown
 from graphkit.rulebook.applying.policies import may_be_taken
 from graphkit.rulebook.applying.pooling import order_tried, pools_tried
 from graphkit.rulebook.applying.priorities import sort_keys, sorted_headings, sorting_values
-from graphkit.rulebook.applying.records import Mask, Records, Remarks
+from graphkit.rulebook.applying.records import Records, Remarks
 from graphkit.rulebook.book import SortOrder, Term, parts_of
 from graphkit.rulebook.reading.sources import rules_of
 
@@ -98,7 +98,7 @@ def _lengthened(market: Market, remarks: Remarks, workers: NDArray[Any], depth: 
     return longer.kind.with_fallback(longer, replace(fallback, is_unfinished=is_unfinished))
 
 
-def _next_firms(market: Market, remarks: Remarks, workers: NDArray[Any], depth: int) -> tuple[Mask, Mask]:
+def _next_firms(market: Market, remarks: Remarks, workers: NDArray[Any], depth: int) -> tuple[Flags, Flags]:
     """By worker and firm: whether it is among the first `depth` to try. And by worker: whether there are more.
 
     The first column of the order says where to stop, and all that are equal in it are taken, so no tie is split.

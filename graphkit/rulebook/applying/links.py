@@ -9,12 +9,12 @@ from graphkit.kinds.pools.pools import Stages
 from graphkit.model.lists import runs, starts_of
 from graphkit.model.market import Market
 from graphkit.model.text.description import count
-from graphkit.model.types import NOBODY, Ints, frozen
+from graphkit.model.types import NOBODY, Flags, Ints, frozen
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import meets
 from graphkit.rulebook.applying.matching import in_words
 from graphkit.rulebook.applying.priorities import places
-from graphkit.rulebook.applying.records import Mask, Records, Remarks, RuleColumn, TableName
+from graphkit.rulebook.applying.records import Records, Remarks, RuleColumn, TableName
 from graphkit.rulebook.book import SIBLING_PLACED, Siblings, Sort, Term, parts_of
 
 MAX_FAMILY = 30
@@ -74,7 +74,7 @@ def _sibling_pairs(market: Market, remarks: Remarks, siblings: Siblings, stage_o
     return _SiblingPairs(elder, younger, Records(market, remarks, {"relation": relation, "worker": younger}))
 
 
-def _effects(pairs: _SiblingPairs, siblings: Siblings) -> tuple[Mask, Mask]:
+def _effects(pairs: _SiblingPairs, siblings: Siblings) -> tuple[Flags, Flags]:
     """By pair: whether the elder's place gives the younger priority there, and whether it lifts that site's firms."""
     records = pairs.records
     records.require(parts_of((siblings.priority, siblings.together), Term))
@@ -84,12 +84,12 @@ def _effects(pairs: _SiblingPairs, siblings: Siblings) -> tuple[Mask, Mask]:
     return gives_priority, meets(records, siblings.together)
 
 
-def _usable(pairs: _SiblingPairs, has_effect: Mask, stage_of: NDArray[Any]) -> Mask:
+def _usable(pairs: _SiblingPairs, has_effect: Flags, stage_of: NDArray[Any]) -> Flags:
     """By pair: whether it has an effect on a younger who applies, and the elder is settled first. Others are noted."""
     market, remarks = pairs.records.market, pairs.records.remarks
     has_list = np.diff(market.worker_lists.start) > 0
     matters = has_effect & has_list[pairs.younger]
-    is_usable: Mask = matters & (stage_of[pairs.elder] < stage_of[pairs.younger])
+    is_usable: Flags = matters & (stage_of[pairs.elder] < stage_of[pairs.younger])
     if unused := int(matters.sum() - is_usable.sum()):
         remarks.note(f"Not used: {count(unused, 'family link')} in which the elder is not in an earlier stage.")
     if not is_usable.any():

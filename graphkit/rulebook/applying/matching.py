@@ -8,8 +8,9 @@ import numpy as np
 
 from graphkit.model.ids import Roster
 from graphkit.model.text.description import listed
+from graphkit.model.types import Flags
 from graphkit.rulebook.applying import cells
-from graphkit.rulebook.applying.records import Mask, Records, RuleColumn
+from graphkit.rulebook.applying.records import Records, RuleColumn
 from graphkit.rulebook.book import SameAs
 
 _VALUES_SHOWN = 8
@@ -62,7 +63,7 @@ def in_words(texts: Iterable[str]) -> str:
     return listed([f"{text!r:.40}" for text in sorted(set(texts) - {""})], _VALUES_SHOWN)
 
 
-def same_as(records: Records, condition: SameAs) -> Mask:
+def same_as(records: Records, condition: SameAs) -> Flags:
     """By row: whether the two columns have a value in common. A blank is the same as nothing."""
     mine, theirs = _columns_compared(records, condition)
 

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from graphkit.model.lists import sort_with_order, starts_of
 from graphkit.model.market import Market
 from graphkit.model.text.description import listed
+from graphkit.model.types import Flags
 from graphkit.rulebook.applying.conditions import first_met, meets
-from graphkit.rulebook.applying.records import Mask, Records, Remarks
+from graphkit.rulebook.applying.records import Records, Remarks
 from graphkit.rulebook.book import Policy, Where
 
 
@@ -38,7 +39,7 @@ def rows_by_policy(pairs: Records) -> Iterator[tuple[Policy, NDArray[Any]]]:
         yield book.every_policy[number], rows[start[number] : start[number + 1]]
 
 
-def may_be_taken(pairs: Records) -> Mask:
+def may_be_taken(pairs: Records) -> Flags:
     """By row: whether the firm's `only` lets it take the worker."""
     allowed = np.ones(len(pairs), dtype=bool)
     if pairs.remarks.book.bars_some:

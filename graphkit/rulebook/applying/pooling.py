@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from graphkit.kinds.pools.pools import Pools, Stages
 from graphkit.model.lists import sort_with_order, starts_of
 from graphkit.model.seats import GUARANTEE, PriorityClass, SeatTable
-from graphkit.model.types import NOBODY, Ints, frozen
+from graphkit.model.types import NOBODY, Flags, Ints, frozen
 from graphkit.rulebook.applying.conditions import first_met, meets
 from graphkit.rulebook.applying.policies import policy_of_firms, rows_by_policy
 from graphkit.rulebook.applying.priorities import PoolRanking, Priorities
-from graphkit.rulebook.applying.records import Mask, Records
+from graphkit.rulebook.applying.records import Records
 from graphkit.rulebook.applying.reserves import pool_seats, slot_names
 from graphkit.rulebook.book import MAX_RESERVES, Policy, Reserve
 
@@ -39,7 +39,7 @@ class Tries(NamedTuple):
 
 
 def pools_under_rules(
-    records: Records, priorities: Priorities, is_listed: Mask, guaranteed: Mask, stages: Stages | None
+    records: Records, priorities: Priorities, is_listed: Flags, guaranteed: Flags, stages: Stages | None
 ) -> Pools:
     """`records` are the applications. The masks say, by row, whether the firm lists the worker and guarantees it."""
     table = _seat_table(records, guaranteed)
@@ -105,7 +105,7 @@ def distinct_classes(rankings: Sequence[PoolRanking]) -> tuple[list[PriorityClas
     return list(numbers), np.concatenate(in_class)
 
 
-def _seat_table(records: Records, guaranteed: Mask) -> SeatTable:
+def _seat_table(records: Records, guaranteed: Flags) -> SeatTable:
     """Each firm's reserves, its open seats, and a guarantee with room for all who have one."""
     market, book = records.market, records.remarks.book
     once_each = slice(market.entries)  # The linked applications come again after these rows.

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 from graphkit.model.details import DISTANCE, Details
 from graphkit.model.seats import PriorityClass
 from graphkit.model.text.timestamps import is_timestamp
+from graphkit.model.types import Flags
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import first_met, meets
 from graphkit.rulebook.applying.distance import distances
 from graphkit.rulebook.applying.matching import in_words, spelling
-from graphkit.rulebook.applying.records import Mask, Records, RuleColumn
+from graphkit.rulebook.applying.records import Records, RuleColumn
 from graphkit.rulebook.book import OneOf, Policy, Reserve, Sort, SortOrder, Term, parts_of
 
 EVERYONE_ELSE = "everyone else"
@@ -34,7 +35,7 @@ class PoolRanking(NamedTuple):
 class Priorities:
     """Ranks the applications for any pool, by the rules' classes and orders."""
 
-    def __init__(self, records: Records, own_rank: NDArray[Any], excused: Mask) -> None:
+    def __init__(self, records: Records, own_rank: NDArray[Any], excused: Flags) -> None:
         """`own_rank` is by row, in the firms' own lists. An `excused` row may be blank in a column that is sorted."""
         self._records, self._book = records, records.remarks.book
         self._own_rank, self._excused = own_rank, excused
@@ -105,7 +106,9 @@ def _for_the_eligible(pool: str, names: Sequence[str]) -> list[str]:
     return [*(f"{pool}, {name}" for name in names[:-1]), pool]
 
 
-def sort_keys(records: Records, order: SortOrder, rows: NDArray[Any], excused: Mask | None = None) -> NDArray[np.int64]:
+def sort_keys(
+    records: Records, order: SortOrder, rows: NDArray[Any], excused: Flags | None = None
+) -> NDArray[np.int64]:
     """A key for each of these rows, from 0, of which a lower is better."""
     key = np.zeros(len(rows), dtype=np.int64)
     for sort in order.sorts:
@@ -118,7 +121,7 @@ def sort_keys(records: Records, order: SortOrder, rows: NDArray[Any], excused: M
     return key
 
 
-def sorting_values(records: Records, sort: Sort, rows: NDArray[Any], excused: Mask | None = None) -> NDArray[Any]:
+def sorting_values(records: Records, sort: Sort, rows: NDArray[Any], excused: Flags | None = None) -> NDArray[Any]:
     """A number for each of these rows, of which a lower comes first."""
     if not records.remarks.book.is_distance(sort.term):
         return places(records, sort, rows, excused)
@@ -148,7 +151,7 @@ def _can_be_told(details: Details, column: RuleColumn) -> bool:
     return False
 
 
-def places(records: Records, sort: Sort, rows: NDArray[Any], excused: Mask | None = None) -> NDArray[np.int32]:
+def places(records: Records, sort: Sort, rows: NDArray[Any], excused: Flags | None = None) -> NDArray[np.int32]:
     """For each of these rows, how many distinct values come before its own."""
     column = records.find(sort.term)
     picked = np.zeros(len(records), dtype=bool)

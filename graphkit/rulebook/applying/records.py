@@ -12,13 +12,12 @@ from graphkit.model.errors import InputError
 from graphkit.model.ids import Roster, unknown_id
 from graphkit.model.market import Market
 from graphkit.model.text.description import count, listed
-from graphkit.model.types import NOBODY
+from graphkit.model.types import NOBODY, Flags
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.book import SIBLING_PLACED, Condition, Rulebook, Term, Where
 
 T = TypeVar("T")
 TableName: TypeAlias = Literal["relation", "application", "worker", "firm"]
-Mask: TypeAlias = NDArray[np.bool_]
 Cells: TypeAlias = tuple[Sequence[str], NDArray[Any]]
 """Texts, and which of them each row has."""
 
@@ -80,8 +79,8 @@ class Records:
     market: Market
     remarks: Remarks
     rows: dict[TableName, NDArray[Any]]
-    sibling_placed: Mask | None = None
-    met: dict[Condition, Mask] = field(default_factory=dict)
+    sibling_placed: Flags | None = None
+    met: dict[Condition, Flags] = field(default_factory=dict)
     """The conditions worked out so far."""
     have_applied: bool = True
     """False for pairs with no application, which are blank in every column of the applications."""
@@ -154,7 +153,7 @@ class Records:
                 raise self.remarks.error(term.where, f"two columns called {term.text!r} differ; write {either}")
         return first
 
-    def read(self, column: RuleColumn, reader: Callable[[str], T], rows: Mask | None = None) -> dict[int, T]:
+    def read(self, column: RuleColumn, reader: Callable[[str], T], rows: Flags | None = None) -> dict[int, T]:
         """By code, each value that these rows have. One that cannot be read is an error, with whose it is."""
         readings: dict[int, T] = {}
         unreadable: dict[int, ValueError] = {}
@@ -176,7 +175,7 @@ class Records:
         worker = f"{market.words.worker} {market.worker_label(market.workers[self.rows['worker'][row]])}"
         return f"{worker} at {self.whose('firm', row)}" if table == "application" else worker
 
-    def _unreadable_error(self, column: RuleColumn, expected: dict[int, ValueError], rows: Mask | None) -> InputError:
+    def _unreadable_error(self, column: RuleColumn, expected: dict[int, ValueError], rows: Flags | None) -> InputError:
         """Name the first of these rows whose code is in `expected`, and count the others."""
         is_bad = np.isin(column.codes, list(expected))
         if rows is not None:
@@ -321,7 +320,7 @@ class Records:
         return "; ".join(clauses)
 
 
-def _differ(one: Cells, other: Cells) -> Mask:
+def _differ(one: Cells, other: Cells) -> Flags:
     """By row: whether the two columns say different things, once case and spacing are set aside."""
     numbers: dict[str, int] = {}
 
@@ -329,7 +328,7 @@ def _differ(one: Cells, other: Cells) -> Mask:
         by_code = [numbers.setdefault(cells.code(text), len(numbers)) for text in texts]
         return np.array(by_code, dtype=np.int32).take(codes)
 
-    differ: Mask = numbered(*one) != numbered(*other)
+    differ: Flags = numbered(*one) != numbered(*other)
     return differ
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.model.text.description import count
-from graphkit.model.types import NOBODY
+from graphkit.model.types import NOBODY, Flags
 from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.conditions import meets
 from graphkit.rulebook.applying.policies import policy_of_each
-from graphkit.rulebook.applying.records import Mask, Records
+from graphkit.rulebook.applying.records import Records
 from graphkit.rulebook.book import Policy, Reserve, Rulebook, Term, Where
 
 _NO_POOL = "/"
@@ -57,8 +57,8 @@ def pool_seats(firms: Records, capacity: NDArray[Any]) -> NDArray[np.int64]:
 
 
 def _seats_asked_for(
-    firms: Records, capacity: NDArray[Any], reserve: Reserve, here: Mask
-) -> tuple[Mask, NDArray[np.int64]]:
+    firms: Records, capacity: NDArray[Any], reserve: Reserve, here: Flags
+) -> tuple[Flags, NDArray[np.int64]]:
     """By row: whether the firm is `here` and has this reserve, and the seats that the rules ask for it there."""
     has_reserve = meets(firms, reserve.at) & here
     if isinstance(reserve.seats, tuple):
@@ -81,7 +81,7 @@ def _cut_to_fit(firms: Records, reserve: Reserve, seats: NDArray[Any], left: NDA
 
 
 def _open_seats_given(
-    firms: Records, terms: tuple[Term, ...], capacity: NDArray[Any], left: NDArray[Any], here: Mask
+    firms: Records, terms: tuple[Term, ...], capacity: NDArray[Any], left: NDArray[Any], here: Flags
 ) -> NDArray[np.int64]:
     """The open seats from their own columns, with a warning wherever those are not what the reserves left.
 

@@ -13,9 +13,9 @@ from ortools.sat.python import cp_model
 from graphkit.engine.clock import Clock
 from graphkit.engine.cp_sat import minimise
 from graphkit.model.errors import SelfCheckError
-from graphkit.model.types import NOBODY
+from graphkit.model.types import NOBODY, Flags
 from graphkit.search.assignment.flow import Flow
-from graphkit.search.assignment.problem import Costs, Flags, Problem, total
+from graphkit.search.assignment.problem import Costs, Problem, total
 
 # A larger model takes gigabytes, and is not solved in minutes.
 _MOST_PLACES = 300_000

@@ -16,8 +16,8 @@ from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 from graphkit.engine.clock import Clock
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.lists import runs, sort_with_order, starts_of
-from graphkit.model.types import NOBODY, UNLISTED
-from graphkit.search.assignment.problem import Costs, Flags, Problem
+from graphkit.model.types import NOBODY, UNLISTED, Flags
+from graphkit.search.assignment.problem import Costs, Problem
 
 Numbers: TypeAlias = NDArray[Any]
 

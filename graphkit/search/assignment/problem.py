@@ -17,9 +17,8 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching, MatchingByOwnRanks
 from graphkit.model.mechanisms import AssignmentMechanism
 from graphkit.model.moves import places_at
-from graphkit.model.types import NOBODY, Ints, frozen
+from graphkit.model.types import NOBODY, Flags, Ints, frozen
 
-Flags: TypeAlias = NDArray[np.bool_]
 Costs: TypeAlias = NDArray[Any]
 
 

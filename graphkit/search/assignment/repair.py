@@ -9,9 +9,9 @@ import numpy as np
 
 from graphkit.engine.clock import Clock
 from graphkit.engine.lottery import pair_tickets
-from graphkit.model.types import NOBODY, Ints, frozen
+from graphkit.model.types import NOBODY, Flags, Ints, frozen
 from graphkit.search.assignment.flow import best_flow
-from graphkit.search.assignment.problem import Breaches, Flags, Problem
+from graphkit.search.assignment.problem import Breaches, Problem
 
 
 def repaired(problem: Problem, taken: Flags, clock: Clock) -> Flags | None:

@@ -15,10 +15,9 @@ from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.kernels.reachability import reachable
 from graphkit.engine.minimum_cut import best_closures
 from graphkit.model.lists import owners_of, starts_of
-from graphkit.model.types import Ints, frozen
+from graphkit.model.types import Flags, Ints, frozen
 from graphkit.search.found import Found, best_known, impossible
 from graphkit.search.seat_limits import Changes, SeatLimits, changed
-from graphkit.search.stabilizing.target import Flags
 
 
 class Keeping:

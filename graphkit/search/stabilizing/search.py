@@ -14,11 +14,11 @@ from graphkit.engine.clock import Clock
 from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.kernels.stabilizing_bounds import Options, narrow
 from graphkit.model.text.description import listed
-from graphkit.model.types import NOBODY, Ints, Status
+from graphkit.model.types import NOBODY, Flags, Ints, Status
 from graphkit.search.found import Found, best_known, impossible
 from graphkit.search.seat_limits import Changes, Longs, SeatLimits
 from graphkit.search.stabilizing.closure import Keeping
-from graphkit.search.stabilizing.target import Flags, Target
+from graphkit.search.stabilizing.target import Target
 from graphkit.wording.reasons import envy_reason, vacancy_reason
 
 

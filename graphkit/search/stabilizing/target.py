@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +12,11 @@ from graphkit.engine.kernels.graph import Graph
 from graphkit.engine.kernels.stabilizing_bounds import Options
 from graphkit.kinds.reduction import Reduction, reduction_of
 from graphkit.model.errors import SelfCheckError
-from graphkit.model.lists import owners_of, sort_with_order, starts_of
+from graphkit.model.lists import opens_run, owners_of, sort_with_order, starts_of
 from graphkit.model.matching import Matching
 from graphkit.model.ties import TieBreak
-from graphkit.model.types import NOBODY, UNLISTED, Ints, frozen
+from graphkit.model.types import NOBODY, UNLISTED, Flags, Ints, frozen
 from graphkit.search.seat_limits import Changes, Longs
-
-Flags: TypeAlias = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,14 +67,14 @@ class Target:
     @cached_property
     def opens_tie(self) -> Flags:
         """By entry."""
-        opens = np.append(np.diff(self.tier, prepend=NOBODY) != 0, True)
+        opens = np.append(opens_run(self.tier), True)
         opens[self.graph.firm_start] = True
         return opens[:-1]
 
     def options(self) -> Options:
         """Any pool of one's own firm, or no place. A pinned worker who has no such pool is not noticed."""
         own = np.flatnonzero(self.assigned)
-        first = self._by_worker(own[np.diff(self.worker_of[own], prepend=NOBODY) != 0])
+        first = self._by_worker(own[opens_run(self.worker_of[own])])
         last = self._by_worker(own[np.diff(self.worker_of[own], append=NOBODY) != 0])
         return Options(self.assigned.copy(), first, np.where(self.pinned, last, self.nowhere))
 
@@ -102,7 +100,7 @@ class Target:
         if not self.reduction.market.seat_table.is_divided:
             return place
         # Each worker bids for each firm separately, and an entry past every cutoff is never taken up.
-        opens_bid = (np.diff(self.worker_of, prepend=NOBODY) != 0) | (np.diff(self.firm_at, prepend=NOBODY) != 0)
+        opens_bid = opens_run(self.worker_of, self.firm_at)
         bid_start = frozen(np.append(np.flatnonzero(opens_bid), len(opens_bid)))
         interested = np.arange(len(opens_bid)) <= place[self.worker_of]
         bids = graph._replace(
