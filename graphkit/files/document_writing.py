@@ -8,7 +8,7 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from graphkit.files.written_forms import detail_text
+from graphkit.files.written_forms import detail_text, rules_of_version_2
 from graphkit.model.details import Columns
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
@@ -111,8 +111,8 @@ def _afterword(market: Market) -> dict[str, Any]:
         rest["headings"] = {key: list(getattr(details, key)) for key in ("worker_name", "firm_name", "order")}
     if lifted := details.lifted_headings():
         rest["headings"]["of_applications"] = lifted
-    if market.kind.couples or market.minimums.any():
-        # Version 0.2.0 would pass over these rules, but refuses a key that it does not know here.
+    if rules_of_version_2(market):
+        # Only under `headings` does graphkit 0.2.0 refuse a key that it does not know.
         rest.setdefault("headings", {})["graphkit"] = 2
     if caveats := details.caveats.stated():
         rest["caveats"] = caveats

@@ -17,7 +17,7 @@ from graphkit.files.formats.columns import Column
 from graphkit.files.formats.csv_writing import csv_cell
 from graphkit.files.formats.sources import DELIMITED, DOCUMENTS, WORKBOOKS
 from graphkit.files.vocabulary import name_key
-from graphkit.files.written_forms import detail_text
+from graphkit.files.written_forms import detail_text, rules_of_version_2
 from graphkit.model.abilities import Ability
 from graphkit.model.calls.arguments import checked
 from graphkit.model.details import Columns
@@ -76,7 +76,7 @@ def _write_folder(market: Market, folder: Path, suffix: str, write: Callable[[Pa
         for table, cells in _tables(market):
             write(scratch / (table + suffix), cells)
         has_details = market.details.headings() or market.details.caveats.stated()
-        if has_details or market.words != PLAIN_WORDS or _rules_in_about(market):
+        if has_details or market.words != PLAIN_WORDS or rules_of_version_2(market):
             (scratch / _ABOUT).write_text(json.dumps(_about(market), ensure_ascii=False) + "\n", encoding="utf-8")
 
 
@@ -88,14 +88,8 @@ def _about(market: Market) -> dict[str, Any]:
         headings["of_applications"] = lifted
     if caveats := market.details.caveats.stated():
         headings["caveats"] = caveats
-    # Releases that know only version 1 refuse the folder, where they would have read it without its rule.
-    version = {"graphkit": 2, **rules} if (rules := _rules_in_about(market)) else {"graphkit": 1}
+    version = {"graphkit": 2, **rules} if (rules := rules_of_version_2(market)) else {"graphkit": 1}
     return {**version, "words": [f"{words.worker}/{words.workers}", f"{words.firm}/{words.firms}"], **headings}
-
-
-def _rules_in_about(market: Market) -> dict[str, Any]:
-    ties = {"ties": "admit"} if market.kind.admits_ties else {}
-    return ties | {rule: True for rule in ("minimums", "couples") if rule in market.rules}
 
 
 def _couples_table(market: Market) -> Cells:

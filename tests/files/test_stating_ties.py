@@ -4,6 +4,7 @@ import json
 import shutil
 
 import pytest
+import yaml
 
 from graphkit import InputError, InputWarning, Market, apply_rules, read_market, solve, write_market
 
@@ -196,6 +197,14 @@ def test_every_way_of_writing_keeps_it(tmp_path, market, name):
     assert read_market(tmp_path / name) == market
     write_market(market.with_ties("lottery"), tmp_path / name)
     assert read_market(tmp_path / name) == market.with_ties("lottery")
+
+
+@pytest.mark.parametrize("name", ["m.yaml", "m.json"])
+def test_an_exported_document_is_marked_only_if_it_admits_ties(tmp_path, name):
+    write_market(ADMITTING, tmp_path / name)
+    assert yaml.safe_load((tmp_path / name).read_text())["headings"] == {"graphkit": 2}, "0.2.0 would draw lots"
+    write_market(ADMITTING.with_ties("lottery"), tmp_path / name)
+    assert "headings" not in yaml.safe_load((tmp_path / name).read_text())
 
 
 def test_an_exported_folder_keeps_it_however_its_tables_are_found(tmp_path):
