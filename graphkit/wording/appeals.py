@@ -76,8 +76,8 @@ def appeals(check: StabilityCheck, applications: NDArray[Any]) -> dict[int, Appe
     if not len(errors.firms):
         return {}
     effect = errors.effects(applications)
-    if market.kind.admits_ties:
-        # There, to come before someone who is in an extra seat is no blocking pair. It needs the same answer.
+    if market.kind.admits_ties or len(check.last_in_extra_seats.pool):
+        # With admitted ties or pools, to come before someone in an extra seat is no blocking pair. The answer is alike.
         effect[(effect == NOBODY) & _reaches_the_last_taken(check, applications)] = EFFECTS.index("passed_over")
     concerned, effect = applications[effect != NOBODY], effect[effect != NOBODY]
     line, firm = errors.places_in_line(concerned), market.worker_lists.partner[concerned]
@@ -102,9 +102,14 @@ def appeals(check: StabilityCheck, applications: NDArray[Any]) -> dict[int, Appe
 
 
 def _reaches_the_last_taken(check: StabilityCheck, applications: NDArray[Any]) -> NDArray[np.bool_]:
-    """Whether each is wanted, and ranks no lower than someone whom the firm holds."""
+    """Whether each is wanted, and has as good a right as someone whom the firm holds."""
     waiting = check.claims_of(check.wanted())
-    return np.isin(applications, waiting.application[waiting.rank <= check.worst_rank[waiting.pool]])
+    cutoff = check.cutoff_rank[waiting.pool]
+    if check.allocation.market.kind.admits_ties:
+        reaches = waiting.rank <= cutoff
+    else:
+        reaches = (waiting.rank < cutoff) & (cutoff > check.worst_rank[waiting.pool])
+    return np.isin(applications, waiting.application[reaches])
 
 
 def _ground(check: StabilityCheck, pool: int, rank: int, is_in_a_couple: bool) -> Ground:

@@ -128,7 +128,12 @@ def last_taken(check: StabilityCheck, pools: NDArray[Any]) -> list[Standing | No
     by_worker = dict(zip(seated.worker.tolist(), standings(check.allocation.market, seated), strict=True))
     for w in set(workers[_is_wrong_admission(check, workers)].tolist()).intersection(by_worker):
         by_worker[w] = by_worker[w]._replace(wrong_admission=True)
-    return [by_worker.get(w) for w in workers.tolist()]
+    extra = check.last_in_extra_seats
+    by_pool = {
+        pool: standing._replace(wrong_admission=True)
+        for pool, standing in zip(extra.pool.tolist(), standings(check.allocation.market, extra), strict=True)
+    }
+    return [by_pool.get(pool, by_worker.get(w)) for pool, w in zip(pools.tolist(), workers.tolist(), strict=True)]
 
 
 def _is_wrong_admission(check: StabilityCheck, workers: NDArray[Any]) -> NDArray[np.bool_]:
@@ -148,10 +153,11 @@ def cutoffs(check: StabilityCheck) -> list[Cutoff]:
     table, size = market.seat_table, len(check.worst_rank)
     seats = np.where(table.beyond_capacity, 0, table.capacity)
     refused = np.bincount(asking.pool, minlength=size)
-    tied = np.bincount(asking.pool[asking.rank == check.worst_rank[asking.pool]], minlength=size) > 0
+    tied = np.bincount(asking.pool[asking.rank == check.cutoff_rank[asking.pool]], minlength=size) > 0
     published = np.flatnonzero((refused > 0) & (check.worst_rank != UNLISTED))
     last = dict(zip(published.tolist(), last_taken(check, published), strict=True))
-    is_wrong = (refused > 0) & _is_wrong_admission(check, check.worst_worker)
+    has_extra_seat = check.cutoff_rank > check.worst_rank
+    is_wrong = (refused > 0) & (_is_wrong_admission(check, check.worst_worker) | has_extra_seat)
     return [
         Cutoff(
             firm=market.firms[table.firm_of[pool]],

@@ -178,6 +178,32 @@ class StabilityCheck:
         """Who was denied a seat and who wrongly admitted. It is worked out when first asked for."""
         return self.allocation.market.kind.errors(self)
 
+    @cached_property
+    def last_in_extra_seats(self) -> RankedClaims:
+        """For each pool that went past its last seat for a wrong admission, the claim of the lowest one so taken.
+
+        No pool seats such a worker, so `worst_rank` leaves them out. They count in the last pool that they try.
+        """
+        market, lists = self.allocation.market, self.allocation.market.worker_lists
+        if not (market.seat_table.is_divided and self.excess.any()):
+            return self.claims_of(frozen([]))
+        extra = self.errors.admitted[self.pool_of[self.errors.admitted] == NOBODY]
+        owner = lists.owners()
+        is_own = np.isin(owner, extra) & (lists.partner == self.allocation.firm_of[owner])
+        claims = self.claims_of(np.flatnonzero(is_own))
+        claims = claims.where(self.worst_rank[claims.pool] > 0)
+        claims = claims.where(np.diff(claims.application, append=NOBODY) != 0)
+        claims = claims.where(claims.rank > self.worst_rank[claims.pool])
+        claims = claims.where(np.lexsort((claims.rank, claims.pool)))
+        return claims.where(np.diff(claims.pool, append=NOBODY) != 0)
+
+    @cached_property
+    def cutoff_rank(self) -> Ints:
+        """By pool: how far down its list it went. That is `worst_rank`, unless it gave an extra seat."""
+        rank = self.worst_rank.copy()
+        rank[self.last_in_extra_seats.pool] = self.last_in_extra_seats.rank
+        return frozen(rank)
+
     @property
     def follows_record(self) -> bool:
         """Whether everyone sits in the pool that the allocation recorded, and in none that was worked out."""
@@ -291,7 +317,7 @@ class StabilityCheck:
         if not table.is_divided:
             return self.worst_rank
         has_one_pool = np.bincount(table.firm_of[~table.beyond_capacity], minlength=len(table.start) - 1) == 1
-        return np.where(has_one_pool, np.maximum.reduceat(self.worst_rank, table.start[:-1]), 0)
+        return np.where(has_one_pool, np.maximum.reduceat(self.cutoff_rank, table.start[:-1]), 0)
 
     def first_pair(self, kind: Literal["envy", "vacancy"]) -> BlockingPair:
         """The first blocking pair of this kind at the first firm that has one. There must be one."""

@@ -222,6 +222,8 @@ class Audit(Answer, Groupable):
 
     def own_json(self) -> dict[str, Any]:
         market, check = self.check.allocation.market, self.check
+        every_cutoff = cutoffs(check)
+        wrong_cutoff = {cutoff.firm for cutoff in every_cutoff if cutoff.wrong_admission}
         answer: dict[str, Any] = {
             "stable": self.stable,
             "errors": {firm: errors.to_dict() for firm, errors in self.errors.items()},
@@ -233,7 +235,7 @@ class Audit(Answer, Groupable):
             "fitted_changes": dict(self.fitted_changes),
             "rank_counts": {str(rank): number for rank, number in self.allocation.rank_counts().items()},
             "unmatched": self.unmatched,
-            "firms": [row._asdict() for row in self.firms],
+            "firms": [row._asdict() | {"wrong_admission": row.firm in wrong_cutoff} for row in self.firms],
             "from_solve": None if self.from_solve is None else self.from_solve._asdict(),
             "from_worker_optimal": self.from_worker_optimal,
             "from_firm_optimal": self.from_firm_optimal,
@@ -243,7 +245,9 @@ class Audit(Answer, Groupable):
             "ties_favoured": self.ties_favoured,
         }
         if has_own_terms(market):
-            answer["cutoffs"] = [cutoff.to_dict() for cutoff in cutoffs(check) if cutoff.last]
+            answer["cutoffs"] = [cutoff.to_dict() for cutoff in every_cutoff if cutoff.last or cutoff.wrong_admission]
+        if market.kind.fallback:
+            answer["fallback_offers"] = int(self.allocation.by_fallback.sum())
         if market.quotas:
             answer["supervisors_over_capacity"] = dict(self.supervisors_over_capacity)
         if market.seat_table.is_divided:

@@ -238,7 +238,7 @@ def _with_standing(check: StabilityCheck, refusal: Refusal, claims: RankedClaims
         at = int(np.argmax(claims.pool == check.deciding(claims.application[:1]).pool[0]))
     else:
         at = _nearest(claims.rank, check.worst_rank[claims.pool], above)
-    priority, cutoff = int(claims.rank[at]), int(check.worst_rank[claims.pool[at]])
+    priority, cutoff = int(claims.rank[at]), int(check.cutoff_rank[claims.pool[at]])
     contests = _contests(check, claims)
     is_past_cutoff = refusal.cause in ("past_cutoff", "supervisor_full") and priority > cutoff
     refusal = refusal._replace(
