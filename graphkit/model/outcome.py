@@ -19,6 +19,8 @@ class Outcome(NamedTuple):
     """It is proved that no matching has fewer, however the ties are broken."""
     follows_lottery: bool = True
     """False if the lottery that was asked for led to no stable matching, and ties were settled in another way."""
+    is_too_large: bool = False
+    """Whether no exact search for a stable matching was tried, for the market's size. Time may have been left."""
 
     @property
     def stable_exists(self) -> bool | None:

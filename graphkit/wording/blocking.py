@@ -36,7 +36,10 @@ def none_stable_sentence(outcome: Outcome, market: str = "This market") -> str:
         return ""
     blocks = count(outcome.blocks, "block")
     if outcome.stable_exists is None:
-        return f"{market} may have a stable matching, but the search found none. The nearest found has {blocks}."
+        failed = "the search found none"
+        if outcome.is_too_large:
+            failed = "a quick search found none, and it is too large for an exact one at this time limit"
+        return f"{market} may have a stable matching, but {failed}. The nearest found has {blocks}."
     if outcome.blocks == outcome.least_blocks:
         return f"{market} has no stable matching. The nearest has {blocks}, and none has fewer."
     least = f"none has fewer than {outcome.least_blocks:,}"

@@ -224,3 +224,11 @@ def test_the_benchmarks_plain_program_finds_a_stable_matching(tmp_path):
     (tmp_path / "residency.json").write_text(json.dumps(document))
     market = gk.read_market(tmp_path / "residency.json")
     assert gk.audit(market, stable_matching(document)).stable and gk.solve(market).stable_exists
+
+
+def test_a_search_that_stops_for_the_markets_size_says_so(monkeypatch):
+    monkeypatch.setattr("graphkit.kinds.exact.solving.SMALL_MODEL", 0)
+    monkeypatch.setattr("graphkit.kinds.exact.solving.OPTIONS_A_SECOND", 0)
+    answer = gk.solve(NONE_STABLE["minimums"].market)
+    assert answer.stable_exists is None
+    assert "too large for an exact one at this time limit" in " ".join(str(answer).split())

@@ -19,6 +19,8 @@ class Sought(NamedTuple):
     matching: Matching | None = None
     least_blocks: int = 0
     """It is proved that no matching of the window has fewer."""
+    is_too_large: bool = False
+    """Whether the model was not tried, for its size."""
 
 
 def stable_in(window: OptionWindow, clock: Clock) -> Sought:
@@ -47,7 +49,7 @@ def _solved(
     window: OptionWindow, clock: Clock, label: str, *, to_improve: Matching | None = None, may_block: bool = False
 ) -> Sought:
     if window.size > max(SMALL_MODEL, OPTIONS_A_SECOND * clock.limit):
-        return Sought()
+        return Sought(is_too_large=True)
     from ortools.sat.python import cp_model
 
     from graphkit.engine.cp_sat import minimise

@@ -40,7 +40,7 @@ class UnsureKind(LayeredKind, ExactKind):
             market.require(Ability.PROPOSING, f"The matching that is best for the {market.words.firms}")
         outcome = self.outcome(market, tie_break, DEFAULT_TIME_LIMIT, no_progress)
         if outcome.blocks:
-            found = "has no stable matching" if outcome.least_blocks else "gave no stable matching in the time allowed"
+            found = "has no stable matching" if outcome.least_blocks else "gave the search no stable matching"
             nearest, seats = option("`solve`", "solve"), option("`stabilize`", "stabilize")
             raise InputError(f"this market {found}; {nearest} gives the nearest, and {seats} the seats that give one")
         return outcome.matching
@@ -86,7 +86,7 @@ class UnsureKind(LayeredKind, ExactKind):
         least_blocks = max(sought.least_blocks, fewest.least_blocks)
         if least_blocks > nearest.blocks:
             raise SelfCheckError("a matching has fewer blocks than was proved possible")
-        return nearest._replace(least_blocks=least_blocks)
+        return nearest._replace(least_blocks=least_blocks, is_too_large=sought.is_too_large)
 
 
 def _checked(matching: Matching) -> Outcome:

@@ -38,7 +38,7 @@ class SearchedSolution(Solution):
 
     @property
     def stable_exists(self) -> bool | None:
-        """Whether the market has a stable matching. It is None if that was not settled in time."""
+        """Whether the market has a stable matching. It is None if the search stopped before it settled that."""
         return self.outcome.stable_exists
 
     @property
