@@ -100,7 +100,7 @@ def _couples_table(market: Market) -> Cells:
     places = np.vstack((couples.firms, np.full((len(empty), 2), NOBODY)))
     cells: Cells = {f"worker {k + 1}": Column(list(market.workers), members[:, k]) for k in (0, 1)}
     cells |= {f"firm {k + 1}": firms.take(places[:, k]) for k in (0, 1)}
-    return cells | {"rank": np.append(couples.ranks, np.ones_like(empty)).astype(np.int32)}
+    return cells | {"rank": np.append(couples.choice, np.ones_like(empty)).astype(np.int32)}
 
 
 def _tables(market: Market) -> Iterator[tuple[str, Cells]]:

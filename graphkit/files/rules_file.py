@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from graphkit.files.formats.fault_log import FaultLog
 from graphkit.files.loaders import open_loader
 from graphkit.files.ties import StatedTies, ties_in_rules, with_stated_ties
+from graphkit.kinds.rebuilding import with_couples_and_minimums_of, without_couples_and_minimums
 from graphkit.model.details import Columns
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.kept_warnings import Basis
@@ -99,8 +100,6 @@ def _under_rules_of_lists(market: Market, book: Rulebook, earlier: Rulebook | No
 
 
 def _applied_beneath_couples_and_minimums(market: Market, remarks: Remarks, earlier: Rulebook | None) -> Market:
-    from graphkit.kinds.rebuilding import with_couples_and_minimums_of, without_couples_and_minimums
-
     ruled = apply(without_couples_and_minimums(market), remarks, earlier)
     try:
         return with_couples_and_minimums_of(market, ruled)

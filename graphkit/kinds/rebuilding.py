@@ -1,4 +1,4 @@
-"""Take couples and minimums off a market while its lists are remade, and put them back."""
+"""Change a market's couples and minimums, or take them off while its lists are remade and put them back."""
 
 import numpy as np
 
@@ -17,6 +17,11 @@ def without_couples_and_minimums(market: Market) -> Market:
     return market
 
 
+def replace_couples(market: Market, couples: Couples) -> Market:
+    """The market with these couples in place of its own, and the same minimums."""
+    return _with_both(without_couples_and_minimums(market), couples, market.minimums)
+
+
 def with_couples_and_minimums_of(original: Market, market: Market) -> Market:
     """`market` has the original's workers and firms, or some of them.
 
@@ -29,8 +34,13 @@ def with_couples_and_minimums_of(original: Market, market: Market) -> Market:
         raise InputError(
             "the rules leave out a member of a couple, or a firm on a couple's list; take it out of the files"
         )
-    market = with_couples(market, Couples(members, couples.start, firms))
-    return with_minimums(market, original.minimums[np.flatnonzero(new_firm != NOBODY)])
+    minimums = original.minimums[np.flatnonzero(new_firm != NOBODY)]
+    return _with_both(market, Couples(members, couples.start, firms), minimums)
+
+
+def _with_both(market: Market, couples: Couples, minimums: Ints) -> Market:
+    """The couples lie beneath the minimums."""
+    return with_minimums(with_couples(market, couples), minimums)
 
 
 def _positions(ids: tuple[str, ...], kept: tuple[str, ...]) -> Ints:

@@ -52,11 +52,6 @@ class Couples:
         """By entry: its place on its couple's list, counting from 1."""
         return frozen(np.arange(len(self.firms)) - self.start[self.of_entry] + 1)
 
-    @property
-    def ranks(self) -> Ints:
-        """Each entry's place on its couple's list, from 1."""
-        return frozen(np.arange(len(self.firms)) - self.start[self.of_entry] + 1)
-
     def of_workers(self, workers: int) -> Ints:
         """By worker, of whom there are so many: its couple, or NOBODY for a single worker."""
         couple = np.full(workers, NOBODY)

@@ -113,7 +113,7 @@ class CouplesKind(UnsureKind):
         one, other = (
             texts(names, firms) for firms in np.where(couples.firms == NOBODY, len(market.firms), couples.firms).T
         )
-        entries: Properties = {"rank": couples.ranks, "first_firm": one, "second_firm": other}
+        entries: Properties = {"rank": couples.choice, "first_firm": one, "second_firm": other}
         yield EdgeTable("Worker", "RANKS_PAIR", "Worker", first[couples.of_entry], second[couples.of_entry], entries)
 
     def graph_size(self) -> int:

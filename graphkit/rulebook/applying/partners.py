@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-from graphkit.kinds.couples.kind import CouplesKind, with_couples
-from graphkit.kinds.minimums.kind import MinimumsKind
 from graphkit.model.couples import Couples
 from graphkit.model.market import Market
 from graphkit.rulebook.applying.links import sites_of
@@ -42,13 +40,3 @@ def joint_lists(market: Market, remarks: Remarks, pairs: Sequence[tuple[int, int
             remarks.warn(("partners",), f"the partners {both} list no {shared} in common, so neither gets a choice")
         joint.append(((first, second), [(f, g) for *_, f, g in ranked]))
     return Couples.of_lists(joint)
-
-
-def replace_couples(market: Market, couples: Couples | None) -> Market:
-    """The market with these couples, or with none. They lie beneath any minimums."""
-    kind = market.kind
-    if isinstance(kind, MinimumsKind):
-        return kind.put_on(replace_couples(kind.taken_off(market), couples))
-    if isinstance(kind, CouplesKind):
-        market = kind.taken_off(market)
-    return market if couples is None else with_couples(market, couples)

@@ -8,13 +8,15 @@ from itertools import combinations
 import numpy as np
 
 from graphkit.kinds.placing.kind import PlacingKind, with_placing
+from graphkit.kinds.rebuilding import replace_couples
+from graphkit.model.couples import NO_COUPLES
 from graphkit.model.errors import InputError
 from graphkit.model.ids import Roster
 from graphkit.model.market import Market
 from graphkit.model.moves import entries_for
 from graphkit.model.placing import Placing
 from graphkit.model.types import NOBODY, Ints, frozen
-from graphkit.rulebook.applying.partners import joint_lists, partners_sites, replace_couples
+from graphkit.rulebook.applying.partners import joint_lists, partners_sites
 from graphkit.rulebook.applying.policies import may_be_taken
 from graphkit.rulebook.applying.records import Records, Remarks
 from graphkit.rulebook.book import NO_PLACING_RULES, Name, Partners, PlacingRules, Term, Where
@@ -29,7 +31,7 @@ def without_placing_rules(market: Market, earlier: PlacingRules) -> Market:
     """They change no list and no seat, so nothing is lost."""
     if isinstance(market.kind, PlacingKind):
         market = market.kind.taken_off(market)
-    return replace_couples(market, None) if earlier.partners else market
+    return replace_couples(market, NO_COUPLES) if earlier.partners else market
 
 
 def with_placing_rules(market: Market, remarks: Remarks) -> Market:
