@@ -179,9 +179,8 @@ def _of_workers(
     # Until the groups are summed, "mean_choice" holds the ranks, and "on_list" what their sum is divided by.
     counted |= {"mean_choice": ranks, "on_list": ranks > 0}
     if before is not None:
-        old, new = before.comparable_ranks, outcome.comparable_ranks
-        moved = before.firm_of != outcome.firm_of
-        counted |= {"better_off": moved & (new < old), "worse_off": moved & (new > old)}
+        gains = _gains(before, outcome)
+        counted |= {"better_off": gains > 0, "worse_off": gains < 0}
     if check is not None:
         counted["wronged"] = check.errors.is_wronged()
         counted["next_in_line"] = check.errors.is_next_in_line()
@@ -189,6 +188,16 @@ def _of_workers(
     figures = _totals(detail.take(present), {key: each[present] for key, each in counted.items()})
     sums = zip(figures["mean_choice"], figures.pop("on_list"), strict=True)
     return figures | {"mean_choice": [round(total / size, 2) if size else None for total, size in sums]}
+
+
+def _gains(before: Matching, after: Matching) -> NDArray[Any]:
+    """By worker: above 0 if they moved and are better off, and below 0 if they are worse off."""
+    moved = before.firm_of != after.firm_of
+    gains = np.where(moved, before.comparable_ranks - after.comparable_ranks, 0)
+    if before.market.couples or after.market.couples:
+        # One who is in a couple in only one of the two has ranks from two different lists.
+        gains[moved] = [move.gain for move in before.moves_to(after)]
+    return gains
 
 
 def _of_firms(detail: Detail, outcome: Matching, before: Matching | None, check: StabilityCheck | None) -> Figures:

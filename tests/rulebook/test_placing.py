@@ -134,3 +134,22 @@ def test_export_keeps_partners_as_couples_with_their_own_lists(folder, tmp_path,
     market = gk.read_market(folder, rules={"partners": "buddy"})
     gk.write_market(market, tmp_path / name)
     assert gk.read_market(tmp_path / name) == market
+
+
+def test_those_who_are_partners_on_one_side_of_a_comparison_move_by_their_own_lists(folder):
+    singles, partners = gk.read_market(folder), gk.read_market(folder, rules={"partners": "buddy"})
+    for market in (singles, partners):
+        compared = gk.compare(market, partners, singles)
+        assert [move for move in compared.moves if move.worker in ("Ada", "Ben")] == [
+            ("Ada", "East", "North", 2, 1),
+            ("Ben", "East", "South", 3, 1),
+        ]
+        assert "own lists" in compared.couples_note()
+    assert gk.compare(partners, partners, partners).couples_note().endswith("on its joint list.")
+
+
+def test_groups_count_the_gain_of_one_whose_partner_withdraws_as_the_moves_do(folder):
+    answer = gk.what_if(gk.read_market(folder, rules={"partners": "buddy"}), {}, withdraw=["Ben"])
+    assert ("Ada", "East", "North", 2, 1) in answer.moves
+    groups = answer.by("buddy").to_dict()["groups"]["workers"]
+    assert [group["better_off"] for group in groups if group["value"] == "Ben"] == [1]

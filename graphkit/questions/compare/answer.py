@@ -20,6 +20,7 @@ from graphkit.model.ties import TieBreak
 from graphkit.wording.answer import Answer, Groupable
 from graphkit.wording.breakdown import Breakdown, breakdown
 from graphkit.wording.columns import TableColumn, firm_columns, table_of, worker_columns
+from graphkit.wording.couples import JOINT_CHOICES
 from graphkit.wording.cut_lists import runs_off_a_cut_list
 from graphkit.wording.lottery import lottery_phrase
 from graphkit.wording.moves import gains_json, gains_sentence, moves_json, moves_table, whole_moves
@@ -183,8 +184,18 @@ class Comparison(Answer, Groupable):
             self._short_totals(),
             moves_table(market, "Worse off", [move for move in self.moves if move.gain < 0], 5),
             moves_table(market, "Better off", [move for move in self.moves if move.gain > 0], 5),
+            Note(self.couples_note()),
             Note(_SEARCHED if self.is_searched else ""),
         ]
+
+    def couples_note(self) -> str:
+        """Internal: by which lists the members of couples are counted."""
+        most = max(len(check.allocation.market.couples) for check in self.checks)
+        if most > len(self.market.couples):
+            return (
+                f"{JOINT_CHOICES} But if a couple is not the same in both, its members move by their own lists."
+            )
+        return JOINT_CHOICES if most else ""
 
     def lottery_note(self) -> Note:
         if self.tie_break is None:

@@ -1,6 +1,6 @@
 """Two outcomes of one market, or several years of a market, side by side."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -66,6 +66,7 @@ def compare_outcomes(
     check_before = _checked_outcome(before, tie_break)
     check_after = _checked_outcome(after, tie_break)
     market = _with_fallback_lists(market, (check_before, check_after))
+    market = _with_shared_couples(market, (check_before, check_after))
     old, was_in = _told_in(market, _version_of(before), check_before)
     new, is_in = _told_in(market, _version_of(after), check_after)
     # Whoever is missing from either outcome is given its new place in both, so that it makes no move.
@@ -131,6 +132,28 @@ def _with_fallback_lists(market: Market, checks: tuple[StabilityCheck, ...]) -> 
     return ready_for_outcomes(
         market, lambda longer: (_told_in(longer, check.allocation.market, check)[0] for check in checks)
     )
+
+
+def _with_shared_couples(market: Market, checks: tuple[StabilityCheck, ...]) -> Market:
+    """A joint list says who gains only if both outcomes were made under it. Otherwise each goes by their own list."""
+    if not market.couples:
+        return market
+    shared = set.intersection(*(set(_joint_lists(check.allocation.market)) for check in checks))
+    is_shared = np.array([joint_list in shared for joint_list in _joint_lists(market)])
+    if is_shared.all():
+        return market
+    from graphkit.kinds.rebuilding import replace_couples
+
+    every_entry = np.ones(len(market.couples.firms), dtype=bool)
+    return replace_couples(market, market.couples.with_only(is_shared, every_entry))
+
+
+def _joint_lists(market: Market) -> Iterator[tuple[str | None, ...]]:
+    """For each couple, the ids of its members and then of the firms in its entries."""
+    couples, firm_ids = market.couples, (*market.firms, None)
+    for c, members in enumerate(couples.members.tolist()):
+        firms = couples.firms[couples.start[c] : couples.start[c + 1]].ravel().tolist()
+        yield (*(market.workers[w] for w in members), *(firm_ids[f] for f in firms))
 
 
 def _told_in(market: Market, version: Market, check: StabilityCheck) -> tuple[Matching, NDArray[np.bool_]]:

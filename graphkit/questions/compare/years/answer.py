@@ -21,6 +21,7 @@ from graphkit.questions.compare.years.tables import changes_table, cutoffs_table
 from graphkit.questions.compare.years.trends import Trend, firm_trends, trend_of
 from graphkit.wording.answer import Groupable
 from graphkit.wording.breakdown import Breakdown, breakdown
+from graphkit.wording.couples import JOINT_CHOICES
 from graphkit.wording.paths import without_shared_folder
 from graphkit.wording.results import warnings_origin
 from graphkit.wording.standing import cutoffs
@@ -257,6 +258,8 @@ class Years(Described, Groupable):
         sentences = []
         if any(market.kind.fallback for market in self.markets):
             sentences.append("A fallback offer is none of their choices.")
+        if any(market.couples for market in self.markets):
+            sentences.append(JOINT_CHOICES)
         if any(market.details.caveats.cut_lists for market in self.markets):
             sentences.append("The files' lists end at the official place, so demand leaves out all later choices.")
         without_list = []

@@ -141,6 +141,7 @@ def comparison_section(compared: Comparison, labels: tuple[str, str], disclosure
     ]
     details: list[Part] = [
         *apart,
+        compared.couples_note(),
         Listing("totals", Table("Side by side", ("Measure", *labels), rows), as_cards=False, public=True),
         Charts([chart]),
         *_moves("compared-moves", market, compared.moves, disclosure.names, "compare")[1:],
