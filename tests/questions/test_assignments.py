@@ -167,6 +167,17 @@ def test_spare_seats_even_out_the_groups_and_are_no_choice():
     assert columns["Placed by"] == [*["choice"] * 3, "fixed", *["spare seat"] * 5]
 
 
+def test_what_is_proved_says_that_those_left_over_count_towards_no_minimum():
+    market = unranked({"a": ["X", "Y"], "b": ["Y"], "late": []}, 3, minimums=2)
+    caveat = "without counting those left over towards any minimum"
+    ruled = gk.apply_rules(market, {"left_over": "spare seats"})
+    for answer in (gk.solve(ruled, mechanism="best-overall"), gk.explain_assignment(ruled, "a")):
+        assert caveat in " ".join(str(answer).split())
+    assert "left over" not in str(gk.explain_assignment(market, "a"))
+    with pytest.raises(gk.InputError, match=caveat):
+        gk.solve(gk.apply_rules(market, {"left_over": "spare seats", "fixed": {"a": "X"}}), mechanism="generous")
+
+
 def test_enough_left_over_open_a_closed_firm():
     lists = {"a": ["X", "Y"], "b": ["X"]} | {f"late{i}": [] for i in range(3)}
     market = gk.apply_rules(unranked(lists, 3, minimums=2), {"left_over": "spare seats"})

@@ -8,6 +8,7 @@ import numpy as np
 
 from graphkit.model.abilities import Ability
 from graphkit.model.checks.stability import StabilityCheck, check_stability
+from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.text.audience import option
 from graphkit.model.text.description import Block, Cell, Note, WholeTable, count
@@ -72,7 +73,8 @@ class Assignment(Solution):
 
     def own_blocks(self) -> list[Block]:
         verdict, *rest = super().own_blocks()
-        return [verdict, self._proof(), self._by_the_rules(), self._blocks_sentence(), *rest]
+        proof = f"{self._proof()} {minimums_caveat(self.market)}".strip()
+        return [verdict, proof, self._by_the_rules(), self._blocks_sentence(), *rest]
 
     def lottery_note(self) -> Note:
         return Note(
@@ -154,6 +156,13 @@ class Assignment(Solution):
             return f"{unused} It leaves {count(self._check.blocks, 'block')}, which `audit` lists."
         wronged = words.count_workers(len(self._check.blocking_workers()))
         return f"{unused} It leaves {count(self._check.blocks, 'blocking pair')}, involving {wronged}."
+
+
+def minimums_caveat(market: Market) -> str:
+    """What is proved best or impossible is so before the spare seats are filled, and those could open a firm."""
+    if not (market.kind.placing.fills_spare_seats and market.minimums.any()):
+        return ""
+    return "That is without counting those left over towards any minimum."
 
 
 def draw_sentence(tie_break: TieBreak) -> str:

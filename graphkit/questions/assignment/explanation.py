@@ -8,7 +8,7 @@ from graphkit.model.moves import Move
 from graphkit.model.text.audience import option
 from graphkit.model.text.description import Block, Cell, Note, WholeTable
 from graphkit.model.ties import TieBreak
-from graphkit.questions.assignment.answer import NAMES, Assignment, assignment_origin, draw_sentence
+from graphkit.questions.assignment.answer import NAMES, Assignment, assignment_origin, draw_sentence, minimums_caveat
 from graphkit.wording.answer import Answer
 from graphkit.wording.columns import TableColumn, firm_columns, table_of
 from graphkit.wording.moves import gains_json, gains_sentence, move_columns, moves_json, moves_table, place_and_choice
@@ -121,6 +121,8 @@ class AssignmentExplanation(Answer):
         }
 
     def _why(self, cost: CostToOthers) -> str:
+        if cost.cause == "impossible":
+            return f"{_WITHOUT_A_COST[cost.cause]} {minimums_caveat(self.market)}".strip()
         if cost.cause in _WITHOUT_A_COST:
             return _WITHOUT_A_COST[cost.cause]
         if cost.cause == "draw":

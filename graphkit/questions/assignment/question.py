@@ -12,7 +12,7 @@ from graphkit.model.moves import entries_for
 from graphkit.model.text.audience import option
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, Progress, frozen, no_progress
-from graphkit.questions.assignment.answer import Assignment
+from graphkit.questions.assignment.answer import Assignment, minimums_caveat
 from graphkit.questions.assignment.explanation import AssignmentExplanation, CostToOthers
 from graphkit.rulebook.reading.sources import rules_of
 from graphkit.search.assignment.best import best_assignment
@@ -30,7 +30,10 @@ def assign(
     if found.matching is None:
         limits = "the seats, the minimums and the other rules"
         if found.status == "infeasible":
-            raise InputError(f"no assignment gives all the places that the rule `fixed` names, within {limits}")
+            cause = f"no assignment gives all the places that the rule `fixed` names, within {limits}"
+            if caveat := minimums_caveat(market):
+                cause += f". {caveat} To count some, fix them there too"
+            raise InputError(cause)
         longer = option("--time-limit", "time_limit")
         raise InputError(f"no assignment with all the `fixed` places was found in time; try a longer {longer}")
     matching = found.matching
