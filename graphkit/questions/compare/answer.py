@@ -192,9 +192,7 @@ class Comparison(Answer, Groupable):
         """Internal: by which lists the members of couples are counted."""
         most = max(len(check.allocation.market.couples) for check in self.checks)
         if most > len(self.market.couples):
-            return (
-                f"{JOINT_CHOICES} But if a couple is not the same in both, its members move by their own lists."
-            )
+            return f"{JOINT_CHOICES} But if a couple is not the same in both, its members move by their own lists."
         return JOINT_CHOICES if most else ""
 
     def lottery_note(self) -> Note:
