@@ -170,3 +170,9 @@ def test_other_rules_replace_a_fallback(building, tmp_path):
         assert gk.apply_rules(read(folder, first), second) == read(folder, second)
     with pytest.raises(gk.InputError, match="by `only` took applicants off"):
         gk.apply_rules(read(folder, RULES), RULES | {"policies": RULES["policies"][1:]})
+
+
+def test_a_fallback_adds_nothing_to_the_rank_sum_of_a_stable_matching():
+    poset = gk.rotation_poset(example().with_ties("lottery"))
+    assert poset.worker_optimal.rank_counts() == {1: 6, 2: 1} and len(poset.worker_optimal) == 10
+    assert poset.lattice().to_networkx().nodes[1]["worker_rank_sum"] == 8

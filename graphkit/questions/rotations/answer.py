@@ -378,7 +378,7 @@ class RotationPoset(Checkable):
     @cached_property
     def _first_rank_sums(self) -> dict[str, int]:
         first, lists = self.worker_optimal, self.market.firm_lists
-        sums = {"worker_rank_sum": int(first.list_ranks.sum(dtype=np.int64))}
+        sums = {"worker_rank_sum": int(first.worker_ranks.sum(dtype=np.int64))}
         if not self.market.seat_table.is_divided:
             is_held = first.firm_of[lists.partner] == lists.owners()
             sums["firm_rank_sum"] = int(lists.rank[is_held].sum(dtype=np.int64))
