@@ -175,7 +175,7 @@ class ConstrainedSearch:
         from ortools.sat.python import cp_model
 
         from graphkit.engine.cp_sat import minimise
-        from graphkit.search.cp_sat import SeatVariables
+        from graphkit.search.seat_variables import SeatVariables
 
         best, bound = known.changes, known.bound
         lowest, highest = self._range(limits)

@@ -12,8 +12,8 @@ from ortools.sat.python import cp_model
 
 from graphkit.engine.clock import Clock
 from graphkit.engine.cp_sat import minimise
-from graphkit.search.cp_sat import SeatVariables
 from graphkit.search.seat_limits import Changes, SeatLimits
+from graphkit.search.seat_variables import SeatVariables
 from graphkit.search.window import Window
 
 # Clause learning alone proves fastest, and on one thread it repeats.

@@ -56,7 +56,7 @@ def test_a_small_command_loads_no_heavy_library(words):
     ("words", "unused"),
     [
         (("solve", RIVERSIDE), {"graphkit.search", "graphkit.files.plan.table"}),
-        (("match-pair", RIVERSIDE, "Ada", "Hilltop"), {"graphkit.search.cp_sat", "graphkit.files.plan.table"}),
+        (("match-pair", RIVERSIDE, "Ada", "Hilltop"), {"graphkit.search.seat_variables", "graphkit.files.plan.table"}),
         (("explain", RIVERSIDE, "Ada"), {"graphkit.search", "graphkit.files.plan.table"}),
         (("audit", RIVERSIDE, PUBLISHED), {"graphkit.search"}),
     ],

@@ -120,7 +120,7 @@ class Keeping:
         from ortools.sat.python import cp_model
 
         from graphkit.engine.cp_sat import minimise
-        from graphkit.search.cp_sat import SeatVariables
+        from graphkit.search.seat_variables import SeatVariables
 
         model, saved = cp_model.CpModel(), self._seats_saved()
         limits.require_exact_sums(limits.most_removed() + np.diff(self._first))

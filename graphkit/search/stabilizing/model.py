@@ -11,8 +11,8 @@ from graphkit.engine.clock import Clock
 from graphkit.engine.cp_sat import minimise
 from graphkit.engine.kernels.stabilizing_bounds import Options
 from graphkit.model.types import Ints, Status
-from graphkit.search.cp_sat import SeatVariables
 from graphkit.search.seat_limits import SeatLimits
+from graphkit.search.seat_variables import SeatVariables
 from graphkit.search.stabilizing.target import Target
 
 _EFFORT_TO_KEEP_MORE = 2.0
