@@ -232,3 +232,15 @@ def test_a_search_that_stops_for_the_markets_size_says_so(monkeypatch):
     answer = gk.solve(NONE_STABLE["minimums"].market)
     assert answer.stable_exists is None
     assert "too large for an exact one at this time limit" in " ".join(str(answer).split())
+
+
+def test_compare_and_the_report_show_their_search_and_keep_to_their_time_limit(tmp_path):
+    totals = []
+    options = {"time_limit": 7, "progress": lambda label, done, total: totals.append(total)}
+    gk.compare(gk.read_market(COUPLES), {}, gk.read_market(COUPLES), **options)
+    assert set(totals) == {7}
+    for allocation in (None, {}):
+        totals.clear()
+        market = gk.read_market(COUPLES)
+        gk.write_report(market, tmp_path / "page.html", allocation=allocation, compare=market, **options)
+        assert set(totals) == {7}

@@ -144,6 +144,7 @@ def explain(
 @reading_options
 @by_option
 @tables_option
+@time_limit_option(60)
 @tie_break_options
 @json_option
 def compare(
@@ -156,6 +157,7 @@ def compare(
     bare: bool,
     report: Path | None,
     title: str | None,
+    time_limit: float,
     tie_break: TieBreak,
     as_json: bool,
 ) -> None:
@@ -163,6 +165,7 @@ def compare(
 
     BEFORE and AFTER are each an allocation, or a rules file (.yaml) under which the market is solved.
     A series is made with `load --series` or `set-year`. If a year has several allocations, name one.
+    The time limit is for solving a market with couples or minimums.
 
     \b
     Example:
@@ -185,7 +188,7 @@ def compare(
     if sources:
         if firm or plot or report:
             raise click.UsageError("--firm, --plot and --report need --series or --year")
-        emit(_compare_two(*sources, tie_break=tie_break), as_json)
+        emit(_compare_two(*sources, tie_break=tie_break, time_limit=time_limit), as_json)
         return
     answer = years_given(years) if series is None else years_of_series(series, allocations)
     if firm is not None:
@@ -197,9 +200,10 @@ def compare(
         report_years(answer, series, title, report)
 
 
-def _compare_two(source: str, before: str, after: str, *, tie_break: TieBreak) -> Comparison:
+def _compare_two(source: str, before: str, after: str, *, tie_break: TieBreak, time_limit: float) -> Comparison:
     from graphkit.model.market import Market
     from graphkit.questions.compare.question import compare_outcomes
+    from graphkit.render.terminal import progress_bar
     from graphkit.rulebook.reading.sources import is_rules_file
 
     # Some markets can be read only under rules, so the bare one is opened only if it is needed.
@@ -212,5 +216,8 @@ def _compare_two(source: str, before: str, after: str, *, tie_break: TieBreak) -
 
     first, second = opened(before), opened(after)
     if isinstance(first, Market) and isinstance(second, Market) and first.has_choices_of(second):
-        return compare_outcomes(first, first, second, tie_break)
-    return compare_outcomes(bare()[0], first, second, tie_break)
+        market = first
+    else:
+        market = bare()[0]
+    with progress_bar() as progress:
+        return compare_outcomes(market, first, second, tie_break, time_limit, progress)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -71,7 +72,7 @@ def report(
       graphkit report riverside --title "Riverside admissions" --plan 3 --output riverside.html
     """
     from graphkit.render.report import Request, check_request, write_page
-    from graphkit.render.terminal import print_blocks
+    from graphkit.render.terminal import print_blocks, progress_bar
 
     if budget is None and (goal or limits):
         raise click.UsageError("--goal and --limits need --plan")
@@ -90,7 +91,11 @@ def report(
         tie_break=tie_break,
         labels=(allocation or ctx.meta["graphkit.reading"].get("rules"), compare),
     )
-    write_page(market, output, request, _other_flags(ctx))
+    # The option's default is for a plan. Other searches get the usual time, so that they find what their commands do.
+    if ctx.get_parameter_source("time_limit") is click.core.ParameterSource.COMMANDLINE:
+        request = replace(request, time_limit=time_limit)
+    with progress_bar() as progress:
+        write_page(market, output, replace(request, progress=progress), _other_flags(ctx))
     message = f"Wrote {output}. Open it in a browser; it needs no network."
     if lookup:
         message += " It holds every applicant's personal data."

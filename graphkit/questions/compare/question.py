@@ -18,7 +18,7 @@ from graphkit.model.lists import take_or
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.model.types import NOBODY, Ints, frozen, no_progress
+from graphkit.model.types import NOBODY, Ints, Progress, frozen, no_progress
 from graphkit.questions.compare.answer import Comparison, Year
 from graphkit.questions.compare.years.answer import Years
 from graphkit.questions.fallback_lists import ready_for, ready_for_outcomes
@@ -31,6 +31,8 @@ def compare(
     after: Mapping[str, str] | Market,
     *,
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    progress: Progress = no_progress,
 ) -> Comparison:
     """Who gains and who loses between two outcomes.
 
@@ -40,6 +42,8 @@ def compare(
             matching that `solve` gives.
         after: The other outcome, in either form.
         tie_break: The lottery under which a version of the market is solved.
+        time_limit: With couples or minimums, the most seconds for each search for a stable matching.
+        progress: Called by that search with what is being done, how much is done, and how much there is if known.
 
     Returns:
         The moves, and the counts of each outcome. A worker whom one version leaves out is counted apart from those who
@@ -56,15 +60,20 @@ def compare(
     """
     first = before if isinstance(before, Market) else resolve_allocation(market, before)
     second = after if isinstance(after, Market) else resolve_allocation(market, after)
-    return compare_outcomes(market, first, second, tie_break)
+    return compare_outcomes(market, first, second, tie_break, time_limit, progress)
 
 
 def compare_outcomes(
-    market: Market, before: Matching | Market, after: Matching | Market, tie_break: TieBreak
+    market: Market,
+    before: Matching | Market,
+    after: Matching | Market,
+    tie_break: TieBreak,
+    time_limit: float,
+    progress: Progress,
 ) -> Comparison:
     """As `compare`, once the allocations are resolved. Each outcome is judged under its own market."""
-    check_before = _checked_outcome(before, tie_break)
-    check_after = _checked_outcome(after, tie_break)
+    check_before = _checked_outcome(before, tie_break, time_limit, progress)
+    check_after = _checked_outcome(after, tie_break, time_limit, progress)
     market = _with_fallback_lists(market, (check_before, check_after))
     market = _with_shared_couples(market, (check_before, check_after))
     old, was_in = _told_in(market, _version_of(before), check_before)
@@ -87,12 +96,18 @@ def compare_outcomes(
     )
 
 
-def _checked_outcome(outcome: Matching | Market, tie_break: TieBreak) -> StabilityCheck:
+def _checked_outcome(
+    outcome: Matching | Market, tie_break: TieBreak, time_limit: float, progress: Progress
+) -> StabilityCheck:
     if isinstance(outcome, Market):
         market = ready_for(outcome, tie_break)
-        return check_stability(market.kind.outcome(market, tie_break, DEFAULT_TIME_LIMIT, no_progress).matching)
-    outcome = outcome.in_market(ready_for(outcome.market, tie_break, allocation=outcome, sides=()))
-    return check_stability(as_judged(outcome, tie_break))
+        return check_stability(market.kind.outcome(market, tie_break, time_limit, progress).matching)
+    return _checked_allocation(outcome, tie_break)
+
+
+def _checked_allocation(allocation: Matching, tie_break: TieBreak) -> StabilityCheck:
+    market = ready_for(allocation.market, tie_break, allocation=allocation, sides=())
+    return check_stability(as_judged(allocation.in_market(market), tie_break))
 
 
 def _version_of(outcome: Matching | Market) -> Market:
@@ -114,7 +129,7 @@ def compare_years(years: Mapping[str, tuple[Market, Mapping[str, str]]]) -> Year
     if not years:
         raise InputError("there are no years to compare")
     allocations = [resolve_allocation(market, allocation) for market, allocation in years.values()]
-    checks = tuple(_checked_outcome(allocation, DEFAULT_TIE_BREAK) for allocation in allocations)
+    checks = tuple(_checked_allocation(allocation, DEFAULT_TIE_BREAK) for allocation in allocations)
     summaries = tuple(
         _year(str(label), check, allocation.taking_part)
         for label, check, allocation in zip(years, checks, allocations, strict=True)

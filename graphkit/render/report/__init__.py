@@ -18,7 +18,7 @@ from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.text.audience import option
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
-from graphkit.model.types import no_progress
+from graphkit.model.types import Progress, no_progress
 from graphkit.questions.audit.question import audit
 from graphkit.questions.compare.question import compare_outcomes
 from graphkit.questions.fallback_lists import ready_for
@@ -56,6 +56,9 @@ class Request:
     tie_break: TieBreak
     labels: tuple[str | None, str | None] = (None, None)
     """What the user calls the two outcomes compared."""
+    time_limit: float = DEFAULT_TIME_LIMIT
+    """For each search that the page needs."""
+    progress: Progress = no_progress
 
     @property
     def tells_of_individuals(self) -> bool:
@@ -88,6 +91,8 @@ def write_report(
     source: str | None = None,
     tie_break: TieBreak = DEFAULT_TIE_BREAK,
     individuals: bool = False,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    progress: Progress = no_progress,
 ) -> None:
     """Write a self-contained page about a market's outcome.
 
@@ -108,6 +113,8 @@ def write_report(
         source: The market's stored name or path, for the command that the page shows.
         tie_break: The lottery that breaks ties.
         individuals: Whether to name the workers who were wronged or would move. The page then holds personal data.
+        time_limit: The most seconds for each search: for `pair`, and with couples or minimums for a stable matching.
+        progress: Called by a search with what is being done, how much is done, and how much there is if known.
 
     Raises:
         InputError: The path has another suffix, the file cannot be written, an argument does not fit the market,
@@ -130,6 +137,8 @@ def write_report(
         title=title,
         source=source,
         tie_break=tie_break,
+        time_limit=time_limit,
+        progress=progress,
     )
     given = {"--allocation": allocation, "--compare": compare, "--plan": plan}
     flags = [(flag, flag[2:].upper()) for flag, value in given.items() if value is not None]
@@ -183,7 +192,7 @@ def _sections(market: Market, request: Request, disclosure: Disclosure) -> tuple
     given = None if request.allocation is None else disclosure.allocation(request.allocation)
     solved = computed = None
     if given is None:
-        solved = bare.kind.outcome(bare, tie_break, DEFAULT_TIME_LIMIT, no_progress)
+        solved = bare.kind.outcome(bare, tie_break, request.time_limit, request.progress)
         check = check_stability(solved.matching)
     else:
         audited = replace(audit(given.market, given, tie_break=tie_break), as_loaded=bare)
@@ -194,7 +203,15 @@ def _sections(market: Market, request: Request, disclosure: Disclosure) -> tuple
         asked += stated_sections(request.allocation, audited, disclosure)
     if request.pair is not None and disclosure.names is not None:
         worker = market.workers[market.worker_index(request.pair[0])]
-        answer = match_pair(bare, worker, request.pair[1], action="both", tie_break=tie_break)
+        answer = match_pair(
+            bare,
+            worker,
+            request.pair[1],
+            action="both",
+            time_limit=request.time_limit,
+            tie_break=tie_break,
+            progress=request.progress,
+        )
         asked.append(_with_caveats(pair_section(answer, disclosure.names), answer))
     change_sections, changes = _change_sections(bare, given, request, disclosure)
     asked += change_sections
@@ -227,7 +244,8 @@ def _change_sections(
             changes.append(_Change(", with the plan", plan.baseline, plan.matching))
     if (other := request.compare) is not None:
         after = disclosure.market(other) if isinstance(other, Market) else disclosure.allocation(other)
-        compared = compare_outcomes(bare, bare if given is None else given, after, request.tie_break)
+        before = bare if given is None else given
+        compared = compare_outcomes(bare, before, after, request.tie_break, request.time_limit, request.progress)
         labels = _labels(request, disclosure)
         sections.append(_with_caveats(comparison_section(compared, labels, disclosure), compared))
         changes.append(_Change(f", in {labels[1]}", compared.outcomes[0], compared.outcomes[1], compared.absent))
