@@ -56,5 +56,6 @@ def _between_firms(rotation: Rotation, reduction: Reduction) -> Rotation:
     moves = moves_between(market, workers, before, after)
     changes_firm = before.firm != after.firm
     pools = [(table.names[p], table.names[q]) for p, q in zip(left[changes_firm], joined[changes_firm], strict=True)]
-    lost = int((after.rank - before.rank).sum())
+    # A fallback offer has no rank.
+    lost = sum((move.rank_after or 0) - (move.rank_before or 0) for move in moves)
     return replace(rotation, moves=moves, worker_rank_change=lost, pools=tuple(pools))
