@@ -228,6 +228,8 @@ class Details:
     firm_name: tuple[str, ...] = ()
     order: tuple[str, ...] = ()
     """The headings, of applications or workers, by which the firms' lists were sorted: a cutoff's own terms."""
+    distance_unit: str = ""
+    """That of the detail `distance`, if the rules worked it out. Their text has it, so the fingerprint need not."""
     words: Words = PLAIN_WORDS
     rules: str = ""
     """The text of the rules file that the market was made under."""
@@ -272,6 +274,7 @@ class Details:
             worker_name=tuple(heading for heading in self.worker_name if heading not in dropped),
             firm_name=tuple(heading for heading in self.firm_name if heading not in dropped),
             order=self.order if dropped.isdisjoint(self.order) else (),
+            distance_unit="" if DISTANCE in dropped else self.distance_unit,
         )
 
     def lifted_headings(self) -> dict[str, list[str]]:

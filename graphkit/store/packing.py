@@ -100,6 +100,8 @@ def _pack_details(details: Details) -> dict[str, Part]:
     }
     if lifted := details.lifted_headings():
         facts["lifted"] = lifted
+    if details.distance_unit:
+        facts["distance_unit"] = details.distance_unit
     if details.plan:
         facts["plan"] = details.plan
     if caveats := details.caveats.stated():
@@ -132,6 +134,7 @@ def _unpack_details(parts: Parts) -> Details:
         worker_name=tuple(facts["worker_name"]),
         firm_name=tuple(facts["firm_name"]),
         order=tuple(facts["order"]),
+        distance_unit=facts.get("distance_unit", ""),
         words=Words(**facts["words"]),
         rules=facts["rules"],
         plan=facts.get("plan", ""),

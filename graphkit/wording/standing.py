@@ -1,5 +1,6 @@
 """A worker's standing, and a firm's cutoff, in the authority's own terms: "priority 3, lottery 30"."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ from graphkit.wording.causes import waits_for_partner
 BY_WRONG_ADMISSION = "by a wrong admission"
 
 _LONGEST_TYPED = 12
+_DISTANCE_HEADING = re.compile(r"distan|(?<![a-z])(dist|miles|km|metres|meters)(?![a-z])", re.IGNORECASE)
 
 
 class Standing(NamedTuple):
@@ -32,6 +34,8 @@ class Standing(NamedTuple):
     """The details by which the list, or that class of it, was sorted."""
     wrong_admission: bool = False
     """Whether this is the standing of a last one taken, and the rule would not have taken them."""
+    distance_unit: str = ""
+    """The unit of its term `distance`, if it has one that the rules worked out."""
 
     @property
     def in_own_terms(self) -> bool:
@@ -40,14 +44,20 @@ class Standing(NamedTuple):
 
     def __str__(self) -> str:
         parts = [self.priority_class] if self.priority_class else []
-        parts += [f"{heading} {term_text(heading, value)}" for heading, value in self.terms.items()]
+        parts += [self._term(heading) for heading in self.terms]
         text = ", ".join(parts) or ordinal(self.rank)
         return f"{text}, {BY_WRONG_ADMISSION}" if self.wrong_admission else text
+
+    def _term(self, heading: str) -> str:
+        unit = self.distance_unit if heading == DISTANCE else ""
+        return f"{heading} {term_text(heading, self.terms[heading])} {unit}".rstrip()
 
     def to_dict(self) -> dict[str, Any]:
         """Return it as JSON values."""
         terms = {heading: json_value(value) for heading, value in self.terms.items()}
         standing = {"rank": self.rank, "pool": self.pool, "class": self.priority_class, "terms": terms}
+        if self.distance_unit:
+            standing["distance_unit"] = self.distance_unit
         return standing | {"wrong_admission": True} if self.wrong_admission else standing
 
 
@@ -98,7 +108,9 @@ def standings(market: Market, claims: RankedClaims) -> list[Standing]:
     result = []
     for row, priority_class in enumerate(classes):
         terms = {heading: values[heading][row] for heading in headings[priority_class]}
-        result.append(Standing(ranks[row], pool_names[pools[row]] or None, priority_class.name or None, terms))
+        unit = market.details.distance_unit if DISTANCE in terms else ""
+        pool, name = pool_names[pools[row]] or None, priority_class.name or None
+        result.append(Standing(ranks[row], pool, name, terms, distance_unit=unit))
     return result
 
 
@@ -198,7 +210,7 @@ def cutoff_table(check: StabilityCheck) -> WholeTable:
     headings += ["Seats", "Placed", "Refused", "Cutoff", "Cutoff rank"]
     if has_classes:
         headings.append("Cutoff class")
-    headings += [f"Cutoff {term}" for term in terms]
+    headings += [cutoff_heading(term, market.details.distance_unit) for term in terms]
 
     def row(cutoff: Cutoff) -> list[Cell]:
         last = cutoff.last
@@ -242,14 +254,22 @@ def _after_its_pool(cutoff: Cutoff) -> str:
     return f"{cutoff.pool}: {'eligible' if first == cutoff.pool else first}{comma}{rest}"
 
 
+def cutoff_heading(term: str, distance_unit: str) -> str:
+    """The heading of a column for one term of cutoffs. Distances in two units never share one."""
+    return f"Cutoff {term} ({distance_unit})" if term == DISTANCE and distance_unit else f"Cutoff {term}"
+
+
 def term_text(heading: str, value: Value) -> str:
     """One term of a standing, as people read it."""
     return _spelled(_shortened(heading, value))
 
 
 def _shortened(heading: str, value: Value) -> Value:
-    """A distance that was worked out has some sixteen digits, of which a reader wants six. Tables and JSON have all."""
-    if heading == DISTANCE and isinstance(value, float) and len(repr(value)) > _LONGEST_TYPED:
+    """A distance that was worked out has some sixteen digits, of which a reader wants six. Tables and JSON have all.
+
+    The authority may have worked it out, under a heading of its own. Any other long number may be a lottery's.
+    """
+    if _DISTANCE_HEADING.search(heading) and isinstance(value, float) and len(repr(value)) > _LONGEST_TYPED:
         return float(f"{value:.6g}")
     return value
 

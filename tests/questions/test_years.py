@@ -139,7 +139,7 @@ def test_a_cutoff_that_rests_on_a_wrong_admission_is_marked_wherever_it_is_shown
     (row,) = (
         row for cells in table["rows"] if (row := dict(zip(table["columns"], cells, strict=True)))["Wrong admission"]
     )
-    assert (row["Year"], row["Cutoff class"], round(row["Cutoff distance"], 2)) == ("2023", "everyone else", 3.28)
+    assert (row["Year"], row["Cutoff class"], round(row["Cutoff distance (km)"], 2)) == ("2023", "everyone else", 3.28)
     for words in (
         ("compare", "--series", "town", "--table", "firms", "--json"),
         ("audit", "town-2023", "offers", "--table", "cutoffs", "--json"),

@@ -4,11 +4,13 @@ import random
 from collections import Counter
 
 import pytest
+import yaml
 
 import graphkit as gk
 from graphkit.model.ties import DEFAULT_TIE_BREAK
 from graphkit.resources import data_folder
 from graphkit.rulebook.applying import fallback
+from graphkit.wording.standing import Standing
 from tests.rulebook.boroughs import RULES, random_borough
 
 pytestmark = pytest.mark.filterwarnings("ignore::graphkit.InputWarning")
@@ -176,3 +178,21 @@ def test_a_fallback_adds_nothing_to_the_rank_sum_of_a_stable_matching():
     poset = gk.rotation_poset(example().with_ties("lottery"))
     assert poset.worker_optimal.rank_counts() == {1: 6, 2: 1} and len(poset.worker_optimal) == 10
     assert poset.lattice().to_networkx().nodes[1]["worker_rank_sum"] == 8
+
+
+def test_a_distance_is_told_with_its_unit(building):
+    rules = yaml.safe_load((EXAMPLE / "borough.yaml").read_text())
+    rules["distance"]["unit"] = "miles"
+    in_km, in_miles = example(), gk.apply_rules(example(), rules)
+    assert "(fallback, distance 4.16773 km)" in str(gk.explain(in_km, "Hal Iqbal"))
+    assert gk.explain(in_miles, "Hal Iqbal").to_dict()["placed_as"]["distance_unit"] == "miles"
+    offers = gk.solve(in_km).matching.to_dict()
+    cutoffs = gk.compare_years({"1": (in_km, offers), "2": (in_miles, offers)}).to_frame("cutoffs")
+    assert {"Cutoff distance (km)", "Cutoff distance (miles)"} <= set(cutoffs)
+
+
+def test_only_a_distance_is_shortened():
+    terms = {"Home distance": 2**0.5, "Dist_km": 3**0.5, "district draw": 0.123456789012345}
+    assert (
+        str(Standing(1, None, None, terms)) == "Home distance 1.41421, Dist_km 1.73205, district draw 0.123456789012345"
+    )

@@ -20,6 +20,7 @@ def test_a_fallback_outlasts_the_store(store, clear_cache, monkeypatch, most_pai
     clear_cache()
     stored = store.get("m")
     assert stored == market
+    assert stored.details.distance_unit == "km"
     assert gk.solve(stored).to_dict() == gk.solve(market).to_dict()
     assert gk.audit(stored, store.get_allocation("m", "offers")).stable
     assert store.query("m", CHOICES).rows == (("Abbey",), ("Brook",))

@@ -51,7 +51,8 @@ def with_distance_shown(market: Market, remarks: Remarks) -> Market:
         return Detail("number", values.tolist(), frozen(codes))
 
     details = market.details
-    return market.with_details(replace(details, applications=details.applications | Columns({DISTANCE: column})))
+    applications = details.applications | Columns({DISTANCE: column})
+    return market.with_details(replace(details, applications=applications, distance_unit=remarks.book.distance.unit))
 
 
 def _on_grid(here: _Points, there: _Points) -> NDArray[np.float64]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from graphkit.model.checks.stability import FirmRow, StabilityCheck
 from graphkit.model.text.description import Cell, Table
 from graphkit.questions.compare.years.changes import FirmChange
-from graphkit.wording.standing import BY_WRONG_ADMISSION, Cutoff, term_text
+from graphkit.wording.standing import BY_WRONG_ADMISSION, Cutoff, cutoff_heading, term_text
 
 REUSED = "id perhaps reused, so not joined"
 
@@ -93,7 +93,7 @@ def cutoff_cells(cutoff: Cutoff) -> dict[str, Cell]:
     last = cutoff.last
     cells: dict[str, Cell] = {"Pool": cutoff.pool, "Cutoff class": last.priority_class if last else None}
     if last and last.in_own_terms:
-        cells |= {f"Cutoff {heading}": value for heading, value in last.terms.items()}
+        cells |= {cutoff_heading(term, last.distance_unit): value for term, value in last.terms.items()}
     elif last:
         cells["Cutoff rank"] = last.rank
     return cells
@@ -121,8 +121,9 @@ def _rows(year: FirmYear) -> list[dict[str, Cell]]:
         if cutoff.wrong_admission:
             notes.append(BY_WRONG_ADMISSION)
         cells = cutoff_cells(cutoff)
-        if cutoff.last:  # As text, a score gets no commas.
-            cells |= {f"Cutoff {term}": term_text(term, value) for term, value in cutoff.last.terms.items()}
+        if last := cutoff.last:  # As text, a score gets no commas.
+            for term, value in last.terms.items():
+                cells[cutoff_heading(term, last.distance_unit)] = term_text(term, value)
         rows.append({"Year": year.year, **first, **cells, "Note": "; ".join(notes)})
         # The firm's own figures stand once a year, or they would be taken for each pool's.
         first, notes = dict.fromkeys(first, ""), []
