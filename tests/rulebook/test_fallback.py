@@ -196,3 +196,25 @@ def test_only_a_distance_is_shortened():
     assert (
         str(Standing(1, None, None, terms)) == "Home distance 1.41421, Dist_km 1.73205, district draw 0.123456789012345"
     )
+
+
+@pytest.mark.parametrize("ties", ["admit", "lottery"])
+def test_the_rule_that_bars_a_pupil_is_named(ties, tmp_path):
+    rules = yaml.safe_load((EXAMPLE / "borough.yaml").read_text()) | {"ties": ties}
+    rules["policies"][0]["only"] = {"faith": True}
+    market = gk.read_market(EXAMPLE / "borough", rules=rules)
+    faith, girls = "takes only pupils for whom faith is yes", "takes only pupils for whom sex is F"
+    assert f"Abbey (1st choice): It {faith}" in str(gk.explain(market, "Cy Dunn"))
+    assert girls in str(gk.explain(market, "Cy Dunn", "Cliff"))
+    assert girls in str(gk.explain(market, "Cy Dunn", allocation={"P03": "Cliff"}))
+    assert girls in gk.match_pair(market, "Cy Dunn", "Cliff").reason
+    assert "takes only" not in str(gk.explain(market, "Ada Reed", "Cliff"))
+    gk.write_report(market, tmp_path / "r.html", lookup=True)
+    assert f"Refused: it {faith}." in (tmp_path / "r.html").read_text("utf-8")
+
+    without_sex = market.with_details(market.details.without(["sex"]))
+    assert "It does not list" in str(gk.explain(without_sex, "Cy Dunn", "Abbey"))
+
+
+def test_a_fallback_that_comes_too_late_says_so(building):
+    assert "as a fallback it comes no earlier" in str(gk.explain(example(), "Jo Kerr", "Cliff"))

@@ -12,6 +12,7 @@ from graphkit.model.text.description import Block, Note, Table, count, listed, l
 from graphkit.model.types import UNLISTED
 from graphkit.questions.explain.couple import CoupleAccount
 from graphkit.questions.explain.refusals import Contest, Refusal
+from graphkit.questions.policy.barring import barring_rule
 from graphkit.wording.blocking import demand_phrase, none_stable_sentence
 from graphkit.wording.causes import NOT_WANTED
 from graphkit.wording.changed_seats import ChangedSeats
@@ -33,6 +34,8 @@ _WHY = {
     "no_seats": "It has no seats{open}; {ahead}.",
     "no supervisor": "It has a free seat, but {ranker} takes nobody.",
     "not_listed": "{Ranker} does not list {worker}.",
+    "barred": "It {rule}, which by these files rules {worker} out.",
+    "later fallback": "{worker} did not list it, and as a fallback it comes no earlier than the place that they have.",
     "joined later": "{worker} would have a claim to a seat{there}, unless they applied late.",
     "undecided": "Whether it should have taken {worker} depends on how ties between others were broken.",
     "placed": "{worker} is placed there.",
@@ -49,6 +52,7 @@ _WHY = {
     "no_better_entry": "No choice that the couple would rather have places {worker} there.",
 }
 _QUEUE_NOTE = "Seats needed can differ from the queue: each move frees another seat, which may draw someone away."
+_MAY_BE_BARRED = ("not_listed", "not_applied")
 _SHOWN = 10
 
 
@@ -137,7 +141,9 @@ def _verdict(answer: Explanation) -> str:
         return f"{worker} got none of their choices, and has a fallback offer at {firm}{_how_placed(answer)}."
     if answer.placed_at is not None:
         choice = f"their {ordinal(answer.placed_rank)} choice" if answer.placed_rank else "which they did not list"
-        if market.kind.fallback and not answer.placed_rank:
+        if rule := barring_rule(market, answer.worker, answer.placed_at):
+            choice += f", although it {rule}"
+        elif market.kind.fallback and not answer.placed_rank:
             choice += ", and which the rules do not allow them as a fallback"
         return f"{worker} is placed at {market.firm_label(answer.placed_at)}, {choice}{_how_placed(answer)}."
     if answer.withdrawn:
@@ -195,7 +201,9 @@ def why_refused(answer: Explanation, refusal: Refusal) -> str:
     if refusal.effect and not answer.joined_later and not demand:
         return answer.appeals[refusal.firm].sentence(worker, envy) + _remedy(answer, refusal)
     lucky = answer.with_best_ticket or refusal.firm
-    why = _WHY[_case(answer, refusal, contest)].format(
+    rule = barring_rule(market, answer.worker, refusal.firm) if refusal.cause in _MAY_BE_BARRED else None
+    why = _WHY["barred" if rule else _case(answer, refusal, contest)].format(
+        rule=rule,
         worker=worker,
         words=words,
         ranker=ranker,
@@ -217,6 +225,8 @@ def _case(answer: Explanation, refusal: Refusal, contest: Contest | None) -> str
         return "joined later"
     if refusal.cause == "tie" and not answer.published:
         return "lost tie" if answer.solved is None else "tie, not run again"
+    if refusal.cause == "not_applied" and answer.by_fallback:
+        return "later fallback"
     if refusal.cause == "no_seats" and contest and contest.seats:
         return "no supervisor"
     return refusal.cause

@@ -12,6 +12,7 @@ from graphkit.model.moves import Move
 from graphkit.model.seats import GUARANTEE
 from graphkit.model.text.description import Block, Note, WholeTable, count, listed, ordinal
 from graphkit.model.types import FrozenMap
+from graphkit.questions.policy.barring import barring_rule
 from graphkit.wording.answer import WithMatching
 from graphkit.wording.blocking import usual_matching
 from graphkit.wording.changed_seats import ChangedSeats, PoolChanges, pool_changes_json
@@ -151,7 +152,8 @@ class PairAnswer(SeatChange, Checkable, WithMatching):
         if self.instead is not None:
             return self._refusal_within_limits()
         lists = "A pair can be matched only if each lists the other, so a list would have to change."
-        unlisted = not_listed(self.market, self.worker, self.firm)
+        pair = self.market, self.worker, self.firm
+        unlisted = not_listed(*pair) and not barring_rule(*pair)
         return [f"No change of seats can place {self._pair}: {self.reason}.", lists if unlisted else ""]
 
     def _refusal_within_limits(self) -> list[Block]:

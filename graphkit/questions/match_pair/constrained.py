@@ -15,6 +15,7 @@ from graphkit.model.text.description import Block, Note, WholeTable, ordinal
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Action
 from graphkit.questions.match_pair.answer import PairAnswer
+from graphkit.questions.policy.barring import barred_reason
 from graphkit.questions.seats.changes import changed_seats
 from graphkit.questions.seats.constrained import least_seats, with_no_limits
 from graphkit.questions.seats.reworking import reworked
@@ -102,7 +103,9 @@ def answer_by_constraints(
     search = ConstrainedSearch(constraints)
 
     def why_not() -> str | None:
-        return search.obstacle(allowed, clock) if constraints.has_claim else no_claim(market, w, f)
+        if constraints.has_claim:
+            return search.obstacle(allowed, clock)
+        return barred_reason(market, w, f) or no_claim(market, w, f)
 
     found, solution, fields = least_seats(search, allowed, fair, clock, why_not)
     answer = ConstrainedPairAnswer(

@@ -18,6 +18,7 @@ from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, Action, FrozenMap, Progress, no_progress
 from graphkit.questions.engines import Engine, either_engine
 from graphkit.questions.match_pair.answer import PairAnswer
+from graphkit.questions.policy.barring import barred_reason
 from graphkit.questions.seats.changes import changed_seats
 from graphkit.questions.seats.prices import applications_tried, reduction_for, reworked_for_pair, ways_in
 from graphkit.search.found import impossible, run_search
@@ -186,7 +187,7 @@ def _proof(reduction: Reduction, ways: Sequence[Obstacles], changes: Changes) ->
 def _no_claim(reduction: Reduction, w: int, f: int) -> str:
     """Why the worker tries no pool of the firm, whatever its seats."""
     market, graph = reduction.market, reduction.strict.graph
-    if reason := not_listed(market, market.workers[w], market.firms[f]):
+    if reason := barred_reason(market, w, f) or not_listed(market, market.workers[w], market.firms[f]):
         return reason
     guaranteed = market.firms[reduction.firm_of_pool[graph.firm_at[graph.worker_start[w + 1] - 1]]]
     return (

@@ -172,7 +172,7 @@ def _seats(pool: OverfullPool) -> str:
 def _in_the_records(each: Unsupported) -> str:
     """It completes "The records"."""
     if each.reason == "not_listed":
-        return "have no such application, or it is not acceptable"
+        return "have no such application, or do not let them be taken there"
     supported = f"give {'; '.join(each.supported)}" if each.supported else "give none"
     if each.reason == "no_such_pool":
         return f"have no such pool there, and {supported}" if each.supported else "have no such pool there"

@@ -18,6 +18,7 @@ from graphkit.model.text.description import Note, printable
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import NOBODY
 from graphkit.questions.explain.couple import couple_account
+from graphkit.questions.policy.barring import barring_rules
 from graphkit.questions.seats.prices import pair_prices
 from graphkit.questions.seats.reworking import shares_held
 from graphkit.questions.waitlists.answer import Queues
@@ -121,6 +122,12 @@ def _reasons(check: StabilityCheck, given: Matching | None) -> _Reasons:
     usual = {cause: numbers[why.format(firm=words.firm, workers=words.workers)] for cause, why in WHY.items()}
     causes = causes_of(check, applications)
     of_application = np.array([usual.get(cause, NOBODY) for cause in CAUSES])[causes]
+
+    unlisted, lists = np.flatnonzero(causes == CAUSES.index("not_listed")), market.worker_lists
+    rules = barring_rules(market, lists.owners()[unlisted], lists.partner[unlisted])
+    for application, rule in zip(unlisted.tolist(), rules, strict=True):
+        if rule:
+            of_application[application] = numbers[f"Refused: it {rule}."]
 
     at_closed_firm = np.full(len(market.firms), NOBODY)
     for f in closed_firms(check.allocation).tolist():
