@@ -171,3 +171,13 @@ def test_no_table_of_the_years_is_wider_than_the_terminal(run, monkeypatch, widt
 )
 def test_a_flag_that_would_be_ignored_is_refused(run, words):
     run("compare", *words.split(), code=2)
+
+
+def test_the_verdict_leads_with_the_errors():
+    market = gk.Market.from_dicts({"A": ["F"], "B": ["F"]}, {"F": ["A", "B"]}, 1)
+    years = {"2021": (market, {"B": "F"}), "2022": (market, {}), "2023": (market, {"B": "F"})}
+    assert gk.compare_years(years).verdict() == (
+        "By these files, the rule was not followed in 2021 and 2023. In all, 2 workers were denied a seat, and 2 "
+        "workers were wrongly admitted. In 2022 nobody was admitted out of order, but the files show empty seats "
+        "despite a waiting list; they do not say why. The allocation is stable in 0 of 3 years."
+    )

@@ -97,11 +97,12 @@ def test_no_section_of_any_kind_names_anybody(run, tmp_path, kind):
     assert verdicts(public)[0] == verdicts(personal)[0]
 
 
-@pytest.mark.parametrize("kind", ["plain", "supervisors", *RULES])
+@pytest.mark.parametrize("kind", ["plain", "supervisors", "couples", "minimums", *RULES])
 def test_nor_does_the_page_on_several_years(run, tmp_path, kind):
     market, *rules = write_district(tmp_path, kind)
     years = ["--year", market, tmp_path / "appeal-qx07.csv", "--year", market, tmp_path / "Zelda8Voss8.csv"]
-    for column in ("name", "Criterion"):
+    years += ["--title", "The appeal of Zelda9 Voss9", "--firm", "West"]
+    for column in ("name", "twin", "Criterion"):
         run("compare", *years, *rules, "--by", column, "--report", tmp_path / "qx10.html")
         public = (tmp_path / "qx10.html").read_text("utf-8")
         assert SOMEBODY.findall(public) == []

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from graphkit.model.text.description import Block, Cell, Described, Note, Table,
 from graphkit.model.text.words import Words
 from graphkit.questions.compare.answer import Year, firms_table, rare_totals, totals_table
 from graphkit.questions.compare.years.changes import ChangeKind, FirmChange, firm_changes
+from graphkit.questions.compare.years.errors import ErrorCounts, errors_verdict
 from graphkit.questions.compare.years.histories import History, histories
 from graphkit.questions.compare.years.tables import changes_table, cutoffs_table
 from graphkit.questions.compare.years.trends import Trend, firm_trends, trend_of
@@ -36,28 +37,6 @@ _CHANGES_COUNTED: dict[ChangeKind, str] = {
     "renamed": "Renamed",
     "reused": "Id perhaps reused",
 }
-
-
-class ErrorCounts(NamedTuple):
-    """A year's errors, as `audit` counts them. Those of a tie whom the files do not name are included."""
-
-    firms_at_fault: int
-    denied: int
-    admitted: int
-    empty_seats: int
-    next_in_line: int
-
-    @classmethod
-    def of(cls, check: StabilityCheck) -> "ErrorCounts":
-        errors = check.errors
-        is_at_fault = ~errors.has_empty_seats_alone
-        return cls(
-            firms_at_fault=int(np.count_nonzero(is_at_fault[errors.firms])),
-            denied=int(errors.is_wronged().sum() + errors.least_denied[is_at_fault].sum()),
-            admitted=int(errors.admitted_at.sum()),
-            empty_seats=int(errors.empty.sum()),
-            next_in_line=int(errors.is_next_in_line().sum() + errors.least_denied[~is_at_fault].sum()),
-        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -216,16 +195,10 @@ class Years(Described, Groupable):
         return [*blocks, Note(self.audit_note())]
 
     def verdict(self) -> str:
-        """Internal."""
-        stable = [year.stable for year in self.years]
-        undecided = f", and undecided in {stable.count(None):,}" if None in stable else ""
-        sentences = [f"The allocation is stable in {stable.count(True):,} of {count(len(stable), 'year')}{undecided}."]
-        at_fault = [label for label, errors in zip(self.labels, self.errors, strict=True) if errors.firms_at_fault]
-        if at_fault:
-            sentences.append(f"By these files, the rule was not followed in {listed(at_fault)}.")
-        elif any(errors.empty_seats for errors in self.errors):
-            sentences.append("Nobody was admitted out of order, but the files show empty seats despite a waiting list.")
-        return " ".join(sentences)
+        """Internal: it leads with the errors, as an audit does."""
+        return errors_verdict(
+            dict(zip(self.labels, self.errors, strict=True)), [year.stable for year in self.years], self.words
+        )
 
     def errors_table(self) -> Table:
         """Internal: it also says which allocation each year was judged by."""
