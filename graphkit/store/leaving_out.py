@@ -19,7 +19,8 @@ def without_details(market: Market, headings: Iterable[str]) -> Market:
     if not wanted:
         return market
     # A warning can quote a cell of any column.
-    return market.with_details(replace(market.details.without(wanted), warnings=withheld(market.details.warnings)))
+    kept = replace(market.details.without(wanted), warnings=withheld(market.details.warnings))
+    return _still_answerable(market.with_details(kept))
 
 
 def anonymized(market: Market) -> Market:
@@ -27,4 +28,19 @@ def anonymized(market: Market) -> Market:
     details = market.details
     bare, caveats = details.without(details.headings()), replace(details.caveats, audit_note="")
     warnings = withheld(details.warnings)
-    return market.with_details(replace(bare, relations=None, rules="", plan="", caveats=caveats, warnings=warnings))
+    kept = replace(bare, relations=None, rules="", plan="", caveats=caveats, warnings=warnings)
+    return _still_answerable(market.with_details(kept))
+
+
+def _still_answerable(market: Market) -> Market:
+    """Otherwise it would be stored without a word, and every question about it refused."""
+    if market.kind.fallback is None:
+        return market
+    from graphkit.rulebook.applying.fallback import can_be_lengthened
+
+    if not can_be_lengthened(market):
+        raise InputError(
+            "a market of this size works out its fallback offers from its rules and the columns that they read, so "
+            "those cannot be left out; leave out the other columns, such as names, one by one"
+        )
+    return market

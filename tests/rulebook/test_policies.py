@@ -104,5 +104,5 @@ def test_a_policy_in_plain_words(read):
     assert [each["name"] for each in brook["classes"]] == ["looked after", "everyone else"]
     every = gk.policy(market).to_dict()["policies"]
     assert [(each["firms"], each["only"]) for each in every[2:]] == [(["Cliff"], "sex is F"), (["Downs"], None)]
-    with pytest.raises(gk.InputError, match="under no rules"):
+    with pytest.raises(gk.InputError, match="keeps no rules"):
         gk.policy(gk.Market.from_dicts({"Ada": ["North"]}, {"North": ["Ada"]}, 1))

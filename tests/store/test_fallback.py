@@ -25,3 +25,15 @@ def test_a_fallback_outlasts_the_store(store, clear_cache, monkeypatch, most_pai
     assert gk.audit(stored, store.get_allocation("m", "offers")).stable
     assert store.query("m", CHOICES).rows == (("Abbey",), ("Brook",))
     assert store.verify("m").intact
+
+
+def test_a_large_market_keeps_what_its_fallback_needs(embedded, monkeypatch):
+    monkeypatch.setattr(fallback, "MOST_PAIRS_BUILT_AT_ONCE", 0)
+    market = gk.read_market(EXAMPLE / "borough", rules=EXAMPLE / "borough.yaml")
+    with gk.open_store(embedded.location) as store:
+        for leaving_out in ({"anonymize": True}, {"leave_out": "east"}, {"leave_out": "sex"}):
+            with pytest.raises(gk.InputError, match="cannot be left out"):
+                store.put("m", market, **leaving_out)
+        assert not store.markets()
+        store.put("m", market, leave_out=["name", "distance"])
+        assert gk.solve(store.get("m")).to_dict() == gk.solve(market).to_dict()

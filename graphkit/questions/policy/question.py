@@ -33,5 +33,6 @@ def policy(market: Market, firm: str | None = None) -> Policies:
     f = None if firm is None else market.firm_index(firm)
     book = rules_of(market)
     if book is None:
-        raise InputError(f"this market is under no rules file; give one with {option('--rules', 'apply_rules')}")
+        how = option("--rules", "apply_rules")
+        raise InputError(f"this market keeps no rules file: it had none, or was anonymized; give its files and {how}")
     return Policies(market=market, book=book, policy_of=policy_of_firms(market, Remarks.again(book)), firm=f)

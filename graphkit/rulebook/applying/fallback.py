@@ -66,6 +66,18 @@ def lengthened_for(market: Market, outcomes_of: Callable[[Market], Iterable[Matc
     return market
 
 
+def can_be_lengthened(market: Market) -> bool:
+    """Whether it has all its fallback entries, or still has the rules and details from which the rest come."""
+    fallback = market.kind.fallback
+    if fallback is None or fallback.is_whole:
+        return True
+    try:
+        _lengthened(market.with_ties("lottery"), _own_rules(market), np.flatnonzero(fallback.is_unfinished)[:1], 1)
+    except InputError:
+        return False
+    return True
+
+
 def _own_rules(market: Market) -> Remarks:
     book, fallback = rules_of(market), market.kind.fallback
     if book is None or fallback is None:
