@@ -103,6 +103,8 @@ class SeatChange(Answer, WithHeldShares):
 
     def _not_proved_least(self) -> str:
         bounds = f"any solution{self._among()} costs at least {self.lower_bound:,}"
+        if not self.lower_bound and self.largest_change_bound is None:
+            bounds = "no lower bound is known"
         if self.largest_change_bound is not None:
             if self.largest_change_bound == self.largest_change:
                 return f"{self._proved_fairest()}. The cost of {self.cost:,} is not proved least: {bounds}."

@@ -200,3 +200,11 @@ def test_narrowing_changes_no_cost_in_markets_too_large_to_list(rule, rng):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(OptionWindow, "narrowed", lambda window, clock: window)
         assert least_cost() == narrowed
+
+
+def test_seats_are_added_where_they_draw_workers_from_a_firm_that_could_open():
+    small = NONE_STABLE["minimums"]
+    market = small.market
+    nearby = list(market.kind.stable_nearby(market, DEFAULT_TIE_BREAK, Clock(60)))
+    assert [dict(matching.market.capacities) for matching in nearby] == [{"A": 1, "B": 1}, {"A": 2, "B": 2}]
+    assert all(small.is_stable(dict(matching), dict(matching.market.capacities)) for matching in nearby)

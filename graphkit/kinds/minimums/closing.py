@@ -16,6 +16,7 @@ from graphkit.model.types import NOBODY, Ints, frozen
 _SHARE_CLOSED_AT_ONCE = 0.1
 _TRIES_A_CLOSED_FIRM = 10
 _CHANCE_OF_A_STEP_BACK = 0.1
+_MOST_SEATS_A_STEP = 16
 
 
 class Closing(NamedTuple):
@@ -24,6 +25,8 @@ class Closing(NamedTuple):
     """By worker. Every firm that holds anybody has its minimum."""
     could_open: NDArray[Any]
     """The closed firms that block. Nothing else does."""
+    surplus: int
+    """How many fewer would have to want those firms for none to block."""
 
 
 def best_closing(strict: StrictMarket, seats: NDArray[Any], minimums: Ints, clock: Clock) -> Closing:
@@ -50,6 +53,27 @@ def seats_that_keep_closed(closing: Closing, seats: NDArray[Any], minimums: Ints
     return fewer
 
 
+def with_seats_added(
+    strict: StrictMarket, closing: Closing, seats: NDArray[Any], minimums: Ints, clock: Clock
+) -> tuple[Closing, NDArray[Any]]:
+    """Add seats, a few at a time, wherever that draws the most away from the firms that block. It may fall short."""
+    step = 1
+    while closing.surplus and step <= _MOST_SEATS_A_STEP and not clock.expired:
+        best, best_seats = closing, seats
+        loads = np.bincount(closing.firm_of[closing.firm_of != NOBODY], minlength=len(seats))
+        for f in np.flatnonzero((loads == seats) & ~closing.is_closed).tolist():
+            clock.report("Seeking seats to add")
+            more = seats + step * (np.arange(len(seats)) == f)
+            trial = _Closer(strict, more, minimums).settled(closing.is_closed, NOBODY)
+            if trial.surplus < best.surplus:
+                best, best_seats = trial, more
+            if not best.surplus or clock.expired:
+                break
+        step = 2 * step if best is closing else 1
+        closing, seats = best, best_seats
+    return closing, seats
+
+
 class _Closer:
     def __init__(self, strict: StrictMarket, seats: NDArray[Any], minimums: Ints) -> None:
         self._strict, self._seats, self._minimums = strict, seats, minimums
@@ -71,4 +95,5 @@ class _Closer:
             is_closed[furthest_first[: math.ceil(_SHARE_CLOSED_AT_ONCE * len(short))]] = True
         is_wanted = np.arange(len(self._applicant)) < place[self._applicant]
         wanting = np.bincount(graph.firm_at[is_wanted], minlength=len(minimums))
-        return Closing(is_closed, firm_of, np.flatnonzero(is_closed & (np.minimum(wanting, self._seats) >= minimums)))
+        could_open = np.flatnonzero(is_closed & (np.minimum(wanting, self._seats) >= minimums))
+        return Closing(is_closed, firm_of, could_open, int((wanting - minimums + 1)[could_open].sum()))

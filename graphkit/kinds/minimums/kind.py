@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.engine.clock import Clock
-from graphkit.engine.strict import strict_market
+from graphkit.engine.strict import StrictMarket, strict_market
 from graphkit.kinds.exact.options import Options
 from graphkit.kinds.exact.terms import Terms
 from graphkit.kinds.exact.unsure import UnsureKind
 from graphkit.kinds.minimums.checking import check_minimums, keeping_with_minimums
-from graphkit.kinds.minimums.closing import Closing, best_closing, seats_that_keep_closed
+from graphkit.kinds.minimums.closing import best_closing, seats_that_keep_closed, with_seats_added
 from graphkit.kinds.minimums.terms import MinimumTerms
 from graphkit.model.abilities import Ability, Feature
 from graphkit.model.capacities import checked_capacity
@@ -45,16 +45,19 @@ class MinimumsKind(UnsureKind):
         return MinimumTerms(options)
 
     def quick_matching(self, market: Market, tie_break: TieBreak, clock: Clock) -> Matching:
-        return Matching(market, self._closing(market, tie_break, clock).firm_of)
+        closing = best_closing(self._strict(market, tie_break), market.capacity, self.by_firm, clock)
+        return Matching(market, closing.firm_of)
 
     def stable_nearby(self, market: Market, tie_break: TieBreak, clock: Clock) -> Iterator[Matching]:
-        closing = self._closing(market, tie_break, clock.share(0.3))
-        yield Matching(
-            market.with_seats(seats_that_keep_closed(closing, market.capacity, self.by_firm)), closing.firm_of
-        )
+        strict, seats = self._strict(market, tie_break), market.capacity
+        closing = best_closing(strict, seats, self.by_firm, clock.share(0.3))
+        yield Matching(market.with_seats(seats_that_keep_closed(closing, seats, self.by_firm)), closing.firm_of)
+        mended, more_seats = with_seats_added(strict, closing, seats, self.by_firm, clock.share(0.5))
+        if closing.surplus and not mended.surplus:
+            yield Matching(market.with_seats(more_seats), mended.firm_of)
 
-    def _closing(self, market: Market, tie_break: TieBreak, clock: Clock) -> Closing:
-        return best_closing(strict_market(self.taken_off(market), tie_break), market.capacity, self.by_firm, clock)
+    def _strict(self, market: Market, tie_break: TieBreak) -> StrictMarket:
+        return strict_market(self.taken_off(market), tie_break)
 
     @property
     def features(self) -> tuple[Feature, ...]:
