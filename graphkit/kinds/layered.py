@@ -12,6 +12,7 @@ from graphkit.model.fallback import Fallback
 from graphkit.model.kind import KINDS, Kind, kind_with_parts
 from graphkit.model.lists import Lists
 from graphkit.model.market import Market
+from graphkit.model.placing import Placing
 from graphkit.model.seats import PriorityClass, Quotas, SeatTable
 from graphkit.model.types import Ints
 
@@ -44,6 +45,13 @@ class LayeredKind(Kind):
     def couples(self) -> Couples:
         return self.base.couples
 
+    def minimums(self, market: Market) -> Ints:
+        return self.base.minimums(market)
+
+    @property
+    def placing(self) -> Placing:
+        return self.base.placing
+
     @property
     def fallback(self) -> Fallback | None:
         return self.base.fallback
@@ -54,6 +62,21 @@ class LayeredKind(Kind):
 
     def classes_of(self, claims: Ints) -> list[PriorityClass]:
         return self.base.classes_of(claims)
+
+    @property
+    def stage_names(self) -> tuple[str, ...]:
+        return self.base.stage_names
+
+    def stage_of(self, workers: NDArray[Any]) -> int | None:
+        return self.base.stage_of(workers)
+
+    @property
+    def has_links(self) -> bool:
+        return self.base.has_links
+
+    @property
+    def admits_ties(self) -> bool:
+        return self.base.admits_ties
 
     def has_ties(self, market: Market) -> bool:
         return self.base.has_ties(market)

@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 import graphkit as gk
+from graphkit.kinds.layered import LayeredKind
 from graphkit.kinds.plain.kind import PlainKind
 from graphkit.model.abilities import Feature
 from graphkit.model.errors import SelfCheckError
+from graphkit.model.kind import Kind
 
 PLAIN = gk.Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, 1)
 
@@ -49,3 +51,10 @@ def test_a_kind_that_would_be_read_back_as_plain_is_not_stored(tmp_path):
         with pytest.raises(SelfCheckError, match="another kind"):
             store.put("walking", replace(PLAIN, kind=Walking()))
         assert "walking" not in store
+
+
+def test_a_layered_kind_leaves_to_its_base_whatever_it_need_not_say_itself():
+    """Otherwise the default for plain lists would answer, and a rule of the base would be lost in silence."""
+    its_own = {"outcome", "summary", "from_dicts", "fingerprinted", "from_parts", "graph_nodes", "graph_edges"}
+    with_defaults = {name for name in vars(Kind) if not name.startswith("_")} - Kind.__abstractmethods__
+    assert with_defaults - vars(LayeredKind).keys() == its_own

@@ -48,9 +48,6 @@ class PlacingKind(LayeredKind):
     def placing(self) -> Placing:
         return self.rules
 
-    def minimums(self, market: Market) -> Ints:
-        return self.base.minimums(market)
-
     def summary(self, market: Market) -> list[str]:
         phrases, rules = self.base.summary(market), self.rules
         if len(rules.fixed):
