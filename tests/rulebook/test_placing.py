@@ -153,3 +153,10 @@ def test_groups_count_the_gain_of_one_whose_partner_withdraws_as_the_moves_do(fo
     assert ("Ada", "East", "North", 2, 1) in answer.moves
     groups = answer.by("buddy").to_dict()["groups"]["workers"]
     assert [group["better_off"] for group in groups if group["value"] == "Ben"] == [1]
+
+
+def test_policies_that_order_nobody_need_no_order_where_firms_do_not_rank(folder):
+    (folder / "firm_prefs.csv").unlink()
+    rules = {"policies": [{"at": {"firm": "East"}, "only": {"worker": "Di"}}]}
+    answer = gk.solve(gk.read_market(folder, rules=rules, lottery=True), mechanism="best-overall")
+    assert answer.matching == {"Ada": "North", "Ben": "South", "Cy": "North", "Di": "East"}

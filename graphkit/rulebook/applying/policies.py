@@ -73,7 +73,7 @@ def warn_of_idle_policies(market: Market, remarks: Remarks) -> None:
 def require_some_order(applications: Records, own_rank: NDArray[Any]) -> None:
     """Rules that order some firms' applicants may leave others with no class, no order and no list of their own."""
     book, market = applications.remarks.book, applications.market
-    if not book.policies:
+    if not (book.policies and book.orders_applicants):
         return
     for policy, rows in rows_by_policy(applications):
         if policy.classes or policy.order:
