@@ -160,3 +160,13 @@ def test_policies_that_order_nobody_need_no_order_where_firms_do_not_rank(folder
     rules = {"policies": [{"at": {"firm": "East"}, "only": {"worker": "Di"}}]}
     answer = gk.solve(gk.read_market(folder, rules=rules, lottery=True), mechanism="best-overall")
     assert answer.matching == {"Ada": "North", "Ben": "South", "Cy": "North", "Di": "East"}
+
+
+def test_policy_tells_of_them_and_of_a_minimum_without_naming_anyone(folder):
+    write_tables(folder, firms=[f"{FIRMS[0]},minimum", *(f"{row},2" for row in FIRMS[1:])])
+    rules = FOR_ASSIGNMENTS | {"partners": "buddy", "fixed": {"Cy": "South"}}
+    told = " ".join(str(gk.policy(gk.read_market(folder, rules=rules), "East")).split())
+    for phrase in ("a minimum of 2", "as buddy names them", "fix 1 place", "2 pairs of workers apart", "evenly"):
+        assert phrase in told
+    assert "lottery" not in told
+    assert "Cy" not in told

@@ -95,6 +95,8 @@ class Policies(Described):
             which = f"the policy at line {line} of the rules"
         if self.firm is not None:
             seats = count(int(market.capacity[self.firm]), "seat")
+            if minimum := int(market.minimums[self.firm]):
+                seats += f" and a minimum of {minimum:,}"
             return f"{market.firm_label(shown.firms[0])} has {seats}, under {which}."
         if len(shown.firms) == len(market.firms):
             return f"Every {market.words.firm} is under {which}."

@@ -20,6 +20,7 @@ from graphkit.rulebook.book import (
     IsYes,
     Not,
     OneOf,
+    PlacingRules,
     Policy,
     Reserve,
     Rulebook,
@@ -125,7 +126,9 @@ def pool_orders(policy: Policy, words: Words, has_pool: Callable[[str], bool]) -
 def everywhere(market: Market, book: Rulebook) -> Iterator[str]:
     """The rules that no policy can change."""
     words = market.words
-    if market.kind.admits_ties:
+    if book.placing.are_for_assignments:
+        yield f"These rules are for the best assignments, in which no {words.firm}'s order plays a part."
+    elif market.kind.admits_ties:
         yield "All who are tied for a last seat are taken, even above capacity."
     else:
         yield "A lottery breaks any tie that is left."
@@ -143,8 +146,23 @@ def everywhere(market: Market, book: Rulebook) -> Iterator[str]:
         yield f"Places are settled in stages, by {_sort(book.stages)}."
     if book.siblings:
         yield _siblings(book, book.siblings, words)
+    yield from _about_particular_workers(market, book.placing)
     if book.leave_out:
         yield f"A row takes no part if {' or if '.join(map(_part, book.leave_out))}."
+
+
+def _about_particular_workers(market: Market, rules: PlacingRules) -> Iterator[str]:
+    """They are counted and not named, since a policy is for passing on."""
+    words, placing = market.words, market.kind.placing
+    if partners := rules.partners:
+        where = f"one {words.firm}" if partners.site is None else f"{words.firms} of the same {partners.site.text}"
+        yield f"Partners, as {partners.partner.text} names them, go to {where}, or neither gets a choice."
+    if rules.fixed:
+        yield f"The rules fix {count(len(placing.fixed), 'place')}."
+    if rules.apart:
+        yield f"The rules keep {count(len(placing.apart), 'pair')} of {words.workers} apart."
+    if rules.fills_spare_seats:
+        yield f"{words.Workers} who get none of their choices are put in the seats that are left, evenly."
 
 
 def _distance(rule: Distance, words: Words) -> str:
