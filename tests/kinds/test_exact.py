@@ -177,7 +177,7 @@ def test_faults_are_named(rules, message):
 
 def test_stability_is_refused_by_name_where_it_is_not_defined():
     market = gk.Market.from_dicts({}, {"A": ["x", "y"]}, 2, couples={("x", "y"): [("A", "A")]}, minimums=2)
-    with pytest.raises(gk.InputError, match="minimum sizes together with its couples"):
+    with pytest.raises(gk.InputError, match=r"minimum sizes together with its couples \(best-overall"):
         outcome(market)
 
 

@@ -31,7 +31,8 @@ class UnsureKind(LayeredKind, ExactKind):
 
     def features_with(self, name: str, description: str) -> tuple[Feature, ...]:
         if beneath := self.base.features:
-            together = f"{description} together with its {beneath[-1].description}"
+            others = " and ".join(feature.name for feature in reversed(beneath))
+            together = f"{description} together with its {others} (best-overall, most-firsts and generous can)"
             return (*beneath, Feature(name, together, _WITHOUT_STABILITY))
         return (Feature(name, description, _ALONE),)
 
