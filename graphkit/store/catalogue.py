@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from typing import Self, TypeVar
 
@@ -44,6 +45,8 @@ class Catalogue:
         """
         record = self._record(name)
         if record is None:
+            if os.path.exists(name):
+                raise self._unknown(name, "; to store the file or folder of that name, load it")
             raise self._unknown(name, ", and there is no such file or folder either")
         return cached_market(record) or self._read(name, market_of)
 

@@ -252,3 +252,8 @@ def test_any_folder_can_hold_a_store(embedded, tmp_path, folder):
     store.put_allocation("m", "a", {"Ada": "North"})
     assert store.verify("m").intact
     assert len(store.query("m", "demand-per-seat")) == 3
+
+
+def test_a_path_is_not_said_to_be_missing_when_only_the_store_lacks_it(tmp_path):
+    with open_store(tmp_path / "store") as store, pytest.raises(StoreError, match="of that name, load it"):
+        store.get(str(tmp_path))
