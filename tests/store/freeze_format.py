@@ -21,7 +21,17 @@ from graphkit.model.ties import TieBreak
 from graphkit.store.backend import FORMAT_VERSION
 from graphkit.store.opening import open_store
 from tests.store.inside import InsideEmbedded, InsideNeo4j
-from tests.store.samples import COUPLED, NAMED, RULED, SUPERVISED, TIED, TIED_IN_POOLS, WITH_MINIMUMS
+from tests.store.samples import (
+    COUPLED,
+    FALLBACK_ON_DEMAND,
+    NAMED,
+    RULED,
+    SUPERVISED,
+    TIED,
+    TIED_IN_POOLS,
+    WITH_FALLBACK,
+    WITH_MINIMUMS,
+)
 from tools.neo4j.background import BackgroundNeo4j
 
 FORMATS = Path(__file__).with_name("formats")
@@ -40,7 +50,14 @@ PLACEMENTS = {"007": "X", "李": "X", "Di": "Shut"}
 LOTTERY = TieBreak(7, per_firm=True)
 SINCE_FORMAT_2 = {"named": NAMED, "ruled": RULED, "supervised": SUPERVISED}
 CONDITIONS = MarketEdits((("Hill 1", "open", 2),), ("Al",))
-SINCE_FORMAT_3 = {"coupled": COUPLED, "tied": TIED, "tied in pools": TIED_IN_POOLS, "with minimums": WITH_MINIMUMS}
+SINCE_FORMAT_3 = {
+    "coupled": COUPLED,
+    "fallback": WITH_FALLBACK,
+    "fallback on demand": FALLBACK_ON_DEMAND,
+    "tied": TIED,
+    "tied in pools": TIED_IN_POOLS,
+    "with minimums": WITH_MINIMUMS,
+}
 ADMITTED = {"Ada": "North", "Ben": "North", "Cy": "North"}
 ROUND = Round(number=2, before={"Bo": ("Vale 1", "")})
 

@@ -2,9 +2,12 @@
 
 import datetime
 from dataclasses import fields, is_dataclass
+from unittest import mock
 
 import numpy as np
+import pandas as pd
 
+from graphkit import read_market
 from graphkit.kinds.pools.kind import with_pools
 from graphkit.kinds.pools.pools import Pools, Stages
 from graphkit.model.details import Columns, Detail, Details, Relations
@@ -12,6 +15,7 @@ from graphkit.model.market import Market
 from graphkit.model.seats import GUARANTEE, PriorityClass
 from graphkit.model.text.words import Words
 from graphkit.model.types import frozen
+from graphkit.rulebook.applying import fallback
 
 # Ties on both sides, entries that only one side lists, an empty list and a firm with no seats.
 SCHOOLS = Market.from_dicts(
@@ -155,6 +159,23 @@ WITH_MINIMUMS = Market.from_dicts(
     couples={("Ada", "Ben"): [("North", "North")]},
     minimums={"North": 2},
 )
+
+
+def _with_fallback(most_pairs):
+    """The fallback entries are built at once, or if there are more pairs than `most_pairs`, on demand."""
+    pupils = pd.DataFrame({"pupil": ["Ada", "Ben", "Cy"], "choice 1": "North", "x": [0, 300, 400], "y": 0})
+    schools = pd.DataFrame({"school": ["North", "South"], "seats": 1, "x": 0, "y": [400, -300]})
+    rules = {
+        "distance": {"east": "x", "north": "y", "unit": "km"},
+        "order": {"distance": "lower"},
+        "fallback": {"distance": "lower"},
+    }
+    with mock.patch.object(fallback, "MOST_PAIRS_BUILT_AT_ONCE", most_pairs):
+        return read_market([pupils, schools], rules=rules)
+
+
+WITH_FALLBACK = _with_fallback(100)
+FALLBACK_ON_DEMAND = _with_fallback(0)
 
 
 def everything_in(market):

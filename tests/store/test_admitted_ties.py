@@ -16,6 +16,8 @@ ADMITS = "MATCH (f:Firm {market_key: $market}) WHERE f.admits_ties RETURN f.id O
 def test_a_store_of_format_3_opens(store, inside):
     restore(3, inside)
     assert [(stored.name, stored.format) for stored in store.markets()] == [(name, 3) for name in SINCE_FORMAT_3]
+    for name in ("fallback", "fallback on demand"):
+        assert solve(store.get(name)).matching == {"Ada": "North", "Ben": "South"}
     for name, market in SINCE_FORMAT_3.items():
         assert everything_in(store.get(name)) == everything_in(market)
         assert (store.get(name), store.get_allocation(name, "published")) == (market, ADMITTED)
