@@ -113,6 +113,15 @@ def test_a_dialect_error_gives_the_embedded_stores_way(embedded):
             store.query("m", query)
 
 
+def test_a_null_that_crashes_ladybug_is_an_error(embedded):
+    store = open_store(embedded.location)
+    store.put("m", SCHOOLS)
+    for query, parameters in (("WITH NULL AS p RETURN nodes(p)", {}), ("RETURN list_sum($xs)", {"xs": None})):
+        with pytest.raises(InputError, match="a null of no type"):
+            store.query("m", query, parameters)
+    assert store.query("m", "RETURN list_sum(cast(null AS INT64[])), coalesce(null, 1)").rows == ((None, 1),)
+
+
 def test_each_way_gives_what_neo4j_gives(embedded, neo4j):
     with open_store(embedded.location) as here, open_store(neo4j.location) as there:
         for store in (here, there):

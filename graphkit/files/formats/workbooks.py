@@ -21,6 +21,7 @@ from graphkit.files.formats.workbook_markup.markup import MAX_SHEET_CELLS, NO_VA
 from graphkit.files.formats.workbook_process import PrintedSheet, Request
 from graphkit.model.errors import Fault, InputError, TooLargeError
 from graphkit.model.text.description import listed
+from graphkit.resources import import_path
 from graphkit.textfiles.size_limits import MAX_PACKING, MAX_WORKBOOK_BYTES, SMALL_BYTES, require_within
 
 _OUT_OF_ROOM = re.compile(rb"memory allocation|MemoryError|limit exceeded")
@@ -60,7 +61,7 @@ def _read_apart(path: Path, file: str, asked_for: list[str]) -> list[PrintedShee
         done = subprocess.run(
             [sys.executable, "-P", "-m", workbook_process.__name__],
             input=json.dumps(request).encode(),
-            env=os.environ | {"PYTHONPATH": _import_path()},
+            env=os.environ | {"PYTHONPATH": import_path()},
             capture_output=True,
             timeout=30 + unpacked / 2**20,
         )
@@ -72,12 +73,6 @@ def _read_apart(path: Path, file: str, asked_for: list[str]) -> list[PrintedShee
         reason = done.stderr.decode(errors="replace").strip().rpartition("\n")[2].partition(": ")[2]
         raise InputError(Fault(f"cannot be read as a workbook: {reason or 'it is damaged':.200}", file))
     return [PrintedSheet(*json.loads(line)) for line in done.stdout.splitlines()]
-
-
-def _import_path() -> str:
-    """Where the other process finds this same graphkit. The current folder may have changed since it was imported."""
-    above_package = str(Path(__file__).parents[__name__.count(".")])
-    return os.pathsep.join([*(str(folder) or above_package for folder in sys.path), above_package])
 
 
 def _sheet(file: str, printed: PrintedSheet) -> Sheet:

@@ -16,6 +16,7 @@ from graphkit.store.backend import ATTACHMENT_TYPES, Opened, Rows
 from graphkit.store.contents import contents_of
 from graphkit.store.guard import without_digit_separators
 from graphkit.store.ladybug.database import connected, user_query
+from graphkit.store.ladybug.rehearsal import require_no_crash
 from graphkit.store.permissions import PRIVATE_FILE, PRIVATE_FOLDER
 
 _PURPOSE = "Cypher on the embedded store"
@@ -33,7 +34,9 @@ def query(markets: Sequence[Opened], text: str, parameters: Mapping[str, Any], p
                 connection = _graph(markets, Path(stack.enter_context(TemporaryDirectory())), stack, progress)
             except (OSError, RuntimeError) as error:
                 raise StoreError(f"cannot build the graph to query; is the disk full? ({error})") from None
-        return user_query(connection, without_digit_separators(text), parameters)
+        text = without_digit_separators(text)
+        require_no_crash(Path(connection.database.database_path), text, parameters)
+        return user_query(connection, text, parameters)
 
 
 def _graph(markets: Sequence[Opened], folder: Path, stack: ExitStack, progress: Progress) -> Any:
