@@ -9,6 +9,13 @@ from graphkit.store.backend import Opened
 from graphkit.store.guard import without_texts
 
 _ONE_MARKET = re.compile(r"\$market[0-9]*\b")
+# A relationship with no type, between what its two nodes hold. The second node is not consumed, so chains are found.
+_UNTYPED = re.compile(
+    r"""\( (?P<left> [^()]* ) \) \s* (?P<back> <? ) \s* - \s*
+        (?: \[ \s* (?P<variable> \w* ) (?P<rest> \s* (?: [*{] [^\]]* )? ) \] \s* )?
+        - \s* (?P<forth> >? ) \s* (?= \( (?P<right> [^()]* ) )""",
+    re.VERBOSE,
+)
 
 
 def mixing_warnings(query: str, markets: Sequence[Opened]) -> Iterator[str]:
@@ -22,6 +29,13 @@ def mixing_warnings(query: str, markets: Sequence[Opened]) -> Iterator[str]:
                     f"{opened.record.stored.name!r} has {len(names):,} allocations ({listed(names)}) and the query "
                     "names none, so its PLACED relationships are those of all of them. Match one Allocation by its "
                     "name, and keep the relationships that have its key."
+                )
+    if any(_may_be_placed(relationship, code) for relationship in _UNTYPED.finditer(code)):
+        for opened in markets:
+            if opened.nodes("allocation"):
+                yield (
+                    f"A relationship in the query has no type, so it matches the PLACED of every allocation of "
+                    f"{opened.record.stored.name!r} too. Give it a type, as in (w)-[:RANKS]->(f)."
                 )
     if _mixes_posets(code):
         names = [opened.record.stored.name for opened in markets if opened.nodes("poset")]
@@ -57,6 +71,25 @@ def _mixes_allocations(code: str) -> bool:
     allocations = _properties_used(code, "Allocation")
     is_any_allocation = bool(allocations) and all(used <= {"key", "market_key"} for used in allocations)
     return is_any_allocation and bool(_properties_used(code, "PLACED"))
+
+
+def _may_be_placed(untyped: re.Match[str], code: str) -> bool:
+    """PLACED leads from a worker to a firm. A query that asks for the relationship's type or key tells it apart."""
+    variable = untyped["variable"]
+    if variable and re.search(rf"(?i:type|label)\s*\(\s*{variable}\s*\)|\b{variable}\s*\.\s*key\b", code):
+        return False
+    if "*" in (untyped["rest"] or ""):  # A longer path may pass through any node.
+        return True
+    left, right = untyped["left"], untyped["right"]
+    leads_forth = not untyped["back"] and _may_be(left, "Worker") and _may_be(right, "Firm")
+    leads_back = not untyped["forth"] and _may_be(left, "Firm") and _may_be(right, "Worker")
+    return leads_forth or leads_back
+
+
+def _may_be(node: str, label: str) -> bool:
+    """Whether this inside of a node's brackets has the label, or none."""
+    _, _, labels = node.partition("{")[0].partition(":")
+    return not labels or label.lower() in labels.lower()
 
 
 def _mixes_posets(code: str) -> bool:

@@ -76,6 +76,30 @@ def test_placements_of_several_allocations_are_not_mixed_in_silence(store):
         assert warning.startswith("'m' has 2 allocations (one and two) and the query names none")
 
 
+def test_a_relationship_with_no_type_does_not_count_placements_in_silence(store):
+    mixing = [
+        f"MATCH (w:Worker)-->{AT_FIRMS} RETURN count(*)",
+        f"MATCH {AT_FIRMS}<-[r]-(w) RETURN count(r)",
+        f"MATCH {AT_FIRMS} -- (w:Worker) RETURN count(*)",
+        f"MATCH {AT_FIRMS}-->(w:Worker)-->(g) RETURN count(*)",
+        f"MATCH {AT_FIRMS}-[*2..2]->(g:Firm) RETURN count(*)",
+    ]
+    apart = [
+        f"MATCH (w:Worker)-[r:RANKS]->{AT_FIRMS} RETURN count(*), '(w)-->(f)'",
+        f"MATCH {AT_FIRMS}-->(w) RETURN count(*)",
+        f"MATCH (w:Worker)-[r]->{AT_FIRMS} RETURN r.key, count(*)",
+    ]
+    store.put("m", SCHOOLS)
+    assert [warnings_of(store, "m", query) for query in mixing] == [[]] * len(mixing)
+    before = [store.query("m", query).rows for query in apart[:2]]
+    store.put_allocation("m", "one", {"Ada": "North"})
+    assert [warnings_of(store, "m", query) for query in apart] == [[]] * len(apart)
+    assert [store.query("m", query).rows for query in apart[:2]] == before
+    for query in mixing:
+        (warning,) = warnings_of(store, "m", query)
+        assert "has no type" in warning
+
+
 def test_rotations_of_several_markets_are_not_mixed_in_silence(store):
     for name in ("a", "b"):
         store.put(name, CYCLE)
