@@ -251,6 +251,8 @@ class QueryResult(Described):
     """The rows, as JSON values. A node or a relationship is a dictionary of its properties."""
     unscoped: bool = False
     """Whether the query ignored `$market` in a database that all markets share."""
+    notes: tuple[str, ...] = ()
+    """Internal: what the rows depend on and do not show."""
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         return (dict(zip(self.columns, row, strict=True)) for row in self.rows)
@@ -282,6 +284,7 @@ class QueryResult(Described):
         return [
             f"{count(len(self), 'row')}." if self.rows else "No rows.",
             Table.cut("", self.columns, rows, len(self), shown=_QUERY_ROWS_SHOWN, rest=rest),
+            *map(Note, self.notes),
         ]
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
@@ -18,9 +18,10 @@ from graphkit.resources import data_folder
 from graphkit.store.answers import QueryResult
 from graphkit.store.backend import Backend, Opened
 from graphkit.store.contents import market_of
-from graphkit.store.entries import allocation_node, edits_of
+from graphkit.store.entries import allocation_node, edits_of, poset_tie_break
 from graphkit.store.guard import checked
-from graphkit.store.traps import mixing_warnings
+from graphkit.store.traps import mixing_warnings, reads_rotations
+from graphkit.wording.lottery import lottery_phrase
 
 # Queries that read a firm's own list and seats as deciding, which they do not under these rules.
 _FOR_PLAIN_MARKETS = ("blocking-pairs", "distracting-workers")
@@ -89,7 +90,8 @@ class Query:
             return self._result(backend, markets, progress)
         results = [(opened.record.stored.name, self._result(backend, [opened], progress)) for opened in markets]
         rows = tuple((name, *row) for name, result in results for row in result.rows)
-        return QueryResult(columns=("market", *results[0][1].columns), rows=rows)
+        notes = tuple(note for _, result in results for note in result.notes)
+        return QueryResult(columns=("market", *results[0][1].columns), rows=rows, notes=notes)
 
     def _result(self, backend: Backend, markets: Sequence[Opened], progress: Progress) -> QueryResult:
         given = self._parameters
@@ -108,6 +110,7 @@ class Query:
             columns=tuple(columns),
             rows=tuple(tuple(map(_json_value, row)) for row in rows),
             unscoped=backend.shares_one_graph and not scope and "MATCH" in self._text.upper(),
+            notes=tuple(_poset_lotteries(markets)) if reads_rotations(self._text) else (),
         )
 
     def _series_parameters(self, years: Sequence[Opened]) -> dict[str, Any]:
@@ -137,6 +140,17 @@ class Query:
                 raise InputError(f"{self._parameters['worker']!r:.200} is in no couple")
         if query == "blocking-pairs" and edits_of(allocation_node(opened, self._parameters["allocation"])):
             raise InputError("that allocation was made with other seats or withdrawals, which only `audit` allows for")
+
+
+def _poset_lotteries(markets: Sequence[Opened]) -> Iterator[str]:
+    """Under another lottery the same ids are other rotations, so rows about them must say which it was."""
+    for opened in markets:
+        for poset in opened.nodes("poset"):
+            if lottery := poset_tie_break(poset):
+                yield (
+                    f"The saved rotations of {opened.record.stored.name} had their ties broken by "
+                    f"{lottery_phrase(lottery)}; another seed may give other rotations."
+                )
 
 
 def _keys(keys: list[str]) -> dict[str, Any]:

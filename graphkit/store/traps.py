@@ -37,13 +37,19 @@ def mixing_warnings(query: str, markets: Sequence[Opened]) -> Iterator[str]:
                     f"A relationship in the query has no type, so it matches the PLACED of every allocation of "
                     f"{opened.record.stored.name!r} too. Give it a type, as in (w)-[:RANKS]->(f)."
                 )
-    if _mixes_posets(code):
+    if reads_rotations(query) and _names_no_poset(code):
         names = [opened.record.stored.name for opened in markets if opened.nodes("poset")]
         if len(names) > 1:
             yield (
                 f"{listed(names)} each have a saved poset and the query names none, so its rotations are those of all "
                 "of them. Give the Rotation one market's market_key."
             )
+
+
+def reads_rotations(query: str) -> bool:
+    """Whether the query names any part of a saved poset's graph."""
+    code = without_texts(query).replace("`", "")
+    return any(_properties_used(code, label) for label in ("Rotation", "MOVES", "PRECEDES"))
 
 
 def dialect_advice(query: str, error: str) -> list[str]:
@@ -92,12 +98,11 @@ def _may_be(node: str, label: str) -> bool:
     return not labels or label.lower() in labels.lower()
 
 
-def _mixes_posets(code: str) -> bool:
+def _names_no_poset(code: str) -> bool:
     if _ONE_MARKET.search(code):
         return False
     rotations = _properties_used(code, "Rotation")
-    is_over_rotations = rotations or _properties_used(code, "MOVES") or _properties_used(code, "PRECEDES")
-    return bool(is_over_rotations) and not any(used & {"key", "market_key"} for used in rotations)
+    return not any(used & {"key", "market_key"} for used in rotations)
 
 
 def _properties_used(code: str, label: str) -> list[set[str]]:

@@ -7,6 +7,7 @@ import yaml
 
 from graphkit.model.errors import InputError, InputWarning
 from graphkit.model.market import Market
+from graphkit.model.ties import TieBreak
 from graphkit.questions.rotations.question import rotation_poset
 from graphkit.resources import data_folder
 from graphkit.store.opening import open_store
@@ -113,6 +114,18 @@ def test_rotations_of_several_markets_are_not_mixed_in_silence(store):
     for query in ("MATCH (r:Rotation {market_key: $market2}) RETURN r.id", "MATCH (r:Rotation) RETURN r.market_key"):
         assert warnings_of(store, ["a", "b"], query) == []
     assert warnings_of(store, ["a", "b"], "rotations") == []
+
+
+def test_rows_about_rotations_name_the_lottery_that_they_were_saved_under(store):
+    tied = Market.from_dicts({"a": ["X"], "b": ["X"]}, {"X": [["a", "b"]]}, 1)
+    for name, market in (("tied", tied), ("strict", CYCLE)):
+        store.put(name, market)
+        store.put_rotations(name, rotation_poset(market, tie_break=TieBreak(7)))
+    for query in ("rotations", "MATCH (r:Rotation {market_key: $market}) RETURN r.id"):
+        assert "rotations of tied had their ties broken by one lottery (seed 7)" in str(store.query("tied", query))
+        assert "seed" not in str(store.query("strict", query))
+    assert "seed 7" in str(store.query(["strict", "tied"], "rotation-order"))
+    assert "seed" not in str(store.query("tied", "demand-per-seat"))
 
 
 def whole_query(piece):
