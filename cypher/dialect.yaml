@@ -19,6 +19,10 @@
   embedded: list_transform(list_filter(xs, n -> n > 1), n -> n + 1)
   error: Parser exception|is not in scope
   query: '\[\s*\w+\s+IN\b'
+- neo4j: size([(w)-[:RANKS]->(g:Firm) | g])
+  embedded: COUNT { MATCH (w)-[:RANKS]->(:Firm) }
+  error: Parser exception|is not in scope
+  query: '\[\s*\([^()]*\)\s*<?-'
 - neo4j: w {.id}
   embedded: "{id: w.id}"
   error: Parser exception
