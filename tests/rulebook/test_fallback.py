@@ -211,6 +211,9 @@ def test_the_rule_that_bars_a_pupil_is_named(ties, tmp_path):
     assert "takes only" not in str(gk.explain(market, "Ada Reed", "Cliff"))
     gk.write_report(market, tmp_path / "r.html", lookup=True)
     assert f"Refused: it {faith}." in (tmp_path / "r.html").read_text("utf-8")
+    for how, is_quoted in (({"individuals": True}, True), ({"anonymize": True}, False), ({}, False)):
+        gk.write_report(market, tmp_path / "r.html", allocation={"P03": "Cliff"}, **how)
+        assert (girls in (tmp_path / "r.html").read_text("utf-8")) == is_quoted
 
     without_sex = market.with_details(market.details.without(["sex"]))
     assert "It does not list" in str(gk.explain(without_sex, "Cy Dunn", "Abbey"))
@@ -218,3 +221,8 @@ def test_the_rule_that_bars_a_pupil_is_named(ties, tmp_path):
 
 def test_a_fallback_that_comes_too_late_says_so(building):
     assert "as a fallback it comes no earlier" in str(gk.explain(example(), "Jo Kerr", "Cliff"))
+
+
+def test_a_waiting_list_speaks_of_pools_only_where_there_are_some():
+    assert "last pool" in str(gk.waitlists(example(), firm="Brook"))
+    assert "last pool" not in str(gk.waitlists(example(), firm="Abbey"))

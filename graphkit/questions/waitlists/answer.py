@@ -181,7 +181,7 @@ class Waitlists(Answer, WithHeldShares):
         return f"{verdict}."
 
     def _pools_note(self) -> Note:
-        if not self.market.seat_table.is_divided:
+        if not self.market.seat_table.is_divided or self._has_one_queue_each():
             return Note("")
         firm, shown_by = self.market.words.firm, option("next-round", "next_round")
         if not self.market.allows(Ability.REDUCTION):
@@ -191,6 +191,10 @@ class Waitlists(Answer, WithHeldShares):
             "pool's own list. A seat may go first to somebody already there, who leaves a guaranteed place or a "
             f"reserved seat, so position 1 is no promise: {shown_by} shows who would get it."
         )
+
+    def _has_one_queue_each(self) -> bool:
+        """Whether no firm that is shown has a second pool, as most have none in a market with a fallback."""
+        return bool((np.diff(self.market.seat_table.start)[self.by_firm.firm] == 1).all())
 
     def _ties_note(self) -> Note:
         if not self.market.kind.admits_ties:

@@ -15,6 +15,7 @@ from graphkit.questions.audit import sentences
 from graphkit.questions.audit.answer import Audit
 from graphkit.questions.audit.by_firm import errors_by_firm
 from graphkit.questions.audit.opening import errors_sentences
+from graphkit.questions.policy.barring import barring_rules
 from graphkit.render.report import parts
 from graphkit.render.report.disclosure import Disclosure
 from graphkit.render.report.names import Names
@@ -153,8 +154,12 @@ def _overfull(audited: Audit) -> list[Listing]:
 def _off_list(check: StabilityCheck, names: Names) -> Listing:
     market, misplaced = check.allocation.market, check.unacceptable()
     words = market.words
+    rules = barring_rules(market, misplaced, check.allocation.firm_of[misplaced])
+    barred_by = dict(zip(misplaced.tolist(), rules, strict=True))
 
     def why(w: int) -> str:
+        if barred_by[w]:
+            return f"it {barred_by[w]}"
         if check.own_rank[w] != UNLISTED:
             return "it does not list them"
         if w in market.couples.members:
