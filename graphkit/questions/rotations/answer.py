@@ -17,12 +17,13 @@ from graphkit.model.errors import InputError, TooLargeError
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.partial_order import PartialOrder
-from graphkit.model.text.description import Block, Note, WholeTable, count, possessive
+from graphkit.model.text.description import Block, Note, WholeTable, count
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints
-from graphkit.questions.rotations.counts import COUNTED_DIGITS, COUNTING_LIMITS, readable_count, stated_count
+from graphkit.questions.rotations.counts import COUNTED_DIGITS, COUNTING_LIMITS, stated_count
 from graphkit.questions.rotations.lattice import Lattice, lattice_of
 from graphkit.questions.rotations.rotation import Rotation
+from graphkit.questions.rotations.sentences import poset_verdict, rules_notes
 from graphkit.questions.rotations.tables import poset_tables, short_table
 from graphkit.wording.cross_check import Checkable
 from graphkit.wording.lottery import provenance
@@ -295,33 +296,11 @@ class RotationPoset(Checkable):
 
     def verdict(self) -> str:
         """Internal: how many stable matchings there are, and how far they differ."""
-        market = "With this lottery the market" if self.tie_break else "The market"
-        if not self.rotations:
-            none = "" if self.pool_only_rotations else ", so there are no rotations"
-            return f"{market} has exactly one stable matching{none}."
-        rotations = count(len(self.rotations), "rotation")
-        if self.count is None:
-            size = f"{rotations}, and its stable matchings are past what can be counted"
-        else:
-            size = f"{readable_count(self.count)} stable matchings, linked by {rotations}"
-        workers = self.market.words.count_workers(len(self.market.workers))
-        return f"{market} has {size}. They differ for {len(self._later_firms):,} of {workers}."
+        return poset_verdict(self)
 
     def caveats(self) -> list[Note]:
         """Internal: what was counted as one, and what the answer hangs on."""
-        return [*self.rules_notes(), *self.caveat_notes(), self.lottery_note()]
-
-    def rules_notes(self) -> list[Note]:
-        """Internal: what pools and stages mean for the poset."""
-        pools = stages = ""
-        if self.market.seat_table.is_divided:
-            pools = f"Matchings that differ only in {possessive(self.market.words.workers)} pools count as one"
-            if self.pool_only_rotations:
-                pools += f"; {count(self.pool_only_rotations, 'rotation')} between pools alone left out"
-            pools += "."
-        if self.market.kind.stage_names:
-            stages = "No rotation changes a sibling's priority or list, so this holds across all the stages."
-        return [Note(pools), Note(stages)]
+        return [*rules_notes(self), *self.caveat_notes(), self.lottery_note()]
 
     def own_blocks(self) -> list[Block]:
         limit = f"Counting gives up past {COUNTED_DIGITS:,} digits, {COUNTING_LIMITS}."
@@ -330,7 +309,7 @@ class RotationPoset(Checkable):
             short_table(self),
             self.cross_check_sentence(),
             Note(limit if self.count is None else ""),
-            *self.rules_notes(),
+            *rules_notes(self),
         ]
 
     def whole_tables(self) -> dict[str, WholeTable]:
@@ -347,19 +326,6 @@ class RotationPoset(Checkable):
         if "firm_rank_sum" in sums:
             sums["firm_rank_sum"] += sum(rotation.firm_rank_change for rotation in rotations)
         return sums
-
-    def places(self, rotation: Rotation) -> list[tuple[str, str, str]]:
-        """Internal: each move's worker, and the places left and joined, as people are shown them."""
-        market = self.market
-
-        def place(firm: str | None, pool: str) -> str:
-            return market.firm_label(str(firm)) + (f"/{pool}" if pool else "")
-
-        pools = rotation.pools or [("", "")] * len(rotation.moves)
-        return [
-            (market.worker_label(move.worker), place(move.before, left), place(move.after, joined))
-            for move, (left, joined) in zip(rotation.moves, pools, strict=True)
-        ]
 
     def _repr_html_(self) -> str:
         return super()._repr_html_() + (self.scene().notebook_figure() if self.rotations else "")

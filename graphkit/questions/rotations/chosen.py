@@ -10,6 +10,7 @@ from graphkit.model.matching import Matching
 from graphkit.model.text.description import Block, Table, count, listed
 from graphkit.questions.rotations.answer import RotationPoset
 from graphkit.questions.rotations.lattice import id_runs
+from graphkit.questions.rotations.sentences import rules_notes
 from graphkit.questions.solve.answer import Solution
 from graphkit.wording.results import matching_json
 
@@ -46,7 +47,7 @@ class ChosenMatching(Solution):
             for move in moves
         )
         table = Table.cut("", (words.Worker, "From", "To"), rows, len(moves))
-        return [verdict, self.remark, table, *poset.rules_notes()]
+        return [verdict, self.remark, table, *rules_notes(poset)]
 
 
 def by_rotations(poset: RotationPoset, runs: Sequence[range]) -> ChosenMatching:

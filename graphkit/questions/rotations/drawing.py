@@ -11,6 +11,7 @@ from graphkit.drawing.layout import layered
 from graphkit.drawing.scene import Arrowhead, Box, Group, Line, Point, Scene, Shape, Text, shortened, text_width
 from graphkit.model.partial_order import PartialOrder
 from graphkit.model.text.words import Words
+from graphkit.questions.rotations.sentences import labelled_moves
 
 if TYPE_CHECKING:
     from graphkit.questions.rotations.answer import RotationPoset
@@ -103,7 +104,10 @@ def _tile(rotation: Rotation, words: Words) -> Card:
 def _cards(poset: RotationPoset, rotations: Sequence[Rotation]) -> list[Card]:
     """All equally wide, with the moves in aligned columns."""
     tables = [
-        [[shortened(name, _WIDEST_ID) for name in move] for move in poset.places(rotation)[:_MOVES_SHOWN]]
+        [
+            [shortened(name, _WIDEST_ID) for name in move]
+            for move in labelled_moves(poset.market, rotation)[:_MOVES_SHOWN]
+        ]
         for rotation in rotations
     ]
     rows = [row for table in tables for row in table]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from graphkit.model.market import Market
 from graphkit.model.text.description import Cell, Table, WholeTable, listed, possessive
 from graphkit.questions.rotations.counts import NOT_KNOWN
+from graphkit.questions.rotations.sentences import labelled_moves
 from graphkit.wording.columns import TableColumn, firm_columns, pool_column, table_of, worker_columns
 
 if TYPE_CHECKING:
@@ -32,9 +33,9 @@ def _short_row(poset: RotationPoset, rotation: Rotation) -> tuple[Cell, ...]:
     """The rotation's id, those just before it, and as many of its moves as fit on a line."""
     if poset.market.worker_roster.has_names or poset.market.firm_roster.has_names:
         # A label with a name has brackets of its own.
-        moves = [f"{worker}: {left} > {joined}" for worker, left, joined in poset.places(rotation)]
+        moves = [f"{worker}: {left} > {joined}" for worker, left, joined in labelled_moves(poset.market, rotation)]
     else:
-        moves = [f"{worker} ({left} > {joined})" for worker, left, joined in poset.places(rotation)]
+        moves = [f"{worker} ({left} > {joined})" for worker, left, joined in labelled_moves(poset.market, rotation)]
     longest = max(len(f"{move}, ") for move in moves)
     earlier = listed([str(index + 1) for index in poset.order.before[rotation.id - 1]], 3)
     return rotation.id, earlier or "-", listed(moves, max(1, _LINE // longest))
