@@ -75,7 +75,12 @@ def allocation_attachment(entry: StoredAllocation, matching: Matching) -> Attach
 
 
 def poset_attachment(poset: RotationPoset) -> Attachment:
-    moves = [(rotation.id, *move[:5]) for rotation in poset.rotations for move in rotation.moves]
+    # A fallback offer has no rank, and stored rows have no nulls, so there it is 0.
+    moves = [
+        (rotation.id, move.worker, move.before, move.after, move.rank_before or 0, move.rank_after or 0)
+        for rotation in poset.rotations
+        for move in rotation.moves
+    ]
     precedes = list(poset.precedes)
     tables = {
         "rotations": table_of("rotations", [rotation.id for rotation in poset.rotations]),

@@ -37,3 +37,21 @@ def test_a_large_market_keeps_what_its_fallback_needs(embedded, monkeypatch):
         assert not store.markets()
         store.put("m", market, leave_out=["name", "distance"])
         assert gk.solve(store.get("m")).to_dict() == gk.solve(market).to_dict()
+
+
+def test_a_rotation_between_fallback_offers_is_saved(store, tmp_path):
+    # Both x and y lose C, and live as near to A as to B, so separate lotteries can make a cycle of them.
+    folder = tmp_path / "town"
+    folder.mkdir()
+    (folder / "pupils.csv").write_text("pupil,east,north\nx,0,1\ny,0,-1\nz,0,9\n")
+    (folder / "schools.csv").write_text("school,seats,east,north\nA,1,1,0\nB,1,-1,0\nC,1,0,9\n")
+    (folder / "applications.csv").write_text("pupil,school,rank\nx,C,1\ny,C,1\nz,C,1\n")
+    nearest = {"distance": "lower"}
+    rules = {"distance": {"east": "east", "north": "north"}, "order": nearest, "fallback": nearest}
+    market = gk.read_market(folder, rules=rules)
+    posets = (gk.rotation_poset(market, tie_break=gk.TieBreak(seed, per_firm=True)) for seed in range(100))
+    store.put("m", market)
+    store.put_rotations("m", next(poset for poset in posets if poset.rotations))
+    moves = store.query("m", "rotation-moves", {"rotation": 1})
+    assert [(move["worker"], move["from_rank"], move["to_rank"]) for move in moves] == [("x", 0, 0), ("y", 0, 0)]
+    assert store.verify("m").intact
