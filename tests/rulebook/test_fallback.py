@@ -8,6 +8,7 @@ import yaml
 
 import graphkit as gk
 from graphkit.model.ties import DEFAULT_TIE_BREAK
+from graphkit.questions.rotations.partners import PossibleFirms
 from graphkit.resources import data_folder
 from graphkit.rulebook.applying import fallback
 from graphkit.wording.standing import Standing
@@ -226,3 +227,9 @@ def test_a_fallback_that_comes_too_late_says_so(building):
 def test_a_waiting_list_speaks_of_pools_only_where_there_are_some():
     assert "last pool" in str(gk.waitlists(example(), firm="Brook"))
     assert "last pool" not in str(gk.waitlists(example(), firm="Abbey"))
+
+
+def test_a_fallback_in_every_stable_matching_is_not_told_as_a_choice():
+    poset = gk.rotation_poset(example().with_ties("lottery"))
+    assert "has a fallback offer at Downs in every stable matching" in str(PossibleFirms(poset, "P08"))
+    assert "is at Abbey in every stable matching" in str(PossibleFirms(poset, "P01"))

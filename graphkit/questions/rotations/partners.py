@@ -70,7 +70,10 @@ class PossibleFirms(_Partners):
         market, words = self.poset.market, self.poset.market.words
         worker, steps = market.worker_label(self.worker), self._steps()
         if len(steps) < 2:
-            place = f"is at {market.firm_label(steps[0].firm)}" if steps else "is unmatched"
+            place = "is unmatched"
+            if steps:
+                has = "is" if steps[0].choice else "has a fallback offer"
+                place = f"{has} at {market.firm_label(steps[0].firm)}"
             return [f"{worker} {place} in every stable matching{self._lottery()}.", *self._notes()]
         rows = []
         for firm, choice, rotation in steps:
@@ -139,8 +142,8 @@ class PossibleWorkers(_Partners):
         held = words.count_workers(sum(stay.joins_by is None for stay in self._stays))
         changing = [stay for stay in self._stays if stay.joins_by or stay.leaves_by]
         if not changing:
-            whom = f"the same {held}" if self._stays else "nobody"
-            return [f"{firm} holds {whom} in every stable matching{self._lottery()}.", *self._notes()]
+            state = f"holds the same {held}" if self._stays else "is empty"
+            return [f"{firm} {state} in every stable matching{self._lottery()}.", *self._notes()]
         rows = (
             (
                 market.worker_label(worker),

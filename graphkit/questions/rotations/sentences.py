@@ -32,7 +32,7 @@ def poset_verdict(poset: RotationPoset) -> str:
 def rules_notes(poset: RotationPoset) -> list[Note]:
     """What pools and stages mean for the poset."""
     pools = stages = ""
-    if poset.market.seat_table.is_divided:
+    if any(poset.market.seat_table.names):
         pools = f"Matchings that differ only in {possessive(poset.market.words.workers)} pools count as one"
         if poset.pool_only_rotations:
             pools += f"; {count(poset.pool_only_rotations, 'rotation')} between pools alone left out"
