@@ -96,6 +96,26 @@ def test_what_would_be_misread_is_refused(folder, name):
     assert doubt in refusal(folder(files), **FLAGS)
 
 
+def homes_and_schools(other):
+    return {
+        "pupils": f"pupil,east,north,choice 1,choice 2\nAda,1,2,{other},North\nBen,4,3,North,{other}\n",
+        "schools": f"school,seats\nNorth,1\n{other},1\n",
+    }
+
+
+def test_a_detail_named_like_a_firm_makes_no_matrix(folder):
+    market, _ = read(folder(homes_and_schools("Hill")), lottery=True)
+    assert list(market.worker_ranking("Ada")) == ["Hill", "North"]
+
+
+def test_choices_beside_a_matrix_are_read_only_when_told(folder):
+    files = folder(homes_and_schools("East"))
+    assert "could be the choices under choice 1 and choice 2" in refusal(files, lottery=True)
+    for loader, ranks in (("wide", ["East", "North"]), ("matrix", ["North", "East"])):
+        market, _ = read(files, lottery=True, loader=loader)
+        assert list(market.worker_ranking("Ada")) == ranks
+
+
 def test_sides_that_would_change_places_are_refused(folder):
     files = {
         "mentees": "Mentee,Mentor,Order\nAda,Kiln,1\nAda,Loom,2\nBen,Loom,1\nBen,Kiln,2\nCy,Kiln,1\n",

@@ -42,11 +42,11 @@ class Matrix:
 
 
 def doubt_numbers(header: Header) -> None:
-    flags = f"{_flag('wide')}, {_flag('matrix')} or {_flag('rank-matrix')}"
+    flags = f"{loader_flag('wide')}, {loader_flag('matrix')} or {loader_flag('rank-matrix')}"
     header.doubt(f"the numbers in these rows could be ids, scores or ranks; pass {flags}")
 
 
-def _flag(loader: str) -> str:
+def loader_flag(loader: str) -> str:
     return option(f"--loader {loader}", f"loader={loader!r}")
 
 
@@ -71,12 +71,21 @@ def matrix_in(header: Header, firms: Known) -> Matrix | None:
             return None
         rows = _side_of_numbered_rows(header, ids)
     if are_firms_across and rows != "firm":
+        if choices_beside(header, of_firms, firms) and firms.share(of_firms.values()) < 1 and not header.loader.shape:
+            return None
         return Matrix("worker", ids, of_firms, question, bool(items))
     of_workers = {p: label for p, label in numeric.items() if header.loader.role(label) not in _NEVER_AN_AGENT}
     is_whole = header.has_headings and 2 * len(of_workers) > len(labels) - 2 and are_distinct(header.sample([ids]))
     if are_firms_down and rows != "worker" and is_whole:
         return Matrix("firm", ids, of_workers, question, bool(items))
     return None
+
+
+def choices_beside(header: Header, labels: Mapping[int, str], firms: Known) -> list[str]:
+    """The headings of numbered choices outside a matrix. Its own columns may then be details, such as `north`."""
+    positions = [position for position in header.numbered_positions() if position not in labels]
+    are_choices = len(positions) > 1 and firms.are_named_in(header.sample(positions))
+    return [header.cells[position] for position in positions] if are_choices else []
 
 
 def _side_of_rows(header: Header, ids: int) -> str | None:
@@ -192,14 +201,16 @@ def matrix_keys(header: Header, matrix: Matrix, side: Agent, firms: Known) -> tu
         cells = cells.mapped(lambda text: words_as_numbers.get(text, text))
     numbers = _kind_of_numbers(header, matrix, side, cells)
     if numbers == "unknown":
-        flags = f"{_flag('rank-matrix')} if the lowest is best, or else {_flag('matrix')}"
+        flags = f"{loader_flag('rank-matrix')} if the lowest is best, or else {loader_flag('matrix')}"
         header.doubt(f"these numbers could be ranks or scores; pass {flags}")
     elif numbers == "ranks from 0":
-        header.doubt(f"if 0 is the best rank, add 1 to each number; if it is unacceptable, pass {_flag('rank-matrix')}")
+        header.doubt(
+            f"if 0 is the best rank, add 1 to each number; if it is unacceptable, pass {loader_flag('rank-matrix')}"
+        )
     elif numbers == "ranks across":
         header.doubt(f"the ranks count up along the {header.reading.nouns(OTHER[side])}, so these may be their lists")
     elif numbers == "likely scores":
-        header.warn(f"read as scores, the highest best; if they are ranks, pass {_flag('rank-matrix')}")
+        header.warn(f"read as scores, the highest best; if they are ranks, pass {loader_flag('rank-matrix')}")
     direction = "higher" if numbers in ("scores", "likely scores") else "lower"
     if all(header.cells[position] == label for position, label in matrix.labels.items()):
         return header.span(positions), direction

@@ -6,6 +6,7 @@ from graphkit.files.formats.numbers import is_number
 from graphkit.files.guess.evidence.cells import Known, mentions
 from graphkit.files.guess.evidence.choices import choice_columns
 from graphkit.files.guess.headers import Header
+from graphkit.files.guess.matrices import choices_beside, loader_flag
 from graphkit.files.guess.recognition import Layout
 from graphkit.files.guess.scene import ListsGuess
 from graphkit.files.vocabulary import OTHER
@@ -15,9 +16,14 @@ from graphkit.model.text.description import listed
 def check_matrix(layout: Layout) -> None:
     """Something must bear out that the headings of the workers' matrix are firms, if no table names the firms."""
     guess = layout.by_worker
-    if guess is None or guess.matrix is None or layout.seats is not None:
+    if guess is None or guess.matrix is None:
         return
     header, labels, reading = guess.header, guess.matrix.labels, layout.reading
+    if not reading.loader.shape and (choices := choices_beside(header, labels, layout.firms)):
+        readings = f"the choices under {listed(choices)}, or a matrix under {listed(list(labels.values()))}"
+        raise header.error(f"the lists could be {readings}; pass {loader_flag('wide')} or {loader_flag('matrix')}")
+    if layout.seats is not None:
+        return
     # Details of none of these workers bear nothing out.
     strays = [h for h in layout.extras if h.has("worker") and not layout.workers.share(h.sample(h.best("worker")))]
     if mentions([other for other in layout.used() if other not in (header, *strays)]).fill(labels.values()):
