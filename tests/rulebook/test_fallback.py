@@ -116,6 +116,15 @@ def test_on_demand_builds_only_for_those_who_need_it(monkeypatch):
     assert {solved.workers[w] for w in owners} == {"P03", "P08", "P10"}
 
 
+def test_chances_tell_a_fallback_offer_from_a_choice():
+    market = example()
+    matching = gk.solve(market).matching
+    offered = {market.workers[w] for w in matching.by_fallback.nonzero()[0]}
+    chances = gk.simulate(market).to_dict()["fallback_chances"]
+    assert offered
+    assert {worker: own for worker, own in chances.items() if own} == {w: {matching[w]: 1.0} for w in offered}
+
+
 @pytest.mark.parametrize(
     "ask",
     [

@@ -77,7 +77,13 @@ class Simulation(Answer):
             answer |= {"worker": self.worker, "firm": self.firm, "chance": chance}
             answer["interval"] = list(self._interval(chance))
         chances = {self.market.workers[w]: self._chances(w) for w in self._workers()}
-        return answer | {"chances": chances}
+        answer["chances"] = chances
+        if self.market.kind.fallback:
+            answer["fallback_chances"] = {
+                worker: {firm: share for firm, share in own.items() if is_fallback_place(self.market, worker, firm)}
+                for worker, own in chances.items()
+            }
+        return answer
 
     def csv_rows(self) -> Iterator[Sequence[Cell]]:
         """Internal: the header, then a row a chance above zero."""
