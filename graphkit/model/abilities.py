@@ -40,3 +40,5 @@ class Feature(NamedTuple):
     description: str
     """For a refusal."""
     allows: frozenset[Ability]
+    way_out: tuple[str, str] = ("", "")
+    """How a refusal ends, for the command line and for Python, if the user can switch the feature off."""

@@ -22,6 +22,7 @@ from graphkit.model.lists import Lists, Ranking, mirror_entries, starts_of
 from graphkit.model.seat_changes import SeatChanges, seats_after
 from graphkit.model.seats import Quotas, SeatTable
 from graphkit.model.text.description import count
+from graphkit.model.text.audience import option
 from graphkit.model.text.words import Words
 from graphkit.model.ties import LOTTERY_ADMITS_ALL, TIES, Ties
 from graphkit.model.types import NOBODY, FrozenMap, Ints, Side, frozen
@@ -379,7 +380,8 @@ class Market(Agents):
         """
         for feature in reversed(self.kind.features):
             if ability not in feature.allows:
-                raise InputError(refusal.format(question=question, name=feature.name, description=feature.description))
+                cause = refusal.format(question=question, name=feature.name, description=feature.description)
+                raise InputError(cause + option(*feature.way_out))
 
     def has_choices_of(self, other: "Market") -> bool:
         """Internal: whether the same workers submitted the same lists in both."""

@@ -21,7 +21,12 @@ from graphkit.model.matching import Matching
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints, Side
 
-_TIES = Feature("ties", "ties admitted together", ALWAYS_STABLE | {Ability.CONSTRAINTS, Ability.PLAIN_FILES})
+_TIES = Feature(
+    "ties",
+    "ties admitted together",
+    ALWAYS_STABLE | {Ability.CONSTRAINTS, Ability.PLAIN_FILES},
+    way_out=("; --ties lottery breaks the ties instead", '; with_ties("lottery") breaks the ties instead'),
+)
 _DOES_NOT_COMBINE = "ties cannot be admitted together in a market with {description}"
 
 
