@@ -21,8 +21,8 @@ from graphkit.model.kind import Kind, kind_named, plain_kind
 from graphkit.model.lists import Lists, Ranking, mirror_entries, starts_of
 from graphkit.model.seat_changes import SeatChanges, seats_after
 from graphkit.model.seats import Quotas, SeatTable
-from graphkit.model.text.description import count
 from graphkit.model.text.audience import option
+from graphkit.model.text.description import count
 from graphkit.model.text.words import Words
 from graphkit.model.ties import LOTTERY_ADMITS_ALL, TIES, Ties
 from graphkit.model.types import NOBODY, FrozenMap, Ints, Side, frozen

@@ -135,7 +135,7 @@ def test_those_who_would_enter_together_share_a_position(north):
 def test_a_refusal_says_how_to_break_the_ties_instead(north):
     with pytest.raises(gk.InputError, match=r'gives no answer; with_ties\("lottery"\) breaks the ties instead'):
         gk.rotation_poset(north)
-    assert gk.rotation_poset(north.with_ties("lottery")).count() == 1
+    assert gk.rotation_poset(north.with_ties("lottery")).count == 1
 
 
 def test_a_simulation_does_not_say_that_there_are_no_ties(north):
