@@ -10,11 +10,6 @@ from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.moves import entries_for
 from graphkit.model.types import NOBODY
-from graphkit.questions.policy.sentences import condition
-from graphkit.rulebook.applying.policies import may_be_taken, policy_of_firms
-from graphkit.rulebook.applying.records import Records, Remarks
-from graphkit.rulebook.book import ALWAYS
-from graphkit.rulebook.reading.sources import rules_of
 
 
 def barring_rule(market: Market, worker: str, firm: str) -> str | None:
@@ -31,8 +26,16 @@ def barred_reason(market: Market, w: int, f: int) -> str | None:
 
 def barring_rules(market: Market, workers: NDArray[Any], firms: NDArray[Any]) -> Sequence[str | None]:
     """The phrase for each of these workers at the firm beside it, both by position."""
+    if not market.details.rules:
+        return [None] * len(workers)
+    # A question on a plain market starts more quickly without these.
+    from graphkit.questions.policy.sentences import condition
+    from graphkit.rulebook.applying.policies import may_be_taken, policy_of_firms
+    from graphkit.rulebook.applying.records import Records, Remarks
+    from graphkit.rulebook.reading.sources import rules_of
+
     book, fallback = rules_of(market), market.kind.fallback
-    if book is None or all(policy.only == ALWAYS for policy in book.every_policy):
+    if book is None or not book.bars_some:
         return [None] * len(workers)
     remarks = Remarks.again(book, fallback.names_for_workers if fallback else ())
     entries = entries_for(market, workers, firms)
