@@ -20,10 +20,11 @@ def stored(run):
     return "town"
 
 
-def test_the_demo_runs_twice_and_spares_a_users_market(run, tmp_path):
+def test_the_demo_runs_twice_and_spares_a_users_market(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # A long path would take lines of its own.
     page = tmp_path / "page.html"
     for _ in range(2):
-        tour = run("demo", "--output", page).stdout
+        tour = run("demo", "--output", page.name).stdout
         assert "add 1 seat at Hilltop (low income pool)" in tour
         assert len(tour.splitlines()) <= 3 * 30
     assert "add 2 seats at Hilltop" in run("match-pair", "riverside", "Ada", "Hilltop").stdout
