@@ -6,8 +6,9 @@ from typing import Any
 from numpy.typing import NDArray
 
 from graphkit.model.market import Market
+from graphkit.model.matching import Matching, stable_outcome
 from graphkit.model.ties import TieBreak
-from graphkit.model.types import FrozenMap, Ints
+from graphkit.model.types import FrozenMap, Ints, Side
 
 
 class OpenSeats:
@@ -55,3 +56,7 @@ class OpenSeats:
         for p, change in by_pool.items():
             seats[p] += change
         return self.market.with_seats(seats)
+
+    def outcome_after(self, changed: Market, side: Side) -> Matching:
+        """What deferred acceptance gives in `changed`, which is `market` with other seats."""
+        return stable_outcome(changed, side, self.lottery)

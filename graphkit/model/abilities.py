@@ -25,6 +25,8 @@ class Ability(Enum):
     """Where there is no reduction, a pair's stability can be stated in an exact model whose seats are variables."""
     ANY_GOAL = auto()
     """That model takes any goal, and not only a pair."""
+    GROWTH = auto()
+    """Each pool chooses by itself, and more seats never hurt a worker. A plan can do with that for a reduction."""
     PLAIN_FILES = auto()
     """A document or a folder of tables can state all of it."""
 

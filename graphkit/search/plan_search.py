@@ -43,12 +43,7 @@ class PlanSearch:
 
     @property
     def curve(self) -> list[tuple[int, int]]:
-        """The cost and the loss of each plan met that no cheaper one equals."""
-        frontier: list[tuple[int, int]] = []
-        for cost, loss in sorted(self._met):
-            if not frontier or loss < frontier[-1][1]:
-                frontier.append((cost, loss))
-        return frontier
+        return cheapest_steps(self._met)
 
     @property
     def bounds(self) -> list[tuple[int, int]]:
@@ -182,6 +177,15 @@ class PlanSearch:
         if loss < self.loss:
             self.changes, self.loss = changes, loss
         return []
+
+
+def cheapest_steps(plans: set[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Of these costs and losses, the ones that no cheaper plan equals."""
+    frontier: list[tuple[int, int]] = []
+    for cost, loss in sorted(plans):
+        if not frontier or loss < frontier[-1][1]:
+            frontier.append((cost, loss))
+    return frontier
 
 
 class _WeakSpot(NamedTuple):

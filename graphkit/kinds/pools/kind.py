@@ -31,7 +31,7 @@ from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints, Side, frozen
 
 _DESCRIPTION = "reserved seats or guaranteed places"
-_OF_ANY_POOLS = ALWAYS_STABLE | {Ability.REDUCTION, Ability.WHOLE_REDUCTION, Ability.CONSTRAINTS}
+_OF_ANY_POOLS = ALWAYS_STABLE | {Ability.REDUCTION, Ability.WHOLE_REDUCTION, Ability.CONSTRAINTS, Ability.GROWTH}
 _POOLS = Feature("pools", _DESCRIPTION, _OF_ANY_POOLS | {Ability.PLAIN_FILES})
 _POOLS_WITH_GUARANTEES = Feature("pools", _DESCRIPTION, _OF_ANY_POOLS)
 _STAGES = Feature("stages", "sibling priority or family applications", ALWAYS_STABLE | {Ability.REDUCTION})

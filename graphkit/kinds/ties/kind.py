@@ -24,7 +24,7 @@ from graphkit.model.types import Ints, Side
 _TIES = Feature(
     "ties",
     "ties admitted together",
-    ALWAYS_STABLE | {Ability.CONSTRAINTS, Ability.PLAIN_FILES},
+    ALWAYS_STABLE | {Ability.CONSTRAINTS, Ability.GROWTH, Ability.PLAIN_FILES},
     way_out=("; --ties lottery breaks the ties instead", '; with_ties("lottery") breaks the ties instead'),
 )
 _DOES_NOT_COMBINE = "ties cannot be admitted together in a market with {description}"

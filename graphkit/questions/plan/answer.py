@@ -13,6 +13,7 @@ from graphkit.model.text.audience import option
 from graphkit.model.text.description import Block, Note, Table, WholeTable, listed, possessive
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import FrozenMap
+from graphkit.questions.plan.intake import intake_json, intake_sentence
 from graphkit.wording.answer import Answer, Groupable, WithMatching
 from graphkit.wording.breakdown import Breakdown, breakdown
 from graphkit.wording.changed_seats import ChangedSeats, PoolChanges
@@ -29,6 +30,7 @@ _LINKS_FIXED = "With sibling priorities and family applications held as they are
 _SEAT_VALUES_UNDER_LINKS = (
     "A single seat is valued with family links held as they are. If it moves a sibling, it may gain less or do harm."
 )
+_SEAT_VALUES_UNDER_TIES = "With ties admitted together, a single seat gains at least this much, and may gain more."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +60,8 @@ class Plan(Answer, WithMatching, WithHeldShares, Groupable):
     moves: tuple[Move, ...] = field(repr=False)
     """How that differs from the matching without them."""
     seat_values: Mapping[str, int] = field(repr=False)
-    """What one more seat at each firm, alone and in its best pool, would gain; best first."""
+    """What one more seat at each firm, alone and in its best pool, would gain; best first. Where ties are admitted
+    together, it would gain at least that."""
     curve: tuple[tuple[int, int], ...] = field(repr=False)
     """The best value found at each cost up to the budget. Each is attainable."""
     bound_curve: tuple[tuple[int, int], ...] = field(default=(), repr=False)
@@ -125,6 +128,7 @@ class Plan(Answer, WithMatching, WithHeldShares, Groupable):
         return answer | {
             **self._seats.to_dict(),
             **self.shares_json(),
+            **intake_json(self.baseline, self.matching),
             "moves": moves_json(self.moves),
             "seat_values": dict(self.seat_values),
             "curve": [{"cost": cost, "value": value, "bound": self._bound_at(cost)} for cost, value in self.curve],
@@ -142,10 +146,12 @@ class Plan(Answer, WithMatching, WithHeldShares, Groupable):
         return [
             f"{self._verdict()} {self._proof()}",
             self._seats.table(_ROWS),
+            intake_sentence(self._seats, self.baseline, self.matching),
             gains_sentence(market, self.moves),
             self.shares_sentence(),
             Table.cut("The value of a single extra seat", (words.Firm, self._unit), rows, len(valued), shown=_ROWS - 1),
             Note(_SEAT_VALUES_UNDER_LINKS if valued and self.links_fixed is not None else ""),
+            Note(_SEAT_VALUES_UNDER_TIES if valued and market.kind.admits_ties else ""),
             Note(rank_sum if self.goal == "ranks" else ""),
         ]
 
@@ -249,7 +255,7 @@ class PlacingPlan(SeatChange, WithMatching, Groupable):
     def own_json(self) -> dict[str, Any]:
         answer = super().own_json()
         if self.matching is not None:
-            answer["value"] = len(self.matching)
+            answer |= {"value": len(self.matching), **intake_json(self.baseline, self.matching)}
             answer["moves"] = moves_json(self.moves)
         if self.links_fixed is not None:
             answer["links_fixed"] = dict(self.links_fixed)
@@ -272,6 +278,7 @@ class PlacingPlan(SeatChange, WithMatching, Groupable):
         return [
             verdict,
             seats.table(),
+            intake_sentence(seats, self.baseline, self.matching),
             gains_sentence(market, self.moves) if self.changes else "",
             self.shares_sentence(),
             Note(left_out if self.unplaceable else ""),

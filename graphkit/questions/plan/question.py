@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from graphkit.engine.clock import Clock
+from graphkit.kinds.open_seats import OpenSeats
 from graphkit.kinds.reduction import Reduction, reduction_of
 from graphkit.model.abilities import Ability
 from graphkit.model.calls.arguments import checked
@@ -17,10 +18,13 @@ from graphkit.model.types import NOBODY, FrozenMap, Progress, no_progress
 from graphkit.questions.plan.answer import PlacingPlan, Plan, PlanGoal
 from graphkit.questions.seats.reworking import reworked
 from graphkit.search.cheapest_seats import search_within_limits
-from graphkit.search.found import Found, run_search
+from graphkit.search.found import Found, Search, run_search
 from graphkit.search.goals import placing_goal, ranks_goal
 from graphkit.search.plan_search import PlanSearch
 from graphkit.search.seat_limits import Changes, Longs, SeatLimits
+from graphkit.search.tied.goal import TiedGoal
+from graphkit.search.tied.placing import seats_that_place_all
+from graphkit.search.tied.plan import TiedPlanSearch
 
 PLAN_TIME_LIMIT = 25.0
 _SECONDS_A_PASS = 5.0
@@ -68,43 +72,61 @@ def plan(
     ('optimal', {'North': 1}, 2)
     """
     require_choice("the goal", goal, ("ranks", "placed"))
-    market.require(Ability.REDUCTION, "plan")
+    _require_plannable(market)
     if goal == "ranks" and market.kind.fallback:
         raise InputError("a plan for ranks cannot honour this market's fallback offers, which have no rank")
     if budget is None and limits.budget is None:
         raise InputError("a plan needs a budget")
-    reduction = reduction_of(market, tie_break)
-    allowed = SeatLimits.over_pools(reduction, "add", limits)
     checked_budget = Limits(budget=budget).budget
-    allowed = allowed.capped(cost=checked_budget)
-    aim = ranks_goal(reduction) if goal == "ranks" else placing_goal(reduction.strict)
-    search = PlanSearch(aim, allowed, reduction.strict.worker_optimal)
+    seats: OpenSeats
+    search: PlanSearch | TiedPlanSearch
+    if market.allows(Ability.REDUCTION):
+        seats = reduction = reduction_of(market, tie_break)
+        allowed = SeatLimits.over_pools(reduction, "add", limits).capped(cost=checked_budget)
+        search = _search_of(reduction, goal, allowed)
+    else:
+        seats = tied = (TiedGoal.of_ranks if goal == "ranks" else TiedGoal.of_placing)(market, tie_break)
+        allowed = SeatLimits.by_pool(market, "add", limits).capped(cost=checked_budget)
+        by_lottery = market.with_ties("lottery")
+        search = TiedPlanSearch(tied, allowed, lambda: _search_of(reduction_of(by_lottery, tie_break), goal, allowed))
     with Clock(time_limit, progress).catching_interrupts() as clock:
         search.run(clock, quick=quick, whole_curve=whole_curve)
-    changes = _helping(reduction, search.changes, goal, clock) if market.kind.has_links else search.changes
-    return _checked_plan(reduction, allowed, goal, search, changes, placeable=int(aim.loss.unmatched.sum()))
+    changes = _helping(seats, search.changes, goal, clock) if market.kind.has_links else search.changes
+    return _checked_plan(seats, allowed, goal, search, changes)
+
+
+def _require_plannable(market: Market) -> None:
+    if not market.allows(Ability.REDUCTION):
+        market.require(Ability.GROWTH, "plan")
+
+
+def _search_of(reduction: Reduction, goal: PlanGoal, allowed: SeatLimits) -> PlanSearch:
+    aim = ranks_goal(reduction) if goal == "ranks" else placing_goal(reduction.strict)
+    return PlanSearch(aim, allowed, reduction.strict.worker_optimal)
 
 
 def _checked_plan(
-    reduction: Reduction, allowed: SeatLimits, goal: PlanGoal, search: PlanSearch, changes: Changes, placeable: int
+    seats: OpenSeats, allowed: SeatLimits, goal: PlanGoal, search: PlanSearch | TiedPlanSearch, changes: Changes
 ) -> Plan:
     """Solve again under the changes, hold the outcome against what the search claims, and put the answer together."""
-    market = reduction.market
+    market = seats.market
+    baseline = stable_outcome(market, "workers", seats.lottery)
+    placeable = len(baseline) + search.before
 
     def value_of(loss: int) -> int:
         """The search minimises a loss. For `placed`, that is how many of the `placeable` workers are left out."""
         return loss if goal == "ranks" else placeable - loss
 
-    baseline = stable_outcome(market, "workers", reduction.lottery)
-    matching = _outcome(reduction, allowed, changes)
+    matching = _outcome(seats, allowed, changes)
     value, value_before = _value(matching, goal), value_of(search.before)
     _, least_loss = search.bounds[-1]
     bound = value_of(least_loss)
     links_fixed: FrozenMap[str, int] | None = None
     if market.kind.has_links:
         # The search held the links as they were, so its bound says nothing of the market itself.
-        place = reduction.strict.solve("workers", allowed.capacity_after(changes))
-        with_links_held = reduction.matching(reduction.strict.firms_of(place))
+        assert isinstance(seats, Reduction)
+        place = seats.strict.solve("workers", allowed.capacity_after(changes))
+        with_links_held = seats.matching(seats.strict.firms_of(place))
         links_fixed = FrozenMap({"value": _value(with_links_held, goal), "bound": bound})
         bound = _best_conceivable(market, goal)
     elif value != value_of(search.loss) or least_loss > search.loss:
@@ -115,16 +137,16 @@ def _checked_plan(
         goal=goal,
         budget=allowed.budget or 0,
         cost=allowed.cost_of(changes),
-        changes=reduction.changes(changes),
-        pool_changes=reduction.pool_changes(changes),
-        shares=reworked(market, changes, lambda other: _gain(reduction, other, goal) >= gain),
+        changes=seats.changes(changes),
+        pool_changes=seats.pool_changes(changes),
+        shares=reworked(market, changes, lambda other: _gain(seats, other, goal) >= gain),
         value=value,
         value_before=value_before,
         bound=bound,
-        seat_values=_seat_values(reduction, search.rises),
+        seat_values=_seat_values(market, search.rises),
         curve=tuple((cost, value_of(loss)) for cost, loss in search.curve),
         bound_curve=tuple((cost, value_of(loss)) for cost, loss in search.bounds),
-        tie_break=reduction.tie_break,
+        tie_break=seats.tie_break,
         baseline=baseline,
         matching=matching,
         moves=baseline.moves_to(matching),
@@ -163,11 +185,17 @@ def place_everyone(
     >>> place_everyone(market).changes
     {'North': 1}
     """
-    market.require(Ability.REDUCTION, "plan")
-    reduction = reduction_of(market, tie_break)
+    _require_plannable(market)
+    is_reducible = market.allows(Ability.REDUCTION)
+    reduction = reduction_of(market if is_reducible else market.with_ties("lottery"), tie_break)
     allowed = SeatLimits.over_pools(reduction, "add", limits)
     aim = placing_goal(reduction.strict)
-    found = run_search(partial(search_within_limits, aim, {}), allowed, Clock(time_limit, progress), fair)
+    seats: OpenSeats = reduction
+    search: Search = partial(search_within_limits, aim, {})
+    if not is_reducible:
+        seats = tied = TiedGoal.of_placing(market, tie_break)
+        search = partial(seats_that_place_all, tied, search)
+    found = run_search(search, allowed, Clock(time_limit, progress), fair)
     links_fixed = None
     if market.kind.has_links and found.changes != {}:
         links_fixed = _with_links_fixed(allowed, found)
@@ -177,13 +205,13 @@ def place_everyone(
     is_placeable = aim.loss.unmatched > 0
     matching, shares = None, None
     if found.changes is not None:
-        matching = _outcome(reduction, allowed, found.changes)
+        matching = _outcome(seats, allowed, found.changes)
         if market.kind.has_links:  # Who has an acceptable firm depends on the links, which have shifted.
             is_placeable = placing_goal(reduction_of(matching.market, tie_break).strict).loss.unmatched > 0
         if not np.array_equal(is_placeable, matching.firm_of != NOBODY):
             raise SelfCheckError("solving again leaves someone unmatched")
         newly_placed = len(matching) - len(baseline)
-        shares = reworked(market, found.changes, lambda other: _gain(reduction, other, "placed") >= newly_placed)
+        shares = reworked(market, found.changes, lambda other: _gain(seats, other, "placed") >= newly_placed)
     return PlacingPlan(
         market=market,
         fair=fair,
@@ -193,7 +221,7 @@ def place_everyone(
         moves=() if matching is None else baseline.moves_to(matching),
         links_fixed=links_fixed,
         shares=shares,
-        **found.answer_fields(reduction, allowed),
+        **found.answer_fields(seats, allowed),
     )
 
 
@@ -207,24 +235,24 @@ def _with_links_fixed(allowed: SeatLimits, found: Found) -> FrozenMap[str, int]:
     return FrozenMap(facts)
 
 
-def _gain(reduction: Reduction, changes: Changes, goal: PlanGoal) -> int:
+def _gain(seats: OpenSeats, changes: Changes, goal: PlanGoal) -> int:
     """What these seats gain in the market itself, where links may shift. It is negative if they do harm."""
-    before = stable_outcome(reduction.market, "workers", reduction.lottery)
-    after = stable_outcome(reduction.changed(changes), "workers", reduction.lottery)
+    before = stable_outcome(seats.market, "workers", seats.lottery)
+    after = stable_outcome(seats.changed(changes), "workers", seats.lottery)
     rise = _value(after, goal) - _value(before, goal)
     return rise if goal == "placed" else -rise
 
 
-def _helping(reduction: Reduction, changes: Changes, goal: PlanGoal, clock: Clock) -> Changes:
+def _helping(seats: OpenSeats, changes: Changes, goal: PlanGoal, clock: Clock) -> Changes:
     """The plan if it gains once links shift. Otherwise what is left without the seats that do harm, or nothing."""
-    gain = _gain(reduction, changes, goal)
+    gain = _gain(seats, changes, goal)
     if gain > 0:
         return changes
     for tried, p in enumerate(list(changes)):
         if clock.expired and tried >= _FEWEST_POOLS_RECONSIDERED:
             break
-        without = {other: seats for other, seats in changes.items() if other != p}
-        if (gain_without := _gain(reduction, without, goal)) >= gain:
+        without = {other: added for other, added in changes.items() if other != p}
+        if (gain_without := _gain(seats, without, goal)) >= gain:
             changes, gain = without, gain_without
     return changes if gain > 0 else {}
 
@@ -243,11 +271,11 @@ def _under_shifting_links(reduction: Reduction, allowed: SeatLimits, found: Foun
     return Found("unknown", reason=found.reason)
 
 
-def _outcome(reduction: Reduction, allowed: SeatLimits, changes: Changes) -> Matching:
+def _outcome(seats: OpenSeats, allowed: SeatLimits, changes: Changes) -> Matching:
     """The worker-optimal matching of the market itself after the changes, which must be within the limits."""
     if broken := allowed.broken_by(changes):
         raise SelfCheckError(broken)
-    return reduction.outcome_after(reduction.changed(changes), "workers")
+    return seats.outcome_after(seats.changed(changes), "workers")
 
 
 def _value(matching: Matching, goal: PlanGoal) -> int:
@@ -262,9 +290,9 @@ def _best_conceivable(market: Market, goal: PlanGoal) -> int:
     return len(market.workers) if goal == "ranks" else int(np.count_nonzero(np.diff(market.worker_lists.start)))
 
 
-def _seat_values(reduction: Reduction, rises: Longs) -> FrozenMap[str, int]:
+def _seat_values(market: Market, rises: Longs) -> FrozenMap[str, int]:
     """By firm, best first: what one more seat in its best pool would gain. `rises` is the change of loss by pool."""
-    table = reduction.market.seat_table
+    table = market.seat_table
     if table.is_divided:
         rises = np.minimum.reduceat(np.where(table.beyond_capacity, 0, rises), table.start[:-1])
-    return FrozenMap((reduction.market.firms[f], -int(rises[f])) for f in np.argsort(rises, kind="stable").tolist())
+    return FrozenMap((market.firms[f], -int(rises[f])) for f in np.argsort(rises, kind="stable").tolist())

@@ -10,6 +10,7 @@ from graphkit.model.text.description import Note, Table, count, listed
 from graphkit.questions.compare.answer import Comparison
 from graphkit.questions.match_pair.answer import PairAnswer
 from graphkit.questions.plan.answer import PlacingPlan, Plan
+from graphkit.questions.plan.intake import intake_sentence
 from graphkit.render.report import parts
 from graphkit.render.report.charts import Axis, Lines, rank_chart
 from graphkit.render.report.disclosure import Disclosure
@@ -109,6 +110,7 @@ def plan_section(plan: Plan | PlacingPlan, market: Market, disclosure: Disclosur
         Figures({name: f"{number:,}" for name, number in figures.items()}),
         Charts(charts),
         _seats("plan-seats", seats, "plan"),
+        intake_sentence(seats, plan.baseline, plan.matching),
         plan.shares_sentence(),
         *_moves("plan-moves", market, plan.moves, disclosure.names, "plan"),
         Note(" ".join(notes)),

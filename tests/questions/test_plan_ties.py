@@ -1,0 +1,155 @@
+"""Plans where ties are admitted together, against trying every way to add seats."""
+
+from collections import Counter
+from dataclasses import replace
+from itertools import product
+from unittest.mock import patch
+
+from hypothesis import given
+
+import graphkit as gk
+from graphkit.model.seats import GUARANTEE
+from graphkit.search.tied import exhaustive
+from tests import oracle
+from tests.seats_oracle import by_pool, fewer_examples, random_pool_limits
+from tests.strategies import flattened, rngs
+from tests.ties_oracle import Admitting, random_admitting, with_ties
+
+
+def best_for_workers(small):
+    """Each proposes down its list, and each firm keeps those whom the rule seats."""
+    untried = {w: list(firms) for w, firms in small.workers.items()}
+    while True:
+        asking = {w: firms[0] for w, firms in untried.items() if firms}
+        kept = {w for f in small.pools for w in small.seated(f, [w for w in asking if asking[w] == f])}
+        if len(kept) == len(asking):
+            return asking
+        for w in asking.keys() - kept:
+            untried[w].pop(0)
+
+
+def value(small, matching, goal):
+    if goal == "placed":
+        return len(matching)
+    return sum(firms.index(matching[w]) + 1 if w in matching else len(firms) + 1 for w, firms in small.workers.items())
+
+
+def loss(small, changes, goal):
+    return value(small, best_for_workers(small.changed(changes)), goal) * (-1 if goal == "placed" else 1)
+
+
+def by_firm(changes):
+    seats = Counter()
+    for (firm, _), added in changes.items():
+        seats[firm] += added
+    return seats
+
+
+def allowed_changes(small, limits):
+    most = {
+        (f, name): max(0, len(flattened(ranks)) - seats)
+        for f, pools in small.pools.items()
+        for name, (seats, ranks) in pools.items()
+        if name != GUARANTEE and not (name and limits.pools is not None and name not in limits.pools)
+    }
+    every = (dict(zip(most, added, strict=True)) for added in product(*(range(n + 1) for n in most.values())))
+    return [changes for changes in every if oracle.fits(limits, by_firm(changes))]
+
+
+def small_question(rng):
+    small = random_admitting(rng, workers=4)
+    return small, rng.choice([gk.Limits(), random_pool_limits(rng, small.market)])
+
+
+@fewer_examples
+@given(rng=rngs)
+def test_a_plan_is_the_best_and_buys_no_idle_seat(rng):
+    small, limits = small_question(rng)
+    limits, goal = replace(limits, budget=rng.randint(0, 4)), rng.choice(["ranks", "placed"])
+    answer = gk.plan(small.market, goal=goal, limits=limits)
+    changes = by_pool(answer)
+    least = min(loss(small, other, goal) for other in allowed_changes(small, limits))
+    assert (answer.status, answer.value, answer.bound) == ("optimal", abs(least), abs(least))
+    assert oracle.fits(limits, by_firm(changes))
+    assert dict(answer.matching) == best_for_workers(small.changed(changes))
+    assert all(loss(small, {**changes, pool: added - 1}, goal) > least for pool, added in changes.items())
+    assert str(answer)
+
+
+@fewer_examples
+@given(rng=rngs)
+def test_a_quick_plan_claims_only_what_holds(rng):
+    small, limits = small_question(rng)
+    limits = replace(limits, budget=rng.randint(0, 4))
+    answer = gk.plan(small.market, limits=limits, quick=True)
+    losses = [(oracle.cost(limits, by_firm(c)), loss(small, c, "ranks")) for c in allowed_changes(small, limits)]
+    assert answer.bound <= min(each for _, each in losses) <= answer.value
+    assert set(answer.curve) <= set(losses)
+    for firm, gain in answer.seat_values.items():
+        true_gains = [answer.value_before - loss(small, {(firm, pool): 1}, "ranks") for pool in small.pools[firm]]
+        assert 0 <= gain <= max(true_gains)
+
+
+@fewer_examples
+@given(rng=rngs)
+def test_a_question_too_large_to_prove_gets_a_plan_that_holds(rng):
+    small, limits = small_question(rng)
+    with patch.object(exhaustive, "_CLAIMS_A_SECOND", 0):
+        answer = gk.plan(small.market, 3, limits=limits)
+        placing = gk.place_everyone(small.market, limits=limits)
+    every = allowed_changes(small, limits)
+    least = min(loss(small, changes, "ranks") for changes in every if oracle.cost(limits, by_firm(changes)) <= 3)
+    assert answer.bound <= least <= answer.value == loss(small, by_pool(answer), "ranks")
+    everyone = min(loss(small, changes, "placed") for changes in allowed_changes(small, gk.Limits()))
+    costs = [oracle.cost(limits, by_firm(changes)) for changes in every if loss(small, changes, "placed") == everyone]
+    if placing.cost is not None:
+        assert loss(small, by_pool(placing), "placed") == everyone
+        assert (placing.cost if placing.status == "optimal" else placing.lower_bound) <= min(costs)
+    assert not (costs and placing.status == "infeasible")
+
+
+@fewer_examples
+@given(rng=rngs)
+def test_placing_everyone_takes_the_least(rng):
+    small, limits = small_question(rng)
+    fair = rng.random() < 0.3
+    answer = gk.place_everyone(small.market, limits=limits, fair=fair)
+    everyone = min(loss(small, changes, "placed") for changes in allowed_changes(small, gk.Limits()))
+    working = [changes for changes in allowed_changes(small, limits) if loss(small, changes, "placed") == everyone]
+    assert answer.status == ("optimal" if working else "infeasible")
+    if working:
+        least = min(oracle.score(limits, by_firm(changes), fair) for changes in working)
+        assert oracle.score(limits, by_firm(by_pool(answer)), fair) == least
+        assert len(answer.matching) == -everyone
+    assert str(answer)
+
+
+@fewer_examples
+@given(rng=rngs)
+def test_ties_on_the_workers_lists_are_drawn_as_solve_draws_them(rng):
+    small = random_admitting(rng)
+    market = replace(small, workers={w: with_ties(rng, firms) for w, firms in small.workers.items()}).market
+    tie_break = gk.TieBreak(seed=rng.randrange(9))
+    for answer in (gk.plan(market, 2, tie_break=tie_break), gk.place_everyone(market, tie_break=tie_break)):
+        assert answer.status == "optimal"
+        assert answer.matching == gk.solve(answer.matching.market, tie_break=tie_break).matching
+
+
+def test_a_firm_above_its_seats_must_first_pay_for_the_tie_that_it_has():
+    workers = dict.fromkeys(("Ada", "Ben", "Cy", "Di"), ("North",))
+    market = Admitting(workers, {"North": {"": (1, [["Ada", "Ben", "Cy"], "Di"])}}, {}).market
+    assert gk.place_everyone(market).changes == {"North": 3}
+    assert [(answer.status, answer.cost) for answer in (gk.plan(market, 2), gk.plan(market, 5))] == [
+        ("optimal", 0),
+        ("optimal", 3),
+    ]
+
+
+def test_a_plan_says_how_many_its_seats_really_admit():
+    workers = {"Ada": ["North", "South"], **{name: ["South"] for name in ("Ben", "Cy", "Di")}, "Eve": ["North"]}
+    firms = {"North": {"": (0, [["Ada", "Eve"]])}, "South": {"": (1, ["Ada", ["Ben", "Cy", "Di"]])}}
+    answer = gk.plan(Admitting(workers, firms, {}).market, 1)
+    assert answer.changes == {"North": 1}
+    assert (answer.to_dict()["extra_placed"], answer.to_dict()["load_changes"]) == (4, {"North": 2, "South": 2})
+    told = " ".join(str(answer).split())
+    assert "with 1 new seat, 2 workers more would be at the firms that get them. 1 other firm would hold 2 more" in told
