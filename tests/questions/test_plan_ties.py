@@ -3,8 +3,10 @@
 from collections import Counter
 from dataclasses import replace
 from itertools import product
+from random import Random
 from unittest.mock import patch
 
+import pytest
 from hypothesis import given
 
 import graphkit as gk
@@ -153,3 +155,34 @@ def test_a_plan_says_how_many_its_seats_really_admit():
     assert (answer.to_dict()["extra_placed"], answer.to_dict()["load_changes"]) == (4, {"North": 2, "South": 2})
     told = " ".join(str(answer).split())
     assert "with 1 new seat, 2 workers more would be at the firms that get them. 1 other firm would hold 2 more" in told
+
+
+def larger_question(seed):
+    rng = Random(seed)
+    small = random_admitting(rng, workers=9, firms=4)
+    limits = rng.choice([gk.Limits(), random_pool_limits(rng, small.market)])
+    return small, limits, rng.choice(["ranks", "placed"]), rng.randint(1, 6)
+
+
+def has_an_idle_seat(small, answer, goal):
+    changes = by_pool(answer)
+    least = loss(small, changes, goal)
+    return any(loss(small, {**changes, pool: added - 1}, goal) == least for pool, added in changes.items())
+
+
+@pytest.mark.parametrize("seed", [269, 285, 318])
+def test_a_proved_plan_gives_back_a_seat_that_a_later_one_made_needless(seed):
+    small, limits, goal, budget = larger_question(seed)
+    answer = gk.plan(small.market, budget, goal=goal, limits=limits)
+    assert answer.status == "optimal"
+    assert not has_an_idle_seat(small, answer, goal)
+    assert answer.curve[-1] == (answer.cost, answer.value)
+
+
+@pytest.mark.parametrize("seed", [1, 14, 19, 20, 21])
+def test_placing_everyone_gives_back_the_seats_that_only_a_lottery_needs(seed):
+    small, limits, *_ = larger_question(seed)
+    with patch.object(exhaustive, "_CLAIMS_A_SECOND", 0):
+        answer = gk.place_everyone(small.market, limits=limits)
+    assert answer.changes
+    assert not has_an_idle_seat(small, answer, "placed")

@@ -41,7 +41,7 @@ def first_below(loss: int, goal: TiedGoal, limits: SeatLimits, clock: Clock) -> 
         changes, first_open = to_try.pop()
         place = goal.places(changes)
         if goal.loss(place) < loss:
-            return _trimmed(goal, changes)
+            return goal.trimmed(changes, clock)
         room = room_to_grow(goal, limits.after(changes), place)
         room[:first_open] = 0
         if goal.loss(goal.places(changes, room)) < loss:
@@ -55,12 +55,3 @@ def room_to_grow(goal: TiedGoal, limits: SeatLimits, place: Ints) -> Longs:
     """By pool: the most seats that are allowed and could be of use. `place` is the matching at the limits' capacity."""
     useful: Longs = np.maximum(goal.useful_seats(place) - limits.capacity, 0)
     return np.minimum(limits.most_added(), useful)
-
-
-def _trimmed(goal: TiedGoal, changes: Changes) -> Changes:
-    """Without the seats that gain nothing."""
-    loss, kept = goal.loss(goal.places(changes)), dict(changes)
-    for pool in changes:
-        while kept[pool] and goal.loss(goal.places({**kept, pool: kept[pool] - 1})) == loss:
-            kept[pool] -= 1
-    return {pool: seats for pool, seats in kept.items() if seats}

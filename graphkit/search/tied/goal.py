@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.clock import Clock
 from graphkit.kinds.open_seats import OpenSeats
 from graphkit.kinds.ties.claim_rows import ClaimRows, claim_rows
 from graphkit.model.market import Market
@@ -66,3 +67,15 @@ class TiedGoal(OpenSeats):
         """The fewest to add that give this matching, which some added seats gave."""
         added = self.rows.nearest_seats(place) - self.market.seat_table.capacity
         return {pool: int(added[pool]) for pool in np.flatnonzero(added).tolist()}
+
+    def trimmed(self, changes: Changes, clock: Clock) -> Changes:
+        """Without the seats that leave the loss as it is. Each pool takes a solve, so it stops when the time is up."""
+        place = self.places(changes)
+        loss, kept = self.loss(place), self.fewest_seats(place)
+        for pool in list(kept):
+            while pool in kept and not clock.expired:
+                place = self.places({**kept, pool: kept[pool] - 1})
+                if self.loss(place) > loss:
+                    break
+                kept = self.fewest_seats(place)
+        return kept

@@ -22,6 +22,8 @@ def seats_that_place_all(
         return impossible(f"even with as many seats as are allowed, {workers} would have no place")
     guess = under_a_lottery(limits, clock.share(_SHARE_FOR_THE_LOTTERY), any_will_do).changes
     best = None if guess is None else goal.fewest_seats(goal.places(guess))
+    if best is not None and not any_will_do:
+        best = goal.trimmed(best, clock)
     bound = _least_cost(goal, limits)
     with suppress(TimeoutError):
         while best is None or (limits.cost_of(best) > bound and not any_will_do):

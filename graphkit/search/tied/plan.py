@@ -41,6 +41,13 @@ class TiedPlanSearch:
         return [(0, self._least)]
 
     def run(self, clock: Clock, *, quick: bool, whole_curve: bool) -> None:
+        self._search(clock, quick)
+        if self.loss == self._least:
+            # A seat that was of use when it was bought can be made needless by a later one.
+            self.changes = self._goal.trimmed(self.changes, clock)
+            self._met.add((self._limits.cost_of(self.changes), self.loss))
+
+    def _search(self, clock: Clock, quick: bool) -> None:
         blocks = bought_greedily(Vacancies(self._goal, {}), self._limits, clock)
         for bought in np.unique(np.linspace(len(blocks), 0, _POINTS_ON_THE_CURVE, dtype=int))[::-1].tolist():
             self._consider(_with_blocks({}, blocks[:bought]))
