@@ -186,3 +186,23 @@ def test_placing_everyone_gives_back_the_seats_that_only_a_lottery_needs(seed):
         answer = gk.place_everyone(small.market, limits=limits)
     assert answer.changes
     assert not has_an_idle_seat(small, answer, "placed")
+
+
+def test_limits_too_tight_for_a_lottery_still_place_everyone_in_a_large_question():
+    workers = dict.fromkeys(("Ada", "Ben", "Cy", "Di"), ("North",))
+    market = Admitting(workers, {"North": {"": (1, ["Ada", ["Ben", "Cy", "Di"]])}}, {}).market
+    with patch.object(exhaustive, "_CLAIMS_A_SECOND", 0):
+        answer = gk.place_everyone(market, limits=gk.Limits(default_firm_budget=1))
+    assert (answer.status, answer.changes) == ("optimal", {"North": 1})
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_fair_plan_too_large_to_prove_bounds_its_largest_change(seed):
+    small, limits, *_ = larger_question(seed)
+    fairest = gk.place_everyone(small.market, limits=limits, fair=True)
+    with patch.object(exhaustive, "_CLAIMS_A_SECOND", 0):
+        answer = gk.place_everyone(small.market, limits=limits, fair=True)
+    if answer.status == "feasible":
+        assert 1 <= answer.largest_change_bound <= fairest.largest_change <= answer.largest_change
+    elif answer.status != "unknown":
+        assert (answer.status, answer.cost) == (fairest.status, fairest.cost)

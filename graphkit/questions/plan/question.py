@@ -23,7 +23,7 @@ from graphkit.search.goals import placing_goal, ranks_goal
 from graphkit.search.plan_search import PlanSearch
 from graphkit.search.seat_limits import Changes, Longs, SeatLimits
 from graphkit.search.tied.goal import TiedGoal
-from graphkit.search.tied.placing import seats_that_place_all
+from graphkit.search.tied.placing import seats_that_place_all, with_a_bound_on_the_largest
 from graphkit.search.tied.plan import TiedPlanSearch
 
 PLAN_TIME_LIMIT = 25.0
@@ -196,6 +196,8 @@ def place_everyone(
         seats = tied = TiedGoal.of_placing(market, tie_break)
         search = partial(seats_that_place_all, tied, search)
     found = run_search(search, allowed, Clock(time_limit, progress), fair)
+    if isinstance(seats, TiedGoal):
+        found = with_a_bound_on_the_largest(found, seats, allowed)
     links_fixed = None
     if market.kind.has_links and found.changes != {}:
         links_fixed = _with_links_fixed(allowed, found)
