@@ -10,8 +10,11 @@ import pytest
 from hypothesis import given
 
 import graphkit as gk
+from graphkit.engine.clock import Clock
 from graphkit.model.seats import GUARANTEE
+from graphkit.search.seat_limits import SeatLimits
 from graphkit.search.tied import exhaustive
+from graphkit.search.tied.goal import TiedGoal
 from tests import oracle
 from tests.seats_oracle import by_pool, fewer_examples, random_pool_limits
 from tests.strategies import flattened, rngs
@@ -206,3 +209,12 @@ def test_a_fair_plan_too_large_to_prove_bounds_its_largest_change(seed):
         assert 1 <= answer.largest_change_bound <= fairest.largest_change <= answer.largest_change
     elif answer.status != "unknown":
         assert (answer.status, answer.cost) == (fairest.status, fairest.cost)
+
+
+def test_no_time_limit_does_not_make_a_large_question_small():
+    workers = {f"w{i}": [f"f{i % 40}"] for i in range(200)}
+    firms = {f"f{f}": {"": (1, [f"w{i}" for i in range(f, 200, 40)])} for f in range(40)}
+    market = Admitting(workers, firms, {}).market
+    goal, limits = TiedGoal.of_ranks(market, gk.TieBreak()), SeatLimits.by_pool(market, "add", gk.Limits())
+    assert exhaustive.is_small(goal, limits.capped(cost=2), Clock(float("inf")))
+    assert not exhaustive.is_small(goal, limits.capped(cost=40), Clock(float("inf")))

@@ -13,6 +13,8 @@ _CLAIMS_A_SECOND = 10**8
 """Ways times claims. It is well above what is really solved in a second, since most ways are never reached."""
 _CLAIMS_FOR_A_START = 2_000
 """Starting a solve takes as long as this many claims do."""
+_LONGEST_SECONDS = 86_400
+"""Without this, any question would count as small when there is no time limit."""
 
 
 def least_conceivable(goal: TiedGoal, limits: SeatLimits) -> int:
@@ -27,7 +29,7 @@ def is_small(goal: TiedGoal, limits: SeatLimits, clock: Clock) -> bool:
     if limits.budget is not None and (cheapest := limits.cheapest_of(room > 0)):
         seats = min(seats, limits.budget // cheapest)
     ways = math.comb(pools + seats, pools)
-    return ways * (len(goal.loss_at) + _CLAIMS_FOR_A_START) <= _CLAIMS_A_SECOND * clock.limit
+    return ways * (len(goal.loss_at) + _CLAIMS_FOR_A_START) <= _CLAIMS_A_SECOND * min(clock.limit, _LONGEST_SECONDS)
 
 
 def first_below(loss: int, goal: TiedGoal, limits: SeatLimits, clock: Clock) -> Changes | None:
