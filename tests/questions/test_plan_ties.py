@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 from itertools import product
+from pathlib import Path
 from random import Random
 from unittest.mock import patch
 
@@ -218,3 +219,25 @@ def test_no_time_limit_does_not_make_a_large_question_small():
     goal, limits = TiedGoal.of_ranks(market, gk.TieBreak()), SeatLimits.by_pool(market, "add", gk.Limits())
     assert exhaustive.is_small(goal, limits.capped(cost=2), Clock(float("inf")))
     assert not exhaustive.is_small(goal, limits.capped(cost=40), Clock(float("inf")))
+
+
+def test_firms_that_get_seats_may_end_with_fewer():
+    tie = [f"t{i}" for i in range(6)]
+    workers = {"Ada": ["North", "South"], **dict.fromkeys(tie, ("South", "West")), "Ben": ["West"], "Cy": ["West"]}
+    firms = {"North": {"": (0, ["Ada"])}, "South": {"": (1, ["Ada", tie])}, "West": {"": (1, [tie, "Ben", "Cy"])}}
+    answer = gk.place_everyone(Admitting(workers, firms, {}).market)
+    assert answer.to_dict()["load_changes"] == {"North": 1, "South": 5, "West": -4}
+    assert "with 2 new seats, 3 workers fewer would be at the firms that get them" in " ".join(str(answer).split())
+
+
+def test_the_table_of_seat_values_says_that_they_are_the_least():
+    market = Admitting({"Ada": ["North"]}, {"North": {"": (0, ["Ada"])}}, {}).market
+    assert gk.plan(market, 1).whole_tables()["seat_values"].columns[-1] == "Ranks gained, at least"
+
+
+def test_with_fallback_offers_the_refusal_names_the_goal_that_works():
+    examples = Path(__file__).parents[2] / "examples" / "rules"
+    market = gk.read_market(examples / "borough", rules=examples / "borough.yaml")
+    with pytest.raises(gk.InputError, match='goal="placed" plans for the number placed'):
+        gk.plan(market, 1)
+    assert gk.plan(market, 1, goal="placed").status == "optimal"

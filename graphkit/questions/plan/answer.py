@@ -158,7 +158,8 @@ class Plan(Answer, WithMatching, WithHeldShares, Groupable):
     def whole_tables(self) -> dict[str, WholeTable]:
         market, measure = self.matching.market, "Rank sum" if self.goal == "ranks" else "Placed"
         firms = firm_columns(market, list(self.seat_values))
-        values = [*firms, (self._unit, lambda: list(self.seat_values.values()))]
+        unit = f"{self._unit}, at least" if market.kind.admits_ties else self._unit
+        values = [*firms, (unit, lambda: list(self.seat_values.values()))]
         curve = ("Cost", f"{measure}, best found", f"{measure}, proved bound")
         return _outcome_tables(self._seats, self.matching, self.moves) | {
             "seat_values": table_of("The value of a single seat", len(self.seat_values), values),

@@ -22,9 +22,11 @@ def intake_sentence(seats: ChangedSeats, before: Matching | None, after: Matchin
         return ""
     words, load_changes = seats.market.words, intake["load_changes"]
     with_seats = sum(load_changes.get(firm, 0) for firm in seats.changes)
+    # A firm that gets seats can still lose a larger tie to another.
+    more = "fewer" if with_seats < 0 else "more"
     sentence = (
         f"Ties are admitted together, so with {count(seats.added, 'new seat')}, "
-        f"{words.count_workers(with_seats)} more would be at the {words.firms} that get them."
+        f"{words.count_workers(abs(with_seats))} {more} would be at the {words.firms} that get them."
     )
     elsewhere = [rise for firm, rise in load_changes.items() if firm not in seats.changes and rise > 0]
     if elsewhere:

@@ -13,6 +13,7 @@ from graphkit.model.errors import InputError, SelfCheckError, require_choice
 from graphkit.model.limits import NO_LIMITS, Limits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching, stable_outcome
+from graphkit.model.text.audience import option
 from graphkit.model.ties import DEFAULT_TIE_BREAK, TieBreak
 from graphkit.model.types import NOBODY, FrozenMap, Progress, no_progress
 from graphkit.questions.plan.answer import PlacingPlan, Plan, PlanGoal
@@ -74,7 +75,11 @@ def plan(
     require_choice("the goal", goal, ("ranks", "placed"))
     _require_plannable(market)
     if goal == "ranks" and market.kind.fallback:
-        raise InputError("a plan for ranks cannot honour this market's fallback offers, which have no rank")
+        placed = option("--goal placed", 'goal="placed"')
+        raise InputError(
+            "a plan for ranks cannot honour this market's fallback offers, which have no rank; "
+            f"{placed} plans for the number placed, by a fallback or not"
+        )
     if budget is None and limits.budget is None:
         raise InputError("a plan needs a budget")
     checked_budget = Limits(budget=budget).budget
