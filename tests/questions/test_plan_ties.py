@@ -183,7 +183,7 @@ def test_a_proved_plan_gives_back_a_seat_that_a_later_one_made_needless(seed):
     assert answer.curve[-1] == (answer.cost, answer.value)
 
 
-@pytest.mark.parametrize("seed", [1, 14, 19, 20, 21])
+@pytest.mark.parametrize("seed", [1, 19, 21])
 def test_placing_everyone_gives_back_the_seats_that_only_a_lottery_needs(seed):
     small, limits, *_ = larger_question(seed)
     with patch.object(exhaustive, "_CLAIMS_A_SECOND", 0):
@@ -241,3 +241,11 @@ def test_with_fallback_offers_the_refusal_names_the_goal_that_works():
     with pytest.raises(gk.InputError, match='goal="placed" plans for the number placed'):
         gk.plan(market, 1)
     assert gk.plan(market, 1, goal="placed").status == "optimal"
+
+
+@pytest.mark.parametrize("seed", [14, 20])
+def test_no_seat_is_added_if_the_ties_place_everyone_already(seed):
+    small, limits, *_ = larger_question(seed)
+    assert gk.place_everyone(small.market.with_ties("lottery"), limits=limits).changes
+    answer = gk.place_everyone(small.market, limits=limits, time_limit=0)
+    assert (answer.status, answer.changes) == ("optimal", {})

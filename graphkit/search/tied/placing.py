@@ -17,6 +17,8 @@ def seats_that_place_all(
     goal: TiedGoal, under_a_lottery: Search, limits: SeatLimits, clock: Clock, any_will_do: bool
 ) -> Found:
     """Seats that place everyone once a lottery has broken the ties do so here too, and not all may be needed."""
+    if not goal.loss(goal.places({})):
+        return Found("optimal", {})
     if left_out := least_conceivable(goal, limits):
         workers = goal.market.words.count_workers(left_out)
         return impossible(f"even with as many seats as are allowed, {workers} would have no place")
