@@ -51,7 +51,7 @@ def _rows(name: str, source: str, folder: Path) -> Iterator[Sequence[object]]:
 
 def run(sizes: Sequence[str]) -> None:
     named = {name: os.environ.get(f"GRAPHKIT_{name.upper()}", "") for name in ("Magallanes", "Coquimbo")}
-    columns = ("Market", "Command", "Python", "Reduction, cold", "Reduction, warm", "Default, cold", "Default, warm")
+    columns = ("Market", "Command", "Python", "Compiled, cold", "Compiled, warm", "Default, cold", "Default, warm")
     with tempfile.TemporaryDirectory() as folder:
         if not any(named.values()):
             named = {"town": os.path.join(folder, "town")}
