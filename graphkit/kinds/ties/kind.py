@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from graphkit.kinds.constraints import ConstrainedKind, Constraints, PlacementGoal
+from graphkit.kinds.growth import GrowingKind, GrowthRows
 from graphkit.kinds.layered import LayeredKind
 from graphkit.kinds.ties.checking import check_admitting
+from graphkit.kinds.ties.claim_rows import claim_rows
 from graphkit.kinds.ties.constraints import PairConstraints
 from graphkit.kinds.ties.solving import admitting_matching
 from graphkit.model.abilities import ALWAYS_STABLE, Ability, Feature
@@ -31,7 +33,7 @@ _DOES_NOT_COMBINE = "ties cannot be admitted together in a market with {descript
 
 
 @dataclass(frozen=True, eq=False)
-class TiesKind(LayeredKind, ConstrainedKind):
+class TiesKind(LayeredKind, ConstrainedKind, GrowingKind):
     """A firm, or each of its pools, keeps every worker who has fewer than its seats strictly ahead.
 
     Its base is plain, or pools. Give a market this kind by `with_ties_admitted`.
@@ -45,6 +47,9 @@ class TiesKind(LayeredKind, ConstrainedKind):
 
     def constraints(self, market: Market, tie_break: TieBreak, goal: PlacementGoal) -> Constraints:
         return PairConstraints(market, tie_break, goal)
+
+    def growth_rows(self, market: Market, tie_break: TieBreak) -> GrowthRows:
+        return claim_rows(market, tie_break)
 
     def errors(self, check: StabilityCheck) -> AllocationErrors:
         return AllocationErrors.by_pools(check, admits_ties=True)

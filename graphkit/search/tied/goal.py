@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.engine.clock import Clock
+from graphkit.kinds.growth import GrowthRows, growth_rows_of
 from graphkit.kinds.open_seats import OpenSeats
-from graphkit.kinds.ties.claim_rows import ClaimRows, claim_rows
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints
@@ -21,7 +21,7 @@ class TiedGoal(OpenSeats):
 
     market: Market
     lottery: TieBreak
-    rows: ClaimRows
+    rows: GrowthRows
     loss_at: NDArray[Any]
     """By row. It never falls along a worker's list."""
     loss_unmatched: NDArray[Any]
@@ -30,13 +30,13 @@ class TiedGoal(OpenSeats):
     @classmethod
     def of_ranks(cls, market: Market, tie_break: TieBreak) -> "TiedGoal":
         """Charged each worker's rank, or one more than the length of its list if unmatched."""
-        rows, lists = claim_rows(market, tie_break), market.worker_lists
+        rows, lists = growth_rows_of(market, tie_break), market.worker_lists
         return cls(market, tie_break, rows, lists.rank[rows.claims.application], np.diff(lists.start) + 1)
 
     @classmethod
     def of_placing(cls, market: Market, tie_break: TieBreak) -> "TiedGoal":
         """Charged for each worker left unmatched who has an acceptable firm."""
-        rows = claim_rows(market, tie_break)
+        rows = growth_rows_of(market, tie_break)
         return cls(market, tie_break, rows, np.zeros_like(rows.claims.rank), np.sign(np.diff(rows.start)))
 
     def places(self, changes: Changes, more: NDArray[Any] | int = 0) -> Ints:
