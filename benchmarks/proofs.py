@@ -1,7 +1,7 @@
 """`plan` on real markets and `match-pair` under firm budgets in the city, as whole commands, beside their targets.
 
-GRAPHKIT_MAGALLANES and GRAPHKIT_COQUIMBO name the folders of those regions' 2023 rounds. A market that is not
-named is left out.
+GRAPHKIT_MAGALLANES and GRAPHKIT_COQUIMBO name the folders of those regions' 2023 rounds, and GRAPHKIT_DEMRE that of
+DEMRE's 2016. A market that is not named is left out.
 """
 
 import json
@@ -28,6 +28,10 @@ class Result(NamedTuple):
     def proved(self) -> bool:
         return self.found == self.bound
 
+    @property
+    def gap(self) -> float:
+        return abs(self.found - self.bound) / max(self.found, self.bound)
+
     def cells(self) -> tuple[str, str, str]:
         return f"{self.found:,}", "proved" if self.proved else f"{self.bound:,}", seconds(self.seconds)
 
@@ -36,18 +40,11 @@ QUESTIONS: tuple[tuple[str, str, str, Callable[[Result], bool]], ...] = (
     ("Magallanes", "--place-everyone", "1,717, proved", lambda r: r.proved and r.found == 1_717),
     ("Magallanes", "--budget 30", "137, proved", lambda r: r.proved and r.found == 137),
     *(("Magallanes", f"--budget {n} --time-limit 60", "proved", lambda r: r.proved) for n in (5, 10, 20, 40, 50)),
-    (
-        "Coquimbo",
-        "--place-everyone --time-limit 60",
-        "8,075 at most, bound 7,000 or more",
-        lambda r: r.found <= 8_075 and r.bound >= 7_000,
-    ),
-    (
-        "Coquimbo",
-        "--budget 100 --time-limit 60",
-        "1,038 or more, gap 10% at most",
-        lambda r: r.found >= max(1_038, 0.9 * r.bound),
-    ),
+    ("Coquimbo", "--place-everyone --time-limit 60", "gap 2% at most", lambda r: r.gap <= 0.02),
+    ("Coquimbo", "--budget 100 --time-limit 60", "proved", lambda r: r.proved),
+    ("DEMRE", "--ties lottery --place-everyone --time-limit 60", "proved", lambda r: r.proved),
+    ("DEMRE", "--ties lottery --budget 100 --time-limit 60", "proved", lambda r: r.proved),
+    ("DEMRE", "--ties lottery --budget 1000 --time-limit 60", "gap 5% at most", lambda r: r.gap <= 0.05),
 )
 
 
@@ -78,7 +75,7 @@ def _pairs() -> Iterator[Sequence[object]]:
 
 def run(sizes: Sequence[str]) -> None:
     columns = ("Market", "Question", "Seats or gain", "Bound", "Time", "Target", "Result")
-    print_table("Plans for the markets that GRAPHKIT_MAGALLANES and GRAPHKIT_COQUIMBO name", columns, _plans())
+    print_table("Plans for the real markets that the environment names", columns, _plans())
     if "city" in sizes:
         title = "Pairs in the city, two seats at most for any firm. Target: half proved, and no bound under 50%"
         print_table(title, ("Pair", "Seats", "Bound", "Time", "Bound / seats"), _pairs())

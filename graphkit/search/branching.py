@@ -138,7 +138,7 @@ class Tree:
             if gap < 0:  # it is closed, so its own point is not worth the memory
                 successors = [replace(leaf, point=replace(self._root, decisions=leaf.point.decisions))]
             elif self._has_settled(leaf, gap):
-                enough = min(enough, rounding.round(self.relaxation.seats(leaf.point)))
+                enough = min(enough, rounding.round(self.relaxation.seats_to_round(leaf.point)))
                 entry = self.relaxation.most_in_doubt(leaf.point)
                 if entry is not None:
                     successors = _split(leaf, entry)
@@ -170,9 +170,10 @@ class Tree:
 
     def _forget_points(self) -> None:
         """Past a limit on memory, the leaves that are furthest from their turn start again from the root's point."""
-        kept = 1 + _MOST_NUMBERS_KEPT // (len(self._root.values) + len(self._root.prices) + len(self._root.combs.value))
+        root = self._root
+        kept = 1 + _MOST_NUMBERS_KEPT // (len(root.values) + len(root.prices) + len(root.cuts.value))
         self._leaves[kept:] = [
-            _Leaf(replace(self._root, decisions=leaf.point.decisions), leaf.least) for leaf in self._leaves[kept:]
+            _Leaf(replace(root, decisions=leaf.point.decisions), leaf.least) for leaf in self._leaves[kept:]
         ]
 
 

@@ -3,6 +3,7 @@
 from graphkit.engine.clock import Clock
 from graphkit.model.text.description import listed
 from graphkit.search.cheapest_in_part import PartSearch
+from graphkit.search.forced_moves import without_forced_moves
 from graphkit.search.found import Found, best_known, impossible
 from graphkit.search.goals import Goal
 from graphkit.search.jobs import Job, efforts, run_round
@@ -10,12 +11,18 @@ from graphkit.search.parts import overspent_groups, parts_of
 from graphkit.search.seat_limits import Changes, Longs, SeatLimits
 from graphkit.search.window import Window
 
+_NOTHING_WORKS = "an exhaustive search shows that no change within the limits works"
+
 
 def search_within_limits(goal: Goal, direct: Changes, limits: SeatLimits, clock: Clock, any_will_do: bool) -> Found:
     """Solve each part alone, and join those whose solutions overspend a group's budget. `direct` is a first guess."""
     window = Window.under(goal, limits)
     if window.is_hopeless(limits):
         return impossible(_why_hopeless(window, limits))
+    if limits.action == "add":
+        window = Window.under(without_forced_moves(window), limits)
+        if window.is_hopeless(limits):
+            return impossible(_NOTHING_WORKS)
     joined: list[Longs] = []
     guesses, found = [direct], Found("unknown")
     while True:
@@ -42,7 +49,7 @@ def _search_parts(
         if limits.budget is not None:
             _share_out_budget(searches, limits.budget)
         if _proves_impossible(searches, limits):
-            return impossible("an exhaustive search shows that no change within the limits works"), []
+            return impossible(_NOTHING_WORKS), []
         changes = _together(searches)
         found = _improved(found, changes, searches, limits)
         good_enough = found.changes is not None and (any_will_do or clock.expired)

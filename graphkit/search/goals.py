@@ -20,7 +20,7 @@ from graphkit.search.seat_limits import Changes, Longs, changed
 class Goal:
     graph: Graph
     capacity: Longs
-    """Before any change. It is -1 at a firm that owes a pair the seat it does not have."""
+    """Before any change. It is negative at a firm that owes seats, to a pair or to workers sure of a place there."""
     loss: Loss
     always_wanted: NDArray[np.bool_] | bool = False
     """In a part of a market: the firms that refuse, in any case, somebody who was left out of it."""
@@ -84,7 +84,7 @@ def pair_goal(strict: StrictMarket, pair: int) -> Goal:
         kept[graph.application_of[graph.entry_of[a] : graph.firm_start[graph.firm_at[a] + 1]]] = False
     capacity = strict.market.capacity.astype(np.int64)
     capacity[firm] -= 1
-    truncated = _subgraph(graph, kept)
+    truncated = subgraph(graph, kept)
     loss = Loss(_nothing(truncated.firm_at), frozen(must_match), frozen(must_fill), depends_on_matching=False)
     return Goal(truncated, capacity, loss)
 
@@ -109,7 +109,8 @@ def _nothing(like: Ints) -> Ints:
     return frozen(np.zeros_like(like))
 
 
-def _subgraph(graph: Graph, applications: NDArray[np.bool_]) -> Graph:
+def subgraph(graph: Graph, applications: NDArray[np.bool_]) -> Graph:
+    """The same workers and firms, with just the flagged applications."""
     entries = applications[graph.application_of]
     new_application, new_entry = starts_of(applications), starts_of(entries)
     return Graph(

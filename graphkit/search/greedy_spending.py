@@ -80,6 +80,23 @@ class Spender:
                 some = firms[first : first + self._rounds_at_once]
                 trials.loss += kernels.swap(*trials.kernel_arguments, self._purse, some, _MOST_ROUNDS_A_SWAP)
 
+    def transfer(self, tries: int, guide: NDArray[Any], rng: np.random.Generator, clock: Clock) -> None:
+        """Move blocks of seats, of any size, to the firms that the `guide` favours, and keep each move that gains.
+
+        A large budget may do best all at two or three firms, and no series of small steps leads from one to another.
+        """
+        trials, liking = self.trials, self._liking(guide)
+        for receiver in rng.choice(len(guide), tries, p=liking / liking.sum()).tolist():
+            givers = trials.changed_firms()
+            if clock.expired or not len(givers):
+                return
+            before, loss, giver = trials.capacity.copy(), trials.loss, int(rng.choice(givers))
+            added = int(before[giver] - self._purse.unchanged[giver])
+            self.add(giver, -min(added, round((2 * added) ** rng.random())))
+            self.add(receiver, int(self.room()[receiver]))
+            if trials.loss >= loss:
+                trials.go_to(before)
+
     def anneal(self, budget: int, changes: int, guide: NDArray[Any], rng: np.random.Generator, clock: Clock) -> None:
         """Try this many random changes near a `budget`, ever more choosily, and end at the best plan met within it.
 
@@ -89,9 +106,8 @@ class Spender:
         trials, purse = self.trials, self._purse
         best, least = trials.capacity.copy(), trials.loss
         best_of_batch = trials.capacity.copy()
-        may_grow = purse.highest > purse.unchanged
-        liking = np.where(may_grow, np.sqrt(guide) + _LIKING_UNGUIDED * np.sqrt(guide).mean() + 1e-9, 0)
-        seat_cost = max(1.0, float(np.median(purse.cost[may_grow])))
+        liking = self._liking(guide)
+        seat_cost = max(1.0, float(np.median(purse.cost[liking > 0])))
         price = max(0.1 / seat_cost, self._worth_of_least_useful_seats())
         for first in range(0, changes, _CHANGES_AT_ONCE):
             if clock.expired:
@@ -103,6 +119,11 @@ class Spender:
                 best, least = best_of_batch.copy(), trials.loss + int(least_rise)
             trials.loss += int(rise)
         trials.go_to(best)
+
+    def _liking(self, guide: NDArray[Any]) -> NDArray[Any]:
+        """By firm: how often to try seats there. It is 0 only where none may be added."""
+        may_grow = self._purse.highest > self._purse.unchanged
+        return np.where(may_grow, np.sqrt(guide) + _LIKING_UNGUIDED * np.sqrt(guide).mean() + 1e-9, 0)
 
     def _worth_of_least_useful_seats(self) -> float:
         """About what the worst tenth of the added seats gain for each unit of cost; 0 if none has been added."""

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphkit.engine.kernels.search_combs import Lines
+from graphkit.engine.kernels.search_envy import Wishes
 from graphkit.engine.kernels.search_primal_dual import Columns, Reals, Rows
 from graphkit.model.lists import starts_of
 from graphkit.model.types import NOBODY, frozen
@@ -37,6 +38,7 @@ class Program(NamedTuple):
     budget_scale: Reals
     """By budget: what its row has been multiplied by."""
     lines: Lines
+    wishes: Wishes
 
 
 def linear_program(window: Window, limits: SeatLimits, *, to_zero: bool) -> Program:
@@ -47,18 +49,19 @@ def linear_program(window: Window, limits: SeatLimits, *, to_zero: bool) -> Prog
     budgets, budget_scale = _budget_rows(window, limits, layout)
     columns, constant = _least_cost(window, limits, layout) if to_zero else _least_loss(window, layout)
     equations = len(reaching.limit) + np.flatnonzero(stays_full)
-    return Program(columns, constant, stacked(stacked(reaching, loads), budgets), equations, budget_scale, layout.lines)
+    rows = stacked(stacked(reaching, loads), budgets)
+    return Program(columns, constant, rows, equations, budget_scale, layout.lines, layout.wishes)
 
 
 def stacked(first: Rows, second: Rows) -> Rows:
     """The rows of `first`, and then those of `second`, in new arrays."""
-    start = np.concatenate((first.start, second.start[1:] + first.start[-1]))
+    row = np.concatenate((first.row, second.row + np.uint32(len(first.limit))))
     column, value = np.concatenate((first.column, second.column)), np.concatenate((first.value, second.value))
-    return Rows(start, column, value, np.concatenate((first.limit, second.limit)))
+    return Rows(row, column, value, np.concatenate((first.limit, second.limit)))
 
 
 def no_rows() -> Rows:
-    return Rows(np.zeros(1, dtype=np.uint32), np.zeros(0, dtype=np.uint32), np.zeros(0), np.zeros(0))
+    return Rows(np.zeros(0, dtype=np.uint32), np.zeros(0, dtype=np.uint32), np.zeros(0), np.zeros(0))
 
 
 class _Layout:
@@ -105,6 +108,13 @@ class _Layout:
             seats=frozen(self.seats),
             room=frozen(self.room),
         )
+        _, mover = np.unique(self.worker, return_inverse=True)
+        self.wishes = Wishes(
+            start=frozen(starts_of(np.bincount(mover))),
+            entry=frozen(down_the_lists),
+            worker=frozen(mover),
+            firm=frozen(self.firm),
+        )
 
     def columns_without_costs(self) -> Columns:
         upper = np.ones(self.width)
@@ -117,7 +127,7 @@ def _reaching_rows(layout: _Layout) -> Rows:
     """Three rows for each later entry, which make *reaches* the "or" of *passes* and *does better*."""
     passes, reaches, does_better = layout.later, layout.reaches[layout.later], layout.does_better[layout.later]
     row = 3 * np.arange(len(passes))
-    return _sparse_rows(
+    return sparse_rows(
         np.zeros(3 * len(passes)),
         # reaches <= does better + passes
         (row, reaches, 1),
@@ -138,7 +148,7 @@ def _load_rows(window: Window, layout: _Layout) -> tuple[Rows, NDArray[np.bool_]
     # A firm with no line cannot overflow, however many seats it has, so its row is left empty.
     counted = (np.diff(layout.lines.start) > 0) | stays_full
     vacant = window.lowest - window.goal.loads(window.worst)
-    rows = _sparse_rows(
+    rows = sparse_rows(
         np.where(counted, vacant, 0),
         (layout.firm, layout.reaches, 1),
         (layout.firm[layout.later], layout.does_better[layout.later], -1),
@@ -157,7 +167,7 @@ def _budget_rows(window: Window, limits: SeatLimits, layout: _Layout) -> tuple[R
     heaviest = np.ones(len(left))
     np.maximum.at(heaviest, shared.row, shared.weight)
     scale = 2.0 ** -np.floor(np.log2(heaviest))
-    return _sparse_rows(left * scale, (shared.row, layout.seats[shared.firm], shared.weight * scale[shared.row])), scale
+    return sparse_rows(left * scale, (shared.row, layout.seats[shared.firm], shared.weight * scale[shared.row])), scale
 
 
 def _least_cost(window: Window, limits: SeatLimits, layout: _Layout) -> tuple[Columns, int]:
@@ -189,16 +199,14 @@ def _owed_seats(window: Window) -> Longs:
     return window.lowest - window.goal.capacity
 
 
-def _sparse_rows(limit: NDArray[Any], *terms: _Terms) -> Rows:
-    """Terms whose value is 0 are left out, and the others keep their order within each row."""
+def sparse_rows(limit: NDArray[Any], *terms: _Terms) -> Rows:
+    """Terms whose value is 0 are left out."""
     pieces = [np.broadcast_arrays(*term) for term in terms]
     row, column, value = map(np.concatenate, zip(*pieces, strict=True))
-    order = np.flatnonzero(value)
-    order = order[np.argsort(row[order], kind="stable")]
-    start = starts_of(np.bincount(row[order], minlength=len(limit)))
+    kept = value != 0
     return Rows(
-        start.astype(np.uint32),
-        column[order].astype(np.uint32),
-        value[order].astype(np.float64),
+        row[kept].astype(np.uint32),
+        column[kept].astype(np.uint32),
+        value[kept].astype(np.float64),
         limit.astype(np.float64),
     )

@@ -10,10 +10,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from graphkit.engine.clock import Clock
-from graphkit.engine.kernels.search_combs import broken_combs
 from graphkit.engine.kernels.search_primal_dual import ANCHOR, RESULT, Columns, Reals, Rows, StepSizes, descend
-from graphkit.model.lists import owners_of, starts_of
+from graphkit.search.cuts import renewed
 from graphkit.search.linear_program import linear_program, no_rows, stacked
+from graphkit.search.rounding_cutoffs import seats_for_cutoffs
 from graphkit.search.seat_limits import SeatLimits
 from graphkit.search.window import Window
 
@@ -45,8 +45,8 @@ class Point:
     decisions: Decisions
     values: Reals
     prices: Reals
-    """For the model's rows, and then for `combs`."""
-    combs: Rows
+    """For the model's rows, and then for the cuts."""
+    cuts: Rows
     balance: float
     """How much larger a step in prices is than a step in values."""
 
@@ -63,7 +63,7 @@ class Relaxation:
 
     def effort(self, point: Point) -> float:
         """The effort of one `advance` from this point."""
-        return 1e-3 + 1.2e-8 * _ITERATIONS * (len(self._program.rows.column) + len(point.combs.column))
+        return 1e-3 + 1.2e-8 * _ITERATIONS * (len(self._program.rows.column) + len(point.cuts.column))
 
     def start(self) -> Point:
         return Point(
@@ -73,12 +73,12 @@ class Relaxation:
     def advance(
         self, point: Point, clock: Clock, *, budget: int | None = None, price: float | None = None
     ) -> tuple[Point, Proof] | None:
-        """Take in the combs that the point breaks, and go some iterations on; None if the time runs out.
+        """Take in the cuts that the point breaks, and go some iterations on; None if the time runs out.
 
         The total budget may be given another amount, or a fixed price.
         """
-        point, columns = self._with_combs(point), self._decided(point.decisions)
-        rows = stacked(self._program.rows, point.combs)
+        point, columns = self._with_cuts_renewed(point), self._decided(point.decisions)
+        rows = stacked(self._program.rows, point.cuts)
         primal, dual = self._safe_step_sizes(rows, len(point.values))
         sizes = StepSizes(primal / point.balance, dual * point.balance, np.zeros(len(dual)))
         sizes.least_price[self._program.equations] = -np.inf
@@ -101,13 +101,19 @@ class Relaxation:
         """The fractional seats added at each firm, beyond its lowest capacity."""
         return point.values[self._program.lines.seats]
 
+    def seats_to_round(self, point: Point) -> Reals:
+        """The seats from which to make a solution. For a loss of zero they come from rounding the cutoffs."""
+        if not self._to_zero:
+            return self.seats(point)
+        return seats_for_cutoffs(self.window, point.values[: len(self.window.entries)]).astype(np.float64)
+
     def most_in_doubt(self, point: Point) -> int | None:
         """The open entry to decide next: in the line with the most at stake, the middle of its fractions."""
         passes, start = point.values[: len(self.window.entries)], self._program.lines.start
         doubt = np.minimum(passes, 1 - passes)
         doubt[doubt < _NEARLY_WHOLE] = 0
-        rows = stacked(self._program.rows, point.combs)
-        terms = np.multiply(rows.value, point.prices[owners_of(rows.start)])
+        rows = stacked(self._program.rows, point.cuts)
+        terms = np.multiply(rows.value, point.prices[rows.row])
         stake = np.bincount(rows.column, np.abs(terms), len(point.values))
         doubt *= stake[: len(doubt)] + _NEARLY_WHOLE * self._first_balance
         along = np.concatenate(([0], np.cumsum(doubt)))
@@ -121,7 +127,7 @@ class Relaxation:
         scale, weight = np.ones(columns), np.abs(rows.value)
         scale[self._program.lines.seats] = _SEAT_SCALE
         by_column = np.bincount(rows.column, weight, columns)
-        by_row = np.bincount(owners_of(rows.start), weight * scale[rows.column], len(rows.limit))
+        by_row = np.bincount(rows.row, weight * scale[rows.column], len(rows.limit))
         return scale / np.maximum(by_column, 1), 1 / np.maximum(by_row, 1)
 
     def _rebalanced(self, balance: float, values_moved: float, prices_moved: float) -> float:
@@ -152,7 +158,7 @@ class Relaxation:
             # The total budget is left out of the sum, so that the proof holds for any amount of it.
             limit[self._total_budget_row] = 0
             price = prices[self._total_budget_row] * self._program.budget_scale[-1]
-        terms = np.multiply(rows.value, prices[owners_of(rows.start)])
+        terms = np.multiply(rows.value, prices[rows.row])
         reduced_cost = columns.cost + np.bincount(rows.column, terms, len(columns.cost))
         least = _least_sum(reduced_cost, columns, len(self.window.entries)) - (prices * limit).sum()
         # No partial sum exceeds `size`, so each operation is out by less than that times the unit of rounding.
@@ -164,21 +170,10 @@ class Relaxation:
             return Proof(-np.inf, 0.0)
         return Proof(float(self._program.constant + least - rounding), float(price * (1 + 8 * _EPSILON)))
 
-    def _with_combs(self, point: Point) -> Point:
-        """The point with the combs that it breaks added, and those that have no price dropped."""
-        row, column, value = broken_combs(self._program.lines, point.values).T
-        combs, modelled = point.combs, len(self._program.rows.limit)
-        kept = point.prices[modelled:] > 0
-        terms, new = kept[owners_of(combs.start)], int(row.max(initial=-1)) + 1
-        start = starts_of(np.concatenate((np.diff(combs.start)[kept], np.bincount(row))))
-        combs = Rows(
-            start.astype(np.uint32),
-            np.concatenate((combs.column[terms], column.astype(np.uint32))),
-            np.concatenate((combs.value[terms], value)),
-            np.zeros(len(start) - 1),
-        )
-        prices = np.concatenate((point.prices[:modelled], point.prices[modelled:][kept], np.zeros(new)))
-        return replace(point, prices=prices, combs=combs)
+    def _with_cuts_renewed(self, point: Point) -> Point:
+        modelled = len(self._program.rows.limit)
+        cuts, prices = renewed(point.cuts, point.prices[modelled:], self._program, point.values)
+        return replace(point, prices=np.concatenate((point.prices[:modelled], prices)), cuts=cuts)
 
 
 def _distance_moved(iterates: Reals, step_sizes: Reals) -> float:

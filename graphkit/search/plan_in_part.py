@@ -24,6 +24,7 @@ _ADVANCES_A_PRICE = 5
 _LEAST_ADVANCES = 3
 _NEIGHBOURS = 4
 _EFFORT_OF_A_TRIAL = 1e-5
+_SEATS_IN_A_BLOCK, _TRIALS_A_TRANSFER = 10, 30
 
 
 def plain_bounds(window: Window, limits: SeatLimits, grid: Grid) -> Reals:
@@ -62,8 +63,11 @@ class _Planner:
         return self
 
     def improve(self, start: Changes, guide: Reals, trials_to_anneal: int, swapping: bool) -> "_Planner":
-        """Anneal from `start`. Then step down and up from the result, for the neighbouring budgets."""
+        """Improve on the rounded `guide`, and anneal from `start`. Then step down and up, for the nearby budgets."""
         self.round(guide)
+        if guide.max() >= _SEATS_IN_A_BLOCK:
+            self._spender.transfer(trials_to_anneal // _TRIALS_A_TRANSFER, guide, self._rng, self._clock)
+            self._note()
         self.adopt(start)
         self._spender.spend(self._clock)
         if swapping:

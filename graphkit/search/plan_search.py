@@ -20,6 +20,7 @@ from graphkit.search.window import Window
 _MOST_TRIALS_IN_SWAPS = 20_000
 _PRICES, _PRICE_STEP = 4, 1.3
 _LEAST_SHORTFALL = 0.8
+_NEARLY_ALL = 0.95
 
 
 class PlanSearch:
@@ -125,7 +126,9 @@ class PlanSearch:
         if not plans:
             self._least[:] = outside
             return []
-        if len(plans) > 1:
+        sizes = [len(part.part.goal.graph.firm_at) for part in plans]
+        # A part that is nearly the whole market finds its own price sooner.
+        if max(sizes) < _NEARLY_ALL * sum(sizes):
             self._price(plans, clock)
         cell, rounds = self._grid.last, efforts()
         while True:

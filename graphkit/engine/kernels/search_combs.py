@@ -19,7 +19,7 @@ from graphkit.engine.kernels.search_primal_dual import Reals
 from graphkit.model.types import NOBODY, Ints
 
 _LONGEST_COMB = 150
-_LEAST_BREACH = 1e-3
+LEAST_BREACH = 1e-3
 
 Terms: TypeAlias = NDArray[np.int64]
 """A sparse matrix, as triples (row, column, value)."""
@@ -44,13 +44,13 @@ class Lines(NamedTuple):
 
 
 @step
-def _arrives(lines: Lines, x: Reals, j: int) -> float:
+def arrives(lines: Lines, x: Reals, j: int) -> float:
     """The part of the worker of open entry `j` that ends at that entry's firm."""
     return float(x[lines.reaches[j]] - (0.0 if lines.does_better[j] == NOBODY else x[lines.does_better[j]]))
 
 
 @step
-def _put(terms: Terms, size: int, row: int, column: int, value: int) -> int:
+def put_term(terms: Terms, size: int, row: int, column: int, value: int) -> int:
     """Write one term after the `size` that are there, and return the new size."""
     terms[size, 0], terms[size, 1], terms[size, 2] = row, column, value
     return size + 1
@@ -78,7 +78,7 @@ def _sort_leavers(lines: Lines, x: Reals, f: int, leavers: _Sorted) -> int:
     leaving = 0
     for held in range(lines.held_start[f], lines.held_start[f + 1]):
         column = lines.leaves[held]
-        if x[column] > _LEAST_BREACH:
+        if x[column] > LEAST_BREACH:
             _insert(leavers, leaving, column, -x[column])
             leaving += 1
     return leaving
@@ -97,9 +97,9 @@ def _most_broken(
     best_m = best_s = 0
     for m in range(1, 1 + min(lines.start[f + 1] - first, _LONGEST_COMB)):
         j = first + m - 1
-        arrives = _arrives(lines, x, j)
-        arrived += arrives
-        _insert(teeth, m - 1, j, x[j] - arrives)
+        arriving = arrives(lines, x, j)
+        arrived += arriving
+        _insert(teeth, m - 1, j, x[j] - arriving)
         if m < room:
             continue
         breach, s = with_seats * x[lines.seats[f]] - arrived, 0
@@ -109,7 +109,7 @@ def _most_broken(
         while s < min(leaving, m - room) and leavers.key[s] + teeth.key[room + s] < 0:
             breach -= leavers.key[s] + teeth.key[room + s]
             s += 1
-        if breach > _LEAST_BREACH and breach * breach > best_score * (m + s):
+        if breach > LEAST_BREACH and breach * breach > best_score * (m + s):
             best_score, best_m, best_s = breach * breach / (m + s), m, s
     return best_m, best_s
 
@@ -121,14 +121,14 @@ def _put_line(
     """Write a comb's right side: the teeth passed, and the arrivals among the rest of the first `m` in line."""
     for i in range(m):
         j = lines.start[f] + i
-        _insert(teeth, i, j, x[j] - _arrives(lines, x, j))
+        _insert(teeth, i, j, x[j] - arrives(lines, x, j))
     for i in range(tooth_count):
-        size = _put(terms, size, row, teeth.column[i], -1)
+        size = put_term(terms, size, row, teeth.column[i], -1)
     for i in range(tooth_count, m):
         j = teeth.column[i]
-        size = _put(terms, size, row, lines.reaches[j], -1)
+        size = put_term(terms, size, row, lines.reaches[j], -1)
         if lines.does_better[j] != NOBODY:
-            size = _put(terms, size, row, lines.does_better[j], 1)
+            size = put_term(terms, size, row, lines.does_better[j], 1)
     return size
 
 
@@ -144,15 +144,15 @@ def broken_combs(lines: Lines, x: Reals) -> Terms:
     size = row = 0
     for f in range(len(lines.room)):
         leaving = _sort_leavers(lines, x, f, leavers)
-        has_added_seats = x[lines.seats[f]] > _LEAST_BREACH
+        has_added_seats = x[lines.seats[f]] > LEAST_BREACH
         for with_seats in range(2 if has_added_seats else 1):
             m, s = _most_broken(lines, x, f, with_seats, leavers, leaving, teeth)
             if m == 0:
                 continue
             size = _put_line(lines, x, f, m, with_seats * lines.room[f] + s, teeth, terms, size, row)
             for i in range(s):
-                size = _put(terms, size, row, leavers.column[i], 1)
+                size = put_term(terms, size, row, leavers.column[i], 1)
             if with_seats:
-                size = _put(terms, size, row, lines.seats[f], 1)
+                size = put_term(terms, size, row, lines.seats[f], 1)
             row += 1
     return terms[:size]

@@ -22,9 +22,9 @@ _SUM, _WEIGHT, _END = range(3)
 
 
 class Rows(NamedTuple):
-    """Sparse rows, each at most its `limit`."""
+    """Sparse rows, each at most its `limit`. The other three arrays hold their terms, in any order."""
 
-    start: Indices
+    row: Indices
     column: Indices
     value: Reals
     limit: Reals
@@ -69,43 +69,43 @@ def _make_falling(x: Reals, sizes: Reals, first: int, end: int, plateaus: Reals)
         first = end
 
 
+@step
+def _add_products(sums: Reals, into: Indices, value: Reals, factors: Reals, of: Indices) -> None:
+    """Multiply by the matrix, or by its transpose. One flat loop is twice as quick as one for each short row."""
+    for p in range(len(value)):
+        sums[into[p]] += value[p] * factors[of[p]]
+
+
 @costing(lambda rows, columns, sizes, values, prices, first, end: 10 * (end - first) * len(rows.column))
 def descend(rows: Rows, columns: Columns, sizes: StepSizes, values: Reals, prices: Reals, first: int, end: int) -> None:
     """Run the iterations numbered `first` to `end`, changing `values` (primal) and `prices` (dual) in place.
 
     Each has three rows. ANCHOR is where the run started, and never changes. RESULT is one projected step from the
     iterate, so it keeps to the bounds and the falling runs. The next ITERATE is the last one reflected in that
-    result, and pulled toward the anchor. Between iterations, `slope` is the costs plus the rows at the iterate's
-    prices.
+    result, and pulled toward the anchor.
     """
-    start, column, value, limit = rows
     x_anchor, x, x_result = values[ANCHOR], values[ITERATE], values[RESULT]
     y_anchor, y, y_result = prices[ANCHOR], prices[ITERATE], prices[RESULT]
-    reflected, slope, plateaus = x.copy(), columns.cost.copy(), np.empty((len(x), 3))
-    for i in range(len(y)):
-        for p in range(start[i], start[i + 1]):
-            slope[column[p]] += value[p] * y[i]
+    slope, reflected, excess, plateaus = np.empty(len(x)), np.empty(len(x)), np.empty(len(y)), np.empty((len(x), 3))
     for iteration in range(first, end):
         pull = 1.0 / (iteration + 2)
         # The primal step goes down the slope, and then back into the falling runs and the bounds.
         for j in range(len(x)):
-            x_result[j] = x[j] - sizes.primal[j] * slope[j]
             slope[j] = columns.cost[j]
+        _add_products(slope, rows.column, rows.value, y, rows.row)
+        for j in range(len(x)):
+            x_result[j] = x[j] - sizes.primal[j] * slope[j]
         for run in range(len(columns.run_start) - 1):
             _make_falling(x_result, sizes.primal, columns.run_start[run], columns.run_start[run + 1], plateaus)
         for j in range(len(x)):
             x_result[j] = min(columns.upper[j], max(columns.lower[j], x_result[j]))
             reflected[j] = 2 * x_result[j] - x[j]
             x[j] = reflected[j] + pull * (x_anchor[j] - reflected[j])
-        # The dual step raises the price of each row that is exceeded, and builds the next slope as it goes.
+        # The dual step raises the price of each row that is exceeded.
         for i in range(len(y)):
-            excess = -limit[i]
-            for p in range(start[i], start[i + 1]):
-                excess += value[p] * reflected[column[p]]
-            y_result[i] = max(sizes.least_price[i], y[i] + sizes.dual[i] * excess)
+            excess[i] = -rows.limit[i]
+        _add_products(excess, rows.row, rows.value, reflected, rows.column)
+        for i in range(len(y)):
+            y_result[i] = max(sizes.least_price[i], y[i] + sizes.dual[i] * excess[i])
             reflected_price = 2 * y_result[i] - y[i]
-            price = reflected_price + pull * (y_anchor[i] - reflected_price)
-            y[i] = price
-            if price != 0:
-                for p in range(start[i], start[i + 1]):
-                    slope[column[p]] += value[p] * price
+            y[i] = reflected_price + pull * (y_anchor[i] - reflected_price)
