@@ -82,7 +82,11 @@ def _tickets(market: Market, seed: int) -> tuple[Tickets, Tickets]:
 def _hashes(side: bytes, ids: tuple[str, ...]) -> Tickets:
     from hashlib import blake2b  # slow to import, and a market without ties needs no tickets
 
-    digests = b"".join(blake2b(name.encode(), digest_size=8, person=side).digest() for name in ids)
+    digests, fresh = bytearray(), blake2b(digest_size=8, person=side)
+    for name in ids:
+        hashed = fresh.copy()  # twice as quick as making another
+        hashed.update(name.encode())
+        digests += hashed.digest()
     return np.frombuffer(digests, dtype="<u8").astype(np.uint64)
 
 

@@ -9,7 +9,7 @@ from graphkit.model.checks.stability import RankedClaims
 from graphkit.model.kind import Kind
 from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
-from graphkit.model.types import Ints, Side
+from graphkit.model.types import Ints
 
 
 class GrowthRows(Protocol):
@@ -25,8 +25,8 @@ class GrowthRows(Protocol):
     @property
     def start(self) -> Ints: ...
 
-    def places(self, claims: RankedClaims, seats: NDArray[Any], side: Side) -> Ints:
-        """Deferred acceptance with these seats, by pool."""
+    def workers_best(self, seats: NDArray[Any]) -> Ints:
+        """What the workers reach by proposing, with these seats by pool."""
 
     def nearest_seats(self, place: Ints) -> NDArray[Any]:
         """The seats nearest to the present ones that give this matching."""

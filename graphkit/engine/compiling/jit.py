@@ -24,6 +24,7 @@ _START_COMPILER = 1.5
 _COMPILE_ALONE, _COMPILE_WITH_STEPS = 0.7, 2.5
 _LONG_JOB, _SHARE_OF_A_LONG_JOB = 5.0, 0.1
 _TOO_QUICK_TO_ASK = 0.02
+_TURNS_WORTH_ARRAYS, _SPEED_OF_ARRAYS = 20_000, 10
 
 _steps: list[Callable[..., Any]] = []
 _step_names: set[str] = set()
@@ -76,8 +77,13 @@ class kernel(Generic[P, R]):
     See `costing` for others.
     """
 
-    def __init__(self, function: Callable[P, R], turns: Callable[..., float] | None = None) -> None:
-        self._function = function
+    def __init__(
+        self,
+        function: Callable[P, R],
+        turns: Callable[..., float] | None = None,
+        by_arrays: Callable[..., R | None] | None = None,
+    ) -> None:
+        self._function, self._by_arrays = function, by_arrays
         self._turns = turns or (lambda *args, **named: 2 * _longest(*args, *named.values()))
         self._compiled: Callable[P, R] | None = None
         self._seconds = 0.0
@@ -86,7 +92,11 @@ class kernel(Generic[P, R]):
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         global _interpreted_seconds
         mode = os.environ.get("GRAPHKIT_KERNELS")
-        if mode != "python" and (self._compiled or mode == "compiled" or self._pays(self._turns(*args, **kwargs))):
+        turns = 0 if self._compiled else self._turns(*args, **kwargs)
+        by_arrays = self._by_arrays if mode != "python" and turns > _TURNS_WORTH_ARRAYS else None
+        if by_arrays:
+            turns /= _SPEED_OF_ARRAYS
+        if mode != "python" and (self._compiled or mode == "compiled" or self._pays(turns)):
             try:
                 return (self._compiled or self._dispatcher())(*args, **kwargs)
             except SystemError as error:
@@ -96,7 +106,9 @@ class kernel(Generic[P, R]):
                     cause = cause.__cause__ or cause.__context__
                 raise (cause or error) from None
         started = time.perf_counter()
-        result = self._function(*args, **kwargs)
+        result = by_arrays(*args, **kwargs) if by_arrays else None
+        if result is None:
+            result = self._function(*args, **kwargs)
         spent = time.perf_counter() - started
         self._seconds += spent
         _interpreted_seconds += spent
@@ -142,6 +154,14 @@ def costing(turns: Callable[..., float]) -> Callable[[Callable[P, R]], kernel[P,
     `turns` gets the same arguments, and guesses how many turns of an inner loop the call will take.
     """
     return lambda function: kernel(function, turns)
+
+
+def until_compiled(by_arrays: Callable[..., Any]) -> Callable[[Callable[P, R]], kernel[P, R]]:
+    """Mark a kernel whose large calls go to array operations for as long as compiling would not pay.
+
+    `by_arrays` gets the same arguments. It gives the same result, or None to leave the call to the kernel's own loop.
+    """
+    return lambda function: kernel(function, by_arrays=by_arrays)
 
 
 def compiling_seconds() -> float:

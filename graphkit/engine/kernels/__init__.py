@@ -1,4 +1,4 @@
-"""The loops over flat arrays. Each is written once, and runs either as plain Python or compiled by Numba.
+"""The loops over flat arrays. Each runs either as plain Python or compiled by Numba.
 
 A `kernel` is called from Python and sees only numbers, arrays and named tuples of arrays. A `step` is a named piece
 of a kernel, and may not allocate. Read `graph` first, then `deferred_acceptance` and `chains`.

@@ -1,16 +1,48 @@
 """Deferred acceptance from nothing (Gale and Shapley, 1962), and the check of its result.
 
-These are the hottest loops, so each is one function with no steps.
+These are the hottest loops, so each is one function with no steps. Every question starts with them, so until they are
+compiled they leave a large market to array operations.
 """
+
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from graphkit.engine.compiling.jit import kernel
+from graphkit.engine import proposing_in_rounds
+from graphkit.engine.compiling.jit import until_compiled
 from graphkit.engine.kernels.graph import Graph
+from graphkit.model.lists import runs
 from graphkit.model.types import NOBODY, Ints
 
+_MOST_ROUNDS = 2_000
 
-@kernel
+
+def _in_rounds(propose: Callable[[Graph, Ints, Ints, float], Ints], graph: Graph, capacity: Ints) -> Ints | None:
+    """None if there are long chains, which the loop follows sooner."""
+    next_entry = np.arange(1, len(graph.worker_at) + 1, dtype=np.int32)
+    try:
+        return propose(graph, next_entry, capacity, _MOST_ROUNDS)
+    except proposing_in_rounds.TooManyRoundsError:
+        return None
+
+
+def _nobody_if_all_stable(graph: Graph, capacity: Ints, place: Ints, firms: Ints) -> int | None:
+    """None leaves it to the loop to name the first firm at fault."""
+    entries = runs(graph.firm_start[firms], np.diff(graph.firm_start)[firms])
+    application, own = graph.application_of[entries], place[graph.worker_at[entries]]
+    is_held, is_wanted = application == own, application < own
+    held_at = graph.firm_at[application[is_held]]
+    first_wanted = np.full(len(capacity), len(graph.worker_at), dtype=np.int32)
+    np.minimum.at(first_wanted, graph.firm_at[application[is_wanted]], entries[is_wanted])
+    room = (capacity - np.bincount(held_at, minlength=len(capacity)))[firms]
+    wastes_a_seat = (room > 0) & (first_wanted[firms] < len(graph.worker_at))
+    if (room < 0).any() or wastes_a_seat.any() or (entries[is_held] > first_wanted[held_at]).any():
+        return None
+    return NOBODY
+
+
+@until_compiled(partial(_in_rounds, proposing_in_rounds.workers_propose))
 def workers_propose(graph: Graph, capacity: Ints) -> Ints:
     """Return the `place` array of the worker-optimal stable matching under these capacities.
 
@@ -58,7 +90,7 @@ def workers_propose(graph: Graph, capacity: Ints) -> Ints:
     return place
 
 
-@kernel
+@until_compiled(partial(_in_rounds, proposing_in_rounds.firms_propose))
 def firms_propose(graph: Graph, capacity: Ints) -> Ints:
     """Return the `place` array of the firm-optimal stable matching under these capacities.
 
@@ -95,7 +127,7 @@ def firms_propose(graph: Graph, capacity: Ints) -> Ints:
     return place
 
 
-@kernel
+@until_compiled(_nobody_if_all_stable)
 def first_unstable_firm(graph: Graph, capacity: Ints, place: Ints, firms: Ints) -> int:
     """Return the first of `firms` that is over capacity or in a blocking pair under `place`, or NOBODY.
 

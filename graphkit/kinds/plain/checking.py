@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.engine.kernels.stability import ListArrays, find_blocking, worst_held
-from graphkit.model.checks.stability import FirmCounts, StabilityCheck
-from graphkit.model.market import Market
+from graphkit.engine.blocking import find_blocking, worst_held
+from graphkit.model.checks.stability import StabilityCheck
 from graphkit.model.matching import Matching
 from graphkit.model.types import NOBODY, UNLISTED, Ints
 
@@ -16,8 +15,8 @@ from graphkit.model.types import NOBODY, UNLISTED, Ints
 def check_lists(allocation: Matching) -> StabilityCheck:
     """A pair blocks if the worker strictly prefers the firm, and the firm has room or holds someone strictly worse."""
     market, check = allocation.market, check_places(allocation, *mutual_ranks(allocation))
-    blocking, counts = find_blocking(*_lists(market), market.mirror, check.own_rank, check.worst_rank, check.room)
-    return replace(check, blocking=blocking, counted=FirmCounts(*counts))
+    blocking, counts = find_blocking(market, check.own_rank, check.worst_rank, check.room)
+    return replace(check, blocking=blocking, counted=counts)
 
 
 def check_places(allocation: Matching, own_rank: Ints, rank_there: Ints) -> StabilityCheck:
@@ -56,8 +55,3 @@ def mutual_ranks(allocation: Matching) -> tuple[Ints, Ints]:
         entries = np.flatnonzero(firm_of[by_firm.partner] == by_firm.owners())
     rank_there[by_firm.partner[entries]] = by_firm.rank[entries]
     return own_rank, rank_there
-
-
-def _lists(market: Market) -> tuple[ListArrays, ListArrays]:
-    workers, firms = market.worker_lists, market.firm_lists
-    return ListArrays(workers.start, workers.partner, workers.rank), ListArrays(firms.start, firms.partner, firms.rank)

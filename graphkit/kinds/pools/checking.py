@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.engine.kernels.stability import worst_held
+from graphkit.engine.blocking import worst_held
 from graphkit.kinds.pools.claims import at_linked_site
 from graphkit.kinds.pools.pools import Pools
 from graphkit.kinds.pools.seating import JudgedSeating, SeatingProblem, count_each, ranks_where_seated, seat_and_judge

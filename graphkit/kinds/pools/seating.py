@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from graphkit.engine.blocking import worst_held
 from graphkit.engine.kernels.pool_seating import pools_offer
-from graphkit.engine.kernels.stability import worst_held
 from graphkit.kinds.pools.pools import Pools
 from graphkit.kinds.pools.tied_seatings import OPEN, TiedFirm, judge
 from graphkit.model.checks.stability import RankedClaims

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.engine.kernels.stability import worst_held
+from graphkit.engine.blocking import worst_held
 from graphkit.kinds.plain.checking import mutual_ranks
 from graphkit.kinds.supervisors.supervisors import Supervisors
 from graphkit.model.checks.stability import RankedClaims, StabilityCheck

@@ -1,12 +1,13 @@
 """A market's claims as numbered rows, with what the seat questions ask of a matching told in them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.kinds.ties.keeping import kept_claims, winning_claims
+from graphkit.kinds.ties.keeping import Contest, kept_claims
 from graphkit.kinds.ties.solving import claims_as_tried
 from graphkit.model.checks.stability import RankedClaims, check_stability
 from graphkit.model.lists import starts_of, take_or
@@ -31,12 +32,23 @@ class ClaimRows:
     """The `claim` of each is its row, so that a selection of them leads back here."""
     start: Ints
 
-    def places(self, claims: RankedClaims, seats: NDArray[Any], side: Side) -> Ints:
-        """Deferred acceptance, pool by pool, over some of the claims."""
-        won = winning_claims(claims, claims.worker, frozen(seats), side)
+    def contest(self, claims: RankedClaims) -> Contest:
+        """Among some of the claims."""
+        return Contest(claims, claims.worker, len(self.market.seat_table.names))
+
+    @cached_property
+    def whole_contest(self) -> Contest:
+        return self.contest(self.claims)
+
+    def places(self, contest: Contest, seats: NDArray[Any], side: Side) -> Ints:
+        """Deferred acceptance, pool by pool."""
+        won = contest.won(frozen(seats), side)
         place = self.start[1:].copy()
         place[won.worker] = won.claim
         return place
+
+    def workers_best(self, seats: NDArray[Any]) -> Ints:
+        return self.places(self.whole_contest, seats, "workers")
 
     def matching(self, place: Ints, seats: NDArray[Any]) -> Matching:
         """The places, in the market with these seats."""

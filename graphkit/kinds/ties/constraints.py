@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from graphkit.engine.clock import Clock
 from graphkit.kinds.constraints import Constraints, Possibilities, Statement
 from graphkit.kinds.ties.claim_rows import ClaimRows, claim_rows
+from graphkit.kinds.ties.keeping import Contest
 from graphkit.model.checks.stability import RankedClaims
 from graphkit.model.matching import Matching
 from graphkit.model.types import Ints, Side, frozen
@@ -63,9 +64,20 @@ class PairConstraints(Constraints):
     def useful_seats(self) -> NDArray[Any]:
         return np.bincount(self.rows.claims.pool, minlength=len(self.firm_of_pool))
 
+    @cached_property
+    def _after_better_firms_refuse(self) -> Contest:
+        return self.rows.contest(self._refused_before(self.pair_rows[0]))
+
+    @cached_property
+    def _worst_at_present(self) -> Ints:
+        return self.rows.places(self.rows.whole_contest, self.market.seat_table.capacity, "firms")
+
     def between(self, lowest: NDArray[Any], highest: NDArray[Any], clock: Clock) -> Possibilities:
-        best = self.rows.places(self._refused_before(self.pair_rows[0]), highest, "workers")
-        worst = self.rows.places(self.rows.claims, lowest, "firms")
+        best = self.rows.places(self._after_better_firms_refuse, highest, "workers")
+        if np.array_equal(lowest, self.market.seat_table.capacity):
+            worst = self._worst_at_present
+        else:
+            worst = self.rows.places(self.rows.whole_contest, lowest, "firms")
         return _PlacesBetween(self, best, worst, highest)
 
     def guesses(self, seats: NDArray[Any], clock: Clock) -> Iterator[Matching]:
@@ -74,7 +86,7 @@ class PairConstraints(Constraints):
             pool = self.rows.claims.pool[row]
             with_a_seat = seats.copy()
             with_a_seat[pool] = max(seats[pool], 1)
-            forced = self._forced(row)
+            forced = self.rows.contest(self._forced(row))
             for side in _SIDES:
                 place = self.rows.places(forced, with_a_seat, side)
                 yield self.rows.matching(place, self.rows.nearest_seats(place))
@@ -82,7 +94,7 @@ class PairConstraints(Constraints):
     def confirmed(self, guess: Matching) -> Matching | None:
         """The guess is stable pool by pool. If a whole firm would keep others, the workers' best may still do."""
         seats = guess.market.seat_table.capacity
-        for place in (self.rows.places(self.rows.claims, seats, "workers"), self.rows.places_in(guess)):
+        for place in (self.rows.workers_best(seats), self.rows.places_in(guess)):
             if place[self.worker] in self.pair_rows and not self.rows.firms_at_fault(place, seats):
                 return self.rows.matching(place, seats)
         return None

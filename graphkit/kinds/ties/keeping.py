@@ -3,7 +3,7 @@
 import numpy as np
 
 from graphkit.engine.kernels.graph import Graph
-from graphkit.kinds.ties.proposing import firms_propose, workers_propose
+from graphkit.engine.proposing_in_rounds import firms_propose, workers_propose
 from graphkit.model.checks.stability import RankedClaims
 from graphkit.model.lists import opens_run, sort_with_order, starts_of
 from graphkit.model.types import Ints, Side, frozen
@@ -14,15 +14,21 @@ def kept_claims(claims: RankedClaims, seats: Ints) -> RankedClaims:
 
     An application's claims stand together, in the order tried. `seats` are by pool.
     """
-    return winning_claims(claims, claims.application, seats, "workers")
+    return Contest(claims, claims.application, len(seats)).won(seats, "workers")
 
 
-def winning_claims(claims: RankedClaims, proposer: Ints, seats: Ints, side: Side) -> RankedClaims:
-    """Deferred acceptance over pools. Each run of equal `proposer`s is one list, and wins at most one of its claims."""
-    graph, tie_end = _graph(claims, proposer, len(seats))
-    propose = workers_propose if side == "workers" else firms_propose
-    place = propose(graph, tie_end, frozen(seats))
-    return claims.where(place[place < graph.worker_start[1:]])
+class Contest:
+    """Claims made ready for deferred acceptance over pools. Each run of equal `proposer`s is one list."""
+
+    def __init__(self, claims: RankedClaims, proposer: Ints, pools: int) -> None:
+        self._claims = claims
+        self._graph, self._tie_end = _graph(claims, proposer, pools)
+
+    def won(self, seats: Ints, side: Side) -> RankedClaims:
+        """At most one claim of each list."""
+        propose = workers_propose if side == "workers" else firms_propose
+        place = propose(self._graph, self._tie_end, frozen(seats))
+        return self._claims.where(place[place < self._graph.worker_start[1:]])
 
 
 def joined(first: RankedClaims, second: RankedClaims) -> RankedClaims:

@@ -5,7 +5,7 @@ import numpy as np
 from graphkit.engine.lottery import worker_side_order
 from graphkit.kinds.pools.checking import claims_and_preference
 from graphkit.kinds.pools.pools import pools_of
-from graphkit.kinds.ties.keeping import kept_claims, winning_claims
+from graphkit.kinds.ties.keeping import Contest, kept_claims
 from graphkit.model.checks.stability import RankedClaims
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.lists import opens_run
@@ -18,7 +18,7 @@ from graphkit.model.types import NOBODY, Ints, Side, frozen
 def admitting_matching(market: Market, side: Side, tie_break: TieBreak) -> Matching:
     """What deferred acceptance gives with `side` proposing, checked."""
     claims, table = claims_as_tried(market, tie_break), market.seat_table
-    won = winning_claims(claims, claims.worker, table.capacity, side)
+    won = Contest(claims, claims.worker, len(table.capacity)).won(table.capacity, side)
     if side == "firms" and table.is_divided:
         won = _offered_by_whole_firms(claims, won, table.capacity, market)
     # The claimants are those of the lists as the lottery drew them, which `check` does not know.

@@ -42,7 +42,7 @@ class TiedGoal(OpenSeats):
     def places(self, changes: Changes, more: NDArray[Any] | int = 0) -> Ints:
         """The worker-optimal matching after these changes, and with `more` seats in each pool."""
         seats = changed(self.market.seat_table.capacity, changes) + more
-        return self.rows.places(self.rows.claims, seats, "workers")
+        return self.rows.workers_best(seats)
 
     def losses(self, place: Ints) -> NDArray[Any]:
         """By worker."""

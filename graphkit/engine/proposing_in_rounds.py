@@ -1,11 +1,13 @@
 """Deferred acceptance where a firm keeps each worker who has fewer than its capacity strictly ahead.
 
 All who are free propose at once, in rounds of array operations. A country takes a few dozen rounds, which is less time
-than Numba takes to start, so these are no kernels. The price is that a chain in which each worker displaces just one
+than Numba takes to start. The price is that a chain in which each worker displaces just one
 other takes a round a move, and a round reads the lists of the firms that it touches.
 
-`tie_end[e]` is the entry after the last of entry `e`'s tie.
+`tie_end[e]` is the entry after the last of entry `e`'s tie. With no ties this is plain deferred acceptance.
 """
+
+import math
 
 import numpy as np
 
@@ -14,8 +16,12 @@ from graphkit.model.lists import distinct, runs
 from graphkit.model.types import Ints
 
 
-def workers_propose(graph: Graph, tie_end: Ints, capacity: Ints) -> Ints:
-    """Return the `place` array that the workers reach by proposing. No worker's list may be empty.
+class TooManyRoundsError(Exception):
+    """The proposals had not ended in the rounds allowed."""
+
+
+def workers_propose(graph: Graph, tie_end: Ints, capacity: Ints, most_rounds: float = math.inf) -> Ints:
+    """Return the `place` array that the workers reach by proposing.
 
     A firm holds those before its cutoff who have proposed. Once it is full, the cutoff is the end of the tie that has
     its last seat.
@@ -24,8 +30,9 @@ def workers_propose(graph: Graph, tie_end: Ints, capacity: Ints) -> Ints:
     first_entry = graph.firm_start[:-1]
     cutoff = np.where(capacity > 0, graph.firm_start[1:], first_entry)
     has_proposed = np.zeros(len(tie_end), dtype=bool)
-    free: Ints = np.arange(len(place), dtype=np.int32)
+    free: Ints = np.flatnonzero(place < list_end).astype(np.int32)
     while len(free):
+        most_rounds = _after_a_round(most_rounds)
         entry, firm = graph.entry_of[place[free]], graph.firm_at[place[free]]
         has_proposed[entry] = True
         is_past_cutoff = entry >= cutoff[firm]
@@ -46,7 +53,7 @@ def workers_propose(graph: Graph, tie_end: Ints, capacity: Ints) -> Ints:
     return place
 
 
-def firms_propose(graph: Graph, tie_end: Ints, capacity: Ints) -> Ints:
+def firms_propose(graph: Graph, tie_end: Ints, capacity: Ints, most_rounds: float = math.inf) -> Ints:
     """Return the `place` array that the firms reach by proposing.
 
     A firm has made an offer to every entry before its cutoff. It makes one more for each free seat, and then to the
@@ -57,6 +64,7 @@ def firms_propose(graph: Graph, tie_end: Ints, capacity: Ints) -> Ints:
     room = capacity.astype(np.int64)
     firms = np.arange(len(capacity))
     while len(firms):
+        most_rounds = _after_a_round(most_rounds)
         firms = firms[(room[firms] > 0) & (cutoff[firms] < entries_end[firms])]
         reached = tie_end[np.minimum(cutoff[firms] + room[firms], entries_end[firms]) - 1]
         offers = runs(cutoff[firms], reached - cutoff[firms])
@@ -70,3 +78,9 @@ def firms_propose(graph: Graph, tie_end: Ints, capacity: Ints) -> Ints:
         np.subtract.at(room, graph.firm_at[place[workers]], 1)
         firms = distinct(firms, given_up)
     return place
+
+
+def _after_a_round(rounds_left: float) -> float:
+    if rounds_left < 1:
+        raise TooManyRoundsError
+    return rounds_left - 1
