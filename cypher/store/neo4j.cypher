@@ -132,12 +132,11 @@ CREATE (:GraphkitPiece {market_key: $market, key: $key, number: $number, data: $
 // Whole numbers come joined by commas, which the driver sends many times faster than a list.
 <name>: toInteger(numbers[<number>][i]);
 
-// name: write_nodes
+// name: rows_of_nodes
 WITH [text IN $numbers | split(text, ',')] AS numbers
-UNWIND range(0, $rows - 1) AS i
-CREATE (:<label> {market_key: $market, <properties>});
+UNWIND range(0, $rows - 1) AS i;
 
-// name: write_relationships
+// name: rows_of_relationships
 // Each node is looked up once a batch, and then taken by position. Neo4j does not promise the order of rows from
 // UNWIND or MATCH, so the lookups are list comprehensions, which keep each node at the position of its id.
 WITH [id IN split($source_ids, $separator) | head(COLLECT {
@@ -147,7 +146,14 @@ WITH [id IN split($source_ids, $separator) | head(COLLECT {
 })] AS targets, split($source, ',') AS source_at, split($target, ',') AS target_at,
 [text IN $numbers | split(text, ',')] AS numbers
 UNWIND range(0, $rows - 1) AS i
-WITH i, numbers, sources[toInteger(source_at[i])] AS source, targets[toInteger(target_at[i])] AS target
+WITH i, numbers, sources[toInteger(source_at[i])] AS source, targets[toInteger(target_at[i])] AS target;
+
+// name: write_nodes
+<rows>
+CREATE (:<label> {market_key: $market, <properties>});
+
+// name: write_relationships
+<rows>
 CREATE (source)-[:<type> {<properties>}]->(target);
 
 // name: write_placements
@@ -181,16 +187,6 @@ CREATE (a)-[:PRECEDES]->(b);
 // name: read_pieces
 MATCH (p:GraphkitPiece {market_key: $market, key: $key}) RETURN p.number AS number, p.data AS data;
 
-// name: read_nodes
-MATCH (n:<label> {market_key: $market}) RETURN [name IN $names | n[name]];
-
-// name: read_relationships
-MATCH (a:<source> {market_key: $market})
-WITH a, [(a)-[r:<type>]->(b) |
-         [CASE WHEN b:<target> AND b.market_key = $market THEN b.id END] + [name IN $names | r[name]]] AS rows
-WHERE size(rows) > 0
-RETURN a.id, rows;
-
 // name: read_workers
 MATCH (w:Worker {market_key: $market}) RETURN [w.id];
 
@@ -221,6 +217,35 @@ RETURN [r.id], [w.id], [m.from_firm], [m.to_firm], [m.from_rank], [m.to_rank];
 
 // name: read_precedes
 MATCH (a:Rotation {market_key: $market, key: $key})-[:PRECEDES]->(b) RETURN [a.id], [b.id];
+
+// ---- Comparing. The rows are sent as for writing, since the driver sends them far faster than it takes them in.
+
+// name: same_properties
+// Cypher holds 1 and 1.0 equal, and null equal to nothing.
+all(name IN keys(expected) WHERE
+  coalesce(found[name] = expected[name], found[name] IS NULL AND expected[name] IS NULL)
+  AND (found[name] IS :: INTEGER) = (expected[name] IS :: INTEGER));
+
+// name: find_nodes
+<rows>
+WITH i, {<properties>} AS expected
+MATCH (found:<label> {market_key: $market, id: expected.id}) USING INDEX SEEK found:<label>(market_key, id)
+WHERE <same>
+RETURN count(DISTINCT i) = $rows AS all_found;
+
+// name: find_relationships
+// Two rows may be alike, and then need a relationship each.
+<rows>
+WITH i, source, target, {<properties>} AS expected
+MATCH (source)-[found:<type>]->(target)
+WHERE <same>
+RETURN count(DISTINCT i) = $rows AND count(DISTINCT found) >= $rows AS all_found;
+
+// name: count_nodes
+MATCH (n:<label> {market_key: $market}) RETURN count(n) AS total;
+
+// name: count_relationships
+MATCH (:<source> {market_key: $market})-[r:<type>]->() RETURN count(r) AS total;
 
 // ---- Deleting. Each statement is repeated until it deletes fewer than $limit. Relationships go first,
 // because one node may have too many for a transaction.

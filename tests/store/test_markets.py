@@ -128,7 +128,7 @@ def test_a_load_does_not_depend_on_the_order_of_unwind(neo4j, monkeypatch):
     texts = statements("neo4j")
     for name, text in list(texts.items()):
         monkeypatch.setitem(texts, name, re.sub(r"UNWIND (.+?) AS ", r"UNWIND reverse(\1) AS ", text))
-    assert "reverse" in texts["write_relationships"]
+    assert "reverse" in texts["rows_of_relationships"]
     with open_store(neo4j.location) as store:
         for name, market in {"named": NAMED, "ruled": RULED, "cycle": CYCLE}.items():
             store.put(name, market)

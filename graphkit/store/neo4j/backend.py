@@ -262,16 +262,20 @@ class _Stored:
 
 
 def _edits_of_market(server: Server, graph: _Stored, market: Market) -> list[str]:
-    from graphkit.store.neo4j.graph import edited_beyond_lists
+    from graphkit.store.neo4j.graph import edited
     from graphkit.store.tables import read_lists
 
+    problems = edited(server, graph.record.key, market)
+    if not problems:
+        return []
+    # Reading the lists back is slow, but says better what is wrong with them.
     shown = market.submitted
     lists = Market(shown.workers, shown.firms, shown.capacity, shown.worker_lists, shown.firm_lists)
     try:
         read_lists(graph, lists.fingerprint)
-        return list(edited_beyond_lists(server, graph.record.key, market))
     except DamagedError as error:
         return [str(error)]
+    return problems
 
 
 def _edits_of_attachments(

@@ -2,21 +2,25 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphkit.model.market import Market
-from graphkit.store.graph_schema import Relationships, market_nodes, market_relationships, quoted
+from graphkit.store.graph_schema import Nodes, Relationships, market_nodes, market_relationships, quoted
 from graphkit.store.neo4j.drafts import Draft
-from graphkit.store.neo4j.server import Server, Transaction
+from graphkit.store.neo4j.server import Server
 from graphkit.store.statements import filled
 
 LANES = 2
 _BATCH_ROWS = 25_000
 _NO_ID_HAS = "\0"
+
+_Batch: TypeAlias = dict[str, Any]
+"""A statement's parameters."""
 
 
 def write_graph(drafts: Sequence[Draft], market: Market, written: Callable[[int], None]) -> None:
@@ -24,19 +28,66 @@ def write_graph(drafts: Sequence[Draft], market: Market, written: Callable[[int]
     ids = {}
     with ThreadPoolExecutor(len(drafts)) as pool:
 
-        def write(text: str, batches: list[dict[str, Any]]) -> None:
+        def write(text: str, batches: list[_Batch]) -> None:
             list(pool.map(Draft.step, drafts, [text] * len(batches), batches))
             written(sum(batch["rows"] for batch in batches))
 
         for nodes in market_nodes(market):
             ids[nodes.label] = nodes.properties["id"]
-            text = filled("neo4j", "write_nodes", label=nodes.label, properties=_assignments(nodes.properties))
-            for rows in _batches(np.arange(len(nodes)), _BATCH_ROWS):
-                write(text, [_columns(nodes.properties, rows)])
+            text = _about_nodes("write_nodes", nodes)
+            for batch in _node_batches(nodes):
+                write(text, [batch])
         for links in market_relationships(market):
-            text = filled("neo4j", "write_relationships", **_labels(links), properties=_assignments(links.properties))
-            for turn in _turns(links, len(drafts)):
-                write(text, [_columns(links.properties, rows) | _ends(links, rows, ids) for rows in turn if len(rows)])
+            text = _about_relationships("write_relationships", links)
+            for turn in _relationship_batches(links, ids, len(drafts)):
+                write(text, turn)
+
+
+def edited(server: Server, market_key: str, market: Market) -> list[str]:
+    """Which nodes and relationships differ from the market's. Properties of a user's own are passed over."""
+    ids, problems = {}, []
+    with ThreadPoolExecutor(LANES) as pool:
+
+        def ask(text: str, parameters: _Batch) -> Any:
+            return server.read(lambda transaction: transaction.run(text, parameters, market=market_key).value()[0])
+
+        def is_whole(counting: str, total: int, finding: str, turns: Iterable[list[_Batch]]) -> bool:
+            return ask(counting, {}) == total and all(all(pool.map(partial(ask, finding), turn)) for turn in turns)
+
+        for nodes in market_nodes(market):
+            ids[nodes.label] = nodes.properties["id"]
+            counting, finding = (_about_nodes(name, nodes) for name in ("count_nodes", "find_nodes"))
+            if not is_whole(counting, len(nodes), finding, ([batch] for batch in _node_batches(nodes))):
+                problems.append(f"its {nodes.label} nodes were edited")
+        for links in market_relationships(market):
+            counting, finding = (_about_relationships(f"{verb}_relationships", links) for verb in ("count", "find"))
+            if not is_whole(counting, len(links), finding, _relationship_batches(links, ids, LANES)):
+                problems.append(f"its {links.type} relationships from {links.source_label} nodes were edited")
+    return problems
+
+
+def _about_nodes(name: str, nodes: Nodes) -> str:
+    rows = filled("neo4j", "rows_of_nodes")
+    return filled("neo4j", name, rows=rows, label=nodes.label, **_about_properties(nodes.properties))
+
+
+def _about_relationships(name: str, links: Relationships) -> str:
+    labels = {"source": links.source_label, "type": links.type, "target": links.target_label}
+    rows = filled("neo4j", "rows_of_relationships", **labels)
+    return filled("neo4j", name, rows=rows, **labels, **_about_properties(links.properties))
+
+
+def _about_properties(properties: Mapping[str, pa.Array]) -> dict[str, str]:
+    return {"properties": _assignments(properties), "same": filled("neo4j", "same_properties")}
+
+
+def _node_batches(nodes: Nodes) -> Iterator[_Batch]:
+    return (_columns(nodes.properties, rows) for rows in _batches(np.arange(len(nodes)), _BATCH_ROWS))
+
+
+def _relationship_batches(links: Relationships, ids: Mapping[str, pa.Array], lanes: int) -> Iterator[list[_Batch]]:
+    for turn in _turns(links, lanes):
+        yield [_columns(links.properties, rows) | _ends(links, rows, ids) for rows in turn if len(rows)]
 
 
 def _turns(links: Relationships, lanes: int) -> Iterator[list[Any]]:
@@ -57,35 +108,6 @@ def _ends(links: Relationships, rows: Any, ids: Mapping[str, pa.Array]) -> dict[
         distinct, position = np.unique(at[rows], return_inverse=True)
         ends |= {f"{end}_ids": _joined(ids[label].take(distinct), _NO_ID_HAS), end: _joined(pa.array(position))}
     return {**ends, "separator": _NO_ID_HAS}
-
-
-def edited_beyond_lists(server: Server, market_key: str, market: Market) -> Iterator[str]:
-    """Which nodes and relationships differ from the market's. Properties of a user's own are passed over."""
-
-    def differs(text: str, names: Iterable[str], rows_of: Callable[[Any], Iterable[Any]], expected: int) -> bool:
-        def read(transaction: Transaction) -> int:
-            records = transaction.run(text, market=market_key, names=list(names))
-            return _unordered_hash(row for record in records for row in rows_of(record))
-
-        return server.read(read) != expected
-
-    ids = {}
-    for nodes in market_nodes(market):
-        ids[nodes.label] = nodes.properties["id"]
-        expected = _unordered_hash(_rows(list(nodes.properties.values())))
-        if differs(filled("neo4j", "read_nodes", label=nodes.label), nodes.properties, iter, expected):
-            yield f"its {nodes.label} nodes were edited"
-    for links in market_relationships(market):
-        if {links.source_label, links.target_label} == {"Worker", "Firm"} and list(links.properties) == ["rank"]:
-            continue
-        ends = ids[links.source_label].take(links.source), ids[links.target_label].take(links.target)
-        expected = _unordered_hash(_rows([*ends, *links.properties.values()]))
-        if differs(filled("neo4j", "read_relationships", **_labels(links)), links.properties, _with_source, expected):
-            yield f"its {links.type} relationships from {links.source_label} nodes were edited"
-
-
-def _labels(links: Relationships) -> dict[str, str]:
-    return {"source": links.source_label, "type": links.type, "target": links.target_label}
 
 
 def _assignments(properties: Mapping[str, pa.Array]) -> str:
@@ -116,17 +138,3 @@ def _joined(values: pa.Array, separator: str = ",") -> str:
     """A blank is spelt `-`, which Neo4j reads as null like anything else that is no number."""
     texts = pa.ListArray.from_arrays([0, len(values)], values.cast(pa.string()).fill_null("-"))
     return str(pc.binary_join(texts, separator)[0].as_py())
-
-
-def _rows(columns: Sequence[pa.Array]) -> Iterator[Sequence[Any]]:
-    for first in range(0, len(columns[0]), _BATCH_ROWS):
-        yield from zip(*(column.slice(first, _BATCH_ROWS).to_pylist() for column in columns), strict=True)
-
-
-def _with_source(record: Any) -> Iterator[list[Any]]:
-    return ([record[0], *row] for row in record[1])
-
-
-def _unordered_hash(rows: Iterable[Sequence[Any]]) -> int:
-    """Of their spelling, so that 1, 1.0 and true differ."""
-    return sum(hash(repr([v.to_native() if hasattr(v, "to_native") else v for v in row])) for row in rows)
