@@ -24,7 +24,9 @@ _START_COMPILER = 1.5
 _COMPILE_ALONE, _COMPILE_WITH_STEPS = 0.7, 2.5
 _LONG_JOB, _SHARE_OF_A_LONG_JOB = 5.0, 0.1
 _TOO_QUICK_TO_ASK = 0.02
-_TURNS_WORTH_ARRAYS, _SPEED_OF_ARRAYS = 20_000, 10
+# Under these turns the plain loop is as quick as array operations, and over them compiling once is the better buy.
+_LEAST_TURNS_BY_ARRAYS, _MOST_TURNS_BY_ARRAYS = 20_000, 4_000_000
+_SPEED_OF_ARRAYS = 10
 
 _steps: list[Callable[..., Any]] = []
 _step_names: set[str] = set()
@@ -93,7 +95,8 @@ class kernel(Generic[P, R]):
         global _interpreted_seconds
         mode = os.environ.get("GRAPHKIT_KERNELS")
         turns = 0 if self._compiled else self._turns(*args, **kwargs)
-        by_arrays = self._by_arrays if mode != "python" and turns > _TURNS_WORTH_ARRAYS else None
+        suits_arrays = mode != "python" and _LEAST_TURNS_BY_ARRAYS < turns < _MOST_TURNS_BY_ARRAYS
+        by_arrays = self._by_arrays if suits_arrays else None
         if by_arrays:
             turns /= _SPEED_OF_ARRAYS
         if mode != "python" and (self._compiled or mode == "compiled" or self._pays(turns)):
@@ -157,7 +160,7 @@ def costing(turns: Callable[..., float]) -> Callable[[Callable[P, R]], kernel[P,
 
 
 def until_compiled(by_arrays: Callable[..., Any]) -> Callable[[Callable[P, R]], kernel[P, R]]:
-    """Mark a kernel whose large calls go to array operations for as long as compiling would not pay.
+    """Mark a kernel whose middling calls go to array operations for as long as compiling would not pay.
 
     `by_arrays` gets the same arguments. It gives the same result, or None to leave the call to the kernel's own loop.
     """
