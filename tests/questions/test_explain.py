@@ -120,3 +120,12 @@ def test_a_full_supervisor_is_named_in_the_markets_words():
     market = market.with_words(Words("student", "project"))
     assert "It has a free seat, but its supervisor Fenn is full. Fenn ranks Ben 2nd" in str(explain(market, "Ben"))
     assert str(explain(market, "Cy")) == "Cy has no place, and listed no project."
+
+
+def test_nobody_waits_ahead_by_lottery_where_ties_are_admitted_together():
+    tied = ["Ben", "Cy", "Di"]
+    market = Market.from_dicts({w: ["North"] for w in ("Ada", *tied)}, {"North": ["Ada", tied]}, 1)
+    for worker in tied:
+        answer = explain(market.with_ties("admit"), worker)
+        assert (answer.firms[0].waiting_ahead, answer.firms[0].waiting_tied) == (0, 2)
+        assert "; 2 others are waiting with the same priority." in " ".join(str(answer).split())

@@ -289,7 +289,9 @@ def _contests(check: StabilityCheck, claims: RankedClaims) -> tuple[Contest, ...
 
 
 def _luckier(market: Market, tied: Ints, w: int, f: int, tie_break: TieBreak) -> int:
-    """How many of the tied drew a better ticket."""
+    """How many of the tied drew a better ticket. None did where ties are admitted together."""
+    if market.kind.admits_ties:
+        return 0
     tickets = tickets_at(market, tie_break, tied, np.full_like(tied, f))
     return int(np.count_nonzero(tickets < tickets[tied == w]))
 

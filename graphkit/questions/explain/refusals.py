@@ -43,7 +43,7 @@ class Refusal(NamedTuple):
     places_past_cutoff: int | None = None
     """How far the worker's rank is below the cutoff."""
     waiting_ahead: int | None = None
-    """How many who also want the firm stand ahead of the worker, ties in lottery order."""
+    """How many who also want the firm stand ahead of the worker. Ties go by lottery, unless admitted together."""
     changes: Mapping[str, int] | None = None
     """The fewest seats under which some stable matching has the pair, under the lottery.
 

@@ -233,7 +233,9 @@ def _case(answer: Explanation, refusal: Refusal, contest: Contest | None) -> str
 
 
 def _queue(answer: Explanation, refusal: Refusal) -> str:
-    ahead, tied = (refusal.waiting_above, refusal.waiting_tied) if answer.published else (refusal.waiting_ahead, 0)
+    ahead, tied = refusal.waiting_ahead, None
+    if answer.published or answer.market.kind.admits_ties:  # No lottery of ours orders those who are tied.
+        ahead, tied = refusal.waiting_above, refusal.waiting_tied
     parts = [f"{count(ahead, 'other is', 'others are')} waiting ahead"] if ahead else []
     if tied:
         parts.append(f"{count(tied, 'other is', 'others are')} waiting with the same priority")
