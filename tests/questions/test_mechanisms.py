@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from graphkit.engine.lottery import firm_side_order, worker_side_order
 from graphkit.engine.mechanisms import MECHANISMS, run_mechanism
 from graphkit.model.errors import InputError
+from graphkit.model.market import Market
 from graphkit.model.ties import TieBreak
 from graphkit.questions.mechanisms.question import compare_mechanisms
 from graphkit.questions.solve.question import solve
@@ -155,3 +156,10 @@ def test_what_a_mechanism_cannot_honour_is_refused():
             solve(market, mechanism="boston")
     with pytest.raises(InputError, match="give one or the other"):
         solve(random_market(rng).market, mechanism="eadam", optimal="firms")
+
+
+@pytest.mark.parametrize("ranks", [["Ada", "Ben"], [["Ada", "Ben"]]])
+def test_a_comparison_with_assignments_speaks_of_ties_only_if_there_are_any(ranks):
+    market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ranks}, 1)
+    told = " ".join(str(compare_mechanisms(market, assignments=True)).split())
+    assert ("Ties were broken" in told, "drew among any equally good assignments" in told) == (market.has_ties, True)

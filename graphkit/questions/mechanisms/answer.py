@@ -11,11 +11,12 @@ from graphkit.model.matching import Matching
 from graphkit.model.text.description import Block, Note, Table, WholeTable, count, listed
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import FrozenMap
-from graphkit.questions.assignment.answer import Assignment
+from graphkit.questions.assignment.answer import Assignment, draw_sentence
 from graphkit.questions.solve.answer import Solution
 from graphkit.wording.answer import Answer
 from graphkit.wording.breakdown import Breakdown, breakdown
 from graphkit.wording.columns import TableColumn, firm_columns, ranks_or_blank, table_of, worker_columns
+from graphkit.wording.lottery import tie_break_note
 from graphkit.wording.results import firms_table
 
 TITLES = {
@@ -81,7 +82,7 @@ class MechanismComparison(Answer):
     outcomes: Mapping[str, MechanismOutcome]
     """The outcome of each mechanism, by the name that `solve` takes. Deferred acceptance is first."""
     tie_break: TieBreak | None
-    """The lottery that they all used, or None if there were no ties."""
+    """The lottery that they all used, whose seed also draws the `assignments`. None without those or any ties."""
     assignments: Mapping[str, Assignment] = field(default_factory=FrozenMap)
     """The best assignments by their names, if they were asked for."""
 
@@ -109,6 +110,12 @@ class MechanismComparison(Answer):
                 "can gain by submitting another."
             ),
         ]
+
+    def lottery_note(self) -> Note:
+        ties = tie_break_note(self.tie_break if self.market.has_ties else None)
+        if self.tie_break is None or not self.assignments:
+            return ties
+        return Note(f"{ties.text} {draw_sentence(self.tie_break)}".strip())
 
     def whole_tables(self) -> dict[str, WholeTable]:
         market = self.market
