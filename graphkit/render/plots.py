@@ -29,6 +29,8 @@ class Panel(NamedTuple):
 
     y_label: str
     series: Series
+    as_steps: bool = False
+    """Whether each series holds its value until its next point."""
 
 
 def plot_lines(
@@ -39,9 +41,10 @@ def plot_lines(
     y_label: str,
     series: Series,
     marks: Mapping[str, float] = _NO_MARKS,
+    as_steps: bool = False,
 ) -> None:
     """Plot named series of (x, y) over whole numbers x. `marks` are labelled vertical lines."""
-    plot_panels(path, title=title, x_label=x_label, panels=[Panel(y_label, series)], marks=marks)
+    plot_panels(path, title=title, x_label=x_label, panels=[Panel(y_label, series, as_steps)], marks=marks)
 
 
 def plot_panels(
@@ -58,8 +61,8 @@ def plot_panels(
         if title:
             figure.suptitle(textwrap.fill(legible(title), 70), x=0.02, ha="left", fontsize=12, fontweight="bold")
         column = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
-        for axes, (y_label, series) in zip(column, panels, strict=True):
-            lines = _draw_series(axes, series)
+        for axes, (y_label, series, as_steps) in zip(column, panels, strict=True):
+            lines = _draw_series(axes, series, as_steps)
             _draw_marks(axes, marks, named=axes is column[0])
             axes.set(ylabel=legible(y_label), axisbelow=True)
             _set_ticks(axes, series)
@@ -114,7 +117,7 @@ def _with_gaps(points: Sequence["TrendPoint"]) -> list[tuple[float, float]]:
     return drawn
 
 
-def _draw_series(axes: Any, series: Series) -> list[Any]:
+def _draw_series(axes: Any, series: Series, as_steps: bool = False) -> list[Any]:
     """Returns a line for each series, for the legend."""
     lines = []
     looks = zip(series.values(), cycle(theme.SERIES), cycle(_DASHES), cycle("osD^"))
@@ -125,6 +128,7 @@ def _draw_series(axes: Any, series: Series) -> list[Any]:
             [y for _, y in points],
             color=colour,
             linestyle=dashes,
+            drawstyle="steps-post" if as_steps else "default",
             linewidth=1.6 if layer else 2.6,
             marker=marker if len(points) <= _MOST_MARKED_POINTS else "",
             markersize=3.5 if layer else 8,

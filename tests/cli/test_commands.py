@@ -4,8 +4,10 @@ import csv
 import shutil
 import subprocess
 import sys
+from unittest.mock import patch
 
 import pytest
+from matplotlib.axes import Axes
 
 from graphkit import Market, write_market
 from graphkit.resources import data_folder
@@ -123,6 +125,13 @@ def test_years_stand_side_by_side(ask, stored, run):
 def test_curves_are_plotted(run, tmp_path, words):
     run(*words, "--plot", tmp_path / "curve.svg")
     assert "<svg" in (tmp_path / "curve.svg").read_text()
+
+
+def test_a_plan_is_plotted_in_steps_up_to_its_budget(run, tmp_path):
+    """A slope would show gains at budgets where none was found."""
+    with patch.object(Axes, "plot", autospec=True, side_effect=Axes.plot) as plot:
+        run("plan", RIVERSIDE, "--budget", 40, "--plot", tmp_path / "curve.svg")
+    assert [(call.args[1][-1], call.kwargs.get("drawstyle")) for call in plot.mock_calls] == [(40, "steps-post")] * 2
 
 
 def test_no_command_writes_over_its_own_input(run, tmp_path):

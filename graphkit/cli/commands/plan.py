@@ -88,6 +88,9 @@ def _plot_benefit(answer: Plan, path: Path, bare: bool) -> None:
     from graphkit.render.terminal import print_notice
 
     words, rows = answer.matching.market.words, answer.curve_rows()
+    last_cost, last_value, last_bound = rows[-1]
+    if last_cost < answer.budget:
+        rows.append((answer.budget, last_value, last_bound))
     title = "Benefit against budget" + (", with family links as they are now" if answer.links_fixed else "")
     plot_lines(
         path,
@@ -98,5 +101,6 @@ def _plot_benefit(answer: Plan, path: Path, bare: bool) -> None:
             "Best plan found": [(cost, answer.gain(value)) for cost, value, _ in rows],
             "Proved: no plan gains more": [(cost, answer.gain(bound)) for cost, _, bound in rows],
         },
+        as_steps=True,
     )
     print_notice(f"Wrote {path}.")
