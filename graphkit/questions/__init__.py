@@ -1,1 +1,1 @@
-"""One module a public question. They know nothing of files, stores or the terminal."""
+"""A folder for each public question. They know nothing of files, stores or the terminal."""

@@ -256,7 +256,7 @@ class PairAnswer(SeatChange, Checkable, WithMatching):
         if self.stage is None:
             return Note("")
         note = (
-            f"This is exact for changes within the {self.market.words.worker}'s own stage ({self.stage}). "
+            f"This counts only changes within the {self.market.words.worker}'s own stage ({self.stage}). "
             "Seats in an earlier stage, which could move a sibling, were not considered."
         )
         if self.moves:

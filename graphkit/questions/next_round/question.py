@@ -53,7 +53,8 @@ def next_round(
         The new matching, and its moves as chains of who took whose seat.
 
     Raises:
-        InputError: If an id is unknown, a change of seats cannot be made, or the market has supervisors.
+        InputError: If an id is unknown, a change of seats cannot be made, or the market has supervisors,
+            couples, minimums or ties admitted together.
 
     >>> workers = {"Ada": ["North"], "Ben": ["North", "South"], "Cy": ["South"]}
     >>> market = Market.from_dicts(workers, {"North": ["Ada", "Ben"], "South": ["Ben", "Cy"]}, 1)

@@ -38,8 +38,8 @@ def rotation_poset(
         The poset, which can count and list the stable matchings.
 
     Raises:
-        InputError: If the market has supervisors, or a family link depends on which stable matching is taken, or the
-            NetworkX engine is asked what it cannot answer.
+        InputError: If the market has supervisors, couples, minimums or ties admitted together, a family link depends
+            on which stable matching is taken, or the NetworkX engine is asked what it cannot answer.
 
     >>> workers = {"Ada": ["North", "South"], "Ben": ["South", "North"]}
     >>> firms = {"North": ["Ben", "Ada"], "South": ["Ada", "Ben"]}

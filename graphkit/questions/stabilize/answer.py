@@ -34,7 +34,7 @@ class StabilizeAnswer(SeatChange, Checkable, WithMatching):
     dropped: tuple[str, ...] = ()
     """The workers who lose their place."""
     keep_all_changes: Mapping[str, int] | None = None
-    """The least change that drops nobody, whatever the action and limits; None if there is none, or time ran out."""
+    """The least change that drops nobody, whatever the action and limits; None if there is none, or none is proved."""
     keep_all_pool_changes: PoolChanges = field(default_factory=FrozenMap)
     """The same by pool, for the firms that have pools."""
     keep_all_cost: int | None = None
@@ -147,7 +147,7 @@ class StabilizeAnswer(SeatChange, Checkable, WithMatching):
                 f"{self.keep_all_cost:,} ({keep_all}{option(' ', ', ')}{action_option('both')}, with no limits)."
             )
         if self.keep_all_reason is None:
-            return "Time ran out before it was settled what keeping everyone would take."
+            return "The search stopped before it settled what keeping everyone would take."
         if self.matching is not None or not self.market.allows(Ability.LISTS_ALONE):
             return f"No change of seats keeps everyone: {self.keep_all_reason}."
         without_keep_all = f"without {keep_all}, and " if self.keep_all else ""
@@ -161,7 +161,7 @@ class StabilizeAnswer(SeatChange, Checkable, WithMatching):
         if not self.never_dropped or (self.cost == 0 and not self.dropped):
             return ""
         return (
-            f"This is exact given that {self.market.words.count_workers(len(self.never_dropped))}, whose "
+            f"This assumes that {self.market.words.count_workers(len(self.never_dropped))}, whose "
             "place bears on a sibling's in a later stage, cannot be dropped."
         )
 
