@@ -23,12 +23,16 @@ class HeldShares:
     """Whether capacities were looked for that serve when the shares are worked out again."""
     capacities: Mapping[str, int] | None = None
     """By firm: those that were found, and checked by solving with them."""
+    past_limits: str | None = None
+    """The first of the question's limits that those capacities break, in words, if any."""
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON key `shares_held`, and `reworked_capacities` if they were sought."""
+        """The JSON key `shares_held`, `reworked_capacities` if they were sought, and any `reworked_past_limits`."""
         record: dict[str, Any] = {"shares_held": True}
         if self.sought:
             record["reworked_capacities"] = None if self.capacities is None else dict(self.capacities)
+        if self.past_limits:
+            record["reworked_past_limits"] = self.past_limits
         return record
 
     def sentence(self) -> str:
@@ -48,7 +52,8 @@ class HeldShares:
         ]
         changed = sum(abs(capacity - market.capacities[firm]) for firm, capacity in self.capacities.items())
         in_all = f", which changes {count(changed, 'seat')} in all" if len(places) > 1 else ""
-        return f"With the shares worked out again, what works is a capacity of {listed(places)}{in_all}."
+        past_limits = f" That is past the limits: {self.past_limits}." if self.past_limits else ""
+        return f"With the shares worked out again, what works is a capacity of {listed(places)}{in_all}.{past_limits}"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

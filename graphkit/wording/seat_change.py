@@ -47,6 +47,8 @@ class SeatChange(Answer, WithHeldShares):
     """Internal: what the market calls its sides."""
     seconds_needed: int = field(default=0, repr=False)
     """Internal: if an exact search was left untried because of its size, the time limit that it needs."""
+    is_too_large: bool = field(default=False, repr=False)
+    """Internal: whether an exact search would be left untried at any time limit."""
     quotas_in_the_way: bool = field(default=False, repr=False)
     """Internal: whether it is shown that there would be a solution but for the supervisors' capacities."""
 
@@ -111,7 +113,7 @@ class SeatChange(Answer, WithHeldShares):
             bounds += f" and changes some {self.words.firm} by at least {count(self.largest_change_bound, 'seat')}"
         if self.cost is None:
             stopped = f"The search stopped before it found a solution or ruled one out; {bounds}."
-            return f"{stopped} {self.narrowing_sentence()}" if self.seconds_needed else stopped
+            return f"{stopped} {self.narrowing_sentence()}" if self.seconds_needed or self.is_too_large else stopped
         price = f"That costs {self.cost:,}. " if self._has_seat_costs() else ""
         return f"{price}It works, but is not proved least: {bounds}. {self.narrowing_sentence()}"
 
@@ -120,6 +122,9 @@ class SeatChange(Answer, WithHeldShares):
         limit = option("--time-limit", "time_limit")
         if self.seconds_needed:
             return f"An exact search of this size is tried only with a {limit} of {self.seconds_needed} or more."
+        if self.is_too_large:
+            found = "a solution" if self.cost is None else "a better solution"
+            return f"It is too large for an exact search, so a longer {limit} can help only by finding {found}."
         return f"A longer {limit} may narrow that."
 
     def quotas_sentence(self) -> str:

@@ -249,3 +249,15 @@ def test_no_seat_is_added_if_the_ties_place_everyone_already(seed):
     assert gk.place_everyone(small.market.with_ties("lottery"), limits=limits).changes
     answer = gk.place_everyone(small.market, limits=limits, time_limit=0)
     assert (answer.status, answer.changes) == ("optimal", {})
+
+
+def test_a_longer_time_limit_is_offered_only_where_it_could_raise_the_bound():
+    def placing(size):
+        workers = {f"w{i}": [f"f{i % size}"] for i in range(3 * size)}
+        firms = {f"f{f}": {"": (1, [f"w{i}" for i in range(f, 3 * size, size)])} for f in range(size)}
+        answer = gk.place_everyone(Admitting(workers, firms, {}).market, time_limit=0.01)
+        assert answer.status == "feasible"
+        return " ".join(str(answer).split())
+
+    assert "may narrow that" in placing(6)
+    assert "too large for an exact search, so a longer time_limit can help only by finding a better" in placing(40)

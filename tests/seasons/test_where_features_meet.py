@@ -137,3 +137,21 @@ def test_an_audits_tables_count_those_who_did_not_apply():
     market = gk.Market.from_dicts(lists, {"North": {"x": ["a"], "y": ["a", "b"]}}, {"North": {"x": 1, "y": 1}})
     answer = gk.audit(market, {"a": "North", "c": "North", "d": "North"})
     assert (list(answer.to_frame("cutoffs")["Placed"]), list(answer.to_frame("firms")["Placed"])) == ([1, 2], [3])
+
+
+@pytest.mark.parametrize("budget", [1, 2])
+def test_advice_under_a_percentage_says_when_its_capacity_is_past_the_limits(one_school, budget):
+    """One open seat would do, but the capacity must rise by two before that pool gets it."""
+    half_kept = BY_LOT | {"reserves": {"kept": {"for": "eligible", "seats": "50%", "hard": "yes"}}}
+    market, limits = one_school(1, "NN", half_kept), gk.Limits(budget=budget)
+    past = "the changes would cost 2, and the budget is 1" if budget == 1 else None
+    answers = [
+        gk.match_pair(market, "P2", "North", limits=limits),
+        gk.match_pair(market.with_ties("admit"), "P2", "North", limits=limits),
+        gk.stabilize(market, {"P1": "North", "P2": "North"}, keep_all=True, limits=limits),
+        gk.plan(market, budget),
+        gk.place_everyone(market, limits=limits),
+    ]
+    for answer in answers:
+        assert answer.to_dict().get("reworked_past_limits") == past
+        assert (f"That is past the limits: {past}." in words(answer)) == (budget == 1)

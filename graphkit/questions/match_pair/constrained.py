@@ -119,7 +119,7 @@ def answer_by_constraints(
     )
     if found.changes is None or solution is None:
         return _with_what_would_work(answer, search, clock) if constraints.has_claim else answer
-    answer = replace(answer, shares=_shares(search, found.changes))
+    answer = replace(answer, shares=_shares(search, found.changes, allowed))
     return answer if cost_only else _with_proof(answer, solution, present.matching, tie_break)
 
 
@@ -152,11 +152,11 @@ def _with_what_would_work(answer: PairAnswer, search: ConstrainedSearch, clock: 
         return answer
     seats = changed_seats(search.constraints, changes)
     return replace(
-        answer, instead=seats.changes, instead_pool_changes=seats.pool_changes, shares=_shares(search, changes)
+        answer, instead=seats.changes, instead_pool_changes=seats.pool_changes, shares=_shares(search, changes, None)
     )
 
 
-def _shares(search: ConstrainedSearch, advice: Changes) -> HeldShares | None:
+def _shares(search: ConstrainedSearch, advice: Changes, allowed: SeatLimits | None) -> HeldShares | None:
     """The capacities with which workers proposing gives the pair, if the rules work the reserves out again."""
     constraints = search.constraints
 
@@ -164,4 +164,4 @@ def _shares(search: ConstrainedSearch, advice: Changes) -> HeldShares | None:
         outcome = stable_outcome(constraints.changed(changes), "workers", constraints.lottery)
         return constraints.goal.is_met_by(outcome)
 
-    return reworked(constraints.market, advice, gives_pair)
+    return reworked(constraints.market, advice, gives_pair, allowed)

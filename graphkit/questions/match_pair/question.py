@@ -135,7 +135,7 @@ def answer_pair(
         advice = found.changes
         if not cost_only:
             proof = _proof(reduction, search.ways, found.changes)
-    shares = reworked_for_pair(reduction, search.ways, advice)
+    shares = reworked_for_pair(reduction, search.ways, advice, allowed if instead is None else None)
     workers_in_the_way, firms_in_the_way = search.in_the_way(search.likeliest(action))
     return answer_with(
         instead=None if instead is None else instead.changes,

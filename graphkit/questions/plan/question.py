@@ -1,5 +1,6 @@
 """Where new seats help most."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -23,6 +24,7 @@ from graphkit.search.found import Found, Search, run_search
 from graphkit.search.goals import placing_goal, ranks_goal
 from graphkit.search.plan_search import PlanSearch
 from graphkit.search.seat_limits import Changes, Longs, SeatLimits
+from graphkit.search.tied.exhaustive import is_small
 from graphkit.search.tied.goal import TiedGoal
 from graphkit.search.tied.placing import seats_that_place_all, with_a_bound_on_the_largest
 from graphkit.search.tied.plan import TiedPlanSearch
@@ -65,7 +67,8 @@ def plan(
         The best plan found, with its matching. Its `status`, `bound` and `gap` say how near the best it is proved.
 
     Raises:
-        InputError: If there is no budget, `goal` or a name in `limits` is unknown, or the market has supervisors.
+        InputError: If there is no budget, `goal` or a name in `limits` is unknown, the market has supervisors,
+            couples or minimums, or it has fallback offers and the goal is `ranks`.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
     >>> answer = plan(market, 3)
@@ -144,7 +147,7 @@ def _checked_plan(
         cost=allowed.cost_of(changes),
         changes=seats.changes(changes),
         pool_changes=seats.pool_changes(changes),
-        shares=reworked(market, changes, lambda other: _gain(seats, other, goal) >= gain),
+        shares=reworked(market, changes, lambda other: _gain(seats, other, goal) >= gain, allowed),
         value=value,
         value_before=value_before,
         bound=bound,
@@ -184,7 +187,7 @@ def place_everyone(
         The seats and their matching, or why there are none. Its `status` says what was proved.
 
     Raises:
-        InputError: If a name in `limits` is unknown, or the market has supervisors.
+        InputError: If a name in `limits` is unknown, or the market has supervisors, couples or minimums.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
     >>> place_everyone(market).changes
@@ -201,8 +204,10 @@ def place_everyone(
         seats = tied = TiedGoal.of_placing(market, tie_break)
         search = partial(seats_that_place_all, tied, search)
     found = run_search(search, allowed, Clock(time_limit, progress), fair)
+    is_too_large = False
     if isinstance(seats, TiedGoal):
         found = with_a_bound_on_the_largest(found, seats, allowed)
+        is_too_large = _is_too_large_to_prove(seats, allowed, found)
     links_fixed = None
     if market.kind.has_links and found.changes != {}:
         links_fixed = _with_links_fixed(allowed, found)
@@ -218,7 +223,7 @@ def place_everyone(
         if not np.array_equal(is_placeable, matching.firm_of != NOBODY):
             raise SelfCheckError("solving again leaves someone unmatched")
         newly_placed = len(matching) - len(baseline)
-        shares = reworked(market, found.changes, lambda other: _gain(seats, other, "placed") >= newly_placed)
+        shares = reworked(market, found.changes, lambda other: _gain(seats, other, "placed") >= newly_placed, allowed)
     return PlacingPlan(
         market=market,
         fair=fair,
@@ -228,8 +233,18 @@ def place_everyone(
         moves=() if matching is None else baseline.moves_to(matching),
         links_fixed=links_fixed,
         shares=shares,
+        is_too_large=is_too_large,
         **found.answer_fields(seats, allowed),
     )
+
+
+def _is_too_large_to_prove(goal: TiedGoal, allowed: SeatLimits, found: Found) -> bool:
+    """Whether the exhaustive search, which alone raises the bound, would be left untried at any time limit."""
+    if found.status in ("optimal", "infeasible"):
+        return False
+    if found.changes is not None:
+        allowed = allowed.capped(cost=max(allowed.cost_of(found.changes) - 1, 0))
+    return not is_small(goal, allowed, Clock(math.inf))
 
 
 def _with_links_fixed(allowed: SeatLimits, found: Found) -> FrozenMap[str, int]:

@@ -3,8 +3,10 @@
 At a firm with pools it is the cheapest over them. With stages it counts changes within the worker's own.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +24,9 @@ from graphkit.questions.seats.changes import changed_seats
 from graphkit.questions.seats.reworking import reworked
 from graphkit.wording.changed_seats import ChangedSeats
 from graphkit.wording.held_shares import HeldShares
+
+if TYPE_CHECKING:  # `explain` starts more quickly without the searches.
+    from graphkit.search.seat_limits import SeatLimits
 
 
 class Prices(NamedTuple):
@@ -55,11 +60,13 @@ def usual_match_gives(market: Market, w: int, f: int, tie_break: TieBreak) -> bo
     return witness(reduction.strict, pairs, ways[0].least_changes()).worker_proposing
 
 
-def reworked_for_pair(reduction: Reduction, ways: Sequence[Obstacles], advice: Mapping[int, int]) -> HeldShares | None:
+def reworked_for_pair(
+    reduction: Reduction, ways: Sequence[Obstacles], advice: Mapping[int, int], allowed: SeatLimits | None
+) -> HeldShares | None:
     """The capacities that give the pair, if the rules work the reserves out again."""
     pairs = applications_tried(ways)
     return reworked(
-        reduction.market, advice, lambda changes: witness_if_any(reduction.strict, pairs, changes) is not None
+        reduction.market, advice, lambda changes: witness_if_any(reduction.strict, pairs, changes) is not None, allowed
     )
 
 
@@ -67,7 +74,7 @@ def reworked_price(market: Market, w: int, f: int, tie_break: TieBreak) -> HeldS
     """As `reworked_for_pair`, for the pair's own price. The pair must have one."""
     reduction = reduction_for(market, w, tie_break)
     ways = ways_in(reduction, w, f)
-    return reworked_for_pair(reduction, ways, ways[0].least_changes())
+    return reworked_for_pair(reduction, ways, ways[0].least_changes(), None)
 
 
 def ways_in(reduction: Reduction, w: int, f: int) -> list[Obstacles]:

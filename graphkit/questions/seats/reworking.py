@@ -20,6 +20,7 @@ from graphkit.wording.held_shares import HeldShares
 
 if TYPE_CHECKING:
     from graphkit.rulebook.book import Rulebook
+    from graphkit.search.seat_limits import SeatLimits
 
 SeatsByPool: TypeAlias = Mapping[int, int]
 """Signed seats by row of the seat table."""
@@ -50,11 +51,16 @@ def shares_held(market: Market, firms: Iterable[str]) -> HeldShares | None:
         return HeldShares(market)
 
 
-def reworked(market: Market, advice: SeatsByPool, works: Callable[[SeatsByPool], bool]) -> HeldShares | None:
+def reworked(
+    market: Market, advice: SeatsByPool, works: Callable[[SeatsByPool], bool], allowed: SeatLimits | None
+) -> HeldShares | None:
     """What to say of `advice`, signed seats by pool, to someone who will change the capacities instead.
 
-    `works` says whether other changes reach the same goal. None if there is nothing to say: no reserve is a share,
-    and the firms' net changes would fall in the advised pools anyway.
+    `works` says whether other changes reach the same goal. `allowed` are the limits that the advice keeps to, if any.
+    The capacities may need more seats than it does, so they come with any limit that they break.
+
+    Returns None if there is nothing to say: no reserve is a share, and the firms' net changes would fall in the
+    advised pools anyway.
     """
     book, pools = _book_with_reserves(market), market.seat_table
     if not advice:
@@ -68,11 +74,15 @@ def reworked(market: Market, advice: SeatsByPool, works: Callable[[SeatsByPool],
         divisions = [_divisions(market, book, f) for f in firms]
     except InputError:
         return HeldShares(market)
-    return _first_that_works(market, divisions, advice, works)
+    return _first_that_works(market, divisions, advice, works, allowed)
 
 
 def _first_that_works(
-    market: Market, divisions: list[_Divisions], advice: SeatsByPool, works: Callable[[SeatsByPool], bool]
+    market: Market,
+    divisions: list[_Divisions],
+    advice: SeatsByPool,
+    works: Callable[[SeatsByPool], bool],
+    allowed: SeatLimits | None,
 ) -> HeldShares | None:
     """Try capacities for the advised firms until the seats that they give reach the goal. Returns as `reworked`."""
     pools = market.seat_table
@@ -85,8 +95,10 @@ def _first_that_works(
         as_advised = np.array_equal(seats, advised)
         if as_advised and not any(division.has_shares for division in divisions):
             return None
-        if as_advised or works(_differences(pools.capacity, seats)):
-            return HeldShares(market, True, _new_capacities(market, divisions, rows))
+        changes = _differences(pools.capacity, seats)
+        if as_advised or works(changes):
+            past_limits = None if allowed is None else allowed.broken_by(changes)
+            return HeldShares(market, True, _new_capacities(market, divisions, rows), past_limits)
     return HeldShares(market, True, None)
 
 

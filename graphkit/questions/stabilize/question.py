@@ -80,9 +80,9 @@ def stabilize(
         was proved. It also says what it would take to keep everyone.
 
     Raises:
-        InputError: If an id or `action` is unknown, the market admits ties together, the allocation is an unstable
-            later round with reserves, `keep_all` comes without one, or the NetworkX engine is asked what it cannot
-            answer.
+        InputError: If an id or `action` is unknown, an allocation is given where ties are admitted together or is an
+            unstable later round with reserves, `keep_all` comes without one, or the NetworkX engine is asked what it
+            cannot answer.
         TooLargeError: If the seats that could change cost too much to add up exactly.
 
     >>> market = Market.from_dicts({"Ada": ["North"], "Ben": ["North"]}, {"North": ["Ada", "Ben"]}, {"North": 1})
@@ -127,7 +127,7 @@ def stabilize(
             everyone, _ = _keeping_all(target, SeatLimits.over_pools(target.reduction, "both", NO_LIMITS), clock)
     answer = _with_price_of_keeping_all(answer, target, allowed, everyone)
     # A later round is judged in a market with pools, whether or not its own has any.
-    return replace(answer, shares=_shares(answer, found.changes), has_pools=market.seat_table.is_divided)
+    return replace(answer, shares=_shares(answer, found.changes, allowed), has_pools=market.seat_table.is_divided)
 
 
 def _require_fixed_priorities(given: Matching, judged: Matching) -> None:
@@ -141,7 +141,7 @@ def _require_fixed_priorities(given: Matching, judged: Matching) -> None:
         )
 
 
-def _shares(answer: StabilizeAnswer, changes: Changes | None) -> HeldShares | None:
+def _shares(answer: StabilizeAnswer, changes: Changes | None, allowed: SeatLimits) -> HeldShares | None:
     """What to add for someone who will change the capacities in the files, and not the pools.
 
     A round, or an allocation with seats of its own, keeps those whatever the files come to say.
@@ -156,7 +156,7 @@ def _shares(answer: StabilizeAnswer, changes: Changes | None) -> HeldShares | No
         seats = changed(market.seat_table.capacity, other)
         return bool(check_stability(kept.in_market(market.with_seats(seats))).stable)
 
-    return reworked(market, changes, is_stable_after) or caveat
+    return reworked(market, changes, is_stable_after, allowed) or caveat
 
 
 def _with_history(kept: Matching, given: Matching, changes: ChangedSeats) -> Matching:
