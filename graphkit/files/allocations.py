@@ -111,11 +111,23 @@ def _from_table(table: Table, market: Market, reading: Reading) -> Matching:
             f"Read the allocation from the columns {table.label('worker')} and {table.label('placed_at')}."
         )
     worker = table.column("worker")
+    _warn_of_partial_places(table, worker, reading)
     matching = _matching(table.place, worker, table.column("placed_at"), market, reading)
     stated = stated_columns(table, partial(_positions, worker, market.worker_roster), market, reading)
     if is_our_own and stated.pool is not None and len(stated.columns) == 1:
         return with_our_pools(matching, stated.columns[stated.pool])
     return with_stated(matching, stated)
+
+
+def _warn_of_partial_places(table: Table, worker: Column, reading: Reading) -> None:
+    """An id of several columns is blank if any of them is. A grade with no school is usual, but not the reverse."""
+    first = table.at(table.positions("placed_at")[0])
+    filled = first.rows_where([bool(text) and text.lower() not in _UNMATCHED for text in first.values])
+    reading.warn_rows(
+        table.place,
+        filled[table.column("placed_at").blank()[filled]],
+        lambda row: f"{table.label('placed_at')} is only partly filled in, so {worker[row]!r:.200} is read as unplaced",
+    )
 
 
 def _warn_of_unused_keys(tree: Tree, reading: Reading) -> None:

@@ -9,6 +9,7 @@ from graphkit.files.markets import Trace
 from graphkit.files.plan.finding import place_for_plan
 from graphkit.files.plan.writing import as_yaml, comment, table_lines
 from graphkit.files.reading import Reading
+from graphkit.resources import data_folder
 
 _HEADINGS_SHOWN = 30
 _HELP = """\
@@ -25,8 +26,8 @@ def with_options(stated: dict[str, Any], reading: Reading, path: Path) -> dict[s
     options: dict[str, Any] = {}
     if reading.words is not None and "tables" not in stated:
         options["words"] = [reading.words.written("worker"), reading.words.written("firm")]
-    if reading.rules is not None and "rules" not in stated:
-        options["rules"] = _seen_from(path.parent, Path(reading.rules.file))
+    if reading.rules is not None:
+        options["rules"] = _rules_seen_from(path.parent, Path(reading.rules.file))
     if reading.capacity is not None:
         options["capacity"] = reading.capacity
     if reading.lottery:
@@ -44,7 +45,10 @@ def warning_on_ties(reading: Reading) -> str:
     return f"the rules say `ties: {in_rules}` and count before the plan, so go on giving --ties {reading.ties_given}"
 
 
-def _seen_from(folder: Path, file: Path) -> str:
+def _rules_seen_from(folder: Path, file: Path) -> str:
+    """Bundled rules go by their name, since graphkit may be installed elsewhere when the plan is used."""
+    if file.parent == data_folder("loaders"):
+        return file.name.removesuffix("-rules.yaml")
     try:
         return Path(os.path.relpath(file, folder)).as_posix()
     except ValueError:  # they are on different drives

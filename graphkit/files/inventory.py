@@ -8,7 +8,7 @@ import numpy as np
 from graphkit.model.limits import Limits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
-from graphkit.model.text.description import Block, Described, Note, Table, count
+from graphkit.model.text.description import Block, Described, Note, Table, count, listed
 from graphkit.model.types import NOBODY
 from graphkit.wording.lottery import admitted_ties_sentence, lists_have_ties
 
@@ -60,6 +60,10 @@ class Inventory(Described):
             blocks = [f"No faults{caveat}: {sizes}.", admitted_ties_sentence(words)]
         else:
             blocks = [f"No faults{caveat}: {sizes}, {'with' if facts['ties'] else 'no'} ties."]
+        # Admitted ties have their own sentence above.
+        by_lottery = self.market.with_ties("lottery")
+        if features := by_lottery.kind.summary(by_lottery):
+            blocks.append(f"The market has {listed(features, shown=len(features))}.")
         if self.allocation is not None:
             blocks.append(f"The allocation places {words.count_workers(len(self.allocation))}.")
         if limits is not None:

@@ -17,6 +17,7 @@ from graphkit.files.plan.finding import is_plan, stated_plan
 from graphkit.files.plan.language import Plan
 from graphkit.files.plan.parsing import parse_plan
 from graphkit.files.reading import Reading, WordsSource, with_rules_and_ties
+from graphkit.files.unread_rules import warn_of_unread_rules
 from graphkit.model.caveats import Caveats
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.market import Market
@@ -120,6 +121,7 @@ def market_from(given: Any, reading: Reading, trace: Trace | None = None) -> Mar
 
         market = with_graph_details(market, given)
     market = _with_caveats(market, plan)
+    warn_of_unread_rules(source, market, reading)
     if reading.words and (given_words or plan.path or market.words == PLAIN_WORDS):
         market = market.with_words(reading.words)
     if parts is not None and not plan.about:

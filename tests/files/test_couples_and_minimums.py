@@ -143,7 +143,7 @@ def test_couples_that_are_not_read_get_a_warning(folder):
         {"file": "worker_prefs.csv", "worker": "worker", "firm": "firm", "worker_order": "rank"},
         {"file": "firm_prefs.csv", "worker": "worker", "firm": "firm", "firm_order": "rank"},
     ]
-    assert "couples.csv is not in the plan" in read(path, loader={"tables": tables})[1]
+    assert "couples.csv: this is not read as couples' lists" in read(path, loader={"tables": tables})[1]
     tables.append({"file": "couples.csv", "couple": ["A", "B"], "couple_firms": ["At", "And at"]})
     assert read(path, loader={"tables": tables})[0].fingerprint == MARKET.fingerprint
 

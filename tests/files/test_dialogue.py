@@ -147,3 +147,18 @@ def test_couples_and_minimums_are_asked_about_and_shown(folder):
     assert "a minimum of 2" in shown
     market, said = read(path)
     assert (market, market.rules, "plan.yaml" in said) == (guessed, ("couples", "minimums"), True)
+
+
+def test_an_answer_that_is_not_needed_again_is_dropped(folder):
+    path = folder({"firms": FIRMS, "form": "worker,choice 1,choice 2\nAda,North,Süd\n"})
+    answers = [
+        ("has the firm's seats", "none"),
+        ("How many has each", "5"),
+        ("Draw lots", "y"),
+        ("What next", "2"),
+        ("has the firm's seats", "2"),
+    ]
+    converse(path, answers)
+    plan = (path / "plan.yaml").read_text()
+    assert "lottery: yes" in plan
+    assert "capacity: 5" not in plan

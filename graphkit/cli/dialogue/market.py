@@ -41,12 +41,13 @@ def describe_market(path: Path, destination: Path, flags: dict[str, Any]) -> boo
     tables = [*stated.pop("tables"), *(spare.where for spare in proposal.spare)]
     cutoffs = stated.pop("cutoffs", [])
     words = reading.words or PLAIN_WORDS
+    rest: dict[str, Any] = {}
     while True:
         words = _ask_for_words(words)
         tables = [ask_about(table, source, words) for table in tables]
         used = [table for table in tables if table != opening_of(table)]
-        stated = _ask_for_the_rest(stated, used, words, reading.rules_order)
-        plan = stated | {"words": [words.written("worker"), words.written("firm")], "tables": used}
+        rest = _ask_for_the_rest(stated | rest, used, words, reading.rules_order)
+        plan = stated | rest | {"words": [words.written("worker"), words.written("firm")], "tables": used}
         if cutoffs and set(cutoffs) <= {name for table in used for name in table.get("firm_order", ())}:
             plan = {"cutoffs": cutoffs} | plan
         is_sound = _preview(path, plan, flags)
@@ -73,19 +74,19 @@ def _ask_for_words(words: Words) -> Words:
 
 
 def _ask_for_the_rest(
-    stated: dict[str, Any], tables: list[dict[str, Any]], words: Words, has_rules: bool
+    defaults: dict[str, Any], tables: list[dict[str, Any]], words: Words, has_rules: bool
 ) -> dict[str, Any]:
     """Seats and rankings, where no table has them."""
-    plans, stated = list(map(parse_opening, tables)), dict(stated)
+    plans, answers = list(map(parse_opening, tables)), {}
     say()
     if not any(plan.has("firm", "capacity") for plan in plans):
         question, seats = f"No table has the seats. How many has each {words.firm}?", click.IntRange(0, MAX_CAPACITY)
-        stated["capacity"] = click.prompt(question, stated.get("capacity"), type=seats)
+        answers["capacity"] = click.prompt(question, defaults.get("capacity"), type=seats)
     is_ranked = any(p.holds_lists_of("firm") or p.holds_lists_of("supervisor") or p.holds_common_order for p in plans)
     if not is_ranked and not has_rules:
         question = f"No table says whom the {words.firms} prefer. Draw lots among their applicants?"
-        stated["lottery"] = "yes" if confirm(question, stated.get("lottery") == "yes") else "no"
-    return stated
+        answers["lottery"] = "yes" if confirm(question, defaults.get("lottery") == "yes") else "no"
+    return answers
 
 
 def _preview(path: Path, plan: dict[str, Any], flags: dict[str, Any]) -> bool:

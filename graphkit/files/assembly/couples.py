@@ -43,12 +43,13 @@ def with_members(draft: Draft, rows: CoupleRows, reading: Reading) -> Draft:
 def _warn_of_strangers(draft: Draft, rows: CoupleRows, reading: Reading) -> None:
     """A misspelt member would be a worker of their own, whom nobody takes."""
     rankings = list(filter(None, (draft.firm_entries, draft.supervisors.entries if draft.supervisors else None)))
-    if not rankings:
-        return
     known = {*draft.workers, *draft.worker_entries.owner.values}.union(*(by.partner.values for by in rankings))
+    if not rankings and all(known.isdisjoint(member.values) for member in rows.members):
+        return  # No other table need name them.
+    also = f", and no {reading.noun('firm')} lists them" if rankings else ""
     for member, firm in zip(rows.members, rows.firms, strict=True):
         for row in np.flatnonzero(~_is_among(member, known) & ~firm.blank())[:1].tolist():
-            cause = f"{member[row]!r:.200} is named only among the couples, and no {reading.noun('firm')} lists them"
+            cause = f"{member[row]!r:.200} is named only among the couples{also}"
             reading.warn(cause, rows.place.file_of(row), rows.place.lines([row])[0])
 
 

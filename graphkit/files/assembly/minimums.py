@@ -17,6 +17,7 @@ from graphkit.model.types import NOBODY
 def given_minimums(market: Market, rows: MinimumRows, firms: Ids, reading: Reading) -> Market:
     place, noun = rows.place, reading.noun("firm")
     minimum = amounts(reading, place, rows.written, "minimum", MAX_CAPACITY)
+    reading.reject(place, np.flatnonzero(rows.firm.blank() & (minimum > 0)), lambda row: f"the {noun} is missing")
     firm = firms.resolve(reading, place, rows.firm)
     stating_row = first_filled_rows(rows.written, firm, len(firms.ids))
     given = np.flatnonzero((firm != NOBODY) & ~rows.written.blank())

@@ -26,9 +26,10 @@ _NEEDED: dict[str, dict[str, Any]] = {
 _OPTIONAL = {"firms": ("pool", "supervisor", "minimum"), "firm_prefs": ("pool",), "worker_prefs": ("pool_order",)}
 
 
-def exported_plan(source: Source, names: Sequence[str], reading: Reading) -> Proposal | None:
-    """None if graphkit did not write the folder."""
-    about = read_about(source, _ABOUT) if _ABOUT in source.names else None
+def exported_plan(source: Source, names: Sequence[str], documents: Sequence[str], reading: Reading) -> Proposal | None:
+    """None if graphkit did not write the folder. In a zip file, its tables may lie in an inner folder."""
+    about_file = next((name for name in documents if unpacked_name(name).name == _ABOUT), None)
+    about = read_about(source, about_file) if about_file else None
     if about is None:
         return None
     files: dict[str, str] = {}
@@ -40,12 +41,14 @@ def exported_plan(source: Source, names: Sequence[str], reading: Reading) -> Pro
     tables = [_table(source, table, files[table], reading) for table in _NEEDED if table in files]
     if "supervisors" not in files:
         tables[0].pop("supervisor", None)
+    if about.get("couples") and "couples" not in files:
+        reading.warn("the exported market had couples, but their table is gone, so each applies alone", str(source))
     if about.get("minimums"):
         tables[0]["minimum"] = "minimum"
     elif tables[0].pop("minimum", None):
         cause = f"'minimum' is only a detail, as it was in the exported market; without {_ABOUT} it would be a rule"
         reading.warn(cause, str(source.folder / files["firms"]))
-    return Proposal({"about": _ABOUT, "tables": tables})
+    return Proposal({"about": about_file, "tables": tables})
 
 
 def _table(source: Source, table: str, name: str, reading: Reading) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from graphkit.files.formats.sources import (
 from graphkit.files.guess.glasgow import glasgow_plan, looks_like_glasgow
 from graphkit.files.guess.own_outputs import is_own_output
 from graphkit.files.guess.proposal import Proposal, Spare
-from graphkit.files.plan.finding import is_plan
+from graphkit.files.plan.finding import PLAN_NAME, is_plan
 from graphkit.files.reading import Reading
 from graphkit.files.vocabulary import name_key
 from graphkit.model.errors import Fault, InputError
@@ -38,7 +38,7 @@ def guess_market(source: Source, reading: Reading) -> Proposal:
     documents = [name for name in names if suffix_of(name) in DOCUMENTS]
     tables = [name for name in names if _is_table(name) or name in _named(reading)]
     if not loader.own_files and {name_key(_stem(name)) for name in tables} >= _STANDARD:
-        return _for_standard_folder(source, tables, reading)
+        return _for_standard_folder(source, tables, documents, reading)
     if loader.shape in (None, "document") and (proposal := _for_dictionaries(source, documents, reading)):
         return proposal
     records = [name for name in documents if name not in tables and _begins_with_record(source, name)]
@@ -84,6 +84,9 @@ def _data_files(source: Source, reading: Reading) -> list[str]:
     kept = []
     for name in names:
         path = source.folder / name
+        if path.name == PLAN_NAME and not path.exists() and not reading.loader.is_customised:
+            cause = "a plan is not read from a zip file, and a guess could give another market; unpack the files"
+            raise InputError(Fault(cause, str(path)))
         is_wanted = name in _named(reading) or name_key(_stem(name)) in _STANDARD
         is_other = PurePosixPath(name).name.lower().startswith(_NOT_DATA) or is_plan(path)
         if not is_other and (is_wanted or not is_own_output(path)):
@@ -138,11 +141,11 @@ def _for_dictionaries(source: Source, names: Sequence[str], reading: Reading) ->
     return Proposal({"document": files}, doubts)
 
 
-def _for_standard_folder(source: Source, names: Sequence[str], reading: Reading) -> Proposal:
+def _for_standard_folder(source: Source, names: Sequence[str], documents: Sequence[str], reading: Reading) -> Proposal:
     from graphkit.files.guess.exported import exported_plan
 
     loader = reading.loader
-    if not loader.own_columns and (proposal := exported_plan(source, names, reading)):
+    if not loader.own_columns and (proposal := exported_plan(source, names, documents, reading)):
         return proposal
     usual = _STANDARD | loader.usual_files["workers"]
     names = [

@@ -17,6 +17,7 @@ from graphkit.files.guess.proposal import Proposal, Spare
 from graphkit.files.guess.recognition import Layout, recognise
 from graphkit.files.guess.reshaping import reshaped
 from graphkit.files.reading import Reading, as_words
+from graphkit.files.unread_rules import NOT_READ_AS_COUPLES
 from graphkit.files.vocabulary import ORDERING, name_key
 from graphkit.model.errors import Fault, InputError
 from graphkit.model.text.audience import option
@@ -77,8 +78,7 @@ def _guess(source: Source, files: Sequence[str], reading: Reading) -> tuple[Prop
     stated["tables"] += [header.where | keys for header, keys in couples.items()]
     for header in (*layout.unused(), *layout.extras):
         if may_hold_couples(header) and not (header in layout.extras and reading.rules):
-            cause = "this table is not read as couples' lists; a plan can name its `couple` and `couple_firms` columns"
-            reading.warn(cause, header.sheet.file)
+            reading.warn(NOT_READ_AS_COUPLES, header.sheet.file)
     # No heading says that a column is a grade: it is whichever tells a firm's rows apart.
     rests_on_cells = layout.rests_on_cells() or any("grade" in table for table in stated["tables"])
     return Proposal(stated, reading.doubts, spare, rests_on_cells), layout

@@ -35,7 +35,9 @@ def add_details(draft: Draft, plan: Plan, parts: Parts) -> None:
             raise plan.error("cutoffs", f"no table has a detail {heading!r:.60}")
     draft.detail_tables = [_detail_table(table, positions, order) for table, positions in kept.items() if positions]
     # Beside lists of the firms' own, a lottery that only breaks ties is no cutoff.
-    is_whole = "firm" not in parts.lists or bool(set(order_of(parts.lists["firm"], "firm")) & kept[parts.lists["firm"]])
+    is_whole = "firm" not in parts.lists or bool(
+        set(order_of(parts.lists["firm"], "firm")) & kept.get(parts.lists["firm"], set())
+    )
     draft.details = Details(
         worker_name=_name(described, "worker"),
         firm_name=_name(described, "firm"),
@@ -79,7 +81,7 @@ def _kept(table: Table, cutoffs: Names) -> set[int]:
 
 def _firms_order(parts: Parts, kept: dict[Table, set[int]]) -> tuple[str, ...]:
     tables = filter(None, (parts.lists.get("firm"), parts.common_order))
-    return tuple(table.labels[p] for table in tables for p in order_of(table, "firm") if p in kept[table])
+    return tuple(table.labels[p] for table in tables for p in order_of(table, "firm") if p in kept.get(table, ()))
 
 
 def _detail_table(table: Table, positions: set[int], order: tuple[str, ...]) -> DetailTable:

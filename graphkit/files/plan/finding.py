@@ -19,7 +19,9 @@ from graphkit.textfiles.trees import read_tree
 PLAN_NAME = "plan.yaml"
 _YAML = (".yaml", ".yml")
 _PLAN_KEY = re.compile(rb"^(?:tables|document) *:", re.MULTILINE)
-_MISTYPED_KEY = re.compile(rb"^(?:tab[a-z]*|document)\b|^ *- *\{?(?:file|sheet) *:", re.MULTILINE | re.IGNORECASE)
+_MISTYPED_KEY = re.compile(
+    rb"^(?:tab[a-z]*|document|ties|rules|capacity|lottery)\b|^ *- *\{?(?:file|sheet) *:", re.MULTILINE | re.IGNORECASE
+)
 _MARKET_KEY = re.compile(rb"^(?:workers|firms) *:", re.MULTILINE)
 
 

@@ -10,7 +10,9 @@ from graphkit.files.plan.language import (
     CELLS,
     COUPLE_ROLES,
     DIRECTIONS,
+    LIMIT_AMOUNTS,
     LIST_OWNERS,
+    MARKET_ROLES,
     ROLES,
     Locate,
     Names,
@@ -36,8 +38,12 @@ def parse_plan(stated: Mapping[str, Any], locate: Locate | None = None, path: Pa
     for number, doubt in enumerate(given.pop("doubts", ())):
         checker.fault(("doubts", number), f"settle this doubt, then delete it: {doubt}")
     tables = tuple(checker.table(("tables", n), table) for n, table in enumerate(given.pop("tables", ())))
-    if "document" in given and any(table.purpose == "market" for table in tables):
+    is_in_tables = any(table.purpose == "market" for table in tables)
+    if "document" in given and is_in_tables:
         checker.fault(("document",), "a market is in a document or in tables, but not in both")
+    if "document" not in given and not is_in_tables and not checker.faults:
+        for key in sorted(given.keys() - {"words", "format"}):
+            checker.fault((key,), f"`{key}` is about a market, but this plan has neither its `tables` nor a `document`")
     if "document" in given and isinstance(given.get("cut_lists"), tuple):
         checker.fault(("cut_lists",), "a document has no columns to tell whose list is cut; write `yes`")
     if "format" in given and "document" not in given:
@@ -107,6 +113,14 @@ _NEEDS = {
 }
 
 
+_KEYS_FOR = {
+    "market": (*MARKET_ROLES, *(f"{side}_order" for side in LIST_OWNERS)),
+    "allocation": ("worker", "placed_at", "pool", "criterion", "details"),
+    "limits": ("firm", "group", *LIMIT_AMOUNTS),
+    "round": ("withdraws", "firm", "seat_change", "pool"),
+}
+
+
 def _misfit(table: TablePlan) -> str | None:
     """Why the keys of a table do not go together. A key that would be ignored is a mistake too."""
     for role, needed in _NEEDS.items():
@@ -116,11 +130,11 @@ def _misfit(table: TablePlan) -> str | None:
         return "`if_pool` is for a table that goes with a market, such as an allocation"
     if table.purpose != "market" and (table.optional_details or table.if_unused):
         return "`optional_details` and `if_unused` are for the market's own tables"
+    keys = [*table.columns, *(f"{side}_order" for side in table.orders)]
+    if strays := [key for key in keys if key not in _KEYS_FOR[table.purpose]]:
+        return f"`{strays[0]}` has no use in a table of the {table.purpose}; one file may have several tables"
     if table.purpose != "market":
-        has_lists = (
-            table.orders or table.has("choices") or any(map(table.has, ("matrix", "capacity", "minimum", "couple")))
-        )
-        return f"give the market and the {table.purpose} a table each, even from one file" if has_lists else None
+        return None
     if table.has("couple"):
         is_alone = table.columns.keys() <= set(COUPLE_ROLES) and not table.orders
         return None if is_alone else "a table of couples has just `couple`, `couple_firms` and perhaps `couple_rank`"
@@ -142,8 +156,8 @@ def _misfit_of_orders(table: TablePlan) -> str | None:
     by_cells = [order for order in table.orders.values() if CELLS in order]
     if table.has("matrix") and not (by_cells and all(len(order) == 1 for order in by_cells)):
         return "say whose lists the matrix holds and what is best, as in `worker_order: {cells: higher}`"
-    for side in table.orders:
-        is_used = any(table.holds_lists_of(s) for s in LIST_OWNERS if s == side) and not table.has("choices")
+    for side in (side for side in LIST_OWNERS if side in table.orders):
+        is_used = table.holds_lists_of(side) and not table.has("choices")
         if not is_used and not (side == "firm" and table.holds_common_order):
             return f"`{side}_order` needs a row for each pair of ids, or a `matrix`; `choices` are in order already"
     if table.has("pool") and not (table.holds_lists_of("firm") or (table.has("capacity") and not table.has_pairs)):

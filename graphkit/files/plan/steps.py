@@ -141,6 +141,11 @@ def _unpivot(table: Table, groups: Mapping[str, Names], key: Trail, log: FaultLo
     if any(len(positions) != len(first) for positions in found.values()):
         sizes = listed([f"{len(positions)} for {heading}" for heading, positions in found.items()], shown=8)
         raise table.plan.error(key, f"each group needs the same number of columns, but {table.name} has {sizes}")
+    for heading, positions in found.items():
+        if list(positions.values()) != list(first.values()) and set(positions.values()) == set(first.values()):
+            raise table.plan.error(
+                key, f"the columns for {heading} are in another order than the first group's; list them"
+            )
     require_within(table.size * len(first) * len(found), MAX_CELLS, "cells", table.place.file)
     cells = {heading: by_row([table.at(position) for position in positions]) for heading, positions in found.items()}
     filled = np.flatnonzero(~np.logical_and.reduce([column.blank() for column in cells.values()]))

@@ -22,9 +22,6 @@ def account_for_unread(plan: Plan, parts: Parts, source: Source, reading: Readin
     if not unread:
         return
     reading.notes.append(f"Not used: {listed(unread)}.")
-    for name in unread:
-        if parts.couples is None and reading.loader.hinted(name, "couple"):
-            reading.warn(f"{name} is not in the plan; if it holds couples, add it with `couple` and `couple_firms`")
     elsewhere = f"if they are in {listed(unread)}, add that table with its"
     if not (parts.firms and parts.firms.has("capacity")) and reading.capacity is None:
         raise plan.error("tables", f"no table gives the seats; {elsewhere} `capacity`, or else state `capacity: N`")

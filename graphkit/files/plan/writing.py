@@ -23,7 +23,7 @@ def as_yaml(stated: Mapping[str, Any]) -> str:
     for key, value in stated.items():
         if key == "tables":
             lines += ["tables:", *(line for table in value for line in table_lines(table))]
-        elif key == "doubts":
+        elif key == "doubts" and value:
             lines += ["doubts:", *(f"  - {_flow(doubt)}" for doubt in value)]
         else:
             lines.append(f"{key}: {_flow(value, key)}")
@@ -33,7 +33,7 @@ def as_yaml(stated: Mapping[str, Any]) -> str:
 def table_lines(table: Mapping[str, Any]) -> Iterator[str]:
     for number, (key, value) in enumerate(table.items()):
         indent = "    " if number else "  - "
-        if key == "steps":
+        if key == "steps" and value:
             yield f"{indent}steps:"
             yield from (f"      - {name}: {_flow(given)}" for step in value for name, given in step.items())
         elif key.endswith("_order") and isinstance(value, Mapping) and set(value.values()) == {"rank"}:
