@@ -16,6 +16,7 @@ from graphkit.files.formats.csv_writing import write_table
 from graphkit.files.formats.sources import Source
 from graphkit.files.guess.own_outputs import place_column
 from graphkit.files.loaders import LoaderSource
+from graphkit.files.plan.references import loose
 from graphkit.files.plan.table import Table
 from graphkit.files.reading import Reading
 from graphkit.files.stated_columns import stated_columns
@@ -191,12 +192,10 @@ def _first_of_each(column: Column, rows: NDArray[np.intp]) -> NDArray[np.intp]:
 def _report_departed(reading: Reading, place: Place, worker: Column, rows: NDArray[np.intp], market: Market) -> None:
     """A name that several workers share belongs to nobody who left."""
     rows, roster = _first_of_each(worker, rows), market.worker_roster
-    names = (
-        {" ".join(roster.name_of(w).split()).casefold() for w in range(len(roster.ids))}
-        if len(rows) and roster.name_of
-        else set()
-    )
-    is_shared = np.array([" ".join(worker[row].split()).casefold() in names for row in rows.tolist()], dtype=bool)
+    if not len(rows):
+        return
+    names = {loose(roster.name_of(w)) for w in range(len(roster.ids))} if roster.name_of else set()
+    is_shared = np.array([loose(worker[row]) in names for row in rows.tolist()], dtype=bool)
     reading.reject(place, rows[is_shared], lambda row: roster.unknown(worker[row]))
     rows = rows[~is_shared]
     if not len(rows):

@@ -4,6 +4,8 @@ import gzip
 import io
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
@@ -15,28 +17,26 @@ _BLOCK = 1 << 22
 
 
 def gunzipped(data: bytes, file: str) -> bytes:
-    try:
+    with _unpacking(file):
         return _within_limit(gzip.GzipFile(fileobj=io.BytesIO(data)), len(data), file)
-    except InputError:
-        raise
-    except _DAMAGE as error:
-        raise InputError(Fault(f"cannot be unpacked: {error!s:.200}", file)) from None
 
 
 def member_names(archive: Path) -> list[str]:
     """Its files at any depth, less those that macOS adds."""
-    try:
-        with zipfile.ZipFile(archive) as opened:
-            return sorted(m.filename for m in opened.infolist() if not m.is_dir() and "__MACOSX" not in m.filename)
-    except _DAMAGE as error:
-        raise InputError(Fault(f"cannot be unpacked: {error!s:.200}", str(archive))) from None
+    with _unpacking(str(archive)), zipfile.ZipFile(archive) as opened:
+        return sorted(m.filename for m in opened.infolist() if not m.is_dir() and "__MACOSX" not in m.filename)
 
 
 def member(archive: Path, name: str) -> bytes:
     file = f"{archive}/{name}"
+    with _unpacking(file), zipfile.ZipFile(archive) as opened, opened.open(name) as stream:
+        return _within_limit(stream, archive.stat().st_size, file)
+
+
+@contextmanager
+def _unpacking(file: str) -> Iterator[None]:
     try:
-        with zipfile.ZipFile(archive) as opened, opened.open(name) as stream:
-            return _within_limit(stream, archive.stat().st_size, file)
+        yield
     except InputError:
         raise
     except _DAMAGE as error:

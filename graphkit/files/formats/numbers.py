@@ -128,12 +128,7 @@ def _floats(reading: FaultLog, place: Place, column: Column, what: str, spelling
 
 
 def _reject(
-    reading: FaultLog,
-    place: Place,
-    column: Column,
-    faulty: NDArray[np.bool_],
-    cause: str,
-    too_large: bool = False,
+    reading: FaultLog, place: Place, column: Column, faulty: NDArray[np.bool_], cause: str, too_large: bool = False
 ) -> None:
     before, _, after = cause.rpartition("{!r:.60}")
     rows = column.rows_where(faulty)

@@ -3,11 +3,12 @@
 import re
 
 from graphkit.files.formats.columns import RowsSheet, Sheet
+from graphkit.files.formats.plain_lists import numbered_lines
 from graphkit.files.formats.ranking_cells import tiers
 from graphkit.files.formats.sources import PREFLIB
 from graphkit.model.errors import Fault, InputError
 from graphkit.textfiles.size_limits import require_within
-from graphkit.textfiles.text import LINE_END, Text
+from graphkit.textfiles.text import Text
 
 _MOST_ENTRIES = 5_000_000
 _NAME = re.compile(r"#\s*ALTERNATIVE NAME (\d+):\s*(.*)")
@@ -16,7 +17,7 @@ _ORDER = re.compile(r"(\d{1,9})\s*[:,](.*)")
 
 
 def preflib_sheets(text: Text) -> list[Sheet]:
-    lines = [(n, line.strip()) for n, line in enumerate(LINE_END.split(text.utf8.decode()), 1) if line.strip()]
+    lines = numbered_lines(text.utf8.decode())
     facts = {match[1]: match[2] for _, line in lines if (match := _FACT.match(line))}
     if f".{facts.get('DATA TYPE', 'soi')}" not in PREFLIB:
         raise InputError(Fault(f"PrefLib's {facts['DATA TYPE']:.20} files hold no rankings", text.file))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from graphkit.files.formats.fault_log import FaultLog
 from graphkit.model.errors import Fault, InputError
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from graphkit.files.formats.columns import Sheet
 
 Opened: TypeAlias = "list[Sheet] | Text"
+_Made = TypeVar("_Made")
 
 DOCUMENTS = (".yaml", ".yml", ".json")
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -100,14 +101,14 @@ class Source:
     def open(self, name: str, encoding: str | None = None) -> Opened:
         """The sheets of a workbook or a Parquet file, or else the text. Content counts for more than the name."""
         encoding = encoding or self._log.encoding
-        return self._once(("file", name, encoding), lambda: self._opened(self.folder / name, encoding))  # type: ignore[no-any-return]
+        return self._once(("file", name, encoding), lambda: self._opened(self.folder / name, encoding))
 
     def tree(self, name: str, encoding: str | None = None) -> Tree:
         text = self.open(name, encoding)
         if not isinstance(text, Text):
             raise InputError(Fault("this file holds tables, not a document", str(self.folder / name)))
         self._log.assume_encoding(text.file, text.assumption)
-        return self._once(("tree", name), lambda: read_tree(text))  # type: ignore[no-any-return]
+        return self._once(("tree", name), lambda: read_tree(text))
 
     def sheets(self, name: str, separator: str = ",", encoding: str | None = None) -> "list[Sheet]":
         """The separator is for text that `needs_separator`."""
@@ -115,7 +116,7 @@ class Source:
         if not isinstance(opened, Text):
             return opened
         key = ("sheets", name, separator, encoding or self._log.encoding)
-        return self._once(key, lambda: self._split(name, opened, separator, encoding))  # type: ignore[no-any-return]
+        return self._once(key, lambda: self._split(name, opened, separator, encoding))
 
     def sheets_opened(self, name: str) -> "list[Sheet]":
         """Those of a workbook that has been opened already. Nothing is read for this."""
@@ -131,10 +132,11 @@ class Source:
         """Have each file opened afresh when it is next asked for."""
         self._kept.clear()
 
-    def _once(self, key: tuple[Any, ...], make: Callable[[], Any]) -> Any:
+    def _once(self, key: tuple[Any, ...], make: Callable[[], _Made]) -> _Made:
         if key not in self._kept:
             self._kept[key] = make()
-        return self._kept[key]
+        made: _Made = self._kept[key]
+        return made
 
     def _split(self, name: str, text: Text, separator: str, encoding: str | None) -> "list[Sheet]":
         from graphkit.files.formats import delimited, plain_lists, preflib, records

@@ -19,6 +19,7 @@ from graphkit.files.plan.table import distinct_labels
 from graphkit.files.reading import Reading
 from graphkit.files.vocabulary import ORDERING, OWN, Agent, name_key
 from graphkit.model.errors import Fault, InputError
+from graphkit.model.text.cell_words import PLACEHOLDERS
 from graphkit.model.text.description import listed
 from graphkit.textfiles.place import Place
 
@@ -223,7 +224,8 @@ class Header:
 
     def rows_with_repeats(self, positions: Sequence[int]) -> int:
         """How many of the first rows hold something twice in these columns, as no list would."""
-        return sum(len(set(row)) < len(row) for row in self.sample_rows(positions))
+        rows = ([cell for cell in row if cell.lower() not in PLACEHOLDERS] for row in self.sample_rows(positions))
+        return sum(len(set(row)) < len(row) for row in rows)
 
     def values(self, position: int) -> list[str]:
         """The distinct cells of a whole column."""

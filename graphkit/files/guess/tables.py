@@ -23,6 +23,8 @@ from graphkit.model.errors import Fault, InputError
 from graphkit.model.text.audience import option
 from graphkit.model.text.description import listed
 
+_MARKET_COLUMNS = (*ORDERING, "worker", "firm", "capacity", "minimum", "choices", "pool", "supervisor")
+
 
 def guess_tables(source: Source, files: Sequence[str], reading: Reading) -> Proposal:
     """A hidden sheet is used only for a part of the market that no visible table gives."""
@@ -114,16 +116,7 @@ def _apply_what_was_said(layout: Layout) -> None:
             header.found["capacity"] = seats
     headings = {name_key(cell) for header in headers for cell in header.cells}
     for role, names in reading.loader.own_columns.items():
-        is_needed = bool(names) and role in (
-            *ORDERING,
-            "worker",
-            "firm",
-            "capacity",
-            "minimum",
-            "choices",
-            "pool",
-            "supervisor",
-        )
+        is_needed = bool(names) and role in _MARKET_COLUMNS
         is_shared = role in ("worker", "firm") and any(header.is_own("id") for header in headers)
         absent = [name for name in names if name_key(name) not in headings] if role == "choices" else []
         if is_needed and (absent or not (is_shared or any(header.is_own(role) for header in headers))):

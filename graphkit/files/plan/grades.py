@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from graphkit.files.assembly.details import first_filled_rows
 from graphkit.files.assembly.draft import Entries
 from graphkit.files.assembly.lookup import Ids
 from graphkit.files.formats.columns import Column, joined
@@ -63,12 +64,11 @@ class Grades:
         spelled = {grade_key(text): text for text in offered.values if text}
         grade = written.mapped(lambda text: text and spelled.get(grade_key(text), text))
         place, worker, label = self.of_workers.place, self.of_workers.column("worker"), self.seats.label("grade")
-        rows = np.flatnonzero(~grade.blank())[::-1]
-        first = np.full(len(worker.values) + 1, len(grade))
-        first[worker.codes[rows]] = rows
+        rows = np.flatnonzero(~grade.blank())
+        first = first_filled_rows(grade, worker.codes, len(worker.values) + 1)
         reading.reject(
             place,
-            np.sort(rows[grade.codes[rows] != grade.codes[first[worker.codes[rows]]]]),
+            rows[grade.codes[rows] != grade.codes[first[worker.codes[rows]]]],
             lambda row: f"{worker[row]!r:.200} has another {label} {place.mention(first[worker.codes[row]])}",
         )
         return Column.stacked([grade, Column.of([""])]).take(first)

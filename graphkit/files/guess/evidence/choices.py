@@ -12,7 +12,6 @@ from graphkit.files.guess.evidence.cells import Known, are_counts, are_numbers
 from graphkit.files.guess.evidence.choice_headings import number_in
 from graphkit.files.guess.headers import Header
 from graphkit.files.vocabulary import ORDERING, name_key, words
-from graphkit.model.text.cell_words import PLACEHOLDERS
 from graphkit.model.text.description import listed
 
 
@@ -38,7 +37,7 @@ class Choices:
             return self.rivals or None
         rows = ([row[p] for p in self.positions if p < len(row)] for row in header.body)
         with_gaps = sum(any(later and not earlier for earlier, later in pairwise(row)) for row in rows)
-        is_ragged = 2 * (_rows_with_repeats(header, self.positions) + with_gaps // 2) > max(4, len(header.body))
+        is_ragged = 2 * (header.rows_with_repeats(self.positions) + with_gaps // 2) > max(4, len(header.body))
         if is_ragged and all(is_number(header.cells[p]) for p in self.positions):
             corner = f"{header.reading.noun('worker')} or {header.reading.noun('firm')}"
             return f"these numbers look like scores, not choices; if so, write {corner} over the column of ids"
@@ -77,7 +76,7 @@ def _numbered(header: Header, partners: Known | None, free: Sequence[int]) -> Ch
     warnings, places = [], {position: float(number) for number, (position,) in numbered.items()}
     for stray in (p for p in free if p not in places and stock.share(header.sample([p])) > 0.9):
         heading, nearest = header.cells[stray], min(places, key=lambda position: abs(position - stray))
-        adds_nothing = 2 * _rows_with_repeats(header, [*positions, stray]) > len(header.sample([stray]))
+        adds_nothing = 2 * header.rows_with_repeats([*positions, stray]) > len(header.sample([stray]))
         is_aside = header.loader.hinted(heading, "aside", "refusal", "result") or header.loader.role(heading)
         is_next = abs(nearest - stray) <= step and not adds_nothing
         if is_next and not is_aside and header.has_headings and _resemble(heading, header.cells[nearest], 0.6):
@@ -163,7 +162,7 @@ def _with_later_choices(header: Header, positions: list[int], free: Sequence[int
 
 def are_one_list(header: Header, positions: Sequence[int]) -> bool:
     """No row repeats itself. Columns of numbers must also share their values, and have kindred headings."""
-    repeats = _rows_with_repeats(header, positions)
+    repeats = header.rows_with_repeats(positions)
     if not are_counts(_untied(header.sample(positions))):
         return 2 * repeats <= len(header.body)
     if not header.has_headings:
@@ -172,11 +171,6 @@ def are_one_list(header: Header, positions: Sequence[int]) -> bool:
     headings = [header.cells[position] for position in positions]
     kindred = all(not heading or _resemble(heading, headings[0], 0.5) for heading in headings[1:])
     return kindred and 10 * repeats <= len(header.body) and not first.isdisjoint(set().union(*others))
-
-
-def _rows_with_repeats(header: Header, positions: Sequence[int]) -> int:
-    rows = ([cell for cell in row if cell.lower() not in PLACEHOLDERS] for row in header.sample_rows(positions))
-    return sum(len(set(row)) < len(row) for row in rows)
 
 
 def _untied(cells: Iterable[str]) -> list[str]:
