@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # pip compiles nothing here, so without a bytecode cache every process would compile NumPy and Numba again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo quick test lint oldest bench neo4j
+.PHONY: demo quick test lint docs oldest bench neo4j
 
 demo: $(VENV)/.base
 	$(BIN)/graphkit demo
@@ -21,6 +21,10 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual as a site that needs no network: open build/manual/index.html.
+docs: $(VENV)/.docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning docs build/manual
 
 # The demo and a compiled question, on the lowest version of every dependency that pyproject.toml allows.
 oldest:
@@ -41,6 +45,6 @@ $(VENV)/.base: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check --editable .
 	@touch $@
 
-$(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python
+$(VENV)/.test $(VENV)/.lint $(VENV)/.docs $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check --editable '.[$*]'
 	@touch $@

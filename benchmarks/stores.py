@@ -48,7 +48,7 @@ def run(sizes: Sequence[str]) -> None:
             print("\n`load`, `verify` and `cypher` are whole commands. Storing and the bare write start from memory.")
             if missing_tools():
                 print(f"\nNeo4j was not measured: it needs {' and '.join(missing_tools())}.")
-            else:
+            elif set(sizes) - {"nation"} or os.environ.get("GRAPHKIT_DEMRE"):
                 headings = ("Market", "Work", "graphkit", "In graphkit's process", "Bare Cypher", "Ratio")
                 print_table("Neo4j, on a 2 GB heap", headings, _neo4j(sizes, Path(scratch)))
         finally:

@@ -4,6 +4,7 @@ import doctest
 import re
 import shlex
 import shutil
+from collections import Counter
 from pathlib import Path
 
 import click
@@ -12,17 +13,20 @@ import pytest
 from tests.commands import COMMANDS
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+WALKS = [page for page in PAGES if page.parent.name == "walks"]
 BLOCK = re.compile(r"^```(console|pycon)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
 @pytest.fixture
 def readers_folder(run, tmp_path, monkeypatch):
-    """What a reader has after the demo."""
     shutil.copytree(ROOT / "examples", tmp_path / "reader" / "examples")
     monkeypatch.chdir(tmp_path / "reader")
     monkeypatch.setenv("COLUMNS", "100")
-    run("load", "examples/riverside.yaml", "--name", "riverside")
+
+
+def title_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def require_shown(shown, printed):
@@ -34,8 +38,7 @@ def require_shown(shown, printed):
             rest = rest[rest.index(part.strip()) + len(part.strip()) :]
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda page: page.name)
-def test_the_examples_of_a_page(page, run, readers_folder):
+def follow(page, run):
     names = {}
     for language, text in BLOCK.findall(page.read_text()):
         if language == "pycon":
@@ -51,6 +54,27 @@ def test_the_examples_of_a_page(page, run, readers_folder):
             require_shown(shown, run(*words).output)
 
 
+@pytest.mark.parametrize("page", [p for p in PAGES if p not in WALKS and BLOCK.search(p.read_text())], ids=title_of)
+def test_the_examples_of_a_page(page, run, readers_folder):
+    run("load", "examples/riverside.yaml", "--name", "riverside")
+    follow(page, run)
+
+
+@pytest.mark.parametrize("walk", WALKS, ids=title_of)
+def test_a_walk_can_follow_the_demo_and_the_readme(walk, run, readers_folder):
+    run("demo")
+    follow(PAGES[0], run)
+    follow(walk, run)
+
+
+def test_no_two_pages_store_or_write_a_market_under_one_name():
+    """So they can be followed in any order, in one store."""
+    made = r"^\$ graphkit (?:load .*--name|generate|export \S+) (\S+)"
+    names = [name for page in PAGES for name in set(re.findall(made, page.read_text(), re.MULTILINE))]
+    assert len(names) > 5
+    assert [name for name, pages in Counter([*names, "riverside", "riverside-district"]).items() if pages > 1] == []
+
+
 @pytest.mark.parametrize("path", COMMANDS, ids=" ".join)
 def test_every_command_is_documented_and_its_help_has_an_example_that_parses(path, run):
     assert any(re.search(rf"graphkit (--store \S+ )?{' '.join(path)}\b", page.read_text()) for page in PAGES)
@@ -63,7 +87,10 @@ def test_every_command_is_documented_and_its_help_has_an_example_that_parses(pat
         COMMANDS[name].make_parser(click.Context(COMMANDS[name])).parse_args(arguments)
 
 
-def test_links_between_pages_lead_somewhere():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())]
+def test_the_readmes_links_lead_somewhere():
+    """The site's build checks those of the other pages."""
+    links = re.findall(r"\]\((?!https?:)([^)#]+)(?:#([^)]+))?\)", PAGES[0].read_text())
     assert len(links) > 10
-    assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
+    for path, anchor in links:
+        headings = re.findall(r"^#+ (.*)", (ROOT / path).read_text(), re.MULTILINE)
+        assert not anchor or anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings], path

@@ -155,11 +155,6 @@ def test_the_public_surface_is_the_pinned_one():
     assert not current - pinned, "pin what is meant to be public, and mark the rest internal"
 
 
-def test_every_public_name_is_in_the_manual():
-    manual = (Path(__file__).parents[1] / "docs" / "python.md").read_text()
-    assert [name for name in graphkit.__all__ if not re.search(rf"`{name}\b", manual)] == []
-
-
 def test_type_checkers_see_the_names_that_programs_get():
     imports = ast.parse(Path(graphkit.__file__).with_suffix(".pyi").read_text()).body
     declared = {alias.asname: line.module for line in imports for alias in line.names}

@@ -69,7 +69,7 @@ FLAGS = re.compile(r"--[a-z-]+(?: (?:workers|firms))?")
 
 def manual_rows():
     """Each row of the manual's table of what honours what: its questions, what they need, and yes or no by feature."""
-    text = (Path(__file__).parents[2] / "docs/rules.md").read_text().partition("## Which questions honour")[2]
+    text = (Path(__file__).parents[2] / "docs/reference/rules.md").read_text().partition("## Which questions honour")[2]
     for line in re.findall(r"^\| `.*", text.partition("\n## ")[0], re.MULTILINE):
         questions, needs, *honoured = (cell.strip() for cell in line.strip("|").split("|"))
         yield re.findall("`(.+?)`", questions), needs, dict(zip(FEATURES, honoured, strict=True))

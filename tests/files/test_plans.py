@@ -411,7 +411,9 @@ def test_a_document_needs_no_reader_of_tables(file):
 
 def test_the_manual_has_every_key_and_a_plan_that_works():
     root = Path(__file__).parents[2]
-    manual = (root / "docs" / "formats.md").read_text(encoding="utf-8")
+    manual = "".join(
+        (root / "docs" / page).read_text(encoding="utf-8") for page in ("formats.md", "reference/plans.md")
+    )
     keys = {*parsing._PLAN_KEYS, *parsing._TABLE_KEYS, *parsing._STEPS, *DIRECTIONS}
     assert {key for key in keys if not re.search(rf"`{key}[`:]", manual)} == set()
     first, second = re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL)[:2]

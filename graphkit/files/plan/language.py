@@ -1,4 +1,4 @@
-"""What a plan may say. Users keep plans in files, so a key never changes its meaning; see docs/formats.md."""
+"""What a plan may say. Users keep plans in files, so a key never changes its meaning: docs/reference/plans.md."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
