@@ -18,29 +18,33 @@ def without_details(market: Market, headings: Iterable[str]) -> Market:
             raise InputError(f"the market has no detail {heading!r:.200} to leave out; it has {known}")
     if not wanted:
         return market
+    _require_not_needed(market, wanted)
     # A warning can quote a cell of any column.
     kept = replace(market.details.without(wanted), warnings=withheld(market.details.warnings))
-    return _still_answerable(market.with_details(kept))
+    return market.with_details(kept)
 
 
 def anonymized(market: Market) -> Market:
     """Without details or the text of rules, plan and warnings. Ids stay, and all that decides a match."""
-    details = market.details
-    bare, caveats = details.without(details.headings()), replace(details.caveats, audit_note="")
-    warnings = withheld(details.warnings)
-    kept = replace(bare, relations=None, rules="", plan="", caveats=caveats, warnings=warnings)
-    return _still_answerable(market.with_details(kept))
-
-
-def _still_answerable(market: Market) -> Market:
-    """Otherwise it would be stored without a word, and every question about it refused."""
-    if market.kind.fallback is None:
-        return market
-    from graphkit.rulebook.applying.fallback import can_be_lengthened
-
-    if not can_be_lengthened(market):
+    if market.kind.fallback and not market.kind.fallback.is_whole:
         raise InputError(
             "a market of this size works out its fallback offers from its rules and the columns that they read, so "
             "those cannot be left out; leave out the other columns, such as names, one by one"
         )
-    return market
+    details = market.details
+    bare, caveats = details.without(details.headings()), replace(details.caveats, audit_note="")
+    warnings = withheld(details.warnings)
+    kept = replace(bare, relations=None, rules="", plan="", caveats=caveats, warnings=warnings)
+    return market.with_details(kept)
+
+
+def _require_not_needed(market: Market, headings: Iterable[str]) -> None:
+    if not market.details.rules:
+        return
+    from graphkit.rulebook.applying.fallback import headings_read_again
+
+    if needed := sorted(headings_read_again(market).intersection(headings)):
+        raise InputError(
+            f"{listed(list(map(repr, needed)))} cannot be left out: the rules read that to tell which policy each "
+            f"{market.words.firm} is under, or to work out the fallback offers of a market of this size"
+        )

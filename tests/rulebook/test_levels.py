@@ -84,3 +84,13 @@ def test_one_long_table_still_describes_its_pupils(tmp_path):
     groups = gk.solve(market).by("town").to_dict()["groups"]["workers"]
     assert [(group["value"], group["placed"]) for group in groups] == [("East", 1), ("West", 0)]
     assert market.worker_details("Ben")["town"] == "West"
+
+
+@pytest.mark.parametrize("term", ["mark", "pupil.mark"])
+@pytest.mark.parametrize(
+    "rule", [{"fallback": {"school": "alphabetical"}}, {"left_over": "spare seats"}, {"fixed": "home"}]
+)
+def test_an_only_that_is_blank_where_nobody_applied_gets_a_warning(tmp_path, rule, term):
+    rules = BY_DRAW | rule | {"policies": [{"at": {"school": "South"}, "only": {"not": term}}]}
+    _, said = read_with_warnings(district(tmp_path, "NYY"), rules)
+    assert ("write worker.mark if it holds there too" in said) == (term == "mark")

@@ -5,6 +5,7 @@ import pytest
 import graphkit as gk
 from graphkit.resources import data_folder
 from graphkit.rulebook.applying import fallback
+from tests.rulebook.tables import write_tables
 
 EXAMPLE = data_folder("examples") / "rules"
 CHOICES = "MATCH (w:Worker {market_key: $market})-[r:RANKS]->(f:Firm) WHERE w.id = 'P03' RETURN f.id ORDER BY r.rank"
@@ -25,6 +26,22 @@ def test_a_fallback_outlasts_the_store(store, clear_cache, monkeypatch, most_pai
     assert gk.audit(stored, store.get_allocation("m", "offers")).stable
     assert store.query("m", CHOICES).rows == (("Abbey",), ("Brook",))
     assert store.verify("m").intact
+
+
+@pytest.mark.parametrize("most_pairs", [0, 1000])
+def test_the_column_that_chooses_a_policy_is_kept(embedded, monkeypatch, most_pairs, tmp_path):
+    monkeypatch.setattr(fallback, "MOST_PAIRS_BUILT_AT_ONCE", most_pairs)
+    files = write_tables(
+        tmp_path / "files",
+        schools=["school,seats,kind", "North,1,mixed", "South,1,girls"],
+        pupils=["pupil,sex", "Ada,F", "Ben,M"],
+        applications=["pupil,school,rank", "Ada,North,1", "Ben,North,1"],
+    )
+    policies = [{"at": {"kind": "girls"}, "only": {"sex": "F"}}]
+    rules = {"order": "random", "fallback": {"school": "alphabetical"}, "policies": policies}
+    market = gk.read_market(files, rules=rules)
+    with gk.open_store(embedded.location) as store, pytest.raises(gk.InputError, match="'kind' cannot be left out"):
+        store.put("m", market, leave_out="kind")
 
 
 def test_a_large_market_keeps_what_its_fallback_needs(embedded, monkeypatch):

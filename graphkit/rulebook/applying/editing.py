@@ -164,20 +164,14 @@ def with_guaranteed_listed(market: Market, remarks: Remarks, guarantee: Guarante
 def _lowered(market: Market, remarks: Remarks) -> Columns:
     """The lifted columns by application again, so that an application that nobody wrote can be blank in them."""
     details, wishes, book = market.details, market.worker_lists, remarks.book
-    records = Records.of(market, remarks, "application")
     read_by_application = tuple(
         (each.only, each.classes, each.order, each.pool_orders, *((r.eligible, r.order) for r in each.reserves))
         for each in book.every_policy
     )
+    Records.of(market, remarks, "application").warn_of_lifted(read_by_application, "an unlisted guaranteed place")
     lowered = Columns()
-    for side, columns, agent in (("worker", details.workers, wishes.owners()), ("firm", details.firms, wishes.partner)):
-        lifted = columns.without(set(columns) - columns.lifted)
-        lowered |= lifted.take(agent).with_lifted(())
-        for term in dict.fromkeys(parts_of(read_by_application, Term)):
-            for table, heading in records.homes(term):
-                if table == "application" and heading in lifted:
-                    cause = f"{heading} is a column of the applications, so is blank at an unlisted guaranteed place"
-                    remarks.warn(term.where, f"{cause}; write {side}.{heading} if it holds there too")
+    for columns, agent in ((details.workers, wishes.owners()), (details.firms, wishes.partner)):
+        lowered |= columns.without(set(columns) - columns.lifted).take(agent).with_lifted(())
     return lowered
 
 

@@ -27,7 +27,7 @@ from graphkit.rulebook.applying.policies import may_be_taken
 from graphkit.rulebook.applying.pooling import order_tried, pools_tried
 from graphkit.rulebook.applying.priorities import sort_keys, sorted_headings, sorting_values
 from graphkit.rulebook.applying.records import Records, Remarks
-from graphkit.rulebook.book import SortOrder, Term, parts_of
+from graphkit.rulebook.book import Rulebook, SortOrder, Term, parts_of
 from graphkit.rulebook.reading.sources import rules_of
 
 MOST_PAIRS_BUILT_AT_ONCE = 500_000
@@ -45,6 +45,7 @@ def with_fallback(market: Market, remarks: Remarks) -> Market:
     needs_one[lists.owners()[guaranteed]] = False  # A list ends at its guaranteed place.
 
     records = Records.of(market, remarks, "application")
+    records.warn_of_lifted(_read_of_each_pair(remarks.book), "a fallback")
     headings = sorted_headings(records, _order(remarks))
     prefixes = sorted({term.text.partition(".")[0] for term in parts_of(remarks.book, Term)})
     for_workers = tuple(name for name in prefixes if records.table_called(name) == "worker")
@@ -66,16 +67,25 @@ def lengthened_for(market: Market, outcomes_of: Callable[[Market], Iterable[Matc
     return market
 
 
-def can_be_lengthened(market: Market) -> bool:
-    """Whether it has all its fallback entries, or still has the rules and details from which the rest come."""
-    fallback = market.kind.fallback
-    if fallback is None or fallback.is_whole:
-        return True
-    try:
-        _lengthened(market.with_ties("lottery"), _own_rules(market), np.flatnonzero(fallback.is_unfinished)[:1], 1)
-    except InputError:
-        return False
-    return True
+def headings_read_again(market: Market) -> set[str]:
+    """Of the details that are read whenever a firm's policy is looked up, or more fallback entries are built.
+
+    They must stay with the rules, in which a name that is no column would be taken for the firms' ids.
+    """
+    book, fallback = rules_of(market), market.kind.fallback
+    if book is None:
+        return set()
+    rules: list[object] = [policy.at for policy in book.policies]
+    if fallback and not fallback.is_whole:
+        rules += [book.fallback, book.distance, _read_of_each_pair(book)]
+    pairs = Records.of(market, Remarks.again(book, fallback.names_for_workers if fallback else ()), "application")
+    terms = (term for term in parts_of(tuple(rules), Term) if not book.is_distance(term))
+    return {heading for term in terms for _, heading in pairs.homes(term) if heading}
+
+
+def _read_of_each_pair(book: Rulebook) -> tuple[object, ...]:
+    """The rules that say whether a firm may take a worker by a fallback, and in which pool."""
+    return tuple((policy.only, policy.pool_orders) for policy in book.every_policy)
 
 
 def _own_rules(market: Market) -> Remarks:

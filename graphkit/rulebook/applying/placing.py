@@ -116,8 +116,14 @@ def _barred(market: Market, remarks: Remarks) -> Ints:
     is_unlisted = np.ones(shape, dtype=bool)
     is_unlisted[lists.owners(), lists.partner] = False
     pairs_unlisted = np.argwhere(is_unlisted)
+    _warn_of_lifted(market, remarks, "a spare seat")
     is_allowed = may_be_taken(Records.of_pairs(market, remarks.quiet(), *pairs_unlisted.T))
     return frozen(pairs_unlisted[~is_allowed])
+
+
+def _warn_of_lifted(market: Market, remarks: Remarks, place: str) -> None:
+    every_only = tuple(policy.only for policy in remarks.book.every_policy)
+    Records.of(market, remarks, "application").warn_of_lifted(every_only, place)
 
 
 def _named_in(
@@ -155,6 +161,8 @@ def _require_allowed(market: Market, remarks: Remarks, placing: Placing) -> None
     # One who applied is judged with the columns of their application.
     application = entries_for(market, worker, firm)
     has_applied = application != NOBODY
+    if not has_applied.all():
+        _warn_of_lifted(market, remarks, "an unlisted fixed place")
     is_allowed[has_applied] = may_be_taken(Records.of(market, remarks.quiet(), "application"))[application[has_applied]]
     for w, f in placing.fixed[~is_allowed].tolist():
         place = market.firm_label(market.firms[f])

@@ -14,7 +14,7 @@ from graphkit.model.market import Market
 from graphkit.model.text.description import count, listed
 from graphkit.model.types import NOBODY, Flags
 from graphkit.rulebook.applying import cells
-from graphkit.rulebook.book import SIBLING_PLACED, Condition, Rulebook, Term, Where
+from graphkit.rulebook.book import SIBLING_PLACED, Condition, Rulebook, Term, Where, parts_of
 
 T = TypeVar("T")
 TableName: TypeAlias = Literal["relation", "application", "worker", "firm"]
@@ -166,6 +166,16 @@ class Records:
         if unreadable:
             raise self._unreadable_error(column, unreadable, rows)
         return readings
+
+    def warn_of_lifted(self, rules: object, place: str) -> None:
+        """A lifted column looks like a worker's or a firm's, but these rules find it blank where nobody applied."""
+        sides: tuple[TableName, ...] = ("worker", "firm")
+        for term in dict.fromkeys(parts_of(rules, Term)):
+            for table, heading in self.homes(term):
+                for side in sides:
+                    if table == "application" and heading in self._columns(side).lifted:
+                        cause = f"{heading} is a column of the applications, so is blank at {place}"
+                        self.remarks.warn(term.where, f"{cause}; write {side}.{heading} if it holds there too")
 
     def whose(self, table: TableName, row: int) -> str:
         """Whom a row's cell in this table belongs to, such as "pupil Ada at school North"."""
