@@ -170,3 +170,10 @@ def test_policy_tells_of_them_and_of_a_minimum_without_naming_anyone(folder):
         assert phrase in told
     assert "lottery" not in told
     assert "Cy" not in told
+
+
+def test_a_placeholder_names_nobody(folder):
+    rules = FOR_ASSIGNMENTS | {"partners": "buddy"}
+    with_blanks = gk.read_market(folder, rules=rules)
+    write_tables(folder, workers=[*WORKERS[:-2], "Di,N/A,-,none", "Eve,none,N/A,N/A"])
+    assert gk.read_market(folder, rules=rules) == with_blanks

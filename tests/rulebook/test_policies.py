@@ -106,3 +106,27 @@ def test_a_policy_in_plain_words(read):
     assert [(each["firms"], each["only"]) for each in every[2:]] == [(["Cliff"], "sex is F"), (["Downs"], None)]
     with pytest.raises(gk.InputError, match="keeps no rules"):
         gk.policy(gk.Market.from_dicts({"Ada": ["North"]}, {"North": ["Ada"]}, 1))
+
+
+def two_schools(folder):
+    return write_tables(
+        folder,
+        schools=["school,seats", "North,1", "South,1"],
+        pupils=["pupil,draw,sibling,home", "Ada,1,no,", "Ben,2,yes,", "Cy,3,no,North"],
+        applications=["pupil,school,rank", "Ada,North,1", "Ben,North,1", "Cy,South,1"],
+    )
+
+
+def test_a_class_in_the_open_seats_holds_at_a_school_whose_policy_has_no_reserve(tmp_path):
+    policies = [{"at": {"school": "South"}, "reserves": {"music": {"for": "sibling", "seats": 1}}}]
+    rules = {"priority": [{"if": "sibling", "in": "open"}], "order": {"draw": "lower"}, "policies": policies}
+    market, _ = read_with_warnings(two_schools(tmp_path), rules)
+    assert gk.solve(market).matching.workers_at("North") == ("Ben",)
+    [north] = gk.policy(market, "North").to_dict()["policies"]
+    assert [each["name"] for each in north["classes"]] == ["sibling", "everyone else"]
+
+
+def test_a_guaranteed_place_is_not_taken_for_a_schools_own_order(tmp_path):
+    rules = {"guarantee": {"at": "home"}, "policies": [{"at": {"school": "South"}, "order": {"draw": "lower"}}]}
+    with pytest.raises(gk.InputError, match="nothing orders the applicants to North"):
+        read_with_warnings(two_schools(tmp_path), rules)

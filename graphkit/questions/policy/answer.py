@@ -105,7 +105,7 @@ class Policies(Described):
 
     def _classes(self, shown: _Shown) -> list[dict[str, str]]:
         policy, classes = shown.policy, []
-        pools = [name for name in policy.pool_names if shown.has_pool(name)]
+        pools = [name for name in policy.pool_names if shown.has_pool(name)] if policy.reserves else [policy.open_name]
         for rule in policy.classes:
             who = sentences.condition(rule.condition)
             if rule.pools:

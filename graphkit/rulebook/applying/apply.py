@@ -44,10 +44,10 @@ def apply(market: Market, remarks: Remarks, earlier: Rulebook | None = None) -> 
     stages = stages_of(market, remarks)
     records = Records.of(market, remarks, "application", _linked_applications(market, stages))
     own_rank = take_or(market.firm_lists.rank, market.mirror, 0)[records.rows["application"]]
-    require_some_order(records, own_rank)
     is_allowed = may_be_taken(records)
     is_listed = (own_rank > 0) & is_allowed
     guaranteed = _guaranteed(records, is_allowed)
+    require_some_order(records, own_rank, guaranteed)
     priorities = Priorities(records, own_rank, guaranteed)
     if book.fallback:
         _warn_of_own_lists(market, remarks, is_allowed)

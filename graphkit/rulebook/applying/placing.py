@@ -16,6 +16,7 @@ from graphkit.model.market import Market
 from graphkit.model.moves import entries_for
 from graphkit.model.placing import Placing
 from graphkit.model.types import NOBODY, Ints, frozen
+from graphkit.rulebook.applying import cells
 from graphkit.rulebook.applying.partners import joint_lists, partners_sites
 from graphkit.rulebook.applying.policies import may_be_taken
 from graphkit.rulebook.applying.records import Records, Remarks
@@ -132,10 +133,12 @@ def _named_in(
     """Each worker, in order, with the position in `roster` of whomever its cell of this column names."""
     records = Records.of(market, remarks, "worker")
     column = records.find(term)
-    if not any(text.strip() for text in column.present()):
+    if all(cells.is_blank(text.strip()) and roster.find(text) is None for text in column.present()):
         remarks.warn(term.where, f"{column.heading} is blank for every {market.words.worker}, so this changes nothing")
     for w, code in enumerate(column.codes.tolist()):
         cell = column.texts[code]
+        if cells.is_blank(cell) and roster.find(cell) is None:
+            continue
         names = _BETWEEN_NAMES.split(cell) if several and roster.find(cell) is None else [cell]
         for name in filter(None, map(str.strip, names)):
             position = roster.find(name)

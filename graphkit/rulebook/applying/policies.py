@@ -70,14 +70,18 @@ def warn_of_idle_policies(market: Market, remarks: Remarks) -> None:
         is_settled |= applies
 
 
-def require_some_order(applications: Records, own_rank: NDArray[Any]) -> None:
+def require_some_order(applications: Records, own_rank: NDArray[Any], guaranteed: Flags) -> None:
     """Rules that order some firms' applicants may leave others with no class, no order and no list of their own."""
     book, market = applications.remarks.book, applications.market
     if not (book.policies and book.orders_applicants):
         return
-    for policy, rows in rows_by_policy(applications):
+    # A guarantee puts a worker last on a list that orders nobody, and the linked applications come twice.
+    is_counted = ~(guaranteed & (own_rank > 1))
+    is_counted[market.entries :] = False
+    for policy, its_rows in rows_by_policy(applications):
         if policy.classes or policy.order:
             continue
+        rows = its_rows[is_counted[its_rows]]
         firm, size = applications.rows["firm"][rows], len(market.firms)
         is_ranked = np.bincount(firm[own_rank[rows] != 1], minlength=size) > 0
         unordered = np.flatnonzero(~is_ranked & (np.bincount(firm, minlength=size) > np.maximum(market.capacity, 1)))

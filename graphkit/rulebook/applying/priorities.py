@@ -47,7 +47,7 @@ class Priorities:
         A reserve's eligible come first, then the order is by class, and within a class by that class's sorts.
         """
         # The classes are those of the rules that hold in this pool, and then one for the rest.
-        in_force = [rule for rule in policy.classes if not rule.pools or pool in rule.pools]
+        in_force = [rule for rule in policy.classes if not rule.pools or (pool or policy.open_name) in rule.pools]
         in_class = first_met(len(rows), [meets(self._records, rule.condition).take(rows) for rule in in_force])
         names = [rule.name for rule in in_force]
         names.append(EVERYONE_ELSE if in_force or reserve else "")
