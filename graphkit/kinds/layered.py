@@ -90,6 +90,9 @@ class LayeredKind(Kind):
     def with_quotas(self, market: Market, capacity: NDArray[Any]) -> Market:
         return self.put_on(self.base.with_quotas(self.taken_off(market), capacity))
 
+    def with_withdrawn(self, market: Market, is_gone: NDArray[np.bool_]) -> Market:
+        return self.put_on(self.base.with_withdrawn(self.taken_off(market), is_gone))
+
     def with_fewer_applications(self, market: Market, kept: NDArray[np.bool_]) -> Market:
         return self.put_on(self.base.with_fewer_applications(self.taken_off(market), kept))
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.model.lists import owners_of, runs, starts_of, take_or
+from graphkit.model.lists import owners_of, starts_of, take_or
 from graphkit.model.types import NOBODY, Ints, frozen
 
 
@@ -69,11 +69,9 @@ class Couples:
         """The same as the couple's choice, or 0."""
         return frozen(take_or(self.choice, self.entries_held(firm_of), 0))
 
-    def with_only(self, couples: NDArray[np.bool_], entries: NDArray[np.bool_]) -> "Couples":
-        """Just these couples, each with just these of its entries."""
-        theirs = runs(self.start[:-1][couples], np.diff(self.start)[couples])
-        lengths = np.bincount(self.of_entry[entries], minlength=len(self))[couples]
-        return Couples(self.members[couples], starts_of(lengths), self.firms[theirs[entries[theirs]]])
+    def with_only(self, kept: NDArray[np.bool_]) -> "Couples":
+        """Just these couples."""
+        return Couples(self.members[kept], starts_of(np.diff(self.start)[kept]), self.firms[kept[self.of_entry]])
 
 
 NO_COUPLES = Couples(frozen([]), frozen([0]), frozen([]))

@@ -9,6 +9,7 @@ from graphkit.model.errors import InputError
 from graphkit.model.market import Market
 from graphkit.model.seat_changes import SeatChanges
 from graphkit.model.text.description import count, listed
+from graphkit.model.types import Flags
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class MarketEdits:
         if changed is market:
             return cls()
         seats = tuple(sorted(set(_seats(changed)) - set(_seats(market))))
-        gone = (np.diff(changed.worker_lists.start) == 0) & (np.diff(market.worker_lists.start) > 0)
+        gone = _has_list(market) & ~_has_list(changed)
         return cls(seats, tuple(market.workers[w] for w in np.flatnonzero(gone).tolist())).completed_from(changed)
 
     def completed_from(self, market: Market) -> "MarketEdits":
@@ -131,18 +132,23 @@ def _divided(remembered: dict[str, int], present: dict[str, int]) -> dict[str, i
 
 def withdraw(market: Market, workers: Iterable[str]) -> Market:
     """The market in which these workers apply nowhere. Everyone keeps their position, and so their lottery ticket."""
-    stays = np.ones(len(market.workers), dtype=bool)
-    stays[[market.worker_index(worker) for worker in workers]] = False
-    if stays.all():
+    is_gone = np.zeros(len(market.workers), dtype=bool)
+    is_gone[[market.worker_index(worker) for worker in workers]] = True
+    if not is_gone.any():
         return market
-    if fallback := market.kind.fallback:
-        market = market.kind.with_fallback(market, replace(fallback, is_unfinished=fallback.is_unfinished * stays))
-    return market.with_applications(stays[market.worker_lists.owners()])
+    return market.kind.with_withdrawn(market, is_gone).with_applications(~is_gone[market.worker_lists.owners()])
 
 
 def with_round_changes(market: Market, withdrawn: Iterable[str], seats: SeatChanges) -> Market:
     """The market after these seat changes and withdrawals."""
     return withdraw(market.with_changes(seats) if seats else market, withdrawn)
+
+
+def _has_list(market: Market) -> Flags:
+    """By worker. Fallback entries count, even those that are not built yet."""
+    has_entries: Flags = np.diff(market.worker_lists.start) > 0
+    fallback = market.kind.fallback
+    return has_entries | (fallback.is_unfinished != 0) if fallback else has_entries
 
 
 def _seats(market: Market) -> Iterator[tuple[str, str, int]]:

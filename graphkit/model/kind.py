@@ -143,6 +143,10 @@ class Kind(ABC):
         """`capacity` has a number for each quota."""
         return market
 
+    def with_withdrawn(self, market: Market, is_gone: NDArray[np.bool_]) -> Market:
+        """`is_gone` is by worker. This undoes what they have beyond their lists, which are cut afterwards."""
+        return market
+
     def with_fewer_applications(self, market: Market, kept: NDArray[np.bool_]) -> Market:
         """The workers' lists of `market` are already cut to the `kept` entries. This brings the rest into line."""
         return market

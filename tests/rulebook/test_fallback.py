@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 import graphkit as gk
+from graphkit.model.edits import MarketEdits
 from graphkit.model.ties import DEFAULT_TIE_BREAK
 from graphkit.questions.rotations.partners import PossibleFirms
 from graphkit.resources import data_folder
@@ -242,3 +243,10 @@ def test_a_fallback_in_every_stable_matching_is_not_told_as_a_choice():
     poset = gk.rotation_poset(example().with_ties("lottery"))
     assert "has a fallback offer at Downs in every stable matching" in str(PossibleFirms(poset, "P08"))
     assert "is at Abbey in every stable matching" in str(PossibleFirms(poset, "P01"))
+
+
+def test_the_withdrawal_of_a_pupil_who_listed_nothing_is_remembered(building, tmp_path):
+    borough = random_borough(random.Random(0))
+    borough.choices["P5"] = []
+    market = read(borough.write(tmp_path), RULES)
+    assert MarketEdits.between(market, gk.what_if(market, {}, withdraw=["P5"]).matching.market).withdrawn == ("P5",)

@@ -177,3 +177,12 @@ def test_a_placeholder_names_nobody(folder):
     with_blanks = gk.read_market(folder, rules=rules)
     write_tables(folder, workers=[*WORKERS[:-2], "Di,N/A,-,none", "Eve,none,N/A,N/A"])
     assert gk.read_market(folder, rules=rules) == with_blanks
+
+
+def test_a_partner_with_no_firm_in_common_goes_on_alone_once_the_other_withdraws(folder):
+    write_tables(folder, firms=[*FIRMS, "Far,1,"], workers=["worker,buddy", "Ada,", "Ben,", "Cy,", "Di,Eve", "Eve,Di"])
+    with (folder / "worker_prefs.csv").open("a") as lists:
+        lists.write("Eve,Far,1\n")
+    market, _ = read_with_warnings(folder, {"partners": "buddy"})
+    assert "Di" not in gk.what_if(market, {}, withdraw=["Ada"]).matching
+    assert gk.what_if(market, {}, withdraw=["Eve"]).matching["Di"] == "East"

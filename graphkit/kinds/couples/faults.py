@@ -26,7 +26,7 @@ def faults_in(market: Market, couples: Couples) -> Iterator[CoupleFault]:
         if times[first] > 1 or times[second] > 1:
             twice = first if times[first] > 1 else second
             yield CoupleFault(couple, None, f"{noun} {names[twice]!r} is named twice among the couples")
-    is_listed, seen = on_own_lists(market, couples).tolist(), set()
+    is_listed, seen = _on_own_lists(market, couples).tolist(), set()
     for entry, (couple, firms) in enumerate(zip(couples.of_entry.tolist(), couples.firms.tolist(), strict=True)):
         if cause := _entry_fault(market, couples.members[couple], firms, is_listed[entry], (couple, *firms) in seen):
             first, second = couples.members[couple]
@@ -45,7 +45,7 @@ def _entry_fault(market: Market, members: Ints, firms: list[int], is_listed: lis
     return None
 
 
-def on_own_lists(market: Market, couples: Couples) -> NDArray[np.bool_]:
+def _on_own_lists(market: Market, couples: Couples) -> NDArray[np.bool_]:
     """By entry and member: whether the member's own list has the firm, or there is no firm."""
     lists, stride = market.worker_lists, np.int64(len(market.firms))
     is_members = couples.of_workers(len(market.workers))[lists.owners()] != NOBODY

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from graphkit.engine.clock import Clock
 from graphkit.kinds.couples.checking import check_couples, errors_with_couples
-from graphkit.kinds.couples.faults import faults_in, on_own_lists
+from graphkit.kinds.couples.faults import faults_in
 from graphkit.kinds.couples.moving import Remedy, settled_matching
 from graphkit.kinds.exact.options import options_of
 from graphkit.kinds.exact.unsure import UnsureKind
@@ -62,15 +62,12 @@ class CouplesKind(UnsureKind):
     def summary(self, market: Market) -> list[str]:
         return [*self.base.summary(market), count(len(self.couples), "couple")]
 
-    def with_fewer_applications(self, market: Market, kept: NDArray[np.bool_]) -> Market:
-        """The partner of one who withdraws goes on alone, by their own list."""
-        couples = self.couples
-        is_listed = on_own_lists(market, couples)
-        has_no_list = np.diff(market.worker_lists.start)[couples.members[couples.of_entry]] == 0
-        stays = np.ones(len(couples), dtype=bool)
-        stays[couples.of_entry[(has_no_list & ~is_listed).any(axis=1)]] = False
-        singles = self.base.with_fewer_applications(self.taken_off(market), kept)
-        return with_couples(singles, couples.with_only(stays, is_listed[:, 0] & is_listed[:, 1]))
+    def with_withdrawn(self, market: Market, is_gone: NDArray[np.bool_]) -> Market:
+        """The partner of one who withdraws goes on alone, by their own list. One with no list withdraws nothing."""
+        gives_up_list = is_gone & (np.diff(market.worker_lists.start) > 0)
+        first, second = self.couples.members.T
+        singles = self.base.with_withdrawn(self.taken_off(market), is_gone)
+        return with_couples(singles, self.couples.with_only(~(gives_up_list[first] | gives_up_list[second])))
 
     @classmethod
     def from_dicts(cls, market: Market, given: Mapping[str, Any]) -> Market:

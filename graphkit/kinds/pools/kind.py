@@ -116,6 +116,11 @@ class PoolsKind(ReducibleKind):
         pools = replace(self.pools, capacity=frozen(seats))
         return market.with_same_lists(capacity=_firm_capacity(market, pools), kind=replace(self, pools=pools))
 
+    def with_withdrawn(self, market: Market, is_gone: NDArray[np.bool_]) -> Market:
+        if self.fallback is None:
+            return market
+        return self.with_fallback(market, replace(self.fallback, is_unfinished=self.fallback.is_unfinished * ~is_gone))
+
     def with_fewer_applications(self, market: Market, kept: NDArray[np.bool_]) -> Market:
         return with_pools(market, self.pools.of_applications(market.worker_lists, kept))
 

@@ -159,8 +159,7 @@ def _with_shared_couples(market: Market, checks: tuple[StabilityCheck, ...]) -> 
         return market
     from graphkit.kinds.rebuilding import replace_couples
 
-    every_entry = np.ones(len(market.couples.firms), dtype=bool)
-    return replace_couples(market, market.couples.with_only(is_shared, every_entry))
+    return replace_couples(market, market.couples.with_only(is_shared))
 
 
 def _joint_lists(market: Market) -> Iterator[tuple[str | None, ...]]:
