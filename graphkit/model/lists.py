@@ -66,6 +66,10 @@ class Lists:
         """The agent that each entry belongs to."""
         return owners_of(self.start)
 
+    def owners_at(self, entries: NDArray[Any]) -> NDArray[Any]:
+        """The same for just these entries."""
+        return np.searchsorted(self.start, entries, side="right") - 1
+
     def has_ties(self) -> bool:
         return self._has_ties
 

@@ -76,7 +76,7 @@ def _wanting(check: StabilityCheck, entries: NDArray[Any]) -> StabilityCheck:
     market, firm_of = check.allocation.market, check.allocation.firm_of
     couples, lists = market.couples, market.worker_lists
     applicant = lists.owners()
-    choice = np.repeat(entries - couples.start[couples.of_entry[entries]] + 1, 2)
+    choice = np.repeat(couples.choice[entries], 2)
     first_choice = np.full(market.entries + 1, UNLISTED)
     np.minimum.at(first_choice, _applications(market, entries).ravel(), choice)
     first_choice[:-1][lists.partner == firm_of[applicant]] = UNLISTED

@@ -47,7 +47,7 @@ def mutual_ranks(allocation: Matching) -> tuple[Ints, Ints]:
     by_worker, by_firm = market.worker_lists, market.firm_lists
     own_rank, rank_there = np.full((2, len(firm_of)), UNLISTED, dtype=np.int32)
     held = np.flatnonzero(by_worker.partner == np.repeat(firm_of, np.diff(by_worker.start)))
-    worker = np.searchsorted(by_worker.start, held, side="right") - 1
+    worker = by_worker.owners_at(held)
     own_rank[worker] = by_worker.rank[held]
     entries: NDArray[np.integer[Any]] = market.mirror[held]
     entries = entries[entries != NOBODY]

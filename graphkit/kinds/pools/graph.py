@@ -55,7 +55,7 @@ def _claims(lists: Lists, pools: Pools) -> EdgeTable:
     row, applications = owners_of(pools.row_start), len(lists.partner)
     linked = row >= applications
     application = np.where(linked, row - applications, row)
-    worker = np.searchsorted(lists.start, application, side="right") - 1
+    worker = lists.owners_at(application)
     # Tiers rise with the pool, so those ahead in a pool are the lower tiers less all in earlier pools.
     lower = np.searchsorted(np.sort(pools.tier[~linked]), pools.tier)
     sizes = np.bincount(pools.pool[~linked], minlength=len(pools.names))

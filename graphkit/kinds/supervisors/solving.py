@@ -11,7 +11,7 @@ from graphkit.engine.lottery import tickets_at, worker_side_order
 from graphkit.kinds.supervisors.checking import check_supervisors
 from graphkit.kinds.supervisors.supervisors import Supervisors
 from graphkit.model.errors import SelfCheckError
-from graphkit.model.lists import sort_with_order, starts_of, take_or
+from graphkit.model.lists import opens_run, sort_with_order, starts_of, take_or
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.ties import TieBreak
@@ -99,8 +99,7 @@ def _supervision(applications: _Applications, wishes: NDArray[Any], supervisor_o
     """Number the standings: each is one worker's run of wishes to one supervisor."""
     worker = applications.worker[wishes]
     supervisor = applications.supervisor[wishes]
-    opens_standing = np.ones(len(wishes), dtype=bool)
-    opens_standing[1:] = (np.diff(worker) != 0) | (np.diff(supervisor) != 0)
+    opens_standing = opens_run(worker, supervisor)
     standing_of = np.empty(len(wishes), dtype=np.int32)
     standing_of[wishes] = np.cumsum(opens_standing) - 1
     return Supervision(

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.kinds.plain.checking import check_places
+from graphkit.kinds.plain.checking import check_places, mutual_ranks
 from graphkit.kinds.pools.checking import check_seating, seating_problem
 from graphkit.kinds.pools.pools import pools_of
 from graphkit.kinds.pools.seating import JudgedSeating
@@ -33,22 +33,10 @@ class _Verdict(NamedTuple):
 def check_admitting(allocation: Matching) -> StabilityCheck:
     if allocation.market.seat_table.is_divided:
         return _check_with_pools(allocation)
-    check = check_places(allocation, *_ranks_of_places(allocation))
+    check = check_places(allocation, *mutual_ranks(allocation))
     held = check.seated(np.arange(len(allocation.firm_of)))
     verdict = _judge(allocation.market, held, check.claims_of(check.wanted()))
     return replace(check, blocking=verdict.blocking, excess=verdict.excess)
-
-
-def _ranks_of_places(allocation: Matching) -> tuple[Ints, Ints]:
-    """As `mutual_ranks`, but with no kernel: at a country's size, one is slow to interpret and not worth compiling."""
-    wishes, rankings, firm_of = allocation.market.worker_lists, allocation.market.firm_lists, allocation.firm_of
-    own_rank, rank_there = np.full((2, len(firm_of)), UNLISTED, dtype=np.int32)
-    applicant = wishes.owners()
-    is_place = wishes.partner == firm_of[applicant]
-    own_rank[applicant[is_place]] = wishes.rank[is_place]
-    is_held = firm_of[rankings.partner] == rankings.owners()
-    rank_there[rankings.partner[is_held]] = rankings.rank[is_held]
-    return own_rank, rank_there
 
 
 def _check_with_pools(allocation: Matching) -> StabilityCheck:

@@ -14,9 +14,7 @@ from graphkit.model.lists import starts_of, take_or
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.ties import TieBreak
-from graphkit.model.types import NOBODY, Ints, Side, frozen
-
-_PAST_ALL_RANKS = np.iinfo(np.int32).max
+from graphkit.model.types import NOBODY, UNLISTED, Ints, Side, frozen
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,13 +74,13 @@ class ClaimRows:
         load = np.bincount(held.pool, minlength=len(present))
         ahead_of_last = np.bincount(held.pool[held.rank < last_rank[held.pool]], minlength=len(present))
         seats = np.maximum(present, np.where(load > 0, ahead_of_last + 1, 0))
-        has_refused = self.first_refused(place) < _PAST_ALL_RANKS
+        has_refused = self.first_refused(place) < UNLISTED
         return np.where(has_refused, np.minimum(seats, load), seats)
 
     def first_refused(self, place: Ints) -> Ints:
-        """By pool: the best rank that it refused. It is past all ranks if it refused nobody."""
+        """By pool: the best rank that it refused. It is UNLISTED if it refused nobody."""
         is_refused = self.claims.claim < place[self.claims.worker]
-        first = np.full(len(self.market.seat_table.names), _PAST_ALL_RANKS, dtype=np.int32)
+        first = np.full(len(self.market.seat_table.names), UNLISTED, dtype=np.int32)
         np.minimum.at(first, self.claims.pool[is_refused], self.claims.rank[is_refused])
         return first
 

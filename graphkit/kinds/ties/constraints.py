@@ -21,7 +21,7 @@ from graphkit.kinds.ties.claim_rows import ClaimRows, claim_rows
 from graphkit.kinds.ties.keeping import Contest
 from graphkit.model.checks.stability import RankedClaims
 from graphkit.model.matching import Matching
-from graphkit.model.types import Ints, Side, frozen
+from graphkit.model.types import UNLISTED, Ints, Side, frozen
 
 if TYPE_CHECKING:
     from ortools.sat.python import cp_model
@@ -103,7 +103,7 @@ class PairConstraints(Constraints):
         """The claims that are left once each pool that the worker tries before `row` refuses its tie and all below."""
         claims = self.rows.claims
         earlier = slice(self.rows.start[self.worker], row)
-        first_refused = np.full(len(self.firm_of_pool), np.iinfo(np.int32).max)
+        first_refused = np.full(len(self.firm_of_pool), UNLISTED)
         first_refused[claims.pool[earlier]] = claims.rank[earlier]
         return claims.where(claims.rank < first_refused[claims.pool])
 

@@ -61,7 +61,7 @@ class AllocationErrors:
         """Set whom the firms keep beside whom they hold."""
         allocation, lists = check.allocation, check.allocation.market.worker_lists
         firms, firm = len(allocation.market.firms), lists.partner[keeping.application]
-        worker = np.searchsorted(lists.start, keeping.application, side="right") - 1
+        worker = lists.owners_at(keeping.application)
         is_held, in_doubt = allocation.firm_of[worker] == firm, keeping.possibly & ~keeping.surely
         is_suspect = np.isin(keeping.application, keeping.suspects)
 
@@ -137,7 +137,7 @@ class AllocationErrors:
 
     def workers_of(self, applications: Ints) -> Ints:
         """Who made each of these applications."""
-        return frozen(np.searchsorted(self.check.allocation.market.worker_lists.start, applications, side="right") - 1)
+        return frozen(self.check.allocation.market.worker_lists.owners_at(applications))
 
     def has_any(self, applications: Ints) -> Flags:
         """By worker: whether it made any of these applications."""

@@ -79,7 +79,7 @@ class RankedClaims(NamedTuple):
         """Those of these applications that the firm lists back."""
         lists = market.worker_lists
         listed = frozen(applications[market.mirror[applications] != NOBODY])
-        worker = frozen(np.searchsorted(lists.start, listed, side="right") - 1)
+        worker = frozen(lists.owners_at(listed))
         return cls(worker, listed, lists.partner[listed], market.firm_lists.rank[market.mirror[listed]], listed)
 
     def where(self, kept: NDArray[Any] | slice) -> "RankedClaims":
@@ -238,7 +238,7 @@ class StabilityCheck:
             better = np.flatnonzero(self.preference < np.repeat(self.wants_before, np.diff(lists.start)))
         else:
             made = frozen(np.flatnonzero(lists.partner == firm))
-            applicant = np.searchsorted(lists.start, made, side="right") - 1
+            applicant = lists.owners_at(made)
             better = made[self.preference[made] < self.wants_before[applicant]]
         if self.claims is None:
             return frozen(better[market.mirror[better] != NOBODY])
