@@ -9,6 +9,7 @@ from typing import Self, TypeVar
 from graphkit.model.errors import StoreError
 from graphkit.model.ids import unknown_id
 from graphkit.model.market import Market
+from graphkit.model.text.description import listed
 from graphkit.store import cache, entries
 from graphkit.store.answers import (
     MarketList,
@@ -18,6 +19,7 @@ from graphkit.store.backend import Backend, DamagedError, NoLadybugError, Opened
 from graphkit.store.contents import cached_market, market_of
 
 T = TypeVar("T")
+_YEARS_SHOWN = 20
 
 
 class Catalogue:
@@ -118,5 +120,12 @@ class Catalogue:
         return opened
 
     def _unknown(self, name: str, remark: str = "") -> StoreError:
-        names = [stored.name for stored in self.markets()]
+        markets = self.markets()
+        in_series = [stored for stored in markets if stored.series == entries.wanted_name(name)]
+        if in_series:
+            years = [stored.name for stored in sorted(in_series, key=lambda stored: stored.year or 0)]
+            return StoreError(
+                f"{name!r} is a series, not a market; name one of its years: {listed(years, _YEARS_SHOWN)}"
+            )
+        names = [stored.name for stored in markets]
         return StoreError(f"{unknown_id('market', name, names)}: it is not in {self.location}{remark}")

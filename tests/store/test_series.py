@@ -156,3 +156,17 @@ def test_the_cutoffs_in_cypher_are_the_audits_for_any_allocation(store):
     store.put_allocation("m6", "a", gk.what_if(small.market, {small.market.firms[0]: 1}).matching, replace=True)
     with pytest.raises(gk.InputError, match="depend on more than its graph shows"):
         store.query("s", "series-cutoffs")
+
+
+def test_a_series_given_for_a_market_is_said_to_be_one(embedded, run, monkeypatch):
+    monkeypatch.setenv("GRAPHKIT_STORE", embedded.location)
+    with gk.open_store() as store:
+        store.put("later", MARKET, series="town", year=2025)
+        store.put("old", MARKET, series="town", year=2024)
+    for command in (
+        ["cypher", "town", "--schema"],
+        ["cypher", "town", "one-sided"],
+        ["solve", "town"],
+        ["show", "town"],
+    ):
+        assert "'town' is a series, not a market; name one of its years: old and later" in run(*command, code=1).stderr
