@@ -234,12 +234,15 @@ WHERE <same>
 RETURN count(DISTINCT i) = $rows AS all_found;
 
 // name: find_relationships
-// Two rows may be alike, and then need a relationship each.
+// Rows that are alike find the same relationships, and need one each. The first of them stands for them all.
 <rows>
 WITH i, source, target, {<properties>} AS expected
 MATCH (source)-[found:<type>]->(target)
 WHERE <same>
-RETURN count(DISTINCT i) = $rows AND count(DISTINCT found) >= $rows AS all_found;
+WITH found, min(i) AS first_row, count(i) AS rows_alike
+WITH first_row, rows_alike, count(found) AS relationships
+WHERE relationships >= rows_alike
+RETURN sum(rows_alike) = $rows AS all_found;
 
 // name: count_nodes
 MATCH (n:<label> {market_key: $market}) RETURN count(n) AS total;

@@ -2,7 +2,9 @@
 
 import pytest
 
+from graphkit.model.details import Details, Relations
 from graphkit.model.errors import StoreError
+from graphkit.model.types import frozen
 from graphkit.questions.rotations.question import rotation_poset
 from graphkit.store.opening import open_store
 from tests.store.freeze_format import MARKET, NAME, restore
@@ -119,3 +121,15 @@ def test_an_edit_to_a_record(embedded, clear_cache, edit, problem):
     clear_cache()
     with pytest.raises(StoreError, match=problem):
         store.get_allocation("m", "first")
+
+
+def test_repeated_rows_each_need_a_relationship_of_their_own(neo4j):
+    relations = Relations(("elder", "younger"), frozen([0, 0, 0]), frozen([1, 1, 2]))
+    with open_store(neo4j.location) as store:
+        store.put("m", CYCLE.with_details(Details(relations=relations)))
+        assert store.verify("m").intact
+        neo4j.execute(
+            "MATCH (a)-[r:RELATED]->(:Worker {id: 'b'}), (c:Worker {id: 'c'}) "
+            "WITH a, r, c LIMIT 1 DELETE r CREATE (a)-[:RELATED]->(c)"
+        )
+        assert store.verify("m").problems == ("its RELATED relationships from Worker nodes were edited",)
