@@ -100,7 +100,7 @@ def _slots(
 
 
 def _arrange(layers: list[list[_Slot]]) -> None:
-    """PartialOrder each layer by its neighbours' positions, keep the best sweep, then straighten the edges."""
+    """Order each layer by its neighbours' positions, keep the best sweep, then straighten the edges."""
     for layer in layers:
         _pack(layer, [0] * len(layer))
     fewest, best = _crossings(layers), [layer.copy() for layer in layers]
