@@ -14,6 +14,7 @@ from graphkit.model.matching import stable_outcome
 from graphkit.render.report import parts
 from graphkit.render.report.sections import lookup
 from graphkit.resources import data_folder
+from graphkit.rulebook.applying import fallback
 from tests import oracle
 from tests.families import irving_leather, opposed, renamed
 from tests.render.pages import command, page, rows
@@ -215,3 +216,25 @@ def test_a_look_up_past_its_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(lookup, "MOST_APPLICATIONS", 3)
     with pytest.raises(gk.TooLargeError, match="at most 3 applications"):
         page(irving_leather(2).market, tmp_path, lookup=True)
+
+
+def test_a_comparison_counts_those_with_no_place_among_those_who_took_part_in_each(tmp_path):
+    market = Market.from_dicts({w: ["F"] for w in "abcd"}, {"F": list("abcd")}, 3)
+    first = gk.solve(market).matching
+    second = gk.next_round(market, first, withdraw=["a", "b"]).matching
+    text = page(market, tmp_path, allocation=first, compare=second)
+    bars = re.search('id="compared-ranks".*?title="No place"(.*?)bar-axis', text, re.S)[1]
+    assert re.findall("<b>(.*?)</b>", bars) == ["1", "0"]
+    assert ["No place", "1", "0"] in rows(text, "totals")
+
+
+@pytest.mark.parametrize("anonymize", [False, True])
+@pytest.mark.parametrize("most_pairs", [0, 1000])
+def test_a_fallback_offer_is_called_one_however_the_lists_are_built(tmp_path, monkeypatch, most_pairs, anonymize):
+    monkeypatch.setattr(fallback, "MOST_PAIRS_BUILT_AT_ONCE", most_pairs)
+    market = gk.read_market(RULES / "borough", rules=RULES / "borough.yaml")
+    offers = gk.solve(market).matching
+    for other in (offers, market):
+        text = page(market, tmp_path, allocation={}, compare=other, anonymize=anonymize, individuals=True)
+        assert str(rows(text, "compared-moves")).count("as a fallback") == offers.by_fallback.sum() > 0
+        assert ("Ada Reed" in text) != anonymize

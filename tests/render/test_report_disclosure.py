@@ -178,6 +178,29 @@ def test_a_cutoff_is_told_as_far_as_it_describes_a_group(tmp_path, seats, order,
     assert ("1 cutoff is withheld" in text) == (shown == "withheld")
 
 
+@pytest.mark.parametrize("reserves", [{}, {"reserves": {"in care": {"for": "cared", "seats": 0}}}])
+@pytest.mark.parametrize("anonymize", [False, True])
+@pytest.mark.parametrize(
+    ("ids", "priority"),
+    [
+        ("qx{:02}", {"any": ["cared", {"pupil": "qx15"}]}),
+        ("{}", {"any": ["cared", {"pupil": "15"}]}),
+        ("1{:02}", {"pupil": "115"}),
+    ],
+)
+def test_a_class_that_is_called_after_a_pupil_does_not_name_them(tmp_path, ids, priority, anonymize, reserves):
+    pupils = pd.DataFrame({"pupil": [ids.format(n) for n in range(16)], "choice 1": "North"})
+    pupils["cared"] = ["yes"] * 6 + ["no"] * 10
+    pupils["score"] = [20 * n for n in range(16)]
+    schools = pd.DataFrame({"school": ["North"], "seats": [5]})
+    rules = {"priority": [priority], "order": {"score": "lower"}} | reserves
+    market = gk.read_market([pupils, schools], rules=rules)
+    for allocation in (None, dict.fromkeys(pupils["pupil"][:5], "North")):
+        text = page(market, tmp_path, allocation=allocation, anonymize=anonymize)
+        told = [rows(text, "firms")[0][-1], *(cell for row in rows(text, "blocking") for cell in row[3:])]
+        assert not re.search(rf"(?<!Pupil )\b{ids.format(15)}\b", str(told))
+
+
 def test_an_error_is_counted_but_not_described(tmp_path):
     market = one_school(11)
     allocation = dict.fromkeys([*market.workers[1:11], market.workers[-1]], "North")

@@ -213,7 +213,7 @@ def _sections(market: Market, request: Request, disclosure: Disclosure) -> tuple
             progress=request.progress,
         )
         asked.append(_with_caveats(pair_section(answer, disclosure.names), answer))
-    change_sections, changes = _change_sections(bare, given, request, disclosure)
+    change_sections, changes = _change_sections(market, request, disclosure)
     asked += change_sections
     if request.by:
         if request.allocation is not None and not request.anonymize:
@@ -233,19 +233,19 @@ def _with_caveats(section: Section, answer: Answer) -> Section:
     return replace(section, parts=[*answer.caveats_json().values(), *section.parts])
 
 
-def _change_sections(
-    bare: Market, given: Matching | None, request: Request, disclosure: Disclosure
-) -> tuple[list[Section], list[_Change]]:
+def _change_sections(market: Market, request: Request, disclosure: Disclosure) -> tuple[list[Section], list[_Change]]:
     """The sections on a plan and on a comparison, and the outcomes that they lead to."""
     sections, changes = [], []
     if plan := request.plan:
-        sections.append(_with_caveats(plan_section(plan, bare, disclosure), plan))
+        sections.append(_with_caveats(plan_section(plan, disclosure.market(market), disclosure), plan))
         if plan.matching is not None:
             changes.append(_Change(", with the plan", plan.baseline, plan.matching))
     if (other := request.compare) is not None:
-        after = disclosure.market(other) if isinstance(other, Market) else disclosure.allocation(other)
-        before = bare if given is None else given
-        compared = compare_outcomes(bare, before, after, request.tie_break, request.time_limit, request.progress)
+        # It may need more fallback entries, and so the details that the section may not see.
+        before = market if request.allocation is None else request.allocation
+        whole = compare_outcomes(market, before, other, request.tie_break, request.time_limit, request.progress)
+        checks = disclosure.check(whole.checks[0]), disclosure.check(whole.checks[1])
+        compared = replace(whole, market=disclosure.market(whole.market), checks=checks)
         labels = _labels(request, disclosure)
         sections.append(_with_caveats(comparison_section(compared, labels, disclosure), compared))
         changes.append(_Change(f", in {labels[1]}", compared.outcomes[0], compared.outcomes[1], compared.absent))

@@ -77,8 +77,8 @@ class Lines:
         return f"M{first_x} {first_y}" + "".join(f"H{x}V{y}" for x, y in points[1:])
 
 
-def rank_chart(matchings: Mapping[str, Matching]) -> Bars:
-    """How many workers hold each choice, in each of the named matchings."""
+def rank_chart(matchings: Mapping[str, Matching], taking_part: Sequence[int]) -> Bars:
+    """How many workers hold each choice, in each of the named matchings. `taking_part` has a number for each."""
     counts = [matching.rank_counts() for matching in matchings.values()]
     worst = max(max(held, default=0) for held in counts)
     ranks = range(1, min(worst, _RANKS_SHOWN) + 1)
@@ -91,8 +91,7 @@ def rank_chart(matchings: Mapping[str, Matching]) -> Bars:
         "Not listed": [len(m) - int((m.list_ranks > 0).sum()) for m in matchings.values()],
     }
     rows += [(label, values) for label, values in rest.items() if any(values)]
-    taking_part = min(matching.taking_part for matching in matchings.values())
-    rows.append(("No place", [taking_part - len(matching) for matching in matchings.values()]))
+    rows.append(("No place", [workers - len(m) for workers, m in zip(taking_part, matchings.values(), strict=True)]))
     return Bars("Choice", list(matchings), rows, f"Number of {next(iter(matchings.values())).market.words.workers}")
 
 

@@ -9,13 +9,14 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from graphkit.model.caveats import CUT_HEADING
 from graphkit.model.checks.stability import StabilityCheck
-from graphkit.model.details import Columns, Detail, Details
+from graphkit.model.details import Columns, Detail, Details, Value
 from graphkit.model.errors import SelfCheckError
 from graphkit.model.kept_warnings import warning_texts, withheld
 from graphkit.model.market import Market
@@ -25,9 +26,11 @@ from graphkit.model.text.description import Cell
 from graphkit.render.report.names import Names
 from graphkit.render.report.parts import Listing, Section, Widget
 from graphkit.render.report.small_groups import publishable_cutoffs
-from graphkit.wording.standing import Cutoff, cutoffs
+from graphkit.wording.standing import Cutoff, Standing, cutoffs
 
 _MARK = "UNDISCLOSEDWORKER"
+_HIDDEN = "(name withheld)"
+_MOST_WORDS_IN_A_NAME = 6
 # In a sentence, a year or a count is not an id, and nor is a word as short as "a".
 _ORDINARY_WORD = re.compile(r"\d{1,4}|\D{1,2}")
 _LONGEST_CHANCE_MATCH = 3
@@ -61,9 +64,27 @@ class Disclosure:
             allocation = allocation.stating(NOTHING_STATED)
         return allocation.in_market(self.market(allocation.market))
 
+    def check(self, check: StabilityCheck) -> StabilityCheck:
+        """The check of an allocation as the sections may see it."""
+        return replace(check, allocation=self.allocation(check.allocation))
+
     def cutoffs(self, check: StabilityCheck) -> list[Cutoff]:
         """On a public page, one that would single somebody out has `WITHHELD` as its `last`."""
-        return publishable_cutoffs(check) if self.is_public else cutoffs(check)
+        shown = publishable_cutoffs(check) if self.is_public else cutoffs(check)
+        return [cutoff._replace(last=self.standing(cutoff.last)) if cutoff.last else cutoff for cutoff in shown]
+
+    def standing(self, standing: Standing) -> Standing:
+        """A class that the rules do not name is called after its condition, and that can be about one worker.
+
+        Without pools, the class is one of the terms.
+        """
+        if self.shows_identities:
+            return standing
+        if self._names_a_worker(standing.priority_class):
+            standing = standing._replace(priority_class=_HIDDEN)
+        if hidden := {heading: _HIDDEN for heading, value in standing.terms.items() if self._names_a_worker(value)}:
+            standing = standing._replace(terms={**standing.terms, **hidden})
+        return standing
 
     def warnings(self) -> list[str]:
         """Those that the markets have kept, or else only how many there are."""
@@ -107,6 +128,25 @@ class Disclosure:
         if any(heading in market.details.worker_name for market in self._markets):
             return True
         return isinstance(value, str) and _folded(value) in self._identities
+
+    def _names_a_worker(self, value: Value) -> bool:
+        """Whether a class's name holds an id or a whole name. There are too many to search as `sentence` does."""
+        if not isinstance(value, str):
+            return False
+        words = [word.strip("()") for word in _folded(value).split()]
+        phrases = {
+            " ".join(words[first : first + length])
+            for first in range(len(words))
+            for length in range(1, _MOST_WORDS_IN_A_NAME + 1)
+        }
+        suspects = {phrase for phrase in phrases if not _ORDINARY_WORD.fullmatch(phrase)}
+        # The rules spell a short id as "pupil 12", and one of three characters or more alone, after any reserve.
+        nouns = {"worker", *(_folded(market.words.worker) for market in self._markets)}
+        suspects.update(word for before, word in pairwise(words) if before in nouns)
+        _, _, alone = _folded(value).rpartition(", ")
+        if len(alone) >= 3:
+            suspects.add(alone)
+        return not self._identities.isdisjoint(suspects)
 
     @cached_property
     def _identities(self) -> set[str]:

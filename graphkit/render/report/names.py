@@ -36,19 +36,19 @@ class Names:
         """Where the worker with this id stands in a list that has no order of its own."""
         return int(self.position[self._market.worker_index(worker)])
 
-    def place(self, worker: str, firm: str | None, rank: int | None) -> str:
-        """A firm, and which of the worker's choices it is."""
+    def place(self, market: Market, worker: str, firm: str | None, rank: int | None) -> str:
+        """A firm, and which of the worker's choices it is. `market` is the outcome's, which has its fallback offers."""
         if firm is None:
             return "no place"
         choice = f"{ordinal(rank)} choice" if rank else "not on their list"
-        if is_fallback_place(self._market, worker, firm):
+        if is_fallback_place(market, worker, firm):
             choice = "as a fallback"
         return f"{self._market.firm_label(firm)}, {choice}"
 
-    def move(self, move: Move) -> tuple[str, str, str]:
+    def move(self, market: Market, move: Move) -> tuple[str, str, str]:
         """The worker, the place left and the place taken."""
         return (
             self(move.worker),
-            self.place(move.worker, move.before, move.rank_before),
-            self.place(move.worker, move.after, move.rank_after),
+            self.place(market, move.worker, move.before, move.rank_before),
+            self.place(market, move.worker, move.after, move.rank_after),
         )

@@ -83,7 +83,7 @@ def _as_disclosed(years: Years, disclosure: Disclosure) -> Years:
     return replace(
         years,
         years=tuple(replace(year, label=label) for year, label in zip(years.years, labels, strict=True)),
-        checks=tuple(replace(check, allocation=disclosure.allocation(check.allocation)) for check in years.checks),
+        checks=tuple(map(disclosure.check, years.checks)),
         sources=tuple(
             (disclosure.argument(market, "MARKET"), disclosure.argument(allocation, "ALLOCATION"))
             for market, allocation in years.sources

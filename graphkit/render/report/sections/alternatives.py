@@ -66,7 +66,7 @@ def _extremes(market: Market, names: Names | None, tie_break: TieBreak) -> tuple
     )
     if names is None:
         return verdict, []
-    rows = map(names.move, sorted(moves, key=lambda move: names.order(move.worker)))
+    rows = (names.move(market, move) for move in sorted(moves, key=lambda move: names.order(move.worker)))
     return verdict, [listing("extremes", "Who fares differently", columns, rows, len(moves), "compare")]
 
 
@@ -78,7 +78,7 @@ def _explorer(poset: RotationPoset, names: Names) -> Widget:
     printed = Table.cut(
         "Who moves in each rotation",
         ("Rotation", words.Worker, "From", "To"),
-        ((rotation.id, *names.move(move)) for rotation in poset.rotations for move in rotation.moves),
+        ((rotation.id, *names.move(poset.market, move)) for rotation in poset.rotations for move in rotation.moves),
         moves_so_far[-1],
         shown=_PRINTED_MOVES,
         rest="graphkit rotations --output FILE.xlsx writes them all",
@@ -91,7 +91,7 @@ def _explorer(poset: RotationPoset, names: Names) -> Widget:
             {
                 "after": poset.order.before[rotation.id - 1],
                 "change": rotation.worker_rank_change,
-                "moves": [[*map(printable, names.move(move))] for move in rotation.moves],
+                "moves": [[*map(printable, names.move(poset.market, move))] for move in rotation.moves],
             }
             for rotation in held
         ],

@@ -44,7 +44,7 @@ def audit_section(audited: Audit, disclosure: Disclosure) -> Section:
         *filter(None, before_errors),
         _error_counts(audited) if names is None else _errors(audited, names),
         *filter(None, after_errors),
-        "" if names is None else _blocking(check, names),
+        "" if names is None else _blocking(check, names, disclosure),
         "" if names is None else _blocking_couples(check, names),
         _against_minimums(check),
         *_overfull(audited),
@@ -106,13 +106,13 @@ def _errors(audited: Audit, names: Names) -> Listing:
     return listing("errors", f"By {words.firm}", lines.columns, lines.rows(), len(lines.errors), "audit", meaning)
 
 
-def _blocking(check: StabilityCheck, names: Names) -> Listing:
+def _blocking(check: StabilityCheck, names: Names, disclosure: Disclosure) -> Listing:
     words = check.allocation.market.words
     return listing(
         "blocking",
         "Blocking pairs",
         (words.Worker, "Wanted", "Got", "Their priority there", f"The {words.firm} instead", "The seat was"),
-        _evidence(check, names),
+        _evidence(check, names, disclosure),
         len(check.blocking),
         "audit",
         "One seat can make a blocking pair of everyone in the queue. Those who would have had it come first.",
@@ -179,7 +179,7 @@ def _off_list(check: StabilityCheck, names: Names) -> Listing:
     )
 
 
-def _evidence(check: StabilityCheck, names: Names) -> Iterator[Sequence[Cell]]:
+def _evidence(check: StabilityCheck, names: Names, disclosure: Disclosure) -> Iterator[Sequence[Cell]]:
     """The first blocking pairs. Neither which they are nor their order may follow from hidden ids."""
     market, errors = check.allocation.market, check.errors
     check = _citing_by_alias(check, names) if names.anonymous else check
@@ -193,14 +193,14 @@ def _evidence(check: StabilityCheck, names: Names) -> Iterator[Sequence[Cell]]:
         if pair.took_instead is None:
             instead = _vacancy_phrase(check, pair.firm, standing)
         else:
-            instead = f"took {names(pair.took_instead)}: {last or 'not on its list'}"
-        priority = str(standing)
+            instead = f"took {names(pair.took_instead)}: {disclosure.standing(last) if last else 'not on its list'}"
+        priority = str(disclosure.standing(standing))
         if standing.pool not in (None, GUARANTEE):
             priority += f", in the {standing.pool} pool"
         yield (
             names(pair.worker),
-            names.place(pair.worker, pair.firm, pair.worker_rank),
-            names.place(pair.worker, pair.placed_at, pair.placed_rank),
+            names.place(market, pair.worker, pair.firm, pair.worker_rank),
+            names.place(market, pair.worker, pair.placed_at, pair.placed_rank),
             priority,
             instead,
             seat,

@@ -97,7 +97,8 @@ def plan_section(plan: Plan | PlacingPlan, market: Market, disclosure: Disclosur
     matchings = {"With the plan": plan.matching}
     if plan.baseline is not None:
         matchings["Without it"] = plan.baseline
-    charts = [Chart("plan-ranks", f"Which choice {words.workers} get", "With and without it.", rank_chart(matchings))]
+    ranks = rank_chart(matchings, [plan.matching.taking_part] * len(matchings))
+    charts = [Chart("plan-ranks", f"Which choice {words.workers} get", "With and without it.", ranks)]
     verdict = str(plan.describe()[0])
     notes = [_counted_from(market), tie_break_note(plan.tie_break).text]
     if isinstance(plan, Plan):
@@ -135,7 +136,8 @@ def comparison_section(compared: Comparison, labels: tuple[str, str], disclosure
     plain = {"Unmatched": "No place", "Blocking pairs": "Times passed over", "Unacceptable placements": "Off a list"}
     rows = [(plain.get(str(name), name), *numbers) for name, *numbers in totals.rows()]
     outcomes = dict(zip(labels, (check.allocation for check in compared.checks), strict=True))
-    chart = Chart("compared-ranks", f"Which choice {words.workers} get", "In each of the two.", rank_chart(outcomes))
+    ranks = rank_chart(outcomes, [compared.before.workers, compared.after.workers])
+    chart = Chart("compared-ranks", f"Which choice {words.workers} get", "In each of the two.", ranks)
     apart = [
         f"{words.count_workers(len(only))} {'is' if len(only) == 1 else 'are'} only in {label}: that is no move."
         for label, only in zip(labels, (compared.only_before, compared.only_after), strict=True)
@@ -190,7 +192,7 @@ def _moves(
     if names is None:
         return ["" if moves else gains]
     ordered = sorted(moves, key=lambda move: (move.worker != first, move.gain, names.order(move.worker)))
-    rows = ((*names.move(move), _OUTCOME_OF_GAIN[move.gain]) for move in ordered)
+    rows = ((*names.move(market, move), _OUTCOME_OF_GAIN[move.gain]) for move in ordered)
     columns = (market.words.Worker, "From", "To", "Outcome")
     return ["" if moves else gains, listing(id, "Who gains and who loses", columns, rows, len(moves), command, gains)]
 

@@ -55,7 +55,7 @@ def market_section(
             f" {by_fallback:,} {'gets' if by_fallback == 1 else 'get'} no choice of theirs, but a fallback offer."
         )
         figures["Fallback offer"] = share(by_fallback, workers)
-    charts = Charts([_ranks(market, matchings), _demand(check)])
+    charts = Charts([_ranks(market, matchings, workers), _demand(check)])
     return Section(
         "market", "Outcome", "The outcome", verdict, [basis, Figures(figures), charts, _firms(check, disclosure)]
     )
@@ -74,11 +74,12 @@ def _about_couples_and_minimums(shown: Matching, solved: Outcome | None) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _ranks(market: Market, matchings: dict[str, Matching]) -> Chart:
+def _ranks(market: Market, matchings: dict[str, Matching], taking_part: int) -> Chart:
     words = market.words
     title = f"Which choice {words.workers} got"
     caption = f"By each {words.worker}'s own list."
-    return Chart("ranks", title, f"{caption} {JOINT_CHOICES}" if market.couples else caption, rank_chart(matchings))
+    bars = rank_chart(matchings, [taking_part] * len(matchings))
+    return Chart("ranks", title, f"{caption} {JOINT_CHOICES}" if market.couples else caption, bars)
 
 
 def _demand(check: StabilityCheck) -> Chart:
