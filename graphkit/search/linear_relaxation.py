@@ -102,10 +102,12 @@ class Relaxation:
         return point.values[self._program.lines.seats]
 
     def seats_to_round(self, point: Point) -> Reals:
-        """The seats from which to make a solution. For a loss of zero they come from rounding the cutoffs."""
-        if not self._to_zero:
-            return self.seats(point)
-        return seats_for_cutoffs(self.window, point.values[: len(self.window.entries)]).astype(np.float64)
+        """The seats from which to make a solution. For a loss of zero, those of the rounded cutoffs if they fit."""
+        if self._to_zero:
+            seats = seats_for_cutoffs(self.window, point.values[: len(self.window.entries)])
+            if (seats <= self._program.lines.room).all():
+                return seats.astype(np.float64)
+        return self.seats(point)
 
     def most_in_doubt(self, point: Point) -> int | None:
         """The open entry to decide next: in the line with the most at stake, the middle of its fractions."""

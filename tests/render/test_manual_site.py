@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pytest
 
-import graphkit
 from tests.commands import COMMANDS
 
 ROOT = Path(__file__).parents[2]
@@ -38,12 +37,12 @@ def ids_on(page, path):
     return set(page.eval_on_selector_all("[id]", "elements => elements.map(element => element.id)"))
 
 
-def test_the_reference_has_every_public_name_and_no_internal_one(page, site):
+def test_the_reference_has_every_public_name_and_nothing_internal(page, site):
     pinned = (ROOT / "tests" / "public_api.txt").read_text().splitlines()
     public = {"graphkit." + line.split()[1].partition("(")[0] for line in pinned if line.startswith("python ")}
     shown = {name for name in ids_on(page, site / "reference" / "python.html") if name.startswith("graphkit.")}
-    assert {f"graphkit.{name}" for name in graphkit.__all__} <= shown
     assert shown == public
+    assert "Internal:" not in page.content()
 
 
 def test_the_reference_has_every_command(page, site):
