@@ -1,6 +1,6 @@
 """The same commands give the JSON values that a release gave. Keys may be added.
 
-released_answers.json maps each command to what 0.1.0 printed for it, in the `examples` folder.
+Each file in released_answers/ maps commands to what that release printed for them, in the `examples` folder.
 """
 
 import json
@@ -10,7 +10,8 @@ import pytest
 
 from graphkit.resources import data_folder
 
-RELEASED = json.loads(Path(__file__).with_name("released_answers.json").read_text())
+RELEASES = sorted(Path(__file__).with_name("released_answers").glob("*.json"))
+RELEASED = {command: answer for path in RELEASES for command, answer in json.loads(path.read_text()).items()}
 # 0.1.0 spent a second seat here that placed nobody more.
 CORRECTED = {"plan riverside.yaml --budget 2 --goal placed": {"cost", "changes", "moves"}}
 

@@ -12,12 +12,16 @@ import sys
 import tempfile
 from pathlib import Path
 
+import yaml
+
+from graphkit import apply_rules, read_allocation, read_market
 from graphkit.model.allocations import with_pools_by_worker
 from graphkit.model.edits import MarketEdits
 from graphkit.model.market import Market
 from graphkit.model.matching import Matching
 from graphkit.model.rounds import Round
 from graphkit.model.ties import TieBreak
+from graphkit.resources import data_folder
 from graphkit.store.backend import FORMAT_VERSION
 from graphkit.store.opening import open_store
 from tests.store.inside import InsideEmbedded, InsideNeo4j
@@ -54,6 +58,7 @@ SINCE_FORMAT_3 = {
     "coupled": COUPLED,
     "fallback": WITH_FALLBACK,
     "fallback on demand": FALLBACK_ON_DEMAND,
+    "placed": apply_rules(MARKET, {"fixed": {"007": "Z"}, "apart": ["李", "Di"], "left_over": "spare seats"}),
     "tied": TIED,
     "tied in pools": TIED_IN_POOLS,
     "with minimums": WITH_MINIMUMS,
@@ -71,7 +76,25 @@ def fill(store):
     """Only markets that need the latest format are stored in it."""
     for name, market in SINCE_FORMAT_3.items():
         store.put(name, market)
-        store.put_allocation(name, "published", ADMITTED, date="2024-03-31")
+        store.put_allocation(name, "published", {} if name == "placed" else ADMITTED, date="2024-03-31")
+    put_a_year(store)
+
+
+def put_a_year(store):
+    """With all that is kept beside a market: its year, plan, warnings and caveats, and an allocation's columns."""
+    folder = data_folder("examples") / "rules"
+    plan = {
+        "tables": [
+            {"file": "schools.csv", "firm": "school", "capacity": "seats"},
+            {"file": "pupils.csv", "worker": "pupil", "worker_name": "name"},
+            {"file": "applications.csv", "worker": "pupil", "firm": "school", "worker_order": "rank"},
+        ],
+        "audit_note": "Made up.",
+    }
+    rules = yaml.safe_load((folder / "reserve-15.yaml").read_text()) | {"leave_out": [{"name": "Nobody"}]}
+    market = read_market(folder / "district", loader=plan, rules=rules, ties="admit")
+    store.put("year", market, series="town", year=2031)
+    store.put_allocation("year", "offers", read_allocation(folder / "offers.csv", market))
 
 
 def freeze(folder, scratch):

@@ -7,24 +7,10 @@ from graphkit.questions.solve.question import solve
 from graphkit.store import backend
 from graphkit.store.neo4j import drafts
 from graphkit.store.opening import open_store
-from tests.store.freeze_format import ADMITTED, SINCE_FORMAT_3, restore
-from tests.store.samples import SCHOOLS, TIED, TIED_IN_POOLS, everything_in
+from tests.store.freeze_format import ADMITTED
+from tests.store.samples import SCHOOLS, TIED, TIED_IN_POOLS
 
 ADMITS = "MATCH (f:Firm {market_key: $market}) WHERE f.admits_ties RETURN f.id ORDER BY f.id"
-
-
-def test_a_store_of_format_3_opens(store, inside):
-    restore(3, inside)
-    assert [(stored.name, stored.format) for stored in store.markets()] == [(name, 3) for name in SINCE_FORMAT_3]
-    for name in ("fallback", "fallback on demand"):
-        assert solve(store.get(name)).matching == {"Ada": "North", "Ben": "South"}
-    for name, market in SINCE_FORMAT_3.items():
-        assert everything_in(store.get(name)) == everything_in(market)
-        assert (store.get(name), store.get_allocation(name, "published")) == (market, ADMITTED)
-        store.put_allocation(name, "later", {})
-        assert store.verify(name).intact
-        store.drop(name)
-    assert inside.contents() == []
 
 
 @pytest.mark.parametrize("market", [TIED, TIED_IN_POOLS])

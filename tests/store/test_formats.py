@@ -9,11 +9,24 @@ from graphkit.model.allocations import round_record
 from graphkit.model.edits import MarketEdits
 from graphkit.model.errors import StoreError
 from graphkit.model.matching import Matching
+from graphkit.questions.audit.question import audit
 from graphkit.questions.rotations.question import rotation_poset
+from graphkit.questions.solve.question import solve
 from graphkit.store import format1_notes
 from graphkit.store.format1_notes import LONGEST_NOTE
 from graphkit.store.opening import open_store
-from tests.store.freeze_format import LOTTERY, MARKET, NAME, PLACEMENTS, ROUND, SINCE_FORMAT_2, restore, second_round
+from tests.store.freeze_format import (
+    ADMITTED,
+    LOTTERY,
+    MARKET,
+    NAME,
+    PLACEMENTS,
+    ROUND,
+    SINCE_FORMAT_2,
+    SINCE_FORMAT_3,
+    restore,
+    second_round,
+)
 from tests.store.samples import SCHOOLS, everything_in
 
 
@@ -45,6 +58,29 @@ def test_all_that_format_2_holds_still_reads_the_same(store, inside):
     second = store.get_allocation("ruled", "second")
     assert (second, second.market) == (second_round(), second_round().market)
     assert round_record(second) == round_record(second_round())
+
+
+def test_all_that_format_3_holds_still_reads_the_same(store, inside):
+    restore(3, inside)
+    names = [*SINCE_FORMAT_3, "year"]
+    assert [(stored.name, stored.format) for stored in store.markets()] == [(name, 3) for name in names]
+    for name, market in SINCE_FORMAT_3.items():
+        assert (everything_in(store.get(name)), store.get(name)) == (everything_in(market), market)
+        assert store.get_allocation(name, "published") == ({} if name == "placed" else ADMITTED)
+    for name in ("fallback", "fallback on demand"):
+        assert solve(store.get(name)).matching == {"Ada": "North", "Ben": "South"}
+
+    assert store.series("town") == {2031: ("year", "offers")}
+    year = store.get("year")
+    assert "applications.csv" in year.details.plan and "Nobody" in str(year.details.warnings)
+    audited = audit(year, store.get_allocation("year", "offers")).to_dict()
+    assert (audited["stable"], audited["audit_note"]) == (True, "Made up.")
+    assert [place["worker"] for place in audited["stated"]["criteria"]["unsupported"]] == ["P10"]
+    for name in names:
+        store.put_allocation(name, "later", {})
+        assert store.verify(name).intact
+        store.drop(name)
+    assert inside.contents() == []
 
 
 GROWN = MARKET.with_changes({"X": 1})
