@@ -13,6 +13,7 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphin
 html_theme = "furo"
 html_title = "graphkit"
 html_show_copyright = html_copy_source = False
+html_show_search_summary = False  # a browser does not let a page on disk fetch another
 myst_heading_anchors = 3
 smartquotes = False  # they would turn the two hyphens of a flag into a dash
 napoleon_use_rtype = False
@@ -46,10 +47,14 @@ def _fill_reference(app: object, page: str, source: list[str]) -> None:
         source[0] += _public_directives()
 
 
-def _hide_constructor(app: object, what: str, name: str, *rest: object) -> tuple[str, None] | None:
-    """Users build only the few classes whose arguments are pinned."""
+def _signature(
+    app: object, what: str, name: str, member: object, options: object, signature: str | None, result: object
+) -> tuple[str, None] | None:
+    """Users build only the few classes whose arguments are pinned, so the others show none."""
+    if what != "class" or not signature:
+        return None
     is_pinned = f"python {name.removeprefix('graphkit.')}(" in _PINNED
-    return ("", None) if what == "class" and not is_pinned else None
+    return signature.replace("<factory>", "{}") if is_pinned else "", None
 
 
 def _before_napoleon(app: object, what: str, name: str, member: object, options: object, lines: list[str]) -> None:
@@ -62,5 +67,5 @@ def _before_napoleon(app: object, what: str, name: str, member: object, options:
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _fill_reference)
-    app.connect("autodoc-process-signature", _hide_constructor)
+    app.connect("autodoc-process-signature", _signature)
     app.connect("autodoc-process-docstring", _before_napoleon, priority=400)

@@ -47,8 +47,11 @@ def follow(page, run):
             assert runner.run(example, clear_globs=False).failed == 0
             names = example.globs
             continue
-        for transcript in re.split(r"^\$ ", text.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
+        for transcript in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
             line, *shown = transcript.splitlines()
+            # As in a shell, a command goes on after a backslash or inside quotes, where a backslash stays.
+            while (is_quoted := line.count("'") % 2) or line.endswith("\\"):
+                line = (line if is_quoted else line[:-1]) + "\n" + shown.pop(0)
             program, *words = shlex.split(line, comments=True)
             assert program == "graphkit"
             require_shown(shown, run(*words).output)

@@ -65,7 +65,7 @@ def read_market(
     for its workbooks and its report.
 
     Args:
-        source: A path; frames, in a list or by name, which are read as a folder's tables are; or a graph whose nodes
+        source: A path; frames, in a list or by name, which are read as a workbook's sheets are; or a graph whose nodes
             with a `capacity` are firms, and whose directed edges have a `rank`.
         loader: What the files are: a plan as a YAML file or a mapping, the name of a layout, or a list of these.
             Without one, a plan.yaml beside the data is used, or else a guess if nothing about it is in doubt.

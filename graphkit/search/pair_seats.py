@@ -14,6 +14,8 @@ from graphkit.search.found import Found, best_known, impossible
 from graphkit.search.seat_limits import Changes, SeatLimits
 from graphkit.wording.reasons import wrong_action
 
+_SHARE_FOR_A_FIRST_LOOK = 0.2
+
 
 @dataclass(frozen=True)
 class PairSearch:
@@ -42,28 +44,30 @@ class PairSearch:
         if not possible:
             way = self.likeliest(limits.action)
             return self._refused(way, self._wrong_action(way, limits.action))
-        direct = {way.pair for way in possible if _is_direct(way, limits)}
-        best: Changes | None = None
-        bounds: list[int] = []  # one for each way that has not been ruled out
+        possible_first = sorted(possible, key=lambda way: not _is_direct(way, limits))
+        best: Changes | None = possible_first[0].least_changes() if _is_direct(possible_first[0], limits) else None
+        bounds = {way.pair: _bound(way, limits) for way in possible}  # of the ways that are not ruled out
         reasons: dict[int, str | None] = {}
-        for position, way in enumerate(sorted(possible, key=lambda way: way.pair not in direct)):
-            if best is None and way.pair in direct:
-                best = way.least_changes()
-            if best is not None and (any_will_do or _bound(way, limits) >= limits.cost_of(best)):
-                bounds.append(_bound(way, limits))
-                continue
-            cheaper = limits if best is None else limits.capped(cost=limits.cost_of(best) - 1)
-            found = self._through(way, cheaper, clock, len(possible) - position, any_will_do)
-            reasons[way.pair] = found.reason
-            if found.changes is not None:
-                best = found.changes
-            if found.status != "infeasible":
-                bounds.append(found.bound)
-        if not bounds:
+        # A short look at each way first, so that those that need the time get what the others leave.
+        for share in (_SHARE_FOR_A_FIRST_LOOK, 1) if len(possible) > 1 else (1,):
+            unsettled = [way for way in possible_first if _may_beat(best, bounds.get(way.pair), limits)]
+            for position, way in enumerate(unsettled):
+                if best is not None and (any_will_do or not _may_beat(best, bounds[way.pair], limits)):
+                    continue
+                cheaper = limits if best is None else limits.capped(cost=limits.cost_of(best) - 1)
+                found = self._through(way, cheaper, clock.share(share / (len(unsettled) - position)), any_will_do)
+                reasons[way.pair] = found.reason
+                if found.changes is not None:
+                    best = found.changes
+                if found.status == "infeasible":
+                    del bounds[way.pair]
+                else:
+                    bounds[way.pair] = max(bounds[way.pair], found.bound)
+        if best is None and not bounds:
             return self._refused(possible[0], reasons[possible[0].pair])
-        return best_known(limits, best, min(bounds))
+        return best_known(limits, best, min(bounds.values()) if bounds else limits.cost_of(best or {}))
 
-    def _through(self, way: Obstacles, limits: SeatLimits, clock: Clock, ways_left: int, any_will_do: bool) -> Found:
+    def _through(self, way: Obstacles, limits: SeatLimits, clock: Clock, any_will_do: bool) -> Found:
         if limits.budget is not None and _bound(way, limits) > limits.budget:
             return impossible(
                 f"it takes at least {count(way.seats, 'seat')}, and the budget is {limits.budget:,}"
@@ -74,7 +78,7 @@ class PairSearch:
 
         goal = pair_goal(self.reduction.strict, way.pair)
         with clock.catching_interrupts():
-            found = search_within_limits(goal, way.least_changes(), limits, clock.share(1 / ways_left), any_will_do)
+            found = search_within_limits(goal, way.least_changes(), limits, clock, any_will_do)
         return replace(found, bound=max(found.bound, _bound(way, limits)))
 
     def _wrong_action(self, way: Obstacles, action: Action) -> str:
@@ -94,6 +98,11 @@ class PairSearch:
 def _bound(way: Obstacles, limits: SeatLimits) -> int:
     """One added seat places at most one unmatched worker, and one removed seat closes at most one vacancy."""
     return way.seats * limits.cheapest
+
+
+def _may_beat(best: Changes | None, bound: int | None, limits: SeatLimits) -> bool:
+    """Whether a way with this bound is still of interest. One that is ruled out has none."""
+    return bound is not None and (best is None or bound < limits.cost_of(best))
 
 
 def _is_direct(way: Obstacles, limits: SeatLimits) -> bool:

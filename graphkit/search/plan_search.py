@@ -176,8 +176,9 @@ class PlanSearch:
         if overspent := overspent_groups(self._limits, changes):
             return overspent
         loss = outside + int(sum(losses))
-        self._met.add((self._limits.cost_of(changes), loss))
-        if loss < self.loss:
+        cost = self._limits.cost_of(changes)
+        self._met.add((cost, loss))
+        if (loss, cost) < (self.loss, self._limits.cost_of(self.changes)):
             self.changes, self.loss = changes, loss
         return []
 

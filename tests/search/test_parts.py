@@ -8,10 +8,12 @@ from hypothesis import given, settings
 
 from graphkit.engine.clock import Clock
 from graphkit.model.limits import Group, Limits
+from graphkit.model.market import Market
 from graphkit.questions.generate.question import generate
 from graphkit.questions.match_pair.question import match_pair
 from graphkit.questions.plan.question import place_everyone, plan
 from graphkit.search import cheapest_seats, jobs, knapsack, parts, plan_search
+from graphkit.search.found import Found
 from graphkit.search.greedy_spending import Spender
 from graphkit.search.local_search import Overshooting
 from tests import oracle
@@ -153,3 +155,28 @@ def test_the_path_depends_neither_on_the_cores_nor_on_the_time_limit(budget, mon
     early, late = after(1, 2), after(4, 1)
     assert late == after(4, 3)
     assert late[0] <= early[0] and late[1] <= early[1] and late != early
+
+
+def test_of_two_plans_that_gain_as_much_the_cheaper_is_given_once_it_is_known():
+    workers = {"a": ["dear"], "b": ["cheap", "other", "dear"], "c": ["dear", "cheap"], "d": ["cheap"], "e": ["cheap"]}
+    firms = {"dear": ["c", "b", "a"], "other": ["b"], "cheap": ["e", "c", "b", "d"]}
+    market = oracle.Small(workers, firms, dict.fromkeys(firms, 1)).market
+    answer = plan(market, 5, goal="placed", limits=Limits(seat_costs={"dear": 5}), whole_curve=True)
+    assert (answer.value, answer.changes) == (4, {"cheap": 2})
+
+
+def test_a_pool_that_needs_the_time_gets_what_the_others_leave(monkeypatch):
+    pools = {"local": ["Ada", "Ben", "Cy"], "open": ["Di", "Eve", "Cy"]}
+    workers = {w: ["South", "North"] for w in ("Ada", "Ben", "Di", "Eve")} | {"Cy": ["North"]}
+    seats = {"North": {"local": 1, "open": 1}, "South": 0}
+    market = Market.from_dicts(workers, {"North": pools, "South": ["Ada", "Ben", "Di", "Eve"]}, seats)
+    allowed = []
+
+    def first_pool_is_hard(goal, direct, limits, clock, any_will_do):
+        allowed.append(clock.remaining)
+        return Found("infeasible") if len(allowed) == 2 else Found("unknown")
+
+    monkeypatch.setattr(cheapest_seats, "search_within_limits", first_pool_is_hard)
+    answer = match_pair(market, "Cy", "North", limits=Limits(firm_budgets={"North": 0}), time_limit=1_000)
+    assert answer.status == "unknown"
+    assert len(allowed) == 3 and allowed[-1] > 900

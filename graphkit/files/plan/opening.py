@@ -60,6 +60,8 @@ def files_for(plan: TablePlan, source: Source) -> list[str]:
 
 def sheets_for(plan: TablePlan, source: Source) -> list[tuple[str, Sheet]]:
     """Each with what sentences call it. There is just one, unless the plan stacks them."""
+    if plan.file and source.is_in_memory and plan.file != (source.path.name,):
+        raise plan.error("file", "frames are read as the sheets of one workbook, so name one with `sheet`")
     files = files_for(plan, source)
     if not plan.file and len(files) != 1:
         raise plan.error((), f"say which file of {source} holds this table, as in `file: {(files or ['a.csv'])[0]}`")

@@ -47,11 +47,11 @@ def position_sentence(
     if favoured is None:
         return plain + (f". It applies {steps}." if steps else ".")
     if rotations == 0:
-        return f"{plain}. Had ties gone its way, it would be the only stable matching."
+        return f"{plain}. With the ties broken in its favour, it is the only stable matching."
     return (
-        f"{plain}. Had ties gone its way, it would differ from what {words.workers} proposing would give for "
-        f"{favoured.workers:,} and from what {words.firms} proposing would give for {favoured.firms:,}"
-    ) + (f", and apply {steps}." if steps else ".")
+        f"{plain}. With the ties broken in its favour instead, it differs from the {words.worker}-optimal matching for "
+        f"{favoured.workers:,} and from the {words.firm}-optimal one for {favoured.firms:,}"
+    ) + (f", and applies {steps}." if steps else ".")
 
 
 def _from_solve(words: Words, solved: Distances) -> str:
