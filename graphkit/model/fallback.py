@@ -1,10 +1,6 @@
 """Fallback offers: entries that the rules put after a worker's own list, and that are none of their choices."""
 
 from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from graphkit.model.types import Ints, frozen
 
@@ -30,7 +26,3 @@ class Fallback:
     @property
     def is_whole(self) -> bool:
         return not self.is_unfinished.any()
-
-    def choice_ranks(self, workers: NDArray[Any], ranks: NDArray[Any]) -> Ints:
-        """These workers' ranks, with 0 in place of each that lies past their own list."""
-        return frozen(np.where(ranks <= self.choices[workers], ranks, 0))

@@ -20,7 +20,7 @@ from graphkit.model.outcome import Outcome
 from graphkit.model.placing import NO_PLACING, Placing
 from graphkit.model.seats import NO_QUOTAS, PriorityClass, Quotas, SeatTable
 from graphkit.model.ties import TieBreak
-from graphkit.model.types import Ints, Progress, Side
+from graphkit.model.types import Ints, Progress, Side, frozen
 
 if TYPE_CHECKING:  # A market holds its kind, so these can be named here but not imported.
     from graphkit.model.checks.firm_errors import AllocationErrors
@@ -87,6 +87,16 @@ class Kind(ABC):
     def fallback(self) -> Fallback | None:
         """Where each worker's own choices end, if the rules put fallback offers after them."""
         return None
+
+    @property
+    def choices_made(self) -> Ints | None:
+        """By worker: how many firms they listed, if lists go on past that. Any later entry is none of their choices."""
+        return self.fallback.choices if self.fallback else None
+
+    def choice_ranks(self, workers: NDArray[Any], ranks: Ints) -> Ints:
+        """These workers' ranks, with 0 in place of each that lies past the choices that they made."""
+        made = self.choices_made
+        return ranks if made is None else frozen(np.where(ranks <= made[workers], ranks, 0))
 
     @property
     def placing(self) -> Placing:

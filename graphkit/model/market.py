@@ -177,14 +177,14 @@ class Market(Agents):
 
     @cached_property
     def choice_ranks(self) -> Ints:
-        """Internal: by entry of `worker_lists`, which of the worker's choices it is. It is 0 for a fallback."""
-        lists, fallback = self.worker_lists, self.kind.fallback
-        return fallback.choice_ranks(lists.owners(), lists.rank) if fallback else lists.rank
+        """Internal: by entry of `worker_lists`, which choice it is, or 0 if the worker did not make it."""
+        lists = self.worker_lists
+        return lists.rank if self.kind.choices_made is None else self.kind.choice_ranks(lists.owners(), lists.rank)
 
     @property
     def submitted(self) -> "Market":
-        """Internal: without its fallback entries. Count applications and demand here, and solve nothing."""
-        if not self.kind.fallback:
+        """Internal: with just the choices that were made. Count applications and demand here, and solve nothing."""
+        if self.kind.choices_made is None:
             return self
         return self.derived("submitted", lambda: self.with_applications(self.choice_ranks > 0))
 

@@ -160,13 +160,12 @@ class Matching(Described, Mapping[str, str]):
     @cached_property
     def worker_ranks(self) -> Ints:
         """Internal: which of their choices each worker has; 0 if unmatched, or placed by a fallback or off the list."""
-        fallback = self.market.kind.fallback
-        return fallback.choice_ranks(np.arange(len(self.firm_of)), self.list_ranks) if fallback else self.list_ranks
+        return self.market.kind.choice_ranks(np.arange(len(self.firm_of)), self.list_ranks)
 
     @property
     def by_fallback(self) -> NDArray[np.bool_]:
         """Internal: by worker, whether their place is a fallback offer."""
-        by_fallback: NDArray[np.bool_] = self.list_ranks != self.worker_ranks
+        by_fallback: NDArray[np.bool_] = (self.list_ranks != self.worker_ranks) & bool(self.market.kind.fallback)
         return by_fallback
 
     @property

@@ -84,10 +84,10 @@ def moves_between(market: Market, workers: NDArray[Any], before: Places, after: 
     def firm_id(f: int) -> str | None:
         return None if f == NOBODY else market.firms[f]
 
-    fallback = market.kind.fallback
+    made = market.kind.choices_made
 
     def move(w: int, along_list: Move) -> Move:
-        return _in_choices(along_list, int(fallback.choices[w])) if fallback else along_list
+        return along_list if made is None else _in_choices(along_list, int(made[w]))
 
     columns = (workers, before.firm, after.firm, before.rank, after.rank)
     return tuple(

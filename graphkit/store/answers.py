@@ -187,6 +187,8 @@ class Receipt(Described):
     """The headings of the details that were stored."""
     admits_ties: bool = False
     """Whether the market admits all who tie for a last seat."""
+    rules_dropped: bool = False
+    """Whether the market that it replaced was stored with a rules file, and this one is not."""
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -203,12 +205,15 @@ class Receipt(Described):
         kept = f"It has {count(len(self.allocations), 'allocation')}: {listed(self.allocations)}."
         if self.changed:
             kept += " Allocations are kept as they were, so they may not be stable in the changed market."
+            kept += " An audit judges them by its new lists, seats and rules."
+        no_rules = "The market that it replaced was stored with a rules file, and this one is not."
         dropped = "The saved rotations no longer apply and were dropped; `rotations --save` saves new ones."
         return [
             f"{'Replaced' if self.replaced else 'Stored'} {self.stored.name}: {self.stored.size()}.",
             self.stored.year_sentence(),
             admitted_ties_sentence(self.stored.words) if self.admits_ties else "",
             f"Details stored with it: {listed(self.details, DETAILS_SHOWN)}." if self.details else "",
+            no_rules if self.rules_dropped else "",
             kept if self.allocations else "",
             Note(dropped if self.rotations_dropped else ""),
         ]

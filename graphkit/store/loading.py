@@ -38,6 +38,7 @@ class _Inheritance:
     allocations: list[Attachment] = field(default_factory=list)
     posets: list[Attachment] = field(default_factory=list)
     had_poset: bool = False
+    had_rules: bool = False
 
 
 @dataclass(frozen=True)
@@ -123,6 +124,7 @@ def load(
         rotations_dropped=old.had_poset and not posets,
         details=tuple(market.details.headings()),
         admits_ties=market.kind.admits_ties,
+        rules_dropped=old.had_rules and not market.details.rules,
     )
 
 
@@ -142,11 +144,13 @@ def _inheritance(opened: Opened, market: Market) -> _Inheritance:
     except DamagedError as error:
         name = opened.record.stored.name
         raise StoreError(f"market {name!r} cannot be replaced: {error}. Drop the damaged allocation first") from None
-    if allocations and opened.record.stored.fingerprint != market.fingerprint:
+    had_rules = False
+    if opened.record.stored.fingerprint != market.fingerprint and (allocations or opened.record.digest):
         with suppress(DamagedError):  # replacing a damaged market is the way to mend it
             old = market_of(opened)
+            had_rules = bool(old.details.rules)
             allocations = [handed_on(allocation, old, market) for allocation in allocations]
-    return _Inheritance(opened.record, allocations, posets, bool(saved))
+    return _Inheritance(opened.record, allocations, posets, bool(saved), had_rules)
 
 
 def _allocations(

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import graphkit as gk
+from graphkit.resources import data_folder
 from tests.seasons.school import BY_LOT, NEEDS, share, words
 
 
@@ -158,3 +159,27 @@ def test_pools_that_were_given_as_lists_have_no_shares_even_in_a_round():
     second = gk.next_round(market, {"a": "North"}).matching
     said = words(gk.explain(market, "b", allocation=second))
     assert "What it would take" in said and "share" not in said
+
+
+def test_a_place_that_was_never_listed_is_no_choice_in_a_later_round():
+    workers = {"Ada": ["North", "South"], "Ben": ["North"], "Cy": []}
+    market = gk.Market.from_dicts(workers, {"North": ["Ada", "Ben"], "South": ["Ada"]}, {"North": 1, "South": 2})
+    first = {"Ada": "North", "Ben": "South", "Cy": "South"}
+    second = gk.next_round(market, first).matching
+    assert second == first
+    for allocation in (first, second):
+        explained = str(gk.explain(market, "Ben", allocation=allocation))
+        assert "Ben is placed at South, which they did not list" in explained
+        audited = gk.audit(market, allocation).to_dict()
+        assert (audited["rank_counts"], [firm["applicants"] for firm in audited["firms"]]) == ({"1": 1}, [2, 1])
+        (year,) = gk.compare_years({"2031": (market, allocation)}).years
+        assert (year.applications, year.no_choice) == (3, 2)
+    assert gk.audit(market, second).stable
+
+
+def test_a_reload_without_the_rules_says_so(run):
+    rules = data_folder("examples") / "rules"
+    load = ("load", rules / "district", "--name", "d", "--replace")
+    assert "rules file" not in run(*load, "--rules", rules / "reserve-15.yaml").stdout
+    assert "rules file" not in run(*load, "--rules", rules / "reserve-30.yaml").stdout
+    assert "was stored with a rules file, and this one is not" in " ".join(run(*load).stdout.split())

@@ -54,7 +54,8 @@ def audit(
     """Check whether an allocation was stable, who was denied a seat, and who was wrongly admitted.
 
     ALLOCATION is a worker,firm table, or the name of an allocation stored with the market.
-    A stored one is judged under the seats and withdrawals that it was made with; for a table, give them by flag.
+    A stored one remembers the seat changes and withdrawals that it was made with; for a table, give them by flag.
+    All other seats are the market's present ones.
 
     \b
     Example:

@@ -49,6 +49,12 @@ class PoolsKind(ReducibleKind):
 
     pools: Pools
     fallback: Fallback | None = None
+    listed_before_round: Ints | None = None
+    """In the market of a later round, which is never stored: each list's length before a place held was added to it."""
+
+    @property
+    def choices_made(self) -> Ints | None:
+        return self.fallback.choices if self.fallback else self.listed_before_round
 
     def solve(self, market: Market, side: Side, tie_break: TieBreak) -> Matching:
         return Matching(market, *settle_stages(market, side, tie_break))

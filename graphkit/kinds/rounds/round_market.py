@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphkit.kinds.pools.kind import with_pools
+from graphkit.kinds.pools.kind import PoolsKind, with_pools
 from graphkit.kinds.pools.pools import Pools, pools_of
 from graphkit.model.abilities import Ability
 from graphkit.model.lists import Lists, owners_of, runs, starts_of, take_or
@@ -88,7 +88,7 @@ def round_market(market: Market, held: Held) -> Market:
 
     Each firm keeps its pools, in order, and ends with a guarantee for its holders. A holder above capacity comes next
     after those seated, in each pool that lists it, so that it takes any seat that is left before somebody new can.
-    A place that is off the holder's list becomes its last choice.
+    A place that is off the holder's list goes last on it, but counts as no choice.
     """
     market.require(Ability.REDUCTION, "A later round")
     pools = pools_of(market) if market.seat_table.is_divided else _one_pool_each(market)
@@ -102,7 +102,11 @@ def round_market(market: Market, held: Held) -> Market:
     round_pools = _with_places_guaranteed(pools, claims, rows, lists, len(market.firms))
 
     details = replace(market.details, applications=market.details.applications.take(entry_was))
-    return with_pools(replace(market, worker_lists=lists, details=details), round_pools)
+    in_round = with_pools(replace(market, worker_lists=lists, details=details), round_pools)
+    if len(entry_was) == market.entries or market.kind.fallback:
+        return in_round
+    listed_before = frozen(np.diff(market.worker_lists.start))
+    return in_round.with_same_lists(kind=PoolsKind(round_pools, listed_before_round=listed_before))
 
 
 def _one_pool_each(market: Market) -> Pools:

@@ -23,11 +23,12 @@ from graphkit.model.matching import Matching
 from graphkit.model.ties import TieBreak
 from graphkit.model.types import Ints, Side
 
+_BY_LOTTERY = "breaks the ties instead, but that is another rule, under which a tie that was admitted looks wrong"
 _TIES = Feature(
     "ties",
     "ties admitted together",
     ALWAYS_STABLE | {Ability.CONSTRAINTS, Ability.GROWTH, Ability.PLAIN_FILES},
-    way_out=("; --ties lottery breaks the ties instead", '; with_ties("lottery") breaks the ties instead'),
+    way_out=(f"; --ties lottery {_BY_LOTTERY}", f'; with_ties("lottery") {_BY_LOTTERY}'),
 )
 _DOES_NOT_COMBINE = "ties cannot be admitted together in a market with {description}"
 

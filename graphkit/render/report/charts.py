@@ -88,7 +88,7 @@ def rank_chart(matchings: Mapping[str, Matching], taking_part: Sequence[int]) ->
             sum(n for rank, n in held.items() if rank > _RANKS_SHOWN) for held in counts
         ],
         "Fallback": [int(m.by_fallback.sum()) for m in matchings.values()],
-        "Not listed": [len(m) - int((m.list_ranks > 0).sum()) for m in matchings.values()],
+        "Not listed": [len(m) - int(((m.worker_ranks > 0) | m.by_fallback).sum()) for m in matchings.values()],
     }
     rows += [(label, values) for label, values in rest.items() if any(values)]
     rows.append(("No place", [workers - len(m) for workers, m in zip(taking_part, matchings.values(), strict=True)]))

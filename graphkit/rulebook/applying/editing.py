@@ -150,7 +150,8 @@ def with_guaranteed_listed(market: Market, remarks: Remarks, guarantee: Guarante
     if not len(worker):
         return market
     words = market.words
-    remarks.note(f"The guaranteed {words.firm} is put last on the lists of {words.count_workers(len(worker))}.")
+    whose = words.count_workers(len(worker))
+    remarks.note(f"The guaranteed {words.firm} is put last on the lists of {whose}. It then counts as a choice.")
     longer = _extended(wishes, worker, home[worker])
     source = np.insert(np.arange(market.entries), wishes.start[worker + 1], NOBODY)
     unlisted = worker[mirror_entries(longer, rankings)[source == NOBODY] == NOBODY]
