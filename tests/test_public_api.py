@@ -10,6 +10,7 @@ import json
 import re
 from functools import cached_property
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import click
 from click.testing import CliRunner
@@ -66,6 +67,27 @@ UNDER_RULES = [
     ["waitlists"],
     ["plan", "--budget", "2"],
 ]
+EXAMPLES, YEARS = data_folder("examples"), data_folder("examples") / "years"
+BOROUGH = [str(RULES / "borough"), "--rules", str(RULES / "borough.yaml")]
+# Each market's arguments, and its questions. OUTCOME stands for a file with what `solve` gives it.
+OF_OTHER_KINDS = [
+    (BOROUGH, [["solve"], ["policy"], ["audit", "OUTCOME"], ["explain", "P08"], ["match-pair", "P08", "Abbey"]]),
+    (BOROUGH, [["plan", "--budget", "1", "--goal", "placed"], ["simulate", "--lotteries", "2"]]),
+    (
+        [str(EXAMPLES / "couples.yaml")],
+        [["solve"], ["stabilize"], ["audit", "OUTCOME"], ["explain", "Ben"], ["what-if", "--withdraw", "Ben"]],
+    ),
+    ([str(EXAMPLES / "minimums.yaml")], [["solve"], ["explain", "Ada"], ["solve", "--mechanism", "generous"]]),
+    (
+        [str(EXAMPLES / "projects"), "--rules", str(RULES / "projects.yaml")],
+        [["solve", "--mechanism", "best-overall"], ["explain", "Gus", "--mechanism", "best-overall"]],
+    ),
+]
+OVER_THE_YEARS = [
+    "--rules",
+    str(YEARS / "rules.yaml"),
+    *(word for y in (2023, 2024) for word in ("--year", str(YEARS / str(y)), str(YEARS / f"offers-{y}.csv"))),
+]
 
 
 def signature(function):
@@ -114,15 +136,30 @@ def surface():
             choices = parameter.type.choices if isinstance(parameter.type, click.Choice) else [""]
             name = parameter.opts[0] if isinstance(parameter, click.Option) else parameter.human_readable_name
             yield from (" ".join(filter(None, ("command", *path, name, choice))) for choice in choices)
-    markets = graphkit.read_market(RIVERSIDE), graphkit.read_market(DISTRICT[0], rules=DISTRICT[2])
-    ids = {"low income", "open", "lottery", *(agent for market in markets for agent in market.workers + market.firms)}
-    for source, questions in (([RIVERSIDE], QUESTIONS), (DISTRICT, UNDER_RULES)):
-        for command, *arguments in questions:
-            answer = json.loads(CliRunner().invoke(cli, [command, *source, *arguments, "--json"]).stdout)
-            yield from (f"json {command} {key}" for key in json_keys(answer, ids))
-            refusal = CliRunner().invoke(cli, [command, *source, *arguments, "--table", "?"]).stderr
-            for tables in re.findall("the table must be one of (.*), not", refusal):
-                yield from (f"table {command} {name}" for name in tables.split(", "))
+    for source, questions in (([RIVERSIDE], QUESTIONS), (DISTRICT, UNDER_RULES), *OF_OTHER_KINDS):
+        with TemporaryDirectory() as folder:
+            outcome = str(Path(folder, "outcome.csv"))
+            CliRunner().invoke(cli, ["solve", *source, "--output", outcome])
+            for command, *arguments in questions:
+                words = [*source, *(outcome if word == "OUTCOME" else word for word in arguments)]
+                yield from answer_surface(command, words, ids_in(source[0], source[2] if source[1:] else None))
+    ids = {agent for year in ("2023", "2024") for agent in ids_in(YEARS / year, YEARS / "rules.yaml")}
+    yield from answer_surface("compare", [*OVER_THE_YEARS, "--by", "low_income"], ids)
+
+
+def ids_in(path, rules):
+    """The keys of an answer that are the market's own words."""
+    market = graphkit.read_market(path, rules=rules, lottery=Path(path).name == "projects")
+    terms = ["lottery", "music", "distance"] if market.details.distance_unit else ["lottery"]
+    return {"low income", "open", *terms, *market.workers, *market.firms}
+
+
+def answer_surface(command, words, ids):
+    answer = json.loads(CliRunner().invoke(cli, [command, *words, "--json"]).stdout)
+    yield from (f"json {command} {key}" for key in json_keys(answer, ids))
+    refusal = CliRunner().invoke(cli, [command, *words, "--table", "?"]).stderr
+    for tables in re.findall("the table must be one of (.*), not", refusal):
+        yield from (f"table {command} {name}" for name in tables.split(", "))
 
 
 def extends(now, pinned):

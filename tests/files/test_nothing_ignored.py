@@ -145,3 +145,10 @@ def test_validate_names_the_rules_in_force(run, folder, file):
     shown = " ".join(run("validate", folder(LONG), "--rules", rules).stdout.split())
     assert "The market has 1 fixed place, 1 pair kept apart and spare seats for those left over." in shown
     assert "The market has" not in run("validate", folder(LONG)).stdout
+
+
+def test_another_table_in_a_standard_folder_is_named_as_unused(tmp_path, run):
+    run("generate", tmp_path / "market", "--workers", 3, "--firms", 2)
+    assert "Not used" not in run("solve", tmp_path / "market").output
+    (tmp_path / "market" / "lottery.csv").write_text("worker,lottery\nw0,3\nw1,2\nw2,1\n")
+    assert "Not used: lottery.csv." in run("solve", tmp_path / "market").stderr

@@ -21,6 +21,7 @@ from graphkit.files.plan.finding import PLAN_NAME, is_plan
 from graphkit.files.reading import Reading
 from graphkit.files.vocabulary import name_key
 from graphkit.model.errors import Fault, InputError
+from graphkit.model.text.description import listed
 from graphkit.textfiles.size_limits import MAX_TABLES, require_within
 from graphkit.textfiles.text import Text
 
@@ -148,10 +149,12 @@ def _for_standard_folder(source: Source, names: Sequence[str], documents: Sequen
     if not loader.own_columns and (proposal := exported_plan(source, names, documents, reading)):
         return proposal
     usual = _STANDARD | loader.usual_files["workers"]
-    names = [
+    used = [
         n for n in names if name_key(_stem(n)) in usual or loader.hinted(_stem(n), "supervisor", "relative", "couple")
     ]
-    return _for_tables(source, names, reading)
+    if others := [name for name in names if name not in used]:
+        reading.notes.append(f"Not used: {listed(others)}.")
+    return _for_tables(source, used, reading)
 
 
 def _for_tables(source: Source, names: Sequence[str], reading: Reading) -> Proposal:

@@ -168,13 +168,13 @@ class PairAnswer(SeatChange, Checkable, WithMatching):
         return [
             verdict,
             self._situation(),
-            f"What would work instead ({self._how_to_ask_for(instead)}): {instead.phrase()}.",
+            f"What would work instead{self._how_to_ask_for(instead)}: {instead.phrase()}.",
             instead.table(_ROWS) if len(instead) > 1 else "",
             self.shares_sentence(),
         ]
 
     def _how_to_ask_for(self, seats: ChangedSeats) -> str:
-        """What the question would have to allow for these seats to be its answer."""
+        """What the question would have to allow for these seats to be its answer, in brackets if anything."""
         if seats.added and seats.removed:
             action = "both"
         elif seats.added:
@@ -186,7 +186,7 @@ class PairAnswer(SeatChange, Checkable, WithMatching):
             needs.append(action_option(action))
         if self.limits != NO_LIMITS:
             needs.append("with no limits")
-        return ", ".join(needs)
+        return f" ({', '.join(needs)})" if needs else ""
 
     def _situation(self) -> str:
         """Say where the worker is with the present seats, and who stands in the way."""
