@@ -16,6 +16,7 @@ html_show_copyright = html_copy_source = False
 html_show_search_summary = False  # a browser does not let a page on disk fetch another
 myst_heading_anchors = 3
 smartquotes = False  # they would turn the two hyphens of a flag into a dash
+suppress_warnings = ["misc.highlighting_failure"]  # Pygments loses track of a quote that spans lines
 napoleon_use_rtype = False
 autodoc_member_order = "groupwise"
 autodoc_preserve_defaults = True

@@ -57,6 +57,13 @@ class LayeredKind(Kind):
         return self.base.fallback
 
     @property
+    def choices_made(self) -> Ints | None:
+        return self.base.choices_made
+
+    def choice_ranks(self, workers: NDArray[Any], ranks: Ints) -> Ints:
+        return self.base.choice_ranks(workers, ranks)
+
+    @property
     def classes(self) -> tuple[PriorityClass, ...]:
         return self.base.classes
 
